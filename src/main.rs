@@ -1,0 +1,3 @@
+//! The `omq` command.
+
+fn main() {}
