@@ -1,1 +1,5 @@
 //! A workbench for ontology-mediated queries.
+
+mod budget;
+mod engine;
+mod logic;

@@ -1,0 +1,190 @@
+//! Limits on a computation: time, memory, steps and an interrupt.
+
+use std::cell::Cell;
+use std::fmt;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+/// Steps between two looks at the clock and the interrupt.
+const CHECK_EVERY: u64 = 2048;
+/// Asking the system for our memory use costs far more than reading the clock.
+const MEMORY_EVERY: Duration = Duration::from_millis(25);
+
+/// Why a computation ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Time,
+    Memory,
+    Steps,
+    Interrupt,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Stop::Time => "the time budget is spent (`set timeout SECONDS` raises it)",
+            Stop::Memory => "the memory budget is spent (`set memory MIB` raises it)",
+            Stop::Steps => "the step budget is spent (`set steps N` raises it)",
+            Stop::Interrupt => "interrupted",
+        })
+    }
+}
+
+/// The result of a computation that a budget may cut short.
+pub type Limited<T> = Result<T, Stop>;
+
+/// A window on the running command, for another thread to watch it or stop it.
+#[derive(Debug, Default)]
+pub struct Monitor {
+    interrupted: AtomicBool,
+    steps: AtomicU64,
+    phase: Mutex<&'static str>,
+}
+
+impl Monitor {
+    /// Asks the running command to stop.
+    pub fn interrupt(&self) {
+        self.interrupted.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn reset(&self) {
+        self.interrupted.store(false, Ordering::Relaxed);
+        self.steps.store(0, Ordering::Relaxed);
+        self.set_phase("");
+    }
+
+    /// What the command is doing, and the steps that it has taken.
+    pub(crate) fn progress(&self) -> (&'static str, u64) {
+        (*self.phase.lock().unwrap_or_else(PoisonError::into_inner), self.steps.load(Ordering::Relaxed))
+    }
+
+    fn set_phase(&self, phase: &'static str) {
+        *self.phase.lock().unwrap_or_else(PoisonError::into_inner) = phase;
+    }
+}
+
+/// What one command may spend. A clone shares the deadline and interrupt, and counts its own steps.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    /// Bytes that the process may grow by.
+    memory: Option<usize>,
+    /// The resident size at the first look.
+    baseline: Cell<Option<usize>>,
+    memory_checked: Cell<Instant>,
+    monitor: Arc<Monitor>,
+    spent: Cell<u64>,
+    limit: Cell<u64>,
+    next_check: Cell<u64>,
+}
+
+impl Budget {
+    pub fn new(time: Option<Duration>, memory: Option<usize>, steps: Option<u64>, monitor: Arc<Monitor>) -> Self {
+        let now = Instant::now();
+        Budget {
+            deadline: time.and_then(|time| now.checked_add(time)),
+            memory,
+            baseline: Cell::new(None),
+            memory_checked: Cell::new(now),
+            monitor,
+            spent: Cell::new(0),
+            limit: Cell::new(steps.unwrap_or(u64::MAX)),
+            next_check: Cell::new(0),
+        }
+    }
+
+    pub fn unlimited() -> Self {
+        Budget::new(None, None, None, Arc::default())
+    }
+
+    /// A short fresh budget, for reporting what was found before this one ran out.
+    pub fn grace(&self) -> Self {
+        Budget::new(Some(Duration::from_millis(400)), self.memory, None, Arc::default())
+    }
+
+    /// Counts one step. Every inner loop calls this.
+    #[inline]
+    pub fn tick(&self) -> Limited<()> {
+        self.spend(1)
+    }
+
+    #[inline]
+    pub fn spend(&self, steps: usize) -> Limited<()> {
+        let spent = self.spent.get() + steps as u64;
+        self.spent.set(spent);
+        if spent >= self.next_check.get() { self.check() } else { Ok(()) }
+    }
+
+    /// Names the work in hand, for the progress line.
+    pub fn phase(&self, phase: &'static str) {
+        self.monitor.set_phase(phase);
+    }
+
+    /// Gives `work` a turn of at most `steps`; `None` if that was too few.
+    /// Turns are counted in steps, not time, so which method wins does not depend on the machine.
+    pub fn turn<T>(&self, steps: u64, work: impl FnOnce() -> Limited<T>) -> Limited<Option<T>> {
+        let outer = self.limit.get();
+        self.limit.set(outer.min(self.spent.get().saturating_add(steps)));
+        self.next_check.set(self.next_check.get().min(self.limit.get()));
+        let result = work();
+        self.limit.set(outer);
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(Stop::Steps) if self.spent.get() < outer => Ok(None),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    #[cold]
+    fn check(&self) -> Limited<()> {
+        let spent = self.spent.get();
+        if self.monitor.is_interrupted() {
+            return Err(Stop::Interrupt);
+        }
+        if spent >= self.limit.get() {
+            return Err(Stop::Steps);
+        }
+        let now = Instant::now();
+        if self.deadline.is_some_and(|deadline| now >= deadline) {
+            return Err(Stop::Time);
+        }
+        if let Some(memory) = self.memory
+            && now - self.memory_checked.get() >= MEMORY_EVERY
+        {
+            let resident = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem);
+            let baseline = self.baseline.get().unwrap_or(resident);
+            self.baseline.set(Some(baseline));
+            if resident.saturating_sub(baseline) > memory {
+                return Err(Stop::Memory);
+            }
+            self.memory_checked.set(now);
+        }
+        self.monitor.steps.store(spent, Ordering::Relaxed);
+        self.next_check.set(self.limit.get().min(spent + CHECK_EVERY));
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn forever(budget: &Budget) -> Limited<()> {
+        loop {
+            budget.tick()?;
+        }
+    }
+
+    #[test]
+    fn a_spent_turn_leaves_the_outer_budget_running() {
+        let budget = Budget::new(None, None, Some(100), Arc::default());
+        assert_eq!(budget.turn(10, || forever(&budget)), Ok(None));
+        assert_eq!(budget.tick(), Ok(()));
+        assert_eq!(budget.turn(1000, || forever(&budget)), Err(Stop::Steps));
+    }
+}

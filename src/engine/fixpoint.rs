@@ -1,0 +1,246 @@
+//! Semi-naive bottom-up evaluation: Datalog, and the restricted chase a round at a time.
+
+use std::collections::VecDeque;
+use std::ops::ControlFlow;
+
+use smallvec::SmallVec;
+
+use super::{Instance, Plan, Proof};
+use crate::budget::{Budget, Limited};
+use crate::logic::{Atom, Map, Pred, Rule, Term, Tuple};
+
+/// Once a rule has this many matches waiting, those that add nothing are dropped as they are found.
+const FILTER_FROM: usize = 1 << 18;
+
+/// Rules indexed by body predicate, so that a run on a few facts touches only the rules that they wake.
+#[derive(Debug, Default)]
+pub struct RuleSet {
+    rules: Vec<Rule>,
+    by_body: Map<Pred, Vec<u32>>,
+    bodiless: Vec<u32>,
+}
+
+impl RuleSet {
+    pub fn new(rules: Vec<Rule>) -> RuleSet {
+        let mut set = RuleSet::default();
+        for (at, rule) in rules.iter().enumerate() {
+            if rule.body().is_empty() {
+                set.bodiless.push(at as u32);
+            }
+            for atom in rule.body() {
+                let users = set.by_body.entry(atom.pred).or_default();
+                if users.last() != Some(&(at as u32)) {
+                    users.push(at as u32);
+                }
+            }
+        }
+        RuleSet { rules, ..set }
+    }
+
+    pub fn rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    /// The positions of the rules with `pred` in their body.
+    pub fn using(&self, pred: Pred) -> &[u32] {
+        self.by_body.get(&pred).map_or(&[], Vec::as_slice)
+    }
+}
+
+#[derive(Default)]
+struct Progress {
+    queued: bool,
+    /// For each body atom, how many rows the rule has already joined.
+    seen: SmallVec<[u32; 4]>,
+}
+
+/// A run of some rules on an instance. Full rules are exhausted before each round of existential ones,
+/// which fire only where their head does not hold yet. A stopped run keeps sound facts, and cannot go on.
+pub struct Fixpoint<'a> {
+    rules: &'a RuleSet,
+    instance: Instance,
+    progress: Map<u32, Progress>,
+    full: VecDeque<u32>,
+    existential: VecDeque<u32>,
+    next_null: Option<usize>,
+    /// The rule and binding that first gave each derived fact, when proofs are wanted.
+    origins: Option<Map<Atom, (u32, Tuple)>>,
+}
+
+impl<'a> Fixpoint<'a> {
+    pub fn new(rules: &'a RuleSet, instance: Instance) -> Self {
+        let preds: Vec<Pred> = instance.preds().collect();
+        let (full, existential) = Default::default();
+        let mut run =
+            Fixpoint { rules, instance, progress: Map::default(), full, existential, next_null: None, origins: None };
+        rules.bodiless.iter().for_each(|&rule| run.enqueue(rule));
+        preds.into_iter().for_each(|pred| run.wake(pred));
+        run
+    }
+
+    /// Makes the run remember how it derives each fact.
+    pub fn with_proofs(self) -> Self {
+        Fixpoint { origins: Some(Map::default()), ..self }
+    }
+
+    pub fn instance(&self) -> &Instance {
+        &self.instance
+    }
+
+    pub fn into_instance(self) -> Instance {
+        self.instance
+    }
+
+    /// Runs until nothing is left to do.
+    pub fn run(&mut self, budget: &Budget) -> Limited<()> {
+        while !self.round(budget)? {}
+        Ok(())
+    }
+
+    /// Applies the waiting existential rules once, unless full ones wait, then exhausts the full ones.
+    /// True if the instance is now a model.
+    pub fn round(&mut self, budget: &Budget) -> Limited<bool> {
+        if self.full.is_empty() {
+            for rule in std::mem::take(&mut self.existential) {
+                self.apply(rule, budget)?;
+            }
+        }
+        while let Some(rule) = self.full.pop_front() {
+            self.apply(rule, budget)?;
+        }
+        Ok(self.existential.is_empty())
+    }
+
+    /// The derivation of facts that the run holds. Without [`Fixpoint::with_proofs`] they are all leaves.
+    pub fn proof(&self, facts: impl IntoIterator<Item = Atom>) -> Proof {
+        Proof::trace(facts, |fact| {
+            let (rule, binding) = self.origins.as_ref()?.get(fact)?;
+            let rule = &self.rules.rules[*rule as usize];
+            Some((rule.clone(), rule.body().iter().map(|atom| atom.under(binding)).collect()))
+        })
+    }
+
+    fn wake(&mut self, pred: Pred) {
+        for &at in self.rules.using(pred) {
+            let body = self.rules.rules[at as usize].body();
+            if body.iter().all(|atom| atom.pred == pred || self.instance.count(atom.pred) > 0) {
+                self.enqueue(at);
+            }
+        }
+    }
+
+    fn enqueue(&mut self, rule: u32) {
+        if !std::mem::replace(&mut self.progress.entry(rule).or_default().queued, true) {
+            let full = self.rules.rules[rule as usize].is_full();
+            if full { &mut self.full } else { &mut self.existential }.push_back(rule);
+        }
+    }
+
+    fn apply(&mut self, at: u32, budget: &Budget) -> Limited<()> {
+        let rule = &self.rules.rules[at as usize];
+        let kept = if self.origins.is_some() { rule.universals().collect() } else { rule.frontier() };
+        let (values, count) = self.new_matches(at, &kept, budget)?;
+        if count == 0 {
+            return Ok(());
+        }
+        let before: SmallVec<[usize; 4]> = rule.head().iter().map(|atom| self.instance.count(atom.pred)).collect();
+        let matches = (0..count).map(|n| &values[n * kept.len()..][..kept.len()]);
+        if rule.is_full() && self.origins.is_none() {
+            self.insert_heads(rule, &kept, matches, budget)?;
+        } else {
+            self.fire_each(at, &kept, matches, budget)?;
+        }
+        for (atom, before) in rule.head().iter().zip(before) {
+            if self.instance.count(atom.pred) > before {
+                self.wake(atom.pred);
+            }
+        }
+        Ok(())
+    }
+
+    /// The values of the `kept` variables, end to end, in the matches that use a row the rule has not seen.
+    fn new_matches(&mut self, at: u32, kept: &[usize], budget: &Budget) -> Limited<(Vec<Term>, usize)> {
+        let rule = &self.rules.rules[at as usize];
+        let (body, instance) = (rule.body(), &self.instance);
+        budget.spend(1 + body.len())?;
+        let sizes: SmallVec<[u32; 4]> = body.iter().map(|atom| instance.count(atom.pred) as u32).collect();
+        let progress = self.progress.entry(at).or_default();
+        progress.queued = false;
+        let seen = std::mem::replace(&mut progress.seen, sizes.clone());
+        let (mut values, mut count) = (Vec::new(), 0);
+        let mut binding = vec![Term::UNBOUND; rule.var_count()];
+        let mut collect = |binding: &[Term]| {
+            let holds = || rule.is_full() && rule.head().iter().all(|atom| instance.contains(&atom.under(binding)));
+            if count < FILTER_FROM || !holds() {
+                values.extend(kept.iter().map(|&var| binding[var]));
+                count += 1;
+            }
+            ControlFlow::Continue(())
+        };
+        let frontier = rule.frontier();
+        let plan = |first| Plan::new(body, |_| false, |var| frontier.binary_search(&var).is_ok(), first, instance);
+        if seen.is_empty() {
+            plan(None).run(instance, &mut binding, budget, &mut collect)?;
+        }
+        for new in (0..seen.len()).filter(|&atom| seen[atom] < sizes[atom]) {
+            let window = |atom: usize| match atom.cmp(&new) {
+                std::cmp::Ordering::Less => 0..seen[atom] as usize,
+                std::cmp::Ordering::Equal => seen[atom] as usize..usize::MAX,
+                std::cmp::Ordering::Greater => 0..usize::MAX,
+            };
+            plan(Some(new)).run_within(instance, window, &mut binding, budget, &mut collect)?;
+        }
+        Ok((values, count))
+    }
+
+    fn insert_heads<'v>(
+        &mut self,
+        rule: &Rule,
+        kept: &[usize],
+        matches: impl Iterator<Item = &'v [Term]> + Clone,
+        budget: &Budget,
+    ) -> Limited<()> {
+        for atom in rule.head() {
+            let template = atom.map(|term| term.as_var().map_or(term, |var| Term::var(kept.partition_point(|&k| k < var))));
+            let relation = self.instance.relation_mut(atom.pred);
+            let mut row = atom.args.to_vec();
+            for values in matches.clone() {
+                budget.tick()?;
+                row.iter_mut().zip(&template.args).for_each(|(value, term)| *value = term.under(values));
+                relation.insert(&row);
+            }
+        }
+        Ok(())
+    }
+
+    fn fire_each<'v>(
+        &mut self,
+        at: u32,
+        kept: &[usize],
+        matches: impl Iterator<Item = &'v [Term]>,
+        budget: &Budget,
+    ) -> Limited<()> {
+        let rule = &self.rules.rules[at as usize];
+        let head = Plan::new(rule.head(), |var| rule.universals().contains(&var), |_| false, None, &self.instance);
+        let mut binding = vec![Term::UNBOUND; rule.var_count()];
+        for values in matches {
+            kept.iter().zip(values).for_each(|(&var, &value)| binding[var] = value);
+            if head.run(&self.instance, &mut binding, budget, |_| ControlFlow::Break(()))? {
+                continue;
+            }
+            for var in rule.existentials() {
+                let next = self.next_null.get_or_insert_with(|| self.instance.next_null());
+                binding[var] = Term::null(*next);
+                *next += 1;
+            }
+            for fact in rule.head().iter().map(|atom| atom.under(&binding)) {
+                if self.instance.insert(&fact)
+                    && let Some(origins) = &mut self.origins
+                {
+                    origins.insert(fact, (at, binding[..].into()));
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,136 @@
+//! Homomorphisms between queries and between instances, and cores.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Instance, find_match};
+use crate::budget::{Budget, Limited};
+use crate::logic::{Atom, Cq, Map, OrderedMap, OrderedSet, Term, components};
+
+/// Up to this many atoms on each side, plain backtracking beats building indexes.
+const SMALL: usize = 12;
+
+type Binding = SmallVec<[Term; 16]>;
+
+/// Extends `binding` to map `from` into `to`, leaving out the atom of `to` at `skip`.
+/// The variables of `to` are plain values here.
+fn extend(from: &[Atom], to: &[Atom], skip: Option<usize>, binding: &mut Binding, budget: &Budget) -> Limited<bool> {
+    if from.len() <= SMALL && to.len() <= 2 * SMALL {
+        return backtrack(from, to, skip, binding, budget);
+    }
+    budget.spend(to.len())?;
+    let target = to.iter().enumerate().filter(|&(at, _)| Some(at) != skip).map(|(_, atom)| atom.clone()).collect();
+    let found = find_match(from, &target, binding.to_vec(), budget)?;
+    Ok(found.map(|found| binding.copy_from_slice(&found)).is_some())
+}
+
+fn backtrack(from: &[Atom], to: &[Atom], skip: Option<usize>, binding: &mut [Term], budget: &Budget) -> Limited<bool> {
+    let Some((atom, rest)) = from.split_first() else { return Ok(true) };
+    budget.tick()?;
+    let unbound: SmallVec<[usize; 4]> = atom.vars().filter(|&var| binding[var] == Term::UNBOUND).collect();
+    for (at, image) in to.iter().enumerate() {
+        if image.pred == atom.pred && Some(at) != skip {
+            if atom.bind(&image.args, binding) && backtrack(rest, to, skip, binding, budget)? {
+                return Ok(true);
+            }
+            unbound.iter().for_each(|&var| binding[var] = Term::UNBOUND);
+        }
+    }
+    Ok(false)
+}
+
+fn map_query(from: &Cq, to: &Cq, budget: &Budget) -> Limited<Option<Binding>> {
+    let mut binding: Binding = smallvec![Term::UNBOUND; from.var_count()];
+    for (&term, &image) in from.head().iter().zip(to.head()) {
+        match term.as_var() {
+            Some(var) if binding[var] == Term::UNBOUND => binding[var] = image,
+            _ if term.under(&binding) == image => {}
+            _ => return Ok(None),
+        }
+    }
+    Ok(extend(from.body(), to.body(), None, &mut binding, budget)?.then_some(binding))
+}
+
+/// A homomorphism from one CQ to another that sends head to head: the image of each variable.
+pub fn homomorphism(from: &Cq, to: &Cq, budget: &Budget) -> Limited<Option<Vec<Term>>> {
+    Ok(map_query(from, to, budget)?.map(SmallVec::into_vec))
+}
+
+/// Whether every answer of `specific` is one of `general`, on every database.
+pub fn subsumes(general: &Cq, specific: &Cq, budget: &Budget) -> Limited<bool> {
+    Ok(map_query(general, specific, budget)?.is_some())
+}
+
+/// The least equivalent subquery.
+pub fn core(cq: Cq, budget: &Budget) -> Limited<Cq> {
+    let body = cq.body();
+    if body.len() <= SMALL && (1..body.len()).all(|at| body[..at].iter().all(|other| other.pred != body[at].pred)) {
+        return Ok(cq);
+    }
+    let kept = retract(body, cq.answer_vars(), cq.var_count(), budget)?;
+    Ok(if kept.len() == body.len() { cq } else { cq.with_body(kept) })
+}
+
+/// Drops each atom that some endomorphism avoids. The variables below `fixed` stay put.
+fn retract(atoms: &[Atom], fixed: usize, vars: usize, budget: &Budget) -> Limited<Vec<Atom>> {
+    let mut atoms = atoms.to_vec();
+    let identity: Binding = (0..vars).map(|var| if var < fixed { Term::var(var) } else { Term::UNBOUND }).collect();
+    let mut uses = Map::default();
+    atoms.iter().for_each(|atom| *uses.entry(atom.pred).or_insert(0) += 1);
+    for at in (0..atoms.len()).rev() {
+        if uses[&atoms[at].pred] > 1 && extend(&atoms, &atoms, Some(at), &mut identity.clone(), budget)? {
+            atoms.remove(at);
+        }
+    }
+    Ok(atoms)
+}
+
+/// The facts that hold a null, grouped by shared nulls: a homomorphism can treat each group alone.
+fn blocks(instance: &Instance) -> Vec<Vec<Atom>> {
+    let facts: Vec<Atom> = instance.facts().filter(|fact| fact.args.iter().any(|term| term.is_null())).collect();
+    let groups = components(&facts, Term::is_null);
+    groups.into_iter().map(|group| group.into_iter().map(|at| facts[at].clone()).collect()).collect()
+}
+
+/// A homomorphism from some facts into an instance, as the image of each null.
+fn map_block(block: &[Atom], to: &Instance, budget: &Budget) -> Limited<Option<Vec<(Term, Term)>>> {
+    let mut nulls = OrderedSet::default();
+    let mut thaw = |term: Term| if term.is_null() { Term::var(nulls.insert_full(term).0) } else { term };
+    let atoms: Vec<Atom> = block.iter().map(|fact| fact.map(&mut thaw)).collect();
+    let found = find_match(&atoms, to, vec![Term::UNBOUND; nulls.len()], budget)?;
+    Ok(found.map(|images| nulls.into_iter().zip(images).collect()))
+}
+
+/// A homomorphism between instances, as the image of each null. Constants stay put.
+pub fn instance_homomorphism(from: &Instance, to: &Instance, budget: &Budget) -> Limited<Option<OrderedMap<Term, Term>>> {
+    if from.facts().any(|fact| fact.args.iter().all(|term| term.is_const()) && !to.contains(&fact)) {
+        return Ok(None);
+    }
+    let mut images = OrderedMap::default();
+    for block in blocks(from) {
+        let Some(found) = map_block(&block, to, budget)? else { return Ok(None) };
+        images.extend(found);
+    }
+    Ok(Some(images))
+}
+
+/// The least subinstance that the whole maps into.
+pub fn core_of_instance(instance: &Instance, budget: &Budget) -> Limited<Instance> {
+    let mut current = instance.clone();
+    for mut block in blocks(instance) {
+        for at in (0..block.len()).rev() {
+            let fact = &block[at];
+            budget.spend(current.count(fact.pred))?;
+            let mut rest = super::Relation::new(fact.pred.arity());
+            for row in current.relation(fact.pred).iter().flat_map(|rows| rows.rows()).filter(|row| **row != *fact.args) {
+                rest.insert(row);
+            }
+            let mut smaller = current.clone();
+            smaller.set_relation(fact.pred, rest.into());
+            if map_block(&block, &smaller, budget)?.is_some() {
+                current = smaller;
+                block.remove(at);
+            }
+        }
+    }
+    Ok(current)
+}

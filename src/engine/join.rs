@@ -1,0 +1,298 @@
+//! Matching a conjunction of atoms in an instance: an index nested-loop join with backjumping.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::{ControlFlow, Range};
+
+use smallvec::SmallVec;
+
+use super::relation::{END, SCAN};
+use super::{Instance, Relation};
+use crate::budget::{Budget, Limited};
+use crate::logic::{Atom, Cq, Pred, Term, Tuple};
+
+#[derive(Clone, Copy, Debug)]
+enum Slot {
+    /// A constant, or a variable that an earlier step bound.
+    Known(Term),
+    /// The first occurrence of a variable.
+    Bind(usize),
+    /// A variable that this same atom binds.
+    Repeat(usize),
+}
+
+#[derive(Clone, Debug)]
+struct Step {
+    atom: usize,
+    pred: Pred,
+    slots: SmallVec<[Slot; 4]>,
+    all_known: bool,
+    /// The last earlier step whose choice can matter to this one or to those that depend on it.
+    culprit: Option<usize>,
+}
+
+/// An order in which to match some atoms, given which variables are bound beforehand.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    steps: Vec<Step>,
+    /// The last step that binds a variable the caller reads: later choices give nothing new.
+    last_wanted: Option<usize>,
+}
+
+/// The rows that one step still has to try.
+struct Cursor<'a> {
+    relation: &'a Relation,
+    rows: Range<u32>,
+    at: u32,
+    /// The index chain being followed; `None` for a scan.
+    chain: Option<&'a [u32]>,
+    end: u32,
+    /// How many matches had been found when the step was entered.
+    entered: u64,
+}
+
+impl Plan {
+    /// Orders `atoms` greedily: `first` if given, then tests, then joins, smaller relations first.
+    /// Matches that differ only on variables that are not `wanted` may be skipped.
+    pub fn new(
+        atoms: &[Atom],
+        bound: impl Fn(usize) -> bool,
+        wanted: impl Fn(usize) -> bool,
+        first: Option<usize>,
+        instance: &Instance,
+    ) -> Plan {
+        let vars = atoms.iter().flat_map(Atom::vars).max().map_or(0, |var| var + 1);
+        let mut users = vec![SmallVec::<[usize; 4]>::new(); vars];
+        let mut free = vec![0usize; atoms.len()];
+        for (at, atom) in atoms.iter().enumerate() {
+            for var in atom.vars().filter(|&var| !bound(var)) {
+                users[var].push(at);
+                free[at] += 1;
+            }
+        }
+        let rank = |at: usize, free: usize| {
+            let known = atoms[at].args.len() - free;
+            (first == Some(at), free == 0, known, Reverse(instance.count(atoms[at].pred)), Reverse(at))
+        };
+        let mut agenda: BinaryHeap<_> = (0..atoms.len()).map(|at| rank(at, free[at])).collect();
+        let mut level_of = vec![usize::MAX; atoms.len()];
+        let mut binder = vec![usize::MAX; vars];
+        let mut plan = Plan { steps: Vec::with_capacity(atoms.len()), last_wanted: None };
+        while let Some((.., Reverse(at))) = agenda.pop() {
+            if level_of[at] != usize::MAX {
+                continue;
+            }
+            let level = plan.steps.len();
+            level_of[at] = level;
+            let all_known = free[at] == 0;
+            let mut slots = SmallVec::new();
+            for &term in &atoms[at].args {
+                slots.push(match term.as_var() {
+                    Some(var) if binder[var] == level => Slot::Repeat(var),
+                    Some(var) if binder[var] == usize::MAX && !bound(var) => {
+                        binder[var] = level;
+                        if wanted(var) {
+                            plan.last_wanted = Some(level);
+                        }
+                        for &user in users[var].iter().filter(|&&user| level_of[user] == usize::MAX) {
+                            free[user] -= 1;
+                            agenda.push(rank(user, free[user]));
+                        }
+                        Slot::Bind(var)
+                    }
+                    _ => Slot::Known(term),
+                });
+            }
+            plan.steps.push(Step { atom: at, pred: atoms[at].pred, slots, all_known, culprit: None });
+        }
+        plan.find_culprits(|var| users[var].iter().map(|&user| level_of[user]));
+        plan
+    }
+
+    /// The culprits are the parents in the elimination tree of the steps, built from the last one up.
+    fn find_culprits<I: Iterator<Item = usize>>(&mut self, levels_using: impl Fn(usize) -> I) {
+        let mut root: Vec<usize> = (0..self.steps.len()).collect();
+        for level in (0..self.steps.len()).rev() {
+            for slot in self.steps[level].slots.clone() {
+                let Slot::Bind(var) = slot else { continue };
+                for mut user in levels_using(var) {
+                    while root[user] != user {
+                        user = std::mem::replace(&mut root[user], level);
+                    }
+                    if user != level {
+                        root[user] = level;
+                        self.steps[user].culprit = Some(level);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Calls `found` on each extension of `binding` that matches; true if it broke off,
+    /// in which case `binding` holds that match.
+    pub fn run(
+        &self,
+        instance: &Instance,
+        binding: &mut [Term],
+        budget: &Budget,
+        found: impl FnMut(&[Term]) -> ControlFlow<()>,
+    ) -> Limited<bool> {
+        self.run_within(instance, |_| 0..usize::MAX, binding, budget, found)
+    }
+
+    /// As [`Plan::run`], with each atom held to a range of rows.
+    pub fn run_within(
+        &self,
+        instance: &Instance,
+        window: impl Fn(usize) -> Range<usize>,
+        binding: &mut [Term],
+        budget: &Budget,
+        mut found: impl FnMut(&[Term]) -> ControlFlow<()>,
+    ) -> Limited<bool> {
+        budget.spend(1 + self.steps.len())?;
+        let mut cursors = SmallVec::<[Cursor<'_>; 4]>::new();
+        for step in &self.steps {
+            let Some(relation) = instance.relation(step.pred) else { return Ok(false) };
+            let window = window(step.atom);
+            let rows = window.start as u32..window.end.min(relation.len()) as u32;
+            if rows.is_empty() {
+                return Ok(false);
+            }
+            cursors.push(Cursor { relation, rows, at: 0, chain: None, end: 0, entered: 0 });
+        }
+        let (steps, cursors) = (&self.steps[..], &mut cursors[..]);
+        if steps.is_empty() {
+            return Ok(found(binding).is_break());
+        }
+        let (mut level, mut matches) = (0, 0);
+        cursors[0].open(&steps[0], binding, matches);
+        loop {
+            let back = if !cursors[level].advance(&steps[level], binding, budget)? {
+                if cursors[level].entered == matches { steps[level].culprit } else { level.checked_sub(1) }
+            } else if level + 1 < steps.len() {
+                level += 1;
+                cursors[level].open(&steps[level], binding, matches);
+                continue;
+            } else if found(binding).is_break() {
+                return Ok(true);
+            } else {
+                matches += 1;
+                self.last_wanted
+            };
+            match back {
+                Some(back) => level = back,
+                None => return Ok(false),
+            }
+        }
+    }
+}
+
+impl Cursor<'_> {
+    #[inline]
+    fn open(&mut self, step: &Step, binding: &[Term], matches: u64) {
+        (self.at, self.end, self.chain, self.entered) = (self.rows.start, self.rows.end, None, matches);
+        if self.rows.len() <= SCAN {
+            return;
+        }
+        let known = step.slots.iter().enumerate().filter_map(|(column, slot)| match slot {
+            Slot::Known(term) => Some((column, term.under(binding))),
+            _ => None,
+        });
+        if step.all_known {
+            let row: Tuple = known.map(|(_, value)| value).collect();
+            match self.relation.position(&row).map(|at| at as u32) {
+                Some(at) if self.rows.contains(&at) => (self.at, self.end) = (at, at + 1),
+                _ => self.at = END,
+            }
+            return;
+        }
+        let mut shortest = self.rows.len() as u32;
+        for (column, value) in known {
+            let index = self.relation.column(column);
+            let Some(chain) = index.chains.get(&value) else {
+                self.at = END;
+                return;
+            };
+            if chain.len < shortest {
+                (shortest, self.at, self.chain) = (chain.len, chain.first, Some(&index.next));
+            }
+            if shortest <= 2 {
+                break;
+            }
+        }
+    }
+
+    /// Moves to the next row that fits, and binds its new variables.
+    #[inline]
+    fn advance(&mut self, step: &Step, binding: &mut [Term], budget: &Budget) -> Limited<bool> {
+        while self.at < self.end {
+            budget.tick()?;
+            let at = self.at;
+            self.at = self.chain.map_or(at + 1, |next| next[at as usize]);
+            let fits = at >= self.rows.start
+                && step.slots.iter().zip(self.relation.row(at as usize)).all(|(slot, &value)| match *slot {
+                    Slot::Known(term) => term.under(binding) == value,
+                    Slot::Repeat(var) => binding[var] == value,
+                    Slot::Bind(var) => {
+                        binding[var] = value;
+                        true
+                    }
+                });
+            if fits {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Calls `found` on every match of `atoms` that extends `binding`, until it breaks off.
+pub fn each_match(
+    atoms: &[Atom],
+    instance: &Instance,
+    mut binding: Vec<Term>,
+    budget: &Budget,
+    found: impl FnMut(&[Term]) -> ControlFlow<()>,
+) -> Limited<Option<Vec<Term>>> {
+    if atoms.iter().any(|atom| instance.count(atom.pred) == 0) {
+        return budget.tick().map(|()| None);
+    }
+    let plan = Plan::new(atoms, |var| binding[var] != Term::UNBOUND, |_| true, None, instance);
+    Ok(plan.run(instance, &mut binding, budget, found)?.then_some(binding))
+}
+
+/// A match of `atoms` that extends `binding`.
+pub fn find_match(atoms: &[Atom], instance: &Instance, binding: Vec<Term>, budget: &Budget) -> Limited<Option<Vec<Term>>> {
+    each_match(atoms, instance, binding, budget, |_| ControlFlow::Break(()))
+}
+
+/// A match of `cq` that gives `answer`.
+pub fn find_answer(cq: &Cq, instance: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<Vec<Term>>> {
+    match cq.bind_head(answer) {
+        Some(binding) => find_match(cq.body(), instance, binding, budget),
+        None => Ok(None),
+    }
+}
+
+/// Adds to `out` the tuples of `cq(instance)` whose terms all pass `keep`.
+pub fn answers(
+    cq: &Cq,
+    instance: &Instance,
+    keep: impl Fn(Term) -> bool,
+    out: &mut Relation,
+    budget: &Budget,
+) -> Limited<()> {
+    if cq.body().iter().any(|atom| instance.count(atom.pred) == 0) {
+        return budget.tick();
+    }
+    let plan = Plan::new(cq.body(), |_| false, |var| var < cq.answer_vars(), None, instance);
+    let mut row = cq.head().to_vec();
+    plan.run(instance, &mut vec![Term::UNBOUND; cq.var_count()], budget, |binding| {
+        row.iter_mut().zip(cq.head()).for_each(|(value, term)| *value = term.under(binding));
+        if row.iter().all(|&term| keep(term)) {
+            out.insert(&row);
+        }
+        ControlFlow::Continue(())
+    })
+    .map(drop)
+}

@@ -1,0 +1,15 @@
+//! Indexed relations, joins, homomorphisms and bottom-up evaluation.
+
+mod fixpoint;
+mod hom;
+mod instance;
+mod join;
+mod proof;
+mod relation;
+
+pub use fixpoint::{Fixpoint, RuleSet};
+pub use hom::{core, core_of_instance, homomorphism, instance_homomorphism, subsumes};
+pub use instance::Instance;
+pub use join::{Plan, answers, each_match, find_answer, find_match};
+pub use proof::{Proof, ProofStep};
+pub use relation::Relation;

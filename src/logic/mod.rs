@@ -1,0 +1,24 @@
+//! Terms, atoms, tgds, queries and OMQs, as section 2 of the paper defines them.
+
+mod ontology;
+mod query;
+mod rule;
+mod symbols;
+mod term;
+mod unify;
+
+pub use ontology::{Omq, Ontology, Schema};
+pub use query::{Cq, Ucq};
+pub use rule::{Constraint, Rule, Tgd, VarNames};
+pub use symbols::{ConstKind, SymbolTable, Symbols, local_name};
+pub use term::{Atom, Pred, Term, Tuple, components, variables};
+pub use unify::Unifier;
+
+/// A hash map with a fast, unseeded hash.
+pub type Map<K, V> = rustc_hash::FxHashMap<K, V>;
+/// A hash set with a fast, unseeded hash.
+pub type Set<T> = rustc_hash::FxHashSet<T>;
+/// A map that iterates in insertion order, for anything that reaches the output.
+pub type OrderedMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
+/// A set that iterates in insertion order, for anything that reaches the output.
+pub type OrderedSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

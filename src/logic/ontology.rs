@@ -1,0 +1,165 @@
+//! Schemas, ontologies and ontology-mediated queries.
+
+use std::sync::{Arc, OnceLock};
+
+use smallvec::SmallVec;
+
+use super::{Constraint, Map, OrderedSet, Pred, Rule, Set, Term, Tgd, Ucq};
+
+/// A finite set of predicates.
+pub type Schema = OrderedSet<Pred>;
+
+/// Tgds, numbered from 1, and negative constraints, numbered apart.
+#[derive(Debug, Default)]
+pub struct Ontology {
+    rules: Vec<Rule>,
+    constraints: Vec<Constraint>,
+    preds: OnceLock<Schema>,
+    by_head: OnceLock<Map<Pred, SmallVec<[u32; 4]>>>,
+}
+
+impl Ontology {
+    /// Numbers the rules in the given order.
+    pub fn new(mut rules: Vec<Rule>, constraints: Vec<Constraint>) -> Ontology {
+        rules.iter_mut().enumerate().for_each(|(at, rule)| rule.number = at + 1);
+        Ontology { rules, constraints, ..Ontology::default() }
+    }
+
+    pub fn of_tgds(tgds: impl IntoIterator<Item = Tgd>) -> Ontology {
+        Ontology::new(tgds.into_iter().map(Rule::new).collect(), Vec::new())
+    }
+
+    pub fn rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.constraints
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rules.is_empty() && self.constraints.is_empty()
+    }
+
+    /// The predicates of the rules and constraints, helpers included.
+    pub fn preds(&self) -> &Schema {
+        self.preds.get_or_init(|| {
+            let constrained = self.constraints.iter().flat_map(|constraint| constraint.body.body());
+            self.rules.iter().flat_map(|rule| rule.atoms()).chain(constrained).map(|atom| atom.pred).collect()
+        })
+    }
+
+    pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {
+        let constrained = self.constraints.iter().flat_map(|c| c.body.terms()).filter(|term| term.is_const());
+        self.rules.iter().flat_map(|rule| rule.constants()).chain(constrained)
+    }
+
+    /// The rules with `pred` in their head, in order.
+    pub fn rules_for(&self, pred: Pred) -> impl Iterator<Item = &Rule> {
+        let by_head = self.by_head.get_or_init(|| {
+            let mut by_head = Map::<Pred, SmallVec<[u32; 4]>>::default();
+            for (at, rule) in self.rules.iter().enumerate() {
+                for atom in rule.head() {
+                    let rules = by_head.entry(atom.pred).or_default();
+                    if rules.last() != Some(&(at as u32)) {
+                        rules.push(at as u32);
+                    }
+                }
+            }
+            by_head
+        });
+        by_head.get(&pred).into_iter().flatten().map(|&at| &self.rules[at as usize])
+    }
+
+    /// The rules that atoms over `goals` can depend on, in order.
+    pub fn relevant(&self, goals: impl IntoIterator<Item = Pred>) -> Vec<Rule> {
+        let mut todo: Vec<Pred> = goals.into_iter().collect();
+        let mut seen: Set<Pred> = todo.iter().copied().collect();
+        let mut kept = Set::default();
+        while let Some(pred) = todo.pop() {
+            for rule in self.rules_for(pred).filter(|rule| kept.insert(rule.number)) {
+                todo.extend(rule.body().iter().map(|atom| atom.pred).filter(|&pred| seen.insert(pred)));
+            }
+        }
+        let mut numbers: Vec<usize> = kept.into_iter().collect();
+        numbers.sort_unstable();
+        numbers.into_iter().map(|number| self.rules[number - 1].clone()).collect()
+    }
+
+    /// The union of the constraints' bodies: true exactly on the inconsistent databases.
+    pub fn violation(&self) -> Ucq {
+        Ucq::new(0, self.constraints.iter().map(|constraint| constraint.body.clone()).collect())
+    }
+}
+
+impl PartialEq for Ontology {
+    fn eq(&self, other: &Self) -> bool {
+        self.rules == other.rules && self.constraints == other.constraints
+    }
+}
+
+/// The paper's triple `(S, Σ, q)`: databases range over the data schema `S`.
+#[derive(Clone, Debug)]
+pub struct Omq {
+    pub schema: Arc<Schema>,
+    pub ontology: Arc<Ontology>,
+    pub query: Arc<Ucq>,
+}
+
+impl Omq {
+    pub fn new(schema: Schema, ontology: Ontology, query: impl Into<Ucq>) -> Omq {
+        Omq { schema: Arc::new(schema), ontology: Arc::new(ontology), query: Arc::new(query.into()) }
+    }
+
+    pub fn with_query(&self, query: impl Into<Ucq>) -> Omq {
+        Omq { query: Arc::new(query.into()), ..self.clone() }
+    }
+
+    /// The rules that the query depends on and that can fire on some database over the schema.
+    pub fn relevant_rules(&self) -> Vec<Rule> {
+        let rules = self.ontology.relevant(self.query.preds());
+        let (live, _) = reachable(&rules, |pred| self.schema.contains(&pred));
+        if live.iter().all(|&live| live) {
+            return rules;
+        }
+        let live = rules.into_iter().zip(live).filter_map(|(rule, live)| live.then_some(rule)).collect::<Vec<_>>();
+        // Dropping the dead rules can leave others with nothing to serve.
+        let renumbered = Ontology::new(live.clone(), Vec::new());
+        renumbered.relevant(self.query.preds()).into_iter().map(|rule| live[rule.number - 1].clone()).collect()
+    }
+
+    /// The predicates of the query that no database over the schema can make true.
+    pub fn empty_preds(&self) -> Vec<Pred> {
+        let (_, derived) = reachable(&self.ontology.relevant(self.query.preds()), |pred| self.schema.contains(&pred));
+        self.query.preds().into_iter().filter(|pred| !self.schema.contains(pred) && !derived.contains(pred)).collect()
+    }
+
+    pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {
+        self.ontology.constants().chain(self.query.constants())
+    }
+}
+
+/// Forward reachability on predicates alone: which rules can fire, and the predicates that they derive.
+fn reachable(rules: &[Rule], given: impl Fn(Pred) -> bool) -> (Vec<bool>, Set<Pred>) {
+    let mut waiting = Map::<Pred, Vec<usize>>::default();
+    let mut missing = vec![0usize; rules.len()];
+    for (at, rule) in rules.iter().enumerate() {
+        for atom in rule.body().iter().filter(|atom| !given(atom.pred)) {
+            waiting.entry(atom.pred).or_default().push(at);
+            missing[at] += 1;
+        }
+    }
+    let mut ready: Vec<usize> = (0..rules.len()).filter(|&at| missing[at] == 0).collect();
+    let mut derived = Set::default();
+    while let Some(at) = ready.pop() {
+        for atom in rules[at].head().iter().filter(|atom| derived.insert(atom.pred)) {
+            for waiter in waiting.remove(&atom.pred).unwrap_or_default() {
+                missing[waiter] -= 1;
+                if missing[waiter] == 0 {
+                    ready.push(waiter);
+                }
+            }
+        }
+    }
+    (missing.into_iter().map(|count| count == 0).collect(), derived)
+}
