@@ -1,5 +1,39 @@
-//! A workbench for ontology-mediated queries.
+//! A workbench for ontology-mediated queries (OMQs) over existential rules.
+//!
+//! The library runs the language of the `omq` prompt, and never prints.
+//!
+//! ```
+//! use omq::{Session, Verdict};
+//!
+//! let mut session = Session::new();
+//! session.run("ontology O { Cat(x) -> Pet(x). }; query q(x) :- Pet(x).")?;
+//! let outcomes = session.run("contain (*, O, q) (*, O without 1, q)")?;
+//! assert_eq!(outcomes[0].verdict(), Some(Verdict::No));
+//! assert!(outcomes[0].to_string().contains("Cat(a)"));
+//! # Ok::<(), omq::Error>(())
+//! ```
 
+mod analysis;
+mod automata;
 mod budget;
+mod chase;
+mod classify;
+mod constructions;
 mod engine;
+mod error;
+mod formats;
+mod generate;
+mod guarded;
 mod logic;
+mod report;
+mod rewrite;
+mod session;
+#[doc(hidden)]
+pub mod shell;
+mod structure;
+mod syntax;
+mod xrewrite;
+
+pub use error::{Error, ErrorKind};
+pub use report::{Outcome, Verdict};
+pub use session::Session;

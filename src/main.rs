@@ -1,3 +1,5 @@
 //! The `omq` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    omq::shell::main()
+}

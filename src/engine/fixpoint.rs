@@ -201,7 +201,8 @@ impl<'a> Fixpoint<'a> {
         budget: &Budget,
     ) -> Limited<()> {
         for atom in rule.head() {
-            let template = atom.map(|term| term.as_var().map_or(term, |var| Term::var(kept.partition_point(|&k| k < var))));
+            let template =
+                atom.map(|term| term.as_var().map_or(term, |var| Term::var(kept.partition_point(|&k| k < var))));
             let relation = self.instance.relation_mut(atom.pred);
             let mut row = atom.args.to_vec();
             for values in matches.clone() {

@@ -101,7 +101,11 @@ fn map_block(block: &[Atom], to: &Instance, budget: &Budget) -> Limited<Option<V
 }
 
 /// A homomorphism between instances, as the image of each null. Constants stay put.
-pub fn instance_homomorphism(from: &Instance, to: &Instance, budget: &Budget) -> Limited<Option<OrderedMap<Term, Term>>> {
+pub fn instance_homomorphism(
+    from: &Instance,
+    to: &Instance,
+    budget: &Budget,
+) -> Limited<Option<OrderedMap<Term, Term>>> {
     if from.facts().any(|fact| fact.args.iter().all(|term| term.is_const()) && !to.contains(&fact)) {
         return Ok(None);
     }
@@ -121,7 +125,8 @@ pub fn core_of_instance(instance: &Instance, budget: &Budget) -> Limited<Instanc
             let fact = &block[at];
             budget.spend(current.count(fact.pred))?;
             let mut rest = super::Relation::new(fact.pred.arity());
-            for row in current.relation(fact.pred).iter().flat_map(|rows| rows.rows()).filter(|row| **row != *fact.args) {
+            for row in current.relation(fact.pred).iter().flat_map(|rows| rows.rows()).filter(|row| **row != *fact.args)
+            {
                 rest.insert(row);
             }
             let mut smaller = current.clone();

@@ -214,7 +214,7 @@ impl Cursor<'_> {
                 return;
             };
             if chain.len < shortest {
-                (shortest, self.at, self.chain) = (chain.len, chain.first, Some(&index.next));
+                (shortest, self.at, self.chain) = (chain.len, chain.first, Some(&index.next[..]));
             }
             if shortest <= 2 {
                 break;
@@ -262,7 +262,12 @@ pub fn each_match(
 }
 
 /// A match of `atoms` that extends `binding`.
-pub fn find_match(atoms: &[Atom], instance: &Instance, binding: Vec<Term>, budget: &Budget) -> Limited<Option<Vec<Term>>> {
+pub fn find_match(
+    atoms: &[Atom],
+    instance: &Instance,
+    binding: Vec<Term>,
+    budget: &Budget,
+) -> Limited<Option<Vec<Term>>> {
     each_match(atoms, instance, binding, budget, |_| ControlFlow::Break(()))
 }
 

@@ -29,6 +29,19 @@ impl Ontology {
         Ontology::new(tgds.into_iter().map(Rule::new).collect(), Vec::new())
     }
 
+    /// The rules and constraints of both, this one's first.
+    pub fn joined(&self, other: &Ontology) -> Ontology {
+        Ontology::new([&self.rules[..], &other.rules].concat(), [&self.constraints[..], &other.constraints].concat())
+    }
+
+    /// The rules and the constraints at the positions, from 0, that the two tests accept.
+    pub fn filtered(&self, rule: impl Fn(usize) -> bool, constraint: impl Fn(usize) -> bool) -> Ontology {
+        let rules = (0..self.rules.len()).filter(|&at| rule(at)).map(|at| self.rules[at].clone());
+        let constraints =
+            (0..self.constraints.len()).filter(|&at| constraint(at)).map(|at| self.constraints[at].clone());
+        Ontology::new(rules.collect(), constraints.collect())
+    }
+
     pub fn rules(&self) -> &[Rule] {
         &self.rules
     }

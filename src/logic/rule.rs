@@ -21,6 +21,11 @@ impl VarNames {
         self.0.as_ref()?.get(var).map(|name| &**name).filter(|name| !name.is_empty())
     }
 
+    /// The names that were given.
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().flat_map(|names| names.iter()).map(|name| &**name).filter(|name| !name.is_empty())
+    }
+
     /// Distinct names for the variables `0..count`: the given ones, and `x`, `y`, `z`, ... for the rest.
     pub fn spelled(&self, count: usize) -> Vec<String> {
         let given: Set<&str> = (0..count).filter_map(|var| self.get(var)).collect();
@@ -165,9 +170,9 @@ impl Tgd {
 
     /// The first body atom that holds every variable of the body.
     pub fn guard(&self) -> Option<usize> {
-        self.body.iter().position(|atom| {
-            atom.args.len() >= self.universal && self.universals().all(|var| atom.has(Term::var(var)))
-        })
+        self.body
+            .iter()
+            .position(|atom| atom.args.len() >= self.universal && self.universals().all(|var| atom.has(Term::var(var))))
     }
 
     /// A fact tgd counts as guarded.

@@ -1,0 +1,205 @@
+//! Source texts, and errors that point into them.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::budget::Stop;
+
+/// Characters of a line shown on either side of an error.
+const CONTEXT: usize = 60;
+
+/// A text with a name: a file, or what was typed at the prompt.
+#[derive(Debug)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    pub path: Option<PathBuf>,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
+        Source { name: name.into(), text: text.into(), path: None }
+    }
+
+    /// A path written in this source is relative to its file.
+    pub fn resolve(&self, path: &str) -> PathBuf {
+        if let Some(rest) = path.strip_prefix("~/")
+            && let Some(dirs) = directories::BaseDirs::new()
+        {
+            return dirs.home_dir().join(rest);
+        }
+        self.path.as_deref().and_then(Path::parent).map_or_else(|| path.into(), |folder| folder.join(path))
+    }
+
+    /// The byte offset of `span`, a slice of the text.
+    pub fn offset(&self, span: &str) -> usize {
+        (span.as_ptr() as usize).saturating_sub(self.text.as_ptr() as usize).min(self.text.len())
+    }
+
+    /// An error at `span`, a slice of the text.
+    pub fn error(&self, span: &str, message: impl Into<String>) -> Error {
+        Error::new(message).at(self, span)
+    }
+
+    fn place(&self, span: &str) -> Place {
+        let (before, after) = self.text.split_at_checked(self.offset(span)).unwrap_or((&self.text, ""));
+        let lead = &before[before.rfind('\n').map_or(0, |at| at + 1)..];
+        let rest = after.lines().next().unwrap_or("");
+        let column = lead.chars().count();
+        let marked: String = span.lines().next().unwrap_or("").chars().take(CONTEXT).collect();
+        let mut tail = rest.get(marked.len()..).unwrap_or("").chars();
+        let mut trail: String = tail.by_ref().take(CONTEXT).collect();
+        if tail.next().is_some() {
+            trail.push('…');
+        }
+        let cut = column.saturating_sub(CONTEXT);
+        let lead = (cut > 0).then_some('…').into_iter().chain(lead.chars().skip(cut)).collect();
+        Place {
+            file: self.name.clone(),
+            line: before.matches('\n').count() + 1,
+            column: column + 1,
+            lead,
+            marked,
+            trail,
+        }
+    }
+}
+
+/// Where a fault is, with the part of its line that matters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    pub lead: String,
+    pub marked: String,
+    pub trail: String,
+}
+
+/// What kind of failure an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A statement or a file is wrong.
+    Input,
+    /// An `expect` did not hold.
+    Expectation,
+    /// The command was interrupted.
+    Interrupted,
+}
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    stop: Option<Stop>,
+    message: String,
+    place: Option<Place>,
+    hints: Vec<String>,
+}
+
+/// A failure or a warning: its cause, its place, and what may help.
+#[derive(Clone, Debug)]
+pub struct Error(Arc<Details>);
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Error {
+        Error(Arc::new(Details {
+            kind: ErrorKind::Input,
+            stop: None,
+            message: message.into(),
+            place: None,
+            hints: vec![],
+        }))
+    }
+
+    pub(crate) fn of_kind(mut self, kind: ErrorKind) -> Error {
+        Arc::make_mut(&mut self.0).kind = kind;
+        self
+    }
+
+    /// Places the error at `span`, unless it has a place.
+    pub(crate) fn at(mut self, source: &Source, span: &str) -> Error {
+        Arc::make_mut(&mut self.0).place.get_or_insert_with(|| source.place(span));
+        self
+    }
+
+    pub(crate) fn hint(mut self, hint: impl Into<String>) -> Error {
+        Arc::make_mut(&mut self.0).hints.push(hint.into());
+        self
+    }
+
+    /// Adds "did you mean", if one of `candidates` is close to `typed`.
+    pub(crate) fn suggest<S: AsRef<str>>(self, typed: &str, candidates: impl IntoIterator<Item = S>) -> Error {
+        match closest(typed, candidates) {
+            Some(best) => self.hint(format!("did you mean `{}`?", best.as_ref())),
+            None => self,
+        }
+    }
+
+    /// What kind of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The cause, in one sentence.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    pub(crate) fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
+    }
+
+    pub(crate) fn hints(&self) -> &[String] {
+        &self.0.hints
+    }
+
+    /// The budget that ran out, if that is all that happened.
+    pub(crate) fn stop(&self) -> Option<Stop> {
+        self.0.stop
+    }
+}
+
+/// The candidate within a few edits of `typed`, whatever the case.
+pub fn closest<S: AsRef<str>>(typed: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
+    let (lower, length) = (typed.to_lowercase(), typed.chars().count());
+    let allowed = if length > 200 { 0 } else { ((length + 1) / 3).min(3) };
+    candidates
+        .into_iter()
+        .filter(|candidate| {
+            candidate.as_ref() != typed && candidate.as_ref().chars().count().abs_diff(length) <= allowed
+        })
+        .map(|candidate| (strsim::osa_distance(&lower, &candidate.as_ref().to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
+}
+
+/// A user's text cut to a length that suits a message.
+pub fn brief(text: &str) -> String {
+    match text.char_indices().nth(200) {
+        Some((at, _)) => format!("{}…", &text[..at]),
+        None => text.to_owned(),
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Error {
+        let kind = if stop == Stop::Interrupt { ErrorKind::Interrupted } else { ErrorKind::Input };
+        Error(Arc::new(Details { kind, stop: Some(stop), message: stop.to_string(), place: None, hints: vec![] }))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(place) = self.place() {
+            write!(f, "{}:{}:{}: ", place.file, place.line, place.column)?;
+        }
+        f.write_str(self.message())
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,108 @@
+//! Reading a text file in whatever encoding it was saved in, and writing one atomically.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result, Source};
+
+/// The largest file that is read.
+const MAX_BYTES: u64 = 1 << 30;
+
+/// An I/O error without the system's error number.
+pub fn cause(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_lowercase()
+}
+
+pub fn read(path: &Path) -> Result<Source> {
+    let name = path.display().to_string();
+    let file = File::open(path).map_err(|error| {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let siblings =
+            fs::read_dir(folder).into_iter().flatten().flatten().filter_map(|e| e.file_name().into_string().ok());
+        let typed = path.file_name().unwrap_or_default().to_string_lossy();
+        Error::new(format!("cannot read {name}: {}", cause(&error))).suggest(&typed, siblings)
+    })?;
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    Ok(Source { path: Some(path.to_owned()), ..read_from(&name, size, file)? })
+}
+
+/// Reads a stream of about `size` bytes to its end.
+pub fn read_from(name: &str, size: u64, stream: impl Read) -> Result<Source> {
+    let too_large = || Error::new(format!("{name} is larger than 1 GiB, which is the limit"));
+    if size > MAX_BYTES {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::with_capacity(size as usize + 1);
+    let read = stream.take(MAX_BYTES + 1).read_to_end(&mut bytes);
+    read.map_err(|error| Error::new(format!("cannot read {name}: {}", cause(&error))))?;
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(too_large());
+    }
+    let text = decode(bytes).map_err(|fault| Error::new(format!("cannot read {name}: {fault}")))?;
+    Ok(Source::new(name, text))
+}
+
+/// UTF-16 without a byte-order mark shows in the zero halves of its ASCII characters.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let sample = &bytes[..bytes.len().min(512)];
+    let mostly_zero =
+        |half: usize| sample.iter().skip(half).step_by(2).filter(|&&byte| byte == 0).count() * 4 > sample.len();
+    match (mostly_zero(0), mostly_zero(1)) {
+        (false, true) => Some(UTF_16LE),
+        (true, false) => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.
+fn decode(bytes: Vec<u8>) -> Result<String, String> {
+    let marked = Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes).map(|encoding| (encoding, 0)));
+    let text = match marked {
+        Some((encoding, mark)) => encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+            .ok_or_else(|| format!("it starts as {} but has bytes that are not", encoding.name()))?
+            .into_owned(),
+        None => match String::from_utf8(bytes) {
+            Ok(text) => text,
+            Err(error) => {
+                let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
+                if !bytes[..valid].is_ascii() {
+                    let line = bytes[..valid].iter().filter(|&&byte| byte == b'\n').count() + 1;
+                    return Err(format!("it starts as {}, but line {line} is in another encoding", UTF_8.name()));
+                }
+                WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
+            }
+        },
+    };
+    if text.contains('\0') {
+        return Err("it holds zero bytes, so it is not a text file".to_owned());
+    }
+    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
+}
+
+/// Replaces the file at `path` in one step: after any failure the old one is whole.
+pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
+    let attempt = || -> io::Result<()> {
+        // A link keeps pointing at the file that it named.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let old = fs::metadata(&target).ok();
+        match &old {
+            Some(old) if !old.is_file() => return Err(io::Error::other("it is not a regular file")),
+            Some(old) if old.permissions().readonly() => return Err(io::Error::other("the file is read-only")),
+            _ => {}
+        }
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let mut draft = tempfile::Builder::new().prefix(".omq-").make_in(folder, |draft| File::create_new(draft))?;
+        draft.as_file_mut().write_all(contents)?;
+        if let Some(old) = old {
+            draft.as_file().set_permissions(old.permissions())?;
+        }
+        draft.as_file().sync_all()?;
+        draft.persist(&target).map(drop).map_err(|failure| failure.error)
+    };
+    attempt().map_err(|error| Error::new(format!("cannot write {}: {}", path.display(), cause(&error))))
+}

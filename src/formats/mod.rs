@@ -1,0 +1,3 @@
+//! Files in other formats, and files as text.
+
+pub mod file;

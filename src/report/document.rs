@@ -1,0 +1,113 @@
+//! The parts of a report, apart from any medium. All text is raw: each renderer escapes it.
+
+/// What a piece of text means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    Plain,
+    Strong,
+    /// An aside.
+    Faint,
+    /// A rule, query, fact or command, as it would be typed.
+    Logic,
+    Good,
+    Bad,
+    Unsure,
+}
+
+/// A paragraph, or a cell of a table.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Line(pub Vec<(Style, String)>);
+
+impl Line {
+    pub fn styled(style: Style, text: impl Into<String>) -> Line {
+        Line(vec![(style, text.into())])
+    }
+
+    pub fn logic(text: impl Into<String>) -> Line {
+        Line::styled(Style::Logic, text)
+    }
+
+    pub fn faint(text: impl Into<String>) -> Line {
+        Line::styled(Style::Faint, text)
+    }
+
+    /// `yes` or `no`.
+    pub fn flag(holds: bool) -> Line {
+        if holds { Line::styled(Style::Good, "yes") } else { Line::styled(Style::Bad, "no") }
+    }
+
+    /// This line followed by another.
+    pub fn and(mut self, more: impl Into<Line>) -> Line {
+        self.0.extend(more.into().0);
+        self
+    }
+
+    pub fn plain_text(&self) -> String {
+        self.0.iter().map(|(_, text)| text.as_str()).collect()
+    }
+}
+
+impl From<String> for Line {
+    fn from(text: String) -> Line {
+        Line::styled(Style::Plain, text)
+    }
+}
+
+impl From<&str> for Line {
+    fn from(text: &str) -> Line {
+        Line::styled(Style::Plain, text)
+    }
+}
+
+impl From<usize> for Line {
+    fn from(number: usize) -> Line {
+        number.to_string().into()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<Line>>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Block {
+    Heading(String),
+    Text(Line),
+    /// Lines of the session language.
+    Code(Vec<String>),
+    /// Labelled values, one under another.
+    Fields(Vec<(String, Line)>),
+    Table(Table),
+    /// A forest in preorder: each node with its depth.
+    Tree(Vec<(usize, Line)>),
+}
+
+/// `1234567` as `1,234,567`.
+pub fn thousands(number: impl ToString) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+/// `1 rule`, `2 rules`, `3 queries`.
+pub fn counted(count: usize, noun: &str) -> String {
+    let noun = match noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e'])) {
+        _ if count == 1 => noun.to_owned(),
+        Some(stem) => format!("{stem}ies"),
+        None if noun.ends_with("ch") || noun.ends_with('s') => format!("{noun}es"),
+        None => format!("{noun}s"),
+    };
+    format!("{} {noun}", thousands(count))
+}
+
+/// The first few items joined by commas, and how many more there are.
+pub fn listed(items: impl IntoIterator<Item = String>) -> String {
+    let mut items = items.into_iter();
+    let shown = items.by_ref().take(8).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {} more", thousands(more)),
+    }
+}

@@ -1,0 +1,9 @@
+//! What a command has to say, tagged by meaning, and its rendering.
+
+mod document;
+mod outcome;
+mod terminal;
+
+pub use document::{Block, Line, Style, Table, counted, listed, thousands};
+pub use outcome::{Finding, Outcome, Verdict};
+pub use terminal::Terminal;

@@ -1,0 +1,189 @@
+//! Reports and errors as text for a terminal or a pipe.
+
+use std::fmt::Write;
+
+use colored::Colorize;
+use comfy_table::{ContentArrangement, presets};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Block, Line, Outcome, Style, Table};
+use crate::error::Error;
+
+/// Characters of one piece of text that are shown.
+const MAX_PIECE: usize = 20_000;
+/// Levels of a tree that are drawn; deeper nodes state their depth.
+const MAX_INDENT: usize = 24;
+
+/// How to draw: the one place where colour and width are decided.
+#[derive(Clone, Copy, Debug)]
+pub struct Terminal {
+    pub colour: bool,
+    /// `None` for a pipe, where nothing is wrapped.
+    pub width: Option<usize>,
+}
+
+/// `text` with each control character, and each that reorders a line, spelled out.
+fn visible(text: &str) -> String {
+    let mut out = String::with_capacity(text.len().min(MAX_PIECE));
+    let mut chars = text.chars();
+    for c in chars.by_ref().take(MAX_PIECE) {
+        match c {
+            '\t' => out.push(' '),
+            _ if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') => {
+                out.extend(c.escape_default());
+            }
+            _ => out.push(c),
+        }
+    }
+    if chars.next().is_some() {
+        out.push('…');
+    }
+    out
+}
+
+impl Terminal {
+    pub const PLAIN: Terminal = Terminal { colour: false, width: None };
+
+    /// `text`, made safe, in a style.
+    pub fn paint(&self, style: Style, text: &str) -> String {
+        let text = visible(text);
+        match style {
+            _ if !self.colour || text.is_empty() => return text,
+            Style::Plain => return text,
+            Style::Strong => text.bold(),
+            Style::Faint => text.dimmed(),
+            Style::Logic => text.cyan(),
+            Style::Good => text.green().bold(),
+            Style::Bad => text.red().bold(),
+            Style::Unsure => text.yellow().bold(),
+        }
+        .to_string()
+    }
+
+    pub fn line(&self, line: &Line) -> String {
+        line.0.iter().map(|(style, text)| self.paint(*style, text)).collect()
+    }
+
+    /// A line broken at spaces to fit beside a margin of `indent` columns. `margin` starts each further row.
+    pub fn wrapped(&self, line: &Line, indent: usize, margin: &str) -> String {
+        let Some(width) = self.width else { return self.line(line) };
+        let room = width.saturating_sub(indent).max(20);
+        let (mut out, mut used) = (String::new(), 0);
+        for (style, text) in &line.0 {
+            let mut run = String::new();
+            for word in visible(text).split_inclusive(' ') {
+                if used > 0 && used + word.trim_end().width() > room {
+                    out += &self.paint(*style, &std::mem::take(&mut run));
+                    out = format!("{}\n{margin}", out.trim_end_matches(' '));
+                    used = 0;
+                }
+                run += word;
+                used += word.width();
+            }
+            out += &self.paint(*style, &run);
+        }
+        out
+    }
+
+    pub fn outcome(&self, outcome: &Outcome) -> String {
+        let mut out = String::new();
+        for (at, block) in outcome.blocks.iter().enumerate() {
+            let rows: Vec<String> = match block {
+                Block::Heading(text) => {
+                    let heading = self.wrapped(&Line::styled(Style::Strong, text), 0, "");
+                    if at == 0 { vec![heading] } else { vec![String::new(), heading] }
+                }
+                Block::Text(line) => vec![self.wrapped(line, 0, "")],
+                Block::Code(lines) => {
+                    lines.iter().map(|line| format!("  {}", self.paint(Style::Logic, line))).collect()
+                }
+                Block::Fields(entries) => self.fields(entries),
+                Block::Table(table) => self.table(table),
+                Block::Tree(nodes) => self.tree(nodes),
+            };
+            for row in rows {
+                out += row.trim_end();
+                out.push('\n');
+            }
+        }
+        out
+    }
+
+    fn fields(&self, entries: &[(String, Line)]) -> Vec<String> {
+        let indent = entries.iter().map(|(label, _)| label.width()).max().unwrap_or(0) + 4;
+        let row = |(label, value): &(String, Line)| {
+            let (padding, margin) = (" ".repeat(indent - 2 - label.width()), " ".repeat(indent));
+            format!("  {}{padding}{}", self.paint(Style::Faint, label), self.wrapped(value, indent, &margin))
+        };
+        entries.iter().map(row).collect()
+    }
+
+    fn table(&self, table: &Table) -> Vec<String> {
+        let mut drawn = comfy_table::Table::new();
+        drawn.load_style(presets::UTF8_FULL_CONDENSED).force_no_tty();
+        if let Some(width) = self.width {
+            drawn.set_content_arrangement(ContentArrangement::Dynamic).set_width(width.min(u16::MAX.into()) as u16);
+        }
+        drawn.set_header(table.header.iter().map(|title| self.paint(Style::Strong, title)));
+        for row in &table.rows {
+            drawn.add_row(row.iter().map(|cell| self.line(cell)));
+        }
+        drawn.lines().collect()
+    }
+
+    fn tree(&self, nodes: &[(usize, Line)]) -> Vec<String> {
+        // Read backwards, `open[d]` says whether a sibling at depth `d` is still to come.
+        let mut open: Vec<bool> = Vec::new();
+        let mut rows = Vec::new();
+        for (depth, line) in nodes.iter().rev() {
+            open.resize(depth + 1, false);
+            let bar = |level: usize| if open[level] { "│  " } else { "   " };
+            let stem: String = (1..(*depth).min(MAX_INDENT)).map(bar).collect();
+            let (branch, under) = match depth {
+                0 => ("", ""),
+                _ => (if open[*depth] { "├─ " } else { "└─ " }, bar(*depth)),
+            };
+            let line = if *depth > MAX_INDENT {
+                Line::faint(format!("[depth {depth}] ")).and(line.clone())
+            } else {
+                line.clone()
+            };
+            let margin = self.paint(Style::Faint, &format!("  {stem}{under}  "));
+            let text = self.wrapped(&line, 4 + stem.width() + branch.width(), &margin);
+            rows.push(format!("  {}{text}", self.paint(Style::Faint, &format!("{stem}{branch}"))));
+            open[*depth] = true;
+        }
+        rows.reverse();
+        rows
+    }
+
+    pub fn error(&self, error: &Error) -> String {
+        self.diagnostic(Style::Bad, "error", error)
+    }
+
+    pub fn warning(&self, warning: &Error) -> String {
+        self.diagnostic(Style::Unsure, "warning", warning)
+    }
+
+    fn diagnostic(&self, style: Style, severity: &str, error: &Error) -> String {
+        let headline = Line::styled(style, severity).and(format!(": {}", error.message()));
+        let mut out = self.wrapped(&headline, 2, "  ") + "\n";
+        if let Some(place) = error.place() {
+            let number = place.line.to_string();
+            let gutter = " ".repeat(number.len());
+            let (lead, marked) = (visible(&place.lead), visible(&place.marked));
+            let caret = self.paint(style, &"^".repeat(marked.width().max(1)));
+            let _ = writeln!(out, "{gutter}--> {}:{number}:{}", visible(&place.file), place.column);
+            let _ = writeln!(out, "{number} | {lead}{marked}{}", visible(&place.trail));
+            let _ = writeln!(out, "{gutter} | {}{caret}", " ".repeat(lead.width()));
+        }
+        for hint in error.hints() {
+            let _ = writeln!(
+                out,
+                "  {}",
+                self.wrapped(&Line::styled(Style::Strong, "help").and(format!(": {hint}")), 8, "        ")
+            );
+        }
+        out
+    }
+}

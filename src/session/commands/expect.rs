@@ -1,0 +1,120 @@
+//! `expect`: a command with the result that it must have.
+
+use super::Command;
+use crate::engine::Relation;
+use crate::error::{Error, ErrorKind, Result};
+use crate::logic::Tuple;
+use crate::report::{Finding, Line, Style, Verdict, listed};
+use crate::session::Context;
+use crate::syntax::token::consumed;
+use crate::syntax::{Args, Names};
+
+pub const COMMANDS: &[Command] = &[Command {
+    name: "expect",
+    usage: &[
+        "expect yes|no|unknown COMMAND",
+        "expect COUNT COMMAND",
+        "expect { (a, b), (c, d) } eval OMQ DATABASE",
+        "expect CLASS, not CLASS classify ONTOLOGY",
+    ],
+    summary: "run a command, and fail unless it has the stated result",
+    details: "A count is that of the answers, of the CQs of a rewriting, of the facts of a chase, or of what `show` lists. \
+        A result that a budget cut short meets only `expect unknown`. `omq run` exits with status 1 when an `expect` fails.",
+    example: "expect yes contain Q u\nexpect {a, b} eval Q D\nexpect 2 rewrite Q\nexpect linear, not full classify O",
+    run: expect,
+}];
+
+enum Expected<'a> {
+    Verdict(Verdict),
+    Count(usize),
+    Answers(Vec<Tuple>),
+    Classes(Vec<(&'a str, bool)>),
+}
+
+fn read<'a>(cx: &Context<'a>, args: &mut Args<'a>) -> Result<Expected<'a>> {
+    if let Some(word) = args.choice(&["yes", "no", "unknown"]) {
+        return Ok(Expected::Verdict(if word == "unknown" { Verdict::Unknown } else { (word == "yes").into() }));
+    }
+    if let Some(count) = args.optional_count() {
+        return Ok(Expected::Count(count));
+    }
+    if args.sign("{") {
+        let mut answers = Vec::new();
+        while !args.sign("}") {
+            answers.push(args.tuple()?.iter().map(|term| cx.checker.ground_term(term)).collect::<Result<_>>()?);
+            args.sign(",");
+        }
+        return Ok(Expected::Answers(answers));
+    }
+    let (start, mut classes) = (args.clone(), Vec::new());
+    while classes.is_empty() || args.sign(",") {
+        let holds = !args.keyword("not");
+        let first = args.rest();
+        while args.name("a class").is_ok() && args.sign("-") {}
+        classes.push((consumed(first, args.rest()).trim_end(), holds));
+    }
+    match args.peek_name() {
+        Some("classify") => Ok(Expected::Classes(classes)),
+        _ => Err(start.expected("yes, no, unknown, a count, answers in `{ }`, or classes before `classify`")),
+    }
+}
+
+fn compare_answers(names: &Names, expected: &[Tuple], found: &Relation) -> Option<String> {
+    let missing = listed(
+        expected.iter().filter(|row| row.len() != found.arity() || !found.contains(row)).map(|row| names.tuple(row)),
+    );
+    let expected: crate::logic::Set<&[_]> = expected.iter().map(|row| &row[..]).collect();
+    let extra = listed(found.rows().filter(|row| !expected.contains(row)).map(|row| names.tuple(row)));
+    let parts = [("lack", missing), ("also have", extra)].into_iter().filter(|(_, rows)| !rows.is_empty());
+    let parts: Vec<String> = parts.map(|(verb, rows)| format!("{verb} {rows}")).collect();
+    (!parts.is_empty()).then(|| format!("the answers {}", parts.join(", and ")))
+}
+
+/// How the finding differs from what was expected.
+fn difference(cx: &Context<'_>, expected: &Expected<'_>, finding: &Finding) -> Result<Option<String>> {
+    let unsettled = |what: &str| Some(format!("`{}` settled no {what}", cx.out.command));
+    Ok(match expected {
+        Expected::Verdict(verdict) => match finding.verdict {
+            Some(found) => (found != *verdict).then(|| format!("the verdict is {found}")),
+            None => unsettled("verdict"),
+        },
+        Expected::Count(count) => match finding.count {
+            Some(found) => (found != *count).then(|| format!("the count is {found}")),
+            None => unsettled("count"),
+        },
+        Expected::Answers(answers) => match &finding.answers {
+            Some(found) => compare_answers(&cx.names(), answers, found),
+            None => unsettled("answers"),
+        },
+        Expected::Classes(_) if finding.classes.is_empty() => unsettled("classes"),
+        Expected::Classes(classes) => {
+            let mut wrong = Vec::new();
+            for &(class, holds) in classes {
+                let known = finding.classes.iter().map(|&(name, _)| name);
+                match finding.classes.iter().find(|(name, _)| *name == class.replace('-', "_")) {
+                    Some(&(_, found)) if found == holds => {}
+                    Some(_) => wrong.push(format!("{}{class}", if holds { "not " } else { "" })),
+                    None => return Err(cx.error(class, "`classify` settled no such class").suggest(class, known)),
+                }
+            }
+            (!wrong.is_empty()).then(|| format!("the ontology is {}", wrong.join(", ")))
+        }
+    })
+}
+
+fn expect<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+    let start = args.rest();
+    let expected = read(cx, args)?;
+    let span = consumed(start, args.rest()).trim_end();
+    if args.peek_name() == Some("expect") {
+        return Err(args.expected("a command with a result"));
+    }
+    cx.run(args)?;
+    if let Some(difference) = difference(cx, &expected, &cx.out.finding)? {
+        cx.flush();
+        let error = Error::new(format!("expected {}, but {difference}", crate::error::brief(span)));
+        return Err(error.of_kind(ErrorKind::Expectation).at(cx.source, span));
+    }
+    cx.out.text(Line::styled(Style::Good, "✓").and(Line::faint(" as expected")));
+    Ok(())
+}

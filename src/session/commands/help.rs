@@ -1,0 +1,90 @@
+//! `help`, and the reference page that is made from the same table.
+
+use super::{Command, TOPICS, find};
+use crate::error::Result;
+use crate::report::Line;
+use crate::session::Context;
+use crate::syntax::Args;
+
+pub const COMMANDS: &[Command] = &[Command {
+    name: "help",
+    usage: &["help", "help COMMAND"],
+    summary: "list the commands, or explain one",
+    details: "Each example runs as it stands after `example first`.",
+    example: "help contain",
+    run: help,
+}];
+
+fn help<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+    cx.out.rows = usize::MAX;
+    if args.at_end() {
+        for (topic, groups) in TOPICS {
+            let names: Vec<&str> = groups.iter().copied().flatten().map(|command| command.name).collect();
+            cx.out.entry(topic, Line::logic(names.join(" ")));
+        }
+        cx.out.text("`help COMMAND` explains one, with an example. To start:");
+        cx.out
+            .code(4, ["example first", "show Q", "contain Q u", "contain Q (S, O without back, q)"].map(String::from));
+        return Ok(());
+    }
+    let command = find(cx.source, args.name("a command")?)?;
+    cx.out.heading(format!("{}: {}", command.name, command.summary));
+    cx.out.code(0, command.usage.iter().map(|&form| form.to_owned()));
+    command.details.split("\n\n").for_each(|paragraph| cx.out.text(paragraph));
+    cx.out.heading("Example, after `example first`");
+    cx.out.code(0, command.example.lines().map(String::from));
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fmt::Write;
+
+    use super::*;
+    use crate::error::Source;
+    use crate::session::commands::all;
+    use crate::session::{Frame, Session};
+    use crate::syntax::split::statements;
+
+    fn reference() -> String {
+        let mut page =
+            "# Command reference\n\nThis page is what `help COMMAND` says. Each example runs after `example first`. \
+            [The language](language.md) describes\nrules, queries and names.\n"
+                .to_owned();
+        for (topic, groups) in TOPICS {
+            writeln!(page, "\n## {topic}").unwrap();
+            for Command { name, usage, summary, details, example, .. } in groups.iter().copied().flatten() {
+                let usage = usage.join("\n");
+                writeln!(
+                    page,
+                    "\n### `{name}`: {summary}\n\n```text\n{usage}\n```\n\n{details}\n\n```text\n{example}\n```"
+                )
+                .unwrap();
+            }
+        }
+        page
+    }
+
+    #[test]
+    fn the_reference_page_is_current() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference.md");
+        if std::env::var_os("UPDATE_DOCS").is_some() {
+            std::fs::write(path, reference()).unwrap();
+        }
+        assert!(std::fs::read_to_string(path).unwrap() == reference(), "run the tests with UPDATE_DOCS=1");
+    }
+
+    #[test]
+    fn every_example_runs() {
+        for command in all() {
+            let folder = tempfile::tempdir().unwrap();
+            let text = format!("example first\n{}", command.example);
+            let source = Source { path: Some(folder.path().join("example.omq")), ..Source::new(command.name, text) };
+            let (mut session, mut frame) = (Session::new(), Frame::default());
+            for statement in statements(&source.text) {
+                let result = session.execute(&source, statement.text, &mut frame, &mut drop);
+                assert!(result.is_ok(), "{}", result.unwrap_err());
+            }
+        }
+    }
+}

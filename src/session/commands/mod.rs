@@ -1,0 +1,63 @@
+//! The table of commands, which feeds dispatch, help, completion and the reference page.
+
+mod chasing;
+mod classes;
+mod comparing;
+mod constructions;
+mod define;
+mod expect;
+mod files;
+mod guarded;
+pub mod help;
+mod manage;
+mod reasoning;
+mod teaching;
+mod transfer;
+mod trees;
+
+use super::Context;
+use crate::error::{Result, Source, brief};
+use crate::syntax::Args;
+
+/// Reads a command's operands, and does its work.
+pub type Handler = for<'a> fn(&mut Context<'a>, &mut Args<'a>) -> Result<()>;
+
+pub struct Command {
+    pub name: &'static str,
+    /// Its forms. Capitals stand for operands, and brackets for what may be left out.
+    pub usage: &'static [&'static str],
+    /// One line, in lower case and without a full stop.
+    pub summary: &'static str,
+    /// Paragraphs, parted by blank lines.
+    pub details: &'static str,
+    /// Statements that run after `example first`; the tests run them.
+    pub example: &'static str,
+    pub run: Handler,
+}
+
+/// The commands by topic, in the order of the manual.
+pub const TOPICS: &[(&str, &[&[Command]])] = &[
+    ("Defining", &[define::COMMANDS]),
+    ("The session", &[help::COMMANDS, manage::COMMANDS, expect::COMMANDS]),
+    ("Files", &[files::COMMANDS, transfer::COMMANDS]),
+    ("Classes", &[classes::COMMANDS]),
+    ("The chase and XRewrite", &[chasing::COMMANDS]),
+    ("Answers and rewritings", &[reasoning::COMMANDS]),
+    ("Comparing", &[comparing::COMMANDS]),
+    ("Guarded rules", &[guarded::COMMANDS]),
+    ("Trees and automata", &[trees::COMMANDS]),
+    ("Constructions", &[constructions::COMMANDS]),
+    ("Teaching and research", &[teaching::COMMANDS]),
+];
+
+pub fn all() -> impl Iterator<Item = &'static Command> {
+    TOPICS.iter().flat_map(|(_, groups)| groups.iter().copied().flatten())
+}
+
+/// The command called `name`, a span of `source`.
+pub fn find(source: &Source, name: &str) -> Result<&'static Command> {
+    all().find(|command| command.name == name).ok_or_else(|| {
+        let error = source.error(name, format!("there is no command `{}`", brief(name)));
+        error.suggest(name, all().map(|command| command.name)).hint("`help` lists the commands")
+    })
+}

@@ -1,0 +1,5 @@
+//! Commands.
+
+use super::Command;
+
+pub const COMMANDS: &[Command] = &[];

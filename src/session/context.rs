@@ -1,0 +1,226 @@
+//! What a command can reach while it runs.
+
+use std::sync::Arc;
+
+use super::state::{Entry, Origin};
+use super::{Event, Frame, Session, State, Value, commands};
+use crate::budget::{Budget, Stop};
+use crate::engine::Instance;
+use crate::error::{Error, Result, Source, brief};
+use crate::logic::{OrderedMap, Symbols};
+use crate::report::{Outcome, Verdict};
+use crate::syntax::{Args, Checker, Names, split};
+
+/// How deeply files may load one another.
+const MAX_LOAD_DEPTH: usize = 64;
+
+pub struct Context<'a> {
+    pub session: &'a mut Session,
+    pub source: &'a Source,
+    pub statement: &'a str,
+    pub frame: &'a mut Frame,
+    pub budget: Budget,
+    pub checker: Checker<'a>,
+    /// The report being written.
+    pub out: Outcome,
+    sink: &'a mut dyn FnMut(Event),
+    /// The names read so far, with their stamps.
+    read: OrderedMap<String, u64>,
+}
+
+impl<'a> Context<'a> {
+    pub(super) fn new(
+        session: &'a mut Session,
+        source: &'a Source,
+        statement: &'a str,
+        frame: &'a mut Frame,
+        sink: &'a mut dyn FnMut(Event),
+    ) -> Self {
+        let (settings, monitor) = (session.state.settings, session.monitor.clone());
+        let (budget, names) = match frame.saved {
+            true => (Budget::new(None, None, None, monitor), Names::exact(&session.symbols)),
+            false => (settings.budget(monitor), Names::within(&session.symbols, session.state.clone())),
+        };
+        let out = Outcome::new("", settings.rows.unwrap_or(usize::MAX));
+        let checker = Checker::new(source, names);
+        Context { session, source, statement, frame, budget, checker, out, sink, read: OrderedMap::default() }
+    }
+
+    /// Reads a command's name from `args` and runs it. A command that a budget stops changes nothing, and says so.
+    pub fn run(&mut self, args: &mut Args<'a>) -> Result<()> {
+        let command = commands::find(self.source, args.name("a command")?)?;
+        self.out.command = command.name;
+        let before = self.session.state.clone();
+        match (command.run)(self, args).and_then(|()| args.end()) {
+            Err(error) => match error.stop() {
+                None | Some(Stop::Interrupt) => Err(error),
+                Some(stop) => {
+                    self.session.state = before;
+                    self.out = Outcome::new(command.name, self.out.rows);
+                    self.out.decide(Verdict::Unknown, stop.to_string());
+                    self.out.field("complete", false);
+                    Ok(())
+                }
+            },
+            Ok(()) if self.session.monitor.is_interrupted() && before.same_as(self.state()) => {
+                Err(Stop::Interrupt.into())
+            }
+            Ok(()) => Ok(()),
+        }
+    }
+
+    pub(super) fn finish(mut self) -> Outcome {
+        if let Some(warning) = self.checker.mixed_case() {
+            self.warn(warning);
+        }
+        self.out
+    }
+
+    /// Sends out the report so far, ahead of a failure that would lose it.
+    pub fn flush(&mut self) {
+        let empty = Outcome::new(self.out.command, self.out.rows);
+        (self.sink)(Event::Outcome(std::mem::replace(&mut self.out, empty)));
+    }
+
+    /// Runs every statement of another source, each under its own budget. The caller's failure undoes them all.
+    pub fn run_source(&mut self, source: &Source) -> Result<()> {
+        let mut frame = Frame::of(source);
+        if frame.files.iter().any(|file| self.frame.files.contains(file)) {
+            return Err(Error::new(format!(
+                "{} is already being loaded: the files load each other in a cycle",
+                source.name
+            )));
+        }
+        if self.frame.files.len() >= MAX_LOAD_DEPTH {
+            return Err(Error::new(format!(
+                "files load each other more than {MAX_LOAD_DEPTH} deep, which is the limit"
+            )));
+        }
+        frame.files.splice(0..0, self.frame.files.iter().cloned());
+        // An `undo` in the other source reaches only that source's own changes.
+        let history = std::mem::take(&mut self.session.history);
+        let result =
+            split::statements(&source.text).try_for_each(|statement| match self.session.monitor.is_interrupted() {
+                true => Err(Stop::Interrupt.into()),
+                false => self.session.undoable(source, statement.text, &mut frame, self.sink),
+            });
+        self.session.history = history;
+        result
+    }
+
+    pub fn state(&self) -> &State {
+        &self.session.state
+    }
+
+    pub fn state_mut(&mut self) -> &mut State {
+        Arc::make_mut(&mut self.session.state)
+    }
+
+    pub fn symbols(&self) -> &Symbols {
+        &self.session.symbols
+    }
+
+    /// A printer for the session as it is now.
+    pub fn names(&self) -> Names {
+        Names::within(&self.session.symbols, self.session.state.clone())
+    }
+
+    pub fn error(&self, span: &str, message: impl Into<String>) -> Error {
+        self.source.error(span, message)
+    }
+
+    /// Reports a warning; one without a place gets the statement's.
+    pub fn warn(&mut self, warning: Error) {
+        if !self.frame.saved {
+            (self.sink)(Event::Warning(warning.at(self.source, self.statement)));
+        }
+    }
+
+    /// The object called `name`, which is a span of the source. `wanted` is the noun for the error.
+    pub fn entry(&mut self, name: &str, wanted: &str) -> Result<Arc<Entry>> {
+        let Some(entry) = self.state().get(name).cloned() else {
+            let error = self.error(name, format!("there is no {wanted} called `{}`", brief(name)));
+            return Err(match self.state().entries.is_empty() {
+                _ if name == "witness" => {
+                    error.hint("`witness` is the database of the latest \"no\", and there is none yet")
+                }
+                true => error.hint("nothing is defined yet; `help` shows how"),
+                false => error.suggest(name, self.state().entries.keys()),
+            });
+        };
+        if self.read.insert(name.to_owned(), entry.stamp).is_none() {
+            let changed = self.state().changed_sources(&entry).join(", ");
+            if !changed.is_empty() {
+                self.out.note(format!("{name} keeps what it was made from; {changed} changed since."));
+            }
+        }
+        Ok(entry)
+    }
+
+    /// The object called `name`, which must be a `T`.
+    pub fn get<T: Value>(&mut self, name: &str, wanted: &str) -> Result<Arc<T>> {
+        let entry = self.entry(name, wanted)?;
+        entry.downcast().ok_or_else(|| self.wrong_kind(name, &entry, wanted))
+    }
+
+    pub fn wrong_kind(&self, name: &str, entry: &Entry, wanted: &str) -> Error {
+        let an =
+            |noun: &str| format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'O']) { "an" } else { "a" });
+        self.error(name, format!("`{name}` is {}, but {} is wanted here", an(entry.value.kind()), an(wanted)))
+    }
+
+    /// The statement and the names that it has read, but for `name` itself.
+    fn origin(&self, name: &str) -> Option<Origin> {
+        let sources =
+            self.read.iter().filter(|(source, _)| *source != name && self.state().entries.contains_key(&***source));
+        let sources: Vec<_> = sources.map(|(source, &stamp)| (source.clone(), stamp)).collect();
+        let text = brief(&self.statement.split_whitespace().collect::<Vec<_>>().join(" "));
+        (!sources.is_empty()).then_some(Origin { text, sources })
+    }
+
+    /// Names an object without a word, replacing any other of that name. It remembers the names read so far.
+    pub fn bind(&mut self, name: &str, value: Arc<dyn Value>) -> Result<()> {
+        if name == "none" {
+            return Err(Error::new("`none` is the empty ontology, and cannot name another object"));
+        }
+        let origin = self.origin(name);
+        let state = self.state_mut();
+        let entry = Entry::new(value, origin, state.next_stamp());
+        state.entries.shift_remove(name);
+        state.entries.insert(name.into(), entry);
+        Ok(())
+    }
+
+    /// As [`Context::bind`], with a line in the report.
+    pub fn define(&mut self, name: &str, value: Arc<dyn Value>) -> Result<()> {
+        let replaced = if self.state().entries.contains_key(name) { " (replaces the earlier one)" } else { "" };
+        self.out.note(format!("{} {name}: {}{replaced}", value.kind(), value.summary()));
+        self.bind(name, value)
+    }
+
+    /// Puts a later stage of an object in its place, keeping its origin.
+    pub fn update(&mut self, name: &str, value: Arc<dyn Value>) {
+        let state = self.state_mut();
+        let stamp = state.next_stamp();
+        if let Some(entry) = state.entries.get_mut(name) {
+            *entry = Entry::new(value, entry.origin.clone(), stamp);
+        }
+    }
+
+    /// Makes `database` the one that `witness` names.
+    pub fn set_witness(&mut self, database: Instance) {
+        let origin = self.origin("witness");
+        let state = self.state_mut();
+        state.witness = Some(Entry::new(Arc::new(database), origin, state.next_stamp()));
+    }
+
+    /// Leaves some of the names read so far out of the next definition's origin.
+    pub fn forget_reads(&mut self, forgotten: impl Fn(&str) -> bool) {
+        self.read.retain(|name, _| !forgotten(name));
+    }
+
+    /// Counts the names that `entry` was made from as read, in place of the entry itself.
+    pub fn inherit_reads(&mut self, entry: &Entry) {
+        self.read.extend(entry.origin.iter().flat_map(|origin| origin.sources.iter().cloned()));
+    }
+}

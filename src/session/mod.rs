@@ -1,0 +1,149 @@
+//! Named objects, and the one path by which prompt, pipe, file and demo run a statement.
+
+pub mod commands;
+mod context;
+mod objects;
+mod omqs;
+mod prelude;
+mod resolve;
+mod save;
+mod settings;
+mod state;
+pub mod views;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use context::Context;
+pub use omqs::Resolved;
+pub use save::Saver;
+pub use settings::Settings;
+pub use state::{State, Value, Vocabulary};
+
+use crate::analysis::Cache;
+use crate::budget::Monitor;
+use crate::error::{Error, Result, Source};
+use crate::logic::Symbols;
+use crate::report::Outcome;
+use crate::syntax::{Args, split};
+
+/// How many changes `undo` can take back.
+const UNDO_DEPTH: usize = 100;
+
+/// What a running statement reports as it goes.
+pub enum Event {
+    Outcome(Outcome),
+    Warning(Error),
+}
+
+/// The file being run, and those that loaded it.
+#[derive(Clone, Default)]
+pub struct Frame {
+    /// The canonical paths of the files being run, outermost first.
+    pub files: Vec<PathBuf>,
+    /// Set by a `format` line. A saved session has exact names, and replays silently and without a budget.
+    pub saved: bool,
+}
+
+impl Frame {
+    pub fn of(source: &Source) -> Frame {
+        Frame { files: source.path.iter().filter_map(|path| path.canonicalize().ok()).collect(), saved: false }
+    }
+}
+
+/// A workbench: named schemas, ontologies, queries and databases, and the commands that ask about them.
+///
+/// A clone is cheap, and goes its own way from then on.
+#[derive(Clone, Default)]
+pub struct Session {
+    pub(crate) symbols: Symbols,
+    pub(crate) state: Arc<State>,
+    /// Earlier states, oldest first, each with the statement that replaced it.
+    history: Vec<(Arc<State>, String)>,
+    pub(crate) monitor: Arc<Monitor>,
+    pub(crate) cache: Arc<Cache>,
+}
+
+impl Session {
+    /// An empty session with the default budgets.
+    pub fn new() -> Session {
+        Session::default()
+    }
+
+    /// Runs the statements of `text` and returns their outcomes. Warnings are in [`Outcome::warnings`].
+    ///
+    /// # Errors
+    ///
+    /// Stops at the first statement that fails. That statement changes nothing; the earlier ones stand.
+    pub fn run(&mut self, text: &str) -> Result<Vec<Outcome>> {
+        let source = Source::new("<input>", text);
+        let (mut outcomes, mut warnings) = (Vec::new(), Vec::new());
+        let mut frame = Frame::default();
+        for statement in split::statements(&source.text) {
+            self.execute(&source, statement.text, &mut frame, &mut |event| match event {
+                Event::Outcome(outcome) => {
+                    outcomes.push(Outcome { warnings: std::mem::take(&mut warnings), ..outcome })
+                }
+                Event::Warning(warning) => warnings.push(warning),
+            })?;
+        }
+        Ok(outcomes)
+    }
+
+    pub(crate) fn settings_mut(&mut self) -> &mut Settings {
+        &mut Arc::make_mut(&mut self.state).settings
+    }
+
+    /// Runs one statement, a slice of `source`, as one step of `undo`.
+    pub(crate) fn execute(
+        &mut self,
+        source: &Source,
+        statement: &str,
+        frame: &mut Frame,
+        sink: &mut dyn FnMut(Event),
+    ) -> Result<()> {
+        self.monitor.reset();
+        self.undoable(source, statement, frame, sink)
+    }
+
+    /// As [`Session::execute`], but an interrupt that has already come still counts.
+    fn undoable(
+        &mut self,
+        source: &Source,
+        statement: &str,
+        frame: &mut Frame,
+        sink: &mut dyn FnMut(Event),
+    ) -> Result<()> {
+        let (before, depth) = (self.state.clone(), self.history.len());
+        self.dispatch(source, statement, frame, sink)?;
+        if self.history.len() == depth && !before.same_as(&self.state) {
+            if self.history.len() == UNDO_DEPTH {
+                self.history.remove(0);
+            }
+            self.history.push((before, crate::error::brief(statement.lines().next().unwrap_or(""))));
+        }
+        Ok(())
+    }
+
+    /// Runs one statement. If it fails, the session is as it was.
+    fn dispatch(
+        &mut self,
+        source: &Source,
+        statement: &str,
+        frame: &mut Frame,
+        sink: &mut dyn FnMut(Event),
+    ) -> Result<()> {
+        let before = (self.state.clone(), self.history.clone());
+        let mut cx = Context::new(self, source, statement, frame, sink);
+        let result = cx.run(&mut Args::new(source, statement));
+        let outcome = cx.finish();
+        if let Err(error) = result {
+            (self.state, self.history) = before;
+            return Err(error.at(source, statement));
+        }
+        if !frame.saved {
+            sink(Event::Outcome(outcome));
+        }
+        Ok(())
+    }
+}

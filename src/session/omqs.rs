@@ -1,0 +1,317 @@
+//! OMQs as operands: named ones follow their parts, and `*` is resolved at each command.
+
+use std::sync::Arc;
+
+use super::{Context, Saver, Value, Vocabulary};
+use crate::engine::Instance;
+use crate::error::{Error, Result, brief};
+use crate::logic::{Omq, Ontology, Pred, Schema, Ucq};
+use crate::report::{Line, listed};
+use crate::syntax::Args;
+use crate::syntax::ast::{DatabaseExpr, OmqExpr, OmqKind, QueryExpr};
+
+/// One place of a named OMQ.
+enum Part<T> {
+    /// A name, looked up at each use.
+    Follows(String),
+    /// An object that was derived or written out, and how it is shown.
+    Fixed(Arc<T>, String),
+}
+
+impl<T> Part<T> {
+    fn new(name: Option<&str>, value: Arc<T>, label: String) -> Self {
+        name.filter(|&name| name != "none").map_or(Part::Fixed(value, label), |name| Part::Follows(name.to_owned()))
+    }
+
+    fn label(&self) -> &str {
+        let (Part::Follows(label) | Part::Fixed(_, label)) = self;
+        label
+    }
+
+    fn fixed(&self) -> Option<&T> {
+        if let Part::Fixed(value, _) = self { Some(value) } else { None }
+    }
+
+    fn saved(&self, write: impl Fn(&Arc<T>, &str) -> String) -> String {
+        match self {
+            Part::Follows(name) => name.clone(),
+            Part::Fixed(value, label) => write(value, label),
+        }
+    }
+}
+
+/// What `omq Q = (S, O, q)` defines.
+pub struct OmqDefinition {
+    /// `None` for `*`.
+    schema: Option<Part<Schema>>,
+    ontology: Part<Ontology>,
+    query: Part<Ucq>,
+}
+
+impl OmqDefinition {
+    /// The OMQ that follows three names.
+    pub fn following(schema: &str, ontology: &str, query: &str) -> Self {
+        let (schema, ontology, query) = (schema.to_owned(), ontology.to_owned(), query.to_owned());
+        OmqDefinition {
+            schema: Some(Part::Follows(schema)),
+            ontology: Part::Follows(ontology),
+            query: Part::Follows(query),
+        }
+    }
+
+    /// The names that it follows.
+    pub fn follows(&self) -> impl Iterator<Item = &str> {
+        let schema = self.schema.iter().filter(|part| part.fixed().is_none()).map(Part::label);
+        let ontology = self.ontology.fixed().is_none().then(|| self.ontology.label());
+        schema.chain(ontology).chain(self.query.fixed().is_none().then(|| self.query.label()))
+    }
+}
+
+impl Value for OmqDefinition {
+    fn kind(&self) -> &'static str {
+        "OMQ"
+    }
+
+    fn summary(&self) -> String {
+        format!(
+            "({}, {}, {})",
+            self.schema.as_ref().map_or("*", Part::label),
+            self.ontology.label(),
+            self.query.label()
+        )
+    }
+
+    fn vocabulary(&self) -> Vocabulary<'_> {
+        let schema = self.schema.as_ref().and_then(Part::fixed).map(|schema| schema as &dyn Value);
+        let parts = [schema, self.ontology.fixed().map(|o| o as _), self.query.fixed().map(|query| query as _)];
+        parts.into_iter().flatten().fold(Vocabulary::default(), Vocabulary::and)
+    }
+
+    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+        let draft = cx.draft_of(name, self)?;
+        let names = cx.names();
+        cx.out.heading(format!("omq {name} = {}", self.summary()));
+        let preds = draft.schema.as_ref().map(|schema| listed(schema.iter().map(|&pred| names.pred_with_arity(pred))));
+        cx.out.entry("data schema", preds.map_or("*, resolved at each command".into(), Line::logic));
+        cx.out.entry("query", Line::logic(names.ucq(self.query.label(), &draft.query)));
+        draft.ontology.show(self.ontology.label(), cx, args)
+    }
+
+    fn save(&self, name: &str, saver: &Saver) -> String {
+        let schema =
+            self.schema.as_ref().map_or("*".to_owned(), |part| part.saved(|schema, _| saver.names.schema(schema)));
+        let ontology = self.ontology.saved(|ontology, _| saver.ontology_literal(ontology));
+        format!("omq {name} = ({schema}, {ontology}, {})", self.query.saved(|query, name| saver.names.ucq(name, query)))
+    }
+}
+
+/// An OMQ whose `*` is still open.
+pub struct Draft {
+    schema: Option<Arc<Schema>>,
+    ontology: Arc<Ontology>,
+    query: Arc<Ucq>,
+    /// How the schema, the ontology and the query were written.
+    labels: [String; 3],
+    /// A query given alone, which borrows its schema.
+    alone: bool,
+}
+
+impl Draft {
+    pub fn preds(&self) -> impl Iterator<Item = Pred> + '_ {
+        let declared = self.schema.iter().flat_map(|schema| schema.iter());
+        declared.chain(self.ontology.preds()).copied().chain(self.query.atoms().map(|atom| atom.pred))
+    }
+}
+
+/// An OMQ ready for a command.
+#[derive(Clone)]
+pub struct Resolved {
+    pub omq: Omq,
+    /// The triple as the user would write it.
+    pub title: String,
+    pub query_name: String,
+}
+
+fn label(span: &str) -> String {
+    if span.contains('{') && (span.len() > 40 || span.contains('\n')) { "{…}".to_owned() } else { brief(span) }
+}
+
+impl<'a> Context<'a> {
+    /// The definition that `expr` stands for. In a saved session its names need not exist yet.
+    pub fn omq_definition(&mut self, expr: &OmqExpr<'a>) -> Result<Arc<OmqDefinition>> {
+        let (schema, ontology, query) = match &expr.kind {
+            OmqKind::Alone(QueryExpr::Name(name)) if self.names_omq(name) => return self.get(name, "OMQ"),
+            OmqKind::Alone(query) => {
+                if let QueryExpr::Name(name) = query {
+                    let entry = self.entry(name, "OMQ or query")?;
+                    if entry.downcast::<Ucq>().is_none() && entry.value.as_query().is_none() {
+                        return Err(self.wrong_kind(name, &entry, "OMQ or a query"));
+                    }
+                }
+                (None, None, query)
+            }
+            OmqKind::Triple(triple) => (triple.schema.as_ref(), Some(&triple.ontology), &triple.query),
+        };
+        let saved = self.frame.saved;
+        let schema = match schema {
+            None => None,
+            Some(expr) if saved && expr.as_name().is_some() => Some(Part::Follows(expr.span.to_owned())),
+            Some(expr) => Some(Part::new(expr.as_name(), self.schema(expr)?, label(expr.span))),
+        };
+        let ontology = match ontology {
+            None => Part::Fixed(Arc::default(), "none".to_owned()),
+            Some(expr) if saved && expr.as_name().is_some() => {
+                Part::new(expr.as_name(), Arc::default(), label(expr.span))
+            }
+            Some(expr) => Part::new(expr.as_name(), self.ontology(expr)?, label(expr.span)),
+        };
+        let query = match query {
+            QueryExpr::Name(name) if saved => Part::Follows((*name).to_owned()),
+            QueryExpr::Name(_) => Part::Follows(self.query(query)?.0.to_owned()),
+            QueryExpr::Literal(literal) => Part::Fixed(self.query(query)?.1, literal.name.to_owned()),
+        };
+        Ok(Arc::new(OmqDefinition { schema, ontology, query }))
+    }
+
+    fn names_omq(&self, name: &str) -> bool {
+        self.state().get(name).is_some_and(|entry| entry.downcast::<OmqDefinition>().is_some())
+    }
+
+    fn follow<T: Value>(
+        &mut self,
+        span: &str,
+        part: &Part<T>,
+        noun: &str,
+        other: fn(&dyn Value) -> Option<T>,
+    ) -> Result<Arc<T>> {
+        let name = match part {
+            Part::Fixed(value, _) => return Ok(value.clone()),
+            Part::Follows(name) => name,
+        };
+        let found = self
+            .entry(name, noun)
+            .ok()
+            .and_then(|entry| entry.downcast().or_else(|| other(&*entry.value).map(Arc::new)));
+        found.ok_or_else(|| {
+            self.error(span, format!("`{}` names the {noun} `{name}`, which is no longer there", brief(span)))
+        })
+    }
+
+    /// The present parts of a definition that the user called `span`.
+    pub(super) fn draft_of(&mut self, span: &str, omq: &OmqDefinition) -> Result<Draft> {
+        Ok(Draft {
+            schema: omq.schema.as_ref().map(|part| self.follow(span, part, "schema", |_| None)).transpose()?,
+            ontology: self.follow(span, &omq.ontology, "ontology", |_| None)?,
+            query: self.follow(span, &omq.query, "query", |value| value.as_query())?,
+            labels: [omq.schema.as_ref().map_or("*", Part::label), omq.ontology.label(), omq.query.label()]
+                .map(String::from),
+            alone: false,
+        })
+    }
+
+    fn draft(&mut self, expr: &OmqExpr<'a>) -> Result<Draft> {
+        let definition = self.omq_definition(expr)?;
+        let alone = matches!(expr.kind, OmqKind::Alone(_)) && !self.names_omq(expr.span);
+        Ok(Draft { alone, ..self.draft_of(expr.span, &definition)? })
+    }
+
+    fn complete(&mut self, span: &str, draft: Draft, schema: Arc<Schema>, schema_label: &str) -> Result<Resolved> {
+        self.check_arities(span, schema.iter().copied().chain(draft.preds()))?;
+        if draft.alone {
+            let names = self.names();
+            let outside = listed(draft.query.preds().difference(&*schema).map(|&pred| names.pred(pred)));
+            if !outside.is_empty() {
+                let message = format!(
+                    "`{}` uses {outside}, outside the data schema {schema_label} that it borrows",
+                    draft.labels[2]
+                );
+                self.warn(self.error(span, message).hint("with no ontology, nothing makes such an atom true"));
+            }
+        }
+        let [_, ontology, query_name] = draft.labels;
+        let title = format!("({schema_label}, {ontology}, {query_name})");
+        Ok(Resolved { omq: Omq { schema, ontology: draft.ontology, query: draft.query }, title, query_name })
+    }
+
+    /// The only OMQ of a command.
+    pub fn omq(&mut self, expr: &OmqExpr<'a>) -> Result<Resolved> {
+        self.omq_over(expr, &Instance::default())
+    }
+
+    fn omq_over(&mut self, expr: &OmqExpr<'a>, database: &Instance) -> Result<Resolved> {
+        let draft = self.draft(expr)?;
+        let every = || Arc::new(draft.preds().filter(|pred| !pred.is_helper()).chain(database.preds()).collect());
+        let (schema, label) = (draft.schema.clone().unwrap_or_else(every), draft.labels[0].clone());
+        self.complete(expr.span, draft, schema, &label)
+    }
+
+    /// An OMQ and a database over its schema.
+    pub fn omq_on(&mut self, omq: &OmqExpr<'a>, database: &DatabaseExpr<'a>) -> Result<(Resolved, Arc<Instance>)> {
+        self.omq_definition(omq)?;
+        let facts = self.database(database)?;
+        let resolved = self.omq_over(omq, &facts)?;
+        let names = self.names();
+        let stray = listed(
+            facts.preds().filter(|pred| !resolved.omq.schema.contains(pred)).map(|pred| names.pred_with_arity(pred)),
+        );
+        if !stray.is_empty() {
+            let error = self.error(
+                database.span,
+                format!("the database has {stray}, outside the data schema of {}", resolved.title),
+            );
+            return Err(error.hint("add them to the schema, or leave them out: `D only S` keeps the facts over S"));
+        }
+        self.warn_of_constants(&resolved.omq.ontology, &resolved.omq.query, &facts);
+        Ok((resolved, facts))
+    }
+
+    /// Two OMQs under comparison. They come back with one data schema and one answer arity.
+    pub fn omq_pair(&mut self, left: &OmqExpr<'a>, right: &OmqExpr<'a>) -> Result<(Resolved, Resolved)> {
+        let (first, second) = (self.draft(left)?, self.draft(right)?);
+        let (arity, other) = (first.query.arity(), second.query.arity());
+        if arity != other {
+            let (left, right_name) = (label(left.span), label(right.span));
+            return Err(self.error(
+                right.span,
+                format!("the answers of {left} have arity {arity}, but those of {right_name} have arity {other}"),
+            ));
+        }
+        let (schema, schema_label) = match (&first.schema, &second.schema) {
+            (Some(one), Some(other)) if one != other => {
+                return Err(self.schemas_differ(one, other).at(self.source, right.span));
+            }
+            (Some(schema), _) => (schema.clone(), first.labels[0].clone()),
+            (_, Some(schema)) => (schema.clone(), second.labels[0].clone()),
+            _ => (
+                Arc::new(first.preds().chain(second.preds()).filter(|pred| !pred.is_helper()).collect()),
+                "*".to_owned(),
+            ),
+        };
+        let own_label = if second.schema.is_some() { second.labels[0].clone() } else { schema_label.clone() };
+        Ok((
+            self.complete(left.span, first, schema.clone(), &schema_label)?,
+            self.complete(right.span, second, schema, &own_label)?,
+        ))
+    }
+
+    fn schemas_differ(&self, left: &Schema, right: &Schema) -> Error {
+        let names = self.names();
+        let only = |side: &str, one: &Schema, other: &Schema| {
+            let preds = listed(one.difference(other).map(|&pred| names.pred_with_arity(pred)));
+            (!preds.is_empty()).then(|| format!("only the {side} has {preds}"))
+        };
+        let differences: Vec<String> =
+            only("left", left, right).into_iter().chain(only("right", right, left)).collect();
+        Error::new(format!("the data schemas differ: {}", differences.join("; ")))
+            .hint("write `*` on one side to borrow the other's")
+    }
+
+    /// Defines a made OMQ as `name`, with its parts as `name_schema`, `name_rules` and `name_query`.
+    pub fn define_omq(&mut self, name: &str, omq: &Omq) -> Result<()> {
+        let [schema, ontology, query] = ["schema", "rules", "query"].map(|part| format!("{name}_{part}"));
+        self.define(&schema, omq.schema.clone())?;
+        self.define(&ontology, omq.ontology.clone())?;
+        self.define(&query, omq.query.clone())?;
+        self.define(name, Arc::new(OmqDefinition::following(&schema, &ontology, &query)))
+    }
+}

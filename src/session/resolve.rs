@@ -1,0 +1,248 @@
+//! From a command's operands to the schemas, ontologies, databases and queries that they denote.
+
+use std::sync::Arc;
+
+use super::Context;
+use super::omqs::OmqDefinition;
+use crate::engine::Instance;
+use crate::error::{Error, Result, brief};
+use crate::logic::{Map, Ontology, OrderedSet, Pred, Schema, Set, Ucq, VarNames, local_name};
+use crate::syntax::ast::{self, DatabaseExpr, Item, OntologyExpr, Operand, Operation, QueryExpr, SchemaExpr};
+use crate::syntax::quoted;
+
+fn item_span<'a>(item: &Item<'a>) -> &'a str {
+    match item {
+        Item::Number(span) | Item::Constraint(span) => span,
+        Item::Name(pred) => pred.span,
+    }
+}
+
+impl<'a> Context<'a> {
+    pub fn schema(&mut self, expr: &SchemaExpr<'a>) -> Result<Arc<Schema>> {
+        let mut schema = self.schema_operand(&expr.first)?;
+        for operation in &expr.operations {
+            match operation {
+                Operation::Join(other) => Arc::make_mut(&mut schema).extend(self.schema_operand(other)?.iter()),
+                Operation::Without(items) => {
+                    let dropped = self.preds_among(items, &schema)?;
+                    Arc::make_mut(&mut schema).retain(|pred| !dropped.contains(pred));
+                }
+                Operation::Only(other) => {
+                    let other = self.schema_operand(other)?;
+                    Arc::make_mut(&mut schema).retain(|pred| other.contains(pred));
+                }
+            }
+        }
+        if !expr.operations.is_empty() {
+            self.check_arities(expr.span, schema.iter().copied())?;
+        }
+        Ok(schema)
+    }
+
+    fn schema_operand(&mut self, operand: &Operand<'a, Vec<ast::Pred<'a>>>) -> Result<Arc<Schema>> {
+        match operand {
+            Operand::Name(name) => self.get(name, "schema"),
+            Operand::Literal(preds) => Ok(Arc::new(self.checker.schema(preds)?)),
+            Operand::Of(name) => {
+                let entry = self.entry(name, "object")?;
+                let preds = match entry.downcast::<OmqDefinition>() {
+                    Some(omq) => self.draft_of(name, &omq)?.preds().collect(),
+                    None => entry.preds().clone(),
+                };
+                Ok(Arc::new(preds.into_iter().filter(|pred| !pred.is_helper()).collect()))
+            }
+        }
+    }
+
+    /// The predicates of `among` that `written` names, at any arity unless it states one.
+    pub fn preds_matching(&self, written: &ast::Pred<'a>, among: &Schema) -> Result<Vec<Pred>> {
+        let table = self.symbols().read();
+        let fits =
+            |pred: &Pred| pred.is_helper() == written.helper && written.arity.is_none_or(|arity| arity == pred.arity());
+        let named = |spelling: fn(&str) -> &str| -> Vec<Pred> {
+            among.iter().copied().filter(fits).filter(|&pred| spelling(table.name(pred)) == written.name).collect()
+        };
+        let found = Some(named(|name| name)).filter(|exact| !exact.is_empty()).unwrap_or_else(|| named(local_name));
+        let spellings: OrderedSet<String> = found.iter().map(|&pred| format!("<{}>", table.name(pred))).collect();
+        let shown = brief(written.span);
+        match spellings.len() {
+            1 => Ok(found),
+            0 => Err(self
+                .error(written.span, format!("there is no predicate `{shown}` here"))
+                .suggest(&written.name, among.iter().map(|&pred| local_name(table.name(pred))))),
+            _ => Err(self
+                .error(written.span, format!("`{shown}` is ambiguous"))
+                .hint(format!("write {}", Vec::from_iter(spellings).join(" or ")))),
+        }
+    }
+
+    fn preds_among(&self, items: &[Item<'a>], among: &Schema) -> Result<Set<Pred>> {
+        let mut preds = Set::default();
+        for item in items {
+            let Item::Name(pred) = item else { return Err(self.error(item_span(item), "expected a predicate")) };
+            preds.extend(self.preds_matching(pred, among)?);
+        }
+        Ok(preds)
+    }
+
+    pub fn ontology(&mut self, expr: &OntologyExpr<'a>) -> Result<Arc<Ontology>> {
+        let mut ontology = self.ontology_operand(&expr.first)?;
+        for operation in &expr.operations {
+            ontology = Arc::new(match operation {
+                Operation::Join(other) => {
+                    let other = self.ontology_operand(other)?;
+                    self.check_arities(expr.span, ontology.preds().iter().chain(other.preds()).copied())?;
+                    ontology.joined(&other)
+                }
+                Operation::Without(items) => self.without(&ontology, items)?,
+                Operation::Only(_) => return Err(self.error(expr.span, "`only` applies to databases and schemas")),
+            });
+        }
+        Ok(ontology)
+    }
+
+    fn ontology_operand(&mut self, operand: &Operand<'a, Vec<ast::Rule<'a>>>) -> Result<Arc<Ontology>> {
+        match operand {
+            Operand::Name("none") => Ok(Arc::default()),
+            Operand::Name(name) => self.get(name, "ontology"),
+            Operand::Literal(rules) => Ok(Arc::new(self.checker.ontology(rules)?)),
+            Operand::Of(name) => Err(self.error(name, "`of` gives a schema, but an ontology is wanted here")),
+        }
+    }
+
+    fn without(&self, ontology: &Ontology, items: &[Item<'a>]) -> Result<Ontology> {
+        let (mut rules, mut constraints) = (Set::default(), Set::default());
+        let place = |digits: &str, count: usize, noun: &str| match digits.parse() {
+            Ok(number) if (1..=count).contains(&number) => Ok(number - 1),
+            _ => Err(self.error(
+                digits,
+                format!("there is no {noun} {}: the ontology has {count}, counted from 1", brief(digits)),
+            )),
+        };
+        let rule_labels = || ontology.rules().iter().map(|rule| rule.label.as_deref());
+        let constraint_labels = || ontology.constraints().iter().map(|constraint| constraint.label.as_deref());
+        for item in items {
+            match item {
+                Item::Number(digits) => rules.extend([place(digits, ontology.rules().len(), "rule")?]),
+                Item::Constraint(digits) => {
+                    constraints.extend([place(digits, ontology.constraints().len(), "constraint")?])
+                }
+                Item::Name(label) => {
+                    let wanted = Some(&*label.name);
+                    if !rule_labels().chain(constraint_labels()).any(|label| label == wanted) {
+                        let error = self.error(label.span, format!("no rule has the label `{}`", brief(&label.name)));
+                        return Err(error.suggest(&label.name, rule_labels().chain(constraint_labels()).flatten()));
+                    }
+                    rules.extend(rule_labels().enumerate().filter(|&(_, label)| label == wanted).map(|(at, _)| at));
+                    constraints.extend(
+                        constraint_labels().enumerate().filter(|&(_, label)| label == wanted).map(|(at, _)| at),
+                    );
+                }
+            }
+        }
+        Ok(ontology.filtered(|at| !rules.contains(&at), |at| !constraints.contains(&at)))
+    }
+
+    pub fn database(&mut self, expr: &DatabaseExpr<'a>) -> Result<Arc<Instance>> {
+        let mut database = self.database_operand(&expr.first)?;
+        for operation in &expr.operations {
+            database = Arc::new(match operation {
+                Operation::Join(other) => {
+                    let union = database.joined(&*self.database_operand(other)?);
+                    self.check_arities(expr.span, union.preds())?;
+                    union
+                }
+                Operation::Without(items) => {
+                    let dropped = self.preds_among(items, &database.preds().collect())?;
+                    database.restricted(|pred| !dropped.contains(&pred))
+                }
+                Operation::Only(schema) => {
+                    let schema = self.schema_operand(schema)?;
+                    database.restricted(|pred| schema.contains(&pred))
+                }
+            });
+        }
+        Ok(database)
+    }
+
+    fn database_operand(&mut self, operand: &Operand<'a, Vec<ast::Atom<'a>>>) -> Result<Arc<Instance>> {
+        match operand {
+            Operand::Name(name) => {
+                let entry = self.entry(name, "database")?;
+                if !self.state().entries.contains_key(*name) {
+                    self.inherit_reads(&entry);
+                }
+                let database = entry.downcast().or_else(|| entry.value.as_database().map(Arc::new));
+                database.ok_or_else(|| self.wrong_kind(name, &entry, "database"))
+            }
+            Operand::Literal(facts) => Ok(Arc::new(self.checker.database(facts)?)),
+            Operand::Of(name) => Err(self.error(name, "`of` gives a schema, but a database is wanted here")),
+        }
+    }
+
+    /// A query with its name.
+    pub fn query(&mut self, expr: &QueryExpr<'a>) -> Result<(&'a str, Arc<Ucq>)> {
+        match expr {
+            QueryExpr::Literal(query) => Ok((query.name, Arc::new(self.checker.query(query)?))),
+            QueryExpr::Name(name) => {
+                let entry = self.entry(name, "query")?;
+                let query = entry.downcast().or_else(|| entry.value.as_query().map(Arc::new));
+                Ok((name, query.ok_or_else(|| self.wrong_kind(name, &entry, "query"))?))
+            }
+        }
+    }
+
+    /// An ontology and a database that are used together, checked against each other.
+    pub fn knowledge_base(
+        &mut self,
+        ontology: &OntologyExpr<'a>,
+        database: &DatabaseExpr<'a>,
+    ) -> Result<(Arc<Ontology>, Arc<Instance>)> {
+        let (rules, facts) = (self.ontology(ontology)?, self.database(database)?);
+        self.check_arities(database.span, rules.preds().iter().copied().chain(facts.preds()))?;
+        self.warn_of_constants(&rules, &Ucq::new(0, Vec::new()), &facts);
+        Ok((rules, facts))
+    }
+
+    /// Refuses one name at two arities, unless both were written or imported as such.
+    pub fn check_arities(&self, span: &str, preds: impl Iterator<Item = Pred>) -> Result<()> {
+        if self.frame.saved {
+            return Ok(());
+        }
+        let table = self.symbols().read();
+        let mut seen = Map::default();
+        for pred in preds.filter(|&pred| !pred.is_helper()) {
+            let other = *seen.entry(table.name(pred)).or_insert(pred);
+            if other != pred && !(table.is_overloaded(pred) && table.is_overloaded(other)) {
+                let (name, arities) = (brief(local_name(table.name(pred))), (other.arity(), pred.arity()));
+                let message = format!(
+                    "`{name}` has arity {} in one of these objects and arity {} in another",
+                    arities.0, arities.1
+                );
+                return Err(self.error(span, message));
+            }
+        }
+        Ok(())
+    }
+
+    /// Warns of a variable that is spelled like a constant of the database.
+    pub fn warn_of_constants(&mut self, ontology: &Ontology, query: &Ucq, database: &Instance) {
+        let queries = query.disjuncts().iter().chain(ontology.constraints().iter().map(|constraint| &constraint.body));
+        let scopes = queries.map(|cq| cq.names()).chain(ontology.rules().iter().map(|rule| rule.names()));
+        let spellings: OrderedSet<&str> = scopes.flat_map(VarNames::iter).collect();
+        let table = self.symbols().read();
+        let namesakes = |name| table.iris_named(name).chain(table.find_constant(crate::logic::ConstKind::Plain, name));
+        let suspects: Map<_, _> =
+            spellings.iter().flat_map(|&name| namesakes(name).map(move |term| (term, name))).collect();
+        drop(table);
+        let found = if suspects.is_empty() { None } else { database.terms().find_map(|term| suspects.get(&term)) };
+        if let Some(name) = found {
+            let warning =
+                Error::new(format!("`{name}` is a variable here, though the database has a constant `{name}`"));
+            self.warn(warning.hint(format!(
+                "for the constant write {}; `?{name}` is a variable without this warning",
+                quoted(name)
+            )));
+        }
+    }
+}

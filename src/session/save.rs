@@ -1,0 +1,87 @@
+//! Writing a session file that rebuilds a state, and needs no other file.
+
+use std::any::Any;
+use std::fmt::Write;
+use std::sync::Arc;
+
+use super::{Session, Settings, Value};
+use crate::engine::Instance;
+use crate::logic::{Omq, Ontology, Schema, Ucq};
+use crate::syntax::{Names, quoted};
+
+/// The version on the first line of a saved session.
+pub const FORMAT: usize = 1;
+
+/// Writes the operands of a saved statement: by name if an earlier statement defined that very object.
+pub struct Saver {
+    /// Prints IRIs in full.
+    pub names: Names,
+    written: Vec<(Arc<str>, Arc<dyn Value>)>,
+}
+
+impl Saver {
+    /// The name under which `value` has been written.
+    pub fn name_of<T: Any>(&self, value: &Arc<T>) -> Option<String> {
+        let found =
+            self.written.iter().find(|(_, written)| std::ptr::addr_eq(Arc::as_ptr(written), Arc::as_ptr(value)));
+        found.map(|(name, _)| name.to_string())
+    }
+
+    pub fn schema(&self, schema: &Arc<Schema>) -> String {
+        self.name_of(schema).unwrap_or_else(|| self.names.schema(schema))
+    }
+
+    pub fn ontology(&self, ontology: &Arc<Ontology>) -> String {
+        self.name_of(ontology).unwrap_or_else(|| self.ontology_literal(ontology))
+    }
+
+    pub fn ontology_literal(&self, ontology: &Ontology) -> String {
+        if ontology.is_empty() { "none".to_owned() } else { self.names.ontology(ontology) }
+    }
+
+    pub fn database(&self, database: &Arc<Instance>) -> String {
+        self.name_of(database).unwrap_or_else(|| self.names.database(database))
+    }
+
+    pub fn query(&self, name: &str, query: &Arc<Ucq>) -> String {
+        self.name_of(query).unwrap_or_else(|| format!("{{ {} }}", self.names.ucq(name, query)))
+    }
+
+    /// A triple, whose query is called `query_name` if it has to be written out.
+    pub fn omq(&self, query_name: &str, omq: &Omq) -> String {
+        format!(
+            "({}, {}, {})",
+            self.schema(&omq.schema),
+            self.ontology(&omq.ontology),
+            self.query(query_name, &omq.query)
+        )
+    }
+}
+
+impl Session {
+    /// The text that `save` writes.
+    pub(crate) fn saved_text(&self) -> String {
+        let state = &self.state;
+        let mut text = format!("format {FORMAT}  # a saved omq session\n");
+        let mut saver = Saver { names: Names::exact(&self.symbols), written: Vec::new() };
+        for (name, entry) in &state.entries {
+            let _ = writeln!(text, "{}", entry.value.save(name, &saver));
+            saver.written.push((name.clone(), entry.value.clone()));
+        }
+        for (name, entry) in &state.entries {
+            let Some(origin) = &entry.origin else { continue };
+            let changed = state.changed_sources(entry);
+            let source = |(name, _): &(String, u64)| {
+                format!("{name}{}", if changed.contains(&&**name) { " changed" } else { "" })
+            };
+            let sources: Vec<String> = origin.sources.iter().map(source).collect();
+            let _ = writeln!(text, "origin {name} {} from {}", quoted(&origin.text), sources.join(", "));
+        }
+        for (name, _) in Settings::NAMES {
+            if state.settings.get(name) != Settings::default().get(name) {
+                let _ = writeln!(text, "set {name} {}", state.settings.get(name));
+            }
+        }
+        text
+    }
+}

@@ -1,0 +1,140 @@
+//! The objects of a session at one moment. A state is never changed once it is shared, so `undo` copies no facts.
+
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
+
+use super::{Context, Saver, Settings};
+use crate::engine::Instance;
+use crate::error::Result;
+use crate::logic::{OrderedMap, Pred, Schema, Set, Term, Ucq};
+use crate::syntax::{Args, Scope};
+
+/// The symbols that an object uses.
+#[derive(Default)]
+pub struct Vocabulary<'a> {
+    pub preds: Vec<Box<dyn Iterator<Item = Pred> + 'a>>,
+    pub terms: Vec<Box<dyn Iterator<Item = Term> + 'a>>,
+}
+
+impl<'a> Vocabulary<'a> {
+    pub fn new(preds: impl Iterator<Item = Pred> + 'a, terms: impl Iterator<Item = Term> + 'a) -> Self {
+        Vocabulary { preds: vec![Box::new(preds)], terms: vec![Box::new(terms)] }
+    }
+
+    /// This vocabulary with that of another object.
+    pub fn and(mut self, other: &'a dyn Value) -> Self {
+        let other = other.vocabulary();
+        self.preds.extend(other.preds);
+        self.terms.extend(other.terms);
+        self
+    }
+}
+
+/// Anything that can have a name in a session.
+pub trait Value: Any + Send + Sync {
+    /// The noun for this kind of object.
+    fn kind(&self) -> &'static str;
+
+    /// A few words on its size, for `list`.
+    fn summary(&self) -> String;
+
+    fn vocabulary(&self) -> Vocabulary<'_>;
+
+    /// Reports the object for `show NAME`, reading any options that follow from `args`.
+    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()>;
+
+    /// The statements that rebuild the object.
+    fn save(&self, name: &str, saver: &Saver) -> String;
+
+    /// The facts that it stands for where a database is wanted.
+    fn as_database(&self) -> Option<Instance> {
+        None
+    }
+
+    /// The UCQ that it stands for where a query is wanted.
+    fn as_query(&self) -> Option<Ucq> {
+        None
+    }
+}
+
+/// What a derived object was made from.
+#[derive(Clone, Debug)]
+pub struct Origin {
+    /// The statement, as typed.
+    pub text: String,
+    /// The names that it read, each with the stamp that it had then.
+    pub sources: Vec<(String, u64)>,
+}
+
+pub struct Entry {
+    pub value: Arc<dyn Value>,
+    pub origin: Option<Origin>,
+    /// Differs between any two definitions in a state's history, and is never 0.
+    pub stamp: u64,
+    preds: OnceLock<Schema>,
+    constants: OnceLock<Set<Term>>,
+}
+
+impl Entry {
+    pub fn new(value: Arc<dyn Value>, origin: Option<Origin>, stamp: u64) -> Arc<Entry> {
+        Arc::new(Entry { value, origin, stamp, preds: OnceLock::new(), constants: OnceLock::new() })
+    }
+
+    pub fn downcast<T: Value>(&self) -> Option<Arc<T>> {
+        (self.value.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()
+    }
+
+    pub fn preds(&self) -> &Schema {
+        self.preds.get_or_init(|| self.value.vocabulary().preds.into_iter().flatten().collect())
+    }
+
+    pub fn constants(&self) -> &Set<Term> {
+        self.constants
+            .get_or_init(|| self.value.vocabulary().terms.into_iter().flatten().filter(|t| t.is_const()).collect())
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct State {
+    /// In order of definition.
+    pub entries: OrderedMap<Arc<str>, Arc<Entry>>,
+    /// The database of the latest "no", which `witness` names unless the user has taken that name.
+    pub witness: Option<Arc<Entry>>,
+    pub settings: Settings,
+    stamps: u64,
+}
+
+impl State {
+    pub fn get(&self, name: &str) -> Option<&Arc<Entry>> {
+        self.entries.get(name).or(self.witness.as_ref().filter(|_| name == "witness"))
+    }
+
+    pub fn next_stamp(&mut self) -> u64 {
+        self.stamps += 1;
+        self.stamps
+    }
+
+    /// The sources of an object that have been redefined or dropped since it was made.
+    pub fn changed_sources<'e>(&self, entry: &'e Entry) -> Vec<&'e str> {
+        let sources = entry.origin.iter().flat_map(|origin| &origin.sources);
+        let changed = sources.filter(|(name, stamp)| self.get(name).is_none_or(|now| now.stamp != *stamp));
+        changed.map(|(name, _)| name.as_str()).collect()
+    }
+
+    /// Whether there is nothing between the two states for `undo` to take back.
+    pub fn same_as(&self, other: &State) -> bool {
+        self.settings == other.settings
+            && self.entries.len() == other.entries.len()
+            && self.entries.values().zip(other.entries.values()).all(|(a, b)| Arc::ptr_eq(a, b))
+    }
+}
+
+impl Scope for State {
+    fn has_pred(&self, pred: Pred) -> bool {
+        self.entries.values().any(|entry| entry.preds().contains(&pred))
+    }
+
+    fn has_constant(&self, constant: Term) -> bool {
+        self.entries.values().any(|entry| entry.constants().contains(&constant))
+    }
+}

@@ -1,0 +1,184 @@
+//! A cursor over one statement, from which a command reads its operands.
+
+use std::borrow::Cow;
+
+use nom::Parser;
+
+use super::ast::{Atom, DatabaseExpr, OmqExpr, OntologyExpr, Pred, Query, QueryExpr, SchemaExpr, Term};
+use super::grammar;
+use super::operand::{self, Position};
+use super::token::{self, Fault, Parsed, blank, required};
+use crate::error::{Error, Result, Source};
+
+/// The unread part of a statement. Every `&str` that it returns is a span of the source.
+#[derive(Clone)]
+pub struct Args<'a> {
+    source: &'a Source,
+    rest: &'a str,
+}
+
+impl<'a> Args<'a> {
+    pub fn new(source: &'a Source, statement: &'a str) -> Self {
+        Args { source, rest: statement }
+    }
+
+    /// Runs a parser that must apply; `what` names it in the error.
+    pub fn parse<T>(&mut self, what: &'static str, parser: impl FnMut(&'a str) -> Parsed<'a, T>) -> Result<T> {
+        let (rest, value) = required(what, parser)(self.rest).map_err(|e| token::fault(e).into_error(self.source))?;
+        self.rest = rest;
+        Ok(value)
+    }
+
+    fn attempt<T>(&mut self, mut parser: impl Parser<&'a str, Output = T, Error = Fault<'a>>) -> Option<T> {
+        let (rest, value) = parser.parse(self.rest).ok()?;
+        self.rest = rest;
+        Some(value)
+    }
+
+    /// What is still unread, from its first token.
+    pub fn rest(&self) -> &'a str {
+        blank(self.rest)
+    }
+
+    /// Reads all that is left.
+    pub fn take_rest(&mut self) -> &'a str {
+        let (rest, end) = self.rest().split_at(self.rest().len());
+        self.rest = end;
+        rest
+    }
+
+    /// The error "expected `what`" at the next token.
+    pub fn expected(&self, what: &'static str) -> Error {
+        Fault { at: self.rest(), expected: what, cause: None }.into_error(self.source)
+    }
+
+    /// Whether the statement is over. It may end in a dot.
+    pub fn at_end(&self) -> bool {
+        blank(self.rest().strip_prefix('.').unwrap_or(self.rest())).is_empty()
+    }
+
+    /// Refuses anything further. A command calls this before it starts to work.
+    pub fn end(&self) -> Result<()> {
+        if self.at_end() { Ok(()) } else { Err(self.expected("the end of the statement")) }
+    }
+
+    /// Reads `word` if it is next.
+    pub fn keyword(&mut self, word: &'static str) -> bool {
+        self.attempt(token::keyword(word)).is_some()
+    }
+
+    /// Reads one of `words` if it is next.
+    pub fn choice(&mut self, words: &[&'static str]) -> Option<&'static str> {
+        words.iter().copied().find(|word| self.keyword(word))
+    }
+
+    /// Reads any of `words`, in any order, and says which were there.
+    pub fn flags<const N: usize>(&mut self, words: [&'static str; N]) -> [bool; N] {
+        let mut found = [false; N];
+        while let Some(at) = words.iter().position(|word| self.keyword(word)) {
+            found[at] = true;
+        }
+        found
+    }
+
+    /// Reads `sign` if it is next.
+    pub fn sign(&mut self, sign: &str) -> bool {
+        self.rest().strip_prefix(sign).map(|rest| self.rest = rest).is_some()
+    }
+
+    /// Reads a sign or a word that must be next. It is given in backticks, as the error shows it.
+    pub fn require(&mut self, shown: &'static str) -> Result<()> {
+        let text = shown.trim_matches('`');
+        let found = if token::is_identifier(text) { self.keyword(text) } else { self.sign(text) };
+        if found { Ok(()) } else { Err(self.expected(shown)) }
+    }
+
+    pub fn name(&mut self, what: &'static str) -> Result<&'a str> {
+        self.parse(what, token::identifier)
+    }
+
+    /// The next token if it is a name, left unread.
+    pub fn peek_name(&self) -> Option<&'a str> {
+        token::identifier(self.rest).ok().map(|(_, name)| name)
+    }
+
+    /// Reads `NAME =`.
+    pub fn definition(&mut self) -> Result<&'a str> {
+        let name = self.name("a name")?;
+        self.require("`=`")?;
+        Ok(name)
+    }
+
+    /// Reads `as NAME` if it is next.
+    pub fn alias(&mut self) -> Result<Option<&'a str>> {
+        if self.keyword("as") { self.name("a name").map(Some) } else { Ok(None) }
+    }
+
+    /// Reads a whole number if one is next. One too large to hold counts as the largest.
+    pub fn optional_count(&mut self) -> Option<usize> {
+        self.attempt(token::digits).map(|digits| digits.parse().unwrap_or(usize::MAX))
+    }
+
+    pub fn count(&mut self, what: &'static str) -> Result<usize> {
+        self.optional_count().ok_or_else(|| self.expected(what))
+    }
+
+    /// A quoted string: its span and its text.
+    pub fn string(&mut self, what: &'static str) -> Result<(&'a str, Cow<'a, str>)> {
+        let start = self.rest();
+        let text = self.parse(what, token::string)?;
+        Ok((token::consumed(start, self.rest), text))
+    }
+
+    pub fn term(&mut self) -> Result<Term<'a>> {
+        self.parse("a constant", grammar::term)
+    }
+
+    /// `(a, b)`, or one term alone.
+    pub fn tuple(&mut self) -> Result<Vec<Term<'a>>> {
+        if self.rest().starts_with('(') { self.parse("a tuple", grammar::arguments) } else { Ok(vec![self.term()?]) }
+    }
+
+    pub fn pred(&mut self) -> Result<Pred<'a>> {
+        self.parse("a predicate", grammar::pred)
+    }
+
+    pub fn atom(&mut self) -> Result<Atom<'a>> {
+        self.parse("an atom", grammar::atom)
+    }
+
+    /// `q(x) :- ...`.
+    pub fn query_definition(&mut self) -> Result<Query<'a>> {
+        self.parse("a query", grammar::query)
+    }
+
+    pub fn query(&mut self) -> Result<QueryExpr<'a>> {
+        self.parse("a query", operand::query_operand)
+    }
+
+    pub fn schema(&mut self) -> Result<SchemaExpr<'a>> {
+        self.parse("a schema", |rest| operand::schema(rest, Position::Alone))
+    }
+
+    pub fn ontology(&mut self) -> Result<OntologyExpr<'a>> {
+        self.parse("an ontology", |rest| operand::ontology(rest, Position::Alone))
+    }
+
+    pub fn database(&mut self) -> Result<DatabaseExpr<'a>> {
+        self.parse("a database", operand::database)
+    }
+
+    pub fn omq(&mut self) -> Result<OmqExpr<'a>> {
+        self.parse("an OMQ", operand::omq)
+    }
+
+    /// `(O, D)`.
+    pub fn ontology_and_database(&mut self) -> Result<(OntologyExpr<'a>, DatabaseExpr<'a>)> {
+        self.require("`(`")?;
+        let ontology = self.parse("an ontology", |rest| operand::ontology(rest, Position::BeforeLast))?;
+        self.require("`,`")?;
+        let database = self.database()?;
+        self.require("`)`")?;
+        Ok((ontology, database))
+    }
+}

@@ -1,0 +1,137 @@
+//! The syntax tree. A span is the slice of the source that a node was read from.
+
+use std::borrow::Cow;
+
+use crate::logic::ConstKind;
+
+#[derive(Clone, Debug)]
+pub enum TermKind<'a> {
+    /// A bare identifier: a variable in rules and queries, a constant in facts.
+    Bare,
+    /// `?x`.
+    Variable,
+    /// `_:1`.
+    Null,
+    Constant(ConstKind, Cow<'a, str>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Term<'a> {
+    pub span: &'a str,
+    pub kind: TermKind<'a>,
+}
+
+/// `P`, `<iri>` or `$helper`, perhaps with `/arity`.
+#[derive(Clone, Debug)]
+pub struct Pred<'a> {
+    pub span: &'a str,
+    pub name: Cow<'a, str>,
+    pub helper: bool,
+    pub arity: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Atom<'a> {
+    pub span: &'a str,
+    pub pred: Pred<'a>,
+    pub args: Vec<Term<'a>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule<'a> {
+    pub span: &'a str,
+    pub label: Option<Cow<'a, str>>,
+    pub body: Vec<Atom<'a>>,
+    pub exists: Option<Vec<Term<'a>>>,
+    /// `None` for `false`.
+    pub head: Option<Vec<Atom<'a>>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Disjunct<'a> {
+    pub head: Vec<Term<'a>>,
+    pub span: &'a str,
+    /// `None` for `false`.
+    pub body: Option<Vec<Atom<'a>>>,
+}
+
+/// At least one disjunct.
+#[derive(Clone, Debug)]
+pub struct Query<'a> {
+    pub name: &'a str,
+    pub disjuncts: Vec<Disjunct<'a>>,
+}
+
+/// What follows `without`: a rule's number or label, a constraint's number, or a predicate.
+#[derive(Clone, Debug)]
+pub enum Item<'a> {
+    Number(&'a str),
+    Constraint(&'a str),
+    Name(Pred<'a>),
+}
+
+/// An object given by name, or written out.
+#[derive(Clone, Debug)]
+pub enum Operand<'a, Literal> {
+    Name(&'a str),
+    Literal(Literal),
+    /// `of X`: the predicates of an object.
+    Of(&'a str),
+}
+
+#[derive(Clone, Debug)]
+pub enum Operation<'a, Literal> {
+    Join(Operand<'a, Literal>),
+    Without(Vec<Item<'a>>),
+    /// `only S`: the facts over a schema.
+    Only(Operand<'a, Vec<Pred<'a>>>),
+}
+
+/// An operand with operations, applied left to right.
+#[derive(Clone, Debug)]
+pub struct Expr<'a, Literal> {
+    pub span: &'a str,
+    pub first: Operand<'a, Literal>,
+    pub operations: Vec<Operation<'a, Literal>>,
+}
+
+impl<'a, Literal> Expr<'a, Literal> {
+    /// The name, if that is all there is.
+    pub fn as_name(&self) -> Option<&'a str> {
+        match self.first {
+            Operand::Name(name) if self.operations.is_empty() => Some(name),
+            _ => None,
+        }
+    }
+}
+
+pub type SchemaExpr<'a> = Expr<'a, Vec<Pred<'a>>>;
+pub type OntologyExpr<'a> = Expr<'a, Vec<Rule<'a>>>;
+pub type DatabaseExpr<'a> = Expr<'a, Vec<Atom<'a>>>;
+
+#[derive(Clone, Debug)]
+pub enum QueryExpr<'a> {
+    Name(&'a str),
+    Literal(Query<'a>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Triple<'a> {
+    /// `None` for `*`.
+    pub schema: Option<SchemaExpr<'a>>,
+    pub ontology: OntologyExpr<'a>,
+    pub query: QueryExpr<'a>,
+}
+
+#[derive(Clone, Debug)]
+pub enum OmqKind<'a> {
+    /// The name of an OMQ or of a query, or a query written out.
+    Alone(QueryExpr<'a>),
+    Triple(Box<Triple<'a>>),
+}
+
+#[derive(Clone, Debug)]
+pub struct OmqExpr<'a> {
+    pub span: &'a str,
+    pub kind: OmqKind<'a>,
+}

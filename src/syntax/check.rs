@@ -1,0 +1,280 @@
+//! From the syntax tree to checked objects: names are resolved, and arities and variables checked.
+
+use super::ast::{self, TermKind};
+use super::{Names, quoted};
+use crate::engine::Instance;
+use crate::error::{Error, Result, Source, brief};
+use crate::logic::{
+    Atom, ConstKind, Constraint, Cq, Map, Ontology, OrderedMap, Pred, Rule, Schema, Set, Term, Tgd, Ucq, VarNames,
+};
+
+/// The most arguments that a typed atom may have.
+const MAX_ARITY: usize = 10_000;
+/// A null with a larger number is renumbered, which leaves the chase room for its own.
+const MAX_NULL: usize = 1 << 29;
+
+/// The variables of one rule or CQ: each name with its first spelling.
+type Variables<'a> = OrderedMap<(&'a str, usize), &'a str>;
+
+fn var_names(variables: &Variables<'_>) -> VarNames {
+    VarNames::new(variables.values().map(|&spelling| if spelling == "_" { "" } else { spelling }))
+}
+
+/// Checks the objects written out in one statement.
+pub struct Checker<'a> {
+    source: &'a Source,
+    names: Names,
+    /// The predicate behind each spelling, for atoms that do not state their arity.
+    preds: Map<(String, bool), (Pred, &'a str)>,
+    upper: Option<&'a str>,
+    lower: Option<&'a str>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(source: &'a Source, names: Names) -> Self {
+        Checker { source, names, preds: Map::default(), upper: None, lower: None }
+    }
+
+    /// The warning for variables in both cases: one of them is likely meant as a constant.
+    pub fn mixed_case(&self) -> Option<Error> {
+        let (upper, lower) = (brief(self.upper?), self.lower?);
+        let shown = brief(lower);
+        let warning =
+            self.source.error(lower, format!("`{upper}` and `{shown}` are both variables, whatever their case"));
+        Some(
+            warning.hint(format!(
+                "for the constant write {}; `?{shown}` is a variable without this warning",
+                quoted(&shown)
+            )),
+        )
+    }
+
+    fn resolve(&self, pred: &ast::Pred<'a>, arity: usize) -> Result<Pred> {
+        let error = |message: String| self.source.error(pred.span, message);
+        let name = brief(pred.span);
+        if arity > MAX_ARITY {
+            return Err(error(format!("`{name}` has more than {MAX_ARITY} arguments, which is the limit")));
+        }
+        let iris = if pred.helper { Vec::new() } else { self.names.iri_preds(&pred.name, arity) };
+        let symbols = self.names.symbols();
+        match iris[..] {
+            [iri] => return Ok(iri),
+            [] => {}
+            _ => {
+                let choices: Vec<String> = iris.iter().map(|&iri| format!("<{}>", symbols.name(iri))).collect();
+                return Err(error(format!("`{name}` is ambiguous")).hint(format!("write {}", choices.join(" or "))));
+            }
+        }
+        let others = if pred.helper { Vec::new() } else { self.names.preds_called(&pred.name) };
+        if let Some(other) = others.first()
+            && others.iter().all(|&other| symbols.name(other) != pred.name)
+        {
+            return Err(error(format!(
+                "`{name}` has arity {arity} here, but the imported one has arity {}",
+                other.arity()
+            )));
+        }
+        Ok(symbols.write().pred(&pred.name, arity, pred.helper))
+    }
+
+    /// The predicate of an atom with `arity` arguments.
+    pub fn pred(&mut self, pred: &ast::Pred<'a>, arity: usize) -> Result<Pred> {
+        let name = || brief(pred.span);
+        if let Some(stated) = pred.arity {
+            if stated != arity {
+                let message = format!("`{}/{stated}` takes {stated} arguments, not {arity}", name());
+                return Err(self.source.error(pred.span, message));
+            }
+            let resolved = self.resolve(pred, arity)?;
+            self.names.symbols().write().overload(resolved);
+            return Ok(resolved);
+        }
+        self.unique_pred(pred, arity)
+    }
+
+    fn unique_pred(&mut self, pred: &ast::Pred<'a>, arity: usize) -> Result<Pred> {
+        let key = (pred.name.to_string(), pred.helper);
+        match self.preds.get(&key) {
+            Some(&(known, _)) if known.arity() == arity => Ok(known),
+            Some(&(known, first)) => {
+                let (name, other) = (brief(pred.span), known.arity());
+                let line = self.source.text[..self.source.offset(first)].matches('\n').count() + 1;
+                let message = format!("`{name}` has arity {arity} here, but arity {other} on line {line}");
+                let hint = format!("if they are two predicates, write `{name}/{other}(…)` and `{name}/{arity}(…)`");
+                Err(self.source.error(pred.span, message).hint(hint))
+            }
+            None => {
+                let resolved = self.resolve(pred, arity)?;
+                self.preds.insert(key, (resolved, pred.span));
+                Ok(resolved)
+            }
+        }
+    }
+
+    fn constant(&self, span: &str, kind: ConstKind, text: &str) -> Result<Term> {
+        let iris = if kind == ConstKind::Plain { self.names.iri_constants(text) } else { Vec::new() };
+        match iris[..] {
+            [] => Ok(self.names.symbols().write().constant(kind, text)),
+            [iri] => Ok(iri),
+            _ => {
+                let choices: Vec<String> = iris.iter().take(5).map(|&iri| self.names.term(iri)).collect();
+                let error = self.source.error(span, format!("`{}` is ambiguous", brief(span)));
+                Err(error.hint(format!("write {}", choices.join(" or "))))
+            }
+        }
+    }
+
+    /// A term of a fact or an answer. A null is written with its number.
+    pub fn ground_term(&self, term: &ast::Term<'a>) -> Result<Term> {
+        match &term.kind {
+            TermKind::Bare => self.constant(term.span, ConstKind::Plain, term.span),
+            TermKind::Constant(kind, text) => self.constant(term.span, *kind, text),
+            TermKind::Null => {
+                numbered_null(term).ok_or_else(|| self.source.error(term.span, "expected a null's number"))
+            }
+            TermKind::Variable => {
+                let error = self.source.error(term.span, "a fact cannot hold a variable");
+                Err(error.hint("an unknown value is a null, such as `_:1`"))
+            }
+        }
+    }
+
+    pub fn fact(&mut self, atom: &ast::Atom<'a>) -> Result<Atom> {
+        let args = atom.args.iter().map(|term| self.ground_term(term)).collect::<Result<_>>()?;
+        Ok(Atom { pred: self.pred(&atom.pred, atom.args.len())?, args })
+    }
+
+    pub fn database(&mut self, facts: &[ast::Atom<'a>]) -> Result<Instance> {
+        let numbered = facts.iter().flat_map(|fact| &fact.args).filter_map(numbered_null);
+        let first_free = numbered.max().map_or(1, |null| null.index() + 1);
+        let mut named = Map::default();
+        let mut database = Instance::default();
+        for fact in facts {
+            let args = fact.args.iter().map(|term| match term.kind {
+                TermKind::Null if numbered_null(term).is_none() => {
+                    let next = Term::null(first_free + named.len());
+                    Ok(*named.entry(term.span).or_insert(next))
+                }
+                _ => self.ground_term(term),
+            });
+            let args = args.collect::<Result<_>>()?;
+            database.insert(&Atom { pred: self.pred(&fact.pred, fact.args.len())?, args });
+        }
+        Ok(database)
+    }
+
+    /// A predicate without its arity must be one that the session knows.
+    pub fn schema(&mut self, preds: &[ast::Pred<'a>]) -> Result<Schema> {
+        let check = |pred: &ast::Pred<'a>| match (pred.arity, &self.names.preds_called(&pred.name)[..]) {
+            (Some(arity), _) => match self.resolve(pred, arity)? {
+                resolved if self.names.symbols().read().is_overloaded(resolved) => Ok(resolved),
+                _ => self.unique_pred(pred, arity),
+            },
+            (None, &[known]) if !pred.helper => Ok(known),
+            _ => Err(self.source.error(pred.span, format!("`{0}` needs its arity, as in `{0}/2`", brief(pred.span)))),
+        };
+        preds.iter().map(check).collect()
+    }
+
+    fn term(&mut self, term: &ast::Term<'a>, variables: &mut Variables<'a>) -> Result<Term> {
+        let span = term.span;
+        match &term.kind {
+            TermKind::Constant(kind, text) => return self.constant(span, *kind, text),
+            TermKind::Null => return Err(self.source.error(span, "a null cannot stand in a rule or a query")),
+            TermKind::Bare if span.starts_with(char::is_uppercase) => drop(self.upper.get_or_insert(span)),
+            TermKind::Bare if span.starts_with(char::is_lowercase) => drop(self.lower.get_or_insert(span)),
+            TermKind::Bare | TermKind::Variable => {}
+        }
+        // Each `_` is a variable of its own.
+        let key = (span.trim_start_matches('?'), if span == "_" { variables.len() + 1 } else { 0 });
+        let entry = variables.entry(key);
+        let var = Term::var(entry.index());
+        entry.or_insert(span);
+        Ok(var)
+    }
+
+    fn atoms(&mut self, atoms: &[ast::Atom<'a>], variables: &mut Variables<'a>) -> Result<Vec<Atom>> {
+        let check = |atom: &ast::Atom<'a>| {
+            let args = atom.args.iter().map(|term| self.term(term, variables)).collect::<Result<_>>()?;
+            Ok(Atom { pred: self.pred(&atom.pred, atom.args.len())?, args })
+        };
+        atoms.iter().map(check).collect()
+    }
+
+    pub fn ontology(&mut self, written: &[ast::Rule<'a>]) -> Result<Ontology> {
+        let (mut rules, mut constraints) = (Vec::new(), Vec::new());
+        for rule in written {
+            let mut variables = Variables::default();
+            let body = self.atoms(&rule.body, &mut variables)?;
+            let universal = variables.len();
+            let head = rule.head.as_ref().map(|head| self.atoms(head, &mut variables)).transpose()?;
+            if let Some(listed) = &rule.exists {
+                self.check_exists(listed, &variables, universal)?;
+            }
+            let (label, names) = (rule.label.as_deref().map(Into::into), var_names(&variables));
+            match head {
+                Some(head) => rules.push(Rule { label, ..Rule::new(Tgd::named(body, head, &names)) }),
+                None => constraints.push(Constraint { label, body: Cq::named([], body, &names) }),
+            }
+        }
+        Ok(Ontology::new(rules, constraints))
+    }
+
+    /// `exists` must list exactly the head's variables that are not in the body.
+    fn check_exists(&self, listed: &[ast::Term<'a>], variables: &Variables<'a>, universal: usize) -> Result<()> {
+        let mut seen = Set::default();
+        for term in listed {
+            let fault = match variables.get_index_of(&(term.span.trim_start_matches('?'), 0)) {
+                None => "is not in the head",
+                Some(var) if var < universal => "is in the body, so it is not existential",
+                Some(var) if !seen.insert(var) => "is listed twice",
+                Some(_) => continue,
+            };
+            return Err(self.source.error(term.span, format!("`{}` {fault}", brief(term.span))));
+        }
+        match (universal..variables.len()).find(|var| !seen.contains(var)).map(|var| variables[var]) {
+            None => Ok(()),
+            Some(span) => {
+                let name = brief(span);
+                let error =
+                    self.source.error(span, format!("`{name}` is neither in the body nor listed after `exists`"));
+                Err(error.hint(format!("list it, or write {} for the constant", quoted(&name))))
+            }
+        }
+    }
+
+    pub fn query(&mut self, query: &ast::Query<'a>) -> Result<Ucq> {
+        let arity = query.disjuncts[0].head.len();
+        if arity > MAX_ARITY {
+            return Err(self.source.error(query.name, format!("a query has at most {MAX_ARITY} answer places")));
+        }
+        let mut disjuncts = Vec::new();
+        for disjunct in &query.disjuncts {
+            if disjunct.head.len() != arity {
+                let message =
+                    format!("this disjunct has {} answer places, but the first has {arity}", disjunct.head.len());
+                return Err(self.source.error(disjunct.span, message));
+            }
+            let Some(body) = &disjunct.body else { continue };
+            let mut variables = Variables::default();
+            let body = self.atoms(body, &mut variables)?;
+            let bound = variables.len();
+            let mut head = Vec::new();
+            for term in &disjunct.head {
+                head.push(self.term(term, &mut variables)?);
+                if variables.len() > bound {
+                    let message =
+                        format!("the answer variable `{}` is not in `{}`", brief(term.span), brief(disjunct.span));
+                    return Err(self.source.error(term.span, message).suggest(term.span, variables.values()));
+                }
+            }
+            disjuncts.push(Cq::named(head, body, &var_names(&variables)));
+        }
+        Ok(Ucq::new(arity, disjuncts))
+    }
+}
+
+fn numbered_null(term: &ast::Term<'_>) -> Option<Term> {
+    let digits = term.span.strip_prefix("_:").filter(|digits| *digits == "0" || !digits.starts_with('0'))?;
+    digits.parse().ok().filter(|&number| number < MAX_NULL).map(Term::null)
+}

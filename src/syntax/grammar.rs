@@ -1,0 +1,214 @@
+//! The grammar of terms, atoms, rules, queries and `{ }` blocks. It has no recursion, so nesting costs no stack.
+
+use nom::Parser;
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_while1};
+use nom::character::complete::{char, digit1};
+use nom::combinator::{consumed as with_span, not, opt, recognize};
+use nom::multi::separated_list1;
+use nom::sequence::{preceded, terminated};
+
+use super::ast::{Atom, Disjunct, Pred, Query, Rule, Term, TermKind};
+use super::token::{
+    Parsed, blank, consumed, identifier, iri, is_word_char, keyword, label, mismatch, number, refuse, required, sign,
+    string,
+};
+use crate::logic::{ConstKind, local_name};
+
+const AND: &[&str] = &[",", "∧", "&"];
+const OR: &[&str] = &["|", "∨"];
+const ARROW: &[&str] = &["->", "→", "⟶"];
+const IF: &[&str] = &[":-", "←"];
+
+pub fn term(input: &str) -> Parsed<'_, Term<'_>> {
+    let null = (tag("_:"), take_while1(is_word_char)).map(|_| TermKind::Null);
+    let variable = (char('?'), take_while1(is_word_char)).map(|_| TermKind::Variable);
+    let number = number.map(|text| TermKind::Constant(ConstKind::Plain, text.into()));
+    let iri = iri.map(|text| {
+        TermKind::Constant(if local_name(&text) == text { ConstKind::Plain } else { ConstKind::Iri }, text)
+    });
+    let input = blank(input);
+    let (rest, (span, kind)) =
+        with_span(alt((null, identifier.map(|_| TermKind::Bare), variable, number, literal, iri))).parse(input)?;
+    if rest.starts_with(is_word_char) {
+        return refuse(input, "a constant that is neither a number nor an identifier needs double quotes");
+    }
+    Ok((rest, Term { span, kind }))
+}
+
+/// `"text"`, `"text"@language` or `"text"^^<datatype>`.
+fn literal(input: &str) -> Parsed<'_, TermKind<'_>> {
+    let (rest, text) = string(input)?;
+    let language = preceded(char('@'), take_while1(|c: char| c.is_ascii_alphanumeric() || c == '-'));
+    let (rest, suffix) = opt(alt((
+        language.map(|language: &str| (ConstKind::Tagged, format!("{text}@{}", language.to_ascii_lowercase()))),
+        preceded(tag("^^"), required("a datatype in `< >`", iri))
+            .map(|iri| (ConstKind::Typed, format!("{text}^^{iri}"))),
+    )))
+    .parse(rest)?;
+    Ok((
+        rest,
+        suffix.map_or(TermKind::Constant(ConstKind::Plain, text), |(kind, text)| TermKind::Constant(kind, text.into())),
+    ))
+}
+
+pub fn pred(input: &str) -> Parsed<'_, Pred<'_>> {
+    let name = alt((identifier.map(Into::into), iri));
+    let (rest, (span, (helper, name))) = with_span((opt(char('$')), name)).parse(blank(input))?;
+    let (rest, arity) =
+        opt(preceded(sign(&["/"]), required("an arity", preceded(|i| Ok((blank(i), ())), digit1)))).parse(rest)?;
+    let arity = arity.map(|digits: &str| digits.parse().unwrap_or(usize::MAX));
+    Ok((rest, Pred { span, name, helper: helper.is_some(), arity }))
+}
+
+/// `(t, ..., t)`.
+pub fn arguments(input: &str) -> Parsed<'_, Vec<Term<'_>>> {
+    let (rest, _) = sign(&["("])(input)?;
+    if let Ok((rest, _)) = sign(&[")"])(rest) {
+        return Ok((rest, Vec::new()));
+    }
+    let (rest, terms) = separated_list1(sign(&[","]), required("a variable or a constant", term)).parse(rest)?;
+    if blank(rest).starts_with('(') {
+        return refuse(blank(rest), "function terms are not supported: use an existential variable");
+    }
+    let (rest, _) = required("`,` or `)`", sign(&[")"]))(rest)?;
+    Ok((rest, terms))
+}
+
+pub fn atom(input: &str) -> Parsed<'_, Atom<'_>> {
+    let input = blank(input);
+    let negated = input.starts_with(['¬', '~', '!']) || input.starts_with("\\+");
+    if negated || (keyword("not"), pred).parse(input).is_ok() || (char('-'), pred).parse(input).is_ok() {
+        return refuse(input, "negation is not supported: to forbid something, write `body -> false.`");
+    }
+    if let Ok((rest, _)) = term(input)
+        && sign(&["=", "!=", "≠", "<>"])(rest).is_ok()
+    {
+        return refuse(
+            blank(rest),
+            "equality is not supported: a rule is a tgd, not an egd, and atoms have predicates",
+        );
+    }
+    let (rest, (pred, args)) = (pred, opt(arguments)).parse(input)?;
+    Ok((rest, Atom { span: consumed(input, rest), pred, args: args.unwrap_or_default() }))
+}
+
+/// A keyword where it is not a predicate.
+fn bare<'a>(word: &'static str, signs: &'static [&'static str]) -> impl Fn(&'a str) -> Parsed<'a, &'a str> {
+    move |input| alt((terminated(keyword(word), not(sign(&["(", "/"]))), sign(signs))).parse(input)
+}
+
+/// Atoms joined by commas. `true` adds none; `None` is `false`.
+fn conjunction(input: &str) -> Parsed<'_, Option<Vec<Atom<'_>>>> {
+    if let Ok((rest, _)) = bare("false", &["⊥"])(input) {
+        return Ok((rest, None));
+    }
+    let conjunct = required("an atom", alt((bare("true", &["⊤"]).map(|_| None), atom.map(Some))));
+    let (rest, atoms) = separated_list1(sign(AND), conjunct).parse(input)?;
+    Ok((rest, Some(atoms.into_iter().flatten().collect())))
+}
+
+/// `exists y, z.` The commas and the dot are optional.
+fn quantifier(input: &str) -> Parsed<'_, Vec<Term<'_>>> {
+    let (mut rest, _) = (bare("exists", &["∃"]), not(sign(&[".", ",", "->", "}"]))).parse(input)?;
+    let mut variables = Vec::new();
+    while let Ok((after, _)) = terminated(recognize((opt(sign(&["?"])), identifier)), not(sign(&["("]))).parse(rest) {
+        variables.push(term(rest)?.1);
+        rest = opt(alt((sign(&[","]), bare("exists", &["∃"])))).parse(after)?.0;
+    }
+    if variables.is_empty() {
+        return required("an existential variable", mismatch)(rest);
+    }
+    Ok((opt(sign(&[".", ":"])).parse(rest)?.0, variables))
+}
+
+type Side<'a> = (Option<Vec<Term<'a>>>, Option<Vec<Atom<'a>>>);
+
+fn side(input: &str) -> Parsed<'_, Side<'_>> {
+    let (rest, exists) = opt(quantifier).parse(input)?;
+    let (rest, atoms) = match sign(&["("])(rest) {
+        Ok((inside, _)) => terminated(conjunction, required("`,` or `)`", sign(&[")"]))).parse(inside)?,
+        Err(_) => conjunction(rest)?,
+    };
+    if sign(OR)(rest).is_ok() {
+        return refuse(blank(rest), "a disjunctive head or body is not supported: each side of a tgd is a conjunction");
+    }
+    Ok((rest, (exists, atoms)))
+}
+
+pub fn rule(input: &str) -> Parsed<'_, Rule<'_>> {
+    let (start, label) = opt(label).parse(input)?;
+    let start = blank(start);
+    let (rest, left) = side(start)?;
+    let (rest, arrow) = required("`,`, `->` or `:-`", alt((sign(ARROW), sign(IF))))(rest)?;
+    let (rest, right) = side(rest)?;
+    let ((quantified, body), (exists, head)) = if ARROW.contains(&arrow) { (left, right) } else { (right, left) };
+    match body {
+        _ if quantified.is_some() => refuse(start, "`exists` belongs in the head of a rule"),
+        None => refuse(start, "the body of a rule cannot be `false`"),
+        _ if head.as_ref().is_some_and(Vec::is_empty) => refuse(start, "a rule with the head `true` says nothing"),
+        Some(body) => Ok((rest, Rule { span: consumed(start, rest), label, body, exists, head })),
+    }
+}
+
+/// `q(x) :-`.
+pub fn query_head(input: &str) -> Parsed<'_, (&str, Vec<Term<'_>>)> {
+    (identifier, opt(arguments), sign(IF)).map(|(name, head, _)| (name, head.unwrap_or_default())).parse(input)
+}
+
+/// `q(x) :- A(x) | B(x) | q("k") :- C(y).` A disjunct without a head takes the first one.
+pub fn query(input: &str) -> Parsed<'_, Query<'_>> {
+    let (rest, (name, head)) = (required("a name", identifier), opt(arguments)).parse(input)?;
+    let (mut rest, _) = required("`:-`", sign(IF))(rest)?;
+    rest = opt(sign(OR)).parse(rest)?.0;
+    let (first, mut own) = (head.unwrap_or_default(), None);
+    let mut disjuncts = Vec::new();
+    loop {
+        let (after, (span, (_, body))) = with_span((opt(quantifier), conjunction)).parse(blank(rest))?;
+        disjuncts.push(Disjunct { head: own.unwrap_or_else(|| first.clone()), span, body });
+        let after = opt(sign(&["."])).parse(after)?.0;
+        let Ok((after, _)) = sign(OR)(after) else { return Ok((after, Query { name, disjuncts })) };
+        (rest, own) = match query_head(after) {
+            Ok((after, (_, head))) => (after, Some(head)),
+            Err(_) => (after, None),
+        };
+    }
+}
+
+/// `{ item. item. }`. The last separator is optional.
+pub fn block<'a, T>(
+    mut item: impl FnMut(&'a str) -> Parsed<'a, T>,
+    separators: &'static [&'static str],
+    expected: &'static str,
+) -> impl FnMut(&'a str) -> Parsed<'a, Vec<T>> {
+    move |input| {
+        let (mut rest, open) = sign(&["{"])(input)?;
+        let mut items = Vec::new();
+        loop {
+            if let Ok((rest, _)) = sign(&["}"])(rest) {
+                return Ok((rest, items));
+            }
+            if blank(rest).is_empty() {
+                return refuse(open, "this `{` is never closed");
+            }
+            let (after, found) = item(rest)?;
+            items.push(found);
+            rest = match blank(after).chars().next() {
+                None | Some('}') => after,
+                _ => required(expected, sign(separators))(after)?.0,
+            };
+        }
+    }
+}
+
+pub fn rules(input: &str) -> Parsed<'_, Vec<Rule<'_>>> {
+    block(rule, &["."], "`,` or the `.` that ends the rule")(input)
+}
+
+pub fn facts(input: &str) -> Parsed<'_, Vec<Atom<'_>>> {
+    block(required("a fact", atom), &[".", ",", "∧"], "the `.` that ends the fact")(input)
+}
+
+pub fn preds(input: &str) -> Parsed<'_, Vec<Pred<'_>>> {
+    block(required("a predicate with its arity, as in `R/2`", pred), &[",", "."], "`,` or `}`")(input)
+}

@@ -1,0 +1,16 @@
+//! The session language: cutting a text into statements, parsing them, and printing objects back.
+
+mod args;
+pub mod ast;
+mod check;
+mod grammar;
+mod names;
+mod operand;
+mod print;
+pub mod split;
+pub mod token;
+
+pub use args::Args;
+pub use check::Checker;
+pub use names::{Names, Scope};
+pub use print::{label_text, quoted, rule_tag};

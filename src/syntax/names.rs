@@ -1,0 +1,87 @@
+//! Short names for IRIs: which local name stands for which predicate or constant.
+
+use std::sync::Arc;
+
+use crate::logic::{ConstKind, Pred, SymbolTable, Symbols, Term, local_name};
+
+/// The symbols that a session's objects use at one moment.
+pub trait Scope: Send + Sync {
+    fn has_pred(&self, pred: Pred) -> bool;
+    fn has_constant(&self, constant: Term) -> bool;
+}
+
+/// Reads and prints names. Within a scope a local name stands for the plain symbol spelled like it, and
+/// otherwise for the one IRI that ends in it; without a scope every name is exact.
+#[derive(Clone)]
+pub struct Names {
+    symbols: Symbols,
+    scope: Option<Arc<dyn Scope>>,
+}
+
+impl Names {
+    pub fn exact(symbols: &Symbols) -> Names {
+        Names { symbols: symbols.clone(), scope: None }
+    }
+
+    pub fn within(symbols: &Symbols, scope: Arc<dyn Scope>) -> Names {
+        Names { symbols: symbols.clone(), scope: Some(scope) }
+    }
+
+    pub fn symbols(&self) -> &Symbols {
+        &self.symbols
+    }
+
+    /// The predicates in scope, of any arity, that a local name could stand for.
+    pub fn preds_called(&self, local: &str) -> Vec<Pred> {
+        let Some(scope) = &self.scope else { return Vec::new() };
+        let all: Vec<Pred> = self.symbols.read().preds_named(local).collect();
+        all.into_iter().filter(|&pred| scope.has_pred(pred)).collect()
+    }
+
+    /// The IRI predicates that a local name stands for at an arity. None means the plain name; several, a clash.
+    pub(super) fn iri_preds(&self, local: &str, arity: usize) -> Vec<Pred> {
+        let mut preds = self.preds_called(local);
+        preds.retain(|pred| pred.arity() == arity);
+        let table = self.symbols.read();
+        if preds.iter().any(|&pred| table.name(pred) == local) { Vec::new() } else { preds }
+    }
+
+    /// As [`Names::iri_preds`], for constants. The whole text of an IRI, in quotes, stands for it too.
+    pub(super) fn iri_constants(&self, text: &str) -> Vec<Term> {
+        let Some(scope) = &self.scope else { return Vec::new() };
+        let (mut iris, plain) = {
+            let table = self.symbols.read();
+            let iris: Vec<Term> = table.iris_named(text).chain(table.find_constant(ConstKind::Iri, text)).collect();
+            (iris, table.find_constant(ConstKind::Plain, text))
+        };
+        iris.retain(|&iri| scope.has_constant(iri));
+        if !iris.is_empty() && plain.is_some_and(|plain| scope.has_constant(plain)) { Vec::new() } else { iris }
+    }
+
+    /// The name by which `pred` is shown.
+    pub(super) fn shown_pred(&self, pred: Pred) -> String {
+        let table = self.symbols.read();
+        let name = table.name(pred);
+        let local = local_name(name);
+        let short = !pred.is_helper()
+            && self.scope.as_ref().is_some_and(|scope| {
+                table
+                    .preds_named(local)
+                    .all(|other| other == pred || other.arity() != pred.arity() || !scope.has_pred(other))
+            });
+        if short { local } else { name }.to_owned()
+    }
+
+    /// The kind and text by which a constant is shown: an IRI may pass for its plain local name.
+    pub(super) fn shown_constant<'t>(&self, table: &'t SymbolTable, constant: Term) -> (ConstKind, &'t str) {
+        let (kind, text) = table.text(constant);
+        if let (ConstKind::Iri, Some(scope)) = (kind, &self.scope) {
+            let local = local_name(text);
+            let mut namesakes = table.iris_named(local).chain(table.find_constant(ConstKind::Plain, local));
+            if namesakes.all(|other| other == constant || !scope.has_constant(other)) {
+                return (ConstKind::Plain, local);
+            }
+        }
+        (kind, text)
+    }
+}

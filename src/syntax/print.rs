@@ -1,0 +1,228 @@
+//! Printing objects in the session language. Whatever is printed parses back.
+
+use std::fmt::Write;
+
+use super::Names;
+use super::token::{is_identifier, is_number};
+use crate::engine::Instance;
+use crate::logic::{Atom, ConstKind, Constraint, Cq, Ontology, Pred, Rule, Schema, Term, Tgd, Ucq};
+
+fn escaped(text: &str, open: char, close: char) -> String {
+    let mut out = String::with_capacity(text.len() + 2);
+    out.push(open);
+    for c in text.chars() {
+        let hidden = c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        match c {
+            '\\' => out.push_str("\\\\"),
+            '\n' => out.push_str("\\n"),
+            '\t' => out.push_str("\\t"),
+            '"' if close == '"' => out.push_str("\\\""),
+            _ if hidden || c == close || (open == '<' && matches!(c, ' ' | '=') && out.len() == 1) => {
+                let _ = write!(out, "\\u{:04x}", u32::from(c));
+            }
+            _ => out.push(c),
+        }
+    }
+    out.push(close);
+    out
+}
+
+/// `text` as a string literal.
+pub fn quoted(text: &str) -> String {
+    escaped(text, '"', '"')
+}
+
+/// A rule's label in its brackets.
+pub fn label_text(label: &str) -> String {
+    let plain = label == label.trim() && !label.contains(|c: char| c.is_control() || matches!(c, ']' | '"'));
+    format!("[{}]", if plain { label.to_owned() } else { quoted(label) })
+}
+
+/// How a trace refers to a rule: `2`, or `2 [back]`.
+pub fn rule_tag(rule: &Rule) -> String {
+    match &rule.label {
+        Some(label) => format!("{} {}", rule.number, label_text(label)),
+        None => rule.number.to_string(),
+    }
+}
+
+fn labelled(label: Option<&str>, text: String) -> String {
+    label.map_or_else(|| format!("{text}."), |label| format!("{} {text}.", label_text(label)))
+}
+
+fn block(lines: impl Iterator<Item = String>) -> String {
+    let body: String = lines.map(|line| format!("  {line}\n")).collect();
+    if body.is_empty() { "{ }".to_owned() } else { format!("{{\n{body}}}") }
+}
+
+impl Names {
+    fn pred_name(&self, pred: Pred) -> String {
+        let name = self.shown_pred(pred);
+        let name = if is_identifier(&name) { name } else { escaped(&name, '<', '>') };
+        if pred.is_helper() { format!("${name}") } else { name }
+    }
+
+    /// A predicate as it is typed in an atom.
+    pub fn pred(&self, pred: Pred) -> String {
+        let overloaded = self.symbols().read().is_overloaded(pred);
+        if overloaded { self.pred_with_arity(pred) } else { self.pred_name(pred) }
+    }
+
+    /// `R/2`.
+    pub fn pred_with_arity(&self, pred: Pred) -> String {
+        format!("{}/{}", self.pred_name(pred), pred.arity())
+    }
+
+    /// A constant or null as bare text, for JSON and tables of data.
+    pub fn value(&self, term: Term) -> String {
+        if !term.is_const() {
+            return self.ground(term, true);
+        }
+        let table = self.symbols().read();
+        self.shown_constant(&table, term).1.to_owned()
+    }
+
+    /// A constant or null as it is typed in a fact.
+    pub fn term(&self, term: Term) -> String {
+        self.ground(term, true)
+    }
+
+    /// A term of a rule or query whose variables are called `vars`.
+    pub fn term_in(&self, term: Term, vars: &[String]) -> String {
+        term.as_var().map_or_else(|| self.ground(term, false), |var| vars[var].clone())
+    }
+
+    fn ground(&self, term: Term, in_fact: bool) -> String {
+        if !term.is_const() {
+            return format!("_:{}", term.index());
+        }
+        let table = self.symbols().read();
+        match self.shown_constant(&table, term) {
+            (ConstKind::Plain, text) if is_number(text) || (in_fact && is_identifier(text)) => text.to_owned(),
+            (ConstKind::Plain, text) => quoted(text),
+            (ConstKind::Iri, text) => escaped(text, '<', '>'),
+            (ConstKind::Tagged, text) => {
+                let (text, language) = text.rsplit_once('@').unwrap_or((text, ""));
+                format!("{}@{language}", quoted(text))
+            }
+            (ConstKind::Typed, text) => {
+                let (text, datatype) = text.rsplit_once("^^").unwrap_or((text, ""));
+                format!("{}^^{}", quoted(text), escaped(datatype, '<', '>'))
+            }
+        }
+    }
+
+    /// `(a,b)`.
+    pub fn tuple(&self, terms: &[Term]) -> String {
+        format!("({})", terms.iter().map(|&term| self.term(term)).collect::<Vec<_>>().join(","))
+    }
+
+    pub fn fact(&self, fact: &Atom) -> String {
+        self.pred(fact.pred) + &self.tuple(&fact.args)
+    }
+
+    /// Facts joined by commas.
+    pub fn facts<'a>(&self, facts: impl IntoIterator<Item = &'a Atom>) -> String {
+        facts.into_iter().map(|fact| self.fact(fact)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn push_terms(&self, out: &mut String, terms: &[Term], vars: &[String]) {
+        out.push('(');
+        for (at, &term) in terms.iter().enumerate() {
+            if at > 0 {
+                out.push(',');
+            }
+            match term.as_var() {
+                Some(var) => out.push_str(&vars[var]),
+                None => out.push_str(&self.ground(term, false)),
+            }
+        }
+        out.push(')');
+    }
+
+    /// An atom whose variables are called `vars`.
+    pub fn atom(&self, atom: &Atom, vars: &[String]) -> String {
+        let mut out = self.pred(atom.pred);
+        self.push_terms(&mut out, &atom.args, vars);
+        out
+    }
+
+    /// A conjunction; `true` if it is empty.
+    pub fn atoms<'a>(&self, atoms: impl IntoIterator<Item = &'a Atom>, vars: &[String]) -> String {
+        let atoms: Vec<String> = atoms.into_iter().map(|atom| self.atom(atom, vars)).collect();
+        if atoms.is_empty() { "true".to_owned() } else { atoms.join(", ") }
+    }
+
+    /// `body -> exists z. head`, without label or final dot.
+    pub fn tgd(&self, tgd: &Tgd) -> String {
+        let vars = tgd.names().spelled(tgd.var_count());
+        let exists =
+            if tgd.is_full() { String::new() } else { format!("exists {}. ", vars[tgd.existentials()].join(", ")) };
+        format!("{} -> {exists}{}", self.atoms(tgd.body(), &vars), self.atoms(tgd.head(), &vars))
+    }
+
+    pub fn rule(&self, rule: &Rule) -> String {
+        labelled(rule.label.as_deref(), self.tgd(rule))
+    }
+
+    pub fn constraint(&self, constraint: &Constraint) -> String {
+        labelled(constraint.label.as_deref(), format!("{} -> false", self.body(&constraint.body)))
+    }
+
+    /// The body of a CQ.
+    pub fn body(&self, cq: &Cq) -> String {
+        self.atoms(cq.body(), &cq.names().spelled(cq.var_count()))
+    }
+
+    fn head_and_body(&self, name: &str, cq: &Cq) -> (String, String) {
+        let vars = cq.names().spelled(cq.var_count());
+        let mut head = name.to_owned();
+        self.push_terms(&mut head, cq.head(), &vars);
+        (head, self.atoms(cq.body(), &vars))
+    }
+
+    /// `name(x) :- body`.
+    pub fn cq(&self, name: &str, cq: &Cq) -> String {
+        let (head, body) = self.head_and_body(name, cq);
+        format!("{head} :- {body}")
+    }
+
+    /// The disjuncts of a UCQ as they stand between the bars: one has a head only where it needs its own.
+    pub fn disjuncts(&self, name: &str, ucq: &Ucq) -> Vec<String> {
+        if ucq.disjuncts().is_empty() {
+            let vars: Vec<String> = (1..=ucq.arity()).map(|n| format!("x{n}")).collect();
+            return vec![format!("{name}({}) :- false", vars.join(","))];
+        }
+        let mut first = None;
+        let printed = ucq.disjuncts().iter().map(|cq| match self.head_and_body(name, cq) {
+            (head, body) if first.as_ref() == Some(&head) => body,
+            (head, body) => {
+                first.get_or_insert_with(|| head.clone());
+                format!("{head} :- {body}")
+            }
+        });
+        printed.collect()
+    }
+
+    /// A UCQ on one line.
+    pub fn ucq(&self, name: &str, ucq: &Ucq) -> String {
+        self.disjuncts(name, ucq).join(" | ")
+    }
+
+    /// `{ P/1, R/2 }`.
+    pub fn schema(&self, schema: &Schema) -> String {
+        let preds: Vec<String> = schema.iter().map(|&pred| self.pred_with_arity(pred)).collect();
+        if preds.is_empty() { "{ }".to_owned() } else { format!("{{ {} }}", preds.join(", ")) }
+    }
+
+    /// A block with a rule or constraint on each line.
+    pub fn ontology(&self, ontology: &Ontology) -> String {
+        let constraints = ontology.constraints().iter().map(|constraint| self.constraint(constraint));
+        block(ontology.rules().iter().map(|rule| self.rule(rule)).chain(constraints))
+    }
+
+    /// A block with a fact on each line.
+    pub fn database(&self, database: &Instance) -> String {
+        block(database.facts().map(|fact| self.fact(&fact) + "."))
+    }
+}

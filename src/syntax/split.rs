@@ -1,0 +1,139 @@
+//! Cutting a text into statements, without parsing them.
+
+use super::token::{blank, closing_quotes, consumed, iri, is_word_char, label, string};
+
+/// The lexical classes, which also drive the prompt's colours.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lexeme {
+    Space,
+    Newline,
+    Comment,
+    Word,
+    String,
+    /// A string that is not closed on its line, or has a bad escape. It runs to the line's end.
+    BrokenString,
+    Iri,
+    Label,
+    Sign,
+}
+
+/// The lexemes of `text`; together they spell it.
+pub fn lexemes(mut text: &str) -> impl Iterator<Item = (Lexeme, &str)> {
+    // A `<` or `[` that found no end is not tried again on its line, which would take quadratic time.
+    let mut unclosed = false;
+    std::iter::from_fn(move || {
+        let first = text.chars().next()?;
+        let line_end = || &text[text.find('\n').unwrap_or(text.len())..];
+        let sign = (Lexeme::Sign, &text[first.len_utf8()..]);
+        let (lexeme, rest) = match first {
+            '\n' => {
+                unclosed = false;
+                (Lexeme::Newline, sign.1)
+            }
+            '#' | '%' => (Lexeme::Comment, line_end()),
+            '<' | '[' if !unclosed => {
+                let (lexeme, found) =
+                    if first == '<' { (Lexeme::Iri, iri(text)) } else { (Lexeme::Label, label(text)) };
+                unclosed = matches!(found, Err(nom::Err::Failure(_)));
+                found.map_or(sign, |(rest, _)| (lexeme, rest))
+            }
+            _ if closing_quotes(first).is_some() => {
+                string(text).map_or_else(|_| (Lexeme::BrokenString, line_end()), |(rest, _)| (Lexeme::String, rest))
+            }
+            _ if first.is_whitespace() => {
+                (Lexeme::Space, text.trim_start_matches(|c: char| c.is_whitespace() && c != '\n'))
+            }
+            _ if is_word_char(first) => (Lexeme::Word, text.trim_start_matches(is_word_char)),
+            _ => [":-", "->"].iter().find_map(|two| text.strip_prefix(two)).map_or(sign, |rest| (Lexeme::Sign, rest)),
+        };
+        let found = consumed(text, rest);
+        text = rest;
+        Some((lexeme, found))
+    })
+}
+
+/// One statement's text.
+#[derive(Clone, Copy, Debug)]
+pub struct Statement<'a> {
+    pub text: &'a str,
+    /// False if the input ended inside a bracket, or after a sign that asks for more.
+    pub finished: bool,
+}
+
+/// The statements of `text`. One ends at `;` or the line's end, unless a bracket is open, the line ends in a sign
+/// that asks for more, or the next one starts with `|` or `{`.
+pub fn statements(mut text: &str) -> impl Iterator<Item = Statement<'_>> {
+    std::iter::from_fn(move || {
+        text = blank(text);
+        while let Some(rest) = text.strip_prefix(';') {
+            text = blank(rest);
+        }
+        if text.is_empty() {
+            return None;
+        }
+        let (statement, rest) = first_statement(text);
+        text = rest;
+        Some(statement)
+    })
+}
+
+fn first_statement(text: &str) -> (Statement<'_>, &str) {
+    let mut open = Vec::new();
+    let (mut at, mut end, mut wants_more, mut broken) = (0, 0, false, false);
+    for (lexeme, token) in lexemes(text) {
+        at += token.len();
+        let ends = match lexeme {
+            Lexeme::Space | Lexeme::Comment => continue,
+            Lexeme::Newline if broken => true,
+            Lexeme::Newline if !open.is_empty() || wants_more => continue,
+            Lexeme::Newline => {
+                wants_more = blank(&text[at..]).starts_with(['|', '∨', '{']);
+                if wants_more {
+                    continue;
+                }
+                true
+            }
+            _ => token == ";" && open.is_empty(),
+        };
+        if ends {
+            return (Statement { text: &text[..end], finished: true }, &text[at..]);
+        }
+        end = at;
+        wants_more = matches!(token, "," | "|" | ":-" | "∧" | "∨" | "←" | "=" | "+");
+        match token {
+            "(" => open.push(")"),
+            "{" => open.push("}"),
+            ")" if open.last() == Some(&")") => drop(open.pop()),
+            // A block's end also ends the parentheses left open inside it.
+            "}" => open.truncate(open.iter().rposition(|&closer| closer == "}").unwrap_or(0)),
+            _ => broken |= lexeme == Lexeme::BrokenString && (open.first() != Some(&"}") || token.contains('}')),
+        }
+    }
+    (Statement { text: &text[..end], finished: broken || (open.is_empty() && !wants_more) }, &text[at..])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn texts(text: &str) -> Vec<&str> {
+        statements(text).map(|statement| statement.text).collect()
+    }
+
+    #[test]
+    fn a_statement_ends_at_a_semicolon_or_a_finished_line() {
+        assert_eq!(texts("a; b # c\r\n\nd(\n) e,\n f\n | g\nh"), ["a", "b", "d(\n) e,\n f\n | g", "h"]);
+    }
+
+    #[test]
+    fn signs_inside_strings_iris_and_labels_are_text() {
+        assert_eq!(texts("a \"(;#\" <x#(> [it's ( %]\nb"), ["a \"(;#\" <x#(> [it's ( %]", "b"]);
+    }
+
+    #[test]
+    fn a_malformed_line_is_not_taken_as_unfinished() {
+        for line in ["database D { A(\"x). }", "ontology O { A(x -> B(x). }", "eval Q D)"] {
+            assert!(statements(line).all(|statement| statement.finished), "{line}");
+        }
+    }
+}
