@@ -1,0 +1,165 @@
+//! Where nulls can travel: weak and joint acyclicity, affected positions and ranks.
+
+use smallvec::SmallVec;
+
+use super::graph::{Graph, find_cycle};
+use crate::budget::{Budget, Limited};
+use crate::logic::{Atom, Map, OrderedSet, Pred, Rule, Set};
+
+/// An argument place of a predicate, from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Position(pub Pred, pub usize);
+
+/// An edge of the dependency graph of positions.
+#[derive(Clone, Copy, Debug)]
+pub struct Flow {
+    pub from: Position,
+    pub to: Position,
+    pub rule: usize,
+    /// Whether `to` gets a new null, and not the value at `from`.
+    pub special: bool,
+}
+
+/// A variable of a rule, with the numbers of the positions at which it stands.
+struct Variable {
+    rule: usize,
+    body: SmallVec<[usize; 2]>,
+    head: SmallVec<[usize; 2]>,
+}
+
+/// The dependency graph of positions. To keep it linear in size, a plain edge passes through a node for its
+/// variable, and a special edge also through one for its rule. The rules come first, then the variables.
+pub struct Positions<'a> {
+    rules: &'a [Rule],
+    positions: OrderedSet<Position>,
+    variables: Vec<Variable>,
+    /// Where each rule's variables begin.
+    starts: Vec<usize>,
+    graph: Graph,
+    /// For each node, whether it lies on a cycle.
+    cyclic: Vec<bool>,
+}
+
+impl<'a> Positions<'a> {
+    pub fn new(rules: &'a [Rule]) -> Self {
+        let (mut positions, mut variables, mut starts) = (OrderedSet::default(), Vec::new(), Vec::new());
+        for (at, rule) in rules.iter().enumerate() {
+            let start = variables.len();
+            starts.push(start);
+            let unplaced = |_| Variable { rule: at, body: SmallVec::new(), head: SmallVec::new() };
+            variables.extend((0..rule.var_count()).map(unplaced));
+            for (var, position) in rule.body().iter().flat_map(occurrences) {
+                variables[start + var].body.push(positions.insert_full(position).0);
+            }
+            for (var, position) in rule.head().iter().flat_map(occurrences) {
+                variables[start + var].head.push(positions.insert_full(position).0);
+            }
+        }
+        let base = rules.len() + variables.len();
+        let mut edges = Vec::new();
+        for (at, variable) in variables.iter().enumerate().filter(|(_, variable)| !variable.head.is_empty()) {
+            let node = if variable.body.is_empty() { variable.rule } else { rules.len() + at };
+            edges.extend(variable.body.iter().map(|&position| (base + position, node)));
+            edges.extend(variable.head.iter().map(|&position| (node, base + position)));
+            edges.extend((node != variable.rule).then_some((node, variable.rule)));
+        }
+        let graph = Graph::new(base + positions.len(), edges);
+        Positions { rules, positions, variables, starts, cyclic: graph.on_cycle(), graph }
+    }
+
+    fn first_position(&self) -> usize {
+        self.rules.len() + self.variables.len()
+    }
+
+    fn rules_on_cycles(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.rules.len()).filter(|&rule| self.cyclic[rule])
+    }
+
+    /// A cycle through a special edge. The rules are weakly acyclic if there is none.
+    pub fn special_cycle(&self) -> Option<Vec<Flow>> {
+        let mut nodes = self.graph.cycle_through(self.rules_on_cycles().next()?)?;
+        nodes.rotate_right(2);
+        nodes.push(nodes[0]);
+        let base = self.first_position();
+        let stops: Vec<usize> = (0..nodes.len()).filter(|&at| nodes[at] >= base).collect();
+        let flow = |pair: &[usize]| Flow {
+            from: self.positions[nodes[pair[0]] - base],
+            to: self.positions[nodes[pair[1]] - base],
+            rule: self.variables[nodes[pair[0] + 1] - self.rules.len()].rule,
+            special: pair[1] - pair[0] == 3,
+        };
+        Some(stops.windows(2).map(flow).collect())
+    }
+
+    /// The variables, among all the rules', that can be bound to a null of one of the `sources`.
+    fn reach(&self, sources: impl Iterator<Item = usize>, budget: &Budget) -> Limited<Vec<usize>> {
+        let mut todo: Vec<usize> = sources.flat_map(|var| self.variables[var].head.iter().copied()).collect();
+        let (mut seen, mut hits, mut reached) = (Set::default(), Map::default(), Vec::new());
+        while let Some(position) = todo.pop() {
+            if !seen.insert(position) {
+                continue;
+            }
+            for var in self.graph.successors(self.first_position() + position).map(|node| node - self.rules.len()) {
+                budget.tick()?;
+                let hits = hits.entry(var).or_insert(0);
+                *hits += 1;
+                if *hits == self.variables[var].body.len() {
+                    reached.push(var);
+                    todo.extend(&self.variables[var].head);
+                }
+            }
+        }
+        Ok(reached)
+    }
+
+    fn existentials(&self, rule: usize) -> impl Iterator<Item = usize> + '_ {
+        self.rules[rule].existentials().map(move |var| self.starts[rule] + var)
+    }
+
+    /// A cycle of existential variables, as rule and variable, in which a null of each can reach the frontier of
+    /// the next one's rule. The rules are jointly acyclic if there is none.
+    pub fn joint_cycle(&self, budget: &Budget) -> Limited<Option<Vec<(usize, usize)>>> {
+        // Such a cycle follows special cycles, so the other rules need no look.
+        let suspects: OrderedSet<usize> = self.rules_on_cycles().flat_map(|rule| self.existentials(rule)).collect();
+        let cycle = find_cycle(suspects.len(), |node| {
+            let reached = self.reach([suspects[node]].into_iter(), budget)?;
+            let fed = reached.into_iter().flat_map(|var| self.existentials(self.variables[var].rule));
+            Ok(fed.filter_map(|var| suspects.get_index_of(&var)).collect())
+        })?;
+        let named = |node: usize| {
+            let rule = self.variables[suspects[node]].rule;
+            (rule, suspects[node] - self.starts[rule])
+        };
+        Ok(cycle.map(|cycle| cycle.into_iter().map(named).collect()))
+    }
+
+    /// The first rule in which no atom holds all the variables that can be bound to nulls, with those variables.
+    /// The rules are weakly guarded if there is none.
+    pub fn weakly_unguarded(&self, budget: &Budget) -> Limited<Option<(usize, Vec<usize>)>> {
+        let sources = || (0..self.rules.len()).flat_map(|rule| self.existentials(rule));
+        let carriers = self.reach(sources(), budget)?.into_iter().chain(sources());
+        let affected: Set<usize> = carriers.flat_map(|var| self.variables[var].head.iter().copied()).collect();
+        Ok(self.rules.iter().enumerate().find_map(|(at, rule)| {
+            let exposed =
+                |&var: &usize| self.variables[self.starts[at] + var].body.iter().all(|p| affected.contains(p));
+            let vars: Vec<usize> = rule.universals().filter(exposed).collect();
+            (!vars.is_empty() && rule.atom_holding(&vars).is_none()).then_some((at, vars))
+        }))
+    }
+
+    /// The first of these variables that stands only at body positions of infinite rank.
+    /// The rules are weakly sticky if no marked join variable does.
+    pub fn first_unbounded(&self, mut vars: impl Iterator<Item = (usize, usize)>) -> Option<(usize, usize)> {
+        let infinite = self.graph.reachable(self.rules_on_cycles());
+        vars.find(|&(rule, var)| {
+            self.variables[self.starts[rule] + var]
+                .body
+                .iter()
+                .all(|&position| infinite[self.first_position() + position])
+        })
+    }
+}
+
+fn occurrences(atom: &Atom) -> impl Iterator<Item = (usize, Position)> + '_ {
+    atom.args.iter().enumerate().filter_map(|(place, term)| Some((term.as_var()?, Position(atom.pred, place))))
+}
