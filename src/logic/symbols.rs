@@ -67,9 +67,11 @@ pub struct SymbolTable {
     iri_constants: Namesakes,
     pred_names: Texts,
     preds: Vec<Pred>,
-    pred_ids: HashTable<u32>,
+    pred_ids: HashTable<(u32, u32)>,
     local_preds: Namesakes,
     overloaded: Set<Pred>,
+    /// The predicates whose name the table has at another arity too.
+    homonyms: Set<Pred>,
 }
 
 fn widen(half: u32) -> u64 {
@@ -113,17 +115,20 @@ impl SymbolTable {
     /// The predicate with this name, arity and helper flag. The arity is at most [`Pred::MAX_ARITY`].
     pub fn pred(&mut self, name: &str, arity: usize, helper: bool) -> Pred {
         let arity = u16::try_from(arity).expect("readers and constructions refuse larger arities");
-        let same = |&id: &u32| {
-            let pred = self.preds[id as usize];
-            pred.arity == arity && pred.helper == helper && self.pred_names.get(id) == name
+        let half = hash(name) as u32;
+        let same = |&(id, other): &(u32, u32)| {
+            let pred = || self.preds[id as usize];
+            other == half && pred().arity == arity && pred().helper == helper && self.pred_names.get(id) == name
         };
-        if let Some(&id) = self.pred_ids.find(hash(name), same) {
+        if let Some(&(id, _)) = self.pred_ids.find(widen(half), same) {
             return self.preds[id as usize];
         }
+        let homonym = self.pred_ids.find(widen(half), |&(id, other)| other == half && self.pred_names.get(id) == name);
+        let homonym = homonym.map(|&(id, _)| self.preds[id as usize]);
         let id = self.pred_names.push(name);
         self.preds.push(Pred { id, arity, helper });
-        let names = &self.pred_names;
-        self.pred_ids.insert_unique(hash(name), id, |&id| hash(names.get(id)));
+        self.homonyms.extend(homonym.into_iter().flat_map(|other| [other, Pred { id, arity, helper }]));
+        self.pred_ids.insert_unique(widen(half), (id, half), |&(_, half)| widen(half));
         if !helper {
             self.local_preds.entry(hash(local_name(name))).or_default().push(id);
         }
@@ -138,6 +143,19 @@ impl SymbolTable {
     pub fn preds_named<'a>(&'a self, local: &'a str) -> impl Iterator<Item = Pred> + 'a {
         let ids = self.local_preds.get(&hash(local)).into_iter().flatten();
         ids.filter(move |&&id| local_name(self.pred_names.get(id)) == local).map(|&id| self.preds[id as usize])
+    }
+
+    /// Whether the table may have a plain name and an IRI with that local name, both predicates or both constants.
+    pub fn has_shadows(&self) -> bool {
+        let plain = |id: &u32| local_name(self.pred_names.get(*id)).len() == self.pred_names.get(*id).len();
+        let mut iris = self.iri_constants.values().map(|ids| local_name(self.constant_texts.get(ids[0])));
+        self.local_preds.values().any(|ids| ids.len() > 1 && ids.iter().any(plain) && !ids.iter().all(plain))
+            || iris.any(|local| self.find_constant(ConstKind::Plain, local).is_some())
+    }
+
+    /// Whether the table has another predicate of this name, in use or not.
+    pub fn has_homonyms(&self, pred: Pred) -> bool {
+        self.homonyms.contains(&pred)
     }
 
     /// Records that this predicate shares its name with one of another arity on purpose.

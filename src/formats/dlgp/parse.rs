@@ -1,0 +1,330 @@
+//! The grammar of DLGP below the statement: directives, names, literals and conjunctions.
+
+use std::borrow::Cow;
+
+use nom::Parser as _;
+use nom::character::complete::{char, digit0, digit1, one_of};
+use nom::combinator::{opt, recognize};
+
+use crate::budget::Budget;
+use crate::error::{Error, Result, Source, brief};
+use crate::formats::scanner::{Scanner, unescape, word_length};
+use crate::formats::statement::{Variables, check_arity};
+use crate::formats::terms;
+use crate::logic::{Atom, ConstKind, Map, Pred, SymbolTable, Term, Tuple};
+
+const SECTIONS: [&str; 5] = ["facts", "rules", "constraints", "queries", "una"];
+
+/// An IRI as written: `p`, `<p>` or `ex:p`.
+#[derive(Clone)]
+struct Name<'a> {
+    span: &'a str,
+    prefix: Option<&'a str>,
+    text: Cow<'a, str>,
+}
+
+#[derive(Default)]
+pub struct Conjunction<'a> {
+    pub atoms: Vec<Atom>,
+    pub equalities: Vec<(&'a str, Term, Term)>,
+}
+
+pub struct Parser<'a> {
+    pub scanner: Scanner<'a>,
+    pub table: &'a mut SymbolTable,
+    pub variables: Variables<'a>,
+    /// The first pair of terms that DLGP keeps apart and that are one constant here.
+    pub merged: Option<Error>,
+    budget: &'a Budget,
+    base: Option<Cow<'a, str>>,
+    prefixes: Map<&'a str, (Cow<'a, str>, bool)>,
+    top: Option<(Name<'a>, Option<Pred>)>,
+    /// The datatype, or "" for a name, under which each plain constant was first met.
+    sorts: Map<Term, &'static str>,
+    /// The name last expanded.
+    expanded: String,
+    atoms: Vec<Atom>,
+}
+
+/// Resolves `\u` escapes, and in a local name Turtle's `\-` and the like.
+fn unescaped(text: &str) -> Cow<'_, str> {
+    let (mut rest, mut out) = (text, Cow::Borrowed(""));
+    while let Some((run, escape)) = rest.split_once('\\') {
+        let named = escape.starts_with(|c: char| matches!(c, 'u' | 'U') || c.is_ascii_punctuation());
+        let (c, length) = unescape(escape).filter(|_| named).unwrap_or(('\\', 1));
+        out += run;
+        out.to_mut().push(c);
+        rest = &escape[length - 1..];
+    }
+    out + rest
+}
+
+/// The length of the local name at the start of `text`. It never ends in a dot, nor starts with the `-` of `:-`.
+fn local_length(text: &str) -> usize {
+    if text.starts_with(['-', '.']) {
+        return 0;
+    }
+    let mut length = 0;
+    loop {
+        length += word_length(&text[length..], |byte| byte == b'-');
+        let rest = &text[length..];
+        length += match *rest.as_bytes() {
+            [b'\\', escaped, ..] if escaped.is_ascii_punctuation() => 2,
+            [b'%', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit() => 3,
+            [b'.' | b':', ..] if !rest.starts_with(":-") => {
+                let after = rest.trim_start_matches(['.', ':']);
+                if word_length(after, |_| false) == 0 {
+                    return length;
+                }
+                rest.len() - after.len()
+            }
+            _ => return length,
+        };
+    }
+}
+
+/// The length and datatype of the number of Turtle at the start of `text`.
+fn number(text: &str) -> Option<(usize, &'static str)> {
+    let exponent = opt((one_of::<_, _, ()>("eE"), opt(one_of("+-")), digit1));
+    let (_, number) = recognize((opt(one_of("+-")), digit0, opt((char('.'), digit1)), exponent)).parse(text).ok()?;
+    let datatype = match number.split(['e', 'E']).next().filter(|digits| digits.contains(char::is_numeric))? {
+        digits if digits.len() < number.len() => "double",
+        digits if digits.contains('.') => "decimal",
+        _ => "integer",
+    };
+    Some((number.len(), datatype))
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(source: &'a Source, table: &'a mut SymbolTable, budget: &'a Budget) -> Self {
+        Parser {
+            scanner: Scanner::new(source),
+            table,
+            variables: Variables::default(),
+            merged: None,
+            budget,
+            base: None,
+            prefixes: Map::default(),
+            top: None,
+            sorts: Map::default(),
+            expanded: String::new(),
+            atoms: Vec::new(),
+        }
+    }
+
+    pub fn error(&self, span: &str, message: impl Into<String>) -> Error {
+        self.scanner.source.error(span, message)
+    }
+
+    /// Reads a line of the header or a section mark.
+    pub fn directive(&mut self) -> Result<()> {
+        let span = self.scanner.take(1 + word_length(&self.scanner.rest()[1..], |_| false));
+        match &span[1..] {
+            "base" if self.base.is_none() => self.base = Some(self.iri()?),
+            "top" if self.top.is_none() => {
+                self.top = Some((self.name()?.ok_or_else(|| self.scanner.expected("a predicate"))?, None));
+            }
+            "base" | "top" => return Err(self.error(span, format!("a file has one `{span}` at most"))),
+            "prefix" => {
+                let prefix = self.scanner.take(word_length(self.scanner.rest(), |byte| byte == b'-'));
+                self.scanner.require(":", "a prefix that ends in `:`")?;
+                let namespace = self.iri()?;
+                let absolute = terms::is_absolute(&namespace);
+                self.prefixes.insert(prefix, (namespace, absolute));
+            }
+            word if SECTIONS.contains(&word) => {}
+            _ => {
+                let known = ["base", "prefix", "top"].iter().chain(&SECTIONS).map(|word| format!("@{word}"));
+                return Err(self.error(span, format!("DLGP has no `{}`", brief(span))).suggest(span, known));
+            }
+        }
+        if self.scanner.rest().starts_with('.') {
+            return Err(self.scanner.error(format!("in DLGP, `{span}` takes no closing dot")));
+        }
+        Ok(())
+    }
+
+    /// The predicate that `@top` makes true of every term.
+    pub fn top(&mut self) -> Result<Option<Pred>> {
+        if let Some((name, None)) = &self.top {
+            let name = name.clone();
+            self.expand(&name)?;
+            self.top = Some((name, Some(self.table.pred(&self.expanded, 1, false))));
+        }
+        Ok(self.top.as_ref().and_then(|&(_, pred)| pred))
+    }
+
+    fn iri(&mut self) -> Result<Cow<'a, str>> {
+        if !self.scanner.rest().starts_with('<') {
+            return Err(self.scanner.expected("an IRI in `< >`"));
+        }
+        self.scanner.bracketed('>', "`<`").map(unescaped)
+    }
+
+    /// Reads a name if one is next. A variable is none.
+    fn name(&mut self) -> Result<Option<Name<'a>>> {
+        let rest = self.scanner.rest();
+        if rest.starts_with('<') {
+            let text = self.iri()?;
+            return Ok(Some(Name { span: self.scanner.since(rest), prefix: None, text }));
+        }
+        let colon = if rest.starts_with(char::is_alphabetic) { word_length(rest, |byte| byte == b'-') } else { 0 };
+        if rest[colon..].starts_with(':') && !rest[colon..].starts_with(":-") {
+            let span = self.scanner.take(colon + 1 + local_length(&rest[colon + 1..]));
+            return Ok(Some(Name { span, prefix: Some(&span[..colon]), text: unescaped(&span[colon + 1..]) }));
+        }
+        Ok((colon > 0 && !rest.starts_with(char::is_uppercase)).then(|| {
+            let span = self.scanner.take(word_length(rest, |_| false));
+            Name { span, prefix: None, text: span.into() }
+        }))
+    }
+
+    /// Leaves the whole IRI in `self.expanded`. A relative one is appended to the base as text.
+    fn expand(&mut self, name: &Name<'a>) -> Result<()> {
+        let (namespace, absolute) = match name.prefix.map(|prefix| (prefix, self.prefixes.get(prefix))) {
+            None => ("", self.base.is_none() || terms::is_absolute(&name.text)),
+            Some((_, Some((namespace, absolute)))) => (&**namespace, *absolute),
+            Some((prefix, None)) => {
+                let error = self.error(name.span, format!("the prefix `{}:` is not declared", brief(prefix)));
+                return Err(error.hint(format!("declare it above: `@prefix {}: <IRI>`", brief(prefix))));
+            }
+        };
+        self.expanded.clear();
+        self.expanded.extend([self.base.as_deref().filter(|_| !absolute).unwrap_or(""), namespace, &name.text]);
+        Ok(self.budget.spend(1 + self.expanded.len() / 64)?)
+    }
+
+    /// Notes that `constant`, written at `span`, is of a sort that DLGP keeps apart from the others.
+    fn sorted(&mut self, constant: Term, sort: &'static str, span: &str) -> Term {
+        if self.merged.is_none() && self.table.text(constant).0 == ConstKind::Plain {
+            let first = *self.sorts.entry(constant).or_insert(sort);
+            if first != sort {
+                let other = if first.is_empty() { "name".to_owned() } else { format!("xsd:{first}") };
+                let message = format!("`{}` and the {other} spelled like it are one constant here", brief(span));
+                self.merged = Some(self.error(span, message).hint("DLGP keeps them apart; omq compares the text"));
+            }
+        }
+        constant
+    }
+
+    fn named_constant(&mut self, name: &Name<'a>) -> Result<Term> {
+        if matches!(name.span, "true" | "false") {
+            let constant = self.table.constant(ConstKind::Plain, name.span);
+            return Ok(self.sorted(constant, "boolean", name.span));
+        }
+        self.expand(name)?;
+        let constant = terms::iri(self.table, &self.expanded);
+        Ok(self.sorted(constant, "", name.span))
+    }
+
+    fn literal(&mut self, start: &'a str, text: &str) -> Result<Term> {
+        if self.scanner.is_adjacent() && self.scanner.sign("@") {
+            let rest = self.scanner.rest();
+            return match rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'-').count() {
+                0 => Err(self.scanner.expected("a language")),
+                length => Ok(terms::tagged(self.table, text, self.scanner.take(length))),
+            };
+        }
+        let (constant, sort) = if self.scanner.sign("^^") {
+            let datatype = self.name()?.ok_or_else(|| self.scanner.expected("a datatype"))?;
+            self.expand(&datatype)?;
+            (terms::typed(self.table, text, &self.expanded), terms::plain_type(&self.expanded).unwrap_or(""))
+        } else {
+            (self.table.constant(ConstKind::Plain, text), "string")
+        };
+        Ok(self.sorted(constant, sort, self.scanner.since(start)))
+    }
+
+    fn term(&mut self, what: &str) -> Result<Term> {
+        self.budget.tick()?;
+        let start = self.scanner.rest();
+        if let Some(name) = self.name()? {
+            self.named_constant(&name)
+        } else if start.starts_with(char::is_uppercase) {
+            Ok(self.variables.term(self.scanner.take(word_length(start, |_| false))))
+        } else if let Some(text) = self.scanner.string()? {
+            self.literal(start, &text)
+        } else if let Some((length, datatype)) = number(start) {
+            let span = self.scanner.take(length);
+            let constant = self.table.constant(ConstKind::Plain, span);
+            Ok(self.sorted(constant, datatype, span))
+        } else {
+            Err(self.scanner.expected(what))
+        }
+    }
+
+    /// Reads terms up to a `)`.
+    pub fn arguments(&mut self, owner: &str) -> Result<Tuple> {
+        let mut args = Tuple::new();
+        while args.is_empty() || self.scanner.sign(",") {
+            args.push(self.term("a variable or a constant")?);
+        }
+        if self.scanner.rest().starts_with('(') {
+            return Err(self.scanner.error("function terms are not supported: use an existential variable"));
+        }
+        self.scanner.require(")", "`,` or `)`")?;
+        check_arity(self.scanner.source, owner, args.len()).map(|()| args)
+    }
+
+    /// Reads atoms and equalities joined by commas.
+    pub fn conjunction(&mut self) -> Result<Conjunction<'a>> {
+        let mut equalities = Vec::new();
+        loop {
+            let start = self.scanner.rest();
+            match self.name()? {
+                Some(name) if self.scanner.sign("(") => {
+                    self.expand(&name)?;
+                    let iri = std::mem::take(&mut self.expanded);
+                    let args = self.arguments(name.span)?;
+                    self.atoms.push(Atom { pred: self.table.pred(&iri, args.len(), false), args });
+                    self.expanded = iri;
+                }
+                name => {
+                    let left = match name {
+                        Some(name) => self.named_constant(&name),
+                        None => self.term("an atom"),
+                    };
+                    if left.is_err() || !self.scanner.sign("=") {
+                        return Err(self.no_atom(start, left.err()));
+                    }
+                    let (left, right) = (left?, self.term("a variable or a constant")?);
+                    equalities.push((self.scanner.since(start), left, right));
+                }
+            }
+            if !self.scanner.sign(",") {
+                return Ok(Conjunction { atoms: self.atoms.drain(..).collect(), equalities });
+            }
+        }
+    }
+
+    /// Says why the text from `start` is no atom, naming the forms that other dialects have.
+    fn no_atom(&self, start: &'a str, fault: Option<Error>) -> Error {
+        let (written, rest) = (self.scanner.since(start), self.scanner.rest());
+        let shown = brief(written.trim_matches('"'));
+        match fault {
+            _ if written == "not" || ["-", "~", "¬", "\\+"].iter().any(|sign| start.starts_with(sign)) => {
+                self.error(start, "negation is not supported: to forbid something, write `! :- body.`")
+            }
+            _ if start.starts_with(['[', '(']) || start.starts_with(":-") && self.follows_bracket(start) => {
+                self.error(start, "disjunctive heads are not supported")
+            }
+            Some(fault) => fault,
+            None if rest.starts_with('(') && written.starts_with('"') => self
+                .error(written, "a quoted predicate is DLGP 1, and omq reads DLGP 2")
+                .hint(format!("write `<{shown}>`")),
+            None if rest.starts_with('(') && written.starts_with(char::is_uppercase) => self
+                .error(written, format!("`{shown}` starts with a capital, so it is a variable and no predicate"))
+                .hint(format!("write `<{shown}>`")),
+            None if rest.starts_with("!=") || rest.starts_with("<>") => {
+                self.scanner.error("inequality is not supported")
+            }
+            None => self.scanner.expected("`(` or `=`"),
+        }
+    }
+
+    /// `[a(X), b(X)] :- ...` reads as a label and no head.
+    fn follows_bracket(&self, start: &str) -> bool {
+        let source = self.scanner.source;
+        source.text[..source.offset(start)].trim_end().ends_with(")]")
+    }
+}

@@ -1,0 +1,55 @@
+//! What a reader makes of a file, before any of it has a name in the session.
+
+use crate::engine::Instance;
+use crate::error::{Error, Result, Source, brief};
+use crate::logic::{Constraint, Map, Rule, SymbolTable, Ucq};
+
+/// What to do about an equality rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Egds {
+    Refuse,
+    LeaveOut,
+}
+
+#[derive(Default)]
+pub struct Import {
+    pub rules: Vec<Rule>,
+    pub constraints: Vec<Constraint>,
+    pub database: Instance,
+    /// In file order, each with its label.
+    pub queries: Vec<(Option<String>, Ucq)>,
+    /// The kind and text of each axiom that is not translated in full.
+    pub left_out: Vec<(String, String)>,
+    /// IRIs with their `rdfs:label`.
+    pub labels: Vec<(String, String)>,
+    pub warnings: Vec<Error>,
+}
+
+impl Import {
+    /// Refuses or records the egd `statement`, whose equality is at `span`.
+    pub(super) fn egd(&mut self, egds: Egds, source: &Source, span: &str, statement: &str) -> Result<()> {
+        if egds == Egds::Refuse {
+            let error = source.error(span, "equality rules (egds) are not supported, and this is one");
+            return Err(error.hint("end the import in `without egds` to leave them out"));
+        }
+        let text = brief(&statement.split_whitespace().collect::<Vec<_>>().join(" "));
+        self.left_out.push(("equality".to_owned(), text));
+        Ok(())
+    }
+
+    /// Marks the predicates that share their name with one of another arity.
+    pub(super) fn mark_overloads(&self, table: &mut SymbolTable) {
+        let atoms = (self.rules.iter().flat_map(|rule| rule.atoms()))
+            .chain(self.constraints.iter().flat_map(|constraint| constraint.body.body()))
+            .chain(self.queries.iter().flat_map(|(_, query)| query.atoms()));
+        let mut seen = fixedbitset::FixedBitSet::new();
+        let (mut by_name, mut overloaded) = (Map::default(), Vec::new());
+        for pred in atoms.map(|atom| atom.pred).chain(self.database.preds()) {
+            if !pred.is_helper() && table.has_homonyms(pred) && !seen.contains(pred.index()) {
+                seen.grow_and_insert(pred.index());
+                overloaded.extend(by_name.insert(table.name(pred), pred).into_iter().flat_map(|other| [other, pred]));
+            }
+        }
+        overloaded.into_iter().for_each(|pred| table.overload(pred));
+    }
+}

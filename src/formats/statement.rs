@@ -1,0 +1,87 @@
+//! The variables of the statement being read, and the tgd or CQ that its atoms make.
+
+use crate::error::{Result, Source, brief};
+use crate::logic::{Atom, Cq, Map, OrderedSet, Term, Tgd, Tuple, VarNames};
+
+/// The most arguments of an imported atom: what the session language reads back.
+pub const MAX_ARITY: usize = 10_000;
+
+pub fn check_arity(source: &Source, name: &str, arity: usize) -> Result<()> {
+    if arity > MAX_ARITY {
+        let message = format!("`{}` has more than {MAX_ARITY} arguments, which is the limit", brief(name));
+        return Err(source.error(name, message));
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+pub struct Variables<'a> {
+    /// By number, each as the span of its first occurrence.
+    spellings: OrderedSet<&'a str>,
+    /// Rules that spell their variables alike share one list of names.
+    lists: Map<Vec<&'a str>, VarNames>,
+    renumbered: Vec<Term>,
+    list: Vec<&'a str>,
+}
+
+impl<'a> Variables<'a> {
+    /// Starts a statement.
+    pub fn clear(&mut self) {
+        self.spellings.clear();
+        self.spellings.shrink_to(64);
+    }
+
+    pub fn count(&self) -> usize {
+        self.spellings.len()
+    }
+
+    pub fn term(&mut self, spelling: &'a str) -> Term {
+        Term::var(self.spellings.insert_full(spelling).0)
+    }
+
+    pub fn spelling(&self, var: usize) -> &'a str {
+        self.spellings[var]
+    }
+
+    /// For each variable, whether `atoms` hold it.
+    pub fn occurring(&self, atoms: &[Atom]) -> Vec<bool> {
+        let mut occurs = vec![false; self.count()];
+        atoms.iter().flat_map(Atom::vars).for_each(|var| occurs[var] = true);
+        occurs
+    }
+
+    /// Numbers the variables of `terms` by first occurrence, as tgds and CQs do, and gives their names.
+    fn number<'t>(&mut self, terms: impl Iterator<Item = &'t mut Term>) -> VarNames {
+        self.renumbered.clear();
+        self.renumbered.resize(self.count(), Term::UNBOUND);
+        self.list.clear();
+        for term in terms {
+            let Some(var) = term.as_var() else { continue };
+            if self.renumbered[var] == Term::UNBOUND {
+                self.renumbered[var] = Term::var(self.list.len());
+                self.list.push(self.spellings[var]);
+            }
+            *term = self.renumbered[var];
+        }
+        if let Some(names) = self.lists.get(&self.list) {
+            return names.clone();
+        }
+        self.lists.entry(self.list.clone()).or_insert_with_key(|list| VarNames::new(list)).clone()
+    }
+
+    pub fn tgd(&mut self, mut body: Vec<Atom>, mut head: Vec<Atom>) -> Tgd {
+        let names = self.number(body.iter_mut().chain(&mut head).flat_map(|atom| &mut atom.args));
+        Tgd::named(body, head, &names)
+    }
+
+    /// Fails if an answer variable is not in the body.
+    pub fn cq(&mut self, source: &Source, mut head: Tuple, mut body: Vec<Atom>) -> Result<Cq> {
+        let bound = self.occurring(&body);
+        if let Some(var) = head.iter().filter_map(|term| term.as_var()).find(|&var| !bound[var]) {
+            let name = self.spelling(var);
+            return Err(source.error(name, format!("the answer variable `{}` is in no atom of the body", brief(name))));
+        }
+        let names = self.number(head.iter_mut().chain(body.iter_mut().flat_map(|atom| &mut atom.args)));
+        Ok(Cq::named(head, body, &names))
+    }
+}
