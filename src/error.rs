@@ -126,6 +126,12 @@ impl Error {
         self
     }
 
+    /// Forgets its place if that is in `source`, a text that the user never saw.
+    pub(crate) fn not_in(mut self, source: &Source) -> Error {
+        Arc::make_mut(&mut self.0).place.take_if(|place| place.file == source.name);
+        self
+    }
+
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Error {
         Arc::make_mut(&mut self.0).hints.push(hint.into());
         self

@@ -9,6 +9,9 @@ pub enum Style {
     Faint,
     /// A rule, query, fact or command, as it would be typed.
     Logic,
+    /// A reserved word or a connective.
+    Keyword,
+    Constant,
     Good,
     Bad,
     Unsure,
@@ -29,6 +32,19 @@ impl Line {
 
     pub fn faint(text: impl Into<String>) -> Line {
         Line::styled(Style::Faint, text)
+    }
+
+    /// Running text, in which backticks mark what would be typed.
+    pub fn prose(text: &str) -> Line {
+        let piece = |(at, text): (usize, &str)| match at % 2 {
+            0 => (Style::Plain, text.to_owned()),
+            _ => (Style::Logic, format!("`{text}`")),
+        };
+        if text.matches('`').count() % 2 == 1 {
+            text.into()
+        } else {
+            Line(text.split('`').enumerate().map(piece).collect())
+        }
     }
 
     /// `yes` or `no`.

@@ -41,6 +41,24 @@ fn visible(text: &str) -> String {
     out
 }
 
+/// The text before, at and after a fault, cut to `room` columns so that the caret stays under the fault.
+fn fitted([mut lead, mut marked, mut trail]: [String; 3], room: usize) -> [String; 3] {
+    let shorten = |text: &mut String, room: usize| {
+        if text.width() > room {
+            while text.width() >= room && text.pop().is_some() {}
+            text.push('…');
+        }
+    };
+    if lead.width() + marked.width() + trail.width() > room {
+        shorten(&mut marked, room / 2);
+        lead = lead.chars().rev().collect();
+        shorten(&mut lead, room - marked.width() - trail.width().min(room / 6));
+        lead = lead.chars().rev().collect();
+        shorten(&mut trail, room.saturating_sub(lead.width() + marked.width()));
+    }
+    [lead, marked, trail]
+}
+
 impl Terminal {
     pub const PLAIN: Terminal = Terminal { colour: false, width: None };
 
@@ -53,6 +71,8 @@ impl Terminal {
             Style::Strong => text.bold(),
             Style::Faint => text.dimmed(),
             Style::Logic => text.cyan(),
+            Style::Keyword => text.magenta(),
+            Style::Constant => text.yellow(),
             Style::Good => text.green().bold(),
             Style::Bad => text.red().bold(),
             Style::Unsure => text.yellow().bold(),
@@ -68,19 +88,27 @@ impl Terminal {
     pub fn wrapped(&self, line: &Line, indent: usize, margin: &str) -> String {
         let Some(width) = self.width else { return self.line(line) };
         let room = width.saturating_sub(indent).max(20);
-        let (mut out, mut used) = (String::new(), 0);
-        for (style, text) in &line.0 {
-            let mut run = String::new();
-            for word in visible(text).split_inclusive(' ') {
-                if used > 0 && used + word.trim_end().width() > room {
-                    out += &self.paint(*style, &std::mem::take(&mut run));
-                    out = format!("{}\n{margin}", out.trim_end_matches(' '));
-                    used = 0;
-                }
-                run += word;
-                used += word.width();
+        let pieces: Vec<(Style, String)> = line.0.iter().map(|(style, text)| (*style, visible(text))).collect();
+        // A word may run across pieces, so the breaks are found in the whole text.
+        let whole: String = pieces.iter().map(|(_, text)| text.as_str()).collect();
+        let (mut breaks, mut at, mut used) = (Vec::new(), 0, 0);
+        for word in whole.split_inclusive(' ') {
+            if used > 0 && word != " " && used + word.trim_end().width() > room {
+                breaks.push(at);
+                used = 0;
             }
-            out += &self.paint(*style, &run);
+            (at, used) = (at + word.len(), used + word.width());
+        }
+        let (mut out, mut breaks, mut start) = (String::new(), breaks.into_iter().peekable(), 0);
+        let mut end = 0;
+        for (style, text) in &pieces {
+            end += text.len();
+            while let Some(at) = breaks.next_if(|&at| at <= end) {
+                let _ = write!(out, "{}\n{margin}", self.paint(*style, whole[start..at].trim_end()));
+                start = at;
+            }
+            out += &self.paint(*style, &whole[start..end]);
+            start = end;
         }
         out
     }
@@ -171,10 +199,12 @@ impl Terminal {
         if let Some(place) = error.place() {
             let number = place.line.to_string();
             let gutter = " ".repeat(number.len());
-            let (lead, marked) = (visible(&place.lead), visible(&place.marked));
+            let room = self.width.map_or(usize::MAX, |width| width.saturating_sub(number.len() + 4).max(20));
+            let [lead, marked, trail] =
+                fitted([&place.lead, &place.marked, &place.trail].map(|text| visible(text)), room);
             let caret = self.paint(style, &"^".repeat(marked.width().max(1)));
             let _ = writeln!(out, "{gutter}--> {}:{number}:{}", visible(&place.file), place.column);
-            let _ = writeln!(out, "{number} | {lead}{marked}{}", visible(&place.trail));
+            let _ = writeln!(out, "{number} | {lead}{marked}{trail}");
             let _ = writeln!(out, "{gutter} | {}{caret}", " ".repeat(lead.width()));
         }
         for hint in error.hints() {

@@ -9,7 +9,7 @@ use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
 use crate::logic::{OrderedMap, Symbols};
 use crate::report::{Outcome, Verdict};
-use crate::syntax::{Args, Checker, Names, split};
+use crate::syntax::{Args, Checker, Names};
 
 /// How deeply files may load one another.
 const MAX_LOAD_DEPTH: usize = 64;
@@ -69,6 +69,7 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Ends a statement that has succeeded.
     pub(super) fn finish(mut self) -> Outcome {
         if let Some(warning) = self.checker.mixed_case() {
             self.warn(warning);
@@ -99,13 +100,19 @@ impl<'a> Context<'a> {
         frame.files.splice(0..0, self.frame.files.iter().cloned());
         // An `undo` in the other source reaches only that source's own changes.
         let history = std::mem::take(&mut self.session.history);
-        let result =
-            split::statements(&source.text).try_for_each(|statement| match self.session.monitor.is_interrupted() {
-                true => Err(Stop::Interrupt.into()),
-                false => self.session.undoable(source, statement.text, &mut frame, self.sink),
-            });
+        let result = self.session.replay(source, &source.text, &mut frame, self.sink);
         self.session.history = history;
         result
+    }
+
+    /// Runs a built-in text with no report, and leaves the settings as they were.
+    pub fn run_quietly(&mut self, source: &Source) -> Result<()> {
+        let mut quiet = self.session.clone();
+        let settings = std::mem::take(quiet.settings_mut());
+        quiet.replay(source, &source.text, &mut Frame::default(), &mut drop)?;
+        *quiet.settings_mut() = settings;
+        self.session.state = quiet.state;
+        Ok(())
     }
 
     pub fn state(&self) -> &State {
@@ -184,10 +191,7 @@ impl<'a> Context<'a> {
             return Err(Error::new("`none` is the empty ontology, and cannot name another object"));
         }
         let origin = self.origin(name);
-        let state = self.state_mut();
-        let entry = Entry::new(value, origin, state.next_stamp());
-        state.entries.shift_remove(name);
-        state.entries.insert(name.into(), entry);
+        self.state_mut().insert(name.into(), value, origin);
         Ok(())
     }
 

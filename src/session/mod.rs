@@ -4,14 +4,14 @@ pub mod commands;
 mod context;
 mod objects;
 mod omqs;
-mod prelude;
+pub mod prelude;
 mod resolve;
 mod save;
 mod settings;
 mod state;
 pub mod views;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use context::Context;
@@ -21,7 +21,7 @@ pub use settings::Settings;
 pub use state::{State, Value, Vocabulary};
 
 use crate::analysis::Cache;
-use crate::budget::Monitor;
+use crate::budget::{Monitor, Stop};
 use crate::error::{Error, Result, Source};
 use crate::logic::Symbols;
 use crate::report::Outcome;
@@ -43,11 +43,13 @@ pub struct Frame {
     pub files: Vec<PathBuf>,
     /// Set by a `format` line. A saved session has exact names, and replays silently and without a budget.
     pub saved: bool,
+    /// Set by `quit`: no further statement of this file runs.
+    pub ended: bool,
 }
 
 impl Frame {
     pub fn of(source: &Source) -> Frame {
-        Frame { files: source.path.iter().filter_map(|path| path.canonicalize().ok()).collect(), saved: false }
+        Frame { files: source.path.iter().filter_map(|path| path.canonicalize().ok()).collect(), ..Frame::default() }
     }
 }
 
@@ -59,9 +61,11 @@ pub struct Session {
     pub(crate) symbols: Symbols,
     pub(crate) state: Arc<State>,
     /// Earlier states, oldest first, each with the statement that replaced it.
-    history: Vec<(Arc<State>, String)>,
+    history: Vec<(Arc<State>, Arc<str>)>,
     pub(crate) monitor: Arc<Monitor>,
     pub(crate) cache: Arc<Cache>,
+    /// Where the prompt keeps its previous session, for `recover`.
+    pub(crate) last: Option<Arc<Path>>,
 }
 
 impl Session {
@@ -78,15 +82,11 @@ impl Session {
     pub fn run(&mut self, text: &str) -> Result<Vec<Outcome>> {
         let source = Source::new("<input>", text);
         let (mut outcomes, mut warnings) = (Vec::new(), Vec::new());
-        let mut frame = Frame::default();
-        for statement in split::statements(&source.text) {
-            self.execute(&source, statement.text, &mut frame, &mut |event| match event {
-                Event::Outcome(outcome) => {
-                    outcomes.push(Outcome { warnings: std::mem::take(&mut warnings), ..outcome })
-                }
-                Event::Warning(warning) => warnings.push(warning),
-            })?;
-        }
+        self.monitor.reset();
+        self.replay(&source, &source.text, &mut Frame::default(), &mut |event| match event {
+            Event::Outcome(outcome) => outcomes.push(Outcome { warnings: std::mem::take(&mut warnings), ..outcome }),
+            Event::Warning(warning) => warnings.push(warning),
+        })?;
         Ok(outcomes)
     }
 
@@ -106,6 +106,20 @@ impl Session {
         self.undoable(source, statement, frame, sink)
     }
 
+    /// Runs the statements of `text`, a slice of `source`, up to the first that fails or quits.
+    fn replay(&mut self, source: &Source, text: &str, frame: &mut Frame, sink: &mut dyn FnMut(Event)) -> Result<()> {
+        for statement in split::statements(text) {
+            if self.monitor.is_interrupted() {
+                return Err(Stop::Interrupt.into());
+            }
+            self.undoable(source, statement.text, frame, sink)?;
+            if frame.ended {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     /// As [`Session::execute`], but an interrupt that has already come still counts.
     fn undoable(
         &mut self,
@@ -120,7 +134,7 @@ impl Session {
             if self.history.len() == UNDO_DEPTH {
                 self.history.remove(0);
             }
-            self.history.push((before, crate::error::brief(statement.lines().next().unwrap_or(""))));
+            self.history.push((before, crate::error::brief(statement.lines().next().unwrap_or("")).into()));
         }
         Ok(())
     }
@@ -135,12 +149,10 @@ impl Session {
     ) -> Result<()> {
         let before = (self.state.clone(), self.history.clone());
         let mut cx = Context::new(self, source, statement, frame, sink);
-        let result = cx.run(&mut Args::new(source, statement));
-        let outcome = cx.finish();
-        if let Err(error) = result {
+        let outcome = cx.run(&mut Args::new(source, statement)).map(|()| cx.finish()).map_err(|error| {
             (self.state, self.history) = before;
-            return Err(error.at(source, statement));
-        }
+            error.at(source, statement)
+        })?;
         if !frame.saved {
             sink(Event::Outcome(outcome));
         }

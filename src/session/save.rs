@@ -68,7 +68,12 @@ impl Session {
             let _ = writeln!(text, "{}", entry.value.save(name, &saver));
             saver.written.push((name.clone(), entry.value.clone()));
         }
-        for (name, entry) in &state.entries {
+        let witness = state.witness.as_ref().filter(|_| !state.entries.contains_key("witness"));
+        if let Some(database) = witness.and_then(|entry| entry.downcast::<Instance>()) {
+            let _ = writeln!(text, "witness = {}", saver.names.database(&database));
+        }
+        let named = state.entries.iter().map(|(name, entry)| (&**name, entry));
+        for (name, entry) in named.chain(witness.map(|entry| ("witness", entry))) {
             let Some(origin) = &entry.origin else { continue };
             let changed = state.changed_sources(entry);
             let source = |(name, _): &(String, u64)| {

@@ -114,6 +114,25 @@ impl State {
         self.stamps
     }
 
+    /// Names an object, as the latest definition.
+    pub fn insert(&mut self, name: Arc<str>, value: Arc<dyn Value>, origin: Option<Origin>) {
+        let entry = Entry::new(value, origin, self.next_stamp());
+        self.entries.shift_remove(&name);
+        self.entries.insert(name, entry);
+    }
+
+    /// The names that were defined or changed after `earlier`.
+    pub fn defined_since<'s>(&'s self, earlier: &State) -> impl Iterator<Item = &'s str> + use<'s> {
+        let stamps = earlier.stamps;
+        self.entries.iter().filter(move |(_, entry)| entry.stamp > stamps).map(|(name, _)| &**name)
+    }
+
+    /// What `undo` makes of this state. A witness is a result, not a change: the latest one stays.
+    pub fn back_to(&self, earlier: &State) -> State {
+        let witness = self.witness.clone().or_else(|| earlier.witness.clone());
+        State { witness, stamps: self.stamps, ..earlier.clone() }
+    }
+
     /// The sources of an object that have been redefined or dropped since it was made.
     pub fn changed_sources<'e>(&self, entry: &'e Entry) -> Vec<&'e str> {
         let sources = entry.origin.iter().flat_map(|origin| &origin.sources);
@@ -121,9 +140,10 @@ impl State {
         changed.map(|(name, _)| name.as_str()).collect()
     }
 
-    /// Whether there is nothing between the two states for `undo` to take back.
+    /// Whether there is nothing for `undo` to take back between this state and a later one.
     pub fn same_as(&self, other: &State) -> bool {
         self.settings == other.settings
+            && (self.witness.is_none() || other.witness.is_some())
             && self.entries.len() == other.entries.len()
             && self.entries.values().zip(other.entries.values()).all(|(a, b)| Arc::ptr_eq(a, b))
     }

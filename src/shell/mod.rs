@@ -1,64 +1,170 @@
 //! The command line and the prompt: the only layer that prints.
 
-use std::io::Write;
-use std::path::PathBuf;
+mod colour;
+mod complete;
+mod config;
+mod console;
+mod demo;
+mod diff;
+mod editor;
+mod progress;
+mod prompt;
+mod recovery;
+mod replay;
+
+use std::io::{self, IsTerminal};
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 
-use crate::error::ErrorKind;
+use self::console::{Colour, Console};
+use self::replay::Replay;
+use crate::error::{Error, ErrorKind, Result, Source};
 use crate::formats::file;
-use crate::report::Terminal;
-use crate::session::{Event, Frame, Session};
-use crate::syntax::split;
+use crate::session::{Session, Settings};
+
+const AFTER_HELP: &str = "\
+With no command, omq opens its prompt, where `help` lists the statements.
+
+Exit status: 0 done, 1 an `expect` failed, 2 bad input.";
 
 #[derive(Parser)]
-#[command(version, about)]
+#[command(version, about, after_help = AFTER_HELP)]
 struct Cli {
     #[command(subcommand)]
-    command: Action,
+    action: Option<Action>,
+    /// When to use colour; `auto` respects NO_COLOR
+    #[arg(long = "color", visible_alias = "colour", global = true, value_name = "WHEN")]
+    colour: Option<Colour>,
+}
+
+#[derive(Args, Default)]
+struct Batch {
+    /// Print one JSON object a line, for each command that has a result
+    #[arg(long)]
+    json: bool,
+    /// The time for each command, or `none` [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = timeout, allow_negative_numbers = true)]
+    timeout: Option<Settings>,
 }
 
 #[derive(Subcommand)]
 enum Action {
     /// Replay a session file
+    #[command(after_help = "Exit status: 0 done, 1 an `expect` failed, 2 bad input.")]
     Run {
+        /// The file, or - for standard input
+        #[arg(value_hint = ValueHint::FilePath)]
         file: PathBuf,
+        #[command(flatten)]
+        batch: Batch,
+        /// Go on after a statement that fails
         #[arg(long)]
-        json: bool,
-        #[arg(long)]
-        timeout: Option<f64>,
+        keep_going: bool,
+        /// Show comments and statements with the results, as on a terminal
+        #[arg(long, conflicts_with = "json")]
+        echo: bool,
     },
+    /// Play a lesson or a session file, a step for each key
+    Demo {
+        /// A lesson's name or a file; without one, the lessons are listed
+        #[arg(value_hint = ValueHint::FilePath)]
+        lesson: Option<PathBuf>,
+    },
+    /// Compare two versions of an ontology by their answers
+    #[command(after_help = "Each file is DLGP, OWL, or a session file (.omq) that defines one ontology.\n\n\
+        Exit status: 0 same, 1 changed, 2 bad input, 3 undecided.")]
+    Diff {
+        /// The ontology before the edit
+        #[arg(value_hint = ValueHint::FilePath)]
+        old: PathBuf,
+        /// The ontology after it
+        #[arg(value_hint = ValueHint::FilePath)]
+        new: PathBuf,
+        #[command(flatten)]
+        batch: Batch,
+        /// Leave out equality rules, where they would be an error
+        #[arg(long)]
+        without_egds: bool,
+    },
+    /// Print a script that lets a shell complete omq's arguments
+    Completions { shell: clap_complete::Shell },
+}
+
+fn timeout(seconds: &str) -> Result<Settings, String> {
+    let mut settings = Settings::default();
+    settings.set("timeout", seconds).map(|()| settings)
+}
+
+/// How the process ends, from best to worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Done = 0,
+    /// An `expect` failed, or `omq diff` found a change.
+    Differs = 1,
+    BadInput = 2,
+    Undecided = 3,
+    Interrupted = 130,
+    /// What a shell reports of a program whose reader has gone.
+    ClosedPipe = 141,
+}
+
+impl Status {
+    fn of(error: &Error) -> Status {
+        match error.kind() {
+            ErrorKind::Input => Status::BadInput,
+            ErrorKind::Expectation => Status::Differs,
+            ErrorKind::Interrupted => Status::Interrupted,
+        }
+    }
+}
+
+fn read(path: &Path) -> Result<Source> {
+    if path.as_os_str() == "-" { file::read_from("<stdin>", 0, io::stdin()) } else { file::read(path) }
+}
+
+/// Does a job that needs no keyboard. It reads no settings file, so its results are the same for everyone.
+fn unattended(
+    batch: &Batch,
+    colour: Option<Colour>,
+    job: impl FnOnce(&mut Session, &Console) -> Result<Status>,
+) -> Status {
+    // The process ends with the job, and the system takes the memory back far faster than `drop` would.
+    let mut session = ManuallyDrop::new(Session::new());
+    *session.settings_mut() = batch.timeout.unwrap_or_default();
+    let console = Console::new(colour.unwrap_or_default(), batch.json, &session.monitor);
+    job(&mut session, &console).unwrap_or_else(|error| console.fail(&error))
 }
 
 /// Runs the `omq` command.
 pub fn main() -> ExitCode {
-    let Action::Run { file, json, timeout } = Cli::parse().command;
-    let terminal = Terminal::PLAIN;
-    let mut session = Session::new();
-    session.settings_mut().timeout = timeout.or(session.state.settings.timeout);
-    let source =
-        if file.as_os_str() == "-" { file::read_from("<stdin>", 0, std::io::stdin()) } else { file::read(&file) };
-    let result = source.and_then(|source| {
-        let mut frame = Frame::of(&source);
-        split::statements(&source.text).try_for_each(|statement| {
-            session.execute(&source, statement.text, &mut frame, &mut |event| {
-                let _ = match event {
-                    Event::Outcome(outcome) if json => {
-                        outcome.json().map_or(Ok(()), |line| writeln!(std::io::stdout(), "{line}"))
-                    }
-                    Event::Outcome(outcome) => write!(std::io::stdout(), "{}", terminal.outcome(&outcome)),
-                    Event::Warning(warning) => write!(std::io::stderr(), "{}", terminal.warning(&warning)),
-                };
-            })
-        })
-    });
-    std::mem::forget(session);
-    result.map_or_else(
-        |error| {
-            eprint!("{}", terminal.error(&error));
-            ExitCode::from(if error.kind() == ErrorKind::Expectation { 1 } else { 2 })
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    let Cli { action, colour } = Cli::parse();
+    let status = match action {
+        None if io::stdin().is_terminal() => prompt::open(colour),
+        None => unattended(&Batch::default(), colour, |session, console| {
+            Ok(Replay { keep_going: true, echo: false }.run(session, &read(Path::new("-"))?, console))
+        }),
+        Some(Action::Run { file, batch, keep_going, echo }) => unattended(&batch, colour, |session, console| {
+            let echo = echo || (!batch.json && io::stdout().is_terminal());
+            Ok(Replay { keep_going, echo }.run(session, &read(&file)?, console))
+        }),
+        Some(Action::Demo { lesson: Some(lesson) }) if io::stdin().is_terminal() && io::stdout().is_terminal() => {
+            demo::play(&lesson, colour)
+        }
+        Some(Action::Demo { lesson }) => {
+            unattended(&Batch::default(), colour, |session, console| demo::print(lesson.as_deref(), session, console))
+        }
+        Some(Action::Diff { old, new, batch, without_egds }) => {
+            unattended(&batch, colour, |session, console| diff::run([&old, &new], without_egds, session, console))
+        }
+        Some(Action::Completions { shell }) => unattended(&Batch::default(), colour, |_, console| {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "omq", &mut script);
+            console.print(&String::from_utf8_lossy(&script));
+            Ok(Status::Done)
+        }),
+    };
+    ExitCode::from(status as u8)
 }

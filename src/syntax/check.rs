@@ -1,11 +1,14 @@
 //! From the syntax tree to checked objects: names are resolved, and arities and variables checked.
 
+use std::cmp::Reverse;
+
 use super::ast::{self, TermKind};
 use super::{Names, quoted};
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
 use crate::logic::{
-    Atom, ConstKind, Constraint, Cq, Map, Ontology, OrderedMap, Pred, Rule, Schema, Set, Term, Tgd, Ucq, VarNames,
+    Atom, ConstKind, Constraint, Cq, Map, Ontology, OrderedMap, OrderedSet, Pred, Rule, Schema, Set, Term, Tgd, Ucq,
+    VarNames,
 };
 
 /// The most arguments that a typed atom may have.
@@ -26,21 +29,28 @@ pub struct Checker<'a> {
     names: Names,
     /// The predicate behind each spelling, for atoms that do not state their arity.
     preds: Map<(String, bool), (Pred, &'a str)>,
-    upper: Option<&'a str>,
-    lower: Option<&'a str>,
+    /// The variables that start in upper case, and in lower case.
+    upper: OrderedSet<&'a str>,
+    lower: OrderedSet<&'a str>,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(source: &'a Source, names: Names) -> Self {
-        Checker { source, names, preds: Map::default(), upper: None, lower: None }
+        Checker { source, names, preds: Map::default(), upper: OrderedSet::default(), lower: OrderedSet::default() }
     }
 
-    /// The warning for variables in both cases: one of them is likely meant as a constant.
+    /// The warning for variables in both cases. It points at the likeliest constant: the longest name in the rarer case.
     pub fn mixed_case(&self) -> Option<Error> {
-        let (upper, lower) = (brief(self.upper?), self.lower?);
-        let shown = brief(lower);
-        let warning =
-            self.source.error(lower, format!("`{upper}` and `{shown}` are both variables, whatever their case"));
+        let longest = |names: &OrderedSet<&'a str>| {
+            names.iter().map(|&name| (names.len(), Reverse(name.chars().count()), name)).min_by_key(|key| key.1)
+        };
+        let (upper, lower) = (longest(&self.upper)?, longest(&self.lower)?);
+        let (suspect, usual) =
+            if (upper.0, upper.1) < (lower.0, lower.1) { (upper.2, self.lower[0]) } else { (lower.2, self.upper[0]) };
+        let shown = brief(suspect);
+        let warning = self
+            .source
+            .error(suspect, format!("`{shown}` and `{}` are both variables, whatever their case", brief(usual)));
         Some(
             warning.hint(format!(
                 "for the constant write {}; `?{shown}` is a variable without this warning",
@@ -181,8 +191,8 @@ impl<'a> Checker<'a> {
         match &term.kind {
             TermKind::Constant(kind, text) => return self.constant(span, *kind, text),
             TermKind::Null => return Err(self.source.error(span, "a null cannot stand in a rule or a query")),
-            TermKind::Bare if span.starts_with(char::is_uppercase) => drop(self.upper.get_or_insert(span)),
-            TermKind::Bare if span.starts_with(char::is_lowercase) => drop(self.lower.get_or_insert(span)),
+            TermKind::Bare if span.starts_with(char::is_uppercase) => drop(self.upper.insert(span)),
+            TermKind::Bare if span.starts_with(char::is_lowercase) => drop(self.lower.insert(span)),
             TermKind::Bare | TermKind::Variable => {}
         }
         // Each `_` is a variable of its own.

@@ -7,8 +7,10 @@ mod grammar;
 mod names;
 mod operand;
 mod print;
+pub mod script;
 pub mod split;
 pub mod token;
+pub mod yaml;
 
 pub use args::Args;
 pub use check::Checker;

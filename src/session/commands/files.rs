@@ -1,9 +1,9 @@
-//! Session files: `load` and `save`, and the two statements that only saved files need.
+//! Session files: `load`, `save` and `recover`, and the two statements that only saved files need.
 
 use super::Command;
 use crate::error::Result;
 use crate::formats::file;
-use crate::report::counted;
+use crate::report::{counted, listed};
 use crate::session::Context;
 use crate::session::save::FORMAT;
 use crate::session::state::{Entry, Origin};
@@ -27,6 +27,15 @@ pub const COMMANDS: &[Command] = &[
             A relative path in a file is relative to that file.",
         example: "save \"work.omq\"\ndrop D\nload \"work.omq\"",
         run: load,
+    },
+    Command {
+        name: "recover",
+        usage: &["recover"],
+        summary: "bring back the prompt's previous session",
+        details: "The prompt keeps a copy of its session on disk after each change, so nothing is lost to a crash, a closed \
+            terminal or a hasty Ctrl-D. The objects of that copy join the present ones.",
+        example: "recover",
+        run: recover,
     },
     Command {
         name: "format",
@@ -58,10 +67,28 @@ fn save<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
 fn load<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (span, path) = args.string("a file name in double quotes")?;
     args.end()?;
+    let before = cx.session.state.clone();
     file::read(&cx.source.resolve(&path))
         .and_then(|source| cx.run_source(&source))
         .map_err(|error| error.at(cx.source, span))?;
-    cx.out.note(format!("loaded {path}"));
+    cx.out.note(format!("loaded {} from {path}", counted(cx.state().defined_since(&before).count(), "object")));
+    Ok(())
+}
+
+fn recover<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+    args.end()?;
+    let Some(path) = cx.session.last.clone().filter(|path| path.exists()) else {
+        cx.out.note("There is no previous session here.");
+        return Ok(());
+    };
+    let before = cx.session.state.clone();
+    cx.run_source(&file::read(&path)?)?;
+    let recovered = listed(cx.state().defined_since(&before).map(String::from));
+    cx.out.note(if recovered.is_empty() {
+        "The previous session was empty.".into()
+    } else {
+        format!("recovered {recovered}")
+    });
     Ok(())
 }
 
@@ -87,8 +114,10 @@ fn origin<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         let source = args.name("a name")?;
         sources.push((source.to_owned(), if args.keyword("changed") { 0 } else { cx.entry(source, "object")?.stamp }));
     }
-    cx.state_mut()
-        .entries
-        .insert(name.into(), Entry::new(entry.value.clone(), Some(Origin { text, sources }), entry.stamp));
+    let (entry, state) = (Entry::new(entry.value.clone(), Some(Origin { text, sources }), entry.stamp), cx.state_mut());
+    match state.entries.get_mut(name) {
+        Some(named) => *named = entry,
+        None => state.witness = Some(entry),
+    }
     Ok(())
 }

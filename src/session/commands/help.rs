@@ -1,6 +1,6 @@
 //! `help`, and the reference page that is made from the same table.
 
-use super::{Command, TOPICS, find};
+use super::{Command, TOPICS, all, find};
 use crate::error::Result;
 use crate::report::Line;
 use crate::session::Context;
@@ -8,12 +8,26 @@ use crate::syntax::Args;
 
 pub const COMMANDS: &[Command] = &[Command {
     name: "help",
-    usage: &["help", "help COMMAND"],
+    usage: &["help", "help COMMAND", "help all", "help WORD"],
     summary: "list the commands, or explain one",
-    details: "Each example runs as it stands after `example first`.",
+    details: "`help all` gives a line on each command, and any other word finds the commands that speak of it. \
+        Each example runs as it stands after `example first`.",
     example: "help contain",
     run: help,
 }];
+
+/// A line on each of the `wanted` commands, by topic.
+fn summaries(cx: &mut Context<'_>, wanted: impl Fn(&Command) -> bool) {
+    for (topic, groups) in TOPICS {
+        let commands = groups.iter().copied().flatten().filter(|command| wanted(command));
+        for (at, command) in commands.enumerate() {
+            if at == 0 {
+                cx.out.heading(*topic);
+            }
+            cx.out.entry(&format!("{:11}", command.name), Line::prose(command.summary));
+        }
+    }
+}
 
 fn help<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     cx.out.rows = usize::MAX;
@@ -22,15 +36,30 @@ fn help<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             let names: Vec<&str> = groups.iter().copied().flatten().map(|command| command.name).collect();
             cx.out.entry(topic, Line::logic(names.join(" ")));
         }
-        cx.out.text("`help COMMAND` explains one, with an example. To start:");
+        cx.out.text(Line::prose(
+            "`help all` says what each does, `help COMMAND` explains one, and `help WORD` searches. \
+            `examples` and `lessons` list what is built in. To start:",
+        ));
         cx.out
             .code(4, ["example first", "show Q", "contain Q u", "contain Q (S, O without back, q)"].map(String::from));
         return Ok(());
     }
-    let command = find(cx.source, args.name("a command")?)?;
+    let word = args.name("a command, `all`, or a word to look for")?;
+    let lower = word.to_lowercase();
+    let mentions = |command: &Command| {
+        let texts = [command.summary, command.details].into_iter().chain(command.usage.iter().copied());
+        word == "all" || texts.into_iter().any(|text| text.to_lowercase().contains(&lower))
+    };
+    let command = match find(cx.source, word) {
+        Err(_) if all().any(mentions) => {
+            summaries(cx, mentions);
+            return Ok(());
+        }
+        found => found?,
+    };
     cx.out.heading(format!("{}: {}", command.name, command.summary));
     cx.out.code(0, command.usage.iter().map(|&form| form.to_owned()));
-    command.details.split("\n\n").for_each(|paragraph| cx.out.text(paragraph));
+    command.details.split("\n\n").for_each(|paragraph| cx.out.text(Line::prose(paragraph)));
     cx.out.heading("Example, after `example first`");
     cx.out.code(0, command.example.lines().map(String::from));
     Ok(())
@@ -42,7 +71,6 @@ mod tests {
 
     use super::*;
     use crate::error::Source;
-    use crate::session::commands::all;
     use crate::session::{Frame, Session};
     use crate::syntax::split::statements;
 

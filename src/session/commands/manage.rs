@@ -1,9 +1,10 @@
-//! Looking at the session, and changing it: `list`, `show`, `drop`, `undo` and `set`.
+//! Looking at the session, and changing it: `list`, `show`, `drop`, `undo`, `set` and `quit`.
 
 use super::Command;
 use crate::error::{Error, Result};
 use crate::report::{Line, Style};
 use crate::session::omqs::OmqDefinition;
+use crate::session::state::Entry;
 use crate::session::{Context, Settings};
 use crate::syntax::Args;
 use crate::syntax::token::blank;
@@ -26,6 +27,15 @@ pub const COMMANDS: &[Command] = &[
         run: show,
     },
     Command {
+        name: "witness",
+        usage: &["witness [as NAME]", "witness = DATABASE"],
+        summary: "show or name the database of the latest \"no\"",
+        details: "`witness` stands for that database wherever one is wanted, until the next \"no\" replaces it. \
+            `save` writes the second form.",
+        example: "contain Q (S, O without back, q)\nwitness as W\neval Q W",
+        run: witness,
+    },
+    Command {
         name: "drop",
         usage: &["drop NAME, NAME"],
         summary: "forget objects",
@@ -37,7 +47,8 @@ pub const COMMANDS: &[Command] = &[
         name: "undo",
         usage: &["undo"],
         summary: "take back the last change",
-        details: "It reaches back 100 changes. A `load` is one change. Files that were written stay as they are.",
+        details: "It reaches back 100 changes. A `load` is one change. Files that were written stay as they are, \
+            and so does the latest `witness`.",
         example: "drop D\nundo",
         run: undo,
     },
@@ -49,6 +60,14 @@ pub const COMMANDS: &[Command] = &[
             guess. `none` lifts a limit, as does `set rows all`.",
         example: "set timeout 5\nset",
         run: set,
+    },
+    Command {
+        name: "quit",
+        usage: &["quit"],
+        summary: "leave the prompt, or end a file",
+        details: "Ctrl-D and `exit` do the same. At the next prompt, `recover` brings the session back.",
+        example: "quit",
+        run: quit,
     },
 ];
 
@@ -77,12 +96,35 @@ fn list<'a>(cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
 fn show<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let name = args.name("a name")?;
     let entry = cx.entry(name, "object")?;
+    show_entry(name, &entry, cx, args)
+}
+
+fn show_entry<'a>(name: &str, entry: &Entry, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     cx.out.field("name", name);
     cx.out.field("kind", entry.value.kind());
     entry.value.show(name, cx, args)?;
     if let Some(origin) = &entry.origin {
         cx.out.note(format!("made by: {}", origin.text));
     }
+    Ok(())
+}
+
+fn witness<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+    if args.sign("=") {
+        let database = cx.database(&args.database()?)?;
+        cx.set_witness((*database).clone());
+    }
+    let name = args.alias()?;
+    let entry = cx.state().witness.clone();
+    let entry = entry.ok_or_else(|| Error::new("there is no witness yet: no command has said \"no\""))?;
+    let Some(name) = name else { return show_entry("witness", &entry, cx, args) };
+    cx.inherit_reads(&entry);
+    cx.define(name, entry.value.clone())
+}
+
+fn quit<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+    args.end()?;
+    cx.frame.ended = true;
     Ok(())
 }
 
@@ -111,7 +153,7 @@ fn drop<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
 fn undo<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     args.end()?;
     let (state, statement) = cx.session.history.pop().ok_or_else(|| Error::new("there is nothing to undo"))?;
-    cx.session.state = state;
+    cx.session.state = cx.state().back_to(&state).into();
     cx.out.note(format!("undid: {statement}"));
     Ok(())
 }

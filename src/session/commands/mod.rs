@@ -18,6 +18,7 @@ mod trees;
 use super::Context;
 use crate::error::{Result, Source, brief};
 use crate::syntax::Args;
+use crate::syntax::token::identifier;
 
 /// Reads a command's operands, and does its work.
 pub type Handler = for<'a> fn(&mut Context<'a>, &mut Args<'a>) -> Result<()>;
@@ -54,9 +55,15 @@ pub fn all() -> impl Iterator<Item = &'static Command> {
     TOPICS.iter().flat_map(|(_, groups)| groups.iter().copied().flatten())
 }
 
+/// Whether `statement` only names a schema, an ontology, a query, a database or an OMQ.
+pub fn is_definition(statement: &str) -> bool {
+    identifier(statement).is_ok_and(|(_, word)| define::COMMANDS.iter().any(|command| command.name == word))
+}
+
 /// The command called `name`, a span of `source`.
 pub fn find(source: &Source, name: &str) -> Result<&'static Command> {
-    all().find(|command| command.name == name).ok_or_else(|| {
+    let wanted = if name == "exit" { "quit" } else { name };
+    all().find(|command| command.name == wanted).ok_or_else(|| {
         let error = source.error(name, format!("there is no command `{}`", brief(name)));
         error.suggest(name, all().map(|command| command.name)).hint("`help` lists the commands")
     })

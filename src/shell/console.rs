@@ -1,0 +1,136 @@
+//! Standard output and standard error: their colour and width, and what goes to which.
+
+use std::env;
+use std::io::{self, IsTerminal, Write};
+use std::sync::Arc;
+
+use terminal_size::{Height, Width};
+
+use super::Status;
+use super::progress::Progress;
+use crate::budget::Monitor;
+use crate::error::{Error, Result, Source};
+use crate::formats::file;
+use crate::report::{Line, Terminal};
+use crate::session::{Event, Frame, Session};
+
+/// The columns and rows of a terminal that does not state its size.
+const DEFAULT_SIZE: (usize, usize) = (80, 24);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+pub enum Colour {
+    #[default]
+    Auto,
+    Always,
+    Never,
+}
+
+/// Whether the terminal takes no escape sequences.
+pub fn is_dumb() -> bool {
+    env::var("TERM").is_ok_and(|term| ["dumb", "cons25", "emacs"].contains(&&*term))
+}
+
+/// The terminal's present columns and rows.
+pub fn size() -> (usize, usize) {
+    terminal_size::terminal_size().map_or(DEFAULT_SIZE, |(Width(columns), Height(rows))| (columns.into(), rows.into()))
+}
+
+#[derive(Clone, Copy)]
+struct Stream {
+    is_terminal: bool,
+    colour: bool,
+}
+
+impl Stream {
+    fn new(is_terminal: bool, colour: Colour) -> Stream {
+        let wanted = || !is_dumb() && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        Stream { is_terminal, colour: colour == Colour::Always || (colour == Colour::Auto && is_terminal && wanted()) }
+    }
+
+    fn terminal(self) -> Terminal {
+        Terminal { colour: self.colour, width: self.is_terminal.then(|| size().0) }
+    }
+}
+
+pub struct Console {
+    out: Stream,
+    err: Stream,
+    json: bool,
+    progress: Option<Progress>,
+}
+
+impl Console {
+    /// Where someone watches, it also shows progress, and makes Ctrl-C interrupt `monitor`.
+    pub fn new(colour: Colour, json: bool, monitor: &Arc<Monitor>) -> Console {
+        // `Terminal` decides on colour, so the crate must not decide again.
+        colored::control::set_override(true);
+        let (out, err) =
+            (Stream::new(io::stdout().is_terminal(), colour), Stream::new(io::stderr().is_terminal(), colour));
+        let watched = err.is_terminal || io::stdin().is_terminal();
+        let drawn = (err.is_terminal && !is_dumb()).then(|| err.terminal());
+        Console { out, err, json, progress: watched.then(|| Progress::start(monitor.clone(), drawn)) }
+    }
+
+    /// How to draw for standard output.
+    pub fn terminal(&self) -> Terminal {
+        self.out.terminal()
+    }
+
+    /// Writes to standard output, and ends the process if that is gone.
+    pub fn print(&self, text: &str) {
+        let written = {
+            let _hidden = self.progress.as_ref().map(Progress::hide);
+            let mut out = io::stdout().lock();
+            out.write_all(text.as_bytes()).and_then(|()| out.flush())
+        };
+        if let Err(error) = written {
+            let status = match error.kind() {
+                io::ErrorKind::BrokenPipe => Status::ClosedPipe,
+                _ => self.fail(&Error::new(format!("cannot write the output: {}", file::cause(&error)))),
+            };
+            std::process::exit(status as i32);
+        }
+    }
+
+    /// Writes a paragraph to standard output.
+    pub fn say(&self, line: &Line) {
+        self.print(&(self.terminal().wrapped(line, 0, "") + "\n"));
+    }
+
+    fn complain(&self, text: &str) {
+        let _hidden = self.progress.as_ref().map(Progress::hide);
+        // There is nowhere left to report this failing.
+        let _ = io::stderr().write_all(text.as_bytes());
+    }
+
+    pub fn warn(&self, warning: &Error) {
+        self.complain(&self.err.terminal().warning(warning));
+    }
+
+    /// Reports an error, and returns the exit status that it calls for.
+    pub fn fail(&self, error: &Error) -> Status {
+        self.complain(&self.err.terminal().error(error));
+        Status::of(error)
+    }
+
+    pub fn event(&self, event: Event) {
+        match event {
+            Event::Outcome(outcome) if self.json => {
+                outcome.json().into_iter().for_each(|json| self.print(&(json + "\n")))
+            }
+            Event::Outcome(outcome) => self.print(&self.terminal().outcome(&outcome)),
+            Event::Warning(warning) => self.warn(&warning),
+        }
+    }
+
+    /// Does `work` under the progress line, where Ctrl-C interrupts it.
+    pub fn busy<T>(&self, work: impl FnOnce() -> T) -> T {
+        let _running = self.progress.as_ref().map(Progress::running);
+        work()
+    }
+
+    /// Runs one statement, and prints what it reports.
+    pub fn execute(&self, session: &mut Session, source: &Source, statement: &str, frame: &mut Frame) -> Result<()> {
+        self.busy(|| session.execute(source, statement, frame, &mut |event| self.event(event)))
+    }
+}

@@ -1,0 +1,107 @@
+//! The prompt: read statements, run them, and keep the session whatever happens.
+
+use std::io::{self, IsTerminal};
+use std::mem::ManuallyDrop;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::Status;
+use super::config::Config;
+use super::console::{Colour, Console};
+use super::editor::{Editor, Input};
+use super::recovery::Recovery;
+use crate::error::{Error, Result, Source};
+use crate::report::{Line, Style};
+use crate::session::{Frame, Session};
+use crate::syntax::split::statements;
+
+pub struct Prompt {
+    pub console: Console,
+    pub editor: Editor,
+    recovery: Option<Recovery>,
+}
+
+impl Prompt {
+    /// Does `job` with a prompt and a session that are set up as the settings file says.
+    pub fn with(colour: Option<Colour>, job: impl FnOnce(&mut Prompt, &mut Session) -> Result<()>) -> Status {
+        let config = Config::load();
+        let mut session = ManuallyDrop::new(Session::new());
+        *session.settings_mut() = config.settings;
+        let console = Console::new(colour.unwrap_or(config.colour), false, &session.monitor);
+        config.warnings.iter().for_each(|warning| console.warn(warning));
+        let recovery = config.data.as_deref().map(Recovery::start);
+        let recovery = recovery.and_then(|started| started.inspect_err(|error| console.warn(error)).ok());
+        session.last = recovery.as_ref().map(|recovery| recovery.last.as_path().into());
+        let editor = match Editor::new(&config, &console) {
+            Ok(editor) => editor,
+            Err(error) => return console.fail(&error),
+        };
+        let mut prompt = Prompt { console, editor, recovery };
+        let result = job(&mut prompt, &mut session);
+        // A terminal that was closed reads as the end of the input, but is a terminal no longer.
+        let cleanly = result.is_ok() && io::stdin().is_terminal();
+        if let Some(Err(error)) = prompt.recovery.map(|recovery| recovery.finish(cleanly)) {
+            prompt.console.warn(&error);
+        }
+        result.map_or_else(|error| prompt.console.fail(&error), |()| Status::Done)
+    }
+
+    /// Says so if a session was left by a crash.
+    pub fn offer_recovery(&self) {
+        if self.recovery.as_ref().is_some_and(|recovery| recovery.rescued) {
+            let offer = Line::prose(" `recover` brings it back.");
+            self.console.say(&Line::styled(Style::Unsure, "The last session did not end cleanly.").and(offer));
+        }
+    }
+
+    /// Reads and runs statements until `quit` or Ctrl-D.
+    pub fn converse(&mut self, session: &mut Session) -> Result<()> {
+        loop {
+            let source = match self.editor.statements(session, &self.console)? {
+                Input::Text(text) => Source::new("<prompt>", text),
+                Input::Dropped => continue,
+                Input::End => return Ok(()),
+            };
+            let mut frame = Frame::default();
+            let mut pending = statements(&source.text);
+            while let Some(statement) = pending.next() {
+                let result = self.execute(session, &source, statement.text, &mut frame);
+                if let Some(Err(error)) = self.recovery.as_mut().map(|recovery| recovery.note(session)) {
+                    self.console.warn(&error);
+                }
+                if let Err(error) = result {
+                    let skipped = pending.next().is_some();
+                    self.console.fail(&if skipped {
+                        error.hint("the statements after it were not run")
+                    } else {
+                        error
+                    });
+                    break;
+                }
+                if frame.ended {
+                    return Ok(());
+                }
+            }
+        }
+    }
+
+    /// Runs one statement. Even a bug in a command leaves the session as it was.
+    fn execute(&self, session: &mut Session, source: &Source, statement: &str, frame: &mut Frame) -> Result<()> {
+        let before = session.clone();
+        catch_unwind(AssertUnwindSafe(|| self.console.execute(session, source, statement, frame))).unwrap_or_else(
+            |_| {
+                *session = before;
+                Err(Error::new("this statement met a bug in omq; the session is as it was").at(source, statement))
+            },
+        )
+    }
+}
+
+/// `omq` with no command.
+pub fn open(colour: Option<Colour>) -> Status {
+    Prompt::with(colour, |prompt, session| {
+        let title = Line::styled(Style::Strong, concat!("omq ", env!("CARGO_PKG_VERSION")));
+        prompt.console.say(&title.and(Line::prose(". `help` lists the commands, Tab completes, Ctrl-D leaves.")));
+        prompt.offer_recovery();
+        prompt.converse(session)
+    })
+}

@@ -1,0 +1,109 @@
+//! A copy of the prompt's session on disk, kept current, from which `recover` brings it back.
+//!
+//! Each prompt writes `open/ID.omq` and holds a lock on `open/ID.lock`, which the system lets go however the
+//! process ends. A copy whose lock is free was left by a crash. The latest finished or left copy is `last.omq`.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Sender};
+use std::thread::{self, JoinHandle};
+
+use crate::error::{Error, Result};
+use crate::formats::file;
+use crate::session::{Session, State};
+
+pub struct Recovery {
+    /// What `recover` loads.
+    pub last: PathBuf,
+    /// Whether `last` is a session that did not end by `quit` or Ctrl-D.
+    pub rescued: bool,
+    copy: PathBuf,
+    lock: tempfile::NamedTempFile,
+    noted: Option<Arc<State>>,
+    /// Copies are written on a thread of their own, so that a large session never holds up the prompt.
+    writer: Option<(Sender<Session>, JoinHandle<Result<()>>)>,
+}
+
+/// Moves the newest copy that no running prompt owns to `last`.
+fn rescue(open: &Path, last: &Path) -> io::Result<bool> {
+    let locks = fs::read_dir(open)?.flatten().map(|entry| entry.path());
+    let free = |lock: &PathBuf| File::open(lock).is_ok_and(|lock| lock.try_lock().is_ok());
+    let mut left = Vec::new();
+    for lock in locks.filter(|path| path.extension().is_some_and(|extension| extension == "lock")).filter(free) {
+        match fs::metadata(lock.with_extension("omq")).and_then(|copy| copy.modified()) {
+            Ok(time) => left.push((time, lock)),
+            Err(_) => fs::remove_file(lock)?,
+        }
+    }
+    let Some((_, lock)) = left.into_iter().max() else { return Ok(false) };
+    fs::rename(lock.with_extension("omq"), last)?;
+    fs::remove_file(lock).map(|()| true)
+}
+
+impl Recovery {
+    pub fn start(folder: &Path) -> Result<Recovery> {
+        let (open, last) = (folder.join("open"), folder.join("last.omq"));
+        let attempt = || -> io::Result<Recovery> {
+            let mut builder = fs::DirBuilder::new();
+            #[cfg(unix)]
+            std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+            builder.recursive(true).create(&open)?;
+            let rescued = rescue(&open, &last)?;
+            let lock = tempfile::Builder::new().prefix("prompt-").suffix(".lock").tempfile_in(&open)?;
+            lock.as_file().lock()?;
+            let copy = lock.path().with_extension("omq");
+            let (sender, sessions) = mpsc::channel::<Session>();
+            let path = copy.clone();
+            let writer = thread::Builder::new().spawn(move || {
+                while let Ok(session) = sessions.recv() {
+                    let latest = sessions.try_iter().last().unwrap_or(session);
+                    file::write(&path, latest.saved_text().as_bytes())?;
+                }
+                Ok(())
+            })?;
+            Ok(Recovery { last, rescued, copy, lock, noted: None, writer: Some((sender, writer)) })
+        };
+        attempt().map_err(|error| {
+            unprotected(Error::new(format!("cannot use {}: {}", folder.display(), file::cause(&error))))
+        })
+    }
+
+    /// Has `session` copied if it has changed. A failure to write an earlier copy is reported here, once.
+    pub fn note(&mut self, session: &Session) -> Result<()> {
+        let unchanged = match &self.noted {
+            Some(noted) => Arc::ptr_eq(noted, &session.state),
+            None => session.state.entries.is_empty(),
+        };
+        let Some((sender, writer)) = &self.writer else { return Ok(()) };
+        if writer.is_finished() {
+            return self.stop_writer().map_err(unprotected);
+        }
+        if !unchanged && sender.send(session.clone()).is_ok() {
+            self.noted = Some(session.state.clone());
+        }
+        Ok(())
+    }
+
+    fn stop_writer(&mut self) -> Result<()> {
+        let Some((sender, writer)) = self.writer.take() else { return Ok(()) };
+        drop(sender);
+        writer.join().unwrap_or_else(|_| Err(Error::new("the session could not be written")))
+    }
+
+    /// Makes the copy the last session. If the prompt did not end `cleanly`, the next one offers it.
+    pub fn finish(mut self, cleanly: bool) -> Result<()> {
+        self.stop_writer()?;
+        let finished = match cleanly {
+            true if self.copy.exists() => fs::rename(&self.copy, &self.last),
+            true => Ok(()),
+            false => self.lock.keep().map(drop).map_err(|failure| failure.error),
+        };
+        finished.map_err(|error| Error::new(format!("cannot write {}: {}", self.last.display(), file::cause(&error))))
+    }
+}
+
+fn unprotected(error: Error) -> Error {
+    error.hint("this session will not be there for `recover`; `save \"FILE\"` still keeps it")
+}

@@ -1,0 +1,35 @@
+//! `omq run`: a file from start to end.
+
+use super::console::Console;
+use super::{Status, colour};
+use crate::error::Source;
+use crate::session::{Frame, Session};
+use crate::syntax::script::passages;
+
+pub struct Replay {
+    pub keep_going: bool,
+    /// Whether narration and statements are shown with the results.
+    pub echo: bool,
+}
+
+impl Replay {
+    /// Returns the worst status that a statement called for.
+    pub fn run(&self, session: &mut Session, source: &Source, console: &Console) -> Status {
+        let (mut frame, mut status) = (Frame::of(source), Status::Done);
+        for (at, passage) in passages(&source.text).enumerate() {
+            if self.echo && !frame.saved {
+                let gap = if at == 0 { "" } else { "\n" };
+                console.print(&format!("{gap}{}", colour::passage(console.terminal(), &passage)));
+            }
+            let Some(statement) = passage.statement else { continue };
+            if let Err(error) = console.execute(session, source, statement, &mut frame) {
+                status = status.max(console.fail(&error));
+                frame.ended = !self.keep_going || status == Status::Interrupted;
+            }
+            if frame.ended {
+                break;
+            }
+        }
+        status
+    }
+}
