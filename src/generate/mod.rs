@@ -1,1 +1,157 @@
-//! The generate layer.
+//! Seeded random rules, queries and databases.
+
+use fastrand::Rng;
+
+use crate::classify::Classes;
+use crate::engine::Instance;
+use crate::logic::{Atom, Cq, Omq, Ontology, Pred, Rule, Schema, Symbols, Term, Tgd, Ucq, variables};
+
+/// The class that generated rules are sure to be in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Linear,
+    Guarded,
+    NonRecursive,
+    Sticky,
+    Full,
+    Any,
+}
+
+/// Draws objects over one signature. The same seed gives the same objects.
+pub struct Generator {
+    pub rng: Rng,
+    symbols: Symbols,
+    pub preds: Vec<Pred>,
+    /// The constants that rules and queries may hold, now and then.
+    pub constants: Vec<Term>,
+}
+
+impl Generator {
+    /// A signature with a predicate of each of `arities`, called `A`, `B`, ..., and no constants.
+    pub fn new(symbols: &Symbols, seed: u64, arities: &[usize]) -> Generator {
+        let name = |at: usize| match char::from(b'A' + (at % 26) as u8) {
+            letter if at < 26 => letter.to_string(),
+            letter => format!("{letter}{}", at / 26),
+        };
+        let preds = arities.iter().enumerate().map(|(at, &arity)| symbols.pred(&name(at), arity)).collect();
+        Generator { rng: Rng::with_seed(seed), symbols: symbols.clone(), preds, constants: Vec::new() }
+    }
+
+    /// Lets rules and queries mention the constant `"k"`, and brings in fact tgds.
+    pub fn with_constant(mut self) -> Generator {
+        self.constants.push(self.symbols.constant("k"));
+        self
+    }
+
+    /// A number below `bound`, the same on every platform.
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.rng.u32(..bound as u32) as usize
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())]
+    }
+
+    /// An atom over `terms`, or over constants too. `None` if there is no term to fill its places.
+    fn atom(&mut self, preds: &[Pred], terms: &[Term]) -> Option<Atom> {
+        let (pred, constants) = (self.pick(preds), self.constants.clone());
+        let term = |_| match !constants.is_empty() && (terms.is_empty() || self.below(8) == 0) {
+            true => Some(self.pick(&constants)),
+            false => (!terms.is_empty()).then(|| self.pick(terms)),
+        };
+        Some(Atom { pred, args: (0..pred.arity()).map(term).collect::<Option<_>>()? })
+    }
+
+    fn atoms(&mut self, most: usize, preds: &[Pred], terms: &[Term]) -> Vec<Atom> {
+        let mut atoms = Vec::new();
+        for _ in 0..=self.below(most.max(1)) {
+            atoms.extend(self.atom(preds, terms).filter(|atom| !atoms.contains(atom)));
+        }
+        atoms
+    }
+
+    fn tgd(&mut self, class: Class) -> Tgd {
+        let preds = self.preds.clone();
+        let (lower, upper) = match class {
+            Class::NonRecursive if preds.len() > 1 => preds.split_at(1 + self.below(preds.len() - 1)),
+            _ => (&preds[..], &preds[..]),
+        };
+        let pool: Vec<Term> = (0..preds.iter().map(|pred| pred.arity()).max().unwrap_or(0) + 2).map(Term::var).collect();
+        let held = |atoms: &[Atom]| variables(atoms).into_iter().map(Term::var).collect::<Vec<_>>();
+        let mut body = match class {
+            _ if !self.constants.is_empty() && self.below(12) == 0 => Vec::new(),
+            Class::Linear | Class::Guarded => self.atoms(1, lower, &pool),
+            _ => self.atoms(2, lower, &pool[1..]),
+        };
+        if class == Class::Guarded && !body.is_empty() && self.below(2) == 0 {
+            let sides = self.atoms(2, lower, &held(&body));
+            body.extend(sides.into_iter().filter(|side| *side != body[0]).collect::<Vec<_>>());
+        }
+        let mut terms = held(&body);
+        if class != Class::Full && (terms.is_empty() || self.below(2) == 0) {
+            terms.extend((0..=self.below(4) / 3).map(|n| Term::var(pool.len() + n)));
+        }
+        let most = if terms.len() > held(&body).len() { 2 } else { 1 };
+        Tgd::new(body, self.atoms(most, upper, &terms))
+    }
+
+    /// Up to `count` distinct rules of a class: fewer only if the signature leaves little choice.
+    pub fn ontology(&mut self, class: Class, count: usize) -> Ontology {
+        let mut rules: Vec<Rule> = Vec::new();
+        for _ in 0..count.saturating_mul(20) {
+            if rules.len() == count {
+                break;
+            }
+            let rule = Rule::new(self.tgd(class));
+            if rule.head().iter().all(|atom| rule.body().contains(atom)) || rules.contains(&rule) {
+                continue;
+            }
+            rules.push(rule);
+            let fits = match class {
+                Class::Sticky => Classes::of(&rules).sticky,
+                Class::NonRecursive => self.preds.len() > 1,
+                _ => true,
+            };
+            if !fits {
+                rules.pop();
+            }
+        }
+        Ontology::new(rules, Vec::new())
+    }
+
+    /// A CQ of at most `atoms` atoms. The signature has a predicate with a place, unless `arity` is 0.
+    pub fn cq(&mut self, arity: usize, atoms: usize) -> Cq {
+        let (preds, pool) = (self.preds.clone(), (0..=atoms).map(Term::var).collect::<Vec<_>>());
+        loop {
+            let body = self.atoms(atoms, &preds, &pool);
+            let vars: Vec<Term> = variables(&body).into_iter().map(Term::var).collect();
+            if arity == 0 || !vars.is_empty() {
+                return Cq::new((0..arity).map(|_| self.pick(&vars)).collect::<Vec<_>>(), body);
+            }
+        }
+    }
+
+    /// A CQ, or now and then a union of two.
+    pub fn query(&mut self, arity: usize, atoms: usize) -> Ucq {
+        Ucq::new(arity, (0..=self.below(4) / 3).map(|_| self.cq(arity, atoms)).collect())
+    }
+
+    /// About two thirds of the predicates, and at least one.
+    pub fn schema(&mut self) -> Schema {
+        let preds = self.preds.clone();
+        let sure = self.pick(&preds);
+        preds.into_iter().filter(|&pred| self.below(3) > 0 || pred == sure).collect()
+    }
+
+    /// At most `facts` facts over `schema`, on `domain` constants besides those of the rules.
+    pub fn database(&mut self, schema: &Schema, facts: usize, domain: usize) -> Instance {
+        let preds: Vec<Pred> = schema.iter().copied().collect();
+        let terms: Vec<Term> = self.symbols.fresh_constants(self.constants.clone()).take(domain).collect();
+        (0..if preds.is_empty() { 0 } else { facts }).filter_map(|_| self.atom(&preds, &terms)).collect()
+    }
+
+    /// An OMQ with `rules` rules, and a query of at most three atoms in each disjunct.
+    pub fn omq(&mut self, class: Class, rules: usize, arity: usize) -> Omq {
+        Omq::new(self.schema(), self.ontology(class, rules), self.query(arity, 3))
+    }
+}

@@ -1,13 +1,15 @@
 //! Terms, atoms, tgds, queries and OMQs, as section 2 of the paper defines them.
 
 mod ontology;
+mod program;
 mod query;
 mod rule;
 mod symbols;
 mod term;
 mod unify;
 
-pub use ontology::{Omq, Ontology, Schema};
+pub use ontology::{Notes, Omq, Ontology, Schema};
+pub use program::{Helpers, Program};
 pub use query::{Cq, Ucq};
 pub use rule::{Constraint, Rule, Tgd, VarNames};
 pub use symbols::{ConstKind, SymbolTable, Symbols, local_name};

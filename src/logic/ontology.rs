@@ -9,9 +9,19 @@ use super::{Constraint, Map, OrderedSet, Pred, Rule, Set, Term, Tgd, Ucq};
 /// A finite set of predicates.
 pub type Schema = OrderedSet<Pred>;
 
+/// What an import knows about an ontology besides its rules.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Notes {
+    /// The axioms that are no tgds, each as its kind and its text.
+    pub left_out: Vec<(String, String)>,
+    /// IRIs with their labels.
+    pub labels: Vec<(String, String)>,
+}
+
 /// Tgds, numbered from 1, and negative constraints, numbered apart.
 #[derive(Debug, Default)]
 pub struct Ontology {
+    pub notes: Arc<Notes>,
     rules: Vec<Rule>,
     constraints: Vec<Constraint>,
     preds: OnceLock<Schema>,
@@ -31,7 +41,10 @@ impl Ontology {
 
     /// The rules and constraints of both, this one's first.
     pub fn joined(&self, other: &Ontology) -> Ontology {
-        Ontology::new([&self.rules[..], &other.rules].concat(), [&self.constraints[..], &other.constraints].concat())
+        let left_out = [&self.notes.left_out[..], &other.notes.left_out].concat();
+        let notes = Arc::new(Notes { left_out, labels: [&self.notes.labels[..], &other.notes.labels].concat() });
+        let constraints = [&self.constraints[..], &other.constraints].concat();
+        Ontology { notes, ..Ontology::new([&self.rules[..], &other.rules].concat(), constraints) }
     }
 
     /// The rules and the constraints at the positions, from 0, that the two tests accept.
@@ -39,7 +52,7 @@ impl Ontology {
         let rules = (0..self.rules.len()).filter(|&at| rule(at)).map(|at| self.rules[at].clone());
         let constraints =
             (0..self.constraints.len()).filter(|&at| constraint(at)).map(|at| self.constraints[at].clone());
-        Ontology::new(rules.collect(), constraints.collect())
+        Ontology { notes: self.notes.clone(), ..Ontology::new(rules.collect(), constraints.collect()) }
     }
 
     pub fn rules(&self) -> &[Rule] {

@@ -70,6 +70,11 @@ impl Cq {
         self.head.iter().chain(self.body.iter().flat_map(|atom| &atom.args)).copied()
     }
 
+    /// The same query with its variables called `names`.
+    pub fn renamed(self, names: VarNames) -> Cq {
+        Cq { names, ..self }
+    }
+
     /// The same head over other atoms.
     pub fn with_body(&self, body: Vec<Atom>) -> Cq {
         Cq::named(self.head.iter().copied(), body, &self.names)

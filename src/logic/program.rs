@@ -1,0 +1,44 @@
+//! Datalog programs, and the helper predicates that they are built with.
+
+use super::{Map, Omq, Pred, Rule, Symbols, Ucq};
+
+/// Full rules and a goal. A program *of* an OMQ has that OMQ's answers on every database over its schema.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub rules: Vec<Rule>,
+    pub goal: Ucq,
+}
+
+impl From<Ucq> for Program {
+    fn from(goal: Ucq) -> Program {
+        Program { rules: Vec::new(), goal }
+    }
+}
+
+/// A supply of helper predicates that some OMQs do not use.
+pub struct Helpers<'a> {
+    symbols: &'a Symbols,
+    users: Vec<&'a Omq>,
+    issued: Map<&'static str, usize>,
+}
+
+impl<'a> Helpers<'a> {
+    pub fn avoiding(symbols: &'a Symbols, users: impl IntoIterator<Item = &'a Omq>) -> Self {
+        Helpers { symbols, users: users.into_iter().collect(), issued: Map::default() }
+    }
+
+    /// `$stem1`, then `$stem2`, and so on.
+    pub fn fresh(&mut self, stem: &'static str, arity: usize) -> Pred {
+        loop {
+            let number = self.issued.entry(stem).or_default();
+            *number += 1;
+            let pred = self.symbols.helper(&format!("{stem}{number}"), arity);
+            let uses = |omq: &&Omq| {
+                omq.schema.contains(&pred) || omq.ontology.preds().contains(&pred) || omq.query.atoms().any(|atom| atom.pred == pred)
+            };
+            if !self.users.iter().any(uses) {
+                return pred;
+            }
+        }
+    }
+}
