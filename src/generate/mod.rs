@@ -76,7 +76,8 @@ impl Generator {
             Class::NonRecursive if preds.len() > 1 => preds.split_at(1 + self.below(preds.len() - 1)),
             _ => (&preds[..], &preds[..]),
         };
-        let pool: Vec<Term> = (0..preds.iter().map(|pred| pred.arity()).max().unwrap_or(0) + 2).map(Term::var).collect();
+        let pool: Vec<Term> =
+            (0..preds.iter().map(|pred| pred.arity()).max().unwrap_or(0) + 2).map(Term::var).collect();
         let held = |atoms: &[Atom]| variables(atoms).into_iter().map(Term::var).collect::<Vec<_>>();
         let mut body = match class {
             _ if !self.constants.is_empty() && self.below(12) == 0 => Vec::new(),

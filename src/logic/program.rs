@@ -16,15 +16,16 @@ impl From<Ucq> for Program {
 }
 
 /// A supply of helper predicates that some OMQs do not use.
-pub struct Helpers<'a> {
-    symbols: &'a Symbols,
-    users: Vec<&'a Omq>,
+#[derive(Clone)]
+pub struct Helpers {
+    symbols: Symbols,
+    users: Vec<Omq>,
     issued: Map<&'static str, usize>,
 }
 
-impl<'a> Helpers<'a> {
-    pub fn avoiding(symbols: &'a Symbols, users: impl IntoIterator<Item = &'a Omq>) -> Self {
-        Helpers { symbols, users: users.into_iter().collect(), issued: Map::default() }
+impl Helpers {
+    pub fn avoiding<'a>(symbols: &Symbols, users: impl IntoIterator<Item = &'a Omq>) -> Self {
+        Helpers { symbols: symbols.clone(), users: users.into_iter().cloned().collect(), issued: Map::default() }
     }
 
     /// `$stem1`, then `$stem2`, and so on.
@@ -33,8 +34,10 @@ impl<'a> Helpers<'a> {
             let number = self.issued.entry(stem).or_default();
             *number += 1;
             let pred = self.symbols.helper(&format!("{stem}{number}"), arity);
-            let uses = |omq: &&Omq| {
-                omq.schema.contains(&pred) || omq.ontology.preds().contains(&pred) || omq.query.atoms().any(|atom| atom.pred == pred)
+            let uses = |omq: &Omq| {
+                omq.schema.contains(&pred)
+                    || omq.ontology.preds().contains(&pred)
+                    || omq.query.atoms().any(|atom| atom.pred == pred)
             };
             if !self.users.iter().any(uses) {
                 return pred;

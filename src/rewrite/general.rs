@@ -85,7 +85,9 @@ fn layers(rules: &[Rule]) -> Vec<Vec<Rule>> {
             graph.add_edge(from, to, ());
         }
     }
-    let group = |nodes: Vec<petgraph::graph::NodeIndex>| nodes.iter().filter_map(|node| rules.get(node.index()).cloned()).collect();
+    let group = |nodes: Vec<petgraph::graph::NodeIndex>| {
+        nodes.iter().filter_map(|node| rules.get(node.index()).cloned()).collect()
+    };
     kosaraju_scc(&graph).into_iter().map(group).filter(|group: &Vec<Rule>| !group.is_empty()).collect()
 }
 
@@ -103,7 +105,8 @@ pub fn rewrite(cq: &Cq, rules: &[Rule], schema: &Schema, found: &mut Vec<Cq>, bu
         let heads: Set<Pred> = layer.iter().flat_map(|rule| rule.head()).map(|atom| atom.pred).collect();
         let recursive = layer.iter().flat_map(|rule| rule.body()).any(|atom| heads.contains(&atom.pred));
         layer.iter().flat_map(|rule| rule.head()).for_each(|atom| *suppliers.entry(atom.pred).or_default() -= 1);
-        let doomed = |atom: &Atom| !schema.contains(&atom.pred) && suppliers.get(&atom.pred).is_none_or(|&left| left == 0);
+        let doomed =
+            |atom: &Atom| !schema.contains(&atom.pred) && suppliers.get(&atom.pred).is_none_or(|&left| left == 0);
         budget.spend(current.len())?;
         let (touched, mut next): (Vec<Cq>, Vec<Cq>) =
             current.into_iter().partition(|cq| cq.body().iter().any(|atom| heads.contains(&atom.pred)));
@@ -138,7 +141,11 @@ pub fn rewrite(cq: &Cq, rules: &[Rule], schema: &Schema, found: &mut Vec<Cq>, bu
 
 /// Shows `visit` the disjuncts of a rewriting in a fair order, until it breaks off or they run out.
 /// Unlike [`rewrite`], this reaches every disjunct even if there is no end to them.
-pub fn search<T>(omq: &Omq, budget: &Budget, mut visit: impl FnMut(&Cq) -> Limited<ControlFlow<T>>) -> Limited<Option<T>> {
+pub fn search<T>(
+    omq: &Omq,
+    budget: &Budget,
+    mut visit: impl FnMut(&Cq) -> Limited<ControlFlow<T>>,
+) -> Limited<Option<T>> {
     let rules = Ontology::new(omq.relevant_rules(), Vec::new());
     let mut closure = Closure::new(&rules);
     omq.query.disjuncts().iter().try_for_each(|cq| closure.add(cq.clone(), budget))?;

@@ -78,15 +78,23 @@ impl<'a> Linear<'a> {
     }
 
     /// The shapes in which `var` is a null. A match's youngest null always gives one.
-    fn eliminate(&self, shape: &Cq, var: Term, atoms: &[Unfolded], found: &mut Vec<Cq>, budget: &Budget) -> Limited<()> {
+    fn eliminate(
+        &self,
+        shape: &Cq,
+        var: Term,
+        atoms: &[Unfolded],
+        found: &mut Vec<Cq>,
+        budget: &Budget,
+    ) -> Limited<()> {
         let holders = (0..atoms.len()).filter(|&at| shape.body()[at].has(var));
         let Some(first) = holders.min_by_key(|&at| atoms[at].1.all().len()) else { return Ok(()) };
         let supply_by = |at: usize, premise: &Cq, head: &Atom, unifier: &Unifier| {
             let mut unifier = unifier.clone();
             let offset = unifier.extend(premise.var_count());
             let head = head.map(|term| term.shifted(shape.var_count()));
-            (unifier.unify_terms(&atoms[at].0, premise.head(), offset) && unifier.unify_atoms(&head, &premise.body()[0], offset))
-                .then_some(unifier)
+            (unifier.unify_terms(&atoms[at].0, premise.head(), offset)
+                && unifier.unify_atoms(&head, &premise.body()[0], offset))
+            .then_some(unifier)
         };
         let supply = |at: usize, head: &Atom, unifier: &Unifier, ways: &mut dyn FnMut(Unifier)| {
             atoms[at].1.over(head.pred).filter_map(|premise| supply_by(at, premise, head, unifier)).for_each(ways);
@@ -121,7 +129,8 @@ impl<'a> Linear<'a> {
         while let Some(shape) = shapes.get_index(at).cloned() {
             at += 1;
             let uses = uses(&shape);
-            let atoms = shape.body().iter().map(|atom| self.unfold(atom, &uses, budget)).collect::<Limited<Vec<_>>>()?;
+            let atoms =
+                shape.body().iter().map(|atom| self.unfold(atom, &uses, budget)).collect::<Limited<Vec<_>>>()?;
             visit(&shape, atoms.iter().map(|(terms, unfolding)| Factor { terms, choices: &unfolding.data }).collect())?;
             let mut found = Vec::new();
             for var in (shape.answer_vars()..shape.var_count()).filter(|&var| uses[var] > 1) {

@@ -72,7 +72,9 @@ impl<'a> Rewriter<'a> {
         let cq = self.reduce(cq, budget)?;
         let parts = cq.parts();
         // A part with no rewriting of its own can be bounded by another, so other rules see the query whole.
-        if parts.len() == 1 || matches!(self, Rewriter::General(_, rules) if !crate::classify::Classes::of(rules).non_recursive) {
+        if parts.len() == 1
+            || matches!(self, Rewriter::General(_, rules) if !crate::classify::Classes::of(rules).non_recursive)
+        {
             return self.part(&cq, found, budget);
         }
         let unions = parts.iter().map(|(part, _)| self.minimal_part(part, budget)).collect::<Limited<Vec<_>>>()?;
@@ -113,12 +115,12 @@ pub fn with_answer_names(query: &Ucq, disjuncts: Vec<Cq>) -> Ucq {
 }
 
 /// Builds a non-recursive program in which each union has a predicate, so that no product is multiplied out.
-struct Factored<'a, 'h> {
-    helpers: &'a mut Helpers<'h>,
+struct Factored<'a> {
+    helpers: &'a mut Helpers,
     rules: Vec<Rule>,
 }
 
-impl Factored<'_, '_> {
+impl Factored<'_> {
     /// An atom over `terms` that holds just when one of `choices` does.
     fn union(&mut self, terms: &[Term], choices: &[Cq]) -> Atom {
         if let [only] = choices
@@ -142,7 +144,9 @@ impl Factored<'_, '_> {
             if factors.len() <= 1 {
                 conjoin(shape, factors, &mut singles, budget)?;
             } else if factors.iter().all(|factor| !factor.choices.is_empty()) {
-                joins.push(shape.with_body(factors.iter().map(|factor| self.union(factor.terms, factor.choices)).collect()));
+                joins.push(
+                    shape.with_body(factors.iter().map(|factor| self.union(factor.terms, factor.choices)).collect()),
+                );
             }
             Ok(())
         })?;
@@ -152,7 +156,7 @@ impl Factored<'_, '_> {
 }
 
 /// A non-recursive program of a linear, non-recursive or sticky OMQ.
-pub fn program(omq: &Omq, helpers: &mut Helpers<'_>, budget: &Budget) -> Limited<Program> {
+pub fn program(omq: &Omq, helpers: &mut Helpers, budget: &Budget) -> Limited<Program> {
     budget.phase("rewriting");
     let mut rewriter = Rewriter::new(omq);
     let mut factored = Factored { helpers, rules: Vec::new() };
@@ -160,14 +164,15 @@ pub fn program(omq: &Omq, helpers: &mut Helpers<'_>, budget: &Budget) -> Limited
     for cq in omq.query.disjuncts() {
         let cq = rewriter.reduce(cq, budget)?;
         let mut body = Vec::new();
-        let possible = cq.parts().iter().try_for_each(|(part, terms)| match factored.part(&mut rewriter, part, budget) {
-            Ok(choices) if choices.is_empty() => ControlFlow::Break(Ok(())),
-            Ok(choices) => {
-                body.push(factored.union(terms, &choices));
-                ControlFlow::Continue(())
-            }
-            Err(stop) => ControlFlow::Break(Err(stop)),
-        });
+        let possible =
+            cq.parts().iter().try_for_each(|(part, terms)| match factored.part(&mut rewriter, part, budget) {
+                Ok(choices) if choices.is_empty() => ControlFlow::Break(Ok(())),
+                Ok(choices) => {
+                    body.push(factored.union(terms, &choices));
+                    ControlFlow::Continue(())
+                }
+                Err(stop) => ControlFlow::Break(Err(stop)),
+            });
         match possible {
             ControlFlow::Continue(()) => goals.push(cq.with_body(body)),
             ControlFlow::Break(stopped) => stopped?,

@@ -42,7 +42,8 @@ impl Pieces<'_> {
         budget: &Budget,
     ) -> Limited<()> {
         let body = self.cq.body();
-        let mut stack: SmallVec<[(SmallVec<[usize; 4]>, Unifier); 2]> = smallvec::smallvec![(smallvec::smallvec![first], unifier)];
+        let mut stack: SmallVec<[(SmallVec<[usize; 4]>, Unifier); 2]> =
+            smallvec::smallvec![(smallvec::smallvec![first], unifier)];
         while let Some((piece, unifier)) = stack.pop() {
             budget.spend(body.len())?;
             let Some(nulls) = self.nulls(&unifier) else { continue };
@@ -50,7 +51,9 @@ impl Pieces<'_> {
             let holds_null = |at: &usize| body[*at].args.iter().any(|&term| nulls.contains(&unifier.find(term)));
             if let Some(next) = outside.find(holds_null) {
                 for head in self.rule.head() {
-                    supply(next, head, &unifier, &mut |unifier| stack.push((piece.iter().copied().chain([next]).collect(), unifier)));
+                    supply(next, head, &unifier, &mut |unifier| {
+                        stack.push((piece.iter().copied().chain([next]).collect(), unifier))
+                    });
                 }
                 continue;
             }

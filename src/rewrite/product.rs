@@ -25,7 +25,9 @@ impl Factor<'_> {
             let [needed] = choice.body() else { return false };
             atoms.iter().filter(|atom| atom.pred == needed.pred).any(|atom| {
                 let terms: Vec<Term> = self.terms.iter().map(|&term| unifier.find(term)).collect();
-                choice.bind_head(&terms).is_some_and(|mut binding| needed.bind(&unifier.apply(atom, 0).args, &mut binding))
+                choice
+                    .bind_head(&terms)
+                    .is_some_and(|mut binding| needed.bind(&unifier.apply(atom, 0).args, &mut binding))
             })
         })
     }
@@ -44,7 +46,10 @@ pub fn conjoin(cq: &Cq, factors: Vec<Factor<'_>>, found: &mut Vec<Cq>, budget: &
         atoms.truncate(partial.atoms);
         let Some(factor) = factors.get(level) else {
             let unifier = &partial.unifier;
-            found.push(Cq::new(cq.head().iter().map(|&term| unifier.find(term)), atoms.iter().map(|atom| unifier.apply(atom, 0)).collect()));
+            found.push(Cq::new(
+                cq.head().iter().map(|&term| unifier.find(term)),
+                atoms.iter().map(|atom| unifier.apply(atom, 0)).collect(),
+            ));
             stack.pop();
             continue;
         };

@@ -32,7 +32,11 @@ impl Unfolding {
             at += 1;
         }
         let data = all.iter().filter(|cq| cq.body().iter().all(|atom| schema.contains(&atom.pred)));
-        Ok(Rc::new(Unfolding { data: minimal(data.cloned().collect(), budget)?, all: all.into_iter().collect(), by_pred }))
+        Ok(Rc::new(Unfolding {
+            data: minimal(data.cloned().collect(), budget)?,
+            all: all.into_iter().collect(),
+            by_pred,
+        }))
     }
 
     pub fn all(&self) -> &[Cq] {
