@@ -10,10 +10,11 @@ mod predicates;
 mod termination;
 
 pub use complexity::{Bound, Class, containment_complexity, witness_bound};
+pub use dependencies::dependency_cycle;
 pub use marking::{Cause, Marking};
 pub use positions::{Position, Positions};
 pub use predicates::PredicateGraph;
-pub use termination::{Termination, chase_ends};
+pub use termination::{Termination, chase_ends, cyclic_term};
 
 use crate::logic::{Rule, Term, Tgd};
 

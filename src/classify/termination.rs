@@ -1,11 +1,14 @@
 //! Sufficient criteria for the Skolem chase, and so the restricted one, to end on every database.
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::dependencies::dependency_cycle;
 use super::{Positions, PredicateGraph};
 use crate::budget::{Budget, Limited};
-use crate::logic::Rule;
+use crate::chase::{Chase, Trigger, Variant};
+use crate::engine::Instance;
+use crate::logic::{Ontology, OrderedSet, Rule, Term};
 
 /// The steps that [`chase_ends`] gives each criterion that takes more than linear time.
 const TURN: u64 = 400_000;
@@ -50,7 +53,53 @@ pub fn chase_ends(rules: &[Rule], budget: &Budget) -> Limited<Option<Termination
         Some(Termination::Joint)
     } else if let Some(None) = budget.turn(TURN, || dependency_cycle(rules, budget))? {
         Some(Termination::Dependencies)
+    } else if let Some(None) = budget.turn(TURN, || cyclic_term(rules, budget))? {
+        Some(Termination::ModelFaithful)
     } else {
         None
     })
+}
+
+/// Every fact over the rules' constants and one more term, the null 0. Any database maps into it.
+fn critical_instance(ontology: &Ontology, budget: &Budget) -> Limited<Instance> {
+    let terms: OrderedSet<Term> = ontology.constants().chain([Term::null(0)]).collect();
+    let mut instance = Instance::default();
+    for &pred in ontology.preds() {
+        let (relation, mut row) = (instance.relation_mut(pred), vec![terms[0]; pred.arity()]);
+        for number in 0..terms.len().saturating_pow(pred.arity() as u32) {
+            budget.spend(1 + row.len())?;
+            row.iter_mut().fold(number, |rest, term| {
+                *term = terms[rest % terms.len()];
+                rest / terms.len()
+            });
+            relation.insert(&row);
+        }
+    }
+    Ok(instance)
+}
+
+/// An existential variable, as rule and variable, whose Skolem function comes to be nested in itself in the
+/// chase of the critical instance. The rules are model-faithful acyclic if there is none.
+pub fn cyclic_term(rules: &[Rule], budget: &Budget) -> Limited<Option<(usize, usize)>> {
+    let ontology = Arc::new(Ontology::new(rules.to_vec(), Vec::new()));
+    let critical = critical_instance(&ontology, budget)?;
+    let mut chase = Chase::new(ontology, Arc::new(critical), Variant::Skolem);
+    // For each null, the functions in its term, ascending.
+    let mut functions: Vec<Vec<(usize, usize)>> = vec![Vec::new()];
+    while chase.step(budget)? {
+        let Trigger { rule, binding } = chase.firing(chase.steps() - 1);
+        for var in rule.existentials() {
+            let nulls = rule.frontier().into_iter().map(|var| binding[var]).filter(|term| term.is_null());
+            let mut inner: Vec<_> = nulls.flat_map(|null| &functions[null.index()]).copied().collect();
+            budget.spend(inner.len())?;
+            inner.sort_unstable();
+            inner.dedup();
+            match inner.binary_search(&(rule.number - 1, var)) {
+                Ok(at) => return Ok(Some(inner[at])),
+                Err(at) => inner.insert(at, (rule.number - 1, var)),
+            }
+            functions.push(inner);
+        }
+    }
+    Ok(None)
 }

@@ -1,1 +1,208 @@
-//! The xrewrite layer.
+//! The paper's algorithm XRewrite, one step at a time.
+//!
+//! Each new CQ is replaced by its core, without which the algorithm need not end on sticky rules.
+//! The CQs are the nodes of the derivation graph, and the steps its edges.
+
+mod moves;
+mod normal;
+#[cfg(test)]
+mod tests;
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+pub use moves::{Kind, Obstacle, Resolution, factorizable, obstacle};
+pub use normal::NormalRule;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use crate::budget::{Budget, Limited};
+use crate::engine::{core, subsumes};
+use crate::logic::{Cq, Map, Omq, Pred, Symbols, Term, Ucq};
+
+/// A CQ of the paper's set `Q_REW`. The query's own disjuncts count as rewritings.
+#[derive(Clone)]
+pub struct Labelled {
+    pub cq: Cq,
+    pub kind: Kind,
+}
+
+/// One application of a rule to a set of atoms. CQs, rules and atoms are given by position.
+#[derive(Clone)]
+pub struct Step {
+    pub kind: Kind,
+    pub from: usize,
+    pub rule: usize,
+    pub atoms: Vec<usize>,
+    /// The CQ that it gave.
+    pub to: usize,
+    /// False if that CQ was there already, up to renaming.
+    pub new: bool,
+}
+
+/// The rules in normal form, indexed by head predicate.
+struct Rules {
+    all: Vec<NormalRule>,
+    by_head: Map<Pred, Vec<usize>>,
+}
+
+/// A run of XRewrite in progress. Its state depends only on its OMQ and its number of steps.
+#[derive(Clone)]
+pub struct Trace {
+    omq: Omq,
+    rules: Arc<Rules>,
+    cqs: Vec<Labelled>,
+    /// The CQs by their fingerprint.
+    buckets: Map<u64, SmallVec<[usize; 1]>>,
+    steps: Vec<Step>,
+    /// The CQs before this one are explored.
+    explored: usize,
+}
+
+impl Trace {
+    pub fn new(omq: Omq, symbols: &Symbols, budget: &Budget) -> Limited<Trace> {
+        let all = normal::normalise(&omq, symbols);
+        let mut by_head = Map::<Pred, Vec<usize>>::default();
+        all.iter().enumerate().for_each(|(at, rule)| by_head.entry(rule.head().pred).or_default().push(at));
+        let (query, rules) = (omq.query.clone(), Arc::new(Rules { all, by_head }));
+        let mut trace = Trace { omq, rules, cqs: Vec::new(), buckets: Map::default(), steps: Vec::new(), explored: 0 };
+        for cq in query.disjuncts() {
+            trace.add(cq.clone(), Kind::Rewriting, budget)?;
+        }
+        Ok(trace)
+    }
+
+    pub fn omq(&self) -> &Omq {
+        &self.omq
+    }
+
+    pub fn rules(&self) -> &[NormalRule] {
+        &self.rules.all
+    }
+
+    pub fn cqs(&self) -> &[Labelled] {
+        &self.cqs
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    pub fn is_explored(&self, cq: usize) -> bool {
+        cq < self.explored
+    }
+
+    /// Whether [`Trace::seek`] has found that no step is left.
+    pub fn is_complete(&self) -> bool {
+        self.explored == self.cqs.len()
+    }
+
+    /// Whether a CQ is a rewriting over the data schema.
+    pub fn is_result(&self, cq: usize) -> bool {
+        let Labelled { cq, kind } = &self.cqs[cq];
+        *kind == Kind::Rewriting && cq.body().iter().all(|atom| self.omq.schema.contains(&atom.pred))
+    }
+
+    /// The rewritings over the data schema so far: sound at any time, and complete at the end.
+    pub fn result(&self) -> Ucq {
+        let kept = (0..self.cqs.len()).filter(|&cq| self.is_result(cq)).map(|cq| self.cqs[cq].cq.clone());
+        Ucq::new(self.omq.query.arity(), kept.collect())
+    }
+
+    /// The unifier of the step at `at`, and its CQ before the core was taken.
+    pub fn resolution(&self, at: usize) -> Resolution {
+        let step = &self.steps[at];
+        moves::resolve(&self.cqs[step.from].cq, &step.atoms, &self.rules()[step.rule], step.kind, at + 1)
+    }
+
+    /// The positions of the rules whose head predicate is in a CQ, ascending.
+    pub fn rules_for(&self, cq: &Cq) -> Vec<usize> {
+        let heads = cq.body().iter().filter_map(|atom| self.rules.by_head.get(&atom.pred));
+        let mut rules: Vec<usize> = heads.flatten().copied().collect();
+        rules.sort_unstable();
+        rules.dedup();
+        rules
+    }
+
+    /// The next step's rule, kind and atoms. CQs that allow no more become explored.
+    pub fn seek(&mut self, budget: &Budget) -> Limited<Option<(usize, Kind, Vec<usize>)>> {
+        while let Some(Labelled { cq, .. }) = self.cqs.get(self.explored) {
+            let last = self.steps.last().filter(|step| step.from == self.explored);
+            for at in self.rules_for(cq).into_iter().filter(|&at| last.is_none_or(|last| at >= last.rule)) {
+                let rule = &self.rules.all[at];
+                let (kind, done) = match last.filter(|last| last.rule == at) {
+                    Some(last) => (last.kind, &last.atoms[..]),
+                    None => (Kind::Rewriting, &[][..]),
+                };
+                if kind == Kind::Rewriting
+                    && let Some(set) = moves::next_applicable(cq, rule, done, budget)?
+                {
+                    return Ok(Some((at, kind, set)));
+                }
+                if let Some(set) =
+                    factorizable(cq, rule).into_iter().find(|set| kind == Kind::Rewriting || **set > *done)
+                {
+                    return Ok(Some((at, Kind::Factorization, set)));
+                }
+            }
+            self.explored += 1;
+        }
+        Ok(None)
+    }
+
+    /// Takes steps until there are `total` of them, or none is left. After a stop the trace can go on.
+    pub fn run_to(&mut self, total: usize, budget: &Budget) -> Limited<()> {
+        while self.steps.len() < total
+            && let Some((rule, kind, atoms)) = self.seek(budget)?
+        {
+            let (from, before) = (self.explored, self.cqs.len());
+            let made = moves::resolve(&self.cqs[from].cq, &atoms, &self.rules()[rule], kind, self.steps.len() + 1);
+            let to = self.add(made.cq, kind, budget)?;
+            self.steps.push(Step { kind, from, rule, atoms, to, new: to == before });
+        }
+        Ok(())
+    }
+
+    /// The position of the core of `cq`, which is added unless it is there. A factorization does not stand in
+    /// for a rewriting, since only rewritings reach the result.
+    fn add(&mut self, cq: Cq, kind: Kind, budget: &Budget) -> Limited<usize> {
+        budget.spend(1 + cq.body().len())?;
+        let cq = core(cq, budget)?;
+        let bucket = self.buckets.entry(fingerprint(&cq)).or_default();
+        for &at in bucket.iter() {
+            let known = &self.cqs[at];
+            // Cores are equivalent only if they are the same up to renaming.
+            if (kind == Kind::Factorization || known.kind == kind)
+                && subsumes(&known.cq, &cq, budget)?
+                && subsumes(&cq, &known.cq, budget)?
+            {
+                return Ok(at);
+            }
+        }
+        bucket.push(self.cqs.len());
+        self.cqs.push(Labelled { cq, kind });
+        Ok(self.cqs.len() - 1)
+    }
+}
+
+/// A hash that ignores the order of the atoms and the names of the existential variables.
+fn fingerprint(cq: &Cq) -> u64 {
+    let mix = |hash: u64| (hash ^ hash >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31);
+    let (mut colours, mut sum) = (vec![0u64; cq.var_count()], FxBuildHasher.hash_one(cq.head()));
+    for _ in 0..3 {
+        let mut refined = vec![0u64; cq.var_count()];
+        for atom in cq.body() {
+            let colour = |&term: &Term| match cq.is_existential(term) {
+                true => colours[term.index()],
+                false => FxBuildHasher.hash_one(term),
+            };
+            let hash = atom.args.iter().fold(mix(atom.pred.index() as u64 + 1), |hash, term| mix(hash ^ colour(term)));
+            sum = sum.wrapping_add(hash);
+            for (place, var) in atom.args.iter().enumerate().filter_map(|(place, term)| Some((place, term.as_var()?))) {
+                refined[var] = refined[var].wrapping_add(mix(hash.wrapping_add(place as u64)));
+            }
+        }
+        colours = refined;
+    }
+    sum
+}
