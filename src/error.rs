@@ -57,7 +57,7 @@ impl Source {
         let lead = (cut > 0).then_some('…').into_iter().chain(lead.chars().skip(cut)).collect();
         Place {
             file: self.name.clone(),
-            line: before.matches('\n').count() + 1,
+            line: before.bytes().filter(|&byte| byte == b'\n').count() + 1,
             column: column + 1,
             lead,
             marked,
@@ -113,6 +113,11 @@ impl Error {
             place: None,
             hints: vec![],
         }))
+    }
+
+    /// A budget that ran out where there is no partial result to report, so that the statement fails.
+    pub(crate) fn unfinished(what: &str, stop: Stop) -> Error {
+        if stop == Stop::Interrupt { stop.into() } else { Error::new(format!("{what}: {stop}")) }
     }
 
     pub(crate) fn of_kind(mut self, kind: ErrorKind) -> Error {

@@ -5,5 +5,5 @@ mod outcome;
 mod terminal;
 
 pub use document::{Block, Line, Style, Table, counted, listed, thousands};
-pub use outcome::{Finding, Outcome, Verdict};
+pub use outcome::{Cutoff, Finding, Outcome, Verdict};
 pub use terminal::Terminal;

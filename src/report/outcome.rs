@@ -2,10 +2,12 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
 use super::{Block, Line, Style, Table, Terminal, counted};
+use crate::budget::Monitor;
 use crate::engine::Relation;
 use crate::error::Error;
 
@@ -53,6 +55,29 @@ pub(crate) enum Field {
     Deferred(Arc<dyn Fn() -> Value + Send + Sync>),
 }
 
+/// Ends a listing that has gone on past the command's time, or past Ctrl-C.
+#[derive(Clone, Default)]
+pub struct Cutoff {
+    deadline: Option<Instant>,
+    monitor: Arc<Monitor>,
+}
+
+impl Cutoff {
+    /// Rows between two looks at the clock. That many are shown however late it is.
+    const STRIDE: usize = 1000;
+
+    pub fn new(time: Option<Duration>, monitor: Arc<Monitor>) -> Cutoff {
+        Cutoff { deadline: time.and_then(|time| Instant::now().checked_add(time)), monitor }
+    }
+
+    /// Whether a listing that has `rows` rows must end.
+    pub fn ends(&self, rows: usize) -> bool {
+        rows > 0
+            && rows.is_multiple_of(Cutoff::STRIDE)
+            && (self.monitor.is_interrupted() || self.deadline.is_some_and(|deadline| Instant::now() > deadline))
+    }
+}
+
 /// The result of one command: a report for people, and fields for programs.
 #[derive(Clone)]
 pub struct Outcome {
@@ -63,6 +88,7 @@ pub struct Outcome {
     pub(crate) fields: Vec<(&'static str, Field)>,
     /// The most rows that a table, tree or listing keeps.
     pub(crate) rows: usize,
+    pub(crate) cutoff: Cutoff,
 }
 
 impl Outcome {
@@ -99,7 +125,20 @@ impl Outcome {
             warnings: Vec::new(),
             fields: Vec::new(),
             rows,
+            cutoff: Cutoff::default(),
         }
+    }
+
+    /// As many of `items` as are shown. The rest are never asked for.
+    pub(crate) fn shown<T>(&self, items: impl IntoIterator<Item = T>) -> Vec<T> {
+        let (mut items, mut shown) = (items.into_iter(), Vec::new());
+        while shown.len() < self.rows
+            && !self.cutoff.ends(shown.len())
+            && let Some(item) = items.next()
+        {
+            shown.push(item);
+        }
+        shown
     }
 
     pub(crate) fn field(&mut self, key: &'static str, value: impl Into<Value>) {
@@ -155,7 +194,7 @@ impl Outcome {
 
     /// A table of `total` rows. Only those that are shown are taken from `rows`.
     pub(crate) fn table(&mut self, header: &[&str], total: usize, rows: impl IntoIterator<Item = Vec<Line>>) {
-        let rows: Vec<_> = rows.into_iter().take(self.rows).collect();
+        let rows = self.shown(rows);
         let shown = rows.len();
         if shown > 0 {
             self.blocks.push(Block::Table(Table { header: header.iter().map(|&title| title.into()).collect(), rows }));
@@ -165,7 +204,7 @@ impl Outcome {
 
     /// A listing of `total` lines of the session language.
     pub(crate) fn code(&mut self, total: usize, lines: impl IntoIterator<Item = String>) {
-        let lines: Vec<_> = lines.into_iter().take(self.rows).collect();
+        let lines = self.shown(lines);
         let shown = lines.len();
         self.blocks.push(Block::Code(lines));
         self.cut(total, shown, "more line");
@@ -174,16 +213,23 @@ impl Outcome {
     /// A forest in preorder, each node with its depth. The nodes past the row limit are never asked for.
     pub(crate) fn tree(&mut self, nodes: impl IntoIterator<Item = (usize, Line)>) {
         let mut nodes = nodes.into_iter();
-        self.blocks.push(Block::Tree(nodes.by_ref().take(self.rows).collect()));
+        self.blocks.push(Block::Tree(self.shown(nodes.by_ref())));
         if nodes.next().is_some() {
-            self.note("… the tree goes on; `set rows all` shows it whole");
+            self.note(format!("… the tree goes on; {}", self.how_to_see_more()));
         }
     }
 
     /// Says how much of a listing was left out, if any.
     pub(crate) fn cut(&mut self, total: usize, shown: usize, noun: &str) {
         if total > shown {
-            self.note(format!("… {}; `set rows all` shows everything", counted(total - shown, noun)));
+            self.note(format!("… {}; {}", counted(total - shown, noun), self.how_to_see_more()));
+        }
+    }
+
+    fn how_to_see_more(&self) -> &'static str {
+        match self.rows {
+            usize::MAX => "the time ran out while listing (`set timeout SECONDS` raises it)",
+            _ => "`set rows all` shows everything",
         }
     }
 }

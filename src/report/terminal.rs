@@ -6,11 +6,13 @@ use colored::Colorize;
 use comfy_table::{ContentArrangement, presets};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Block, Line, Outcome, Style, Table};
+use super::{Block, Line, Outcome, Style};
 use crate::error::Error;
 
 /// Characters of one piece of text that are shown.
 const MAX_PIECE: usize = 20_000;
+/// Rows that are drawn at once. A longer table is drawn as several.
+const MAX_RUN: usize = 5000;
 /// Levels of a tree that are drawn; deeper nodes state their depth.
 const MAX_INDENT: usize = 24;
 
@@ -114,27 +116,33 @@ impl Terminal {
     }
 
     pub fn outcome(&self, outcome: &Outcome) -> String {
-        let mut out = String::new();
-        for (at, block) in outcome.blocks.iter().enumerate() {
-            let rows: Vec<String> = match block {
-                Block::Heading(text) => {
-                    let heading = self.wrapped(&Line::styled(Style::Strong, text), 0, "");
-                    if at == 0 { vec![heading] } else { vec![String::new(), heading] }
-                }
-                Block::Text(line) => vec![self.wrapped(line, 0, "")],
-                Block::Code(lines) => {
-                    lines.iter().map(|line| format!("  {}", self.paint(Style::Logic, line))).collect()
-                }
-                Block::Fields(entries) => self.fields(entries),
-                Block::Table(table) => self.table(table),
-                Block::Tree(nodes) => self.tree(nodes),
-            };
-            for row in rows {
-                out += row.trim_end();
-                out.push('\n');
+        self.pieces(outcome).collect()
+    }
+
+    /// A report as runs of whole lines, each drawn only when it is asked for.
+    pub fn pieces<'o>(&'o self, outcome: &'o Outcome) -> impl Iterator<Item = String> + 'o {
+        let blocks = outcome.blocks.iter().enumerate().flat_map(|(at, block)| self.block(block, at == 0));
+        blocks.map(|rows| rows.iter().flat_map(|row| [row.trim_end(), "\n"]).collect())
+    }
+
+    fn block<'o>(&'o self, block: &'o Block, first: bool) -> Box<dyn Iterator<Item = Vec<String>> + 'o> {
+        let rows = match block {
+            Block::Heading(text) => {
+                let heading = self.wrapped(&Line::styled(Style::Strong, text), 0, "");
+                if first { vec![heading] } else { vec![String::new(), heading] }
             }
-        }
-        out
+            Block::Text(line) => vec![self.wrapped(line, 0, "")],
+            Block::Code(lines) => {
+                let row = |line: &String| format!("  {}", self.paint(Style::Logic, line));
+                return Box::new(lines.chunks(MAX_RUN).map(move |lines| lines.iter().map(row).collect()));
+            }
+            Block::Fields(entries) => self.fields(entries),
+            Block::Table(table) => {
+                return Box::new(table.rows.chunks(MAX_RUN).map(|rows| self.table(&table.header, rows)));
+            }
+            Block::Tree(nodes) => self.tree(nodes),
+        };
+        Box::new(std::iter::once(rows))
     }
 
     fn fields(&self, entries: &[(String, Line)]) -> Vec<String> {
@@ -146,14 +154,14 @@ impl Terminal {
         entries.iter().map(row).collect()
     }
 
-    fn table(&self, table: &Table) -> Vec<String> {
+    fn table(&self, header: &[String], rows: &[Vec<Line>]) -> Vec<String> {
         let mut drawn = comfy_table::Table::new();
         drawn.load_style(presets::UTF8_FULL_CONDENSED).force_no_tty();
         if let Some(width) = self.width {
             drawn.set_content_arrangement(ContentArrangement::Dynamic).set_width(width.min(u16::MAX.into()) as u16);
         }
-        drawn.set_header(table.header.iter().map(|title| self.paint(Style::Strong, title)));
-        for row in &table.rows {
+        drawn.set_header(header.iter().map(|title| self.paint(Style::Strong, title)));
+        for row in rows {
             drawn.add_row(row.iter().map(|cell| self.line(cell)));
         }
         drawn.lines().collect()

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::state::{Entry, Origin};
-use super::{Event, Frame, Session, State, Value, commands};
+use super::{Event, Frame, Session, Settings, State, Value, commands};
 use crate::budget::{Budget, Stop};
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
 use crate::logic::{OrderedMap, Symbols};
-use crate::report::{Outcome, Verdict};
+use crate::report::{Cutoff, Outcome, Verdict};
 use crate::syntax::{Args, Checker, Names};
 
 /// How deeply files may load one another.
@@ -20,6 +20,8 @@ pub struct Context<'a> {
     pub statement: &'a str,
     pub frame: &'a mut Frame,
     pub budget: Budget,
+    /// The budget for reading and writing text: it counts no steps, and allows at least a second.
+    pub clock: Budget,
     pub checker: Checker<'a>,
     /// The report being written.
     pub out: Outcome,
@@ -36,14 +38,17 @@ impl<'a> Context<'a> {
         frame: &'a mut Frame,
         sink: &'a mut dyn FnMut(Event),
     ) -> Self {
-        let (settings, monitor) = (session.state.settings, session.monitor.clone());
-        let (budget, names) = match frame.saved {
-            true => (Budget::new(None, None, None, monitor), Names::exact(&session.symbols)),
-            false => (settings.budget(monitor), Names::within(&session.symbols, session.state.clone())),
+        let shown = session.state.settings;
+        let (settings, names) = match frame.saved {
+            true => (Settings::UNLIMITED, Names::exact(&session.symbols)),
+            false => (shown, Names::within(&session.symbols, session.state.clone())),
         };
-        let out = Outcome::new("", settings.rows.unwrap_or(usize::MAX));
-        let checker = Checker::new(source, names);
-        Context { session, source, statement, frame, budget, checker, out, sink, read: OrderedMap::default() }
+        let reading = Settings { steps: None, timeout: settings.timeout.map(|seconds| seconds.max(1.0)), ..settings };
+        let (budget, clock) = (settings.budget(session.monitor.clone()), reading.budget(session.monitor.clone()));
+        let mut out = Outcome::new("", shown.rows.unwrap_or(usize::MAX));
+        out.cutoff = Cutoff::new(reading.time(), session.monitor.clone());
+        let checker = Checker::new(source, names, clock.clone());
+        Context { session, source, statement, frame, budget, clock, checker, out, sink, read: OrderedMap::default() }
     }
 
     /// Reads a command's name from `args` and runs it. A command that a budget stops changes nothing, and says so.
@@ -181,7 +186,7 @@ impl<'a> Context<'a> {
         let sources =
             self.read.iter().filter(|(source, _)| *source != name && self.state().entries.contains_key(&***source));
         let sources: Vec<_> = sources.map(|(source, &stamp)| (source.clone(), stamp)).collect();
-        let text = brief(&self.statement.split_whitespace().collect::<Vec<_>>().join(" "));
+        let text = brief(&self.statement.split_whitespace().take(200).collect::<Vec<_>>().join(" "));
         (!sources.is_empty()).then_some(Origin { text, sources })
     }
 

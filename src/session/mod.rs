@@ -149,7 +149,8 @@ impl Session {
     ) -> Result<()> {
         let before = (self.state.clone(), self.history.clone());
         let mut cx = Context::new(self, source, statement, frame, sink);
-        let outcome = cx.run(&mut Args::new(source, statement)).map(|()| cx.finish()).map_err(|error| {
+        let mut args = Args::new(source, statement, cx.clock.clone());
+        let outcome = cx.run(&mut args).map(|()| cx.finish()).map_err(|error| {
             (self.state, self.history) = before;
             error.at(source, statement)
         })?;

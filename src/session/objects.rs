@@ -86,7 +86,7 @@ impl Value for Ontology {
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
-        format!("ontology {name} {}", saver.names.ontology(self))
+        format!("ontology {name} {}", saver.block(saver.names.rule_lines(self)))
     }
 }
 
@@ -141,6 +141,6 @@ impl Value for Instance {
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
-        format!("database {name} {}", saver.names.database(self))
+        format!("database {name} {}", saver.block(saver.names.fact_lines(self)))
     }
 }

@@ -18,9 +18,15 @@ fn item_span<'a>(item: &Item<'a>) -> &'a str {
 }
 
 impl<'a> Context<'a> {
+    /// Counts one operation on an operand of some size.
+    fn pace(&self, size: usize) -> Result<()> {
+        self.clock.spend(1 + size).map_err(|stop| Error::unfinished("the operands were not worked out", stop))
+    }
+
     pub fn schema(&mut self, expr: &SchemaExpr<'a>) -> Result<Arc<Schema>> {
         let mut schema = self.schema_operand(&expr.first)?;
         for operation in &expr.operations {
+            self.pace(schema.len())?;
             match operation {
                 Operation::Join(other) => Arc::make_mut(&mut schema).extend(self.schema_operand(other)?.iter()),
                 Operation::Without(items) => {
@@ -80,6 +86,7 @@ impl<'a> Context<'a> {
         let mut preds = Set::default();
         for item in items {
             let Item::Name(pred) = item else { return Err(self.error(item_span(item), "expected a predicate")) };
+            self.pace(among.len())?;
             preds.extend(self.preds_matching(pred, among)?);
         }
         Ok(preds)
@@ -88,6 +95,7 @@ impl<'a> Context<'a> {
     pub fn ontology(&mut self, expr: &OntologyExpr<'a>) -> Result<Arc<Ontology>> {
         let mut ontology = self.ontology_operand(&expr.first)?;
         for operation in &expr.operations {
+            self.pace(ontology.rules().len() + ontology.constraints().len())?;
             ontology = Arc::new(match operation {
                 Operation::Join(other) => {
                     let other = self.ontology_operand(other)?;
@@ -128,6 +136,7 @@ impl<'a> Context<'a> {
                     constraints.extend([place(digits, ontology.constraints().len(), "constraint")?])
                 }
                 Item::Name(label) => {
+                    self.pace(ontology.rules().len() + ontology.constraints().len())?;
                     let wanted = Some(&*label.name);
                     if !rule_labels().chain(constraint_labels()).any(|label| label == wanted) {
                         let error = self.error(label.span, format!("no rule has the label `{}`", brief(&label.name)));
@@ -146,6 +155,7 @@ impl<'a> Context<'a> {
     pub fn database(&mut self, expr: &DatabaseExpr<'a>) -> Result<Arc<Instance>> {
         let mut database = self.database_operand(&expr.first)?;
         for operation in &expr.operations {
+            self.pace(database.len())?;
             database = Arc::new(match operation {
                 Operation::Join(other) => {
                     let union = database.joined(&*self.database_operand(other)?);

@@ -1,13 +1,15 @@
 //! Writing a session file that rebuilds a state, and needs no other file.
 
 use std::any::Any;
+use std::cell::Cell;
 use std::fmt::Write;
 use std::sync::Arc;
 
 use super::{Session, Settings, Value};
+use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
 use crate::logic::{Omq, Ontology, Schema, Ucq};
-use crate::syntax::{Names, quoted};
+use crate::syntax::{Names, block, quoted};
 
 /// The version on the first line of a saved session.
 pub const FORMAT: usize = 1;
@@ -17,9 +19,17 @@ pub struct Saver {
     /// Prints IRIs in full.
     pub names: Names,
     written: Vec<(Arc<str>, Arc<dyn Value>)>,
+    clock: Budget,
+    /// Why the text is incomplete, if it is.
+    stop: Cell<Option<Stop>>,
 }
 
 impl Saver {
+    /// A block of `lines`. If the clock runs out it is cut short, and the whole text is thrown away.
+    pub fn block(&self, lines: impl Iterator<Item = String>) -> String {
+        block(lines.take_while(|_| self.clock.tick().inspect_err(|&stop| self.stop.set(Some(stop))).is_ok()))
+    }
+
     /// The name under which `value` has been written.
     pub fn name_of<T: Any>(&self, value: &Arc<T>) -> Option<String> {
         let found =
@@ -36,11 +46,11 @@ impl Saver {
     }
 
     pub fn ontology_literal(&self, ontology: &Ontology) -> String {
-        if ontology.is_empty() { "none".to_owned() } else { self.names.ontology(ontology) }
+        if ontology.is_empty() { "none".to_owned() } else { self.block(self.names.rule_lines(ontology)) }
     }
 
     pub fn database(&self, database: &Arc<Instance>) -> String {
-        self.name_of(database).unwrap_or_else(|| self.names.database(database))
+        self.name_of(database).unwrap_or_else(|| self.block(self.names.fact_lines(database)))
     }
 
     pub fn query(&self, name: &str, query: &Arc<Ucq>) -> String {
@@ -60,17 +70,17 @@ impl Saver {
 
 impl Session {
     /// The text that `save` writes.
-    pub(crate) fn saved_text(&self) -> String {
+    pub(crate) fn saved_text(&self, clock: Budget) -> Limited<String> {
         let state = &self.state;
         let mut text = format!("format {FORMAT}  # a saved omq session\n");
-        let mut saver = Saver { names: Names::exact(&self.symbols), written: Vec::new() };
+        let mut saver = Saver { names: Names::exact(&self.symbols), written: Vec::new(), clock, stop: Cell::new(None) };
         for (name, entry) in &state.entries {
             let _ = writeln!(text, "{}", entry.value.save(name, &saver));
             saver.written.push((name.clone(), entry.value.clone()));
         }
         let witness = state.witness.as_ref().filter(|_| !state.entries.contains_key("witness"));
         if let Some(database) = witness.and_then(|entry| entry.downcast::<Instance>()) {
-            let _ = writeln!(text, "witness = {}", saver.names.database(&database));
+            let _ = writeln!(text, "witness = {}", saver.database(&database));
         }
         let named = state.entries.iter().map(|(name, entry)| (&**name, entry));
         for (name, entry) in named.chain(witness.map(|entry| ("witness", entry))) {
@@ -87,6 +97,6 @@ impl Session {
                 let _ = writeln!(text, "set {name} {}", state.settings.get(name));
             }
         }
-        text
+        saver.stop.get().map_or(Ok(text), Err)
     }
 }

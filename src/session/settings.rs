@@ -25,6 +25,8 @@ impl Default for Settings {
 }
 
 impl Settings {
+    pub const UNLIMITED: Settings = Settings { timeout: None, memory: None, steps: None, rows: None };
+
     /// The settings' names, each with its meaning.
     pub const NAMES: [(&'static str, &'static str); 4] = [
         ("timeout", "seconds for each command"),
@@ -65,8 +67,11 @@ impl Settings {
         Ok(())
     }
 
+    pub fn time(&self) -> Option<Duration> {
+        self.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+    }
+
     pub fn budget(&self, monitor: Arc<Monitor>) -> Budget {
-        let time = self.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        Budget::new(time, self.memory.map(|mib| mib.saturating_mul(1 << 20)), self.steps, monitor)
+        Budget::new(self.time(), self.memory.map(|mib| mib.saturating_mul(1 << 20)), self.steps, monitor)
     }
 }

@@ -5,7 +5,7 @@ use serde_json::Value as Json;
 use super::Context;
 use crate::engine::{Instance, Proof};
 use crate::logic::{Atom, Ucq};
-use crate::report::Line;
+use crate::report::{Block, Line};
 use crate::syntax::{Names, rule_tag};
 
 /// Columns of a line of facts.
@@ -40,21 +40,20 @@ impl Context<'_> {
     pub fn report_facts(&mut self, facts: &Instance) {
         let names = self.names();
         let mut texts = facts.facts().map(|fact| names.fact(&fact) + ".").peekable();
-        let (mut lines, mut shown) = (Vec::new(), 0);
-        while lines.len() < self.out.rows
-            && let Some(mut line) = texts.next()
-        {
+        let mut shown = 0;
+        let mut lines = self.out.shown(std::iter::from_fn(|| {
+            let mut line = texts.next()?;
             shown += 1;
             while let Some(next) = texts.next_if(|next| line.chars().count() + next.chars().count() < FACTS_WIDTH) {
                 line = format!("{line} {next}");
                 shown += 1;
             }
-            lines.push(line);
-        }
+            Some(line)
+        }));
         if facts.is_empty() {
             lines.push("# no facts".to_owned());
         }
-        self.out.code(lines.len(), lines);
+        self.out.blocks.push(Block::Code(lines));
         self.out.cut(facts.len(), shown, "more fact");
     }
 

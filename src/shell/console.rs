@@ -16,6 +16,8 @@ use crate::session::{Event, Frame, Session};
 
 /// The columns and rows of a terminal that does not state its size.
 const DEFAULT_SIZE: (usize, usize) = (80, 24);
+/// Bytes of a report that are printed even after Ctrl-C, since they say how far the command got.
+const SHORT_REPORT: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 pub enum Colour {
@@ -52,23 +54,33 @@ impl Stream {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    /// There is a session to keep, so Ctrl-C ends only the command.
+    Prompt,
+    Text,
+    Json,
+}
+
 pub struct Console {
     out: Stream,
     err: Stream,
-    json: bool,
+    mode: Mode,
+    monitor: Arc<Monitor>,
     progress: Option<Progress>,
 }
 
 impl Console {
     /// Where someone watches, it also shows progress, and makes Ctrl-C interrupt `monitor`.
-    pub fn new(colour: Colour, json: bool, monitor: &Arc<Monitor>) -> Console {
+    pub fn new(colour: Colour, mode: Mode, monitor: &Arc<Monitor>) -> Console {
         // `Terminal` decides on colour, so the crate must not decide again.
         colored::control::set_override(true);
         let (out, err) =
             (Stream::new(io::stdout().is_terminal(), colour), Stream::new(io::stderr().is_terminal(), colour));
-        let watched = err.is_terminal || io::stdin().is_terminal();
+        let watched = err.is_terminal || mode == Mode::Prompt;
         let drawn = (err.is_terminal && !is_dumb()).then(|| err.terminal());
-        Console { out, err, json, progress: watched.then(|| Progress::start(monitor.clone(), drawn)) }
+        let progress = watched.then(|| Progress::start(monitor.clone(), drawn, mode == Mode::Prompt));
+        Console { out, err, mode, monitor: monitor.clone(), progress }
     }
 
     /// How to draw for standard output.
@@ -115,10 +127,19 @@ impl Console {
 
     pub fn event(&self, event: Event) {
         match event {
-            Event::Outcome(outcome) if self.json => {
+            Event::Outcome(outcome) if self.mode == Mode::Json => {
                 outcome.json().into_iter().for_each(|json| self.print(&(json + "\n")))
             }
-            Event::Outcome(outcome) => self.print(&self.terminal().outcome(&outcome)),
+            Event::Outcome(outcome) => {
+                let mut printed = 0;
+                for piece in self.terminal().pieces(&outcome) {
+                    if printed > SHORT_REPORT && self.monitor.is_interrupted() {
+                        return self.say(&Line::faint("… interrupted"));
+                    }
+                    printed += piece.len();
+                    self.print(&piece);
+                }
+            }
             Event::Warning(warning) => self.warn(&warning),
         }
     }

@@ -19,7 +19,7 @@ use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 
-use self::console::{Colour, Console};
+use self::console::{Colour, Console, Mode};
 use self::replay::Replay;
 use crate::error::{Error, ErrorKind, Result, Source};
 use crate::formats::file;
@@ -134,7 +134,8 @@ fn unattended(
     // The process ends with the job, and the system takes the memory back far faster than `drop` would.
     let mut session = ManuallyDrop::new(Session::new());
     *session.settings_mut() = batch.timeout.unwrap_or_default();
-    let console = Console::new(colour.unwrap_or_default(), batch.json, &session.monitor);
+    let console =
+        Console::new(colour.unwrap_or_default(), if batch.json { Mode::Json } else { Mode::Text }, &session.monitor);
     job(&mut session, &console).unwrap_or_else(|error| console.fail(&error))
 }
 

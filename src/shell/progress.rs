@@ -1,6 +1,6 @@
 //! The progress line of a long command, and Ctrl-C.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -31,11 +31,11 @@ pub struct Running<'a>(&'a Progress);
 
 impl Progress {
     /// Starts to watch `monitor`. The line is drawn only if there is a `terminal` for it.
-    pub fn start(monitor: Arc<Monitor>, terminal: Option<Terminal>) -> Progress {
+    pub fn start(monitor: Arc<Monitor>, terminal: Option<Terminal>, at_prompt: bool) -> Progress {
         let progress = Progress::default();
         let (shared, interrupted) = (progress.clone(), monitor.clone());
         // Without a handler or a thread, Ctrl-C ends the process and no line is drawn: commands still run.
-        let _ = ctrlc::set_handler(move || shared.interrupt(&interrupted));
+        let _ = ctrlc::set_handler(move || shared.interrupt(&interrupted, at_prompt));
         if let Some(terminal) = terminal {
             let shared = progress.clone();
             let _ = thread::Builder::new().spawn(move || {
@@ -52,17 +52,19 @@ impl Progress {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn interrupt(&self, monitor: &Monitor) {
+    fn interrupt(&self, monitor: &Monitor, at_prompt: bool) {
         monitor.interrupt();
-        let mut activity = self.activity();
-        let hopeless = match activity.started {
-            Some(_) => activity.interrupted.get_or_insert_with(Instant::now).elapsed() > PATIENCE,
-            // Between commands: a run has nothing to keep, and a prompt carries on.
-            None => !io::stdin().is_terminal(),
-        };
-        if hopeless {
-            std::process::exit(Status::Interrupted as i32);
+        if at_prompt {
+            let mut activity = self.activity();
+            if activity.started.is_none() || activity.interrupted.get_or_insert_with(Instant::now).elapsed() < PATIENCE
+            {
+                return;
+            }
+        } else {
+            // A run has nothing to keep. It gets a moment to say where it stopped.
+            thread::sleep(QUIET);
         }
+        std::process::exit(Status::Interrupted as i32);
     }
 
     fn draw(&self, monitor: &Monitor, terminal: Terminal) {

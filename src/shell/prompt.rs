@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::Status;
 use super::config::Config;
-use super::console::{Colour, Console};
+use super::console::{Colour, Console, Mode};
 use super::editor::{Editor, Input};
 use super::recovery::Recovery;
 use crate::error::{Error, Result, Source};
@@ -26,7 +26,7 @@ impl Prompt {
         let config = Config::load();
         let mut session = ManuallyDrop::new(Session::new());
         *session.settings_mut() = config.settings;
-        let console = Console::new(colour.unwrap_or(config.colour), false, &session.monitor);
+        let console = Console::new(colour.unwrap_or(config.colour), Mode::Prompt, &session.monitor);
         config.warnings.iter().for_each(|warning| console.warn(warning));
         let recovery = config.data.as_deref().map(Recovery::start);
         let recovery = recovery.and_then(|started| started.inspect_err(|error| console.warn(error)).ok());

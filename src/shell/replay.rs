@@ -2,9 +2,12 @@
 
 use super::console::Console;
 use super::{Status, colour};
-use crate::error::Source;
+use crate::error::{Error, Source};
 use crate::session::{Frame, Session};
 use crate::syntax::script::passages;
+
+/// A file with this many faults is not a session file, and `--keep-going` gives up.
+const MAX_FAULTS: usize = 1000;
 
 pub struct Replay {
     pub keep_going: bool,
@@ -15,7 +18,7 @@ pub struct Replay {
 impl Replay {
     /// Returns the worst status that a statement called for.
     pub fn run(&self, session: &mut Session, source: &Source, console: &Console) -> Status {
-        let (mut frame, mut status) = (Frame::of(source), Status::Done);
+        let (mut frame, mut status, mut faults) = (Frame::of(source), Status::Done, 0);
         for (at, passage) in passages(&source.text).enumerate() {
             if self.echo && !frame.saved {
                 let gap = if at == 0 { "" } else { "\n" };
@@ -24,7 +27,14 @@ impl Replay {
             let Some(statement) = passage.statement else { continue };
             if let Err(error) = console.execute(session, source, statement, &mut frame) {
                 status = status.max(console.fail(&error));
+                faults += usize::from(Status::of(&error) == Status::BadInput);
                 frame.ended = !self.keep_going || status == Status::Interrupted;
+            }
+            if faults == MAX_FAULTS {
+                return console.fail(&Error::new(format!("giving up after {MAX_FAULTS} errors")));
+            }
+            if session.monitor.is_interrupted() {
+                return Status::Interrupted;
             }
             if frame.ended {
                 break;

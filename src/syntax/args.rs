@@ -7,7 +7,9 @@ use nom::Parser;
 use super::ast::{Atom, DatabaseExpr, OmqExpr, OntologyExpr, Pred, Query, QueryExpr, SchemaExpr, Term};
 use super::grammar;
 use super::operand::{self, Position};
+use super::split::lexemes;
 use super::token::{self, Fault, Parsed, blank, required};
+use crate::budget::{Budget, Stop};
 use crate::error::{Error, Result, Source};
 
 /// The unread part of a statement. Every `&str` that it returns is a span of the source.
@@ -15,11 +17,13 @@ use crate::error::{Error, Result, Source};
 pub struct Args<'a> {
     source: &'a Source,
     rest: &'a str,
+    /// Limits the reading of objects that are written out.
+    clock: Budget,
 }
 
 impl<'a> Args<'a> {
-    pub fn new(source: &'a Source, statement: &'a str) -> Self {
-        Args { source, rest: statement }
+    pub fn new(source: &'a Source, statement: &'a str, clock: Budget) -> Self {
+        Args { source, rest: statement, clock }
     }
 
     /// Runs a parser that must apply; `what` names it in the error.
@@ -27,6 +31,16 @@ impl<'a> Args<'a> {
         let (rest, value) = required(what, parser)(self.rest).map_err(|e| token::fault(e).into_error(self.source))?;
         self.rest = rest;
         Ok(value)
+    }
+
+    /// As [`Args::parse`], for what may be long.
+    fn paced<T>(&mut self, what: &'static str, parser: impl Fn(&'a str, &Budget) -> Parsed<'a, T>) -> Result<T> {
+        let clock = self.clock.clone();
+        // The parser's error has only the text of a stop, but an interrupt is an error of its own kind.
+        self.parse(what, |rest| parser(rest, &clock)).map_err(|error| match clock.tick() {
+            Err(stop @ Stop::Interrupt) => stop.into(),
+            _ => error,
+        })
     }
 
     fn attempt<T>(&mut self, mut parser: impl Parser<&'a str, Output = T, Error = Fault<'a>>) -> Option<T> {
@@ -149,33 +163,50 @@ impl<'a> Args<'a> {
 
     /// `q(x) :- ...`.
     pub fn query_definition(&mut self) -> Result<Query<'a>> {
-        self.parse("a query", grammar::query)
+        self.paced("a query", grammar::query)
     }
 
     pub fn query(&mut self) -> Result<QueryExpr<'a>> {
-        self.parse("a query", operand::query_operand)
+        self.paced("a query", operand::query_operand)
     }
 
     pub fn schema(&mut self) -> Result<SchemaExpr<'a>> {
-        self.parse("a schema", |rest| operand::schema(rest, Position::Alone))
+        self.paced("a schema", |rest, clock| operand::schema(rest, Position::Alone, clock))
     }
 
     pub fn ontology(&mut self) -> Result<OntologyExpr<'a>> {
-        self.parse("an ontology", |rest| operand::ontology(rest, Position::Alone))
+        self.paced("an ontology", |rest, clock| operand::ontology(rest, Position::Alone, clock))
     }
 
     pub fn database(&mut self) -> Result<DatabaseExpr<'a>> {
-        self.parse("a database", operand::database)
+        self.paced("a database", operand::database)
     }
 
     pub fn omq(&mut self) -> Result<OmqExpr<'a>> {
-        self.parse("an OMQ", operand::omq)
+        self.paced("an OMQ", operand::omq)
+    }
+
+    /// `{ STATEMENTS }`: the text between the braces.
+    pub fn statements(&mut self) -> Result<&'a str> {
+        let open = self.rest();
+        self.require("`{`")?;
+        let (mut length, mut depth) = (0, 1);
+        for (_, token) in lexemes(self.rest) {
+            depth += i64::from(token == "{") - i64::from(token == "}");
+            if depth == 0 {
+                let inside = &self.rest[..length];
+                self.rest = &self.rest[length + 1..];
+                return Ok(inside);
+            }
+            length += token.len();
+        }
+        Err(self.source.error(&open[..1], "this `{` is never closed"))
     }
 
     /// `(O, D)`.
     pub fn ontology_and_database(&mut self) -> Result<(OntologyExpr<'a>, DatabaseExpr<'a>)> {
         self.require("`(`")?;
-        let ontology = self.parse("an ontology", |rest| operand::ontology(rest, Position::BeforeLast))?;
+        let ontology = self.paced("an ontology", |rest, clock| operand::ontology(rest, Position::BeforeLast, clock))?;
         self.require("`,`")?;
         let database = self.database()?;
         self.require("`)`")?;

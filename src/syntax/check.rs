@@ -3,7 +3,10 @@
 use std::cmp::Reverse;
 
 use super::ast::{self, TermKind};
+use super::grammar::MAX_ARITY;
+use super::token::UNREAD;
 use super::{Names, quoted};
+use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
 use crate::logic::{
@@ -11,8 +14,6 @@ use crate::logic::{
     VarNames,
 };
 
-/// The most arguments that a typed atom may have.
-const MAX_ARITY: usize = 10_000;
 /// A null with a larger number is renumbered, which leaves the chase room for its own.
 const MAX_NULL: usize = 1 << 29;
 
@@ -27,6 +28,7 @@ fn var_names(variables: &Variables<'_>) -> VarNames {
 pub struct Checker<'a> {
     source: &'a Source,
     names: Names,
+    clock: Budget,
     /// The predicate behind each spelling, for atoms that do not state their arity.
     preds: Map<(String, bool), (Pred, &'a str)>,
     /// The variables that start in upper case, and in lower case.
@@ -35,8 +37,15 @@ pub struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(source: &'a Source, names: Names) -> Self {
-        Checker { source, names, preds: Map::default(), upper: OrderedSet::default(), lower: OrderedSet::default() }
+    pub fn new(source: &'a Source, names: Names, clock: Budget) -> Self {
+        Checker {
+            source,
+            names,
+            clock,
+            preds: Map::default(),
+            upper: OrderedSet::default(),
+            lower: OrderedSet::default(),
+        }
     }
 
     /// The warning for variables in both cases. It points at the likeliest constant: the longest name in the rarer case.
@@ -89,6 +98,7 @@ impl<'a> Checker<'a> {
 
     /// The predicate of an atom with `arity` arguments.
     pub fn pred(&mut self, pred: &ast::Pred<'a>, arity: usize) -> Result<Pred> {
+        self.clock.spend(1 + arity).map_err(|stop| Error::unfinished(UNREAD, stop))?;
         let name = || brief(pred.span);
         if let Some(stated) = pred.arity {
             if stated != arity {
@@ -255,9 +265,6 @@ impl<'a> Checker<'a> {
 
     pub fn query(&mut self, query: &ast::Query<'a>) -> Result<Ucq> {
         let arity = query.disjuncts[0].head.len();
-        if arity > MAX_ARITY {
-            return Err(self.source.error(query.name, format!("a query has at most {MAX_ARITY} answer places")));
-        }
         let mut disjuncts = Vec::new();
         for disjunct in &query.disjuncts {
             if disjunct.head.len() != arity {

@@ -5,16 +5,18 @@ use nom::branch::alt;
 use nom::bytes::complete::{tag, take_while1};
 use nom::character::complete::{char, digit1};
 use nom::combinator::{consumed as with_span, not, opt, recognize};
-use nom::multi::separated_list1;
 use nom::sequence::{preceded, terminated};
 
 use super::ast::{Atom, Disjunct, Pred, Query, Rule, Term, TermKind};
 use super::token::{
-    Parsed, blank, consumed, identifier, iri, is_word_char, keyword, label, mismatch, number, refuse, required, sign,
-    string,
+    Parsed, blank, consumed, identifier, iri, is_word_char, keyword, label, mismatch, number, paced, refuse, required,
+    sign, string,
 };
+use crate::budget::Budget;
 use crate::logic::{ConstKind, local_name};
 
+/// The most arguments that a typed atom may have.
+pub const MAX_ARITY: usize = 10_000;
 const AND: &[&str] = &[",", "∧", "&"];
 const OR: &[&str] = &["|", "∨"];
 const ARROW: &[&str] = &["->", "→", "⟶"];
@@ -63,11 +65,23 @@ pub fn pred(input: &str) -> Parsed<'_, Pred<'_>> {
 
 /// `(t, ..., t)`.
 pub fn arguments(input: &str) -> Parsed<'_, Vec<Term<'_>>> {
-    let (rest, _) = sign(&["("])(input)?;
+    let (mut rest, open) = sign(&["("])(input)?;
     if let Ok((rest, _)) = sign(&[")"])(rest) {
         return Ok((rest, Vec::new()));
     }
-    let (rest, terms) = separated_list1(sign(&[","]), required("a variable or a constant", term)).parse(rest)?;
+    let mut terms = Vec::with_capacity(2);
+    loop {
+        if terms.len() == MAX_ARITY {
+            return refuse(open, format!("there are more than {MAX_ARITY} arguments here, which is the limit"));
+        }
+        let (after, found) = required("a variable or a constant", term)(rest)?;
+        terms.push(found);
+        let comma;
+        (rest, comma) = opt(sign(&[","])).parse(after)?;
+        if comma.is_none() {
+            break;
+        }
+    }
     if blank(rest).starts_with('(') {
         return refuse(blank(rest), "function terms are not supported: use an existential variable");
     }
@@ -99,21 +113,26 @@ fn bare<'a>(word: &'static str, signs: &'static [&'static str]) -> impl Fn(&'a s
 }
 
 /// Atoms joined by commas. `true` adds none; `None` is `false`.
-fn conjunction(input: &str) -> Parsed<'_, Option<Vec<Atom<'_>>>> {
+fn conjunction<'a>(mut input: &'a str, clock: &Budget) -> Parsed<'a, Option<Vec<Atom<'a>>>> {
     if let Ok((rest, _)) = bare("false", &["⊥"])(input) {
         return Ok((rest, None));
     }
-    let conjunct = required("an atom", alt((bare("true", &["⊤"]).map(|_| None), atom.map(Some))));
-    let (rest, atoms) = separated_list1(sign(AND), conjunct).parse(input)?;
-    Ok((rest, Some(atoms.into_iter().flatten().collect())))
+    let mut atoms = Vec::with_capacity(1);
+    loop {
+        let (rest, found) = required("an atom", alt((bare("true", &["⊤"]).map(|_| None), atom.map(Some))))(input)?;
+        paced(rest, clock, input.len() - rest.len())?;
+        atoms.extend(found);
+        let Ok((rest, _)) = sign(AND)(rest) else { return Ok((rest, Some(atoms))) };
+        input = rest;
+    }
 }
 
 /// `exists y, z.` The commas and the dot are optional.
-fn quantifier(input: &str) -> Parsed<'_, Vec<Term<'_>>> {
+fn quantifier<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Term<'a>>> {
     let (mut rest, _) = (bare("exists", &["∃"]), not(sign(&[".", ",", "->", "}"]))).parse(input)?;
     let mut variables = Vec::new();
     while let Ok((after, _)) = terminated(recognize((opt(sign(&["?"])), identifier)), not(sign(&["("]))).parse(rest) {
-        variables.push(term(rest)?.1);
+        variables.push(term(paced(rest, clock, 1)?.0)?.1);
         rest = opt(alt((sign(&[","]), bare("exists", &["∃"])))).parse(after)?.0;
     }
     if variables.is_empty() {
@@ -124,8 +143,9 @@ fn quantifier(input: &str) -> Parsed<'_, Vec<Term<'_>>> {
 
 type Side<'a> = (Option<Vec<Term<'a>>>, Option<Vec<Atom<'a>>>);
 
-fn side(input: &str) -> Parsed<'_, Side<'_>> {
-    let (rest, exists) = opt(quantifier).parse(input)?;
+fn side<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Side<'a>> {
+    let conjunction = |rest| conjunction(rest, clock);
+    let (rest, exists) = opt(|rest| quantifier(rest, clock)).parse(input)?;
     let (rest, atoms) = match sign(&["("])(rest) {
         Ok((inside, _)) => terminated(conjunction, required("`,` or `)`", sign(&[")"]))).parse(inside)?,
         Err(_) => conjunction(rest)?,
@@ -136,12 +156,12 @@ fn side(input: &str) -> Parsed<'_, Side<'_>> {
     Ok((rest, (exists, atoms)))
 }
 
-pub fn rule(input: &str) -> Parsed<'_, Rule<'_>> {
+fn rule<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Rule<'a>> {
     let (start, label) = opt(label).parse(input)?;
     let start = blank(start);
-    let (rest, left) = side(start)?;
+    let (rest, left) = side(start, clock)?;
     let (rest, arrow) = required("`,`, `->` or `:-`", alt((sign(ARROW), sign(IF))))(rest)?;
-    let (rest, right) = side(rest)?;
+    let (rest, right) = side(rest, clock)?;
     let ((quantified, body), (exists, head)) = if ARROW.contains(&arrow) { (left, right) } else { (right, left) };
     match body {
         _ if quantified.is_some() => refuse(start, "`exists` belongs in the head of a rule"),
@@ -157,14 +177,16 @@ pub fn query_head(input: &str) -> Parsed<'_, (&str, Vec<Term<'_>>)> {
 }
 
 /// `q(x) :- A(x) | B(x) | q("k") :- C(y).` A disjunct without a head takes the first one.
-pub fn query(input: &str) -> Parsed<'_, Query<'_>> {
+pub fn query<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Query<'a>> {
     let (rest, (name, head)) = (required("a name", identifier), opt(arguments)).parse(input)?;
     let (mut rest, _) = required("`:-`", sign(IF))(rest)?;
     rest = opt(sign(OR)).parse(rest)?.0;
     let (first, mut own) = (head.unwrap_or_default(), None);
     let mut disjuncts = Vec::new();
     loop {
-        let (after, (span, (_, body))) = with_span((opt(quantifier), conjunction)).parse(blank(rest))?;
+        let (after, (span, (_, body))) =
+            with_span((opt(|rest| quantifier(rest, clock)), |rest| conjunction(rest, clock))).parse(blank(rest))?;
+        paced(after, clock, 1 + first.len())?;
         disjuncts.push(Disjunct { head: own.unwrap_or_else(|| first.clone()), span, body });
         let after = opt(sign(&["."])).parse(after)?.0;
         let Ok((after, _)) = sign(OR)(after) else { return Ok((after, Query { name, disjuncts })) };
@@ -176,39 +198,40 @@ pub fn query(input: &str) -> Parsed<'_, Query<'_>> {
 }
 
 /// `{ item. item. }`. The last separator is optional.
-pub fn block<'a, T>(
+fn block<'a, T>(
+    input: &'a str,
+    clock: &Budget,
     mut item: impl FnMut(&'a str) -> Parsed<'a, T>,
     separators: &'static [&'static str],
     expected: &'static str,
-) -> impl FnMut(&'a str) -> Parsed<'a, Vec<T>> {
-    move |input| {
-        let (mut rest, open) = sign(&["{"])(input)?;
-        let mut items = Vec::new();
-        loop {
-            if let Ok((rest, _)) = sign(&["}"])(rest) {
-                return Ok((rest, items));
-            }
-            if blank(rest).is_empty() {
-                return refuse(open, "this `{` is never closed");
-            }
-            let (after, found) = item(rest)?;
-            items.push(found);
-            rest = match blank(after).chars().next() {
-                None | Some('}') => after,
-                _ => required(expected, sign(separators))(after)?.0,
-            };
+) -> Parsed<'a, Vec<T>> {
+    let (mut rest, open) = sign(&["{"])(input)?;
+    let mut items = Vec::new();
+    loop {
+        if let Ok((rest, _)) = sign(&["}"])(rest) {
+            return Ok((rest, items));
         }
+        if blank(rest).is_empty() {
+            return refuse(open, "this `{` is never closed");
+        }
+        let (after, found) = item(rest)?;
+        paced(after, clock, rest.len() - after.len())?;
+        items.push(found);
+        rest = match blank(after).chars().next() {
+            None | Some('}') => after,
+            _ => required(expected, sign(separators))(after)?.0,
+        };
     }
 }
 
-pub fn rules(input: &str) -> Parsed<'_, Vec<Rule<'_>>> {
-    block(rule, &["."], "`,` or the `.` that ends the rule")(input)
+pub fn rules<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Rule<'a>>> {
+    block(input, clock, |rest| rule(rest, clock), &["."], "`,` or the `.` that ends the rule")
 }
 
-pub fn facts(input: &str) -> Parsed<'_, Vec<Atom<'_>>> {
-    block(required("a fact", atom), &[".", ",", "∧"], "the `.` that ends the fact")(input)
+pub fn facts<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Atom<'a>>> {
+    block(input, clock, required("a fact", atom), &[".", ",", "∧"], "the `.` that ends the fact")
 }
 
-pub fn preds(input: &str) -> Parsed<'_, Vec<Pred<'_>>> {
-    block(required("a predicate with its arity, as in `R/2`", pred), &[",", "."], "`,` or `}`")(input)
+pub fn preds<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Pred<'a>>> {
+    block(input, clock, required("a predicate with its arity, as in `R/2`", pred), &[",", "."], "`,` or `}`")
 }

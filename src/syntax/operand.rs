@@ -9,7 +9,11 @@ use super::ast::{
     DatabaseExpr, Expr, Item, OmqExpr, OmqKind, OntologyExpr, Operand, Operation, Pred, QueryExpr, SchemaExpr, Triple,
 };
 use super::grammar::{facts, pred, preds, query, rules};
-use super::token::{Parsed, blank, consumed, digits, identifier, keyword, label, required, sign, string};
+use super::token::{Parsed, blank, consumed, digits, identifier, keyword, label, paced, required, sign, string};
+use crate::budget::Budget;
+
+/// The parser of an object that is written out.
+type Literal<'a, L> = fn(&'a str, &Budget) -> Parsed<'a, L>;
 
 /// Where an expression stands, which decides what a comma after `without` belongs to.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,7 +32,7 @@ fn item(input: &str) -> Parsed<'_, Item<'_>> {
     required("a number, a label or a predicate", item)(blank(input))
 }
 
-fn items(input: &str, position: Position) -> Parsed<'_, Vec<Item<'_>>> {
+fn items<'a>(input: &'a str, position: Position, clock: &Budget) -> Parsed<'a, Vec<Item<'a>>> {
     let (mut rest, first) = item(input)?;
     let mut items = vec![first];
     while position != Position::Early
@@ -40,78 +44,83 @@ fn items(input: &str, position: Position) -> Parsed<'_, Vec<Item<'_>>> {
             _ => break,
         };
         items.push(next);
-        rest = after;
+        rest = paced(after, clock, 1)?.0;
     }
     Ok((rest, items))
 }
 
 fn operand<'a, L>(
     what: &'static str,
-    literal: fn(&'a str) -> Parsed<'a, L>,
+    literal: Literal<'a, L>,
+    clock: &Budget,
 ) -> impl FnMut(&'a str) -> Parsed<'a, Operand<'a, L>> {
     let of = preceded(keyword("of"), identifier).map(Operand::Of);
-    required(what, alt((literal.map(Operand::Literal), of, identifier.map(Operand::Name))))
+    required(what, alt(((move |rest| literal(rest, clock)).map(Operand::Literal), of, identifier.map(Operand::Name))))
 }
 
 fn expr<'a, L>(
     input: &'a str,
     what: &'static str,
-    literal: fn(&'a str) -> Parsed<'a, L>,
+    literal: Literal<'a, L>,
+    clock: &Budget,
     position: Position,
 ) -> Parsed<'a, Expr<'a, L>> {
     let input = blank(input);
-    let (mut rest, first) = operand(what, literal)(input)?;
+    let (mut rest, first) = operand(what, literal, clock)(input)?;
     let mut operations = Vec::new();
     loop {
         let (after, operation) = opt(alt((
-            preceded(sign(&["+"]), operand(what, literal)).map(Operation::Join),
-            preceded(keyword("without"), |rest| items(rest, position)).map(Operation::Without),
-            preceded(keyword("only"), operand("a schema", preds)).map(Operation::Only),
+            preceded(sign(&["+"]), operand(what, literal, clock)).map(Operation::Join),
+            preceded(keyword("without"), |rest| items(rest, position, clock)).map(Operation::Without),
+            preceded(keyword("only"), operand("a schema", preds, clock)).map(Operation::Only),
         )))
         .parse(rest)?;
         match operation {
             Some(operation) => operations.push(operation),
             None => return Ok((rest, Expr { span: consumed(input, rest), first, operations })),
         }
-        rest = after;
+        rest = paced(after, clock, 1)?.0;
     }
 }
 
-pub fn schema(input: &str, position: Position) -> Parsed<'_, SchemaExpr<'_>> {
-    expr(input, "a schema", preds, position)
+pub fn schema<'a>(input: &'a str, position: Position, clock: &Budget) -> Parsed<'a, SchemaExpr<'a>> {
+    expr(input, "a schema", preds, clock, position)
 }
 
-pub fn ontology(input: &str, position: Position) -> Parsed<'_, OntologyExpr<'_>> {
-    expr(input, "an ontology", rules, position)
+pub fn ontology<'a>(input: &'a str, position: Position, clock: &Budget) -> Parsed<'a, OntologyExpr<'a>> {
+    expr(input, "an ontology", rules, clock, position)
 }
 
-pub fn database(input: &str) -> Parsed<'_, DatabaseExpr<'_>> {
-    expr(input, "a database", facts, Position::Alone)
+pub fn database<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, DatabaseExpr<'a>> {
+    expr(input, "a database", facts, clock, Position::Alone)
 }
 
 /// A name, or `{ q(x) :- ... }`.
-pub fn query_operand(input: &str) -> Parsed<'_, QueryExpr<'_>> {
-    let literal = delimited(sign(&["{"]), query, required("`,`, `|` or `}`", sign(&["}"])));
+pub fn query_operand<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, QueryExpr<'a>> {
+    let literal = delimited(sign(&["{"]), |rest| query(rest, clock), required("`,`, `|` or `}`", sign(&["}"])));
     alt((literal.map(QueryExpr::Literal), identifier.map(QueryExpr::Name))).parse(input)
 }
 
-fn triple(input: &str) -> Parsed<'_, Triple<'_>> {
+fn triple<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Triple<'a>> {
     let comma = |rest| required("`,`: an OMQ is (schema, ontology, query)", sign(&[","]))(rest);
     let (rest, _) = sign(&["("])(input)?;
     let (rest, schema) =
-        alt((sign(&["*"]).map(|_| None), (|rest| schema(rest, Position::Early)).map(Some))).parse(rest)?;
-    let (rest, ontology) = ontology(comma(rest)?.0, Position::BeforeLast)?;
+        alt((sign(&["*"]).map(|_| None), (|rest| schema(rest, Position::Early, clock)).map(Some))).parse(rest)?;
+    let (rest, ontology) = ontology(comma(rest)?.0, Position::BeforeLast, clock)?;
     let (rest, _) = comma(rest)?;
     let (rest, query) = match (identifier, sign(&["(", ":-"])).parse(rest) {
-        Ok(_) => query.map(QueryExpr::Literal).parse(rest)?,
-        Err(_) => required("a query", query_operand)(rest)?,
+        Ok(_) => (|rest| query(rest, clock)).map(QueryExpr::Literal).parse(rest)?,
+        Err(_) => required("a query", |rest| query_operand(rest, clock))(rest)?,
     };
     let (rest, _) = required("`)`", sign(&[")"]))(rest)?;
     Ok((rest, Triple { schema, ontology, query }))
 }
 
-pub fn omq(input: &str) -> Parsed<'_, OmqExpr<'_>> {
-    let kind = alt((triple.map(|triple| OmqKind::Triple(Box::new(triple))), query_operand.map(OmqKind::Alone)));
+pub fn omq<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, OmqExpr<'a>> {
+    let kind = alt((
+        (|rest| triple(rest, clock)).map(|triple| OmqKind::Triple(Box::new(triple))),
+        (|rest| query_operand(rest, clock)).map(OmqKind::Alone),
+    ));
     required("an OMQ: a name, a query, or (schema, ontology, query)", with_span(kind))
         .map(|(span, kind)| OmqExpr { span, kind })
         .parse(blank(input))

@@ -50,7 +50,8 @@ fn labelled(label: Option<&str>, text: String) -> String {
     label.map_or_else(|| format!("{text}."), |label| format!("{} {text}.", label_text(label)))
 }
 
-fn block(lines: impl Iterator<Item = String>) -> String {
+/// `{ }` around `lines`.
+pub fn block(lines: impl Iterator<Item = String>) -> String {
     let body: String = lines.map(|line| format!("  {line}\n")).collect();
     if body.is_empty() { "{ }".to_owned() } else { format!("{{\n{body}}}") }
 }
@@ -215,14 +216,23 @@ impl Names {
         if preds.is_empty() { "{ }".to_owned() } else { format!("{{ {} }}", preds.join(", ")) }
     }
 
+    /// Each rule and constraint.
+    pub fn rule_lines<'o>(&'o self, ontology: &'o Ontology) -> impl Iterator<Item = String> + 'o {
+        let constraints = ontology.constraints().iter().map(|constraint| self.constraint(constraint));
+        ontology.rules().iter().map(|rule| self.rule(rule)).chain(constraints)
+    }
+
     /// A block with a rule or constraint on each line.
     pub fn ontology(&self, ontology: &Ontology) -> String {
-        let constraints = ontology.constraints().iter().map(|constraint| self.constraint(constraint));
-        block(ontology.rules().iter().map(|rule| self.rule(rule)).chain(constraints))
+        block(self.rule_lines(ontology))
+    }
+
+    pub fn fact_lines<'d>(&'d self, database: &'d Instance) -> impl Iterator<Item = String> + 'd {
+        database.facts().map(|fact| self.fact(&fact) + ".")
     }
 
     /// A block with a fact on each line.
     pub fn database(&self, database: &Instance) -> String {
-        block(database.facts().map(|fact| self.fact(&fact) + "."))
+        block(self.fact_lines(database))
     }
 }

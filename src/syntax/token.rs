@@ -8,6 +8,7 @@ use nom::character::complete::{char, digit1, one_of, satisfy};
 use nom::combinator::{opt, recognize};
 use nom::{IResult, Parser};
 
+use crate::budget::Budget;
 use crate::error::{Error, Source, brief};
 
 /// A parse error: what was expected at a place, or a cause in full.
@@ -17,6 +18,9 @@ pub struct Fault<'a> {
     pub expected: &'static str,
     pub cause: Option<String>,
 }
+
+/// Why a statement fails when its budget ends before it has been read.
+pub const UNREAD: &str = "this statement was not read to its end";
 
 pub type Parsed<'a, T> = IResult<&'a str, T, Fault<'a>>;
 
@@ -52,6 +56,11 @@ pub fn fault(error: nom::Err<Fault<'_>>) -> Fault<'_> {
 /// Fails for good at `at`, with a cause.
 pub fn refuse<T>(at: &str, cause: impl Into<String>) -> Parsed<'_, T> {
     Err(nom::Err::Failure(Fault { at, expected: "", cause: Some(cause.into()) }))
+}
+
+/// Counts `steps` of reading, at `input`.
+pub fn paced<'a>(input: &'a str, clock: &Budget, steps: usize) -> Parsed<'a, ()> {
+    clock.spend(steps).map_or_else(|stop| refuse(blank(input), format!("{UNREAD}: {stop}")), |()| Ok((input, ())))
 }
 
 /// Makes `parser` mandatory: if it does not apply, the error names `what`.

@@ -1,7 +1,7 @@
 //! Session files: `load`, `save` and `recover`, and the two statements that only saved files need.
 
 use super::Command;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::report::{counted, listed};
 use crate::session::Context;
@@ -58,8 +58,8 @@ pub const COMMANDS: &[Command] = &[
 fn save<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (span, path) = args.string("a file name in double quotes")?;
     args.end()?;
-    file::write(&cx.source.resolve(&path), cx.session.saved_text().as_bytes())
-        .map_err(|error| error.at(cx.source, span))?;
+    let text = cx.session.saved_text(cx.clock.clone()).map_err(|stop| Error::unfinished("nothing was saved", stop))?;
+    file::write(&cx.source.resolve(&path), text.as_bytes()).map_err(|error| error.at(cx.source, span))?;
     cx.out.note(format!("saved {} to {path}", counted(cx.state().entries.len(), "object")));
     Ok(())
 }
