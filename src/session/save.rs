@@ -70,7 +70,11 @@ impl Saver {
 
 impl Session {
     /// The text that `save` writes.
-    pub(crate) fn saved_text(&self, clock: Budget) -> Limited<String> {
+    pub(crate) fn saved_text(&self) -> String {
+        self.saved_within(Budget::unlimited()).expect("nothing stops an unlimited budget")
+    }
+
+    pub(crate) fn saved_within(&self, clock: Budget) -> Limited<String> {
         let state = &self.state;
         let mut text = format!("format {FORMAT}  # a saved omq session\n");
         let mut saver = Saver { names: Names::exact(&self.symbols), written: Vec::new(), clock, stop: Cell::new(None) };

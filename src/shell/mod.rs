@@ -7,6 +7,8 @@ mod console;
 mod demo;
 mod diff;
 mod editor;
+#[cfg(test)]
+mod manual;
 mod progress;
 mod prompt;
 mod recovery;

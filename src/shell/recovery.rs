@@ -10,7 +10,6 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 use std::thread::{self, JoinHandle};
 
-use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::session::{Session, State};
@@ -60,7 +59,7 @@ impl Recovery {
             let writer = thread::Builder::new().spawn(move || {
                 while let Ok(session) = sessions.recv() {
                     let latest = sessions.try_iter().last().unwrap_or(session);
-                    file::write(&path, latest.saved_text(Budget::unlimited())?.as_bytes())?;
+                    file::write(&path, latest.saved_text().as_bytes())?;
                 }
                 Ok(())
             })?;

@@ -58,7 +58,8 @@ pub const COMMANDS: &[Command] = &[
 fn save<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (span, path) = args.string("a file name in double quotes")?;
     args.end()?;
-    let text = cx.session.saved_text(cx.clock.clone()).map_err(|stop| Error::unfinished("nothing was saved", stop))?;
+    let text =
+        cx.session.saved_within(cx.clock.clone()).map_err(|stop| Error::unfinished("nothing was saved", stop))?;
     file::write(&cx.source.resolve(&path), text.as_bytes()).map_err(|error| error.at(cx.source, span))?;
     cx.out.note(format!("saved {} to {path}", counted(cx.state().entries.len(), "object")));
     Ok(())

@@ -1,0 +1,82 @@
+//! Options, exit statuses and pipes.
+
+use std::io::Read;
+use std::process::Stdio;
+
+use super::{command, folder, omq, omq_in};
+
+const FAILS: &str = "database D { A(a). }\nexpect 2 show D\nschema Reached { }\n";
+
+#[test]
+fn the_status_tells_a_failed_expectation_from_bad_input() {
+    assert_eq!(omq(&["run", "-"], "example first; expect 3 show O").status, 0);
+    assert_eq!(omq(&["run", "-"], FAILS).status, 1);
+    assert_eq!(omq(&["run", "-"], "show D").status, 2);
+    assert_eq!(omq(&["run", "missing.omq"], "").status, 2);
+    assert_eq!(omq(&["run", "--timeout", "-1", "-"], "").status, 2);
+}
+
+#[test]
+fn keep_going_runs_the_rest_and_gives_the_worst_status() {
+    assert!(!omq(&["run", "-"], FAILS).out.contains("Reached"));
+    let ran = omq(&["run", "--keep-going", "-"], FAILS);
+    assert!(ran.status == 1 && ran.out.contains("Reached"));
+    assert_eq!(omq(&["run", "--keep-going", "-"], format!("oops\n{FAILS}")).status, 2);
+}
+
+#[test]
+fn json_has_a_line_for_each_result_and_nothing_else() {
+    let ran = omq(&["run", "--json", "-"], "example first\nquery p(X) :- R(X,bob).\nshow O");
+    assert_eq!(ran.out, "{\"command\":\"show\",\"name\":\"O\",\"kind\":\"ontology\",\"count\":3}\n");
+    assert!(ran.err.starts_with("warning"));
+}
+
+#[test]
+fn the_timeout_option_sets_the_budget() {
+    assert!(omq(&["run", "--timeout", "2.5", "-"], "set").out.contains("2.5"));
+}
+
+#[test]
+fn piped_input_is_run_to_its_unfinished_end() {
+    let ran = omq(&[], "oops\nschema S { }\nontology O { A(x) ->");
+    assert!(ran.out.contains("schema S") && ran.err.contains("<stdin>:3:21"), "{}", ran.err);
+    assert_eq!(ran.status, 2);
+}
+
+#[test]
+fn quit_ends_only_its_own_file() {
+    let folder = folder(&[("inner.omq", "schema A { }\nquit\noops")]);
+    let ran = omq_in(folder.path(), &["run", "-"], "load \"inner.omq\"\nexpect 1 list\nexit\noops");
+    assert_eq!((ran.status, &*ran.err), (0, ""));
+}
+
+#[test]
+fn a_pipe_gets_colour_only_on_request() {
+    assert!(!omq(&["run", "-"], "example first; list").out.contains('\x1b'));
+    assert!(omq(&["run", "--color", "always", "-"], "example first; list").out.contains('\x1b'));
+}
+
+#[test]
+fn echo_sets_narration_apart() {
+    let ran = omq(&["run", "--echo", "-"], "# A story\n# begins.\nschema S {\n  P/1 }  # one\n");
+    assert_eq!(ran.out, "▌ A story begins.\n\nomq> schema S {\n       P/1 }  # one\nschema S: 1 predicate\n");
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let folder = folder(&[("long.omq", &"help all\n".repeat(2000))]);
+    let mut command = command(folder.path(), &["run", "long.omq"]);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &*output.stderr), (Some(141), &[][..]));
+}
+
+#[test]
+fn the_command_describes_itself() {
+    assert_eq!(omq(&["--version"], "").out, concat!("omq ", env!("CARGO_PKG_VERSION"), "\n"));
+    assert!(omq(&["run", "--help"], "").out.contains("--keep-going"));
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(omq(&["completions", shell], "").out.contains("keep-going"));
+    }
+}

@@ -1,0 +1,67 @@
+//! Very large and very deep input: it works, or is refused in a few lines.
+
+use super::{folder, omq, omq_in};
+
+fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
+    (0..count).map(item).collect::<Vec<_>>().join(separator)
+}
+
+fn refusal(text: &str) -> String {
+    let ran = omq(&["run", "-"], text);
+    assert_eq!(ran.status, 2);
+    assert!(ran.err.len() < 1200, "the message has {} bytes", ran.err.len());
+    ran.err
+}
+
+#[test]
+fn a_million_open_brackets_are_refused() {
+    for (start, bracket) in
+        [("", "("), ("ontology O ", "{"), ("ontology O { ", "("), ("show ", "["), ("database D { ", "<")]
+    {
+        refusal(&(start.to_owned() + &bracket.repeat(1_000_000)));
+    }
+    refusal(&"expect yes ".repeat(200_000));
+    refusal(&"assume yes expect yes ".repeat(100_000));
+    refusal(&("search 1..2 { ".repeat(50_000) + &"}".repeat(50_000)));
+}
+
+#[test]
+fn an_error_on_a_megabyte_line_shows_the_part_that_matters() {
+    let facts = joined(100_000, " ", |n| format!("A(c{n})."));
+    assert!(refusal(&format!("database D {{ {facts} B(?oops). {facts} }}")).contains("A(c99999). B(?oops). A(c0)."));
+    let word = "w".repeat(1_000_000);
+    for start in ["", "show ", "help ", "set ", "set rows ", "example ", "format ", "expect ", "database D { A(\""] {
+        refusal(&format!("{start}{word}"));
+    }
+    refusal(&format!("load \"{word}\""));
+    refusal(&format!("save \"{word}\""));
+}
+
+#[test]
+fn arity_and_load_depth_have_stated_limits() {
+    let atom = |arity| format!("database D {{ A({}). }}", joined(arity, ",", |n| n.to_string()));
+    assert_eq!(omq(&["run", "-"], atom(10_000)).status, 0);
+    assert!(refusal(&atom(10_001)).contains("limit"));
+    let chain: Vec<_> = (0..70).map(|n| (format!("{n}.omq"), format!("load \"{}.omq\"", n + 1))).collect();
+    let folder = folder(&chain.iter().map(|(name, text)| (&**name, &**text)).collect::<Vec<_>>());
+    assert!(omq_in(folder.path(), &["run", "0.omq"], "").err.contains("more than 64 deep"));
+}
+
+#[test]
+fn a_rule_of_100_000_atoms_and_200_000_rules_are_read_and_saved() {
+    let body = joined(100_000, ", ", |n| format!("R(x{n},x{})", n + 1));
+    let chain = joined(200_000, "\n", |n| format!("A{n}(x) -> A{}(x).", n + 1));
+    let text = format!(
+        "ontology Long {{ {body} -> G(x0). }}\nontology Chain {{ {chain} }}\nshow Long\nsave \"big.omq\"\n\
+        drop Long, Chain\nload \"big.omq\"\nexpect 1 show Long\nexpect 200000 show Chain"
+    );
+    let ran = omq(&["run", "-"], text);
+    assert_eq!((ran.status, &*ran.err), (0, ""));
+    assert!(ran.out.len() < 1_000_000);
+}
+
+#[test]
+fn reading_obeys_the_memory_budget() {
+    let facts = joined(1_000_000, " ", |n| format!("A({n})."));
+    assert!(refusal(&format!("set memory 1\ndatabase D {{ {facts} }}")).contains("memory budget"));
+}
