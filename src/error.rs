@@ -109,7 +109,7 @@ impl Error {
         Error(Arc::new(Details {
             kind: ErrorKind::Input,
             stop: None,
-            message: message.into(),
+            message: abridged(message.into()),
             place: None,
             hints: vec![],
         }))
@@ -138,7 +138,7 @@ impl Error {
     }
 
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Error {
-        Arc::make_mut(&mut self.0).hints.push(hint.into());
+        Arc::make_mut(&mut self.0).hints.push(abridged(hint.into()));
         self
     }
 
@@ -195,6 +195,11 @@ pub fn brief(text: &str) -> String {
         Some((at, _)) => format!("{}…", &text[..at]),
         None => text.to_owned(),
     }
+}
+
+/// A message with each overlong word cut, whatever put it there.
+fn abridged(message: String) -> String {
+    if message.len() < 1000 { message } else { message.split(' ').map(brief).collect::<Vec<_>>().join(" ") }
 }
 
 impl From<Stop> for Error {

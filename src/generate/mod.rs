@@ -1,10 +1,16 @@
 //! Seeded random rules, queries and databases.
 
-use fastrand::Rng;
+mod shrink;
 
+use fastrand::Rng;
+pub use shrink::Drawn;
+
+use crate::budget::{Budget, Limited};
 use crate::classify::Classes;
 use crate::engine::Instance;
-use crate::logic::{Atom, Cq, Omq, Ontology, Pred, Rule, Schema, Symbols, Term, Tgd, Ucq, variables};
+use crate::logic::{Atom, Cq, Ontology, Pred, Rule, Schema, Symbols, Term, Tgd, variables};
+#[cfg(test)]
+use crate::logic::{Omq, Ucq};
 
 /// The class that generated rules are sure to be in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +21,34 @@ pub enum Class {
     Sticky,
     Full,
     Any,
+}
+
+impl Class {
+    pub const NAMED: [Class; 5] = [Class::Linear, Class::Guarded, Class::NonRecursive, Class::Sticky, Class::Full];
+
+    /// The word for it in a statement.
+    pub fn name(self) -> &'static str {
+        match self {
+            Class::Linear => "linear",
+            Class::Guarded => "guarded",
+            Class::NonRecursive => "non_recursive",
+            Class::Sticky => "sticky",
+            Class::Full => "full",
+            Class::Any => "any",
+        }
+    }
+
+    pub fn contains(self, rules: &[Rule]) -> bool {
+        let classes = Classes::of(rules);
+        match self {
+            Class::Linear => classes.linear,
+            Class::Guarded => classes.guarded,
+            Class::NonRecursive => classes.non_recursive,
+            Class::Sticky => classes.sticky,
+            Class::Full => classes.full,
+            Class::Any => true,
+        }
+    }
 }
 
 /// Draws objects over one signature. The same seed gives the same objects.
@@ -37,7 +71,19 @@ impl Generator {
         Generator { rng: Rng::with_seed(seed), symbols: symbols.clone(), preds, constants: Vec::new() }
     }
 
+    /// The signature `schema`, in an order of its own: non-recursive rules lead from earlier predicates to later ones.
+    pub fn over(symbols: &Symbols, seed: u64, schema: &Schema) -> Generator {
+        let mut generator = Generator::new(symbols, seed, &[]);
+        for (at, &pred) in schema.iter().enumerate() {
+            let other = generator.below(at + 1);
+            generator.preds.push(pred);
+            generator.preds.swap(at, other);
+        }
+        generator
+    }
+
     /// Lets rules and queries mention the constant `"k"`, and brings in fact tgds.
+    #[cfg(test)]
     pub fn with_constant(mut self) -> Generator {
         self.constants.push(self.symbols.constant("k"));
         self
@@ -96,13 +142,19 @@ impl Generator {
         Tgd::new(body, self.atoms(most, upper, &terms))
     }
 
-    /// Up to `count` distinct rules of a class: fewer only if the signature leaves little choice.
+    #[cfg(test)]
     pub fn ontology(&mut self, class: Class, count: usize) -> Ontology {
+        self.ontology_within(class, count, &Budget::unlimited()).unwrap()
+    }
+
+    /// Up to `count` distinct rules of a class: fewer only if the signature leaves little choice.
+    pub fn ontology_within(&mut self, class: Class, count: usize, budget: &Budget) -> Limited<Ontology> {
         let mut rules: Vec<Rule> = Vec::new();
         for _ in 0..count.saturating_mul(20) {
             if rules.len() == count {
                 break;
             }
+            budget.spend(rules.len() + self.preds.len())?;
             let rule = Rule::new(self.tgd(class));
             if rule.head().iter().all(|atom| rule.body().contains(atom)) || rules.contains(&rule) {
                 continue;
@@ -117,7 +169,7 @@ impl Generator {
                 rules.pop();
             }
         }
-        Ontology::new(rules, Vec::new())
+        Ok(Ontology::new(rules, Vec::new()))
     }
 
     /// A CQ of at most `atoms` atoms. The signature has a predicate with a place, unless `arity` is 0.
@@ -133,6 +185,7 @@ impl Generator {
     }
 
     /// A CQ, or now and then a union of two.
+    #[cfg(test)]
     pub fn query(&mut self, arity: usize, atoms: usize) -> Ucq {
         Ucq::new(arity, (0..=self.below(4) / 3).map(|_| self.cq(arity, atoms)).collect())
     }
@@ -152,6 +205,7 @@ impl Generator {
     }
 
     /// An OMQ with `rules` rules, and a query of at most three atoms in each disjunct.
+    #[cfg(test)]
     pub fn omq(&mut self, class: Class, rules: usize, arity: usize) -> Omq {
         Omq::new(self.schema(), self.ontology(class, rules), self.query(arity, 3))
     }

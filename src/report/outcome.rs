@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 
 use super::{Block, Line, Style, Table, Terminal, counted};
-use crate::budget::Monitor;
+use crate::budget::{Monitor, Stop};
 use crate::engine::Relation;
 use crate::error::Error;
 
@@ -70,11 +70,17 @@ impl Cutoff {
         Cutoff { deadline: time.and_then(|time| Instant::now().checked_add(time)), monitor }
     }
 
+    /// Why it is too late, if it is.
+    pub fn passed(&self) -> Option<Stop> {
+        match self.monitor.is_interrupted() {
+            true => Some(Stop::Interrupt),
+            false => self.deadline.filter(|&deadline| Instant::now() > deadline).map(|_| Stop::Time),
+        }
+    }
+
     /// Whether a listing that has `rows` rows must end.
     pub fn ends(&self, rows: usize) -> bool {
-        rows > 0
-            && rows.is_multiple_of(Cutoff::STRIDE)
-            && (self.monitor.is_interrupted() || self.deadline.is_some_and(|deadline| Instant::now() > deadline))
+        rows > 0 && rows.is_multiple_of(Cutoff::STRIDE) && self.passed().is_some()
     }
 }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::state::{Entry, Origin};
+use super::trial::Ending;
 use super::{Event, Frame, Session, Settings, State, Value, commands};
 use crate::budget::{Budget, Stop};
 use crate::engine::Instance;
@@ -56,7 +57,12 @@ impl<'a> Context<'a> {
         let command = commands::find(self.source, args.name("a command")?)?;
         self.out.command = command.name;
         let before = self.session.state.clone();
-        match (command.run)(self, args).and_then(|()| args.end()) {
+        let result = (command.run)(self, args).and_then(|()| args.end());
+        if self.frame.trial.is_some() && self.budget.tick().is_err() {
+            // Whatever the command left is incomplete, and what follows must not take it for a result.
+            self.frame.end_trial(Ending::Undecided);
+        }
+        match result {
             Err(error) => match error.stop() {
                 None | Some(Stop::Interrupt) => Err(error),
                 Some(stop) => {

@@ -9,6 +9,7 @@ mod resolve;
 mod save;
 mod settings;
 mod state;
+mod trial;
 pub mod views;
 
 use std::path::{Path, PathBuf};
@@ -45,6 +46,8 @@ pub struct Frame {
     pub saved: bool,
     /// Set by `quit`: no further statement of this file runs.
     pub ended: bool,
+    /// Set while a `search` runs its block.
+    trial: Option<trial::Trial>,
 }
 
 impl Frame {

@@ -4,7 +4,7 @@ use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_while1};
 use nom::character::complete::{char, digit1};
-use nom::combinator::{consumed as with_span, not, opt, recognize};
+use nom::combinator::{consumed as with_span, not, opt};
 use nom::sequence::{preceded, terminated};
 
 use super::ast::{Atom, Disjunct, Pred, Query, Rule, Term, TermKind};
@@ -131,7 +131,9 @@ fn conjunction<'a>(mut input: &'a str, clock: &Budget) -> Parsed<'a, Option<Vec<
 fn quantifier<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Term<'a>>> {
     let (mut rest, _) = (bare("exists", &["∃"]), not(sign(&[".", ",", "->", "}"]))).parse(input)?;
     let mut variables = Vec::new();
-    while let Ok((after, _)) = terminated(recognize((opt(sign(&["?"])), identifier)), not(sign(&["("]))).parse(rest) {
+    let mut variable =
+        terminated(alt((preceded(sign(&["?"]), take_while1(is_word_char)), identifier)), not(sign(&["("])));
+    while let Ok((after, _)) = variable.parse(rest) {
         variables.push(term(paced(rest, clock, 1)?.0)?.1);
         rest = opt(alt((sign(&[","]), bare("exists", &["∃"])))).parse(after)?.0;
     }

@@ -73,11 +73,14 @@ const SIGNS: &[&str] = &[
     " q ",
 ];
 
-/// The examples of the reference page, but for those that name a file.
-fn examples() -> Vec<&'static str> {
-    let commands = include_str!("../../docs/reference.md").split("\n### ").skip(1);
-    let examples = commands.filter_map(|command| command.split("```text\n").nth(2)?.split("```").next());
-    examples.filter(|example| !example.contains(".omq") && !example.contains("port ")).collect()
+/// The example of each command, but for those that name a file.
+fn examples() -> Vec<String> {
+    let mut session = Session::new();
+    let summaries = report(&mut session, "help all");
+    let names = summaries.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    let pages: Vec<String> = names.map(|name| report(&mut session, &format!("help {name}"))).collect();
+    let examples = pages.iter().filter(|page| !page.contains("\"FILE\"") && !page.contains("\"FOLDER\""));
+    examples.map(|page| page.rsplit_once("`example first`\n").unwrap().1.to_owned()).collect()
 }
 
 fn damaged(rng: &mut Rng, text: &str, other: &str) -> String {
@@ -97,13 +100,13 @@ fn damaged(rng: &mut Rng, text: &str, other: &str) -> String {
 fn damaged_statements_never_panic_and_a_failure_changes_nothing() {
     let rounds = std::env::var("OMQ_FUZZ").map_or(4000, |rounds| rounds.parse().unwrap());
     let mut texts = examples();
-    texts.extend([include_str!("../../prelude/first.omq"); 10]);
+    texts.extend([include_str!("../../prelude/first.omq"); 10].map(String::from));
     let mut start = Session::new();
     report(&mut start, "example first; set steps 20000; set timeout 5");
     let listed = report(&mut start, "list");
     for seed in 0..rounds {
         let mut rng = Rng::with_seed(seed);
-        let (text, other) = (texts[rng.usize(..texts.len())], texts[rng.usize(..texts.len())]);
+        let (text, other) = (&texts[rng.usize(..texts.len())], &texts[rng.usize(..texts.len())]);
         let text = damaged(&mut rng, text, other);
         let mut session = start.clone();
         let result = catch_unwind(AssertUnwindSafe(|| {

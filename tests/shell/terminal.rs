@@ -119,7 +119,13 @@ fn tables_and_errors_fit_the_terminal() {
     let folder = folder(&[]);
     let mut terminal = Terminal::open(folder.path(), &[], &[("TERM", "dumb")]);
     let body = ["A(x)"; 60].join(", ");
-    terminal.send(&format!("ontology O {{ {body} -> B(x). }}; show O\nquery q(x) :- {body}, ), {body}\nquit\n"));
+    fs::write(
+        folder.path().join("wide.omq"),
+        format!("ontology O {{ {body} -> B(x). }}; show O\nquery q(x) :- {body}, ), {body}"),
+    )
+    .unwrap();
+    terminal.until("omq> ");
+    terminal.send("load \"wide.omq\"\nquit\n");
     let shown = terminal.0.exp_eof().unwrap();
     // The terminal's reader gives a character for each byte, so the bytes that continue one are not counted.
     let width = |line: &str| line.chars().filter(|c| !('\u{80}'..'\u{c0}').contains(c)).count();

@@ -1,4 +1,4 @@
-//! `expect`: a command with the result that it must have.
+//! `expect` and `assume`: a command with the result that it must have.
 
 use super::Command;
 use crate::engine::Relation;
@@ -6,23 +6,35 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::logic::Tuple;
 use crate::report::{Finding, Line, Style, Verdict, listed};
 use crate::session::Context;
+use crate::session::trial::Ending;
 use crate::syntax::token::consumed;
 use crate::syntax::{Args, Names};
 
-pub const COMMANDS: &[Command] = &[Command {
-    name: "expect",
-    usage: &[
-        "expect yes|no|unknown COMMAND",
-        "expect COUNT COMMAND",
-        "expect { (a, b), (c, d) } eval OMQ DATABASE",
-        "expect CLASS, not CLASS classify ONTOLOGY",
-    ],
-    summary: "run a command, and fail unless it has the stated result",
-    details: "A count is that of the answers, of the CQs of a rewriting, of the facts of a chase, or of what `show` lists. \
+pub const COMMANDS: &[Command] = &[
+    Command {
+        name: "expect",
+        usage: &[
+            "expect yes|no|unknown COMMAND",
+            "expect COUNT COMMAND",
+            "expect { (a, b), (c, d) } eval OMQ DATABASE",
+            "expect CLASS, not CLASS classify ONTOLOGY",
+        ],
+        summary: "run a command, and fail unless it has the stated result",
+        details: "A count is that of the answers, of the CQs of a rewriting, of the facts of a chase, or of what `show` lists. \
         A result that a budget cut short meets only `expect unknown`. `omq run` exits with status 1 when an `expect` fails.",
-    example: "expect yes contain Q u\nexpect {a, b} eval Q D\nexpect 2 rewrite Q\nexpect linear, not full classify O",
-    run: expect,
-}];
+        example: "expect yes contain Q u\nexpect {a, b} eval Q D\nexpect 2 rewrite Q\nexpect linear, not full classify O",
+        run: |cx, args| compare(cx, args, Ending::Broken),
+    },
+    Command {
+        name: "assume",
+        usage: &["assume RESULT COMMAND"],
+        summary: "state the premise of a conjecture",
+        details: "It takes the forms of `expect`. In a `search`, a seed on which it fails is set aside; elsewhere it fails as \
+        `expect` does.",
+        example: "assume linear classify O",
+        run: |cx, args| compare(cx, args, |_| Ending::SetAside),
+    },
+];
 
 enum Expected<'a> {
     Verdict(Verdict),
@@ -102,19 +114,35 @@ fn difference(cx: &Context<'_>, expected: &Expected<'_>, finding: &Finding) -> R
     })
 }
 
-fn expect<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+/// Whether the finding says anything on what was expected.
+fn is_settled(expected: &Expected<'_>, finding: &Finding) -> bool {
+    match expected {
+        Expected::Verdict(_) => finding.verdict != Some(Verdict::Unknown),
+        Expected::Count(_) => finding.count.is_some(),
+        Expected::Answers(_) => finding.answers.is_some(),
+        Expected::Classes(_) => !finding.classes.is_empty(),
+    }
+}
+
+/// Runs the command and compares its result. In a search, a difference ends the trial as `ending` says.
+fn compare<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, ending: fn(Error) -> Ending) -> Result<()> {
     let start = args.rest();
     let expected = read(cx, args)?;
     let span = consumed(start, args.rest()).trim_end();
-    if args.peek_name() == Some("expect") {
+    if matches!(args.peek_name(), Some("expect" | "assume")) {
         return Err(args.expected("a command with a result"));
     }
     cx.run(args)?;
-    if let Some(difference) = difference(cx, &expected, &cx.out.finding)? {
-        cx.flush();
-        let error = Error::new(format!("expected {}, but {difference}", crate::error::brief(span)));
-        return Err(error.of_kind(ErrorKind::Expectation).at(cx.source, span));
+    let Some(difference) = difference(cx, &expected, &cx.out.finding)? else {
+        cx.out.text(Line::styled(Style::Good, "✓").and(Line::faint(" as expected")));
+        return Ok(());
+    };
+    let error = Error::new(format!("expected {}, but {difference}", crate::error::brief(span)));
+    let error = error.of_kind(ErrorKind::Expectation).at(cx.source, span);
+    let settled = is_settled(&expected, &cx.out.finding);
+    if cx.frame.end_trial(if settled { ending(error.clone()) } else { Ending::Undecided }) {
+        return Ok(());
     }
-    cx.out.text(Line::styled(Style::Good, "✓").and(Line::faint(" as expected")));
-    Ok(())
+    cx.flush();
+    Err(error)
 }

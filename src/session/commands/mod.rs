@@ -65,6 +65,10 @@ pub fn find(source: &Source, name: &str) -> Result<&'static Command> {
     let wanted = if name == "exit" { "quit" } else { name };
     all().find(|command| command.name == wanted).ok_or_else(|| {
         let error = source.error(name, format!("there is no command `{}`", brief(name)));
+        if source.text[source.offset(name) + name.len()..].starts_with('(') {
+            return error
+                .hint("a rule goes in `ontology O { … }`, a fact in `database D { … }`, and a query after `query`");
+        }
         error.suggest(name, all().map(|command| command.name)).hint("`help` lists the commands")
     })
 }

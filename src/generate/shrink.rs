@@ -1,0 +1,82 @@
+//! Making a drawn object smaller, one part at a time.
+
+use std::sync::Arc;
+
+use super::Class;
+use crate::engine::Instance;
+use crate::logic::{Atom, Ontology, Schema, Tgd, Ucq, variables};
+
+/// An object that was drawn at random.
+#[derive(Clone)]
+pub enum Drawn {
+    Schema(Arc<Schema>),
+    /// With the class that it has to stay in.
+    Ontology(Arc<Ontology>, Class),
+    Query(Arc<Ucq>),
+    Database(Arc<Instance>),
+}
+
+fn except<T>(items: impl IntoIterator<Item = T>, at: usize) -> impl Iterator<Item = T> {
+    items.into_iter().enumerate().filter(move |&(other, _)| other != at).map(|(_, item)| item)
+}
+
+/// All atoms but one; `None` if it is the only one.
+fn fewer(atoms: &[Atom], at: usize) -> Option<Vec<Atom>> {
+    (atoms.len() > 1).then(|| except(atoms.iter().cloned(), at).collect())
+}
+
+/// The group that item `at` falls in, and its place there.
+fn locate(sizes: impl Iterator<Item = usize>, at: usize) -> Option<(usize, usize)> {
+    sizes.enumerate().flat_map(|(group, size)| (0..size).map(move |place| (group, place))).nth(at)
+}
+
+impl Drawn {
+    /// The number of its parts: predicates, facts, or rules or disjuncts and then their atoms.
+    pub fn parts(&self) -> usize {
+        match self {
+            Drawn::Schema(schema) => schema.len(),
+            Drawn::Ontology(ontology, _) => ontology.rules().iter().map(|rule| 1 + rule.atoms().count()).sum(),
+            Drawn::Query(query) => query.disjuncts().len() + query.atoms().count(),
+            Drawn::Database(database) => database.len(),
+        }
+    }
+
+    /// The object without one of its parts, unless that leaves it malformed or outside its class.
+    pub fn without(&self, part: usize) -> Option<Drawn> {
+        Some(match self {
+            Drawn::Schema(schema) => Drawn::Schema(Arc::new(except(schema.iter().copied(), part).collect())),
+            Drawn::Database(database) => Drawn::Database(Arc::new(except(database.facts(), part).collect())),
+            Drawn::Ontology(ontology, class) => {
+                let mut rules = ontology.rules().to_vec();
+                match part.checked_sub(rules.len()) {
+                    None => drop(rules.remove(part)),
+                    Some(atom) => {
+                        let (at, place) = locate(rules.iter().map(|rule| rule.atoms().count()), atom)?;
+                        let (body, head) = (rules[at].body(), rules[at].head());
+                        rules[at] = rules[at].derive(match place.checked_sub(body.len()) {
+                            None => Tgd::new(fewer(body, place)?, head.to_vec()),
+                            Some(place) => Tgd::new(body.to_vec(), fewer(head, place)?),
+                        });
+                    }
+                }
+                class.contains(&rules).then(|| Drawn::Ontology(Arc::new(Ontology::new(rules, Vec::new())), *class))?
+            }
+            Drawn::Query(query) => {
+                let mut cqs = query.disjuncts().to_vec();
+                match part.checked_sub(cqs.len()) {
+                    None if cqs.len() == 1 => return None,
+                    None => drop(cqs.remove(part)),
+                    Some(atom) => {
+                        let (at, place) = locate(cqs.iter().map(|cq| cq.body().len()), atom)?;
+                        let body = fewer(cqs[at].body(), place)?;
+                        let bound = variables(&body);
+                        cqs[at] = (0..cqs[at].answer_vars())
+                            .all(|var| bound.contains(&var))
+                            .then(|| cqs[at].with_body(body))?;
+                    }
+                }
+                Drawn::Query(Arc::new(Ucq::new(query.arity(), cqs)))
+            }
+        })
+    }
+}
