@@ -44,7 +44,7 @@ pub struct Relation {
     arity: usize,
     len: usize,
     terms: Vec<Term>,
-    /// Empty while `len <= SCAN`.
+    /// Every row, or none while the relation has never needed room for more than [`SCAN`].
     rows: HashTable<u32>,
     columns: Box<[OnceLock<ColumnIndex>]>,
 }
@@ -95,15 +95,23 @@ impl Relation {
         self.position(row).is_some()
     }
 
+    /// Makes room for `additional` more rows.
+    pub fn reserve(&mut self, additional: usize) {
+        self.terms.reserve(additional * self.arity);
+        if self.len + additional > self.rows.capacity().max(SCAN) {
+            self.rebuild(self.len + additional);
+        }
+    }
+
     /// Adds a row; false if it was there.
     pub fn insert(&mut self, row: &[Term]) -> bool {
         debug_assert_eq!(row.len(), self.arity);
         if self.len <= SCAN && self.contains(row) {
             return false;
         }
-        if self.len >= SCAN {
+        if self.len >= SCAN || self.rows.capacity() > 0 {
             if self.rows.len() == self.rows.capacity() {
-                self.grow();
+                self.rebuild(2 * self.len);
             }
             let (terms, arity) = (&self.terms, self.arity);
             let stored = |&at: &u32| &terms[at as usize * arity..][..arity];
@@ -123,12 +131,12 @@ impl Relation {
     }
 
     /// Rebuilds the table in row order, which reads the terms in sequence and never holds two tables.
-    fn grow(&mut self) {
+    fn rebuild(&mut self, capacity: usize) {
         if self.columns.is_empty() {
             self.columns = (0..self.arity).map(|_| OnceLock::new()).collect();
         }
         self.rows = HashTable::new();
-        let mut rows = HashTable::with_capacity(2 * self.len);
+        let mut rows = HashTable::with_capacity(capacity);
         for at in 0..self.len {
             rows.insert_unique(hash(self.row(at)), at as u32, |&at| hash(self.row(at as usize)));
         }

@@ -2,7 +2,7 @@
 
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
-use crate::logic::{Constraint, Map, Rule, SymbolTable, Ucq};
+use crate::logic::{Constraint, Map, Rule, Schema, SymbolTable, Ucq};
 
 /// What to do about an equality rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +22,11 @@ pub struct Import {
     pub left_out: Vec<(String, String)>,
     /// IRIs with their `rdfs:label`.
     pub labels: Vec<(String, String)>,
+    /// The data schema, if the input declares one.
+    pub source_schema: Option<Schema>,
     pub warnings: Vec<Error>,
+    /// What the user should know, though nothing is lost by it.
+    pub remarks: Vec<String>,
 }
 
 impl Import {

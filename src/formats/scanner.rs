@@ -166,3 +166,39 @@ pub fn unescape(escape: &str) -> Option<(char, usize)> {
         other => (other, 1 + other.len_utf8()),
     })
 }
+
+/// The first bracket of `text` that lies more than `limit` deep. Strings, IRIs and `#` comments are skipped.
+pub fn too_deep(text: &str, limit: usize) -> Option<&str> {
+    let (bytes, mut at, mut depth) = (text.as_bytes(), 0, 0usize);
+    let until = |from: usize, stop: fn(u8) -> bool| from + bytes[from..].iter().take_while(|&&b| !stop(b)).count();
+    while let Some(&byte) = bytes.get(at) {
+        at += 1;
+        match byte {
+            b'(' | b'[' | b'{' if depth == limit => return Some(&text[at - 1..at]),
+            b'(' | b'[' | b'{' => depth += 1,
+            b')' | b']' | b'}' => depth = depth.saturating_sub(1),
+            b'\\' => at += 1,
+            b'#' => at = until(at, |byte| byte == b'\n'),
+            b'<' => {
+                let end = until(at, |byte| byte <= b' ' || matches!(byte, b'<' | b'>'));
+                at = if bytes.get(end) == Some(&b'>') { end } else { at };
+            }
+            b'"' | b'\'' => {
+                let quotes = &[byte; 3][..if bytes[at..].starts_with(&[byte; 2]) { 3 } else { 1 }];
+                at += quotes.len() - 1;
+                while at < bytes.len() && !bytes[at..].starts_with(quotes) {
+                    at += if bytes[at] == b'\\' { 2 } else { 1 };
+                }
+                at += quotes.len();
+            }
+            _ => {}
+        }
+    }
+    None
+}
+
+/// The rest of a line from a column, both counted from 0, in characters.
+pub fn from_position(text: &str, line: usize, column: usize) -> &str {
+    let line = text.lines().nth(line).unwrap_or(&text[text.trim_end().len()..]);
+    line[line.char_indices().nth(column).map_or(line.len(), |(at, _)| at)..].trim()
+}

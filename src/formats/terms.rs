@@ -1,8 +1,12 @@
 //! IRIs and RDF literals as constants. Every reader maps them alike, so that its facts meet another's.
 
+use std::borrow::Cow;
+
 use crate::logic::{ConstKind, SymbolTable, Term, local_name};
 
 pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
+/// OWL/XML writers give this datatype to a string without a language.
+const PLAIN_LITERAL: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#PlainLiteral";
 
 /// The datatypes whose literals are plain constants: strings, Booleans and numbers.
 const PLAIN_TYPES: &[&str] = &[
@@ -27,12 +31,12 @@ const PLAIN_TYPES: &[&str] = &[
 ];
 
 /// An IRI without a namespace is the plain constant spelled like it.
-pub fn iri(table: &mut SymbolTable, iri: &str) -> Term {
-    table.constant(if local_name(iri).len() == iri.len() { ConstKind::Plain } else { ConstKind::Iri }, iri)
+pub fn iri_kind(iri: &str) -> ConstKind {
+    if local_name(iri).len() == iri.len() { ConstKind::Plain } else { ConstKind::Iri }
 }
 
-pub fn tagged(table: &mut SymbolTable, text: &str, language: &str) -> Term {
-    table.constant(ConstKind::Tagged, &format!("{text}@{}", language.to_ascii_lowercase()))
+pub fn iri(table: &mut SymbolTable, iri: &str) -> Term {
+    table.constant(iri_kind(iri), iri)
 }
 
 /// The local name of `datatype`, if its literals are plain constants.
@@ -41,10 +45,12 @@ pub fn plain_type(datatype: &str) -> Option<&'static str> {
     PLAIN_TYPES.iter().copied().find(|&plain| plain == name)
 }
 
-pub fn typed(table: &mut SymbolTable, text: &str, datatype: &str) -> Term {
-    match plain_type(datatype) {
-        Some(_) => table.constant(ConstKind::Plain, text),
-        None => table.constant(ConstKind::Typed, &format!("{text}^^{datatype}")),
+/// The kind and text of the constant for a literal.
+pub fn literal<'a>(text: &'a str, language: Option<&str>, datatype: &str) -> (ConstKind, Cow<'a, str>) {
+    match language {
+        Some(language) => (ConstKind::Tagged, format!("{text}@{}", language.to_ascii_lowercase()).into()),
+        None if plain_type(datatype).is_some() || datatype == PLAIN_LITERAL => (ConstKind::Plain, text.into()),
+        None => (ConstKind::Typed, format!("{text}^^{datatype}").into()),
     }
 }
 

@@ -32,6 +32,7 @@ impl Value for Schema {
         let lines = self.as_slice().iter().map(|&pred| names.pred_with_arity(pred)).collect::<Vec<_>>();
         let per_line = (72 / lines.iter().map(|pred| pred.len() + 2).max().unwrap_or(1)).max(1);
         cx.out.code(lines.len().div_ceil(per_line), lines.chunks(per_line).map(|preds| preds.join(", ")));
+        cx.report_labels(self.iter().copied().take(cx.out.rows), []);
         cx.out.field("count", self.len());
         cx.out.finding.count = Some(self.len());
         Ok(())
@@ -59,6 +60,9 @@ impl Value for Ontology {
     }
 
     fn show<'a>(&self, name: &str, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+        if cx.show_notes(name, &self.notes, args)? {
+            return Ok(());
+        }
         let number = args.optional_count();
         if number.is_some_and(|number| !(1..=self.rules().len()).contains(&number)) {
             return Err(cx.error(cx.statement, format!("there is no such rule: {name} has {}", self.summary())));
@@ -77,16 +81,24 @@ impl Value for Ontology {
         cx.out.heading(format!("ontology {name}: {}", self.summary()));
         cx.out.field("count", rules.len());
         cx.out.finding.count = Some(rules.len());
+        let constrained = constraints.iter().flat_map(|(_, constraint)| constraint.body.body());
+        let shown: Vec<&Atom> = rules.iter().take(cx.out.rows).flat_map(|rule| rule.atoms()).collect();
+        let shown = [shown, constrained.take(cx.out.rows.saturating_sub(rules.len())).collect()].concat();
         let rules = rules.into_iter().map(|rule| vec![rule.number.into(), Line::logic(names.rule(rule))]);
         let constraints = constraints
             .into_iter()
             .map(|(at, c)| vec![format!("!{}", at + 1).into(), Line::logic(names.constraint(c))]);
         cx.out.table(&["#", "rule"], total, rules.chain(constraints));
+        cx.report_labels_in(shown);
+        if !self.notes.left_out.is_empty() {
+            let count = counted(self.notes.left_out.len(), "axiom");
+            cx.out.note(format!("The import left out {count}; `show {name} omitted` lists them."));
+        }
         Ok(())
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
-        format!("ontology {name} {}", saver.block(saver.names.rule_lines(self)))
+        format!("ontology {name} {}{}", saver.block(saver.names.rule_lines(self)), self.notes.statement(name))
     }
 }
 
@@ -110,6 +122,7 @@ impl Value for Ucq {
     fn show<'a>(&self, name: &str, cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
         cx.out.heading(format!("query {name}: {}", self.summary()));
         cx.report_ucq(name, self, true);
+        cx.report_labels_in(self.disjuncts().iter().take(cx.out.rows).flat_map(|cq| cq.body()));
         Ok(())
     }
 
@@ -135,6 +148,7 @@ impl Value for Instance {
         let shown = self.restricted(about(cx, args, &self.preds().collect())?);
         cx.out.heading(format!("database {name}: {}", self.summary()));
         cx.report_facts(&shown);
+        cx.report_labels_in(&shown.facts().take(cx.out.rows).collect::<Vec<_>>());
         cx.out.field("count", shown.len());
         cx.out.finding.count = Some(shown.len());
         Ok(())

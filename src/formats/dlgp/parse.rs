@@ -222,13 +222,17 @@ impl<'a> Parser<'a> {
             let rest = self.scanner.rest();
             return match rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'-').count() {
                 0 => Err(self.scanner.expected("a language")),
-                length => Ok(terms::tagged(self.table, text, self.scanner.take(length))),
+                length => {
+                    let (kind, text) = terms::literal(text, Some(self.scanner.take(length)), "");
+                    Ok(self.table.constant(kind, &text))
+                }
             };
         }
         let (constant, sort) = if self.scanner.sign("^^") {
             let datatype = self.name()?.ok_or_else(|| self.scanner.expected("a datatype"))?;
             self.expand(&datatype)?;
-            (terms::typed(self.table, text, &self.expanded), terms::plain_type(&self.expanded).unwrap_or(""))
+            let (kind, text) = terms::literal(text, None, &self.expanded);
+            (self.table.constant(kind, &text), terms::plain_type(&self.expanded).unwrap_or(""))
         } else {
             (self.table.constant(ConstKind::Plain, text), "string")
         };
@@ -305,7 +309,7 @@ impl<'a> Parser<'a> {
             _ if written == "not" || ["-", "~", "¬", "\\+"].iter().any(|sign| start.starts_with(sign)) => {
                 self.error(start, "negation is not supported: to forbid something, write `! :- body.`")
             }
-            _ if start.starts_with(['[', '(']) || start.starts_with(":-") && self.follows_bracket(start) => {
+            _ if start.starts_with(['[', '(']) || (start.starts_with(":-") && self.follows_bracket(start)) => {
                 self.error(start, "disjunctive heads are not supported")
             }
             Some(fault) => fault,

@@ -1,0 +1,225 @@
+//! A ChaseBench scenario: a folder with `dependencies/`, `data/`, and perhaps `queries/` and `schema/`.
+
+use std::path::{Path, PathBuf};
+
+use super::scanner::{Scanner, word_length};
+use super::statement::{Variables, check_arity};
+use super::{Egds, Import, csv, file};
+use crate::budget::Budget;
+use crate::error::{Error, Result, Source, brief};
+use crate::logic::{Atom, ConstKind, Pred, Rule, Schema, Set, SymbolTable, Term, Tuple, Ucq};
+use crate::report::listed;
+
+struct Scenario<'t> {
+    table: &'t mut SymbolTable,
+    budget: &'t Budget,
+    egds: Egds,
+    import: Import,
+    preds: Set<Pred>,
+}
+
+pub fn read(folder: &Path, egds: Egds, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
+    let unreadable = |error| Error::new(format!("cannot read {}: {}", folder.display(), file::cause(&error)));
+    std::fs::read_dir(folder).map_err(unreadable)?;
+    if !folder.join("dependencies").is_dir() {
+        let error = Error::new(format!("{} has no folder `dependencies`", folder.display()));
+        return Err(error.hint("a ChaseBench scenario has `dependencies`, `data`, `queries` and `schema`"));
+    }
+    let mut scenario = Scenario { table, budget, egds, import: Import::default(), preds: Set::default() };
+    let mut skipped = Vec::new();
+    let mut files = |name: &str, extension: &str| files(&folder.join(name), extension, &mut skipped);
+    for path in files("schema", "txt")? {
+        let schema = scenario.schema(&file::read(&path)?)?;
+        if stem(&path).ends_with("s-schema") {
+            scenario.import.source_schema.get_or_insert_default().extend(schema);
+        }
+    }
+    for path in files("dependencies", "txt")? {
+        scenario.dependencies(&file::read(&path)?)?;
+    }
+    for path in files("queries", "txt")? {
+        let query = scenario.query(&file::read(&path)?)?;
+        scenario.import.queries.push((Some(stem(&path)), query));
+    }
+    let mut next_null = 1;
+    for path in files("data", "csv")? {
+        let source = file::read(&path)?;
+        let rows = csv::read_plain(&source, scenario.table, budget)?;
+        let Some(arity) = rows.arity() else { continue };
+        let pred = scenario.pred(&source, &source.text, &stem(&path), arity)?;
+        drop(source);
+        rows.insert_into(scenario.import.database.relation_mut(pred), &mut next_null, budget)?;
+    }
+    if !skipped.is_empty() {
+        let names = skipped.iter().map(|path| path.strip_prefix(folder).unwrap_or(path).display().to_string());
+        let warning = Error::new(format!("not read: {}", listed(names)));
+        scenario.import.warnings.push(warning.hint("facts are read from `data/*.csv`, and all else from `*.txt`"));
+    }
+    Ok(scenario.import)
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The files of a folder with an extension, by name. Whatever else is there, and is not hidden, goes to `skipped`.
+fn files(folder: &Path, extension: &str, skipped: &mut Vec<PathBuf>) -> Result<Vec<PathBuf>> {
+    let entries = std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> = match entries {
+        Ok(paths) => paths,
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => Vec::new(),
+        Err(error) => return Err(Error::new(format!("cannot read {}: {}", folder.display(), file::cause(&error)))),
+    };
+    paths.retain(|path| !stem(path).starts_with('.'));
+    paths.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+    skipped
+        .extend(paths.extract_if(.., |path| path.extension().is_none_or(|own| !own.eq_ignore_ascii_case(extension))));
+    Ok(paths)
+}
+
+/// A bare word may hold hyphens and inner dots, and stops before `->`.
+fn word<'a>(scanner: &mut Scanner<'a>, what: &str) -> Result<&'a str> {
+    let rest = scanner.rest();
+    let word = &rest[..word_length(rest, |byte| matches!(byte, b'-' | b'.'))];
+    let word = if rest[word.len()..].starts_with('>') { word.strip_suffix('-').unwrap_or(word) } else { word };
+    match word.trim_end_matches('.').len() {
+        0 => Err(scanner.expected(what)),
+        length => Ok(scanner.take(length)),
+    }
+}
+
+impl Scenario<'_> {
+    /// A name has one arity in a scenario.
+    fn pred(&mut self, source: &Source, span: &str, name: &str, arity: usize) -> Result<Pred> {
+        check_arity(source, span, arity)?;
+        let pred = self.table.pred(name, arity, false);
+        if self.preds.insert(pred)
+            && self.table.has_homonyms(pred)
+            && let Some(other) = self.table.preds_named(name).find(|other| *other != pred && self.preds.contains(other))
+        {
+            let message = format!("`{}` has arity {arity} here, but arity {} elsewhere", brief(name), other.arity());
+            return Err(source.error(span, message));
+        }
+        Ok(pred)
+    }
+
+    /// `relation { column : TYPE, ... }`. Every value is text, whatever its type.
+    fn schema(&mut self, source: &Source) -> Result<Schema> {
+        let (mut scanner, mut schema) = (Scanner::new(source), Schema::default());
+        while !scanner.at_end() {
+            let name = word(&mut scanner, "a relation")?;
+            scanner.require("{", "`{`")?;
+            let mut arity = 0;
+            while !scanner.sign("}") {
+                self.budget.tick()?;
+                word(&mut scanner, "a column or `}`")?;
+                scanner.require(":", "`:`")?;
+                word(&mut scanner, "a type")?;
+                scanner.sign(",");
+                arity += 1;
+            }
+            schema.insert(self.pred(source, name, name, arity)?);
+        }
+        Ok(schema)
+    }
+
+    fn term<'a>(&mut self, scanner: &mut Scanner<'a>, variables: &mut Variables<'a>) -> Result<Term> {
+        self.budget.tick()?;
+        if let Some(name) = scanner.rest().strip_prefix('?') {
+            return match word_length(name, |_| false) {
+                0 => Err(scanner.error("expected a variable's name after `?`")),
+                length => Ok(variables.term(scanner.take(1 + length))),
+            };
+        }
+        let text = scanner.string()?.map_or_else(|| word(scanner, "a variable or a constant").map(Into::into), Ok)?;
+        Ok(self.table.constant(ConstKind::Plain, &text))
+    }
+
+    fn arguments<'a>(&mut self, scanner: &mut Scanner<'a>, variables: &mut Variables<'a>) -> Result<Tuple> {
+        let mut args = Tuple::new();
+        scanner.require("(", "`(`")?;
+        while !scanner.sign(")") {
+            if !args.is_empty() {
+                scanner.require(",", "`,` or `)`")?;
+            }
+            args.push(self.term(scanner, variables)?);
+        }
+        Ok(args)
+    }
+
+    /// The atoms of a conjunction, and its first equality.
+    fn conjunction<'a>(
+        &mut self,
+        scanner: &mut Scanner<'a>,
+        variables: &mut Variables<'a>,
+    ) -> Result<(Vec<Atom>, Option<&'a str>)> {
+        let (mut atoms, mut equality) = (Vec::with_capacity(1), None);
+        loop {
+            let start = scanner.rest();
+            if start.starts_with(['?', '"']) {
+                self.term(scanner, variables)?;
+                scanner.require("=", "`=`")?;
+                self.term(scanner, variables)?;
+                equality.get_or_insert(scanner.since(start));
+            } else {
+                let name = word(scanner, "an atom")?;
+                let args = self.arguments(scanner, variables)?;
+                atoms.push(Atom { pred: self.pred(scanner.source, name, name, args.len())?, args });
+            }
+            if !scanner.sign(",") {
+                return Ok((atoms, equality));
+            }
+        }
+    }
+
+    fn body<'a>(&mut self, scanner: &mut Scanner<'a>, variables: &mut Variables<'a>) -> Result<Vec<Atom>> {
+        match self.conjunction(scanner, variables)? {
+            (_, Some(span)) => Err(scanner.source.error(span, "an equality in a body is not supported")),
+            (atoms, None) => Ok(atoms),
+        }
+    }
+
+    fn dependencies(&mut self, source: &Source) -> Result<()> {
+        let (mut scanner, mut variables) = (Scanner::new(source), Variables::default());
+        while !scanner.at_end() {
+            variables.clear();
+            let start = scanner.rest();
+            let body = self.body(&mut scanner, &mut variables)?;
+            scanner.require("->", "`,` or `->`")?;
+            let (head, equality) = self.conjunction(&mut scanner, &mut variables)?;
+            scanner.require(".", "`,` or `.`")?;
+            if let Some(span) = equality {
+                self.import.egd(self.egds, source, span, scanner.since(start))?;
+            }
+            if !head.is_empty() {
+                self.import.rules.push(Rule::new(variables.tgd(body, head)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Several CQs of one name in a file are a union.
+    fn query(&mut self, source: &Source) -> Result<Ucq> {
+        let (mut scanner, mut variables) = (Scanner::new(source), Variables::default());
+        let (mut first, mut disjuncts) = (None, Vec::new());
+        loop {
+            variables.clear();
+            let name = word(&mut scanner, "a query")?;
+            let head = self.arguments(&mut scanner, &mut variables)?;
+            let arity = head.len();
+            check_arity(source, name, arity)?;
+            if *first.get_or_insert((name, arity)) != (name, arity) {
+                return Err(source.error(name, "a query file holds one query, and this is another"));
+            }
+            scanner.require("<-", "`<-`")?;
+            let body = self.body(&mut scanner, &mut variables)?;
+            disjuncts.push(variables.cq(source, head, body)?);
+            if !scanner.at_end() {
+                scanner.require(".", "`,` or `.`")?;
+            }
+            if scanner.at_end() {
+                return Ok(Ucq::new(arity, disjuncts));
+            }
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Queries in SPARQL, typed or from a file.
+
+use std::sync::Arc;
+
+use crate::error::{Error, Result, Source, brief};
+use crate::formats::sparql::{self, Resolver};
+use crate::logic::{ConstKind, Pred, Term, local_name};
+use crate::session::Context;
+use crate::syntax::{Args, Scope, ast};
+
+/// Reads names as the session does. Errors point at the query as a whole.
+struct Typed<'c, 'a> {
+    cx: &'c mut Context<'a>,
+    span: &'a str,
+    /// The first IRI that the session does not use, though it uses its local name.
+    stray: Option<Error>,
+}
+
+impl Resolver for Typed<'_, '_> {
+    fn pred(&mut self, name: &str, arity: usize) -> Result<Pred> {
+        let local = local_name(name);
+        let called = self.cx.names().preds_called(local).into_iter().filter(|pred| pred.arity() == arity);
+        let called: Vec<String> = called.map(|pred| self.cx.symbols().name(pred)).collect();
+        let exact = self.cx.symbols().pred(name, arity);
+        let choices = || called.iter().map(|iri| format!("<{}>", brief(iri))).collect::<Vec<_>>().join(" or ");
+        match &called[..] {
+            _ if called.is_empty() || self.cx.state().has_pred(exact) => Ok(exact),
+            _ if local != name => {
+                let warning = Error::new(format!("nothing else uses <{}>", brief(name)));
+                self.stray.get_or_insert(warning.hint(format!("did you mean {}?", choices())));
+                Ok(exact)
+            }
+            [iri] => Ok(self.cx.symbols().pred(iri, arity)),
+            _ => Err(Error::new(format!("`{}` is ambiguous", brief(name))).hint(format!("write {}", choices()))),
+        }
+    }
+
+    fn constant(&mut self, kind: ConstKind, text: &str) -> Result<Term> {
+        let kind = ast::TermKind::Constant(kind, text.to_owned().into());
+        self.cx.checker.ground_term(&ast::Term { span: self.span, kind })
+    }
+}
+
+/// Names the query in `source`, which the statement gave at `span`.
+pub fn define<'a>(cx: &mut Context<'a>, name: &str, source: &Source, span: &'a str) -> Result<()> {
+    let budget = cx.budget.clone();
+    let mut typed = Typed { cx, span, stray: None };
+    let query = sparql::read(source, &mut typed, &budget).map_err(|error| error.at(typed.cx.source, span))?;
+    if let Some(warning) = typed.stray {
+        cx.warn(warning);
+    }
+    cx.define(name, Arc::new(query))
+}
+
+pub fn typed<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+    let name = args.definition()?;
+    let (span, text) = args.string("a query in double quotes")?;
+    args.end()?;
+    define(cx, name, &Source::new("<sparql>", text), span)
+}
