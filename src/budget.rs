@@ -120,6 +120,11 @@ impl Budget {
         if spent >= self.next_check.get() { self.check() } else { Ok(()) }
     }
 
+    /// The steps taken so far.
+    pub fn spent(&self) -> u64 {
+        self.spent.get()
+    }
+
     /// Names the work in hand, for the progress line.
     pub fn phase(&self, phase: &'static str) {
         self.monitor.set_phase(phase);

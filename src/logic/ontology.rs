@@ -112,6 +112,12 @@ impl Ontology {
         numbers.into_iter().map(|number| self.rules[number - 1].clone()).collect()
     }
 
+    /// As [`Ontology::relevant`], for rules that keep the numbers they have.
+    pub fn relevant_among(rules: &[Rule], goals: impl IntoIterator<Item = Pred>) -> Vec<Rule> {
+        let renumbered = Ontology::new(rules.to_vec(), Vec::new());
+        renumbered.relevant(goals).into_iter().map(|rule| rules[rule.number - 1].clone()).collect()
+    }
+
     /// The union of the constraints' bodies: true exactly on the inconsistent databases.
     pub fn violation(&self) -> Ucq {
         Ucq::new(0, self.constraints.iter().map(|constraint| constraint.body.clone()).collect())
@@ -150,8 +156,7 @@ impl Omq {
         }
         let live = rules.into_iter().zip(live).filter_map(|(rule, live)| live.then_some(rule)).collect::<Vec<_>>();
         // Dropping the dead rules can leave others with nothing to serve.
-        let renumbered = Ontology::new(live.clone(), Vec::new());
-        renumbered.relevant(self.query.preds()).into_iter().map(|rule| live[rule.number - 1].clone()).collect()
+        Ontology::relevant_among(&live, self.query.preds())
     }
 
     /// The predicates of the query that no database over the schema can make true.

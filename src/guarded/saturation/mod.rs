@@ -1,0 +1,122 @@
+//! From guarded rules to full ones that derive the same facts on the database.
+
+mod context;
+mod engine;
+mod goals;
+mod label;
+mod tentacles;
+
+use std::sync::Arc;
+
+use context::Context;
+pub use goals::goals;
+
+use super::Parts;
+use super::index::Index;
+use crate::budget::{Budget, Limited};
+use crate::logic::{Map, OrderedMap, OrderedSet, Pred, Rule, Set, Tgd};
+
+/// The contexts of a set of guarded rules. Rules are known by content, so an edited ontology can reuse them.
+#[derive(Default)]
+pub struct Saturation {
+    /// Each rule, with its context if it is existential.
+    contexts: OrderedMap<Arc<Tgd>, Option<Arc<Context>>>,
+    /// How many contexts were computed for this saturation, and not taken from an earlier one.
+    pub redone: usize,
+}
+
+impl Saturation {
+    /// Saturates `tgds`, keeping the contexts of `earlier` that the difference cannot touch.
+    pub fn new(tgds: OrderedSet<Arc<Tgd>>, earlier: &Saturation, budget: &Budget) -> Limited<Saturation> {
+        budget.phase("saturating");
+        budget.spend(tgds.len())?;
+        let touched = earlier.touched_by(&tgds);
+        let kept = |tgd: &Arc<Tgd>| {
+            let (at, _, context) = earlier.contexts.get_full(tgd)?;
+            context.clone().filter(|_| !touched[at])
+        };
+        let mut contexts: Vec<_> = tgds.iter().map(kept).collect();
+        let redone = tgds.iter().zip(&contexts).filter(|(tgd, context)| !tgd.is_full() && context.is_none()).count();
+        if redone > 0 {
+            let index = Index::new(tgds.iter().map(|tgd| Rule { number: 0, label: None, tgd: tgd.clone() }));
+            engine::saturate(&index, &mut contexts, budget)?;
+        }
+        Ok(Saturation { contexts: tgds.into_iter().zip(contexts).collect(), redone })
+    }
+
+    pub fn tgds(&self) -> impl ExactSizeIterator<Item = &Arc<Tgd>> {
+        self.contexts.keys()
+    }
+
+    pub fn has(&self, tgd: &Arc<Tgd>) -> bool {
+        self.contexts.contains_key(tgd)
+    }
+
+    /// Which contexts may differ under `tgds`: those that used a deleted rule, those with a fact that could guard an
+    /// added one, and those that link to such a context.
+    fn touched_by(&self, tgds: &OrderedSet<Arc<Tgd>>) -> Vec<bool> {
+        let deleted: Set<&Arc<Tgd>> = self.tgds().filter(|tgd| !tgds.contains(*tgd)).collect();
+        let added = tgds.iter().filter(|tgd| !self.has(tgd));
+        let guards: Set<Pred> = added.filter_map(|tgd| Some(tgd.body()[tgd.guard()?].pred)).collect();
+        // Comparing first predicates spares hashing nearly every rule.
+        let suspects: Set<Pred> = deleted.iter().map(|tgd| tgd.head()[0].pred).collect();
+        let is_touched = |context: &Arc<Context>| {
+            context.used.iter().any(|tgd| suspects.contains(&tgd.head()[0].pred) && deleted.contains(tgd))
+                || (!guards.is_empty() && context.facts.iter().any(|fact| guards.contains(&fact.pred)))
+        };
+        let mut touched: Vec<bool> =
+            self.contexts.values().map(|context| context.as_ref().is_some_and(is_touched)).collect();
+        let mut todo: Vec<usize> = (0..touched.len()).filter(|&at| touched[at]).collect();
+        let parents = if todo.is_empty() { Vec::new() } else { self.parents() };
+        while let Some(at) = todo.pop() {
+            todo.extend(parents[at].iter().filter(|&&parent| !std::mem::replace(&mut touched[parent], true)));
+        }
+        touched
+    }
+
+    /// The place of each rule's context. A rule is hashed once, however many links name it.
+    fn places(&self) -> impl FnMut(&Arc<Tgd>) -> usize {
+        let mut known = Map::default();
+        move |tgd| {
+            *known
+                .entry(Arc::as_ptr(tgd))
+                .or_insert_with(|| self.contexts.get_index_of(tgd).expect("a link stays within the rules"))
+        }
+    }
+
+    /// For each context, those that link to it.
+    fn parents(&self) -> Vec<Vec<usize>> {
+        let (mut parents, mut place) = (vec![Vec::new(); self.contexts.len()], self.places());
+        for (at, context) in self.contexts.values().enumerate() {
+            context.iter().flat_map(|context| &context.links).for_each(|link| parents[place(&link.target)].push(at));
+        }
+        parents
+    }
+
+    /// Guarded full rules with one head atom that derive what `rules` entail on the database, and the facts of the
+    /// query's tentacles. `rules` are among those saturated, and include all that the query depends on.
+    /// Each result carries the number of the rule that it stands for.
+    pub fn full_rules(&self, rules: &[Rule], parts: &mut Parts, budget: &Budget) -> Limited<Vec<Rule>> {
+        budget.spend(rules.len())?;
+        let places: Vec<usize> = rules.iter().map(|rule| &rule.tgd).map(self.places()).collect();
+        let tentacles =
+            if parts.has_existentials() { tentacles::find(self, &places, parts, budget)? } else { Map::default() };
+        let mut full = OrderedMap::<Arc<Tgd>, &Rule>::default();
+        for (rule, place) in rules.iter().zip(places) {
+            let mut add = |tgd: Arc<Tgd>| {
+                full.entry(tgd).or_insert(rule);
+            };
+            match &self.contexts[place] {
+                None if rule.head().len() == 1 => add(rule.tgd.clone()),
+                None => rule
+                    .head()
+                    .iter()
+                    .for_each(|atom| add(Arc::new(Tgd::named(rule.body().to_vec(), vec![atom.clone()], rule.names())))),
+                Some(context) => {
+                    context.rules.iter().chain(tentacles.get(&place).into_iter().flatten()).cloned().for_each(add)
+                }
+            }
+        }
+        Ok(full.into_iter().map(|(tgd, source)| Rule { tgd, ..source.clone() }).collect())
+    }
+}

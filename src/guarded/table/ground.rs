@@ -1,0 +1,131 @@
+//! Closing a bag's facts under guarded full rules. Every bag spells its terms `_:0`, `_:1`, ..., so the same few
+//! facts and rule instances recur: each is numbered once, and closing is unit propagation.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use crate::budget::{Budget, Limited};
+use crate::guarded::index::{Guarded, Index};
+use crate::logic::{Atom, OrderedSet, Rule, Term};
+
+/// The number of a fact.
+pub type Fact = u32;
+
+/// A set of facts, sorted.
+pub type Facts = Rc<[Fact]>;
+
+pub fn is_subset(small: &[Fact], large: &[Fact]) -> bool {
+    small.len() <= large.len() && small.iter().all(|fact| large.binary_search(fact).is_ok())
+}
+
+/// A rule instance, as one of its premises sees it.
+struct Watcher {
+    others: SmallVec<[Fact; 2]>,
+    head: Fact,
+}
+
+#[derive(Default)]
+struct Info {
+    /// Whether the instances that this fact guards have been made.
+    expanded: bool,
+    /// The closure that last held the fact.
+    stamp: u64,
+    watchers: Vec<Watcher>,
+}
+
+pub struct Ground {
+    index: Index,
+    atoms: OrderedSet<Atom>,
+    infos: Vec<Info>,
+    /// The heads of the rules that have no body.
+    axioms: Vec<Fact>,
+    stamp: u64,
+}
+
+impl Ground {
+    /// The rules are guarded and full.
+    pub fn new(rules: &[Rule]) -> Ground {
+        let index = Index::new(rules.iter().cloned());
+        let mut ground =
+            Ground { index, atoms: OrderedSet::default(), infos: Vec::new(), axioms: Vec::new(), stamp: 0 };
+        for head in rules.iter().filter(|rule| rule.body().is_empty()).flat_map(|rule| rule.head()) {
+            let fact = ground.number(head.clone());
+            ground.axioms.push(fact);
+        }
+        ground
+    }
+
+    pub fn number(&mut self, atom: Atom) -> Fact {
+        let (at, new) = self.atoms.insert_full(atom);
+        if new {
+            self.infos.push(Info::default());
+        }
+        at as Fact
+    }
+
+    pub fn find(&self, atom: &Atom) -> Option<Fact> {
+        self.atoms.get_index_of(atom).map(|at| at as Fact)
+    }
+
+    pub fn atom(&self, fact: Fact) -> &Atom {
+        &self.atoms[fact as usize]
+    }
+
+    fn expand(&mut self, guard: Fact) -> usize {
+        let atom = self.atom(guard);
+        let instance = |(_, rule): (u32, &Guarded)| {
+            let mut binding: SmallVec<[Term; 8]> = rule.unbound();
+            rule.guard()?.bind(&atom.args, &mut binding).then_some(())?;
+            Some((
+                rule.sides().map(|side| side.under(&binding)).collect::<SmallVec<[Atom; 2]>>(),
+                rule.rule.head()[0].under(&binding),
+            ))
+        };
+        let instances: Vec<_> = self.index.guarded_by(atom.pred).filter_map(instance).collect();
+        let count = instances.len();
+        for (sides, head) in instances {
+            let head = self.number(head);
+            let premises: SmallVec<[Fact; 4]> =
+                sides.into_iter().map(|side| self.number(side)).chain([guard]).collect();
+            for &premise in &premises {
+                let others = premises.iter().copied().filter(|&other| other != premise).collect();
+                self.infos[premise as usize].watchers.push(Watcher { others, head });
+            }
+        }
+        count
+    }
+
+    /// The closure of `closed`, which is one already or else is empty, and `more`.
+    pub fn close(&mut self, closed: &[Fact], more: impl IntoIterator<Item = Fact>, budget: &Budget) -> Limited<Facts> {
+        self.stamp += 1;
+        let stamp = self.stamp;
+        closed.iter().for_each(|&fact| self.infos[fact as usize].stamp = stamp);
+        let mut facts = closed.to_vec();
+        for fact in more.into_iter().chain(self.axioms.iter().copied()) {
+            if std::mem::replace(&mut self.infos[fact as usize].stamp, stamp) != stamp {
+                facts.push(fact);
+            }
+        }
+        let (mut next, mut work) = (closed.len(), 1 + closed.len() / 4);
+        while let Some(&fact) = facts.get(next) {
+            next += 1;
+            if !std::mem::replace(&mut self.infos[fact as usize].expanded, true) {
+                work += 4 * self.expand(fact);
+            }
+            let watchers = std::mem::take(&mut self.infos[fact as usize].watchers);
+            work += 1 + watchers.len() / 4;
+            for Watcher { others, head } in &watchers {
+                let holds = |fact: &Fact| self.infos[*fact as usize].stamp == stamp;
+                if others.iter().all(holds) && !holds(head) {
+                    self.infos[*head as usize].stamp = stamp;
+                    facts.push(*head);
+                }
+            }
+            self.infos[fact as usize].watchers = watchers;
+        }
+        budget.spend(work)?;
+        facts.sort_unstable();
+        Ok(facts.into())
+    }
+}

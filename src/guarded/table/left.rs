@@ -1,0 +1,176 @@
+//! The left side of a containment: a program, prepared so that a proof tree's equalities are known top-down.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use crate::budget::{Budget, Limited};
+use crate::engine::RuleSet;
+use crate::guarded::bag::Interface;
+use crate::logic::{
+    Atom, Helpers, Map, OrderedMap, OrderedSet, Pred, Program, Rule, Schema, Term, Tgd, Tuple, Unifier,
+};
+
+pub struct Left {
+    pub schema: Arc<Schema>,
+    /// The predicate of the root: each disjunct of the goal is a rule for it.
+    pub goal: Pred,
+    /// The rules that occur in some proof tree, with one head atom each, and their specialisations to the repeated
+    /// variables and constants that their body atoms can be derived with.
+    pub rules: RuleSet,
+    by_head: Map<Pred, Vec<u32>>,
+}
+
+/// A rule under a call: one bag of a proof tree. The call's terms come first, then the rule's own.
+pub struct Instantiation {
+    pub rule: u32,
+    pub call: Atom,
+    /// The number of terms in the call, and in the bag.
+    pub shared: usize,
+    pub width: usize,
+    pub body: Vec<Child>,
+}
+
+/// A body atom, and the call that it makes.
+pub struct Child {
+    pub atom: Atom,
+    pub call: Atom,
+    pub interface: Interface,
+}
+
+/// The rules that can fire, in an order in which each body is derivable from the data and the rules before it.
+fn productive(rules: Vec<Rule>, schema: &Schema) -> Vec<Rule> {
+    let mut waiting = Map::<Pred, Vec<usize>>::default();
+    let mut missing = vec![0usize; rules.len()];
+    for (at, rule) in rules.iter().enumerate() {
+        for atom in rule.body().iter().filter(|atom| !schema.contains(&atom.pred)) {
+            waiting.entry(atom.pred).or_default().push(at);
+            missing[at] += 1;
+        }
+    }
+    let mut ready: VecDeque<usize> = (0..rules.len()).filter(|&at| missing[at] == 0).collect();
+    let mut ordered = Vec::new();
+    while let Some(at) = ready.pop_front() {
+        ordered.push(rules[at].clone());
+        for waiter in waiting.remove(&rules[at].head()[0].pred).unwrap_or_default() {
+            missing[waiter] -= 1;
+            ready.extend((missing[waiter] == 0).then_some(waiter));
+        }
+    }
+    ordered
+}
+
+/// The head's pattern of repeats and constants, unless it has neither.
+fn special_pattern(rule: &Tgd) -> Option<Tuple> {
+    let (interface, pattern) = Interface::of(rule.head()[0].args.iter().copied(), Term::is_const);
+    (interface.0.len() < pattern.len()).then(|| pattern.into_iter().map(Term::thawed).collect())
+}
+
+/// Adds, until none is new, each rule unified with a special pattern at one of its body atoms.
+fn specialised(rules: Vec<Rule>, budget: &Budget) -> Limited<Vec<Rule>> {
+    if rules.iter().all(|rule| special_pattern(rule).is_none()) {
+        return Ok(rules);
+    }
+    let mut all: OrderedMap<Arc<Tgd>, Rule> = rules.into_iter().map(|rule| (rule.tgd.clone(), rule)).collect();
+    let mut patterns = Map::<Pred, OrderedSet<Tuple>>::default();
+    let mut users = Map::<Pred, Vec<(usize, usize)>>::default();
+    let mut at = 0;
+    while let Some((_, rule)) = all.get_index(at) {
+        let mut pairs = Vec::new();
+        for (place, atom) in rule.body().iter().enumerate() {
+            users.entry(atom.pred).or_default().push((at, place));
+            pairs.extend(patterns.get(&atom.pred).into_iter().flatten().map(|pattern| (at, place, pattern.clone())));
+        }
+        let head = rule.head()[0].pred;
+        if let Some(pattern) =
+            special_pattern(rule).filter(|pattern| patterns.entry(head).or_default().insert(pattern.clone()))
+        {
+            pairs.extend(users.get(&head).into_iter().flatten().map(|&(user, place)| (user, place, pattern.clone())));
+        }
+        for (user, place, pattern) in pairs {
+            let rule = &all[user];
+            budget.spend(8 * rule.body().len())?;
+            let mut unifier = Unifier::new(rule.var_count() + pattern.len());
+            if unifier.unify_terms(&rule.body()[place].args, &pattern, rule.var_count()) {
+                let special = rule.derive(rule.map(|atom| unifier.apply(atom, 0)));
+                all.entry(special.tgd.clone()).or_insert(special);
+            }
+        }
+        at += 1;
+    }
+    Ok(all.into_values().collect())
+}
+
+impl Left {
+    pub fn new(program: &Program, schema: Arc<Schema>, helpers: &mut Helpers, budget: &Budget) -> Limited<Left> {
+        budget.spend(program.rules.len() + program.goal.disjuncts().len())?;
+        let goal = helpers.fresh("answer", program.goal.arity());
+        let mut rules = Vec::new();
+        for rule in &program.rules {
+            match rule.head() {
+                [_] => rules.push(rule.clone()),
+                heads => rules.extend(
+                    heads
+                        .iter()
+                        .map(|head| rule.derive(Tgd::named(rule.body().to_vec(), vec![head.clone()], rule.names()))),
+                ),
+            }
+        }
+        for cq in program.goal.disjuncts() {
+            rules.push(Rule::new(Tgd::named(
+                cq.body().to_vec(),
+                vec![Atom::new(goal, cq.head().iter().copied())],
+                cq.names(),
+            )));
+        }
+        let rules = specialised(productive(rules, &schema), budget)?;
+        let mut by_head = Map::<Pred, Vec<u32>>::default();
+        (0..).zip(&rules).for_each(|(at, rule)| by_head.entry(rule.head()[0].pred).or_default().push(at));
+        Ok(Left { schema, goal, rules: RuleSet::new(rules), by_head })
+    }
+
+    pub fn rule(&self, at: u32) -> &Rule {
+        &self.rules.rules()[at as usize]
+    }
+
+    pub fn head(&self, at: u32) -> Pred {
+        self.rule(at).head()[0].pred
+    }
+
+    pub fn numbers(&self) -> std::ops::Range<u32> {
+        0..self.rules.rules().len() as u32
+    }
+
+    /// The rules for `pred`. The first has a proof tree of least height.
+    pub fn rules_for(&self, pred: Pred) -> &[u32] {
+        self.by_head.get(&pred).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn is_data(&self, pred: Pred) -> bool {
+        self.schema.contains(&pred)
+    }
+
+    /// The most general call that a rule answers.
+    pub fn own_call(&self, rule: u32) -> Atom {
+        let head = &self.rule(rule).head()[0];
+        Atom { pred: head.pred, args: Interface::of(head.args.iter().copied(), Term::is_const).1 }
+    }
+
+    /// `None` if the rule's head asks for an equality or a constant that the call does not have.
+    pub fn instantiate(&self, number: u32, call: &Atom) -> Option<Instantiation> {
+        let rule = self.rule(number);
+        let mut binding = vec![Term::UNBOUND; rule.var_count()];
+        rule.head()[0].bind(&call.args, &mut binding).then_some(())?;
+        let shared = call.args.iter().filter(|term| term.is_null()).max().map_or(0, |last| last.index() + 1);
+        let mut width = shared;
+        for value in binding.iter_mut().filter(|value| **value == Term::UNBOUND) {
+            *value = Term::null(width);
+            width += 1;
+        }
+        let child = |atom: Atom| {
+            let (interface, args) = Interface::of(atom.args.iter().copied(), Term::is_const);
+            Child { call: Atom { pred: atom.pred, args }, atom, interface }
+        };
+        let body = rule.body().iter().map(|atom| child(atom.under(&binding))).collect();
+        Some(Instantiation { rule: number, call: call.clone(), shared, width, body })
+    }
+}

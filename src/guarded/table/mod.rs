@@ -1,0 +1,189 @@
+//! Containment of any program in a guarded OMQ, by a table of what can cross the interfaces of a proof tree.
+
+mod certificate;
+mod fill;
+mod ground;
+mod left;
+mod refine;
+mod sides;
+mod tree;
+
+use std::rc::Rc;
+
+pub use certificate::{Certificate, Flaw};
+use fill::{Assumptions, Table};
+pub use left::Left;
+pub use sides::Sides;
+use sides::{PredSet, Watched};
+pub use tree::{Expansion, ExpansionBag};
+
+use super::cover;
+use crate::budget::{Budget, Limited};
+use crate::engine::Fixpoint;
+use crate::logic::{Atom, OrderedMap, Pred};
+
+/// Steps in the first turn of a search.
+const TURN: u64 = 200_000;
+/// A tree larger than this is not worth unfolding while it may be spurious.
+const LARGE_TREE: u64 = 200_000;
+
+/// Which predicates a search assumes that the right side derives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Assume {
+    Nothing,
+    /// Those outside the cone.
+    Unchanged,
+    /// All, until a witness shows one to be lost: the search climbs from the changed rules.
+    UntilLost,
+}
+
+/// The prunings of a search. Each is exact.
+#[derive(Clone, Copy, Debug)]
+pub struct Pruning {
+    pub assume: Assume,
+    /// Whether only watched predicates cross an interface.
+    pub watch: bool,
+    pub abandon: bool,
+}
+
+impl Pruning {
+    pub const DOWNWARD: Pruning = Pruning { assume: Assume::Unchanged, watch: true, abandon: true };
+    pub const UPWARD: Pruning = Pruning { assume: Assume::UntilLost, ..Pruning::DOWNWARD };
+}
+
+/// A fact that the left side derives on an expansion, and the right does not.
+#[derive(Clone)]
+pub struct Loss {
+    pub expansion: Rc<Expansion>,
+    pub fact: Atom,
+}
+
+/// How much a search explored.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effort {
+    pub keys: usize,
+    pub entries: usize,
+    /// How many times the table was started afresh with more predicates watched.
+    pub restarts: usize,
+    pub watched: usize,
+}
+
+/// A search in progress. It finds real counterexamples only, and starts afresh after each spurious one.
+pub struct Search {
+    table: Table,
+    restarts: usize,
+    /// The predicates shown to be lost, the goal among them.
+    pub losses: OrderedMap<Pred, Loss>,
+}
+
+impl Search {
+    pub fn new(sides: &Sides, pruning: Pruning) -> Search {
+        let mut lost = PredSet::default();
+        let doubted: Vec<Pred> = match pruning.assume {
+            Assume::Nothing => sides.left.numbers().map(|rule| sides.left.head(rule)).collect(),
+            Assume::Unchanged => sides.cone().collect(),
+            Assume::UntilLost => Vec::new(),
+        };
+        for pred in doubted.into_iter().filter(|&pred| pred != sides.left.goal) {
+            lost.insert(pred);
+        }
+        let watched = Watched { all: !pruning.watch, ..Watched::default() };
+        Search {
+            table: Table::new(Assumptions { lost, watched, abandon: pruning.abandon }, sides),
+            restarts: 0,
+            losses: OrderedMap::default(),
+        }
+    }
+
+    /// Works for about `steps`. True at the fixpoint, or once the goal is lost.
+    pub fn run(&mut self, sides: &mut Sides, steps: u64, budget: &Budget) -> Limited<bool> {
+        budget.phase("filling the table");
+        let end = budget.spent().saturating_add(steps);
+        while !self.table.is_done() && !self.losses.contains_key(&sides.left.goal) {
+            if budget.spent() >= end {
+                return Ok(false);
+            }
+            let Some(tree) = self.table.step(sides, budget)? else { continue };
+            if tree.size > LARGE_TREE && !self.table.assumptions.watched.all {
+                self.restart(sides, false, budget)?;
+            } else {
+                self.judge(Rc::new(tree.unfold(&sides.left, budget)?), sides, budget)?;
+            }
+        }
+        Ok(true)
+    }
+
+    fn restart(&mut self, sides: &Sides, refined: bool, budget: &Budget) -> Limited<()> {
+        let mut assumptions = self.table.assumptions.clone();
+        assumptions.watched.all |= !refined;
+        self.table = Table::new(assumptions, sides);
+        self.restarts += 1;
+        budget.spend(sides.left.numbers().len() / 4)
+    }
+
+    /// Runs the right side on an expansion: either its proof refines the table, or the expansion is a witness.
+    fn judge(&mut self, expansion: Rc<Expansion>, sides: &Sides, budget: &Budget) -> Limited<()> {
+        let (database, root) = (expansion.database(), expansion.root());
+        let mut right = Fixpoint::new(&sides.right, database.clone()).with_proofs();
+        right.run(budget)?;
+        let matched = if root.pred == sides.left.goal {
+            let bag = right.instance().restricted(|pred| sides.parts.uses(pred)).facts().collect();
+            let found = cover::find(&sides.parts, &bag, &root.args, budget)?;
+            found.map(|found| found.used.iter().map(|&at| bag.get(at as usize).clone()).collect())
+        } else {
+            right.instance().contains(root).then(|| vec![root.clone()])
+        };
+        if let Some(facts) = matched {
+            let refined = refine::refine(&mut self.table.assumptions, &sides.left, &expansion, &right.proof(facts));
+            return self.restart(sides, refined, budget);
+        }
+        let mut lost = vec![root.clone()];
+        if root.pred != sides.left.goal {
+            let mut left = Fixpoint::new(&sides.left.rules, database);
+            left.run(budget)?;
+            lost.extend(
+                left.instance().facts().filter(|fact| fact.pred != sides.left.goal && !right.instance().contains(fact)),
+            );
+        }
+        for fact in lost {
+            if let indexmap::map::Entry::Vacant(slot) = self.losses.entry(fact.pred) {
+                self.table.lose(fact.pred, sides);
+                slot.insert(Loss { expansion: expansion.clone(), fact });
+            }
+        }
+        Ok(())
+    }
+
+    pub fn effort(&self) -> Effort {
+        let ((keys, entries), watched) = (self.table.size(), &self.table.assumptions.watched);
+        Effort { keys, entries, restarts: self.restarts, watched: watched.up.len() + watched.down.len() }
+    }
+}
+
+pub enum Decision {
+    Contained(Box<Certificate>, Effort),
+    Counterexample(Rc<Expansion>),
+}
+
+/// Decides containment. The searches take turns, since each settles cases that stall another.
+pub fn decide(mut sides: Sides, prunings: &[Pruning], budget: &Budget) -> Limited<Decision> {
+    let mut searches: Vec<Search> = Vec::new();
+    for turn in 0.. {
+        let at = turn % prunings.len();
+        if at == searches.len() {
+            searches.push(Search::new(&sides, prunings[at]));
+        }
+        if searches[at].run(&mut sides, TURN, budget)? {
+            searches.swap(0, at);
+            break;
+        }
+    }
+    let search = searches.swap_remove(0);
+    Ok(match search.losses.get(&sides.left.goal) {
+        Some(loss) => Decision::Counterexample(loss.expansion.clone()),
+        None => {
+            let (rows, effort) = (search.table.rows(&sides), search.effort());
+            Decision::Contained(Box::new(Certificate { sides, assumptions: search.table.assumptions, rows }), effort)
+        }
+    })
+}

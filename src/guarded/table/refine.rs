@@ -1,0 +1,99 @@
+//! When the right side answers on a supposed counterexample, its proof shows which predicates must be watched.
+
+use super::fill::Assumptions;
+use super::left::Left;
+use super::tree::Expansion;
+use crate::engine::Proof;
+use crate::logic::{Atom, Map};
+
+struct Router<'a> {
+    expansion: &'a Expansion,
+    depths: Vec<usize>,
+    assumptions: &'a mut Assumptions,
+    grew: bool,
+}
+
+impl Router<'_> {
+    fn parent(&self, bag: usize) -> usize {
+        self.expansion.bags[bag].parent.unwrap_or(0)
+    }
+
+    /// Watches `fact` along the path between two bags that both hold its terms.
+    fn carry(&mut self, fact: &Atom, mut from: usize, mut to: usize) {
+        while from != to {
+            if self.depths[from] >= self.depths[to] {
+                if self.expansion.bags[from].atom != *fact {
+                    self.grew |= self.assumptions.watched.up.insert(fact.pred);
+                }
+                from = self.parent(from);
+            } else {
+                self.grew |= self.assumptions.watched.down.insert(fact.pred);
+                to = self.parent(to);
+            }
+        }
+    }
+
+    fn meet(&self, mut a: usize, mut b: usize) -> usize {
+        while a != b {
+            if self.depths[a] >= self.depths[b] { a = self.parent(a) } else { b = self.parent(b) }
+        }
+        a
+    }
+
+    /// Where a rule fires: as near as its guard's terms reach to the bag where its premises meet, so that few facts
+    /// have to travel downwards.
+    fn firing_place(&self, guard: &Atom, mut bag: usize, others: impl Iterator<Item = usize>) -> usize {
+        let top = others.fold(bag, |a, b| self.meet(a, b));
+        while bag != top
+            && guard
+                .args
+                .iter()
+                .all(|term| term.is_const() || self.expansion.bags[self.parent(bag)].terms.contains(term))
+        {
+            bag = self.parent(bag);
+        }
+        bag
+    }
+}
+
+/// Watches what `proof` carries across interfaces on its way to the root. False if all of it was watched already.
+pub fn refine(assumptions: &mut Assumptions, left: &Left, expansion: &Expansion, proof: &Proof) -> bool {
+    let mut known = Map::default();
+    for (at, bag) in expansion.bags.iter().enumerate() {
+        known.extend(
+            bag.facts.iter().map(|fact| (fact, at)).filter(|(fact, _)| !known.contains_key(fact)).collect::<Vec<_>>(),
+        );
+        if let Some(parent) =
+            bag.parent.filter(|_| !assumptions.lost.contains(bag.atom.pred) && bag.atom.pred != left.goal)
+        {
+            known.entry(&bag.atom).or_insert(parent);
+        }
+    }
+    let mut router = Router { expansion, depths: expansion.depths(), assumptions, grew: false };
+    // The bag of each step; the inner `None` is for a fact that holds in every bag.
+    let mut places: Vec<Option<Option<usize>>> = vec![None; proof.steps.len()];
+    let mut stack = proof.roots.clone();
+    while let Some(&at) = stack.last() {
+        let step = &proof.steps[at];
+        let open = step.premises.iter().filter(|&&premise| places[premise].is_none());
+        if let Some(&bag) = known.get(&step.fact) {
+            places[at] = Some(Some(bag));
+        } else if open.clone().next().is_some() {
+            stack.extend(open);
+            continue;
+        } else if places[at].is_none() {
+            let located = || step.premises.iter().filter_map(|&premise| Some((premise, places[premise]??)));
+            let guard = step.rule.as_ref().and_then(|rule| rule.guard()).map(|guard| step.premises[guard]);
+            let anchor = located().find(|&(premise, _)| Some(premise) == guard).or_else(|| located().next());
+            let place = anchor
+                .map(|(guard, bag)| router.firing_place(&proof.steps[guard].fact, bag, located().map(|(_, bag)| bag)));
+            located().for_each(|(premise, from)| router.carry(&proof.steps[premise].fact, from, place.unwrap_or(from)));
+            places[at] = Some(place);
+        }
+        stack.pop();
+    }
+    for &root in &proof.roots {
+        router.carry(&proof.steps[root].fact, places[root].flatten().unwrap_or(0), 0);
+    }
+    router.grew
+}

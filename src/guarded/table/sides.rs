@@ -1,0 +1,99 @@
+//! The two sides of a containment, and what every search over them shares.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+
+use super::ground::{Fact, Ground};
+use super::left::{Instantiation, Left};
+use crate::budget::{Budget, Limited};
+use crate::engine::RuleSet;
+use crate::guarded::Parts;
+use crate::logic::{Map, Pred, Rule, Set};
+
+/// The distance of a rule that no changed rule feeds.
+pub const FAR: u32 = u32::MAX;
+
+/// A set of predicates.
+#[derive(Clone, Debug, Default)]
+pub struct PredSet(FixedBitSet);
+
+impl PredSet {
+    pub fn contains(&self, pred: Pred) -> bool {
+        self.0.contains(pred.index())
+    }
+
+    /// Adds a predicate; false if it was there.
+    pub fn insert(&mut self, pred: Pred) -> bool {
+        self.0.grow(pred.index() + 1);
+        !self.0.put(pred.index())
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.count_ones(..)
+    }
+}
+
+/// The predicates whose facts cross an interface, besides the call's own atom and the facts of the query.
+/// Leaving others out understates what the right side derives, so a "yes" stays sound.
+#[derive(Clone, Debug, Default)]
+pub struct Watched {
+    pub all: bool,
+    pub up: PredSet,
+    pub down: PredSet,
+}
+
+pub struct Sides {
+    pub left: Left,
+    /// The right side: guarded full rules with one head atom, and the query that they serve.
+    pub right: RuleSet,
+    pub parts: Parts,
+    pub(super) ground: Ground,
+    /// For each rule of the left, how many rules lie between it and a *changed* one: one whose head the right side
+    /// does not derive from its body.
+    pub(super) distance: Vec<u32>,
+    instantiations: Map<(Fact, u32), Option<Rc<Instantiation>>>,
+}
+
+impl Sides {
+    pub fn new(left: Left, right: Vec<Rule>, parts: Parts, budget: &Budget) -> Limited<Sides> {
+        budget.spend(right.len())?;
+        let mut ground = Ground::new(&right);
+        let same: Set<_> = right.iter().map(|rule| &*rule.tgd).collect();
+        let mut distance = vec![FAR; left.numbers().len()];
+        let mut frontier = VecDeque::new();
+        for number in left.numbers().filter(|&number| !same.contains(&*left.rule(number).tgd)) {
+            let rule = left.rule(number);
+            let body: Vec<Fact> =
+                rule.body().iter().map(|atom| ground.number(atom.map(|term| term.frozen()))).collect();
+            let head = ground.number(rule.head()[0].map(|term| term.frozen()));
+            if left.head(number) != left.goal && !ground.close(&[], body, budget)?.contains(&head) {
+                distance[number as usize] = 0;
+                frontier.push_back(number);
+            }
+        }
+        let mut reached = Set::default();
+        while let Some(number) = frontier.pop_front() {
+            let users = if reached.insert(left.head(number)) { left.rules.using(left.head(number)) } else { &[] };
+            for &user in users {
+                if distance[user as usize] == FAR {
+                    distance[user as usize] = distance[number as usize] + 1;
+                    frontier.push_back(user);
+                }
+            }
+        }
+        Ok(Sides { left, right: RuleSet::new(right), parts, ground, distance, instantiations: Map::default() })
+    }
+
+    /// The *cone*: the predicates that depend on a changed rule. By induction on proofs, the right side derives
+    /// every other predicate wherever the left does.
+    pub fn cone(&self) -> impl Iterator<Item = Pred> + '_ {
+        self.left.numbers().filter(|&number| self.distance[number as usize] != FAR).map(|number| self.left.head(number))
+    }
+
+    pub(super) fn instantiate(&mut self, rule: u32, call: Fact) -> Option<Rc<Instantiation>> {
+        let made = || self.left.instantiate(rule, self.ground.atom(call)).map(Rc::new);
+        self.instantiations.entry((call, rule)).or_insert_with(made).clone()
+    }
+}
