@@ -1,5 +1,69 @@
-//! The questions about OMQs. Each picks its method from the classes of the rules.
+//! The questions about OMQs. Each picks its methods from the classes of the rules.
 
-/// What is kept between commands.
-#[derive(Default)]
-pub struct Cache;
+mod cache;
+mod contain;
+mod entail;
+mod evaluate;
+mod evaluator;
+mod programs;
+mod satisfiable;
+#[cfg(test)]
+mod tests;
+mod witness;
+
+use std::sync::Arc;
+
+pub use cache::Cache;
+pub use contain::{Argument, Containment};
+pub use evaluate::Strategy;
+pub use evaluator::{Evaluator, Explanation};
+pub use witness::Witness;
+
+use crate::budget::{Budget, Limited};
+use crate::logic::{Helpers, Omq, Symbols};
+
+/// The entry point for every question, with what it remembers from earlier ones.
+#[derive(Clone)]
+pub struct Reasoner {
+    symbols: Symbols,
+    cache: Arc<Cache>,
+}
+
+impl Reasoner {
+    #[cfg(test)]
+    pub fn new(symbols: &Symbols) -> Reasoner {
+        Reasoner::with_cache(symbols, Arc::default())
+    }
+
+    pub fn with_cache(symbols: &Symbols, cache: Arc<Cache>) -> Reasoner {
+        Reasoner { symbols: symbols.clone(), cache }
+    }
+
+    fn helpers<'a>(&self, omqs: impl IntoIterator<Item = &'a Omq>) -> Helpers {
+        Helpers::avoiding(&self.symbols, omqs)
+    }
+}
+
+/// Gives `methods` turns of `steps`, four times as long each round, until one has a result.
+/// A method that returns `None` has given up; the last one left runs without a limit of its own.
+fn take_turns<M: Copy, T>(
+    methods: &[M],
+    mut steps: u64,
+    budget: &Budget,
+    mut attempt: impl FnMut(M, u64) -> Limited<Option<T>>,
+) -> Limited<Option<(M, T)>> {
+    let mut methods = methods.to_vec();
+    while !methods.is_empty() {
+        let mut at = 0;
+        while let Some(&method) = methods.get(at) {
+            let turn = if methods.len() == 1 { u64::MAX } else { steps };
+            match budget.turn(turn, || attempt(method, turn))? {
+                Some(Some(result)) => return Ok(Some((method, result))),
+                Some(None) => drop(methods.remove(at)),
+                None => at += 1,
+            }
+        }
+        steps = steps.saturating_mul(4);
+    }
+    Ok(None)
+}

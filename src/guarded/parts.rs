@@ -75,7 +75,7 @@ pub struct Parts {
     /// The disjuncts and atoms at which a fact of each predicate can start a match.
     starts: Map<Pred, Vec<(usize, usize)>>,
     by_pred: Map<Pred, usize>,
-    helpers: Helpers,
+    pub helpers: Helpers,
 }
 
 impl Parts {

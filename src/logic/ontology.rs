@@ -147,6 +147,16 @@ impl Omq {
         Omq { query: Arc::new(query.into()), ..self.clone() }
     }
 
+    /// The same rules and query over another data schema.
+    pub fn over(&self, preds: impl IntoIterator<Item = Pred>) -> Omq {
+        Omq { schema: Arc::new(preds.into_iter().collect()), ..self.clone() }
+    }
+
+    /// The Boolean OMQ that is true on the databases that violate a constraint.
+    pub fn violation(&self) -> Omq {
+        self.with_query(self.ontology.violation())
+    }
+
     /// The rules that the query depends on and that can fire on some database over the schema.
     pub fn relevant_rules(&self) -> Vec<Rule> {
         let rules = self.ontology.relevant(self.query.preds());

@@ -68,13 +68,8 @@ impl Factoring<'_> {
 }
 
 /// The program that adds a goal to the full rules of a saturation, cut to what that goal depends on.
-pub fn goals(
-    mut rules: Vec<Rule>,
-    parts: &Parts,
-    arity: usize,
-    helpers: &mut Helpers,
-    budget: &Budget,
-) -> Limited<Program> {
+pub fn goals(mut rules: Vec<Rule>, parts: &Parts, arity: usize, budget: &Budget) -> Limited<Program> {
+    let helpers = &mut parts.helpers.clone();
     let derived: Set<_> = rules.iter().map(|rule| rule.head()[0].pred).collect();
     let mut disjuncts = Vec::new();
     for (disjunct, goal) in parts.goals.iter().enumerate() {

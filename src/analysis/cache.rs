@@ -1,0 +1,83 @@
+//! What is kept between commands: saturations, and the latest finished chase.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+
+use crate::budget::{Budget, Limited};
+use crate::engine::Instance;
+use crate::guarded::saturation::Saturation;
+use crate::logic::{Ontology, OrderedSet, Rule, Set};
+
+const SATURATIONS_KEPT: usize = 4;
+
+/// A database chased to the end with some rules, which include all that they depend on.
+pub struct Chased {
+    ontology: Weak<Ontology>,
+    database: Weak<Instance>,
+    pub instance: Instance,
+    /// The numbers of those rules.
+    pub finished: Set<usize>,
+}
+
+#[derive(Default)]
+pub struct Cache {
+    /// The most recently used comes last.
+    saturations: Mutex<Vec<Arc<Saturation>>>,
+    chased: Mutex<Option<Chased>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Cache {
+    /// A saturation of `rules` and perhaps of other rules of `whole`, with the number of contexts that it took.
+    /// It starts from the closest one that is kept.
+    pub fn saturation(&self, rules: &[Rule], whole: &[Rule], budget: &Budget) -> Limited<(Arc<Saturation>, usize)> {
+        let allowed: Set<_> = whole.iter().map(|rule| &rule.tgd).collect();
+        let kept = lock(&self.saturations).clone();
+        budget.spend(whole.len() + kept.len() * rules.len() / 4)?;
+        let rated = kept.into_iter().rev().map(|saturation| {
+            let missing = rules.iter().filter(|rule| !saturation.has(&rule.tgd)).count();
+            (missing, saturation.tgds().filter(|tgd| !allowed.contains(tgd)).count(), saturation)
+        });
+        let closest = rated
+            .filter(|&(missing, ..)| missing < rules.len())
+            .min_by_key(|&(missing, foreign, _)| (missing, foreign));
+        let (saturation, redone) = match &closest {
+            Some((0, 0, exact)) => (exact.clone(), 0),
+            _ => {
+                let base = closest.as_ref().map_or_else(Arc::default, |(.., base)| base.clone());
+                let shared = base.tgds().filter(|tgd| allowed.contains(tgd));
+                let tgds: OrderedSet<_> = shared.chain(rules.iter().map(|rule| &rule.tgd)).cloned().collect();
+                let saturation = Arc::new(Saturation::new(tgds, &base, budget)?);
+                (saturation.clone(), saturation.redone)
+            }
+        };
+        let mut kept = lock(&self.saturations);
+        // A saturation that lost no rule on the way to this one is of no more use.
+        if let Some((_, foreign, base)) = closest {
+            kept.retain(|other| !Arc::ptr_eq(other, &base));
+            kept.extend((foreign > 0).then_some(base));
+        }
+        kept.push(saturation.clone());
+        let excess = kept.len().saturating_sub(SATURATIONS_KEPT);
+        kept.drain(..excess);
+        Ok((saturation, redone))
+    }
+
+    /// The chase of this very database under this very ontology, as far as earlier queries took it.
+    pub fn take_chased(&self, ontology: &Arc<Ontology>, database: &Arc<Instance>) -> Chased {
+        let (key, facts) = (Arc::downgrade(ontology), Arc::downgrade(database));
+        let kept = lock(&self.chased).take().filter(|kept| kept.ontology.ptr_eq(&key) && kept.database.ptr_eq(&facts));
+        kept.unwrap_or_else(|| Chased {
+            ontology: key,
+            database: facts,
+            instance: (**database).clone(),
+            finished: Set::default(),
+        })
+    }
+
+    pub fn keep_chased(&self, chased: Chased) {
+        *lock(&self.chased) = Some(chased);
+    }
+}

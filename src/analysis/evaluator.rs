@@ -1,0 +1,179 @@
+//! Checking and explaining single answers of one OMQ, on many small databases.
+
+use super::{Reasoner, take_turns};
+use crate::budget::{Budget, Limited};
+use crate::engine::{Fixpoint, Instance, Proof, RuleSet, find_answer};
+use crate::guarded::types::Types;
+use crate::logic::{Helpers, Omq, Rule, Term, Ucq};
+use crate::rewrite;
+
+/// A match of the query in the chase, with the derivation of its facts.
+#[derive(Clone, Debug)]
+pub struct Explanation {
+    pub disjunct: usize,
+    /// The image of each variable of that disjunct.
+    pub binding: Vec<Term>,
+    /// Its roots are the images of the disjunct's atoms, in order.
+    pub proof: Proof,
+}
+
+enum Method {
+    Types(Box<Types>),
+    /// The chase, in turn with the rewriting until that is known.
+    Other {
+        rules: RuleSet,
+        helpers: Helpers,
+        rewriting: Option<(RuleSet, Ucq)>,
+    },
+}
+
+/// Exact if the rules are guarded or rewritable, or the chase ends. Otherwise a "no" may take the whole budget.
+pub struct Evaluator {
+    omq: Omq,
+    method: Method,
+}
+
+/// A disjunct that gives `answer` in `instance`, with its match.
+fn find(query: &Ucq, instance: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<(usize, Vec<Term>)>> {
+    for (at, cq) in query.disjuncts().iter().enumerate() {
+        if let Some(binding) = find_answer(cq, instance, answer, budget)? {
+            return Ok(Some((at, binding)));
+        }
+    }
+    Ok(None)
+}
+
+/// Chases until the answer shows or the chase ends.
+fn chase_for(
+    run: &mut Fixpoint<'_>,
+    query: &Ucq,
+    answer: &[Term],
+    budget: &Budget,
+) -> Limited<Option<(usize, Vec<Term>)>> {
+    let mut checked_size = 0;
+    loop {
+        let ended = run.round(budget)?;
+        // Looking only after the instance has grown by a part keeps a long thin chase linear.
+        let size = run.instance().len();
+        if ended || size >= checked_size + checked_size / 8 {
+            checked_size = size;
+            match find(query, run.instance(), answer, budget)? {
+                None if !ended => {}
+                found => return Ok(found),
+            }
+        }
+    }
+}
+
+impl Evaluator {
+    pub(super) fn new(omq: &Omq, rules: Vec<Rule>, helpers: Helpers) -> Evaluator {
+        let method = if rules.iter().all(|rule| rule.is_guarded()) {
+            Method::Types(Box::new(Types::new(rules, omq.query.disjuncts(), helpers)))
+        } else {
+            Method::Other { rules: RuleSet::new(rules), helpers, rewriting: None }
+        };
+        Evaluator { omq: omq.clone(), method }
+    }
+
+    pub fn omq(&self) -> &Omq {
+        &self.omq
+    }
+
+    /// What evaluates, as in "checked by ...".
+    pub fn name(&self) -> &'static str {
+        match self.method {
+            Method::Types(_) => "the chase with one subtree per type",
+            Method::Other { rewriting: Some(_), .. } => "the rewriting",
+            Method::Other { .. } => "the chase",
+        }
+    }
+
+    /// Whether `answer` is entailed. It may hold nulls of the database, which count as constants.
+    pub fn holds(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<bool> {
+        let (rules, helpers, rewriting) = match &mut self.method {
+            Method::Types(types) => return types.holds(database, answer, budget),
+            Method::Other { rules, helpers, rewriting } => (rules, helpers, rewriting),
+        };
+        let run = |rules: &RuleSet, query: &Ucq| {
+            Ok(Some(chase_for(&mut Fixpoint::new(rules, database.clone()), query, answer, budget)?.is_some()))
+        };
+        let by_chase: &[bool] = if rewriting.is_some() { &[false, true] } else { &[true, false] };
+        let result = take_turns(by_chase, 20_000 + 100 * database.len() as u64, budget, |by_chase, _| {
+            if by_chase {
+                return run(rules, &self.omq.query);
+            }
+            let (rules, goal) = match rewriting {
+                Some(known) => known,
+                None => {
+                    let program = rewrite::program(&self.omq, &mut helpers.clone(), budget)?;
+                    rewriting.insert((RuleSet::new(program.rules), program.goal))
+                }
+            };
+            run(rules, goal)
+        })?;
+        Ok(result.is_some_and(|(_, holds)| holds))
+    }
+
+    /// Why `answer` is entailed, in terms of the OMQ's own rules; `None` if it is not.
+    pub fn explain(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<Explanation>> {
+        if matches!(self.method, Method::Other { .. }) && !self.holds(database, answer, budget)? {
+            return Ok(None);
+        }
+        let query = &self.omq.query;
+        let facts = |disjunct: usize, binding: &[Term]| {
+            query.disjuncts()[disjunct].body().iter().map(|atom| atom.under(binding)).collect::<Vec<_>>()
+        };
+        match &mut self.method {
+            Method::Types(types) => {
+                let Some((disjunct, proof)) = types.explain(database, answer, budget)? else { return Ok(None) };
+                let matched = proof.roots.iter().map(|&root| proof.steps[root].fact.clone()).collect();
+                let binding = find_answer(&query.disjuncts()[disjunct], &matched, answer, budget)?;
+                Ok(binding.map(|binding| Explanation {
+                    disjunct,
+                    proof: narrowed(&proof, facts(disjunct, &binding)),
+                    binding,
+                }))
+            }
+            Method::Other { rules, .. } => {
+                let mut run = Fixpoint::new(rules, database.clone()).with_proofs();
+                let found = chase_for(&mut run, query, answer, budget)?;
+                Ok(found.map(|(disjunct, binding)| Explanation {
+                    disjunct,
+                    proof: run.proof(facts(disjunct, &binding)),
+                    binding,
+                }))
+            }
+        }
+    }
+}
+
+/// The part of `proof` that leads to `facts`.
+fn narrowed(proof: &Proof, facts: Vec<crate::logic::Atom>) -> Proof {
+    let steps: crate::logic::Map<_, _> = proof.steps.iter().map(|step| (&step.fact, step)).collect();
+    Proof::trace(facts, |fact| {
+        let step = steps.get(fact)?;
+        Some((step.rule.clone()?, step.premises.iter().map(|&premise| proof.steps[premise].fact.clone()).collect()))
+    })
+}
+
+impl Reasoner {
+    /// An evaluator for databases over the OMQ's schema.
+    pub fn evaluator(&self, omq: &Omq) -> Evaluator {
+        Evaluator::new(omq, omq.relevant_rules(), self.helpers([omq]))
+    }
+
+    /// Whether `answer` is entailed. For many such questions keep an [`Evaluator`].
+    pub fn holds(&self, omq: &Omq, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<bool> {
+        self.evaluator(&omq.over(database.preds())).holds(database, answer, budget)
+    }
+
+    pub fn explain(
+        &self,
+        omq: &Omq,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<Option<Explanation>> {
+        self.evaluator(&omq.over(database.preds())).explain(database, answer, budget)
+    }
+}

@@ -1,0 +1,123 @@
+//! Witnesses: databases that are shrunk, given names, and checked again before anyone sees them.
+
+use super::{Evaluator, Reasoner};
+use crate::budget::{Budget, Limited, Stop};
+use crate::engine::Instance;
+use crate::guarded::table::Expansion;
+use crate::logic::{Atom, Map, Omq, Term, Tuple};
+
+/// A database with an answer on it. Its nulls stand for fresh constants.
+#[derive(Clone, Debug)]
+pub struct Example {
+    pub facts: Vec<Atom>,
+    pub answer: Tuple,
+    /// The proof tree that it was read off, if there was one.
+    pub expansion: Option<Expansion>,
+}
+
+impl Example {
+    pub fn new((facts, answer): (Vec<Atom>, Tuple)) -> Example {
+        Example { facts, answer, expansion: None }
+    }
+
+    pub fn database(&self) -> Instance {
+        self.facts.iter().cloned().collect()
+    }
+
+    /// Drops each fact that `evaluator` does not need for the answer. If the budget ends first, some stay.
+    pub fn shrink(&mut self, evaluator: &mut Evaluator, budget: &Budget) -> Limited<()> {
+        budget.phase("shrinking the witness");
+        if let Some(explanation) = evaluator.explain(&self.database(), &self.answer, budget)? {
+            let used: crate::logic::Set<&Atom> = explanation.proof.leaves().collect();
+            self.facts.retain(|fact| used.contains(fact));
+        }
+        for at in (0..self.facts.len()).rev() {
+            let rest =
+                self.facts.iter().enumerate().filter(|&(other, _)| other != at).map(|(_, fact)| fact.clone()).collect();
+            if evaluator.holds(&rest, &self.answer, budget)? {
+                self.facts.remove(at);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl From<Expansion> for Example {
+    fn from(expansion: Expansion) -> Example {
+        let facts: crate::logic::OrderedSet<Atom> =
+            expansion.bags.iter().flat_map(|bag| bag.facts.iter().cloned()).collect();
+        Example {
+            facts: facts.into_iter().collect(),
+            answer: expansion.root().args.clone(),
+            expansion: Some(expansion),
+        }
+    }
+}
+
+/// A database of constants on which one OMQ gives an answer and some others do not.
+#[derive(Clone, Debug)]
+pub struct Witness {
+    pub database: Instance,
+    pub answer: Tuple,
+    /// Whether no fact can be left out. Only a spent budget leaves this false.
+    pub minimal: bool,
+    /// The counterexample before it was shrunk, with the same names.
+    pub expansion: Option<Expansion>,
+    /// The evaluator that confirmed it.
+    pub checked_by: &'static str,
+}
+
+impl Reasoner {
+    /// The example with a constant, which `omqs` do not mention, for each null.
+    pub(super) fn named(&self, mut example: Example, omqs: &[&Omq]) -> Example {
+        let in_example = example.facts.iter().flat_map(|fact| &fact.args).copied().filter(|term| term.is_const());
+        let mut fresh = self
+            .symbols
+            .fresh_constants(omqs.iter().flat_map(|omq| omq.constants()).chain(in_example).collect::<Vec<_>>());
+        let mut names = Map::default();
+        let mut name = |term: &mut Term| {
+            if term.is_null() {
+                *term = *names.entry(*term).or_insert_with(|| fresh.next().unwrap_or(*term));
+            }
+        };
+        example.answer.iter_mut().chain(example.facts.iter_mut().flat_map(|fact| &mut fact.args)).for_each(&mut name);
+        for bag in example.expansion.iter_mut().flat_map(|expansion| &mut expansion.bags) {
+            let atoms = bag.facts.iter_mut().chain([&mut bag.atom]).flat_map(|fact| &mut fact.args);
+            atoms.chain(&mut bag.terms).for_each(&mut name);
+        }
+        example
+    }
+
+    /// Shrinks and names an example, and confirms that `giver` has its answer and none of `others` does; a Boolean one
+    /// counts as having every answer when it is true. `None` if that check fails.
+    pub(super) fn witness(
+        &self,
+        mut example: Example,
+        giver: &mut Evaluator,
+        others: &mut [Evaluator],
+        budget: &Budget,
+    ) -> Limited<Option<Witness>> {
+        let (shrunk, grace) = (example.shrink(giver, budget), budget.grace());
+        let (minimal, budget) = match shrunk {
+            Ok(()) => (true, budget),
+            Err(Stop::Time) => (false, &grace),
+            Err(stop) => return Err(stop),
+        };
+        let omqs: Vec<&Omq> = others.iter().map(Evaluator::omq).chain([giver.omq()]).collect();
+        let example = self.named(example, &omqs);
+        let database = example.database();
+        budget.phase("checking the witness");
+        let mut confirmed = giver.holds(&database, &example.answer, budget)?;
+        for other in others.iter_mut() {
+            confirmed &= !other.holds(&database, &example.answer, budget)?;
+        }
+        let checked_by = others.first().unwrap_or(giver).name();
+        Ok(confirmed.then_some(Witness {
+            database,
+            answer: example.answer,
+            minimal,
+            expansion: example.expansion,
+            checked_by,
+        }))
+    }
+}
