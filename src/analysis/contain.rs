@@ -226,15 +226,48 @@ impl<'a> Question<'a> {
     }
 }
 
+/// The Boolean OMQs that detect a violation, for each side that has constraints.
+fn violations(left: &Omq, right: &Omq) -> Vec<Omq> {
+    [left, right].into_iter().filter(|omq| !omq.ontology.constraints().is_empty()).map(Omq::violation).collect()
+}
+
 impl Reasoner {
     /// Whether every answer of `left` is one of `right`, on every database. They have one schema and arity.
     pub fn contain(&self, left: &Omq, right: &Omq, budget: &Budget) -> Containment {
         Question::new(self, left, &[right], budget).answer()
     }
 
+    /// Containment each way; a direction is `None` if the other was refuted before it had a verdict.
+    /// They take turns, so that an undecidable direction does not hide a "no".
+    pub fn equivalent(&self, left: &Omq, right: &Omq, consistent: bool, budget: &Budget) -> [Option<Containment>; 2] {
+        let (mut results, mut steps) = ([None, None], 100 * FIRST_TURN);
+        loop {
+            for (at, (from, to)) in [(left, right), (right, left)].into_iter().enumerate() {
+                let holds = |result: &Option<Containment>| result.as_ref().and_then(Containment::holds);
+                if holds(&results[at]).is_some() {
+                    continue;
+                }
+                let ask = || {
+                    if consistent { self.contain_consistent(from, to, budget) } else { self.contain(from, to, budget) }
+                };
+                let turn = if holds(&results[1 - at]).is_some() { u64::MAX } else { steps };
+                results[at] = budget.turn(turn, || Ok(ask())).ok().flatten();
+                let turn_ended =
+                    matches!(results[at], Some(Containment::Unknown(_, Some(Stop::Steps)))) && budget.tick().is_ok();
+                if holds(&results[at]) != Some(true) && !turn_ended
+                    || results.iter().all(|result| holds(result) == Some(true))
+                {
+                    return results;
+                }
+            }
+            steps = steps.saturating_mul(4);
+        }
+    }
+
     /// As [`Reasoner::contain`], by the table alone; `None` unless the left side is guarded or full.
-    pub fn contain_by_table(&self, left: &Omq, right: &Omq, budget: &Budget) -> Option<Containment> {
-        let rights = [right];
+    pub fn contain_by_table(&self, left: &Omq, right: &Omq, consistent: bool, budget: &Budget) -> Option<Containment> {
+        let excuses = if consistent { violations(left, right) } else { Vec::new() };
+        let rights: Vec<&Omq> = [right].into_iter().chain(&excuses).collect();
         let question = Question::new(self, left, &rights, budget);
         let classes = Classes::of(&question.left_rules);
         (classes.guarded || classes.full).then(|| question.answer_by(vec![Method::Table]))
@@ -242,8 +275,7 @@ impl Reasoner {
 
     /// As [`Reasoner::contain`], on the databases that violate no constraint of either side.
     pub fn contain_consistent(&self, left: &Omq, right: &Omq, budget: &Budget) -> Containment {
-        let violations = [left.violation(), right.violation()];
-        let excuses: Vec<&Omq> = violations.iter().filter(|omq| !omq.query.disjuncts().is_empty()).collect();
+        let excuses = violations(left, right);
         if excuses.is_empty() {
             return self.contain(left, right, budget);
         }
@@ -260,7 +292,7 @@ impl Reasoner {
             Containment::Unknown(..) => Ok(None),
             yes => Ok(Some(yes)),
         });
-        let rights: Vec<&Omq> = [right].into_iter().chain(excuses).collect();
+        let rights: Vec<&Omq> = [right].into_iter().chain(&excuses).collect();
         plain.ok().flatten().flatten().unwrap_or_else(|| Question::new(self, left, &rights, budget).answer())
     }
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::Reasoner;
 use super::witness::Example;
-use crate::budget::{Budget, Limited};
-use crate::logic::{Omq, Ontology, Tgd};
+use crate::budget::{Budget, Limited, Stop};
+use crate::logic::{Omq, Ontology, Rule, Tgd};
 
 /// The body of `tgd` as an OMQ without rules, and its head as an OMQ under `ontology`.
 fn as_omqs(ontology: &Arc<Ontology>, tgd: &Tgd) -> (Omq, Omq) {
@@ -20,14 +20,39 @@ pub fn has_tgd(ontology: &Ontology, tgd: &Tgd) -> bool {
     ontology.rules_for(tgd.head()[0].pred).any(|rule| *rule.tgd == *tgd)
 }
 
+/// Which of some tgds follow; `None` where the budget did not reach.
+pub struct Entailment {
+    pub follows: Vec<Option<bool>>,
+    pub stop: Option<Stop>,
+}
+
 impl Reasoner {
+    /// The tgds take turns, so that one whose chase never ends does not hide another that fails.
+    pub fn entails_each(&self, ontology: &Arc<Ontology>, claims: &[Rule], budget: &Budget) -> Entailment {
+        budget.phase("checking tgds");
+        let (mut follows, mut steps) = (vec![None; claims.len()], 1_000_000u64);
+        loop {
+            for (claim, known) in claims.iter().zip(&mut follows).filter(|(_, known)| known.is_none()) {
+                match budget.turn(steps, || self.entails(ontology, claim, budget)) {
+                    Ok(result) => *known = result,
+                    Err(stop) => return Entailment { follows, stop: Some(stop) },
+                }
+            }
+            if follows.contains(&Some(false)) || !follows.contains(&None) {
+                return Entailment { follows, stop: None };
+            }
+            steps = steps.saturating_mul(4);
+        }
+    }
+
     pub fn entails(&self, ontology: &Arc<Ontology>, tgd: &Tgd, budget: &Budget) -> Limited<bool> {
         if has_tgd(ontology, tgd) {
             return Ok(true);
         }
-        budget.spend(ontology.rules().len())?;
-        let (facts, answer) = tgd.sides().0.freeze();
-        self.evaluator(&as_omqs(ontology, tgd).1).holds(&facts.into_iter().collect(), &answer, budget)
+        let (head, (facts, answer)) = (as_omqs(ontology, tgd).1, tgd.sides().0.freeze());
+        let rules = head.relevant_rules();
+        budget.spend(8 * rules.len())?;
+        super::Evaluator::new(&head, rules, self.helpers([&head])).holds(&facts.into_iter().collect(), &answer, budget)
     }
 
     /// For a tgd that does not follow: its body on fresh constants, with the values of its frontier.

@@ -117,12 +117,9 @@ impl Reasoner {
                     Strategy::Rewriting => {
                         run(rewrite::program(&omq, &mut self.helpers([&omq]), budget)?, database, &mut found, budget)
                     }
-                    Strategy::Saturation => run(
-                        self.saturate_with(&omq, &rules, self.helpers([&omq]), budget)?.program,
-                        database,
-                        &mut found,
-                        budget,
-                    ),
+                    Strategy::Saturation => {
+                        run(self.saturate(&omq, &rules, budget)?.program, database, &mut found, budget)
+                    }
                     Strategy::Types => Types::new(rules.clone(), omq.query.disjuncts(), self.helpers([&omq]))
                         .answers(database, &mut found, budget),
                 }?;

@@ -14,7 +14,8 @@ mod witness;
 use std::sync::Arc;
 
 pub use cache::Cache;
-pub use contain::{Argument, Containment};
+pub use contain::{Argument, Containment, Method};
+pub use entail::Entailment;
 pub use evaluate::Strategy;
 pub use evaluator::{Evaluator, Explanation};
 pub use witness::Witness;

@@ -3,7 +3,9 @@
 use super::Reasoner;
 use crate::budget::{Budget, Limited};
 use crate::classify::Classes;
+use crate::engine::Instance;
 use crate::guarded::table::{Left, Sides};
+use crate::guarded::types::{ForestNode, Types};
 use crate::guarded::{Parts, saturation};
 use crate::logic::{Atom, Cq, Helpers, Map, Omq, Ontology, Pred, Program, Rule, Tgd};
 use crate::rewrite;
@@ -17,12 +19,12 @@ pub struct Saturated {
     pub program: Program,
     /// The existential rules that were saturated anew, not taken from an earlier command.
     pub redone: usize,
-    parts: Parts,
+    pub parts: Parts,
 }
 
 impl Reasoner {
     /// The guarded full rules that stand for `rules`, which are guarded and among `whole`.
-    pub fn full_rules(
+    pub(super) fn full_rules(
         &self,
         rules: &[Rule],
         whole: &[Rule],
@@ -33,22 +35,25 @@ impl Reasoner {
         Ok((saturation.full_rules(rules, parts, budget)?, redone))
     }
 
-    pub(super) fn saturate_with(
-        &self,
-        omq: &Omq,
-        rules: &[Rule],
-        helpers: Helpers,
-        budget: &Budget,
-    ) -> Limited<Saturated> {
+    fn saturate_with(&self, omq: &Omq, rules: &[Rule], helpers: Helpers, budget: &Budget) -> Limited<Saturated> {
         let mut parts = Parts::new(omq.query.disjuncts(), helpers);
         let (full, redone) = self.full_rules(rules, omq.ontology.rules(), &mut parts, budget)?;
         Ok(Saturated { program: saturation::goals(full, &parts, omq.query.arity(), budget)?, redone, parts })
     }
 
-    /// The program of an OMQ whose relevant rules are guarded; `None` if they are not.
-    pub fn saturate(&self, omq: &Omq, budget: &Budget) -> Limited<Option<Saturated>> {
-        let rules = omq.relevant_rules();
-        all_guarded(&rules).then(|| self.saturate_with(omq, &rules, self.helpers([omq]), budget)).transpose()
+    /// The program of an OMQ, given its relevant rules, which are guarded.
+    pub fn saturate(&self, omq: &Omq, rules: &[Rule], budget: &Budget) -> Limited<Saturated> {
+        self.saturate_with(omq, rules, self.helpers([omq]), budget)
+    }
+
+    /// The full rules for a whole guarded ontology, and how many of its rules were saturated anew.
+    pub fn saturate_rules(&self, ontology: &Ontology, budget: &Budget) -> Limited<(Vec<Rule>, usize)> {
+        self.full_rules(ontology.rules(), ontology.rules(), &mut Parts::new(&[], self.helpers([])), budget)
+    }
+
+    /// The guarded chase forest of a database under a guarded ontology.
+    pub fn forest(&self, ontology: &Ontology, database: &Instance, budget: &Budget) -> Limited<Vec<ForestNode>> {
+        Types::new(ontology.rules().to_vec(), &[], self.helpers([])).forest(database, budget)
     }
 
     /// A program of an OMQ, non-recursive if the rules are linear, non-recursive or sticky.
@@ -59,7 +64,8 @@ impl Reasoner {
             Classes { full: true, non_recursive: true, .. } => Ok(Some(Program { rules, goal: (*omq.query).clone() })),
             classes if classes.rewritable() => rewrite::program(omq, &mut self.helpers([omq]), budget).map(Some),
             classes if classes.full => Ok(Some(Program { rules, goal: (*omq.query).clone() })),
-            _ => Ok(self.saturate(omq, budget)?.map(|saturated| saturated.program)),
+            classes if classes.guarded => Ok(Some(self.saturate(omq, &rules, budget)?.program)),
+            _ => Ok(None),
         }
     }
 
