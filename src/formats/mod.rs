@@ -2,14 +2,18 @@
 
 pub mod chasebench;
 pub mod csv;
+pub mod datalog;
 pub mod dlgp;
 pub mod file;
 mod import;
 pub mod owl;
 mod scanner;
 pub mod sparql;
+mod spellings;
+pub mod sql;
 mod statement;
 mod terms;
+pub mod tptp;
 mod worker;
 
 pub use import::{Egds, Import};

@@ -5,7 +5,7 @@ const EXACT_DIGITS: usize = 15;
 
 /// Whether a spreadsheet would run `text` as a formula, or change its digits.
 /// Leading apostrophes are ignored, so that guarding can always be undone.
-pub fn is_needed(text: &str) -> bool {
+fn is_needed(text: &str) -> bool {
     let text = text.trim_start_matches('\'');
     let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let unsigned = text.strip_prefix('-').unwrap_or(text);
@@ -14,6 +14,10 @@ pub fn is_needed(text: &str) -> bool {
         true => (whole.len() > 1 && whole.starts_with('0')) || unsigned.len() > EXACT_DIGITS,
         false => text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']),
     }
+}
+
+pub fn added(text: &str) -> String {
+    format!("{}{text}", if is_needed(text) { "'" } else { "" })
 }
 
 /// The value of a cell that may be guarded.

@@ -4,5 +4,7 @@ mod guard;
 mod layout;
 mod read;
 mod records;
+mod write;
 
 pub use read::{Column, Options, Table, read, read_plain};
+pub use write::{Style, write};

@@ -2,5 +2,10 @@
 
 mod parse;
 mod read;
+mod write;
 
 pub use read::read;
+pub use write::Writer;
+
+/// The namespace in which a file has our helper predicates.
+const HELPERS: &str = "urn:omq:helper:";

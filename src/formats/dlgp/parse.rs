@@ -280,7 +280,9 @@ impl<'a> Parser<'a> {
                     self.expand(&name)?;
                     let iri = std::mem::take(&mut self.expanded);
                     let args = self.arguments(name.span)?;
-                    self.atoms.push(Atom { pred: self.table.pred(&iri, args.len(), false), args });
+                    let helper = iri.strip_prefix(super::HELPERS);
+                    let pred = self.table.pred(helper.unwrap_or(&iri), args.len(), helper.is_some());
+                    self.atoms.push(Atom { pred, args });
                     self.expanded = iri;
                 }
                 name => {

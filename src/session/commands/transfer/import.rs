@@ -7,7 +7,7 @@ use super::notes::kinds_left_out;
 use super::{sparql, table};
 use crate::error::{Error, Result};
 use crate::formats::{Egds, Import, chasebench, dlgp, file, owl};
-use crate::logic::{Notes, Ontology, Set, Ucq};
+use crate::logic::{Notes, Ontology, OrderedMap, Ucq};
 use crate::report::{counted, listed};
 use crate::session::{Context, Value};
 use crate::syntax::Args;
@@ -64,25 +64,43 @@ fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) -> R
     Ok(())
 }
 
+/// The queries of one label are a union. A label that would take another object's name gives none.
 fn define_queries(
     cx: &mut Context<'_>,
     name: &str,
     queries: &[(Option<String>, Arc<Ucq>)],
     numbered: bool,
 ) -> Result<()> {
-    let numbers = (1..=if numbered { queries.len() } else { 0 }).map(|number| number.to_string());
-    let mut taken: Set<String> = numbers.chain(["data".to_owned()]).collect();
+    let mut labelled = OrderedMap::<String, Vec<&Arc<Ucq>>>::default();
+    for (label, query) in queries {
+        let Some(label) = label else { continue };
+        labelled.entry(label.replace(|c| !is_word_char(c), "_")).or_default().push(query);
+    }
     let mut shown = Vec::new();
-    for (at, (label, query)) in queries.iter().enumerate() {
-        let label = label.as_ref().map(|label| label.replace(|c| !is_word_char(c), "_"));
-        let label = label.filter(|label| taken.insert(label.clone()));
-        let number = (numbered || label.is_none()).then(|| (at + 1).to_string());
-        let names: Vec<String> = number.into_iter().chain(label).map(|suffix| format!("{name}_{suffix}")).collect();
-        names.iter().try_for_each(|name| cx.bind(name, query.clone()))?;
-        shown.push(names.join(" = "));
+    for (number, (_, query)) in (1..).zip(queries).filter(|_| numbered) {
+        cx.bind(&format!("{name}_{number}"), query.clone())?;
+    }
+    match queries.len() {
+        _ if !numbered => {}
+        0 => {}
+        1 => shown.push(format!("{name}_1")),
+        last => shown.push(format!("{name}_1 to {name}_{last}")),
+    }
+    for (label, union) in labelled {
+        let is_number = numbered && label.parse().is_ok_and(|number: usize| number <= queries.len());
+        let arity = union[0].arity();
+        if is_number || ["data", "source"].contains(&&*label) || union.iter().any(|query| query.arity() != arity) {
+            if numbered {
+                continue;
+            }
+            return Err(Error::new(format!("a query cannot be called `{name}_{label}`: rename its file")));
+        }
+        let disjuncts = union.iter().flat_map(|query| query.disjuncts().to_vec()).collect();
+        cx.bind(&format!("{name}_{label}"), Arc::new(Ucq::new(arity, disjuncts)))?;
+        shown.push(format!("{name}_{label}"));
     }
     if !shown.is_empty() {
-        cx.out.note(format!("{}: {}", counted(shown.len(), "query"), listed(shown)));
+        cx.out.note(format!("{}: {}", counted(queries.len(), "query"), listed(shown)));
     }
     Ok(())
 }

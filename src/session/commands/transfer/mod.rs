@@ -1,9 +1,11 @@
 //! Other tools' formats: `import` and `export`.
 
+mod export;
 mod import;
 mod names;
 mod notes;
 mod sparql;
+mod sql;
 mod table;
 
 use super::Command;
@@ -29,8 +31,30 @@ pub const COMMANDS: &[Command] = &[
             the header and any title above it, and `header line 3` says where it is. `separator \";\"` overrides the \
             guess. `columns name, 3` picks columns. `prefix \"http://example.org/\"` turns cells into IRIs, in all \
             columns or those listed after `on`.",
-        example: "sparql s = \"ASK { ?x a :T }\"",
+        example: "export dlgp O, D, q to \"first.dlgp\"\nimport dlgp \"first.dlgp\" as N",
         run: import::import,
+    },
+    Command {
+        name: "export",
+        usage: &[
+            "export sql OMQ [to \"FILE\"] [OPTIONS]",
+            "export datalog OMQ [DATABASE] [to \"FILE\"]",
+            "export tptp entails ONTOLOGY ONTOLOGY [to \"FILE\"]",
+            "export tptp eval OMQ DATABASE [ANSWER] [to \"FILE\"]",
+            "export dlgp NAME, NAME [to \"FILE\"]",
+            "export csv PREDICATE from DATABASE [to \"FILE\"] [OPTIONS]",
+            "export csv eval OMQ DATABASE [to \"FILE\"] [OPTIONS]",
+        ],
+        summary: "write what another tool runs or reads",
+        details: "Without a file the text is shown. `datalog` is for clingo, and `tptp` for a first-order prover.\n\n\
+            `sql` writes one query for the certain answers, for `postgres` (the default), `sqlite` or `spark`. It is the \
+            rewriting as a `union` if that is small, and else `factored` into WITH clauses; either word forces its form. \
+            `tables { P = people(id), R = hr.links(a, b) }` maps predicates to your own tables. `nulls` makes the answers \
+            exact on tables that hold NULL. `local` writes an IRI by its local name.\n\n\
+            `csv` takes `header` and `local`. A cell that a spreadsheet would run or alter gets an apostrophe, which \
+            `import csv` removes; `raw` leaves it out, for loading into a database.",
+        example: "export sql Q tables { P = people(id) }\nexport csv eval Q D header",
+        run: export::export,
     },
     Command {
         name: "sparql",

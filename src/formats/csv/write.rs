@@ -1,0 +1,61 @@
+//! Writing a relation as CSV.
+
+use super::guard;
+use crate::budget::{Budget, Limited};
+use crate::error::Error;
+use crate::logic::{ConstKind, Set, SymbolTable, Term, local_name};
+
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// For a database's loader, not a spreadsheet: no apostrophes and no byte-order mark.
+    pub raw: bool,
+    /// IRIs by their local names.
+    pub local: bool,
+}
+
+/// Every cell is quoted, but a null's, which is empty. The warning is about the first thing that will not read back.
+pub fn write<'r>(
+    header: Option<&[String]>,
+    rows: impl Iterator<Item = &'r [Term]>,
+    style: Style,
+    table: &SymbolTable,
+    budget: &Budget,
+) -> Limited<(String, Option<Error>)> {
+    let cell = |text: &str| {
+        let text = if style.raw { text.to_owned() } else { guard::added(text) };
+        format!("\"{}\"", text.replace('"', "\"\""))
+    };
+    let line = |cells: Vec<String>| cells.join(",") + "\n";
+    let mut out = header.map_or_else(String::new, |titles| line(titles.iter().map(|title| cell(title)).collect()));
+    let (mut nulls, mut loss) = (Set::default(), None);
+    for row in rows {
+        budget.spend(row.len())?;
+        let mut lose = |what| _ = loss.get_or_insert(what);
+        if !row.iter().any(|term| term.is_const()) {
+            lose("a fact of nulls alone is an empty row, which `import csv` skips");
+        }
+        let cells = row.iter().map(|&term| match term.is_const().then(|| table.text(term)) {
+            None => {
+                if !nulls.insert(term) {
+                    lose("a null occurs twice, but empty cells do not say that they are the same");
+                }
+                String::new()
+            }
+            Some((ConstKind::Iri, iri)) if style.local => cell(local_name(iri)),
+            Some((kind, text)) => {
+                if text.is_empty() {
+                    lose("the empty string is an empty cell, which `import csv` reads as a null");
+                } else if matches!(kind, ConstKind::Tagged | ConstKind::Typed) {
+                    lose("a literal's language or datatype becomes a part of its text");
+                }
+                cell(text)
+            }
+        });
+        out += &line(cells.collect());
+    }
+    // Without the mark, Excel takes the file for Windows-1252.
+    if !style.raw && !out.is_ascii() {
+        out.insert(0, '\u{feff}');
+    }
+    Ok((out, loss.map(|loss| Error::new(loss).hint("`export dlgp` loses nothing"))))
+}

@@ -1,0 +1,146 @@
+//! Writing ontologies, databases and queries as DLGP that reads back as the same objects.
+
+use std::fmt::Write;
+
+use super::HELPERS;
+use crate::budget::Budget;
+use crate::engine::Instance;
+use crate::error::{Error, Result, brief};
+use crate::logic::{Atom, ConstKind, Ontology, Set, SymbolTable, Term, Ucq, VarNames, components};
+use crate::syntax::token::is_number;
+
+pub struct Writer<'a> {
+    table: &'a SymbolTable,
+    budget: &'a Budget,
+    out: String,
+}
+
+fn is_word(text: &str, first: fn(&char) -> bool) -> bool {
+    text.starts_with(|c| first(&c)) && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
+fn escaped(text: &str, open: char, close: char) -> String {
+    let mut out = String::from(open);
+    for c in text.chars() {
+        match c {
+            '"' | '\\' if open == '"' => out.extend(['\\', c]),
+            _ if c.is_control() || (open == '<' && " <>\"{}|^`\\".contains(c)) => {
+                let _ = write!(out, "\\u{:04X}", u32::from(c));
+            }
+            _ => out.push(c),
+        }
+    }
+    out.push(close);
+    out
+}
+
+/// The given names with a capital, if those are distinct variables of DLGP, and else `X1`, `X2`, ...
+fn variables(names: &VarNames, count: usize) -> Vec<String> {
+    let capitalised = |name: &String| {
+        let mut name = name.trim_start_matches('?').to_owned();
+        name.get_mut(..1)?.make_ascii_uppercase();
+        is_word(&name, char::is_ascii_uppercase).then_some(name)
+    };
+    let names: Option<Vec<String>> = names.spelled(count).iter().map(capitalised).collect();
+    let names = names.filter(|names| names.iter().collect::<Set<_>>().len() == count);
+    names.unwrap_or_else(|| (1..=count).map(|var| format!("X{var}")).collect())
+}
+
+fn label(label: Option<&str>) -> String {
+    let safe = |label: &str| label.replace(']', ")").replace(char::is_control, " ");
+    label.map_or_else(String::new, |label| format!("[{}] ", safe(label)))
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(table: &'a SymbolTable, budget: &'a Budget) -> Self {
+        Writer { table, budget, out: String::new() }
+    }
+
+    pub fn finish(self) -> String {
+        self.out
+    }
+
+    fn term(&self, term: Term, vars: &[String]) -> String {
+        if !term.is_const() {
+            return term.as_var().map_or_else(|| format!("N{}", term.index()), |var| vars[var].clone());
+        }
+        let string = |text| escaped(text, '"', '"');
+        match self.table.text(term) {
+            (ConstKind::Plain, text) if is_word(text, char::is_ascii_lowercase) || is_number(text) => text.to_owned(),
+            (ConstKind::Plain, text) => string(text),
+            (ConstKind::Iri, iri) => escaped(iri, '<', '>'),
+            (ConstKind::Tagged, text) => {
+                let (text, language) = text.rsplit_once('@').unwrap_or((text, ""));
+                format!("{}@{language}", string(text))
+            }
+            (ConstKind::Typed, text) => {
+                let (text, datatype) = text.rsplit_once("^^").unwrap_or((text, ""));
+                format!("{}^^{}", string(text), escaped(datatype, '<', '>'))
+            }
+        }
+    }
+
+    fn terms(&self, terms: &[Term], vars: &[String]) -> String {
+        terms.iter().map(|&term| self.term(term, vars)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn atoms<'t>(&self, atoms: impl IntoIterator<Item = &'t Atom>, vars: &[String]) -> Result<String> {
+        let written = atoms.into_iter().map(|atom| {
+            self.budget.tick()?;
+            let name = self.table.name(atom.pred);
+            let pred = match name {
+                _ if atom.args.is_empty() => {
+                    return Err(Error::new(format!(
+                        "`{}` has no arguments, and an atom of DLGP needs one",
+                        brief(name)
+                    )));
+                }
+                _ if atom.pred.is_helper() => escaped(&format!("{HELPERS}{name}"), '<', '>'),
+                _ if is_word(name, char::is_ascii_lowercase) && name != "true" && name != "false" => name.to_owned(),
+                _ => escaped(name, '<', '>'),
+            };
+            Ok(format!("{pred}({})", self.terms(&atom.args, vars)))
+        });
+        Ok(written.collect::<Result<Vec<_>>>()?.join(", "))
+    }
+
+    pub fn ontology(&mut self, ontology: &Ontology) -> Result<()> {
+        self.out += "@rules\n";
+        for rule in ontology.rules() {
+            let vars = variables(rule.names(), rule.var_count());
+            let head =
+                if rule.head().is_empty() { self.atoms(rule.body(), &vars)? } else { self.atoms(rule.head(), &vars)? };
+            self.out += &format!("{}{head} :- {}.\n", label(rule.label.as_deref()), self.atoms(rule.body(), &vars)?);
+        }
+        self.out += if ontology.constraints().is_empty() { "" } else { "@constraints\n" };
+        for constraint in ontology.constraints() {
+            let (cq, label) = (&constraint.body, label(constraint.label.as_deref()));
+            self.out += &format!("{label}! :- {}.\n", self.atoms(cq.body(), &variables(cq.names(), cq.var_count()))?);
+        }
+        Ok(())
+    }
+
+    /// Facts that share a null stand in one statement.
+    pub fn database(&mut self, database: &Instance) -> Result<()> {
+        self.out += "@facts\n";
+        let facts: Vec<Atom> = database.facts().collect();
+        for group in components(&facts, Term::is_null) {
+            self.out += &format!("{}.\n", self.atoms(group.iter().map(|&at| &facts[at]), &[])?);
+        }
+        Ok(())
+    }
+
+    /// The disjuncts of a union share their label.
+    pub fn query(&mut self, name: &str, query: &Ucq) -> Result<()> {
+        self.out += "@queries\n";
+        for cq in query.disjuncts() {
+            let vars = variables(cq.names(), cq.var_count());
+            self.out +=
+                &format!("[{name}] ?({}) :- {}.\n", self.terms(cq.head(), &vars), self.atoms(cq.body(), &vars)?);
+        }
+        if query.disjuncts().is_empty() {
+            self.out += &format!("[{name}] ?({}) :- 0 = 1.\n", vec!["0"; query.arity()].join(", "));
+        }
+        Ok(())
+    }
+}
