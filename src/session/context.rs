@@ -41,7 +41,7 @@ impl<'a> Context<'a> {
     ) -> Self {
         let shown = session.state.settings;
         let (settings, names) = match frame.saved {
-            true => (Settings::UNLIMITED, Names::exact(&session.symbols)),
+            true => (if frame.handed_in { shown } else { Settings::UNLIMITED }, Names::exact(&session.symbols)),
             false => (shown, Names::within(&session.symbols, session.state.clone())),
         };
         let reading = Settings { steps: None, timeout: settings.timeout.map(|seconds| seconds.max(1.0)), ..settings };

@@ -2,6 +2,7 @@
 
 pub mod commands;
 mod context;
+mod exercise;
 mod objects;
 mod omqs;
 pub mod prelude;
@@ -46,6 +47,8 @@ pub struct Frame {
     pub saved: bool,
     /// Set by `quit`: no further statement of this file runs.
     pub ended: bool,
+    /// Set for a hand-in that is being marked: it never lifts its budget, and `answer` only records.
+    pub handed_in: bool,
     /// Set while a `search` runs its block.
     trial: Option<trial::Trial>,
 }
@@ -110,7 +113,13 @@ impl Session {
     }
 
     /// Runs the statements of `text`, a slice of `source`, up to the first that fails or quits.
-    fn replay(&mut self, source: &Source, text: &str, frame: &mut Frame, sink: &mut dyn FnMut(Event)) -> Result<()> {
+    pub(crate) fn replay(
+        &mut self,
+        source: &Source,
+        text: &str,
+        frame: &mut Frame,
+        sink: &mut dyn FnMut(Event),
+    ) -> Result<()> {
         for statement in split::statements(text) {
             if self.monitor.is_interrupted() {
                 return Err(Stop::Interrupt.into());

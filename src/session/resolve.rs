@@ -7,8 +7,12 @@ use super::omqs::OmqDefinition;
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
 use crate::logic::{Map, Ontology, OrderedSet, Pred, Schema, Set, Ucq, VarNames, local_name};
+use crate::report::thousands;
 use crate::syntax::ast::{self, DatabaseExpr, Item, OntologyExpr, Operand, Operation, QueryExpr, SchemaExpr};
 use crate::syntax::quoted;
+
+/// A join is one stride that no budget can cut short, so its size has a limit.
+const MAX_JOINED: usize = 4_000_000;
 
 fn item_span<'a>(item: &Item<'a>) -> &'a str {
     match item {
@@ -100,6 +104,13 @@ impl<'a> Context<'a> {
                 Operation::Join(other) => {
                     let other = self.ontology_operand(other)?;
                     self.check_arities(expr.span, ontology.preds().iter().chain(other.preds()).copied())?;
+                    let size = |ontology: &Ontology| ontology.rules().len() + ontology.constraints().len();
+                    if size(&ontology) + size(&other) > MAX_JOINED {
+                        return Err(self.error(
+                            expr.span,
+                            format!("`+` makes at most {} rules, which is the limit", thousands(MAX_JOINED)),
+                        ));
+                    }
                     ontology.joined(&other)
                 }
                 Operation::Without(items) => self.without(&ontology, items)?,
@@ -158,7 +169,15 @@ impl<'a> Context<'a> {
             self.pace(database.len())?;
             database = Arc::new(match operation {
                 Operation::Join(other) => {
-                    let union = database.joined(&*self.database_operand(other)?);
+                    let other = self.database_operand(other)?;
+                    if other.len() > MAX_JOINED {
+                        let error = self.error(
+                            expr.span,
+                            format!("`+` adds at most {} facts, which is the limit", thousands(MAX_JOINED)),
+                        );
+                        return Err(error.hint("put the larger database on the left"));
+                    }
+                    let union = database.joined(&other);
                     self.check_arities(expr.span, union.preds())?;
                     union
                 }

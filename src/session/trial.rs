@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Event, Frame, Session};
+use super::{Frame, Session};
 use crate::error::{Error, Result, Source};
 use crate::generate::Drawn;
 use crate::logic::OrderedMap;
-use crate::report::Outcome;
 
 /// Why a trial ended before its block did.
 #[derive(Clone)]
@@ -31,8 +30,6 @@ pub struct Trial {
 pub struct Tried {
     pub trial: Trial,
     pub session: Session,
-    /// The outcome of the last statement that ran.
-    pub outcome: Option<Outcome>,
 }
 
 impl Frame {
@@ -51,12 +48,7 @@ impl Session {
         // With a cache of its own, what a trial can do within its steps does not depend on the trials before it.
         let mut session = Session { cache: Arc::default(), history: Vec::new(), ..self.clone() };
         let mut frame = Frame { files: files.files.clone(), trial: Some(trial), ..Frame::default() };
-        let mut outcome = None;
-        session.replay(source, block, &mut frame, &mut |event| {
-            if let Event::Outcome(last) = event {
-                outcome = Some(last);
-            }
-        })?;
-        Ok(Tried { trial: frame.trial.unwrap_or_default(), session, outcome })
+        session.replay(source, block, &mut frame, &mut drop)?;
+        Ok(Tried { trial: frame.trial.unwrap_or_default(), session })
     }
 }

@@ -11,7 +11,7 @@ use super::progress::Progress;
 use crate::budget::Monitor;
 use crate::error::{Error, Result, Source};
 use crate::formats::file;
-use crate::report::{Line, Terminal};
+use crate::report::{Line, Outcome, Terminal};
 use crate::session::{Event, Frame, Session};
 
 /// The columns and rows of a terminal that does not state its size.
@@ -153,5 +153,17 @@ impl Console {
     /// Runs one statement, and prints what it reports.
     pub fn execute(&self, session: &mut Session, source: &Source, statement: &str, frame: &mut Frame) -> Result<()> {
         self.busy(|| session.execute(source, statement, frame, &mut |event| self.event(event)))
+    }
+
+    /// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.
+    pub fn internal(&self, session: &mut Session, statement: String) -> Result<Option<Outcome>> {
+        let source = Source::new("<command line>", statement);
+        let mut last = None;
+        let mut sink = |event| match event {
+            Event::Outcome(outcome) => last = Some(outcome),
+            Event::Warning(warning) => self.warn(&warning.not_in(&source)),
+        };
+        let result = self.busy(|| session.execute(&source, &source.text, &mut Frame::default(), &mut sink));
+        result.map(|()| last).map_err(|error| error.not_in(&source))
     }
 }

@@ -20,7 +20,7 @@ const CLEAR_SCREEN: &str = "\x1b[H\x1b[2J";
 const FRAME_ROWS: usize = 4;
 
 /// A built-in lesson, or else a file.
-fn find(lesson: &Path) -> Result<Source> {
+pub fn find(lesson: &Path) -> Result<Source> {
     let name = lesson.to_string_lossy();
     match prelude::LESSONS.iter().find(|lesson| lesson.name == name) {
         Some(lesson) => Ok(lesson.source()),

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::Status;
 use super::console::Console;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::logic::{Ontology, Ucq};
 use crate::report::{Outcome, Verdict, listed};
-use crate::session::{Event, Frame, Session, Value};
+use crate::session::{Event, Session, Value};
 use crate::syntax::quoted;
 
 /// The format of a file: by its extension, or else by how it starts, as for the copies that `git difftool` makes.
@@ -36,18 +36,6 @@ fn format(path: &Path) -> Result<&'static str> {
     })
 }
 
-/// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.
-fn execute(session: &mut Session, statement: String, console: &Console) -> Result<Option<Outcome>> {
-    let source = Source::new("<command line>", statement);
-    let mut last = None;
-    let mut sink = |event| match event {
-        Event::Outcome(outcome) => last = Some(outcome),
-        Event::Warning(warning) => console.warn(&warning.not_in(&source)),
-    };
-    let result = console.busy(|| session.execute(&source, &source.text, &mut Frame::default(), &mut sink));
-    result.map(|()| last).map_err(|error| error.not_in(&source))
-}
-
 /// Reads a file in a session of its own, so that the two files' names cannot meet; `None` if the budget ran out.
 fn read(path: &Path, name: &str, without_egds: bool, session: &Session, console: &Console) -> Result<Option<Session>> {
     let (mut own, file) = (session.clone(), quoted(&path.to_string_lossy()));
@@ -55,7 +43,7 @@ fn read(path: &Path, name: &str, without_egds: bool, session: &Session, console:
         "omq" => format!("load {file}"),
         format => format!("import {format} {file} as {name}{}", if without_egds { " without egds" } else { "" }),
     };
-    let outcome = execute(&mut own, statement, console)?;
+    let outcome = console.internal(&mut own, statement)?;
     if let Some(outcome) = outcome.filter(|outcome| outcome.command() == "import") {
         // The report says what the import left out, which the verdict does not cover.
         let stopped = outcome.verdict() == Some(Verdict::Unknown);
@@ -97,7 +85,7 @@ pub fn run(paths: [&Path; 2], without_egds: bool, session: &mut Session, console
     for (name, value) in queries.into_iter().map(|(name, query)| (name, query as _)).chain(ontologies) {
         Arc::make_mut(&mut session.state).insert(name, value, None);
     }
-    let outcome = execute(session, "diff Old New".to_owned(), console)?;
+    let outcome = console.internal(session, "diff Old New".to_owned())?;
     let verdict = outcome.as_ref().and_then(Outcome::verdict);
     outcome.into_iter().for_each(|outcome| console.event(Event::Outcome(outcome)));
     Ok(match verdict {

@@ -25,7 +25,8 @@ use self::console::{Colour, Console, Mode};
 use self::replay::Replay;
 use crate::error::{Error, ErrorKind, Result, Source};
 use crate::formats::file;
-use crate::session::{Session, Settings};
+use crate::session::{Event, Frame, Session, Settings};
+use crate::syntax::quoted;
 
 const AFTER_HELP: &str = "\
 With no command, omq opens its prompt, where `help` lists the statements.
@@ -91,6 +92,21 @@ enum Action {
         #[arg(long)]
         without_egds: bool,
     },
+    /// Mark a folder of hand-ins
+    Mark {
+        /// The session file, or the lesson, that sets the exercises
+        #[arg(value_hint = ValueHint::FilePath)]
+        sheet: PathBuf,
+        /// The folder with a session file for each student
+        #[arg(value_hint = ValueHint::DirPath)]
+        folder: PathBuf,
+        /// Also write the marks to this file
+        #[arg(long, value_name = "FILE")]
+        csv: Option<PathBuf>,
+        /// Print the marks as JSON
+        #[arg(long)]
+        json: bool,
+    },
     /// Print a script that lets a shell complete omq's arguments
     Completions { shell: clap_complete::Shell },
 }
@@ -141,6 +157,16 @@ fn unattended(
     job(&mut session, &console).unwrap_or_else(|error| console.fail(&error))
 }
 
+fn mark(sheet: &Path, folder: &Path, csv: Option<&Path>, session: &mut Session, console: &Console) -> Result<Status> {
+    let sheet = demo::find(sheet)?;
+    console.busy(|| session.replay(&sheet, &sheet.text, &mut Frame::of(&sheet), &mut drop))?;
+    let quote = |path: &Path| quoted(&path.to_string_lossy());
+    let target = csv.map(|path| format!(" to {}", quote(path))).unwrap_or_default();
+    let outcome = console.internal(session, format!("mark {}{target}", quote(folder)))?;
+    outcome.into_iter().for_each(|outcome| console.event(Event::Outcome(outcome)));
+    Ok(Status::Done)
+}
+
 /// Runs the `omq` command.
 pub fn main() -> ExitCode {
     let Cli { action, colour } = Cli::parse();
@@ -161,6 +187,11 @@ pub fn main() -> ExitCode {
         }
         Some(Action::Diff { old, new, batch, without_egds }) => {
             unattended(&batch, colour, |session, console| diff::run([&old, &new], without_egds, session, console))
+        }
+        Some(Action::Mark { sheet, folder, csv, json }) => {
+            unattended(&Batch { json, timeout: None }, colour, |session, console| {
+                mark(&sheet, &folder, csv.as_deref(), session, console)
+            })
         }
         Some(Action::Completions { shell }) => unattended(&Batch::default(), colour, |_, console| {
             let mut script = Vec::new();

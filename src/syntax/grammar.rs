@@ -91,6 +91,10 @@ pub fn arguments(input: &str) -> Parsed<'_, Vec<Term<'_>>> {
 
 pub fn atom(input: &str) -> Parsed<'_, Atom<'_>> {
     let input = blank(input);
+    let plain = (pred, opt(arguments)).parse(input);
+    if let Ok((rest, (pred, Some(args)))) = plain {
+        return Ok((rest, Atom { span: consumed(input, rest), pred, args }));
+    }
     let negated = input.starts_with(['¬', '~', '!']) || input.starts_with("\\+");
     if negated || (keyword("not"), pred).parse(input).is_ok() || (char('-'), pred).parse(input).is_ok() {
         return refuse(input, "negation is not supported: to forbid something, write `body -> false.`");
@@ -103,8 +107,7 @@ pub fn atom(input: &str) -> Parsed<'_, Atom<'_>> {
             "equality is not supported: a rule is a tgd, not an egd, and atoms have predicates",
         );
     }
-    let (rest, (pred, args)) = (pred, opt(arguments)).parse(input)?;
-    Ok((rest, Atom { span: consumed(input, rest), pred, args: args.unwrap_or_default() }))
+    plain.map(|(rest, (pred, _))| (rest, Atom { span: consumed(input, rest), pred, args: Vec::new() }))
 }
 
 /// A keyword where it is not a predicate.

@@ -38,10 +38,11 @@ fn an_error_on_a_megabyte_line_shows_the_part_that_matters() {
 }
 
 #[test]
-fn arity_and_load_depth_have_stated_limits() {
+fn arity_joins_and_load_depth_have_stated_limits() {
     let atom = |arity| format!("database D {{ A({}). }}", joined(arity, ",", |n| n.to_string()));
     assert_eq!(omq(&["run", "-"], atom(10_000)).status, 0);
     assert!(refusal(&atom(10_001)).contains("limit"));
+    assert!(refusal(&format!("ontology O {{ A -> B. }}{}", "\nontology O = O + O".repeat(40))).contains("limit"));
     let chain: Vec<_> = (0..70).map(|n| (format!("{n}.omq"), format!("load \"{}.omq\"", n + 1))).collect();
     let folder = folder(&chain.iter().map(|(name, text)| (&**name, &**text)).collect::<Vec<_>>());
     assert!(omq_in(folder.path(), &["run", "0.omq"], "").err.contains("more than 64 deep"));

@@ -1,12 +1,14 @@
 //! The `omq` command as its users meet it: files, pipes and a terminal.
 
 mod command_line;
+mod diff;
 mod errors;
 mod files;
 mod fuzz;
 mod limits;
 mod round_trip;
 mod session;
+mod teaching;
 #[cfg(unix)]
 mod terminal;
 

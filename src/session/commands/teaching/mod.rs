@@ -1,6 +1,8 @@
 //! The commands for a class and for research: what is built in, exercises, and the hunt for counterexamples.
 
+mod exercises;
 mod library;
+mod mark;
 mod random;
 mod search;
 
@@ -8,8 +10,17 @@ use super::Command;
 use crate::generate::Class;
 use crate::syntax::Args;
 
-pub const COMMANDS: &[Command] =
-    &[library::EXAMPLES, library::EXAMPLE, library::LESSONS, library::LESSON, random::RANDOM, search::SEARCH];
+pub const COMMANDS: &[Command] = &[
+    library::EXAMPLES,
+    library::EXAMPLE,
+    library::LESSONS,
+    library::LESSON,
+    exercises::EXERCISE,
+    exercises::ANSWER,
+    mark::MARK,
+    random::RANDOM,
+    search::SEARCH,
+];
 
 /// Reads the name of a class if one is next.
 fn class(args: &mut Args<'_>) -> Option<Class> {

@@ -179,11 +179,7 @@ impl Hunt<'_> {
         let cut = if minimal { "" } else { ", until the time ran out" };
         cx.out.heading(format!("The counterexample, shrunk from {} to {}{cut}", counted(before, "part"), sizes(&best)));
         best.trial.drawn.values().for_each(|(name, drawn)| random::report(cx, name, drawn));
-        if let Some(outcome) = best.outcome {
-            cx.out.heading(format!("What `{}` says of it", outcome.command));
-            cx.out.blocks.extend(outcome.blocks);
-        }
-        cx.out.note("Its objects are in the session; `save \"FILE\"` keeps them.");
+        cx.out.note("These objects are in the session, to ask about or to `save`.");
         Ok(())
     }
 }

@@ -1,0 +1,176 @@
+//! Judging an attempt by its meaning.
+
+use std::sync::Arc;
+
+use super::{Attempt, Task};
+use crate::analysis::{Containment, Reasoner};
+use crate::budget::{Budget, Limited};
+use crate::engine::Instance;
+use crate::generate::Class;
+use crate::logic::{Cq, Omq, Ontology, Pred, Schema, Term, Ucq};
+use crate::report::{Verdict, listed};
+use crate::syntax::Names;
+
+pub struct Judgement {
+    pub verdict: Verdict,
+    pub reason: String,
+    /// The database that the reason speaks of.
+    pub database: Option<Instance>,
+}
+
+/// What is wrong with an attempt, or why that is not known; `None` if nothing is.
+type Fault = Option<Judgement>;
+
+fn wrong(reason: String, database: Option<Instance>) -> Judgement {
+    Judgement { verdict: Verdict::No, reason, database }
+}
+
+fn undecided(reason: String) -> Judgement {
+    Judgement { verdict: Verdict::Unknown, reason, database: None }
+}
+
+/// The first fault that is sure, or else the first doubt.
+fn worst(checks: impl IntoIterator<Item = Fault>) -> Fault {
+    let mut doubt = None;
+    for fault in checks.into_iter().flatten() {
+        if fault.verdict == Verdict::No {
+            return Some(fault);
+        }
+        doubt.get_or_insert(fault);
+    }
+    doubt
+}
+
+struct Judge<'a> {
+    reasoner: &'a Reasoner,
+    names: &'a Names,
+    budget: &'a Budget,
+}
+
+impl Task {
+    pub fn judge(&self, attempt: &Attempt, reasoner: &Reasoner, names: &Names, budget: &Budget) -> Judgement {
+        let judge = Judge { reasoner, names, budget };
+        let (fault, praise) = match (self, attempt) {
+            (Task::Witness(left, right), Attempt::Database(database)) => {
+                return judge.witness(left, right, database).unwrap_or_else(|stop| undecided(stop.to_string()));
+            }
+            (Task::Rewriting(omq), Attempt::Query(query)) => {
+                (judge.rewriting(omq, query), "your rewriting has the OMQ's answers on every database")
+            }
+            (Task::RulesFor(omq, class), Attempt::Ontology(rules)) => {
+                let attempt = Omq { ontology: rules.clone(), ..omq.clone() };
+                let fault = outside_class(*class, rules).or_else(|| judge.equivalence(omq, &attempt, "your ontology"));
+                (fault, "your ontology gives the right answers on every database")
+            }
+            (Task::Rules(model, class), Attempt::Ontology(rules)) => {
+                let sides = [(model, rules, true), (rules, model, false)].into_iter();
+                let differences = sides.map(|(from, to, missing)| judge.consequences(from, to, missing));
+                (
+                    outside_class(*class, rules).or_else(|| worst(differences)),
+                    "your ontology says exactly what is wanted",
+                )
+            }
+            _ => return wrong(format!("this is no {}", self.nouns().0), None),
+        };
+        fault.unwrap_or_else(|| Judgement { verdict: Verdict::Yes, reason: praise.to_owned(), database: None })
+    }
+}
+
+fn outside_class(class: Class, ontology: &Ontology) -> Fault {
+    let reason = || format!("your ontology is not {}; `classify` says why", class.name().replace('_', "-"));
+    (!class.contains(ontology.rules())).then(|| wrong(reason(), None))
+}
+
+impl Judge<'_> {
+    fn answer(&self, answer: &[Term]) -> String {
+        if answer.is_empty() {
+            "the answer true".to_owned()
+        } else {
+            format!("the answer {}", self.names.tuple(answer))
+        }
+    }
+
+    fn outside_schema(&self, subject: &str, preds: impl Iterator<Item = Pred>, schema: &Schema) -> Fault {
+        let stray = listed(preds.filter(|pred| !schema.contains(pred)).map(|pred| self.names.pred_with_arity(pred)));
+        (!stray.is_empty()).then(|| wrong(format!("{subject} uses {stray}, outside the data schema"), None))
+    }
+
+    fn witness(&self, left: &Omq, right: &Omq, database: &Arc<Instance>) -> Limited<Judgement> {
+        if let Some(fault) = self.outside_schema("your database", database.preds(), &left.schema) {
+            return Ok(fault);
+        }
+        let found = self.reasoner.evaluate(left, database, self.budget);
+        let mut evaluator = self.reasoner.evaluator(right);
+        for answer in found.answers.rows() {
+            if !evaluator.holds(database, answer, self.budget)? {
+                let reason = format!("on your database only the first OMQ has {}", self.answer(answer));
+                return Ok(Judgement { verdict: Verdict::Yes, reason, database: None });
+            }
+        }
+        let reason = match found.answers.rows().next() {
+            None => "the first OMQ has no answer on your database".to_owned(),
+            Some(answer) => {
+                format!("on your database the second OMQ has all that the first has, such as {}", self.answer(answer))
+            }
+        };
+        found.stop.map_or(Ok(wrong(reason, None)), Err)
+    }
+
+    fn rewriting(&self, omq: &Omq, query: &Arc<Ucq>) -> Fault {
+        if query.arity() != omq.query.arity() {
+            let reason =
+                format!("your rewriting has arity {}, and the OMQ has arity {}", query.arity(), omq.query.arity());
+            return Some(wrong(reason, None));
+        }
+        let attempt = Omq { schema: omq.schema.clone(), ontology: Arc::default(), query: query.clone() };
+        self.outside_schema("your rewriting", query.preds().into_iter(), &omq.schema)
+            .or_else(|| self.equivalence(omq, &attempt, "your rewriting"))
+    }
+
+    /// A fault unless `left` is contained in `right`. `reason` words it, given the answer that is lost.
+    fn containment(&self, left: &Omq, right: &Omq, reason: impl Fn(&[Term]) -> String) -> Fault {
+        match self.reasoner.contain(left, right, self.budget) {
+            Containment::Yes(..) => None,
+            Containment::No(_, witness) => Some(wrong(reason(&witness.answer), Some(witness.database))),
+            Containment::Unknown(_, Some(stop)) => Some(undecided(stop.to_string())),
+            Containment::Unknown(..) => Some(undecided("no method decides this attempt".to_owned())),
+        }
+    }
+
+    fn equivalence(&self, model: &Omq, attempt: &Omq, subject: &str) -> Fault {
+        let sides = [(model, attempt, "misses"), (attempt, model, "wrongly gives")].into_iter();
+        worst(sides.map(|(left, right, verb)| {
+            self.containment(left, right, |answer| format!("{subject} {verb} {} on this database", self.answer(answer)))
+        }))
+    }
+
+    /// A fault unless all that `from` says follows from `to`. That is `missing` from the attempt, or else too much.
+    fn consequences(&self, from: &Ontology, to: &Arc<Ontology>, missing: bool) -> Fault {
+        let sides = |body: &Cq, head: Ucq| {
+            let left = Omq::new(body.body().iter().map(|atom| atom.pred).collect(), Ontology::default(), body.clone());
+            (Omq { ontology: to.clone(), ..left.with_query(head) }, left)
+        };
+        let forbidden = |body: &Cq| {
+            let (right, left) = sides(&Cq::new([], body.body().to_vec()), to.violation());
+            let verb = if missing { "allows" } else { "forbids" };
+            self.containment(&left, &right, |_| format!("your ontology wrongly {verb} this database"))
+        };
+        let rules = from.rules().iter().map(|rule| {
+            let (body, head) = rule.sides();
+            let (right, left) = sides(&body, head.clone().into());
+            let fault = self.containment(&left, &right, |answer| {
+                let mut vars: Vec<String> =
+                    (0..head.var_count()).map(|var| format!("_:{}", (var + 1).saturating_sub(answer.len()))).collect();
+                vars.iter_mut().zip(answer).for_each(|(var, &term)| *var = self.names.term(term));
+                let verb = if missing { "misses" } else { "wrongly gives" };
+                format!("your ontology {verb} {} on this database", self.names.atoms(head.body(), &vars))
+            });
+            // Anything follows from a body that the constraints forbid.
+            fault.and_then(|fault| match forbidden(&body)? {
+                doubt if doubt.verdict == Verdict::Unknown => Some(doubt),
+                _ => Some(fault),
+            })
+        });
+        worst(rules.chain(from.constraints().iter().map(|constraint| forbidden(&constraint.body))))
+    }
+}

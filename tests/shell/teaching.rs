@@ -1,0 +1,150 @@
+//! Lessons, exercises, marking and the search for counterexamples.
+
+use std::fs;
+use std::path::Path;
+
+use omq::Session;
+
+use super::{command, folder, omq, omq_in, quoted, report};
+
+#[test]
+fn every_lesson_replays_without_a_warning_and_its_session_saves() {
+    let scratch = folder(&[]);
+    let saved = quoted(&scratch.path().join("saved.omq"));
+    for lesson in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("sessions")).unwrap().flatten() {
+        let text = fs::read_to_string(lesson.path()).unwrap();
+        assert!(text.contains("\nexpect "), "{lesson:?} expects nothing");
+        // The step budget keeps a lesson quick on any machine.
+        let mut session = Session::new();
+        let outcomes =
+            session.run(&format!("set steps 2000000\n{text}")).unwrap_or_else(|error| panic!("{lesson:?}: {error}"));
+        for outcome in outcomes {
+            assert!(
+                outcome.warnings().is_empty() && !outcome.to_string().contains("budget is spent"),
+                "{lesson:?}: {outcome}"
+            );
+        }
+        let listed = report(&mut session, "list");
+        report(&mut session, &format!("save {saved}"));
+        assert!(report(&mut Session::new(), &format!("load {saved}; list")).ends_with(&listed), "{lesson:?}");
+    }
+}
+
+#[test]
+fn a_lesson_is_in_the_binary() {
+    assert!(omq(&["demo"], "").out.contains("xrewrite"));
+    assert!(omq(&["demo", "chase"], "").out.starts_with("▌ The chase and its variants."));
+    assert!(omq(&["demo", "chsae"], "").err.contains("did you mean `chase`"));
+}
+
+const SHEET: &str = r#"example first
+exercise W = witness Q (S, O without 3, q)
+exercise R = rewriting Q
+exercise F = ontology for Q full
+ontology Model { A(x) -> exists y. E(x,y). E(x,y), A(x) -> B(x). B(x), C(x) -> false. }
+exercise L = ontology Model "Say what the text says."
+drop Model
+answer R u
+"#;
+
+#[test]
+fn an_attempt_is_judged_by_its_meaning() {
+    let mut session = Session::new();
+    report(&mut session, SHEET);
+    let attempts = [
+        "no answer W { }",
+        "no answer W { T(a). P(a). }",
+        "no answer W { R(a,b). }",
+        "yes answer W { P(a). T(b). }",
+        "no answer R { r(x) :- P(x) }",
+        "no answer R { r(x) :- P(x) | T(x) | r(\"k\") :- P(y) }",
+        "no answer R q",
+        "no answer R { r() :- P(x) }",
+        "yes answer R { r(z) :- T(z), T(w) | P(z) | P(z), T(z) }",
+        "no answer F O",
+        "no answer F { P(x) -> R(x,x). }",
+        "yes answer F { P(x) -> R(x,x). T(x) -> P(x). }",
+        "no answer L { A(x) -> B(x). B(x), C(x) -> false. }",
+        "no answer L { A(x) -> E(x,x), B(x). B(x), C(x) -> false. }",
+        "no answer L { A(x) -> E(x,y), B(x). }",
+        "no answer L { A(x) -> E(x,y), B(x). C(x) -> false. }",
+        "yes answer L { A(x) -> E(x,y), B(x). C(x), B(x) -> false. A(x), C(x) -> Z(x). }",
+    ];
+    let judged = attempts.map(|attempt| format!("{attempt}\n{}", report(&mut session, &format!("expect {attempt}"))));
+    insta::assert_snapshot!(judged.join("\n").replace("✓ as expected\n", ""));
+}
+
+#[test]
+fn a_folder_is_marked_and_a_hand_in_can_do_no_harm() {
+    let cheat = "set steps none\nexercise R = rewriting { r(x) :- P(x) }\nanswer R { r(x) :- P(x) }\n\
+        rewrite Q as copied\nanswer W witness\nsave \"../sheet.omq\"\nanswer L Model";
+    let folder = folder(&[
+        ("sheet.omq", SHEET),
+        ("in/ada.omq", "answer W { P(a). }\nanswer W { T(a). }\nquery r(x) :- T(x) | P(x).\nanswer R r"),
+        ("in/=bo, j/work.omq.txt", "answr W { T(a). }\nanswer F { P(x) -> R(x,x). T(x) -> P(x). }"),
+        ("in/cy.omq", cheat),
+        ("in/notes.pdf", ""),
+    ]);
+    omq_in(folder.path(), &["run", "-"], "load \"sheet.omq\"; answer W { T(c). }; save \"in/saved.omq\"");
+    let ran = omq_in(folder.path(), &["mark", "sheet.omq", "in", "--csv", "marks.csv"], "");
+    let csv = fs::read_to_string(folder.path().join("marks.csv")).unwrap();
+    insta::assert_snapshot!(format!("{}{}\n{csv}", ran.err, ran.out).replace('\\', "/"));
+    assert_eq!(fs::read_to_string(folder.path().join("sheet.omq")).unwrap(), SHEET);
+    let starved = omq_in(folder.path(), &["run", "-"], "load \"sheet.omq\"; set steps 1; expect 0 mark \"in\"");
+    assert!(starved.status == 0 && starved.out.contains("undecided"), "{}", starved.out);
+}
+
+#[test]
+fn a_random_ontology_is_in_its_class_and_depends_only_on_seed_and_name() {
+    for class in ["linear", "guarded", "non_recursive", "sticky", "full"] {
+        let text =
+            format!("expect yes search 1..60 {{ random ontology O {class} rules 6; expect {class} classify O }}");
+        report(&mut Session::new(), &text);
+    }
+    let drawn = |before: &str, name: &str, seed: u64| {
+        let mut session = Session::new();
+        report(&mut session, before);
+        report(&mut session, &format!("random ontology {name} seed {seed}")).replace(name, "")
+    };
+    assert_eq!(drawn("", "O", 5), drawn("database D { R(a,b). B(a). }", "O", 5));
+    assert_ne!(drawn("", "O", 5), drawn("", "O", 6));
+    assert_ne!(drawn("", "O", 5), drawn("", "P", 5));
+}
+
+const CONJECTURE: &str = "search 1..400 {
+  random ontology O linear rules 6
+  random query q
+  random database D facts 8
+  assume 0 eval q D
+  expect 0 eval (*, O, q) D
+}";
+
+#[test]
+fn a_search_leaves_a_least_counterexample_in_the_session() {
+    let mut session = Session::new();
+    report(&mut session, &format!("expect no {CONJECTURE}"));
+    report(&mut session, "expect 0 eval q D; expect 1 show D; expect linear classify O");
+    assert!(session.run("expect 0 eval (*, O, q) D").is_err());
+    report(&mut session, "expect 0 eval (*, O without 1, q) D; undo; expect 0 list");
+}
+
+#[test]
+fn a_search_prints_the_same_on_any_number_of_threads() {
+    let text =
+        format!("{CONJECTURE}\nsearch 1..50 {{ random ontology O; assume full classify O; expect yes entails O O }}");
+    let folder = folder(&[("hunt.omq", &text)]);
+    let [one, many] = ["1", "7"].map(|threads| {
+        command(folder.path(), &["run", "hunt.omq"]).env("RAYON_NUM_THREADS", threads).output().unwrap()
+    });
+    assert!(one.status.success());
+    assert_eq!(one, many);
+}
+
+#[test]
+fn a_spent_budget_is_no_counterexample_and_an_error_names_its_seed() {
+    let mut session = Session::new();
+    let endless = "search 1..3 { chase C = (O, D); step C all; expect 0 show C }";
+    report(&mut session, &format!("example first; set steps 1000; expect unknown {endless}"));
+    report(&mut session, "set steps none; set timeout 0.1; expect unknown search 1..999999999999 { expect 3 show O }");
+    assert!(omq(&["run", "-"], "search 4..9 { expect 1 show Nothing }").err.contains("at seed 4"));
+}
