@@ -98,7 +98,7 @@ impl Value for Ontology {
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
-        format!("ontology {name} {}{}", saver.block(saver.names.rule_lines(self)), self.notes.statement(name))
+        format!("ontology {name} {}", saver.ontology_block(self))
     }
 }
 

@@ -34,7 +34,9 @@ pub const EXAMPLES: &[Text] = texts!("prelude":
 );
 
 /// In the order of a course.
-pub const LESSONS: &[Text] = texts!("sessions": );
+pub const LESSONS: &[Text] = texts!("sessions":
+    "basics", "chase", "classes", "xrewrite", "containment", "edit",
+);
 
 /// An entry of the catalogue.
 #[derive(Deserialize)]

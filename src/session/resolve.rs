@@ -120,7 +120,7 @@ impl<'a> Context<'a> {
         Ok(ontology)
     }
 
-    fn ontology_operand(&mut self, operand: &Operand<'a, Vec<ast::Rule<'a>>>) -> Result<Arc<Ontology>> {
+    fn ontology_operand(&mut self, operand: &Operand<'a, Vec<ast::Clause<'a>>>) -> Result<Arc<Ontology>> {
         match operand {
             Operand::Name("none") => Ok(Arc::default()),
             Operand::Name(name) => self.get(name, "ontology"),

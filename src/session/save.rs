@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::{Session, Settings, Value};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
-use crate::logic::{Omq, Ontology, Schema, Ucq};
+use crate::logic::{Notes, Omq, Ontology, Schema, Ucq};
 use crate::syntax::{Names, block, quoted};
 
 /// The version on the first line of a saved session.
@@ -46,7 +46,18 @@ impl Saver {
     }
 
     pub fn ontology_literal(&self, ontology: &Ontology) -> String {
-        if ontology.is_empty() { "none".to_owned() } else { self.block(self.names.rule_lines(ontology)) }
+        match ontology.is_empty() && *ontology.notes == Notes::default() {
+            true => "none".to_owned(),
+            false => self.ontology_block(ontology),
+        }
+    }
+
+    /// The rules and constraints, and the notes of an import.
+    pub fn ontology_block(&self, ontology: &Ontology) -> String {
+        let line = |word: &str, (key, text): &(String, String)| format!("{word} {} {}.", quoted(key), quoted(text));
+        let omitted = ontology.notes.left_out.iter().map(|entry| line("omitted", entry));
+        let labels = ontology.notes.labels.iter().map(|entry| line("label", entry));
+        self.block(self.names.rule_lines(ontology).chain(omitted).chain(labels))
     }
 
     pub fn database(&self, database: &Arc<Instance>) -> String {

@@ -47,6 +47,16 @@ pub struct Rule<'a> {
     pub head: Option<Vec<Atom<'a>>>,
 }
 
+/// An item of an ontology's block.
+#[derive(Clone, Debug)]
+pub enum Clause<'a> {
+    Rule(Rule<'a>),
+    /// `omitted "kind" "text"`: an axiom that an import left out.
+    Omitted(Cow<'a, str>, Cow<'a, str>),
+    /// `label "iri" "text"`.
+    Label(Cow<'a, str>, Cow<'a, str>),
+}
+
 #[derive(Clone, Debug)]
 pub struct Disjunct<'a> {
     pub head: Vec<Term<'a>>,
@@ -106,7 +116,7 @@ impl<'a, Literal> Expr<'a, Literal> {
 }
 
 pub type SchemaExpr<'a> = Expr<'a, Vec<Pred<'a>>>;
-pub type OntologyExpr<'a> = Expr<'a, Vec<Rule<'a>>>;
+pub type OntologyExpr<'a> = Expr<'a, Vec<Clause<'a>>>;
 pub type DatabaseExpr<'a> = Expr<'a, Vec<Atom<'a>>>;
 
 #[derive(Clone, Debug)]

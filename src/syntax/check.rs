@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::ast::{self, TermKind};
+use super::ast::{self, Clause, TermKind};
 use super::grammar::MAX_ARITY;
 use super::token::UNREAD;
 use super::{Names, quoted};
@@ -10,8 +10,8 @@ use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
 use crate::logic::{
-    Atom, ConstKind, Constraint, Cq, Map, Ontology, OrderedMap, OrderedSet, Pred, Rule, Schema, Set, Term, Tgd, Ucq,
-    VarNames,
+    Atom, ConstKind, Constraint, Cq, Map, Notes, Ontology, OrderedMap, OrderedSet, Pred, Rule, Schema, Set, Term, Tgd,
+    Ucq, VarNames,
 };
 
 /// A null with a larger number is renumbered, which leaves the chase room for its own.
@@ -221,9 +221,18 @@ impl<'a> Checker<'a> {
         atoms.iter().map(check).collect()
     }
 
-    pub fn ontology(&mut self, written: &[ast::Rule<'a>]) -> Result<Ontology> {
-        let (mut rules, mut constraints) = (Vec::new(), Vec::new());
-        for rule in written {
+    pub fn ontology(&mut self, written: &[Clause<'a>]) -> Result<Ontology> {
+        let (mut rules, mut constraints, mut notes) = (Vec::new(), Vec::new(), Notes::default());
+        for clause in written {
+            let rule = match clause {
+                Clause::Rule(rule) => rule,
+                Clause::Omitted(key, text) | Clause::Label(key, text) => {
+                    let entries =
+                        if matches!(clause, Clause::Label(..)) { &mut notes.labels } else { &mut notes.left_out };
+                    entries.push((key.to_string(), text.to_string()));
+                    continue;
+                }
+            };
             let mut variables = Variables::default();
             let body = self.atoms(&rule.body, &mut variables)?;
             let universal = variables.len();
@@ -237,7 +246,9 @@ impl<'a> Checker<'a> {
                 None => constraints.push(Constraint { label, body: Cq::named([], body, &names) }),
             }
         }
-        Ok(Ontology::new(rules, constraints))
+        let mut ontology = Ontology::new(rules, constraints);
+        ontology.notes = notes.into();
+        Ok(ontology)
     }
 
     /// `exists` must list exactly the head's variables that are not in the body.

@@ -7,7 +7,7 @@ use nom::character::complete::{char, digit1};
 use nom::combinator::{consumed as with_span, not, opt};
 use nom::sequence::{preceded, terminated};
 
-use super::ast::{Atom, Disjunct, Pred, Query, Rule, Term, TermKind};
+use super::ast::{Atom, Clause, Disjunct, Pred, Query, Rule, Term, TermKind};
 use super::token::{
     Parsed, blank, consumed, identifier, iri, is_word_char, keyword, label, mismatch, number, paced, refuse, required,
     sign, string,
@@ -229,8 +229,17 @@ fn block<'a, T>(
     }
 }
 
-pub fn rules<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Rule<'a>>> {
-    block(input, clock, |rest| rule(rest, clock), &["."], "`,` or the `.` that ends the rule")
+pub fn rules<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Clause<'a>>> {
+    let clause = |rest| match (identifier, string).parse(rest) {
+        Ok((rest, ("omitted", kind))) => {
+            required("a string", string).map(|text| Clause::Omitted(kind.clone(), text)).parse(rest)
+        }
+        Ok((rest, ("label", iri))) => {
+            required("a string", string).map(|text| Clause::Label(iri.clone(), text)).parse(rest)
+        }
+        _ => rule(rest, clock).map(|(rest, rule)| (rest, Clause::Rule(rule))),
+    };
+    block(input, clock, clause, &["."], "`,` or the `.` that ends the rule")
 }
 
 pub fn facts<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Atom<'a>>> {

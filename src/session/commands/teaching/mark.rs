@@ -8,9 +8,10 @@ use serde_json::{Value as Json, json};
 
 use super::Command;
 use crate::analysis::Reasoner;
-use crate::budget::Stop;
+use crate::budget::{Budget, Limited, Stop};
 use crate::error::{Error, Result};
-use crate::formats::file;
+use crate::formats::{csv, file};
+use crate::logic::{ConstKind, SymbolTable, Tuple};
 use crate::report::{Line, Style, Verdict, counted, thousands};
 use crate::session::exercise::Exercise;
 use crate::session::{Context, Frame, Session, Settings, commands};
@@ -115,17 +116,23 @@ fn judge(session: &Session, name: &str, exercise: &Exercise, settings: Settings)
     Some((judgement.verdict, judgement.reason + &facts.unwrap_or_default()))
 }
 
-fn csv(exercises: &[&str], hand_ins: &[HandIn]) -> csv::Result<Vec<u8>> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(["hand-in"].iter().chain(exercises).chain(&["right", "errors"]))?;
-    for hand_in in hand_ins {
-        // A spreadsheet would take a name that starts with one of these for a formula.
-        let guard = if hand_in.name.starts_with(['=', '+', '-', '@', '\t', '\r']) { "./" } else { "" };
+fn spreadsheet(exercises: &[&str], hand_ins: &[HandIn]) -> Limited<String> {
+    let header: Vec<String> =
+        ["hand-in"].iter().chain(exercises).chain(&["right", "errors"]).map(|&title| title.into()).collect();
+    let mut texts = SymbolTable::default();
+    let row = |hand_in: &HandIn| -> Tuple {
         let marks = hand_in.results.iter().map(|result| word(result).1.to_owned());
         let totals = [hand_in.right(), hand_in.errors.len()].map(|count| count.to_string());
-        writer.write_record([format!("{guard}{}", hand_in.name)].into_iter().chain(marks).chain(totals))?;
-    }
-    writer.into_inner().map_err(|error| error.into_error().into())
+        [hand_in.name.clone()]
+            .into_iter()
+            .chain(marks)
+            .chain(totals)
+            .map(|cell| texts.constant(ConstKind::Plain, &cell))
+            .collect()
+    };
+    let rows: Vec<Tuple> = hand_ins.iter().map(row).collect();
+    let style = csv::Style { raw: false, local: false };
+    Ok(csv::write(Some(&header), rows.iter().map(|row| &row[..]), style, &texts, &Budget::unlimited())?.0)
 }
 
 fn report(cx: &mut Context<'_>, exercises: &[&str], hand_ins: &[HandIn]) {
@@ -204,8 +211,8 @@ fn mark<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     }
     let names: Vec<&str> = exercises.iter().map(|&(name, _)| name).collect();
     if let Some((span, path)) = target {
-        let text = csv(&names, &hand_ins).map_err(|error| Error::new(error.to_string()))?;
-        file::write(&cx.source.resolve(&path), &text).map_err(|error| error.at(cx.source, span))?;
+        let text = spreadsheet(&names, &hand_ins)?;
+        file::write(&cx.source.resolve(&path), text.as_bytes()).map_err(|error| error.at(cx.source, span))?;
     }
     cx.out.heading(format!("{}, with {} steps for each answer", counted(paths.len(), "hand-in"), thousands(steps)));
     report(cx, &names, &hand_ins);
