@@ -71,6 +71,15 @@ pub enum Containment {
 }
 
 impl Containment {
+    /// The witness of a "no", nothing for a "yes", and otherwise the budget that ran out.
+    pub fn settled(self) -> Limited<Option<Box<Witness>>> {
+        match self {
+            Containment::Yes(..) => Ok(None),
+            Containment::No(_, witness) => Ok(Some(witness)),
+            Containment::Unknown(_, stop) => Err(stop.unwrap_or(Stop::Steps)),
+        }
+    }
+
     /// `None` if undecided.
     pub fn holds(&self) -> Option<bool> {
         match self {

@@ -4,7 +4,7 @@ use super::{Reasoner, take_turns};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Fixpoint, Instance, Proof, RuleSet, find_answer};
 use crate::guarded::types::Types;
-use crate::logic::{Helpers, Omq, Rule, Term, Ucq};
+use crate::logic::{Cq, Helpers, Omq, Pred, Rule, Term, Ucq};
 use crate::rewrite;
 
 /// A match of the query in the chase, with the derivation of its facts.
@@ -77,6 +77,19 @@ impl Evaluator {
 
     pub fn omq(&self) -> &Omq {
         &self.omq
+    }
+
+    /// The types, if the rules are guarded.
+    pub(super) fn types(&mut self) -> Option<&mut Types> {
+        if let Method::Types(types) = &mut self.method { Some(types) } else { None }
+    }
+
+    /// Turns an evaluator by types, for an atomic query or none, to the atomic query of `pred`.
+    pub(super) fn retarget(&mut self, pred: Pred) {
+        self.omq = self.omq.with_query(Cq::atomic(pred));
+        if let Some(types) = self.types() {
+            types.retarget(&[Cq::atomic(pred)]);
+        }
     }
 
     /// What evaluates, as in "checked by ...".

@@ -2,10 +2,14 @@
 
 mod cache;
 mod contain;
+mod diff;
+mod distributes;
 mod entail;
 mod evaluate;
 mod evaluator;
+mod minimize;
 mod programs;
+mod rewritable;
 mod satisfiable;
 #[cfg(test)]
 mod tests;
@@ -15,9 +19,12 @@ use std::sync::Arc;
 
 pub use cache::Cache;
 pub use contain::{Argument, Containment, Method};
+pub use diff::{Losses, rules_only_in};
+pub use distributes::{Distribution, database_components};
 pub use entail::Entailment;
 pub use evaluate::Strategy;
 pub use evaluator::{Evaluator, Explanation};
+pub use rewritable::Rewritability;
 pub use witness::Witness;
 
 use crate::budget::{Budget, Limited};

@@ -4,6 +4,7 @@ mod bag;
 mod cover;
 mod index;
 mod parts;
+pub mod pump;
 pub mod saturation;
 pub mod table;
 pub mod types;

@@ -1,5 +1,6 @@
 //! Seeded tests that play the methods against each other.
 
+mod applications;
 mod containment;
 mod evaluation;
 

@@ -5,6 +5,7 @@ mod fill;
 mod ground;
 mod left;
 mod refine;
+mod rounds;
 mod sides;
 mod tree;
 

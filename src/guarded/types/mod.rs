@@ -174,15 +174,26 @@ pub struct Types {
 }
 
 /// A database with all that the rules entail on it.
-pub struct Root(Node);
-
-impl Root {
-    pub fn contains(&self, fact: &Atom) -> bool {
-        self.0.bag.position(fact).is_some()
-    }
-}
+struct Root(Node);
 
 impl Types {
+    /// Swaps one query for another. Neither has a constant or an existential variable, so the types stay as they are.
+    pub fn retarget(&mut self, query: &[Cq]) {
+        debug_assert!(!self.parts.has_existentials());
+        self.parts = Parts::new(query, self.parts.helpers.clone());
+    }
+
+    /// For each of `facts`, whether it is entailed.
+    pub fn entailed<'f>(
+        &mut self,
+        database: &Instance,
+        facts: impl Iterator<Item = &'f Atom>,
+        budget: &Budget,
+    ) -> Limited<Vec<bool>> {
+        let root = self.chase(database, budget)?;
+        Ok(facts.map(|fact| root.0.bag.position(fact).is_some()).collect())
+    }
+
     /// Every rule must be guarded.
     pub fn new(rules: Vec<Rule>, query: &[Cq], helpers: Helpers) -> Types {
         let constants = rules.iter().flat_map(|rule| rule.constants()).chain(query.iter().flat_map(Cq::terms));
@@ -199,7 +210,7 @@ impl Types {
         }
     }
 
-    pub fn chase(&mut self, database: &Instance, budget: &Budget) -> Limited<Root> {
+    fn chase(&mut self, database: &Instance, budget: &Budget) -> Limited<Root> {
         let mut root = Node::default();
         for fact in database.facts() {
             budget.tick()?;

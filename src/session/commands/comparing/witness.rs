@@ -58,6 +58,11 @@ impl Context<'_> {
     pub fn report_witness(&mut self, witness: &Witness, alias: Option<&str>) -> Result<()> {
         self.report_facts(&witness.database);
         self.out.field("witness", witness_json(&self.names(), witness));
+        self.name_witness(witness, alias)
+    }
+
+    /// Lets `witness` name the database, and `alias` too.
+    pub fn name_witness(&mut self, witness: &Witness, alias: Option<&str>) -> Result<()> {
         self.set_witness(witness.database.clone());
         alias.map_or(Ok(()), |name| self.bind(name, Arc::new(witness.database.clone())))
     }

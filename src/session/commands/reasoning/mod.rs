@@ -1,10 +1,11 @@
 //! Answers, rewritings and consistency.
 
 mod answers;
+mod components;
 mod constraints;
 mod rewritings;
 
-pub use answers::why_answer;
+pub use answers::{sorted_rows, why_answer};
 pub use constraints::violated;
 
 use super::Command;
@@ -43,6 +44,33 @@ pub const COMMANDS: &[Command] = &[
             step by step.",
         example: "rewrite Q as flat\nequiv Q flat",
         run: rewritings::rewrite,
+    },
+    Command {
+        name: "rewritable",
+        usage: &["rewritable OMQ [as NAME]"],
+        summary: "decide whether an OMQ has a UCQ rewriting",
+        details: "Exact for guarded rules, at any arity. A \"yes\" gives the minimal rewriting. A \"no\" gives a pump: a context, \
+            a segment and a base, where each further copy of the segment gives a larger database that needs all its facts. The \
+            first three are checked by evaluation. On other rules it can find a rewriting, but not rule one out.",
+        example: "rewritable Q\nrewritable (*, { R(x,y), A(y) -> A(x). }, q(x) :- A(x))",
+        run: rewritings::rewritable,
+    },
+    Command {
+        name: "distributes",
+        usage: &["distributes OMQ [as NAME]"],
+        summary: "decide whether an OMQ can be answered on each component of a database alone",
+        details: "Exact when the OMQ has a rewriting, and for guarded rules without constants, fact tgds and 0-ary atoms. \
+            Otherwise it looks for a counterexample. A \"no\" gives a database with an answer that no single component has.",
+        example: "distributes Q\ndistributes (S, O, both(x) :- P(x), T(y))",
+        run: components::distributes,
+    },
+    Command {
+        name: "components",
+        usage: &["components DATABASE", "components QUERY"],
+        summary: "list the maximal connected parts of a database or a query",
+        details: "Atoms are connected when they share a term. A 0-ary atom is a component by itself.",
+        example: "components D\ncomponents q",
+        run: components::components,
     },
 ];
 

@@ -1,28 +1,116 @@
-//! `rewrite`.
+//! `rewrite` and `rewritable`.
 
 use std::sync::Arc;
 
+use crate::analysis::{Rewritability, Witness};
+use crate::budget::Stop;
 use crate::error::Result;
+use crate::guarded::pump::Pump;
+use crate::logic::{Atom, Term, Ucq};
 use crate::report::{Line, Style, Verdict, counted};
-use crate::session::Context;
+use crate::session::commands::comparing::witness_json;
+use crate::session::{Context, Resolved};
 use crate::syntax::Args;
 
-pub fn rewrite<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+fn read<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<(Resolved, Option<&'a str>, Rewritability)> {
     let (omq, alias) = (args.omq()?, args.alias()?);
     args.end()?;
     let query = cx.omq(&omq)?;
-    let rewriting = crate::rewrite::rewrite(&query.omq, &cx.budget);
-    cx.out.heading(format!("Minimal rewriting of {}: {}", query.title, counted(rewriting.ucq.disjuncts().len(), "CQ")));
-    cx.report_ucq(alias.unwrap_or(&query.query_name), &rewriting.ucq, rewriting.stop.is_none());
-    match (rewriting.stop, alias) {
-        (Some(stop), _) => {
-            cx.out.text(
-                Line::styled(Style::Unsure, "incomplete").and(format!(": these are some of the disjuncts; {stop}")),
-            );
+    let result = cx.reasoner().rewritable(&query.omq, &cx.budget);
+    Ok((query, alias, result))
+}
+
+fn report_rewriting(cx: &mut Context<'_>, query: &Resolved, alias: Option<&str>, ucq: Ucq) -> Result<()> {
+    cx.report_ucq(alias.unwrap_or(&query.query_name), &ucq, true);
+    alias.map_or(Ok(()), |name| cx.define(name, Arc::new(ucq)))
+}
+
+fn report_pump(cx: &mut Context<'_>, pump: &Pump, databases: &[Witness]) {
+    let names = cx.names();
+    let piece = |facts: &[Atom], joint: &str, terms: &[Term]| {
+        let facts = if facts.is_empty() { Line::faint("no facts") } else { Line::logic(names.facts(facts)) };
+        facts.and(Line::faint(if terms.is_empty() {
+            String::new()
+        } else {
+            format!("  {joint} {}", names.tuple(terms))
+        }))
+    };
+    cx.out.entry("context", piece(&pump.context, "", &[]));
+    cx.out.entry("segment", piece(&pump.segment, "hangs from", &pump.upper));
+    cx.out.entry("base", piece(&pump.base, "hangs from", &pump.lower));
+    let row = |(at, witness): (usize, &Witness)| {
+        let facts: Vec<Atom> = witness.database.facts().collect();
+        vec![
+            (at + 1).into(),
+            facts.len().into(),
+            Line::logic(names.tuple(&witness.answer)),
+            Line::logic(names.facts(&facts)),
+        ]
+    };
+    cx.out.table(&["segments", "facts", "answer", "database"], databases.len(), databases.iter().enumerate().map(row));
+    cx.out.note("Each database was evaluated: it gives the answer, and does not once any fact is left out.");
+    cx.out.field("databases", databases.iter().map(|witness| witness_json(&names, witness)).collect::<Vec<_>>());
+    if let Some(largest) = databases.last() {
+        cx.set_witness(largest.database.clone());
+    }
+}
+
+const PUMPS: &str = "a segment can be repeated to give ever larger databases that need all their facts for an answer";
+
+fn why_undecided(query: &Resolved, stop: Stop) -> String {
+    let rules = query.omq.relevant_rules();
+    match rules.iter().find(|rule| !rule.is_guarded()) {
+        Some(rule) if !crate::classify::Classes::of(&rules).rewritable() => {
+            format!("rule {} has no guard, so we cannot tell whether a rewriting exists, and {stop}", rule.number)
+        }
+        _ => stop.to_string(),
+    }
+}
+
+pub fn rewrite<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+    let (query, alias, result) = read(cx, args)?;
+    match result {
+        Rewritability::Yes(ucq) => {
+            cx.out.heading(format!("Minimal rewriting of {}: {}", query.title, counted(ucq.disjuncts().len(), "CQ")));
+            report_rewriting(cx, &query, alias, ucq)?;
+        }
+        Rewritability::No(pump, databases) => {
+            cx.out.heading(format!("Rewriting of {}", query.title));
+            cx.out.text(Line::styled(Style::Bad, "there is none").and(format!(": {PUMPS}")));
+            report_pump(cx, &pump, &databases);
+            cx.out.note("`saturate` gives a Datalog program instead.");
+            cx.out.count(0, false);
+            cx.out.field("ucq", Vec::<String>::new());
+            cx.out.field("rewritable", false);
+            cx.out.finding.verdict = Some(Verdict::No);
+        }
+        Rewritability::Unknown(ucq, stop) => {
+            cx.out.heading(format!("Part of the rewriting of {}", query.title));
+            cx.report_ucq(&query.query_name, &ucq, false);
+            cx.out.text(Line::styled(Style::Unsure, "incomplete").and(format!(": {}", why_undecided(&query, stop))));
             cx.out.finding.verdict = Some(Verdict::Unknown);
         }
-        (None, Some(name)) => cx.define(name, Arc::new(rewriting.ucq))?,
-        (None, None) => {}
     }
+    cx.out.field("omq", query.title);
+    cx.note_left_out([&*query.omq.ontology]);
+    Ok(())
+}
+
+pub fn rewritable<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+    let (query, alias, result) = read(cx, args)?;
+    cx.out.heading(format!("Is {} UCQ rewritable?", query.title));
+    match result {
+        Rewritability::Yes(ucq) => {
+            cx.out.decide(Verdict::Yes, format!("its minimal rewriting has {}", counted(ucq.disjuncts().len(), "CQ")));
+            report_rewriting(cx, &query, alias, ucq)?;
+        }
+        Rewritability::No(pump, databases) => {
+            cx.out.decide(Verdict::No, PUMPS);
+            report_pump(cx, &pump, &databases);
+        }
+        Rewritability::Unknown(_, stop) => cx.out.decide(Verdict::Unknown, why_undecided(&query, stop)),
+    }
+    cx.out.field("omq", query.title);
+    cx.note_left_out([&*query.omq.ontology]);
     Ok(())
 }

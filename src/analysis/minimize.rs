@@ -1,0 +1,107 @@
+//! Dropping what an OMQ can do without: atoms and disjuncts of its query, or rules of its ontology.
+
+use std::sync::Arc;
+
+use super::Reasoner;
+use crate::budget::{Budget, Stop};
+use crate::logic::{Cq, Omq, Ontology, Rule, Ucq, variables};
+
+/// Steps in the first round for each removal.
+const FIRST_TURN: u64 = 20_000_000;
+
+/// What is left of some items, and what was dropped. The items left give an equivalent OMQ in any case.
+pub struct Minimized<T> {
+    pub kept: Vec<T>,
+    pub dropped: Vec<T>,
+    /// The kept items whose removal was not decided.
+    pub undecided: Vec<T>,
+    pub stop: Option<Stop>,
+}
+
+/// Tries to drop each item, from the last. `suffices` says whether some items serve without one more; an item that
+/// is needed stays needed as others go, so only the undecided ones are tried again, with longer turns.
+fn prune<T: Clone>(items: Vec<T>, budget: &Budget, suffices: impl Fn(&[T], &T) -> Option<bool>) -> Minimized<T> {
+    let mut needed: Vec<Option<bool>> = vec![None; items.len()];
+    let with = |needed: &[Option<bool>], keep: &dyn Fn(usize, Option<bool>) -> bool| -> Vec<T> {
+        items
+            .iter()
+            .zip(needed)
+            .enumerate()
+            .filter(|&(at, (_, &needed))| keep(at, needed))
+            .map(|(_, (item, _))| item.clone())
+            .collect()
+    };
+    let (mut steps, mut stop) = (FIRST_TURN, None);
+    while needed.contains(&None) && stop.is_none() {
+        for at in (0..items.len()).rev() {
+            stop = budget.spend(items.len()).err();
+            if stop.is_some() {
+                break;
+            }
+            if needed[at].is_none() {
+                let rest = with(&needed, &|other, needed| other != at && needed != Some(false));
+                needed[at] = budget
+                    .turn(steps, || Ok(suffices(&rest, &items[at])))
+                    .ok()
+                    .flatten()
+                    .flatten()
+                    .map(|suffices| !suffices);
+            }
+        }
+        steps = steps.saturating_mul(4);
+    }
+    let kept = with(&needed, &|_, needed| needed != Some(false));
+    let undecided = with(&needed, &|_, needed| needed.is_none());
+    Minimized {
+        kept,
+        dropped: with(&needed, &|_, needed| needed == Some(false)),
+        stop: stop.filter(|_| !undecided.is_empty()),
+        undecided,
+    }
+}
+
+/// The outcome of minimising a query: for each disjunct its atoms, and then the disjuncts that those leave.
+pub struct MinimizedQuery {
+    pub atoms: Vec<Minimized<crate::logic::Atom>>,
+    pub disjuncts: Minimized<Cq>,
+}
+
+impl Reasoner {
+    pub fn minimize_query(&self, omq: &Omq, budget: &Budget) -> MinimizedQuery {
+        let fewer_atoms = |cq: &Cq| {
+            prune(cq.body().to_vec(), budget, |rest, _| {
+                let held = variables(rest);
+                let safe = (0..cq.answer_vars()).all(|var| held.contains(&var));
+                if safe {
+                    self.contain(&omq.with_query(cq.with_body(rest.to_vec())), omq, budget).holds()
+                } else {
+                    Some(false)
+                }
+            })
+        };
+        let atoms: Vec<_> = omq.query.disjuncts().iter().map(fewer_atoms).collect();
+        let smaller =
+            omq.query.disjuncts().iter().zip(&atoms).map(|(cq, atoms)| cq.with_body(atoms.kept.clone())).collect();
+        let disjuncts = prune(smaller, budget, |rest, cq: &Cq| {
+            self.contain(
+                &omq.with_query(cq.clone()),
+                &omq.with_query(Ucq::new(omq.query.arity(), rest.to_vec())),
+                budget,
+            )
+            .holds()
+        });
+        MinimizedQuery { atoms, disjuncts }
+    }
+
+    /// Minimises the rules that the query depends on; the others go without a test.
+    pub fn minimize_rules(&self, omq: &Omq, budget: &Budget) -> Minimized<Rule> {
+        prune(omq.relevant_rules(), budget, |rest, _| {
+            self.contain(
+                omq,
+                &Omq { ontology: Arc::new(Ontology::new(rest.to_vec(), Vec::new())), ..omq.clone() },
+                budget,
+            )
+            .holds()
+        })
+    }
+}

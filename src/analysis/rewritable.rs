@@ -1,0 +1,177 @@
+//! UCQ rewritability. A guarded OMQ has a rewriting just when its subset-minimal databases are bounded in size.
+
+use std::rc::Rc;
+
+use super::witness::Example;
+use super::{Evaluator, Reasoner, Witness, take_turns};
+use crate::budget::{Budget, Limited, Stop};
+use crate::classify::Classes;
+use crate::engine::RuleSet;
+use crate::guarded::Parts;
+use crate::guarded::pump::{self, Pump};
+use crate::guarded::table::{self, Decision, Expansion, Left, Pruning, Sides};
+use crate::logic::{Atom, Cq, Helpers, Omq, Program, Ucq};
+use crate::rewrite::{self, Rewriting};
+
+/// How many of a pump's databases are built and checked.
+const SHOWN: usize = 3;
+/// How many times an early try goes round a cycle.
+const ROUNDS: [usize; 2] = [4, 9];
+
+pub enum Rewritability {
+    Yes(Ucq),
+    /// The pump on constants, and its first databases, each checked to have no fact to spare.
+    No(Box<Pump>, Vec<Witness>),
+    /// Some disjuncts that any rewriting would have to cover.
+    Unknown(Ucq, Stop),
+}
+
+/// The loop that adds a least counterexample to a union until the union contains the OMQ, or the counterexample pumps.
+struct Growth<'a> {
+    reasoner: &'a Reasoner,
+    omq: &'a Omq,
+    program: Program,
+    helpers: Helpers,
+    /// The saturated rules with their tentacles. Only guarded rules have pumps.
+    guarded: Option<(RuleSet, Parts)>,
+    evaluator: Evaluator,
+    union: Vec<Cq>,
+    /// How many round trips have been tried.
+    trips: usize,
+}
+
+impl<'a> Growth<'a> {
+    fn new(reasoner: &'a Reasoner, omq: &'a Omq, budget: &Budget) -> Limited<Self> {
+        let rules = omq.relevant_rules();
+        let (program, helpers, guarded) = if rules.iter().all(|rule| rule.is_guarded()) {
+            let saturated = reasoner.saturate(omq, &rules, budget)?;
+            let full = reasoner.full_rules(&rules, omq.ontology.rules(), &mut saturated.parts.clone(), budget)?.0;
+            (saturated.program, saturated.parts.helpers.clone(), Some((RuleSet::new(full), saturated.parts)))
+        } else {
+            (Program { rules, goal: (*omq.query).clone() }, reasoner.helpers([omq]), None)
+        };
+        Ok(Growth {
+            reasoner,
+            omq,
+            program,
+            helpers,
+            guarded,
+            evaluator: reasoner.evaluator(omq),
+            union: Vec::new(),
+            trips: 0,
+        })
+    }
+
+    /// Shrinks an expansion, and adds it to the union unless it pumps.
+    fn absorb(&mut self, expansion: Expansion, budget: &Budget) -> Limited<Result<Cq, Rewritability>> {
+        let mut example = Example::from(expansion);
+        example.shrink(&mut self.evaluator, budget)?;
+        if let (Some((rules, parts)), Some(expansion)) = (&self.guarded, &example.expansion)
+            && let Some(pump) = pump::find(expansion, &example.facts, rules, parts, budget)?
+            && let Some(refutation) = self.confirm(pump, budget)?
+        {
+            return Ok(Err(refutation));
+        }
+        Ok(Ok(Cq::thaw(&example.answer, example.facts)))
+    }
+
+    /// Checks that the first databases of a pump give the answer and need every fact.
+    fn confirm(&mut self, pump: Pump, budget: &Budget) -> Limited<Option<Rewritability>> {
+        let mut databases = Vec::new();
+        for facts in (1..=SHOWN).map(|copies| pump.database(copies)) {
+            let size = facts.len();
+            match self.reasoner.witness(
+                Example::new((facts, pump.answer.clone())),
+                &mut self.evaluator,
+                &mut [],
+                budget,
+            )? {
+                Some(witness) if witness.minimal && witness.database.len() == size => databases.push(witness),
+                _ => return Ok(None),
+            }
+        }
+        let facts = [&pump.context[..], &pump.segment, &pump.base].concat();
+        let named = self.reasoner.named(Example::new((facts, pump.answer.clone())), &[self.omq]);
+        let names: crate::logic::Map<_, _> = [&pump.context, &pump.segment, &pump.base]
+            .into_iter()
+            .flatten()
+            .zip(&named.facts)
+            .flat_map(|(fact, named)| fact.args.iter().copied().zip(named.args.iter().copied()))
+            .collect();
+        let rename = |facts: &[Atom]| facts.iter().map(|fact| fact.map(|term| names[&term])).collect();
+        let interface =
+            |terms: &[crate::logic::Term]| terms.iter().filter_map(|term| names.get(term).copied()).collect();
+        let (context, segment, base) = (rename(&pump.context), rename(&pump.segment), rename(&pump.base));
+        let pump = Pump {
+            answer: named.answer,
+            context,
+            segment,
+            base,
+            upper: interface(&pump.upper),
+            lower: interface(&pump.lower),
+        };
+        Ok(Some(Rewritability::No(Box::new(pump), databases)))
+    }
+
+    /// Goes on from where the last turn stopped.
+    fn run(&mut self, budget: &Budget) -> Limited<Rewritability> {
+        let left = || Left::new(&self.program, self.omq.schema.clone(), &mut self.helpers.clone(), budget);
+        let cycles = left()?;
+        let hops = if self.guarded.is_some() { cycles.growing_hops() } else { Vec::new() };
+        loop {
+            budget.phase("looking for a pump");
+            // A few round trips go with each counterexample, so that a "no" need not wait for every small disjunct.
+            for trip in self.trips..(self.trips + 8).min(hops.len() * ROUNDS.len()) {
+                if let Some(expansion) =
+                    cycles.round_trip(hops[trip % hops.len()], ROUNDS[trip / hops.len()], budget)?
+                    && let Err(refutation) = self.absorb(expansion, budget)?
+                {
+                    return Ok(refutation);
+                }
+                self.trips += 1;
+            }
+            let mut helpers = self.helpers.clone();
+            let left = Left::new(&self.program, self.omq.schema.clone(), &mut helpers, budget)?;
+            let sides = Sides::new(left, Vec::new(), Parts::new(&self.union, helpers), budget)?;
+            let Decision::Counterexample(expansion) = table::decide(sides, &[Pruning::DOWNWARD], budget)? else {
+                return Ok(Rewritability::Yes(rewrite::with_answer_names(&self.omq.query, self.union.clone())));
+            };
+            match self.absorb(Rc::unwrap_or_clone(expansion), budget)? {
+                Ok(disjunct) => self.union = rewrite::minimal([&self.union[..], &[disjunct]].concat(), budget)?,
+                Err(refutation) => return Ok(refutation),
+            }
+        }
+    }
+}
+
+impl Reasoner {
+    /// Exact for guarded rules, and for the classes that always have a rewriting. Elsewhere it can only say yes.
+    pub fn rewritable(&self, omq: &Omq, budget: &Budget) -> Rewritability {
+        let rules = omq.relevant_rules();
+        let has_program = || rules.iter().all(|rule| rule.is_guarded()) || rules.iter().all(|rule| rule.is_full());
+        let plainly: &[bool] =
+            if rules.iter().all(|rule| rule.is_linear()) || !has_program() || Classes::of(&rules).rewritable() {
+                &[true]
+            } else {
+                &[true, false]
+            };
+        let (mut growth, mut partial) = (None, Ucq::new(omq.query.arity(), Vec::new()));
+        let result = take_turns(plainly, 100_000, budget, |plainly, _| {
+            if !plainly {
+                let growth = match &mut growth {
+                    Some(growth) => growth,
+                    None => growth.insert(Growth::new(self, omq, budget)?),
+                };
+                return growth.run(budget).map(Some);
+            }
+            let Rewriting { ucq, stop } = rewrite::rewrite(omq, budget);
+            let Some(stop) = stop else { return Ok(Some(Rewritability::Yes(ucq))) };
+            partial = ucq;
+            Err(stop)
+        });
+        match result {
+            Ok(Some((_, rewritability))) => rewritability,
+            stopped => Rewritability::Unknown(partial, stopped.err().unwrap_or(Stop::Steps)),
+        }
+    }
+}
