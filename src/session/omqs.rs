@@ -7,8 +7,8 @@ use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
 use crate::logic::{Omq, Ontology, Pred, Schema, Ucq};
 use crate::report::{Line, listed};
-use crate::syntax::Args;
 use crate::syntax::ast::{DatabaseExpr, OmqExpr, OmqKind, QueryExpr};
+use crate::syntax::{Args, quoted};
 
 /// One place of a named OMQ.
 enum Part<T> {
@@ -59,6 +59,16 @@ impl OmqDefinition {
         }
     }
 
+    /// Shows the schema and the ontology, where they are written out, as the expressions that once made them.
+    pub fn retitle(&mut self, schema: String, ontology: String) {
+        if let Some(Part::Fixed(_, label)) = &mut self.schema {
+            *label = schema;
+        }
+        if let Part::Fixed(_, label) = &mut self.ontology {
+            *label = ontology;
+        }
+    }
+
     /// The names that it follows.
     pub fn follows(&self) -> impl Iterator<Item = &str> {
         let schema = self.schema.iter().filter(|part| part.fixed().is_none()).map(Part::label);
@@ -101,7 +111,14 @@ impl Value for OmqDefinition {
         let schema =
             self.schema.as_ref().map_or("*".to_owned(), |part| part.saved(|schema, _| saver.names.schema(schema)));
         let ontology = self.ontology.saved(|ontology, _| saver.ontology_literal(ontology));
-        format!("omq {name} = ({schema}, {ontology}, {})", self.query.saved(|query, name| saver.names.ucq(name, query)))
+        let query = self.query.saved(|query, name| saver.names.ucq(name, query));
+        let labels = [self.schema.as_ref().map_or("*", Part::label), self.ontology.label()];
+        let titles = if labels == [&schema, &ontology] {
+            String::new()
+        } else {
+            format!(" shown {}", labels.map(quoted).join(" "))
+        };
+        format!("omq {name} = ({schema}, {ontology}, {query}){titles}")
     }
 }
 

@@ -1,5 +1,7 @@
 //! The statements that name schemas, ontologies, queries, databases and OMQs.
 
+use std::sync::Arc;
+
 use super::Command;
 use crate::error::Result;
 use crate::session::Context;
@@ -102,7 +104,13 @@ fn omq<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     if !cx.frame.saved {
         cx.omq(&expr)?;
     }
-    let definition = cx.omq_definition(&expr)?;
+    let mut definition = cx.omq_definition(&expr)?;
+    if cx.frame.saved
+        && let Some(fresh) = Arc::get_mut(&mut definition)
+        && args.keyword("shown")
+    {
+        fresh.retitle(args.string("a string")?.1.into(), args.string("a string")?.1.into());
+    }
     if definition.follows().any(|part| part == name) {
         return Err(cx.error(name, format!("`{name}` is a part of this OMQ, so the OMQ needs another name")));
     }

@@ -181,7 +181,8 @@ fn mark<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     if exercises.is_empty() {
         return Err(Error::new("there is no exercise to mark").hint("`load` the sheet that sets them first"));
     }
-    // The sheet's own attempts, its model answers perhaps, are nobody's.
+    // The sheet's own witness and attempts, its model answers perhaps, are nobody's.
+    Arc::make_mut(&mut sheet.state).witness = None;
     for (name, exercise) in &exercises {
         let blank = Exercise { attempt: None, ..(**exercise).clone() };
         Arc::make_mut(&mut sheet.state).insert((*name).into(), Arc::new(blank), None);
