@@ -8,17 +8,15 @@ mod normal;
 #[cfg(test)]
 mod tests;
 
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
 pub use moves::{Kind, Obstacle, Resolution, factorizable, obstacle};
 pub use normal::NormalRule;
-use rustc_hash::FxBuildHasher;
-use smallvec::SmallVec;
 
 use crate::budget::{Budget, Limited};
-use crate::engine::{core, subsumes};
-use crate::logic::{Cq, Map, Omq, Pred, Symbols, Term, Ucq};
+use crate::engine::core;
+use crate::logic::{Cq, Map, Omq, Pred, Symbols, Ucq};
+use crate::structure::Shapes;
 
 /// A CQ of the paper's set `Q_REW`. The query's own disjuncts count as rewritings.
 #[derive(Clone)]
@@ -52,8 +50,9 @@ pub struct Trace {
     omq: Omq,
     rules: Arc<Rules>,
     cqs: Vec<Labelled>,
-    /// The CQs by their fingerprint.
-    buckets: Map<u64, SmallVec<[usize; 1]>>,
+    shapes: Shapes,
+    /// For each shape, the last CQ that has it.
+    latest: Vec<usize>,
     steps: Vec<Step>,
     /// The CQs before this one are explored.
     explored: usize,
@@ -65,7 +64,7 @@ impl Trace {
         let mut by_head = Map::<Pred, Vec<usize>>::default();
         all.iter().enumerate().for_each(|(at, rule)| by_head.entry(rule.head().pred).or_default().push(at));
         let (query, rules) = (omq.query.clone(), Arc::new(Rules { all, by_head }));
-        let mut trace = Trace { omq, rules, cqs: Vec::new(), buckets: Map::default(), steps: Vec::new(), explored: 0 };
+        let mut trace = Trace { omq, rules, cqs: Vec::new(), shapes: Shapes::default(), latest: Vec::new(), steps: Vec::new(), explored: 0 };
         for cq in query.disjuncts() {
             trace.add(cq.clone(), Kind::Rewriting, budget)?;
         }
@@ -166,43 +165,16 @@ impl Trace {
     /// The position of the core of `cq`, which is added unless it is there. A factorization does not stand in
     /// for a rewriting, since only rewritings reach the result.
     fn add(&mut self, cq: Cq, kind: Kind, budget: &Budget) -> Limited<usize> {
-        budget.spend(1 + cq.body().len())?;
         let cq = core(cq, budget)?;
-        let bucket = self.buckets.entry(fingerprint(&cq)).or_default();
-        for &at in bucket.iter() {
-            let known = &self.cqs[at];
-            // Cores are equivalent only if they are the same up to renaming.
-            if (kind == Kind::Factorization || known.kind == kind)
-                && subsumes(&known.cq, &cq, budget)?
-                && subsumes(&cq, &known.cq, budget)?
-            {
-                return Ok(at);
-            }
+        let (shape, new) = self.shapes.insert(cq.clone(), |_| false, budget)?;
+        if new {
+            self.latest.push(self.cqs.len());
+        } else if kind == Kind::Rewriting && self.cqs[self.latest[shape]].kind != kind {
+            self.latest[shape] = self.cqs.len();
+        } else {
+            return Ok(self.latest[shape]);
         }
-        bucket.push(self.cqs.len());
         self.cqs.push(Labelled { cq, kind });
         Ok(self.cqs.len() - 1)
     }
-}
-
-/// A hash that ignores the order of the atoms and the names of the existential variables.
-fn fingerprint(cq: &Cq) -> u64 {
-    let mix = |hash: u64| (hash ^ hash >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31);
-    let (mut colours, mut sum) = (vec![0u64; cq.var_count()], FxBuildHasher.hash_one(cq.head()));
-    for _ in 0..3 {
-        let mut refined = vec![0u64; cq.var_count()];
-        for atom in cq.body() {
-            let colour = |&term: &Term| match cq.is_existential(term) {
-                true => colours[term.index()],
-                false => FxBuildHasher.hash_one(term),
-            };
-            let hash = atom.args.iter().fold(mix(atom.pred.index() as u64 + 1), |hash, term| mix(hash ^ colour(term)));
-            sum = sum.wrapping_add(hash);
-            for (place, var) in atom.args.iter().enumerate().filter_map(|(place, term)| Some((place, term.as_var()?))) {
-                refined[var] = refined[var].wrapping_add(mix(hash.wrapping_add(place as u64)));
-            }
-        }
-        colours = refined;
-    }
-    sum
 }

@@ -1,0 +1,94 @@
+//! Guarded unravelling.
+
+use super::decomposition::{bag_of, holds_all};
+use super::{Bag, Decomposition, FactIndex, Forest};
+use crate::budget::{Budget, Limited};
+use crate::engine::Instance;
+use crate::logic::{Map, OrderedMap, Set, Term};
+
+/// A C-tree that maps into the instance that it was made from.
+pub struct Unravelling {
+    pub instance: Instance,
+    pub decomposition: Decomposition,
+    /// The original of each copy. The terms of the root are their own.
+    pub originals: OrderedMap<Term, Term>,
+    /// Whether more depth would add nothing.
+    pub complete: bool,
+}
+
+/// The sets of terms of the facts, but for those within another.
+fn maximal_guarded_sets(instance: &Instance, budget: &Budget) -> Limited<(Vec<Bag>, Map<Term, Vec<usize>>)> {
+    let mut candidates: Vec<Bag> = instance.facts().map(|fact| bag_of(fact.args)).collect();
+    candidates.sort_by_key(|bag| std::cmp::Reverse(bag.len()));
+    let (mut sets, mut users) = (Vec::<Bag>::new(), Map::<Term, Vec<usize>>::default());
+    for bag in candidates.into_iter().filter(|bag| !bag.is_empty()) {
+        let rivals = bag.iter().map(|term| users.get(term).map_or(&[][..], Vec::as_slice)).min_by_key(|sets| sets.len());
+        budget.spend(1 + rivals.map_or(0, <[_]>::len))?;
+        if !rivals.into_iter().flatten().any(|&at| holds_all(&sets[at], &bag)) {
+            bag.iter().for_each(|&term| users.entry(term).or_default().push(sets.len()));
+            sets.push(bag);
+        }
+    }
+    Ok((sets, users))
+}
+
+/// Unravels around `core` to `depth`, with `copy` naming each new copy of a term. If there would be more than
+/// `limit` bags, it gives the first depth at which there are, and how many at least.
+///
+/// A child is a maximal guarded set that meets the terms new in its parent, and shares all that it can with it.
+/// The paper's unravelling has more branches, each of which folds onto one of these.
+pub fn unravel(
+    instance: &Instance,
+    core: &[Term],
+    depth: usize,
+    limit: usize,
+    mut copy: impl FnMut(Term) -> Term,
+    budget: &Budget,
+) -> Limited<Result<Unravelling, (usize, usize)>> {
+    let (sets, users) = maximal_guarded_sets(instance, budget)?;
+    let root = bag_of(core.iter().copied());
+    let in_root: Set<Term> = root.iter().copied().collect();
+    // Each node after the root: its parent and its set.
+    let mut nodes: Vec<(usize, usize)> = Vec::new();
+    let mut level: Vec<_> = (0..sets.len()).filter(|&at| !sets[at].iter().all(|t| in_root.contains(t))).map(|at| (0, at)).collect();
+    for reached in 1..=depth {
+        if level.is_empty() {
+            break;
+        }
+        let first = nodes.len();
+        nodes.append(&mut level);
+        if nodes.len() >= limit {
+            return Ok(Err((reached, nodes.len() + 1)));
+        }
+        for (at, &(parent, set)) in nodes.iter().enumerate().skip(first) {
+            let is_new = |term: &&Term| if parent == 0 { !in_root.contains(term) } else { !sets[nodes[parent - 1].1].contains(term) };
+            let mut next: Vec<usize> = sets[set].iter().filter(is_new).flat_map(|term| &users[term]).copied().collect();
+            budget.spend(1 + next.len())?;
+            next.sort_unstable();
+            next.dedup();
+            level.extend(next.into_iter().filter(|&next| next != set).map(|next| (at + 1, next)));
+            if level.len() > limit {
+                break;
+            }
+        }
+    }
+    let index = FactIndex::new(instance);
+    let mut made: Instance = index.induced(&root, true).into_iter().cloned().collect();
+    let (mut bags, mut originals) = (vec![root], OrderedMap::default());
+    for &(parent, set) in &nodes {
+        budget.spend(sets[set].len())?;
+        let kept = |term: Term| match parent {
+            0 => in_root.contains(&term).then_some(term),
+            _ => sets[nodes[parent - 1].1].iter().position(|&other| other == term).map(|at| bags[parent][at]),
+        };
+        let bag: Bag = sets[set].iter().map(|&term| kept(term).unwrap_or_else(|| copy(term))).collect();
+        let images: Map<Term, Term> = sets[set].iter().copied().zip(bag.iter().copied()).collect();
+        originals.extend(bag.iter().copied().zip(sets[set].iter().copied()).filter(|(copy, original)| copy != original));
+        for fact in index.induced(&sets[set], false) {
+            made.insert(&fact.map(|term| images[&term]));
+        }
+        bags.push(bag);
+    }
+    let tree = Forest::new([None].into_iter().chain(nodes.iter().map(|&(parent, _)| Some(parent))).collect());
+    Ok(Ok(Unravelling { instance: made, decomposition: Decomposition { tree, bags }, originals, complete: level.is_empty() }))
+}
