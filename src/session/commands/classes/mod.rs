@@ -3,6 +3,8 @@
 mod classify;
 mod complexity;
 
+pub(super) use classify::members;
+
 use super::Command;
 
 pub const COMMANDS: &[Command] = &[

@@ -1,5 +1,0 @@
-//! Commands.
-
-use super::Command;
-
-pub const COMMANDS: &[Command] = &[];
