@@ -3,6 +3,7 @@
 //! States and transitions are made on demand: written out, the alphabet alone fits in no memory.
 
 mod consistency;
+mod emptiness;
 mod formula;
 mod game;
 mod implication;
@@ -15,6 +16,7 @@ mod tests;
 use std::sync::Arc;
 
 pub use consistency::Check;
+pub use emptiness::Emptiness;
 pub use formula::{Direction, Formula};
 pub use machine::{Machine, State};
 pub use run::{Acceptance, RunStep};
@@ -85,22 +87,6 @@ impl Automaton {
             Automaton::Complement(inner) => inner.log_states(),
             Automaton::Intersection(parts) => log_sum(parts.iter().map(|part| part.log_states()).chain([0.0])),
         }
-    }
-
-    /// The two OMQs, if this is `C ∩ A(left) ∩ ¬A(right)` in any order and grouping. Without the last, `right` is `None`.
-    pub fn as_product(&self) -> Option<(&Omq, Option<&Omq>)> {
-        let (mut todo, mut consistent, mut left, mut right) = (vec![(self, false)], false, None, None);
-        while let Some((part, negated)) = todo.pop() {
-            match (part, negated) {
-                (Automaton::Complement(inner), _) => todo.push((inner, !negated)),
-                (Automaton::Intersection(parts), false) => todo.extend(parts.iter().map(|part| (&**part, false))),
-                (Automaton::Consistency(_), false) => consistent = true,
-                (Automaton::Query(omq, _), false) if left.is_none() => left = Some(omq),
-                (Automaton::Query(omq, _), true) if right.is_none() => right = Some(omq),
-                _ => return None,
-            }
-        }
-        left.filter(|_| consistent).map(|left| (left, right))
     }
 }
 

@@ -5,7 +5,8 @@
 //! a guarded set already.
 
 use std::rc::Rc;
-use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
 
 use super::Formula;
 use super::implication::{each_tuple, minimal_sets};
@@ -67,10 +68,10 @@ impl<'a> QueryAutomaton<'a> {
         Ok(pieces)
     }
 
-    /// The states for `cq` with some of its variables bound.
-    fn bound(&mut self, cq: &Cq, binding: &[Term], budget: &Budget) -> Limited<Vec<Piece>> {
+    /// The states for some atoms of `cq`, with some of its variables bound.
+    fn bound(&mut self, atoms: &[Atom], cq: &Cq, binding: &[Term], budget: &Budget) -> Limited<Vec<Piece>> {
         let value = |term: Term| Some(term.under(binding)).filter(|&value| value != Term::UNBOUND).unwrap_or(term);
-        self.split(&cq.body().iter().map(|atom| atom.map(value)).collect::<Vec<_>>(), cq, budget)
+        self.split(&atoms.iter().map(|atom| atom.map(value)).collect::<Vec<_>>(), cq, budget)
     }
 
     /// The initial state picks a squid, and distinct names for the variables of its head.
@@ -91,7 +92,7 @@ impl<'a> QueryAutomaton<'a> {
                         let place = squid.on_head.iter().position(|var| var == image);
                         place.map_or(*image, |place| label.names[chosen[place]].term())
                     };
-                    options.insert(self.bound(cq, &squid.image.iter().map(named).collect::<Vec<_>>(), budget)?);
+                    options.insert(self.bound(cq.body(), cq, &squid.image.iter().map(named).collect::<Vec<_>>(), budget)?);
                 }
                 Ok(())
             })?;
@@ -114,8 +115,7 @@ impl<'a> QueryAutomaton<'a> {
             for fact in label.facts.iter().filter(|fact| fact.pred == guard.pred) {
                 let mut binding = unbound.clone();
                 if guard.bind(&fact.args, &mut binding) {
-                    let value = |term: Term| Some(term.under(&binding)).filter(|&v| v != Term::UNBOUND).unwrap_or(term);
-                    matched.insert(self.split(&rest.iter().map(|atom| atom.map(value)).collect::<Vec<_>>(), &cq, budget)?);
+                    matched.insert(self.bound(&rest, &cq, &binding, budget)?);
                 }
             }
         }
@@ -124,7 +124,7 @@ impl<'a> QueryAutomaton<'a> {
         for (var, name) in (0..cq.var_count()).flat_map(|var| label.names.iter().map(move |name| (var, name))) {
             let mut binding = unbound.clone();
             binding[var] = name.term();
-            implying.insert(self.bound(&cq, &binding, budget)?);
+            implying.insert(self.bound(cq.body(), &cq, &binding, budget)?);
         }
         self.implying_atoms(&cq, &names, label, &mut implying, budget)?;
         implying.retain(|option| !matched.contains(option));
@@ -161,9 +161,6 @@ impl<'a> QueryAutomaton<'a> {
         let derived: Schema = rules.iter().flat_map(|rule| rule.head()).map(|atom| atom.pred).collect();
         let used = pattern.body().iter().chain(rules.iter().flat_map(|rule| rule.body())).map(|atom| atom.pred);
         let preds: Schema = used.filter(|pred| derived.contains(pred) || self.omq.schema.contains(pred)).collect();
-        // The evaluator speaks of constants, so the names stand in as such.
-        let constants: Vec<Term> = self.reasoner.symbols().fresh_constants([]).take(width).collect();
-        let grounded = |term: Term| if term.is_null() { constants[term.index()] } else { term };
         let mut atoms = Vec::new();
         for &pred in &preds {
             each_tuple(pred.arity(), width, budget, |args| {
@@ -174,12 +171,9 @@ impl<'a> QueryAutomaton<'a> {
         let names: OrderedSet<Term> = pattern.terms().filter(|term| term.is_null()).collect();
         let open = |term: Term| if term.is_null() { Term::var(pattern.var_count() + term.index()) } else { term };
         let query = Cq::new(names.iter().copied().map(open), pattern.body().iter().map(|atom| atom.map(open)).collect());
-        let answer: Vec<Term> = names.iter().copied().map(grounded).collect();
-        let ontology = Arc::new(Ontology::new(rules, Vec::new()));
-        let omq = Omq { schema: Arc::new(preds), ontology, query: Arc::new(query.into()) };
-        let holds = |set: &fixedbitset::FixedBitSet| {
-            self.reasoner.holds(&omq, &set.ones().map(|at| atoms[at].map(grounded)).collect(), &answer, budget)
-        };
+        let answer: Vec<Term> = names.into_iter().collect();
+        let mut evaluator = self.reasoner.evaluator(&Omq::new(preds, Ontology::new(rules, Vec::new()), query));
+        let holds = |set: &FixedBitSet| evaluator.holds(&set.ones().map(|at| atoms[at].clone()).collect(), &answer, budget);
         let sets = minimal_sets(atoms.len(), holds, budget)?;
         Ok(sets.iter().map(|set| set.ones().map(|at| atoms[at].clone()).collect()).collect())
     }

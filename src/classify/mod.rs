@@ -8,6 +8,8 @@ mod marking;
 mod positions;
 mod predicates;
 mod termination;
+#[cfg(test)]
+mod tests;
 
 pub use complexity::{Bound, Class, containment_complexity, witness_bound};
 pub use dependencies::dependency_cycle;

@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::analysis::Containment;
 use crate::classify::{Classes, witness_bound};
 use crate::constructions::{self, Family, Tiling};
 use crate::error::{Error, Result};
@@ -134,10 +135,15 @@ pub fn witnesses<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (mut rows, mut records, mut stopped) = (Vec::new(), Vec::new(), None);
     for n in family.first()..=last {
         let [left, right] = family.pair(n, cx.symbols())?;
-        let size = match witness_size(cx, &left, &right) {
-            Ok(size) => size.ok_or_else(|| Error::new(format!("containment found no witness for n = {n}")))?,
-            Err(stop) => {
+        let size = match cx.reasoner().contain(&left, &right, &cx.budget) {
+            Containment::No(_, witness) if witness.minimal => witness.database.len(),
+            Containment::Yes(..) => return Err(Error::new(format!("containment found no witness for n = {n}"))),
+            Containment::Unknown(_, Some(stop)) => {
                 stopped = Some(format!("n = {n} is undecided: {stop}"));
+                break;
+            }
+            _ => {
+                stopped = Some(format!("n = {n} gave no minimal witness within the budget"));
                 break;
             }
         };

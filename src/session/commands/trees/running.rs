@@ -156,6 +156,7 @@ pub fn empty<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (verdict, reason) = match &emptiness {
         Emptiness::Empty => (Verdict::Yes, "no database separates the OMQs, so it accepts no tree".to_owned()),
         Emptiness::Accepts(_) => (Verdict::No, "it accepts this encoding of a counterexample".to_owned()),
+        Emptiness::Unsettled => (Verdict::Unknown, "containment gave neither a proof nor a tree that it accepts".to_owned()),
         Emptiness::CoreTooLarge { core, implied: true } => {
             (Verdict::No, format!("containment fails, and l is large enough for some counterexample; the one found has a core of {core}"))
         }

@@ -1,0 +1,72 @@
+//! Emptiness of the product automaton, which is containment.
+
+use super::{Acceptance, Automaton, Machine};
+use crate::analysis::{Containment, Reasoner, Witness};
+use crate::budget::{Budget, Limited};
+use crate::engine::Instance;
+use crate::logic::{Omq, Ucq};
+use crate::structure::{Decomposition, LabelledTree, c_tree, cyclic_part};
+
+pub enum Emptiness {
+    Empty,
+    /// A tree that the automaton was run on, and accepted.
+    Accepts(LabelledTree),
+    /// Containment fails, but the counterexample needs `core` names. It is `implied` that another fits
+    /// if the automaton has as many as the paper asks for.
+    CoreTooLarge { core: usize, implied: bool },
+    /// Containment gave no verdict, or a counterexample that the automaton rejects.
+    Unsettled,
+}
+
+/// The counterexample as a C-tree: unshrunk and around the root of its proof, if it has one and that fits.
+fn as_c_tree(witness: Witness, limit: usize, budget: &Budget) -> Limited<Option<(Instance, Decomposition)>> {
+    let mut database = witness.database;
+    if let Some(expansion) = witness.expansion {
+        database = expansion.database();
+        let domain = database.domain();
+        let root: Vec<_> = expansion.bags[0].terms.iter().copied().filter(|term| domain.contains(term)).collect();
+        if root.len() <= limit && let Ok(tree) = c_tree(&database, &root, budget)? {
+            return Ok(Some((database, tree)));
+        }
+    }
+    Ok(c_tree(&database, &cyclic_part(&database, budget)?, budget)?.ok().map(|tree| (database, tree)))
+}
+
+impl Automaton {
+    /// The two OMQs, if this is `C ∩ A(left) ∩ ¬A(right)` in any order and grouping. Without the last, `right` is `None`.
+    fn as_product(&self) -> Option<(&Omq, Option<&Omq>)> {
+        let (mut todo, mut consistent, mut left, mut right) = (vec![(self, false)], false, None, None);
+        while let Some((part, negated)) = todo.pop() {
+            match (part, negated) {
+                (Automaton::Complement(inner), _) => todo.push((inner, !negated)),
+                (Automaton::Intersection(parts), false) => todo.extend(parts.iter().map(|part| (&**part, false))),
+                (Automaton::Consistency(_), false) => consistent = true,
+                (Automaton::Query(omq, _), false) if left.is_none() => left = Some(omq),
+                (Automaton::Query(omq, _), true) if right.is_none() => right = Some(omq),
+                _ => return None,
+            }
+        }
+        left.filter(|_| consistent).map(|left| (left, right))
+    }
+
+    /// Whether the automaton accepts no tree; `None` if it is not such a product.
+    pub fn emptiness(&self, reasoner: &Reasoner, budget: &Budget) -> Limited<Option<Emptiness>> {
+        let Some((left, right)) = self.as_product() else { return Ok(None) };
+        let right = right.cloned().unwrap_or_else(|| left.with_query(Ucq::new(0, Vec::new())));
+        let witness = match reasoner.contain(left, &right, budget) {
+            Containment::Yes(..) => return Ok(Some(Emptiness::Empty)),
+            Containment::No(_, witness) => *witness,
+            Containment::Unknown(_, stop) => return stop.map_or(Ok(Some(Emptiness::Unsettled)), Err),
+        };
+        let alphabet = self.alphabet();
+        let Some((database, decomposition)) = as_c_tree(witness, alphabet.core, budget)? else { return Ok(Some(Emptiness::Unsettled)) };
+        let core = decomposition.bags[0].len();
+        if core > alphabet.core {
+            return Ok(Some(Emptiness::CoreTooLarge { core, implied: alphabet.core >= Automaton::core_bound(left) }));
+        }
+        let (tree, _) = LabelledTree::encode(&database, &decomposition, alphabet);
+        budget.phase("solving the acceptance game");
+        let accepted = Acceptance::new(&mut Machine::new(self, reasoner), &tree, budget)?.accepted();
+        Ok(Some(if accepted { Emptiness::Accepts(tree) } else { Emptiness::Unsettled }))
+    }
+}

@@ -1,0 +1,110 @@
+//! `squid`: the list, one in detail, and the one that a match uses.
+
+mod matched;
+mod print;
+
+use print::{COVER, Printer, has_cover, numbers, report_squid, tentacle_numbers};
+use serde_json::json;
+
+use crate::error::Result;
+use crate::logic::Cq;
+use crate::report::{Line, counted, thousands};
+use crate::session::{Context, Resolved};
+use crate::structure::{Squid, Squids, bag_size};
+use crate::syntax::Args;
+
+/// The steps that go to counting beyond the page, unless the user asks for the count.
+const COUNTING: u64 = 10_000_000;
+
+pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+    let expr = args.omq()?;
+    let is_option = |word| ["arity", "page", "count"].contains(&word) && cx.state().get(word).is_none();
+    if args.rest().starts_with('{') || args.peek_name().is_some_and(|word| !is_option(word)) {
+        let (resolved, database) = cx.omq_on(&expr, &args.database()?)?;
+        let answer = super::answer_for(cx, args, &resolved.omq)?;
+        args.end()?;
+        return matched::run(cx, &resolved, &database, answer);
+    }
+    let resolved = cx.omq(&expr)?;
+    let arity = if args.keyword("arity") { args.count("an arity")? } else { bag_size(&resolved.omq) };
+    let (span, number) = (args.rest(), args.optional_count());
+    let page = if number.is_none() && args.keyword("page") { args.count("the number of a page")? } else { 1 };
+    let count_all = number.is_none() && args.keyword("count");
+    args.end()?;
+    if number == Some(0) || page == 0 {
+        return Err(cx.error(span, "squids and pages are counted from 1"));
+    }
+    let wanted = match number {
+        Some(number) => number - 1..number,
+        None => (page - 1).saturating_mul(cx.out.rows)..page.saturating_mul(cx.out.rows),
+    };
+
+    cx.budget.phase("listing squids");
+    let mut lists = resolved.omq.query.disjuncts().iter().map(|cq| (cq, Squids::new(cq, arity))).peekable();
+    let (mut kept, mut count) = (Vec::new(), 0);
+    let mut count_to = |end: usize| {
+        while count < end && let Some((cq, squids)) = lists.peek_mut() {
+            let Some(squid) = squids.next(&cx.budget)? else {
+                lists.next();
+                continue;
+            };
+            kept.extend(wanted.contains(&count).then_some((*cq, squid)));
+            count += 1;
+        }
+        Ok(())
+    };
+    let run = count_to(wanted.end).and_then(|()| match number {
+        Some(_) => Ok(None),
+        None => cx.budget.turn(if count_all { u64::MAX } else { COUNTING }, || count_to(usize::MAX)),
+    });
+    if kept.is_empty() && (wanted.start > 0 || number.is_some()) {
+        run?;
+        return Err(cx.error(span, format!("the list ends before that: there are {}", counted(count, "squid"))));
+    }
+    let names = cx.names();
+    if let (Some(number), [(cq, squid)]) = (number, &kept[..]) {
+        cx.out.heading(format!("Squid {} of {}", thousands(number), names.cq(&resolved.query_name, cq)));
+        let printer = Printer::new(&names, cq);
+        report_squid(cx, &printer, squid);
+        for (number, tentacle) in (1..).zip(&squid.tentacles) {
+            cx.out.text(format!("The join tree of tentacle {number}:"));
+            cx.out.tree(tentacle.tree.preorder().map(|(depth, node)| (depth, Line::logic(printer.guard(&tentacle.nodes[node])))));
+        }
+    } else {
+        report_list(cx, &resolved, &kept, wanted.start);
+        let total = counted(count, "squid decomposition");
+        cx.out.text(Line::prose(&match run {
+            Ok(Some(())) => format!("{total}, up to isomorphism, with bags of at most {}", counted(arity, "term")),
+            Ok(None) => format!("at least {total}; `count` at the end of the command counts on"),
+            Err(stop) => format!("at least {total}: {stop}"),
+        }));
+        let more = if count > wanted.end { format!(", and `page {}` the next ones", page + 1) } else { String::new() };
+        cx.out.note(format!("A number after the query shows that squid{more}."));
+        cx.out.count(count, run == Ok(Some(())));
+    }
+    if kept.iter().any(|(_, squid)| has_cover(squid)) {
+        cx.out.note(COVER);
+    }
+    Ok(())
+}
+
+fn report_list(cx: &mut Context<'_>, resolved: &Resolved, squids: &[(&Cq, Squid)], skipped: usize) {
+    let (names, mut number) = (cx.names(), skipped);
+    for group in squids.chunk_by(|a, b| std::ptr::eq(a.0, b.0)) {
+        let printer = Printer::new(&names, group[0].0);
+        cx.out.text(Line::logic(names.cq(&resolved.query_name, group[0].0)));
+        let rows = group.iter().map(|(_, squid)| {
+            number += 1;
+            let tentacles: Vec<String> = squid.tentacles.iter().map(|tentacle| printer.join_tree(tentacle)).collect();
+            let cells = [printer.identification(squid), printer.variables(&squid.on_head), printer.head(squid), tentacles.join("; ")];
+            [number.into()].into_iter().chain(cells.map(Line::logic)).collect()
+        });
+        cx.out.table(&["#", "identifies", "V", "head", "tentacles"], group.len(), rows);
+    }
+    let record = |(cq, squid): &(&Cq, Squid)| {
+        let printer = Printer::new(&names, cq);
+        let on_head: Vec<&String> = squid.on_head.iter().map(|var| &printer.vars[var.index()]).collect();
+        json!({"identifies": printer.identification(squid), "V": on_head, "head": numbers(&squid.head), "tentacles": tentacle_numbers(squid)})
+    };
+    cx.out.field("squids", squids.iter().map(record).collect::<Vec<_>>());
+}
