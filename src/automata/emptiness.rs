@@ -13,7 +13,10 @@ pub enum Emptiness {
     Accepts(LabelledTree),
     /// Containment fails, but the counterexample needs `core` names. It is `implied` that another fits
     /// if the automaton has as many as the paper asks for.
-    CoreTooLarge { core: usize, implied: bool },
+    CoreTooLarge {
+        core: usize,
+        implied: bool,
+    },
     /// Containment gave no verdict, or a counterexample that the automaton rejects.
     Unsettled,
 }
@@ -25,7 +28,9 @@ fn as_c_tree(witness: Witness, limit: usize, budget: &Budget) -> Limited<Option<
         database = expansion.database();
         let domain = database.domain();
         let root: Vec<_> = expansion.bags[0].terms.iter().copied().filter(|term| domain.contains(term)).collect();
-        if root.len() <= limit && let Ok(tree) = c_tree(&database, &root, budget)? {
+        if root.len() <= limit
+            && let Ok(tree) = c_tree(&database, &root, budget)?
+        {
             return Ok(Some((database, tree)));
         }
     }
@@ -53,13 +58,16 @@ impl Automaton {
     pub fn emptiness(&self, reasoner: &Reasoner, budget: &Budget) -> Limited<Option<Emptiness>> {
         let Some((left, right)) = self.as_product() else { return Ok(None) };
         let right = right.cloned().unwrap_or_else(|| left.with_query(Ucq::new(0, Vec::new())));
-        let witness = match reasoner.contain(left, &right, budget) {
+        let by_table = reasoner.contain_by_table(left, &right, false, budget);
+        let witness = match by_table.unwrap_or_else(|| reasoner.contain(left, &right, budget)) {
             Containment::Yes(..) => return Ok(Some(Emptiness::Empty)),
             Containment::No(_, witness) => *witness,
             Containment::Unknown(_, stop) => return stop.map_or(Ok(Some(Emptiness::Unsettled)), Err),
         };
         let alphabet = self.alphabet();
-        let Some((database, decomposition)) = as_c_tree(witness, alphabet.core, budget)? else { return Ok(Some(Emptiness::Unsettled)) };
+        let Some((database, decomposition)) = as_c_tree(witness, alphabet.core, budget)? else {
+            return Ok(Some(Emptiness::Unsettled));
+        };
         let core = decomposition.bags[0].len();
         if core > alphabet.core {
             return Ok(Some(Emptiness::CoreTooLarge { core, implied: alphabet.core >= Automaton::core_bound(left) }));

@@ -62,7 +62,8 @@ impl Solver<'_> {
                 if !rest[from] {
                     continue;
                 }
-                let left = escapes[from].get_or_insert_with(|| self.game.moves[from].iter().filter(|&&to| arena[to]).count());
+                let left =
+                    escapes[from].get_or_insert_with(|| self.game.moves[from].iter().filter(|&&to| arena[to]).count());
                 *left -= 1;
                 if self.game.owners[from] == player || *left == 0 {
                     self.solution.strategy[from] = to;

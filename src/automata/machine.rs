@@ -54,7 +54,9 @@ impl<'a> Machine<'a> {
             Automaton::Consistency(alphabet) => Kind::Consistency(alphabet),
             Automaton::Query(omq, _) => Kind::Query(Box::new(QueryAutomaton::new(omq, reasoner))),
             Automaton::Complement(inner) => return self.add(inner, !dual, reasoner),
-            Automaton::Intersection(parts) => Kind::Intersection(parts.iter().map(|part| self.add(part, dual, reasoner)).collect()),
+            Automaton::Intersection(parts) => {
+                Kind::Intersection(parts.iter().map(|part| self.add(part, dual, reasoner)).collect())
+            }
         };
         self.parts.push(Part { automaton, kind, dual });
         self.parts.len() - 1
@@ -95,7 +97,9 @@ impl<'a> Machine<'a> {
         for (at, part) in self.parts.iter_mut().enumerate() {
             if let Kind::Query(automaton) = &mut part.kind {
                 let pieces = automaton.split(cq.body(), cq, budget)?;
-                return Ok(Some(pieces.into_iter().map(|piece| self.states.insert_full((at, Local::Piece(piece))).0).collect()));
+                return Ok(Some(
+                    pieces.into_iter().map(|piece| self.states.insert_full((at, Local::Piece(piece))).0).collect(),
+                ));
             }
         }
         Ok(None)

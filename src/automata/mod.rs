@@ -77,7 +77,9 @@ impl Automaton {
         let names = self.alphabet().name_count() as f64;
         match self {
             // One for each tuple of names that may need a guard, and a few more.
-            Automaton::Consistency(alphabet) => log_sum([alphabet.arity() as f64 * (names + 1.0).log2(), (2.0 + alphabet.core as f64).log2()]),
+            Automaton::Consistency(alphabet) => {
+                log_sum([alphabet.arity() as f64 * (names + 1.0).log2(), (2.0 + alphabet.core as f64).log2()])
+            }
             // One for each query of at most 3|q| atoms, over its own variables and the names.
             Automaton::Query(omq, _) => {
                 let (atoms, arity) = (3.0 * omq.query.size() as f64, bag_size(omq) as f64);

@@ -92,7 +92,12 @@ impl<'a> QueryAutomaton<'a> {
                         let place = squid.on_head.iter().position(|var| var == image);
                         place.map_or(*image, |place| label.names[chosen[place]].term())
                     };
-                    options.insert(self.bound(cq.body(), cq, &squid.image.iter().map(named).collect::<Vec<_>>(), budget)?);
+                    options.insert(self.bound(
+                        cq.body(),
+                        cq,
+                        &squid.image.iter().map(named).collect::<Vec<_>>(),
+                        budget,
+                    )?);
                 }
                 Ok(())
             })?;
@@ -133,7 +138,14 @@ impl<'a> QueryAutomaton<'a> {
 
     /// Adds the minimal sets of atoms that imply `cq`. The chase works within guarded sets, so it is enough to
     /// take the atoms over the piece's own names and as many more as fill one.
-    fn implying_atoms(&mut self, cq: &Cq, names: &OrderedSet<Term>, label: &Label, options: &mut Options, budget: &Budget) -> Limited<()> {
+    fn implying_atoms(
+        &mut self,
+        cq: &Cq,
+        names: &OrderedSet<Term>,
+        label: &Label,
+        options: &mut Options,
+        budget: &Budget,
+    ) -> Limited<()> {
         let width = self.arity.min(label.names.len());
         let Some(more) = width.checked_sub(names.len()) else { return Ok(()) };
         let pattern = cq.substitute(|term| names.get_index_of(&term).map_or(term, Term::null));
@@ -142,7 +154,8 @@ impl<'a> QueryAutomaton<'a> {
             self.implying.insert(key, self.minimal_causes(&pattern, width, budget)?.into());
         }
         let sets = self.implying[&key].clone();
-        let others: Vec<Term> = label.names.iter().map(|name| name.term()).filter(|name| !names.contains(name)).collect();
+        let others: Vec<Term> =
+            label.names.iter().map(|name| name.term()).filter(|name| !names.contains(name)).collect();
         each_tuple(more, others.len(), budget, |chosen| {
             if chosen.is_sorted_by(|a, b| a < b) {
                 let bag: Vec<Term> = names.iter().copied().chain(chosen.iter().map(|&at| others[at])).collect();
@@ -164,16 +177,21 @@ impl<'a> QueryAutomaton<'a> {
         let mut atoms = Vec::new();
         for &pred in &preds {
             each_tuple(pred.arity(), width, budget, |args| {
-                atoms.extend(Some(Atom::new(pred, args.iter().map(|&at| Term::null(at)))).filter(|atom| pattern.body() != [atom.clone()]));
+                atoms.extend(
+                    Some(Atom::new(pred, args.iter().map(|&at| Term::null(at))))
+                        .filter(|atom| pattern.body() != [atom.clone()]),
+                );
                 Ok(())
             })?;
         }
         let names: OrderedSet<Term> = pattern.terms().filter(|term| term.is_null()).collect();
         let open = |term: Term| if term.is_null() { Term::var(pattern.var_count() + term.index()) } else { term };
-        let query = Cq::new(names.iter().copied().map(open), pattern.body().iter().map(|atom| atom.map(open)).collect());
+        let query =
+            Cq::new(names.iter().copied().map(open), pattern.body().iter().map(|atom| atom.map(open)).collect());
         let answer: Vec<Term> = names.into_iter().collect();
         let mut evaluator = self.reasoner.evaluator(&Omq::new(preds, Ontology::new(rules, Vec::new()), query));
-        let holds = |set: &FixedBitSet| evaluator.holds(&set.ones().map(|at| atoms[at].clone()).collect(), &answer, budget);
+        let holds =
+            |set: &FixedBitSet| evaluator.holds(&set.ones().map(|at| atoms[at].clone()).collect(), &answer, budget);
         let sets = minimal_sets(atoms.len(), holds, budget)?;
         Ok(sets.iter().map(|set| set.ones().map(|at| atoms[at].clone()).collect()).collect())
     }

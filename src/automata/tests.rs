@@ -42,7 +42,11 @@ fn the_query_automaton_agrees_with_evaluation_on_c_trees() {
             let (database, tree) = draw_tree(&mut generator, &omq);
             let holds = !reasoner.evaluate(&omq, &Arc::new(database), &Budget::unlimited()).answers.is_empty();
             match round {
-                0 => assert_eq!(accepts(&Automaton::Complement(automaton.clone()), &tree, &reasoner), !holds, "seed {seed}"),
+                0 => assert_eq!(
+                    accepts(&Automaton::Complement(automaton.clone()), &tree, &reasoner),
+                    !holds,
+                    "seed {seed}"
+                ),
                 _ => assert_eq!(accepts(&automaton, &tree, &reasoner), holds, "seed {seed}"),
             }
             accepted[usize::from(holds)] += 1;
@@ -112,7 +116,8 @@ fn minimal_sets_are_those_of_a_full_search() {
         let causes: Vec<usize> = (0..rng.u8(..6)).map(|_| usize::from(rng.u8(..) & rng.u8(..))).collect();
         let holds = |set: usize| causes.iter().any(|cause| cause & set == *cause);
         let mask = |set: &FixedBitSet| set.ones().map(|at| 1 << at).sum::<usize>();
-        let mut found: Vec<usize> = minimal_sets(8, |set| Ok(holds(mask(set))), &Budget::unlimited()).unwrap().iter().map(mask).collect();
+        let mut found: Vec<usize> =
+            minimal_sets(8, |set| Ok(holds(mask(set))), &Budget::unlimited()).unwrap().iter().map(mask).collect();
         found.sort_unstable();
         let minimal = |&set: &usize| holds(set) && (0..8).all(|at| set >> at & 1 == 0 || !holds(set ^ 1 << at));
         assert_eq!(found, (0..256).filter(minimal).collect::<Vec<_>>());
@@ -130,8 +135,12 @@ fn a_winning_strategy_allows_only_winning_cycles() {
         let solution = game.solve(&Budget::unlimited()).unwrap();
         for start in 0..8 {
             let winner = solution.winners[start];
-            let moves = |at: usize| if game.owners[at] == winner { vec![solution.strategy[at]] } else { game.moves[at].clone() };
-            assert!(moves(start).iter().all(|next| game.moves[start].contains(next) && solution.winners[*next] == winner));
+            let moves = |at: usize| {
+                if game.owners[at] == winner { vec![solution.strategy[at]] } else { game.moves[at].clone() }
+            };
+            assert!(
+                moves(start).iter().all(|next| game.moves[start].contains(next) && solution.winners[*next] == winner)
+            );
             let (mut todo, mut seen) = (moves(start), Set::default());
             while let Some(at) = todo.pop() {
                 if game.priorities[at] <= game.priorities[start] && seen.insert(at) {

@@ -17,12 +17,16 @@ fn draw(seed: u64, class: Class) -> (Generator, Arc<Ontology>, Arc<Instance>) {
 }
 
 fn history(chase: &Chase) -> Vec<(usize, Vec<Term>)> {
-    (0..chase.steps()).map(|step| chase.firing(step)).map(|firing| (firing.rule.number, firing.binding.to_vec())).collect()
+    (0..chase.steps())
+        .map(|step| chase.firing(step))
+        .map(|firing| (firing.rule.number, firing.binding.to_vec()))
+        .collect()
 }
 
 /// The documented order, done naively: each round looks at every match in a copy of the instance.
 fn by_the_book(ontology: &Ontology, database: &Instance, variant: Variant, steps: usize) -> Vec<(usize, Vec<Term>)> {
-    let (budget, mut instance, mut fired, mut keys) = (Budget::unlimited(), database.clone(), Vec::new(), Set::default());
+    let (budget, mut instance, mut fired, mut keys) =
+        (Budget::unlimited(), database.clone(), Vec::new(), Set::default());
     let mut nulls = (database.next_null()..).map(Term::null);
     loop {
         let (start, before) = (instance.clone(), fired.len());
@@ -128,7 +132,11 @@ fn each_derivation_is_a_firing_on_facts_of_the_chase() {
                 let mut binding = vec![Term::UNBOUND; rule.var_count()];
                 assert!(rule.body().iter().zip(&premises).all(|(atom, fact)| atom.bind(&fact.args, &mut binding)));
                 assert!(premises.iter().all(|premise| chase.instance().contains(premise)));
-                assert!(rule.head().iter().any(|atom| atom.pred == fact.pred && atom.bind(&fact.args, &mut binding.clone())));
+                assert!(
+                    rule.head()
+                        .iter()
+                        .any(|atom| atom.pred == fact.pred && atom.bind(&fact.args, &mut binding.clone()))
+                );
             }
         }
     }

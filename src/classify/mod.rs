@@ -3,6 +3,7 @@
 
 mod complexity;
 mod dependencies;
+mod edges;
 mod graph;
 mod marking;
 mod positions;
@@ -11,12 +12,13 @@ mod termination;
 #[cfg(test)]
 mod tests;
 
-pub use complexity::{Bound, Class, containment_complexity, witness_bound};
+pub use complexity::{Class, containment_complexity, witness_bound};
 pub use dependencies::dependency_cycle;
+pub use edges::{Edge, position_edges, predicate_edges, rule_edges};
 pub use marking::{Cause, Marking};
 pub use positions::{Position, Positions};
 pub use predicates::PredicateGraph;
-pub use termination::{Termination, chase_ends, cyclic_term};
+pub use termination::{chase_ends, cyclic_term};
 
 use crate::logic::{Rule, Term, Tgd};
 

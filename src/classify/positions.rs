@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::Edge;
 use super::graph::{Graph, find_cycle};
 use crate::budget::{Budget, Limited};
 use crate::logic::{Atom, Map, OrderedSet, Pred, Rule, Set};
@@ -9,16 +10,6 @@ use crate::logic::{Atom, Map, OrderedSet, Pred, Rule, Set};
 /// An argument place of a predicate, from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Position(pub Pred, pub usize);
-
-/// An edge of the dependency graph of positions.
-#[derive(Clone, Copy, Debug)]
-pub struct Flow {
-    pub from: Position,
-    pub to: Position,
-    pub rule: usize,
-    /// Whether `to` gets a new null, and not the value at `from`.
-    pub special: bool,
-}
 
 /// A variable of a rule, with the numbers of the positions at which it stands.
 struct Variable {
@@ -76,13 +67,13 @@ impl<'a> Positions<'a> {
     }
 
     /// A cycle through a special edge. The rules are weakly acyclic if there is none.
-    pub fn special_cycle(&self) -> Option<Vec<Flow>> {
+    pub fn special_cycle(&self) -> Option<Vec<Edge<Position>>> {
         let mut nodes = self.graph.cycle_through(self.rules_on_cycles().next()?)?;
         nodes.rotate_right(2);
         nodes.push(nodes[0]);
         let base = self.first_position();
         let stops: Vec<usize> = (0..nodes.len()).filter(|&at| nodes[at] >= base).collect();
-        let flow = |pair: &[usize]| Flow {
+        let flow = |pair: &[usize]| Edge {
             from: self.positions[nodes[pair[0]] - base],
             to: self.positions[nodes[pair[1]] - base],
             rule: self.variables[nodes[pair[0] + 1] - self.rules.len()].rule,
@@ -160,6 +151,6 @@ impl<'a> Positions<'a> {
     }
 }
 
-fn occurrences(atom: &Atom) -> impl Iterator<Item = (usize, Position)> + '_ {
+pub(super) fn occurrences(atom: &Atom) -> impl Iterator<Item = (usize, Position)> + '_ {
     atom.args.iter().enumerate().filter_map(|(place, term)| Some((term.as_var()?, Position(atom.pred, place))))
 }

@@ -15,7 +15,8 @@ fn the_marking_is_that_of_the_definition() {
         let mut marked = Set::default();
         for round in 0..30 {
             let inherits = |head: &Atom, var: Term| {
-                let bodies = rules.iter().enumerate().flat_map(|(at, rule)| rule.body().iter().map(move |atom| (at, atom)));
+                let bodies =
+                    rules.iter().enumerate().flat_map(|(at, rule)| rule.body().iter().map(move |atom| (at, atom)));
                 bodies.filter(|(_, atom)| atom.pred == head.pred).any(|(at, atom)| {
                     let mut there = head.args.iter().zip(&atom.args).filter(|(term, _)| **term == var);
                     there.all(|(_, term)| term.as_var().is_some_and(|other| marked.contains(&(at, other))))
@@ -24,7 +25,9 @@ fn the_marking_is_that_of_the_definition() {
             let all = rules.iter().enumerate().flat_map(|(at, rule)| rule.universals().map(move |var| (at, var)));
             let new: Vec<_> = all
                 .filter(|key| !marked.contains(key))
-                .filter(|&(at, var)| rules[at].head().iter().any(|head| !head.has(Term::var(var)) || inherits(head, Term::var(var))))
+                .filter(|&(at, var)| {
+                    rules[at].head().iter().any(|head| !head.has(Term::var(var)) || inherits(head, Term::var(var)))
+                })
                 .collect();
             rounds.extend(new.iter().map(|&(at, var)| (round, at, var)));
             marked.extend(new);

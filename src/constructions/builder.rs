@@ -66,7 +66,10 @@ impl<'a> Fresh<'a> {
     /// A primed copy of each predicate of `omq`, with `more` places.
     pub fn copies(&mut self, omq: &Omq, more: usize) -> Map<Pred, Pred> {
         let symbols = self.symbols;
-        preds_of(omq).into_iter().map(|pred| (pred, self.pred(local_name(&symbols.name(pred)), pred.arity() + more))).collect()
+        preds_of(omq)
+            .into_iter()
+            .map(|pred| (pred, self.pred(local_name(&symbols.name(pred)), pred.arity() + more)))
+            .collect()
     }
 }
 
@@ -84,10 +87,11 @@ impl<'a> Templates<'a> {
     fn atoms<'t>(&self, text: &'t str, vars: &mut OrderedSet<&'t str>) -> Vec<Atom> {
         let atoms = text.split(')').filter_map(|atom| atom.split_once('('));
         let atoms = atoms.map(|(name, args)| {
-            let args = args.split(',').map(str::trim).filter(|arg| !arg.is_empty()).map(|arg| match arg.parse::<usize>() {
-                Ok(_) => self.symbols.constant(arg),
-                Err(_) => Term::var(vars.insert_full(arg).0),
-            });
+            let args =
+                args.split(',').map(str::trim).filter(|arg| !arg.is_empty()).map(|arg| match arg.parse::<usize>() {
+                    Ok(_) => self.symbols.constant(arg),
+                    Err(_) => Term::var(vars.insert_full(arg).0),
+                });
             let args: Vec<Term> = args.collect();
             Atom::new(self.symbols.pred(name.trim_matches([',', ' ']), args.len()), args)
         });

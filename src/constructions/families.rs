@@ -37,7 +37,8 @@ impl Family {
                 rules.rule("R(x,y) -> P0(x,y)");
                 (0..n).for_each(|i| rules.rule(&format!("P{i}(x,y), P{i}(y,z) -> P{}(x,z)", i + 1)));
                 let schema = Schema::from_iter([symbols.pred("R", 2)]);
-                Ok([format!("P{n}(x,y)"), format!("P{n}(x,y), R(y,z)")].map(|body| rules.omq(&schema, rules.cq(1, &body))))
+                Ok([format!("P{n}(x,y)"), format!("P{n}(x,y), R(y,z)")]
+                    .map(|body| rules.omq(&schema, rules.cq(1, &body))))
             }
             Family::Bits => {
                 admit(3.0 * n as f64 * n as f64, n)?;
@@ -49,7 +50,10 @@ impl Family {
                 }
                 rules.rule(&format!("P0({}z,o) -> Ans(z,o)", "z,".repeat(bits)));
                 let schema = Schema::from_iter([symbols.pred("S", n)]);
-                Ok([rules.omq(&schema, rules.cq(0, "Ans(0,1)")), Templates::new(symbols).omq(&schema, rules.cq(0, "Never()"))])
+                Ok([
+                    rules.omq(&schema, rules.cq(0, "Ans(0,1)")),
+                    Templates::new(symbols).omq(&schema, rules.cq(0, "Never()")),
+                ])
             }
         }
     }

@@ -24,14 +24,20 @@ pub fn evaluation_to_containment(omq: &Omq, database: &Instance, answer: &[Term]
         Some(text) if text.chars().all(|c| c.is_ascii_alphanumeric()) => format!("x_{text}"),
         _ => String::new(),
     }));
-    let query = Cq::named(answer.iter().copied().map(free), database.facts().map(|fact| fact.map(free)).collect(), &names);
+    let query =
+        Cq::named(answer.iter().copied().map(free), database.facts().map(|fact| fact.map(free)).collect(), &names);
     let schema: Schema = omq.schema.iter().chain(omq.ontology.preds()).copied().collect();
     let left = Omq::new(schema, Ontology::default(), query);
     Ok([left.clone(), Omq { schema: left.schema, ..omq.clone() }])
 }
 
 /// Two OMQs of which the first is not contained in the second just if `answer` is one of `omq` on `database`.
-pub fn evaluation_to_non_containment(omq: &Omq, database: &Instance, answer: &[Term], symbols: &Symbols) -> Made<[Omq; 2]> {
+pub fn evaluation_to_non_containment(
+    omq: &Omq,
+    database: &Instance,
+    answer: &[Term],
+    symbols: &Symbols,
+) -> Made<[Omq; 2]> {
     admit(size(atoms_of(omq)) + database_size(database), 0)?;
     let mut fresh = Fresh::new(symbols, [omq]);
     let copies = fresh.copies(omq, 0);
@@ -42,7 +48,10 @@ pub fn evaluation_to_non_containment(omq: &Omq, database: &Instance, answer: &[T
     for group in components(&facts, Term::is_null) {
         let mut nulls = OrderedSet::default();
         let mut thaw = |term: Term| if term.is_null() { Term::var(nulls.insert_full(term).0) } else { term };
-        rules.push(Rule::new(Tgd::new(Vec::new(), group.into_iter().map(|at| copy(&facts[at]).map(&mut thaw)).collect())));
+        rules.push(Rule::new(Tgd::new(
+            Vec::new(),
+            group.into_iter().map(|at| copy(&facts[at]).map(&mut thaw)).collect(),
+        )));
     }
     let disjuncts = omq.query.disjuncts().iter().filter_map(|cq| {
         let binding = cq.bind_head(answer)?;
@@ -75,7 +84,10 @@ pub fn boolean(omqs: &[Omq], symbols: &Symbols) -> Made<Vec<Omq>> {
 pub fn guarded(omqs: &[Omq], symbols: &Symbols) -> Made<Vec<Omq>> {
     let program = &omqs[0].ontology;
     if let Some(rule) = program.rules().iter().find(|rule| !rule.is_full()) {
-        return Err(Refusal::Input(format!("rule {} is not full, and no fact of the data can guard a null", rule.number)));
+        return Err(Refusal::Input(format!(
+            "rule {} is not full, and no fact of the data can guard a null",
+            rule.number
+        )));
     }
     let widest = program.rules().iter().map(|rule| rule.var_count()).max().unwrap_or(0);
     admit(omqs.iter().map(|omq| size(atoms_of(omq))).sum::<f64>() + size(atoms_of(&omqs[0])) / 2.0, widest)?;

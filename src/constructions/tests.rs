@@ -34,14 +34,22 @@ impl Bench {
 
     fn pair(&mut self, left: Class, right: Class, arity: usize) -> [Omq; 2] {
         let left = self.generator.omq(left, 3, arity);
-        let right = Omq { schema: left.schema.clone(), query: left.query.clone(), ..self.generator.omq(right, 3, arity) };
+        let right =
+            Omq { schema: left.schema.clone(), query: left.query.clone(), ..self.generator.omq(right, 3, arity) };
         [left, right]
     }
 
     fn tiling(&mut self, exponent: usize, start: usize) -> Tiling {
-        let mut pairs = || [(1, 1), (1, 2), (2, 1), (2, 2)].into_iter().filter(|_| self.generator.below(2) == 0).collect();
+        let mut pairs =
+            || [(1, 1), (1, 2), (2, 1), (2, 2)].into_iter().filter(|_| self.generator.below(2) == 0).collect();
         let (horizontal, vertical) = (pairs(), pairs());
-        Tiling { exponent, tiles: 2, horizontal, vertical, start: (0..start).map(|_| 1 + self.generator.below(2)).collect() }
+        Tiling {
+            exponent,
+            tiles: 2,
+            horizontal,
+            vertical,
+            start: (0..start).map(|_| 1 + self.generator.below(2)).collect(),
+        }
     }
 }
 
@@ -75,7 +83,10 @@ fn a_union_becomes_an_equivalent_cq_of_the_same_class() {
         let omq = omq.with_query(Ucq::new(arity, (0..seed % 5 % 3).map(|_| bench.generator.cq(arity, 2)).collect()));
         let made = single_cq(&omq, &bench.symbols).unwrap();
         let after = Classes::of(made.ontology.rules());
-        assert!(Classes::of(omq.ontology.rules()).members().all(|class| after.members().any(|kept| kept == class)), "seed {seed}");
+        assert!(
+            Classes::of(omq.ontology.rules()).members().all(|class| after.members().any(|kept| kept == class)),
+            "seed {seed}"
+        );
         assert_eq!(made.query.disjuncts().len(), 1);
         for facts in [0, 3, 8] {
             let database = bench.generator.database(&omq.schema, facts, 3);
@@ -116,9 +127,12 @@ fn lossless_rules_answer_as_the_full_ones_do_on_bits() {
         bench.generator.constants = bits.into();
         let omq = bench.generator.omq(Class::Full, 4, seed as usize % 3);
         let made = lossless(&omq, &bench.symbols).unwrap();
-        assert!(made.ontology.rules().iter().all(|rule| is_lossless(rule)) && Classes::of(made.ontology.rules()).sticky);
+        assert!(
+            made.ontology.rules().iter().all(|rule| is_lossless(rule)) && Classes::of(made.ontology.rules()).sticky
+        );
         let database = bench.generator.database(&omq.schema, 14, 1);
-        let on_bits: Instance = database.facts().filter(|fact| fact.args.iter().all(|term| bits.contains(term))).collect();
+        let on_bits: Instance =
+            database.facts().filter(|fact| fact.args.iter().all(|term| bits.contains(term))).collect();
         let answers = bench.answers(&omq, &on_bits);
         assert_eq!(bench.answers(&made, &database), answers, "seed {seed}");
         answers.is_empty()
@@ -127,14 +141,21 @@ fn lossless_rules_answer_as_the_full_ones_do_on_bits() {
 
 #[test]
 fn the_families_have_witnesses_between_the_two_bounds() {
-    for (family, n, facts) in (1..=4).flat_map(|n| [(Family::Doubling, n, 1 << n), (Family::Bits, n + 1, 1 << (n - 1))]) {
+    for (family, n, facts) in (1..=4).flat_map(|n| [(Family::Doubling, n, 1 << n), (Family::Bits, n + 1, 1 << (n - 1))])
+    {
         let bench = Bench::new(0);
         let [left, right] = family.pair(n, &bench.symbols).unwrap();
         let classes = Classes::of(left.ontology.rules());
-        assert!(if family == Family::Bits { classes.sticky } else { classes.non_recursive && left.ontology.preds().len() == n + 2 });
+        assert!(if family == Family::Bits {
+            classes.sticky
+        } else {
+            classes.non_recursive && left.ontology.preds().len() == n + 2
+        });
         let Containment::No(_, witness) = bench.reasoner.contain(&left, &right, &Budget::unlimited()) else { panic!() };
         assert_eq!(witness.database.len(), facts);
-        assert!(1 << family.exponent(n) <= facts && facts as u64 <= witness_bound(&left, classes).unwrap().value().unwrap());
+        assert!(
+            1 << family.exponent(n) <= facts && facts as u64 <= witness_bound(&left, classes).unwrap().value().unwrap()
+        );
     }
 }
 
@@ -167,13 +188,21 @@ fn on_a_larger_grid_the_left_side_needs_every_cell_and_the_right_finds_every_fau
             rows[row][column] = 3 - rows[row][column];
         }
         let valid = rows[0].starts_with(&tiling.start)
-            && (0..4).all(|a| (0..3).all(|b| tiling.horizontal.contains(&(rows[a][b], rows[a][b + 1])) && tiling.vertical.contains(&(rows[b][a], rows[b + 1][a]))));
+            && (0..4).all(|a| {
+                (0..3).all(|b| {
+                    tiling.horizontal.contains(&(rows[a][b], rows[a][b + 1]))
+                        && tiling.vertical.contains(&(rows[b][a], rows[b + 1][a]))
+                })
+            });
         let [left, right] = exponential(&tiling, &bench.symbols).unwrap();
         let fact = |cell: usize| {
-            let bits = [cell % 4 / 2, cell % 2, cell / 8, cell / 4 % 2].map(|bit| bench.symbols.constant(&bit.to_string()));
+            let bits =
+                [cell % 4 / 2, cell % 2, cell / 8, cell / 4 % 2].map(|bit| bench.symbols.constant(&bit.to_string()));
             Atom::new(left.schema[rows[cell / 4][cell % 4] - 1], bits)
         };
-        let holds = |omq, skip: usize| !bench.answers(omq, &(0..16).filter(|&cell| cell != skip).map(fact).collect()).is_empty();
+        let holds = |omq, skip: usize| {
+            !bench.answers(omq, &(0..16).filter(|&cell| cell != skip).map(fact).collect()).is_empty()
+        };
         assert!(holds(&left, 16) && !holds(&left, seed as usize % 16), "seed {seed}");
         assert_eq!(holds(&right, 16), !valid, "seed {seed}");
         Some(valid)

@@ -52,8 +52,12 @@ impl Tiling {
     /// Checks that two systems and a length of start make an instance of the extended problem.
     pub fn check_extended(&self, other: &Tiling, length: usize) -> Made<()> {
         let fault = match () {
-            () if (self.exponent, self.tiles) != (other.exponent, other.tiles) => "the two systems need the same exponent and tiles",
-            () if !self.start.is_empty() || !other.start.is_empty() => "the extended problem tries every start, so the systems must have none",
+            () if (self.exponent, self.tiles) != (other.exponent, other.tiles) => {
+                "the two systems need the same exponent and tiles"
+            }
+            () if !self.start.is_empty() || !other.start.is_empty() => {
+                "the extended problem tries every start, so the systems must have none"
+            }
             () if !(1..=self.side()).contains(&length) => "the start must have at least one tile, and fit in a row",
             () => return Ok(()),
         };
@@ -65,7 +69,8 @@ impl Tiling {
     pub fn separating_start(&self, other: &Tiling, length: usize, budget: &Budget) -> Limited<Option<Vec<usize>>> {
         let mut start = vec![1; length];
         loop {
-            let solves = |system: &Tiling| Ok(Tiling { start: start.clone(), ..system.clone() }.solve(budget)?.is_some());
+            let solves =
+                |system: &Tiling| Ok(Tiling { start: start.clone(), ..system.clone() }.solve(budget)?.is_some());
             if solves(self)? && !solves(other)? {
                 return Ok(Some(start));
             }

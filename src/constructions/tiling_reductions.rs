@@ -17,8 +17,12 @@ fn pairs(tiles: usize) -> impl Iterator<Item = (usize, usize)> {
 /// system has a solution: the first says that every cell has a tile, and the second that a constraint is broken.
 pub fn exponential(tiling: &Tiling, symbols: &Symbols) -> Made<[Omq; 2]> {
     let (n, m) = (tiling.exponent as f64, tiling.tiles as f64);
-    admit(36.0 * m * m * n + 27.0 * n * n + 2.0 * m * n * tiling.start.len() as f64, tiling.exponent.saturating_mul(2))?;
-    let schema: Schema = (1..=tiling.tiles).map(|i| symbols.pred(&format!("TiledBy{i}"), 2 * tiling.exponent)).collect();
+    admit(
+        36.0 * m * m * n + 27.0 * n * n + 2.0 * m * n * tiling.start.len() as f64,
+        tiling.exponent.saturating_mul(2),
+    )?;
+    let schema: Schema =
+        (1..=tiling.tiles).map(|i| symbols.pred(&format!("TiledBy{i}"), 2 * tiling.exponent)).collect();
     Ok([all_tiled(tiling, &schema, symbols), badly_tiled(tiling, &schema, symbols)])
 }
 
@@ -29,15 +33,25 @@ fn all_tiled(tiling: &Tiling, schema: &Schema, symbols: &Symbols) -> Omq {
     rules.rule("Bit(1)");
     for (j, k) in pairs(tiling.tiles) {
         let bits = bits("x", 1..n) + &bits("y", 1..=n);
-        rules.rule(&format!("TiledBy{j}({front}1,{y}), TiledBy{k}({front}0,{y}), {bits} Bit(w) -> TiledAboveCol{n}({front}w,{y})"));
+        rules.rule(&format!(
+            "TiledBy{j}({front}1,{y}), TiledBy{k}({front}0,{y}), {bits} Bit(w) -> TiledAboveCol{n}({front}w,{y})"
+        ));
     }
     // Level `i` says that all is tiled that agrees on the first `i - 1` bits, so two of them that differ
     // in the last of those bits give level `i - 1`.
     let halve = |rules: &mut Templates<'_>, name: &str, rest: &str| {
         for i in (2..=n).rev() {
             let (front, above) = (run("x", 1..i - 1), i - 1);
-            let body = format!("{name}{i}({front}1,{}{rest}), {name}{i}({front}0,{}{rest}),", run("u", i..=n), run("v", i..=n));
-            rules.rule(&format!("{body} {} -> {name}{above}({front}{}{rest})", bits("w", above..=n), run("w", above..=n)));
+            let body = format!(
+                "{name}{i}({front}1,{}{rest}), {name}{i}({front}0,{}{rest}),",
+                run("u", i..=n),
+                run("v", i..=n)
+            );
+            rules.rule(&format!(
+                "{body} {} -> {name}{above}({front}{}{rest})",
+                bits("w", above..=n),
+                run("w", above..=n)
+            ));
         }
     };
     halve(&mut rules, "TiledAboveCol", &y);
@@ -73,7 +87,9 @@ fn badly_tiled(tiling: &Tiling, schema: &Schema, symbols: &Symbols) -> Omq {
         }
     }
     for (column, &given) in tiling.start.iter().enumerate() {
-        let digit = |bit: usize| if column.checked_shr(bit as u32).is_some_and(|rest| rest % 2 == 1) { "o" } else { "z" }.to_owned();
+        let digit = |bit: usize| {
+            if column.checked_shr(bit as u32).is_some_and(|rest| rest % 2 == 1) { "o" } else { "z" }.to_owned()
+        };
         let cell = each((0..n).rev(), digit) + &"z,".repeat(n);
         faults.extend((1..=tiling.tiles).filter(|&k| k != given).map(|k| format!("TiledBy{k}({cell}), Succ1(z,o)")));
     }
@@ -124,7 +140,10 @@ fn solvable<'a>(tiling: &Tiling, length: usize, symbols: &'a Symbols) -> Templat
         for (quarter, offset) in [(1, 0), (2, half)].into_iter().filter(|&(_, offset)| offset < length) {
             let cells = || 0..half.min(length - offset);
             let known = each(cells(), |j| format!("Top{below}_{j}(x{quarter},y{j})"));
-            rules.rule(&format!("T{i}(x,x1,x2,x3,x4), {known} -> {}", each(cells(), |j| format!("Top{i}_{}(x,y{j})", offset + j))));
+            rules.rule(&format!(
+                "T{i}(x,x1,x2,x3,x4), {known} -> {}",
+                each(cells(), |j| format!("Top{i}_{}(x,y{j})", offset + j))
+            ));
         }
         half = half.saturating_mul(2);
     }

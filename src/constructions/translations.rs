@@ -3,7 +3,9 @@
 use std::iter::repeat_n;
 
 use super::builder::{Fresh, Made, Refusal, admit, atoms_of, preds_of, size};
-use crate::logic::{Atom, Constraint, Cq, Map, Omq, Ontology, OrderedSet, Pred, Rule, Symbols, Term, Tgd, Ucq, VarNames};
+use crate::logic::{
+    Atom, Constraint, Cq, Map, Omq, Ontology, OrderedSet, Pred, Rule, Symbols, Term, Tgd, Ucq, VarNames,
+};
 
 /// `atom` over the copy of its predicate, with more terms at the end.
 fn widened(copies: &Map<Pred, Pred>, atom: &Atom, more: impl IntoIterator<Item = Term>) -> Atom {
@@ -15,7 +17,10 @@ fn rule(body: impl IntoIterator<Item = Atom>, head: impl IntoIterator<Item = Ato
 }
 
 fn constraints(omq: &Omq, copy: impl Fn(&Atom) -> Atom) -> Vec<Constraint> {
-    let copied = |c: &Constraint| Constraint { label: c.label.clone(), body: c.body.with_body(c.body.body().iter().map(&copy).collect()) };
+    let copied = |c: &Constraint| Constraint {
+        label: c.label.clone(),
+        body: c.body.with_body(c.body.body().iter().map(&copy).collect()),
+    };
     omq.ontology.constraints().iter().map(copied).collect()
 }
 
@@ -30,30 +35,41 @@ fn widest(omq: &Omq) -> usize {
 pub fn single_cq(omq: &Omq, symbols: &Symbols) -> Made<Omq> {
     let (arity, disjuncts) = (omq.query.arity(), omq.query.disjuncts());
     let data: f64 = omq.schema.iter().map(|pred| 4.0 * (1 + pred.arity()) as f64).sum();
-    admit(1.5 * size(atoms_of(omq)) + 2.0 * size(omq.query.atoms()) + data + (4 * (1 + arity) * disjuncts.len()) as f64, widest(omq) + 1)?;
+    admit(
+        1.5 * size(atoms_of(omq)) + 2.0 * size(omq.query.atoms()) + data + (4 * (1 + arity) * disjuncts.len()) as f64,
+        widest(omq) + 1,
+    )?;
     let (zero, one) = (symbols.constant("0"), symbols.constant("1"));
     let mut fresh = Fresh::new(symbols, [omq]);
     let copies = fresh.copies(omq, 1);
-    let [truth, falsity, or, domain, select] =
-        [("True", 1), ("False", 1), ("Or", 3), ("Domain", 1), ("Select", 3)].map(|(name, arity)| fresh.pred(name, arity));
-    let valued = |atoms: &[Atom], value: Term| atoms.iter().map(|atom| widened(&copies, atom, [value])).collect::<Vec<_>>();
+    let [truth, falsity, or, domain, select] = [("True", 1), ("False", 1), ("Or", 3), ("Domain", 1), ("Select", 3)]
+        .map(|(name, arity)| fresh.pred(name, arity));
+    let valued =
+        |atoms: &[Atom], value: Term| atoms.iter().map(|atom| widened(&copies, atom, [value])).collect::<Vec<_>>();
 
     let data = || omq.schema.iter().map(|&pred| Atom::generic(pred));
     let mut rules: Vec<Rule> = data().map(|atom| rule([atom.clone()], valued(&[atom], one))).collect();
     for source in omq.ontology.rules() {
         let value = if source.body().is_empty() { one } else { Term::var(source.var_count()) };
-        rules.push(source.derive(Tgd::named(valued(source.body(), value), valued(source.head(), value), source.names())));
+        rules.push(source.derive(Tgd::named(
+            valued(source.body(), value),
+            valued(source.head(), value),
+            source.names(),
+        )));
     }
     let table = [[zero, zero, zero], [zero, one, one], [one, zero, one], [one, one, one]].map(|row| Atom::new(or, row));
     rules.push(rule([], [Atom::new(truth, [one]), Atom::new(falsity, [zero])].into_iter().chain(table)));
     let zeroed = |term: Term| if term.is_var() { zero } else { term };
-    let false_copy: OrderedSet<Atom> = omq.query.atoms().map(|atom| widened(&copies, &atom.map(zeroed), [zero])).collect();
+    let false_copy: OrderedSet<Atom> =
+        omq.query.atoms().map(|atom| widened(&copies, &atom.map(zeroed), [zero])).collect();
     rules.extend((!false_copy.is_empty()).then(|| rule([], false_copy)));
     if arity > 0 {
         // The domain is read off the data predicates, which no rule derives: reading it off their copies
         // would mark variables, and could break stickiness.
         let member = |&term: &Term| Atom::new(domain, [term]);
-        rules.extend(data().filter(|atom| !atom.args.is_empty()).map(|atom| rule([atom.clone()], atom.args.iter().map(member))));
+        rules.extend(
+            data().filter(|atom| !atom.args.is_empty()).map(|atom| rule([atom.clone()], atom.args.iter().map(member))),
+        );
         let constants: OrderedSet<Term> = omq.constants().collect();
         rules.extend((!constants.is_empty()).then(|| rule([], constants.iter().map(member))));
         let (x, heads) = (Term::var(0), disjuncts.iter().flat_map(Cq::head).map(|&term| zeroed(term)));
@@ -69,7 +85,12 @@ pub fn single_cq(omq: &Omq, symbols: &Symbols) -> Made<Omq> {
         names.extend([format!("t{number}"), format!("o{number}")]);
         names.extend(cq.names().spelled(cq.var_count()).iter().map(|name| format!("{}_{number}", name.to_lowercase())));
         body.extend(cq.body().iter().map(|atom| widened(&copies, &atom.map(|term| term.shifted(offset)), [value])));
-        body.extend(cq.head().iter().enumerate().map(|(at, term)| Atom::new(select, [value, term.shifted(offset), Term::var(at)])));
+        body.extend(
+            cq.head()
+                .iter()
+                .enumerate()
+                .map(|(at, term)| Atom::new(select, [value, term.shifted(offset), Term::var(at)])),
+        );
         body.push(Atom::new(or, [std::mem::replace(&mut so_far, next), value, next]));
     }
     body.push(Atom::new(truth, [so_far]));
@@ -86,15 +107,19 @@ pub fn lossless(omq: &Omq, symbols: &Symbols) -> Made<Omq> {
     for rule in omq.ontology.rules() {
         let fault = match () {
             () if !rule.is_full() => "is not full",
-            () if rule.constants().any(|constant| constant != zero && constant != one) => "has a constant other than 0 and 1",
+            () if rule.constants().any(|constant| constant != zero && constant != one) => {
+                "has a constant other than 0 and 1"
+            }
             () => continue,
         };
         return Err(Refusal::Input(format!("rule {} {fault}", rule.number)));
     }
     let extra = omq.ontology.rules().iter().map(|rule| rule.var_count()).max().unwrap_or(0);
-    let derived: OrderedSet<Pred> = omq.ontology.rules().iter().flat_map(|rule| rule.head()).map(|atom| atom.pred).collect();
+    let derived: OrderedSet<Pred> =
+        omq.ontology.rules().iter().flat_map(|rule| rule.head()).map(|atom| atom.pred).collect();
     let width = |pred: &Pred| (1 + pred.arity() + extra) as f64;
-    let copied: f64 = atoms_of(omq).map(|atom| width(&atom.pred)).chain(omq.schema.iter().map(|pred| 2.0 * width(pred))).sum();
+    let copied: f64 =
+        atoms_of(omq).map(|atom| width(&atom.pred)).chain(omq.schema.iter().map(|pred| 2.0 * width(pred))).sum();
     admit(copied + 2.0 * extra as f64 * derived.iter().map(width).sum::<f64>(), widest(omq) + extra)?;
     let mut fresh = Fresh::new(symbols, [omq]);
     let (copies, bit) = (fresh.copies(omq, extra), fresh.pred("Bit", 1));
@@ -112,7 +137,8 @@ pub fn lossless(omq: &Omq, symbols: &Symbols) -> Made<Omq> {
     }
     for pred in derived {
         for place in pred.arity()..pred.arity() + extra {
-            let with = |value| Atom::generic(copies[&pred]).map(|term| if term == Term::var(place) { value } else { term });
+            let with =
+                |value| Atom::generic(copies[&pred]).map(|term| if term == Term::var(place) { value } else { term });
             rules.push(rule([with(one)], [with(zero)]));
         }
     }

@@ -53,7 +53,8 @@ pub(super) fn join_tree(edges: &[Bag], budget: &Budget) -> Limited<Result<Forest
 
 /// A decomposition whose root is `core` and whose other bags are guarded, or the terms on a cycle that prevents it.
 pub fn c_tree(instance: &Instance, core: &[Term], budget: &Budget) -> Limited<Result<Decomposition, Bag>> {
-    let bags: Vec<Bag> = [bag_of(core.iter().copied())].into_iter().chain(instance.facts().map(|f| bag_of(f.args))).collect();
+    let bags: Vec<Bag> =
+        [bag_of(core.iter().copied())].into_iter().chain(instance.facts().map(|f| bag_of(f.args))).collect();
     Ok(join_tree(&bags, budget)?.map(|tree| Decomposition { tree, bags }.contracted(true)))
 }
 

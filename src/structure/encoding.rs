@@ -86,7 +86,9 @@ pub struct Label {
 /// How a node breaks one of the five conditions of consistency.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Violation {
-    TooManyNames { allowed: usize },
+    TooManyNames {
+        allowed: usize,
+    },
     TreeNameAtRoot(Name),
     Undeclared(Name),
     /// A core name with only one of `D_a` and `C_a`.
@@ -169,7 +171,8 @@ impl LabelledTree {
             }
             let mut own: Vec<Name> = bag.iter().map(|term| names[term]).collect();
             own.sort_unstable();
-            let facts = index.induced(bag, parent.is_none()).into_iter().map(|fact| fact.map(|term| names[&term].term()));
+            let facts =
+                index.induced(bag, parent.is_none()).into_iter().map(|fact| fact.map(|term| names[&term].term()));
             let marks = own.iter().copied().filter(|name| name.is_core()).collect();
             labels[node] = Label { names: own, marks, facts: facts.collect() };
         }
@@ -181,8 +184,11 @@ impl LabelledTree {
         let (mut instance, mut bags) = (Instance::default(), vec![Vec::new(); self.labels.len()]);
         for (_, node) in self.tree.preorder() {
             let label = &self.labels[node];
-            let above = |name| self.tree.parent(node).and_then(|p| Some(bags[p][self.labels[p].names.binary_search(name).ok()?]));
-            let bag: Vec<Term> = label.names.iter().map(|name| above(name).unwrap_or_else(|| element(node, *name))).collect();
+            let above = |name| {
+                self.tree.parent(node).and_then(|p| Some(bags[p][self.labels[p].names.binary_search(name).ok()?]))
+            };
+            let bag: Vec<Term> =
+                label.names.iter().map(|name| above(name).unwrap_or_else(|| element(node, *name))).collect();
             for fact in &label.facts {
                 instance.insert(&fact.map(|term| bag[label.names.partition_point(|&name| name < Name::of(term))]));
             }
@@ -198,7 +204,14 @@ impl LabelledTree {
             let (label, parent) = (&self.labels[node], self.tree.parent(node));
             let mut own = label.violations(&self.alphabet, parent.is_none());
             if let Some(parent) = parent {
-                own.extend(label.marks.iter().copied().find(|&name| !self.labels[parent].marks(name)).map(Violation::Disconnected));
+                own.extend(
+                    label
+                        .marks
+                        .iter()
+                        .copied()
+                        .find(|&name| !self.labels[parent].marks(name))
+                        .map(Violation::Disconnected),
+                );
                 own.extend((!self.is_guarded(node, budget)?).then_some(Violation::Unguarded));
             }
             found.extend(own.into_iter().map(|violation| (node, violation)));

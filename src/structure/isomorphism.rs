@@ -30,8 +30,10 @@ impl Shape {
         for _ in 0..3 {
             let mut refined = colours.clone();
             for atom in cq.body() {
-                let colour = |term: &Term| term.as_var().map_or_else(|| FxBuildHasher.hash_one(term), |var| colours[var]);
-                let hash = atom.args.iter().fold(mix(atom.pred.index() as u64 + 1), |hash, term| mix(hash ^ colour(term)));
+                let colour =
+                    |term: &Term| term.as_var().map_or_else(|| FxBuildHasher.hash_one(term), |var| colours[var]);
+                let hash =
+                    atom.args.iter().fold(mix(atom.pred.index() as u64 + 1), |hash, term| mix(hash ^ colour(term)));
                 sum = sum.wrapping_add(hash);
                 for (place, var) in atom.args.iter().enumerate().filter_map(|(at, term)| Some((at, term.as_var()?))) {
                     refined[var] = refined[var].wrapping_add(mix(hash.wrapping_add(place as u64)));

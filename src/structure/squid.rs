@@ -103,7 +103,8 @@ impl Squid {
     /// The squid of a match: `μ` joins the variables with one value, and `V` has those that are not on `invented` nulls.
     pub fn of_match(cq: &Cq, values: &[Term], invented: impl Fn(Term) -> bool, budget: &Budget) -> Limited<Squid> {
         let mut first = Map::default();
-        let image: Vec<Term> = values.iter().enumerate().map(|(var, &value)| *first.entry(value).or_insert(Term::var(var))).collect();
+        let image: Vec<Term> =
+            values.iter().enumerate().map(|(var, &value)| *first.entry(value).or_insert(Term::var(var))).collect();
         let on_head = bag_of(image.iter().copied().filter(|var| !invented(values[var.index()])));
         Ok(Squid::new(cq, image, on_head, usize::MAX, budget)?.expect("large enough cover atoms guard anything"))
     }

@@ -18,7 +18,8 @@ fn assert_decomposes(Decomposition { tree, bags }: &Decomposition, instance: &In
     assert_eq!(tree.preorder().count(), bags.len());
     assert!(instance.facts().all(|fact| bags.iter().any(|bag| holds_all(bag, &fact.args))));
     for term in instance.domain() {
-        let is_top = |&node: &usize| bags[node].contains(&term) && tree.parent(node).is_none_or(|up| !bags[up].contains(&term));
+        let is_top =
+            |&node: &usize| bags[node].contains(&term) && tree.parent(node).is_none_or(|up| !bags[up].contains(&term));
         assert_eq!((0..bags.len()).filter(is_top).count(), 1, "the bags of a term are connected");
     }
 }
@@ -55,7 +56,8 @@ fn decompositions_have_the_least_width() {
 #[test]
 fn a_grid_needs_the_search_for_its_lower_bound() {
     let cell = |row: usize, column: usize| Term::null(4 * row + column);
-    let edges = (0..4).flat_map(|a| (0..3).flat_map(move |b| [[cell(a, b), cell(a, b + 1)], [cell(b, a), cell(b + 1, a)]]));
+    let edges =
+        (0..4).flat_map(|a| (0..3).flat_map(move |b| [[cell(a, b), cell(a, b + 1)], [cell(b, a), cell(b + 1, a)]]));
     let found = decompose(edges, &Budget::unlimited()).unwrap();
     assert_eq!((found.decomposition.width(), found.at_least), (4, 4));
 }
@@ -73,7 +75,8 @@ fn decoding_undoes_encoding() {
         let (tree, names) = LabelledTree::encode(&database, &decomposition, alphabet.clone());
         assert!(names.values().all(|&name| alphabet.has(name)));
         assert_eq!(tree.violations(&budget).unwrap(), [], "seed {seed}");
-        let (decoded, _) = tree.decode(|node, name| *decomposition.bags[node].iter().find(|term| names[term] == name).unwrap());
+        let (decoded, _) =
+            tree.decode(|node, name| *decomposition.bags[node].iter().find(|term| names[term] == name).unwrap());
         assert_eq!(decoded, database, "seed {seed}");
     }
 }
@@ -89,9 +92,15 @@ fn an_unravelling_is_a_c_tree_with_the_same_small_acyclic_queries() {
         assert_decomposes(&made.decomposition, &made.instance);
         assert!(is_guarded(&made.decomposition.bags[1..], &made.instance));
         assert!(instance_homomorphism(&made.instance, &database, &budget).unwrap().is_some());
-        assert!(made.instance.facts().all(|fact| database.contains(&fact.map(|term| *made.originals.get(&term).unwrap_or(&term)))));
+        assert!(
+            made.instance
+                .facts()
+                .all(|fact| database.contains(&fact.map(|term| *made.originals.get(&term).unwrap_or(&term))))
+        );
         for cq in (0..20).map(|_| generator.cq(0, 3)) {
-            let holds = |instance| find_match(cq.body(), instance, vec![Term::UNBOUND; cq.var_count()], &budget).unwrap().is_some();
+            let holds = |instance| {
+                find_match(cq.body(), instance, vec![Term::UNBOUND; cq.var_count()], &budget).unwrap().is_some()
+            };
             if decompose(cq.body().iter().map(|atom| atom.args.clone()), &budget).unwrap().guarded {
                 assert_eq!(holds(&made.instance), holds(&database), "seed {seed}");
             }
@@ -107,7 +116,8 @@ fn squids(cq: &Cq, arity: usize) -> Vec<Squid> {
 #[test]
 fn squids_are_listed_once_up_to_isomorphism() {
     let r = Symbols::default().pred("R", 2);
-    let query = |edges: &[[usize; 2]]| Cq::new([], edges.iter().map(|edge| Atom::new(r, edge.map(Term::var))).collect());
+    let query =
+        |edges: &[[usize; 2]]| Cq::new([], edges.iter().map(|edge| Atom::new(r, edge.map(Term::var))).collect());
     // An edge has four choices of V, and its loop two.
     assert_eq!(squids(&query(&[[0, 1]]), 2).len(), 6);
     // A fork has six, less the one that hangs its centre between two head variables, and folds to an edge,
@@ -123,9 +133,12 @@ fn each_match_in_a_c_tree_has_its_squid_in_the_list() {
         let (mut generator, _, database) = draw(seed, &[2, 3], 12, 4);
         let core: Bag = database.domain().into_iter().take(2).collect();
         let mut nulls = (1..).map(Term::null);
-        let tree = unravel(&database, &core, 2, 100_000, |_| nulls.next().unwrap(), &budget).unwrap().ok().unwrap().instance;
+        let tree =
+            unravel(&database, &core, 2, 100_000, |_| nulls.next().unwrap(), &budget).unwrap().ok().unwrap().instance;
         let cq = generator.cq(0, 3);
-        let Some(values) = find_match(cq.body(), &tree, vec![Term::UNBOUND; cq.var_count()], &budget).unwrap() else { continue };
+        let Some(values) = find_match(cq.body(), &tree, vec![Term::UNBOUND; cq.var_count()], &budget).unwrap() else {
+            continue;
+        };
         let mut shapes = Shapes::default();
         let mut is_new = |squid: &Squid| {
             let order = decomposition::bag_of(squid.image.iter().copied());

@@ -38,7 +38,9 @@ impl Graph {
         while let Some((Reverse(degree), vertex)) = heap.pop() {
             if degree == self.0[vertex].len() && order.insert(vertex) {
                 width = width.max(degree);
-                heap.extend(self.eliminate(vertex, fill, budget)?.into_iter().map(|at| (Reverse(self.0[at].len()), at)));
+                heap.extend(
+                    self.eliminate(vertex, fill, budget)?.into_iter().map(|at| (Reverse(self.0[at].len()), at)),
+                );
             }
         }
         Ok((order.into_iter().collect(), width))
@@ -61,7 +63,9 @@ impl Graph {
             // A vertex whose neighbours, but for one, are a clique can always go first.
             let is_safe = |&&vertex: &&usize| {
                 let around = &graph.0[vertex];
-                let clique = |but| around.iter().all(|a| around.range(..a).all(|b| [a, b].contains(&but) || graph.0[*a].contains(b)));
+                let clique = |but| {
+                    around.iter().all(|a| around.range(..a).all(|b| [a, b].contains(&but) || graph.0[*a].contains(b)))
+                };
                 around.is_empty() || around.iter().any(clique)
             };
             if let Some(&safe) = choices.iter().find(is_safe) {
@@ -89,7 +93,10 @@ pub struct Decomposed {
     pub at_least: usize,
 }
 
-pub fn decompose(edges: impl IntoIterator<Item = impl IntoIterator<Item = Term>>, budget: &Budget) -> Limited<Decomposed> {
+pub fn decompose(
+    edges: impl IntoIterator<Item = impl IntoIterator<Item = Term>>,
+    budget: &Budget,
+) -> Limited<Decomposed> {
     let bags: Vec<Bag> = [Bag::new()].into_iter().chain(edges.into_iter().map(bag_of)).collect();
     if let Ok(tree) = join_tree(&bags, budget)? {
         let decomposition = Decomposition { tree, bags }.contracted(false);

@@ -16,13 +16,17 @@ pub struct Unravelling {
     pub complete: bool,
 }
 
+/// For each term, the positions of the sets that have it.
+type Users = Map<Term, Vec<usize>>;
+
 /// The sets of terms of the facts, but for those within another.
-fn maximal_guarded_sets(instance: &Instance, budget: &Budget) -> Limited<(Vec<Bag>, Map<Term, Vec<usize>>)> {
+fn maximal_guarded_sets(instance: &Instance, budget: &Budget) -> Limited<(Vec<Bag>, Users)> {
     let mut candidates: Vec<Bag> = instance.facts().map(|fact| bag_of(fact.args)).collect();
     candidates.sort_by_key(|bag| std::cmp::Reverse(bag.len()));
-    let (mut sets, mut users) = (Vec::<Bag>::new(), Map::<Term, Vec<usize>>::default());
+    let (mut sets, mut users) = (Vec::<Bag>::new(), Users::default());
     for bag in candidates.into_iter().filter(|bag| !bag.is_empty()) {
-        let rivals = bag.iter().map(|term| users.get(term).map_or(&[][..], Vec::as_slice)).min_by_key(|sets| sets.len());
+        let rivals =
+            bag.iter().map(|term| users.get(term).map_or(&[][..], Vec::as_slice)).min_by_key(|sets| sets.len());
         budget.spend(1 + rivals.map_or(0, <[_]>::len))?;
         if !rivals.into_iter().flatten().any(|&at| holds_all(&sets[at], &bag)) {
             bag.iter().for_each(|&term| users.entry(term).or_default().push(sets.len()));
@@ -50,7 +54,8 @@ pub fn unravel(
     let in_root: Set<Term> = root.iter().copied().collect();
     // Each node after the root: its parent and its set.
     let mut nodes: Vec<(usize, usize)> = Vec::new();
-    let mut level: Vec<_> = (0..sets.len()).filter(|&at| !sets[at].iter().all(|t| in_root.contains(t))).map(|at| (0, at)).collect();
+    let mut level: Vec<_> =
+        (0..sets.len()).filter(|&at| !sets[at].iter().all(|t| in_root.contains(t))).map(|at| (0, at)).collect();
     for reached in 1..=depth {
         if level.is_empty() {
             break;
@@ -61,7 +66,9 @@ pub fn unravel(
             return Ok(Err((reached, nodes.len() + 1)));
         }
         for (at, &(parent, set)) in nodes.iter().enumerate().skip(first) {
-            let is_new = |term: &&Term| if parent == 0 { !in_root.contains(term) } else { !sets[nodes[parent - 1].1].contains(term) };
+            let is_new = |term: &&Term| {
+                if parent == 0 { !in_root.contains(term) } else { !sets[nodes[parent - 1].1].contains(term) }
+            };
             let mut next: Vec<usize> = sets[set].iter().filter(is_new).flat_map(|term| &users[term]).copied().collect();
             budget.spend(1 + next.len())?;
             next.sort_unstable();
@@ -83,12 +90,18 @@ pub fn unravel(
         };
         let bag: Bag = sets[set].iter().map(|&term| kept(term).unwrap_or_else(|| copy(term))).collect();
         let images: Map<Term, Term> = sets[set].iter().copied().zip(bag.iter().copied()).collect();
-        originals.extend(bag.iter().copied().zip(sets[set].iter().copied()).filter(|(copy, original)| copy != original));
+        originals
+            .extend(bag.iter().copied().zip(sets[set].iter().copied()).filter(|(copy, original)| copy != original));
         for fact in index.induced(&sets[set], false) {
             made.insert(&fact.map(|term| images[&term]));
         }
         bags.push(bag);
     }
     let tree = Forest::new([None].into_iter().chain(nodes.iter().map(|&(parent, _)| Some(parent))).collect());
-    Ok(Ok(Unravelling { instance: made, decomposition: Decomposition { tree, bags }, originals, complete: level.is_empty() }))
+    Ok(Ok(Unravelling {
+        instance: made,
+        decomposition: Decomposition { tree, bags },
+        originals,
+        complete: level.is_empty(),
+    }))
 }

@@ -64,7 +64,15 @@ impl Trace {
         let mut by_head = Map::<Pred, Vec<usize>>::default();
         all.iter().enumerate().for_each(|(at, rule)| by_head.entry(rule.head().pred).or_default().push(at));
         let (query, rules) = (omq.query.clone(), Arc::new(Rules { all, by_head }));
-        let mut trace = Trace { omq, rules, cqs: Vec::new(), shapes: Shapes::default(), latest: Vec::new(), steps: Vec::new(), explored: 0 };
+        let mut trace = Trace {
+            omq,
+            rules,
+            cqs: Vec::new(),
+            shapes: Shapes::default(),
+            latest: Vec::new(),
+            steps: Vec::new(),
+            explored: 0,
+        };
         for cq in query.disjuncts() {
             trace.add(cq.clone(), Kind::Rewriting, budget)?;
         }

@@ -10,7 +10,10 @@ use crate::rewrite::rewrite;
 fn the_trace_ends_with_a_union_equivalent_to_the_minimal_rewriting() {
     let (budget, mut compared) = (Budget::unlimited(), 0);
     let covers = |general: &Ucq, specific: &Ucq| {
-        specific.disjuncts().iter().all(|cq| general.disjuncts().iter().any(|other| subsumes(other, cq, &budget).unwrap()))
+        specific
+            .disjuncts()
+            .iter()
+            .all(|cq| general.disjuncts().iter().any(|other| subsumes(other, cq, &budget).unwrap()))
     };
     for seed in 0..600 {
         let symbols = Symbols::default();
@@ -19,7 +22,10 @@ fn the_trace_ends_with_a_union_equivalent_to_the_minimal_rewriting() {
         let mut trace = Trace::new(omq.clone(), &symbols, &budget).unwrap();
         let normal: Vec<_> = trace.rules().iter().map(|normal| normal.rule.clone()).collect();
         let after = Classes::of(&normal);
-        assert!(Classes::of(omq.ontology.rules()).members().all(|class| after.members().any(|kept| kept == class)), "seed {seed}");
+        assert!(
+            Classes::of(omq.ontology.rules()).members().all(|class| after.members().any(|kept| kept == class)),
+            "seed {seed}"
+        );
         trace.run_to(3000, &budget).unwrap();
         let minimal = rewrite(&omq, &budget).complete().unwrap();
         assert!(covers(&minimal, &trace.result()), "seed {seed}: unsound");

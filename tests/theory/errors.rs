@@ -3,7 +3,10 @@ use super::{first, report};
 #[test]
 fn bad_input_is_named() {
     let mut session = first();
-    report(&mut session, "chase C = (O, D); xrewrite T = Q; automaton M = C(S, 1); tiling Big { exponent 900. tiles 2. }");
+    report(
+        &mut session,
+        "chase C = (O, D); xrewrite T = Q; automaton M = C(S, 1); tiling Big { exponent 900. tiles 2. }",
+    );
     report(&mut session, "tree L = (S, 2) { (c1, c2) { (t1) } }");
     let statements = [
         "chase K = (O, D) lazy",

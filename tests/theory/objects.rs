@@ -47,21 +47,31 @@ fn a_spent_budget_keeps_the_steps_so_far() {
 #[test]
 fn why_lists_the_other_derivations() {
     let mut session = Session::new();
-    report(&mut session, "chase C = ({ A(x) -> B(x). R(x,y) -> B(x). B(x) -> A(x). }, { R(a,b). R(a,c). }); step C all");
+    report(
+        &mut session,
+        "chase C = ({ A(x) -> B(x). R(x,y) -> B(x). B(x) -> A(x). }, { R(a,b). R(a,c). }); step C all",
+    );
     insta::assert_snapshot!(report(&mut session, "why C B(a) all; why C B(b)"));
 }
 
 #[test]
 fn a_factorization_is_shown_and_explained() {
-    let text = "xrewrite T = ({ A/1 }, { A(x) -> exists y. R(x,y). }, q(x,z) :- R(x,y), R(z,y)); why T 1; step T all; show T";
+    let text =
+        "xrewrite T = ({ A/1 }, { A(x) -> exists y. R(x,y). }, q(x,z) :- R(x,y), R(z,y)); why T 1; step T all; show T";
     insta::assert_snapshot!(report(&mut Session::new(), text));
 }
 
 #[test]
 fn homomorphisms_and_cores() {
     let mut session = first();
-    assert_eq!(json(&mut session, "hom { p(x) :- R(x,u), R(v,u) } q")["mapping"], json!({"x": "x", "u": "y", "v": "x"}));
-    report(&mut session, "expect no hom q { p(x) :- R(x,y) }; expect yes hom u D; expect no hom q D; expect no hom D { T(a). }");
+    assert_eq!(
+        json(&mut session, "hom { p(x) :- R(x,u), R(v,u) } q")["mapping"],
+        json!({"x": "x", "u": "y", "v": "x"})
+    );
+    report(
+        &mut session,
+        "expect no hom q { p(x) :- R(x,y) }; expect yes hom u D; expect no hom q D; expect no hom D { T(a). }",
+    );
     report(&mut session, "expect 1 core { R(a,b). R(a,_:1). R(_:2,_:1). } as Small; expect yes hom Small { R(a,b). }");
     let core = json(&mut session, "core { p(x) :- R(x,x) | R(x,y), R(x,z) | R(x,y), P(y) }");
     assert_eq!(core["ucq"], json!(["p(x) :- R(x,y)"]));
@@ -71,7 +81,8 @@ fn homomorphisms_and_cores() {
 fn a_match_is_split_at_the_nulls_that_the_chase_invented() {
     let mut session = Session::new();
     report(&mut session, "ontology O { A(x) -> exists y, z. S(x,y), S(y,z), S(z,x). }");
-    let found = json(&mut session, "squid (*, O, q(w) :- R(w,x), S(x,y), S(y,z), S(z,x), S(x,u)) { R(a,_:1). A(_:1). }");
+    let found =
+        json(&mut session, "squid (*, O, q(w) :- R(w,x), S(x,y), S(y,z), S(z,x), S(x,u)) { R(a,_:1). A(_:1). }");
     assert_eq!((&found["head"], &found["tentacles"]), (&json!([1]), &json!([[2, 3, 4, 5]])));
     assert_eq!(found["formulas"], json!(["∃y,z (_(x,y,z) ∧ S(x,y) ∧ S(y,z) ∧ S(z,x))"]));
 }
@@ -81,5 +92,8 @@ fn long_paths_need_no_deep_recursion() {
     let path: String = (0..20_000).map(|n| format!("R({n},{}). ", n + 1)).collect();
     let mut session = Session::new();
     report(&mut session, &format!("database D {{ {path} }}; expect 1 decompose D; encode D core (0) as L"));
-    report(&mut session, "expect yes conditions L; expect 20000 decode L; automaton M = C(of D, 1); expect yes accepts M L");
+    report(
+        &mut session,
+        "expect yes conditions L; expect 20000 decode L; automaton M = C(of D, 1); expect yes accepts M L",
+    );
 }

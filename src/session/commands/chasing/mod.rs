@@ -143,7 +143,7 @@ fn why<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     match entry.map(|entry| (entry.downcast::<Chase>().is_some(), entry.downcast::<NamedTrace>().is_some())) {
         Some((true, _)) => chase::why(cx, args),
         Some((_, true)) => trace::why(cx, args),
-        _ => Err(args.expected("a chase or a trace")),
+        _ => super::reasoning::why_answer(cx, args),
     }
 }
 

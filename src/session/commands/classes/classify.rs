@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::budget::{Budget, Limited};
 use crate::classify::{
-    Cause, Classes, Marking, Position, Positions, PredicateGraph, containment_complexity, cyclic_term,
-    dependency_cycle, is_frontier_guarded, is_lossless,
+    Cause, Classes, Marking, Positions, PredicateGraph, containment_complexity, cyclic_term, dependency_cycle,
+    is_frontier_guarded, is_lossless,
 };
 use crate::error::Result;
 use crate::logic::{Atom, Ontology, Rule, Term};
@@ -129,7 +129,7 @@ impl Reasons<'_> {
     }
 
     fn termination(&self, budget: &Budget) -> Limited<Vec<Row>> {
-        let position = |Position(pred, place)| format!("{}[{}]", self.names.pred(pred), place + 1);
+        let position = |at| super::dependencies::position_text(&self.names, at);
         let variable =
             |(rule, var): (usize, usize)| format!("{} of rule {}", spelled(&self.rules[rule], [var]), rule + 1);
         let bounded = |key, found: Option<Option<String>>, otherwise| match found {
@@ -271,7 +271,7 @@ fn report_meaning(cx: &mut Context<'_>, classes: Classes, ends: bool) {
 }
 
 /// An ontology, or that of an OMQ, with how it was written.
-fn operand<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<(String, Arc<Ontology>)> {
+pub fn operand<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<(String, Arc<Ontology>)> {
     let entry = args.peek_name().and_then(|name| cx.state().get(name));
     if args.rest().starts_with('(') || entry.is_some_and(|entry| entry.downcast::<OmqDefinition>().is_some()) {
         let resolved = cx.omq(&args.omq()?)?;

@@ -1,7 +1,8 @@
-//! `classify` and `complexity`.
+//! The classes of an ontology, the graphs behind them, and their complexity.
 
 mod classify;
 mod complexity;
+mod dependencies;
 
 pub(super) use classify::members;
 
@@ -19,6 +20,15 @@ pub const COMMANDS: &[Command] = &[
             `guards`, `marking` and `strata` ask for just those parts, at any size.",
         example: "classify O\nclassify O + { R(x,y), R(y,z) -> R(x,z). } marking",
         run: classify::run,
+    },
+    Command {
+        name: "dependencies",
+        usage: &["dependencies ONTOLOGY [predicates|positions|rules]"],
+        summary: "list the edges of a dependency graph",
+        details: "The rules are non-recursive if the graph of predicates, the default, has no cycle. They are weakly acyclic \
+            if no cycle of positions has an edge with a new null. In the graph of rules, each points to those that it can trigger.",
+        example: "dependencies O positions",
+        run: dependencies::run,
     },
     Command {
         name: "complexity",

@@ -62,7 +62,13 @@ fn make<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, kind: &str, name: &str) -
                 _ => (constructions::evaluation_to_non_containment(omq, &database, &answer, &symbols)?, "no"),
             };
             let answer = cx.names().tuple(&answer);
-            (pair.into(), format!("{contain} says {verdict} just if {answer} is an answer of {} on that database.", resolved.title))
+            (
+                pair.into(),
+                format!(
+                    "{contain} says {verdict} just if {answer} is an answer of {} on that database.",
+                    resolved.title
+                ),
+            )
         }
         "cq" => {
             let given = cx.omq(&args.omq()?)?;
@@ -77,24 +83,38 @@ fn make<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, kind: &str, name: &str) -
         }
         "boolean" | "guarded" => {
             let (given, title) = one_or_two(cx, args)?;
-            let made = if kind == "boolean" { constructions::boolean } else { constructions::guarded }(&given, &symbols)?;
+            let made =
+                if kind == "boolean" { constructions::boolean } else { constructions::guarded }(&given, &symbols)?;
             let claim = match (given.len(), kind) {
                 (2, _) => format!("{contain} says yes just if {title}."),
-                (_, "boolean") => format!("{name} holds just if {title} has an answer that the new `Answer` facts mark."),
-                _ => format!("{name} answers as {title} does where the new `Guard` facts hold of all tuples, and never has more answers."),
+                (_, "boolean") => {
+                    format!("{name} holds just if {title} has an answer that the new `Answer` facts mark.")
+                }
+                _ => format!(
+                    "{name} answers as {title} does where the new `Guard` facts hold of all tuples, and never has more answers."
+                ),
             };
             (made, claim)
         }
         "doubling" | "sticky" => {
             let (family, n) = (family(kind), args.count("a number")?);
             let pair = family.pair(n, &symbols)?;
-            (pair.into(), format!("{contain} says no, and the paper's lower bound on the facts of a witness is {}.", power_of_two(family.exponent(n))))
+            (
+                pair.into(),
+                format!(
+                    "{contain} says no, and the paper's lower bound on the facts of a witness is {}.",
+                    power_of_two(family.exponent(n))
+                ),
+            )
         }
         "exponential" => {
             let system = args.name("a tiling system")?;
             let pair = constructions::exponential(&*cx.get::<Tiling>(system, "tiling system")?, &symbols)?;
             let sticky = format!("`construct NAME = lossless {name}_left` makes the left side sticky.");
-            (pair.into(), format!("{contain} says no just if `tile {system}` says yes; a witness is a solution. {sticky}"))
+            (
+                pair.into(),
+                format!("{contain} says no just if `tile {system}` says yes; a witness is a solution. {sticky}"),
+            )
         }
         _ => {
             let (first, second) = (args.name("a tiling system")?, args.name("a second tiling system")?);
@@ -110,16 +130,23 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let name = args.definition()?;
     let kind = args.name("a construction")?;
     if !KINDS.contains(&kind) {
-        return Err(cx.error(kind, format!("there is no such construction; there are {}", KINDS.join(", "))).suggest(kind, KINDS));
+        return Err(cx
+            .error(kind, format!("there is no such construction; there are {}", KINDS.join(", ")))
+            .suggest(kind, KINDS));
     }
     let (omqs, claim) = make(cx, args, kind, name)?;
     args.end()?;
-    let names = if omqs.len() == 1 { vec![name.to_owned()] } else { vec![format!("{name}_left"), format!("{name}_right")] };
+    let names =
+        if omqs.len() == 1 { vec![name.to_owned()] } else { vec![format!("{name}_left"), format!("{name}_right")] };
     let mut rows = Vec::new();
     for (name, omq) in names.iter().zip(&omqs) {
         cx.define_omq(name, omq)?;
         let classes = members(Classes::of(omq.ontology.rules()));
-        rows.push(vec![Line::styled(Style::Strong, name), counted(omq.ontology.rules().len(), "rule").into(), classes.into()]);
+        rows.push(vec![
+            Line::styled(Style::Strong, name),
+            counted(omq.ontology.rules().len(), "rule").into(),
+            classes.into(),
+        ]);
     }
     cx.out.table(&["OMQ", "size", "classes"], rows.len(), rows);
     cx.out.text(Line::prose(&claim));
@@ -149,7 +176,12 @@ pub fn witnesses<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         };
         let bound = witness_bound(&left, Classes::of(left.ontology.rules())).map(|bound| bound.to_string());
         records.push(json!({"n": n, "witness": size}));
-        rows.push(vec![n.into(), power_of_two(family.exponent(n)).into(), thousands(size).into(), bound.unwrap_or_default().into()]);
+        rows.push(vec![
+            n.into(),
+            power_of_two(family.exponent(n)).into(),
+            thousands(size).into(),
+            bound.unwrap_or_default().into(),
+        ]);
     }
     cx.out.count(rows.len(), stopped.is_none());
     cx.out.field("rows", records);

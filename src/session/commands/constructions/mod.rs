@@ -70,7 +70,11 @@ impl From<Refusal> for Error {
                 format!("the result would have about {size} symbols, and the limit is {}", thousands(SIZE_LIMIT))
             }
             Refusal::Arity(arity) => {
-                format!("the result would need a predicate of arity {}, and the limit is {}", thousands(arity), thousands(Pred::MAX_ARITY))
+                format!(
+                    "the result would need a predicate of arity {}, and the limit is {}",
+                    thousands(arity),
+                    thousands(Pred::MAX_ARITY)
+                )
             }
             Refusal::Input(reason) => reason,
         })

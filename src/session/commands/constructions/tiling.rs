@@ -55,7 +55,13 @@ pub fn define<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let name = args.name("a name")?;
     args.sign("=");
     args.require("`{`")?;
-    let mut tiling = Tiling { exponent: 0, tiles: 0, horizontal: Default::default(), vertical: Default::default(), start: Vec::new() };
+    let mut tiling = Tiling {
+        exponent: 0,
+        tiles: 0,
+        horizontal: Default::default(),
+        vertical: Default::default(),
+        start: Vec::new(),
+    };
     let mut mentioned = Vec::new();
     let mut tile = |args: &mut Args<'a>| {
         let start = args.rest();
@@ -94,7 +100,9 @@ pub fn define<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         return Err(cx.error(span, format!("there is no such tile: they go from 1 to {}", tiling.tiles)));
     }
     if tiling.start.len() > tiling.side() {
-        return Err(cx.error(name, format!("the start has {} tiles, but a row has only {}", tiling.start.len(), tiling.side())));
+        return Err(
+            cx.error(name, format!("the start has {} tiles, but a row has only {}", tiling.start.len(), tiling.side()))
+        );
     }
     cx.define(name, Arc::new(tiling))
 }
@@ -103,7 +111,11 @@ pub fn tile<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let name = args.name("a tiling system")?;
     let tiling = cx.get::<Tiling>(name, "tiling system")?;
     if tiling.exponent > Tiling::MAX_SOLVED {
-        return Err(Error::new(format!("the grid has 4^{} cells, and the tiler's limit is 4^{}", tiling.exponent, Tiling::MAX_SOLVED)));
+        return Err(Error::new(format!(
+            "the grid has 4^{} cells, and the tiler's limit is 4^{}",
+            tiling.exponent,
+            Tiling::MAX_SOLVED
+        )));
     }
     if args.at_end() {
         let Some(rows) = tiling.solve(&cx.budget)? else {
@@ -121,9 +133,15 @@ pub fn tile<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     args.end()?;
     tiling.check_extended(&other, length)?;
     match tiling.separating_start(&other, length, &cx.budget)? {
-        None => cx.out.decide(Verdict::Yes, format!("{second} has a solution with each start of length {length} with which {name} has one")),
+        None => cx.out.decide(
+            Verdict::Yes,
+            format!("{second} has a solution with each start of length {length} with which {name} has one"),
+        ),
         Some(start) => {
-            cx.out.decide(Verdict::No, format!("with the start {}, {name} has a solution and {second} has none", joined(&start, ", ")));
+            cx.out.decide(
+                Verdict::No,
+                format!("with the start {}, {name} has a solution and {second} has none", joined(&start, ", ")),
+            );
             cx.out.field("start", start);
         }
     }

@@ -66,11 +66,22 @@ impl Value for Automaton {
         cx.out.entry("schema", Line::logic(listed(alphabet.schema.iter().map(|&pred| names.pred_with_arity(pred)))));
         cx.out.entry("names", names_of(&alphabet));
         cx.out.entry("letters", power(alphabet.symbol_count()));
-        cx.out.entry("states", format!("at most {}, by the paper's count; only those that a run meets are built", power(self.log_states())));
+        cx.out.entry(
+            "states",
+            format!(
+                "at most {}, by the paper's count; only those that a run meets are built",
+                power(self.log_states())
+            ),
+        );
         cx.out.entry("priorities", "1, so that every path of a run must end; in a complement 2, so that none must");
-        let leaves: Vec<_> = self.parts().into_iter().filter(|part| matches!(part, Automaton::Consistency(_) | Automaton::Query(..))).collect();
+        let leaves: Vec<_> = self
+            .parts()
+            .into_iter()
+            .filter(|part| matches!(part, Automaton::Consistency(_) | Automaton::Query(..)))
+            .collect();
         if leaves.len() > 1 {
-            let rows = leaves.iter().map(|leaf| vec![Line::logic(title(&names, leaf)), power(leaf.log_states()).into()]);
+            let rows =
+                leaves.iter().map(|leaf| vec![Line::logic(title(&names, leaf)), power(leaf.log_states()).into()]);
             cx.out.table(&["part", "states at most"], leaves.len(), rows);
         }
         cx.out.field("log2_letters", alphabet.symbol_count());
@@ -95,12 +106,16 @@ fn admit(cx: &Context<'_>, span: &str, omq: &Omq) -> Result<()> {
         ("the query has answer variables".to_owned(), "`construct NAME = boolean OMQ OMQ` removes them")
     } else if omq.query.disjuncts().len() != 1 {
         ("the query is a union".to_owned(), "`contain` takes unions")
-    } else if let Some(constant) = omq.ontology.rules().iter().flat_map(|rule| rule.constants()).chain(omq.query.constants()).next() {
+    } else if let Some(constant) =
+        omq.ontology.rules().iter().flat_map(|rule| rule.constants()).chain(omq.query.constants()).next()
+    {
         (format!("it has the constant {}", cx.names().term(constant)), "`contain` takes constants")
     } else {
         return Ok(());
     };
-    Err(cx.error(span, format!("the automaton needs a guarded Boolean OMQ with one CQ and no constants, but {fault}")).hint(hint))
+    Err(cx
+        .error(span, format!("the automaton needs a guarded Boolean OMQ with one CQ and no constants, but {fault}"))
+        .hint(hint))
 }
 
 /// Reads operands joined by `and`. `depth` counts the brackets and `not`s that are open.
@@ -110,8 +125,15 @@ fn intersection<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, depth: usize) -> 
         let (start, part) = (args.rest(), operand(cx, args, depth)?);
         let (first, other) = (parts[0].alphabet(), part.alphabet());
         if first != other {
-            let what = if first.core == other.core { "schemas".to_owned() } else { format!("l, {} and {}", first.core, other.core) };
-            return Err(cx.error(consumed(start, args.rest()).trim_end(), format!("an intersection needs one alphabet, but these differ in their {what}")));
+            let what = if first.core == other.core {
+                "schemas".to_owned()
+            } else {
+                format!("l, {} and {}", first.core, other.core)
+            };
+            return Err(cx.error(
+                consumed(start, args.rest()).trim_end(),
+                format!("an intersection needs one alphabet, but these differ in their {what}"),
+            ));
         }
         parts.push(part);
     }
@@ -131,7 +153,9 @@ fn operand<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, depth: usize) -> Resul
     }
     let word = args.name("`C(SCHEMA, L)`, `A(OMQ, L)`, `product OMQ OMQ` or the name of an automaton")?;
     Ok(Arc::new(match word {
-        "C" if args.sign("(") => Automaton::Consistency(Alphabet { schema: cx.schema(&args.schema()?)?, core: read_core(cx, args)? }),
+        "C" if args.sign("(") => {
+            Automaton::Consistency(Alphabet { schema: cx.schema(&args.schema()?)?, core: read_core(cx, args)? })
+        }
         "A" if args.sign("(") => {
             let expr = args.omq()?;
             let omq = cx.omq(&expr)?.omq;

@@ -33,7 +33,12 @@ pub fn report_bags(cx: &mut Context<'_>, instance: &Instance, decomposition: &De
 }
 
 /// Reads `keyword (a, b)` if it is next. The terms must be the instance's.
-pub fn terms_after<'a>(cx: &Context<'a>, args: &mut Args<'a>, keyword: &'static str, instance: &Instance) -> Result<Option<Bag>> {
+pub fn terms_after<'a>(
+    cx: &Context<'a>,
+    args: &mut Args<'a>,
+    keyword: &'static str,
+    instance: &Instance,
+) -> Result<Option<Bag>> {
     if !args.keyword(keyword) {
         return Ok(None);
     }
@@ -51,7 +56,9 @@ pub fn c_tree(cx: &Context<'_>, instance: &Instance, core: Option<Bag>) -> Resul
     Ok(structure::c_tree(instance, &core, &cx.budget)?.map_err(|cyclic| {
         let names = cx.names();
         let outside = listed(cyclic.into_iter().filter(|term| !core.contains(term)).map(|term| names.term(term)));
-        format!("it is no C-tree with this core: a cycle that no fact guards leaves the core, through some of {outside}")
+        format!(
+            "it is no C-tree with this core: a cycle that no fact guards leaves the core, through some of {outside}"
+        )
     }))
 }
 
@@ -61,8 +68,19 @@ pub fn decompose<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let found = structure::decompose(instance.facts().map(|fact| fact.args), &cx.budget)?;
     let (width, exact) = (found.decomposition.width(), found.at_least == found.decomposition.width());
     report_bags(cx, &instance, &found.decomposition, false);
-    cx.out.entry("width", if exact { format!("{width}, which is the treewidth") } else { format!("{width}; the treewidth is at least {}", found.at_least) });
-    let reason = if found.guarded { ": each bag lies within a fact" } else { ", and no decomposition is: the database has a cycle" };
+    cx.out.entry(
+        "width",
+        if exact {
+            format!("{width}, which is the treewidth")
+        } else {
+            format!("{width}; the treewidth is at least {}", found.at_least)
+        },
+    );
+    let reason = if found.guarded {
+        ": each bag lies within a fact"
+    } else {
+        ", and no decomposition is: the database has a cycle"
+    };
     cx.out.entry("guarded", Line::flag(found.guarded).and(reason));
     cx.out.field("guarded", found.guarded);
     cx.out.field("treewidth_at_least", found.at_least);
@@ -77,7 +95,10 @@ pub fn ctree<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     match c_tree(cx, &instance, core)? {
         Err(reason) => cx.out.decide(Verdict::No, reason),
         Ok(tree) => {
-            cx.out.decide(Verdict::Yes, format!("it is a C-tree with {} in its core", counted(tree.bags[0].len(), "term")));
+            cx.out.decide(
+                Verdict::Yes,
+                format!("it is a C-tree with {} in its core", counted(tree.bags[0].len(), "term")),
+            );
             report_bags(cx, &instance, &tree, true);
         }
     }
@@ -108,14 +129,23 @@ pub fn unravel<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     };
     let made = structure::unravel(&instance, &core, depth, MAX_BAGS, copy, &cx.budget)?.map_err(|(depth, bags)| {
         let (bags, limit) = (thousands(bags), thousands(MAX_BAGS));
-        Error::new(format!("at depth {} the unravelling has at least {bags} bags, and the limit is {limit}", thousands(depth)))
+        Error::new(format!(
+            "at depth {} the unravelling has at least {bags} bags, and the limit is {limit}",
+            thousands(depth)
+        ))
     })?;
     report_bags(cx, &made.instance, &made.decomposition, true);
     let rest = if made.complete { "more depth adds nothing" } else { "it goes on below" };
-    cx.out.text(format!("{}, {}; {rest}", counted(made.decomposition.bags.len(), "bag"), counted(made.instance.len(), "fact")));
+    cx.out.text(format!(
+        "{}, {}; {rest}",
+        counted(made.decomposition.bags.len(), "bag"),
+        counted(made.instance.len(), "fact")
+    ));
     cx.out.field("facts", made.instance.len());
     cx.out.finding.count = Some(made.instance.len());
     let originals = made.originals;
-    cx.out.deferred_field("originals", move || originals.iter().map(|(&copy, &term)| (names.value(copy), names.value(term))).collect());
+    cx.out.deferred_field("originals", move || {
+        originals.iter().map(|(&copy, &term)| (names.value(copy), names.value(term))).collect()
+    });
     alias.map_or(Ok(()), |alias| cx.define(alias, Arc::new(made.instance)))
 }

@@ -45,7 +45,11 @@ pub fn label_text(names: &Names, label: &Label) -> String {
 pub fn report_tree(cx: &mut Context<'_>, tree: &LabelledTree) {
     let names = cx.names();
     cx.out.tree(tree.tree.preorder().map(|(depth, node)| {
-        (depth, Line::faint(format!("{}  ", tree.tree.address(node))).and(Line::logic(label_text(&names, &tree.labels[node]))))
+        (
+            depth,
+            Line::faint(format!("{}  ", tree.tree.address(node)))
+                .and(Line::logic(label_text(&names, &tree.labels[node]))),
+        )
     }));
     cx.out.field("nodes", tree.labels.len());
 }
@@ -71,10 +75,12 @@ impl Value for LabelledTree {
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
-        let (mut text, mut open) = (format!("tree {name} = ({}, {})", saver.schema(&self.alphabet.schema), self.alphabet.core), 0);
+        let (mut text, mut open) =
+            (format!("tree {name} = ({}, {})", saver.schema(&self.alphabet.schema), self.alphabet.core), 0);
         for (depth, node) in self.tree.preorder() {
             let indent = if depth == 0 { " ".to_owned() } else { format!("\n{}", "  ".repeat(depth.min(20))) };
-            text += &format!("{}{indent}{{ {}", " }".repeat(open - depth), label_text(&saver.names, &self.labels[node]));
+            text +=
+                &format!("{}{indent}{{ {}", " }".repeat(open - depth), label_text(&saver.names, &self.labels[node]));
             open = depth + 1;
         }
         text + &" }".repeat(open)
@@ -85,13 +91,17 @@ impl Value for LabelledTree {
 pub fn name_spelled(word: &str) -> Option<Name> {
     let (letter, digits) = word.split_at_checked(1).filter(|(_, digits)| !digits.starts_with('0'))?;
     let number = digits.parse::<usize>().ok()?.checked_sub(1)?;
-    [("c", Name::Core(number)), ("t", Name::Tree(number))].into_iter().find(|&(kind, _)| kind == letter).map(|(_, name)| name)
+    [("c", Name::Core(number)), ("t", Name::Tree(number))]
+        .into_iter()
+        .find(|&(kind, _)| kind == letter)
+        .map(|(_, name)| name)
 }
 
 /// `c1 to c3 and t1 to t4`.
 pub fn names_of(alphabet: &Alphabet) -> String {
     let ranges = [("c", alphabet.core), ("t", 2 * alphabet.arity())].into_iter().filter(|&(_, count)| count > 0);
-    let ranges: Vec<String> = ranges.map(|(c, count)| if count == 1 { format!("{c}1") } else { format!("{c}1 to {c}{count}") }).collect();
+    let ranges: Vec<String> =
+        ranges.map(|(c, count)| if count == 1 { format!("{c}1") } else { format!("{c}1 to {c}{count}") }).collect();
     if ranges.is_empty() { "none".to_owned() } else { ranges.join(" and ") }
 }
 
@@ -120,7 +130,11 @@ pub fn read_label<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, alphabet: &Alph
     }
     let names = read_names(cx, args, alphabet)?;
     let span = args.rest();
-    let marks = if args.sign("|") { read_names(cx, args, alphabet)? } else { names.iter().copied().filter(|name| name.is_core()).collect() };
+    let marks = if args.sign("|") {
+        read_names(cx, args, alphabet)?
+    } else {
+        names.iter().copied().filter(|name| name.is_core()).collect()
+    };
     if !marks.iter().all(|name| name.is_core()) {
         return Err(cx.error(span, "only a core name can be marked"));
     }
@@ -130,7 +144,9 @@ pub fn read_label<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, alphabet: &Alph
         let atom = args.atom()?;
         let pred = cx.checker.pred(&atom.pred, atom.args.len())?;
         if !alphabet.schema.contains(&pred) {
-            return Err(cx.error(atom.span, format!("{} is not in the alphabet's schema", cx.names().pred_with_arity(pred))));
+            return Err(
+                cx.error(atom.span, format!("{} is not in the alphabet's schema", cx.names().pred_with_arity(pred)))
+            );
         }
         let terms = atom.args.iter().map(|term| name_in(cx, term.span, alphabet).map(Name::term));
         facts.insert(Atom { pred, args: terms.collect::<Result<_>>()? });
@@ -179,16 +195,22 @@ pub fn encode<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         return Err(cx.error(expr.span, format!("the database has {stray}, outside the schema")));
     }
     let decomposition = c_tree(cx, &instance, core)?.map_err(|reason| cx.error(expr.span, reason))?;
-    let (tree, given) = LabelledTree::encode(&instance, &decomposition, Alphabet { schema, core: decomposition.bags[0].len() });
+    let (tree, given) =
+        LabelledTree::encode(&instance, &decomposition, Alphabet { schema, core: decomposition.bags[0].len() });
     report_tree(cx, &tree);
-    cx.out.entry("names", Line::logic(listed(instance.domain().iter().map(|term| format!("{}↦{}", names.term(*term), given[term])))));
+    cx.out.entry(
+        "names",
+        Line::logic(listed(instance.domain().iter().map(|term| format!("{}↦{}", names.term(*term), given[term])))),
+    );
     alias.map_or(Ok(()), |alias| cx.define(alias, Arc::new(tree)))
 }
 
 fn fault(tree: &LabelledTree, node: usize, violation: &Violation) -> String {
     let label = &tree.labels[node];
     match violation {
-        Violation::TooManyNames { allowed } => format!("it has {}, and may have {allowed}", counted(label.names.len(), "name")),
+        Violation::TooManyNames { allowed } => {
+            format!("it has {}, and may have {allowed}", counted(label.names.len(), "name"))
+        }
         Violation::TreeNameAtRoot(name) => format!("{name} is not a core name"),
         Violation::Undeclared(name) => format!("a fact uses {name}, which is not among its names"),
         Violation::Unpaired(name) if label.has(*name) => format!("it has {name}, but does not mark it"),
@@ -199,7 +221,12 @@ fn fault(tree: &LabelledTree, node: usize, violation: &Violation) -> String {
 }
 
 fn first_fault(tree: &LabelledTree, (node, violation): &(usize, Violation)) -> String {
-    format!("node {} breaks condition {}: {}", tree.tree.address(*node), violation.condition(), fault(tree, *node, violation))
+    format!(
+        "node {} breaks condition {}: {}",
+        tree.tree.address(*node),
+        violation.condition(),
+        fault(tree, *node, violation)
+    )
 }
 
 pub fn conditions<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
@@ -212,7 +239,11 @@ pub fn conditions<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         Some(first) => cx.out.decide(Verdict::No, first_fault(&tree, first)),
     }
     let rows = (1..).zip(CONDITIONS).map(|(number, condition): (usize, _)| {
-        vec![number.into(), condition.into(), Line::flag(found.iter().all(|(_, violation)| violation.condition() != number))]
+        vec![
+            number.into(),
+            condition.into(),
+            Line::flag(found.iter().all(|(_, violation)| violation.condition() != number)),
+        ]
     });
     cx.out.table(&["#", "condition", "holds"], CONDITIONS.len(), rows);
     if found.len() > 1 {
@@ -222,7 +253,10 @@ pub fn conditions<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         cx.out.table(&["node", "breaks", "how"], found.len(), rows);
     }
     cx.out.deferred_field("violations", move || {
-        found.iter().map(|(node, violation)| json!({"node": tree.tree.address(*node), "condition": violation.condition()})).collect()
+        found
+            .iter()
+            .map(|(node, violation)| json!({"node": tree.tree.address(*node), "condition": violation.condition()}))
+            .collect()
     });
     Ok(())
 }
@@ -236,7 +270,8 @@ pub fn decode<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         return Err(error.at(cx.source, name).hint(format!("`conditions {name}` lists every fault")));
     }
     let places: Map<usize, usize> = tree.tree.preorder().map(|(_, node)| node).zip(1..).collect();
-    let spelled = |node, name: Name| if name.is_core() { name.to_string() } else { format!("{name}_{}", places[&node]) };
+    let spelled =
+        |node, name: Name| if name.is_core() { name.to_string() } else { format!("{name}_{}", places[&node]) };
     let (instance, decomposition) = tree.decode(|node, name| cx.symbols().constant(&spelled(node, name)));
     report_bags(cx, &instance, &decomposition, true);
     cx.out.count(instance.len(), true);

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::automata::title;
-use super::labelled::{atom_text, label_text, name_in, name_list, name_spelled, names_of, read_label, read_names, report_tree};
+use super::labelled::{
+    atom_text, label_text, name_in, name_list, name_spelled, names_of, read_label, read_names, report_tree,
+};
 use crate::automata::{Acceptance, Automaton, Check, Direction, Emptiness, Formula, Machine, RunStep, State};
 use crate::error::Result;
 use crate::logic::{Atom, Cq, OrderedSet, Term, VarNames};
@@ -65,7 +67,12 @@ fn read_piece<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, alphabet: &Alphabet
     Ok(Cq::named([], body, &VarNames::new(vars)))
 }
 
-fn read_state<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, machine: &mut Machine<'_>, alphabet: &Alphabet) -> Result<usize> {
+fn read_state<'a>(
+    cx: &mut Context<'a>,
+    args: &mut Args<'a>,
+    machine: &mut Machine<'_>,
+    alphabet: &Alphabet,
+) -> Result<usize> {
     let span = args.rest().split(" on").next().unwrap_or(args.rest());
     if args.sign("{") {
         let piece = read_piece(cx, args, alphabet)?;
@@ -86,7 +93,9 @@ fn read_state<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, machine: &mut Machi
             Check::Guarded(names)
         }
     };
-    machine.check_state(check).ok_or_else(|| cx.error(span, "this is a state of `C`, which the automaton does not have"))
+    machine
+        .check_state(check)
+        .ok_or_else(|| cx.error(span, "this is a state of `C`, which the automaton does not have"))
 }
 
 pub fn transition<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
@@ -99,7 +108,10 @@ pub fn transition<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     args.require("`}`")?;
     args.end()?;
     let formula = machine.transition(state, &label, &cx.budget)?;
-    cx.out.entry("state", Line::logic(state_text(&names, &machine, state)).and(format!(", of priority {}", machine.priority(state))));
+    cx.out.entry(
+        "state",
+        Line::logic(state_text(&names, &machine, state)).and(format!(", of priority {}", machine.priority(state))),
+    );
     cx.out.entry("label", Line::logic(label_text(&names, &label)));
     let (sign, parts) = match &formula {
         Formula::And(parts) if !parts.is_empty() => ("∧", &parts[..]),
@@ -107,7 +119,10 @@ pub fn transition<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         _ => ("", std::slice::from_ref(&formula)),
     };
     let texts: Vec<String> = parts.iter().map(|part| formula_text(&names, &machine, part)).collect();
-    cx.out.code(texts.len(), texts.iter().enumerate().map(|(at, text)| format!("{} {text}", if at == 0 { " " } else { sign })));
+    cx.out.code(
+        texts.len(),
+        texts.iter().enumerate().map(|(at, text)| format!("{} {text}", if at == 0 { " " } else { sign })),
+    );
     cx.out.count(texts.len(), true);
     cx.out.field("connective", sign);
     cx.out.field("parts", texts);
@@ -123,10 +138,18 @@ pub fn accepts<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (reasoner, alphabet, names) = (cx.reasoner(), automaton.alphabet(), cx.names());
     for label in &tree.labels {
         if let Some(fact) = label.facts.iter().find(|fact| !alphabet.schema.contains(&fact.pred)) {
-            return Err(cx.error(tree_name, format!("the tree has {}, outside the schema of {name}", names.pred_with_arity(fact.pred))));
+            return Err(cx.error(
+                tree_name,
+                format!("the tree has {}, outside the schema of {name}", names.pred_with_arity(fact.pred)),
+            ));
         }
-        if let Some(stray) = label.names.iter().chain(&label.marks).copied().chain(label.used()).find(|&name| !alphabet.has(name)) {
-            return Err(cx.error(tree_name, format!("the tree has the name {stray}, but those of {name} are {}", names_of(&alphabet))));
+        if let Some(stray) =
+            label.names.iter().chain(&label.marks).copied().chain(label.used()).find(|&name| !alphabet.has(name))
+        {
+            return Err(cx.error(
+                tree_name,
+                format!("the tree has the name {stray}, but those of {name} are {}", names_of(&alphabet)),
+            ));
         }
     }
     cx.budget.phase("solving the acceptance game");
@@ -134,13 +157,21 @@ pub fn accepts<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let game = Acceptance::new(&mut machine, &tree, &cx.budget)?;
     match game.accepted() {
         true => cx.out.decide(Verdict::Yes, format!("{name} accepts {tree_name}, by this run")),
-        false => cx.out.decide(Verdict::No, format!("{name} rejects {tree_name}: each copy here fails because those below it do, or goes on for ever")),
+        false => cx.out.decide(
+            Verdict::No,
+            format!("{name} rejects {tree_name}: each copy here fails because those below it do, or goes on for ever"),
+        ),
     }
     cx.out.tree(game.run().map(|RunStep { depth, node, state, repeat }| {
-        let line = Line::faint(format!("{}  ", tree.tree.address(node))).and(Line::logic(state_text(&names, &machine, state)));
+        let line =
+            Line::faint(format!("{}  ", tree.tree.address(node))).and(Line::logic(state_text(&names, &machine, state)));
         (depth, line.and(Line::faint(if repeat { "  as above" } else { "" })))
     }));
-    cx.out.note(format!("The game has {} and {} of a node and a state.", counted(machine.state_count(), "state"), counted(game.size(), "pair")));
+    cx.out.note(format!(
+        "The game has {} and {} of a node and a state.",
+        counted(machine.state_count(), "state"),
+        counted(game.size(), "pair")
+    ));
     cx.out.field("states", machine.state_count());
     Ok(())
 }
@@ -150,19 +181,28 @@ pub fn empty<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (automaton, alias) = (cx.get::<Automaton>(name, "automaton")?, args.alias()?);
     args.end()?;
     let Some(emptiness) = automaton.emptiness(&cx.reasoner(), &cx.budget)? else {
-        let error = cx.error(name, "emptiness is decided only for `C and A(Q1) and not A(Q2)`, with or without the last part");
+        let error =
+            cx.error(name, "emptiness is decided only for `C and A(Q1) and not A(Q2)`, with or without the last part");
         return Err(error.hint("`accepts` tries any automaton on one tree"));
     };
     let (verdict, reason) = match &emptiness {
         Emptiness::Empty => (Verdict::Yes, "no database separates the OMQs, so it accepts no tree".to_owned()),
         Emptiness::Accepts(_) => (Verdict::No, "it accepts this encoding of a counterexample".to_owned()),
-        Emptiness::Unsettled => (Verdict::Unknown, "containment gave neither a proof nor a tree that it accepts".to_owned()),
-        Emptiness::CoreTooLarge { core, implied: true } => {
-            (Verdict::No, format!("containment fails, and l is large enough for some counterexample; the one found has a core of {core}"))
+        Emptiness::Unsettled => {
+            (Verdict::Unknown, "containment gave neither a proof nor a tree that it accepts".to_owned())
         }
-        Emptiness::CoreTooLarge { core, implied: false } => {
-            (Verdict::Unknown, format!("the counterexample found needs l = {core}, and this l is below the paper's, which `product` takes"))
-        }
+        Emptiness::CoreTooLarge { core, implied: true } => (
+            Verdict::No,
+            format!(
+                "containment fails, and l is large enough for some counterexample; the one found has a core of {core}"
+            ),
+        ),
+        Emptiness::CoreTooLarge { core, implied: false } => (
+            Verdict::Unknown,
+            format!(
+                "the counterexample found needs l = {core}, and this l is below the paper's, which `product` takes"
+            ),
+        ),
     };
     cx.out.decide(verdict, reason);
     let Emptiness::Accepts(tree) = emptiness else { return Ok(()) };

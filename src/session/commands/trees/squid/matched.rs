@@ -22,14 +22,23 @@ fn tree_root(names: &Names, proof: &Proof, mut at: usize, invented: impl Fn(Term
             return Some(format!("the tree that rule {} starts", rule_tag(rule)));
         };
         if !proof.steps[guard].fact.args.iter().any(|&term| invented(term)) {
-            return Some(format!("the tree that rule {} starts at {}", rule_tag(rule), names.fact(&proof.steps[guard].fact)));
+            return Some(format!(
+                "the tree that rule {} starts at {}",
+                rule_tag(rule),
+                names.fact(&proof.steps[guard].fact)
+            ));
         }
         at = guard;
     }
 }
 
 /// Without an `answer` it takes the first in the order of their text.
-pub fn run(cx: &mut Context<'_>, resolved: &Resolved, database: &Arc<Instance>, answer: Option<Vec<Term>>) -> Result<()> {
+pub fn run(
+    cx: &mut Context<'_>,
+    resolved: &Resolved,
+    database: &Arc<Instance>,
+    answer: Option<Vec<Term>>,
+) -> Result<()> {
     let (omq, reasoner, names) = (&resolved.omq, cx.reasoner(), cx.names());
     let answer = match answer {
         None if omq.query.arity() > 0 => {
@@ -38,14 +47,21 @@ pub fn run(cx: &mut Context<'_>, resolved: &Resolved, database: &Arc<Instance>, 
                 (Some(first), _) => first.to_vec(),
                 (None, Some(stop)) => return Err(stop.into()),
                 (None, None) => {
-                    cx.out.decide(Verdict::No, format!("{} has no answer on this database, so there is no match", resolved.title));
+                    cx.out.decide(
+                        Verdict::No,
+                        format!("{} has no answer on this database, so there is no match", resolved.title),
+                    );
                     return Ok(());
                 }
             }
         }
         given => given.unwrap_or_default(),
     };
-    let goal = if answer.is_empty() { resolved.title.clone() } else { format!("{} with the answer {}", resolved.title, names.tuple(&answer)) };
+    let goal = if answer.is_empty() {
+        resolved.title.clone()
+    } else {
+        format!("{} with the answer {}", resolved.title, names.tuple(&answer))
+    };
     let Some(found) = reasoner.explain(omq, database, &answer, &cx.budget)? else {
         cx.out.decide(Verdict::No, format!("{goal} has no match in the chase of this database"));
         return Ok(());
@@ -75,7 +91,10 @@ pub fn run(cx: &mut Context<'_>, resolved: &Resolved, database: &Arc<Instance>, 
     cx.out.heading("Derivation");
     cx.report_proof(&found.proof);
     if let Some(rule) = found.proof.rules().iter().find(|rule| !rule.is_guarded()) {
-        cx.out.note(format!("Rule {} is not guarded, so the nulls need not form trees, and a cover atom need not exist.", rule.number));
+        cx.out.note(format!(
+            "Rule {} is not guarded, so the nulls need not form trees, and a cover atom need not exist.",
+            rule.number
+        ));
     }
     Ok(())
 }

@@ -43,7 +43,9 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let mut lists = resolved.omq.query.disjuncts().iter().map(|cq| (cq, Squids::new(cq, arity))).peekable();
     let (mut kept, mut count) = (Vec::new(), 0);
     let mut count_to = |end: usize| {
-        while count < end && let Some((cq, squids)) = lists.peek_mut() {
+        while count < end
+            && let Some((cq, squids)) = lists.peek_mut()
+        {
             let Some(squid) = squids.next(&cx.budget)? else {
                 lists.next();
                 continue;
@@ -68,7 +70,12 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         report_squid(cx, &printer, squid);
         for (number, tentacle) in (1..).zip(&squid.tentacles) {
             cx.out.text(format!("The join tree of tentacle {number}:"));
-            cx.out.tree(tentacle.tree.preorder().map(|(depth, node)| (depth, Line::logic(printer.guard(&tentacle.nodes[node])))));
+            cx.out.tree(
+                tentacle
+                    .tree
+                    .preorder()
+                    .map(|(depth, node)| (depth, Line::logic(printer.guard(&tentacle.nodes[node])))),
+            );
         }
     } else {
         report_list(cx, &resolved, &kept, wanted.start);
@@ -96,7 +103,12 @@ fn report_list(cx: &mut Context<'_>, resolved: &Resolved, squids: &[(&Cq, Squid)
         let rows = group.iter().map(|(_, squid)| {
             number += 1;
             let tentacles: Vec<String> = squid.tentacles.iter().map(|tentacle| printer.join_tree(tentacle)).collect();
-            let cells = [printer.identification(squid), printer.variables(&squid.on_head), printer.head(squid), tentacles.join("; ")];
+            let cells = [
+                printer.identification(squid),
+                printer.variables(&squid.on_head),
+                printer.head(squid),
+                tentacles.join("; "),
+            ];
             [number.into()].into_iter().chain(cells.map(Line::logic)).collect()
         });
         cx.out.table(&["#", "identifies", "V", "head", "tentacles"], group.len(), rows);

@@ -24,12 +24,19 @@ impl<'a> Printer<'a> {
 
     pub fn identification(&self, squid: &Squid) -> String {
         let moved = squid.image.iter().enumerate().filter(|&(var, image)| var != image.index());
-        moved.map(|(var, image)| format!("{}↦{}", self.vars[var], self.vars[image.index()])).collect::<Vec<_>>().join(", ")
+        moved
+            .map(|(var, image)| format!("{}↦{}", self.vars[var], self.vars[image.index()]))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     pub fn head(&self, squid: &Squid) -> String {
         let mut seen = Set::default();
-        let atoms = squid.head.iter().map(|&at| self.cq.body()[at].under(&squid.image)).filter(|atom| seen.insert(atom.clone()));
+        let atoms = squid
+            .head
+            .iter()
+            .map(|&at| self.cq.body()[at].under(&squid.image))
+            .filter(|atom| seen.insert(atom.clone()));
         atoms.map(|atom| self.names.atom(&atom, &self.vars)).collect::<Vec<_>>().join(", ")
     }
 
@@ -108,4 +115,3 @@ pub fn has_cover(squid: &Squid) -> bool {
 }
 
 pub const COVER: &str = "`_(...)` is an atom of the cover: any fact with these terms.";
-
