@@ -24,6 +24,7 @@ mod error;
 mod formats;
 mod generate;
 mod guarded;
+mod ids;
 mod logic;
 mod report;
 mod rewrite;

@@ -5,11 +5,13 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
+use super::join::WAITING;
 use super::{Instance, Plan, Proof};
 use crate::budget::{Budget, Limited};
 use crate::logic::{Atom, Map, Pred, Rule, Term, Tuple};
 
-/// Once a rule has this many matches waiting, those that add nothing are dropped as they are found.
+/// Once a rule has this many more matches waiting than its body has facts,
+/// those that add nothing are dropped as they are found.
 const FILTER_FROM: usize = 1 << 18;
 
 /// Rules indexed by body predicate, so that a run on a few facts touches only the rules that they wake.
@@ -167,11 +169,12 @@ impl<'a> Fixpoint<'a> {
         let progress = self.progress.entry(at).or_default();
         progress.queued = false;
         let seen = std::mem::replace(&mut progress.seen, sizes.clone());
+        let filter_from = FILTER_FROM + sizes.iter().map(|&size| size as usize).sum::<usize>();
         let (mut values, mut count) = (Vec::new(), 0);
         let mut binding = vec![Term::UNBOUND; rule.var_count()];
         let mut collect = |binding: &[Term]| {
             let holds = || rule.is_full() && rule.head().iter().all(|atom| instance.contains(&atom.under(binding)));
-            if count < FILTER_FROM || !holds() {
+            if count < filter_from || !holds() {
                 values.extend(kept.iter().map(|&var| binding[var]));
                 count += 1;
             }
@@ -204,11 +207,25 @@ impl<'a> Fixpoint<'a> {
             let template =
                 atom.map(|term| term.as_var().map_or(term, |var| Term::var(kept.partition_point(|&k| k < var))));
             let relation = self.instance.relation_mut(atom.pred);
-            let mut row = atom.args.to_vec();
+            // Distinct matches give distinct facts if the atom has every variable.
+            let distinct = relation.is_empty() && rule.universals().all(|var| atom.has(Term::var(var)));
+            let mut waiting = Vec::new();
             for values in matches.clone() {
                 budget.tick()?;
-                row.iter_mut().zip(&template.args).for_each(|(value, term)| *value = term.under(values));
-                relation.insert(&row);
+                waiting.extend(template.args.iter().map(|term| term.under(values)));
+                if distinct {
+                    relation.push_new(&waiting);
+                } else if waiting.is_empty() {
+                    relation.insert(&[]);
+                } else if waiting.len() >= WAITING {
+                    relation.extend(&waiting);
+                } else {
+                    continue;
+                }
+                waiting.clear();
+            }
+            if !waiting.is_empty() {
+                relation.extend(&waiting);
             }
         }
         Ok(())
@@ -223,6 +240,8 @@ impl<'a> Fixpoint<'a> {
     ) -> Limited<()> {
         let rule = &self.rules.rules[at as usize];
         let head = Plan::new(rule.head(), |var| rule.universals().contains(&var), |_| false, None, &self.instance);
+        // The first fact of a firing is new if it holds a fresh null.
+        let invents = rule.head().first().is_some_and(|atom| atom.args.iter().any(|&term| rule.is_existential(term)));
         let mut binding = vec![Term::UNBOUND; rule.var_count()];
         for values in matches {
             kept.iter().zip(values).for_each(|(&var, &value)| binding[var] = value);
@@ -234,8 +253,13 @@ impl<'a> Fixpoint<'a> {
                 binding[var] = Term::null(*next);
                 *next += 1;
             }
-            for fact in rule.head().iter().map(|atom| atom.under(&binding)) {
-                if self.instance.insert(&fact)
+            for (position, atom) in rule.head().iter().enumerate() {
+                let (fact, is_new) = (atom.under(&binding), invents && position == 0);
+                let relation = self.instance.relation_mut(fact.pred);
+                if is_new {
+                    relation.push_new(&fact.args);
+                }
+                if (is_new || relation.insert(&fact.args))
                     && let Some(origins) = &mut self.origins
                 {
                     origins.insert(fact, (at, binding[..].into()));

@@ -54,7 +54,7 @@ impl Instance {
 
     /// Every occurrence of a term.
     pub fn terms(&self) -> impl Iterator<Item = Term> + '_ {
-        self.relations.values().flat_map(|relation| relation.rows().flatten().copied())
+        self.relations.values().flat_map(|relation| relation.terms().iter().copied())
     }
 
     /// The active domain.

@@ -6,10 +6,14 @@ use std::ops::{ControlFlow, Range};
 
 use smallvec::SmallVec;
 
-use super::relation::{END, SCAN};
+use super::column::END;
+use super::relation::SCAN;
 use super::{Instance, Relation};
 use crate::budget::{Budget, Limited};
 use crate::logic::{Atom, Cq, Pred, Term, Tuple};
+
+/// How many terms of new rows are gathered before they are added together.
+pub(super) const WAITING: usize = 1024;
 
 #[derive(Clone, Copy, Debug)]
 enum Slot {
@@ -209,7 +213,7 @@ impl Cursor<'_> {
         let mut shortest = self.rows.len() as u32;
         for (column, value) in known {
             let index = self.relation.column(column);
-            let Some(chain) = index.chains.get(&value) else {
+            let Some(chain) = index.chain(value) else {
                 self.at = END;
                 return;
             };
@@ -291,13 +295,27 @@ pub fn answers(
         return budget.tick();
     }
     let plan = Plan::new(cq.body(), |_| false, |var| var < cq.answer_vars(), None, instance);
-    let mut row = cq.head().to_vec();
-    plan.run(instance, &mut vec![Term::UNBOUND; cq.var_count()], budget, |binding| {
-        row.iter_mut().zip(cq.head()).for_each(|(value, term)| *value = term.under(binding));
-        if row.iter().all(|&term| keep(term)) {
-            out.insert(&row);
+    // Distinct matches give distinct answers if the head has every variable.
+    let distinct = out.is_empty() && cq.answer_vars() == cq.var_count();
+    let mut waiting = Vec::new();
+    let ended = plan.run(instance, &mut vec![Term::UNBOUND; cq.var_count()], budget, |binding| {
+        let start = waiting.len();
+        waiting.extend(cq.head().iter().map(|term| term.under(binding)));
+        if !waiting[start..].iter().all(|&term| keep(term)) {
+            waiting.truncate(start);
+        } else if distinct || waiting.is_empty() {
+            if distinct || out.is_empty() {
+                out.push_new(&waiting);
+            }
+            waiting.clear();
+        } else if waiting.len() >= WAITING {
+            out.extend(&waiting);
+            waiting.clear();
         }
         ControlFlow::Continue(())
-    })
-    .map(drop)
+    });
+    if !waiting.is_empty() {
+        out.extend(&waiting);
+    }
+    ended.map(drop)
 }

@@ -1,5 +1,6 @@
 //! Indexed relations, joins, homomorphisms and bottom-up evaluation.
 
+mod column;
 mod fixpoint;
 mod hom;
 mod instance;

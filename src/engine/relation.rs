@@ -1,42 +1,14 @@
 //! A set of tuples in one flat array, with hash indexes built on demand.
 
+use std::hash::{Hash, Hasher};
 use std::sync::OnceLock;
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-
-use crate::logic::{Map, Term};
+use super::column::ColumnIndex;
+use crate::ids::{BATCH, IdTable, Key};
+use crate::logic::Term;
 
 /// Up to this many rows, a scan beats a hash table.
 pub(super) const SCAN: usize = 8;
-pub(super) const END: u32 = u32::MAX;
-
-/// The rows that share a value in one column, linked in ascending order.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Chain {
-    pub first: u32,
-    last: u32,
-    pub len: u32,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct ColumnIndex {
-    pub chains: Map<Term, Chain>,
-    pub next: Vec<u32>,
-}
-
-impl ColumnIndex {
-    fn push(&mut self, value: Term) {
-        let row = self.next.len() as u32;
-        self.next.push(END);
-        let chain = self.chains.entry(value).or_insert(Chain { first: row, last: row, len: 0 });
-        if chain.len > 0 {
-            self.next[chain.last as usize] = row;
-        }
-        chain.last = row;
-        chain.len += 1;
-    }
-}
 
 /// Rows are distinct, and keep the order in which they came: a row's number is its age.
 #[derive(Clone, Debug)]
@@ -44,22 +16,25 @@ pub struct Relation {
     arity: usize,
     len: usize,
     terms: Vec<Term>,
-    /// Every row, or none while the relation has never needed room for more than [`SCAN`].
-    rows: HashTable<u32>,
+    /// An index that has been built has every row.
+    rows: OnceLock<IdTable>,
+    /// Empty while `len <= SCAN`.
     columns: Box<[OnceLock<ColumnIndex>]>,
 }
 
 #[inline]
-fn hash(row: &[Term]) -> u64 {
-    use std::hash::{Hash, Hasher};
+fn key(row: &[Term]) -> Key {
     let mut hasher = rustc_hash::FxHasher::default();
     row.iter().for_each(|term| term.hash(&mut hasher));
-    hasher.finish()
+    match row {
+        [only] => Key::new(hasher.finish()).at(only.index() as u32),
+        _ => Key::new(hasher.finish()),
+    }
 }
 
 impl Relation {
     pub fn new(arity: usize) -> Relation {
-        Relation { arity, len: 0, terms: Vec::new(), rows: HashTable::new(), columns: Box::default() }
+        Relation { arity, len: 0, terms: Vec::new(), rows: OnceLock::new(), columns: Box::default() }
     }
 
     pub fn arity(&self) -> usize {
@@ -83,78 +58,146 @@ impl Relation {
         (0..self.len).map(|at| self.row(at))
     }
 
+    /// The rows end to end.
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    #[inline]
+    fn table(&self) -> &IdTable {
+        self.rows.get_or_init(|| IdTable::new(self.len, self.rows().map(key)))
+    }
+
+    #[inline]
+    fn find(&self, row: &[Term], key: Key) -> Option<usize> {
+        self.table().candidates(key).find(|&at| self.row(at).iter().eq(row))
+    }
+
     #[inline]
     pub fn position(&self, row: &[Term]) -> Option<usize> {
-        if self.len <= SCAN {
-            return self.rows().position(|other| other == row);
-        }
-        self.rows.find(hash(row), |&at| self.row(at as usize) == row).map(|&at| at as usize)
+        if self.len <= SCAN { self.rows().position(|other| other == row) } else { self.find(row, key(row)) }
     }
 
     pub fn contains(&self, row: &[Term]) -> bool {
         self.position(row).is_some()
     }
 
-    /// Makes room for `additional` more rows.
-    pub fn reserve(&mut self, additional: usize) {
-        self.terms.reserve(additional * self.arity);
-        if self.len + additional > self.rows.capacity().max(SCAN) {
-            self.rebuild(self.len + additional);
+    /// Adds a row; false if it was there.
+    pub fn insert(&mut self, row: &[Term]) -> bool {
+        let is_new = !self.contains(row);
+        if is_new {
+            self.push_new(row);
+        }
+        is_new
+    }
+
+    /// Makes room for `more` rows, and for telling whether they are new.
+    pub fn reserve(&mut self, more: usize) {
+        self.terms.reserve(more * self.arity);
+        if self.len + more > SCAN && !self.rows.get().is_some_and(|table| table.has_room(more)) {
+            self.rows = OnceLock::new();
+            self.rows = IdTable::new(self.len + more, self.rows().map(key)).into();
         }
     }
 
-    /// Adds a row; false if it was there.
-    pub fn insert(&mut self, row: &[Term]) -> bool {
-        debug_assert_eq!(row.len(), self.arity);
-        if self.len <= SCAN && self.contains(row) {
-            return false;
+    /// Adds rows that lie end to end, faster than one by one. The arity must be positive.
+    pub fn extend(&mut self, rows: &[Term]) {
+        let (arity, mut keys) = (self.arity, [Key::default(); BATCH]);
+        if rows.len() <= SCAN * arity {
+            return rows.chunks_exact(arity).for_each(|row| _ = self.insert(row));
         }
-        if self.len >= SCAN || self.rows.capacity() > 0 {
-            if self.rows.len() == self.rows.capacity() {
-                self.rebuild(2 * self.len);
+        for batch in rows.chunks(BATCH * arity).map(|batch| batch.chunks_exact(arity)) {
+            let keys = &mut keys[..batch.len()];
+            keys.iter_mut().zip(batch.clone()).for_each(|(slot, row)| *slot = key(row));
+            self.reserve(BATCH);
+            let mut table = self.rows.take().expect("more than a scan's rows were reserved");
+            table.touch(keys);
+            for (row, &key) in batch.zip(&*keys) {
+                if !table.candidates(key).any(|at| self.row(at).iter().eq(row)) {
+                    table.push(key);
+                    self.append(row);
+                }
             }
-            let (terms, arity) = (&self.terms, self.arity);
-            let stored = |&at: &u32| &terms[at as usize * arity..][..arity];
-            match self.rows.entry(hash(row), |at| stored(at) == row, |at| hash(stored(at))) {
-                Entry::Occupied(_) => return false,
-                Entry::Vacant(slot) => slot.insert(self.len as u32),
-            };
+            self.rows = table.into();
         }
-        self.terms.extend_from_slice(row);
+    }
+
+    /// Adds a row that is known not to be there. That builds no index.
+    #[inline]
+    pub fn push_new(&mut self, row: &[Term]) {
+        // A full table is rebuilt when next needed, in row order, and never while the old one is held.
+        match self.rows.get_mut() {
+            Some(table) if table.has_room(1) => table.push(key(row)),
+            Some(_) => self.rows = OnceLock::new(),
+            None => {}
+        }
+        self.append(row);
+    }
+
+    #[inline]
+    fn append(&mut self, row: &[Term]) {
+        debug_assert_eq!(row.len(), self.arity);
+        self.terms.extend(row.iter().copied());
         self.len += 1;
+        if self.len == SCAN + 1 {
+            self.columns = (0..self.arity).map(|_| OnceLock::new()).collect();
+        }
         for (column, &value) in self.columns.iter_mut().zip(row) {
             if let Some(index) = column.get_mut() {
                 index.push(value);
             }
         }
-        true
-    }
-
-    /// Rebuilds the table in row order, which reads the terms in sequence and never holds two tables.
-    fn rebuild(&mut self, capacity: usize) {
-        if self.columns.is_empty() {
-            self.columns = (0..self.arity).map(|_| OnceLock::new()).collect();
-        }
-        self.rows = HashTable::new();
-        let mut rows = HashTable::with_capacity(capacity);
-        for at in 0..self.len {
-            rows.insert_unique(hash(self.row(at)), at as u32, |&at| hash(self.row(at as usize)));
-        }
-        self.rows = rows;
     }
 
     /// The index on a column. Only a relation of more than [`SCAN`] rows has one.
+    #[inline]
     pub(super) fn column(&self, column: usize) -> &ColumnIndex {
-        self.columns[column].get_or_init(|| {
-            let mut index = ColumnIndex { chains: Map::default(), next: Vec::with_capacity(self.len) };
-            self.rows().for_each(|row| index.push(row[column]));
-            index
-        })
+        self.columns[column].get_or_init(|| ColumnIndex::new(self.rows().map(|row| row[column])))
     }
 }
 
 impl PartialEq for Relation {
     fn eq(&self, other: &Self) -> bool {
         self.len == other.len && self.rows().all(|row| other.contains(row))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::column::END;
+    use super::*;
+    use crate::logic::{OrderedSet, Symbols};
+
+    #[test]
+    fn a_relation_and_its_indexes_agree_with_a_plain_set() {
+        let symbols = Symbols::default();
+        let constants = (0..3000).map(|n| symbols.constant(&n.to_string()));
+        let terms: Vec<Term> = constants.chain((0..300).map(Term::null)).collect();
+        for seed in 0..24 {
+            let (mut rng, arity) = (fastrand::Rng::with_seed(seed), 1 + seed as usize % 3);
+            let pool = &terms[rng.usize(..terms.len() - 20)..];
+            let (mut relation, mut model) = (Relation::new(arity), OrderedSet::<Vec<Term>>::default());
+            for _ in 0..60 {
+                let batch: Vec<Term> = (0..arity * rng.usize(1..50)).map(|_| pool[rng.usize(..pool.len())]).collect();
+                match rng.u8(..3) {
+                    0 => relation.extend(&batch),
+                    1 => batch.chunks(arity).for_each(|row| _ = relation.insert(row)),
+                    _ => batch
+                        .chunks(arity)
+                        .filter(|row| model.insert(row.to_vec()))
+                        .for_each(|row| relation.push_new(row)),
+                }
+                model.extend(batch.chunks(arity).map(<[Term]>::to_vec));
+                assert!(relation.rows().eq(model.iter()));
+                assert_eq!(relation.position(&batch[..arity]), model.get_index_of(&batch[..arity]));
+                if relation.len() > SCAN {
+                    let index = relation.column(0);
+                    let first = index.chain(batch[0]).map(|chain| chain.first);
+                    let chain =
+                        std::iter::successors(first, |&at| Some(index.next[at as usize]).filter(|&at| at != END));
+                    assert!(chain.eq((0..model.len() as u32).filter(|&at| model[at as usize][0] == batch[0])));
+                }
+            }
+        }
     }
 }

@@ -6,6 +6,7 @@ pub mod datalog;
 pub mod dlgp;
 pub mod file;
 mod import;
+mod order;
 pub mod owl;
 mod scanner;
 pub mod sparql;
@@ -17,3 +18,4 @@ pub mod tptp;
 mod worker;
 
 pub use import::{Egds, Import};
+pub use order::sorted_rows;

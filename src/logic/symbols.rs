@@ -1,13 +1,14 @@
 //! The names behind predicates and constants.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::{Map, Pred, Set, Term};
+use crate::ids::{BATCH, IdTable, Key};
 
 /// Constants of different kinds differ, whatever their text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -34,123 +35,171 @@ fn hash(text: &str) -> u64 {
     FxBuildHasher.hash_one(text)
 }
 
-/// Strings stored end to end.
-#[derive(Default)]
-struct Texts {
+fn key(text: &str) -> Key {
+    Key::new(hash(text))
+}
+
+/// Strings stored end to end, each with a label, and found by their text.
+struct Texts<L> {
     bytes: String,
-    ends: Vec<usize>,
+    /// Where each ends. The label lies beside it, so that a lookup reads both at once.
+    entries: Vec<(u64, L)>,
+    ids: IdTable,
 }
 
-impl Texts {
-    fn get(&self, id: u32) -> &str {
-        let id = id as usize;
-        &self.bytes[if id == 0 { 0 } else { self.ends[id - 1] }..self.ends[id]]
+impl<L> Default for Texts<L> {
+    fn default() -> Self {
+        Texts { bytes: String::new(), entries: Vec::new(), ids: IdTable::default() }
+    }
+}
+
+impl<L: Copy> Texts<L> {
+    #[inline]
+    fn range(&self, id: usize) -> Range<usize> {
+        id.checked_sub(1).map_or(0, |before| self.entries[before].0 as usize)..self.entries[id].0 as usize
     }
 
-    fn push(&mut self, text: &str) -> u32 {
+    #[inline]
+    fn get(&self, id: usize) -> (L, &str) {
+        (self.entries[id].1, &self.bytes[self.range(id)])
+    }
+
+    /// The entries with this text, whose key is given.
+    #[inline]
+    fn find<'a>(&'a self, text: &'a str, key: Key) -> impl Iterator<Item = (usize, L)> {
+        let ids = self.ids.candidates(key).filter(move |&id| self.bytes.as_bytes()[self.range(id)] == *text.as_bytes());
+        ids.map(|id| (id, self.entries[id].1))
+    }
+
+    /// Brings what the lookups of `keys` will read into the cache, a level at a time.
+    fn touch(&self, keys: &[Key]) {
+        self.ids.touch(keys);
+        let ids: SmallVec<[usize; BATCH]> = keys.iter().filter_map(|&key| self.ids.candidates(key).next()).collect();
+        let starts: SmallVec<[usize; BATCH]> = ids.iter().map(|&id| self.range(id).start).collect();
+        std::hint::black_box(starts.iter().fold(0, |sum, &at| sum ^ self.bytes.as_bytes().get(at).unwrap_or(&0)));
+    }
+
+    fn push(&mut self, text: &str, key: Key, label: L) -> usize {
+        let id = self.entries.len();
+        if !self.ids.has_room(1) {
+            self.ids = IdTable::default();
+            self.ids = IdTable::new(id + 1, (0..id).map(|id| self::key(self.get(id).1)));
+        }
+        self.ids.push(key);
         self.bytes.push_str(text);
-        self.ends.push(self.bytes.len());
-        (self.ends.len() - 1) as u32
+        self.entries.push((self.bytes.len() as u64, label));
+        id
     }
 }
 
-/// The ids whose local name has a given hash.
+/// The ids of the IRIs whose local name has a given hash.
 type Namesakes = Map<u64, SmallVec<[u32; 2]>>;
 
 /// An append-only table of names. Having an entry says nothing about being in use.
 #[derive(Default)]
 pub struct SymbolTable {
-    constant_texts: Texts,
-    kinds: Vec<ConstKind>,
-    /// Ids with half of their hash, so that growing the table reads no text.
-    constant_ids: HashTable<(u32, u32)>,
+    constants: Texts<ConstKind>,
     iri_constants: Namesakes,
-    pred_names: Texts,
-    preds: Vec<Pred>,
-    pred_ids: HashTable<(u32, u32)>,
-    local_preds: Namesakes,
+    preds: Texts<Pred>,
+    iri_preds: Namesakes,
     overloaded: Set<Pred>,
     /// The predicates whose name the table has at another arity too.
     homonyms: Set<Pred>,
 }
 
-fn widen(half: u32) -> u64 {
-    u64::from(half) << 32 | u64::from(half)
-}
-
 impl SymbolTable {
     pub fn find_constant(&self, kind: ConstKind, text: &str) -> Option<Term> {
-        let half = hash(text) as u32;
-        let same = |&(id, other): &(u32, u32)| {
-            other == half && self.kinds[id as usize] == kind && self.constant_texts.get(id) == text
-        };
-        self.constant_ids.find(widen(half), same).map(|&(id, _)| Term::constant(id as usize))
+        self.constants.find(text, key(text)).find(|&(_, other)| other == kind).map(|(id, _)| Term::constant(id))
     }
 
     pub fn constant(&mut self, kind: ConstKind, text: &str) -> Term {
-        if let Some(term) = self.find_constant(kind, text) {
-            return term;
+        self.keyed_constant(kind, text, key(text))
+    }
+
+    #[inline]
+    fn keyed_constant(&mut self, kind: ConstKind, text: &str, key: Key) -> Term {
+        if let Some((id, _)) = self.constants.find(text, key).find(|&(_, other)| other == kind) {
+            return Term::constant(id);
         }
-        let (id, half) = (self.constant_texts.push(text), hash(text) as u32);
-        self.kinds.push(kind);
-        self.constant_ids.insert_unique(widen(half), (id, half), |&(_, half)| widen(half));
+        let id = self.constants.push(text, key, kind);
         if kind == ConstKind::Iri {
-            self.iri_constants.entry(hash(local_name(text))).or_default().push(id);
+            self.iri_constants.entry(hash(local_name(text))).or_default().push(id as u32);
         }
-        Term::constant(id as usize)
+        Term::constant(id)
+    }
+
+    /// Appends the constants with these kinds and texts to `out`, faster than one by one.
+    pub fn constants<S: AsRef<str>>(&mut self, texts: &[(ConstKind, S)], out: &mut Vec<Term>) {
+        for batch in texts.chunks(BATCH) {
+            let keys: SmallVec<[Key; BATCH]> = batch.iter().map(|(_, text)| key(text.as_ref())).collect();
+            self.constants.touch(&keys);
+            out.extend(
+                batch.iter().zip(keys).map(|((kind, text), key)| self.keyed_constant(*kind, text.as_ref(), key)),
+            );
+        }
     }
 
     /// The kind and text of a constant.
+    #[inline]
     pub fn text(&self, constant: Term) -> (ConstKind, &str) {
         debug_assert!(constant.is_const());
-        (self.kinds[constant.index()], self.constant_texts.get(constant.index() as u32))
+        self.constants.get(constant.index())
+    }
+
+    pub fn has_iri_constants(&self) -> bool {
+        !self.iri_constants.is_empty()
     }
 
     /// The IRI constants with this local name.
     pub fn iris_named<'a>(&'a self, local: &'a str) -> impl Iterator<Item = Term> + 'a {
-        let ids = self.iri_constants.get(&hash(local)).into_iter().flatten();
-        ids.filter(move |&&id| local_name(self.constant_texts.get(id)) == local).map(|&id| Term::constant(id as usize))
+        let iris = self.iri_constants.get(&hash(local)).into_iter().flatten().map(|&id| Term::constant(id as usize));
+        iris.filter(move |&iri| local_name(self.text(iri).1) == local)
     }
 
     /// The predicate with this name, arity and helper flag. The arity is at most [`Pred::MAX_ARITY`].
     pub fn pred(&mut self, name: &str, arity: usize, helper: bool) -> Pred {
         let arity = u16::try_from(arity).expect("readers and constructions refuse larger arities");
-        let half = hash(name) as u32;
-        let same = |&(id, other): &(u32, u32)| {
-            let pred = || self.preds[id as usize];
-            other == half && pred().arity == arity && pred().helper == helper && self.pred_names.get(id) == name
-        };
-        if let Some(&(id, _)) = self.pred_ids.find(widen(half), same) {
-            return self.preds[id as usize];
+        let (key, mut homonym) = (key(name), None);
+        for (_, pred) in self.preds.find(name, key) {
+            if pred.arity == arity && pred.helper == helper {
+                return pred;
+            }
+            homonym = Some(pred);
         }
-        let homonym = self.pred_ids.find(widen(half), |&(id, other)| other == half && self.pred_names.get(id) == name);
-        let homonym = homonym.map(|&(id, _)| self.preds[id as usize]);
-        let id = self.pred_names.push(name);
-        self.preds.push(Pred { id, arity, helper });
-        self.homonyms.extend(homonym.into_iter().flat_map(|other| [other, Pred { id, arity, helper }]));
-        self.pred_ids.insert_unique(widen(half), (id, half), |&(_, half)| widen(half));
-        if !helper {
-            self.local_preds.entry(hash(local_name(name))).or_default().push(id);
+        let pred = Pred { id: self.preds.entries.len() as u32, arity, helper };
+        self.preds.push(name, key, pred);
+        self.homonyms.extend(homonym.into_iter().flat_map(|other| [other, pred]));
+        let local = local_name(name);
+        if !helper && local.len() < name.len() {
+            self.iri_preds.entry(hash(local)).or_default().push(pred.id);
         }
-        self.preds[id as usize]
+        pred
     }
 
     pub fn name(&self, pred: Pred) -> &str {
-        self.pred_names.get(pred.id)
+        self.preds.get(pred.index()).1
     }
 
-    /// The predicates, helpers aside, with this local name.
+    fn plain_preds<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Pred> {
+        let is_plain = local_name(name).len() == name.len();
+        self.preds.find(name, key(name)).map(|(_, pred)| pred).filter(move |pred| is_plain && !pred.helper)
+    }
+
+    /// The predicates, helpers aside, with this local name, oldest first.
     pub fn preds_named<'a>(&'a self, local: &'a str) -> impl Iterator<Item = Pred> + 'a {
-        let ids = self.local_preds.get(&hash(local)).into_iter().flatten();
-        ids.filter(move |&&id| local_name(self.pred_names.get(id)) == local).map(|&id| self.preds[id as usize])
+        let iris = self.iri_preds.get(&hash(local)).into_iter().flatten().map(|&id| self.preds.get(id as usize));
+        let iris = iris.filter(|&(_, iri)| local_name(iri) == local).map(|(pred, _)| pred);
+        let mut preds: SmallVec<[Pred; 2]> = self.plain_preds(local).chain(iris).collect();
+        preds.sort_unstable();
+        preds.into_iter()
     }
 
     /// Whether the table may have a plain name and an IRI with that local name, both predicates or both constants.
     pub fn has_shadows(&self) -> bool {
-        let plain = |id: &u32| local_name(self.pred_names.get(*id)).len() == self.pred_names.get(*id).len();
-        let mut iris = self.iri_constants.values().map(|ids| local_name(self.constant_texts.get(ids[0])));
-        self.local_preds.values().any(|ids| ids.len() > 1 && ids.iter().any(plain) && !ids.iter().all(plain))
-            || iris.any(|local| self.find_constant(ConstKind::Plain, local).is_some())
+        let mut preds = self.iri_preds.values().map(|ids| local_name(self.preds.get(ids[0] as usize).1));
+        let mut constants = self.iri_constants.values().map(|ids| local_name(self.constants.get(ids[0] as usize).1));
+        preds.any(|local| self.plain_preds(local).next().is_some())
+            || constants.any(|local| self.find_constant(ConstKind::Plain, local).is_some())
     }
 
     /// Whether the table has another predicate of this name, in use or not.

@@ -47,7 +47,8 @@ impl<'a> Reading<'a> {
             }
         }
         // Lines of one cell above the first wide row may be titles, and have no say in the width.
-        let wide = rows.iter().position(|(row, _)| row.extent() > 1).filter(|&at| at + 1 < rows.len());
+        let wide = rows.iter().position(|(row, _)| row.extent() > 1);
+        let wide = wide.filter(|&at| at + 1 < rows.len() && rows[at + 1].0.cells.len() > 1);
         let mut widths = OrderedMap::<usize, usize>::default();
         for (row, _) in &rows[wide.filter(|_| may_have_titles).unwrap_or(0)..] {
             *widths.entry(row.cells.len()).or_default() += 1;

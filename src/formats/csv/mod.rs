@@ -1,5 +1,6 @@
 //! Tables, as spreadsheets and databases save them.
 
+mod doubts;
 mod guard;
 mod layout;
 mod read;

@@ -1,8 +1,10 @@
 //! From the cells of a table to the rows of a relation.
 
-use super::guard;
+use std::borrow::Cow;
+
 use super::layout::{self, Layout, fits, separator_name};
 use super::records::{Records, Row};
+use super::{doubts, guard};
 use crate::budget::Budget;
 use crate::engine::Relation;
 use crate::error::{Error, Result, Source, brief};
@@ -10,6 +12,9 @@ use crate::formats::statement::MAX_ARITY;
 use crate::formats::terms;
 use crate::logic::{ConstKind, SymbolTable, Term};
 use crate::report::{counted, listed};
+
+/// Cells are interned, and rows added, this many rows at a time.
+const BATCH_ROWS: usize = 128;
 
 /// A column as the user names it, with the place for an error about it.
 pub struct Column<'a> {
@@ -58,13 +63,13 @@ impl Table {
     /// Adds the rows to `relation`, numbering the nulls of the empty cells from `next_null`.
     pub fn insert_into(mut self, relation: &mut Relation, next_null: &mut usize, budget: &Budget) -> Result<()> {
         relation.reserve(self.cells.len() / self.width.max(1));
-        for row in self.cells.chunks_mut(self.width.max(1)) {
-            budget.tick()?;
-            for cell in row.iter_mut().filter(|cell| **cell == Term::UNBOUND) {
+        for rows in self.cells.chunks_mut(BATCH_ROWS * self.width.max(1)) {
+            budget.spend(rows.len())?;
+            for cell in rows.iter_mut().filter(|cell| **cell == Term::UNBOUND) {
                 *cell = Term::null(*next_null);
                 *next_null += 1;
             }
-            relation.insert(row);
+            relation.extend(rows);
         }
         Ok(())
     }
@@ -118,13 +123,14 @@ fn ragged(source: &Source, row: &Row<'_>, layout: &Layout<'_>, is_first: bool) -
     })
 }
 
-/// Reads the remaining rows. `cell` gives the constant for a cell of a picked column.
-fn fill(
+/// Reads the remaining rows. `cell` gives the kind and text of the constant for a cell of a picked column.
+fn fill<'a>(
     source: &Source,
-    layout: &Layout<'_>,
+    layout: &Layout<'a>,
     picked: &[usize],
+    table: &mut SymbolTable,
     budget: &Budget,
-    mut cell: impl FnMut(usize, &str) -> Term,
+    cell: impl Fn(usize, Cow<'a, str>) -> (ConstKind, Cow<'a, str>),
 ) -> Result<Table> {
     if picked.len() > MAX_ARITY {
         let message = format!("this table has more than {MAX_ARITY} columns, which is the limit");
@@ -132,19 +138,28 @@ fn fill(
     }
     let (mut records, mut row) = (layout.records.clone(), Row::default());
     let (mut cells, mut warnings) = (Vec::new(), Vec::new());
+    let mut waiting = Vec::new();
     while records.read(&mut row)? {
         budget.spend(row.cells.len())?;
         if row.extent() == 0 {
             continue;
         }
         if !fits(&row, layout.width) && layout.header.as_ref().is_none_or(|header| header.extent() != row.cells.len()) {
-            return Err(ragged(source, &row, layout, cells.is_empty()));
+            return Err(ragged(source, &row, layout, cells.is_empty() && waiting.is_empty()));
         }
         if warnings.is_empty() && layout.header.as_ref().is_some_and(|header| header.cells == row.cells) {
             warnings.push(source.error(row.span, "this row repeats the header, and is imported as a fact"));
         }
-        let text = |at: usize| row.cells.get(at).filter(|text| !text.is_empty());
-        cells.extend(picked.iter().map(|&at| text(at).map_or(Term::UNBOUND, |text| cell(at, text))));
+        let text = |at: usize| row.cells.get(at).filter(|text| !text.is_empty()).cloned();
+        waiting.extend(picked.iter().map(|&at| text(at).map_or((ConstKind::Plain, "".into()), |text| cell(at, text))));
+        if waiting.len() >= BATCH_ROWS * picked.len() {
+            table.constants(&waiting, &mut cells);
+            waiting.clear();
+        }
+    }
+    table.constants(&waiting, &mut cells);
+    if let Some(empty) = table.find_constant(ConstKind::Plain, "") {
+        cells.iter_mut().filter(|cell| **cell == empty).for_each(|cell| *cell = Term::UNBOUND);
     }
     let width = if cells.is_empty() && layout.header.is_none() { 0 } else { picked.len() };
     Ok(Table { width, cells, description: String::new(), warnings })
@@ -162,13 +177,12 @@ pub fn read(source: &Source, options: &Options<'_>, table: &mut SymbolTable, bud
     for (prefix, columns) in &options.prefixes {
         positions(columns)?.into_iter().for_each(|at| prefixes[at] = Some(prefix));
     }
-    let mut iri = String::new();
-    let mut read = fill(source, &layout, &picked, budget, |column, cell| match prefixes[column] {
-        None => table.constant(ConstKind::Plain, guard::removed(cell)),
+    let mut read = fill(source, &layout, &picked, table, budget, |column, cell| match prefixes[column] {
+        None if cell.starts_with('\'') => (ConstKind::Plain, guard::removed(&cell).to_owned().into()),
+        None => (ConstKind::Plain, cell),
         Some(prefix) => {
-            iri.clear();
-            iri.extend([if cell.starts_with(prefix) { "" } else { prefix }, guard::removed(cell)]);
-            terms::iri(table, &iri)
+            let iri = [if cell.starts_with(prefix) { "" } else { prefix }, guard::removed(&cell)].concat();
+            (terms::iri_kind(&iri), iri.into())
         }
     })?;
     read.description = counted(read.cells.len() / picked.len(), "row");
@@ -187,6 +201,9 @@ pub fn read(source: &Source, options: &Options<'_>, table: &mut SymbolTable, bud
         read.description +=
             &format!("; skipped {} above the header, from `{first}`", counted(layout.titles.len(), "line"));
     }
+    read.warnings
+        .extend(doubts::first_row(source, &layout, &picked).into_iter().chain(doubts::last_row(source, &layout)));
+    read.warnings.extend(read.arity().is_none().then(|| Error::new(format!("{} is empty", source.name))));
     read.warnings.extend(layout.doubt);
     Ok(read)
 }
@@ -198,5 +215,5 @@ pub fn read_plain(source: &Source, table: &mut SymbolTable, budget: &Budget) -> 
     while ahead.read(&mut first)? && first.extent() == 0 {}
     let width = first.cells.len();
     let layout = Layout { records, separator: b',', width, header: None, titles: Vec::new(), doubt: None };
-    fill(source, &layout, &Vec::from_iter(0..width), budget, |_, cell| table.constant(ConstKind::Plain, cell))
+    fill(source, &layout, &Vec::from_iter(0..width), table, budget, |_, cell| (ConstKind::Plain, cell))
 }

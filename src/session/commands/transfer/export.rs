@@ -6,8 +6,8 @@ use super::sql;
 use crate::engine::{Instance, Relation};
 use crate::error::{Error, Result, brief};
 use crate::formats::tptp::Conjecture;
-use crate::formats::{csv, datalog, dlgp, file, tptp};
-use crate::logic::{Ontology, Set, Term, Ucq};
+use crate::formats::{csv, datalog, dlgp, file, sorted_rows, tptp};
+use crate::logic::{Ontology, Set, Ucq};
 use crate::report::counted;
 use crate::session::Context;
 use crate::syntax::Args;
@@ -56,15 +56,6 @@ impl<'a> Target<'a> {
     }
 }
 
-impl Context<'_> {
-    pub(super) fn warn_if_partial(&mut self, ontology: &Ontology) {
-        if !ontology.notes.left_out.is_empty() {
-            let count = counted(ontology.notes.left_out.len(), "axiom");
-            self.out.note(format!("This is about the imported part of the ontology, which lacks {count}."));
-        }
-    }
-}
-
 /// The names of the answer variables, if they are distinct in any case, and else `c1`, `c2`, ...
 pub fn answer_columns(query: &Ucq) -> Vec<String> {
     let named = query.disjuncts().first().and_then(|cq| {
@@ -100,7 +91,7 @@ fn program<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (title, schema) = (&resolved.title, &resolved.omq.schema);
     let text = datalog::write(title, &program, schema, &database, &cx.symbols().read(), &cx.budget)?;
     let rules = counted(program.rules.len() + program.goal.disjuncts().len(), "rule");
-    cx.warn_if_partial(&resolved.omq.ontology);
+    cx.note_left_out([&*resolved.omq.ontology]);
     target.deliver(cx, text, &format!("{rules} and {}", counted(database.len(), "fact")))
 }
 
@@ -130,7 +121,7 @@ fn problem<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     } else {
         return Err(args.expected("`entails` or `eval`"));
     };
-    cx.warn_if_partial(&premises);
+    cx.note_left_out([&*premises]);
     target.deliver(cx, text, "a first-order problem")
 }
 
@@ -143,7 +134,8 @@ fn objects<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     }
     let target = Target::last(args)?;
     let (symbols, budget) = (cx.symbols().clone(), cx.budget.clone());
-    entries.iter().filter_map(|(_, entry)| entry.downcast()).for_each(|ontology| cx.warn_if_partial(&ontology));
+    let ontologies: Vec<Arc<Ontology>> = entries.iter().filter_map(|(_, entry)| entry.downcast()).collect();
+    cx.note_left_out(ontologies.iter().map(|ontology| &**ontology));
     let mut parts = Vec::new();
     for (name, entry) in &entries {
         let query = entry.downcast::<Ucq>().or_else(|| entry.value.as_query().map(Arc::new));
@@ -189,7 +181,7 @@ fn table<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         let options = table_options(args)?;
         let evaluation = cx.reasoner().evaluate(&resolved.omq, &database, &cx.budget);
         evaluation.stop.map_or(Ok(()), Err)?;
-        cx.warn_if_partial(&resolved.omq.ontology);
+        cx.note_left_out([&*resolved.omq.ontology]);
         (evaluation.answers, answer_columns(&resolved.omq.query), options)
     } else {
         return Err(args.expected("`PREDICATE from DATABASE` or `eval OMQ DATABASE`"));
@@ -199,14 +191,8 @@ fn table<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             Error::new("a table needs a column, and this relation has none").hint("`eval` shows whether it holds")
         );
     }
+    let rows = if is_stored { relation.rows().collect() } else { sorted_rows(&cx.names(), &relation, usize::MAX) };
     let table = cx.symbols().read();
-    let mut rows: Vec<&[Term]> = relation.rows().collect();
-    // The order in which answers are found depends on the method.
-    if !is_stored {
-        rows.sort_unstable_by(|a, b| {
-            a.iter().map(|&term| table.text(term)).cmp(b.iter().map(|&term| table.text(term)))
-        });
-    }
     let (text, warning) = csv::write(header.then_some(&columns[..]), rows.into_iter(), style, &table, &cx.budget)?;
     drop(table);
     warning.into_iter().for_each(|warning| cx.warn(warning));

@@ -26,7 +26,8 @@ pub const COMMANDS: &[Command] = &[
         summary: "read rules, facts and queries in another format",
         details: "`dlgp`, `owl` and `chasebench` define the ontology NAME and the database NAME_data. Queries are NAME_1, \
             NAME_2, ... and NAME_label in DLGP, and NAME_file in ChaseBench. An equality rule is an error, unless the \
-            import ends in `without egds`. Of OWL, what is no tgd is left out, and `show NAME omitted` lists it.\n\n\
+            import ends in `without egds`. Of OWL, what is no tgd is left out, and `show NAME omitted` lists it. \
+            `show NAME labels \"WORDS\"` searches the labels.\n\n\
             `csv` adds a fact for each row to a database, which is made if new; an empty cell is a null. `header` skips \
             the header and any title above it, and `header line 3` says where it is. `separator \";\"` overrides the \
             guess. `columns name, 3` picks columns. `prefix \"http://example.org/\"` turns cells into IRIs, in all \
@@ -64,15 +65,6 @@ pub const COMMANDS: &[Command] = &[
             `p(x,y)`. Unless the query declares the prefix `:`, such a name means what it means when typed.",
         example: "sparql s = \"SELECT ?x { ?x :R ?y . ?y a :P }\"\nshow s",
         run: sparql::typed,
-    },
-    Command {
-        name: "notes",
-        usage: &["notes ONTOLOGY { omitted \"KIND\" \"AXIOM\". label \"IRI\" \"TEXT\". }"],
-        summary: "record an import's labels and omissions, as `save` does",
-        details: "`show ONTOLOGY omitted` lists the axioms that were left out. `show ONTOLOGY labels` lists the labels, and \
-            `show ONTOLOGY labels \"TEXT\"` searches them.",
-        example: "notes O { label \"R\" \"reports to\". }\nshow O labels \"report\"",
-        run: notes::notes,
     },
 ];
 

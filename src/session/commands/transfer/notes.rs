@@ -1,6 +1,4 @@
-//! What an import left out, and the labels that it found: showing, searching and saving them.
-
-use std::sync::Arc;
+//! What an import left out, and the labels that it found: showing and searching them.
 
 use serde_json::json;
 
@@ -8,7 +6,7 @@ use crate::error::Result;
 use crate::logic::{Atom, ConstKind, Notes, Ontology, OrderedMap, Pred, Term, local_name};
 use crate::report::{Line, counted, thousands};
 use crate::session::Context;
-use crate::syntax::{Args, quoted};
+use crate::syntax::Args;
 
 /// `equality (3), reflexivity (1)`.
 pub fn kinds_left_out(left_out: &[(String, String)]) -> String {
@@ -22,31 +20,6 @@ pub fn kinds_left_out(left_out: &[(String, String)]) -> String {
 fn is_redundant(iri: &str, label: &str) -> bool {
     let letters = |text: &str| text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
     letters(local_name(iri)) == letters(label)
-}
-
-impl Notes {
-    /// The statement, after a line break, that gives these notes to the ontology `name`; nothing if there are none.
-    pub fn statement(&self, name: &str) -> String {
-        let line = |word: &str, (key, text): &(String, String)| format!("  {word} {} {}.\n", quoted(key), quoted(text));
-        let omitted = self.left_out.iter().map(|entry| line("omitted", entry));
-        let lines: String = omitted.chain(self.labels.iter().map(|entry| line("label", entry))).collect();
-        if lines.is_empty() { lines } else { format!("\nnotes {name} {{\n{lines}}}") }
-    }
-}
-
-pub fn notes<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let name = args.name("a name")?;
-    let mut ontology = cx.get::<Ontology>(name, "ontology")?.filtered(|_| true, |_| true);
-    let notes = Arc::make_mut(&mut ontology.notes);
-    args.require("`{`")?;
-    while !args.sign("}") {
-        let word = args.choice(&["omitted", "label"]).ok_or_else(|| args.expected("`omitted`, `label` or `}`"))?;
-        let entry = (args.string("a string")?.1.into_owned(), args.string("a string")?.1.into_owned());
-        if word == "label" { &mut notes.labels } else { &mut notes.left_out }.push(entry);
-        args.require("`.`")?;
-    }
-    cx.update(name, Arc::new(ontology));
-    Ok(())
 }
 
 impl<'a> Context<'a> {

@@ -109,6 +109,6 @@ pub fn export<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let text = sql::write(&resolved.title, &program, &columns, &tables, style, &symbols.read(), &cx.budget)?;
     let table = |(&pred, table): (&Pred, &Table)| json!({"predicate": names.pred(pred), "table": table.name, "columns": table.columns});
     cx.out.field("tables", tables.iter().map(table).collect::<Vec<_>>());
-    cx.warn_if_partial(&omq.ontology);
+    cx.note_left_out([&*omq.ontology]);
     target.deliver(cx, text, &format!("{form} over {}", counted(tables.len(), "table")))
 }

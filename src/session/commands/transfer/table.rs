@@ -60,7 +60,7 @@ fn options<'a>(source: &'a Source, args: &mut Args<'a>) -> Result<Options<'a>> {
 /// A cell that spells out an IRI of the session stands for it, as it would when typed.
 fn resolve_iris(cx: &Context<'_>, table: &mut Table) {
     let symbols = cx.symbols().read();
-    for cell in table.cells_mut() {
+    for cell in table.cells_mut().take_while(|_| symbols.has_iri_constants()) {
         let (_, text) = symbols.text(*cell);
         let iri = text.contains(['/', '#']).then(|| symbols.find_constant(ConstKind::Iri, text)).flatten();
         *cell = iri.filter(|&iri| iri != *cell && cx.state().has_constant(iri)).unwrap_or(*cell);
