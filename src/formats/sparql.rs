@@ -6,7 +6,7 @@ use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 use spargebra::{Query, SparqlParser};
 
 use super::owl::vocabulary::{RDF_TYPE, is_reserved};
-use super::scanner::{from_position, too_deep};
+use super::scanner::{from_position, is_word_char, too_deep};
 use super::{terms, worker};
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
@@ -49,7 +49,12 @@ pub fn read(source: &Source, resolver: &mut dyn Resolver, budget: &Budget) -> Re
     let mut variables: OrderedSet<String> = flat.answers.iter().cloned().collect();
     let atoms = flat.triples.iter().map(|triple| atom(triple, &mut variables, resolver));
     let atoms = atoms.collect::<Result<Vec<_>>>()?;
-    let names = VarNames::new(variables.iter().map(|name| if name.starts_with('?') { name } else { "" }));
+    // A blank node's name is random, and not every variable's can be typed.
+    let mut spare = (1..).map(|number| format!("?v{number}")).filter(|name| !variables.contains(name));
+    let names = VarNames::new(variables.iter().map(|name| match name.strip_prefix('?') {
+        Some(word) if word.chars().all(is_word_char) => name.clone(),
+        _ => spare.next().unwrap_or_default(),
+    }));
     let mut disjuncts = Vec::new();
     for triples in &flat.disjuncts {
         budget.spend(1 + triples.len() + variables.len())?;

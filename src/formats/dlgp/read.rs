@@ -2,7 +2,7 @@
 
 use super::parse::{Conjunction, Parser};
 use crate::budget::Budget;
-use crate::error::{Result, Source, brief};
+use crate::error::{Error, Result, Source, brief};
 use crate::formats::statement::MAX_ARITY;
 use crate::formats::{Egds, Import};
 use crate::logic::{Atom, Constraint, OrderedSet, Rule, SymbolTable, Term, Tuple, Ucq, Unifier};
@@ -29,6 +29,9 @@ struct Body {
 pub fn read(source: &Source, egds: Egds, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
     let parser = Parser::new(source, table, budget);
     let mut reader = Reader { parser, egds, import: Import::default(), nulls: 0, warned_of_empty: false };
+    if reader.parser.scanner.at_end() {
+        reader.import.warnings.push(Error::new(format!("{} is empty", source.name)));
+    }
     while !reader.parser.scanner.at_end() {
         budget.tick()?;
         if reader.parser.scanner.rest().starts_with('@') { reader.parser.directive()? } else { reader.statement()? }

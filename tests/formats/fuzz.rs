@@ -1,0 +1,91 @@
+//! Seeded damage to good files: an import fails cleanly, or gives objects that save and load. `OMQ_FUZZ=N` runs N rounds.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use fastrand::Rng;
+
+use super::{Desk, chasebench, dlgp, owl, sparql};
+
+const SIGNS: &str = "( ) [ ] { } < > \" ' \"\"\" “ \\ \\u \\ud800 , . ; | : :- -> <- = ? ! @ ^^ % # & &e; _: - 0 1e é 所 \
+    \u{feff} \u{a0} \u{1b} \n \r \t X a true sep= <!-- <![CDATA[ <!ENTITY rdf:nil owl:Thing";
+
+fn damaged(sample: &str, rng: &mut Rng) -> Vec<u8> {
+    let signs: Vec<&str> = SIGNS.split(' ').collect();
+    let mut words: Vec<&str> = sample.split_inclusive(|c: char| !c.is_alphanumeric()).collect();
+    for _ in 0..rng.usize(1..4) {
+        let (at, other) = (rng.usize(..words.len()), rng.usize(..words.len()));
+        match rng.u8(..6) {
+            0 => words[at] = "",
+            1 => words.swap(at, other),
+            2 => words[at] = words[other],
+            3 if rng.bool() => words.truncate(at + 1),
+            _ => words.insert(at, signs[rng.usize(..signs.len())]),
+        }
+    }
+    let mut bytes = words.concat().into_bytes();
+    if rng.u8(..20) == 0 {
+        bytes.insert(rng.usize(..=bytes.len()), rng.u8(..));
+    }
+    bytes
+}
+
+/// Damages one of `files` in each round, and imports them by one of `statements`.
+fn fuzz(files: &[(&str, &str)], statements: &[&str]) {
+    let rounds = std::env::var("OMQ_FUZZ").map_or(300, |rounds| rounds.parse().unwrap());
+    let (mut desk, mut imported) = (Desk::new(), 0);
+    for seed in 0..rounds {
+        let mut rng = Rng::with_seed(seed);
+        let (name, sample) = files[rng.usize(..files.len())];
+        let bytes = damaged(sample, &mut rng);
+        files.iter().for_each(|(name, text)| desk.write(name, text));
+        desk.write(name, &bytes);
+        desk.session = omq::Session::new();
+        let round = catch_unwind(AssertUnwindSafe(|| match desk.attempt(statements[rng.usize(..statements.len())]) {
+            Ok(_) => {
+                let saved = desk.saved();
+                desk.session = omq::Session::new();
+                desk.run("load \"@/saved.omq\"");
+                assert_eq!(desk.saved(), saved);
+                imported += 1;
+            }
+            Err(error) => {
+                assert_ne!(error.message(), "the parser failed on this input");
+                desk.run("expect 0 list");
+            }
+        }));
+        assert!(round.is_ok(), "seed {seed}: {}", String::from_utf8_lossy(&bytes));
+    }
+    assert!(imported > 0 && imported < rounds);
+}
+
+#[test]
+fn dlgp() {
+    fuzz(&[("f", dlgp::SAMPLE)], &["import dlgp \"@/f\" as N without egds"]);
+}
+
+#[test]
+fn chasebench() {
+    fuzz(
+        &chasebench::FILES.map(|(name, text)| (name, if text.is_empty() { " " } else { text })),
+        &["import chasebench \"@/b\" as B"],
+    );
+}
+
+#[test]
+fn csv() {
+    let options = ["", "header", "header line 2", "header columns town, 1 prefix \"http://e/\" on 1"];
+    let statements = options.map(|options| format!("import csv \"@/f\" as P into D {options}"));
+    let statements = statements.each_ref().map(String::as_str);
+    fuzz(&[("f", "Staff;\r\n\r\nname;town\r\nZoë;\"a \"\"b\"\"\nc\"\r\n'=1;\r\n")], &statements);
+    fuzz(&[("f", "name,town\n")], &statements);
+}
+
+#[test]
+fn owl() {
+    owl::SAMPLES.iter().for_each(|sample| fuzz(&[("f", sample)], &["import owl \"@/f\" as N"]));
+}
+
+#[test]
+fn sparql() {
+    fuzz(&[("f", sparql::SAMPLE)], &["import sparql \"@/f\" as q"]);
+}

@@ -1,0 +1,70 @@
+use super::owl::{functional, turtle};
+use super::{Desk, assert_has};
+
+fn nested(open: &str, inner: &str, close: &str, depth: usize) -> String {
+    format!("{}{inner}{}", open.repeat(depth), close.repeat(depth))
+}
+
+fn rdf(doctype: &str, body: &str) -> String {
+    format!("{doctype}<rdf:RDF xmlns:rdf=\"http://www.w3.org/1999/02/22-rdf-syntax-ns#\">{body}</rdf:RDF>")
+}
+
+#[test]
+fn input_past_a_limit_gets_a_short_refusal() {
+    let doubling: String = (1..40).map(|n| format!("<!ENTITY e{n} \"&e{0};&e{0};\">", n - 1)).collect();
+    let shared: String = (0..40).map(|n| format!("_:c{n} owl:unionOf (_:c{0} _:c{0}) .", n + 1)).collect();
+    let wide = format!("<!DOCTYPE r [<!ENTITY e \"{}\">]>", "x".repeat(4000));
+    for (format, text, expected) in [
+        ("owl", functional(&nested("ObjectComplementOf(", ":A", ")", 50_000)), "nest more than 256"),
+        ("owl", rdf("", &nested("<a>", "", "</a>", 50_000)), "nest more than 256"),
+        ("owl", turtle(&format!(":A rdfs:subClassOf {} .", nested("[owl:complementOf ", ":B", "]", 5000))), "256 deep"),
+        ("owl", turtle(":A rdfs:subClassOf _:c . _:c owl:complementOf _:c ."), "holds itself"),
+        ("owl", turtle(":A owl:unionOf _:l . _:l rdf:first :B ; rdf:rest _:l ."), "10000 members"),
+        ("owl", turtle(&shared), "shares its parts"),
+        ("owl", rdf(&format!("<!DOCTYPE r [<!ENTITY e0 \"x\">{doubling}]>"), "&e39;"), "entities expand"),
+        ("owl", rdf(&wide, &"&e;".repeat(1000)), "entities expand"),
+        ("owl", rdf("<!DOCTYPE r [<!ENTITY e SYSTEM \"other.txt\">]>", "&e;"), "never read"),
+        ("sparql", format!("ASK {}", "{".repeat(100_000)), "nest more than 64"),
+        ("sparql", format!("ASK {{ {} }}", "{ ?x a :A } UNION { ?x a :B }".repeat(20)), "100000 CQs"),
+        ("dlgp", "(".repeat(1_000_000), "not supported"),
+        ("dlgp", format!("p({}a).", "a,".repeat(70_000)), "10000 arguments"),
+    ] {
+        let error = Desk::with("f", text).error(&format!("import {format} \"@/f\" as N"));
+        assert_has(&error, expected);
+        assert!(error.len() < 400, "{error}");
+    }
+    assert_has(&Desk::with("f", "a,".repeat(70_000)).error("import csv \"@/f\" as P into D"), "10000 columns");
+}
+
+#[test]
+fn input_within_the_limits_is_read() {
+    let deep = nested("ObjectSomeValuesFrom(:r ", ":A", ")", 250);
+    let mut desk = Desk::with("o", functional(&format!("EquivalentClasses(:B {deep})")));
+    desk.run("import owl \"@/o\" as N; expect 251 show N");
+    desk.write(
+        "o",
+        turtle(&format!(":B rdfs:subClassOf {} .", nested("[owl:onProperty :r; owl:allValuesFrom ", ":A", "]", 250))),
+    );
+    desk.run("import owl \"@/o\" as N; expect 250 show N");
+    desk.write(
+        "k",
+        format!("p(X0) :- {}p(a).", (0..100_000).map(|n| format!("r(X{n},X{}),", n + 1)).collect::<String>()),
+    );
+    desk.run("import dlgp \"@/k\" as N; expect 1 show N");
+    desk.write("q", format!("ASK {}", nested("{", "?x a :A", "}", 64)));
+    desk.run("import sparql \"@/q\" as q; expect 1 show q");
+}
+
+#[test]
+fn an_import_stops_at_the_budget_and_defines_nothing() {
+    let classes: String = (0..300).map(|n| format!(":C{n} ")).collect();
+    for (statement, text) in [
+        ("dlgp \"@/f\" as N", "p(a).".repeat(5000)),
+        ("csv \"@/f\" as P into D", "a,b\n".repeat(5000)),
+        ("owl \"@/f\" as N", functional(&format!("DisjointClasses({classes})"))),
+    ] {
+        let mut desk = Desk::with("f", text);
+        assert_eq!(desk.json(&format!("set steps 1000; import {statement}"))["complete"], false);
+        desk.run("expect 0 list");
+    }
+}
