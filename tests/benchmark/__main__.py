@@ -1,0 +1,58 @@
+"""Times omq beside its peers. Run `python3 tests/benchmark --help`; docs/benchmarks.md has the method.
+
+A suite is a module with a docstring and a function `run(bench: Bench) -> None`.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import answers
+import rewriting
+import scaling
+from measure import Bench, Mismatch
+
+SUITES = {"rewriting": rewriting, "answers": answers, "scaling": scaling}
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def path(text: str) -> Path:
+    if not Path(text).exists():
+        raise argparse.ArgumentTypeError(f"{text} does not exist")
+    return Path(text).absolute()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="tests/benchmark", description="Times omq beside its peers.")
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)}; all by default")
+    parser.add_argument("--data", type=path, help="a folder with rewriting/ and chasebench/")
+    parser.add_argument("--omq", type=path, help="the binary; by default a release build is made")
+    parser.add_argument("--clingo", type=path, metavar="PYTHON", help="a Python that has the package clingo")
+    parser.add_argument("--rapid", type=path, metavar="JAR", help="Rapid's jar")
+    parser.add_argument("--graal", type=path, metavar="JAR", help="Graal's jar, with its dependencies")
+    parser.add_argument("--only", default="", metavar="TEXT", help="only the cases whose name holds this")
+    parser.add_argument("--runs", type=int, default=3, help="runs of each process; the median counts (3)")
+    parser.add_argument("--timeout", type=float, default=60, metavar="SECONDS", help="for each process (60)")
+    options = parser.parse_args()
+    if unknown := set(options.suites) - set(SUITES):
+        parser.error(f"there is no suite {unknown.pop()}; there are {', '.join(SUITES)}")
+    if options.omq is None:
+        subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+        options.omq = ROOT / "target/release/omq"
+    with tempfile.TemporaryDirectory(prefix="omq-benchmark-") as scratch:
+        settings = {key: value for key, value in vars(options).items() if key != "suites"}
+        bench = Bench(scratch=Path(scratch), **settings)
+        for name in options.suites or SUITES:
+            print(f"\n{SUITES[name].__doc__}\n", flush=True)
+            try:
+                SUITES[name].run(bench)
+            except Mismatch as mismatch:
+                print(f"error: {mismatch}", file=sys.stderr)
+                return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
