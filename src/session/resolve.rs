@@ -240,7 +240,7 @@ impl<'a> Context<'a> {
         }
         let table = self.symbols().read();
         let mut seen = Map::default();
-        for pred in preds.filter(|&pred| !pred.is_helper()) {
+        for pred in preds.filter(|&pred| !pred.is_helper() && table.has_homonyms(pred)) {
             let other = *seen.entry(table.name(pred)).or_insert(pred);
             if other != pred && !(table.is_overloaded(pred) && table.is_overloaded(other)) {
                 let (name, arities) = (brief(local_name(table.name(pred))), (other.arity(), pred.arity()));

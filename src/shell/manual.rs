@@ -60,12 +60,20 @@ fn current(session: &mut Session, folder: &Path, transcript: &str) -> String {
     out
 }
 
-/// Runs a page, and returns it with current transcripts.
+fn copy(from: &Path, to: &Path) {
+    if from.is_dir() {
+        fs::create_dir(to).unwrap();
+        fs::read_dir(from).unwrap().flatten().for_each(|entry| copy(&entry.path(), &to.join(entry.file_name())));
+    } else {
+        fs::copy(from, to).unwrap();
+    }
+}
+
+/// Runs a page in a folder with copies of docs/ and sessions/, and returns it with current transcripts.
 fn run_page(root: &Path, page: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
-    fs::create_dir(folder.path().join("sessions")).unwrap();
-    for lesson in fs::read_dir(root.join("sessions")).unwrap().flatten() {
-        fs::copy(lesson.path(), folder.path().join("sessions").join(lesson.file_name())).unwrap();
+    for name in ["docs", "sessions"] {
+        copy(&root.join(name), &folder.path().join(name));
     }
     let mut session = Session::new();
     let parts = page.split("\n```").enumerate().map(|(at, part)| {

@@ -188,7 +188,16 @@ impl<'a> Checker<'a> {
         let check = |pred: &ast::Pred<'a>| match (pred.arity, &self.names.preds_called(&pred.name)[..]) {
             (Some(arity), _) => match self.resolve(pred, arity)? {
                 resolved if self.names.symbols().read().is_overloaded(resolved) => Ok(resolved),
-                _ => self.unique_pred(pred, arity),
+                resolved => match self.preds.get(&(pred.name.to_string(), pred.helper)) {
+                    // A saved schema may be the first to mention a name that has two arities on purpose.
+                    Some(&(other, _)) if other != resolved && self.names.is_exact() => {
+                        let mut table = self.names.symbols().write();
+                        table.overload(other);
+                        table.overload(resolved);
+                        Ok(resolved)
+                    }
+                    _ => self.unique_pred(pred, arity),
+                },
             },
             (None, &[known]) if !pred.helper => Ok(known),
             _ => Err(self.source.error(pred.span, format!("`{0}` needs its arity, as in `{0}/2`", brief(pred.span)))),

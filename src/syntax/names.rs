@@ -27,6 +27,10 @@ impl Names {
         Names { symbols: symbols.clone(), scope: Some(scope) }
     }
 
+    pub(super) fn is_exact(&self) -> bool {
+        self.scope.is_none()
+    }
+
     pub fn symbols(&self) -> &Symbols {
         &self.symbols
     }
