@@ -55,15 +55,14 @@ impl Source {
         }
         let cut = column.saturating_sub(CONTEXT);
         let lead = (cut > 0).then_some('…').into_iter().chain(lead.chars().skip(cut)).collect();
-        Place {
-            file: self.name.clone(),
-            line: before.bytes().filter(|&byte| byte == b'\n').count() + 1,
-            column: column + 1,
-            lead,
-            marked,
-            trail,
-        }
+        Place { file: self.name.clone(), line: line_ends(before) + 1, column: column + 1, lead, marked, trail }
     }
+}
+
+/// Summing in runs that fit a byte lets the compiler use vector instructions, which a file of warnings needs.
+fn line_ends(text: &str) -> usize {
+    let count = |run: &[u8]| run.iter().fold(0u8, |count, &byte| count.wrapping_add(u8::from(byte == b'\n')));
+    text.as_bytes().chunks(192).map(|run| usize::from(count(run))).sum()
 }
 
 /// Where a fault is, with the part of its line that matters.

@@ -14,6 +14,7 @@ use crate::formats::file;
 use crate::report::{Line, Style};
 use crate::session::{Event, Frame, Session, commands, prelude};
 use crate::syntax::script::{Passage, passages};
+use crate::syntax::token::{blank, identifier};
 
 const CLEAR_SCREEN: &str = "\x1b[H\x1b[2J";
 /// Rows of the screen for the title and the legend, with a gap for each.
@@ -37,6 +38,12 @@ pub fn print(lesson: Option<&Path>, session: &mut Session, console: &Console) ->
     Ok(Replay { keep_going: false, echo: lesson.is_some() }.run(session, &source, console))
 }
 
+/// Whether a statement is a definition, or reads like one: `chase C = ...`, `tiling T { ... }`.
+fn names_an_object(statement: &str) -> bool {
+    let after_name = identifier(statement).and_then(|(rest, _)| identifier(rest)).map_or("", |(rest, _)| blank(rest));
+    commands::is_definition(statement) || after_name.starts_with('=') || statement.starts_with("tiling ")
+}
+
 /// Cuts a file into steps. One starts at each narration, and after each statement that is not a definition.
 fn steps(text: &str) -> Vec<Vec<Passage<'_>>> {
     let mut steps: Vec<Vec<Passage<'_>>> = Vec::new();
@@ -46,7 +53,7 @@ fn steps(text: &str) -> Vec<Vec<Passage<'_>>> {
             Some(step) if open && passage.narration().is_empty() => step.push(passage),
             _ => steps.push(vec![passage]),
         }
-        open = passage.statement.is_some_and(commands::is_definition);
+        open = passage.statement.is_some_and(names_an_object);
     }
     steps
 }
@@ -173,7 +180,7 @@ mod tests {
     #[test]
     fn definitions_share_a_step_with_the_command_after_them() {
         let sizes: Vec<usize> =
-            steps("schema S { }\nlist\nlist\nschema S { }\n# Now.\nlist").iter().map(Vec::len).collect();
+            steps("chase C = (O, D)\nlist\nlist\nschema S { }\n# Now.\nlist").iter().map(Vec::len).collect();
         assert_eq!(sizes, [2, 1, 1, 1]);
     }
 

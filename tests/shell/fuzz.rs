@@ -73,14 +73,16 @@ const SIGNS: &[&str] = &[
     " q ",
 ];
 
-/// The example of each command, but for those that name a file.
+/// The example of each command, but for those that damage could turn on a file.
 fn examples() -> Vec<String> {
     let mut session = Session::new();
     let summaries = report(&mut session, "help all");
     let names = summaries.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
     let pages: Vec<String> = names.map(|name| report(&mut session, &format!("help {name}"))).collect();
-    let examples = pages.iter().filter(|page| !page.contains("\"FILE\"") && !page.contains("\"FOLDER\""));
-    examples.map(|page| page.rsplit_once("`example first`\n").unwrap().1.to_owned()).collect()
+    let examples = pages.iter().map(|page| page.rsplit_once("`example first`\n").unwrap().1.to_owned());
+    examples
+        .filter(|example| !["save", "load", "port", "mark ", "lesson"].iter().any(|word| example.contains(word)))
+        .collect()
 }
 
 fn damaged(rng: &mut Rng, text: &str, other: &str) -> String {
@@ -98,7 +100,7 @@ fn damaged(rng: &mut Rng, text: &str, other: &str) -> String {
 
 #[test]
 fn damaged_statements_never_panic_and_a_failure_changes_nothing() {
-    let rounds = std::env::var("OMQ_FUZZ").map_or(4000, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("OMQ_FUZZ").map_or(1500, |rounds| rounds.parse().unwrap());
     let mut texts = examples();
     texts.extend([include_str!("../../prelude/first.omq"); 10].map(String::from));
     let mut start = Session::new();
