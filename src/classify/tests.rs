@@ -1,10 +1,11 @@
 use std::sync::Arc;
 
-use super::{Marking, Positions, chase_ends, cyclic_term};
+use super::{Classes, Marking, Positions, chase_ends, cyclic_term, witness_bound};
 use crate::budget::Budget;
 use crate::chase::{Chase, Variant};
 use crate::generate::{Class, Generator};
 use crate::logic::{Atom, Set, Symbols, Term};
+use crate::rewrite::rewrite;
 
 #[test]
 fn the_marking_is_that_of_the_definition() {
@@ -55,4 +56,19 @@ fn the_criteria_are_sound_and_each_wider_than_the_last() {
         assert!(chase.is_complete(), "seed {seed}: {reason}");
     }
     assert_eq!(reasons.len(), 6, "{reasons:?}");
+}
+
+#[test]
+fn no_disjunct_of_a_rewriting_passes_the_small_witness_bound() {
+    for seed in 0..300 {
+        let class = [Class::Linear, Class::NonRecursive, Class::Sticky][seed as usize % 3];
+        let omq =
+            Generator::new(&Symbols::default(), seed, &[0, 1, 2, 2]).with_constant().omq(class, 4, seed as usize % 2);
+        let [linear, non_recursive, sticky] =
+            [Class::Linear, Class::NonRecursive, Class::Sticky].map(|only| only == class);
+        let bound =
+            witness_bound(&omq, Classes { linear, non_recursive, sticky, guarded: false, full: false }).unwrap();
+        let largest = rewrite(&omq, &Budget::unlimited()).complete().unwrap().size();
+        assert!(largest as u64 <= bound.value().unwrap(), "seed {seed}: {largest} atoms, {bound}");
+    }
 }

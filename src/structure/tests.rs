@@ -88,7 +88,7 @@ fn an_unravelling_is_a_c_tree_with_the_same_small_acyclic_queries() {
         let (mut generator, _, database) = draw(seed, &[2, 2, 3, 1], 7, 4);
         let core: Bag = database.domain().into_iter().take(generator.below(3)).collect();
         let mut nulls = (1..).map(Term::null);
-        let made = unravel(&database, &core, 3, 100_000, |_| nulls.next().unwrap(), &budget).unwrap().ok().unwrap();
+        let made = unravel(&database, &core, 6, 100_000, |_| nulls.next().unwrap(), &budget).unwrap().ok().unwrap();
         assert_decomposes(&made.decomposition, &made.instance);
         assert!(is_guarded(&made.decomposition.bags[1..], &made.instance));
         assert!(instance_homomorphism(&made.instance, &database, &budget).unwrap().is_some());

@@ -1,5 +1,7 @@
 //! Guarded unravelling.
 
+use petgraph::unionfind::UnionFind;
+
 use super::decomposition::{bag_of, holds_all};
 use super::{Bag, Decomposition, FactIndex, Forest};
 use crate::budget::{Budget, Limited};
@@ -36,11 +38,26 @@ fn maximal_guarded_sets(instance: &Instance, budget: &Budget) -> Limited<(Vec<Ba
     Ok((sets, users))
 }
 
+/// The children of the root: the sets that leave the core, and one set of each component that does not meet it.
+fn first_sets(sets: &[Bag], users: &Users, core: &Set<Term>) -> Vec<usize> {
+    let mut components = UnionFind::new(sets.len());
+    for pair in users.values().flat_map(|sets| sets.windows(2)) {
+        components.union(pair[0], pair[1]);
+    }
+    let mut reached: Set<usize> =
+        core.iter().filter_map(|term| users.get(term)).map(|sets| components.find_mut(sets[0])).collect();
+    let is_first = |&at: &usize| match sets[at].iter().filter(|term| core.contains(term)).count() {
+        0 => reached.insert(components.find_mut(at)),
+        shared => shared < sets[at].len(),
+    };
+    (0..sets.len()).filter(is_first).collect()
+}
+
 /// Unravels around `core` to `depth`, with `copy` naming each new copy of a term. If there would be more than
 /// `limit` bags, it gives the first depth at which there are, and how many at least.
 ///
 /// A child is a maximal guarded set that meets the terms new in its parent, and shares all that it can with it.
-/// The paper's unravelling has more branches, each of which folds onto one of these.
+/// The paper's unravelling has more branches, each of which maps into these when the depth is unbounded.
 pub fn unravel(
     instance: &Instance,
     core: &[Term],
@@ -54,8 +71,7 @@ pub fn unravel(
     let in_root: Set<Term> = root.iter().copied().collect();
     // Each node after the root: its parent and its set.
     let mut nodes: Vec<(usize, usize)> = Vec::new();
-    let mut level: Vec<_> =
-        (0..sets.len()).filter(|&at| !sets[at].iter().all(|t| in_root.contains(t))).map(|at| (0, at)).collect();
+    let mut level: Vec<_> = first_sets(&sets, &users, &in_root).into_iter().map(|set| (0, set)).collect();
     for reached in 1..=depth {
         if level.is_empty() {
             break;

@@ -3,6 +3,7 @@
 mod classes;
 mod errors;
 mod objects;
+mod paper;
 
 use omq::Session;
 use serde_json::Value;

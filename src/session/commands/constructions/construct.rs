@@ -7,7 +7,7 @@ use crate::classify::{Classes, witness_bound};
 use crate::constructions::{self, Family, Tiling};
 use crate::error::{Error, Result};
 use crate::logic::Omq;
-use crate::report::{Line, Style, counted, thousands};
+use crate::report::{Line, Style, counted, listed, thousands};
 use crate::session::Context;
 use crate::session::commands::classes::members;
 use crate::session::commands::trees::answer_for;
@@ -138,7 +138,11 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     args.end()?;
     let names =
         if omqs.len() == 1 { vec![name.to_owned()] } else { vec![format!("{name}_left"), format!("{name}_right")] };
-    let mut rows = Vec::new();
+    let is_replaced = |name: &&String| cx.state().get(name).is_some();
+    let parts: Vec<String> =
+        names.iter().flat_map(|name| ["", "_schema", "_rules", "_query"].map(|part| format!("{name}{part}"))).collect();
+    let replaced = listed(parts.iter().filter(is_replaced).cloned());
+    let (mut rows, reported) = (Vec::new(), cx.out.blocks.len());
     for (name, omq) in names.iter().zip(&omqs) {
         cx.define_omq(name, omq)?;
         let classes = members(Classes::of(omq.ontology.rules()));
@@ -148,7 +152,14 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             classes.into(),
         ]);
     }
+    // One table says more than a line for each of up to eight objects.
+    cx.out.blocks.truncate(reported);
     cx.out.table(&["OMQ", "size", "classes"], rows.len(), rows);
+    let first = &names[0];
+    cx.out.note(format!("The parts of {first} are {first}_schema, {first}_rules and {first}_query."));
+    if !replaced.is_empty() {
+        cx.out.note(format!("This replaces {replaced}."));
+    }
     cx.out.text(Line::prose(&claim));
     cx.out.field("omqs", names);
     Ok(())
@@ -159,6 +170,9 @@ pub fn witnesses<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let last = args.count("the largest n")?;
     args.end()?;
     family.pair(last, cx.symbols())?;
+    // The sticky family is non-recursive too, but it is the sticky bound that it shows to be tight.
+    let sticky = family == Family::Bits;
+    let class = Classes { linear: false, guarded: false, non_recursive: !sticky, sticky, full: false };
     let (mut rows, mut records, mut stopped) = (Vec::new(), Vec::new(), None);
     for n in family.first()..=last {
         let [left, right] = family.pair(n, cx.symbols())?;
@@ -174,7 +188,7 @@ pub fn witnesses<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
                 break;
             }
         };
-        let bound = witness_bound(&left, Classes::of(left.ontology.rules())).map(|bound| bound.to_string());
+        let bound = witness_bound(&left, class).map(|bound| bound.to_string());
         records.push(json!({"n": n, "witness": size}));
         rows.push(vec![
             n.into(),

@@ -118,7 +118,11 @@ pub fn transition<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         Formula::Or(parts) if !parts.is_empty() => ("∨", &parts[..]),
         _ => ("", std::slice::from_ref(&formula)),
     };
-    let texts: Vec<String> = parts.iter().map(|part| formula_text(&names, &machine, part)).collect();
+    let text = |part: &Formula<usize>| match part {
+        Formula::Or(options) if options.len() > 1 => format!("({})", formula_text(&names, &machine, part)),
+        _ => formula_text(&names, &machine, part),
+    };
+    let texts: Vec<String> = parts.iter().map(text).collect();
     cx.out.code(
         texts.len(),
         texts.iter().enumerate().map(|(at, text)| format!("{} {text}", if at == 0 { " " } else { sign })),
