@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
-use super::join::WAITING;
+use super::parallel::Window;
+use super::relation::WAITING;
 use super::{Instance, Plan, Proof};
 use crate::budget::{Budget, Limited};
 use crate::logic::{Atom, Map, Pred, Rule, Term, Tuple};
@@ -13,6 +14,8 @@ use crate::logic::{Atom, Map, Pred, Rule, Term, Tuple};
 /// Once a rule has this many more matches waiting than its body has facts,
 /// those that add nothing are dropped as they are found.
 const FILTER_FROM: usize = 1 << 18;
+/// The same for one piece of a large join.
+const PIECE_FILTER_FROM: usize = 1 << 15;
 
 /// Rules indexed by body predicate, so that a run on a few facts touches only the rules that they wake.
 #[derive(Debug, Default)]
@@ -170,20 +173,35 @@ impl<'a> Fixpoint<'a> {
         progress.queued = false;
         let seen = std::mem::replace(&mut progress.seen, sizes.clone());
         let filter_from = FILTER_FROM + sizes.iter().map(|&size| size as usize).sum::<usize>();
-        let (mut values, mut count) = (Vec::new(), 0);
-        let mut binding = vec![Term::UNBOUND; rule.var_count()];
-        let mut collect = |binding: &[Term]| {
-            let holds = || rule.is_full() && rule.head().iter().all(|atom| instance.contains(&atom.under(binding)));
-            if count < filter_from || !holds() {
-                values.extend(kept.iter().map(|&var| binding[var]));
-                count += 1;
-            }
-            ControlFlow::Continue(())
+        let gather = |plan: &Plan, window: Window<'_>, filter_from, found: &mut (Vec<Term>, usize), budget: &Budget| {
+            let mut binding = SmallVec::<[Term; 16]>::from_elem(Term::UNBOUND, rule.var_count());
+            let run = plan.run_within(instance, window, &mut binding, budget, |binding| {
+                let holds = || rule.is_full() && rule.head().iter().all(|atom| instance.contains(&atom.under(binding)));
+                if found.1 < filter_from || !holds() {
+                    found.0.extend(kept.iter().map(|&var| binding[var]));
+                    found.1 += 1;
+                }
+                ControlFlow::Continue(())
+            });
+            run.map(drop)
         };
-        let frontier = rule.frontier();
-        let plan = |first| Plan::new(body, |_| false, |var| frontier.binary_search(&var).is_ok(), first, instance);
+        let (frontier, mut found) = (rule.frontier(), (Vec::new(), 0));
+        let mut join = |first, window: Window<'_>| {
+            let plan = Plan::new(body, |_| false, |var| frontier.binary_search(&var).is_ok(), first, instance);
+            if !plan.is_large(instance, window) {
+                return gather(&plan, window, filter_from, &mut found, budget);
+            }
+            let piece = |window: Window<'_>, budget: &Budget| {
+                let mut found = (Vec::new(), 0);
+                gather(&plan, window, PIECE_FILTER_FROM, &mut found, budget).map(|()| found)
+            };
+            plan.in_pieces(instance, window, budget, piece, |(values, count)| {
+                found.0.extend(values);
+                found.1 += count;
+            })
+        };
         if seen.is_empty() {
-            plan(None).run(instance, &mut binding, budget, &mut collect)?;
+            join(None, &|_| 0..usize::MAX)?;
         }
         for new in (0..seen.len()).filter(|&atom| seen[atom] < sizes[atom]) {
             let window = |atom: usize| match atom.cmp(&new) {
@@ -191,9 +209,9 @@ impl<'a> Fixpoint<'a> {
                 std::cmp::Ordering::Equal => seen[atom] as usize..usize::MAX,
                 std::cmp::Ordering::Greater => 0..usize::MAX,
             };
-            plan(Some(new)).run_within(instance, window, &mut binding, budget, &mut collect)?;
+            join(Some(new), &window)?;
         }
-        Ok((values, count))
+        Ok(found)
     }
 
     fn insert_heads<'v>(

@@ -10,10 +10,7 @@ use super::column::END;
 use super::relation::SCAN;
 use super::{Instance, Relation};
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Cq, Pred, Term, Tuple};
-
-/// How many terms of new rows are gathered before they are added together.
-pub(super) const WAITING: usize = 1024;
+use crate::logic::{Atom, Pred, Term, Tuple};
 
 #[derive(Clone, Copy, Debug)]
 enum Slot {
@@ -132,6 +129,18 @@ impl Plan {
         }
     }
 
+    /// The first atom and its rows, if a join goes through all of those for variables that are wanted.
+    pub(super) fn scanned(
+        &self,
+        instance: &Instance,
+        window: impl Fn(usize) -> Range<usize>,
+    ) -> Option<(usize, Range<usize>)> {
+        let [first, _, ..] = &self.steps[..] else { return None };
+        let rows = window(first.atom);
+        let is_scan = self.last_wanted.is_some() && !first.slots.iter().any(|slot| matches!(slot, Slot::Known(_)));
+        is_scan.then(|| (first.atom, rows.start..rows.end.min(instance.count(first.pred))))
+    }
+
     /// Calls `found` on each extension of `binding` that matches; true if it broke off,
     /// in which case `binding` holds that match.
     pub fn run(
@@ -248,74 +257,4 @@ impl Cursor<'_> {
         }
         Ok(false)
     }
-}
-
-/// Calls `found` on every match of `atoms` that extends `binding`, until it breaks off.
-pub fn each_match(
-    atoms: &[Atom],
-    instance: &Instance,
-    mut binding: Vec<Term>,
-    budget: &Budget,
-    found: impl FnMut(&[Term]) -> ControlFlow<()>,
-) -> Limited<Option<Vec<Term>>> {
-    if atoms.iter().any(|atom| instance.count(atom.pred) == 0) {
-        return budget.tick().map(|()| None);
-    }
-    let plan = Plan::new(atoms, |var| binding[var] != Term::UNBOUND, |_| true, None, instance);
-    Ok(plan.run(instance, &mut binding, budget, found)?.then_some(binding))
-}
-
-/// A match of `atoms` that extends `binding`.
-pub fn find_match(
-    atoms: &[Atom],
-    instance: &Instance,
-    binding: Vec<Term>,
-    budget: &Budget,
-) -> Limited<Option<Vec<Term>>> {
-    each_match(atoms, instance, binding, budget, |_| ControlFlow::Break(()))
-}
-
-/// A match of `cq` that gives `answer`.
-pub fn find_answer(cq: &Cq, instance: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<Vec<Term>>> {
-    match cq.bind_head(answer) {
-        Some(binding) => find_match(cq.body(), instance, binding, budget),
-        None => Ok(None),
-    }
-}
-
-/// Adds to `out` the tuples of `cq(instance)` whose terms all pass `keep`.
-pub fn answers(
-    cq: &Cq,
-    instance: &Instance,
-    keep: impl Fn(Term) -> bool,
-    out: &mut Relation,
-    budget: &Budget,
-) -> Limited<()> {
-    if cq.body().iter().any(|atom| instance.count(atom.pred) == 0) {
-        return budget.tick();
-    }
-    let plan = Plan::new(cq.body(), |_| false, |var| var < cq.answer_vars(), None, instance);
-    // Distinct matches give distinct answers if the head has every variable.
-    let distinct = out.is_empty() && cq.answer_vars() == cq.var_count();
-    let mut waiting = Vec::new();
-    let ended = plan.run(instance, &mut vec![Term::UNBOUND; cq.var_count()], budget, |binding| {
-        let start = waiting.len();
-        waiting.extend(cq.head().iter().map(|term| term.under(binding)));
-        if !waiting[start..].iter().all(|&term| keep(term)) {
-            waiting.truncate(start);
-        } else if distinct || waiting.is_empty() {
-            if distinct || out.is_empty() {
-                out.push_new(&waiting);
-            }
-            waiting.clear();
-        } else if waiting.len() >= WAITING {
-            out.extend(&waiting);
-            waiting.clear();
-        }
-        ControlFlow::Continue(())
-    });
-    if !waiting.is_empty() {
-        out.extend(&waiting);
-    }
-    ended.map(drop)
 }

@@ -5,12 +5,15 @@ mod fixpoint;
 mod hom;
 mod instance;
 mod join;
+mod matches;
+mod parallel;
 mod proof;
 mod relation;
 
 pub use fixpoint::{Fixpoint, RuleSet};
 pub use hom::{core, core_of_instance, homomorphism, instance_homomorphism, subsumes};
 pub use instance::Instance;
-pub use join::{Plan, answers, each_match, find_answer, find_match};
+pub use join::Plan;
+pub use matches::{answers, each_match, find_answer, find_match};
 pub use proof::{Proof, ProofStep};
 pub use relation::Relation;

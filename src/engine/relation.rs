@@ -9,6 +9,8 @@ use crate::logic::Term;
 
 /// Up to this many rows, a scan beats a hash table.
 pub(super) const SCAN: usize = 8;
+/// How many terms of new rows are worth gathering for one [`Relation::extend`].
+pub(super) const WAITING: usize = 1024;
 
 /// Rows are distinct, and keep the order in which they came: a row's number is its age.
 #[derive(Clone, Debug)]

@@ -13,6 +13,16 @@ pub struct Scanner<'a> {
     after_token: &'a str,
 }
 
+/// ASCII letters, digits and `_`. Names mix them freely, so a table beats a chain of tests.
+static WORD_BYTES: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
 pub fn is_word_char(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_' || (!c.is_ascii() && unicode_ident::is_xid_continue(c))
 }
@@ -20,7 +30,7 @@ pub fn is_word_char(c: char) -> bool {
 /// The length of the word at the start of `text`, in which the ASCII characters that `also` accepts count as letters.
 #[inline]
 pub fn word_length(text: &str, also: impl Fn(u8) -> bool) -> usize {
-    let ascii = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || also(byte);
+    let ascii = |byte: u8| WORD_BYTES[usize::from(byte)] || also(byte);
     let length = text.bytes().position(|byte| !ascii(byte)).unwrap_or(text.len());
     if text.as_bytes().get(length).is_none_or(u8::is_ascii) {
         return length;
@@ -167,16 +177,18 @@ pub fn unescape(escape: &str) -> Option<(char, usize)> {
     })
 }
 
-/// The first bracket of `text` that lies more than `limit` deep. Strings, IRIs and `#` comments are skipped.
-pub fn too_deep(text: &str, limit: usize) -> Option<&str> {
+/// The first bracket of `text` that lies more than `limit` deep, where a parenthesis counts as `weight` brackets.
+/// Strings, IRIs and `#` comments are skipped.
+pub fn too_deep(text: &str, limit: usize, weight: usize) -> Option<&str> {
     let (bytes, mut at, mut depth) = (text.as_bytes(), 0, 0usize);
     let until = |from: usize, stop: fn(u8) -> bool| from + bytes[from..].iter().take_while(|&&b| !stop(b)).count();
     while let Some(&byte) = bytes.get(at) {
         at += 1;
+        let levels = if matches!(byte, b'(' | b')') { weight } else { 1 };
         match byte {
-            b'(' | b'[' | b'{' if depth == limit => return Some(&text[at - 1..at]),
-            b'(' | b'[' | b'{' => depth += 1,
-            b')' | b']' | b'}' => depth = depth.saturating_sub(1),
+            b'(' | b'[' | b'{' if depth + levels > limit => return Some(&text[at - 1..at]),
+            b'(' | b'[' | b'{' => depth += levels,
+            b')' | b']' | b'}' => depth = depth.saturating_sub(levels),
             b'\\' => at += 1,
             b'#' => at = until(at, |byte| byte == b'\n'),
             b'<' => {

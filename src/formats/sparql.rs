@@ -13,6 +13,8 @@ use crate::error::{Error, Result, Source, brief};
 use crate::logic::{Atom, ConstKind, Cq, OrderedSet, Pred, Term, Ucq, VarNames, local_name};
 
 const MAX_DEPTH: usize = 64;
+/// The levels that a parenthesis counts as: the parser takes time exponential in the nesting of expressions.
+const PARENTHESIS: usize = 8;
 const MAX_BYTES: usize = 1 << 20;
 const MAX_DISJUNCTS: usize = 100_000;
 /// The base of a query that declares none. What follows it is a name in the session.
@@ -41,8 +43,11 @@ pub fn read(source: &Source, resolver: &mut dyn Resolver, budget: &Budget) -> Re
     if source.text.len() > MAX_BYTES {
         return Err(Error::new(format!("{} is larger than 1 MiB, which is the limit for a query", source.name)));
     }
-    if let Some(span) = too_deep(&source.text, MAX_DEPTH) {
-        return Err(source.error(span, format!("brackets nest more than {MAX_DEPTH} deep, which is the limit")));
+    if let Some(span) = too_deep(&source.text, MAX_DEPTH, PARENTHESIS) {
+        return Err(source.error(
+            span,
+            format!("brackets nest more than {MAX_DEPTH} deep, which is the limit; a `(` counts as {PARENTHESIS}"),
+        ));
     }
     let copy = Source::new(&source.name, &source.text);
     let flat = worker::supervise(budget, move |budget| flatten(parse(&copy)?, budget))?;

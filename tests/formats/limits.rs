@@ -26,6 +26,7 @@ fn input_past_a_limit_gets_a_short_refusal() {
         ("owl", rdf("<!DOCTYPE r [<!ENTITY e SYSTEM \"other.txt\">]>", "&e;"), "never read"),
         ("sparql", format!("ASK {}", "{".repeat(100_000)), "nest more than 64"),
         ("sparql", format!("ASK {{ {} }}", "{ ?x a :A } UNION { ?x a :B }".repeat(20)), "100000 CQs"),
+        ("sparql", format!("ASK {{ FILTER {} }}", nested("STR(!", "?x", ")", 60)), "nest more than 64"),
         ("dlgp", "(".repeat(1_000_000), "not supported"),
         ("dlgp", format!("p({}a).", "a,".repeat(70_000)), "10000 arguments"),
     ] {

@@ -203,6 +203,10 @@ impl Translator<'_> {
     }
 
     fn chain(&mut self, chain: &[Role], sup: &Role) -> Limited<()> {
+        if chain.is_empty() {
+            self.rules.lose(kind::REFLEXIVITY);
+            return Ok(());
+        }
         if sup.is_universal() || !self.ordinary(chain.iter().chain([sup].into_iter().filter(|sup| !sup.is_empty()))) {
             return Ok(());
         }

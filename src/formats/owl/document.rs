@@ -49,7 +49,7 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Document> {
         ("format-version", _) => return refuse("the OBO format"),
         ("", Some('{')) => return refuse("JSON"),
         ("Prefix" | "Ontology", Some('(')) => {
-            if let Some(span) = too_deep(start, MAX_DEPTH) {
+            if let Some(span) = too_deep(start, MAX_DEPTH, 1) {
                 return Err(source.error(span, format!("brackets nest more than {MAX_DEPTH} deep, which is the limit")));
             }
             listed(ofn::reader::read(&mut start.as_bytes(), config()), source, &source.text, source.offset(start))?

@@ -69,7 +69,7 @@ fn program(cx: &Context<'_>, omq: &Omq, form: Option<&str>) -> Result<(Program, 
     };
     Ok(match union {
         Some(union) => {
-            let form = format!("a union of {}", counted(union.disjuncts().len(), "CQ"));
+            let form = counted(union.disjuncts().len(), "CQ");
             (union.into(), form)
         }
         None => {
