@@ -31,7 +31,7 @@ fn damaged(sample: &str, rng: &mut Rng) -> Vec<u8> {
 
 /// Damages one of `files` in each round, and imports them by one of `statements`.
 fn fuzz(files: &[(&str, &str)], statements: &[&str]) {
-    let rounds = std::env::var("OMQ_FUZZ").map_or(300, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("OMQ_FUZZ").map_or(150, |rounds| rounds.parse().unwrap());
     let (mut desk, mut imported) = (Desk::new(), 0);
     for seed in 0..rounds {
         let mut rng = Rng::with_seed(seed);

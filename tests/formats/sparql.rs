@@ -56,6 +56,8 @@ fn anything_else_is_refused_by_name() {
         ("SELECT ?x { ?x a ?c }", "variable class"),
         ("SELECT ?x { ?x <http://www.w3.org/2000/01/rdf-schema#subClassOf> :A }", "`subClassOf`"),
         ("SELECT ?x ?y { { ?x a :A } UNION { ?x :age ?y } }", "`?y` must occur in every branch"),
+        ("ASK { ?x a :New ; :New ?y }", "`New` is used as a property"),
+        ("ASK { ?x a :age }", "`age` is used as a class"),
         ("SELECT ?x { ?x a ex:A }", "prefix"),
         ("SELECT ?x {\n ?x a }", "<sparql>:2:"),
     ] {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result, Source, brief};
 use crate::formats::sparql::{self, Resolver};
-use crate::logic::{ConstKind, Pred, Term, local_name};
+use crate::logic::{ConstKind, Pred, Set, Term, local_name};
 use crate::session::Context;
 use crate::syntax::{Args, Scope, ast};
 
@@ -14,10 +14,11 @@ struct Typed<'c, 'a> {
     span: &'a str,
     /// The first IRI that the session does not use, though it uses its local name.
     stray: Option<Error>,
+    met: Set<Pred>,
 }
 
-impl Resolver for Typed<'_, '_> {
-    fn pred(&mut self, name: &str, arity: usize) -> Result<Pred> {
+impl Typed<'_, '_> {
+    fn lookup(&mut self, name: &str, arity: usize) -> Result<Pred> {
         let local = local_name(name);
         let called = self.cx.names().preds_called(local).into_iter().filter(|pred| pred.arity() == arity);
         let called: Vec<String> = called.map(|pred| self.cx.symbols().name(pred)).collect();
@@ -34,6 +35,28 @@ impl Resolver for Typed<'_, '_> {
             _ => Err(Error::new(format!("`{}` is ambiguous", brief(name))).hint(format!("write {}", choices()))),
         }
     }
+}
+
+impl Resolver for Typed<'_, '_> {
+    /// A name is a class or a property, unless the session has it as both.
+    fn pred(&mut self, name: &str, arity: usize) -> Result<Pred> {
+        let pred = self.lookup(name, arity)?;
+        let is_new = self.met.insert(pred);
+        let (table, state) = (self.cx.symbols().read(), self.cx.state());
+        let mut rivals = table.preds_named(local_name(name)).filter(|&other| other != pred);
+        let is_named =
+            |other| table.name(other) == table.name(pred) || (name == local_name(name) && !state.has_pred(pred));
+        let is_rival = |other| is_named(other) && (self.met.contains(&other) || state.has_pred(other));
+        match rivals.find(|&other| is_new && !table.is_overloaded(pred) && is_rival(other)) {
+            Some(other) => Err(Error::new(format!(
+                "`{}` is used as a {} here, but has arity {} elsewhere",
+                brief(local_name(name)),
+                if arity == 1 { "class" } else { "property" },
+                other.arity()
+            ))),
+            None => Ok(pred),
+        }
+    }
 
     fn constant(&mut self, kind: ConstKind, text: &str) -> Result<Term> {
         let kind = ast::TermKind::Constant(kind, text.to_owned().into());
@@ -44,7 +67,7 @@ impl Resolver for Typed<'_, '_> {
 /// Names the query in `source`, which the statement gave at `span`.
 pub fn define<'a>(cx: &mut Context<'a>, name: &str, source: &Source, span: &'a str) -> Result<()> {
     let budget = cx.budget.clone();
-    let mut typed = Typed { cx, span, stray: None };
+    let mut typed = Typed { cx, span, stray: None, met: Set::default() };
     let query = sparql::read(source, &mut typed, &budget).map_err(|error| error.at(typed.cx.source, span))?;
     if let Some(warning) = typed.stray {
         cx.warn(warning);
