@@ -57,10 +57,6 @@ impl Line {
         self.0.extend(more.into().0);
         self
     }
-
-    pub fn plain_text(&self) -> String {
-        self.0.iter().map(|(_, text)| text.as_str()).collect()
-    }
 }
 
 impl From<String> for Line {

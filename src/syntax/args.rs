@@ -54,13 +54,6 @@ impl<'a> Args<'a> {
         blank(self.rest)
     }
 
-    /// Reads all that is left.
-    pub fn take_rest(&mut self) -> &'a str {
-        let (rest, end) = self.rest().split_at(self.rest().len());
-        self.rest = end;
-        rest
-    }
-
     /// The error "expected `what`" at the next token.
     pub fn expected(&self, what: &'static str) -> Error {
         Fault { at: self.rest(), expected: what, cause: None }.into_error(self.source)

@@ -39,7 +39,6 @@ pub struct Atom<'a> {
 
 #[derive(Clone, Debug)]
 pub struct Rule<'a> {
-    pub span: &'a str,
     pub label: Option<Cow<'a, str>>,
     pub body: Vec<Atom<'a>>,
     pub exists: Option<Vec<Term<'a>>>,

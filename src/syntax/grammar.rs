@@ -172,7 +172,7 @@ fn rule<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Rule<'a>> {
         _ if quantified.is_some() => refuse(start, "`exists` belongs in the head of a rule"),
         None => refuse(start, "the body of a rule cannot be `false`"),
         _ if head.as_ref().is_some_and(Vec::is_empty) => refuse(start, "a rule with the head `true` says nothing"),
-        Some(body) => Ok((rest, Rule { span: consumed(start, rest), label, body, exists, head })),
+        Some(body) => Ok((rest, Rule { label, body, exists, head })),
     }
 }
 

@@ -15,4 +15,4 @@ pub mod yaml;
 pub use args::Args;
 pub use check::Checker;
 pub use names::{Names, Scope};
-pub use print::{block, label_text, quoted, rule_tag};
+pub use print::{block, quoted, rule_tag};

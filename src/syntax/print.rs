@@ -33,7 +33,7 @@ pub fn quoted(text: &str) -> String {
 }
 
 /// A rule's label in its brackets.
-pub fn label_text(label: &str) -> String {
+fn label_text(label: &str) -> String {
     let plain = label == label.trim() && !label.contains(|c: char| c.is_control() || matches!(c, ']' | '"'));
     format!("[{}]", if plain { label.to_owned() } else { quoted(label) })
 }
@@ -223,16 +223,12 @@ impl Names {
     }
 
     /// A block with a rule or constraint on each line.
+    #[cfg(test)]
     pub fn ontology(&self, ontology: &Ontology) -> String {
         block(self.rule_lines(ontology))
     }
 
     pub fn fact_lines<'d>(&'d self, database: &'d Instance) -> impl Iterator<Item = String> + 'd {
         database.facts().map(|fact| self.fact(&fact) + ".")
-    }
-
-    /// A block with a fact on each line.
-    pub fn database(&self, database: &Instance) -> String {
-        block(self.fact_lines(database))
     }
 }

@@ -64,7 +64,8 @@ fn a_save_that_fails_or_is_killed_leaves_the_old_file_whole() {
 #[test]
 fn a_session_of_format_1_still_loads() {
     let folder = folder(&[("old.omq", include_str!("format-1.omq"))]);
-    let checks = "load \"old.omq\"; expect 16 list; expect 6 show C; step X all; expect yes equiv Q X; expect yes answer E r
+    let checks =
+        "load \"old.omq\"; expect 16 list; expect 6 show C; step X all; expect yes equiv Q X; expect yes answer E r
         expect yes conditions L; expect no empty M; expect yes tile Chess; expect 0 eval Weaker witness";
     let ran = omq_in(folder.path(), &["run", "-"], checks);
     assert_eq!((ran.status, &*ran.err), (0, ""));
