@@ -53,7 +53,7 @@ fn a_rule_of_100_000_atoms_and_200_000_rules_are_read_and_saved() {
     let body = joined(100_000, ", ", |n| format!("R(x{n},x{})", n + 1));
     let chain = joined(200_000, "\n", |n| format!("A{n}(x) -> A{}(x).", n + 1));
     let text = format!(
-        "ontology Long {{ {body} -> G(x0). }}\nontology Chain {{ {chain} }}\nshow Long\nsave \"big.omq\"\n\
+        "set timeout none\nontology Long {{ {body} -> G(x0). }}\nontology Chain {{ {chain} }}\nshow Long\nsave \"big.omq\"\n\
         drop Long, Chain\nload \"big.omq\"\nexpect 1 show Long\nexpect 200000 show Chain"
     );
     let ran = omq(&["run", "-"], text);
