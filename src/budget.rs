@@ -117,7 +117,7 @@ impl Budget {
     pub fn spend(&self, steps: usize) -> Limited<()> {
         let spent = self.spent.get() + steps as u64;
         self.spent.set(spent);
-        if spent >= self.next_check.get() { self.check() } else { Ok(()) }
+        if spent >= self.next_check.get() { self.poll() } else { Ok(()) }
     }
 
     /// The steps taken so far.
@@ -145,8 +145,9 @@ impl Budget {
         }
     }
 
+    /// Looks at the clock, the memory and the interrupt, and counts no step.
     #[cold]
-    fn check(&self) -> Limited<()> {
+    pub fn poll(&self) -> Limited<()> {
         let spent = self.spent.get();
         if self.monitor.is_interrupted() {
             return Err(Stop::Interrupt);

@@ -107,6 +107,11 @@ impl Evaluator {
             Method::Types(types) => return types.holds(database, answer, budget),
             Method::Other { rules, helpers, rewriting } => (rules, helpers, rewriting),
         };
+        // The chase may give a null of its own the number of one that the database lacks.
+        let is_foreign = |term: &Term| term.is_null() && database.terms().all(|other| other != *term);
+        if answer.iter().take(self.omq.query.arity()).any(is_foreign) {
+            return Ok(false);
+        }
         let run = |rules: &RuleSet, query: &Ucq| {
             Ok(Some(chase_for(&mut Fixpoint::new(rules, database.clone()), query, answer, budget)?.is_some()))
         };

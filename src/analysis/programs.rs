@@ -31,8 +31,10 @@ impl Reasoner {
         parts: &mut Parts,
         budget: &Budget,
     ) -> Limited<(Vec<Rule>, usize)> {
-        let (saturation, redone) = self.cache.saturation(rules, whole, budget)?;
-        Ok((saturation.full_rules(rules, parts, budget)?, redone))
+        let naming = saturation::Naming::of(whole, &self.symbols);
+        let (rules, whole) = (naming.apply(rules), naming.apply(whole));
+        let (saturation, redone) = self.cache.saturation(&rules, &whole, budget)?;
+        Ok((saturation.full_rules(&rules, parts, budget)?, redone))
     }
 
     fn saturate_with(&self, omq: &Omq, rules: &[Rule], helpers: Helpers, budget: &Budget) -> Limited<Saturated> {

@@ -13,7 +13,7 @@ pub use program::{Helpers, Program};
 pub use query::{Cq, Ucq};
 pub use rule::{Constraint, Rule, Tgd, VarNames};
 pub use symbols::{ConstKind, SymbolTable, Symbols, local_name};
-pub use term::{Atom, Pred, Term, Tuple, components, variables};
+pub use term::{Atom, Pred, PredSet, Term, Tuple, components, variables};
 pub use unify::Unifier;
 
 /// A hash map with a fast, unseeded hash.

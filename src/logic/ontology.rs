@@ -2,12 +2,47 @@
 
 use std::sync::{Arc, OnceLock};
 
+use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
-use super::{Constraint, Map, OrderedSet, Pred, Rule, Set, Term, Tgd, Ucq};
+use super::{Constraint, Map, OrderedSet, Pred, PredSet, Rule, Set, Term, Tgd, Ucq};
 
 /// A finite set of predicates.
 pub type Schema = OrderedSet<Pred>;
+
+/// The places of some rules, by the predicates of their heads.
+#[derive(Debug)]
+struct HeadIndex(Map<Pred, SmallVec<[u32; 4]>>);
+
+impl HeadIndex {
+    fn new(rules: &[Rule]) -> HeadIndex {
+        let mut index = Map::<Pred, SmallVec<[u32; 4]>>::with_capacity_and_hasher(rules.len() / 2, Default::default());
+        for (at, rule) in (0..).zip(rules) {
+            for atom in rule.head() {
+                let places = index.entry(atom.pred).or_default();
+                if places.last() != Some(&at) {
+                    places.push(at);
+                }
+            }
+        }
+        HeadIndex(index)
+    }
+
+    fn places(&self, pred: Pred) -> impl Iterator<Item = usize> + '_ {
+        self.0.get(&pred).into_iter().flatten().map(|&at| at as usize)
+    }
+
+    fn relevant(&self, rules: &[Rule], goals: impl IntoIterator<Item = Pred>) -> Vec<Rule> {
+        let (mut seen, mut kept) = (PredSet::default(), FixedBitSet::with_capacity(rules.len()));
+        let mut todo: Vec<Pred> = goals.into_iter().filter(|&pred| seen.insert(pred)).collect();
+        while let Some(pred) = todo.pop() {
+            for at in self.places(pred).filter(|&at| !kept.put(at)) {
+                todo.extend(rules[at].body().iter().map(|atom| atom.pred).filter(|&pred| seen.insert(pred)));
+            }
+        }
+        kept.ones().map(|at| rules[at].clone()).collect()
+    }
+}
 
 /// What an import knows about an ontology besides its rules.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -25,7 +60,7 @@ pub struct Ontology {
     rules: Vec<Rule>,
     constraints: Vec<Constraint>,
     preds: OnceLock<Schema>,
-    by_head: OnceLock<Map<Pred, SmallVec<[u32; 4]>>>,
+    by_head: OnceLock<HeadIndex>,
 }
 
 impl Ontology {
@@ -80,42 +115,23 @@ impl Ontology {
         self.rules.iter().flat_map(|rule| rule.constants()).chain(constrained)
     }
 
+    fn by_head(&self) -> &HeadIndex {
+        self.by_head.get_or_init(|| HeadIndex::new(&self.rules))
+    }
+
     /// The rules with `pred` in their head, in order.
     pub fn rules_for(&self, pred: Pred) -> impl Iterator<Item = &Rule> {
-        let by_head = self.by_head.get_or_init(|| {
-            let mut by_head = Map::<Pred, SmallVec<[u32; 4]>>::default();
-            for (at, rule) in self.rules.iter().enumerate() {
-                for atom in rule.head() {
-                    let rules = by_head.entry(atom.pred).or_default();
-                    if rules.last() != Some(&(at as u32)) {
-                        rules.push(at as u32);
-                    }
-                }
-            }
-            by_head
-        });
-        by_head.get(&pred).into_iter().flatten().map(|&at| &self.rules[at as usize])
+        self.by_head().places(pred).map(|at| &self.rules[at])
     }
 
     /// The rules that atoms over `goals` can depend on, in order.
     pub fn relevant(&self, goals: impl IntoIterator<Item = Pred>) -> Vec<Rule> {
-        let mut todo: Vec<Pred> = goals.into_iter().collect();
-        let mut seen: Set<Pred> = todo.iter().copied().collect();
-        let mut kept = Set::default();
-        while let Some(pred) = todo.pop() {
-            for rule in self.rules_for(pred).filter(|rule| kept.insert(rule.number)) {
-                todo.extend(rule.body().iter().map(|atom| atom.pred).filter(|&pred| seen.insert(pred)));
-            }
-        }
-        let mut numbers: Vec<usize> = kept.into_iter().collect();
-        numbers.sort_unstable();
-        numbers.into_iter().map(|number| self.rules[number - 1].clone()).collect()
+        self.by_head().relevant(&self.rules, goals)
     }
 
     /// As [`Ontology::relevant`], for rules that keep the numbers they have.
     pub fn relevant_among(rules: &[Rule], goals: impl IntoIterator<Item = Pred>) -> Vec<Rule> {
-        let renumbered = Ontology::new(rules.to_vec(), Vec::new());
-        renumbered.relevant(goals).into_iter().map(|rule| rules[rule.number - 1].clone()).collect()
+        HeadIndex::new(rules).relevant(rules, goals)
     }
 
     /// The union of the constraints' bodies: true exactly on the inconsistent databases.
@@ -160,6 +176,9 @@ impl Omq {
     /// The rules that the query depends on and that can fire on some database over the schema.
     pub fn relevant_rules(&self) -> Vec<Rule> {
         let rules = self.ontology.relevant(self.query.preds());
+        if rules.iter().flat_map(|rule| rule.body()).all(|atom| self.schema.contains(&atom.pred)) {
+            return rules;
+        }
         let (live, _) = reachable(&rules, |pred| self.schema.contains(&pred));
         if live.iter().all(|&live| live) {
             return rules;

@@ -1,9 +1,10 @@
 //! Tuple-generating dependencies and negative constraints.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::{Atom, Cq, Set, Term};
@@ -91,13 +92,21 @@ impl Renumbering {
 }
 
 /// `body -> exists z̄. head`. Variables are numbered by first occurrence, so the body's come first.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tgd {
+    /// The hash of the atoms. Edited ontologies are compared rule by rule, so it is wanted often.
+    digest: u64,
     body: Vec<Atom>,
     head: Vec<Atom>,
     universal: usize,
     var_count: usize,
     names: VarNames,
+}
+
+impl Hash for Tgd {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.digest.hash(state);
+    }
 }
 
 impl Tgd {
@@ -110,7 +119,14 @@ impl Tgd {
         body.iter_mut().for_each(|atom| numbering.apply(&mut atom.args));
         let universal = numbering.count();
         head.iter_mut().for_each(|atom| numbering.apply(&mut atom.args));
-        Tgd { body, head, universal, var_count: numbering.count(), names: numbering.carry(names) }
+        Tgd {
+            digest: FxBuildHasher.hash_one((&body, &head)),
+            body,
+            head,
+            universal,
+            var_count: numbering.count(),
+            names: numbering.carry(names),
+        }
     }
 
     pub fn body(&self) -> &[Atom] {

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
+use fixedbitset::FixedBitSet;
 use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
@@ -132,6 +133,26 @@ impl Hash for Pred {
 impl fmt::Debug for Pred {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "P{}", self.id)
+    }
+}
+
+/// A set of predicates, as one bit for each.
+#[derive(Clone, Debug, Default)]
+pub struct PredSet(FixedBitSet);
+
+impl PredSet {
+    pub fn contains(&self, pred: Pred) -> bool {
+        self.0.contains(pred.index())
+    }
+
+    /// Adds a predicate; false if it was there.
+    pub fn insert(&mut self, pred: Pred) -> bool {
+        self.0.grow(pred.index() + 1);
+        !self.0.put(pred.index())
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.count_ones(..)
     }
 }
 

@@ -4,7 +4,7 @@ use super::{Lab, seeds, sorted, steps};
 use crate::analysis::Strategy;
 use crate::engine::{Instance, Proof, find_match, subsumes};
 use crate::generate::Class;
-use crate::logic::{Omq, Ontology, Term, Tuple};
+use crate::logic::{Atom, Omq, Ontology, Term, Tgd, Tuple};
 use crate::rewrite::rewrite;
 
 fn by(lab: &Lab, strategy: Strategy, omq: &Omq, database: &Instance, fuel: u64) -> (Vec<Tuple>, bool) {
@@ -119,6 +119,27 @@ fn rewritings_are_minimal_and_agree_with_the_chase() {
         }
     }
     assert!(checked > seeds(850).end);
+}
+
+#[test]
+fn naming_a_recurring_condition_changes_no_answer() {
+    let mut named = 0;
+    for seed in seeds(300) {
+        let mut lab = Lab::new(4 * seed);
+        let omq = lab.omq(Class::Guarded);
+        let ([a, b, r, _], [x, y]) = (lab.random.preds[..].try_into().unwrap(), [0, 1].map(Term::var));
+        let condition = [Atom::new(r, [x, y]), Atom::new(a, [y])];
+        let sharing = [(a, b), (b, a)].map(|(side, head)| {
+            Tgd::new([&condition[..], &[Atom::new(side, [x])]].concat(), vec![Atom::new(head, [x])])
+        });
+        let omq = Omq { ontology: Arc::new(omq.ontology.joined(&Ontology::of_tgds(sharing))), ..omq };
+        let rules = lab.reasoner.saturate_rules(&omq.ontology, &steps(50_000_000)).unwrap().0;
+        named += u64::from(rules.iter().any(|rule| rule.head()[0].pred.is_helper()));
+        let database = lab.random.database(&omq.schema, 6, 3);
+        let saturated = by(&lab, Strategy::Saturation, &omq, &database, 50_000_000);
+        assert_eq!(saturated, by(&lab, Strategy::Types, &omq, &database, 50_000_000), "{}", lab.describe(&[&omq]));
+    }
+    assert_eq!(named, seeds(300).end);
 }
 
 #[test]

@@ -4,12 +4,14 @@ mod context;
 mod engine;
 mod goals;
 mod label;
+mod naming;
 mod tentacles;
 
 use std::sync::Arc;
 
 use context::Context;
 pub use goals::goals;
+pub use naming::Naming;
 
 use super::Parts;
 use super::index::Index;

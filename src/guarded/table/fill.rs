@@ -11,12 +11,12 @@ use std::rc::Rc;
 use super::certificate::Rows;
 use super::ground::{Fact, Facts, is_subset};
 use super::left::{Child, Instantiation};
-use super::sides::{PredSet, Sides, Watched};
+use super::sides::{Sides, Watched};
 use super::tree::Tree;
 use crate::budget::{Budget, Limited};
 use crate::guarded::bag::{Bag, is_local};
 use crate::guarded::cover;
-use crate::logic::{Map, OrderedMap, Pred, Set};
+use crate::logic::{Map, OrderedMap, OrderedSet, Pred, PredSet, Set};
 
 struct Entry {
     facts: Vec<Fact>,
@@ -78,39 +78,43 @@ pub struct Table {
     states: Vec<State>,
     /// The tasks that rely on each assumed predicate.
     relying: Map<Pred, Vec<usize>>,
-    roots: Set<u32>,
+    /// The rules that have a root task.
+    roots: OrderedSet<u32>,
     /// States come first; then tasks, by distance from a changed rule and number of body atoms.
     ready: VecDeque<usize>,
     waiting: BinaryHeap<Reverse<(u32, usize, usize)>>,
 }
 
 impl Table {
+    fn with_roots(assumptions: Assumptions, rules: impl Iterator<Item = u32>, sides: &Sides) -> Table {
+        let (keys, tasks, states, relying, roots, ready, waiting) = Default::default();
+        let mut table = Table { assumptions, keys, tasks, states, relying, roots, ready, waiting };
+        rules.for_each(|rule| table.add_root(rule, sides));
+        table
+    }
+
+    /// A table whose roots are the goal's rules and the changed ones. Any other rule of a predicate that is not lost
+    /// must have no lost predicate in its body.
     pub fn new(mut assumptions: Assumptions, sides: &Sides) -> Table {
         for pred in sides.parts.query_preds().chain(sides.parts.iter().map(|part| part.head.pred)) {
             assumptions.watched.up.insert(pred);
         }
-        let (keys, tasks, states, relying, roots, ready, waiting) = Default::default();
-        let mut table = Table { assumptions, keys, tasks, states, relying, roots, ready, waiting };
-        let left = &sides.left;
-        for rule in left.numbers() {
-            let doubts =
-                |rule: u32| left.rule(rule).body().iter().any(|atom| table.assumptions.lost.contains(atom.pred));
-            match sides.distance[rule as usize] {
-                _ if left.head(rule) == left.goal => table.add_root(rule, sides),
-                super::sides::FAR => {}
-                distance if distance == 0 || doubts(rule) => table.add_root(rule, sides),
-                _ => {}
-            }
-        }
-        table
+        let is_root = |&rule: &u32| sides.distance[rule as usize] == 0 || sides.left.head(rule) == sides.left.goal;
+        Table::with_roots(assumptions, sides.left.numbers().filter(is_root), sides)
+    }
+
+    /// An empty table with the same roots, for after the watched predicates have grown.
+    pub fn afresh(&self, sides: &Sides) -> Table {
+        Table::with_roots(self.assumptions.clone(), self.roots.iter().copied(), sides)
     }
 
     pub fn size(&self) -> (usize, usize) {
         (self.keys.len(), self.keys.values().flat_map(|key| &key.entries).filter(|entry| entry.minimal).count())
     }
 
-    pub fn is_done(&self) -> bool {
-        self.ready.is_empty() && self.waiting.is_empty()
+    /// The pieces of work that are waiting; none at the fixpoint.
+    pub fn backlog(&self) -> usize {
+        self.ready.len() + self.waiting.len()
     }
 
     fn add_root(&mut self, rule: u32, sides: &Sides) {

@@ -15,13 +15,13 @@ pub use certificate::{Certificate, Flaw};
 use fill::{Assumptions, Table};
 pub use left::Left;
 pub use sides::Sides;
-use sides::{PredSet, Watched};
+use sides::Watched;
 pub use tree::{Expansion, ExpansionBag};
 
 use super::cover;
 use crate::budget::{Budget, Limited};
 use crate::engine::Fixpoint;
-use crate::logic::{Atom, OrderedMap, Pred};
+use crate::logic::{Atom, OrderedMap, Pred, PredSet};
 
 /// Steps in the first turn of a search.
 const TURN: u64 = 200_000;
@@ -100,7 +100,7 @@ impl Search {
     pub fn run(&mut self, sides: &mut Sides, steps: u64, budget: &Budget) -> Limited<bool> {
         budget.phase("filling the table");
         let end = budget.spent().saturating_add(steps);
-        while !self.table.is_done() && !self.losses.contains_key(&sides.left.goal) {
+        while self.table.backlog() > 0 && !self.losses.contains_key(&sides.left.goal) {
             if budget.spent() >= end {
                 return Ok(false);
             }
@@ -115,11 +115,10 @@ impl Search {
     }
 
     fn restart(&mut self, sides: &Sides, refined: bool, budget: &Budget) -> Limited<()> {
-        let mut assumptions = self.table.assumptions.clone();
-        assumptions.watched.all |= !refined;
-        self.table = Table::new(assumptions, sides);
+        self.table.assumptions.watched.all |= !refined;
+        self.table = self.table.afresh(sides);
         self.restarts += 1;
-        budget.spend(sides.left.numbers().len() / 4)
+        budget.spend(self.table.backlog())
     }
 
     /// Runs the right side on an expansion: either its proof refines the table, or the expansion is a witness.

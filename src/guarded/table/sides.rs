@@ -3,37 +3,15 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use fixedbitset::FixedBitSet;
-
 use super::ground::{Fact, Ground};
 use super::left::{Instantiation, Left};
 use crate::budget::{Budget, Limited};
 use crate::engine::RuleSet;
 use crate::guarded::Parts;
-use crate::logic::{Map, Pred, Rule, Set};
+use crate::logic::{Map, Pred, PredSet, Rule, Set};
 
 /// The distance of a rule that no changed rule feeds.
 pub const FAR: u32 = u32::MAX;
-
-/// A set of predicates.
-#[derive(Clone, Debug, Default)]
-pub struct PredSet(FixedBitSet);
-
-impl PredSet {
-    pub fn contains(&self, pred: Pred) -> bool {
-        self.0.contains(pred.index())
-    }
-
-    /// Adds a predicate; false if it was there.
-    pub fn insert(&mut self, pred: Pred) -> bool {
-        self.0.grow(pred.index() + 1);
-        !self.0.put(pred.index())
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.count_ones(..)
-    }
-}
 
 /// The predicates whose facts cross an interface, besides the call's own atom and the facts of the query.
 /// Leaving others out understates what the right side derives, so a "yes" stays sound.
@@ -90,6 +68,11 @@ impl Sides {
     /// every other predicate wherever the left does.
     pub fn cone(&self) -> impl Iterator<Item = Pred> + '_ {
         self.left.numbers().filter(|&number| self.distance[number as usize] != FAR).map(|number| self.left.head(number))
+    }
+
+    /// Whether the goal is in the cone. If it is not, and the two queries are one, nothing needs to be searched.
+    pub fn reaches_goal(&self) -> bool {
+        self.cone().any(|pred| pred == self.left.goal)
     }
 
     pub(super) fn instantiate(&mut self, rule: u32, call: Fact) -> Option<Rc<Instantiation>> {

@@ -77,7 +77,11 @@ pub fn report(cx: &mut Context<'_>, argument: &Argument, left: &Resolved, right:
             let explored = [(effort.keys, "key"), (effort.entries, "entry"), (effort.restarts, "restart")]
                 .map(|(count, noun)| counted(count, noun));
             cx.out.entry("explored", explored.join(", "));
+            if !sides.reaches_goal() {
+                cx.out.entry("cone", "the right side derives every full rule that the left query depends on");
+            }
             cx.out.field("keys", effort.keys);
+            cx.out.field("in_cone", sides.reaches_goal());
         }
     }
 }
