@@ -16,7 +16,7 @@ use crate::rewrite::{self, Rewriting};
 /// How many of a pump's databases are built and checked.
 const SHOWN: usize = 3;
 /// How many times an early try goes round a cycle.
-const ROUNDS: [usize; 2] = [4, 9];
+const ROUNDS: [usize; 3] = [2, 4, 9];
 
 pub enum Rewritability {
     Yes(Ucq),

@@ -13,6 +13,11 @@ use super::{Atom, Cq, Set, Term};
 #[derive(Clone, Debug, Default)]
 pub struct VarNames(Option<Arc<[Box<str>]>>);
 
+/// `?x` and `x` are one variable.
+fn bare(name: &str) -> &str {
+    name.trim_start_matches('?')
+}
+
 impl VarNames {
     pub fn new<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> Self {
         VarNames(Some(names.into_iter().map(|name| name.as_ref().into()).collect()))
@@ -29,7 +34,7 @@ impl VarNames {
 
     /// Distinct names for the variables `0..count`: the given ones, and `x`, `y`, `z`, ... for the rest.
     pub fn spelled(&self, count: usize) -> Vec<String> {
-        let given: Set<&str> = (0..count).filter_map(|var| self.get(var)).collect();
+        let given: Set<&str> = (0..count).filter_map(|var| self.get(var)).map(bare).collect();
         let upper = !given.is_empty() && given.iter().all(|name| name.starts_with(char::is_uppercase));
         let letters = if upper { ["X", "Y", "Z", "U", "V", "W"] } else { ["x", "y", "z", "u", "v", "w"] };
         let mut fresh = (0usize..)
@@ -38,7 +43,7 @@ impl VarNames {
         let mut used = Set::default();
         (0..count)
             .map(|var| match self.get(var) {
-                Some(name) if used.insert(name) => name.to_owned(),
+                Some(name) if used.insert(bare(name)) => name.to_owned(),
                 _ => fresh.next().unwrap_or_default(),
             })
             .collect()

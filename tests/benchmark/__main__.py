@@ -10,11 +10,12 @@ import tempfile
 from pathlib import Path
 
 import answers
+import guarded
 import rewriting
 import scaling
 from measure import Bench, Mismatch
 
-SUITES = {"rewriting": rewriting, "answers": answers, "scaling": scaling}
+SUITES = {"rewriting": rewriting, "answers": answers, "scaling": scaling, "guarded": guarded}
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -27,7 +28,7 @@ def path(text: str) -> Path:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="tests/benchmark", description="Times omq beside its peers.")
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)}; all by default")
-    parser.add_argument("--data", type=path, help="a folder with rewriting/ and chasebench/")
+    parser.add_argument("--data", type=path, help="a folder with rewriting/, chasebench/ and guarded/")
     parser.add_argument("--omq", type=path, help="the binary; by default a release build is made")
     parser.add_argument("--clingo", type=path, metavar="PYTHON", help="a Python that has the package clingo")
     parser.add_argument("--rapid", type=path, metavar="JAR", help="Rapid's jar")

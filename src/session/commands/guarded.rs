@@ -37,11 +37,6 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 impl Context<'_> {
-    /// How an operand that was written as `span` is shown in a heading.
-    pub fn operand_label(&self, span: &str) -> String {
-        if span.contains('{') && (span.len() > 40 || span.contains('\n')) { "{…}".to_owned() } else { brief(span) }
-    }
-
     /// Refuses rules that are not all guarded, naming the first. `user` is what needs the guards.
     pub fn require_guarded(&self, span: &str, rules: &[Rule], user: &str) -> Result<()> {
         let Some(rule) = rules.iter().find(|rule| !rule.is_guarded()) else { return Ok(()) };

@@ -87,7 +87,7 @@ fn report_no(
     alias: Option<&str>,
 ) -> Result<()> {
     let (phrase, verb) =
-        (answer_phrase(&cx.names(), &witness.answer), if witness.answer.is_empty() { "is" } else { "has" });
+        (answer_phrase(&cx.names(), &witness.answer), if witness.answer.is_empty() { "is" } else { "does" });
     cx.out.decide(
         Verdict::No,
         format!("on this database the {} side {phrase}, and the {} side {verb} not", left.place, right.place),
@@ -117,7 +117,7 @@ fn report_argument(cx: &mut Context<'_>, method: Method, argument: &Argument, le
             Argument::Disjuncts(ucq) => format!("; the largest disjunct has {}", ucq.size()),
             _ => String::new(),
         };
-        cx.out.entry("bound", format!("a least witness would have at most {bound} facts{largest}"));
+        cx.out.entry("bound", format!("no least witness has more facts than {bound}{largest}"));
     }
     report_method(cx, Some(method), left, right);
 }

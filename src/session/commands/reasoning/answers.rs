@@ -1,6 +1,5 @@
 //! `eval`, and `why` for an answer.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
 use serde_json::Value as Json;
@@ -9,38 +8,11 @@ use super::constraints::warn_of_violations;
 use crate::analysis::{Explanation, Strategy};
 use crate::engine::Relation;
 use crate::error::Result;
-use crate::logic::{Cq, Map, Term};
+use crate::formats::sorted_rows;
+use crate::logic::{Cq, Term};
 use crate::report::{Line, Style, Verdict, counted};
 use crate::session::{Context, Resolved};
 use crate::syntax::{Args, Names};
-
-/// Numbers first, by value; then text.
-fn compare(a: &(Option<f64>, String), b: &(Option<f64>, String)) -> Ordering {
-    let by_value = a.0.unwrap_or(f64::INFINITY).total_cmp(&b.0.unwrap_or(f64::INFINITY));
-    by_value.then_with(|| a.1.cmp(&b.1))
-}
-
-/// The first `most` rows in the order of their text.
-pub fn sorted_rows<'r>(names: &Names, answers: &'r Relation, most: usize) -> Vec<&'r [Term]> {
-    let mut ranks: Map<Term, usize> = Map::default();
-    answers.rows().flatten().for_each(|&term| _ = ranks.insert(term, 0));
-    let key = |term: Term| {
-        let text = names.value(term);
-        (text.parse().ok().filter(|number: &f64| number.is_finite()), text)
-    };
-    let mut terms: Vec<_> = ranks.keys().map(|&term| (key(term), term)).collect();
-    terms.sort_unstable_by(|a, b| compare(&a.0, &b.0).then_with(|| names.term(a.1).cmp(&names.term(b.1))));
-    ranks.extend(terms.into_iter().enumerate().map(|(rank, (_, term))| (term, rank)));
-    let ranked: Vec<usize> = answers.rows().flatten().map(|term| ranks[term]).collect();
-    let of = |&row: &usize| &ranked[row * answers.arity()..][..answers.arity()];
-    let mut rows: Vec<usize> = (0..answers.len()).collect();
-    if most < rows.len() {
-        rows.select_nth_unstable_by_key(most, of);
-        rows.truncate(most);
-    }
-    rows.sort_unstable_by_key(of);
-    rows.into_iter().map(|row| answers.row(row)).collect()
-}
 
 fn report_answers(cx: &mut Context<'_>, query: &Resolved, answers: &Arc<Relation>) {
     let names = cx.names();
@@ -48,8 +20,10 @@ fn report_answers(cx: &mut Context<'_>, query: &Resolved, answers: &Arc<Relation
         let vars = cq.names().spelled(cq.var_count());
         let header: Vec<String> = cq.head().iter().map(|&term| names.term_in(term, &vars)).collect();
         let rows = sorted_rows(&names, answers, cx.out.rows);
+        let terms = rows.iter().flat_map(|row| row.iter().copied()).collect::<Vec<_>>();
         let rows = rows.into_iter().map(|row| row.iter().map(|&term| names.term(term).into()).collect());
         cx.out.table(&header.iter().map(String::as_str).collect::<Vec<_>>(), answers.len(), rows);
+        cx.report_labels([], terms);
     }
     let answers = answers.clone();
     cx.out.deferred_field("answers", move || {

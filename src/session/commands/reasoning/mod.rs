@@ -5,7 +5,7 @@ mod components;
 mod constraints;
 mod rewritings;
 
-pub use answers::{sorted_rows, why_answer};
+pub use answers::why_answer;
 pub use constraints::violated;
 
 use super::Command;

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::logic::{Omq, Term};
 use crate::report::Line;
 use crate::session::Context;
-use crate::session::commands::reasoning::sorted_rows;
+use crate::formats::sorted_rows;
 
 /// The rows that one query loses, and those that it gains.
 struct Rows {
