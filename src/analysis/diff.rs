@@ -121,9 +121,10 @@ impl Losses {
                 let (before, after) =
                     (from.entailed(&database, facts.clone(), budget)?, to.entailed(&database, facts, budget)?);
                 for (loss, (before, after)) in group.iter().zip(before.into_iter().zip(after)) {
-                    match before && !after {
-                        true => drop(self.lost.insert(loss.fact.pred, Evidence::Found((*loss).clone()))),
-                        false => drop(refuted.insert(loss.fact.pred)),
+                    if before && !after {
+                        self.lost.insert(loss.fact.pred, Evidence::Found((*loss).clone()));
+                    } else {
+                        refuted.insert(loss.fact.pred);
                     }
                 }
             }

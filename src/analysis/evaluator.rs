@@ -23,7 +23,7 @@ enum Method {
     Other {
         rules: RuleSet,
         helpers: Helpers,
-        rewriting: Option<(RuleSet, Ucq)>,
+        rewriting: Option<Box<(RuleSet, Ucq)>>,
     },
 }
 
@@ -120,11 +120,11 @@ impl Evaluator {
             if by_chase {
                 return run(rules, &self.omq.query);
             }
-            let (rules, goal) = match rewriting {
+            let (rules, goal) = &**match rewriting {
                 Some(known) => known,
                 None => {
                     let program = rewrite::program(&self.omq, &mut helpers.clone(), budget)?;
-                    rewriting.insert((RuleSet::new(program.rules), program.goal))
+                    rewriting.insert(Box::new((RuleSet::new(program.rules), program.goal)))
                 }
             };
             run(rules, goal)

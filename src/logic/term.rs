@@ -150,10 +150,6 @@ impl PredSet {
         self.0.grow(pred.index() + 1);
         !self.0.put(pred.index())
     }
-
-    pub fn len(&self) -> usize {
-        self.0.count_ones(..)
-    }
 }
 
 /// A predicate applied to as many terms as its arity. A fact is an atom without variables.

@@ -26,7 +26,7 @@ impl Unfolding {
             if let Some(atom) = cq.body().first() {
                 by_pred.entry(atom.pred).or_default().push(at as u32);
                 for rule in rules.rules_for(atom.pred) {
-                    Pieces { cq: &cq, rule }.rewrite_atom(0, |parent| drop(all.insert(parent)), budget)?;
+                    Pieces { cq: &cq, rule }.rewrite_atom(0, |parent| _ = all.insert(parent), budget)?;
                 }
             }
             at += 1;

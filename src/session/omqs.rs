@@ -149,11 +149,12 @@ pub struct Resolved {
     pub query_name: String,
 }
 
-fn label(span: &str) -> String {
-    if span.contains('{') && (span.len() > 40 || span.contains('\n')) { "{…}".to_owned() } else { brief(span) }
-}
-
 impl<'a> Context<'a> {
+    /// How an operand that was written as `span` is shown in a title.
+    pub fn operand_label(&self, span: &str) -> String {
+        if span.contains('{') && (span.len() > 40 || span.contains('\n')) { "{…}".to_owned() } else { brief(span) }
+    }
+
     /// The definition that `expr` stands for. In a saved session its names need not exist yet.
     pub fn omq_definition(&mut self, expr: &OmqExpr<'a>) -> Result<Arc<OmqDefinition>> {
         let (schema, ontology, query) = match &expr.kind {
@@ -173,14 +174,14 @@ impl<'a> Context<'a> {
         let schema = match schema {
             None => None,
             Some(expr) if saved && expr.as_name().is_some() => Some(Part::Follows(expr.span.to_owned())),
-            Some(expr) => Some(Part::new(expr.as_name(), self.schema(expr)?, label(expr.span))),
+            Some(expr) => Some(Part::new(expr.as_name(), self.schema(expr)?, self.operand_label(expr.span))),
         };
         let ontology = match ontology {
             None => Part::Fixed(Arc::default(), "none".to_owned()),
             Some(expr) if saved && expr.as_name().is_some() => {
-                Part::new(expr.as_name(), Arc::default(), label(expr.span))
+                Part::new(expr.as_name(), Arc::default(), self.operand_label(expr.span))
             }
-            Some(expr) => Part::new(expr.as_name(), self.ontology(expr)?, label(expr.span)),
+            Some(expr) => Part::new(expr.as_name(), self.ontology(expr)?, self.operand_label(expr.span)),
         };
         let query = match query {
             QueryExpr::Name(name) if saved => Part::Follows((*name).to_owned()),
@@ -287,7 +288,7 @@ impl<'a> Context<'a> {
         let (first, second) = (self.draft(left)?, self.draft(right)?);
         let (arity, other) = (first.query.arity(), second.query.arity());
         if arity != other {
-            let (left, right_name) = (label(left.span), label(right.span));
+            let (left, right_name) = (self.operand_label(left.span), self.operand_label(right.span));
             return Err(self.error(
                 right.span,
                 format!("the answers of {left} have arity {arity}, but those of {right_name} have arity {other}"),

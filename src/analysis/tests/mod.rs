@@ -31,7 +31,7 @@ impl Lab {
         let symbols = Symbols::default();
         let arities: &[usize] = [&[1, 1, 2, 2][..], &[1, 2, 2], &[1, 1, 2, 3], &[0, 1, 1, 2]][seed as usize % 4];
         let random = Generator::new(&symbols, seed, arities);
-        let random = if seed % 3 == 0 { random.with_constant() } else { random };
+        let random = if seed.is_multiple_of(3) { random.with_constant() } else { random };
         Lab { seed, reasoner: Reasoner::new(&symbols), symbols, random }
     }
 

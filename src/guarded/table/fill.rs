@@ -179,7 +179,7 @@ impl Table {
             self.relying.entry(head).or_default().push(at);
             facts.push(call);
             if self.assumptions.abandon
-                && self.keys[key].covers(&sides.ground.close(&[], facts.iter().copied(), budget)?)
+                && self.keys[key].covers(&sides.ground.close(Rc::default(), facts.clone(), budget)?)
             {
                 return Ok(());
             }
@@ -194,7 +194,7 @@ impl Table {
                 facts.push(sides.ground.number(atom.clone()));
             }
         }
-        let facts = sides.ground.close(&[], facts, budget)?;
+        let facts = sides.ground.close(Rc::default(), facts, budget)?;
         self.visit(at, bag, facts);
         Ok(())
     }
@@ -244,7 +244,7 @@ impl Table {
         if key == known {
             let (pred, data) = (child.call.pred, sides.left.is_data(child.call.pred));
             if data {
-                let facts = sides.ground.close(&[], given.into_iter().chain([call]), budget)?;
+                let facts = sides.ground.close(Rc::default(), [given, vec![call]].concat(), budget)?;
                 self.enter(key, self.outgoing(&facts, call, child.interface.0.len(), sides), None);
             }
             for (place, &rule) in sides.left.rules_for(pred).iter().enumerate() {
@@ -337,7 +337,7 @@ impl Table {
             if entry.minimal {
                 let lift = |&fact: &Fact| sides.ground.number(bag.body[place].interface.up(sides.ground.atom(fact)));
                 let more: Vec<Fact> = entry.facts.iter().map(lift).collect();
-                let facts = sides.ground.close(&facts, more, budget)?;
+                let facts = sides.ground.close(facts.clone(), more, budget)?;
                 self.visit(task, bag.clone(), facts);
             }
         }

@@ -7,7 +7,10 @@ use smallvec::SmallVec;
 
 use crate::budget::{Budget, Limited};
 use crate::guarded::index::{Guarded, Index};
-use crate::logic::{Atom, OrderedSet, Rule, Term};
+use crate::logic::{Atom, Map, OrderedSet, Rule, Term};
+
+/// How many closures are remembered.
+const REMEMBERED: usize = 1 << 17;
 
 /// The number of a fact.
 pub type Fact = u32;
@@ -41,14 +44,22 @@ pub struct Ground {
     /// The heads of the rules that have no body.
     axioms: Vec<Fact>,
     stamp: u64,
+    /// Closures by their arguments. A table that starts afresh asks for nearly the same ones again.
+    known: Map<(Facts, Vec<Fact>), Facts>,
 }
 
 impl Ground {
     /// The rules are guarded and full.
     pub fn new(rules: &[Rule]) -> Ground {
         let index = Index::new(rules.iter().cloned());
-        let mut ground =
-            Ground { index, atoms: OrderedSet::default(), infos: Vec::new(), axioms: Vec::new(), stamp: 0 };
+        let mut ground = Ground {
+            index,
+            atoms: OrderedSet::default(),
+            infos: Vec::new(),
+            axioms: Vec::new(),
+            stamp: 0,
+            known: Map::default(),
+        };
         for head in rules.iter().filter(|rule| rule.body().is_empty()).flat_map(|rule| rule.head()) {
             let fact = ground.number(head.clone());
             ground.axioms.push(fact);
@@ -97,12 +108,26 @@ impl Ground {
     }
 
     /// The closure of `closed`, which is one already or else is empty, and `more`.
-    pub fn close(&mut self, closed: &[Fact], more: impl IntoIterator<Item = Fact>, budget: &Budget) -> Limited<Facts> {
+    pub fn close(&mut self, closed: Facts, more: Vec<Fact>, budget: &Budget) -> Limited<Facts> {
+        budget.spend(1 + closed.len() / 16)?;
+        let arguments = (closed, more);
+        if let Some(facts) = self.known.get(&arguments) {
+            return Ok(facts.clone());
+        }
+        let facts = self.propagate(&arguments.0, &arguments.1, budget)?;
+        if self.known.len() == REMEMBERED {
+            self.known.clear();
+        }
+        self.known.insert(arguments, facts.clone());
+        Ok(facts)
+    }
+
+    fn propagate(&mut self, closed: &[Fact], more: &[Fact], budget: &Budget) -> Limited<Facts> {
         self.stamp += 1;
         let stamp = self.stamp;
         closed.iter().for_each(|&fact| self.infos[fact as usize].stamp = stamp);
         let mut facts = closed.to_vec();
-        for fact in more.into_iter().chain(self.axioms.iter().copied()) {
+        for &fact in more.iter().chain(&self.axioms) {
             if std::mem::replace(&mut self.infos[fact as usize].stamp, stamp) != stamp {
                 facts.push(fact);
             }

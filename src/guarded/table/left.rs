@@ -22,7 +22,6 @@ pub struct Left {
 
 /// A rule under a call: one bag of a proof tree. The call's terms come first, then the rule's own.
 pub struct Instantiation {
-    pub rule: u32,
     pub call: Atom,
     /// The number of terms in the call, and in the bag.
     pub shared: usize,
@@ -171,6 +170,6 @@ impl Left {
             Child { call: Atom { pred: atom.pred, args }, atom, interface }
         };
         let body = rule.body().iter().map(|atom| child(atom.under(&binding))).collect();
-        Some(Instantiation { rule: number, call: call.clone(), shared, width, body })
+        Some(Instantiation { call: call.clone(), shared, width, body })
     }
 }

@@ -31,6 +31,8 @@ const LARGE_TREE: u64 = 200_000;
 /// Which predicates a search assumes that the right side derives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Assume {
+    /// The plain search, which the prunings are tested against.
+    #[cfg(test)]
     Nothing,
     /// Those outside the cone.
     Unchanged,
@@ -66,7 +68,6 @@ pub struct Effort {
     pub entries: usize,
     /// How many times the table was started afresh with more predicates watched.
     pub restarts: usize,
-    pub watched: usize,
 }
 
 /// A search in progress. It finds real counterexamples only, and starts afresh after each spurious one.
@@ -81,6 +82,7 @@ impl Search {
     pub fn new(sides: &Sides, pruning: Pruning) -> Search {
         let mut lost = PredSet::default();
         let doubted: Vec<Pred> = match pruning.assume {
+            #[cfg(test)]
             Assume::Nothing => sides.left.numbers().map(|rule| sides.left.head(rule)).collect(),
             Assume::Unchanged => sides.cone().collect(),
             Assume::UntilLost => Vec::new(),
@@ -108,7 +110,7 @@ impl Search {
             if tree.size > LARGE_TREE && !self.table.assumptions.watched.all {
                 self.restart(sides, false, budget)?;
             } else {
-                self.judge(Rc::new(tree.unfold(&sides.left, budget)?), sides, budget)?;
+                self.judge(Rc::new(tree.unfold(budget)?), sides, budget)?;
             }
         }
         Ok(true)
@@ -155,8 +157,8 @@ impl Search {
     }
 
     pub fn effort(&self) -> Effort {
-        let ((keys, entries), watched) = (self.table.size(), &self.table.assumptions.watched);
-        Effort { keys, entries, restarts: self.restarts, watched: watched.up.len() + watched.down.len() }
+        let (keys, entries) = self.table.size();
+        Effort { keys, entries, restarts: self.restarts }
     }
 }
 

@@ -94,6 +94,6 @@ impl Left {
         let Some(back) = self.path(below, head, budget)? else { return Ok(None) };
         let Some(lead) = self.path(self.goal, head, budget)? else { return Ok(None) };
         let path = [lead, [&[hop], &back[..]].concat().repeat(rounds)].concat();
-        self.along(&path).filter(|tree| tree.size <= LARGEST).map(|tree| tree.unfold(self, budget)).transpose()
+        self.along(&path).filter(|tree| tree.size <= LARGEST).map(|tree| tree.unfold(budget)).transpose()
     }
 }

@@ -46,7 +46,7 @@ impl Sides {
             let body: Vec<Fact> =
                 rule.body().iter().map(|atom| ground.number(atom.map(|term| term.frozen()))).collect();
             let head = ground.number(rule.head()[0].map(|term| term.frozen()));
-            if left.head(number) != left.goal && !ground.close(&[], body, budget)?.contains(&head) {
+            if left.head(number) != left.goal && !ground.close(Rc::default(), body, budget)?.contains(&head) {
                 distance[number as usize] = 0;
                 frontier.push_back(number);
             }

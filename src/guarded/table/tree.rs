@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::left::{Instantiation, Left};
+use super::left::Instantiation;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Atom, Rule, Term, Tuple};
+use crate::logic::{Atom, Term, Tuple};
 
 /// A proof tree with shared subtrees. A child that is `None` is a fact of the database.
 pub struct Tree {
@@ -23,7 +23,7 @@ impl Tree {
     }
 
     /// The expansion, with fresh terms in each bag.
-    pub fn unfold(&self, left: &Left, budget: &Budget) -> Limited<Expansion> {
+    pub fn unfold(&self, budget: &Budget) -> Limited<Expansion> {
         let mut bags = Vec::new();
         let mut next = self.bag.shared;
         let mut stack = vec![(self, None, (0..next).map(Term::null).collect::<Tuple>())];
@@ -45,8 +45,8 @@ impl Tree {
                 }
             }
             facts.reverse();
-            let (atom, rule) = (tree.bag.call.map(real), left.rule(tree.bag.rule).clone());
-            bags.push(ExpansionBag { parent, atom, rule, terms, facts });
+            let atom = tree.bag.call.map(real);
+            bags.push(ExpansionBag { parent, atom, terms, facts });
         }
         Ok(Expansion { bags })
     }
@@ -70,7 +70,6 @@ pub struct ExpansionBag {
     pub parent: Option<usize>,
     /// What the subtree proves.
     pub atom: Atom,
-    pub rule: Rule,
     /// Its nulls; constants are in every bag.
     pub terms: Tuple,
     /// The facts of the database that the rule uses.

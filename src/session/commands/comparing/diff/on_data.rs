@@ -8,10 +8,10 @@ use super::{Change, Edit, conclude};
 use crate::budget::Limited;
 use crate::engine::{Instance, Relation};
 use crate::error::Result;
+use crate::formats::sorted_rows;
 use crate::logic::{Omq, Term};
 use crate::report::Line;
 use crate::session::Context;
-use crate::formats::sorted_rows;
 
 /// The rows that one query loses, and those that it gains.
 struct Rows {
