@@ -15,5 +15,5 @@ pub use hom::{core, core_of_instance, homomorphism, instance_homomorphism, subsu
 pub use instance::Instance;
 pub use join::Plan;
 pub use matches::{answers, each_match, find_answer, find_match};
-pub use proof::{Proof, ProofStep};
+pub use proof::Proof;
 pub use relation::Relation;
