@@ -9,6 +9,7 @@ mod evaluate;
 mod evaluator;
 mod minimize;
 mod programs;
+mod question;
 mod rewritable;
 mod satisfiable;
 #[cfg(test)]

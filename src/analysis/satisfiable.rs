@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::contain::{Finding, Question};
+use super::question::{Finding, Question};
 use super::witness::Example;
 use super::{Reasoner, Witness, take_turns};
 use crate::budget::{Budget, Limited};

@@ -9,8 +9,6 @@ use crate::error::{Error, Result};
 /// Address space, of which only the part in use costs memory.
 const STACK: usize = 128 << 20;
 const POLL: Duration = Duration::from_millis(10);
-/// The steps charged for a wait: enough for the budget to look at its clock.
-const POLL_STEPS: usize = 2048;
 
 /// Runs `work` on a thread of its own, and waits for as long as `budget` allows.
 /// After that the thread is left behind, and the budget that it was given is interrupted.
@@ -27,7 +25,7 @@ pub fn supervise<T: Send + 'static>(
         match receiver.recv_timeout(POLL) {
             Ok(result) => return result,
             Err(mpsc::RecvTimeoutError::Disconnected) => return Err(Error::new("the parser failed on this input")),
-            Err(mpsc::RecvTimeoutError::Timeout) => waiting.spend(POLL_STEPS).inspect_err(|_| monitor.interrupt())?,
+            Err(mpsc::RecvTimeoutError::Timeout) => waiting.poll().inspect_err(|_| monitor.interrupt())?,
         }
     }
 }

@@ -1,6 +1,6 @@
 use super::{Lab, seeds, steps};
-use crate::analysis::contain::{Finding, Method, Question};
-use crate::analysis::{Argument, Containment};
+use crate::analysis::question::{Finding, Question};
+use crate::analysis::{Argument, Containment, Method};
 use crate::engine::Instance;
 use crate::generate::Class;
 use crate::guarded::table::{Assume, Certificate, Pruning};

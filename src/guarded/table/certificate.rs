@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use super::fill::Assumptions;
+use super::assumptions::Assumptions;
 use super::left::Instantiation;
 use super::sides::Sides;
 use crate::budget::{Budget, Limited};

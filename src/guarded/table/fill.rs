@@ -8,36 +8,17 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 use std::rc::Rc;
 
+use super::assumptions::Assumptions;
 use super::certificate::Rows;
-use super::ground::{Fact, Facts, is_subset};
+use super::ground::{Fact, Facts};
+use super::key::{Entry, Key};
 use super::left::{Child, Instantiation};
-use super::sides::{Sides, Watched};
+use super::sides::Sides;
 use super::tree::Tree;
 use crate::budget::{Budget, Limited};
 use crate::guarded::bag::{Bag, is_local};
 use crate::guarded::cover;
-use crate::logic::{Map, OrderedMap, OrderedSet, Pred, PredSet, Set};
-
-struct Entry {
-    facts: Vec<Fact>,
-    /// `None` if the call is a fact of the database.
-    tree: Option<Rc<Tree>>,
-    /// False once a smaller entry has come.
-    minimal: bool,
-}
-
-#[derive(Default)]
-struct Key {
-    entries: Vec<Entry>,
-    /// The states that branch on this key's entries.
-    readers: Vec<usize>,
-}
-
-impl Key {
-    fn covers(&self, facts: &[Fact]) -> bool {
-        self.entries.iter().any(|entry| entry.minimal && is_subset(&entry.facts, facts))
-    }
-}
+use crate::logic::{Map, OrderedMap, OrderedSet, Pred, Set};
 
 /// One rule under one key. Without a key it is a root, where the rule's head must follow: the goal, or a
 /// predicate that is assumed elsewhere.
@@ -58,17 +39,6 @@ struct State {
     /// The body atom that it branches on, that atom's key, and how many of the key's entries it has taken.
     reading: Option<(usize, usize, usize)>,
     queued: bool,
-}
-
-/// What the table is filled under.
-#[derive(Clone)]
-pub struct Assumptions {
-    /// The predicates that the right side may fail to derive. Any other that has rules is *assumed*: it holds
-    /// wherever it is called, and if it is a data predicate it is not expanded.
-    pub lost: PredSet,
-    pub watched: Watched,
-    /// Whether to leave a branch as soon as an entry is within its facts.
-    pub abandon: bool,
 }
 
 pub struct Table {
@@ -267,11 +237,9 @@ impl Table {
 
     fn enter(&mut self, key: usize, facts: Vec<Fact>, tree: Option<Rc<Tree>>) {
         let key = &mut self.keys[key];
-        if key.covers(&facts) {
+        if !key.insert(facts, tree) {
             return;
         }
-        key.entries.iter_mut().filter(|entry| is_subset(&facts, &entry.facts)).for_each(|entry| entry.minimal = false);
-        key.entries.push(Entry { facts, tree, minimal: true });
         self.ready
             .extend(key.readers.iter().filter(|&&reader| !std::mem::replace(&mut self.states[reader].queued, true)));
     }
@@ -380,16 +348,5 @@ impl Table {
             .iter()
             .map(|((call, given), key)| ((sides.ground.atom(*call).clone(), atoms(given)), entries(key)))
             .collect()
-    }
-}
-
-impl Watched {
-    pub fn passes_up(&self, pred: Pred) -> bool {
-        self.all || self.up.contains(pred)
-    }
-
-    /// A fact that no rule reads is of no use below.
-    pub fn passes_down(&self, pred: Pred, sides: &Sides) -> bool {
-        if self.all { !sides.right.using(pred).is_empty() } else { self.down.contains(pred) }
     }
 }

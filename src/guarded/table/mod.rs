@@ -1,8 +1,10 @@
 //! Containment of any program in a guarded OMQ, by a table of what can cross the interfaces of a proof tree.
 
+mod assumptions;
 mod certificate;
 mod fill;
 mod ground;
+mod key;
 mod left;
 mod refine;
 mod rounds;
@@ -11,11 +13,11 @@ mod tree;
 
 use std::rc::Rc;
 
+use assumptions::{Assumptions, Watched};
 pub use certificate::{Certificate, Flaw};
-use fill::{Assumptions, Table};
+use fill::Table;
 pub use left::Left;
 pub use sides::Sides;
-use sides::Watched;
 pub use tree::{Expansion, ExpansionBag};
 
 use super::cover;

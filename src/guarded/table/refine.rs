@@ -1,6 +1,6 @@
 //! When the right side answers on a supposed counterexample, its proof shows which predicates must be watched.
 
-use super::fill::Assumptions;
+use super::assumptions::Assumptions;
 use super::left::Left;
 use super::tree::Expansion;
 use crate::engine::Proof;

@@ -8,19 +8,10 @@ use super::left::{Instantiation, Left};
 use crate::budget::{Budget, Limited};
 use crate::engine::RuleSet;
 use crate::guarded::Parts;
-use crate::logic::{Map, Pred, PredSet, Rule, Set};
+use crate::logic::{Map, Pred, Rule, Set};
 
 /// The distance of a rule that no changed rule feeds.
 pub const FAR: u32 = u32::MAX;
-
-/// The predicates whose facts cross an interface, besides the call's own atom and the facts of the query.
-/// Leaving others out understates what the right side derives, so a "yes" stays sound.
-#[derive(Clone, Debug, Default)]
-pub struct Watched {
-    pub all: bool,
-    pub up: PredSet,
-    pub down: PredSet,
-}
 
 pub struct Sides {
     pub left: Left,

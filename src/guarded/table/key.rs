@@ -1,0 +1,37 @@
+//! The entries of one key.
+
+use std::rc::Rc;
+
+use super::ground::{Fact, is_subset};
+use super::tree::Tree;
+
+pub struct Entry {
+    pub facts: Vec<Fact>,
+    /// `None` if the call is a fact of the database.
+    pub tree: Option<Rc<Tree>>,
+    /// False once a smaller entry has come.
+    pub minimal: bool,
+}
+
+#[derive(Default)]
+pub struct Key {
+    pub entries: Vec<Entry>,
+    /// The states that branch on this key's entries.
+    pub readers: Vec<usize>,
+}
+
+impl Key {
+    pub fn covers(&self, facts: &[Fact]) -> bool {
+        self.entries.iter().any(|entry| entry.minimal && is_subset(&entry.facts, facts))
+    }
+
+    /// Adds an entry, unless one is within it; false if so.
+    pub fn insert(&mut self, facts: Vec<Fact>, tree: Option<Rc<Tree>>) -> bool {
+        if self.covers(&facts) {
+            return false;
+        }
+        self.entries.iter_mut().filter(|entry| is_subset(&facts, &entry.facts)).for_each(|entry| entry.minimal = false);
+        self.entries.push(Entry { facts, tree, minimal: true });
+        true
+    }
+}
