@@ -4,7 +4,7 @@ use super::{Reasoner, take_turns};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Fixpoint, Instance, Proof, RuleSet, find_answer};
 use crate::guarded::types::Types;
-use crate::logic::{Cq, Helpers, Omq, Pred, Rule, Term, Ucq};
+use crate::logic::{Cq, Helpers, Omq, Pred, Rule, Term, Tuple, Ucq};
 use crate::rewrite;
 
 /// A match of the query in the chase, with the derivation of its facts.
@@ -19,11 +19,10 @@ pub struct Explanation {
 
 enum Method {
     Types(Box<Types>),
-    /// The chase, in turn with the rewriting until that is known.
+    /// The chase, in turn with the rewriting. That is kept by disjunct and by part, each with its answer variables.
     Other {
         rules: RuleSet,
-        helpers: Helpers,
-        rewriting: Option<Box<(RuleSet, Ucq)>>,
+        rewriting: Option<Vec<Vec<(Tuple, Ucq)>>>,
     },
 }
 
@@ -41,6 +40,11 @@ fn find(query: &Ucq, instance: &Instance, answer: &[Term], budget: &Budget) -> L
         }
     }
     Ok(None)
+}
+
+fn rewrite_parts(omq: &Omq, budget: &Budget) -> Limited<Vec<Vec<(Tuple, Ucq)>>> {
+    let part = |(part, vars): (Cq, Tuple)| Ok((vars, rewrite::rewrite(&omq.with_query(part), budget).complete()?));
+    omq.query.disjuncts().iter().map(|cq| cq.parts().into_iter().map(part).collect()).collect()
 }
 
 /// Chases until the answer shows or the chase ends.
@@ -70,7 +74,7 @@ impl Evaluator {
         let method = if rules.iter().all(|rule| rule.is_guarded()) {
             Method::Types(Box::new(Types::new(rules, omq.query.disjuncts(), helpers)))
         } else {
-            Method::Other { rules: RuleSet::new(rules), helpers, rewriting: None }
+            Method::Other { rules: RuleSet::new(rules), rewriting: None }
         };
         Evaluator { omq: omq.clone(), method }
     }
@@ -103,31 +107,36 @@ impl Evaluator {
 
     /// Whether `answer` is entailed. It may hold nulls of the database, which count as constants.
     pub fn holds(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<bool> {
-        let (rules, helpers, rewriting) = match &mut self.method {
+        let (rules, rewriting) = match &mut self.method {
             Method::Types(types) => return types.holds(database, answer, budget),
-            Method::Other { rules, helpers, rewriting } => (rules, helpers, rewriting),
+            Method::Other { rules, rewriting } => (rules, rewriting),
         };
         // The chase may give a null of its own the number of one that the database lacks.
         let is_foreign = |term: &Term| term.is_null() && database.terms().all(|other| other != *term);
         if answer.iter().take(self.omq.query.arity()).any(is_foreign) {
             return Ok(false);
         }
-        let run = |rules: &RuleSet, query: &Ucq| {
-            Ok(Some(chase_for(&mut Fixpoint::new(rules, database.clone()), query, answer, budget)?.is_some()))
-        };
-        let by_chase: &[bool] = if rewriting.is_some() { &[false, true] } else { &[true, false] };
+        let by_chase: &[bool] = if rewriting.is_some() { &[false] } else { &[true, false] };
         let result = take_turns(by_chase, 20_000 + 100 * database.len() as u64, budget, |by_chase, _| {
             if by_chase {
-                return run(rules, &self.omq.query);
+                let found = chase_for(&mut Fixpoint::new(rules, database.clone()), &self.omq.query, answer, budget)?;
+                return Ok(Some(found.is_some()));
             }
-            let (rules, goal) = &**match rewriting {
+            let rewriting = match rewriting {
                 Some(known) => known,
-                None => {
-                    let program = rewrite::program(&self.omq, &mut helpers.clone(), budget)?;
-                    rewriting.insert(Box::new((RuleSet::new(program.rules), program.goal)))
-                }
+                None => rewriting.insert(rewrite_parts(&self.omq, budget)?),
             };
-            run(rules, goal)
+            'disjuncts: for (cq, parts) in self.omq.query.disjuncts().iter().zip(rewriting) {
+                let Some(binding) = cq.bind_head(answer) else { continue };
+                for (vars, ucq) in parts {
+                    let values: Tuple = vars.iter().map(|var| var.under(&binding)).collect();
+                    if find(ucq, database, &values, budget)?.is_none() {
+                        continue 'disjuncts;
+                    }
+                }
+                return Ok(Some(true));
+            }
+            Ok(Some(false))
         })?;
         Ok(result.is_some_and(|(_, holds)| holds))
     }

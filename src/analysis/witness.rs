@@ -27,7 +27,11 @@ impl Example {
     /// Drops each fact that `evaluator` does not need for the answer. If the budget ends first, some stay.
     pub fn shrink(&mut self, evaluator: &mut Evaluator, budget: &Budget) -> Limited<()> {
         budget.phase("shrinking the witness");
-        if let Some(explanation) = evaluator.explain(&self.database(), &self.answer, budget)? {
+        // A proof drops most idle facts at once, but finding one can take a far larger chase than the answer does.
+        let turn = 1_000_000 + 10_000 * self.facts.len() as u64;
+        if let Some(Some(explanation)) =
+            budget.turn(turn, || evaluator.explain(&self.database(), &self.answer, budget))?
+        {
             let used: crate::logic::Set<&Atom> = explanation.proof.leaves().collect();
             self.facts.retain(|fact| used.contains(fact));
         }

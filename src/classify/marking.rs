@@ -4,6 +4,9 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::logic::{Atom, Map, Pred, Rule, Set, Term, Tgd};
 
+/// Up to this many atoms, a body is scanned and not indexed.
+const SHORT_BODY: usize = 16;
+
 /// Why a variable is marked. Atoms and rules are given by position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
@@ -56,10 +59,16 @@ impl<'a> Marking<'a> {
                 }
             }
         }
-        let mut next = 0;
+        let (mut next, mut long_bodies) = (0, Map::default());
         while let Some(&Mark { rule, var, round, .. }) = marking.marks.get(next) {
             next += 1;
-            for (body, atom) in rules[rule].body().iter().enumerate().filter(|(_, atom)| atom.has(Term::var(var))) {
+            let atoms = rules[rule].body();
+            let holding: SmallVec<[usize; 4]> = if atoms.len() <= SHORT_BODY {
+                (0..atoms.len()).filter(|&at| atoms[at].has(Term::var(var))).collect()
+            } else {
+                long_bodies.entry(rule).or_insert_with(|| holders(&rules[rule]))[var].clone()
+            };
+            for (body, atom) in holding.into_iter().map(|at| (at, &atoms[at])) {
                 for group in watchers.get_mut(&atom.pred).into_iter().flatten() {
                     let marked = |&place: &usize| {
                         let since = atom.args[place].as_var().and_then(|var| marking.rounds.get(&(rule, var)));
@@ -94,6 +103,15 @@ impl<'a> Marking<'a> {
         let joins = |(at, rule): (usize, &Rule)| join_variables(rule).into_iter().map(move |var| (at, var));
         self.rules.iter().enumerate().flat_map(joins).filter(|join| self.rounds.contains_key(join))
     }
+}
+
+/// For each variable of the body, the atoms that hold it.
+fn holders(tgd: &Tgd) -> Vec<SmallVec<[usize; 4]>> {
+    let mut holders = vec![SmallVec::new(); tgd.universals().len()];
+    for (at, atom) in tgd.body().iter().enumerate() {
+        atom.vars().for_each(|var| holders[var].push(at));
+    }
+    holders
 }
 
 /// The variables that occur more than once in the body, taken as a set of atoms.

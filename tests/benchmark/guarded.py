@@ -93,7 +93,8 @@ def timed(bench: Bench, file: Path, setup: Sequence[str], statements: Sequence[s
     """Runs statements in one process, after saturating. Each is timed from the result before it; also peak MiB."""
     lines = [f"import dlgp {quoted(file)} as B", *setup, "saturate B", f"set timeout {LIMIT}", *statements]
     session = bench.write("guarded.omq", "\n".join(lines) + "\n")
-    results, last = [], None
+    results: list[Timed] = []
+    last = None
     with subprocess.Popen([bench.omq, "run", "--json", session], stdout=subprocess.PIPE, text=True) as child:
         assert child.stdout is not None
         for line in child.stdout:

@@ -51,6 +51,14 @@ fn every_pair_of_classes_is_decided_rightly() {
 }
 
 #[test]
+fn a_cross_product_that_no_chase_could_hold_still_gets_its_witness() {
+    let places = |name: &str| (0..12).map(|at| format!("{name}{at}")).collect::<Vec<_>>();
+    let (terms, body) = (places("x").join(","), places("A(x").join("), ") + ")");
+    let text = format!("query q({terms}) :- P({terms}); expect no contain (*, {{ {body} -> P({terms}). }}, q) q");
+    crate::Session::new().run(&text).unwrap();
+}
+
+#[test]
 fn on_linear_omqs_the_table_agrees_with_rewriting() {
     for seed in seeds(500) {
         let mut lab = Lab::new(seed);

@@ -86,12 +86,8 @@ fn report_no(
     [left, right]: [&Side<'_>; 2],
     alias: Option<&str>,
 ) -> Result<()> {
-    let (phrase, verb) =
-        (answer_phrase(&cx.names(), &witness.answer), if witness.answer.is_empty() { "is" } else { "does" });
-    cx.out.decide(
-        Verdict::No,
-        format!("on this database the {} side {phrase}, and the {} side {verb} not", left.place, right.place),
-    );
+    let phrase = answer_phrase(&cx.names(), &witness.answer);
+    cx.out.decide(Verdict::No, format!("on this database only the {} side {phrase}", left.place));
     cx.report_witness(witness, alias)?;
     cx.report_derivation(&format!("The {} side derives it like this:", left.place), &left.query.omq, witness);
     cx.report_decomposition(witness);

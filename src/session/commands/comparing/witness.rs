@@ -71,7 +71,7 @@ impl Context<'_> {
     /// Derives a witness's answer under `omq`, if that is quick and takes a rule.
     pub fn report_derivation(&mut self, title: &str, omq: &Omq, witness: &Witness) {
         let explain = || self.reasoner().explain(omq, &witness.database, &witness.answer, &self.budget);
-        if let Ok(Some(Some(explanation))) = self.budget.turn(EXTRA, explain)
+        if let Ok(Some(Some(explanation))) = self.budget.turn(EXTRA / 4, explain)
             && !explanation.proof.rules().is_empty()
         {
             self.out.text(title);
