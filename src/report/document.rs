@@ -1,5 +1,9 @@
 //! The parts of a report, apart from any medium. All text is raw: each renderer escapes it.
 
+use std::sync::Arc;
+
+use super::Picture;
+
 /// What a piece of text means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -52,6 +56,14 @@ impl Line {
         if holds { Line::styled(Style::Good, "yes") } else { Line::styled(Style::Bad, "no") }
     }
 
+    /// The pieces for a medium with fonts, which needs no backticks to mark what would be typed.
+    pub(super) fn typeset(&self) -> impl Iterator<Item = (Style, &str)> {
+        self.0.iter().filter(|(_, text)| !text.is_empty()).map(|(style, text)| {
+            let bare = text.strip_prefix('`').and_then(|text| text.strip_suffix('`'));
+            (*style, bare.filter(|_| *style == Style::Logic).unwrap_or(text))
+        })
+    }
+
     /// This line followed by another.
     pub fn and(mut self, more: impl Into<Line>) -> Line {
         self.0.extend(more.into().0);
@@ -94,6 +106,11 @@ pub enum Block {
     Table(Table),
     /// A forest in preorder: each node with its depth.
     Tree(Vec<(usize, Line)>),
+    /// A picture, and the file that it was written to.
+    Picture {
+        picture: Arc<Picture>,
+        file: Option<String>,
+    },
 }
 
 /// `1234567` as `1,234,567`.

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
-use super::{Block, Line, Style, Table, Terminal, counted};
+use super::{Block, Line, Picture, Style, Table, Terminal, counted};
 use crate::budget::{Monitor, Stop};
 use crate::engine::Relation;
 use crate::error::Error;
@@ -95,6 +95,8 @@ pub struct Outcome {
     /// The most rows that a table, tree or listing keeps.
     pub(crate) rows: usize,
     pub(crate) cutoff: Cutoff,
+    /// Set by `draw`: the most nodes of the picture that it asks for.
+    pub(crate) drawing: Option<usize>,
 }
 
 impl Outcome {
@@ -132,6 +134,7 @@ impl Outcome {
             fields: Vec::new(),
             rows,
             cutoff: Cutoff::default(),
+            drawing: None,
         }
     }
 
@@ -223,6 +226,11 @@ impl Outcome {
         if nodes.next().is_some() {
             self.note(format!("… the tree goes on; {}", self.how_to_see_more()));
         }
+    }
+
+    /// Adds a picture if one is asked for. `draw` gets the most nodes that it may have.
+    pub(crate) fn picture(&mut self, draw: impl FnOnce(usize) -> Picture) {
+        self.blocks.extend(self.drawing.map(|limit| Block::Picture { picture: Arc::new(draw(limit)), file: None }));
     }
 
     /// Says how much of a listing was left out, if any.

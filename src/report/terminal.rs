@@ -25,7 +25,7 @@ pub struct Terminal {
 }
 
 /// `text` with each control character, and each that reorders a line, spelled out.
-fn visible(text: &str) -> String {
+pub(super) fn visible(text: &str) -> String {
     let mut out = String::with_capacity(text.len().min(MAX_PIECE));
     let mut chars = text.chars();
     for c in chars.by_ref().take(MAX_PIECE) {
@@ -141,6 +141,15 @@ impl Terminal {
                 return Box::new(table.rows.chunks(MAX_RUN).map(|rows| self.table(&table.header, rows)));
             }
             Block::Tree(nodes) => self.tree(nodes),
+            Block::Picture { picture, file } => {
+                let place = match file {
+                    Some(file) => format!("drawn to {file}"),
+                    None => "for a handout; `to \"FILE.svg\"` saves it".to_owned(),
+                };
+                let cut = picture.cut.iter().map(|cut| format!("{cut} `limit N` shows more."));
+                let lines = [format!("{} (picture {place})", picture.title)].into_iter().chain(cut);
+                lines.map(|line| self.wrapped(&Line::faint(line), 0, "")).collect()
+            }
         };
         Box::new(std::iter::once(rows))
     }

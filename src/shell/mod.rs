@@ -7,6 +7,7 @@ mod console;
 mod demo;
 mod diff;
 mod editor;
+mod handout;
 #[cfg(test)]
 mod manual;
 mod progress;
@@ -75,6 +76,15 @@ enum Action {
         /// A lesson's name or a file; without one, the lessons are listed
         #[arg(value_hint = ValueHint::FilePath)]
         lesson: Option<PathBuf>,
+    },
+    /// Replay a lesson or a session file into one HTML page or LaTeX document
+    Handout {
+        /// A lesson's name or a file
+        #[arg(value_hint = ValueHint::FilePath)]
+        lesson: PathBuf,
+        /// The file to write, ending in .html or .tex
+        #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+        output: PathBuf,
     },
     /// Compare two versions of an ontology by their answers
     #[command(after_help = "Each file is DLGP, OWL, or a session file (.omq) that defines one ontology.\n\n\
@@ -184,6 +194,9 @@ pub fn main() -> ExitCode {
         }
         Some(Action::Demo { lesson }) => {
             unattended(&Batch::default(), colour, |session, console| demo::print(lesson.as_deref(), session, console))
+        }
+        Some(Action::Handout { lesson, output }) => {
+            unattended(&Batch::default(), colour, |session, console| handout::run(&lesson, &output, session, console))
         }
         Some(Action::Diff { old, new, batch, without_egds }) => {
             unattended(&batch, colour, |session, console| diff::run([&old, &new], without_egds, session, console))

@@ -5,6 +5,7 @@ mod classes;
 mod comparing;
 mod constructions;
 mod define;
+mod drawing;
 mod expect;
 mod files;
 mod guarded;
@@ -48,7 +49,7 @@ pub const TOPICS: &[(&str, &[&[Command]])] = &[
     ("Guarded rules", &[guarded::COMMANDS]),
     ("Trees and automata", &[trees::COMMANDS]),
     ("Constructions", &[constructions::COMMANDS]),
-    ("Teaching and research", &[teaching::COMMANDS]),
+    ("Teaching and research", &[teaching::COMMANDS, drawing::COMMANDS]),
 ];
 
 pub fn all() -> impl Iterator<Item = &'static Command> {

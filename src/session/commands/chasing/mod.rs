@@ -6,6 +6,8 @@ mod trace;
 
 use std::sync::Arc;
 
+pub(super) use trace::{NamedTrace, normal_tag};
+
 use super::Command;
 use crate::budget::{Limited, Stop};
 use crate::chase::Chase;
@@ -13,7 +15,6 @@ use crate::error::Result;
 use crate::report::{Line, Style};
 use crate::session::Context;
 use crate::syntax::Args;
-use trace::NamedTrace;
 
 pub const COMMANDS: &[Command] = &[
     Command {

@@ -62,13 +62,13 @@ fn totals(trace: &Trace) -> String {
 }
 
 /// `2 [back]`, or `3.1` for a part of a rule.
-fn tag(rule: &NormalRule) -> String {
+pub fn normal_tag(rule: &NormalRule) -> String {
     rule.part.map_or_else(|| rule_tag(&rule.rule), |part| format!("{}.{part}", rule.rule.number))
 }
 
 fn report_rules(cx: &mut Context<'_>, rules: Vec<&NormalRule>) {
     let names = cx.names();
-    let rows = rules.iter().map(|rule| vec![tag(rule).into(), Line::logic(names.tgd(&rule.rule))]);
+    let rows = rules.iter().map(|rule| vec![normal_tag(rule).into(), Line::logic(names.tgd(&rule.rule))]);
     cx.out.table(&["#", "rule in normal form"], rules.len(), rows);
 }
 
@@ -115,7 +115,8 @@ impl NamedTrace {
             let (verb, link) = if step.kind == Kind::Rewriting { ("rewrite", "with") } else { ("factorize", "for") };
             let atoms = Line::logic(atoms_text(&names, &trace.cqs()[step.from].cq, &step.atoms));
             let title = Line::styled(Style::Strong, format!("{}. {verb} ", at + 1)).and(atoms);
-            let title = title.and(format!(" in #{} {link} rule {}", step.from + 1, tag(&trace.rules()[step.rule])));
+            let title =
+                title.and(format!(" in #{} {link} rule {}", step.from + 1, normal_tag(&trace.rules()[step.rule])));
             nodes.push((0, title.and(Line::faint(format!(", unifier {}", unifier_text(&names, &made))))));
             let kept = &trace.cqs()[step.to].cq;
             let mut line = text(&made.cq);
@@ -231,7 +232,7 @@ pub fn why<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         })
         .collect();
     let rows = pairs.iter().map(|&(rule, at)| {
-        let rule_text = Line::from(format!("{}: ", tag(rule))).and(Line::logic(names.tgd(&rule.rule)));
+        let rule_text = Line::from(format!("{}: ", normal_tag(rule))).and(Line::logic(names.tgd(&rule.rule)));
         vec![rule_text, Line::logic(atoms_text(&names, cq, &[at])), applicability(&names, cq, at, rule)]
     });
     cx.out.table(&["rule", "atom", "applicable"], pairs.len(), rows);

@@ -4,7 +4,8 @@ mod classify;
 mod complexity;
 mod dependencies;
 
-pub(super) use classify::members;
+pub(super) use classify::{members, operand};
+pub(super) use dependencies::position_text;
 
 use super::Command;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::constructions::Tiling;
 use crate::error::{Error, Result};
 use crate::logic::OrderedSet;
-use crate::report::{Verdict, counted};
+use crate::report::{Picture, Verdict, counted};
 use crate::session::{Context, Saver, Value, Vocabulary};
 use crate::syntax::Args;
 
@@ -123,6 +123,7 @@ pub fn tile<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             return Ok(());
         };
         cx.out.decide(Verdict::Yes, format!("{name} has a solution; the first row is on top"));
+        cx.out.picture(|limit| Picture::grid(format!("The least solution of {name}"), &rows, limit));
         let width = tiling.tiles.to_string().len();
         cx.out.code(rows.len(), rows.iter().map(|row| joined(row.iter().map(|tile| format!("{tile:width$}")), " ")));
         cx.out.deferred_field("solution", move || rows.clone().into());

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::logic::{Map, Set, Term, local_name};
 use crate::report::{Line, Verdict, counted, listed, thousands};
 use crate::session::Context;
+use crate::session::commands::drawing;
 use crate::structure::{self, Bag, Decomposition, FactIndex};
 use crate::syntax::Args;
 
@@ -24,6 +25,7 @@ pub fn report_bags(cx: &mut Context<'_>, instance: &Instance, decomposition: &De
         let title = format!("{}{{{}}}  ", if root_is_core && node == 0 { "core " } else { "" }, terms.join(", "));
         (depth, Line::from(title).and(Line::logic(names.facts(facts))))
     }));
+    cx.out.picture(|limit| drawing::bags(&names, instance, decomposition, root_is_core, limit));
     cx.out.field("width", decomposition.width());
     let Decomposition { tree, bags } = decomposition.clone();
     cx.out.deferred_field("bags", move || {

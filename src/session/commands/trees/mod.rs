@@ -6,6 +6,8 @@ mod labelled;
 mod running;
 mod squid;
 
+pub(super) use labelled::label_text;
+
 use super::Command;
 use crate::error::Result;
 use crate::logic::{Omq, Term};

@@ -83,6 +83,7 @@ pub fn run(
     });
     cx.out.table(&["#", "atom", "lands on", "as part of"], cq.body().len(), rows);
     report_squid(cx, &printer, &squid);
+    cx.out.picture(|limit| printer.picture(format!("The squid of {goal}"), &squid, Some(&found.binding), limit));
     if has_cover(&squid) {
         cx.out.note(COVER);
     }

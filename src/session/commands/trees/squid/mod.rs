@@ -65,8 +65,10 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     }
     let names = cx.names();
     if let (Some(number), [(cq, squid)]) = (number, &kept[..]) {
-        cx.out.heading(format!("Squid {} of {}", thousands(number), names.cq(&resolved.query_name, cq)));
+        let title = format!("Squid {} of {}", thousands(number), names.cq(&resolved.query_name, cq));
         let printer = Printer::new(&names, cq);
+        cx.out.heading(&title);
+        cx.out.picture(|limit| printer.picture(title, squid, None, limit));
         report_squid(cx, &printer, squid);
         for (number, tentacle) in (1..).zip(&squid.tentacles) {
             cx.out.text(format!("The join tree of tentacle {number}:"));

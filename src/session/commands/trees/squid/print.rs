@@ -1,8 +1,9 @@
 //! The parts of a squid as text.
 
 use crate::logic::{Cq, Set, Term};
-use crate::report::Line;
+use crate::report::{Line, Picture};
 use crate::session::Context;
+use crate::session::commands::drawing;
 use crate::structure::{Guard, Squid, Tentacle};
 use crate::syntax::Names;
 
@@ -45,6 +46,19 @@ impl<'a> Printer<'a> {
             Guard::Atom(atom) => self.names.atom(atom, &self.vars),
             Guard::Cover(vars) => format!("_({})", self.variables(vars)),
         }
+    }
+
+    /// With the `values` of a match, each node also says where it lands.
+    pub fn picture(&self, title: String, squid: &Squid, values: Option<&[Term]>, limit: usize) -> Picture {
+        let landing = |vars: &[Term]| {
+            let pair =
+                |var: &Term| Some(format!("{}↦{}", self.vars[var.index()], self.names.term(values?[var.index()])));
+            vars.iter().filter_map(pair).collect::<Vec<_>>().join(", ")
+        };
+        let on_head = if values.is_some() { landing(&squid.on_head) } else { self.identification(squid) };
+        let head = [format!("head on {{{}}}", self.variables(&squid.on_head)), self.head(squid), on_head];
+        let guard = |guard: &Guard| [self.guard(guard), landing(&guard.variables())];
+        drawing::join_trees(title, squid, head, guard, |vars| self.variables(vars), limit)
     }
 
     /// `R(x,y) [A(y), S(y,z)]`: each atom with its children in brackets.

@@ -1,0 +1,91 @@
+//! A handout as one page that needs no other file, and has no script.
+
+use super::terminal::visible;
+use super::{Block, Handout, Line, Part, Style};
+
+const STYLE: &str = include_str!("handout.css");
+/// Levels of a tree that are nested; deeper nodes state their depth.
+const MAX_NESTING: usize = 24;
+
+/// `text` as the content of an HTML or XML element.
+pub fn escaped(text: &str) -> String {
+    // The last two are no characters in XML.
+    let text = visible(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+fn line(line: &Line) -> String {
+    let piece = |(style, text): (Style, &str)| {
+        let text = escaped(text);
+        match style {
+            Style::Plain => text,
+            Style::Strong => format!("<b>{text}</b>"),
+            Style::Faint => format!("<span class=\"faint\">{text}</span>"),
+            Style::Logic | Style::Keyword | Style::Constant => format!("<code>{text}</code>"),
+            Style::Good => format!("<b class=\"good\">{text}</b>"),
+            Style::Bad => format!("<b class=\"bad\">{text}</b>"),
+            Style::Unsure => format!("<b class=\"unsure\">{text}</b>"),
+        }
+    };
+    line.typeset().map(piece).collect()
+}
+
+fn listing<'a>(class: &str, lines: impl Iterator<Item = &'a str>) -> String {
+    format!("<pre class=\"{class}\">{}</pre>\n", lines.map(escaped).collect::<Vec<_>>().join("\n"))
+}
+
+fn tree(nodes: &[(usize, Line)]) -> String {
+    let (mut out, mut open) = (String::new(), 0);
+    for (depth, node) in nodes {
+        let level = depth.min(&MAX_NESTING) + 1;
+        out += &if level > open {
+            "<ul><li>".repeat(level - open)
+        } else {
+            "</li></ul>".repeat(open - level) + "</li>\n<li>"
+        };
+        if *depth > MAX_NESTING {
+            out += &format!("[depth {depth}] ");
+        }
+        out += &line(node);
+        open = level;
+    }
+    out + &"</li></ul>".repeat(open) + "\n"
+}
+
+fn block(block: &Block) -> String {
+    match block {
+        Block::Heading(text) => format!("<h2>{}</h2>\n", escaped(text)),
+        Block::Text(text) => format!("<p>{}</p>\n", line(text)),
+        Block::Code(lines) => listing("code", lines.iter().map(String::as_str)),
+        Block::Fields(entries) => {
+            let entry =
+                |(label, value): &(String, Line)| format!("<dt>{}</dt><dd>{}</dd>\n", escaped(label), line(value));
+            format!("<dl>\n{}</dl>\n", entries.iter().map(entry).collect::<String>())
+        }
+        Block::Table(table) => {
+            let header: String = table.header.iter().map(|title| format!("<th>{}</th>", escaped(title))).collect();
+            let cells = |row: &[Line]| row.iter().map(|cell| format!("<td>{}</td>", line(cell))).collect::<String>();
+            let rows: String = table.rows.iter().map(|row| format!("<tr>{}</tr>\n", cells(row))).collect();
+            format!("<table>\n<thead><tr>{header}</tr></thead>\n<tbody>\n{rows}</tbody>\n</table>\n")
+        }
+        Block::Tree(nodes) => tree(nodes),
+        Block::Picture { picture, .. } => format!("<figure>\n{}</figure>\n", picture.svg()),
+    }
+}
+
+impl Handout {
+    pub fn html(&self) -> String {
+        let part = |part: &Part| match part {
+            Part::Narration(text) => format!("<p>{}</p>\n", line(text)),
+            Part::Typed(text) => listing("typed", text.lines()),
+            Part::Report(blocks) => format!("<section>\n{}</section>\n", blocks.iter().map(block).collect::<String>()),
+        };
+        let (title, body) = (escaped(&self.title), self.parts.iter().map(part).collect::<String>());
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+             <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
+        )
+    }
+}

@@ -1,0 +1,175 @@
+//! Reports and handouts as LaTeX, for pdfLaTeX.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::terminal::visible;
+use super::{Block, Handout, Line, Part, Style};
+
+const PACKAGES: &str = "\\usepackage[T1]{fontenc} \\usepackage{lmodern,array,booktabs,longtable,tikz}";
+/// Characters that fit across a page. A wider table wraps its cells.
+const PAGE_COLUMNS: usize = 72;
+/// A table with more rows may break across pages.
+const PAGE_ROWS: usize = 25;
+/// Levels of a tree that are indented; deeper nodes state their depth.
+const MAX_INDENT: usize = 16;
+
+/// Each symbol with its command in math mode.
+const SYMBOLS: &str = "→rightarrow ←leftarrow ↔leftrightarrow ↑uparrow ↓downarrow ↦mapsto ⇒Rightarrow ∃exists ∀forall \
+    ∧wedge ∨vee ¬neg ⊥bot ⊤top ⊆subseteq ⊇supseteq ⊂subset ⊃supset ⊑sqsubseteq ∈in ∉notin ∪cup ∩cap ∅emptyset ≡equiv \
+    ≠neq ≤leq ≥geq ≈approx ⊨models ⊢vdash ×times ·cdot ∞infty ◇diamond ◊diamond ⟨langle ⟩rangle αalpha βbeta γgamma \
+    δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho σsigma τtau υupsilon φvarphi χchi \
+    ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega";
+
+fn character(c: char) -> String {
+    let command = match c {
+        '\\' => "textbackslash",
+        '^' => "textasciicircum",
+        '~' => "textasciitilde",
+        '<' => "textless",
+        '>' => "textgreater",
+        '|' => "textbar",
+        '"' => "textquotedbl",
+        '\'' => "textquotesingle",
+        '`' => "textasciigrave",
+        '…' => "dots",
+        '{' | '}' | '$' | '&' | '#' | '_' | '%' => return format!("\\{c}"),
+        // These would be read as part of a command before them.
+        '[' | ']' | '*' => return format!("{{{c}}}"),
+        '₀'..='₉' => return format!("\\textsubscript{{{}}}", u32::from(c) - u32::from('₀')),
+        _ => {
+            let latin = matches!(c, '\u{c0}'..='\u{17e}') && !"ĦħĸĿŀŉŦŧ".contains(c);
+            return match SYMBOLS.split(' ').find_map(|entry| entry.strip_prefix(c).filter(|_| !c.is_ascii())) {
+                Some(command) => format!("\\ensuremath{{\\{command}}}"),
+                None if c.is_ascii() || latin || "§°²³¹£€–—‘’“”".contains(c) => c.into(),
+                None => format!("{{[}}U+{:04X}{{]}}", u32::from(c)),
+            };
+        }
+    };
+    format!("\\{command}{{}}")
+}
+
+/// `text` as it stands. A character that pdfLaTeX has no glyph for is given by its code point.
+pub fn escaped(text: &str) -> String {
+    // The pairs would form ligatures.
+    visible(text).chars().map(character).collect::<String>().replace("--", "-{}-{}").replace(",,", ",{},{}")
+}
+
+/// Text of the session language with its connectives as symbols. What is in quotes stays as it is.
+fn logic(text: &str) -> String {
+    let (mut quoted, mut after_backslash, mut out) = (false, false, String::new());
+    for word in text.split_inclusive(' ') {
+        out += match word {
+            "-> " if !quoted => "→ ",
+            ":- " if !quoted => "← ",
+            "exists " if !quoted => "∃",
+            _ => word,
+        };
+        for c in word.chars() {
+            quoted ^= c == '"' && !after_backslash;
+            after_backslash = c == '\\' && !after_backslash;
+        }
+    }
+    escaped(&out)
+}
+
+fn line(line: &Line) -> String {
+    let piece = |(style, text): (Style, &str)| match style {
+        Style::Plain | Style::Faint => escaped(text),
+        Style::Logic | Style::Keyword | Style::Constant => format!("\\texttt{{{}}}", logic(text)),
+        Style::Strong | Style::Good | Style::Bad | Style::Unsure => format!("\\textbf{{{}}}", escaped(text)),
+    };
+    line.typeset().map(piece).collect()
+}
+
+/// Lines, each with its indent in halves of an em. One that is too long hangs.
+fn indented(font: &str, lines: impl Iterator<Item = (usize, String)>) -> String {
+    let row = |(indent, text): (usize, String)| {
+        let indent = indent as f64 / 2.0;
+        format!("\\hangindent={}em \\hspace*{{{indent}em}}{text}\\par\n", indent + 2.0)
+    };
+    let rows: String = lines.map(row).collect();
+    if rows.is_empty() {
+        rows
+    } else {
+        format!("\\begin{{flushleft}}\\small{font}\\parskip=0pt\n{rows}\\end{{flushleft}}\n")
+    }
+}
+
+fn listing<'a>(font: &str, lines: impl Iterator<Item = &'a str>, render: fn(&str) -> String) -> String {
+    indented(font, lines.map(|line| ((line.len() - line.trim_start().len()).min(40), render(line.trim_start()))))
+}
+
+/// Columns as wide as their text if that fits. If not, the narrow ones keep their width and the rest share the page.
+fn columns(rows: &[&[Line]]) -> String {
+    let width = |cell: &Line| cell.0.iter().map(|(_, text)| text.width()).sum::<usize>() + 2;
+    let count = rows.iter().map(|row| row.len()).max().unwrap_or(0);
+    let widest = |at: usize| rows.iter().filter_map(|row| row.get(at)).map(width).max().unwrap_or(1);
+    let widths: Vec<usize> = (0..count).map(widest).collect();
+    let total = |cap: usize| widths.iter().map(|&width| width.min(cap)).sum::<usize>();
+    if total(usize::MAX) <= PAGE_COLUMNS {
+        return "l".repeat(count);
+    }
+    let cap = (1..PAGE_COLUMNS).rev().find(|&cap| total(cap) <= PAGE_COLUMNS).unwrap_or(1);
+    let column = |&width: &usize| {
+        let share = width.min(cap) as f64 / total(cap) as f64;
+        format!(">{{\\raggedright\\arraybackslash}}p{{\\dimexpr{share:.3}\\linewidth-1.8\\tabcolsep}}")
+    };
+    widths.iter().map(column).collect()
+}
+
+fn table(header: Option<Vec<Line>>, rows: &[Vec<Line>]) -> String {
+    let row = |cells: &Vec<Line>| cells.iter().map(line).collect::<Vec<_>>().join(" & ") + " \\\\\n";
+    let spec = columns(&header.iter().chain(rows).map(Vec::as_slice).collect::<Vec<_>>());
+    let (kind, repeat) = if rows.len() > PAGE_ROWS { ("longtable", "\\endhead\n") } else { ("tabular", "") };
+    let (top, bottom) = match &header {
+        Some(header) => (format!("\\toprule\n{}\\midrule\n{repeat}", row(header)), "\\bottomrule\n"),
+        None => (String::new(), ""),
+    };
+    let body: String = rows.iter().map(row).collect();
+    format!(
+        "{{\\small\\noindent\n\\begin{{{kind}}}{{@{{}}{spec}@{{}}}}\n{top}{body}{bottom}\\end{{{kind}}}\\par}}\\smallskip\n"
+    )
+}
+
+fn block(block: &Block) -> String {
+    match block {
+        Block::Heading(text) => format!("\\noindent\\textbf{{{}}}\\par\\nopagebreak\n", escaped(text)),
+        Block::Text(text) => format!("\\noindent{{\\small {}\\par}}\n", line(text)),
+        Block::Code(lines) => listing("\\ttfamily", lines.iter().map(String::as_str), logic),
+        Block::Fields(entries) => table(
+            None,
+            &entries.iter().map(|(label, value)| vec![Line::faint(label), value.clone()]).collect::<Vec<_>>(),
+        ),
+        Block::Table(it) => table(Some(it.header.iter().map(|title| title.as_str().into()).collect()), &it.rows),
+        Block::Tree(nodes) => {
+            let node = |(depth, node): &(usize, Line)| match *depth {
+                0..=MAX_INDENT => (3 * depth, line(node)),
+                _ => (3 * MAX_INDENT, format!("(depth {depth}) {}", line(node))),
+            };
+            indented("", nodes.iter().map(node))
+        }
+        Block::Picture { picture, .. } => picture.tikz(),
+    }
+}
+
+/// A report as a file to `\input`.
+pub fn fragment(blocks: &[Block]) -> String {
+    format!("% Needs {PACKAGES}\n{}", blocks.iter().map(block).collect::<String>())
+}
+
+impl Handout {
+    /// A whole document.
+    pub fn latex(&self) -> String {
+        let part = |part: &Part| match part {
+            Part::Narration(text) => format!("\n\\medskip\\noindent {}\n\n", line(text)),
+            Part::Typed(text) => listing("\\ttfamily\\bfseries", text.lines(), escaped),
+            Part::Report(blocks) => blocks.iter().map(block).collect(),
+        };
+        format!(
+            "\\documentclass[a4paper]{{article}}\n{PACKAGES}\n\\usepackage[margin=25mm]{{geometry}}\n\\sloppy\n\
+             \\begin{{document}}\n\\section*{{{}}}\n{}\\end{{document}}\n",
+            escaped(&self.title),
+            self.parts.iter().map(part).collect::<String>()
+        )
+    }
+}

@@ -1,0 +1,132 @@
+//! Pictures: what they show, apart from any medium. All text is raw: each renderer escapes it.
+
+mod dot;
+mod layout;
+mod scene;
+mod sketch;
+mod svg;
+#[cfg(test)]
+mod tests;
+mod tikz;
+
+pub use sketch::Sketch;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use super::terminal::visible;
+
+/// Columns of a line in a node or on an edge.
+const COLUMNS: usize = 40;
+/// Lines of a node or of an edge's label.
+const LINES: usize = 12;
+
+/// How a node is told from the others without colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Look {
+    Plain,
+    /// What was given, or what matters most.
+    Shaded,
+    /// What was invented, or stands for something else.
+    Dashed,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    lines: Vec<String>,
+    look: Look,
+    /// A term or a predicate is round, and a set of atoms is square.
+    round: bool,
+}
+
+impl Node {
+    pub fn square(look: Look, lines: impl IntoIterator<Item = String>) -> Node {
+        Node { lines: fitted(lines), look, round: false }
+    }
+
+    pub fn round(look: Look, lines: impl IntoIterator<Item = String>) -> Node {
+        Node { round: true, ..Node::square(look, lines) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stroke {
+    Arrow,
+    DashedArrow,
+    Line,
+}
+
+#[derive(Clone, Debug)]
+struct Edge {
+    from: usize,
+    to: usize,
+    stroke: Stroke,
+    label: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+enum Figure {
+    Graph(Vec<Node>, Vec<Edge>),
+    /// Rows of tiles, which are numbered from 1.
+    Grid(Vec<Vec<usize>>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Picture {
+    pub title: String,
+    /// How to read it.
+    legend: String,
+    /// What was left out, if anything.
+    pub cut: Option<String>,
+    figure: Figure,
+}
+
+impl Picture {
+    /// The top left corner of a square grid, of at most `limit` cells a side.
+    pub fn grid(title: String, rows: &[Vec<usize>], limit: usize) -> Picture {
+        let side = rows.len();
+        let cut = (side > limit).then(|| format!("Cut to the top left {limit} × {limit} of {side} × {side} cells."));
+        let corner = rows.iter().take(limit).map(|row| row.iter().take(limit).copied().collect()).collect();
+        Picture { title, legend: "The first row is on top.".into(), cut, figure: Figure::Grid(corner) }
+    }
+
+    /// The sentences under the picture.
+    fn caption(&self) -> impl Iterator<Item = &str> {
+        [self.title.as_str(), &self.legend].into_iter().chain(self.cut.as_deref()).filter(|text| !text.is_empty())
+    }
+}
+
+/// The grey of a tile, in percent of white. Successive tiles differ clearly, and black text is legible on all.
+fn shade(tile: usize) -> u8 {
+    [60, 100, 78, 90, 68][tile % 5]
+}
+
+/// `text` in lines of at most `columns`, broken at spaces where it has any.
+fn wrap(text: &str, columns: usize) -> Vec<String> {
+    let mut lines = vec![String::new()];
+    for word in visible(text).split_inclusive(' ') {
+        let mut room = columns.saturating_sub(lines.last().map_or(0, |line| line.width()));
+        if word.trim_end().width() > room && room < columns {
+            room = 0;
+        }
+        for c in word.chars() {
+            let width = c.width().unwrap_or(0);
+            if width > room && c != ' ' {
+                lines.push(String::new());
+                room = columns;
+            }
+            room = room.saturating_sub(width);
+            lines.last_mut().into_iter().for_each(|line| line.push(c));
+        }
+    }
+    lines.iter().map(|line| line.trim_end().to_owned()).collect()
+}
+
+/// Texts as the lines of a node. The last line says so if some are left out.
+fn fitted(texts: impl IntoIterator<Item = String>) -> Vec<String> {
+    let texts = texts.into_iter().filter(|text| !text.is_empty());
+    let mut lines: Vec<String> = texts.flat_map(|text| wrap(&text, COLUMNS)).take(LINES + 1).collect();
+    if lines.len() > LINES {
+        lines.truncate(LINES - 1);
+        lines.push("… (cut)".into());
+    }
+    lines
+}

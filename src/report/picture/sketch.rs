@@ -1,0 +1,63 @@
+//! A graph as it is collected: the first nodes and edges are kept, and the rest only counted.
+
+use std::hash::Hash;
+
+use super::{Edge, Figure, Node, Picture, Stroke, fitted};
+use crate::logic::{OrderedMap, OrderedSet};
+use crate::report::{counted, thousands};
+
+/// Edges that are kept for each node that may be.
+const EDGES_PER_NODE: usize = 2;
+
+/// A graph whose nodes are known by keys.
+pub struct Sketch<K> {
+    limit: usize,
+    keys: OrderedSet<K>,
+    nodes: Vec<Node>,
+    /// Parallel edges are one, with all their labels.
+    edges: OrderedMap<(usize, usize, Stroke), OrderedSet<String>>,
+    lost_edges: usize,
+}
+
+impl<K: Hash + Eq> Sketch<K> {
+    /// A graph that keeps `limit` nodes.
+    pub fn new(limit: usize) -> Self {
+        Sketch { limit, keys: OrderedSet::default(), nodes: Vec::new(), edges: OrderedMap::default(), lost_edges: 0 }
+    }
+
+    /// The number of the node for `key`. `make` is called only if the node is new and there is room for it.
+    pub fn node(&mut self, key: K, make: impl FnOnce() -> Node) -> usize {
+        let (at, new) = self.keys.insert_full(key);
+        if new && at < self.limit {
+            self.nodes.push(make());
+        }
+        at
+    }
+
+    /// The number of the node for `key`. One that was never added counts as left out.
+    pub fn number(&self, key: &K) -> usize {
+        self.keys.get_index_of(key).unwrap_or(usize::MAX)
+    }
+
+    pub fn edge(&mut self, from: usize, to: usize, stroke: Stroke, label: impl FnOnce() -> String) {
+        let room = self.edges.len() < EDGES_PER_NODE * self.limit || self.edges.contains_key(&(from, to, stroke));
+        if room && from.max(to) < self.limit {
+            self.edges.entry((from, to, stroke)).or_default().insert(label());
+        } else {
+            self.lost_edges += 1;
+        }
+    }
+
+    pub fn finish(self, title: String, legend: &str) -> Picture {
+        let cut = (self.keys.len() > self.limit || self.lost_edges > 0).then(|| {
+            let (kept, all) = (thousands(self.nodes.len()), counted(self.keys.len(), "node"));
+            format!("Cut to {kept} of {all}, with {} left out.", counted(self.lost_edges, "edge"))
+        });
+        let edges = self.edges.into_iter().map(|((from, to, stroke), labels)| {
+            let labels: Vec<String> = labels.into_iter().filter(|label| !label.is_empty()).collect();
+            Edge { from, to, stroke, label: fitted([labels.join(", ")]) }
+        });
+        let legend = if self.nodes.is_empty() { "There is nothing in it." } else { legend };
+        Picture { title, legend: legend.to_owned(), cut, figure: Figure::Graph(self.nodes, edges.collect()) }
+    }
+}

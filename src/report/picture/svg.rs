@@ -1,0 +1,46 @@
+//! A picture as SVG, in black and greys.
+
+use super::Picture;
+use super::layout::Size;
+use super::scene::{FONT, Mark, Point, Scene};
+use crate::report::html::escaped;
+
+fn path(points: &[Point]) -> String {
+    points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect::<Vec<_>>().join(" ")
+}
+
+fn element(mark: &Mark) -> String {
+    let pen = |dashed: bool| if dashed { r#"stroke="black" stroke-dasharray="5 3""# } else { r#"stroke="black""# };
+    match mark {
+        Mark::Frame { corner: (x, y), size: Size { width, height }, radius, white, dashed } => {
+            let fill = format!("{:02x}", usize::from(*white) * 255 / 100).repeat(3);
+            let place = format!(r#"x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}""#);
+            format!(r##"<rect {place} rx="{radius}" fill="#{fill}" {}/>"##, pen(*dashed))
+        }
+        Mark::Curve { points, dashed } => {
+            format!(r#"<path d="M{} C{}" fill="none" {}/>"#, path(&points[..1]), path(&points[1..]), pen(*dashed))
+        }
+        Mark::Arrowhead(points) => format!(r#"<polygon points="{}"/>"#, path(points)),
+        Mark::Text { at: (x, y), centred, text } => {
+            let anchor = if *centred { r#" text-anchor="middle""# } else { "" };
+            format!(r#"<text x="{x:.1}" y="{:.1}"{anchor}>{}</text>"#, y + FONT * 0.35, escaped(text))
+        }
+    }
+}
+
+impl Picture {
+    /// An `svg` element with its caption, which stands as a file or within a page.
+    pub fn svg(&self) -> String {
+        let mut scene = Scene::of(self);
+        scene.caption(self.caption());
+        let (width, height) = (scene.size.width.ceil(), scene.size.height.ceil());
+        let marks: String = scene.marks.iter().map(|mark| element(mark) + "\n").collect();
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"0 0 {width} {height}\" font-family=\"'DejaVu Sans Mono', Menlo, Consolas, monospace\" \
+             font-size=\"{FONT}\">\n<title>{}</title>\n<rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n\
+             {marks}</svg>\n",
+            escaped(&self.title)
+        )
+    }
+}

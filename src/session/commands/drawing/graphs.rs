@@ -1,0 +1,180 @@
+//! Pictures of instances, queries, chases, XRewrite and dependencies.
+
+use std::hash::Hash;
+
+use crate::budget::{Budget, Limited};
+use crate::chase::Chase;
+use crate::classify::{Edge, position_edges, predicate_edges, rule_edges};
+use crate::engine::Instance;
+use crate::error::Result;
+use crate::logic::{Atom, Map, OrderedSet, Pred, Rule, Term, Ucq};
+use crate::report::{Look, Node, Picture, Sketch, Stroke, counted};
+use crate::session::Context;
+use crate::session::commands::chasing::{NamedTrace, normal_tag};
+use crate::session::commands::classes::{operand, position_text};
+use crate::syntax::{Args, Names, rule_tag};
+use crate::xrewrite::Kind;
+
+/// A node of a set of atoms. The number tells the sets of one picture apart.
+#[derive(PartialEq, Eq, Hash)]
+enum Element {
+    Term(usize, Term),
+    Atom(usize, Atom),
+}
+
+/// Adds a set of atoms: a unary one goes in its term's node, a binary one is an arrow, and any other is a node.
+fn add_atoms<I: Iterator<Item = Atom>>(
+    sketch: &mut Sketch<Element>,
+    (set, atoms): (usize, impl Fn() -> I),
+    term: impl Fn(Term) -> (Look, String),
+    names: &Names,
+    budget: &Budget,
+) -> Limited<()> {
+    let mut unary = Map::<Term, Vec<Pred>>::default();
+    for atom in atoms().filter(|atom| atom.args.len() == 1) {
+        budget.tick()?;
+        unary.entry(atom.args[0]).or_default().push(atom.pred);
+    }
+    let node = |sketch: &mut Sketch<Element>, at: Term| {
+        sketch.node(Element::Term(set, at), || {
+            let preds: Vec<String> = unary.get(&at).into_iter().flatten().map(|&pred| names.pred(pred)).collect();
+            let (look, name) = term(at);
+            Node::round(look, [name, preds.join(", ")])
+        })
+    };
+    // A picture that is cut keeps the terms that are joined.
+    for atom in atoms().filter(|atom| atom.args.len() != 1).chain(atoms().filter(|atom| atom.args.len() == 1)) {
+        budget.tick()?;
+        let ends: Vec<usize> = atom.args.iter().map(|&at| node(sketch, at)).collect();
+        match ends[..] {
+            [_] => {}
+            [from, to] => sketch.edge(from, to, Stroke::Arrow, || names.pred(atom.pred)),
+            _ => {
+                let pred = atom.pred;
+                let hub = sketch.node(Element::Atom(set, atom), || Node::square(Look::Plain, [names.pred(pred)]));
+                (1..).zip(ends).for_each(|(place, end)| sketch.edge(hub, end, Stroke::Line, || format!("{place}")));
+            }
+        }
+    }
+    Ok(())
+}
+
+pub fn instance(cx: &Context<'_>, name: &str, instance: &Instance, limit: usize) -> Limited<Picture> {
+    let (names, mut sketch) = (cx.names(), Sketch::new(limit));
+    let term = |term: Term| (if term.is_null() { Look::Dashed } else { Look::Shaded }, names.term(term));
+    add_atoms(&mut sketch, (0, || instance.facts()), term, &names, &cx.budget)?;
+    let legend = if instance.terms().any(|term| term.is_null()) { "Nulls are dashed." } else { "" };
+    Ok(sketch.finish(format!("{name}: {}", counted(instance.len(), "fact")), legend))
+}
+
+pub fn query(cx: &Context<'_>, name: &str, ucq: &Ucq, limit: usize) -> Limited<Picture> {
+    let (names, mut sketch) = (cx.names(), Sketch::new(limit));
+    for (at, cq) in ucq.disjuncts().iter().enumerate() {
+        let (vars, several) = (cq.names().spelled(cq.var_count()), ucq.disjuncts().len() > 1);
+        let term = |term: Term| {
+            let look = if term.is_var() && cq.is_existential(term) { Look::Dashed } else { Look::Shaded };
+            (look, names.term_in(term, &vars) + &if several { format!(" (CQ {})", at + 1) } else { String::new() })
+        };
+        add_atoms(&mut sketch, (at, || cq.body().iter().cloned()), term, &names, &cx.budget)?;
+    }
+    Ok(sketch.finish(format!("{name}: {}", counted(ucq.disjuncts().len(), "CQ")), "Existential variables are dashed."))
+}
+
+/// The facts, each with arrows from the premises of the step that added it.
+pub fn chase(cx: &Context<'_>, name: &str, chase: &Chase, limit: usize) -> Limited<Picture> {
+    let (names, mut sketch) = (cx.names(), Sketch::new(limit));
+    let node = |sketch: &mut Sketch<Atom>, fact: Atom| {
+        sketch.node(fact.clone(), || match chase.birth(&fact) {
+            None => Node::square(Look::Shaded, [names.fact(&fact)]),
+            Some(step) => {
+                let origin = format!("step {}, rule {}", step + 1, rule_tag(chase.firing(step).rule));
+                Node::square(Look::Plain, [names.fact(&fact), origin])
+            }
+        })
+    };
+    for step in 0..chase.steps() {
+        cx.budget.tick()?;
+        let premises: Vec<usize> = chase.firing(step).premises().into_iter().map(|f| node(&mut sketch, f)).collect();
+        for fact in chase.added(step) {
+            let to = node(&mut sketch, fact);
+            premises.iter().for_each(|&from| sketch.edge(from, to, Stroke::Arrow, String::new));
+        }
+    }
+    for fact in chase.database().facts() {
+        cx.budget.tick()?;
+        node(&mut sketch, fact);
+    }
+    let state = if chase.is_complete() { "complete" } else { "not complete" };
+    let title = format!("Chase graph of {name}: {}, {state}", counted(chase.steps(), "step"));
+    Ok(sketch.finish(title, "The database is shaded. Arrows come from premises."))
+}
+
+pub fn derivation(cx: &Context<'_>, name: &str, named: &NamedTrace, limit: usize) -> Limited<Picture> {
+    let (names, trace, mut sketch) = (cx.names(), &named.trace, Sketch::new(limit));
+    for (at, labelled) in trace.cqs().iter().enumerate() {
+        cx.budget.tick()?;
+        sketch.node(at, || {
+            let look = if trace.is_result(at) { Look::Shaded } else { Look::Plain };
+            Node::square(look, [format!("#{} {}", at + 1, names.cq(&named.query_name, &labelled.cq))])
+        });
+    }
+    for step in trace.steps() {
+        cx.budget.tick()?;
+        let stroke = if step.kind == Kind::Rewriting { Stroke::Arrow } else { Stroke::DashedArrow };
+        sketch.edge(step.from, step.to, stroke, || normal_tag(&trace.rules()[step.rule]));
+    }
+    let state = if trace.is_complete() { "complete" } else { "not complete" };
+    let title = format!("XRewrite in {name}: {}, {state}", counted(trace.steps().len(), "step"));
+    Ok(sketch
+        .finish(title, "The CQs of the rewriting are shaded. An arrow names its rule, and is dashed if it factorizes."))
+}
+
+fn add_edges<N: Copy + Hash + Eq>(
+    mut sketch: Sketch<N>,
+    edges: OrderedSet<Edge<N>>,
+    node: impl Fn(N) -> Node,
+    label: impl Fn(usize) -> String,
+) -> Sketch<N> {
+    for edge in edges {
+        let [from, to] = [edge.from, edge.to].map(|end| sketch.node(end, || node(end)));
+        sketch.edge(from, to, if edge.special { Stroke::DashedArrow } else { Stroke::Arrow }, || label(edge.rule));
+    }
+    sketch
+}
+
+pub fn dependencies<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, limit: usize) -> Result<Picture> {
+    let (name, ontology) = operand(cx, args)?;
+    let (names, rules, budget) = (cx.names(), ontology.rules(), &cx.budget);
+    let (round, tag) = (|text| Node::round(Look::Plain, [text]), |at: usize| rule_tag(&rules[at]));
+    Ok(match args.choice(&["predicates", "positions", "rules"]) {
+        Some("positions") => {
+            add_edges(Sketch::new(limit), position_edges(rules, budget)?, |at| round(position_text(&names, at)), tag)
+                .finish(
+                    format!("Position graph of {name}"),
+                    "An arrow names its rules, and is dashed if it leads to a new null.",
+                )
+        }
+        Some("rules") => {
+            let node = |rule: &Rule| {
+                let look = if rule.is_full() { Look::Plain } else { Look::Shaded };
+                Node::square(look, [format!("rule {}", rule_tag(rule)), names.tgd(rule)])
+            };
+            let edges = rule_edges(rules, budget)?;
+            let mut sketch = add_edges(Sketch::new(limit), edges, |at| node(&rules[at]), |_| String::new());
+            for (at, rule) in rules.iter().enumerate() {
+                sketch.node(at, || node(rule));
+            }
+            let legend = "An arrow leads to a rule that may be triggered. Existential rules are shaded.";
+            sketch.finish(format!("Rule dependencies of {name}"), legend)
+        }
+        _ => {
+            let mut sketch =
+                add_edges(Sketch::new(limit), predicate_edges(rules, budget)?, |p| round(names.pred(p)), tag);
+            for atom in rules.iter().flat_map(|rule| rule.head()) {
+                sketch.node(atom.pred, || round(names.pred(atom.pred)));
+            }
+            sketch
+                .finish(format!("Predicate graph of {name}"), "An arrow leads from body to head, and names its rules.")
+        }
+    })
+}
