@@ -18,7 +18,7 @@ const SYMBOLS: &str = "→rightarrow ←leftarrow ↔leftrightarrow ↑uparrow �
     ∧wedge ∨vee ¬neg ⊥bot ⊤top ⊆subseteq ⊇supseteq ⊂subset ⊃supset ⊑sqsubseteq ∈in ∉notin ∪cup ∩cap ∅emptyset ≡equiv \
     ≠neq ≤leq ≥geq ≈approx ⊨models ⊢vdash ×times ·cdot ∞infty ◇diamond ◊diamond ⟨langle ⟩rangle αalpha βbeta γgamma \
     δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho σsigma τtau υupsilon φvarphi χchi \
-    ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega";
+    ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega ✓surd ✗times ⊈not\\subseteq ⊉not\\supseteq ≢not\\equiv ℓell ⟶longrightarrow ▶triangleright";
 
 fn character(c: char) -> String {
     let command = match c {
@@ -35,12 +35,14 @@ fn character(c: char) -> String {
         '{' | '}' | '$' | '&' | '#' | '_' | '%' => return format!("\\{c}"),
         // These would be read as part of a command before them.
         '[' | ']' | '*' => return format!("{{{c}}}"),
+        'ᵖ' => return "\\textsuperscript{p}".into(),
+        '′' => return "\\ensuremath{'}".into(),
         '₀'..='₉' => return format!("\\textsubscript{{{}}}", u32::from(c) - u32::from('₀')),
         _ => {
             let latin = matches!(c, '\u{c0}'..='\u{17e}') && !"ĦħĸĿŀŉŦŧ".contains(c);
             return match SYMBOLS.split(' ').find_map(|entry| entry.strip_prefix(c).filter(|_| !c.is_ascii())) {
                 Some(command) => format!("\\ensuremath{{\\{command}}}"),
-                None if c.is_ascii() || latin || "§°²³¹£€–—‘’“”".contains(c) => c.into(),
+                None if c.is_ascii() || latin || "§°²³¹£€–—‘’“”„".contains(c) => c.into(),
                 None => format!("{{[}}U+{:04X}{{]}}", u32::from(c)),
             };
         }
@@ -91,7 +93,7 @@ fn indented(font: &str, lines: impl Iterator<Item = (usize, String)>) -> String 
     if rows.is_empty() {
         rows
     } else {
-        format!("\\begin{{flushleft}}\\small{font}\\parskip=0pt\n{rows}\\end{{flushleft}}\n")
+        format!("\\begin{{flushleft}}\\small{font}\\frenchspacing\\parskip=0pt\n{rows}\\end{{flushleft}}\n")
     }
 }
 
@@ -127,13 +129,13 @@ fn table(header: Option<Vec<Line>>, rows: &[Vec<Line>]) -> String {
     };
     let body: String = rows.iter().map(row).collect();
     format!(
-        "{{\\small\\noindent\n\\begin{{{kind}}}{{@{{}}{spec}@{{}}}}\n{top}{body}{bottom}\\end{{{kind}}}\\par}}\\smallskip\n"
+        "{{\\small\\frenchspacing\\noindent\n\\begin{{{kind}}}{{@{{}}{spec}@{{}}}}\n{top}{body}{bottom}\\end{{{kind}}}\\par}}\\smallskip\n"
     )
 }
 
 fn block(block: &Block) -> String {
     match block {
-        Block::Heading(text) => format!("\\noindent\\textbf{{{}}}\\par\\nopagebreak\n", escaped(text)),
+        Block::Heading(text) => format!("\\medskip\\noindent\\textbf{{{}}}\\par\\nopagebreak\n", escaped(text)),
         Block::Text(text) => format!("\\noindent{{\\small {}\\par}}\n", line(text)),
         Block::Code(lines) => listing("\\ttfamily", lines.iter().map(String::as_str), logic),
         Block::Fields(entries) => table(

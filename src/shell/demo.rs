@@ -45,12 +45,14 @@ fn names_an_object(statement: &str) -> bool {
 }
 
 /// Cuts a file into steps. One starts at each narration, and after each statement that is not a definition.
+/// A `draw` shows little on a terminal, so it stays with what it draws.
 fn steps(text: &str) -> Vec<Vec<Passage<'_>>> {
     let mut steps: Vec<Vec<Passage<'_>>> = Vec::new();
     let mut open = false;
     for passage in passages(text) {
+        let draws = passage.statement.is_some_and(|statement| statement.starts_with("draw "));
         match steps.last_mut() {
-            Some(step) if open && passage.narration().is_empty() => step.push(passage),
+            Some(step) if (open || draws) && passage.narration().is_empty() => step.push(passage),
             _ => steps.push(vec![passage]),
         }
         open = passage.statement.is_some_and(names_an_object);

@@ -8,7 +8,7 @@ use crate::budget::Stop;
 use crate::error::{Error, Result, Source};
 use crate::formats::file;
 use crate::report::{Block, Handout, Line, Part, Style};
-use crate::session::{Event, Frame, Session};
+use crate::session::{Event, Frame, Session, commands};
 use crate::syntax::script::passages;
 
 /// A first paragraph of at most this many characters is the title.
@@ -32,6 +32,7 @@ fn replay(source: &Source, session: &mut Session, console: &Console) -> Result<H
         let (mut blocks, mut warnings) = (Vec::new(), Vec::new());
         let result = console.busy(|| {
             session.execute(source, statement, &mut frame, &mut |event| match event {
+                Event::Outcome(_) if commands::is_definition(statement) => {}
                 Event::Outcome(outcome) => blocks.extend(outcome.blocks),
                 Event::Warning(warning) => {
                     let line = Line::styled(Style::Unsure, "warning").and(format!(": {}", warning.message()));

@@ -6,6 +6,7 @@ mod errors;
 mod files;
 mod fuzz;
 mod limits;
+mod pictures;
 mod round_trip;
 mod session;
 mod teaching;

@@ -162,7 +162,7 @@ impl<'a> Component<'a> {
         Component { nodes, sizes: rooms.into_iter().map(|room| room.0).collect(), edges, loops, layout }
     }
 
-    /// Where the edge from slot `next` meets `node`. The edges on one side keep their order.
+    /// Where the edge from slot `next` meets `node`. Each edge has a share of the side, and is as straight as that allows.
     fn port(&self, node: usize, next: usize) -> f64 {
         let Layout { slots, routes, .. } = &self.layout;
         let below = self.layout.y(next) > self.layout.y(node);
@@ -172,7 +172,10 @@ impl<'a> Component<'a> {
         });
         let others: Vec<f64> = ends.filter(|&(end, _)| end == node).map(|(_, other)| slots[other].x).collect();
         let before = others.iter().filter(|&&x| x < slots[next].x).count() as f64;
-        slots[node].x + (self.sizes[node].width - 16.0) * ((before + 0.5) / others.len() as f64 - 0.5)
+        let side = self.sizes[node].width - 16.0;
+        let share = side / others.len() as f64;
+        let start = slots[node].x - side / 2.0 + before * share;
+        slots[next].x.max(start + 5.0).min(start + share - 5.0)
     }
 
     fn draw(&self, scene: &mut Scene, (left, top): Point) {

@@ -1,7 +1,9 @@
 //! A picture as TikZ, with the layout of the SVG.
 
+use unicode_width::UnicodeWidthStr;
+
 use super::Picture;
-use super::scene::{Mark, Point, Scene};
+use super::scene::{COLUMN, Mark, Point, Scene};
 use crate::report::latex::escaped;
 
 /// Points for a pixel, at which a column of the 10-point typewriter font has its room.
@@ -33,14 +35,20 @@ impl Picture {
             Mark::Arrowhead(points) => format!("\\fill {} -- cycle;\n", points.each_ref().map(point).join(" -- ")),
             Mark::Text { at: (x, y), centred, text } => {
                 let anchor = if *centred { "base" } else { "base west" };
-                format!("\\node[anchor={anchor}] at {} {{{}}};\n", point(&(*x, y + 4.0)), escaped(text))
+                let mut shown = escaped(text);
+                if shown.contains("{[}U+") {
+                    // A code point is wider than the character that was measured.
+                    shown =
+                        format!("\\resizebox{{{:.1}pt}}{{\\height}}{{{shown}}}", text.width() as f64 * COLUMN * SCALE);
+                }
+                format!("\\node[anchor={anchor}] at {} {{{shown}}};\n", point(&(*x, y + 4.0)))
             }
         };
         let marks: String = scene.marks.iter().map(command).collect();
         let caption: Vec<String> = self.caption().map(escaped).collect();
         format!(
             "\\begin{{center}}\n\\sbox0{{\\begin{{tikzpicture}}[x={SCALE}pt, y=-{SCALE}pt, every node/.style=\
-             {{inner sep=0, scale={shrink:.3}, font=\\fontsize{{10}}{{12}}\\ttfamily}}]\n{marks}\\end{{tikzpicture}}}}%\n\
+             {{inner sep=0, scale={shrink:.3}, font=\\fontsize{{10}}{{12}}\\ttfamily\\frenchspacing}}]\n{marks}\\end{{tikzpicture}}}}%\n\
              \\ifdim\\wd0>\\linewidth \\sbox0{{\\resizebox{{\\linewidth}}{{!}}{{\\usebox0}}}}\\fi\n\
              \\ifdim\\ht0>0.8\\textheight \\sbox0{{\\resizebox{{!}}{{0.8\\textheight}}{{\\usebox0}}}}\\fi\n\
              \\usebox0\\\\*\n{{\\small {}\\par}}\n\\end{{center}}\n",

@@ -13,8 +13,10 @@ use super::Command;
 use super::chasing::NamedTrace;
 use crate::chase::Chase;
 use crate::constructions::Tiling;
+use crate::engine::Instance;
 use crate::error::{Error, Result};
 use crate::formats::file;
+use crate::logic::Ucq;
 use crate::report::{Block, Outcome, Picture, fragment};
 use crate::session::Context;
 use crate::structure::LabelledTree;
@@ -140,6 +142,10 @@ fn picture<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, limit: usize) -> Resul
                 return picture_from(cx, "tile", args, limit);
             } else if ["ontology", "OMQ"].contains(&entry.value.kind()) {
                 return Ok(Arc::new(graphs::dependencies(cx, args, limit)?));
+            } else if entry.downcast::<Instance>().is_some() {
+                let expr = args.database()?;
+                let database = cx.database(&expr)?;
+                return Ok(Arc::new(graphs::instance(cx, &cx.operand_label(expr.span), &database, limit)?));
             }
             args.name("a name")?;
             if let Some(chase) = entry.downcast::<Chase>().filter(|_| !args.keyword("instance")) {
@@ -150,7 +156,7 @@ fn picture<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, limit: usize) -> Resul
                 trees::labelled(cx, name, &tree, limit)
             } else if let Some(instance) = entry.value.as_database() {
                 graphs::instance(cx, name, &instance, limit)?
-            } else if let Some(ucq) = entry.value.as_query() {
+            } else if let Some(ucq) = entry.downcast::<Ucq>() {
                 graphs::query(cx, name, &ucq, limit)?
             } else {
                 let error = cx.error(name, format!("the {} `{name}` has no picture", entry.value.kind()));

@@ -31,7 +31,8 @@ pub fn forest<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, limit: usize) -> Re
         });
         path.truncate(node.depth);
         if let (Some(&parent), Some(rule)) = (path.last(), &node.rule) {
-            sketch.edge(parent, at, Stroke::Arrow, || rule_tag(rule) + &facts(" on ", &node.trigger));
+            sketch
+                .edge(parent, at, Stroke::Arrow, || format!("rule {}{}", rule_tag(rule), facts(" on ", &node.trigger)));
         }
         if let Some(first) = node.repeats.filter(|first| path.binary_search(first).is_ok()) {
             sketch.edge(at, first, Stroke::DashedArrow, String::new);

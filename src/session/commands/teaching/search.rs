@@ -195,7 +195,9 @@ fn seeds(args: &mut Args<'_>) -> Result<RangeInclusive<u64>> {
 
 fn check_block(cx: &Context<'_>, block: &str) -> Result<()> {
     let words: Vec<&str> = statements(block).filter_map(|statement| Some(identifier(statement.text).ok()?.1)).collect();
-    if let Some(word) = words.iter().find(|word| ["search", "save", "export", "mark", "recover"].contains(word)) {
+    if let Some(word) =
+        words.iter().find(|word| ["search", "save", "export", "draw", "latex", "mark", "recover"].contains(word))
+    {
         return Err(cx.error(word, format!("`{word}` cannot stand in a search, whose block runs many times at once")));
     }
     match words.contains(&"expect") {
