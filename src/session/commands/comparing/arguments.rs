@@ -9,8 +9,13 @@ use crate::report::{Line, Style, counted, listed, thousands};
 use crate::session::{Context, Resolved};
 use crate::syntax::{Names, rule_tag};
 
-/// The argument in one sentence.
-pub fn reason(argument: &Argument) -> String {
+/// The argument in one sentence. `consistent` says that inconsistent databases were left aside.
+pub fn reason(argument: &Argument, consistent: bool) -> String {
+    let excused = consistent && !matches!(argument, Argument::Entailment(_));
+    sentence(argument) + if excused { ", unless that violates a constraint" } else { "" }
+}
+
+fn sentence(argument: &Argument) -> String {
     match argument {
         Argument::Entailment(extra) if extra.is_empty() => {
             "the right side has every rule that the left query depends on, and under its rules the left query implies the right".into()

@@ -172,7 +172,7 @@ pub fn contain<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
                 cx.out.field("vacuous", true);
                 report_method(cx, Some(*method), sides[0], sides[1]);
             } else {
-                cx.out.decide(Verdict::Yes, arguments::reason(argument));
+                cx.out.decide(Verdict::Yes, arguments::reason(argument, consistent));
                 report_argument(cx, *method, argument, sides[0], sides[1]);
             }
             if let Argument::Table(certificate, _) = argument {
@@ -235,7 +235,7 @@ pub fn equiv<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
                 cx.out.decide(Verdict::Yes, "each side is contained in the other");
                 for ([from, to], method, argument) in proofs {
                     heading(cx, from.query, "⊆", to.query, consistent);
-                    cx.out.text(format!("Here {}.", arguments::reason(argument)));
+                    cx.out.text(format!("Here {}.", arguments::reason(argument, consistent)));
                     report_argument(
                         cx,
                         method,
