@@ -10,8 +10,9 @@ fn depends(user: &Tgd, maker: &Tgd, budget: &Budget) -> Limited<bool> {
     let (body, offset) = (user.body(), maker.var_count());
     // Each entry has a unifier, the body atoms that it covers, and the one to cover next.
     let start = Unifier::new(offset + user.var_count());
-    let mut todo: Vec<_> = (0..body.len()).map(|next| (start.clone(), Vec::new(), next)).collect();
-    while let Some((unifier, mut piece, next)) = todo.pop() {
+    let (mut todo, mut starts) = (Vec::new(), (0..body.len()).rev().map(|next| (start.clone(), Vec::new(), next)));
+    while let Some((unifier, mut piece, next)) = todo.pop().or_else(|| starts.next()) {
+        budget.spend(1 + unifier.len() / 16)?;
         piece.push(next);
         for head in maker.head().iter().filter(|head| head.pred == body[next].pred) {
             budget.spend(body.len())?;

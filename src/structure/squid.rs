@@ -82,7 +82,8 @@ impl Squid {
     /// The squid with this `μ` and `V`, unless a tentacle needs a cover atom of more than `arity` variables.
     fn new(cq: &Cq, image: Vec<Term>, on_head: Bag, arity: usize, budget: &Budget) -> Limited<Option<Squid>> {
         let atoms: Vec<Atom> = cq.body().iter().map(|atom| atom.under(&image)).collect();
-        let is_outside = |term: Term| term.is_var() && !on_head.contains(&term);
+        let in_head: OrderedSet<Term> = on_head.iter().copied().collect();
+        let is_outside = |term: Term| term.is_var() && !in_head.contains(&term);
         let (mut head, mut tentacles) = (Vec::new(), Vec::new());
         budget.spend(4 * atoms.len())?;
         for group in components(&atoms, is_outside) {
