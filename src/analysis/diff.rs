@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::entail::has_tgd;
 use super::witness::Example;
-use super::{Evaluator, Reasoner, Witness};
+use super::{Evaluator, Reasoner, Witness, all_guarded};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::{Fixpoint, Instance, Proof, RuleSet};
 use crate::guarded::Parts;
@@ -81,9 +81,8 @@ impl Losses {
 
     /// One search up from the difference. False if the rules are not guarded, so that it does not apply.
     fn by_one_search(&mut self, reasoner: &Reasoner, open: &[Pred], budget: &Budget) -> Limited<bool> {
-        let guarded = |ontology: &Ontology, preds: Vec<Pred>| {
-            Some(ontology.relevant(preds)).filter(|rules| rules.iter().all(|rule| rule.is_guarded()))
-        };
+        let guarded =
+            |ontology: &Ontology, preds: Vec<Pred>| Some(ontology.relevant(preds)).filter(|rules| all_guarded(rules));
         let mut helpers = reasoner.helpers([&self.from, &self.to]);
         let mut parts = Parts::new(&[], helpers.clone());
         let Some(from) = guarded(&self.from.ontology, open.to_vec()) else { return Ok(false) };
@@ -215,7 +214,7 @@ impl Reasoner {
         budget: &Budget,
     ) -> Limited<Instance> {
         let rules = ontology.relevant(preds.iter().copied());
-        if rules.iter().all(|rule| rule.is_guarded()) {
+        if all_guarded(&rules) {
             let full = RuleSet::new(
                 self.full_rules(&rules, ontology.rules(), &mut Parts::new(&[], self.helpers([])), budget)?.0,
             );

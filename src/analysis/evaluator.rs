@@ -1,6 +1,6 @@
 //! Checking and explaining single answers of one OMQ, on many small databases.
 
-use super::{Reasoner, take_turns};
+use super::{Reasoner, all_guarded, take_turns};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Fixpoint, Instance, Proof, RuleSet, find_answer};
 use crate::guarded::types::Types;
@@ -71,7 +71,7 @@ fn chase_for(
 
 impl Evaluator {
     pub(super) fn new(omq: &Omq, rules: Vec<Rule>, helpers: Helpers) -> Evaluator {
-        let method = if rules.iter().all(|rule| rule.is_guarded()) {
+        let method = if all_guarded(&rules) {
             Method::Types(Box::new(Types::new(rules, omq.query.disjuncts(), helpers)))
         } else {
             Method::Other { rules: RuleSet::new(rules), rewriting: None }

@@ -29,7 +29,7 @@ pub use rewritable::Rewritability;
 pub use witness::Witness;
 
 use crate::budget::{Budget, Limited};
-use crate::logic::{Helpers, Omq, Symbols};
+use crate::logic::{Helpers, Omq, Rule, Symbols};
 
 /// The entry point for every question, with what it remembers from earlier ones.
 #[derive(Clone)]
@@ -51,6 +51,10 @@ impl Reasoner {
     fn helpers<'a>(&self, omqs: impl IntoIterator<Item = &'a Omq>) -> Helpers {
         Helpers::avoiding(&self.symbols, omqs)
     }
+}
+
+fn all_guarded(rules: &[Rule]) -> bool {
+    rules.iter().all(|rule| rule.is_guarded())
 }
 
 /// Gives `methods` turns of `steps`, four times as long each round, until one has a result.

@@ -1,6 +1,6 @@
 //! OMQs as Datalog programs, and pairs of them as the two sides of a table.
 
-use super::Reasoner;
+use super::{Reasoner, all_guarded};
 use crate::budget::{Budget, Limited};
 use crate::classify::Classes;
 use crate::engine::Instance;
@@ -9,10 +9,6 @@ use crate::guarded::types::{ForestNode, Types};
 use crate::guarded::{Parts, saturation};
 use crate::logic::{Atom, Cq, Helpers, Map, Omq, Ontology, Pred, Program, Rule, Tgd};
 use crate::rewrite;
-
-fn all_guarded(rules: &[Rule]) -> bool {
-    rules.iter().all(|rule| rule.is_guarded())
-}
 
 /// A saturated OMQ.
 pub struct Saturated {

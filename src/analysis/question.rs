@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::entail::has_tgd;
 use super::witness::Example;
-use super::{Argument, Containment, Evaluator, Method, Reasoner, take_turns};
+use super::{Argument, Containment, Evaluator, Method, Reasoner, all_guarded, take_turns};
 use crate::budget::{Budget, Limited};
 use crate::classify::Classes;
 use crate::guarded::table::{self, Decision, Pruning};
@@ -135,7 +135,7 @@ impl<'a> Question<'a> {
 
     /// The methods for this pair, in the order of their turns.
     fn plan(&self) -> Vec<Method> {
-        let guarded = self.rights.iter().all(|right| right.relevant_rules().iter().all(|rule| rule.is_guarded()));
+        let guarded = self.rights.iter().all(|right| all_guarded(&right.relevant_rules()));
         [&[Method::Entailment], methods(Classes::of(&self.left_rules), guarded)].concat()
     }
 

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::witness::Example;
-use super::{Evaluator, Reasoner, Witness, take_turns};
+use super::{Evaluator, Reasoner, Witness, all_guarded, take_turns};
 use crate::budget::{Budget, Limited, Stop};
 use crate::classify::Classes;
 use crate::engine::RuleSet;
@@ -43,7 +43,7 @@ struct Growth<'a> {
 impl<'a> Growth<'a> {
     fn new(reasoner: &'a Reasoner, omq: &'a Omq, budget: &Budget) -> Limited<Self> {
         let rules = omq.relevant_rules();
-        let (program, helpers, guarded) = if rules.iter().all(|rule| rule.is_guarded()) {
+        let (program, helpers, guarded) = if all_guarded(&rules) {
             let saturated = reasoner.saturate(omq, &rules, budget)?;
             let full = reasoner.full_rules(&rules, omq.ontology.rules(), &mut saturated.parts.clone(), budget)?.0;
             (saturated.program, saturated.parts.helpers.clone(), Some((RuleSet::new(full), saturated.parts)))
@@ -148,7 +148,7 @@ impl Reasoner {
     /// Exact for guarded rules, and for the classes that always have a rewriting. Elsewhere it can only say yes.
     pub fn rewritable(&self, omq: &Omq, budget: &Budget) -> Rewritability {
         let rules = omq.relevant_rules();
-        let has_program = || rules.iter().all(|rule| rule.is_guarded()) || rules.iter().all(|rule| rule.is_full());
+        let has_program = || all_guarded(&rules) || rules.iter().all(|rule| rule.is_full());
         let plainly: &[bool] =
             if rules.iter().all(|rule| rule.is_linear()) || !has_program() || Classes::of(&rules).rewritable() {
                 &[true]

@@ -130,21 +130,23 @@ fn node_line(names: &Names, number: usize, node: &ForestNode) -> Line {
     }
 }
 
-fn forest<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+/// Reads an ontology and a database, and returns their forest with its title.
+pub fn read_forest<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<(String, Vec<ForestNode>)> {
     let (ontology, database) =
         if args.rest().starts_with('(') { args.ontology_and_database()? } else { (args.ontology()?, args.database()?) };
     args.end()?;
     let (rules, facts) = cx.knowledge_base(&ontology, &database)?;
     cx.require_guarded(ontology.span, rules.rules(), "`forest`")?;
-    let nodes = cx.reasoner().forest(&rules, &facts, &cx.budget)?;
+    let title =
+        format!("Guarded chase forest of {} on {}", cx.operand_label(ontology.span), cx.operand_label(database.span));
+    Ok((title, cx.reasoner().forest(&rules, &facts, &cx.budget)?))
+}
+
+fn forest<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+    let (title, nodes) = read_forest(cx, args)?;
     let (names, types) =
         (cx.names(), nodes.iter().filter(|node| node.rule.is_some() && node.repeats.is_none()).count());
-    cx.out.heading(format!(
-        "Guarded chase forest of {} on {}: {}",
-        cx.operand_label(ontology.span),
-        cx.operand_label(database.span),
-        counted(types, "type")
-    ));
+    cx.out.heading(format!("{title}: {}", counted(types, "type")));
     cx.out.tree(nodes.iter().enumerate().map(|(number, node)| (node.depth, node_line(&names, number, node))));
     cx.out.count(types, true);
     Ok(())

@@ -7,7 +7,7 @@ mod entails;
 mod minimize;
 mod witness;
 
-pub use witness::witness_json;
+pub use witness::{answer_phrase, witness_json};
 
 use super::Command;
 

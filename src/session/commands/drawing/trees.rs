@@ -5,17 +5,13 @@ use crate::error::Result;
 use crate::logic::{Atom, Set, Term};
 use crate::report::{Look, Node, Picture, Sketch, Stroke};
 use crate::session::Context;
+use crate::session::commands::guarded::read_forest;
 use crate::session::commands::trees::label_text;
 use crate::structure::{Decomposition, FactIndex, Guard, LabelledTree, Squid};
 use crate::syntax::{Args, Names, rule_tag};
 
 pub fn forest<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, limit: usize) -> Result<Picture> {
-    let (ontology, database) =
-        if args.rest().starts_with('(') { args.ontology_and_database()? } else { (args.ontology()?, args.database()?) };
-    args.end()?;
-    let (rules, facts) = cx.knowledge_base(&ontology, &database)?;
-    cx.require_guarded(ontology.span, rules.rules(), "`forest`")?;
-    let nodes = cx.reasoner().forest(&rules, &facts, &cx.budget)?;
+    let (title, nodes) = read_forest(cx, args)?;
     let (names, mut sketch, mut path) = (cx.names(), Sketch::new(limit), Vec::new());
     let facts = |lead: &str, facts: &[Atom]| match facts {
         [] => String::new(),
@@ -39,9 +35,8 @@ pub fn forest<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, limit: usize) -> Re
         }
         path.push(at);
     }
-    let (rules, data) = (cx.operand_label(ontology.span), cx.operand_label(database.span));
     let legend = "The database is shaded. A dashed node has the type of an earlier one.";
-    Ok(sketch.finish(format!("Guarded chase forest of {rules} on {data}"), legend))
+    Ok(sketch.finish(title, legend))
 }
 
 /// Each bag with the facts that first fit in it.

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::logic::{Atom, Ucq};
 use crate::report::{Line, Verdict, counted, listed};
 use crate::session::Context;
-use crate::session::commands::comparing::witness_json;
+use crate::session::commands::comparing::{answer_phrase, witness_json};
 use crate::syntax::Args;
 
 fn report_database(cx: &mut Context<'_>, database: &Instance) -> usize {
@@ -91,11 +91,7 @@ pub fn distributes<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> 
             );
         }
         Distribution::No(witness) => {
-            let answer = if witness.answer.is_empty() {
-                "is true".to_owned()
-            } else {
-                format!("has the answer {}", names.tuple(&witness.answer))
-            };
+            let answer = answer_phrase(&names, &witness.answer);
             let database = if witness.database.is_empty() {
                 "the empty database, which has no components"
             } else {
