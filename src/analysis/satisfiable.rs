@@ -23,18 +23,6 @@ enum Method {
     Critical,
 }
 
-/// Every fact of `pred` over `terms`.
-fn all_facts(pred: Pred, terms: &OrderedSet<Term>, facts: &mut Vec<Atom>, budget: &Budget) -> Limited<()> {
-    let mut digits = vec![0; pred.arity()];
-    loop {
-        budget.spend(8)?;
-        facts.push(Atom::new(pred, digits.iter().map(|&digit| terms[digit])));
-        let Some(place) = digits.iter().position(|&digit| digit + 1 < terms.len()) else { return Ok(()) };
-        digits[..place].fill(0);
-        digits[place] += 1;
-    }
-}
-
 impl Reasoner {
     fn critical_example(&self, omq: &Omq, budget: &Budget) -> Limited<Option<Example>> {
         let rules = omq.relevant_rules();
@@ -44,7 +32,10 @@ impl Reasoner {
         let read: OrderedSet<Pred> =
             rules.iter().flat_map(|rule| rule.body()).chain(omq.query.atoms()).map(|atom| atom.pred).collect();
         let mut facts = Vec::new();
-        read.intersection(&*omq.schema).try_for_each(|&pred| all_facts(pred, &terms, &mut facts, budget))?;
+        for fact in read.intersection(&*omq.schema).flat_map(|&pred| Atom::all_over(pred, &terms)) {
+            budget.spend(8 + fact.args.len() / 16)?;
+            facts.push(fact);
+        }
         let evaluation = self.evaluate(omq, &Arc::new(facts.iter().cloned().collect()), budget);
         match evaluation.answers.rows().next() {
             Some(answer) => Ok(Some(Example::new((facts, answer.into())))),

@@ -8,7 +8,7 @@ use super::{Positions, PredicateGraph};
 use crate::budget::{Budget, Limited};
 use crate::chase::{Chase, Trigger, Variant};
 use crate::engine::Instance;
-use crate::logic::{Ontology, OrderedSet, Rule, Term};
+use crate::logic::{Atom, Ontology, OrderedSet, Rule, Term};
 
 /// The steps that [`chase_ends`] gives each criterion that takes more than linear time.
 const TURN: u64 = 400_000;
@@ -65,14 +65,10 @@ fn critical_instance(ontology: &Ontology, budget: &Budget) -> Limited<Instance> 
     let terms: OrderedSet<Term> = ontology.constants().chain([Term::null(0)]).collect();
     let mut instance = Instance::default();
     for &pred in ontology.preds() {
-        let (relation, mut row) = (instance.relation_mut(pred), vec![terms[0]; pred.arity()]);
-        for number in 0..terms.len().saturating_pow(pred.arity() as u32) {
-            budget.spend(1 + row.len())?;
-            row.iter_mut().fold(number, |rest, term| {
-                *term = terms[rest % terms.len()];
-                rest / terms.len()
-            });
-            relation.insert(&row);
+        let relation = instance.relation_mut(pred);
+        for fact in Atom::all_over(pred, &terms) {
+            budget.spend(1 + pred.arity())?;
+            relation.insert(&fact.args);
         }
     }
     Ok(instance)

@@ -49,12 +49,7 @@ impl<'a> Search<'a> {
         if piece.pattern.bind(&self.bag.get(fact as usize).args, &mut binding)
             && let Some(covered) = piece.extend(&cover.covered)
         {
-            let goal = &self.parts.goals[cover.disjunct];
-            piece
-                .pattern
-                .vars()
-                .filter(|&var| !goal.is_boundary(var, &covered))
-                .for_each(|var| binding[var] = Term::UNBOUND);
+            self.parts.goals[cover.disjunct].unbind_inner(piece.pattern, &covered, &mut binding);
             if self.met.insert((cover.disjunct, covered.clone(), binding.clone())) {
                 self.stack.push(Cover {
                     disjunct: cover.disjunct,
@@ -94,10 +89,7 @@ pub fn forget(parts: &mut Parts, bag: &Bag, shared: usize, budget: &Budget) -> L
         match cover.binding.iter().position(|&term| is_local(term, shared)) {
             None => closed.push(cover),
             Some(var) if var < goal.cq.answer_vars() => {}
-            Some(var) => {
-                let open = goal.holders(var).iter().find(|&&at| !cover.covered.contains(at));
-                open.map_or(Ok(()), |&atom| search.branch(&cover, atom))?;
-            }
+            Some(var) => goal.open_holder(var, &cover.covered).map_or(Ok(()), |atom| search.branch(&cover, atom))?,
         }
     }
     Ok(closed

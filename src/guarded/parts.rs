@@ -24,13 +24,20 @@ pub struct Goal {
 }
 
 impl Goal {
-    pub fn holders(&self, var: usize) -> &[usize] {
-        &self.holders[var]
+    /// Whether a variable still matters once `atoms` are matched.
+    fn is_boundary(&self, var: usize, atoms: &FixedBitSet) -> bool {
+        var < self.cq.answer_vars() || self.open_holder(var, atoms).is_some()
     }
 
-    /// Whether a variable still matters once `atoms` are matched.
-    pub fn is_boundary(&self, var: usize, atoms: &FixedBitSet) -> bool {
-        var < self.cq.answer_vars() || self.holders[var].iter().any(|&at| !atoms.contains(at))
+    /// Unbinds the variables of `pattern`, the latest piece of `atoms`, that no longer matter. Matches that differ
+    /// only there then merge.
+    pub fn unbind_inner(&self, pattern: &Atom, atoms: &FixedBitSet, binding: &mut [Term]) {
+        pattern.vars().filter(|&var| !self.is_boundary(var, atoms)).for_each(|var| binding[var] = Term::UNBOUND);
+    }
+
+    /// The first atom outside `atoms` that holds `var`.
+    pub fn open_holder(&self, var: usize, atoms: &FixedBitSet) -> Option<usize> {
+        self.holders[var].iter().copied().find(|&at| !atoms.contains(at))
     }
 
     pub fn no_atoms(&self) -> FixedBitSet {

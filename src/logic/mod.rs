@@ -3,6 +3,7 @@
 mod ontology;
 mod program;
 mod query;
+mod relevance;
 mod rule;
 mod symbols;
 mod term;
@@ -11,6 +12,7 @@ mod unify;
 pub use ontology::{Notes, Omq, Ontology, Schema};
 pub use program::{Helpers, Program};
 pub use query::{Cq, Ucq};
+pub use relevance::productive;
 pub use rule::{Constraint, Rule, Tgd, VarNames};
 pub use symbols::{ConstKind, SymbolTable, Symbols, local_name};
 pub use term::{Atom, Pred, PredSet, Term, Tuple, components, variables};

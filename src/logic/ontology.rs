@@ -2,47 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
-use fixedbitset::FixedBitSet;
-use smallvec::SmallVec;
-
-use super::{Constraint, Map, OrderedSet, Pred, PredSet, Rule, Set, Term, Tgd, Ucq};
+use super::relevance::{HeadIndex, productive};
+use super::{Constraint, OrderedSet, Pred, Rule, Set, Term, Tgd, Ucq};
 
 /// A finite set of predicates.
 pub type Schema = OrderedSet<Pred>;
-
-/// The places of some rules, by the predicates of their heads.
-#[derive(Debug)]
-struct HeadIndex(Map<Pred, SmallVec<[u32; 4]>>);
-
-impl HeadIndex {
-    fn new(rules: &[Rule]) -> HeadIndex {
-        let mut index = Map::<Pred, SmallVec<[u32; 4]>>::with_capacity_and_hasher(rules.len() / 2, Default::default());
-        for (at, rule) in (0..).zip(rules) {
-            for atom in rule.head() {
-                let places = index.entry(atom.pred).or_default();
-                if places.last() != Some(&at) {
-                    places.push(at);
-                }
-            }
-        }
-        HeadIndex(index)
-    }
-
-    fn places(&self, pred: Pred) -> impl Iterator<Item = usize> + '_ {
-        self.0.get(&pred).into_iter().flatten().map(|&at| at as usize)
-    }
-
-    fn relevant(&self, rules: &[Rule], goals: impl IntoIterator<Item = Pred>) -> Vec<Rule> {
-        let (mut seen, mut kept) = (PredSet::default(), FixedBitSet::with_capacity(rules.len()));
-        let mut todo: Vec<Pred> = goals.into_iter().filter(|&pred| seen.insert(pred)).collect();
-        while let Some(pred) = todo.pop() {
-            for at in self.places(pred).filter(|&at| !kept.put(at)) {
-                todo.extend(rules[at].body().iter().map(|atom| atom.pred).filter(|&pred| seen.insert(pred)));
-            }
-        }
-        kept.ones().map(|at| rules[at].clone()).collect()
-    }
-}
 
 /// What an import knows about an ontology besides its rules.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -179,47 +143,25 @@ impl Omq {
         if rules.iter().flat_map(|rule| rule.body()).all(|atom| self.schema.contains(&atom.pred)) {
             return rules;
         }
-        let (live, _) = reachable(&rules, |pred| self.schema.contains(&pred));
-        if live.iter().all(|&live| live) {
+        let mut live = productive(&rules, &self.schema);
+        if live.len() == rules.len() {
             return rules;
         }
-        let live = rules.into_iter().zip(live).filter_map(|(rule, live)| live.then_some(rule)).collect::<Vec<_>>();
+        live.sort_unstable();
+        let live: Vec<Rule> = live.into_iter().map(|at| rules[at].clone()).collect();
         // Dropping the dead rules can leave others with nothing to serve.
         Ontology::relevant_among(&live, self.query.preds())
     }
 
     /// The predicates of the query that no database over the schema can make true.
     pub fn empty_preds(&self) -> Vec<Pred> {
-        let (_, derived) = reachable(&self.ontology.relevant(self.query.preds()), |pred| self.schema.contains(&pred));
+        let rules = self.ontology.relevant(self.query.preds());
+        let heads = productive(&rules, &self.schema).into_iter().flat_map(|at| rules[at].head());
+        let derived: Set<Pred> = heads.map(|atom| atom.pred).collect();
         self.query.preds().into_iter().filter(|pred| !self.schema.contains(pred) && !derived.contains(pred)).collect()
     }
 
     pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {
         self.ontology.constants().chain(self.query.constants())
     }
-}
-
-/// Forward reachability on predicates alone: which rules can fire, and the predicates that they derive.
-fn reachable(rules: &[Rule], given: impl Fn(Pred) -> bool) -> (Vec<bool>, Set<Pred>) {
-    let mut waiting = Map::<Pred, Vec<usize>>::default();
-    let mut missing = vec![0usize; rules.len()];
-    for (at, rule) in rules.iter().enumerate() {
-        for atom in rule.body().iter().filter(|atom| !given(atom.pred)) {
-            waiting.entry(atom.pred).or_default().push(at);
-            missing[at] += 1;
-        }
-    }
-    let mut ready: Vec<usize> = (0..rules.len()).filter(|&at| missing[at] == 0).collect();
-    let mut derived = Set::default();
-    while let Some(at) = ready.pop() {
-        for atom in rules[at].head().iter().filter(|atom| derived.insert(atom.pred)) {
-            for waiter in waiting.remove(&atom.pred).unwrap_or_default() {
-                missing[waiter] -= 1;
-                if missing[waiter] == 0 {
-                    ready.push(waiter);
-                }
-            }
-        }
-    }
-    (missing.into_iter().map(|count| count == 0).collect(), derived)
 }

@@ -236,6 +236,14 @@ impl Rule {
     pub fn derive(&self, tgd: Tgd) -> Rule {
         Rule { number: self.number, label: self.label.clone(), tgd: Arc::new(tgd) }
     }
+
+    /// A rule for each head atom. Together they are equivalent to this one, if it is full.
+    pub fn single_headed(&self) -> impl Iterator<Item = Rule> + '_ {
+        self.head().iter().map(|atom| match self.head() {
+            [_] => self.clone(),
+            _ => self.derive(Tgd::named(self.body().to_vec(), vec![atom.clone()], self.names())),
+        })
+    }
 }
 
 impl Deref for Rule {

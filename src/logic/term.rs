@@ -169,6 +169,18 @@ impl Atom {
         Atom::new(pred, (0..pred.arity()).map(Term::var))
     }
 
+    /// Every atom of `pred` over `terms`, of which there is at least one. The first place changes fastest.
+    pub fn all_over(pred: Pred, terms: &OrderedSet<Term>) -> impl Iterator<Item = Atom> + '_ {
+        (0..terms.len().saturating_pow(pred.arity.into())).map(move |mut number| {
+            let digit = |_| {
+                let term = terms[number % terms.len()];
+                number /= terms.len();
+                term
+            };
+            Atom::new(pred, (0..pred.arity()).map(digit))
+        })
+    }
+
     #[inline]
     pub fn map(&self, mut f: impl FnMut(Term) -> Term) -> Atom {
         let mut args = Tuple::from_slice(&self.args);

@@ -12,6 +12,11 @@ use crate::logic::{Atom, OrderedMap, Term, Tgd, Tuple};
 /// The labels under which `head`, on the frontier, follows from one firing.
 pub type Outputs = OrderedMap<Atom, Labels>;
 
+/// Each output with each of its labels.
+pub fn labelled(outputs: &Outputs) -> impl Iterator<Item = (&Atom, &Label)> {
+    outputs.iter().flat_map(|(head, labels)| labels.iter().map(move |label| (head, label)))
+}
+
 /// Another existential rule that fires on a null of this one.
 pub struct Link {
     pub target: Arc<Tgd>,
@@ -27,8 +32,8 @@ pub struct Clause {
     pub head: Atom,
 }
 
-/// The facts on the nulls of one firing, each with the conditions under which it is derived. These are the
-/// *makers* of the rule. Frontier variables keep the rule's numbers, and stand for any terms, equal or not.
+/// The facts on the nulls of one firing, each with the conditions under which it is derived.
+/// Frontier variables keep the rule's numbers, and stand for any terms, equal or not.
 pub struct Context {
     pub owner: Arc<Tgd>,
     pub facts: Bag,
@@ -45,6 +50,11 @@ impl Context {
     pub fn new(owner: Arc<Tgd>) -> Context {
         let (facts, labels, links, outputs, used, rules) = Default::default();
         Context { owner, facts, labels, links, outputs, used, rules }
+    }
+
+    /// The full rules that derive `outputs` wherever the owner fires.
+    pub fn as_rules(&self, outputs: &Outputs) -> Vec<Arc<Tgd>> {
+        labelled(outputs).filter_map(|(head, label)| label.rule(&self.owner, head)).map(Arc::new).collect()
     }
 
     /// An output of a link's target, in this context's terms; `None` if its equalities cannot hold.

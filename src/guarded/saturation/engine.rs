@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::context::{Clause, Context, Link};
+use super::context::{Clause, Context, Link, labelled};
 use super::label::{Label, Labels, has_null};
 use crate::budget::{Budget, Limited};
 use crate::guarded::index::Index;
@@ -185,10 +185,7 @@ impl Work {
 
     fn finish(mut self, index: &Index) -> Context {
         self.context.used = self.used.iter().map(|&number| index.rules[number as usize].rule.tgd.clone()).collect();
-        let Context { owner, outputs, .. } = &self.context;
-        let rules =
-            outputs.iter().flat_map(|(head, labels)| labels.iter().filter_map(move |label| label.rule(owner, head)));
-        self.context.rules = rules.map(Arc::new).collect();
+        self.context.rules = self.context.as_rules(&self.context.outputs);
         self.context
     }
 }
@@ -202,8 +199,8 @@ pub fn saturate(index: &Index, contexts: &mut [Option<Arc<Context>>], budget: &B
     agenda.iter().for_each(|&number| queued[number] = true);
     let mut listeners = vec![Vec::new(); contexts.len()];
     let published = |context: &Option<Arc<Context>>| {
-        let outputs = context.iter().flat_map(|context| &context.outputs);
-        outputs.flat_map(|(head, labels)| labels.iter().map(|label| (label.clone(), head.clone()))).collect::<Vec<_>>()
+        let outputs = context.iter().flat_map(|context| labelled(&context.outputs));
+        outputs.map(|(head, label)| (label.clone(), head.clone())).collect::<Vec<_>>()
     };
     let mut logs: Vec<Option<Vec<(Label, Atom)>>> = vec![None; contexts.len()];
     while let Some(number) = agenda.pop_front() {

@@ -109,11 +109,12 @@ impl Saturation {
                 full.entry(tgd).or_insert(rule);
             };
             match &self.contexts[place] {
-                None if rule.head().len() == 1 => add(rule.tgd.clone()),
-                None => rule
-                    .head()
-                    .iter()
-                    .for_each(|atom| add(Arc::new(Tgd::named(rule.body().to_vec(), vec![atom.clone()], rule.names())))),
+                None => {
+                    for part in rule.single_headed() {
+                        budget.spend(part.body().len() / 16)?;
+                        add(part.tgd);
+                    }
+                }
                 Some(context) => {
                     context.rules.iter().chain(tentacles.get(&place).into_iter().flatten()).cloned().for_each(add)
                 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::Saturation;
-use super::context::{Context, Outputs};
+use super::context::{Context, Outputs, labelled};
 use super::label::{Label, Labels, has_null};
 use crate::budget::{Budget, Limited};
 use crate::guarded::Parts;
@@ -47,11 +47,7 @@ impl Grower<'_> {
         if binding[..goal.cq.answer_vars()].iter().any(|term| term.is_null()) {
             return Ok(());
         }
-        piece
-            .pattern
-            .vars()
-            .filter(|&var| !goal.is_boundary(var, &covered))
-            .for_each(|var| binding[var] = Term::UNBOUND);
+        goal.unbind_inner(piece.pattern, &covered, &mut binding);
         let entry = self.growths.entry(Growth { disjunct: from.disjunct, covered, binding });
         let (at, known) = (entry.index(), entry.or_default());
         for label in labels.iter().map(|other| label.and(other)) {
@@ -79,11 +75,7 @@ impl Grower<'_> {
             let Some((growth, _)) = self.growths.get_index(at) else { continue };
             let (growth, goal) = (growth.clone(), &self.parts.goals[growth.disjunct]);
             let on_null = growth.binding.iter().position(|term| term.is_null());
-            let Some(&atom) =
-                on_null.and_then(|var| goal.holders(var).iter().find(|&&at| !growth.covered.contains(at)))
-            else {
-                continue;
-            };
+            let Some(atom) = on_null.and_then(|var| goal.open_holder(var, &growth.covered)) else { continue };
             for piece in self.parts.pieces(growth.disjunct, atom) {
                 for &fact in by_pred.get(&piece.pattern.pred).into_iter().flatten() {
                     self.attach(&growth, &label, piece, fact)?;
@@ -103,9 +95,7 @@ fn tentacles_of<'a>(
 ) -> Limited<Vec<(Atom, Labels)>> {
     let mut inherited = Outputs::default();
     for (link, outputs) in context.links.iter().zip(below) {
-        for (head, label) in
-            outputs.into_iter().flatten().flat_map(|(head, labels)| labels.iter().map(move |label| (head, label)))
-        {
+        for (head, label) in outputs.into_iter().flat_map(labelled) {
             budget.spend(4)?;
             let Some(clause) = context.clause(link, label, head) else { continue };
             for label in context.derive(&link.labels, &clause.label, &clause.needs, budget)?.iter() {
@@ -148,11 +138,6 @@ pub fn find(
             agenda.extend(parents[at].iter().filter(|&&parent| !std::mem::replace(&mut queued[parent], true)));
         }
     }
-    let rules = |(at, outputs): (usize, Outputs)| {
-        let owner = &saturation.contexts[at].as_ref()?.owner;
-        let rules =
-            outputs.iter().flat_map(|(head, labels)| labels.iter().filter_map(move |label| label.rule(owner, head)));
-        Some((at, rules.map(Arc::new).collect()))
-    };
+    let rules = |(at, outputs): (usize, Outputs)| Some((at, saturation.contexts[at].as_ref()?.as_rules(&outputs)));
     Ok(found.into_iter().filter_map(rules).collect())
 }

@@ -1,13 +1,12 @@
 //! The left side of a containment: a program, prepared so that a proof tree's equalities are known top-down.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crate::budget::{Budget, Limited};
 use crate::engine::RuleSet;
 use crate::guarded::bag::Interface;
 use crate::logic::{
-    Atom, Helpers, Map, OrderedMap, OrderedSet, Pred, Program, Rule, Schema, Term, Tgd, Tuple, Unifier,
+    Atom, Helpers, Map, OrderedMap, OrderedSet, Pred, Program, Rule, Schema, Term, Tgd, Tuple, Unifier, productive,
 };
 
 pub struct Left {
@@ -34,28 +33,6 @@ pub struct Child {
     pub atom: Atom,
     pub call: Atom,
     pub interface: Interface,
-}
-
-/// The rules that can fire, in an order in which each body is derivable from the data and the rules before it.
-fn productive(rules: Vec<Rule>, schema: &Schema) -> Vec<Rule> {
-    let mut waiting = Map::<Pred, Vec<usize>>::default();
-    let mut missing = vec![0usize; rules.len()];
-    for (at, rule) in rules.iter().enumerate() {
-        for atom in rule.body().iter().filter(|atom| !schema.contains(&atom.pred)) {
-            waiting.entry(atom.pred).or_default().push(at);
-            missing[at] += 1;
-        }
-    }
-    let mut ready: VecDeque<usize> = (0..rules.len()).filter(|&at| missing[at] == 0).collect();
-    let mut ordered = Vec::new();
-    while let Some(at) = ready.pop_front() {
-        ordered.push(rules[at].clone());
-        for waiter in waiting.remove(&rules[at].head()[0].pred).unwrap_or_default() {
-            missing[waiter] -= 1;
-            ready.extend((missing[waiter] == 0).then_some(waiter));
-        }
-    }
-    ordered
 }
 
 /// The head's pattern of repeats and constants, unless it has neither.
@@ -104,15 +81,9 @@ impl Left {
         budget.spend(program.rules.len() + program.goal.disjuncts().len())?;
         let goal = helpers.fresh("answer", program.goal.arity());
         let mut rules = Vec::new();
-        for rule in &program.rules {
-            match rule.head() {
-                [_] => rules.push(rule.clone()),
-                heads => rules.extend(
-                    heads
-                        .iter()
-                        .map(|head| rule.derive(Tgd::named(rule.body().to_vec(), vec![head.clone()], rule.names()))),
-                ),
-            }
+        for rule in program.rules.iter().flat_map(Rule::single_headed) {
+            budget.spend(rule.body().len() / 16)?;
+            rules.push(rule);
         }
         for cq in program.goal.disjuncts() {
             rules.push(Rule::new(Tgd::named(
@@ -121,7 +92,8 @@ impl Left {
                 cq.names(),
             )));
         }
-        let rules = specialised(productive(rules, &schema), budget)?;
+        let rules = productive(&rules, &schema).into_iter().map(|at| rules[at].clone()).collect();
+        let rules = specialised(rules, budget)?;
         let mut by_head = Map::<Pred, Vec<u32>>::default();
         (0..).zip(&rules).for_each(|(at, rule)| by_head.entry(rule.head()[0].pred).or_default().push(at));
         Ok(Left { schema, goal, rules: RuleSet::new(rules), by_head })
