@@ -1,35 +1,27 @@
 //! The prunings in force while a table is filled.
 
-use super::sides::Sides;
+use super::left::Left;
+use super::watched::Watched;
 use crate::logic::{Pred, PredSet};
-
-/// The predicates whose facts cross an interface, besides the call's own atom and the facts of the query.
-/// Leaving others out understates what the right side derives, so a "yes" stays sound.
-#[derive(Clone, Debug, Default)]
-pub struct Watched {
-    pub all: bool,
-    pub up: PredSet,
-    pub down: PredSet,
-}
-
-impl Watched {
-    pub fn passes_up(&self, pred: Pred) -> bool {
-        self.all || self.up.contains(pred)
-    }
-
-    /// A fact that no rule reads is of no use below.
-    pub fn passes_down(&self, pred: Pred, sides: &Sides) -> bool {
-        if self.all { !sides.right.using(pred).is_empty() } else { self.down.contains(pred) }
-    }
-}
 
 /// What the table is filled under.
 #[derive(Clone)]
 pub struct Assumptions {
-    /// The predicates that the right side may fail to derive. Any other that has rules is *assumed*: it holds
-    /// wherever it is called, and if it is a data predicate it is not expanded.
+    /// The predicates that the right side may fail to derive.
     pub lost: PredSet,
     pub watched: Watched,
     /// Whether to leave a branch as soon as an entry is within its facts.
     pub abandon: bool,
+}
+
+impl Assumptions {
+    /// A predicate that has rules and is not lost is *assumed*: it holds wherever it is called.
+    pub(super) fn is_assumed(&self, pred: Pred, left: &Left) -> bool {
+        !self.lost.contains(pred) && !left.rules_for(pred).is_empty()
+    }
+
+    /// Whether a call is answered by the fact itself and nothing else. An assumed data predicate is not expanded.
+    pub(super) fn is_leaf(&self, pred: Pred, left: &Left) -> bool {
+        left.is_data(pred) && (!self.lost.contains(pred) || left.rules_for(pred).is_empty())
+    }
 }

@@ -21,8 +21,13 @@ pub struct Key {
 }
 
 impl Key {
+    pub fn minimal(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(|entry| entry.minimal)
+    }
+
+    /// Whether some entry is within `facts`.
     pub fn covers(&self, facts: &[Fact]) -> bool {
-        self.entries.iter().any(|entry| entry.minimal && is_subset(&entry.facts, facts))
+        self.minimal().any(|entry| is_subset(&entry.facts, facts))
     }
 
     /// Adds an entry, unless one is within it; false if so.

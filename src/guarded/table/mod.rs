@@ -9,16 +9,19 @@ mod left;
 mod refine;
 mod rounds;
 mod sides;
+mod tasks;
 mod tree;
+mod watched;
 
 use std::rc::Rc;
 
-use assumptions::{Assumptions, Watched};
+use assumptions::Assumptions;
 pub use certificate::{Certificate, Flaw};
 use fill::Table;
 pub use left::Left;
 pub use sides::Sides;
 pub use tree::{Expansion, ExpansionBag};
+use watched::Watched;
 
 use super::cover;
 use crate::budget::{Budget, Limited};
@@ -172,17 +175,16 @@ pub enum Decision {
 /// Decides containment. The searches take turns, since each settles cases that stall another.
 pub fn decide(mut sides: Sides, prunings: &[Pruning], budget: &Budget) -> Limited<Decision> {
     let mut searches: Vec<Search> = Vec::new();
-    for turn in 0.. {
-        let at = turn % prunings.len();
+    let mut at = 0;
+    let search = loop {
         if at == searches.len() {
             searches.push(Search::new(&sides, prunings[at]));
         }
         if searches[at].run(&mut sides, TURN, budget)? {
-            searches.swap(0, at);
-            break;
+            break searches.swap_remove(at);
         }
-    }
-    let search = searches.swap_remove(0);
+        at = (at + 1) % prunings.len();
+    };
     Ok(match search.losses.get(&sides.left.goal) {
         Some(loss) => Decision::Counterexample(loss.expansion.clone()),
         None => {

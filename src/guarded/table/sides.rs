@@ -8,10 +8,11 @@ use super::left::{Instantiation, Left};
 use crate::budget::{Budget, Limited};
 use crate::engine::RuleSet;
 use crate::guarded::Parts;
+use crate::guarded::bag::Bag;
 use crate::logic::{Map, Pred, Rule, Set};
 
 /// The distance of a rule that no changed rule feeds.
-pub const FAR: u32 = u32::MAX;
+const FAR: u32 = u32::MAX;
 
 pub struct Sides {
     pub left: Left,
@@ -64,6 +65,11 @@ impl Sides {
     /// Whether the goal is in the cone. If it is not, and the two queries are one, nothing needs to be searched.
     pub fn reaches_goal(&self) -> bool {
         self.cone().any(|pred| pred == self.left.goal)
+    }
+
+    /// Those of `facts` that can take part in a match of the right side's query.
+    pub(super) fn matchable(&self, facts: &[Fact]) -> Bag {
+        facts.iter().map(|&fact| self.ground.atom(fact)).filter(|atom| self.parts.uses(atom.pred)).cloned().collect()
     }
 
     pub(super) fn instantiate(&mut self, rule: u32, call: Fact) -> Option<Rc<Instantiation>> {
