@@ -43,7 +43,7 @@ fn find(query: &Ucq, instance: &Instance, answer: &[Term], budget: &Budget) -> L
 }
 
 fn rewrite_parts(omq: &Omq, budget: &Budget) -> Limited<Vec<Vec<(Tuple, Ucq)>>> {
-    let part = |(part, vars): (Cq, Tuple)| Ok((vars, rewrite::rewrite(&omq.with_query(part), budget).complete()?));
+    let part = |(part, vars): (Cq, Tuple)| Ok((vars, rewrite::rewrite_fully(&omq.with_query(part), budget)?));
     omq.query.disjuncts().iter().map(|cq| cq.parts().into_iter().map(part).collect()).collect()
 }
 

@@ -104,7 +104,7 @@ fn guarded_form(omq: &Omq, others: &[Rule], budget: &Budget) -> Limited<(Vec<Rul
     match Some(omq.ontology.relevant(wanted)).filter(|rules| all_guarded(rules)).unwrap_or_else(|| omq.relevant_rules())
     {
         rules if all_guarded(&rules) => Ok((rules, omq.query.disjuncts().to_vec())),
-        _ => Ok((Vec::new(), rewrite::rewrite(omq, budget).complete()?.disjuncts().to_vec())),
+        _ => Ok((Vec::new(), rewrite::rewrite_fully(omq, budget)?.disjuncts().to_vec())),
     }
 }
 

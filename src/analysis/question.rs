@@ -88,7 +88,7 @@ impl<'a> Question<'a> {
     }
 
     fn disjuncts(&mut self) -> Limited<Option<Finding>> {
-        let rewriting = rewrite::rewrite(self.left, self.budget).complete()?;
+        let rewriting = rewrite::rewrite_fully(self.left, self.budget)?;
         self.budget.phase("checking disjuncts");
         for disjunct in rewriting.disjuncts() {
             if !self.right_answers(disjunct)? {

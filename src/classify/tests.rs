@@ -5,7 +5,7 @@ use crate::budget::Budget;
 use crate::chase::{Chase, Variant};
 use crate::generate::{Class, Generator};
 use crate::logic::{Atom, Set, Symbols, Term};
-use crate::rewrite::rewrite;
+use crate::rewrite::rewrite_fully;
 
 #[test]
 fn the_marking_is_that_of_the_definition() {
@@ -68,7 +68,7 @@ fn no_disjunct_of_a_rewriting_passes_the_small_witness_bound() {
             [Class::Linear, Class::NonRecursive, Class::Sticky].map(|only| only == class);
         let bound =
             witness_bound(&omq, Classes { linear, non_recursive, sticky, guarded: false, full: false }).unwrap();
-        let largest = rewrite(&omq, &Budget::unlimited()).complete().unwrap().size();
+        let largest = rewrite_fully(&omq, &Budget::unlimited()).unwrap().size();
         assert!(largest as u64 <= bound.value().unwrap(), "seed {seed}: {largest} atoms, {bound}");
     }
 }

@@ -9,14 +9,16 @@ use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 
 use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
+use smallvec::SmallVec;
 
 use super::cover::{Cover, minimal};
 use super::piece::Pieces;
 use crate::budget::{Budget, Limited};
 use crate::engine::{core, homomorphism};
-use crate::logic::{Atom, Cq, Map, Omq, Ontology, Pred, Rule, Schema, Set};
+use crate::logic::{Atom, Cq, Map, Omq, Ontology, Pred, Rule, Schema};
 
+/// Whether the homomorphism that is found first, from `general` to `specific`, is one-to-one on atoms.
 fn embeds(general: &Cq, specific: &Cq, budget: &Budget) -> Limited<bool> {
     if general.body().len() > specific.body().len() {
         return Ok(false);
@@ -74,7 +76,7 @@ impl<'a> Closure<'a> {
 }
 
 /// The rules in groups of mutual recursion, each group before those that feed it.
-fn layers(rules: &[Rule]) -> Vec<Vec<Rule>> {
+fn groups(rules: &[Rule]) -> Vec<Vec<Rule>> {
     let mut graph = DiGraph::<(), ()>::new();
     let nodes: Vec<_> = rules.iter().map(|_| graph.add_node(())).collect();
     let mut preds = Map::default();
@@ -85,9 +87,7 @@ fn layers(rules: &[Rule]) -> Vec<Vec<Rule>> {
             graph.add_edge(from, to, ());
         }
     }
-    let group = |nodes: Vec<petgraph::graph::NodeIndex>| {
-        nodes.iter().filter_map(|node| rules.get(node.index()).cloned()).collect()
-    };
+    let group = |nodes: Vec<NodeIndex>| nodes.iter().filter_map(|node| rules.get(node.index()).cloned()).collect();
     kosaraju_scc(&graph).into_iter().map(group).filter(|group: &Vec<Rule>| !group.is_empty()).collect()
 }
 
@@ -95,52 +95,98 @@ fn is_over(cq: &Cq, schema: &Schema) -> bool {
     cq.body().iter().all(|atom| schema.contains(&atom.pred))
 }
 
-/// Adds a rewriting of `cq` to `found`. A chase can finish each layer before the next, so the layers are undone
-/// one at a time, from the last.
-pub fn rewrite(cq: &Cq, rules: &[Rule], schema: &Schema, found: &mut Vec<Cq>, budget: &Budget) -> Limited<()> {
-    let mut suppliers = Map::<Pred, usize>::default();
-    rules.iter().flat_map(|rule| rule.head()).for_each(|atom| *suppliers.entry(atom.pred).or_default() += 1);
-    let mut current = vec![cq.clone()];
-    for layer in layers(rules) {
-        let heads: Set<Pred> = layer.iter().flat_map(|rule| rule.head()).map(|atom| atom.pred).collect();
-        let recursive = layer.iter().flat_map(|rule| rule.body()).any(|atom| heads.contains(&atom.pred));
-        layer.iter().flat_map(|rule| rule.head()).for_each(|atom| *suppliers.entry(atom.pred).or_default() -= 1);
-        let doomed =
-            |atom: &Atom| !schema.contains(&atom.pred) && suppliers.get(&atom.pred).is_none_or(|&left| left == 0);
-        budget.spend(current.len())?;
-        let (touched, mut next): (Vec<Cq>, Vec<Cq>) =
-            current.into_iter().partition(|cq| cq.body().iter().any(|atom| heads.contains(&atom.pred)));
-        let changed = !touched.is_empty();
-        let layer = Ontology::new(layer, Vec::new());
-        let mut closure = Closure::new(&layer);
-        let undo_layer = || {
-            touched.into_iter().try_for_each(|cq| closure.add(cq, budget))?;
-            while let Some(cq) = closure.next(budget)? {
-                match cq.body().iter().position(doomed) {
-                    // Only this rule can supply the atom, and its firings do not depend on one another.
-                    Some(at) if !recursive => closure.explore(&cq, at..=at, budget)?,
-                    first => {
-                        next.extend(first.is_none().then(|| cq.clone()));
-                        closure.explore(&cq, 0..cq.body().len(), budget)?;
-                    }
+/// One group of mutually recursive rules, or one rule that is not recursive.
+struct Layer {
+    rules: Vec<Rule>,
+    /// The predicates of the heads, sorted.
+    heads: SmallVec<[Pred; 2]>,
+    recursive: bool,
+}
+
+impl Layer {
+    fn new(rules: Vec<Rule>) -> Layer {
+        let mut heads: SmallVec<[Pred; 2]> = rules.iter().flat_map(|rule| rule.head()).map(|atom| atom.pred).collect();
+        heads.sort_unstable();
+        let layer = Layer { rules, heads, recursive: false };
+        Layer { recursive: layer.rules.iter().any(|rule| layer.supplies(rule.body())), ..layer }
+    }
+
+    fn supplies(&self, atoms: &[Atom]) -> bool {
+        atoms.iter().any(|atom| self.heads.binary_search(&atom.pred).is_ok())
+    }
+}
+
+/// A chase can finish each layer before the next, so a rewriting undoes them one at a time, from the chase's last.
+pub struct Layers<'a> {
+    schema: &'a Schema,
+    /// In the order in which they are undone.
+    layers: Vec<Layer>,
+    /// For each predicate, the last of those with it in a head.
+    last_supplier: Map<Pred, usize>,
+    pub recursive: bool,
+}
+
+impl<'a> Layers<'a> {
+    pub fn new(schema: &'a Schema, rules: &[Rule]) -> Self {
+        let layers: Vec<Layer> = groups(rules).into_iter().map(Layer::new).collect();
+        let supplied =
+            layers.iter().enumerate().flat_map(|(at, layer)| layer.heads.iter().map(move |&pred| (pred, at)));
+        Layers {
+            schema,
+            last_supplier: supplied.collect(),
+            recursive: layers.iter().any(|layer| layer.recursive),
+            layers,
+        }
+    }
+
+    /// Adds to `next` what `cqs` rewrite to under the layer at `at`, but for CQs that the remaining layers cannot
+    /// bring over the schema.
+    fn undo(&self, at: usize, cqs: Vec<Cq>, next: &mut Vec<Cq>, budget: &Budget) -> Limited<()> {
+        let doomed = |atom: &Atom| {
+            !self.schema.contains(&atom.pred) && self.last_supplier.get(&atom.pred).is_none_or(|&last| last <= at)
+        };
+        let layer = &self.layers[at];
+        let rules = Ontology::new(layer.rules.clone(), Vec::new());
+        let mut closure = Closure::new(&rules);
+        cqs.into_iter().try_for_each(|cq| closure.add(cq, budget))?;
+        while let Some(cq) = closure.next(budget)? {
+            match cq.body().iter().position(doomed) {
+                // Only this rule can supply the atom, and its firings do not depend on one another.
+                Some(atom) if !layer.recursive => closure.explore(&cq, atom..=atom, budget)?,
+                first => {
+                    next.extend(first.is_none().then(|| cq.clone()));
+                    closure.explore(&cq, 0..cq.body().len(), budget)?;
                 }
             }
-            if changed { minimal(next.clone(), budget).map(Some) } else { Ok(None) }
-        };
-        current = match { undo_layer }() {
-            Ok(pruned) => pruned.unwrap_or(next),
-            Err(stop) => {
-                found.extend(next.into_iter().filter(|cq| is_over(cq, schema)));
-                return Err(stop);
-            }
-        };
+        }
+        Ok(())
     }
-    found.extend(current.into_iter().filter(|cq| is_over(cq, schema)));
-    Ok(())
+
+    /// Adds a rewriting of `cq` to `found`, or some of one if the budget ends.
+    pub fn rewrite(&self, cq: &Cq, found: &mut Vec<Cq>, budget: &Budget) -> Limited<()> {
+        let mut current = vec![cq.clone()];
+        for (at, layer) in self.layers.iter().enumerate() {
+            budget.spend(current.iter().map(|cq| 1 + cq.body().len() / 64).sum())?;
+            let touched: Vec<Cq> = current.extract_if(.., |cq| layer.supplies(cq.body())).collect();
+            if touched.is_empty() {
+                continue;
+            }
+            match self.undo(at, touched, &mut current, budget).and_then(|()| minimal(current.clone(), budget)) {
+                Ok(pruned) if pruned.is_empty() => return Ok(()),
+                Ok(pruned) => current = pruned,
+                Err(stop) => {
+                    found.extend(current.into_iter().filter(|cq| is_over(cq, self.schema)));
+                    return Err(stop);
+                }
+            }
+        }
+        found.extend(current.into_iter().filter(|cq| is_over(cq, self.schema)));
+        Ok(())
+    }
 }
 
 /// Shows `visit` the disjuncts of a rewriting in a fair order, until it breaks off or they run out.
-/// Unlike [`rewrite`], this reaches every disjunct even if there is no end to them.
+/// Unlike [`Layers::rewrite`], this reaches every disjunct even if there is no end to them.
 pub fn search<T>(
     omq: &Omq,
     budget: &Budget,

@@ -4,7 +4,7 @@ use crate::classify::Classes;
 use crate::engine::subsumes;
 use crate::generate::{Class, Generator};
 use crate::logic::{Symbols, Ucq};
-use crate::rewrite::rewrite;
+use crate::rewrite::rewrite_fully;
 
 #[test]
 fn the_trace_ends_with_a_union_equivalent_to_the_minimal_rewriting() {
@@ -27,7 +27,7 @@ fn the_trace_ends_with_a_union_equivalent_to_the_minimal_rewriting() {
             "seed {seed}"
         );
         trace.run_to(3000, &budget).unwrap();
-        let minimal = rewrite(&omq, &budget).complete().unwrap();
+        let minimal = rewrite_fully(&omq, &budget).unwrap();
         assert!(covers(&minimal, &trace.result()), "seed {seed}: unsound");
         if trace.is_complete() {
             assert!(covers(&trace.result(), &minimal), "seed {seed}: incomplete");

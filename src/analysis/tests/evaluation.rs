@@ -5,7 +5,7 @@ use crate::analysis::Strategy;
 use crate::engine::{Instance, Proof, find_match, subsumes};
 use crate::generate::Class;
 use crate::logic::{Atom, Omq, Ontology, Term, Tgd, Tuple};
-use crate::rewrite::rewrite;
+use crate::rewrite::rewrite_fully;
 
 fn by(lab: &Lab, strategy: Strategy, omq: &Omq, database: &Instance, fuel: u64) -> (Vec<Tuple>, bool) {
     let evaluation = lab.reasoner.evaluate_by(Some(strategy), omq, &Arc::new(database.clone()), &steps(fuel));
@@ -76,7 +76,7 @@ fn rewritings_are_minimal_and_agree_with_the_chase() {
         let mut lab = Lab::new(seed);
         let class = [Class::Linear, Class::NonRecursive, Class::Sticky][seed as usize / 12 % 3];
         let omq = lab.omq(class);
-        let Ok(ucq) = rewrite(&omq, &steps(3_000_000)).complete() else { continue };
+        let Ok(ucq) = rewrite_fully(&omq, &steps(3_000_000)) else { continue };
         checked += 1;
         let disjuncts = ucq.disjuncts();
         for (at, cq) in disjuncts.iter().enumerate().take(30) {
