@@ -5,7 +5,6 @@ use std::fmt;
 use super::question::{FIRST_TURN, Question};
 use super::{Reasoner, Witness};
 use crate::budget::{Budget, Limited, Stop};
-use crate::classify::Classes;
 use crate::guarded::table::{Certificate, Effort};
 use crate::logic::{Omq, Rule, Ucq};
 
@@ -111,8 +110,7 @@ impl Reasoner {
         let excuses = if consistent { violations(left, right) } else { Vec::new() };
         let rights: Vec<&Omq> = [right].into_iter().chain(&excuses).collect();
         let question = Question::new(self, left, &rights, budget);
-        let classes = Classes::of(&question.left_rules);
-        (classes.guarded || classes.full).then(|| question.answer_by(vec![Method::Table]))
+        question.left_has_program().then(|| question.answer_by(vec![Method::Table]))
     }
 
     /// As [`Reasoner::contain`], on the databases that violate no constraint of either side.

@@ -60,6 +60,8 @@ impl Losses {
 
     /// A least witness for a lost predicate, and the derivation of its answer.
     pub fn witness(&mut self, reasoner: &Reasoner, pred: Pred, budget: &Budget) -> Limited<Option<(Witness, Proof)>> {
+        // Each witness would otherwise get a grace period of its own.
+        budget.poll()?;
         let mut own;
         let (from, witness) = match (self.lost.get(&pred), &mut self.evaluators) {
             (Some(Evidence::Found(loss)), Some([from, to])) => {
@@ -81,6 +83,7 @@ impl Losses {
 
     /// One search up from the difference. False if the rules are not guarded, so that it does not apply.
     fn by_one_search(&mut self, reasoner: &Reasoner, open: &[Pred], budget: &Budget) -> Limited<bool> {
+        budget.poll()?;
         let guarded =
             |ontology: &Ontology, preds: Vec<Pred>| Some(ontology.relevant(preds)).filter(|rules| all_guarded(rules));
         let mut helpers = reasoner.helpers([&self.from, &self.to]);

@@ -3,10 +3,10 @@
 use std::ops::ControlFlow;
 
 use super::witness::Example;
-use super::{Evaluator, Reasoner, Rewritability, Witness, take_turns};
+use super::{Evaluator, Reasoner, Rewritability, Witness, always_rewritable, take_turns};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
-use crate::logic::{Atom, Cq, Map, Omq, Term, Tuple, Ucq, components};
+use crate::logic::{Atom, Cq, Map, Omq, Rule, Term, Tuple, Ucq, components};
 use crate::rewrite;
 
 pub enum Distribution {
@@ -51,12 +51,11 @@ fn one_component_answers(
 }
 
 /// Guarded rules without constants, fact tgds and 0-ary atoms never join two components.
-fn keeps_components_apart(omq: &Omq) -> bool {
-    let rules = omq.relevant_rules();
+fn keeps_components_apart(rules: &[Rule], query: &Ucq) -> bool {
     let plain = |atom: &Atom| !atom.args.is_empty() && atom.args.iter().all(|term| term.is_var());
     rules.iter().all(|rule| rule.guard().is_some() && rule.atoms().all(plain))
-        && omq.query.atoms().all(plain)
-        && omq.query.constants().next().is_none()
+        && query.atoms().all(plain)
+        && query.constants().next().is_none()
 }
 
 /// The disjoint union of witnesses for the components of `cq`, each with the variables that its answer is for.
@@ -79,6 +78,7 @@ impl Reasoner {
         let mut witnesses = Vec::new();
         let mut sufficient = None;
         for group in components(cq.body(), Term::is_var) {
+            budget.poll()?;
             let atoms: Vec<Atom> = group.into_iter().map(|at| cq.body()[at].clone()).collect();
             let head: Tuple = cq.head().iter().copied().filter(|&var| atoms.iter().any(|atom| atom.has(var))).collect();
             let component = Cq::named(head.clone(), atoms, cq.names());
@@ -128,9 +128,10 @@ impl Reasoner {
     }
 
     pub fn distributes(&self, omq: &Omq, budget: &Budget) -> Distribution {
-        let apart = keeps_components_apart(omq);
+        let rules = omq.relevant_rules();
+        let apart = keeps_components_apart(&rules, &omq.query);
         let methods: &[Method] = if apart { &[Method::Components] } else { &[Method::Rewriting, Method::Search] };
-        let mut evaluator = self.evaluator(omq);
+        let mut evaluator = Evaluator::new(omq, rules.clone(), self.helpers([omq]));
         let result =
             take_turns(methods, 400_000, budget, |method, _| self.distribution_by(method, omq, &mut evaluator, budget));
         let checked = result.and_then(|found| match found {
@@ -143,8 +144,6 @@ impl Reasoner {
             Some((_, Ok(distribution))) => Ok(distribution),
             None => Err(Stop::Steps),
         });
-        checked.unwrap_or_else(|stop| {
-            Distribution::Unknown(apart || crate::classify::Classes::of(&omq.relevant_rules()).rewritable(), stop)
-        })
+        checked.unwrap_or_else(|stop| Distribution::Unknown(apart || always_rewritable(&rules), stop))
     }
 }

@@ -52,6 +52,8 @@ impl Reasoner {
         let (head, (facts, answer)) = (as_omqs(ontology, tgd).1, tgd.sides().0.freeze());
         let rules = head.relevant_rules();
         budget.spend(8 * rules.len())?;
+        // Finding that few rules can fire may have taken a pass over many.
+        budget.poll()?;
         super::Evaluator::new(&head, rules, self.helpers([&head])).holds(&facts.into_iter().collect(), &answer, budget)
     }
 

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Reasoner, take_turns};
+use super::{Reasoner, all_full, all_guarded, all_linear, always_rewritable, take_turns};
 use crate::budget::{Budget, Limited, Stop};
-use crate::classify::{Classes, chase_ends};
+use crate::classify::chase_ends;
 use crate::engine::{Fixpoint, Instance, Relation, RuleSet, answers};
 use crate::guarded::types::Types;
 use crate::logic::{Omq, Program, Rule, Term, Ucq};
@@ -64,15 +64,17 @@ pub struct Evaluation {
 /// The strategies worth a turn, the likeliest first.
 fn strategies(rules: &[Rule], facts: usize, budget: &Budget) -> Limited<&'static [Strategy]> {
     use Strategy::{Chase, Rewriting, Saturation, Types};
-    let classes = Classes::of(rules);
-    Ok(match classes {
-        Classes { full: true, .. } => &[Chase],
-        Classes { linear: true, .. } if facts > SMALL_DATABASE => &[Rewriting, Saturation],
-        Classes { linear: true, .. } => &[Rewriting, Types],
-        Classes { guarded: true, .. } if facts <= SMALL_DATABASE => &[Types, Saturation],
-        Classes { guarded: true, .. } => &[Saturation, Types],
-        _ if classes.rewritable() && chase_ends(rules, budget)?.is_none() => &[Rewriting, Chase],
-        _ => &[Chase, Rewriting],
+    let small = facts <= SMALL_DATABASE;
+    Ok(if all_full(rules) {
+        &[Chase]
+    } else if all_linear(rules) {
+        if small { &[Rewriting, Types] } else { &[Rewriting, Saturation] }
+    } else if all_guarded(rules) {
+        if small { &[Types, Saturation] } else { &[Saturation, Types] }
+    } else if always_rewritable(rules) && chase_ends(rules, budget)?.is_none() {
+        &[Rewriting, Chase]
+    } else {
+        &[Chase, Rewriting]
     })
 }
 

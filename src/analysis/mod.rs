@@ -24,11 +24,13 @@ pub use diff::{Losses, rules_only_in};
 pub use distributes::{Distribution, database_components};
 pub use entail::Entailment;
 pub use evaluate::Strategy;
-pub use evaluator::{Evaluator, Explanation};
+use evaluator::Evaluator;
+pub use evaluator::Explanation;
 pub use rewritable::Rewritability;
 pub use witness::Witness;
 
 use crate::budget::{Budget, Limited};
+use crate::classify::Classes;
 use crate::logic::{Helpers, Omq, Rule, Symbols};
 
 /// The entry point for every question, with what it remembers from earlier ones.
@@ -57,6 +59,24 @@ fn all_guarded(rules: &[Rule]) -> bool {
     rules.iter().all(|rule| rule.is_guarded())
 }
 
+fn all_full(rules: &[Rule]) -> bool {
+    rules.iter().all(|rule| rule.is_full())
+}
+
+fn all_linear(rules: &[Rule]) -> bool {
+    rules.iter().all(|rule| rule.is_linear())
+}
+
+/// Whether the rules are guarded or full, so that a Datalog program stands for them.
+fn has_program(rules: &[Rule]) -> bool {
+    all_guarded(rules) || all_full(rules)
+}
+
+/// Whether the rules are linear, non-recursive or sticky. The first is far cheaper to see than the other two.
+fn always_rewritable(rules: &[Rule]) -> bool {
+    all_linear(rules) || Classes::of(rules).rewritable()
+}
+
 /// Gives `methods` turns of `steps`, four times as long each round, until one has a result.
 /// A method that returns `None` has given up; the last one left runs without a limit of its own.
 fn take_turns<M: Copy, T>(
@@ -69,6 +89,8 @@ fn take_turns<M: Copy, T>(
     while !methods.is_empty() {
         let mut at = 0;
         while let Some(&method) = methods.get(at) {
+            // A method begins with passes over the rules that count no steps.
+            budget.poll()?;
             let turn = if methods.len() == 1 { u64::MAX } else { steps };
             match budget.turn(turn, || attempt(method, turn))? {
                 Some(Some(result)) => return Ok(Some((method, result))),

@@ -19,7 +19,8 @@ pub struct Saturated {
 }
 
 impl Reasoner {
-    /// The guarded full rules that stand for `rules`, which are guarded and among `whole`.
+    /// The guarded full rules that stand for `rules`, which are guarded and among `whole`, and how many rules were
+    /// saturated anew.
     pub(super) fn full_rules(
         &self,
         rules: &[Rule],
@@ -27,6 +28,7 @@ impl Reasoner {
         parts: &mut Parts,
         budget: &Budget,
     ) -> Limited<(Vec<Rule>, usize)> {
+        budget.poll()?;
         let naming = saturation::Naming::of(whole, &self.symbols);
         let (rules, whole) = (naming.apply(rules), naming.apply(whole));
         let (saturation, redone) = self.cache.saturation(&rules, &whole, budget)?;
@@ -68,17 +70,19 @@ impl Reasoner {
     }
 
     /// The table's sides for "`left` is contained in the union of `rights`", where a Boolean OMQ gives every answer.
-    /// The left's rules are guarded or full. A right side that is not guarded is rewritten, which may never end.
-    pub(super) fn sides(&self, left: &Omq, rights: &[&Omq], budget: &Budget) -> Limited<Sides> {
-        let (rules, mut helpers) = (left.relevant_rules(), self.helpers(rights.iter().copied().chain([left])));
-        let (program, left_parts) = if all_guarded(&rules) {
-            let saturated = self.saturate_with(left, &rules, helpers, budget)?;
+    /// `rules` are the left's relevant ones, and guarded or full. A right side that is not guarded is rewritten,
+    /// which may never end.
+    pub(super) fn sides(&self, left: &Omq, rules: &[Rule], rights: &[&Omq], budget: &Budget) -> Limited<Sides> {
+        let mut helpers = self.helpers(rights.iter().copied().chain([left]));
+        let (program, left_parts) = if all_guarded(rules) {
+            let saturated = self.saturate_with(left, rules, helpers, budget)?;
             helpers = saturated.parts.helpers.clone();
             (saturated.program, Some(saturated.parts))
         } else {
-            (Program { rules, goal: (*left.query).clone() }, None)
+            (Program { rules: rules.to_vec(), goal: (*left.query).clone() }, None)
         };
         let prepared = Left::new(&program, left.schema.clone(), &mut helpers, budget)?;
+        budget.poll()?;
         let (right, parts) = match rights {
             [right] => {
                 let (rules, query) = guarded_form(right, &program.rules, budget)?;
@@ -101,11 +105,12 @@ impl Reasoner {
 /// Guarded rules and disjuncts with the OMQ's answers. Where it can, it keeps the rules for what `others` derive too.
 fn guarded_form(omq: &Omq, others: &[Rule], budget: &Budget) -> Limited<(Vec<Rule>, Vec<Cq>)> {
     let wanted = others.iter().flat_map(|rule| rule.head()).chain(omq.query.atoms()).map(|atom| atom.pred);
-    match Some(omq.ontology.relevant(wanted)).filter(|rules| all_guarded(rules)).unwrap_or_else(|| omq.relevant_rules())
-    {
-        rules if all_guarded(&rules) => Ok((rules, omq.query.disjuncts().to_vec())),
-        _ => Ok((Vec::new(), rewrite::rewrite_fully(omq, budget)?.disjuncts().to_vec())),
-    }
+    let wider = omq.ontology.relevant(wanted);
+    let rules = if all_guarded(&wider) { wider } else { omq.relevant_rules() };
+    Ok(match all_guarded(&rules) {
+        true => (rules, omq.query.disjuncts().to_vec()),
+        false => (Vec::new(), rewrite::rewrite_fully(omq, budget)?.disjuncts().to_vec()),
+    })
 }
 
 /// The guarded forms of several OMQs, each on its own copy of the predicates, so that none sees what another derives.

@@ -5,30 +5,16 @@ use std::rc::Rc;
 
 use super::entail::has_tgd;
 use super::witness::Example;
-use super::{Argument, Containment, Evaluator, Method, Reasoner, all_guarded, take_turns};
+use super::{
+    Argument, Containment, Evaluator, Method, Reasoner, all_guarded, always_rewritable, has_program, take_turns,
+};
 use crate::budget::{Budget, Limited};
-use crate::classify::Classes;
 use crate::guarded::table::{self, Decision, Pruning};
 use crate::logic::{Cq, Omq, Rule};
 use crate::rewrite;
 
 /// Steps in the first turn of each method.
-pub const FIRST_TURN: u64 = 400_000;
-
-/// The methods that take turns on a pair, after entailment has had one.
-fn methods(left: Classes, right_is_guarded: bool) -> &'static [Method] {
-    use Method::{Disjuncts, Search, Table};
-    let has_program = left.guarded || left.full;
-    match (left.rewritable(), has_program, right_is_guarded) {
-        // Linear, non-recursive or sticky on the left. The table wins where there are too many disjuncts to list.
-        (true, true, _) => &[Disjuncts, Table, Search],
-        (true, false, _) => &[Disjuncts, Search],
-        // Guarded or full on the left. The table is exact once the right side is guarded, or rewritten.
-        (false, true, true) => &[Table],
-        (false, true, false) => &[Table, Search],
-        (false, false, _) => &[Search, Disjuncts],
-    }
-}
+pub(super) const FIRST_TURN: u64 = 400_000;
 
 /// What a method found, before any witness is shrunk and checked.
 pub(super) enum Finding {
@@ -41,7 +27,7 @@ pub(super) struct Question<'a> {
     reasoner: &'a Reasoner,
     left: &'a Omq,
     rights: &'a [&'a Omq],
-    pub left_rules: Vec<Rule>,
+    left_rules: Vec<Rule>,
     evaluators: Option<Vec<Evaluator>>,
     budget: &'a Budget,
 }
@@ -126,7 +112,7 @@ impl<'a> Question<'a> {
     }
 
     pub fn table(&mut self, prunings: &[Pruning]) -> Limited<Finding> {
-        let sides = self.reasoner.sides(self.left, self.rights, self.budget)?;
+        let sides = self.reasoner.sides(self.left, &self.left_rules, self.rights, self.budget)?;
         Ok(match table::decide(sides, prunings, self.budget)? {
             Decision::Contained(certificate, effort) => Finding::Proof(Argument::Table(certificate, effort)),
             Decision::Counterexample(expansion) => Finding::Counterexample(Rc::unwrap_or_clone(expansion).into()),
@@ -135,11 +121,25 @@ impl<'a> Question<'a> {
 
     /// The methods for this pair, in the order of their turns.
     fn plan(&self) -> Vec<Method> {
-        let guarded = self.rights.iter().all(|right| all_guarded(&right.relevant_rules()));
-        [&[Method::Entailment], methods(Classes::of(&self.left_rules), guarded)].concat()
+        use Method::{Disjuncts, Entailment, Search, Table};
+        let right_is_guarded = || self.rights.iter().all(|right| all_guarded(&right.relevant_rules()));
+        match (always_rewritable(&self.left_rules), self.left_has_program()) {
+            // The table wins where there are too many disjuncts to list.
+            (true, true) => vec![Entailment, Disjuncts, Table, Search],
+            (true, false) => vec![Entailment, Disjuncts, Search],
+            // The table is exact once the right side is guarded, or rewritten.
+            (false, true) if right_is_guarded() => vec![Entailment, Table],
+            (false, true) => vec![Entailment, Table, Search],
+            (false, false) => vec![Entailment, Search, Disjuncts],
+        }
     }
 
-    pub fn find(&mut self, plan: &[Method]) -> Limited<Option<(Method, Finding)>> {
+    /// Whether the table applies.
+    pub fn left_has_program(&self) -> bool {
+        has_program(&self.left_rules)
+    }
+
+    fn find(&mut self, plan: &[Method]) -> Limited<Option<(Method, Finding)>> {
         let steps = FIRST_TURN + 100 * self.left_rules.len() as u64;
         take_turns(plan, steps, self.budget, |method, turn| match method {
             Method::Entailment => self.entailment(),

@@ -3,14 +3,13 @@
 use std::rc::Rc;
 
 use super::witness::Example;
-use super::{Evaluator, Reasoner, Witness, all_guarded, take_turns};
+use super::{Evaluator, Reasoner, Witness, all_guarded, always_rewritable, has_program, take_turns};
 use crate::budget::{Budget, Limited, Stop};
-use crate::classify::Classes;
 use crate::engine::RuleSet;
-use crate::guarded::Parts;
 use crate::guarded::pump::{self, Pump};
 use crate::guarded::table::{self, Decision, Expansion, Left, Pruning, Sides};
-use crate::logic::{Atom, Cq, Helpers, Omq, Program, Ucq};
+use crate::guarded::{Parts, saturation};
+use crate::logic::{Atom, Cq, Helpers, Map, Omq, Program, Rule, Term, Ucq};
 use crate::rewrite::{self, Rewriting};
 
 /// How many of a pump's databases are built and checked.
@@ -24,6 +23,13 @@ pub enum Rewritability {
     No(Box<Pump>, Vec<Witness>),
     /// Some disjuncts that any rewriting would have to cover.
     Unknown(Ucq, Stop),
+}
+
+#[derive(Clone, Copy)]
+enum Method {
+    /// Proves only.
+    Rewriting,
+    Growth,
 }
 
 /// The loop that adds a least counterexample to a union until the union contains the OMQ, or the counterexample pumps.
@@ -41,28 +47,22 @@ struct Growth<'a> {
 }
 
 impl<'a> Growth<'a> {
-    fn new(reasoner: &'a Reasoner, omq: &'a Omq, budget: &Budget) -> Limited<Self> {
-        let rules = omq.relevant_rules();
-        let (program, helpers, guarded) = if all_guarded(&rules) {
-            let saturated = reasoner.saturate(omq, &rules, budget)?;
-            let full = reasoner.full_rules(&rules, omq.ontology.rules(), &mut saturated.parts.clone(), budget)?.0;
-            (saturated.program, saturated.parts.helpers.clone(), Some((RuleSet::new(full), saturated.parts)))
+    /// `rules` are the OMQ's relevant ones, and guarded or full.
+    fn new(reasoner: &'a Reasoner, omq: &'a Omq, rules: &[Rule], budget: &Budget) -> Limited<Self> {
+        let unused = reasoner.helpers([omq]);
+        let (program, helpers, guarded) = if all_guarded(rules) {
+            let mut parts = Parts::new(omq.query.disjuncts(), unused.clone());
+            let full = reasoner.full_rules(rules, omq.ontology.rules(), &mut parts, budget)?.0;
+            let program = saturation::goals(full.clone(), &parts, omq.query.arity(), budget)?;
+            (program, parts.helpers.clone(), Some((RuleSet::new(full), parts)))
         } else {
-            (Program { rules, goal: (*omq.query).clone() }, reasoner.helpers([omq]), None)
+            (Program { rules: rules.to_vec(), goal: (*omq.query).clone() }, unused.clone(), None)
         };
-        Ok(Growth {
-            reasoner,
-            omq,
-            program,
-            helpers,
-            guarded,
-            evaluator: reasoner.evaluator(omq),
-            union: Vec::new(),
-            trips: 0,
-        })
+        let evaluator = Evaluator::new(omq, rules.to_vec(), unused);
+        Ok(Growth { reasoner, omq, program, helpers, guarded, evaluator, union: Vec::new(), trips: 0 })
     }
 
-    /// Shrinks an expansion, and adds it to the union unless it pumps.
+    /// Shrinks an expansion to a disjunct for the union, or to a refutation if it pumps.
     fn absorb(&mut self, expansion: Expansion, budget: &Budget) -> Limited<Result<Cq, Rewritability>> {
         let mut example = Example::from(expansion);
         example.shrink(&mut self.evaluator, budget)?;
@@ -92,15 +92,14 @@ impl<'a> Growth<'a> {
         }
         let facts = [&pump.context[..], &pump.segment, &pump.base].concat();
         let named = self.reasoner.named(Example::new((facts, pump.answer.clone())), &[self.omq]);
-        let names: crate::logic::Map<_, _> = [&pump.context, &pump.segment, &pump.base]
+        let names: Map<_, _> = [&pump.context, &pump.segment, &pump.base]
             .into_iter()
             .flatten()
             .zip(&named.facts)
             .flat_map(|(fact, named)| fact.args.iter().copied().zip(named.args.iter().copied()))
             .collect();
         let rename = |facts: &[Atom]| facts.iter().map(|fact| fact.map(|term| names[&term])).collect();
-        let interface =
-            |terms: &[crate::logic::Term]| terms.iter().filter_map(|term| names.get(term).copied()).collect();
+        let interface = |terms: &[Term]| terms.iter().filter_map(|term| names.get(term).copied()).collect();
         let (context, segment, base) = (rename(&pump.context), rename(&pump.segment), rename(&pump.base));
         let pump = Pump {
             answer: named.answer,
@@ -115,8 +114,7 @@ impl<'a> Growth<'a> {
 
     /// Goes on from where the last turn stopped.
     fn run(&mut self, budget: &Budget) -> Limited<Rewritability> {
-        let left = || Left::new(&self.program, self.omq.schema.clone(), &mut self.helpers.clone(), budget);
-        let cycles = left()?;
+        let cycles = Left::new(&self.program, self.omq.schema.clone(), &mut self.helpers.clone(), budget)?;
         let hops = if self.guarded.is_some() { cycles.growing_hops() } else { Vec::new() };
         loop {
             budget.phase("looking for a pump");
@@ -148,26 +146,23 @@ impl Reasoner {
     /// Exact for guarded rules, and for the classes that always have a rewriting. Elsewhere it can only say yes.
     pub fn rewritable(&self, omq: &Omq, budget: &Budget) -> Rewritability {
         let rules = omq.relevant_rules();
-        let has_program = || all_guarded(&rules) || rules.iter().all(|rule| rule.is_full());
-        let plainly: &[bool] =
-            if rules.iter().all(|rule| rule.is_linear()) || !has_program() || Classes::of(&rules).rewritable() {
-                &[true]
-            } else {
-                &[true, false]
-            };
+        let grows = has_program(&rules) && !always_rewritable(&rules);
+        let methods: &[Method] = if grows { &[Method::Rewriting, Method::Growth] } else { &[Method::Rewriting] };
         let (mut growth, mut partial) = (None, Ucq::new(omq.query.arity(), Vec::new()));
-        let result = take_turns(plainly, 100_000, budget, |plainly, _| {
-            if !plainly {
+        let result = take_turns(methods, 100_000, budget, |method, _| match method {
+            Method::Rewriting => {
+                let Rewriting { ucq, stop } = rewrite::rewrite(omq, budget);
+                let Some(stop) = stop else { return Ok(Some(Rewritability::Yes(ucq))) };
+                partial = ucq;
+                Err(stop)
+            }
+            Method::Growth => {
                 let growth = match &mut growth {
                     Some(growth) => growth,
-                    None => growth.insert(Growth::new(self, omq, budget)?),
+                    None => growth.insert(Growth::new(self, omq, &rules, budget)?),
                 };
-                return growth.run(budget).map(Some);
+                growth.run(budget).map(Some)
             }
-            let Rewriting { ucq, stop } = rewrite::rewrite(omq, budget);
-            let Some(stop) = stop else { return Ok(Some(Rewritability::Yes(ucq))) };
-            partial = ucq;
-            Err(stop)
         });
         match result {
             Ok(Some((_, rewritability))) => rewritability,

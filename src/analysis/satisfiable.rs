@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use super::question::{Finding, Question};
 use super::witness::Example;
-use super::{Reasoner, Witness, take_turns};
+use super::{Reasoner, Witness, has_program, take_turns};
 use crate::budget::{Budget, Limited};
-use crate::classify::Classes;
 use crate::guarded::table::Pruning;
-use crate::logic::{Atom, Omq, Ontology, OrderedSet, Pred, Term, Ucq};
+use crate::logic::{Atom, Omq, Ontology, OrderedSet, Pred, Rule, Term, Ucq};
 use crate::rewrite;
 
 #[derive(Clone, Copy)]
@@ -24,8 +23,7 @@ enum Method {
 }
 
 impl Reasoner {
-    fn critical_example(&self, omq: &Omq, budget: &Budget) -> Limited<Option<Example>> {
-        let rules = omq.relevant_rules();
+    fn critical_example(&self, omq: &Omq, rules: &[Rule], budget: &Budget) -> Limited<Option<Example>> {
         let mut terms: OrderedSet<Term> =
             rules.iter().flat_map(|rule| rule.constants()).chain(omq.query.constants()).collect();
         terms.extend(self.symbols.fresh_constants(omq.constants().collect::<Vec<_>>()).take(1));
@@ -49,8 +47,8 @@ impl Reasoner {
         {
             return Ok(Some(Example::new(cq.freeze())));
         }
-        let classes = Classes::of(&omq.relevant_rules());
-        let methods = if classes.guarded || classes.full {
+        let rules = omq.relevant_rules();
+        let methods = if has_program(&rules) {
             &[Method::Search, Method::Table][..]
         } else {
             &[Method::Search, Method::Critical]
@@ -60,7 +58,7 @@ impl Reasoner {
         let found = take_turns(methods, 200_000, budget, |method, _| {
             Ok(Some(match method {
                 Method::Search => rewrite::search(omq, budget, |cq| Ok(ControlFlow::Break(Example::new(cq.freeze()))))?,
-                Method::Critical => self.critical_example(omq, budget)?,
+                Method::Critical => self.critical_example(omq, &rules, budget)?,
                 Method::Table => match Question::new(self, omq, &[&never], budget).table(&[Pruning::DOWNWARD])? {
                     Finding::Counterexample(example) => Some(example),
                     Finding::Proof(_) => None,

@@ -138,7 +138,7 @@ fn the_checker_rejects_corrupted_tables() {
             panic!("an OMQ contains itself")
         };
         if certificate(&lab, &left, &right, UNPRUNED).is_none() {
-            forged.sides = lab.reasoner.sides(&left, &[&right], &steps(FUEL)).unwrap();
+            forged.sides = lab.reasoner.sides(&left, &left.relevant_rules(), &[&right], &steps(FUEL)).unwrap();
             assert!(forged.check(&steps(FUEL)).unwrap().is_err(), "{}", lab.describe(&[&left, &right]));
             rejected[2] += 1;
         }
