@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::entail::has_tgd;
+use fixedbitset::FixedBitSet;
+
 use super::witness::Example;
 use super::{Evaluator, Reasoner, Witness, all_guarded};
 use crate::budget::{Budget, Limited, Stop};
@@ -16,7 +17,7 @@ const TURN: u64 = 2_000_000;
 
 /// The rules of `one` that `other` lacks.
 pub fn rules_only_in<'o>(one: &'o Ontology, other: &Ontology) -> Vec<&'o Rule> {
-    one.rules().iter().filter(|rule| !has_tgd(other, rule)).collect()
+    one.rules().iter().filter(|rule| !other.has(rule)).collect()
 }
 
 /// The predicates that a rule which `other` lacks can feed. No other can be lost.
@@ -26,8 +27,11 @@ fn reach(one: &Ontology, other: &Ontology) -> Set<Pred> {
     for rule in one.rules().iter().filter(|_| !todo.is_empty()) {
         rule.body().iter().for_each(|atom| users.entry(atom.pred).or_default().push(rule));
     }
-    let mut reached = Set::default();
+    let (mut reached, mut met) = (Set::default(), FixedBitSet::with_capacity(one.rules().len()));
     while let Some(rule) = todo.pop() {
+        if met.put(rule.number - 1) {
+            continue;
+        }
         for atom in rule.head().iter().filter(|atom| reached.insert(atom.pred)) {
             todo.extend(users.remove(&atom.pred).unwrap_or_default());
         }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Reasoner;
 use super::witness::Example;
+use super::{Evaluator, Reasoner, Witness};
 use crate::budget::{Budget, Limited, Stop};
 use crate::logic::{Omq, Ontology, Rule, Tgd};
 
@@ -13,11 +13,6 @@ fn as_omqs(ontology: &Arc<Ontology>, tgd: &Tgd) -> (Omq, Omq) {
     let body = Omq::new(tgd.body().iter().map(|atom| atom.pred).collect(), Ontology::default(), body);
     let head = Omq { ontology: ontology.clone(), ..body.with_query(head) };
     (body, head)
-}
-
-/// Whether `ontology` has this very tgd, up to the names of variables.
-pub fn has_tgd(ontology: &Ontology, tgd: &Tgd) -> bool {
-    ontology.rules_for(tgd.head()[0].pred).any(|rule| *rule.tgd == *tgd)
 }
 
 /// Which of some tgds follow; `None` where the budget did not reach.
@@ -46,19 +41,20 @@ impl Reasoner {
     }
 
     pub fn entails(&self, ontology: &Arc<Ontology>, tgd: &Tgd, budget: &Budget) -> Limited<bool> {
-        if has_tgd(ontology, tgd) {
+        if ontology.has(tgd) {
             return Ok(true);
         }
-        let (head, (facts, answer)) = (as_omqs(ontology, tgd).1, tgd.sides().0.freeze());
+        let (body, head) = as_omqs(ontology, tgd);
+        let (facts, answer) = body.query.disjuncts()[0].freeze();
         let rules = head.relevant_rules();
         budget.spend(8 * rules.len())?;
         // Finding that few rules can fire may have taken a pass over many.
         budget.poll()?;
-        super::Evaluator::new(&head, rules, self.helpers([&head])).holds(&facts.into_iter().collect(), &answer, budget)
+        Evaluator::new(&head, rules, self.helpers([&head])).holds(&facts.into_iter().collect(), &answer, budget)
     }
 
     /// For a tgd that does not follow: its body on fresh constants, with the values of its frontier.
-    pub fn refute(&self, ontology: &Arc<Ontology>, tgd: &Tgd, budget: &Budget) -> Limited<Option<super::Witness>> {
+    pub fn refute(&self, ontology: &Arc<Ontology>, tgd: &Tgd, budget: &Budget) -> Limited<Option<Witness>> {
         let (body, head) = as_omqs(ontology, tgd);
         self.witness(
             Example::new(tgd.sides().0.freeze()),

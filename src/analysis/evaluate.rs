@@ -154,8 +154,8 @@ impl Reasoner {
         let mut looked_at = 0;
         let ended = loop {
             match run.round(budget) {
-                Ok(false) if omq.query.arity() == 0 && run.instance().len() > 2 * looked_at => {
-                    looked_at = run.instance().len();
+                Ok(false) if omq.query.arity() == 0 && run.size() > 2 * looked_at => {
+                    looked_at = run.size();
                     collect(&omq.query, run.instance(), found, budget)?;
                     if !found.is_empty() {
                         return Ok(());

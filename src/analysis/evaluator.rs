@@ -58,7 +58,7 @@ fn chase_for(
     loop {
         let ended = run.round(budget)?;
         // Looking only after the instance has grown by a part keeps a long thin chase linear.
-        let size = run.instance().len();
+        let size = run.size();
         if ended || size >= checked_size + checked_size / 8 {
             checked_size = size;
             match find(query, run.instance(), answer, budget)? {

@@ -3,7 +3,6 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use super::entail::has_tgd;
 use super::witness::Example;
 use super::{
     Argument, Containment, Evaluator, Method, Reasoner, all_guarded, always_rewritable, has_program, take_turns,
@@ -55,7 +54,7 @@ impl<'a> Question<'a> {
     fn entailment(&mut self) -> Limited<Option<Finding>> {
         self.budget.phase("comparing the rules");
         let right = self.rights[0];
-        let extra: Vec<Rule> = self.left_rules.iter().filter(|rule| !has_tgd(&right.ontology, rule)).cloned().collect();
+        let extra: Vec<Rule> = self.left_rules.iter().filter(|rule| !right.ontology.has(rule)).cloned().collect();
         for rule in &extra {
             if !self.reasoner.entails(&right.ontology, rule, self.budget)? {
                 return Ok(None);

@@ -36,6 +36,7 @@ impl Example {
             self.facts.retain(|fact| used.contains(fact));
         }
         for at in (0..self.facts.len()).rev() {
+            budget.spend(self.facts.len() / 64)?;
             let rest =
                 self.facts.iter().enumerate().filter(|&(other, _)| other != at).map(|(_, fact)| fact.clone()).collect();
             if evaluator.holds(&rest, &self.answer, budget)? {

@@ -149,7 +149,9 @@ impl Chase {
         let mut batch = Batch { rule: at, width: rule.universals().len(), ..Batch::default() };
         let idle = rule.is_full() && self.variant != Variant::Oblivious;
         let (mut binding, mut ages) = (vec![Term::UNBOUND; batch.width], Vec::new());
+        let mut stop = Ok(());
         let mut collect = |binding: &[Term]| {
+            stop = budget.spend(rule.head().len() / 64);
             if !(idle && self.head_holds(rule.head(), binding)) {
                 batch.waiting.push(batch.waiting.len());
                 batch.values.extend_from_slice(binding);
@@ -159,12 +161,15 @@ impl Chase {
                     ages.extend(row.map(|row| row as u32));
                 }
             }
-            ControlFlow::Continue(())
+            if stop.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         if body.is_empty() {
             let _ = collect(&[]);
         }
-        for new in (0..body.len()).filter(|&new| old[new] < all[new] && !old[..new].contains(&0) && !all.contains(&0)) {
+        // The first new fact of a match comes no later than the first atom that has no old one.
+        let end =
+            if all.contains(&0) { 0 } else { old.iter().position(|&rows| rows == 0).map_or(body.len(), |at| at + 1) };
+        for new in (0..end).filter(|&new| old[new] < all[new]) {
             let window = |atom: usize| match atom.cmp(&new) {
                 Ordering::Less => 0..old[atom],
                 Ordering::Equal => old[atom]..all[atom],
@@ -173,6 +178,7 @@ impl Chase {
             let plan = Plan::new(body, |_| false, |_| true, round.since.map(|_| new), instance);
             plan.run_within(instance, window, &mut binding, budget, &mut collect)?;
         }
+        stop?;
         if !ages.is_empty() {
             batch.waiting.sort_by_key(|&number| &ages[number * body.len()..][..body.len()]);
         }

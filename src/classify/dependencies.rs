@@ -3,7 +3,7 @@
 use super::graph::find_cycle;
 use crate::budget::{Budget, Limited};
 use crate::engine::RuleSet;
-use crate::logic::{Rule, Term, Tgd, Unifier};
+use crate::logic::{OrderedSet, Pred, Rule, Term, Tgd, Unifier};
 
 /// Whether a piece of `user`'s body unifies with `maker`'s head, and so asks for more than `maker`'s body did.
 fn depends(user: &Tgd, maker: &Tgd, budget: &Budget) -> Limited<bool> {
@@ -12,10 +12,10 @@ fn depends(user: &Tgd, maker: &Tgd, budget: &Budget) -> Limited<bool> {
     let start = Unifier::new(offset + user.var_count());
     let (mut todo, mut starts) = (Vec::new(), (0..body.len()).rev().map(|next| (start.clone(), Vec::new(), next)));
     while let Some((unifier, mut piece, next)) = todo.pop().or_else(|| starts.next()) {
-        budget.spend(1 + unifier.len() / 16)?;
+        budget.spend(1 + (unifier.len() + maker.head().len() / 4) / 16)?;
         piece.push(next);
         for head in maker.head().iter().filter(|head| head.pred == body[next].pred) {
-            budget.spend(body.len())?;
+            budget.spend(body.len() + unifier.len() / 64)?;
             let mut unifier = unifier.clone();
             // A new null equals no constant, no value of the body and no other new null.
             if !unifier.unify_atoms(head, &body[next], offset)
@@ -39,7 +39,8 @@ fn depends(user: &Tgd, maker: &Tgd, budget: &Budget) -> Limited<bool> {
 /// The positions of the rules that depend on the one at `maker`, ascending.
 pub fn dependents(rules: &RuleSet, maker: usize, budget: &Budget) -> Limited<Vec<usize>> {
     let maker = &rules.rules()[maker];
-    let mut users: Vec<u32> = maker.head().iter().flat_map(|atom| rules.using(atom.pred)).copied().collect();
+    let made: OrderedSet<Pred> = maker.head().iter().map(|atom| atom.pred).collect();
+    let mut users: Vec<u32> = made.into_iter().flat_map(|pred| rules.using(pred)).copied().collect();
     users.sort_unstable();
     users.dedup();
     let mut found = Vec::new();

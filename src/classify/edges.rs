@@ -35,7 +35,9 @@ pub fn position_edges(rules: &[Rule], budget: &Budget) -> Limited<OrderedSet<Edg
     let mut edges = OrderedSet::default();
     for (at, rule) in rules.iter().enumerate() {
         let frontier = rule.frontier();
-        for (var, from) in rule.body().iter().flat_map(occurrences).filter(|(var, _)| frontier.contains(var)) {
+        for (var, from) in
+            rule.body().iter().flat_map(occurrences).filter(|(var, _)| frontier.binary_search(var).is_ok())
+        {
             for (other, to) in rule.head().iter().flat_map(occurrences) {
                 budget.tick()?;
                 let special = rule.existentials().contains(&other);

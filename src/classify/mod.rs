@@ -36,12 +36,11 @@ impl Classes {
     /// Takes time about linear in the size of the rules.
     pub fn of(rules: &[Rule]) -> Classes {
         let linear = rules.iter().all(|rule| rule.is_linear());
-        let no_joins = || rules.iter().all(|rule| marking::join_variables(rule).is_empty());
         Classes {
             linear,
             guarded: linear || rules.iter().all(|rule| rule.is_guarded()),
             non_recursive: PredicateGraph::new(rules).is_acyclic(),
-            sticky: no_joins() || Marking::new(rules).marked_joins().next().is_none(),
+            sticky: marking::is_sticky(rules),
             full: rules.iter().all(|rule| rule.is_full()),
         }
     }

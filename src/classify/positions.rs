@@ -114,7 +114,9 @@ impl<'a> Positions<'a> {
         let suspects: OrderedSet<usize> = self.rules_on_cycles().flat_map(|rule| self.existentials(rule)).collect();
         let cycle = find_cycle(suspects.len(), |node| {
             let reached = self.reach([suspects[node]].into_iter(), budget)?;
-            let fed = reached.into_iter().flat_map(|var| self.existentials(self.variables[var].rule));
+            let rules: OrderedSet<usize> = reached.into_iter().map(|var| self.variables[var].rule).collect();
+            budget.spend(rules.iter().map(|&rule| self.rules[rule].existentials().len() / 16).sum())?;
+            let fed = rules.into_iter().flat_map(|rule| self.existentials(rule));
             Ok(fed.filter_map(|var| suspects.get_index_of(&var)).collect())
         })?;
         let named = |node: usize| {

@@ -84,12 +84,17 @@ pub fn cyclic_term(rules: &[Rule], budget: &Budget) -> Limited<Option<(usize, us
     let mut functions: Vec<Vec<(usize, usize)>> = vec![Vec::new()];
     while chase.step(budget)? {
         let Trigger { rule, binding } = chase.firing(chase.steps() - 1);
+        if rule.is_full() {
+            continue;
+        }
+        let nulls = rule.frontier().into_iter().map(|var| binding[var]).filter(|term| term.is_null());
+        let mut nested: Vec<_> = nulls.flat_map(|null| &functions[null.index()]).copied().collect();
+        let steps = nested.len();
+        nested.sort_unstable();
+        nested.dedup();
         for var in rule.existentials() {
-            let nulls = rule.frontier().into_iter().map(|var| binding[var]).filter(|term| term.is_null());
-            let mut inner: Vec<_> = nulls.flat_map(|null| &functions[null.index()]).copied().collect();
-            budget.spend(inner.len())?;
-            inner.sort_unstable();
-            inner.dedup();
+            budget.spend(steps)?;
+            let mut inner = nested.clone();
             match inner.binary_search(&(rule.number - 1, var)) {
                 Ok(at) => return Ok(Some(inner[at])),
                 Err(at) => inner.insert(at, (rule.number - 1, var)),

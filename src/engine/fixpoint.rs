@@ -16,6 +16,8 @@ use crate::logic::{Atom, Map, Pred, Rule, Term, Tuple};
 const FILTER_FROM: usize = 1 << 18;
 /// The same for one piece of a large join.
 const PIECE_FILTER_FROM: usize = 1 << 15;
+/// Up to this many atoms, a body is scanned from the start each time that its rule is woken.
+const SHORT_BODY: usize = 16;
 
 /// Rules indexed by body predicate, so that a run on a few facts touches only the rules that they wake.
 #[derive(Debug, Default)]
@@ -55,6 +57,8 @@ impl RuleSet {
 #[derive(Default)]
 struct Progress {
     queued: bool,
+    /// How many atoms at the start of a long body are known to have facts.
+    filled: u32,
     /// For each body atom, how many rows the rule has already joined.
     seen: SmallVec<[u32; 4]>,
 }
@@ -64,6 +68,7 @@ struct Progress {
 pub struct Fixpoint<'a> {
     rules: &'a RuleSet,
     instance: Instance,
+    size: usize,
     progress: Map<u32, Progress>,
     full: VecDeque<u32>,
     existential: VecDeque<u32>,
@@ -76,8 +81,16 @@ impl<'a> Fixpoint<'a> {
     pub fn new(rules: &'a RuleSet, instance: Instance) -> Self {
         let preds: Vec<Pred> = instance.preds().collect();
         let (full, existential) = Default::default();
-        let mut run =
-            Fixpoint { rules, instance, progress: Map::default(), full, existential, next_null: None, origins: None };
+        let mut run = Fixpoint {
+            rules,
+            size: instance.len(),
+            instance,
+            progress: Map::default(),
+            full,
+            existential,
+            next_null: None,
+            origins: None,
+        };
         rules.bodiless.iter().for_each(|&rule| run.enqueue(rule));
         preds.into_iter().for_each(|pred| run.wake(pred));
         run
@@ -90,6 +103,11 @@ impl<'a> Fixpoint<'a> {
 
     pub fn instance(&self) -> &Instance {
         &self.instance
+    }
+
+    /// The number of facts. [`Instance::len`] would go through every predicate.
+    pub fn size(&self) -> usize {
+        self.size
     }
 
     pub fn into_instance(self) -> Instance {
@@ -125,10 +143,19 @@ impl<'a> Fixpoint<'a> {
         })
     }
 
+    /// Queues the rules that read `pred`, which has new facts, unless another predicate of their body has none.
     fn wake(&mut self, pred: Pred) {
         for &at in self.rules.using(pred) {
             let body = self.rules.rules[at as usize].body();
-            if body.iter().all(|atom| atom.pred == pred || self.instance.count(atom.pred) > 0) {
+            let has_facts = |atom: &Atom| atom.pred == pred || self.instance.count(atom.pred) > 0;
+            let ready = if body.len() <= SHORT_BODY {
+                body.iter().all(has_facts)
+            } else {
+                let filled = &mut self.progress.entry(at).or_default().filled;
+                *filled += body[*filled as usize..].iter().take_while(|atom| has_facts(atom)).count() as u32;
+                *filled as usize == body.len()
+            };
+            if ready {
                 self.enqueue(at);
             }
         }
@@ -157,6 +184,7 @@ impl<'a> Fixpoint<'a> {
         }
         for (atom, before) in rule.head().iter().zip(before) {
             if self.instance.count(atom.pred) > before {
+                budget.spend(self.rules.using(atom.pred).len() / 64)?;
                 self.wake(atom.pred);
             }
         }
@@ -227,7 +255,7 @@ impl<'a> Fixpoint<'a> {
             let relation = self.instance.relation_mut(atom.pred);
             // Distinct matches give distinct facts if the atom has every variable.
             let distinct = relation.is_empty() && rule.universals().all(|var| atom.has(Term::var(var)));
-            let mut waiting = Vec::new();
+            let (before, mut waiting) = (relation.len(), Vec::new());
             for values in matches.clone() {
                 budget.tick()?;
                 waiting.extend(template.args.iter().map(|term| term.under(values)));
@@ -245,6 +273,7 @@ impl<'a> Fixpoint<'a> {
             if !waiting.is_empty() {
                 relation.extend(&waiting);
             }
+            self.size += relation.len() - before;
         }
         Ok(())
     }
@@ -277,10 +306,12 @@ impl<'a> Fixpoint<'a> {
                 if is_new {
                     relation.push_new(&fact.args);
                 }
-                if (is_new || relation.insert(&fact.args))
-                    && let Some(origins) = &mut self.origins
-                {
-                    origins.insert(fact, (at, binding[..].into()));
+                if is_new || relation.insert(&fact.args) {
+                    self.size += 1;
+                    if let Some(origins) = &mut self.origins {
+                        budget.spend(binding.len() / 64)?;
+                        origins.insert(fact, (at, binding[..].into()));
+                    }
                 }
             }
         }

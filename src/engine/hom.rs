@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Instance, find_match};
+use super::{Instance, Relation, find_match};
 use crate::budget::{Budget, Limited};
 use crate::logic::{Atom, Cq, Map, OrderedMap, OrderedSet, Term, components};
 
@@ -124,16 +124,14 @@ pub fn core_of_instance(instance: &Instance, budget: &Budget) -> Limited<Instanc
         for at in (0..block.len()).rev() {
             let fact = &block[at];
             budget.spend(current.count(fact.pred))?;
-            let mut rest = super::Relation::new(fact.pred.arity());
-            for row in current.relation(fact.pred).iter().flat_map(|rows| rows.rows()).filter(|row| **row != *fact.args)
-            {
-                rest.insert(row);
-            }
-            let mut smaller = current.clone();
-            smaller.set_relation(fact.pred, rest.into());
-            if map_block(&block, &smaller, budget)?.is_some() {
-                current = smaller;
-                block.remove(at);
+            let relation = current.relation_mut(fact.pred);
+            let mut rest = Relation::new(fact.pred.arity());
+            relation.rows().filter(|row| **row != *fact.args).for_each(|row| rest.push_new(row));
+            let whole = std::mem::replace(relation, rest);
+            budget.spend(block.len() / 16)?;
+            match map_block(&block, &current, budget)? {
+                Some(_) => drop(block.remove(at)),
+                None => *current.relation_mut(block[at].pred) = whole,
             }
         }
     }

@@ -85,16 +85,10 @@ impl Instance {
     /// The union with `other`, whose nulls are renamed apart.
     pub fn joined(&self, other: &Instance) -> Instance {
         let mut union = self.clone();
-        let mut next = self.next_null();
-        let mut nulls = OrderedMap::default();
+        let (first, mut nulls) = (self.next_null(), OrderedSet::default());
+        let mut rename = |term: Term| if term.is_null() { Term::null(first + nulls.insert_full(term).0) } else { term };
         for fact in other.facts() {
-            union.insert(&fact.map(|term| match term.is_null() {
-                true => *nulls.entry(term).or_insert_with(|| {
-                    next += 1;
-                    Term::null(next - 1)
-                }),
-                false => term,
-            }));
+            union.insert(&fact.map(&mut rename));
         }
         union
     }

@@ -189,6 +189,8 @@ impl Plan {
             } else if found(binding).is_break() {
                 return Ok(true);
             } else {
+                // Taking in a match costs the caller time in proportion to its size.
+                budget.spend(steps.len() / 64)?;
                 matches += 1;
                 self.last_wanted
             };

@@ -22,6 +22,11 @@ impl Guarded {
         self.rule.body().iter().enumerate().filter(|&(at, _)| at != self.guard).map(|(_, atom)| atom)
     }
 
+    /// The steps that going through the rule's atoms counts for, besides those of trying any rule.
+    pub fn weight(&self) -> usize {
+        (self.rule.body().len() + self.rule.head().len()) / 16
+    }
+
     pub fn unbound(&self) -> SmallVec<[Term; 8]> {
         smallvec::smallvec![Term::UNBOUND; self.rule.var_count()]
     }

@@ -8,15 +8,17 @@ mod rule;
 mod symbols;
 mod term;
 mod unify;
+mod vars;
 
 pub use ontology::{Notes, Omq, Ontology, Schema};
 pub use program::{Helpers, Program};
 pub use query::{Cq, Ucq};
 pub use relevance::productive;
-pub use rule::{Constraint, Rule, Tgd, VarNames};
+pub use rule::{Constraint, Rule, Tgd};
 pub use symbols::{ConstKind, SymbolTable, Symbols, local_name};
 pub use term::{Atom, Pred, PredSet, Term, Tuple, components, variables};
 pub use unify::Unifier;
+pub use vars::VarNames;
 
 /// A hash map with a fast, unseeded hash.
 pub type Map<K, V> = rustc_hash::FxHashMap<K, V>;

@@ -5,6 +5,9 @@ use std::sync::{Arc, OnceLock};
 use super::relevance::{HeadIndex, productive};
 use super::{Constraint, OrderedSet, Pred, Rule, Set, Term, Tgd, Ucq};
 
+/// Up to this many rules for one predicate, a scan beats hashing the whole ontology.
+const FEW_RULES: usize = 64;
+
 /// A finite set of predicates.
 pub type Schema = OrderedSet<Pred>;
 
@@ -25,6 +28,7 @@ pub struct Ontology {
     constraints: Vec<Constraint>,
     preds: OnceLock<Schema>,
     by_head: OnceLock<HeadIndex>,
+    tgds: OnceLock<Set<Arc<Tgd>>>,
 }
 
 impl Ontology {
@@ -86,6 +90,14 @@ impl Ontology {
     /// The rules with `pred` in their head, in order.
     pub fn rules_for(&self, pred: Pred) -> impl Iterator<Item = &Rule> {
         self.by_head().places(pred).map(|at| &self.rules[at])
+    }
+
+    /// Whether one of the rules is this very tgd, up to the names of variables.
+    pub fn has(&self, tgd: &Tgd) -> bool {
+        let mut candidates = self.rules_for(tgd.head()[0].pred);
+        let all = || self.tgds.get_or_init(|| self.rules.iter().map(|rule| rule.tgd.clone()).collect());
+        candidates.by_ref().take(FEW_RULES).any(|rule| *rule.tgd == *tgd)
+            || (candidates.next().is_some() && all().contains(tgd))
     }
 
     /// The rules that atoms over `goals` can depend on, in order.

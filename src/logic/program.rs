@@ -1,6 +1,6 @@
 //! Datalog programs, and the helper predicates that they are built with.
 
-use super::{Map, Omq, Pred, Rule, Symbols, Ucq};
+use super::{Map, Omq, Pred, Rule, Set, Symbols, Ucq};
 
 /// Full rules and a goal. A program *of* an OMQ has that OMQ's answers on every database over its schema.
 #[derive(Clone, Debug)]
@@ -20,12 +20,17 @@ impl From<Ucq> for Program {
 pub struct Helpers {
     symbols: Symbols,
     users: Vec<Omq>,
+    /// The helpers in the users' queries.
+    asked: Set<Pred>,
     issued: Map<&'static str, usize>,
 }
 
 impl Helpers {
     pub fn avoiding<'a>(symbols: &Symbols, users: impl IntoIterator<Item = &'a Omq>) -> Self {
-        Helpers { symbols: symbols.clone(), users: users.into_iter().cloned().collect(), issued: Map::default() }
+        let users: Vec<Omq> = users.into_iter().cloned().collect();
+        let asked =
+            users.iter().flat_map(|omq| omq.query.atoms()).map(|atom| atom.pred).filter(|pred| pred.is_helper());
+        Helpers { symbols: symbols.clone(), asked: asked.collect(), users, issued: Map::default() }
     }
 
     /// `$stem1`, then `$stem2`, and so on.
@@ -34,12 +39,8 @@ impl Helpers {
             let number = self.issued.entry(stem).or_default();
             *number += 1;
             let pred = self.symbols.helper(&format!("{stem}{number}"), arity);
-            let uses = |omq: &Omq| {
-                omq.schema.contains(&pred)
-                    || omq.ontology.preds().contains(&pred)
-                    || omq.query.atoms().any(|atom| atom.pred == pred)
-            };
-            if !self.users.iter().any(uses) {
+            let uses = |omq: &Omq| omq.schema.contains(&pred) || omq.ontology.preds().contains(&pred);
+            if !self.asked.contains(&pred) && !self.users.iter().any(uses) {
                 return pred;
             }
         }

@@ -1,6 +1,6 @@
 //! Conjunctive queries and their unions.
 
-use super::rule::Renumbering;
+use super::vars::Renumbering;
 use super::{Atom, OrderedSet, Pred, Term, Tuple, VarNames, components};
 
 /// `q(head) :- body`. The head may hold constants and repeats; its variables occur in the body.

@@ -16,15 +16,31 @@ fn signature(cq: &Cq) -> Signature {
     preds
 }
 
-/// A trie of signatures, with the numbers of the CQs at each node. Node 0 is the root.
+/// The edges that leave a node. Knowing a lone one keeps the walk along a long signature linear.
+#[derive(Clone, Copy, Default)]
+enum Exits {
+    #[default]
+    None,
+    One(Pred),
+    Many,
+}
+
+#[derive(Default)]
+struct Node {
+    /// The numbers of the CQs whose signature ends here.
+    members: SmallVec<[u32; 4]>,
+    exits: Exits,
+}
+
+/// A trie of signatures. Node 0 is the root.
 pub struct Cover {
     edges: Map<(u32, u32), u32>,
-    members: Vec<SmallVec<[u32; 4]>>,
+    nodes: Vec<Node>,
 }
 
 impl Default for Cover {
     fn default() -> Self {
-        Cover { edges: Map::default(), members: vec![SmallVec::new()] }
+        Cover { edges: Map::default(), nodes: vec![Node::default()] }
     }
 }
 
@@ -34,11 +50,13 @@ impl Cover {
         let mut node = 0;
         for pred in signature(cq) {
             node = *self.edges.entry((node, pred.index() as u32)).or_insert_with(|| {
-                self.members.push(SmallVec::new());
-                self.members.len() as u32 - 1
+                let exits = &mut self.nodes[node as usize].exits;
+                *exits = if matches!(exits, Exits::None) { Exits::One(pred) } else { Exits::Many };
+                self.nodes.push(Node::default());
+                self.nodes.len() as u32 - 1
             });
         }
-        &mut self.members[node as usize]
+        &mut self.nodes[node as usize].members
     }
 
     /// Whether `test` accepts some member whose signature is within that of `cq`.
@@ -46,13 +64,19 @@ impl Cover {
         let preds = signature(cq);
         let mut stack: SmallVec<[(u32, usize); 32]> = smallvec::smallvec![(0, 0)];
         while let Some((node, from)) = stack.pop() {
-            for &member in &self.members[node as usize] {
+            let Node { members, exits } = &self.nodes[node as usize];
+            for &member in members {
                 if test(member as usize)? {
                     return Ok(true);
                 }
             }
-            for (at, pred) in preds.iter().enumerate().skip(from) {
-                stack.extend(self.edges.get(&(node, pred.index() as u32)).map(|&child| (child, at + 1)));
+            let places = match exits {
+                Exits::None => 0..0,
+                Exits::One(pred) => preds.binary_search(pred).map_or(0..0, |at| at..at + 1),
+                Exits::Many => from..preds.len(),
+            };
+            for at in places {
+                stack.extend(self.edges.get(&(node, preds[at].index() as u32)).map(|&child| (child, at + 1)));
             }
         }
         Ok(false)

@@ -105,6 +105,7 @@ impl<'a> Linear<'a> {
                 budget.tick()?;
                 let pieces = Pieces { cq: shape, rule };
                 for head in rule.head().iter().filter(|head| head.pred == atom.pred) {
+                    budget.spend(rule.var_count() / 64)?;
                     if let Some(unifier) = supply_by(first, premise, head, &pieces.unifier())
                         && pieces.nulls(&unifier).is_some_and(|nulls| nulls.contains(&unifier.find(var)))
                     {

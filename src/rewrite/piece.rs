@@ -4,7 +4,7 @@
 use smallvec::SmallVec;
 
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Cq, Term, Tgd, Unifier};
+use crate::logic::{Atom, Cq, Term, Tgd, Tuple, Unifier};
 
 /// The search for the pieces of a query under one rule. The rule's variables come after the query's.
 pub struct Pieces<'a> {
@@ -17,18 +17,17 @@ impl Pieces<'_> {
         Unifier::new(self.cq.var_count() + self.rule.var_count())
     }
 
-    /// The classes of the rule's nulls; `None` if one has met a constant, an answer variable or another of the
+    /// The classes of the rule's nulls, sorted; `None` if one has met a constant, an answer variable or another of the
     /// rule's variables.
-    pub fn nulls(&self, unifier: &Unifier) -> Option<SmallVec<[Term; 4]>> {
+    pub fn nulls(&self, unifier: &Unifier) -> Option<Tuple> {
         let class = |var: usize| unifier.find(Term::var(self.cq.var_count() + var));
-        let mut nulls = SmallVec::new();
-        for null in self.rule.existentials().map(class) {
-            if !self.cq.is_existential(null) || nulls.contains(&null) {
-                return None;
-            }
-            nulls.push(null);
-        }
-        (nulls.is_empty() || !self.rule.universals().any(|var| nulls.contains(&class(var)))).then_some(nulls)
+        let mut nulls: Tuple = self.rule.existentials().map(class).collect();
+        nulls.sort_unstable();
+        let apart = nulls.is_empty()
+            || (nulls.iter().all(|&null| self.cq.is_existential(null))
+                && nulls.windows(2).all(|pair| pair[0] != pair[1])
+                && self.rule.universals().all(|var| nulls.binary_search(&class(var)).is_err()));
+        apart.then_some(nulls)
     }
 
     /// Grows the piece that starts with atom `first` under `unifier`, and gives `found` each query that results.
@@ -45,12 +44,14 @@ impl Pieces<'_> {
         let mut stack: SmallVec<[(SmallVec<[usize; 4]>, Unifier); 2]> =
             smallvec::smallvec![(smallvec::smallvec![first], unifier)];
         while let Some((piece, unifier)) = stack.pop() {
-            budget.spend(body.len())?;
+            budget.spend(body.len() + (unifier.len() + self.rule.body().len()) / 64)?;
             let Some(nulls) = self.nulls(&unifier) else { continue };
             let mut outside = (0..body.len()).filter(|at| !piece.contains(at));
-            let holds_null = |at: &usize| body[*at].args.iter().any(|&term| nulls.contains(&unifier.find(term)));
+            let holds_null =
+                |at: &usize| body[*at].args.iter().any(|&term| nulls.binary_search(&unifier.find(term)).is_ok());
             if let Some(next) = outside.find(holds_null) {
                 for head in self.rule.head() {
+                    budget.spend(unifier.len() / 64)?;
                     supply(next, head, &unifier, &mut |unifier| {
                         stack.push((piece.iter().copied().chain([next]).collect(), unifier))
                     });
@@ -80,7 +81,8 @@ impl Pieces<'_> {
                 }
             }
         };
-        for head in self.rule.head() {
+        for head in self.rule.head().iter().filter(|head| head.pred == self.cq.body()[first].pred) {
+            budget.spend((self.cq.var_count() + self.rule.var_count()) / 64)?;
             let mut start = None;
             supply(first, head, &self.unifier(), &mut |unifier| start = Some(unifier));
             if let Some(unifier) = start {

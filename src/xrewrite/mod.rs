@@ -44,6 +44,17 @@ struct Rules {
     by_head: Map<Pred, Vec<usize>>,
 }
 
+impl Rules {
+    /// The positions, from `from` on and ascending, of the rules whose head predicate is in a CQ.
+    fn matching(&self, cq: &Cq, from: usize) -> impl Iterator<Item = usize> {
+        let first = move |from: usize| {
+            let lists = cq.body().iter().filter_map(|atom| self.by_head.get(&atom.pred));
+            lists.filter_map(|list| list.get(list.partition_point(|&at| at < from))).min().copied()
+        };
+        std::iter::successors(first(from), move |&at| first(at + 1))
+    }
+}
+
 /// A run of XRewrite in progress. Its state depends only on its OMQ and its number of steps.
 #[derive(Clone)]
 pub struct Trace {
@@ -60,7 +71,7 @@ pub struct Trace {
 
 impl Trace {
     pub fn new(omq: Omq, symbols: &Symbols, budget: &Budget) -> Limited<Trace> {
-        let all = normal::normalise(&omq, symbols);
+        let all = normal::normalise(&omq, symbols, budget)?;
         let mut by_head = Map::<Pred, Vec<usize>>::default();
         all.iter().enumerate().for_each(|(at, rule)| by_head.entry(rule.head().pred).or_default().push(at));
         let (query, rules) = (omq.query.clone(), Arc::new(Rules { all, by_head }));
@@ -124,18 +135,14 @@ impl Trace {
 
     /// The positions of the rules whose head predicate is in a CQ, ascending.
     pub fn rules_for(&self, cq: &Cq) -> Vec<usize> {
-        let heads = cq.body().iter().filter_map(|atom| self.rules.by_head.get(&atom.pred));
-        let mut rules: Vec<usize> = heads.flatten().copied().collect();
-        rules.sort_unstable();
-        rules.dedup();
-        rules
+        self.rules.matching(cq, 0).collect()
     }
 
     /// The next step's rule, kind and atoms. CQs that allow no more become explored.
     pub fn seek(&mut self, budget: &Budget) -> Limited<Option<(usize, Kind, Vec<usize>)>> {
         while let Some(Labelled { cq, .. }) = self.cqs.get(self.explored) {
             let last = self.steps.last().filter(|step| step.from == self.explored);
-            for at in self.rules_for(cq).into_iter().filter(|&at| last.is_none_or(|last| at >= last.rule)) {
+            for at in self.rules.matching(cq, last.map_or(0, |last| last.rule)) {
                 let rule = &self.rules.all[at];
                 let (kind, done) = match last.filter(|last| last.rule == at) {
                     Some(last) => (last.kind, &last.atoms[..]),

@@ -2,7 +2,7 @@
 
 use super::NormalRule;
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Cq, OrderedSet, Term, Unifier, VarNames};
+use crate::logic::{Atom, Cq, OrderedMap, OrderedSet, Term, Unifier, VarNames};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -57,11 +57,11 @@ pub fn next_applicable(cq: &Cq, rule: &NormalRule, set: &[usize], budget: &Budge
             continue;
         }
         set.push(next);
-        if cq.body()[next].pred == rule.head().pred
-            && obstacle(cq, next, rule).is_none()
-            && unifier(cq, &set, rule, Kind::Rewriting).is_some()
-        {
-            return Ok(Some(set));
+        if cq.body()[next].pred == rule.head().pred {
+            budget.spend((cq.body().len() + rule.rule.body().len()) / 64)?;
+            if obstacle(cq, next, rule).is_none() && unifier(cq, &set, rule, Kind::Rewriting).is_some() {
+                return Ok(Some(set));
+            }
         }
         set.pop();
         next += 1;
@@ -73,14 +73,20 @@ pub fn factorizable(cq: &Cq, rule: &NormalRule) -> Vec<Vec<usize>> {
     let Some(place) = rule.null_place() else { return Vec::new() };
     let body = cq.body();
     let candidates = body.iter().filter(|atom| atom.pred == rule.head().pred).map(|atom| atom.args[place]);
-    let sets = candidates.filter(|term| term.is_var()).collect::<OrderedSet<Term>>().into_iter().filter_map(|var| {
-        let set: Vec<usize> = (0..body.len()).filter(|&at| body[at].has(var)).collect();
-        let only_there =
-            |&at: &usize| body[at].args.iter().enumerate().all(|(at, &term)| (term == var) == (at == place));
-        let fits = set.len() > 1 && set.iter().all(only_there);
-        (fits && unifier(cq, &set, rule, Kind::Factorization).is_some()).then_some(set)
-    });
-    sets.collect()
+    let mut holders: OrderedMap<Term, Vec<usize>> =
+        candidates.filter(|term| term.is_var()).map(|var| (var, Vec::new())).collect();
+    for (at, atom) in body.iter().enumerate() {
+        atom.args.iter().for_each(|term| holders.get_mut(term).into_iter().for_each(|set| set.push(at)));
+    }
+    let only_there =
+        |var: Term, atom: &Atom| atom.args.iter().enumerate().all(|(at, &term)| (term == var) == (at == place));
+    // Taken apart from the query, a set costs no unifier over all the query's variables.
+    let unifies = |set: &[usize]| {
+        let alone = Cq::new([], set.iter().map(|&at| body[at].clone()).collect());
+        unifier(&alone, &Vec::from_iter(0..set.len()), rule, Kind::Factorization).is_some()
+    };
+    holders.retain(|&var, set| set.len() > 1 && set.iter().all(|&at| only_there(var, &body[at])) && unifies(set));
+    holders.into_values().collect()
 }
 
 /// Carries out a step on a set that allows it. The rule's variables get the step's `number` as a suffix.

@@ -1,6 +1,7 @@
 //! XRewrite's normal form: one head atom, and at most one occurrence of an existential variable.
 
-use crate::logic::{Atom, Omq, Rule, Symbols, Term, Tgd};
+use crate::budget::{Budget, Limited, Stop};
+use crate::logic::{Atom, Omq, Pred, Rule, Symbols, Term, Tgd};
 
 /// A tgd in normal form. Its number is that of the rule that it came from.
 #[derive(Clone)]
@@ -22,8 +23,8 @@ impl NormalRule {
 }
 
 /// The rules in normal form. A chain of helper predicates invents the nulls one by one, which keeps the rules
-/// linear, non-recursive or sticky if they were.
-pub fn normalise(omq: &Omq, symbols: &Symbols) -> Vec<NormalRule> {
+/// linear, non-recursive or sticky if they were. A helper too wide to be stored counts as a lack of memory.
+pub fn normalise(omq: &Omq, symbols: &Symbols, budget: &Budget) -> Limited<Vec<NormalRule>> {
     let asked = omq.query.preds();
     let helper = |name: String, args: &[Term]| {
         let mut primed = (0..).map(|primes| symbols.helper(&(name.clone() + &"'".repeat(primes)), args.len()));
@@ -39,18 +40,24 @@ pub fn normalise(omq: &Omq, symbols: &Symbols) -> Vec<NormalRule> {
         }
         let (mut parts, mut body) = (Vec::new(), rule.body().to_vec());
         let mut args: Vec<Term> = rule.frontier().into_iter().map(Term::var).collect();
+        if !rule.is_full() && args.len() + rule.existentials().len() > Pred::MAX_ARITY {
+            return Err(Stop::Memory);
+        }
         for (at, var) in rule.existentials().enumerate() {
+            budget.spend(args.len() / 16)?;
             args.push(Term::var(var));
             let link = helper(format!("aux{}_{}", rule.number, at + 1), &args);
             parts.push((std::mem::replace(&mut body, vec![link.clone()]), link));
         }
         for atom in rule.head() {
+            budget.spend((rule.body().len() + args.len()) / 16)?;
             parts.push((if nulls(atom) == 0 { rule.body().to_vec() } else { body.clone() }, atom.clone()));
         }
-        normal.extend(parts.into_iter().enumerate().map(|(at, (body, head))| NormalRule {
-            rule: rule.derive(Tgd::named(body, vec![head], rule.names())),
-            part: Some(at + 1),
-        }));
+        for (at, (body, head)) in parts.into_iter().enumerate() {
+            budget.spend((body.len() + args.len()) / 16)?;
+            normal
+                .push(NormalRule { rule: rule.derive(Tgd::named(body, vec![head], rule.names())), part: Some(at + 1) });
+        }
     }
-    normal
+    Ok(normal)
 }

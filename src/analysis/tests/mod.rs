@@ -3,6 +3,7 @@
 mod applications;
 mod containment;
 mod evaluation;
+mod large;
 
 use std::sync::Arc;
 

@@ -87,6 +87,7 @@ impl Context {
             labels.insert(&label.and(extra));
         }
         for need in needs {
+            budget.spend(self.facts.of_pred(need.pred).len() / 64)?;
             let mut joined = Labels::default();
             for &at in self.facts.of_pred(need.pred) {
                 let (fact, mut equal) = (self.facts.get(at as usize), Label::default());

@@ -90,8 +90,8 @@ impl Work {
 
     /// Tries one of the user's rules with its guard on the fact at `at`.
     fn try_rule(&mut self, index: &Index, number: u32, at: usize, budget: &Budget) -> Limited<()> {
-        budget.spend(2)?;
         let (rule, context) = (&index.rules[number as usize], &self.context);
+        budget.spend(2 + rule.weight())?;
         let (mut binding, mut label, mut needs) = (rule.unbound(), Label::default(), SmallVec::new());
         if !rule.guard().is_some_and(|guard| label.bind(guard, context.facts.get(at), &mut binding)) {
             return Ok(());

@@ -72,9 +72,9 @@ pub fn goals(mut rules: Vec<Rule>, parts: &Parts, arity: usize, budget: &Budget)
     let helpers = &mut parts.helpers.clone();
     let derived: Set<_> = rules.iter().map(|rule| rule.head()[0].pred).collect();
     let mut disjuncts = Vec::new();
-    for (disjunct, goal) in parts.goals.iter().enumerate() {
-        let tentacles =
-            parts.iter().filter(|part| part.disjunct == disjunct && derived.contains(&part.head.pred)).collect();
+    let mut tentacles = vec![Vec::new(); parts.goals.len()];
+    parts.iter().filter(|part| derived.contains(&part.head.pred)).for_each(|part| tentacles[part.disjunct].push(part));
+    for (goal, tentacles) in parts.goals.iter().zip(tentacles) {
         let mut factoring = Factoring { goal, tentacles, choices: OrderedMap::default(), helpers };
         let mut all = goal.no_atoms();
         all.insert_range(..);

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::logic::{Atom, Term, Tgd, Unifier};
+use crate::logic::{Atom, OrderedSet, Term, Tgd, Unifier};
 
 /// Something that only the database can settle. Its terms are frontier variables and constants.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -68,7 +68,7 @@ impl Label {
     }
 
     fn is_within(&self, other: &Label) -> bool {
-        self.0.len() <= other.0.len() && self.0.iter().all(|condition| other.0.contains(condition))
+        self.0.len() <= other.0.len() && self.0.iter().all(|condition| other.0.binary_search(condition).is_ok())
     }
 
     /// The full rule "`owner`'s body, these conditions -> `head`", unless it says nothing.
@@ -81,14 +81,9 @@ impl Label {
                 &Condition::Equal(a, b) => unifier.unify(a, b).then_some(())?,
             }
         }
-        let mut body = Vec::with_capacity(owner.body().len() + assumed.len());
-        for atom in owner.body().iter().chain(assumed).map(|atom| unifier.apply(atom, 0)) {
-            if !body.contains(&atom) {
-                body.push(atom);
-            }
-        }
+        let body: OrderedSet<Atom> = owner.body().iter().chain(assumed).map(|atom| unifier.apply(atom, 0)).collect();
         let head = unifier.apply(head, 0);
-        (!body.contains(&head)).then(|| Tgd::named(body, vec![head], owner.names()))
+        (!body.contains(&head)).then(|| Tgd::named(body.into_iter().collect(), vec![head], owner.names()))
     }
 }
 

@@ -37,7 +37,7 @@ impl Grower<'_> {
         piece: Piece<'_>,
         (fact, labels): (&Atom, &Labels),
     ) -> Limited<()> {
-        self.budget.spend(8 + labels.len())?;
+        self.budget.spend(8 + labels.len() + from.binding.len() / 64)?;
         let (mut binding, mut label) = (from.binding.clone(), label.clone());
         if !label.bind(piece.pattern, fact, &mut binding) {
             return Ok(());

@@ -1,6 +1,7 @@
 //! Closing a bag's facts under guarded full rules. Every bag spells its terms `_:0`, `_:1`, ..., so the same few
 //! facts and rule instances recur: each is numbered once, and closing is unit propagation.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
@@ -24,7 +25,10 @@ pub fn is_subset(small: &[Fact], large: &[Fact]) -> bool {
 
 /// A rule instance, as one of its premises sees it.
 struct Watcher {
-    others: SmallVec<[Fact; 2]>,
+    /// Another premise, or the same if there is no other.
+    other: Fact,
+    /// Where all the premises lie in [`Ground::premises`], if there are more than two.
+    all: Range<u32>,
     head: Fact,
 }
 
@@ -41,6 +45,8 @@ pub struct Ground {
     index: Index,
     atoms: OrderedSet<Atom>,
     infos: Vec<Info>,
+    /// The premises of rule instances, end to end.
+    premises: Vec<Fact>,
     /// The heads of the rules that have no body.
     axioms: Vec<Fact>,
     stamp: u64,
@@ -56,6 +62,7 @@ impl Ground {
             index,
             atoms: OrderedSet::default(),
             infos: Vec::new(),
+            premises: Vec::new(),
             axioms: Vec::new(),
             stamp: 0,
             known: Map::default(),
@@ -83,6 +90,7 @@ impl Ground {
         &self.atoms[fact as usize]
     }
 
+    /// Makes the rule instances that a fact guards, and returns their number.
     fn expand(&mut self, guard: Fact) -> usize {
         let atom = self.atom(guard);
         let instance = |(_, rule): (u32, &Guarded)| {
@@ -99,9 +107,13 @@ impl Ground {
             let head = self.number(head);
             let premises: SmallVec<[Fact; 4]> =
                 sides.into_iter().map(|side| self.number(side)).chain([guard]).collect();
-            for &premise in &premises {
-                let others = premises.iter().copied().filter(|&other| other != premise).collect();
-                self.infos[premise as usize].watchers.push(Watcher { others, head });
+            let start = self.premises.len() as u32;
+            if premises.len() > 2 {
+                self.premises.extend(&premises);
+            }
+            let all = start..self.premises.len() as u32;
+            for (&premise, &other) in premises.iter().zip(premises.iter().cycle().skip(1)) {
+                self.infos[premise as usize].watchers.push(Watcher { other, all: all.clone(), head });
             }
         }
         count
@@ -140,14 +152,18 @@ impl Ground {
             }
             let watchers = std::mem::take(&mut self.infos[fact as usize].watchers);
             work += 1 + watchers.len() / 4;
-            for Watcher { others, head } in &watchers {
+            for Watcher { other, all, head } in &watchers {
                 let holds = |fact: &Fact| self.infos[*fact as usize].stamp == stamp;
-                if others.iter().all(holds) && !holds(head) {
-                    self.infos[*head as usize].stamp = stamp;
-                    facts.push(*head);
+                if holds(other) && !holds(head) {
+                    work += all.len() / 64;
+                    if self.premises[all.start as usize..all.end as usize].iter().all(holds) {
+                        self.infos[*head as usize].stamp = stamp;
+                        facts.push(*head);
+                    }
                 }
             }
             self.infos[fact as usize].watchers = watchers;
+            budget.spend(std::mem::take(&mut work))?;
         }
         budget.spend(work)?;
         facts.sort_unstable();

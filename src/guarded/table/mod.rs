@@ -141,7 +141,8 @@ impl Search {
             right.instance().contains(root).then(|| vec![root.clone()])
         };
         if let Some(facts) = matched {
-            let refined = refine::refine(&mut self.table.assumptions, &sides.left, &expansion, &right.proof(facts));
+            let refined =
+                refine::refine(&mut self.table.assumptions, &sides.left, &expansion, &right.proof(facts), budget)?;
             return self.restart(sides, refined, budget);
         }
         let mut lost = vec![root.clone()];

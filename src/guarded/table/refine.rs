@@ -1,20 +1,27 @@
 //! When the right side answers on a supposed counterexample, its proof shows which predicates must be watched.
 
+use std::cell::Cell;
+
 use super::assumptions::Assumptions;
 use super::left::Left;
 use super::tree::Expansion;
+use crate::budget::{Budget, Limited};
 use crate::engine::Proof;
 use crate::logic::{Atom, Map};
 
+/// Follows the facts of a proof through the bags of an expansion.
 struct Router<'a> {
     expansion: &'a Expansion,
     depths: Vec<usize>,
     assumptions: &'a mut Assumptions,
     grew: bool,
+    /// How many edges have been walked since the budget was last charged.
+    walked: Cell<usize>,
 }
 
 impl Router<'_> {
     fn parent(&self, bag: usize) -> usize {
+        self.walked.update(|walked| walked + 1);
         self.expansion.bags[bag].parent.unwrap_or(0)
     }
 
@@ -33,6 +40,7 @@ impl Router<'_> {
         }
     }
 
+    /// The lowest common ancestor.
     fn meet(&self, mut a: usize, mut b: usize) -> usize {
         while a != b {
             if self.depths[a] >= self.depths[b] { a = self.parent(a) } else { b = self.parent(b) }
@@ -57,23 +65,30 @@ impl Router<'_> {
 }
 
 /// Watches what `proof` carries across interfaces on its way to the root. False if all of it was watched already.
-pub fn refine(assumptions: &mut Assumptions, left: &Left, expansion: &Expansion, proof: &Proof) -> bool {
+pub fn refine(
+    assumptions: &mut Assumptions,
+    left: &Left,
+    expansion: &Expansion,
+    proof: &Proof,
+    budget: &Budget,
+) -> Limited<bool> {
     let mut known = Map::default();
     for (at, bag) in expansion.bags.iter().enumerate() {
-        known.extend(
-            bag.facts.iter().map(|fact| (fact, at)).filter(|(fact, _)| !known.contains_key(fact)).collect::<Vec<_>>(),
-        );
+        for fact in &bag.facts {
+            known.entry(fact).or_insert(at);
+        }
         if let Some(parent) =
             bag.parent.filter(|_| !assumptions.lost.contains(bag.atom.pred) && bag.atom.pred != left.goal)
         {
             known.entry(&bag.atom).or_insert(parent);
         }
     }
-    let mut router = Router { expansion, depths: expansion.depths(), assumptions, grew: false };
+    let mut router = Router { expansion, depths: expansion.depths(), assumptions, grew: false, walked: Cell::new(0) };
     // The bag of each step; the inner `None` is for a fact that holds in every bag.
     let mut places: Vec<Option<Option<usize>>> = vec![None; proof.steps.len()];
     let mut stack = proof.roots.clone();
     while let Some(&at) = stack.last() {
+        budget.spend(router.walked.take() / 64)?;
         let step = &proof.steps[at];
         let open = step.premises.iter().filter(|&&premise| places[premise].is_none());
         if let Some(&bag) = known.get(&step.fact) {
@@ -95,5 +110,5 @@ pub fn refine(assumptions: &mut Assumptions, left: &Left, expansion: &Expansion,
     for &root in &proof.roots {
         router.carry(&proof.steps[root].fact, places[root].flatten().unwrap_or(0), 0);
     }
-    router.grew
+    Ok(router.grew)
 }

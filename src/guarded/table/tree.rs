@@ -28,7 +28,7 @@ impl Tree {
         let mut next = self.bag.shared;
         let mut stack = vec![(self, None, (0..next).map(Term::null).collect::<Tuple>())];
         while let Some((tree, parent, mut terms)) = stack.pop() {
-            budget.spend(8)?;
+            budget.spend(8 + tree.children.len() / 16)?;
             let fresh = tree.bag.width - tree.bag.shared;
             terms.extend((next..next + fresh).map(Term::null));
             next += fresh;

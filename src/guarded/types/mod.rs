@@ -115,7 +115,7 @@ impl Types {
         while node.fired < node.bag.len() {
             let fact = node.bag.get(node.fired).clone();
             for (number, rule) in self.index.guarded_by(fact.pred) {
-                budget.spend(2)?;
+                budget.spend(2 + rule.weight())?;
                 node.try_rule(number, rule, Some(node.fired), &self.rigid);
             }
             for (number, rule, side) in self.index.sides(fact.pred) {
@@ -123,7 +123,7 @@ impl Types {
                 let mut binding = rule.unbound();
                 let Some(guard) = rule.guard().filter(|_| side.bind(&fact.args, &mut binding)) else { continue };
                 for at in node.bag.candidates(&guard.under(&binding)) {
-                    budget.tick()?;
+                    budget.spend(1 + rule.weight())?;
                     node.try_rule(number, rule, Some(at as usize), &self.rigid);
                 }
             }
