@@ -1,5 +1,6 @@
 //! What one ontology derives and another does not: for every predicate at once, on all databases or on one.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
@@ -116,13 +117,8 @@ impl Losses {
         let (mut search, mut checked, mut refuted) = (Search::new(&sides, Pruning::UPWARD), 0, Set::default());
         loop {
             let done = search.run(&mut sides, TURN, budget)?;
-            for group in search
-                .losses
-                .values()
-                .skip(checked)
-                .collect::<Vec<_>>()
-                .chunk_by(|a, b| std::rc::Rc::ptr_eq(&a.expansion, &b.expansion))
-            {
+            let fresh: Vec<&Loss> = search.losses.values().skip(checked).collect();
+            for group in fresh.chunk_by(|a, b| Rc::ptr_eq(&a.expansion, &b.expansion)) {
                 let (database, facts) = (group[0].expansion.database(), group.iter().map(|loss| &loss.fact));
                 let (before, after) =
                     (from.entailed(&database, facts.clone(), budget)?, to.entailed(&database, facts, budget)?);

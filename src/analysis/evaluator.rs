@@ -1,10 +1,10 @@
 //! Checking and explaining single answers of one OMQ, on many small databases.
 
-use super::{Reasoner, all_guarded, take_turns};
+use super::{Reasoner, Strategy, all_guarded, take_turns};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Fixpoint, Instance, Proof, RuleSet, find_answer};
 use crate::guarded::types::Types;
-use crate::logic::{Cq, Helpers, Omq, Pred, Rule, Term, Tuple, Ucq};
+use crate::logic::{Atom, Cq, Helpers, Map, Omq, Pred, Rule, Term, Tuple, Ucq};
 use crate::rewrite;
 
 /// A match of the query in the chase, with the derivation of its facts.
@@ -116,9 +116,10 @@ impl Evaluator {
         if answer.iter().take(self.omq.query.arity()).any(is_foreign) {
             return Ok(false);
         }
-        let by_chase: &[bool] = if rewriting.is_some() { &[false] } else { &[true, false] };
-        let result = take_turns(by_chase, 20_000 + 100 * database.len() as u64, budget, |by_chase, _| {
-            if by_chase {
+        let strategies: &[Strategy] =
+            if rewriting.is_some() { &[Strategy::Rewriting] } else { &[Strategy::Chase, Strategy::Rewriting] };
+        let result = take_turns(strategies, 20_000 + 100 * database.len() as u64, budget, |strategy, _| {
+            if strategy == Strategy::Chase {
                 let found = chase_for(&mut Fixpoint::new(rules, database.clone()), &self.omq.query, answer, budget)?;
                 return Ok(Some(found.is_some()));
             }
@@ -175,8 +176,8 @@ impl Evaluator {
 }
 
 /// The part of `proof` that leads to `facts`.
-fn narrowed(proof: &Proof, facts: Vec<crate::logic::Atom>) -> Proof {
-    let steps: crate::logic::Map<_, _> = proof.steps.iter().map(|step| (&step.fact, step)).collect();
+fn narrowed(proof: &Proof, facts: Vec<Atom>) -> Proof {
+    let steps: Map<_, _> = proof.steps.iter().map(|step| (&step.fact, step)).collect();
     Proof::trace(facts, |fact| {
         let step = steps.get(fact)?;
         Some((step.rule.clone()?, step.premises.iter().map(|&premise| proof.steps[premise].fact.clone()).collect()))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Reasoner;
 use crate::budget::{Budget, Stop};
-use crate::logic::{Cq, Omq, Ontology, Rule, Ucq, variables};
+use crate::logic::{Atom, Cq, Omq, Ontology, Rule, Ucq, variables};
 
 /// Steps in the first round for each removal.
 const FIRST_TURN: u64 = 20_000_000;
@@ -62,7 +62,7 @@ fn prune<T: Clone>(items: Vec<T>, budget: &Budget, suffices: impl Fn(&[T], &T) -
 
 /// The outcome of minimising a query: for each disjunct its atoms, and then the disjuncts that those leave.
 pub struct MinimizedQuery {
-    pub atoms: Vec<Minimized<crate::logic::Atom>>,
+    pub atoms: Vec<Minimized<Atom>>,
     pub disjuncts: Minimized<Cq>,
 }
 

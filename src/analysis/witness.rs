@@ -4,7 +4,7 @@ use super::{Evaluator, Reasoner};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
 use crate::guarded::table::Expansion;
-use crate::logic::{Atom, Map, Omq, Term, Tuple};
+use crate::logic::{Atom, Map, Omq, OrderedSet, Set, Term, Tuple};
 
 /// A database with an answer on it. Its nulls stand for fresh constants.
 #[derive(Clone, Debug)]
@@ -32,7 +32,7 @@ impl Example {
         if let Some(Some(explanation)) =
             budget.turn(turn, || evaluator.explain(&self.database(), &self.answer, budget))?
         {
-            let used: crate::logic::Set<&Atom> = explanation.proof.leaves().collect();
+            let used: Set<&Atom> = explanation.proof.leaves().collect();
             self.facts.retain(|fact| used.contains(fact));
         }
         for at in (0..self.facts.len()).rev() {
@@ -49,8 +49,7 @@ impl Example {
 
 impl From<Expansion> for Example {
     fn from(expansion: Expansion) -> Example {
-        let facts: crate::logic::OrderedSet<Atom> =
-            expansion.bags.iter().flat_map(|bag| bag.facts.iter().cloned()).collect();
+        let facts: OrderedSet<Atom> = expansion.bags.iter().flat_map(|bag| bag.facts.iter().cloned()).collect();
         Example {
             facts: facts.into_iter().collect(),
             answer: expansion.root().args.clone(),

@@ -105,7 +105,7 @@ impl<'a> Fixpoint<'a> {
         &self.instance
     }
 
-    /// The number of facts. [`Instance::len`] would go through every predicate.
+    /// The number of facts. Unlike [`Instance::len`], it takes constant time.
     pub fn size(&self) -> usize {
         self.size
     }

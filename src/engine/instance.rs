@@ -13,6 +13,7 @@ pub struct Instance {
 }
 
 impl Instance {
+    /// The number of facts, in time proportional to the number of predicates.
     pub fn len(&self) -> usize {
         self.relations.values().map(|relation| relation.len()).sum()
     }

@@ -53,7 +53,7 @@ impl Class {
 
 /// Draws objects over one signature. The same seed gives the same objects.
 pub struct Generator {
-    pub rng: Rng,
+    rng: Rng,
     symbols: Symbols,
     pub preds: Vec<Pred>,
     /// The constants that rules and queries may hold, now and then.

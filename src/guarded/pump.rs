@@ -8,13 +8,14 @@
 use std::collections::BTreeSet;
 use std::ops::{ControlFlow, Range};
 
-use super::bag::{Bag, Interface};
-use super::table::Expansion;
+use super::bag::{Bag, Interface, is_local};
+use super::table::{Expansion, ExpansionBag};
 use super::{Parts, cover};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Fixpoint, Instance, RuleSet, each_match};
 use crate::logic::{Atom, Map, OrderedSet, Set, Term, Tuple};
 
+/// A database in three layers. With any number of copies of the middle one, `answer` follows and needs every fact.
 #[derive(Clone, Debug)]
 pub struct Pump {
     pub answer: Tuple,
@@ -126,8 +127,7 @@ impl Finder<'_> {
             let matched: Bag = closure.facts().filter(|fact| self.parts.uses(fact.pred)).collect();
             let partial =
                 cover::forget(&mut self.parts, &matched, shared, self.budget)?.into_iter().map(|(part, _)| part);
-            let on_interface =
-                closure.facts().filter(|fact| !fact.args.iter().any(|&term| super::bag::is_local(term, shared)));
+            let on_interface = closure.facts().filter(|fact| !fact.args.iter().any(|&term| is_local(term, shared)));
             behaviour.push(on_interface.chain(partial).collect::<BTreeSet<_>>().into_iter().collect());
             let Some(first) = chosen.iter().position(|&chosen| !chosen) else { return Ok(behaviour) };
             chosen[..first].fill(false);
@@ -174,9 +174,7 @@ pub fn find(
     let mut finder = Finder { rules, parts: parts.clone(), budget };
     let closure = finder.close(facts.iter().cloned())?;
     let bodies = finder.bodies(&closure)?;
-    let node = |(bag, range): (&super::table::ExpansionBag, Range<usize>)| {
-        finder.node(&bag.atom, &facts, range, &closure, &bodies)
-    };
+    let node = |(bag, range): (&ExpansionBag, Range<usize>)| finder.node(&bag.atom, &facts, range, &closure, &bodies);
     let nodes = expansion.bags.iter().zip(ranges).map(node).collect::<Limited<Vec<_>>>()?;
     for (at, lower) in nodes.iter().enumerate().filter(|(_, node)| !node.range.is_empty()).rev() {
         let ancestors = std::iter::successors(expansion.bags[at].parent, |&above| expansion.bags[above].parent);

@@ -9,7 +9,7 @@ use super::context::{Clause, Context, Link, labelled};
 use super::label::{Label, Labels, has_null};
 use crate::budget::{Budget, Limited};
 use crate::guarded::index::Index;
-use crate::logic::{Atom, Map, OrderedSet, Pred, Term, Tuple};
+use crate::logic::{Atom, Map, OrderedSet, Pred, Set, Term, Tuple};
 
 /// Something in a context that has a new label, or a new rule to try.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,7 +23,7 @@ enum Event {
 struct Work {
     context: Context,
     events: VecDeque<Event>,
-    pending: crate::logic::Set<Event>,
+    pending: Set<Event>,
     link_numbers: Map<(u32, Tuple), u32>,
     /// For each link: its target, how many of the target's outputs it has heard, and their clauses.
     listening: Vec<(u32, usize, Vec<u32>)>,
@@ -67,7 +67,7 @@ impl Work {
     /// Records that `head` holds under `labels`; false if that was known.
     fn conclude(&mut self, head: Atom, labels: &Labels) -> bool {
         let mut new = false;
-        if labels.len() == 0 {
+        if labels.is_empty() {
             return new;
         }
         if has_null(&head) {
@@ -106,7 +106,7 @@ impl Work {
         let mut new = false;
         if rule.rule.is_full() {
             rule.rule.head().iter().for_each(|atom| new |= self.conclude(atom.under(&binding), &labels));
-        } else if labels.len() > 0 {
+        } else if !labels.is_empty() {
             let values = rule.frontier.iter().map(|&var| binding[var]).collect();
             let link = *self.link_numbers.entry((number, values)).or_insert_with(|| {
                 let binding: &[Term] = &binding[rule.rule.universals()];

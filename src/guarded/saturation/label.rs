@@ -100,6 +100,10 @@ impl Labels {
         self.0.len()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Adds an alternative; false if one that asks for no more is there.
     pub fn insert(&mut self, label: &Label) -> bool {
         let new = !self.0.iter().any(|other| other.is_within(label));

@@ -26,7 +26,7 @@ pub struct ForestNode {
 
 impl Types {
     pub fn forest(&mut self, database: &Instance, budget: &Budget) -> Limited<Vec<ForestNode>> {
-        let root = self.chase(database, budget)?.0;
+        let root = self.chase(database, budget)?;
         let mut unfolding = Unfolding::new(self, &root, database);
         let mut forest = Vec::new();
         let mut first_of = Map::default();

@@ -27,33 +27,14 @@ pub struct Types {
     /// The constants of the rules and the query, which every node knows by name.
     rigid: Set<Term>,
     parts: Parts,
+    /// The types that have occurred. `nodes` and `summaries` have one item for each.
     kinds: OrderedSet<Type>,
     nodes: Vec<Node>,
     summaries: Vec<Summary>,
     agenda: VecDeque<u32>,
 }
 
-/// A database with all that the rules entail on it.
-struct Root(Node);
-
 impl Types {
-    /// Swaps one query for another. Neither has a constant or an existential variable, so the types stay as they are.
-    pub fn retarget(&mut self, query: &[Cq]) {
-        debug_assert!(!self.parts.has_existentials());
-        self.parts = Parts::new(query, self.parts.helpers.clone());
-    }
-
-    /// For each of `facts`, whether it is entailed.
-    pub fn entailed<'f>(
-        &mut self,
-        database: &Instance,
-        facts: impl Iterator<Item = &'f Atom>,
-        budget: &Budget,
-    ) -> Limited<Vec<bool>> {
-        let root = self.chase(database, budget)?;
-        Ok(facts.map(|fact| root.0.bag.position(fact).is_some()).collect())
-    }
-
     /// Every rule must be guarded.
     pub fn new(rules: Vec<Rule>, query: &[Cq], helpers: Helpers) -> Types {
         let constants = rules.iter().flat_map(|rule| rule.constants()).chain(query.iter().flat_map(Cq::terms));
@@ -70,7 +51,8 @@ impl Types {
         }
     }
 
-    fn chase(&mut self, database: &Instance, budget: &Budget) -> Limited<Root> {
+    /// The root node: the database with all that the rules entail on it.
+    fn chase(&mut self, database: &Instance, budget: &Budget) -> Limited<Node> {
         let mut root = Node::default();
         for fact in database.facts() {
             budget.tick()?;
@@ -83,7 +65,7 @@ impl Types {
             self.fire(&mut root, budget)?;
             let stale = std::mem::take(&mut root.stale);
             if stale.is_empty() {
-                return Ok(Root(root));
+                return Ok(root);
             }
             // The root is no listed parent: it lets the types settle, and then listens once.
             stale.iter().for_each(|&trigger| self.attach(&mut root, trigger, None));
@@ -94,16 +76,33 @@ impl Types {
         }
     }
 
+    /// Swaps one query for another. Neither has a constant or an existential variable, so the types stay as they are.
+    pub fn retarget(&mut self, query: &[Cq]) {
+        debug_assert!(!self.parts.has_existentials());
+        self.parts = Parts::new(query, self.parts.helpers.clone());
+    }
+
+    /// For each of `facts`, whether it is entailed.
+    pub fn entailed<'f>(
+        &mut self,
+        database: &Instance,
+        facts: impl Iterator<Item = &'f Atom>,
+        budget: &Budget,
+    ) -> Limited<Vec<bool>> {
+        let root = self.chase(database, budget)?;
+        Ok(facts.map(|fact| root.bag.position(fact).is_some()).collect())
+    }
+
     /// Whether `answer`, whose nulls are the database's, is entailed.
     pub fn holds(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<bool> {
         let root = self.chase(database, budget)?;
-        Ok(cover::find(&self.parts, &root.0.bag, answer, budget)?.is_some())
+        Ok(cover::find(&self.parts, &root.bag, answer, budget)?.is_some())
     }
 
     /// Adds the certain answers to `out`.
     pub fn answers(&mut self, database: &Instance, out: &mut Relation, budget: &Budget) -> Limited<()> {
         let root = self.chase(database, budget)?;
-        cover::matches(&self.parts, &root.0.bag, None, budget, |found| {
+        cover::matches(&self.parts, &root.bag, None, budget, |found| {
             if found.answer.iter().all(|term| term.is_const()) {
                 out.insert(&found.answer);
             }
@@ -111,6 +110,7 @@ impl Types {
         })
     }
 
+    /// Tries the rules on each fact of a node that they have not seen.
     fn fire(&self, node: &mut Node, budget: &Budget) -> Limited<()> {
         while node.fired < node.bag.len() {
             let fact = node.bag.get(node.fired).clone();
@@ -216,6 +216,7 @@ impl Types {
         Ok(())
     }
 
+    /// Shows a node's new exports and wants to its parents, and queues those.
     fn publish(&mut self, id: usize) {
         let (node, summary) = (&self.nodes[id], &mut self.summaries[id]);
         let before = (summary.exports.len(), summary.wants.len());

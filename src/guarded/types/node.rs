@@ -6,8 +6,9 @@ use crate::guarded::bag::{Bag, Interface, is_local};
 use crate::guarded::index::Guarded;
 use crate::logic::{Atom, Map, OrderedMap, OrderedSet, Set, Term, Tuple};
 
-pub type Premises = SmallVec<[u32; 4]>;
+type Premises = SmallVec<[u32; 4]>;
 
+/// All that a subtree depends on: an existential rule, the pattern of its frontier, and the facts given there.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Type {
     pub rule: u32,
@@ -75,6 +76,7 @@ pub struct Summary {
 }
 
 impl Node {
+    /// Whether `fact` has a term that the parent lacks, so that only this subtree can derive it.
     pub fn owns(&self, fact: &Atom) -> bool {
         self.shared.is_none_or(|shared| fact.args.iter().any(|&term| is_local(term, shared)))
     }
@@ -91,6 +93,7 @@ impl Node {
         }
     }
 
+    /// Adds `fact` to the type of the trigger at `at`, which then needs another node.
     pub fn give(&mut self, at: u32, fact: &Atom) {
         let trigger = &mut self.triggers[at as usize];
         if let Some(fact) = trigger.interface.down(fact)

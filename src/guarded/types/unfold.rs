@@ -131,7 +131,7 @@ impl Types {
         answer: &[Term],
         budget: &Budget,
     ) -> Limited<Option<(usize, Proof)>> {
-        let root = self.chase(database, budget)?.0;
+        let root = self.chase(database, budget)?;
         let Some(found) = cover::find(&self.parts, &root.bag, answer, budget)? else { return Ok(None) };
         Ok(Some((found.disjunct, Unfolding::new(self, &root, database).prove(&found.used, budget)?)))
     }
