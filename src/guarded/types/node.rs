@@ -24,13 +24,10 @@ pub enum Origin {
     Given,
     /// From the head of the node's own rule.
     Head,
-    Rule(u32, Premises),
+    /// From the firing at this place of [`Node::firings`].
+    Rule(usize),
     /// As fact `fact` of the node `node`, which stood for the trigger `trigger`.
-    Below {
-        trigger: u32,
-        node: u32,
-        fact: u32,
-    },
+    Below { trigger: u32, node: u32, fact: u32 },
     /// A part of the query, matched on these facts.
     Part(Vec<u32>),
 }
@@ -52,6 +49,8 @@ pub struct Node {
     pub shared: Option<usize>,
     pub bag: Bag,
     pub origins: Vec<Origin>,
+    /// The firings of full rules that gave a new fact, each as its rule and premises.
+    pub firings: Vec<(u32, Premises)>,
     /// How many facts the rules, and the query, have been tried on.
     pub fired: usize,
     pub matched: usize,
@@ -128,11 +127,12 @@ impl Node {
             return self.wants.extend(missing);
         }
         if rule.rule.is_full() {
-            return rule
-                .rule
-                .head()
-                .iter()
-                .for_each(|atom| self.add(atom.under(&binding), || Origin::Rule(number, premises.clone())));
+            let (firing, known) = (self.firings.len(), self.bag.len());
+            rule.rule.head().iter().for_each(|atom| self.add(atom.under(&binding), || Origin::Rule(firing)));
+            if self.bag.len() > known {
+                self.firings.push((number, premises));
+            }
+            return;
         }
         let values: Tuple = rule.frontier.iter().map(|&var| binding[var]).collect();
         if let indexmap::map::Entry::Vacant(slot) = self.triggers.entry((number, values.clone())) {

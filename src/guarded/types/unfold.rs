@@ -69,7 +69,10 @@ impl<'a> Unfolding<'a> {
         let node = self.node(place);
         let here = |place: usize, facts: &[u32]| facts.iter().map(|&fact| (place, fact)).collect();
         match &node.origins[at as usize] {
-            Origin::Rule(rule, premises) => (Some(*rule), here(place, premises)),
+            &Origin::Rule(firing) => {
+                let (rule, premises) = &node.firings[firing];
+                (Some(*rule), here(place, premises))
+            }
             Origin::Part(used) => (None, here(place, used)),
             &Origin::Below { trigger, node, fact } => (None, vec![(self.descend(place, trigger, node), fact)]),
             _ if place == 0 => (None, Vec::new()),
