@@ -75,7 +75,11 @@ fn violations(left: &Omq, right: &Omq) -> Vec<Omq> {
 impl Reasoner {
     /// Whether every answer of `left` is one of `right`, on every database. They have one schema and arity.
     pub fn contain(&self, left: &Omq, right: &Omq, budget: &Budget) -> Containment {
-        Question::new(self, left, &[right], budget).answer()
+        match budget.poll() {
+            Ok(()) => Question::new(self, left, &[right], budget).answer(),
+            // Choosing the methods would take several passes over the rules.
+            Err(stop) => Containment::Unknown(vec![Method::Entailment], Some(stop)),
+        }
     }
 
     /// Containment each way; a direction is `None` if the other was refuted before it had a verdict.
@@ -129,8 +133,8 @@ impl Reasoner {
                 }
                 Ok(Some(Containment::No(method, witness)))
             }
-            Containment::Unknown(..) => Ok(None),
-            yes => Ok(Some(yes)),
+            Containment::Unknown(_, None | Some(Stop::Steps)) => Ok(None),
+            last_word => Ok(Some(last_word)),
         });
         let rights: Vec<&Omq> = [right].into_iter().chain(&excuses).collect();
         plain.ok().flatten().flatten().unwrap_or_else(|| Question::new(self, left, &rights, budget).answer())

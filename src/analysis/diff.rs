@@ -4,6 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
 
 use super::witness::Example;
 use super::{Evaluator, Reasoner, Witness, all_guarded};
@@ -18,13 +19,17 @@ const TURN: u64 = 2_000_000;
 
 /// The rules of `one` that `other` lacks.
 pub fn rules_only_in<'o>(one: &'o Ontology, other: &Ontology) -> Vec<&'o Rule> {
-    one.rules().iter().filter(|rule| !other.has(rule)).collect()
+    // An edit mostly leaves the start and the end alone, and those need no lookups.
+    let same = |(mine, theirs): &(&Rule, &Rule)| mine.tgd == theirs.tgd;
+    let rest = &one.rules()[one.rules().iter().zip(other.rules()).take_while(same).count()..];
+    let end = rest.iter().rev().zip(other.rules().iter().rev()).take_while(same).count();
+    rest[..rest.len() - end].iter().filter(|rule| !other.has(rule)).collect()
 }
 
 /// The predicates that a rule which `other` lacks can feed. No other can be lost.
 fn reach(one: &Ontology, other: &Ontology) -> Set<Pred> {
     let mut todo = rules_only_in(one, other);
-    let mut users = Map::<Pred, Vec<&Rule>>::default();
+    let mut users = Map::<Pred, SmallVec<[&Rule; 2]>>::default();
     for rule in one.rules().iter().filter(|_| !todo.is_empty()) {
         rule.body().iter().for_each(|atom| users.entry(atom.pred).or_default().push(rule));
     }
