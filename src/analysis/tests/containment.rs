@@ -1,6 +1,7 @@
 use super::{Lab, seeds, steps};
 use crate::analysis::question::{Finding, Question};
 use crate::analysis::{Argument, Containment, Method};
+use crate::classify::Classes;
 use crate::engine::Instance;
 use crate::generate::Class;
 use crate::guarded::table::{Assume, Certificate, Pruning};
@@ -44,6 +45,10 @@ fn every_pair_of_classes_is_decided_rightly() {
         let left = lab.omq(left_class);
         let right = lab.rival(&left, right_class);
         let result = lab.reasoner.contain(&left, &right, &steps(FUEL));
+        // A rival keeps rules of the left side, which can take it out of every class.
+        if result.holds().is_none() && Classes::of(&right.relevant_rules()).members().next().is_none() {
+            continue;
+        }
         assert_right(&mut lab, &left, &right, &result);
         verdicts[usize::from(result.holds() == Some(true))] += 1;
     }
