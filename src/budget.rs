@@ -3,13 +3,15 @@
 use std::cell::Cell;
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Steps between two looks at the clock and the interrupt.
 const CHECK_EVERY: u64 = 2048;
 /// Asking the system for our memory use costs far more than reading the clock.
 const MEMORY_EVERY: Duration = Duration::from_millis(25);
+/// The least time for reading a statement and writing its result, however short the timeout.
+const LEAST_FOR_TEXT: Duration = Duration::from_secs(1);
 
 /// Why a computation ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +27,7 @@ impl fmt::Display for Stop {
         f.write_str(match self {
             Stop::Time => "the time budget is spent (`set timeout SECONDS` raises it)",
             Stop::Memory => "the memory budget is spent (`set memory MIB` raises it)",
-            Stop::Steps => "the step budget is spent (`set steps N` raises it)",
+            Stop::Steps => "the work budget is spent (`set work N` raises it)",
             Stop::Interrupt => "interrupted",
         })
     }
@@ -68,14 +70,14 @@ impl Monitor {
     }
 }
 
-/// What one command may spend. A clone shares the deadline and interrupt, and counts its own steps.
+/// What one command may spend. A clone has the same deadline, memory and interrupt, and counts its own steps.
 #[derive(Clone, Debug)]
 pub struct Budget {
     deadline: Option<Instant>,
     /// Bytes that the process may grow by.
     memory: Option<usize>,
     /// The resident size at the first look.
-    baseline: Cell<Option<usize>>,
+    baseline: Arc<OnceLock<usize>>,
     memory_checked: Cell<Instant>,
     monitor: Arc<Monitor>,
     spent: Cell<u64>,
@@ -89,7 +91,7 @@ impl Budget {
         Budget {
             deadline: time.and_then(|time| now.checked_add(time)),
             memory,
-            baseline: Cell::new(None),
+            baseline: Arc::default(),
             memory_checked: Cell::new(now),
             monitor,
             spent: Cell::new(0),
@@ -105,6 +107,18 @@ impl Budget {
     /// A short fresh budget, for reporting what was found before this one ran out.
     pub fn grace(&self) -> Self {
         Budget::new(Some(Duration::from_millis(400)), self.memory, None, Arc::default())
+    }
+
+    /// The budget for reading and writing text: no limit on steps, and at least a second from now.
+    pub fn for_text(&self) -> Self {
+        let deadline = self.deadline.map(|deadline| deadline.max(Instant::now() + LEAST_FOR_TEXT));
+        Budget { deadline, limit: Cell::new(u64::MAX), ..self.clone() }
+    }
+
+    /// The time that was left before a `pause`, with no other limit.
+    pub fn resumed(&self, pause: Duration) -> Self {
+        let deadline = self.deadline.and_then(|deadline| deadline.checked_add(pause));
+        Budget { deadline, ..Budget::new(None, None, None, self.monitor.clone()) }
     }
 
     /// Counts one step. Every inner loop calls this.
@@ -163,9 +177,7 @@ impl Budget {
             && now - self.memory_checked.get() >= MEMORY_EVERY
         {
             let resident = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem);
-            let baseline = self.baseline.get().unwrap_or(resident);
-            self.baseline.set(Some(baseline));
-            if resident.saturating_sub(baseline) > memory {
+            if resident.saturating_sub(*self.baseline.get_or_init(|| resident)) > memory {
                 return Err(Stop::Memory);
             }
             self.memory_checked.set(now);

@@ -95,6 +95,8 @@ struct Details {
     message: String,
     place: Option<Place>,
     hints: Vec<String>,
+    /// Whether the statement does not have the form of its command, and no hint gives that form yet.
+    misshapen: bool,
 }
 
 /// A failure or a warning: its cause, its place, and what may help.
@@ -111,6 +113,7 @@ impl Error {
             message: abridged(message.into()),
             place: None,
             hints: vec![],
+            misshapen: false,
         }))
     }
 
@@ -139,6 +142,17 @@ impl Error {
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Error {
         Arc::make_mut(&mut self.0).hints.push(abridged(hint.into()));
         self
+    }
+
+    pub(crate) fn misshapen(mut self) -> Error {
+        Arc::make_mut(&mut self.0).misshapen = true;
+        self
+    }
+
+    /// Adds the hint that `form` gives, if the error is [`Error::misshapen`] and has no other.
+    pub(crate) fn with_form(mut self, form: impl FnOnce() -> String) -> Error {
+        let wanted = std::mem::take(&mut Arc::make_mut(&mut self.0).misshapen) && self.hints().is_empty();
+        if wanted { self.hint(form()) } else { self }
     }
 
     /// Adds "did you mean", if one of `candidates` is close to `typed`.
@@ -204,7 +218,14 @@ fn abridged(message: String) -> String {
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Error {
         let kind = if stop == Stop::Interrupt { ErrorKind::Interrupted } else { ErrorKind::Input };
-        Error(Arc::new(Details { kind, stop: Some(stop), message: stop.to_string(), place: None, hints: vec![] }))
+        Error(Arc::new(Details {
+            kind,
+            stop: Some(stop),
+            message: stop.to_string(),
+            place: None,
+            hints: vec![],
+            misshapen: false,
+        }))
     }
 }
 

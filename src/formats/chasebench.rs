@@ -29,21 +29,21 @@ pub fn read(folder: &Path, egds: Egds, table: &mut SymbolTable, budget: &Budget)
     let mut skipped = Vec::new();
     let mut files = |name: &str, extension: &str| files(&folder.join(name), extension, &mut skipped);
     for path in files("schema", "txt")? {
-        let schema = scenario.schema(&file::read(&path)?)?;
+        let schema = scenario.schema(&file::read_within(&path, budget)?)?;
         if stem(&path).ends_with("s-schema") {
             scenario.import.source_schema.get_or_insert_default().extend(schema);
         }
     }
     for path in files("dependencies", "txt")? {
-        scenario.dependencies(&file::read(&path)?)?;
+        scenario.dependencies(&file::read_within(&path, budget)?)?;
     }
     for path in files("queries", "txt")? {
-        let query = scenario.query(&file::read(&path)?)?;
+        let query = scenario.query(&file::read_within(&path, budget)?)?;
         scenario.import.queries.push((Some(stem(&path)), query));
     }
     let mut next_null = 1;
     for path in files("data", "csv")? {
-        let source = file::read(&path)?;
+        let source = file::read_within(&path, budget)?;
         let rows = csv::read_plain(&source, scenario.table, budget)?;
         let Some(arity) = rows.arity() else { continue };
         let pred = scenario.pred(&source, &source.text, &stem(&path), arity)?;

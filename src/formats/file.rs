@@ -2,14 +2,18 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::worker::supervise;
+use crate::budget::Budget;
 use crate::error::{Error, Result, Source};
 
 /// The largest file that is read.
 const MAX_BYTES: u64 = 1 << 30;
+/// A smaller file is read in one stride.
+const QUICK_BYTES: u64 = 32 << 20;
 
 /// An I/O error without the system's error number.
 pub fn cause(error: &io::Error) -> String {
@@ -28,6 +32,18 @@ pub fn read(path: &Path) -> Result<Source> {
     })?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     Ok(Source { path: Some(path.to_owned()), ..read_from(&name, size, file)? })
+}
+
+/// As [`read`]. A large file, and a pipe or a device, which may never end, are waited for only as long as `clock` allows.
+pub fn read_within(path: &Path, clock: &Budget) -> Result<Source> {
+    if fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() < QUICK_BYTES) {
+        return read(path);
+    }
+    let owned = path.to_owned();
+    supervise(clock, move |_| read(&owned)).map_err(|error| match error.stop() {
+        Some(stop) => Error::unfinished(&format!("{} was not read to its end", path.display()), stop),
+        None => error,
+    })
 }
 
 /// Reads a stream of about `size` bytes to its end.
@@ -82,6 +98,20 @@ fn decode(bytes: Vec<u8>) -> Result<String, String> {
         return Err("it holds zero bytes, so it is not a text file".to_owned());
     }
     Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
+}
+
+/// Copies a file to the first free name of `FILE.bak`, `FILE.bak2`, ...
+pub fn keep_copy(path: &Path) -> Result<PathBuf> {
+    let (mut copy, mut number) = (path.with_added_extension("bak"), 1);
+    while copy.symlink_metadata().is_ok() {
+        number += 1;
+        copy = path.with_added_extension(format!("bak{number}"));
+    }
+    fs::copy(path, &copy).map_err(|error| {
+        let _ = fs::remove_file(&copy);
+        Error::new(format!("cannot write {}: {}", copy.display(), cause(&error)))
+    })?;
+    Ok(copy)
 }
 
 /// Replaces the file at `path` in one step: after any failure the old one is whole.

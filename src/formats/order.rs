@@ -1,6 +1,7 @@
 //! The order in which answers are shown and written: numbers first, by value, and then text.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fixedbitset::FixedBitSet;
@@ -8,6 +9,9 @@ use fixedbitset::FixedBitSet;
 use crate::engine::Relation;
 use crate::logic::{ConstKind, Map, Set, SymbolTable, Term};
 use crate::syntax::Names;
+
+/// The terms that are sorted in one stride. The rows of a larger relation are sorted in runs, and merged.
+const RUN: usize = 2_000_000;
 
 /// Sorts as its term does. The first field settles most comparisons without reading the text.
 type SortKey<'t> = (u128, Cow<'t, str>, Option<ConstKind>);
@@ -41,15 +45,49 @@ fn distinct(terms: impl Iterator<Item = Term>) -> Vec<Term> {
     found
 }
 
-/// The first `most` rows in order.
-pub fn sorted_rows<'r>(names: &Names, relation: &'r Relation, most: usize) -> Vec<&'r [Term]> {
+/// The first `most` rows in order. Once it is `late`, it gives some of the rows in order, and perhaps fewer.
+pub fn sorted_rows<'r>(names: &Names, relation: &'r Relation, most: usize, late: impl Fn() -> bool) -> Vec<&'r [Term]> {
+    sorted_in_runs(names, relation, most, RUN / relation.arity().max(1), late)
+}
+
+fn sorted_in_runs<'r>(
+    names: &Names,
+    relation: &'r Relation,
+    most: usize,
+    run: usize,
+    late: impl Fn() -> bool,
+) -> Vec<&'r [Term]> {
     let table = names.symbols().read();
-    let rows = match relation.len() / 8 <= most {
-        true => relation.rows().collect(),
-        false => contenders(names, &table, relation, most),
+    let (mut rows, mut runs) = (relation.rows(), Vec::new());
+    while rows.len() > 0 && (runs.is_empty() || !late()) {
+        runs.push(sorted_run(names, &table, rows.by_ref().take(run).collect(), most));
+    }
+    if runs.len() <= 1 {
+        return runs.pop().unwrap_or_default();
+    }
+    let head = |run: usize, at: usize| {
+        let row: &[Term] = runs[run].get(at).copied()?;
+        Some(Reverse((Vec::from_iter(row.iter().map(|&term| (sort_key(names, &table, term), term))), run, at)))
     };
+    let (mut heads, mut merged) = (BinaryHeap::from_iter((0..runs.len()).filter_map(|run| head(run, 0))), Vec::new());
+    while merged.len() < most
+        && let Some(Reverse((_, run, at))) = heads.pop()
+    {
+        merged.push(runs[run][at]);
+        heads.extend(head(run, at + 1));
+        if merged.len().is_multiple_of(1000) && late() {
+            break;
+        }
+    }
+    merged
+}
+
+fn sorted_run<'r>(names: &Names, table: &SymbolTable, mut rows: Vec<&'r [Term]>, most: usize) -> Vec<&'r [Term]> {
+    if rows.len() / 8 > most {
+        keep_contenders(names, table, &mut rows, most);
+    }
     let terms = distinct(rows.iter().flat_map(|row| row.iter().copied()));
-    let mut keyed: Vec<_> = terms.iter().map(|&term| (sort_key(names, &table, term), term)).collect();
+    let mut keyed: Vec<_> = terms.iter().map(|&term| (sort_key(names, table, term), term)).collect();
     keyed.sort_unstable();
     let ranks: Map<Term, u32> = keyed.into_iter().map(|(_, term)| term).zip(0..).collect();
     let rank = |term: &Term| ranks[term];
@@ -59,10 +97,10 @@ pub fn sorted_rows<'r>(names: &Names, relation: &'r Relation, most: usize) -> Ve
     rows.into_iter().take(most).map(|(_, row)| row).collect()
 }
 
-/// The rows whose first term is among the `most` least: they hold the first `most` rows.
-fn contenders<'r>(names: &Names, table: &SymbolTable, relation: &'r Relation, most: usize) -> Vec<&'r [Term]> {
+/// Keeps the rows whose first term is among the `most` least: they hold the first `most` rows.
+fn keep_contenders(names: &Names, table: &SymbolTable, rows: &mut Vec<&[Term]>, most: usize) {
     let mut least = BinaryHeap::new();
-    for term in distinct(relation.rows().map(|row| row[0])) {
+    for term in distinct(rows.iter().map(|row| row[0])) {
         let keyed = (sort_key(names, table, term), term);
         if least.len() < most {
             least.push(keyed);
@@ -71,7 +109,7 @@ fn contenders<'r>(names: &Names, table: &SymbolTable, relation: &'r Relation, mo
         }
     }
     let least: Set<Term> = least.into_iter().map(|(_, term)| term).collect();
-    relation.rows().filter(|row| least.contains(&row[0])).collect()
+    rows.retain(|row| least.contains(&row[0]));
 }
 
 #[cfg(test)]
@@ -89,8 +127,8 @@ mod tests {
         fastrand::Rng::with_seed(1).shuffle(&mut pairs);
         pairs.iter().for_each(|pair| _ = relation.insert(&pair.map(|text| symbols.constant(text))));
         let names = Names::exact(&symbols);
-        for most in [0, 1, 13, 121] {
-            let rows = sorted_rows(&names, &relation, most);
+        for (most, run) in [0, 1, 13, 121].into_iter().flat_map(|most| [(most, 17), (most, 200)]) {
+            let rows = sorted_in_runs(&names, &relation, most, run, || false);
             assert_eq!(Vec::from_iter(rows.iter().map(|row| [0, 1].map(|at| names.value(row[at])))), expected[..most]);
         }
     }

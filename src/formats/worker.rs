@@ -1,4 +1,4 @@
-//! Running another crate's parser, which knows no budget and may recurse or panic.
+//! Running work that knows no budget: another crate's parser, which may recurse or panic, or a read that may block.
 
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
@@ -19,7 +19,7 @@ pub fn supervise<T: Send + 'static>(
     let (monitor, (sender, receiver)) = (Arc::<Monitor>::default(), mpsc::channel());
     let inner = Budget::new(None, None, None, monitor.clone());
     let spawned = std::thread::Builder::new().stack_size(STACK).spawn(move || drop(sender.send(work(&inner))));
-    spawned.map_err(|error| Error::new(format!("cannot start the parser: {}", super::file::cause(&error))))?;
+    spawned.map_err(|error| Error::new(format!("cannot start a thread: {}", super::file::cause(&error))))?;
     let waiting = budget.clone();
     loop {
         match receiver.recv_timeout(POLL) {

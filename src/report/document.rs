@@ -113,6 +113,22 @@ pub enum Block {
     },
 }
 
+impl Block {
+    /// The bytes of its text.
+    pub fn size(&self) -> usize {
+        let size = |line: &Line| line.0.iter().map(|(_, text)| text.len()).sum::<usize>();
+        match self {
+            Block::Heading(text) => text.len(),
+            Block::Text(line) => size(line),
+            Block::Code(lines) => lines.iter().map(String::len).sum(),
+            Block::Fields(entries) => entries.iter().map(|(_, line)| size(line)).sum(),
+            Block::Table(table) => table.rows.iter().flatten().map(size).sum(),
+            Block::Tree(nodes) => nodes.iter().map(|(_, line)| size(line)).sum(),
+            Block::Picture { .. } => 0,
+        }
+    }
+}
+
 /// `1234567` as `1,234,567`.
 pub fn thousands(number: impl ToString) -> String {
     let digits = number.to_string();

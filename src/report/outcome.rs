@@ -2,14 +2,16 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use serde_json::Value;
 
-use super::{Block, Line, Picture, Style, Table, Terminal, counted};
-use crate::budget::{Monitor, Stop};
+use super::json::Field;
+use super::{Block, Cutoff, Items, Line, Picture, Style, Table, Terminal, counted};
+use crate::budget::Stop;
 use crate::engine::Relation;
 use crate::error::Error;
+use crate::logic::OrderedMap;
 
 /// The answer to a yes-or-no question.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,42 +50,6 @@ pub struct Finding {
     pub classes: Vec<(&'static str, bool)>,
 }
 
-#[derive(Clone)]
-pub(crate) enum Field {
-    Ready(Value),
-    /// A large value, built only if JSON is asked for.
-    Deferred(Arc<dyn Fn() -> Value + Send + Sync>),
-}
-
-/// Ends a listing that has gone on past the command's time, or past Ctrl-C.
-#[derive(Clone, Default)]
-pub struct Cutoff {
-    deadline: Option<Instant>,
-    monitor: Arc<Monitor>,
-}
-
-impl Cutoff {
-    /// Rows between two looks at the clock. That many are shown however late it is.
-    const STRIDE: usize = 1000;
-
-    pub fn new(time: Option<Duration>, monitor: Arc<Monitor>) -> Cutoff {
-        Cutoff { deadline: time.and_then(|time| Instant::now().checked_add(time)), monitor }
-    }
-
-    /// Why it is too late, if it is.
-    pub fn passed(&self) -> Option<Stop> {
-        match self.monitor.is_interrupted() {
-            true => Some(Stop::Interrupt),
-            false => self.deadline.filter(|&deadline| Instant::now() > deadline).map(|_| Stop::Time),
-        }
-    }
-
-    /// Whether a listing that has `rows` rows must end.
-    pub fn ends(&self, rows: usize) -> bool {
-        rows > 0 && rows.is_multiple_of(Cutoff::STRIDE) && self.passed().is_some()
-    }
-}
-
 /// The result of one command: a report for people, and fields for programs.
 #[derive(Clone)]
 pub struct Outcome {
@@ -91,10 +57,14 @@ pub struct Outcome {
     pub(crate) blocks: Vec<Block>,
     pub(crate) finding: Finding,
     pub(crate) warnings: Vec<Error>,
-    pub(crate) fields: Vec<(&'static str, Field)>,
+    pub(super) fields: OrderedMap<&'static str, Field>,
     /// The most rows that a table, tree or listing keeps.
     pub(crate) rows: usize,
+    /// Whether some listing was cut short.
+    pub(crate) abridged: bool,
     pub(crate) cutoff: Cutoff,
+    /// When the command ended.
+    pub(crate) ended: Instant,
     /// Set by `draw`: the most nodes of the picture that it asks for.
     pub(crate) drawing: Option<usize>,
 }
@@ -117,12 +87,13 @@ impl Outcome {
 
     /// The line that `omq run --json` prints, if the command has a result.
     pub fn json(&self) -> Option<String> {
-        let fields = self.fields.iter().map(|(key, field)| match field {
-            Field::Ready(value) => ((*key).to_owned(), value.clone()),
-            Field::Deferred(build) => ((*key).to_owned(), build()),
-        });
-        let command = ("command".to_owned(), self.command.into());
-        (!self.fields.is_empty()).then(|| Value::Object([command].into_iter().chain(fields).collect()).to_string())
+        let mut line = String::new();
+        self.write_json(&self.printing(), &mut |piece| line += piece).then_some(line)
+    }
+
+    /// The cutoff for printing, which has the time that the command left over.
+    pub(crate) fn printing(&self) -> Cutoff {
+        self.cutoff.resumed(self.ended.elapsed())
     }
 
     pub(crate) fn new(command: &'static str, rows: usize) -> Outcome {
@@ -131,9 +102,11 @@ impl Outcome {
             blocks: Vec::new(),
             finding: Finding::default(),
             warnings: Vec::new(),
-            fields: Vec::new(),
+            fields: OrderedMap::default(),
             rows,
+            abridged: false,
             cutoff: Cutoff::default(),
+            ended: Instant::now(),
             drawing: None,
         }
     }
@@ -142,7 +115,7 @@ impl Outcome {
     pub(crate) fn shown<T>(&self, items: impl IntoIterator<Item = T>) -> Vec<T> {
         let (mut items, mut shown) = (items.into_iter(), Vec::new());
         while shown.len() < self.rows
-            && !self.cutoff.ends(shown.len())
+            && (shown.is_empty() || self.cutoff.stop().is_none())
             && let Some(item) = items.next()
         {
             shown.push(item);
@@ -151,11 +124,21 @@ impl Outcome {
     }
 
     pub(crate) fn field(&mut self, key: &'static str, value: impl Into<Value>) {
-        self.fields.push((key, Field::Ready(value.into())));
+        self.fields.insert(key, Field::Ready(value.into()));
     }
 
     pub(crate) fn deferred_field(&mut self, key: &'static str, build: impl Fn() -> Value + Send + Sync + 'static) {
-        self.fields.push((key, Field::Deferred(Arc::new(build))));
+        self.fields.insert(key, Field::Deferred(Arc::new(build)));
+    }
+
+    /// A field that is a list of `length` items, which `write` gives only if JSON is asked for.
+    pub(crate) fn list(
+        &mut self,
+        key: &'static str,
+        length: usize,
+        write: impl Fn(&mut Items<'_>) + Send + Sync + 'static,
+    ) {
+        self.fields.insert(key, Field::List(length, Arc::new(write)));
     }
 
     /// States a verdict with its reason: in the report, in JSON and for `expect`.
@@ -170,6 +153,17 @@ impl Outcome {
         self.finding.verdict = Some(verdict);
         self.field("verdict", verdict.to_string());
         self.field("reason", reason);
+        if verdict == Verdict::Unknown {
+            self.field("complete", false);
+        }
+    }
+
+    /// Says after `lead` that the result is incomplete, and why: in the report, in JSON and for `expect`.
+    pub(crate) fn incomplete(&mut self, lead: impl Into<Line>, reason: impl fmt::Display) {
+        self.text(lead.into().and(Line::styled(Style::Unsure, "incomplete")).and(format!(": {reason}")));
+        self.field("complete", false);
+        self.field("reason", reason.to_string());
+        self.finding.verdict = Some(Verdict::Unknown);
     }
 
     /// Records a count, in JSON and, if it is complete, for `expect`.
@@ -222,9 +216,11 @@ impl Outcome {
     /// A forest in preorder, each node with its depth. The nodes past the row limit are never asked for.
     pub(crate) fn tree(&mut self, nodes: impl IntoIterator<Item = (usize, Line)>) {
         let mut nodes = nodes.into_iter();
-        self.blocks.push(Block::Tree(self.shown(nodes.by_ref())));
+        let tree = self.shown(nodes.by_ref());
+        let shown = tree.len();
+        self.blocks.push(Block::Tree(tree));
         if nodes.next().is_some() {
-            self.note(format!("… the tree goes on; {}", self.how_to_see_more()));
+            self.abridge("the tree goes on", shown);
         }
     }
 
@@ -236,15 +232,17 @@ impl Outcome {
     /// Says how much of a listing was left out, if any.
     pub(crate) fn cut(&mut self, total: usize, shown: usize, noun: &str) {
         if total > shown {
-            self.note(format!("… {}; {}", counted(total - shown, noun), self.how_to_see_more()));
+            self.abridge(&counted(total - shown, noun), shown);
         }
     }
 
-    fn how_to_see_more(&self) -> &'static str {
-        match self.rows {
-            usize::MAX => "the time ran out while listing (`set timeout SECONDS` raises it)",
-            _ => "`set rows all` shows everything",
-        }
+    fn abridge(&mut self, rest: &str, shown: usize) {
+        let stop = self.cutoff.stop().filter(|_| shown < self.rows);
+        self.note(format!(
+            "… {rest}; {}",
+            stop.as_ref().map_or("`set rows all` shows everything".into(), Stop::to_string)
+        ));
+        self.abridged = true;
     }
 }
 

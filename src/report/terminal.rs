@@ -6,13 +6,15 @@ use colored::Colorize;
 use comfy_table::{ContentArrangement, presets};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Block, Line, Outcome, Style};
+use super::{Block, Line, Outcome, Style, counted};
 use crate::error::Error;
 
 /// Characters of one piece of text that are shown.
 const MAX_PIECE: usize = 20_000;
-/// Rows that are drawn at once. A longer table is drawn as several.
-const MAX_RUN: usize = 5000;
+/// Cells or lines that are drawn at once. A larger table is drawn as several.
+const MAX_RUN: usize = 10_000;
+/// Columns of a table that are drawn.
+const MAX_COLUMNS: usize = 100;
 /// Levels of a tree that are drawn; deeper nodes state their depth.
 const MAX_INDENT: usize = 24;
 
@@ -59,6 +61,18 @@ fn fitted([mut lead, mut marked, mut trail]: [String; 3], room: usize) -> [Strin
         shorten(&mut trail, room.saturating_sub(lead.width() + marked.width()));
     }
     [lead, marked, trail]
+}
+
+/// For each node of a forest in preorder: whether each of its drawn levels, its own last, has a sibling still to come.
+fn stems(nodes: &[(usize, Line)]) -> impl Iterator<Item = Vec<bool>> + use<> {
+    let (mut open, mut stems) = (Vec::new(), Vec::new());
+    for &(depth, _) in nodes.iter().rev() {
+        open.resize(depth + 1, false);
+        let levels = (1..depth.min(MAX_INDENT)).chain((depth > 0).then_some(depth));
+        stems.push(levels.map(|level| open[level]).collect());
+        open[depth] = true;
+    }
+    stems.into_iter().rev()
 }
 
 impl Terminal {
@@ -138,9 +152,16 @@ impl Terminal {
             }
             Block::Fields(entries) => self.fields(entries),
             Block::Table(table) => {
-                return Box::new(table.rows.chunks(MAX_RUN).map(|rows| self.table(&table.header, rows)));
+                let run = MAX_RUN / table.header.len().clamp(1, MAX_COLUMNS);
+                return Box::new(table.rows.chunks(run).map(|rows| self.table(&table.header, rows)));
             }
-            Block::Tree(nodes) => self.tree(nodes),
+            Block::Tree(nodes) => {
+                let mut rows =
+                    nodes.iter().zip(stems(nodes)).map(|((depth, line), stem)| self.node(*depth, line, &stem));
+                return Box::new(std::iter::from_fn(move || {
+                    Some(Vec::from_iter(rows.by_ref().take(MAX_RUN))).filter(|run| !run.is_empty())
+                }));
+            }
             Block::Picture { picture, file } => {
                 let place = match file {
                     Some(file) => format!("drawn to {file}"),
@@ -169,37 +190,27 @@ impl Terminal {
         if let Some(width) = self.width {
             drawn.set_content_arrangement(ContentArrangement::Dynamic).set_width(width.min(u16::MAX.into()) as u16);
         }
-        drawn.set_header(header.iter().map(|title| self.paint(Style::Strong, title)));
+        let more =
+            (header.len() > MAX_COLUMNS).then(|| format!("… {}", counted(header.len() - MAX_COLUMNS, "more column")));
+        drawn.set_header(header.iter().take(MAX_COLUMNS).chain(&more).map(|title| self.paint(Style::Strong, title)));
         for row in rows {
-            drawn.add_row(row.iter().map(|cell| self.line(cell)));
+            drawn.add_row(row.iter().take(MAX_COLUMNS).map(|cell| self.line(cell)));
         }
         drawn.lines().collect()
     }
 
-    fn tree(&self, nodes: &[(usize, Line)]) -> Vec<String> {
-        // Read backwards, `open[d]` says whether a sibling at depth `d` is still to come.
-        let mut open: Vec<bool> = Vec::new();
-        let mut rows = Vec::new();
-        for (depth, line) in nodes.iter().rev() {
-            open.resize(depth + 1, false);
-            let bar = |level: usize| if open[level] { "│  " } else { "   " };
-            let stem: String = (1..(*depth).min(MAX_INDENT)).map(bar).collect();
-            let (branch, under) = match depth {
-                0 => ("", ""),
-                _ => (if open[*depth] { "├─ " } else { "└─ " }, bar(*depth)),
-            };
-            let line = if *depth > MAX_INDENT {
-                Line::faint(format!("[depth {depth}] ")).and(line.clone())
-            } else {
-                line.clone()
-            };
-            let margin = self.paint(Style::Faint, &format!("  {stem}{under}  "));
-            let text = self.wrapped(&line, 4 + stem.width() + branch.width(), &margin);
-            rows.push(format!("  {}{text}", self.paint(Style::Faint, &format!("{stem}{branch}"))));
-            open[*depth] = true;
-        }
-        rows.reverse();
-        rows
+    /// A node of a tree, after the bars that `stems` gives it.
+    fn node(&self, depth: usize, line: &Line, open: &[bool]) -> String {
+        let bar = |&open: &bool| if open { "│  " } else { "   " };
+        let (stem, branch, under) = match open.split_last() {
+            None => (String::new(), "", ""),
+            Some((own, above)) => (above.iter().map(bar).collect(), if *own { "├─ " } else { "└─ " }, bar(own)),
+        };
+        let line =
+            if depth > MAX_INDENT { Line::faint(format!("[depth {depth}] ")).and(line.clone()) } else { line.clone() };
+        let margin = self.paint(Style::Faint, &format!("  {stem}{under}  "));
+        let text = self.wrapped(&line, 4 + stem.width() + branch.width(), &margin);
+        format!("  {}{text}", self.paint(Style::Faint, &format!("{stem}{branch}")))
     }
 
     pub fn error(&self, error: &Error) -> String {

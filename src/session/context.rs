@@ -1,15 +1,17 @@
 //! What a command can reach while it runs.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::state::{Entry, Origin};
 use super::trial::Ending;
 use super::{Event, Frame, Session, Settings, State, Value, commands};
+use crate::analysis::Reasoner;
 use crate::budget::{Budget, Stop};
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
 use crate::logic::{OrderedMap, Symbols};
-use crate::report::{Cutoff, Outcome, Verdict};
+use crate::report::{Cutoff, Outcome, Verdict, listed};
 use crate::syntax::{Args, Checker, Names};
 
 /// How deeply files may load one another.
@@ -21,7 +23,7 @@ pub struct Context<'a> {
     pub statement: &'a str,
     pub frame: &'a mut Frame,
     pub budget: Budget,
-    /// The budget for reading and writing text: it counts no steps, and allows at least a second.
+    /// The budget for reading and writing text.
     pub clock: Budget,
     pub checker: Checker<'a>,
     /// The report being written.
@@ -29,6 +31,8 @@ pub struct Context<'a> {
     sink: &'a mut dyn FnMut(Event),
     /// The names read so far, with their stamps.
     read: OrderedMap<String, u64>,
+    /// The names whose objects were replaced, and of which the report has not said so.
+    replaced: Vec<String>,
 }
 
 impl<'a> Context<'a> {
@@ -44,12 +48,24 @@ impl<'a> Context<'a> {
             true => (if frame.handed_in { shown } else { Settings::UNLIMITED }, Names::exact(&session.symbols)),
             false => (shown, Names::within(&session.symbols, session.state.clone())),
         };
-        let reading = Settings { steps: None, timeout: settings.timeout.map(|seconds| seconds.max(1.0)), ..settings };
-        let (budget, clock) = (settings.budget(session.monitor.clone()), reading.budget(session.monitor.clone()));
+        let budget = settings.budget(session.monitor.clone());
+        let clock = budget.for_text();
         let mut out = Outcome::new("", shown.rows.unwrap_or(usize::MAX));
-        out.cutoff = Cutoff::new(reading.time(), session.monitor.clone());
+        out.cutoff = Cutoff::new(clock.clone());
         let checker = Checker::new(source, names, clock.clone());
-        Context { session, source, statement, frame, budget, clock, checker, out, sink, read: OrderedMap::default() }
+        Context {
+            session,
+            source,
+            statement,
+            frame,
+            budget,
+            clock,
+            checker,
+            out,
+            sink,
+            read: OrderedMap::default(),
+            replaced: Vec::new(),
+        }
     }
 
     /// Reads a command's name from `args` and runs it. A command that a budget stops changes nothing, and says so.
@@ -64,19 +80,25 @@ impl<'a> Context<'a> {
         }
         match result {
             Err(error) => match error.stop() {
-                None | Some(Stop::Interrupt) => Err(error),
+                None | Some(Stop::Interrupt) => Err(error.with_form(|| command.forms())),
                 Some(stop) => {
                     self.session.state = before;
+                    self.replaced.clear();
                     self.out = Outcome::new(command.name, self.out.rows);
                     self.out.decide(Verdict::Unknown, stop.to_string());
-                    self.out.field("complete", false);
                     Ok(())
                 }
             },
             Ok(()) if self.session.monitor.is_interrupted() && before.same_as(self.state()) => {
                 Err(Stop::Interrupt.into())
             }
-            Ok(()) => Ok(()),
+            Ok(()) => {
+                if let Some(name) = args.read_alias().filter(|name| self.state().stamp(name) == before.stamp(name)) {
+                    let fate = if before.get(name).is_some() { "stays as it was" } else { "is not defined" };
+                    self.out.note(format!("There is nothing for `as` to name, so {name} {fate}."));
+                }
+                Ok(())
+            }
         }
     }
 
@@ -85,18 +107,23 @@ impl<'a> Context<'a> {
         if let Some(warning) = self.checker.mixed_case() {
             self.warn(warning);
         }
+        if !self.replaced.is_empty() {
+            self.out.note(format!("This replaces {}; `undo` takes it back.", listed(self.replaced)));
+        }
+        self.out.ended = Instant::now();
         self.out
     }
 
     /// Sends out the report so far, ahead of a failure that would lose it.
     pub fn flush(&mut self) {
         let empty = Outcome::new(self.out.command, self.out.rows);
-        (self.sink)(Event::Outcome(std::mem::replace(&mut self.out, empty)));
+        self.out.ended = Instant::now();
+        (self.sink)(Event::Outcome(std::mem::replace(&mut self.out, empty).into()));
     }
 
     /// Runs every statement of another source, each under its own budget. The caller's failure undoes them all.
     pub fn run_source(&mut self, source: &Source) -> Result<()> {
-        let mut frame = Frame::of(source);
+        let mut frame = Frame { searching: self.frame.searching, ..Frame::of(source) };
         if frame.files.iter().any(|file| self.frame.files.contains(file)) {
             return Err(Error::new(format!(
                 "{} is already being loaded: the files load each other in a cycle",
@@ -138,6 +165,10 @@ impl<'a> Context<'a> {
         &self.session.symbols
     }
 
+    pub fn reasoner(&self) -> Reasoner {
+        Reasoner::with_cache(&self.session.symbols, self.session.cache.clone())
+    }
+
     /// A printer for the session as it is now.
     pub fn names(&self) -> Names {
         Names::within(&self.session.symbols, self.session.state.clone())
@@ -159,8 +190,12 @@ impl<'a> Context<'a> {
         let Some(entry) = self.state().get(name).cloned() else {
             let error = self.error(name, format!("there is no {wanted} called `{}`", brief(name)));
             return Err(match self.state().entries.is_empty() {
-                _ if name == "witness" => {
-                    error.hint("`witness` is the database of the latest \"no\", and there is none yet")
+                _ if name == "witness" => error.hint("`witness` is the latest counterexample, and there is none yet"),
+                _ if commands::all().any(|command| {
+                    command.name == name && command.usage.iter().any(|form| form.contains("as NAME"))
+                }) =>
+                {
+                    error.hint(format!("to name the result of `{name}`, end that command in `as NAME`"))
                 }
                 true => error.hint("nothing is defined yet; `help` shows how"),
                 false => error.suggest(name, self.state().entries.keys()),
@@ -182,26 +217,30 @@ impl<'a> Context<'a> {
     }
 
     pub fn wrong_kind(&self, name: &str, entry: &Entry, wanted: &str) -> Error {
-        let an =
-            |noun: &str| format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'O']) { "an" } else { "a" });
+        let an = |noun: &str| match noun {
+            "omq" => "an OMQ".to_owned(),
+            _ if noun.starts_with(['a', 'e', 'i', 'o', 'O']) => format!("an {noun}"),
+            _ => format!("a {noun}"),
+        };
         self.error(name, format!("`{name}` is {}, but {} is wanted here", an(entry.value.kind()), an(wanted)))
     }
 
     /// The statement and the names that it has read, but for `name` itself.
     fn origin(&self, name: &str) -> Option<Origin> {
         let sources =
-            self.read.iter().filter(|(source, _)| *source != name && self.state().entries.contains_key(&***source));
+            self.read.iter().filter(|(source, _)| *source != name && self.state().entries.contains_key(source));
         let sources: Vec<_> = sources.map(|(source, &stamp)| (source.clone(), stamp)).collect();
         let text = brief(&self.statement.split_whitespace().take(200).collect::<Vec<_>>().join(" "));
         (!sources.is_empty()).then_some(Origin { text, sources })
     }
 
-    /// Names an object without a word, replacing any other of that name. It remembers the names read so far.
+    /// Names an object, replacing any other of that name. It remembers the names read so far.
     pub fn bind(&mut self, name: &str, value: Arc<dyn Value>) -> Result<()> {
         if name == "none" {
             return Err(Error::new("`none` is the empty ontology, and cannot name another object"));
         }
         let origin = self.origin(name);
+        self.replaced.extend(self.state().entries.contains_key(name).then(|| name.to_owned()));
         self.state_mut().insert(name.into(), value, origin);
         Ok(())
     }
@@ -210,16 +249,24 @@ impl<'a> Context<'a> {
     pub fn define(&mut self, name: &str, value: Arc<dyn Value>) -> Result<()> {
         let replaced = if self.state().entries.contains_key(name) { " (replaces the earlier one)" } else { "" };
         self.out.note(format!("{} {name}: {}{replaced}", value.kind(), value.summary()));
-        self.bind(name, value)
+        self.bind(name, value)?;
+        self.replaced.pop_if(|last| last == name);
+        Ok(())
+    }
+
+    /// Takes on what other statements defined since `before`, and returns their names.
+    pub fn adopt(&mut self, before: &State) -> Vec<String> {
+        let names: Vec<String> = self.state().defined_since(before).map(String::from).collect();
+        self.replaced.extend(names.iter().filter(|name| before.entries.contains_key(name)).cloned());
+        names
     }
 
     /// Puts a later stage of an object in its place, keeping its origin.
     pub fn update(&mut self, name: &str, value: Arc<dyn Value>) {
         let state = self.state_mut();
         let stamp = state.next_stamp();
-        if let Some(entry) = state.entries.get_mut(name) {
-            *entry = Entry::new(value, entry.origin.clone(), stamp);
-        }
+        let origin = state.entries.get(name).and_then(|entry| entry.origin.clone());
+        state.entries.replace(name, Entry::new(value, origin, stamp));
     }
 
     /// Makes `database` the one that `witness` names.

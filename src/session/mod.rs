@@ -1,8 +1,12 @@
 //! Named objects, and the one path by which prompt, pipe, file and demo run a statement.
 
+mod checks;
 pub mod commands;
 mod context;
+mod entries;
 mod exercise;
+mod files;
+mod named_omq;
 mod objects;
 mod omqs;
 pub mod prelude;
@@ -34,7 +38,7 @@ const UNDO_DEPTH: usize = 100;
 
 /// What a running statement reports as it goes.
 pub enum Event {
-    Outcome(Outcome),
+    Outcome(Box<Outcome>),
     Warning(Error),
 }
 
@@ -49,7 +53,9 @@ pub struct Frame {
     pub ended: bool,
     /// Set for a hand-in that is being marked: it never lifts its budget, and `answer` only records.
     pub handed_in: bool,
-    /// Set while a `search` runs its block.
+    /// Set in the block of a `search`, and in the files that it loads.
+    searching: bool,
+    /// Set in the block of a `search`.
     trial: Option<trial::Trial>,
 }
 
@@ -90,7 +96,10 @@ impl Session {
         let (mut outcomes, mut warnings) = (Vec::new(), Vec::new());
         self.monitor.reset();
         self.replay(&source, &source.text, &mut Frame::default(), &mut |event| match event {
-            Event::Outcome(outcome) => outcomes.push(Outcome { warnings: std::mem::take(&mut warnings), ..outcome }),
+            Event::Outcome(mut outcome) => {
+                outcome.warnings = std::mem::take(&mut warnings);
+                outcomes.push(*outcome);
+            }
             Event::Warning(warning) => warnings.push(warning),
         })?;
         Ok(outcomes)
@@ -167,7 +176,7 @@ impl Session {
             error.at(source, statement)
         })?;
         if !frame.saved {
-            sink(Event::Outcome(outcome));
+            sink(Event::Outcome(outcome.into()));
         }
         Ok(())
     }

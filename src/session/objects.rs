@@ -33,8 +33,8 @@ impl Value for Schema {
         let per_line = (72 / lines.iter().map(|pred| pred.len() + 2).max().unwrap_or(1)).max(1);
         cx.out.code(lines.len().div_ceil(per_line), lines.chunks(per_line).map(|preds| preds.join(", ")));
         cx.report_labels(self.iter().copied().take(cx.out.rows), []);
-        cx.out.field("count", self.len());
-        cx.out.finding.count = Some(self.len());
+        cx.out.count(self.len(), true);
+        cx.out.field("predicates", lines);
         Ok(())
     }
 
@@ -63,24 +63,33 @@ impl Value for Ontology {
         if cx.show_notes(name, &self.notes, args)? {
             return Ok(());
         }
-        let number = args.optional_count();
-        if number.is_some_and(|number| !(1..=self.rules().len()).contains(&number)) {
-            return Err(cx.error(cx.statement, format!("there is no such rule: {name} has {}", self.summary())));
-        }
+        let picked = match args.at_end() || args.peek_name() == Some("about") {
+            true => None,
+            false => Some(cx.select(self, &[args.item()?])?),
+        };
         let wanted = about(cx, args, self.preds())?;
         let mentions = |atoms: &[Atom]| atoms.iter().any(|atom| wanted(atom.pred));
-        let rules = self.rules().iter().filter(|rule| number.is_none_or(|number| number == rule.number));
+        let rules = self
+            .rules()
+            .iter()
+            .filter(|rule| picked.as_ref().is_none_or(|(rules, _)| rules.contains(&(rule.number - 1))));
         let rules: Vec<_> = rules.filter(|rule| mentions(rule.body()) || mentions(rule.head())).collect();
         let constraints = self.constraints().iter().enumerate();
         let constraints: Vec<_> = constraints
-            .filter(|(_, constraint)| {
-                number.is_none() && (constraint.body.body().is_empty() || mentions(constraint.body.body()))
+            .filter(|(at, constraint)| {
+                picked.as_ref().is_none_or(|(_, constraints)| constraints.contains(at))
+                    && (constraint.body.body().is_empty() || mentions(constraint.body.body()))
             })
             .collect();
         let (names, total) = (cx.names(), rules.len() + constraints.len());
         cx.out.heading(format!("ontology {name}: {}", self.summary()));
-        cx.out.field("count", rules.len());
-        cx.out.finding.count = Some(rules.len());
+        cx.out.count(rules.len(), true);
+        cx.list_tgds(rules.iter().map(|&rule| rule.clone()).collect());
+        let (printer, bodies) =
+            (names.clone(), Vec::from_iter(constraints.iter().map(|(_, constraint)| constraint.body.clone())));
+        cx.out.list("constraints", bodies.len(), move |items| {
+            items.extend(bodies.iter().map(|body| printer.body(body) + " -> false"))
+        });
         let constrained = constraints.iter().flat_map(|(_, constraint)| constraint.body.body());
         let shown: Vec<&Atom> = rules.iter().take(cx.out.rows).flat_map(|rule| rule.atoms()).collect();
         let shown = [shown, constrained.take(cx.out.rows.saturating_sub(rules.len())).collect()].concat();
@@ -111,7 +120,7 @@ impl Value for Ucq {
         let arity = if self.arity() == 0 { "Boolean".to_owned() } else { format!("arity {}", self.arity()) };
         match self.disjuncts() {
             [cq] => format!("{arity}, {}", counted(cq.body().len(), "atom")),
-            disjuncts => format!("{arity}, {}", counted(disjuncts.len(), "disjunct")),
+            disjuncts => format!("{arity}, {}", counted(disjuncts.len(), "CQ")),
         }
     }
 
@@ -148,9 +157,9 @@ impl Value for Instance {
         let shown = self.restricted(about(cx, args, &self.preds().collect())?);
         cx.out.heading(format!("database {name}: {}", self.summary()));
         cx.report_facts(&shown);
-        cx.report_labels_in(&shown.facts().take(cx.out.rows).collect::<Vec<_>>());
-        cx.out.field("count", shown.len());
-        cx.out.finding.count = Some(shown.len());
+        cx.report_labels_in(shown.facts().take(cx.out.rows));
+        cx.out.count(shown.len(), true);
+        cx.list_instance(&shown);
         Ok(())
     }
 

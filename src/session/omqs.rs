@@ -1,132 +1,21 @@
-//! OMQs as operands: named ones follow their parts, and `*` is resolved at each command.
+//! OMQs as operands: their parts are looked up, and `*` is resolved, at each command.
 
 use std::sync::Arc;
 
-use super::{Context, Saver, Value, Vocabulary};
+use super::named_omq::{OmqDefinition, Part};
+use super::{Context, Value};
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
-use crate::logic::{Omq, Ontology, Pred, Schema, Ucq};
-use crate::report::{Line, listed};
+use crate::logic::{Omq, Ontology, Pred, Schema, Term, Ucq};
+use crate::report::{counted, listed};
+use crate::syntax::Args;
 use crate::syntax::ast::{DatabaseExpr, OmqExpr, OmqKind, QueryExpr};
-use crate::syntax::{Args, quoted};
-
-/// One place of a named OMQ.
-enum Part<T> {
-    /// A name, looked up at each use.
-    Follows(String),
-    /// An object that was derived or written out, and how it is shown.
-    Fixed(Arc<T>, String),
-}
-
-impl<T> Part<T> {
-    fn new(name: Option<&str>, value: Arc<T>, label: String) -> Self {
-        name.filter(|&name| name != "none").map_or(Part::Fixed(value, label), |name| Part::Follows(name.to_owned()))
-    }
-
-    fn label(&self) -> &str {
-        let (Part::Follows(label) | Part::Fixed(_, label)) = self;
-        label
-    }
-
-    fn fixed(&self) -> Option<&T> {
-        if let Part::Fixed(value, _) = self { Some(value) } else { None }
-    }
-
-    fn saved(&self, write: impl Fn(&Arc<T>, &str) -> String) -> String {
-        match self {
-            Part::Follows(name) => name.clone(),
-            Part::Fixed(value, label) => write(value, label),
-        }
-    }
-}
-
-/// What `omq Q = (S, O, q)` defines.
-pub struct OmqDefinition {
-    /// `None` for `*`.
-    schema: Option<Part<Schema>>,
-    ontology: Part<Ontology>,
-    query: Part<Ucq>,
-}
-
-impl OmqDefinition {
-    /// The OMQ that follows three names.
-    pub fn following(schema: &str, ontology: &str, query: &str) -> Self {
-        let (schema, ontology, query) = (schema.to_owned(), ontology.to_owned(), query.to_owned());
-        OmqDefinition {
-            schema: Some(Part::Follows(schema)),
-            ontology: Part::Follows(ontology),
-            query: Part::Follows(query),
-        }
-    }
-
-    /// Shows the schema and the ontology, where they are written out, as the expressions that once made them.
-    pub fn retitle(&mut self, schema: String, ontology: String) {
-        if let Some(Part::Fixed(_, label)) = &mut self.schema {
-            *label = schema;
-        }
-        if let Part::Fixed(_, label) = &mut self.ontology {
-            *label = ontology;
-        }
-    }
-
-    /// The names that it follows.
-    pub fn follows(&self) -> impl Iterator<Item = &str> {
-        let schema = self.schema.iter().filter(|part| part.fixed().is_none()).map(Part::label);
-        let ontology = self.ontology.fixed().is_none().then(|| self.ontology.label());
-        schema.chain(ontology).chain(self.query.fixed().is_none().then(|| self.query.label()))
-    }
-}
-
-impl Value for OmqDefinition {
-    fn kind(&self) -> &'static str {
-        "OMQ"
-    }
-
-    fn summary(&self) -> String {
-        format!(
-            "({}, {}, {})",
-            self.schema.as_ref().map_or("*", Part::label),
-            self.ontology.label(),
-            self.query.label()
-        )
-    }
-
-    fn vocabulary(&self) -> Vocabulary<'_> {
-        let schema = self.schema.as_ref().and_then(Part::fixed).map(|schema| schema as &dyn Value);
-        let parts = [schema, self.ontology.fixed().map(|o| o as _), self.query.fixed().map(|query| query as _)];
-        parts.into_iter().flatten().fold(Vocabulary::default(), Vocabulary::and)
-    }
-
-    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-        let draft = cx.draft_of(name, self)?;
-        let names = cx.names();
-        cx.out.heading(format!("omq {name} = {}", self.summary()));
-        let preds = draft.schema.as_ref().map(|schema| listed(schema.iter().map(|&pred| names.pred_with_arity(pred))));
-        cx.out.entry("data schema", preds.map_or("*, resolved at each command".into(), Line::logic));
-        cx.out.entry("query", Line::logic(names.ucq(self.query.label(), &draft.query)));
-        draft.ontology.show(self.ontology.label(), cx, args)
-    }
-
-    fn save(&self, name: &str, saver: &Saver) -> String {
-        let schema =
-            self.schema.as_ref().map_or("*".to_owned(), |part| part.saved(|schema, _| saver.names.schema(schema)));
-        let ontology = self.ontology.saved(|ontology, _| saver.ontology_literal(ontology));
-        let query = self.query.saved(|query, name| saver.names.ucq(name, query));
-        let labels = [self.schema.as_ref().map_or("*", Part::label), self.ontology.label()];
-        let titles = if labels == [&schema, &ontology] {
-            String::new()
-        } else {
-            format!(" shown {}", labels.map(quoted).join(" "))
-        };
-        format!("omq {name} = ({schema}, {ontology}, {query}){titles}")
-    }
-}
 
 /// An OMQ whose `*` is still open.
 pub struct Draft {
-    schema: Option<Arc<Schema>>,
-    ontology: Arc<Ontology>,
-    query: Arc<Ucq>,
+    pub(super) schema: Option<Arc<Schema>>,
+    pub(super) ontology: Arc<Ontology>,
+    pub(super) query: Arc<Ucq>,
     /// How the schema, the ontology and the query were written.
     labels: [String; 3],
     /// A query given alone, which borrows its schema.
@@ -191,7 +80,7 @@ impl<'a> Context<'a> {
         Ok(Arc::new(OmqDefinition { schema, ontology, query }))
     }
 
-    fn names_omq(&self, name: &str) -> bool {
+    pub(super) fn names_omq(&self, name: &str) -> bool {
         self.state().get(name).is_some_and(|entry| entry.downcast::<OmqDefinition>().is_some())
     }
 
@@ -258,6 +147,10 @@ impl<'a> Context<'a> {
 
     fn omq_over(&mut self, expr: &OmqExpr<'a>, database: &Instance) -> Result<Resolved> {
         let draft = self.draft(expr)?;
+        if draft.schema.is_none() {
+            let facts = Vec::from_iter(database.preds());
+            self.warn_of_typos(expr.span, &draft.query, draft.ontology.preds().iter().chain(&facts).copied());
+        }
         let every = || Arc::new(draft.preds().filter(|pred| !pred.is_helper()).chain(database.preds()).collect());
         let (schema, label) = (draft.schema.clone().unwrap_or_else(every), draft.labels[0].clone());
         self.complete(expr.span, draft, schema, &label)
@@ -300,10 +193,17 @@ impl<'a> Context<'a> {
             }
             (Some(schema), _) => (schema.clone(), first.labels[0].clone()),
             (_, Some(schema)) => (schema.clone(), second.labels[0].clone()),
-            _ => (
-                Arc::new(first.preds().chain(second.preds()).filter(|pred| !pred.is_helper()).collect()),
-                "*".to_owned(),
-            ),
+            _ => {
+                let known = first.ontology.preds().iter().chain(second.ontology.preds()).copied();
+                self.warn_of_typos(left.span, &first.query, known.clone());
+                if first.query != second.query {
+                    self.warn_of_typos(right.span, &second.query, known);
+                }
+                (
+                    Arc::new(first.preds().chain(second.preds()).filter(|pred| !pred.is_helper()).collect()),
+                    "*".to_owned(),
+                )
+            }
         };
         let own_label = if second.schema.is_some() { second.labels[0].clone() } else { schema_label.clone() };
         Ok((
@@ -324,12 +224,37 @@ impl<'a> Context<'a> {
             .hint("write `*` on one side to borrow the other's")
     }
 
-    /// Defines a made OMQ as `name`, with its parts as `name_schema`, `name_rules` and `name_query`.
+    /// Reads an answer of `omq`, if the statement goes on.
+    pub fn answer(&self, args: &mut Args<'a>, omq: &Omq) -> Result<Option<Vec<Term>>> {
+        if args.at_end() || args.at_target() {
+            return Ok(None);
+        }
+        let span = args.rest();
+        let answer = args.tuple()?.iter().map(|term| self.checker.ground_term(term)).collect::<Result<Vec<Term>>>()?;
+        if answer.len() != omq.query.arity() {
+            let (wanted, given) = (omq.query.arity(), counted(answer.len(), "term"));
+            return Err(self.error(span, format!("the query's answers have arity {wanted}, but this has {given}")));
+        }
+        if !answer.iter().all(|term| term.is_const()) {
+            return Err(self.error(span, "a null is never an answer"));
+        }
+        Ok(Some(answer))
+    }
+
+    /// As [`Context::answer`]. Only a Boolean query can do without one.
+    pub fn required_answer(&self, args: &mut Args<'a>, omq: &Omq) -> Result<Vec<Term>> {
+        let answer = self.answer(args, omq)?.or((omq.query.arity() == 0).then(Vec::new));
+        answer.ok_or_else(|| args.expected("the answer to ask about, as in `(a, b)`"))
+    }
+
+    /// Names a made OMQ, and its parts as `name_schema`, `name_rules` and `name_query`.
     pub fn define_omq(&mut self, name: &str, omq: &Omq) -> Result<()> {
         let [schema, ontology, query] = ["schema", "rules", "query"].map(|part| format!("{name}_{part}"));
-        self.define(&schema, omq.schema.clone())?;
-        self.define(&ontology, omq.ontology.clone())?;
-        self.define(&query, omq.query.clone())?;
-        self.define(name, Arc::new(OmqDefinition::following(&schema, &ontology, &query)))
+        self.bind(&schema, omq.schema.clone())?;
+        self.bind(&ontology, omq.ontology.clone())?;
+        self.bind(&query, omq.query.clone())?;
+        self.bind(name, Arc::new(OmqDefinition::following(&schema, &ontology, &query)))?;
+        self.out.note(format!("omq {name}: ({schema}, {ontology}, {query})"));
+        Ok(())
     }
 }

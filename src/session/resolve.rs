@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use super::Context;
-use super::omqs::OmqDefinition;
+use super::named_omq::OmqDefinition;
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
-use crate::logic::{Map, Ontology, OrderedSet, Pred, Schema, Set, Ucq, VarNames, local_name};
+use crate::logic::{Ontology, OrderedSet, Pred, Schema, Set, Ucq, local_name};
 use crate::report::thousands;
 use crate::syntax::ast::{self, DatabaseExpr, Item, OntologyExpr, Operand, Operation, QueryExpr, SchemaExpr};
-use crate::syntax::quoted;
 
 /// A join is one stride that no budget can cut short, so its size has a limit.
 const MAX_JOINED: usize = 4_000_000;
@@ -35,6 +34,15 @@ impl<'a> Context<'a> {
                 Operation::Join(other) => Arc::make_mut(&mut schema).extend(self.schema_operand(other)?.iter()),
                 Operation::Without(items) => {
                     let dropped = self.preds_among(items, &schema)?;
+                    Arc::make_mut(&mut schema).retain(|pred| !dropped.contains(pred));
+                }
+                Operation::Except(preds) => {
+                    let dropped = self.checker.schema(preds)?;
+                    if !dropped.is_subset(&*schema) {
+                        return Err(
+                            self.error(expr.span, "the block after `without` has a predicate that the schema lacks")
+                        );
+                    }
                     Arc::make_mut(&mut schema).retain(|pred| !dropped.contains(pred));
                 }
                 Operation::Only(other) => {
@@ -113,7 +121,14 @@ impl<'a> Context<'a> {
                     }
                     ontology.joined(&other)
                 }
-                Operation::Without(items) => self.without(&ontology, items)?,
+                Operation::Without(items) => {
+                    let (rules, constraints) = self.select(&ontology, items)?;
+                    ontology.filtered(|at| !rules.contains(&at), |at| !constraints.contains(&at))
+                }
+                Operation::Except(_) => {
+                    let error = self.error(expr.span, "rules are dropped by number or by label");
+                    return Err(error.hint("`show ONTOLOGY about PREDICATE` finds the number of a rule"));
+                }
                 Operation::Only(_) => return Err(self.error(expr.span, "`only` applies to databases and schemas")),
             });
         }
@@ -129,7 +144,8 @@ impl<'a> Context<'a> {
         }
     }
 
-    fn without(&self, ontology: &Ontology, items: &[Item<'a>]) -> Result<Ontology> {
+    /// The positions of the rules, and of the constraints, that `items` name.
+    pub fn select(&self, ontology: &Ontology, items: &[Item<'a>]) -> Result<(Set<usize>, Set<usize>)> {
         let (mut rules, mut constraints) = (Set::default(), Set::default());
         let place = |digits: &str, count: usize, noun: &str| match digits.parse() {
             Ok(number) if (1..=count).contains(&number) => Ok(number - 1),
@@ -160,7 +176,7 @@ impl<'a> Context<'a> {
                 }
             }
         }
-        Ok(ontology.filtered(|at| !rules.contains(&at), |at| !constraints.contains(&at)))
+        Ok((rules, constraints))
     }
 
     pub fn database(&mut self, expr: &DatabaseExpr<'a>) -> Result<Arc<Instance>> {
@@ -185,6 +201,17 @@ impl<'a> Context<'a> {
                     let dropped = self.preds_among(items, &database.preds().collect())?;
                     database.restricted(|pred| !dropped.contains(&pred))
                 }
+                Operation::Except(facts) => {
+                    let dropped = self.checker.database(facts)?;
+                    if let Some(absent) = dropped.facts().find(|fact| !database.contains(fact)) {
+                        return Err(
+                            self.error(expr.span, format!("the database has no fact {}", self.names().fact(&absent)))
+                        );
+                    }
+                    let kept =
+                        |fact| self.pace(0).map(|()| Some(fact).filter(|fact| !dropped.contains(fact))).transpose();
+                    database.facts().filter_map(kept).collect::<Result<_>>()?
+                }
                 Operation::Only(schema) => {
                     let schema = self.schema_operand(schema)?;
                     database.restricted(|pred| schema.contains(&pred))
@@ -198,7 +225,7 @@ impl<'a> Context<'a> {
         match operand {
             Operand::Name(name) => {
                 let entry = self.entry(name, "database")?;
-                if !self.state().entries.contains_key(*name) {
+                if !self.state().entries.contains_key(name) {
                     self.inherit_reads(&entry);
                 }
                 let database = entry.downcast().or_else(|| entry.value.as_database().map(Arc::new));
@@ -221,57 +248,19 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// An ontology and a database that are used together, checked against each other.
+    /// An ontology, or that of a named OMQ, and a database that are used together, checked against each other.
     pub fn knowledge_base(
         &mut self,
         ontology: &OntologyExpr<'a>,
         database: &DatabaseExpr<'a>,
     ) -> Result<(Arc<Ontology>, Arc<Instance>)> {
-        let (rules, facts) = (self.ontology(ontology)?, self.database(database)?);
+        let rules = match ontology.as_name().filter(|name| self.names_omq(name)) {
+            Some(name) => self.get::<OmqDefinition>(name, "OMQ").and_then(|omq| self.draft_of(name, &omq))?.ontology,
+            None => self.ontology(ontology)?,
+        };
+        let facts = self.database(database)?;
         self.check_arities(database.span, rules.preds().iter().copied().chain(facts.preds()))?;
         self.warn_of_constants(&rules, &Ucq::new(0, Vec::new()), &facts);
         Ok((rules, facts))
-    }
-
-    /// Refuses one name at two arities, unless both were written or imported as such.
-    pub fn check_arities(&self, span: &str, preds: impl Iterator<Item = Pred>) -> Result<()> {
-        if self.frame.saved {
-            return Ok(());
-        }
-        let table = self.symbols().read();
-        let mut seen = Map::default();
-        for pred in preds.filter(|&pred| !pred.is_helper() && table.has_homonyms(pred)) {
-            let other = *seen.entry(table.name(pred)).or_insert(pred);
-            if other != pred && !(table.is_overloaded(pred) && table.is_overloaded(other)) {
-                let (name, arities) = (brief(local_name(table.name(pred))), (other.arity(), pred.arity()));
-                let message = format!(
-                    "`{name}` has arity {} in one of these objects and arity {} in another",
-                    arities.0, arities.1
-                );
-                return Err(self.error(span, message));
-            }
-        }
-        Ok(())
-    }
-
-    /// Warns of a variable that is spelled like a constant of the database.
-    pub fn warn_of_constants(&mut self, ontology: &Ontology, query: &Ucq, database: &Instance) {
-        let queries = query.disjuncts().iter().chain(ontology.constraints().iter().map(|constraint| &constraint.body));
-        let scopes = queries.map(|cq| cq.names()).chain(ontology.rules().iter().map(|rule| rule.names()));
-        let spellings: OrderedSet<&str> = scopes.flat_map(VarNames::iter).collect();
-        let table = self.symbols().read();
-        let namesakes = |name| table.iris_named(name).chain(table.find_constant(crate::logic::ConstKind::Plain, name));
-        let suspects: Map<_, _> =
-            spellings.iter().flat_map(|&name| namesakes(name).map(move |term| (term, name))).collect();
-        drop(table);
-        let found = if suspects.is_empty() { None } else { database.terms().find_map(|term| suspects.get(&term)) };
-        if let Some(name) = found {
-            let warning =
-                Error::new(format!("`{name}` is a variable here, though the database has a constant `{name}`"));
-            self.warn(warning.hint(format!(
-                "for the constant write {}; `?{name}` is a variable without this warning",
-                quoted(name)
-            )));
-        }
     }
 }

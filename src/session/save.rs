@@ -1,24 +1,25 @@
 //! Writing a session file that rebuilds a state, and needs no other file.
 
-use std::any::Any;
 use std::cell::Cell;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::{Session, Settings, Value};
+use super::{Session, Settings};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
-use crate::logic::{Notes, Omq, Ontology, Schema, Ucq};
+use crate::logic::{Map, Notes, Omq, Ontology, Schema, Ucq};
 use crate::syntax::{Names, block, quoted};
 
 /// The version on the first line of a saved session.
 pub const FORMAT: usize = 1;
+pub const LAST_LINE: &str = "end  # statements that are added below run as usual";
 
 /// Writes the operands of a saved statement: by name if an earlier statement defined that very object.
 pub struct Saver {
     /// Prints IRIs in full.
     pub names: Names,
-    written: Vec<(Arc<str>, Arc<dyn Value>)>,
+    /// The first name of each object written so far, by its address.
+    written: Map<*const (), Arc<str>>,
     clock: Budget,
     /// Why the text is incomplete, if it is.
     stop: Cell<Option<Stop>>,
@@ -31,10 +32,8 @@ impl Saver {
     }
 
     /// The name under which `value` has been written.
-    pub fn name_of<T: Any>(&self, value: &Arc<T>) -> Option<String> {
-        let found =
-            self.written.iter().find(|(_, written)| std::ptr::addr_eq(Arc::as_ptr(written), Arc::as_ptr(value)));
-        found.map(|(name, _)| name.to_string())
+    fn name_of<T>(&self, value: &Arc<T>) -> Option<String> {
+        self.written.get(&Arc::as_ptr(value).cast()).map(|name| name.to_string())
     }
 
     pub fn schema(&self, schema: &Arc<Schema>) -> String {
@@ -88,10 +87,11 @@ impl Session {
     pub(crate) fn saved_within(&self, clock: Budget) -> Limited<String> {
         let state = &self.state;
         let mut text = format!("format {FORMAT}  # a saved omq session\n");
-        let mut saver = Saver { names: Names::exact(&self.symbols), written: Vec::new(), clock, stop: Cell::new(None) };
-        for (name, entry) in &state.entries {
+        let mut saver =
+            Saver { names: Names::exact(&self.symbols), written: Map::default(), clock, stop: Cell::new(None) };
+        for (name, entry) in state.entries.iter() {
             let _ = writeln!(text, "{}", entry.value.save(name, &saver));
-            saver.written.push((name.clone(), entry.value.clone()));
+            saver.written.entry(Arc::as_ptr(&entry.value).cast()).or_insert_with(|| name.clone());
         }
         let witness = state.witness.as_ref().filter(|_| !state.entries.contains_key("witness"));
         if let Some(database) = witness.and_then(|entry| entry.downcast::<Instance>()) {
@@ -112,6 +112,7 @@ impl Session {
                 let _ = writeln!(text, "set {name} {}", state.settings.get(name));
             }
         }
+        let _ = writeln!(text, "{LAST_LINE}");
         saver.stop.get().map_or(Ok(text), Err)
     }
 }

@@ -12,26 +12,26 @@ pub struct Settings {
     pub timeout: Option<f64>,
     /// MiB by which a command may grow the process.
     pub memory: Option<usize>,
-    /// Steps for each command: a budget that does not depend on the machine.
-    pub steps: Option<u64>,
+    /// Units of work for each command, which a `Budget` calls steps: a budget that does not depend on the machine.
+    pub work: Option<u64>,
     /// Rows shown of each table, tree or listing.
     pub rows: Option<usize>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings { timeout: Some(60.0), memory: Some(2048), steps: None, rows: Some(40) }
+        Settings { timeout: Some(60.0), memory: Some(2048), work: None, rows: Some(40) }
     }
 }
 
 impl Settings {
-    pub const UNLIMITED: Settings = Settings { timeout: None, memory: None, steps: None, rows: None };
+    pub const UNLIMITED: Settings = Settings { timeout: None, memory: None, work: None, rows: None };
 
     /// The settings' names, each with its meaning.
     pub const NAMES: [(&'static str, &'static str); 4] = [
         ("timeout", "seconds for each command"),
         ("memory", "MiB that a command may take"),
-        ("steps", "steps for each command, the same on every machine"),
+        ("work", "units of work for each command, the same on every machine"),
         ("rows", "rows shown of a table, tree or listing"),
     ];
 
@@ -40,7 +40,7 @@ impl Settings {
         let value = match name {
             "timeout" => self.timeout.map(|seconds| seconds.to_string()),
             "memory" => self.memory.map(|mib| mib.to_string()),
-            "steps" => self.steps.map(|steps| steps.to_string()),
+            "work" => self.work.map(|steps| steps.to_string()),
             _ => return self.rows.map_or("all".to_owned(), |rows| rows.to_string()),
         };
         value.unwrap_or_else(|| "none".to_owned())
@@ -60,18 +60,15 @@ impl Settings {
         match name {
             "timeout" => self.timeout = limited.then(seconds).transpose()?,
             "memory" => self.memory = limited.then(whole).transpose()?,
-            "steps" => self.steps = limited.then(whole).transpose()?.map(|steps| steps as u64),
+            "work" => self.work = limited.then(whole).transpose()?.map(|steps| steps as u64),
             "rows" => self.rows = limited.then(whole).transpose()?,
             _ => return Err(format!("there is no setting `{name}`")),
         }
         Ok(())
     }
 
-    pub fn time(&self) -> Option<Duration> {
-        self.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-    }
-
     pub fn budget(&self, monitor: Arc<Monitor>) -> Budget {
-        Budget::new(self.time(), self.memory.map(|mib| mib.saturating_mul(1 << 20)), self.steps, monitor)
+        let time = self.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        Budget::new(time, self.memory.map(|mib| mib.saturating_mul(1 << 20)), self.work, monitor)
     }
 }

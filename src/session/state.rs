@@ -3,10 +3,11 @@
 use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
+use super::entries::Entries;
 use super::{Context, Saver, Settings};
 use crate::engine::Instance;
 use crate::error::Result;
-use crate::logic::{OrderedMap, Pred, Schema, Set, Term, Ucq};
+use crate::logic::{Pred, Schema, Set, Term, Ucq};
 use crate::syntax::{Args, Scope};
 
 /// The symbols that an object uses.
@@ -96,8 +97,7 @@ impl Entry {
 
 #[derive(Clone, Default)]
 pub struct State {
-    /// In order of definition.
-    pub entries: OrderedMap<Arc<str>, Arc<Entry>>,
+    pub entries: Entries,
     /// The database of the latest "no", which `witness` names unless the user has taken that name.
     pub witness: Option<Arc<Entry>>,
     pub settings: Settings,
@@ -109,6 +109,10 @@ impl State {
         self.entries.get(name).or(self.witness.as_ref().filter(|_| name == "witness"))
     }
 
+    pub fn stamp(&self, name: &str) -> Option<u64> {
+        self.entries.get(name).map(|entry| entry.stamp)
+    }
+
     pub fn next_stamp(&mut self) -> u64 {
         self.stamps += 1;
         self.stamps
@@ -117,8 +121,7 @@ impl State {
     /// Names an object, as the latest definition.
     pub fn insert(&mut self, name: Arc<str>, value: Arc<dyn Value>, origin: Option<Origin>) {
         let entry = Entry::new(value, origin, self.next_stamp());
-        self.entries.shift_remove(&name);
-        self.entries.insert(name, entry);
+        self.entries.push(name, entry);
     }
 
     /// The names that were defined or changed after `earlier`.
@@ -144,8 +147,7 @@ impl State {
     pub fn same_as(&self, other: &State) -> bool {
         self.settings == other.settings
             && (self.witness.is_none() || other.witness.is_some())
-            && self.entries.len() == other.entries.len()
-            && self.entries.values().zip(other.entries.values()).all(|(a, b)| Arc::ptr_eq(a, b))
+            && self.entries.same_as(&other.entries)
     }
 }
 

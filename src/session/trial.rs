@@ -47,7 +47,7 @@ impl Session {
     pub(super) fn attempt(&self, source: &Source, block: &str, files: &Frame, trial: Trial) -> Result<Tried> {
         // With a cache of its own, what a trial can do within its steps does not depend on the trials before it.
         let mut session = Session { cache: Arc::default(), history: Vec::new(), ..self.clone() };
-        let mut frame = Frame { files: files.files.clone(), trial: Some(trial), ..Frame::default() };
+        let mut frame = Frame { files: files.files.clone(), searching: true, trial: Some(trial), ..Frame::default() };
         session.replay(source, block, &mut frame, &mut drop)?;
         Ok(Tried { trial: frame.trial.unwrap_or_default(), session })
     }

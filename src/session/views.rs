@@ -2,10 +2,10 @@
 
 use serde_json::Value as Json;
 
-use super::Context;
+use super::{Context, Resolved};
 use crate::engine::{Instance, Proof};
-use crate::logic::{Atom, Ucq};
-use crate::report::{Block, Line};
+use crate::logic::{Atom, Ontology, Rule, Term, Ucq};
+use crate::report::{Block, Line, counted};
 use crate::syntax::{Names, rule_tag};
 
 /// Columns of a line of facts.
@@ -13,7 +13,16 @@ const FACTS_WIDTH: usize = 72;
 
 /// `["R", "a", "b"]`.
 pub fn fact_json(names: &Names, fact: &Atom) -> Json {
-    [names.pred(fact.pred)].into_iter().chain(fact.args.iter().map(|&term| names.value(term))).collect()
+    [names.pred(fact.pred).into()]
+        .into_iter()
+        .chain(fact.args.iter().map(|&term| term_json(names, term)))
+        .collect::<Vec<Json>>()
+        .into()
+}
+
+/// A constant is a string, and so a null is not: `{"null": 1}`.
+pub fn term_json(names: &Names, term: Term) -> Json {
+    if term.is_const() { names.value(term).into() } else { serde_json::json!({"null": term.index()}) }
 }
 
 /// A proof as a forest in preorder. A derived fact is unfolded only where it first appears.
@@ -57,6 +66,20 @@ impl Context<'_> {
         self.out.cut(facts.len(), shown, "more fact");
     }
 
+    /// Gives the facts as the JSON field `instance`.
+    pub fn list_instance(&mut self, facts: &Instance) {
+        let (names, facts) = (self.names(), facts.clone());
+        self.out.list("instance", facts.len(), move |items| {
+            items.extend(facts.facts().map(|fact| fact_json(&names, &fact)))
+        });
+    }
+
+    /// Gives the rules as the JSON field `tgds`.
+    pub fn list_tgds(&mut self, rules: Vec<Rule>) {
+        let names = self.names();
+        self.out.list("tgds", rules.len(), move |items| items.extend(rules.iter().map(|rule| names.tgd(rule))));
+    }
+
     /// Lists a UCQ, a disjunct to a line, and gives the JSON fields `complete`, `count` and `ucq`.
     pub fn report_ucq(&mut self, name: &str, ucq: &Ucq, complete: bool) {
         let (names, count) = (self.names(), ucq.disjuncts().len());
@@ -71,7 +94,31 @@ impl Context<'_> {
         }
         self.out.count(count, complete);
         let (name, ucq) = (name.to_owned(), ucq.clone());
-        self.out.deferred_field("ucq", move || ucq.disjuncts().iter().map(|cq| names.cq(&name, cq)).collect());
+        self.out.list("ucq", count, move |items| items.extend(ucq.disjuncts().iter().map(|cq| names.cq(&name, cq))));
+    }
+
+    /// Says so if an import left axioms out of one of the ontologies that a result is about.
+    pub fn note_left_out<'o>(&mut self, ontologies: impl IntoIterator<Item = &'o Ontology>) {
+        let left_out = ontologies.into_iter().map(|ontology| ontology.notes.left_out.len()).max().unwrap_or(0);
+        if left_out > 0 {
+            self.out
+                .note(format!("This is about the imported part: the import left out {}.", counted(left_out, "axiom")));
+            self.out.field("left_out", left_out);
+        }
+    }
+
+    /// Says how to refer to the witness, which is `what`.
+    pub fn note_witness(&mut self, alias: Option<&str>, what: &str) {
+        self.out.note(match alias {
+            None if self.state().entries.contains_key("witness") => format!("`witness as NAME` names {what}."),
+            _ => format!("`{}` now names {what}.", alias.unwrap_or("witness")),
+        });
+    }
+
+    /// Ends a result that is about one OMQ.
+    pub fn report_subject(&mut self, subject: &Resolved) {
+        self.out.field("omq", subject.title.as_str());
+        self.note_left_out([&*subject.omq.ontology]);
     }
 
     pub fn report_proof(&mut self, proof: &Proof) {

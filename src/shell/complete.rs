@@ -5,6 +5,7 @@ use std::fs;
 
 use rustyline::completion::Pair;
 
+use super::forms::Fitting;
 use crate::error::Source;
 use crate::report::{Style, Terminal};
 use crate::session::commands::{self, Command};
@@ -77,9 +78,6 @@ pub fn candidates(session: &Session, before: &str) -> (usize, Vec<Pair>) {
     let mut options: BTreeSet<String> = match words[..] {
         ["example"] => prelude::examples().into_iter().map(|example| example.name).collect(),
         ["lesson"] => prelude::LESSONS.iter().map(|lesson| lesson.name.to_owned()).collect(),
-        ["set" | "expect" | "assume" | "import" | "export" | "random"] => {
-            command.into_iter().flat_map(keywords).collect()
-        }
         _ => operands(session, command, statement, &words, word),
     };
     options.retain(|option| option.starts_with(word));
@@ -96,12 +94,6 @@ fn command_names(word: &str) -> Vec<Pair> {
     found.iter().map(|command| pair(&display(command), format!("{} ", command.name))).collect()
 }
 
-/// The words that a command's forms spell out.
-fn keywords(command: &Command) -> impl Iterator<Item = String> {
-    let words = command.usage.iter().flat_map(|form| form.split(|c| !is_word_char(c)).skip(1));
-    words.filter(|word| word.len() > 1 && word.chars().all(|c| c.is_ascii_lowercase() || c == '_')).map(String::from)
-}
-
 /// Names and keywords, or predicates where atoms are being written or no name fits.
 fn operands(
     session: &Session,
@@ -115,10 +107,25 @@ fn operands(
         || (statement.contains(":-") && !statement.contains('}'));
     let mut options = BTreeSet::new();
     if !in_atoms && words.last() != Some(&"about") {
-        options.extend(state.entries.keys().map(|name| name.to_string()));
-        options.extend(state.witness.iter().map(|_| "witness".to_owned()));
-        if !word.is_empty() {
-            options.extend(command.into_iter().flat_map(keywords).chain(["none", "without", "only"].map(String::from)));
+        let after = command.map_or(&[][..], |command| {
+            &words[words.iter().position(|word| *word == command.name).map_or(0, |at| at + 1)..]
+        });
+        let Fitting { keywords, kinds } = command.map(|command| Fitting::after(command, after)).unwrap_or_default();
+        let named =
+            state.entries.iter().filter(|(_, entry)| kinds.contains(&entry.value.kind()) || kinds.contains(&"any"));
+        options.extend(named.map(|(name, _)| name.to_string()));
+        options.extend(
+            state
+                .witness
+                .iter()
+                .filter(|_| kinds.contains(&"database") || kinds.contains(&"any"))
+                .map(|_| "witness".to_owned()),
+        );
+        options.extend(keywords.into_iter().map(String::from));
+        if !word.is_empty() && !kinds.is_empty() && !options.iter().any(|option| option.starts_with(word)) {
+            options.extend(
+                state.entries.keys().map(|name| name.to_string()).chain(["none", "without", "only"].map(String::from)),
+            );
         }
     }
     if words.contains(&"without") || !options.iter().any(|option| option.starts_with(word)) {
@@ -163,7 +170,7 @@ mod tests {
 
     fn completed(before: &str) -> Vec<String> {
         let mut session = Session::new();
-        session.run("example first; ontology Zoo { Penguin(x) -> Bird(x). }").unwrap();
+        session.run("example first; ontology Zoo { Penguin(x) -> Bird(x). }; chase Run = (O, D)").unwrap();
         let (start, found) = candidates(&session, before);
         found.into_iter().map(|pair| format!("{}{}", &before[..start], pair.replacement)).collect()
     }
@@ -182,6 +189,11 @@ mod tests {
             ("ontology E { A(x) -> \\ex", "ontology E { A(x) -> ∃"),
             ("ontology E { A(x) \\to", "ontology E { A(x) →"),
             ("set ti", "set timeout"),
+            ("export sql Q sq", "export sql Q sqlite"),
+            ("eval Q D by r", "eval Q D by rewriting"),
+            ("random ontology G non", "random ontology G non_recursive"),
+            ("triggers ", "triggers Run"),
+            ("expect ye", "expect yes"),
             ("example fir", "example first"),
             ("load \"prel", "load \"prelude/"),
             ("load \"prelude/first.", "load \"prelude/first.omq\""),

@@ -16,8 +16,6 @@ use crate::session::{Event, Frame, Session};
 
 /// The columns and rows of a terminal that does not state its size.
 const DEFAULT_SIZE: (usize, usize) = (80, 24);
-/// Bytes of a report that are printed even after Ctrl-C, since they say how far the command got.
-const SHORT_REPORT: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 pub enum Colour {
@@ -66,7 +64,6 @@ pub struct Console {
     out: Stream,
     err: Stream,
     mode: Mode,
-    monitor: Arc<Monitor>,
     progress: Option<Progress>,
 }
 
@@ -80,7 +77,7 @@ impl Console {
         let watched = err.is_terminal || mode == Mode::Prompt;
         let drawn = (err.is_terminal && !is_dumb()).then(|| err.terminal());
         let progress = watched.then(|| Progress::start(monitor.clone(), drawn, mode == Mode::Prompt));
-        Console { out, err, mode, monitor: monitor.clone(), progress }
+        Console { out, err, mode, progress }
     }
 
     /// How to draw for standard output.
@@ -125,21 +122,28 @@ impl Console {
         Status::of(error)
     }
 
-    pub fn event(&self, event: Event) {
+    /// Prints an outcome within the time that its command left over. Waiting for the reader of a pipe takes none of it.
+    pub fn report(&self, outcome: &Outcome) {
+        let cutoff = outcome.printing();
+        let mut print =
+            |text: &str| if self.out.is_terminal { self.print(text) } else { cutoff.paused(|| self.print(text)) };
+        if self.mode == Mode::Json {
+            if outcome.write_json(&cutoff, &mut print) {
+                self.print("\n");
+            }
+            return;
+        }
+        for piece in self.terminal().pieces(outcome) {
+            if let Some(stop) = cutoff.stop() {
+                return self.say(&Line::faint(format!("… the report goes on; {stop}")));
+            }
+            print(&piece);
+        }
+    }
+
+    fn event(&self, event: Event) {
         match event {
-            Event::Outcome(outcome) if self.mode == Mode::Json => {
-                outcome.json().into_iter().for_each(|json| self.print(&(json + "\n")))
-            }
-            Event::Outcome(outcome) => {
-                let mut printed = 0;
-                for piece in self.terminal().pieces(&outcome) {
-                    if printed > SHORT_REPORT && self.monitor.is_interrupted() {
-                        return self.say(&Line::faint("… interrupted"));
-                    }
-                    printed += piece.len();
-                    self.print(&piece);
-                }
-            }
+            Event::Outcome(outcome) => self.report(&outcome),
             Event::Warning(warning) => self.warn(&warning),
         }
     }
@@ -160,7 +164,7 @@ impl Console {
         let source = Source::new("<command line>", statement);
         let mut last = None;
         let mut sink = |event| match event {
-            Event::Outcome(outcome) => last = Some(outcome),
+            Event::Outcome(outcome) => last = Some(*outcome),
             Event::Warning(warning) => self.warn(&warning.not_in(&source)),
         };
         let result = self.busy(|| session.execute(&source, &source.text, &mut Frame::default(), &mut sink));

@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthChar;
 
 use super::console::{self, Colour, Console};
 use super::prompt::Prompt;
+use super::recovery::Ending;
 use super::replay::Replay;
 use super::{Status, colour};
 use crate::error::{Error, Result, Source, brief};
@@ -19,6 +20,8 @@ use crate::syntax::token::{blank, identifier};
 const CLEAR_SCREEN: &str = "\x1b[H\x1b[2J";
 /// Rows of the screen for the title and the legend, with a gap for each.
 const FRAME_ROWS: usize = 4;
+/// A last page has more rows than this, if it can.
+const LEAST_ROWS: usize = 3;
 
 /// A built-in lesson, or else a file.
 pub fn find(lesson: &Path) -> Result<Source> {
@@ -60,13 +63,18 @@ fn steps(text: &str) -> Vec<Vec<Passage<'_>>> {
     steps
 }
 
-/// The screen rows that a line takes.
-fn height(line: &str, columns: usize) -> usize {
-    let visible = line.split('\x1b').enumerate().map(|(at, piece)| match at {
+/// A line without its colours.
+fn plain(line: &str) -> String {
+    let pieces = line.split('\x1b').enumerate().map(|(at, piece)| match at {
         0 => piece,
         _ => piece.split_once('m').map_or(piece, |(_, text)| text),
     });
-    visible.flat_map(str::chars).filter_map(char::width).sum::<usize>().div_ceil(columns.max(1)).max(1)
+    pieces.collect()
+}
+
+/// The screen rows that a line takes.
+fn height(line: &str, columns: usize) -> usize {
+    plain(line).chars().filter_map(char::width).sum::<usize>().div_ceil(columns.max(1)).max(1)
 }
 
 /// Cuts `text` into pages that fit the screen, at an empty line where one is near.
@@ -82,7 +90,16 @@ fn pages(text: &str, (columns, rows): (usize, usize)) -> Vec<String> {
         };
         let mut end = rest.iter().take_while(fits).count().max(1).min(rest.len());
         if end < rest.len() {
-            end = (end / 3 + 1..=end).rev().find(|&at| rest[at].is_empty()).unwrap_or(end);
+            let breaks = || (end / 3 + 1..=end).rev().filter(|&at| rest.len() - at > LEAST_ROWS);
+            // An indented line or a table's row belongs to the line above it.
+            let between_parts = |&at: &usize| {
+                !plain(rest[at]).starts_with([' ', '│', '└', '╞']) && !plain(rest[at - 1]).starts_with(colour::PROMPT)
+            };
+            end = breaks()
+                .find(|&at| rest[at].is_empty())
+                .or(breaks().find(between_parts))
+                .or(breaks().next())
+                .unwrap_or(end);
         }
         pages.push(rest[..end].join("\n"));
         rest = &rest[end..];
@@ -120,7 +137,7 @@ fn run(step: &[Passage<'_>], source: &Source, mut session: Session, mut frame: F
 }
 
 pub fn play(lesson: &Path, colour: Option<Colour>) -> Status {
-    Prompt::with(colour, |prompt, session| {
+    Prompt::with(colour, Ending::Dropped, |prompt, session| {
         let source = find(lesson)?;
         let steps = steps(&source.text);
         if steps.is_empty() {

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::logic::{Ontology, Ucq};
 use crate::report::{Outcome, Verdict, listed};
-use crate::session::{Event, Session, Value};
+use crate::session::{Session, Value};
 use crate::syntax::quoted;
 
 /// The format of a file: by its extension, or else by how it starts, as for the copies that `git difftool` makes.
@@ -47,7 +47,7 @@ fn read(path: &Path, name: &str, without_egds: bool, session: &Session, console:
     if let Some(outcome) = outcome.filter(|outcome| outcome.command() == "import") {
         // The report says what the import left out, which the verdict does not cover.
         let stopped = outcome.verdict() == Some(Verdict::Unknown);
-        console.event(Event::Outcome(outcome));
+        console.report(&outcome);
         if stopped {
             return Ok(None);
         }
@@ -71,10 +71,12 @@ fn only_ontology(path: &Path, session: &Session) -> Result<Arc<Ontology>> {
 
 pub fn run(paths: [&Path; 2], without_egds: bool, session: &mut Session, console: &Console) -> Result<Status> {
     let (mut ontologies, mut queries) = (Vec::new(), Vec::<(Arc<str>, Arc<Ucq>)>::new());
+    let mut held = Vec::new();
     for (path, name) in paths.into_iter().zip(["Old", "New"]) {
         let Some(own) = read(path, name, without_egds, session, console)? else { return Ok(Status::Undecided) };
+        held.push(Vec::from_iter(own.state.entries.values().filter_map(|entry| entry.downcast::<Ucq>())));
         ontologies.push((name.into(), only_ontology(path, &own)? as Arc<dyn Value>));
-        for (name, entry) in &own.state.entries {
+        for (name, entry) in own.state.entries.iter() {
             let Some(query) = entry.downcast::<Ucq>() else { continue };
             if queries.iter().all(|(_, known)| *known != query) {
                 let taken = matches!(&**name, "Old" | "New") || queries.iter().any(|(known, _)| known == name);
@@ -82,12 +84,18 @@ pub fn run(paths: [&Path; 2], without_egds: bool, session: &mut Session, console
             }
         }
     }
+    let edited = queries.iter().filter(|(_, query)| !held.iter().all(|held| held.contains(query)));
+    let edited = listed(edited.map(|(name, _)| name.to_string()));
+    if !edited.is_empty() {
+        let warning = Error::new(format!("the files' queries differ: only one file has {edited}"));
+        console.warn(&warning.hint("the verdict is on the edit to the rules alone; `contain` compares two queries"));
+    }
     for (name, value) in queries.into_iter().map(|(name, query)| (name, query as _)).chain(ontologies) {
         Arc::make_mut(&mut session.state).insert(name, value, None);
     }
     let outcome = console.internal(session, "diff Old New".to_owned())?;
     let verdict = outcome.as_ref().and_then(Outcome::verdict);
-    outcome.into_iter().for_each(|outcome| console.event(Event::Outcome(outcome)));
+    outcome.iter().for_each(|outcome| console.report(outcome));
     Ok(match verdict {
         Some(Verdict::Yes) => Status::Done,
         Some(Verdict::No) => Status::Differs,

@@ -7,6 +7,7 @@ mod console;
 mod demo;
 mod diff;
 mod editor;
+mod forms;
 mod handout;
 #[cfg(test)]
 mod manual;
@@ -20,13 +21,14 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 
 use self::console::{Colour, Console, Mode};
 use self::replay::Replay;
 use crate::error::{Error, ErrorKind, Result, Source};
 use crate::formats::file;
-use crate::session::{Event, Frame, Session, Settings};
+use crate::session::{Frame, Session, Settings};
 use crate::syntax::quoted;
 
 const AFTER_HELP: &str = "\
@@ -110,9 +112,9 @@ enum Action {
         /// The folder with a session file for each student
         #[arg(value_hint = ValueHint::DirPath)]
         folder: PathBuf,
-        /// Also write the marks to this file
-        #[arg(long, value_name = "FILE")]
-        csv: Option<PathBuf>,
+        /// Also write the marks to this file, as CSV
+        #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+        output: Option<PathBuf>,
         /// Print the marks as JSON
         #[arg(long)]
         json: bool,
@@ -173,13 +175,19 @@ fn mark(sheet: &Path, folder: &Path, csv: Option<&Path>, session: &mut Session, 
     let quote = |path: &Path| quoted(&path.to_string_lossy());
     let target = csv.map(|path| format!(" to {}", quote(path))).unwrap_or_default();
     let outcome = console.internal(session, format!("mark {}{target}", quote(folder)))?;
-    outcome.into_iter().for_each(|outcome| console.event(Event::Outcome(outcome)));
+    outcome.iter().for_each(|outcome| console.report(outcome));
     Ok(Status::Done)
 }
 
 /// Runs the `omq` command.
 pub fn main() -> ExitCode {
-    let Cli { action, colour } = Cli::parse();
+    let Cli { action, colour } = Cli::try_parse().unwrap_or_else(|mut error| {
+    if matches!(error.get(ContextKind::InvalidSubcommand), Some(ContextValue::String(word)) if Path::new(word).is_file()) {
+        error.insert(ContextKind::SuggestedSubcommand, ContextValue::None);
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec!["`omq run FILE` replays a session file".into()]));
+    }
+    error.exit()
+});
     let status = match action {
         None if io::stdin().is_terminal() => prompt::open(colour),
         None => unattended(&Batch::default(), colour, |session, console| {
@@ -201,9 +209,9 @@ pub fn main() -> ExitCode {
         Some(Action::Diff { old, new, batch, without_egds }) => {
             unattended(&batch, colour, |session, console| diff::run([&old, &new], without_egds, session, console))
         }
-        Some(Action::Mark { sheet, folder, csv, json }) => {
+        Some(Action::Mark { sheet, folder, output, json }) => {
             unattended(&Batch { json, timeout: None }, colour, |session, console| {
-                mark(&sheet, &folder, csv.as_deref(), session, console)
+                mark(&sheet, &folder, output.as_deref(), session, console)
             })
         }
         Some(Action::Completions { shell }) => unattended(&Batch::default(), colour, |_, console| {

@@ -74,7 +74,7 @@ impl Progress {
         };
         let (phase, steps) = monitor.progress();
         let line = format!(
-            "{}: {:.1} s, {} steps ({})",
+            "{}: {:.1} s, {} units of work ({})",
             if phase.is_empty() { "working" } else { phase },
             elapsed.as_secs_f64(),
             thousands(steps),

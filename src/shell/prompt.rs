@@ -8,7 +8,7 @@ use super::Status;
 use super::config::Config;
 use super::console::{Colour, Console, Mode};
 use super::editor::{Editor, Input};
-use super::recovery::Recovery;
+use super::recovery::{Ending, Recovery};
 use crate::error::{Error, Result, Source};
 use crate::report::{Line, Style};
 use crate::session::{Frame, Session};
@@ -22,7 +22,12 @@ pub struct Prompt {
 
 impl Prompt {
     /// Does `job` with a prompt and a session that are set up as the settings file says.
-    pub fn with(colour: Option<Colour>, job: impl FnOnce(&mut Prompt, &mut Session) -> Result<()>) -> Status {
+    /// `ending` applies if all goes well.
+    pub fn with(
+        colour: Option<Colour>,
+        ending: Ending,
+        job: impl FnOnce(&mut Prompt, &mut Session) -> Result<()>,
+    ) -> Status {
         let config = Config::load();
         let mut session = ManuallyDrop::new(Session::new());
         *session.settings_mut() = config.settings;
@@ -38,8 +43,8 @@ impl Prompt {
         let mut prompt = Prompt { console, editor, recovery };
         let result = job(&mut prompt, &mut session);
         // A terminal that was closed reads as the end of the input, but is a terminal no longer.
-        let cleanly = result.is_ok() && io::stdin().is_terminal();
-        if let Some(Err(error)) = prompt.recovery.map(|recovery| recovery.finish(cleanly)) {
+        let ending = if result.is_ok() && io::stdin().is_terminal() { ending } else { Ending::Unclean };
+        if let Some(Err(error)) = prompt.recovery.map(|recovery| recovery.finish(ending)) {
             prompt.console.warn(&error);
         }
         result.map_or_else(|error| prompt.console.fail(&error), |()| Status::Done)
@@ -98,7 +103,7 @@ impl Prompt {
 
 /// `omq` with no command.
 pub fn open(colour: Option<Colour>) -> Status {
-    Prompt::with(colour, |prompt, session| {
+    Prompt::with(colour, Ending::Kept, |prompt, session| {
         let title = Line::styled(Style::Strong, concat!("omq ", env!("CARGO_PKG_VERSION")));
         prompt.console.say(&title.and(Line::prose(". `help` lists the commands, Tab completes, Ctrl-D leaves.")));
         prompt.offer_recovery();

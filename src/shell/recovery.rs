@@ -26,6 +26,17 @@ pub struct Recovery {
     writer: Option<(Sender<Session>, JoinHandle<Result<()>>)>,
 }
 
+/// What becomes of the copy when a prompt ends.
+#[derive(Clone, Copy)]
+pub enum Ending {
+    /// It is the last session from now on.
+    Kept,
+    /// The last session stays as it is.
+    Dropped,
+    /// The next prompt offers it.
+    Unclean,
+}
+
 /// Moves the newest copy that no running prompt owns to `last`.
 fn rescue(open: &Path, last: &Path) -> io::Result<bool> {
     let locks = fs::read_dir(open)?.flatten().map(|entry| entry.path());
@@ -92,13 +103,13 @@ impl Recovery {
         writer.join().unwrap_or_else(|_| Err(Error::new("the session could not be written")))
     }
 
-    /// Makes the copy the last session. If the prompt did not end `cleanly`, the next one offers it.
-    pub fn finish(mut self, cleanly: bool) -> Result<()> {
+    pub fn finish(mut self, ending: Ending) -> Result<()> {
         self.stop_writer()?;
-        let finished = match cleanly {
-            true if self.copy.exists() => fs::rename(&self.copy, &self.last),
-            true => Ok(()),
-            false => self.lock.keep().map(drop).map_err(|failure| failure.error),
+        let finished = match ending {
+            Ending::Unclean => self.lock.keep().map(drop).map_err(|failure| failure.error),
+            _ if !self.copy.exists() => Ok(()),
+            Ending::Kept => fs::rename(&self.copy, &self.last),
+            Ending::Dropped => fs::remove_file(&self.copy),
         };
         finished.map_err(|error| Error::new(format!("cannot write {}: {}", self.last.display(), file::cause(&error))))
     }

@@ -1,10 +1,11 @@
 //! A cursor over one statement, from which a command reads its operands.
 
 use std::borrow::Cow;
+use std::path::Path;
 
 use nom::Parser;
 
-use super::ast::{Atom, DatabaseExpr, OmqExpr, OntologyExpr, Pred, Query, QueryExpr, SchemaExpr, Term};
+use super::ast::{Atom, DatabaseExpr, Item, OmqExpr, OntologyExpr, Pred, Query, QueryExpr, SchemaExpr, Term};
 use super::grammar;
 use super::operand::{self, Position};
 use super::split::lexemes;
@@ -19,16 +20,34 @@ pub struct Args<'a> {
     rest: &'a str,
     /// Limits the reading of objects that are written out.
     clock: Budget,
+    /// The name after `as`, once it has been read.
+    alias: Option<&'a str>,
+}
+
+/// The name of a file or a folder.
+pub struct FileName<'a> {
+    pub span: &'a str,
+    pub path: Cow<'a, str>,
+}
+
+impl FileName<'_> {
+    /// In lower case.
+    pub fn extension(&self) -> String {
+        Path::new(&*self.path).extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    }
 }
 
 impl<'a> Args<'a> {
     pub fn new(source: &'a Source, statement: &'a str, clock: Budget) -> Self {
-        Args { source, rest: statement, clock }
+        Args { source, rest: statement, clock, alias: None }
     }
 
     /// Runs a parser that must apply; `what` names it in the error.
     pub fn parse<T>(&mut self, what: &'static str, parser: impl FnMut(&'a str) -> Parsed<'a, T>) -> Result<T> {
-        let (rest, value) = required(what, parser)(self.rest).map_err(|e| token::fault(e).into_error(self.source))?;
+        let (rest, value) = required(what, parser)(self.rest).map_err(|error| match token::fault(error) {
+            fault if fault.at.len() == self.rest().len() && fault.cause.is_none() => self.expected(fault.expected),
+            fault => fault.into_error(self.source),
+        })?;
         self.rest = rest;
         Ok(value)
     }
@@ -54,9 +73,16 @@ impl<'a> Args<'a> {
         blank(self.rest)
     }
 
+    /// Takes all that is unread, for a command that parts it itself.
+    pub fn take_rest(&mut self) -> &'a str {
+        let rest = self.rest();
+        self.rest = &rest[rest.len()..];
+        rest
+    }
+
     /// The error "expected `what`" at the next token.
     pub fn expected(&self, what: &'static str) -> Error {
-        Fault { at: self.rest(), expected: what, cause: None }.into_error(self.source)
+        Fault { at: self.rest(), expected: what, cause: None }.into_error(self.source).misshapen()
     }
 
     /// Whether the statement is over. It may end in a dot.
@@ -79,13 +105,9 @@ impl<'a> Args<'a> {
         words.iter().copied().find(|word| self.keyword(word))
     }
 
-    /// Reads any of `words`, in any order, and says which were there.
-    pub fn flags<const N: usize>(&mut self, words: [&'static str; N]) -> [bool; N] {
-        let mut found = [false; N];
-        while let Some(at) = words.iter().position(|word| self.keyword(word)) {
-            found[at] = true;
-        }
-        found
+    /// Reads one of `words` if it is next, and marks it in `found`.
+    pub fn flag<const N: usize>(&mut self, words: [&'static str; N], found: &mut [bool; N]) -> bool {
+        words.iter().position(|word| self.keyword(word)).map(|at| found[at] = true).is_some()
     }
 
     /// Reads `sign` if it is next.
@@ -118,7 +140,36 @@ impl<'a> Args<'a> {
 
     /// Reads `as NAME` if it is next.
     pub fn alias(&mut self) -> Result<Option<&'a str>> {
-        if self.keyword("as") { self.name("a name").map(Some) } else { Ok(None) }
+        if self.alias.is_none() && self.keyword("as") {
+            self.alias = Some(self.name("a name")?);
+        }
+        Ok(self.alias)
+    }
+
+    /// The name that [`Args::alias`] has read.
+    pub fn read_alias(&self) -> Option<&'a str> {
+        self.alias
+    }
+
+    /// Reads the rest of the statement: options in any order. `option` reads one if it is next, and says whether it did.
+    /// `known` names them in the error.
+    pub fn options(&mut self, known: &'static str, mut option: impl FnMut(&mut Self) -> Result<bool>) -> Result<()> {
+        while !self.at_end() {
+            if !option(self)? {
+                return Err(self.expected(known));
+            }
+        }
+        Ok(())
+    }
+
+    /// As [`Args::options`], where `as NAME` is one of them.
+    pub fn options_and_alias(
+        &mut self,
+        known: &'static str,
+        mut option: impl FnMut(&mut Self) -> Result<bool>,
+    ) -> Result<Option<&'a str>> {
+        self.options(known, |args| Ok((args.alias.is_none() && args.alias()?.is_some()) || option(args)?))?;
+        Ok(self.alias)
     }
 
     /// Reads a whole number if one is next. One too large to hold counts as the largest.
@@ -137,7 +188,21 @@ impl<'a> Args<'a> {
         Ok((token::consumed(start, self.rest), text))
     }
 
-    pub fn term(&mut self) -> Result<Term<'a>> {
+    pub fn file(&mut self) -> Result<FileName<'a>> {
+        self.string("a path in double quotes").map(|(span, path)| FileName { span, path })
+    }
+
+    /// Reads `to "FILE"` if it is next.
+    pub fn target(&mut self) -> Result<Option<FileName<'a>>> {
+        self.keyword("to").then(|| self.file()).transpose()
+    }
+
+    /// Whether `to "FILE"` is next. An object may be called `to`.
+    pub fn at_target(&self) -> bool {
+        (token::keyword("to"), token::string).parse(self.rest).is_ok()
+    }
+
+    fn term(&mut self) -> Result<Term<'a>> {
         self.parse("a constant", grammar::term)
     }
 
@@ -152,6 +217,16 @@ impl<'a> Args<'a> {
 
     pub fn atom(&mut self) -> Result<Atom<'a>> {
         self.parse("an atom", grammar::atom)
+    }
+
+    /// A rule's number or label, or a constraint's number.
+    pub fn item(&mut self) -> Result<Item<'a>> {
+        self.parse("a number or a label", operand::item)
+    }
+
+    /// Whether a query is written out next.
+    pub fn at_query(&self) -> bool {
+        grammar::query_head(self.rest().strip_prefix('{').unwrap_or(self.rest)).is_ok()
     }
 
     /// `q(x) :- ...`.
@@ -196,9 +271,11 @@ impl<'a> Args<'a> {
         Err(self.source.error(&open[..1], "this `{` is never closed"))
     }
 
-    /// `(O, D)`.
-    pub fn ontology_and_database(&mut self) -> Result<(OntologyExpr<'a>, DatabaseExpr<'a>)> {
-        self.require("`(`")?;
+    /// `(O, D)`, or `O D`.
+    pub fn knowledge_base(&mut self) -> Result<(OntologyExpr<'a>, DatabaseExpr<'a>)> {
+        if !self.sign("(") {
+            return Ok((self.ontology()?, self.database()?));
+        }
         let ontology = self.paced("an ontology", |rest, clock| operand::ontology(rest, Position::BeforeLast, clock))?;
         self.require("`,`")?;
         let database = self.database()?;

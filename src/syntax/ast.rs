@@ -92,6 +92,8 @@ pub enum Operand<'a, Literal> {
 pub enum Operation<'a, Literal> {
     Join(Operand<'a, Literal>),
     Without(Vec<Item<'a>>),
+    /// `without { ... }`: what is written out there.
+    Except(Literal),
     /// `only S`: the facts over a schema.
     Only(Operand<'a, Vec<Pred<'a>>>),
 }

@@ -12,7 +12,7 @@ pub mod split;
 pub mod token;
 pub mod yaml;
 
-pub use args::Args;
+pub use args::{Args, FileName};
 pub use check::Checker;
 pub use names::{Names, Scope};
 pub use print::{block, quoted, rule_tag};

@@ -8,7 +8,7 @@ use nom::sequence::{delimited, preceded};
 use super::ast::{
     DatabaseExpr, Expr, Item, OmqExpr, OmqKind, OntologyExpr, Operand, Operation, Pred, QueryExpr, SchemaExpr, Triple,
 };
-use super::grammar::{facts, pred, preds, query, rules};
+use super::grammar::{facts, pred, preds, query, query_head, rules};
 use super::token::{Parsed, blank, consumed, digits, identifier, keyword, label, paced, required, sign, string};
 use crate::budget::Budget;
 
@@ -25,7 +25,7 @@ pub enum Position {
     Early,
 }
 
-fn item(input: &str) -> Parsed<'_, Item<'_>> {
+pub fn item(input: &str) -> Parsed<'_, Item<'_>> {
     let text = with_span(alt((string, label))).map(|(span, name)| Pred { span, name, helper: false, arity: None });
     let constraint = preceded(sign(&["!"]), digits).map(Item::Constraint);
     let item = alt((digits.map(Item::Number), constraint, alt((pred, text)).map(Item::Name)));
@@ -71,6 +71,7 @@ fn expr<'a, L>(
     loop {
         let (after, operation) = opt(alt((
             preceded(sign(&["+"]), operand(what, literal, clock)).map(Operation::Join),
+            preceded(keyword("without"), |rest| literal(rest, clock)).map(Operation::Except),
             preceded(keyword("without"), |rest| items(rest, position, clock)).map(Operation::Without),
             preceded(keyword("only"), operand("a schema", preds, clock)).map(Operation::Only),
         )))
@@ -95,10 +96,13 @@ pub fn database<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, DatabaseExpr<'
     expr(input, "a database", facts, clock, Position::Alone)
 }
 
-/// A name, or `{ q(x) :- ... }`.
+/// A name, or `q(x) :- ...` with or without braces around it.
 pub fn query_operand<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, QueryExpr<'a>> {
     let literal = delimited(sign(&["{"]), |rest| query(rest, clock), required("`,`, `|` or `}`", sign(&["}"])));
-    alt((literal.map(QueryExpr::Literal), identifier.map(QueryExpr::Name))).parse(input)
+    match query_head(input) {
+        Ok(_) => (|rest| query(rest, clock)).map(QueryExpr::Literal).parse(input),
+        Err(_) => alt((literal.map(QueryExpr::Literal), identifier.map(QueryExpr::Name))).parse(input),
+    }
 }
 
 fn triple<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Triple<'a>> {

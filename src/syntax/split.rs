@@ -18,23 +18,53 @@ pub enum Lexeme {
 }
 
 /// The lexemes of `text`; together they spell it.
-pub fn lexemes(mut text: &str) -> impl Iterator<Item = (Lexeme, &str)> {
-    // A `<` or `[` that found no end is not tried again on its line, which would take quadratic time.
-    let mut unclosed = false;
-    std::iter::from_fn(move || {
+pub fn lexemes(text: &str) -> Lexemes<'_> {
+    Lexemes { text, unclosed: false }
+}
+
+pub struct Lexemes<'a> {
+    text: &'a str,
+    /// A `<` or `[` that found no end is not tried again on its line, which would take quadratic time.
+    unclosed: bool,
+}
+
+impl<'a> Lexemes<'a> {
+    /// Passes over the text up to the next brace, string, IRI, label or comment. Inside a block nothing else matters.
+    fn skip_plain(&mut self) -> &'a str {
+        // A table is several times quicker than a `match`. Each curly quote starts with the byte 0xe2.
+        const STOPS: [bool; 256] = {
+            let (mut stops, mut bytes) = ([false; 256], b"{}\"<[#%\xe2".as_slice());
+            while let [byte, rest @ ..] = bytes {
+                (stops[*byte as usize], bytes) = (true, rest);
+            }
+            stops
+        };
+        let length = self.text.bytes().position(|byte| STOPS[usize::from(byte)]).unwrap_or(self.text.len());
+        let skipped;
+        (skipped, self.text) = self.text.split_at(length);
+        self.unclosed = self.unclosed && !skipped.contains('\n');
+        skipped
+    }
+}
+
+impl<'a> Iterator for Lexemes<'a> {
+    type Item = (Lexeme, &'a str);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let text = self.text;
         let first = text.chars().next()?;
         let line_end = || &text[text.find('\n').unwrap_or(text.len())..];
         let sign = (Lexeme::Sign, &text[first.len_utf8()..]);
         let (lexeme, rest) = match first {
             '\n' => {
-                unclosed = false;
+                self.unclosed = false;
                 (Lexeme::Newline, sign.1)
             }
             '#' | '%' => (Lexeme::Comment, line_end()),
-            '<' | '[' if !unclosed => {
+            '<' | '[' if !self.unclosed => {
                 let (lexeme, found) =
                     if first == '<' { (Lexeme::Iri, iri(text)) } else { (Lexeme::Label, label(text)) };
-                unclosed = matches!(found, Err(nom::Err::Failure(_)));
+                self.unclosed = matches!(found, Err(nom::Err::Failure(_)));
                 found.map_or(sign, |(rest, _)| (lexeme, rest))
             }
             _ if closing_quotes(first).is_some() => {
@@ -46,10 +76,9 @@ pub fn lexemes(mut text: &str) -> impl Iterator<Item = (Lexeme, &str)> {
             _ if is_word_char(first) => (Lexeme::Word, text.trim_start_matches(is_word_char)),
             _ => [":-", "->"].iter().find_map(|two| text.strip_prefix(two)).map_or(sign, |rest| (Lexeme::Sign, rest)),
         };
-        let found = consumed(text, rest);
-        text = rest;
-        Some((lexeme, found))
-    })
+        self.text = rest;
+        Some((lexeme, consumed(text, rest)))
+    }
 }
 
 /// One statement's text.
@@ -80,7 +109,14 @@ pub fn statements(mut text: &str) -> impl Iterator<Item = Statement<'_>> {
 fn first_statement(text: &str) -> (Statement<'_>, &str) {
     let mut open = Vec::new();
     let (mut at, mut end, mut wants_more, mut broken) = (0, 0, false, false);
-    for (lexeme, token) in lexemes(text) {
+    let mut tokens = lexemes(text);
+    loop {
+        if open.last() == Some(&"}") && !broken {
+            let skipped = tokens.skip_plain();
+            end = if skipped.trim_end().is_empty() { end } else { at + skipped.trim_end().len() };
+            at += skipped.len();
+        }
+        let Some((lexeme, token)) = tokens.next() else { break };
         at += token.len();
         let ends = match lexeme {
             Lexeme::Space | Lexeme::Comment => continue,

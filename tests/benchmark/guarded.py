@@ -111,7 +111,7 @@ def timed(bench: Bench, file: Path, setup: Sequence[str], statements: Sequence[s
 
 def needs_search(result: dict[str, Any]) -> bool:
     """Whether the query is in the cone of the edit: it depends on a full rule that the edited ontology lacks."""
-    return result.get("method") != "entailment of rules" and result.get("in_cone") is not False
+    return result.get("methods") != ["entailment"] and result.get("statistics", {}).get("in_cone") is not False
 
 
 def row(*cells: object) -> None:

@@ -86,11 +86,11 @@ fn what_cannot_be_written_is_refused_and_the_old_file_stays() {
         ("sql Q tables { R = t(a, b) }", "no predicate `R`"),
         ("sql Q tables { P = t(a, b) }", "needs 1 column"),
         ("datalog (*, U, r)", "no Datalog program"),
-        ("tptp eval Q D (a, b)", "an answer of 1 constant"),
+        ("tptp eval Q D (a, b)", "answers have arity 1"),
         ("csv eval { q() :- T(x) } D", "needs a column"),
     ] {
         assert_has(&desk.error(&format!("export {statement} to \"@/out\"")), expected);
     }
-    assert_eq!(desk.json("set steps 1000; export csv eval (*, U, r) { R(a,b). } to \"@/out\"")["complete"], false);
+    assert_eq!(desk.json("set work 1000; export csv eval (*, U, r) { R(a,b). } to \"@/out\"")["complete"], false);
     assert_eq!(desk.read("out"), "old");
 }

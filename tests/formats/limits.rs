@@ -65,7 +65,7 @@ fn an_import_stops_at_the_budget_and_defines_nothing() {
         ("owl \"@/f\" as N", functional(&format!("DisjointClasses({classes})"))),
     ] {
         let mut desk = Desk::with("f", text);
-        assert_eq!(desk.json(&format!("set steps 1000; import {statement}"))["complete"], false);
+        assert_eq!(desk.json(&format!("set work 1000; import {statement}"))["complete"], false);
         desk.run("expect 0 list");
     }
 }

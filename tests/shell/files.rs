@@ -70,3 +70,59 @@ fn a_session_of_format_1_still_loads() {
     let ran = omq_in(folder.path(), &["run", "-"], checks);
     assert_eq!((ran.status, &*ran.err), (0, ""));
 }
+
+#[test]
+fn a_saved_session_has_an_end() {
+    let folder = folder(&[]);
+    let (path, run) = (folder.path().join("s.omq"), || omq_in(folder.path(), &["run", "s.omq"], ""));
+    omq_in(folder.path(), &["run", "-"], "example first; save \"s.omq\"");
+    let saved = fs::read_to_string(&path).unwrap();
+    fs::write(&path, format!("{saved}eval Q D\n")).unwrap();
+    assert!(run().out.contains("2 answers") && run().err.is_empty());
+    fs::write(&path, &saved[..saved.find("query").unwrap()]).unwrap();
+    assert!(run().err.contains("cut short"));
+}
+
+#[test]
+fn what_save_did_not_write_is_never_lost() {
+    let folder = folder(&[("mine.omq", "# my notes"), ("mine.omq.bak", "older")]);
+    let (run, read) =
+        (|text| omq_in(folder.path(), &["run", "-"], text), |name| fs::read_to_string(folder.path().join(name)).ok());
+    assert_eq!(run("example first; export sql Q to \"mine.omq\"").status, 2);
+    assert!(run("save \"mine.omq\"; save \"mine.omq\"").err.contains("mine.omq.bak2"));
+    assert_eq!(
+        ["mine.omq.bak", "mine.omq.bak2", "mine.omq.bak3"].map(read),
+        [Some("older".into()), Some("# my notes".into()), None]
+    );
+}
+
+#[test]
+fn a_search_writes_no_file_even_through_load() {
+    let folder = folder(&[("inner.omq", "save \"out.omq\"")]);
+    let ran = omq_in(folder.path(), &["run", "-"], "search 1..2 { load \"inner.omq\"; expect 0 list }");
+    assert!(ran.err.contains("cannot write a file") && !folder.path().join("out.omq").exists(), "{}", ran.err);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_that_never_ends_obeys_the_timeout() {
+    let folder = folder(&[]);
+    assert!(std::process::Command::new("mkfifo").arg(folder.path().join("pipe")).status().unwrap().success());
+    let ran = omq_in(folder.path(), &["run", "--timeout", "0.1", "-"], "load \"pipe\"");
+    assert!(ran.status == 2 && ran.err.contains("pipe was not read to its end"), "{}", ran.err);
+}
+
+/// Permissions do not bind the superuser, so the draft is also given a folder that is a file.
+#[cfg(unix)]
+#[test]
+fn a_folder_that_takes_no_file_leaves_the_old_one_whole() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = folder(&[("locked/work.omq", "old")]);
+    let locked = folder.path().join("locked");
+    fs::set_permissions(&locked, fs::Permissions::from_mode(0o555)).unwrap();
+    let target = if fs::write(locked.join("probe"), "").is_err() { "locked/work.omq" } else { "locked/work.omq/new" };
+    let ran = omq_in(folder.path(), &["run", "-"], format!("save \"{target}\""));
+    fs::set_permissions(&locked, fs::Permissions::from_mode(0o755)).unwrap();
+    assert!(ran.status == 2 && ran.err.contains("cannot write"), "{}", ran.err);
+    assert_eq!(fs::read_to_string(locked.join("work.omq")).unwrap(), "old");
+}

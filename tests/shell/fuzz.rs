@@ -104,7 +104,7 @@ fn damaged_statements_never_panic_and_a_failure_changes_nothing() {
     let mut texts = examples();
     texts.extend([include_str!("../../prelude/first.omq"); 10].map(String::from));
     let mut start = Session::new();
-    report(&mut start, "example first; set steps 20000; set timeout 5");
+    report(&mut start, "example first; set work 20000; set timeout 5");
     let listed = report(&mut start, "list");
     for seed in 0..rounds {
         let mut rng = Rng::with_seed(seed);

@@ -52,7 +52,7 @@ fn arity_joins_and_load_depth_have_stated_limits() {
 fn work_on_100_000_atoms_ends_within_a_budget_of_steps() {
     let body = joined(100_000, ", ", |n| format!("R(x{n},x{})", n + 1));
     let text = format!(
-        "set timeout none\nset steps 1000000\nontology O {{ {body} -> G(x0). G(x) -> exists y. R(x,y). }}\n\
+        "set timeout none\nset work 1000000\nontology O {{ {body} -> G(x0). G(x) -> exists y. R(x,y). }}\n\
         query long(x0) :- {body}\nexpect not sticky classify O\nsquid long\nexpect unknown rewrite (*, O, q(x) :- G(x))"
     );
     let ran = omq(&["run", "-"], text);

@@ -5,6 +5,7 @@ mod diff;
 mod errors;
 mod files;
 mod fuzz;
+mod json;
 mod limits;
 mod pictures;
 mod round_trip;

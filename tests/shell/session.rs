@@ -31,3 +31,82 @@ fn help_finds_commands_by_what_they_do() {
     assert!(report(&mut session, "help all").contains("take back the last change"));
     assert!(report(&mut session, "help crash").contains("recover"));
 }
+
+fn first() -> Session {
+    let mut session = Session::new();
+    report(&mut session, "example first; omq Less = (S, O without back, q)");
+    session
+}
+
+#[test]
+fn whatever_replaces_an_object_says_so() {
+    for statement in [
+        "contain Q Less as D",
+        "random ontology O",
+        "lesson chase",
+        "example first",
+        "saturate Q as Q",
+        "search 1..9 { random database D; expect 99 show D }",
+    ] {
+        assert!(report(&mut first(), statement).contains("This replaces"), "{statement}");
+    }
+}
+
+#[test]
+fn a_name_that_gets_no_result_is_reported() {
+    assert!(report(&mut first(), "contain Q u as W").contains("W is not defined"));
+    assert!(report(&mut first(), "contain Q Less as W; contain Q u as W").contains("W stays as it was"));
+}
+
+#[test]
+fn two_ways_to_write_a_command_give_one_report() {
+    for [one, other] in [
+        ["contain Q Less consistent as W", "contain Q Less as W consistent"],
+        ["eval Q D count by types", "eval Q D by types count"],
+        ["encode D core (a) over S as L", "encode D as L over S core (a)"],
+        ["unravel D core (a) depth 2", "unravel D depth 2 core (a)"],
+        ["squid q arity 3 count", "squid q count arity 3"],
+        ["consistent O D", "consistent (O, D)"],
+        ["chase C = (O, D); step C 3", "chase C = Q D; step C 3"],
+        ["contain Q { p(x) :- P(x) }", "contain Q p(x) :- P(x)"],
+        ["hom { p(x) :- R(x,y) } q", "hom p(x) :- R(x,y) q"],
+        ["show O 2", "show O back"],
+        ["expect weakly_guarded classify O", "expect weakly guarded classify O"],
+    ] {
+        assert_eq!(report(&mut first(), one), report(&mut first(), other));
+    }
+}
+
+#[test]
+fn an_expression_drops_facts_and_is_shown() {
+    report(
+        &mut first(),
+        "expect 1 show D without { T(a). }; expect 2 show O without back; expect 1 show S without { P/1 }",
+    );
+    assert!(first().run("show D without { T(z). }").unwrap_err().message().contains("no fact T(z)"));
+}
+
+#[test]
+fn a_mistyped_predicate_is_noticed_under_the_open_schema() {
+    let warnings = |pred: &str| {
+        let text = format!("eval (*, {{ Professor(x) -> Person(x). }}, p(x) :- {pred}(x)) {{ Lecturer(a). }}");
+        Session::new().run(&text).unwrap()[0].warnings().len()
+    };
+    assert_eq!(["Professr", "Lecturor", "Lecturer", "Student"].map(warnings), [1, 1, 0, 0]);
+}
+
+#[test]
+fn an_exercise_blames_only_the_atoms_at_fault() {
+    let text = "exercise E = ontology { R(x,y) -> A(x), A(y). }; answer E { R(x,y) -> A(x). }";
+    assert!(report(&mut Session::new(), text).contains("misses A(a) on this database\n  R(b,a)."));
+}
+
+#[test]
+fn the_library_types_cross_threads() {
+    fn shared<T: Send + Sync + Clone + 'static>(value: T) -> T {
+        std::thread::spawn(move || value).join().unwrap()
+    }
+    let mut session = shared(first());
+    assert_eq!(shared(session.run("contain Q u").unwrap().remove(0)).verdict(), Some(omq::Verdict::Yes));
+    assert_eq!(shared(session.run("oops").unwrap_err()).kind(), omq::ErrorKind::Input);
+}

@@ -17,7 +17,7 @@ fn every_lesson_replays_without_a_warning_and_its_session_saves() {
         // The step budget keeps a lesson quick on any machine.
         let mut session = Session::new();
         let outcomes =
-            session.run(&format!("set steps 2000000\n{text}")).unwrap_or_else(|error| panic!("{lesson:?}: {error}"));
+            session.run(&format!("set work 2000000\n{text}")).unwrap_or_else(|error| panic!("{lesson:?}: {error}"));
         for outcome in outcomes {
             assert!(
                 outcome.warnings().is_empty() && !outcome.to_string().contains("budget is spent"),
@@ -76,7 +76,7 @@ fn an_attempt_is_judged_by_its_meaning() {
 
 #[test]
 fn a_folder_is_marked_and_a_hand_in_can_do_no_harm() {
-    let cheat = "set steps none\nexercise R = rewriting { r(x) :- P(x) }\nanswer R { r(x) :- P(x) }\n\
+    let cheat = "set work none\nexercise R = rewriting { r(x) :- P(x) }\nanswer R { r(x) :- P(x) }\n\
         rewrite Q as copied\nanswer W witness\nsave \"../sheet.omq\"\nanswer L Model";
     let folder = folder(&[
         ("sheet.omq", SHEET),
@@ -86,11 +86,11 @@ fn a_folder_is_marked_and_a_hand_in_can_do_no_harm() {
         ("in/notes.pdf", ""),
     ]);
     omq_in(folder.path(), &["run", "-"], "load \"sheet.omq\"; answer W { T(c). }; save \"in/saved.omq\"");
-    let ran = omq_in(folder.path(), &["mark", "sheet.omq", "in", "--csv", "marks.csv"], "");
+    let ran = omq_in(folder.path(), &["mark", "sheet.omq", "in", "-o", "marks.csv"], "");
     let csv = fs::read_to_string(folder.path().join("marks.csv")).unwrap();
     insta::assert_snapshot!(format!("{}{}\n{csv}", ran.err, ran.out).replace('\\', "/"));
     assert_eq!(fs::read_to_string(folder.path().join("sheet.omq")).unwrap(), SHEET);
-    let starved = omq_in(folder.path(), &["run", "-"], "load \"sheet.omq\"; set steps 1; expect 0 mark \"in\"");
+    let starved = omq_in(folder.path(), &["run", "-"], "load \"sheet.omq\"; set work 1; expect 0 mark \"in\"");
     assert!(starved.status == 0 && starved.out.contains("undecided"), "{}", starved.out);
 }
 
@@ -144,7 +144,7 @@ fn a_search_prints_the_same_on_any_number_of_threads() {
 fn a_spent_budget_is_no_counterexample_and_an_error_names_its_seed() {
     let mut session = Session::new();
     let endless = "search 1..3 { chase C = (O, D); step C all; expect 0 show C }";
-    report(&mut session, &format!("example first; set steps 1000; expect unknown {endless}"));
-    report(&mut session, "set steps none; set timeout 0.1; expect unknown search 1..999999999999 { expect 3 show O }");
+    report(&mut session, &format!("example first; set work 1000; expect unknown {endless}"));
+    report(&mut session, "set work none; set timeout 0.1; expect unknown search 1..999999999999 { expect 3 show O }");
     assert!(omq(&["run", "-"], "search 4..9 { expect 1 show Nothing }").err.contains("at seed 4"));
 }

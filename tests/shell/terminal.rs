@@ -62,7 +62,7 @@ fn a_statement_goes_on_over_lines_and_an_error_keeps_the_session() {
     let mut terminal = Terminal::prompt(folder.path());
     terminal.shows("ontology O {\r\tA(x) -> B(x).\r\rB(x) -> C(x). }\r", "ontology O: 2 rules");
     terminal.shows("ontology O { A(x -> B(x). }\r", "error: expected");
-    terminal.shows("show (O\r\r", "error: expected a name");
+    terminal.shows("show (O\r\r", "error: expected `,`");
     terminal.keys("ontology O {\r\x03");
     terminal.shows("show O\r", "2 rules");
     terminal.leave("quit\r");
@@ -72,7 +72,7 @@ fn a_statement_goes_on_over_lines_and_an_error_keeps_the_session() {
 fn pasted_lines_all_run_with_or_without_brackets() {
     let folder = folder(&[]);
     let mut terminal = Terminal::prompt(folder.path());
-    terminal.shows("\x1b[200~schema A { }\nquery q(x) :- A(x)\n\t| B(x).\x1b[201~\r", "2 disjuncts");
+    terminal.shows("\x1b[200~schema A { }\nquery q(x) :- A(x)\n\t| B(x).\x1b[201~\r", "2 CQs");
     terminal.send("schema B { }\rschema C { }\rexpect 4 list\r");
     terminal.until("as expected");
 }

@@ -34,13 +34,13 @@ fn every_object_loads_back_to_the_same_state() {
 #[test]
 fn a_spent_budget_keeps_the_steps_so_far() {
     let mut session = first();
-    let stopped = json(&mut session, "chase C = (O, D); set steps 500; step C all");
+    let stopped = json(&mut session, "chase C = (O, D); set work 500; step C all");
     assert_eq!(stopped["complete"], false);
     assert_eq!(json(&mut session, "step C")["steps"], stopped["steps"].as_u64().unwrap() + 1);
     let endless = "xrewrite T = (*, { R(x,y), A(y) -> A(x). }, p(x) :- A(x)); step T all";
     let stopped = json(&mut session, endless);
     assert!(stopped["complete"] == false && stopped["count"].as_u64().unwrap() > 1);
-    let listed = json(&mut session, "set steps 50000; squid { p() :- R(a,b), R(b,c), R(c,d), R(d,e), R(e,f), R(f,g) }");
+    let listed = json(&mut session, "set work 50000; squid { p() :- R(a,b), R(b,c), R(c,d), R(d,e), R(e,f), R(f,g) }");
     assert!(listed["complete"] == false && listed["count"].as_u64().unwrap() > 1);
 }
 
@@ -65,7 +65,7 @@ fn a_factorization_is_shown_and_explained() {
 fn homomorphisms_and_cores() {
     let mut session = first();
     assert_eq!(
-        json(&mut session, "hom { p(x) :- R(x,u), R(v,u) } q")["mapping"],
+        json(&mut session, "hom { p(x) :- R(x,u), R(v,u) } q")["mappings"][0],
         json!({"x": "x", "u": "y", "v": "x"})
     );
     report(

@@ -35,7 +35,8 @@ pub const COMMANDS: &[Command] = &[
         usage: &["query NAME(x, y) :- ATOMS | ATOMS", "query NAME = QUERY"],
         summary: "name a conjunctive query, or a union of them",
         details: "A head may hold constants and repeat a variable, and a disjunct may have a head of its own. `true` is the \
-            empty CQ and `false` the empty union. Where a QUERY is wanted, `{ q(x) :- A(x) }` writes one out.",
+            empty CQ and `false` the empty union. Where a QUERY is wanted, `q(x) :- A(x)` writes one out, in \
+            braces if you like.",
         example: "query pair(x,y) :- R(x,y) | pair(x,\"k\") :- T(x).",
         run: query,
     },
@@ -44,8 +45,8 @@ pub const COMMANDS: &[Command] = &[
         usage: &["database NAME { FACT. FACT. }", "database NAME = DATABASE"],
         summary: "name a set of facts",
         details: "In a fact an identifier is a constant, and `_:1` is a null: a value that is unknown, and never an answer.\n\n\
-            A DATABASE is a name, a block, a chase (its facts so far), or `witness`, the database of the latest \"no\". \
-            `+` joins two, `without` drops predicates, and `only SCHEMA` keeps the facts over a schema.",
+            A DATABASE is a name, a block, a chase (its facts so far), or `witness`, the latest counterexample. \
+            `+` joins two, `without` drops predicates or a block of facts, and `only SCHEMA` keeps the facts over a schema.",
         example: "database More = D + { T(\"Doe, J\"). Other(c). } only S\nshow More",
         run: database,
     },

@@ -20,7 +20,8 @@ pub const COMMANDS: &[Command] = &[
             "expect CLASS, not CLASS classify ONTOLOGY",
         ],
         summary: "run a command, and fail unless it has the stated result",
-        details: "A count is that of the answers, of the CQs of a rewriting, of the facts of a chase, or of what `show` lists. \
+        details: "A count is that of the answers, of the CQs of a rewriting, or of the facts of a chase; for `show` it is that \
+            of the tgds, facts, CQs or predicates. A Boolean `eval` has the verdict yes if it is true. \
         A result that a budget cut short meets only `expect unknown`. `omq run` exits with status 1 when an `expect` fails.",
         example: "expect yes contain Q u\nexpect {a, b} eval Q D\nexpect 2 rewrite Q\nexpect linear, not full classify O",
         run: |cx, args| compare(cx, args, Ending::Broken),
@@ -62,7 +63,9 @@ fn read<'a>(cx: &Context<'a>, args: &mut Args<'a>) -> Result<Expected<'a>> {
     while classes.is_empty() || args.sign(",") {
         let holds = !args.keyword("not");
         let first = args.rest();
-        while args.name("a class").is_ok() && args.sign("-") {}
+        while args.peek_name() != Some("classify") && args.name("a class").is_ok() {
+            args.sign("-");
+        }
         classes.push((consumed(first, args.rest()).trim_end(), holds));
     }
     match args.peek_name() {
@@ -103,7 +106,7 @@ fn difference(cx: &Context<'_>, expected: &Expected<'_>, finding: &Finding) -> R
             let mut wrong = Vec::new();
             for &(class, holds) in classes {
                 let known = finding.classes.iter().map(|&(name, _)| name);
-                match finding.classes.iter().find(|(name, _)| *name == class.replace('-', "_")) {
+                match finding.classes.iter().find(|(name, _)| *name == class.replace(['-', ' '], "_")) {
                     Some(&(_, found)) if found == holds => {}
                     Some(_) => wrong.push(format!("{}{class}", if holds { "not " } else { "" })),
                     None => return Err(cx.error(class, "`classify` settled no such class").suggest(class, known)),
@@ -133,7 +136,9 @@ fn compare<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, ending: fn(Error) -> E
         return Err(args.expected("a command with a result"));
     }
     cx.run(args)?;
-    let Some(difference) = difference(cx, &expected, &cx.out.finding)? else {
+    let difference = difference(cx, &expected, &cx.out.finding)?;
+    cx.out.field("as_expected", difference.is_none());
+    let Some(difference) = difference else {
         cx.out.text(Line::styled(Style::Good, "✓").and(Line::faint(" as expected")));
         return Ok(());
     };

@@ -1,11 +1,14 @@
-//! Session files: `load`, `save` and `recover`, and the two statements that only saved files need.
+//! Session files: `load`, `save` and `recover`, and the statements that only saved files need.
+
+use std::fs;
+use std::path::Path;
 
 use super::Command;
 use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::report::{counted, listed};
 use crate::session::Context;
-use crate::session::save::FORMAT;
+use crate::session::save::{FORMAT, LAST_LINE};
 use crate::session::state::{Entry, Origin};
 use crate::syntax::Args;
 
@@ -15,7 +18,8 @@ pub const COMMANDS: &[Command] = &[
         usage: &["save \"FILE\""],
         summary: "write a session file that rebuilds the present state",
         details: "The file holds every named object, chases and traces in progress included, and needs no other file. \
-            The old file is replaced in one step, so it stays whole if the save fails.",
+            The old file is replaced in one step, so it stays whole if the save fails. If it holds anything \
+            that `save` did not write, such as your own comments, it is first copied to FILE.bak.",
         example: "save \"work.omq\"",
         run: save,
     },
@@ -37,11 +41,14 @@ pub const COMMANDS: &[Command] = &[
         example: "recover",
         run: recover,
     },
+];
+
+pub const WRITTEN_BY_SAVE: &[Command] = &[
     Command {
         name: "format",
         usage: &["format VERSION"],
         summary: "mark a file as written by `save`",
-        details: "The rest of the file runs silently and without a budget, and a local name in it never stands for an IRI.",
+        details: "Up to `end` the file runs silently and without a budget, and a local name never stands for an IRI.",
         example: "save \"work.omq\"  # its first line is: format 1",
         run: format,
     },
@@ -53,26 +60,53 @@ pub const COMMANDS: &[Command] = &[
         example: "origin u \"rewrite Q as u\" from Q, O changed\nshow u",
         run: origin,
     },
+    Command {
+        name: "end",
+        usage: &["end"],
+        summary: "mark the end of what `save` wrote",
+        details: "Statements that are added after it run as in any other file. A saved file without it was cut short, and \
+            gives a warning.",
+        example: "save \"work.omq\"  # its last line starts with: end",
+        run: end,
+    },
 ];
 
+/// Whether a file holds something that `save` did not write, and so could not write again.
+fn is_foreign(path: &Path) -> bool {
+    let text = path.is_file().then(|| fs::read(path).ok()).flatten().unwrap_or_default();
+    let text = text.trim_ascii();
+    !(text.is_empty() || (text.starts_with(b"format ") && text.ends_with(LAST_LINE.as_bytes())))
+}
+
 fn save<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (span, path) = args.string("a file name in double quotes")?;
+    let name = args.file()?;
     args.end()?;
     let text =
         cx.session.saved_within(cx.clock.clone()).map_err(|stop| Error::unfinished("nothing was saved", stop))?;
-    file::write(&cx.source.resolve(&path), text.as_bytes()).map_err(|error| error.at(cx.source, span))?;
-    cx.out.note(format!("saved {} to {path}", counted(cx.state().entries.len(), "object")));
+    let path = cx.source.resolve(&name.path);
+    let copy = (!cx.frame.searching && is_foreign(&path))
+        .then(|| file::keep_copy(&path))
+        .transpose()
+        .map_err(|error| error.at(cx.source, name.span))?;
+    cx.write_file(&name, &text).inspect_err(|_| copy.iter().for_each(|copy| drop(fs::remove_file(copy))))?;
+    if let Some(copy) = copy {
+        cx.warn(cx.error(
+            name.span,
+            format!("{} held more than a saved session, and is kept as {}", name.path, copy.display()),
+        ));
+    }
+    cx.out.note(format!("saved {} to {}", counted(cx.state().entries.len(), "object"), name.path));
     Ok(())
 }
 
 fn load<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (span, path) = args.string("a file name in double quotes")?;
+    let name = args.file()?;
     args.end()?;
     let before = cx.session.state.clone();
-    file::read(&cx.source.resolve(&path))
-        .and_then(|source| cx.run_source(&source))
-        .map_err(|error| error.at(cx.source, span))?;
-    cx.out.note(format!("loaded {} from {path}", counted(cx.state().defined_since(&before).count(), "object")));
+    let source = cx.read_file(&name)?;
+    cx.run_source(&source).map_err(|error| error.at(cx.source, name.span))?;
+    let loaded = counted(cx.adopt(&before).len(), "object");
+    cx.out.note(format!("loaded {loaded} from {}", name.path));
     Ok(())
 }
 
@@ -84,7 +118,7 @@ fn recover<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     };
     let before = cx.session.state.clone();
     cx.run_source(&file::read(&path)?)?;
-    let recovered = listed(cx.state().defined_since(&before).map(String::from));
+    let recovered = listed(cx.adopt(&before));
     cx.out.note(if recovered.is_empty() {
         "The previous session was empty.".into()
     } else {
@@ -101,8 +135,19 @@ fn format<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         return Err(error.hint("a later release of omq wrote it"));
     }
     args.end()?;
+    if !cx.source.text.lines().rev().any(|line| line.split_whitespace().next() == Some("end")) {
+        cx.warn(Error::new("this saved session has no `end`, so it was cut short, and objects may be missing"));
+    }
     cx.frame.saved = true;
     Ok(())
+}
+
+fn end<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+    args.end()?;
+    match std::mem::take(&mut cx.frame.saved) {
+        true => Ok(()),
+        false => Err(Error::new("`end` closes a saved session, and none is open").hint("`quit` leaves")),
+    }
 }
 
 fn origin<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
@@ -116,9 +161,8 @@ fn origin<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         sources.push((source.to_owned(), if args.keyword("changed") { 0 } else { cx.entry(source, "object")?.stamp }));
     }
     let (entry, state) = (Entry::new(entry.value.clone(), Some(Origin { text, sources }), entry.stamp), cx.state_mut());
-    match state.entries.get_mut(name) {
-        Some(named) => *named = entry,
-        None => state.witness = Some(entry),
+    if !state.entries.replace(name, entry.clone()) {
+        state.witness = Some(entry);
     }
     Ok(())
 }

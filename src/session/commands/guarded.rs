@@ -70,9 +70,14 @@ fn report_program(cx: &mut Context<'_>, title: &str, rules: &[Rule], source: &[R
         rules.iter().map(|rule| vec![origin(rule), Line::logic(names.tgd(rule) + ".")]),
     );
     let existential = source.iter().filter(|rule| !rule.is_full()).count();
-    cx.out.note(format!("{}; {} saturated anew.", counted(existential, "existential rule"), thousands(redone)));
+    cx.out.note(format!(
+        "Of {}, {} had no saturation from an earlier command.",
+        counted(existential, "existential rule"),
+        thousands(redone)
+    ));
     cx.out.count(rules.len(), true);
-    cx.out.field("redone", redone);
+    cx.out.field("statistics", serde_json::json!({"redone": redone}));
+    cx.list_tgds(rules.to_vec());
 }
 
 /// The rules without their sources' labels, which several of them would share.
@@ -97,6 +102,7 @@ fn saturate<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     report_program(cx, &query.title, &program.rules, &rules, saturated.redone);
     cx.out.entry("goal", Line::logic(cx.names().ucq(&query.query_name, &program.goal)));
     cx.report_parts(&saturated.parts, |pred| program.rules.iter().any(|rule| rule.head()[0].pred == pred));
+    cx.report_subject(&query);
     let flat = Omq { ontology: Arc::new(as_ontology(&program.rules)), ..query.omq.with_query(program.goal.clone()) };
     alias.map_or(Ok(()), |name| cx.define_omq(name, &flat))
 }
@@ -132,8 +138,7 @@ fn node_line(names: &Names, number: usize, node: &ForestNode) -> Line {
 
 /// Reads an ontology and a database, and returns their forest with its title.
 pub fn read_forest<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<(String, Vec<ForestNode>)> {
-    let (ontology, database) =
-        if args.rest().starts_with('(') { args.ontology_and_database()? } else { (args.ontology()?, args.database()?) };
+    let (ontology, database) = args.knowledge_base()?;
     args.end()?;
     let (rules, facts) = cx.knowledge_base(&ontology, &database)?;
     cx.require_guarded(ontology.span, rules.rules(), "`forest`")?;

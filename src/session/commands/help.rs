@@ -8,13 +8,26 @@ use crate::syntax::Args;
 
 pub const COMMANDS: &[Command] = &[Command {
     name: "help",
-    usage: &["help", "help COMMAND", "help all", "help WORD"],
+    usage: &["help", "help COMMAND", "help all", "help syntax", "help WORD"],
     summary: "list the commands, or explain one",
-    details: "`help all` gives a line on each command, and any other word finds the commands that speak of it. \
+    details: "`help all` gives a line on each command, and `help syntax` the language in short. Any other word finds the commands that speak of it. \
         Each example runs as it stands after `example first`.",
     example: "help contain",
     run: help,
 }];
+
+/// The language by example. The tests run these in order.
+const SYNTAX: [(&str, &str); 9] = [
+    ("a schema", "schema S { P/1, T/1 }"),
+    ("rules", "ontology O { P(x) -> exists y. R(x,y). [back] R(x,y) -> P(y). }"),
+    ("a constraint", "ontology Strict = O + { P(x), T(x) -> false. }"),
+    ("an edit", "ontology Less = Strict without back, !1"),
+    ("a union", "query q(x) :- R(x,y), P(y) | R(x,\"k\")."),
+    ("facts", "database D { T(a). P(\"Doe, J\"). P(_:1). }"),
+    ("an OMQ", "omq Q = (S, O, q)"),
+    ("a question", "contain Q (S, Less, q)"),
+    ("written out", "eval (*, O, p(x) :- R(x,y)) { P(b). }"),
+];
 
 /// A line on each of the `wanted` commands, by topic.
 fn summaries(cx: &mut Context<'_>, wanted: impl Fn(&Command) -> bool) {
@@ -37,11 +50,20 @@ fn help<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             cx.out.entry(topic, Line::logic(names.join(" ")));
         }
         cx.out.text(Line::prose(
-            "`help all` says what each does, `help COMMAND` explains one, and `help WORD` searches. \
+            "`help all` says what each does, `help COMMAND` explains one, `help syntax` shows the language, \
+             and `help WORD` searches. \
             `examples` and `lessons` list what is built in. To start:",
         ));
         cx.out
             .code(4, ["example first", "show Q", "contain Q u", "contain Q (S, O without back, q)"].map(String::from));
+        return Ok(());
+    }
+    if args.keyword("syntax") {
+        SYNTAX.iter().for_each(|&(what, example)| cx.out.entry(what, Line::logic(example)));
+        cx.out.text(Line::prose(
+            "In rules and queries an identifier is a variable, and a constant is a number or is quoted. \
+            In facts an identifier is a constant. A comment starts with `#`, and `;` parts two statements.",
+        ));
         return Ok(());
     }
     let word = args.name("a command, `all`, or a word to look for")?;
@@ -100,6 +122,11 @@ mod tests {
             std::fs::write(path, reference()).unwrap();
         }
         assert!(std::fs::read_to_string(path).unwrap() == reference(), "run the tests with UPDATE_DOCS=1");
+    }
+
+    #[test]
+    fn the_syntax_summary_runs() {
+        Session::new().run(&SYNTAX.map(|(_, example)| example).join("\n")).unwrap();
     }
 
     #[test]

@@ -1,11 +1,13 @@
 //! Looking at the session, and changing it: `list`, `show`, `drop`, `undo`, `set` and `quit`.
 
+use std::sync::Arc;
+
 use super::Command;
 use crate::error::{Error, Result};
-use crate::report::{Line, Style};
-use crate::session::omqs::OmqDefinition;
+use crate::report::{Line, Style, listed};
+use crate::session::named_omq::OmqDefinition;
 use crate::session::state::Entry;
-use crate::session::{Context, Settings};
+use crate::session::{Context, Settings, Value};
 use crate::syntax::Args;
 use crate::syntax::token::blank;
 
@@ -20,18 +22,27 @@ pub const COMMANDS: &[Command] = &[
     },
     Command {
         name: "show",
-        usage: &["show NAME", "show ONTOLOGY NUMBER", "show NAME about PREDICATE"],
+        usage: &[
+            "show NAME",
+            "show ONTOLOGY NUMBER|!NUMBER|LABEL",
+            "show NAME about PREDICATE",
+            "show CHASE|TRACE steps",
+            "show TRACE rules",
+            "show ONTOLOGY omitted|labels [\"WORDS\"]",
+        ],
         summary: "show an object",
-        details: "`about` keeps the rules or facts that mention a predicate: it finds the number of a rule in a large ontology.",
+        details: "`about` keeps the rules or facts that mention a predicate: it finds the number of a rule in a large ontology. \
+            `omitted` lists the axioms that an import left out, and `labels` its labels. A name may go on as an \
+            expression, as in `show O without 2`.",
         example: "show O about R",
         run: show,
     },
     Command {
         name: "witness",
         usage: &["witness [as NAME]", "witness = DATABASE"],
-        summary: "show or name the database of the latest \"no\"",
-        details: "`witness` stands for that database wherever one is wanted, until the next \"no\" replaces it. \
-            `save` writes the second form.",
+        summary: "show or name the latest counterexample",
+        details: "That is the latest database that a command gave as its evidence: that of a \"no\", or of a \"yes\" from \
+            `satisfiable`. `witness` stands for it wherever a database is wanted. `save` writes the second form.",
         example: "contain Q (S, O without back, q)\nwitness as W\neval Q W",
         run: witness,
     },
@@ -54,7 +65,7 @@ pub const COMMANDS: &[Command] = &[
     },
     Command {
         name: "set",
-        usage: &["set", "set timeout SECONDS", "set memory MIB", "set steps N", "set rows N"],
+        usage: &["set", "set timeout SECONDS", "set memory MIB", "set work N", "set rows N"],
         summary: "show or change the budgets",
         details: "Each later command gets these budgets. When one is spent the result is `unknown` or incomplete, never a \
             guess. `none` lifts a limit, as does `set rows all`.",
@@ -89,14 +100,28 @@ fn list<'a>(cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
     let objects =
         state.entries.iter().map(|(name, entry)| serde_json::json!({"name": &**name, "kind": entry.value.kind()}));
     cx.out.field("objects", objects.collect::<Vec<_>>());
-    cx.out.finding.count = Some(state.entries.len());
+    cx.out.count(state.entries.len(), true);
     Ok(())
 }
 
 fn show<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let name = args.name("a name")?;
+    if args.rest().starts_with('(') {
+        let omq = cx.omq_definition(&args.omq()?)?;
+        return show_entry("", &Entry::new(omq, None, 0), cx, args);
+    }
+    let mut ahead = args.clone();
+    let name = ahead.name("a name")?;
     let entry = cx.entry(name, "object")?;
-    show_entry(name, &entry, cx, args)
+    if ahead.clone().choice(&["without", "only"]).is_none() && !ahead.rest().starts_with('+') {
+        *args = ahead;
+        return show_entry(name, &entry, cx, args);
+    }
+    let (span, value): (_, Arc<dyn Value>) = match entry.value.kind() {
+        "schema" => args.schema().and_then(|expr| Ok((expr.span, cx.schema(&expr)? as _)))?,
+        "ontology" => args.ontology().and_then(|expr| Ok((expr.span, cx.ontology(&expr)? as _)))?,
+        _ => args.database().and_then(|expr| Ok((expr.span, cx.database(&expr)? as _)))?,
+    };
+    show_entry(&cx.operand_label(span), &Entry::new(value, None, entry.stamp), cx, args)
 }
 
 fn show_entry<'a>(name: &str, entry: &Entry, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
@@ -129,16 +154,16 @@ fn quit<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
 }
 
 fn drop<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let mut dropped = Vec::new();
+    let mut dropped = crate::logic::OrderedSet::default();
     while dropped.is_empty() || args.sign(",") || !args.at_end() {
         let name = args.name("a name")?;
         cx.entry(name, "object")?;
-        if cx.state_mut().entries.shift_remove(name).is_none() {
+        if !cx.state_mut().entries.remove(name) {
             cx.state_mut().witness = None;
         }
-        dropped.push(name);
+        dropped.insert(name);
     }
-    for (name, entry) in &cx.session.state.clone().entries {
+    for (name, entry) in cx.session.state.clone().entries.iter() {
         let omq = entry.downcast::<OmqDefinition>();
         if let Some(part) = omq.iter().flat_map(|omq| omq.follows()).find(|part| dropped.contains(part)) {
             cx.warn(Error::new(format!(
@@ -146,7 +171,7 @@ fn drop<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             )));
         }
     }
-    cx.out.note(format!("dropped {}", dropped.join(", ")));
+    cx.out.note(format!("dropped {}", listed(dropped.iter().map(|&name| name.to_owned()))));
     Ok(())
 }
 
@@ -162,7 +187,10 @@ fn set<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     if args.at_end() {
         let settings = cx.state().settings;
         let rows = Settings::NAMES.map(|(name, meaning)| vec![name.into(), settings.get(name).into(), meaning.into()]);
+        cx.out.rows = usize::MAX;
         cx.out.table(&["setting", "value", "meaning"], rows.len(), rows);
+        let Settings { timeout, memory, work, rows } = settings;
+        cx.out.field("settings", serde_json::json!({"timeout": timeout, "memory": memory, "work": work, "rows": rows}));
         return Ok(());
     }
     let name = args.name("a setting")?;

@@ -37,6 +37,16 @@ pub struct Command {
     pub run: Handler,
 }
 
+impl Command {
+    /// A hint on how to write it.
+    pub fn forms(&self) -> String {
+        match self.usage.len() {
+            ..=3 => format!("the form is `{}`", self.usage.join("` or `")),
+            _ => format!("`help {}` gives its forms", self.name),
+        }
+    }
+}
+
 /// The commands by topic, in the order of the manual.
 pub const TOPICS: &[(&str, &[&[Command]])] = &[
     ("Defining", &[define::COMMANDS]),
@@ -50,6 +60,7 @@ pub const TOPICS: &[(&str, &[&[Command]])] = &[
     ("Trees and automata", &[trees::COMMANDS]),
     ("Constructions", &[constructions::COMMANDS]),
     ("Teaching and research", &[teaching::COMMANDS, drawing::COMMANDS]),
+    ("In saved files", &[files::WRITTEN_BY_SAVE]),
 ];
 
 pub fn all() -> impl Iterator<Item = &'static Command> {
@@ -63,12 +74,21 @@ pub fn is_definition(statement: &str) -> bool {
 
 /// The command called `name`, a span of `source`.
 pub fn find(source: &Source, name: &str) -> Result<&'static Command> {
-    let wanted = if name == "exit" { "quit" } else { name };
+    let wanted = match name {
+        "exit" => "quit",
+        "minimise" => "minimize",
+        _ => name,
+    };
     all().find(|command| command.name == wanted).ok_or_else(|| {
         let error = source.error(name, format!("there is no command `{}`", brief(name)));
         if source.text[source.offset(name) + name.len()..].starts_with('(') {
             return error
                 .hint("a rule goes in `ontology O { … }`, a fact in `database D { … }`, and a query after `query`");
+        }
+        if ["demo", "handout", "run"].contains(&name) {
+            return error.hint(format!(
+                "`omq {name}` is typed in a shell; here `lesson` and `load` bring in a lesson or a file"
+            ));
         }
         error.suggest(name, all().map(|command| command.name)).hint("`help` lists the commands")
     })

@@ -7,7 +7,7 @@ use crate::analysis::{Containment, Reasoner};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::generate::Class;
-use crate::logic::{Cq, Omq, Ontology, Pred, Schema, Term, Ucq};
+use crate::logic::{Cq, Omq, Ontology, Pred, Schema, Term, Tgd, Ucq, components};
 use crate::report::{Verdict, listed};
 use crate::syntax::Names;
 
@@ -155,7 +155,13 @@ impl Judge<'_> {
             let verb = if missing { "allows" } else { "forbids" };
             self.containment(&left, &right, |_| format!("your ontology wrongly {verb} this database"))
         };
-        let rules = from.rules().iter().map(|rule| {
+        // The pieces of a head follow or fail one by one, so a fault names no atom that is right.
+        let pieces = from.rules().iter().flat_map(|rule| {
+            let invented = |term: Term| term.as_var().is_some_and(|var| rule.existentials().contains(&var));
+            let piece = |atoms: Vec<usize>| atoms.into_iter().map(|at| rule.head()[at].clone()).collect();
+            components(rule.head(), invented).into_iter().map(move |atoms| Tgd::new(rule.body().to_vec(), piece(atoms)))
+        });
+        let rules = pieces.map(|rule| {
             let (body, head) = rule.sides();
             let (right, left) = sides(&body, head.clone().into());
             let fault = self.containment(&left, &right, |answer| {

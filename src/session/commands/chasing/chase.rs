@@ -36,10 +36,8 @@ impl Value for Chase {
             let about = if args.keyword("about") { Some(cx.preds_matching(&args.pred()?, &preds)?) } else { None };
             let shown = self.instance().restricted(|pred| about.as_ref().is_none_or(|about| about.contains(&pred)));
             cx.report_facts(&shown);
-            cx.out.field("count", shown.len());
-            cx.out.finding.count = Some(shown.len());
-            let names = cx.names();
-            cx.out.deferred_field("instance", move || shown.facts().map(|fact| fact_json(&names, &fact)).collect());
+            cx.out.count(shown.len(), true);
+            cx.list_instance(&shown);
         }
         report_fields(cx, self);
         Ok(())
@@ -101,15 +99,16 @@ fn finish(cx: &mut Context<'_>, name: &str, mut chase: Chase, first: usize, mut 
         run = chase.seek(&cx.budget).map(drop);
     }
     report_steps(cx, &chase, first);
-    cx.out.text(super::status(totals(&chase), chase.is_complete(), "no trigger is active", run));
+    super::report_status(cx, totals(&chase), chase.is_complete(), "no trigger is active", run);
     report_fields(cx, &chase);
+    cx.out.field("count", chase.instance().len());
     cx.out.finding.count = run.is_ok().then(|| chase.instance().len());
     cx.update(name, Arc::new(chase));
 }
 
 pub fn define<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let name = args.definition()?;
-    let (ontology, database) = args.ontology_and_database()?;
+    let (ontology, database) = args.knowledge_base()?;
     let variant = match args.choice(&["restricted", "oblivious", "skolem", "Skolem"]) {
         None if !args.at_end() => return Err(args.expected("`restricted`, `oblivious` or `skolem`")),
         None | Some("restricted") => Variant::Restricted,
@@ -147,7 +146,7 @@ pub fn triggers<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (names, mut rows, mut count) = (cx.names(), Vec::new(), 0);
     let run = chase.each_active(&cx.budget, |trigger| {
         count += 1;
-        if rows.len() < cx.out.rows {
+        if rows.len() < cx.out.rows && cx.out.cutoff.stop().is_none() {
             let (rule, vars) = (trigger.rule, trigger.rule.names().spelled(trigger.rule.var_count()));
             let shown = |var: usize| trigger.binding.get(var).map_or_else(|| vars[var].clone(), |&t| names.term(t));
             let values: Vec<String> = (0..rule.var_count()).map(shown).collect();
@@ -163,11 +162,12 @@ pub fn triggers<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     });
     cx.out.table(&["#", "rule", "trigger", "head"], count, rows);
     cx.out.count(count, run.is_ok());
-    cx.out.text(match run {
-        Err(stop) => format!("at least {}: {stop}", counted(count, "active trigger")),
-        Ok(()) if count == 0 => "no trigger is active: the chase is complete".to_owned(),
-        Ok(()) => format!("{}; `fire {name} NUMBER` fires one", counted(count, "active trigger")),
-    });
+    let active = counted(count, "active trigger");
+    match run {
+        Err(stop) => cx.out.incomplete(format!("at least {active}; "), stop),
+        Ok(()) if count == 0 => cx.out.text("no trigger is active: the chase is complete"),
+        Ok(()) => cx.out.text(format!("{active}; `fire {name} NUMBER` fires one")),
+    }
     Ok(())
 }
 

@@ -7,7 +7,6 @@ use crate::error::Result;
 use crate::logic::{Cq, Term, Ucq};
 use crate::report::{Line, Verdict, counted};
 use crate::session::Context;
-use crate::session::views::fact_json;
 use crate::syntax::Args;
 
 enum Structure<'a> {
@@ -17,6 +16,7 @@ enum Structure<'a> {
 
 fn structure<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<Structure<'a>> {
     let is_query = match args.peek_name() {
+        _ if args.at_query() => true,
         Some(name) => {
             let entry = cx.entry(name, "query or database")?;
             let is_query = entry.downcast::<Ucq>().is_some() || entry.value.as_query().is_some();
@@ -26,10 +26,7 @@ fn structure<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<Structure<
             is_query
         }
         None if args.at_end() => return Err(args.expected("a query or a database")),
-        None => {
-            let mut ahead = args.clone();
-            ahead.sign("{") && ahead.atom().is_ok() && ahead.sign(":-")
-        }
+        None => false,
     };
     if is_query {
         let (name, query) = cx.query(&args.query()?)?;
@@ -91,7 +88,7 @@ pub fn hom<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             cx.out.decide(Verdict::Yes, "the first maps into the second");
             let rows = pairs.iter().map(|(from, to)| vec![Line::logic(from), Line::logic(to)]);
             cx.out.table(&["term", "image"], pairs.len(), rows);
-            cx.out.field("mapping", mapping_json(&pairs));
+            cx.out.field("mappings", [mapping_json(&pairs)]);
         }
     }
     Ok(())
@@ -119,10 +116,7 @@ fn between_queries(cx: &mut Context<'_>, (from_name, from): (&str, &Ucq), (to_na
         vec![Line::logic(names.cq(from_name, cq)), Line::logic(names.cq(to_name, target)), mapping_text(pairs)]
     });
     cx.out.table(&["from", "to", "homomorphism"], found.len(), rows);
-    match &found[..] {
-        [(_, _, pairs)] => cx.out.field("mapping", mapping_json(pairs)),
-        _ => cx.out.field("mappings", found.iter().map(|(_, _, pairs)| mapping_json(pairs)).collect::<Vec<_>>()),
-    }
+    cx.out.field("mappings", found.iter().map(|(_, _, pairs)| mapping_json(pairs)).collect::<Vec<_>>());
     Ok(())
 }
 
@@ -156,8 +150,7 @@ pub fn core<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             report(cx, core.len(), facts.len(), "fact");
             cx.report_facts(&core);
             cx.out.count(core.len(), true);
-            let (names, shown) = (cx.names(), core.clone());
-            cx.out.deferred_field("instance", move || shown.facts().map(|fact| fact_json(&names, &fact)).collect());
+            cx.list_instance(&core);
             alias.map_or(Ok(()), |alias| cx.define(alias, core))
         }
     }

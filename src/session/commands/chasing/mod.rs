@@ -9,7 +9,7 @@ use std::sync::Arc;
 pub(super) use trace::{NamedTrace, normal_tag};
 
 use super::Command;
-use crate::budget::{Limited, Stop};
+use crate::budget::Limited;
 use crate::chase::Chase;
 use crate::error::Result;
 use crate::report::{Line, Style};
@@ -44,7 +44,7 @@ pub const COMMANDS: &[Command] = &[
     },
     Command {
         name: "step",
-        usage: &["step NAME [COUNT|all]"],
+        usage: &["step CHASE|TRACE [COUNT|all]"],
         summary: "take steps in a chase or an XRewrite trace",
         details: "One step of a chase is one firing. If the budget ends first, the steps taken so far are kept.",
         example: "chase C = (O, D) oblivious\nstep C\nstep C 2",
@@ -52,7 +52,7 @@ pub const COMMANDS: &[Command] = &[
     },
     Command {
         name: "back",
-        usage: &["back NAME [COUNT|all]"],
+        usage: &["back CHASE|TRACE [COUNT|all]"],
         summary: "take steps back in a chase or an XRewrite trace",
         details: "Stepping on gives the same nulls as before.",
         example: "chase C = (O, D)\nstep C 3\nback C 2",
@@ -97,7 +97,7 @@ pub const COMMANDS: &[Command] = &[
     Command {
         name: "core",
         usage: &["core QUERY [as NAME]", "core DATABASE [as NAME]"],
-        summary: "the least part of a query or an instance that the whole maps into",
+        summary: "find the least part of a query or a database that the whole maps into",
         details: "Of a union it also drops each disjunct that is contained in another.",
         example: "core { p(x) :- R(x,y), R(x,z) }\ncore { R(a,b). R(a,_:1). } as Small",
         run: mapping::core,
@@ -149,12 +149,13 @@ fn why<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
 }
 
 /// The line under a run of steps: the totals, and whether more can follow.
-fn status(totals: String, complete: bool, ending: &str, run: Limited<()>) -> Line {
+fn report_status(cx: &mut Context<'_>, totals: String, complete: bool, ending: &str, run: Limited<()>) {
     let totals = Line::from(totals);
     match run {
-        _ if complete => totals.and("; ").and(Line::styled(Style::Good, "complete")).and(format!(": {ending}")),
-        Ok(()) => totals.and(" so far"),
-        Err(Stop::Interrupt) => totals.and("; ").and(Line::styled(Style::Unsure, "interrupted")),
-        Err(stop) => totals.and("; ").and(Line::styled(Style::Unsure, "incomplete")).and(format!(": {stop}")),
+        _ if complete => {
+            cx.out.text(totals.and("; ").and(Line::styled(Style::Good, "complete")).and(format!(": {ending}")))
+        }
+        Ok(()) => cx.out.text(totals.and(" so far")),
+        Err(stop) => cx.out.incomplete(totals.and("; "), stop),
     }
 }

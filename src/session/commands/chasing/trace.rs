@@ -108,9 +108,9 @@ impl NamedTrace {
     fn report_steps(&self, cx: &mut Context<'_>, steps: Vec<usize>) {
         let (names, trace) = (cx.names(), &self.trace);
         let text = |cq: &Cq| Line::logic(names.cq(&self.query_name, cq));
-        let shown = steps.len().min(cx.out.rows);
-        let mut nodes = Vec::new();
-        for &at in &steps[..shown] {
+        let (mut nodes, mut shown) = (Vec::new(), 0);
+        for &at in steps.iter().take(cx.out.rows).take_while(|_| cx.out.cutoff.stop().is_none()) {
+            shown += 1;
             let (step, made) = (&trace.steps()[at], trace.resolution(at));
             let (verb, link) = if step.kind == Kind::Rewriting { ("rewrite", "with") } else { ("factorize", "for") };
             let atoms = Line::logic(atoms_text(&names, &trace.cqs()[step.from].cq, &step.atoms));
@@ -141,7 +141,7 @@ impl NamedTrace {
 fn finish(cx: &mut Context<'_>, name: &str, mut named: NamedTrace, first: usize, run: Limited<()>) {
     let run = run.and_then(|()| named.trace.seek(&cx.budget).map(drop));
     named.report_steps(cx, (first..named.trace.steps().len()).collect());
-    cx.out.text(super::status(totals(&named.trace), named.trace.is_complete(), "every CQ is explored", run));
+    super::report_status(cx, totals(&named.trace), named.trace.is_complete(), "every CQ is explored", run);
     named.report_result(cx);
     cx.update(name, Arc::new(named));
 }
@@ -222,7 +222,7 @@ pub fn why<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let first = maker(number - 1, trace.steps().len());
     let mut path: Vec<usize> = std::iter::successors(first, |&at| maker(trace.steps()[at].from, at)).collect();
     path.reverse();
-    cx.out.field("steps", path.iter().map(|at| at + 1).collect::<Vec<_>>());
+    cx.out.field("path", path.iter().map(|at| at + 1).collect::<Vec<_>>());
     named.report_steps(cx, path);
     let rules = trace.rules_for(cq).into_iter().map(|at| &trace.rules()[at]);
     let pairs: Vec<(&NormalRule, usize)> = rules

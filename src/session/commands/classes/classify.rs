@@ -10,7 +10,7 @@ use crate::classify::{
 use crate::error::Result;
 use crate::logic::{Atom, Ontology, Rule, Term};
 use crate::report::{Line, Style, counted, listed};
-use crate::session::omqs::OmqDefinition;
+use crate::session::named_omq::OmqDefinition;
 use crate::session::{Context, Value};
 use crate::syntax::{Args, Names, rule_tag};
 
@@ -259,7 +259,8 @@ fn report_meaning(cx: &mut Context<'_>, classes: Classes, ends: bool) {
         (decided, "exact against linear, guarded, non-recursive and sticky OMQs, on either side"),
         (
             classes.full,
-            "exact in linear, guarded, non-recursive and sticky OMQs, and on the right of all but the guarded",
+            "exact on the left of a linear, guarded, non-recursive or sticky OMQ, and on the right of a linear, \
+             non-recursive or sticky one",
         ),
         (ends, "exact on the right of a linear, non-recursive or sticky OMQ; otherwise it may say unknown"),
     ];
@@ -278,13 +279,13 @@ pub fn operand<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<(String,
         return Ok((resolved.title, resolved.omq.ontology));
     }
     let expr = args.ontology()?;
-    Ok((if expr.span.contains('{') { "the ontology" } else { expr.span }.to_owned(), cx.ontology(&expr)?))
+    Ok((cx.operand_label(expr.span), cx.ontology(&expr)?))
 }
 
 pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (name, ontology) = operand(cx, args)?;
-    let asked = args.flags(["guards", "marking", "strata"]);
-    args.end()?;
+    let mut asked = [false; 3];
+    args.options("`guards`, `marking` or `strata`", |args| Ok(args.flag(["guards", "marking", "strata"], &mut asked)))?;
     let rules = ontology.rules();
     let classes = Classes::of(rules);
     let (graph, marking, positions) = (PredicateGraph::new(rules), Marking::new(rules), Positions::new(rules));

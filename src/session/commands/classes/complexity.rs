@@ -36,9 +36,9 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     cx.out.note("Where a cell says only \"decidable\", the paper leaves the exact bound to the reader.");
     let cell = |(left, right): (Class, Class)| {
         let [any, bounded] = left.containment(right);
-        json!({"left": left.to_string(), "right": right.to_string(), "any_arity": any, "bounded_arity": bounded})
+        json!({"pair": ([left, right].map(|class| class.to_string().replace('-', "_"))), "any_arity": any, "bounded_arity": bounded})
     };
-    cx.out.field("table", cells().map(cell).collect::<Vec<_>>());
+    cx.out.field("results", cells().map(cell).collect::<Vec<_>>());
     if let Some(((left, right), [left_classes, right_classes])) = pair.zip(classes) {
         let statement = containment_complexity(left_classes, right_classes);
         cx.out.entry("left", Line::logic(&left.title).and(format!(": {}", super::classify::members(left_classes))));

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::logic::OrderedSet;
 use crate::report::{Line, counted};
 use crate::session::Context;
-use crate::syntax::{Args, Names, rule_tag};
+use crate::syntax::{Args, Names};
 
 /// `R[2]`.
 pub fn position_text(names: &Names, Position(pred, place): Position) -> String {
@@ -26,10 +26,10 @@ fn report<N: Copy + Send + Sync + 'static>(
     cx.out.table(&["from", "to", "by rule"], edges.len(), rows);
     cx.out.text(counted(edges.len(), "edge"));
     cx.out.count(edges.len(), true);
-    cx.out.deferred_field("edges", move || {
+    cx.out.list("edges", edges.len(), move |items| {
         let record =
             |e: &Edge<N>| json!({"from": text(e.from), "to": text(e.to), "rule": e.rule + 1, "special": e.special});
-        edges.iter().map(record).collect()
+        items.extend(edges.iter().map(record));
     });
 }
 
@@ -42,9 +42,7 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         Some("positions") => {
             report(cx, position_edges(ontology.rules(), &cx.budget)?, move |at| position_text(&names, at))
         }
-        Some("rules") => {
-            report(cx, rule_edges(ontology.rules(), &cx.budget)?, move |at| rule_tag(&ontology.rules()[at]))
-        }
+        Some("rules") => report(cx, rule_edges(ontology.rules(), &cx.budget)?, |at| (at + 1).to_string()),
         _ => report(cx, predicate_edges(ontology.rules(), &cx.budget)?, move |pred| names.pred(pred)),
     }
     Ok(())

@@ -12,7 +12,7 @@ use super::Command;
 pub const COMMANDS: &[Command] = &[
     Command {
         name: "classify",
-        usage: &["classify ONTOLOGY [guards] [marking] [strata]", "classify OMQ"],
+        usage: &["classify ONTOLOGY|OMQ [guards] [marking] [strata]"],
         summary: "say which classes the rules are in, why, and what follows",
         details: "It tests the paper's classes (linear, guarded, non-recursive, sticky, full), some wider ones (lossless, \
             frontier-guarded, weakly guarded, weakly sticky), and four criteria under which the Skolem and the restricted \
@@ -24,7 +24,7 @@ pub const COMMANDS: &[Command] = &[
     },
     Command {
         name: "dependencies",
-        usage: &["dependencies ONTOLOGY [predicates|positions|rules]"],
+        usage: &["dependencies ONTOLOGY|OMQ [predicates|positions|rules]"],
         summary: "list the edges of a dependency graph",
         details: "The rules are non-recursive if the graph of predicates, the default, has no cycle. They are weakly acyclic \
             if no cycle of positions has an edge with a new null. In the graph of rules, each points to those that it can trigger.",

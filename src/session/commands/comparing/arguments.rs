@@ -85,8 +85,7 @@ pub fn report(cx: &mut Context<'_>, argument: &Argument, left: &Resolved, right:
             if !sides.reaches_goal() {
                 cx.out.entry("cone", "the right side derives every full rule that the left query depends on");
             }
-            cx.out.field("keys", effort.keys);
-            cx.out.field("in_cone", sides.reaches_goal());
+            cx.out.field("statistics", serde_json::json!({"keys": effort.keys, "in_cone": sides.reaches_goal()}));
         }
     }
 }

@@ -68,11 +68,21 @@ fn undecided(left: &Side<'_>, right: &Side<'_>, tried: &[Method], stop: Option<S
     format!("{standing}{stop}; tried {}", tried.iter().map(Method::to_string).collect::<Vec<_>>().join(", "))
 }
 
+/// The JSON field `methods`: those that gave the verdict.
+fn record_methods(cx: &mut Context<'_>, methods: impl IntoIterator<Item = Method>) {
+    let word = |method| match method {
+        Method::Entailment => "entailment",
+        Method::Disjuncts => "rewriting",
+        Method::Table => "table",
+        Method::Search => "search",
+    };
+    cx.out.field("methods", Vec::from_iter(methods.into_iter().map(word)));
+}
+
 fn report_method(cx: &mut Context<'_>, method: Option<Method>, left: &Side<'_>, right: &Side<'_>) {
     let complexity = containment_complexity(left.classes, right.classes);
     if let Some(method) = method {
         cx.out.entry("method", method.to_string());
-        cx.out.field("method", method.to_string());
     }
     cx.out.entry("relevant rules", format!("{}, {}", left.rules(), right.rules()));
     cx.out.entry("complexity", complexity.clone());
@@ -88,6 +98,8 @@ fn report_no(
 ) -> Result<()> {
     let phrase = answer_phrase(&cx.names(), &witness.answer);
     cx.out.decide(Verdict::No, format!("on this database only the {} side {phrase}", left.place));
+    cx.out.field("side", left.place);
+    record_methods(cx, [method]);
     cx.report_witness(witness, alias)?;
     cx.report_derivation(&format!("The {} side derives it like this:", left.place), &left.query.omq, witness);
     cx.report_decomposition(witness);
@@ -95,7 +107,7 @@ fn report_no(
         [(format!("on the {}", left.place), &left.query.omq), (format!("on the {}", right.place), &right.query.omq)];
     cx.report_witness_facts(witness, left.bound(), &constrained.each_ref().map(|(place, omq)| (place.as_str(), *omq)));
     report_method(cx, Some(method), left, right);
-    cx.out.note(format!("`{}` now names this database.", alias.unwrap_or("witness")));
+    cx.note_witness(alias, "this database");
     Ok(())
 }
 
@@ -142,8 +154,11 @@ fn close(cx: &mut Context<'_>, left: &Resolved, right: &Resolved) {
 
 pub fn contain<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (first, second) = (args.omq()?, args.omq()?);
-    let ([consistent, table, check], alias) = (args.flags(["consistent", "table", "check"]), args.alias()?);
-    args.end()?;
+    let mut flags = [false; 3];
+    let alias = args.options_and_alias("`consistent`, `table`, `check` or `as NAME`", |args| {
+        Ok(args.flag(["consistent", "table", "check"], &mut flags))
+    })?;
+    let [consistent, table, check] = flags;
     let (left, right) = cx.omq_pair(&first, &second)?;
     let result = match table || check {
         true => cx.reasoner().contain_by_table(&left.omq, &right.omq, consistent, &cx.budget).ok_or_else(|| {
@@ -161,11 +176,12 @@ pub fn contain<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             report_method(cx, None, sides[0], sides[1]);
         }
         Containment::Yes(method, argument) => {
+            record_methods(cx, [*method]);
             if is_vacuous(cx, &left.omq, argument) {
                 cx.out.decide(
                     Verdict::Yes,
                     format!(
-                        "but only vacuously, since the left side never has an answer: {}",
+                        "it holds only vacuously, since the left side never has an answer: {}",
                         emptiness(cx, &left.omq)
                     ),
                 );
@@ -198,8 +214,10 @@ pub fn contain<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
 
 pub fn equiv<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (first, second) = (args.omq()?, args.omq()?);
-    let (consistent, alias) = (args.keyword("consistent"), args.alias()?);
-    args.end()?;
+    let mut flags = [false];
+    let alias =
+        args.options_and_alias("`consistent` or `as NAME`", |args| Ok(args.flag(["consistent"], &mut flags)))?;
+    let [consistent] = flags;
     let (left, right) = cx.omq_pair(&first, &second)?;
     let results = cx.reasoner().equivalent(&left.omq, &right.omq, consistent, &cx.budget);
     heading(cx, &left, "≡", &right, consistent);
@@ -225,10 +243,14 @@ pub fn equiv<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
                 Some(Containment::Yes(method, argument)) => Some((sides, *method, argument)),
                 _ => None,
             });
+            record_methods(cx, proofs.clone().map(|(_, method, _)| method));
             if proofs.clone().all(|([from, _], _, argument)| is_vacuous(cx, &from.query.omq, argument)) {
                 cx.out.decide(
                     Verdict::Yes,
-                    format!("but only vacuously, since neither side ever has an answer: {}", emptiness(cx, &left.omq)),
+                    format!(
+                        "it holds only vacuously, since neither side ever has an answer: {}",
+                        emptiness(cx, &left.omq)
+                    ),
                 );
                 cx.out.field("vacuous", true);
             } else {
@@ -264,8 +286,9 @@ pub fn satisfiable<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> 
             cx.report_witness(&witness, alias)?;
             cx.report_derivation("It is derived like this:", &query.omq, &witness);
             cx.report_witness_facts(&witness, Side::new(&query, "left").bound(), &[("of its ontology", &query.omq)]);
+            cx.note_witness(alias, "this database");
         }
     }
-    cx.note_left_out([&*query.omq.ontology]);
+    cx.report_subject(&query);
     Ok(())
 }

@@ -7,7 +7,7 @@ use crate::session::Context;
 use crate::syntax::{Args, rule_tag};
 
 pub fn entails<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (first, second) = (args.ontology()?, args.ontology()?);
+    let (first, second, alias) = (args.ontology()?, args.ontology()?, args.alias()?);
     args.end()?;
     let (premises, claims) = (cx.ontology(&first)?, cx.ontology(&second)?);
     cx.check_arities(second.span, premises.preds().iter().chain(claims.preds()).copied())?;
@@ -31,7 +31,8 @@ pub fn entails<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
                     rule_tag(rule)
                 ),
             );
-            cx.report_witness(&witness, None)?;
+            cx.report_witness(&witness, alias)?;
+            cx.note_witness(alias, "this database");
         }
         (None, Some(stop)) => cx.out.decide(Verdict::Unknown, stop.to_string()),
         (None, None) => cx.out.decide(
@@ -43,6 +44,7 @@ pub fn entails<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         with(Some(false)).map(|rule| (rule, Line::flag(false))).chain(with(None).map(|rule| (rule, "unknown".into())));
     let rows = open.map(|(rule, follows)| vec![rule.number.into(), Line::logic(names.rule(rule)), follows]);
     cx.out.table(&["#", "tgd", "follows"], follows.len() - with(Some(true)).count(), rows);
+    cx.out.field("follows", follows.as_slice());
     if !claims.constraints().is_empty() {
         cx.out.note(format!(
             "Constraints are no tgds: {} played no part.",

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::budget::Stop;
 use crate::error::Result;
 use crate::logic::{Ontology, Rule, Ucq};
-use crate::report::{Line, Style, Verdict, counted, listed};
+use crate::report::{Line, counted, listed};
 use crate::session::{Context, Resolved};
 use crate::syntax::{Args, rule_tag};
 
@@ -14,11 +14,7 @@ fn conclude(cx: &mut Context<'_>, count: usize, undecided: Vec<String>, stop: Op
     cx.out.count(count, undecided.is_empty());
     if !undecided.is_empty() {
         let cause = stop.map_or(String::new(), |stop| format!("; {stop}"));
-        cx.out.text(
-            Line::styled(Style::Unsure, "undecided")
-                .and(format!(": these stay, but may be to spare: {}{cause}", listed(undecided))),
-        );
-        cx.out.finding.verdict = Some(Verdict::Unknown);
+        cx.out.incomplete("", format!("these stay, but may be to spare: {}{cause}", listed(undecided)));
     }
 }
 
@@ -34,25 +30,22 @@ fn query(cx: &mut Context<'_>, query: &Resolved, alias: Option<&str>) -> Result<
     undecided.extend(result.disjuncts.undecided.iter().map(|cq| names.body(cq)));
     let stop = result.atoms.iter().find_map(|atoms| atoms.stop).or(result.disjuncts.stop);
     let ucq = Ucq::new(query.omq.query.arity(), result.disjuncts.kept);
-    cx.out.heading(format!("Least query for {}", query.title));
-    let lines = names.disjuncts(name, &ucq);
-    cx.out.code(
-        lines.len(),
-        lines.iter().enumerate().map(|(at, line)| if at == 0 { line.clone() } else { format!("| {line}") }),
-    );
+    cx.out.heading(format!("Minimal query for {}", query.title));
+    cx.report_ucq(name, &ucq, true);
     let disjuncts = result.disjuncts.dropped.iter().map(|cq| names.cq(&query.query_name, cq)).collect();
     for (label, dropped) in [("atoms dropped", dropped), ("disjuncts dropped", disjuncts)] {
         cx.out.entry(label, if dropped.is_empty() { "none".into() } else { Line::logic(listed(dropped)) });
     }
-    cx.out.field("ucq", ucq.disjuncts().iter().map(|cq| names.cq(name, cq)).collect::<Vec<_>>());
-    conclude(cx, ucq.atoms().count(), undecided, stop);
+
+    cx.out.field("atoms", ucq.atoms().count());
+    conclude(cx, ucq.disjuncts().len(), undecided, stop);
     alias.map_or(Ok(()), |name| cx.define(name, Arc::new(ucq)))
 }
 
 fn ontology(cx: &mut Context<'_>, query: &Resolved, alias: Option<&str>) -> Result<()> {
     let (result, names, whole) =
         (cx.reasoner().minimize_rules(&query.omq, &cx.budget), cx.names(), &query.omq.ontology);
-    cx.out.heading(format!("Least ontology for {}: {}", query.title, counted(result.kept.len(), "rule")));
+    cx.out.heading(format!("Minimal ontology for {}: {}", query.title, counted(result.kept.len(), "rule")));
     let row = |rule: &Rule| vec![rule.number.into(), Line::logic(names.rule(rule))];
     cx.out.table(&["#", "rule"], result.kept.len(), result.kept.iter().map(row));
     cx.out.entry(
@@ -61,7 +54,11 @@ fn ontology(cx: &mut Context<'_>, query: &Resolved, alias: Option<&str>) -> Resu
     );
     cx.out.entry(
         "to spare",
-        if result.dropped.is_empty() { "none".to_owned() } else { listed(result.dropped.iter().map(rule_tag)) },
+        if result.dropped.is_empty() {
+            "none".to_owned()
+        } else {
+            listed(result.dropped.iter().map(|rule| format!("rule {}", rule_tag(rule))))
+        },
     );
     cx.out.field("rules", result.kept.iter().map(|rule| rule.number).collect::<Vec<_>>());
     conclude(
@@ -80,6 +77,6 @@ pub fn minimize<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     args.end()?;
     let resolved = cx.omq(&omq)?;
     if part == Some("ontology") { ontology(cx, &resolved, alias) } else { query(cx, &resolved, alias) }?;
-    cx.note_left_out([&*resolved.omq.ontology]);
+    cx.report_subject(&resolved);
     Ok(())
 }

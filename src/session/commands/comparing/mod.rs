@@ -45,7 +45,7 @@ pub const COMMANDS: &[Command] = &[
     },
     Command {
         name: "entails",
-        usage: &["entails ONTOLOGY ONTOLOGY"],
+        usage: &["entails ONTOLOGY ONTOLOGY [as NAME]"],
         summary: "decide whether each tgd of the second ontology follows from the first",
         details: "A tgd follows if its head is entailed on its body, read as a database. A \"no\" gives that database for the \
             first tgd that fails. Constraints play no part.",
@@ -54,24 +54,24 @@ pub const COMMANDS: &[Command] = &[
     },
     Command {
         name: "diff",
-        usage: &["diff ONTOLOGY ONTOLOGY [over SCHEMA] [on DATABASE] [about PREDICATE]"],
+        usage: &["diff ONTOLOGY ONTOLOGY [over SCHEMA] [on DATABASE] [about PREDICATE|QUERY]"],
         summary: "show which answers an edit to an ontology changes",
         details: "It lists the rules that differ. Then it compares the atomic query of each predicate of the old ontology, and \
             each named query that shares a predicate with either, on all databases over the old one's predicates or over SCHEMA. \
             A query that loses or gains answers gets a witness, and the changed rules that its derivation uses. It also says \
             whether more or fewer databases are inconsistent. A query that is undecided is listed, never counted as the same.\n\n\
-            `about` looks at one predicate, and shows the derivation. `on` lists the rows lost and gained on one database. \
+            `about` looks at one predicate or query, and shows the derivation. `on` lists the rows lost and gained on one database. \
             For `expect`, yes is the same and no is changed, and the count is that of the queries that change.",
         example: "diff O O without back\ndiff O O without 3 on D",
         run: diff::diff,
     },
     Command {
         name: "minimize",
-        usage: &["minimize query OMQ [as NAME]", "minimize ontology OMQ [as NAME]"],
+        usage: &["minimize [query] OMQ [as NAME]", "minimize ontology OMQ [as NAME]"],
         summary: "drop the atoms or rules that an OMQ can do without",
         details: "The result is equivalent over the data schema, with no atom, disjunct or rule to spare; a different one may \
             be smaller still. Later items are tried first. A removal that is not decided within the budget is not made, and is \
-            listed. The count is that of the atoms or rules that stay.",
+            listed. The count is that of the CQs or rules that stay.",
         example: "minimize query Q\nminimize ontology (S, O + { T(x) -> exists y. R(x,y). }, q) as Lean",
         run: minimize::minimize,
     },

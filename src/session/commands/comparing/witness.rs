@@ -57,7 +57,7 @@ impl Context<'_> {
     /// Lists a witness's facts, gives its JSON, and names it.
     pub fn report_witness(&mut self, witness: &Witness, alias: Option<&str>) -> Result<()> {
         self.report_facts(&witness.database);
-        self.report_labels_in(&self.out.shown(witness.database.facts()));
+        self.report_labels_in(witness.database.facts().take(self.out.rows));
         self.out.field("witness", witness_json(&self.names(), witness));
         self.name_witness(witness, alias)
     }

@@ -1,4 +1,4 @@
-//! `construct` and `witnesses`.
+//! `construct` and `measure`.
 
 use serde_json::json;
 
@@ -7,10 +7,9 @@ use crate::classify::{Classes, witness_bound};
 use crate::constructions::{self, Family, Tiling};
 use crate::error::{Error, Result};
 use crate::logic::Omq;
-use crate::report::{Line, Style, counted, listed, thousands};
+use crate::report::{Line, Style, counted, thousands};
 use crate::session::Context;
 use crate::session::commands::classes::members;
-use crate::session::commands::trees::answer_for;
 use crate::syntax::Args;
 
 const KINDS: [&str; 10] = [
@@ -54,9 +53,7 @@ fn make<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, kind: &str, name: &str) -
     Ok(match kind {
         "containment" | "noncontainment" => {
             let (resolved, database) = cx.omq_on(&args.omq()?, &args.database()?)?;
-            let (omq, start) = (&resolved.omq, args.clone());
-            let answer = answer_for(cx, args, omq)?.or((omq.query.arity() == 0).then(Vec::new));
-            let answer = answer.ok_or_else(|| start.expected("the tuple to ask about, as in `(a, b)`"))?;
+            let (omq, answer) = (&resolved.omq, cx.required_answer(args, &resolved.omq)?);
             let (pair, verdict) = match kind {
                 "containment" => (constructions::evaluation_to_containment(omq, &database, &answer, &symbols)?, "yes"),
                 _ => (constructions::evaluation_to_non_containment(omq, &database, &answer, &symbols)?, "no"),
@@ -109,7 +106,7 @@ fn make<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, kind: &str, name: &str) -
         }
         "exponential" => {
             let system = args.name("a tiling system")?;
-            let pair = constructions::exponential(&*cx.get::<Tiling>(system, "tiling system")?, &symbols)?;
+            let pair = constructions::exponential(&*cx.get::<Tiling>(system, "tiling")?, &symbols)?;
             let sticky = format!("`construct NAME = lossless {name}_left` makes the left side sticky.");
             (
                 pair.into(),
@@ -118,7 +115,7 @@ fn make<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, kind: &str, name: &str) -
         }
         _ => {
             let (first, second) = (args.name("a tiling system")?, args.name("a second tiling system")?);
-            let (one, other) = (cx.get::<Tiling>(first, "tiling system")?, cx.get::<Tiling>(second, "tiling system")?);
+            let (one, other) = (cx.get::<Tiling>(first, "tiling")?, cx.get::<Tiling>(second, "tiling")?);
             let length = args.count("the length of the start")?;
             let pair = constructions::extended(&one, &other, length, &symbols)?;
             (pair.into(), format!("{contain} says what `tile {first} {second} {length}` says."))
@@ -138,34 +135,18 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     args.end()?;
     let names =
         if omqs.len() == 1 { vec![name.to_owned()] } else { vec![format!("{name}_left"), format!("{name}_right")] };
-    let is_replaced = |name: &&String| cx.state().get(name).is_some();
-    let parts: Vec<String> =
-        names.iter().flat_map(|name| ["", "_schema", "_rules", "_query"].map(|part| format!("{name}{part}"))).collect();
-    let replaced = listed(parts.iter().filter(is_replaced).cloned());
-    let (mut rows, reported) = (Vec::new(), cx.out.blocks.len());
-    for (name, omq) in names.iter().zip(&omqs) {
-        cx.define_omq(name, omq)?;
-        let classes = members(Classes::of(omq.ontology.rules()));
-        rows.push(vec![
-            Line::styled(Style::Strong, name),
-            counted(omq.ontology.rules().len(), "rule").into(),
-            classes.into(),
-        ]);
-    }
-    // One table says more than a line for each of up to eight objects.
-    cx.out.blocks.truncate(reported);
-    cx.out.table(&["OMQ", "size", "classes"], rows.len(), rows);
-    let first = &names[0];
-    cx.out.note(format!("The parts of {first} are {first}_schema, {first}_rules and {first}_query."));
-    if !replaced.is_empty() {
-        cx.out.note(format!("This replaces {replaced}."));
-    }
+    let row = |(name, omq): (&String, &Omq)| {
+        let rules = omq.ontology.rules();
+        vec![Line::styled(Style::Strong, name), counted(rules.len(), "rule").into(), members(Classes::of(rules)).into()]
+    };
+    cx.out.table(&["OMQ", "size", "classes"], omqs.len(), names.iter().zip(&omqs).map(row));
+    names.iter().zip(&omqs).try_for_each(|(name, omq)| cx.define_omq(name, omq))?;
     cx.out.text(Line::prose(&claim));
     cx.out.field("omqs", names);
     Ok(())
 }
 
-pub fn witnesses<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+pub fn measure<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let family = family(args.choice(&["doubling", "sticky"]).ok_or_else(|| args.expected("`doubling` or `sticky`"))?);
     let last = args.count("the largest n")?;
     args.end()?;
@@ -189,7 +170,7 @@ pub fn witnesses<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             }
         };
         let bound = witness_bound(&left, class).map(|bound| bound.to_string());
-        records.push(json!({"n": n, "witness": size}));
+        records.push(json!({"n": n, "facts": size}));
         rows.push(vec![
             n.into(),
             power_of_two(family.exponent(n)).into(),
@@ -198,10 +179,10 @@ pub fn witnesses<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         ]);
     }
     cx.out.count(rows.len(), stopped.is_none());
-    cx.out.field("rows", records);
+    cx.out.field("sizes", records);
     cx.out.table(&["n", "lower bound", "facts in the witness", "small-witness bound"], rows.len(), rows);
     if let Some(stopped) = stopped {
-        cx.out.text(Line::styled(Style::Unsure, stopped));
+        cx.out.incomplete("", stopped);
     }
     Ok(())
 }

@@ -33,13 +33,13 @@ pub const COMMANDS: &[Command] = &[
         run: construct::run,
     },
     Command {
-        name: "witnesses",
-        usage: &["witnesses doubling|sticky N"],
+        name: "measure",
+        usage: &["measure doubling|sticky N"],
         summary: "measure the witnesses of a lower-bound family",
         details: "For each n up to N it decides containment for the family's pair, and sets the size of the witness \
             between the paper's lower bound and its small-witness bound.",
-        example: "witnesses doubling 3",
-        run: construct::witnesses,
+        example: "measure doubling 3",
+        run: construct::measure,
     },
     Command {
         name: "tiling",

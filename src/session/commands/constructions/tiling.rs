@@ -27,7 +27,7 @@ fn lines(tiling: &Tiling) -> Vec<String> {
 
 impl Value for Tiling {
     fn kind(&self) -> &'static str {
-        "tiling system"
+        "tiling"
     }
 
     fn summary(&self) -> String {
@@ -40,7 +40,7 @@ impl Value for Tiling {
     }
 
     fn show<'a>(&self, name: &str, cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
-        cx.out.heading(format!("tiling system {name}: {}", self.summary()));
+        cx.out.heading(format!("tiling {name}: {}", self.summary()));
         let lines = lines(self);
         cx.out.code(lines.len(), lines);
         Ok(())
@@ -109,7 +109,7 @@ pub fn define<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
 
 pub fn tile<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let name = args.name("a tiling system")?;
-    let tiling = cx.get::<Tiling>(name, "tiling system")?;
+    let tiling = cx.get::<Tiling>(name, "tiling")?;
     if tiling.exponent > Tiling::MAX_SOLVED {
         return Err(Error::new(format!(
             "the grid has 4^{} cells, and the tiler's limit is 4^{}",
@@ -126,11 +126,11 @@ pub fn tile<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         cx.out.picture(|limit| Picture::grid(format!("The least solution of {name}"), &rows, limit));
         let width = tiling.tiles.to_string().len();
         cx.out.code(rows.len(), rows.iter().map(|row| joined(row.iter().map(|tile| format!("{tile:width$}")), " ")));
-        cx.out.deferred_field("solution", move || rows.clone().into());
+        cx.out.list("solution", rows.len(), move |items| items.extend(rows.iter().map(Vec::as_slice)));
         return Ok(());
     }
     let second = args.name("a second tiling system")?;
-    let (other, length) = (cx.get::<Tiling>(second, "tiling system")?, args.count("the length of the start")?);
+    let (other, length) = (cx.get::<Tiling>(second, "tiling")?, args.count("the length of the start")?);
     args.end()?;
     tiling.check_extended(&other, length)?;
     match tiling.separating_start(&other, length, &cx.budget)? {

@@ -19,20 +19,24 @@ fn report_answers(cx: &mut Context<'_>, query: &Resolved, answers: &Arc<Relation
     if let Some(cq) = query.omq.query.disjuncts().first().filter(|_| answers.arity() > 0) {
         let vars = cq.names().spelled(cq.var_count());
         let header: Vec<String> = cq.head().iter().map(|&term| names.term_in(term, &vars)).collect();
-        let rows = sorted_rows(&names, answers, cx.out.rows);
-        let terms = rows.iter().flat_map(|row| row.iter().copied()).collect::<Vec<_>>();
-        let rows = rows.into_iter().map(|row| row.iter().map(|&term| names.term(term).into()).collect());
-        cx.out.table(&header.iter().map(String::as_str).collect::<Vec<_>>(), answers.len(), rows);
+        let rows = sorted_rows(&names, answers, cx.out.rows, || cx.clock.poll().is_err());
+        let mut terms = Vec::new();
+        let cells = rows.into_iter().map(|row| {
+            terms.extend(row);
+            row.iter().map(|&term| names.term(term).into()).collect()
+        });
+        cx.out.table(&header.iter().map(String::as_str).collect::<Vec<_>>(), answers.len(), cells);
         cx.report_labels([], terms);
     }
     let answers = answers.clone();
-    cx.out.deferred_field("answers", move || {
+    cx.out.list("answers", answers.len(), move |items| {
         let row = |row: &[Term]| row.iter().map(|&term| names.value(term)).collect::<Json>();
-        sorted_rows(&names, &answers, usize::MAX).into_iter().map(row).collect()
+        let rows = sorted_rows(&names, &answers, usize::MAX, || items.cutoff.is_late());
+        items.extend(rows.into_iter().map(row));
     });
 }
 
-fn strategy(args: &mut Args<'_>) -> Result<Option<Strategy>> {
+fn read_strategy(args: &mut Args<'_>) -> Result<Option<Strategy>> {
     if !args.keyword("by") {
         return Ok(None);
     }
@@ -44,9 +48,10 @@ fn strategy(args: &mut Args<'_>) -> Result<Option<Strategy>> {
 
 pub fn eval<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (omq, database) = (args.omq()?, args.database()?);
-    let (counted_first, strategy) = (args.keyword("count"), strategy(args)?);
-    let count_only = counted_first || args.keyword("count");
-    args.end()?;
+    let (mut count_only, mut strategy) = ([false], None);
+    args.options("`count` or `by`", |args| {
+        Ok(args.flag(["count"], &mut count_only) || read_strategy(args)?.map(|found| strategy = Some(found)).is_some())
+    })?;
     let (query, facts) = cx.omq_on(&omq, &database)?;
     if strategy.is_some_and(Strategy::needs_guards) {
         cx.require_guarded(omq.span, &query.omq.relevant_rules(), "this method")?;
@@ -65,16 +70,17 @@ pub fn eval<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         rules => format!(", by {} on {}", evaluation.strategy, counted(rules, "relevant rule")),
     };
     cx.out.count(answers.len(), complete);
-    if !count_only {
+    if count_only == [false] {
         report_answers(cx, &query, answers);
     }
     cx.out.text(Line::styled(Style::Strong, summary).and(Line::faint(method)));
-    cx.out.field("method", evaluation.strategy.to_string());
-    cx.out.field("omq", query.title);
+    let word =
+        Strategy::WORDS.into_iter().filter(|&(_, strategy)| strategy == evaluation.strategy).map(|(word, _)| word);
+    cx.out.field("methods", Vec::from_iter(word));
+
     match evaluation.stop {
         Some(stop) => {
-            cx.out.text(Line::styled(Style::Unsure, "incomplete").and(format!(": there may be more, but {stop}")));
-            cx.out.finding.verdict = Some(Verdict::Unknown);
+            cx.out.incomplete("", format!("there may be more, but {stop}"));
         }
         None => {
             cx.out.finding.answers = Some(answers.clone());
@@ -82,12 +88,12 @@ pub fn eval<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             warn_of_violations(cx, &query.omq, &facts);
         }
     }
-    cx.note_left_out([&*query.omq.ontology]);
+    cx.report_subject(&query);
     Ok(())
 }
 
 /// `x ↦ a, y ↦ _:1`.
-pub fn match_text(names: &Names, cq: &Cq, explanation: &Explanation) -> String {
+fn match_text(names: &Names, cq: &Cq, explanation: &Explanation) -> String {
     let vars = cq.names().spelled(cq.var_count());
     vars.iter()
         .zip(&explanation.binding)
@@ -99,23 +105,14 @@ pub fn match_text(names: &Names, cq: &Cq, explanation: &Explanation) -> String {
 /// `why OMQ DATABASE [ANSWER]`.
 pub fn why_answer<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (omq, database) = (args.omq()?, args.database()?);
-    let span = args.rest();
-    let written = if args.at_end() { Vec::new() } else { args.tuple()? };
-    args.end()?;
     let (query, facts) = cx.omq_on(&omq, &database)?;
-    let answer = written.iter().map(|term| cx.checker.ground_term(term)).collect::<Result<Vec<_>>>()?;
-    let arity = query.omq.query.arity();
-    if answer.len() != arity {
-        let error = cx
-            .error(span, format!("an answer of {} has {}, not {}", query.title, counted(arity, "term"), answer.len()));
-        return Err(error.hint("give the answer after the database, as in `why Q D (a, b)`"));
-    }
+    let (answer, arity) = (cx.required_answer(args, &query.omq)?, query.omq.query.arity());
+    args.end()?;
     let names = cx.names();
     let subject = if arity == 0 { "the query is".to_owned() } else { format!("{} is", names.tuple(&answer)) };
     let predicate = if arity == 0 { "entailed" } else { "an answer" };
     cx.out.heading(format!("{} on {}", query.title, cx.operand_label(database.span)));
-    let constants = answer.iter().all(|term| term.is_const());
-    match if constants { cx.reasoner().explain(&query.omq, &facts, &answer, &cx.budget)? } else { None } {
+    match cx.reasoner().explain(&query.omq, &facts, &answer, &cx.budget)? {
         None => cx.out.decide(Verdict::No, format!("{subject} not {predicate}")),
         Some(explanation) => {
             let cq = &query.omq.query.disjuncts()[explanation.disjunct];
@@ -128,5 +125,6 @@ pub fn why_answer<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             cx.out.field("rules", explanation.proof.rules().iter().map(|rule| rule.number).collect::<Vec<_>>());
         }
     }
+    cx.report_subject(&query);
     Ok(())
 }

@@ -41,6 +41,7 @@ fn report_query(cx: &mut Context<'_>, query: &Ucq) -> usize {
 pub fn components<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let span = args.rest();
     let is_query = match args.peek_name() {
+        _ if args.at_query() => true,
         Some(name) => cx
             .state()
             .get(name)
@@ -102,6 +103,7 @@ pub fn distributes<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> 
             cx.out.field("witness", witness_json(&names, &witness));
             cx.name_witness(&witness, alias)?;
             cx.report_derivation("The answer is derived like this:", &query.omq, &witness);
+            cx.note_witness(alias, "this database");
         }
         Distribution::Unknown(true, stop) => cx.out.decide(Verdict::Unknown, stop.to_string()),
         Distribution::Unknown(false, stop) => {
@@ -112,6 +114,6 @@ pub fn distributes<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> 
             );
         }
     }
-    cx.note_left_out([&*query.omq.ontology]);
+    cx.report_subject(&query);
     Ok(())
 }

@@ -38,6 +38,7 @@ pub fn warn_of_violations(cx: &mut Context<'_>, omq: &Omq, database: &Arc<Instan
     match cx.budget.turn(20_000_000 + 4 * cx.budget.spent(), || violated(cx, omq, database)) {
         Ok(Some(violated)) => {
             let Some(&first) = violated.first() else { return };
+            cx.out.field("inconsistent", true);
             let constraint = cx.names().constraint(&omq.ontology.constraints()[first]);
             let warning = Error::new(format!(
                 "the database is inconsistent: it violates the constraint !{}, {constraint}",
@@ -50,7 +51,7 @@ pub fn warn_of_violations(cx: &mut Context<'_>, omq: &Omq, database: &Arc<Instan
 }
 
 pub fn consistent<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (ontology, database) = (args.ontology()?, args.database()?);
+    let (ontology, database) = args.knowledge_base()?;
     args.end()?;
     let (rules, facts) = cx.knowledge_base(&ontology, &database)?;
     let omq = Omq { schema: Arc::new(Schema::default()), query: Arc::new(rules.violation()), ontology: rules.clone() };

@@ -9,10 +9,6 @@ pub use answers::why_answer;
 pub use constraints::violated;
 
 use super::Command;
-use crate::analysis::Reasoner;
-use crate::logic::Ontology;
-use crate::report::counted;
-use crate::session::Context;
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -73,19 +69,3 @@ pub const COMMANDS: &[Command] = &[
         run: components::components,
     },
 ];
-
-impl Context<'_> {
-    pub fn reasoner(&self) -> Reasoner {
-        Reasoner::with_cache(&self.session.symbols, self.session.cache.clone())
-    }
-
-    /// Says so if an import left axioms out of one of the ontologies that a result is about.
-    pub fn note_left_out<'o>(&mut self, ontologies: impl IntoIterator<Item = &'o Ontology>) {
-        let left_out = ontologies.into_iter().map(|ontology| ontology.notes.left_out.len()).max().unwrap_or(0);
-        if left_out > 0 {
-            self.out
-                .note(format!("This is about the imported part: the import left out {}.", counted(left_out, "axiom")));
-            self.out.field("left_out", left_out);
-        }
-    }
-}

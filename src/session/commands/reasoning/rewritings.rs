@@ -49,9 +49,10 @@ fn report_pump(cx: &mut Context<'_>, pump: &Pump, databases: &[Witness]) {
     };
     cx.out.table(&["segments", "facts", "answer", "database"], databases.len(), databases.iter().enumerate().map(row));
     cx.out.note("Each database was evaluated: it gives the answer, and does not once any fact is left out.");
-    cx.out.field("databases", databases.iter().map(|witness| witness_json(&names, witness)).collect::<Vec<_>>());
+    cx.out.field("pumped", databases.iter().map(|witness| witness_json(&names, witness)).collect::<Vec<_>>());
     if let Some(largest) = databases.last() {
         cx.set_witness(largest.database.clone());
+        cx.note_witness(None, "the last of them");
     }
 }
 
@@ -81,18 +82,17 @@ pub fn rewrite<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             cx.out.note("`saturate` gives a Datalog program instead.");
             cx.out.count(0, false);
             cx.out.field("ucq", Vec::<String>::new());
-            cx.out.field("rewritable", false);
+            cx.out.field("verdict", "no");
+            cx.out.field("reason", PUMPS);
             cx.out.finding.verdict = Some(Verdict::No);
         }
         Rewritability::Unknown(ucq, stop) => {
             cx.out.heading(format!("Part of the rewriting of {}", query.title));
             cx.report_ucq(&query.query_name, &ucq, false);
-            cx.out.text(Line::styled(Style::Unsure, "incomplete").and(format!(": {}", why_undecided(&query, stop))));
-            cx.out.finding.verdict = Some(Verdict::Unknown);
+            cx.out.incomplete("", why_undecided(&query, stop));
         }
     }
-    cx.out.field("omq", query.title);
-    cx.note_left_out([&*query.omq.ontology]);
+    cx.report_subject(&query);
     Ok(())
 }
 
@@ -110,7 +110,6 @@ pub fn rewritable<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         }
         Rewritability::Unknown(_, stop) => cx.out.decide(Verdict::Unknown, why_undecided(&query, stop)),
     }
-    cx.out.field("omq", query.title);
-    cx.note_left_out([&*query.omq.ontology]);
+    cx.report_subject(&query);
     Ok(())
 }

@@ -108,8 +108,10 @@ fn answer<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     cx.out.decide(verdict, reason);
     if let Some(database) = database {
         cx.report_facts(&database);
+        cx.list_instance(&database);
         cx.forget_reads(|_| true);
         cx.set_witness(database);
+        cx.note_witness(None, "this database");
     }
     Ok(())
 }

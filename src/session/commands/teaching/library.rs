@@ -72,6 +72,7 @@ fn examples<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             Line::from(&*example.shows).and(place),
         ]
     });
+    cx.out.rows = usize::MAX;
     cx.out.table(&["name", "topic", "what it shows (where in the paper)"], examples.len(), rows);
     cx.out.note("`example NAME` loads one.");
     let json = examples.iter().map(|e| json!({"name": e.name, "topic": e.topic, "shows": e.shows, "paper": e.paper}));
@@ -85,19 +86,16 @@ fn example<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let before = cx.session.state.clone();
     cx.run_quietly(&text.source())?;
     cx.out.code(0, text.text.lines().map(String::from));
-    let replaced =
-        listed(cx.state().defined_since(&before).filter(|name| before.get(name).is_some()).map(String::from));
-    if !replaced.is_empty() {
-        cx.out.note(format!("This replaces {replaced}; `undo` takes it back."));
-    }
+    cx.adopt(&before);
     Ok(())
 }
 
 fn lessons<'a>(cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
     let rows =
         prelude::LESSONS.iter().map(|lesson| vec![Line::styled(Style::Strong, lesson.name), lesson.title().into()]);
+    cx.out.rows = usize::MAX;
     cx.out.table(&["name", "lesson"], prelude::LESSONS.len(), rows);
-    cx.out.note("From a shell, `omq demo NAME` plays one.");
+    cx.out.note("From a shell, `omq demo NAME` plays one. `lesson NAME` loads its objects.");
     let json = prelude::LESSONS.iter().map(|lesson| json!({"name": lesson.name, "title": lesson.title()}));
     cx.out.field("lessons", json.collect::<Vec<_>>());
     Ok(())
@@ -105,20 +103,14 @@ fn lessons<'a>(cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
 
 fn lesson<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let lesson = find(cx, args, "lesson", prelude::LESSONS)?;
-    if args.keyword("to") {
-        let (span, path) = args.string("a file name in double quotes")?;
-        args.end()?;
-        let target = cx.source.resolve(&path);
-        if target.exists() {
-            return Err(cx.error(span, "that file exists, and may be a copy with your changes: pick another name"));
-        }
-        crate::formats::file::write(&target, lesson.text.as_bytes()).map_err(|error| error.at(cx.source, span))?;
-        cx.out.note(format!("wrote {path}"));
-        return Ok(());
-    }
+    let target = args.target()?;
     args.end()?;
+    if target.is_some() {
+        return cx.deliver(target, lesson.text, "the lesson");
+    }
     let before = cx.session.state.clone();
     cx.run_quietly(&lesson.source())?;
-    cx.out.note(format!("{}: defined {}", lesson.title(), listed(cx.state().defined_since(&before).map(String::from))));
+    let defined = listed(cx.adopt(&before));
+    cx.out.note(format!("{}: defined {defined}", lesson.title()));
     Ok(())
 }

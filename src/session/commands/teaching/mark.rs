@@ -15,10 +15,9 @@ use crate::logic::{ConstKind, SymbolTable, Tuple};
 use crate::report::{Line, Style, Verdict, counted, thousands};
 use crate::session::exercise::Exercise;
 use crate::session::{Context, Frame, Session, Settings, commands};
-use crate::syntax::Args;
-use crate::syntax::Names;
 use crate::syntax::split::statements;
 use crate::syntax::token::identifier;
+use crate::syntax::{Args, FileName, Names};
 
 pub const MARK: Command = Command {
     name: "mark",
@@ -27,7 +26,7 @@ pub const MARK: Command = Command {
     details: "A hand-in is a session file with `answer` statements, in the folder or below it. Only its definitions and \
         answers are run, on a copy of the session, so it can neither touch a file nor change a task. Its last answer to each \
         exercise counts.\n\n\
-        Each answer has 5,000,000 steps, or those of `set steps`, and no timeout, so a mark is the same on every machine. \
+        Each answer has 5,000,000 units of work, or those of `set work`, and no timeout, so a mark is the same on every machine. \
         One that needs more is `undecided`, never wrong. `to` also writes the marks as CSV.",
     example: "save \"ada.omq\"\nexercise E = rewriting Q\nmark \".\"",
     run: mark,
@@ -35,9 +34,9 @@ pub const MARK: Command = Command {
 
 const STEPS: u64 = 5_000_000;
 /// What reading one statement of a hand-in may take.
-const READING: Settings = Settings { timeout: Some(60.0), memory: Some(256), steps: None, rows: Some(1) };
+const READING: Settings = Settings { timeout: Some(60.0), memory: Some(256), work: None, rows: Some(1) };
 /// The statements of a hand-in that are run, besides definitions.
-const ALLOWED: [&str; 4] = ["answer", "example", "format", "drop"];
+const ALLOWED: [&str; 5] = ["answer", "example", "format", "end", "drop"];
 /// Errors of one hand-in after which the rest is not read.
 const MAX_ERRORS: usize = 20;
 
@@ -167,12 +166,11 @@ fn report(cx: &mut Context<'_>, exercises: &[&str], hand_ins: &[HandIn]) {
         json!({"file": hand_in.name, "right": hand_in.right(), "results": results, "errors": errors})
     });
     cx.out.field("marks", marks.collect::<Vec<_>>());
-    cx.out.finding.count = Some(hand_ins.iter().map(HandIn::right).sum());
+    cx.out.count(hand_ins.iter().map(HandIn::right).sum(), true);
 }
 
 fn mark<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (span, folder) = args.string("a folder's name in double quotes")?;
-    let target = if args.keyword("to") { Some(args.string("a file name in double quotes")?) } else { None };
+    let (FileName { span, path: folder }, target) = (args.file()?, args.target()?);
     args.end()?;
     cx.budget.phase("marking");
     let (state, mut sheet) = (cx.session.state.clone(), cx.session.clone());
@@ -199,8 +197,8 @@ fn mark<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         let names = crate::report::listed(others.iter().map(relative));
         cx.warn(cx.error(span, format!("only .omq files are marked, which leaves out {names}")));
     }
-    let steps = state.settings.steps.unwrap_or(STEPS);
-    let settings = Settings { timeout: None, steps: Some(steps), ..state.settings };
+    let steps = state.settings.work.unwrap_or(STEPS);
+    let settings = Settings { timeout: None, work: Some(steps), ..state.settings };
     let mut hand_ins = Vec::new();
     for path in &paths {
         let (session, errors) = read(&sheet, path);
@@ -211,11 +209,14 @@ fn mark<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         hand_ins.push(HandIn { name: relative(path), results, errors });
     }
     let names: Vec<&str> = exercises.iter().map(|&(name, _)| name).collect();
-    if let Some((span, path)) = target {
-        let text = spreadsheet(&names, &hand_ins)?;
-        file::write(&cx.source.resolve(&path), text.as_bytes()).map_err(|error| error.at(cx.source, span))?;
-    }
-    cx.out.heading(format!("{}, with {} steps for each answer", counted(paths.len(), "hand-in"), thousands(steps)));
+    cx.out.heading(format!(
+        "{}, with {} units of work for each answer",
+        counted(paths.len(), "hand-in"),
+        thousands(steps)
+    ));
     report(cx, &names, &hand_ins);
+    if target.is_some() {
+        cx.deliver(target, &spreadsheet(&names, &hand_ins)?, "the marks")?;
+    }
     Ok(())
 }

@@ -23,7 +23,7 @@ pub const SEARCH: Command = Command {
     details: "The block runs once for each seed, on every core, each time on a copy of the session. Its `random` statements \
         draw with that seed, an `assume` that fails sets the seed aside, and an `expect` that fails is a counterexample.\n\n\
         \"No\" gives the least such seed. Its objects are shrunk until no rule, atom or fact can go, and are left in the \
-        session. \"Yes\" is about these seeds only. Each command in the block has 200,000 steps, or those of `set steps`; a \
+        session. \"Yes\" is about these seeds only. Each command in the block has 200,000 units of work, or those of `set work`; a \
         seed that needs more is counted as undecided. The timeout is for the whole search.",
     example: "search 1..500 {\n  random ontology G guarded\n  expect sticky classify G\n}",
     run: search,
@@ -104,7 +104,7 @@ impl Hunt<'_> {
             while stop.is_none() && !workers.iter().all(|worker| worker.is_finished()) {
                 thread::park_timeout(Duration::from_millis(5));
                 let tried = tally.tried();
-                stop = cx.out.cutoff.passed().or(cx.clock.spend((tried - shown) as usize).err());
+                stop = cx.clock.spend((tried - shown) as usize).and_then(|()| cx.clock.poll()).err();
                 shown = tried;
             }
             monitor.interrupt();
@@ -130,7 +130,7 @@ impl Hunt<'_> {
             for object in 0..best.trial.drawn.len() {
                 let mut part = 0;
                 while part < best.trial.drawn[object].1.parts() {
-                    if cx.out.cutoff.passed().is_some() {
+                    if cx.clock.poll().is_err() {
                         return false;
                     }
                     let candidate = best.trial.drawn[object].1.without(part).and_then(|smaller| {
@@ -171,7 +171,8 @@ impl Hunt<'_> {
             );
             return Ok(());
         };
-        cx.session.state = best.session.state.clone();
+        let earlier = std::mem::replace(&mut cx.session.state, best.session.state.clone());
+        cx.adopt(&earlier);
         Arc::make_mut(&mut cx.session.state).settings = settings;
         cx.out.decide(Verdict::No, format!("at seed {seed}, {}", error.message()));
         cx.out.field("seed", seed);
@@ -195,13 +196,8 @@ fn seeds(args: &mut Args<'_>) -> Result<RangeInclusive<u64>> {
 
 fn check_block(cx: &Context<'_>, block: &str) -> Result<()> {
     let words: Vec<&str> = statements(block).filter_map(|statement| Some(identifier(statement.text).ok()?.1)).collect();
-    if let Some(word) =
-        words.iter().find(|word| ["search", "save", "export", "draw", "latex", "mark", "recover"].contains(word))
-    {
-        return Err(cx.error(word, format!("`{word}` cannot stand in a search, whose block runs many times at once")));
-    }
     match words.contains(&"expect") {
-        _ if cx.frame.trial.is_some() => Err(Error::new("one search cannot stand in another")),
+        _ if cx.frame.searching || words.contains(&"search") => Err(Error::new("one search cannot stand in another")),
         true => Ok(()),
         false => Err(Error::new("this block has no `expect`, so no seed could break it")),
     }
@@ -213,7 +209,7 @@ fn search<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     check_block(cx, block)?;
     cx.budget.phase("searching");
     let settings = cx.state().settings;
-    let settings = Settings { timeout: None, steps: settings.steps.or(Some(TRIAL_STEPS)), ..settings };
+    let settings = Settings { timeout: None, work: settings.work.or(Some(TRIAL_STEPS)), ..settings };
     let hunt = Hunt { source: cx.source, block, frame: cx.frame.clone(), settings };
     let tally = Tally { next: (*seeds.start()).into(), end: (seeds.end() + 1).into(), ..Tally::default() };
     let stop = hunt.sweep(cx, &tally)?;

@@ -6,7 +6,7 @@ use super::names::warn_of_shadows;
 use super::notes::kinds_left_out;
 use super::{sparql, table};
 use crate::error::{Error, Result};
-use crate::formats::{Egds, Import, chasebench, dlgp, file, owl};
+use crate::formats::{Egds, Import, chasebench, dlgp, owl};
 use crate::logic::{Notes, Ontology, OrderedMap, Ucq};
 use crate::report::{counted, listed};
 use crate::session::{Context, Value};
@@ -15,24 +15,22 @@ use crate::syntax::token::is_word_char;
 
 pub fn import<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let format = super::format(cx, args, &["dlgp", "owl", "chasebench", "sparql", "csv"])?;
-    let (span, path) = args.string("a path in double quotes")?;
-    let (source, path) = (cx.source, cx.source.resolve(&path));
-    let read = || file::read(&path).map_err(|error| error.at(source, span));
+    let file = args.file()?;
     args.require("`as`")?;
     cx.budget.phase("importing");
     if format == "csv" {
-        return table::import(cx, args, read);
+        return table::import(cx, args, &file);
     }
     let name = args.name("a name")?;
     let egds = if args.keyword("without") { args.require("`egds`").map(|()| Egds::LeaveOut)? } else { Egds::Refuse };
     args.end()?;
     let import = match format {
-        "sparql" => return sparql::define(cx, name, &read()?, span),
-        "owl" => owl::read(read()?, &mut cx.symbols().write(), &cx.budget),
-        "chasebench" => chasebench::read(&path, egds, &mut cx.symbols().write(), &cx.budget),
-        _ => dlgp::read(&read()?, egds, &mut cx.symbols().write(), &cx.budget),
+        "sparql" => return sparql::define(cx, name, &cx.read_file(&file)?, file.span),
+        "owl" => owl::read(cx.read_file(&file)?, &mut cx.symbols().write(), &cx.budget),
+        "chasebench" => chasebench::read(&cx.source.resolve(&file.path), egds, &mut cx.symbols().write(), &cx.budget),
+        _ => dlgp::read(&cx.read_file(&file)?, egds, &mut cx.symbols().write(), &cx.budget),
     };
-    define(cx, name, import.map_err(|error| error.at(source, span))?, format == "dlgp")
+    define(cx, name, import.map_err(|error| error.at(cx.source, file.span))?, format == "dlgp")
 }
 
 /// Names the parts of an import. Queries go by their labels, and if `numbered` by their places too.
@@ -44,7 +42,7 @@ fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) -> R
         let warning = Error::new(format!("left out {count}, in whole or in part: {}", kinds_left_out(&left_out)));
         cx.warn(warning.hint(format!("`show {name} omitted` lists them")));
     }
-    let label_count = labels.len();
+    let (label_count, before) = (labels.len(), cx.session.state.clone());
     let mut ontology = Ontology::new(rules, constraints);
     ontology.notes = Arc::new(Notes { left_out, labels });
     let mut values: Vec<Arc<dyn Value>> = vec![Arc::new(ontology), Arc::new(database)];
@@ -55,8 +53,19 @@ fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) -> R
     }
     let queries: Vec<_> = queries.into_iter().map(|(label, query)| (label, Arc::new(query))).collect();
     define_queries(cx, name, &queries, numbered)?;
+    let is_left = |other: &str| {
+        other.strip_prefix(name).is_some_and(|rest| rest.starts_with('_'))
+            && cx.state().stamp(other) == before.stamp(other)
+    };
+    let left = listed(before.entries.keys().filter(|other| is_left(other)).map(|other| other.to_string()));
+    if before.entries.contains_key(name) && !left.is_empty() {
+        cx.warn(
+            Error::new(format!("these are from before this import, and stay as they were: {left}"))
+                .hint("`drop` forgets them"),
+        );
+    }
     if label_count > 0 {
-        cx.out.note(format!("{}: `show {name} labels \"TEXT\"` searches them", counted(label_count, "label")));
+        cx.out.note(format!("{}: `show {name} labels \"WORDS\"` searches them", counted(label_count, "label")));
     }
     remarks.into_iter().for_each(|remark| cx.out.note(remark));
     values.extend(queries.into_iter().map(|(_, query)| query as Arc<dyn Value>));

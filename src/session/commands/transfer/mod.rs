@@ -21,7 +21,7 @@ pub const COMMANDS: &[Command] = &[
             "import owl \"FILE\" as NAME",
             "import chasebench \"FOLDER\" as NAME [without egds]",
             "import sparql \"FILE\" as NAME",
-            "import csv \"FILE\" as PREDICATE into DATABASE [OPTIONS]",
+            "import csv \"FILE\" as PREDICATE into DATABASE [header] [separator \";\"] [columns ...] [prefix \"IRI\"]",
         ],
         summary: "read rules, facts and queries in another format",
         details: "`dlgp`, `owl` and `chasebench` define the ontology NAME and the database NAME_data. Queries are NAME_1, \
@@ -38,13 +38,13 @@ pub const COMMANDS: &[Command] = &[
     Command {
         name: "export",
         usage: &[
-            "export sql OMQ [to \"FILE\"] [OPTIONS]",
+            "export sql OMQ [to \"FILE\"] [postgres|sqlite|spark] [union|factored] [nulls] [local] [tables { ... }]",
             "export datalog OMQ [DATABASE] [to \"FILE\"]",
             "export tptp entails ONTOLOGY ONTOLOGY [to \"FILE\"]",
-            "export tptp eval OMQ DATABASE [ANSWER] [to \"FILE\"]",
+            "export tptp eval OMQ DATABASE [(a, b)] [to \"FILE\"]",
             "export dlgp NAME, NAME [to \"FILE\"]",
-            "export csv PREDICATE from DATABASE [to \"FILE\"] [OPTIONS]",
-            "export csv eval OMQ DATABASE [to \"FILE\"] [OPTIONS]",
+            "export csv PREDICATE from DATABASE [to \"FILE\"] [header] [local] [raw]",
+            "export csv eval OMQ DATABASE [to \"FILE\"] [header] [local] [raw]",
         ],
         summary: "write what another tool runs or reads",
         details: "Without a file the text is shown. `datalog` is for clingo, and `tptp` for a first-order prover.\n\n\

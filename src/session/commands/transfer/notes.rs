@@ -1,5 +1,8 @@
 //! What an import left out, and the labels that it found: showing and searching them.
 
+use std::borrow::Borrow;
+use std::sync::Arc;
+
 use serde_json::json;
 
 use crate::error::Result;
@@ -65,9 +68,7 @@ impl<'a> Context<'a> {
 
     /// A key to the opaque names among some predicates and terms, from the labels of the session's ontologies.
     pub fn report_labels(&mut self, preds: impl IntoIterator<Item = Pred>, terms: impl IntoIterator<Item = Term>) {
-        let ontologies = self.state().entries.values().filter_map(|entry| entry.downcast::<Ontology>());
-        let notes: Vec<_> =
-            ontologies.map(|ontology| ontology.notes.clone()).filter(|n| !n.labels.is_empty()).collect();
+        let notes = self.labelled();
         if notes.is_empty() {
             return;
         }
@@ -87,8 +88,17 @@ impl<'a> Context<'a> {
     }
 
     /// As [`Context::report_labels`], for the names in some atoms.
-    pub fn report_labels_in<'t>(&mut self, atoms: impl IntoIterator<Item = &'t Atom>) {
-        let atoms: Vec<&Atom> = atoms.into_iter().collect();
-        self.report_labels(atoms.iter().map(|atom| atom.pred), atoms.iter().flat_map(|atom| atom.args.iter().copied()));
+    pub fn report_labels_in(&mut self, atoms: impl IntoIterator<Item = impl Borrow<Atom>>) {
+        if !self.labelled().is_empty() {
+            let atoms: Vec<_> = atoms.into_iter().collect();
+            let atoms = || atoms.iter().map(Borrow::<Atom>::borrow);
+            self.report_labels(atoms().map(|atom| atom.pred), atoms().flat_map(|atom| atom.args.iter().copied()));
+        }
+    }
+
+    /// The notes of the session's ontologies that have labels.
+    fn labelled(&self) -> Vec<Arc<Notes>> {
+        let ontologies = self.state().entries.values().filter_map(|entry| entry.downcast::<Ontology>());
+        ontologies.map(|ontology| ontology.notes.clone()).filter(|notes| !notes.labels.is_empty()).collect()
     }
 }

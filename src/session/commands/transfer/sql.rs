@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::export::{Target, answer_columns};
+use super::export::answer_columns;
 use crate::classify::Classes;
 use crate::error::{Error, Result, brief};
 use crate::formats::sql::{self, Dialect, Style, Table};
@@ -82,7 +82,7 @@ fn program(cx: &Context<'_>, omq: &Omq, form: Option<&str>) -> Result<(Program, 
 
 pub fn export<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let resolved = cx.omq(&args.omq()?)?;
-    let (omq, mut target, mut form, mut mapped) = (&resolved.omq, Target::default(), None, Map::default());
+    let (omq, mut target, mut form, mut mapped) = (&resolved.omq, None, None, Map::default());
     let mut style = Style { dialect: Dialect::Postgres, nulls: false, local: false };
     while !args.at_end() {
         match args.choice(&["postgres", "sqlite", "spark", "union", "factored", "nulls", "local", "tables"]) {
@@ -93,7 +93,7 @@ pub fn export<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             Some("local") => style.local = true,
             Some("tables") => mappings(cx, args, omq, &mut mapped)?,
             Some(word) => form = Some(word),
-            None if target.read(args)? => {}
+            None if args.peek_name() == Some("to") => target = args.target()?,
             None => {
                 let error = args.expected("`to \"FILE\"` or an option");
                 return Err(
@@ -107,8 +107,8 @@ pub fn export<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let tables = sql::tables(&program, &omq.schema, &mapped, &symbols.read());
     let columns = answer_columns(&omq.query);
     let text = sql::write(&resolved.title, &program, &columns, &tables, style, &symbols.read(), &cx.budget)?;
-    let table = |(&pred, table): (&Pred, &Table)| json!({"predicate": names.pred(pred), "table": table.name, "columns": table.columns});
+    let table = |(&pred, table): (&Pred, &Table)| json!({"predicate": names.pred(pred), "path": table.name, "columns": table.columns});
     cx.out.field("tables", tables.iter().map(table).collect::<Vec<_>>());
-    cx.note_left_out([&*omq.ontology]);
-    target.deliver(cx, text, &format!("{form} over {}", counted(tables.len(), "table")))
+    cx.report_subject(&resolved);
+    cx.deliver(target, &text, &format!("{form} over {}", counted(tables.len(), "table")))
 }

@@ -10,7 +10,7 @@ use crate::logic::ConstKind;
 use crate::report::counted;
 use crate::session::{Context, Value};
 use crate::syntax::token::{digits, iri};
-use crate::syntax::{Args, Scope};
+use crate::syntax::{Args, FileName, Scope};
 
 fn columns<'a>(source: &'a Source, args: &mut Args<'a>) -> Result<Vec<Column<'a>>> {
     const WHAT: &str = "a column's name or number";
@@ -67,14 +67,14 @@ fn resolve_iris(cx: &Context<'_>, table: &mut Table) {
     }
 }
 
-pub fn import<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, read: impl FnOnce() -> Result<Source>) -> Result<()> {
+pub fn import<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, file: &FileName<'_>) -> Result<()> {
     let written = args.pred()?;
     args.require("`into`")?;
     let name = args.name("a database's name")?;
     let options = options(cx.source, args)?;
     let is_new = !cx.state().entries.contains_key(name);
     let mut database = if is_new { Instance::default() } else { (*cx.get::<Instance>(name, "database")?).clone() };
-    let mut table = csv::read(&read()?, &options, &mut cx.symbols().write(), &cx.budget)?;
+    let mut table = csv::read(&cx.read_file(file)?, &options, &mut cx.symbols().write(), &cx.budget)?;
     std::mem::take(&mut table.warnings).into_iter().for_each(|warning| cx.warn(warning));
     resolve_iris(cx, &mut table);
     let mut report = std::mem::take(&mut table.description);

@@ -10,6 +10,7 @@ use crate::logic::{Map, Set, Term, local_name};
 use crate::report::{Line, Verdict, counted, listed, thousands};
 use crate::session::Context;
 use crate::session::commands::drawing;
+use crate::session::views::term_json;
 use crate::structure::{self, Bag, Decomposition, FactIndex};
 use crate::syntax::Args;
 
@@ -28,20 +29,17 @@ pub fn report_bags(cx: &mut Context<'_>, instance: &Instance, decomposition: &De
     cx.out.picture(|limit| drawing::bags(&names, instance, decomposition, root_is_core, limit));
     cx.out.field("width", decomposition.width());
     let Decomposition { tree, bags } = decomposition.clone();
-    cx.out.deferred_field("bags", move || {
-        let terms = |bag: &Bag| bag.iter().map(|&term| names.value(term)).collect::<Vec<_>>();
-        bags.iter().enumerate().map(|(node, bag)| json!({"parent": tree.parent(node), "terms": terms(bag)})).collect()
+    cx.out.list("bags", bags.len(), move |items| {
+        let terms = |bag: &Bag| bag.iter().map(|&term| term_json(&names, term)).collect::<Vec<_>>();
+        items.extend(
+            bags.iter().enumerate().map(|(node, bag)| json!({"parent": tree.parent(node), "terms": terms(bag)})),
+        );
     });
 }
 
-/// Reads `keyword (a, b)` if it is next. The terms must be the instance's.
-pub fn terms_after<'a>(
-    cx: &Context<'a>,
-    args: &mut Args<'a>,
-    keyword: &'static str,
-    instance: &Instance,
-) -> Result<Option<Bag>> {
-    if !args.keyword(keyword) {
+/// Reads `core (a, b)` if it is next. The terms must be the instance's.
+pub fn read_core_terms<'a>(cx: &Context<'a>, args: &mut Args<'a>, instance: &Instance) -> Result<Option<Bag>> {
+    if !args.keyword("core") {
         return Ok(None);
     }
     let domain = instance.domain();
@@ -59,7 +57,7 @@ pub fn c_tree(cx: &Context<'_>, instance: &Instance, core: Option<Bag>) -> Resul
         let names = cx.names();
         let outside = listed(cyclic.into_iter().filter(|term| !core.contains(term)).map(|term| names.term(term)));
         format!(
-            "it is no C-tree with this core: a cycle that no fact guards leaves the core, through some of {outside}"
+            "it is no C-tree with this core: a cycle that no fact guards leaves the core (on or between such cycles: {outside})"
         )
     }))
 }
@@ -92,7 +90,7 @@ pub fn decompose<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
 
 pub fn ctree<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let instance = cx.database(&args.database()?)?;
-    let core = terms_after(cx, args, "core", &instance)?;
+    let core = read_core_terms(cx, args, &instance)?;
     args.end()?;
     match c_tree(cx, &instance, core)? {
         Err(reason) => cx.out.decide(Verdict::No, reason),
@@ -109,10 +107,12 @@ pub fn ctree<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
 
 pub fn unravel<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let instance = cx.database(&args.database()?)?;
-    let core = terms_after(cx, args, "around", &instance)?.unwrap_or_default();
-    args.require("`depth`")?;
-    let (depth, alias) = (args.count("a depth")?, args.alias()?);
-    args.end()?;
+    let (mut core, mut depth) = (Bag::new(), None);
+    let alias = args.options_and_alias("`core`, `depth` or `as NAME`", |args| match args.keyword("depth") {
+        true => args.count("a depth").map(|found| depth = Some(found)).map(|()| true),
+        false => Ok(read_core_terms(cx, args, &instance)?.map(|terms| core = terms).is_some()),
+    })?;
+    let depth = depth.ok_or_else(|| args.expected("`depth N`"))?;
     let (symbols, names, domain) = (cx.symbols().clone(), cx.names(), instance.domain());
     let mut taken: Set<String> = domain.iter().map(|&term| names.value(term)).collect();
     let (mut copies, mut nulls) = (Map::<Term, usize>::default(), instance.next_null()..);
@@ -143,11 +143,11 @@ pub fn unravel<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         counted(made.decomposition.bags.len(), "bag"),
         counted(made.instance.len(), "fact")
     ));
-    cx.out.field("facts", made.instance.len());
-    cx.out.finding.count = Some(made.instance.len());
+    cx.out.count(made.instance.len(), true);
+    cx.list_instance(&made.instance);
     let originals = made.originals;
-    cx.out.deferred_field("originals", move || {
-        originals.iter().map(|(&copy, &term)| (names.value(copy), names.value(term))).collect()
+    cx.out.list("originals", originals.len(), move |items| {
+        items.extend(originals.iter().map(|(&copy, &term)| [copy, term].map(|term| term_json(&names, term))));
     });
     alias.map_or(Ok(()), |alias| cx.define(alias, Arc::new(made.instance)))
 }

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::decompose::{c_tree, report_bags, terms_after};
+use super::decompose::{c_tree, read_core_terms, report_bags};
 use crate::error::{Error, Result};
 use crate::logic::{Atom, Map, OrderedSet, Term};
 use crate::report::{Line, Verdict, counted, listed};
-use crate::session::views::fact_json;
 use crate::session::{Context, Saver, Value, Vocabulary};
 use crate::structure::{Alphabet, Forest, Label, LabelledTree, Name, Violation};
 use crate::syntax::{Args, Names};
@@ -56,7 +55,7 @@ pub fn report_tree(cx: &mut Context<'_>, tree: &LabelledTree) {
 
 impl Value for LabelledTree {
     fn kind(&self) -> &'static str {
-        "labelled tree"
+        "tree"
     }
 
     fn summary(&self) -> String {
@@ -68,9 +67,9 @@ impl Value for LabelledTree {
     }
 
     fn show<'a>(&self, name: &str, cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
-        cx.out.heading(format!("labelled tree {name}: {}", self.summary()));
+        cx.out.heading(format!("tree {name}: {}", self.summary()));
         report_tree(cx, self);
-        cx.out.finding.count = Some(self.labels.len());
+        cx.out.count(self.labels.len(), true);
         Ok(())
     }
 
@@ -185,10 +184,11 @@ pub fn define<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
 pub fn encode<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let expr = args.database()?;
     let instance = cx.database(&expr)?;
-    let core = terms_after(cx, args, "core", &instance)?;
-    let schema = if args.keyword("over") { cx.schema(&args.schema()?)? } else { Arc::new(instance.preds().collect()) };
-    let alias = args.alias()?;
-    args.end()?;
+    let (mut core, mut schema) = (None, Arc::new(instance.preds().collect()));
+    let alias = args.options_and_alias("`core`, `over` or `as NAME`", |args| match args.keyword("over") {
+        true => cx.schema(&args.schema()?).map(|over| schema = over).map(|()| true),
+        false => Ok(read_core_terms(cx, args, &instance)?.map(|terms| core = Some(terms)).is_some()),
+    })?;
     let names = cx.names();
     let stray = listed(instance.preds().filter(|pred| !schema.contains(pred)).map(|pred| names.pred_with_arity(pred)));
     if !stray.is_empty() {
@@ -231,7 +231,7 @@ fn first_fault(tree: &LabelledTree, (node, violation): &(usize, Violation)) -> S
 
 pub fn conditions<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let name = args.name("a labelled tree")?;
-    let tree = cx.get::<LabelledTree>(name, "labelled tree")?;
+    let tree = cx.get::<LabelledTree>(name, "tree")?;
     args.end()?;
     let found = tree.violations(&cx.budget)?;
     match found.first() {
@@ -252,18 +252,15 @@ pub fn conditions<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         });
         cx.out.table(&["node", "breaks", "how"], found.len(), rows);
     }
-    cx.out.deferred_field("violations", move || {
-        found
-            .iter()
-            .map(|(node, violation)| json!({"node": tree.tree.address(*node), "condition": violation.condition()}))
-            .collect()
-    });
+    cx.out.list("faults", found.len(), move |items| {
+let fault = |(node, violation): &(usize, Violation)| json!({"node": tree.tree.address(*node), "condition": violation.condition()});
+items.extend(found.iter().map(fault)); });
     Ok(())
 }
 
 pub fn decode<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let name = args.name("a labelled tree")?;
-    let (tree, alias) = (cx.get::<LabelledTree>(name, "labelled tree")?, args.alias()?);
+    let (tree, alias) = (cx.get::<LabelledTree>(name, "tree")?, args.alias()?);
     args.end()?;
     if let Some(first) = tree.violations(&cx.budget)?.first() {
         let error = Error::new(format!("{name} stands for no database, since {}", first_fault(&tree, first)));
@@ -275,8 +272,6 @@ pub fn decode<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (instance, decomposition) = tree.decode(|node, name| cx.symbols().constant(&spelled(node, name)));
     report_bags(cx, &instance, &decomposition, true);
     cx.out.count(instance.len(), true);
-    let (names, instance) = (cx.names(), Arc::new(instance));
-    let shown = instance.clone();
-    cx.out.deferred_field("instance", move || shown.facts().map(|fact| fact_json(&names, &fact)).collect());
-    alias.map_or(Ok(()), |alias| cx.define(alias, instance))
+    cx.list_instance(&instance);
+    alias.map_or(Ok(()), |alias| cx.define(alias, Arc::new(instance)))
 }

@@ -9,11 +9,6 @@ mod squid;
 pub(super) use labelled::label_text;
 
 use super::Command;
-use crate::error::Result;
-use crate::logic::{Omq, Term};
-use crate::report::counted;
-use crate::session::Context;
-use crate::syntax::Args;
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -52,11 +47,11 @@ pub const COMMANDS: &[Command] = &[
     },
     Command {
         name: "unravel",
-        usage: &["unravel DATABASE [around (a, b)] depth N [as NAME]"],
+        usage: &["unravel DATABASE [core (a, b)] depth N [as NAME]"],
         summary: "unravel a database into a C-tree",
-        details: "The terms after `around` stay as the core. Below them, each child copies a maximal guarded set that \
+        details: "The terms after `core` stay as they are. Below them, each child copies a maximal guarded set that \
             meets the terms new in its parent. `b_2` is a copy of `b`. More than 100,000 bags are refused.",
-        example: "unravel { R(a,b). R(b,c). R(c,a). } around (a) depth 3 as Line",
+        example: "unravel { R(a,b). R(b,c). R(c,a). } core (a) depth 3 as Line",
         run: decompose::unravel,
     },
     Command {
@@ -138,20 +133,3 @@ pub const COMMANDS: &[Command] = &[
         run: running::empty,
     },
 ];
-
-/// Reads a tuple of the OMQ's arity, if the statement goes on.
-pub(super) fn answer_for<'a>(cx: &Context<'a>, args: &mut Args<'a>, omq: &Omq) -> Result<Option<Vec<Term>>> {
-    if args.at_end() {
-        return Ok(None);
-    }
-    let span = args.rest();
-    let answer = args.tuple()?.iter().map(|term| cx.checker.ground_term(term)).collect::<Result<Vec<Term>>>()?;
-    if answer.len() != omq.query.arity() {
-        let (wanted, given) = (omq.query.arity(), counted(answer.len(), "term"));
-        return Err(cx.error(span, format!("the query's answers have arity {wanted}, but this has {given}")));
-    }
-    if !answer.iter().all(|term| term.is_const()) {
-        return Err(cx.error(span, "a null is never an answer"));
-    }
-    Ok(Some(answer))
-}

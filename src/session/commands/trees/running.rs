@@ -128,7 +128,7 @@ pub fn transition<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         texts.iter().enumerate().map(|(at, text)| format!("{} {text}", if at == 0 { " " } else { sign })),
     );
     cx.out.count(texts.len(), true);
-    cx.out.field("connective", sign);
+    cx.out.field("connective", if matches!(formula, Formula::Or(_)) { "or" } else { "and" });
     cx.out.field("parts", texts);
     Ok(())
 }
@@ -137,7 +137,7 @@ pub fn accepts<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let name = args.name("an automaton")?;
     let automaton = cx.get::<Automaton>(name, "automaton")?;
     let tree_name = args.name("a labelled tree")?;
-    let tree = cx.get::<LabelledTree>(tree_name, "labelled tree")?;
+    let tree = cx.get::<LabelledTree>(tree_name, "tree")?;
     args.end()?;
     let (reasoner, alphabet, names) = (cx.reasoner(), automaton.alphabet(), cx.names());
     for label in &tree.labels {
@@ -176,7 +176,7 @@ pub fn accepts<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         counted(machine.state_count(), "state"),
         counted(game.size(), "pair")
     ));
-    cx.out.field("states", machine.state_count());
+    cx.out.field("statistics", serde_json::json!({"states": machine.state_count()}));
     Ok(())
 }
 

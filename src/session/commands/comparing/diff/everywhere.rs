@@ -1,8 +1,6 @@
 //! `diff` over all databases, with a witness for each change.
 
-use serde_json::json;
-
-use super::{Change, Edit, conclude};
+use super::{Change, Edit, Subject, conclude};
 use crate::analysis::{Containment, Losses, Witness, rules_only_in};
 use crate::budget::{Budget, Stop};
 use crate::engine::Proof;
@@ -17,14 +15,14 @@ const DIRECTIONS: [Change; 2] = [Change::Loses, Change::Gains];
 
 /// One line of the report: a direction in which one query changes.
 struct Row {
-    subject: String,
+    subject: Subject,
     change: Change,
     evidence: Option<(Witness, Proof)>,
 }
 
 /// Both containments of a query with itself under the other version. Each has a turn, so that one that is undecidable
 /// leaves time for the rest; `last` lifts that limit.
-fn compare(cx: &Context<'_>, subject: &str, omqs: &[Omq; 2], last: bool, rows: &mut Vec<Row>) -> Change {
+fn compare(cx: &Context<'_>, subject: &Subject, omqs: &[Omq; 2], last: bool, rows: &mut Vec<Row>) -> Change {
     let (reasoner, mut changes) = (cx.reasoner(), [None; 2]);
     for (at, change) in DIRECTIONS.into_iter().enumerate() {
         let ask = || Ok(reasoner.contain(&omqs[at], &omqs[1 - at], &cx.budget));
@@ -34,11 +32,11 @@ fn compare(cx: &Context<'_>, subject: &str, omqs: &[Omq; 2], last: bool, rows: &
             let explanation =
                 reasoner.explain(&omqs[at], &witness.database, &witness.answer, &cx.budget).ok().flatten();
             let evidence = Some((*witness, explanation.map(|explanation| explanation.proof).unwrap_or_default()));
-            rows.push(Row { subject: subject.to_owned(), change, evidence });
+            rows.push(Row { subject: subject.clone(), change, evidence });
         }
     }
     if changes.contains(&None) {
-        rows.push(Row { subject: subject.to_owned(), change: Change::Unknown, evidence: None });
+        rows.push(Row { subject: subject.clone(), change: Change::Unknown, evidence: None });
     }
     Change::of(changes[0], changes[1])
 }
@@ -58,7 +56,7 @@ fn predicate_rows(
         .chain(undecided)
         .collect();
     let row = |&(pred, direction): &(Pred, Option<usize>)| Row {
-        subject: names.pred(pred),
+        subject: Subject::Predicate(names.pred(pred)),
         change: direction.map_or(Change::Unknown, |at| DIRECTIONS[at]),
         evidence: direction.and_then(|at| losses[at].witness(&reasoner, pred, budget).ok()?),
     };
@@ -74,7 +72,7 @@ fn report_rows(cx: &mut Context<'_>, edit: &Edit, rows: &[Row], total: usize) {
         proof.rules().iter().map(|rule| rule.number).filter(|number| changed.contains(number)).collect()
     };
     let cells = |row: &Row| {
-        let mut cells = vec![Line::logic(&row.subject), row.change.line(), "".into(), "".into()];
+        let mut cells = vec![Line::logic(row.subject.text()), row.change.line(), "".into(), "".into()];
         if let Some((witness, proof)) = &row.evidence {
             let facts =
                 Some(listed(witness.database.facts().map(|fact| names.fact(&fact)))).filter(|facts| !facts.is_empty());
@@ -92,22 +90,29 @@ fn report_rows(cx: &mut Context<'_>, edit: &Edit, rows: &[Row], total: usize) {
     cx.out.table(&["query", "change", "witness", "by rule"], total, rows.iter().map(cells));
     let witnesses = rows.iter().filter_map(|row| {
         let (witness, proof) = row.evidence.as_ref()?;
-        Some(json!({"query": row.subject, "change": row.change.word(), "witness": witness_json(&names, witness), "rules": blamed(row, proof)}))
+        Some(row.subject.json([
+            ("change", row.change.word().into()),
+            ("witness", witness_json(&names, witness)),
+            ("rules", blamed(row, proof).into()),
+        ]))
     });
     cx.out.field("witnesses", witnesses.collect::<Vec<_>>());
     if let Some((witness, proof)) = rows.iter().find_map(|row| row.evidence.as_ref()) {
         cx.set_witness(witness.database.clone());
-        if edit.preds.len() == 1 {
+        if edit.preds.len() + edit.queries.len() == 1 {
             cx.report_proof(proof);
         }
+        cx.note_witness(None, "the first of these databases");
     }
 }
 
 pub fn report(cx: &mut Context<'_>, edit: &Edit, scope: &str) -> Result<()> {
-    let named =
-        edit.queries.iter().map(|(name, query)| (format!("query {name}"), edit.omqs(query.clone(), query.clone())));
-    let subjects: Vec<_> = named.chain([("inconsistency".to_owned(), edit.violations())]).collect();
-    let ask = |cx: &Context<'_>, (subject, omqs): &(String, [Omq; 2]), last| {
+    let named = edit
+        .queries
+        .iter()
+        .map(|(name, query)| (Subject::Query(name.clone()), edit.omqs(query.clone(), query.clone())));
+    let subjects: Vec<_> = named.chain([(Subject::Violations, edit.violations())]).collect();
+    let ask = |cx: &Context<'_>, (subject, omqs): &(Subject, [Omq; 2]), last| {
         let mut rows = Vec::new();
         (compare(cx, subject, omqs, last, &mut rows), rows)
     };

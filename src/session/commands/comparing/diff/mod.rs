@@ -5,10 +5,12 @@ mod on_data;
 
 use std::sync::Arc;
 
+use serde_json::Value as Json;
+
 use crate::analysis::rules_only_in;
 use crate::error::Result;
 use crate::logic::{Constraint, Omq, Ontology, Pred, Schema, Ucq};
-use crate::report::{Line, Style, Verdict, counted};
+use crate::report::{Line, Style, Verdict, counted, thousands};
 use crate::session::Context;
 use crate::syntax::Args;
 
@@ -48,6 +50,36 @@ impl Change {
     }
 }
 
+/// What is compared under the two versions.
+#[derive(Clone)]
+enum Subject {
+    /// The atomic query of a predicate, as it is typed.
+    Predicate(String),
+    Query(Arc<str>),
+    /// Whether a constraint is violated.
+    Violations,
+}
+
+impl Subject {
+    fn text(&self) -> String {
+        match self {
+            Subject::Predicate(name) => name.clone(),
+            Subject::Query(name) => format!("query {name}"),
+            Subject::Violations => "violations".to_owned(),
+        }
+    }
+
+    /// A JSON object that starts with its kind and its name.
+    fn json<const N: usize>(&self, more: [(&str, Json); N]) -> Json {
+        let (kind, name) = match self {
+            Subject::Predicate(name) => ("predicate", Some(&**name)),
+            Subject::Query(name) => ("query", Some(&**name)),
+            Subject::Violations => ("violations", None),
+        };
+        [("kind", kind.into()), ("name", name.into())].into_iter().chain(more).collect()
+    }
+}
+
 /// Two versions of an ontology, and what is compared under them.
 struct Edit {
     old: Arc<Ontology>,
@@ -74,29 +106,31 @@ impl Edit {
 }
 
 fn report_rules(cx: &mut Context<'_>, edit: &Edit) {
-    let (names, mut rows) = (cx.names(), Vec::new());
-    for (sign, style, key, one, other) in
-        [("-", Style::Bad, "removed", &edit.old, &edit.new), ("+", Style::Good, "added", &edit.new, &edit.old)]
-    {
+    let (names, mut rows, mut total) = (&cx.names(), Vec::new(), 0);
+    for (sign, style, keys, one, other) in [
+        ("-", Style::Bad, ["removed", "removed_constraints"], &edit.old, &edit.new),
+        ("+", Style::Good, ["added", "added_constraints"], &edit.new, &edit.old),
+    ] {
         let rules = rules_only_in(one, other);
-        cx.out.field(key, rules.iter().map(|rule| rule.number).collect::<Vec<_>>());
-        rows.extend(
-            rules
-                .iter()
-                .map(|rule| vec![Line::styled(style, format!("{sign}{}", rule.number)), Line::logic(names.rule(rule))]),
-        );
         let others: crate::logic::Set<_> = other.constraints().iter().map(|constraint| &constraint.body).collect();
+        let constraints = (1..).zip(one.constraints()).filter(|(_, constraint)| !others.contains(&constraint.body));
+        let constraints: Vec<(usize, &Constraint)> = constraints.collect();
+        cx.out.field(keys[0], Vec::from_iter(rules.iter().map(|rule| rule.number)));
+        cx.out.field(keys[1], Vec::from_iter(constraints.iter().map(|&(number, _)| number)));
+        total += rules.len() + constraints.len();
+        let rules = rules.into_iter().map(|rule| (rule.number.to_string(), names.rule(rule)));
         let constraints =
-            one.constraints().iter().enumerate().filter(|(_, constraint)| !others.contains(&constraint.body));
-        let row = |(at, constraint): (usize, &Constraint)| {
-            vec![Line::styled(style, format!("{sign}!{}", at + 1)), Line::logic(names.constraint(constraint))]
-        };
-        rows.extend(constraints.map(row));
+            constraints.into_iter().map(|(number, constraint)| (format!("!{number}"), names.constraint(constraint)));
+        rows.push(
+            rules
+                .chain(constraints)
+                .map(move |(number, text)| vec![Line::styled(style, format!("{sign}{number}")), Line::logic(text)]),
+        );
     }
-    if rows.is_empty() {
+    if total == 0 {
         cx.out.note("The two have the same rules and constraints.");
     }
-    cx.out.table(&["#", "rule that differs"], rows.len(), rows);
+    cx.out.table(&["#", "rule that differs"], total, rows.into_iter().flatten());
 }
 
 /// Gives the JSON fields and the verdict: yes for the same, no for changed.
@@ -122,8 +156,8 @@ fn conclude(
     let changed = all().filter(|&change| change != Change::Same).count() - unknown;
     let inconsistency = match violations {
         Change::Same => "",
-        Change::Unknown => "; whether consistency changes is undecided",
-        _ => "; consistency changes",
+        Change::Unknown => "; whether the violations differ is undecided",
+        _ => "; the violations differ",
     };
     let verdict = match (changed, unknown, violations) {
         (0, 0, Change::Same) => Verdict::Yes,
@@ -136,9 +170,13 @@ fn conclude(
         Verdict::No => (Style::Bad, "changed"),
         _ => (Style::Unsure, "undecided"),
     };
-    let reason = format!("{changed} of {} changed{undecided}{inconsistency}", counted(compared, "query"));
+    let reason = format!(
+        "the answers differ for {} of {}{undecided}{inconsistency}",
+        thousands(changed),
+        counted(compared, "query")
+    );
     cx.out.text(Line::styled(style, word).and(format!(": {reason}")));
-    cx.out.note(format!("\"Same\" is about these queries only: {scope}."));
+    cx.out.note(format!("This compares only {scope}."));
     cx.out.field("verdict", verdict.to_string());
     cx.out.field("reason", reason);
     cx.out.field("complete", unknown == 0 && violations != Change::Unknown);
@@ -167,13 +205,17 @@ pub fn diff<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let named = cx.state().entries.iter().filter_map(|(name, entry)| Some((name.clone(), entry.downcast::<Ucq>()?)));
     let shares =
         |query: &Ucq| query.atoms().any(|atom| old.preds().contains(&atom.pred) || new.preds().contains(&atom.pred));
-    let queries = named.filter(|(_, query)| about.is_none() && shares(query)).collect();
-    if let Some(pred) = &about {
-        preds = cx.preds_matching(pred, old.preds())?;
+    let mut queries: Vec<_> = named.filter(|(_, query)| shares(query)).collect();
+    if let Some(written) = &about {
+        queries.retain(|(name, _)| **name == *written.span);
+        preds = cx
+            .preds_matching(written, old.preds())
+            .or_else(|error| if queries.is_empty() { Err(error) } else { Ok(Vec::new()) })?;
     }
     let edit = Edit { old, new, schema, preds, queries };
     let (old_label, new_label) = (cx.operand_label(first.span), cx.operand_label(second.span));
     let compared = match about {
+        Some(name) if edit.preds.is_empty() => format!("the query {}", name.span),
         Some(pred) => format!("the atomic query of {}", pred.span),
         None => format!("the atomic query of each predicate of {old_label}, and the named queries"),
     };

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
-use super::{Change, Edit, conclude};
-use crate::budget::Limited;
+use super::{Change, Edit, Subject, conclude};
+use crate::budget::{Budget, Limited};
 use crate::engine::{Instance, Relation};
 use crate::error::Result;
 use crate::formats::sorted_rows;
@@ -15,20 +15,22 @@ use crate::session::Context;
 
 /// The rows that one query loses, and those that it gains.
 struct Rows {
-    name: String,
+    subject: Subject,
     only: [Relation; 2],
 }
 
 impl Rows {
-    fn new(name: String, arity: usize, sides: [Option<&Relation>; 2]) -> Rows {
-        let only = [0, 1].map(|at| {
-            let mut only = Relation::new(arity);
-            let rows = sides[at].into_iter().flat_map(Relation::rows);
-            rows.filter(|row| !sides[1 - at].is_some_and(|other| other.contains(row)))
-                .for_each(|row| _ = only.insert(row));
-            only
-        });
-        Rows { name, only }
+    fn new(subject: Subject, arity: usize, sides: [Option<&Relation>; 2], budget: &Budget) -> Limited<Rows> {
+        let mut only = [Relation::new(arity), Relation::new(arity)];
+        for at in [0, 1] {
+            for row in sides[at].into_iter().flat_map(Relation::rows) {
+                budget.tick()?;
+                if !sides[1 - at].is_some_and(|other| other.contains(row)) {
+                    only[at].insert(row);
+                }
+            }
+        }
+        Ok(Rows { subject, only })
     }
 
     fn change(&self) -> Change {
@@ -36,10 +38,35 @@ impl Rows {
     }
 }
 
-fn compare(cx: &Context<'_>, name: &str, omqs: &[Omq; 2], database: &Arc<Instance>) -> Limited<Rows> {
+fn compare(cx: &Context<'_>, subject: Subject, omqs: &[Omq; 2], database: &Arc<Instance>) -> Limited<Rows> {
     let [old, new] = omqs.each_ref().map(|omq| cx.reasoner().evaluate(omq, database, &cx.budget));
     old.stop.or(new.stop).map_or(Ok(()), Err)?;
-    Ok(Rows::new(name.to_owned(), omqs[0].query.arity(), [Some(&old.answers), Some(&new.answers)]))
+    Rows::new(subject, omqs[0].query.arity(), [Some(&old.answers), Some(&new.answers)], &cx.budget)
+}
+
+/// Lists the rows that are lost, and then those that are gained.
+fn report_rows(cx: &mut Context<'_>, all: &Arc<[Rows]>) {
+    let (names, clock, most) = (&cx.names(), &cx.clock, cx.out.rows);
+    let total = |at: usize| all.iter().map(|rows| rows.only[at].len()).sum::<usize>();
+    let lines = [(0, Change::Loses), (1, Change::Gains)].into_iter().flat_map(|(at, change)| {
+        all.iter().flat_map(move |rows| {
+            let line = move |row: &[Term]| vec![change.line(), Line::logic(rows.subject.text() + &names.tuple(row))];
+            sorted_rows(names, &rows.only[at], most, || clock.poll().is_err()).into_iter().map(line)
+        })
+    });
+    cx.out.table(&["change", "row"], total(0) + total(1), lines);
+    for (at, key) in ["lost", "gained"].into_iter().enumerate() {
+        let (names, all) = (names.clone(), all.clone());
+        cx.out.list(key, total(at), move |items| {
+            let (names, cutoff) = (&names, items.cutoff);
+            items.extend(all.iter().flat_map(|rows| {
+                let values = |row: &[Term]| {
+                    rows.subject.json([("answer", Json::from_iter(row.iter().map(|&term| names.value(term))))])
+                };
+                sorted_rows(names, &rows.only[at], usize::MAX, || cutoff.is_late()).into_iter().map(values)
+            }));
+        });
+    }
 }
 
 pub fn report(cx: &mut Context<'_>, edit: &Edit, database: &Arc<Instance>, scope: &str) -> Result<()> {
@@ -47,31 +74,21 @@ pub fn report(cx: &mut Context<'_>, edit: &Edit, database: &Arc<Instance>, scope
     let affected = reasoner.affected(&edit.old, &edit.new, &edit.preds);
     let old = reasoner.entailed_facts(&edit.old, &affected, database, &cx.budget)?;
     let new = reasoner.entailed_facts(&edit.new, &affected, database, &cx.budget)?;
-    let of_preds = affected
-        .iter()
-        .map(|&pred| Rows::new(names.pred(pred), pred.arity(), [old.relation(pred), new.relation(pred)]));
-    let mut all: Vec<Rows> = of_preds.collect();
-    for (name, query) in &edit.queries {
-        all.push(compare(cx, name, &edit.omqs(query.clone(), query.clone()), database)?);
-    }
-    let violations = compare(cx, "", &edit.violations(), database)?.change();
-    let directed = |at: usize| all.iter().map(move |rows| (rows, &rows.only[at], [Change::Loses, Change::Gains][at]));
-    let groups = || directed(0).chain(directed(1)).filter(|(_, only, _)| !only.is_empty());
-    let shown = cx.out.rows;
-    let lines = groups().flat_map(|(rows, only, change)| {
-        let line = |row: &[Term]| vec![change.line(), Line::logic(rows.name.clone() + &names.tuple(row))];
-        sorted_rows(&names, only, shown).into_iter().map(line).collect::<Vec<_>>()
+    let of_preds = affected.iter().map(|&pred| {
+        Rows::new(
+            Subject::Predicate(names.pred(pred)),
+            pred.arity(),
+            [old.relation(pred), new.relation(pred)],
+            &cx.budget,
+        )
     });
-    cx.out.table(&["change", "row"], groups().map(|(_, only, _)| only.len()).sum(), lines);
-    for (key, at) in [("lost", 0), ("gained", 1)] {
-        let row = |name: &str, row: &[Term]| {
-            [name.to_owned()].into_iter().chain(row.iter().map(|&term| names.value(term))).collect::<Json>()
-        };
-        let rows = directed(at).flat_map(|(rows, only, _)| {
-            sorted_rows(&names, only, usize::MAX).into_iter().map(move |found| row(&rows.name, found))
-        });
-        cx.out.field(key, rows.collect::<Json>());
+    let mut all: Vec<Rows> = of_preds.collect::<Limited<_>>()?;
+    for (name, query) in &edit.queries {
+        all.push(compare(cx, Subject::Query(name.clone()), &edit.omqs(query.clone(), query.clone()), database)?);
     }
+    let (violations, all) =
+        (compare(cx, Subject::Violations, &edit.violations(), database)?.change(), Arc::<[Rows]>::from(all));
+    report_rows(cx, &all);
     match violations {
         Change::Loses => cx.out.text("The database was inconsistent, and no longer is."),
         Change::Gains => cx.out.text("The database becomes inconsistent."),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::print::{COVER, Printer, has_cover, report_squid};
 use crate::engine::{Instance, Proof};
 use crate::error::Result;
+use crate::formats::sorted_rows;
 use crate::logic::{Set, Term};
 use crate::report::{Line, Verdict};
 use crate::session::{Context, Resolved};
@@ -32,7 +33,7 @@ fn tree_root(names: &Names, proof: &Proof, mut at: usize, invented: impl Fn(Term
     }
 }
 
-/// Without an `answer` it takes the first in the order of their text.
+/// Without an `answer` it takes the first that `eval` lists.
 pub fn run(
     cx: &mut Context<'_>,
     resolved: &Resolved,
@@ -43,7 +44,7 @@ pub fn run(
     let answer = match answer {
         None if omq.query.arity() > 0 => {
             let found = reasoner.evaluate(omq, database, &cx.budget);
-            match (found.answers.rows().min_by_key(|row| names.tuple(row)), found.stop) {
+            match (sorted_rows(&names, &found.answers, 1, || cx.clock.poll().is_err()).pop(), found.stop) {
                 (Some(first), _) => first.to_vec(),
                 (None, Some(stop)) => return Err(stop.into()),
                 (None, None) => {

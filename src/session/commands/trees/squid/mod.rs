@@ -21,16 +21,23 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let is_option = |word| ["arity", "page", "count"].contains(&word) && cx.state().get(word).is_none();
     if args.rest().starts_with('{') || args.peek_name().is_some_and(|word| !is_option(word)) {
         let (resolved, database) = cx.omq_on(&expr, &args.database()?)?;
-        let answer = super::answer_for(cx, args, &resolved.omq)?;
+        let answer = cx.answer(args, &resolved.omq)?;
         args.end()?;
-        return matched::run(cx, &resolved, &database, answer);
+        matched::run(cx, &resolved, &database, answer)?;
+        cx.report_subject(&resolved);
+        return Ok(());
     }
     let resolved = cx.omq(&expr)?;
-    let arity = if args.keyword("arity") { args.count("an arity")? } else { bag_size(&resolved.omq) };
-    let (span, number) = (args.rest(), args.optional_count());
-    let page = if number.is_none() && args.keyword("page") { args.count("the number of a page")? } else { 1 };
-    let count_all = number.is_none() && args.keyword("count");
-    args.end()?;
+    let (span, mut arity, mut number, mut page, mut count_all) = (args.rest(), bag_size(&resolved.omq), None, 1, false);
+    args.options("a database, a number, `arity`, `page` or `count`", |args| {
+        match args.choice(&["arity", "page", "count"]) {
+            Some("arity") => arity = args.count("an arity")?,
+            Some("page") => page = args.count("the number of a page")?,
+            Some(_) => count_all = true,
+            None => return Ok(args.optional_count().map(|found| number = Some(found)).is_some()),
+        }
+        Ok(true)
+    })?;
     if number == Some(0) || page == 0 {
         return Err(cx.error(span, "squids and pages are counted from 1"));
     }
@@ -85,15 +92,19 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         cx.out.text(Line::prose(&match run {
             Ok(Some(())) => format!("{total}, up to isomorphism, with bags of at most {}", counted(arity, "term")),
             Ok(None) => format!("at least {total}; `count` at the end of the command counts on"),
-            Err(stop) => format!("at least {total}: {stop}"),
+            Err(_) => format!("at least {total}"),
         }));
         let more = if count > wanted.end { format!(", and `page {}` the next ones", page + 1) } else { String::new() };
         cx.out.note(format!("A number after the query shows that squid{more}."));
         cx.out.count(count, run == Ok(Some(())));
+        if let Err(stop) = run {
+            cx.out.incomplete("", stop);
+        }
     }
     if kept.iter().any(|(_, squid)| has_cover(squid)) {
         cx.out.note(COVER);
     }
+    cx.report_subject(&resolved);
     Ok(())
 }
 
@@ -118,7 +129,10 @@ fn report_list(cx: &mut Context<'_>, resolved: &Resolved, squids: &[(&Cq, Squid)
     let record = |(cq, squid): &(&Cq, Squid)| {
         let printer = Printer::new(&names, cq);
         let on_head: Vec<&String> = squid.on_head.iter().map(|var| &printer.vars[var.index()]).collect();
-        json!({"identifies": printer.identification(squid), "V": on_head, "head": numbers(&squid.head), "tentacles": tentacle_numbers(squid)})
+        let moved = squid.image.iter().enumerate().filter(|&(var, image)| var != image.index());
+        let moved: serde_json::Value =
+            moved.map(|(var, image)| (&*printer.vars[var], &*printer.vars[image.index()])).collect();
+        json!({"identifies": moved, "on_head": on_head, "head": numbers(&squid.head), "tentacles": tentacle_numbers(squid)})
     };
     cx.out.field("squids", squids.iter().map(record).collect::<Vec<_>>());
 }

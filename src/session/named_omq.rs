@@ -1,0 +1,122 @@
+//! A named OMQ, which follows the objects that it names.
+
+use std::sync::Arc;
+
+use super::{Context, Saver, Value, Vocabulary};
+use crate::error::Result;
+use crate::logic::{Ontology, Schema, Ucq};
+use crate::report::{Line, listed};
+use crate::syntax::{Args, quoted};
+
+/// One place of a named OMQ.
+pub(super) enum Part<T> {
+    /// A name, looked up at each use.
+    Follows(String),
+    /// An object that was derived or written out, and how it is shown.
+    Fixed(Arc<T>, String),
+}
+
+impl<T> Part<T> {
+    pub(super) fn new(name: Option<&str>, value: Arc<T>, label: String) -> Self {
+        name.filter(|&name| name != "none").map_or(Part::Fixed(value, label), |name| Part::Follows(name.to_owned()))
+    }
+
+    pub(super) fn label(&self) -> &str {
+        let (Part::Follows(label) | Part::Fixed(_, label)) = self;
+        label
+    }
+
+    fn fixed(&self) -> Option<&T> {
+        if let Part::Fixed(value, _) = self { Some(value) } else { None }
+    }
+
+    fn saved(&self, write: impl Fn(&Arc<T>, &str) -> String) -> String {
+        match self {
+            Part::Follows(name) => name.clone(),
+            Part::Fixed(value, label) => write(value, label),
+        }
+    }
+}
+
+/// What `omq Q = (S, O, q)` defines.
+pub struct OmqDefinition {
+    /// `None` for `*`.
+    pub(super) schema: Option<Part<Schema>>,
+    pub(super) ontology: Part<Ontology>,
+    pub(super) query: Part<Ucq>,
+}
+
+impl OmqDefinition {
+    /// The OMQ that follows three names.
+    pub fn following(schema: &str, ontology: &str, query: &str) -> Self {
+        let (schema, ontology, query) = (schema.to_owned(), ontology.to_owned(), query.to_owned());
+        OmqDefinition {
+            schema: Some(Part::Follows(schema)),
+            ontology: Part::Follows(ontology),
+            query: Part::Follows(query),
+        }
+    }
+
+    /// Shows the schema and the ontology, where they are written out, as the expressions that once made them.
+    pub fn retitle(&mut self, schema: String, ontology: String) {
+        if let Some(Part::Fixed(_, label)) = &mut self.schema {
+            *label = schema;
+        }
+        if let Part::Fixed(_, label) = &mut self.ontology {
+            *label = ontology;
+        }
+    }
+
+    /// The names that it follows.
+    pub fn follows(&self) -> impl Iterator<Item = &str> {
+        let schema = self.schema.iter().filter(|part| part.fixed().is_none()).map(Part::label);
+        let ontology = self.ontology.fixed().is_none().then(|| self.ontology.label());
+        schema.chain(ontology).chain(self.query.fixed().is_none().then(|| self.query.label()))
+    }
+}
+
+impl Value for OmqDefinition {
+    fn kind(&self) -> &'static str {
+        "omq"
+    }
+
+    fn summary(&self) -> String {
+        format!(
+            "({}, {}, {})",
+            self.schema.as_ref().map_or("*", Part::label),
+            self.ontology.label(),
+            self.query.label()
+        )
+    }
+
+    fn vocabulary(&self) -> Vocabulary<'_> {
+        let schema = self.schema.as_ref().and_then(Part::fixed).map(|schema| schema as &dyn Value);
+        let parts = [schema, self.ontology.fixed().map(|o| o as _), self.query.fixed().map(|query| query as _)];
+        parts.into_iter().flatten().fold(Vocabulary::default(), Vocabulary::and)
+    }
+
+    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+        let draft = cx.draft_of(name, self)?;
+        let names = cx.names();
+        cx.out.heading(if name.is_empty() { self.summary() } else { format!("omq {name} = {}", self.summary()) });
+        cx.out.field("omq", self.summary());
+        let preds = draft.schema.as_ref().map(|schema| listed(schema.iter().map(|&pred| names.pred_with_arity(pred))));
+        cx.out.entry("data schema", preds.map_or("*, resolved at each command".into(), Line::logic));
+        cx.out.entry("query", Line::logic(names.ucq(self.query.label(), &draft.query)));
+        draft.ontology.show(self.ontology.label(), cx, args)
+    }
+
+    fn save(&self, name: &str, saver: &Saver) -> String {
+        let schema =
+            self.schema.as_ref().map_or("*".to_owned(), |part| part.saved(|schema, _| saver.names.schema(schema)));
+        let ontology = self.ontology.saved(|ontology, _| saver.ontology_literal(ontology));
+        let query = self.query.saved(|query, name| saver.names.ucq(name, query));
+        let labels = [self.schema.as_ref().map_or("*", Part::label), self.ontology.label()];
+        let titles = if labels == [&schema, &ontology] {
+            String::new()
+        } else {
+            format!(" shown {}", labels.map(quoted).join(" "))
+        };
+        format!("omq {name} = ({schema}, {ontology}, {query}){titles}")
+    }
+}
