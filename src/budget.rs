@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::memory;
+
 /// Steps between two looks at the clock and the interrupt.
 const CHECK_EVERY: u64 = 2048;
 /// Asking the system for our memory use costs far more than reading the clock.
@@ -18,6 +20,10 @@ const LEAST_FOR_TEXT: Duration = Duration::from_secs(1);
 pub enum Stop {
     Time,
     Memory,
+    /// The system would soon refuse more memory, whatever the budget says.
+    Ceiling,
+    /// A predicate would need more places than it can have.
+    Arity,
     Steps,
     Interrupt,
 }
@@ -27,6 +33,8 @@ impl fmt::Display for Stop {
         f.write_str(match self {
             Stop::Time => "the time budget is spent (`set timeout SECONDS` raises it)",
             Stop::Memory => "the memory budget is spent (`set memory MIB` raises it)",
+            Stop::Ceiling => "the system allows this process too little memory to go on",
+            Stop::Arity => "this needs a predicate with more than 65,535 places, which is the limit",
             Stop::Steps => "the work budget is spent (`set work N` raises it)",
             Stop::Interrupt => "interrupted",
         })
@@ -76,8 +84,8 @@ pub struct Budget {
     deadline: Option<Instant>,
     /// Bytes that the process may grow by.
     memory: Option<usize>,
-    /// The resident size at the first look.
-    baseline: Arc<OnceLock<usize>>,
+    /// The resident size at the first look, and the room that the system left then.
+    baseline: Arc<OnceLock<(usize, Option<usize>)>>,
     memory_checked: Cell<Instant>,
     monitor: Arc<Monitor>,
     spent: Cell<u64>,
@@ -176,9 +184,12 @@ impl Budget {
         if let Some(memory) = self.memory
             && now - self.memory_checked.get() >= MEMORY_EVERY
         {
-            let resident = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem);
-            if resident.saturating_sub(*self.baseline.get_or_init(|| resident)) > memory {
-                return Err(Stop::Memory);
+            let resident = memory::resident();
+            let &(baseline, room) = self.baseline.get_or_init(|| (resident, memory::room()));
+            match resident.saturating_sub(baseline) {
+                grown if grown > memory => return Err(Stop::Memory),
+                grown if room.is_some_and(|room| grown > room) => return Err(Stop::Ceiling),
+                _ => {}
             }
             self.memory_checked.set(now);
         }

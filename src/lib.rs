@@ -26,6 +26,7 @@ mod generate;
 mod guarded;
 mod ids;
 mod logic;
+mod memory;
 mod report;
 mod rewrite;
 mod session;

@@ -13,6 +13,8 @@ use crate::rewrite;
 
 /// Up to this many facts, the types that occur are fewer than those that a saturation covers.
 const SMALL_DATABASE: usize = 500;
+/// A stopped evaluation that has this many answers looks for no more.
+const MANY_ANSWERS: usize = 100_000;
 
 /// A way to evaluate an OMQ. Each is exact when it ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,7 +131,8 @@ impl Reasoner {
             })
         });
         let mut stop = result.err();
-        if stop.is_some() {
+        // To add to many answers would first take an index on them all.
+        if stop.is_some() && found.len() < MANY_ANSWERS {
             let _ = collect(&omq.query, partial.as_ref().unwrap_or(database), &mut found, &budget.grace());
             stop = stop.filter(|_| found.arity() > 0 || found.is_empty());
         }

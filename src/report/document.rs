@@ -151,7 +151,12 @@ pub fn counted(count: usize, noun: &str) -> String {
 pub fn listed(items: impl IntoIterator<Item = String>) -> String {
     let mut items = items.into_iter();
     let shown = items.by_ref().take(8).collect::<Vec<_>>().join(", ");
-    match items.count() {
+    // Counting the items one by one would spell each out.
+    let more = match items.size_hint() {
+        (least, Some(most)) if least == most => most,
+        _ => items.count(),
+    };
+    match more {
         0 => shown,
         more => format!("{shown} and {} more", thousands(more)),
     }

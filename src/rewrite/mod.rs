@@ -26,12 +26,6 @@ pub struct Rewriting {
     pub stop: Option<Stop>,
 }
 
-impl Rewriting {
-    pub fn complete(self) -> Limited<Ucq> {
-        self.stop.map_or(Ok(self.ucq), Err)
-    }
-}
-
 /// Rewrites the parts of a query, each of which is connected through its existential variables.
 enum Rewriter<'a> {
     Linear(Linear<'a>),

@@ -41,7 +41,7 @@ pub fn normalise(omq: &Omq, symbols: &Symbols, budget: &Budget) -> Limited<Vec<N
         let (mut parts, mut body) = (Vec::new(), rule.body().to_vec());
         let mut args: Vec<Term> = rule.frontier().into_iter().map(Term::var).collect();
         if !rule.is_full() && args.len() + rule.existentials().len() > Pred::MAX_ARITY {
-            return Err(Stop::Memory);
+            return Err(Stop::Arity);
         }
         for (at, var) in rule.existentials().enumerate() {
             budget.spend(args.len() / 16)?;

@@ -77,3 +77,36 @@ fn reading_obeys_the_memory_budget() {
     let facts = joined(1_000_000, " ", |n| format!("A({n})."));
     assert!(refusal(&format!("set memory 1\ndatabase D {{ {facts} }}")).contains("memory budget"));
 }
+
+fn cross_product() -> String {
+    let (head, body) = (joined(12, ",", |n| format!("x{n}")), joined(12, ", ", |n| format!("A(x{n})")));
+    format!("database D {{ {} }}\nquery q({head}) :- {body}\n", joined(40, " ", |n| format!("A({n}).")))
+}
+
+#[test]
+fn a_twelve_way_cross_product_is_incomplete() {
+    let ran = omq(&["run", "--json", "-"], cross_product() + "set work 100000; expect unknown eval q D");
+    let line: serde_json::Value = serde_json::from_str(&ran.out).unwrap();
+    assert!(line["complete"] == false && line["answers"][0].as_array().unwrap().len() == 12);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cap_on_memory_ends_a_command_and_not_the_process() {
+    let folder = folder(&[("cross.omq", &(cross_product() + "set timeout none; expect unknown eval q D count"))]);
+    let script = "ulimit -v 600000; RAYON_NUM_THREADS=2 exec \"$0\" run cross.omq";
+    let mut shell = std::process::Command::new("sh");
+    let output = shell.args(["-c", script, env!("CARGO_BIN_EXE_omq")]).current_dir(folder.path()).output().unwrap();
+    assert!(output.status.success() && String::from_utf8_lossy(&output.stdout).contains("too little memory"));
+}
+
+#[test]
+fn trees_and_constructions_take_100_000_facts() {
+    let path = joined(100_000, " ", |n| format!("R(c{n},c{}).", n + 1));
+    let text = format!(
+        "set timeout none\ndatabase D {{ {path} }}\nexpect 1 decompose D\nencode D as L\nexpect yes conditions L\n\
+         expect 100000 decode L\nconstruct K = containment p() :- R(x,y) D\nlatex show K_left_schema"
+    );
+    let ran = omq(&["run", "-"], text);
+    assert_eq!((ran.status, &*ran.err), (0, ""));
+}

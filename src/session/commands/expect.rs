@@ -1,14 +1,15 @@
 //! `expect` and `assume`: a command with the result that it must have.
 
 use super::Command;
+use crate::budget::Limited;
 use crate::engine::Relation;
 use crate::error::{Error, ErrorKind, Result};
-use crate::logic::Tuple;
+use crate::logic::{OrderedSet, Tuple};
 use crate::report::{Finding, Line, Style, Verdict, listed};
 use crate::session::Context;
 use crate::session::trial::Ending;
+use crate::syntax::Args;
 use crate::syntax::token::consumed;
-use crate::syntax::{Args, Names};
 
 pub const COMMANDS: &[Command] = &[
     Command {
@@ -74,15 +75,23 @@ fn read<'a>(cx: &Context<'a>, args: &mut Args<'a>) -> Result<Expected<'a>> {
     }
 }
 
-fn compare_answers(names: &Names, expected: &[Tuple], found: &Relation) -> Option<String> {
-    let missing = listed(
-        expected.iter().filter(|row| row.len() != found.arity() || !found.contains(row)).map(|row| names.tuple(row)),
-    );
-    let expected: crate::logic::Set<&[_]> = expected.iter().map(|row| &row[..]).collect();
-    let extra = listed(found.rows().filter(|row| !expected.contains(row)).map(|row| names.tuple(row)));
+fn compare_answers(cx: &Context<'_>, expected: &[Tuple], found: &Relation) -> Limited<Option<String>> {
+    let names = cx.names();
+    let (mut missing, mut extra) = (OrderedSet::from_iter(expected.iter().map(|row| &row[..])), Vec::new());
+    let wanted = missing.clone();
+    for (at, row) in found.rows().enumerate() {
+        cx.clock.tick()?;
+        if wanted.contains(row) {
+            missing.swap_remove(row);
+        } else {
+            extra.push(at as u32);
+        }
+    }
+    let missing = listed(wanted.iter().filter(|row| missing.contains(*row)).map(|row| names.tuple(row)));
+    let extra = listed(extra.into_iter().map(|at| names.tuple(found.row(at as usize))));
     let parts = [("lack", missing), ("also have", extra)].into_iter().filter(|(_, rows)| !rows.is_empty());
     let parts: Vec<String> = parts.map(|(verb, rows)| format!("{verb} {rows}")).collect();
-    (!parts.is_empty()).then(|| format!("the answers {}", parts.join(", and ")))
+    Ok((!parts.is_empty()).then(|| format!("the answers {}", parts.join(", and "))))
 }
 
 /// How the finding differs from what was expected.
@@ -98,7 +107,8 @@ fn difference(cx: &Context<'_>, expected: &Expected<'_>, finding: &Finding) -> R
             None => unsettled("count"),
         },
         Expected::Answers(answers) => match &finding.answers {
-            Some(found) => compare_answers(&cx.names(), answers, found),
+            Some(found) => compare_answers(cx, answers, found)
+                .unwrap_or_else(|stop| Some(format!("they were not all compared: {stop}"))),
             None => unsettled("answers"),
         },
         Expected::Classes(_) if finding.classes.is_empty() => unsettled("classes"),

@@ -8,7 +8,7 @@ use crate::error::{Error, Result, brief};
 use crate::formats::sql::{self, Dialect, Style, Table};
 use crate::logic::{Map, Omq, Pred, Program};
 use crate::report::counted;
-use crate::rewrite::rewrite;
+use crate::rewrite::rewrite_fully;
 use crate::session::Context;
 use crate::syntax::Args;
 
@@ -54,7 +54,7 @@ fn mappings<'a>(cx: &Context<'a>, args: &mut Args<'a>, omq: &Omq, mapped: &mut M
 
 /// The program to write, and a few words on its form.
 fn program(cx: &Context<'_>, omq: &Omq, form: Option<&str>) -> Result<(Program, String)> {
-    let union = || rewrite(omq, &cx.budget).complete();
+    let union = || rewrite_fully(omq, &cx.budget);
     let rewritable = Classes::of(&omq.relevant_rules()).rewritable();
     let union = match form {
         Some("union") => Some(union()?),

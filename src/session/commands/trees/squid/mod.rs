@@ -7,7 +7,6 @@ use print::{COVER, Printer, has_cover, numbers, report_squid, tentacle_numbers};
 use serde_json::json;
 
 use crate::error::Result;
-use crate::logic::Cq;
 use crate::report::{Line, counted, thousands};
 use crate::session::{Context, Resolved};
 use crate::structure::{Squid, Squids, bag_size};
@@ -47,17 +46,17 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     };
 
     cx.budget.phase("listing squids");
-    let mut lists = resolved.omq.query.disjuncts().iter().map(|cq| (cq, Squids::new(cq, arity))).peekable();
+    let mut lists = resolved.omq.query.disjuncts().iter().map(|cq| Squids::new(cq, arity)).enumerate().peekable();
     let (mut kept, mut count) = (Vec::new(), 0);
     let mut count_to = |end: usize| {
         while count < end
-            && let Some((cq, squids)) = lists.peek_mut()
+            && let Some((at, squids)) = lists.peek_mut()
         {
             let Some(squid) = squids.next(&cx.budget)? else {
                 lists.next();
                 continue;
             };
-            kept.extend(wanted.contains(&count).then_some((*cq, squid)));
+            kept.extend(wanted.contains(&count).then_some((*at, squid)));
             count += 1;
         }
         Ok(())
@@ -71,7 +70,9 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         return Err(cx.error(span, format!("the list ends before that: there are {}", counted(count, "squid"))));
     }
     let names = cx.names();
-    if let (Some(number), [(cq, squid)]) = (number, &kept[..]) {
+    let covered = kept.iter().any(|(_, squid)| has_cover(squid));
+    if let (Some(number), [(at, squid)]) = (number, &kept[..]) {
+        let cq = &resolved.omq.query.disjuncts()[*at];
         let title = format!("Squid {} of {}", thousands(number), names.cq(&resolved.query_name, cq));
         let printer = Printer::new(&names, cq);
         cx.out.heading(&title);
@@ -87,7 +88,7 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             );
         }
     } else {
-        report_list(cx, &resolved, &kept, wanted.start);
+        report_list(cx, &resolved, kept, wanted.start);
         let total = counted(count, "squid decomposition");
         cx.out.text(Line::prose(&match run {
             Ok(Some(())) => format!("{total}, up to isomorphism, with bags of at most {}", counted(arity, "term")),
@@ -101,18 +102,23 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             cx.out.incomplete("", stop);
         }
     }
-    if kept.iter().any(|(_, squid)| has_cover(squid)) {
+    if covered {
         cx.out.note(COVER);
     }
     cx.report_subject(&resolved);
     Ok(())
 }
 
-fn report_list(cx: &mut Context<'_>, resolved: &Resolved, squids: &[(&Cq, Squid)], skipped: usize) {
-    let (names, mut number) = (cx.names(), skipped);
-    for group in squids.chunk_by(|a, b| std::ptr::eq(a.0, b.0)) {
-        let printer = Printer::new(&names, group[0].0);
-        cx.out.text(Line::logic(names.cq(&resolved.query_name, group[0].0)));
+fn report_list(cx: &mut Context<'_>, resolved: &Resolved, squids: Vec<(usize, Squid)>, skipped: usize) {
+    let (names, query, mut number) = (cx.names(), resolved.omq.query.clone(), skipped);
+    for group in squids.chunk_by(|a, b| a.0 == b.0) {
+        if cx.out.cutoff.stop().is_some() {
+            cx.out.cut(squids.len(), number - skipped, "more squid");
+            break;
+        }
+        let cq = &query.disjuncts()[group[0].0];
+        let printer = Printer::new(&names, cq);
+        cx.out.text(Line::logic(names.cq(&resolved.query_name, cq)));
         let rows = group.iter().map(|(_, squid)| {
             number += 1;
             let tentacles: Vec<String> = squid.tentacles.iter().map(|tentacle| printer.join_tree(tentacle)).collect();
@@ -126,13 +132,14 @@ fn report_list(cx: &mut Context<'_>, resolved: &Resolved, squids: &[(&Cq, Squid)
         });
         cx.out.table(&["#", "identifies", "V", "head", "tentacles"], group.len(), rows);
     }
-    let record = |(cq, squid): &(&Cq, Squid)| {
-        let printer = Printer::new(&names, cq);
-        let on_head: Vec<&String> = squid.on_head.iter().map(|var| &printer.vars[var.index()]).collect();
+    cx.out.list("squids", squids.len(), move |items| {
+    let record = |(at, squid): &(usize, Squid)| {
+        let vars = query.disjuncts()[*at].names().spelled(squid.image.len());
         let moved = squid.image.iter().enumerate().filter(|&(var, image)| var != image.index());
-        let moved: serde_json::Value =
-            moved.map(|(var, image)| (&*printer.vars[var], &*printer.vars[image.index()])).collect();
+        let moved: serde_json::Value = moved.map(|(var, image)| (&*vars[var], &*vars[image.index()])).collect();
+        let on_head: Vec<&String> = squid.on_head.iter().map(|var| &vars[var.index()]).collect();
         json!({"identifies": moved, "on_head": on_head, "head": numbers(&squid.head), "tentacles": tentacle_numbers(squid)})
     };
-    cx.out.field("squids", squids.iter().map(record).collect::<Vec<_>>());
+    items.extend(squids.iter().map(record));
+});
 }
