@@ -72,7 +72,7 @@ impl Automaton {
         if core > alphabet.core {
             return Ok(Some(Emptiness::CoreTooLarge { core, implied: alphabet.core >= Automaton::core_bound(left) }));
         }
-        let (tree, _) = LabelledTree::encode(&database, &decomposition, alphabet);
+        let (tree, _) = LabelledTree::encode(&database, &decomposition, alphabet, budget)?;
         budget.phase("solving the acceptance game");
         let accepted = Acceptance::new(&mut Machine::new(self, reasoner), &tree, budget)?.accepted();
         Ok(Some(if accepted { Emptiness::Accepts(tree) } else { Emptiness::Unsettled }))

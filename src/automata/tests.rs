@@ -25,7 +25,13 @@ fn draw_tree(generator: &mut Generator, omq: &Omq) -> (Instance, LabelledTree) {
     let (budget, database) = (Budget::unlimited(), generator.database(&omq.schema, 8, 7));
     let core = cyclic_part(&database, &budget).unwrap();
     let decomposition = c_tree(&database, &core, &budget).unwrap().unwrap();
-    let (tree, _) = LabelledTree::encode(&database, &decomposition, Alphabet { schema: omq.schema.clone(), core: 7 });
+    let (tree, _) = LabelledTree::encode(
+        &database,
+        &decomposition,
+        Alphabet { schema: omq.schema.clone(), core: 7 },
+        &Budget::unlimited(),
+    )
+    .unwrap();
     (database, tree)
 }
 

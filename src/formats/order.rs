@@ -10,8 +10,8 @@ use crate::engine::Relation;
 use crate::logic::{ConstKind, Map, Set, SymbolTable, Term};
 use crate::syntax::Names;
 
-/// The terms that are sorted in one stride. The rows of a larger relation are sorted in runs, and merged.
-const RUN: usize = 2_000_000;
+/// The pairs that are sorted in one stride. A larger relation is sorted in runs, which are merged.
+const RUN: usize = 1_000_000;
 
 /// Sorts as its term does. The first field settles most comparisons without reading the text.
 type SortKey<'t> = (u128, Cow<'t, str>, Option<ConstKind>);
@@ -47,7 +47,9 @@ fn distinct(terms: impl Iterator<Item = Term>) -> Vec<Term> {
 
 /// The first `most` rows in order. Once it is `late`, it gives some of the rows in order, and perhaps fewer.
 pub fn sorted_rows<'r>(names: &Names, relation: &'r Relation, most: usize, late: impl Fn() -> bool) -> Vec<&'r [Term]> {
-    sorted_in_runs(names, relation, most, RUN / relation.arity().max(1), late)
+    // Beyond two terms, a comparison looks each term up.
+    let run = (4 * RUN / relation.arity().max(2).pow(2)).max(64);
+    sorted_in_runs(names, relation, most, run, late)
 }
 
 fn sorted_in_runs<'r>(

@@ -1,6 +1,8 @@
 //! Join trees and C-trees, by removing ears.
 
-use super::decomposition::{bag_of, holds_all};
+use smallvec::SmallVec;
+
+use super::decomposition::{bag_of, bags_under, holds_all};
 use super::{Bag, Decomposition, Forest};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
@@ -11,8 +13,9 @@ use crate::logic::{Map, Set, Term};
 /// A set is an ear if the terms that it shares with the others all lie in one of them, which becomes its parent.
 pub(super) fn join_tree(edges: &[Bag], budget: &Budget) -> Limited<Result<Forest, Bag>> {
     // For each term, the sets that have it, the first last; and how many of them are left.
-    let mut users = Map::<Term, (Vec<usize>, usize)>::default();
+    let mut users = Map::<Term, (SmallVec<[usize; 2]>, usize)>::default();
     for (at, edge) in edges.iter().enumerate().rev() {
+        budget.spend(edge.len())?;
         for &term in edge {
             let (sets, left) = users.entry(term).or_default();
             sets.push(at);
@@ -42,7 +45,9 @@ pub(super) fn join_tree(edges: &[Bag], budget: &Budget) -> Limited<Result<Forest
         for term in shared.iter().filter(|_| parents[at].is_some()) {
             let Some((sets, left)) = users.get_mut(term) else { continue };
             *left -= 1;
-            while sets.pop_if(|set| parents[*set].is_some()).is_some() {}
+            while sets.last().is_some_and(|&set| parents[set].is_some()) {
+                sets.pop();
+            }
             todo.extend(sets.last().filter(|_| *left == 1));
         }
     }
@@ -53,9 +58,11 @@ pub(super) fn join_tree(edges: &[Bag], budget: &Budget) -> Limited<Result<Forest
 
 /// A decomposition whose root is `core` and whose other bags are guarded, or the terms on a cycle that prevents it.
 pub fn c_tree(instance: &Instance, core: &[Term], budget: &Budget) -> Limited<Result<Decomposition, Bag>> {
-    let bags: Vec<Bag> =
-        [bag_of(core.iter().copied())].into_iter().chain(instance.facts().map(|f| bag_of(f.args))).collect();
-    Ok(join_tree(&bags, budget)?.map(|tree| Decomposition { tree, bags }.contracted(true)))
+    let bags = bags_under(bag_of(core.iter().copied()), instance.facts().map(|fact| fact.args), budget)?;
+    Ok(match join_tree(&bags, budget)? {
+        Ok(tree) => Ok(Decomposition { tree, bags }.contracted(true, budget)?),
+        Err(cyclic) => Err(cyclic),
+    })
 }
 
 /// The terms that are left when no ear is: a core that makes the instance a C-tree.

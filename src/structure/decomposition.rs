@@ -1,5 +1,8 @@
 //! Rooted trees, and tree decompositions.
 
+use smallvec::SmallVec;
+
+use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::logic::{Atom, Map, OrderedSet, Set, Term};
 
@@ -60,6 +63,15 @@ pub(super) fn bag_of(terms: impl IntoIterator<Item = Term>) -> Bag {
     terms.into_iter().collect::<OrderedSet<Term>>().into_iter().collect()
 }
 
+/// A `root`, and then a bag for each of `sets`.
+pub(super) fn bags_under(
+    root: Bag,
+    sets: impl IntoIterator<Item = impl IntoIterator<Item = Term>>,
+    budget: &Budget,
+) -> Limited<Vec<Bag>> {
+    [Ok(root)].into_iter().chain(sets.into_iter().map(|set| budget.tick().map(|()| bag_of(set)))).collect()
+}
+
 pub(super) fn holds_all(bag: &[Term], terms: &[Term]) -> bool {
     terms.iter().all(|term| bag.contains(term))
 }
@@ -79,12 +91,13 @@ impl Decomposition {
 
     /// The same decomposition with each bag that lies within its parent's merged into it. A bag that holds its
     /// parent's takes its place, unless that is the root and `keep_root` is set.
-    pub(super) fn contracted(&self, keep_root: bool) -> Decomposition {
+    pub(super) fn contracted(&self, keep_root: bool, budget: &Budget) -> Limited<Decomposition> {
         let (mut parents, mut bags) = (vec![None], vec![self.bags[0].clone()]);
         let root: Set<Term> = self.bags[0].iter().copied().filter(|_| keep_root).collect();
         let mut new = vec![0; self.bags.len()];
         for (node, parent) in self.tree.preorder().filter_map(|(_, node)| Some((node, self.tree.parent(node)?))) {
             let (bag, above) = (&self.bags[node], new[parent]);
+            budget.spend(bag.len())?;
             let fixed = keep_root && above == 0;
             new[node] = above;
             if if fixed { bag.iter().all(|term| root.contains(term)) } else { holds_all(&bags[above], bag) } {
@@ -98,7 +111,7 @@ impl Decomposition {
                 bags.push(bag.clone());
             }
         }
-        Decomposition { tree: Forest::new(parents), bags }
+        Ok(Decomposition { tree: Forest::new(parents), bags })
     }
 }
 
@@ -106,18 +119,20 @@ impl Decomposition {
 pub struct FactIndex {
     facts: Vec<Atom>,
     /// Each fact is filed under its rarest term, and one without terms under `None`.
-    by_term: Map<Option<Term>, Vec<usize>>,
+    by_term: Map<Option<Term>, SmallVec<[usize; 2]>>,
 }
 
 impl FactIndex {
-    pub fn new(instance: &Instance) -> FactIndex {
+    pub fn new(instance: &Instance, budget: &Budget) -> Limited<FactIndex> {
         let mut uses = Map::<Term, usize>::default();
-        instance.terms().for_each(|term| *uses.entry(term).or_default() += 1);
-        let (facts, mut by_term) = (instance.facts().collect::<Vec<_>>(), Map::<_, Vec<usize>>::default());
-        for (at, fact) in facts.iter().enumerate() {
-            by_term.entry(fact.args.iter().copied().min_by_key(|term| uses[term])).or_default().push(at);
+        instance.terms().try_for_each(|term| budget.tick().map(|()| *uses.entry(term).or_default() += 1))?;
+        let mut index = FactIndex { facts: Vec::new(), by_term: Map::default() };
+        for (at, fact) in instance.facts().enumerate() {
+            budget.tick()?;
+            index.by_term.entry(fact.args.iter().copied().min_by_key(|term| uses[term])).or_default().push(at);
+            index.facts.push(fact);
         }
-        FactIndex { facts, by_term }
+        Ok(index)
     }
 
     /// The facts whose terms are all in `bag`, in the instance's order. Those without terms count only at a `root`.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Decomposition, FactIndex, Forest};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Atom, Map, Schema, Set, Term};
+use crate::logic::{Atom, OrderedMap, Schema, Set, Term};
 
 /// `c1`, `c2`, ... name the core's elements, and `t1`, `t2`, ... the others. Both count from 0 here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -153,12 +153,18 @@ pub struct LabelledTree {
 }
 
 impl LabelledTree {
-    /// Encodes a C-tree. Also gives, for each node, the names of its bag's terms.
-    pub fn encode(instance: &Instance, c_tree: &Decomposition, alphabet: Alphabet) -> (LabelledTree, Map<Term, Name>) {
-        let (index, mut names) = (FactIndex::new(instance), Map::<Term, Name>::default());
+    /// Encodes a C-tree. Also gives the name of each term.
+    pub fn encode(
+        instance: &Instance,
+        c_tree: &Decomposition,
+        alphabet: Alphabet,
+        budget: &Budget,
+    ) -> Limited<(LabelledTree, OrderedMap<Term, Name>)> {
+        let (index, mut names) = (FactIndex::new(instance, budget)?, OrderedMap::<Term, Name>::default());
         let mut labels = vec![Label::default(); c_tree.bags.len()];
         for (_, node) in c_tree.tree.preorder() {
             let (bag, parent) = (&c_tree.bags[node], c_tree.tree.parent(node));
+            budget.spend(bag.len())?;
             let mut next = 0;
             for &term in bag {
                 names.entry(term).or_insert_with(|| {
@@ -176,14 +182,19 @@ impl LabelledTree {
             let marks = own.iter().copied().filter(|name| name.is_core()).collect();
             labels[node] = Label { names: own, marks, facts: facts.collect() };
         }
-        (LabelledTree { alphabet, tree: c_tree.tree.clone(), labels }, names)
+        Ok((LabelledTree { alphabet, tree: c_tree.tree.clone(), labels }, names))
     }
 
     /// The C-tree that a consistent tree stands for. `element` gives the term for a name at the topmost node that has it.
-    pub fn decode(&self, mut element: impl FnMut(usize, Name) -> Term) -> (Instance, Decomposition) {
+    pub fn decode(
+        &self,
+        mut element: impl FnMut(usize, Name) -> Term,
+        budget: &Budget,
+    ) -> Limited<(Instance, Decomposition)> {
         let (mut instance, mut bags) = (Instance::default(), vec![Vec::new(); self.labels.len()]);
         for (_, node) in self.tree.preorder() {
             let label = &self.labels[node];
+            budget.spend(1 + label.facts.len())?;
             let above = |name| {
                 self.tree.parent(node).and_then(|p| Some(bags[p][self.labels[p].names.binary_search(name).ok()?]))
             };
@@ -194,7 +205,7 @@ impl LabelledTree {
             }
             bags[node] = bag;
         }
-        (instance, Decomposition { tree: self.tree.clone(), bags })
+        Ok((instance, Decomposition { tree: self.tree.clone(), bags }))
     }
 
     /// Each node that breaks a condition, in preorder. The tree is consistent if there is none.

@@ -72,11 +72,16 @@ fn decoding_undoes_encoding() {
         assert_decomposes(&decomposition, &database);
         assert!(is_guarded(&decomposition.bags[1..], &database));
         let alphabet = Alphabet { schema: Arc::new(schema), core: core.len() };
-        let (tree, names) = LabelledTree::encode(&database, &decomposition, alphabet.clone());
+        let (tree, names) =
+            LabelledTree::encode(&database, &decomposition, alphabet.clone(), &Budget::unlimited()).unwrap();
         assert!(names.values().all(|&name| alphabet.has(name)));
         assert_eq!(tree.violations(&budget).unwrap(), [], "seed {seed}");
-        let (decoded, _) =
-            tree.decode(|node, name| *decomposition.bags[node].iter().find(|term| names[term] == name).unwrap());
+        let (decoded, _) = tree
+            .decode(
+                |node, name| *decomposition.bags[node].iter().find(|term| names[*term] == name).unwrap(),
+                &Budget::unlimited(),
+            )
+            .unwrap();
         assert_eq!(decoded, database, "seed {seed}");
     }
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
 use super::acyclic::join_tree;
-use super::decomposition::bag_of;
+use super::decomposition::bags_under;
 use super::{Bag, Decomposition, Forest};
 use crate::budget::{Budget, Limited};
 use crate::logic::{OrderedSet, Set, Term};
@@ -97,9 +97,9 @@ pub fn decompose(
     edges: impl IntoIterator<Item = impl IntoIterator<Item = Term>>,
     budget: &Budget,
 ) -> Limited<Decomposed> {
-    let bags: Vec<Bag> = [Bag::new()].into_iter().chain(edges.into_iter().map(bag_of)).collect();
+    let bags = bags_under(Bag::new(), edges, budget)?;
     if let Ok(tree) = join_tree(&bags, budget)? {
-        let decomposition = Decomposition { tree, bags }.contracted(false);
+        let decomposition = Decomposition { tree, bags }.contracted(false, budget)?;
         return Ok(Decomposed { at_least: decomposition.width(), decomposition, guarded: true });
     }
     let terms: OrderedSet<Term> = bags.iter().flatten().copied().collect();
@@ -130,6 +130,6 @@ pub fn decompose(
         bag.insert(vertex);
         bags[node] = bag.into_iter().map(|vertex| terms[vertex]).collect();
     }
-    let decomposition = Decomposition { tree: Forest::new(parents), bags }.contracted(false);
+    let decomposition = Decomposition { tree: Forest::new(parents), bags }.contracted(false, budget)?;
     Ok(Decomposed { decomposition, guarded: false, at_least })
 }

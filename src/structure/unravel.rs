@@ -2,7 +2,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::decomposition::{bag_of, holds_all};
+use super::decomposition::{bag_of, bags_under, holds_all};
 use super::{Bag, Decomposition, FactIndex, Forest};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
@@ -23,7 +23,7 @@ type Users = Map<Term, Vec<usize>>;
 
 /// The sets of terms of the facts, but for those within another.
 fn maximal_guarded_sets(instance: &Instance, budget: &Budget) -> Limited<(Vec<Bag>, Users)> {
-    let mut candidates: Vec<Bag> = instance.facts().map(|fact| bag_of(fact.args)).collect();
+    let mut candidates = bags_under(Bag::new(), instance.facts().map(|fact| fact.args), budget)?;
     candidates.sort_by_key(|bag| std::cmp::Reverse(bag.len()));
     let (mut sets, mut users) = (Vec::<Bag>::new(), Users::default());
     for bag in candidates.into_iter().filter(|bag| !bag.is_empty()) {
@@ -95,7 +95,7 @@ pub fn unravel(
             }
         }
     }
-    let index = FactIndex::new(instance);
+    let index = FactIndex::new(instance, budget)?;
     let mut made: Instance = index.induced(&root, true).into_iter().cloned().collect();
     let (mut bags, mut originals) = (vec![root], OrderedMap::default());
     for &(parent, set) in &nodes {

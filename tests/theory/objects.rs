@@ -97,3 +97,13 @@ fn long_paths_need_no_deep_recursion() {
         "expect yes conditions L; expect 20000 decode L; automaton M = C(of D, 1); expect yes accepts M L",
     );
 }
+
+#[test]
+fn a_pump_is_found_past_a_rule_whose_head_has_a_constant() {
+    let rules = r#"B(x) -> exists y. D(x,"k"), D(y,x). C(x,y), C(y,x), A(x) -> C("k",x). C(x,x) -> B(x). D(x,x) -> A(x).
+        D(x,y), A(x), D(y,x) -> B(y). C(x,y), B(x), A(y) -> D(x,y)."#;
+    report(
+        &mut Session::new(),
+        &format!("set work 5000000; expect no rewritable (*, {{ {rules} }}, q(x) :- D(\"k\",x))"),
+    );
+}

@@ -9,7 +9,7 @@ fn joined(separator: &str, item: impl Fn(usize) -> String) -> String {
 }
 
 fn run(rules: &str, commands: &str) {
-    let text = format!("set timeout none\nontology O {{ {rules} }}\nset steps 2000000\n{commands}");
+    let text = format!("set timeout none\nontology O {{ {rules} }}\nset work 2000000\n{commands}");
     if let Err(error) = Session::new().run(&text) {
         panic!("{error}");
     }

@@ -1,12 +1,11 @@
 //! Expansions that go round a recursive cycle of the left side several times: the likeliest ones to pump.
 
-use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::left::{Instantiation, Left};
 use super::tree::{Expansion, Tree};
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Map, Pred};
+use crate::logic::{Atom, Map, OrderedMap};
 
 /// A subtree taller than this, or an expansion larger, is no quick try.
 const TALLEST: usize = 64;
@@ -16,26 +15,28 @@ const LARGEST: u64 = 400;
 type Hop = (u32, usize);
 
 impl Left {
-    /// A shortest path of rules from the predicate `from` down to `to`.
-    fn path(&self, from: Pred, to: Pred, budget: &Budget) -> Limited<Option<Vec<Hop>>> {
-        let mut reached_by = Map::<Pred, Option<Hop>>::from_iter([(from, None)]);
-        let mut frontier = VecDeque::from([from]);
-        while let Some(pred) = frontier.pop_front().filter(|_| !reached_by.contains_key(&to)) {
-            for &rule in self.rules_for(pred) {
-                budget.tick()?;
-                for (place, atom) in self.rule(rule).body().iter().enumerate() {
-                    reached_by.entry(atom.pred).or_insert_with(|| {
-                        frontier.push_back(atom.pred);
-                        Some((rule, place))
-                    });
+    /// A shortest path from one of the calls `from` that ends by taking `hop`, and the call that it leads to.
+    /// It goes by calls and not by predicates, since a rule's head may ask for a constant or an equality.
+    fn path(&self, from: impl Iterator<Item = Atom>, hop: Hop, budget: &Budget) -> Limited<Option<(Vec<Hop>, Atom)>> {
+        // Each call, with the earlier one and the hop by which it was first reached.
+        let mut reached: OrderedMap<Atom, Option<(usize, Hop)>> = from.map(|call| (call, None)).collect();
+        let mut at = 0;
+        while let Some(call) = reached.get_index(at).map(|(call, _)| call.clone()) {
+            if let Some(mut bag) = (call.pred == self.head(hop.0)).then(|| self.instantiate(hop.0, &call)).flatten() {
+                let back = std::iter::successors(reached[at], |&(earlier, _)| reached[earlier]);
+                let mut path: Vec<Hop> = [hop].into_iter().chain(back.map(|(_, hop)| hop)).collect();
+                path.reverse();
+                return Ok(Some((path, bag.body.swap_remove(hop.1).call)));
+            }
+            for &rule in self.rules_for(call.pred) {
+                budget.spend(self.rule(rule).body().len())?;
+                for (place, child) in self.instantiate(rule, &call).into_iter().flat_map(|bag| bag.body).enumerate() {
+                    reached.entry(child.call).or_insert(Some((at, (rule, place))));
                 }
             }
+            at += 1;
         }
-        Ok(reached_by.get(&to).map(|&last| {
-            let mut path: Vec<Hop> = std::iter::successors(last, |&(rule, _)| reached_by[&self.head(rule)]).collect();
-            path.reverse();
-            path
-        }))
+        Ok(None)
     }
 
     /// A low subtree for `call`; the inner `None` is the fact itself.
@@ -90,10 +91,18 @@ impl Left {
 
     /// An expansion of the goal that takes `hop` several times, if the hop lies on a cycle.
     pub fn round_trip(&self, hop: Hop, rounds: usize, budget: &Budget) -> Limited<Option<Expansion>> {
-        let (head, below) = (self.head(hop.0), self.rule(hop.0).body()[hop.1].pred);
-        let Some(back) = self.path(below, head, budget)? else { return Ok(None) };
-        let Some(lead) = self.path(self.goal, head, budget)? else { return Ok(None) };
-        let path = [lead, [&[hop], &back[..]].concat().repeat(rounds)].concat();
+        let goals = self.rules_for(self.goal).iter().map(|&rule| self.own_call(rule));
+        let Some((mut path, mut call)) = self.path(goals, hop, budget)? else { return Ok(None) };
+        let mut trips = Map::default();
+        for _ in 0..rounds {
+            if !trips.contains_key(&call) {
+                let Some(trip) = self.path([call.clone()].into_iter(), hop, budget)? else { return Ok(None) };
+                trips.insert(call.clone(), trip);
+            }
+            let (trip, next) = &trips[&call];
+            path.extend(trip);
+            call = next.clone();
+        }
         self.along(&path).filter(|tree| tree.size <= LARGEST).map(|tree| tree.unfold(budget)).transpose()
     }
 }

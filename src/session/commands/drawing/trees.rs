@@ -1,6 +1,5 @@
 //! Pictures of guarded forests, tree decompositions, labelled trees and squids.
 
-use crate::engine::Instance;
 use crate::error::Result;
 use crate::logic::{Atom, Set, Term};
 use crate::report::{Look, Node, Picture, Sketch, Stroke};
@@ -40,8 +39,8 @@ pub fn forest<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, limit: usize) -> Re
 }
 
 /// Each bag with the facts that first fit in it.
-pub fn bags(names: &Names, instance: &Instance, it: &Decomposition, root_is_core: bool, limit: usize) -> Picture {
-    let (index, mut shown, mut sketch) = (FactIndex::new(instance), Set::default(), Sketch::new(limit));
+pub fn bags(names: &Names, index: &FactIndex, it: &Decomposition, root_is_core: bool, limit: usize) -> Picture {
+    let (mut shown, mut sketch) = (Set::default(), Sketch::new(limit));
     let terms = |terms: &mut dyn Iterator<Item = &Term>| terms.map(|&t| names.term(t)).collect::<Vec<_>>().join(", ");
     for (_, node) in it.tree.preorder() {
         let bag = &it.bags[node];

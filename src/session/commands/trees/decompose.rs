@@ -17,8 +17,13 @@ use crate::syntax::Args;
 const MAX_BAGS: usize = 100_000;
 
 /// Shows each bag with the facts that first fit in it.
-pub fn report_bags(cx: &mut Context<'_>, instance: &Instance, decomposition: &Decomposition, root_is_core: bool) {
-    let (names, index, mut shown) = (cx.names(), FactIndex::new(instance), Set::default());
+pub fn report_bags(
+    cx: &mut Context<'_>,
+    instance: &Instance,
+    decomposition: Decomposition,
+    root_is_core: bool,
+) -> Result<()> {
+    let (names, index, mut shown) = (cx.names(), FactIndex::new(instance, &cx.clock)?, Set::default());
     cx.out.tree(decomposition.tree.preorder().map(|(depth, node)| {
         let bag = &decomposition.bags[node];
         let terms: Vec<String> = bag.iter().map(|&term| names.term(term)).collect();
@@ -26,15 +31,16 @@ pub fn report_bags(cx: &mut Context<'_>, instance: &Instance, decomposition: &De
         let title = format!("{}{{{}}}  ", if root_is_core && node == 0 { "core " } else { "" }, terms.join(", "));
         (depth, Line::from(title).and(Line::logic(names.facts(facts))))
     }));
-    cx.out.picture(|limit| drawing::bags(&names, instance, decomposition, root_is_core, limit));
+    cx.out.picture(|limit| drawing::bags(&names, &index, &decomposition, root_is_core, limit));
     cx.out.field("width", decomposition.width());
-    let Decomposition { tree, bags } = decomposition.clone();
+    let Decomposition { tree, bags } = decomposition;
     cx.out.list("bags", bags.len(), move |items| {
         let terms = |bag: &Bag| bag.iter().map(|&term| term_json(&names, term)).collect::<Vec<_>>();
         items.extend(
             bags.iter().enumerate().map(|(node, bag)| json!({"parent": tree.parent(node), "terms": terms(bag)})),
         );
     });
+    Ok(())
 }
 
 /// Reads `core (a, b)` if it is next. The terms must be the instance's.
@@ -67,7 +73,7 @@ pub fn decompose<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     args.end()?;
     let found = structure::decompose(instance.facts().map(|fact| fact.args), &cx.budget)?;
     let (width, exact) = (found.decomposition.width(), found.at_least == found.decomposition.width());
-    report_bags(cx, &instance, &found.decomposition, false);
+    report_bags(cx, &instance, found.decomposition, false)?;
     cx.out.entry(
         "width",
         if exact {
@@ -99,7 +105,7 @@ pub fn ctree<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
                 Verdict::Yes,
                 format!("it is a C-tree with {} in its core", counted(tree.bags[0].len(), "term")),
             );
-            report_bags(cx, &instance, &tree, true);
+            report_bags(cx, &instance, tree, true)?;
         }
     }
     Ok(())
@@ -113,8 +119,9 @@ pub fn unravel<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         false => Ok(read_core_terms(cx, args, &instance)?.map(|terms| core = terms).is_some()),
     })?;
     let depth = depth.ok_or_else(|| args.expected("`depth N`"))?;
-    let (symbols, names, domain) = (cx.symbols().clone(), cx.names(), instance.domain());
-    let mut taken: Set<String> = domain.iter().map(|&term| names.value(term)).collect();
+    let (symbols, names) = (cx.symbols().clone(), cx.names());
+    let spelled = instance.terms().map(|term| cx.budget.tick().map(|()| names.value(term)));
+    let mut taken: Set<String> = spelled.collect::<Result<_, _>>()?;
     let (mut copies, mut nulls) = (Map::<Term, usize>::default(), instance.next_null()..);
     let copy = |term: Term| {
         if term.is_null() {
@@ -136,13 +143,10 @@ pub fn unravel<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             thousands(depth)
         ))
     })?;
-    report_bags(cx, &made.instance, &made.decomposition, true);
+    let bags = counted(made.decomposition.bags.len(), "bag");
+    report_bags(cx, &made.instance, made.decomposition, true)?;
     let rest = if made.complete { "more depth adds nothing" } else { "it goes on below" };
-    cx.out.text(format!(
-        "{}, {}; {rest}",
-        counted(made.decomposition.bags.len(), "bag"),
-        counted(made.instance.len(), "fact")
-    ));
+    cx.out.text(format!("{bags}, {}; {rest}", counted(made.instance.len(), "fact")));
     cx.out.count(made.instance.len(), true);
     cx.list_instance(&made.instance);
     let originals = made.originals;

@@ -195,13 +195,15 @@ pub fn encode<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         return Err(cx.error(expr.span, format!("the database has {stray}, outside the schema")));
     }
     let decomposition = c_tree(cx, &instance, core)?.map_err(|reason| cx.error(expr.span, reason))?;
-    let (tree, given) =
-        LabelledTree::encode(&instance, &decomposition, Alphabet { schema, core: decomposition.bags[0].len() });
+    let (tree, given) = LabelledTree::encode(
+        &instance,
+        &decomposition,
+        Alphabet { schema, core: decomposition.bags[0].len() },
+        &cx.budget,
+    )?;
     report_tree(cx, &tree);
-    cx.out.entry(
-        "names",
-        Line::logic(listed(instance.domain().iter().map(|term| format!("{}↦{}", names.term(*term), given[term])))),
-    );
+    cx.out
+        .entry("names", Line::logic(listed(given.iter().map(|(&term, name)| format!("{}↦{name}", names.term(term))))));
     alias.map_or(Ok(()), |alias| cx.define(alias, Arc::new(tree)))
 }
 
@@ -269,8 +271,9 @@ pub fn decode<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let places: Map<usize, usize> = tree.tree.preorder().map(|(_, node)| node).zip(1..).collect();
     let spelled =
         |node, name: Name| if name.is_core() { name.to_string() } else { format!("{name}_{}", places[&node]) };
-    let (instance, decomposition) = tree.decode(|node, name| cx.symbols().constant(&spelled(node, name)));
-    report_bags(cx, &instance, &decomposition, true);
+    let (instance, decomposition) =
+        tree.decode(|node, name| cx.symbols().constant(&spelled(node, name)), &cx.budget)?;
+    report_bags(cx, &instance, decomposition, true)?;
     cx.out.count(instance.len(), true);
     cx.list_instance(&instance);
     alias.map_or(Ok(()), |alias| cx.define(alias, Arc::new(instance)))
