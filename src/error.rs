@@ -202,6 +202,11 @@ pub fn closest<S: AsRef<str>>(typed: &str, candidates: impl IntoIterator<Item = 
         .map(|(_, candidate)| candidate)
 }
 
+/// Whether a character controls a terminal or reorders a line, and so is never printed as it is.
+pub fn is_hidden(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// A user's text cut to a length that suits a message.
 pub fn brief(text: &str) -> String {
     match text.char_indices().nth(200) {

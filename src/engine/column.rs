@@ -3,7 +3,7 @@
 use crate::logic::{Map, Term};
 
 pub const END: u32 = u32::MAX;
-/// Constants go in an array once one in this many of the numbers between them is taken.
+/// Terms go in an array once one in this many of the numbers between them is taken.
 const SPREAD: usize = 6;
 
 /// The rows that share a value, linked through [`ColumnIndex::next`].
@@ -14,15 +14,27 @@ pub struct Chain {
     pub len: u32,
 }
 
-/// A column's constants are mostly numbered close together, and met in that order. An array then beats a hash table.
+/// The chains of the terms of one kind that are numbered from `base`.
+#[derive(Clone, Debug, Default)]
+struct Dense {
+    base: usize,
+    chains: Vec<Chain>,
+}
+
+/// A column's terms are mostly numbered close together, and met in that order. An array then beats a hash table.
 #[derive(Clone, Debug, Default)]
 pub struct ColumnIndex {
-    /// The chains of the constants numbered from `base`.
-    dense: Vec<Chain>,
-    base: usize,
+    /// By [`kind`].
+    dense: [Dense; 3],
     sparse: Map<Term, Chain>,
     distinct: usize,
     pub next: Vec<u32>,
+}
+
+/// Nulls, constants and variables are each numbered from 0.
+#[inline]
+fn kind(value: Term) -> usize {
+    usize::from(value.is_const()) + 2 * usize::from(value.is_var())
 }
 
 impl ColumnIndex {
@@ -34,30 +46,33 @@ impl ColumnIndex {
     }
 
     #[inline]
-    fn place(&self, value: Term) -> Option<usize> {
-        Some(value.index().wrapping_sub(self.base)).filter(|&at| value.is_const() && at < self.dense.len())
-    }
-
-    #[inline]
     pub fn chain(&self, value: Term) -> Option<Chain> {
-        match self.place(value) {
-            Some(at) => Some(self.dense[at]).filter(|chain| chain.len > 0),
+        let dense = &self.dense[kind(value)];
+        match dense.chains.get(value.index().wrapping_sub(dense.base)) {
+            Some(&chain) => (chain.len > 0).then_some(chain),
             None => self.sparse.get(&value).copied(),
         }
     }
 
-    /// Widens the array to the constants among `values`, if that is not too wide for `count` of them.
+    /// Widens each array to the terms of its kind among `values`, if that is not too wide for `count` of them.
     fn cover(&mut self, values: impl Iterator<Item = Term>, count: usize) {
-        let covered = if self.dense.is_empty() { (usize::MAX, 0) } else { (self.base, self.base + self.dense.len()) };
-        let numbers = values.filter(|value| value.is_const()).map(Term::index);
-        let (low, high) = numbers.fold(covered, |(low, high), number| (low.min(number), high.max(number + 1)));
-        if (low, high) != covered && high - low <= SPREAD * count {
-            let mut dense = vec![Chain::default(); high - low];
-            dense[covered.0.min(high) - low..][..self.dense.len()].copy_from_slice(&self.dense);
-            for (value, chain) in self.sparse.extract_if(|value, _| value.is_const()) {
-                dense[value.index() - low] = chain;
+        let range = |dense: &Dense| {
+            if dense.chains.is_empty() { (usize::MAX, 0) } else { (dense.base, dense.base + dense.chains.len()) }
+        };
+        let mut wanted = self.dense.each_ref().map(range);
+        for value in values {
+            let (low, high) = &mut wanted[kind(value)];
+            (*low, *high) = (value.index().min(*low), (value.index() + 1).max(*high));
+        }
+        for (at, (dense, (low, high))) in self.dense.iter_mut().zip(wanted).enumerate() {
+            if (low, high) != range(dense) && high - low <= SPREAD * count {
+                let mut chains = vec![Chain::default(); high - low];
+                chains[range(dense).0.min(high) - low..][..dense.chains.len()].copy_from_slice(&dense.chains);
+                for (value, chain) in self.sparse.extract_if(|&value, _| kind(value) == at) {
+                    chains[value.index() - low] = chain;
+                }
+                *dense = Dense { base: low, chains };
             }
-            (self.dense, self.base) = (dense, low);
         }
     }
 
@@ -65,8 +80,9 @@ impl ColumnIndex {
     pub fn push(&mut self, value: Term) {
         let row = self.next.len() as u32;
         self.next.push(END);
-        let chain = match self.place(value) {
-            Some(at) => &mut self.dense[at],
+        let dense = &mut self.dense[kind(value)];
+        let chain = match dense.chains.get_mut(value.index().wrapping_sub(dense.base)) {
+            Some(chain) => chain,
             None => self.sparse.entry(value).or_default(),
         };
         match chain.len {

@@ -1,11 +1,13 @@
 //! An outcome as one line of JSON. Long lists are written item by item, and never held whole.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 use std::sync::Arc;
 
 use serde_json::Value;
 
 use super::{Cutoff, Outcome};
+use crate::error::is_hidden;
 
 /// Bytes that are handed on at once.
 const CHUNK: usize = 1 << 16;
@@ -43,6 +45,23 @@ impl Items<'_> {
     }
 }
 
+/// JSON with an escape for each hidden character that JSON would allow as it is.
+fn harmless(json: &str) -> Cow<'_, str> {
+    if json.bytes().fold(true, |plain, byte| plain & (byte < 0x7f)) {
+        return json.into();
+    }
+    json.chars()
+        .fold(String::new(), |mut out, c| {
+            if is_hidden(c) {
+                let _ = write!(out, "\\u{:04x}", u32::from(c));
+            } else {
+                out.push(c)
+            }
+            out
+        })
+        .into()
+}
+
 impl Outcome {
     /// Hands the JSON object to `emit` in pieces, and says whether the command has one.
     /// `"complete"` comes last, since a list that the cutoff shortens makes it false.
@@ -50,6 +69,7 @@ impl Outcome {
         if self.fields.is_empty() {
             return false;
         }
+        let emit = &mut |text: &str| emit(&harmless(text));
         let mut text = format!("{{\"command\":\"{}\"", self.command);
         let (mut complete, mut cut) = (None, Vec::new());
         for (&key, field) in &self.fields {

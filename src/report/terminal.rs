@@ -7,7 +7,7 @@ use comfy_table::{ContentArrangement, presets};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Block, Line, Outcome, Style, counted};
-use crate::error::Error;
+use crate::error::{Error, is_hidden};
 
 /// Characters of one piece of text that are shown.
 const MAX_PIECE: usize = 20_000;
@@ -33,7 +33,7 @@ pub(super) fn visible(text: &str) -> String {
     for c in chars.by_ref().take(MAX_PIECE) {
         match c {
             '\t' => out.push(' '),
-            _ if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') => {
+            _ if is_hidden(c) => {
                 out.extend(c.escape_default());
             }
             _ => out.push(c),

@@ -5,19 +5,19 @@ use std::fmt::Write;
 use super::Names;
 use super::token::{is_identifier, is_number};
 use crate::engine::Instance;
+use crate::error::is_hidden;
 use crate::logic::{Atom, ConstKind, Constraint, Cq, Ontology, Pred, Rule, Schema, Term, Tgd, Ucq};
 
 fn escaped(text: &str, open: char, close: char) -> String {
     let mut out = String::with_capacity(text.len() + 2);
     out.push(open);
     for c in text.chars() {
-        let hidden = c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
         match c {
             '\\' => out.push_str("\\\\"),
             '\n' => out.push_str("\\n"),
             '\t' => out.push_str("\\t"),
             '"' if close == '"' => out.push_str("\\\""),
-            _ if hidden || c == close || (open == '<' && matches!(c, ' ' | '=') && out.len() == 1) => {
+            _ if is_hidden(c) || c == close || (open == '<' && matches!(c, ' ' | '=') && out.len() == 1) => {
                 let _ = write!(out, "\\u{:04x}", u32::from(c));
             }
             _ => out.push(c),

@@ -80,3 +80,17 @@ fn the_command_describes_itself() {
         assert!(omq(&["completions", shell], "").out.contains("keep-going"));
     }
 }
+
+#[test]
+fn the_output_does_not_depend_on_the_threads() {
+    let edges: String = (0..40_000).map(|n| format!("R({n},{}). ", n * 7 % 1009)).collect();
+    let text = format!(
+        "database D {{ {edges} }}\nontology O {{ R(x,y), R(y,z) -> exists w. S(z,w). }}\neval (*, O, q(x) :- S(x,y)) D\n\
+         search 1..200 {{ random ontology G guarded; expect sticky classify G }}\nshow G\nlesson guarded\nlist"
+    );
+    let folder = folder(&[("run.omq", &text)]);
+    let [one, more] = ["1", "5"]
+        .map(|threads| command(folder.path(), &["run", "run.omq"]).env("RAYON_NUM_THREADS", threads).output().unwrap());
+    assert!(one.status.success() && one.stdout.len() > 1000);
+    assert_eq!(one, more);
+}

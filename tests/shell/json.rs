@@ -87,3 +87,9 @@ fn a_spent_budget_has_one_shape() {
         assert!(ran.status == 0 && line["complete"] == false && line["reason"].is_string(), "{line}");
     }
 }
+
+#[test]
+fn hidden_characters_are_escaped() {
+    let ran = omq(&["run", "--json", "-"], r#"database D { A("é\u009b\u007f\u202e"). }; show D"#);
+    assert!(ran.out.contains(r#""é\u009b\u007f\u202e""#), "{}", ran.out);
+}

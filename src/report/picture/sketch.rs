@@ -9,6 +9,9 @@ use crate::report::{counted, thousands};
 /// Edges that are kept for each node that may be.
 const EDGES_PER_NODE: usize = 2;
 
+/// Nodes that are counted.
+const COUNTED: usize = 100_000;
+
 /// A graph whose nodes are known by keys.
 pub struct Sketch<K> {
     limit: usize,
@@ -34,6 +37,11 @@ impl<K: Hash + Eq> Sketch<K> {
         at
     }
 
+    /// Whether so much is left out that the rest need not be added.
+    pub fn overflows(&self) -> bool {
+        self.keys.len() > COUNTED
+    }
+
     /// The number of the node for `key`. One that was never added counts as left out.
     pub fn number(&self, key: &K) -> usize {
         self.keys.get_index_of(key).unwrap_or(usize::MAX)
@@ -51,7 +59,10 @@ impl<K: Hash + Eq> Sketch<K> {
     pub fn finish(self, title: String, legend: &str) -> Picture {
         let cut = (self.keys.len() > self.limit || self.lost_edges > 0).then(|| {
             let (kept, all) = (thousands(self.nodes.len()), counted(self.keys.len(), "node"));
-            format!("Cut to {kept} of {all}, with {} left out.", counted(self.lost_edges, "edge"))
+            match self.overflows() {
+                true => format!("Cut to {kept} of more than {}.", counted(COUNTED, "node")),
+                false => format!("Cut to {kept} of {all}, with {} left out.", counted(self.lost_edges, "edge")),
+            }
         });
         let edges = self.edges.into_iter().map(|((from, to, stroke), labels)| {
             let labels: Vec<String> = labels.into_iter().filter(|label| !label.is_empty()).collect();

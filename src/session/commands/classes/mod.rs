@@ -3,6 +3,7 @@
 mod classify;
 mod complexity;
 mod dependencies;
+mod reasons;
 
 pub(super) use classify::{members, operand};
 pub(super) use dependencies::position_text;

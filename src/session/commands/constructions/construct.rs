@@ -133,6 +133,7 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     }
     let (omqs, claim) = make(cx, args, kind, name)?;
     args.end()?;
+    cx.budget.poll()?;
     let names =
         if omqs.len() == 1 { vec![name.to_owned()] } else { vec![format!("{name}_left"), format!("{name}_right")] };
     let row = |(name, omq): (&String, &Omq)| {

@@ -45,6 +45,9 @@ fn add_atoms<I: Iterator<Item = Atom>>(
     // A picture that is cut keeps the terms that are joined.
     for atom in atoms().filter(|atom| atom.args.len() != 1).chain(atoms().filter(|atom| atom.args.len() == 1)) {
         budget.tick()?;
+        if sketch.overflows() {
+            break;
+        }
         let ends: Vec<usize> = atom.args.iter().map(|&at| node(sketch, at)).collect();
         match ends[..] {
             [_] => {}
@@ -94,6 +97,9 @@ pub fn chase(cx: &Context<'_>, name: &str, chase: &Chase, limit: usize) -> Limit
     };
     for step in 0..chase.steps() {
         cx.budget.tick()?;
+        if sketch.overflows() {
+            break;
+        }
         let premises: Vec<usize> = chase.firing(step).premises().into_iter().map(|f| node(&mut sketch, f)).collect();
         for fact in chase.added(step) {
             let to = node(&mut sketch, fact);
@@ -102,6 +108,9 @@ pub fn chase(cx: &Context<'_>, name: &str, chase: &Chase, limit: usize) -> Limit
     }
     for fact in chase.database().facts() {
         cx.budget.tick()?;
+        if sketch.overflows() {
+            break;
+        }
         node(&mut sketch, fact);
     }
     let state = if chase.is_complete() { "complete" } else { "not complete" };

@@ -43,6 +43,9 @@ pub fn bags(names: &Names, index: &FactIndex, it: &Decomposition, root_is_core: 
     let (mut shown, mut sketch) = (Set::default(), Sketch::new(limit));
     let terms = |terms: &mut dyn Iterator<Item = &Term>| terms.map(|&t| names.term(t)).collect::<Vec<_>>().join(", ");
     for (_, node) in it.tree.preorder() {
+        if sketch.overflows() {
+            break;
+        }
         let bag = &it.bags[node];
         let at = sketch.node(node, || {
             let facts = index.induced(bag, node == 0).into_iter().filter(|&fact| shown.insert(fact));
@@ -66,6 +69,9 @@ pub fn bags(names: &Names, index: &FactIndex, it: &Decomposition, root_is_core: 
 pub fn labelled(cx: &Context<'_>, name: &str, it: &LabelledTree, limit: usize) -> Picture {
     let (names, mut sketch) = (cx.names(), Sketch::new(limit));
     for (depth, node) in it.tree.preorder() {
+        if sketch.overflows() {
+            break;
+        }
         let look = if depth == 0 { Look::Shaded } else { Look::Plain };
         let at =
             sketch.node(node, || Node::square(look, [it.tree.address(node), label_text(&names, &it.labels[node])]));
