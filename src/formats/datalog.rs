@@ -2,13 +2,16 @@
 
 use std::fmt::Write;
 
+use super::charge::charged;
 use super::spellings::{Spellings, comment, lower_word};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
+use crate::error::{Error, Result};
 use crate::logic::{Atom, ConstKind, OrderedSet, Pred, Program, Schema, SymbolTable, Term, local_name};
 
 struct Writer<'a> {
     table: &'a SymbolTable,
+    budget: &'a Budget,
     preds: Spellings<Pred>,
 }
 
@@ -31,18 +34,21 @@ impl Writer<'_> {
         }
     }
 
-    fn arguments(&self, terms: &[Term]) -> String {
-        let terms: Vec<String> = terms.iter().map(|&term| self.term(term)).collect();
-        if terms.is_empty() { String::new() } else { format!("({})", terms.join(",")) }
+    fn arguments(&self, terms: &[Term]) -> Limited<String> {
+        let terms = terms.iter().map(|&term| charged(self.budget, self.term(term))).collect::<Limited<Vec<_>>>()?;
+        Ok(if terms.is_empty() { String::new() } else { format!("({})", terms.join(",")) })
     }
 
-    fn atoms(&mut self, atoms: &[Atom]) -> Vec<String> {
-        atoms.iter().map(|atom| self.pred(atom.pred).to_owned() + &self.arguments(&atom.args)).collect()
+    fn atoms(&mut self, atoms: &[Atom]) -> Limited<Vec<String>> {
+        atoms.iter().map(|atom| Ok(self.pred(atom.pred).to_owned() + &self.arguments(&atom.args)?)).collect()
     }
-}
 
-fn rule(head: &str, body: &[String]) -> String {
-    if body.is_empty() { format!("{head}.\n") } else { format!("{head} :- {}.\n", body.join(", ")) }
+    fn rule(&self, head: &str, body: &[String]) -> Limited<String> {
+        charged(
+            self.budget,
+            if body.is_empty() { format!("{head}.\n") } else { format!("{head} :- {}.\n", body.join(", ")) },
+        )
+    }
 }
 
 /// The program of an OMQ over `schema`, followed by the facts of `database`.
@@ -53,35 +59,41 @@ pub fn write(
     database: &Instance,
     table: &SymbolTable,
     budget: &Budget,
-) -> Limited<String> {
-    let mut writer = Writer { table, preds: Spellings::avoiding(["answer", "unknown", "not"]) };
+) -> Result<String> {
+    let mut writer = Writer { table, budget, preds: Spellings::avoiding(["answer", "unknown", "not"]) };
     let mut out = format!("% The certain answers of {}.\n", comment(title));
     let read = program.rules.iter().flat_map(|rule| rule.body()).chain(program.goal.atoms());
     let read: OrderedSet<Pred> = read.map(|atom| atom.pred).collect();
     // The whole schema is named first, so that all OMQs over it read the same facts.
     for &pred in schema {
-        let name = writer.pred(pred);
+        let name = charged(budget, writer.pred(pred))?;
         if read.contains(&pred) {
             let _ = writeln!(out, "#defined {name}/{}. % data: {}", pred.arity(), comment(table.name(pred)));
         }
     }
     for derived in &program.rules {
-        budget.spend(1 + derived.body().len() * derived.head().len())?;
-        let body = writer.atoms(derived.body());
-        out.extend(writer.atoms(derived.head()).iter().map(|head| rule(head, &body)));
+        let body = writer.atoms(derived.body())?;
+        for head in writer.atoms(derived.head())? {
+            out += &writer.rule(&head, &body)?;
+        }
     }
-    let nulls: OrderedSet<Term> = database.terms().filter(|term| term.is_null()).collect();
+    let nulls = database.terms().filter(|term| term.is_null()).map(|null| budget.tick().map(|()| null));
+    let nulls = nulls.collect::<Limited<OrderedSet<Term>>>()?;
     for cq in program.goal.disjuncts() {
-        budget.spend(1 + cq.body().len())?;
-        let mut body = writer.atoms(cq.body());
+        let mut body = writer.atoms(cq.body())?;
         body.extend((1..=cq.answer_vars()).filter(|_| !nulls.is_empty()).map(|var| format!("not unknown(X{var})")));
-        out += &rule(&format!("answer{}", writer.arguments(cq.head())), &body);
+        out += &writer.rule(&format!("answer{}", writer.arguments(cq.head())?), &body)?;
     }
     let _ = writeln!(out, "#defined answer/{0}.\n#show answer/{0}.", program.goal.arity());
     for fact in database.facts() {
-        budget.tick()?;
-        out += &rule(&writer.atoms(&[fact])[0], &[]);
+        let atoms = writer.atoms(&[fact])?;
+        out += &writer.rule(&atoms[0], &[])?;
     }
-    out.extend(nulls.into_iter().map(|null| format!("unknown({}).\n", writer.term(null))));
+    for null in nulls {
+        out += &writer.rule(&format!("unknown({})", writer.term(null)), &[])?;
+    }
+    if out.contains('\0') {
+        return Err(Error::new("a constant holds the character U+0000, which a string of clingo cannot"));
+    }
     Ok(out)
 }

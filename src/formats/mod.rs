@@ -1,5 +1,6 @@
 //! Files in other formats, and files as text.
 
+mod charge;
 pub mod chasebench;
 pub mod csv;
 pub mod datalog;

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::ops::Range;
 
+use super::charge::charged;
 use super::spellings::{Spellings, comment, lower_word};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
@@ -52,7 +53,7 @@ impl Writer<'_> {
     }
 
     fn atom(&mut self, atom: &Atom) -> Limited<String> {
-        self.budget.tick()?;
+        self.budget.spend(1 + atom.args.len())?;
         let wish = || lower_word(local_name(self.table.name(atom.pred)));
         let name = self.symbols.get(Symbol::Pred(atom.pred), wish).to_owned();
         let args: Vec<String> = atom.args.iter().map(|&term| self.term(term)).collect();
@@ -110,7 +111,7 @@ pub fn write(
             Symbol::Term(term) if term.is_const() => table.text(term).1,
             Symbol::Term(_) => name,
         };
-        if !original.eq_ignore_ascii_case(name) {
+        if !charged(budget, original)?.eq_ignore_ascii_case(name) {
             let _ = writeln!(out, "% {name} is {}", comment(original));
         }
     }

@@ -32,6 +32,7 @@ fn every_way_to_save_a_table_gives_the_same_facts() {
 fn cells_keep_their_text() {
     for (text, options, expected) in [
         ("\"d \"\"e\"\"\",007\n\"two\r\nlines\",\" f \"\n", "", &["d \"e\"|007", "two\nlines| f "][..]),
+        ("a,b\rc,d\r\r\ne,\"f\rg\"\n", "", &["a|b", "c|d", "e|f\rg"]),
         ("a;1,5\nb;2,5\n", "", &["a|1,5", "b|2,5"]),
         ("Doe, J\tOslo\n", "", &["Doe, J|Oslo"]),
         ("a,b;c\nd,e\n", "", &["a|b;c", "d|e"]),

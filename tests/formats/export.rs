@@ -82,6 +82,7 @@ fn what_cannot_be_written_is_refused_and_the_old_file_stays() {
     desk.run("ontology U { R(x,y), R(y,z) -> R(x,z). R(x,y) -> R(y,w). }");
     for (statement, expected) in [
         ("dlgp Z", "`Goal` has no arguments"),
+        ("datalog Q { P(\"\\u0000\"). }", "U+0000"),
         ("dlgp S", "is a schema"),
         ("sql Q tables { R = t(a, b) }", "no predicate `R`"),
         ("sql Q tables { P = t(a, b) }", "needs 1 column"),
@@ -93,4 +94,11 @@ fn what_cannot_be_written_is_refused_and_the_old_file_stays() {
     }
     assert_eq!(desk.json("set work 1000; export csv eval (*, U, r) { R(a,b). } to \"@/out\"")["complete"], false);
     assert_eq!(desk.read("out"), "old");
+}
+
+#[test]
+fn csv_warns_of_a_cell_that_does_not_read_back() {
+    for (cell, expected) in [("a\\r\\nb", "CRLF"), ("\\u0000", "U+0000")] {
+        assert_has(&Desk::new().warnings(&format!("export csv P from {{ P(\"{cell}\"). }}"))[0], expected);
+    }
 }

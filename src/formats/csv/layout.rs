@@ -1,8 +1,10 @@
 //! Finding the separator, the width and the header of a table from its first rows.
 
 use super::Options;
-use super::records::{Records, Row};
+use super::records::{Broken, Records, Row};
+use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
+use crate::formats::charge::charged;
 use crate::logic::OrderedMap;
 
 const SEPARATORS: [u8; 4] = [b'\t', b';', b',', b'|'];
@@ -33,18 +35,20 @@ struct Reading<'a> {
 }
 
 impl<'a> Reading<'a> {
-    fn new(source: &'a Source, text: &'a str, separator: u8, may_have_titles: bool) -> Self {
+    fn new(source: &'a Source, text: &'a str, separator: u8, may_have_titles: bool, budget: &Budget) -> Result<Self> {
         let (mut records, mut row) = (Records::new(source, text, separator), Row::default());
         let (mut rows, mut broken) = (Vec::<(Row, bool)>::new(), false);
         while rows.len() < SAMPLE_ROWS && (rows.is_empty() || text.len() - records.rest().len() < SAMPLE_BYTES) {
             match records.try_read(&mut row) {
                 Ok(true) if row.extent() > 0 => rows.push((row.clone(), false)),
                 Ok(true) => rows.last_mut().into_iter().for_each(|(_, gap)| *gap = true),
+                Err(wide @ Broken::TooWide(_)) => return Err(wide.error(source)),
                 end => {
                     broken = end.is_err();
                     break;
                 }
             }
+            charged(budget, row.span)?;
         }
         // Lines of one cell above the first wide row may be titles, and have no say in the width.
         let wide = rows.iter().position(|(row, _)| row.extent() > 1);
@@ -56,7 +60,7 @@ impl<'a> Reading<'a> {
         let width = widths.iter().rev().max_by_key(|&(_, count)| count).map_or(1, |(&width, _)| width);
         let titles = if may_have_titles { count_titles(&rows, width) } else { 0 };
         let misfits = rows[titles..].iter().filter(|(row, _)| !fits(row, width)).count() + usize::from(broken);
-        Reading { separator, rows, width, titles, misfits }
+        Ok(Reading { separator, rows, width, titles, misfits })
     }
 
     /// Whether every comma in a cell stands between digits.
@@ -94,6 +98,7 @@ pub fn separator_name(separator: u8) -> String {
     if separator == b'\t' { "tabs".to_owned() } else { format!("`{}`", char::from(separator)) }
 }
 
+/// The reading with several columns, no misfit and the most rows, in that order of weight. One column goes to the comma.
 fn choose<'a>(source: &Source, mut readings: Vec<Reading<'a>>) -> Result<Reading<'a>> {
     let rank = |reading: &Reading<'_>| {
         let fitting = (reading.rows.len() - reading.titles).saturating_sub(reading.misfits);
@@ -113,10 +118,10 @@ fn choose<'a>(source: &Source, mut readings: Vec<Reading<'a>>) -> Result<Reading
     Ok(readings.swap_remove(0))
 }
 
-pub fn detect<'a>(source: &'a Source, options: &Options<'_>) -> Result<Layout<'a>> {
+pub fn detect<'a>(source: &'a Source, options: &Options<'_>, budget: &Budget) -> Result<Layout<'a>> {
     let (mut text, mut separator) = (source.text.as_str(), options.separator);
     // Excel's way to state the separator.
-    let first = text.split_inclusive('\n').next().unwrap_or("");
+    let first = text.split_inclusive(['\n', '\r']).next().unwrap_or("");
     if let &[b's', b'e', b'p', b'=', stated] = first.trim_end_matches(['\r', '\n']).trim_matches('"').as_bytes() {
         (text, separator) = (&text[first.len()..], separator.or(Some(stated)));
     }
@@ -126,8 +131,8 @@ pub fn detect<'a>(source: &'a Source, options: &Options<'_>) -> Result<Layout<'a
     }
     let may_have_titles = options.header && options.header_line.is_none();
     let candidates = separator.as_ref().map_or(&SEPARATORS[..], std::slice::from_ref);
-    let readings = candidates.iter().map(|&separator| Reading::new(source, text, separator, may_have_titles));
-    let Reading { separator, rows, width, titles, .. } = choose(source, readings.collect())?;
+    let readings = candidates.iter().map(|&separator| Reading::new(source, text, separator, may_have_titles, budget));
+    let Reading { separator, rows, width, titles, .. } = choose(source, readings.collect::<Result<_>>()?)?;
     let mut records = Records::new(source, text, separator);
     let mut layout = Layout { records: records.clone(), separator, width, header: None, titles: vec![], doubt: None };
     if let Some((header, gap)) = rows.get(titles).filter(|_| options.header) {

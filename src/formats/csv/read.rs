@@ -8,6 +8,7 @@ use super::{doubts, guard};
 use crate::budget::Budget;
 use crate::engine::Relation;
 use crate::error::{Error, Result, Source, brief};
+use crate::formats::charge::charged;
 use crate::formats::statement::MAX_ARITY;
 use crate::formats::terms;
 use crate::logic::{ConstKind, SymbolTable, Term};
@@ -140,10 +141,11 @@ fn fill<'a>(
     let (mut cells, mut warnings) = (Vec::new(), Vec::new());
     let mut waiting = Vec::new();
     while records.read(&mut row)? {
-        budget.spend(row.cells.len())?;
+        charged(budget, row.span)?;
         if row.extent() == 0 {
             continue;
         }
+        budget.spend(picked.len())?;
         if !fits(&row, layout.width) && layout.header.as_ref().is_none_or(|header| header.extent() != row.cells.len()) {
             return Err(ragged(source, &row, layout, cells.is_empty() && waiting.is_empty()));
         }
@@ -167,7 +169,7 @@ fn fill<'a>(
 
 /// Reads a file whose layout has to be found out.
 pub fn read(source: &Source, options: &Options<'_>, table: &mut SymbolTable, budget: &Budget) -> Result<Table> {
-    let layout = layout::detect(source, options)?;
+    let layout = layout::detect(source, options, budget)?;
     let positions = |columns: &[Column<'_>]| match columns {
         [] => Ok((0..layout.width).collect()),
         _ => columns.iter().map(|column| column.position(&layout)).collect::<Result<Vec<_>>>(),
@@ -212,7 +214,9 @@ pub fn read(source: &Source, options: &Options<'_>, table: &mut SymbolTable, bud
 pub fn read_plain(source: &Source, table: &mut SymbolTable, budget: &Budget) -> Result<Table> {
     let records = Records::new(source, &source.text, b',');
     let (mut ahead, mut first) = (records.clone(), Row::default());
-    while ahead.read(&mut first)? && first.extent() == 0 {}
+    while ahead.read(&mut first)? && first.extent() == 0 {
+        charged(budget, first.span)?;
+    }
     let width = first.cells.len();
     let layout = Layout { records, separator: b',', width, header: None, titles: Vec::new(), doubt: None };
     fill(source, &layout, &Vec::from_iter(0..width), table, budget, |_, cell| (ConstKind::Plain, cell))

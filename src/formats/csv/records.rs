@@ -3,7 +3,10 @@
 
 use std::borrow::Cow;
 
-use crate::error::{Result, Source};
+use crate::error::{Error, Result, Source};
+
+/// The most cells of a row. It is more than a table's columns, since `columns` may pick a few of them.
+const MAX_CELLS: usize = 100_000;
 
 #[derive(Clone, Default)]
 pub struct Row<'a> {
@@ -27,9 +30,40 @@ pub struct Records<'a> {
 }
 
 /// Why a row cannot be read. Placing an error costs a pass over the file, so that waits until it is reported.
-pub struct Broken<'a> {
-    pub span: &'a str,
-    cause: &'static str,
+pub enum Broken<'a> {
+    Quote { span: &'a str, cause: &'static str },
+    TooWide(&'a str),
+}
+
+impl Broken<'_> {
+    pub fn error(&self, source: &Source) -> Error {
+        match *self {
+            Broken::Quote { span, cause } => source
+                .error(span, cause)
+                .hint("a cell in quotes ends in a quote, and a quote inside it is written twice"),
+            Broken::TooWide(span) => {
+                source.error(span, format!("this row has more than {MAX_CELLS} cells, which is the limit"))
+            }
+        }
+    }
+}
+
+/// The text after the line end that `text` starts with: LF, or CRs with or without an LF.
+fn after_line_end(text: &str) -> &str {
+    let text = text.trim_start_matches('\r');
+    text.strip_prefix('\n').unwrap_or(text)
+}
+
+/// The offset of the first quote that is not doubled.
+fn closing_quote(text: &[u8]) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        at += text[at..].iter().position(|&byte| byte == b'"')?;
+        if text.get(at + 1) != Some(&b'"') {
+            return Some(at);
+        }
+        at += 2;
+    }
 }
 
 impl<'a> Records<'a> {
@@ -44,10 +78,7 @@ impl<'a> Records<'a> {
 
     /// Reads the next row into `row`; false at the end.
     pub fn read(&mut self, row: &mut Row<'a>) -> Result<bool> {
-        self.try_read(row).map_err(|broken| {
-            let error = self.source.error(broken.span, broken.cause);
-            error.hint("a cell in quotes ends in a quote, and a quote inside it is written twice")
-        })
+        self.try_read(row).map_err(|broken| broken.error(self.source))
     }
 
     pub fn try_read(&mut self, row: &mut Row<'a>) -> Result<bool, Broken<'a>> {
@@ -56,43 +87,45 @@ impl<'a> Records<'a> {
         while !start.is_empty() {
             let (cell, rest) = self.cell()?;
             row.cells.push(cell);
-            self.rest = rest.get(1..).unwrap_or(rest);
             if rest.as_bytes().first() != Some(&self.separator) {
-                row.span = &start[..start.len() - rest.len()];
+                (row.span, self.rest) = (&start[..start.len() - rest.len()], after_line_end(rest));
                 return Ok(true);
             }
+            if row.cells.len() == MAX_CELLS {
+                return Err(Broken::TooWide(start));
+            }
+            self.rest = &rest[1..];
         }
         Ok(false)
     }
 
     fn is_blank(&self, c: char) -> bool {
-        c != '\n' && c != char::from(self.separator) && (c.is_whitespace() || c == '\u{feff}')
+        c != '\n' && c != '\r' && c != char::from(self.separator) && (c.is_whitespace() || c == '\u{feff}')
     }
 
     /// The next cell, and the text from the separator or line end that follows it.
     #[inline]
     fn cell(&self) -> Result<(Cow<'a, str>, &'a str), Broken<'a>> {
         let start = self.rest.trim_start_matches(|c| self.is_blank(c));
-        let ends = |byte: u8| byte == self.separator || byte == b'\n';
-        let Some(mut rest) = start.strip_prefix('"') else {
+        let ends = |byte: u8| byte == self.separator || byte == b'\n' || byte == b'\r';
+        let Some(rest) = start.strip_prefix('"') else {
             let (cell, rest) = start.split_at(start.bytes().position(ends).unwrap_or(start.len()));
             return Ok((cell.trim_end().into(), rest));
         };
-        let mut text = Cow::Borrowed("");
-        loop {
-            let close = rest.find('"').ok_or(Broken { span: start, cause: "this quote is never closed" })?;
-            let doubled = rest[close + 1..].starts_with('"');
-            text += &rest[..close + usize::from(doubled)];
-            rest = &rest[close + 1 + usize::from(doubled)..];
-            if !doubled {
-                break;
-            }
-        }
-        let rest = rest.trim_start_matches(|c| self.is_blank(c));
+        let close = closing_quote(rest.as_bytes());
+        let close = close.ok_or(Broken::Quote { span: start, cause: "this quote is never closed" })?;
+        let (text, rest) = (&rest[..close], rest[close + 1..].trim_start_matches(|c| self.is_blank(c)));
         if !rest.bytes().next().is_none_or(ends) {
             let span = &start[..start.len() - rest.len()];
-            return Err(Broken { span, cause: "this quote is not closed at the end of a cell" });
+            return Err(Broken::Quote { span, cause: "this quote is not closed at the end of a cell" });
         }
-        Ok((if text.contains("\r\n") { text.replace("\r\n", "\n").into() } else { text }, rest))
+        Ok((
+            if text.contains(['"', '\r']) {
+                text.replace("\"\"", "\"").replace("\r\n", "\n").into()
+            } else {
+                text.into()
+            },
+            rest,
+        ))
     }
 }

@@ -3,6 +3,7 @@
 use super::guard;
 use crate::budget::{Budget, Limited};
 use crate::error::Error;
+use crate::formats::charge::charged;
 use crate::logic::{ConstKind, Set, SymbolTable, Term, local_name};
 
 #[derive(Clone, Copy)]
@@ -29,7 +30,6 @@ pub fn write<'r>(
     let mut out = header.map_or_else(String::new, |titles| line(titles.iter().map(|title| cell(title)).collect()));
     let (mut nulls, mut loss) = (Set::default(), None);
     for row in rows {
-        budget.spend(row.len())?;
         let mut lose = |what| _ = loss.get_or_insert(what);
         if !row.iter().any(|term| term.is_const()) {
             lose("a fact of nulls alone is an empty row, which `import csv` skips");
@@ -47,11 +47,15 @@ pub fn write<'r>(
                     lose("the empty string is an empty cell, which `import csv` reads as a null");
                 } else if matches!(kind, ConstKind::Tagged | ConstKind::Typed) {
                     lose("a literal's language or datatype becomes a part of its text");
+                } else if text.contains("\r\n") {
+                    lose("a cell holds a CRLF, which `import csv` reads as a plain line end");
+                } else if text.contains('\0') {
+                    lose("a cell holds the character U+0000, for which `import csv` refuses the file");
                 }
                 cell(text)
             }
         });
-        out += &line(cells.collect());
+        out += &line(cells.map(|cell| charged(budget, cell)).collect::<Limited<_>>()?);
     }
     // Without the mark, Excel takes the file for Windows-1252.
     if !style.raw && !out.is_ascii() {

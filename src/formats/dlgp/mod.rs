@@ -2,6 +2,7 @@
 
 mod parse;
 mod read;
+mod token;
 mod write;
 
 pub use read::read;

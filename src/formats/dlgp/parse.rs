@@ -1,27 +1,17 @@
-//! The grammar of DLGP below the statement: directives, names, literals and conjunctions.
+//! The grammar of DLGP below the statement: directives, terms and conjunctions.
 
 use std::borrow::Cow;
 
-use nom::Parser as _;
-use nom::character::complete::{char, digit0, digit1, one_of};
-use nom::combinator::{opt, recognize};
-
+use super::token::{self, Name};
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
-use crate::formats::scanner::{Scanner, unescape, word_length};
+use crate::formats::charge::charged;
+use crate::formats::scanner::{Scanner, word_length};
 use crate::formats::statement::{Variables, check_arity};
 use crate::formats::terms;
 use crate::logic::{Atom, ConstKind, Map, Pred, SymbolTable, Term, Tuple};
 
 const SECTIONS: [&str; 5] = ["facts", "rules", "constraints", "queries", "una"];
-
-/// An IRI as written: `p`, `<p>` or `ex:p`.
-#[derive(Clone)]
-struct Name<'a> {
-    span: &'a str,
-    prefix: Option<&'a str>,
-    text: Cow<'a, str>,
-}
 
 #[derive(Default)]
 pub struct Conjunction<'a> {
@@ -37,62 +27,16 @@ pub struct Parser<'a> {
     pub merged: Option<Error>,
     budget: &'a Budget,
     base: Option<Cow<'a, str>>,
+    /// Each prefix with its namespace, and whether that is absolute.
     prefixes: Map<&'a str, (Cow<'a, str>, bool)>,
+    /// It is expanded at its first use, since `@base` and `@prefix` may follow it.
     top: Option<(Name<'a>, Option<Pred>)>,
     /// The datatype, or "" for a name, under which each plain constant was first met.
     sorts: Map<Term, &'static str>,
     /// The name last expanded.
     expanded: String,
+    /// The conjunction being read. It is copied out at its exact size.
     atoms: Vec<Atom>,
-}
-
-/// Resolves `\u` escapes, and in a local name Turtle's `\-` and the like.
-fn unescaped(text: &str) -> Cow<'_, str> {
-    let (mut rest, mut out) = (text, Cow::Borrowed(""));
-    while let Some((run, escape)) = rest.split_once('\\') {
-        let named = escape.starts_with(|c: char| matches!(c, 'u' | 'U') || c.is_ascii_punctuation());
-        let (c, length) = unescape(escape).filter(|_| named).unwrap_or(('\\', 1));
-        out += run;
-        out.to_mut().push(c);
-        rest = &escape[length - 1..];
-    }
-    out + rest
-}
-
-/// The length of the local name at the start of `text`. It never ends in a dot, nor starts with the `-` of `:-`.
-fn local_length(text: &str) -> usize {
-    if text.starts_with(['-', '.']) {
-        return 0;
-    }
-    let mut length = 0;
-    loop {
-        length += word_length(&text[length..], |byte| byte == b'-');
-        let rest = &text[length..];
-        length += match *rest.as_bytes() {
-            [b'\\', escaped, ..] if escaped.is_ascii_punctuation() => 2,
-            [b'%', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit() => 3,
-            [b'.' | b':', ..] if !rest.starts_with(":-") => {
-                let after = rest.trim_start_matches(['.', ':']);
-                if word_length(after, |_| false) == 0 {
-                    return length;
-                }
-                rest.len() - after.len()
-            }
-            _ => return length,
-        };
-    }
-}
-
-/// The length and datatype of the number of Turtle at the start of `text`.
-fn number(text: &str) -> Option<(usize, &'static str)> {
-    let exponent = opt((one_of::<_, _, ()>("eE"), opt(one_of("+-")), digit1));
-    let (_, number) = recognize((opt(one_of("+-")), digit0, opt((char('.'), digit1)), exponent)).parse(text).ok()?;
-    let datatype = match number.split(['e', 'E']).next().filter(|digits| digits.contains(char::is_numeric))? {
-        digits if digits.len() < number.len() => "double",
-        digits if digits.contains('.') => "decimal",
-        _ => "integer",
-    };
-    Some((number.len(), datatype))
 }
 
 impl<'a> Parser<'a> {
@@ -120,15 +64,16 @@ impl<'a> Parser<'a> {
     pub fn directive(&mut self) -> Result<()> {
         let span = self.scanner.take(1 + word_length(&self.scanner.rest()[1..], |_| false));
         match &span[1..] {
-            "base" if self.base.is_none() => self.base = Some(self.iri()?),
+            "base" if self.base.is_none() => self.base = Some(token::iri(&mut self.scanner)?),
             "top" if self.top.is_none() => {
-                self.top = Some((self.name()?.ok_or_else(|| self.scanner.expected("a predicate"))?, None));
+                self.top =
+                    Some((token::name(&mut self.scanner)?.ok_or_else(|| self.scanner.expected("a predicate"))?, None));
             }
             "base" | "top" => return Err(self.error(span, format!("a file has one `{span}` at most"))),
             "prefix" => {
                 let prefix = self.scanner.take(word_length(self.scanner.rest(), |byte| byte == b'-'));
                 self.scanner.require(":", "a prefix that ends in `:`")?;
-                let namespace = self.iri()?;
+                let namespace = token::iri(&mut self.scanner)?;
                 let absolute = terms::is_absolute(&namespace);
                 self.prefixes.insert(prefix, (namespace, absolute));
             }
@@ -154,31 +99,6 @@ impl<'a> Parser<'a> {
         Ok(self.top.as_ref().and_then(|&(_, pred)| pred))
     }
 
-    fn iri(&mut self) -> Result<Cow<'a, str>> {
-        if !self.scanner.rest().starts_with('<') {
-            return Err(self.scanner.expected("an IRI in `< >`"));
-        }
-        self.scanner.bracketed('>', "`<`").map(unescaped)
-    }
-
-    /// Reads a name if one is next. A variable is none.
-    fn name(&mut self) -> Result<Option<Name<'a>>> {
-        let rest = self.scanner.rest();
-        if rest.starts_with('<') {
-            let text = self.iri()?;
-            return Ok(Some(Name { span: self.scanner.since(rest), prefix: None, text }));
-        }
-        let colon = if rest.starts_with(char::is_alphabetic) { word_length(rest, |byte| byte == b'-') } else { 0 };
-        if rest[colon..].starts_with(':') && !rest[colon..].starts_with(":-") {
-            let span = self.scanner.take(colon + 1 + local_length(&rest[colon + 1..]));
-            return Ok(Some(Name { span, prefix: Some(&span[..colon]), text: unescaped(&span[colon + 1..]) }));
-        }
-        Ok((colon > 0 && !rest.starts_with(char::is_uppercase)).then(|| {
-            let span = self.scanner.take(word_length(rest, |_| false));
-            Name { span, prefix: None, text: span.into() }
-        }))
-    }
-
     /// Leaves the whole IRI in `self.expanded`. A relative one is appended to the base as text.
     fn expand(&mut self, name: &Name<'a>) -> Result<()> {
         let (namespace, absolute) = match name.prefix.map(|prefix| (prefix, self.prefixes.get(prefix))) {
@@ -191,7 +111,8 @@ impl<'a> Parser<'a> {
         };
         self.expanded.clear();
         self.expanded.extend([self.base.as_deref().filter(|_| !absolute).unwrap_or(""), namespace, &name.text]);
-        Ok(self.budget.spend(1 + self.expanded.len() / 64)?)
+        charged(self.budget, &self.expanded)?;
+        Ok(())
     }
 
     /// Notes that `constant`, written at `span`, is of a sort that DLGP keeps apart from the others.
@@ -229,7 +150,7 @@ impl<'a> Parser<'a> {
             };
         }
         let (constant, sort) = if self.scanner.sign("^^") {
-            let datatype = self.name()?.ok_or_else(|| self.scanner.expected("a datatype"))?;
+            let datatype = token::name(&mut self.scanner)?.ok_or_else(|| self.scanner.expected("a datatype"))?;
             self.expand(&datatype)?;
             let (kind, text) = terms::literal(text, None, &self.expanded);
             (self.table.constant(kind, &text), terms::plain_type(&self.expanded).unwrap_or(""))
@@ -242,13 +163,13 @@ impl<'a> Parser<'a> {
     fn term(&mut self, what: &str) -> Result<Term> {
         self.budget.tick()?;
         let start = self.scanner.rest();
-        if let Some(name) = self.name()? {
+        if let Some(name) = token::name(&mut self.scanner)? {
             self.named_constant(&name)
         } else if start.starts_with(char::is_uppercase) {
             Ok(self.variables.term(self.scanner.take(word_length(start, |_| false))))
         } else if let Some(text) = self.scanner.string()? {
             self.literal(start, &text)
-        } else if let Some((length, datatype)) = number(start) {
+        } else if let Some((length, datatype)) = token::number(start) {
             let span = self.scanner.take(length);
             let constant = self.table.constant(ConstKind::Plain, span);
             Ok(self.sorted(constant, datatype, span))
@@ -275,7 +196,7 @@ impl<'a> Parser<'a> {
         let mut equalities = Vec::new();
         loop {
             let start = self.scanner.rest();
-            match self.name()? {
+            match token::name(&mut self.scanner)? {
                 Some(name) if self.scanner.sign("(") => {
                     self.expand(&name)?;
                     let iri = std::mem::take(&mut self.expanded);

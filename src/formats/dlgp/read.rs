@@ -9,6 +9,7 @@ use crate::logic::{Atom, Constraint, OrderedSet, Rule, SymbolTable, Term, Tuple,
 
 struct Reader<'a> {
     parser: Parser<'a>,
+    budget: &'a Budget,
     egds: Egds,
     import: Import,
     nulls: usize,
@@ -28,7 +29,7 @@ struct Body {
 
 pub fn read(source: &Source, egds: Egds, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
     let parser = Parser::new(source, table, budget);
-    let mut reader = Reader { parser, egds, import: Import::default(), nulls: 0, warned_of_empty: false };
+    let mut reader = Reader { parser, budget, egds, import: Import::default(), nulls: 0, warned_of_empty: false };
     if reader.parser.scanner.at_end() {
         reader.import.warnings.push(Error::new(format!("{} is empty", source.name)));
     }
@@ -92,6 +93,7 @@ impl<'a> Reader<'a> {
                 let first = self.nulls + 1;
                 self.nulls += self.parser.variables.count();
                 for atom in head {
+                    self.budget.tick()?;
                     self.import.database.insert(&atom.map(|term| term.shifted(first).frozen()));
                 }
             }

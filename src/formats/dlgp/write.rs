@@ -3,9 +3,10 @@
 use std::fmt::Write;
 
 use super::HELPERS;
-use crate::budget::Budget;
+use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
+use crate::formats::charge::charged;
 use crate::logic::{Atom, ConstKind, Ontology, Set, SymbolTable, Term, Ucq, VarNames, components};
 use crate::syntax::token::is_number;
 
@@ -80,14 +81,14 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn terms(&self, terms: &[Term], vars: &[String]) -> String {
-        terms.iter().map(|&term| self.term(term, vars)).collect::<Vec<_>>().join(", ")
+    fn terms(&self, terms: &[Term], vars: &[String]) -> Limited<String> {
+        let written = terms.iter().map(|&term| charged(self.budget, self.term(term, vars)));
+        Ok(written.collect::<Limited<Vec<_>>>()?.join(", "))
     }
 
     fn atoms<'t>(&self, atoms: impl IntoIterator<Item = &'t Atom>, vars: &[String]) -> Result<String> {
         let written = atoms.into_iter().map(|atom| {
-            self.budget.tick()?;
-            let name = self.table.name(atom.pred);
+            let name = charged(self.budget, self.table.name(atom.pred))?;
             let pred = match name {
                 _ if atom.args.is_empty() => {
                     return Err(Error::new(format!(
@@ -99,7 +100,7 @@ impl<'a> Writer<'a> {
                 _ if is_word(name, char::is_ascii_lowercase) && name != "true" && name != "false" => name.to_owned(),
                 _ => escaped(name, '<', '>'),
             };
-            Ok(format!("{pred}({})", self.terms(&atom.args, vars)))
+            Ok(format!("{pred}({})", self.terms(&atom.args, vars)?))
         });
         Ok(written.collect::<Result<Vec<_>>>()?.join(", "))
     }
@@ -123,9 +124,23 @@ impl<'a> Writer<'a> {
     /// Facts that share a null stand in one statement.
     pub fn database(&mut self, database: &Instance) -> Result<()> {
         self.out += "@facts\n";
-        let facts: Vec<Atom> = database.facts().collect();
-        for group in components(&facts, Term::is_null) {
-            self.out += &format!("{}.\n", self.atoms(group.iter().map(|&at| &facts[at]), &[])?);
+        let has_null = |fact: &Atom| fact.args.iter().any(|term| term.is_null());
+        let mut open = Vec::new();
+        for fact in database.facts() {
+            self.budget.spend(fact.args.len())?;
+            open.extend(Some(fact).filter(has_null));
+        }
+        // Each group is written in the place of its first fact.
+        let (mut groups, mut met) = (components(&open, Term::is_null).into_iter().peekable(), 0);
+        for fact in database.facts() {
+            if !has_null(&fact) {
+                self.out += &format!("{}.\n", self.atoms([&fact], &[])?);
+                continue;
+            }
+            if let Some(group) = groups.next_if(|group| group[0] == met) {
+                self.out += &format!("{}.\n", self.atoms(group.iter().map(|&at| &open[at]), &[])?);
+            }
+            met += 1;
         }
         Ok(())
     }
@@ -136,7 +151,7 @@ impl<'a> Writer<'a> {
         for cq in query.disjuncts() {
             let vars = variables(cq.names(), cq.var_count());
             self.out +=
-                &format!("[{name}] ?({}) :- {}.\n", self.terms(cq.head(), &vars), self.atoms(cq.body(), &vars)?);
+                &format!("[{name}] ?({}) :- {}.\n", self.terms(cq.head(), &vars)?, self.atoms(cq.body(), &vars)?);
         }
         if query.disjuncts().is_empty() {
             self.out += &format!("[{name}] ?({}) :- 0 = 1.\n", vec!["0"; query.arity()].join(", "));

@@ -9,8 +9,9 @@ pub use dialect::Dialect;
 use petgraph::graph::{DiGraph, NodeIndex};
 pub use tables::{Table, tables};
 
+use super::charge::charged;
 use super::spellings::{Spellings, comment};
-use crate::budget::Budget;
+use crate::budget::{Budget, Limited};
 use crate::error::{Error, Result};
 use crate::logic::{Atom, ConstKind, Cq, Map, OrderedMap, Pred, Program, SymbolTable, Term, local_name};
 
@@ -50,19 +51,20 @@ pub fn write(
     for (&pred, table) in tables {
         let columns: Vec<String> = table.columns.iter().map(|column| dialect.identifier(column)).collect();
         let line = format!("{} is read from {}({})", symbols.name(pred), table.path(dialect), columns.join(", "));
-        let _ = writeln!(out, "-- {}", comment(&line));
+        let _ = writeln!(out, "-- {}", charged(budget, comment(&line))?);
     }
     let mut writer = Writer { style, symbols, budget, sources: Map::default() };
     let mut names = Spellings::avoiding(tables.values().filter_map(|table| table.name.last()));
     let mut clauses = Vec::new();
-    for (pred, cqs) in definitions(program)? {
+    for (pred, cqs) in definitions(program, budget)? {
+        budget.spend(1 + pred.arity())?;
         let table = tables.get(&pred);
         if let Some(table) = table.filter(|_| cqs.is_empty() && !style.nulls) {
             writer.sources.insert(pred, table.clone());
             continue;
         }
         let clause = Table::generic(names.get(pred, || format!("all_{}", clauses.len() + 1)), pred.arity());
-        let mut selects: Vec<String> = table.iter().map(|table| writer.scan(table, clauses.len())).collect();
+        let mut selects = Vec::from_iter(table.map(|table| writer.scan(table, clauses.len())).transpose()?);
         for cq in &cqs {
             selects.push(writer.select(cq, &clause.columns, false)?);
         }
@@ -82,11 +84,12 @@ pub fn write(
 }
 
 /// Each predicate with the CQs that derive it, after those that it depends on.
-fn definitions(program: &Program) -> Result<Vec<(Pred, Vec<Cq>)>> {
+fn definitions(program: &Program, budget: &Budget) -> Result<Vec<(Pred, Vec<Cq>)>> {
     let mut cqs: OrderedMap<Pred, Vec<Cq>> = program.goal.atoms().map(|atom| (atom.pred, Vec::new())).collect();
     let mut edges = Vec::new();
     for rule in &program.rules {
         for Atom { pred, args } in rule.head() {
+            budget.spend(rule.body().iter().fold(1, |size, atom| size + 1 + atom.args.len()))?;
             let entry = cqs.entry(*pred);
             let head = entry.index();
             entry.or_default().push(Cq::new(args.clone(), rule.body().to_vec()));
@@ -100,17 +103,18 @@ fn definitions(program: &Program) -> Result<Vec<(Pred, Vec<Cq>)>> {
     let mut graph = DiGraph::<Pred, ()>::new();
     cqs.keys().for_each(|&pred| _ = graph.add_node(pred));
     edges.into_iter().for_each(|(from, to)| _ = graph.add_edge(NodeIndex::from(from), NodeIndex::from(to), ()));
+    budget.poll()?;
     let order = petgraph::algo::toposort(&graph, None).map_err(|_| Error::new("the program is recursive"))?;
     Ok(order.into_iter().map(|node| (graph[node], std::mem::take(&mut cqs[node.index()]))).collect())
 }
 
 impl Writer<'_> {
-    fn constant(&self, term: Term, marked: bool) -> String {
+    fn constant(&self, term: Term, marked: bool) -> Limited<String> {
         let text = match self.symbols.text(term) {
             (ConstKind::Iri, iri) if self.style.local => local_name(iri),
             (_, text) => text,
         };
-        self.style.dialect.string(&format!("{}{text}", if marked { "c" } else { "" }))
+        charged(self.budget, self.style.dialect.string(&format!("{}{text}", if marked { "c" } else { "" })))
     }
 
     /// `a AS x, b AS y`. A relation without columns has one of constant value.
@@ -122,7 +126,7 @@ impl Writer<'_> {
     }
 
     /// The rows of a table, for the clause of this number. Equal rows get equal nulls, which changes no answer.
-    fn scan(&self, table: &Table, number: usize) -> String {
+    fn scan(&self, table: &Table, number: usize) -> Limited<String> {
         let dialect = self.style.dialect;
         let mut values: Vec<String> =
             table.columns.iter().map(|column| format!("t.{}", dialect.identifier(column))).collect();
@@ -130,26 +134,28 @@ impl Writer<'_> {
             let texts: Vec<String> = values.iter().map(|value| dialect.as_text(value)).collect();
             let key = |text| format!("COALESCE({} || ':' || {text}, '-')", dialect.as_text(&format!("length({text})")));
             let row = texts.iter().map(key).collect::<Vec<_>>().join(" || ");
-            let marked = |(at, text)| format!("COALESCE('c' || {text}, 'n{number}.{at}.' || {row})");
-            values = texts.iter().enumerate().map(marked).collect();
+            let marked =
+                |(at, text)| charged(self.budget, format!("COALESCE('c' || {text}, 'n{number}.{at}.' || {row})"));
+            values = texts.iter().enumerate().map(marked).collect::<Limited<_>>()?;
         }
         let generic = Table::generic("", values.len());
-        format!("{} FROM {} t", self.items(values, &generic.columns), table.path(dialect))
+        Ok(format!("{} FROM {} t", self.items(values, &generic.columns), table.path(dialect)))
     }
 
     /// A CQ as a SELECT, without that word. An answer holds no null.
     fn select(&self, cq: &Cq, columns: &[String], is_answer: bool) -> Result<String> {
-        self.budget.spend(1 + cq.body().len())?;
+        self.budget.tick()?;
         let Style { dialect, nulls, .. } = self.style;
         let (mut from, mut conditions) = (Vec::new(), Vec::new());
         let mut first = vec![String::new(); cq.var_count()];
         for (number, atom) in (1..).zip(cq.body()) {
+            self.budget.spend(1 + atom.args.len())?;
             let source = &self.sources[&atom.pred];
             from.push(format!("{} t{number}", source.path(dialect)));
             for (&term, column) in atom.args.iter().zip(&source.columns) {
                 let cell = format!("t{number}.{}", dialect.identifier(column));
                 match term.as_var() {
-                    None => conditions.push(format!("{cell} = {}", self.constant(term, nulls))),
+                    None => conditions.push(format!("{cell} = {}", self.constant(term, nulls)?)),
                     Some(var) if first[var].is_empty() => first[var] = cell,
                     Some(var) => conditions.push(format!("{cell} = {}", first[var])),
                 }
@@ -162,9 +168,9 @@ impl Writer<'_> {
             }
         }
         let value = |&term: &Term| {
-            term.as_var().map_or_else(|| self.constant(term, nulls && !is_answer), |var| first[var].clone())
+            term.as_var().map_or_else(|| self.constant(term, nulls && !is_answer), |var| Ok(first[var].clone()))
         };
-        let mut select = self.items(cq.head().iter().map(value).collect(), columns);
+        let mut select = self.items(cq.head().iter().map(value).collect::<Limited<_>>()?, columns);
         for (keyword, parts, separator) in [("FROM", from, ", "), ("WHERE", conditions, " AND ")] {
             if !parts.is_empty() {
                 let _ = write!(select, " {keyword} {}", parts.join(separator));
