@@ -42,7 +42,7 @@ fn skip_blanks(mut text: &str) -> &str {
     loop {
         text = text.trim_ascii_start();
         text = match text.chars().next() {
-            Some('%') => &text[text.find('\n').unwrap_or(text.len())..],
+            Some('%') => &text[text.find(['\n', '\r']).unwrap_or(text.len())..],
             Some(c) if !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')) => {
                 &text[c.len_utf8()..]
             }
@@ -175,38 +175,6 @@ pub fn unescape(escape: &str) -> Option<(char, usize)> {
         'f' => ('\u{c}', 2),
         other => (other, 1 + other.len_utf8()),
     })
-}
-
-/// The first bracket of `text` that lies more than `limit` deep, where a parenthesis counts as `weight` brackets.
-/// Strings, IRIs and `#` comments are skipped.
-pub fn too_deep(text: &str, limit: usize, weight: usize) -> Option<&str> {
-    let (bytes, mut at, mut depth) = (text.as_bytes(), 0, 0usize);
-    let until = |from: usize, stop: fn(u8) -> bool| from + bytes[from..].iter().take_while(|&&b| !stop(b)).count();
-    while let Some(&byte) = bytes.get(at) {
-        at += 1;
-        let levels = if matches!(byte, b'(' | b')') { weight } else { 1 };
-        match byte {
-            b'(' | b'[' | b'{' if depth + levels > limit => return Some(&text[at - 1..at]),
-            b'(' | b'[' | b'{' => depth += levels,
-            b')' | b']' | b'}' => depth = depth.saturating_sub(levels),
-            b'\\' => at += 1,
-            b'#' => at = until(at, |byte| byte == b'\n'),
-            b'<' => {
-                let end = until(at, |byte| byte <= b' ' || matches!(byte, b'<' | b'>'));
-                at = if bytes.get(end) == Some(&b'>') { end } else { at };
-            }
-            b'"' | b'\'' => {
-                let quotes = &[byte; 3][..if bytes[at..].starts_with(&[byte; 2]) { 3 } else { 1 }];
-                at += quotes.len() - 1;
-                while at < bytes.len() && !bytes[at..].starts_with(quotes) {
-                    at += if bytes[at] == b'\\' { 2 } else { 1 };
-                }
-                at += quotes.len();
-            }
-            _ => {}
-        }
-    }
-    None
 }
 
 /// The rest of a line from a column, both counted from 0, in characters.

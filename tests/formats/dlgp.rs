@@ -93,3 +93,9 @@ fn names_that_read_alike_get_a_warning() {
     assert_eq!(desk.warnings(IMPORT), [""; 0]);
     assert_has(&desk.warnings(&format!("drop N_data; database D {{ P(al). }}; {IMPORT}"))[0], "`P`, `al`");
 }
+
+#[test]
+fn a_comment_ends_at_any_line_end() {
+    let mut desk = Desk::with("k", "% one\rp(a).\n% two\r\np(b).");
+    assert_eq!(desk.answers("import dlgp \"@/k\" as N; eval { q(x) :- p(x) } N_data"), ["a", "b"]);
+}

@@ -167,3 +167,27 @@ fn errors_give_the_line() {
         assert_has(&Desk::with("o.owl", text).error(IMPORT), expected);
     }
 }
+
+#[test]
+fn malformed_rdf_structures_are_reported() {
+    for triples in [
+        ":A owl:someValuesFrom :B .",
+        "[] a owl:AllDisjointClasses ; owl:members [ rdf:first :A, :B ; rdf:rest (:C) ] .",
+        "[] a owl:AllDisjointClasses ; owl:members (:A :B) ; rdfs:subClassOf :C .",
+    ] {
+        assert_has(&Desk::with("o.owl", turtle(triples)).warnings(IMPORT).concat(), "not understood as OWL");
+    }
+    let mut desk = Desk::with("o.owl", turtle("[] a owl:AllDisjointClasses ; owl:members (:A :B), (:C :D) ."));
+    assert_has(&desk.report(IMPORT), "2 constraints");
+}
+
+#[test]
+fn a_nested_data_range_is_read_alike_each_time() {
+    let triples = ":p a owl:DatatypeProperty . :A rdfs:subClassOf [ owl:onProperty :p ; owl:someValuesFrom \
+        [ a rdfs:Datatype ; owl:unionOf ([ a rdfs:Datatype ; owl:oneOf (1) ] [ a rdfs:Datatype ; owl:oneOf (2) ]) ] ] .";
+    for _ in 0..20 {
+        let mut desk = Desk::with("o.owl", turtle(triples));
+        assert_has(&desk.warnings(IMPORT).concat(), "datatype reasoning (1)");
+        desk.run("expect 1 show N");
+    }
+}

@@ -80,9 +80,11 @@ fn shortened(axiom: &str) -> String {
     brief(&pieces.collect::<String>())
 }
 
-/// Calls `f` on each two of `items`, the earlier first.
-fn pairs<T>(items: &[T], mut f: impl FnMut(&T, &T) -> Limited<()>) -> Limited<()> {
-    (0..items.len()).try_for_each(|at| items[at + 1..].iter().try_for_each(|second| f(&items[at], second)))
+/// Calls `f` on each two of `items`, the earlier first. A pair may be much work and no step, so each looks at the clock.
+fn pairs<T>(budget: &Budget, items: &[T], mut f: impl FnMut(&T, &T) -> Limited<()>) -> Limited<()> {
+    (0..items.len()).try_for_each(|at| {
+        items[at + 1..].iter().try_for_each(|second| budget.poll().and_then(|()| f(&items[at], second)))
+    })
 }
 
 fn all<'a, S: 'a, T: From<&'a S>>(items: &'a [S]) -> Vec<T> {
@@ -171,16 +173,18 @@ impl Translator<'_> {
     }
 
     fn equivalent(&mut self, concepts: &[Concept]) -> Limited<()> {
-        pairs(concepts, |a, b| self.rules.include(a, b).and_then(|()| self.rules.include(b, a)))
+        pairs(self.rules.budget, concepts, |a, b| self.rules.include(a, b).and_then(|()| self.rules.include(b, a)))
     }
 
     fn disjoint(&mut self, concepts: &[Concept]) -> Limited<()> {
-        pairs(concepts, |a, b| self.rules.include(&Concept::and([a.clone(), b.clone()]), &Concept::Bottom))
+        pairs(self.rules.budget, concepts, |a, b| {
+            self.rules.include(&Concept::and([a.clone(), b.clone()]), &Concept::Bottom)
+        })
     }
 
     fn equivalent_roles(&mut self, roles: &[Role]) -> Limited<()> {
         use std::slice::from_ref;
-        pairs(roles, |a, b| self.chain(from_ref(a), b).and_then(|()| self.chain(from_ref(b), a)))
+        pairs(self.rules.budget, roles, |a, b| self.chain(from_ref(a), b).and_then(|()| self.chain(from_ref(b), a)))
     }
 
     /// Whether rules can speak of all these roles. The axiom is left out if not, unless an empty role makes it vacuous.
@@ -193,7 +197,7 @@ impl Translator<'_> {
     }
 
     fn disjoint_roles(&mut self, roles: &[Role]) -> Limited<()> {
-        pairs(roles, |a, b| match self.ordinary([a, b].into_iter()) {
+        pairs(self.rules.budget, roles, |a, b| match self.ordinary([a, b].into_iter()) {
             true => {
                 let body = [a, b].map(|role| self.rules.edge(role, X, Y));
                 self.rules.add(body.into(), Vec::new())

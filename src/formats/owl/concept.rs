@@ -231,7 +231,7 @@ impl Concept {
 /// An unambiguous text, which helper names depend on.
 impl fmt::Display for Concept {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let role = |role: &Role| format!("{}{}", if role.inverse { "^ " } else { "" }, role.iri);
+        let role = |role: &Role| format!("{}{}", if role.inverse { "^ " } else { "" }, &*role.iri);
         match self {
             Self::Top => f.write_str("*"),
             Self::Bottom => f.write_str("!"),

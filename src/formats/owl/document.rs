@@ -1,15 +1,15 @@
 //! Telling the four syntaxes apart, and reading any of them into one list of axioms.
 
 use horned_owl::error::{HornedError, Location};
-use horned_owl::io::{ParserConfiguration, ofn, owx};
+use horned_owl::io::{ParserConfiguration, owx};
 use horned_owl::model::{Build, Component};
 use horned_owl::ontology::set::SetOntology;
 use oxrdfio::RdfFormat;
 
-use super::{MAX_DEPTH, Text, rdf, xml};
+use super::{Text, functional, rdf, xml};
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
-use crate::formats::scanner::{from_position, too_deep, word_length};
+use crate::formats::scanner::{from_position, word_length};
 
 #[derive(Default)]
 pub struct Document {
@@ -19,6 +19,12 @@ pub struct Document {
     pub unread: Vec<String>,
     /// How many annotations were met and not kept.
     pub annotations: usize,
+}
+
+impl Document {
+    pub fn add(&mut self, ontology: SetOntology<Text>) {
+        self.axioms.extend(ontology.into_iter().map(|annotated| annotated.component));
+    }
 }
 
 /// `<?xml`, `<!DOCTYPE` or a tag with attributes; Turtle may start with an IRI in `< >`.
@@ -39,21 +45,20 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Document> {
         let error = source.error(first, format!("this is {syntax}, which is not supported"));
         Err(error.hint("save the ontology as RDF/XML, Turtle, OWL/XML or functional syntax"))
     };
-    let config = || ParserConfiguration::new(Build::<Text>::new());
     let mut document = match (word, after.trim_start().chars().next()) {
         _ if is_xml(start) => match xml::prepare(source, budget)? {
             xml::Plain { text, is_rdf: true } => rdf::read(source, &text, RdfFormat::RdfXml, budget)?,
-            xml::Plain { text, .. } => listed(owx::reader::read(&mut text.as_bytes(), config()), source, &text, 0)?,
+            xml::Plain { text, .. } => {
+                let read = owx::reader::read(&mut text.as_bytes(), ParserConfiguration::new(Build::<Text>::new()));
+                let mut document = Document::default();
+                document.add(read.map_err(|error| invalid(error, source, &text, |at| at))?.0);
+                document
+            }
         },
         ("Prefix" | "Ontology", _) if after.starts_with(':') => return refuse("Manchester syntax"),
         ("format-version", _) => return refuse("the OBO format"),
         ("", Some('{')) => return refuse("JSON"),
-        ("Prefix" | "Ontology", Some('(')) => {
-            if let Some(span) = too_deep(start, MAX_DEPTH, 1) {
-                return Err(source.error(span, format!("brackets nest more than {MAX_DEPTH} deep, which is the limit")));
-            }
-            listed(ofn::reader::read(&mut start.as_bytes(), config()), source, &source.text, source.offset(start))?
-        }
+        ("Prefix" | "Ontology", Some('(')) => functional::read(source, source.offset(start), budget)?,
         _ => rdf::read(source, &source.text, RdfFormat::Turtle, budget)?,
     };
     document.axioms.sort_unstable();
@@ -61,21 +66,12 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Document> {
     Ok(document)
 }
 
-/// The axioms that horned-owl read from `text` at `offset`, or its error at the same line of the source.
-fn listed<P>(
-    read: Result<(SetOntology<Text>, P), HornedError>,
-    source: &Source,
-    text: &str,
-    offset: usize,
-) -> Result<Document> {
-    let (cause, location) = match read {
-        Ok((ontology, _)) => {
-            let axioms = ontology.into_iter().map(|annotated| annotated.component).collect();
-            return Ok(Document { axioms, ..Document::default() });
-        }
-        Err(HornedError::ParserError(cause, location)) => (cause.to_string(), location),
-        Err(HornedError::ValidityError(cause, location)) => (cause, location),
-        Err(other) => (other.to_string(), Location::Unknown),
+/// An error of horned-owl at its line of the source. `text` has the same lines, and `place` gives offsets in it.
+pub fn invalid(error: HornedError, source: &Source, text: &str, place: impl Fn(usize) -> usize) -> Error {
+    let (cause, location) = match error {
+        HornedError::ParserError(cause, location) => (cause.to_string(), location),
+        HornedError::ValidityError(cause, location) => (cause, location),
+        other => (other.to_string(), Location::Unknown),
     };
     // The functional parser draws its own picture of the line, with the cause below it.
     let cause = cause.rsplit_once("\n  ").map_or(&*cause, |(_, last)| last.trim_start_matches([' ', '=']));
@@ -83,9 +79,9 @@ fn listed<P>(
     let position = match location {
         Location::BytePosition(position) => position,
         Location::ByteSpan(span) => span.start,
-        Location::Unknown => return Err(Error::new(format!("in {}, {message}", source.name))),
+        Location::Unknown => return Error::new(format!("in {}, {message}", source.name)),
     };
-    let before = text.get(..offset + position as usize).unwrap_or(text);
+    let before = text.get(..place(position as usize)).unwrap_or(text);
     let column = before.rsplit('\n').next().map_or(0, |line| line.chars().count());
-    Err(source.error(from_position(&source.text, before.matches('\n').count(), column), message))
+    source.error(from_position(&source.text, before.matches('\n').count(), column), message)
 }

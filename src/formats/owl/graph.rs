@@ -11,6 +11,7 @@ use super::vocabulary::builtin;
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
 use crate::formats::scanner::from_position;
+use crate::formats::worker::checkpoint;
 use crate::logic::{OrderedSet, local_name};
 
 /// The base of a file that states none. It is the same for all, so that a moved or edited copy has the same names.
@@ -28,17 +29,20 @@ pub struct Graph {
     edges: Vec<Vec<(Node, Node)>>,
 }
 
-/// Hands out a line at a time, so that a parser's progress gives the line of its error.
-struct Lines<'a> {
+/// Hands a text to a parser, and counts the bytes given.
+struct Feed<'a> {
+    /// For the RDF/XML parser, whose errors have no place but its progress. Turtle's rescans a long string at each read.
+    by_line: bool,
     text: &'a [u8],
     given: &'a Cell<usize>,
 }
 
-impl Read for Lines<'_> {
+impl Read for Feed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        checkpoint();
         let rest = &self.text[self.given.get()..];
         let rest = &rest[..rest.len().min(buffer.len())];
-        let length = rest.iter().position(|&byte| byte == b'\n').map_or(rest.len(), |at| at + 1);
+        let length = rest.iter().position(|&byte| self.by_line && byte == b'\n').map_or(rest.len(), |at| at + 1);
         buffer[..length].copy_from_slice(&rest[..length]);
         self.given.set(self.given.get() + length);
         Ok(length)
@@ -51,8 +55,10 @@ impl Graph {
         let given = Cell::new(0);
         let parser = RdfParser::from_format(format).with_base_iri(BASE).expect("the base is an IRI");
         let mut graph = Graph::default();
-        for quad in parser.for_reader(Lines { text: text.as_bytes(), given: &given }) {
-            budget.tick()?;
+        for quad in
+            parser.for_reader(Feed { by_line: format == RdfFormat::RdfXml, text: text.as_bytes(), given: &given })
+        {
+            budget.poll()?;
             let quad = quad.map_err(|error| {
                 let read = &text.as_bytes()[..given.get().saturating_sub(1)];
                 let (line, column) = match &error {
@@ -99,7 +105,9 @@ impl Graph {
     }
 
     /// The local name of a node of the built-in vocabulary; empty for any other.
+    /// Every search through the graph asks for it, so it is a [`checkpoint`].
     pub fn word(&self, node: Node) -> &str {
+        checkpoint();
         self.iri(node).and_then(builtin).unwrap_or("")
     }
 
@@ -116,12 +124,22 @@ impl Graph {
         self.objects(subject, "type").map(|class| self.word(class)).filter(|word| !word.is_empty())
     }
 
-    /// The members of a list, unless it is broken.
+    /// The object of a subject that has exactly one for `word`.
+    fn only(&self, subject: Node, word: &str) -> Option<Node> {
+        let mut objects = self.objects(subject, word);
+        objects.next().filter(|_| objects.next().is_none())
+    }
+
+    pub fn is_cell(&self, node: Node) -> bool {
+        self.objects(node, "first").next().is_some()
+    }
+
+    /// The members of a list, unless it ends early, forks or loops.
     pub fn list(&self, mut cell: Node) -> Option<Vec<Node>> {
         let mut members = Vec::new();
         while self.word(cell) != "nil" {
-            members.push(self.objects(cell, "first").next().filter(|_| members.len() < self.nodes.len())?);
-            cell = self.objects(cell, "rest").next()?;
+            members.push(self.only(cell, "first").filter(|_| members.len() < self.nodes.len())?);
+            cell = self.only(cell, "rest")?;
         }
         Some(members)
     }
@@ -141,8 +159,7 @@ impl Graph {
     pub fn check_expressions(&self, is_expression: impl Fn(Node) -> bool, budget: &Budget) -> Result<()> {
         let past = |limit: String| Err(Error::new(format!("a class expression {limit}, which is the limit")));
         let mut left = 20 * self.nodes.len() + (1 << 20);
-        let is_cell = |node| self.objects(node, "first").next().is_some();
-        for root in self.nodes().filter(|&node| !is_cell(node) && (!self.is_blank(node) || is_expression(node))) {
+        for root in self.nodes().filter(|&node| !self.is_cell(node) && (!self.is_blank(node) || is_expression(node))) {
             let mut stack = vec![(root, 0, 0)];
             while let Some((node, depth, length)) = stack.pop() {
                 budget.tick()?;
@@ -157,7 +174,7 @@ impl Graph {
                 for &(predicate, object) in self.edges(node).iter().filter(|&&(_, object)| is_expression(object)) {
                     match self.word(predicate) {
                         "rest" => stack.push((object, depth, length + 1)),
-                        "first" => stack.push((object, depth, 0)),
+                        "first" => stack.push((object, depth + usize::from(self.is_cell(object)), 0)),
                         "subClassOf" | "equivalentClass" | "disjointWith" if depth > 0 => {}
                         _ => stack.push((object, depth + 1, 0)),
                     }

@@ -3,14 +3,18 @@
 mod axioms;
 mod concept;
 mod document;
+mod functional;
 mod graph;
+mod lists;
 mod rdf;
 mod rules;
 mod swrl;
-pub mod vocabulary;
+mod terminology;
+mod text;
+pub(super) mod vocabulary;
 mod xml;
 
-use std::sync::Arc;
+use text::Text;
 
 use super::{Import, worker};
 use crate::budget::Budget;
@@ -19,8 +23,6 @@ use crate::logic::SymbolTable;
 
 /// How deeply elements, brackets and class expressions may nest. It bounds all recursion in this module.
 const MAX_DEPTH: usize = 256;
-
-type Text = Arc<str>;
 
 pub fn read(source: Source, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
     let document = worker::supervise(budget, move |budget| document::read(&source, budget))?;

@@ -2,7 +2,7 @@
 
 use super::concept::{Concept, Role, Value, kind};
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Cq, Map, OrderedSet, Pred, SymbolTable, Term, Tgd};
+use crate::logic::{Atom, Cq, Map, OrderedSet, Pred, Set, SymbolTable, Term, Tgd};
 
 pub const X: Term = Term::var(0);
 pub const Y: Term = Term::var(1);
@@ -48,7 +48,7 @@ impl<'a> Rules<'a> {
         self.budget.spend(body.len() + head.len())?;
         if head.is_empty() {
             self.constraints.insert(Cq::new([], body));
-        } else if !head.iter().all(|atom| body.contains(atom)) {
+        } else if !Set::from_iter(&head).is_subset(&Set::from_iter(&body)) {
             self.tgds.insert(Tgd::new(body, head));
         }
         Ok(())
@@ -74,6 +74,8 @@ impl<'a> Rules<'a> {
         term: Term,
         define: impl FnOnce(&mut Self, &Concept) -> Limited<()>,
     ) -> Limited<Atom> {
+        // Its name took a pass over the whole concept.
+        self.budget.poll()?;
         let pred = self.table.pred(name, 1, true);
         if !self.helpers.contains_key(&pred) {
             let outer = self.lost.take();
@@ -145,9 +147,13 @@ impl<'a> Rules<'a> {
             Concept::And(parts) => parts.iter().try_for_each(|part| self.imply(body, term, part)),
             Concept::Not(inner) => match &**inner {
                 Concept::Or(parts) => parts.iter().try_for_each(|part| self.imply(body, term, &part.clone().negated())),
-                _ => self.extended(body.clone(), term, inner)?.map_or(Ok(()), |body| self.add(body.atoms, Vec::new())),
+                _ => {
+                    self.budget.spend(body.atoms.len())?;
+                    self.extended(body.clone(), term, inner)?.map_or(Ok(()), |body| self.add(body.atoms, Vec::new()))
+                }
             },
             Concept::Only(role, filler) if !body.linked => {
+                self.budget.spend(body.atoms.len())?;
                 let mut atoms = body.atoms.clone();
                 atoms.push(self.edge(role, term, Y));
                 self.imply(&Body { atoms, linked: true }, Y, filler)

@@ -5,7 +5,7 @@ use crate::formats::terms::XSD;
 pub const OWL: &str = "http://www.w3.org/2002/07/owl#";
 pub const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 pub const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
-pub const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
+const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
 pub const RDF_TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
 pub const LABEL: &str = "http://www.w3.org/2000/01/rdf-schema#label";
 /// The namespace that stands in for blank individuals while horned-owl reads them, since it keeps none apart.
@@ -16,6 +16,7 @@ pub fn builtin(iri: &str) -> Option<&str> {
     [OWL, RDF, RDFS, XSD, SWRL].into_iter().find_map(|namespace| iri.strip_prefix(namespace))
 }
 
-pub fn is_reserved(iri: &str) -> bool {
-    builtin(iri).is_some()
+/// Whether `word` is one of `words`, which blanks part.
+pub fn among(word: &str, words: &str) -> bool {
+    !word.is_empty() && words.split(' ').any(|other| other == word)
 }

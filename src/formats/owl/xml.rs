@@ -11,6 +11,8 @@ use crate::logic::Map;
 const MAX_ENTITY: usize = 4096;
 /// Entities may add this many times the size of the file, and a mebibyte.
 const MAX_GROWTH: usize = 20;
+/// The most attributes of an element. The RDF/XML parser compares each two, and cannot be stopped in between.
+const MAX_ATTRIBUTES: usize = 10_000;
 
 /// A document without declaration, document type or entities of its own. Every line keeps its number.
 pub struct Plain {
@@ -23,6 +25,8 @@ struct Entities<'a> {
     source: &'a Source,
     /// `None` for an external one.
     values: Map<&'a str, Option<String>>,
+    /// The bytes that all values together may still take.
+    room: usize,
 }
 
 impl<'a> Entities<'a> {
@@ -47,6 +51,9 @@ impl<'a> Entities<'a> {
                 return Err(self.source.error(name, "an entity that holds markup is not supported"));
             }
             let expanded = expanded.replace('"', "&quot;").replace('\'', "&apos;").replace('\n', " ");
+            self.room = self.room.checked_sub(expanded.len()).ok_or_else(|| {
+                self.source.error(name, "XML entities expand more than twentyfold, which is the limit")
+            })?;
             self.values.entry(name).or_insert(Some(expanded));
             rest = after;
         }
@@ -88,7 +95,7 @@ pub fn prepare(source: &Source, budget: &Budget) -> Result<Plain> {
     let limit = text.len().saturating_mul(1 + MAX_GROWTH).saturating_add(1 << 20);
     let from = |at: u64| text.get(at as usize..).unwrap_or(&text[text.len()..]);
     let mut reader = quick_xml::Reader::from_str(text);
-    let mut entities = Entities { source, values: Map::default() };
+    let mut entities = Entities { source, values: Map::default(), room: limit };
     let (mut out, mut open, mut is_rdf) = (String::with_capacity(text.len()), Vec::new(), None);
     loop {
         budget.tick()?;
@@ -101,6 +108,10 @@ pub fn prepare(source: &Source, budget: &Budget) -> Result<Plain> {
                     return Err(
                         source.error(span, format!("elements nest more than {MAX_DEPTH} deep, which is the limit"))
                     );
+                }
+                if span.len() > MAX_ATTRIBUTES && tag.attributes().with_checks(false).nth(MAX_ATTRIBUTES).is_some() {
+                    let message = format!("this element has more than {MAX_ATTRIBUTES} attributes, which is the limit");
+                    return Err(source.error(span, message));
                 }
                 if open.is_empty() {
                     let about =

@@ -1,21 +1,20 @@
 //! SPARQL `SELECT` and `ASK` over basic graph patterns and `UNION`, as UCQs.
 //! `?x a C` is the atom `C(x)`, and `?x p ?y` is `p(x,y)`, as in an imported OWL ontology.
 
+mod bounds;
+
 use spargebra::algebra::GraphPattern;
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 use spargebra::{Query, SparqlParser};
 
-use super::owl::vocabulary::{RDF_TYPE, is_reserved};
-use super::scanner::{from_position, is_word_char, too_deep};
+use super::owl::vocabulary::{RDF_TYPE, builtin};
+use super::scanner::{from_position, is_word_char};
+use super::statement::MAX_ARITY;
 use super::{terms, worker};
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
 use crate::logic::{Atom, ConstKind, Cq, OrderedSet, Pred, Term, Ucq, VarNames, local_name};
 
-const MAX_DEPTH: usize = 64;
-/// The levels that a parenthesis counts as: the parser takes time exponential in the nesting of expressions.
-const PARENTHESIS: usize = 8;
-const MAX_BYTES: usize = 1 << 20;
 const MAX_DISJUNCTS: usize = 100_000;
 /// The base of a query that declares none. What follows it is a name in the session.
 const SESSION: &str = "omq://session/";
@@ -40,19 +39,14 @@ fn refuse(what: &str) -> Error {
 }
 
 pub fn read(source: &Source, resolver: &mut dyn Resolver, budget: &Budget) -> Result<Ucq> {
-    if source.text.len() > MAX_BYTES {
-        return Err(Error::new(format!("{} is larger than 1 MiB, which is the limit for a query", source.name)));
-    }
-    if let Some(span) = too_deep(&source.text, MAX_DEPTH, PARENTHESIS) {
-        return Err(source.error(
-            span,
-            format!("brackets nest more than {MAX_DEPTH} deep, which is the limit; a `(` counts as {PARENTHESIS}"),
-        ));
-    }
+    bounds::check(source)?;
     let copy = Source::new(&source.name, &source.text);
     let flat = worker::supervise(budget, move |budget| flatten(parse(&copy)?, budget))?;
     let mut variables: OrderedSet<String> = flat.answers.iter().cloned().collect();
-    let atoms = flat.triples.iter().map(|triple| atom(triple, &mut variables, resolver));
+    let atoms = flat.triples.iter().map(|triple| {
+        budget.tick()?;
+        atom(triple, &mut variables, resolver)
+    });
     let atoms = atoms.collect::<Result<Vec<_>>>()?;
     // A blank node's name is random, and not every variable's can be typed.
     let mut spare = (1..).map(|number| format!("?v{number}")).filter(|name| !variables.contains(name));
@@ -109,6 +103,9 @@ fn flatten(query: Query, budget: &Budget) -> Result<Flat> {
         answers.extend(variables.iter().filter(|_| is_select).map(ToString::to_string));
         pattern = *inner;
     }
+    if answers.len() > MAX_ARITY {
+        return Err(Error::new(format!("the query has more than {MAX_ARITY} answer variables, which is the limit")));
+    }
     let mut triples = Vec::new();
     let disjuncts = multiply_out(pattern, &mut triples, budget)?;
     Ok(Flat { answers, triples, disjuncts })
@@ -136,12 +133,16 @@ fn multiply_out(pattern: GraphPattern, triples: &mut Vec<TriplePattern>, budget:
             Task::Read(other) => return Err(refuse(feature(&other))),
             Task::Join | Task::Union => {
                 let (right, mut left) = (results.pop().unwrap_or_default(), results.pop().unwrap_or_default());
-                if matches!(task, Task::Union) {
-                    left.extend(right);
-                } else if left.len().saturating_mul(right.len()) > MAX_DISJUNCTS {
+                let is_union = matches!(task, Task::Union);
+                let count = if is_union { left.len() + right.len() } else { left.len().saturating_mul(right.len()) };
+                if count > MAX_DISJUNCTS {
                     return Err(Error::new(format!(
                         "the unions make more than {MAX_DISJUNCTS} CQs, which is the limit"
                     )));
+                } else if is_union {
+                    left.extend(right);
+                } else if let [only] = &right[..] {
+                    left.iter_mut().try_for_each(|cq| budget.spend(1 + only.len()).map(|()| cq.extend(only)))?;
                 } else {
                     let pairs = left.iter().flat_map(|left| right.iter().map(move |right| [&left[..], right].concat()));
                     left = pairs.map(|cq| budget.spend(1 + cq.len()).map(|()| cq)).collect::<Result<_, _>>()?;
@@ -183,7 +184,7 @@ fn atom(triple: &TriplePattern, variables: &mut OrderedSet<String>, resolver: &m
         (_, TermPattern::NamedNode(class)) => (class.as_str(), vec![&triple.subject]),
         _ => return Err(refuse("variable class, as in `?x a ?c`,")),
     };
-    if is_reserved(name) {
+    if builtin(name).is_some() {
         let message = format!("`{}` is a part of OWL or RDF itself, and a query asks about the data", local_name(name));
         return Err(Error::new(message));
     }
