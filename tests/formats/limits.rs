@@ -40,7 +40,7 @@ fn input_past_a_limit_gets_a_short_refusal() {
         ("sparql", format!("ASK {{ ?x :p{} ?y }}", "/:p".repeat(300_000)), "10000 steps"),
         ("sparql", format!("ASK {{ ?x :p{} 1{} }}", "/:p".repeat(200), ",1".repeat(200)), "10000 steps"),
         ("sparql", format!("ASK {{ :{} :p 1{} }}", "x".repeat(100_000), ",1".repeat(100_000)), "is longer than"),
-        ("sparql", format!("SELECT {} {{}}", each(10_001, "?x# ")), "10000 answer variables"),
+        ("sparql", format!("SELECT {} {{}}", each(10_001, "?x# ")), "10000 variables"),
         ("sparql", format!("ASK {{ {{ {0} }} UNION {{ {0} }} }}", "{} UNION {}".repeat(16)), "100000 CQs"),
         ("sparql", format!("ASK {}", "{".repeat(100_000)), "nest more than 64"),
         ("sparql", format!("ASK {{ {} }}", "{ ?x a :A } UNION { ?x a :B }".repeat(20)), "100000 CQs"),

@@ -1,7 +1,9 @@
 //! What a query must keep to before spargebra reads it: that parser recurses, copies names, and cannot be stopped.
 
 use crate::error::{Error, Result, Source};
+use crate::formats::statement::MAX_ARITY;
 use crate::formats::tokens::{Quotes, tokens};
+use crate::logic::Set;
 
 const MAX_BYTES: usize = 1 << 20;
 const MAX_DEPTH: usize = 64;
@@ -19,6 +21,7 @@ pub fn check(source: &Source) -> Result<()> {
     let (mut depth, mut parentheses) = (0usize, 0usize);
     let (mut steps, mut path) = (0, 0);
     let (mut count, mut longest) = (0usize, "");
+    let (mut variables, mut previous) = (Set::default(), "");
     for token in tokens(&source.text, Quotes::Turtle) {
         match token {
             "(" => parentheses += 1,
@@ -50,6 +53,13 @@ pub fn check(source: &Source) -> Result<()> {
         if steps > MAX_STEPS {
             return Err(source.error(token, format!("the paths have more than {MAX_STEPS} steps, which is the limit")));
         }
+        // Each may be an answer variable, and the parser takes time quadratic in their number.
+        if matches!(previous, "?" | "$") && variables.insert(token) && variables.len() > MAX_ARITY {
+            return Err(
+                source.error(token, format!("the query has more than {MAX_ARITY} variables, which is the limit"))
+            );
+        }
+        previous = token;
         count += 1;
         longest = if token.len() > longest.len() { token } else { longest };
     }

@@ -9,7 +9,6 @@ use spargebra::{Query, SparqlParser};
 
 use super::owl::vocabulary::{RDF_TYPE, builtin};
 use super::scanner::{from_position, is_word_char};
-use super::statement::MAX_ARITY;
 use super::{terms, worker};
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
@@ -102,9 +101,6 @@ fn flatten(query: Query, budget: &Budget) -> Result<Flat> {
     if let GraphPattern::Project { inner, variables } = pattern {
         answers.extend(variables.iter().filter(|_| is_select).map(ToString::to_string));
         pattern = *inner;
-    }
-    if answers.len() > MAX_ARITY {
-        return Err(Error::new(format!("the query has more than {MAX_ARITY} answer variables, which is the limit")));
     }
     let mut triples = Vec::new();
     let disjuncts = multiply_out(pattern, &mut triples, budget)?;
