@@ -8,6 +8,7 @@ use super::bag::{Bag, is_local};
 use super::parts::{Parts, Piece};
 use crate::budget::{Budget, Limited};
 use crate::logic::{Atom, Set, Term};
+use crate::memory;
 
 /// A match of some atoms of a disjunct. Only the boundary stays bound, so matches that differ elsewhere merge.
 #[derive(Clone)]
@@ -26,6 +27,14 @@ struct Search<'a> {
     stack: Vec<Cover>,
     met: Set<(usize, FixedBitSet, Vec<Term>)>,
     budget: &'a Budget,
+}
+
+impl Drop for Search<'_> {
+    fn drop(&mut self) {
+        if self.met.len() > 100_000 {
+            memory::release(std::mem::take(&mut self.met));
+        }
+    }
 }
 
 impl<'a> Search<'a> {
@@ -92,6 +101,7 @@ pub fn forget(parts: &mut Parts, bag: &Bag, shared: usize, budget: &Budget) -> L
             Some(var) => goal.open_holder(var, &cover.covered).map_or(Ok(()), |atom| search.branch(&cover, atom))?,
         }
     }
+    drop(search);
     Ok(closed
         .into_iter()
         .map(|cover| (parts.fact(cover.disjunct, cover.covered, &cover.binding), cover.used))
