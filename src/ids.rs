@@ -6,6 +6,11 @@
 /// How many lookups are worth starting together.
 pub const BATCH: usize = 32;
 
+/// FNV-1a, which unlike the standard hashes is the same in every release.
+pub fn stable_hash(bytes: impl Iterator<Item = u8>) -> u64 {
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Key {
     /// The slot that is tried first.

@@ -114,6 +114,12 @@ pub fn keep_copy(path: &Path) -> Result<PathBuf> {
     Ok(copy)
 }
 
+/// As [`write`], and returns what a report on it should add: nothing, or that a file was there.
+pub fn replace(path: &Path, text: &str) -> Result<&'static str> {
+    let remark = if path.exists() { " (replaces the earlier file)" } else { "" };
+    write(path, text.as_bytes()).map(|()| remark)
+}
+
 /// Replaces the file at `path` in one step: after any failure the old one is whole.
 pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
     let attempt = || -> io::Result<()> {

@@ -164,11 +164,11 @@ impl Terminal {
             }
             Block::Picture { picture, file } => {
                 let place = match file {
-                    Some(file) => format!("drawn to {file}"),
-                    None => "for a handout; `to \"FILE.svg\"` saves it".to_owned(),
+                    Some(file) => format!("; drawn to {file}"),
+                    None => " (a picture for a handout; `to \"FILE.svg\"` saves it)".to_owned(),
                 };
                 let cut = picture.cut.iter().map(|cut| format!("{cut} `limit N` shows more."));
-                let lines = [format!("{} (picture {place})", picture.title)].into_iter().chain(cut);
+                let lines = [format!("{}{place}", picture.title)].into_iter().chain(cut);
                 lines.map(|line| self.wrapped(&Line::faint(line), 0, "")).collect()
             }
         };

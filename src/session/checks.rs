@@ -16,12 +16,10 @@ impl Context<'_> {
         let name = |pred: Pred| local_name(table.name(pred));
         // Short names, and those that are numbered, differ little by design.
         let is_word = |name: &&str| name.len() > 4 && !name.contains(|c: char| c.is_ascii_digit());
-        let slip = strangers
-            .iter()
-            .map(|&pred| name(pred))
-            .filter(is_word)
-            .take(3)
-            .find_map(|typed| Some((brief(typed), brief(closest(typed, known.clone().map(name))?))));
+        let slip = strangers.iter().map(|&pred| name(pred)).filter(is_word).take(3).find_map(|typed| {
+            let meant = closest(typed, known.clone().map(name))?;
+            (strsim::osa_distance(typed, meant) <= 1 + typed.len() / 9).then(|| (brief(typed), brief(meant)))
+        });
         drop(table);
         if let Some((typed, meant)) = slip {
             let warning = self.error(span, format!("no rule or fact here has the predicate `{typed}`"));

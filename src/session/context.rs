@@ -225,13 +225,13 @@ impl<'a> Context<'a> {
         self.error(name, format!("`{name}` is {}, but {} is wanted here", an(entry.value.kind()), an(wanted)))
     }
 
-    /// The statement and the names that it has read, but for `name` itself.
+    /// The statement and the names that it has read, but for `name` itself. A saved session states its origins apart.
     fn origin(&self, name: &str) -> Option<Origin> {
         let sources =
             self.read.iter().filter(|(source, _)| *source != name && self.state().entries.contains_key(source));
         let sources: Vec<_> = sources.map(|(source, &stamp)| (source.clone(), stamp)).collect();
         let text = brief(&self.statement.split_whitespace().take(200).collect::<Vec<_>>().join(" "));
-        (!sources.is_empty()).then_some(Origin { text, sources })
+        (!sources.is_empty() && !self.frame.saved).then_some(Origin { text, sources })
     }
 
     /// Names an object, replacing any other of that name. It remembers the names read so far.
@@ -270,10 +270,10 @@ impl<'a> Context<'a> {
     }
 
     /// Makes `database` the one that `witness` names.
-    pub fn set_witness(&mut self, database: Instance) {
+    pub fn set_witness(&mut self, database: impl Into<Arc<Instance>>) {
         let origin = self.origin("witness");
         let state = self.state_mut();
-        state.witness = Some(Entry::new(Arc::new(database), origin, state.next_stamp()));
+        state.witness = Some(Entry::new(database.into(), origin, state.next_stamp()));
     }
 
     /// Leaves some of the names read so far out of the next definition's origin.

@@ -11,11 +11,11 @@ impl Context<'_> {
             .map_err(|error| error.at(self.source, name.span))
     }
 
-    /// Replaces a file in one step.
-    pub fn write_file(&self, name: &FileName<'_>, text: &str) -> Result<()> {
+    /// Writes a file in one step, and returns what its report should add.
+    pub fn write_file(&self, name: &FileName<'_>, text: &str) -> Result<&'static str> {
         let written = match self.frame.searching {
             true => Err(Error::new("a search cannot write a file, since its block runs many times at once")),
-            false => file::write(&self.source.resolve(&name.path), text.as_bytes()),
+            false => file::replace(&self.source.resolve(&name.path), text),
         };
         written.map_err(|error| error.at(self.source, name.span))
     }
@@ -23,18 +23,13 @@ impl Context<'_> {
     /// Writes a result, which is `what`, to its file or else into the report.
     pub fn deliver(&mut self, target: Option<FileName<'_>>, text: &str, what: &str) -> Result<()> {
         if let Some(name) = target {
-            let replaces = self.source.resolve(&name.path).exists();
-            if replaces && name.extension() == "omq" {
+            if name.extension() == "omq" && self.source.resolve(&name.path).exists() {
                 return Err(
                     self.error(name.span, "that is a session file, which only `save` replaces: pick another name")
                 );
             }
-            self.write_file(&name, text)?;
-            self.out.note(format!(
-                "wrote {what} to {}{}",
-                name.path,
-                if replaces { " (replaces the earlier file)" } else { "" }
-            ));
+            let replaced = self.write_file(&name, text)?;
+            self.out.note(format!("wrote {what} to {}{replaced}", name.path));
             self.out.field("file", name.path);
         } else {
             let text = text.trim_start_matches('\u{feff}');

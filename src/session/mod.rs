@@ -173,7 +173,7 @@ impl Session {
         let mut args = Args::new(source, statement, cx.clock.clone());
         let outcome = cx.run(&mut args).map(|()| cx.finish()).map_err(|error| {
             (self.state, self.history) = before;
-            error.at(source, statement)
+            error.with_form(|| "`help` lists the commands".into()).at(source, statement)
         })?;
         if !frame.saved {
             sink(Event::Outcome(outcome.into()));

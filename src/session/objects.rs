@@ -1,5 +1,6 @@
 //! Schemas, ontologies, queries and databases as named objects.
 
+use super::views::rule_json;
 use super::{Context, Saver, Value, Vocabulary};
 use crate::engine::Instance;
 use crate::error::Result;
@@ -85,10 +86,14 @@ impl Value for Ontology {
         cx.out.heading(format!("ontology {name}: {}", self.summary()));
         cx.out.count(rules.len(), true);
         cx.list_tgds(rules.iter().map(|&rule| rule.clone()).collect());
-        let (printer, bodies) =
-            (names.clone(), Vec::from_iter(constraints.iter().map(|(_, constraint)| constraint.body.clone())));
-        cx.out.list("constraints", bodies.len(), move |items| {
-            items.extend(bodies.iter().map(|body| printer.body(body) + " -> false"))
+        let (printer, listed) =
+            (names.clone(), Vec::from_iter(constraints.iter().map(|&(at, it)| (at + 1, it.clone()))));
+        cx.out.list("constraints", listed.len(), move |items| {
+            items.extend(
+                listed
+                    .iter()
+                    .map(|(number, it)| rule_json(*number, it.label.as_deref(), printer.body(&it.body) + " -> false")),
+            );
         });
         let constrained = constraints.iter().flat_map(|(_, constraint)| constraint.body.body());
         let shown: Vec<&Atom> = rules.iter().take(cx.out.rows).flat_map(|rule| rule.atoms()).collect();

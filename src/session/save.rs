@@ -7,12 +7,29 @@ use std::sync::Arc;
 use super::{Session, Settings};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
+use crate::ids::stable_hash;
 use crate::logic::{Map, Notes, Omq, Ontology, Schema, Ucq};
+use crate::syntax::token::identifier;
 use crate::syntax::{Names, block, quoted};
 
 /// The version on the first line of a saved session.
 pub const FORMAT: usize = 1;
-pub const LAST_LINE: &str = "end  # statements that are added below run as usual";
+
+/// The last line of a saved session. Its checksum of the lines before tells whether they were edited.
+fn last_line(before: &[u8]) -> String {
+    format!("end  # {:08x}; statements that are added below run as usual\n", stable_hash(before.iter().copied()) >> 32)
+}
+
+/// The names that `file` defines, if it is just as `save` wrote it.
+pub fn saved_names(file: &str) -> Option<impl Iterator<Item = &str>> {
+    let (before, last) = file.split_at(file.trim_end().rfind('\n')? + 1);
+    let statements = before.lines().filter(|line| !line.starts_with([' ', '}']));
+    let defined = statements.filter_map(|line| {
+        let (rest, command) = identifier(line).ok()?;
+        identifier(rest).ok().filter(|_| !["set", "origin"].contains(&command)).map(|(_, name)| name)
+    });
+    (last == last_line(before.as_bytes())).then_some(defined)
+}
 
 /// Writes the operands of a saved statement: by name if an earlier statement defined that very object.
 pub struct Saver {
@@ -112,7 +129,7 @@ impl Session {
                 let _ = writeln!(text, "set {name} {}", state.settings.get(name));
             }
         }
-        let _ = writeln!(text, "{LAST_LINE}");
+        text += &last_line(text.as_bytes());
         saver.stop.get().map_or(Ok(text), Err)
     }
 }

@@ -20,6 +20,10 @@ pub fn fact_json(names: &Names, fact: &Atom) -> Json {
         .into()
 }
 
+pub fn rule_json(number: usize, label: Option<&str>, text: String) -> Json {
+    serde_json::json!({"number": number, "label": label, "text": text})
+}
+
 /// A constant is a string, and so a null is not: `{"null": 1}`.
 pub fn term_json(names: &Names, term: Term) -> Json {
     if term.is_const() { names.value(term).into() } else { serde_json::json!({"null": term.index()}) }
@@ -77,10 +81,12 @@ impl Context<'_> {
     /// Gives the rules as the JSON field `tgds`.
     pub fn list_tgds(&mut self, rules: Vec<Rule>) {
         let names = self.names();
-        self.out.list("tgds", rules.len(), move |items| items.extend(rules.iter().map(|rule| names.tgd(rule))));
+        self.out.list("tgds", rules.len(), move |items| {
+            items.extend(rules.iter().map(|rule| rule_json(rule.number, rule.label.as_deref(), names.tgd(rule))))
+        });
     }
 
-    /// Lists a UCQ, a disjunct to a line, and gives the JSON fields `complete`, `count` and `ucq`.
+    /// Lists a UCQ, a disjunct to a line, and gives its JSON.
     pub fn report_ucq(&mut self, name: &str, ucq: &Ucq, complete: bool) {
         let (names, count) = (self.names(), ucq.disjuncts().len());
         let lines = ucq
@@ -92,8 +98,13 @@ impl Context<'_> {
             0 | 1 => self.out.code(1, [names.ucq(name, ucq)]),
             _ => self.out.code(count, lines),
         }
+        self.list_ucq(name, ucq, complete);
+    }
+
+    /// Gives the JSON fields `complete`, `count` and `ucq`.
+    pub fn list_ucq(&mut self, name: &str, ucq: &Ucq, complete: bool) {
+        let (names, count, name, ucq) = (self.names(), ucq.disjuncts().len(), name.to_owned(), ucq.clone());
         self.out.count(count, complete);
-        let (name, ucq) = (name.to_owned(), ucq.clone());
         self.out.list("ucq", count, move |items| items.extend(ucq.disjuncts().iter().map(|cq| names.cq(&name, cq))));
     }
 

@@ -68,11 +68,17 @@ pub fn candidates(session: &Session, before: &str) -> (usize, Vec<Pair>) {
     let words: Vec<&str> = lexemes(statement).filter(|&(lexeme, _)| lexeme == Lexeme::Word).map(|(_, w)| w).collect();
     let named = |word: &&str| commands::all().find(|command| command.name == *word);
     let command = match words[..] {
+        ["help"] if word.starts_with("sy") => return (head.len(), vec![pair("syntax", "syntax".into())]),
         [] | ["help"] => return (head.len(), command_names(word)),
-        ["expect" | "assume", ref rest @ ..] if !rest.is_empty() => match rest.iter().find_map(named) {
-            None => return (head.len(), command_names(word)),
-            found => found,
-        },
+        ["expect" | "assume" | "latex" | "draw", ref rest @ ..]
+            if !rest.is_empty()
+                && (!["latex", "draw"].contains(&words[0]) || rest.iter().any(|word| named(word).is_some())) =>
+        {
+            match rest.iter().find_map(named) {
+                None => return (head.len(), command_names(word)),
+                found => found,
+            }
+        }
         _ => words.first().and_then(named),
     };
     let mut options: BTreeSet<String> = match words[..] {
@@ -105,12 +111,13 @@ fn operands(
     let state = &session.state;
     let in_atoms = statement.matches('{').count() > statement.matches('}').count()
         || (statement.contains(":-") && !statement.contains('}'));
-    let mut options = BTreeSet::new();
-    if !in_atoms && words.last() != Some(&"about") {
+    let (mut options, mut wants_pred) = (BTreeSet::new(), in_atoms || words.contains(&"without"));
+    if !in_atoms {
         let after = command.map_or(&[][..], |command| {
             &words[words.iter().position(|word| *word == command.name).map_or(0, |at| at + 1)..]
         });
-        let Fitting { keywords, kinds } = command.map(|command| Fitting::after(command, after)).unwrap_or_default();
+        let Fitting { keywords, kinds, predicates } =
+            command.map(|command| Fitting::after(command, after)).unwrap_or_default();
         let named =
             state.entries.iter().filter(|(_, entry)| kinds.contains(&entry.value.kind()) || kinds.contains(&"any"));
         options.extend(named.map(|(name, _)| name.to_string()));
@@ -121,14 +128,16 @@ fn operands(
                 .filter(|_| kinds.contains(&"database") || kinds.contains(&"any"))
                 .map(|_| "witness".to_owned()),
         );
-        options.extend(keywords.into_iter().map(String::from));
+        let in_tuple = statement.matches('(').count() > statement.matches(')').count();
+        options.extend(keywords.into_iter().filter(|_| !in_tuple).map(String::from));
+        wants_pred |= predicates && (kinds.is_empty() || words.last() == Some(&"about"));
         if !word.is_empty() && !kinds.is_empty() && !options.iter().any(|option| option.starts_with(word)) {
             options.extend(
                 state.entries.keys().map(|name| name.to_string()).chain(["none", "without", "only"].map(String::from)),
             );
         }
     }
-    if words.contains(&"without") || !options.iter().any(|option| option.starts_with(word)) {
+    if wants_pred || (!word.is_empty() && !options.iter().any(|option| option.starts_with(word))) {
         let names = Names::within(&session.symbols, state.clone());
         let preds = state.entries.values().flat_map(|entry| entry.preds()).filter(|pred| !pred.is_helper());
         options.extend(preds.map(|&pred| names.pred(pred)));
@@ -194,12 +203,18 @@ mod tests {
             ("random ontology G non", "random ontology G non_recursive"),
             ("triggers ", "triggers Run"),
             ("expect ye", "expect yes"),
+            ("why Q", "why Q"),
+            ("show Zoo om", "show Zoo omitted"),
+            ("latex classify O ma", "latex classify O marking"),
             ("example fir", "example first"),
             ("load \"prel", "load \"prelude/"),
             ("load \"prelude/first.", "load \"prelude/first.omq\""),
         ] {
             assert_eq!(completed(before), [after]);
         }
-        assert!(completed("list # sho").is_empty());
+        for before in ["list # sho", "accepts ", "set work ", "contain Q u as "] {
+            assert!(completed(before).is_empty(), "{before}");
+        }
+        assert!(completed("why ").contains(&"why Q".to_owned()));
     }
 }

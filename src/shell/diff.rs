@@ -87,7 +87,7 @@ pub fn run(paths: [&Path; 2], without_egds: bool, session: &mut Session, console
     let edited = queries.iter().filter(|(_, query)| !held.iter().all(|held| held.contains(query)));
     let edited = listed(edited.map(|(name, _)| name.to_string()));
     if !edited.is_empty() {
-        let warning = Error::new(format!("the files' queries differ: only one file has {edited}"));
+        let warning = Error::new(format!("the files' queries differ: each of these is in only one of them: {edited}"));
         console.warn(&warning.hint("the verdict is on the edit to the rules alone; `contain` compares two queries"));
     }
     for (name, value) in queries.into_iter().map(|(name, query)| (name, query as _)).chain(ontologies) {

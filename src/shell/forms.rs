@@ -25,11 +25,12 @@ pub struct Fitting {
     pub keywords: Vec<&'static str>,
     /// Kinds of object, or `any`.
     pub kinds: Vec<&'static str>,
+    pub predicates: bool,
 }
 
-/// The words of a part of a usage line, such as `[union|factored]`.
+/// The words of a part of a usage line, such as `[union|factored]`. A quoted part has none.
 fn words(part: &'static str) -> impl Iterator<Item = &'static str> {
-    part.split(|c| !is_word_char(c)).filter(|word| word.len() > 1)
+    part.split(|c| !is_word_char(c)).filter(move |word| word.len() > 1 && !part.starts_with('"'))
 }
 
 fn is_keyword(word: &str) -> bool {
@@ -49,19 +50,14 @@ fn open_parts(form: &'static str, typed: &[&str]) -> Option<Vec<&'static str>> {
         words(part).find(|keyword| keyword == word)?;
         (parts, typed) = (rest, more);
     }
-    let introduced = |pair: &&[&'static str]| {
-        pair[0].starts_with('[') && !pair[0].ends_with(']') && words(pair[0]).next() == typed.last().copied()
+    let introduces = |part: &'static str| {
+        let opens = (part.starts_with('[') && !part.ends_with(']')) || is_keyword(part);
+        opens && typed.last().is_some_and(|&last| words(part).next() == Some(last))
     };
-    Some(match parts.windows(2).find(introduced) {
+    Some(match parts.windows(2).find(|pair| introduces(pair[0])) {
         Some(pair) => vec![pair[1]],
-        None if typed.is_empty() => {
-            parts.iter().copied().take(1 + usize::from(form.contains(" [") && parts[0].starts_with('['))).collect()
-        }
-        None => parts
-            .iter()
-            .copied()
-            .filter(|part| part.starts_with('[') || !part.contains('|') || !words(part).all(is_keyword))
-            .collect(),
+        None if typed.is_empty() => parts.iter().copied().take(1).collect(),
+        None => parts.to_vec(),
     })
 }
 
@@ -69,10 +65,18 @@ impl Fitting {
     /// What fits after the words `typed`, which follow the name of `command`.
     pub fn after(command: &Command, typed: &[&str]) -> Fitting {
         let mut fitting = Fitting::default();
+        if typed.last() == Some(&"of") {
+            return Fitting { kinds: vec!["any"], ..fitting };
+        }
         for word in command.usage.iter().filter_map(|form| open_parts(form, typed)).flatten().flat_map(words) {
             match OPERANDS.iter().find(|(operand, _)| *operand == word) {
                 Some((_, kinds)) => fitting.kinds.extend(*kinds),
-                None if word == "NAME" && typed.is_empty() => fitting.kinds.push("any"),
+                None if word == "NAME"
+                    && (typed.is_empty() || command.usage.iter().any(|form| form.contains("NAME, "))) =>
+                {
+                    fitting.kinds.push("any")
+                }
+                None if word == "PREDICATE" => fitting.predicates = true,
                 None if word == "CLASS" => fitting.keywords.extend(Class::NAMED.map(Class::name)),
                 None if is_keyword(word) && !typed.contains(&word) => fitting.keywords.push(word),
                 None => {}

@@ -65,7 +65,7 @@ pub fn run(lesson: &Path, output: &Path, session: &mut Session, console: &Consol
         _ => return Err(Error::new(format!("{} must end in .html or .tex", output.display()))),
     };
     let handout = replay(&demo::find(lesson)?, session, console)?;
-    file::write(output, render(&handout).as_bytes())?;
-    console.say(&Line::faint(format!("wrote {}", output.display())));
+    let replaced = file::replace(output, &render(&handout))?;
+    console.say(&Line::faint(format!("wrote {}{replaced}", output.display())));
     Ok(Status::Done)
 }

@@ -183,7 +183,7 @@ fn mark(sheet: &Path, folder: &Path, csv: Option<&Path>, session: &mut Session, 
 pub fn main() -> ExitCode {
     let Cli { action, colour } = Cli::try_parse().unwrap_or_else(|mut error| {
     if matches!(error.get(ContextKind::InvalidSubcommand), Some(ContextValue::String(word)) if Path::new(word).is_file()) {
-        error.insert(ContextKind::SuggestedSubcommand, ContextValue::None);
+        error.remove(ContextKind::SuggestedSubcommand);
         error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec!["`omq run FILE` replays a session file".into()]));
     }
     error.exit()

@@ -22,6 +22,8 @@ pub struct Args<'a> {
     clock: Budget,
     /// The name after `as`, once it has been read.
     alias: Option<&'a str>,
+    /// The words that [`Args::option`] has read.
+    set: Vec<&'static str>,
 }
 
 /// The name of a file or a folder.
@@ -39,7 +41,7 @@ impl FileName<'_> {
 
 impl<'a> Args<'a> {
     pub fn new(source: &'a Source, statement: &'a str, clock: Budget) -> Self {
-        Args { source, rest: statement, clock, alias: None }
+        Args { source, rest: statement, clock, alias: None, set: Vec::new() }
     }
 
     /// Runs a parser that must apply; `what` names it in the error.
@@ -103,6 +105,21 @@ impl<'a> Args<'a> {
     /// Reads one of `words` if it is next.
     pub fn choice(&mut self, words: &[&'static str]) -> Option<&'static str> {
         words.iter().copied().find(|word| self.keyword(word))
+    }
+
+    /// Reads the first word of an option if it is next. The words of one group exclude each other, and none comes twice.
+    pub fn option(&mut self, groups: &[&[&'static str]]) -> Result<Option<&'static str>> {
+        let at = self.rest();
+        let Some((group, word)) = groups.iter().find_map(|group| Some((group, self.choice(group)?))) else {
+            return Ok(None);
+        };
+        if let Some(earlier) = self.set.iter().find(|earlier| group.contains(earlier)) {
+            return Err(self
+                .source
+                .error(&at[..word.len()], format!("`{earlier}` was given before, and only one can hold")));
+        }
+        self.set.push(word);
+        Ok(Some(word))
     }
 
     /// Reads one of `words` if it is next, and marks it in `found`.
@@ -194,7 +211,7 @@ impl<'a> Args<'a> {
 
     /// Reads `to "FILE"` if it is next.
     pub fn target(&mut self) -> Result<Option<FileName<'a>>> {
-        self.keyword("to").then(|| self.file()).transpose()
+        self.option(&[&["to"]])?.map(|_| self.file()).transpose()
     }
 
     /// Whether `to "FILE"` is next. An object may be called `to`.

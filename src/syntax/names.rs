@@ -62,16 +62,16 @@ impl Names {
         if !iris.is_empty() && plain.is_some_and(|plain| scope.has_constant(plain)) { Vec::new() } else { iris }
     }
 
-    /// The name by which `pred` is shown.
+    /// The name by which `pred` is shown. One that is only written inline is short only if it has no namesake at all.
     pub(super) fn shown_pred(&self, pred: Pred) -> String {
         let table = self.symbols.read();
         let name = table.name(pred);
         let local = local_name(name);
         let short = !pred.is_helper()
             && self.scope.as_ref().is_some_and(|scope| {
-                table
-                    .preds_named(local)
-                    .all(|other| other == pred || other.arity() != pred.arity() || !scope.has_pred(other))
+                table.preds_named(local).all(|other| {
+                    other == pred || other.arity() != pred.arity() || (!scope.has_pred(other) && scope.has_pred(pred))
+                })
             });
         if short { local } else { name }.to_owned()
     }
@@ -82,7 +82,8 @@ impl Names {
         if let (ConstKind::Iri, Some(scope)) = (kind, &self.scope) {
             let local = local_name(text);
             let mut namesakes = table.iris_named(local).chain(table.find_constant(ConstKind::Plain, local));
-            if namesakes.all(|other| other == constant || !scope.has_constant(other)) {
+            if namesakes.all(|other| other == constant || (!scope.has_constant(other) && scope.has_constant(constant)))
+            {
                 return (ConstKind::Plain, local);
             }
         }

@@ -26,7 +26,7 @@ def compare(omq: Workbench, engine: Engine, case: Case, form: str) -> bool:
     assert evaluated["complete"]
     for table in exported["tables"]:
         rows = case.facts[name_of(table["predicate"], case)]
-        engine.load(table["table"][-1], table["columns"] or ["any"], [row or ("",) for row in rows])
+        engine.load(table["path"][-1], table["columns"] or ["any"], [row or ("",) for row in rows])
     found = engine.query(exported["text"])
     engine.clear()
     expected = sorted(tuple(answer) or (1,) for answer in evaluated["answers"])

@@ -126,3 +126,15 @@ fn a_folder_that_takes_no_file_leaves_the_old_one_whole() {
     assert!(ran.status == 2 && ran.err.contains("cannot write"), "{}", ran.err);
     assert_eq!(fs::read_to_string(locked.join("work.omq")).unwrap(), "old");
 }
+
+#[test]
+fn a_saved_session_is_kept_if_it_was_edited_or_is_anothers() {
+    let folder = folder(&[]);
+    let (path, kept) =
+        (folder.path().join("s.omq"), |text| omq_in(folder.path(), &["run", "-"], text).err.contains("is kept as"));
+    assert!(!kept("example first; save \"s.omq\"; drop D; save \"s.omq\""));
+    assert!(!kept("load \"s.omq\"; drop u; save \"s.omq\""));
+    fs::write(&path, fs::read_to_string(&path).unwrap().replace("omq Q", "# mine\nomq Q")).unwrap();
+    assert!(kept("load \"s.omq\"; save \"s.omq\""));
+    assert!(kept("save \"s.omq\""));
+}

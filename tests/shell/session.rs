@@ -81,7 +81,7 @@ fn two_ways_to_write_a_command_give_one_report() {
 fn an_expression_drops_facts_and_is_shown() {
     report(
         &mut first(),
-        "expect 1 show D without { T(a). }; expect 2 show O without back; expect 1 show S without { P/1 }",
+        "expect 1 show D without { T(a). }; expect 2 show O without back; expect 1 show S without { P/1 }; expect 3 show of O; expect 0 show none; expect 1 show p :- A",
     );
     assert!(first().run("show D without { T(z). }").unwrap_err().message().contains("no fact T(z)"));
 }
@@ -109,4 +109,22 @@ fn the_library_types_cross_threads() {
     let mut session = shared(first());
     assert_eq!(shared(session.run("contain Q u").unwrap().remove(0)).verdict(), Some(omq::Verdict::Yes));
     assert_eq!(shared(session.run("oops").unwrap_err()).kind(), omq::ErrorKind::Input);
+}
+
+#[test]
+fn options_that_contradict_each_other_are_refused() {
+    for statement in [
+        "export sql Q sqlite spark",
+        "eval Q D by chase by types",
+        "random query p atoms 1 atoms 2",
+        "diff O O on D on D",
+    ] {
+        assert!(first().run(statement).unwrap_err().message().contains("was given before"), "{statement}");
+    }
+}
+
+#[test]
+fn namesakes_that_are_written_inline_keep_their_iris() {
+    let shown = report(&mut Session::new(), "show { T(<http://e.org/a#c>). T(<http://e.org/b#c>). }");
+    assert!(shown.contains("a#c") && shown.contains("b#c"), "{shown}");
 }

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::report::{counted, listed};
 use crate::session::Context;
-use crate::session::save::{FORMAT, LAST_LINE};
+use crate::session::save::{FORMAT, saved_names};
 use crate::session::state::{Entry, Origin};
 use crate::syntax::Args;
 
@@ -18,8 +18,8 @@ pub const COMMANDS: &[Command] = &[
         usage: &["save \"FILE\""],
         summary: "write a session file that rebuilds the present state",
         details: "The file holds every named object, chases and traces in progress included, and needs no other file. \
-            The old file is replaced in one step, so it stays whole if the save fails. If it holds anything \
-            that `save` did not write, such as your own comments, it is first copied to FILE.bak.",
+            The old file is replaced in one step, so it stays whole if the save fails. If it holds your own \
+            comments or statements, or objects that this session never had, it is first copied to FILE.bak.",
         example: "save \"work.omq\"",
         run: save,
     },
@@ -37,7 +37,8 @@ pub const COMMANDS: &[Command] = &[
         usage: &["recover"],
         summary: "bring back the prompt's previous session",
         details: "The prompt keeps a copy of its session on disk after each change, so nothing is lost to a crash, a closed \
-            terminal or a hasty Ctrl-D. The objects of that copy join the present ones.",
+            terminal or a hasty Ctrl-D. The objects of that copy join the present ones. Of prompts that were \
+            left by `quit` or Ctrl-D, only the last is kept.",
         example: "recover",
         run: recover,
     },
@@ -48,7 +49,8 @@ pub const WRITTEN_BY_SAVE: &[Command] = &[
         name: "format",
         usage: &["format VERSION"],
         summary: "mark a file as written by `save`",
-        details: "Up to `end` the file runs silently and without a budget, and a local name never stands for an IRI.",
+        details: "Up to `end` the file runs silently and without a budget, and a local name never stands for an IRI. \
+            There an `omq` may end in `shown \"SCHEMA\" \"ONTOLOGY\"`, which says how its parts were first written.",
         example: "save \"work.omq\"  # its first line is: format 1",
         run: format,
     },
@@ -71,11 +73,13 @@ pub const WRITTEN_BY_SAVE: &[Command] = &[
     },
 ];
 
-/// Whether a file holds something that `save` did not write, and so could not write again.
-fn is_foreign(path: &Path) -> bool {
-    let text = path.is_file().then(|| fs::read(path).ok()).flatten().unwrap_or_default();
-    let text = text.trim_ascii();
-    !(text.is_empty() || (text.starts_with(b"format ") && text.ends_with(LAST_LINE.as_bytes())))
+/// Whether a file holds what would be lost with it: text that `save` did not write, or an object that this session never had.
+fn is_foreign(cx: &Context<'_>, path: &Path) -> bool {
+    let bytes = path.is_file().then(|| fs::read(path).ok()).flatten().unwrap_or_default();
+    let text = String::from_utf8_lossy(&bytes);
+    let states = || cx.session.history.iter().map(|(state, _)| state).chain([&cx.session.state]).rev();
+    let is_known = |name| states().any(|state| state.entries.contains_key(name));
+    !text.trim().is_empty() && !saved_names(&text).is_some_and(|mut names| names.all(is_known))
 }
 
 fn save<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
@@ -84,18 +88,19 @@ fn save<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let text =
         cx.session.saved_within(cx.clock.clone()).map_err(|stop| Error::unfinished("nothing was saved", stop))?;
     let path = cx.source.resolve(&name.path);
-    let copy = (!cx.frame.searching && is_foreign(&path))
+    let copy = (!cx.frame.searching && is_foreign(cx, &path))
         .then(|| file::keep_copy(&path))
         .transpose()
         .map_err(|error| error.at(cx.source, name.span))?;
-    cx.write_file(&name, &text).inspect_err(|_| copy.iter().for_each(|copy| drop(fs::remove_file(copy))))?;
+    let replaced =
+        cx.write_file(&name, &text).inspect_err(|_| copy.iter().for_each(|copy| drop(fs::remove_file(copy))))?;
     if let Some(copy) = copy {
         cx.warn(cx.error(
             name.span,
-            format!("{} held more than a saved session, and is kept as {}", name.path, copy.display()),
+            format!("{} held something that this session does not, and is kept as {}", name.path, copy.display()),
         ));
     }
-    cx.out.note(format!("saved {} to {}", counted(cx.state().entries.len(), "object"), name.path));
+    cx.out.note(format!("saved {} to {}{replaced}", counted(cx.state().entries.len(), "object"), name.path));
     Ok(())
 }
 
@@ -136,7 +141,10 @@ fn format<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     }
     args.end()?;
     if !cx.source.text.lines().rev().any(|line| line.split_whitespace().next() == Some("end")) {
-        cx.warn(Error::new("this saved session has no `end`, so it was cut short, and objects may be missing"));
+        cx.warn(
+            Error::new("this saved session has no `end`, so it was cut short")
+                .hint("objects may be missing, and statements that were added to it run silently"),
+        );
     }
     cx.frame.saved = true;
     Ok(())

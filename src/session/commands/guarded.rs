@@ -70,11 +70,13 @@ fn report_program(cx: &mut Context<'_>, title: &str, rules: &[Rule], source: &[R
         rules.iter().map(|rule| vec![origin(rule), Line::logic(names.tgd(rule) + ".")]),
     );
     let existential = source.iter().filter(|rule| !rule.is_full()).count();
-    cx.out.note(format!(
-        "Of {}, {} had no saturation from an earlier command.",
-        counted(existential, "existential rule"),
-        thousands(redone)
-    ));
+    if redone < existential {
+        cx.out.note(format!(
+            "The work on {} of {} was kept from earlier.",
+            thousands(existential - redone),
+            counted(existential, "existential rule")
+        ));
+    }
     cx.out.count(rules.len(), true);
     cx.out.field("statistics", serde_json::json!({"redone": redone}));
     cx.list_tgds(rules.to_vec());

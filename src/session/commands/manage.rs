@@ -1,13 +1,10 @@
 //! Looking at the session, and changing it: `list`, `show`, `drop`, `undo`, `set` and `quit`.
 
-use std::sync::Arc;
-
 use super::Command;
 use crate::error::{Error, Result};
 use crate::report::{Line, Style, listed};
 use crate::session::named_omq::OmqDefinition;
-use crate::session::state::Entry;
-use crate::session::{Context, Settings, Value};
+use crate::session::{Context, Settings};
 use crate::syntax::Args;
 use crate::syntax::token::blank;
 
@@ -32,10 +29,10 @@ pub const COMMANDS: &[Command] = &[
         ],
         summary: "show an object",
         details: "`about` keeps the rules or facts that mention a predicate: it finds the number of a rule in a large ontology. \
-            `omitted` lists the axioms that an import left out, and `labels` its labels. A name may go on as an \
-            expression, as in `show O without 2`.",
+            `omitted` lists the axioms that an import left out, and `labels` its labels. An expression may stand for \
+            the name, as in `show O without 2`.",
         example: "show O about R",
-        run: show,
+        run: super::show::show,
     },
     Command {
         name: "witness",
@@ -44,7 +41,7 @@ pub const COMMANDS: &[Command] = &[
         details: "That is the latest database that a command gave as its evidence: that of a \"no\", or of a \"yes\" from \
             `satisfiable`. `witness` stands for it wherever a database is wanted. `save` writes the second form.",
         example: "contain Q (S, O without back, q)\nwitness as W\neval Q W",
-        run: witness,
+        run: super::show::witness,
     },
     Command {
         name: "drop",
@@ -102,49 +99,6 @@ fn list<'a>(cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
     cx.out.field("objects", objects.collect::<Vec<_>>());
     cx.out.count(state.entries.len(), true);
     Ok(())
-}
-
-fn show<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    if args.rest().starts_with('(') {
-        let omq = cx.omq_definition(&args.omq()?)?;
-        return show_entry("", &Entry::new(omq, None, 0), cx, args);
-    }
-    let mut ahead = args.clone();
-    let name = ahead.name("a name")?;
-    let entry = cx.entry(name, "object")?;
-    if ahead.clone().choice(&["without", "only"]).is_none() && !ahead.rest().starts_with('+') {
-        *args = ahead;
-        return show_entry(name, &entry, cx, args);
-    }
-    let (span, value): (_, Arc<dyn Value>) = match entry.value.kind() {
-        "schema" => args.schema().and_then(|expr| Ok((expr.span, cx.schema(&expr)? as _)))?,
-        "ontology" => args.ontology().and_then(|expr| Ok((expr.span, cx.ontology(&expr)? as _)))?,
-        _ => args.database().and_then(|expr| Ok((expr.span, cx.database(&expr)? as _)))?,
-    };
-    show_entry(&cx.operand_label(span), &Entry::new(value, None, entry.stamp), cx, args)
-}
-
-fn show_entry<'a>(name: &str, entry: &Entry, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    cx.out.field("name", name);
-    cx.out.field("kind", entry.value.kind());
-    entry.value.show(name, cx, args)?;
-    if let Some(origin) = &entry.origin {
-        cx.out.note(format!("made by: {}", origin.text));
-    }
-    Ok(())
-}
-
-fn witness<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    if args.sign("=") {
-        let database = cx.database(&args.database()?)?;
-        cx.set_witness((*database).clone());
-    }
-    let name = args.alias()?;
-    let entry = cx.state().witness.clone();
-    let entry = entry.ok_or_else(|| Error::new("there is no witness yet: no command has said \"no\""))?;
-    let Some(name) = name else { return show_entry("witness", &entry, cx, args) };
-    cx.inherit_reads(&entry);
-    cx.define(name, entry.value.clone())
 }
 
 fn quit<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {

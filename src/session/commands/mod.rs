@@ -12,6 +12,7 @@ mod guarded;
 pub mod help;
 mod manage;
 mod reasoning;
+mod show;
 mod teaching;
 mod transfer;
 mod trees;

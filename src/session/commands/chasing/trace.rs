@@ -100,9 +100,14 @@ impl NamedTrace {
     }
 
     fn report_result(&self, cx: &mut Context<'_>) {
-        cx.out.text(if self.trace.is_complete() { "The rewriting:" } else { "The rewriting so far:" });
+        let (result, complete) = (self.trace.result(), self.trace.is_complete());
         cx.out.field("steps", self.trace.steps().len());
-        cx.report_ucq(&self.query_name, &self.trace.result(), self.trace.is_complete());
+        if !complete && result.disjuncts().is_empty() {
+            cx.out.text("No CQ is over the data schema yet.");
+            return cx.list_ucq(&self.query_name, &result, complete);
+        }
+        cx.out.text(if complete { "The rewriting:" } else { "The rewriting so far:" });
+        cx.report_ucq(&self.query_name, &result, complete);
     }
 
     fn report_steps(&self, cx: &mut Context<'_>, steps: Vec<usize>) {

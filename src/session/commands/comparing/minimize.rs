@@ -27,7 +27,7 @@ fn query(cx: &mut Context<'_>, query: &Resolved, alias: Option<&str>) -> Result<
         dropped.extend(atoms.dropped.iter().map(|atom| names.atom(atom, &vars)));
         undecided.extend(atoms.undecided.iter().map(|atom| names.atom(atom, &vars)));
     }
-    undecided.extend(result.disjuncts.undecided.iter().map(|cq| names.body(cq)));
+    undecided.extend(result.disjuncts.undecided.iter().map(|cq| format!("the disjunct {}", names.body(cq))));
     let stop = result.atoms.iter().find_map(|atoms| atoms.stop).or(result.disjuncts.stop);
     let ucq = Ucq::new(query.omq.query.arity(), result.disjuncts.kept);
     cx.out.heading(format!("Minimal query for {}", query.title));

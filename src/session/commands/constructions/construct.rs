@@ -107,7 +107,8 @@ fn make<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, kind: &str, name: &str) -
         "exponential" => {
             let system = args.name("a tiling system")?;
             let pair = constructions::exponential(&*cx.get::<Tiling>(system, "tiling")?, &symbols)?;
-            let sticky = format!("`construct NAME = lossless {name}_left` makes the left side sticky.");
+            let sticky =
+                format!("`construct NAME = lossless {name}_left` gives the paper's lossless form of the left side.");
             (
                 pair.into(),
                 format!("{contain} says no just if `tile {system}` says yes; a witness is a solution. {sticky}"),

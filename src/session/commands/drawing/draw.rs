@@ -95,7 +95,7 @@ pub fn draw<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let mut args = Args::new(cx.source, text, cx.clock.clone());
     let picture = picture(cx, &mut args, limit.map_or(LIMIT, |(_, limit)| limit))?;
     args.end()?;
-    let block = Block::Picture { picture: picture.clone(), file: target.as_ref().map(|name| name.path.to_string()) };
+    let mut block = Block::Picture { picture: picture.clone(), file: None };
     cx.out.field("complete", picture.cut.is_none());
     match target {
         Some(name) => {
@@ -105,7 +105,7 @@ pub fn draw<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
                 "tex" => fragment(std::slice::from_ref(&block)),
                 _ => return Err(cx.error(name.span, "the name of a picture's file ends in .svg, .dot or .tex")),
             };
-            cx.write_file(&name, &text)?;
+            block = Block::Picture { file: Some(format!("{}{}", name.path, cx.write_file(&name, &text)?)), picture };
             cx.out.field("file", name.path);
         }
         None => cx.out.deferred_field("text", move || picture.svg().into()),

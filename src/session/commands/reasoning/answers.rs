@@ -37,7 +37,7 @@ fn report_answers(cx: &mut Context<'_>, query: &Resolved, answers: &Arc<Relation
 }
 
 fn read_strategy(args: &mut Args<'_>) -> Result<Option<Strategy>> {
-    if !args.keyword("by") {
+    if args.option(&[&["by"]])?.is_none() {
         return Ok(None);
     }
     let found = Strategy::WORDS.into_iter().find(|(word, _)| args.keyword(word));
@@ -85,6 +85,9 @@ pub fn eval<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         None => {
             cx.out.finding.answers = Some(answers.clone());
             cx.out.finding.verdict = (answers.arity() == 0).then(|| (!answers.is_empty()).into());
+            if let Some(verdict) = cx.out.finding.verdict {
+                cx.out.field("verdict", verdict.to_string());
+            }
             warn_of_violations(cx, &query.omq, &facts);
         }
     }

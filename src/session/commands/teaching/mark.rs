@@ -14,7 +14,7 @@ use crate::formats::{csv, file};
 use crate::logic::{ConstKind, SymbolTable, Tuple};
 use crate::report::{Line, Style, Verdict, counted, thousands};
 use crate::session::exercise::Exercise;
-use crate::session::{Context, Frame, Session, Settings, commands};
+use crate::session::{Context, Event, Frame, Session, Settings, commands};
 use crate::syntax::split::statements;
 use crate::syntax::token::identifier;
 use crate::syntax::{Args, FileName, Names};
@@ -94,9 +94,15 @@ fn read(sheet: &Session, path: &Path) -> (Session, Vec<Error>) {
         // What is no command at all is run too, to get its error.
         let command = identifier(statement).ok().and_then(|(_, word)| commands::find(&source, word).ok());
         if commands::is_definition(statement) || command.is_none_or(|command| ALLOWED.contains(&command.name)) {
-            errors.extend(session.replay(&source, statement, &mut frame, &mut drop).err());
+            // The only warning of `format` is that the file was cut short.
+            let is_format = command.is_some_and(|command| command.name == "format");
+            let result = session.replay(&source, statement, &mut frame, &mut |event| match event {
+                Event::Warning(warning) if is_format => errors.push(warning),
+                _ => {}
+            });
+            errors.extend(result.err());
         }
-        if errors.len() == MAX_ERRORS {
+        if errors.len() >= MAX_ERRORS {
             errors.push(Error::new(format!("the rest of {} was not read", source.name)));
             break;
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Command;
 use crate::error::Result;
 use crate::generate::{Class, Drawn, Generator};
+use crate::ids::stable_hash;
 use crate::logic::Schema;
 use crate::session::{Context, Value};
 use crate::syntax::Args;
@@ -59,12 +60,6 @@ pub fn report(cx: &mut Context<'_>, name: &str, drawn: &Drawn) {
     cx.out.code(total + 2, [open].into_iter().chain(lines.map(|line| format!("  {line}"))).chain(["}".to_owned()]));
 }
 
-/// FNV-1a, which unlike the standard hashes is the same in every release.
-fn mixed(seed: u64, name: &str) -> u64 {
-    let bytes = name.bytes().chain(seed.to_le_bytes());
-    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
-}
-
 fn random<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let kind = args.choice(&["ontology", "query", "database", "schema"]);
     let kind = kind.ok_or_else(|| args.expected("`ontology`, `query`, `database` or `schema`"))?;
@@ -74,23 +69,28 @@ fn random<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let mut over: Arc<Schema> =
         Arc::new(SIGNATURE.iter().map(|&(name, arity)| cx.symbols().pred(name, arity)).collect());
     while !args.at_end() {
-        if args.keyword("seed") {
+        let start = args.clone();
+        let word =
+            args.option(&[&["seed"], &["over"], &["rules"], &["arity"], &["atoms"], &["facts"], &["constants"]])?;
+        if word == Some("seed") {
             seed = args.count("a seed")? as u64;
-        } else if args.keyword("over") {
+        } else if word == Some("over") {
             over = cx.schema(&args.schema()?)?;
-        } else if let Some(at) = SIZES.iter().position(|size| size.0 == kind && args.keyword(size.1)) {
+        } else if let Some(at) = SIZES.iter().position(|size| size.0 == kind && word == Some(size.1)) {
             let (span, (_, size, _, range)) = (args.rest(), &SIZES[at]);
             sizes[at] = args.count("a number")?;
             if !range.contains(&sizes[at]) {
                 return Err(cx.error(span, format!("`{size}` takes {} to {}", range.start(), range.end())));
             }
         } else if kind == "ontology"
+            && word.is_none()
+            && class == Class::Any
             && let Some(named) = super::class(args)
         {
             class = named;
         } else {
             let form = RANDOM.usage.iter().find(|form| form.contains(kind)).unwrap_or(&"");
-            return Err(args.expected("an option").hint(format!("the form is `{form}`")));
+            return Err(start.expected("an option").hint(format!("the form is `{form}`")));
         }
     }
     let [rules, arity, atoms, facts, constants] = sizes;
@@ -99,7 +99,8 @@ fn random<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         Some((_, drawn)) => drawn.clone(),
         None if over.is_empty() => return Err(cx.error(cx.statement, "the schema has no predicate to draw from")),
         None => {
-            let mut generator = Generator::over(cx.symbols(), mixed(seed, name), &over);
+            let mut generator =
+                Generator::over(cx.symbols(), stable_hash(name.bytes().chain(seed.to_le_bytes())), &over);
             match kind {
                 "ontology" => Drawn::Ontology(Arc::new(generator.ontology_within(class, rules, &cx.clock)?), class),
                 "query" if arity > 0 && over.iter().all(|pred| pred.arity() == 0) => {

@@ -85,7 +85,13 @@ pub fn export<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (omq, mut target, mut form, mut mapped) = (&resolved.omq, None, None, Map::default());
     let mut style = Style { dialect: Dialect::Postgres, nulls: false, local: false };
     while !args.at_end() {
-        match args.choice(&["postgres", "sqlite", "spark", "union", "factored", "nulls", "local", "tables"]) {
+        match args.option(&[
+            &["postgres", "sqlite", "spark"],
+            &["union", "factored"],
+            &["nulls"],
+            &["local"],
+            &["tables"],
+        ])? {
             Some("postgres") => style.dialect = Dialect::Postgres,
             Some("sqlite") => style.dialect = Dialect::Sqlite,
             Some("spark") => style.dialect = Dialect::Spark,

@@ -45,7 +45,7 @@ pub fn report_bags(
 
 /// Reads `core (a, b)` if it is next. The terms must be the instance's.
 pub fn read_core_terms<'a>(cx: &Context<'a>, args: &mut Args<'a>, instance: &Instance) -> Result<Option<Bag>> {
-    if !args.keyword("core") {
+    if args.option(&[&["core"]])?.is_none() {
         return Ok(None);
     }
     let domain = instance.domain();
@@ -114,10 +114,11 @@ pub fn ctree<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
 pub fn unravel<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let instance = cx.database(&args.database()?)?;
     let (mut core, mut depth) = (Bag::new(), None);
-    let alias = args.options_and_alias("`core`, `depth` or `as NAME`", |args| match args.keyword("depth") {
-        true => args.count("a depth").map(|found| depth = Some(found)).map(|()| true),
-        false => Ok(read_core_terms(cx, args, &instance)?.map(|terms| core = terms).is_some()),
-    })?;
+    let alias =
+        args.options_and_alias("`core`, `depth` or `as NAME`", |args| match args.option(&[&["depth"]])?.is_some() {
+            true => args.count("a depth").map(|found| depth = Some(found)).map(|()| true),
+            false => Ok(read_core_terms(cx, args, &instance)?.map(|terms| core = terms).is_some()),
+        })?;
     let depth = depth.ok_or_else(|| args.expected("`depth N`"))?;
     let (symbols, names) = (cx.symbols().clone(), cx.names());
     let spelled = instance.terms().map(|term| cx.budget.tick().map(|()| names.value(term)));

@@ -185,10 +185,11 @@ pub fn encode<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let expr = args.database()?;
     let instance = cx.database(&expr)?;
     let (mut core, mut schema) = (None, Arc::new(instance.preds().collect()));
-    let alias = args.options_and_alias("`core`, `over` or `as NAME`", |args| match args.keyword("over") {
-        true => cx.schema(&args.schema()?).map(|over| schema = over).map(|()| true),
-        false => Ok(read_core_terms(cx, args, &instance)?.map(|terms| core = Some(terms)).is_some()),
-    })?;
+    let alias =
+        args.options_and_alias("`core`, `over` or `as NAME`", |args| match args.option(&[&["over"]])?.is_some() {
+            true => cx.schema(&args.schema()?).map(|over| schema = over).map(|()| true),
+            false => Ok(read_core_terms(cx, args, &instance)?.map(|terms| core = Some(terms)).is_some()),
+        })?;
     let names = cx.names();
     let stray = listed(instance.preds().filter(|pred| !schema.contains(pred)).map(|pred| names.pred_with_arity(pred)));
     if !stray.is_empty() {

@@ -25,6 +25,10 @@ struct Row {
 fn compare(cx: &Context<'_>, subject: &Subject, omqs: &[Omq; 2], last: bool, rows: &mut Vec<Row>) -> Change {
     let (reasoner, mut changes) = (cx.reasoner(), [None; 2]);
     for (at, change) in DIRECTIONS.into_iter().enumerate() {
+        if omqs[at].query.disjuncts().is_empty() {
+            changes[at] = Some(false);
+            continue;
+        }
         let ask = || Ok(reasoner.contain(&omqs[at], &omqs[1 - at], &cx.budget));
         let result = cx.budget.turn(if last { u64::MAX } else { 5 * EXTRA }, ask).ok().flatten();
         changes[at] = result.as_ref().and_then(Containment::holds).map(|holds| !holds);

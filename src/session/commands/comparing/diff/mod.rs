@@ -72,9 +72,9 @@ impl Subject {
     /// A JSON object that starts with its kind and its name.
     fn json<const N: usize>(&self, more: [(&str, Json); N]) -> Json {
         let (kind, name) = match self {
-            Subject::Predicate(name) => ("predicate", Some(&**name)),
-            Subject::Query(name) => ("query", Some(&**name)),
-            Subject::Violations => ("violations", None),
+            Subject::Predicate(name) => ("predicate", &**name),
+            Subject::Query(name) => ("query", &**name),
+            Subject::Violations => ("violations", ""),
         };
         [("kind", kind.into()), ("name", name.into())].into_iter().chain(more).collect()
     }
@@ -170,15 +170,17 @@ fn conclude(
         Verdict::No => (Style::Bad, "changed"),
         _ => (Style::Unsure, "undecided"),
     };
-    let reason = format!(
-        "the answers differ for {} of {}{undecided}{inconsistency}",
-        thousands(changed),
-        counted(compared, "query")
-    );
+    let reason = match (changed, counted(compared, "query")) {
+        (0, compared) => format!("no change in the answers of {compared}{undecided}{inconsistency}"),
+        (_, compared) => {
+            format!("the answers differ for {} of {compared}{undecided}{inconsistency}", thousands(changed))
+        }
+    };
     cx.out.text(Line::styled(style, word).and(format!(": {reason}")));
     cx.out.note(format!("This compares only {scope}."));
     cx.out.field("verdict", verdict.to_string());
     cx.out.field("reason", reason);
+    cx.out.field("count", changed);
     cx.out.field("complete", unknown == 0 && violations != Change::Unknown);
     (cx.out.finding.verdict, cx.out.finding.count) = (Some(verdict), (unknown == 0).then_some(changed));
     cx.note_left_out([&*edit.old, &*edit.new]);
@@ -187,7 +189,7 @@ fn conclude(
 pub fn diff<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (first, second) = (args.ontology()?, args.ontology()?);
     let (mut over, mut on, mut about) = (None, None, None);
-    while let Some(word) = args.choice(&["over", "on", "about"]) {
+    while let Some(word) = args.option(&[&["over"], &["on"], &["about"]])? {
         match word {
             "over" => over = Some(args.schema()?),
             "on" => on = Some(args.database()?),

@@ -29,7 +29,7 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let resolved = cx.omq(&expr)?;
     let (span, mut arity, mut number, mut page, mut count_all) = (args.rest(), bag_size(&resolved.omq), None, 1, false);
     args.options("a database, a number, `arity`, `page` or `count`", |args| {
-        match args.choice(&["arity", "page", "count"]) {
+        match args.option(&[&["arity"], &["page"], &["count"]])? {
             Some("arity") => arity = args.count("an arity")?,
             Some("page") => page = args.count("the number of a page")?,
             Some(_) => count_all = true,
