@@ -45,7 +45,10 @@ impl<'a> Context<'a> {
     ) -> Self {
         let shown = session.state.settings;
         let (settings, names) = match frame.saved {
-            true => (if frame.handed_in { shown } else { Settings::UNLIMITED }, Names::exact(&session.symbols)),
+            true => (
+                if frame.intact && !frame.handed_in { Settings::UNLIMITED } else { shown },
+                Names::exact(&session.symbols),
+            ),
             false => (shown, Names::within(&session.symbols, session.state.clone())),
         };
         let budget = settings.budget(session.monitor.clone());
@@ -72,8 +75,12 @@ impl<'a> Context<'a> {
     pub fn run(&mut self, args: &mut Args<'a>) -> Result<()> {
         let command = commands::find(self.source, args.name("a command")?)?;
         self.out.command = command.name;
-        let before = self.session.state.clone();
+        let (before, replaying) = (self.session.state.clone(), self.frame.saved);
         let result = (command.run)(self, args).and_then(|()| args.end());
+        if replaying && let Err(stop) = self.budget.poll() {
+            // Nothing is reported here, so a statement that did only part of its work must fail.
+            return Err(Error::unfinished("this statement of a saved session did not finish", stop));
+        }
         if self.frame.trial.is_some() && self.budget.tick().is_err() {
             // Whatever the command left is incomplete, and what follows must not take it for a result.
             self.frame.end_trial(Ending::Undecided);

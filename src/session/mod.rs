@@ -47,8 +47,10 @@ pub enum Event {
 pub struct Frame {
     /// The canonical paths of the files being run, outermost first.
     pub files: Vec<PathBuf>,
-    /// Set by a `format` line. A saved session has exact names, and replays silently and without a budget.
+    /// Set by a `format` line. A saved session has exact names, and replays silently.
     pub saved: bool,
+    /// Whether the saved session is as `save` wrote it. It only rebuilds what was there, so it needs no budget.
+    intact: bool,
     /// Set by `quit`: no further statement of this file runs.
     pub ended: bool,
     /// Set for a hand-in that is being marked: it never lifts its budget, and `answer` only records.

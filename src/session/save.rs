@@ -16,19 +16,26 @@ use crate::syntax::{Names, block, quoted};
 pub const FORMAT: usize = 1;
 
 /// The last line of a saved session. Its checksum of the lines before tells whether they were edited.
-fn last_line(before: &[u8]) -> String {
-    format!("end  # {:08x}; statements that are added below run as usual\n", stable_hash(before.iter().copied()) >> 32)
+fn last_line(before: &str) -> String {
+    let checksum = stable_hash(before.bytes().filter(|&byte| byte != b'\r')) >> 32;
+    format!("end  # {checksum:08x}; statements that are added below run as usual")
+}
+
+/// The lines of `file` before `end`, and those after it, if the former are as `save` wrote them.
+pub fn intact_parts(file: &str) -> Option<(&str, &str)> {
+    let (before, rest) = file.split_at(file.find("\nend ")? + 1);
+    Some((before, rest.strip_prefix(&last_line(before))?))
 }
 
 /// The names that `file` defines, if it is just as `save` wrote it.
 pub fn saved_names(file: &str) -> Option<impl Iterator<Item = &str>> {
-    let (before, last) = file.split_at(file.trim_end().rfind('\n')? + 1);
+    let (before, after) = intact_parts(file)?;
     let statements = before.lines().filter(|line| !line.starts_with([' ', '}']));
     let defined = statements.filter_map(|line| {
         let (rest, command) = identifier(line).ok()?;
         identifier(rest).ok().filter(|_| !["set", "origin"].contains(&command)).map(|(_, name)| name)
     });
-    (last == last_line(before.as_bytes())).then_some(defined)
+    after.trim().is_empty().then_some(defined)
 }
 
 /// Writes the operands of a saved statement: by name if an earlier statement defined that very object.
@@ -129,7 +136,7 @@ impl Session {
                 let _ = writeln!(text, "set {name} {}", state.settings.get(name));
             }
         }
-        text += &last_line(text.as_bytes());
+        text += &(last_line(&text) + "\n");
         saver.stop.get().map_or(Ok(text), Err)
     }
 }

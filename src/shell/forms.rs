@@ -57,7 +57,8 @@ fn open_parts(form: &'static str, typed: &[&str]) -> Option<Vec<&'static str>> {
     Some(match parts.windows(2).find(|pair| introduces(pair[0])) {
         Some(pair) => vec![pair[1]],
         None if typed.is_empty() => parts.iter().copied().take(1).collect(),
-        None => parts.to_vec(),
+        // The second part of `[by chase]` fits only after the first.
+        None => parts.iter().copied().filter(|part| part.starts_with('[') || !part.ends_with(']')).collect(),
     })
 }
 

@@ -138,3 +138,16 @@ fn a_saved_session_is_kept_if_it_was_edited_or_is_anothers() {
     assert!(kept("load \"s.omq\"; save \"s.omq\""));
     assert!(kept("save \"s.omq\""));
 }
+
+#[test]
+fn only_an_unedited_saved_session_runs_without_a_budget() {
+    let folder = folder(&[]);
+    let (path, load) =
+        (folder.path().join("s.omq"), || omq_in(folder.path(), &["run", "-"], "set work 50; load \"s.omq\""));
+    omq_in(folder.path(), &["run", "-"], "example first; chase C = (O, D); step C 100; save \"s.omq\"");
+    let saved = fs::read_to_string(&path).unwrap();
+    fs::write(&path, saved.replace('\n', "\r\n")).unwrap();
+    assert_eq!(load().status, 0);
+    fs::write(&path, saved.replace("step C 100", "step C all")).unwrap();
+    assert!(load().err.contains("did not finish"));
+}

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::report::{counted, listed};
 use crate::session::Context;
-use crate::session::save::{FORMAT, saved_names};
+use crate::session::save::{FORMAT, intact_parts, saved_names};
 use crate::session::state::{Entry, Origin};
 use crate::syntax::Args;
 
@@ -49,7 +49,7 @@ pub const WRITTEN_BY_SAVE: &[Command] = &[
         name: "format",
         usage: &["format VERSION"],
         summary: "mark a file as written by `save`",
-        details: "Up to `end` the file runs silently and without a budget, and a local name never stands for an IRI. \
+        details: "Up to `end` the file runs silently, and a local name never stands for an IRI. Unless it was edited, it has no budget. \
             There an `omq` may end in `shown \"SCHEMA\" \"ONTOLOGY\"`, which says how its parts were first written.",
         example: "save \"work.omq\"  # its first line is: format 1",
         run: format,
@@ -146,7 +146,7 @@ fn format<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
                 .hint("objects may be missing, and statements that were added to it run silently"),
         );
     }
-    cx.frame.saved = true;
+    (cx.frame.saved, cx.frame.intact) = (true, intact_parts(&cx.source.text).is_some());
     Ok(())
 }
 
