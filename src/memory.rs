@@ -1,4 +1,4 @@
-//! The memory of the process: how much it holds, how much more it may take, and giving it back.
+//! How much memory the process holds, and how much more the system lets it take.
 
 /// The resident size in bytes.
 pub fn resident() -> usize {
@@ -20,10 +20,4 @@ pub fn room() -> Option<usize> {
 #[cfg(not(target_os = "linux"))]
 pub fn room() -> Option<usize> {
     None
-}
-
-/// Drops `value` on another thread. Freeing millions of small parts takes seconds, which no budget could cut short.
-pub fn release(value: impl Send + 'static) {
-    // If no thread can start, the closure is dropped here.
-    let _ = std::thread::Builder::new().spawn(move || drop(value));
 }

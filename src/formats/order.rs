@@ -60,9 +60,11 @@ fn sorted_in_runs<'r>(
     late: impl Fn() -> bool,
 ) -> Vec<&'r [Term]> {
     let table = names.symbols().read();
-    let (mut rows, mut runs) = (relation.rows(), Vec::new());
-    while rows.len() > 0 && (runs.is_empty() || !late()) {
-        runs.push(sorted_run(names, &table, rows.by_ref().take(run).collect(), most));
+    let mut runs = Vec::new();
+    for start in (0..relation.len()).step_by(run).take_while(|&start| start == 0 || !late()) {
+        let rows = (start..relation.len().min(start + run)).map(|at| relation.row(at));
+        let rows = if rows.len() / 8 > most { contenders(names, &table, rows, most) } else { rows.collect() };
+        runs.push(sorted_run(names, &table, rows, most));
     }
     if runs.len() <= 1 {
         return runs.pop().unwrap_or_default();
@@ -84,10 +86,7 @@ fn sorted_in_runs<'r>(
     merged
 }
 
-fn sorted_run<'r>(names: &Names, table: &SymbolTable, mut rows: Vec<&'r [Term]>, most: usize) -> Vec<&'r [Term]> {
-    if rows.len() / 8 > most {
-        keep_contenders(names, table, &mut rows, most);
-    }
+fn sorted_run<'r>(names: &Names, table: &SymbolTable, rows: Vec<&'r [Term]>, most: usize) -> Vec<&'r [Term]> {
     let terms = distinct(rows.iter().flat_map(|row| row.iter().copied()));
     let mut keyed: Vec<_> = terms.iter().map(|&term| (sort_key(names, table, term), term)).collect();
     keyed.sort_unstable();
@@ -99,10 +98,15 @@ fn sorted_run<'r>(names: &Names, table: &SymbolTable, mut rows: Vec<&'r [Term]>,
     rows.into_iter().take(most).map(|(_, row)| row).collect()
 }
 
-/// Keeps the rows whose first term is among the `most` least: they hold the first `most` rows.
-fn keep_contenders(names: &Names, table: &SymbolTable, rows: &mut Vec<&[Term]>, most: usize) {
+/// The rows whose first term is among the `most` least: they hold the first `most` rows.
+fn contenders<'r>(
+    names: &Names,
+    table: &SymbolTable,
+    rows: impl Iterator<Item = &'r [Term]> + Clone,
+    most: usize,
+) -> Vec<&'r [Term]> {
     let mut least = BinaryHeap::new();
-    for term in distinct(rows.iter().map(|row| row[0])) {
+    for term in distinct(rows.clone().map(|row| row[0])) {
         let keyed = (sort_key(names, table, term), term);
         if least.len() < most {
             least.push(keyed);
@@ -111,7 +115,7 @@ fn keep_contenders(names: &Names, table: &SymbolTable, rows: &mut Vec<&[Term]>, 
         }
     }
     let least: Set<Term> = least.into_iter().map(|(_, term)| term).collect();
-    rows.retain(|row| least.contains(&row[0]));
+    rows.filter(|row| least.contains(&row[0])).collect()
 }
 
 #[cfg(test)]

@@ -3,12 +3,13 @@
 use std::ops::ControlFlow;
 
 use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
 
 use super::bag::{Bag, is_local};
 use super::parts::{Parts, Piece};
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Set, Term};
-use crate::memory;
+use crate::engine::Relation;
+use crate::logic::{Atom, Map, Term};
 
 /// A match of some atoms of a disjunct. Only the boundary stays bound, so matches that differ elsewhere merge.
 #[derive(Clone)]
@@ -20,26 +21,26 @@ struct Cover {
     used: Vec<u32>,
 }
 
+/// A cover as terms: its binding, and then the bits of its atoms, sixteen to a null.
+fn row(covered: &FixedBitSet, binding: &[Term]) -> SmallVec<[Term; 16]> {
+    let bits =
+        covered.as_slice().iter().flat_map(|block| (0..usize::BITS).step_by(16).map(move |at| block >> at & 0xffff));
+    binding.iter().copied().chain(bits.take(covered.len().div_ceil(16)).map(Term::null)).collect()
+}
+
 /// A depth-first search that meets each cover once.
 struct Search<'a> {
     parts: &'a Parts,
     bag: &'a Bag,
     stack: Vec<Cover>,
-    met: Set<(usize, FixedBitSet, Vec<Term>)>,
+    /// By disjunct, a row for each cover. Millions of them are freed at once, as millions of small vectors are not.
+    met: Map<usize, Relation>,
     budget: &'a Budget,
-}
-
-impl Drop for Search<'_> {
-    fn drop(&mut self) {
-        if self.met.len() > 100_000 {
-            memory::release(std::mem::take(&mut self.met));
-        }
-    }
 }
 
 impl<'a> Search<'a> {
     fn new(parts: &'a Parts, bag: &'a Bag, budget: &'a Budget) -> Self {
-        Search { parts, bag, stack: Vec::new(), met: Set::default(), budget }
+        Search { parts, bag, stack: Vec::new(), met: Map::default(), budget }
     }
 
     fn empty(&self, disjunct: usize) -> Cover {
@@ -59,7 +60,8 @@ impl<'a> Search<'a> {
             && let Some(covered) = piece.extend(&cover.covered)
         {
             self.parts.goals[cover.disjunct].unbind_inner(piece.pattern, &covered, &mut binding);
-            if self.met.insert((cover.disjunct, covered.clone(), binding.clone())) {
+            let row = row(&covered, &binding);
+            if self.met.entry(cover.disjunct).or_insert_with(|| Relation::new(row.len())).insert(&row) {
                 self.stack.push(Cover {
                     disjunct: cover.disjunct,
                     covered,
@@ -101,7 +103,7 @@ pub fn forget(parts: &mut Parts, bag: &Bag, shared: usize, budget: &Budget) -> L
             Some(var) => goal.open_holder(var, &cover.covered).map_or(Ok(()), |atom| search.branch(&cover, atom))?,
         }
     }
-    drop(search);
+
     Ok(closed
         .into_iter()
         .map(|cover| (parts.fact(cover.disjunct, cover.covered, &cover.binding), cover.used))

@@ -127,17 +127,10 @@ impl Console {
         let cutoff = outcome.printing();
         let mut print =
             |text: &str| if self.out.is_terminal { self.print(text) } else { cutoff.paused(|| self.print(text)) };
-        if self.mode == Mode::Json {
-            if outcome.write_json(&cutoff, &mut print) {
-                self.print("\n");
-            }
-            return;
-        }
-        for piece in self.terminal().pieces(outcome) {
-            if let Some(stop) = cutoff.stop() {
-                return self.say(&Line::faint(format!("… the report goes on; {stop}")));
-            }
-            print(&piece);
+        if self.mode != Mode::Json {
+            self.terminal().write(outcome, &cutoff, &mut print);
+        } else if outcome.write_json(&cutoff, &mut print) {
+            self.print("\n");
         }
     }
 

@@ -1,7 +1,6 @@
 """Guarded ontologies: saturation, one-rule edits against one query, and whole diffs."""
 
 import json
-import os
 import random
 import re
 import statistics
@@ -95,18 +94,17 @@ def timed(bench: Bench, file: Path, setup: Sequence[str], statements: Sequence[s
     session = bench.write("guarded.omq", "\n".join(lines) + "\n")
     results: list[Timed] = []
     last = None
-    with subprocess.Popen([bench.omq, "run", "--json", session], stdout=subprocess.PIPE, text=True) as child:
+    command = bench.watched([bench.omq, "run", "--json", session])
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
         assert child.stdout is not None
         for line in child.stdout:
             now, result = time.perf_counter(), json.loads(line)
             if last is not None and result["command"] in ("contain", "diff"):
                 results.append(Timed(statements[len(results)], now - last, result))
             last = time.perf_counter()
-        _, status, used = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode != 0:
         raise Mismatch(f"omq ended with status {child.returncode} on {file.name}")
-    return results, used.ru_maxrss / 1024
+    return results, bench.peak()
 
 
 def needs_search(result: dict[str, Any]) -> bool:

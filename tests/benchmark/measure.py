@@ -81,16 +81,23 @@ class Bench:
         cpu, wall, memory = (statistics.median(getattr(run, key) for run in runs) for key in ("cpu", "wall", "memory"))
         return Usage(cpu, wall, memory, runs[0].output)
 
-    def once(self, command: Sequence[str | Path]) -> Usage | None:
-        # A child of this process would start with our peak memory as its own, so GNU time is its parent.
+    def watched(self, command: Sequence[str | Path]) -> list[str | Path]:
+        """The command under GNU time. A child of this process would start with our peak memory as its own."""
         gnu_time = shutil.which("gtime") or shutil.which("time")
         if gnu_time is None:
             raise Mismatch("GNU time is needed, to measure memory")
-        peak, out, err = (self.scratch / name for name in ("peak", "stdout", "stderr"))
+        return [gnu_time, "-f", "%M", "-o", self.scratch / "peak", *command]
+
+    def peak(self) -> float:
+        """The peak MiB of the last watched command."""
+        return int((self.scratch / "peak").read_text().split()[-1]) / 1024
+
+    def once(self, command: Sequence[str | Path]) -> Usage | None:
+        out, err = self.scratch / "stdout", self.scratch / "stderr"
         environment = {**os.environ, "OMQ_HOME": str(self.scratch / "home")}
         with out.open("wb") as stdout, err.open("wb") as stderr:
             start = time.perf_counter()
-            wrapped: list[str | Path] = [gnu_time, "-f", "%M", "-o", peak, *command]
+            wrapped = self.watched(command)
             child = subprocess.Popen(wrapped, stdout=stdout, stderr=stderr, env=environment, start_new_session=True)
             timer = threading.Timer(self.timeout, os.killpg, (child.pid, signal.SIGKILL))
             timer.start()
@@ -107,8 +114,7 @@ class Bench:
             return None
         if child.returncode != 0:
             raise Mismatch(f"{command[0]} ended with status {child.returncode}: {err.read_text()[:1000]}")
-        memory = int(peak.read_text().split()[-1]) / 1024
-        return Usage(used.ru_utime + used.ru_stime, wall, memory, out.read_text(encoding="utf-8"))
+        return Usage(used.ru_utime + used.ru_stime, wall, self.peak(), out.read_text(encoding="utf-8"))
 
 
 def quoted(path: Path) -> str:
