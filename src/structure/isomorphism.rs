@@ -51,10 +51,12 @@ impl Shape {
         }
         // Variables are numbered by first occurrence, so the images so far are a list that grows and shrinks.
         let mut images: Vec<Term> = (0..self.cq.answer_vars()).map(Term::var).collect();
+        // The variable that was last sent to each; it still is if `images` says so.
+        let mut sources: Vec<usize> = (0..vars).collect();
         // For each mapped atom, its image and how many variables were mapped before it.
         let (mut chosen, mut next) = (Vec::<(usize, usize)>::new(), 0);
         while let Some(atom) = from.get(chosen.len()) {
-            budget.tick()?;
+            budget.spend(1 + atom.args.len() / 64)?;
             let before = images.len();
             let Some(image) = to.get(next) else {
                 let Some((last, before)) = chosen.pop() else { return Ok(false) };
@@ -64,7 +66,10 @@ impl Shape {
             };
             let mut fits = |(&term, &value): (&Term, &Term)| match (term.as_var(), value.as_var()) {
                 (Some(var), Some(to)) if var == images.len() => {
-                    let free = !images.contains(&value);
+                    let free = images.get(sources[to]) != Some(&value);
+                    if free {
+                        sources[to] = var;
+                    }
                     images.push(value);
                     free && self.colours[var] == other.colours[to] && self.marked[var] == other.marked[to]
                 }
