@@ -25,7 +25,12 @@ fn assert_right(lab: &mut Lab, left: &Omq, right: &Omq, result: &Containment) {
         }
         Containment::No(_, witness) => {
             assert!(lab.answers(left, &witness.database).unwrap().contains(&witness.answer), "{case}");
-            assert!(!lab.answers(right, &witness.database).unwrap().contains(&witness.answer), "{case}");
+            let evaluation = lab.reasoner.evaluate(right, &witness.database.clone().into(), &steps(FUEL));
+            assert!(
+                evaluation.stop.is_none() && !evaluation.answers.contains(&witness.answer),
+                "{:?} {case}",
+                evaluation.stop
+            );
             for fact in witness.database.facts() {
                 let rest: Instance = witness.database.facts().filter(|other| *other != fact).collect();
                 assert!(!lab.answers(left, &rest).unwrap().contains(&witness.answer), "{case}");
