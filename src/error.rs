@@ -223,14 +223,9 @@ fn abridged(message: String) -> String {
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Error {
         let kind = if stop == Stop::Interrupt { ErrorKind::Interrupted } else { ErrorKind::Input };
-        Error(Arc::new(Details {
-            kind,
-            stop: Some(stop),
-            message: stop.to_string(),
-            place: None,
-            hints: vec![],
-            misshapen: false,
-        }))
+        let mut error = Error::new(stop.to_string()).of_kind(kind);
+        Arc::make_mut(&mut error.0).stop = Some(stop);
+        error
     }
 }
 

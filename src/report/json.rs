@@ -50,16 +50,15 @@ fn harmless(json: &str) -> Cow<'_, str> {
     if json.bytes().fold(true, |plain, byte| plain & (byte < 0x7f)) {
         return json.into();
     }
-    json.chars()
-        .fold(String::new(), |mut out, c| {
-            if is_hidden(c) {
-                let _ = write!(out, "\\u{:04x}", u32::from(c));
-            } else {
-                out.push(c)
-            }
-            out
-        })
-        .into()
+    let mut out = String::new();
+    for c in json.chars() {
+        if is_hidden(c) {
+            let _ = write!(out, "\\u{:04x}", u32::from(c));
+        } else {
+            out.push(c);
+        }
+    }
+    out.into()
 }
 
 impl Outcome {

@@ -234,30 +234,38 @@ impl<'a> Context<'a> {
 
     /// The statement and the names that it has read, but for `name` itself. A saved session states its origins apart.
     fn origin(&self, name: &str) -> Option<Origin> {
+        if self.frame.saved {
+            return None;
+        }
         let sources =
             self.read.iter().filter(|(source, _)| *source != name && self.state().entries.contains_key(source));
         let sources: Vec<_> = sources.map(|(source, &stamp)| (source.clone(), stamp)).collect();
         let text = brief(&self.statement.split_whitespace().take(200).collect::<Vec<_>>().join(" "));
-        (!sources.is_empty() && !self.frame.saved).then_some(Origin { text, sources })
+        (!sources.is_empty()).then_some(Origin { text, sources })
     }
 
-    /// Names an object, replacing any other of that name. It remembers the names read so far.
-    pub fn bind(&mut self, name: &str, value: Arc<dyn Value>) -> Result<()> {
+    /// Names an object, which remembers the names read so far. True if it replaces another.
+    fn insert(&mut self, name: &str, value: Arc<dyn Value>) -> Result<bool> {
         if name == "none" {
             return Err(Error::new("`none` is the empty ontology, and cannot name another object"));
         }
-        let origin = self.origin(name);
-        self.replaced.extend(self.state().entries.contains_key(name).then(|| name.to_owned()));
+        let (origin, replaces) = (self.origin(name), self.state().entries.contains_key(name));
         self.state_mut().insert(name.into(), value, origin);
+        Ok(replaces)
+    }
+
+    /// Names an object. The report says only if that replaces another.
+    pub fn bind(&mut self, name: &str, value: Arc<dyn Value>) -> Result<()> {
+        if self.insert(name, value)? {
+            self.replaced.push(name.to_owned());
+        }
         Ok(())
     }
 
-    /// As [`Context::bind`], with a line in the report.
+    /// Names an object, with a line in the report.
     pub fn define(&mut self, name: &str, value: Arc<dyn Value>) -> Result<()> {
-        let replaced = if self.state().entries.contains_key(name) { " (replaces the earlier one)" } else { "" };
+        let replaced = if self.insert(name, value.clone())? { " (replaces the earlier one)" } else { "" };
         self.out.note(format!("{} {name}: {}{replaced}", value.kind(), value.summary()));
-        self.bind(name, value)?;
-        self.replaced.pop_if(|last| last == name);
         Ok(())
     }
 

@@ -98,7 +98,7 @@ impl Entry {
 #[derive(Clone, Default)]
 pub struct State {
     pub entries: Entries,
-    /// The database of the latest "no", which `witness` names unless the user has taken that name.
+    /// The latest counterexample, which `witness` names unless the user has taken that name.
     pub witness: Option<Arc<Entry>>,
     pub settings: Settings,
     stamps: u64,

@@ -70,15 +70,11 @@ pub fn candidates(session: &Session, before: &str) -> (usize, Vec<Pair>) {
     let command = match words[..] {
         ["help"] if word.starts_with("sy") => return (head.len(), vec![pair("syntax", "syntax".into())]),
         [] | ["help"] => return (head.len(), command_names(word)),
-        ["expect" | "assume" | "latex" | "draw", ref rest @ ..]
-            if !rest.is_empty()
-                && (!["latex", "draw"].contains(&words[0]) || rest.iter().any(|word| named(word).is_some())) =>
-        {
-            match rest.iter().find_map(named) {
-                None => return (head.len(), command_names(word)),
-                found => found,
-            }
-        }
+        ["expect" | "assume", ref rest @ ..] if !rest.is_empty() => match rest.iter().find_map(named) {
+            None => return (head.len(), command_names(word)),
+            found => found,
+        },
+        [outer @ ("latex" | "draw"), ref rest @ ..] => rest.iter().find_map(named).or(named(&outer)),
         _ => words.first().and_then(named),
     };
     let mut options: BTreeSet<String> = match words[..] {

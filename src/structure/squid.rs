@@ -79,6 +79,11 @@ fn covered(atoms: Vec<Guard>, boundary: &Bag, arity: usize, budget: &Budget) -> 
 }
 
 impl Squid {
+    /// Each variable that `μ` moves, with its image.
+    pub fn moved(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        self.image.iter().map(|image| image.index()).enumerate().filter(|(var, image)| var != image)
+    }
+
     /// The squid with this `μ` and `V`, unless a tentacle needs a cover atom of more than `arity` variables.
     fn new(cq: &Cq, image: Vec<Term>, on_head: Bag, arity: usize, budget: &Budget) -> Limited<Option<Squid>> {
         let atoms: Vec<Atom> = cq.body().iter().map(|atom| atom.under(&image)).collect();

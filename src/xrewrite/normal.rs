@@ -23,7 +23,7 @@ impl NormalRule {
 }
 
 /// The rules in normal form. A chain of helper predicates invents the nulls one by one, which keeps the rules
-/// linear, non-recursive or sticky if they were. A helper too wide to be stored counts as a lack of memory.
+/// linear, non-recursive or sticky if they were. A helper too wide to be stored gives [`Stop::Arity`].
 pub fn normalise(omq: &Omq, symbols: &Symbols, budget: &Budget) -> Limited<Vec<NormalRule>> {
     let asked = omq.query.preds();
     let helper = |name: String, args: &[Term]| {

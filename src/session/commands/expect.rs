@@ -4,7 +4,7 @@ use super::Command;
 use crate::budget::Limited;
 use crate::engine::Relation;
 use crate::error::{Error, ErrorKind, Result};
-use crate::logic::{OrderedSet, Tuple};
+use crate::logic::{OrderedMap, Term, Tuple};
 use crate::report::{Finding, Line, Style, Verdict, listed};
 use crate::session::Context;
 use crate::session::trial::Ending;
@@ -77,17 +77,16 @@ fn read<'a>(cx: &Context<'a>, args: &mut Args<'a>) -> Result<Expected<'a>> {
 
 fn compare_answers(cx: &Context<'_>, expected: &[Tuple], found: &Relation) -> Limited<Option<String>> {
     let names = cx.names();
-    let (mut missing, mut extra) = (OrderedSet::from_iter(expected.iter().map(|row| &row[..])), Vec::new());
-    let wanted = missing.clone();
+    let mut is_found: OrderedMap<&[Term], bool> = expected.iter().map(|row| (&row[..], false)).collect();
+    let mut extra = Vec::new();
     for (at, row) in found.rows().enumerate() {
         cx.clock.tick()?;
-        if wanted.contains(row) {
-            missing.swap_remove(row);
-        } else {
-            extra.push(at as u32);
+        match is_found.get_mut(row) {
+            Some(seen) => *seen = true,
+            None => extra.push(at as u32),
         }
     }
-    let missing = listed(wanted.iter().filter(|row| missing.contains(*row)).map(|row| names.tuple(row)));
+    let missing = listed(is_found.iter().filter(|(_, seen)| !**seen).map(|(row, _)| names.tuple(row)));
     let extra = listed(extra.into_iter().map(|at| names.tuple(found.row(at as usize))));
     let parts = [("lack", missing), ("also have", extra)].into_iter().filter(|(_, rows)| !rows.is_empty());
     let parts: Vec<String> = parts.map(|(verb, rows)| format!("{verb} {rows}")).collect();

@@ -1,4 +1,4 @@
-//! Looking at the session, and changing it: `list`, `show`, `drop`, `undo`, `set` and `quit`.
+//! Looking at the session, and changing it: `list`, `drop`, `undo`, `set` and `quit`.
 
 use super::Command;
 use crate::error::{Error, Result};

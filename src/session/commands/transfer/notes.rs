@@ -69,9 +69,17 @@ impl<'a> Context<'a> {
     /// A key to the opaque names among some predicates and terms, from the labels of the session's ontologies.
     pub fn report_labels(&mut self, preds: impl IntoIterator<Item = Pred>, terms: impl IntoIterator<Item = Term>) {
         let notes = self.labelled();
-        if notes.is_empty() {
-            return;
+        if !notes.is_empty() {
+            self.report_key(&notes, preds, terms);
         }
+    }
+
+    fn report_key(
+        &mut self,
+        notes: &[Arc<Notes>],
+        preds: impl IntoIterator<Item = Pred>,
+        terms: impl IntoIterator<Item = Term>,
+    ) {
         let table = self.symbols().read();
         let iris = terms.into_iter().filter(|term| term.is_const()).map(|term| table.text(term));
         let iris = iris.filter(|&(kind, _)| kind == ConstKind::Iri).map(|(_, iri)| iri);
@@ -89,10 +97,11 @@ impl<'a> Context<'a> {
 
     /// As [`Context::report_labels`], for the names in some atoms.
     pub fn report_labels_in(&mut self, atoms: impl IntoIterator<Item = impl Borrow<Atom>>) {
-        if !self.labelled().is_empty() {
+        let notes = self.labelled();
+        if !notes.is_empty() {
             let atoms: Vec<_> = atoms.into_iter().collect();
             let atoms = || atoms.iter().map(Borrow::<Atom>::borrow);
-            self.report_labels(atoms().map(|atom| atom.pred), atoms().flat_map(|atom| atom.args.iter().copied()));
+            self.report_key(&notes, atoms().map(|atom| atom.pred), atoms().flat_map(|atom| atom.args.iter().copied()));
         }
     }
 

@@ -135,8 +135,7 @@ fn report_list(cx: &mut Context<'_>, resolved: &Resolved, squids: Vec<(usize, Sq
     cx.out.list("squids", squids.len(), move |items| {
     let record = |(at, squid): &(usize, Squid)| {
         let vars = query.disjuncts()[*at].names().spelled(squid.image.len());
-        let moved = squid.image.iter().enumerate().filter(|&(var, image)| var != image.index());
-        let moved: serde_json::Value = moved.map(|(var, image)| (&*vars[var], &*vars[image.index()])).collect();
+        let moved: serde_json::Value = squid.moved().map(|(var, image)| (&*vars[var], &*vars[image])).collect();
         let on_head: Vec<&String> = squid.on_head.iter().map(|var| &vars[var.index()]).collect();
         json!({"identifies": moved, "on_head": on_head, "head": numbers(&squid.head), "tentacles": tentacle_numbers(squid)})
     };

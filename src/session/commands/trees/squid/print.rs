@@ -24,9 +24,9 @@ impl<'a> Printer<'a> {
     }
 
     pub fn identification(&self, squid: &Squid) -> String {
-        let moved = squid.image.iter().enumerate().filter(|&(var, image)| var != image.index());
-        moved
-            .map(|(var, image)| format!("{}↦{}", self.vars[var], self.vars[image.index()]))
+        squid
+            .moved()
+            .map(|(var, image)| format!("{}↦{}", self.vars[var], self.vars[image]))
             .collect::<Vec<_>>()
             .join(", ")
     }
