@@ -4,9 +4,9 @@ use std::cell::Cell;
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use crate::memory;
+use crate::host::{self, Host};
 
 /// Steps between two looks at the clock and the interrupt.
 const CHECK_EVERY: u64 = 2048;
@@ -45,21 +45,48 @@ impl fmt::Display for Stop {
 pub type Limited<T> = Result<T, Stop>;
 
 /// A window on the running command, for another thread to watch it or stop it.
-#[derive(Debug, Default)]
 pub struct Monitor {
+    host: Arc<dyn Host>,
+    /// An interrupt of that one stops this one too.
+    parent: Option<Arc<Monitor>>,
     interrupted: AtomicBool,
     steps: AtomicU64,
     phase: Mutex<&'static str>,
 }
 
+impl Default for Monitor {
+    fn default() -> Monitor {
+        Monitor::new(host::usual())
+    }
+}
+
+impl fmt::Debug for Monitor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Monitor").field("interrupted", &self.interrupted).finish_non_exhaustive()
+    }
+}
+
 impl Monitor {
+    pub fn new(host: Arc<dyn Host>) -> Monitor {
+        Monitor { host, parent: None, interrupted: false.into(), steps: 0.into(), phase: "".into() }
+    }
+
+    /// A monitor for a part of this command that runs on another thread.
+    pub fn child(self: &Arc<Self>) -> Arc<Monitor> {
+        Arc::new(Monitor { parent: Some(self.clone()), ..Monitor::new(self.host.clone()) })
+    }
+
+    pub fn host(&self) -> &dyn Host {
+        &*self.host
+    }
+
     /// Asks the running command to stop.
     pub fn interrupt(&self) {
         self.interrupted.store(true, Ordering::Relaxed);
     }
 
     pub(crate) fn is_interrupted(&self) -> bool {
-        self.interrupted.load(Ordering::Relaxed)
+        self.interrupted.load(Ordering::Relaxed) || self.parent.as_ref().is_some_and(|parent| parent.is_interrupted())
     }
 
     pub(crate) fn reset(&self) {
@@ -69,6 +96,7 @@ impl Monitor {
     }
 
     /// What the command is doing, and the steps that it has taken.
+    #[cfg(feature = "terminal")]
     pub(crate) fn progress(&self) -> (&'static str, u64) {
         (*self.phase.lock().unwrap_or_else(PoisonError::into_inner), self.steps.load(Ordering::Relaxed))
     }
@@ -81,12 +109,13 @@ impl Monitor {
 /// What one command may spend. A clone has the same deadline, memory and interrupt, and counts its own steps.
 #[derive(Clone, Debug)]
 pub struct Budget {
-    deadline: Option<Instant>,
+    /// By the host's clock.
+    deadline: Option<Duration>,
     /// Bytes that the process may grow by.
     memory: Option<usize>,
     /// The resident size at the first look, and the room that the system left then.
     baseline: Arc<OnceLock<(usize, Option<usize>)>>,
-    memory_checked: Cell<Instant>,
+    memory_checked: Cell<Duration>,
     monitor: Arc<Monitor>,
     spent: Cell<u64>,
     limit: Cell<u64>,
@@ -95,7 +124,7 @@ pub struct Budget {
 
 impl Budget {
     pub fn new(time: Option<Duration>, memory: Option<usize>, steps: Option<u64>, monitor: Arc<Monitor>) -> Self {
-        let now = Instant::now();
+        let now = monitor.host.now();
         Budget {
             deadline: time.and_then(|time| now.checked_add(time)),
             memory,
@@ -114,19 +143,33 @@ impl Budget {
 
     /// A short fresh budget, for reporting what was found before this one ran out.
     pub fn grace(&self) -> Self {
-        Budget::new(Some(Duration::from_millis(400)), self.memory, None, Arc::default())
+        Budget::new(Some(Duration::from_millis(400)), self.memory, None, Monitor::new(self.monitor.host.clone()).into())
+    }
+
+    /// The files, clock and threads that the work may use.
+    pub fn host(&self) -> &dyn Host {
+        self.monitor.host()
+    }
+
+    pub fn monitor(&self) -> &Arc<Monitor> {
+        &self.monitor
+    }
+
+    /// The time until the deadline, if there is one.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_sub(self.host().now()))
     }
 
     /// The budget for reading and writing text: no limit on steps, and at least a second from now.
     pub fn for_text(&self) -> Self {
-        let deadline = self.deadline.map(|deadline| deadline.max(Instant::now() + LEAST_FOR_TEXT));
+        let deadline = self.deadline.map(|deadline| deadline.max(self.host().now() + LEAST_FOR_TEXT));
         Budget { deadline, limit: Cell::new(u64::MAX), ..self.clone() }
     }
 
-    /// The time that was left before a `pause`, with no other limit.
+    /// The time that was left before a `pause`, with a fresh allowance of memory and no limit on steps.
     pub fn resumed(&self, pause: Duration) -> Self {
         let deadline = self.deadline.and_then(|deadline| deadline.checked_add(pause));
-        Budget { deadline, ..Budget::new(None, None, None, self.monitor.clone()) }
+        Budget { deadline, ..Budget::new(None, self.memory, None, self.monitor.clone()) }
     }
 
     /// Counts one step. Every inner loop calls this.
@@ -171,21 +214,24 @@ impl Budget {
     #[cold]
     pub fn poll(&self) -> Limited<()> {
         let spent = self.spent.get();
+        if self.host().interrupted() {
+            self.monitor.interrupt();
+        }
         if self.monitor.is_interrupted() {
             return Err(Stop::Interrupt);
         }
         if spent >= self.limit.get() {
             return Err(Stop::Steps);
         }
-        let now = Instant::now();
+        let now = self.host().now();
         if self.deadline.is_some_and(|deadline| now >= deadline) {
             return Err(Stop::Time);
         }
         if let Some(memory) = self.memory
-            && now - self.memory_checked.get() >= MEMORY_EVERY
+            && now.saturating_sub(self.memory_checked.get()) >= MEMORY_EVERY
         {
-            let resident = memory::resident();
-            let &(baseline, room) = self.baseline.get_or_init(|| (resident, memory::room()));
+            let resident = self.host().memory();
+            let &(baseline, room) = self.baseline.get_or_init(|| (resident, self.host().room()));
             match resident.saturating_sub(baseline) {
                 grown if grown > memory => return Err(Stop::Memory),
                 grown if room.is_some_and(|room| grown > room) => return Err(Stop::Ceiling),

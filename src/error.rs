@@ -25,9 +25,9 @@ impl Source {
     /// A path written in this source is relative to its file.
     pub fn resolve(&self, path: &str) -> PathBuf {
         if let Some(rest) = path.strip_prefix("~/")
-            && let Some(dirs) = directories::BaseDirs::new()
+            && let Some(home) = crate::host::usual().home()
         {
-            return dirs.home_dir().join(rest);
+            return home.join(rest);
         }
         self.path.as_deref().and_then(Path::parent).map_or_else(|| path.into(), |folder| folder.join(path))
     }

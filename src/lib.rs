@@ -15,6 +15,7 @@
 
 mod analysis;
 mod automata;
+#[allow(dead_code)]
 mod budget;
 mod chase;
 mod classify;
@@ -24,12 +25,13 @@ mod error;
 mod formats;
 mod generate;
 mod guarded;
+mod host;
 mod ids;
 mod logic;
-mod memory;
 mod report;
 mod rewrite;
 mod session;
+#[cfg(feature = "terminal")]
 #[doc(hidden)]
 pub mod shell;
 mod structure;
@@ -37,5 +39,8 @@ mod syntax;
 mod xrewrite;
 
 pub use error::{Error, ErrorKind};
+#[cfg(not(target_family = "wasm"))]
+pub use host::System;
+pub use host::{FileKind, Host, Job};
 pub use report::{Outcome, Verdict};
 pub use session::Session;

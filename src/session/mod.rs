@@ -29,6 +29,7 @@ pub use state::{State, Value, Vocabulary};
 use crate::analysis::Cache;
 use crate::budget::{Monitor, Stop};
 use crate::error::{Error, Result, Source};
+use crate::host::Host;
 use crate::logic::Symbols;
 use crate::report::Outcome;
 use crate::syntax::{Args, split};
@@ -86,6 +87,11 @@ impl Session {
     /// An empty session with the default budgets.
     pub fn new() -> Session {
         Session::default()
+    }
+
+    /// An empty session that meets files, the clock, memory and threads through `host` alone.
+    pub fn with_host(host: impl Host + 'static) -> Session {
+        Session { monitor: Arc::new(Monitor::new(Arc::new(host))), ..Session::default() }
     }
 
     /// Runs the statements of `text` and returns their outcomes. Warnings are in [`Outcome::warnings`].
