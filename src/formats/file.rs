@@ -1,10 +1,11 @@
-//! Reading a text file in whatever encoding it was saved in, and writing one atomically.
+//! Reading a text file in whatever encoding it was saved in, gzipped or not, and writing one atomically.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::read::MultiGzDecoder;
 
 use super::worker::supervise;
 use crate::budget::Budget;
@@ -12,6 +13,8 @@ use crate::error::{Error, Result, Source};
 
 /// The largest file that is read.
 const MAX_BYTES: u64 = 1 << 30;
+/// How many times its size a gzipped file may unpack to, once that is more than 16 MiB.
+const MAX_EXPANSION: u64 = 200;
 /// A smaller file is read in one stride.
 const QUICK_BYTES: u64 = 32 << 20;
 
@@ -58,8 +61,23 @@ pub fn read_from(name: &str, size: u64, stream: impl Read) -> Result<Source> {
     if bytes.len() as u64 > MAX_BYTES {
         return Err(too_large());
     }
-    let text = decode(bytes).map_err(|fault| Error::new(format!("cannot read {name}: {fault}")))?;
+    let text = unpacked(bytes).and_then(decode).map_err(|fault| Error::new(format!("cannot read {name}: {fault}")))?;
     Ok(Source::new(name, text))
+}
+
+/// What `bytes` hold, if they are gzipped, and else themselves.
+fn unpacked(bytes: Vec<u8>) -> Result<Vec<u8>, String> {
+    if !bytes.starts_with(&[0x1f, 0x8b]) {
+        return Ok(bytes);
+    }
+    let limit = (MAX_EXPANSION * bytes.len() as u64).clamp(16 << 20, MAX_BYTES);
+    let mut plain = Vec::new();
+    let read = MultiGzDecoder::new(&bytes[..]).take(limit + 1).read_to_end(&mut plain);
+    read.map_err(|error| format!("it is gzipped, and damaged or cut short: {}", cause(&error)))?;
+    if plain.len() as u64 > limit {
+        return Err(format!("unpacked, it passes 1 GiB or {MAX_EXPANSION} times its size, which is the limit"));
+    }
+    Ok(plain)
 }
 
 /// UTF-16 without a byte-order mark shows in the zero halves of its ASCII characters.

@@ -1,5 +1,6 @@
 //! Terms, atoms, tgds, queries and OMQs, as section 2 of the paper defines them.
 
+mod notes;
 mod ontology;
 mod program;
 mod query;
@@ -7,10 +8,12 @@ mod relevance;
 mod rule;
 mod symbols;
 mod term;
+mod thing;
 mod unify;
 mod vars;
 
-pub use ontology::{Notes, Omq, Ontology, Schema};
+pub use notes::{Axiom, Dependency, Entity, Note, Notes};
+pub use ontology::{Omq, Ontology, Schema};
 pub use program::{Helpers, Program};
 pub use query::{Cq, Ucq};
 pub use relevance::productive;

@@ -3,22 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use super::relevance::{HeadIndex, productive};
-use super::{Constraint, OrderedSet, Pred, Rule, Set, Term, Tgd, Ucq};
+use super::{Atom, Constraint, Dependency, Notes, OrderedSet, Pred, Rule, Set, Term, Tgd, Ucq};
 
 /// Up to this many rules for one predicate, a scan beats hashing the whole ontology.
 const FEW_RULES: usize = 64;
 
 /// A finite set of predicates.
 pub type Schema = OrderedSet<Pred>;
-
-/// What an import knows about an ontology besides its rules.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Notes {
-    /// The axioms that are no tgds, each as its kind and its text.
-    pub left_out: Vec<(String, String)>,
-    /// IRIs with their labels.
-    pub labels: Vec<(String, String)>,
-}
 
 /// Tgds, numbered from 1, and negative constraints, numbered apart.
 #[derive(Debug, Default)]
@@ -42,12 +33,16 @@ impl Ontology {
         Ontology::new(tgds.into_iter().map(Rule::new).collect(), Vec::new())
     }
 
+    pub fn with_notes(self, notes: impl Into<Arc<Notes>>) -> Ontology {
+        Ontology { notes: notes.into(), preds: OnceLock::new(), ..self }
+    }
+
     /// The rules and constraints of both, this one's first.
     pub fn joined(&self, other: &Ontology) -> Ontology {
-        let left_out = [&self.notes.left_out[..], &other.notes.left_out].concat();
-        let notes = Arc::new(Notes { left_out, labels: [&self.notes.labels[..], &other.notes.labels].concat() });
+        let rules = [&self.rules[..], &other.rules].concat();
         let constraints = [&self.constraints[..], &other.constraints].concat();
-        Ontology { notes, ..Ontology::new([&self.rules[..], &other.rules].concat(), constraints) }
+        let joined = Ontology::new(rules, constraints).with_notes(self.notes.joined(&other.notes));
+        joined.with_individuals([]).unwrap_or(joined)
     }
 
     /// The rules and the constraints at the positions, from 0, that the two tests accept.
@@ -55,7 +50,24 @@ impl Ontology {
         let rules = (0..self.rules.len()).filter(|&at| rule(at)).map(|at| self.rules[at].clone());
         let constraints =
             (0..self.constraints.len()).filter(|&at| constraint(at)).map(|at| self.constraints[at].clone());
-        Ontology { notes: self.notes.clone(), ..Ontology::new(rules.collect(), constraints.collect()) }
+        let kept = Ontology::new(rules.collect(), constraints.collect());
+        if !self.notes.has_axioms() {
+            return kept.with_notes(self.notes.clone());
+        }
+        let dependencies: Set<Dependency> = kept.dependencies().collect();
+        kept.with_notes(self.notes.narrowed(|part| dependencies.contains(part)))
+    }
+
+    /// The rules, and then the constraints.
+    pub fn dependencies(&self) -> impl Iterator<Item = Dependency> + '_ {
+        let constraints = self.constraints.iter().map(|constraint| Dependency::Constraint(constraint.body.clone()));
+        self.rules.iter().map(|rule| Dependency::Tgd(rule.tgd.clone())).chain(constraints)
+    }
+
+    /// The atoms of the rules and constraints.
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        let constrained = self.constraints.iter().flat_map(|constraint| constraint.body.body());
+        self.rules.iter().flat_map(|rule| rule.atoms()).chain(constrained)
     }
 
     pub fn rules(&self) -> &[Rule] {
@@ -70,12 +82,10 @@ impl Ontology {
         self.rules.is_empty() && self.constraints.is_empty()
     }
 
-    /// The predicates of the rules and constraints, helpers included.
+    /// The predicates of the rules and constraints, helpers included, and those that an import declares.
     pub fn preds(&self) -> &Schema {
-        self.preds.get_or_init(|| {
-            let constrained = self.constraints.iter().flat_map(|constraint| constraint.body.body());
-            self.rules.iter().flat_map(|rule| rule.atoms()).chain(constrained).map(|atom| atom.pred).collect()
-        })
+        let declared = self.notes.declared.keys().copied();
+        self.preds.get_or_init(|| self.atoms().map(|atom| atom.pred).chain(declared).collect())
     }
 
     pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {

@@ -96,7 +96,6 @@ impl<L: Copy> Texts<L> {
 type Namesakes = Map<u64, SmallVec<[u32; 2]>>;
 
 /// An append-only table of names. Having an entry says nothing about being in use.
-#[derive(Default)]
 pub struct SymbolTable {
     constants: Texts<ConstKind>,
     iri_constants: Namesakes,
@@ -105,6 +104,15 @@ pub struct SymbolTable {
     overloaded: Set<Pred>,
     /// The predicates whose name the table has at another arity too.
     homonyms: Set<Pred>,
+}
+
+impl Default for SymbolTable {
+    fn default() -> Self {
+        let (constants, iri_constants, preds, iri_preds, overloaded, homonyms) = Default::default();
+        let mut table = SymbolTable { constants, iri_constants, preds, iri_preds, overloaded, homonyms };
+        table.preds.push("Thing", key("Thing"), Pred::THING);
+        table
+    }
 }
 
 impl SymbolTable {

@@ -102,6 +102,8 @@ pub struct Pred {
 
 impl Pred {
     pub const MAX_ARITY: usize = u16::MAX as usize;
+    /// The helper for `owl:Thing`, with which every symbol table begins.
+    pub const THING: Pred = Pred { id: 0, arity: 1, helper: true };
 
     pub fn arity(self) -> usize {
         self.arity.into()

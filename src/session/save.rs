@@ -77,10 +77,9 @@ impl Saver {
 
     /// The rules and constraints, and the notes of an import.
     pub fn ontology_block(&self, ontology: &Ontology) -> String {
-        let line = |word: &str, (key, text): &(String, String)| format!("{word} {} {}.", quoted(key), quoted(text));
-        let omitted = ontology.notes.left_out.iter().map(|entry| line("omitted", entry));
-        let labels = ontology.notes.labels.iter().map(|entry| line("label", entry));
-        self.block(self.names.rule_lines(ontology).chain(omitted).chain(labels))
+        let notes = ontology.saved_notes(&self.names.symbols().read());
+        let notes = notes.iter().map(|note| format!("{} {} {}.", note.word, quoted(&note.key), quoted(&note.text)));
+        self.block(self.names.rule_lines(ontology).chain(notes))
     }
 
     pub fn database(&self, database: &Arc<Instance>) -> String {

@@ -50,10 +50,12 @@ pub struct Rule<'a> {
 #[derive(Clone, Debug)]
 pub enum Clause<'a> {
     Rule(Rule<'a>),
-    /// `omitted "kind" "text"`: an axiom that an import left out.
-    Omitted(Cow<'a, str>, Cow<'a, str>),
-    /// `label "iri" "text"`.
-    Label(Cow<'a, str>, Cow<'a, str>),
+    /// `word "key" "text"`: a [`Note`](crate::logic::Note) of an import.
+    Note {
+        span: &'a str,
+        key: Cow<'a, str>,
+        text: Cow<'a, str>,
+    },
 }
 
 #[derive(Clone, Debug)]

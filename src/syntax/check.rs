@@ -10,8 +10,8 @@ use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
 use crate::logic::{
-    Atom, ConstKind, Constraint, Cq, Map, Notes, Ontology, OrderedMap, OrderedSet, Pred, Rule, Schema, Set, Term, Tgd,
-    Ucq, VarNames,
+    Atom, ConstKind, Constraint, Cq, Map, Note, Notes, Ontology, OrderedMap, OrderedSet, Pred, Rule, Schema, Set, Term,
+    Tgd, Ucq, VarNames,
 };
 
 /// A null with a larger number is renumbered, which leaves the chase room for its own.
@@ -231,17 +231,9 @@ impl<'a> Checker<'a> {
     }
 
     pub fn ontology(&mut self, written: &[Clause<'a>]) -> Result<Ontology> {
-        let (mut rules, mut constraints, mut notes) = (Vec::new(), Vec::new(), Notes::default());
+        let (mut rules, mut constraints) = (Vec::new(), Vec::new());
         for clause in written {
-            let rule = match clause {
-                Clause::Rule(rule) => rule,
-                Clause::Omitted(key, text) | Clause::Label(key, text) => {
-                    let entries =
-                        if matches!(clause, Clause::Label(..)) { &mut notes.labels } else { &mut notes.left_out };
-                    entries.push((key.to_string(), text.to_string()));
-                    continue;
-                }
-            };
+            let Clause::Rule(rule) = clause else { continue };
             let mut variables = Variables::default();
             let body = self.atoms(&rule.body, &mut variables)?;
             let universal = variables.len();
@@ -255,9 +247,16 @@ impl<'a> Checker<'a> {
                 None => constraints.push(Constraint { label, body: Cq::named([], body, &names) }),
             }
         }
-        let mut ontology = Ontology::new(rules, constraints);
-        ontology.notes = notes.into();
-        Ok(ontology)
+        let (ontology, mut notes) = (Ontology::new(rules, constraints), Notes::default());
+        for clause in written {
+            let Clause::Note { span, key, text } = clause else { continue };
+            let word = Note::WORDS.into_iter().find(|word| word == span).unwrap_or_default();
+            let note = Note { word, key: key.to_string(), text: text.to_string() };
+            if !notes.restore(note, &ontology, &mut self.names.symbols().write()) {
+                return Err(self.source.error(span, "this note does not fit the ontology that it stands in"));
+            }
+        }
+        Ok(ontology.with_notes(notes))
     }
 
     /// `exists` must list exactly the head's variables that are not in the body.

@@ -13,7 +13,7 @@ use super::token::{
     sign, string,
 };
 use crate::budget::Budget;
-use crate::logic::{ConstKind, local_name};
+use crate::logic::{ConstKind, Note, local_name};
 
 /// The most arguments that a typed atom may have.
 pub const MAX_ARITY: usize = 10_000;
@@ -231,11 +231,8 @@ fn block<'a, T>(
 
 pub fn rules<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Clause<'a>>> {
     let clause = |rest| match (identifier, string).parse(rest) {
-        Ok((rest, ("omitted", kind))) => {
-            required("a string", string).map(|text| Clause::Omitted(kind.clone(), text)).parse(rest)
-        }
-        Ok((rest, ("label", iri))) => {
-            required("a string", string).map(|text| Clause::Label(iri.clone(), text)).parse(rest)
+        Ok((rest, (span, key))) if Note::WORDS.contains(&span) => {
+            required("a string", string).map(|text| Clause::Note { span, key: key.clone(), text }).parse(rest)
         }
         _ => rule(rest, clock).map(|(rest, rule)| (rest, Clause::Rule(rule))),
     };

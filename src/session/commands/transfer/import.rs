@@ -44,7 +44,7 @@ fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) -> R
     }
     let (label_count, before) = (labels.len(), cx.session.state.clone());
     let mut ontology = Ontology::new(rules, constraints);
-    ontology.notes = Arc::new(Notes { left_out, labels });
+    ontology.notes = Arc::new(Notes { left_out, labels, ..Notes::default() });
     let mut values: Vec<Arc<dyn Value>> = vec![Arc::new(ontology), Arc::new(database)];
     cx.define(name, values[0].clone())?;
     cx.define(&format!("{name}_data"), values[1].clone())?;
