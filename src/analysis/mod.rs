@@ -1,6 +1,7 @@
 //! The questions about OMQs. Each picks its methods from the classes of the rules.
 
 mod cache;
+mod claims;
 mod contain;
 mod diff;
 mod distributes;
@@ -19,10 +20,11 @@ mod witness;
 use std::sync::Arc;
 
 pub use cache::Cache;
+pub use claims::assertions;
 pub use contain::{Argument, Containment, Method};
 pub use diff::{Losses, rules_only_in};
 pub use distributes::{Distribution, database_components};
-pub use entail::Entailment;
+pub use entail::{Entailment, Finding};
 pub use evaluate::Strategy;
 use evaluator::Evaluator;
 pub use evaluator::Explanation;

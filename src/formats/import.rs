@@ -2,7 +2,7 @@
 
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
-use crate::logic::{Constraint, Map, Rule, Schema, SymbolTable, Ucq};
+use crate::logic::{Constraint, Map, Notes, Rule, Schema, SymbolTable, Ucq};
 
 /// What to do about an equality rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,10 +18,7 @@ pub struct Import {
     pub database: Instance,
     /// In file order, each with its label.
     pub queries: Vec<(Option<String>, Ucq)>,
-    /// The kind and text of each axiom that is not translated in full.
-    pub left_out: Vec<(String, String)>,
-    /// IRIs with their `rdfs:label`.
-    pub labels: Vec<(String, String)>,
+    pub notes: Notes,
     /// The data schema, if the input declares one.
     pub source_schema: Option<Schema>,
     pub warnings: Vec<Error>,
@@ -37,7 +34,7 @@ impl Import {
             return Err(error.hint("end the import in `without egds` to leave them out"));
         }
         let text = brief(&statement.split_whitespace().collect::<Vec<_>>().join(" "));
-        self.left_out.push(("equality".to_owned(), text));
+        self.notes.left_out.push(("equality".to_owned(), text));
         Ok(())
     }
 
@@ -48,7 +45,8 @@ impl Import {
             .chain(self.queries.iter().flat_map(|(_, query)| query.atoms()));
         let mut seen = fixedbitset::FixedBitSet::new();
         let (mut by_name, mut overloaded) = (Map::default(), Vec::new());
-        for pred in atoms.map(|atom| atom.pred).chain(self.database.preds()) {
+        for pred in atoms.map(|atom| atom.pred).chain(self.database.preds()).chain(self.notes.declared.keys().copied())
+        {
             if !pred.is_helper() && table.has_homonyms(pred) && !seen.contains(pred.index()) {
                 seen.grow_and_insert(pred.index());
                 overloaded.extend(by_name.insert(table.name(pred), pred).into_iter().flat_map(|other| [other, pred]));

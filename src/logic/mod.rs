@@ -12,7 +12,7 @@ mod thing;
 mod unify;
 mod vars;
 
-pub use notes::{Axiom, Dependency, Entity, Note, Notes};
+pub use notes::{Axiom, Dependency, Entity, HelperKind, Note, Notes, renamed};
 pub use ontology::{Omq, Ontology, Schema};
 pub use program::{Helpers, Program};
 pub use query::{Cq, Ucq};

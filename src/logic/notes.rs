@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Cq, Map, Ontology, OrderedMap, Pred, SymbolTable, Tgd};
+use super::{Atom, Constraint, Cq, Map, Ontology, OrderedMap, Pred, Rule, SymbolTable, Tgd};
 
 /// A tgd, or the body of a negative constraint.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -11,12 +11,66 @@ pub enum Dependency {
     Constraint(Cq),
 }
 
+impl Dependency {
+    pub fn body(&self) -> &[Atom] {
+        match self {
+            Dependency::Tgd(tgd) => tgd.body(),
+            Dependency::Constraint(body) => body.body(),
+        }
+    }
+
+    /// Empty for a constraint.
+    pub fn head(&self) -> &[Atom] {
+        if let Dependency::Tgd(tgd) = self { tgd.head() } else { &[] }
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.body().iter().chain(self.head())
+    }
+}
+
+/// What a helper of an OWL import stands for. Its name starts with the kind's stem, and spells the rest of its meaning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HelperKind {
+    /// A nested condition. Only its definitions derive it.
+    Test,
+    /// A nested consequence. Only its definitions read it.
+    Duty,
+    /// An expression that no tgd can say.
+    Opaque,
+}
+
+impl HelperKind {
+    pub fn stem(self) -> &'static str {
+        ["is", "must", "opaque"][self as usize]
+    }
+
+    pub fn of(pred: Pred, table: &SymbolTable) -> Option<HelperKind> {
+        let (stem, _) = table.name(pred).split_once('_').filter(|_| pred.is_helper())?;
+        [HelperKind::Test, HelperKind::Duty, HelperKind::Opaque].into_iter().find(|kind| kind.stem() == stem)
+    }
+}
+
 /// An axiom of an imported file, with the dependencies that say it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Axiom {
     /// In Manchester syntax, with every IRI in full.
     pub text: Arc<str>,
     pub parts: Vec<Dependency>,
+}
+
+/// The text of an axiom with `name` of each IRI in place of the IRI.
+pub fn renamed(axiom: &str, mut name: impl FnMut(&str) -> String) -> String {
+    let (mut out, mut chars, mut is_quoted) = (String::new(), axiom.chars(), false);
+    while let Some(c) = chars.next() {
+        is_quoted ^= c == '"';
+        match c {
+            '\\' if is_quoted => out.extend([c].into_iter().chain(chars.next())),
+            '<' if !is_quoted => out += &name(&chars.by_ref().take_while(|&c| c != '>').collect::<String>()),
+            _ => out.push(c),
+        }
+    }
+    out
 }
 
 /// What an OWL file uses a predicate as.
@@ -118,6 +172,17 @@ impl Notes {
 }
 
 impl Ontology {
+    pub fn of_dependencies(dependencies: impl IntoIterator<Item = Dependency>) -> Ontology {
+        let (mut rules, mut constraints) = (Vec::new(), Vec::new());
+        for dependency in dependencies {
+            match dependency {
+                Dependency::Tgd(tgd) => rules.push(Rule { number: 0, label: None, tgd }),
+                Dependency::Constraint(body) => constraints.push(Constraint { label: None, body }),
+            }
+        }
+        Ontology::new(rules, constraints)
+    }
+
     /// The notes as they are saved.
     pub fn saved_notes(&self, table: &SymbolTable) -> Vec<Note> {
         let notes = &self.notes;

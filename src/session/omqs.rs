@@ -6,7 +6,7 @@ use super::named_omq::{OmqDefinition, Part};
 use super::{Context, Value};
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
-use crate::logic::{Omq, Ontology, Pred, Schema, Term, Ucq};
+use crate::logic::{Cq, Omq, Ontology, Pred, Schema, Term, Ucq};
 use crate::report::{counted, listed};
 use crate::syntax::Args;
 use crate::syntax::ast::{DatabaseExpr, OmqExpr, OmqKind, QueryExpr};
@@ -137,7 +137,8 @@ impl<'a> Context<'a> {
         }
         let [_, ontology, query_name] = draft.labels;
         let title = format!("({schema_label}, {ontology}, {query_name})");
-        Ok(Resolved { omq: Omq { schema, ontology: draft.ontology, query: draft.query }, title, query_name })
+        let ontology = draft.ontology.covering(schema.iter().copied());
+        Ok(Resolved { omq: Omq { schema, ontology, query: draft.query }, title, query_name })
     }
 
     /// The only OMQ of a command.
@@ -187,6 +188,7 @@ impl<'a> Context<'a> {
                 format!("the answers of {left} have arity {arity}, but those of {right_name} have arity {other}"),
             ));
         }
+        self.warn_of_order(right.span, [&first.query, &second.query]);
         let (schema, schema_label) = match (&first.schema, &second.schema) {
             (Some(one), Some(other)) if one != other => {
                 return Err(self.schemas_differ(one, other).at(self.source, right.span));
@@ -210,6 +212,23 @@ impl<'a> Context<'a> {
             self.complete(left.span, first, schema.clone(), &schema_label)?,
             self.complete(right.span, second, schema, &own_label)?,
         ))
+    }
+
+    /// SPARQL compares answers by the names of their variables, and an OMQ by their places.
+    fn warn_of_order(&mut self, span: &str, queries: [&Ucq; 2]) {
+        let [mut one, mut other] = queries.map(|query| {
+            let name = |cq: &Cq, term: &Term| Some(cq.names().get(term.as_var()?)?.strip_prefix('?')?.to_owned());
+            let first = query.disjuncts().first();
+            first.and_then(|cq| cq.head().iter().map(|term| name(cq, term)).collect()).unwrap_or(Vec::new())
+        });
+        let orders = [&one, &other].map(|names| format!("?{}", names.join(" ?")));
+        one.sort();
+        other.sort();
+        if one == other && orders[0] != orders[1] {
+            let [one, other] = orders.map(|order| brief(&order));
+            let message = format!("the queries name the same variables in another order: {one} and {other}");
+            self.warn(self.error(span, message).hint("answers are compared place by place, and not by name"));
+        }
     }
 
     fn schemas_differ(&self, left: &Schema, right: &Schema) -> Error {

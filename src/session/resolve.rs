@@ -261,6 +261,6 @@ impl<'a> Context<'a> {
         let facts = self.database(database)?;
         self.check_arities(database.span, rules.preds().iter().copied().chain(facts.preds()))?;
         self.warn_of_constants(&rules, &Ucq::new(0, Vec::new()), &facts);
-        Ok((rules, facts))
+        Ok((rules.covering(facts.preds()), facts))
     }
 }

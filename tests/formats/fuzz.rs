@@ -82,7 +82,10 @@ fn csv() {
 
 #[test]
 fn owl() {
-    owl::SAMPLES.iter().for_each(|sample| fuzz(&[("f", sample)], &["import owl \"@/f\" as N"]));
+    owl::SAMPLES
+        .iter()
+        .chain([&owl::OBO_SAMPLE])
+        .for_each(|sample| fuzz(&[("f", sample)], &["import owl \"@/f\" as N"]));
 }
 
 #[test]

@@ -24,14 +24,14 @@ fn input_past_a_limit_gets_a_short_refusal() {
         ("owl", rdf("", &nested("<a>", "", "</a>", 50_000)), "nest more than 256"),
         ("owl", turtle(&format!(":A rdfs:subClassOf {} .", nested("[owl:complementOf ", ":B", "]", 5000))), "256 deep"),
         ("owl", turtle(":A rdfs:subClassOf _:c . _:c owl:complementOf _:c ."), "holds itself"),
-        ("owl", turtle(":A owl:unionOf _:l . _:l rdf:first :B ; rdf:rest _:l ."), "10000 members"),
-        ("owl", turtle(&shared), "shares its parts"),
+        ("owl", format!("Class: A SubClassOf: {}", "not (r some ".repeat(50_000)), "nest more than 256"),
+        ("owl", "[{\"a\":".repeat(50_000), "nest more than 256"),
+        ("owl", turtle(&format!(":A rdfs:subClassOf _:c0 . {shared}")), "shares its parts"),
         ("owl", rdf(&format!("<!DOCTYPE r [<!ENTITY e0 \"x\">{doubling}]>"), "&e39;"), "entities expand"),
         ("owl", rdf(&wide, &"&e;".repeat(1000)), "entities expand"),
         ("owl", rdf("<!DOCTYPE r [<!ENTITY e SYSTEM \"other.txt\">]>", "&e;"), "never read"),
         ("owl", functional(&format!("#\r{}", "ObjectComplementOf(".repeat(300))), "nest more than 256"),
-        ("owl", functional(&format!("DataOneOf(\"\"\"a\") {}", "DataComplementOf(".repeat(300))), "nest more than 256"),
-        ("owl", turtle(":A owl:unionOf _:l . _:l rdf:first _:l ; rdf:rest rdf:nil ."), "holds itself"),
+        ("owl", functional(&format!("DataOneOf(\"\"\"a\" {}", "DataComplementOf(".repeat(300))), "nest more than 256"),
         ("owl", rdf(&wide.replace(']', &(each(1000, "<!ENTITY e# '&e;'>") + "]")), ""), "entities expand"),
         ("owl", rdf("", &format!("<rdf:Description {}/>", each(10_001, "a#='' "))), "10000 attributes"),
         ("sparql", format!("ASK {{ FILTER({}?x) }}", "!".repeat(900_000)), "nest more than 64"),
@@ -66,6 +66,8 @@ fn input_within_the_limits_is_read() {
         turtle(&format!(":B rdfs:subClassOf {} .", nested("[owl:onProperty :r; owl:allValuesFrom ", ":A", "]", 250))),
     );
     desk.run("import owl \"@/o\" as N; expect 250 show N");
+    desk.write("o", nested("{\"@id\": \"http://e/a\", \"http://e/r\": ", "1", "}", 256));
+    desk.run("import owl \"@/o\" as N; expect 2 show N_data");
     desk.write(
         "k",
         format!("p(X0) :- {}p(a).", (0..100_000).map(|n| format!("r(X{n},X{}),", n + 1)).collect::<String>()),

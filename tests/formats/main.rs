@@ -5,7 +5,9 @@ mod csv;
 mod dlgp;
 mod export;
 mod fuzz;
+mod imports;
 mod limits;
+mod meaning;
 mod owl;
 mod sparql;
 

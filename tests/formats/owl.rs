@@ -1,12 +1,15 @@
 use super::{Desk, assert_has, encodings};
 
-/// One ontology in the four syntaxes.
-pub const SAMPLES: [&str; 4] = [
+/// One ontology in six syntaxes.
+pub const SAMPLES: [&str; 6] = [
     include_str!("samples/clinic.ofn"),
     include_str!("samples/clinic.owx"),
     include_str!("samples/clinic.rdf"),
     include_str!("../../docs/clinic/clinic.ttl"),
+    include_str!("samples/clinic.omn"),
+    include_str!("samples/clinic.jsonld"),
 ];
+pub const OBO_SAMPLE: &str = include_str!("samples/plants.obo");
 const IMPORT: &str = "import owl \"@/o.owl\" as N";
 
 pub fn functional(axioms: &str) -> String {
@@ -26,7 +29,7 @@ fn translation(text: &str) -> String {
     let mut desk = Desk::with("o.owl", text);
     let omitted = desk.json(&format!("{IMPORT}; show N omitted"))["omitted"].take();
     let saved = desk.saved().replace("<http://e/", "").replace(">(", "(").replace(">,", ",").replace(">)", ")");
-    let lines = saved.lines().filter(|line| line.starts_with("  ") && !line.starts_with("  omitted"));
+    let lines = saved.lines().filter(|line| line.starts_with("  ") && !line.ends_with("\"."));
     let helper =
         |word: &str| word.split_once('(').filter(|_| word.starts_with('$')).map(|(_, rest)| format!("$h({rest}"));
     let words = lines.flat_map(str::split_whitespace).map(|word| helper(word).unwrap_or(word.to_owned()));
@@ -94,6 +97,13 @@ fn axioms_become_guarded_rules() {
         ("IrreflexiveObjectProperty(:r) AsymmetricObjectProperty(:s)", "r(x,x) -> false. s(x,y), s(y,x) -> false."),
         ("ClassAssertion(ObjectSomeValuesFrom(:r :A) :a)", "r(a,_:1). A(_:1)."),
         ("ClassAssertion(ObjectAllValuesFrom(:r :A) :a)", "r(a,x) -> A(x)."),
+        ("SubClassOf(:A DataSomeValuesFrom(:d xsd:string))", "A(x) -> exists y. d(x,y), $h(y)."),
+        (
+            "SubClassOf(ObjectSomeValuesFrom(owl:topObjectProperty :A) ObjectComplementOf(:B))",
+            "A(x) -> $h(). $h(), B(x) -> false.",
+        ),
+        ("ObjectPropertyAssertion(owl:bottomObjectProperty :a :b)", "true -> false."),
+        ("ReflexiveObjectProperty(:r)", "$h(x) -> r(x,x). true -> exists x. $h(x). r(x,y) -> $h(x). r(x,y) -> $h(y)."),
         ("NegativeObjectPropertyAssertion(:r :a :b)", "r(a,b) -> false."),
         (
             "DLSafeRule(Body(ObjectPropertyAtom(:r Variable(:x) Variable(:y))) Head(ClassAtom(:A Variable(:y))))",
@@ -107,17 +117,20 @@ fn axioms_become_guarded_rules() {
 #[test]
 fn only_the_sound_part_of_other_axioms_is_kept() {
     for (axiom, expected) in [
-        ("SubClassOf(owl:Thing :A)", "[owl:Thing on the left]"),
         ("SubClassOf(:A ObjectMinCardinality(2 :r :B))", "A(x) -> exists y. r(x,y), B(y). [cardinality]"),
         ("SubClassOf(ObjectMinCardinality(2 :r :B) :A)", "[cardinality]"),
         ("SubClassOf(:A ObjectComplementOf(ObjectMinCardinality(2 :r :B)))", "[cardinality]"),
-        ("EquivalentClasses(:A ObjectAllValuesFrom(:r :B))", "A(x), r(x,y) -> B(y). [universal on the left]"),
+        (
+            "EquivalentClasses(:A ObjectAllValuesFrom(:r :B))",
+            "A(x) -> $h(x). A(x), r(x,y) -> B(y). $h(x) -> A(x). [universal on the left]",
+        ),
+        (
+            "SubClassOf(:A ObjectUnionOf(:B :C)) SubClassOf(ObjectUnionOf(:C :B) :D)",
+            "B(x) -> $h(x). C(x) -> $h(x). $h(x) -> D(x). A(x) -> $h(x). [union on the right]",
+        ),
         ("SubClassOf(ObjectComplementOf(:A) :B)", "[complement on the left]"),
         ("SubClassOf(:A ObjectOneOf(:a))", "[equality]"),
-        ("SubClassOf(DataSomeValuesFrom(:d xsd:integer) :A)", "[datatype reasoning]"),
-        ("SubClassOf(:A DataSomeValuesFrom(:d xsd:integer))", "A(x) -> exists y. d(x,y). [datatype reasoning]"),
-        ("SubClassOf(ObjectSomeValuesFrom(owl:topObjectProperty :A) :B)", "[built-in vocabulary]"),
-        ("ReflexiveObjectProperty(:r)", "[reflexivity]"),
+        ("DataPropertyRange(:d xsd:integer)", "[datatype reasoning]"),
     ] {
         assert_eq!(translation(&functional(axiom)), expected, "{axiom}");
     }
@@ -137,6 +150,11 @@ fn loose_rdf_is_read_or_reported() {
         (":A rdfs:subClassOf :B . [] a owl:Axiom ; owl:annotatedSource :A ; :why \"w\" .", "A(x) -> B(x)."),
         (":r owl:propertyChainAxiom ( :s \"literal\" ) .", "[not understood as OWL]"),
         (":A rdfs:subClassOf [ owl:onProperty :r ] .", "[not understood as OWL]"),
+        (
+            ":A rdfs:subClassOf [ owl:intersectionOf (:B [ owl:hasSelf false ]) ] .",
+            "A(x) -> B(x). [not understood as OWL]",
+        ),
+        (":A owl:unionOf _:l . _:l rdf:first :B ; rdf:rest _:l .", "[not understood as OWL]"),
         (":A rdfs:subclassOf :B .", "[built-in vocabulary]"),
     ] {
         assert_eq!(translation(&turtle(triples)), expected, "{triples}");
@@ -155,14 +173,17 @@ fn a_file_that_is_cut_short_is_refused() {
 #[test]
 fn errors_give_the_line() {
     for (text, expected) in [
-        (String::new(), "o.owl is empty"),
         (turtle(":a :r :b .\n:a :r ."), "o.owl:3:7: this is not valid Turtle"),
         (functional("SubClassOf(:A)"), "o.owl:3:"),
         (SAMPLES[1].replace("<Import>", "<Imprt/><Import>"), "o.owl:7:"),
         (SAMPLES[2].replace("rdf:ID=\"Doctor\"", "rdf:about=\"a b\""), "o.owl:14:"),
         (SAMPLES[2].replace("&owl;Thing", "&olw;Thing"), "o.owl:35:43: the entity `olw` is not declared"),
         ("<!DOCTYPE html>\n<html></html>".to_owned(), "o.owl:2:1: expected `<rdf:RDF>`"),
-        ("Prefix: : <http://e/>".to_owned(), "Manchester syntax"),
+        (SAMPLES[4].replace("Range: Person", "Rage: Person"), "o.owl:19:5: this is not valid OWL: expected a keyword"),
+        (SAMPLES[5].replace("\"c:treats\", \"range", "\"c:treats\" \"range"), "o.owl:25:"),
+        ("{ \"graphs\": [] }".to_owned(), "as JSON-LD it says nothing"),
+        (OBO_SAMPLE.replace("id: P:6", ""), "o.owl:17:1: this is not valid OBO: this stanza has no `id`"),
+        (functional("SubClassOf(:A ObjectMinCardinality(99999999999999999999 :r))"), "o.owl:3:36:"),
     ] {
         assert_has(&Desk::with("o.owl", text).error(IMPORT), expected);
     }
@@ -182,12 +203,32 @@ fn malformed_rdf_structures_are_reported() {
 }
 
 #[test]
-fn a_nested_data_range_is_read_alike_each_time() {
-    let triples = ":p a owl:DatatypeProperty . :A rdfs:subClassOf [ owl:onProperty :p ; owl:someValuesFrom \
-        [ a rdfs:Datatype ; owl:unionOf ([ a rdfs:Datatype ; owl:oneOf (1) ] [ a rdfs:Datatype ; owl:oneOf (2) ]) ] ] .";
-    for _ in 0..20 {
-        let mut desk = Desk::with("o.owl", turtle(triples));
-        assert_has(&desk.warnings(IMPORT).concat(), "datatype reasoning (1)");
-        desk.run("expect 1 show N");
+fn the_obo_format_means_what_it_does_in_owl() {
+    let mut desk = Desk::with("o.owl", OBO_SAMPLE);
+    insta::assert_snapshot!(desk.report(&format!("{IMPORT}; show N; show N_data; show N omitted")));
+}
+
+#[test]
+fn owl_xml_has_empty_literals_cdata_and_bases() {
+    let assertion = |literal: &str| {
+        format!(
+            "<DataPropertyAssertion><DataProperty IRI='d'/><NamedIndividual IRI='../e/a'/>{literal}</DataPropertyAssertion>"
+        )
+    };
+    let body = assertion("<Literal/>") + &assertion("<Literal>1&lt;<![CDATA[<2&]]></Literal>");
+    let text = format!(
+        "<Ontology xmlns='http://www.w3.org/2002/07/owl#' xml:base='http://e/e/o' ontologyIRI='http://f/'>{body}</Ontology>"
+    );
+    let query = "eval { q(y) :- <http://e/e/d>(<http://e/e/a>, y) } N_data";
+    assert_eq!(Desk::with("o.owl", text).answers(&format!("{IMPORT}; {query}")), ["", "1<<2&"]);
+}
+
+#[test]
+fn a_rule_reads_alike_in_each_syntax() {
+    let triples = "@prefix s: <http://www.w3.org/2003/11/swrl#> . :x a s:Variable . :y a s:Variable . :rule a s:Imp ; \
+        s:body ([ s:propertyPredicate :r ; s:argument1 :x ; s:argument2 :y ]) ; \
+        s:head ([ s:classPredicate :A ; s:argument1 :y ] [ a s:SameIndividualAtom ; s:argument1 :x ; s:argument2 :y ]) .";
+    for text in [turtle(triples), "Prefix: : <http://e/> Rule: r(?x, ?<y>) -> A(?y), SameAs(?x, ?y)".to_owned()] {
+        assert_eq!(translation(&text), "r(x,y) -> A(y). [SWRL rule that is no tgd]");
     }
 }

@@ -30,6 +30,12 @@ fn names_without_a_namespace_are_the_sessions() {
     for (query, expected) in [
         ("SELECT ?n { :al :knows/:name ?n }", &["Zoë"][..]),
         ("SELECT * { ?y ^<age> ?x }", &["bo|42"]),
+        ("SELECT ?x { ?x :age \"042\"^^xsd:int } ORDER BY ?x", &["bo"]),
+        ("SELECT ?x { ?x :age \"42\" }", &[]),
+        ("SELECT ?x { ?x a :A FILTER (?x = :al || sameTerm(:cy, ?x)) }", &["al", "cy"]),
+        ("SELECT * { ?x :age ?y FILTER (?y = 42 && ?x IN (:al, :bo)) }", &["bo|42"]),
+        ("SELECT ?x { ?x a :A FILTER (?x = :al) FILTER (?x = :bo) }", &[]),
+        ("SELECT ?x { ?x a :A { FILTER (?x = :al) } }", &[]),
         ("ASK { ?x a :A }", &[""]),
         ("ASK { :cy :age [] }", &[]),
     ] {
@@ -39,13 +45,27 @@ fn names_without_a_namespace_are_the_sessions() {
 }
 
 #[test]
+fn a_local_name_may_hold_dots() {
+    let mut desk = desk();
+    let query = typed("PREFIX e: <http://e/> SELECT ?x { ?x e:v1.2.3 e:a..b.c. ?x e:v1.2.3 ?y.}");
+    assert_eq!(desk.answers(&format!("{query}; eval q {{ <http://e/v1.2.3>(k, <http://e/a..b.c>). }}")), ["k"]);
+}
+
+#[test]
+fn an_order_of_rows_or_of_variables_gets_a_warning() {
+    let mut desk = desk();
+    assert_has(&desk.warnings(&typed("SELECT ?x ?y { ?x :age ?y } ORDER BY ?y"))[0], "ORDER BY is ignored");
+    let warnings = desk.warnings("sparql p = \"SELECT ?y ?x { ?x :age ?y }\"; contain q p");
+    assert_has(&warnings[0], "another order: ?x ?y and ?y ?x");
+}
+
+#[test]
 fn anything_else_is_refused_by_name() {
     for (query, expected) in [
         ("SELECT ?x { ?x a :A OPTIONAL { ?x :age ?y } }", "OPTIONAL"),
         ("SELECT ?x { ?x :age ?y FILTER (?y > 1) }", "FILTER"),
         ("SELECT ?x { ?x a :A MINUS { ?x a :B } }", "MINUS"),
         ("SELECT ?x { ?x a :A } LIMIT 1", "LIMIT"),
-        ("SELECT ?x { ?x a :A } ORDER BY ?x", "ORDER BY"),
         ("SELECT (COUNT(?x) AS ?n) { ?x a :A }", "aggregation"),
         ("SELECT ?x { ?x :knows+ ?y }", "property path"),
         ("SELECT ?x { { SELECT ?x { ?x a :A } } }", "subquery"),

@@ -1,30 +1,31 @@
-//! OWL 2 in RDF/XML, Turtle, OWL/XML and functional syntax. horned-owl reads it, and we translate what is a tgd.
+//! OWL 2 in any of its syntaxes. A file is read into axioms, and what is a tgd among them is translated.
 
 mod axioms;
 mod concept;
+mod datatypes;
+mod display;
 mod document;
-mod functional;
-mod graph;
-mod lists;
-mod rdf;
+mod imports;
+mod lowering;
+mod model;
+mod read;
+mod recurrence;
 mod rules;
 mod swrl;
-mod terminology;
-mod text;
+mod translate;
 pub(super) mod vocabulary;
-mod xml;
 
-use text::Text;
+use document::Document;
+pub use imports::Imports;
 
-use super::{Import, worker};
+use super::Import;
 use crate::budget::Budget;
 use crate::error::{Result, Source};
 use crate::logic::SymbolTable;
 
-/// How deeply elements, brackets and class expressions may nest. It bounds all recursion in this module.
-const MAX_DEPTH: usize = 256;
-
-pub fn read(source: Source, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
-    let document = worker::supervise(budget, move |budget| document::read(&source, budget))?;
-    axioms::translate(document, table, budget)
+pub fn read(source: Source, imports: Imports, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
+    let mut document = Document::default();
+    read::read(&source, &mut document, budget)?;
+    imports::resolve(source, imports, &mut document, budget)?;
+    translate::translate(document, table, budget)
 }

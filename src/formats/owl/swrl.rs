@@ -1,10 +1,9 @@
 //! SWRL rules over classes and properties as tgds, under SWRL's first-order semantics.
 
-use horned_owl::model::{self as owl, DArgument, IArgument};
-
-use super::Text;
-use super::concept::{Concept, Role, Value, kind};
-use super::rules::{Body, Rules};
+use super::axioms::Translator;
+use super::concept::{Concept, kind};
+use super::model::{Argument, RuleAtom, Text};
+use super::rules::{Body, ranging};
 use crate::budget::Limited;
 use crate::logic::{Atom, OrderedSet, Term, variables};
 
@@ -13,68 +12,65 @@ use crate::logic::{Atom, OrderedSet, Term, variables};
 struct Side {
     edges: Vec<Atom>,
     memberships: Vec<(Term, Concept)>,
+    /// Whether an atom is missing: an equality, a built-in, or one with an anonymous individual.
+    is_partial: bool,
 }
 
 type Names = OrderedSet<Text>;
 
-impl Rules<'_> {
-    pub fn swrl(&mut self, rule: &owl::Rule<Text>) -> Limited<()> {
-        let mut names = Names::default();
-        let [Some(body), Some(head)] = [&rule.body, &rule.head].map(|atoms| self.side(atoms, &mut names)) else {
-            self.lose(kind::SWRL);
-            return Ok(());
-        };
-        let mut condition = Body::closed(body.edges);
+impl Translator<'_> {
+    pub fn swrl(&mut self, body: &[RuleAtom], head: &[RuleAtom]) -> Limited<()> {
+        let (mut names, is_constraint) = (Names::default(), head.is_empty());
+        let body = self.side(body, &mut names);
+        let universals = names.len();
+        let head = self.side(head, &mut names);
+        let rules = &mut self.rules;
+        if body.is_partial || head.is_partial {
+            rules.lose(kind::SWRL);
+        }
+        let mut condition = Some(Body::closed(body.edges)).filter(|_| !body.is_partial);
         for (term, concept) in &body.memberships {
-            let Some(extended) = self.extended(condition, *term, concept)? else { return Ok(()) };
-            condition = extended;
+            condition = condition.map_or(Ok(None), |known| rules.extended(known, *term, concept))?;
         }
-        let (body, mut atoms, mut fresh) = (condition.into_atoms(), head.edges, (names.len()..).map(Term::var));
+        let Some(condition) = condition else { return Ok(()) };
+        let (mut atoms, mut fresh) = (head.edges, (names.len()..).map(Term::var));
         for (term, concept) in &head.memberships {
-            self.head(concept, *term, &mut fresh, &mut atoms)?;
+            rules.head(concept, *term, &mut fresh, &mut atoms)?;
         }
-        let bound = variables(&body);
-        if atoms.iter().flat_map(Atom::vars).any(|var| var < names.len() && !bound.contains(&var)) {
-            self.lose(kind::SWRL);
-        } else if !atoms.is_empty() || rule.head.is_empty() {
-            self.add(body, atoms)?;
+        if variables(&atoms).iter().any(|var| (universals..names.len()).contains(var)) {
+            rules.lose(kind::SWRL);
+        } else if !atoms.is_empty() || is_constraint {
+            let members = body.memberships.iter().map(|(term, _)| *term);
+            rules.add(ranging(condition.into_atoms(), &atoms, members), atoms)?;
         }
         Ok(())
     }
 
-    /// `None` if an atom is an equality, a built-in or a datatype test.
-    fn side(&mut self, atoms: &[owl::Atom<Text>], names: &mut Names) -> Option<Side> {
+    fn side(&mut self, atoms: &[RuleAtom], names: &mut Names) -> Side {
         let mut side = Side::default();
         for atom in atoms {
-            let (role, from, to): (Role, _, _) = match atom {
-                owl::Atom::ClassAtom { pred, arg } => {
-                    side.memberships.push((self.individual(arg, names)?, pred.into()));
-                    continue;
-                }
-                owl::Atom::ObjectPropertyAtom { pred, args } => {
-                    (pred.into(), self.individual(&args.0, names)?, self.individual(&args.1, names)?)
-                }
-                owl::Atom::DataPropertyAtom { pred, args } => {
-                    (pred.into(), self.datum(&args.0, names), self.datum(&args.1, names))
-                }
-                _ => return None,
-            };
-            side.edges.push(self.edge(Some(&role).filter(|role| !role.is_builtin())?, from, to));
+            side.is_partial |= self.rule_atom(atom, names, &mut side).is_none();
         }
-        Some(side)
+        side
     }
 
-    fn individual(&mut self, argument: &IArgument<Text>, names: &mut Names) -> Option<Term> {
-        match argument {
-            IArgument::Variable(variable) => Some(Term::var(names.insert_full(variable.0.underlying()).0)),
-            IArgument::Individual(individual) => Value::of(individual).map(|value| self.constant(&value)),
+    fn rule_atom(&mut self, atom: &RuleAtom, names: &mut Names, side: &mut Side) -> Option<()> {
+        let mut term = |argument: &Argument| match argument {
+            Argument::Variable(name) => Some(Term::var(names.insert_full(name.clone()).0)),
+            Argument::Node(node) => node.value().map(|value| self.rules.constant(&value)),
+        };
+        match atom {
+            RuleAtom::Member(class, member) => side.memberships.push((term(member)?, self.lowering.concept(class))),
+            RuleAtom::Edge(role, from, to) if role.is_universal() => {
+                side.memberships.extend([term(from)?, term(to)?].map(|end| (end, Concept::Top)));
+            }
+            RuleAtom::Edge(role, from, _) if role.is_empty() => side.memberships.push((term(from)?, Concept::Bottom)),
+            RuleAtom::Edge(role, from, to) if !role.is_beyond() => {
+                let (from, to) = (term(from)?, term(to)?);
+                side.edges.push(self.rules.edge(role, from, to));
+            }
+            _ => return None,
         }
-    }
-
-    fn datum(&mut self, argument: &DArgument<Text>, names: &mut Names) -> Term {
-        match argument {
-            DArgument::Variable(variable) => Term::var(names.insert_full(variable.0.underlying()).0),
-            DArgument::Literal(literal) => self.constant(&literal.into()),
-        }
+        Some(())
     }
 }

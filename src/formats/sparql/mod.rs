@@ -1,20 +1,21 @@
-//! SPARQL `SELECT` and `ASK` over basic graph patterns and `UNION`, as UCQs.
+//! SPARQL `SELECT` and `ASK` over basic graph patterns, `UNION` and equalities with constants, as UCQs.
 //! `?x a C` is the atom `C(x)`, and `?x p ?y` is `p(x,y)`, as in an imported OWL ontology.
 
+mod algebra;
 mod bounds;
 
-use spargebra::algebra::GraphPattern;
+use algebra::{Condition, Flat, flatten, refuse};
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 use spargebra::{Query, SparqlParser};
 
-use super::owl::vocabulary::{RDF_TYPE, builtin};
+use super::owl::vocabulary::{RDF_TYPE, STANDARD_PREFIXES, builtin};
 use super::scanner::{from_position, is_word_char};
-use super::{terms, worker};
+use super::tokens::{Quotes, tokens};
+use super::{file, terms};
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
-use crate::logic::{Atom, ConstKind, Cq, OrderedSet, Pred, Term, Ucq, VarNames, local_name};
+use crate::logic::{Atom, ConstKind, Cq, Map, OrderedSet, Pred, Term, Ucq, VarNames, local_name};
 
-const MAX_DISJUNCTS: usize = 100_000;
 /// The base of a query that declares none. What follows it is a name in the session.
 const SESSION: &str = "omq://session/";
 
@@ -24,29 +25,28 @@ pub trait Resolver {
     fn constant(&mut self, kind: ConstKind, text: &str) -> Result<Term>;
 }
 
-/// A query with its unions multiplied out.
-struct Flat {
-    answers: Vec<String>,
-    triples: Vec<TriplePattern>,
-    /// The positions of each disjunct's triples.
-    disjuncts: Vec<Vec<u32>>,
+/// A condition over our own terms.
+enum Read {
+    Atom(Atom),
+    Equal(Term, Term),
 }
 
-fn refuse(what: &str) -> Error {
-    Error::new(format!("SPARQL's {what} is not supported"))
-        .hint("a query is SELECT or ASK over triple patterns and UNION")
-}
-
-pub fn read(source: &Source, resolver: &mut dyn Resolver, budget: &Budget) -> Result<Ucq> {
+/// The query, and a warning if a part of it is ignored.
+pub fn read(source: &Source, resolver: &mut dyn Resolver, budget: &Budget) -> Result<(Ucq, Option<Error>)> {
     bounds::check(source)?;
-    let copy = Source::new(&source.name, &source.text);
-    let flat = worker::supervise(budget, move |budget| flatten(parse(&copy)?, budget))?;
+    let flat = flat(source, budget)?;
     let mut variables: OrderedSet<String> = flat.answers.iter().cloned().collect();
-    let atoms = flat.triples.iter().map(|triple| {
+    let mut conditions = Vec::new();
+    for condition in &flat.conditions {
         budget.tick()?;
-        atom(triple, &mut variables, resolver)
-    });
-    let atoms = atoms.collect::<Result<Vec<_>>>()?;
+        conditions.push(match condition {
+            Condition::Triple(triple) => Read::Atom(atom(triple, &mut variables, resolver)?),
+            Condition::Equal(variable, value) => {
+                let variable = term(&variable.clone().into(), &mut variables, resolver)?;
+                Read::Equal(variable, term(value, &mut variables, resolver)?)
+            }
+        });
+    }
     // A blank node's name is random, and not every variable's can be typed.
     let mut spare = (1..).map(|number| format!("?v{number}")).filter(|name| !variables.contains(name));
     let names = VarNames::new(variables.iter().map(|name| match name.strip_prefix('?') {
@@ -54,23 +54,64 @@ pub fn read(source: &Source, resolver: &mut dyn Resolver, budget: &Budget) -> Re
         _ => spare.next().unwrap_or_default(),
     }));
     let mut disjuncts = Vec::new();
-    for triples in &flat.disjuncts {
-        budget.spend(1 + triples.len() + variables.len())?;
-        let body: Vec<Atom> = triples.iter().map(|&at| atoms[at as usize].clone()).collect();
+    for places in &flat.disjuncts {
+        budget.spend(1 + places.len() + variables.len())?;
+        let (mut body, mut values, mut is_possible) = (Vec::new(), Map::default(), true);
+        for &at in places {
+            match &conditions[at as usize] {
+                Read::Atom(atom) => body.push(atom.clone()),
+                Read::Equal(variable, value) => is_possible &= values.entry(*variable).or_insert(*value) == value,
+            }
+        }
         let bound = crate::logic::variables(&body);
         if let Some(var) = (0..flat.answers.len()).find(|var| !bound.contains(var)) {
             let place = if flat.disjuncts.len() > 1 { "every branch of the UNION" } else { "a triple pattern" };
             return Err(Error::new(format!("the answer variable `{}` must occur in {place}", brief(&variables[var]))));
         }
-        disjuncts.push(Cq::named((0..flat.answers.len()).map(Term::var), body, &names));
+        let value = |term: Term| values.get(&term).copied().unwrap_or(term);
+        let (head, body) = ((0..flat.answers.len()).map(Term::var), body.iter().map(|atom| atom.map(value)));
+        disjuncts.extend(is_possible.then(|| Cq::named(head.map(value), body.collect(), &names)));
     }
-    Ok(Ucq::new(flat.answers.len(), disjuncts))
+    let warning = flat.is_ordered.then(|| Error::new("the query's ORDER BY is ignored: its answers are a set"));
+    Ok((Ucq::new(flat.answers.len(), disjuncts), warning))
+}
+
+/// The parser recurses, so it runs on a deep stack. It cannot be stopped, and within the bounds it soon ends.
+fn flat(source: &Source, budget: &Budget) -> Result<Flat> {
+    let (copy, own) = (Source::new(&source.name, &source.text), budget.clone());
+    let (sender, receiver) = std::sync::mpsc::channel();
+    let job = move || drop(sender.send(parse(&copy).and_then(|query| flatten(query, &own))));
+    let started = budget.host().detach(Box::new(job));
+    started.map_err(|error| Error::new(format!("cannot start a thread: {}", file::cause(&error))))?;
+    receiver.recv().unwrap_or_else(|_| Err(Error::new("the parser failed on this input")))
+}
+
+/// The text with a backslash before each dot inside a local name. The parser refuses a name with several bare ones.
+fn with_escaped_dots(source: &Source) -> String {
+    let (mut text, mut copied, mut end, mut is_local) = (String::new(), 0, 0, false);
+    for token in tokens(&source.text, Quotes::Turtle) {
+        let start = source.offset(token);
+        let goes_on = || source.text[start..].trim_start_matches('.').starts_with(|c| is_word_char(c) || c == '-');
+        is_local &=
+            start == end && (token.starts_with(|c| is_word_char(c) || "-%\\".contains(c)) || token == "." && goes_on());
+        if is_local && token == "." {
+            text.extend([&source.text[copied..start], "\\"]);
+            copied = start;
+        }
+        is_local |= token == ":" && !source.text[..start].ends_with('_') && !source.text[start..].starts_with(":.");
+        end = start + token.len();
+    }
+    text + &source.text[copied..]
 }
 
 fn parse(source: &Source) -> Result<Query> {
-    let parser = || SparqlParser::new().with_base_iri(SESSION).and_then(|parser| parser.with_prefix("", SESSION));
-    let parser = || parser().expect("the base is an IRI");
-    parser().parse_query(&source.text).map_err(|error| {
+    let parser = || {
+        let mut prefixes = STANDARD_PREFIXES.into_iter().chain([("", SESSION)]);
+        let based = SparqlParser::new().with_base_iri(SESSION);
+        let parser = based.and_then(|it| prefixes.try_fold(it, |it, (prefix, iri)| it.with_prefix(prefix, iri)));
+        parser.expect("the namespaces are IRIs")
+    };
+    parser().parse_query(&with_escaped_dots(source)).map_err(|error| {
         if parser().parse_update(&source.text).is_ok_and(|update| !update.operations.is_empty()) {
             return refuse("update language (INSERT, DELETE, LOAD)");
         }
@@ -84,91 +125,6 @@ fn parse(source: &Source) -> Result<Query> {
             false => source.error(span, "the SPARQL query has a syntax error at or before this point"),
         }
     })
-}
-
-fn flatten(query: Query, budget: &Budget) -> Result<Flat> {
-    let (mut pattern, is_select) = match query {
-        Query::Select { dataset: Some(_), .. } | Query::Ask { dataset: Some(_), .. } => return Err(refuse("FROM")),
-        Query::Select { pattern, .. } => (pattern, true),
-        Query::Ask { pattern, .. } => (pattern, false),
-        Query::Construct { .. } => return Err(refuse("CONSTRUCT")),
-        Query::Describe { .. } => return Err(refuse("DESCRIBE")),
-    };
-    if let GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } = pattern {
-        pattern = *inner;
-    }
-    let mut answers = Vec::new();
-    if let GraphPattern::Project { inner, variables } = pattern {
-        answers.extend(variables.iter().filter(|_| is_select).map(ToString::to_string));
-        pattern = *inner;
-    }
-    let mut triples = Vec::new();
-    let disjuncts = multiply_out(pattern, &mut triples, budget)?;
-    Ok(Flat { answers, triples, disjuncts })
-}
-
-fn multiply_out(pattern: GraphPattern, triples: &mut Vec<TriplePattern>, budget: &Budget) -> Result<Vec<Vec<u32>>> {
-    enum Task {
-        Read(GraphPattern),
-        Join,
-        Union,
-    }
-    let (mut tasks, mut results) = (vec![Task::Read(pattern)], Vec::<Vec<Vec<u32>>>::new());
-    while let Some(task) = tasks.pop() {
-        match task {
-            Task::Read(GraphPattern::Bgp { patterns }) => {
-                results.push(vec![(triples.len() as u32..).take(patterns.len()).collect()]);
-                triples.extend(patterns);
-            }
-            Task::Read(GraphPattern::Join { left, right }) => {
-                tasks.extend([Task::Join, Task::Read(*right), Task::Read(*left)]);
-            }
-            Task::Read(GraphPattern::Union { left, right }) => {
-                tasks.extend([Task::Union, Task::Read(*right), Task::Read(*left)]);
-            }
-            Task::Read(other) => return Err(refuse(feature(&other))),
-            Task::Join | Task::Union => {
-                let (right, mut left) = (results.pop().unwrap_or_default(), results.pop().unwrap_or_default());
-                let is_union = matches!(task, Task::Union);
-                let count = if is_union { left.len() + right.len() } else { left.len().saturating_mul(right.len()) };
-                if count > MAX_DISJUNCTS {
-                    return Err(Error::new(format!(
-                        "the unions make more than {MAX_DISJUNCTS} CQs, which is the limit"
-                    )));
-                } else if is_union {
-                    left.extend(right);
-                } else if let [only] = &right[..] {
-                    left.iter_mut().try_for_each(|cq| budget.spend(1 + only.len()).map(|()| cq.extend(only)))?;
-                } else {
-                    let pairs = left.iter().flat_map(|left| right.iter().map(move |right| [&left[..], right].concat()));
-                    left = pairs.map(|cq| budget.spend(1 + cq.len()).map(|()| cq)).collect::<Result<_, _>>()?;
-                }
-                results.push(left);
-            }
-        }
-    }
-    Ok(results.pop().unwrap_or_default())
-}
-
-/// The keyword behind a pattern that is no UCQ.
-fn feature(mut pattern: &GraphPattern) -> &'static str {
-    let outer = match pattern {
-        GraphPattern::Path { .. } => "property path with `*`, `+`, `?`, `|` or `!`",
-        GraphPattern::LeftJoin { .. } => "OPTIONAL",
-        GraphPattern::Filter { .. } => "FILTER",
-        GraphPattern::Graph { .. } => "GRAPH",
-        GraphPattern::Extend { .. } => "BIND (or AS)",
-        GraphPattern::Minus { .. } => "MINUS",
-        GraphPattern::Values { .. } => "VALUES",
-        GraphPattern::OrderBy { .. } => "ORDER BY",
-        GraphPattern::Slice { .. } => "LIMIT (or OFFSET)",
-        GraphPattern::Service { .. } => "SERVICE",
-        _ => "subquery",
-    };
-    while let GraphPattern::Extend { inner, .. } | GraphPattern::Filter { inner, .. } = pattern {
-        pattern = inner;
-    }
-    if matches!(pattern, GraphPattern::Group { .. }) { "aggregation (GROUP BY, HAVING, COUNT)" } else { outer }
 }
 
 fn atom(triple: &TriplePattern, variables: &mut OrderedSet<String>, resolver: &mut dyn Resolver) -> Result<Atom> {
@@ -185,16 +141,20 @@ fn atom(triple: &TriplePattern, variables: &mut OrderedSet<String>, resolver: &m
         return Err(Error::new(message));
     }
     let pred = resolver.pred(name.trim_start_matches(SESSION), terms.len())?;
-    let args = terms.into_iter().map(|term| match term {
+    let args = terms.into_iter().map(|pattern| term(pattern, variables, resolver));
+    Ok(Atom { pred, args: args.collect::<Result<_>>()? })
+}
+
+fn term(pattern: &TermPattern, variables: &mut OrderedSet<String>, resolver: &mut dyn Resolver) -> Result<Term> {
+    match pattern {
         TermPattern::NamedNode(iri) => {
             let iri = iri.as_str().trim_start_matches(SESSION);
             resolver.constant(terms::iri_kind(iri), iri)
         }
         TermPattern::Literal(literal) => {
-            let (kind, text) = terms::literal(literal.value(), literal.language(), literal.datatype().as_str());
+            let (kind, text) = terms::value(literal.value(), literal.language(), literal.datatype().as_str());
             resolver.constant(kind, &text)
         }
         variable => Ok(Term::var(variables.insert_full(variable.to_string()).0)),
-    });
-    Ok(Atom { pred, args: args.collect::<Result<_>>()? })
+    }
 }

@@ -1,11 +1,14 @@
 //! A non-recursive program as one SQL query: a `WITH` clause for each derived predicate, and a union for the goal.
 
 mod dialect;
+mod limits;
 mod tables;
+mod values;
 
 use std::fmt::Write;
 
 pub use dialect::Dialect;
+use limits::{JOINED_TABLES, UNION_TERMS};
 use petgraph::graph::{DiGraph, NodeIndex};
 pub use tables::{Table, tables};
 
@@ -13,10 +16,7 @@ use super::charge::charged;
 use super::spellings::{Spellings, comment};
 use crate::budget::{Budget, Limited};
 use crate::error::{Error, Result};
-use crate::logic::{Atom, ConstKind, Cq, Map, OrderedMap, Pred, Program, SymbolTable, Term, local_name};
-
-/// SQLite takes 500 terms in one union.
-const UNION_TERMS: usize = 250;
+use crate::logic::{Atom, ConstKind, Cq, Map, OrderedMap, OrderedSet, Pred, Program, SymbolTable, Term, local_name};
 
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -56,7 +56,11 @@ pub fn write(
     let mut writer = Writer { style, symbols, budget, sources: Map::default() };
     let mut names = Spellings::avoiding(tables.values().filter_map(|table| table.name.last()));
     let mut clauses = Vec::new();
-    for (pred, cqs) in definitions(program, budget)? {
+    let definitions = definitions(program, budget)?;
+    if dialect == Dialect::Sqlite {
+        limits::check_references(&definitions, &program.goal)?;
+    }
+    for (pred, cqs) in definitions {
         budget.spend(1 + pred.arity())?;
         let table = tables.get(&pred);
         if let Some(table) = table.filter(|_| cqs.is_empty() && !style.nulls) {
@@ -108,13 +112,42 @@ fn definitions(program: &Program, budget: &Budget) -> Result<Vec<(Pred, Vec<Cq>)
     Ok(order.into_iter().map(|node| (graph[node], std::mem::take(&mut cqs[node.index()]))).collect())
 }
 
+/// A table or a subquery in a join, with the term that each of its columns stands for.
+struct Joined {
+    source: String,
+    columns: Vec<(Term, String)>,
+}
+
 impl Writer<'_> {
-    fn constant(&self, term: Term, marked: bool) -> Limited<String> {
-        let text = match self.symbols.text(term) {
-            (ConstKind::Iri, iri) if self.style.local => local_name(iri),
-            (_, text) => text,
+    fn text(&self, constant: Term) -> (ConstKind, &str) {
+        match self.symbols.text(constant) {
+            (ConstKind::Iri, iri) if self.style.local => (ConstKind::Iri, local_name(iri)),
+            text => text,
+        }
+    }
+
+    /// A constant as a cell of an answer, or else of a row that will be joined with the tables' own.
+    fn constant(&self, term: Term, is_answer: bool) -> Limited<String> {
+        let (Style { dialect, nulls, .. }, (kind, text)) = (self.style, self.text(term));
+        let cell = match is_answer {
+            false if nulls => dialect.string(&format!("c{text}")),
+            false if values::is_numeric(dialect, kind, text) && text.parse::<i64>().is_ok() => text.to_owned(),
+            _ => dialect.string(text),
         };
-        charged(self.budget, self.style.dialect.string(&format!("{}{text}", if marked { "c" } else { "" })))
+        charged(self.budget, cell)
+    }
+
+    fn holds(&self, cell: &str, constant: Term) -> Limited<String> {
+        let (Style { dialect, nulls, .. }, (kind, text)) = (self.style, self.text(constant));
+        if !nulls {
+            return charged(self.budget, values::holds(dialect, cell, kind, text));
+        }
+        let marked = values::spellings(dialect, kind, text).into_iter().map(|it| dialect.string(&format!("c{it}")));
+        let condition = match &Vec::from_iter(marked)[..] {
+            [only] => format!("{cell} = {only}"),
+            all => format!("{cell} IN ({})", all.join(", ")),
+        };
+        charged(self.budget, condition)
     }
 
     /// `a AS x, b AS y`. A relation without columns has one of constant value.
@@ -142,38 +175,70 @@ impl Writer<'_> {
         Ok(format!("{} FROM {} t", self.items(values, &generic.columns), table.path(dialect)))
     }
 
-    /// A CQ as a SELECT, without that word. An answer holds no null.
+    /// A CQ as a SELECT, without that word. Too many atoms for one join are joined in groups.
     fn select(&self, cq: &Cq, columns: &[String], is_answer: bool) -> Result<String> {
+        let joined = |atom: &Atom| {
+            let table = &self.sources[&atom.pred];
+            let columns = atom.args.iter().copied().zip(table.columns.iter().cloned()).collect();
+            Joined { source: table.path(self.style.dialect), columns }
+        };
+        let mut parts: Vec<Joined> = match cq.body().len() {
+            ..=JOINED_TABLES => cq.body().iter().map(joined).collect(),
+            _ => limits::connected_order(cq.body()).iter().map(joined).collect(),
+        };
+        while parts.len() > JOINED_TABLES {
+            parts = self.grouped(&parts, cq)?;
+        }
+        self.join(&parts, cq.head(), columns, is_answer)
+    }
+
+    /// A subquery for each group of `parts`, over the variables that the rest needs. `DISTINCT` keeps it a subquery.
+    fn grouped(&self, parts: &[Joined], cq: &Cq) -> Result<Vec<Joined>> {
+        let variables = |group: &[Joined]| -> OrderedSet<Term> {
+            group.iter().flat_map(|part| &part.columns).map(|&(term, _)| term).filter(|term| term.is_var()).collect()
+        };
+        let mut users = Map::<Term, usize>::default();
+        let groups = parts.chunks(JOINED_TABLES / 2);
+        groups.clone().flat_map(variables).for_each(|term| *users.entry(term).or_default() += 1);
+        let subquery = |group: &[Joined]| {
+            let shared = variables(group).into_iter().filter(|&term| users[&term] > 1 || !cq.is_existential(term));
+            let shared: Vec<Term> = shared.collect();
+            let names = Table::generic("", shared.len()).columns;
+            let source = format!("(SELECT DISTINCT {})", self.join(group, &shared, &names, false)?);
+            Ok(Joined { source, columns: shared.into_iter().zip(names).collect() })
+        };
+        groups.map(subquery).collect()
+    }
+
+    /// The values of `head` in the join of `parts`. An answer holds no null.
+    fn join(&self, parts: &[Joined], head: &[Term], columns: &[String], is_answer: bool) -> Result<String> {
         self.budget.tick()?;
         let Style { dialect, nulls, .. } = self.style;
-        let (mut from, mut conditions) = (Vec::new(), Vec::new());
-        let mut first = vec![String::new(); cq.var_count()];
-        for (number, atom) in (1..).zip(cq.body()) {
-            self.budget.spend(1 + atom.args.len())?;
-            let source = &self.sources[&atom.pred];
-            from.push(format!("{} t{number}", source.path(dialect)));
-            for (&term, column) in atom.args.iter().zip(&source.columns) {
+        let (mut from, mut conditions, mut first) = (Vec::new(), Vec::new(), Map::<Term, String>::default());
+        for (number, part) in (1..).zip(parts) {
+            self.budget.spend(1 + part.columns.len())?;
+            from.push(format!("{} t{number}", part.source));
+            for (term, column) in &part.columns {
                 let cell = format!("t{number}.{}", dialect.identifier(column));
-                match term.as_var() {
-                    None => conditions.push(format!("{cell} = {}", self.constant(term, nulls)?)),
-                    Some(var) if first[var].is_empty() => first[var] = cell,
-                    Some(var) => conditions.push(format!("{cell} = {}", first[var])),
+                match first.get(term) {
+                    _ if term.is_const() => conditions.push(self.holds(&cell, *term)?),
+                    None => drop(first.insert(*term, cell)),
+                    Some(other) => conditions.push(format!("{cell} = {other}")),
                 }
             }
         }
-        for cell in first.iter_mut().take(if is_answer { cq.answer_vars() } else { 0 }) {
+        let answers: OrderedSet<&Term> = head.iter().filter(|term| is_answer && term.is_var()).collect();
+        for cell in answers.into_iter().map(|term| &first[term]) {
             conditions.push(if nulls { format!("{cell} LIKE 'c%'") } else { format!("{cell} IS NOT NULL") });
-            if nulls {
-                *cell = format!("substr({cell}, 2)");
-            }
         }
-        let value = |&term: &Term| {
-            term.as_var().map_or_else(|| self.constant(term, nulls && !is_answer), |var| Ok(first[var].clone()))
+        let value = |term: &Term| match first.get(term) {
+            None => self.constant(*term, is_answer),
+            Some(cell) => Ok(if nulls && is_answer { format!("substr({cell}, 2)") } else { cell.clone() }),
         };
-        let mut select = self.items(cq.head().iter().map(value).collect::<Limited<_>>()?, columns);
-        for (keyword, parts, separator) in [("FROM", from, ", "), ("WHERE", conditions, " AND ")] {
-            if !parts.is_empty() {
-                let _ = write!(select, " {keyword} {}", parts.join(separator));
+        let mut select = self.items(head.iter().map(value).collect::<Limited<_>>()?, columns);
+        for (keyword, text) in [("FROM", from.join(", ")), ("WHERE", limits::conjunction(conditions))] {
+            if !text.is_empty() {
+                let _ = write!(select, " {keyword} {text}");
             }
         }
         Ok(select)

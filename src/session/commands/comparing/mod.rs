@@ -45,10 +45,12 @@ pub const COMMANDS: &[Command] = &[
     },
     Command {
         name: "entails",
-        usage: &["entails ONTOLOGY ONTOLOGY [as NAME]"],
+        usage: &["entails ONTOLOGY ONTOLOGY [as NAME]", "entails (ONTOLOGY, DATABASE) (ONTOLOGY, DATABASE) [as NAME]"],
         summary: "decide whether each tgd of the second ontology follows from the first",
         details: "A tgd follows if its head is entailed on its body, read as a database. A \"no\" gives that database for the \
-            first tgd that fails. Constraints play no part.",
+            first tgd that fails. Between typed ontologies constraints play no part.\n\n\
+            If either was imported from OWL, the question is about the axioms: helpers are unfolded, and constraints count \
+            on both sides. So they do when a side has a database, whose facts are then premises or claims.",
         example: "entails O { T(x) -> exists y. R(x,y), P(y). }\nentails O without back O",
         run: entails::entails,
     },

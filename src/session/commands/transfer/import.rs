@@ -7,7 +7,7 @@ use super::notes::kinds_left_out;
 use super::{sparql, table};
 use crate::error::{Error, Result};
 use crate::formats::{Egds, Import, chasebench, dlgp, owl};
-use crate::logic::{Notes, Ontology, OrderedMap, Ucq};
+use crate::logic::{Ontology, OrderedMap, Ucq};
 use crate::report::{counted, listed};
 use crate::session::{Context, Value};
 use crate::syntax::Args;
@@ -23,10 +23,14 @@ pub fn import<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     }
     let name = args.name("a name")?;
     let egds = if args.keyword("without") { args.require("`egds`").map(|()| Egds::LeaveOut)? } else { Egds::Refuse };
+    let imports = match format == "owl" && args.keyword("with") {
+        true => args.require("`imports`").map(|()| owl::Imports::Follow)?,
+        false => owl::Imports::LeaveOut,
+    };
     args.end()?;
     let import = match format {
         "sparql" => return sparql::define(cx, name, &cx.read_file(&file)?, file.span),
-        "owl" => owl::read(cx.read_file(&file)?, &mut cx.symbols().write(), &cx.budget),
+        "owl" => owl::read(cx.read_file(&file)?, imports, &mut cx.symbols().write(), &cx.budget),
         "chasebench" => chasebench::read(&cx.source.resolve(&file.path), egds, &mut cx.symbols().write(), &cx.budget),
         _ => dlgp::read(&cx.read_file(&file)?, egds, &mut cx.symbols().write(), &cx.budget),
     };
@@ -35,17 +39,17 @@ pub fn import<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
 
 /// Names the parts of an import. Queries go by their labels, and if `numbered` by their places too.
 fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) -> Result<()> {
-    let Import { rules, constraints, database, queries, left_out, labels, source_schema, warnings, remarks } = import;
+    let Import { rules, constraints, database, queries, notes, source_schema, warnings, remarks } = import;
     warnings.into_iter().for_each(|warning| cx.warn(warning));
+    let left_out = &notes.left_out;
     if !left_out.is_empty() {
         let count = counted(left_out.len(), "axiom");
-        let warning = Error::new(format!("left out {count}, in whole or in part: {}", kinds_left_out(&left_out)));
+        let warning = Error::new(format!("left out {count}, in whole or in part: {}", kinds_left_out(left_out)));
         cx.warn(warning.hint(format!("`show {name} omitted` lists them")));
     }
-    let (label_count, before) = (labels.len(), cx.session.state.clone());
-    let mut ontology = Ontology::new(rules, constraints);
-    ontology.notes = Arc::new(Notes { left_out, labels, ..Notes::default() });
-    let mut values: Vec<Arc<dyn Value>> = vec![Arc::new(ontology), Arc::new(database)];
+    let (label_count, before) = (notes.labels.len(), cx.session.state.clone());
+    let ontology = Arc::new(Ontology::new(rules, constraints).with_notes(notes)).covering([]);
+    let mut values: Vec<Arc<dyn Value>> = vec![ontology, Arc::new(database)];
     cx.define(name, values[0].clone())?;
     cx.define(&format!("{name}_data"), values[1].clone())?;
     if let Some(schema) = source_schema {

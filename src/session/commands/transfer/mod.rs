@@ -18,7 +18,7 @@ pub const COMMANDS: &[Command] = &[
         name: "import",
         usage: &[
             "import dlgp \"FILE\" as NAME [without egds]",
-            "import owl \"FILE\" as NAME",
+            "import owl \"FILE\" as NAME [with imports]",
             "import chasebench \"FOLDER\" as NAME [without egds]",
             "import sparql \"FILE\" as NAME",
             "import csv \"FILE\" as PREDICATE into DATABASE [header] [separator \";\"] [columns ...] [prefix \"IRI\"]",
@@ -26,7 +26,8 @@ pub const COMMANDS: &[Command] = &[
         summary: "read rules, facts and queries in another format",
         details: "`dlgp`, `owl` and `chasebench` define the ontology NAME and the database NAME_data. Queries are NAME_1, \
             NAME_2, ... and NAME_label in DLGP, and NAME_file in ChaseBench. An equality rule is an error, unless the \
-            import ends in `without egds`. Of OWL, what is no tgd is left out, and `show NAME omitted` lists it. \
+            import ends in `without egds`. OWL may be in RDF/XML, Turtle, JSON-LD, OWL/XML, functional or Manchester syntax, or the OBO \
+            format. `with imports` follows `owl:imports` to the files that a catalog-v001.xml beside it names. What is no tgd is left out, and `show NAME omitted` lists it. \
             `show NAME labels \"WORDS\"` searches the labels.\n\n\
             `csv` adds a fact for each row to a database, which is made if new; an empty cell is a null. `header` skips \
             the header and any title above it, and `header line 3` says where it is. `separator \";\"` overrides the \
@@ -61,7 +62,8 @@ pub const COMMANDS: &[Command] = &[
         name: "sparql",
         usage: &["sparql NAME = \"QUERY\""],
         summary: "name a query written in SPARQL",
-        details: "It takes SELECT and ASK over triple patterns and UNION. `?x a :C` is the atom `C(x)`, and `?x :p ?y` is \
+        details: "It takes SELECT and ASK over triple patterns, UNION, and a FILTER that equates variables with \
+            constants. `?x a :C` is the atom `C(x)`, and `?x :p ?y` is \
             `p(x,y)`. Unless the query declares the prefix `:`, such a name means what it means when typed.",
         example: "sparql s = \"SELECT ?x { ?x :R ?y . ?y a :P }\"\nshow s",
         run: sparql::typed,

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use crate::error::Result;
-use crate::logic::{Atom, ConstKind, Notes, Ontology, OrderedMap, Pred, Term, local_name};
+use crate::error::{Result, brief};
+use crate::logic::{Atom, ConstKind, Notes, Ontology, OrderedMap, Pred, Term, local_name, renamed};
 use crate::report::{Line, counted, thousands};
 use crate::session::Context;
 use crate::syntax::Args;
@@ -31,7 +31,9 @@ impl<'a> Context<'a> {
         let Some(part) = args.choice(&["omitted", "labels"]) else { return Ok(false) };
         let wanted =
             if args.at_end() { String::new() } else { args.string("words in double quotes")?.1.to_lowercase() };
-        let entries = if part == "labels" { &notes.labels } else { &notes.left_out };
+        let short = |(kind, axiom): &(String, String)| (kind.clone(), renamed(axiom, |iri| local_name(iri).to_owned()));
+        let left_out: Vec<_> = notes.left_out.iter().map(short).collect();
+        let entries = if part == "labels" { &notes.labels } else { &left_out };
         let matches = |(key, text): &&(String, String)| {
             let text = format!("{} {text}", local_name(key)).to_lowercase();
             wanted.split_whitespace().all(|word| text.contains(word))
@@ -47,7 +49,7 @@ impl<'a> Context<'a> {
         } else {
             found.sort_by_key(|(kind, _)| kind);
             self.out.heading(format!("ontology {name}: {}{among} left out", counted(found.len(), "axiom")));
-            let rows = found.iter().map(|(kind, axiom)| vec![kind.as_str().into(), axiom.as_str().into()]);
+            let rows = found.iter().map(|(kind, axiom)| vec![kind.as_str().into(), brief(axiom).into()]);
             self.out.table(&["why", "axiom"], found.len(), rows);
         }
         self.out.count(found.len(), true);

@@ -68,10 +68,9 @@ impl Resolver for Typed<'_, '_> {
 pub fn define<'a>(cx: &mut Context<'a>, name: &str, source: &Source, span: &'a str) -> Result<()> {
     let budget = cx.budget.clone();
     let mut typed = Typed { cx, span, stray: None, met: Set::default() };
-    let query = sparql::read(source, &mut typed, &budget).map_err(|error| error.at(typed.cx.source, span))?;
-    if let Some(warning) = typed.stray {
-        cx.warn(warning);
-    }
+    let (query, ignored) =
+        sparql::read(source, &mut typed, &budget).map_err(|error| error.at(typed.cx.source, span))?;
+    typed.stray.into_iter().chain(ignored).for_each(|warning| cx.warn(warning));
     cx.define(name, Arc::new(query))
 }
 

@@ -1,8 +1,8 @@
-//! Checking that XML is well-formed and within bounds, and expanding its entities, before horned-owl sees it.
+//! Checking that XML is well-formed and within bounds, and expanding its entities.
 
 use quick_xml::events::Event;
 
-use super::MAX_DEPTH;
+use super::{MAX_DEPTH, too_deep};
 use crate::budget::Budget;
 use crate::error::{Result, Source, brief};
 use crate::logic::Map;
@@ -105,9 +105,7 @@ pub fn prepare(source: &Source, budget: &Budget) -> Result<Plain> {
         match &event {
             Event::Start(tag) | Event::Empty(tag) => {
                 if open.len() == MAX_DEPTH {
-                    return Err(
-                        source.error(span, format!("elements nest more than {MAX_DEPTH} deep, which is the limit"))
-                    );
+                    return Err(source.error(span, too_deep("elements")));
                 }
                 if span.len() > MAX_ATTRIBUTES && tag.attributes().with_checks(false).nth(MAX_ATTRIBUTES).is_some() {
                     let message = format!("this element has more than {MAX_ATTRIBUTES} attributes, which is the limit");

@@ -1,0 +1,185 @@
+//! An RDF graph with numbered vertices, indexed by subject.
+
+use std::cell::Cell;
+use std::io::Read;
+
+use oxrdf::{NamedNode, Term};
+use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
+
+use super::{MAX_DEPTH, too_deep};
+use crate::budget::Budget;
+use crate::error::{Error, Result, Source, brief};
+use crate::formats::owl::vocabulary::{BASE, builtin};
+use crate::formats::scanner::from_position;
+use crate::formats::tokens::{Quotes, tokens};
+use crate::logic::{OrderedSet, local_name};
+
+pub type Vertex = usize;
+
+#[derive(Default)]
+pub struct Graph {
+    /// In order of first occurrence, which does not depend on the random names of blank nodes.
+    vertices: OrderedSet<Term>,
+    /// For each subject, its predicates and objects.
+    edges: Vec<Vec<(Vertex, Vertex)>>,
+    /// The local name of each vertex of the built-in vocabulary.
+    words: Vec<Option<Box<str>>>,
+}
+
+/// Hands a text to a parser, and counts the bytes given.
+struct Feed<'a> {
+    /// For the RDF/XML parser, whose errors have no place but its progress. Turtle's rescans a long string at each read.
+    by_line: bool,
+    text: &'a [u8],
+    given: &'a Cell<usize>,
+}
+
+impl Read for Feed<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let rest = &self.text[self.given.get()..];
+        let rest = &rest[..rest.len().min(buffer.len())];
+        let length = rest.iter().position(|&byte| self.by_line && byte == b'\n').map_or(rest.len(), |at| at + 1);
+        buffer[..length].copy_from_slice(&rest[..length]);
+        self.given.set(self.given.get() + length);
+        Ok(length)
+    }
+}
+
+/// The JSON-LD parser recurses on nested objects.
+fn check_depth(source: &Source, budget: &Budget) -> Result<()> {
+    let mut depth = 0usize;
+    for token in tokens(&source.text, Quotes::Double) {
+        budget.tick()?;
+        match token {
+            "{" | "[" if depth == MAX_DEPTH => return Err(source.error(token, too_deep("brackets"))),
+            "{" | "[" => depth += 1,
+            "}" | "]" => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+impl Graph {
+    /// Parses `text`, which has the lines of `source`.
+    pub fn parse(source: &Source, text: &str, format: RdfFormat, budget: &Budget) -> Result<Graph> {
+        let is_json = matches!(format, RdfFormat::JsonLd { .. });
+        if is_json {
+            check_depth(source, budget)?;
+        }
+        let given = Cell::new(0);
+        let parser = RdfParser::from_format(format).with_base_iri(BASE).expect("the base is an IRI");
+        let mut graph = Graph::default();
+        for quad in
+            parser.for_reader(Feed { by_line: format == RdfFormat::RdfXml, text: text.as_bytes(), given: &given })
+        {
+            budget.spend(8)?;
+            let quad = quad.map_err(|error| {
+                let read = &text.as_bytes()[..given.get().saturating_sub(1)];
+                let (line, column) = match &error {
+                    RdfParseError::Syntax(error) => error.location().map(|at| (at.start.line, at.start.column)),
+                    RdfParseError::Io(_) => None,
+                }
+                .unwrap_or((read.iter().filter(|&&byte| byte == b'\n').count() as u64, 0));
+                let cause = error.to_string();
+                let cause =
+                    cause.strip_prefix("Parser error").and_then(|c| c.split_once(": ")).map_or(&*cause, |c| c.1);
+                let span = from_position(&source.text, line as usize, column as usize);
+                source.error(span, format!("this is not valid {}: {}", format.name(), brief(cause)))
+            })?;
+            let triple = [quad.subject.into(), quad.predicate.into(), quad.object].map(|term| graph.vertex(term));
+            graph.edges[triple[0]].push((triple[1], triple[2]));
+        }
+        if is_json && graph.vertices.is_empty() {
+            let error = Error::new(format!("{} is JSON, but as JSON-LD it says nothing", source.name));
+            return Err(error.hint("a key counts only if it is an IRI, or the `@context` gives it one"));
+        }
+        for edges in &mut graph.edges {
+            edges.sort_unstable();
+            edges.dedup();
+        }
+        Ok(graph)
+    }
+
+    fn vertex(&mut self, term: Term) -> Vertex {
+        let (vertex, is_new) = self.vertices.insert_full(term);
+        if is_new {
+            self.edges.push(Vec::new());
+            self.words.push(self.iri(vertex).and_then(builtin).map(Into::into));
+        }
+        vertex
+    }
+
+    pub fn vertices(&self) -> std::ops::Range<Vertex> {
+        0..self.vertices.len()
+    }
+
+    pub fn term(&self, vertex: Vertex) -> &Term {
+        &self.vertices[vertex]
+    }
+
+    pub fn iri(&self, vertex: Vertex) -> Option<&str> {
+        if let Term::NamedNode(iri) = &self.vertices[vertex] { Some(NamedNode::as_str(iri)) } else { None }
+    }
+
+    pub fn is_blank(&self, vertex: Vertex) -> bool {
+        self.vertices[vertex].is_blank_node()
+    }
+
+    /// The local name of a vertex of the built-in vocabulary; empty for any other.
+    pub fn word(&self, vertex: Vertex) -> &str {
+        self.words[vertex].as_deref().unwrap_or("")
+    }
+
+    pub fn edges(&self, subject: Vertex) -> &[(Vertex, Vertex)] {
+        &self.edges[subject]
+    }
+
+    pub fn objects<'a>(&'a self, subject: Vertex, word: &'a str) -> impl Iterator<Item = Vertex> + 'a {
+        self.edges[subject].iter().filter(move |&&(p, _)| self.word(p) == word).map(|&(_, object)| object)
+    }
+
+    /// The built-in types of a vertex.
+    pub fn types(&self, subject: Vertex) -> impl Iterator<Item = &str> {
+        self.objects(subject, "type").map(|class| self.word(class)).filter(|word| !word.is_empty())
+    }
+
+    /// The object of a subject that has exactly one for `word`.
+    pub fn only(&self, subject: Vertex, word: &str) -> Option<Vertex> {
+        let mut objects = self.objects(subject, word);
+        objects.next().filter(|_| objects.next().is_none())
+    }
+
+    /// The members of a list. If it ends early, forks or loops, the number of cells that it took to see that.
+    pub fn list(&self, mut cell: Vertex) -> Result<Vec<Vertex>, usize> {
+        let mut members = Vec::new();
+        while self.word(cell) != "nil" {
+            members
+                .push(self.only(cell, "first").filter(|_| members.len() < self.vertices.len()).ok_or(members.len())?);
+            cell = self.only(cell, "rest").ok_or(members.len())?;
+        }
+        Ok(members)
+    }
+
+    fn shown(&self, vertex: Vertex) -> String {
+        match &self.vertices[vertex] {
+            Term::NamedNode(iri) => local_name(iri.as_str()).to_owned(),
+            Term::BlankNode(_) => "[…]".to_owned(),
+            literal => brief(&literal.to_string()),
+        }
+    }
+
+    /// What is said of a vertex, in a few words.
+    pub fn outline(&self, vertex: Vertex) -> String {
+        let said =
+            |&(predicate, object): &(Vertex, Vertex)| format!("{} {}", self.shown(predicate), self.shown(object));
+        let mut edges: Vec<String> = self.edges(vertex).iter().map(said).collect();
+        edges.sort_unstable();
+        if edges.is_empty() { self.shown(vertex) } else { brief(&edges.join("; ")) }
+    }
+
+    /// A triple in a few words.
+    pub fn describe(&self, triple: [Vertex; 3]) -> String {
+        brief(&triple.map(|vertex| self.shown(vertex)).join(" "))
+    }
+}
