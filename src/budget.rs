@@ -96,7 +96,6 @@ impl Monitor {
     }
 
     /// What the command is doing, and the steps that it has taken.
-    #[cfg(feature = "terminal")]
     pub(crate) fn progress(&self) -> (&'static str, u64) {
         (*self.phase.lock().unwrap_or_else(PoisonError::into_inner), self.steps.load(Ordering::Relaxed))
     }

@@ -13,9 +13,11 @@
 //! # Ok::<(), omq::Error>(())
 //! ```
 
+// Much of what a front end needs has no other user.
+#![cfg_attr(not(feature = "terminal"), allow(dead_code, unused_imports))]
+
 mod analysis;
 mod automata;
-#[allow(dead_code)]
 mod budget;
 mod chase;
 mod classify;

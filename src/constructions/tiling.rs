@@ -5,7 +5,7 @@ use crate::budget::{Budget, Limited};
 use crate::logic::OrderedSet;
 
 /// The paper's `(n, m, H, V, s)`. The tiles are `1..=m`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tiling {
     /// The grid has `2^exponent` cells a side. At least 1.
     pub exponent: usize,

@@ -1,20 +1,17 @@
-//! Reading a text file in whatever encoding it was saved in, gzipped or not, and writing one atomically.
+//! The host's files as text.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::cell::RefCell;
+use std::io;
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::read::MultiGzDecoder;
+use encoding_rs::Encoding;
 
+use super::text::{Decoded, decode, read_bytes};
 use super::worker::supervise;
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source};
+use crate::host::{FileKind, Host};
 
-/// The largest file that is read.
-const MAX_BYTES: u64 = 1 << 30;
-/// How many times its size a gzipped file may unpack to, once that is more than 16 MiB.
-const MAX_EXPANSION: u64 = 200;
 /// A smaller file is read in one stride.
 const QUICK_BYTES: u64 = 32 << 20;
 
@@ -24,139 +21,116 @@ pub fn cause(error: &io::Error) -> String {
     text.split(" (os error").next().unwrap_or(&text).to_lowercase()
 }
 
-pub fn read(path: &Path) -> Result<Source> {
-    let name = path.display().to_string();
-    let file = File::open(path).map_err(|error| {
+fn unreadable(path: &Path, error: &io::Error) -> Error {
+    Error::new(format!("cannot read {}: {}", path.display(), cause(error)))
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Error {
+    Error::new(format!("cannot write {}: {}", path.display(), cause(error)))
+}
+
+/// Reads and writes files for one command.
+pub struct Files {
+    clock: Budget,
+    /// The encoding of the files that are read, if the user has named it.
+    pub encoding: Option<&'static Encoding>,
+    /// A warning for each file that was taken to be in another encoding than UTF-8.
+    doubts: RefCell<Vec<Error>>,
+}
+
+impl Files {
+    pub fn new(clock: Budget) -> Files {
+        Files { clock, encoding: None, doubts: RefCell::default() }
+    }
+
+    pub fn host(&self) -> &dyn Host {
+        self.clock.host()
+    }
+
+    /// The warnings since the last call.
+    pub fn take_doubts(&self) -> Vec<Error> {
+        self.doubts.take()
+    }
+
+    /// A path that is written in `source` is relative to that file.
+    pub fn resolve(&self, source: &Source, path: &str) -> PathBuf {
+        if let Some((rest, home)) = path.strip_prefix("~/").and_then(|rest| Some((rest, self.host().home()?))) {
+            return home.join(rest);
+        }
+        source.path.as_deref().and_then(Path::parent).map_or_else(|| path.into(), |folder| folder.join(path))
+    }
+
+    /// A large file, and a pipe or a device, which may never end, are waited for only as long as the clock allows.
+    pub fn read(&self, path: &Path) -> Result<Source> {
+        let (owned, encoding) = (path.to_owned(), self.encoding);
+        let read = move |clock: &Budget| read_file(clock.host(), &owned, encoding);
+        let decoded = match self.host().kind(path) {
+            None | Some(FileKind::File(..QUICK_BYTES)) => read(&self.clock)?,
+            _ => supervise(&self.clock, read).map_err(|error| match error.stop() {
+                Some(stop) => Error::unfinished(&format!("{} was not read to its end", path.display()), stop),
+                None => error,
+            })?,
+        };
+        Ok(Source { path: Some(path.to_owned()), ..self.source(&path.display().to_string(), decoded) })
+    }
+
+    /// Reads a stream to its end.
+    pub fn read_from(&self, name: &str, stream: impl io::Read) -> Result<Source> {
+        Ok(self.source(name, decode(name, read_bytes(name, 0, stream)?, self.encoding)?))
+    }
+
+    fn source(&self, name: &str, Decoded { text, doubt }: Decoded) -> Source {
+        self.doubts.borrow_mut().extend(doubt);
+        Source::new(name, text)
+    }
+
+    /// The paths up to `depth` levels below a folder, in order, but for hidden ones.
+    pub fn walk(&self, folder: &Path, depth: usize) -> Result<Vec<PathBuf>> {
+        let mut paths = Vec::new();
+        for path in self.host().walk(folder, depth) {
+            self.clock.tick()?;
+            paths.push(path.map_err(|error| unreadable(folder, &error))?);
+        }
+        paths.sort();
+        Ok(paths)
+    }
+
+    /// Replaces a file in one step. Returns what a report on it should add: nothing, or that a file was there.
+    pub fn write(&self, path: &Path, text: &str) -> Result<&'static str> {
+        let remark = if self.host().kind(path).is_some() { " (replaces the earlier file)" } else { "" };
+        self.host().write(path, text.as_bytes()).map(|()| remark).map_err(|error| unwritable(path, &error))
+    }
+
+    /// Copies a file to the first free name of `FILE.bak`, `FILE.bak2`, ...
+    pub fn keep_copy(&self, path: &Path) -> Result<PathBuf> {
+        let (mut copy, mut number) = (path.with_added_extension("bak"), 1);
+        while self.host().kind(&copy).is_some() {
+            number += 1;
+            copy = path.with_added_extension(format!("bak{number}"));
+        }
+        self.host().copy(path, &copy).map_err(|error| {
+            let _ = self.host().remove(&copy);
+            unwritable(&copy, &error)
+        })?;
+        Ok(copy)
+    }
+}
+
+fn read_file(host: &dyn Host, path: &Path, encoding: Option<&'static Encoding>) -> Result<Decoded> {
+    let stream = host.open(path).map_err(|error| {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let siblings =
-            fs::read_dir(folder).into_iter().flatten().flatten().filter_map(|e| e.file_name().into_string().ok());
-        let typed = path.file_name().unwrap_or_default().to_string_lossy();
-        Error::new(format!("cannot read {name}: {}", cause(&error))).suggest(&typed, siblings)
+        let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        unreadable(path, &error).suggest(&name(path), host.walk(folder, 1).flatten().map(|other| name(&other)))
     })?;
-    let size = file.metadata().map_or(0, |metadata| metadata.len());
-    Ok(Source { path: Some(path.to_owned()), ..read_from(&name, size, file)? })
+    let (name, size) =
+        (path.display().to_string(), if let Some(FileKind::File(size)) = host.kind(path) { size } else { 0 });
+    decode(&name, read_bytes(&name, size, stream)?, encoding)
 }
 
-/// As [`read`]. A large file, and a pipe or a device, which may never end, are waited for only as long as `clock` allows.
+pub fn read(path: &Path) -> Result<Source> {
+    read_within(path, &Budget::unlimited())
+}
+
 pub fn read_within(path: &Path, clock: &Budget) -> Result<Source> {
-    if fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() < QUICK_BYTES) {
-        return read(path);
-    }
-    let owned = path.to_owned();
-    supervise(clock, move |_| read(&owned)).map_err(|error| match error.stop() {
-        Some(stop) => Error::unfinished(&format!("{} was not read to its end", path.display()), stop),
-        None => error,
-    })
-}
-
-/// Reads a stream of about `size` bytes to its end.
-pub fn read_from(name: &str, size: u64, stream: impl Read) -> Result<Source> {
-    let too_large = || Error::new(format!("{name} is larger than 1 GiB, which is the limit"));
-    if size > MAX_BYTES {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::with_capacity(size as usize + 1);
-    let read = stream.take(MAX_BYTES + 1).read_to_end(&mut bytes);
-    read.map_err(|error| Error::new(format!("cannot read {name}: {}", cause(&error))))?;
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(too_large());
-    }
-    let text = unpacked(bytes).and_then(decode).map_err(|fault| Error::new(format!("cannot read {name}: {fault}")))?;
-    Ok(Source::new(name, text))
-}
-
-/// What `bytes` hold, if they are gzipped, and else themselves.
-fn unpacked(bytes: Vec<u8>) -> Result<Vec<u8>, String> {
-    if !bytes.starts_with(&[0x1f, 0x8b]) {
-        return Ok(bytes);
-    }
-    let limit = (MAX_EXPANSION * bytes.len() as u64).clamp(16 << 20, MAX_BYTES);
-    let mut plain = Vec::new();
-    let read = MultiGzDecoder::new(&bytes[..]).take(limit + 1).read_to_end(&mut plain);
-    read.map_err(|error| format!("it is gzipped, and damaged or cut short: {}", cause(&error)))?;
-    if plain.len() as u64 > limit {
-        return Err(format!("unpacked, it passes 1 GiB or {MAX_EXPANSION} times its size, which is the limit"));
-    }
-    Ok(plain)
-}
-
-/// UTF-16 without a byte-order mark shows in the zero halves of its ASCII characters.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let sample = &bytes[..bytes.len().min(512)];
-    let mostly_zero =
-        |half: usize| sample.iter().skip(half).step_by(2).filter(|&&byte| byte == 0).count() * 4 > sample.len();
-    match (mostly_zero(0), mostly_zero(1)) {
-        (false, true) => Some(UTF_16LE),
-        (true, false) => Some(UTF_16BE),
-        _ => None,
-    }
-}
-
-/// UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.
-fn decode(bytes: Vec<u8>) -> Result<String, String> {
-    let marked = Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes).map(|encoding| (encoding, 0)));
-    let text = match marked {
-        Some((encoding, mark)) => encoding
-            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
-            .ok_or_else(|| format!("it starts as {} but has bytes that are not", encoding.name()))?
-            .into_owned(),
-        None => match String::from_utf8(bytes) {
-            Ok(text) => text,
-            Err(error) => {
-                let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
-                if !bytes[..valid].is_ascii() {
-                    let line = bytes[..valid].iter().filter(|&&byte| byte == b'\n').count() + 1;
-                    return Err(format!("it starts as {}, but line {line} is in another encoding", UTF_8.name()));
-                }
-                WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
-            }
-        },
-    };
-    if text.contains('\0') {
-        return Err("it holds zero bytes, so it is not a text file".to_owned());
-    }
-    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
-}
-
-/// Copies a file to the first free name of `FILE.bak`, `FILE.bak2`, ...
-pub fn keep_copy(path: &Path) -> Result<PathBuf> {
-    let (mut copy, mut number) = (path.with_added_extension("bak"), 1);
-    while copy.symlink_metadata().is_ok() {
-        number += 1;
-        copy = path.with_added_extension(format!("bak{number}"));
-    }
-    fs::copy(path, &copy).map_err(|error| {
-        let _ = fs::remove_file(&copy);
-        Error::new(format!("cannot write {}: {}", copy.display(), cause(&error)))
-    })?;
-    Ok(copy)
-}
-
-/// As [`write`], and returns what a report on it should add: nothing, or that a file was there.
-pub fn replace(path: &Path, text: &str) -> Result<&'static str> {
-    let remark = if path.exists() { " (replaces the earlier file)" } else { "" };
-    write(path, text.as_bytes()).map(|()| remark)
-}
-
-/// Replaces the file at `path` in one step: after any failure the old one is whole.
-pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
-    let attempt = || -> io::Result<()> {
-        // A link keeps pointing at the file that it named.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let old = fs::metadata(&target).ok();
-        match &old {
-            Some(old) if !old.is_file() => return Err(io::Error::other("it is not a regular file")),
-            Some(old) if old.permissions().readonly() => return Err(io::Error::other("the file is read-only")),
-            _ => {}
-        }
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut draft = tempfile::Builder::new().prefix(".omq-").make_in(folder, |draft| File::create_new(draft))?;
-        draft.as_file_mut().write_all(contents)?;
-        if let Some(old) = old {
-            draft.as_file().set_permissions(old.permissions())?;
-        }
-        draft.as_file().sync_all()?;
-        draft.persist(&target).map(drop).map_err(|failure| failure.error)
-    };
-    attempt().map_err(|error| Error::new(format!("cannot write {}: {}", path.display(), cause(&error))))
+    Files::new(clock.clone()).read(path)
 }

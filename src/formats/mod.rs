@@ -15,6 +15,7 @@ mod spellings;
 pub mod sql;
 mod statement;
 mod terms;
+mod text;
 mod tokens;
 pub mod tptp;
 mod worker;

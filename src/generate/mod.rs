@@ -1,9 +1,11 @@
 //! Seeded random rules, queries and databases.
 
 mod shrink;
+mod sweep;
 
 use fastrand::Rng;
-pub use shrink::Drawn;
+pub use shrink::{Drawn, shrink};
+pub use sweep::{Fate, Sweep, sweep};
 
 use crate::budget::{Budget, Limited};
 use crate::classify::Classes;

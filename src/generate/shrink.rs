@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Class;
+use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::logic::{Atom, Ontology, Schema, Tgd, Ucq, variables};
 
@@ -79,4 +80,30 @@ impl Drawn {
             }
         })
     }
+}
+
+/// Drops parts of some objects for as long as a counterexample remains. False if the time ran out first.
+///
+/// `test` gets the place of one object and a smaller one to stand there. It returns all objects if they still serve.
+pub fn shrink(
+    mut objects: Vec<Drawn>,
+    clock: &Budget,
+    mut test: impl FnMut(usize, Drawn) -> Option<Vec<Drawn>>,
+) -> bool {
+    let mut shrunk = true;
+    while std::mem::take(&mut shrunk) {
+        for object in 0..objects.len() {
+            let mut part = 0;
+            while part < objects[object].parts() {
+                if clock.poll().is_err() {
+                    return false;
+                }
+                match objects[object].without(part).and_then(|smaller| test(object, smaller)) {
+                    Some(smaller) => (objects, shrunk) = (smaller, true),
+                    None => part += 1,
+                }
+            }
+        }
+    }
+    true
 }

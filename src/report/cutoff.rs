@@ -1,26 +1,30 @@
 //! When a listing has gone on for too long.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use crate::budget::{Budget, Stop};
 
 /// How long listings go on once the budget is spent, so that a stopped command still shows what it found.
 const GRACE: Duration = Duration::from_millis(200);
 
-#[derive(Clone)]
 struct Watch {
     clock: Budget,
     /// Why the clock ran out, and when that was first seen.
-    late: Option<(Stop, Instant)>,
+    late: Option<(Stop, Duration)>,
+    /// Since when the clock has stood still.
+    paused: Option<Duration>,
+    /// Whether a list was cut short since [`Cutoff::take_cut`].
+    cut: bool,
 }
 
-/// Ends the listings of a command shortly after its time or memory is spent, or after Ctrl-C.
-pub struct Cutoff(Mutex<Watch>);
+/// Ends the listings of a command shortly after its time or memory is spent, or after Ctrl-C. Clones share one clock.
+#[derive(Clone)]
+pub struct Cutoff(Arc<Mutex<Watch>>);
 
 impl Cutoff {
     pub fn new(clock: Budget) -> Cutoff {
-        Cutoff(Mutex::new(Watch { clock, late: None }))
+        Cutoff(Arc::new(Mutex::new(Watch { clock, late: None, paused: None, cut: false })))
     }
 
     fn watch(&self) -> MutexGuard<'_, Watch> {
@@ -36,29 +40,51 @@ impl Cutoff {
     pub fn stop(&self) -> Option<Stop> {
         let mut watch = self.watch();
         if watch.late.is_none() {
-            watch.late = watch.clock.poll().err().map(|stop| (stop, Instant::now()));
+            watch.late = watch.clock.poll().err().map(|stop| (stop, watch.clock.host().now()));
         }
-        watch.late.filter(|(_, since)| since.elapsed() > GRACE).map(|(stop, _)| stop)
+        watch.late.filter(|&(_, since)| watch.clock.host().now() > since + GRACE).map(|(stop, _)| stop)
     }
 
-    /// A cutoff for printing, with the time that was left before a `pause` and a grace of its own.
-    pub(super) fn resumed(&self, pause: Duration) -> Cutoff {
-        Cutoff::new(self.watch().clock.resumed(pause))
+    /// The first `most` of `items`, or fewer after the cutoff. The rest are never asked for.
+    pub fn first<T>(&self, most: usize, items: impl IntoIterator<Item = T>) -> Vec<T> {
+        let (mut items, mut taken) = (items.into_iter(), Vec::new());
+        while taken.len() < most
+            && (taken.is_empty() || self.stop().is_none())
+            && let Some(item) = items.next()
+        {
+            taken.push(item);
+        }
+        taken
     }
 
-    /// Does `work` with the clock stopped: the time that a reader of the output takes is not the command's.
-    pub fn paused(&self, work: impl FnOnce()) {
-        let start = Instant::now();
-        work();
-        let (mut watch, pause) = (self.watch(), start.elapsed());
-        *watch =
-            Watch { clock: watch.clock.resumed(pause), late: watch.late.map(|(stop, since)| (stop, since + pause)) };
+    /// Stops the clock: the time until an outcome is printed, and that its reader takes, is not the command's.
+    pub fn pause(&self) {
+        let mut watch = self.watch();
+        watch.paused = watch.paused.or(Some(watch.clock.host().now()));
     }
-}
 
-impl Clone for Cutoff {
-    fn clone(&self) -> Cutoff {
-        Cutoff(Mutex::new(self.watch().clone()))
+    pub fn resume(&self) {
+        let mut watch = self.watch();
+        let pause = watch.paused.take().map_or(Duration::ZERO, |since| watch.clock.host().now().saturating_sub(since));
+        watch.clock = watch.clock.resumed(pause);
+        watch.late = watch.late.map(|(stop, since)| (stop, since + pause));
+    }
+
+    /// Does `work` with the time that is left, and a grace of its own.
+    pub(super) fn running<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.resume();
+        self.watch().late = None;
+        let result = work();
+        self.pause();
+        result
+    }
+
+    pub(super) fn note_cut(&self) {
+        self.watch().cut = true;
+    }
+
+    pub(super) fn take_cut(&self) -> bool {
+        std::mem::take(&mut self.watch().cut)
     }
 }
 

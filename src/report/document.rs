@@ -34,6 +34,15 @@ impl Line {
         Line::styled(Style::Logic, text)
     }
 
+    /// `text` as it would be typed, or `otherwise` if it is empty.
+    pub fn logic_or(text: String, otherwise: &str) -> Line {
+        if text.is_empty() { Line::faint(otherwise) } else { Line::logic(text) }
+    }
+
+    pub fn strong(text: impl Into<String>) -> Line {
+        Line::styled(Style::Strong, text)
+    }
+
     pub fn faint(text: impl Into<String>) -> Line {
         Line::styled(Style::Faint, text)
     }
@@ -147,10 +156,14 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}", thousands(count))
 }
 
+pub fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}
+
 /// The first few items joined by commas, and how many more there are.
-pub fn listed(items: impl IntoIterator<Item = String>) -> String {
+pub fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     let mut items = items.into_iter();
-    let shown = items.by_ref().take(8).collect::<Vec<_>>().join(", ");
+    let shown = joined(items.by_ref().take(8), ", ");
     // Counting the items one by one would spell each out.
     let more = match items.size_hint() {
         (least, Some(most)) if least == most => most,

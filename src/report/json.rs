@@ -1,116 +1,209 @@
-//! An outcome as one line of JSON. Long lists are written item by item, and never held whole.
+//! An outcome as one line of JSON: the fields of its results, side by side. A long list is never held whole.
 
-use std::borrow::Cow;
-use std::fmt::Write;
-use std::sync::Arc;
+use std::io::{self, BufWriter, Write};
+use std::ops::Deref;
 
-use serde_json::Value;
+use serde::{Serialize, Serializer};
+use serde_json::ser::Formatter;
 
+use super::results::Summary;
 use super::{Cutoff, Outcome};
 use crate::error::is_hidden;
+use crate::syntax::Names;
 
 /// Bytes that are handed on at once.
 const CHUNK: usize = 1 << 16;
+/// The items of a list that are written however late it is.
+const LEAST_ITEMS: usize = 1000;
 
+/// What a result needs to write its terms later on: their names, and when to give up.
 #[derive(Clone)]
-pub(super) enum Field {
-    Ready(Value),
-    /// A value that is built only if JSON is asked for.
-    Deferred(Arc<dyn Fn() -> Value + Send + Sync>),
-    /// A list with its length, and what writes its items.
-    List(usize, Arc<dyn Fn(&mut Items<'_>) + Send + Sync>),
+pub struct Spelling {
+    pub names: Names,
+    pub cutoff: Cutoff,
 }
 
-/// Takes the items of a list, until the cutoff.
-pub struct Items<'w> {
-    pub cutoff: &'w Cutoff,
-    text: &'w mut String,
-    emit: &'w mut dyn FnMut(&str),
-    written: usize,
-}
-
-impl Items<'_> {
-    pub fn extend(&mut self, items: impl IntoIterator<Item = impl Into<Value>>) {
-        for item in items {
-            let _ = write!(self.text, "{}{}", if self.written == 0 { "" } else { "," }, item.into());
-            self.written += 1;
-            if self.text.len() >= CHUNK {
-                (self.emit)(self.text);
-                self.text.clear();
-                if self.cutoff.stop().is_some() {
-                    return;
-                }
-            }
+impl Spelling {
+    /// Writes a list that should have `length` items, as far as the cutoff allows.
+    pub fn stream<S: Serializer>(
+        &self,
+        serializer: S,
+        length: usize,
+        items: impl Iterator<Item = impl Serialize>,
+    ) -> Result<S::Ok, S::Error> {
+        let mut written = 0;
+        let in_time = |at: usize| at < LEAST_ITEMS || !at.is_multiple_of(16) || self.cutoff.stop().is_none();
+        let items = items.enumerate().map_while(|(at, item)| in_time(at).then_some(item));
+        let result = serializer.collect_seq(items.inspect(|_| written += 1));
+        if written < length {
+            self.cutoff.note_cut();
         }
+        result
     }
 }
 
-/// JSON with an escape for each hidden character that JSON would allow as it is.
-fn harmless(json: &str) -> Cow<'_, str> {
-    if json.bytes().fold(true, |plain, byte| plain & (byte < 0x7f)) {
-        return json.into();
+/// Items for a view to read, which are spelled as JSON only when they are written.
+pub struct List<I, T> {
+    items: Vec<I>,
+    spelling: Spelling,
+    spell: Spell<I, T>,
+}
+
+type Spell<I, T> = Box<dyn Fn(&Names, &I) -> T + Send + Sync>;
+
+impl<I, T> List<I, T> {
+    pub fn new(spelling: Spelling, items: Vec<I>, spell: impl Fn(&Names, &I) -> T + Send + Sync + 'static) -> Self {
+        List { items, spelling, spell: Box::new(spell) }
     }
-    let mut out = String::new();
-    for c in json.chars() {
-        if is_hidden(c) {
-            let _ = write!(out, "\\u{:04x}", u32::from(c));
-        } else {
-            out.push(c);
+}
+
+impl<I, T> Deref for List<I, T> {
+    type Target = [I];
+
+    fn deref(&self) -> &[I] {
+        &self.items
+    }
+}
+
+impl<I, T: Serialize> Serialize for List<I, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.spelling.stream(serializer, self.len(), self.iter().map(|item| (self.spell)(&self.spelling.names, item)))
+    }
+}
+
+/// Writes a struct as further members of an open object, and escapes the characters that a terminal would obey.
+struct Members<'w> {
+    depth: usize,
+    /// The key of the member being written, and whether that key is still being read.
+    key: (String, bool),
+    cutoff: &'w Cutoff,
+    /// The keys of the lists that were cut short.
+    cut: &'w mut Vec<String>,
+}
+
+impl Formatter for Members<'_> {
+    fn begin_object<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.depth += 1;
+        writer.write_all(if self.depth > 1 { b"{" } else { b"" })
+    }
+
+    fn end_object<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.depth -= 1;
+        writer.write_all(if self.depth > 0 { b"}" } else { b"" })
+    }
+
+    fn begin_object_key<W: ?Sized + Write>(&mut self, writer: &mut W, first: bool) -> io::Result<()> {
+        if self.depth == 1 {
+            self.key = (String::new(), true);
         }
+        writer.write_all(if first && self.depth > 1 { b"" } else { b"," })
     }
-    out.into()
+
+    fn end_object_value<W: ?Sized + Write>(&mut self, _: &mut W) -> io::Result<()> {
+        if self.depth == 1 && self.cutoff.take_cut() {
+            self.cut.push(self.key.0.clone());
+        }
+        Ok(())
+    }
+
+    fn write_string_fragment<W: ?Sized + Write>(&mut self, writer: &mut W, text: &str) -> io::Result<()> {
+        if std::mem::take(&mut self.key.1) {
+            self.key.0 = text.to_owned();
+        }
+        if text.bytes().all(|byte| byte < 0x7f) {
+            return writer.write_all(text.as_bytes());
+        }
+        text.chars().try_for_each(|c| {
+            if is_hidden(c) { write!(writer, "\\u{:04x}", u32::from(c)) } else { write!(writer, "{c}") }
+        })
+    }
+}
+
+/// Hands on what is written to it, which is always whole characters.
+struct Emitter<'e>(&'e mut dyn FnMut(&str));
+
+impl Write for Emitter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        (self.0)(&String::from_utf8_lossy(bytes));
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// An object that is being written.
+pub struct Object<'e> {
+    out: BufWriter<Emitter<'e>>,
+    cutoff: &'e Cutoff,
+    cut: Vec<String>,
+}
+
+/// A result whose fields are those of a JSON line. Any struct that derives `Serialize` is one.
+pub trait Fields: Send + Sync + 'static {
+    fn write(&self, object: &mut Object<'_>) -> serde_json::Result<()>;
+}
+
+impl<T: Serialize + Send + Sync + 'static> Fields for T {
+    fn write(&self, Object { out, cutoff, cut }: &mut Object<'_>) -> serde_json::Result<()> {
+        let members = Members { depth: 0, key: Default::default(), cutoff, cut };
+        self.serialize(&mut serde_json::Serializer::with_formatter(out, members))
+    }
 }
 
 impl Outcome {
     /// Hands the JSON object to `emit` in pieces, and says whether the command has one.
-    /// `"complete"` comes last, since a list that the cutoff shortens makes it false.
-    pub(crate) fn write_json(&self, cutoff: &Cutoff, emit: &mut dyn FnMut(&str)) -> bool {
-        if self.fields.is_empty() {
+    pub(crate) fn write_json(&self, emit: &mut dyn FnMut(&str)) -> bool {
+        let (report, cutoff) = (&self.report, self.cutoff());
+        if report.fields.is_empty() && report.summary == Summary::default() {
             return false;
         }
-        let emit = &mut |text: &str| emit(&harmless(text));
-        let mut text = format!("{{\"command\":\"{}\"", self.command);
-        let (mut complete, mut cut) = (None, Vec::new());
-        for (&key, field) in &self.fields {
-            match field {
-                Field::Ready(value) if key == "complete" => complete = Some(value),
-                Field::Ready(value) => text += &format!(",\"{key}\":{value}"),
-                Field::Deferred(build) => text += &format!(",\"{key}\":{}", build()),
-                Field::List(length, write) => {
-                    text += &format!(",\"{key}\":[");
-                    let mut items = Items { cutoff, text: &mut text, emit, written: 0 };
-                    write(&mut items);
-                    cut.extend((items.written < *length).then_some(key));
-                    text.push(']');
-                }
-            }
-        }
-        match complete {
-            _ if !cut.is_empty() => text += &format!(",\"cut\":{},\"complete\":false", Value::from(cut)),
-            Some(complete) => text += &format!(",\"complete\":{complete}"),
-            None => {}
-        }
-        emit(&(text + "}"));
+        let mut object = Object { out: BufWriter::with_capacity(CHUNK, Emitter(emit)), cutoff, cut: Vec::new() };
+        let written = cutoff.running(|| -> io::Result<()> {
+            write!(object.out, "{{\"command\":\"{}\"", self.command)?;
+            report.fields.iter().try_for_each(|fields| fields.write(&mut object))?;
+            // The summary comes last, since a list that was cut makes the result incomplete.
+            let cut = std::mem::take(&mut object.cut);
+            let complete = if cut.is_empty() { report.summary.complete } else { Some(false) };
+            Summary { cut, complete, ..report.summary.clone() }.write(&mut object)?;
+            object.out.write_all(b"}").and_then(|()| object.out.flush())
+        });
+        written.expect("results have only text as keys, and the writer takes everything");
         true
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use super::*;
     use crate::budget::{Budget, Monitor};
+    use crate::report::Report;
+
+    struct Endless(Spelling);
+
+    impl Serialize for Endless {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            self.0.stream(serializer, usize::MAX, 0u64..)
+        }
+    }
+
+    #[derive(Serialize)]
+    struct Answers {
+        answers: Endless,
+    }
 
     #[test]
     fn an_interrupt_cuts_an_endless_list_and_leaves_json() {
-        let (monitor, mut outcome) = (Arc::<Monitor>::default(), Outcome::new("eval", 1));
-        outcome.cutoff = Cutoff::new(Budget::new(None, None, None, monitor.clone()));
-        outcome.count(usize::MAX, true);
-        outcome.list("answers", usize::MAX, |items| items.extend(0u64..));
+        let monitor = Arc::<Monitor>::default();
+        let cutoff = Cutoff::new(Budget::new(None, None, None, monitor.clone()));
+        let spelling = Spelling { names: Names::exact(&Default::default()), cutoff };
+        let report = Report::default().recording(Answers { answers: Endless(spelling.clone()) }).counting(1, true);
         monitor.interrupt();
-        let line: Value = serde_json::from_str(&outcome.json().unwrap()).unwrap();
-        assert_eq!(
-            (&line["complete"], &line["cut"][0], &line["answers"][7]),
-            (&false.into(), &"answers".into(), &7.into())
-        );
+        let line = Outcome::new("eval", report, spelling, 1).json().unwrap();
+        let line: serde_json::Value = serde_json::from_str(&line).unwrap();
+        assert!(line["complete"] == false && line["cut"][0] == "answers" && line["answers"][7] == 7);
     }
 }

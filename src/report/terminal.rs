@@ -6,7 +6,7 @@ use colored::Colorize;
 use comfy_table::{ContentArrangement, presets};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Block, Cutoff, Line, Outcome, Style, counted};
+use super::{Block, Line, Outcome, Style, counted};
 use crate::error::{Error, is_hidden};
 
 /// Characters of one piece of text that are shown.
@@ -131,21 +131,24 @@ impl Terminal {
 
     pub fn outcome(&self, outcome: &Outcome) -> String {
         let mut text = String::new();
-        self.write(outcome, &Cutoff::default(), &mut |piece| text += piece);
+        self.write(outcome, &mut |piece| text += piece);
         text
     }
 
     /// Hands a report to `emit` in runs of whole lines. After the cutoff each block keeps only its first run.
-    pub fn write(&self, outcome: &Outcome, cutoff: &Cutoff, emit: &mut dyn FnMut(&str)) {
-        for (at, block) in outcome.blocks.iter().enumerate() {
-            for (run, rows) in self.block(block, at == 0).enumerate() {
-                if let Some(stop) = cutoff.stop().filter(|_| run > 0) {
-                    emit(&(self.wrapped(&Line::faint(format!("… this goes on; {stop}")), 0, "") + "\n"));
-                    break;
+    pub fn write(&self, outcome: &Outcome, emit: &mut dyn FnMut(&str)) {
+        let (blocks, cutoff) = (outcome.blocks(), outcome.cutoff());
+        cutoff.running(|| {
+            for (at, block) in blocks.iter().enumerate() {
+                for (run, rows) in self.block(block, at == 0).enumerate() {
+                    if let Some(stop) = cutoff.stop().filter(|_| run > 0) {
+                        emit(&(self.wrapped(&Line::faint(format!("… this goes on; {stop}")), 0, "") + "\n"));
+                        break;
+                    }
+                    emit(&rows.iter().flat_map(|row| [row.trim_end(), "\n"]).collect::<String>());
                 }
-                emit(&rows.iter().flat_map(|row| [row.trim_end(), "\n"]).collect::<String>());
             }
-        }
+        });
     }
 
     fn block<'o>(&'o self, block: &'o Block, first: bool) -> Box<dyn Iterator<Item = Vec<String>> + 'o> {

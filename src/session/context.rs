@@ -1,18 +1,20 @@
 //! What a command can reach while it runs.
 
 use std::sync::Arc;
-use std::time::Instant;
 
+use super::legacy::Draft;
 use super::state::{Entry, Origin};
+use super::statement::Misfit;
 use super::trial::Ending;
-use super::{Event, Frame, Session, Settings, State, Value, commands};
-use crate::analysis::Reasoner;
+use super::{Event, Frame, Session, Settings, State, Statement, Value, commands};
+use crate::analysis::{Cache, Reasoner};
 use crate::budget::{Budget, Stop};
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
+use crate::formats::file::Files;
 use crate::logic::{OrderedMap, Symbols};
-use crate::report::{Cutoff, Outcome, Verdict, listed};
-use crate::syntax::{Args, Checker, Names};
+use crate::report::{Cutoff, Outcome, Report, Verdict, listed};
+use crate::syntax::{Checker, Names};
 
 /// How deeply files may load one another.
 const MAX_LOAD_DEPTH: usize = 64;
@@ -26,8 +28,16 @@ pub struct Context<'a> {
     /// The budget for reading and writing text.
     pub clock: Budget,
     pub checker: Checker<'a>,
-    /// The report being written.
-    pub out: Outcome,
+    pub files: Files,
+    /// The name of the command whose results are reported: after `expect`, that of the one it runs.
+    pub command: &'static str,
+    /// The most rows that a listing shows.
+    pub rows: usize,
+    pub cutoff: Cutoff,
+    pub out: Draft,
+    cache: Arc<Cache>,
+    /// What the session has done, which is told after the results.
+    remarks: Vec<String>,
     sink: &'a mut dyn FnMut(Event),
     /// The names read so far, with their stamps.
     read: OrderedMap<String, u64>,
@@ -53,30 +63,48 @@ impl<'a> Context<'a> {
         };
         let budget = settings.budget(session.monitor.clone());
         let clock = budget.for_text();
-        let mut out = Outcome::new("", shown.rows.unwrap_or(usize::MAX));
-        out.cutoff = Cutoff::new(clock.clone());
+        let (rows, cutoff) = (shown.rows.unwrap_or(usize::MAX), Cutoff::new(clock.clone()));
         let checker = Checker::new(source, names, clock.clone());
+        // What fits in a budget of work must not depend on what earlier commands left in the cache.
+        let cache = if settings.work.is_some() { Arc::default() } else { session.cache.clone() };
         Context {
+            cache,
             session,
             source,
             statement,
             frame,
             budget,
+            files: Files::new(clock.clone()),
             clock,
             checker,
-            out,
+            command: "",
+            out: Draft::new(rows, cutoff.clone()),
+            rows,
+            cutoff,
+            remarks: Vec::new(),
             sink,
             read: OrderedMap::default(),
             replaced: Vec::new(),
         }
     }
 
-    /// Reads a command's name from `args` and runs it. A command that a budget stops changes nothing, and says so.
-    pub fn run(&mut self, args: &mut Args<'a>) -> Result<()> {
-        let command = commands::find(self.source, args.name("a command")?)?;
-        self.out.command = command.name;
+    /// Parses the statement and runs it.
+    pub(super) fn execute(mut self) -> Result<Outcome> {
+        let mut report = self.run(&Statement::parse(self.source, self.statement, self.clock.clone())?)?;
+        if let Some(warning) = self.checker.mixed_case() {
+            self.warn(warning);
+        }
+        if !self.replaced.is_empty() {
+            report = report.note(format!("This replaces {}; `undo` takes it back.", listed(&self.replaced)));
+        }
+        Ok(Outcome::new(self.command, report, self.spelling(), self.rows))
+    }
+
+    /// Runs a statement as the one that is reported. If a budget stops it, it changes nothing, and says so.
+    pub fn run(&mut self, statement: &Statement<'a>) -> Result<Report> {
+        self.command = statement.command.name;
         let (before, replaying) = (self.session.state.clone(), self.frame.saved);
-        let result = (command.run)(self, args).and_then(|()| args.end());
+        let result = self.perform(statement);
         if replaying && let Err(stop) = self.budget.poll() {
             // Nothing is reported here, so a statement that did only part of its work must fail.
             return Err(Error::unfinished("this statement of a saved session did not finish", stop));
@@ -85,52 +113,77 @@ impl<'a> Context<'a> {
             // Whatever the command left is incomplete, and what follows must not take it for a result.
             self.frame.end_trial(Ending::Undecided);
         }
-        match result {
-            Err(error) => match error.stop() {
-                None | Some(Stop::Interrupt) => Err(error.with_form(|| command.forms())),
-                Some(stop) => {
-                    self.session.state = before;
-                    self.replaced.clear();
-                    self.out = Outcome::new(command.name, self.out.rows);
-                    self.out.decide(Verdict::Unknown, stop.to_string());
-                    Ok(())
-                }
-            },
-            Ok(()) if self.session.monitor.is_interrupted() && before.same_as(self.state()) => {
+        match result.as_ref().map_err(Error::stop) {
+            Ok(_) if self.session.monitor.is_interrupted() && before.same_as(self.state()) => {
                 Err(Stop::Interrupt.into())
             }
-            Ok(()) => {
-                if let Some(name) = args.read_alias().filter(|name| self.state().stamp(name) == before.stamp(name)) {
-                    let fate = if before.get(name).is_some() { "stays as it was" } else { "is not defined" };
-                    self.out.note(format!("There is nothing for `as` to name, so {name} {fate}."));
-                }
-                Ok(())
+            Err(Some(stop)) if stop != Stop::Interrupt => {
+                self.session.state = before;
+                self.replaced.clear();
+                Ok(Report::verdict(Verdict::Unknown, stop.to_string()))
             }
+            _ => result,
         }
     }
 
-    /// Ends a statement that has succeeded.
-    pub(super) fn finish(mut self) -> Outcome {
-        if let Some(warning) = self.checker.mixed_case() {
-            self.warn(warning);
+    /// Runs the reading of a statement that fits the session, and returns its results.
+    pub fn perform(&mut self, statement: &Statement<'a>) -> Result<Report> {
+        let reading = statement.reading(self.state()).map_err(|misfit| self.misfit(&misfit))?;
+        reading.warnings(self.source).for_each(|warning| self.warn(warning));
+        let alias = reading.remarks.alias.map(|name| (name, self.state().stamp(name)));
+        let result = (reading.action)(self);
+        self.tell_doubts();
+        if let Some((name, _)) = alias.filter(|&(name, stamp)| self.state().stamp(name) == stamp) {
+            let fate = if self.state().get(name).is_some() { "stays as it was" } else { "is not defined" };
+            self.remark(format!("There is nothing for `as` to name, so {name} {fate}."));
         }
-        if !self.replaced.is_empty() {
-            self.out.note(format!("This replaces {}; `undo` takes it back.", listed(self.replaced)));
-        }
-        self.out.ended = Instant::now();
-        self.out
+        let remarks = std::mem::take(&mut self.remarks);
+        Ok(remarks.into_iter().fold(result?, Report::note))
     }
 
-    /// Sends out the report so far, ahead of a failure that would lose it.
-    pub fn flush(&mut self) {
-        let empty = Outcome::new(self.out.command, self.out.rows);
-        self.out.ended = Instant::now();
-        (self.sink)(Event::Outcome(std::mem::replace(&mut self.out, empty).into()));
+    fn misfit(&mut self, Misfit { name, wanted }: &Misfit<'_>) -> Error {
+        let (last, others) = wanted.split_last().unwrap_or((&"object", &[]));
+        let nouns = if others.is_empty() { (*last).to_owned() } else { format!("{} or {last}", others.join(", ")) };
+        let nouns = nouns.replace("omq", "OMQ");
+        match self.entry(name, if wanted.len() > 3 { "object" } else { &nouns }) {
+            Ok(entry) => self.wrong_kind(name, &entry, &nouns),
+            Err(error) => error,
+        }
     }
 
-    /// Runs every statement of another source, each under its own budget. The caller's failure undoes them all.
-    pub fn run_source(&mut self, source: &Source) -> Result<()> {
-        let mut frame = Frame { searching: self.frame.searching, ..Frame::of(source) };
+    fn tell_doubts(&mut self) {
+        self.files.take_doubts().into_iter().for_each(|doubt| self.warn(doubt));
+    }
+
+    /// Sends out a report, ahead of a failure that would lose it.
+    pub fn emit(&mut self, report: Report) {
+        let outcome = Outcome::new(self.command, report, self.spelling(), self.rows);
+        (self.sink)(Event::Outcome(outcome.into()));
+    }
+
+    /// Adds a line under the results.
+    pub fn remark(&mut self, text: impl Into<String>) {
+        if self.out.active { self.out.note(text) } else { self.remarks.push(text.into()) }
+    }
+
+    /// As many of `items` as a listing shows, and one more if there is one. It is for what a view cannot work out.
+    pub fn shown<T>(&self, items: impl IntoIterator<Item = T>) -> Vec<T> {
+        self.cutoff.first(self.rows.saturating_add(1), items)
+    }
+
+    /// Takes back the last change, and returns its statement.
+    pub fn undo(&mut self) -> Result<Arc<str>> {
+        let (state, statement) = self.session.history.pop().ok_or_else(|| Error::new("there is nothing to undo"))?;
+        self.session.state = self.state().back_to(&state).into();
+        Ok(statement)
+    }
+
+    /// Runs every statement of another source, each under its own budget, and returns the names that it defines.
+    /// The caller's failure undoes them all.
+    pub fn run_source(&mut self, source: &Source) -> Result<Vec<String>> {
+        self.tell_doubts();
+        let before = self.session.state.clone();
+        let mut frame = Frame { searching: self.frame.searching, ..self.session.frame(source) };
         if frame.files.iter().any(|file| self.frame.files.contains(file)) {
             return Err(Error::new(format!(
                 "{} is already being loaded: the files load each other in a cycle",
@@ -147,17 +200,22 @@ impl<'a> Context<'a> {
         let history = std::mem::take(&mut self.session.history);
         let result = self.session.replay(source, &source.text, &mut frame, self.sink);
         self.session.history = history;
-        result
+        result.map(|()| self.adopt(&before))
     }
 
-    /// Runs a built-in text with no report, and leaves the settings as they were.
-    pub fn run_quietly(&mut self, source: &Source) -> Result<()> {
+    /// As [`Context::run_source`], for a built-in text: with no report, and with the usual settings.
+    pub fn run_quietly(&mut self, source: &Source) -> Result<Vec<String>> {
         let mut quiet = self.session.clone();
-        let settings = std::mem::take(quiet.settings_mut());
+        *quiet.settings_mut() = Settings::default();
         quiet.replay(source, &source.text, &mut Frame::default(), &mut drop)?;
-        *quiet.settings_mut() = settings;
-        self.session.state = quiet.state;
-        Ok(())
+        Ok(self.take_on(quiet.state))
+    }
+
+    /// Goes on from a later state that a copy of the session reached, but for its settings. Returns the new names.
+    pub fn take_on(&mut self, later: Arc<State>) -> Vec<String> {
+        let before = std::mem::replace(&mut self.session.state, later);
+        self.state_mut().settings = before.settings;
+        self.adopt(&before)
     }
 
     pub fn state(&self) -> &State {
@@ -173,12 +231,12 @@ impl<'a> Context<'a> {
     }
 
     pub fn reasoner(&self) -> Reasoner {
-        Reasoner::with_cache(&self.session.symbols, self.session.cache.clone())
+        Reasoner::with_cache(&self.session.symbols, self.cache.clone())
     }
 
     /// A printer for the session as it is now.
     pub fn names(&self) -> Names {
-        Names::within(&self.session.symbols, self.session.state.clone())
+        self.session.names()
     }
 
     pub fn error(&self, span: &str, message: impl Into<String>) -> Error {
@@ -198,9 +256,8 @@ impl<'a> Context<'a> {
             let error = self.error(name, format!("there is no {wanted} called `{}`", brief(name)));
             return Err(match self.state().entries.is_empty() {
                 _ if name == "witness" => error.hint("`witness` is the latest counterexample, and there is none yet"),
-                _ if commands::all().any(|command| {
-                    command.name == name && command.usage.iter().any(|form| form.contains("as NAME"))
-                }) =>
+                _ if commands::find(name)
+                    .is_some_and(|command| command.usage().any(|form| form.contains("as NAME"))) =>
                 {
                     error.hint(format!("to name the result of `{name}`, end that command in `as NAME`"))
                 }
@@ -211,7 +268,7 @@ impl<'a> Context<'a> {
         if self.read.insert(name.to_owned(), entry.stamp).is_none() {
             let changed = self.state().changed_sources(&entry).join(", ");
             if !changed.is_empty() {
-                self.out.note(format!("{name} keeps what it was made from; {changed} changed since."));
+                self.remark(format!("{name} keeps what it was made from; {changed} changed since."));
             }
         }
         Ok(entry)
@@ -265,12 +322,17 @@ impl<'a> Context<'a> {
     /// Names an object, with a line in the report.
     pub fn define(&mut self, name: &str, value: Arc<dyn Value>) -> Result<()> {
         let replaced = if self.insert(name, value.clone())? { " (replaces the earlier one)" } else { "" };
-        self.out.note(format!("{} {name}: {}{replaced}", value.kind(), value.summary()));
+        self.remark(format!("{} {name}: {}{replaced}", value.kind(), value.summary()));
         Ok(())
     }
 
+    /// As [`Context::define`], if the statement gives a name with `as`.
+    pub fn define_as(&mut self, alias: Option<&str>, value: Arc<dyn Value>) -> Result<()> {
+        alias.map_or(Ok(()), |name| self.define(name, value))
+    }
+
     /// Takes on what other statements defined since `before`, and returns their names.
-    pub fn adopt(&mut self, before: &State) -> Vec<String> {
+    fn adopt(&mut self, before: &State) -> Vec<String> {
         let names: Vec<String> = self.state().defined_since(before).map(String::from).collect();
         self.replaced.extend(names.iter().filter(|name| before.entries.contains_key(name)).cloned());
         names
@@ -289,6 +351,14 @@ impl<'a> Context<'a> {
         let origin = self.origin("witness");
         let state = self.state_mut();
         state.witness = Some(Entry::new(database.into(), origin, state.next_stamp()));
+    }
+
+    /// Says how to refer to the witness, which is `what`.
+    pub fn note_witness(&mut self, alias: Option<&str>, what: &str) {
+        self.remark(match alias {
+            None if self.state().entries.contains_key("witness") => format!("`witness as NAME` names {what}."),
+            _ => format!("`{}` now names {what}.", alias.unwrap_or("witness")),
+        });
     }
 
     /// Leaves some of the names read so far out of the next definition's origin.

@@ -1,21 +1,30 @@
 //! Named objects, and the one path by which prompt, pipe, file and demo run a statement.
 
 mod checks;
+pub mod command;
 pub mod commands;
+mod complete;
 mod context;
 mod entries;
 mod exercise;
 mod files;
+mod legacy;
 mod named_omq;
 mod objects;
 mod omqs;
 pub mod prelude;
 mod resolve;
+mod results;
 mod save;
+mod selection;
 mod settings;
 mod state;
+mod statement;
 mod trial;
-pub mod views;
+#[allow(unused_imports)]
+mod views {
+    pub use super::legacy::{fact_json, term_json};
+}
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -23,8 +32,10 @@ use std::sync::Arc;
 pub use context::Context;
 pub use omqs::Resolved;
 pub use save::Saver;
+pub use selection::Selection;
 pub use settings::Settings;
 pub use state::{State, Value, Vocabulary};
+pub use statement::{Statement, syntax_errors};
 
 use crate::analysis::Cache;
 use crate::budget::{Monitor, Stop};
@@ -32,7 +43,7 @@ use crate::error::{Error, Result, Source};
 use crate::host::Host;
 use crate::logic::Symbols;
 use crate::report::Outcome;
-use crate::syntax::{Args, split};
+use crate::syntax::{Names, split};
 
 /// How many changes `undo` can take back.
 const UNDO_DEPTH: usize = 100;
@@ -60,12 +71,6 @@ pub struct Frame {
     searching: bool,
     /// Set in the block of a `search`.
     trial: Option<trial::Trial>,
-}
-
-impl Frame {
-    pub fn of(source: &Source) -> Frame {
-        Frame { files: source.path.iter().filter_map(|path| path.canonicalize().ok()).collect(), ..Frame::default() }
-    }
 }
 
 /// A workbench: named schemas, ontologies, queries and databases, and the commands that ask about them.
@@ -111,6 +116,19 @@ impl Session {
             Event::Warning(warning) => warnings.push(warning),
         })?;
         Ok(outcomes)
+    }
+
+    /// A printer for the session as it is now.
+    pub(crate) fn names(&self) -> Names {
+        Names::within(&self.symbols, self.state.clone())
+    }
+
+    /// The frame in which a file starts.
+    pub(crate) fn frame(&self, source: &Source) -> Frame {
+        Frame {
+            files: source.path.iter().map(|path| self.monitor.host().canonical(path)).collect(),
+            ..Frame::default()
+        }
     }
 
     pub(crate) fn settings_mut(&mut self) -> &mut Settings {
@@ -177,11 +195,10 @@ impl Session {
         sink: &mut dyn FnMut(Event),
     ) -> Result<()> {
         let before = (self.state.clone(), self.history.clone());
-        let mut cx = Context::new(self, source, statement, frame, sink);
-        let mut args = Args::new(source, statement, cx.clock.clone());
-        let outcome = cx.run(&mut args).map(|()| cx.finish()).map_err(|error| {
+        let result = Context::new(self, source, statement, frame, sink).execute();
+        let outcome = result.map_err(|error| {
             (self.state, self.history) = before;
-            error.with_form(|| "`help` lists the commands".into()).at(source, statement)
+            error.at(source, statement)
         })?;
         if !frame.saved {
             sink(Event::Outcome(outcome.into()));

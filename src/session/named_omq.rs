@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Context, Saver, Value, Vocabulary};
+use super::results::Subject;
+use super::{Context, Saver, Selection, Value, Vocabulary};
 use crate::error::Result;
 use crate::logic::{Ontology, Schema, Ucq};
-use crate::report::{Line, listed};
-use crate::syntax::{Args, quoted};
+use crate::report::{Block, Line, Report, listed};
+use crate::syntax::quoted;
 
 /// One place of a named OMQ.
 pub(super) enum Part<T> {
@@ -95,15 +96,16 @@ impl Value for OmqDefinition {
         parts.into_iter().flatten().fold(Vocabulary::default(), Vocabulary::and)
     }
 
-    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-        let draft = cx.draft_of(name, self)?;
-        let names = cx.names();
-        cx.out.heading(if name.is_empty() { self.summary() } else { format!("omq {name} = {}", self.summary()) });
-        cx.out.field("omq", self.summary());
+    fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {
+        let (draft, names) = (cx.draft_of(name, &self)?, cx.names());
         let preds = draft.schema.as_ref().map(|schema| listed(schema.iter().map(|&pred| names.pred_with_arity(pred))));
-        cx.out.entry("data schema", preds.map_or("*, resolved at each command".into(), Line::logic));
-        cx.out.entry("query", Line::logic(names.ucq(self.query.label(), &draft.query)));
-        draft.ontology.show(self.ontology.label(), cx, args)
+        let parts = Block::Fields(vec![
+            ("data schema".to_owned(), preds.map_or("*, resolved at each command".into(), Line::logic)),
+            ("query".to_owned(), Line::logic(names.ucq(self.query.label(), &draft.query))),
+        ]);
+        let title = if name.is_empty() { self.summary() } else { format!("omq {name} = {}", self.summary()) };
+        let report = Report::shown(parts).titled(title).recording(Subject { omq: self.summary() });
+        Ok(report.then(draft.ontology.show(self.ontology.label(), cx, asked)?))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {

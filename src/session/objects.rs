@@ -1,17 +1,29 @@
 //! Schemas, ontologies, queries and databases as named objects.
 
-use super::views::rule_json;
-use super::{Context, Saver, Value, Vocabulary};
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::results::NumberedRule;
+use super::{Context, Saver, Selection, Value, Vocabulary};
 use crate::engine::Instance;
 use crate::error::Result;
-use crate::logic::{Atom, Ontology, Pred, Schema, Ucq};
-use crate::report::{Line, counted};
-use crate::syntax::Args;
+use crate::logic::{Atom, Constraint, Ontology, Pred, Rule, Schema, Ucq, local_name};
+use crate::report::{Line, List, Page, Report, View, counted, row, thousands};
+use crate::syntax::Names;
 
-/// Reads `about PREDICATE`, which narrows a listing to what mentions it.
-fn about<'a>(cx: &Context<'a>, args: &mut Args<'a>, among: &Schema) -> Result<impl Fn(Pred) -> bool + use<>> {
-    let wanted = if args.keyword("about") { Some(cx.preds_matching(&args.pred()?, among)?) } else { None };
-    Ok(move |pred| wanted.as_ref().is_none_or(|wanted| wanted.contains(&pred)))
+#[derive(Serialize)]
+struct Predicates {
+    predicates: List<Pred, String>,
+}
+
+impl View for Predicates {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let preds: Vec<String> = self.predicates.iter().map(|&pred| names.pred_with_arity(pred)).collect();
+        let per_line = (72 / preds.iter().map(|pred| pred.len() + 2).max().unwrap_or(1)).max(1);
+        page.code(preds.len().div_ceil(per_line), preds.chunks(per_line).map(|preds| preds.join(", ")));
+        page.labels(names, self.predicates.iter().copied().take(page.rows), []);
+    }
 }
 
 impl Value for Schema {
@@ -27,21 +39,75 @@ impl Value for Schema {
         Vocabulary::new(self.iter().copied(), std::iter::empty())
     }
 
-    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
-        let names = cx.names();
-        cx.out.heading(format!("schema {name}: {}", self.summary()));
-        let lines = self.as_slice().iter().map(|&pred| names.pred_with_arity(pred)).collect::<Vec<_>>();
-        let per_line = (72 / lines.iter().map(|pred| pred.len() + 2).max().unwrap_or(1)).max(1);
-        cx.out.code(lines.len().div_ceil(per_line), lines.chunks(per_line).map(|preds| preds.join(", ")));
-        cx.report_labels(self.iter().copied().take(cx.out.rows), []);
-        cx.out.count(self.len(), true);
-        cx.out.field("predicates", lines);
-        Ok(())
+    fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, _: &mut Selection<'_, 'a>) -> Result<Report> {
+        let predicates = cx.list(self.iter().copied().collect(), |names, &pred| names.pred_with_arity(pred));
+        Ok(Report::of(Predicates { predicates }).counting(self.len(), true).titled(self.title(name)))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
         format!("schema {name} {}", saver.names.schema(self))
     }
+}
+
+#[derive(Serialize)]
+struct Rules {
+    tgds: List<Rule, NumberedRule>,
+    /// Each with its number.
+    constraints: List<(usize, Constraint), NumberedRule>,
+}
+
+impl View for Rules {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let rules = self.tgds.iter().map(|rule| row![rule.number, Line::logic(names.rule(rule))]);
+        let constraints =
+            self.constraints.iter().map(|(at, it)| row![format!("!{at}"), Line::logic(names.constraint(it))]);
+        page.table(&["#", "rule"], self.tgds.len() + self.constraints.len(), rules.chain(constraints));
+        let constraints = self.constraints.iter().take(page.rows.saturating_sub(self.tgds.len()));
+        let atoms = self.tgds.iter().take(page.rows).flat_map(|rule| rule.atoms());
+        page.labels_in(names, atoms.chain(constraints.flat_map(|(_, constraint)| constraint.body.body())));
+    }
+}
+
+/// What an import noted, each entry as a key and a text.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Noted {
+    Omitted { omitted: Vec<(String, String)> },
+    Labels { labels: Vec<(String, String)> },
+}
+
+impl View for Noted {
+    fn view(&self, page: &mut Page, names: &Names) {
+        match self {
+            Noted::Omitted { omitted } => {
+                page.table_of(&["why", "axiom"], omitted, |(why, axiom)| row![&**why, &**axiom])
+            }
+            Noted::Labels { labels } => {
+                page.table_of(&["name", "label"], labels, |(iri, label)| row![Line::logic(names.iri(iri)), &**label]);
+            }
+        }
+    }
+}
+
+/// The `omitted` axioms or the `labels` of an import that hold all of some `words`.
+fn show_notes(ontology: &Ontology, name: &str, part: &str, words: &str) -> Report {
+    let (entries, words) =
+        (if part == "labels" { &ontology.notes.labels } else { &ontology.notes.left_out }, words.to_lowercase());
+    let matches = |(key, text): &&(String, String)| {
+        let text = format!("{} {text}", local_name(key)).to_lowercase();
+        words.split_whitespace().all(|word| text.contains(word))
+    };
+    let mut found: Vec<(String, String)> = entries.iter().filter(matches).cloned().collect();
+    let (count, among) =
+        (found.len(), if words.is_empty() { String::new() } else { format!(" of {}", thousands(entries.len())) });
+    let (noted, what) = if part == "labels" {
+        found.sort_by_cached_key(|(_, label)| (label.len() * usize::from(!words.is_empty()), label.clone()));
+        (Noted::Labels { labels: found }, format!("{}{among}", counted(count, "label")))
+    } else {
+        found.sort_by(|one, other| one.0.cmp(&other.0));
+        (Noted::Omitted { omitted: found }, format!("{}{among} left out", counted(count, "axiom")))
+    };
+    Report::of(noted).counting(count, true).titled(format!("ontology {name}: {what}"))
 }
 
 impl Value for Ontology {
@@ -60,55 +126,33 @@ impl Value for Ontology {
         Vocabulary::new(self.preds().iter().copied(), self.constants())
     }
 
-    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-        if cx.show_notes(name, &self.notes, args)? {
-            return Ok(());
+    fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {
+        if let Some(part) = asked.word(&["omitted", "labels"]) {
+            return Ok(show_notes(&self, name, part, asked.words.take().map_or("", |words| &words.value)));
         }
-        let picked = match args.at_end() || args.peek_name() == Some("about") {
-            true => None,
-            false => Some(cx.select(self, &[args.item()?])?),
-        };
-        let wanted = about(cx, args, self.preds())?;
+        let picked = asked.item.take().map(|item| cx.select(&self, std::slice::from_ref(item))).transpose()?;
+        let wanted = asked.about(cx, self.preds())?;
         let mentions = |atoms: &[Atom]| atoms.iter().any(|atom| wanted(atom.pred));
-        let rules = self
-            .rules()
-            .iter()
-            .filter(|rule| picked.as_ref().is_none_or(|(rules, _)| rules.contains(&(rule.number - 1))));
-        let rules: Vec<_> = rules.filter(|rule| mentions(rule.body()) || mentions(rule.head())).collect();
-        let constraints = self.constraints().iter().enumerate();
-        let constraints: Vec<_> = constraints
-            .filter(|(at, constraint)| {
-                picked.as_ref().is_none_or(|(_, constraints)| constraints.contains(at))
-                    && (constraint.body.body().is_empty() || mentions(constraint.body.body()))
-            })
-            .collect();
-        let (names, total) = (cx.names(), rules.len() + constraints.len());
-        cx.out.heading(format!("ontology {name}: {}", self.summary()));
-        cx.out.count(rules.len(), true);
-        cx.list_tgds(rules.iter().map(|&rule| rule.clone()).collect());
-        let (printer, listed) =
-            (names.clone(), Vec::from_iter(constraints.iter().map(|&(at, it)| (at + 1, it.clone()))));
-        cx.out.list("constraints", listed.len(), move |items| {
-            items.extend(
-                listed
-                    .iter()
-                    .map(|(number, it)| rule_json(*number, it.label.as_deref(), printer.body(&it.body) + " -> false")),
-            );
+        let rules = self.rules().iter().enumerate().filter(|(at, rule)| {
+            picked.as_ref().is_none_or(|picked| picked.0.contains(at))
+                && (mentions(rule.body()) || mentions(rule.head()))
         });
-        let constrained = constraints.iter().flat_map(|(_, constraint)| constraint.body.body());
-        let shown: Vec<&Atom> = rules.iter().take(cx.out.rows).flat_map(|rule| rule.atoms()).collect();
-        let shown = [shown, constrained.take(cx.out.rows.saturating_sub(rules.len())).collect()].concat();
-        let rules = rules.into_iter().map(|rule| vec![rule.number.into(), Line::logic(names.rule(rule))]);
-        let constraints = constraints
-            .into_iter()
-            .map(|(at, c)| vec![format!("!{}", at + 1).into(), Line::logic(names.constraint(c))]);
-        cx.out.table(&["#", "rule"], total, rules.chain(constraints));
-        cx.report_labels_in(shown);
+        let constraints = self.constraints().iter().enumerate().filter(|(at, Constraint { body, .. })| {
+            picked.as_ref().is_none_or(|picked| picked.1.contains(at))
+                && (body.body().is_empty() || mentions(body.body()))
+        });
+        let spell = |names: &Names, (number, it): &(usize, Constraint)| NumberedRule {
+            number: *number,
+            label: it.label.as_deref().map(Into::into),
+            text: names.body(&it.body) + " -> false",
+        };
+        let tgds = cx.list(rules.map(|(_, rule)| rule.clone()).collect(), NumberedRule::of);
+        let constraints = cx.list(constraints.map(|(at, it)| (at + 1, it.clone())).collect(), spell);
         if !self.notes.left_out.is_empty() {
             let count = counted(self.notes.left_out.len(), "axiom");
-            cx.out.note(format!("The import left out {count}; `show {name} omitted` lists them."));
+            cx.remark(format!("The import left out {count}; `show {name} omitted` lists them."));
         }
-        Ok(())
+        Ok(Report::default().counting(tgds.len(), true).and(Rules { tgds, constraints }).titled(self.title(name)))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
@@ -133,11 +177,8 @@ impl Value for Ucq {
         Vocabulary::new(self.atoms().map(|atom| atom.pred), self.constants())
     }
 
-    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
-        cx.out.heading(format!("query {name}: {}", self.summary()));
-        cx.report_ucq(name, self, true);
-        cx.report_labels_in(self.disjuncts().iter().take(cx.out.rows).flat_map(|cq| cq.body()));
-        Ok(())
+    fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, _: &mut Selection<'_, 'a>) -> Result<Report> {
+        Ok(cx.union(name, &self, true).titled(self.title(name)))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
@@ -158,14 +199,9 @@ impl Value for Instance {
         Vocabulary::new(self.preds(), self.terms())
     }
 
-    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-        let shown = self.restricted(about(cx, args, &self.preds().collect())?);
-        cx.out.heading(format!("database {name}: {}", self.summary()));
-        cx.report_facts(&shown);
-        cx.report_labels_in(shown.facts().take(cx.out.rows));
-        cx.out.count(shown.len(), true);
-        cx.list_instance(&shown);
-        Ok(())
+    fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {
+        let shown = self.restricted(asked.about(cx, &self.preds().collect())?);
+        Ok(Report::of(cx.facts(&shown)).counting(shown.len(), true).titled(self.title(name)))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {

@@ -8,8 +8,8 @@ use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
 use crate::logic::{Cq, Omq, Ontology, Pred, Schema, Term, Ucq};
 use crate::report::{counted, listed};
-use crate::syntax::Args;
 use crate::syntax::ast::{DatabaseExpr, OmqExpr, OmqKind, QueryExpr};
+use crate::syntax::forms::TupleExpr;
 
 /// An OMQ whose `*` is still open.
 pub struct Draft {
@@ -243,27 +243,19 @@ impl<'a> Context<'a> {
             .hint("write `*` on one side to borrow the other's")
     }
 
-    /// Reads an answer of `omq`, if the statement goes on.
-    pub fn answer(&self, args: &mut Args<'a>, omq: &Omq) -> Result<Option<Vec<Term>>> {
-        if args.at_end() || args.at_target() {
-            return Ok(None);
-        }
-        let span = args.rest();
-        let answer = args.tuple()?.iter().map(|term| self.checker.ground_term(term)).collect::<Result<Vec<Term>>>()?;
-        if answer.len() != omq.query.arity() {
-            let (wanted, given) = (omq.query.arity(), counted(answer.len(), "term"));
-            return Err(self.error(span, format!("the query's answers have arity {wanted}, but this has {given}")));
-        }
-        if !answer.iter().all(|term| term.is_const()) {
-            return Err(self.error(span, "a null is never an answer"));
-        }
-        Ok(Some(answer))
-    }
-
-    /// As [`Context::answer`]. Only a Boolean query can do without one.
-    pub fn required_answer(&self, args: &mut Args<'a>, omq: &Omq) -> Result<Vec<Term>> {
-        let answer = self.answer(args, omq)?.or((omq.query.arity() == 0).then(Vec::new));
-        answer.ok_or_else(|| args.expected("the answer to ask about, as in `(a, b)`"))
+    /// The answer of `omq` that a command asks about. Only a Boolean query can do without one.
+    pub fn answer(&self, written: &Option<TupleExpr<'a>>, omq: &Omq) -> Result<Vec<Term>> {
+        let (span, terms) = written.as_ref().map_or((self.statement, &[][..]), |tuple| (tuple.span, &tuple[..]));
+        let answer = terms.iter().map(|term| self.checker.ground_term(term)).collect::<Result<Vec<Term>>>()?;
+        let fault = match (omq.query.arity(), counted(answer.len(), "term")) {
+            (1.., _) if written.is_none() => "this needs the answer to ask about, as in `(a, b)`".to_owned(),
+            (arity, given) if arity != answer.len() => {
+                format!("the query's answers have arity {arity}, but this has {given}")
+            }
+            _ if !answer.iter().all(|term| term.is_const()) => "a null is never an answer".to_owned(),
+            _ => return Ok(answer),
+        };
+        Err(self.error(span, fault))
     }
 
     /// Names a made OMQ, and its parts as `name_schema`, `name_rules` and `name_query`.
@@ -273,7 +265,7 @@ impl<'a> Context<'a> {
         self.bind(&ontology, omq.ontology.clone())?;
         self.bind(&query, omq.query.clone())?;
         self.bind(name, Arc::new(OmqDefinition::following(&schema, &ontology, &query)))?;
-        self.out.note(format!("omq {name}: ({schema}, {ontology}, {query})"));
+        self.remark(format!("omq {name}: ({schema}, {ontology}, {query})"));
         Ok(())
     }
 }

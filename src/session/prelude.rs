@@ -1,6 +1,6 @@
 //! The examples and lessons that are compiled in.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::error::Source;
 use crate::syntax::yaml;
@@ -39,7 +39,7 @@ pub const LESSONS: &[Text] = texts!("sessions":
 );
 
 /// An entry of the catalogue.
-#[derive(Deserialize)]
+#[derive(Deserialize, Serialize)]
 pub struct Example {
     pub name: String,
     pub topic: String,
@@ -48,6 +48,7 @@ pub struct Example {
     pub paper: String,
     /// Statements that bear out `shows`.
     #[cfg(test)]
+    #[serde(skip_serializing)]
     pub claims: Vec<String>,
 }
 

@@ -9,16 +9,10 @@ use crate::error::{Error, Result, brief};
 use crate::logic::{Ontology, OrderedSet, Pred, Schema, Set, Ucq, local_name};
 use crate::report::thousands;
 use crate::syntax::ast::{self, DatabaseExpr, Item, OntologyExpr, Operand, Operation, QueryExpr, SchemaExpr};
+use crate::syntax::forms::RulesExpr;
 
 /// A join is one stride that no budget can cut short, so its size has a limit.
 const MAX_JOINED: usize = 4_000_000;
-
-fn item_span<'a>(item: &Item<'a>) -> &'a str {
-    match item {
-        Item::Number(span) | Item::Constraint(span) => span,
-        Item::Name(pred) => pred.span,
-    }
-}
 
 impl<'a> Context<'a> {
     /// Counts one operation on an operand of some size.
@@ -97,7 +91,7 @@ impl<'a> Context<'a> {
     fn preds_among(&self, items: &[Item<'a>], among: &Schema) -> Result<Set<Pred>> {
         let mut preds = Set::default();
         for item in items {
-            let Item::Name(pred) = item else { return Err(self.error(item_span(item), "expected a predicate")) };
+            let Item::Name(pred) = item else { return Err(self.error(item.span(), "expected a predicate")) };
             self.pace(among.len())?;
             preds.extend(self.preds_matching(pred, among)?);
         }
@@ -246,6 +240,18 @@ impl<'a> Context<'a> {
                 Ok((name, query.ok_or_else(|| self.wrong_kind(name, &entry, "query"))?))
             }
         }
+    }
+
+    /// An ontology, or that of an OMQ, with how it was written.
+    pub fn rules(&mut self, written: &RulesExpr<'a>) -> Result<(String, Arc<Ontology>)> {
+        let resolved = match written {
+            RulesExpr::Omq(omq) => self.omq(omq)?,
+            RulesExpr::Ontology(expr) => match expr.as_name().filter(|name| self.names_omq(name)) {
+                Some(span) => self.omq(&ast::OmqExpr { span, kind: ast::OmqKind::Alone(QueryExpr::Name(span)) })?,
+                None => return Ok((self.operand_label(expr.span), self.ontology(expr)?)),
+            },
+        };
+        Ok((resolved.title, resolved.omq.ontology))
     }
 
     /// An ontology, or that of a named OMQ, and a database that are used together, checked against each other.

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::budget::{Budget, Monitor};
 
 /// `None` is no limit.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Settings {
     /// Seconds for each command.
     pub timeout: Option<f64>,

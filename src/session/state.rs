@@ -4,11 +4,12 @@ use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
 use super::entries::Entries;
-use super::{Context, Saver, Settings};
+use super::{Context, Saver, Selection, Settings};
 use crate::engine::Instance;
 use crate::error::Result;
-use crate::logic::{Pred, Schema, Set, Term, Ucq};
-use crate::syntax::{Args, Scope};
+use crate::logic::{Notes, Ontology, Pred, Schema, Set, Term, Ucq};
+use crate::report::Report;
+use crate::syntax::Scope;
 
 /// The symbols that an object uses.
 #[derive(Default)]
@@ -41,8 +42,13 @@ pub trait Value: Any + Send + Sync {
 
     fn vocabulary(&self) -> Vocabulary<'_>;
 
-    /// Reports the object for `show NAME`, reading any options that follow from `args`.
-    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()>;
+    /// The heading under which it is shown.
+    fn title(&self, name: &str) -> String {
+        format!("{} {name}: {}", self.kind(), self.summary())
+    }
+
+    /// What `show NAME` reports.
+    fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report>;
 
     /// The statements that rebuild the object.
     fn save(&self, name: &str, saver: &Saver) -> String;
@@ -109,6 +115,11 @@ impl State {
         self.entries.get(name).or(self.witness.as_ref().filter(|_| name == "witness"))
     }
 
+    /// The objects of one kind, each with its name.
+    pub fn all<T: Value>(&self) -> Vec<(Arc<str>, Arc<T>)> {
+        self.entries.iter().filter_map(|(name, entry)| Some((name.clone(), entry.downcast()?))).collect()
+    }
+
     pub fn stamp(&self, name: &str) -> Option<u64> {
         self.entries.get(name).map(|entry| entry.stamp)
     }
@@ -154,6 +165,11 @@ impl State {
 impl Scope for State {
     fn has_pred(&self, pred: Pred) -> bool {
         self.entries.values().any(|entry| entry.preds().contains(&pred))
+    }
+
+    fn labelled(&self) -> Vec<Arc<Notes>> {
+        let notes = self.all::<Ontology>().into_iter().map(|(_, ontology)| ontology.notes.clone());
+        notes.filter(|notes| !notes.labels.is_empty()).collect()
     }
 
     fn has_constant(&self, constant: Term) -> bool {

@@ -1,18 +1,17 @@
 //! What Tab offers: commands, their keywords, names, predicates, paths and signs.
 
-use std::collections::BTreeSet;
 use std::fs;
 
 use rustyline::completion::Pair;
 
-use super::forms::Fitting;
+use crate::budget::Budget;
 use crate::error::Source;
+use crate::formats::file::Files;
 use crate::report::{Style, Terminal};
-use crate::session::commands::{self, Command};
-use crate::session::{Session, prelude};
+use crate::session::Session;
+use crate::syntax::quoted;
 use crate::syntax::split::{Lexeme, lexemes, statements};
-use crate::syntax::token::{is_identifier, is_word_char};
-use crate::syntax::{Names, quoted};
+use crate::syntax::token::is_word_char;
 
 /// Up to this many commands are listed with their summaries.
 const MAX_SUMMARIES: usize = 16;
@@ -65,95 +64,21 @@ pub fn candidates(session: &Session, before: &str) -> (usize, Vec<Pair>) {
         // Tab at the start of a further line indents it, as pasted text expects.
         return (head.len(), vec![pair("", "  ".into())]);
     }
-    let words: Vec<&str> = lexemes(statement).filter(|&(lexeme, _)| lexeme == Lexeme::Word).map(|(_, w)| w).collect();
-    let named = |word: &&str| commands::all().find(|command| command.name == *word);
-    let command = match words[..] {
-        ["help"] if word.starts_with("sy") => return (head.len(), vec![pair("syntax", "syntax".into())]),
-        [] | ["help"] => return (head.len(), command_names(word)),
-        ["expect" | "assume", ref rest @ ..] if !rest.is_empty() => match rest.iter().find_map(named) {
-            None => return (head.len(), command_names(word)),
-            found => found,
-        },
-        [outer @ ("latex" | "draw"), ref rest @ ..] => rest.iter().find_map(named).or(named(&outer)),
-        _ => words.first().and_then(named),
-    };
-    let mut options: BTreeSet<String> = match words[..] {
-        ["example"] => prelude::examples().into_iter().map(|example| example.name).collect(),
-        ["lesson"] => prelude::LESSONS.iter().map(|lesson| lesson.name.to_owned()).collect(),
-        _ => operands(session, command, statement, &words, word),
-    };
-    options.retain(|option| option.starts_with(word));
-    (head.len(), options.into_iter().map(|option| pair(&option, option.clone())).collect())
-}
-
-fn command_names(word: &str) -> Vec<Pair> {
-    let mut found: Vec<&Command> = commands::all().filter(|command| command.name.starts_with(word)).collect();
-    found.sort_by_key(|command| command.name);
-    let display = |command: &Command| match found.len() {
-        ..=MAX_SUMMARIES => format!("{:13}{}", command.name, command.summary),
-        _ => command.name.to_owned(),
-    };
-    found.iter().map(|command| pair(&display(command), format!("{} ", command.name))).collect()
-}
-
-/// Names and keywords, or predicates where atoms are being written or no name fits.
-fn operands(
-    session: &Session,
-    command: Option<&Command>,
-    statement: &str,
-    words: &[&str],
-    word: &str,
-) -> BTreeSet<String> {
-    let state = &session.state;
-    let in_atoms = statement.matches('{').count() > statement.matches('}').count()
-        || (statement.contains(":-") && !statement.contains('}'));
-    let (mut options, mut wants_pred) = (BTreeSet::new(), in_atoms || words.contains(&"without"));
-    if !in_atoms {
-        let after = command.map_or(&[][..], |command| {
-            &words[words.iter().position(|word| *word == command.name).map_or(0, |at| at + 1)..]
-        });
-        let Fitting { keywords, kinds, predicates } =
-            command.map(|command| Fitting::after(command, after)).unwrap_or_default();
-        let named =
-            state.entries.iter().filter(|(_, entry)| kinds.contains(&entry.value.kind()) || kinds.contains(&"any"));
-        options.extend(named.map(|(name, _)| name.to_string()));
-        options.extend(
-            state
-                .witness
-                .iter()
-                .filter(|_| kinds.contains(&"database") || kinds.contains(&"any"))
-                .map(|_| "witness".to_owned()),
-        );
-        let in_tuple = statement.matches('(').count() > statement.matches(')').count();
-        options.extend(keywords.into_iter().filter(|_| !in_tuple).map(String::from));
-        wants_pred |= predicates && (kinds.is_empty() || words.last() == Some(&"about"));
-        if !word.is_empty() && !kinds.is_empty() && !options.iter().any(|option| option.starts_with(word)) {
-            options.extend(
-                state.entries.keys().map(|name| name.to_string()).chain(["none", "without", "only"].map(String::from)),
-            );
-        }
-    }
-    if wants_pred || (!word.is_empty() && !options.iter().any(|option| option.starts_with(word))) {
-        let names = Names::within(&session.symbols, state.clone());
-        let preds = state.entries.values().flat_map(|entry| entry.preds()).filter(|pred| !pred.is_helper());
-        options.extend(preds.map(|&pred| names.pred(pred)));
-        options
-            .extend(["exists", "false", "true"].into_iter().filter(|_| in_atoms && !word.is_empty()).map(String::from));
-    }
-    if words.contains(&"without") {
-        let ontologies = state.entries.values().filter_map(|entry| entry.downcast::<crate::logic::Ontology>());
-        for ontology in ontologies {
-            let labels = ontology.rules().iter().filter_map(|rule| rule.label.as_deref());
-            options.extend(labels.filter(|label| is_identifier(label)).map(String::from));
-        }
-    }
-    options
+    let found = session.completions(statement, word);
+    let is_short = found.len() <= MAX_SUMMARIES;
+    let pairs = found.into_iter().map(|(text, summary)| match summary {
+        Some(summary) if is_short => pair(&format!("{text:13}{summary}"), format!("{text} ")),
+        Some(_) => pair(&text, format!("{text} ")),
+        None => pair(&text, text.clone()),
+    });
+    (head.len(), pairs.collect())
 }
 
 /// The files whose path starts with `typed`, the inside of an open string at the end of `before`.
 fn paths(before: &str, typed: &str) -> (usize, Vec<Pair>) {
     let (folder, stem) = typed.split_at(typed.rfind('/').map_or(0, |at| at + 1));
-    let folder = Source::new("", "").resolve(if folder.is_empty() { "." } else { folder });
+    let folder =
+        Files::new(Budget::unlimited()).resolve(&Source::new("", ""), if folder.is_empty() { "." } else { folder });
     let mut found: Vec<Pair> = (fs::read_dir(folder).into_iter().flatten().flatten())
         .filter_map(|entry| {
             let name = entry.file_name().into_string().ok()?;
@@ -194,14 +119,11 @@ mod tests {
             ("ontology E { A(x) -> \\ex", "ontology E { A(x) -> ∃"),
             ("ontology E { A(x) \\to", "ontology E { A(x) →"),
             ("set ti", "set timeout"),
-            ("export sql Q sq", "export sql Q sqlite"),
-            ("eval Q D by r", "eval Q D by rewriting"),
             ("random ontology G non", "random ontology G non_recursive"),
             ("triggers ", "triggers Run"),
             ("expect ye", "expect yes"),
             ("why Q", "why Q"),
             ("show Zoo om", "show Zoo omitted"),
-            ("latex classify O ma", "latex classify O marking"),
             ("example fir", "example first"),
             ("load \"prel", "load \"prelude/"),
             ("load \"prelude/first.", "load \"prelude/first.omq\""),

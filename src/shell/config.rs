@@ -7,8 +7,9 @@ use directories::ProjectDirs;
 use rustyline::EditMode;
 
 use super::console::Colour;
+use crate::budget::Budget;
 use crate::error::{Error, Source, brief};
-use crate::formats::file;
+use crate::formats::file::Files;
 use crate::session::Settings;
 use crate::syntax::yaml;
 
@@ -53,7 +54,7 @@ impl Config {
     }
 
     fn read(&mut self, path: &Path) {
-        match file::read(path).and_then(|source| Ok((yaml::entries(&source)?, source))) {
+        match Files::new(Budget::unlimited()).read(path).and_then(|source| Ok((yaml::entries(&source)?, source))) {
             Err(error) => self.warnings.push(error.hint(format!("{} is ignored", path.display()))),
             Ok((entries, source)) => {
                 for (name, value) in entries {

@@ -2,15 +2,17 @@
 
 use std::env;
 use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::sync::Arc;
 
+use encoding_rs::Encoding;
 use terminal_size::{Height, Width};
 
 use super::Status;
 use super::progress::Progress;
-use crate::budget::Monitor;
+use crate::budget::{Budget, Monitor};
 use crate::error::{Error, Result, Source};
-use crate::formats::file;
+use crate::formats::file::{self, Files};
 use crate::report::{Line, Outcome, Terminal};
 use crate::session::{Event, Frame, Session};
 
@@ -124,14 +126,27 @@ impl Console {
 
     /// Prints an outcome within the time that its command left over. Waiting for the reader of a pipe takes none of it.
     pub fn report(&self, outcome: &Outcome) {
-        let cutoff = outcome.printing();
-        let mut print =
-            |text: &str| if self.out.is_terminal { self.print(text) } else { cutoff.paused(|| self.print(text)) };
+        let mut print = |text: &str| {
+            if !self.out.is_terminal {
+                outcome.cutoff().pause();
+            }
+            self.print(text);
+            outcome.cutoff().resume();
+        };
         if self.mode != Mode::Json {
-            self.terminal().write(outcome, &cutoff, &mut print);
-        } else if outcome.write_json(&cutoff, &mut print) {
+            self.terminal().write(outcome, &mut print);
+        } else if outcome.write_json(&mut print) {
             self.print("\n");
         }
+    }
+
+    /// Reads a file that the command line names, or standard input for `-`.
+    pub fn read(&self, path: &Path, encoding: Option<&'static Encoding>) -> Result<Source> {
+        let mut files = Files::new(Budget::unlimited());
+        files.encoding = encoding;
+        let source = if path.as_os_str() == "-" { files.read_from("<stdin>", io::stdin()) } else { files.read(path) };
+        files.take_doubts().iter().for_each(|doubt| self.warn(doubt));
+        source
     }
 
     fn event(&self, event: Event) {

@@ -11,7 +11,6 @@ use super::recovery::Ending;
 use super::replay::Replay;
 use super::{Status, colour};
 use crate::error::{Error, Result, Source, brief};
-use crate::formats::file;
 use crate::report::{Line, Style};
 use crate::session::{Event, Frame, Session, commands, prelude};
 use crate::syntax::script::{Passage, passages};
@@ -24,11 +23,11 @@ const FRAME_ROWS: usize = 4;
 const LEAST_ROWS: usize = 3;
 
 /// A built-in lesson, or else a file.
-pub fn find(lesson: &Path) -> Result<Source> {
+pub fn find(lesson: &Path, console: &Console) -> Result<Source> {
     let name = lesson.to_string_lossy();
     match prelude::LESSONS.iter().find(|lesson| lesson.name == name) {
         Some(lesson) => Ok(lesson.source()),
-        None if lesson.exists() || lesson.extension().is_some() => file::read(lesson),
+        None if lesson.exists() || lesson.extension().is_some() => console.read(lesson, None),
         None => Err(Error::new(format!("there is no lesson or file called `{}`", brief(&name)))
             .suggest(&name, prelude::LESSONS.iter().map(|lesson| lesson.name))
             .hint("`omq demo` lists the lessons")),
@@ -37,7 +36,7 @@ pub fn find(lesson: &Path) -> Result<Source> {
 
 /// With nobody at the keys, prints the whole lesson; without a lesson, lists them.
 pub fn print(lesson: Option<&Path>, session: &mut Session, console: &Console) -> Result<Status> {
-    let source = lesson.map_or_else(|| Ok(Source::new("<demo>", "lessons")), find)?;
+    let source = lesson.map_or_else(|| Ok(Source::new("<demo>", "lessons")), |lesson| find(lesson, console))?;
     Ok(Replay { keep_going: false, echo: lesson.is_some() }.run(session, &source, console))
 }
 
@@ -138,7 +137,7 @@ fn run(step: &[Passage<'_>], source: &Source, mut session: Session, mut frame: F
 
 pub fn play(lesson: &Path, colour: Option<Colour>) -> Status {
     Prompt::with(colour, Ending::Dropped, |prompt, session| {
-        let source = find(lesson)?;
+        let source = find(lesson, &prompt.console)?;
         let steps = steps(&source.text);
         if steps.is_empty() {
             return Err(Error::new(format!("{} has nothing to play", source.name)));
@@ -149,7 +148,7 @@ pub fn play(lesson: &Path, colour: Option<Colour>) -> Status {
             if step == played.len() {
                 let (session, frame) = match played.last() {
                     Some(last) => (last.session.clone(), last.frame.clone()),
-                    None => (session.clone(), Frame::of(&source)),
+                    None => (session.clone(), session.frame(&source)),
                 };
                 played.push(run(&steps[step], &source, session, frame, &prompt.console));
             }

@@ -64,7 +64,7 @@ impl Hinter for Helper {
             return Some(Aside("     … the statement goes on (Ctrl-C drops it)".to_owned()));
         }
         let command = commands::all().find(|command| line.strip_suffix(' ') == Some(command.name))?;
-        command.usage.iter().find_map(|form| form.strip_prefix(line)).map(|operands| Aside(operands.to_owned()))
+        command.usage().find_map(|form| Some(Aside(form.strip_prefix(line)?.to_owned())))
     }
 }
 

@@ -4,18 +4,18 @@ use std::path::Path;
 
 use super::console::Console;
 use super::{Status, demo};
-use crate::budget::Stop;
+use crate::budget::{Budget, Stop};
 use crate::error::{Error, Result, Source};
-use crate::formats::file;
+use crate::formats::file::Files;
 use crate::report::{Block, Handout, Line, Part, Style};
-use crate::session::{Event, Frame, Session, commands};
+use crate::session::{Event, Session, commands};
 use crate::syntax::script::passages;
 
 /// A first paragraph of at most this many characters is the title.
 const MAX_TITLE: usize = 80;
 
 fn replay(source: &Source, session: &mut Session, console: &Console) -> Result<Handout> {
-    let (mut frame, mut title, mut parts) = (Frame::of(source), None, Vec::new());
+    let (mut frame, mut title, mut parts) = (session.frame(source), None, Vec::new());
     for passage in passages(&source.text) {
         for paragraph in passage.narration() {
             if title.is_none() && parts.is_empty() && paragraph.chars().count() <= MAX_TITLE {
@@ -33,7 +33,7 @@ fn replay(source: &Source, session: &mut Session, console: &Console) -> Result<H
         let result = console.busy(|| {
             session.execute(source, statement, &mut frame, &mut |event| match event {
                 Event::Outcome(_) if commands::is_definition(statement) => {}
-                Event::Outcome(outcome) => blocks.extend(outcome.blocks),
+                Event::Outcome(outcome) => blocks.extend(outcome.blocks()),
                 Event::Warning(warning) => {
                     let line = Line::styled(Style::Unsure, "warning").and(format!(": {}", warning.message()));
                     blocks.push(Block::Text(line));
@@ -64,8 +64,8 @@ pub fn run(lesson: &Path, output: &Path, session: &mut Session, console: &Consol
         Some("tex") => Handout::latex,
         _ => return Err(Error::new(format!("{} must end in .html or .tex", output.display()))),
     };
-    let handout = replay(&demo::find(lesson)?, session, console)?;
-    let replaced = file::replace(output, &render(&handout))?;
+    let handout = replay(&demo::find(lesson, console)?, session, console)?;
+    let replaced = Files::new(Budget::unlimited()).write(output, &render(&handout))?;
     console.say(&Line::faint(format!("wrote {}{replaced}", output.display())));
     Ok(Status::Done)
 }

@@ -7,7 +7,6 @@ mod console;
 mod demo;
 mod diff;
 mod editor;
-mod forms;
 mod handout;
 #[cfg(test)]
 mod manual;
@@ -23,12 +22,12 @@ use std::process::ExitCode;
 
 use clap::error::{ContextKind, ContextValue};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
+use encoding_rs::Encoding;
 
 use self::console::{Colour, Console, Mode};
 use self::replay::Replay;
-use crate::error::{Error, ErrorKind, Result, Source};
-use crate::formats::file;
-use crate::session::{Frame, Session, Settings};
+use crate::error::{Error, ErrorKind, Result};
+use crate::session::{Session, Settings};
 use crate::syntax::quoted;
 
 const AFTER_HELP: &str = "\
@@ -72,6 +71,12 @@ enum Action {
         /// Show comments and statements with the results, as on a terminal
         #[arg(long, conflicts_with = "json")]
         echo: bool,
+        /// Report every syntax error of the file, and run nothing
+        #[arg(long, conflicts_with_all = ["json", "echo"])]
+        check: bool,
+        /// The file's encoding, if it is not UTF-8
+        #[arg(long, value_name = "NAME", value_parser = encoding)]
+        encoding: Option<&'static Encoding>,
     },
     /// Play a lesson or a session file, a step for each key
     Demo {
@@ -128,6 +133,10 @@ fn timeout(seconds: &str) -> Result<Settings, String> {
     settings.set("timeout", seconds).map(|()| settings)
 }
 
+fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(name.as_bytes()).ok_or("there is no such encoding; one is windows-1251")
+}
+
 /// How the process ends, from best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
@@ -151,10 +160,6 @@ impl Status {
     }
 }
 
-fn read(path: &Path) -> Result<Source> {
-    if path.as_os_str() == "-" { file::read_from("<stdin>", 0, io::stdin()) } else { file::read(path) }
-}
-
 /// Does a job that needs no keyboard. It reads no settings file, so its results are the same for everyone.
 fn unattended(
     batch: &Batch,
@@ -170,8 +175,8 @@ fn unattended(
 }
 
 fn mark(sheet: &Path, folder: &Path, csv: Option<&Path>, session: &mut Session, console: &Console) -> Result<Status> {
-    let sheet = demo::find(sheet)?;
-    console.busy(|| session.replay(&sheet, &sheet.text, &mut Frame::of(&sheet), &mut drop))?;
+    let sheet = demo::find(sheet, console)?;
+    console.busy(|| session.replay(&sheet, &sheet.text, &mut session.frame(&sheet), &mut drop))?;
     let quote = |path: &Path| quoted(&path.to_string_lossy());
     let target = csv.map(|path| format!(" to {}", quote(path))).unwrap_or_default();
     let outcome = console.internal(session, format!("mark {}{target}", quote(folder)))?;
@@ -179,24 +184,36 @@ fn mark(sheet: &Path, folder: &Path, csv: Option<&Path>, session: &mut Session, 
     Ok(Status::Done)
 }
 
+/// `omq FILE` is a likely slip.
+fn with_advice(mut error: clap::Error) -> clap::Error {
+    let word = error.get(ContextKind::InvalidSubcommand);
+    if matches!(word, Some(ContextValue::String(word)) if Path::new(word).is_file()) {
+        let advice = ContextValue::StyledStrs(vec!["`omq run FILE` replays a session file".into()]);
+        error.remove(ContextKind::SuggestedSubcommand);
+        error.insert(ContextKind::Suggested, advice);
+    }
+    error
+}
+
 /// Runs the `omq` command.
 pub fn main() -> ExitCode {
-    let Cli { action, colour } = Cli::try_parse().unwrap_or_else(|mut error| {
-    if matches!(error.get(ContextKind::InvalidSubcommand), Some(ContextValue::String(word)) if Path::new(word).is_file()) {
-        error.remove(ContextKind::SuggestedSubcommand);
-        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec!["`omq run FILE` replays a session file".into()]));
-    }
-    error.exit()
-});
+    let Cli { action, colour } = Cli::try_parse().unwrap_or_else(|error| with_advice(error).exit());
     let status = match action {
         None if io::stdin().is_terminal() => prompt::open(colour),
         None => unattended(&Batch::default(), colour, |session, console| {
-            Ok(Replay { keep_going: true, echo: false }.run(session, &read(Path::new("-"))?, console))
+            Ok(Replay { keep_going: true, echo: false }.run(session, &console.read(Path::new("-"), None)?, console))
         }),
-        Some(Action::Run { file, batch, keep_going, echo }) => unattended(&batch, colour, |session, console| {
-            let echo = echo || (!batch.json && io::stdout().is_terminal());
-            Ok(Replay { keep_going, echo }.run(session, &read(&file)?, console))
-        }),
+        Some(Action::Run { file, batch, keep_going, echo, check, encoding }) => {
+            unattended(&batch, colour, |session, console| {
+                let echo = echo || (!batch.json && io::stdout().is_terminal());
+                let source = console.read(&file, encoding)?;
+                Ok(if check {
+                    replay::check(&source, console)
+                } else {
+                    Replay { keep_going, echo }.run(session, &source, console)
+                })
+            })
+        }
         Some(Action::Demo { lesson: Some(lesson) }) if io::stdin().is_terminal() && io::stdout().is_terminal() => {
             demo::play(&lesson, colour)
         }

@@ -10,8 +10,9 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 use std::thread::{self, JoinHandle};
 
+use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::formats::file;
+use crate::formats::file::{self, Files};
 use crate::session::{Session, State};
 
 pub struct Recovery {
@@ -70,7 +71,7 @@ impl Recovery {
             let writer = thread::Builder::new().spawn(move || {
                 while let Ok(session) = sessions.recv() {
                     let latest = sessions.try_iter().last().unwrap_or(session);
-                    file::write(&path, latest.saved_text().as_bytes())?;
+                    Files::new(Budget::unlimited()).write(&path, &latest.saved_text())?;
                 }
                 Ok(())
             })?;

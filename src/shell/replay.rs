@@ -3,7 +3,7 @@
 use super::console::Console;
 use super::{Status, colour};
 use crate::error::{Error, Source};
-use crate::session::{Frame, Session};
+use crate::session::{Session, syntax_errors};
 use crate::syntax::script::passages;
 
 /// A file with this many faults is not a session file, and `--keep-going` gives up.
@@ -18,7 +18,7 @@ pub struct Replay {
 impl Replay {
     /// Returns the worst status that a statement called for.
     pub fn run(&self, session: &mut Session, source: &Source, console: &Console) -> Status {
-        let (mut frame, mut status, mut faults) = (Frame::of(source), Status::Done, 0);
+        let (mut frame, mut status, mut faults) = (session.frame(source), Status::Done, 0);
         for (at, passage) in passages(&source.text).enumerate() {
             if self.echo && !frame.saved {
                 let gap = if at == 0 { "" } else { "\n" };
@@ -42,4 +42,9 @@ impl Replay {
         }
         status
     }
+}
+
+/// `omq run --check`: reports what does not parse.
+pub fn check(source: &Source, console: &Console) -> Status {
+    syntax_errors(source).take(MAX_FAULTS).map(|error| console.fail(&error)).max().unwrap_or(Status::Done)
 }

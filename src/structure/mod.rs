@@ -1,6 +1,7 @@
 //! The shapes of databases and queries: tree decompositions, C-trees, their encoding, and squids.
 
 mod acyclic;
+mod cores;
 mod decomposition;
 mod encoding;
 mod isomorphism;
@@ -11,9 +12,11 @@ mod treewidth;
 mod unravel;
 
 pub use acyclic::{c_tree, cyclic_part};
+pub use cores::{core_of_union, disjunct_into};
 pub use decomposition::{Bag, Decomposition, FactIndex, Forest};
 pub use encoding::{Alphabet, Label, LabelledTree, Name, Violation};
 pub use isomorphism::Shapes;
+pub use squid::page_of_squids;
 pub use squid::{Guard, Squid, Squids, Tentacle, bag_size};
 pub use treewidth::decompose;
 pub use unravel::unravel;

@@ -1,9 +1,12 @@
 //! Squid decompositions: the ways in which a CQ can lie in a C-tree, a head on the core and tentacles in the trees.
 
+use std::ops::Range;
+
 use super::acyclic::join_tree;
 use super::decomposition::{bag_of, holds_all};
 use super::{Bag, Forest, Shapes, decompose};
 use crate::budget::{Budget, Limited};
+use crate::logic::Ucq;
 use crate::logic::{Atom, Cq, Map, Omq, OrderedSet, Term, components, variables};
 
 /// A node of a tentacle's join tree.
@@ -79,6 +82,11 @@ fn covered(atoms: Vec<Guard>, boundary: &Bag, arity: usize, budget: &Budget) -> 
 }
 
 impl Squid {
+    /// Whether some tentacle needs a guard that the query does not have.
+    pub fn has_cover(&self) -> bool {
+        self.tentacles.iter().flat_map(|tentacle| &tentacle.nodes).any(|node| matches!(node, Guard::Cover(_)))
+    }
+
     /// Each variable that `μ` moves, with its image.
     pub fn moved(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
         self.image.iter().map(|image| image.index()).enumerate().filter(|(var, image)| var != image)
@@ -167,4 +175,45 @@ impl<'a> Squids<'a> {
         }
         self.image = None;
     }
+}
+
+/// Some of the squids of a union, in the order of its disjuncts.
+pub struct SquidPage {
+    /// Each with the place of its disjunct.
+    pub squids: Vec<(usize, Squid)>,
+    /// How many were met, on the page and around it.
+    pub count: usize,
+    /// Whether those are all.
+    pub counted_all: Limited<bool>,
+}
+
+/// The squids at the places `wanted`. The ones after them are counted for as many steps as `counting` gives.
+pub fn page_of_squids(
+    query: &Ucq,
+    arity: usize,
+    wanted: Range<usize>,
+    counting: Option<u64>,
+    budget: &Budget,
+) -> SquidPage {
+    budget.phase("listing squids");
+    let mut lists = query.disjuncts().iter().map(|cq| Squids::new(cq, arity)).enumerate().peekable();
+    let (mut squids, mut count) = (Vec::new(), 0);
+    let mut count_to = |end: usize| {
+        while count < end
+            && let Some((at, list)) = lists.peek_mut()
+        {
+            let Some(squid) = list.next(budget)? else {
+                lists.next();
+                continue;
+            };
+            squids.extend(wanted.contains(&count).then_some((*at, squid)));
+            count += 1;
+        }
+        Ok(())
+    };
+    let counted_all = count_to(wanted.end).and_then(|()| match counting {
+        Some(steps) => Ok(budget.turn(steps, || count_to(usize::MAX))?.is_some()),
+        None => Ok(false),
+    });
+    SquidPage { squids, count, counted_all }
 }

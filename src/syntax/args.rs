@@ -1,15 +1,14 @@
 //! A cursor over one statement, from which a command reads its operands.
 
 use std::borrow::Cow;
-use std::path::Path;
 
 use nom::Parser;
 
 use super::ast::{Atom, DatabaseExpr, Item, OmqExpr, OntologyExpr, Pred, Query, QueryExpr, SchemaExpr, Term};
-use super::grammar;
 use super::operand::{self, Position};
 use super::split::lexemes;
 use super::token::{self, Fault, Parsed, blank, required};
+use super::{FileName, grammar};
 use crate::budget::{Budget, Stop};
 use crate::error::{Error, Result, Source};
 
@@ -24,19 +23,6 @@ pub struct Args<'a> {
     alias: Option<&'a str>,
     /// The words that [`Args::option`] has read.
     set: Vec<&'static str>,
-}
-
-/// The name of a file or a folder.
-pub struct FileName<'a> {
-    pub span: &'a str,
-    pub path: Cow<'a, str>,
-}
-
-impl FileName<'_> {
-    /// In lower case.
-    pub fn extension(&self) -> String {
-        Path::new(&*self.path).extension().unwrap_or_default().to_string_lossy().to_lowercase()
-    }
 }
 
 impl<'a> Args<'a> {

@@ -81,6 +81,13 @@ pub enum Item<'a> {
     Name(Pred<'a>),
 }
 
+impl<'a> Item<'a> {
+    pub fn span(&self) -> &'a str {
+        let (Item::Number(span) | Item::Constraint(span) | Item::Name(Pred { span, .. })) = self;
+        span
+    }
+}
+
 /// An object given by name, or written out.
 #[derive(Clone, Debug)]
 pub enum Operand<'a, Literal> {

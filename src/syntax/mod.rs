@@ -1,18 +1,24 @@
 //! The session language: cutting a text into statements, parsing them, and printing objects back.
 
+#[allow(dead_code)]
 mod args;
 pub mod ast;
 mod check;
+pub mod forms;
 mod grammar;
+mod labels;
 mod names;
 mod operand;
 mod print;
+mod reader;
 pub mod script;
 pub mod split;
 pub mod token;
 pub mod yaml;
 
-pub use args::{Args, FileName};
+pub use args::Args;
 pub use check::Checker;
+pub use forms::FileName;
 pub use names::{Names, Scope};
 pub use print::{block, quoted, rule_tag};
+pub use reader::{Kinds, Reader, Remarks, Spanned, before_options};

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use crate::logic::{ConstKind, Pred, SymbolTable, Symbols, Term, local_name};
+use crate::logic::{ConstKind, Notes, Pred, SymbolTable, Symbols, Term, local_name};
 
 /// The symbols that a session's objects use at one moment.
 pub trait Scope: Send + Sync {
     fn has_pred(&self, pred: Pred) -> bool;
     fn has_constant(&self, constant: Term) -> bool;
+    /// The notes of the ontologies that have labels.
+    fn labelled(&self) -> Vec<Arc<Notes>>;
 }
 
 /// Reads and prints names. Within a scope a local name stands for the plain symbol spelled like it, and
@@ -29,6 +31,10 @@ impl Names {
 
     pub(super) fn is_exact(&self) -> bool {
         self.scope.is_none()
+    }
+
+    pub(super) fn labelled(&self) -> Vec<Arc<Notes>> {
+        self.scope.as_ref().map(|scope| scope.labelled()).unwrap_or_default()
     }
 
     pub fn symbols(&self) -> &Symbols {

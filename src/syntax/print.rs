@@ -118,6 +118,11 @@ impl Names {
         format!("({})", terms.iter().map(|&term| self.term(term)).collect::<Vec<_>>().join(","))
     }
 
+    /// `a, b`.
+    pub fn terms<'a>(&self, terms: impl IntoIterator<Item = &'a Term>) -> String {
+        terms.into_iter().map(|&term| self.term(term)).collect::<Vec<_>>().join(", ")
+    }
+
     pub fn fact(&self, fact: &Atom) -> String {
         self.pred(fact.pred) + &self.tuple(&fact.args)
     }

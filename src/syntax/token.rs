@@ -83,7 +83,7 @@ pub fn consumed<'a>(start: &'a str, rest: &'a str) -> &'a str {
     &start[..start.len() - rest.len()]
 }
 
-fn next_token(input: &str) -> &str {
+pub fn next_token(input: &str) -> &str {
     let word = consumed(input, input.trim_start_matches(is_word_char));
     if word.is_empty() { &input[..input.chars().next().map_or(0, char::len_utf8)] } else { word }
 }

@@ -8,4 +8,4 @@ mod records;
 mod write;
 
 pub use read::{Column, Options, Table, read, read_plain};
-pub use write::{Style, write};
+pub use write::{Style, write, write_texts};

@@ -1,4 +1,5 @@
 //! Writing a relation as CSV.
+//! The `csv` crate is not used: it cannot quote every cell but a null's, by which a database tells NULL from "".
 
 use super::guard;
 use crate::budget::{Budget, Limited};
@@ -14,6 +15,26 @@ pub struct Style {
     pub local: bool,
 }
 
+fn cell(text: &str, style: Style) -> String {
+    let text = if style.raw { text.to_owned() } else { guard::added(text) };
+    format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+fn line(cells: Vec<String>) -> String {
+    cells.join(",") + "\n"
+}
+
+/// Without the byte-order mark, Excel takes a file for Windows-1252.
+fn marked(table: String, style: Style) -> String {
+    if style.raw || table.is_ascii() { table } else { format!("\u{feff}{table}") }
+}
+
+/// Rows of text, for a spreadsheet.
+pub fn write_texts(rows: impl Iterator<Item = Vec<String>>) -> String {
+    let style = Style { raw: false, local: false };
+    marked(rows.map(|row| line(row.iter().map(|text| cell(text, style)).collect())).collect(), style)
+}
+
 /// Every cell is quoted, but a null's, which is empty. The warning is about the first thing that will not read back.
 pub fn write<'r>(
     header: Option<&[String]>,
@@ -22,11 +43,7 @@ pub fn write<'r>(
     table: &SymbolTable,
     budget: &Budget,
 ) -> Limited<(String, Option<Error>)> {
-    let cell = |text: &str| {
-        let text = if style.raw { text.to_owned() } else { guard::added(text) };
-        format!("\"{}\"", text.replace('"', "\"\""))
-    };
-    let line = |cells: Vec<String>| cells.join(",") + "\n";
+    let cell = |text: &str| cell(text, style);
     let mut out = header.map_or_else(String::new, |titles| line(titles.iter().map(|title| cell(title)).collect()));
     let (mut nulls, mut loss) = (Set::default(), None);
     for row in rows {
@@ -57,9 +74,5 @@ pub fn write<'r>(
         });
         out += &line(cells.map(|cell| charged(budget, cell)).collect::<Limited<_>>()?);
     }
-    // Without the mark, Excel takes the file for Windows-1252.
-    if !style.raw && !out.is_ascii() {
-        out.insert(0, '\u{feff}');
-    }
-    Ok((out, loss.map(|loss| Error::new(loss).hint("`export dlgp` loses nothing"))))
+    Ok((marked(out, style), loss.map(|loss| Error::new(loss).hint("`export dlgp` loses nothing"))))
 }

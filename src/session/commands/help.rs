@@ -1,20 +1,29 @@
-//! `help`, and the reference page that is made from the same table.
+//! `help`, and the reference page that is made from the same descriptions.
 
-use super::{Command, TOPICS, all, find};
-use crate::error::Result;
-use crate::report::Line;
-use crate::session::Context;
-use crate::syntax::Args;
+use super::kit::*;
+use super::{TOPICS, all, find};
+use crate::session::command;
+use crate::session::statement::no_such_command;
 
-pub const COMMANDS: &[Command] = &[Command {
-    name: "help",
-    usage: &["help", "help COMMAND", "help all", "help syntax", "help WORD"],
-    summary: "list the commands, or explain one",
-    details: "`help all` gives a line on each command, and `help syntax` the language in short. Any other word finds the commands that speak of it. \
-        Each example runs as it stands after `example first`.",
-    example: "help contain",
-    run: help,
-}];
+commands! {
+    /// list the commands, or explain one
+    ///
+    /// `help all` gives a line on each command, and `help syntax` the language in short. Any other word finds the
+    /// commands that speak of it. Each example runs as it stands after `example first`.
+    ///
+    ///     help contain
+    "help" {
+        Overview() => |_, _| Ok(Report::shown(Help::Overview));
+        Syntax "syntax" () => |_, _| Ok(Report::shown(Help::Syntax));
+        Everything "all" () => |_, _| Ok(Report::shown(Help::Mentions(String::new())));
+        Explain(word: WORD) => explain;
+    }
+}
+
+operands! {
+    WORD "COMMAND|WORD" -> &'a str =
+        |reader| reader.parse("a word to look for", &["command"], |rest, _| crate::syntax::token::identifier(rest));
+}
 
 /// The language by example. The tests run these in order.
 const SYNTAX: [(&str, &str); 9] = [
@@ -29,87 +38,93 @@ const SYNTAX: [(&str, &str); 9] = [
     ("written out", "eval (*, O, p(x) :- R(x,y)) { P(b). }"),
 ];
 
-/// A line on each of the `wanted` commands, by topic.
-fn summaries(cx: &mut Context<'_>, wanted: impl Fn(&Command) -> bool) {
-    for (topic, groups) in TOPICS {
-        let commands = groups.iter().copied().flatten().filter(|command| wanted(command));
-        for (at, command) in commands.enumerate() {
-            if at == 0 {
-                cx.out.heading(*topic);
-            }
-            cx.out.entry(&format!("{:11}", command.name), Line::prose(command.summary));
-        }
-    }
+enum Help {
+    Overview,
+    Syntax,
+    /// The commands that speak of a word, which is in lower case.
+    Mentions(String),
+    Command(&'static command::Command),
 }
 
-fn help<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    cx.out.rows = usize::MAX;
-    if args.at_end() {
-        for (topic, groups) in TOPICS {
-            let names: Vec<&str> = groups.iter().copied().flatten().map(|command| command.name).collect();
-            cx.out.entry(topic, Line::logic(names.join(" ")));
-        }
-        cx.out.text(Line::prose(
-            "`help all` says what each does, `help COMMAND` explains one, `help syntax` shows the language, \
-             and `help WORD` searches. \
-            `examples` and `lessons` list what is built in. To start:",
-        ));
-        cx.out
-            .code(4, ["example first", "show Q", "contain Q u", "contain Q (S, O without back, q)"].map(String::from));
-        return Ok(());
-    }
-    if args.keyword("syntax") {
-        SYNTAX.iter().for_each(|&(what, example)| cx.out.entry(what, Line::logic(example)));
-        cx.out.text(Line::prose(
-            "In rules and queries an identifier is a variable, and a constant is a number or is quoted. \
-            In facts an identifier is a constant. A comment starts with `#`, and `;` parts two statements.",
-        ));
-        return Ok(());
-    }
-    let word = args.name("a command, `all`, or a word to look for")?;
+fn mentions(command: &command::Command, word: &str) -> bool {
+    let mut texts = [command.summary().to_owned()].into_iter().chain(command.paragraphs()).chain(command.usage());
+    texts.any(|text| text.to_lowercase().contains(word))
+}
+
+fn explain(cx: &mut Context<'_>, &Explain { word, .. }: &Explain<'_>) -> Result<Report> {
     let lower = word.to_lowercase();
-    let mentions = |command: &Command| {
-        let texts = [command.summary, command.details].into_iter().chain(command.usage.iter().copied());
-        word == "all" || texts.into_iter().any(|text| text.to_lowercase().contains(&lower))
-    };
-    let command = match find(cx.source, word) {
-        Err(_) if all().any(mentions) => {
-            summaries(cx, mentions);
-            return Ok(());
+    let help =
+        find(word).map(Help::Command).or_else(|| all().any(|it| mentions(it, &lower)).then(|| Help::Mentions(lower)));
+    help.map(Report::shown).ok_or_else(|| no_such_command(cx.source, word))
+}
+
+impl View for Help {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.rows = usize::MAX;
+        let topics = TOPICS.iter().map(|(topic, groups)| (*topic, groups.iter().copied().flatten()));
+        match self {
+            Help::Overview => {
+                topics.for_each(|(topic, commands)| {
+                    page.entry(topic, Line::logic(joined(commands.map(|it| it.name), " ")))
+                });
+                page.text(Line::prose(
+                    "`help all` says what each does, `help COMMAND` explains one, `help syntax` shows the language, \
+                     and `help WORD` searches. `examples` and `lessons` list what is built in. To start:",
+                ));
+                page.code(
+                    0,
+                    ["example first", "show Q", "contain Q u", "contain Q (S, O without back, q)"].map(String::from),
+                );
+            }
+            Help::Syntax => {
+                SYNTAX.iter().for_each(|&(what, example)| page.entry(what, Line::logic(example)));
+                page.text(Line::prose(
+                    "In rules and queries an identifier is a variable, and a constant is a number or is quoted. \
+                     In facts an identifier is a constant. A comment starts with `#`, and `;` parts two statements.",
+                ));
+            }
+            Help::Mentions(word) => {
+                for (topic, commands) in topics {
+                    for (at, command) in commands.filter(|command| mentions(command, word)).enumerate() {
+                        if at == 0 {
+                            page.heading(topic);
+                        }
+                        page.entry(&format!("{:11}", command.name), Line::prose(command.summary()));
+                    }
+                }
+            }
+            Help::Command(command) => {
+                page.heading(format!("{}: {}", command.name, command.summary()));
+                page.code(0, command.usage());
+                command.paragraphs().for_each(|paragraph| page.text(Line::prose(&paragraph)));
+                page.heading("Example, after `example first`");
+                page.code(0, command.example().map(String::from));
+            }
         }
-        found => found?,
-    };
-    cx.out.heading(format!("{}: {}", command.name, command.summary));
-    cx.out.code(0, command.usage.iter().map(|&form| form.to_owned()));
-    command.details.split("\n\n").for_each(|paragraph| cx.out.text(Line::prose(paragraph)));
-    cx.out.heading("Example, after `example first`");
-    cx.out.code(0, command.example.lines().map(String::from));
-    Ok(())
+    }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::fmt::Write;
-
     use super::*;
     use crate::error::Source;
     use crate::session::{Frame, Session};
-    use crate::syntax::split::statements;
 
     fn reference() -> String {
         let mut page =
             "# Command reference\n\nThis page is what `help COMMAND` says. Each example runs after `example first`. \
-            [The language](language.md) describes\nrules, queries and names.\n"
+            [The language](language.md) describes\nrules, queries, names and options.\n"
                 .to_owned();
-        for (topic, groups) in TOPICS {
-            writeln!(page, "\n## {topic}").unwrap();
-            for Command { name, usage, summary, details, example, .. } in groups.iter().copied().flatten() {
-                let usage = usage.join("\n");
-                writeln!(
-                    page,
-                    "\n### `{name}`: {summary}\n\n```text\n{usage}\n```\n\n{details}\n\n```text\n{example}\n```"
-                )
-                .unwrap();
+        for (topic, groups) in TOPICS.iter() {
+            page += &format!("\n## {topic}\n");
+            for command in groups.iter().copied().flatten() {
+                page += &format!("\n### `{}`: {}\n\n", command.name, command.summary());
+                page += &format!("```text\n{}\n```\n\n", joined(command.usage(), "\n"));
+                page += &format!(
+                    "{}\n\n```text\n{}\n```\n",
+                    joined(command.paragraphs(), "\n\n"),
+                    joined(command.example(), "\n")
+                );
             }
         }
         page
@@ -132,14 +147,12 @@ mod tests {
     #[test]
     fn every_example_runs() {
         for command in all() {
+            assert_ne!(command.example().count(), 0, "{}", command.name);
             let folder = tempfile::tempdir().unwrap();
-            let text = format!("example first\n{}", command.example);
+            let text = format!("example first\n{}", joined(command.example(), "\n"));
             let source = Source { path: Some(folder.path().join("example.omq")), ..Source::new(command.name, text) };
-            let (mut session, mut frame) = (Session::new(), Frame::default());
-            for statement in statements(&source.text) {
-                let result = session.execute(&source, statement.text, &mut frame, &mut drop);
-                assert!(result.is_ok(), "{}", result.unwrap_err());
-            }
+            let result = Session::new().replay(&source, &source.text, &mut Frame::default(), &mut drop);
+            assert!(result.is_ok(), "{}", result.unwrap_err());
         }
     }
 }

@@ -1,161 +1,145 @@
 //! Looking at the session, and changing it: `list`, `drop`, `undo`, `set` and `quit`.
 
-use super::Command;
-use crate::error::{Error, Result};
-use crate::report::{Line, Style, listed};
+use super::kit::*;
+use super::show::Object;
 use crate::session::named_omq::OmqDefinition;
-use crate::session::{Context, Settings};
-use crate::syntax::Args;
-use crate::syntax::token::blank;
+use crate::session::{Settings, State};
 
-pub const COMMANDS: &[Command] = &[
-    Command {
-        name: "list",
-        usage: &["list"],
-        summary: "list the named objects",
-        details: "A derived object keeps what it was made from. The list says when that has changed since.",
-        example: "list",
-        run: list,
-    },
-    Command {
-        name: "show",
-        usage: &[
-            "show NAME",
-            "show ONTOLOGY NUMBER|!NUMBER|LABEL",
-            "show NAME about PREDICATE",
-            "show CHASE|TRACE steps",
-            "show TRACE rules",
-            "show ONTOLOGY omitted|labels [\"WORDS\"]",
-        ],
-        summary: "show an object",
-        details: "`about` keeps the rules or facts that mention a predicate: it finds the number of a rule in a large ontology. \
-            `omitted` lists the axioms that an import left out, and `labels` its labels. An expression may stand for \
-            the name, as in `show O without 2`.",
-        example: "show O about R",
-        run: super::show::show,
-    },
-    Command {
-        name: "witness",
-        usage: &["witness [as NAME]", "witness = DATABASE"],
-        summary: "show or name the latest counterexample",
-        details: "That is the latest database that a command gave as its evidence: that of a \"no\", or of a \"yes\" from \
-            `satisfiable`. `witness` stands for it wherever a database is wanted. `save` writes the second form.",
-        example: "contain Q (S, O without back, q)\nwitness as W\neval Q W",
-        run: super::show::witness,
-    },
-    Command {
-        name: "drop",
-        usage: &["drop NAME, NAME"],
-        summary: "forget objects",
-        details: "`undo` brings them back.",
-        example: "drop u, D",
-        run: drop,
-    },
-    Command {
-        name: "undo",
-        usage: &["undo"],
-        summary: "take back the last change",
-        details: "It reaches back 100 changes. A `load` is one change. Files that were written stay as they are, \
-            and so does the latest `witness`.",
-        example: "drop D\nundo",
-        run: undo,
-    },
-    Command {
-        name: "set",
-        usage: &["set", "set timeout SECONDS", "set memory MIB", "set work N", "set rows N"],
-        summary: "show or change the budgets",
-        details: "Each later command gets these budgets. When one is spent the result is `unknown` or incomplete, never a \
-            guess. `none` lifts a limit, as does `set rows all`.",
-        example: "set timeout 5\nset",
-        run: set,
-    },
-    Command {
-        name: "quit",
-        usage: &["quit"],
-        summary: "leave the prompt, or end a file",
-        details: "Ctrl-D and `exit` do the same. At the next prompt, `recover` brings the session back.",
-        example: "quit",
-        run: quit,
-    },
-];
-
-fn list<'a>(cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
-    let state = cx.session.state.clone();
-    if state.entries.is_empty() {
-        cx.out.note("Nothing is defined yet. `example first` loads the paper's first example.");
+commands! {
+    /// list the named objects
+    ///
+    /// A derived object keeps what it was made from. The list says when that has changed since.
+    ///
+    ///     list
+    "list" {
+        ListAll() => list;
     }
-    let rows = state.entries.iter().map(|(name, entry)| {
-        let changed = state.changed_sources(entry).join(", ");
-        let stale = if changed.is_empty() { String::new() } else { format!("; {changed} changed since") };
-        vec![
-            Line::styled(Style::Strong, &**name),
-            entry.value.kind().into(),
-            Line::from(entry.value.summary()).and(Line::faint(stale)),
-        ]
-    });
-    cx.out.table(&["name", "kind", "what"], state.entries.len(), rows);
-    let objects =
-        state.entries.iter().map(|(name, entry)| serde_json::json!({"name": &**name, "kind": entry.value.kind()}));
-    cx.out.field("objects", objects.collect::<Vec<_>>());
-    cx.out.count(state.entries.len(), true);
-    Ok(())
+
+    /// forget objects
+    ///
+    /// `undo` brings them back.
+    ///
+    ///     drop u, D
+    "drop" {
+        Forget(names: NAMES) => forget;
+    }
+
+    /// take back the last change
+    ///
+    /// It reaches back 100 changes. A `load` is one change. Files that were written stay as they are, and so does the
+    /// latest `witness`.
+    ///
+    ///     drop D
+    ///     undo
+    "undo" {
+        Undo() => |cx, _| cx.undo().map(|statement| Report::default().note(format!("undid: {statement}")));
+    }
+
+    /// show or change the budgets
+    ///
+    /// Each later command gets these budgets. When one is spent the result is `unknown` or incomplete, never a guess.
+    /// `none` lifts a limit, as does `set rows all`.
+    ///
+    ///     set timeout 5
+    ///     set
+    "set" {
+        ShowSettings() => |cx, _| Ok(Report::of(Budgets { settings: cx.state().settings }));
+        Set(name: SETTING, value: AMOUNT) => set;
+    }
+
+    /// leave the prompt, or end a file
+    ///
+    /// Ctrl-D and `exit` do the same. At the next prompt, `recover` brings the session back.
+    ///
+    ///     quit
+    "quit" {
+        Quit() => |cx, _| {
+            cx.frame.ended = true;
+            Ok(Report::default())
+        };
+    }
 }
 
-fn quit<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    args.end()?;
-    cx.frame.ended = true;
-    Ok(())
+operands! {
+    /// The commas may be left out.
+    NAMES "NAME, NAME" -> Vec<&'a str> = |reader| {
+        let mut names = vec![NAME::read(reader)?];
+        while reader.skip(",") || !reader.at_end() {
+            names.push(NAME::read(reader)?);
+        }
+        Some(names)
+    };
+    AMOUNT "VALUE" -> &'a str = |reader| {
+        reader.skip("=");
+        let length = reader.rest().find(char::is_whitespace).unwrap_or(reader.rest().len());
+        if length > 0 { Some(reader.take(length)) } else { reader.miss("a value", &[]) }
+    };
 }
 
-fn drop<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let mut dropped = crate::logic::OrderedSet::default();
-    while dropped.is_empty() || args.sign(",") || !args.at_end() {
-        let name = args.name("a name")?;
+choices! {
+    SETTING -> &'static str { "timeout" => "timeout", "memory" => "memory", "work" => "work", "rows" => "rows" }
+}
+
+#[derive(Serialize)]
+struct Objects {
+    objects: Vec<Object>,
+    #[serde(skip)]
+    state: Arc<State>,
+}
+
+impl View for Objects {
+    fn view(&self, page: &mut Page, _: &Names) {
+        if self.objects.is_empty() {
+            page.note("Nothing is defined yet. `example first` loads the paper's first example.");
+        }
+        let rows = self.state.entries.iter().map(|(name, entry)| {
+            let changed = self.state.changed_sources(entry).join(", ");
+            let stale = if changed.is_empty() { changed } else { format!("; {changed} changed since") };
+            row![Line::strong(&**name), entry.value.kind(), Line::from(entry.value.summary()).and(Line::faint(stale))]
+        });
+        page.table(&["name", "kind", "what"], self.objects.len(), rows);
+    }
+}
+
+fn list(cx: &mut Context<'_>, _: &ListAll<'_>) -> Result<Report> {
+    let state = cx.session.state.clone();
+    let objects = state.entries.iter().map(|(name, entry)| Object { name: name.to_string(), kind: entry.value.kind() });
+    Ok(Report::default().counting(state.entries.len(), true).and(Objects { objects: objects.collect(), state }))
+}
+
+fn forget(cx: &mut Context<'_>, Forget { names, .. }: &Forget<'_>) -> Result<Report> {
+    for name in names {
         cx.entry(name, "object")?;
         if !cx.state_mut().entries.remove(name) {
             cx.state_mut().witness = None;
         }
-        dropped.insert(name);
     }
-    for (name, entry) in cx.session.state.clone().entries.iter() {
-        let omq = entry.downcast::<OmqDefinition>();
-        if let Some(part) = omq.iter().flat_map(|omq| omq.follows()).find(|part| dropped.contains(part)) {
+    let dropped: crate::logic::Set<_> = names.iter().collect();
+    for (name, omq) in cx.state().all::<OmqDefinition>() {
+        if let Some(part) = omq.follows().find(|part| dropped.contains(part)) {
             cx.warn(Error::new(format!(
                 "the OMQ `{name}` names `{part}`, and cannot be used until that is defined again"
             )));
         }
     }
-    cx.out.note(format!("dropped {}", listed(dropped.iter().map(|&name| name.to_owned()))));
-    Ok(())
+    Ok(Report::default().note(format!("dropped {}", listed(names))))
 }
 
-fn undo<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    args.end()?;
-    let (state, statement) = cx.session.history.pop().ok_or_else(|| Error::new("there is nothing to undo"))?;
-    cx.session.state = cx.state().back_to(&state).into();
-    cx.out.note(format!("undid: {statement}"));
-    Ok(())
+#[derive(Serialize)]
+struct Budgets {
+    settings: Settings,
 }
 
-fn set<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    if args.at_end() {
-        let settings = cx.state().settings;
-        let rows = Settings::NAMES.map(|(name, meaning)| vec![name.into(), settings.get(name).into(), meaning.into()]);
-        cx.out.rows = usize::MAX;
-        cx.out.table(&["setting", "value", "meaning"], rows.len(), rows);
-        let Settings { timeout, memory, work, rows } = settings;
-        cx.out.field("settings", serde_json::json!({"timeout": timeout, "memory": memory, "work": work, "rows": rows}));
-        return Ok(());
+impl View for Budgets {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.rows = usize::MAX;
+        page.table_of(&["setting", "value", "meaning"], Settings::NAMES, |(name, meaning)| {
+            row![name, self.settings.get(name), meaning]
+        });
     }
-    let name = args.name("a setting")?;
-    let known = Settings::NAMES.map(|(name, _)| name);
-    if !known.contains(&name) {
-        let error = cx.error(name, format!("there is no such setting; there are {}", known.join(", ")));
-        return Err(error.suggest(name, known));
-    }
-    args.sign("=");
-    let value = args.parse("a value", |rest| nom::bytes::complete::take_till1(char::is_whitespace)(blank(rest)))?;
+}
+
+fn set(cx: &mut Context<'_>, &Set { name, value, .. }: &Set<'_>) -> Result<Report> {
     cx.state_mut().settings.set(name, value).map_err(|cause| cx.error(value, cause))?;
-    cx.out.note(format!("{name} is now {}", cx.state().settings.get(name)));
-    Ok(())
+    Ok(Report::default().note(format!("{name} is now {}", cx.state().settings.get(name))))
 }

@@ -1,6 +1,7 @@
-//! The table of commands, which feeds dispatch, help, completion and the reference page.
+//! The commands. Each is a description, a function from its operands to typed results, and a view of those.
 
 mod chasing;
+#[allow(dead_code, unused_imports)]
 mod classes;
 mod comparing;
 mod constructions;
@@ -8,89 +9,65 @@ mod define;
 mod drawing;
 mod expect;
 mod files;
+#[allow(dead_code)]
 mod guarded;
-pub mod help;
+mod help;
+mod kit;
 mod manage;
+#[allow(dead_code, unused_imports)]
 mod reasoning;
 mod show;
 mod teaching;
+#[allow(dead_code)]
 mod transfer;
 mod trees;
 
-use super::Context;
-use crate::error::{Result, Source, brief};
-use crate::syntax::Args;
+use std::sync::LazyLock;
+
+use super::command;
+use super::legacy::{Command, adapted};
 use crate::syntax::token::identifier;
 
-/// Reads a command's operands, and does its work.
-pub type Handler = for<'a> fn(&mut Context<'a>, &mut Args<'a>) -> Result<()>;
-
-pub struct Command {
-    pub name: &'static str,
-    /// Its forms. Capitals stand for operands, and brackets for what may be left out.
-    pub usage: &'static [&'static str],
-    /// One line, in lower case and without a full stop.
-    pub summary: &'static str,
-    /// Paragraphs, parted by blank lines.
-    pub details: &'static str,
-    /// Statements that run after `example first`; the tests run them.
-    pub example: &'static str,
-    pub run: Handler,
-}
-
-impl Command {
-    /// A hint on how to write it.
-    pub fn forms(&self) -> String {
-        match self.usage.len() {
-            ..=3 => format!("the form is `{}`", self.usage.join("` or `")),
-            _ => format!("`help {}` gives its forms", self.name),
-        }
-    }
-}
+type Topic = (&'static str, Vec<&'static [command::Command]>);
 
 /// The commands by topic, in the order of the manual.
-pub const TOPICS: &[(&str, &[&[Command]])] = &[
-    ("Defining", &[define::COMMANDS]),
-    ("The session", &[help::COMMANDS, manage::COMMANDS, expect::COMMANDS]),
-    ("Files", &[files::COMMANDS, transfer::COMMANDS]),
-    ("Classes", &[classes::COMMANDS]),
-    ("The chase and XRewrite", &[chasing::COMMANDS]),
-    ("Answers and rewritings", &[reasoning::COMMANDS]),
-    ("Comparing", &[comparing::COMMANDS]),
-    ("Guarded rules", &[guarded::COMMANDS]),
-    ("Trees and automata", &[trees::COMMANDS]),
-    ("Constructions", &[constructions::COMMANDS]),
-    ("Teaching and research", &[teaching::COMMANDS, drawing::COMMANDS]),
-    ("In saved files", &[files::WRITTEN_BY_SAVE]),
-];
+static TOPICS: LazyLock<Vec<Topic>> = LazyLock::new(|| {
+    vec![
+        ("Defining", vec![define::COMMANDS]),
+        ("The session", vec![help::COMMANDS, show::COMMANDS, manage::COMMANDS, expect::COMMANDS]),
+        ("Files", vec![files::COMMANDS, adapted(transfer::COMMANDS)]),
+        ("Classes", vec![adapted(classes::COMMANDS)]),
+        ("The chase and XRewrite", chasing::GROUPS.to_vec()),
+        ("Answers and rewritings", vec![adapted(reasoning::COMMANDS)]),
+        ("Comparing", vec![adapted(comparing::COMMANDS)]),
+        ("Guarded rules", vec![adapted(guarded::COMMANDS)]),
+        ("Trees and automata", trees::GROUPS.to_vec()),
+        ("Constructions", constructions::GROUPS.to_vec()),
+        ("Teaching and research", teaching::GROUPS.to_vec()),
+        ("Pictures and LaTeX", vec![drawing::COMMANDS]),
+        ("In saved files", vec![files::saved::COMMANDS]),
+    ]
+});
 
-pub fn all() -> impl Iterator<Item = &'static Command> {
+pub fn legacy(name: &str) -> Option<&'static Command> {
+    let groups = [transfer::COMMANDS, classes::COMMANDS, reasoning::COMMANDS, comparing::COMMANDS, guarded::COMMANDS];
+    groups.into_iter().flatten().find(|command| command.name == name)
+}
+
+pub fn all() -> impl Iterator<Item = &'static command::Command> {
     TOPICS.iter().flat_map(|(_, groups)| groups.iter().copied().flatten())
+}
+
+pub fn find(word: &str) -> Option<&'static command::Command> {
+    let name = match word {
+        "exit" => "quit",
+        "minimise" => "minimize",
+        _ => word,
+    };
+    all().find(|command| command.name == name)
 }
 
 /// Whether `statement` only names a schema, an ontology, a query, a database or an OMQ.
 pub fn is_definition(statement: &str) -> bool {
     identifier(statement).is_ok_and(|(_, word)| define::COMMANDS.iter().any(|command| command.name == word))
-}
-
-/// The command called `name`, a span of `source`.
-pub fn find(source: &Source, name: &str) -> Result<&'static Command> {
-    let wanted = match name {
-        "exit" => "quit",
-        "minimise" => "minimize",
-        _ => name,
-    };
-    all().find(|command| command.name == wanted).ok_or_else(|| {
-        let error = source.error(name, format!("there is no command `{}`", brief(name)));
-        if source.text[source.offset(name) + name.len()..].starts_with('(') {
-            return error
-                .hint("a rule goes in `ontology O { … }`, a fact in `database D { … }`, and a query after `query`");
-        }
-        if ["demo", "handout", "run"].contains(&name) {
-            return error.hint(format!(
-                "`omq {name}` is typed in a shell; here `lesson` and `load` bring in a lesson or a file"
-            ));
-        }
-        error.suggest(name, all().map(|command| command.name)).hint("`help` lists the commands")
-    })
 }

@@ -1,66 +1,106 @@
 //! `show` and `witness`.
 
-use std::sync::Arc;
-
-use crate::error::{Error, Result};
+use super::kit::*;
 use crate::session::state::Entry;
-use crate::session::{Context, Value};
-use crate::syntax::Args;
 
-/// An object that is written out, or an expression, with its text.
-fn unnamed<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<(String, Arc<dyn Value>)> {
-    let kind = match args.peek_name() {
-        _ if args.at_query() => return cx.query(&args.query()?).map(|(name, query)| (name.to_owned(), query as _)),
-        _ if args.rest().starts_with('(') => return Ok((String::new(), cx.omq_definition(&args.omq()?)?)),
-        Some("of") => "schema",
-        Some("none") => "ontology",
-        Some(name) => cx.entry(name, "object")?.value.kind(),
-        None if args.clone().ontology().is_ok() => "ontology",
-        None if args.clone().schema().is_ok() => "schema",
-        None => "database",
-    };
-    let (span, value): (_, Arc<dyn Value>) = match kind {
-        "schema" => args.schema().and_then(|expr| Ok((expr.span, cx.schema(&expr)? as _)))?,
-        "ontology" => args.ontology().and_then(|expr| Ok((expr.span, cx.ontology(&expr)? as _)))?,
-        _ => args.database().and_then(|expr| Ok((expr.span, cx.database(&expr)? as _)))?,
-    };
-    Ok((cx.operand_label(span), value))
-}
-
-pub fn show<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let mut after = args.clone();
-    let name = if args.rest().starts_with(['(', '{']) || args.at_query() { None } else { Some(after.name("a name")?) };
-    let goes_on = after.clone().choice(&["without", "only"]).is_some() || after.rest().starts_with('+');
-    if let Some(name) =
-        name.filter(|&name| !goes_on && (cx.state().get(name).is_some() || !["of", "none"].contains(&name)))
-    {
-        let entry = cx.entry(name, "object")?;
-        *args = after;
-        return show_entry(name, &entry, cx, args);
+commands! {
+    /// show an object
+    ///
+    /// A PART of an ontology is the number or label of a rule, or `!1` for a constraint. `omitted` lists the axioms
+    /// that an import left out, and `labels` its labels; `"WORDS"` after either searches them. A chase and a trace have
+    /// `steps`, and a trace has `rules`.
+    ///
+    /// `about` keeps the rules or facts that mention a predicate: it finds the number of a rule in a large ontology.
+    ///
+    ///     show O about R
+    ///     show O without 2
+    "show" {
+        Named(name: NAME, part: Maybe<PART>) ["about" about: PREDICATE] => |cx, it| {
+            let entry = cx.entry(it.name, "object")?;
+            show(cx, it.name, &entry, &it.part, &it.about)
+        };
+        Rules(rules: ONTOLOGY, part: Maybe<PART>) ["about" about: PREDICATE] => |cx, it| {
+            cx.ontology(&it.rules).and_then(|value| unnamed(cx, it.rules.span, value, &it.part, &it.about))
+        };
+        Preds(schema: SCHEMA) => |cx, it| cx.schema(&it.schema).and_then(|value| unnamed(cx, it.schema.span, value, &None, &None));
+        Data(facts: DATABASE) ["about" about: PREDICATE] => |cx, it| {
+            cx.database(&it.facts).and_then(|value| unnamed(cx, it.facts.span, value, &None, &it.about))
+        };
+        Query(query: QUERY) => |cx, it| cx.query(&it.query).and_then(|(name, value)| unnamed(cx, name, value, &None, &None));
+        Triple(omq: OMQ, part: Maybe<PART>) ["about" about: PREDICATE] => |cx, it| {
+            cx.omq_definition(&it.omq).and_then(|value| unnamed(cx, "", value, &it.part, &it.about))
+        };
     }
-    let (label, value) = unnamed(cx, args)?;
-    show_entry(&label, &Entry::new(value, None, 0), cx, args)
-}
 
-fn show_entry<'a>(name: &str, entry: &Entry, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    cx.out.field("name", name);
-    cx.out.field("kind", entry.value.kind());
-    entry.value.show(name, cx, args)?;
-    if let Some(origin) = &entry.origin {
-        cx.out.note(format!("made by: {}", origin.text));
+    /// show or name the latest counterexample
+    ///
+    /// That is the latest database that a command gave as its evidence: that of a "no", or of a "yes" from
+    /// `satisfiable`. `witness` stands for it wherever a database is wanted. `save` writes the form with `=`.
+    ///
+    ///     contain Q (S, O without back, q)
+    ///     witness as W
+    ///     eval Q W
+    "witness" {
+        Witness() ["=" facts: DATABASE, alias: ALIAS, "about" about: PREDICATE] => witness;
     }
-    Ok(())
 }
 
-pub fn witness<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    if args.sign("=") {
-        let database = cx.database(&args.database()?)?;
+type Part<'a> = (ast::Item<'a>, Option<Text<'a>>);
+
+operands! {
+    PART "PART" -> Part<'a> = |reader| {
+        for word in ["steps", "rules", "omitted", "labels"] {
+            reader.attempt(|reader| reader.word(word).and(None::<()>));
+        }
+        let item = ITEM::read(reader).filter(|item| item.span() != "about")?;
+        let words = ["omitted", "labels"].contains(&item.span()).then(|| STRING::read(reader));
+        Some((item, words.flatten()))
+    };
+}
+
+#[derive(Serialize)]
+pub struct Object {
+    pub name: String,
+    pub kind: &'static str,
+}
+
+type About<'a> = Option<ast::Pred<'a>>;
+
+fn show<'a>(
+    cx: &mut Context<'a>,
+    name: &str,
+    entry: &Entry,
+    part: &Option<Part<'a>>,
+    about: &About<'a>,
+) -> Result<Report> {
+    let (item, words) = part.as_ref().map(|(item, words)| (item, words.as_ref())).unzip();
+    let (mut asked, kind) = (Selection { item, words: words.flatten(), about: about.as_ref() }, entry.value.kind());
+    let report = entry.value.clone().show(name, cx, &mut asked)?;
+    if let Some(span) = asked.left() {
+        return Err(cx.error(span, format!("this {kind} has no such part")).hint("`help show` gives the parts"));
+    }
+    entry.origin.iter().for_each(|origin| cx.remark(format!("made by: {}", origin.text)));
+    Ok(Report::default().recording(Object { name: name.to_owned(), kind }).then(report))
+}
+
+fn unnamed<'a>(
+    cx: &mut Context<'a>,
+    span: &str,
+    value: Arc<dyn Value>,
+    part: &Option<Part<'a>>,
+    about: &About<'a>,
+) -> Result<Report> {
+    show(cx, &cx.operand_label(span), &Entry::new(value, None, 0), part, about)
+}
+
+fn witness<'a>(cx: &mut Context<'a>, it: &Witness<'a>) -> Result<Report> {
+    if let Some(facts) = &it.facts {
+        let database = cx.database(facts)?;
         cx.set_witness(database);
     }
-    let name = args.alias()?;
     let entry = cx.state().witness.clone();
     let entry = entry.ok_or_else(|| Error::new("there is no witness yet: no command has said \"no\""))?;
-    let Some(name) = name else { return show_entry("witness", &entry, cx, args) };
+    let Some(name) = it.alias else { return show(cx, "witness", &entry, &None, &it.about) };
     cx.inherit_reads(&entry);
-    cx.define(name, entry.value.clone())
+    super::define::define(cx, name, entry.value.clone())
 }

@@ -4,13 +4,13 @@ mod judge;
 
 use std::sync::Arc;
 
-use super::{Context, Saver, Value, Vocabulary};
+use super::{Context, Saver, Selection, Value, Vocabulary};
 use crate::engine::Instance;
 use crate::error::Result;
 use crate::generate::Class;
 use crate::logic::{Omq, Ontology, Ucq};
-use crate::report::Line;
-use crate::syntax::{Args, quoted};
+use crate::report::{Line, Report};
+use crate::syntax::quoted;
 
 pub use judge::Judgement;
 
@@ -74,10 +74,9 @@ impl Attempt {
 
 impl Exercise {
     /// Puts the question, and says how to answer.
-    pub fn ask(&self, name: &str, cx: &mut Context<'_>) {
-        cx.out.heading(format!("exercise {name}"));
-        cx.out.text(Line::prose(&self.question));
-        cx.out.note(format!("`answer {name} {}` checks an attempt.", self.task.nouns().1));
+    pub fn ask(&self, name: &str) -> Report {
+        let report = Report::default().titled(format!("exercise {name}")).text(Line::prose(&self.question));
+        report.note(format!("`answer {name} {}` checks an attempt.", self.task.nouns().1))
     }
 }
 
@@ -95,9 +94,14 @@ impl Value for Exercise {
         parts.fold(Vocabulary::default(), Vocabulary::and)
     }
 
-    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-        self.ask(name, cx);
-        self.attempt.as_ref().map_or(Ok(()), |attempt| attempt.value().show("attempt", cx, args))
+    fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {
+        let attempt = match self.attempt.clone() {
+            None => Report::default(),
+            Some(Attempt::Database(database)) => database.show("attempt", cx, asked)?,
+            Some(Attempt::Query(query)) => query.show("attempt", cx, asked)?,
+            Some(Attempt::Ontology(ontology)) => ontology.show("attempt", cx, asked)?,
+        };
+        Ok(self.ask(name).then(attempt))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {

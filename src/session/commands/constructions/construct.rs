@@ -1,32 +1,55 @@
 //! `construct` and `measure`.
 
-use serde_json::json;
-
+use super::TILING;
 use crate::analysis::Containment;
 use crate::classify::{Classes, witness_bound};
 use crate::constructions::{self, Family, Tiling};
-use crate::error::{Error, Result};
-use crate::logic::Omq;
-use crate::report::{Line, Style, counted, thousands};
-use crate::session::Context;
 use crate::session::commands::classes::members;
-use crate::syntax::Args;
+use crate::session::commands::kit::*;
 
-const KINDS: [&str; 10] = [
-    "containment",
-    "noncontainment",
-    "cq",
-    "lossless",
-    "boolean",
-    "guarded",
-    "doubling",
-    "sticky",
-    "exponential",
-    "extended",
-];
+commands! {
+    /// carry out one of the paper's constructions
+    ///
+    /// The result is the OMQ NAME, or the pair NAME_left and NAME_right. The parts of an OMQ `X` are `X_schema`,
+    /// `X_rules` and `X_query`. The report gives the command that tests the construction's statement.
+    ///
+    /// `containment` and `noncontainment` reduce the question whether a tuple is an answer. `cq` turns a union into one
+    /// CQ, and keeps the class. `lossless` turns full rules over 0 and 1 into sticky ones. `boolean` drops the answer
+    /// variables, and `guarded` guards a Datalog program; both keep containment.
+    ///
+    /// `doubling` and `sticky` are the families whose witnesses are exponential. `exponential` and `extended` are the
+    /// reductions from tiling problems.
+    ///
+    /// A result of more than 5,000,000 symbols is refused.
+    ///
+    ///     construct One = cq (S, none, u)
+    ///     expect yes equiv One (S, none, u)
+    ///     construct E = containment Q D (a)
+    "construct" {
+        FromAnswer(name: NEW, "=" contained: REDUCTION, omq: OMQ, database: DATABASE, answer: Maybe<TUPLE>) => from_answer;
+        SingleCq(name: NEW, "=" "cq" omq: OMQ) => single_cq;
+        Lossless(name: NEW, "=" "lossless" omq: OMQ) => lossless;
+        Translate(name: NEW, "=" boolean: TRANSLATION, first: OMQ, second: Maybe<OMQ>) => translate;
+        Member(name: NEW, "=" family: FAMILY, n: NUMBER) => member;
+        Exponential(name: NEW, "=" "exponential" system: TILING) => exponential;
+        Extended(name: NEW, "=" "extended" first: TILING, second: TILING, length: NUMBER) => extended;
+    }
 
-fn family(kind: &str) -> Family {
-    if kind == "doubling" { Family::Doubling } else { Family::Bits }
+    /// measure the witnesses of a lower-bound family
+    ///
+    /// For each n up to N it decides containment for the family's pair, and sets the size of the witness between the
+    /// paper's lower bound and its small-witness bound.
+    ///
+    ///     measure doubling 3
+    "measure" {
+        Measure(family: FAMILY, last: NUMBER) => measure;
+    }
+}
+
+choices! {
+    REDUCTION -> bool { "containment" => true, "noncontainment" => false }
+    TRANSLATION -> bool { "boolean" => true, "guarded" => false }
+    FAMILY -> Family { "doubling" => Family::Doubling, "sticky" => Family::Bits }
 }
 
 /// `8`, or `2^40`.
@@ -34,157 +57,141 @@ fn power_of_two(exponent: usize) -> String {
     if exponent < 17 { thousands(1 << exponent) } else { format!("2^{exponent}") }
 }
 
-/// One OMQ, or two under comparison, with how they were written.
-fn one_or_two<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<(Vec<Omq>, String)> {
-    let first = args.omq()?;
-    if args.at_end() {
-        let only = cx.omq(&first)?;
-        return Ok((vec![only.omq], only.title));
-    }
-    let (left, right) = cx.omq_pair(&first, &args.omq()?)?;
-    args.end()?;
-    Ok((vec![left.omq, right.omq], format!("{} is contained in {}", left.title, right.title)))
+#[derive(Serialize)]
+struct Made {
+    omqs: Vec<String>,
+    /// The number of rules of each, and their classes.
+    #[serde(skip)]
+    sizes: Vec<(usize, Classes)>,
 }
 
-/// The made OMQs, and what the paper says of them.
-fn make<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, kind: &str, name: &str) -> Result<(Vec<Omq>, String)> {
-    let symbols = cx.symbols().clone();
-    let contain = format!("`contain {name}_left {name}_right`");
-    Ok(match kind {
-        "containment" | "noncontainment" => {
-            let (resolved, database) = cx.omq_on(&args.omq()?, &args.database()?)?;
-            let (omq, answer) = (&resolved.omq, cx.required_answer(args, &resolved.omq)?);
-            let (pair, verdict) = match kind {
-                "containment" => (constructions::evaluation_to_containment(omq, &database, &answer, &symbols)?, "yes"),
-                _ => (constructions::evaluation_to_non_containment(omq, &database, &answer, &symbols)?, "no"),
-            };
-            let answer = cx.names().tuple(&answer);
-            (
-                pair.into(),
-                format!(
-                    "{contain} says {verdict} just if {answer} is an answer of {} on that database.",
-                    resolved.title
-                ),
-            )
-        }
-        "cq" => {
-            let given = cx.omq(&args.omq()?)?;
-            let made = constructions::single_cq(&given.omq, &symbols)?;
-            (vec![made], format!("{name} has one CQ, and is equivalent to {}; `equiv` checks that.", given.title))
-        }
-        "lossless" => {
-            let given = cx.omq(&args.omq()?)?;
-            let made = constructions::lossless(&given.omq, &symbols)?;
-            let claim = format!("{name} answers as {} does on the facts over 0 and 1.", given.title);
-            (vec![made], claim + " If no other facts matter to that OMQ, the two are equivalent.")
-        }
-        "boolean" | "guarded" => {
-            let (given, title) = one_or_two(cx, args)?;
-            let made =
-                if kind == "boolean" { constructions::boolean } else { constructions::guarded }(&given, &symbols)?;
-            let claim = match (given.len(), kind) {
-                (2, _) => format!("{contain} says yes just if {title}."),
-                (_, "boolean") => {
-                    format!("{name} holds just if {title} has an answer that the new `Answer` facts mark.")
-                }
-                _ => format!(
-                    "{name} answers as {title} does where the new `Guard` facts hold of all tuples, and never has more answers."
-                ),
-            };
-            (made, claim)
-        }
-        "doubling" | "sticky" => {
-            let (family, n) = (family(kind), args.count("a number")?);
-            let pair = family.pair(n, &symbols)?;
-            (
-                pair.into(),
-                format!(
-                    "{contain} says no, and the paper's lower bound on the facts of a witness is {}.",
-                    power_of_two(family.exponent(n))
-                ),
-            )
-        }
-        "exponential" => {
-            let system = args.name("a tiling system")?;
-            let pair = constructions::exponential(&*cx.get::<Tiling>(system, "tiling")?, &symbols)?;
-            let sticky =
-                format!("`construct NAME = lossless {name}_left` gives the paper's lossless form of the left side.");
-            (
-                pair.into(),
-                format!("{contain} says no just if `tile {system}` says yes; a witness is a solution. {sticky}"),
-            )
-        }
-        _ => {
-            let (first, second) = (args.name("a tiling system")?, args.name("a second tiling system")?);
-            let (one, other) = (cx.get::<Tiling>(first, "tiling")?, cx.get::<Tiling>(second, "tiling")?);
-            let length = args.count("the length of the start")?;
-            let pair = constructions::extended(&one, &other, length, &symbols)?;
-            (pair.into(), format!("{contain} says what `tile {first} {second} {length}` says."))
-        }
-    })
+impl View for Made {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.table_of(&["OMQ", "size", "classes"], self.omqs.iter().zip(&self.sizes), |(name, &(rules, classes))| {
+            row![Line::strong(name), counted(rules, "rule"), members(classes)]
+        });
+    }
 }
 
-pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let name = args.definition()?;
-    let kind = args.name("a construction")?;
-    if !KINDS.contains(&kind) {
-        return Err(cx
-            .error(kind, format!("there is no such construction; there are {}", KINDS.join(", ")))
-            .suggest(kind, KINDS));
-    }
-    let (omqs, claim) = make(cx, args, kind, name)?;
-    args.end()?;
+/// Names one OMQ or a pair. The `claim` of the paper is about that OMQ, or about `contain` on the pair.
+fn made(cx: &mut Context<'_>, name: &str, omqs: &[Omq], claim: String) -> Result<Report> {
     cx.budget.poll()?;
     let names =
         if omqs.len() == 1 { vec![name.to_owned()] } else { vec![format!("{name}_left"), format!("{name}_right")] };
-    let row = |(name, omq): (&String, &Omq)| {
-        let rules = omq.ontology.rules();
-        vec![Line::styled(Style::Strong, name), counted(rules.len(), "rule").into(), members(Classes::of(rules)).into()]
-    };
-    cx.out.table(&["OMQ", "size", "classes"], omqs.len(), names.iter().zip(&omqs).map(row));
-    names.iter().zip(&omqs).try_for_each(|(name, omq)| cx.define_omq(name, omq))?;
-    cx.out.text(Line::prose(&claim));
-    cx.out.field("omqs", names);
-    Ok(())
+    names.iter().zip(omqs).try_for_each(|(name, omq)| cx.define_omq(name, omq))?;
+    let sizes = omqs.iter().map(|omq| (omq.ontology.rules().len(), Classes::of(omq.ontology.rules()))).collect();
+    let subject = if omqs.len() == 1 { name.to_owned() } else { format!("`contain {}`", names.join(" ")) };
+    Ok(Report::of(Made { omqs: names, sizes }).text(Line::prose(&format!("{subject} {claim}."))))
 }
 
-pub fn measure<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let family = family(args.choice(&["doubling", "sticky"]).ok_or_else(|| args.expected("`doubling` or `sticky`"))?);
-    let last = args.count("the largest n")?;
-    args.end()?;
-    family.pair(last, cx.symbols())?;
+fn from_answer<'a>(cx: &mut Context<'a>, it: &FromAnswer<'a>) -> Result<Report> {
+    let (Resolved { omq, title, .. }, database) = cx.omq_on(&it.omq, &it.database)?;
+    let answer = cx.answer(&it.answer, &omq)?;
+    let reduce = if it.contained {
+        constructions::evaluation_to_containment
+    } else {
+        constructions::evaluation_to_non_containment
+    };
+    let (verdict, tuple) = (Verdict::from(it.contained), cx.names().tuple(&answer));
+    let claim = format!("says {verdict} just if {tuple} is an answer of {title} on that database");
+    made(cx, it.name, &reduce(&omq, &database, &answer, cx.symbols())?, claim)
+}
+
+fn single_cq<'a>(cx: &mut Context<'a>, it: &SingleCq<'a>) -> Result<Report> {
+    let given = cx.omq(&it.omq)?;
+    let claim = format!("has one CQ, and is equivalent to {}; `equiv` checks that", given.title);
+    made(cx, it.name, &[constructions::single_cq(&given.omq, cx.symbols())?], claim)
+}
+
+fn lossless<'a>(cx: &mut Context<'a>, it: &Lossless<'a>) -> Result<Report> {
+    let Resolved { omq, title, .. } = cx.omq(&it.omq)?;
+    let claim = format!(
+        "answers as {title} does on the facts over 0 and 1. If no other facts matter to that OMQ, the two are equivalent"
+    );
+    made(cx, it.name, &[constructions::lossless(&omq, cx.symbols())?], claim)
+}
+
+fn translate<'a>(cx: &mut Context<'a>, it: &Translate<'a>) -> Result<Report> {
+    let (given, claim) = if let Some(second) = &it.second {
+        let (left, right) = cx.omq_pair(&it.first, second)?;
+        (vec![left.omq, right.omq], format!("says yes just if {} is contained in {}", left.title, right.title))
+    } else {
+        let Resolved { omq, title, .. } = cx.omq(&it.first)?;
+        let claim = match it.boolean {
+            true => format!("holds just if {title} has an answer that the new `Answer` facts mark"),
+            false => format!(
+                "answers as {title} does where the new `Guard` facts hold of all tuples, and never has more answers"
+            ),
+        };
+        (vec![omq], claim)
+    };
+    let translate = if it.boolean { constructions::boolean } else { constructions::guarded };
+    made(cx, it.name, &translate(&given, cx.symbols())?, claim)
+}
+
+fn member(cx: &mut Context<'_>, &Member { name, family, n, .. }: &Member<'_>) -> Result<Report> {
+    let (pair, bound) = (family.pair(*n, cx.symbols())?, power_of_two(family.exponent(*n)));
+    made(cx, name, &pair, format!("says no, and the paper's lower bound on the facts of a witness is {bound}"))
+}
+
+fn exponential(cx: &mut Context<'_>, &Exponential { name, system, .. }: &Exponential<'_>) -> Result<Report> {
+    let pair = constructions::exponential(&*cx.get::<Tiling>(system, "tiling")?, cx.symbols())?;
+    let lossless = format!("`construct NAME = lossless {name}_left` gives the paper's lossless form of the left side");
+    made(cx, name, &pair, format!("says no just if `tile {system}` says yes; a witness is a solution. {lossless}"))
+}
+
+fn extended(cx: &mut Context<'_>, &Extended { name, first, second, length, .. }: &Extended<'_>) -> Result<Report> {
+    let (one, other) = (cx.get::<Tiling>(first, "tiling")?, cx.get::<Tiling>(second, "tiling")?);
+    let pair = constructions::extended(&one, &other, *length, cx.symbols())?;
+    made(cx, name, &pair, format!("says what `tile {first} {second} {}` says", *length))
+}
+
+#[derive(Serialize)]
+struct Size {
+    n: usize,
+    facts: usize,
+    /// The paper's lower bound, and its small-witness bound.
+    #[serde(skip)]
+    bounds: [String; 2],
+}
+
+#[derive(Serialize)]
+struct Sizes {
+    sizes: Vec<Size>,
+}
+
+impl View for Sizes {
+    fn view(&self, page: &mut Page, _: &Names) {
+        let header = ["n", "lower bound", "facts in the witness", "small-witness bound"];
+        page.table_of(&header, &self.sizes, |size| {
+            row![size.n, &*size.bounds[0], thousands(size.facts), &*size.bounds[1]]
+        });
+    }
+}
+
+fn measure(cx: &mut Context<'_>, &Measure { family, last, .. }: &Measure<'_>) -> Result<Report> {
+    family.pair(*last, cx.symbols())?;
     // The sticky family is non-recursive too, but it is the sticky bound that it shows to be tight.
     let sticky = family == Family::Bits;
     let class = Classes { linear: false, guarded: false, non_recursive: !sticky, sticky, full: false };
-    let (mut rows, mut records, mut stopped) = (Vec::new(), Vec::new(), None);
-    for n in family.first()..=last {
+    let (mut sizes, mut stopped) = (Vec::new(), None);
+    for n in family.first()..=*last {
         let [left, right] = family.pair(n, cx.symbols())?;
-        let size = match cx.reasoner().contain(&left, &right, &cx.budget) {
-            Containment::No(_, witness) if witness.minimal => witness.database.len(),
+        let upper = witness_bound(&left, class).map(|bound| bound.to_string()).unwrap_or_default();
+        stopped = Some(match cx.reasoner().contain(&left, &right, &cx.budget) {
+            Containment::No(_, witness) if witness.minimal => {
+                sizes.push(Size {
+                    n,
+                    facts: witness.database.len(),
+                    bounds: [power_of_two(family.exponent(n)), upper],
+                });
+                continue;
+            }
             Containment::Yes(..) => return Err(Error::new(format!("containment found no witness for n = {n}"))),
-            Containment::Unknown(_, Some(stop)) => {
-                stopped = Some(format!("n = {n} is undecided: {stop}"));
-                break;
-            }
-            _ => {
-                stopped = Some(format!("n = {n} gave no minimal witness within the budget"));
-                break;
-            }
-        };
-        let bound = witness_bound(&left, class).map(|bound| bound.to_string());
-        records.push(json!({"n": n, "facts": size}));
-        rows.push(vec![
-            n.into(),
-            power_of_two(family.exponent(n)).into(),
-            thousands(size).into(),
-            bound.unwrap_or_default().into(),
-        ]);
+            Containment::Unknown(_, Some(stop)) => format!("n = {n} is undecided: {stop}"),
+            _ => format!("n = {n} gave no minimal witness within the budget"),
+        });
+        break;
     }
-    cx.out.count(rows.len(), stopped.is_none());
-    cx.out.field("sizes", records);
-    cx.out.table(&["n", "lower bound", "facts in the witness", "small-witness bound"], rows.len(), rows);
-    if let Some(stopped) = stopped {
-        cx.out.incomplete("", stopped);
-    }
-    Ok(())
+    Ok(Report::default().counting(sizes.len(), true).and(Sizes { sizes }).unless(stopped))
 }

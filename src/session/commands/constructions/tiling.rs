@@ -1,16 +1,76 @@
 //! Tiling systems as named objects.
 
-use std::sync::Arc;
+use crate::constructions::{Refusal, SIZE_LIMIT, Tiling};
+use crate::logic::{OrderedSet, Pred};
+use crate::report::Block;
+use crate::session::commands::define::define;
+use crate::session::commands::kit::*;
 
-use crate::constructions::Tiling;
-use crate::error::{Error, Result};
-use crate::logic::OrderedSet;
-use crate::report::{Picture, Verdict, counted};
-use crate::session::{Context, Saver, Value, Vocabulary};
-use crate::syntax::Args;
+commands! {
+    /// name a tiling system
+    ///
+    /// The grid has 2^N cells a side, and the tiles are 1 to M. `horizontal` lists the pairs that may stand side by
+    /// side, and `vertical` those that may stand in successive rows. `start` fixes how the first row begins.
+    ///
+    ///     tiling Chess { exponent 1. tiles 2. horizontal (1,2), (2,1). vertical (1,2), (2,1). start 2. }
+    ///     show Chess
+    "tiling" {
+        NameTiling(name: NEW, system: SYSTEM) => |cx, it| define(cx, it.name, it.system.clone());
+    }
 
-fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+    /// solve a tiling problem by brute force
+    ///
+    /// With two systems it answers the extended problem: does the second have a solution with every start of that
+    /// length with which the first has one?
+    ///
+    ///     tiling Chess { exponent 1. tiles 2. horizontal (1,2), (2,1). vertical (1,2), (2,1). }
+    ///     tile Chess
+    ///     construct R = exponential Chess
+    ///     expect no contain R_left R_right
+    "tile" {
+        Solve(name: TILING) => |cx, it| solve(cx, it.name);
+        Compare(first: TILING, second: TILING, length: NUMBER) => compare;
+    }
+}
+
+operands! {
+    TILING "TILING" -> &'a str = |reader| reader.name("a tiling system", &["tiling"]);
+    SYSTEM "{ exponent N. tiles M. horizontal (1,2), (2,1). vertical (1,2). [start 1, 2.] }" -> Arc<Tiling> = system;
+}
+
+fn system<'a>(reader: &mut Reader<'a>) -> Option<Arc<Tiling>> {
+    reader.skip("=");
+    let (span, mut tiling, mut mentioned) = (reader.rest(), Tiling::default(), Vec::new());
+    let mut tile =
+        |reader: &mut Reader<'a>| NUMBER::read(reader).inspect(|&tile| mentioned.push(tile)).map(|tile| *tile);
+    reader.word("{")?;
+    while !reader.has("}") {
+        match ["exponent", "tiles", "horizontal", "vertical", "start"].into_iter().find(|word| reader.has(word))? {
+            "exponent" => tiling.exponent = *NUMBER::read(reader)?,
+            "tiles" => tiling.tiles = *NUMBER::read(reader)?,
+            "start" => tiling.start = reader.parted(",", &mut tile)?,
+            relation => {
+                let pairs = if relation == "horizontal" { &mut tiling.horizontal } else { &mut tiling.vertical };
+                while reader.has("(") {
+                    pairs.insert((tile(reader)?, reader.word(",").and_then(|()| tile(reader))?));
+                    reader.word(")")?;
+                    reader.skip(",");
+                }
+            }
+        }
+        reader.skip(".");
+    }
+    reader.require(
+        tiling.exponent > 0 && tiling.tiles > 0,
+        span,
+        "a tiling system needs `exponent N` and `tiles M`, each at least 1",
+    )?;
+    if let Some(stray) = mentioned.iter().find(|tile| !(1..=tiling.tiles).contains(tile)) {
+        reader.require(false, stray.span, format!("there is no such tile: they go from 1 to {}", tiling.tiles))?;
+    }
+    let (start, side) = (tiling.start.len(), tiling.side());
+    reader.require(start <= side, span, format!("the start has {start} tiles, but a row has only {side}"))?;
+    Some(Arc::new(tiling))
 }
 
 fn lines(tiling: &Tiling) -> Vec<String> {
@@ -39,11 +99,8 @@ impl Value for Tiling {
         Vocabulary::default()
     }
 
-    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
-        cx.out.heading(format!("tiling {name}: {}", self.summary()));
-        let lines = lines(self);
-        cx.out.code(lines.len(), lines);
-        Ok(())
+    fn show<'a>(self: Arc<Self>, name: &str, _: &mut Context<'a>, _: &mut Selection<'_, 'a>) -> Result<Report> {
+        Ok(Report::shown(Block::Code(lines(&self))).titled(self.title(name)))
     }
 
     fn save(&self, name: &str, _: &Saver) -> String {
@@ -51,100 +108,75 @@ impl Value for Tiling {
     }
 }
 
-pub fn define<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let name = args.name("a name")?;
-    args.sign("=");
-    args.require("`{`")?;
-    let mut tiling = Tiling {
-        exponent: 0,
-        tiles: 0,
-        horizontal: Default::default(),
-        vertical: Default::default(),
-        start: Vec::new(),
-    };
-    let mut mentioned = Vec::new();
-    let mut tile = |args: &mut Args<'a>| {
-        let start = args.rest();
-        let tile = args.count("the number of a tile")?;
-        mentioned.push((start.split(|c: char| !c.is_ascii_digit()).next().unwrap_or(start), tile));
-        Result::<usize>::Ok(tile)
-    };
-    while !args.sign("}") {
-        match args.choice(&["exponent", "tiles", "horizontal", "vertical", "start"]) {
-            None => return Err(args.expected("`exponent`, `tiles`, `horizontal`, `vertical`, `start` or `}`")),
-            Some("exponent") => tiling.exponent = args.count("a number")?,
-            Some("tiles") => tiling.tiles = args.count("a number")?,
-            Some("start") => {
-                tiling.start = vec![tile(args)?];
-                while args.sign(",") {
-                    tiling.start.push(tile(args)?);
-                }
-            }
-            Some(relation) => {
-                while args.sign("(") {
-                    let first = tile(args)?;
-                    args.require("`,`")?;
-                    let pairs = if relation == "horizontal" { &mut tiling.horizontal } else { &mut tiling.vertical };
-                    pairs.insert((first, tile(args)?));
-                    args.require("`)`")?;
-                    args.sign(",");
-                }
-            }
-        }
-        args.sign(".");
-    }
-    if tiling.exponent == 0 || tiling.tiles == 0 {
-        return Err(cx.error(name, "a tiling system needs `exponent N` and `tiles M`, each at least 1"));
-    }
-    if let Some((span, _)) = mentioned.iter().find(|(_, tile)| !(1..=tiling.tiles).contains(tile)) {
-        return Err(cx.error(span, format!("there is no such tile: they go from 1 to {}", tiling.tiles)));
-    }
-    if tiling.start.len() > tiling.side() {
-        return Err(
-            cx.error(name, format!("the start has {} tiles, but a row has only {}", tiling.start.len(), tiling.side()))
-        );
-    }
-    cx.define(name, Arc::new(tiling))
+#[derive(Serialize)]
+struct Solution {
+    solution: List<Vec<usize>, Vec<usize>>,
+    #[serde(skip)]
+    name: String,
 }
 
-pub fn tile<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let name = args.name("a tiling system")?;
-    let tiling = cx.get::<Tiling>(name, "tiling")?;
-    if tiling.exponent > Tiling::MAX_SOLVED {
-        return Err(Error::new(format!(
+impl View for Solution {
+    fn view(&self, page: &mut Page, _: &Names) {
+        let width = self.solution.iter().flatten().max().unwrap_or(&0).to_string().len();
+        let line = |row: &Vec<usize>| joined(row.iter().map(|tile| format!("{tile:width$}")), " ");
+        page.code(self.solution.len(), self.solution.iter().map(line));
+    }
+
+    fn picture(&self, _: &Names, limit: usize) -> Option<Picture> {
+        Some(Picture::grid(format!("The least solution of {}", self.name), &self.solution, limit))
+    }
+}
+
+/// A tiling system that is small enough to be solved by brute force.
+fn solvable(cx: &mut Context<'_>, name: &str) -> Result<Arc<Tiling>> {
+    match cx.get::<Tiling>(name, "tiling")? {
+        tiling if tiling.exponent <= Tiling::MAX_SOLVED => Ok(tiling),
+        tiling => Err(Error::new(format!(
             "the grid has 4^{} cells, and the tiler's limit is 4^{}",
             tiling.exponent,
             Tiling::MAX_SOLVED
-        )));
+        ))),
     }
-    if args.at_end() {
-        let Some(rows) = tiling.solve(&cx.budget)? else {
-            cx.out.decide(Verdict::No, format!("{name} has no solution"));
-            return Ok(());
+}
+
+pub fn solve(cx: &mut Context<'_>, name: &str) -> Result<Report> {
+    let Some(rows) = solvable(cx, name)?.solve(&cx.budget)? else {
+        return Ok(Report::verdict(false, format!("{name} has no solution")));
+    };
+    let solution = Solution { solution: cx.list(rows, |_, row| row.clone()), name: name.to_owned() };
+    Ok(Report::verdict(true, format!("{name} has a solution; the first row is on top")).and(solution))
+}
+
+#[derive(Serialize)]
+struct Separation {
+    start: Vec<usize>,
+}
+
+fn compare(cx: &mut Context<'_>, &Compare { first, second, length, .. }: &Compare<'_>) -> Result<Report> {
+    let (one, other, length) = (solvable(cx, first)?, cx.get::<Tiling>(second, "tiling")?, *length);
+    one.check_extended(&other, length)?;
+    let Some(start) = one.separating_start(&other, length, &cx.budget)? else {
+        return Ok(Report::verdict(
+            true,
+            format!("{second} has a solution with each start of length {length} with which {first} has one"),
+        ));
+    };
+    let reason = format!("with the start {}, {first} has a solution and {second} has none", joined(&start, ", "));
+    Ok(Report::verdict(false, reason).recording(Separation { start }))
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Error {
+        let (need, limit) = match refusal {
+            Refusal::Input(reason) => return Error::new(reason),
+            Refusal::Size(size) if size < 1e15 => {
+                (format!("have about {} symbols", thousands(size as u64)), thousands(SIZE_LIMIT))
+            }
+            Refusal::Size(size) => (format!("have about {size:.1e} symbols"), thousands(SIZE_LIMIT)),
+            Refusal::Arity(arity) => {
+                (format!("need a predicate of arity {}", thousands(arity)), thousands(Pred::MAX_ARITY))
+            }
         };
-        cx.out.decide(Verdict::Yes, format!("{name} has a solution; the first row is on top"));
-        cx.out.picture(|limit| Picture::grid(format!("The least solution of {name}"), &rows, limit));
-        let width = tiling.tiles.to_string().len();
-        cx.out.code(rows.len(), rows.iter().map(|row| joined(row.iter().map(|tile| format!("{tile:width$}")), " ")));
-        cx.out.list("solution", rows.len(), move |items| items.extend(rows.iter().map(Vec::as_slice)));
-        return Ok(());
+        Error::new(format!("the result would {need}, and the limit is {limit}"))
     }
-    let second = args.name("a second tiling system")?;
-    let (other, length) = (cx.get::<Tiling>(second, "tiling")?, args.count("the length of the start")?);
-    args.end()?;
-    tiling.check_extended(&other, length)?;
-    match tiling.separating_start(&other, length, &cx.budget)? {
-        None => cx.out.decide(
-            Verdict::Yes,
-            format!("{second} has a solution with each start of length {length} with which {name} has one"),
-        ),
-        Some(start) => {
-            cx.out.decide(
-                Verdict::No,
-                format!("with the start {}, {name} has a solution and {second} has none", joined(&start, ", ")),
-            );
-            cx.out.field("start", start);
-        }
-    }
-    Ok(())
 }

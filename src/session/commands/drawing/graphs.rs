@@ -2,17 +2,16 @@
 
 use std::hash::Hash;
 
-use crate::budget::{Budget, Limited};
+use crate::budget::Budget;
 use crate::chase::Chase;
 use crate::classify::{Edge, position_edges, predicate_edges, rule_edges};
-use crate::engine::Instance;
-use crate::error::Result;
-use crate::logic::{Atom, Map, OrderedSet, Pred, Rule, Term, Ucq};
-use crate::report::{Look, Node, Picture, Sketch, Stroke, counted};
-use crate::session::Context;
+use crate::logic::{Map, OrderedSet, Pred};
+use crate::report::{Look, Node, Sketch, Stroke};
 use crate::session::commands::chasing::{NamedTrace, normal_tag};
-use crate::session::commands::classes::{operand, position_text};
-use crate::syntax::{Args, Names, rule_tag};
+use crate::session::commands::classes::position_text;
+use crate::session::commands::kit::*;
+use crate::session::commands::trees::label_text;
+use crate::structure::LabelledTree;
 use crate::xrewrite::Kind;
 
 /// A node of a set of atoms. The number tells the sets of one picture apart.
@@ -62,7 +61,7 @@ fn add_atoms<I: Iterator<Item = Atom>>(
     Ok(())
 }
 
-pub fn instance(cx: &Context<'_>, name: &str, instance: &Instance, limit: usize) -> Limited<Picture> {
+pub fn instance(cx: &Context<'_>, name: &str, instance: &Instance, limit: usize) -> Result<Picture> {
     let (names, mut sketch) = (cx.names(), Sketch::new(limit));
     let term = |term: Term| (if term.is_null() { Look::Dashed } else { Look::Shaded }, names.term(term));
     add_atoms(&mut sketch, (0, || instance.facts()), term, &names, &cx.budget)?;
@@ -70,7 +69,7 @@ pub fn instance(cx: &Context<'_>, name: &str, instance: &Instance, limit: usize)
     Ok(sketch.finish(format!("{name}: {}", counted(instance.len(), "fact")), legend))
 }
 
-pub fn query(cx: &Context<'_>, name: &str, ucq: &Ucq, limit: usize) -> Limited<Picture> {
+pub fn query(cx: &Context<'_>, name: &str, ucq: &Ucq, limit: usize) -> Result<Picture> {
     let (names, mut sketch) = (cx.names(), Sketch::new(limit));
     for (at, cq) in ucq.disjuncts().iter().enumerate() {
         let (vars, several) = (cq.names().spelled(cq.var_count()), ucq.disjuncts().len() > 1);
@@ -84,7 +83,7 @@ pub fn query(cx: &Context<'_>, name: &str, ucq: &Ucq, limit: usize) -> Limited<P
 }
 
 /// The facts, each with arrows from the premises of the step that added it.
-pub fn chase(cx: &Context<'_>, name: &str, chase: &Chase, limit: usize) -> Limited<Picture> {
+pub fn chase(cx: &Context<'_>, name: &str, chase: &Chase, limit: usize) -> Result<Picture> {
     let (names, mut sketch) = (cx.names(), Sketch::new(limit));
     let node = |sketch: &mut Sketch<Atom>, fact: Atom| {
         sketch.node(fact.clone(), || match chase.birth(&fact) {
@@ -118,7 +117,7 @@ pub fn chase(cx: &Context<'_>, name: &str, chase: &Chase, limit: usize) -> Limit
     Ok(sketch.finish(title, "The database is shaded. Arrows come from premises."))
 }
 
-pub fn derivation(cx: &Context<'_>, name: &str, named: &NamedTrace, limit: usize) -> Limited<Picture> {
+pub fn derivation(cx: &Context<'_>, name: &str, named: &NamedTrace, limit: usize) -> Result<Picture> {
     let (names, trace, mut sketch) = (cx.names(), &named.trace, Sketch::new(limit));
     for (at, labelled) in trace.cqs().iter().enumerate() {
         cx.budget.tick()?;
@@ -151,11 +150,16 @@ fn add_edges<N: Copy + Hash + Eq>(
     sketch
 }
 
-pub fn dependencies<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, limit: usize) -> Result<Picture> {
-    let (name, ontology) = operand(cx, args)?;
+pub fn dependencies<'a>(
+    cx: &mut Context<'a>,
+    written: &RulesExpr<'a>,
+    graph: Option<&str>,
+    limit: usize,
+) -> Result<Picture> {
+    let (name, ontology) = cx.rules(written)?;
     let (names, rules, budget) = (cx.names(), ontology.rules(), &cx.budget);
     let (round, tag) = (|text| Node::round(Look::Plain, [text]), |at: usize| rule_tag(&rules[at]));
-    Ok(match args.choice(&["predicates", "positions", "rules"]) {
+    Ok(match graph {
         Some("positions") => {
             add_edges(Sketch::new(limit), position_edges(rules, budget)?, |at| round(position_text(&names, at)), tag)
                 .finish(
@@ -186,4 +190,53 @@ pub fn dependencies<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, limit: usize)
                 .finish(format!("Predicate graph of {name}"), "An arrow leads from body to head, and names its rules.")
         }
     })
+}
+
+pub fn forest<'a>(cx: &mut Context<'a>, input: &KnowledgeBase<'a>, limit: usize) -> Result<Picture> {
+    let text = &cx.statement[cx.source.offset(input.ontology.span) - cx.source.offset(cx.statement)..];
+    let text = crate::syntax::before_options(text, &["limit", "to"]).trim_end().trim_end_matches(')');
+    let (title, nodes) = crate::session::commands::guarded::read_forest(
+        cx,
+        &mut crate::syntax::Args::new(cx.source, text, cx.clock.clone()),
+    )?;
+    let (names, mut sketch, mut path) = (cx.names(), Sketch::new(limit), Vec::new());
+    let facts = |lead: &str, facts: &[Atom]| match facts {
+        [] => String::new(),
+        _ => format!("{lead}{}", names.facts(facts.iter().take(100))),
+    };
+    for (at, node) in nodes.iter().enumerate() {
+        sketch.node(at, || {
+            let (look, last) = match node.repeats {
+                Some(first) => (Look::Dashed, format!("goes on as node {first}")),
+                None => (if at == 0 { Look::Shaded } else { Look::Plain }, facts("then ", &node.derived)),
+            };
+            Node::square(look, [format!("node {at}"), facts("", &node.made), facts("given ", &node.given), last])
+        });
+        path.truncate(node.depth);
+        if let (Some(&parent), Some(rule)) = (path.last(), &node.rule) {
+            sketch
+                .edge(parent, at, Stroke::Arrow, || format!("rule {}{}", rule_tag(rule), facts(" on ", &node.trigger)));
+        }
+        if let Some(first) = node.repeats.filter(|first| path.binary_search(first).is_ok()) {
+            sketch.edge(at, first, Stroke::DashedArrow, String::new);
+        }
+        path.push(at);
+    }
+    let legend = "The database is shaded. A dashed node has the type of an earlier one.";
+    Ok(sketch.finish(title, legend))
+}
+
+pub fn labelled(names: &Names, name: &str, it: &LabelledTree, limit: usize) -> Picture {
+    let mut sketch = Sketch::new(limit);
+    for (depth, node) in it.tree.preorder() {
+        if sketch.overflows() {
+            break;
+        }
+        let look = if depth == 0 { Look::Shaded } else { Look::Plain };
+        let at = sketch.node(node, || Node::square(look, [it.tree.address(node), label_text(names, &it.labels[node])]));
+        if let Some(parent) = it.tree.parent(node) {
+            sketch.edge(sketch.number(&parent), at, Stroke::Line, String::new);
+        }
+    }
+    sketch.finish(format!("Labelled tree {name}"), "The root is shaded.")
 }

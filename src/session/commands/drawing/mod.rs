@@ -1,79 +1,182 @@
 //! Results for a slide or a paper: `draw` and `latex`.
 
-mod draw;
 mod graphs;
-mod latex;
-mod trees;
 
-pub(super) use trees::{bags, join_trees};
+use super::chasing::{CHASE, NamedTrace, TRACE};
+use super::constructions::{TILING, solve};
+use super::find;
+use super::kit::*;
+use super::trees::TREE;
+use crate::chase::Chase;
+use crate::report::{Block, fragment};
+use crate::session::Statement;
+use crate::session::files::Delivery;
+use crate::syntax::before_options;
 
-use super::Command;
-use crate::error::Result;
-use crate::report::Outcome;
-use crate::session::Context;
-use crate::syntax::Args;
+commands! {
+    /// make a picture, as SVG, DOT or TikZ
+    ///
+    /// A database, a witness or a query is drawn as a graph of its terms, a chase as the chase graph, a trace as
+    /// XRewrite's derivation graph, an ontology as a dependency graph, a labelled tree as it is, and a tiling system as
+    /// its least solution. The COMMAND is `forest`, `dependencies`, `squid`, `ctree`, `decompose`, `unravel`, `decode`
+    /// or `tile`, with its operands.
+    ///
+    /// The file ends in `.svg`, `.dot` or `.tex`. With or without a file, `omq handout` puts the picture on its page.
+    /// A picture is cut to 40 nodes and says so; `limit` allows up to 200.
+    ///
+    ///     draw D
+    ///     draw O rules
+    ///     draw forest O D limit 10
+    "draw" {
+        Reported(command: DRAWING) [limit: LIMIT, target: TARGET] => |cx, it| {
+            draw(cx, it.limit, &it.target, |cx, limit| cx.perform(&it.command).and_then(|report| picture(cx, &report, limit)))
+        };
+        OfChase(name: CHASE) [instance, limit: LIMIT, target: TARGET] => |cx, it| {
+            let chase = cx.get::<Chase>(it.name, "chase")?;
+            draw(cx, it.limit, &it.target, |cx, limit| match it.instance {
+                true => graphs::instance(cx, it.name, chase.instance(), limit),
+                false => graphs::chase(cx, it.name, &chase, limit),
+            })
+        };
+        OfTrace(name: TRACE) [limit: LIMIT, target: TARGET] => |cx, it| {
+            let trace = cx.get::<NamedTrace>(it.name, "trace")?;
+            draw(cx, it.limit, &it.target, |cx, limit| graphs::derivation(cx, it.name, &trace, limit))
+        };
+        OfDatabase(facts: DATABASE) [limit: LIMIT, target: TARGET] => |cx, it| {
+            let (facts, name) = (cx.database(&it.facts)?, cx.operand_label(it.facts.span));
+            let name = if name.starts_with('{') { "the database" } else { &name };
+            draw(cx, it.limit, &it.target, |cx, limit| graphs::instance(cx, name, &facts, limit))
+        };
+        OfQuery(query: QUERY) [limit: LIMIT, target: TARGET] => |cx, it| {
+            let (name, query) = cx.query(&it.query)?;
+            draw(cx, it.limit, &it.target, |cx, limit| graphs::query(cx, name, &query, limit))
+        };
+        OfRules(rules: RULES) [graph: GRAPH, limit: LIMIT, target: TARGET] => |cx, it| {
+            draw(cx, it.limit, &it.target, |cx, limit| graphs::dependencies(cx, &it.rules, it.graph, limit))
+        };
+        OfDependencies "dependencies" (rules: RULES) [graph: GRAPH, limit: LIMIT, target: TARGET] => |cx, it| {
+            draw(cx, it.limit, &it.target, |cx, limit| graphs::dependencies(cx, &it.rules, it.graph, limit))
+        };
+        OfForest "forest" (input: KNOWLEDGE) [limit: LIMIT, target: TARGET] => |cx, it| {
+            draw(cx, it.limit, &it.target, |cx, limit| graphs::forest(cx, &it.input, limit))
+        };
+        OfTree(name: TREE) [limit: LIMIT, target: TARGET] => |cx, it| {
+            let tree = cx.get(it.name, "tree")?;
+            draw(cx, it.limit, &it.target, |cx, limit| Ok(graphs::labelled(&cx.names(), it.name, &tree, limit)))
+        };
+        OfTiling(name: TILING) [limit: LIMIT, target: TARGET] => |cx, it| {
+            draw(cx, it.limit, &it.target, |cx, limit| solve(cx, it.name).and_then(|report| picture(cx, &report, limit)))
+        };
+    }
 
-pub const COMMANDS: &[Command] = &[
-    Command {
-        name: "draw",
-        usage: &[
-            "draw NAME [limit N] [to \"FILE\"]",
-            "draw CHASE instance ...",
-            "draw ONTOLOGY [predicates|positions|rules] ...",
-            "draw forest|squid|ctree|decompose|unravel|decode OPERANDS ...",
-        ],
-        summary: "make a picture, as SVG, DOT or TikZ",
-        details: "A database, a witness or a query is drawn as a graph of its terms, a chase as the chase graph, a trace as \
-            XRewrite's derivation graph, an ontology as a dependency graph, a labelled tree as it is, and a tiling system \
-            as its least solution. The last form draws what that command reports.\n\n\
-            The file ends in `.svg`, `.dot` or `.tex`. With or without a file, `omq handout` puts the picture on its page. \
-            A picture is cut to 40 nodes and says so; `limit` allows up to 200.",
-        example: "draw D\ndraw O rules\ndraw forest O D limit 10",
-        run: draw::draw,
-    },
-    Command {
-        name: "latex",
-        usage: &["latex NAME [to \"FILE.tex\"]", "latex COMMAND [to \"FILE.tex\"]"],
-        summary: "give an object, or the report of a command, as LaTeX",
-        details: "The result is for `\\input`, and its first line names the packages that it needs. Tables are given \
-            whole, whatever `set rows` says.",
-        example: "latex O\nlatex classify O",
-        run: latex::latex,
-    },
-];
+    /// give an object, or the report of a command, as LaTeX
+    ///
+    /// The result is for `\input`, and its first line names the packages that it needs. Tables are given whole,
+    /// whatever `set rows` says.
+    ///
+    ///     latex O
+    ///     latex classify O
+    "latex" {
+        OfObject(show: OBJECT) [target: TARGET] => |cx, it| latex(cx, &it.show, &it.target);
+        OfReport(command: COMMAND) [target: TARGET] => |cx, it| latex(cx, &it.command, &it.target);
+    }
+}
 
-/// Parts `text` into what comes before a last `word OPERAND`, and that operand.
-fn trailing<'a, T>(
-    cx: &Context<'a>,
-    text: &'a str,
-    word: &'static str,
-    operand: impl Fn(&mut Args<'a>) -> Result<T>,
-) -> (&'a str, Option<T>) {
-    let option = |(at, _): (usize, &str)| {
-        let mut args = Args::new(cx.source, &text[at..], cx.clock.clone());
-        let value = (text[..at].ends_with(char::is_whitespace) && args.keyword(word)).then(|| operand(&mut args))?;
-        Some((text[..at].trim_end(), Some(value.ok().filter(|_| args.at_end())?)))
+/// The nodes of a picture, unless `limit` says otherwise, and the most that it may say.
+const NODES: usize = 40;
+const MAX_NODES: usize = 200;
+/// The commands whose results have a picture.
+const PICTURED: [&str; 6] = ["squid", "ctree", "decompose", "unravel", "decode", "tile"];
+/// The most rows of one listing in LaTeX, and the most bytes of text in all.
+const MAX_ROWS: usize = 10_000;
+const MAX_BYTES: usize = 5_000_000;
+
+choices! {
+    GRAPH -> &'static str { "predicates" => "predicates", "positions" => "positions", "rules" => "rules" }
+}
+
+operands! {
+    LIMIT "limit N" -> usize = |reader| {
+        let limit = reader.word("limit").and_then(|()| NUMBER::read(reader))?;
+        reader.require((1..=MAX_NODES).contains(&limit), limit.span, format!("a picture has from 1 to {MAX_NODES} nodes"))?;
+        Some(*limit)
     };
-    text.rmatch_indices(word).find_map(option).unwrap_or((text, None))
+    DRAWING "COMMAND" -> Statement<'a> = |reader| {
+        let word = PICTURED.into_iter().find(|word| reader.has(word))?;
+        operands_of(reader, word, &["limit", "to"])
+    };
+    /// What `show` takes. The name of a command is an object only if it stands alone, and there is one so called.
+    OBJECT "NAME" -> Statement<'a> = |reader| {
+        if let Some(word) = reader.peek_name().filter(|word| find(word).is_some()) {
+            (before_options(reader.rest(), &["to"]).trim_end() == word).then(|| reader.mention(word, ANY))?;
+        }
+        operands_of(reader, "show", &["to"])
+    };
+    COMMAND "COMMAND" -> Statement<'a> = |reader| {
+        let Some(word) = reader.peek_name().filter(|word| find(word).is_some()) else { return reader.miss("a command", &["command"]) };
+        let is_plain = !["latex", "expect", "assume", "search", "load"].contains(&word);
+        reader.require(is_plain, word, format!("`{word}` runs other commands; put `latex` before one of those"))?;
+        reader.take(word.len());
+        operands_of(reader, word, &["to"])
+    };
 }
 
-/// Runs a command, and returns its report in place of adding to this one.
-fn report_of<'a>(
+/// Reads the operands of a command, and leaves the `options` that end the statement.
+fn operands_of<'a>(reader: &mut Reader<'a>, command: &str, options: &[&str]) -> Option<Statement<'a>> {
+    let text = reader.take(before_options(reader.rest(), options).len());
+    Some(reader.aside(text, |reader| Statement::read_operands(reader, find(command)?))?.0)
+}
+
+fn picture(cx: &Context<'_>, report: &Report, limit: usize) -> Result<Picture> {
+    report.picture(&cx.names(), limit).ok_or_else(|| match (report.summary.verdict, &report.summary.reason) {
+        (Some(verdict), Some(reason)) => Error::new(format!("there is nothing to draw; {verdict}: {reason}")),
+        _ => Error::new("a list has no picture").hint("a number after the query picks one squid: `draw squid Q 1`"),
+    })
+}
+
+/// A picture that goes to no file.
+#[derive(Serialize)]
+struct Svg {
+    #[serde(serialize_with = "svg")]
+    text: Arc<Picture>,
+}
+
+fn svg<S: serde::Serializer>(picture: &Picture, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&picture.svg())
+}
+
+fn draw<'a>(
     cx: &mut Context<'a>,
-    command: &str,
-    args: &mut Args<'a>,
-    prepare: impl FnOnce(&mut Outcome),
-) -> Result<Outcome> {
-    let (command, outer) = (super::find(cx.source, command)?, cx.out.clone());
-    prepare(&mut cx.out);
-    (command.run)(cx, args).and_then(|()| args.end())?;
-    Ok(std::mem::replace(&mut cx.out, outer))
+    limit: Option<usize>,
+    target: &Option<FileName<'_>>,
+    make: impl FnOnce(&mut Context<'a>, usize) -> Result<Picture>,
+) -> Result<Report> {
+    let picture = Arc::new(make(cx, limit.unwrap_or(NODES))?);
+    let (block, report) =
+        (|file| Block::Picture { picture: picture.clone(), file }, Report::default().complete(picture.cut.is_none()));
+    let Some(name) = target else { return Ok(report.showing(block(None)).recording(Svg { text: picture.clone() })) };
+    let text = match name.extension().as_str() {
+        "svg" => picture.svg(),
+        "dot" | "gv" => picture.dot(),
+        "tex" => fragment(&[block(None)]),
+        _ => return Err(cx.error(name.span, "the name of a picture's file ends in .svg, .dot or .tex")),
+    };
+    let written = format!("{}{}", name.path, cx.write_file(name, &text)?);
+    Ok(report.showing(block(Some(written))).recording(Delivery::File { file: name.path.to_string() }))
 }
 
-/// The first word, if it is meant as a command: an object of that name comes first when it stands alone.
-fn command_word<'a>(cx: &Context<'a>, args: &Args<'a>) -> Option<&'a str> {
-    let mut after = args.clone();
-    let word = after.name("a name").ok()?;
-    let is_command = super::all().any(|command| command.name == word);
-    (is_command && !(after.at_end() && cx.state().get(word).is_some())).then_some(word)
+fn latex<'a>(cx: &mut Context<'a>, statement: &Statement<'a>, target: &Option<FileName<'_>>) -> Result<Report> {
+    if let Some(name) = target.as_ref().filter(|name| name.extension() != "tex") {
+        return Err(cx.error(name.span, "the name of a LaTeX file ends in .tex"));
+    }
+    cx.rows = MAX_ROWS;
+    let mut page = Page::new(MAX_ROWS, cx.cutoff.clone());
+    cx.perform(statement)?.view(&mut page, &cx.names());
+    if page.abridged || page.blocks.iter().map(Block::size).sum::<usize>() > MAX_BYTES {
+        cx.clock.poll()?;
+        let (rows, bytes) = (thousands(MAX_ROWS), thousands(MAX_BYTES));
+        return Err(Error::new(format!("this is too long for LaTeX: the limits are {rows} rows and {bytes} bytes")));
+    }
+    cx.rows = usize::MAX;
+    cx.delivery(target, &fragment(&page.blocks), "LaTeX")
 }

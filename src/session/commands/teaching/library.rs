@@ -1,116 +1,112 @@
 //! The examples and lessons that are compiled in.
 
-use serde_json::json;
+use crate::report::Block;
+use crate::session::commands::kit::*;
+use crate::session::prelude::{self, Example};
+use crate::syntax::token::identifier;
 
-use super::Command;
-use crate::error::{Result, brief};
-use crate::report::{Line, Style, listed};
-use crate::session::Context;
-use crate::session::prelude::{self, Text};
-use crate::syntax::Args;
+commands! {
+    /// list the examples that are built in
+    ///
+    /// The topics are `paper`, `classes` (an ontology for each way to be in or out of linear, guarded, non-recursive
+    /// and sticky) and `life`.
+    ///
+    ///     examples paper
+    "examples" {
+        ListExamples(topic: Maybe<TOPIC>) => |_, it| {
+            let examples = prelude::examples().into_iter().filter(|example| it.topic.is_none_or(|topic| topic == example.topic));
+            Ok(Report::of(Examples { examples: examples.collect() }).note("`example NAME` loads one."))
+        };
+    }
 
-pub const EXAMPLES: Command = Command {
-    name: "examples",
-    usage: &["examples [TOPIC]"],
-    summary: "list the examples that are built in",
-    details: "The topics are `paper`, `classes` (an ontology for each way to be in or out of linear, guarded, \
-        non-recursive and sticky) and `life`.",
-    example: "examples paper",
-    run: examples,
-};
+    /// load an example that is built in
+    ///
+    /// Its definitions join the present ones. Each has an ontology `O`, a database `D` and an OMQ `Q`.
+    ///
+    ///     example first
+    "example" {
+        LoadExample(example: EXAMPLE) => |cx, it| {
+            cx.run_quietly(&it.example.source())?;
+            Ok(Report::shown(Block::Code(it.example.text.lines().map(String::from).collect())))
+        };
+    }
 
-pub const EXAMPLE: Command = Command {
-    name: "example",
-    usage: &["example NAME"],
-    summary: "load an example that is built in",
-    details: "Its definitions join the present ones. Each has an ontology `O`, a database `D` and an OMQ `Q`.",
-    example: "example first",
-    run: example,
-};
+    /// list the lessons that are built in
+    ///
+    /// From a shell, `omq demo LESSON` plays one, a step for each key.
+    ///
+    ///     lessons
+    "lessons" {
+        ListLessons() => |_, _| {
+            let lessons = prelude::LESSONS.iter().map(|lesson| Lesson { name: lesson.name, title: lesson.title() }).collect();
+            Ok(Report::of(Lessons { lessons }).note("From a shell, `omq demo NAME` plays one. `lesson NAME` loads its objects."))
+        };
+    }
 
-pub const LESSONS: Command = Command {
-    name: "lessons",
-    usage: &["lessons"],
-    summary: "list the lessons that are built in",
-    details: "From a shell, `omq demo LESSON` plays one, a step for each key.",
-    example: "lessons",
-    run: lessons,
-};
+    /// load the objects of a lesson, or copy it to a file
+    ///
+    /// The first form runs the lesson in silence, and leaves the session as the lesson ends, with its exercises. The
+    /// second writes its text, to adapt for a class.
+    ///
+    ///     lesson edit
+    "lesson" {
+        LoadLesson(lesson: LESSON) => |cx, it| {
+            let defined = listed(cx.run_quietly(&it.lesson.source())?);
+            Ok(Report::default().note(format!("{}: defined {defined}", it.lesson.title())))
+        };
+        CopyLesson(lesson: LESSON) [target: TARGET] => |cx, it| cx.delivery(&it.target, it.lesson.text, "the lesson");
+    }
+}
 
-pub const LESSON: Command = Command {
-    name: "lesson",
-    usage: &["lesson NAME", "lesson NAME to \"FILE\""],
-    summary: "load the objects of a lesson, or copy it to a file",
-    details: "The first form runs the lesson in silence, and leaves the session as the lesson ends, with its exercises. \
-        The second writes its text, to adapt for a class.",
-    example: "lesson edit",
-    run: lesson,
-};
+choices! {
+    TOPIC -> &'static str { "paper" => "paper", "classes" => "classes", "life" => "life" }
+}
 
-fn find<'a>(cx: &Context<'a>, args: &mut Args<'a>, noun: &str, texts: &'static [Text]) -> Result<&'static Text> {
-    let name = args.name("a name").map_err(|error| error.hint(format!("`{noun}s` lists them")))?;
-    texts.iter().find(|text| text.name == name).ok_or_else(|| {
-        let error = cx.error(name, format!("there is no {noun} called `{}`", brief(name)));
-        error.suggest(name, texts.iter().map(|text| text.name)).hint(format!("`{noun}s` lists them"))
+operands! {
+    EXAMPLE "NAME" -> &'static prelude::Text = |reader| built_in(reader, "example", prelude::EXAMPLES);
+    LESSON "NAME" -> &'static prelude::Text = |reader| built_in(reader, "lesson", prelude::LESSONS);
+}
+
+fn built_in(reader: &mut Reader<'_>, noun: &str, texts: &'static [prelude::Text]) -> Option<&'static prelude::Text> {
+    texts.iter().find(|text| reader.has(text.name)).or_else(|| {
+        let (_, name) = identifier(reader.rest()).ok()?;
+        let error = reader.source.error(name, format!("there is no {noun} called `{}`", brief(name)));
+        reader.refuse(error.suggest(name, texts.iter().map(|text| text.name)).hint(format!("`{noun}s` lists them")))
     })
 }
 
-fn examples<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let mut examples = prelude::examples();
-    if !args.at_end() {
-        let topic = args.name("a topic")?;
-        examples.retain(|example| example.topic == topic);
-        if examples.is_empty() {
-            return Err(cx.error(topic, "there is no such topic; there are paper, classes and life"));
-        }
+#[derive(Serialize)]
+struct Examples {
+    examples: Vec<Example>,
+}
+
+impl View for Examples {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.rows = usize::MAX;
+        page.table_of(&["name", "topic", "what it shows (where in the paper)"], &self.examples, |it| {
+            row![
+                Line::strong(&it.name),
+                &*it.topic,
+                Line::from(&*it.shows).and(Line::faint(format!(" ({})", it.paper)))
+            ]
+        });
     }
-    let rows = examples.iter().map(|example| {
-        let place = Line::faint(format!(" ({})", example.paper));
-        vec![
-            Line::styled(Style::Strong, &example.name),
-            example.topic.as_str().into(),
-            Line::from(&*example.shows).and(place),
-        ]
-    });
-    cx.out.rows = usize::MAX;
-    cx.out.table(&["name", "topic", "what it shows (where in the paper)"], examples.len(), rows);
-    cx.out.note("`example NAME` loads one.");
-    let json = examples.iter().map(|e| json!({"name": e.name, "topic": e.topic, "shows": e.shows, "paper": e.paper}));
-    cx.out.field("examples", json.collect::<Vec<_>>());
-    Ok(())
 }
 
-fn example<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let text = find(cx, args, "example", prelude::EXAMPLES)?;
-    args.end()?;
-    let before = cx.session.state.clone();
-    cx.run_quietly(&text.source())?;
-    cx.out.code(0, text.text.lines().map(String::from));
-    cx.adopt(&before);
-    Ok(())
+#[derive(Serialize)]
+struct Lesson {
+    name: &'static str,
+    title: &'static str,
 }
 
-fn lessons<'a>(cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
-    let rows =
-        prelude::LESSONS.iter().map(|lesson| vec![Line::styled(Style::Strong, lesson.name), lesson.title().into()]);
-    cx.out.rows = usize::MAX;
-    cx.out.table(&["name", "lesson"], prelude::LESSONS.len(), rows);
-    cx.out.note("From a shell, `omq demo NAME` plays one. `lesson NAME` loads its objects.");
-    let json = prelude::LESSONS.iter().map(|lesson| json!({"name": lesson.name, "title": lesson.title()}));
-    cx.out.field("lessons", json.collect::<Vec<_>>());
-    Ok(())
+#[derive(Serialize)]
+struct Lessons {
+    lessons: Vec<Lesson>,
 }
 
-fn lesson<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let lesson = find(cx, args, "lesson", prelude::LESSONS)?;
-    let target = args.target()?;
-    args.end()?;
-    if target.is_some() {
-        return cx.deliver(target, lesson.text, "the lesson");
+impl View for Lessons {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.rows = usize::MAX;
+        page.table_of(&["name", "lesson"], &self.lessons, |lesson| row![Line::strong(lesson.name), lesson.title]);
     }
-    let before = cx.session.state.clone();
-    cx.run_quietly(&lesson.source())?;
-    let defined = listed(cx.adopt(&before));
-    cx.out.note(format!("{}: defined {defined}", lesson.title()));
-    Ok(())
 }

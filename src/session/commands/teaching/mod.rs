@@ -6,26 +6,15 @@ mod mark;
 mod random;
 mod search;
 
-use super::Command;
+use super::kit::*;
 use crate::generate::Class;
-use crate::syntax::Args;
 
-pub const COMMANDS: &[Command] = &[
-    library::EXAMPLES,
-    library::EXAMPLE,
-    library::LESSONS,
-    library::LESSON,
-    exercises::EXERCISE,
-    exercises::ANSWER,
-    mark::MARK,
-    random::RANDOM,
-    search::SEARCH,
-];
+pub const GROUPS: &[&[crate::session::command::Command]] =
+    &[library::COMMANDS, exercises::COMMANDS, mark::COMMANDS, random::COMMANDS, search::COMMANDS];
 
-/// Reads the name of a class if one is next.
-fn class(args: &mut Args<'_>) -> Option<Class> {
-    if args.sign("non-recursive") {
-        return Some(Class::NonRecursive);
-    }
-    Class::NAMED.into_iter().find(|class| args.keyword(class.name()))
+operands! {
+    CLASS "CLASS" -> Class = |reader| match reader.skip("non-recursive") {
+        true => Some(Class::NonRecursive),
+        false => Class::NAMED.into_iter().find(|class| reader.has(class.name())),
+    };
 }

@@ -1,16 +1,129 @@
 //! Automata as named objects.
 
-use std::sync::Arc;
-
-use super::labelled::{names_of, read_core};
+use super::labels::{names_of, with_core};
 use crate::automata::Automaton;
-use crate::error::Result;
-use crate::logic::Omq;
-use crate::report::{Line, listed, thousands};
-use crate::session::{Context, Saver, Value, Vocabulary};
+use crate::session::commands::define::define;
+use crate::session::commands::kit::*;
 use crate::structure::Alphabet;
-use crate::syntax::token::consumed;
-use crate::syntax::{Args, Names};
+
+commands! {
+    /// name one of the paper's two-way alternating parity automata
+    ///
+    /// `C(SCHEMA, L)` accepts the consistent trees with at most L core names. `A(OMQ, L)` accepts a consistent tree if
+    /// the OMQ holds on its database; the OMQ must be guarded and Boolean, with one CQ and no constants. `and`, `not`
+    /// and brackets give intersections and complements, of named automata too. `product Q1 Q2` is
+    /// `C and A(Q1) and not A(Q2)` with the paper's L.
+    ///
+    /// `show NAME` gives the size of the alphabet and the bound on the states.
+    ///
+    ///     automaton M = product (S, O, p() :- P(x)) (S, O, p() :- T(x))
+    ///     show M
+    "automaton" {
+        NameAutomaton(name: NEW, "=" parts: PARTS) => |cx, it| match intersection(cx, &it.parts)? {
+            automaton if automaton.parts().len() > Automaton::MAX_PARTS => Err(cx.error(it.name, too_large())),
+            automaton => define(cx, it.name, automaton),
+        };
+    }
+}
+
+pub enum Expr<'a> {
+    Name(&'a str),
+    Consistency((ast::SchemaExpr<'a>, usize)),
+    Query((ast::OmqExpr<'a>, usize)),
+    Product(ast::OmqExpr<'a>, ast::OmqExpr<'a>),
+    Complement(Box<Expr<'a>>),
+    Intersection(Parts<'a>),
+}
+
+type Parts<'a> = Vec<Spanned<'a, Expr<'a>>>;
+
+operands! {
+    AUTOMATON "AUTOMATON" -> &'a str = |reader| reader.name("an automaton", &["automaton"]);
+    PARTS "C(SCHEMA, L)|A(OMQ, L)|product OMQ OMQ [and [not] ...]" -> Parts<'a> = |reader| read_parts(reader, 0);
+}
+
+fn too_large() -> String {
+    format!("an automaton can have at most {} parts", Automaton::MAX_PARTS)
+}
+
+/// `depth` counts the brackets and `not`s that are open.
+fn read_parts<'a>(reader: &mut Reader<'a>, depth: usize) -> Option<Parts<'a>> {
+    reader.parted("and", |reader| reader.spanned(|reader| read_part(reader, depth)))
+}
+
+fn read_part<'a>(reader: &mut Reader<'a>, depth: usize) -> Option<Expr<'a>> {
+    reader.require(depth <= Automaton::MAX_PARTS, reader.rest(), too_large())?;
+    if reader.skip("(") {
+        return read_parts(reader, depth + 1).filter(|_| reader.has(")")).map(Expr::Intersection);
+    }
+    if reader.skip("not") || reader.skip("¬") {
+        return Some(Expr::Complement(Box::new(read_part(reader, depth + 1)?)));
+    }
+    let word =
+        reader.name("`C(SCHEMA, L)`, `A(OMQ, L)`, `product OMQ OMQ` or the name of an automaton", &["automaton"])?;
+    let stands_alone = reader.at_end() || reader.rest().starts_with(')') || reader.peek_name() == Some("and");
+    Some(match word {
+        "C" if !stands_alone => Expr::Consistency(with_core::<SCHEMA>(reader)?),
+        "A" if !stands_alone => Expr::Query(with_core::<OMQ>(reader)?),
+        "product" if !stands_alone => Expr::Product(OMQ::read(reader)?, OMQ::read(reader)?),
+        _ => Expr::Name(word),
+    })
+}
+
+/// Refuses an OMQ for which the paper builds no automaton.
+fn admit(cx: &Context<'_>, span: &str, omq: Omq) -> Result<Omq> {
+    let constant = omq.ontology.rules().iter().flat_map(|rule| rule.constants()).chain(omq.query.constants()).next();
+    let (fault, hint) = if let Some(rule) = omq.ontology.rules().iter().find(|rule| !rule.is_guarded()) {
+        (format!("rule {} is not guarded", rule.number), "`construct NAME = guarded OMQ OMQ` guards a Datalog program")
+    } else if omq.query.arity() > 0 {
+        ("the query has answer variables".to_owned(), "`construct NAME = boolean OMQ OMQ` removes them")
+    } else if omq.query.disjuncts().len() != 1 {
+        ("the query is a union".to_owned(), "`contain` takes unions")
+    } else if let Some(constant) = constant {
+        (format!("it has the constant {}", cx.names().term(constant)), "`contain` takes constants")
+    } else {
+        return Ok(omq);
+    };
+    Err(cx
+        .error(span, format!("the automaton needs a guarded Boolean OMQ with one CQ and no constants, but {fault}"))
+        .hint(hint))
+}
+
+fn intersection<'a>(cx: &mut Context<'a>, written: &Parts<'a>) -> Result<Arc<Automaton>> {
+    let mut parts = written.iter().map(|part| build(cx, part)).collect::<Result<Vec<_>>>()?;
+    let first = parts[0].alphabet();
+    if let Some((other, part)) =
+        parts.iter().map(|part| part.alphabet()).zip(written).find(|(other, _)| *other != first)
+    {
+        let what = if first.core == other.core {
+            "schemas".to_owned()
+        } else {
+            format!("l, {} and {}", first.core, other.core)
+        };
+        return Err(
+            cx.error(part.span, format!("an intersection needs one alphabet, but these differ in their {what}"))
+        );
+    }
+    Ok(if parts.len() == 1 { parts.remove(0) } else { Arc::new(Automaton::Intersection(parts)) })
+}
+
+fn build<'a>(cx: &mut Context<'a>, expr: &Expr<'a>) -> Result<Arc<Automaton>> {
+    Ok(Arc::new(match expr {
+        Expr::Name(name) => return cx.get(name, "automaton"),
+        Expr::Intersection(parts) => return intersection(cx, parts),
+        Expr::Complement(inner) => Automaton::Complement(build(cx, inner)?),
+        Expr::Consistency((schema, core)) => {
+            Automaton::Consistency(Alphabet { schema: cx.schema(schema)?, core: *core })
+        }
+        Expr::Query((omq, core)) => {
+            Automaton::Query(cx.omq(omq).and_then(|given| admit(cx, omq.span, given.omq))?, *core)
+        }
+        Expr::Product(first, second) => {
+            let (left, right) = cx.omq_pair(first, second)?;
+            Automaton::product(admit(cx, first.span, left.omq)?, admit(cx, second.span, right.omq)?)
+        }
+    }))
+}
 
 /// The automaton in the session language, with `leaf` writing each `C` and `A`.
 fn written(automaton: &Automaton, leaf: &impl Fn(&Automaton) -> String) -> String {
@@ -20,7 +133,7 @@ fn written(automaton: &Automaton, leaf: &impl Fn(&Automaton) -> String) -> Strin
     };
     match automaton {
         Automaton::Complement(inner) => format!("not {}", operand(inner)),
-        Automaton::Intersection(parts) => parts.iter().map(|part| operand(part)).collect::<Vec<_>>().join(" and "),
+        Automaton::Intersection(parts) => joined(parts.iter().map(|part| operand(part)), " and "),
         _ => leaf(automaton),
     }
 }
@@ -42,6 +155,32 @@ fn power(log: f64) -> String {
     }
 }
 
+#[derive(Serialize)]
+struct Sizes {
+    log2_letters: f64,
+    log2_states: f64,
+    #[serde(skip)]
+    automaton: Arc<Automaton>,
+}
+
+impl View for Sizes {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let (alphabet, states) = (self.automaton.alphabet(), power(self.log2_states));
+        page.entry("schema", Line::logic(listed(alphabet.schema.iter().map(|&pred| names.pred_with_arity(pred)))));
+        page.entry("names", names_of(&alphabet));
+        page.entry("letters", power(self.log2_letters));
+        page.entry("states", format!("at most {states}, by the paper's count; only those that a run meets are built"));
+        page.entry("priorities", "1, so that every path of a run must end; in a complement 2, so that none must");
+        let mut leaves = self.automaton.parts();
+        leaves.retain(|part| matches!(part, Automaton::Consistency(_) | Automaton::Query(..)));
+        if leaves.len() > 1 {
+            page.table_of(&["part", "states at most"], leaves, |leaf| {
+                row![Line::logic(title(names, leaf)), power(leaf.log_states())]
+            });
+        }
+    }
+}
+
 impl Value for Automaton {
     fn kind(&self) -> &'static str {
         "automaton"
@@ -60,33 +199,9 @@ impl Value for Automaton {
         })
     }
 
-    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
-        let (names, alphabet) = (cx.names(), self.alphabet());
-        cx.out.heading(format!("automaton {name}: {}", self.summary()));
-        cx.out.entry("schema", Line::logic(listed(alphabet.schema.iter().map(|&pred| names.pred_with_arity(pred)))));
-        cx.out.entry("names", names_of(&alphabet));
-        cx.out.entry("letters", power(alphabet.symbol_count()));
-        cx.out.entry(
-            "states",
-            format!(
-                "at most {}, by the paper's count; only those that a run meets are built",
-                power(self.log_states())
-            ),
-        );
-        cx.out.entry("priorities", "1, so that every path of a run must end; in a complement 2, so that none must");
-        let leaves: Vec<_> = self
-            .parts()
-            .into_iter()
-            .filter(|part| matches!(part, Automaton::Consistency(_) | Automaton::Query(..)))
-            .collect();
-        if leaves.len() > 1 {
-            let rows =
-                leaves.iter().map(|leaf| vec![Line::logic(title(&names, leaf)), power(leaf.log_states()).into()]);
-            cx.out.table(&["part", "states at most"], leaves.len(), rows);
-        }
-        cx.out.field("log2_letters", alphabet.symbol_count());
-        cx.out.field("log2_states", self.log_states().ceil());
-        Ok(())
+    fn show<'a>(self: Arc<Self>, name: &str, _: &mut Context<'a>, _: &mut Selection<'_, 'a>) -> Result<Report> {
+        let (log2_letters, log2_states) = (self.alphabet().symbol_count(), self.log_states().ceil());
+        Ok(Report::default().titled(self.title(name)).and(Sizes { log2_letters, log2_states, automaton: self }))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
@@ -96,92 +211,4 @@ impl Value for Automaton {
         };
         format!("automaton {name} = {}", written(self, &leaf))
     }
-}
-
-/// Refuses an OMQ for which the paper builds no automaton.
-fn admit(cx: &Context<'_>, span: &str, omq: &Omq) -> Result<()> {
-    let (fault, hint) = if let Some(rule) = omq.ontology.rules().iter().find(|rule| !rule.is_guarded()) {
-        (format!("rule {} is not guarded", rule.number), "`construct NAME = guarded OMQ OMQ` guards a Datalog program")
-    } else if omq.query.arity() > 0 {
-        ("the query has answer variables".to_owned(), "`construct NAME = boolean OMQ OMQ` removes them")
-    } else if omq.query.disjuncts().len() != 1 {
-        ("the query is a union".to_owned(), "`contain` takes unions")
-    } else if let Some(constant) =
-        omq.ontology.rules().iter().flat_map(|rule| rule.constants()).chain(omq.query.constants()).next()
-    {
-        (format!("it has the constant {}", cx.names().term(constant)), "`contain` takes constants")
-    } else {
-        return Ok(());
-    };
-    Err(cx
-        .error(span, format!("the automaton needs a guarded Boolean OMQ with one CQ and no constants, but {fault}"))
-        .hint(hint))
-}
-
-/// Reads operands joined by `and`. `depth` counts the brackets and `not`s that are open.
-fn intersection<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, depth: usize) -> Result<Arc<Automaton>> {
-    let mut parts = vec![operand(cx, args, depth)?];
-    while args.keyword("and") {
-        let (start, part) = (args.rest(), operand(cx, args, depth)?);
-        let (first, other) = (parts[0].alphabet(), part.alphabet());
-        if first != other {
-            let what = if first.core == other.core {
-                "schemas".to_owned()
-            } else {
-                format!("l, {} and {}", first.core, other.core)
-            };
-            return Err(cx.error(
-                consumed(start, args.rest()).trim_end(),
-                format!("an intersection needs one alphabet, but these differ in their {what}"),
-            ));
-        }
-        parts.push(part);
-    }
-    Ok(if parts.len() == 1 { parts.remove(0) } else { Arc::new(Automaton::Intersection(parts)) })
-}
-
-fn operand<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, depth: usize) -> Result<Arc<Automaton>> {
-    if depth > Automaton::MAX_PARTS {
-        return Err(too_large(cx, args.rest()));
-    }
-    if args.sign("(") {
-        let inner = intersection(cx, args, depth + 1)?;
-        return args.require("`)`").map(|()| inner);
-    }
-    if args.keyword("not") || args.sign("¬") {
-        return Ok(Arc::new(Automaton::Complement(operand(cx, args, depth + 1)?)));
-    }
-    let word = args.name("`C(SCHEMA, L)`, `A(OMQ, L)`, `product OMQ OMQ` or the name of an automaton")?;
-    Ok(Arc::new(match word {
-        "C" if args.sign("(") => {
-            Automaton::Consistency(Alphabet { schema: cx.schema(&args.schema()?)?, core: read_core(cx, args)? })
-        }
-        "A" if args.sign("(") => {
-            let expr = args.omq()?;
-            let omq = cx.omq(&expr)?.omq;
-            admit(cx, expr.span, &omq)?;
-            Automaton::Query(omq, read_core(cx, args)?)
-        }
-        "product" if cx.state().get(word).is_none() => {
-            let exprs = (args.omq()?, args.omq()?);
-            let (left, right) = cx.omq_pair(&exprs.0, &exprs.1)?;
-            admit(cx, exprs.0.span, &left.omq)?;
-            admit(cx, exprs.1.span, &right.omq)?;
-            Automaton::product(left.omq, right.omq)
-        }
-        _ => return cx.get(word, "automaton"),
-    }))
-}
-
-fn too_large(cx: &Context<'_>, span: &str) -> crate::error::Error {
-    cx.error(span, format!("an automaton can have at most {} parts", Automaton::MAX_PARTS))
-}
-
-pub fn define<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let name = args.definition()?;
-    let automaton = intersection(cx, args, 0)?;
-    if automaton.parts().len() > Automaton::MAX_PARTS {
-        return Err(too_large(cx, name));
-    }
-    cx.define(name, automaton)
 }

@@ -1,19 +1,73 @@
 //! Labelled trees as named objects: writing, encoding, checking and decoding them.
 
-use std::sync::Arc;
+use super::decompose::{Bags, c_tree};
+use super::labels::{LabelExpr, label_text, with_core};
+use crate::logic::Map;
+use crate::report::Block;
+use crate::session::commands::define::define;
+use crate::session::commands::kit::*;
+use crate::structure::{Alphabet, Forest, LabelledTree, Name, Violation};
 
-use serde_json::json;
+commands! {
+    /// encode a C-tree as a labelled tree
+    ///
+    /// The core is as for `ctree`. Its terms get the names c1, c2, ..., and the others share t1, t2, ...
+    ///
+    ///     encode { R(a,b). R(b,c). R(c,d). } core (a) as L
+    ///     show L
+    "encode" {
+        Encode(database: DATABASE) ["core" core: TUPLE, "over" over: SCHEMA, alias: ALIAS] => encode;
+    }
 
-use super::decompose::{c_tree, read_core_terms, report_bags};
-use crate::error::{Error, Result};
-use crate::logic::{Atom, Map, OrderedSet, Term};
-use crate::report::{Line, Verdict, counted, listed};
-use crate::session::{Context, Saver, Value, Vocabulary};
-use crate::structure::{Alphabet, Forest, Label, LabelledTree, Name, Violation};
-use crate::syntax::{Args, Names};
+    /// name a tree over the paper's alphabet
+    ///
+    /// The alphabet has the core names c1 to cL, and the names t1, t2, ... up to twice the arity of the schema. A node
+    /// lists its names (the symbols D_a), then its facts, then its children. Its core names are marked as such (the
+    /// symbols C_a), unless the marks are given after a bar: `(c1, t1 | c2)`. The tree need not be consistent.
+    ///
+    ///     tree L = ({ R/2 }, 1) { (c1) { (c1, t1) R(c1,t1). { (t1, t2) R(t1,t2). } } }
+    "tree" {
+        NameTree(name: NEW, "=" alphabet: ALPHABET, nodes: NODES) => name_tree;
+    }
 
-/// The most core names of an alphabet.
-const MAX_CORE: usize = 100_000_000;
+    /// check the five conditions of consistency on a labelled tree
+    ///
+    /// It names each node that fails, by its address: ε is the root, and 2.1 the first child of its second child.
+    ///
+    ///     tree L = ({ R/2 }, 1) { (c1) { (t1, t2) R(t1,t1). } }
+    ///     conditions L
+    "conditions" {
+        Check(name: TREE) => conditions;
+    }
+
+    /// give the database that a consistent tree stands for
+    ///
+    /// `t1_3` is the element that is called t1 from the third node down, counted as `show` lists them.
+    ///
+    ///     encode { R(a,b). R(b,c). R(c,d). } core (a) as L
+    ///     decode L as Back
+    "decode" {
+        Decode(name: TREE) [alias: ALIAS] => decode;
+    }
+}
+
+operands! {
+    TREE "TREE" -> &'a str = |reader| reader.name("a labelled tree", &["tree"]);
+    ALPHABET "(SCHEMA, L)" -> (ast::SchemaExpr<'a>, usize) = with_core::<SCHEMA>;
+    /// Each node with its parent, in preorder.
+    NODES "{ (NAMES) FACTS { CHILD } { CHILD } }" -> Vec<(Option<usize>, LabelExpr<'a>)> = |reader| {
+        let (mut nodes, mut open) = (vec![(None, LabelExpr::read(reader)?)], vec![0]);
+        while let Some(&parent) = open.last() {
+            if reader.has("}") {
+                open.pop();
+            } else {
+                open.push(nodes.len());
+                nodes.push((Some(parent), LabelExpr::read(reader)?));
+            }
+        }
+        Some(nodes)
+    };
+}
 
 const CONDITIONS: [&str; 5] = [
     "the root has at most l names, all of the core, and another node at most as many as the arity",
@@ -23,34 +77,26 @@ const CONDITIONS: [&str; 5] = [
     "below the root, a node's names lie in one fact, at a node that they connect it to",
 ];
 
-pub fn name_list(names: &[Name]) -> String {
-    names.iter().map(Name::to_string).collect::<Vec<_>>().join(", ")
+#[derive(Serialize)]
+pub struct Nodes {
+    nodes: usize,
+    #[serde(skip)]
+    tree: Arc<LabelledTree>,
 }
 
-/// An atom over names, and over variables that are called `vars`.
-pub fn atom_text(names: &Names, atom: &Atom, vars: &[String]) -> String {
-    let term = |term: &Term| term.as_var().map_or_else(|| Name::of(*term).to_string(), |var| vars[var].clone());
-    format!("{}({})", names.pred(atom.pred), atom.args.iter().map(term).collect::<Vec<_>>().join(","))
+impl Nodes {
+    pub fn of(tree: &Arc<LabelledTree>) -> Nodes {
+        Nodes { nodes: tree.labels.len(), tree: tree.clone() }
+    }
 }
 
-/// `(c1, t1) R(c1,t1).`
-pub fn label_text(names: &Names, label: &Label) -> String {
-    let usual = label.names.iter().filter(|name| name.is_core()).eq(&label.marks);
-    let marks = if usual { String::new() } else { format!(" | {}", name_list(&label.marks)) };
-    let facts: String = label.facts.iter().map(|fact| format!(" {}.", atom_text(names, fact, &[]))).collect();
-    format!("({}{marks}){facts}", name_list(&label.names))
-}
-
-pub fn report_tree(cx: &mut Context<'_>, tree: &LabelledTree) {
-    let names = cx.names();
-    cx.out.tree(tree.tree.preorder().map(|(depth, node)| {
-        (
-            depth,
-            Line::faint(format!("{}  ", tree.tree.address(node)))
-                .and(Line::logic(label_text(&names, &tree.labels[node]))),
-        )
-    }));
-    cx.out.field("nodes", tree.labels.len());
+impl View for Nodes {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let LabelledTree { tree, labels, .. } = &*self.tree;
+        let line =
+            |node| Line::faint(format!("{}  ", tree.address(node))).and(Line::logic(label_text(names, &labels[node])));
+        page.tree(tree.preorder().map(|(depth, node)| (depth, line(node))));
+    }
 }
 
 impl Value for LabelledTree {
@@ -66,16 +112,13 @@ impl Value for LabelledTree {
         self.alphabet.schema.vocabulary()
     }
 
-    fn show<'a>(&self, name: &str, cx: &mut Context<'a>, _: &mut Args<'a>) -> Result<()> {
-        cx.out.heading(format!("tree {name}: {}", self.summary()));
-        report_tree(cx, self);
-        cx.out.count(self.labels.len(), true);
-        Ok(())
+    fn show<'a>(self: Arc<Self>, name: &str, _: &mut Context<'a>, _: &mut Selection<'_, 'a>) -> Result<Report> {
+        Ok(Report::of(Nodes::of(&self)).counting(self.labels.len(), true).titled(self.title(name)))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
-        let (mut text, mut open) =
-            (format!("tree {name} = ({}, {})", saver.schema(&self.alphabet.schema), self.alphabet.core), 0);
+        let mut text = format!("tree {name} = ({}, {})", saver.schema(&self.alphabet.schema), self.alphabet.core);
+        let mut open = 0;
         for (depth, node) in self.tree.preorder() {
             let indent = if depth == 0 { " ".to_owned() } else { format!("\n{}", "  ".repeat(depth.min(20))) };
             text +=
@@ -86,130 +129,34 @@ impl Value for LabelledTree {
     }
 }
 
-/// The name that `word` spells, if it is of that form.
-pub fn name_spelled(word: &str) -> Option<Name> {
-    let (letter, digits) = word.split_at_checked(1).filter(|(_, digits)| !digits.starts_with('0'))?;
-    let number = digits.parse::<usize>().ok()?.checked_sub(1)?;
-    [("c", Name::Core(number)), ("t", Name::Tree(number))]
-        .into_iter()
-        .find(|&(kind, _)| kind == letter)
-        .map(|(_, name)| name)
+fn name_tree<'a>(cx: &mut Context<'a>, it: &NameTree<'a>) -> Result<Report> {
+    let alphabet = Alphabet { schema: cx.schema(&it.alphabet.0)?, core: it.alphabet.1 };
+    let labels = it.nodes.iter().map(|(_, label)| label.over(cx, &alphabet)).collect::<Result<_>>()?;
+    let tree = Forest::new(it.nodes.iter().map(|&(parent, _)| parent).collect());
+    define(cx, it.name, Arc::new(LabelledTree { alphabet, tree, labels }))
 }
 
-/// `c1 to c3 and t1 to t4`.
-pub fn names_of(alphabet: &Alphabet) -> String {
-    let ranges = [("c", alphabet.core), ("t", 2 * alphabet.arity())].into_iter().filter(|&(_, count)| count > 0);
-    let ranges: Vec<String> =
-        ranges.map(|(c, count)| if count == 1 { format!("{c}1") } else { format!("{c}1 to {c}{count}") }).collect();
-    if ranges.is_empty() { "none".to_owned() } else { ranges.join(" and ") }
-}
-
-pub fn name_in(cx: &Context<'_>, span: &str, alphabet: &Alphabet) -> Result<Name> {
-    let name = name_spelled(span).filter(|&name| alphabet.has(name));
-    name.ok_or_else(|| cx.error(span, format!("the alphabet has no such name; it has {}", names_of(alphabet))))
-}
-
-/// Reads names parted by commas, perhaps none.
-pub fn read_names<'a>(cx: &Context<'a>, args: &mut Args<'a>, alphabet: &Alphabet) -> Result<Vec<Name>> {
-    let mut names = Vec::new();
-    while args.peek_name().is_some() {
-        names.push(name_in(cx, args.name("a name")?, alphabet)?);
-        args.sign(",");
-    }
-    names.sort_unstable();
-    names.dedup();
-    Ok(names)
-}
-
-/// Reads `{ (NAMES) FACTS`, up to a child or the closing brace.
-pub fn read_label<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, alphabet: &Alphabet) -> Result<Label> {
-    args.require("`{`")?;
-    if !args.sign("(") {
-        return Err(args.expected("the node's names, as in `(c1, t1)`"));
-    }
-    let names = read_names(cx, args, alphabet)?;
-    let span = args.rest();
-    let marks = if args.sign("|") {
-        read_names(cx, args, alphabet)?
-    } else {
-        names.iter().copied().filter(|name| name.is_core()).collect()
-    };
-    if !marks.iter().all(|name| name.is_core()) {
-        return Err(cx.error(span, "only a core name can be marked"));
-    }
-    args.require("`)`")?;
-    let mut facts = OrderedSet::default();
-    while !args.rest().starts_with(['{', '}']) {
-        let atom = args.atom()?;
-        let pred = cx.checker.pred(&atom.pred, atom.args.len())?;
-        if !alphabet.schema.contains(&pred) {
-            return Err(
-                cx.error(atom.span, format!("{} is not in the alphabet's schema", cx.names().pred_with_arity(pred)))
-            );
-        }
-        let terms = atom.args.iter().map(|term| name_in(cx, term.span, alphabet).map(Name::term));
-        facts.insert(Atom { pred, args: terms.collect::<Result<_>>()? });
-        let _ = args.sign(".") || args.sign(",");
-    }
-    Ok(Label { names, marks, facts: facts.into_iter().collect() })
-}
-
-/// Reads `, L)`.
-pub fn read_core<'a>(cx: &Context<'a>, args: &mut Args<'a>) -> Result<usize> {
-    args.require("`,`")?;
-    let (span, core) = (args.rest(), args.count("the number of core names")?);
-    if core > MAX_CORE {
-        return Err(cx.error(span, format!("an alphabet can have at most {}", counted(MAX_CORE, "core name"))));
-    }
-    args.require("`)`").map(|()| core)
-}
-
-pub fn define<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let name = args.definition()?;
-    args.require("`(`")?;
-    let alphabet = Alphabet { schema: cx.schema(&args.schema()?)?, core: read_core(cx, args)? };
-    let (mut parents, mut labels, mut open) = (vec![None], vec![read_label(cx, args, &alphabet)?], vec![0]);
-    while let Some(&parent) = open.last() {
-        if args.sign("}") {
-            open.pop();
-        } else {
-            open.push(labels.len());
-            parents.push(Some(parent));
-            labels.push(read_label(cx, args, &alphabet)?);
-        }
-    }
-    cx.define(name, Arc::new(LabelledTree { alphabet, tree: Forest::new(parents), labels }))
-}
-
-pub fn encode<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let expr = args.database()?;
-    let instance = cx.database(&expr)?;
-    let (mut core, mut schema) = (None, Arc::new(instance.preds().collect()));
-    let alias =
-        args.options_and_alias("`core`, `over` or `as NAME`", |args| match args.option(&[&["over"]])?.is_some() {
-            true => cx.schema(&args.schema()?).map(|over| schema = over).map(|()| true),
-            false => Ok(read_core_terms(cx, args, &instance)?.map(|terms| core = Some(terms)).is_some()),
-        })?;
-    let names = cx.names();
+fn encode<'a>(cx: &mut Context<'a>, it: &Encode<'a>) -> Result<Report> {
+    let (instance, names) = (cx.database(&it.database)?, cx.names());
+    let schema = it.over.as_ref().map_or_else(|| Ok(Arc::new(instance.preds().collect())), |over| cx.schema(over))?;
     let stray = listed(instance.preds().filter(|pred| !schema.contains(pred)).map(|pred| names.pred_with_arity(pred)));
     if !stray.is_empty() {
-        return Err(cx.error(expr.span, format!("the database has {stray}, outside the schema")));
+        return Err(cx.error(it.database.span, format!("the database has {stray}, outside the schema")));
     }
-    let decomposition = c_tree(cx, &instance, core)?.map_err(|reason| cx.error(expr.span, reason))?;
-    let (tree, given) = LabelledTree::encode(
-        &instance,
-        &decomposition,
-        Alphabet { schema, core: decomposition.bags[0].len() },
-        &cx.budget,
-    )?;
-    report_tree(cx, &tree);
-    cx.out
-        .entry("names", Line::logic(listed(given.iter().map(|(&term, name)| format!("{}↦{name}", names.term(term))))));
-    alias.map_or(Ok(()), |alias| cx.define(alias, Arc::new(tree)))
+    let bags = c_tree(cx, &instance, &it.core)?.map_err(|reason| cx.error(it.database.span, reason))?;
+    let (tree, given) =
+        LabelledTree::encode(&instance, &bags, Alphabet { schema, core: bags.bags[0].len() }, &cx.budget)?;
+    let (tree, given) =
+        (Arc::new(tree), listed(given.iter().map(|(&term, name)| format!("{}↦{name}", names.term(term)))));
+    cx.define_as(it.alias, tree.clone())?;
+    Ok(Report::of(Nodes::of(&tree)).showing(Block::Fields(vec![("names".to_owned(), Line::logic(given))])))
 }
 
-fn fault(tree: &LabelledTree, node: usize, violation: &Violation) -> String {
-    let label = &tree.labels[node];
+/// A node with a condition that it breaks.
+type Breach = (usize, Violation);
+
+fn how(tree: &LabelledTree, (node, violation): &Breach) -> String {
+    let label = &tree.labels[*node];
     match violation {
         Violation::TooManyNames { allowed } => {
             format!("it has {}, and may have {allowed}", counted(label.names.len(), "name"))
@@ -219,63 +166,66 @@ fn fault(tree: &LabelledTree, node: usize, violation: &Violation) -> String {
         Violation::Unpaired(name) if label.has(*name) => format!("it has {name}, but does not mark it"),
         Violation::Unpaired(name) => format!("it marks {name}, but does not have it"),
         Violation::Disconnected(name) => format!("it marks {name}, but its parent does not"),
-        Violation::Unguarded => format!("no fact within reach has all of ({})", name_list(&label.names)),
+        Violation::Unguarded => format!("no fact within reach has all of ({})", joined(&label.names, ", ")),
     }
 }
 
-fn first_fault(tree: &LabelledTree, (node, violation): &(usize, Violation)) -> String {
-    format!(
-        "node {} breaks condition {}: {}",
-        tree.tree.address(*node),
-        violation.condition(),
-        fault(tree, *node, violation)
-    )
+fn sentence(tree: &LabelledTree, breach: &Breach) -> String {
+    format!("node {} breaks condition {}: {}", tree.tree.address(breach.0), breach.1.condition(), how(tree, breach))
 }
 
-pub fn conditions<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let name = args.name("a labelled tree")?;
-    let tree = cx.get::<LabelledTree>(name, "tree")?;
-    args.end()?;
-    let found = tree.violations(&cx.budget)?;
-    match found.first() {
-        None => cx.out.decide(Verdict::Yes, format!("{name} is consistent")),
-        Some(first) => cx.out.decide(Verdict::No, first_fault(&tree, first)),
-    }
-    let rows = (1..).zip(CONDITIONS).map(|(number, condition): (usize, _)| {
-        vec![
-            number.into(),
-            condition.into(),
-            Line::flag(found.iter().all(|(_, violation)| violation.condition() != number)),
-        ]
-    });
-    cx.out.table(&["#", "condition", "holds"], CONDITIONS.len(), rows);
-    if found.len() > 1 {
-        let rows = found.iter().map(|(node, violation)| {
-            vec![tree.tree.address(*node).into(), violation.condition().into(), fault(&tree, *node, violation).into()]
+#[derive(Serialize)]
+struct Fault {
+    node: String,
+    condition: usize,
+}
+
+#[derive(Serialize)]
+struct Faults {
+    faults: List<Breach, Fault>,
+    #[serde(skip)]
+    tree: Arc<LabelledTree>,
+}
+
+impl View for Faults {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.table_of(&["#", "condition", "holds"], 1..CONDITIONS.len() + 1, |number| {
+            row![
+                number,
+                CONDITIONS[number - 1],
+                Line::flag(self.faults.iter().all(|breach| breach.1.condition() != number))
+            ]
         });
-        cx.out.table(&["node", "breaks", "how"], found.len(), rows);
+        if self.faults.len() > 1 {
+            let row =
+                |breach: &Breach| row![self.tree.tree.address(breach.0), breach.1.condition(), how(&self.tree, breach)];
+            page.table_of(&["node", "breaks", "how"], &*self.faults, row);
+        }
     }
-    cx.out.list("faults", found.len(), move |items| {
-let fault = |(node, violation): &(usize, Violation)| json!({"node": tree.tree.address(*node), "condition": violation.condition()});
-items.extend(found.iter().map(fault)); });
-    Ok(())
 }
 
-pub fn decode<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let name = args.name("a labelled tree")?;
-    let (tree, alias) = (cx.get::<LabelledTree>(name, "tree")?, args.alias()?);
-    args.end()?;
+fn conditions(cx: &mut Context<'_>, &Check { name, .. }: &Check<'_>) -> Result<Report> {
+    let tree = cx.get::<LabelledTree>(name, "tree")?;
+    let (found, shared) = (tree.violations(&cx.budget)?, tree.clone());
+    let report = Report::verdict(
+        found.is_empty(),
+        found.first().map_or(format!("{name} is consistent"), |first| sentence(&tree, first)),
+    );
+    let faults =
+        cx.list(found, move |_, (node, it)| Fault { node: shared.tree.address(*node), condition: it.condition() });
+    Ok(report.and(Faults { faults, tree }))
+}
+
+fn decode(cx: &mut Context<'_>, &Decode { name, alias, .. }: &Decode<'_>) -> Result<Report> {
+    let tree = cx.get::<LabelledTree>(name, "tree")?;
     if let Some(first) = tree.violations(&cx.budget)?.first() {
-        let error = Error::new(format!("{name} stands for no database, since {}", first_fault(&tree, first)));
-        return Err(error.at(cx.source, name).hint(format!("`conditions {name}` lists every fault")));
+        let error = cx.error(name, format!("{name} stands for no database, since {}", sentence(&tree, first)));
+        return Err(error.hint(format!("`conditions {name}` lists every fault")));
     }
     let places: Map<usize, usize> = tree.tree.preorder().map(|(_, node)| node).zip(1..).collect();
     let spelled =
         |node, name: Name| if name.is_core() { name.to_string() } else { format!("{name}_{}", places[&node]) };
-    let (instance, decomposition) =
-        tree.decode(|node, name| cx.symbols().constant(&spelled(node, name)), &cx.budget)?;
-    report_bags(cx, &instance, decomposition, true)?;
-    cx.out.count(instance.len(), true);
-    cx.list_instance(&instance);
-    alias.map_or(Ok(()), |alias| cx.define(alias, Arc::new(instance)))
+    let (facts, bags) = tree.decode(|node, name| cx.symbols().constant(&spelled(node, name)), &cx.budget)?;
+    let report = Report::of(Bags::new(cx, &facts, bags, true)?).recording(cx.facts(&facts)).counting(facts.len(), true);
+    cx.define_as(alias, Arc::new(facts)).map(|()| report)
 }

@@ -1,19 +1,74 @@
 //! `transition`, `accepts` and `empty`.
 
-use std::sync::Arc;
-
-use super::automata::title;
-use super::labelled::{
-    atom_text, label_text, name_in, name_list, name_spelled, names_of, read_label, read_names, report_tree,
-};
+use super::TREE;
+use super::automata::{AUTOMATON, title};
+use super::labelled::Nodes;
+use super::labels::{LabelExpr, atom_text, label_text, name_in, name_spelled, names_in, names_of, read_names};
 use crate::automata::{Acceptance, Automaton, Check, Direction, Emptiness, Formula, Machine, RunStep, State};
-use crate::error::Result;
-use crate::logic::{Atom, Cq, OrderedSet, Term, VarNames};
-use crate::report::{Line, Verdict, counted};
-use crate::session::Context;
+use crate::logic::{OrderedSet, VarNames};
+use crate::session::commands::kit::*;
 use crate::structure::{Alphabet, LabelledTree};
 use crate::syntax::ast::TermKind;
-use crate::syntax::{Args, Names};
+
+commands! {
+    /// show the transition of a state on a label
+    ///
+    /// Without a STATE it is the initial one. A state of `A` is a query over names, as in `{ R(c1,y), P(y) }`. The
+    /// states of `C` are `node`, `marked c1` and `guarded (t1, t2)`. The label is written as a node of a `tree`.
+    ///
+    /// ⟨-1⟩ sends a copy to the parent, ⟨*⟩ to some child, and [*] to every child. A state alone stays at the node.
+    ///
+    ///     automaton M = A((S, O, p() :- R(x,y), P(y)), 1)
+    ///     transition M on { (c1) T(c1). }
+    ///     transition M { R(c1,y), P(y) } on { (c1) T(c1). }
+    "transition" {
+        Transition(name: AUTOMATON, state: STATE, "on" label: LABEL) => transition;
+    }
+
+    /// run an automaton on a labelled tree
+    ///
+    /// It solves the acceptance game, and shows an accepting run. If there is none, it shows one of the complement.
+    ///
+    ///     automaton M = A((S, O, p() :- R(x,y), P(y)), 1)
+    ///     encode { T(a). } core (a) as L
+    ///     accepts M L
+    "accepts" {
+        Accepts(name: AUTOMATON, tree: TREE) => accepts;
+    }
+
+    /// decide whether a product automaton accepts no tree
+    ///
+    /// It takes `C and A(Q1) and not A(Q2)`, with or without the last part, and answers by the procedure of `contain`.
+    /// A "no" encodes the counterexample and runs the automaton on it; `as NAME` keeps that tree.
+    ///
+    ///     automaton M = product (S, O, p() :- P(x)) (S, O, p() :- T(x))
+    ///     empty M as L
+    ///     accepts M L
+    "empty" {
+        Empty(name: AUTOMATON) [alias: ALIAS] => empty;
+    }
+}
+
+pub enum StateExpr<'a> {
+    Start,
+    Node,
+    Marked(&'a str),
+    Guarded(Vec<&'a str>),
+    Piece(Vec<ast::Atom<'a>>),
+}
+
+operands! {
+    STATE "[STATE]" -> Spanned<'a, StateExpr<'a>> = |reader| reader.spanned(|reader| {
+        match ["{", "start", "node", "marked", "guarded"].into_iter().find(|word| reader.has(word)) {
+            Some("{") => reader.parted(",", FACT::read).filter(|_| reader.has("}")).map(StateExpr::Piece),
+            Some("node") => Some(StateExpr::Node),
+            Some("marked") => NEW::read(reader).map(StateExpr::Marked),
+            Some("guarded") => reader.word("(").map(|()| StateExpr::Guarded(read_names(reader))).filter(|_| reader.has(")")),
+            _ => Some(StateExpr::Start),
+        }
+    });
+    LABEL "{ (NAMES) FACTS }" -> LabelExpr<'a> = |reader| LabelExpr::read(reader).filter(|_| reader.has("}"));
+}
 
 /// A state as `transition` reads it, after `¬` if it is a complement's.
 fn state_text(names: &Names, machine: &Machine<'_>, state: usize) -> String {
@@ -22,11 +77,11 @@ fn state_text(names: &Names, machine: &Machine<'_>, state: usize) -> String {
         State::Check(Check::Root) => "start of C".to_owned(),
         State::Check(Check::Node) => "node".to_owned(),
         State::Check(Check::Marked(name)) => format!("marked {name}"),
-        State::Check(Check::Guarded(guarded)) => format!("guarded ({})", name_list(guarded)),
+        State::Check(Check::Guarded(guarded)) => format!("guarded ({})", joined(guarded, ", ")),
         State::Piece(cq) => {
             let marked = |var: String| if name_spelled(&var).is_some() { format!("?{var}") } else { var };
             let vars: Vec<String> = cq.names().spelled(cq.var_count()).into_iter().map(marked).collect();
-            format!("{{{}}}", cq.body().iter().map(|atom| atom_text(names, atom, &vars)).collect::<Vec<_>>().join(", "))
+            format!("{{{}}}", joined(cq.body().iter().map(|atom| atom_text(names, atom, &vars)), ", "))
         }
     };
     if machine.is_dual(state) { format!("¬{text}") } else { text }
@@ -50,11 +105,10 @@ fn formula_text(names: &Names, machine: &Machine<'_>, formula: &Formula<usize>) 
     }
 }
 
-/// Reads the atoms and the closing brace of a state of `A`. What is not spelled like a name is a variable.
-fn read_piece<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, alphabet: &Alphabet) -> Result<Cq> {
+/// A state of `A`. What is not spelled like a name is a variable.
+fn piece<'a>(cx: &mut Context<'a>, atoms: &[ast::Atom<'a>], alphabet: &Alphabet) -> Result<Cq> {
     let (mut vars, mut body) = (OrderedSet::default(), Vec::new());
-    while body.is_empty() || args.sign(",") {
-        let atom = args.atom()?;
+    for atom in atoms {
         let terms = atom.args.iter().map(|term| match term.kind {
             TermKind::Bare if name_spelled(term.span).is_some() => Ok(name_in(cx, term.span, alphabet)?.term()),
             TermKind::Bare | TermKind::Variable => Ok(Term::var(vars.insert_full(term.span.trim_start_matches('?')).0)),
@@ -63,87 +117,102 @@ fn read_piece<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, alphabet: &Alphabet
         let args = terms.collect::<Result<_>>()?;
         body.push(Atom { pred: cx.checker.pred(&atom.pred, atom.args.len())?, args });
     }
-    args.require("`}`")?;
     Ok(Cq::named([], body, &VarNames::new(vars)))
 }
 
-fn read_state<'a>(
+fn state<'a>(
     cx: &mut Context<'a>,
-    args: &mut Args<'a>,
+    written: &Spanned<'a, StateExpr<'a>>,
     machine: &mut Machine<'_>,
     alphabet: &Alphabet,
 ) -> Result<usize> {
-    let span = args.rest().split(" on").next().unwrap_or(args.rest());
-    if args.sign("{") {
-        let piece = read_piece(cx, args, alphabet)?;
-        return match machine.piece_states(&piece, &cx.budget)?.as_deref() {
-            Some(&[state]) => Ok(state),
-            Some(_) => Err(cx.error(span, "a state is connected through its variables, so this is several")),
-            None => Err(cx.error(span, "this is a state of `A`, which the automaton does not have")),
-        };
-    }
-    let check = match args.choice(&["start", "node", "marked", "guarded"]) {
-        None | Some("start") => return Ok(0),
-        Some("node") => Check::Node,
-        Some("marked") => Check::Marked(name_in(cx, args.name("a name")?, alphabet)?),
-        Some(_) => {
-            args.require("`(`")?;
-            let names = read_names(cx, args, alphabet)?;
-            args.require("`)`")?;
-            Check::Guarded(names)
+    let found = match &written.value {
+        StateExpr::Start => Some(vec![0]),
+        StateExpr::Piece(atoms) => machine.piece_states(&piece(cx, atoms, alphabet)?, &cx.budget)?,
+        StateExpr::Node => machine.check_state(Check::Node).map(|state| vec![state]),
+        StateExpr::Marked(name) => {
+            machine.check_state(Check::Marked(name_in(cx, name, alphabet)?)).map(|state| vec![state])
+        }
+        StateExpr::Guarded(names) => {
+            machine.check_state(Check::Guarded(names_in(cx, names, alphabet)?)).map(|state| vec![state])
         }
     };
-    machine
-        .check_state(check)
-        .ok_or_else(|| cx.error(span, "this is a state of `C`, which the automaton does not have"))
+    let owner = if matches!(written.value, StateExpr::Piece(_)) { "A" } else { "C" };
+    match found.as_deref() {
+        Some(&[state]) => Ok(state),
+        Some(_) => Err(cx.error(written.span, "a state is connected through its variables, so this is several")),
+        None => Err(cx.error(written.span, format!("this is a state of `{owner}`, which the automaton does not have"))),
+    }
 }
 
-pub fn transition<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let automaton = cx.get::<Automaton>(args.name("an automaton")?, "automaton")?;
+/// The formula that a state has on a label.
+#[derive(Serialize)]
+struct Moves {
+    connective: &'static str,
+    parts: Vec<String>,
+    /// The state, its priority and the label.
+    #[serde(skip)]
+    from: (String, u8, String),
+}
+
+impl View for Moves {
+    fn view(&self, page: &mut Page, _: &Names) {
+        let (state, priority, label) = &self.from;
+        page.entry("state", Line::logic(state).and(format!(", of priority {priority}")));
+        page.entry("label", Line::logic(label));
+        let signs = [" "].into_iter().chain(std::iter::repeat(if self.connective == "or" { "∨" } else { "∧" }));
+        page.code(self.parts.len(), signs.zip(&self.parts).map(|(sign, part)| format!("{sign} {part}")));
+    }
+}
+
+fn transition<'a>(cx: &mut Context<'a>, it: &Transition<'a>) -> Result<Report> {
+    let automaton = cx.get::<Automaton>(it.name, "automaton")?;
     let (reasoner, alphabet, names) = (cx.reasoner(), automaton.alphabet(), cx.names());
     let mut machine = Machine::new(&automaton, &reasoner);
-    let state = read_state(cx, args, &mut machine, &alphabet)?;
-    args.require("`on`")?;
-    let label = read_label(cx, args, &alphabet)?;
-    args.require("`}`")?;
-    args.end()?;
+    let (state, label) = (state(cx, &it.state, &mut machine, &alphabet)?, it.label.over(cx, &alphabet)?);
     let formula = machine.transition(state, &label, &cx.budget)?;
-    cx.out.entry(
-        "state",
-        Line::logic(state_text(&names, &machine, state)).and(format!(", of priority {}", machine.priority(state))),
-    );
-    cx.out.entry("label", Line::logic(label_text(&names, &label)));
-    let (sign, parts) = match &formula {
-        Formula::And(parts) if !parts.is_empty() => ("∧", &parts[..]),
-        Formula::Or(parts) if !parts.is_empty() => ("∨", &parts[..]),
-        _ => ("", std::slice::from_ref(&formula)),
+    let parts = match &formula {
+        Formula::And(parts) | Formula::Or(parts) if !parts.is_empty() => &parts[..],
+        _ => std::slice::from_ref(&formula),
     };
     let text = |part: &Formula<usize>| match part {
         Formula::Or(options) if options.len() > 1 => format!("({})", formula_text(&names, &machine, part)),
         _ => formula_text(&names, &machine, part),
     };
-    let texts: Vec<String> = parts.iter().map(text).collect();
-    cx.out.code(
-        texts.len(),
-        texts.iter().enumerate().map(|(at, text)| format!("{} {text}", if at == 0 { " " } else { sign })),
-    );
-    cx.out.count(texts.len(), true);
-    cx.out.field("connective", if matches!(formula, Formula::Or(_)) { "or" } else { "and" });
-    cx.out.field("parts", texts);
-    Ok(())
+    let from = (state_text(&names, &machine, state), machine.priority(state), label_text(&names, &label));
+    let connective = if matches!(formula, Formula::Or(_)) { "or" } else { "and" };
+    Ok(Report::of(Moves { connective, parts: parts.iter().map(text).collect(), from }).counting(parts.len(), true))
 }
 
-pub fn accepts<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let name = args.name("an automaton")?;
-    let automaton = cx.get::<Automaton>(name, "automaton")?;
-    let tree_name = args.name("a labelled tree")?;
-    let tree = cx.get::<LabelledTree>(tree_name, "tree")?;
-    args.end()?;
+#[derive(Serialize)]
+struct Effort {
+    states: usize,
+}
+
+/// The start of a run, each copy with the text of its node and of its state.
+#[derive(Serialize)]
+struct Run {
+    statistics: Effort,
+    #[serde(skip)]
+    copies: Vec<(RunStep, String, String)>,
+}
+
+impl View for Run {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.tree(self.copies.iter().map(|(step, node, state)| {
+            let line = Line::faint(format!("{node}  ")).and(Line::logic(state));
+            (step.depth, line.and(Line::faint(if step.repeat { "  as above" } else { "" })))
+        }));
+    }
+}
+
+fn accepts(cx: &mut Context<'_>, &Accepts { name, tree: given, .. }: &Accepts<'_>) -> Result<Report> {
+    let (automaton, tree) = (cx.get::<Automaton>(name, "automaton")?, cx.get::<LabelledTree>(given, "tree")?);
     let (reasoner, alphabet, names) = (cx.reasoner(), automaton.alphabet(), cx.names());
     for label in &tree.labels {
         if let Some(fact) = label.facts.iter().find(|fact| !alphabet.schema.contains(&fact.pred)) {
             return Err(cx.error(
-                tree_name,
+                given,
                 format!("the tree has {}, outside the schema of {name}", names.pred_with_arity(fact.pred)),
             ));
         }
@@ -151,7 +220,7 @@ pub fn accepts<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             label.names.iter().chain(&label.marks).copied().chain(label.used()).find(|&name| !alphabet.has(name))
         {
             return Err(cx.error(
-                tree_name,
+                given,
                 format!("the tree has the name {stray}, but those of {name} are {}", names_of(&alphabet)),
             ));
         }
@@ -159,57 +228,48 @@ pub fn accepts<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     cx.budget.phase("solving the acceptance game");
     let mut machine = Machine::new(&automaton, &reasoner);
     let game = Acceptance::new(&mut machine, &tree, &cx.budget)?;
-    match game.accepted() {
-        true => cx.out.decide(Verdict::Yes, format!("{name} accepts {tree_name}, by this run")),
-        false => cx.out.decide(
-            Verdict::No,
-            format!("{name} rejects {tree_name}: each copy here fails because those below it do, or goes on for ever"),
-        ),
-    }
-    cx.out.tree(game.run().map(|RunStep { depth, node, state, repeat }| {
-        let line =
-            Line::faint(format!("{}  ", tree.tree.address(node))).and(Line::logic(state_text(&names, &machine, state)));
-        (depth, line.and(Line::faint(if repeat { "  as above" } else { "" })))
-    }));
-    cx.out.note(format!(
+    let reason = match game.accepted() {
+        true => format!("{name} accepts {given}, by this run"),
+        false => format!("{name} rejects {given}: each copy here fails because those below it do, or goes on for ever"),
+    };
+    let copy =
+        |step @ RunStep { node, state, .. }| (step, tree.tree.address(node), state_text(&names, &machine, state));
+    let run = Run { statistics: Effort { states: machine.state_count() }, copies: cx.shown(game.run().map(copy)) };
+    let size = format!(
         "The game has {} and {} of a node and a state.",
         counted(machine.state_count(), "state"),
         counted(game.size(), "pair")
-    ));
-    cx.out.field("statistics", serde_json::json!({"states": machine.state_count()}));
-    Ok(())
+    );
+    Ok(Report::verdict(game.accepted(), reason).and(run).note(size))
 }
 
-pub fn empty<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let name = args.name("an automaton")?;
-    let (automaton, alias) = (cx.get::<Automaton>(name, "automaton")?, args.alias()?);
-    args.end()?;
-    let Some(emptiness) = automaton.emptiness(&cx.reasoner(), &cx.budget)? else {
+fn empty(cx: &mut Context<'_>, &Empty { name, alias, .. }: &Empty<'_>) -> Result<Report> {
+    let Some(emptiness) = cx.get::<Automaton>(name, "automaton")?.emptiness(&cx.reasoner(), &cx.budget)? else {
         let error =
             cx.error(name, "emptiness is decided only for `C and A(Q1) and not A(Q2)`, with or without the last part");
         return Err(error.hint("`accepts` tries any automaton on one tree"));
     };
-    let (verdict, reason) = match &emptiness {
-        Emptiness::Empty => (Verdict::Yes, "no database separates the OMQs, so it accepts no tree".to_owned()),
-        Emptiness::Accepts(_) => (Verdict::No, "it accepts this encoding of a counterexample".to_owned()),
-        Emptiness::Unsettled => {
-            (Verdict::Unknown, "containment gave neither a proof nor a tree that it accepts".to_owned())
+    Ok(match emptiness {
+        Emptiness::Empty => Report::verdict(true, "no database separates the OMQs, so it accepts no tree"),
+        Emptiness::Accepts(tree) => {
+            let tree = Arc::new(tree);
+            cx.define_as(alias, tree.clone())?;
+            Report::verdict(false, "it accepts this encoding of a counterexample").and(Nodes::of(&tree))
         }
-        Emptiness::CoreTooLarge { core, implied: true } => (
-            Verdict::No,
+        Emptiness::Unsettled => {
+            Report::verdict(Verdict::Unknown, "containment gave neither a proof nor a tree that it accepts")
+        }
+        Emptiness::CoreTooLarge { core, implied: true } => Report::verdict(
+            false,
             format!(
                 "containment fails, and l is large enough for some counterexample; the one found has a core of {core}"
             ),
         ),
-        Emptiness::CoreTooLarge { core, implied: false } => (
+        Emptiness::CoreTooLarge { core, implied: false } => Report::verdict(
             Verdict::Unknown,
             format!(
                 "the counterexample found needs l = {core}, and this l is below the paper's, which `product` takes"
             ),
         ),
-    };
-    cx.out.decide(verdict, reason);
-    let Emptiness::Accepts(tree) = emptiness else { return Ok(()) };
-    report_tree(cx, &tree);
-    alias.map_or(Ok(()), |alias| cx.define(alias, Arc::new(tree)))
+    })
 }

@@ -3,142 +3,126 @@
 mod matched;
 mod print;
 
-use print::{COVER, Printer, has_cover, numbers, report_squid, tentacle_numbers};
-use serde_json::json;
+use print::{COVER, Printer, Shape, Single};
 
-use crate::error::Result;
-use crate::report::{Line, counted, thousands};
-use crate::session::{Context, Resolved};
-use crate::structure::{Squid, Squids, bag_size};
-use crate::syntax::Args;
+use crate::logic::OrderedMap;
+use crate::session::commands::kit::*;
+use crate::structure::{Squid, bag_size, page_of_squids};
+
+commands! {
+    /// list the squid decompositions of a query, or show the one that a match uses
+    ///
+    /// A squid identifies some variables, and puts a set V of them on the core of a C-tree. The atoms within V are its
+    /// head. The rest fall into tentacles, each a join tree whose root holds the tentacle's variables in V. Answer
+    /// variables are in V.
+    ///
+    /// The list is up to isomorphism. It adds a cover atom, written `_(x,y,z)`, only where a tentacle needs a guard,
+    /// and leaves out the squids that need one of more than the OMQ's arity; `arity N` sets another. A long list is
+    /// counted only so far, unless you ask for `count`. A NUMBER shows that squid, each tentacle as a strictly guarded
+    /// formula.
+    ///
+    /// With a database it finds a match in the chase, and shows which atoms land on the database's terms and which in
+    /// which tree, with their derivation.
+    ///
+    ///     squid q
+    ///     squid q 2
+    ///     squid Q D (a)
+    "squid" {
+        Enumerate(omq: OMQ) [number: NUMBER, "arity" arity: NUMBER, "page" page: NUMBER, count] => enumerate;
+        Matched(omq: OMQ, database: DATABASE, answer: Maybe<TUPLE>) => matched::run;
+    }
+}
 
 /// The steps that go to counting beyond the page, unless the user asks for the count.
 const COUNTING: u64 = 10_000_000;
 
-pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let expr = args.omq()?;
-    let is_option = |word| ["arity", "page", "count"].contains(&word) && cx.state().get(word).is_none();
-    if args.rest().starts_with('{') || args.peek_name().is_some_and(|word| !is_option(word)) {
-        let (resolved, database) = cx.omq_on(&expr, &args.database()?)?;
-        let answer = cx.answer(args, &resolved.omq)?;
-        args.end()?;
-        matched::run(cx, &resolved, &database, answer)?;
-        cx.report_subject(&resolved);
-        return Ok(());
-    }
-    let resolved = cx.omq(&expr)?;
-    let (span, mut arity, mut number, mut page, mut count_all) = (args.rest(), bag_size(&resolved.omq), None, 1, false);
-    args.options("a database, a number, `arity`, `page` or `count`", |args| {
-        match args.option(&[&["arity"], &["page"], &["count"]])? {
-            Some("arity") => arity = args.count("an arity")?,
-            Some("page") => page = args.count("the number of a page")?,
-            Some(_) => count_all = true,
-            None => return Ok(args.optional_count().map(|found| number = Some(found)).is_some()),
-        }
-        Ok(true)
-    })?;
-    if number == Some(0) || page == 0 {
-        return Err(cx.error(span, "squids and pages are counted from 1"));
-    }
-    let wanted = match number {
-        Some(number) => number - 1..number,
-        None => (page - 1).saturating_mul(cx.out.rows)..page.saturating_mul(cx.out.rows),
-    };
-
-    cx.budget.phase("listing squids");
-    let mut lists = resolved.omq.query.disjuncts().iter().map(|cq| Squids::new(cq, arity)).enumerate().peekable();
-    let (mut kept, mut count) = (Vec::new(), 0);
-    let mut count_to = |end: usize| {
-        while count < end
-            && let Some((at, squids)) = lists.peek_mut()
-        {
-            let Some(squid) = squids.next(&cx.budget)? else {
-                lists.next();
-                continue;
-            };
-            kept.extend(wanted.contains(&count).then_some((*at, squid)));
-            count += 1;
-        }
-        Ok(())
-    };
-    let run = count_to(wanted.end).and_then(|()| match number {
-        Some(_) => Ok(None),
-        None => cx.budget.turn(if count_all { u64::MAX } else { COUNTING }, || count_to(usize::MAX)),
-    });
-    if kept.is_empty() && (wanted.start > 0 || number.is_some()) {
-        run?;
-        return Err(cx.error(span, format!("the list ends before that: there are {}", counted(count, "squid"))));
-    }
-    let names = cx.names();
-    let covered = kept.iter().any(|(_, squid)| has_cover(squid));
-    if let (Some(number), [(at, squid)]) = (number, &kept[..]) {
-        let cq = &resolved.omq.query.disjuncts()[*at];
-        let title = format!("Squid {} of {}", thousands(number), names.cq(&resolved.query_name, cq));
-        let printer = Printer::new(&names, cq);
-        cx.out.heading(&title);
-        cx.out.picture(|limit| printer.picture(title, squid, None, limit));
-        report_squid(cx, &printer, squid);
-        for (number, tentacle) in (1..).zip(&squid.tentacles) {
-            cx.out.text(format!("The join tree of tentacle {number}:"));
-            cx.out.tree(
-                tentacle
-                    .tree
-                    .preorder()
-                    .map(|(depth, node)| (depth, Line::logic(printer.guard(&tentacle.nodes[node])))),
-            );
-        }
-    } else {
-        report_list(cx, &resolved, kept, wanted.start);
-        let total = counted(count, "squid decomposition");
-        cx.out.text(Line::prose(&match run {
-            Ok(Some(())) => format!("{total}, up to isomorphism, with bags of at most {}", counted(arity, "term")),
-            Ok(None) => format!("at least {total}; `count` at the end of the command counts on"),
-            Err(_) => format!("at least {total}"),
-        }));
-        let more = if count > wanted.end { format!(", and `page {}` the next ones", page + 1) } else { String::new() };
-        cx.out.note(format!("A number after the query shows that squid{more}."));
-        cx.out.count(count, run == Ok(Some(())));
-        if let Err(stop) = run {
-            cx.out.incomplete("", stop);
-        }
-    }
-    if covered {
-        cx.out.note(COVER);
-    }
-    cx.report_subject(&resolved);
-    Ok(())
+#[derive(Serialize)]
+struct Listed {
+    identifies: OrderedMap<String, String>,
+    on_head: Vec<String>,
+    #[serde(flatten)]
+    shape: Shape,
 }
 
-fn report_list(cx: &mut Context<'_>, resolved: &Resolved, squids: Vec<(usize, Squid)>, skipped: usize) {
-    let (names, query, mut number) = (cx.names(), resolved.omq.query.clone(), skipped);
-    for group in squids.chunk_by(|a, b| a.0 == b.0) {
-        if cx.out.cutoff.stop().is_some() {
-            cx.out.cut(squids.len(), number - skipped, "more squid");
-            break;
+/// A page of squids, each with the place of its disjunct.
+#[derive(Serialize)]
+struct Squids {
+    squids: List<(usize, Squid), Listed>,
+    /// The query, and how many squids come before the page.
+    #[serde(skip)]
+    of: (Resolved, usize),
+}
+
+impl View for Squids {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let ((query, skipped), mut shown) = (&self.of, 0);
+        for group in self.squids.chunk_by(|one, other| one.0 == other.0) {
+            if page.cutoff.stop().is_some() {
+                return page.cut(self.squids.len(), shown, "more squid");
+            }
+            let cq = &query.omq.query.disjuncts()[group[0].0];
+            let printer = Printer::new(names, cq);
+            page.text(Line::logic(names.cq(&query.query_name, cq)));
+            page.table_of(&["#", "identifies", "V", "head", "tentacles"], group, |(_, squid)| {
+                shown += 1;
+                let tentacles = joined(squid.tentacles.iter().map(|tentacle| printer.join_tree(tentacle)), "; ");
+                let cells =
+                    [printer.identification(squid), printer.variables(&squid.on_head), printer.head(squid), tentacles];
+                [(skipped + shown).into()].into_iter().chain(cells.map(Line::logic)).collect()
+            });
         }
-        let cq = &query.disjuncts()[group[0].0];
-        let printer = Printer::new(&names, cq);
-        cx.out.text(Line::logic(names.cq(&resolved.query_name, cq)));
-        let rows = group.iter().map(|(_, squid)| {
-            number += 1;
-            let tentacles: Vec<String> = squid.tentacles.iter().map(|tentacle| printer.join_tree(tentacle)).collect();
-            let cells = [
-                printer.identification(squid),
-                printer.variables(&squid.on_head),
-                printer.head(squid),
-                tentacles.join("; "),
-            ];
-            [number.into()].into_iter().chain(cells.map(Line::logic)).collect()
-        });
-        cx.out.table(&["#", "identifies", "V", "head", "tentacles"], group.len(), rows);
     }
-    cx.out.list("squids", squids.len(), move |items| {
-    let record = |(at, squid): &(usize, Squid)| {
-        let vars = query.disjuncts()[*at].names().spelled(squid.image.len());
-        let moved: serde_json::Value = squid.moved().map(|(var, image)| (&*vars[var], &*vars[image])).collect();
-        let on_head: Vec<&String> = squid.on_head.iter().map(|var| &vars[var.index()]).collect();
-        json!({"identifies": moved, "on_head": on_head, "head": numbers(&squid.head), "tentacles": tentacle_numbers(squid)})
+}
+
+fn enumerate<'a>(cx: &mut Context<'a>, it: &Enumerate<'a>) -> Result<Report> {
+    let query = cx.omq(&it.omq)?;
+    let (arity, page) = (it.arity.map_or(bag_size(&query.omq), |arity| *arity), it.page.map_or(1, |page| *page));
+    if let Some(zero) = it.number.into_iter().chain(it.page).find(|number| **number == 0) {
+        return Err(cx.error(zero.span, "squids and pages are counted from 1"));
+    }
+    let (wanted, counting) = match it.number {
+        Some(number) => (*number - 1..*number, None),
+        None => (
+            (page - 1).saturating_mul(cx.rows)..page.saturating_mul(cx.rows),
+            Some(if it.count { u64::MAX } else { COUNTING }),
+        ),
     };
-    items.extend(squids.iter().map(record));
-});
+    let mut found = page_of_squids(&query.omq.query, arity, wanted.clone(), counting, &cx.budget);
+    if let Some(asked) =
+        it.number.or(it.page).filter(|_| found.squids.is_empty() && (wanted.start > 0 || counting.is_none()))
+    {
+        found.counted_all?;
+        return Err(
+            cx.error(asked.span, format!("the list ends before that: there are {}", counted(found.count, "squid")))
+        );
+    }
+    if found.squids.iter().any(|(_, squid)| squid.has_cover()) {
+        cx.remark(COVER);
+    }
+    if let Some((at, squid)) = found.squids.pop_if(|_| it.number.is_some()) {
+        let cq = &query.omq.query.disjuncts()[at];
+        let title = format!("Squid {} of {}", thousands(wanted.end), cx.names().cq(&query.query_name, cq));
+        return Ok(Report::of(Single::new(&cx.names(), title.clone(), cq, squid, None)).titled(title).about(&query));
+    }
+    let total = counted(found.count, "squid decomposition");
+    let total = match found.counted_all {
+        Ok(true) => format!("{total}, up to isomorphism, with bags of at most {}", counted(arity, "term")),
+        Ok(false) => format!("at least {total}; `count` at the end of the command counts on"),
+        Err(_) => format!("at least {total}"),
+    };
+    let more =
+        if found.count > wanted.end { format!(", and `page {}` the next ones", page + 1) } else { String::new() };
+    let ucq = query.omq.query.clone();
+    let squids = cx.list(found.squids, move |_, (at, squid)| {
+        let vars = ucq.disjuncts()[*at].names().spelled(squid.image.len());
+        let identifies = squid.moved().map(|(var, image)| (vars[var].clone(), vars[image].clone())).collect();
+        Listed {
+            identifies,
+            on_head: squid.on_head.iter().map(|var| vars[var.index()].clone()).collect(),
+            shape: Shape::of(squid),
+        }
+    });
+    let report = Report::of(Squids { squids, of: (query.clone(), wanted.start) }).text(Line::prose(&total));
+    let report = report.note(format!("A number after the query shows that squid{more}."));
+    Ok(report.counting(found.count, found.counted_all == Ok(true)).unless(found.counted_all.err()).about(&query))
 }

@@ -1,17 +1,17 @@
 //! The parts of a squid as text.
 
-use crate::logic::{Cq, Set, Term};
-use crate::report::{Line, Picture};
-use crate::session::Context;
-use crate::session::commands::drawing;
+use crate::logic::{OrderedSet, Set};
+use crate::report::{Look, Node, Sketch, Stroke};
+use crate::session::commands::kit::*;
 use crate::structure::{Guard, Squid, Tentacle};
-use crate::syntax::Names;
+
+pub const COVER: &str = "`_(...)` is an atom of the cover: any fact with these terms.";
 
 /// Prints the parts of one CQ's squids.
 pub struct Printer<'a> {
     names: &'a Names,
     cq: &'a Cq,
-    pub vars: Vec<String>,
+    vars: Vec<String>,
 }
 
 impl<'a> Printer<'a> {
@@ -20,25 +20,16 @@ impl<'a> Printer<'a> {
     }
 
     pub fn variables(&self, vars: &[Term]) -> String {
-        vars.iter().map(|var| self.vars[var.index()].as_str()).collect::<Vec<_>>().join(",")
+        joined(vars.iter().map(|var| &self.vars[var.index()]), ",")
     }
 
     pub fn identification(&self, squid: &Squid) -> String {
-        squid
-            .moved()
-            .map(|(var, image)| format!("{}↦{}", self.vars[var], self.vars[image]))
-            .collect::<Vec<_>>()
-            .join(", ")
+        joined(squid.moved().map(|(var, image)| format!("{}↦{}", self.vars[var], self.vars[image])), ", ")
     }
 
     pub fn head(&self, squid: &Squid) -> String {
-        let mut seen = Set::default();
-        let atoms = squid
-            .head
-            .iter()
-            .map(|&at| self.cq.body()[at].under(&squid.image))
-            .filter(|atom| seen.insert(atom.clone()));
-        atoms.map(|atom| self.names.atom(&atom, &self.vars)).collect::<Vec<_>>().join(", ")
+        let atoms: OrderedSet<Atom> = squid.head.iter().map(|&at| self.cq.body()[at].under(&squid.image)).collect();
+        joined(atoms.iter().map(|atom| self.names.atom(atom, &self.vars)), ", ")
     }
 
     pub fn guard(&self, guard: &Guard) -> String {
@@ -46,19 +37,6 @@ impl<'a> Printer<'a> {
             Guard::Atom(atom) => self.names.atom(atom, &self.vars),
             Guard::Cover(vars) => format!("_({})", self.variables(vars)),
         }
-    }
-
-    /// With the `values` of a match, each node also says where it lands.
-    pub fn picture(&self, title: String, squid: &Squid, values: Option<&[Term]>, limit: usize) -> Picture {
-        let landing = |vars: &[Term]| {
-            let pair =
-                |var: &Term| Some(format!("{}↦{}", self.vars[var.index()], self.names.term(values?[var.index()])));
-            vars.iter().filter_map(pair).collect::<Vec<_>>().join(", ")
-        };
-        let on_head = if values.is_some() { landing(&squid.on_head) } else { self.identification(squid) };
-        let head = [format!("head on {{{}}}", self.variables(&squid.on_head)), self.head(squid), on_head];
-        let guard = |guard: &Guard| [self.guard(guard), landing(&guard.variables())];
-        drawing::join_trees(title, squid, head, guard, |vars| self.variables(vars), limit)
     }
 
     /// `R(x,y) [A(y), S(y,z)]`: each atom with its children in brackets.
@@ -100,32 +78,84 @@ impl<'a> Printer<'a> {
     }
 }
 
-fn or_none(text: String) -> Line {
-    if text.is_empty() { Line::faint("none") } else { Line::logic(text) }
+/// The numbers of the atoms in the head of a squid, and in each tentacle.
+#[derive(Serialize)]
+pub struct Shape {
+    head: Vec<usize>,
+    tentacles: Vec<Vec<usize>>,
 }
 
-pub fn numbers(atoms: &[usize]) -> Vec<usize> {
-    atoms.iter().map(|at| at + 1).collect()
-}
-
-pub fn tentacle_numbers(squid: &Squid) -> Vec<Vec<usize>> {
-    squid.tentacles.iter().map(|tentacle| numbers(&tentacle.atoms)).collect()
-}
-
-pub fn report_squid(cx: &mut Context<'_>, printer: &Printer<'_>, squid: &Squid) {
-    cx.out.entry("identifies", or_none(printer.identification(squid)));
-    cx.out.entry("V", or_none(printer.variables(&squid.on_head)));
-    cx.out.entry("head", or_none(printer.head(squid)));
-    for (number, tentacle) in (1..).zip(&squid.tentacles) {
-        cx.out.entry(&format!("tentacle {number}"), Line::logic(printer.formula(tentacle)));
+impl Shape {
+    pub fn of(squid: &Squid) -> Shape {
+        let numbers = |atoms: &[usize]| atoms.iter().map(|at| at + 1).collect();
+        Shape { head: numbers(&squid.head), tentacles: squid.tentacles.iter().map(|it| numbers(&it.atoms)).collect() }
     }
-    cx.out.field("head", numbers(&squid.head));
-    cx.out.field("tentacles", tentacle_numbers(squid));
-    cx.out.field("formulas", squid.tentacles.iter().map(|tentacle| printer.formula(tentacle)).collect::<Vec<_>>());
 }
 
-pub fn has_cover(squid: &Squid) -> bool {
-    squid.tentacles.iter().flat_map(|tentacle| &tentacle.nodes).any(|node| matches!(node, Guard::Cover(_)))
+/// One squid in detail.
+#[derive(Serialize)]
+pub struct Single {
+    #[serde(flatten)]
+    shape: Shape,
+    formulas: Vec<String>,
+    /// The title of its picture, its CQ, itself, and the terms of its variables if it comes from a match.
+    #[serde(skip)]
+    of: (String, Cq, Squid, Option<Vec<Term>>),
 }
 
-pub const COVER: &str = "`_(...)` is an atom of the cover: any fact with these terms.";
+impl Single {
+    pub fn new(names: &Names, title: String, cq: &Cq, squid: Squid, values: Option<Vec<Term>>) -> Single {
+        let printer = Printer::new(names, cq);
+        let formulas = squid.tentacles.iter().map(|tentacle| printer.formula(tentacle)).collect();
+        Single { shape: Shape::of(&squid), formulas, of: (title, cq.clone(), squid, values) }
+    }
+}
+
+impl View for Single {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let ((_, _, squid, values), printer) = (&self.of, Printer::new(names, &self.of.1));
+        page.entry("identifies", Line::logic_or(printer.identification(squid), "none"));
+        page.entry("V", Line::logic_or(printer.variables(&squid.on_head), "none"));
+        page.entry("head", Line::logic_or(printer.head(squid), "none"));
+        (1..)
+            .zip(&self.formulas)
+            .for_each(|(number, formula)| page.entry(&format!("tentacle {number}"), Line::logic(formula)));
+        for (number, Tentacle { tree, nodes, .. }) in (1..).zip(&squid.tentacles).filter(|_| values.is_none()) {
+            page.text(format!("The join tree of tentacle {number}:"));
+            page.tree(tree.preorder().map(|(depth, node)| (depth, Line::logic(printer.guard(&nodes[node])))));
+        }
+    }
+
+    /// The head, with the join tree of each tentacle under it. In a match, each node also says where it lands.
+    fn picture(&self, names: &Names, limit: usize) -> Option<Picture> {
+        let ((title, _, squid, values), printer) = (&self.of, Printer::new(names, &self.of.1));
+        let pair =
+            |var: &Term| Some(format!("{}↦{}", printer.vars[var.index()], names.term(values.as_ref()?[var.index()])));
+        let landing = |vars: &[Term]| joined(vars.iter().filter_map(pair), ", ");
+        let on_head = if values.is_some() { landing(&squid.on_head) } else { printer.identification(squid) };
+        let head = [format!("head on {{{}}}", printer.variables(&squid.on_head)), printer.head(squid), on_head];
+        let mut sketch = Sketch::new(limit);
+        let top = sketch.node(None, || Node::round(Look::Shaded, head));
+        for (number, Tentacle { tree, nodes, boundary, .. }) in (1..).zip(&squid.tentacles) {
+            for (_, node) in tree.preorder() {
+                let (mut vars, look) = (
+                    nodes[node].variables(),
+                    if matches!(nodes[node], Guard::Cover(_)) { Look::Dashed } else { Look::Plain },
+                );
+                let at = sketch
+                    .node(Some((number, node)), || Node::square(look, [printer.guard(&nodes[node]), landing(&vars)]));
+                let (above, label) = match tree.parent(node) {
+                    None if boundary.is_empty() => (top, format!("tentacle {number}")),
+                    None => (top, format!("tentacle {number} at {}", printer.variables(boundary))),
+                    Some(parent) => {
+                        let others = nodes[parent].variables();
+                        vars.retain(|var| others.contains(var));
+                        (sketch.number(&Some((number, parent))), printer.variables(&vars))
+                    }
+                };
+                sketch.edge(above, at, Stroke::Line, || label);
+            }
+        }
+        Some(sketch.finish(title.clone(), "The head is shaded. A line names the variables that its ends share."))
+    }
+}

@@ -1,0 +1,286 @@
+//! Operands: the typed parts from which the forms of commands are made.
+//!
+//! An operand is a type that is named as a usage line shows it, such as `OMQ`. It says how it is read, and what it
+//! gives.
+
+use std::borrow::Cow;
+use std::marker::PhantomData;
+use std::path::Path;
+
+use nom::Parser;
+
+use super::ast::{self, DatabaseExpr, Expr, OmqExpr, OmqKind, OntologyExpr, QueryExpr, SchemaExpr};
+use super::operand::{self, Position};
+use super::reader::{Kinds, Reader, Spanned};
+use super::{grammar, token};
+
+pub trait Operand {
+    type Value<'a>;
+
+    /// How a usage line shows it.
+    fn usage() -> String;
+
+    fn read<'a>(reader: &mut Reader<'a>) -> Option<Self::Value<'a>>;
+
+    /// Takes in the value of an option that is given again, and says whether both now hold.
+    fn add<'a>(earlier: &mut Self::Value<'a>, later: Self::Value<'a>) -> bool {
+        *earlier = later;
+        false
+    }
+}
+
+/// Declares operands, each as `NAME "usage" -> Value = reading;`.
+macro_rules! operands {
+    ($($(#[$doc:meta])* $name:ident $usage:literal -> $value:ty = $read:expr;)+) => {$(
+        $(#[$doc])*
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        pub struct $name;
+
+        impl $crate::syntax::forms::Operand for $name {
+            type Value<'a> = $value;
+
+            fn usage() -> String {
+                $usage.to_owned()
+            }
+
+            fn read<'a>(reader: &mut $crate::syntax::Reader<'a>) -> Option<$value> {
+                let read: fn(&mut $crate::syntax::Reader<'a>) -> Option<$value> = $read;
+                read(reader)
+            }
+        }
+    )+};
+}
+
+/// Declares operands that are one of some words. Further spellings of a word are read, and not shown.
+macro_rules! choices {
+    ($($(#[$doc:meta])* $name:ident -> $value:ty { $($word:literal $(| $other:literal)* => $meaning:expr),+ $(,)? })+) => {$(
+        $(#[$doc])*
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        pub struct $name;
+
+        impl $crate::syntax::forms::Operand for $name {
+            type Value<'a> = $value;
+
+            fn usage() -> String {
+                [$($word),+].join("|")
+            }
+
+            fn read<'a>(reader: &mut $crate::syntax::Reader<'a>) -> Option<$value> {
+                $(if reader.has($word) $(|| reader.skip($other))* {
+                    return Some($meaning);
+                })+
+                None
+            }
+        }
+    )+};
+}
+
+pub(crate) use {choices, operands};
+
+/// An operand that may be left out.
+pub struct Maybe<T>(PhantomData<T>);
+
+impl<T: Operand> Operand for Maybe<T> {
+    type Value<'a> = Option<T::Value<'a>>;
+
+    fn usage() -> String {
+        format!("[{}]", T::usage())
+    }
+
+    fn read<'a>(reader: &mut Reader<'a>) -> Option<Self::Value<'a>> {
+        // An object or a constant may be called `to`, but not before a string.
+        let at_target = (token::keyword("to"), token::string).parse(reader.rest()).is_ok();
+        Some(if at_target { None } else { reader.attempt(T::read) })
+    }
+}
+
+/// The value of an option that is a word alone.
+impl Operand for () {
+    type Value<'a> = ();
+
+    fn usage() -> String {
+        String::new()
+    }
+
+    fn read(_: &mut Reader<'_>) -> Option<()> {
+        Some(())
+    }
+}
+
+/// Reads an option, which is `words` and then a `T`, if it is next.
+///
+/// This is the one rule for options: they come in any order, and one that is given again replaces the earlier one,
+/// with a warning.
+pub fn option<'a, T: Operand>(
+    reader: &mut Reader<'a>,
+    words: &[&'static str],
+    given: &mut Option<Spanned<'a, T::Value<'a>>>,
+) -> bool {
+    let read =
+        |reader: &mut Reader<'a>| words.iter().try_for_each(|word| reader.word(word)).and_then(|()| T::read(reader));
+    let Some(found) = reader.attempt(|reader| reader.spanned(read)) else { return false };
+    match given {
+        None => *given = Some(found),
+        Some(earlier) => {
+            let repeat = Spanned { span: found.span, value: std::mem::replace(&mut earlier.span, found.span) };
+            reader.remarks.repeats.extend((!T::add(&mut earlier.value, found.value)).then_some(repeat));
+        }
+    }
+    true
+}
+
+pub type Number<'a> = Spanned<'a, usize>;
+pub type Text<'a> = Spanned<'a, Cow<'a, str>>;
+pub type TupleExpr<'a> = Spanned<'a, Vec<ast::Term<'a>>>;
+
+/// The name of a file or a folder.
+pub struct FileName<'a> {
+    pub span: &'a str,
+    pub path: Cow<'a, str>,
+}
+
+impl FileName<'_> {
+    /// In lower case.
+    pub fn extension(&self) -> String {
+        Path::new(&*self.path).extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    }
+}
+
+/// An ontology, or an OMQ for its ontology. A name may be either.
+pub enum RulesExpr<'a> {
+    Ontology(OntologyExpr<'a>),
+    Omq(OmqExpr<'a>),
+}
+
+/// An ontology and a database that are used together.
+pub struct KnowledgeBase<'a> {
+    pub ontology: OntologyExpr<'a>,
+    pub database: DatabaseExpr<'a>,
+}
+
+/// A name of any kind fits.
+pub const ANY: Kinds = &["object"];
+const DATABASES: Kinds = &["database", "chase"];
+const QUERIES: Kinds = &["query", "trace"];
+const OMQS: Kinds = &["omq", "query", "trace"];
+const RULE_SETS: Kinds = &["ontology", "omq"];
+
+operands! {
+    /// The name of any object.
+    NAME "NAME" -> &'a str = |reader| reader.name("a name", ANY);
+    /// A name that is being defined.
+    NEW "NAME" -> &'a str = |reader| reader.token("a name", token::identifier);
+    ALIAS "as NAME" -> &'a str = alias;
+    /// A whole number. One too large to hold counts as the largest.
+    NUMBER "N" -> Number<'a> = number;
+    STRING "\"TEXT\"" -> Text<'a> = |reader| reader.spanned(|reader| reader.token("a text in double quotes", token::string));
+    FILE "\"FILE\"" -> FileName<'a> = file;
+    FOLDER "\"FOLDER\"" -> FileName<'a> = file;
+    TARGET "to \"FILE\"" -> FileName<'a> = |reader| reader.word("to").and_then(|()| file(reader));
+    PREDICATE "PREDICATE" -> ast::Pred<'a> = |reader| reader.parse("a predicate", &["predicate"], |rest, _| grammar::pred(rest));
+    FACT "FACT" -> ast::Atom<'a> = |reader| reader.parse("an atom", &["predicate"], |rest, _| grammar::atom(rest));
+    /// `(a, b)`, or one term alone.
+    TUPLE "(a, b)" -> TupleExpr<'a> = tuple;
+    /// A rule's number or label, or a constraint's number.
+    ITEM "NUMBER|!NUMBER|LABEL" -> ast::Item<'a> = |reader| reader.token("a number or a label", operand::item);
+    SCHEMA "SCHEMA" -> SchemaExpr<'a> = schema;
+    ONTOLOGY "ONTOLOGY" -> OntologyExpr<'a> = |reader| ontology(reader, Position::Alone, &["ontology"]);
+    DATABASE "DATABASE" -> DatabaseExpr<'a> = database;
+    QUERY "QUERY" -> QueryExpr<'a> = query;
+    /// A query that is written out under its own name.
+    DEFINITION "NAME(x, y) :- ATOMS | ATOMS" -> QueryExpr<'a> = definition;
+    OMQ "OMQ" -> OmqExpr<'a> = omq;
+    RULES "ONTOLOGY|OMQ" -> RulesExpr<'a> = rules;
+    /// `O D`, or `(O, D)`.
+    KNOWLEDGE "ONTOLOGY DATABASE" -> KnowledgeBase<'a> = knowledge_base;
+}
+
+fn alias<'a>(reader: &mut Reader<'a>) -> Option<&'a str> {
+    reader.word("as")?;
+    reader.remarks.alias = Some(NEW::read(reader)?);
+    reader.remarks.alias
+}
+
+fn number<'a>(reader: &mut Reader<'a>) -> Option<Number<'a>> {
+    let span = reader.token("a number", token::digits)?;
+    Some(Spanned { span, value: span.parse().unwrap_or(usize::MAX) })
+}
+
+fn file<'a>(reader: &mut Reader<'a>) -> Option<FileName<'a>> {
+    let Spanned { span, value } = reader.spanned(|reader| reader.token("a path in double quotes", token::string))?;
+    Some(FileName { span, path: value })
+}
+
+fn tuple<'a>(reader: &mut Reader<'a>) -> Option<TupleExpr<'a>> {
+    let terms = |rest| grammar::arguments.or(grammar::term.map(|term| vec![term])).parse(rest);
+    reader.spanned(|reader| reader.token("a tuple", terms))
+}
+
+fn schema<'a>(reader: &mut Reader<'a>) -> Option<SchemaExpr<'a>> {
+    let expr = reader.parse("a schema", &["schema"], |rest, clock| operand::schema(rest, Position::Alone, clock))?;
+    if let ast::Operand::Name(name) = expr.first {
+        reader.mention(name, &["schema"]);
+    }
+    Some(expr)
+}
+
+/// Mentions the name that an ontology or a database starts with. `of X` is neither, whatever `X` is.
+fn mention_first<'a, L>(reader: &mut Reader<'a>, expr: &Expr<'a, L>, kinds: Kinds) {
+    match expr.first {
+        ast::Operand::Name("none") if kinds.contains(&"ontology") => {}
+        ast::Operand::Name(name) => reader.mention(name, kinds),
+        ast::Operand::Of(_) => reader.mention(&expr.span[.."of".len()], kinds),
+        ast::Operand::Literal(_) => {}
+    }
+}
+
+fn ontology<'a>(reader: &mut Reader<'a>, position: Position, kinds: Kinds) -> Option<OntologyExpr<'a>> {
+    let expr = reader.parse("an ontology", kinds, |rest, clock| operand::ontology(rest, position, clock))?;
+    mention_first(reader, &expr, kinds);
+    Some(expr)
+}
+
+fn database<'a>(reader: &mut Reader<'a>) -> Option<DatabaseExpr<'a>> {
+    reader.parse("a database", DATABASES, operand::database).inspect(|expr| mention_first(reader, expr, DATABASES))
+}
+
+fn query<'a>(reader: &mut Reader<'a>) -> Option<QueryExpr<'a>> {
+    let expr = reader.parse("a query", QUERIES, operand::query_operand)?;
+    if let QueryExpr::Name(name) = expr {
+        reader.mention(name, QUERIES);
+    }
+    Some(expr)
+}
+
+fn definition<'a>(reader: &mut Reader<'a>) -> Option<QueryExpr<'a>> {
+    reader.parse("a name", &[], grammar::query).map(QueryExpr::Literal)
+}
+
+fn omq<'a>(reader: &mut Reader<'a>) -> Option<OmqExpr<'a>> {
+    let kinds = if reader.rest().starts_with('(') { &["schema", "ontology", "query", "trace"] } else { OMQS };
+    let expr = reader.parse("an OMQ", kinds, operand::omq)?;
+    if let OmqKind::Alone(QueryExpr::Name(name)) = expr.kind {
+        reader.mention(name, OMQS);
+    }
+    Some(expr)
+}
+
+fn rules<'a>(reader: &mut Reader<'a>) -> Option<RulesExpr<'a>> {
+    match reader.rest().starts_with('(') {
+        true => omq(reader).map(RulesExpr::Omq),
+        false => ontology(reader, Position::Alone, RULE_SETS).map(RulesExpr::Ontology),
+    }
+}
+
+fn knowledge_base<'a>(reader: &mut Reader<'a>) -> Option<KnowledgeBase<'a>> {
+    if !reader.skip("(") {
+        return Some(KnowledgeBase {
+            ontology: ontology(reader, Position::Alone, RULE_SETS)?,
+            database: database(reader)?,
+        });
+    }
+    let ontology = ontology(reader, Position::BeforeLast, RULE_SETS)?;
+    reader.word(",")?;
+    let database = database(reader)?;
+    reader.word(")").map(|()| KnowledgeBase { ontology, database })
+}
