@@ -11,6 +11,46 @@ pub fn stable_hash(bytes: impl Iterator<Item = u8>) -> u64 {
     bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }
 
+/// A hash of a sequence of words, which is the same in every release and on every platform.
+#[derive(Default)]
+pub struct Digest(u64);
+
+impl Digest {
+    /// Mixes a word in, by the finaliser of SplitMix64.
+    pub fn add(&mut self, word: u64) {
+        let mixed = (self.0 ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        self.0 = mixed ^ mixed >> 31;
+    }
+
+    pub fn value(&self) -> u64 {
+        self.0
+    }
+}
+
+/// Defines a type for the places in one kind of list, so that no other list can be indexed with it by mistake.
+macro_rules! define_id {
+    ($(#[$doc:meta])* $visibility:vis $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        $visibility struct $name(u32);
+
+        impl $name {
+            #[inline]
+            pub fn new(index: usize) -> Self {
+                $name(index as u32)
+            }
+
+            #[inline]
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use define_id;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Key {
     /// The slot that is tried first.

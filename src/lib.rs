@@ -30,6 +30,7 @@ mod guarded;
 mod host;
 mod ids;
 mod logic;
+mod regular;
 mod report;
 mod rewrite;
 mod session;

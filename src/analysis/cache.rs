@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::guarded::saturation::Saturation;
-use crate::logic::{Ontology, OrderedSet, Rule, Set};
+use crate::logic::{Ontology, Set, Tgd};
+use crate::regular::Local;
 
 const SATURATIONS_KEPT: usize = 4;
 
@@ -30,15 +31,15 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Cache {
-    /// A saturation of `rules` and perhaps of other rules of `whole`, with the number of contexts that it took.
+    /// A saturation of `local` and perhaps of other `allowed` rules, with the number of contexts that it took.
     /// It starts from the closest one that is kept.
-    pub fn saturation(&self, rules: &[Rule], whole: &[Rule], budget: &Budget) -> Limited<(Arc<Saturation>, usize)> {
-        let allowed: Set<_> = whole.iter().map(|rule| &rule.tgd).collect();
+    pub fn saturation(&self, local: &Local, allowed: &Set<Arc<Tgd>>, budget: &Budget) -> Limited<(Arc<Saturation>, usize)> {
+        let rules = local.rules();
         let kept = lock(&self.saturations).clone();
-        budget.spend(whole.len() + kept.len() * rules.len() / 4)?;
+        budget.spend(allowed.len() + kept.len() * rules.len() / 4)?;
         let rated = kept.into_iter().rev().map(|saturation| {
             let missing = rules.iter().filter(|rule| !saturation.has(&rule.tgd)).count();
-            (missing, saturation.tgds().filter(|tgd| !allowed.contains(tgd)).count(), saturation)
+            (missing, saturation.tgds().filter(|tgd| !allowed.contains(*tgd)).count(), saturation)
         });
         let closest = rated
             .filter(|&(missing, ..)| missing < rules.len())
@@ -47,9 +48,7 @@ impl Cache {
             Some((0, 0, exact)) => (exact.clone(), 0),
             _ => {
                 let base = closest.as_ref().map_or_else(Arc::default, |(.., base)| base.clone());
-                let shared = base.tgds().filter(|tgd| allowed.contains(tgd));
-                let tgds: OrderedSet<_> = shared.chain(rules.iter().map(|rule| &rule.tgd)).cloned().collect();
-                let saturation = Arc::new(Saturation::new(tgds, &base, budget)?);
+                let saturation = Arc::new(Saturation::new(local, |_| true, &base, |tgd| allowed.contains(tgd), budget)?);
                 (saturation.clone(), saturation.redone)
             }
         };

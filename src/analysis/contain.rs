@@ -3,10 +3,10 @@
 use std::fmt;
 
 use super::question::{FIRST_TURN, Question};
-use super::{Reasoner, Witness};
+use super::{Reasoner, Standing, Witness};
 use crate::budget::{Budget, Limited, Stop};
 use crate::guarded::table::{Certificate, Effort};
-use crate::logic::{Omq, Rule, Ucq};
+use crate::logic::{Omq, Pred, Rule, Ucq};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -33,8 +33,12 @@ impl fmt::Display for Method {
 
 /// Why containment holds.
 pub enum Argument {
-    /// The left's rules that the right side lacks, but entails.
-    Entailment(Vec<Rule>),
+    Entailment {
+        /// The left's rules that the right side lacks, but entails.
+        extra: Vec<Rule>,
+        /// The left's private predicates that are read as others of the right.
+        renamed: Vec<(Pred, Pred)>,
+    },
     /// A rewriting of the left side, on each disjunct of which the right side answers.
     Disjuncts(Ucq),
     Table(Box<Certificate>, Effort),
@@ -43,8 +47,22 @@ pub enum Argument {
 pub enum Containment {
     Yes(Method, Argument),
     No(Method, Box<Witness>),
-    /// The methods that were tried, and the budget that ended them, unless all gave up.
-    Unknown(Vec<Method>, Option<Stop>),
+    Unknown(Undecided),
+}
+
+/// Why a containment has no verdict.
+pub struct Undecided {
+    pub tried: Vec<Method>,
+    /// The budget that ended the methods, unless all gave up.
+    pub stop: Option<Stop>,
+    /// What is known about such pairs, if the budget reached that far.
+    pub standing: Option<Standing>,
+}
+
+impl From<Stop> for Containment {
+    fn from(stop: Stop) -> Containment {
+        Containment::Unknown(Undecided { tried: vec![Method::Entailment], stop: Some(stop), standing: None })
+    }
 }
 
 impl Containment {
@@ -53,7 +71,7 @@ impl Containment {
         match self {
             Containment::Yes(..) => Ok(None),
             Containment::No(_, witness) => Ok(Some(witness)),
-            Containment::Unknown(_, stop) => Err(stop.unwrap_or(Stop::Steps)),
+            Containment::Unknown(undecided) => Err(undecided.stop.unwrap_or(Stop::Steps)),
         }
     }
 
@@ -75,11 +93,7 @@ fn violations(left: &Omq, right: &Omq) -> Vec<Omq> {
 impl Reasoner {
     /// Whether every answer of `left` is one of `right`, on every database. They have one schema and arity.
     pub fn contain(&self, left: &Omq, right: &Omq, budget: &Budget) -> Containment {
-        match budget.poll() {
-            Ok(()) => Question::new(self, left, &[right], budget).answer(),
-            // Choosing the methods would take several passes over the rules.
-            Err(stop) => Containment::Unknown(vec![Method::Entailment], Some(stop)),
-        }
+        Question::new(self, left, &[right], budget).map_or_else(Containment::from, Question::answer)
     }
 
     /// Containment each way; a direction is `None` if the other was refuted before it had a verdict.
@@ -98,7 +112,7 @@ impl Reasoner {
                 let turn = if holds(&results[1 - at]).is_some() { u64::MAX } else { steps };
                 results[at] = budget.turn(turn, || Ok(ask())).ok().flatten();
                 let turn_ended =
-                    matches!(results[at], Some(Containment::Unknown(_, Some(Stop::Steps)))) && budget.tick().is_ok();
+                    matches!(results[at], Some(Containment::Unknown(Undecided { stop: Some(Stop::Steps), .. }))) && budget.tick().is_ok();
                 if holds(&results[at]) != Some(true) && !turn_ended
                     || results.iter().all(|result| holds(result) == Some(true))
                 {
@@ -109,12 +123,14 @@ impl Reasoner {
         }
     }
 
-    /// As [`Reasoner::contain`], by the table alone; `None` unless the left side is guarded or full.
+    /// As [`Reasoner::contain`], by the table alone; `None` unless the left side has a program.
     pub fn contain_by_table(&self, left: &Omq, right: &Omq, consistent: bool, budget: &Budget) -> Option<Containment> {
         let excuses = if consistent { violations(left, right) } else { Vec::new() };
         let rights: Vec<&Omq> = [right].into_iter().chain(&excuses).collect();
-        let question = Question::new(self, left, &rights, budget);
-        question.left_has_program().then(|| question.answer_by(vec![Method::Table]))
+        match Question::new(self, left, &rights, budget) {
+            Ok(question) => question.left_has_program().then(|| question.answer_by(Method::Table)),
+            Err(stop) => Some(stop.into()),
+        }
     }
 
     /// As [`Reasoner::contain`], on the databases that violate no constraint of either side.
@@ -133,10 +149,11 @@ impl Reasoner {
                 }
                 Ok(Some(Containment::No(method, witness)))
             }
-            Containment::Unknown(_, None | Some(Stop::Steps)) => Ok(None),
+            Containment::Unknown(Undecided { stop: None | Some(Stop::Steps), .. }) => Ok(None),
             last_word => Ok(Some(last_word)),
         });
         let rights: Vec<&Omq> = [right].into_iter().chain(&excuses).collect();
-        plain.ok().flatten().flatten().unwrap_or_else(|| Question::new(self, left, &rights, budget).answer())
+        let in_full = || Question::new(self, left, &rights, budget).map_or_else(Containment::from, Question::answer);
+        plain.ok().flatten().flatten().unwrap_or_else(in_full)
     }
 }

@@ -3,13 +3,15 @@
 use std::ops::ControlFlow;
 
 use super::witness::Example;
-use super::{Evaluator, Reasoner, Rewritability, Witness, always_rewritable, take_turns};
+use super::{Evaluator, Reasoner, Rewritability, Witness, take_turns};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
 use crate::logic::{Atom, Cq, Map, Omq, Rule, Term, Tuple, Ucq, components};
 use crate::rewrite;
 
 pub enum Distribution {
+    /// The query and the bodies of the rules are connected, and no rule joins two components.
+    ByConnection,
     /// One component gives the answer of each disjunct of a rewriting, which has this many.
     ByRewriting(usize),
     /// For each disjunct of the query, a component that is contained in the OMQ; `None` if it is unsatisfiable.
@@ -50,12 +52,22 @@ fn one_component_answers(
     Ok(false)
 }
 
-/// Guarded rules without constants, fact tgds and 0-ary atoms never join two components.
-fn keeps_components_apart(rules: &[Rule], query: &Ucq) -> bool {
+fn is_connected(atoms: &[Atom]) -> bool {
+    components(atoms, |_| true).len() == 1
+}
+
+/// Whether the chase of a database is the chases of its components side by side. A connected body matches within
+/// one of them, and its head stays there unless it brings in a constant.
+fn keeps_components_apart(rules: &[Rule]) -> bool {
+    let is_held = |rule: &Rule, term: Term| term.is_var() || rule.body().iter().any(|atom| atom.has(term));
+    let head_is_held = |rule: &Rule| rule.head().iter().flat_map(|atom| &atom.args).all(|&term| is_held(rule, term));
+    rules.iter().all(|rule| is_connected(rule.body()) && head_is_held(rule))
+}
+
+/// Without constants and 0-ary atoms, any databases can be put side by side, as the paper's test needs.
+fn is_plain(rules: &[Rule], query: &Ucq) -> bool {
     let plain = |atom: &Atom| !atom.args.is_empty() && atom.args.iter().all(|term| term.is_var());
-    rules.iter().all(|rule| rule.guard().is_some() && rule.atoms().all(plain))
-        && query.atoms().all(plain)
-        && query.constants().next().is_none()
+    rules.iter().flat_map(|rule| rule.atoms()).chain(query.atoms()).all(plain) && query.constants().next().is_none()
 }
 
 /// The disjoint union of witnesses for the components of `cq`, each with the variables that its answer is for.
@@ -73,7 +85,7 @@ fn side_by_side(cq: &Cq, witnesses: Vec<(Tuple, Witness)>) -> Example {
 }
 
 impl Reasoner {
-    /// The paper's test, for one disjunct: a component that has every answer variable and is contained in the OMQ.
+    /// The test of Proposition 27, for one disjunct: a component that has every answer variable and is contained in the OMQ.
     fn sufficient_component(&self, omq: &Omq, cq: &Cq, budget: &Budget) -> Limited<Result<Option<Cq>, Example>> {
         let mut witnesses = Vec::new();
         let mut sufficient = None;
@@ -115,7 +127,7 @@ impl Reasoner {
                 let ucq: Ucq = match self.rewritable(omq, budget) {
                     Rewritability::Yes(ucq) => ucq,
                     Rewritability::No(..) => return Ok(None),
-                    Rewritability::Unknown(_, stop) => return Err(stop),
+                    Rewritability::Unknown { stop, .. } => return Err(stop),
                 };
                 ucq.disjuncts().iter().find_map(|cq| visit(cq).map(ControlFlow::break_value).transpose()).transpose()?
             }
@@ -128,9 +140,20 @@ impl Reasoner {
     }
 
     pub fn distributes(&self, omq: &Omq, budget: &Budget) -> Distribution {
-        let rules = omq.relevant_rules();
-        let apart = keeps_components_apart(&rules, &omq.query);
-        let methods: &[Method] = if apart { &[Method::Components] } else { &[Method::Rewriting, Method::Search] };
+        let profile = match self.profile(omq, budget) {
+            Ok(profile) => profile,
+            Err(stop) => return Distribution::Unknown(true, stop),
+        };
+        let (rules, apart) = (&profile.rules, keeps_components_apart(&profile.rules));
+        if apart && omq.query.disjuncts().iter().all(|cq| is_connected(cq.body())) {
+            return Distribution::ByConnection;
+        }
+        let testable = apart && is_plain(rules, &omq.query);
+        let methods: &[Method] = match (testable, profile.fit.is_regular()) {
+            (true, true) => &[Method::Components],
+            (true, false) => &[Method::Rewriting, Method::Components, Method::Search],
+            (false, _) => &[Method::Rewriting, Method::Search],
+        };
         let mut evaluator = Evaluator::new(omq, rules.clone(), self.helpers([omq]));
         let result =
             take_turns(methods, 400_000, budget, |method, _| self.distribution_by(method, omq, &mut evaluator, budget));
@@ -144,6 +167,6 @@ impl Reasoner {
             Some((_, Ok(distribution))) => Ok(distribution),
             None => Err(Stop::Steps),
         });
-        checked.unwrap_or_else(|stop| Distribution::Unknown(apart || always_rewritable(&rules), stop))
+        checked.unwrap_or_else(|stop| Distribution::Unknown(profile.rewritable || (testable && profile.fit.is_regular()), stop))
     }
 }

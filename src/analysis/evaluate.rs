@@ -7,36 +7,43 @@ use super::{Reasoner, all_full, all_guarded, all_linear, always_rewritable, take
 use crate::budget::{Budget, Limited, Stop};
 use crate::classify::chase_ends;
 use crate::engine::{Fixpoint, Instance, Relation, RuleSet, answers};
+use crate::guarded::Parts;
 use crate::guarded::types::Types;
 use crate::logic::{Omq, Program, Rule, Term, Ucq};
+use crate::regular::{complex_predicates, encode};
 use crate::rewrite;
 
 /// Up to this many facts, the types that occur are fewer than those that a saturation covers.
 const SMALL_DATABASE: usize = 500;
+/// Steps in the first turn of each strategy, besides those for the size of the input.
+const FIRST_TURN: u64 = 400_000;
 /// A stopped evaluation that has this many answers looks for no more.
 const MANY_ANSWERS: usize = 100_000;
 
-/// A way to evaluate an OMQ. Each is exact when it ends.
+/// A way to evaluate an OMQ. Each is exact when it has the last word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strategy {
     Chase,
     Rewriting,
-    /// For guarded rules.
+    /// For regular rules. Under others it gives some of the answers.
     Saturation,
-    /// For guarded rules.
+    /// The same.
     Types,
+    /// Finite models, until one has no answer but those that are derived.
+    Models,
 }
 
 impl Strategy {
     /// Each strategy with the word that asks for it.
-    pub const WORDS: [(&'static str, Strategy); 4] = [
+    pub const WORDS: [(&'static str, Strategy); 5] = [
         ("chase", Strategy::Chase),
         ("rewriting", Strategy::Rewriting),
         ("saturation", Strategy::Saturation),
         ("types", Strategy::Types),
+        ("models", Strategy::Models),
     ];
 
-    pub fn needs_guards(self) -> bool {
+    pub fn needs_encoding(self) -> bool {
         matches!(self, Strategy::Saturation | Strategy::Types)
     }
 }
@@ -48,6 +55,7 @@ impl fmt::Display for Strategy {
             Strategy::Rewriting => "rewriting",
             Strategy::Saturation => "saturation into Datalog",
             Strategy::Types => "the chase with one subtree per type",
+            Strategy::Models => "the chase and a finite model",
         })
     }
 }
@@ -63,21 +71,14 @@ pub struct Evaluation {
     pub rules: usize,
 }
 
-/// The strategies worth a turn, the likeliest first.
-fn strategies(rules: &[Rule], facts: usize, budget: &Budget) -> Limited<&'static [Strategy]> {
-    use Strategy::{Chase, Rewriting, Saturation, Types};
-    let small = facts <= SMALL_DATABASE;
-    Ok(if all_full(rules) {
-        &[Chase]
-    } else if all_linear(rules) {
-        if small { &[Rewriting, Types] } else { &[Rewriting, Saturation] }
-    } else if all_guarded(rules) {
-        if small { &[Types, Saturation] } else { &[Saturation, Types] }
-    } else if always_rewritable(rules) && chase_ends(rules, budget)?.is_none() {
-        &[Rewriting, Chase]
-    } else {
-        &[Chase, Rewriting]
-    })
+/// What the strategies have found so far: the answers lie between `found` and `possible`.
+struct Bounds {
+    found: Relation,
+    /// The largest unfinished chase, whose answers are sound.
+    partial: Option<Instance>,
+    /// The answers in every finite model that was built, and how many those are.
+    possible: Option<Relation>,
+    models: usize,
 }
 
 fn collect(query: &Ucq, instance: &Instance, out: &mut Relation, budget: &Budget) -> Limited<()> {
@@ -92,7 +93,55 @@ fn run(program: Program, database: &Instance, out: &mut Relation, budget: &Budge
     collect(&program.goal, run.instance(), out, budget)
 }
 
+impl Bounds {
+    /// Builds ever finer finite models, until they leave no answer but those that were found.
+    fn close_in(&mut self, query: &Ucq, rules: &[Rule], database: &Instance, budget: &Budget) -> Limited<()> {
+        budget.phase("looking for a finite model");
+        collect(query, self.partial.as_ref().unwrap_or(database), &mut self.found, budget)?;
+        let rules = RuleSet::new(rules.to_vec());
+        while self.possible.as_ref().is_none_or(|possible| possible.len() > self.found.len()) {
+            let mut model = Fixpoint::new(&rules, database.clone()).folded(self.models + 1);
+            model.run(budget)?;
+            let (mut answers, mut possible) = (Relation::new(query.arity()), Relation::new(query.arity()));
+            collect(query, model.instance(), &mut answers, budget)?;
+            let kept = answers.rows().filter(|row| self.possible.as_ref().is_none_or(|earlier| earlier.contains(row)));
+            kept.for_each(|row| possible.push_new(row));
+            (self.possible, self.models) = (Some(possible), self.models + 1);
+        }
+        Ok(())
+    }
+}
+
 impl Reasoner {
+    /// The strategies worth a turn, the likeliest first.
+    fn strategies(&self, omq: &Omq, rules: &[Rule], facts: usize, budget: &Budget) -> Limited<&'static [Strategy]> {
+        use Strategy::{Chase, Models, Rewriting, Saturation, Types};
+        let small = facts <= SMALL_DATABASE;
+        // The chase would build the closure of a chain, where guarded helpers only walk along it.
+        let walks = || -> Limited<bool> {
+            let encoding = || encode(rules, omq.query.disjuncts(), &self.helpers([omq]), budget);
+            let is_worth_it = !small && !complex_predicates(rules).is_empty();
+            Ok(is_worth_it && budget.turn(100 * facts as u64, encoding)?.is_some_and(|found| found.rules.is_guarded()))
+        };
+        Ok(if all_full(rules) {
+            if walks()? { &[Saturation, Chase] } else { &[Chase] }
+        } else if all_linear(rules) {
+            if small { &[Rewriting, Types] } else { &[Rewriting, Saturation] }
+        } else if all_guarded(rules) {
+            if small { &[Types, Saturation] } else { &[Saturation, Types] }
+        } else if walks()? {
+            &[Saturation, Chase, Types]
+        } else if chase_ends(rules, budget)?.is_some() {
+            &[Chase, Rewriting, Types]
+        } else if self.fit(rules, budget)?.is_exact() {
+            if small { &[Types, Chase, Saturation, Rewriting] } else { &[Saturation, Chase, Types, Rewriting] }
+        } else if always_rewritable(rules) {
+            &[Rewriting, Chase, Models]
+        } else {
+            &[Chase, Types, Models, Rewriting]
+        })
+    }
+
     /// The certain answers.
     pub fn evaluate(&self, omq: &Omq, database: &Arc<Instance>, budget: &Budget) -> Evaluation {
         self.evaluate_by(None, omq, database, budget)
@@ -108,36 +157,56 @@ impl Reasoner {
     ) -> Evaluation {
         let omq = omq.over(database.preds());
         let (rules, facts) = (omq.relevant_rules(), database.len());
-        let mut found = Relation::new(omq.query.arity());
-        // The largest unfinished chase, whose answers are sound.
-        let mut partial = None;
-        let candidates =
-            strategy.map_or_else(|| strategies(&rules, facts, budget).map(<[_]>::to_vec), |only| Ok(vec![only]));
+        let mut bounds = Bounds { found: Relation::new(omq.query.arity()), partial: None, possible: None, models: 0 };
+        let candidates = match strategy {
+            Some(Strategy::Models) => Ok(vec![Strategy::Chase, Strategy::Models]),
+            Some(only) => Ok(vec![only]),
+            None => self.strategies(&omq, &rules, facts, budget).map(<[_]>::to_vec),
+        };
         let first = candidates.as_ref().map_or(Strategy::Chase, |candidates| candidates[0]);
+        let steps = FIRST_TURN + 400 * (facts + rules.len()) as u64;
         let result = candidates.and_then(|candidates| {
-            take_turns(&candidates, 4_000_000 + 400 * facts as u64, budget, |strategy, _| {
-                match strategy {
-                    Strategy::Chase => self.chase(&omq, &rules, database, &mut partial, &mut found, budget),
-                    Strategy::Rewriting => {
-                        run(rewrite::program(&omq, &mut self.helpers([&omq]), budget)?, database, &mut found, budget)
-                    }
-                    Strategy::Saturation => {
-                        run(self.saturate(&omq, &rules, budget)?.program, database, &mut found, budget)
-                    }
-                    Strategy::Types => Types::new(rules.clone(), omq.query.disjuncts(), self.helpers([&omq]))
-                        .answers(database, &mut found, budget),
-                }?;
-                Ok(Some(()))
+            take_turns(&candidates, steps, budget, |strategy, _| {
+                Ok(self.evaluate_once(strategy, &omq, &rules, database, &mut bounds, budget)?.then_some(()))
             })
         });
+        let (Bounds { mut found, partial, .. }, result) = (bounds, result.and_then(|ended| ended.ok_or(Stop::Steps)));
         let mut stop = result.err();
         // To add to many answers would first take an index on them all.
         if stop.is_some() && found.len() < MANY_ANSWERS {
             let _ = collect(&omq.query, partial.as_ref().unwrap_or(database), &mut found, &budget.grace());
             stop = stop.filter(|_| found.arity() > 0 || found.is_empty());
         }
-        let strategy = result.ok().flatten().map_or(first, |(strategy, ())| strategy);
+        let strategy = result.ok().map_or(first, |(strategy, ())| strategy);
         Evaluation { answers: Arc::new(found), stop, strategy, rules: rules.len() }
+    }
+
+    /// Adds what one strategy finds to the bounds. True if the answers are then complete.
+    fn evaluate_once(
+        &self,
+        strategy: Strategy,
+        omq: &Omq,
+        rules: &[Rule],
+        database: &Arc<Instance>,
+        bounds: &mut Bounds,
+        budget: &Budget,
+    ) -> Limited<bool> {
+        let (found, mut helpers) = (&mut bounds.found, self.helpers([omq]));
+        match strategy {
+            Strategy::Chase => self.chase(omq, rules, database, &mut bounds.partial, found, budget)?,
+            Strategy::Rewriting => run(rewrite::program(omq, &mut helpers, budget)?, database, found, budget)?,
+            Strategy::Saturation => {
+                let saturated = self.saturate(omq, rules, budget)?;
+                return run(saturated.program, database, found, budget).map(|()| saturated.fit.is_exact());
+            }
+            Strategy::Types => {
+                let encoding = encode(rules, omq.query.disjuncts(), &helpers, budget)?;
+                Types::new(&encoding.rules, Parts::new(&encoding.query, helpers)).answers(database, found, budget)?;
+                return Ok(encoding.fit.is_exact());
+            }
+            Strategy::Models => bounds.close_in(&omq.query, rules, database, budget)?,
+        }
+        Ok(true)
     }
 
     /// Goes on from where the last query on this database left the chase.

@@ -1,11 +1,16 @@
 //! Checking and explaining single answers of one OMQ, on many small databases.
 
-use super::{Reasoner, Strategy, all_guarded, take_turns};
+use super::{Reasoner, Strategy, all_full, all_guarded, take_turns};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Fixpoint, Instance, Proof, RuleSet, find_answer};
+use crate::guarded::Parts;
 use crate::guarded::types::Types;
-use crate::logic::{Atom, Cq, Helpers, Map, Omq, Pred, Rule, Term, Tuple, Ucq};
+use crate::logic::{Atom, Cq, Helpers, Omq, Pred, Rule, Set, Term, Tuple, Ucq};
+use crate::regular::{Encoding, Fit, encode, replay};
 use crate::rewrite;
+
+/// How many finite models are tried where each fact cannot have a question of its own.
+const FEW_MODELS: usize = 3;
 
 /// A match of the query in the chase, with the derivation of its facts.
 #[derive(Clone, Debug)]
@@ -17,19 +22,25 @@ pub struct Explanation {
     pub proof: Proof,
 }
 
-enum Method {
-    Types(Box<Types>),
-    /// The chase, in turn with the rewriting. That is kept by disjunct and by part, each with its answer variables.
-    Other {
-        rules: RuleSet,
-        rewriting: Option<Vec<Vec<(Tuple, Ucq)>>>,
-    },
+/// The rewriting of one part of a disjunct, with the answer variables that it is for.
+struct RewrittenPart {
+    vars: Tuple,
+    ucq: Ucq,
 }
 
-/// Exact if the rules are guarded or rewritable, or the chase ends. Otherwise a "no" may take the whole budget.
+/// Exact if the rules are regular or rewritable, or the chase ends, or a finite model lacks the answer.
+/// Otherwise a "no" may take the whole budget.
 pub struct Evaluator {
     omq: Omq,
-    method: Method,
+    rules: Vec<Rule>,
+    helpers: Helpers,
+    /// In the order of their turns. The one that last had the answer comes first.
+    strategies: Vec<Strategy>,
+    /// What each strategy keeps, once it has had a turn.
+    encoding: Option<Encoding>,
+    types: Option<Box<Types>>,
+    indexed: Option<RuleSet>,
+    rewriting: Option<Vec<Vec<RewrittenPart>>>,
 }
 
 /// A disjunct that gives `answer` in `instance`, with its match.
@@ -42,8 +53,8 @@ fn find(query: &Ucq, instance: &Instance, answer: &[Term], budget: &Budget) -> L
     Ok(None)
 }
 
-fn rewrite_parts(omq: &Omq, budget: &Budget) -> Limited<Vec<Vec<(Tuple, Ucq)>>> {
-    let part = |(part, vars): (Cq, Tuple)| Ok((vars, rewrite::rewrite_fully(&omq.with_query(part), budget)?));
+fn rewrite_parts(omq: &Omq, budget: &Budget) -> Limited<Vec<Vec<RewrittenPart>>> {
+    let part = |(part, vars): (Cq, Tuple)| Ok(RewrittenPart { vars, ucq: rewrite::rewrite_fully(&omq.with_query(part), budget)? });
     omq.query.disjuncts().iter().map(|cq| cq.parts().into_iter().map(part).collect()).collect()
 }
 
@@ -71,117 +82,177 @@ fn chase_for(
 
 impl Evaluator {
     pub(super) fn new(omq: &Omq, rules: Vec<Rule>, helpers: Helpers) -> Evaluator {
-        let method = if all_guarded(&rules) {
-            Method::Types(Box::new(Types::new(rules, omq.query.disjuncts(), helpers)))
+        use Strategy::{Chase, Models, Rewriting, Types};
+        let strategies = if all_guarded(&rules) {
+            vec![Types]
+        } else if all_full(&rules) {
+            vec![Chase, Types, Rewriting]
         } else {
-            Method::Other { rules: RuleSet::new(rules), rewriting: None }
+            vec![Chase, Types, Rewriting, Models]
         };
-        Evaluator { omq: omq.clone(), method }
+        Evaluator { omq: omq.clone(), rules, helpers, strategies, encoding: None, types: None, indexed: None, rewriting: None }
+    }
+
+    /// The same evaluator, with the encoding of its rules at hand and the first turn for it.
+    pub(super) fn with_encoding(mut self, encoding: Encoding) -> Evaluator {
+        self.encoding = Some(encoding);
+        self.prefer(Strategy::Types);
+        self
+    }
+
+    fn prefer(&mut self, strategy: Strategy) {
+        self.strategies.sort_by_key(|&other| other != strategy);
     }
 
     pub fn omq(&self) -> &Omq {
         &self.omq
     }
 
-    /// The types, if the rules are guarded.
-    pub(super) fn types(&mut self) -> Option<&mut Types> {
-        if let Method::Types(types) = &mut self.method { Some(types) } else { None }
+    /// The types of the encoded rules, and how well they stand for the rules.
+    pub(super) fn types(&mut self, budget: &Budget) -> Limited<(&mut Types, &Fit)> {
+        let encoding = match &mut self.encoding {
+            Some(known) => known,
+            missing => missing.insert(encode(&self.rules, self.omq.query.disjuncts(), &self.helpers, budget)?),
+        };
+        let types = || Box::new(Types::new(&encoding.rules, Parts::new(&encoding.query, self.helpers.clone())));
+        Ok((self.types.get_or_insert_with(types), &encoding.fit))
     }
 
-    /// Turns an evaluator by types, for an atomic query or none, to the atomic query of `pred`.
+    /// Turns an evaluator for an atomic query or none to the atomic query of a simple predicate.
     pub(super) fn retarget(&mut self, pred: Pred) {
-        self.omq = self.omq.with_query(Cq::atomic(pred));
-        if let Some(types) = self.types() {
-            types.retarget(&[Cq::atomic(pred)]);
+        (self.omq, self.rewriting) = (self.omq.with_query(Cq::atomic(pred)), None);
+        self.encoding.iter_mut().for_each(|encoding| encoding.query = vec![Cq::atomic(pred)]);
+        self.types.iter_mut().for_each(|types| types.retarget(&[Cq::atomic(pred)]));
+    }
+
+    /// The facts of the `wanted` simple predicates that the types derive on the terms of a database and the constants
+    /// of the rules. They are all that are entailed if the fit is exact.
+    pub(super) fn derived(&mut self, database: &Instance, wanted: impl Fn(Pred) -> bool, budget: &Budget) -> Limited<Vec<Atom>> {
+        let types = self.types(budget)?.0;
+        let root = types.chase(database, budget)?;
+        Ok(types.facts(&root, wanted).collect())
+    }
+
+    /// Those of some facts of simple predicates, on the terms of the database, that are shown not to be entailed.
+    /// Unless the fit is exact, that takes a finite model, and only a few are tried.
+    pub(super) fn not_entailed(&mut self, database: &Instance, mut facts: Vec<Atom>, budget: &Budget) -> Limited<Vec<Atom>> {
+        let preds: Set<Pred> = facts.iter().map(|fact| fact.pred).collect();
+        let derived: Set<Atom> = self.derived(database, |pred| preds.contains(&pred), budget)?.into_iter().collect();
+        facts.retain(|fact| !derived.contains(fact));
+        if self.types(budget)?.1.is_exact() {
+            return Ok(facts);
+        }
+        let (mut lacking, steps) = (Vec::new(), 1_000_000 + 1_000 * self.rules.len() as u64);
+        for memory in 1..=FEW_MODELS {
+            let mut model = self.start_chase(database).folded(memory);
+            if facts.is_empty() || budget.turn(steps, || model.run(budget))?.is_none() {
+                break;
+            }
+            lacking.extend(facts.extract_if(.., |fact| !model.instance().contains(fact)));
+        }
+        Ok(lacking)
+    }
+
+    /// What had the last answer, as in "checked by ...".
+    pub fn name(&self) -> &'static str {
+        match self.strategies[0] {
+            Strategy::Types | Strategy::Saturation => "the chase with one subtree per type",
+            Strategy::Rewriting => "the rewriting",
+            Strategy::Chase => "the chase",
+            Strategy::Models => "a finite model",
         }
     }
 
-    /// What evaluates, as in "checked by ...".
-    pub fn name(&self) -> &'static str {
-        match self.method {
-            Method::Types(_) => "the chase with one subtree per type",
-            Method::Other { rewriting: Some(_), .. } => "the rewriting",
-            Method::Other { .. } => "the chase",
+    fn start_chase(&mut self, database: &Instance) -> Fixpoint<'_> {
+        Fixpoint::new(self.indexed.get_or_insert_with(|| RuleSet::new(self.rules.clone())), database.clone())
+    }
+
+    fn holds_by_rewriting(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<bool> {
+        let rewriting = match &mut self.rewriting {
+            Some(known) => known,
+            missing => missing.insert(rewrite_parts(&self.omq, budget)?),
+        };
+        'disjuncts: for (cq, parts) in self.omq.query.disjuncts().iter().zip(rewriting) {
+            let Some(binding) = cq.bind_head(answer) else { continue };
+            for RewrittenPart { vars, ucq } in parts {
+                let values: Tuple = vars.iter().map(|var| var.under(&binding)).collect();
+                if find(ucq, database, &values, budget)?.is_none() {
+                    continue 'disjuncts;
+                }
+            }
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    /// `None` if the strategy cannot tell.
+    fn holds_by(&mut self, strategy: Strategy, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<bool>> {
+        let query = self.omq.query.clone();
+        match strategy {
+            Strategy::Types | Strategy::Saturation => {
+                let (types, fit) = self.types(budget)?;
+                Ok(Some(types.holds(database, answer, budget)?).filter(|&holds| holds || fit.is_exact()))
+            }
+            Strategy::Rewriting => self.holds_by_rewriting(database, answer, budget).map(Some),
+            Strategy::Chase => Ok(Some(chase_for(&mut self.start_chase(database), &query, answer, budget)?.is_some())),
+            Strategy::Models => {
+                for memory in 1.. {
+                    if chase_for(&mut self.start_chase(database).folded(memory), &query, answer, budget)?.is_none() {
+                        break;
+                    }
+                }
+                Ok(Some(false))
+            }
         }
     }
 
     /// Whether `answer` is entailed. It may hold nulls of the database, which count as constants.
     pub fn holds(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<bool> {
-        let (rules, rewriting) = match &mut self.method {
-            Method::Types(types) => return types.holds(database, answer, budget),
-            Method::Other { rules, rewriting } => (rules, rewriting),
-        };
         // The chase may give a null of its own the number of one that the database lacks.
         let is_foreign = |term: &Term| term.is_null() && database.terms().all(|other| other != *term);
         if answer.iter().take(self.omq.query.arity()).any(is_foreign) {
             return Ok(false);
         }
-        let strategies: &[Strategy] =
-            if rewriting.is_some() { &[Strategy::Rewriting] } else { &[Strategy::Chase, Strategy::Rewriting] };
-        let result = take_turns(strategies, 20_000 + 100 * database.len() as u64, budget, |strategy, _| {
-            if strategy == Strategy::Chase {
-                let found = chase_for(&mut Fixpoint::new(rules, database.clone()), &self.omq.query, answer, budget)?;
-                return Ok(Some(found.is_some()));
-            }
-            let rewriting = match rewriting {
-                Some(known) => known,
-                None => rewriting.insert(rewrite_parts(&self.omq, budget)?),
-            };
-            'disjuncts: for (cq, parts) in self.omq.query.disjuncts().iter().zip(rewriting) {
-                let Some(binding) = cq.bind_head(answer) else { continue };
-                for (vars, ucq) in parts {
-                    let values: Tuple = vars.iter().map(|var| var.under(&binding)).collect();
-                    if find(ucq, database, &values, budget)?.is_none() {
-                        continue 'disjuncts;
-                    }
-                }
-                return Ok(Some(true));
-            }
-            Ok(Some(false))
-        })?;
-        Ok(result.is_some_and(|(_, holds)| holds))
+        let steps = 20_000 + 100 * (database.len() + self.rules.len()) as u64;
+        let strategies = self.strategies.clone();
+        let result = take_turns(&strategies, steps, budget, |strategy, _| self.holds_by(strategy, database, answer, budget))?;
+        Ok(result.is_some_and(|(strategy, holds)| {
+            self.prefer(strategy);
+            holds
+        }))
+    }
+
+    fn explain_by_types(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<Explanation>> {
+        let (types, fit) = self.types(budget)?;
+        let is_encoded = !matches!(fit, Fit::Guarded);
+        let Some((disjunct, proof)) = types.explain(database, answer, budget)? else { return Ok(None) };
+        if is_encoded {
+            let replayed = replay(&proof, &self.rules, self.omq.query.disjuncts(), answer, budget)?;
+            return Ok(replayed.map(|(disjunct, binding, proof)| Explanation { disjunct, binding, proof }));
+        }
+        let matched = proof.roots.iter().map(|&root| proof.steps[root].fact.clone()).collect();
+        let cq = &self.omq.query.disjuncts()[disjunct];
+        Ok(find_answer(cq, &matched, answer, budget)?.map(|binding| {
+            let proof = proof.narrowed(cq.body().iter().map(|atom| atom.under(&binding)).collect());
+            Explanation { disjunct, binding, proof }
+        }))
     }
 
     /// Why `answer` is entailed, in terms of the OMQ's own rules; `None` if it is not.
     pub fn explain(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<Explanation>> {
-        if matches!(self.method, Method::Other { .. }) && !self.holds(database, answer, budget)? {
+        if self.strategies.len() > 1 && !self.holds(database, answer, budget)? {
             return Ok(None);
         }
-        let query = &self.omq.query;
-        let facts = |disjunct: usize, binding: &[Term]| {
-            query.disjuncts()[disjunct].body().iter().map(|atom| atom.under(binding)).collect::<Vec<_>>()
-        };
-        match &mut self.method {
-            Method::Types(types) => {
-                let Some((disjunct, proof)) = types.explain(database, answer, budget)? else { return Ok(None) };
-                let matched = proof.roots.iter().map(|&root| proof.steps[root].fact.clone()).collect();
-                let binding = find_answer(&query.disjuncts()[disjunct], &matched, answer, budget)?;
-                Ok(binding.map(|binding| Explanation {
-                    disjunct,
-                    proof: narrowed(&proof, facts(disjunct, &binding)),
-                    binding,
-                }))
-            }
-            Method::Other { rules, .. } => {
-                let mut run = Fixpoint::new(rules, database.clone()).with_proofs();
-                let found = chase_for(&mut run, query, answer, budget)?;
-                Ok(found.map(|(disjunct, binding)| Explanation {
-                    disjunct,
-                    proof: run.proof(facts(disjunct, &binding)),
-                    binding,
-                }))
-            }
+        if self.strategies[0] == Strategy::Types {
+            return self.explain_by_types(database, answer, budget);
         }
+        let query = self.omq.query.clone();
+        let mut run = self.start_chase(database).with_proofs();
+        Ok(chase_for(&mut run, &query, answer, budget)?.map(|(disjunct, binding)| {
+            let proof = run.proof(query.disjuncts()[disjunct].body().iter().map(|atom| atom.under(&binding)));
+            Explanation { disjunct, binding, proof }
+        }))
     }
-}
-
-/// The part of `proof` that leads to `facts`.
-fn narrowed(proof: &Proof, facts: Vec<Atom>) -> Proof {
-    let steps: Map<_, _> = proof.steps.iter().map(|step| (&step.fact, step)).collect();
-    Proof::trace(facts, |fact| {
-        let step = steps.get(fact)?;
-        Some((step.rule.clone()?, step.premises.iter().map(|&premise| proof.steps[premise].fact.clone()).collect()))
-    })
 }
 
 impl Reasoner {

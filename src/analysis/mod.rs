@@ -2,6 +2,7 @@
 
 mod cache;
 mod claims;
+mod constraints;
 mod contain;
 mod diff;
 mod distributes;
@@ -11,8 +12,11 @@ mod evaluator;
 mod minimize;
 mod programs;
 mod question;
+mod renaming;
 mod rewritable;
 mod satisfiable;
+mod standing;
+mod table;
 #[cfg(test)]
 mod tests;
 mod witness;
@@ -21,19 +25,21 @@ use std::sync::Arc;
 
 pub use cache::Cache;
 pub use claims::assertions;
-pub use contain::{Argument, Containment, Method};
-pub use diff::{Losses, rules_only_in};
+pub use contain::{Argument, Containment, Method, Undecided};
+pub use diff::{Change, DataDifference, Difference, Direction, Edit, Evidence, Subject, rules_only_in};
 pub use distributes::{Distribution, database_components};
 pub use entail::{Entailment, Finding};
 pub use evaluate::Strategy;
 use evaluator::Evaluator;
 pub use evaluator::Explanation;
 pub use rewritable::Rewritability;
-pub use witness::Witness;
+pub use standing::Standing;
+pub use witness::{Witness, WitnessBag, WitnessTree};
 
 use crate::budget::{Budget, Limited};
 use crate::classify::Classes;
 use crate::logic::{Helpers, Omq, Rule, Symbols};
+use crate::regular::Fit;
 
 /// The entry point for every question, with what it remembers from earlier ones.
 #[derive(Clone)]
@@ -52,6 +58,11 @@ impl Reasoner {
         Reasoner { symbols: symbols.clone(), cache }
     }
 
+    /// How far some rules are from the regular class.
+    pub fn fit(&self, rules: &[Rule], budget: &Budget) -> Limited<Fit> {
+        Fit::of(rules, &self.symbols, budget)
+    }
+
     fn helpers<'a>(&self, omqs: impl IntoIterator<Item = &'a Omq>) -> Helpers {
         Helpers::avoiding(&self.symbols, omqs)
     }
@@ -67,11 +78,6 @@ fn all_full(rules: &[Rule]) -> bool {
 
 fn all_linear(rules: &[Rule]) -> bool {
     rules.iter().all(|rule| rule.is_linear())
-}
-
-/// Whether the rules are guarded or full, so that a Datalog program stands for them.
-fn has_program(rules: &[Rule]) -> bool {
-    all_guarded(rules) || all_full(rules)
 }
 
 /// Whether the rules are linear, non-recursive or sticky. The first is far cheaper to see than the other two.

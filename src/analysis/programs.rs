@@ -1,137 +1,101 @@
-//! OMQs as Datalog programs, and pairs of them as the two sides of a table.
+//! OMQs as Datalog programs.
 
-use super::{Reasoner, all_guarded};
+use std::sync::Arc;
+
+use super::Reasoner;
 use crate::budget::{Budget, Limited};
 use crate::classify::Classes;
 use crate::engine::Instance;
-use crate::guarded::table::{Left, Sides};
 use crate::guarded::types::{ForestNode, Types};
 use crate::guarded::{Parts, saturation};
-use crate::logic::{Atom, Cq, Helpers, Map, Omq, Ontology, Pred, Program, Rule, Tgd};
+use crate::logic::{Cq, Helpers, Omq, Ontology, Pred, Program, Rule, Set, Tgd, Ucq};
+use crate::regular::{Encoding, Fit, Local, complex_predicates, encode};
 use crate::rewrite;
 
 /// A saturated OMQ.
 pub struct Saturated {
+    /// It has the OMQ's answers if the fit is exact, and else some of them.
     pub program: Program,
+    pub fit: Fit,
+    /// The rules of the saturation, without those that put the goal together.
+    pub full: Local,
+    pub parts: Parts,
     /// The existential rules that were saturated anew, not taken from an earlier command.
     pub redone: usize,
-    pub parts: Parts,
 }
 
 impl Reasoner {
-    /// The guarded full rules that stand for `rules`, which are guarded and among `whole`, and how many rules were
-    /// saturated anew.
+    /// The full rules that stand for the encoding of some rules of `ontology`, and how many rules were saturated anew.
     pub(super) fn full_rules(
         &self,
-        rules: &[Rule],
-        whole: &[Rule],
+        encoding: &Encoding,
+        ontology: &Ontology,
         parts: &mut Parts,
         budget: &Budget,
-    ) -> Limited<(Vec<Rule>, usize)> {
+    ) -> Limited<(Local, usize)> {
         budget.poll()?;
-        let naming = saturation::Naming::of(whole, &self.symbols);
-        let (rules, whole) = (naming.apply(rules), naming.apply(whole));
-        let (saturation, redone) = self.cache.saturation(&rules, &whole, budget)?;
-        Ok((saturation.full_rules(&rules, parts, budget)?, redone))
+        let whole = if matches!(encoding.fit, Fit::Guarded) { ontology.rules() } else { encoding.rules.rules() };
+        let naming = saturation::Naming::of(whole, &parts.helpers);
+        let mut allowed = Set::with_capacity_and_hasher(whole.len(), Default::default());
+        for rule in whole {
+            match naming.split(rule) {
+                Some(named) => allowed.extend(named.map(|rule| rule.tgd)),
+                None => drop(allowed.insert(rule.tgd.clone())),
+            }
+        }
+        let rules = naming.apply(&encoding.rules);
+        // A question may add rules of its own, whose numbers lie past the ontology's.
+        allowed.extend(rules.rules().iter().filter(|rule| rule.number > whole.len()).map(|rule| rule.tgd.clone()));
+        let (saturation, redone) = self.cache.saturation(&rules, &allowed, budget)?;
+        Ok((saturation.full_rules(&rules, |_| true, parts, budget)?, redone))
     }
 
-    fn saturate_with(&self, omq: &Omq, rules: &[Rule], helpers: Helpers, budget: &Budget) -> Limited<Saturated> {
-        let mut parts = Parts::new(omq.query.disjuncts(), helpers);
-        let (full, redone) = self.full_rules(rules, omq.ontology.rules(), &mut parts, budget)?;
-        Ok(Saturated { program: saturation::goals(full, &parts, omq.query.arity(), budget)?, redone, parts })
+    pub(super) fn saturate_with(&self, omq: &Omq, encoding: &Encoding, helpers: Helpers, budget: &Budget) -> Limited<Saturated> {
+        let mut parts = Parts::new(&encoding.query, helpers);
+        let (full, redone) = self.full_rules(encoding, &omq.ontology, &mut parts, budget)?;
+        let program = saturation::goals(&full, &parts, omq.query.arity(), budget)?.trimmed();
+        Ok(Saturated { program, fit: encoding.fit.clone(), full, parts, redone })
     }
 
-    /// The program of an OMQ, given its relevant rules, which are guarded.
+    /// The program of an OMQ, given its relevant rules.
     pub fn saturate(&self, omq: &Omq, rules: &[Rule], budget: &Budget) -> Limited<Saturated> {
-        self.saturate_with(omq, rules, self.helpers([omq]), budget)
+        let helpers = self.helpers([omq]);
+        self.saturate_with(omq, &encode(rules, omq.query.disjuncts(), &helpers, budget)?, helpers, budget)
     }
 
-    /// The full rules for a whole guarded ontology, and how many of its rules were saturated anew.
-    pub fn saturate_rules(&self, ontology: &Ontology, budget: &Budget) -> Limited<(Vec<Rule>, usize)> {
-        self.full_rules(ontology.rules(), ontology.rules(), &mut Parts::new(&[], self.helpers([])), budget)
+    /// Full rules that derive the facts of `preds` that `rules`, which are among those of the OMQ, entail on its
+    /// databases, and how many rules were saturated anew. Their fit must be exact.
+    pub(super) fn facts_program(&self, omq: &Omq, rules: &[Rule], preds: &[Pred], budget: &Budget) -> Limited<(Vec<Rule>, usize)> {
+        let (complex, helpers) = (complex_predicates(rules), self.helpers([omq]));
+        let asked: Vec<Cq> = preds.iter().copied().filter(|pred| complex.contains(pred)).map(Cq::atomic).collect();
+        let encoding = encode(rules, &asked, &helpers, budget)?;
+        let (full, redone) = self.full_rules(&encoding, &omq.ontology, &mut Parts::new(&[], helpers), budget)?;
+        let ways = asked.iter().zip(&encoding.query).filter(|(atom, way)| atom != way);
+        let closing = ways.map(|(atom, way)| Rule::new(Tgd::new(way.body().to_vec(), atom.body().to_vec())));
+        Ok((full.all().cloned().chain(closing).collect(), redone))
     }
 
-    /// The guarded chase forest of a database under a guarded ontology.
-    pub fn forest(&self, ontology: &Ontology, database: &Instance, budget: &Budget) -> Limited<Vec<ForestNode>> {
-        Types::new(ontology.rules().to_vec(), &[], self.helpers([])).forest(database, budget)
+    /// The full rules for a whole ontology whose fit is exact, and how many of its rules were saturated anew.
+    pub fn saturate_rules(&self, ontology: &Arc<Ontology>, budget: &Budget) -> Limited<(Vec<Rule>, usize)> {
+        let omq = Omq { schema: Arc::default(), ontology: ontology.clone(), query: Arc::new(Ucq::new(0, Vec::new())) };
+        self.facts_program(&omq, ontology.rules(), &Vec::from_iter(ontology.preds().iter().copied()), budget)
+    }
+
+    /// The guarded chase forest of a database.
+    pub fn forest(&self, rules: &Local, database: &Instance, budget: &Budget) -> Limited<Vec<ForestNode>> {
+        Types::new(rules, Parts::new(&[], self.helpers([]))).forest(database, budget)
     }
 
     /// A program of an OMQ, non-recursive if the rules are linear, non-recursive or sticky.
-    /// `None` if they are none of those, nor guarded or full.
+    /// `None` if they are none of those, nor full, and have no exact encoding.
     pub fn program(&self, omq: &Omq, budget: &Budget) -> Limited<Option<Program>> {
         let rules = omq.relevant_rules();
         match Classes::of(&rules) {
             Classes { full: true, non_recursive: true, .. } => Ok(Some(Program { rules, goal: (*omq.query).clone() })),
             classes if classes.rewritable() => rewrite::program(omq, &mut self.helpers([omq]), budget).map(Some),
             classes if classes.full => Ok(Some(Program { rules, goal: (*omq.query).clone() })),
-            classes if classes.guarded => Ok(Some(self.saturate(omq, &rules, budget)?.program)),
+            _ if self.fit(&rules, budget)?.is_exact() => Ok(Some(self.saturate(omq, &rules, budget)?.program)),
             _ => Ok(None),
         }
     }
-
-    /// The table's sides for "`left` is contained in the union of `rights`", where a Boolean OMQ gives every answer.
-    /// `rules` are the left's relevant ones, and guarded or full. A right side that is not guarded is rewritten,
-    /// which may never end.
-    pub(super) fn sides(&self, left: &Omq, rules: &[Rule], rights: &[&Omq], budget: &Budget) -> Limited<Sides> {
-        let mut helpers = self.helpers(rights.iter().copied().chain([left]));
-        let (program, left_parts) = if all_guarded(rules) {
-            let saturated = self.saturate_with(left, rules, helpers, budget)?;
-            helpers = saturated.parts.helpers.clone();
-            (saturated.program, Some(saturated.parts))
-        } else {
-            (Program { rules: rules.to_vec(), goal: (*left.query).clone() }, None)
-        };
-        let prepared = Left::new(&program, left.schema.clone(), &mut helpers, budget)?;
-        budget.poll()?;
-        let (right, parts) = match rights {
-            [right] => {
-                let (rules, query) = guarded_form(right, &program.rules, budget)?;
-                // With the same tentacles on both sides, those that an edit leaves alone count as unchanged.
-                let mut parts = left_parts
-                    .filter(|_| query == left.query.disjuncts())
-                    .unwrap_or_else(|| Parts::new(&query, helpers));
-                (self.full_rules(&rules, right.ontology.rules(), &mut parts, budget)?.0, parts)
-            }
-            _ => {
-                let (rules, query) = side_by_side(rights, &mut helpers, budget)?;
-                let mut parts = Parts::new(&query, helpers);
-                (self.full_rules(&rules, &rules, &mut parts, budget)?.0, parts)
-            }
-        };
-        Sides::new(prepared, right, parts, budget)
-    }
-}
-
-/// Guarded rules and disjuncts with the OMQ's answers. Where it can, it keeps the rules for what `others` derive too.
-fn guarded_form(omq: &Omq, others: &[Rule], budget: &Budget) -> Limited<(Vec<Rule>, Vec<Cq>)> {
-    let wanted = others.iter().flat_map(|rule| rule.head()).chain(omq.query.atoms()).map(|atom| atom.pred);
-    let wider = omq.ontology.relevant(wanted);
-    let rules = if all_guarded(&wider) { wider } else { omq.relevant_rules() };
-    Ok(match all_guarded(&rules) {
-        true => (rules, omq.query.disjuncts().to_vec()),
-        false => (Vec::new(), rewrite::rewrite_fully(omq, budget)?.disjuncts().to_vec()),
-    })
-}
-
-/// The guarded forms of several OMQs, each on its own copy of the predicates, so that none sees what another derives.
-fn side_by_side(omqs: &[&Omq], helpers: &mut Helpers, budget: &Budget) -> Limited<(Vec<Rule>, Vec<Cq>)> {
-    let (mut all_rules, mut all_disjuncts) = (Vec::new(), Vec::new());
-    for omq in omqs {
-        let (rules, disjuncts) = guarded_form(omq, &[], budget)?;
-        let (mut copies, mut copying) = (Map::<Pred, Pred>::default(), Vec::new());
-        let mut rename = |atom: &Atom| {
-            let pred = *copies.entry(atom.pred).or_insert_with(|| {
-                let copy = helpers.fresh("copy", atom.pred.arity());
-                if omq.schema.contains(&atom.pred) {
-                    copying.push(Rule::new(Tgd::new(vec![Atom::generic(atom.pred)], vec![Atom::generic(copy)])));
-                }
-                copy
-            });
-            Atom { pred, args: atom.args.clone() }
-        };
-        all_rules.extend(rules.iter().map(|rule| rule.derive(rule.map(&mut rename))));
-        all_disjuncts.extend(disjuncts.iter().map(|cq| cq.with_body(cq.body().iter().map(&mut rename).collect())));
-        all_rules.append(&mut copying);
-    }
-    Ok((Ontology::new(all_rules, Vec::new()).rules().to_vec(), all_disjuncts))
 }

@@ -3,13 +3,14 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
+use super::standing::Profile;
+use super::table::RightForm;
 use super::witness::Example;
-use super::{
-    Argument, Containment, Evaluator, Method, Reasoner, all_guarded, always_rewritable, has_program, take_turns,
-};
+use super::{Argument, Containment, Evaluator, Method, Reasoner, Standing, Undecided, Witness, renaming, take_turns};
 use crate::budget::{Budget, Limited};
-use crate::guarded::table::{self, Decision, Pruning};
-use crate::logic::{Cq, Omq, Rule};
+use crate::guarded::table::{Decision, Pruning};
+use crate::logic::{Cq, Omq, Rule, Ucq};
+use crate::regular::Fit;
 use crate::rewrite;
 
 /// Steps in the first turn of each method.
@@ -21,19 +22,42 @@ pub(super) enum Finding {
     Counterexample(Example),
 }
 
+/// A method, with the form in which the table takes the right side.
+#[derive(Clone, Copy)]
+enum Attempt {
+    Entailment,
+    Disjuncts,
+    Table(RightForm),
+    Search,
+}
+
+impl Attempt {
+    fn method(self) -> Method {
+        match self {
+            Attempt::Entailment => Method::Entailment,
+            Attempt::Disjuncts => Method::Disjuncts,
+            Attempt::Table(_) => Method::Table,
+            Attempt::Search => Method::Search,
+        }
+    }
+}
+
 /// "`left` is contained in the union of `rights`", where a Boolean OMQ on the right gives every answer.
 pub(super) struct Question<'a> {
     reasoner: &'a Reasoner,
-    left: &'a Omq,
-    rights: &'a [&'a Omq],
-    left_rules: Vec<Rule>,
+    left: Omq,
+    rights: Vec<Omq>,
+    profile: Profile,
     evaluators: Option<Vec<Evaluator>>,
     budget: &'a Budget,
 }
 
 impl<'a> Question<'a> {
-    pub fn new(reasoner: &'a Reasoner, left: &'a Omq, rights: &'a [&'a Omq], budget: &'a Budget) -> Self {
-        Question { reasoner, left, rights, left_rules: left.relevant_rules(), evaluators: None, budget }
+    pub fn new(reasoner: &'a Reasoner, left: &Omq, rights: &[&Omq], budget: &'a Budget) -> Limited<Self> {
+        // Choosing the methods takes several passes over the rules.
+        budget.poll()?;
+        let (left, rights) = (left.pruned(), rights.iter().map(|right| right.pruned()).collect());
+        Ok(Question { profile: reasoner.profile(&left, budget)?, reasoner, left, rights, evaluators: None, budget })
     }
 
     fn evaluators(&mut self) -> &mut [Evaluator] {
@@ -51,29 +75,43 @@ impl<'a> Question<'a> {
         Ok(false)
     }
 
-    fn entailment(&mut self) -> Limited<Option<Finding>> {
-        self.budget.phase("comparing the rules");
-        let right = self.rights[0];
-        let extra: Vec<Rule> = self.left_rules.iter().filter(|rule| !right.ontology.has(rule)).cloned().collect();
+    /// Those of `rules` that the right side lacks, if it entails them, and its query follows from `query` under it.
+    fn entailed(&self, rules: &[Rule], query: &Ucq) -> Limited<Option<Vec<Rule>>> {
+        let right = &self.rights[0];
+        let extra: Vec<Rule> = rules.iter().filter(|rule| !right.ontology.has(rule)).cloned().collect();
         for rule in &extra {
             if !self.reasoner.entails(&right.ontology, rule, self.budget)? {
                 return Ok(None);
             }
         }
-        if self.left.query != right.query {
+        if *query != *right.query {
             // A frozen query may have atoms outside the data schema.
-            let mut evaluator = self.reasoner.evaluator(&right.over(self.left.query.preds()));
-            for (facts, answer) in self.left.query.disjuncts().iter().map(Cq::freeze) {
+            let mut evaluator = self.reasoner.evaluator(&right.over(query.preds()));
+            for (facts, answer) in query.disjuncts().iter().map(Cq::freeze) {
                 if !evaluator.holds(&facts.into_iter().collect(), &answer, self.budget)? {
                     return Ok(None);
                 }
             }
         }
-        Ok(Some(Finding::Proof(Argument::Entailment(extra))))
+        Ok(Some(extra))
+    }
+
+    /// Reads the left's private predicates as those of the right that play the same part, and else as they are.
+    fn entailment(&mut self) -> Limited<Option<Finding>> {
+        self.budget.phase("comparing the rules");
+        let (left, right) = (&self.left, &self.rights[0]);
+        let proof = |extra, renamed| Finding::Proof(Argument::Entailment { extra, renamed });
+        let found = self.budget.turn(FIRST_TURN / 4, || renaming::find(left, &self.profile.rules, right, self.reasoner, self.budget))?;
+        if let Some(renaming) = found.flatten()
+            && let Some(extra) = self.entailed(&renaming.rules(&self.profile.rules), &renaming.query(&left.query))?
+        {
+            return Ok(Some(proof(extra, renaming.pairs())));
+        }
+        Ok(self.entailed(&self.profile.rules, &left.query)?.map(|extra| proof(extra, Vec::new())))
     }
 
     fn disjuncts(&mut self) -> Limited<Option<Finding>> {
-        let rewriting = rewrite::rewrite_fully(self.left, self.budget)?;
+        let rewriting = rewrite::rewrite_fully(&self.left, self.budget)?;
         self.budget.phase("checking disjuncts");
         for disjunct in rewriting.disjuncts() {
             if !self.right_answers(disjunct)? {
@@ -85,7 +123,7 @@ impl<'a> Question<'a> {
 
     /// The right side gets only a share of the turn for each disjunct, so that an endless chase on one hides no other.
     fn search(&mut self, turn: u64) -> Limited<Option<Finding>> {
-        let (left, budget) = (self.left, self.budget);
+        let (left, budget) = (&self.satisfiable_part(turn / 4)?, self.budget);
         budget.phase("searching for a counterexample");
         let (mut answered, mut postponed) = (Vec::new(), Vec::new());
         let mut refuted = rewrite::search(left, budget, |disjunct| {
@@ -110,66 +148,105 @@ impl<'a> Question<'a> {
         }))
     }
 
-    pub fn table(&mut self, prunings: &[Pruning]) -> Limited<Finding> {
-        let sides = self.reasoner.sides(self.left, &self.left_rules, self.rights, self.budget)?;
-        Ok(match table::decide(sides, prunings, self.budget)? {
-            Decision::Contained(certificate, effort) => Finding::Proof(Argument::Table(certificate, effort)),
-            Decision::Counterexample(expansion) => Finding::Counterexample(Rc::unwrap_or_clone(expansion).into()),
+    /// The left side without the disjuncts that `steps` show to have no answer. Their expansions may have no end.
+    fn satisfiable_part(&self, steps: u64) -> Limited<Omq> {
+        let (query, mut live) = (&self.left.query, Vec::new());
+        if self.profile.has_program() || self.profile.rewritable {
+            return Ok(self.left.clone());
+        }
+        for cq in query.disjuncts() {
+            let ask = || self.reasoner.is_satisfiable(&self.left.with_query(cq.clone()), self.budget);
+            let found = self.budget.turn(steps.min(16 * FIRST_TURN) / query.disjuncts().len() as u64, ask)?;
+            live.extend((found != Some(false)).then(|| cq.clone()));
+        }
+        Ok(self.left.with_query(Ucq::new(query.arity(), live)))
+    }
+
+    /// `None` if the right side has rules that the table cannot follow, and it needed them.
+    pub fn table(&mut self, form: RightForm, prunings: &[Pruning]) -> Limited<Option<Finding>> {
+        let (table, is_encoded) = self.reasoner.table(&self.left, &self.profile, &self.rights, form, self.budget)?;
+        Ok(match table.decide(prunings, self.budget)? {
+            Decision::Contained(mut certificate, effort) => {
+                certificate.is_encoded = is_encoded;
+                Some(Finding::Proof(Argument::Table(certificate, effort)))
+            }
+            Decision::Counterexample(expansion) => Some(Finding::Counterexample(Rc::unwrap_or_clone(expansion).into())),
+            Decision::Doubtful => None,
         })
     }
 
-    /// The methods for this pair, in the order of their turns.
-    fn plan(&self) -> Vec<Method> {
-        use Method::{Disjuncts, Entailment, Search, Table};
-        let right_is_guarded = || self.rights.iter().all(|right| all_guarded(&right.relevant_rules()));
-        match (always_rewritable(&self.left_rules), self.left_has_program()) {
+    /// The attempts at this pair, in the order of their turns.
+    fn plan(&self, right: &Profile) -> Vec<Attempt> {
+        let (left, is_guarded) = (&self.profile, |profile: &Profile| matches!(profile.fit, Fit::Guarded));
+        let rewrites_right = !is_guarded(right) && (right.rewritable || !right.fit.is_regular());
+        let candidates = [
+            (true, Attempt::Entailment),
+            (left.rewritable, Attempt::Disjuncts),
             // The table wins where there are too many disjuncts to list.
-            (true, true) => vec![Entailment, Disjuncts, Table, Search],
-            (true, false) => vec![Entailment, Disjuncts, Search],
-            // The table is exact once the right side is guarded, or rewritten.
-            (false, true) if right_is_guarded() => vec![Entailment, Table],
-            (false, true) => vec![Entailment, Table, Search],
-            (false, false) => vec![Entailment, Search, Disjuncts],
-        }
+            (left.has_program(), Attempt::Table(RightForm::Encoded)),
+            (left.has_program() && rewrites_right, Attempt::Table(RightForm::Rewritten)),
+            (left.rewritable || !left.has_program() || !is_guarded(right), Attempt::Search),
+            (!left.rewritable && !left.has_program(), Attempt::Disjuncts),
+        ];
+        candidates.into_iter().filter_map(|(applies, attempt)| applies.then_some(attempt)).collect()
     }
 
     /// Whether the table applies.
     pub fn left_has_program(&self) -> bool {
-        has_program(&self.left_rules)
+        self.profile.has_program()
     }
 
-    fn find(&mut self, plan: &[Method]) -> Limited<Option<(Method, Finding)>> {
-        let steps = FIRST_TURN + 100 * self.left_rules.len() as u64;
-        take_turns(plan, steps, self.budget, |method, turn| match method {
-            Method::Entailment => self.entailment(),
-            Method::Disjuncts => self.disjuncts(),
-            Method::Table => self.table(&[Pruning::DOWNWARD, Pruning::UPWARD]).map(Some),
-            Method::Search => self.search(turn),
-        })
+    /// Shrinks and re-checks a counterexample. `None` if the right side answers on it after all.
+    fn confirm(&mut self, example: Example) -> Limited<Option<Witness>> {
+        let (reasoner, budget) = (self.reasoner, self.budget);
+        let mut left = Evaluator::new(&self.left, self.profile.rules.clone(), reasoner.helpers([&self.left]));
+        reasoner.witness(example, &mut left, self.evaluators(), budget)
     }
 
-    /// Runs `plan`, and turns what it finds into a verdict.
-    pub fn answer_by(mut self, plan: Vec<Method>) -> Containment {
-        let result = self.find(&plan).and_then(|found| match found {
+    fn attempt(&mut self, attempt: Attempt, turn: u64, right: &Profile) -> Limited<Option<Finding>> {
+        let found = match attempt {
+            Attempt::Entailment => self.entailment(),
+            Attempt::Disjuncts => self.disjuncts(),
+            Attempt::Table(form) => self.table(form, &[Pruning::DOWNWARD, Pruning::UPWARD]),
+            Attempt::Search => self.search(turn),
+        }?;
+        // The encoding of such a right side derives too little, so its counterexample may be none.
+        if let (Attempt::Table(RightForm::Encoded), Some(Finding::Counterexample(example))) = (attempt, &found)
+            && !right.fit.is_exact()
+            && self.right_answers(&Cq::thaw(&example.answer, example.facts.clone()))?
+        {
+            return Ok(None);
+        }
+        Ok(found)
+    }
+
+    /// Runs the attempts of the methods that `allows` accepts, and turns what they find into a verdict.
+    fn answer_within(mut self, allows: impl Fn(Method) -> bool) -> Containment {
+        let right = match self.reasoner.joint_profile(&self.rights, self.budget) {
+            Ok(right) => right,
+            Err(stop) => return stop.into(),
+        };
+        let plan: Vec<Attempt> = self.plan(&right).into_iter().filter(|attempt| allows(attempt.method())).collect();
+        let steps = FIRST_TURN + 100 * self.profile.rules.len() as u64;
+        let found = take_turns(&plan, steps, self.budget, |attempt, turn| self.attempt(attempt, turn, &right));
+        let verdict = found.and_then(|found| match found {
             None => Ok(None),
-            Some((method, Finding::Proof(argument))) => Ok(Some(Containment::Yes(method, argument))),
-            Some((method, Finding::Counterexample(example))) => {
-                let (reasoner, budget) = (self.reasoner, self.budget);
-                let mut left =
-                    Evaluator::new(self.left, std::mem::take(&mut self.left_rules), reasoner.helpers([self.left]));
-                let witness = reasoner.witness(example, &mut left, self.evaluators(), budget)?;
-                Ok(witness.map(|witness| Containment::No(method, Box::new(witness))))
+            Some((attempt, Finding::Proof(argument))) => Ok(Some(Containment::Yes(attempt.method(), argument))),
+            Some((attempt, Finding::Counterexample(example))) => {
+                Ok(self.confirm(example)?.map(|witness| Containment::No(attempt.method(), Box::new(witness))))
             }
         });
-        match result {
-            Ok(Some(containment)) => containment,
-            Ok(None) => Containment::Unknown(plan, None),
-            Err(stop) => Containment::Unknown(plan, Some(stop)),
-        }
+        let (stop, mut tried) = (verdict.as_ref().err().copied(), Vec::from_iter(plan.iter().map(|at| at.method())));
+        tried.dedup();
+        let standing = Some(Standing::of(&self.profile, &right));
+        verdict.ok().flatten().unwrap_or(Containment::Unknown(Undecided { tried, stop, standing }))
+    }
+
+    pub fn answer_by(self, method: Method) -> Containment {
+        self.answer_within(|other| other == method)
     }
 
     pub fn answer(self) -> Containment {
-        let plan = self.plan();
-        self.answer_by(plan)
+        self.answer_within(|_| true)
     }
 }

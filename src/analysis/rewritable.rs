@@ -1,19 +1,25 @@
-//! UCQ rewritability. A guarded OMQ has a rewriting just when its subset-minimal databases are bounded in size.
+//! UCQ rewritability (Theorem 29). An OMQ has a rewriting just when its subset-minimal databases are bounded in size.
+//! Under regular rules those have tree decompositions with finitely many states, so an unbounded family has a pump.
 
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use super::witness::Example;
-use super::{Evaluator, Reasoner, Witness, all_guarded, always_rewritable, has_program, take_turns};
+use super::standing::Profile;
+use super::{Evaluator, Reasoner, Witness, take_turns};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::RuleSet;
 use crate::guarded::pump::{self, Pump};
 use crate::guarded::table::{self, Decision, Expansion, Left, Pruning, Sides};
-use crate::guarded::{Parts, saturation};
+use crate::guarded::Parts;
 use crate::logic::{Atom, Cq, Helpers, Map, Omq, Program, Rule, Term, Ucq};
+use crate::regular::Local;
 use crate::rewrite::{self, Rewriting};
 
 /// How many of a pump's databases are built and checked.
 const SHOWN: usize = 3;
+/// How many disjuncts are looked for once the budget is spent.
+const SAMPLE: usize = 20;
 /// How many times an early try goes round a cycle.
 const ROUNDS: [usize; 3] = [2, 4, 9];
 
@@ -21,8 +27,15 @@ pub enum Rewritability {
     Yes(Ucq),
     /// The pump on constants, and its first databases, each checked to have no fact to spare.
     No(Box<Pump>, Vec<Witness>),
-    /// Some disjuncts that any rewriting would have to cover.
-    Unknown(Ucq, Stop),
+    Unknown {
+        /// Some disjuncts that any rewriting would have to cover.
+        partial: Ucq,
+        stop: Stop,
+        /// Whether the rules are in a class whose OMQs all have a rewriting.
+        exists: bool,
+        /// A rule that keeps any method from being complete here.
+        obstacle: Option<Rule>,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -38,8 +51,8 @@ struct Growth<'a> {
     omq: &'a Omq,
     program: Program,
     helpers: Helpers,
-    /// The saturated rules with their tentacles. Only guarded rules have pumps.
-    guarded: Option<(RuleSet, Parts)>,
+    /// The saturated rules with their tentacles. Only regular rules have pumps.
+    local: Option<(RuleSet, Parts)>,
     evaluator: Evaluator,
     union: Vec<Cq>,
     /// How many round trips have been tried.
@@ -47,26 +60,25 @@ struct Growth<'a> {
 }
 
 impl<'a> Growth<'a> {
-    /// `rules` are the OMQ's relevant ones, and guarded or full.
-    fn new(reasoner: &'a Reasoner, omq: &'a Omq, rules: &[Rule], budget: &Budget) -> Limited<Self> {
-        let unused = reasoner.helpers([omq]);
-        let (program, helpers, guarded) = if all_guarded(rules) {
-            let mut parts = Parts::new(omq.query.disjuncts(), unused.clone());
-            let full = reasoner.full_rules(rules, omq.ontology.rules(), &mut parts, budget)?.0;
-            let program = saturation::goals(full.clone(), &parts, omq.query.arity(), budget)?;
-            (program, parts.helpers.clone(), Some((RuleSet::new(full), parts)))
-        } else {
-            (Program { rules: rules.to_vec(), goal: (*omq.query).clone() }, unused.clone(), None)
-        };
-        let evaluator = Evaluator::new(omq, rules.to_vec(), unused);
-        Ok(Growth { reasoner, omq, program, helpers, guarded, evaluator, union: Vec::new(), trips: 0 })
+    /// The OMQ has a program.
+    fn new(reasoner: &'a Reasoner, omq: &'a Omq, profile: &Profile, budget: &Budget) -> Limited<Self> {
+        let mut helpers = reasoner.helpers([omq]);
+        let evaluator = Evaluator::new(omq, profile.rules.clone(), helpers.clone());
+        let (mut program, mut local) = (Program { rules: profile.rules.clone(), goal: (*omq.query).clone() }, None);
+        if profile.fit.is_regular() || !profile.full {
+            let saturated = reasoner.saturate(omq, &profile.rules, budget)?;
+            helpers = saturated.parts.helpers.clone();
+            local = profile.fit.is_regular().then(|| (RuleSet::new(saturated.full.rules().to_vec()), saturated.parts));
+            program = if profile.full { program } else { saturated.program };
+        }
+        Ok(Growth { reasoner, omq, program, helpers, local, evaluator, union: Vec::new(), trips: 0 })
     }
 
     /// Shrinks an expansion to a disjunct for the union, or to a refutation if it pumps.
     fn absorb(&mut self, expansion: Expansion, budget: &Budget) -> Limited<Result<Cq, Rewritability>> {
         let mut example = Example::from(expansion);
         example.shrink(&mut self.evaluator, budget)?;
-        if let (Some((rules, parts)), Some(expansion)) = (&self.guarded, &example.expansion)
+        if let (Some((rules, parts)), Some(expansion)) = (&self.local, &example.expansion)
             && let Some(pump) = pump::find(expansion, &example.facts, rules, parts, budget)?
             && let Some(refutation) = self.confirm(pump, budget)?
         {
@@ -115,7 +127,7 @@ impl<'a> Growth<'a> {
     /// Goes on from where the last turn stopped.
     fn run(&mut self, budget: &Budget) -> Limited<Rewritability> {
         let cycles = Left::new(&self.program, self.omq.schema.clone(), &mut self.helpers.clone(), budget)?;
-        let hops = if self.guarded.is_some() { cycles.growing_hops() } else { Vec::new() };
+        let hops = if self.local.is_some() { cycles.growing_hops() } else { Vec::new() };
         loop {
             budget.phase("looking for a pump");
             // A few round trips go with each counterexample, so that a "no" need not wait for every small disjunct.
@@ -130,7 +142,7 @@ impl<'a> Growth<'a> {
             }
             let mut helpers = self.helpers.clone();
             let left = Left::new(&self.program, self.omq.schema.clone(), &mut helpers, budget)?;
-            let sides = Sides::new(left, Vec::new(), Parts::new(&self.union, helpers), budget)?;
+            let sides = Sides::new(left, Local::default(), Parts::new(&self.union, helpers), budget)?;
             let Decision::Counterexample(expansion) = table::decide(sides, &[Pruning::DOWNWARD], budget)? else {
                 return Ok(Rewritability::Yes(rewrite::with_answer_names(&self.omq.query, self.union.clone())));
             };
@@ -143,10 +155,17 @@ impl<'a> Growth<'a> {
 }
 
 impl Reasoner {
-    /// Exact for guarded rules, and for the classes that always have a rewriting. Elsewhere it can only say yes.
+    /// Exact for regular rules, and for the classes that always have a rewriting. Elsewhere it can only say yes.
     pub fn rewritable(&self, omq: &Omq, budget: &Budget) -> Rewritability {
-        let rules = omq.relevant_rules();
-        let grows = has_program(&rules) && !always_rewritable(&rules);
+        let omq = &omq.pruned();
+        let profile = match self.profile(omq, budget) {
+            Ok(profile) => profile,
+            Err(stop) => {
+                let partial = Ucq::new(omq.query.arity(), Vec::new());
+                return Rewritability::Unknown { partial, stop, exists: false, obstacle: None };
+            }
+        };
+        let grows = profile.has_program() && !profile.rewritable;
         let methods: &[Method] = if grows { &[Method::Rewriting, Method::Growth] } else { &[Method::Rewriting] };
         let (mut growth, mut partial) = (None, Ucq::new(omq.query.arity(), Vec::new()));
         let result = take_turns(methods, 100_000, budget, |method, _| match method {
@@ -159,14 +178,33 @@ impl Reasoner {
             Method::Growth => {
                 let growth = match &mut growth {
                     Some(growth) => growth,
-                    None => growth.insert(Growth::new(self, omq, &rules, budget)?),
+                    None => growth.insert(Growth::new(self, omq, &profile, budget)?),
                 };
                 growth.run(budget).map(Some)
             }
         });
         match result {
             Ok(Some((_, rewritability))) => rewritability,
-            stopped => Rewritability::Unknown(partial, stopped.err().unwrap_or(Stop::Steps)),
+            stopped => Rewritability::Unknown {
+                partial: self.found_so_far(omq, partial, growth.map(|growth| growth.union), budget),
+                stop: stopped.err().unwrap_or(Stop::Steps),
+                exists: profile.rewritable,
+                obstacle: profile.fit.irregular().first().filter(|_| !profile.rewritable).cloned(),
+            },
         }
+    }
+
+    /// The disjuncts that an unfinished rewriting can show. It undoes the rules layer by layer, and may have none over
+    /// the data schema yet, so the smallest ones are looked for too.
+    fn found_so_far(&self, omq: &Omq, rewritten: Ucq, grown: Option<Vec<Cq>>, budget: &Budget) -> Ucq {
+        let (mut found, grace) = ([rewritten.disjuncts(), &grown.unwrap_or_default()].concat(), budget.grace());
+        if found.is_empty() {
+            let keep = |cq: &Cq| {
+                found.push(cq.clone());
+                Ok(if found.len() < SAMPLE { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+            };
+            let _ = grace.turn(200_000, || rewrite::search(omq, &grace, keep));
+        }
+        rewrite::with_answer_names(&omq.query, rewrite::minimal(found.clone(), &grace).unwrap_or(found))
     }
 }

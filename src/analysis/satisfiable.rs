@@ -4,8 +4,9 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::question::{Finding, Question};
+use super::table::RightForm;
 use super::witness::Example;
-use super::{Reasoner, Witness, has_program, take_turns};
+use super::{Reasoner, Witness, all_full, all_guarded, take_turns};
 use crate::budget::{Budget, Limited};
 use crate::guarded::table::Pruning;
 use crate::logic::{Atom, Omq, Ontology, OrderedSet, Pred, Rule, Term, Ucq};
@@ -47,8 +48,9 @@ impl Reasoner {
         {
             return Ok(Some(Example::new(cq.freeze())));
         }
+        let omq = &omq.pruned();
         let rules = omq.relevant_rules();
-        let methods = if has_program(&rules) {
+        let methods = if all_guarded(&rules) || all_full(&rules) {
             &[Method::Search, Method::Table][..]
         } else {
             &[Method::Search, Method::Critical]
@@ -59,10 +61,12 @@ impl Reasoner {
             Ok(Some(match method {
                 Method::Search => rewrite::search(omq, budget, |cq| Ok(ControlFlow::Break(Example::new(cq.freeze()))))?,
                 Method::Critical => self.critical_example(omq, &rules, budget)?,
-                Method::Table => match Question::new(self, omq, &[&never], budget).table(&[Pruning::DOWNWARD])? {
-                    Finding::Counterexample(example) => Some(example),
-                    Finding::Proof(_) => None,
-                },
+                Method::Table => {
+                    match Question::new(self, omq, &[&never], budget)?.table(RightForm::Encoded, &[Pruning::DOWNWARD])? {
+                        Some(Finding::Counterexample(example)) => Some(example),
+                        _ => None,
+                    }
+                }
             }))
         })?;
         Ok(found.and_then(|(_, example)| example))

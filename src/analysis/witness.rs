@@ -71,6 +71,51 @@ pub struct Witness {
     pub checked_by: &'static str,
 }
 
+/// A bag of a tree decomposition, with the facts that are placed in it.
+#[derive(Clone, Debug)]
+pub struct WitnessBag {
+    pub depth: usize,
+    pub terms: OrderedSet<Term>,
+    pub facts: Vec<Atom>,
+}
+
+/// The tree decomposition of a witness, in preorder.
+#[derive(Clone, Debug)]
+pub struct WitnessTree {
+    pub bags: Vec<WitnessBag>,
+    /// Whether every bag but the first is guarded.
+    pub is_c_tree: bool,
+}
+
+impl Witness {
+    /// The bags of the proof tree that it came from, cut to what is left of it, unless that is only one.
+    /// A bag within its parent is merged into it.
+    pub fn decomposition(&self) -> Option<WitnessTree> {
+        let (domain, mut placed) = (self.database.domain(), OrderedSet::default());
+        let (mut bags, mut merged_into): (Vec<WitnessBag>, Vec<usize>) = Default::default();
+        for bag in &self.expansion.as_ref()?.bags {
+            let terms: OrderedSet<Term> = bag.terms.iter().copied().filter(|term| domain.contains(term)).collect();
+            let facts = bag.facts.iter().filter(|fact| self.database.contains(fact) && placed.insert(*fact)).cloned();
+            match bag.parent.map(|parent| merged_into[parent]) {
+                Some(parent) if terms.is_subset(&bags[parent].terms) => {
+                    bags[parent].facts.extend(facts);
+                    merged_into.push(parent);
+                }
+                parent => {
+                    merged_into.push(bags.len());
+                    let depth = parent.map_or(0, |parent| bags[parent].depth + 1);
+                    bags.push(WitnessBag { depth, terms, facts: facts.collect() });
+                }
+            }
+        }
+        let is_guarded = |bag: &WitnessBag| {
+            let guards = |fact: &Atom| bag.terms.iter().all(|&term| fact.has(term));
+            bag.facts.iter().any(guards) || self.database.facts().any(|fact| guards(&fact))
+        };
+        (bags.len() > 1).then(|| WitnessTree { is_c_tree: bags[1..].iter().all(is_guarded), bags })
+    }
+}
+
 impl Reasoner {
     /// The example with a constant, which `omqs` do not mention, for each null.
     pub(super) fn named(&self, mut example: Example, omqs: &[&Omq]) -> Example {

@@ -126,18 +126,23 @@ impl<'a> Positions<'a> {
         Ok(cycle.map(|cycle| cycle.into_iter().map(named).collect()))
     }
 
-    /// The first rule in which no atom holds all the variables that can be bound to nulls, with those variables.
-    /// The rules are weakly guarded if there is none.
-    pub fn weakly_unguarded(&self, budget: &Budget) -> Limited<Option<(usize, Vec<usize>)>> {
+    /// For each rule, the variables of its body that can be bound to nulls.
+    pub fn nullable(&self, budget: &Budget) -> Limited<Vec<Vec<usize>>> {
         let sources = || (0..self.rules.len()).flat_map(|rule| self.existentials(rule));
         let carriers = self.reach(sources(), budget)?.into_iter().chain(sources());
         let affected: Set<usize> = carriers.flat_map(|var| self.variables[var].head.iter().copied()).collect();
-        Ok(self.rules.iter().enumerate().find_map(|(at, rule)| {
-            let exposed =
-                |&var: &usize| self.variables[self.starts[at] + var].body.iter().all(|p| affected.contains(p));
-            let vars: Vec<usize> = rule.universals().filter(exposed).collect();
-            (!vars.is_empty() && rule.atom_holding(&vars).is_none()).then_some((at, vars))
-        }))
+        let exposed = |variable: &Variable| variable.body.iter().all(|position| affected.contains(position));
+        let of_rule = |(rule, &start): (&Rule, &usize)| {
+            rule.universals().filter(|var| exposed(&self.variables[start + var])).collect()
+        };
+        Ok(self.rules.iter().zip(&self.starts).map(of_rule).collect())
+    }
+
+    /// The first rule in which no atom holds all the variables that can be bound to nulls, with those variables.
+    /// The rules are weakly guarded if there is none.
+    pub fn weakly_unguarded(&self, budget: &Budget) -> Limited<Option<(usize, Vec<usize>)>> {
+        let mut nullable = self.nullable(budget)?.into_iter().enumerate();
+        Ok(nullable.find(|(at, vars)| !vars.is_empty() && self.rules[*at].atom_holding(vars).is_none()))
     }
 
     /// The first of these variables that stands only at body positions of infinite rank.

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
+use super::folding::Folding;
 use super::parallel::Window;
 use super::relation::WAITING;
 use super::{Instance, Plan, Proof};
@@ -75,6 +76,7 @@ pub struct Fixpoint<'a> {
     next_null: Option<usize>,
     /// The rule and binding that first gave each derived fact, when proofs are wanted.
     origins: Option<Map<Atom, (u32, Tuple)>>,
+    folding: Option<Folding>,
 }
 
 impl<'a> Fixpoint<'a> {
@@ -90,6 +92,7 @@ impl<'a> Fixpoint<'a> {
             existential,
             next_null: None,
             origins: None,
+            folding: None,
         };
         rules.bodiless.iter().for_each(|&rule| run.enqueue(rule));
         preds.into_iter().for_each(|pred| run.wake(pred));
@@ -99,6 +102,12 @@ impl<'a> Fixpoint<'a> {
     /// Makes the run remember how it derives each fact.
     pub fn with_proofs(self) -> Self {
         Fixpoint { origins: Some(Map::default()), ..self }
+    }
+
+    /// Makes the run reuse nulls, so that it ends in a finite model. The model is closer to the chase the more
+    /// steps of a null's history the run remembers.
+    pub fn folded(self, memory: usize) -> Self {
+        Fixpoint { folding: Some(Folding::new(memory)), ..self }
     }
 
     pub fn instance(&self) -> &Instance {
@@ -295,13 +304,15 @@ impl<'a> Fixpoint<'a> {
             if head.run(&self.instance, &mut binding, budget, |_| ControlFlow::Break(()))? {
                 continue;
             }
-            for var in rule.existentials() {
-                let next = self.next_null.get_or_insert_with(|| self.instance.next_null());
-                binding[var] = Term::null(*next);
-                *next += 1;
+            if !rule.is_full() {
+                let (next, count) = (self.next_null.get_or_insert_with(|| self.instance.next_null()), rule.existentials().len());
+                let first = self.folding.as_mut().map_or(*next, |folding| folding.first_null(at, values, count, *next));
+                budget.spend(self.folding.as_ref().map_or(0, |folding| 4 * folding.memory()))?;
+                *next = (*next).max(first + count);
+                rule.existentials().zip(first..).for_each(|(var, null)| binding[var] = Term::null(null));
             }
             for (position, atom) in rule.head().iter().enumerate() {
-                let (fact, is_new) = (atom.under(&binding), invents && position == 0);
+                let (fact, is_new) = (atom.under(&binding), invents && position == 0 && self.folding.is_none());
                 let relation = self.instance.relation_mut(fact.pred);
                 if is_new {
                     relation.push_new(&fact.args);

@@ -2,6 +2,7 @@
 
 mod column;
 mod fixpoint;
+mod folding;
 mod hom;
 mod instance;
 mod join;

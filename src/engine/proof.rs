@@ -42,6 +42,15 @@ impl Proof {
         proof
     }
 
+    /// The part that leads to `facts`.
+    pub fn narrowed(&self, facts: Vec<Atom>) -> Proof {
+        let steps: Map<_, _> = self.steps.iter().map(|step| (&step.fact, step)).collect();
+        Proof::trace(facts, |fact| {
+            let step = steps.get(fact)?;
+            Some((step.rule.clone()?, step.premises.iter().map(|&premise| self.steps[premise].fact.clone()).collect()))
+        })
+    }
+
     /// The rules used, by ascending number.
     pub fn rules(&self) -> Vec<Rule> {
         let mut rules: Vec<Rule> = self.steps.iter().filter_map(|step| step.rule.clone()).collect();

@@ -1,7 +1,9 @@
-//! Guarded OMQs: two evaluators, and containment. `docs/guarded.md` explains the methods.
+//! Guarded rules, and the local ones that encode a regular ontology: two evaluators, and containment.
+//! `docs/guarded.md` explains the methods.
 
 mod bag;
 mod cover;
+mod ground;
 mod index;
 mod parts;
 pub mod pump;

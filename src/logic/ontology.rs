@@ -175,6 +175,16 @@ impl Omq {
         Ontology::relevant_among(&live, self.query.preds())
     }
 
+    /// The same OMQ without the disjuncts that have one of the [`Omq::empty_preds`].
+    pub fn pruned(&self) -> Omq {
+        if self.query.atoms().all(|atom| self.schema.contains(&atom.pred)) {
+            return self.clone();
+        }
+        let empty: Set<Pred> = self.empty_preds().into_iter().collect();
+        let live = self.query.disjuncts().iter().filter(|cq| !cq.body().iter().any(|atom| empty.contains(&atom.pred)));
+        self.with_query(Ucq::new(self.query.arity(), live.cloned().collect()))
+    }
+
     /// The predicates of the query that no database over the schema can make true.
     pub fn empty_preds(&self) -> Vec<Pred> {
         let rules = self.ontology.relevant(self.query.preds());

@@ -1,12 +1,19 @@
 //! Datalog programs, and the helper predicates that they are built with.
 
-use super::{Map, Omq, Pred, Rule, Set, Symbols, Ucq};
+use super::{Map, Omq, Ontology, Pred, Rule, Set, Symbols, Ucq};
 
 /// Full rules and a goal. A program *of* an OMQ has that OMQ's answers on every database over its schema.
 #[derive(Clone, Debug)]
 pub struct Program {
     pub rules: Vec<Rule>,
     pub goal: Ucq,
+}
+
+impl Program {
+    /// The program without the rules that its goal does not depend on.
+    pub fn trimmed(self) -> Program {
+        Program { rules: Ontology::relevant_among(&self.rules, self.goal.preds()), ..self }
+    }
 }
 
 impl From<Ucq> for Program {
@@ -39,10 +46,30 @@ impl Helpers {
             let number = self.issued.entry(stem).or_default();
             *number += 1;
             let pred = self.symbols.helper(&format!("{stem}{number}"), arity);
-            let uses = |omq: &Omq| omq.schema.contains(&pred) || omq.ontology.preds().contains(&pred);
-            if !self.asked.contains(&pred) && !self.users.iter().any(uses) {
+            if self.is_unused(pred) {
                 return pred;
             }
         }
+    }
+
+    /// The helper `$name`, or if that is in use the first of `$name_`, `$name__`, ... that is not.
+    pub fn named(&self, name: &str, arity: usize) -> Pred {
+        let mut name = name.to_owned();
+        loop {
+            let pred = self.symbols.helper(&name, arity);
+            if self.is_unused(pred) {
+                return pred;
+            }
+            name.push('_');
+        }
+    }
+
+    fn is_unused(&self, pred: Pred) -> bool {
+        let uses = |omq: &Omq| omq.schema.contains(&pred) || omq.ontology.preds().contains(&pred);
+        !self.asked.contains(&pred) && !self.users.iter().any(uses)
+    }
+
+    pub fn symbols(&self) -> &Symbols {
+        &self.symbols
     }
 }

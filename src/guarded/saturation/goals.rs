@@ -7,7 +7,8 @@ use petgraph::unionfind::UnionFind;
 use crate::budget::{Budget, Limited};
 use crate::guarded::Parts;
 use crate::guarded::parts::{Goal, Part};
-use crate::logic::{Atom, Helpers, Ontology, OrderedMap, Program, Rule, Set, Tgd, Ucq};
+use crate::logic::{Atom, Helpers, OrderedMap, Program, Rule, Set, Tgd, Ucq};
+use crate::regular::Local;
 
 struct Factoring<'a> {
     goal: &'a Goal,
@@ -67,8 +68,9 @@ impl Factoring<'_> {
     }
 }
 
-/// The program that adds a goal to the full rules of a saturation, cut to what that goal depends on.
-pub fn goals(mut rules: Vec<Rule>, parts: &Parts, arity: usize, budget: &Budget) -> Limited<Program> {
+/// The program that adds a goal to the full rules of a saturation.
+pub fn goals(rules: &Local, parts: &Parts, arity: usize, budget: &Budget) -> Limited<Program> {
+    let mut rules: Vec<Rule> = rules.all().cloned().collect();
     let helpers = &mut parts.helpers.clone();
     let derived: Set<_> = rules.iter().map(|rule| rule.head()[0].pred).collect();
     let mut disjuncts = Vec::new();
@@ -81,6 +83,5 @@ pub fn goals(mut rules: Vec<Rule>, parts: &Parts, arity: usize, budget: &Budget)
         disjuncts.push(goal.cq.with_body(factoring.conjuncts(&all)));
         factoring.define(&mut rules, budget)?;
     }
-    let goal = Ucq::new(arity, disjuncts);
-    Ok(Program { rules: Ontology::relevant_among(&rules, goal.preds()), goal })
+    Ok(Program { rules, goal: Ucq::new(arity, disjuncts) })
 }

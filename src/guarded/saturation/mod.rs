@@ -1,4 +1,7 @@
-//! From guarded rules to full ones that derive the same facts on the database.
+//! From local rules to full ones that derive the same facts on the database.
+//!
+//! Whatever happens below a firing of an existential rule depends only on the facts on its frontier. So its *context*
+//! is worked out once, with those facts as conditions, and each fact that returns to the frontier gives a full rule.
 
 mod context;
 mod engine;
@@ -16,34 +19,52 @@ pub use naming::Naming;
 use super::Parts;
 use super::index::Index;
 use crate::budget::{Budget, Limited};
-use crate::logic::{Map, OrderedMap, OrderedSet, Pred, Rule, Set, Tgd};
+use crate::logic::{Map, OrderedMap, OrderedSet, Pred, Rule, Set, Term, Tgd};
+use crate::regular::Local;
 
-/// The contexts of a set of guarded rules. Rules are known by content, so an edited ontology can reuse them.
+/// The contexts of a set of local rules. Rules are known by content, so an edited ontology can reuse them.
 #[derive(Default)]
 pub struct Saturation {
-    /// Each rule, with its context if it is existential.
+    /// Each rule, with its context if it is existential and has been asked for.
     contexts: OrderedMap<Arc<Tgd>, Option<Arc<Context>>>,
+    /// The constants that a join can meet in any bag.
+    constants: Vec<Term>,
     /// How many contexts were computed for this saturation, and not taken from an earlier one.
     pub redone: usize,
 }
 
 impl Saturation {
-    /// Saturates `tgds`, keeping the contexts of `earlier` that the difference cannot touch.
-    pub fn new(tgds: OrderedSet<Arc<Tgd>>, earlier: &Saturation, budget: &Budget) -> Limited<Saturation> {
+    /// Saturates the `wanted` ones of `rules`, and those that they link to. It also has the rules of `earlier` that
+    /// `keeps` accepts, and their contexts where the difference cannot touch them.
+    pub fn new(
+        rules: &Local,
+        wanted: impl Fn(&Arc<Tgd>) -> bool,
+        earlier: &Saturation,
+        keeps: impl Fn(&Arc<Tgd>) -> bool,
+        budget: &Budget,
+    ) -> Limited<Saturation> {
         budget.phase("saturating");
+        let own = rules.rules().iter().map(|rule| &rule.tgd);
+        let tgds: OrderedSet<Arc<Tgd>> = earlier.tgds().filter(|tgd| keeps(tgd)).chain(own).cloned().collect();
         budget.spend(tgds.len())?;
+        let has_joins = !tgds.iter().all(|tgd| tgd.is_guarded());
+        let constants = tgds.iter().filter(|_| has_joins).flat_map(|tgd| tgd.constants());
+        let constants = Vec::from_iter(constants.collect::<OrderedSet<Term>>());
         let touched = earlier.touched_by(&tgds);
         let kept = |tgd: &Arc<Tgd>| {
             let (at, _, context) = earlier.contexts.get_full(tgd)?;
-            context.clone().filter(|_| !touched[at])
+            context.clone().filter(|_| !touched[at] && constants == earlier.constants)
         };
         let mut contexts: Vec<_> = tgds.iter().map(kept).collect();
-        let redone = tgds.iter().zip(&contexts).filter(|(tgd, context)| !tgd.is_full() && context.is_none()).count();
-        if redone > 0 {
-            let index = Index::new(tgds.iter().map(|tgd| Rule { number: 0, label: None, tgd: tgd.clone() }));
-            engine::saturate(&index, &mut contexts, budget)?;
+        let reused = contexts.iter().flatten().count();
+        let is_missing = |&at: &usize| contexts[at].is_none() && !tgds[at].is_full() && wanted(&tgds[at]);
+        let missing: Vec<usize> = (0..tgds.len()).filter(is_missing).collect();
+        if !missing.is_empty() {
+            let index = Index::below(tgds.iter().map(|tgd| Rule { number: 0, label: None, tgd: tgd.clone() }));
+            engine::saturate(&index, &mut contexts, missing, &constants, budget)?;
         }
-        Ok(Saturation { contexts: tgds.into_iter().zip(contexts).collect(), redone })
+        let redone = contexts.iter().flatten().count() - reused;
+        Ok(Saturation { contexts: tgds.into_iter().zip(contexts).collect(), constants, redone })
     }
 
     pub fn tgds(&self) -> impl ExactSizeIterator<Item = &Arc<Tgd>> {
@@ -59,7 +80,8 @@ impl Saturation {
     fn touched_by(&self, tgds: &OrderedSet<Arc<Tgd>>) -> Vec<bool> {
         let deleted: Set<&Arc<Tgd>> = self.tgds().filter(|tgd| !tgds.contains(*tgd)).collect();
         let added = tgds.iter().filter(|tgd| !self.has(tgd));
-        let guards: Set<Pred> = added.filter_map(|tgd| Some(tgd.body()[tgd.guard()?].pred)).collect();
+        let anchors = added.flat_map(|tgd| tgd.guard().map_or(tgd.body(), |guard| &tgd.body()[guard..=guard]));
+        let guards: Set<Pred> = anchors.map(|atom| atom.pred).collect();
         // Comparing first predicates spares hashing nearly every rule.
         let suspects: Set<Pred> = deleted.iter().map(|tgd| tgd.head()[0].pred).collect();
         let is_touched = |context: &Arc<Context>| {
@@ -95,10 +117,17 @@ impl Saturation {
         parents
     }
 
-    /// Guarded full rules with one head atom that derive what `rules` entail on the database, and the facts of the
-    /// query's tentacles. `rules` are among those saturated, and include all that the query depends on.
-    /// Each result carries the number of the rule that it stands for.
-    pub fn full_rules(&self, rules: &[Rule], parts: &mut Parts, budget: &Budget) -> Limited<Vec<Rule>> {
+    /// Full rules with one head atom that derive what `rules` entail on the database, and the facts of the query's
+    /// tentacles. `rules` are among those saturated, and include all that the query depends on. An existential rule
+    /// counts only if it `fires` on the database. Each result carries the number of the rule that it stands for.
+    pub fn full_rules(
+        &self,
+        local: &Local,
+        fires: impl Fn(&Arc<Tgd>) -> bool,
+        parts: &mut Parts,
+        budget: &Budget,
+    ) -> Limited<Local> {
+        let rules = local.rules();
         budget.spend(rules.len())?;
         let places: Vec<usize> = rules.iter().map(|rule| &rule.tgd).map(self.places()).collect();
         let tentacles =
@@ -109,6 +138,7 @@ impl Saturation {
                 full.entry(tgd).or_insert(rule);
             };
             match &self.contexts[place] {
+                _ if !rule.is_full() && !fires(&rule.tgd) => {}
                 None => {
                     for part in rule.single_headed() {
                         budget.spend(part.body().len() / 16)?;
@@ -120,6 +150,6 @@ impl Saturation {
                 }
             }
         }
-        Ok(full.into_iter().map(|(tgd, source)| Rule { tgd, ..source.clone() }).collect())
+        Ok(local.saturated(full.into_iter().map(|(tgd, source)| Rule { tgd, ..source.clone() }).collect()))
     }
 }

@@ -7,7 +7,8 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::logic::{Atom, Cq, Map, Pred, Rule, Set, SymbolTable, Symbols, Term, Tgd, local_name};
+use crate::logic::{Atom, Cq, Helpers, Map, Pred, Rule, Set, SymbolTable, Term, Tgd, local_name};
+use crate::regular::Local;
 
 /// A guarded rule's body, cut into the atoms that reach beyond its frontier, as a CQ on the frontier, and the rest.
 fn split(rule: &Tgd) -> Option<(Cq, Vec<usize>, Vec<Atom>)> {
@@ -37,40 +38,35 @@ fn name(table: &SymbolTable, condition: &Cq) -> String {
 pub struct Naming(Map<Cq, Pred>);
 
 impl Naming {
-    pub fn of(rules: &[Rule], symbols: &Symbols) -> Naming {
+    pub fn of(rules: &[Rule], helpers: &Helpers) -> Naming {
         let mut uses = Map::<Cq, usize>::default();
         rules
             .iter()
             .filter_map(|rule| split(rule))
             .for_each(|(condition, ..)| *uses.entry(condition).or_default() += 1);
         uses.retain(|_, uses| *uses > 1);
-        let atoms = rules.iter().filter(|_| !uses.is_empty()).flat_map(|rule| rule.atoms());
-        let mut taken: Set<Pred> = atoms.map(|atom| atom.pred).filter(|pred| pred.is_helper()).collect();
-        let mut table = symbols.write();
+        let mut taken = Set::default();
         let named = uses.into_keys().filter_map(|condition| {
-            let name = name(&table, &condition);
-            let pred = table.pred(&name, condition.head().len(), true);
+            let name = name(&helpers.symbols().read(), &condition);
+            let pred = helpers.named(&name, condition.head().len());
             taken.insert(pred).then_some((condition, pred))
         });
         Naming(named.collect())
     }
 
-    /// The rules with their recurring conditions named. Each definition comes before each rule that uses it.
-    pub fn apply(&self, rules: &[Rule]) -> Vec<Rule> {
-        let mut named = Vec::with_capacity(rules.len());
-        for rule in rules {
-            let found = if self.0.is_empty() { None } else { split(rule) };
-            let Some((pred, (condition, frontier, rest))) =
-                found.and_then(|found| Some((*self.0.get(&found.0)?, found)))
-            else {
-                named.push(rule.clone());
-                continue;
-            };
-            let defined = Atom::new(pred, condition.head().iter().copied());
-            named.push(rule.derive(Tgd::named(condition.body().to_vec(), vec![defined], condition.names())));
-            let body = [vec![Atom::new(pred, frontier.into_iter().map(Term::var))], rest].concat();
-            named.push(rule.derive(Tgd::named(body, rule.head().to_vec(), rule.names())));
-        }
-        named
+    /// The definition of a rule's recurring condition, and the rule that uses it.
+    pub fn split(&self, rule: &Rule) -> Option<[Rule; 2]> {
+        let (condition, frontier, rest) = if self.0.is_empty() { None } else { split(rule) }?;
+        let pred = *self.0.get(&condition)?;
+        let defined = Atom::new(pred, condition.head().iter().copied());
+        let body = [vec![Atom::new(pred, frontier.into_iter().map(Term::var))], rest].concat();
+        Some([
+            rule.derive(Tgd::named(condition.body().to_vec(), vec![defined], condition.names())),
+            rule.derive(Tgd::named(body, rule.head().to_vec(), rule.names())),
+        ])
+    }
+
+    pub fn apply(&self, rules: &Local) -> Local {
+        rules.replacing(|rule| self.split(rule))
     }
 }

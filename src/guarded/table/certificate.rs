@@ -1,16 +1,18 @@
 //! The final table as a certificate of containment, and a checker for it.
 //!
-//! The checker shares no search code: it closes bags with the general engine, and keeps no agenda. It trusts the two
-//! programs, and the matching of partial matches within one bag.
+//! The checker shares no search code, and keeps no agenda. It trusts the two sides as the table got them, and the
+//! matching of partial matches within one bag. It closes bags with the general engine if the right side is full, and
+//! else with a type evaluator of its own.
 
 use std::fmt;
 
 use super::assumptions::Assumptions;
-use super::left::Instantiation;
+use super::left::{Instantiation, LeftRule};
 use super::sides::Sides;
 use crate::budget::{Budget, Limited};
-use crate::engine::{Fixpoint, Instance};
+use crate::engine::{Fixpoint, Instance, RuleSet};
 use crate::guarded::bag::{Bag, is_local};
+use crate::guarded::types::Types;
 use crate::guarded::{Parts, cover};
 use crate::logic::{Atom, OrderedMap, Pred, Set};
 
@@ -21,6 +23,10 @@ pub struct Certificate {
     pub sides: Sides,
     pub assumptions: Assumptions,
     pub rows: Rows,
+    /// How many existential rules of the left were not fired on the database, since no loss needs that.
+    pub idle: usize,
+    /// Whether a side stands for rules that are not guarded.
+    pub is_encoded: bool,
 }
 
 /// Why a table proves nothing, with the call at fault.
@@ -45,7 +51,10 @@ impl fmt::Display for Flaw {
 
 struct Checker<'a> {
     certificate: &'a Certificate,
-    parts: Parts,
+    /// It also keeps the parts, for the partial matches.
+    types: Types,
+    /// The right side, if it is full.
+    full: Option<RuleSet>,
     budget: &'a Budget,
     branches: usize,
 }
@@ -53,10 +62,19 @@ struct Checker<'a> {
 type Checked = Limited<Result<(), Flaw>>;
 
 impl Checker<'_> {
-    fn close(&self, facts: impl IntoIterator<Item = Atom>) -> Limited<Vec<Atom>> {
-        let mut run = Fixpoint::new(&self.certificate.sides.right, facts.into_iter().collect::<Instance>());
-        run.run(self.budget)?;
-        let mut facts: Vec<Atom> = run.instance().facts().collect();
+    fn close(&mut self, facts: impl IntoIterator<Item = Atom>) -> Limited<Vec<Atom>> {
+        let bag: Instance = facts.into_iter().collect();
+        let mut facts: Vec<Atom> = match &self.full {
+            Some(rules) => {
+                let mut run = Fixpoint::new(rules, bag);
+                run.run(self.budget)?;
+                run.instance().facts().collect()
+            }
+            None => {
+                let root = self.types.chase(&bag, self.budget)?;
+                self.types.facts(&root, |_| true).collect()
+            }
+        };
         facts.sort_unstable();
         Ok(facts)
     }
@@ -85,17 +103,18 @@ impl Checker<'_> {
             .iter()
             .map(|child| &child.atom)
             .filter(|atom| self.is_assumed(atom.pred) || self.is_leaf(atom.pred));
-        let mut stack = vec![self.close(known.chain(given).cloned())?];
+        let known: Vec<Atom> = known.chain(given).cloned().collect();
+        let mut stack = vec![self.close(known)?];
         let mut met = Set::default();
         'branches: while let Some(facts) = stack.pop() {
             if !met.insert(facts.clone()) {
                 continue;
             }
             self.branches += 1;
-            if covered(&mut self.parts, &facts)? {
+            if covered(&mut self.types.parts, &facts)? {
                 continue;
             }
-            for child in bag.body.iter().filter(|child| !self.is_leaf(child.call.pred)) {
+            for child in Vec::from_iter(bag.body.iter().filter(|child| !self.is_leaf(child.call.pred))) {
                 let watched = facts.iter().filter(|fact| assumptions.watched.passes_down(fact.pred, sides));
                 let mut given: Vec<Atom> = watched.filter_map(|fact| child.interface.down(fact)).collect();
                 given.sort_unstable();
@@ -152,7 +171,7 @@ impl Checker<'_> {
 
     /// A goal's rule must meet a goal of the right side. An assumed predicate's rule must give its head,
     /// which by induction on the height of proofs justifies the assumption.
-    fn root(&mut self, rule: u32) -> Checked {
+    fn root(&mut self, rule: LeftRule) -> Checked {
         let (left, budget) = (&self.certificate.sides.left, self.budget);
         let call = left.own_call(rule);
         let Some(bag) = left.instantiate(rule, &call) else { return Ok(Ok(())) };
@@ -175,14 +194,17 @@ impl Certificate {
     /// The number of branches followed, or the first flaw.
     pub fn check(&self, budget: &Budget) -> Limited<Result<usize, Flaw>> {
         budget.phase("checking the certificate");
-        let mut checker = Checker { certificate: self, parts: self.sides.parts.clone(), budget, branches: 0 };
+        let right = &self.sides.right_rules;
+        let types = Types::new(right, self.sides.right.parts.clone());
+        let full = self.sides.is_right_full().then(|| RuleSet::new(right.all().cloned().collect()));
+        let mut checker = Checker { certificate: self, types, full, budget, branches: 0 };
         for ((call, given), entries) in &self.rows {
             if let Err(flaw) = checker.key(call, given, entries)? {
                 return Ok(Err(flaw));
             }
         }
         let left = &self.sides.left;
-        let shared: Set<_> = self.sides.right.rules().iter().map(|rule| &*rule.tgd).collect();
+        let shared: Set<_> = right.all().map(|rule| &*rule.tgd).collect();
         for number in left.numbers() {
             let (rule, head) = (left.rule(number), left.head(number));
             let is_trivial = || {

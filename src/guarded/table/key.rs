@@ -2,8 +2,26 @@
 
 use std::rc::Rc;
 
-use super::ground::{Fact, is_subset};
 use super::tree::Tree;
+use crate::guarded::ground::Fact;
+use crate::ids::define_id;
+
+define_id! {
+    /// The place of a key in its table.
+    pub KeyId
+}
+
+define_id! {
+    /// The place of a state in its table.
+    pub StateId
+}
+
+/// A set of facts, sorted.
+pub type Facts = Rc<[Fact]>;
+
+fn is_subset(small: &[Fact], large: &[Fact]) -> bool {
+    small.len() <= large.len() && small.iter().all(|fact| large.binary_search(fact).is_ok())
+}
 
 pub struct Entry {
     pub facts: Vec<Fact>,
@@ -17,7 +35,7 @@ pub struct Entry {
 pub struct Key {
     pub entries: Vec<Entry>,
     /// The states that branch on this key's entries.
-    pub readers: Vec<usize>,
+    pub readers: Vec<StateId>,
 }
 
 impl Key {

@@ -5,9 +5,15 @@ use std::sync::Arc;
 use crate::budget::{Budget, Limited};
 use crate::engine::RuleSet;
 use crate::guarded::bag::Interface;
+use crate::ids::define_id;
 use crate::logic::{
     Atom, Helpers, Map, OrderedMap, OrderedSet, Pred, Program, Rule, Schema, Term, Tgd, Tuple, Unifier, productive,
 };
+
+define_id! {
+    /// The place of a rule of the left side.
+    pub LeftRule
+}
 
 pub struct Left {
     pub schema: Arc<Schema>,
@@ -16,7 +22,7 @@ pub struct Left {
     /// The rules that occur in some proof tree, with one head atom each, and their specialisations to the repeated
     /// variables and constants that their body atoms can be derived with.
     pub rules: RuleSet,
-    by_head: Map<Pred, Vec<u32>>,
+    by_head: Map<Pred, Vec<LeftRule>>,
 }
 
 /// A rule under a call: one bag of a proof tree. The call's terms come first, then the rule's own.
@@ -94,25 +100,32 @@ impl Left {
         }
         let rules = productive(&rules, &schema).into_iter().map(|at| rules[at].clone()).collect();
         let rules = specialised(rules, budget)?;
-        let mut by_head = Map::<Pred, Vec<u32>>::default();
-        (0..).zip(&rules).for_each(|(at, rule)| by_head.entry(rule.head()[0].pred).or_default().push(at));
+        let mut by_head = Map::<Pred, Vec<LeftRule>>::default();
+        for (at, rule) in rules.iter().enumerate() {
+ by_head.entry(rule.head()[0].pred).or_default().push(LeftRule::new(at));
+}
         Ok(Left { schema, goal, rules: RuleSet::new(rules), by_head })
     }
 
-    pub fn rule(&self, at: u32) -> &Rule {
-        &self.rules.rules()[at as usize]
+    pub fn rule(&self, at: LeftRule) -> &Rule {
+        &self.rules.rules()[at.index()]
     }
 
-    pub fn head(&self, at: u32) -> Pred {
+    pub fn head(&self, at: LeftRule) -> Pred {
         self.rule(at).head()[0].pred
     }
 
-    pub fn numbers(&self) -> std::ops::Range<u32> {
-        0..self.rules.rules().len() as u32
+    pub fn numbers(&self) -> impl ExactSizeIterator<Item = LeftRule> + use<> {
+        (0..self.rules.rules().len()).map(LeftRule::new)
+    }
+
+    /// The rules with `pred` in their body.
+    pub fn using(&self, pred: Pred) -> impl Iterator<Item = LeftRule> {
+        self.rules.using(pred).iter().map(|&at| LeftRule::new(at as usize))
     }
 
     /// The rules for `pred`. The first has a proof tree of least height.
-    pub fn rules_for(&self, pred: Pred) -> &[u32] {
+    pub fn rules_for(&self, pred: Pred) -> &[LeftRule] {
         self.by_head.get(&pred).map_or(&[], Vec::as_slice)
     }
 
@@ -121,13 +134,13 @@ impl Left {
     }
 
     /// The most general call that a rule answers.
-    pub fn own_call(&self, rule: u32) -> Atom {
+    pub fn own_call(&self, rule: LeftRule) -> Atom {
         let head = &self.rule(rule).head()[0];
         Atom { pred: head.pred, args: Interface::of(head.args.iter().copied(), Term::is_const).1 }
     }
 
     /// `None` if the rule's head asks for an equality or a constant that the call does not have.
-    pub fn instantiate(&self, number: u32, call: &Atom) -> Option<Instantiation> {
+    pub fn instantiate(&self, number: LeftRule, call: &Atom) -> Option<Instantiation> {
         let rule = self.rule(number);
         let mut binding = vec![Term::UNBOUND; rule.var_count()];
         rule.head()[0].bind(&call.args, &mut binding).then_some(())?;

@@ -1,11 +1,16 @@
-//! Containment of any program in a guarded OMQ, by a table of what can cross the interfaces of a proof tree.
+//! Containment of any program in an OMQ with local rules, by a table of what can cross the interfaces of a proof tree.
+//!
+//! The paper decides guarded containment (Theorem 20) by the emptiness of `C ∩ A(Q1) ∩ ¬A(Q2)`. The table holds the
+//! reachable states of the equivalent bottom-up automaton: `left` builds the trees, `fill` runs the right side on
+//! them, and `watched` and `assumptions` prune.
 
+mod ascent;
 mod assumptions;
 mod certificate;
 mod fill;
-mod ground;
 mod key;
 mod left;
+mod probe;
 mod refine;
 mod rounds;
 mod sides;
@@ -15,6 +20,7 @@ mod watched;
 
 use std::rc::Rc;
 
+pub use ascent::{Ascent, Lazy};
 use assumptions::Assumptions;
 pub use certificate::{Certificate, Flaw};
 use fill::Table;
@@ -23,10 +29,9 @@ pub use sides::Sides;
 pub use tree::{Expansion, ExpansionBag};
 use watched::Watched;
 
-use super::cover;
 use crate::budget::{Budget, Limited};
 use crate::engine::Fixpoint;
-use crate::logic::{Atom, OrderedMap, Pred, PredSet};
+use crate::logic::{Atom, OrderedMap, OrderedSet, Pred, PredSet, Set};
 
 /// Steps in the first turn of a search.
 const TURN: u64 = 200_000;
@@ -81,18 +86,21 @@ pub struct Search {
     restarts: usize,
     /// The predicates shown to be lost, the goal among them.
     pub losses: OrderedMap<Pred, Loss>,
+    /// The predicates that the right side derives on some expansion, but not bag by bag. Only a rule that is not
+    /// local can cause that. They count as lost for the search, and stay undecided.
+    pub doubted: OrderedSet<Pred>,
 }
 
 impl Search {
     pub fn new(sides: &Sides, pruning: Pruning) -> Search {
         let mut lost = PredSet::default();
-        let doubted: Vec<Pred> = match pruning.assume {
+        let suspects: Vec<Pred> = match pruning.assume {
             #[cfg(test)]
             Assume::Nothing => sides.left.numbers().map(|rule| sides.left.head(rule)).collect(),
             Assume::Unchanged => sides.cone().collect(),
             Assume::UntilLost => Vec::new(),
         };
-        for pred in doubted.into_iter().filter(|&pred| pred != sides.left.goal) {
+        for pred in suspects.into_iter().filter(|&pred| pred != sides.left.goal) {
             lost.insert(pred);
         }
         let watched = Watched { all: !pruning.watch, ..Watched::default() };
@@ -100,6 +108,14 @@ impl Search {
             table: Table::new(Assumptions { lost, watched, abandon: pruning.abandon }, sides),
             restarts: 0,
             losses: OrderedMap::default(),
+            doubted: OrderedSet::default(),
+        }
+    }
+
+    /// Withdraws the assumption of a predicate that is known to be lost.
+    pub fn concede(&mut self, pred: Pred, sides: &Sides) {
+        if !self.table.assumptions.lost.contains(pred) {
+            self.table.lose(pred, sides);
         }
     }
 
@@ -129,29 +145,30 @@ impl Search {
     }
 
     /// Runs the right side on an expansion: either its proof refines the table, or the expansion is a witness.
-    fn judge(&mut self, expansion: Rc<Expansion>, sides: &Sides, budget: &Budget) -> Limited<()> {
+    fn judge(&mut self, expansion: Rc<Expansion>, sides: &mut Sides, budget: &Budget) -> Limited<()> {
         let (database, root) = (expansion.database(), expansion.root());
-        let mut right = Fixpoint::new(&sides.right, database.clone()).with_proofs();
-        right.run(budget)?;
-        let matched = if root.pred == sides.left.goal {
-            let bag = right.instance().restricted(|pred| sides.parts.uses(pred)).facts().collect();
-            let found = cover::find(&sides.parts, &bag, &root.args, budget)?;
-            found.map(|found| found.used.iter().map(|&at| bag.get(at as usize).clone()).collect())
-        } else {
-            right.instance().contains(root).then(|| vec![root.clone()])
-        };
-        if let Some(facts) = matched {
-            let refined =
-                refine::refine(&mut self.table.assumptions, &sides.left, &expansion, &right.proof(facts), budget)?;
-            return self.restart(sides, refined, budget);
-        }
         let mut lost = vec![root.clone()];
-        if root.pred != sides.left.goal {
-            let mut left = Fixpoint::new(&sides.left.rules, database);
-            left.run(budget)?;
-            lost.extend(
-                left.instance().facts().filter(|fact| fact.pred != sides.left.goal && !right.instance().contains(fact)),
-            );
+        let proof = if root.pred == sides.left.goal {
+            sides.right.explain(&database, &root.args, budget)?.map(|(_, proof)| proof)
+        } else {
+            let right = sides.right.chase(&database, budget)?;
+            let proof = sides.right.prove(&right, root, budget)?;
+            if proof.is_none() {
+                let kept: Set<Atom> = sides.right.facts(&right, |_| true).collect();
+                let mut left = Fixpoint::new(&sides.left.rules, database);
+                left.run(budget)?;
+                lost.extend(left.instance().facts().filter(|fact| fact.pred != sides.left.goal && !kept.contains(fact)));
+            }
+            proof
+        };
+        if let Some(proof) = proof {
+            if self.table.assumptions.watched.all {
+                self.doubted.insert(root.pred);
+                self.table.lose(root.pred, sides);
+                return Ok(());
+            }
+            let refined = refine::refine(&mut self.table.assumptions, &sides.left, &expansion, &proof, budget)?;
+            return self.restart(sides, refined, budget);
         }
         for fact in lost {
             if let indexmap::map::Entry::Vacant(slot) = self.losses.entry(fact.pred) {
@@ -162,7 +179,19 @@ impl Search {
         Ok(())
     }
 
-    pub fn effort(&self) -> Effort {
+    /// What a search that has ended says about the goal.
+    pub fn decision(self, sides: Sides) -> Decision {
+        match self.losses.get(&sides.left.goal) {
+            Some(loss) => Decision::Counterexample(loss.expansion.clone()),
+            None if self.doubted.contains(&sides.left.goal) => Decision::Doubtful,
+            None => {
+                let (rows, effort) = (self.table.rows(&sides), self.effort());
+                Decision::Contained(Box::new(Certificate { sides, assumptions: self.table.assumptions, rows, idle: 0, is_encoded: false }), effort)
+            }
+        }
+    }
+
+    fn effort(&self) -> Effort {
         let (keys, entries) = self.table.size();
         Effort { keys, entries, restarts: self.restarts }
     }
@@ -171,6 +200,8 @@ impl Search {
 pub enum Decision {
     Contained(Box<Certificate>, Effort),
     Counterexample(Rc<Expansion>),
+    /// The right side answers on each expansion that was tried, but by rules that are not local.
+    Doubtful,
 }
 
 /// Decides containment. The searches take turns, since each settles cases that stall another.
@@ -186,11 +217,5 @@ pub fn decide(mut sides: Sides, prunings: &[Pruning], budget: &Budget) -> Limite
         }
         at = (at + 1) % prunings.len();
     };
-    Ok(match search.losses.get(&sides.left.goal) {
-        Some(loss) => Decision::Counterexample(loss.expansion.clone()),
-        None => {
-            let (rows, effort) = (search.table.rows(&sides), search.effort());
-            Decision::Contained(Box::new(Certificate { sides, assumptions: search.table.assumptions, rows }), effort)
-        }
-    })
+    Ok(search.decision(sides))
 }

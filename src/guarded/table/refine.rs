@@ -7,7 +7,7 @@ use super::left::Left;
 use super::tree::Expansion;
 use crate::budget::{Budget, Limited};
 use crate::engine::Proof;
-use crate::logic::{Atom, Map};
+use crate::logic::{Atom, Map, Set, Term};
 
 /// Follows the facts of a proof through the bags of an expansion.
 struct Router<'a> {
@@ -83,6 +83,9 @@ pub fn refine(
             known.entry(&bag.atom).or_insert(parent);
         }
     }
+    let terms: Set<Term> = expansion.bags.iter().flat_map(|bag| bag.terms.iter().copied()).collect();
+    // A fact on a null of the right side's chase stays in the bag where that null was made.
+    let is_below = |step: usize| proof.steps[step].fact.args.iter().any(|term| term.is_null() && !terms.contains(term));
     let mut router = Router { expansion, depths: expansion.depths(), assumptions, grew: false, walked: Cell::new(0) };
     // The bag of each step; the inner `None` is for a fact that holds in every bag.
     let mut places: Vec<Option<Option<usize>>> = vec![None; proof.steps.len()];
@@ -100,14 +103,18 @@ pub fn refine(
             let located = || step.premises.iter().filter_map(|&premise| Some((premise, places[premise]??)));
             let guard = step.rule.as_ref().and_then(|rule| rule.guard()).map(|guard| step.premises[guard]);
             let anchor = located().find(|&(premise, _)| Some(premise) == guard).or_else(|| located().next());
-            let place = anchor
-                .map(|(guard, bag)| router.firing_place(&proof.steps[guard].fact, bag, located().map(|(_, bag)| bag)));
-            located().for_each(|(premise, from)| router.carry(&proof.steps[premise].fact, from, place.unwrap_or(from)));
+            let firing = |(guard, bag): (usize, usize)| {
+                router.firing_place(&proof.steps[guard].fact, bag, located().map(|(_, bag)| bag))
+            };
+            let place = located().find(|&(premise, _)| is_below(premise)).map(|(_, bag)| bag).or(anchor.map(firing));
+            for (premise, from) in located().filter(|&(premise, _)| !is_below(premise)) {
+                router.carry(&proof.steps[premise].fact, from, place.unwrap_or(from));
+            }
             places[at] = Some(place);
         }
         stack.pop();
     }
-    for &root in &proof.roots {
+    for &root in proof.roots.iter().filter(|&&root| !is_below(root)) {
         router.carry(&proof.steps[root].fact, places[root].flatten().unwrap_or(0), 0);
     }
     Ok(router.grew)

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::left::{Instantiation, Left};
+use super::left::{Instantiation, Left, LeftRule};
 use super::tree::{Expansion, Tree};
 use crate::budget::{Budget, Limited};
 use crate::logic::{Atom, Map, OrderedMap};
@@ -12,7 +12,7 @@ const TALLEST: usize = 64;
 const LARGEST: u64 = 400;
 
 /// A rule, and the place of the body atom at which a path goes on.
-type Hop = (u32, usize);
+type Hop = (LeftRule, usize);
 
 impl Left {
     /// A shortest path from one of the calls `from` that ends by taking `hop`, and the call that it leads to.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::left::Instantiation;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Atom, Term, Tuple};
+use crate::logic::{Atom, OrderedSet, Term, Tuple};
 
 /// A proof tree with shared subtrees. A child that is `None` is a fact of the database.
 pub struct Tree {
@@ -83,6 +83,12 @@ pub struct Expansion {
 }
 
 impl Expansion {
+    /// A database as one bag.
+    pub fn flat(atom: Atom, facts: Vec<Atom>) -> Expansion {
+        let terms: OrderedSet<Term> = facts.iter().flat_map(|fact| &fact.args).copied().filter(|term| term.is_null()).collect();
+        Expansion { bags: vec![ExpansionBag { parent: None, atom, terms: terms.into_iter().collect(), facts }] }
+    }
+
     pub fn database(&self) -> Instance {
         self.bags.iter().flat_map(|bag| bag.facts.iter().cloned()).collect()
     }

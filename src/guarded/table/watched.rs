@@ -1,11 +1,11 @@
 //! The facts that cross an interface: down into a key, and up into an entry.
 
-use super::ground::Fact;
 use super::left::{Child, Instantiation};
 use super::sides::Sides;
 use crate::budget::{Budget, Limited};
 use crate::guarded::bag::is_local;
 use crate::guarded::cover;
+use crate::guarded::ground::Fact;
 use crate::logic::{Pred, PredSet};
 
 /// The predicates whose facts cross an interface, besides the call's own atom and the facts of the query.
@@ -20,15 +20,15 @@ pub struct Watched {
 impl Watched {
     /// A fact that no rule reads is of no use below.
     pub(super) fn passes_down(&self, pred: Pred, sides: &Sides) -> bool {
-        if self.all { !sides.right.using(pred).is_empty() } else { self.down.contains(pred) }
+        if self.all { sides.right.ground.index.reads(pred) } else { self.down.contains(pred) }
     }
 
     /// The facts of a bag that a child is given, in the child's names, sorted.
     pub(super) fn given(&self, child: &Child, facts: &[Fact], sides: &mut Sides) -> Vec<Fact> {
-        let atoms = facts.iter().map(|&fact| sides.ground.atom(fact));
+        let atoms = facts.iter().map(|&fact| sides.atom(fact));
         let watched = atoms.filter(|atom| self.passes_down(atom.pred, sides));
         let given: Vec<_> = watched.filter_map(|atom| child.interface.down(atom)).collect();
-        let mut given: Vec<Fact> = given.into_iter().map(|atom| sides.ground.number(atom)).collect();
+        let mut given: Vec<Fact> = given.into_iter().map(|atom| sides.number(atom)).collect();
         given.sort_unstable();
         given
     }
@@ -36,29 +36,28 @@ impl Watched {
     /// The facts of a bag that cross its interface, of `shared` terms, upwards.
     pub(super) fn outgoing(&self, facts: &[Fact], call: Fact, shared: usize, sides: &Sides) -> Vec<Fact> {
         let crosses = |fact: &Fact| {
-            let atom = sides.ground.atom(*fact);
-            let is_watched = self.all || self.up.contains(atom.pred);
+            let atom = sides.atom(*fact);
+            let is_watched = self.all || self.up.contains(atom.pred) || sides.right.parts.uses(atom.pred);
             *fact == call || (is_watched && !atom.args.iter().any(|&term| is_local(term, shared)))
         };
         facts.iter().copied().filter(crosses).collect()
     }
 
     /// The entry of a finished bag: its outgoing facts, and the partial matches that arise when its own terms are
-    /// forgotten. Those are watched from then on.
+    /// forgotten.
     pub(super) fn entry(
-        &mut self,
+        &self,
         bag: &Instantiation,
         facts: &[Fact],
         sides: &mut Sides,
         budget: &Budget,
     ) -> Limited<Vec<Fact>> {
-        let call = sides.ground.number(bag.call.clone());
+        let call = sides.number(bag.call.clone());
         let mut entry = self.outgoing(facts, call, bag.shared, sides);
-        if sides.parts.has_existentials() && bag.width > bag.shared {
+        if sides.right.parts.has_existentials() && bag.width > bag.shared {
             let matchable = sides.matchable(facts);
-            for (part, _) in cover::forget(&mut sides.parts, &matchable, bag.shared, budget)? {
-                self.up.insert(part.pred);
-                entry.push(sides.ground.number(part));
+            for (part, _) in cover::forget(&mut sides.right.parts, &matchable, bag.shared, budget)? {
+                entry.push(sides.number(part));
             }
             entry.sort_unstable();
             entry.dedup();

@@ -1,13 +1,14 @@
 //! The guarded chase forest, with each repeated type folded into a pointer.
 
-use super::unfold::Unfolding;
-use super::{Origin, Types};
+use super::Types;
+use super::node::{ChildId, Origin};
+use super::unfold::{Place, Site, Unfolding};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::logic::{Atom, Map, Rule};
 
 /// A node of the forest. The nodes come in preorder, and the first is the database.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct ForestNode {
     pub depth: usize,
     /// The rule that made the node.
@@ -27,48 +28,32 @@ pub struct ForestNode {
 impl Types {
     pub fn forest(&mut self, database: &Instance, budget: &Budget) -> Limited<Vec<ForestNode>> {
         let root = self.chase(database, budget)?;
-        let mut unfolding = Unfolding::new(self, &root, database);
-        let mut forest = Vec::new();
-        let mut first_of = Map::default();
+        let mut unfolding = Unfolding::new(self, &root);
+        let (mut forest, mut first_of) = (Vec::new(), Map::default());
         let mut stack = vec![(0, None)];
         while let Some((depth, site)) = stack.pop() {
-            let place = site.map_or(0, |(parent, trigger, node)| unfolding.descend(parent, trigger, node));
-            let node = unfolding.node(place);
-            budget.spend(node.bag.len())?;
-            let facts = |wanted: fn(&Origin) -> bool| -> Vec<Atom> {
-                let facts = node.bag.iter().zip(&node.origins).filter(|(_, origin)| wanted(origin));
-                facts.map(|(fact, _)| unfolding.real(place, fact)).collect()
-            };
-            let (given, derived) = (
-                facts(|origin| matches!(origin, Origin::Given)),
-                facts(|origin| !matches!(origin, Origin::Given | Origin::Head)),
-            );
-            let entry = match site {
-                None => ForestNode {
-                    depth,
-                    rule: None,
-                    trigger: vec![],
-                    given: vec![],
-                    made: given,
-                    derived,
-                    repeats: None,
-                },
-                Some((parent, trigger, id)) => {
-                    let (above, made) = (unfolding.node(parent), facts(|origin| matches!(origin, Origin::Head)));
-                    let trigger = &above.triggers[trigger as usize];
-                    let rule = Some(self.index.rules[trigger.kind.rule as usize].rule.clone());
-                    let trigger =
-                        trigger.premises.iter().map(|&at| unfolding.real(parent, above.bag.get(at as usize))).collect();
-                    let repeats =
-                        Some(*first_of.entry(id).or_insert(forest.len())).filter(|&first| first < forest.len());
-                    ForestNode { depth, rule, trigger, given, made, derived, repeats }
-                }
-            };
+            let place = site.map_or(Place::new(0), |site| unfolding.descend(site));
+            let (node, mut entry) = (unfolding.node(place), ForestNode { depth, ..ForestNode::default() });
+            budget.spend(node.facts.len())?;
+            for (&fact, origin) in node.facts.iter().zip(&node.origins) {
+                let list = match origin {
+                    Origin::Given if site.is_some() => &mut entry.given,
+                    Origin::Given | Origin::Head => &mut entry.made,
+                    _ => &mut entry.derived,
+                };
+                list.push(unfolding.real((place, fact)));
+            }
+            if let Some(Site { parent, child, kind }) = site {
+                let firing = unfolding.node(parent).children[child.index()].firing;
+                entry.rule = Some(self.ground.index.get(self.ground.firing(firing).rule).rule.clone());
+                entry.trigger = self.ground.premises(firing).iter().map(|&fact| unfolding.real((parent, fact))).collect();
+                entry.repeats = Some(*first_of.entry(kind).or_insert(forest.len())).filter(|&first| first < forest.len());
+            }
             if entry.repeats.is_none() {
-                let children = node.triggers.values().enumerate().rev();
-                stack.extend(
-                    children.filter_map(|(at, trigger)| Some((depth + 1, Some((place, at as u32, trigger.node?))))),
-                );
+                for (at, child) in node.children.iter().enumerate().rev() {
+                    let site = child.kind.map(|kind| Site { parent: place, child: ChildId::new(at), kind });
+                    stack.extend(site.map(|site| (depth + 1, Some(site))));
+                }
             }
             forest.push(entry);
         }

@@ -7,6 +7,7 @@ use crate::error::{Result, brief};
 use crate::guarded::Parts;
 use crate::guarded::types::ForestNode;
 use crate::logic::{Omq, Ontology, Pred, Rule};
+use crate::regular::{Fit, Local};
 use crate::report::{Line, Style, counted, thousands};
 use crate::session::{Context, Value};
 use crate::syntax::{Args, Names, rule_tag};
@@ -15,9 +16,10 @@ pub const COMMANDS: &[Command] = &[
     Command {
         name: "saturate",
         usage: &["saturate OMQ [as NAME]", "saturate ONTOLOGY [as NAME]"],
-        summary: "turn guarded rules into a Datalog program",
+        summary: "turn guarded or regular rules into a Datalog program",
         details: "The program has the OMQ's answers on every database. A `$tentacle` predicate says that some atoms of the \
-            query match below the database, and a `$goal` predicate offers the choice. `as NAME` defines the program as an OMQ, \
+            query match below the database, and a `$goal` predicate offers the choice. `$path`, `$way`, `$some` and `$part` \
+            predicates stand for chains and for bodies without a guard. `as NAME` defines the program as an OMQ, \
             with the parts `NAME_schema`, `NAME_rules` and `NAME_query`.\n\n\
             Given an ontology, it gives the full rules that derive the same facts on the database. Saturations are kept, and \
             after an edit only the existential rules that it touches are done again.",
@@ -37,11 +39,11 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 impl Context<'_> {
-    /// Refuses rules that are not all guarded, naming the first. `user` is what needs the guards.
-    pub fn require_guarded(&self, span: &str, rules: &[Rule], user: &str) -> Result<()> {
-        let Some(rule) = rules.iter().find(|rule| !rule.is_guarded()) else { return Ok(()) };
-        let error = self.error(span, format!("{user} needs guarded rules, but rule {} has no guard", rule_tag(rule)));
-        Err(error.hint(format!("no body atom holds every variable of the body in {}", brief(&self.names().tgd(rule)))))
+    /// Refuses rules that have no exact encoding, naming the first that is at fault. `user` is what needs one.
+    pub fn require_regular(&self, span: &str, rules: &[Rule], user: &str) -> Result<()> {
+        let Fit::Partial(irregular) = self.reasoner().fit(rules, &self.budget)? else { return Ok(()) };
+        let error = self.error(span, format!("{user} needs regular rules, but rule {} breaks that", rule_tag(&irregular[0])));
+        Err(error.hint(format!("`classify` says why; the rule is {}", brief(&self.names().tgd(&irregular[0])))))
     }
 
     /// Says which atoms of the query each of some tentacle predicates stands for.
@@ -98,7 +100,7 @@ fn saturate<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     args.end()?;
     let query = cx.omq(&omq)?;
     let rules = query.omq.relevant_rules();
-    cx.require_guarded(omq.span, &rules, "`saturate`")?;
+    cx.require_regular(omq.span, &rules, "`saturate`")?;
     let saturated = cx.reasoner().saturate(&query.omq, &rules, &cx.budget)?;
     let program = &saturated.program;
     report_program(cx, &query.title, &program.rules, &rules, saturated.redone);
@@ -113,7 +115,7 @@ fn saturate_ontology<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()
     let (expr, alias) = (args.ontology()?, args.alias()?);
     args.end()?;
     let ontology = cx.ontology(&expr)?;
-    cx.require_guarded(expr.span, ontology.rules(), "`saturate`")?;
+    cx.require_regular(expr.span, ontology.rules(), "`saturate`")?;
     let (rules, redone) = cx.reasoner().saturate_rules(&ontology, &cx.budget)?;
     report_program(cx, &cx.operand_label(expr.span), &rules, ontology.rules(), redone);
     alias.map_or(Ok(()), |name| cx.define(name, Arc::new(as_ontology(&rules))))
@@ -143,7 +145,10 @@ pub fn read_forest<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<(Str
     let (ontology, database) = args.knowledge_base()?;
     args.end()?;
     let (rules, facts) = cx.knowledge_base(&ontology, &database)?;
-    cx.require_guarded(ontology.span, rules.rules(), "`forest`")?;
+    let rules = Local::guarded(rules.rules().to_vec()).map_err(|rule| {
+        let error = cx.error(ontology.span, format!("`forest` needs guarded rules, but rule {} has no guard", rule_tag(&rule)));
+        error.hint(format!("no body atom holds every variable of the body in {}", brief(&cx.names().tgd(&rule))))
+    })?;
     let title =
         format!("Guarded chase forest of {} on {}", cx.operand_label(ontology.span), cx.operand_label(database.span));
     Ok((title, cx.reasoner().forest(&rules, &facts, &cx.budget)?))

@@ -6,6 +6,7 @@ use super::reasons::{Reasons, Row, spelled};
 use crate::classify::{Cause, Classes, Marking, Positions, PredicateGraph, containment_complexity};
 use crate::error::Result;
 use crate::logic::Ontology;
+use crate::regular::Fit;
 use crate::report::{Line, Style, listed};
 use crate::session::named_omq::OmqDefinition;
 use crate::session::{Context, Value};
@@ -88,28 +89,28 @@ fn report_rows(cx: &mut Context<'_>, header: &str, rows: &[Row]) {
     cx.out.table(&[header, "holds", "why"], rows.len(), cells);
 }
 
-fn report_meaning(cx: &mut Context<'_>, classes: Classes, ends: bool) {
+fn report_meaning(cx: &mut Context<'_>, classes: Classes, fit: &Fit, ends: bool) {
     cx.out.heading("What this means");
-    let (rewritable, decided) = (classes.rewritable(), classes.members().next().is_some());
+    let (rewritable, decided) = (classes.rewritable(), classes.rewritable() || fit.is_regular());
     let pick =
         |cases: &[(bool, &'static str)], otherwise| cases.iter().find(|case| case.0).map_or(otherwise, |case| case.1);
     let chase = [(ends, "the restricted and the Skolem chase end on every database")];
     cx.out.entry("chase", pick(&chase, "may go on for ever"));
     cx.out.entry(
         "eval",
-        pick(&[(decided || ends, "exact")], "sound; exact where the chase or the rewriting happens to end"),
+        pick(&[(decided || ends || fit.is_exact(), "exact")], "sound; exact where the chase or the rewriting ends, or a finite model shows it"),
     );
     let rewrite = [
         (rewritable, "ends on every query"),
-        (classes.guarded, "ends, with a rewriting or the proof that there is none"),
+        (fit.is_regular(), "ends, with a rewriting or the proof that there is none"),
     ];
     cx.out.entry("rewrite", pick(&rewrite, "may find no end, since a query need not have a UCQ rewriting"));
     let contain = [
-        (decided, "exact against linear, guarded, non-recursive and sticky OMQs, on either side"),
+        (decided, "exact against regular, non-recursive and sticky OMQs, on either side"),
         (
-            classes.full,
-            "exact on the left of a linear, guarded, non-recursive or sticky OMQ, and on the right of a linear, \
-             non-recursive or sticky one",
+            classes.full || fit.is_exact(),
+            "exact on the left of a regular, non-recursive or sticky OMQ, and on the right of a linear, non-recursive or \
+             sticky one",
         ),
         (ends, "exact on the right of a linear, non-recursive or sticky OMQ; otherwise it may say unknown"),
     ];
@@ -141,7 +142,8 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let marking = cx.budget.poll().map(|()| Marking::new(rules))?;
     let positions = cx.budget.poll().map(|()| Positions::new(rules))?;
     let reasons = Reasons { rules, names: cx.names(), graph, marking, positions };
-    let (rows, criteria) = (reasons.classes(&cx.budget)?, reasons.termination(&cx.budget)?);
+    let fit = cx.reasoner().fit(rules, &cx.budget)?;
+    let (rows, criteria) = (reasons.classes(&fit, &cx.budget)?, reasons.termination(&cx.budget)?);
     let all = || rows.iter().chain(&criteria);
     cx.out.finding.classes = all().filter_map(|row| Some((row.key, row.holds?))).collect();
     cx.out.field("classes", all().map(|row| (row.key, row.holds)).collect::<serde_json::Value>());
@@ -173,6 +175,6 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     }
     cx.out.heading("Is the chase sure to end?");
     report_rows(cx, "criterion", &criteria);
-    report_meaning(cx, classes, criteria.iter().any(|row| row.holds == Some(true)));
+    report_meaning(cx, classes, &fit, criteria.iter().any(|row| row.holds == Some(true)));
     Ok(())
 }

@@ -4,7 +4,8 @@ use crate::budget::{Budget, Limited};
 use crate::classify::{
     Marking, Positions, PredicateGraph, cyclic_term, dependency_cycle, is_frontier_guarded, is_lossless,
 };
-use crate::logic::{Atom, Rule, Term};
+use crate::logic::{Atom, OrderedSet, Rule, Term};
+use crate::regular::{Fit, is_chain};
 use crate::report::{counted, listed};
 use crate::syntax::{Names, rule_tag};
 
@@ -68,7 +69,7 @@ impl Reasons<'_> {
         format!("rule {} joins on the marked variable {} in {atoms}", rule_tag(rule), spelled(rule, [var]))
     }
 
-    pub fn classes(&self, budget: &Budget) -> Limited<Vec<Row>> {
+    pub fn classes(&self, fit: &Fit, budget: &Budget) -> Limited<Vec<Row>> {
         budget.poll()?;
         let unheld = |rule: &Rule, vars: Vec<usize>| format!("has no body atom with all of {}", spelled(rule, vars));
         let linear = self.offender(|rule| rule.is_linear(), |rule| format!("has {} body atoms", rule.body().len()));
@@ -93,6 +94,18 @@ impl Reasons<'_> {
         });
         let weakly_sticky = self.positions.first_unbounded(self.marking.marked_joins());
         let weakly_sticky = weakly_sticky.map(|join| format!("{}, at positions of infinite rank", self.join(join)));
+        let irregular = fit.irregular().first().map(|first| {
+            let all: OrderedSet<String> = fit.irregular().iter().map(rule_tag).collect();
+            let more = if all.len() > 1 { format!("; without rules {} the rest is regular", listed(all)) } else { String::new() };
+            match is_chain(first) {
+                true => format!("rule {} is a chain whose recursion has no regular shape{more}", rule_tag(first)),
+                false => format!(
+                    "rule {} is no chain, and has no body atom with all of {} whose predicate no chain derives{more}",
+                    rule_tag(first),
+                    spelled(first, first.frontier())
+                ),
+            }
+        });
         Ok(vec![
             row("linear", linear, "no rule has two body atoms"),
             row("guarded", guarded, "in each rule, one body atom has all the body's variables"),
@@ -105,6 +118,7 @@ impl Reasons<'_> {
             row("full", full, "no rule invents a null"),
             row("lossless", lossless, "each head atom has all the body's variables"),
             row("frontier_guarded", frontier, "in each rule, one body atom has all the variables that reach the head"),
+            row("regular", irregular, "each rule is frontier-guarded, or a chain whose paths form a regular language"),
             row(
                 "weakly_guarded",
                 weakly_guarded,

@@ -11,16 +11,19 @@ use crate::syntax::{Names, rule_tag};
 
 /// The argument in one sentence. `consistent` says that inconsistent databases were left aside.
 pub fn reason(argument: &Argument, consistent: bool) -> String {
-    let excused = consistent && !matches!(argument, Argument::Entailment(_));
+    let excused = consistent && !matches!(argument, Argument::Entailment { .. });
     sentence(argument) + if excused { ", unless that violates a constraint" } else { "" }
 }
 
 fn sentence(argument: &Argument) -> String {
     match argument {
-        Argument::Entailment(extra) if extra.is_empty() => {
+        Argument::Entailment { renamed, .. } if !renamed.is_empty() => {
+ "with its private predicates renamed, the right side entails the rules and the query of the left".into()
+}
+ Argument::Entailment { extra, .. } if extra.is_empty() => {
             "the right side has every rule that the left query depends on, and under its rules the left query implies the right".into()
         }
-        Argument::Entailment(_) => {
+        Argument::Entailment { .. } => {
             "the right side's rules entail those that the left query depends on, and under them the left query implies the right".into()
         }
         Argument::Disjuncts(ucq) if ucq.disjuncts().len() == 1 => "the left side rewrites to one CQ, and the right side answers on it".into(),
@@ -64,21 +67,21 @@ fn derivations(cx: &mut Context<'_>, title: &str, ucq: &Ucq, left: &Resolved, ri
 pub fn report(cx: &mut Context<'_>, argument: &Argument, left: &Resolved, right: &Resolved) {
     let names = cx.names();
     match argument {
-        Argument::Entailment(extra) => {
+        Argument::Entailment { extra, renamed } => {
+            let pairs = renamed.iter().map(|&(from, to)| vec![Line::logic(names.pred(from)), Line::logic(names.pred(to))]);
+            cx.out.table(&["predicate of the left", "read as"], renamed.len(), pairs);
             let rows = extra.iter().map(|rule| vec![rule.number.into(), Line::logic(names.rule(rule))]);
             cx.out.table(&["#", "rule of the left that the right entails"], extra.len(), rows);
-            if left.omq.query != right.omq.query {
+            if left.omq.query != right.omq.query && renamed.is_empty() {
                 derivations(cx, "left query", &left.omq.query, left, right);
             }
         }
         Argument::Disjuncts(ucq) => derivations(cx, "disjunct of the left", ucq, left, right),
         Argument::Table(certificate, effort) => {
             let sides = &certificate.sides;
-            let (left_rules, right_rules) = (sides.left.rules.rules().len(), sides.right.rules().len());
-            cx.out.entry(
-                "programs",
-                format!("{} on the left, {} on the right", counted(left_rules, "full rule"), thousands(right_rules)),
-            );
+            let (left_rules, right_rules) = (sides.left.rules.rules().len(), sides.right_rules.all().count());
+            let right_rules = if sides.is_right_full() { thousands(right_rules) } else { counted(right_rules, "rule") };
+            cx.out.entry("programs", format!("{} on the left, {right_rules} on the right", counted(left_rules, "full rule")));
             let explored = [(effort.keys, "key"), (effort.entries, "entry"), (effort.restarts, "restart")]
                 .map(|(count, noun)| counted(count, noun));
             cx.out.entry("explored", explored.join(", "));
@@ -109,7 +112,20 @@ pub fn report_table(cx: &mut Context<'_>, certificate: &Certificate) {
     }
     let shown: crate::logic::Set<_> =
         certificate.rows.values().take(cx.out.rows).flatten().flatten().map(|fact| fact.pred).collect();
-    cx.report_parts(&certificate.sides.parts, |pred| shown.contains(&pred));
+    cx.report_parts(&certificate.sides.right.parts, |pred| shown.contains(&pred));
+}
+
+/// What the checker takes as given.
+fn trusted(certificate: &Certificate) -> String {
+    let mut trusted = Vec::from_iter(certificate.is_encoded.then(|| "the encoding of paths and bodies".to_owned()));
+    match certificate.sides.is_right_full() {
+        true => trusted.push("the two saturations".to_owned()),
+        false => trusted.extend(["the left saturation", "the type evaluator"].map(str::to_owned)),
+    }
+    if certificate.idle > 0 {
+        trusted.push(format!("that no loss needs {} to fire on the database", counted(certificate.idle, "unchanged rule")));
+    }
+    trusted.join(", and ")
 }
 
 /// Has the checker confirm a table; false if it finds a flaw.
@@ -117,7 +133,7 @@ pub fn report_check(cx: &mut Context<'_>, certificate: &Certificate) -> bool {
     let (style, text, passed) = match certificate.check(&cx.budget) {
         Ok(Ok(branches)) => (
             Style::Good,
-            format!("confirmed on {}; the checker trusts the two saturations", counted(branches, "branch")),
+            format!("confirmed on {}; the checker trusts {}", counted(branches, "branch"), trusted(certificate)),
             Some(true),
         ),
         Ok(Err(flaw)) => {

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::arguments;
 use super::witness::{EXTRA, answer_phrase};
-use crate::analysis::{Argument, Containment, Method, Witness};
-use crate::budget::Stop;
+use crate::analysis::{Argument, Containment, Method, Standing, Undecided, Witness};
 use crate::classify::{Classes, containment_complexity, witness_bound};
 use crate::error::{Error, Result};
 use crate::logic::{Omq, Ontology};
@@ -33,10 +32,6 @@ impl<'r> Side<'r> {
         witness_bound(&self.cut, self.classes).map(|bound| bound.to_string())
     }
 
-    fn is_decidable(&self) -> bool {
-        self.classes.guarded || self.classes.rewritable()
-    }
-
     fn rules(&self) -> String {
         format!(
             "{} of {} on the {}",
@@ -57,14 +52,13 @@ fn emptiness(cx: &Context<'_>, omq: &Omq) -> String {
     }
 }
 
-fn undecided(left: &Side<'_>, right: &Side<'_>, tried: &[Method], stop: Option<Stop>) -> String {
-    let Some(stop) = stop else { return "a counterexample failed its re-check, which is a fault of omq".to_owned() };
-    let standing = match (left.is_decidable(), right.is_decidable()) {
-        (false, false) => "containment is undecidable in general for such rules, and ",
-        (left_known, true) if left_known || left.classes.full => "",
-        (true, false) if left.classes.rewritable() && right.classes.full => "",
-        _ => "we have no complete method for this pair, and ",
+fn undecided(Undecided { tried, stop, standing }: &Undecided) -> String {
+    let standing = match standing {
+        None | Some(Standing::Decidable) => "",
+        Some(Standing::NoCompleteMethod) => "we have no complete method for this pair, and ",
+        Some(Standing::Undecidable) => "containment is undecidable in general for such rules, and ",
     };
+    let stop = stop.map_or("no method could confirm what it found".to_owned(), |stop| stop.to_string());
     format!("{standing}{stop}; tried {}", tried.iter().map(Method::to_string).collect::<Vec<_>>().join(", "))
 }
 
@@ -162,8 +156,8 @@ pub fn contain<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let (left, right) = cx.omq_pair(&first, &second)?;
     let result = match table || check {
         true => cx.reasoner().contain_by_table(&left.omq, &right.omq, consistent, &cx.budget).ok_or_else(|| {
-            cx.error(first.span, "the table needs a left side whose rules are guarded or full")
-                .hint("`classify` shows which rule is neither")
+            cx.error(first.span, "the table needs a left side whose rules are regular or full")
+                .hint("`classify` shows which rules break each class")
         })?,
         false => ask(cx, &left, &right, consistent),
     };
@@ -171,8 +165,8 @@ pub fn contain<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let sides = [&Side::new(&left, "left"), &Side::new(&right, "right")];
     match &result {
         Containment::No(method, witness) => report_no(cx, *method, witness, sides, alias)?,
-        Containment::Unknown(tried, stop) => {
-            cx.out.decide(Verdict::Unknown, undecided(sides[0], sides[1], tried, *stop));
+        Containment::Unknown(open) => {
+            cx.out.decide(Verdict::Unknown, undecided(open));
             report_method(cx, None, sides[0], sides[1]);
         }
         Containment::Yes(method, argument) => {
@@ -227,14 +221,14 @@ pub fn equiv<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let refuted = known.clone().find(|(_, result)| result.holds() == Some(false));
     match refuted.or_else(|| known.find(|(_, result)| result.holds().is_none())) {
         Some((sides, Containment::No(method, witness))) => report_no(cx, *method, witness, sides, alias)?,
-        Some(([from, to], Containment::Unknown(tried, stop))) => {
+        Some(([from, to], Containment::Unknown(open))) => {
             cx.out.decide(
                 Verdict::Unknown,
                 format!(
                     "whether the {} is in the {} is open: {}",
                     from.place,
                     to.place,
-                    undecided(from, to, tried, *stop)
+                    undecided(open)
                 ),
             );
         }

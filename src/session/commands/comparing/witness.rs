@@ -4,14 +4,11 @@ use std::sync::Arc;
 
 use serde_json::{Value as Json, json};
 
-use crate::analysis::Witness;
-use crate::engine::Instance;
+use crate::analysis::{Witness, WitnessBag, WitnessTree};
 use crate::error::Result;
-use crate::guarded::table::Expansion;
-use crate::logic::{Omq, OrderedSet, Term};
+use crate::logic::{Omq, Term};
 use crate::report::{Line, counted, listed};
 use crate::session::Context;
-use crate::session::commands::reasoning::violated;
 use crate::session::views::fact_json;
 use crate::syntax::Names;
 
@@ -26,31 +23,6 @@ pub fn witness_json(names: &Names, witness: &Witness) -> Json {
 /// "has the answer (a)", or for a Boolean query "is true".
 pub fn answer_phrase(names: &Names, answer: &[Term]) -> String {
     if answer.is_empty() { "is true".to_owned() } else { format!("has the answer {}", names.tuple(answer)) }
-}
-
-/// A bag of a tree decomposition: its depth, its terms, and the facts that are placed in it.
-type Bag = (usize, OrderedSet<Term>, Vec<crate::logic::Atom>);
-
-/// The bags of a proof tree, cut to what is left of it in `database`. A bag within its parent is merged into it.
-fn decomposition(expansion: &Expansion, database: &Instance) -> Vec<Bag> {
-    let (domain, mut placed) = (database.domain(), OrderedSet::default());
-    let (mut bags, mut merged_into): (Vec<Bag>, Vec<usize>) = Default::default();
-    for bag in &expansion.bags {
-        let terms: OrderedSet<Term> = bag.terms.iter().copied().filter(|term| domain.contains(term)).collect();
-        let facts = bag.facts.iter().filter(|fact| database.contains(fact) && placed.insert(*fact)).cloned();
-        let parent = bag.parent.map(|parent| merged_into[parent]);
-        match parent {
-            Some(parent) if terms.is_subset(&bags[parent].1) => {
-                bags[parent].2.extend(facts);
-                merged_into.push(parent);
-            }
-            _ => {
-                merged_into.push(bags.len());
-                bags.push((parent.map_or(0, |parent| bags[parent].0 + 1), terms, facts.collect()));
-            }
-        }
-    }
-    bags
 }
 
 impl Context<'_> {
@@ -81,22 +53,14 @@ impl Context<'_> {
 
     /// Draws the tree decomposition of the proof that a witness came from, if it has more than one bag.
     pub fn report_decomposition(&mut self, witness: &Witness) {
-        let Some(expansion) = &witness.expansion else { return };
-        let (bags, names) = (decomposition(expansion, &witness.database), self.names());
-        if bags.len() < 2 {
-            return;
-        }
-        let guarded =
-            |(_, terms, _): &Bag| witness.database.facts().any(|fact| terms.iter().all(|&term| fact.has(term)));
-        let guarded_here =
-            |bag: &Bag| bag.2.iter().any(|fact| bag.1.iter().all(|&term| fact.has(term))) || guarded(bag);
-        let is_c_tree = bags[1..].iter().all(guarded_here);
+        let Some(WitnessTree { bags, is_c_tree }) = witness.decomposition() else { return };
+        let names = self.names();
         self.out.text(if is_c_tree {
             "It is a C-tree, with this core and these guarded bags:"
         } else {
             "Its proof gives this tree decomposition:"
         });
-        self.out.tree(bags.iter().map(|(depth, terms, facts)| {
+        self.out.tree(bags.iter().map(|WitnessBag { depth, terms, facts }| {
             let kind = if is_c_tree && *depth == 0 { "core " } else { "" };
             let terms = terms.iter().map(|&term| names.term(term)).collect::<Vec<_>>().join(", ");
             (*depth, Line::faint(format!("{kind}{{{terms}}}  ")).and(Line::logic(names.facts(facts))))
@@ -112,7 +76,7 @@ impl Context<'_> {
         let database = Arc::new(witness.database.clone());
         let mut violations = Vec::new();
         for (side, omq) in omqs {
-            let found = self.budget.turn(EXTRA, || violated(self, omq, &database)).ok().flatten().unwrap_or_default();
+            let found = self.budget.turn(EXTRA, || self.reasoner().violated(&omq.ontology, &database, &self.budget)).ok().flatten().unwrap_or_default();
             violations.extend(
                 (!found.is_empty())
                     .then(|| format!("{} {side}", listed(found.iter().map(|at| format!("!{}", at + 1))))),

@@ -43,7 +43,7 @@ fn read_strategy(args: &mut Args<'_>) -> Result<Option<Strategy>> {
     let found = Strategy::WORDS.into_iter().find(|(word, _)| args.keyword(word));
     found
         .map(|(_, strategy)| Some(strategy))
-        .ok_or_else(|| args.expected("`chase`, `rewriting`, `saturation` or `types`"))
+        .ok_or_else(|| args.expected("`chase`, `rewriting`, `saturation`, `types` or `models`"))
 }
 
 pub fn eval<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
@@ -53,8 +53,8 @@ pub fn eval<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         Ok(args.flag(["count"], &mut count_only) || read_strategy(args)?.map(|found| strategy = Some(found)).is_some())
     })?;
     let (query, facts) = cx.omq_on(&omq, &database)?;
-    if strategy.is_some_and(Strategy::needs_guards) {
-        cx.require_guarded(omq.span, &query.omq.relevant_rules(), "this method")?;
+    if strategy.is_some_and(Strategy::needs_encoding) {
+        cx.require_regular(omq.span, &query.omq.relevant_rules(), "this method")?;
     }
     let evaluation = cx.reasoner().evaluate_by(strategy, &query.omq, &facts, &cx.budget);
     let (answers, complete) = (&evaluation.answers, evaluation.stop.is_none());

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use crate::budget::Limited;
 use crate::engine::Instance;
 use crate::error::{Error, Result};
 use crate::logic::{Omq, Schema};
@@ -10,32 +9,9 @@ use crate::report::{Line, Verdict, counted, listed};
 use crate::session::Context;
 use crate::syntax::Args;
 
-/// The positions of the constraints of `omq` that `database` violates.
-pub fn violated(cx: &Context<'_>, omq: &Omq, database: &Arc<Instance>) -> Limited<Vec<usize>> {
-    let constraints = omq.ontology.constraints();
-    // Halving finds a few violations among many constraints with few evaluations.
-    let (mut found, mut ranges) =
-        (Vec::new(), Vec::from_iter((!constraints.is_empty()).then_some(0..constraints.len())));
-    while let Some(range) = ranges.pop() {
-        let bodies = constraints[range.clone()].iter().map(|constraint| constraint.body.clone()).collect();
-        let evaluation =
-            cx.reasoner().evaluate(&omq.with_query(crate::logic::Ucq::new(0, bodies)), database, &cx.budget);
-        match evaluation.stop {
-            Some(_) if !found.is_empty() => break,
-            Some(stop) => return Err(stop),
-            None if evaluation.answers.is_empty() => {}
-            None if range.len() == 1 => found.push(range.start),
-            None => {
-                ranges.extend([range.start + range.len() / 2..range.end, range.start..range.start + range.len() / 2])
-            }
-        }
-    }
-    Ok(found)
-}
-
 /// Warns if the database is inconsistent. The check gets a share of the budget, so it never outlasts the answers by much.
 pub fn warn_of_violations(cx: &mut Context<'_>, omq: &Omq, database: &Arc<Instance>) {
-    match cx.budget.turn(20_000_000 + 4 * cx.budget.spent(), || violated(cx, omq, database)) {
+    match cx.budget.turn(20_000_000 + 4 * cx.budget.spent(), || cx.reasoner().violated(&omq.ontology, database, &cx.budget)) {
         Ok(Some(violated)) => {
             let Some(&first) = violated.first() else { return };
             cx.out.field("inconsistent", true);
@@ -55,7 +31,7 @@ pub fn consistent<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     args.end()?;
     let (rules, facts) = cx.knowledge_base(&ontology, &database)?;
     let omq = Omq { schema: Arc::new(Schema::default()), query: Arc::new(rules.violation()), ontology: rules.clone() };
-    let violated = violated(cx, &omq, &facts)?;
+    let violated = cx.reasoner().violated(&rules, &facts, &cx.budget)?;
     cx.out.heading(format!("{} on {}", cx.operand_label(ontology.span), cx.operand_label(database.span)));
     match (violated.first(), rules.constraints().len()) {
         (None, 0) => cx.out.decide(Verdict::Yes, "the ontology has no constraints"),

@@ -6,7 +6,6 @@ mod constraints;
 mod rewritings;
 
 pub use answers::why_answer;
-pub use constraints::violated;
 
 use super::Command;
 

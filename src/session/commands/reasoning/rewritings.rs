@@ -6,7 +6,7 @@ use crate::analysis::{Rewritability, Witness};
 use crate::budget::Stop;
 use crate::error::Result;
 use crate::guarded::pump::Pump;
-use crate::logic::{Atom, Term, Ucq};
+use crate::logic::{Atom, Rule, Term, Ucq};
 use crate::report::{Line, Style, Verdict, counted};
 use crate::session::commands::comparing::witness_json;
 use crate::session::{Context, Resolved};
@@ -58,13 +58,10 @@ fn report_pump(cx: &mut Context<'_>, pump: &Pump, databases: &[Witness]) {
 
 const PUMPS: &str = "a segment can be repeated to give ever larger databases that need all their facts for an answer";
 
-fn why_undecided(query: &Resolved, stop: Stop) -> String {
-    let rules = query.omq.relevant_rules();
-    match rules.iter().find(|rule| !rule.is_guarded()) {
-        Some(rule) if !crate::classify::Classes::of(&rules).rewritable() => {
-            format!("rule {} has no guard, so we cannot tell whether a rewriting exists, and {stop}", rule.number)
-        }
-        _ => stop.to_string(),
+fn why_undecided(obstacle: Option<&Rule>, stop: Stop) -> String {
+    match obstacle {
+        Some(rule) => format!("rule {} is not regular, so we cannot tell whether a rewriting exists, and {stop}", rule.number),
+        None => stop.to_string(),
     }
 }
 
@@ -86,10 +83,10 @@ pub fn rewrite<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             cx.out.field("reason", PUMPS);
             cx.out.finding.verdict = Some(Verdict::No);
         }
-        Rewritability::Unknown(ucq, stop) => {
+        Rewritability::Unknown { partial, stop, obstacle, .. } => {
             cx.out.heading(format!("Part of the rewriting of {}", query.title));
-            cx.report_ucq(&query.query_name, &ucq, false);
-            cx.out.incomplete("", why_undecided(&query, stop));
+            cx.report_ucq(&query.query_name, &partial, false);
+            cx.out.incomplete("", why_undecided(obstacle.as_ref(), stop));
         }
     }
     cx.report_subject(&query);
@@ -108,7 +105,11 @@ pub fn rewritable<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             cx.out.decide(Verdict::No, PUMPS);
             report_pump(cx, &pump, &databases);
         }
-        Rewritability::Unknown(_, stop) => cx.out.decide(Verdict::Unknown, why_undecided(&query, stop)),
+        Rewritability::Unknown { exists: true, stop, .. } if alias.is_none() && stop != Stop::Interrupt => {
+            cx.out.decide(Verdict::Yes, "its rules are linear, non-recursive or sticky, and all such OMQs are");
+            cx.out.note("The rewriting is too large to list here; `rewrite` spends the whole budget on it.");
+        }
+        Rewritability::Unknown { stop, obstacle, .. } => cx.out.decide(Verdict::Unknown, why_undecided(obstacle.as_ref(), stop)),
     }
     cx.report_subject(&query);
     Ok(())

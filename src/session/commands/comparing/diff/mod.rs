@@ -7,101 +7,60 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
-use crate::analysis::rules_only_in;
+use crate::analysis::{Change, Direction, Edit, Subject, rules_only_in};
 use crate::error::Result;
-use crate::logic::{Constraint, Omq, Ontology, Pred, Schema, Ucq};
+use crate::logic::{Constraint, Pred, Ucq};
 use crate::report::{Line, Style, Verdict, counted, thousands};
 use crate::session::Context;
-use crate::syntax::Args;
+use crate::syntax::{Args, Names};
 
-/// How the answers of one query change.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Change {
-    Same,
-    Loses,
-    Gains,
-    Both,
-    Unknown,
+/// A proven change counts even if the other direction is undecided.
+fn word(change: Change) -> &'static str {
+    match (change.loses, change.gains) {
+        (Some(true), Some(true)) => "both",
+        (Some(true), _) => "loses",
+        (_, Some(true)) => "gains",
+        (Some(false), Some(false)) => "same",
+        _ => "unknown",
+    }
 }
 
-impl Change {
-    /// `None` is a direction that is not decided.
-    fn of(loses: Option<bool>, gains: Option<bool>) -> Change {
-        match (loses, gains) {
-            (Some(false), Some(false)) => Change::Same,
-            (Some(true), Some(false)) => Change::Loses,
-            (Some(false), Some(true)) => Change::Gains,
-            (Some(true), Some(true)) => Change::Both,
-            _ => Change::Unknown,
+fn direction_word(direction: Direction) -> &'static str {
+    ["loses", "gains"][direction as usize]
+}
+
+/// How the subjects of an edit are called.
+#[derive(Clone)]
+struct Titles {
+    names: Names,
+    queries: Vec<Arc<str>>,
+}
+
+impl Titles {
+    fn name(&self, subject: Subject) -> String {
+        match subject {
+            Subject::Predicate(pred) => self.names.pred(pred),
+            Subject::Query(at) => self.queries[at].to_string(),
+            Subject::Violations => String::new(),
         }
     }
 
-    fn word(self) -> &'static str {
-        ["same", "loses", "gains", "both", "unknown"][self as usize]
-    }
-
-    fn line(self) -> Line {
-        let style = match self {
-            Change::Same => Style::Good,
-            Change::Unknown => Style::Unsure,
-            _ => Style::Bad,
-        };
-        Line::styled(style, self.word())
-    }
-}
-
-/// What is compared under the two versions.
-#[derive(Clone)]
-enum Subject {
-    /// The atomic query of a predicate, as it is typed.
-    Predicate(String),
-    Query(Arc<str>),
-    /// Whether a constraint is violated.
-    Violations,
-}
-
-impl Subject {
-    fn text(&self) -> String {
-        match self {
-            Subject::Predicate(name) => name.clone(),
-            Subject::Query(name) => format!("query {name}"),
+    fn text(&self, subject: Subject) -> String {
+        match subject {
+            Subject::Predicate(_) => self.name(subject),
+            Subject::Query(_) => format!("query {}", self.name(subject)),
             Subject::Violations => "violations".to_owned(),
         }
     }
 
-    /// A JSON object that starts with its kind and its name.
-    fn json<const N: usize>(&self, more: [(&str, Json); N]) -> Json {
-        let (kind, name) = match self {
-            Subject::Predicate(name) => ("predicate", &**name),
-            Subject::Query(name) => ("query", &**name),
-            Subject::Violations => ("violations", ""),
+    /// A JSON object that starts with a subject's kind and its name.
+    fn json<const N: usize>(&self, subject: Subject, more: [(&str, Json); N]) -> Json {
+        let kind = match subject {
+            Subject::Predicate(_) => "predicate",
+            Subject::Query(_) => "query",
+            Subject::Violations => "violations",
         };
-        [("kind", kind.into()), ("name", name.into())].into_iter().chain(more).collect()
-    }
-}
-
-/// Two versions of an ontology, and what is compared under them.
-struct Edit {
-    old: Arc<Ontology>,
-    new: Arc<Ontology>,
-    schema: Arc<Schema>,
-    preds: Vec<Pred>,
-    /// The named queries that share a predicate with either version.
-    queries: Vec<(Arc<str>, Arc<Ucq>)>,
-}
-
-impl Edit {
-    /// A query under the old version and under the new.
-    fn omqs(&self, old: Arc<Ucq>, new: Arc<Ucq>) -> [Omq; 2] {
-        [(&self.old, old), (&self.new, new)].map(|(ontology, query)| Omq {
-            schema: self.schema.clone(),
-            ontology: ontology.clone(),
-            query,
-        })
-    }
-
-    fn violations(&self) -> [Omq; 2] {
-        self.omqs(Arc::new(self.old.violation()), Arc::new(self.new.violation()))
+        [("kind", kind.into()), ("name", self.name(subject).into())].into_iter().chain(more).collect()
     }
 }
 
@@ -134,35 +93,27 @@ fn report_rules(cx: &mut Context<'_>, edit: &Edit) {
 }
 
 /// Gives the JSON fields and the verdict: yes for the same, no for changed.
-fn conclude(
-    cx: &mut Context<'_>,
-    edit: &Edit,
-    preds: &[(Pred, Change)],
-    queries: &[Change],
-    violations: Change,
-    scope: &str,
-) {
-    let names = cx.names();
-    let differing = |(name, change): (String, Change)| (change != Change::Same).then(|| (name, change.word().into()));
-    let changes = preds.iter().map(|&(pred, change)| (names.pred(pred), change)).filter_map(differing);
-    cx.out.field("changes", changes.collect::<serde_json::Map<_, _>>());
-    let named =
-        edit.queries.iter().zip(queries).map(|((name, _), &change)| (name.to_string(), change)).filter_map(differing);
-    cx.out.field("queries", named.collect::<serde_json::Map<_, _>>());
-    cx.out.field("violations", violations.word());
-    let all = || preds.iter().map(|&(_, change)| change).chain(queries.iter().copied());
-    let (unknown, compared) =
-        (all().filter(|&change| change == Change::Unknown).count(), edit.preds.len() + queries.len());
-    let changed = all().filter(|&change| change != Change::Same).count() - unknown;
-    let inconsistency = match violations {
-        Change::Same => "",
-        Change::Unknown => "; whether the violations differ is undecided",
+fn conclude(cx: &mut Context<'_>, edit: &Edit, titles: &Titles, changes: &[(Subject, Change)], scope: &str) {
+    let words = |wanted: fn(&Subject) -> bool| {
+        let differing = changes.iter().filter(|(subject, change)| wanted(subject) && *change != Change::SAME);
+        differing.map(|&(subject, change)| (titles.name(subject), word(change).into())).collect::<serde_json::Map<_, _>>()
+    };
+    cx.out.field("changes", words(|subject| matches!(subject, Subject::Predicate(_))));
+    cx.out.field("queries", words(|subject| matches!(subject, Subject::Query(_))));
+    let violations = changes.iter().find(|(subject, _)| *subject == Subject::Violations).map_or(Change::SAME, |at| at.1);
+    cx.out.field("violations", word(violations));
+    let all = || changes.iter().filter(|(subject, _)| *subject != Subject::Violations).map(|&(_, change)| change);
+    let (changed, unknown) = (all().filter(|at| at.is_proven()).count(), all().filter(|at| !at.is_decided()).count());
+    let (compared, complete) = (edit.preds.len() + edit.queries.len(), unknown == 0 && violations.is_decided());
+    let inconsistency = match word(violations) {
+        "same" => "",
+        "unknown" => "; whether the violations differ is undecided",
         _ => "; the violations differ",
     };
-    let verdict = match (changed, unknown, violations) {
-        (0, 0, Change::Same) => Verdict::Yes,
-        (0, _, Change::Same | Change::Unknown) => Verdict::Unknown,
-        _ => Verdict::No,
+    let verdict = match (changed > 0 || violations.is_proven(), complete) {
+        (true, _) => Verdict::No,
+        (false, true) => Verdict::Yes,
+        (false, false) => Verdict::Unknown,
     };
     let undecided = if unknown > 0 { format!(", {unknown} undecided") } else { String::new() };
     let (style, word) = match verdict {
@@ -171,6 +122,7 @@ fn conclude(
         _ => (Style::Unsure, "undecided"),
     };
     let reason = match (changed, counted(compared, "query")) {
+        (0, compared) if unknown > 0 => format!("no change was found in the answers of {compared}{undecided}{inconsistency}"),
         (0, compared) => format!("no change in the answers of {compared}{undecided}{inconsistency}"),
         (_, compared) => {
             format!("the answers differ for {} of {compared}{undecided}{inconsistency}", thousands(changed))
@@ -181,7 +133,7 @@ fn conclude(
     cx.out.field("verdict", verdict.to_string());
     cx.out.field("reason", reason);
     cx.out.field("count", changed);
-    cx.out.field("complete", unknown == 0 && violations != Change::Unknown);
+    cx.out.field("complete", complete);
     (cx.out.finding.verdict, cx.out.finding.count) = (Some(verdict), (unknown == 0).then_some(changed));
     cx.note_left_out([&*edit.old, &*edit.new]);
 }
@@ -214,7 +166,8 @@ pub fn diff<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             .preds_matching(written, old.preds())
             .or_else(|error| if queries.is_empty() { Err(error) } else { Ok(Vec::new()) })?;
     }
-    let edit = Edit { old, new, schema, preds, queries };
+    let (names, queries) = queries.into_iter().unzip();
+    let (edit, titles) = (Edit { old, new, schema, preds, queries }, Titles { names: cx.names(), queries: names });
     let (old_label, new_label) = (cx.operand_label(first.span), cx.operand_label(second.span));
     let compared = match about {
         Some(name) if edit.preds.is_empty() => format!("the query {}", name.span),
@@ -225,12 +178,12 @@ pub fn diff<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     report_rules(cx, &edit);
     let Some(on) = on else {
         let over = over.map_or(format!("the predicates of {old_label}"), |schema| cx.operand_label(schema.span));
-        return everywhere::report(cx, &edit, &format!("{compared}, on databases over {over}"));
+        return everywhere::report(cx, &edit, &titles, &format!("{compared}, on databases over {over}"));
     };
     let mut database = cx.database(&on)?;
     cx.check_arities(on.span, edit.old.preds().iter().copied().chain(database.preds()))?;
     if over.is_some() {
         database = Arc::new(database.restricted(|pred| edit.schema.contains(&pred)));
     }
-    on_data::report(cx, &edit, &database, &format!("{compared}, on {}", cx.operand_label(on.span)))
+    on_data::report(cx, &edit, &titles, &database, &format!("{compared}, on {}", cx.operand_label(on.span)))
 }

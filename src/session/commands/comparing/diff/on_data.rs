@@ -4,64 +4,33 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
-use super::{Change, Edit, Subject, conclude};
-use crate::budget::{Budget, Limited};
-use crate::engine::{Instance, Relation};
+use super::{Titles, conclude, direction_word, word};
+use crate::analysis::{DataDifference, Direction, Edit};
+use crate::engine::Instance;
 use crate::error::Result;
 use crate::formats::sorted_rows;
-use crate::logic::{Omq, Term};
-use crate::report::Line;
+use crate::logic::Term;
+use crate::report::{Line, Style};
 use crate::session::Context;
 
-/// The rows that one query loses, and those that it gains.
-struct Rows {
-    subject: Subject,
-    only: [Relation; 2],
-}
-
-impl Rows {
-    fn new(subject: Subject, arity: usize, sides: [Option<&Relation>; 2], budget: &Budget) -> Limited<Rows> {
-        let mut only = [Relation::new(arity), Relation::new(arity)];
-        for at in [0, 1] {
-            for row in sides[at].into_iter().flat_map(Relation::rows) {
-                budget.tick()?;
-                if !sides[1 - at].is_some_and(|other| other.contains(row)) {
-                    only[at].insert(row);
-                }
-            }
-        }
-        Ok(Rows { subject, only })
-    }
-
-    fn change(&self) -> Change {
-        Change::of(Some(!self.only[0].is_empty()), Some(!self.only[1].is_empty()))
-    }
-}
-
-fn compare(cx: &Context<'_>, subject: Subject, omqs: &[Omq; 2], database: &Arc<Instance>) -> Limited<Rows> {
-    let [old, new] = omqs.each_ref().map(|omq| cx.reasoner().evaluate(omq, database, &cx.budget));
-    old.stop.or(new.stop).map_or(Ok(()), Err)?;
-    Rows::new(subject, omqs[0].query.arity(), [Some(&old.answers), Some(&new.answers)], &cx.budget)
-}
-
 /// Lists the rows that are lost, and then those that are gained.
-fn report_rows(cx: &mut Context<'_>, all: &Arc<[Rows]>) {
+fn report_rows(cx: &mut Context<'_>, titles: &Titles, all: &Arc<[DataDifference]>) {
     let (names, clock, most) = (&cx.names(), &cx.clock, cx.out.rows);
     let total = |at: usize| all.iter().map(|rows| rows.only[at].len()).sum::<usize>();
-    let lines = [(0, Change::Loses), (1, Change::Gains)].into_iter().flat_map(|(at, change)| {
+    let lines = Direction::BOTH.into_iter().enumerate().flat_map(|(at, change)| {
         all.iter().flat_map(move |rows| {
-            let line = move |row: &[Term]| vec![change.line(), Line::logic(rows.subject.text() + &names.tuple(row))];
+            let line = move |row: &[Term]| vec![Line::styled(Style::Bad, direction_word(change)), Line::logic(titles.text(rows.subject) + &names.tuple(row))];
             sorted_rows(names, &rows.only[at], most, || clock.poll().is_err()).into_iter().map(line)
         })
     });
     cx.out.table(&["change", "row"], total(0) + total(1), lines);
     for (at, key) in ["lost", "gained"].into_iter().enumerate() {
-        let (names, all) = (names.clone(), all.clone());
+        let (titles, all) = (titles.clone(), all.clone());
         cx.out.list(key, total(at), move |items| {
-            let (names, cutoff) = (&names, items.cutoff);
+            let (names, cutoff) = (&titles.names, items.cutoff);
             items.extend(all.iter().flat_map(|rows| {
                 let values = |row: &[Term]| {
-                    rows.subject.json([("answer", Json::from_iter(row.iter().map(|&term| names.value(term))))])
+                    titles.json(rows.subject, [("answer", Json::from_iter(row.iter().map(|&term| names.value(term))))])
                 };
                 sorted_rows(names, &rows.only[at], usize::MAX, || cutoff.is_late()).into_iter().map(values)
             }));
@@ -69,33 +38,16 @@ fn report_rows(cx: &mut Context<'_>, all: &Arc<[Rows]>) {
     }
 }
 
-pub fn report(cx: &mut Context<'_>, edit: &Edit, database: &Arc<Instance>, scope: &str) -> Result<()> {
-    let (names, reasoner) = (cx.names(), cx.reasoner());
-    let affected = reasoner.affected(&edit.old, &edit.new, &edit.preds);
-    let old = reasoner.entailed_facts(&edit.old, &affected, database, &cx.budget)?;
-    let new = reasoner.entailed_facts(&edit.new, &affected, database, &cx.budget)?;
-    let of_preds = affected.iter().map(|&pred| {
-        Rows::new(
-            Subject::Predicate(names.pred(pred)),
-            pred.arity(),
-            [old.relation(pred), new.relation(pred)],
-            &cx.budget,
-        )
-    });
-    let mut all: Vec<Rows> = of_preds.collect::<Limited<_>>()?;
-    for (name, query) in &edit.queries {
-        all.push(compare(cx, Subject::Query(name.clone()), &edit.omqs(query.clone(), query.clone()), database)?);
-    }
-    let (violations, all) =
-        (compare(cx, Subject::Violations, &edit.violations(), database)?.change(), Arc::<[Rows]>::from(all));
-    report_rows(cx, &all);
+pub fn report(cx: &mut Context<'_>, edit: &Edit, titles: &Titles, database: &Arc<Instance>, scope: &str) -> Result<()> {
+    let mut all = cx.reasoner().difference_on(edit, database, &cx.budget)?;
+    let changes: Vec<_> = all.iter().map(|rows| (rows.subject, rows.change())).collect();
+    let violations = all.pop().map(|rows| word(rows.change()));
+    report_rows(cx, titles, &all.into());
     match violations {
-        Change::Loses => cx.out.text("The database was inconsistent, and no longer is."),
-        Change::Gains => cx.out.text("The database becomes inconsistent."),
+        Some("loses") => cx.out.text("The database was inconsistent, and no longer is."),
+        Some("gains") => cx.out.text("The database becomes inconsistent."),
         _ => {}
     }
-    let changes: Vec<Change> = all.iter().map(Rows::change).collect();
-    let preds: Vec<_> = affected.iter().copied().zip(changes.iter().copied()).collect();
-    conclude(cx, edit, &preds, &changes[preds.len()..], violations, scope);
+    conclude(cx, edit, titles, &changes, scope);
     Ok(())
 }
