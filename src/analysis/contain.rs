@@ -47,21 +47,20 @@ pub enum Argument {
 pub enum Containment {
     Yes(Method, Argument),
     No(Method, Box<Witness>),
-    Unknown(Undecided),
+    /// With the budget that ended the methods, unless all gave up.
+    Unknown(Undecided, Option<Stop>),
 }
 
 /// Why a containment has no verdict.
 pub struct Undecided {
     pub tried: Vec<Method>,
-    /// The budget that ended the methods, unless all gave up.
-    pub stop: Option<Stop>,
     /// What is known about such pairs, if the budget reached that far.
     pub standing: Option<Standing>,
 }
 
 impl From<Stop> for Containment {
     fn from(stop: Stop) -> Containment {
-        Containment::Unknown(Undecided { tried: vec![Method::Entailment], stop: Some(stop), standing: None })
+        Containment::Unknown(Undecided { tried: vec![Method::Entailment], standing: None }, Some(stop))
     }
 }
 
@@ -71,7 +70,7 @@ impl Containment {
         match self {
             Containment::Yes(..) => Ok(None),
             Containment::No(_, witness) => Ok(Some(witness)),
-            Containment::Unknown(undecided) => Err(undecided.stop.unwrap_or(Stop::Steps)),
+            Containment::Unknown(_, stop) => Err(stop.unwrap_or(Stop::Steps)),
         }
     }
 
@@ -112,7 +111,7 @@ impl Reasoner {
                 let turn = if holds(&results[1 - at]).is_some() { u64::MAX } else { steps };
                 results[at] = budget.turn(turn, || Ok(ask())).ok().flatten();
                 let turn_ended =
-                    matches!(results[at], Some(Containment::Unknown(Undecided { stop: Some(Stop::Steps), .. }))) && budget.tick().is_ok();
+                    matches!(results[at], Some(Containment::Unknown(_, Some(Stop::Steps)))) && budget.tick().is_ok();
                 if holds(&results[at]) != Some(true) && !turn_ended
                     || results.iter().all(|result| holds(result) == Some(true))
                 {
@@ -149,7 +148,7 @@ impl Reasoner {
                 }
                 Ok(Some(Containment::No(method, witness)))
             }
-            Containment::Unknown(Undecided { stop: None | Some(Stop::Steps), .. }) => Ok(None),
+            Containment::Unknown(_, None | Some(Stop::Steps)) => Ok(None),
             last_word => Ok(Some(last_word)),
         });
         let rights: Vec<&Omq> = [right].into_iter().chain(&excuses).collect();

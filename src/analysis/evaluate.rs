@@ -105,7 +105,7 @@ impl Bounds {
             let (mut answers, mut possible) = (Relation::new(query.arity()), Relation::new(query.arity()));
             collect(query, model.instance(), &mut answers, budget)?;
             let kept = answers.rows().filter(|row| self.possible.as_ref().is_none_or(|earlier| earlier.contains(row)));
-            kept.for_each(|row| possible.push_new(row));
+            kept.for_each(|row| _ = possible.insert(row));
             (self.possible, self.models) = (Some(possible), self.models + 1);
         }
         Ok(())

@@ -26,7 +26,7 @@ use std::sync::Arc;
 pub use cache::Cache;
 pub use claims::assertions;
 pub use contain::{Argument, Containment, Method, Undecided};
-pub use diff::{Change, DataDifference, Difference, Direction, Edit, Evidence, Subject, rules_only_in};
+pub use diff::{Change, DataDifference, Direction, Edit, Evidence, Subject, rules_only_in};
 pub use distributes::{Distribution, database_components};
 pub use entail::{Entailment, Finding};
 pub use evaluate::Strategy;

@@ -239,7 +239,7 @@ impl<'a> Question<'a> {
         let (stop, mut tried) = (verdict.as_ref().err().copied(), Vec::from_iter(plan.iter().map(|at| at.method())));
         tried.dedup();
         let standing = Some(Standing::of(&self.profile, &right));
-        verdict.ok().flatten().unwrap_or(Containment::Unknown(Undecided { tried, stop, standing }))
+        verdict.ok().flatten().unwrap_or(Containment::Unknown(Undecided { tried, standing }, stop))
     }
 
     pub fn answer_by(self, method: Method) -> Containment {

@@ -13,6 +13,7 @@ use crate::engine::Instance;
 use crate::logic::{Atom, Cq, Ontology, Pred, Rule, Schema, Symbols, Term, Tgd, variables};
 #[cfg(test)]
 use crate::logic::{Omq, Ucq};
+use crate::regular::Fit;
 
 /// The class that generated rules are sure to be in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,11 +23,13 @@ pub enum Class {
     NonRecursive,
     Sticky,
     Full,
+    /// Guarded and frontier-guarded rules, and chains.
+    Regular,
     Any,
 }
 
 impl Class {
-    pub const NAMED: [Class; 5] = [Class::Linear, Class::Guarded, Class::NonRecursive, Class::Sticky, Class::Full];
+    pub const NAMED: [Class; 6] = [Class::Linear, Class::Guarded, Class::NonRecursive, Class::Sticky, Class::Full, Class::Regular];
 
     /// The word for it in a statement.
     pub fn name(self) -> &'static str {
@@ -36,11 +39,12 @@ impl Class {
             Class::NonRecursive => "non_recursive",
             Class::Sticky => "sticky",
             Class::Full => "full",
+            Class::Regular => "regular",
             Class::Any => "any",
         }
     }
 
-    pub fn contains(self, rules: &[Rule]) -> bool {
+    pub fn contains(self, rules: &[Rule], symbols: &Symbols) -> bool {
         let classes = Classes::of(rules);
         match self {
             Class::Linear => classes.linear,
@@ -48,6 +52,7 @@ impl Class {
             Class::NonRecursive => classes.non_recursive,
             Class::Sticky => classes.sticky,
             Class::Full => classes.full,
+            Class::Regular => Fit::of(rules, symbols, &Budget::unlimited()).is_ok_and(|fit| fit.is_regular()),
             Class::Any => true,
         }
     }
@@ -118,7 +123,27 @@ impl Generator {
         atoms
     }
 
+    /// A path of one or two steps, now and then with a test. `None` without a binary predicate.
+    fn chain(&mut self) -> Option<Tgd> {
+        let of_arity = |arity| Vec::from_iter(self.preds.iter().copied().filter(|pred| pred.arity() == arity));
+        let (unary, binary, steps) = (of_arity(1), Some(of_arity(2)).filter(|preds| !preds.is_empty())?, 1 + self.below(4).min(1));
+        let mut body = Vec::new();
+        for at in 0..=steps {
+            if !unary.is_empty() && self.below(8) == 0 {
+                body.push(Atom::new(self.pick(&unary), [Term::var(at)]));
+            }
+            let ends = if self.below(5) == 0 { [at + 1, at] } else { [at, at + 1] };
+            body.extend((at < steps).then(|| Atom::new(self.pick(&binary), ends.map(Term::var))));
+        }
+        Some(Tgd::new(body, vec![Atom::new(self.pick(&binary), [0, steps].map(Term::var))]))
+    }
+
     fn tgd(&mut self, class: Class) -> Tgd {
+        let class = match (class, (class == Class::Regular).then(|| self.below(3))) {
+            (_, Some(0)) => return self.chain().unwrap_or_else(|| self.tgd(Class::Any)),
+            (_, Some(1)) => Class::Guarded,
+            _ => class,
+        };
         let preds = self.preds.clone();
         let (lower, upper) = match class {
             Class::NonRecursive if preds.len() > 1 => preds.split_at(1 + self.below(preds.len() - 1)),
@@ -130,6 +155,7 @@ impl Generator {
         let mut body = match class {
             _ if !self.constants.is_empty() && self.below(12) == 0 => Vec::new(),
             Class::Linear | Class::Guarded => self.atoms(1, lower, &pool),
+            Class::Regular => self.atoms(3, lower, &pool[1..]),
             _ => self.atoms(2, lower, &pool[1..]),
         };
         if class == Class::Guarded && !body.is_empty() && self.below(2) == 0 {
@@ -163,7 +189,7 @@ impl Generator {
             }
             rules.push(rule);
             let fits = match class {
-                Class::Sticky => Classes::of(&rules).sticky,
+                Class::Sticky | Class::Regular => class.contains(&rules, &self.symbols),
                 Class::NonRecursive => self.preds.len() > 1,
                 _ => true,
             };

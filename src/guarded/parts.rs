@@ -110,11 +110,6 @@ impl Parts {
         self.starts.contains_key(&pred) || self.by_pred.contains_key(&pred)
     }
 
-    /// The predicates of the disjuncts' own atoms.
-    pub fn query_preds(&self) -> impl Iterator<Item = Pred> + '_ {
-        self.goals.iter().flat_map(|goal| goal.cq.body()).map(|atom| atom.pred)
-    }
-
     pub fn part(&self, pred: Pred) -> Option<&Part> {
         self.by_pred.get(&pred).map(|&at| &self.parts[at])
     }

@@ -7,7 +7,7 @@ mod on_data;
 
 use std::sync::Arc;
 
-pub use everywhere::{Difference, Evidence};
+pub use everywhere::Evidence;
 use fixedbitset::FixedBitSet;
 pub use on_data::DataDifference;
 use smallvec::SmallVec;

@@ -1,17 +1,36 @@
 use std::sync::Arc;
 
+use super::evaluation::assert_valid;
 use super::{Lab, seeds, steps};
-use crate::analysis::{Distribution, Rewritability, database_components};
+use crate::analysis::{Direction, Distribution, Edit, Evidence, Rewritability, database_components};
 use crate::generate::Class;
-use crate::logic::{Cq, Omq, Ontology, Pred, Ucq};
+use crate::guarded::pump::Pump;
+use crate::logic::{Atom, Omq, Ontology, Term, Ucq};
 
 const FUEL: u64 = 100_000_000;
 
-fn contained(lab: &Lab, left: &Omq, right: &Omq) -> bool {
+pub fn contained(lab: &Lab, left: &Omq, right: &Omq) -> bool {
     lab.reasoner
         .contain(left, right, &steps(FUEL))
         .holds()
         .unwrap_or_else(|| panic!("{}", lab.describe(&[left, right])))
+}
+
+/// Past the databases that `rewritable` checked, each copy of the segment makes a larger one that needs every fact.
+pub fn assert_pumps(lab: &Lab, omq: &Omq, pump: &Pump) {
+    let mut evaluator = lab.reasoner.evaluator(omq);
+    let mut holds = |facts: Vec<Atom>| evaluator.holds(&facts.into_iter().collect(), &pump.answer, &steps(FUEL)).unwrap();
+    // The copies get fresh nulls in place of the segment's own constants.
+    let rigid: Vec<Term> = omq.constants().chain(pump.answer.iter().copied()).collect();
+    let loose = |term: Term| if rigid.contains(&term) { term } else { Term::null(term.index()) };
+    let [context, segment, base] = [&pump.context, &pump.segment, &pump.base].map(|facts| facts.iter().map(|fact| fact.map(loose)).collect());
+    let [upper, lower] = [&pump.upper, &pump.lower].map(|terms| terms.iter().map(|&term| loose(term)).collect());
+    let pump = Pump { answer: pump.answer.clone(), context, segment, base, upper, lower };
+    for copies in 4..7 {
+        let (facts, case) = (pump.database(copies), lab.describe(&[omq]));
+        assert!(facts.len() > pump.database(copies - 1).len() && holds(facts.clone()), "{case}");
+        assert!((0..facts.len()).all(|at| !holds([&facts[..at], &facts[at + 1..]].concat())), "{case}");
+    }
 }
 
 #[test]
@@ -26,12 +45,11 @@ fn a_guarded_omq_has_an_equivalent_rewriting_or_a_pump() {
                 assert!(contained(&lab, &omq, &flat) && contained(&lab, &flat, &omq), "{}", lab.describe(&[&omq]));
                 verdicts[0] += 1;
             }
-            Rewritability::No(_, databases) => {
-                assert!(databases.windows(2).all(|pair| pair[0].database.len() < pair[1].database.len()));
-                assert!(crate::rewrite::rewrite(&omq, &steps(50_000)).stop.is_some(), "{}", lab.describe(&[&omq]));
+            Rewritability::No(pump, _) => {
+                assert_pumps(&lab, &omq, &pump);
                 verdicts[1] += 1;
             }
-            Rewritability::Unknown(..) => panic!("undecided: {}", lab.describe(&[&omq])),
+            Rewritability::Unknown { .. } => panic!("undecided: {}", lab.describe(&[&omq])),
         }
     }
     assert!(verdicts.iter().all(|&count| count > 5), "{verdicts:?}");
@@ -75,6 +93,27 @@ fn an_omq_that_distributes_does_so_on_all_small_databases() {
     assert!(verdicts.iter().all(|&count| count > 30), "{verdicts:?}");
 }
 
+/// The number of changes. Each agrees with a containment, and has a witness that its proof gives.
+pub fn assert_difference_is_right(lab: &Lab, old: &Omq, new: &Arc<Ontology>) -> usize {
+    let (preds, queries) = (lab.random.preds.clone(), vec![old.query.clone()]);
+    let edit = Edit { old: old.ontology.clone(), new: new.clone(), schema: old.schema.clone(), preds, queries };
+    let (mut difference, mut changes) = (lab.reasoner.difference(&edit, &steps(FUEL)), 0);
+    for (subject, direction) in edit.subjects().flat_map(|subject| Direction::BOTH.map(|direction| (subject, direction))) {
+        let [from, to] = edit.versions(direction).map(|ontology| edit.omq(subject, ontology));
+        let (expected, case) = (!contained(lab, &from, &to), lab.describe(&[&from, &to]));
+        assert_eq!(difference.change(subject).towards(direction), Some(expected), "{case}");
+        let evidence = difference.evidence(subject, direction, &steps(FUEL)).unwrap();
+        assert_eq!(evidence.is_some(), expected, "{case}");
+        if let Some(Evidence { witness, proof, .. }) = evidence {
+            let has = |omq| lab.answers(omq, &witness.database).unwrap().contains(&witness.answer);
+            assert!(has(&from) && !has(&to), "{case}");
+            assert_valid(&proof, &from, &witness.database);
+            changes += 1;
+        }
+    }
+    changes
+}
+
 #[test]
 fn one_search_finds_the_losses_that_containment_finds_one_by_one() {
     let mut lost = 0;
@@ -82,16 +121,7 @@ fn one_search_finds_the_losses_that_containment_finds_one_by_one() {
         let mut lab = Lab::new(seed);
         let old = lab.random.omq(Class::Guarded, 7, 1);
         let new = lab.rival(&old, Class::Guarded);
-        let preds: Vec<Pred> = lab.random.preds.clone();
-        let losses = lab.reasoner.differences(&old.ontology, &new.ontology, &old.schema, &preds, &steps(FUEL));
-        for (mut losses, (from, to)) in losses.into_iter().zip([(&old, &new), (&new, &old)]) {
-            for &pred in &preds {
-                let expected = !contained(&lab, &from.with_query(Cq::atomic(pred)), &to.with_query(Cq::atomic(pred)));
-                assert_eq!(losses.is_lost(pred), Some(expected), "{}", lab.describe(&[from, to]));
-                assert_eq!(losses.witness(&lab.reasoner, pred, &steps(FUEL)).unwrap().is_some(), expected);
-                lost += usize::from(expected);
-            }
-        }
+        lost += assert_difference_is_right(&lab, &old, &new.ontology);
     }
     assert!(lost > 100);
 }

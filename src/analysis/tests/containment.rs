@@ -1,5 +1,6 @@
 use super::{Lab, seeds, steps};
 use crate::analysis::question::{Finding, Question};
+use crate::analysis::table::{RightForm, Table};
 use crate::analysis::{Argument, Containment, Method};
 use crate::classify::Classes;
 use crate::engine::Instance;
@@ -10,7 +11,7 @@ use crate::logic::{Constraint, Omq, Ontology};
 const FUEL: u64 = 30_000_000;
 
 /// A "yes" has a valid certificate and no small counterexample; a "no" has a least witness.
-fn assert_right(lab: &mut Lab, left: &Omq, right: &Omq, result: &Containment) {
+pub fn assert_right(lab: &mut Lab, left: &Omq, right: &Omq, result: &Containment) {
     let case = lab.describe(&[left, right]);
     match result {
         Containment::Yes(_, argument) => {
@@ -18,9 +19,9 @@ fn assert_right(lab: &mut Lab, left: &Omq, right: &Omq, result: &Containment) {
                 assert!(certificate.check(&steps(FUEL * 10)).unwrap().is_ok(), "{case}");
             }
             for database in lab.small_databases(left) {
-                let given = lab.answers(left, &database).unwrap_or_default();
-                let taken = if given.is_empty() { None } else { lab.answers(right, &database) };
-                assert!(taken.is_none_or(|taken| given.iter().all(|row| taken.contains(row))), "{case}");
+                for answer in lab.answers(left, &database).unwrap_or_else(|| panic!("no answers: {case}")) {
+                    assert_eq!(lab.reasoner.holds(right, &database, &answer, &steps(FUEL)), Ok(true), "{case}");
+                }
             }
         }
         Containment::No(_, witness) => {
@@ -75,15 +76,15 @@ fn on_linear_omqs_the_table_agrees_with_rewriting() {
         let left = lab.omq(Class::Linear);
         let right = lab.rival(&left, Class::Linear);
         let by = |method| {
-            Question::new(&lab.reasoner, &left, &[&right], &steps(FUEL)).answer_by(vec![method]).holds().unwrap()
+            Question::new(&lab.reasoner, &left, &[&right], &steps(FUEL)).unwrap().answer_by(method).holds().unwrap()
         };
         assert_eq!(by(Method::Table), by(Method::Disjuncts), "{}", lab.describe(&[&left, &right]));
     }
 }
 
 fn certificate(lab: &Lab, left: &Omq, right: &Omq, pruning: Pruning) -> Option<Box<Certificate>> {
-    match Question::new(&lab.reasoner, left, &[right], &steps(FUEL * 10)).table(&[pruning]) {
-        Ok(Finding::Proof(Argument::Table(certificate, _))) => Some(certificate),
+    match Question::new(&lab.reasoner, left, &[right], &steps(FUEL * 10)).unwrap().table(RightForm::Encoded, &[pruning]) {
+        Ok(Some(Finding::Proof(Argument::Table(certificate, _)))) => Some(certificate),
         Ok(_) => None,
         Err(stop) => panic!("{stop} under {pruning:?}: {}", lab.describe(&[left, right])),
     }
@@ -148,7 +149,11 @@ fn the_checker_rejects_corrupted_tables() {
             panic!("an OMQ contains itself")
         };
         if certificate(&lab, &left, &right, UNPRUNED).is_none() {
-            forged.sides = lab.reasoner.sides(&left, &left.relevant_rules(), &[&right], &steps(FUEL)).unwrap();
+            let (budget, rights) = (&steps(FUEL), std::slice::from_ref(&right));
+            let profile = lab.reasoner.profile(&left, budget).unwrap();
+            let table = lab.reasoner.table(&left, &profile, rights, RightForm::Encoded, budget).unwrap().0;
+            let Table::Whole(sides) = table else { panic!("guarded rules are saturated whole") };
+            forged.sides = *sides;
             assert!(forged.check(&steps(FUEL)).unwrap().is_err(), "{}", lab.describe(&[&left, &right]));
             rejected[2] += 1;
         }

@@ -7,13 +7,13 @@ use crate::generate::Class;
 use crate::logic::{Atom, Omq, Ontology, Term, Tgd, Tuple};
 use crate::rewrite::rewrite_fully;
 
-fn by(lab: &Lab, strategy: Strategy, omq: &Omq, database: &Instance, fuel: u64) -> (Vec<Tuple>, bool) {
+pub fn by(lab: &Lab, strategy: Strategy, omq: &Omq, database: &Instance, fuel: u64) -> (Vec<Tuple>, bool) {
     let evaluation = lab.reasoner.evaluate_by(Some(strategy), omq, &Arc::new(database.clone()), &steps(fuel));
     (sorted(&evaluation.answers), evaluation.stop.is_none())
 }
 
 /// A finished chase has exactly the answers, and an unfinished one some of them.
-fn assert_agrees_with_chase(lab: &Lab, omq: &Omq, database: &Instance, answers: &[Tuple]) {
+pub fn assert_agrees_with_chase(lab: &Lab, omq: &Omq, database: &Instance, answers: &[Tuple]) {
     let (chased, ended) = by(lab, Strategy::Chase, omq, database, 3_000);
     assert!(
         if ended { chased == answers } else { chased.iter().all(|row| answers.contains(row)) },
@@ -22,8 +22,8 @@ fn assert_agrees_with_chase(lab: &Lab, omq: &Omq, database: &Instance, answers: 
     );
 }
 
-/// Each step is an instance of its rule, and each leaf is a fact of the database.
-fn assert_valid(proof: &Proof, database: &Instance) {
+/// Each step is an instance of one of the OMQ's own rules, and each leaf is a fact of the database.
+pub fn assert_valid(proof: &Proof, omq: &Omq, database: &Instance) {
     for step in &proof.steps {
         let Some(rule) = &step.rule else {
             assert!(database.contains(&step.fact));
@@ -36,7 +36,7 @@ fn assert_valid(proof: &Proof, database: &Instance) {
                 && head.bind(&step.fact.args, &mut binding)
                 && find_match(rule.body(), &premises, binding, &steps(100_000)).unwrap().is_some()
         };
-        assert!(rule.head().iter().any(fits));
+        assert!(rule.head().iter().any(fits) && omq.ontology.rules()[rule.number - 1] == *rule);
     }
 }
 
@@ -60,6 +60,7 @@ fn the_two_guarded_evaluators_agree_with_each_other_and_with_the_chase() {
             for answer in &answers {
                 assert_valid(
                     &lab.reasoner.explain(&omq, &database, answer, &steps(50_000_000)).unwrap().unwrap().proof,
+&omq,
                     &database,
                 );
                 answered += 1;

@@ -4,6 +4,8 @@ mod applications;
 mod containment;
 mod evaluation;
 mod large;
+mod plain;
+mod regular;
 
 use std::sync::Arc;
 

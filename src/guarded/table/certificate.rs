@@ -97,7 +97,7 @@ impl Checker<'_> {
         flaw: Flaw,
         covered: impl Fn(&mut Parts, &[Atom]) -> Limited<bool>,
     ) -> Checked {
-        let Certificate { sides, assumptions, rows } = self.certificate;
+        let Certificate { sides, assumptions, rows, .. } = self.certificate;
         let known = bag
             .body
             .iter()

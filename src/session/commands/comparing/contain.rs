@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::arguments;
 use super::witness::{EXTRA, answer_phrase};
 use crate::analysis::{Argument, Containment, Method, Standing, Undecided, Witness};
+use crate::budget::Stop;
 use crate::classify::{Classes, containment_complexity, witness_bound};
 use crate::error::{Error, Result};
 use crate::logic::{Omq, Ontology};
@@ -52,7 +53,7 @@ fn emptiness(cx: &Context<'_>, omq: &Omq) -> String {
     }
 }
 
-fn undecided(Undecided { tried, stop, standing }: &Undecided) -> String {
+fn undecided(Undecided { tried, standing }: &Undecided, stop: Option<Stop>) -> String {
     let standing = match standing {
         None | Some(Standing::Decidable) => "",
         Some(Standing::NoCompleteMethod) => "we have no complete method for this pair, and ",
@@ -165,8 +166,8 @@ pub fn contain<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let sides = [&Side::new(&left, "left"), &Side::new(&right, "right")];
     match &result {
         Containment::No(method, witness) => report_no(cx, *method, witness, sides, alias)?,
-        Containment::Unknown(open) => {
-            cx.out.decide(Verdict::Unknown, undecided(open));
+        Containment::Unknown(open, stop) => {
+            cx.out.decide(Verdict::Unknown, undecided(open, *stop));
             report_method(cx, None, sides[0], sides[1]);
         }
         Containment::Yes(method, argument) => {
@@ -221,14 +222,14 @@ pub fn equiv<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let refuted = known.clone().find(|(_, result)| result.holds() == Some(false));
     match refuted.or_else(|| known.find(|(_, result)| result.holds().is_none())) {
         Some((sides, Containment::No(method, witness))) => report_no(cx, *method, witness, sides, alias)?,
-        Some(([from, to], Containment::Unknown(open))) => {
+        Some(([from, to], Containment::Unknown(open, stop))) => {
             cx.out.decide(
                 Verdict::Unknown,
                 format!(
                     "whether the {} is in the {} is open: {}",
                     from.place,
                     to.place,
-                    undecided(open)
+                    undecided(open, *stop)
                 ),
             );
         }
