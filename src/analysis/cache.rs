@@ -33,7 +33,12 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Cache {
     /// A saturation of `local` and perhaps of other `allowed` rules, with the number of contexts that it took.
     /// It starts from the closest one that is kept.
-    pub fn saturation(&self, local: &Local, allowed: &Set<Arc<Tgd>>, budget: &Budget) -> Limited<(Arc<Saturation>, usize)> {
+    pub fn saturation(
+        &self,
+        local: &Local,
+        allowed: &Set<Arc<Tgd>>,
+        budget: &Budget,
+    ) -> Limited<(Arc<Saturation>, usize)> {
         let rules = local.rules();
         let kept = lock(&self.saturations).clone();
         budget.spend(allowed.len() + kept.len() * rules.len() / 4)?;
@@ -48,7 +53,8 @@ impl Cache {
             Some((0, 0, exact)) => (exact.clone(), 0),
             _ => {
                 let base = closest.as_ref().map_or_else(Arc::default, |(.., base)| base.clone());
-                let saturation = Arc::new(Saturation::new(local, |_| true, &base, |tgd| allowed.contains(tgd), budget)?);
+                let saturation =
+                    Arc::new(Saturation::new(local, |_| true, &base, |tgd| allowed.contains(tgd), budget)?);
                 (saturation.clone(), saturation.redone)
             }
         };

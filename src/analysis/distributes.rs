@@ -167,6 +167,8 @@ impl Reasoner {
             Some((_, Ok(distribution))) => Ok(distribution),
             None => Err(Stop::Steps),
         });
-        checked.unwrap_or_else(|stop| Distribution::Unknown(profile.rewritable || (testable && profile.fit.is_regular()), stop))
+        checked.unwrap_or_else(|stop| {
+            Distribution::Unknown(profile.rewritable || (testable && profile.fit.is_regular()), stop)
+        })
     }
 }

@@ -10,7 +10,7 @@ use crate::engine::{Fixpoint, Instance, Relation, RuleSet, answers};
 use crate::guarded::Parts;
 use crate::guarded::types::Types;
 use crate::logic::{Omq, Program, Rule, Term, Ucq};
-use crate::regular::{complex_predicates, encode};
+use crate::regular::{Fit, complex_predicates, encode};
 use crate::rewrite;
 
 /// Up to this many facts, the types that occur are fewer than those that a saturation covers.
@@ -133,7 +133,7 @@ impl Reasoner {
             &[Saturation, Chase, Types]
         } else if chase_ends(rules, budget)?.is_some() {
             &[Chase, Rewriting, Types]
-        } else if self.fit(rules, budget)?.is_exact() {
+        } else if Fit::of(rules, budget)?.is_exact() {
             if small { &[Types, Chase, Saturation, Rewriting] } else { &[Saturation, Chase, Types, Rewriting] }
         } else if always_rewritable(rules) {
             &[Rewriting, Chase, Models]

@@ -54,7 +54,9 @@ fn find(query: &Ucq, instance: &Instance, answer: &[Term], budget: &Budget) -> L
 }
 
 fn rewrite_parts(omq: &Omq, budget: &Budget) -> Limited<Vec<Vec<RewrittenPart>>> {
-    let part = |(part, vars): (Cq, Tuple)| Ok(RewrittenPart { vars, ucq: rewrite::rewrite_fully(&omq.with_query(part), budget)? });
+    let part = |(part, vars): (Cq, Tuple)| {
+        Ok(RewrittenPart { vars, ucq: rewrite::rewrite_fully(&omq.with_query(part), budget)? })
+    };
     omq.query.disjuncts().iter().map(|cq| cq.parts().into_iter().map(part).collect()).collect()
 }
 
@@ -90,7 +92,16 @@ impl Evaluator {
         } else {
             vec![Chase, Types, Rewriting, Models]
         };
-        Evaluator { omq: omq.clone(), rules, helpers, strategies, encoding: None, types: None, indexed: None, rewriting: None }
+        Evaluator {
+            omq: omq.clone(),
+            rules,
+            helpers,
+            strategies,
+            encoding: None,
+            types: None,
+            indexed: None,
+            rewriting: None,
+        }
     }
 
     /// The same evaluator, with the encoding of its rules at hand and the first turn for it.
@@ -127,7 +138,12 @@ impl Evaluator {
 
     /// The facts of the `wanted` simple predicates that the types derive on the terms of a database and the constants
     /// of the rules. They are all that are entailed if the fit is exact.
-    pub(super) fn derived(&mut self, database: &Instance, wanted: impl Fn(Pred) -> bool, budget: &Budget) -> Limited<Vec<Atom>> {
+    pub(super) fn derived(
+        &mut self,
+        database: &Instance,
+        wanted: impl Fn(Pred) -> bool,
+        budget: &Budget,
+    ) -> Limited<Vec<Atom>> {
         let types = self.types(budget)?.0;
         let root = types.chase(database, budget)?;
         Ok(types.facts(&root, wanted).collect())
@@ -135,7 +151,12 @@ impl Evaluator {
 
     /// Those of some facts of simple predicates, on the terms of the database, that are shown not to be entailed.
     /// Unless the fit is exact, that takes a finite model, and only a few are tried.
-    pub(super) fn not_entailed(&mut self, database: &Instance, mut facts: Vec<Atom>, budget: &Budget) -> Limited<Vec<Atom>> {
+    pub(super) fn not_entailed(
+        &mut self,
+        database: &Instance,
+        mut facts: Vec<Atom>,
+        budget: &Budget,
+    ) -> Limited<Vec<Atom>> {
         let preds: Set<Pred> = facts.iter().map(|fact| fact.pred).collect();
         let derived: Set<Atom> = self.derived(database, |pred| preds.contains(&pred), budget)?.into_iter().collect();
         facts.retain(|fact| !derived.contains(fact));
@@ -186,7 +207,13 @@ impl Evaluator {
     }
 
     /// `None` if the strategy cannot tell.
-    fn holds_by(&mut self, strategy: Strategy, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<bool>> {
+    fn holds_by(
+        &mut self,
+        strategy: Strategy,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<Option<bool>> {
         let query = self.omq.query.clone();
         match strategy {
             Strategy::Types | Strategy::Saturation => {
@@ -215,14 +242,20 @@ impl Evaluator {
         }
         let steps = 20_000 + 100 * (database.len() + self.rules.len()) as u64;
         let strategies = self.strategies.clone();
-        let result = take_turns(&strategies, steps, budget, |strategy, _| self.holds_by(strategy, database, answer, budget))?;
+        let result =
+            take_turns(&strategies, steps, budget, |strategy, _| self.holds_by(strategy, database, answer, budget))?;
         Ok(result.is_some_and(|(strategy, holds)| {
             self.prefer(strategy);
             holds
         }))
     }
 
-    fn explain_by_types(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<Explanation>> {
+    fn explain_by_types(
+        &mut self,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<Option<Explanation>> {
         let (types, fit) = self.types(budget)?;
         let is_encoded = !matches!(fit, Fit::Guarded);
         let Some((disjunct, proof)) = types.explain(database, answer, budget)? else { return Ok(None) };

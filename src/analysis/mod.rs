@@ -39,7 +39,6 @@ pub use witness::{Witness, WitnessBag, WitnessTree};
 use crate::budget::{Budget, Limited};
 use crate::classify::Classes;
 use crate::logic::{Helpers, Omq, Rule, Symbols};
-use crate::regular::Fit;
 
 /// The entry point for every question, with what it remembers from earlier ones.
 #[derive(Clone)]
@@ -56,11 +55,6 @@ impl Reasoner {
 
     pub fn with_cache(symbols: &Symbols, cache: Arc<Cache>) -> Reasoner {
         Reasoner { symbols: symbols.clone(), cache }
-    }
-
-    /// How far some rules are from the regular class.
-    pub fn fit(&self, rules: &[Rule], budget: &Budget) -> Limited<Fit> {
-        Fit::of(rules, &self.symbols, budget)
     }
 
     fn helpers<'a>(&self, omqs: impl IntoIterator<Item = &'a Omq>) -> Helpers {

@@ -50,7 +50,13 @@ impl Reasoner {
         Ok((saturation.full_rules(&rules, |_| true, parts, budget)?, redone))
     }
 
-    pub(super) fn saturate_with(&self, omq: &Omq, encoding: &Encoding, helpers: Helpers, budget: &Budget) -> Limited<Saturated> {
+    pub(super) fn saturate_with(
+        &self,
+        omq: &Omq,
+        encoding: &Encoding,
+        helpers: Helpers,
+        budget: &Budget,
+    ) -> Limited<Saturated> {
         let mut parts = Parts::new(&encoding.query, helpers);
         let (full, redone) = self.full_rules(encoding, &omq.ontology, &mut parts, budget)?;
         let program = saturation::goals(&full, &parts, omq.query.arity(), budget)?.trimmed();
@@ -65,7 +71,13 @@ impl Reasoner {
 
     /// Full rules that derive the facts of `preds` that `rules`, which are among those of the OMQ, entail on its
     /// databases, and how many rules were saturated anew. Their fit must be exact.
-    pub(super) fn facts_program(&self, omq: &Omq, rules: &[Rule], preds: &[Pred], budget: &Budget) -> Limited<(Vec<Rule>, usize)> {
+    pub(super) fn facts_program(
+        &self,
+        omq: &Omq,
+        rules: &[Rule],
+        preds: &[Pred],
+        budget: &Budget,
+    ) -> Limited<(Vec<Rule>, usize)> {
         let (complex, helpers) = (complex_predicates(rules), self.helpers([omq]));
         let asked: Vec<Cq> = preds.iter().copied().filter(|pred| complex.contains(pred)).map(Cq::atomic).collect();
         let encoding = encode(rules, &asked, &helpers, budget)?;
@@ -94,7 +106,7 @@ impl Reasoner {
             Classes { full: true, non_recursive: true, .. } => Ok(Some(Program { rules, goal: (*omq.query).clone() })),
             classes if classes.rewritable() => rewrite::program(omq, &mut self.helpers([omq]), budget).map(Some),
             classes if classes.full => Ok(Some(Program { rules, goal: (*omq.query).clone() })),
-            _ if self.fit(&rules, budget)?.is_exact() => Ok(Some(self.saturate(omq, &rules, budget)?.program)),
+            _ if Fit::of(&rules, budget)?.is_exact() => Ok(Some(self.saturate(omq, &rules, budget)?.program)),
             _ => Ok(None),
         }
     }

@@ -101,7 +101,9 @@ impl<'a> Question<'a> {
         self.budget.phase("comparing the rules");
         let (left, right) = (&self.left, &self.rights[0]);
         let proof = |extra, renamed| Finding::Proof(Argument::Entailment { extra, renamed });
-        let found = self.budget.turn(FIRST_TURN / 4, || renaming::find(left, &self.profile.rules, right, self.reasoner, self.budget))?;
+        let found = self
+            .budget
+            .turn(FIRST_TURN / 4, || renaming::find(left, &self.profile.rules, right, self.reasoner, self.budget))?;
         if let Some(renaming) = found.flatten()
             && let Some(extra) = self.entailed(&renaming.rules(&self.profile.rules), &renaming.query(&left.query))?
         {
@@ -185,7 +187,7 @@ impl<'a> Question<'a> {
             // The table wins where there are too many disjuncts to list.
             (left.has_program(), Attempt::Table(RightForm::Encoded)),
             (left.has_program() && rewrites_right, Attempt::Table(RightForm::Rewritten)),
-            (left.rewritable || !left.has_program() || !is_guarded(right), Attempt::Search),
+            (left.rewritable || !is_guarded(left) || !is_guarded(right), Attempt::Search),
             (!left.rewritable && !left.has_program(), Attempt::Disjuncts),
         ];
         candidates.into_iter().filter_map(|(applies, attempt)| applies.then_some(attempt)).collect()

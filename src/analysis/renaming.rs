@@ -38,14 +38,21 @@ fn looks(rules: &[Rule], query: &Ucq, schema: &Schema) -> Vec<(Look, Vec<Pred>)>
     let look = |atoms: Vec<&Atom>, body: Option<usize>| {
         let public = |atom: &&Atom| (schema.contains(&atom.pred).then_some(atom.pred), atom.args.clone());
         let private: Vec<Pred> = atoms.iter().map(|atom| atom.pred).filter(|pred| !schema.contains(pred)).collect();
-        (!private.is_empty() && private.len() <= Pred::MAX_ARITY).then(|| ((atoms.iter().map(public).collect(), body), private))
+        (!private.is_empty() && private.len() <= Pred::MAX_ARITY)
+            .then(|| ((atoms.iter().map(public).collect(), body), private))
     };
     let of_rules = rules.iter().filter_map(|rule| look(rule.atoms().collect(), Some(rule.body().len())));
     query.disjuncts().iter().filter_map(|cq| look(cq.body().iter().collect(), None)).chain(of_rules).collect()
 }
 
 /// A reading of the private predicates of `left`, whose relevant `rules` are given, unless they are best left alone.
-pub fn find(left: &Omq, rules: &[Rule], right: &Omq, reasoner: &Reasoner, budget: &Budget) -> Limited<Option<Renaming>> {
+pub fn find(
+    left: &Omq,
+    rules: &[Rule],
+    right: &Omq,
+    reasoner: &Reasoner,
+    budget: &Budget,
+) -> Limited<Option<Renaming>> {
     if left.query == right.query && rules.iter().all(|rule| right.ontology.has(rule)) {
         return Ok(None);
     }

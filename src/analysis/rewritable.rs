@@ -4,20 +4,22 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use super::witness::Example;
 use super::standing::Profile;
-use super::{Evaluator, Reasoner, Witness, take_turns};
+use super::witness::Example;
+use super::{Evaluator, Reasoner, Witness, always_rewritable, take_turns};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::RuleSet;
+use crate::guarded::Parts;
 use crate::guarded::pump::{self, Pump};
 use crate::guarded::table::{self, Decision, Expansion, Left, Pruning, Sides};
-use crate::guarded::Parts;
 use crate::logic::{Atom, Cq, Helpers, Map, Omq, Program, Rule, Term, Ucq};
 use crate::regular::Local;
 use crate::rewrite::{self, Rewriting};
 
 /// How many of a pump's databases are built and checked.
 const SHOWN: usize = 3;
+/// Steps for listing a rewriting when only its existence is asked.
+const LISTING: u64 = 40_000_000;
 /// How many disjuncts are looked for once the budget is spent.
 const SAMPLE: usize = 20;
 /// How many times an early try goes round a cycle.
@@ -155,6 +157,12 @@ impl<'a> Growth<'a> {
 }
 
 impl Reasoner {
+    /// As [`Reasoner::rewritable`], but a rewriting that is sure to exist is listed only if that is quick.
+    pub fn has_rewriting(&self, omq: &Omq, budget: &Budget) -> Rewritability {
+        let steps = if always_rewritable(&omq.pruned().relevant_rules()) { LISTING } else { u64::MAX };
+        budget.turn(steps, || Ok(self.rewritable(omq, budget))).ok().flatten().expect("the work reports its own stop")
+    }
+
     /// Exact for regular rules, and for the classes that always have a rewriting. Elsewhere it can only say yes.
     pub fn rewritable(&self, omq: &Omq, budget: &Budget) -> Rewritability {
         let omq = &omq.pruned();

@@ -62,7 +62,9 @@ impl Reasoner {
                 Method::Search => rewrite::search(omq, budget, |cq| Ok(ControlFlow::Break(Example::new(cq.freeze()))))?,
                 Method::Critical => self.critical_example(omq, &rules, budget)?,
                 Method::Table => {
-                    match Question::new(self, omq, &[&never], budget)?.table(RightForm::Encoded, &[Pruning::DOWNWARD])? {
+                    match Question::new(self, omq, &[&never], budget)?
+                        .table(RightForm::Encoded, &[Pruning::DOWNWARD])?
+                    {
                         Some(Finding::Counterexample(example)) => Some(example),
                         _ => None,
                     }

@@ -52,7 +52,12 @@ impl Reasoner {
     pub(super) fn profile(&self, omq: &Omq, budget: &Budget) -> Limited<Profile> {
         let rules = omq.relevant_rules();
         budget.poll()?;
-        Ok(Profile { fit: self.fit(&rules, budget)?, full: all_full(&rules), rewritable: always_rewritable(&rules), rules })
+        Ok(Profile {
+            fit: Fit::of(&rules, budget)?,
+            full: all_full(&rules),
+            rewritable: always_rewritable(&rules),
+            rules,
+        })
     }
 
     /// What all of some OMQs allow, of which there is at least one. The rules are those of the one that fits worst.

@@ -38,18 +38,27 @@ impl Table {
 
 /// Whether the whole saturation of an encoding is best avoided.
 pub(super) fn is_large(encoding: &Encoding) -> bool {
-    !matches!(encoding.fit, Fit::Guarded) && encoding.rules.all().filter(|rule| !rule.is_full()).count() > FEW_EXISTENTIAL
+    !matches!(encoding.fit, Fit::Guarded)
+        && encoding.rules.all().filter(|rule| !rule.is_full()).count() > FEW_EXISTENTIAL
 }
 
 impl Reasoner {
     /// The encoding of a left side, unless its own full rules make the better program.
-    fn left_encoding(&self, left: &Omq, profile: &Profile, helpers: &Helpers, budget: &Budget) -> Limited<Option<Encoding>> {
+    fn left_encoding(
+        &self,
+        left: &Omq,
+        profile: &Profile,
+        helpers: &Helpers,
+        budget: &Budget,
+    ) -> Limited<Option<Encoding>> {
         let encoding = || encode(&profile.rules, left.query.disjuncts(), helpers, budget);
         if !profile.full || matches!(profile.fit, Fit::Guarded) {
             return encoding().map(Some);
         }
         let steps = if profile.fit.is_regular() { 100_000 + 1_000 * profile.rules.len() as u64 } else { 0 };
-        Ok(budget.turn(steps, || budget.poll().and_then(|()| encoding()))?.filter(|encoding| encoding.rules.is_guarded()))
+        Ok(budget
+            .turn(steps, || budget.poll().and_then(|()| encoding()))?
+            .filter(|encoding| encoding.rules.is_guarded()))
     }
 
     /// Rules and disjuncts with the OMQ's answers. Where it can, it keeps the rules for what the left derives too.
@@ -63,7 +72,7 @@ impl Reasoner {
                     return Ok((Vec::new(), rewrite::rewrite_fully(omq, budget)?.disjuncts().to_vec()));
                 }
                 _ if all_guarded(&narrow) && (form == RightForm::Rewritten || all_guarded(left)) => true,
-                _ => !self.fit(&rules, budget)?.is_regular() && self.fit(&narrow, budget)?.is_regular(),
+                _ => !Fit::of(&rules, budget)?.is_regular() && Fit::of(&narrow, budget)?.is_regular(),
             };
             rules = if is_enough { narrow } else { rules };
         }
@@ -71,7 +80,13 @@ impl Reasoner {
     }
 
     /// Several OMQs as one, each on its own copy of the predicates, so that none sees what another derives.
-    fn side_by_side(&self, omqs: &[Omq], form: RightForm, helpers: &mut Helpers, budget: &Budget) -> Limited<(Vec<Rule>, Vec<Cq>)> {
+    fn side_by_side(
+        &self,
+        omqs: &[Omq],
+        form: RightForm,
+        helpers: &mut Helpers,
+        budget: &Budget,
+    ) -> Limited<(Vec<Rule>, Vec<Cq>)> {
         let (mut all_rules, mut all_disjuncts) = (Vec::new(), Vec::new());
         for omq in omqs {
             let (rules, disjuncts) = self.right_rules(omq, &[], form, budget)?;
@@ -114,7 +129,14 @@ impl Reasoner {
 
     /// The table for "`left` is contained in the union of `rights`", where a Boolean OMQ gives every answer.
     /// The left side has a program. It also says whether either side was encoded.
-    pub(super) fn table(&self, left: &Omq, profile: &Profile, rights: &[Omq], form: RightForm, budget: &Budget) -> Limited<(Table, bool)> {
+    pub(super) fn table(
+        &self,
+        left: &Omq,
+        profile: &Profile,
+        rights: &[Omq],
+        form: RightForm,
+        budget: &Budget,
+    ) -> Limited<(Table, bool)> {
         let mut helpers = self.helpers(rights.iter().chain([left]));
         let (rules, query) = match rights {
             [right] => self.right_rules(right, &profile.rules, form, budget)?,
@@ -137,7 +159,11 @@ impl Reasoner {
                 let saturated = self.saturate_with(left, encoding, helpers, budget)?;
                 helpers = saturated.parts.helpers.clone();
                 // With the same tentacles on both sides, those that an edit leaves alone count as unchanged.
-                parts = if right.query == encoding.query { saturated.parts } else { Parts::new(&right.query, helpers.clone()) };
+                parts = if right.query == encoding.query {
+                    saturated.parts
+                } else {
+                    Parts::new(&right.query, helpers.clone())
+                };
                 saturated.program
             }
         };

@@ -6,6 +6,11 @@ use crate::engine::Instance;
 use crate::guarded::table::Expansion;
 use crate::logic::{Atom, Map, Omq, OrderedSet, Set, Term, Tuple};
 
+/// An expansion with more bags than this is no longer read in its own order.
+const HUGE: usize = 64;
+/// Shrinking gets this many steps, or a few times what the command has taken so far. A verdict does not wait longer.
+const LEAST_FOR_SHRINKING: u64 = 100_000_000;
+
 /// A database with an answer on it. Its nulls stand for fresh constants.
 #[derive(Clone, Debug)]
 pub struct Example {
@@ -27,6 +32,14 @@ impl Example {
     /// Drops each fact that `evaluator` does not need for the answer. If the budget ends first, some stay.
     pub fn shrink(&mut self, evaluator: &mut Evaluator, budget: &Budget) -> Limited<()> {
         budget.phase("shrinking the witness");
+        // A huge example often has the answer on a small start of it, which costs little to try.
+        let count = self.facts.len();
+        for size in (4..).map(|power| 1 << power).take_while(|size| 4 * size <= count) {
+            if evaluator.holds(&self.facts[..size].iter().cloned().collect(), &self.answer, budget)? {
+                self.facts.truncate(size);
+                break;
+            }
+        }
         // A proof drops most idle facts at once, but finding one can take a far larger chase than the answer does.
         let turn = 1_000_000 + 10_000 * self.facts.len() as u64;
         if let Some(Some(explanation)) =
@@ -49,7 +62,12 @@ impl Example {
 
 impl From<Expansion> for Example {
     fn from(expansion: Expansion) -> Example {
-        let facts: OrderedSet<Atom> = expansion.bags.iter().flat_map(|bag| bag.facts.iter().cloned()).collect();
+        let mut bags: Vec<_> = expansion.bags.iter().zip(expansion.depths()).collect();
+        // The facts of a huge one come nearest first, so that its start is a fair sample.
+        if bags.len() > HUGE {
+            bags.sort_by_key(|&(_, depth)| depth);
+        }
+        let facts: OrderedSet<Atom> = bags.iter().flat_map(|(bag, _)| bag.facts.iter().cloned()).collect();
         Example {
             facts: facts.into_iter().collect(),
             answer: expansion.root().args.clone(),
@@ -63,7 +81,7 @@ impl From<Expansion> for Example {
 pub struct Witness {
     pub database: Instance,
     pub answer: Tuple,
-    /// Whether no fact can be left out. Only a spent budget leaves this false.
+    /// Whether no fact can be left out. It is false only if shrinking took too long.
     pub minimal: bool,
     /// The counterexample before it was shrunk, with the same names.
     pub expansion: Option<Expansion>,
@@ -146,9 +164,10 @@ impl Reasoner {
         others: &mut [Evaluator],
         budget: &Budget,
     ) -> Limited<Option<Witness>> {
-        let (shrunk, grace) = (example.shrink(giver, budget), budget.grace());
+        let steps = LEAST_FOR_SHRINKING.max(4 * budget.spent());
+        let (shrunk, grace) = (budget.turn(steps, || example.shrink(giver, budget)), budget.grace());
         let (minimal, budget) = match shrunk {
-            Ok(()) => (true, budget),
+            Ok(finished) => (finished.is_some(), budget),
             Err(Stop::Time) => (false, &grace),
             Err(stop) => return Err(stop),
         };

@@ -305,7 +305,8 @@ impl<'a> Fixpoint<'a> {
                 continue;
             }
             if !rule.is_full() {
-                let (next, count) = (self.next_null.get_or_insert_with(|| self.instance.next_null()), rule.existentials().len());
+                let (next, count) =
+                    (self.next_null.get_or_insert_with(|| self.instance.next_null()), rule.existentials().len());
                 let first = self.folding.as_mut().map_or(*next, |folding| folding.first_null(at, values, count, *next));
                 budget.spend(self.folding.as_ref().map_or(0, |folding| 4 * folding.memory()))?;
                 *next = (*next).max(first + count);

@@ -63,7 +63,8 @@ impl Folding {
         let phase = youngest.map_or(0, |birth| (birth.phase + 1) % self.memory);
         let first = *self.nulls.entry((histories[self.memory - 1], phase)).or_insert(next);
         if first == next {
-            self.births.extend((next..next + count).map(|at| (Term::null(at), Birth { phase, histories: histories.clone() })));
+            self.births
+                .extend((next..next + count).map(|at| (Term::null(at), Birth { phase, histories: histories.clone() })));
         }
         first
     }

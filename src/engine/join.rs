@@ -1,7 +1,10 @@
 //! Matching a conjunction of atoms in an instance: an index nested-loop join with backjumping.
+//!
+//! A long join that turns out to be costly also remembers where it has been: once a variable is needed no more, the
+//! partial matches that differ only there have the same future. So a path costs its length, and not a power of it.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 use std::ops::{ControlFlow, Range};
 
 use smallvec::SmallVec;
@@ -10,7 +13,12 @@ use super::column::END;
 use super::relation::SCAN;
 use super::{Instance, Relation};
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Pred, Term, Tuple};
+use crate::logic::{Atom, Pred, Set, Term, Tuple};
+
+/// A join of up to this many atoms remembers nothing.
+const SHORT: usize = 4;
+/// Nor does a step after which more variables than this are needed.
+const WIDEST: usize = 6;
 
 #[derive(Clone, Copy, Debug)]
 enum Slot {
@@ -30,6 +38,8 @@ struct Step {
     all_known: bool,
     /// The last earlier step whose choice can matter to this one or to those that depend on it.
     culprit: Option<usize>,
+    /// The variables that are still needed, if this step is the last to need some other.
+    live: Option<SmallVec<[usize; 4]>>,
 }
 
 /// An order in which to match some atoms, given which variables are bound beforehand.
@@ -104,10 +114,26 @@ impl Plan {
                     _ => Slot::Known(term),
                 });
             }
-            plan.steps.push(Step { atom: at, pred: atoms[at].pred, slots, all_known, culprit: None });
+            plan.steps.push(Step { atom: at, pred: atoms[at].pred, slots, all_known, culprit: None, live: None });
         }
         plan.find_culprits(|var| users[var].iter().map(|&user| level_of[user]));
+        if atoms.len() > SHORT {
+            let last_use = |var: usize| users[var].iter().map(|&user| level_of[user]).max().filter(|_| !wanted(var));
+            plan.find_live(atoms, &Vec::from_iter((0..vars).map(last_use)));
+        }
         plan
+    }
+
+    /// `last_use` has the last step of each variable that the join binds and the caller does not read.
+    fn find_live(&mut self, atoms: &[Atom], last_use: &[Option<usize>]) {
+        let mut live = BTreeSet::new();
+        for (level, step) in self.steps.iter_mut().enumerate() {
+            live.extend(
+                step.slots.iter().filter_map(|slot| if let Slot::Bind(var) = *slot { Some(var) } else { None }),
+            );
+            let dead = atoms[step.atom].vars().filter(|&var| last_use[var] == Some(level) && live.remove(&var)).count();
+            step.live = (dead > 0 && live.len() <= WIDEST).then(|| live.iter().copied().collect());
+        }
     }
 
     /// The culprits are the parents in the elimination tree of the steps, built from the last one up.
@@ -178,11 +204,20 @@ impl Plan {
             return Ok(found(binding).is_break());
         }
         let (mut level, mut matches) = (0, 0);
+        let costly_from = budget.spent() + 16 * cursors.iter().map(|cursor| cursor.rows.len() as u64).sum::<u64>();
+        let mut seen = Set::<(usize, Tuple)>::default();
         cursors[0].open(&steps[0], binding, matches);
         loop {
             let back = if !cursors[level].advance(&steps[level], binding, budget)? {
                 if cursors[level].entered == matches { steps[level].culprit } else { level.checked_sub(1) }
             } else if level + 1 < steps.len() {
+                if let Some(live) = steps[level].live.as_ref().filter(|_| budget.spent() > costly_from)
+                    && !seen.insert((level, live.iter().map(|&var| binding[var]).collect()))
+                {
+                    // What lies ahead may have matched before, so it gives no reason to jump back.
+                    matches += 1;
+                    continue;
+                }
                 level += 1;
                 cursors[level].open(&steps[level], binding, matches);
                 continue;

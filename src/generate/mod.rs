@@ -29,7 +29,8 @@ pub enum Class {
 }
 
 impl Class {
-    pub const NAMED: [Class; 6] = [Class::Linear, Class::Guarded, Class::NonRecursive, Class::Sticky, Class::Full, Class::Regular];
+    pub const NAMED: [Class; 6] =
+        [Class::Linear, Class::Guarded, Class::NonRecursive, Class::Sticky, Class::Full, Class::Regular];
 
     /// The word for it in a statement.
     pub fn name(self) -> &'static str {
@@ -44,7 +45,7 @@ impl Class {
         }
     }
 
-    pub fn contains(self, rules: &[Rule], symbols: &Symbols) -> bool {
+    pub fn contains(self, rules: &[Rule]) -> bool {
         let classes = Classes::of(rules);
         match self {
             Class::Linear => classes.linear,
@@ -52,7 +53,7 @@ impl Class {
             Class::NonRecursive => classes.non_recursive,
             Class::Sticky => classes.sticky,
             Class::Full => classes.full,
-            Class::Regular => Fit::of(rules, symbols, &Budget::unlimited()).is_ok_and(|fit| fit.is_regular()),
+            Class::Regular => Fit::of(rules, &Budget::unlimited()).is_ok_and(|fit| fit.is_regular()),
             Class::Any => true,
         }
     }
@@ -126,7 +127,8 @@ impl Generator {
     /// A path of one or two steps, now and then with a test. `None` without a binary predicate.
     fn chain(&mut self) -> Option<Tgd> {
         let of_arity = |arity| Vec::from_iter(self.preds.iter().copied().filter(|pred| pred.arity() == arity));
-        let (unary, binary, steps) = (of_arity(1), Some(of_arity(2)).filter(|preds| !preds.is_empty())?, 1 + self.below(4).min(1));
+        let (unary, binary, steps) =
+            (of_arity(1), Some(of_arity(2)).filter(|preds| !preds.is_empty())?, 1 + self.below(4).min(1));
         let mut body = Vec::new();
         for at in 0..=steps {
             if !unary.is_empty() && self.below(8) == 0 {
@@ -189,7 +191,7 @@ impl Generator {
             }
             rules.push(rule);
             let fits = match class {
-                Class::Sticky | Class::Regular => class.contains(&rules, &self.symbols),
+                Class::Sticky | Class::Regular => class.contains(&rules),
                 Class::NonRecursive => self.preds.len() > 1,
                 _ => true,
             };

@@ -157,7 +157,10 @@ impl Ground {
     #[cold]
     fn expand_anew(&mut self, fact: Fact, budget: &Budget) -> Limited<()> {
         let (index, atom) = (self.index.clone(), self.atom(fact).clone());
-        if atom.args.len() > 1 || index.joins(atom.pred).next().is_some() || index.guarded_by(atom.pred).next().is_some() {
+        if atom.args.len() > 1
+            || index.joins(atom.pred).next().is_some()
+            || index.guarded_by(atom.pred).next().is_some()
+        {
             self.pool.insert(atom.clone());
         }
         let mut found: Vec<(RuleId, Binding)> = Vec::new();

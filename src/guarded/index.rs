@@ -98,7 +98,10 @@ impl Index {
         self.by_guard.get(&pred).into_iter().flatten().map(|&id| (id, self.get(id)))
     }
 
-    fn occurrences<'a>(&'a self, list: Option<&'a Vec<Occurrence>>) -> impl Iterator<Item = (RuleId, &'a Indexed, &'a Atom)> {
+    fn occurrences<'a>(
+        &'a self,
+        list: Option<&'a Vec<Occurrence>>,
+    ) -> impl Iterator<Item = (RuleId, &'a Indexed, &'a Atom)> {
         list.into_iter().flatten().map(|&(id, place)| (id, self.get(id), &self.get(id).rule.body()[place as usize]))
     }
 

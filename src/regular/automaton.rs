@@ -85,7 +85,9 @@ impl<'g> Automata<'g> {
             let nfa = Nfa::of(next, self.grammar.group(group), budget)?;
             let waiting = todo.len();
             todo.extend(nfa.edges.iter().flatten().filter_map(|&(edge, _)| match edge {
-                Edge::Word(lower) if !self.starts.contains_key(&lower) => self.grammar.group_number(lower).and(Some(lower)),
+                Edge::Word(lower) if !self.starts.contains_key(&lower) => {
+                    self.grammar.group_number(lower).and(Some(lower))
+                }
                 _ => None,
             }));
             if todo.len() == waiting {

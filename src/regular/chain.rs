@@ -68,8 +68,10 @@ impl Chain {
         }
         let (mut word, mut at, mut came_by) = (Vec::new(), start, None);
         loop {
-            let (tests, edges): (Vec<&Atom>, Vec<&Atom>) =
-                holders[at.index()].iter().filter(|&&atom| Some(atom) != came_by).partition(|atom| atom.args.len() == 1);
+            let (tests, edges): (Vec<&Atom>, Vec<&Atom>) = holders[at.index()]
+                .iter()
+                .filter(|&&atom| Some(atom) != came_by)
+                .partition(|atom| atom.args.len() == 1);
             word.extend(tests.iter().map(|test| Letter::Test(test.pred)));
             match edges[..] {
                 [] if at == end => break,

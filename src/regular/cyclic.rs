@@ -117,7 +117,9 @@ impl Assembly<'_, '_> {
     fn add_moves(&mut self, part: &Part, atom: &Atom) -> Limited<()> {
         let spare = self.loose_end(part.len());
         for (at, share) in part.iter().enumerate() {
-            let (Some(start), Some(state), end) = (self.starts[at], share.state(), self.loose_end(at)) else { continue };
+            let (Some(start), Some(state), end) = (self.starts[at], share.state(), self.loose_end(at)) else {
+                continue;
+            };
             for other in self.paths.automata.reachable(start).into_iter().flatten() {
                 let (from, to, terms, moved) = match share {
                     Share::FirstHalf(_) => (state, other, [spare, end], Share::FirstHalf(other)),
@@ -140,7 +142,8 @@ impl Assembly<'_, '_> {
             self.paths.budget.spend(1 + part.len() / 4)?;
             let Some((other, other_atom)) = self.parts.get_index(at) else { continue };
             if atom.args.iter().any(|&term| self.body.is_existential(term) && other_atom.has(term))
-                && let Some(joined) = part.iter().zip(other).map(|(one, other)| one.joined(*other)).collect::<Option<Part>>()
+                && let Some(joined) =
+                    part.iter().zip(other).map(|(one, other)| one.joined(*other)).collect::<Option<Part>>()
                 && joined.iter().filter(|&&share| share != Share::Nothing).count() > 1
             {
                 let body = vec![atom.clone(), other_atom.clone()];

@@ -66,14 +66,16 @@ impl Encoder<'_> {
         for atom in atoms {
             atom.vars().for_each(|var| holders.entry(var).or_default().push(atom));
         }
-        let (complex, simple): (Vec<_>, Vec<_>) = atoms.iter().enumerate().rev().partition(|(_, atom)| self.is_complex(atom));
+        let (complex, simple): (Vec<_>, Vec<_>) =
+            atoms.iter().enumerate().rev().partition(|(_, atom)| self.is_complex(atom));
         for (at, atom) in complex.into_iter().chain(simple) {
             self.paths.budget.spend(atom.vars().map(|var| holders[&var].len()).sum())?;
             let is_side = |other: &Atom, var: usize| match self.is_complex(atom) {
                 true => atom.args[0] != atom.args[1] && (other == atom || other.vars().all(|own| own == var)),
                 false => other.vars().all(|own| atom.has(Term::var(own))),
             };
-            let is_private = |&var: &usize| !needed.contains(&var) && holders[&var].iter().all(|other| is_side(other, var));
+            let is_private =
+                |&var: &usize| !needed.contains(&var) && holders[&var].iter().all(|other| is_side(other, var));
             let private: Vec<usize> = atom.vars().filter(is_private).collect();
             if !private.is_empty() {
                 return Ok(Some((at, private)));
@@ -141,7 +143,11 @@ impl Encoder<'_> {
             if !self.assembled.contains_key(&body) {
                 let mut starts = Vec::new();
                 for atom in body.body() {
-                    starts.push(if self.is_complex(atom) { Some(self.start(Letter::Forward(atom.pred))?) } else { None });
+                    starts.push(if self.is_complex(atom) {
+                        Some(self.start(Letter::Forward(atom.pred))?)
+                    } else {
+                        None
+                    });
                 }
                 self.assembled.insert(body.clone(), assemble(&body, &starts, &mut self.paths)?);
             }
@@ -192,7 +198,7 @@ pub fn encode(rules: &[Rule], query: &[Cq], helpers: &Helpers, budget: &Budget) 
     }
     budget.phase("encoding paths");
     let rules = single_headed(rules, budget)?;
-    let grammar = &Grammar::new(&rules, helpers.symbols(), budget)?;
+    let grammar = &Grammar::new(&rules, |pred| helpers.symbols().name(pred), budget)?;
     let paths = Paths::new(Automata::new(grammar, helpers.symbols()), helpers, budget);
     let mut encoder = Encoder { grammar, paths, assembled: Map::default() };
     let query = query.iter().map(|cq| encoder.disjunct(cq)).collect::<Limited<_>>()?;

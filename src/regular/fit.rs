@@ -3,7 +3,7 @@
 use super::grammar::Grammar;
 use crate::budget::{Budget, Limited};
 use crate::classify::Positions;
-use crate::logic::{Atom, Rule, Symbols, Term, Tgd};
+use crate::logic::{Atom, Pred, Rule, Term, Tgd};
 
 /// How well the encoding stands for some rules. It fires a rule outside the class only where its frontier lies on
 /// the database.
@@ -19,12 +19,12 @@ pub enum Fit {
 }
 
 impl Fit {
-    pub fn of(rules: &[Rule], symbols: &Symbols, budget: &Budget) -> Limited<Fit> {
+    pub fn of(rules: &[Rule], budget: &Budget) -> Limited<Fit> {
         if rules.iter().all(|rule| rule.is_guarded()) {
             return Ok(Fit::Guarded);
         }
         let rules = single_headed(rules, budget)?;
-        Fit::under(&rules, &Grammar::new(&rules, symbols, budget)?, budget)
+        Fit::under(&rules, &Grammar::new(&rules, Pred::index, budget)?, budget)
     }
 
     /// For rules that are not all guarded, and their grammar.

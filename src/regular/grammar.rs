@@ -11,7 +11,7 @@ use petgraph::graph::DiGraph;
 use super::chain::{Chain, Letter};
 use super::shape::Group;
 use crate::budget::{Budget, Limited};
-use crate::logic::{Map, OrderedMap, OrderedSet, Pred, Rule, Set, Symbols};
+use crate::logic::{Map, OrderedMap, OrderedSet, Pred, Rule, Set};
 
 /// Up to this many chains in irregular groups, as many as possible are kept. Beyond it all are set aside.
 const MOST_SUSPECTS: usize = 256;
@@ -48,7 +48,7 @@ pub fn complex_predicates(rules: &[Rule]) -> Set<Pred> {
     complex_among(full.filter_map(|rule| Chain::of(&rule)).collect::<Vec<_>>().iter())
 }
 
-/// The inclusions between letters. Of letters that include each other, the first by name stands for all.
+/// The inclusions between letters. Of letters that include each other, the one of least rank stands for all.
 #[derive(Default)]
 struct Inclusions {
     representatives: Map<Letter, Letter>,
@@ -57,12 +57,12 @@ struct Inclusions {
 }
 
 impl Inclusions {
-    fn new<'c>(chains: impl Iterator<Item = &'c Chain>, symbols: &Symbols) -> Inclusions {
+    fn new<'c, K: Ord>(chains: impl Iterator<Item = &'c Chain>, rank: impl Fn(Pred) -> K) -> Inclusions {
         let pairs = chains.filter_map(|chain| Some((chain.included()?, chain.head)));
         let pairs: Vec<_> = pairs.flat_map(|(sub, sup)| [(sub, sup), (sub.inverse(), sup.inverse())]).collect();
-        let (mut inclusions, table) = (Inclusions::default(), symbols.read());
+        let mut inclusions = Inclusions::default();
         for class in strong_components(pairs.iter().copied()) {
-            let first = class.iter().min_by_key(|letter| (table.name(letter.pred()), matches!(letter, Letter::Backward(_))));
+            let first = class.iter().min_by_key(|letter| (rank(letter.pred()), matches!(letter, Letter::Backward(_))));
             inclusions.representatives.extend(class.iter().copied().zip(first.copied().into_iter().cycle()));
         }
         for (sub, sup) in pairs {
@@ -146,10 +146,11 @@ pub struct Grammar {
 
 impl Grammar {
     /// Where a group is not regular, chains without tests are kept first, and then the earlier ones.
-    pub fn new(rules: &[Rule], symbols: &Symbols, budget: &Budget) -> Limited<Grammar> {
+    /// `rank` picks among equivalent letters.
+    pub fn new<K: Ord>(rules: &[Rule], rank: impl Fn(Pred) -> K, budget: &Budget) -> Limited<Grammar> {
         budget.spend(rules.len())?;
         let chains: Vec<_> = rules.iter().enumerate().filter_map(|(at, rule)| Some((at, Chain::of(rule)?))).collect();
-        let inclusions = Inclusions::new(chains.iter().map(|(_, chain)| chain), symbols);
+        let inclusions = Inclusions::new(chains.iter().map(|(_, chain)| chain), rank);
         let candidate = |(place, chain)| Candidate { place, productions: inclusions.productions(&chain), chain };
         let candidates: Vec<Candidate> = chains.into_iter().map(candidate).collect();
         let mut kept: Vec<&Candidate> = candidates.iter().collect();

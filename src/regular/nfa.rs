@@ -101,7 +101,9 @@ fn by_outer_tests<'c>(
     for chain in chains.iter().filter(|chain| !outer(chain).is_empty()) {
         for tests in unions.clone() {
             budget.spend(8 * chains.len())?;
-            unions.insert(all.iter().copied().filter(|test| tests.contains(test) || outer(chain).contains(test)).collect());
+            unions.insert(
+                all.iter().copied().filter(|test| tests.contains(test) || outer(chain).contains(test)).collect(),
+            );
         }
     }
     let allowed = |tests: Vec<Letter>| {

@@ -73,7 +73,9 @@ impl<'a> Paths<'a> {
     pub fn leads_to(&mut self, state: State, end: &End) -> Limited<Pred> {
         let (last, conditions): (Term, Vec<Atom>) = match end {
             End::At(constant) => (*constant, Vec::new()),
-            End::Where(var, atoms) => (Y, atoms.iter().map(|atom| atom.map(|t| if t == *var { Y } else { t })).collect()),
+            End::Where(var, atoms) => {
+                (Y, atoms.iter().map(|atom| atom.map(|t| if t == *var { Y } else { t })).collect())
+            }
         };
         let meaning = self.digest(&conditions, &[last]);
         let stem = match conditions.first().filter(|atom| !atom.pred.is_helper()) {
@@ -97,7 +99,11 @@ impl<'a> Paths<'a> {
                     Some(next) => (Y, vec![Atom::new(helper(self, next, &mut todo), [Y])]),
                 };
                 let from = if letter.is_test() { to } else { X };
-                self.define([vec![letter.atom(from, to)], rest].concat(), Atom::new(pred, [from]), &VarNames::default())?;
+                self.define(
+                    [vec![letter.atom(from, to)], rest].concat(),
+                    Atom::new(pred, [from]),
+                    &VarNames::default(),
+                )?;
             }
         }
         Ok(first)

@@ -80,11 +80,18 @@ pub struct Climb {
 }
 
 impl Climb {
-    pub fn new(reasoner: &Reasoner, edit: &Edit, direction: Direction, open: &[Subject], budget: &Budget) -> Limited<Climb> {
+    pub fn new(
+        reasoner: &Reasoner,
+        edit: &Edit,
+        direction: Direction,
+        open: &[Subject],
+        budget: &Budget,
+    ) -> Limited<Climb> {
         budget.poll()?;
         let versions = edit.versions(direction);
         let query = Arc::new(Ucq::new(0, Vec::new()));
-        let [mut from, mut to] = versions.map(|at| Omq { schema: edit.schema.clone(), ontology: at.clone(), query: query.clone() });
+        let [mut from, mut to] =
+            versions.map(|at| Omq { schema: edit.schema.clone(), ontology: at.clone(), query: query.clone() });
         let mut helpers = reasoner.helpers([&from, &to]);
         let stand_ins = StandIns::new(open, versions, &mut helpers);
         if !stand_ins.reaches.is_empty() {
@@ -92,7 +99,8 @@ impl Climb {
             to.schema = from.schema.clone();
         }
         let from_rules = stand_ins.rules(&from.ontology, open, std::iter::empty());
-        let to_rules = stand_ins.rules(&to.ontology, open, from_rules.iter().flat_map(|rule| rule.head()).map(|at| at.pred));
+        let to_rules =
+            stand_ins.rules(&to.ontology, open, from_rules.iter().flat_map(|rule| rule.head()).map(|at| at.pred));
         let (left, right) = (encode(&from_rules, &[], &helpers, budget)?, encode(&to_rules, &[], &helpers, budget)?);
         let subjects: Map<Pred, Subject> = open.iter().filter_map(|&at| Some((stand_ins.pred(at)?, at))).collect();
         let mut parts = Parts::new(&[], helpers.clone());
@@ -104,7 +112,8 @@ impl Climb {
                 true => from_rules.clone(),
                 false => reasoner.full_rules(&left, &from.ontology, &mut parts, budget)?.0.all().cloned().collect(),
             };
-            let program = Program { rules: Ontology::relevant_among(&rules, subjects.keys().copied()), goal: (*query).clone() };
+            let program =
+                Program { rules: Ontology::relevant_among(&rules, subjects.keys().copied()), goal: (*query).clone() };
             let prepared = Left::new(&program, from.schema.clone(), &mut helpers.clone(), budget)?;
             let closing = reasoner.closing_rules(&right, &to.ontology, Some(&left), &mut parts, budget)?;
             Ascent::whole(Sides::new(prepared, closing, parts, budget)?)
@@ -145,13 +154,19 @@ impl Climb {
     pub fn confirm(&mut self, budget: &Budget, mut found: impl FnMut(Subject, &Loss)) -> Limited<()> {
         let fresh: Vec<&Loss> = self.ascent.losses.values().skip(self.checked).collect();
         for group in fresh.chunk_by(|one, other| Rc::ptr_eq(&one.expansion, &other.expansion)) {
-            let asked: Set<Pred> = group.iter().map(|loss| loss.fact.pred).filter(|pred| self.subjects.contains_key(pred)).collect();
+            let asked: Set<Pred> =
+                group.iter().map(|loss| loss.fact.pred).filter(|pred| self.subjects.contains_key(pred)).collect();
             if !asked.is_empty() {
                 let (database, [from, to]) = (group[0].expansion.database(), &mut self.evaluators);
-                let before: Set<Atom> = from.derived(&database, |pred| asked.contains(&pred), budget)?.into_iter().collect();
+                let before: Set<Atom> =
+                    from.derived(&database, |pred| asked.contains(&pred), budget)?.into_iter().collect();
                 let suspects = group.iter().map(|loss| &loss.fact).filter(|fact| before.contains(fact));
-                let lacking: Set<Atom> = to.not_entailed(&database, suspects.cloned().collect(), budget)?.into_iter().collect();
-                group.iter().filter(|loss| lacking.contains(&loss.fact)).for_each(|loss| found(self.subjects[&loss.fact.pred], loss));
+                let lacking: Set<Atom> =
+                    to.not_entailed(&database, suspects.cloned().collect(), budget)?.into_iter().collect();
+                group
+                    .iter()
+                    .filter(|loss| lacking.contains(&loss.fact))
+                    .for_each(|loss| found(self.subjects[&loss.fact.pred], loss));
             }
             self.checked += group.len();
         }
@@ -164,7 +179,9 @@ impl Climb {
         from.retarget(loss.fact.pred);
         to.retarget(loss.fact.pred);
         let example = Example::new((loss.expansion.database().facts().collect(), loss.fact.args.clone()));
-        let Some(mut witness) = reasoner.witness(example, from, std::slice::from_mut(to), budget)? else { return Ok(None) };
+        let Some(mut witness) = reasoner.witness(example, from, std::slice::from_mut(to), budget)? else {
+            return Ok(None);
+        };
         let Some(explanation) = from.explain(&witness.database, &witness.answer, budget)? else { return Ok(None) };
         let mut proof = explanation.proof;
         if self.subjects[&loss.fact.pred] != Subject::Predicate(loss.fact.pred) {

@@ -29,6 +29,12 @@ pub struct Difference {
 }
 
 impl Difference {
+    /// With nothing decided yet but what no differing rule can reach.
+    pub(in crate::analysis) fn new(reasoner: &Reasoner, edit: &Edit) -> Difference {
+        let losses = Direction::BOTH.map(|direction| Losses::new(edit, direction));
+        Difference { reasoner: reasoner.clone(), edit: edit.clone(), losses, stop: None }
+    }
+
     pub fn change(&self, subject: Subject) -> Change {
         let [loses, gains] = self.losses.each_ref().map(|losses| losses.is_lost(subject));
         Change { loses, gains }
@@ -49,7 +55,8 @@ impl Difference {
         self.losses.iter().map(|losses| usize::from(losses.stage < Stage::Ended) + losses.left_over().len()).sum()
     }
 
-    fn decide(&mut self, budget: &Budget) -> Limited<()> {
+    /// Goes on until everything is decided. After a spent budget it can be called again.
+    pub(in crate::analysis) fn decide(&mut self, budget: &Budget) -> Limited<()> {
         let mut steps = FIRST_TURN + 1_000 * self.edit.old.rules().len().max(self.edit.new.rules().len()) as u64;
         while self.parts() > 0 {
             budget.poll()?;
@@ -58,7 +65,9 @@ impl Difference {
                     let steps = if stage == Stage::Proving && self.parts() == 1 { u64::MAX } else { steps };
                     // A step that is cut short is lost, so the hard limit lies well past the one that it keeps to.
                     let losses = &mut self.losses[at];
-                    budget.turn(steps.saturating_mul(4), || losses.climb(&self.reasoner, &self.edit, stage, steps, budget))?;
+                    budget.turn(steps.saturating_mul(4), || {
+                        losses.climb(&self.reasoner, &self.edit, stage, steps, budget)
+                    })?;
                 }
             }
             for losses in &mut self.losses {
@@ -73,8 +82,7 @@ impl Difference {
 impl Reasoner {
     /// Which subjects lose an answer by an edit, and which gain one, on some database over the schema.
     pub fn difference(&self, edit: &Edit, budget: &Budget) -> Difference {
-        let losses = Direction::BOTH.map(|direction| Losses::new(edit, direction));
-        let mut difference = Difference { reasoner: self.clone(), edit: edit.clone(), losses, stop: None };
+        let mut difference = Difference::new(self, edit);
         difference.stop = difference.decide(budget).err();
         difference
     }

@@ -39,8 +39,10 @@ impl Losses {
     /// Only what a rule that differs can feed is open.
     pub fn new(edit: &Edit, direction: Direction) -> Losses {
         let [from, to] = edit.versions(direction);
-        let open: OrderedSet<Subject> = edit.within(&reach(from, rules_only_in(from, to)), direction).into_iter().collect();
-        let stage = if open.iter().all(|subject| matches!(subject, Subject::Query(_))) { Stage::Ended } else { Stage::Probing };
+        let open: OrderedSet<Subject> =
+            edit.within(&reach(from, rules_only_in(from, to)), direction).into_iter().collect();
+        let stage =
+            if open.iter().all(|subject| matches!(subject, Subject::Query(_))) { Stage::Ended } else { Stage::Probing };
         Losses { direction, open, lost: Map::default(), climb: None, stage, is_narrowed: false }
     }
 
@@ -64,11 +66,19 @@ impl Losses {
     }
 
     /// Goes on with the search for all predicates for about `steps`, or until its stage is past `stage`.
-    pub fn climb(&mut self, reasoner: &Reasoner, edit: &Edit, stage: Stage, steps: u64, budget: &Budget) -> Limited<()> {
+    pub fn climb(
+        &mut self,
+        reasoner: &Reasoner,
+        edit: &Edit,
+        stage: Stage,
+        steps: u64,
+        budget: &Budget,
+    ) -> Limited<()> {
         let end = budget.spent().saturating_add(steps);
         while self.stage <= stage && self.stage < Stage::Ended && budget.spent() < end {
             let Some(climb) = &mut self.climb else {
-                let climb = Climb::new(reasoner, edit, self.direction, &Vec::from_iter(self.open.iter().copied()), budget)?;
+                let climb =
+                    Climb::new(reasoner, edit, self.direction, &Vec::from_iter(self.open.iter().copied()), budget)?;
                 self.close(climb.kept(self.open.iter().copied(), false));
                 self.climb = Some(climb);
                 continue;
@@ -118,11 +128,19 @@ impl Losses {
         }
         let subjects = self.left_over();
         // While the search is being set up, it is the better bet for a predicate.
-        let steps = |subject| if self.climb.is_none() && !matches!(subject, Subject::Query(_)) { steps / subjects.len() as u64 } else { steps };
+        let steps = |subject| {
+            if self.climb.is_none() && !matches!(subject, Subject::Query(_)) {
+                steps / subjects.len() as u64
+            } else {
+                steps
+            }
+        };
         let turns: Vec<(Subject, u64)> = subjects.iter().map(|&subject| (subject, steps(subject))).collect();
         for (subject, steps) in turns.into_iter().filter(|&(_, steps)| steps >= BETWEEN_CHECKS / 4) {
             let [from, to] = edit.versions(self.direction).map(|ontology| edit.omq(subject, ontology));
-            let Some(witness) = budget.turn(steps, || reasoner.contain(&from, &to, budget).settled())? else { continue };
+            let Some(witness) = budget.turn(steps, || reasoner.contain(&from, &to, budget).settled())? else {
+                continue;
+            };
             self.lost.extend(witness.map(|witness| (subject, Found::Witness(witness))));
             self.open.shift_remove(&subject);
         }
@@ -133,7 +151,13 @@ impl Losses {
     }
 
     /// A least witness for a lost subject, and the derivation of its answer.
-    pub fn witness(&mut self, reasoner: &Reasoner, edit: &Edit, subject: Subject, budget: &Budget) -> Limited<Option<(Witness, Proof)>> {
+    pub fn witness(
+        &mut self,
+        reasoner: &Reasoner,
+        edit: &Edit,
+        subject: Subject,
+        budget: &Budget,
+    ) -> Limited<Option<(Witness, Proof)>> {
         // Each witness would otherwise get a grace period of its own.
         budget.poll()?;
         match (self.lost.get(&subject), &mut self.climb) {

@@ -40,14 +40,22 @@ impl DataDifference {
 
 impl Reasoner {
     /// An instance with the entailed facts of constants over `preds`, and perhaps with others.
-    pub fn entailed_facts(&self, ontology: &Arc<Ontology>, preds: &[Pred], database: &Arc<Instance>, budget: &Budget) -> Limited<Instance> {
+    pub fn entailed_facts(
+        &self,
+        ontology: &Arc<Ontology>,
+        preds: &[Pred],
+        database: &Arc<Instance>,
+        budget: &Budget,
+    ) -> Limited<Instance> {
         let query = Arc::new(Ucq::new(0, Vec::new()));
         let omq = Omq { schema: Arc::new(database.preds().collect()), ontology: ontology.clone(), query };
         let rules = ontology.relevant(preds.iter().copied());
-        let program = match self.fit(&rules, budget)? {
+        let program = match Fit::of(&rules, budget)? {
             _ if all_full(&rules) => Some(rules),
             Fit::Guarded => Some(self.facts_program(&omq, &rules, preds, budget)?.0),
-            fit if fit.is_exact() => budget.turn(PROGRAM_TURN, || Ok(self.facts_program(&omq, &rules, preds, budget)?.0))?,
+            fit if fit.is_exact() => {
+                budget.turn(PROGRAM_TURN, || Ok(self.facts_program(&omq, &rules, preds, budget)?.0))?
+            }
             _ => None,
         };
         if let Some(rules) = program.map(RuleSet::new) {
@@ -65,7 +73,12 @@ impl Reasoner {
     }
 
     /// The rows that differ, for the predicates that can change, then for each query, and last for the violations.
-    pub fn difference_on(&self, edit: &Edit, database: &Arc<Instance>, budget: &Budget) -> Limited<Vec<DataDifference>> {
+    pub fn difference_on(
+        &self,
+        edit: &Edit,
+        database: &Arc<Instance>,
+        budget: &Budget,
+    ) -> Limited<Vec<DataDifference>> {
         let reached = Direction::BOTH.into_iter().flat_map(|direction| {
             let [from, to] = edit.versions(direction);
             reach(from, rules_only_in(from, to))
@@ -76,12 +89,23 @@ impl Reasoner {
         let new = self.entailed_facts(&edit.new, &preds, database, budget)?;
         let mut all = Vec::new();
         for pred in preds {
-            all.push(DataDifference::new(Subject::Predicate(pred), pred.arity(), [old.relation(pred), new.relation(pred)], budget)?);
+            all.push(DataDifference::new(
+                Subject::Predicate(pred),
+                pred.arity(),
+                [old.relation(pred), new.relation(pred)],
+                budget,
+            )?);
         }
         for subject in (0..edit.queries.len()).map(Subject::Query).chain([Subject::Violations]) {
-            let [old, new] = [&edit.old, &edit.new].map(|ontology| self.evaluate(&edit.omq(subject, ontology), database, budget));
+            let [old, new] =
+                [&edit.old, &edit.new].map(|ontology| self.evaluate(&edit.omq(subject, ontology), database, budget));
             old.stop.or(new.stop).map_or(Ok(()), Err)?;
-            all.push(DataDifference::new(subject, old.answers.arity(), [Some(&old.answers), Some(&new.answers)], budget)?);
+            all.push(DataDifference::new(
+                subject,
+                old.answers.arity(),
+                [Some(&old.answers), Some(&new.answers)],
+                budget,
+            )?);
         }
         Ok(all)
     }

@@ -19,11 +19,13 @@ pub fn contained(lab: &Lab, left: &Omq, right: &Omq) -> bool {
 /// Past the databases that `rewritable` checked, each copy of the segment makes a larger one that needs every fact.
 pub fn assert_pumps(lab: &Lab, omq: &Omq, pump: &Pump) {
     let mut evaluator = lab.reasoner.evaluator(omq);
-    let mut holds = |facts: Vec<Atom>| evaluator.holds(&facts.into_iter().collect(), &pump.answer, &steps(FUEL)).unwrap();
+    let mut holds =
+        |facts: Vec<Atom>| evaluator.holds(&facts.into_iter().collect(), &pump.answer, &steps(FUEL)).unwrap();
     // The copies get fresh nulls in place of the segment's own constants.
     let rigid: Vec<Term> = omq.constants().chain(pump.answer.iter().copied()).collect();
     let loose = |term: Term| if rigid.contains(&term) { term } else { Term::null(term.index()) };
-    let [context, segment, base] = [&pump.context, &pump.segment, &pump.base].map(|facts| facts.iter().map(|fact| fact.map(loose)).collect());
+    let [context, segment, base] =
+        [&pump.context, &pump.segment, &pump.base].map(|facts| facts.iter().map(|fact| fact.map(loose)).collect());
     let [upper, lower] = [&pump.upper, &pump.lower].map(|terms| terms.iter().map(|&term| loose(term)).collect());
     let pump = Pump { answer: pump.answer.clone(), context, segment, base, upper, lower };
     for copies in 4..7 {
@@ -98,7 +100,9 @@ pub fn assert_difference_is_right(lab: &Lab, old: &Omq, new: &Arc<Ontology>) -> 
     let (preds, queries) = (lab.random.preds.clone(), vec![old.query.clone()]);
     let edit = Edit { old: old.ontology.clone(), new: new.clone(), schema: old.schema.clone(), preds, queries };
     let (mut difference, mut changes) = (lab.reasoner.difference(&edit, &steps(FUEL)), 0);
-    for (subject, direction) in edit.subjects().flat_map(|subject| Direction::BOTH.map(|direction| (subject, direction))) {
+    for (subject, direction) in
+        edit.subjects().flat_map(|subject| Direction::BOTH.map(|direction| (subject, direction)))
+    {
         let [from, to] = edit.versions(direction).map(|ontology| edit.omq(subject, ontology));
         let (expected, case) = (!contained(lab, &from, &to), lab.describe(&[&from, &to]));
         assert_eq!(difference.change(subject).towards(direction), Some(expected), "{case}");

@@ -83,7 +83,8 @@ fn on_linear_omqs_the_table_agrees_with_rewriting() {
 }
 
 fn certificate(lab: &Lab, left: &Omq, right: &Omq, pruning: Pruning) -> Option<Box<Certificate>> {
-    match Question::new(&lab.reasoner, left, &[right], &steps(FUEL * 10)).unwrap().table(RightForm::Encoded, &[pruning]) {
+    match Question::new(&lab.reasoner, left, &[right], &steps(FUEL * 10)).unwrap().table(RightForm::Encoded, &[pruning])
+    {
         Ok(Some(Finding::Proof(Argument::Table(certificate, _)))) => Some(certificate),
         Ok(_) => None,
         Err(stop) => panic!("{stop} under {pruning:?}: {}", lab.describe(&[left, right])),

@@ -60,7 +60,7 @@ fn the_two_guarded_evaluators_agree_with_each_other_and_with_the_chase() {
             for answer in &answers {
                 assert_valid(
                     &lab.reasoner.explain(&omq, &database, answer, &steps(50_000_000)).unwrap().unwrap().proof,
-&omq,
+                    &omq,
                     &database,
                 );
                 answered += 1;

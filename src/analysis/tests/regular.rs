@@ -12,12 +12,12 @@ use crate::generate::Class;
 use crate::guarded::Parts;
 use crate::guarded::table::{Ascent, Decision, Lazy};
 use crate::logic::{Atom, Constraint, Omq, Ontology, OrderedSet};
-use crate::regular::encode;
+use crate::regular::{Fit, encode};
 
 const FUEL: u64 = 200_000_000;
 
-fn is_regular(lab: &Lab, omq: &Omq) -> bool {
-    lab.reasoner.fit(omq.ontology.rules(), &steps(FUEL)).unwrap().is_regular()
+fn is_regular(omq: &Omq) -> bool {
+    Fit::of(omq.ontology.rules(), &steps(FUEL)).unwrap().is_regular()
 }
 
 /// Two regular OMQs that differ a little.
@@ -27,7 +27,8 @@ fn pair(lab: &mut Lab) -> (Omq, Omq) {
     let fewer = left.ontology.filtered(|at| at != dropped, |_| true);
     let more = left.ontology.filtered(|at| at != dropped, |_| true).joined(&lab.random.ontology(Class::Regular, 2));
     let right = Omq { ontology: Arc::new(more), ..left.clone() };
-    let right = if lab.random.below(2) == 0 && is_regular(lab, &right) { right } else { Omq { ontology: Arc::new(fewer), ..right } };
+    let right =
+        if lab.random.below(2) == 0 && is_regular(&right) { right } else { Omq { ontology: Arc::new(fewer), ..right } };
     let query = lab.random.query(left.query.arity(), 2);
     (left, if lab.random.below(4) == 0 { right.with_query(query) } else { right })
 }
@@ -53,7 +54,11 @@ fn the_encoding_agrees_with_the_chase_finite_models_and_the_plain_reduction() {
             let encoding = encode(rules, omq.query.disjuncts(), &helpers, &steps(FUEL)).unwrap();
             let mut evaluator = Evaluator::new(&omq, rules.to_vec(), helpers).with_encoding(encoding);
             for answer in &answers {
-                assert_valid(&evaluator.explain(&database, answer, &steps(FUEL)).unwrap().unwrap().proof, &omq, &database);
+                assert_valid(
+                    &evaluator.explain(&database, answer, &steps(FUEL)).unwrap().unwrap().proof,
+                    &omq,
+                    &database,
+                );
                 answered += 1;
             }
             if let Some((guarded, share)) = &reduction {
@@ -95,7 +100,8 @@ fn the_lazy_left_side_agrees_with_the_whole_saturation() {
         let (budget, helpers) = (&steps(FUEL), lab.reasoner.helpers([&left, &right]));
         let whole = Question::new(&lab.reasoner, &left, &[&right], budget).unwrap().answer_by(Method::Table);
         assert_right(&mut lab, &left, &right, &whole);
-        let [one, other] = [&left, &right].map(|omq| encode(omq.ontology.rules(), omq.query.disjuncts(), &helpers, budget).unwrap());
+        let [one, other] =
+            [&left, &right].map(|omq| encode(omq.ontology.rules(), omq.query.disjuncts(), &helpers, budget).unwrap());
         let parts = Parts::new(&other.query, helpers.clone());
         let lazy = Ascent::lazy(Lazy::new(&one, &left, helpers), other.rules, parts, budget).unwrap().decide(budget);
         let holds = match lazy.unwrap() {
@@ -118,7 +124,8 @@ fn one_search_with_marks_finds_what_containment_finds() {
         let mut lab = Lab::new(seed);
         let (old, new) = pair(&mut lab);
         let constraints = vec![Constraint { label: None, body: lab.random.cq(0, 2) }];
-        let [ontology, new] = [&old, &new].map(|omq| Arc::new(Ontology::new(omq.ontology.rules().to_vec(), constraints.clone())));
+        let [ontology, new] =
+            [&old, &new].map(|omq| Arc::new(Ontology::new(omq.ontology.rules().to_vec(), constraints.clone())));
         changes += assert_difference_is_right(&lab, &Omq { ontology, ..old }, &new);
     }
     assert!(changes > 100, "{changes}");
@@ -154,7 +161,7 @@ fn outside_the_class_every_verdict_is_right_and_most_questions_get_one() {
         let left = lab.omq(Class::Any);
         let dropped = lab.random.below(left.ontology.rules().len().max(1));
         let right = Omq { ontology: Arc::new(left.ontology.filtered(|at| at != dropped, |_| true)), ..left.clone() };
-        if is_regular(&lab, &left) {
+        if is_regular(&left) {
             continue;
         }
         let result = lab.reasoner.contain(&left, &right, &steps(3_000_000));

@@ -94,7 +94,8 @@ impl Ascent {
         };
         let idle = side.rules.all().filter(is_idle).cloned().collect();
         let probes = Probes::new(&side.rules, side.schema.clone(), side.helpers.clone(), is_shared);
-        let sides = Sides::new(side.left(&Ucq::new(side.query.arity(), Vec::new()).into(), budget)?, right, parts, budget)?;
+        let sides =
+            Sides::new(side.left(&Ucq::new(side.query.arity(), Vec::new()).into(), budget)?, right, parts, budget)?;
         let growing = Some(Growing { side, saturation: Saturation::default(), idle, probes });
         Ok(Ascent { growing, is_renewed: false, ..Ascent::whole(sides) })
     }

@@ -156,7 +156,9 @@ impl Table {
         match task.key {
             _ if task.epoch != state.epoch => Ok(true),
             Some(_) if !self.assumptions.abandon => Ok(false),
-            Some(key) => budget.spend(self.keys[key.index()].entries.len() / 4).map(|()| self.keys[key.index()].covers(&state.facts)),
+            Some(key) => budget
+                .spend(self.keys[key.index()].entries.len() / 4)
+                .map(|()| self.keys[key.index()].covers(&state.facts)),
             None if self.assumptions.lost.contains(call.pred) => Ok(true),
             None if call.pred == sides.left.goal => sides.meets_goal(&state.facts, &call.args, budget),
             None => Ok(sides.find(call).is_some_and(|fact| state.facts.binary_search(&fact).is_ok())),
@@ -190,8 +192,9 @@ impl Table {
         if !key.insert(facts, tree) {
             return;
         }
-        self.ready
-            .extend(key.readers.iter().filter(|&&reader| !std::mem::replace(&mut self.states[reader.index()].queued, true)));
+        self.ready.extend(
+            key.readers.iter().filter(|&&reader| !std::mem::replace(&mut self.states[reader.index()].queued, true)),
+        );
     }
 
     /// Branches on the first body atom that has no entry within the state's facts. If each has one, the facts are
@@ -204,8 +207,7 @@ impl Table {
         let (bag, facts) = (bag.clone(), facts.clone());
         let within = |entry: &Entry, child: &Child, sides: &Sides| {
             let holds = |&fact: &Fact| {
-                sides.find(&child.interface.up(sides.atom(fact)))
-                    .is_some_and(|fact| facts.binary_search(&fact).is_ok())
+                sides.find(&child.interface.up(sides.atom(fact))).is_some_and(|fact| facts.binary_search(&fact).is_ok())
             };
             entry.minimal && entry.facts.iter().all(holds)
         };
@@ -243,14 +245,15 @@ impl Table {
         let Reading { place, key, taken } = reading;
         let count = self.keys[key.index()].entries.len();
         self.states[at.index()].reading = Some(Reading { taken: count, ..reading });
-        let (task, bag, facts) = (self.states[at.index()].task, self.states[at.index()].bag.clone(), self.states[at.index()].facts.clone());
+        let (task, bag, facts) =
+            (self.states[at.index()].task, self.states[at.index()].bag.clone(), self.states[at.index()].facts.clone());
         for entry in taken..count {
             let entry = &self.keys[key.index()].entries[entry];
             if entry.minimal {
                 let lift = |&fact: &Fact| {
- let lifted = bag.body[place].interface.up(sides.atom(fact));
- sides.number(lifted)
-};
+                    let lifted = bag.body[place].interface.up(sides.atom(fact));
+                    sides.number(lifted)
+                };
                 let more: Vec<Fact> = entry.facts.iter().map(lift).collect();
                 let facts = sides.close(facts.clone(), more, budget)?;
                 self.visit(task, bag.clone(), facts);
@@ -267,9 +270,6 @@ impl Table {
             atoms
         };
         let entries = |key: &Key| key.minimal().map(|entry| atoms(&entry.facts)).collect();
-        self.keys
-            .iter()
-            .map(|((call, given), key)| ((sides.atom(*call).clone(), atoms(given)), entries(key)))
-            .collect()
+        self.keys.iter().map(|((call, given), key)| ((sides.atom(*call).clone(), atoms(given)), entries(key))).collect()
     }
 }

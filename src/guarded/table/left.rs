@@ -102,8 +102,8 @@ impl Left {
         let rules = specialised(rules, budget)?;
         let mut by_head = Map::<Pred, Vec<LeftRule>>::default();
         for (at, rule) in rules.iter().enumerate() {
- by_head.entry(rule.head()[0].pred).or_default().push(LeftRule::new(at));
-}
+            by_head.entry(rule.head()[0].pred).or_default().push(LeftRule::new(at));
+        }
         Ok(Left { schema, goal, rules: RuleSet::new(rules), by_head })
     }
 

@@ -157,7 +157,9 @@ impl Search {
                 let kept: Set<Atom> = sides.right.facts(&right, |_| true).collect();
                 let mut left = Fixpoint::new(&sides.left.rules, database);
                 left.run(budget)?;
-                lost.extend(left.instance().facts().filter(|fact| fact.pred != sides.left.goal && !kept.contains(fact)));
+                lost.extend(
+                    left.instance().facts().filter(|fact| fact.pred != sides.left.goal && !kept.contains(fact)),
+                );
             }
             proof
         };
@@ -186,7 +188,16 @@ impl Search {
             None if self.doubted.contains(&sides.left.goal) => Decision::Doubtful,
             None => {
                 let (rows, effort) = (self.table.rows(&sides), self.effort());
-                Decision::Contained(Box::new(Certificate { sides, assumptions: self.table.assumptions, rows, idle: 0, is_encoded: false }), effort)
+                Decision::Contained(
+                    Box::new(Certificate {
+                        sides,
+                        assumptions: self.table.assumptions,
+                        rows,
+                        idle: 0,
+                        is_encoded: false,
+                    }),
+                    effort,
+                )
             }
         }
     }

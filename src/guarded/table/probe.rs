@@ -47,12 +47,20 @@ impl Probes {
             }
         }
         let waiting = (0..all.len()).filter(|&at| !is_shared(&all[at])).map(|rule| Try { rule, on: None }).collect();
-        Probes { left: Types::new(rules, Parts::new(&[], helpers)), rules: RuleSet::new(all), schema, lowest, waiting, queued: 0 }
+        Probes {
+            left: Types::new(rules, Parts::new(&[], helpers)),
+            rules: RuleSet::new(all),
+            schema,
+            lowest,
+            waiting,
+            queued: 0,
+        }
     }
 
     /// A database over the schema on which the body of `rule` holds, on top of a witness if one is given.
     fn database(&self, rule: &Rule, below: Option<&Loss>) -> Option<Vec<Atom>> {
-        let mut facts: Vec<Atom> = below.iter().flat_map(|loss| &loss.expansion.bags).flat_map(|bag| bag.facts.clone()).collect();
+        let mut facts: Vec<Atom> =
+            below.iter().flat_map(|loss| &loss.expansion.bags).flat_map(|bag| bag.facts.clone()).collect();
         let greatest = facts.iter().flat_map(|fact| &fact.args).filter(|term| term.is_null()).max();
         let mut next = greatest.map_or(0, |null| null.index() + 1);
         let mut body = |rule: &Rule, pattern: Option<(&Atom, &Atom)>| {

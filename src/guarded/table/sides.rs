@@ -7,9 +7,9 @@ use super::key::Facts;
 use super::left::{Instantiation, Left, LeftRule};
 use crate::budget::{Budget, Limited};
 use crate::guarded::bag::Bag;
-use crate::guarded::{Parts, cover};
 use crate::guarded::ground::Fact;
 use crate::guarded::types::Types;
+use crate::guarded::{Parts, cover};
 use crate::logic::{Atom, Map, Pred, Set, Term};
 use crate::regular::Local;
 

@@ -85,7 +85,8 @@ pub struct Expansion {
 impl Expansion {
     /// A database as one bag.
     pub fn flat(atom: Atom, facts: Vec<Atom>) -> Expansion {
-        let terms: OrderedSet<Term> = facts.iter().flat_map(|fact| &fact.args).copied().filter(|term| term.is_null()).collect();
+        let terms: OrderedSet<Term> =
+            facts.iter().flat_map(|fact| &fact.args).copied().filter(|term| term.is_null()).collect();
         Expansion { bags: vec![ExpansionBag { parent: None, atom, terms: terms.into_iter().collect(), facts }] }
     }
 

@@ -48,7 +48,10 @@ impl Borders {
     #[inline]
     pub fn up(&mut self, border: BorderId, fact: Fact, ground: &mut Ground) -> Fact {
         let terms = &self.terms;
-        *self.ups.entry((border, fact)).or_insert_with(|| ground.number(ground.atom(fact).under(&terms[border.index()])))
+        *self
+            .ups
+            .entry((border, fact))
+            .or_insert_with(|| ground.number(ground.atom(fact).under(&terms[border.index()])))
     }
 
     /// A fact of the parent in the child's names, if it lies on the border.

@@ -46,8 +46,10 @@ impl Types {
             if let Some(Site { parent, child, kind }) = site {
                 let firing = unfolding.node(parent).children[child.index()].firing;
                 entry.rule = Some(self.ground.index.get(self.ground.firing(firing).rule).rule.clone());
-                entry.trigger = self.ground.premises(firing).iter().map(|&fact| unfolding.real((parent, fact))).collect();
-                entry.repeats = Some(*first_of.entry(kind).or_insert(forest.len())).filter(|&first| first < forest.len());
+                entry.trigger =
+                    self.ground.premises(firing).iter().map(|&fact| unfolding.real((parent, fact))).collect();
+                entry.repeats =
+                    Some(*first_of.entry(kind).or_insert(forest.len())).filter(|&first| first < forest.len());
             }
             if entry.repeats.is_none() {
                 for (at, child) in node.children.iter().enumerate().rev() {

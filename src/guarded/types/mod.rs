@@ -112,7 +112,8 @@ impl Types {
         let (mut terms, mut facts) = (OrderedSet::default(), Vec::new());
         for fact in database.facts() {
             budget.spend(2)?;
-            let own = |term: Term| if self.rigid.contains(&term) { term } else { Term::null(terms.insert_full(term).0) };
+            let own =
+                |term: Term| if self.rigid.contains(&term) { term } else { Term::null(terms.insert_full(term).0) };
             facts.push(self.ground.number(fact.map(own)));
         }
         Ok(Root { node: self.close_root(facts.into_iter(), 0, budget)?, terms })

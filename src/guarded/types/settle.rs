@@ -130,7 +130,8 @@ impl Types {
             }
             let kinds = unheard.iter().filter_map(|at| run.node.children[at.index()].kind);
             let waiting = self.agenda.len();
-            self.agenda.extend(kinds.filter(|&kind| Some(kind) != id && self.nodes[kind.index()].status == Status::Fresh));
+            self.agenda
+                .extend(kinds.filter(|&kind| Some(kind) != id && self.nodes[kind.index()].status == Status::Fresh));
             match id {
                 None => self.settle(budget)?,
                 Some(_) if self.agenda.len() > waiting => return Ok(false),
@@ -189,14 +190,19 @@ impl Types {
     /// Gives the node on top of the agenda a turn. A node can be its own child, so what it shows stays in its place.
     fn visit(&mut self, id: TypeId, run: &mut Run, budget: &Budget) -> Limited<()> {
         let place = &mut self.nodes[id.index()];
-        let (exports, wants, parents) = (place.exports.clone(), place.wants.clone(), std::mem::take(&mut place.parents));
-        run.start(std::mem::replace(place, Node { exports, wants, parents, status: Status::Open, ..Node::default() }), false);
+        let (exports, wants, parents) =
+            (place.exports.clone(), place.wants.clone(), std::mem::take(&mut place.parents));
+        run.start(
+            std::mem::replace(place, Node { exports, wants, parents, status: Status::Open, ..Node::default() }),
+            false,
+        );
         let grew = match self.advance(run, Some(id), budget) {
             Ok(true) => self.publish(run, id, budget).map(Some),
             unfinished => unfinished.map(|_| None),
         };
         let place = &mut self.nodes[id.index()];
-        *place = Node { parents: std::mem::take(&mut place.parents), status: Status::Open, ..std::mem::take(&mut run.node) };
+        *place =
+            Node { parents: std::mem::take(&mut place.parents), status: Status::Open, ..std::mem::take(&mut run.node) };
         let Some(grew) = grew? else { return Ok(()) };
         place.status = Status::Done;
         self.agenda.pop();

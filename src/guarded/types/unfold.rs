@@ -160,7 +160,12 @@ impl<'a> Unfolding<'a> {
 
 impl Types {
     /// A disjunct that gives `answer`, and a proof whose roots are the facts of a match.
-    pub fn explain(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<(usize, Proof)>> {
+    pub fn explain(
+        &mut self,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<Option<(usize, Proof)>> {
         let root = self.chase(database, budget)?;
         let (bag, facts) = self.matchable(&root);
         let Some(found) = cover::find(&self.parts, &bag, answer, budget)? else { return Ok(None) };

@@ -40,7 +40,8 @@ pub struct Wants {
 impl Wants {
     #[inline]
     pub fn contains(&self, fact: Fact) -> bool {
-        self.shared.as_ref().is_some_and(|shared| shared.facts.contains(&fact)) || self.extra.binary_search(&fact).is_ok()
+        self.shared.as_ref().is_some_and(|shared| shared.facts.contains(&fact))
+            || self.extra.binary_search(&fact).is_ok()
     }
 
     /// A number that grows whenever the wants do.

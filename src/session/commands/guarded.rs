@@ -41,8 +41,9 @@ pub const COMMANDS: &[Command] = &[
 impl Context<'_> {
     /// Refuses rules that have no exact encoding, naming the first that is at fault. `user` is what needs one.
     pub fn require_regular(&self, span: &str, rules: &[Rule], user: &str) -> Result<()> {
-        let Fit::Partial(irregular) = self.reasoner().fit(rules, &self.budget)? else { return Ok(()) };
-        let error = self.error(span, format!("{user} needs regular rules, but rule {} breaks that", rule_tag(&irregular[0])));
+        let Fit::Partial(irregular) = Fit::of(rules, &self.budget)? else { return Ok(()) };
+        let error =
+            self.error(span, format!("{user} needs regular rules, but rule {} breaks that", rule_tag(&irregular[0])));
         Err(error.hint(format!("`classify` says why; the rule is {}", brief(&self.names().tgd(&irregular[0])))))
     }
 
@@ -146,7 +147,8 @@ pub fn read_forest<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<(Str
     args.end()?;
     let (rules, facts) = cx.knowledge_base(&ontology, &database)?;
     let rules = Local::guarded(rules.rules().to_vec()).map_err(|rule| {
-        let error = cx.error(ontology.span, format!("`forest` needs guarded rules, but rule {} has no guard", rule_tag(&rule)));
+        let error =
+            cx.error(ontology.span, format!("`forest` needs guarded rules, but rule {} has no guard", rule_tag(&rule)));
         error.hint(format!("no body atom holds every variable of the body in {}", brief(&cx.names().tgd(&rule))))
     })?;
     let title =

@@ -98,7 +98,10 @@ fn report_meaning(cx: &mut Context<'_>, classes: Classes, fit: &Fit, ends: bool)
     cx.out.entry("chase", pick(&chase, "may go on for ever"));
     cx.out.entry(
         "eval",
-        pick(&[(decided || ends || fit.is_exact(), "exact")], "sound; exact where the chase or the rewriting ends, or a finite model shows it"),
+        pick(
+            &[(decided || ends || fit.is_exact(), "exact")],
+            "sound; exact where the chase or the rewriting ends, or a finite model shows it",
+        ),
     );
     let rewrite = [
         (rewritable, "ends on every query"),
@@ -142,7 +145,7 @@ pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
     let marking = cx.budget.poll().map(|()| Marking::new(rules))?;
     let positions = cx.budget.poll().map(|()| Positions::new(rules))?;
     let reasons = Reasons { rules, names: cx.names(), graph, marking, positions };
-    let fit = cx.reasoner().fit(rules, &cx.budget)?;
+    let fit = Fit::of(rules, &cx.budget)?;
     let (rows, criteria) = (reasons.classes(&fit, &cx.budget)?, reasons.termination(&cx.budget)?);
     let all = || rows.iter().chain(&criteria);
     cx.out.finding.classes = all().filter_map(|row| Some((row.key, row.holds?))).collect();

@@ -96,7 +96,11 @@ impl Reasons<'_> {
         let weakly_sticky = weakly_sticky.map(|join| format!("{}, at positions of infinite rank", self.join(join)));
         let irregular = fit.irregular().first().map(|first| {
             let all: OrderedSet<String> = fit.irregular().iter().map(rule_tag).collect();
-            let more = if all.len() > 1 { format!("; without rules {} the rest is regular", listed(all)) } else { String::new() };
+            let more = if all.len() > 1 {
+                format!("; without rules {} the rest is regular", listed(all))
+            } else {
+                String::new()
+            };
             match is_chain(first) {
                 true => format!("rule {} is a chain whose recursion has no regular shape{more}", rule_tag(first)),
                 false => format!(

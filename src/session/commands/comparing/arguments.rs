@@ -68,7 +68,8 @@ pub fn report(cx: &mut Context<'_>, argument: &Argument, left: &Resolved, right:
     let names = cx.names();
     match argument {
         Argument::Entailment { extra, renamed } => {
-            let pairs = renamed.iter().map(|&(from, to)| vec![Line::logic(names.pred(from)), Line::logic(names.pred(to))]);
+            let pairs =
+                renamed.iter().map(|&(from, to)| vec![Line::logic(names.pred(from)), Line::logic(names.pred(to))]);
             cx.out.table(&["predicate of the left", "read as"], renamed.len(), pairs);
             let rows = extra.iter().map(|rule| vec![rule.number.into(), Line::logic(names.rule(rule))]);
             cx.out.table(&["#", "rule of the left that the right entails"], extra.len(), rows);
@@ -81,7 +82,10 @@ pub fn report(cx: &mut Context<'_>, argument: &Argument, left: &Resolved, right:
             let sides = &certificate.sides;
             let (left_rules, right_rules) = (sides.left.rules.rules().len(), sides.right_rules.all().count());
             let right_rules = if sides.is_right_full() { thousands(right_rules) } else { counted(right_rules, "rule") };
-            cx.out.entry("programs", format!("{} on the left, {right_rules} on the right", counted(left_rules, "full rule")));
+            cx.out.entry(
+                "programs",
+                format!("{} on the left, {right_rules} on the right", counted(left_rules, "full rule")),
+            );
             let explored = [(effort.keys, "key"), (effort.entries, "entry"), (effort.restarts, "restart")]
                 .map(|(count, noun)| counted(count, noun));
             cx.out.entry("explored", explored.join(", "));
@@ -123,7 +127,10 @@ fn trusted(certificate: &Certificate) -> String {
         false => trusted.extend(["the left saturation", "the type evaluator"].map(str::to_owned)),
     }
     if certificate.idle > 0 {
-        trusted.push(format!("that no loss needs {} to fire on the database", counted(certificate.idle, "unchanged rule")));
+        trusted.push(format!(
+            "that no loss needs {} to fire on the database",
+            counted(certificate.idle, "unchanged rule")
+        ));
     }
     trusted.join(", and ")
 }

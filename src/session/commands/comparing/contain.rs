@@ -225,12 +225,7 @@ pub fn equiv<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
         Some(([from, to], Containment::Unknown(open, stop))) => {
             cx.out.decide(
                 Verdict::Unknown,
-                format!(
-                    "whether the {} is in the {} is open: {}",
-                    from.place,
-                    to.place,
-                    undecided(open, *stop)
-                ),
+                format!("whether the {} is in the {} is open: {}", from.place, to.place, undecided(open, *stop)),
             );
         }
         _ => {

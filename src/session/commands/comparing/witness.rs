@@ -69,14 +69,19 @@ impl Context<'_> {
 
     /// The witness's size, how it was checked, and the constraints of `omqs` that it violates.
     pub fn report_witness_facts(&mut self, witness: &Witness, bound: Option<String>, omqs: &[(&str, &Omq)]) {
-        let minimal = if witness.minimal { "none to spare" } else { "not shrunk to the end, since the time ran out" };
+        let minimal = if witness.minimal { "none to spare" } else { "not shrunk to the end, since that took too long" };
         let bound = bound.map_or(String::new(), |bound| format!("; the paper's bound is {bound}"));
         self.out.entry("witness", format!("{}, {minimal}{bound}", counted(witness.database.len(), "fact")));
         self.out.entry("checked by", witness.checked_by);
         let database = Arc::new(witness.database.clone());
         let mut violations = Vec::new();
         for (side, omq) in omqs {
-            let found = self.budget.turn(EXTRA, || self.reasoner().violated(&omq.ontology, &database, &self.budget)).ok().flatten().unwrap_or_default();
+            let found = self
+                .budget
+                .turn(EXTRA, || self.reasoner().violated(&omq.ontology, &database, &self.budget))
+                .ok()
+                .flatten()
+                .unwrap_or_default();
             violations.extend(
                 (!found.is_empty())
                     .then(|| format!("{} {side}", listed(found.iter().map(|at| format!("!{}", at + 1))))),

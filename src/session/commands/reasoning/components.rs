@@ -69,7 +69,8 @@ pub fn distributes<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> 
     cx.out.heading(format!("Does {} distribute over components?", query.title));
     match cx.reasoner().distributes(&query.omq, &cx.budget) {
         Distribution::ByConnection => {
-            cx.out.decide(Verdict::Yes, "the query and each rule's body are connected, and no rule joins two components");
+            cx.out
+                .decide(Verdict::Yes, "the query and each rule's body are connected, and no rule joins two components");
         }
         Distribution::ByRewriting(count) => {
             cx.out.decide(
@@ -110,7 +111,8 @@ pub fn distributes<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> 
         }
         Distribution::Unknown(true, stop) => cx.out.decide(Verdict::Unknown, stop.to_string()),
         Distribution::Unknown(false, stop) => {
-            let cause = "the test on components needs regular rules with connected bodies, and no constants or 0-ary atoms";
+            let cause =
+                "the test on components needs regular rules with connected bodies, and no constants or 0-ary atoms";
             cx.out.decide(
                 Verdict::Unknown,
                 format!("{cause}, and neither a rewriting nor a counterexample turned up: {stop}"),

@@ -11,7 +11,10 @@ use crate::syntax::Args;
 
 /// Warns if the database is inconsistent. The check gets a share of the budget, so it never outlasts the answers by much.
 pub fn warn_of_violations(cx: &mut Context<'_>, omq: &Omq, database: &Arc<Instance>) {
-    match cx.budget.turn(20_000_000 + 4 * cx.budget.spent(), || cx.reasoner().violated(&omq.ontology, database, &cx.budget)) {
+    match cx
+        .budget
+        .turn(20_000_000 + 4 * cx.budget.spent(), || cx.reasoner().violated(&omq.ontology, database, &cx.budget))
+    {
         Ok(Some(violated)) => {
             let Some(&first) = violated.first() else { return };
             cx.out.field("inconsistent", true);

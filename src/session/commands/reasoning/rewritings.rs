@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::analysis::{Rewritability, Witness};
+use crate::analysis::{Reasoner, Rewritability, Witness};
 use crate::budget::Stop;
 use crate::error::Result;
 use crate::guarded::pump::Pump;
@@ -12,11 +12,16 @@ use crate::session::commands::comparing::witness_json;
 use crate::session::{Context, Resolved};
 use crate::syntax::Args;
 
-fn read<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<(Resolved, Option<&'a str>, Rewritability)> {
+fn read<'a>(
+    cx: &mut Context<'a>,
+    args: &mut Args<'a>,
+    listed: bool,
+) -> Result<(Resolved, Option<&'a str>, Rewritability)> {
     let (omq, alias) = (args.omq()?, args.alias()?);
     args.end()?;
     let query = cx.omq(&omq)?;
-    let result = cx.reasoner().rewritable(&query.omq, &cx.budget);
+    let ask = if listed || alias.is_some() { Reasoner::rewritable } else { Reasoner::has_rewriting };
+    let result = ask(&cx.reasoner(), &query.omq, &cx.budget);
     Ok((query, alias, result))
 }
 
@@ -60,13 +65,15 @@ const PUMPS: &str = "a segment can be repeated to give ever larger databases tha
 
 fn why_undecided(obstacle: Option<&Rule>, stop: Stop) -> String {
     match obstacle {
-        Some(rule) => format!("rule {} is not regular, so we cannot tell whether a rewriting exists, and {stop}", rule.number),
+        Some(rule) => {
+            format!("rule {} is not regular, so we cannot tell whether a rewriting exists, and {stop}", rule.number)
+        }
         None => stop.to_string(),
     }
 }
 
 pub fn rewrite<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (query, alias, result) = read(cx, args)?;
+    let (query, alias, result) = read(cx, args, true)?;
     match result {
         Rewritability::Yes(ucq) => {
             cx.out.heading(format!("Minimal rewriting of {}: {}", query.title, counted(ucq.disjuncts().len(), "CQ")));
@@ -94,7 +101,7 @@ pub fn rewrite<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
 }
 
 pub fn rewritable<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (query, alias, result) = read(cx, args)?;
+    let (query, alias, result) = read(cx, args, false)?;
     cx.out.heading(format!("Is {} UCQ rewritable?", query.title));
     match result {
         Rewritability::Yes(ucq) => {
@@ -109,7 +116,9 @@ pub fn rewritable<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
             cx.out.decide(Verdict::Yes, "its rules are linear, non-recursive or sticky, and all such OMQs are");
             cx.out.note("The rewriting is too large to list here; `rewrite` spends the whole budget on it.");
         }
-        Rewritability::Unknown { stop, obstacle, .. } => cx.out.decide(Verdict::Unknown, why_undecided(obstacle.as_ref(), stop)),
+        Rewritability::Unknown { stop, obstacle, .. } => {
+            cx.out.decide(Verdict::Unknown, why_undecided(obstacle.as_ref(), stop))
+        }
     }
     cx.report_subject(&query);
     Ok(())

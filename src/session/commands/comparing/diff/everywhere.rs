@@ -18,7 +18,9 @@ struct Row {
 fn report_rows(cx: &mut Context<'_>, edit: &Edit, titles: &Titles, rows: &[Row], total: usize) {
     let names = cx.names();
     let cells = |row: &Row| {
-        let change = row.direction.map_or(Line::styled(Style::Unsure, "unknown"), |at| Line::styled(Style::Bad, direction_word(at)));
+        let change = row
+            .direction
+            .map_or(Line::styled(Style::Unsure, "unknown"), |at| Line::styled(Style::Bad, direction_word(at)));
         let mut cells = vec![Line::logic(titles.text(row.subject)), change, "".into(), "".into()];
         if let Some(Evidence { witness, blamed, .. }) = &row.evidence {
             let facts =
@@ -37,11 +39,14 @@ fn report_rows(cx: &mut Context<'_>, edit: &Edit, titles: &Titles, rows: &[Row],
     cx.out.table(&["query", "change", "witness", "by rule"], total, rows.iter().map(cells));
     let witnesses = rows.iter().filter_map(|row| {
         let evidence = row.evidence.as_ref()?;
-        Some(titles.json(row.subject, [
-            ("change", direction_word(row.direction?).into()),
-            ("witness", witness_json(&names, &evidence.witness)),
-            ("rules", evidence.blamed.clone().into()),
-        ]))
+        Some(titles.json(
+            row.subject,
+            [
+                ("change", direction_word(row.direction?).into()),
+                ("witness", witness_json(&names, &evidence.witness)),
+                ("rules", evidence.blamed.clone().into()),
+            ],
+        ))
     });
     cx.out.field("witnesses", witnesses.collect::<Vec<_>>());
     if let Some(Evidence { witness, proof, .. }) = rows.iter().find_map(|row| row.evidence.as_ref()) {
@@ -60,7 +65,10 @@ pub fn report(cx: &mut Context<'_>, edit: &Edit, titles: &Titles, scope: &str) -
     }
     let changes: Vec<_> = edit.subjects().map(|subject| (subject, difference.change(subject))).collect();
     let proven = changes.iter().flat_map(|&(subject, change)| {
-        Direction::BOTH.into_iter().filter(move |&at| change.towards(at) == Some(true)).map(move |at| (subject, Some(at)))
+        Direction::BOTH
+            .into_iter()
+            .filter(move |&at| change.towards(at) == Some(true))
+            .map(move |at| (subject, Some(at)))
     });
     let undecided = changes.iter().filter(|(_, change)| !change.is_decided()).map(|&(subject, _)| (subject, None));
     let all: Vec<(Subject, Option<Direction>)> = proven.chain(undecided).collect();

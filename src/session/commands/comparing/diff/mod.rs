@@ -96,11 +96,14 @@ fn report_rules(cx: &mut Context<'_>, edit: &Edit) {
 fn conclude(cx: &mut Context<'_>, edit: &Edit, titles: &Titles, changes: &[(Subject, Change)], scope: &str) {
     let words = |wanted: fn(&Subject) -> bool| {
         let differing = changes.iter().filter(|(subject, change)| wanted(subject) && *change != Change::SAME);
-        differing.map(|&(subject, change)| (titles.name(subject), word(change).into())).collect::<serde_json::Map<_, _>>()
+        differing
+            .map(|&(subject, change)| (titles.name(subject), word(change).into()))
+            .collect::<serde_json::Map<_, _>>()
     };
     cx.out.field("changes", words(|subject| matches!(subject, Subject::Predicate(_))));
     cx.out.field("queries", words(|subject| matches!(subject, Subject::Query(_))));
-    let violations = changes.iter().find(|(subject, _)| *subject == Subject::Violations).map_or(Change::SAME, |at| at.1);
+    let violations =
+        changes.iter().find(|(subject, _)| *subject == Subject::Violations).map_or(Change::SAME, |at| at.1);
     cx.out.field("violations", word(violations));
     let all = || changes.iter().filter(|(subject, _)| *subject != Subject::Violations).map(|&(_, change)| change);
     let (changed, unknown) = (all().filter(|at| at.is_proven()).count(), all().filter(|at| !at.is_decided()).count());
@@ -122,7 +125,9 @@ fn conclude(cx: &mut Context<'_>, edit: &Edit, titles: &Titles, changes: &[(Subj
         _ => (Style::Unsure, "undecided"),
     };
     let reason = match (changed, counted(compared, "query")) {
-        (0, compared) if unknown > 0 => format!("no change was found in the answers of {compared}{undecided}{inconsistency}"),
+        (0, compared) if unknown > 0 => {
+            format!("no change was found in the answers of {compared}{undecided}{inconsistency}")
+        }
         (0, compared) => format!("no change in the answers of {compared}{undecided}{inconsistency}"),
         (_, compared) => {
             format!("the answers differ for {} of {compared}{undecided}{inconsistency}", thousands(changed))

@@ -19,7 +19,12 @@ fn report_rows(cx: &mut Context<'_>, titles: &Titles, all: &Arc<[DataDifference]
     let total = |at: usize| all.iter().map(|rows| rows.only[at].len()).sum::<usize>();
     let lines = Direction::BOTH.into_iter().enumerate().flat_map(|(at, change)| {
         all.iter().flat_map(move |rows| {
-            let line = move |row: &[Term]| vec![Line::styled(Style::Bad, direction_word(change)), Line::logic(titles.text(rows.subject) + &names.tuple(row))];
+            let line = move |row: &[Term]| {
+                vec![
+                    Line::styled(Style::Bad, direction_word(change)),
+                    Line::logic(titles.text(rows.subject) + &names.tuple(row)),
+                ]
+            };
             sorted_rows(names, &rows.only[at], most, || clock.poll().is_err()).into_iter().map(line)
         })
     });
