@@ -150,10 +150,6 @@ impl Budget {
         self.monitor.host()
     }
 
-    pub fn monitor(&self) -> &Arc<Monitor> {
-        &self.monitor
-    }
-
     /// The time until the deadline, if there is one.
     pub fn time_left(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_sub(self.host().now()))

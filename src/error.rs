@@ -1,7 +1,7 @@
 //! Source texts, and errors that point into them.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::budget::Stop;
@@ -20,16 +20,6 @@ pub struct Source {
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
         Source { name: name.into(), text: text.into(), path: None }
-    }
-
-    /// A path written in this source is relative to its file.
-    pub fn resolve(&self, path: &str) -> PathBuf {
-        if let Some(rest) = path.strip_prefix("~/")
-            && let Some(home) = crate::host::usual().home()
-        {
-            return home.join(rest);
-        }
-        self.path.as_deref().and_then(Path::parent).map_or_else(|| path.into(), |folder| folder.join(path))
     }
 
     /// The byte offset of `span`, a slice of the text.
@@ -65,15 +55,21 @@ fn line_ends(text: &str) -> usize {
     text.as_bytes().chunks(192).map(|run| usize::from(count(run))).sum()
 }
 
-/// Where a fault is, with the part of its line that matters.
+/// Where a fault is.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Place {
+    /// The file's name, or one such as `<input>` for a text that is no file.
     pub file: String,
+    /// Counted from 1.
     pub line: usize,
+    /// Counted from 1, in characters.
     pub column: usize,
-    pub lead: String,
+    /// The text at fault, as far as it is on that line. A long one is cut.
     pub marked: String,
-    pub trail: String,
+    /// The parts of the line before and after it that are shown.
+    pub(crate) lead: String,
+    pub(crate) trail: String,
 }
 
 /// What kind of failure an [`Error`] is.
@@ -173,11 +169,13 @@ impl Error {
         &self.0.message
     }
 
-    pub(crate) fn place(&self) -> Option<&Place> {
+    /// Where the fault is, if it is in some text.
+    pub fn place(&self) -> Option<&Place> {
         self.0.place.as_ref()
     }
 
-    pub(crate) fn hints(&self) -> &[String] {
+    /// What may help, a sentence each.
+    pub fn hints(&self) -> &[String] {
         &self.0.hints
     }
 

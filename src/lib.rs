@@ -12,11 +12,18 @@
 //! assert!(outcomes[0].to_string().contains("Cat(a)"));
 //! # Ok::<(), omq::Error>(())
 //! ```
+//!
+//! The main questions are also functions with typed results: [`Session::eval`], [`Session::contain`],
+//! [`Session::rewrite`] and [`Session::diff`]. [`Session::outcomes`] runs statements one at a time, an [`Interrupter`]
+//! stops them, and a [`Host`] stands for the files, the clock and the threads.
+//!
+//! The default feature `terminal` builds the `omq` command. A program that uses only the library can turn it off.
 
 // Much of what a front end needs has no other user.
 #![cfg_attr(not(feature = "terminal"), allow(dead_code, unused_imports))]
 
 mod analysis;
+mod api;
 mod automata;
 mod budget;
 mod chase;
@@ -41,7 +48,8 @@ mod structure;
 mod syntax;
 mod xrewrite;
 
-pub use error::{Error, ErrorKind};
+pub use api::*;
+pub use error::{Error, ErrorKind, Place};
 #[cfg(not(target_family = "wasm"))]
 pub use host::System;
 pub use host::{FileKind, Host, Job};

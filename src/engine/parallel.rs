@@ -31,15 +31,19 @@ impl Plan {
     ) -> Limited<()> {
         let Some((first, rows)) = self.scanned(instance, window) else { return work(window, budget).map(merge) };
         let starts: Vec<usize> = rows.clone().step_by(PIECE).collect();
-        for wave in starts.chunks(2 * rayon::current_num_threads()) {
+        for wave in starts.chunks(2 * budget.host().threads()) {
             let before = budget.spent();
             let pieces: Vec<_> =
                 wave.iter().map(|&start| (start..rows.end.min(start + PIECE), budget.clone())).collect();
-            let results = pieces.into_par_iter().map(|(piece, budget)| {
+            let run = |(piece, budget): (Range<usize>, Budget)| {
                 let result = work(&|atom| if atom == first { piece.clone() } else { window(atom) }, &budget);
                 (result, budget.spent() - before)
-            });
-            for (result, steps) in results.collect::<Vec<_>>() {
+            };
+            let results: Vec<_> = match budget.host().threads() {
+                1 => pieces.into_iter().map(run).collect(),
+                _ => pieces.into_par_iter().map(run).collect(),
+            };
+            for (result, steps) in results {
                 budget.spend(steps as usize)?;
                 merge(result?);
             }

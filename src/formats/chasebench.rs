@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use super::file::Files;
 use super::scanner::{Scanner, word_length};
 use super::statement::{Variables, check_arity};
-use super::{Egds, Import, csv, file};
+use super::{Egds, Import, csv};
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
+use crate::host::FileKind;
 use crate::logic::{Atom, ConstKind, Pred, Rule, Schema, Set, SymbolTable, Term, Tuple, Ucq};
 use crate::report::listed;
 
@@ -18,32 +20,39 @@ struct Scenario<'t> {
     preds: Set<Pred>,
 }
 
-pub fn read(folder: &Path, egds: Egds, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
-    let unreadable = |error| Error::new(format!("cannot read {}: {}", folder.display(), file::cause(&error)));
-    std::fs::read_dir(folder).map_err(unreadable)?;
-    if !folder.join("dependencies").is_dir() {
+pub fn read(folder: &Path, egds: Egds, files: &Files, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
+    let parts = files.walk(folder, 1)?;
+    if files.host().kind(&folder.join("dependencies")) != Some(FileKind::Folder) {
         let error = Error::new(format!("{} has no folder `dependencies`", folder.display()));
         return Err(error.hint("a ChaseBench scenario has `dependencies`, `data`, `queries` and `schema`"));
     }
     let mut scenario = Scenario { table, budget, egds, import: Import::default(), preds: Set::default() };
     let mut skipped = Vec::new();
-    let mut files = |name: &str, extension: &str| files(&folder.join(name), extension, &mut skipped);
-    for path in files("schema", "txt")? {
-        let schema = scenario.schema(&file::read_within(&path, budget)?)?;
+    // The files of a folder with an extension. Whatever else is there, and is not hidden, is skipped.
+    let mut within = |name: &str, extension: &str| -> Result<Vec<PathBuf>> {
+        let part = folder.join(name);
+        let mut paths = if parts.contains(&part) { files.walk(&part, 1)? } else { Vec::new() };
+        skipped.extend(
+            paths.extract_if(.., |path| path.extension().is_none_or(|own| !own.eq_ignore_ascii_case(extension))),
+        );
+        Ok(paths)
+    };
+    for path in within("schema", "txt")? {
+        let schema = scenario.schema(&files.read(&path)?)?;
         if stem(&path).ends_with("s-schema") {
             scenario.import.source_schema.get_or_insert_default().extend(schema);
         }
     }
-    for path in files("dependencies", "txt")? {
-        scenario.dependencies(&file::read_within(&path, budget)?)?;
+    for path in within("dependencies", "txt")? {
+        scenario.dependencies(&files.read(&path)?)?;
     }
-    for path in files("queries", "txt")? {
-        let query = scenario.query(&file::read_within(&path, budget)?)?;
+    for path in within("queries", "txt")? {
+        let query = scenario.query(&files.read(&path)?)?;
         scenario.import.queries.push((Some(stem(&path)), query));
     }
     let mut next_null = 1;
-    for path in files("data", "csv")? {
-        let source = file::read_within(&path, budget)?;
+    for path in within("data", "csv")? {
+        let source = files.read(&path)?;
         let rows = csv::read_plain(&source, scenario.table, budget)?;
         let Some(arity) = rows.arity() else { continue };
         let pred = scenario.pred(&source, &source.text, &stem(&path), arity)?;
@@ -60,21 +69,6 @@ pub fn read(folder: &Path, egds: Egds, table: &mut SymbolTable, budget: &Budget)
 
 fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-/// The files of a folder with an extension, by name. Whatever else is there, and is not hidden, goes to `skipped`.
-fn files(folder: &Path, extension: &str, skipped: &mut Vec<PathBuf>) -> Result<Vec<PathBuf>> {
-    let entries = std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = match entries {
-        Ok(paths) => paths,
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => Vec::new(),
-        Err(error) => return Err(Error::new(format!("cannot read {}: {}", folder.display(), file::cause(&error)))),
-    };
-    paths.retain(|path| !stem(path).starts_with('.'));
-    paths.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
-    skipped
-        .extend(paths.extract_if(.., |path| path.extension().is_none_or(|own| !own.eq_ignore_ascii_case(extension))));
-    Ok(paths)
 }
 
 /// A bare word may hold hyphens and inner dots, and stops before `->`.

@@ -128,9 +128,5 @@ fn read_file(host: &dyn Host, path: &Path, encoding: Option<&'static Encoding>) 
 }
 
 pub fn read(path: &Path) -> Result<Source> {
-    read_within(path, &Budget::unlimited())
-}
-
-pub fn read_within(path: &Path, clock: &Budget) -> Result<Source> {
-    Files::new(clock.clone()).read(path)
+    Files::new(Budget::unlimited()).read(path)
 }

@@ -2,7 +2,7 @@
 
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
-use crate::logic::{Constraint, Map, Notes, Rule, Schema, SymbolTable, Ucq};
+use crate::logic::{Constraint, Map, Notes, Pred, Rule, Schema, SymbolTable, Ucq};
 
 /// What to do about an equality rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,8 +38,8 @@ impl Import {
         Ok(())
     }
 
-    /// Marks the predicates that share their name with one of another arity.
-    pub(super) fn mark_overloads(&self, table: &mut SymbolTable) {
+    /// The predicates that share their name with one of another arity.
+    pub fn overloads(&self, table: &SymbolTable) -> Vec<Pred> {
         let atoms = (self.rules.iter().flat_map(|rule| rule.atoms()))
             .chain(self.constraints.iter().flat_map(|constraint| constraint.body.body()))
             .chain(self.queries.iter().flat_map(|(_, query)| query.atoms()));
@@ -52,6 +52,6 @@ impl Import {
                 overloaded.extend(by_name.insert(table.name(pred), pred).into_iter().flat_map(|other| [other, pred]));
             }
         }
-        overloaded.into_iter().for_each(|pred| table.overload(pred));
+        overloaded
     }
 }

@@ -101,15 +101,14 @@ pub struct SymbolTable {
     iri_constants: Namesakes,
     preds: Texts<Pred>,
     iri_preds: Namesakes,
-    overloaded: Set<Pred>,
     /// The predicates whose name the table has at another arity too.
     homonyms: Set<Pred>,
 }
 
 impl Default for SymbolTable {
     fn default() -> Self {
-        let (constants, iri_constants, preds, iri_preds, overloaded, homonyms) = Default::default();
-        let mut table = SymbolTable { constants, iri_constants, preds, iri_preds, overloaded, homonyms };
+        let (constants, iri_constants, preds, iri_preds, homonyms) = Default::default();
+        let mut table = SymbolTable { constants, iri_constants, preds, iri_preds, homonyms };
         table.preds.push("Thing", key("Thing"), Pred::THING);
         table
     }
@@ -214,15 +213,6 @@ impl SymbolTable {
     pub fn has_homonyms(&self, pred: Pred) -> bool {
         self.homonyms.contains(&pred)
     }
-
-    /// Records that this predicate shares its name with one of another arity on purpose.
-    pub fn overload(&mut self, pred: Pred) {
-        self.overloaded.insert(pred);
-    }
-
-    pub fn is_overloaded(&self, pred: Pred) -> bool {
-        self.overloaded.contains(&pred)
-    }
 }
 
 /// A shared handle on one session's [`SymbolTable`]. Ids depend on history, so no output is ordered by them.
@@ -230,6 +220,11 @@ impl SymbolTable {
 pub struct Symbols(Arc<RwLock<SymbolTable>>);
 
 impl Symbols {
+    /// Whether both are handles on one table.
+    pub fn is_same(&self, other: &Symbols) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     /// Locks the table for reading. Intern nothing while the guard lives.
     pub fn read(&self) -> RwLockReadGuard<'_, SymbolTable> {
         self.0.read().unwrap_or_else(PoisonError::into_inner)

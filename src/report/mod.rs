@@ -1,6 +1,7 @@
 //! What a command has to say, tagged by meaning, and its rendering.
 
 mod cutoff;
+mod diagnostic;
 mod document;
 mod handout;
 mod html;

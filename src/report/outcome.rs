@@ -33,6 +33,11 @@ impl Outcome {
         self.report.finding.verdict
     }
 
+    /// A sentence on the verdict, or on why the result is incomplete.
+    pub fn reason(&self) -> Option<&str> {
+        self.report.summary.reason.as_deref()
+    }
+
     /// The warnings that the command gave.
     pub fn warnings(&self) -> &[Error] {
         &self.warnings

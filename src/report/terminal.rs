@@ -1,13 +1,13 @@
 //! Reports and errors as text for a terminal or a pipe.
 
-use std::fmt::Write;
-
+#[cfg(feature = "terminal")]
 use colored::Colorize;
 use comfy_table::{ContentArrangement, presets};
+use textwrap::{Options, WordSplitter};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Block, Line, Outcome, Style, counted};
-use crate::error::{Error, is_hidden};
+use super::{Block, Line, Outcome, Style, counted, joined};
+use crate::error::is_hidden;
 
 /// Characters of one piece of text that are shown.
 const MAX_PIECE: usize = 20_000;
@@ -45,24 +45,6 @@ pub(super) fn visible(text: &str) -> String {
     out
 }
 
-/// The text before, at and after a fault, cut to `room` columns so that the caret stays under the fault.
-fn fitted([mut lead, mut marked, mut trail]: [String; 3], room: usize) -> [String; 3] {
-    let shorten = |text: &mut String, room: usize| {
-        if text.width() > room {
-            while text.width() >= room && text.pop().is_some() {}
-            text.push('…');
-        }
-    };
-    if lead.width() + marked.width() + trail.width() > room {
-        shorten(&mut marked, room / 2);
-        lead = lead.chars().rev().collect();
-        shorten(&mut lead, room - marked.width() - trail.width().min(room / 6));
-        lead = lead.chars().rev().collect();
-        shorten(&mut trail, room.saturating_sub(lead.width() + marked.width()));
-    }
-    [lead, marked, trail]
-}
-
 /// For each node of a forest in preorder: whether each of its drawn levels, its own last, has a sibling still to come.
 fn stems(nodes: &[(usize, Line)]) -> impl Iterator<Item = Vec<bool>> + use<> {
     let (mut open, mut stems) = (Vec::new(), Vec::new());
@@ -80,7 +62,16 @@ impl Terminal {
 
     /// `text`, made safe, in a style.
     pub fn paint(&self, style: Style, text: &str) -> String {
-        let text = visible(text);
+        self.coloured(style, visible(text))
+    }
+
+    #[cfg(not(feature = "terminal"))]
+    fn coloured(&self, _: Style, text: String) -> String {
+        text
+    }
+
+    #[cfg(feature = "terminal")]
+    fn coloured(&self, style: Style, text: String) -> String {
         match style {
             _ if !self.colour || text.is_empty() => return text,
             Style::Plain => return text,
@@ -103,30 +94,14 @@ impl Terminal {
     /// A line broken at spaces to fit beside a margin of `indent` columns. `margin` starts each further row.
     pub fn wrapped(&self, line: &Line, indent: usize, margin: &str) -> String {
         let Some(width) = self.width else { return self.line(line) };
-        let room = width.saturating_sub(indent).max(20);
-        let pieces: Vec<(Style, String)> = line.0.iter().map(|(style, text)| (*style, visible(text))).collect();
-        // A word may run across pieces, so the breaks are found in the whole text.
-        let whole: String = pieces.iter().map(|(_, text)| text.as_str()).collect();
-        let (mut breaks, mut at, mut used) = (Vec::new(), 0, 0);
-        for word in whole.split_inclusive(' ') {
-            if used > 0 && word != " " && used + word.trim_end().width() > room {
-                breaks.push(at);
-                used = 0;
-            }
-            (at, used) = (at + word.len(), used + word.width());
-        }
-        let (mut out, mut breaks, mut start) = (String::new(), breaks.into_iter().peekable(), 0);
-        let mut end = 0;
-        for (style, text) in &pieces {
-            end += text.len();
-            while let Some(at) = breaks.next_if(|&at| at <= end) {
-                let _ = write!(out, "{}\n{margin}", self.paint(*style, whole[start..at].trim_end()));
-                start = at;
-            }
-            out += &self.paint(*style, &whole[start..end]);
-            start = end;
-        }
-        out
+        // Each word has its own colour codes, so that none runs on into a margin.
+        let words = |(style, text): &(Style, String)| {
+            joined(visible(text).split(' ').map(|word| self.coloured(*style, word.to_owned())), " ")
+        };
+        let options = Options::new(width.saturating_sub(indent).max(20))
+            .break_words(false)
+            .word_splitter(WordSplitter::NoHyphenation);
+        textwrap::wrap(&line.0.iter().map(words).collect::<String>(), options).join(&format!("\n{margin}"))
     }
 
     pub fn outcome(&self, outcome: &Outcome) -> String {
@@ -198,7 +173,9 @@ impl Terminal {
 
     fn table(&self, header: &[String], rows: &[Vec<Line>]) -> Vec<String> {
         let mut drawn = comfy_table::Table::new();
-        drawn.load_style(presets::UTF8_FULL_CONDENSED).force_no_tty();
+        drawn.load_style(presets::UTF8_FULL_CONDENSED);
+        #[cfg(feature = "terminal")]
+        drawn.force_no_tty();
         if let Some(width) = self.width {
             drawn.set_content_arrangement(ContentArrangement::Dynamic).set_width(width.min(u16::MAX.into()) as u16);
         }
@@ -223,37 +200,5 @@ impl Terminal {
         let margin = self.paint(Style::Faint, &format!("  {stem}{under}  "));
         let text = self.wrapped(&line, 4 + stem.width() + branch.width(), &margin);
         format!("  {}{text}", self.paint(Style::Faint, &format!("{stem}{branch}")))
-    }
-
-    pub fn error(&self, error: &Error) -> String {
-        self.diagnostic(Style::Bad, "error", error)
-    }
-
-    pub fn warning(&self, warning: &Error) -> String {
-        self.diagnostic(Style::Unsure, "warning", warning)
-    }
-
-    fn diagnostic(&self, style: Style, severity: &str, error: &Error) -> String {
-        let headline = Line::styled(style, severity).and(format!(": {}", error.message()));
-        let mut out = self.wrapped(&headline, 2, "  ") + "\n";
-        if let Some(place) = error.place() {
-            let number = place.line.to_string();
-            let gutter = " ".repeat(number.len());
-            let room = self.width.map_or(usize::MAX, |width| width.saturating_sub(number.len() + 4).max(20));
-            let [lead, marked, trail] =
-                fitted([&place.lead, &place.marked, &place.trail].map(|text| visible(text)), room);
-            let caret = self.paint(style, &"^".repeat(marked.width().max(1)));
-            let _ = writeln!(out, "{gutter}--> {}:{number}:{}", visible(&place.file), place.column);
-            let _ = writeln!(out, "{number} | {lead}{marked}{trail}");
-            let _ = writeln!(out, "{gutter} | {}{caret}", " ".repeat(lead.width()));
-        }
-        for hint in error.hints() {
-            let _ = writeln!(
-                out,
-                "  {}",
-                self.wrapped(&Line::styled(Style::Strong, "help").and(format!(": {hint}")), 8, "        ")
-            );
-        }
-        out
     }
 }

@@ -1,10 +1,13 @@
 //! What is checked when objects meet in one command: arities, and names that are likely slips.
 
-use super::Context;
+use std::sync::Arc;
+
+use super::{Context, Value};
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief, closest};
-use crate::logic::{Map, Ontology, OrderedSet, Pred, Ucq, VarNames, local_name};
-use crate::syntax::quoted;
+use crate::logic::{ConstKind, Map, Ontology, OrderedSet, Pred, Set, Term, Ucq, VarNames, local_name};
+use crate::report::listed;
+use crate::syntax::{Scope, quoted};
 
 impl Context<'_> {
     /// Warns of a predicate of `query` that is not `known`, and is spelled almost like one that is.
@@ -36,7 +39,7 @@ impl Context<'_> {
         let mut seen = Map::default();
         for pred in preds.filter(|&pred| !pred.is_helper() && table.has_homonyms(pred)) {
             let other = *seen.entry(table.name(pred)).or_insert(pred);
-            if other != pred && !(table.is_overloaded(pred) && table.is_overloaded(other)) {
+            if other != pred && !(self.checker.is_overloaded(pred) && self.checker.is_overloaded(other)) {
                 let (name, arities) = (brief(local_name(table.name(pred))), (other.arity(), pred.arity()));
                 let message = format!(
                     "`{name}` has arity {} in one of these objects and arity {} in another",
@@ -54,7 +57,7 @@ impl Context<'_> {
         let scopes = queries.map(|cq| cq.names()).chain(ontology.rules().iter().map(|rule| rule.names()));
         let spellings: OrderedSet<&str> = scopes.flat_map(VarNames::iter).collect();
         let table = self.symbols().read();
-        let namesakes = |name| table.iris_named(name).chain(table.find_constant(crate::logic::ConstKind::Plain, name));
+        let namesakes = |name| table.iris_named(name).chain(table.find_constant(ConstKind::Plain, name));
         let suspects: Map<_, _> =
             spellings.iter().flat_map(|&name| namesakes(name).map(move |term| (term, name))).collect();
         drop(table);
@@ -67,5 +70,48 @@ impl Context<'_> {
                 quoted(name)
             )));
         }
+    }
+
+    /// Warns where a plain name and an IRI with that local name are now both in use: the plain one wins when typed.
+    pub fn warn_of_shadows(&mut self, values: &[Arc<dyn Value>], remedy: Option<&str>) {
+        let (mut preds, mut constants) = (Set::<Pred>::default(), Set::<Term>::default());
+        let table = self.symbols().read();
+        if !table.has_shadows() {
+            return;
+        }
+        for vocabulary in values.iter().map(|value| value.vocabulary()) {
+            preds.extend(vocabulary.preds.into_iter().flatten().filter(|pred| !pred.is_helper()));
+            constants.extend(vocabulary.terms.into_iter().flatten().filter(|term| term.is_const()));
+        }
+        let mut shadowed: Vec<&str> = Vec::new();
+        for pred in preds {
+            let (name, local) = (table.name(pred), local_name(table.name(pred)));
+            let rivals = table.preds_named(local).filter(|other| other.arity() == pred.arity());
+            let rivals = rivals.filter(|&other| (table.name(other) == local) != (name == local));
+            let rivals = rivals.filter(|&other| self.state().has_pred(other));
+            shadowed.extend(rivals.map(|other| if name == local { table.name(other) } else { name }));
+        }
+        for constant in constants {
+            let in_use = |other: &Term| self.state().has_constant(*other);
+            match table.text(constant) {
+                (ConstKind::Plain, text) => {
+                    shadowed.extend(table.iris_named(text).filter(in_use).map(|c| table.text(c).1))
+                }
+                (ConstKind::Iri, iri) => {
+                    shadowed.extend(table.find_constant(ConstKind::Plain, local_name(iri)).filter(in_use).map(|_| iri));
+                }
+                _ => {}
+            }
+        }
+        shadowed.sort_unstable();
+        shadowed.dedup();
+        let Some(first) = shadowed.first() else { return };
+        let names = listed(shadowed.iter().map(|iri| format!("`{}`", brief(local_name(iri)))));
+        let warning =
+            Error::new(format!("a plain name and an IRI are spelled alike, and are not the same: {names}")).hint(
+                format!("`{}` means the plain name; for the IRI write `<{}>`", brief(local_name(first)), brief(first)),
+            );
+        drop(table);
+        self.warn(remedy.into_iter().fold(warning, Error::hint));
     }
 }

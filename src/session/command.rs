@@ -27,7 +27,8 @@ impl Command {
     pub fn usage(&self) -> impl Iterator<Item = String> {
         let old = super::commands::legacy(self.name).map(|old| old.usage);
         let forms = self.forms.iter().filter(move |_| old.is_none());
-        let forms = forms.map(|form| [vec![self.name.to_owned()], (form.parts)()].concat().join(" "));
+        let forms =
+            forms.map(|form| [vec![self.name.to_owned()], (form.parts)()].concat().join(" ").replace(" []", ""));
         forms.chain(old.into_iter().flatten().map(|&form| form.to_owned()))
     }
 

@@ -46,7 +46,7 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub(super) fn new(
+    pub fn new(
         session: &'a mut Session,
         source: &'a Source,
         statement: &'a str,
@@ -64,7 +64,7 @@ impl<'a> Context<'a> {
         let budget = settings.budget(session.monitor.clone());
         let clock = budget.for_text();
         let (rows, cutoff) = (shown.rows.unwrap_or(usize::MAX), Cutoff::new(clock.clone()));
-        let checker = Checker::new(source, names, clock.clone());
+        let checker = Checker::new(source, names.overloading(&session.state.overloaded), clock.clone());
         // What fits in a budget of work must not depend on what earlier commands left in the cache.
         let cache = if settings.work.is_some() { Arc::default() } else { session.cache.clone() };
         Context {
@@ -223,7 +223,9 @@ impl<'a> Context<'a> {
     }
 
     pub fn state_mut(&mut self) -> &mut State {
-        Arc::make_mut(&mut self.session.state)
+        let state = Arc::make_mut(&mut self.session.state);
+        self.checker.add_overloads(&mut state.overloaded);
+        state
     }
 
     pub fn symbols(&self) -> &Symbols {
@@ -236,7 +238,9 @@ impl<'a> Context<'a> {
 
     /// A printer for the session as it is now.
     pub fn names(&self) -> Names {
-        self.session.names()
+        let mut overloaded = self.state().overloaded.clone();
+        self.checker.add_overloads(&mut overloaded);
+        self.session.names().overloading(&overloaded)
     }
 
     pub fn error(&self, span: &str, message: impl Into<String>) -> Error {

@@ -201,6 +201,20 @@ impl<'a> Context<'a> {
         page.view(&mut self.out, &names);
     }
 
+    pub fn report_labels(
+        &mut self,
+        preds: impl IntoIterator<Item = crate::logic::Pred>,
+        terms: impl IntoIterator<Item = Term>,
+    ) {
+        let names = self.names();
+        self.out.labels(&names, preds, terms);
+    }
+
+    pub fn report_labels_in(&mut self, atoms: impl IntoIterator<Item = impl std::borrow::Borrow<Atom>>) {
+        let names = self.names();
+        self.out.labels_in(&names, atoms);
+    }
+
     pub fn list_instance(&mut self, facts: &Instance) {
         let (names, facts) = (self.names(), facts.clone());
         self.out.deferred_field("instance", move || facts.facts().map(|fact| fact_json(&names, &fact)).collect());

@@ -30,7 +30,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use context::Context;
-pub use omqs::Resolved;
+pub use omqs::{Draft, Resolved};
 pub use save::Saver;
 pub use selection::Selection;
 pub use settings::Settings;
@@ -99,28 +99,9 @@ impl Session {
         Session { monitor: Arc::new(Monitor::new(Arc::new(host))), ..Session::default() }
     }
 
-    /// Runs the statements of `text` and returns their outcomes. Warnings are in [`Outcome::warnings`].
-    ///
-    /// # Errors
-    ///
-    /// Stops at the first statement that fails. That statement changes nothing; the earlier ones stand.
-    pub fn run(&mut self, text: &str) -> Result<Vec<Outcome>> {
-        let source = Source::new("<input>", text);
-        let (mut outcomes, mut warnings) = (Vec::new(), Vec::new());
-        self.monitor.reset();
-        self.replay(&source, &source.text, &mut Frame::default(), &mut |event| match event {
-            Event::Outcome(mut outcome) => {
-                outcome.warnings = std::mem::take(&mut warnings);
-                outcomes.push(*outcome);
-            }
-            Event::Warning(warning) => warnings.push(warning),
-        })?;
-        Ok(outcomes)
-    }
-
     /// A printer for the session as it is now.
     pub(crate) fn names(&self) -> Names {
-        Names::within(&self.symbols, self.state.clone())
+        Names::within(&self.symbols, self.state.clone()).overloading(&self.state.overloaded)
     }
 
     /// The frame in which a file starts.

@@ -7,8 +7,8 @@ use serde::Serialize;
 use super::results::NumberedRule;
 use super::{Context, Saver, Selection, Value, Vocabulary};
 use crate::engine::Instance;
-use crate::error::Result;
-use crate::logic::{Atom, Constraint, Ontology, Pred, Rule, Schema, Ucq, local_name};
+use crate::error::{Result, brief};
+use crate::logic::{Atom, Constraint, Ontology, Pred, Rule, Schema, Ucq, local_name, renamed};
 use crate::report::{Line, List, Page, Report, View, counted, row, thousands};
 use crate::syntax::Names;
 
@@ -80,7 +80,7 @@ impl View for Noted {
     fn view(&self, page: &mut Page, names: &Names) {
         match self {
             Noted::Omitted { omitted } => {
-                page.table_of(&["why", "axiom"], omitted, |(why, axiom)| row![&**why, &**axiom])
+                page.table_of(&["why", "axiom"], omitted, |(why, axiom)| row![&**why, brief(axiom)])
             }
             Noted::Labels { labels } => {
                 page.table_of(&["name", "label"], labels, |(iri, label)| row![Line::logic(names.iri(iri)), &**label]);
@@ -91,8 +91,9 @@ impl View for Noted {
 
 /// The `omitted` axioms or the `labels` of an import that hold all of some `words`.
 fn show_notes(ontology: &Ontology, name: &str, part: &str, words: &str) -> Report {
-    let (entries, words) =
-        (if part == "labels" { &ontology.notes.labels } else { &ontology.notes.left_out }, words.to_lowercase());
+    let short = |(kind, axiom): &(String, String)| (kind.clone(), renamed(axiom, |iri| local_name(iri).to_owned()));
+    let left_out: Vec<_> = ontology.notes.left_out.iter().map(short).collect();
+    let (entries, words) = (if part == "labels" { &ontology.notes.labels } else { &left_out }, words.to_lowercase());
     let matches = |(key, text): &&(String, String)| {
         let text = format!("{} {text}", local_name(key)).to_lowercase();
         words.split_whitespace().all(|word| text.contains(word))

@@ -10,8 +10,10 @@ use crate::logic::{Cq, Omq, Ontology, Pred, Schema, Term, Ucq};
 use crate::report::{counted, listed};
 use crate::syntax::ast::{DatabaseExpr, OmqExpr, OmqKind, QueryExpr};
 use crate::syntax::forms::TupleExpr;
+use crate::syntax::{Names, block};
 
 /// An OMQ whose `*` is still open.
+#[derive(Clone)]
 pub struct Draft {
     pub(super) schema: Option<Arc<Schema>>,
     pub(super) ontology: Arc<Ontology>,
@@ -23,6 +25,17 @@ pub struct Draft {
 }
 
 impl Draft {
+    /// `(*, O, q)`.
+    pub fn open(ontology: Arc<Ontology>, query: Arc<Ucq>) -> Draft {
+        Draft { schema: None, ontology, query, labels: ["*", "O", "q"].map(String::from), alone: false }
+    }
+
+    /// The triple, written out.
+    pub fn text(&self, names: &Names) -> String {
+        let schema = self.schema.as_ref().map_or("*".to_owned(), |schema| names.schema(schema));
+        format!("({schema}, {}, {})", block(names.rule_lines(&self.ontology)), names.ucq("q", &self.query))
+    }
+
     pub fn preds(&self) -> impl Iterator<Item = Pred> + '_ {
         let declared = self.schema.iter().flat_map(|schema| schema.iter());
         declared.chain(self.ontology.preds()).copied().chain(self.query.atoms().map(|atom| atom.pred))
@@ -116,7 +129,7 @@ impl<'a> Context<'a> {
         })
     }
 
-    fn draft(&mut self, expr: &OmqExpr<'a>) -> Result<Draft> {
+    pub fn draft(&mut self, expr: &OmqExpr<'a>) -> Result<Draft> {
         let definition = self.omq_definition(expr)?;
         let alone = matches!(expr.kind, OmqKind::Alone(_)) && !self.names_omq(expr.span);
         Ok(Draft { alone, ..self.draft_of(expr.span, &definition)? })
@@ -143,63 +156,75 @@ impl<'a> Context<'a> {
 
     /// The only OMQ of a command.
     pub fn omq(&mut self, expr: &OmqExpr<'a>) -> Result<Resolved> {
-        self.omq_over(expr, &Instance::default())
+        self.draft(expr).and_then(|draft| self.complete_over(draft, &Instance::default(), expr.span))
     }
 
-    fn omq_over(&mut self, expr: &OmqExpr<'a>, database: &Instance) -> Result<Resolved> {
-        let draft = self.draft(expr)?;
+    fn complete_over(&mut self, draft: Draft, database: &Instance, span: &str) -> Result<Resolved> {
         if draft.schema.is_none() {
             let facts = Vec::from_iter(database.preds());
-            self.warn_of_typos(expr.span, &draft.query, draft.ontology.preds().iter().chain(&facts).copied());
+            self.warn_of_typos(span, &draft.query, draft.ontology.preds().iter().chain(&facts).copied());
         }
         let every = || Arc::new(draft.preds().filter(|pred| !pred.is_helper()).chain(database.preds()).collect());
         let (schema, label) = (draft.schema.clone().unwrap_or_else(every), draft.labels[0].clone());
-        self.complete(expr.span, draft, schema, &label)
+        self.complete(span, draft, schema, &label)
     }
 
     /// An OMQ and a database over its schema.
     pub fn omq_on(&mut self, omq: &OmqExpr<'a>, database: &DatabaseExpr<'a>) -> Result<(Resolved, Arc<Instance>)> {
-        self.omq_definition(omq)?;
-        let facts = self.database(database)?;
-        let resolved = self.omq_over(omq, &facts)?;
-        let names = self.names();
-        let stray = listed(
-            facts.preds().filter(|pred| !resolved.omq.schema.contains(pred)).map(|pred| names.pred_with_arity(pred)),
-        );
+        let (draft, facts) = (self.draft(omq)?, self.database(database)?);
+        Ok((self.complete_on(draft, &facts, [omq.span, database.span])?, facts))
+    }
+
+    /// As [`Context::omq_on`], for objects that were written at `spans`.
+    pub fn complete_on(&mut self, draft: Draft, facts: &Instance, spans: [&str; 2]) -> Result<Resolved> {
+        let (resolved, names) = (self.complete_over(draft, facts, spans[0])?, self.names());
+        let stray = facts.preds().filter(|pred| !resolved.omq.schema.contains(pred));
+        let stray = listed(stray.map(|pred| names.pred_with_arity(pred)));
         if !stray.is_empty() {
-            let error = self.error(
-                database.span,
-                format!("the database has {stray}, outside the data schema of {}", resolved.title),
-            );
-            return Err(error.hint("add them to the schema, or leave them out: `D only S` keeps the facts over S"));
+            let message = format!("the database has {stray}, outside the data schema of {}", resolved.title);
+            let hint = "add them to the schema, or leave them out: `D only S` keeps the facts over S";
+            return Err(self.error(spans[1], message).hint(hint));
         }
-        self.warn_of_constants(&resolved.omq.ontology, &resolved.omq.query, &facts);
-        Ok((resolved, facts))
+        self.warn_of_constants(&resolved.omq.ontology, &resolved.omq.query, facts);
+        Ok(resolved)
     }
 
     /// Two OMQs under comparison. They come back with one data schema and one answer arity.
     pub fn omq_pair(&mut self, left: &OmqExpr<'a>, right: &OmqExpr<'a>) -> Result<(Resolved, Resolved)> {
         let (first, second) = (self.draft(left)?, self.draft(right)?);
+        self.complete_pair(first, second, [left.span, right.span])
+    }
+
+    /// As [`Context::omq_pair`], for OMQs that were written at `left` and `right`.
+    pub fn complete_pair(
+        &mut self,
+        first: Draft,
+        second: Draft,
+        [left, right]: [&str; 2],
+    ) -> Result<(Resolved, Resolved)> {
         let (arity, other) = (first.query.arity(), second.query.arity());
         if arity != other {
-            let (left, right_name) = (self.operand_label(left.span), self.operand_label(right.span));
+            let label = |span: &str, place: &str| {
+                if span.is_empty() { format!("the {place}") } else { self.operand_label(span) }
+            };
+            let (one, two) = (label(left, "first"), label(right, "second"));
             return Err(self.error(
-                right.span,
-                format!("the answers of {left} have arity {arity}, but those of {right_name} have arity {other}"),
+                right,
+                format!("the answers of {one} have arity {arity}, but those of {two} have arity {other}"),
             ));
         }
-        self.warn_of_order(right.span, [&first.query, &second.query]);
+        self.warn_of_order(right, [&first.query, &second.query]);
         let (schema, schema_label) = match (&first.schema, &second.schema) {
             (Some(one), Some(other)) if one != other => {
-                return Err(self.schemas_differ(one, other).at(self.source, right.span));
+                return Err(self.schemas_differ(one, other).at(self.source, right));
             }
             (Some(schema), _) => (schema.clone(), first.labels[0].clone()),
             (_, Some(schema)) => (schema.clone(), second.labels[0].clone()),
             _ => {
                 let known = first.ontology.preds().iter().chain(second.ontology.preds()).copied();
-                self.warn_of_typos(left.span, &first.query, known.clone());
+                self.warn_of_typos(left, &first.query, known.clone());
                 if first.query != second.query {
-                    self.warn_of_typos(right.span, &second.query, known);
+                    self.warn_of_typos(right, &second.query, known);
                 }
                 (
                     Arc::new(first.preds().chain(second.preds()).filter(|pred| !pred.is_helper()).collect()),
@@ -209,8 +234,8 @@ impl<'a> Context<'a> {
         };
         let own_label = if second.schema.is_some() { second.labels[0].clone() } else { schema_label.clone() };
         Ok((
-            self.complete(left.span, first, schema.clone(), &schema_label)?,
-            self.complete(right.span, second, schema, &own_label)?,
+            self.complete(left, first, schema.clone(), &schema_label)?,
+            self.complete(right, second, schema, &own_label)?,
         ))
     }
 

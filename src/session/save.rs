@@ -110,8 +110,12 @@ impl Session {
     pub(crate) fn saved_within(&self, clock: Budget) -> Limited<String> {
         let state = &self.state;
         let mut text = format!("format {FORMAT}  # a saved omq session\n");
-        let mut saver =
-            Saver { names: Names::exact(&self.symbols), written: Map::default(), clock, stop: Cell::new(None) };
+        let mut saver = Saver {
+            names: Names::exact(&self.symbols).overloading(&state.overloaded),
+            written: Map::default(),
+            clock,
+            stop: Cell::new(None),
+        };
         for (name, entry) in state.entries.iter() {
             let _ = writeln!(text, "{}", entry.value.save(name, &saver));
             saver.written.entry(Arc::as_ptr(&entry.value).cast()).or_insert_with(|| name.clone());

@@ -9,7 +9,7 @@ use crate::engine::Instance;
 use crate::error::Result;
 use crate::logic::{Notes, Ontology, Pred, Schema, Set, Term, Ucq};
 use crate::report::Report;
-use crate::syntax::Scope;
+use crate::syntax::{Overloaded, Scope};
 
 /// The symbols that an object uses.
 #[derive(Default)]
@@ -107,6 +107,7 @@ pub struct State {
     /// The latest counterexample, which `witness` names unless the user has taken that name.
     pub witness: Option<Arc<Entry>>,
     pub settings: Settings,
+    pub overloaded: Overloaded,
     stamps: u64,
 }
 
@@ -144,7 +145,10 @@ impl State {
     /// What `undo` makes of this state. A witness is a result, not a change: the latest one stays.
     pub fn back_to(&self, earlier: &State) -> State {
         let witness = self.witness.clone().or_else(|| earlier.witness.clone());
-        State { witness, stamps: self.stamps, ..earlier.clone() }
+        let mut overloaded = earlier.overloaded.clone();
+        let kept = self.overloaded.iter().filter(|pred| witness.iter().any(|entry| entry.preds().contains(*pred)));
+        kept.for_each(|&pred| _ = Arc::make_mut(&mut overloaded).insert(pred));
+        State { witness, overloaded, stamps: self.stamps, ..earlier.clone() }
     }
 
     /// The sources of an object that have been redefined or dropped since it was made.

@@ -118,6 +118,7 @@ mod tests {
             ("ontology E {\n", "ontology E {\n  "),
             ("ontology E { A(x) -> \\ex", "ontology E { A(x) -> ∃"),
             ("ontology E { A(x) \\to", "ontology E { A(x) →"),
+            ("export sql Q sq", "export sql Q sqlite"),
             ("set ti", "set timeout"),
             ("random ontology G non", "random ontology G non_recursive"),
             ("triggers ", "triggers Run"),

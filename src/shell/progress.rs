@@ -1,9 +1,10 @@
 //! The progress line of a long command, and Ctrl-C.
 
-use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Status;
 use crate::budget::Monitor;
@@ -14,13 +15,13 @@ const QUIET: Duration = Duration::from_millis(500);
 const REDRAW: Duration = Duration::from_millis(100);
 /// Ctrl-C ends the process if an earlier one has gone unheeded for this long.
 const PATIENCE: Duration = Duration::from_secs(3);
-const CLEAR_LINE: &str = "\r\x1b[K";
 
 #[derive(Default)]
 pub struct Activity {
     started: Option<Instant>,
     interrupted: Option<Instant>,
-    drawn: bool,
+    /// The line, while it is on the screen.
+    line: Option<ProgressBar>,
 }
 
 #[derive(Clone, Default)]
@@ -81,16 +82,15 @@ impl Progress {
             if activity.interrupted.is_some() { "stopping" } else { "Ctrl-C stops" }
         );
         let line: String = line.chars().take(super::console::size().0.saturating_sub(1)).collect();
-        let _ = io::stderr().write_all(format!("{CLEAR_LINE}{}", terminal.paint(Style::Faint, &line)).as_bytes());
-        activity.drawn = true;
+        let plain = ProgressStyle::with_template("{msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
+        let bar = activity.line.get_or_insert_with(|| ProgressBar::no_length().with_style(plain));
+        bar.set_message(terminal.paint(Style::Faint, &line));
     }
 
     /// Takes the line off the screen, and keeps it off while the guard lives.
     pub fn hide(&self) -> MutexGuard<'_, Activity> {
         let mut activity = self.activity();
-        if std::mem::take(&mut activity.drawn) {
-            let _ = io::stderr().write_all(CLEAR_LINE.as_bytes());
-        }
+        activity.line.take().inspect(ProgressBar::finish_and_clear);
         activity
     }
 

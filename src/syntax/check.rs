@@ -1,11 +1,12 @@
 //! From the syntax tree to checked objects: names are resolved, and arities and variables checked.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use super::ast::{self, Clause, TermKind};
 use super::grammar::MAX_ARITY;
 use super::token::UNREAD;
-use super::{Names, quoted};
+use super::{Names, Overloaded, quoted};
 use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
@@ -29,6 +30,8 @@ pub struct Checker<'a> {
     source: &'a Source,
     names: Names,
     clock: Budget,
+    /// The predicates that this statement is the first to overload.
+    overloads: Vec<Pred>,
     /// The predicate behind each spelling, for atoms that do not state their arity.
     preds: Map<(String, bool), (Pred, &'a str)>,
     /// The variables that start in upper case, and in lower case.
@@ -42,9 +45,29 @@ impl<'a> Checker<'a> {
             source,
             names,
             clock,
+            overloads: Vec::new(),
             preds: Map::default(),
             upper: OrderedSet::default(),
             lower: OrderedSet::default(),
+        }
+    }
+
+    /// Records that a predicate shares its name with one of another arity on purpose.
+    pub fn overload(&mut self, pred: Pred) {
+        if !self.is_overloaded(pred) {
+            Arc::make_mut(&mut self.names.overloaded).insert(pred);
+            self.overloads.push(pred);
+        }
+    }
+
+    pub fn is_overloaded(&self, pred: Pred) -> bool {
+        self.names.overloaded.contains(&pred)
+    }
+
+    /// Adds those that this statement has overloaded to a set.
+    pub fn add_overloads(&self, overloaded: &mut Overloaded) {
+        if !self.overloads.iter().all(|pred| overloaded.contains(pred)) {
+            Arc::make_mut(overloaded).extend(&self.overloads);
         }
     }
 
@@ -106,7 +129,7 @@ impl<'a> Checker<'a> {
                 return Err(self.source.error(pred.span, message));
             }
             let resolved = self.resolve(pred, arity)?;
-            self.names.symbols().write().overload(resolved);
+            self.overload(resolved);
             return Ok(resolved);
         }
         self.unique_pred(pred, arity)
@@ -187,13 +210,12 @@ impl<'a> Checker<'a> {
     pub fn schema(&mut self, preds: &[ast::Pred<'a>]) -> Result<Schema> {
         let check = |pred: &ast::Pred<'a>| match (pred.arity, &self.names.preds_called(&pred.name)[..]) {
             (Some(arity), _) => match self.resolve(pred, arity)? {
-                resolved if self.names.symbols().read().is_overloaded(resolved) => Ok(resolved),
+                resolved if self.is_overloaded(resolved) => Ok(resolved),
                 resolved => match self.preds.get(&(pred.name.to_string(), pred.helper)) {
                     // A saved schema may be the first to mention a name that has two arities on purpose.
                     Some(&(other, _)) if other != resolved && self.names.is_exact() => {
-                        let mut table = self.names.symbols().write();
-                        table.overload(other);
-                        table.overload(resolved);
+                        self.overload(other);
+                        self.overload(resolved);
                         Ok(resolved)
                     }
                     _ => self.unique_pred(pred, arity),

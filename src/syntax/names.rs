@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::logic::{ConstKind, Notes, Pred, SymbolTable, Symbols, Term, local_name};
+use crate::logic::{ConstKind, Notes, Pred, Set, SymbolTable, Symbols, Term, local_name};
 
 /// The symbols that a session's objects use at one moment.
 pub trait Scope: Send + Sync {
@@ -18,15 +18,23 @@ pub trait Scope: Send + Sync {
 pub struct Names {
     symbols: Symbols,
     scope: Option<Arc<dyn Scope>>,
+    pub(super) overloaded: Overloaded,
 }
+
+/// The predicates that share their name with one of another arity on purpose, and so are written with their arity.
+pub type Overloaded = Arc<Set<Pred>>;
 
 impl Names {
     pub fn exact(symbols: &Symbols) -> Names {
-        Names { symbols: symbols.clone(), scope: None }
+        Names { symbols: symbols.clone(), scope: None, overloaded: Arc::default() }
     }
 
     pub fn within(symbols: &Symbols, scope: Arc<dyn Scope>) -> Names {
-        Names { symbols: symbols.clone(), scope: Some(scope) }
+        Names { symbols: symbols.clone(), scope: Some(scope), overloaded: Arc::default() }
+    }
+
+    pub fn overloading(self, overloaded: &Overloaded) -> Names {
+        Names { overloaded: overloaded.clone(), ..self }
     }
 
     pub(super) fn is_exact(&self) -> bool {

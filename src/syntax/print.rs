@@ -65,8 +65,7 @@ impl Names {
 
     /// A predicate as it is typed in an atom.
     pub fn pred(&self, pred: Pred) -> String {
-        let overloaded = self.symbols().read().is_overloaded(pred);
-        if overloaded { self.pred_with_arity(pred) } else { self.pred_name(pred) }
+        if self.overloaded.contains(&pred) { self.pred_with_arity(pred) } else { self.pred_name(pred) }
     }
 
     /// `R/2`.

@@ -94,3 +94,28 @@ fn the_output_does_not_depend_on_the_threads() {
     assert!(one.status.success() && one.stdout.len() > 1000);
     assert_eq!(one, more);
 }
+
+#[test]
+fn check_reports_every_syntax_error_and_runs_nothing() {
+    let text =
+        "save \"made.omq\"\nshow Unknown\nstep C many\nsearch 1..2 {\n  expect yes shwo O\n}\ndatabase D { A(a }\n";
+    let folder = folder(&[("faulty.omq", text), ("sound.omq", "expect 7 show Unknown")]);
+    let ran = omq_in(folder.path(), &["run", "--check", "faulty.omq"], "");
+    let places = Vec::from_iter(ran.err.lines().filter_map(|line| line.split_once("--> faulty.omq:")).map(|it| it.1));
+    assert_eq!((ran.status, places), (2, vec!["3:8", "5:14", "7:18"]));
+    assert!(!folder.path().join("made.omq").exists());
+    assert_eq!(omq_in(folder.path(), &["run", "--check", "sound.omq"], "").status, 0);
+}
+
+#[test]
+fn an_encoding_is_named_by_a_warning_or_by_the_user() {
+    let (folder, cyrillic) = (folder(&[]), |text| encoding_rs::WINDOWS_1251.encode(text).0);
+    std::fs::write(folder.path().join("t.csv"), cyrillic("Иван,Москва\nМария,Казань\n")).unwrap();
+    let import =
+        |option| omq_in(folder.path(), &["run", "-"], format!("import csv \"t.csv\" as P into D {option}; show D"));
+    let (guessed, named) = (import(""), import("encoding \"windows-1251\""));
+    assert!(guessed.err.contains("read as windows-1252") && guessed.err.contains("`encoding \"windows-1251\"`"));
+    assert!(named.err.is_empty() && named.out.contains("P(Иван,Москва)"));
+    let ran = omq_in(folder.path(), &["run", "--encoding", "cp1251", "-"], cyrillic("show { A(Иван). }"));
+    assert!(ran.err.is_empty() && ran.out.contains("A(Иван)"));
+}

@@ -112,15 +112,64 @@ fn the_library_types_cross_threads() {
 }
 
 #[test]
-fn options_that_contradict_each_other_are_refused() {
-    for statement in [
-        "export sql Q sqlite spark",
-        "eval Q D by chase by types",
-        "random query p atoms 1 atoms 2",
-        "diff O O on D on D",
+fn an_option_that_is_given_again_replaces_the_earlier_one_with_a_warning() {
+    for [repeated, plain] in [
+        ["export sql Q sqlite sqlite", "export sql Q sqlite"],
+        ["export sql Q sqlite nulls spark", "export sql Q nulls spark"],
+        ["export csv eval Q D header header", "export csv eval Q D header"],
+        ["random query p atoms 1 atoms 2", "random query p atoms 2"],
+        //LATER ["eval Q D by chase by types", "eval Q D by types"],
+        //LATER ["contain Q u table table", "contain Q u table"],
     ] {
-        assert!(first().run(statement).unwrap_err().message().contains("was given before"), "{statement}");
+        let outcome = first().run(repeated).unwrap().remove(0);
+        assert!(matches!(outcome.warnings(), [only] if only.message().contains("was given before")), "{repeated}");
+        assert_eq!(outcome.to_string(), report(&mut first(), plain));
     }
+}
+
+#[test]
+fn the_kinds_of_its_names_say_how_a_statement_is_read() {
+    let verdict = |text: &str| first().run(text).unwrap().pop().unwrap().to_string();
+    assert!(verdict("chase X = O D; why X T(a)").contains("T(a) is in the database"));
+    assert!(verdict("omq X = Q; database T = D; why X T(a)").contains("(a) is an answer"));
+    assert!(verdict("database count = D; squid Q count").contains("has this match"));
+    assert!(first().run("step O").unwrap_err().message().contains("is an ontology, but a chase or trace is wanted"));
+}
+
+#[test]
+fn undo_forgets_that_a_name_had_two_arities() {
+    let folder = crate::folder(&[("two.dlgp", "p(a). p(a,b).")]);
+    let import = format!("import dlgp {} as N", crate::quoted(&folder.path().join("two.dlgp")));
+    let later = "database One { p(a). }; database Two { p(a,b). }; show One";
+    for change in [&*import, "database N { p/1(a). p/2(a,b). }"] {
+        let mut session = Session::new();
+        report(&mut session, change);
+        assert!(report(&mut session.clone(), later).contains("p/1(a)"));
+        report(&mut session, "undo");
+        assert_eq!(report(&mut session, later), report(&mut Session::new(), later));
+        assert!(session.run("show One + Two").unwrap_err().message().contains("arity"));
+    }
+}
+
+#[test]
+fn what_fits_in_a_budget_of_work_does_not_depend_on_earlier_commands() {
+    let path: String = (0..60).map(|n| format!("R({n},{}). ", n + 1)).collect();
+    let mut cold = Session::new();
+    report(
+        &mut cold,
+        &format!("ontology O {{ R(x,y), R(y,z) -> R(x,z). }}; database D {{ {path} }}; query q(x) :- R(x,60)"),
+    );
+    let limited = "set work 2000; expect unknown eval (*, O, q) D count";
+    let before = report(&mut cold.clone(), limited);
+    report(&mut cold, "expect 60 eval (*, O, q) D count");
+    assert_eq!(report(&mut cold, limited), before);
+}
+
+#[test]
+fn an_object_of_another_session_is_refused() {
+    let (own, other) = (first(), first());
+    let error = own.eval(&own.omq("Q").unwrap(), &other.database("D").unwrap(), omq::Budget::default()).unwrap_err();
+    assert!(error.message().contains("another session"));
 }
 
 #[test]

@@ -18,6 +18,7 @@ use crate::report::{counted, listed};
 const BATCH_ROWS: usize = 128;
 
 /// A column as the user names it, with the place for an error about it.
+#[derive(Clone)]
 pub struct Column<'a> {
     pub source: &'a Source,
     pub span: &'a str,

@@ -1,5 +1,5 @@
 //! Cutting a text into rows and cells: RFC 4180, with any separator, and blanks around a cell ignored.
-//! The `csv` crate is not used: it takes an unclosed quote in silence, and cannot tell `" a"` from ` a`.
+//! The `csv` crate would break what release 0.1.0 does: it takes an unclosed quote in silence, and cannot tell `" a"` from ` a`.
 
 use std::borrow::Cow;
 

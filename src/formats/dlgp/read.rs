@@ -39,7 +39,6 @@ pub fn read(source: &Source, egds: Egds, table: &mut SymbolTable, budget: &Budge
     }
     let Reader { parser, mut import, .. } = reader;
     import.warnings.extend(parser.merged);
-    import.mark_overloads(parser.table);
     Ok(import)
 }
 

@@ -8,7 +8,7 @@ use super::document::Document;
 use super::read;
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
-use crate::formats::file;
+use crate::formats::file::Files;
 use crate::host::FileKind;
 use crate::logic::{OrderedSet, Set};
 use crate::report::listed;
@@ -25,8 +25,8 @@ pub enum Imports {
 }
 
 /// `None` if the host has no regular file there.
-fn local_file(path: &Path, budget: &Budget) -> Result<Option<Source>> {
-    matches!(budget.host().kind(path), Some(FileKind::File(_))).then(|| file::read_within(path, budget)).transpose()
+fn local_file(path: &Path, files: &Files) -> Result<Option<Source>> {
+    matches!(files.host().kind(path), Some(FileKind::File(_))).then(|| files.read(path)).transpose()
 }
 
 /// `path` without `.`, and without each `..` that follows a folder, so that one file has one path.
@@ -47,8 +47,8 @@ fn decoded(uri: &Path) -> PathBuf {
     normalized(Path::new(&*percent_encoding::percent_decode_str(&uri.to_string_lossy()).decode_utf8_lossy()))
 }
 
-fn catalog(folder: &Path, document: &mut Document, budget: &Budget) -> Result<Option<Catalog>> {
-    let Some(source) = local_file(&folder.join(CATALOG), budget)? else { return Ok(None) };
+fn catalog(folder: &Path, document: &mut Document, files: &Files) -> Result<Option<Catalog>> {
+    let Some(source) = local_file(&folder.join(CATALOG), files)? else { return Ok(None) };
     // The crate would open a further catalog itself, and not through the host.
     let text = source.text.replace("nextCatalog", "ignored");
     if text.len() < source.text.len() {
@@ -59,26 +59,26 @@ fn catalog(folder: &Path, document: &mut Document, budget: &Budget) -> Result<Op
 }
 
 /// Reads what the ontology in `root` imports, directly or not. In `document.imports` stays what is left out.
-pub fn resolve(root: Source, imports: Imports, document: &mut Document, budget: &Budget) -> Result<()> {
+pub fn resolve(root: Source, imports: Imports, files: &Files, document: &mut Document, budget: &Budget) -> Result<()> {
     let path = normalized(root.path.as_deref().unwrap_or(Path::new("")));
     drop(root);
     let catalog = match imports == Imports::Follow && !document.imports.is_empty() {
-        true => catalog(path.parent().unwrap_or(&path), document, budget)?,
+        true => catalog(path.parent().unwrap_or(&path), document, files)?,
         false => None,
     };
     let (mut wanted, mut missing) = (OrderedSet::default(), Vec::new());
-    let mut files = Set::from_iter([path]);
+    let mut seen = Set::from_iter([path]);
     for at in 0.. {
         wanted.extend(document.imports.drain(..));
         let Some(iri) = wanted.get_index(at) else { break };
         let path = catalog.as_ref().and_then(|catalog| catalog.resolve(iri)).map(|uri| decoded(&uri));
         let source = match path {
-            Some(path) if files.contains(&path) => continue,
-            Some(path) => local_file(&path, budget)?.inspect(|_| _ = files.insert(path)),
+            Some(path) if seen.contains(&path) => continue,
+            Some(path) => local_file(&path, files)?.inspect(|_| _ = seen.insert(path)),
             None => None,
         };
         match source {
-            _ if files.len() > MAX_FILES => {
+            _ if seen.len() > MAX_FILES => {
                 return Err(Error::new(format!("the ontology has more than {MAX_FILES} files, which is the limit")));
             }
             Some(source) => read::read(&source, document, budget)?,

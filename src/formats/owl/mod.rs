@@ -19,13 +19,20 @@ use document::Document;
 pub use imports::Imports;
 
 use super::Import;
+use super::file::Files;
 use crate::budget::Budget;
 use crate::error::{Result, Source};
 use crate::logic::SymbolTable;
 
-pub fn read(source: Source, imports: Imports, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
+pub fn read(
+    source: Source,
+    imports: Imports,
+    files: &Files,
+    table: &mut SymbolTable,
+    budget: &Budget,
+) -> Result<Import> {
     let mut document = Document::default();
     read::read(&source, &mut document, budget)?;
-    imports::resolve(source, imports, &mut document, budget)?;
+    imports::resolve(source, imports, files, &mut document, budget)?;
     translate::translate(document, table, budget)
 }

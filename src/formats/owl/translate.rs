@@ -64,7 +64,6 @@ pub fn translate(mut document: Document, table: &mut SymbolTable, budget: &Budge
     let constraints = ontology.constraints().to_vec();
     let mut import = Import { rules: ontology.rules().to_vec(), constraints, database, notes, ..Import::default() };
     account(document, &mut import);
-    import.mark_overloads(rules.table);
     Ok(import)
 }
 

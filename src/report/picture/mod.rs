@@ -10,7 +10,6 @@ mod tests;
 mod tikz;
 
 pub use sketch::Sketch;
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::terminal::visible;
 
@@ -101,23 +100,8 @@ fn shade(tile: usize) -> u8 {
 
 /// `text` in lines of at most `columns`, broken at spaces where it has any.
 fn wrap(text: &str, columns: usize) -> Vec<String> {
-    let mut lines = vec![String::new()];
-    for word in visible(text).split_inclusive(' ') {
-        let mut room = columns.saturating_sub(lines.last().map_or(0, |line| line.width()));
-        if word.trim_end().width() > room && room < columns {
-            room = 0;
-        }
-        for c in word.chars() {
-            let width = c.width().unwrap_or(0);
-            if width > room && c != ' ' {
-                lines.push(String::new());
-                room = columns;
-            }
-            room = room.saturating_sub(width);
-            lines.last_mut().into_iter().for_each(|line| line.push(c));
-        }
-    }
-    lines.iter().map(|line| line.trim_end().to_owned()).collect()
+    let options = textwrap::Options::new(columns).word_splitter(textwrap::WordSplitter::NoHyphenation);
+    textwrap::wrap(&visible(text), options).into_iter().map(String::from).collect()
 }
 
 /// Texts as the lines of a node. The last line says so if some are left out.

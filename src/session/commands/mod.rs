@@ -18,7 +18,6 @@ mod manage;
 mod reasoning;
 mod show;
 mod teaching;
-#[allow(dead_code)]
 mod transfer;
 mod trees;
 
@@ -35,7 +34,7 @@ static TOPICS: LazyLock<Vec<Topic>> = LazyLock::new(|| {
     vec![
         ("Defining", vec![define::COMMANDS]),
         ("The session", vec![help::COMMANDS, show::COMMANDS, manage::COMMANDS, expect::COMMANDS]),
-        ("Files", vec![files::COMMANDS, adapted(transfer::COMMANDS)]),
+        ("Files", [&[files::COMMANDS], transfer::GROUPS].concat()),
         ("Classes", vec![adapted(classes::COMMANDS)]),
         ("The chase and XRewrite", chasing::GROUPS.to_vec()),
         ("Answers and rewritings", vec![adapted(reasoning::COMMANDS)]),
@@ -50,7 +49,7 @@ static TOPICS: LazyLock<Vec<Topic>> = LazyLock::new(|| {
 });
 
 pub fn legacy(name: &str) -> Option<&'static Command> {
-    let groups = [transfer::COMMANDS, classes::COMMANDS, reasoning::COMMANDS, comparing::COMMANDS, guarded::COMMANDS];
+    let groups = [classes::COMMANDS, reasoning::COMMANDS, comparing::COMMANDS, guarded::COMMANDS];
     groups.into_iter().flatten().find(|command| command.name == name)
 }
 

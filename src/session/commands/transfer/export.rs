@@ -1,21 +1,40 @@
-//! `export`: reading what is to be written, and where.
+//! `export`: what is to be written, and where.
 
-use std::sync::Arc;
-
-use super::sql;
-use crate::engine::{Instance, Relation};
-use crate::error::{Error, Result, brief};
+use super::sql::{self, DIALECT, SHAPE, TABLES};
+use crate::engine::Relation;
 use crate::formats::tptp::Conjecture;
 use crate::formats::{csv, datalog, dlgp, sorted_rows, tptp};
-use crate::logic::{Ontology, Set, Ucq};
-use crate::report::counted;
-use crate::session::Context;
-use crate::syntax::{Args, FileName};
+use crate::logic::Set;
+use crate::session::commands::kit::*;
 
-/// Reads the rest of a statement whose only option is its file.
-fn last_target<'a>(args: &mut Args<'a>) -> Result<Option<FileName<'a>>> {
-    let target = args.target()?;
-    args.end().map(|()| target)
+commands! {
+    /// write what another tool runs or reads
+    ///
+    /// Without a file the text is shown. `datalog` is for clingo, and `tptp` for a first-order prover.
+    ///
+    /// `sql` writes one query for the certain answers, for `postgres` (the default), `sqlite` or `spark`. It is the
+    /// rewriting as a `union` if that is small, and else `factored` into WITH clauses; either word forces its form.
+    /// `tables { P = people(id), R = hr.links(a, b) }` maps predicates to your own tables. `nulls` makes the answers
+    /// exact on tables that hold NULL. `local` writes an IRI by its local name.
+    ///
+    /// `csv` takes `header` and `local`. A cell that a spreadsheet would run or alter gets an apostrophe, which `import
+    /// csv` removes; `raw` leaves it out, for loading into a database.
+    ///
+    ///     export sql Q tables { P = people(id) }
+    ///     export csv eval Q D header
+    "export" {
+        Sql "sql" (omq: OMQ) [target: TARGET, dialect: DIALECT, shape: SHAPE, nulls, local, "tables" tables: TABLES] => sql::export;
+        Datalog "datalog" (omq: OMQ, database: Maybe<DATABASE>) [target: TARGET] => program;
+        Entailment "tptp" "entails" (premises: ONTOLOGY, claims: ONTOLOGY) [target: TARGET] => entailment;
+        Answer "tptp" "eval" (omq: OMQ, database: DATABASE, answer: Maybe<TUPLE>) [target: TARGET] => answer;
+        Objects "dlgp" (names: NAMES) [target: TARGET] => objects;
+        Stored "csv" (pred: PREDICATE, "from" database: DATABASE) [target: TARGET, header, local, raw] => stored;
+        Answers "csv" "eval" (omq: OMQ, database: DATABASE) [target: TARGET, header, local, raw] => answers;
+    }
+}
+
+operands! {
+    NAMES "NAME, NAME" -> Vec<&'a str> = |reader| reader.parted(",", NAME::read);
 }
 
 /// The names of the answer variables, if they are distinct in any case, and else `c1`, `c2`, ...
@@ -29,133 +48,96 @@ pub fn answer_columns(query: &Ucq) -> Vec<String> {
     named.filter(distinct).unwrap_or_else(|| (1..=query.arity()).map(|column| format!("c{column}")).collect())
 }
 
-pub fn export<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    match super::format(cx, args, &["sql", "datalog", "tptp", "dlgp", "csv"])? {
-        "sql" => sql::export(cx, args),
-        "datalog" => program(cx, args),
-        "tptp" => problem(cx, args),
-        "dlgp" => objects(cx, args),
-        _ => table(cx, args),
-    }
-}
-
-fn program<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let omq = args.omq()?;
-    let (resolved, database) = match args.at_end() || args.at_target() {
-        true => (cx.omq(&omq)?, Arc::default()),
-        false => cx.omq_on(&omq, &args.database()?)?,
+fn program<'a>(cx: &mut Context<'a>, it: &Datalog<'a>) -> Result<Report> {
+    let (query, database) = match &it.database {
+        Some(database) => cx.omq_on(&it.omq, database)?,
+        None => (cx.omq(&it.omq)?, Arc::default()),
     };
-    let target = last_target(args)?;
-    let program = cx.reasoner().program(&resolved.omq, &cx.budget)?.ok_or_else(|| {
+    let program = cx.reasoner().program(&query.omq, &cx.budget)?.ok_or_else(|| {
         Error::new("no Datalog program is known: the rules are not guarded, full, non-recursive or sticky")
             .hint("`classify` says why; `export tptp` takes any rules")
     })?;
-    let (title, schema) = (&resolved.title, &resolved.omq.schema);
-    let text = datalog::write(title, &program, schema, &database, &cx.symbols().read(), &cx.budget)?;
+    let text = datalog::write(&query.title, &program, &query.omq.schema, &database, &cx.symbols().read(), &cx.budget)?;
     let rules = counted(program.rules.len() + program.goal.disjuncts().len(), "rule");
-    cx.report_subject(&resolved);
-    cx.deliver(target, &text, &format!("{rules} and {}", counted(database.len(), "fact")))
+    Ok(cx.delivery(&it.target, &text, &format!("{rules} and {}", counted(database.len(), "fact")))?.about(&query))
 }
 
-fn problem<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let symbols = cx.symbols().clone();
-    let (target, premises, text) = if args.keyword("entails") {
-        let (left, right) = (args.ontology()?, args.ontology()?);
-        let target = last_target(args)?;
-        let (premises, wanted) = (cx.ontology(&left)?, cx.ontology(&right)?);
-        cx.check_arities(right.span, premises.preds().iter().chain(wanted.preds()).copied())?;
-        let title = format!("the tgds of {} follow from those of {}", brief(right.span), brief(left.span));
-        let (facts, conjecture) = (Instance::default(), Conjecture::Rules(wanted.rules()));
-        let text = tptp::write(&title, premises.rules(), &facts, &conjecture, &symbols.read(), &cx.budget)?;
-        (target, premises, text)
-    } else if args.keyword("eval") {
-        let (resolved, facts) = cx.omq_on(&args.omq()?, &args.database()?)?;
-        let (omq, answer) = (&resolved.omq, cx.required_answer(args, &resolved.omq)?);
-        let target = last_target(args)?;
-        let title = format!("{} is a certain answer of {}", cx.names().tuple(&answer), resolved.title);
-        let (rules, conjecture) = (omq.ontology.relevant(omq.query.preds()), Conjecture::Answer(&omq.query, &answer));
-        (target, omq.ontology.clone(), tptp::write(&title, &rules, &facts, &conjecture, &symbols.read(), &cx.budget)?)
-    } else {
-        return Err(args.expected("`entails` or `eval`"));
-    };
-    cx.note_left_out([&*premises]);
-    cx.deliver(target, &text, "a first-order problem")
+fn entailment<'a>(cx: &mut Context<'a>, it: &Entailment<'a>) -> Result<Report> {
+    let (premises, claims) = (cx.ontology(&it.premises)?, cx.ontology(&it.claims)?);
+    cx.check_arities(it.claims.span, premises.preds().iter().chain(claims.preds()).copied())?;
+    let title = format!("the tgds of {} follow from those of {}", brief(it.claims.span), brief(it.premises.span));
+    let (facts, conjecture) = (Instance::default(), Conjecture::Rules(claims.rules()));
+    let text = tptp::write(&title, premises.rules(), &facts, &conjecture, &cx.symbols().read(), &cx.budget)?;
+    Ok(cx.delivery(&it.target, &text, "a first-order problem")?.under([&*premises]))
 }
 
-fn objects<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
+fn answer<'a>(cx: &mut Context<'a>, it: &Answer<'a>) -> Result<Report> {
+    let (Resolved { omq, title, .. }, facts) = cx.omq_on(&it.omq, &it.database)?;
+    let answer = cx.answer(&it.answer, &omq)?;
+    let title = format!("{} is a certain answer of {title}", cx.names().tuple(&answer));
+    let (rules, conjecture) = (omq.ontology.relevant(omq.query.preds()), Conjecture::Answer(&omq.query, &answer));
+    let text = tptp::write(&title, &rules, &facts, &conjecture, &cx.symbols().read(), &cx.budget)?;
+    Ok(cx.delivery(&it.target, &text, "a first-order problem")?.under([&*omq.ontology]))
+}
+
+fn objects(cx: &mut Context<'_>, it: &Objects<'_>) -> Result<Report> {
     const WANTED: &str = "ontology, database or query";
-    let mut entries = Vec::new();
-    while entries.is_empty() || args.sign(",") {
-        let name = args.name("a name")?;
-        entries.push((name, cx.entry(name, WANTED)?));
-    }
-    let target = last_target(args)?;
-    let (symbols, budget) = (cx.symbols().clone(), cx.budget.clone());
-    let ontologies: Vec<Arc<Ontology>> = entries.iter().filter_map(|(_, entry)| entry.downcast()).collect();
-    cx.note_left_out(ontologies.iter().map(|ontology| &**ontology));
-    let mut parts = Vec::new();
-    for (name, entry) in &entries {
+    let (mut parts, mut ontologies) = (Vec::new(), Vec::<Arc<Ontology>>::new());
+    for name in &it.names {
+        let entry = cx.entry(name, WANTED)?;
         let query = entry.downcast::<Ucq>().or_else(|| entry.value.as_query().map(Arc::new));
         let database = entry.downcast::<Instance>().or_else(|| entry.value.as_database().map(Arc::new));
-        let table = symbols.read();
-        let mut writer = dlgp::Writer::new(&table, &budget);
+        let table = cx.symbols().read();
+        let mut writer = dlgp::Writer::new(&table, &cx.budget);
         let written = match (entry.downcast::<Ontology>(), database, query) {
-            (Some(ontology), ..) => writer.ontology(&ontology),
+            (Some(ontology), ..) => writer.ontology(ontologies.push_mut(ontology)),
             (_, Some(database), _) => writer.database(&database),
             (.., Some(query)) => writer.query(name, &query),
-            _ => Err(cx.wrong_kind(name, entry, WANTED)),
+            _ => Err(cx.wrong_kind(name, &entry, WANTED)),
         };
-        written.map_err(|error| error.at(cx.source, name))?;
-        parts.push(writer.finish());
+        parts.push(written.map(|()| writer.finish()).map_err(|error| error.at(cx.source, name))?);
     }
-    cx.deliver(target, &parts.join("\n"), &counted(entries.len(), "object"))
+    Ok(cx
+        .delivery(&it.target, &parts.join("\n"), &counted(parts.len(), "object"))?
+        .under(ontologies.iter().map(|it| &**it)))
 }
 
-/// Reads the options of `export csv`: the target, whether to write a header, and the style.
-fn table_options<'a>(args: &mut Args<'a>) -> Result<(Option<FileName<'a>>, bool, csv::Style)> {
-    let (mut target, mut flags) = (None, [false; 3]);
-    args.options("`to \"FILE\"`, `header`, `raw` or `local`", |args| {
-        Ok(args.flag(["header", "raw", "local"], &mut flags)
-            || args.target()?.map(|name| target = Some(name)).is_some())
-    })?;
-    let [header, raw, local] = flags;
-    Ok((target, header, csv::Style { raw, local }))
-}
-
-fn table<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let mut ahead = args.clone();
-    let is_stored = ahead.pred().is_ok() && ahead.keyword("from");
-    let (relation, columns, (target, header, style)): (Arc<Relation>, Vec<String>, _) = if is_stored {
-        let written = args.pred()?;
-        args.require("`from`")?;
-        let database = cx.database(&args.database()?)?;
-        let [pred] = cx.preds_matching(&written, &database.preds().collect())?[..] else {
-            return Err(cx.error(written.span, format!("give the arity, as in `{}/2`", brief(written.span))));
-        };
-        let relation = database.relation(pred).cloned().unwrap_or_else(|| Relation::new(pred.arity()));
-        (Arc::new(relation), answer_columns(&Ucq::new(pred.arity(), Vec::new())), table_options(args)?)
-    } else if args.keyword("eval") {
-        let (resolved, database) = cx.omq_on(&args.omq()?, &args.database()?)?;
-        let options = table_options(args)?;
-        let evaluation = cx.reasoner().evaluate(&resolved.omq, &database, &cx.budget);
-        evaluation.stop.map_or(Ok(()), Err)?;
-        cx.report_subject(&resolved);
-        (evaluation.answers, answer_columns(&resolved.omq.query), options)
-    } else {
-        return Err(args.expected("`PREDICATE from DATABASE` or `eval OMQ DATABASE`"));
-    };
-    if relation.arity() == 0 {
+/// Writes rows under the columns of `query`, which it names if `header`.
+fn table(
+    cx: &mut Context<'_>,
+    query: &Ucq,
+    rows: Vec<&[Term]>,
+    header: bool,
+    style: csv::Style,
+    target: &Option<FileName<'_>>,
+) -> Result<Report> {
+    if query.arity() == 0 {
         return Err(
             Error::new("a table needs a column, and this relation has none").hint("`eval` shows whether it holds")
         );
     }
-    let late = || cx.budget.poll().is_err();
-    let rows =
-        if is_stored { relation.rows().collect() } else { sorted_rows(&cx.names(), &relation, usize::MAX, late) };
     cx.budget.poll()?;
-    let table = cx.symbols().read();
-    let (text, warning) = csv::write(header.then_some(&columns[..]), rows.into_iter(), style, &table, &cx.budget)?;
-    drop(table);
+    let (columns, what) = (header.then(|| answer_columns(query)), counted(rows.len(), "row"));
+    let (text, warning) = csv::write(columns.as_deref(), rows.into_iter(), style, &cx.symbols().read(), &cx.budget)?;
     warning.into_iter().for_each(|warning| cx.warn(warning));
-    cx.deliver(target, &text, &counted(relation.len(), "row"))
+    cx.delivery(target, &text, &what)
+}
+
+fn stored<'a>(cx: &mut Context<'a>, it: &Stored<'a>) -> Result<Report> {
+    let database = cx.database(&it.database)?;
+    let [pred] = cx.preds_matching(&it.pred, &database.preds().collect())?[..] else {
+        return Err(cx.error(it.pred.span, format!("give the arity, as in `{}/2`", brief(it.pred.span))));
+    };
+    let (rows, style) =
+        (database.relation(pred).into_iter().flat_map(Relation::rows), csv::Style { raw: it.raw, local: it.local });
+    table(cx, &Ucq::new(pred.arity(), Vec::new()), rows.collect(), it.header, style, &it.target)
+}
+
+fn answers<'a>(cx: &mut Context<'a>, it: &Answers<'a>) -> Result<Report> {
+    let (query, database) = cx.omq_on(&it.omq, &it.database)?;
+    let evaluation = cx.reasoner().evaluate(&query.omq, &database, &cx.budget);
+    evaluation.stop.map_or(Ok(()), Err)?;
+    let rows = sorted_rows(&cx.names(), &evaluation.answers, usize::MAX, || cx.budget.poll().is_err());
+    Ok(table(cx, &query.omq.query, rows, it.header, csv::Style { raw: it.raw, local: it.local }, &it.target)?
+        .about(&query))
 }

@@ -1,80 +1,113 @@
 //! `import`: reading a file, and naming what it holds.
 
-use std::sync::Arc;
-
-use super::names::warn_of_shadows;
-use super::notes::kinds_left_out;
-use super::{sparql, table};
-use crate::error::{Error, Result};
+use super::table::{self, COLUMNS, HEADER, INTO, PREFIX, SEPARATOR};
 use crate::formats::{Egds, Import, chasebench, dlgp, owl};
-use crate::logic::{Ontology, OrderedMap, Ucq};
-use crate::report::{counted, listed};
-use crate::session::{Context, Value};
-use crate::syntax::Args;
+use crate::logic::OrderedMap;
+use crate::session::commands::files::ENCODING;
+use crate::session::commands::kit::*;
 use crate::syntax::token::is_word_char;
 
-pub fn import<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let format = super::format(cx, args, &["dlgp", "owl", "chasebench", "sparql", "csv"])?;
-    let file = args.file()?;
-    args.require("`as`")?;
-    cx.budget.phase("importing");
-    if format == "csv" {
-        return table::import(cx, args, &file);
+commands! {
+    /// read rules, facts and queries in another format
+    ///
+    /// `dlgp`, `owl` and `chasebench` define the ontology NAME and the database NAME_data. Queries are NAME_1, NAME_2,
+    /// ... and NAME_label in DLGP, and NAME_file in ChaseBench. An equality rule is an error, unless the import says
+    /// `without egds`.
+    ///
+    /// OWL may be in RDF/XML, Turtle, JSON-LD, OWL/XML, functional or Manchester syntax, or the OBO format.
+    /// `with imports` follows `owl:imports` to the files that a catalog-v001.xml beside it names. What is no tgd is left
+    /// out, and `show NAME omitted` lists it. `show NAME labels "WORDS"` searches the labels.
+    ///
+    /// `csv` adds a fact for each row to a database, which is made if new; an empty cell is a null. `header` skips the
+    /// header and any title above it, and `header line 3` says where it is. `separator ";"` overrides the guess.
+    /// `columns name, 3` picks columns. `prefix "http://example.org/"` turns cells into IRIs, in all columns or those
+    /// listed after `on`.
+    ///
+    /// A file that is not UTF-8 gives a warning, which `encoding "windows-1251"` or the like settles.
+    ///
+    ///     export dlgp O, D, q to "first.dlgp"
+    ///     import dlgp "first.dlgp" as N
+    "import" {
+        Dlgp "dlgp" (file: FILE, "as" name: NEW) ["without" "egds" no_egds, "encoding" encoding: ENCODING] => |cx, it| {
+            cx.files.encoding = it.encoding;
+            let import = dlgp::read(&cx.read_file(&it.file)?, egds(it.no_egds), &mut cx.symbols().write(), &cx.budget);
+            define(cx, it.name, import.map_err(|error| error.at(cx.source, it.file.span))?, true)
+        };
+        Owl "owl" (file: FILE, "as" name: NEW) ["with" "imports" imports, "encoding" encoding: ENCODING, _egds: IDLE] => |cx, it| {
+            cx.files.encoding = it.encoding;
+            let imports = if it.imports { owl::Imports::Follow } else { owl::Imports::LeaveOut };
+            let import = owl::read(cx.read_file(&it.file)?, imports, &cx.files, &mut cx.symbols().write(), &cx.budget);
+            define(cx, it.name, import.map_err(|error| error.at(cx.source, it.file.span))?, false)
+        };
+        Scenario "chasebench" (folder: FOLDER, "as" name: NEW) ["without" "egds" no_egds, "encoding" encoding: ENCODING] => |cx, it| {
+            cx.files.encoding = it.encoding;
+            let import = chasebench::read(&cx.path(&it.folder), egds(it.no_egds), &cx.files, &mut cx.symbols().write(), &cx.budget);
+            define(cx, it.name, import.map_err(|error| error.at(cx.source, it.folder.span))?, false)
+        };
+        Sparql "sparql" (file: FILE, "as" name: NEW) ["encoding" encoding: ENCODING, _egds: IDLE] => |cx, it| {
+            cx.files.encoding = it.encoding;
+            super::sparql::define(cx, it.name, &cx.read_file(&it.file)?, it.file.span)
+        };
+        Csv "csv" (file: FILE, "as" pred: PREDICATE, "into" name: INTO)
+            [header: HEADER, "separator" separator: SEPARATOR, "columns" columns: COLUMNS, prefixes: PREFIX, "encoding" encoding: ENCODING]
+            => table::import;
     }
-    let name = args.name("a name")?;
-    let egds = if args.keyword("without") { args.require("`egds`").map(|()| Egds::LeaveOut)? } else { Egds::Refuse };
-    let imports = match format == "owl" && args.keyword("with") {
-        true => args.require("`imports`").map(|()| owl::Imports::Follow)?,
-        false => owl::Imports::LeaveOut,
-    };
-    args.end()?;
-    let import = match format {
-        "sparql" => return sparql::define(cx, name, &cx.read_file(&file)?, file.span),
-        "owl" => owl::read(cx.read_file(&file)?, imports, &mut cx.symbols().write(), &cx.budget),
-        "chasebench" => chasebench::read(&cx.source.resolve(&file.path), egds, &mut cx.symbols().write(), &cx.budget),
-        _ => dlgp::read(&cx.read_file(&file)?, egds, &mut cx.symbols().write(), &cx.budget),
-    };
-    define(cx, name, import.map_err(|error| error.at(cx.source, file.span))?, format == "dlgp")
+}
+
+operands! {
+    /// Release 0.1.0 took `without egds` after any format. Where it does nothing, no usage line shows it.
+    IDLE "" -> () = |reader| (reader.skip("without") && reader.skip("egds")).then_some(());
+}
+
+fn egds(left_out: bool) -> Egds {
+    if left_out { Egds::LeaveOut } else { Egds::Refuse }
+}
+
+/// `equality (3), reflexivity (1)`.
+fn kinds_left_out(left_out: &[(String, String)]) -> String {
+    let mut kinds = OrderedMap::<&str, usize>::default();
+    left_out.iter().for_each(|(kind, _)| *kinds.entry(kind).or_default() += 1);
+    kinds.sort_by(|_, a, _, b| b.cmp(a));
+    joined(kinds.into_iter().map(|(kind, count)| format!("{kind} ({})", thousands(count))), ", ")
 }
 
 /// Names the parts of an import. Queries go by their labels, and if `numbered` by their places too.
-fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) -> Result<()> {
+fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) -> Result<Report> {
+    let overloads = import.overloads(&cx.symbols().read());
+    overloads.into_iter().for_each(|pred| cx.checker.overload(pred));
     let Import { rules, constraints, database, queries, notes, source_schema, warnings, remarks } = import;
     warnings.into_iter().for_each(|warning| cx.warn(warning));
-    let left_out = &notes.left_out;
-    if !left_out.is_empty() {
-        let count = counted(left_out.len(), "axiom");
-        let warning = Error::new(format!("left out {count}, in whole or in part: {}", kinds_left_out(left_out)));
-        cx.warn(warning.hint(format!("`show {name} omitted` lists them")));
+    if !notes.left_out.is_empty() {
+        let (count, kinds) = (counted(notes.left_out.len(), "axiom"), kinds_left_out(&notes.left_out));
+        cx.warn(
+            Error::new(format!("left out {count}, in whole or in part: {kinds}"))
+                .hint(format!("`show {name} omitted` lists them")),
+        );
     }
-    let (label_count, before) = (notes.labels.len(), cx.session.state.clone());
+    let (labels, before) = (notes.labels.len(), cx.session.state.clone());
     let ontology = Arc::new(Ontology::new(rules, constraints).with_notes(notes)).covering([]);
     let mut values: Vec<Arc<dyn Value>> = vec![ontology, Arc::new(database)];
     cx.define(name, values[0].clone())?;
     cx.define(&format!("{name}_data"), values[1].clone())?;
-    if let Some(schema) = source_schema {
-        cx.define(&format!("{name}_source"), Arc::new(schema))?;
-    }
+    source_schema.map_or(Ok(()), |schema| cx.define(&format!("{name}_source"), Arc::new(schema)))?;
     let queries: Vec<_> = queries.into_iter().map(|(label, query)| (label, Arc::new(query))).collect();
     define_queries(cx, name, &queries, numbered)?;
-    let is_left = |other: &str| {
-        other.strip_prefix(name).is_some_and(|rest| rest.starts_with('_'))
-            && cx.state().stamp(other) == before.stamp(other)
-    };
-    let left = listed(before.entries.keys().filter(|other| is_left(other)).map(|other| other.to_string()));
+    let is_left =
+        |other: &&Arc<str>| other.starts_with(&format!("{name}_")) && cx.state().stamp(other) == before.stamp(other);
+    let left = listed(before.entries.keys().filter(is_left));
     if before.entries.contains_key(name) && !left.is_empty() {
         cx.warn(
             Error::new(format!("these are from before this import, and stay as they were: {left}"))
                 .hint("`drop` forgets them"),
         );
     }
-    if label_count > 0 {
-        cx.out.note(format!("{}: `show {name} labels \"WORDS\"` searches them", counted(label_count, "label")));
+    if labels > 0 {
+        cx.remark(format!("{}: `show {name} labels \"WORDS\"` searches them", counted(labels, "label")));
     }
-    remarks.into_iter().for_each(|remark| cx.out.note(remark));
+    remarks.into_iter().for_each(|remark| cx.remark(remark));
     values.extend(queries.into_iter().map(|(_, query)| query as Arc<dyn Value>));
-    warn_of_shadows(cx, &values, None);
-    Ok(())
+    cx.warn_of_shadows(&values, None);
+    Ok(Report::default())
 }
 
 /// The queries of one label are a union. A label that would take another object's name gives none.
@@ -85,35 +118,32 @@ fn define_queries(
     numbered: bool,
 ) -> Result<()> {
     let mut labelled = OrderedMap::<String, Vec<&Arc<Ucq>>>::default();
-    for (label, query) in queries {
-        let Some(label) = label else { continue };
-        labelled.entry(label.replace(|c| !is_word_char(c), "_")).or_default().push(query);
+    for (number, (label, query)) in (1..).zip(queries) {
+        label
+            .iter()
+            .for_each(|label| labelled.entry(label.replace(|c| !is_word_char(c), "_")).or_default().push(query));
+        if numbered {
+            cx.bind(&format!("{name}_{number}"), query.clone())?;
+        }
     }
-    let mut shown = Vec::new();
-    for (number, (_, query)) in (1..).zip(queries).filter(|_| numbered) {
-        cx.bind(&format!("{name}_{number}"), query.clone())?;
-    }
-    match queries.len() {
-        _ if !numbered => {}
-        0 => {}
-        1 => shown.push(format!("{name}_1")),
-        last => shown.push(format!("{name}_1 to {name}_{last}")),
-    }
+    let mut shown = match queries.len() {
+        1 if numbered => vec![format!("{name}_1")],
+        last @ 2.. if numbered => vec![format!("{name}_1 to {name}_{last}")],
+        _ => Vec::new(),
+    };
     for (label, union) in labelled {
-        let is_number = numbered && label.parse().is_ok_and(|number: usize| number <= queries.len());
-        let arity = union[0].arity();
-        if is_number || ["data", "source"].contains(&&*label) || union.iter().any(|query| query.arity() != arity) {
-            if numbered {
-                continue;
-            }
+        let (is_number, arity) =
+            (numbered && label.parse().is_ok_and(|number: usize| number <= queries.len()), union[0].arity());
+        if !is_number && !["data", "source"].contains(&&*label) && union.iter().all(|query| query.arity() == arity) {
+            let disjuncts = union.iter().flat_map(|query| query.disjuncts().to_vec()).collect();
+            cx.bind(&format!("{name}_{label}"), Arc::new(Ucq::new(arity, disjuncts)))?;
+            shown.push(format!("{name}_{label}"));
+        } else if !numbered {
             return Err(Error::new(format!("a query cannot be called `{name}_{label}`: rename its file")));
         }
-        let disjuncts = union.iter().flat_map(|query| query.disjuncts().to_vec()).collect();
-        cx.bind(&format!("{name}_{label}"), Arc::new(Ucq::new(arity, disjuncts)))?;
-        shown.push(format!("{name}_{label}"));
     }
     if !shown.is_empty() {
-        cx.out.note(format!("{}: {}", counted(queries.len(), "query"), listed(shown)));
+        cx.remark(format!("{}: {}", counted(queries.len(), "query"), listed(shown)));
     }
     Ok(())
 }

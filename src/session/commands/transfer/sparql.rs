@@ -1,12 +1,24 @@
 //! Queries in SPARQL, typed or from a file.
 
-use std::sync::Arc;
-
-use crate::error::{Error, Result, Source, brief};
+use crate::error::Source;
 use crate::formats::sparql::{self, Resolver};
-use crate::logic::{ConstKind, Pred, Set, Term, local_name};
-use crate::session::Context;
-use crate::syntax::{Args, Scope, ast};
+use crate::logic::{ConstKind, Pred, Set, local_name};
+use crate::session::commands::kit::*;
+use crate::syntax::Scope;
+
+commands! {
+    /// name a query written in SPARQL
+    ///
+    /// It takes SELECT and ASK over triple patterns, UNION, and a FILTER that equates variables with constants.
+    /// `?x a :C` is the atom `C(x)`, and `?x :p ?y` is `p(x,y)`. Unless the query declares the prefix `:`, such a name
+    /// means what it means when typed.
+    ///
+    ///     sparql s = "SELECT ?x { ?x :R ?y . ?y a :P }"
+    ///     show s
+    "sparql" {
+        Inline(name: NEW, "=" text: STRING) => |cx, it| define(cx, it.name, &Source::new("<sparql>", &**it.text), it.text.span);
+    }
+}
 
 /// Reads names as the session does. Errors point at the query as a whole.
 struct Typed<'c, 'a> {
@@ -47,7 +59,7 @@ impl Resolver for Typed<'_, '_> {
         let is_named =
             |other| table.name(other) == table.name(pred) || (name == local_name(name) && !state.has_pred(pred));
         let is_rival = |other| is_named(other) && (self.met.contains(&other) || state.has_pred(other));
-        match rivals.find(|&other| is_new && !table.is_overloaded(pred) && is_rival(other)) {
+        match rivals.find(|&other| is_new && !self.cx.checker.is_overloaded(pred) && is_rival(other)) {
             Some(other) => Err(Error::new(format!(
                 "`{}` is used as a {} here, but has arity {} elsewhere",
                 brief(local_name(name)),
@@ -65,18 +77,11 @@ impl Resolver for Typed<'_, '_> {
 }
 
 /// Names the query in `source`, which the statement gave at `span`.
-pub fn define<'a>(cx: &mut Context<'a>, name: &str, source: &Source, span: &'a str) -> Result<()> {
+pub fn define<'a>(cx: &mut Context<'a>, name: &str, source: &Source, span: &'a str) -> Result<Report> {
     let budget = cx.budget.clone();
     let mut typed = Typed { cx, span, stray: None, met: Set::default() };
     let (query, ignored) =
         sparql::read(source, &mut typed, &budget).map_err(|error| error.at(typed.cx.source, span))?;
     typed.stray.into_iter().chain(ignored).for_each(|warning| cx.warn(warning));
-    cx.define(name, Arc::new(query))
-}
-
-pub fn typed<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let name = args.definition()?;
-    let (span, text) = args.string("a query in double quotes")?;
-    args.end()?;
-    define(cx, name, &Source::new("<sparql>", text), span)
+    cx.define(name, Arc::new(query)).map(|()| Report::default())
 }

@@ -1,60 +1,54 @@
 //! `import csv`: its options, and adding the rows to a database.
 
-use std::sync::Arc;
-
-use super::names::warn_of_shadows;
-use crate::engine::Instance;
-use crate::error::{Result, Source};
+use super::import::Csv;
 use crate::formats::csv::{self, Column, Options, Table};
 use crate::logic::ConstKind;
-use crate::report::counted;
-use crate::session::{Context, Value};
-use crate::syntax::token::{digits, iri};
-use crate::syntax::{Args, FileName, Scope};
+use crate::session::commands::kit::*;
+use crate::syntax::Scope;
+use crate::syntax::token::iri;
 
-fn columns<'a>(source: &'a Source, args: &mut Args<'a>) -> Result<Vec<Column<'a>>> {
-    const WHAT: &str = "a column's name or number";
-    let mut columns = Vec::new();
-    while columns.is_empty() || args.sign(",") {
-        let (span, title) = match args.peek_name() {
-            Some(name) => (args.name(WHAT)?, Some(name.to_owned())),
-            None if digits(args.rest()).is_ok() => (args.parse(WHAT, digits)?, None),
-            None => args.string(WHAT).map(|(span, title)| (span, Some(title.into_owned())))?,
-        };
-        columns.push(Column { source, span, title });
-    }
-    Ok(columns)
+operands! {
+    INTO "DATABASE" -> &'a str = |reader| reader.parse("a database's name", &["database"], |rest, _| crate::syntax::token::identifier(rest));
+    /// With the header's line, if that is given.
+    HEADER "header [line N]" -> Option<usize> = |reader| {
+        reader.word("header")?;
+        Some(if reader.has("line") { Some(NUMBER::read(reader)?.value.max(1)) } else { None })
+    };
+    SEPARATOR "\";\"" -> u8 = |reader| {
+        let text = STRING::read(reader)?;
+        let is_one = text.len() == 1 && !text.contains(['"', '\n', '\r']);
+        reader.require(is_one, text.span, "a separator is one ASCII character, such as \";\" or \"\\t\"")?;
+        text.bytes().next()
+    };
+    COLUMNS "..." -> Vec<Column<'a>> = |reader| reader.parted(",", |reader| {
+        let title = |reader: &mut Reader<'a>| NEW::read(reader).map(String::from).or_else(|| Some(STRING::read(reader)?.to_string()));
+        let column = reader.spanned(|reader| title(reader).map(Some).or_else(|| NUMBER::read(reader).map(|_| None)))?;
+        Some(Column { source: reader.source, span: column.span, title: column.value })
+    });
 }
 
-fn options<'a>(source: &'a Source, args: &mut Args<'a>) -> Result<Options<'a>> {
-    let mut options = Options::default();
-    while !args.at_end() {
-        match args.choice(&["header", "separator", "columns", "prefix"]) {
-            Some("header") => {
-                options.header = true;
-                if args.keyword("line") {
-                    options.header_line = Some(args.count("a line number")?.max(1));
-                }
-            }
-            Some("separator") => match args.string("a separator in double quotes")? {
-                (_, text) if text.len() == 1 && !text.contains(['"', '\n', '\r']) => {
-                    options.separator = text.bytes().next()
-                }
-                (span, _) => {
-                    return Err(source.error(span, "a separator is one ASCII character, such as \";\" or \"\\t\""));
-                }
-            },
-            Some("columns") => options.columns = columns(source, args)?,
-            Some(_) => {
-                const WHAT: &str = "the start of an IRI, in double quotes";
-                let prefix = if args.rest().starts_with('<') { args.parse(WHAT, iri)? } else { args.string(WHAT)?.1 };
-                let columns = if args.keyword("on") { columns(source, args)? } else { Vec::new() };
-                options.prefixes.push((prefix.into_owned(), columns));
-            }
-            None => return Err(args.expected("`header`, `separator`, `columns` or `prefix`")),
-        }
+/// The one option that may be given again, for other columns.
+#[allow(clippy::upper_case_acronyms)]
+pub struct PREFIX;
+
+impl Operand for PREFIX {
+    type Value<'a> = Vec<(String, Vec<Column<'a>>)>;
+
+    fn usage() -> String {
+        "prefix \"IRI\" [on ...]".to_owned()
     }
-    Ok(options)
+
+    fn read<'a>(reader: &mut Reader<'a>) -> Option<Self::Value<'a>> {
+        reader.word("prefix")?;
+        let prefix = STRING::read(reader).map(|text| text.value).or_else(|| reader.token("an IRI", iri))?;
+        Some(vec![(prefix.into_owned(), if reader.has("on") { COLUMNS::read(reader)? } else { Vec::new() })])
+    }
+
+    fn add<'a>(earlier: &mut Self::Value<'a>, later: Self::Value<'a>) -> bool {
+        let is_new = earlier.iter().chain(&later).any(|(_, columns)| !columns.is_empty());
+        earlier.extend(later);
+        is_new
+    }
 }
 
 /// A cell that spells out an IRI of the session stands for it, as it would when typed.
@@ -67,37 +61,39 @@ fn resolve_iris(cx: &Context<'_>, table: &mut Table) {
     }
 }
 
-pub fn import<'a>(cx: &mut Context<'a>, args: &mut Args<'a>, file: &FileName<'_>) -> Result<()> {
-    let written = args.pred()?;
-    args.require("`into`")?;
-    let name = args.name("a database's name")?;
-    let options = options(cx.source, args)?;
-    let is_new = !cx.state().entries.contains_key(name);
-    let mut database = if is_new { Instance::default() } else { (*cx.get::<Instance>(name, "database")?).clone() };
-    let mut table = csv::read(&cx.read_file(file)?, &options, &mut cx.symbols().write(), &cx.budget)?;
+pub fn import<'a>(cx: &mut Context<'a>, it: &Csv<'a>) -> Result<Report> {
+    let options = Options {
+        header: it.header.is_some(),
+        header_line: it.header.flatten(),
+        separator: it.separator,
+        columns: it.columns.clone().unwrap_or_default(),
+        prefixes: it.prefixes.clone().unwrap_or_default(),
+    };
+    let is_new = !cx.state().entries.contains_key(it.name);
+    let mut database = if is_new { Instance::default() } else { Arc::unwrap_or_clone(cx.get(it.name, "database")?) };
+    cx.files.encoding = it.encoding;
+    let mut table = csv::read(&cx.read_file(&it.file)?, &options, &mut cx.symbols().write(), &cx.budget)?;
     std::mem::take(&mut table.warnings).into_iter().for_each(|warning| cx.warn(warning));
     resolve_iris(cx, &mut table);
-    let mut report = std::mem::take(&mut table.description);
-    let mut added = Instance::default();
+    let (mut read, mut added) = (format!("read {}", table.description), Instance::default());
     if let Some(arity) = table.arity() {
         let hint = format!("the file has {}; `columns` picks some of them", counted(arity, "column"));
-        let pred = cx.checker.pred(&written, arity).map_err(|error| error.hint(&hint))?;
-        cx.check_arities(written.span, database.preds().chain([pred])).map_err(|error| error.hint(&hint))?;
+        let pred = cx.checker.pred(&it.pred, arity).map_err(|error| error.hint(&hint))?;
+        cx.check_arities(it.pred.span, database.preds().chain([pred])).map_err(|error| error.hint(&hint))?;
         let empty = table.empty_cells();
         let mut next_null = if empty > 0 { database.next_null() } else { 1 };
         table.insert_into(database.relation_mut(pred), &mut next_null, &cx.budget)?;
         if empty > 0 {
-            report += &format!("; {} for the empty cells", counted(empty, "null"));
+            read += &format!("; {} for the empty cells", counted(empty, "null"));
         }
         added = database.restricted(|other| other == pred);
     }
-    cx.out.note(format!("read {report}"));
-    cx.out.note(format!("database {name}: {}", database.summary()));
+    let report = Report::default().note(read).note(database.title(it.name));
     if is_new {
-        cx.bind(name, Arc::new(database))?;
+        cx.bind(it.name, Arc::new(database))?
     } else {
-        cx.update(name, Arc::new(database));
+        cx.update(it.name, Arc::new(database))
     }
-    warn_of_shadows(cx, &[Arc::new(added)], Some("`prefix \"IRI\"` after the import makes the cells IRIs"));
-    Ok(())
+    cx.warn_of_shadows(&[Arc::new(added)], Some("`prefix \"IRI\"` after the import makes the cells IRIs"));
+    Ok(report)
 }

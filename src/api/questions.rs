@@ -1,0 +1,151 @@
+//! The main questions, with typed results. A spent budget is a result, and an interrupt an error.
+
+use std::sync::Arc;
+
+use super::{Budget, Database, Omq, Query};
+use crate::analysis::{self, Rewritability};
+use crate::budget::Stop;
+use crate::error::{Error, Result};
+use crate::formats::sorted_rows;
+use crate::session::{Context, Session};
+use crate::syntax::Names;
+
+/// The certain answers of an OMQ on a database.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Answers {
+    /// In order. A true Boolean query has one empty row.
+    pub rows: Vec<Vec<String>>,
+    /// False if the budget ran out, so that there may be more.
+    pub complete: bool,
+}
+
+/// A database with an answer on it, which the evaluator has checked.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Witness {
+    /// The facts.
+    pub database: Database,
+    /// The constants of the answer.
+    pub answer: Vec<String>,
+}
+
+impl Witness {
+    fn of(witness: &analysis::Witness, names: &Names) -> Witness {
+        let answer = witness.answer.iter().map(|&term| names.value(term)).collect();
+        Witness { database: Database(Arc::new(witness.database.clone()), names.clone()), answer }
+    }
+}
+
+/// Whether every answer of one OMQ is an answer of another.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Containment {
+    /// It is, on every database.
+    Yes,
+    /// Only the first has this answer.
+    No(Witness),
+    /// Not decided within the budget.
+    Unknown,
+}
+
+/// An OMQ as a union of conjunctive queries, with no ontology.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Rewriting {
+    /// The minimal one.
+    Found(Query),
+    /// There is none. These are the first of ever larger databases that need all their facts for an answer.
+    Impossible(Vec<Witness>),
+    /// The disjuncts that were found within the budget. Their answers are right, and may not be all.
+    Partial(Query),
+}
+
+/// Questions. Each fails if its objects do not fit together, as the command of that name does.
+impl Session {
+    /// The certain answers.
+    ///
+    /// ```
+    /// use omq::{Budget, Omq, Session};
+    ///
+    /// let session = Session::new();
+    /// let pets = Omq::new(&session.ontology("{ Cat(x) -> Pet(x). }")?, &session.query("q(x) :- Pet(x)")?);
+    /// let answers = session.eval(&pets, &session.database("{ Cat(tom). }")?, Budget::default())?;
+    /// assert!(answers.complete && answers.rows == [["tom"]]);
+    /// # Ok::<(), omq::Error>(())
+    /// ```
+    pub fn eval(&self, omq: &Omq, database: &Database, budget: Budget) -> Result<Answers> {
+        self.ask(omq.names.iter().chain([&database.1]), budget, |cx| {
+            let query = cx.complete_on(omq.draft.clone(), &database.0, [cx.statement; 2])?;
+            let (found, names) = (cx.reasoner().evaluate(&query.omq, &database.0, &cx.budget), cx.names());
+            let rows = sorted_rows(&names, &found.answers, usize::MAX, || false).into_iter();
+            let rows = rows.map(|row| row.iter().map(|&term| names.value(term)).collect()).collect();
+            Ok(Answers { rows, complete: found.stop.is_none() })
+        })
+    }
+
+    /// Whether `left` is contained in `right`.
+    ///
+    /// ```
+    /// use omq::{Budget, Containment, Session};
+    ///
+    /// let session = Session::new();
+    /// let pets = session.omq("(*, { Cat(x) -> Pet(x). }, q(x) :- Pet(x))")?;
+    /// let cats = session.omq("q(x) :- Cat(x)")?;
+    /// assert!(matches!(session.contain(&cats, &pets, Budget::default())?, Containment::Yes));
+    ///
+    /// let Containment::No(witness) = session.contain(&pets, &cats, Budget::default())? else { panic!() };
+    /// assert_eq!(witness.database.facts().next().unwrap().predicate, "Pet");
+    /// assert!(matches!(session.contain(&pets, &cats, Budget::default().with_work(1))?, Containment::Unknown));
+    /// # Ok::<(), omq::Error>(())
+    /// ```
+    pub fn contain(&self, left: &Omq, right: &Omq, budget: Budget) -> Result<Containment> {
+        self.ask(left.names.iter().chain(&right.names), budget, |cx| {
+            let (left, right) = cx.complete_pair(left.draft.clone(), right.draft.clone(), [cx.statement; 2])?;
+            Ok(match cx.reasoner().contain(&left.omq, &right.omq, &cx.budget) {
+                analysis::Containment::Yes(..) => Containment::Yes,
+                analysis::Containment::No(_, witness) => Containment::No(Witness::of(&witness, &cx.names())),
+                analysis::Containment::Unknown(..) => Containment::Unknown,
+            })
+        })
+    }
+
+    /// The minimal UCQ rewriting.
+    ///
+    /// ```
+    /// use omq::{Budget, Rewriting, Session};
+    ///
+    /// let session = Session::new();
+    /// let pets = session.omq("({ Cat/1 }, { Cat(x) -> Pet(x). }, q(x) :- Pet(x))")?;
+    /// let Rewriting::Found(query) = session.rewrite(&pets, Budget::default())? else { panic!() };
+    /// assert_eq!(query.to_string(), "q(x) :- Cat(x)");
+    /// # Ok::<(), omq::Error>(())
+    /// ```
+    pub fn rewrite(&self, omq: &Omq, budget: Budget) -> Result<Rewriting> {
+        self.ask(&omq.names, budget, |cx| {
+            let (query, names) =
+                (cx.complete_on(omq.draft.clone(), &Default::default(), [cx.statement; 2])?, cx.names());
+            Ok(match cx.reasoner().rewritable(&query.omq, &cx.budget) {
+                Rewritability::Yes(ucq) => Rewriting::Found(Query(Arc::new(ucq), names)),
+                Rewritability::No(_, pumped) => {
+                    Rewriting::Impossible(pumped.iter().map(|it| Witness::of(it, &names)).collect())
+                }
+                Rewritability::Unknown(ucq, ..) => Rewriting::Partial(Query(Arc::new(ucq), names)),
+            })
+        })
+    }
+
+    /// `owners` are the names that came with the objects of the question.
+    fn ask<'n, T>(
+        &self,
+        owners: impl IntoIterator<Item = &'n Names>,
+        budget: Budget,
+        question: impl FnOnce(&mut Context<'_>) -> Result<T>,
+    ) -> Result<T> {
+        if !owners.into_iter().all(|names| names.symbols().is_same(&self.symbols)) {
+            return Err(Error::new("an object of this question was made by another session"));
+        }
+        let result = self.aside("", budget.0, question)?;
+        if self.monitor.is_interrupted() { Err(Stop::Interrupt.into()) } else { Ok(result) }
+    }
+}
