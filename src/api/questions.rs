@@ -130,7 +130,7 @@ impl Session {
                 Rewritability::No(_, pumped) => {
                     Rewriting::Impossible(pumped.iter().map(|it| Witness::of(it, &names)).collect())
                 }
-                Rewritability::Unknown(ucq, ..) => Rewriting::Partial(Query(Arc::new(ucq), names)),
+                Rewritability::Unknown { partial, .. } => Rewriting::Partial(Query(Arc::new(partial), names)),
             })
         })
     }

@@ -123,6 +123,11 @@ pub enum Block {
 }
 
 impl Block {
+    /// One labelled value.
+    pub fn entry(label: &str, value: impl Into<Line>) -> Block {
+        Block::Fields(vec![(label.to_owned(), value.into())])
+    }
+
     /// The bytes of its text.
     pub fn size(&self) -> usize {
         let size = |line: &Line| line.0.iter().map(|(_, text)| text.len()).sum::<usize>();

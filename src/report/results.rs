@@ -57,7 +57,10 @@ pub trait View: Send + Sync + 'static {
 
 impl View for Block {
     fn view(&self, page: &mut Page, _: &Names) {
-        page.blocks.push(self.clone());
+        match self {
+            Block::Fields(entries) => entries.iter().for_each(|(label, value)| page.entry(label, value.clone())),
+            _ => page.blocks.push(self.clone()),
+        }
     }
 }
 

@@ -175,6 +175,11 @@ pub fn fact_json(names: &Names, fact: &Atom) -> Json {
     json(Symbol::fact(names, fact))
 }
 
+pub fn witness_json(names: &Names, witness: &crate::analysis::Witness) -> Json {
+    let facts: Json = witness.database.facts().map(|fact| fact_json(names, &fact)).collect();
+    serde_json::json!({"facts": facts, "answer": witness.answer.iter().map(|&term| names.value(term)).collect::<Json>()})
+}
+
 pub fn term_json(names: &Names, term: Term) -> Json {
     json(Symbol::of(names, term))
 }

@@ -118,8 +118,8 @@ fn an_option_that_is_given_again_replaces_the_earlier_one_with_a_warning() {
         ["export sql Q sqlite nulls spark", "export sql Q nulls spark"],
         ["export csv eval Q D header header", "export csv eval Q D header"],
         ["random query p atoms 1 atoms 2", "random query p atoms 2"],
-        //LATER ["eval Q D by chase by types", "eval Q D by types"],
-        //LATER ["contain Q u table table", "contain Q u table"],
+        ["eval Q D by chase by types", "eval Q D by types"],
+        ["contain Q u table table", "contain Q u table"],
     ] {
         let outcome = first().run(repeated).unwrap().remove(0);
         assert!(matches!(outcome.warnings(), [only] if only.message().contains("was given before")), "{repeated}");

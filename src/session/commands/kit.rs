@@ -7,7 +7,6 @@ pub use serde::Serialize;
 pub use crate::budget::{Limited, Stop};
 pub use crate::engine::Instance;
 pub use crate::error::{Error, Result, brief};
-#[allow(unused_imports)]
 pub use crate::logic::{Atom, Cq, Omq, Ontology, Rule, Term, Ucq};
 pub(crate) use crate::report::row;
 pub use crate::report::{Line, List, Page, Picture, Report, Style, Verdict, View, counted, joined, listed, thousands};

@@ -1,25 +1,25 @@
 //! The commands. Each is a description, a function from its operands to typed results, and a view of those.
 
 mod chasing;
-#[allow(dead_code, unused_imports)]
 mod classes;
 mod comparing;
 mod constructions;
 mod define;
 mod drawing;
+mod evidence;
 mod expect;
 mod files;
-#[allow(dead_code)]
 mod guarded;
 mod help;
 mod kit;
 mod manage;
-#[allow(dead_code, unused_imports)]
+mod outlook;
 mod reasoning;
 mod show;
 mod teaching;
 mod transfer;
 mod trees;
+mod witness;
 
 use std::sync::LazyLock;
 
@@ -35,11 +35,11 @@ static TOPICS: LazyLock<Vec<Topic>> = LazyLock::new(|| {
         ("Defining", vec![define::COMMANDS]),
         ("The session", vec![help::COMMANDS, show::COMMANDS, manage::COMMANDS, expect::COMMANDS]),
         ("Files", [&[files::COMMANDS], transfer::GROUPS].concat()),
-        ("Classes", vec![adapted(classes::COMMANDS)]),
+        ("Classes", classes::GROUPS.to_vec()),
         ("The chase and XRewrite", chasing::GROUPS.to_vec()),
-        ("Answers and rewritings", vec![adapted(reasoning::COMMANDS)]),
-        ("Comparing", vec![adapted(comparing::COMMANDS)]),
-        ("Guarded rules", vec![adapted(guarded::COMMANDS)]),
+        ("Answers and rewritings", reasoning::GROUPS.to_vec()),
+        ("Comparing", [comparing::GROUPS, &[adapted(comparing::COMMANDS)]].concat()),
+        ("Guarded rules", vec![guarded::COMMANDS]),
         ("Trees and automata", trees::GROUPS.to_vec()),
         ("Constructions", constructions::GROUPS.to_vec()),
         ("Teaching and research", teaching::GROUPS.to_vec()),
@@ -49,7 +49,7 @@ static TOPICS: LazyLock<Vec<Topic>> = LazyLock::new(|| {
 });
 
 pub fn legacy(name: &str) -> Option<&'static Command> {
-    let groups = [classes::COMMANDS, reasoning::COMMANDS, comparing::COMMANDS, guarded::COMMANDS];
+    let groups = [comparing::COMMANDS];
     groups.into_iter().flatten().find(|command| command.name == name)
 }
 

@@ -1,183 +1,178 @@
-//! The report of `classify`: the classes, the steps that decide them, and what follows.
+//! `classify`: the classes, the steps that decide them, and what follows.
 
-use std::sync::Arc;
-
-use super::reasons::{Reasons, Row, spelled};
-use crate::classify::{Cause, Classes, Marking, Positions, PredicateGraph, containment_complexity};
-use crate::error::Result;
-use crate::logic::Ontology;
+use super::reasons::{Reasons, Row, atom_text, spelled};
+use crate::classify::{Cause, Classes, Mark, Marking, Positions, PredicateGraph, containment_complexity};
+use crate::logic::{OrderedMap, Pred};
 use crate::regular::Fit;
-use crate::report::{Line, Style, listed};
-use crate::session::named_omq::OmqDefinition;
-use crate::session::{Context, Value};
-use crate::syntax::Args;
+use crate::session::commands::kit::*;
+use crate::session::commands::outlook::outlook;
+
+commands! {
+    /// say which classes the rules are in, why, and what follows
+    ///
+    /// It tests the paper's classes (linear, guarded, non-recursive, sticky, full), some wider ones (lossless,
+    /// frontier-guarded, weakly guarded, weakly sticky), and four criteria under which the Skolem and the restricted
+    /// chase end on every database. Negative constraints play no part.
+    ///
+    /// For up to 12 rules it also shows each rule's guard, the marking procedure round by round, and the strata.
+    /// `guards`, `marking` and `strata` ask for just those parts, at any size.
+    ///
+    ///     classify O
+    ///     classify O + { R(x,y), R(y,z) -> R(x,z). } marking
+    "classify" {
+        Classify(rules: RULES) [guards, marking, strata] => classify;
+    }
+}
 
 /// Up to this many rules, the details come unasked.
 const FEW: usize = 12;
 
 /// `linear, sticky, guarded`.
 pub fn members(classes: Classes) -> String {
-    let members: Vec<String> =
-        classes.members().map(|class| class.to_string()).chain(classes.full.then(|| "full".into())).collect();
-    if members.is_empty() { "in none of the paper's classes".to_owned() } else { members.join(", ") }
+    let members =
+        joined(classes.members().map(|class| class.to_string()).chain(classes.full.then(|| "full".into())), ", ");
+    if members.is_empty() { "in none of the paper's classes".to_owned() } else { members }
 }
 
-impl Reasons<'_> {
-    fn report_guards(&self, cx: &mut Context<'_>) {
-        cx.out.heading("Guards");
-        let rows = self.rules.iter().map(|rule| {
+#[derive(Serialize)]
+struct Memberships {
+    classes: OrderedMap<&'static str, Option<bool>>,
+    reasons: OrderedMap<&'static str, String>,
+}
+
+/// Some classes or criteria, under the title of their column.
+struct Rows(&'static str, Vec<Row>);
+
+impl View for Rows {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.table_of(&[self.0, "holds", "why"], &self.1, |Row { key, holds, reason }| {
+            let hyphens = usize::from(["non_recursive", "frontier_guarded", "model_faithful_acyclic"].contains(key));
+            row![
+                key.replacen('_', "-", hyphens).replace('_', " "),
+                holds.map_or(Line::styled(Style::Unsure, "unknown"), Line::flag),
+                &**reason
+            ]
+        });
+    }
+}
+
+struct Guards(Arc<Ontology>);
+
+impl View for Guards {
+    fn view(&self, page: &mut Page, names: &Names) {
+        page.heading("Guards");
+        page.table_of(&["#", "rule", "guard"], self.0.rules(), |rule| {
             let guard = match rule.guard() {
-                Some(at) => Line::logic(self.atom(rule, &rule.body()[at])),
+                Some(at) => Line::logic(atom_text(names, rule, &rule.body()[at])),
                 None if rule.body().is_empty() => Line::faint("a fact needs none"),
                 None => Line::styled(Style::Bad, "none")
                     .and(format!(": no atom has all of {}", spelled(rule, rule.universals()))),
             };
-            vec![rule.number.into(), Line::logic(self.names.rule(rule)), guard]
+            row![rule.number, Line::logic(names.rule(rule)), guard]
         });
-        cx.out.table(&["#", "rule", "guard"], self.rules.len(), rows);
     }
+}
 
-    fn report_marking(&self, cx: &mut Context<'_>) {
-        cx.out.heading("Marking");
-        let rows = self.marking.marks().iter().map(|mark| {
-            let rule = &self.rules[mark.rule];
+/// The marks in order, and the join that makes the rules not sticky, if there is one.
+struct Marks(Arc<Ontology>, Vec<Mark>, Option<String>);
+
+impl View for Marks {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let rules = self.0.rules();
+        page.heading("Marking");
+        page.table_of(&["round", "rule", "marks", "because"], &self.1, |mark| {
+            let (rule, in_head) =
+                (&rules[mark.rule], |at: usize| atom_text(names, &rules[mark.rule], &rules[mark.rule].head()[at]));
             let cause = match mark.cause {
-                Cause::Dropped { head } => {
-                    format!("it is not in the head atom {}", self.atom(rule, &rule.head()[head]))
-                }
+                Cause::Dropped { head } => format!("it is not in the head atom {}", in_head(head)),
                 Cause::Inherited { head, rule: other, body } => {
-                    let other = &self.rules[other];
-                    let (head, body) = (self.atom(rule, &rule.head()[head]), self.atom(other, &other.body()[body]));
-                    format!("its place in {head} is marked in {body}, in the body of rule {}", other.number)
+                    let body = atom_text(names, &rules[other], &rules[other].body()[body]);
+                    format!(
+                        "its place in {} is marked in {body}, in the body of rule {}",
+                        in_head(head),
+                        rules[other].number
+                    )
                 }
             };
-            vec![(mark.round + 1).into(), rule.number.into(), Line::logic(spelled(rule, [mark.var])), cause.into()]
+            row![mark.round + 1, rule.number, Line::logic(spelled(rule, [mark.var])), cause]
         });
-        cx.out.table(&["round", "rule", "marks", "because"], self.marking.marks().len(), rows);
-        match self.marking.marked_joins().next() {
-            Some(join) => cx.out.text(format!("Not sticky: {}.", self.join(join))),
-            None if self.marking.marks().is_empty() => cx.out.text("Sticky: no variable is marked."),
-            None => cx.out.text("Sticky: each marked variable occurs once in its body."),
-        }
-    }
-
-    fn report_strata(&self, cx: &mut Context<'_>) {
-        if let Some(strata) = self.graph.strata() {
-            cx.out.heading("Strata");
-            let all = cx.out.rows == usize::MAX;
-            let rows = strata.iter().enumerate().map(|(level, preds)| {
-                let preds = preds.iter().map(|&pred| self.names.pred(pred));
-                vec![level.into(), Line::logic(if all { preds.collect::<Vec<_>>().join(", ") } else { listed(preds) })]
-            });
-            cx.out.table(&["stratum", "predicates"], strata.len(), rows);
-        }
+        page.text(match &self.2 {
+            Some(join) => format!("Not sticky: {join}."),
+            None if self.1.is_empty() => "Sticky: no variable is marked.".to_owned(),
+            None => "Sticky: each marked variable occurs once in its body.".to_owned(),
+        });
     }
 }
 
-fn title(key: &str) -> String {
-    match key {
-        "non_recursive" | "frontier_guarded" | "model_faithful_acyclic" => key.replacen('_', "-", 1).replace('_', " "),
-        _ => key.replace('_', " "),
+struct Strata(Vec<Vec<Pred>>);
+
+impl View for Strata {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let all = page.rows == usize::MAX;
+        page.heading("Strata");
+        page.table_of(&["stratum", "predicates"], self.0.iter().enumerate(), |(level, preds)| {
+            let preds = preds.iter().map(|&pred| names.pred(pred));
+            row![level, Line::logic(if all { joined(preds, ", ") } else { listed(preds) })]
+        });
     }
 }
 
-fn report_rows(cx: &mut Context<'_>, header: &str, rows: &[Row]) {
-    let cells = rows.iter().map(|row| {
-        let holds = row.holds.map_or(Line::styled(Style::Unsure, "unknown"), Line::flag);
-        vec![title(row.key).into(), holds, row.reason.clone().into()]
-    });
-    cx.out.table(&[header, "holds", "why"], rows.len(), cells);
+#[derive(Serialize)]
+struct Meaning {
+    complexity: String,
+    chase_ends: bool,
+    #[serde(skip)]
+    outlook: [(&'static str, &'static str); 4],
 }
 
-fn report_meaning(cx: &mut Context<'_>, classes: Classes, fit: &Fit, ends: bool) {
-    cx.out.heading("What this means");
-    let (rewritable, decided) = (classes.rewritable(), classes.rewritable() || fit.is_regular());
-    let pick =
-        |cases: &[(bool, &'static str)], otherwise| cases.iter().find(|case| case.0).map_or(otherwise, |case| case.1);
-    let chase = [(ends, "the restricted and the Skolem chase end on every database")];
-    cx.out.entry("chase", pick(&chase, "may go on for ever"));
-    cx.out.entry(
-        "eval",
-        pick(
-            &[(decided || ends || fit.is_exact(), "exact")],
-            "sound; exact where the chase or the rewriting ends, or a finite model shows it",
-        ),
-    );
-    let rewrite = [
-        (rewritable, "ends on every query"),
-        (fit.is_regular(), "ends, with a rewriting or the proof that there is none"),
-    ];
-    cx.out.entry("rewrite", pick(&rewrite, "may find no end, since a query need not have a UCQ rewriting"));
-    let contain = [
-        (decided, "exact against regular, non-recursive and sticky OMQs, on either side"),
-        (
-            classes.full || fit.is_exact(),
-            "exact on the left of a regular, non-recursive or sticky OMQ, and on the right of a linear, non-recursive or \
-             sticky one",
-        ),
-        (ends, "exact on the right of a linear, non-recursive or sticky OMQ; otherwise it may say unknown"),
-    ];
-    cx.out.entry("contain", pick(&contain, "looks for a proof and for a counterexample, and may say unknown"));
-    let statement = containment_complexity(classes, classes);
-    cx.out.entry("complexity", statement.clone());
-    cx.out.field("complexity", statement);
-    cx.out.field("chase_ends", ends);
-}
-
-/// An ontology, or that of an OMQ, with how it was written.
-pub fn operand<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<(String, Arc<Ontology>)> {
-    let entry = args.peek_name().and_then(|name| cx.state().get(name));
-    if args.rest().starts_with('(') || entry.is_some_and(|entry| entry.downcast::<OmqDefinition>().is_some()) {
-        let resolved = cx.omq(&args.omq()?)?;
-        return Ok((resolved.title, resolved.omq.ontology));
+impl View for Meaning {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.heading("What this means");
+        self.outlook.iter().for_each(|&(question, promise)| page.entry(question, promise));
+        page.entry("complexity", &*self.complexity);
     }
-    let expr = args.ontology()?;
-    Ok((cx.operand_label(expr.span), cx.ontology(&expr)?))
 }
 
-pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (name, ontology) = operand(cx, args)?;
-    let mut asked = [false; 3];
-    args.options("`guards`, `marking` or `strata`", |args| Ok(args.flag(["guards", "marking", "strata"], &mut asked)))?;
-    let rules = ontology.rules();
-    let classes = Classes::of(rules);
+fn classify<'a>(cx: &mut Context<'a>, it: &Classify<'a>) -> Result<Report> {
+    let (name, ontology) = cx.rules(&it.rules)?;
+    let (rules, classes) = (ontology.rules(), Classes::of(ontology.rules()));
     let graph = cx.budget.poll().map(|()| PredicateGraph::new(rules))?;
     let marking = cx.budget.poll().map(|()| Marking::new(rules))?;
     let positions = cx.budget.poll().map(|()| Positions::new(rules))?;
-    let reasons = Reasons { rules, names: cx.names(), graph, marking, positions };
-    let fit = Fit::of(rules, &cx.budget)?;
+    let (reasons, fit) = (Reasons { rules, names: cx.names(), graph, marking, positions }, Fit::of(rules, &cx.budget)?);
     let (rows, criteria) = (reasons.classes(&fit, &cx.budget)?, reasons.termination(&cx.budget)?);
     let all = || rows.iter().chain(&criteria);
-    cx.out.finding.classes = all().filter_map(|row| Some((row.key, row.holds?))).collect();
-    cx.out.field("classes", all().map(|row| (row.key, row.holds)).collect::<serde_json::Value>());
-    cx.out.field("reasons", all().map(|row| (row.key, row.reason.clone())).collect::<serde_json::Value>());
-
-    cx.out.heading(format!("{name} ({}): {}", ontology.summary(), members(classes)));
-    let whole = asked == [false; 3];
-    let [guards, marking, strata] = if whole { [(1..=FEW).contains(&rules.len()); 3] } else { asked };
-    if whole {
-        report_rows(cx, "class", &rows);
-    }
-    if guards {
-        reasons.report_guards(cx);
-    }
-    if marking {
-        reasons.report_marking(cx);
-    }
-    if strata {
-        reasons.report_strata(cx);
-    }
+    let mut report = Report::default().recording(Memberships {
+        classes: all().map(|row| (row.key, row.holds)).collect(),
+        reasons: all().map(|row| (row.key, row.reason.clone())).collect(),
+    });
+    report.finding.classes = all().filter_map(|row| Some((row.key, row.holds?))).collect();
+    let fault = |key| rows.iter().find(|row| row.key == key && row.holds == Some(false)).map(|row| row.reason.clone());
+    let whole = !(it.guards || it.marking || it.strata);
+    let shows = |asked| asked || (whole && (1..=FEW).contains(&rules.len()));
+    let details = [
+        shows(it.guards).then(|| Report::shown(Guards(ontology.clone()))),
+        shows(it.marking)
+            .then(|| Report::shown(Marks(ontology.clone(), reasons.marking.marks().to_vec(), fault("sticky")))),
+        shows(it.strata).then(|| reasons.graph.strata()).flatten().map(|strata| Report::shown(Strata(strata))),
+        fault("non_recursive")
+            .filter(|_| it.strata)
+            .map(|cycle| Report::default().text(format!("There are no strata: {cycle}."))),
+        (whole && rules.len() > FEW).then(|| {
+            Report::default().note("`guards`, `marking` or `strata` at the end of the command shows those details.")
+        }),
+    ];
+    let details = details.into_iter().flatten().fold(Report::default(), Report::then);
+    report = report.titled(format!("{name} ({}): {}", ontology.summary(), members(classes)));
     if !whole {
-        if let Some(cycle) = rows.iter().find(|row| strata && row.key == "non_recursive" && !classes.non_recursive) {
-            cx.out.text(format!("There are no strata: {}.", cycle.reason));
-        }
-        return Ok(());
+        return Ok(report.then(details));
     }
-    if rules.len() > FEW {
-        cx.out.note("`guards`, `marking` or `strata` at the end of the command shows those details.");
-    }
-    cx.out.heading("Is the chase sure to end?");
-    report_rows(cx, "criterion", &criteria);
-    report_meaning(cx, classes, &fit, criteria.iter().any(|row| row.holds == Some(true)));
-    Ok(())
+    let chase_ends = criteria.iter().any(|row| row.holds == Some(true));
+    Ok((report.showing(Rows("class", rows)).then(details))
+        .then(Report::shown(Rows("criterion", criteria)).titled("Is the chase sure to end?"))
+        .and(Meaning {
+            complexity: containment_complexity(classes, classes),
+            chase_ends,
+            outlook: outlook(classes, &fit, chase_ends),
+        }))
 }

@@ -1,53 +1,96 @@
 //! The paper's tables of complexity.
 
-use serde_json::json;
-
+use super::members;
 use crate::classify::{Class, Classes, containment_complexity, witness_bound};
-use crate::error::Result;
-use crate::report::{Line, Style};
-use crate::session::Context;
-use crate::syntax::Args;
+use crate::session::commands::kit::*;
 
-pub fn run<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let pair = if args.at_end() { None } else { Some((args.omq()?, args.omq()?)) };
-    args.end()?;
-    let pair = pair.map(|(left, right)| cx.omq_pair(&left, &right)).transpose()?;
-    let classes = pair.as_ref().map(|(left, right)| [left, right].map(|side| Classes::of(side.omq.ontology.rules())));
-    let marked = classes.and_then(|[left, right]| Class::pair(left, right));
-    let row = |left: Class, right: Class, title: String| {
-        let [any, bounded] = left.containment(right).map(String::from);
-        match marked == Some((left, right)) {
-            true => [format!("▶ {title}"), any, bounded].map(|cell| Line::styled(Style::Strong, cell)).to_vec(),
-            false => [title, any, bounded].map(Line::from).to_vec(),
-        }
-    };
-    cx.out.heading("Containment within a class (Table 1)");
-    let rows = Class::ALL.into_iter().flat_map(|class| {
-        let [any, bounded] = class.evaluation();
-        [row(class, class, class.to_string()), ["(evaluation)", any, bounded].map(Line::faint).to_vec()]
-    });
-    cx.out.table(&["class", "any arity", "bounded arity"], 8, rows);
-    cx.out.heading("Containment across classes (section 6)");
-    let cells = || Class::ALL.into_iter().flat_map(|left| Class::ALL.map(|right| (left, right)));
-    let rows = cells()
-        .filter(|(left, right)| left != right)
-        .map(|(left, right)| row(left, right, format!("{left} in {right}")));
-    cx.out.table(&["pair", "any arity", "bounded arity"], 12, rows);
-    cx.out.note("Where a cell says only \"decidable\", the paper leaves the exact bound to the reader.");
-    let cell = |(left, right): (Class, Class)| {
-        let [any, bounded] = left.containment(right);
-        json!({"pair": ([left, right].map(|class| class.to_string().replace('-', "_"))), "any_arity": any, "bounded_arity": bounded})
-    };
-    cx.out.field("results", cells().map(cell).collect::<Vec<_>>());
-    if let Some(((left, right), [left_classes, right_classes])) = pair.zip(classes) {
-        let statement = containment_complexity(left_classes, right_classes);
-        cx.out.entry("left", Line::logic(&left.title).and(format!(": {}", super::classify::members(left_classes))));
-        cx.out.entry("right", Line::logic(&right.title).and(format!(": {}", super::classify::members(right_classes))));
-        cx.out.entry("containment", statement.clone());
-        cx.out.field("complexity", statement);
-        if let Some(bound) = witness_bound(&left.omq, left_classes) {
-            cx.out.entry("witness bound", bound.to_string());
-        }
+commands! {
+    /// print the paper's complexity results
+    ///
+    /// The first table is the paper's Table 1, and the second has what it states for two different classes. Given two
+    /// OMQs, it marks the cell for containment of the first in the second.
+    ///
+    ///     complexity Q u
+    "complexity" {
+        Tables() => |_, _| Ok(Report::of(Results::marking(None)));
+        OfPair(left: OMQ, right: OMQ) => of_pair;
     }
-    Ok(())
+}
+
+#[derive(Serialize)]
+struct Cell {
+    pair: [String; 2],
+    any_arity: &'static str,
+    bounded_arity: &'static str,
+}
+
+#[derive(Serialize)]
+struct Results {
+    results: Vec<Cell>,
+    #[serde(skip)]
+    marked: Option<(Class, Class)>,
+}
+
+fn pairs() -> impl Iterator<Item = (Class, Class)> {
+    Class::ALL.into_iter().flat_map(|left| Class::ALL.map(|right| (left, right)))
+}
+
+impl Results {
+    fn marking(marked: Option<(Class, Class)>) -> Results {
+        let cell = |(left, right): (Class, Class)| {
+            let [any_arity, bounded_arity] = left.containment(right);
+            Cell { pair: [left, right].map(|class| class.to_string().replace('-', "_")), any_arity, bounded_arity }
+        };
+        Results { results: pairs().map(cell).collect(), marked }
+    }
+}
+
+impl View for Results {
+    fn view(&self, page: &mut Page, _: &Names) {
+        let row = |left: Class, right: Class, title: String| match (
+            left.containment(right),
+            self.marked == Some((left, right)),
+        ) {
+            ([any, bounded], true) => [&format!("▶ {title}"), any, bounded].map(Line::strong).to_vec(),
+            ([any, bounded], false) => row![title, any, bounded],
+        };
+        page.heading("Containment within a class (Table 1)");
+        let rows = Class::ALL.into_iter().flat_map(|class| {
+            let [any, bounded] = class.evaluation();
+            [row(class, class, class.to_string()), ["(evaluation)", any, bounded].map(Line::faint).to_vec()]
+        });
+        page.table(&["class", "any arity", "bounded arity"], 8, rows);
+        page.heading("Containment across classes (section 6)");
+        let rows = pairs()
+            .filter(|(left, right)| left != right)
+            .map(|(left, right)| row(left, right, format!("{left} in {right}")));
+        page.table(&["pair", "any arity", "bounded arity"], 12, rows);
+        page.note("Where a cell says only \"decidable\", the paper leaves the exact bound to the reader.");
+    }
+}
+
+#[derive(Serialize)]
+struct Placed {
+    complexity: String,
+    /// The title and the classes of each side, and the bound on a witness.
+    #[serde(skip)]
+    of: ([(String, Classes); 2], Option<String>),
+}
+
+impl View for Placed {
+    fn view(&self, page: &mut Page, _: &Names) {
+        for (side, (title, classes)) in ["left", "right"].into_iter().zip(&self.of.0) {
+            page.entry(side, Line::logic(title).and(format!(": {}", members(*classes))));
+        }
+        page.entry("containment", &*self.complexity);
+        self.of.1.iter().for_each(|bound| page.entry("witness bound", &**bound));
+    }
+}
+
+fn of_pair<'a>(cx: &mut Context<'a>, it: &OfPair<'a>) -> Result<Report> {
+    let (left, right) = cx.omq_pair(&it.left, &it.right)?;
+    let [from, to] = [&left, &right].map(|side| Classes::of(side.omq.ontology.rules()));
+    let of = ([(left.title, from), (right.title, to)], witness_bound(&left.omq, from).map(|bound| bound.to_string()));
+    Ok(Report::of(Results::marking(Class::pair(from, to)))
+        .and(Placed { complexity: containment_complexity(from, to), of }))
 }

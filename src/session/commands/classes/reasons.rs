@@ -6,7 +6,7 @@ use crate::classify::{
 };
 use crate::logic::{Atom, OrderedSet, Rule, Term};
 use crate::regular::{Fit, is_chain};
-use crate::report::{counted, listed};
+use crate::report::{counted, joined, listed};
 use crate::syntax::{Names, rule_tag};
 
 /// The steps that each criterion of termination may take. `classify` should answer at once.
@@ -29,13 +29,17 @@ pub fn spelled(rule: &Rule, vars: impl IntoIterator<Item = usize>) -> String {
     listed(vars.into_iter().map(|var| names[var].clone()))
 }
 
+pub fn atom_text(names: &Names, rule: &Rule, atom: &Atom) -> String {
+    names.atom(atom, &rule.names().spelled(rule.var_count()))
+}
+
 /// The items of a cycle joined by arrows, back to the first. A long one loses its middle.
 fn around(mut items: Vec<String>) -> String {
     if items.len() > 7 {
         let skipped = items.len() - 6;
         items.splice(4..4 + skipped, [format!("({skipped} more)")]);
     }
-    items.iter().chain(items.first()).map(String::as_str).collect::<Vec<_>>().join(" → ")
+    joined(items.iter().chain(items.first()), " → ")
 }
 
 pub struct Reasons<'a> {
@@ -47,10 +51,6 @@ pub struct Reasons<'a> {
 }
 
 impl Reasons<'_> {
-    pub fn atom(&self, rule: &Rule, atom: &Atom) -> String {
-        self.names.atom(atom, &rule.names().spelled(rule.var_count()))
-    }
-
     /// What is wrong with the first rule that fails `test`, and how many more fail.
     fn offender(&self, test: impl Fn(&Rule) -> bool, fault: impl Fn(&Rule) -> String) -> Option<String> {
         let mut failing = self.rules.iter().filter(|rule| !test(rule));
@@ -62,10 +62,11 @@ impl Reasons<'_> {
         Some(format!("rule {} {}{more}", rule_tag(first), fault(first)))
     }
 
-    pub fn join(&self, (rule, var): (usize, usize)) -> String {
+    fn join(&self, (rule, var): (usize, usize)) -> String {
         let rule = &self.rules[rule];
-        let atoms =
-            listed(rule.body().iter().filter(|atom| atom.has(Term::var(var))).map(|atom| self.atom(rule, atom)));
+        let atoms = listed(
+            rule.body().iter().filter(|atom| atom.has(Term::var(var))).map(|atom| atom_text(&self.names, rule, atom)),
+        );
         format!("rule {} joins on the marked variable {} in {atoms}", rule_tag(rule), spelled(rule, [var]))
     }
 

@@ -1,160 +1,208 @@
-//! Showing why a containment holds.
+//! Why a containment holds.
 
-use super::witness::EXTRA;
 use crate::analysis::Argument;
-use crate::budget::Limited;
-use crate::guarded::table::{Certificate, Flaw};
-use crate::logic::{Atom, Cq, Term, Ucq};
-use crate::report::{Line, Style, counted, listed, thousands};
-use crate::session::{Context, Resolved};
-use crate::syntax::{Names, rule_tag};
+use crate::guarded::table::{Certificate, Flaw, Rows};
+use crate::logic::{Pred, Set};
+use crate::session::commands::evidence::Cover;
+use crate::session::commands::guarded::Tentacles;
+use crate::session::commands::kit::*;
 
 /// The argument in one sentence. `consistent` says that inconsistent databases were left aside.
 pub fn reason(argument: &Argument, consistent: bool) -> String {
-    let excused = consistent && !matches!(argument, Argument::Entailment { .. });
-    sentence(argument) + if excused { ", unless that violates a constraint" } else { "" }
-}
-
-fn sentence(argument: &Argument) -> String {
+    let excuse = if consistent { ", unless that violates a constraint" } else { "" };
     match argument {
         Argument::Entailment { renamed, .. } if !renamed.is_empty() => {
- "with its private predicates renamed, the right side entails the rules and the query of the left".into()
-}
- Argument::Entailment { extra, .. } if extra.is_empty() => {
-            "the right side has every rule that the left query depends on, and under its rules the left query implies the right".into()
+            "with its private predicates renamed, the right side entails the rules and the query of the left".into()
         }
-        Argument::Entailment { .. } => {
-            "the right side's rules entail those that the left query depends on, and under them the left query implies the right".into()
-        }
-        Argument::Disjuncts(ucq) if ucq.disjuncts().len() == 1 => "the left side rewrites to one CQ, and the right side answers on it".into(),
-        Argument::Disjuncts(ucq) => {
-            format!("the left side rewrites to {}, and the right side answers on each", counted(ucq.disjuncts().len(), "CQ"))
-        }
-        Argument::Table(..) => "the right side answers on every proof tree of the left side".into(),
+        Argument::Entailment { extra, .. } if extra.is_empty() => "the right side has every rule that the left query \
+            depends on, and under its rules the left query implies the right"
+            .into(),
+        Argument::Entailment { .. } => "the right side's rules entail those that the left query depends on, and under \
+            them the left query implies the right"
+            .into(),
+        Argument::Disjuncts(ucq) => match ucq.disjuncts().len() {
+            1 => format!("the left side rewrites to one CQ, and the right side answers on it{excuse}"),
+            cqs => {
+                format!("the left side rewrites to {}, and the right side answers on each{excuse}", counted(cqs, "CQ"))
+            }
+        },
+        Argument::Table(..) => format!("the right side answers on every proof tree of the left side{excuse}"),
     }
 }
 
-/// For each disjunct that is shown, the rules by which the right side answers on it, and the facts that it matches.
-fn derivations(cx: &mut Context<'_>, title: &str, ucq: &Ucq, left: &Resolved, right: &Resolved) {
-    let (names, budget) = (cx.names(), cx.budget.clone());
-    let mut evaluator = cx.reasoner().evaluator(&right.omq.over(ucq.preds()));
-    let mut row = |cq: &Cq| -> Limited<Vec<Line>> {
-        let (facts, answer) = cq.freeze();
-        let mut vars = cq.names().spelled(cq.var_count());
-        let Some(explanation) = evaluator.explain(&facts.into_iter().collect(), &answer, &budget)? else {
-            return Ok(vec![Line::logic(names.cq(&left.query_name, cq)), "".into(), "it violates a constraint".into()]);
-        };
-        // The disjunct's variables keep their names, and the chase's nulls are numbered from 1.
-        let mut nulls = crate::logic::OrderedSet::default();
-        let mut spell = |term: Term| match term.is_null() && term.index() >= cq.var_count() {
-            true => Term::var(cq.var_count() + nulls.insert_full(term).0),
-            false => term.thawed(),
-        };
-        let matched: Vec<Atom> =
-            explanation.proof.roots.iter().map(|&root| explanation.proof.steps[root].fact.map(&mut spell)).collect();
-        vars.extend((1..=nulls.len()).map(|number| format!("_:{number}")));
-        let rules = Some(listed(explanation.proof.rules().iter().map(rule_tag))).filter(|rules| !rules.is_empty());
-        Ok(vec![
-            Line::logic(names.cq(&left.query_name, cq)),
-            rules.unwrap_or("none".into()).into(),
-            Line::logic(names.atoms(&matched, &vars)),
-        ])
-    };
-    let rows = ucq.disjuncts().iter().map_while(|cq| budget.turn(EXTRA, || row(cq)).ok().flatten());
-    cx.out.table(&[title, "right's rules", "right's match"], ucq.disjuncts().len(), rows);
+/// The predicates of the left that are read as others, and its rules that the right side lacks.
+struct Entailed(Vec<(Pred, Pred)>, Vec<Rule>);
+
+impl View for Entailed {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let pair = |&(from, to): &(Pred, Pred)| row![Line::logic(names.pred(from)), Line::logic(names.pred(to))];
+        page.table_of(&["predicate of the left", "read as"], &self.0, pair);
+        page.table_of(&["#", "rule of the left that the right entails"], &self.1, |rule| {
+            row![rule.number, Line::logic(names.rule(rule))]
+        });
+    }
 }
 
-pub fn report(cx: &mut Context<'_>, argument: &Argument, left: &Resolved, right: &Resolved) {
-    let names = cx.names();
+/// How the right side answers on the first of some CQs.
+struct Covered {
+    title: &'static str,
+    name: String,
+    total: usize,
+    covers: Vec<(Cq, Option<Cover>)>,
+}
+
+impl View for Covered {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let rows = self.covers.iter().map(|(cq, cover)| {
+            let (text, mut vars) = (Line::logic(names.cq(&self.name, cq)), cq.names().spelled(cq.var_count()));
+            let Some(Cover { rules, matched, nulls }) = cover else {
+                return row![text, "", "it violates a constraint"];
+            };
+            vars.extend((1..=*nulls).map(|number| format!("_:{number}")));
+            row![
+                text,
+                if rules.is_empty() { "none".into() } else { listed(rules.iter().map(rule_tag)) },
+                Line::logic(names.atoms(matched, &vars))
+            ]
+        });
+        page.table(&[self.title, "right's rules", "right's match"], self.total, rows);
+    }
+}
+
+#[derive(Serialize)]
+struct Statistics {
+    keys: usize,
+    in_cone: bool,
+}
+
+/// The size of a table.
+#[derive(Serialize)]
+struct Explored {
+    statistics: Statistics,
+    /// The rules of the two programs, and the entries and restarts.
+    #[serde(skip)]
+    sizes: ([String; 2], [usize; 2]),
+}
+
+impl View for Explored {
+    fn view(&self, page: &mut Page, _: &Names) {
+        let ([left, right], [entries, restarts]) = &self.sizes;
+        page.entry("programs", format!("{left} on the left, {right} on the right"));
+        page.entry(
+            "explored",
+            [counted(self.statistics.keys, "key"), counted(*entries, "entry"), counted(*restarts, "restart")]
+                .join(", "),
+        );
+        if !self.statistics.in_cone {
+            page.entry("cone", "the right side derives every full rule that the left query depends on");
+        }
+    }
+}
+
+pub fn argued(cx: &Context<'_>, argument: &Argument, left: &Resolved, right: &Omq) -> Report {
+    let covered = |title, ucq: &Ucq| {
+        let covers =
+            cx.cutoff.first(cx.rows, ucq.disjuncts().iter().cloned().zip(cx.reasoner().covers(ucq, right, &cx.budget)));
+        Covered { title, name: left.query_name.clone(), total: ucq.disjuncts().len(), covers }
+    };
     match argument {
         Argument::Entailment { extra, renamed } => {
-            let pairs =
-                renamed.iter().map(|&(from, to)| vec![Line::logic(names.pred(from)), Line::logic(names.pred(to))]);
-            cx.out.table(&["predicate of the left", "read as"], renamed.len(), pairs);
-            let rows = extra.iter().map(|rule| vec![rule.number.into(), Line::logic(names.rule(rule))]);
-            cx.out.table(&["#", "rule of the left that the right entails"], extra.len(), rows);
-            if left.omq.query != right.omq.query && renamed.is_empty() {
-                derivations(cx, "left query", &left.omq.query, left, right);
+            let report = Report::shown(Entailed(renamed.clone(), extra.clone()));
+            if left.omq.query == right.query || !renamed.is_empty() {
+                report
+            } else {
+                report.showing(covered("left query", &left.omq.query))
             }
         }
-        Argument::Disjuncts(ucq) => derivations(cx, "disjunct of the left", ucq, left, right),
+        Argument::Disjuncts(ucq) => Report::shown(covered("disjunct of the left", ucq)),
         Argument::Table(certificate, effort) => {
-            let sides = &certificate.sides;
-            let (left_rules, right_rules) = (sides.left.rules.rules().len(), sides.right_rules.all().count());
-            let right_rules = if sides.is_right_full() { thousands(right_rules) } else { counted(right_rules, "rule") };
-            cx.out.entry(
-                "programs",
-                format!("{} on the left, {right_rules} on the right", counted(left_rules, "full rule")),
-            );
-            let explored = [(effort.keys, "key"), (effort.entries, "entry"), (effort.restarts, "restart")]
-                .map(|(count, noun)| counted(count, noun));
-            cx.out.entry("explored", explored.join(", "));
-            if !sides.reaches_goal() {
-                cx.out.entry("cone", "the right side derives every full rule that the left query depends on");
-            }
-            cx.out.field("statistics", serde_json::json!({"keys": effort.keys, "in_cone": sides.reaches_goal()}));
+            let (sides, right) = (&certificate.sides, certificate.sides.right_rules.all().count());
+            let rules = [
+                counted(sides.left.rules.rules().len(), "full rule"),
+                if sides.is_right_full() { thousands(right) } else { counted(right, "rule") },
+            ];
+            let statistics = Statistics { keys: effort.keys, in_cone: sides.reaches_goal() };
+            Report::of(Explored { statistics, sizes: (rules, [effort.entries, effort.restarts]) })
         }
     }
 }
 
-fn set_text(names: &Names, facts: &[Atom]) -> String {
-    let mut texts: Vec<String> = facts.iter().map(|fact| names.fact(fact)).collect();
-    texts.sort();
-    format!("{{{}}}", texts.join(", "))
+struct FinalTable(Rows);
+
+impl View for FinalTable {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let set = |facts: &Vec<Atom>| {
+            format!(
+                "{{{}}}",
+                joined(std::collections::BTreeSet::from_iter(facts.iter().map(|fact| names.fact(fact))), ", ")
+            )
+        };
+        page.table_of(
+            &["call of the left", "given", "the right derives at least"],
+            &self.0,
+            |((call, given), entries)| {
+                [names.fact(call), set(given), joined(entries.iter().map(set), " or ")].map(Line::logic).to_vec()
+            },
+        );
+        if self.0.is_empty() {
+            page.note("The table has no keys: the right side derives every body atom of the left's goal.");
+        }
+    }
 }
 
-/// Prints the final table, and what its helper predicates stand for.
-pub fn report_table(cx: &mut Context<'_>, certificate: &Certificate) {
-    let names = cx.names();
-    let rows = certificate.rows.iter().map(|((call, given), entries)| {
-        let entries = entries.iter().map(|entry| set_text(&names, entry)).collect::<Vec<_>>().join(" or ");
-        vec![Line::logic(names.fact(call)), Line::logic(set_text(&names, given)), Line::logic(entries)]
-    });
-    cx.out.table(&["call of the left", "given", "the right derives at least"], certificate.rows.len(), rows);
-    if certificate.rows.is_empty() {
-        cx.out.note("The table has no keys: the right side derives every body atom of the left's goal.");
-    }
-    let shown: crate::logic::Set<_> =
-        certificate.rows.values().take(cx.out.rows).flatten().flatten().map(|fact| fact.pred).collect();
-    cx.report_parts(&certificate.sides.right.parts, |pred| shown.contains(&pred));
+/// The final table, and what its helper predicates stand for.
+pub fn final_table(cx: &Context<'_>, certificate: &Certificate) -> Report {
+    let shown: Set<_> = certificate.rows.values().take(cx.rows).flatten().flatten().map(|fact| fact.pred).collect();
+    Report::shown(FinalTable(certificate.rows.clone())).showing(Tentacles::of(&certificate.sides.right.parts, &shown))
 }
 
 /// What the checker takes as given.
 fn trusted(certificate: &Certificate) -> String {
-    let mut trusted = Vec::from_iter(certificate.is_encoded.then(|| "the encoding of paths and bodies".to_owned()));
-    match certificate.sides.is_right_full() {
-        true => trusted.push("the two saturations".to_owned()),
-        false => trusted.extend(["the left saturation", "the type evaluator"].map(str::to_owned)),
-    }
-    if certificate.idle > 0 {
-        trusted.push(format!(
-            "that no loss needs {} to fire on the database",
-            counted(certificate.idle, "unchanged rule")
-        ));
-    }
-    trusted.join(", and ")
+    let sides = if certificate.sides.is_right_full() {
+        "the two saturations"
+    } else {
+        "the left saturation, and the type evaluator"
+    };
+    let idle = format!("that no loss needs {} to fire on the database", counted(certificate.idle, "unchanged rule"));
+    let all =
+        [(certificate.is_encoded, "the encoding of paths and bodies"), (true, sides), (certificate.idle > 0, &idle)];
+    joined(all.iter().filter(|(applies, _)| *applies).map(|(_, what)| what), ", and ")
 }
 
-/// Has the checker confirm a table; false if it finds a flaw.
-pub fn report_check(cx: &mut Context<'_>, certificate: &Certificate) -> bool {
-    let (style, text, passed) = match certificate.check(&cx.budget) {
+/// What the checker says of a table; `None` if it did not finish.
+#[derive(Serialize)]
+struct Checked {
+    checked: Option<bool>,
+    #[serde(skip)]
+    remark: String,
+}
+
+impl View for Checked {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.entry(
+            "certificate",
+            Line::styled(self.checked.map_or(Verdict::Unknown, Verdict::from).style(), &self.remark),
+        );
+    }
+}
+
+/// Has the checker confirm a table, and adds that to the report. A flaw fails the command.
+pub fn checked(cx: &mut Context<'_>, report: Report, certificate: &Certificate) -> Result<Report> {
+    let (checked, remark) = match certificate.check(&cx.budget) {
         Ok(Ok(branches)) => (
-            Style::Good,
-            format!("confirmed on {}; the checker trusts {}", counted(branches, "branch"), trusted(certificate)),
             Some(true),
+            format!("confirmed on {}; the checker trusts {}", counted(branches, "branch"), trusted(certificate)),
         ),
-        Ok(Err(flaw)) => {
-            let place = match &flaw {
-                Flaw::MissingKey(call) | Flaw::UncoveredBranch(call) | Flaw::FalseAssumption(call) => {
-                    format!(", at {}", cx.names().fact(call))
-                }
-                Flaw::GoalNotMet => String::new(),
-            };
-            (Style::Bad, format!("rejected: {flaw}{place}"), Some(false))
-        }
-        Err(stop) => (Style::Unsure, format!("unfinished: {stop}"), None),
+        Ok(Err(
+            ref flaw @ (Flaw::MissingKey(ref call) | Flaw::UncoveredBranch(ref call) | Flaw::FalseAssumption(ref call)),
+        )) => (Some(false), format!("rejected: {flaw}, at {}", cx.names().fact(call))),
+        Ok(Err(flaw)) => (Some(false), format!("rejected: {flaw}")),
+        Err(stop) => (None, format!("unfinished: {stop}")),
     };
-    cx.out.entry("certificate", Line::styled(style, text));
-    cx.out.field("checked", passed);
-    passed != Some(false)
+    let report = report.and(Checked { checked, remark });
+    if checked != Some(false) {
+        return Ok(report);
+    }
+    cx.emit(report);
+    Err(Error::new("the checker rejects the table, so this \"yes\" is not to be trusted; this is a fault of omq"))
 }

@@ -1,56 +1,150 @@
 //! `contain`, `equiv` and `satisfiable`.
 
-use std::sync::Arc;
-
-use super::arguments;
-use super::witness::{EXTRA, answer_phrase};
+use super::arguments::{argued, checked, final_table, reason};
 use crate::analysis::{Argument, Containment, Method, Standing, Undecided, Witness};
-use crate::budget::Stop;
-use crate::classify::{Classes, containment_complexity, witness_bound};
-use crate::error::{Error, Result};
-use crate::logic::{Omq, Ontology};
-use crate::report::{Verdict, listed, thousands};
-use crate::session::{Context, Resolved};
-use crate::syntax::Args;
+use crate::classify::containment_complexity;
+use crate::report::Block;
+use crate::session::commands::evidence::Profile;
+use crate::session::commands::kit::*;
+use crate::session::commands::witness::answer_phrase;
 
-/// One side of a comparison, cut to the rules that its query depends on.
-struct Side<'r> {
-    query: &'r Resolved,
-    cut: Omq,
-    classes: Classes,
+commands! {
+    /// decide whether every answer of one OMQ is an answer of another
+    ///
+    /// The question is about all databases over the data schema. A "no" gives a database with no fact to spare, on
+    /// which the first OMQ has an answer that the second lacks; it is checked again by evaluation. `witness` then names
+    /// it, and so does `as NAME`. A "yes" gives the argument.
+    ///
+    /// It is exact when the left side is linear, guarded, non-recursive, sticky or full and the right is one of the
+    /// first four, or when the left has a rewriting and the right's chase ends. Only the rules that a query depends on
+    /// count. Other pairs get a search for a proof and for a counterexample.
+    ///
+    /// `consistent` asks only about databases that violate no constraint of either side. For a guarded or full left
+    /// side, `table` decides by the table method and prints the final table, and `check` has a separate checker confirm
+    /// it.
+    ///
+    ///     contain Q u
+    ///     contain Q (S, O without back, q) as W
+    ///     eval Q W
+    ///     contain Q u check
+    "contain" {
+        Contain(left: OMQ, right: OMQ) [consistent, table, check, alias: ALIAS] => contain;
+    }
+
+    /// decide whether two OMQs have the same answers
+    ///
+    /// This is `contain` in both directions. A "no" gives the witness of the first direction that fails.
+    ///
+    ///     equiv Q u
+    "equiv" {
+        Equiv(left: OMQ, right: OMQ) [consistent, alias: ALIAS] => equiv;
+    }
+
+    /// decide whether an OMQ has an answer on some database
+    ///
+    /// A "yes" gives such a database, with no fact to spare. Constraints play no part.
+    ///
+    ///     satisfiable Q
+    ///     satisfiable (S, none, q)
+    "satisfiable" {
+        Satisfy(omq: OMQ) [alias: ALIAS] => satisfiable;
+    }
+}
+
+/// One side of a comparison.
+struct Side {
+    query: Resolved,
+    profile: Profile,
     /// "left" or "right".
     place: &'static str,
 }
 
-impl<'r> Side<'r> {
-    fn new(query: &'r Resolved, place: &'static str) -> Self {
-        let cut =
-            Omq { ontology: Arc::new(Ontology::new(query.omq.relevant_rules(), Vec::new())), ..query.omq.clone() };
-        Side { query, classes: Classes::of(cut.ontology.rules()), cut, place }
-    }
+/// The side that may have more answers, and the other.
+type Direction<'s> = [&'s Side; 2];
 
-    fn bound(&self) -> Option<String> {
-        witness_bound(&self.cut, self.classes).map(|bound| bound.to_string())
-    }
+fn sides((left, right): (Resolved, Resolved)) -> [Side; 2] {
+    [(left, "left"), (right, "right")].map(|(query, place)| Side { profile: Profile::of(&query.omq), query, place })
+}
 
-    fn rules(&self) -> String {
-        format!(
-            "{} of {} on the {}",
-            thousands(self.cut.ontology.rules().len()),
-            thousands(self.query.omq.ontology.rules().len()),
-            self.place
-        )
+#[derive(Serialize)]
+struct Compared {
+    left: String,
+    right: String,
+    /// Those that gave the verdict.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    methods: Vec<&'static str>,
+}
+
+#[derive(Serialize)]
+struct Refuted {
+    side: &'static str,
+}
+
+#[derive(Serialize)]
+struct Vacuous {
+    vacuous: bool,
+}
+
+/// How hard a question is, and the method that settled it.
+#[derive(Serialize)]
+struct Difficulty {
+    complexity: String,
+    #[serde(skip)]
+    lines: (Option<Method>, String),
+}
+
+impl View for Difficulty {
+    fn view(&self, page: &mut Page, _: &Names) {
+        self.lines.0.iter().for_each(|method| page.entry("method", method.to_string()));
+        page.entry("relevant rules", &*self.lines.1);
+        page.entry("complexity", &*self.complexity);
     }
 }
 
+/// `places` are the words for the two sides.
+fn difficulty(method: Option<Method>, [from, to]: Direction<'_>, places: [&str; 2]) -> Difficulty {
+    let rules = [from, to].into_iter().zip(places);
+    let rules = rules.map(|(side, place)| format!("{} on the {place}", side.profile.rules.map(thousands).join(" of ")));
+    Difficulty {
+        complexity: containment_complexity(from.profile.classes, to.profile.classes),
+        lines: (method, joined(rules, ", ")),
+    }
+}
+
+fn heading([from, to]: Direction<'_>, sign: &str, consistent: bool) -> String {
+    format!(
+        "{} {sign} {}{}",
+        from.query.title,
+        to.query.title,
+        if consistent { ", on consistent databases" } else { "" }
+    )
+}
+
+fn compared(report: Report, [left, right]: Direction<'_>, methods: impl IntoIterator<Item = Method>) -> Report {
+    let word = |method| match method {
+        Method::Entailment => "entailment",
+        Method::Disjuncts => "rewriting",
+        Method::Table => "table",
+        Method::Search => "search",
+    };
+    let (left, right, methods) = (&left.query, &right.query, methods.into_iter().map(word).collect());
+    report
+        .recording(Compared { left: left.title.clone(), right: right.title.clone(), methods })
+        .under([&*left.omq.ontology, &*right.omq.ontology])
+}
+
 /// Why an OMQ has no answer on any database.
-fn emptiness(cx: &Context<'_>, omq: &Omq) -> String {
-    let names = cx.names();
+fn emptiness(names: &Names, omq: &Omq) -> String {
     match listed(omq.empty_preds().into_iter().map(|pred| names.pred(pred))) {
         _ if omq.query.disjuncts().is_empty() => "its query is `false`".to_owned(),
         preds if preds.is_empty() => "no database over the data schema gives it an answer".to_owned(),
         preds => format!("neither the data schema nor a rule that can fire gives {preds}"),
     }
+}
+
+fn vacuous(names: &Names, cause: &str, omq: &Omq) -> Report {
+    Report::verdict(true, format!("it holds only vacuously, since {cause}: {}", emptiness(names, omq)))
+        .recording(Vacuous { vacuous: true })
 }
 
 fn undecided(Undecided { tried, standing }: &Undecided, stop: Option<Stop>) -> String {
@@ -60,225 +154,141 @@ fn undecided(Undecided { tried, standing }: &Undecided, stop: Option<Stop>) -> S
         Some(Standing::Undecidable) => "containment is undecidable in general for such rules, and ",
     };
     let stop = stop.map_or("no method could confirm what it found".to_owned(), |stop| stop.to_string());
-    format!("{standing}{stop}; tried {}", tried.iter().map(Method::to_string).collect::<Vec<_>>().join(", "))
+    format!("{standing}{stop}; tried {}", joined(tried, ", "))
 }
 
-/// The JSON field `methods`: those that gave the verdict.
-fn record_methods(cx: &mut Context<'_>, methods: impl IntoIterator<Item = Method>) {
-    let word = |method| match method {
-        Method::Entailment => "entailment",
-        Method::Disjuncts => "rewriting",
-        Method::Table => "table",
-        Method::Search => "search",
-    };
-    cx.out.field("methods", Vec::from_iter(methods.into_iter().map(word)));
-}
-
-fn report_method(cx: &mut Context<'_>, method: Option<Method>, left: &Side<'_>, right: &Side<'_>) {
-    let complexity = containment_complexity(left.classes, right.classes);
-    if let Some(method) = method {
-        cx.out.entry("method", method.to_string());
-    }
-    cx.out.entry("relevant rules", format!("{}, {}", left.rules(), right.rules()));
-    cx.out.entry("complexity", complexity.clone());
-    cx.out.field("complexity", complexity);
-}
-
-fn report_no(
+fn refuted(
     cx: &mut Context<'_>,
     method: Method,
     witness: &Witness,
-    [left, right]: [&Side<'_>; 2],
+    sides: Direction<'_>,
     alias: Option<&str>,
-) -> Result<()> {
-    let phrase = answer_phrase(&cx.names(), &witness.answer);
-    cx.out.decide(Verdict::No, format!("on this database only the {} side {phrase}", left.place));
-    cx.out.field("side", left.place);
-    record_methods(cx, [method]);
-    cx.report_witness(witness, alias)?;
-    cx.report_derivation(&format!("The {} side derives it like this:", left.place), &left.query.omq, witness);
-    cx.report_decomposition(witness);
-    let constrained =
-        [(format!("on the {}", left.place), &left.query.omq), (format!("on the {}", right.place), &right.query.omq)];
-    cx.report_witness_facts(witness, left.bound(), &constrained.each_ref().map(|(place, omq)| (place.as_str(), *omq)));
-    report_method(cx, Some(method), left, right);
-    cx.note_witness(alias, "this database");
-    Ok(())
+) -> Result<Report> {
+    let (Side { query, profile, place }, omqs) =
+        (sides[0], sides.map(|side| (format!("on the {}", side.place), &side.query.omq)));
+    Ok(Report::verdict(
+        false,
+        format!("on this database only the {place} side {}", answer_phrase(&cx.names(), &witness.answer)),
+    )
+    .recording(Refuted { side: place })
+    .and(cx.witnessed(witness, alias)?)
+    .then(cx.derivation(&format!("The {place} side derives it like this:"), &query.omq, witness))
+    .then(witness.decomposition().map(Report::shown).unwrap_or_default())
+    .then(cx.credentials(witness, profile.bound.as_deref(), &omqs))
+    .and(difficulty(Some(method), sides, sides.map(|side| side.place))))
 }
 
-fn is_vacuous(cx: &Context<'_>, left: &Omq, argument: &Argument) -> bool {
-    match argument {
-        Argument::Disjuncts(ucq) => ucq.disjuncts().is_empty(),
-        _ => cx.budget.turn(EXTRA, || cx.reasoner().is_satisfiable(left, &cx.budget)) == Ok(Some(false)),
-    }
-}
-
-fn report_argument(cx: &mut Context<'_>, method: Method, argument: &Argument, left: &Side<'_>, right: &Side<'_>) {
-    arguments::report(cx, argument, left.query, right.query);
-    if let Some(bound) = left.bound() {
-        let largest = match argument {
-            Argument::Disjuncts(ucq) => format!("; the largest disjunct has {}", ucq.size()),
-            _ => String::new(),
+fn proved(cx: &Context<'_>, method: Method, argument: &Argument, sides @ [from, to]: Direction<'_>) -> Report {
+    let bound = from.profile.bound.as_ref().map(|bound| {
+        let largest = if let Argument::Disjuncts(ucq) = argument {
+            format!("; the largest disjunct has {}", ucq.size())
+        } else {
+            String::new()
         };
-        cx.out.entry("bound", format!("no least witness has more facts than {bound}{largest}"));
-    }
-    report_method(cx, Some(method), left, right);
+        Report::shown(Block::entry("bound", format!("no least witness has more facts than {bound}{largest}")))
+    });
+    argued(cx, argument, &from.query, &to.query.omq).then(bound.unwrap_or_default()).and(difficulty(
+        Some(method),
+        sides,
+        ["left", "right"],
+    ))
 }
 
-fn ask(cx: &Context<'_>, left: &Resolved, right: &Resolved, consistent: bool) -> Containment {
-    match consistent {
-        true => cx.reasoner().contain_consistent(&left.omq, &right.omq, &cx.budget),
-        false => cx.reasoner().contain(&left.omq, &right.omq, &cx.budget),
-    }
-}
-
-fn heading(cx: &mut Context<'_>, left: &Resolved, sign: &str, right: &Resolved, consistent: bool) {
-    cx.out.heading(format!(
-        "{} {sign} {}{}",
-        left.title,
-        right.title,
-        if consistent { ", on consistent databases" } else { "" }
-    ));
-}
-
-fn close(cx: &mut Context<'_>, left: &Resolved, right: &Resolved) {
-    cx.out.field("left", left.title.clone());
-    cx.out.field("right", right.title.clone());
-    cx.note_left_out([&*left.omq.ontology, &*right.omq.ontology]);
-}
-
-pub fn contain<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (first, second) = (args.omq()?, args.omq()?);
-    let mut flags = [false; 3];
-    let alias = args.options_and_alias("`consistent`, `table`, `check` or `as NAME`", |args| {
-        Ok(args.flag(["consistent", "table", "check"], &mut flags))
-    })?;
-    let [consistent, table, check] = flags;
-    let (left, right) = cx.omq_pair(&first, &second)?;
-    let result = match table || check {
-        true => cx.reasoner().contain_by_table(&left.omq, &right.omq, consistent, &cx.budget).ok_or_else(|| {
-            cx.error(first.span, "the table needs a left side whose rules are regular or full")
-                .hint("`classify` shows which rules break each class")
-        })?,
-        false => ask(cx, &left, &right, consistent),
+fn contain<'a>(cx: &mut Context<'a>, it: &Contain<'a>) -> Result<Report> {
+    let (pair, reasoner) = (cx.omq_pair(&it.left, &it.right)?, cx.reasoner());
+    let result = match (it.table || it.check, it.consistent) {
+        (false, false) => reasoner.contain(&pair.0.omq, &pair.1.omq, &cx.budget),
+        (false, true) => reasoner.contain_consistent(&pair.0.omq, &pair.1.omq, &cx.budget),
+        (true, consistent) => {
+            reasoner.contain_by_table(&pair.0.omq, &pair.1.omq, consistent, &cx.budget).ok_or_else(|| {
+                let error = cx.error(it.left.span, "the table needs a left side whose rules are regular or full");
+                error.hint("`classify` shows which rules break each class")
+            })?
+        }
     };
-    heading(cx, &left, "⊆", &right, consistent);
-    let sides = [&Side::new(&left, "left"), &Side::new(&right, "right")];
-    match &result {
-        Containment::No(method, witness) => report_no(cx, *method, witness, sides, alias)?,
+    let [left, right] = sides(pair);
+    let (sides, plain) = ([&left, &right], |method| difficulty(method, [&left, &right], ["left", "right"]));
+    let (mut report, method) = match &result {
+        Containment::No(method, witness) => (refuted(cx, *method, witness, sides, it.alias)?, Some(*method)),
         Containment::Unknown(open, stop) => {
-            cx.out.decide(Verdict::Unknown, undecided(open, *stop));
-            report_method(cx, None, sides[0], sides[1]);
+            (Report::verdict(Verdict::Unknown, undecided(open, *stop)).and(plain(None)), None)
         }
-        Containment::Yes(method, argument) => {
-            record_methods(cx, [*method]);
-            if is_vacuous(cx, &left.omq, argument) {
-                cx.out.decide(
-                    Verdict::Yes,
-                    format!(
-                        "it holds only vacuously, since the left side never has an answer: {}",
-                        emptiness(cx, &left.omq)
-                    ),
-                );
-                cx.out.field("vacuous", true);
-                report_method(cx, Some(*method), sides[0], sides[1]);
-            } else {
-                cx.out.decide(Verdict::Yes, arguments::reason(argument, consistent));
-                report_argument(cx, *method, argument, sides[0], sides[1]);
-            }
-            if let Argument::Table(certificate, _) = argument {
-                if check && !arguments::report_check(cx, certificate) {
-                    cx.flush();
-                    return Err(Error::new(
-                        "the checker rejects the table, so this \"yes\" is not to be trusted; this is a fault of omq",
-                    ));
-                }
-                match (table, check) {
-                    (true, _) => arguments::report_table(cx, certificate),
-                    (false, false) => cx
-                        .out
-                        .note("With `table` after it the command prints the table, and with `check` it verifies it."),
-                    (false, true) => {}
-                }
-            }
+        Containment::Yes(method, argument) if reasoner.is_vacuous(&left.query.omq, argument, &cx.budget) => (
+            vacuous(&cx.names(), "the left side never has an answer", &left.query.omq).and(plain(Some(*method))),
+            Some(*method),
+        ),
+        Containment::Yes(method, argument) => (
+            Report::verdict(true, reason(argument, it.consistent)).then(proved(cx, *method, argument, sides)),
+            Some(*method),
+        ),
+    };
+    report = report.titled(heading(sides, "⊆", it.consistent));
+    if let Containment::Yes(_, Argument::Table(certificate, _)) = &result {
+        if it.check {
+            report = checked(cx, report, certificate)?;
+        }
+        if it.table {
+            report = report.then(final_table(cx, certificate));
+        } else if !it.check {
+            report =
+                report.note("With `table` after it the command prints the table, and with `check` it verifies it.");
         }
     }
-    close(cx, &left, &right);
-    Ok(())
+    Ok(compared(report, sides, method))
 }
 
-pub fn equiv<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (first, second) = (args.omq()?, args.omq()?);
-    let mut flags = [false];
-    let alias =
-        args.options_and_alias("`consistent` or `as NAME`", |args| Ok(args.flag(["consistent"], &mut flags)))?;
-    let [consistent] = flags;
-    let (left, right) = cx.omq_pair(&first, &second)?;
-    let results = cx.reasoner().equivalent(&left.omq, &right.omq, consistent, &cx.budget);
-    heading(cx, &left, "≡", &right, consistent);
-    let (one, other) = (Side::new(&left, "left"), Side::new(&right, "right"));
-    let directions = [[&one, &other], [&other, &one]];
-    let mut known = directions.into_iter().zip(&results).filter_map(|(sides, result)| Some((sides, result.as_ref()?)));
-    let refuted = known.clone().find(|(_, result)| result.holds() == Some(false));
-    match refuted.or_else(|| known.find(|(_, result)| result.holds().is_none())) {
-        Some((sides, Containment::No(method, witness))) => report_no(cx, *method, witness, sides, alias)?,
-        Some(([from, to], Containment::Unknown(open, stop))) => {
-            cx.out.decide(
-                Verdict::Unknown,
-                format!("whether the {} is in the {} is open: {}", from.place, to.place, undecided(open, *stop)),
-            );
-        }
-        _ => {
-            let proofs = directions.into_iter().zip(&results).filter_map(|(sides, result)| match result {
-                Some(Containment::Yes(method, argument)) => Some((sides, *method, argument)),
-                _ => None,
-            });
-            record_methods(cx, proofs.clone().map(|(_, method, _)| method));
-            if proofs.clone().all(|([from, _], _, argument)| is_vacuous(cx, &from.query.omq, argument)) {
-                cx.out.decide(
-                    Verdict::Yes,
-                    format!(
-                        "it holds only vacuously, since neither side ever has an answer: {}",
-                        emptiness(cx, &left.omq)
-                    ),
-                );
-                cx.out.field("vacuous", true);
-            } else {
-                cx.out.decide(Verdict::Yes, "each side is contained in the other");
-                for ([from, to], method, argument) in proofs {
-                    heading(cx, from.query, "⊆", to.query, consistent);
-                    cx.out.text(format!("Here {}.", arguments::reason(argument, consistent)));
-                    report_argument(
-                        cx,
-                        method,
-                        argument,
-                        &Side::new(from.query, "left"),
-                        &Side::new(to.query, "right"),
-                    );
-                }
+fn equiv<'a>(cx: &mut Context<'a>, it: &Equiv<'a>) -> Result<Report> {
+    let (pair, reasoner) = (cx.omq_pair(&it.left, &it.right)?, cx.reasoner());
+    let results = reasoner.equivalent(&pair.0.omq, &pair.1.omq, it.consistent, &cx.budget);
+    let ([left, right], mut proofs, mut open) = (sides(pair), Vec::new(), None);
+    let close = |report: Report, methods: Vec<Method>| {
+        Ok(compared(report.titled(heading([&left, &right], "≡", it.consistent)), [&left, &right], methods))
+    };
+    for (sides @ [from, to], result) in [[&left, &right], [&right, &left]].into_iter().zip(&results) {
+        match result {
+            Some(Containment::No(method, witness)) => {
+                return close(refuted(cx, *method, witness, sides, it.alias)?, vec![*method]);
             }
+            Some(Containment::Yes(method, argument)) => proofs.push((sides, *method, argument)),
+            Some(Containment::Unknown(why, stop)) => {
+                open.get_or_insert(format!(
+                    "whether the {} is in the {} is open: {}",
+                    from.place,
+                    to.place,
+                    undecided(why, *stop)
+                ));
+            }
+            None => {}
         }
     }
-    close(cx, &left, &right);
-    Ok(())
+    if let Some(open) = open {
+        return close(Report::verdict(Verdict::Unknown, open), Vec::new());
+    }
+    let methods = proofs.iter().map(|&(_, method, _)| method).collect();
+    if proofs.iter().all(|([from, _], _, argument)| reasoner.is_vacuous(&from.query.omq, argument, &cx.budget)) {
+        return close(vacuous(&cx.names(), "neither side ever has an answer", &left.query.omq), methods);
+    }
+    let shown = proofs.into_iter().map(|(sides, method, argument)| {
+        let sentence = Report::default().text(format!("Here {}.", reason(argument, it.consistent)));
+        sentence.titled(heading(sides, "⊆", it.consistent)).then(proved(cx, method, argument, sides))
+    });
+    close(shown.fold(Report::verdict(true, "each side is contained in the other"), Report::then), methods)
 }
 
-pub fn satisfiable<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (omq, alias) = (args.omq()?, args.alias()?);
-    args.end()?;
-    let query = cx.omq(&omq)?;
-    let found = cx.reasoner().satisfy(&query.omq, &cx.budget)?;
-    cx.out.heading(query.title.clone());
-    match found {
-        None => cx.out.decide(Verdict::No, format!("it never has an answer: {}", emptiness(cx, &query.omq))),
+fn satisfiable<'a>(cx: &mut Context<'a>, it: &Satisfy<'a>) -> Result<Report> {
+    let (query, names) = (cx.omq(&it.omq)?, cx.names());
+    let report = match cx.reasoner().satisfy(&query.omq, &cx.budget)? {
+        None => Report::verdict(false, format!("it never has an answer: {}", emptiness(&names, &query.omq))),
         Some(witness) => {
-            cx.out.decide(Verdict::Yes, format!("on this database it {}", answer_phrase(&cx.names(), &witness.answer)));
-            cx.report_witness(&witness, alias)?;
-            cx.report_derivation("It is derived like this:", &query.omq, &witness);
-            cx.report_witness_facts(&witness, Side::new(&query, "left").bound(), &[("of its ontology", &query.omq)]);
-            cx.note_witness(alias, "this database");
+            Report::verdict(true, format!("on this database it {}", answer_phrase(&names, &witness.answer)))
+                .and(cx.witnessed(&witness, it.alias)?)
+                .then(cx.derivation("It is derived like this:", &query.omq, &witness))
+                .then(cx.credentials(
+                    &witness,
+                    Profile::of(&query.omq).bound.as_deref(),
+                    &[("of its ontology".into(), &query.omq)],
+                ))
         }
-    }
-    cx.report_subject(&query);
-    Ok(())
+    };
+    Ok(report.titled(&query.title).about(&query))
 }

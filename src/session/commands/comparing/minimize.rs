@@ -1,82 +1,102 @@
 //! `minimize`.
 
-use std::sync::Arc;
+use crate::session::commands::kit::*;
 
-use crate::budget::Stop;
-use crate::error::Result;
-use crate::logic::{Ontology, Rule, Ucq};
-use crate::report::{Line, counted, listed};
-use crate::session::{Context, Resolved};
-use crate::syntax::{Args, rule_tag};
-
-/// Records the size of the result, and says which removals were not decided.
-fn conclude(cx: &mut Context<'_>, count: usize, undecided: Vec<String>, stop: Option<Stop>) {
-    cx.out.count(count, undecided.is_empty());
-    if !undecided.is_empty() {
-        let cause = stop.map_or(String::new(), |stop| format!("; {stop}"));
-        cx.out.incomplete("", format!("these stay, but may be to spare: {}{cause}", listed(undecided)));
+commands! {
+    /// drop the atoms or rules that an OMQ can do without
+    ///
+    /// The result is equivalent over the data schema, with no atom, disjunct or rule to spare; a different one may be
+    /// smaller still. Later items are tried first. A removal that is not decided within the budget is not made, and is
+    /// listed. The count is that of the CQs or rules that stay.
+    ///
+    ///     minimize query Q
+    ///     minimize ontology (S, O + { T(x) -> exists y. R(x,y). }, q) as Lean
+    "minimize" {
+        OfRules "ontology" (omq: OMQ) [alias: ALIAS] => of_rules;
+        OfQuery(_part: Maybe<PART>, omq: OMQ) [alias: ALIAS] => of_query;
     }
 }
 
-fn query(cx: &mut Context<'_>, query: &Resolved, alias: Option<&str>) -> Result<()> {
-    let (result, names) = (cx.reasoner().minimize_query(&query.omq, &cx.budget), cx.names());
-    let name = alias.unwrap_or(&query.query_name);
-    let (mut dropped, mut undecided) = (Vec::new(), Vec::new());
+choices! {
+    PART -> () { "query" => () }
+}
+
+/// Why a result may not be minimal: some removals were not decided.
+fn doubt(undecided: Vec<String>, stop: Option<Stop>) -> Option<String> {
+    let cause = stop.map_or(String::new(), |stop| format!("; {stop}"));
+    (!undecided.is_empty()).then(|| format!("these stay, but may be to spare: {}{cause}", listed(undecided)))
+}
+
+#[derive(Serialize)]
+struct FewerAtoms {
+    atoms: usize,
+    /// The atoms that were dropped, and the disjuncts.
+    #[serde(skip)]
+    dropped: [Vec<String>; 2],
+}
+
+impl View for FewerAtoms {
+    fn view(&self, page: &mut Page, _: &Names) {
+        for (label, dropped) in ["atoms dropped", "disjuncts dropped"].into_iter().zip(&self.dropped) {
+            page.entry(label, Line::logic_or(listed(dropped), "none"));
+        }
+    }
+}
+
+fn of_query<'a>(cx: &mut Context<'a>, it: &OfQuery<'a>) -> Result<Report> {
+    let (query, names) = (cx.omq(&it.omq)?, cx.names());
+    let (result, mut dropped, mut undecided) =
+        (cx.reasoner().minimize_query(&query.omq, &cx.budget), Vec::new(), Vec::new());
     for (cq, atoms) in query.omq.query.disjuncts().iter().zip(&result.atoms) {
         let vars = cq.names().spelled(cq.var_count());
         dropped.extend(atoms.dropped.iter().map(|atom| names.atom(atom, &vars)));
         undecided.extend(atoms.undecided.iter().map(|atom| names.atom(atom, &vars)));
     }
     undecided.extend(result.disjuncts.undecided.iter().map(|cq| format!("the disjunct {}", names.body(cq))));
-    let stop = result.atoms.iter().find_map(|atoms| atoms.stop).or(result.disjuncts.stop);
-    let ucq = Ucq::new(query.omq.query.arity(), result.disjuncts.kept);
-    cx.out.heading(format!("Minimal query for {}", query.title));
-    cx.report_ucq(name, &ucq, true);
-    let disjuncts = result.disjuncts.dropped.iter().map(|cq| names.cq(&query.query_name, cq)).collect();
-    for (label, dropped) in [("atoms dropped", dropped), ("disjuncts dropped", disjuncts)] {
-        cx.out.entry(label, if dropped.is_empty() { "none".into() } else { Line::logic(listed(dropped)) });
+    let doubt = doubt(undecided, result.atoms.iter().find_map(|atoms| atoms.stop).or(result.disjuncts.stop));
+    let dropped = [dropped, result.disjuncts.dropped.iter().map(|cq| names.cq(&query.query_name, cq)).collect()];
+    let ucq = Arc::new(Ucq::new(query.omq.query.arity(), result.disjuncts.kept));
+    cx.define_as(it.alias, ucq.clone())?;
+    let report = cx
+        .union(it.alias.unwrap_or(&query.query_name), &ucq, true)
+        .and(FewerAtoms { atoms: ucq.atoms().count(), dropped });
+    Ok(report.titled(format!("Minimal query for {}", query.title)).unless(doubt).about(&query))
+}
+
+#[derive(Serialize)]
+struct FewerRules {
+    rules: List<Rule, usize>,
+    /// The rules to spare, and how many are out of the query's reach.
+    #[serde(skip)]
+    dropped: (Vec<Rule>, usize),
+}
+
+impl View for FewerRules {
+    fn view(&self, page: &mut Page, names: &Names) {
+        page.table_of(&["#", "rule"], &*self.rules, |rule| row![rule.number, Line::logic(names.rule(rule))]);
+        page.entry("out of the query's reach", counted(self.dropped.1, "rule"));
+        let spare = listed(self.dropped.0.iter().map(|rule| format!("rule {}", rule_tag(rule))));
+        page.entry("to spare", if spare.is_empty() { "none" } else { &spare });
     }
-
-    cx.out.field("atoms", ucq.atoms().count());
-    conclude(cx, ucq.disjuncts().len(), undecided, stop);
-    alias.map_or(Ok(()), |name| cx.define(name, Arc::new(ucq)))
 }
 
-fn ontology(cx: &mut Context<'_>, query: &Resolved, alias: Option<&str>) -> Result<()> {
-    let (result, names, whole) =
-        (cx.reasoner().minimize_rules(&query.omq, &cx.budget), cx.names(), &query.omq.ontology);
-    cx.out.heading(format!("Minimal ontology for {}: {}", query.title, counted(result.kept.len(), "rule")));
-    let row = |rule: &Rule| vec![rule.number.into(), Line::logic(names.rule(rule))];
-    cx.out.table(&["#", "rule"], result.kept.len(), result.kept.iter().map(row));
-    cx.out.entry(
-        "out of the query's reach",
-        counted(whole.rules().len() - result.kept.len() - result.dropped.len(), "rule"),
-    );
-    cx.out.entry(
-        "to spare",
-        if result.dropped.is_empty() {
-            "none".to_owned()
-        } else {
-            listed(result.dropped.iter().map(|rule| format!("rule {}", rule_tag(rule))))
-        },
-    );
-    cx.out.field("rules", result.kept.iter().map(|rule| rule.number).collect::<Vec<_>>());
-    conclude(
-        cx,
-        result.kept.len(),
-        result.undecided.iter().map(|rule| format!("rule {}", rule.number)).collect(),
-        result.stop,
-    );
+fn of_rules<'a>(cx: &mut Context<'a>, it: &OfRules<'a>) -> Result<Report> {
+    let query = cx.omq(&it.omq)?;
+    let (result, whole) = (cx.reasoner().minimize_rules(&query.omq, &cx.budget), &query.omq.ontology);
     let is_kept = |at: usize| result.kept.binary_search_by_key(&(at + 1), |rule| rule.number).is_ok();
-    alias.map_or(Ok(()), |name| cx.define(name, Arc::<Ontology>::new(whole.filtered(is_kept, |_| true))))
-}
-
-pub fn minimize<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let part = args.choice(&["query", "ontology"]);
-    let (omq, alias) = (args.omq()?, args.alias()?);
-    args.end()?;
-    let resolved = cx.omq(&omq)?;
-    if part == Some("ontology") { ontology(cx, &resolved, alias) } else { query(cx, &resolved, alias) }?;
-    cx.report_subject(&resolved);
-    Ok(())
+    cx.define_as(it.alias, Arc::<Ontology>::new(whole.filtered(is_kept, |_| true)))?;
+    let (kept, doubt) = (
+        result.kept.len(),
+        doubt(result.undecided.iter().map(|rule| format!("rule {}", rule.number)).collect(), result.stop),
+    );
+    let unreached = whole.rules().len() - kept - result.dropped.len();
+    let report = Report::of(FewerRules {
+        rules: cx.list(result.kept, |_, rule| rule.number),
+        dropped: (result.dropped, unreached),
+    });
+    Ok(report
+        .titled(format!("Minimal ontology for {}: {}", query.title, counted(kept, "rule")))
+        .counting(kept, true)
+        .unless(doubt)
+        .about(&query))
 }

@@ -1,14 +1,10 @@
-//! Pictures of instances, queries, chases, XRewrite and dependencies.
-
-use std::hash::Hash;
+//! Pictures of instances, queries, chases, XRewrite and labelled trees.
 
 use crate::budget::Budget;
 use crate::chase::Chase;
-use crate::classify::{Edge, position_edges, predicate_edges, rule_edges};
-use crate::logic::{Map, OrderedSet, Pred};
+use crate::logic::{Map, Pred};
 use crate::report::{Look, Node, Sketch, Stroke};
 use crate::session::commands::chasing::{NamedTrace, normal_tag};
-use crate::session::commands::classes::position_text;
 use crate::session::commands::kit::*;
 use crate::session::commands::trees::label_text;
 use crate::structure::LabelledTree;
@@ -135,95 +131,6 @@ pub fn derivation(cx: &Context<'_>, name: &str, named: &NamedTrace, limit: usize
     let title = format!("XRewrite in {name}: {}, {state}", counted(trace.steps().len(), "step"));
     Ok(sketch
         .finish(title, "The CQs of the rewriting are shaded. An arrow names its rule, and is dashed if it factorizes."))
-}
-
-fn add_edges<N: Copy + Hash + Eq>(
-    mut sketch: Sketch<N>,
-    edges: OrderedSet<Edge<N>>,
-    node: impl Fn(N) -> Node,
-    label: impl Fn(usize) -> String,
-) -> Sketch<N> {
-    for edge in edges {
-        let [from, to] = [edge.from, edge.to].map(|end| sketch.node(end, || node(end)));
-        sketch.edge(from, to, if edge.special { Stroke::DashedArrow } else { Stroke::Arrow }, || label(edge.rule));
-    }
-    sketch
-}
-
-pub fn dependencies<'a>(
-    cx: &mut Context<'a>,
-    written: &RulesExpr<'a>,
-    graph: Option<&str>,
-    limit: usize,
-) -> Result<Picture> {
-    let (name, ontology) = cx.rules(written)?;
-    let (names, rules, budget) = (cx.names(), ontology.rules(), &cx.budget);
-    let (round, tag) = (|text| Node::round(Look::Plain, [text]), |at: usize| rule_tag(&rules[at]));
-    Ok(match graph {
-        Some("positions") => {
-            add_edges(Sketch::new(limit), position_edges(rules, budget)?, |at| round(position_text(&names, at)), tag)
-                .finish(
-                    format!("Position graph of {name}"),
-                    "An arrow names its rules, and is dashed if it leads to a new null.",
-                )
-        }
-        Some("rules") => {
-            let node = |rule: &Rule| {
-                let look = if rule.is_full() { Look::Plain } else { Look::Shaded };
-                Node::square(look, [format!("rule {}", rule_tag(rule)), names.tgd(rule)])
-            };
-            let edges = rule_edges(rules, budget)?;
-            let mut sketch = add_edges(Sketch::new(limit), edges, |at| node(&rules[at]), |_| String::new());
-            for (at, rule) in rules.iter().enumerate() {
-                sketch.node(at, || node(rule));
-            }
-            let legend = "An arrow leads to a rule that may be triggered. Existential rules are shaded.";
-            sketch.finish(format!("Rule dependencies of {name}"), legend)
-        }
-        _ => {
-            let mut sketch =
-                add_edges(Sketch::new(limit), predicate_edges(rules, budget)?, |p| round(names.pred(p)), tag);
-            for atom in rules.iter().flat_map(|rule| rule.head()) {
-                sketch.node(atom.pred, || round(names.pred(atom.pred)));
-            }
-            sketch
-                .finish(format!("Predicate graph of {name}"), "An arrow leads from body to head, and names its rules.")
-        }
-    })
-}
-
-pub fn forest<'a>(cx: &mut Context<'a>, input: &KnowledgeBase<'a>, limit: usize) -> Result<Picture> {
-    let text = &cx.statement[cx.source.offset(input.ontology.span) - cx.source.offset(cx.statement)..];
-    let text = crate::syntax::before_options(text, &["limit", "to"]).trim_end().trim_end_matches(')');
-    let (title, nodes) = crate::session::commands::guarded::read_forest(
-        cx,
-        &mut crate::syntax::Args::new(cx.source, text, cx.clock.clone()),
-    )?;
-    let (names, mut sketch, mut path) = (cx.names(), Sketch::new(limit), Vec::new());
-    let facts = |lead: &str, facts: &[Atom]| match facts {
-        [] => String::new(),
-        _ => format!("{lead}{}", names.facts(facts.iter().take(100))),
-    };
-    for (at, node) in nodes.iter().enumerate() {
-        sketch.node(at, || {
-            let (look, last) = match node.repeats {
-                Some(first) => (Look::Dashed, format!("goes on as node {first}")),
-                None => (if at == 0 { Look::Shaded } else { Look::Plain }, facts("then ", &node.derived)),
-            };
-            Node::square(look, [format!("node {at}"), facts("", &node.made), facts("given ", &node.given), last])
-        });
-        path.truncate(node.depth);
-        if let (Some(&parent), Some(rule)) = (path.last(), &node.rule) {
-            sketch
-                .edge(parent, at, Stroke::Arrow, || format!("rule {}{}", rule_tag(rule), facts(" on ", &node.trigger)));
-        }
-        if let Some(first) = node.repeats.filter(|first| path.binary_search(first).is_ok()) {
-            sketch.edge(at, first, Stroke::DashedArrow, String::new);
-        }
-        path.push(at);
-    }
-    let legend = "The database is shaded. A dashed node has the type of an earlier one.";
-    Ok(sketch.finish(title, legend))
 }
 
 pub fn labelled(names: &Names, name: &str, it: &LabelledTree, limit: usize) -> Picture {

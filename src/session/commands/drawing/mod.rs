@@ -3,6 +3,7 @@
 mod graphs;
 
 use super::chasing::{CHASE, NamedTrace, TRACE};
+use super::classes::{GRAPH, dependencies};
 use super::constructions::{TILING, solve};
 use super::find;
 use super::kit::*;
@@ -52,13 +53,7 @@ commands! {
             draw(cx, it.limit, &it.target, |cx, limit| graphs::query(cx, name, &query, limit))
         };
         OfRules(rules: RULES) [graph: GRAPH, limit: LIMIT, target: TARGET] => |cx, it| {
-            draw(cx, it.limit, &it.target, |cx, limit| graphs::dependencies(cx, &it.rules, it.graph, limit))
-        };
-        OfDependencies "dependencies" (rules: RULES) [graph: GRAPH, limit: LIMIT, target: TARGET] => |cx, it| {
-            draw(cx, it.limit, &it.target, |cx, limit| graphs::dependencies(cx, &it.rules, it.graph, limit))
-        };
-        OfForest "forest" (input: KNOWLEDGE) [limit: LIMIT, target: TARGET] => |cx, it| {
-            draw(cx, it.limit, &it.target, |cx, limit| graphs::forest(cx, &it.input, limit))
+            draw(cx, it.limit, &it.target, |cx, limit| dependencies(cx, &it.rules, it.graph).and_then(|report| picture(cx, &report, limit)))
         };
         OfTree(name: TREE) [limit: LIMIT, target: TARGET] => |cx, it| {
             let tree = cx.get(it.name, "tree")?;
@@ -86,14 +81,10 @@ commands! {
 const NODES: usize = 40;
 const MAX_NODES: usize = 200;
 /// The commands whose results have a picture.
-const PICTURED: [&str; 6] = ["squid", "ctree", "decompose", "unravel", "decode", "tile"];
+const PICTURED: [&str; 8] = ["forest", "dependencies", "squid", "ctree", "decompose", "unravel", "decode", "tile"];
 /// The most rows of one listing in LaTeX, and the most bytes of text in all.
 const MAX_ROWS: usize = 10_000;
 const MAX_BYTES: usize = 5_000_000;
-
-choices! {
-    GRAPH -> &'static str { "predicates" => "predicates", "positions" => "positions", "rules" => "rules" }
-}
 
 operands! {
     LIMIT "limit N" -> usize = |reader| {

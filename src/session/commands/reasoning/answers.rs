@@ -1,133 +1,165 @@
-//! `eval`, and `why` for an answer.
+//! `eval` and `consistent`.
 
-use std::sync::Arc;
-
-use serde_json::Value as Json;
-
-use super::constraints::warn_of_violations;
-use crate::analysis::{Explanation, Strategy};
+use crate::analysis::Strategy;
 use crate::engine::Relation;
-use crate::error::Result;
 use crate::formats::sorted_rows;
-use crate::logic::{Cq, Term};
-use crate::report::{Line, Style, Verdict, counted};
-use crate::session::{Context, Resolved};
-use crate::syntax::{Args, Names};
+use crate::report::Block;
+use crate::session::commands::kit::*;
+use crate::session::commands::witness::{Inconsistent, constraint_numbers};
+use crate::session::results::Spelled;
 
-fn report_answers(cx: &mut Context<'_>, query: &Resolved, answers: &Arc<Relation>) {
-    let names = cx.names();
-    if let Some(cq) = query.omq.query.disjuncts().first().filter(|_| answers.arity() > 0) {
-        let vars = cq.names().spelled(cq.var_count());
+commands! {
+    /// compute the certain answers
+    ///
+    /// Exact when the rules that the query depends on are linear, guarded, non-recursive or sticky, or the chase ends.
+    /// Otherwise it gives the answers found within the budget, and says that there may be more.
+    ///
+    /// It picks its method, and says which; `by` insists on one. `count` gives the number alone. `why OMQ DATABASE (a,
+    /// b)` explains an answer.
+    ///
+    ///     eval Q D
+    ///     why Q D (a)
+    "eval" {
+        Eval(omq: OMQ, database: DATABASE) [count, "by" strategy: STRATEGY] => eval;
+    }
+
+    /// check a database against the negative constraints
+    ///
+    /// A "no" names each violated constraint, and derives the first violation from the database.
+    ///
+    ///     consistent O + { R(x,y), T(x) -> false. } D
+    "consistent" {
+        Consistent(input: KNOWLEDGE) => consistent;
+    }
+}
+
+operands! {
+    STRATEGY "chase|rewriting|saturation|types|models" -> Strategy =
+        |reader| Strategy::WORDS.into_iter().find_map(|(word, strategy)| reader.has(word).then_some(strategy));
+}
+
+impl Serialize for Spelled<Arc<Relation>> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Spelled(answers, spelling) = self;
+        let rows = sorted_rows(&spelling.names, answers, usize::MAX, || spelling.cutoff.is_late()).into_iter();
+        spelling.stream(
+            serializer,
+            answers.len(),
+            rows.map(|row| Vec::from_iter(row.iter().map(|&term| spelling.names.value(term)))),
+        )
+    }
+}
+
+#[derive(Serialize)]
+struct Answers {
+    answers: Spelled<Arc<Relation>>,
+    /// Its head gives the columns their titles.
+    #[serde(skip)]
+    query: Arc<Ucq>,
+}
+
+impl View for Answers {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let Some(cq) = self.query.disjuncts().first().filter(|_| self.query.arity() > 0) else { return };
+        let (vars, mut terms) = (cq.names().spelled(cq.var_count()), Vec::new());
         let header: Vec<String> = cq.head().iter().map(|&term| names.term_in(term, &vars)).collect();
-        let rows = sorted_rows(&names, answers, cx.out.rows, || cx.clock.poll().is_err());
-        let mut terms = Vec::new();
-        let cells = rows.into_iter().map(|row| {
-            terms.extend(row);
-            row.iter().map(|&term| names.term(term).into()).collect()
-        });
-        cx.out.table(&header.iter().map(String::as_str).collect::<Vec<_>>(), answers.len(), cells);
-        cx.report_labels([], terms);
+        let rows = sorted_rows(names, &self.answers.0, page.rows, || page.cutoff.is_late()).into_iter();
+        let rows =
+            rows.inspect(|row| terms.extend(*row)).map(|row| row.iter().map(|&term| names.term(term).into()).collect());
+        page.table(&Vec::from_iter(header.iter().map(String::as_str)), self.answers.0.len(), rows);
+        page.labels(names, [], terms);
     }
-    let answers = answers.clone();
-    cx.out.list("answers", answers.len(), move |items| {
-        let row = |row: &[Term]| row.iter().map(|&term| names.value(term)).collect::<Json>();
-        let rows = sorted_rows(&names, &answers, usize::MAX, || items.cutoff.is_late());
-        items.extend(rows.into_iter().map(row));
-    });
 }
 
-fn read_strategy(args: &mut Args<'_>) -> Result<Option<Strategy>> {
-    if args.option(&[&["by"]])?.is_none() {
-        return Ok(None);
-    }
-    let found = Strategy::WORDS.into_iter().find(|(word, _)| args.keyword(word));
-    found
-        .map(|(_, strategy)| Some(strategy))
-        .ok_or_else(|| args.expected("`chase`, `rewriting`, `saturation`, `types` or `models`"))
+#[derive(Serialize)]
+struct Evaluated {
+    methods: Vec<&'static str>,
+    /// What was found, the method, and the number of relevant rules.
+    #[serde(skip)]
+    summary: (String, Strategy, usize),
 }
 
-pub fn eval<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (omq, database) = (args.omq()?, args.database()?);
-    let (mut count_only, mut strategy) = ([false], None);
-    args.options("`count` or `by`", |args| {
-        Ok(args.flag(["count"], &mut count_only) || read_strategy(args)?.map(|found| strategy = Some(found)).is_some())
-    })?;
-    let (query, facts) = cx.omq_on(&omq, &database)?;
-    if strategy.is_some_and(Strategy::needs_encoding) {
-        cx.require_regular(omq.span, &query.omq.relevant_rules(), "this method")?;
+impl View for Evaluated {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.text(Line::strong(&self.summary.0).and(Line::faint(match self.summary {
+            (.., 0) => ", by matching alone: no rule applies".to_owned(),
+            (_, strategy, rules) => format!(", by {strategy} on {}", counted(rules, "relevant rule")),
+        })));
     }
-    let evaluation = cx.reasoner().evaluate_by(strategy, &query.omq, &facts, &cx.budget);
-    let (answers, complete) = (&evaluation.answers, evaluation.stop.is_none());
-    cx.out.heading(format!("{} on {}", query.title, cx.operand_label(database.span)));
-    let summary = match (answers.arity(), answers.len()) {
-        (0, 0) if complete => "false".to_owned(),
-        (0, 0) => "not found to be true".to_owned(),
-        (0, _) => "true".to_owned(),
+}
+
+/// Warns if the database is inconsistent.
+fn violations(cx: &mut Context<'_>, ontology: &Arc<Ontology>, database: &Arc<Instance>) -> Report {
+    match cx.reasoner().violated_if_quick(ontology, database, &cx.budget).as_deref() {
+        None => Report::default().note("The constraints were not checked in full; `consistent` does that."),
+        Some([]) => Report::default(),
+        Some(&[first, ..]) => {
+            let constraint = cx.names().constraint(&ontology.constraints()[first]);
+            let warning = Error::new(format!(
+                "the database is inconsistent: it violates the constraint !{}, {constraint}",
+                first + 1
+            ));
+            cx.warn(warning.hint("the answers ignore constraints; `consistent` shows the violation"));
+            Report::default().recording(Inconsistent { inconsistent: true })
+        }
+    }
+}
+
+fn eval<'a>(cx: &mut Context<'a>, it: &Eval<'a>) -> Result<Report> {
+    let (query, facts) = cx.omq_on(&it.omq, &it.database)?;
+    if it.strategy.is_some_and(Strategy::needs_encoding) {
+        cx.require_regular(it.omq.span, &query.omq.relevant_rules(), "this method")?;
+    }
+    let found = cx.reasoner().evaluate_by(it.strategy, &query.omq, &facts, &cx.budget);
+    let (answers, mut report) = (found.answers, Report::default());
+    if !it.count {
+        report =
+            report.and(Answers { answers: Spelled(answers.clone(), cx.spelling()), query: query.omq.query.clone() });
+    }
+    let total = match (answers.arity(), answers.len()) {
+        (0, 0) if found.stop.is_some() => "not found to be true".to_owned(),
+        (0, count) => (count > 0).to_string(),
         (_, count) => counted(count, "answer"),
     };
-    let method = match evaluation.rules {
-        0 => ", by matching alone: no rule applies".to_owned(),
-        rules => format!(", by {} on {}", evaluation.strategy, counted(rules, "relevant rule")),
+    let methods =
+        Strategy::WORDS.iter().filter(|(_, strategy)| *strategy == found.strategy).map(|&(word, _)| word).collect();
+    report =
+        report.and(Evaluated { methods, summary: (total, found.strategy, found.rules) }).counting(answers.len(), true);
+    if found.stop.is_none() {
+        report = if answers.arity() == 0 { report.deciding((!answers.is_empty()).into(), None) } else { report };
+        report.finding.answers = Some(answers);
+        report = report.then(violations(cx, &query.omq.ontology, &facts));
+    }
+    let report = report.unless(found.stop.map(|stop| format!("there may be more, but {stop}")));
+    Ok(report.titled(format!("{} on {}", query.title, cx.operand_label(it.database.span))).about(&query))
+}
+
+#[derive(Serialize)]
+struct Violated {
+    violated: Vec<usize>,
+}
+
+fn consistent<'a>(cx: &mut Context<'a>, Consistent { input, .. }: &Consistent<'a>) -> Result<Report> {
+    let (ontology, facts) = cx.knowledge_base(&input.ontology, &input.database)?;
+    let places = cx.reasoner().violated(&ontology, &facts, &cx.budget)?;
+    let report = match (places.first(), ontology.constraints()) {
+        (None, []) => Report::verdict(true, "the ontology has no constraints"),
+        (None, all) => Report::verdict(true, format!("the database keeps {}", counted(all.len(), "constraint"))),
+        (Some(&first), all) => {
+            let omq = Omq {
+                schema: Arc::default(),
+                ontology: ontology.clone(),
+                query: Arc::new(all[first].body.clone().into()),
+            };
+            let proof = cx.reasoner().explain(&omq, &facts, &[], &cx.budget).ok().flatten().map(|found| found.proof);
+            Report::verdict(false, format!("the database violates {}", constraint_numbers(&places)))
+                .showing(Block::entry(&constraint_numbers(&[first]), Line::logic(cx.names().constraint(&all[first]))))
+                .showing(proof.unwrap_or_default())
+        }
     };
-    cx.out.count(answers.len(), complete);
-    if count_only == [false] {
-        report_answers(cx, &query, answers);
-    }
-    cx.out.text(Line::styled(Style::Strong, summary).and(Line::faint(method)));
-    let word =
-        Strategy::WORDS.into_iter().filter(|&(_, strategy)| strategy == evaluation.strategy).map(|(word, _)| word);
-    cx.out.field("methods", Vec::from_iter(word));
-
-    match evaluation.stop {
-        Some(stop) => {
-            cx.out.incomplete("", format!("there may be more, but {stop}"));
-        }
-        None => {
-            cx.out.finding.answers = Some(answers.clone());
-            cx.out.finding.verdict = (answers.arity() == 0).then(|| (!answers.is_empty()).into());
-            if let Some(verdict) = cx.out.finding.verdict {
-                cx.out.field("verdict", verdict.to_string());
-            }
-            warn_of_violations(cx, &query.omq, &facts);
-        }
-    }
-    cx.report_subject(&query);
-    Ok(())
-}
-
-/// `x ↦ a, y ↦ _:1`.
-fn match_text(names: &Names, cq: &Cq, explanation: &Explanation) -> String {
-    let vars = cq.names().spelled(cq.var_count());
-    vars.iter()
-        .zip(&explanation.binding)
-        .map(|(var, &term)| format!("{var} ↦ {}", names.term(term)))
-        .collect::<Vec<_>>()
-        .join(", ")
-}
-
-/// `why OMQ DATABASE [ANSWER]`.
-pub fn why_answer<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (omq, database) = (args.omq()?, args.database()?);
-    let (query, facts) = cx.omq_on(&omq, &database)?;
-    let (answer, arity) = (cx.required_answer(args, &query.omq)?, query.omq.query.arity());
-    args.end()?;
-    let names = cx.names();
-    let subject = if arity == 0 { "the query is".to_owned() } else { format!("{} is", names.tuple(&answer)) };
-    let predicate = if arity == 0 { "entailed" } else { "an answer" };
-    cx.out.heading(format!("{} on {}", query.title, cx.operand_label(database.span)));
-    match cx.reasoner().explain(&query.omq, &facts, &answer, &cx.budget)? {
-        None => cx.out.decide(Verdict::No, format!("{subject} not {predicate}")),
-        Some(explanation) => {
-            let cq = &query.omq.query.disjuncts()[explanation.disjunct];
-            cx.out.decide(Verdict::Yes, format!("{subject} {predicate}"));
-            cx.out.entry("query", Line::logic(names.cq(&query.query_name, cq)));
-            if cq.var_count() > 0 {
-                cx.out.entry("match", Line::logic(match_text(&names, cq, &explanation)));
-            }
-            cx.report_proof(&explanation.proof);
-            cx.out.field("rules", explanation.proof.rules().iter().map(|rule| rule.number).collect::<Vec<_>>());
-        }
-    }
-    cx.report_subject(&query);
-    Ok(())
+    let title = format!("{} on {}", cx.operand_label(input.ontology.span), cx.operand_label(input.database.span));
+    Ok(report
+        .recording(Violated { violated: places.iter().map(|at| at + 1).collect() })
+        .titled(title)
+        .under([&*ontology]))
 }

@@ -1,124 +1,120 @@
-//! `components` and `distributes`.
+//! `distributes` and `components`.
 
 use crate::analysis::{Distribution, database_components};
-use crate::engine::Instance;
-use crate::error::Result;
-use crate::logic::{Atom, Ucq};
-use crate::report::{Line, Verdict, counted, listed};
-use crate::session::Context;
-use crate::session::commands::comparing::{answer_phrase, witness_json};
-use crate::syntax::Args;
+use crate::logic::{components, variables};
+use crate::session::commands::kit::*;
+use crate::session::commands::witness::answer_phrase;
 
-fn report_database(cx: &mut Context<'_>, database: &Instance) -> usize {
-    let (names, components) = (cx.names(), database_components(database));
-    let row = |(at, component): (usize, &Instance)| {
-        vec![
-            (at + 1).into(),
-            component.len().into(),
-            Line::logic(listed(component.facts().map(|fact| names.fact(&fact)))),
-        ]
-    };
-    cx.out.table(&["component", "size", "facts"], components.len(), components.iter().enumerate().map(row));
-    components.len()
-}
-
-fn report_query(cx: &mut Context<'_>, query: &Ucq) -> usize {
-    let (names, mut rows) = (cx.names(), Vec::new());
-    for (at, cq) in query.disjuncts().iter().enumerate() {
-        let vars = cq.names().spelled(cq.var_count());
-        for group in crate::logic::components(cq.body(), |_| true) {
-            let atoms: Vec<&Atom> = group.into_iter().map(|at| &cq.body()[at]).collect();
-            let held = crate::logic::variables(atoms.iter().copied());
-            let answer = listed((0..cq.answer_vars()).filter(|var| held.contains(var)).map(|var| vars[var].clone()));
-            rows.push(vec![(at + 1).into(), Line::logic(names.atoms(atoms, &vars)), Line::logic(answer)]);
-        }
+commands! {
+    /// decide whether an OMQ can be answered on each component of a database alone
+    ///
+    /// Exact when the OMQ has a rewriting, and for guarded rules without constants, fact tgds and 0-ary atoms.
+    /// Otherwise it looks for a counterexample. A "no" gives a database with an answer that no single component has.
+    ///
+    ///     distributes Q
+    ///     distributes (S, O, both(x) :- P(x), T(y))
+    "distributes" {
+        Distributes(omq: OMQ) [alias: ALIAS] => distributes;
     }
-    let count = rows.len();
-    cx.out.table(&["disjunct", "component", "answer variables"], count, rows);
-    count
+
+    /// list the maximal connected parts of a database or a query
+    ///
+    /// Atoms are connected when they share a term. A 0-ary atom is a component by itself.
+    ///
+    ///     components D
+    ///     components q
+    "components" {
+        OfDatabase(database: DATABASE) => |cx, it| {
+            let parts = database_components(&*cx.database(&it.database)?);
+            Ok(counted_parts(cx, it.span, parts.len(), Islands(parts)))
+        };
+        OfQuery(omq: OMQ) => |cx, it| {
+            let query = cx.omq(&it.omq)?.omq.query;
+            let parts = |(at, cq): (usize, &Cq)| components(cq.body(), |_| true).into_iter().map(move |atoms| (at, atoms));
+            let parts = Vec::from_iter(query.disjuncts().iter().enumerate().flat_map(parts));
+            Ok(counted_parts(cx, it.span, parts.len(), Pieces(query, parts)))
+        };
+    }
 }
 
-pub fn components<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let span = args.rest();
-    let is_query = match args.peek_name() {
-        _ if args.at_query() => true,
-        Some(name) => cx
-            .state()
-            .get(name)
-            .is_some_and(|entry| entry.downcast::<Instance>().is_none() && entry.value.as_database().is_none()),
-        None => args.clone().omq().is_ok(),
-    };
-    cx.out.heading(format!("Components of {}", cx.operand_label(span)));
-    let count = if is_query {
-        let query = cx.omq(&args.omq()?)?;
-        report_query(cx, &query.omq.query)
-    } else {
-        let database = cx.database(&args.database()?)?;
-        report_database(cx, &database)
-    };
-    cx.out.text(counted(count, "component"));
-    cx.out.count(count, true);
-    Ok(())
+fn counted_parts(cx: &Context<'_>, span: &str, count: usize, parts: impl View) -> Report {
+    Report::shown(parts)
+        .text(counted(count, "component"))
+        .counting(count, true)
+        .titled(format!("Components of {}", cx.operand_label(span)))
 }
 
-pub fn distributes<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (omq, alias) = (args.omq()?, args.alias()?);
-    args.end()?;
-    let query = cx.omq(&omq)?;
-    let names = cx.names();
-    cx.out.heading(format!("Does {} distribute over components?", query.title));
-    match cx.reasoner().distributes(&query.omq, &cx.budget) {
+/// The components of a database.
+struct Islands(Vec<Instance>);
+
+impl View for Islands {
+    fn view(&self, page: &mut Page, names: &Names) {
+        page.table_of(&["component", "size", "facts"], self.0.iter().enumerate(), |(at, part)| {
+            row![at + 1, part.len(), Line::logic(listed(part.facts().map(|fact| names.fact(&fact))))]
+        });
+    }
+}
+
+/// The components of a query, each as the place of its disjunct and those of its atoms.
+struct Pieces(Arc<Ucq>, Vec<(usize, Vec<usize>)>);
+
+impl View for Pieces {
+    fn view(&self, page: &mut Page, names: &Names) {
+        page.table_of(&["disjunct", "component", "answer variables"], &self.1, |(at, places)| {
+            let cq = &self.0.disjuncts()[*at];
+            let (vars, atoms) = (cq.names().spelled(cq.var_count()), places.iter().map(|&at| &cq.body()[at]));
+            let held = variables(atoms.clone());
+            let answer = listed((0..cq.answer_vars()).filter(|var| held.contains(var)).map(|var| &vars[var]));
+            row![at + 1, Line::logic(names.atoms(atoms, &vars)), Line::logic(answer)]
+        });
+    }
+}
+
+/// For each disjunct, a component of it that is contained in the OMQ, unless it has no answers.
+struct Sufficient(Resolved, Vec<Option<Cq>>);
+
+impl View for Sufficient {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let text = |cq: &Cq| Line::logic(names.cq(&self.0.query_name, cq));
+        page.table_of(&["disjunct", "component"], self.0.omq.query.disjuncts().iter().zip(&self.1), |(cq, part)| {
+            row![text(cq), part.as_ref().map_or(Line::faint("it has no answers"), text)]
+        });
+    }
+}
+
+fn distributes<'a>(cx: &mut Context<'a>, it: &Distributes<'a>) -> Result<Report> {
+    let query = cx.omq(&it.omq)?;
+    let report = match cx.reasoner().distributes(&query.omq, &cx.budget) {
         Distribution::ByConnection => {
-            cx.out
-                .decide(Verdict::Yes, "the query and each rule's body are connected, and no rule joins two components");
+            Report::verdict(true, "the query and each rule's body are connected, and no rule joins two components")
         }
-        Distribution::ByRewriting(count) => {
-            cx.out.decide(
-                Verdict::Yes,
-                format!("it rewrites to {}, and on each a single component gives the answer", counted(count, "CQ")),
-            );
-        }
-        Distribution::ByComponents(components) => {
-            cx.out.decide(
-                Verdict::Yes,
-                "each disjunct that can have an answer has a component that is contained in the OMQ",
-            );
-            let row = |(cq, component): (_, &Option<_>)| {
-                let component = component
-                    .as_ref()
-                    .map_or(Line::faint("it has no answers"), |cq| Line::logic(names.cq(&query.query_name, cq)));
-                vec![Line::logic(names.cq(&query.query_name, cq)), component]
-            };
-            cx.out.table(
-                &["disjunct", "component"],
-                components.len(),
-                query.omq.query.disjuncts().iter().zip(&components).map(row),
-            );
+        Distribution::ByRewriting(count) => Report::verdict(
+            true,
+            format!("it rewrites to {}, and on each a single component gives the answer", counted(count, "CQ")),
+        ),
+        Distribution::ByComponents(parts) => {
+            let reason = "each disjunct that can have an answer has a component that is contained in the OMQ";
+            Report::verdict(true, reason).showing(Sufficient(query.clone(), parts))
         }
         Distribution::No(witness) => {
-            let answer = answer_phrase(&names, &witness.answer);
-            let database = if witness.database.is_empty() {
-                "the empty database, which has no components"
-            } else {
-                "this database, but on no component alone"
+            let database = match witness.database.is_empty() {
+                true => "the empty database, which has no components",
+                false => "this database, but on no component alone",
             };
-            cx.out.decide(Verdict::No, format!("it {answer} on {database}"));
-            report_database(cx, &witness.database);
-            cx.out.field("witness", witness_json(&names, &witness));
-            cx.name_witness(&witness, alias)?;
-            cx.report_derivation("The answer is derived like this:", &query.omq, &witness);
-            cx.note_witness(alias, "this database");
+            Report::verdict(false, format!("it {} on {database}", answer_phrase(&cx.names(), &witness.answer)))
+                .showing(Islands(database_components(&witness.database)))
+                .recording(cx.witnessed(&witness, it.alias)?)
+                .then(cx.derivation("The answer is derived like this:", &query.omq, &witness))
         }
-        Distribution::Unknown(true, stop) => cx.out.decide(Verdict::Unknown, stop.to_string()),
+        Distribution::Unknown(true, stop) => Report::verdict(Verdict::Unknown, stop.to_string()),
         Distribution::Unknown(false, stop) => {
             let cause =
                 "the test on components needs regular rules with connected bodies, and no constants or 0-ary atoms";
-            cx.out.decide(
+            Report::verdict(
                 Verdict::Unknown,
                 format!("{cause}, and neither a rewriting nor a counterexample turned up: {stop}"),
-            );
+            )
         }
-    }
-    cx.report_subject(&query);
-    Ok(())
+    };
+    Ok(report.titled(format!("Does {} distribute over components?", query.title)).about(&query))
 }

@@ -1,125 +1,122 @@
 //! `rewrite` and `rewritable`.
 
-use std::sync::Arc;
-
 use crate::analysis::{Reasoner, Rewritability, Witness};
-use crate::budget::Stop;
-use crate::error::Result;
 use crate::guarded::pump::Pump;
-use crate::logic::{Atom, Rule, Term, Ucq};
-use crate::report::{Line, Style, Verdict, counted};
-use crate::session::commands::comparing::witness_json;
-use crate::session::{Context, Resolved};
-use crate::syntax::Args;
+use crate::session::commands::kit::*;
+use crate::session::commands::witness::Example;
 
-fn read<'a>(
-    cx: &mut Context<'a>,
-    args: &mut Args<'a>,
-    listed: bool,
-) -> Result<(Resolved, Option<&'a str>, Rewritability)> {
-    let (omq, alias) = (args.omq()?, args.alias()?);
-    args.end()?;
-    let query = cx.omq(&omq)?;
-    let ask = if listed || alias.is_some() { Reasoner::rewritable } else { Reasoner::has_rewriting };
-    let result = ask(&cx.reasoner(), &query.omq, &cx.budget);
-    Ok((query, alias, result))
-}
+commands! {
+    /// compute the minimal UCQ rewriting
+    ///
+    /// The result is over the data schema, and has the OMQ's answers without any ontology. No disjunct has an atom to
+    /// spare, and none subsumes another. Linear, non-recursive and sticky OMQs always have one. On guarded rules the
+    /// command finds one or shows that there is none, as `rewritable` does. `xrewrite` shows the paper's algorithm step
+    /// by step.
+    ///
+    ///     rewrite Q as flat
+    ///     equiv Q flat
+    "rewrite" {
+        Rewrite(omq: OMQ) [alias: ALIAS] => rewrite;
+    }
 
-fn report_rewriting(cx: &mut Context<'_>, query: &Resolved, alias: Option<&str>, ucq: Ucq) -> Result<()> {
-    cx.report_ucq(alias.unwrap_or(&query.query_name), &ucq, true);
-    alias.map_or(Ok(()), |name| cx.define(name, Arc::new(ucq)))
-}
-
-fn report_pump(cx: &mut Context<'_>, pump: &Pump, databases: &[Witness]) {
-    let names = cx.names();
-    let piece = |facts: &[Atom], joint: &str, terms: &[Term]| {
-        let facts = if facts.is_empty() { Line::faint("no facts") } else { Line::logic(names.facts(facts)) };
-        facts.and(Line::faint(if terms.is_empty() {
-            String::new()
-        } else {
-            format!("  {joint} {}", names.tuple(terms))
-        }))
-    };
-    cx.out.entry("context", piece(&pump.context, "", &[]));
-    cx.out.entry("segment", piece(&pump.segment, "hangs from", &pump.upper));
-    cx.out.entry("base", piece(&pump.base, "hangs from", &pump.lower));
-    let row = |(at, witness): (usize, &Witness)| {
-        let facts: Vec<Atom> = witness.database.facts().collect();
-        vec![
-            (at + 1).into(),
-            facts.len().into(),
-            Line::logic(names.tuple(&witness.answer)),
-            Line::logic(names.facts(&facts)),
-        ]
-    };
-    cx.out.table(&["segments", "facts", "answer", "database"], databases.len(), databases.iter().enumerate().map(row));
-    cx.out.note("Each database was evaluated: it gives the answer, and does not once any fact is left out.");
-    cx.out.field("pumped", databases.iter().map(|witness| witness_json(&names, witness)).collect::<Vec<_>>());
-    if let Some(largest) = databases.last() {
-        cx.set_witness(largest.database.clone());
-        cx.note_witness(None, "the last of them");
+    /// decide whether an OMQ has a UCQ rewriting
+    ///
+    /// Exact for guarded rules, at any arity. A "yes" gives the minimal rewriting. A "no" gives a pump: a context, a
+    /// segment and a base, where each further copy of the segment gives a larger database that needs all its facts. The
+    /// first three are checked by evaluation. On other rules it can find a rewriting, but not rule one out.
+    ///
+    ///     rewritable Q
+    ///     rewritable (*, { R(x,y), A(y) -> A(x). }, q(x) :- A(x))
+    "rewritable" {
+        Rewritable(omq: OMQ) [alias: ALIAS] => rewritable;
     }
 }
 
 const PUMPS: &str = "a segment can be repeated to give ever larger databases that need all their facts for an answer";
 
-fn why_undecided(obstacle: Option<&Rule>, stop: Stop) -> String {
-    match obstacle {
-        Some(rule) => {
-            format!("rule {} is not regular, so we cannot tell whether a rewriting exists, and {stop}", rule.number)
+#[derive(Serialize)]
+struct Pumped {
+    pumped: Vec<Example>,
+    #[serde(skip)]
+    from: (Box<Pump>, Vec<Witness>),
+}
+
+impl View for Pumped {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let (pump, databases) = &self.from;
+        for (part, facts, joint) in [
+            ("context", &pump.context, &[][..]),
+            ("segment", &pump.segment, &pump.upper),
+            ("base", &pump.base, &pump.lower),
+        ] {
+            let joint = if joint.is_empty() { String::new() } else { format!("  hangs from {}", names.tuple(joint)) };
+            page.entry(part, Line::logic_or(names.facts(facts), "no facts").and(Line::faint(joint)));
         }
-        None => stop.to_string(),
+        page.table_of(&["segments", "facts", "answer", "database"], databases.iter().enumerate(), |(at, witness)| {
+            let facts = Vec::from_iter(witness.database.facts());
+            row![at + 1, facts.len(), Line::logic(names.tuple(&witness.answer)), Line::logic(names.facts(&facts))]
+        });
+        page.note("Each database was evaluated: it gives the answer, and does not once any fact is left out.");
     }
 }
 
-pub fn rewrite<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (query, alias, result) = read(cx, args, true)?;
-    match result {
+fn pumped(cx: &mut Context<'_>, pump: Box<Pump>, databases: Vec<Witness>) -> Pumped {
+    if let Some(largest) = databases.last() {
+        cx.set_witness(largest.database.clone());
+        cx.note_witness(None, "the last of them");
+    }
+    Pumped { pumped: databases.iter().map(|witness| Example::of(cx, witness)).collect(), from: (pump, databases) }
+}
+
+fn rewriting(cx: &mut Context<'_>, query: &Resolved, alias: Option<&str>, ucq: Ucq) -> Result<Report> {
+    let ucq = Arc::new(ucq);
+    cx.define_as(alias, ucq.clone()).map(|()| cx.union(alias.unwrap_or(&query.query_name), &ucq, true))
+}
+
+fn why_undecided(obstacle: Option<Rule>, stop: Stop) -> String {
+    let doubt = obstacle
+        .map(|rule| format!("rule {} is not regular, so we cannot tell whether a rewriting exists, and ", rule.number));
+    format!("{}{stop}", doubt.unwrap_or_default())
+}
+
+fn rewrite<'a>(cx: &mut Context<'a>, it: &Rewrite<'a>) -> Result<Report> {
+    let query = cx.omq(&it.omq)?;
+    let report = match cx.reasoner().rewritable(&query.omq, &cx.budget) {
         Rewritability::Yes(ucq) => {
-            cx.out.heading(format!("Minimal rewriting of {}: {}", query.title, counted(ucq.disjuncts().len(), "CQ")));
-            report_rewriting(cx, &query, alias, ucq)?;
+            let title = format!("Minimal rewriting of {}: {}", query.title, counted(ucq.disjuncts().len(), "CQ"));
+            rewriting(cx, &query, it.alias, ucq)?.titled(title)
         }
-        Rewritability::No(pump, databases) => {
-            cx.out.heading(format!("Rewriting of {}", query.title));
-            cx.out.text(Line::styled(Style::Bad, "there is none").and(format!(": {PUMPS}")));
-            report_pump(cx, &pump, &databases);
-            cx.out.note("`saturate` gives a Datalog program instead.");
-            cx.out.count(0, false);
-            cx.out.field("ucq", Vec::<String>::new());
-            cx.out.field("verdict", "no");
-            cx.out.field("reason", PUMPS);
-            cx.out.finding.verdict = Some(Verdict::No);
-        }
+        Rewritability::No(pump, databases) => (cx.union("", &Arc::new(Ucq::new(0, Vec::new())), false).unseen())
+            .text(Line::styled(Style::Bad, "there is none").and(format!(": {PUMPS}")))
+            .deciding(Verdict::No, Some(PUMPS.to_owned()))
+            .and(pumped(cx, pump, databases))
+            .note("`saturate` gives a Datalog program instead.")
+            .titled(format!("Rewriting of {}", query.title)),
         Rewritability::Unknown { partial, stop, obstacle, .. } => {
-            cx.out.heading(format!("Part of the rewriting of {}", query.title));
-            cx.report_ucq(&query.query_name, &partial, false);
-            cx.out.incomplete("", why_undecided(obstacle.as_ref(), stop));
+            (cx.union(&query.query_name, &Arc::new(partial), false))
+                .unless(Some(why_undecided(obstacle, stop)))
+                .titled(format!("Part of the rewriting of {}", query.title))
         }
-    }
-    cx.report_subject(&query);
-    Ok(())
+    };
+    Ok(report.about(&query))
 }
 
-pub fn rewritable<'a>(cx: &mut Context<'a>, args: &mut Args<'a>) -> Result<()> {
-    let (query, alias, result) = read(cx, args, false)?;
-    cx.out.heading(format!("Is {} UCQ rewritable?", query.title));
-    match result {
+fn rewritable<'a>(cx: &mut Context<'a>, it: &Rewritable<'a>) -> Result<Report> {
+    let (query, ask) =
+        (cx.omq(&it.omq)?, if it.alias.is_some() { Reasoner::rewritable } else { Reasoner::has_rewriting });
+    let report = match ask(&cx.reasoner(), &query.omq, &cx.budget) {
         Rewritability::Yes(ucq) => {
-            cx.out.decide(Verdict::Yes, format!("its minimal rewriting has {}", counted(ucq.disjuncts().len(), "CQ")));
-            report_rewriting(cx, &query, alias, ucq)?;
+            Report::verdict(true, format!("its minimal rewriting has {}", counted(ucq.disjuncts().len(), "CQ")))
+                .then(rewriting(cx, &query, it.alias, ucq)?)
         }
-        Rewritability::No(pump, databases) => {
-            cx.out.decide(Verdict::No, PUMPS);
-            report_pump(cx, &pump, &databases);
-        }
-        Rewritability::Unknown { exists: true, stop, .. } if alias.is_none() && stop != Stop::Interrupt => {
-            cx.out.decide(Verdict::Yes, "its rules are linear, non-recursive or sticky, and all such OMQs are");
-            cx.out.note("The rewriting is too large to list here; `rewrite` spends the whole budget on it.");
+        Rewritability::No(pump, databases) => Report::verdict(false, PUMPS).and(pumped(cx, pump, databases)),
+        Rewritability::Unknown { exists: true, stop, .. } if it.alias.is_none() && stop != Stop::Interrupt => {
+            Report::verdict(true, "its rules are linear, non-recursive or sticky, and all such OMQs are")
+                .note("The rewriting is too large to list here; `rewrite` spends the whole budget on it.")
         }
         Rewritability::Unknown { stop, obstacle, .. } => {
-            cx.out.decide(Verdict::Unknown, why_undecided(obstacle.as_ref(), stop))
+            Report::verdict(Verdict::Unknown, why_undecided(obstacle, stop))
         }
-    }
-    cx.report_subject(&query);
-    Ok(())
+    };
+    Ok(report.titled(format!("Is {} UCQ rewritable?", query.title)).about(&query))
 }

@@ -149,7 +149,7 @@ fn encode<'a>(cx: &mut Context<'a>, it: &Encode<'a>) -> Result<Report> {
     let (tree, given) =
         (Arc::new(tree), listed(given.iter().map(|(&term, name)| format!("{}↦{name}", names.term(term)))));
     cx.define_as(it.alias, tree.clone())?;
-    Ok(Report::of(Nodes::of(&tree)).showing(Block::Fields(vec![("names".to_owned(), Line::logic(given))])))
+    Ok(Report::of(Nodes::of(&tree)).showing(Block::entry("names", Line::logic(given))))
 }
 
 /// A node with a condition that it breaks.
