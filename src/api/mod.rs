@@ -5,5 +5,5 @@ mod questions;
 mod running;
 
 pub use objects::{Budget, Database, Fact, Format, Imported, Omq, Ontology, Query, Term};
-pub use questions::{Answers, Containment, Rewriting, Witness};
+pub use questions::{Answers, Change, Containment, Difference, Rewriting, Subject, Witness};
 pub use running::{Interrupter, Outcomes};

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Budget, Database, Omq, Query};
-use crate::analysis::{self, Rewritability};
+use super::{Budget, Database, Omq, Ontology, Query};
+use crate::analysis::{self, Edit, Rewritability};
 use crate::budget::Stop;
 use crate::error::{Error, Result};
 use crate::formats::sorted_rows;
+use crate::report::Verdict;
 use crate::session::{Context, Session};
 use crate::syntax::Names;
 
@@ -59,6 +60,38 @@ pub enum Rewriting {
     Impossible(Vec<Witness>),
     /// The disjuncts that were found within the budget. Their answers are right, and may not be all.
     Partial(Query),
+}
+
+/// What [`Session::diff`] compares under two versions of an ontology.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Subject {
+    /// The atomic query of a predicate, which is given as it would be typed.
+    Predicate(String),
+    /// The query at this place of those that were given.
+    Query(usize),
+    /// Whether a constraint is violated.
+    Violations,
+}
+
+/// How the answers of one subject change, on some database.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Change {
+    /// What changes.
+    pub subject: Subject,
+    /// Whether only the old version has some answer.
+    pub loses: Verdict,
+    /// Whether only the new version has some answer.
+    pub gains: Verdict,
+}
+
+/// What an edit to an ontology changes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Difference {
+    /// Each subject that is not proved to stay the same.
+    pub changes: Vec<Change>,
 }
 
 /// Questions. Each fails if its objects do not fit together, as the command of that name does.
@@ -132,6 +165,44 @@ impl Session {
                 }
                 Rewritability::Unknown { partial, .. } => Rewriting::Partial(Query(Arc::new(partial), names)),
             })
+        })
+    }
+
+    /// Compares `queries`, the violations and each predicate of `old`, on all databases over those predicates.
+    /// [`Session::contain`] gives a witness for a change.
+    ///
+    /// ```
+    /// use omq::{Budget, Session, Subject, Verdict};
+    ///
+    /// let mut session = Session::new();
+    /// session.run("ontology O { Cat(x) -> Pet(x). Dog(x) -> Pet(x). }")?;
+    /// let (old, new) = (session.ontology("O")?, session.ontology("O without 2")?);
+    /// let [change] = &session.diff(&old, &new, &[], Budget::default())?.changes[..] else { panic!() };
+    /// assert_eq!(change.subject, Subject::Predicate("Pet".into()));
+    /// assert_eq!((change.loses, change.gains), (Verdict::Yes, Verdict::No));
+    /// # Ok::<(), omq::Error>(())
+    /// ```
+    pub fn diff(&self, old: &Ontology, new: &Ontology, queries: &[Query], budget: Budget) -> Result<Difference> {
+        self.ask(queries.iter().map(|query| &query.1).chain([&old.1, &new.1]), budget, |cx| {
+            cx.check_arities(cx.statement, old.0.preds().iter().chain(new.0.preds()).copied())?;
+            let preds = Vec::from_iter(old.0.preds().iter().copied().filter(|pred| !pred.is_helper()));
+            let [old, new] = [old, new].map(|version| version.0.clone().covering(preds.iter().copied()));
+            let (schema, queries) =
+                (Arc::new(preds.iter().copied().collect()), queries.iter().map(|it| it.0.clone()).collect());
+            let edit = Edit { old, new, schema, preds, queries };
+            let (difference, names) = (cx.reasoner().difference(&edit, &cx.budget), cx.names());
+            let changes = edit.subjects().map(|subject| (subject, difference.change(subject)));
+            let changes = changes.filter(|(_, change)| *change != analysis::Change::SAME).map(|(subject, change)| {
+                let subject = match subject {
+                    analysis::Subject::Predicate(pred) => Subject::Predicate(names.pred(pred)),
+                    analysis::Subject::Query(at) => Subject::Query(at),
+                    analysis::Subject::Violations => Subject::Violations,
+                };
+                let [loses, gains] =
+                    [change.loses, change.gains].map(|known| known.map_or(Verdict::Unknown, Verdict::from));
+                Change { subject, loses, gains }
+            });
+            Ok(Difference { changes: changes.collect() })
         })
     }
 

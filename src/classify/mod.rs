@@ -15,7 +15,7 @@ mod tests;
 pub use complexity::{Class, containment_complexity, witness_bound};
 pub use dependencies::dependency_cycle;
 pub use edges::{Edge, position_edges, predicate_edges, rule_edges};
-pub use marking::{Cause, Marking};
+pub use marking::{Cause, Mark, Marking};
 pub use positions::{Position, Positions};
 pub use predicates::PredicateGraph;
 pub use termination::{chase_ends, cyclic_term};

@@ -2,6 +2,7 @@
 
 use super::trace::{NamedTrace, Steps, atoms_text, normal_tag};
 use super::{CHASE, TRACE};
+use crate::analysis::Explanation;
 use crate::chase::Chase;
 use crate::session::commands::kit::*;
 use crate::xrewrite::{NormalRule, Obstacle, factorizable, obstacle};
@@ -113,14 +114,10 @@ fn answer<'a>(cx: &mut Context<'a>, it: &WhyAnswer<'a>) -> Result<Report> {
         if answer.is_empty() { ("the query".into(), "entailed") } else { (cx.names().tuple(&answer), "an answer") };
     let report = match cx.reasoner().explain(&query.omq, &facts, &answer, &cx.budget)? {
         None => Report::verdict(false, format!("{subject} is not {what}")),
-        Some(found) => Report::verdict(true, format!("{subject} is {what}"))
-            .showing(Match(
-                query.query_name.clone(),
-                query.omq.query.disjuncts()[found.disjunct].clone(),
-                found.binding,
-            ))
-            .recording(Used { rules: found.proof.rules().iter().map(|rule| rule.number).collect(), leaves: None })
-            .showing(found.proof),
+        Some(Explanation { disjunct, binding, proof }) => Report::verdict(true, format!("{subject} is {what}"))
+            .showing(Match(query.query_name.clone(), query.omq.query.disjuncts()[disjunct].clone(), binding))
+            .recording(Used { rules: proof.rules().iter().map(|rule| rule.number).collect(), leaves: None })
+            .showing(proof),
     };
     Ok(report.titled(format!("{} on {}", query.title, cx.operand_label(it.database.span))).about(&query))
 }

@@ -1,8 +1,8 @@
 //! Why a containment holds.
 
 use crate::analysis::Argument;
-use crate::guarded::table::{Certificate, Flaw, Rows};
-use crate::logic::{Pred, Set};
+use crate::guarded::table::{Certificate, Flaw};
+use crate::logic::{OrderedMap, Pred, Set};
 use crate::session::commands::evidence::Cover;
 use crate::session::commands::guarded::Tentacles;
 use crate::session::commands::kit::*;
@@ -127,7 +127,11 @@ pub fn argued(cx: &Context<'_>, argument: &Argument, left: &Resolved, right: &Om
     }
 }
 
-struct FinalTable(Rows);
+/// A call of the left with the facts that are given.
+type Key = (Atom, Vec<Atom>);
+
+/// For each key, the least sets of facts that the right side derives.
+struct FinalTable(OrderedMap<Key, Vec<Vec<Atom>>>);
 
 impl View for FinalTable {
     fn view(&self, page: &mut Page, names: &Names) {

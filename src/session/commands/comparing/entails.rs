@@ -1,6 +1,6 @@
 //! `entails`.
 
-use crate::analysis::{Finding, assertions};
+use crate::analysis::{Entailment, Finding, assertions};
 use crate::logic::Dependency;
 use crate::session::commands::kit::*;
 
@@ -85,7 +85,7 @@ fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
     let (rules, claims) =
         (claimant.rules().len(), Vec::from_iter(claimant.dependencies().chain(assertions(&asserted))));
     let mut judge = cx.reasoner().judge(&premises, &facts, &claimant, &asserted);
-    let entailment = judge.each(&claims, false, &cx.budget);
+    let entailment: Entailment = judge.each(&claims, false, &cx.budget);
     let budget = if entailment.stop.is_some() { &cx.budget.grace() } else { &cx.budget };
     let refuted = entailment.findings.iter().enumerate().find_map(|(at, finding)| match finding {
         Finding::Fails(case) => Some(judge.refute(case, budget).map(|witness| Some((at, witness?)))),
