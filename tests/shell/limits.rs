@@ -1,5 +1,8 @@
 //! Very large and very deep input: it works, or is refused in a few lines.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use super::{folder, omq, omq_in};
 
 fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
@@ -70,6 +73,44 @@ fn a_rule_of_100_000_atoms_and_200_000_rules_are_read_and_saved() {
     let ran = omq(&["run", "-"], text);
     assert_eq!((ran.status, &*ran.err), (0, ""));
     assert!(ran.out.len() < 1_000_000);
+}
+
+/// A host that counts how often it is asked about an interrupt: once for every so many steps, of reading too.
+struct Meter(Arc<AtomicUsize>);
+
+impl omq::Host for Meter {
+    fn interrupted(&self) -> bool {
+        self.0.fetch_add(1, Ordering::Relaxed);
+        false
+    }
+
+    fn write(&self, _: &std::path::Path, _: &[u8]) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn the_work_on_long_rules_grows_with_their_length_and_no_faster() {
+    let work = |size: usize, command: &str| {
+        let body = joined(size, ", ", |n| format!("A{n}(x)"));
+        let path = joined(size, ", ", |n| format!("R(x{n},x{})", n + 1));
+        let chain = joined(size, " ", |n| format!("A{n}(x) -> A{}(x).", n + 1));
+        let text = command.replace("BODY", &body).replace("PATH", &path).replace("CHAIN", &chain);
+        let (polls, last) = (Arc::new(AtomicUsize::new(0)), format!("A{size}(x)"));
+        let outcomes = omq::Session::with_host(Meter(polls.clone())).run(&text.replace("LAST", &last)).unwrap();
+        assert!(outcomes.iter().all(|outcome| outcome.verdict() != Some(omq::Verdict::Unknown)), "{command}");
+        polls.load(Ordering::Relaxed)
+    };
+    for command in [
+        "ontology Long { PATH -> G(x0). }; save \"long.omq\"",
+        "ontology Many { CHAIN }; save \"many.omq\"",
+        "expect not sticky classify { PATH -> G(x0). }",
+        "expect 1 eval (*, { CHAIN }, q(x) :- LAST) { A0(a). } by chase",
+        "expect 2 rewrite (*, { BODY -> G(x). }, q(x) :- G(x))",
+    ] {
+        let (small, large) = (work(4000, command), work(16_000, command));
+        assert!(2 * small < large && large < 6 * small, "{command}: {small}, and then {large}");
+    }
 }
 
 #[test]
