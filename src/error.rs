@@ -151,6 +151,12 @@ impl Error {
         if wanted { self.hint(form()) } else { self }
     }
 
+    /// Replaces each hint by what `reword` makes of it, if anything.
+    pub(crate) fn rehinted(mut self, reword: impl Fn(&str) -> Option<String>) -> Error {
+        Arc::make_mut(&mut self.0).hints = self.hints().iter().filter_map(|hint| reword(hint)).collect();
+        self
+    }
+
     /// Adds "did you mean", if one of `candidates` is close to `typed`.
     pub(crate) fn suggest<S: AsRef<str>>(self, typed: &str, candidates: impl IntoIterator<Item = S>) -> Error {
         match closest(typed, candidates) {

@@ -23,6 +23,10 @@ impl Case {
         Tgd::new(self.body.clone(), self.head.clone()).sides()
     }
 
+    pub fn is_about_helpers(&self) -> bool {
+        self.body.iter().chain(&self.head).any(|atom| atom.pred.is_helper())
+    }
+
     fn map(&self, f: impl Fn(Term) -> Term) -> Case {
         let map = |atoms: &[Atom]| atoms.iter().map(|atom| atom.map(&f)).collect();
         Case { body: map(&self.body), head: map(&self.head) }

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::claims::{Case, Unfolder};
+use super::deriver::PATIENCE;
 use super::witness::Example;
 use super::{Evaluator, Reasoner, Witness};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
-use crate::logic::{Cq, Dependency, Omq, Ontology, Set, Term, Tgd, Tuple};
+use crate::logic::{Atom, Cq, Dependency, Omq, Ontology, OrderedSet, Pred, Set, Term, Tgd, Tuple};
 
 /// The steps that each claim gets at first.
 const FIRST_TURN: u64 = 1_000_000;
@@ -32,19 +33,30 @@ impl Finding {
             Finding::Unfinished | Finding::Untestable => None,
         }
     }
+
+    fn is_open(&self) -> bool {
+        matches!(self, Finding::Unfinished)
+    }
+
+    /// Whether all of some claims follow, given whether each does.
+    pub fn all(each: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
+        let each: Set<Option<bool>> = each.into_iter().collect();
+        if each.contains(&Some(false)) { Some(false) } else { (!each.contains(&None)).then_some(true) }
+    }
 }
 
 /// A finding for each claim.
 pub struct Entailment {
     pub findings: Vec<Finding>,
+    /// See [`Derived::is_for_named`](super::deriver::Derived::is_for_named).
+    pub is_for_named: bool,
     pub stop: Option<Stop>,
 }
 
 impl Entailment {
     /// Whether all claims follow.
     pub fn holds(&self) -> Option<bool> {
-        let any = |follows| self.findings.iter().any(|finding| finding.follows() == follows);
-        if any(Some(false)) { Some(false) } else { (!any(None)).then_some(true) }
+        Finding::all(self.findings.iter().map(Finding::follows))
     }
 }
 
@@ -62,40 +74,113 @@ pub struct Judge {
 impl Judge {
     /// The claims take turns, so that one whose chase never ends hides no other.
     /// After a round in which one fails, only a `thorough` judge goes on.
-    pub fn each(&mut self, claims: &[Dependency], thorough: bool, budget: &Budget) -> Entailment {
+    pub fn each(&self, claims: &[Dependency], thorough: bool, budget: &Budget) -> Entailment {
         budget.phase("checking tgds");
-        let (mut entailment, mut steps) =
-            (Entailment { findings: vec![Finding::Unfinished; claims.len()], stop: None }, FIRST_TURN);
-        let is_open = |finding: &Finding| matches!(finding, Finding::Unfinished);
-        while entailment.findings.iter().any(is_open) && (thorough || entailment.holds() != Some(false)) {
-            for (claim, known) in claims.iter().zip(&mut entailment.findings).filter(|(_, known)| is_open(known)) {
-                match budget.turn(steps, || self.judge(claim, budget)) {
-                    Ok(finding) => *known = finding.unwrap_or(Finding::Unfinished),
-                    Err(stop) => return Entailment { stop: Some(stop), ..entailment },
-                }
+        let is_evident = |claim| self.evident.contains(claim) || self.is_stated(claim);
+        let findings =
+            claims.iter().map(|claim| if is_evident(claim) { Finding::Follows } else { Finding::Unfinished });
+        let mut entailment = Entailment { findings: findings.collect(), is_for_named: false, stop: None };
+        let mut decide = || {
+            if self.premises.notes.has_axioms() || !self.facts.is_empty() {
+                self.together(claims, &mut entailment, budget)?;
             }
-            steps = steps.saturating_mul(4);
-        }
+            self.in_turns(claims, thorough, &mut entailment, budget)
+        };
+        entailment.stop = decide().err();
         entailment
     }
 
-    fn judge(&mut self, claim: &Dependency, budget: &Budget) -> Limited<Finding> {
-        let mut finding = Finding::Follows;
-        if self.evident.contains(claim) || self.is_stated(claim) {
-            return Ok(finding);
+    fn in_turns(&self, claims: &[Dependency], thorough: bool, so_far: &mut Entailment, budget: &Budget) -> Limited<()> {
+        let mut steps = FIRST_TURN;
+        while so_far.findings.iter().any(Finding::is_open) && (thorough || so_far.holds() != Some(false)) {
+            for (claim, known) in claims.iter().zip(&mut so_far.findings).filter(|(_, known)| known.is_open()) {
+                let judge =
+                    || self.verdict(self.unfolder.cases(claim, budget)?, |case| self.holds(case, budget).map(Some));
+                *known = budget.turn(steps, judge)?.unwrap_or(Finding::Unfinished);
+            }
+            steps = steps.saturating_mul(4);
         }
-        for mut case in self.unfolder.cases(claim, budget)? {
-            if self.holds(&case, budget)? {
-                continue;
+        Ok(())
+    }
+
+    /// Judges by one evaluator, which is what large premises need. Each head is a test of it, on marked terms.
+    fn together(&self, claims: &[Dependency], so_far: &mut Entailment, budget: &Budget) -> Limited<()> {
+        let open: Vec<usize> = (0..claims.len()).filter(|&at| so_far.findings[at].is_open()).collect();
+        let cases = open.iter().map(|&at| self.unfolder.cases(&claims[at], budget)).collect::<Limited<Vec<_>>>()?;
+        let symbols = &self.reasoner.symbols;
+        let marks = |terms: &[Term]| -> Vec<Atom> {
+            terms
+                .iter()
+                .enumerate()
+                .map(|(at, &term)| Atom::new(symbols.helper(&format!("frontier {at}"), 1), [term]))
+                .collect()
+        };
+        let test = |head: Cq| [head.body(), &marks(head.head())].concat();
+        let variants = cases.iter().flatten().flat_map(|case| [case.clone(), self.without_duties(case)]);
+        let tests: OrderedSet<Vec<Atom>> =
+            variants.filter(|it| !it.head.is_empty()).map(|it| test(it.sides().1)).collect();
+        if open.is_empty() {
+            return Ok(());
+        }
+        let mut deriver = self.reasoner.deriver(&self.premises, tests.iter().cloned().collect(), PATIENCE);
+        let goals: Set<Pred> = deriver.goals.iter().copied().collect();
+        let mut on_the_facts = None;
+        for (at, cases) in open.into_iter().zip(cases) {
+            so_far.findings[at] = self.verdict(cases, |case| {
+                let goal = tests.get_index_of(&test(case.sides().1)).map(|at| Atom::new(deriver.goals[at], []));
+                let (mut database, frontier) = self.frozen(case);
+                marks(&frontier).iter().for_each(|mark| _ = database.insert(mark));
+                let own;
+                let derived = match &mut on_the_facts {
+                    Some(known) if case.body.is_empty() => known,
+                    missing if case.body.is_empty() => {
+                        missing.insert(deriver.derive(&database, |it| goals.contains(&it), budget)?)
+                    }
+                    _ => {
+                        own = deriver.derive(
+                            &database,
+                            |pred| goal.as_ref().is_some_and(|goal| goal.pred == pred),
+                            budget,
+                        )?;
+                        &own
+                    }
+                };
+                let holds = derived.is_inconsistent || goal.is_some_and(|goal| derived.facts.contains(&goal));
+                so_far.is_for_named |= !holds && derived.is_for_named;
+                Ok((holds || derived.is_settled).then_some(holds))
+            })?;
+        }
+        Ok(())
+    }
+
+    fn without_duties(&self, case: &Case) -> Case {
+        let head = case.head.iter().filter(|atom| !self.unfolder.is_duty(atom)).cloned().collect();
+        Case { head, body: case.body.clone() }
+    }
+
+    /// The finding on a claim, given whether each of its cases `holds`.
+    fn verdict(&self, cases: Vec<Case>, mut holds: impl FnMut(&Case) -> Limited<Option<bool>>) -> Limited<Finding> {
+        let mut finding = Finding::Follows;
+        for case in cases {
+            let weaker = self.without_duties(&case);
+            match holds(&case)? {
+                Some(true) => {}
+                None => finding = Finding::Unfinished,
+                Some(false) if weaker.head.len() == case.head.len() || holds(&weaker)? == Some(false) => {
+                    return Ok(Finding::Fails(weaker));
+                }
+                Some(false) => finding = Finding::Untestable,
             }
-            let whole = case.head.len();
-            case.head.retain(|atom| !self.unfolder.is_duty(atom));
-            if case.head.len() == whole || !self.holds(&case, budget)? {
-                return Ok(Finding::Fails(case));
-            }
-            finding = Finding::Untestable;
         }
         Ok(finding)
+    }
+
+    /// The facts with the frozen body of a case, and the values of its frontier.
+    fn frozen(&self, case: &Case) -> (Instance, Tuple) {
+        let (body, offset, mut database) = (case.sides().0, self.facts.next_null(), (*self.facts).clone());
+        let frozen = |term: Term| term.shifted(offset).frozen();
+        body.body().iter().for_each(|atom| _ = database.insert(&atom.map(frozen)));
+        (database, body.head().iter().map(|&term| frozen(term)).collect())
     }
 
     fn is_stated(&self, claim: &Dependency) -> bool {
@@ -110,11 +195,8 @@ impl Judge {
         head.into_iter().chain(Some(violation).filter(|omq| !omq.query.disjuncts().is_empty())).collect()
     }
 
-    fn holds(&mut self, case: &Case, budget: &Budget) -> Limited<bool> {
-        let (body, offset) = (case.sides().0, self.facts.next_null());
-        let frozen = |term: Term| term.shifted(offset).frozen();
-        let (mut database, answer) = ((*self.facts).clone(), Tuple::from_iter(body.head().iter().map(|&t| frozen(t))));
-        body.body().iter().for_each(|atom| _ = database.insert(&atom.map(frozen)));
+    fn holds(&self, case: &Case, budget: &Budget) -> Limited<bool> {
+        let (database, answer) = self.frozen(case);
         for omq in self.ways_to_hold(case) {
             if self.reasoner.holds_on(&omq, &database, &answer, budget)? {
                 return Ok(true);

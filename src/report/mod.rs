@@ -7,6 +7,8 @@ mod handout;
 mod html;
 mod json;
 mod latex;
+mod legend;
+mod markdown;
 mod objects;
 mod outcome;
 mod page;
@@ -19,6 +21,8 @@ pub use document::{Block, Line, Style, Table, counted, joined, listed, thousands
 pub use handout::{Handout, Part};
 pub use json::{List, Spelling};
 pub use latex::fragment;
+pub use legend::Legend;
+pub use markdown::markdown;
 pub use outcome::Outcome;
 pub use page::Page;
 pub(crate) use page::row;

@@ -53,6 +53,13 @@ impl Outcome {
         &self.spelling.cutoff
     }
 
+    /// The same outcome, showing `blocks` to people.
+    pub(crate) fn showing(&self, blocks: Vec<Block>) -> Outcome {
+        let mut outcome = self.clone();
+        outcome.report.views = blocks.into_iter().map(|block| std::sync::Arc::new(block) as _).collect();
+        outcome
+    }
+
     /// The report for people, apart from any medium.
     pub(crate) fn blocks(&self) -> Vec<Block> {
         let mut page = Page::new(self.rows, self.cutoff().clone());

@@ -82,6 +82,10 @@ impl Console {
         Console { out, err, mode, progress }
     }
 
+    pub fn prints_json(&self) -> bool {
+        self.mode == Mode::Json
+    }
+
     /// How to draw for standard output.
     pub fn terminal(&self) -> Terminal {
         self.out.terminal()
@@ -169,11 +173,21 @@ impl Console {
 
     /// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.
     pub fn internal(&self, session: &mut Session, statement: String) -> Result<Option<Outcome>> {
+        self.internal_with(session, statement, &mut |warning| self.warn(&warning))
+    }
+
+    /// As [`Console::internal`], but `warn` gets the warnings.
+    pub fn internal_with(
+        &self,
+        session: &mut Session,
+        statement: String,
+        warn: &mut dyn FnMut(Error),
+    ) -> Result<Option<Outcome>> {
         let source = Source::new("<command line>", statement);
         let mut last = None;
         let mut sink = |event| match event {
             Event::Outcome(outcome) => last = Some(*outcome),
-            Event::Warning(warning) => self.warn(&warning.not_in(&source)),
+            Event::Warning(warning) => warn(warning.not_in(&source)),
         };
         let result = self.busy(|| session.execute(&source, &source.text, &mut Frame::default(), &mut sink));
         result.map(|()| last).map_err(|error| error.not_in(&source))

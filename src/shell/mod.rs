@@ -93,21 +93,14 @@ enum Action {
         #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
         output: PathBuf,
     },
-    /// Compare two versions of an ontology by their answers
+    /// Compare two versions of an ontology by what follows from them
     #[command(after_help = "Each file is DLGP, OWL, or a session file (.omq) that defines one ontology.\n\n\
-        Exit status: 0 same, 1 changed, 2 bad input, 3 undecided.")]
+        Exit status: 0 same, 1 a change is proven, 2 bad input, 3 undecided or what is left out differs.")]
     Diff {
-        /// The ontology before the edit
-        #[arg(value_hint = ValueHint::FilePath)]
-        old: PathBuf,
-        /// The ontology after it
-        #[arg(value_hint = ValueHint::FilePath)]
-        new: PathBuf,
+        #[command(flatten)]
+        flags: diff::Flags,
         #[command(flatten)]
         batch: Batch,
-        /// Leave out equality rules, where they would be an error
-        #[arg(long)]
-        without_egds: bool,
     },
     /// Mark a folder of hand-ins
     Mark {
@@ -166,8 +159,17 @@ fn unattended(
     colour: Option<Colour>,
     job: impl FnOnce(&mut Session, &Console) -> Result<Status>,
 ) -> Status {
+    unattended_in(Session::new(), batch, colour, job)
+}
+
+fn unattended_in(
+    session: Session,
+    batch: &Batch,
+    colour: Option<Colour>,
+    job: impl FnOnce(&mut Session, &Console) -> Result<Status>,
+) -> Status {
     // The process ends with the job, and the system takes the memory back far faster than `drop` would.
-    let mut session = ManuallyDrop::new(Session::new());
+    let mut session = ManuallyDrop::new(session);
     *session.settings_mut() = batch.timeout.unwrap_or_default();
     let console =
         Console::new(colour.unwrap_or_default(), if batch.json { Mode::Json } else { Mode::Text }, &session.monitor);
@@ -223,8 +225,10 @@ pub fn main() -> ExitCode {
         Some(Action::Handout { lesson, output }) => {
             unattended(&Batch::default(), colour, |session, console| handout::run(&lesson, &output, session, console))
         }
-        Some(Action::Diff { old, new, batch, without_egds }) => {
-            unattended(&batch, colour, |session, console| diff::run([&old, &new], without_egds, session, console))
+        Some(Action::Diff { flags, batch }) => {
+            let checkout = diff::Checkout::default();
+            let session = Session::with_host(checkout.clone());
+            unattended_in(session, &batch, colour, |session, console| diff::run(&flags, &checkout, session, console))
         }
         Some(Action::Mark { sheet, folder, output, json }) => {
             unattended(&Batch { json, timeout: None }, colour, |session, console| {

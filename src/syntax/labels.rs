@@ -4,7 +4,7 @@ use super::Names;
 use crate::logic::{ConstKind, OrderedMap, Pred, Term, local_name};
 
 /// Whether a label says no more than the name does, as `has part` for `hasPart`.
-fn is_redundant(iri: &str, label: &str) -> bool {
+pub fn is_redundant(iri: &str, label: &str) -> bool {
     let letters = |text: &str| text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
     letters(local_name(iri)) == letters(label)
 }

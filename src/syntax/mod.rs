@@ -19,6 +19,7 @@ pub mod yaml;
 pub use args::Args;
 pub use check::Checker;
 pub use forms::FileName;
+pub use labels::is_redundant;
 pub use names::{Names, Overloaded, Scope};
 pub use print::{block, quoted, rule_tag};
 pub use reader::{Kinds, Reader, Remarks, Spanned, before_options};

@@ -8,6 +8,7 @@ mod fuzz;
 mod json;
 mod limits;
 mod pictures;
+mod review;
 mod round_trip;
 mod session;
 mod teaching;

@@ -7,9 +7,8 @@ mod on_data;
 
 use std::sync::Arc;
 
-pub use everywhere::Evidence;
+pub use everywhere::{Difference, Evidence};
 use fixedbitset::FixedBitSet;
-pub use on_data::DataDifference;
 use smallvec::SmallVec;
 
 use crate::logic::{Cq, Map, Omq, Ontology, Pred, Rule, Schema, Set, Ucq};

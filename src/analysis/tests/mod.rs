@@ -6,6 +6,7 @@ mod evaluation;
 mod large;
 mod plain;
 mod regular;
+mod review;
 
 use std::sync::Arc;
 

@@ -17,6 +17,7 @@ pub(super) mod vocabulary;
 
 use document::Document;
 pub use imports::Imports;
+pub use read::Syntax;
 
 use super::Import;
 use super::file::Files;

@@ -5,12 +5,14 @@ mod classes;
 mod comparing;
 mod constructions;
 mod define;
+mod diff;
 mod drawing;
 mod evidence;
 mod expect;
 mod files;
 mod guarded;
 mod help;
+mod hierarchy;
 mod kit;
 mod manage;
 mod outlook;
@@ -24,7 +26,7 @@ mod witness;
 use std::sync::LazyLock;
 
 use super::command;
-use super::legacy::{Command, adapted};
+use super::legacy::Command;
 use crate::syntax::token::identifier;
 
 type Topic = (&'static str, Vec<&'static [command::Command]>);
@@ -35,10 +37,10 @@ static TOPICS: LazyLock<Vec<Topic>> = LazyLock::new(|| {
         ("Defining", vec![define::COMMANDS]),
         ("The session", vec![help::COMMANDS, show::COMMANDS, manage::COMMANDS, expect::COMMANDS]),
         ("Files", [&[files::COMMANDS], transfer::GROUPS].concat()),
-        ("Classes", classes::GROUPS.to_vec()),
+        ("Classes", [classes::GROUPS, &[hierarchy::COMMANDS]].concat()),
         ("The chase and XRewrite", chasing::GROUPS.to_vec()),
         ("Answers and rewritings", reasoning::GROUPS.to_vec()),
-        ("Comparing", [comparing::GROUPS, &[adapted(comparing::COMMANDS)]].concat()),
+        ("Comparing", [comparing::GROUPS, &[diff::COMMANDS]].concat()),
         ("Guarded rules", vec![guarded::COMMANDS]),
         ("Trees and automata", trees::GROUPS.to_vec()),
         ("Constructions", constructions::GROUPS.to_vec()),
@@ -49,8 +51,8 @@ static TOPICS: LazyLock<Vec<Topic>> = LazyLock::new(|| {
 });
 
 pub fn legacy(name: &str) -> Option<&'static Command> {
-    let groups = [comparing::COMMANDS];
-    groups.into_iter().flatten().find(|command| command.name == name)
+    let commands: &[Command] = &[];
+    commands.iter().find(|command| command.name == name)
 }
 
 pub fn all() -> impl Iterator<Item = &'static command::Command> {

@@ -4,16 +4,20 @@ use super::trace::{NamedTrace, Steps, atoms_text, normal_tag};
 use super::{CHASE, TRACE};
 use crate::analysis::Explanation;
 use crate::chase::Chase;
+use crate::session::commands::hierarchy::{self, CLASS};
 use crate::session::commands::kit::*;
 use crate::xrewrite::{NormalRule, Obstacle, factorizable, obstacle};
 
 commands! {
-    /// explain a fact of a chase, a certain answer, or a CQ of XRewrite
+    /// explain a fact of a chase, a certain answer, a CQ of XRewrite, or a subsumption
     ///
     /// For a fact or an answer it shows a derivation tree down to the database. `all` adds the other ways in which the
     /// facts of the chase give that fact.
     ///
     /// For a CQ of a trace it shows the steps that led to it, and for each rule why it is or is not applicable.
+    ///
+    /// For two classes of an ontology it shows axioms that put the first below the second, and for one class axioms
+    /// that make it unsatisfiable. None of them can be spared. A class may be given by its label in double quotes.
     ///
     ///     chase C = (O, D)
     ///     step C 4
@@ -21,10 +25,13 @@ commands! {
     ///     why Q D (a)
     ///     xrewrite T = Q
     ///     why T 1
+    ///     why O T P
     "why" {
         WhyFact(name: CHASE, fact: FACT) [all] => fact;
         WhyCq(name: TRACE, number: NUMBER) ["rule" rule: NUMBER] => cq;
         WhyAnswer(omq: OMQ, database: DATABASE, answer: Maybe<TUPLE>) => answer;
+        WhyClass(ontology: ONTOLOGY, sub: CLASS, sup: Maybe<CLASS>) =>
+            |cx, it| hierarchy::why(cx, &it.ontology, &it.sub, it.sup.as_ref());
     }
 }
 

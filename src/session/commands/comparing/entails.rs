@@ -84,7 +84,7 @@ fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
     });
     let (rules, claims) =
         (claimant.rules().len(), Vec::from_iter(claimant.dependencies().chain(assertions(&asserted))));
-    let mut judge = cx.reasoner().judge(&premises, &facts, &claimant, &asserted);
+    let judge = cx.reasoner().judge(&premises, &facts, &claimant, &asserted);
     let entailment: Entailment = judge.each(&claims, false, &cx.budget);
     let budget = if entailment.stop.is_some() { &cx.budget.grace() } else { &cx.budget };
     let refuted = entailment.findings.iter().enumerate().find_map(|(at, finding)| match finding {
@@ -120,5 +120,5 @@ fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
         cx.remark(format!("Constraints are no tgds: {} played no part.", counted(ignored, "constraint")));
     }
     let title = format!("{} ⊨ {}", cx.operand_label(it.premises.span), cx.operand_label(it.claims.span));
-    Ok(report.and(judged).titled(title).under([&*first, &*second]))
+    Ok(report.and(judged).for_named(entailment.is_for_named).titled(title).under([&*first, &*second]))
 }

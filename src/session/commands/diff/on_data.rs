@@ -1,0 +1,86 @@
+//! `diff ... on D`: the rows that an edit takes and gives on one database.
+
+use super::fields::{self, direction_word};
+use super::{Titled, summary};
+use crate::analysis::{Change, Direction, Subject};
+use crate::formats::sorted_rows;
+use crate::logic::{OrderedMap, Tuple};
+use crate::session::commands::kit::*;
+
+#[derive(Serialize)]
+struct Row {
+    kind: &'static str,
+    name: String,
+    answer: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Rows {
+    lost: List<(Subject, Tuple), Row>,
+    gained: List<(Subject, Tuple), Row>,
+    #[serde(skip)]
+    titled: Arc<Titled>,
+}
+
+impl View for Rows {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let (edit, rules) = (&self.titled.edit, fields::rules(&self.titled.edit));
+        let mut differing = Vec::new();
+        for (sign, version, rules, constraints) in [
+            ("-", &edit.old, rules.removed, rules.removed_constraints),
+            ("+", &edit.new, rules.added, rules.added_constraints),
+        ] {
+            differing.extend(rules.into_iter().map(|it| (format!("{sign}{it}"), names.rule(&version.rules()[it - 1]))));
+            let constraint = |it: usize| (format!("{sign}!{it}"), names.constraint(&version.constraints()[it - 1]));
+            differing.extend(constraints.into_iter().map(constraint));
+        }
+        page.table_of(&["#", "rule that differs"], differing, |(number, text)| row![number, Line::logic(text)]);
+        let rows = Direction::BOTH.into_iter().zip([&self.lost, &self.gained]).flat_map(|(direction, rows)| {
+            rows.iter().map(move |(subject, row)| {
+                let text = match self.titled.subject(names, *subject) {
+                    ("query", name) => format!("query {name}"),
+                    (_, name) => name,
+                };
+                row![Line::styled(Style::Bad, direction_word(direction)), Line::logic(text + &names.tuple(row))]
+            })
+        });
+        page.table(&["change", "row"], self.lost.len() + self.gained.len(), rows);
+    }
+}
+
+/// With `is_restricted`, the facts outside the edit's schema are left out.
+pub fn report<'a>(
+    cx: &mut Context<'a>,
+    mut titled: Titled,
+    on: &ast::DatabaseExpr<'a>,
+    is_restricted: bool,
+) -> Result<Report> {
+    let (mut database, edit) = (cx.database(on)?, &mut titled.edit);
+    cx.check_arities(on.span, edit.old.preds().iter().copied().chain(database.preds()))?;
+    if is_restricted {
+        database = Arc::new(database.restricted(|pred| edit.schema.contains(&pred)));
+    }
+    [edit.old, edit.new] = [&edit.old, &edit.new].map(|version| version.covering(database.preds()));
+    let (all, names, titled) =
+        (cx.reasoner().difference_on(edit, &database, &cx.budget)?, cx.names(), Arc::new(titled));
+    let changes = all.iter().map(|rows| (rows.subject, rows.change())).filter(|(_, change)| *change != Change::SAME);
+    let changes: OrderedMap<Subject, Change> = changes.collect();
+    let [lost, gained] = Direction::BOTH.map(|direction| {
+        let rows = all.iter().filter(|rows| rows.subject != Subject::Violations).flat_map(|rows| {
+            let sorted = sorted_rows(&names, &rows.only[direction as usize], usize::MAX, || cx.clock.poll().is_err());
+            sorted.into_iter().map(|row| (rows.subject, Tuple::from_slice(row)))
+        });
+        let titled = titled.clone();
+        cx.list(rows.collect(), move |names, (subject, row)| {
+            let (kind, name) = titled.subject(names, *subject);
+            Row { kind, name, answer: row.iter().map(|&term| names.value(term)).collect() }
+        })
+    });
+    let report = summary::verdict(&titled, &changes, Some(changes.is_empty()), Vec::new());
+    let report = report.recording(fields::changes(&names, &titled, &changes)).and(Rows { lost, gained, titled });
+    Ok(match changes.get(&Subject::Violations).map(|change| change.loses) {
+        Some(Some(true)) => report.text("The database was inconsistent, and no longer is."),
+        Some(_) => report.text("The database becomes inconsistent."),
+        None => report,
+    })
+}
