@@ -7,6 +7,7 @@
 use super::automaton::{Automata, State};
 use super::chain::Letter;
 use super::cyclic::assemble;
+use super::domains::{Domain, Steps};
 use super::fit::{Fit, has_simple_frontier, simple_holder, single_headed};
 use super::grammar::Grammar;
 use super::local::Local;
@@ -174,6 +175,22 @@ impl Encoder<'_> {
         self.trimmed(&atoms, &frontier.into_iter().collect(), rule.names(), is_guarded)
     }
 
+    /// Defines a domain or range for the paths whose first step does not give it.
+    fn domain(&mut self, Domain { letter, class }: Domain, steps: &mut Steps) -> Limited<()> {
+        let (start, [x, y]) = (self.start(letter)?, [0, 1].map(Term::var));
+        for &(first, target) in self.paths.automata.moves(start).iter() {
+            if !steps.starts_in(first, class, self.paths.budget)? {
+                let to = if first.is_test() { x } else { y };
+                let mut body = vec![first.atom(x, to)];
+                if let Some(state) = target {
+                    body.push(Atom::new(self.paths.leads_to(state, &End::Where(y, Vec::new()))?, [to]));
+                }
+                self.paths.define(body, Atom::new(class, [x]), &VarNames::default())?;
+            }
+        }
+        Ok(())
+    }
+
     /// A disjunct without complex atoms. The methods match its other atoms as they are.
     fn disjunct(&mut self, cq: &Cq) -> Limited<Cq> {
         let (grammar, needed) = (self.grammar, (0..cq.answer_vars()).collect());
@@ -203,16 +220,26 @@ pub fn encode(rules: &[Rule], query: &[Cq], helpers: &Helpers, budget: &Budget) 
     let mut encoder = Encoder { grammar, paths, assembled: Map::default() };
     let query = query.iter().map(|cq| encoder.disjunct(cq)).collect::<Limited<_>>()?;
     let mut on_database = Vec::new();
+    let stays = |place: usize, rule: &Rule| match grammar.length(place) {
+        Some(length) => length == 1,
+        None => {
+            Domain::of(rule).is_some()
+                || (rule.is_guarded() && rule.body().iter().all(|atom| !grammar.is_complex(atom.pred)))
+        }
+    };
+    let mut steps =
+        Steps::new(rules.iter().enumerate().filter(|&(place, rule)| stays(place, rule)).map(|(_, rule)| rule));
     for (place, rule) in rules.iter().enumerate() {
         budget.spend(1 + rule.body().len())?;
-        let is_plain = || rule.is_guarded() && !rule.body().iter().any(|atom| encoder.is_complex(atom));
-        match grammar.length(place) {
-            Some(2..) => continue,
-            length if length.is_some() || is_plain() => {
-                encoder.paths.rules.push(rule.clone());
-                continue;
-            }
-            _ => encoder.paths.source = rule.clone(),
+        encoder.paths.source = rule.clone();
+        if let Some(domain) = Domain::of(rule).filter(|domain| grammar.is_complex(domain.letter.pred())) {
+            encoder.domain(domain, &mut steps)?;
+        }
+        if stays(place, rule) {
+            encoder.paths.rules.push(rule.clone());
+            continue;
+        } else if grammar.length(place).is_some() {
+            continue;
         }
         let rewritten = |body, head: &[Atom]| rule.derive(Tgd::named(body, head.to_vec(), rule.names()));
         let mut body = encoder.body(rule)?;

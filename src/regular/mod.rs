@@ -7,6 +7,7 @@
 mod automaton;
 mod chain;
 mod cyclic;
+mod domains;
 mod encode;
 mod fit;
 mod grammar;
