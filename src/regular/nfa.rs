@@ -18,6 +18,8 @@ pub enum Edge {
 
 pub struct Nfa {
     pub edges: Vec<Vec<(Edge, Node)>>,
+    /// The letters of the group. The shape has unfolded their recursion, so in a word each stands for one fact.
+    own: OrderedSet<Letter>,
 }
 
 impl Nfa {
@@ -25,7 +27,7 @@ impl Nfa {
     pub const END: Node = 1;
 
     pub fn of(letter: Letter, group: &Group, budget: &Budget) -> Limited<Nfa> {
-        let mut nfa = Nfa { edges: vec![Vec::new(); 2] };
+        let mut nfa = Nfa { edges: vec![Vec::new(); 2], own: group.bases.iter().map(|base| base.head).collect() };
         match &group.shape {
             Shape::Single { prefixes, suffixes, joints } => {
                 let (before, after) = (Nfa::START, Nfa::END);
@@ -37,7 +39,7 @@ impl Nfa {
             // Every word of a derivation starts at the same term, so the tests there are chosen at the outset.
             Shape::LeftLinear(chains) => {
                 for (tests, chains) in by_outer_tests(chains, |chain| &chain.before, budget)? {
-                    let (start, node) = (nfa.node(), nfa.nodes_for(group));
+                    let (start, node) = (nfa.node(), nfa.nodes_by_letter());
                     nfa.path(Nfa::START, &tests, start);
                     nfa.bases(group, |head| (start, node[&head]));
                     chains.iter().for_each(|chain| nfa.path(node[&chain.inner], &chain.after, node[&chain.head]));
@@ -46,7 +48,7 @@ impl Nfa {
             }
             Shape::RightLinear(chains) => {
                 for (tests, chains) in by_outer_tests(chains, |chain| &chain.after, budget)? {
-                    let (end, node) = (nfa.node(), nfa.nodes_for(group));
+                    let (end, node) = (nfa.node(), nfa.nodes_by_letter());
                     nfa.path(Nfa::START, &[], node[&letter]);
                     chains.iter().for_each(|chain| nfa.path(node[&chain.head], &chain.before, node[&chain.inner]));
                     nfa.bases(group, |head| (node[&head], end));
@@ -64,15 +66,15 @@ impl Nfa {
     }
 
     /// A new node for each letter of the group.
-    fn nodes_for(&mut self, group: &Group) -> Map<Letter, Node> {
-        let letters: OrderedSet<Letter> = group.bases.iter().map(|base| base.head).collect();
-        letters.into_iter().map(|letter| (letter, self.node())).collect()
+    fn nodes_by_letter(&mut self) -> Map<Letter, Node> {
+        (0..self.own.len()).map(|at| (self.own[at], self.node())).collect()
     }
 
     fn path(&mut self, mut from: Node, word: &[Letter], to: Node) {
         for &letter in word {
             let next = self.node();
-            self.edges[from].push((Edge::Word(letter), next));
+            let edge = if self.own.contains(&letter) { Edge::Step(letter) } else { Edge::Word(letter) };
+            self.edges[from].push((edge, next));
             from = next;
         }
         self.edges[from].push((Edge::Empty, to));
@@ -82,10 +84,7 @@ impl Nfa {
     fn bases(&mut self, group: &Group, ends: impl Fn(Letter) -> (Node, Node)) {
         for base in &group.bases {
             let (from, to) = ends(base.head);
-            match base.included() {
-                Some(own) if own == base.head => self.edges[from].push((Edge::Step(own), to)),
-                _ => self.path(from, &base.word, to),
-            }
+            self.path(from, &base.word, to);
         }
     }
 }

@@ -40,7 +40,7 @@ def diffs(bench: Bench, file: Path, number: int) -> dict[int, tuple[Usage, dict[
 
 
 def edits(bench: Bench, file: Path) -> None:
-    count = bench.session([f"load {quoted(file)}", "show O"]).results()[-1]["count"]
+    count = file.read_text(encoding="utf-8").count("->")
     trials = [diffs(bench, file, number) for number in random.Random(1).sample(range(1, count + 1), bench.edits)]
     header("timeout s", "whether anything is lost", "every predicate", "most MiB")
     for seconds in (timeout for timeout in TIMEOUTS if timeout <= bench.timeout):

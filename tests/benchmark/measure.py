@@ -47,6 +47,7 @@ class Bench:
     graal: Path | None
     only: str
     runs: int
+    edits: int
     timeout: float
 
     def cases(self, names: Sequence[str]) -> list[str]:
@@ -92,14 +93,15 @@ class Bench:
         """The peak MiB of the last watched command."""
         return int((self.scratch / "peak").read_text().split()[-1]) / 1024
 
-    def once(self, command: Sequence[str | Path]) -> Usage | None:
+    def once(self, command: Sequence[str | Path], *, slack: float = 0) -> Usage | None:
+        """One run, which may take `slack` seconds past the timeout."""
         out, err = self.scratch / "stdout", self.scratch / "stderr"
         environment = {**os.environ, "OMQ_HOME": str(self.scratch / "home")}
         with out.open("wb") as stdout, err.open("wb") as stderr:
             start = time.perf_counter()
             wrapped = self.watched(command)
             child = subprocess.Popen(wrapped, stdout=stdout, stderr=stderr, env=environment, start_new_session=True)
-            timer = threading.Timer(self.timeout, os.killpg, (child.pid, signal.SIGKILL))
+            timer = threading.Timer(self.timeout + slack, os.killpg, (child.pid, signal.SIGKILL))
             timer.start()
             try:
                 _, status, used = os.wait4(child.pid, 0)
@@ -110,7 +112,7 @@ class Bench:
                 timer.cancel()
             wall = time.perf_counter() - start
         child.returncode = os.waitstatus_to_exitcode(status)
-        if wall >= self.timeout:
+        if wall >= self.timeout + slack:
             return None
         if child.returncode != 0:
             raise Mismatch(f"{command[0]} ended with status {child.returncode}: {err.read_text()[:1000]}")

@@ -19,15 +19,16 @@ pub fn contained(lab: &Lab, left: &Omq, right: &Omq) -> bool {
 /// Past the databases that `rewritable` checked, each copy of the segment makes a larger one that needs every fact.
 pub fn assert_pumps(lab: &Lab, omq: &Omq, pump: &Pump) {
     let mut evaluator = lab.reasoner.evaluator(omq);
-    let mut holds =
-        |facts: Vec<Atom>| evaluator.holds(&facts.into_iter().collect(), &pump.answer, &steps(FUEL)).unwrap();
     // The copies get fresh nulls in place of the segment's own constants.
-    let rigid: Vec<Term> = omq.constants().chain(pump.answer.iter().copied()).collect();
+    let rigid: Vec<Term> = omq.constants().collect();
     let loose = |term: Term| if rigid.contains(&term) { term } else { Term::null(term.index()) };
     let [context, segment, base] =
         [&pump.context, &pump.segment, &pump.base].map(|facts| facts.iter().map(|fact| fact.map(loose)).collect());
-    let [upper, lower] = [&pump.upper, &pump.lower].map(|terms| terms.iter().map(|&term| loose(term)).collect());
-    let pump = Pump { answer: pump.answer.clone(), context, segment, base, upper, lower };
+    let [answer, upper, lower] =
+        [&pump.answer, &pump.upper, &pump.lower].map(|terms| terms.iter().map(|&term| loose(term)).collect());
+    let pump = Pump { answer, context, segment, base, upper, lower };
+    let mut holds =
+        |facts: Vec<Atom>| evaluator.holds(&facts.into_iter().collect(), &pump.answer, &steps(FUEL)).unwrap();
     for copies in 4..7 {
         let (facts, case) = (pump.database(copies), lab.describe(&[omq]));
         assert!(facts.len() > pump.database(copies - 1).len() && holds(facts.clone()), "{case}");

@@ -156,7 +156,7 @@ fn a_regular_omq_has_an_equivalent_rewriting_or_a_pump() {
 #[test]
 fn outside_the_class_every_verdict_is_right_and_most_questions_get_one() {
     let (mut asked, mut decided) = (0, 0);
-    for seed in seeds(300) {
+    for seed in seeds(600) {
         let mut lab = Lab::new(seed);
         let left = lab.omq(Class::Any);
         let dropped = lab.random.below(left.ontology.rules().len().max(1));

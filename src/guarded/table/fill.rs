@@ -14,9 +14,10 @@ use super::left::{Child, Instantiation, LeftRule};
 use super::sides::Sides;
 use super::tasks::{TaskId, Tasks};
 use super::tree::Tree;
+use super::watched::Watched;
 use crate::budget::{Budget, Limited};
 use crate::guarded::ground::Fact;
-use crate::logic::{OrderedMap, OrderedSet, Pred};
+use crate::logic::{OrderedMap, OrderedSet, Pred, PredSet};
 
 /// The body atom that a state branches on.
 #[derive(Clone, Copy)]
@@ -39,6 +40,8 @@ struct State {
 
 pub struct Table {
     pub assumptions: Assumptions,
+    /// The predicates whose roots are left to the next table.
+    pub postponed: PredSet,
     keys: OrderedMap<(Fact, Vec<Fact>), Key>,
     tasks: Tasks,
     /// The rules that have a root task.
@@ -50,8 +53,8 @@ pub struct Table {
 
 impl Table {
     fn with_roots(assumptions: Assumptions, rules: impl Iterator<Item = LeftRule>, sides: &Sides) -> Table {
-        let (keys, tasks, roots, states, ready) = Default::default();
-        let mut table = Table { assumptions, keys, tasks, roots, states, ready };
+        let (postponed, keys, tasks, roots, states, ready) = Default::default();
+        let mut table = Table { assumptions, postponed, keys, tasks, roots, states, ready };
         rules.for_each(|rule| table.add_root(rule, sides));
         table
     }
@@ -64,8 +67,8 @@ impl Table {
     }
 
     /// An empty table with the same roots, for after the watched predicates have grown.
-    pub fn afresh(&self, sides: &Sides) -> Table {
-        Table::with_roots(self.assumptions.clone(), self.roots.iter().copied(), sides)
+    pub fn afresh(&self, watched: Watched, sides: &Sides) -> Table {
+        Table::with_roots(Assumptions { watched, ..self.assumptions.clone() }, self.roots.iter().copied(), sides)
     }
 
     /// The numbers of keys and of minimal entries.
@@ -76,6 +79,10 @@ impl Table {
     /// The pieces of work that are waiting; none at the fixpoint.
     pub fn backlog(&self) -> usize {
         self.ready.len() + self.tasks.waiting()
+    }
+
+    fn needs_no_root(&self, pred: Pred) -> bool {
+        self.assumptions.lost.contains(pred) || self.postponed.contains(pred)
     }
 
     fn add_root(&mut self, rule: LeftRule, sides: &Sides) {
@@ -109,7 +116,7 @@ impl Table {
         let head = sides.left.head(rule);
         let (call, mut facts) = match key.and_then(|key| self.keys.get_index(key.index())) {
             Some(((call, given), _)) => (*call, given.clone()),
-            None if self.assumptions.lost.contains(head) => return Ok(()),
+            None if self.needs_no_root(head) => return Ok(()),
             None => (sides.number(sides.left.own_call(rule)), Vec::new()),
         };
         if let Some(key) = key.filter(|_| self.assumptions.is_assumed(head, &sides.left)) {
@@ -159,7 +166,7 @@ impl Table {
             Some(key) => budget
                 .spend(self.keys[key.index()].entries.len() / 4)
                 .map(|()| self.keys[key.index()].covers(&state.facts)),
-            None if self.assumptions.lost.contains(call.pred) => Ok(true),
+            None if self.needs_no_root(call.pred) => Ok(true),
             None if call.pred == sides.left.goal => sides.meets_goal(&state.facts, &call.args, budget),
             None => Ok(sides.find(call).is_some_and(|fact| state.facts.binary_search(&fact).is_ok())),
         }

@@ -26,6 +26,7 @@ pub use certificate::{Certificate, Flaw};
 use fill::Table;
 pub use left::Left;
 pub use sides::Sides;
+use tree::Tree;
 pub use tree::{Expansion, ExpansionBag};
 use watched::Watched;
 
@@ -80,9 +81,20 @@ pub struct Effort {
     pub restarts: usize,
 }
 
-/// A search in progress. It finds real counterexamples only, and starts afresh after each spurious one.
+/// What the next table has to watch, after a spurious counterexample.
+struct Refinement {
+    watched: Watched,
+    /// The age of this table at which the next one starts.
+    due: u64,
+}
+
+/// A search in progress. It finds real counterexamples only. After a spurious one it goes on for as long again, to
+/// gather those of other predicates, and then starts afresh with more predicates watched.
 pub struct Search {
     table: Table,
+    /// The steps that this table has taken.
+    age: u64,
+    refinement: Option<Refinement>,
     restarts: usize,
     /// The predicates shown to be lost, the goal among them.
     pub losses: OrderedMap<Pred, Loss>,
@@ -106,6 +118,8 @@ impl Search {
         let watched = Watched { all: !pruning.watch, ..Watched::default() };
         Search {
             table: Table::new(Assumptions { lost, watched, abandon: pruning.abandon }, sides),
+            age: 0,
+            refinement: None,
             restarts: 0,
             losses: OrderedMap::default(),
             doubted: OrderedSet::default(),
@@ -123,29 +137,55 @@ impl Search {
     pub fn run(&mut self, sides: &mut Sides, steps: u64, budget: &Budget) -> Limited<bool> {
         budget.phase("filling the table");
         let end = budget.spent().saturating_add(steps);
-        while self.table.backlog() > 0 && !self.losses.contains_key(&sides.left.goal) {
-            if budget.spent() >= end {
-                return Ok(false);
-            }
-            let Some(tree) = self.table.step(sides, budget)? else { continue };
-            if tree.size > LARGE_TREE && !self.table.assumptions.watched.all {
-                self.restart(sides, false, budget)?;
-            } else {
-                self.judge(Rc::new(tree.unfold(budget)?), sides, budget)?;
+        while !self.losses.contains_key(&sides.left.goal) {
+            let (is_filled, before) = (self.table.backlog() == 0, budget.spent());
+            match self.refinement.take_if(|refinement| is_filled || self.age >= refinement.due) {
+                Some(refinement) => self.restart(refinement.watched, sides, budget)?,
+                None if is_filled => break,
+                None if before >= end => return Ok(false),
+                None => {
+                    if let Some(tree) = self.table.step(sides, budget)? {
+                        self.judge(&tree, sides, budget)?;
+                    }
+                    self.age += budget.spent() - before;
+                }
             }
         }
         Ok(true)
     }
 
-    fn restart(&mut self, sides: &Sides, refined: bool, budget: &Budget) -> Limited<()> {
-        self.table.assumptions.watched.all |= !refined;
-        self.table = self.table.afresh(sides);
-        self.restarts += 1;
+    fn restart(&mut self, watched: Watched, sides: &Sides, budget: &Budget) -> Limited<()> {
+        self.table = self.table.afresh(watched, sides);
+        (self.age, self.restarts) = (0, self.restarts + 1);
         budget.spend(self.table.backlog())
     }
 
+    /// Notes that a counterexample for `pred` may be spurious. If `refine` learns nothing from the first such one,
+    /// everything is watched.
+    fn postpone(
+        &mut self,
+        pred: Pred,
+        sides: &Sides,
+        refine: impl FnOnce(&mut Watched) -> Limited<bool>,
+    ) -> Limited<()> {
+        let is_first = self.refinement.is_none();
+        let start = || Refinement { watched: self.table.assumptions.watched.clone(), due: 2 * self.age };
+        let refinement = self.refinement.get_or_insert_with(start);
+        let grew = refine(&mut refinement.watched)?;
+        refinement.watched.all |= is_first && !grew;
+        if refinement.watched.all || pred == sides.left.goal {
+            refinement.due = 0;
+        }
+        self.table.postponed.insert(pred);
+        Ok(())
+    }
+
     /// Runs the right side on an expansion: either its proof refines the table, or the expansion is a witness.
-    fn judge(&mut self, expansion: Rc<Expansion>, sides: &mut Sides, budget: &Budget) -> Limited<()> {
+    fn judge(&mut self, tree: &Tree, sides: &mut Sides, budget: &Budget) -> Limited<()> {
+        if tree.size > LARGE_TREE && !self.table.assumptions.watched.all {
+            return self.postpone(tree.pred(), sides, |_| Ok(false));
+        }
+        let expansion = Rc::new(tree.unfold(budget)?);
         let (database, root) = (expansion.database(), expansion.root());
         let mut lost = vec![root.clone()];
         let proof = if root.pred == sides.left.goal {
@@ -169,8 +209,10 @@ impl Search {
                 self.table.lose(root.pred, sides);
                 return Ok(());
             }
-            let refined = refine::refine(&mut self.table.assumptions, &sides.left, &expansion, &proof, budget)?;
-            return self.restart(sides, refined, budget);
+            let lost = self.table.assumptions.lost.clone();
+            return self.postpone(root.pred, sides, |watched| {
+                refine::refine(watched, &lost, &sides.left, &expansion, &proof, budget)
+            });
         }
         for fact in lost {
             if let indexmap::map::Entry::Vacant(slot) = self.losses.entry(fact.pred) {

@@ -2,18 +2,18 @@
 
 use std::cell::Cell;
 
-use super::assumptions::Assumptions;
 use super::left::Left;
 use super::tree::Expansion;
+use super::watched::Watched;
 use crate::budget::{Budget, Limited};
 use crate::engine::Proof;
-use crate::logic::{Atom, Map, Set, Term};
+use crate::logic::{Atom, Map, PredSet, Set, Term};
 
 /// Follows the facts of a proof through the bags of an expansion.
 struct Router<'a> {
     expansion: &'a Expansion,
     depths: Vec<usize>,
-    assumptions: &'a mut Assumptions,
+    watched: &'a mut Watched,
     grew: bool,
     /// How many edges have been walked since the budget was last charged.
     walked: Cell<usize>,
@@ -30,11 +30,11 @@ impl Router<'_> {
         while from != to {
             if self.depths[from] >= self.depths[to] {
                 if self.expansion.bags[from].atom != *fact {
-                    self.grew |= self.assumptions.watched.up.insert(fact.pred);
+                    self.grew |= self.watched.up.insert(fact.pred);
                 }
                 from = self.parent(from);
             } else {
-                self.grew |= self.assumptions.watched.down.insert(fact.pred);
+                self.grew |= self.watched.down.insert(fact.pred);
                 to = self.parent(to);
             }
         }
@@ -66,7 +66,8 @@ impl Router<'_> {
 
 /// Watches what `proof` carries across interfaces on its way to the root. False if all of it was watched already.
 pub fn refine(
-    assumptions: &mut Assumptions,
+    watched: &mut Watched,
+    lost: &PredSet,
     left: &Left,
     expansion: &Expansion,
     proof: &Proof,
@@ -77,16 +78,14 @@ pub fn refine(
         for fact in &bag.facts {
             known.entry(fact).or_insert(at);
         }
-        if let Some(parent) =
-            bag.parent.filter(|_| !assumptions.lost.contains(bag.atom.pred) && bag.atom.pred != left.goal)
-        {
+        if let Some(parent) = bag.parent.filter(|_| !lost.contains(bag.atom.pred) && bag.atom.pred != left.goal) {
             known.entry(&bag.atom).or_insert(parent);
         }
     }
     let terms: Set<Term> = expansion.bags.iter().flat_map(|bag| bag.terms.iter().copied()).collect();
     // A fact on a null of the right side's chase stays in the bag where that null was made.
     let is_below = |step: usize| proof.steps[step].fact.args.iter().any(|term| term.is_null() && !terms.contains(term));
-    let mut router = Router { expansion, depths: expansion.depths(), assumptions, grew: false, walked: Cell::new(0) };
+    let mut router = Router { expansion, depths: expansion.depths(), watched, grew: false, walked: Cell::new(0) };
     // The bag of each step; the inner `None` is for a fact that holds in every bag.
     let mut places: Vec<Option<Option<usize>>> = vec![None; proof.steps.len()];
     let mut stack = proof.roots.clone();

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::left::Instantiation;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Atom, OrderedSet, Term, Tuple};
+use crate::logic::{Atom, OrderedSet, Pred, Term, Tuple};
 
 /// A proof tree with shared subtrees. A child that is `None` is a fact of the database.
 pub struct Tree {
@@ -20,6 +20,11 @@ impl Tree {
         let size =
             children.iter().fold(1u64, |size, child| size.saturating_add(child.as_ref().map_or(1, |child| child.size)));
         Rc::new(Tree { bag, children, size })
+    }
+
+    /// The predicate that it proves.
+    pub fn pred(&self) -> Pred {
+        self.bag.call.pred
     }
 
     /// The expansion, with fresh terms in each bag.
