@@ -56,8 +56,9 @@ impl Pump {
     }
 }
 
-/// The outputs for each subset of some inputs.
-type Behaviour = Vec<Vec<Atom>>;
+/// The outputs for the subsets of some inputs, each sorted. An output includes its input, and the output for a subset
+/// is the least that includes it, so this set gives the whole function.
+type Behaviour = BTreeSet<Vec<Atom>>;
 
 /// A node of the tree, with its facts in the node's own names: the interface first, then the terms below it.
 struct Node {
@@ -117,22 +118,31 @@ impl Finder<'_> {
         Ok(Node { interface, range, facts, holding, inputs })
     }
 
-    /// The behaviour of a node's facts, but for the one at `without`.
+    /// The facts and partial matches that follow on a node's interface from `facts`.
+    fn output(&mut self, node: &Node, facts: impl Iterator<Item = Atom>) -> Limited<Vec<Atom>> {
+        let (closure, shared) = (self.close(facts)?, node.interface.0.len());
+        let matched: Bag = closure.facts().filter(|fact| self.parts.uses(fact.pred)).collect();
+        let partial = cover::forget(&mut self.parts, &matched, shared, self.budget)?.into_iter().map(|(part, _)| part);
+        let on_interface = closure.facts().filter(|fact| !fact.args.iter().any(|&term| is_local(term, shared)));
+        Ok(on_interface.chain(partial).collect::<BTreeSet<_>>().into_iter().collect())
+    }
+
+    /// The behaviour of a node's facts, but for the one at `without`. It adds one input at a time to each output.
     fn behaviour(&mut self, node: &Node, without: Option<usize>, inputs: &[Atom]) -> Limited<Behaviour> {
-        let (shared, mut chosen, mut behaviour) = (node.interface.0.len(), vec![false; inputs.len()], Vec::new());
-        loop {
+        let (mut behaviour, mut tried, mut todo) = (Behaviour::new(), Set::default(), vec![Vec::new()]);
+        while let Some(given) = todo.pop() {
             let facts = node.facts.iter().enumerate().filter(|&(at, _)| Some(at) != without).map(|(_, fact)| fact);
-            let given = inputs.iter().zip(&chosen).filter_map(|(fact, &chosen)| chosen.then_some(fact));
-            let closure = self.close(facts.chain(given).cloned())?;
-            let matched: Bag = closure.facts().filter(|fact| self.parts.uses(fact.pred)).collect();
-            let partial =
-                cover::forget(&mut self.parts, &matched, shared, self.budget)?.into_iter().map(|(part, _)| part);
-            let on_interface = closure.facts().filter(|fact| !fact.args.iter().any(|&term| is_local(term, shared)));
-            behaviour.push(on_interface.chain(partial).collect::<BTreeSet<_>>().into_iter().collect());
-            let Some(first) = chosen.iter().position(|&chosen| !chosen) else { return Ok(behaviour) };
-            chosen[..first].fill(false);
-            chosen[first] = true;
+            let output = self.output(node, facts.chain(given.iter().map(|&at: &usize| &inputs[at])).cloned())?;
+            let holds: Vec<bool> = inputs.iter().map(|input| output.binary_search(input).is_ok()).collect();
+            if behaviour.insert(output) {
+                self.budget.spend(inputs.len() * inputs.len() / 8)?;
+                let with = |more: usize| Vec::from_iter((0..inputs.len()).filter(|&at| holds[at] || at == more));
+                todo.extend(
+                    (0..inputs.len()).filter(|&at| !holds[at]).map(with).filter(|next| tried.insert(next.clone())),
+                );
+            }
         }
+        Ok(behaviour)
     }
 
     fn have_one_state(&mut self, upper: &Node, lower: &Node) -> Limited<bool> {
@@ -150,7 +160,7 @@ impl Finder<'_> {
     }
 }
 
-/// A pump in `minimal`, a least part of `expansion` that gives its answer under the guarded full `rules`.
+/// A pump in `minimal`, a least part of `expansion` that gives its answer under the local full `rules`.
 pub fn find(
     expansion: &Expansion,
     minimal: &[Atom],

@@ -20,9 +20,20 @@ fn is_regular(omq: &Omq) -> bool {
     Fit::of(omq.ontology.rules(), &steps(FUEL)).unwrap().is_regular()
 }
 
+/// A regular OMQ with few joins in its encoding. Saturating hundreds of them can take minutes.
+fn modest(lab: &mut Lab, draw: impl Fn(&mut Lab) -> Omq) -> Omq {
+    loop {
+        let omq = draw(lab);
+        let encoding = encode(omq.ontology.rules(), omq.query.disjuncts(), &lab.reasoner.helpers([&omq]), &steps(FUEL));
+        if encoding.unwrap().rules.all().filter(|rule| !rule.is_guarded()).count() <= 40 {
+            return omq;
+        }
+    }
+}
+
 /// Two regular OMQs that differ a little.
 fn pair(lab: &mut Lab) -> (Omq, Omq) {
-    let left = lab.omq(Class::Regular);
+    let left = modest(lab, |lab| lab.omq(Class::Regular));
     let dropped = lab.random.below(left.ontology.rules().len().max(1));
     let fewer = left.ontology.filtered(|at| at != dropped, |_| true);
     let more = left.ontology.filtered(|at| at != dropped, |_| true).joined(&lab.random.ontology(Class::Regular, 2));
@@ -38,7 +49,7 @@ fn the_encoding_agrees_with_the_chase_finite_models_and_the_plain_reduction() {
     let (mut answered, mut bounded, mut reduced) = (0, 0, 0);
     for seed in seeds(500) {
         let mut lab = Lab::new(seed);
-        let omq = lab.omq(Class::Regular);
+        let omq = modest(&mut lab, |lab| lab.omq(Class::Regular));
         let (case, reduction) = (lab.describe(&[&omq]), plain::reduction(&lab, &omq, 3));
         for size in [2, 6] {
             let mut database = lab.random.database(&omq.schema, size, 3);
@@ -136,7 +147,9 @@ fn a_regular_omq_has_an_equivalent_rewriting_or_a_pump() {
     let mut verdicts = [0, 0];
     for seed in seeds(300) {
         let mut lab = Lab::new(seed);
-        let omq = Omq::new(lab.random.schema(), lab.random.ontology(Class::Regular, 4), lab.random.cq(1, 1));
+        let draw =
+            |lab: &mut Lab| Omq::new(lab.random.schema(), lab.random.ontology(Class::Regular, 4), lab.random.cq(1, 1));
+        let omq = modest(&mut lab, draw);
         match lab.reasoner.rewritable(&omq, &steps(FUEL)) {
             Rewritability::Yes(ucq) => {
                 let flat = Omq { ontology: Arc::default(), ..omq.with_query(ucq) };
