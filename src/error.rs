@@ -91,8 +91,6 @@ struct Details {
     message: String,
     place: Option<Place>,
     hints: Vec<String>,
-    /// Whether the statement does not have the form of its command, and no hint gives that form yet.
-    misshapen: bool,
 }
 
 /// A failure or a warning: its cause, its place, and what may help.
@@ -109,7 +107,6 @@ impl Error {
             message: abridged(message.into()),
             place: None,
             hints: vec![],
-            misshapen: false,
         }))
     }
 
@@ -138,17 +135,6 @@ impl Error {
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Error {
         Arc::make_mut(&mut self.0).hints.push(abridged(hint.into()));
         self
-    }
-
-    pub(crate) fn misshapen(mut self) -> Error {
-        Arc::make_mut(&mut self.0).misshapen = true;
-        self
-    }
-
-    /// Adds the hint that `form` gives, if the error is [`Error::misshapen`] and has no other.
-    pub(crate) fn with_form(mut self, form: impl FnOnce() -> String) -> Error {
-        let wanted = std::mem::take(&mut Arc::make_mut(&mut self.0).misshapen) && self.hints().is_empty();
-        if wanted { self.hint(form()) } else { self }
     }
 
     /// Replaces each hint by what `reword` makes of it, if anything.

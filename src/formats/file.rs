@@ -126,7 +126,3 @@ fn read_file(host: &dyn Host, path: &Path, encoding: Option<&'static Encoding>) 
         (path.display().to_string(), if let Some(FileKind::File(size)) = host.kind(path) { size } else { 0 });
     decode(&name, read_bytes(&name, size, stream)?, encoding)
 }
-
-pub fn read(path: &Path) -> Result<Source> {
-    Files::new(Budget::unlimited()).read(path)
-}

@@ -25,11 +25,7 @@ pub struct Command {
 impl Command {
     /// Its forms. Capitals stand for operands, and brackets for what may be left out.
     pub fn usage(&self) -> impl Iterator<Item = String> {
-        let old = super::commands::legacy(self.name).map(|old| old.usage);
-        let forms = self.forms.iter().filter(move |_| old.is_none());
-        let forms =
-            forms.map(|form| [vec![self.name.to_owned()], (form.parts)()].concat().join(" ").replace(" []", ""));
-        forms.chain(old.into_iter().flatten().map(|&form| form.to_owned()))
+        self.forms.iter().map(|form| [vec![self.name.to_owned()], (form.parts)()].concat().join(" ").replace(" []", ""))
     }
 
     /// One line, in lower case and without a full stop.

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::legacy::Draft;
 use super::state::{Entry, Origin};
 use super::statement::Misfit;
 use super::trial::Ending;
@@ -34,7 +33,6 @@ pub struct Context<'a> {
     /// The most rows that a listing shows.
     pub rows: usize,
     pub cutoff: Cutoff,
-    pub out: Draft,
     cache: Arc<Cache>,
     /// What the session has done, which is told after the results.
     remarks: Vec<String>,
@@ -78,7 +76,6 @@ impl<'a> Context<'a> {
             clock,
             checker,
             command: "",
-            out: Draft::new(rows, cutoff.clone()),
             rows,
             cutoff,
             remarks: Vec::new(),
@@ -163,7 +160,7 @@ impl<'a> Context<'a> {
 
     /// Adds a line under the results.
     pub fn remark(&mut self, text: impl Into<String>) {
-        if self.out.active { self.out.note(text) } else { self.remarks.push(text.into()) }
+        self.remarks.push(text.into());
     }
 
     /// As many of `items` as a listing shows, and one more if there is one. It is for what a view cannot work out.

@@ -8,7 +8,6 @@ mod context;
 mod entries;
 mod exercise;
 mod files;
-mod legacy;
 mod named_omq;
 mod objects;
 mod omqs;
@@ -21,10 +20,6 @@ mod settings;
 mod state;
 mod statement;
 mod trial;
-#[allow(unused_imports)]
-mod views {
-    pub use super::legacy::{fact_json, term_json};
-}
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -1,7 +1,5 @@
 //! The session language: cutting a text into statements, parsing them, and printing objects back.
 
-#[allow(dead_code)]
-mod args;
 pub mod ast;
 mod check;
 pub mod forms;
@@ -16,7 +14,6 @@ pub mod split;
 pub mod token;
 pub mod yaml;
 
-pub use args::Args;
 pub use check::Checker;
 pub use forms::FileName;
 pub use labels::is_redundant;

@@ -79,7 +79,7 @@ fn a_large_union_is_factored() {
 fn what_cannot_be_written_is_refused_and_the_old_file_stays() {
     let mut desk = Desk::with("out", "old");
     desk.run("example first; ontology Z { Goal -> P(\"a\"). }; query r(x,y) :- R(x,y)");
-    desk.run("ontology U { R(x,y), R(y,z) -> R(x,z). R(x,y) -> R(y,w). }");
+    desk.run("ontology U { R(x,y), R(y,z), R(z,u) -> R(u,y), R(x,z). R(x,y), R(z,u) -> R(y,w), R(w,z). }");
     for (statement, expected) in [
         ("dlgp Z", "`Goal` has no arguments"),
         ("datalog Q { P(\"\\u0000\"). }", "U+0000"),

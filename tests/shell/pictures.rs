@@ -66,8 +66,8 @@ fn what_cannot_be_drawn_is_an_error() {
     let mut session = Session::new();
     report(&mut session, "example first; tiling Stuck { exponent 1. tiles 1. }");
     for (statement, fault) in [
-        ("draw", "what to draw"),
-        ("draw S", "has no picture"),
+        ("draw", "expected `forest`"),
+        ("draw S", "`S` is a schema"),
         ("draw Stuck", "has no solution"),
         ("draw squid Q", "a list has no picture"),
         ("draw D limit 0", "from 1 to 200"),

@@ -25,7 +25,7 @@ fn the_map_of_the_paper_names_commands_and_tests_that_exist() {
         for command in quoted(row[3]) {
             let name = command.split(' ').next().unwrap();
             assert!(
-                Session::new().run(&format!("help {name}")).is_ok() && sources.contains(&format!("name: \"{name}\"")),
+                Session::new().run(&format!("help {name}")).is_ok() && sources.contains(&format!("\"{name}\" {{")),
                 "{name}"
             );
         }

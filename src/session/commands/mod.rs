@@ -26,7 +26,6 @@ mod witness;
 use std::sync::LazyLock;
 
 use super::command;
-use super::legacy::Command;
 use crate::syntax::token::identifier;
 
 type Topic = (&'static str, Vec<&'static [command::Command]>);
@@ -49,11 +48,6 @@ static TOPICS: LazyLock<Vec<Topic>> = LazyLock::new(|| {
         ("In saved files", vec![files::saved::COMMANDS]),
     ]
 });
-
-pub fn legacy(name: &str) -> Option<&'static Command> {
-    let commands: &[Command] = &[];
-    commands.iter().find(|command| command.name == name)
-}
 
 pub fn all() -> impl Iterator<Item = &'static command::Command> {
     TOPICS.iter().flat_map(|(_, groups)| groups.iter().copied().flatten())

@@ -28,8 +28,8 @@ commands! {
     ///     squid q 2
     ///     squid Q D (a)
     "squid" {
-        Enumerate(omq: OMQ) [number: NUMBER, "arity" arity: NUMBER, "page" page: NUMBER, count] => enumerate;
         Matched(omq: OMQ, database: DATABASE, answer: Maybe<TUPLE>) => matched::run;
+        Enumerate(omq: OMQ) [number: NUMBER, "arity" arity: NUMBER, "page" page: NUMBER, count] => enumerate;
     }
 }
 
