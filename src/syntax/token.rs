@@ -45,14 +45,6 @@ impl Fault<'_> {
     }
 }
 
-/// The error inside any outcome of a failed parser.
-pub fn fault(error: nom::Err<Fault<'_>>) -> Fault<'_> {
-    match error {
-        nom::Err::Error(fault) | nom::Err::Failure(fault) => fault,
-        nom::Err::Incomplete(_) => Fault { at: "", expected: "more input", cause: None },
-    }
-}
-
 /// Fails for good at `at`, with a cause.
 pub fn refuse<T>(at: &str, cause: impl Into<String>) -> Parsed<'_, T> {
     Err(nom::Err::Failure(Fault { at, expected: "", cause: Some(cause.into()) }))

@@ -54,7 +54,7 @@ fn mentions(command: &command::Command, word: &str) -> bool {
 fn explain(cx: &mut Context<'_>, &Explain { word, .. }: &Explain<'_>) -> Result<Report> {
     let lower = word.to_lowercase();
     let help =
-        find(word).map(Help::Command).or_else(|| all().any(|it| mentions(it, &lower)).then(|| Help::Mentions(lower)));
+        find(word).map(Help::Command).or_else(|| all().any(|it| mentions(it, &lower)).then_some(Help::Mentions(lower)));
     help.map(Report::shown).ok_or_else(|| no_such_command(cx.source, word))
 }
 

@@ -1,11 +1,11 @@
 //! `classify`: the classes, the steps that decide them, and what follows.
 
 use super::reasons::{Reasons, Row, atom_text, spelled};
+use crate::analysis::outlook;
 use crate::classify::{Cause, Classes, Mark, Marking, Positions, PredicateGraph, containment_complexity};
 use crate::logic::{OrderedMap, Pred};
 use crate::regular::Fit;
 use crate::session::commands::kit::*;
-use crate::session::commands::outlook::outlook;
 
 commands! {
     /// say which classes the rules are in, why, and what follows

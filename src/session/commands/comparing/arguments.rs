@@ -1,9 +1,9 @@
 //! Why a containment holds.
 
 use crate::analysis::Argument;
+use crate::analysis::Cover;
 use crate::guarded::table::{Certificate, Flaw};
 use crate::logic::{OrderedMap, Pred, Set};
-use crate::session::commands::evidence::Cover;
 use crate::session::commands::guarded::Tentacles;
 use crate::session::commands::kit::*;
 

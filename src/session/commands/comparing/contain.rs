@@ -1,10 +1,10 @@
 //! `contain`, `equiv` and `satisfiable`.
 
 use super::arguments::{argued, checked, final_table, reason};
+use crate::analysis::Profile;
 use crate::analysis::{Argument, Containment, Method, Standing, Undecided, Witness};
 use crate::classify::containment_complexity;
 use crate::report::Block;
-use crate::session::commands::evidence::Profile;
 use crate::session::commands::kit::*;
 use crate::session::commands::witness::answer_phrase;
 

@@ -1,7 +1,6 @@
 //! Other tools' formats: `import` and `export`.
 
 mod export;
-mod flatten;
 mod import;
 mod sparql;
 mod sql;

@@ -1,7 +1,7 @@
 //! `export sql`: its options, and the tables that it reads.
 
 use super::export::{Sql, answer_columns};
-use super::flatten::Shape;
+use crate::analysis::Shape;
 use crate::formats::sql::{self, Dialect, Table};
 use crate::logic::{Map, Pred, Schema};
 use crate::session::commands::kit::*;

@@ -1,6 +1,6 @@
 //! An OMQ as a program without recursion, for an engine that has none.
 
-use crate::analysis::Reasoner;
+use super::Reasoner;
 use crate::budget::{Budget, Limited};
 use crate::logic::{Omq, Program};
 use crate::rewrite::rewrite_fully;

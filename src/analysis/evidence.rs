@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::analysis::{Argument, Reasoner, Witness};
+use super::{Argument, Reasoner, Witness};
 use crate::budget::{Budget, Limited};
 use crate::classify::{Classes, witness_bound};
 use crate::engine::{Instance, Proof};
