@@ -3,8 +3,8 @@
 use std::path::Path;
 
 /// The modules of the crate from the bottom up. Each may use only those before it.
-const LAYERS: &str = "host ids budget error logic engine syntax report classify generate chase structure xrewrite \
-    rewrite regular guarded analysis automata constructions formats session api shell";
+const LAYERS: &str = "host ids budget error logic engine syntax report chase classify structure xrewrite rewrite \
+    regular generate guarded analysis automata constructions formats session api shell";
 
 /// What only `host` and `shell` may name.
 const SYSTEM: [&str; 9] =
