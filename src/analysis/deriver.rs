@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Evaluator, Reasoner};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Fixpoint, Instance, Proof, RuleSet};
-use crate::logic::{Atom, Dependency, Omq, Ontology, OrderedSet, Pred, Rule, Tgd, Ucq};
+use crate::logic::{Atom, Dependency, Omq, Ontology, OrderedSet, Pred, Rule, Schema, Tgd, Ucq, productive};
 
 /// The steps that may go to rules outside the regular class, where other questions wait or another reading will do.
 pub const PATIENCE: u64 = 3_000_000;
@@ -43,9 +43,16 @@ pub struct Deriver {
 }
 
 impl Reasoner {
+    /// A deriver for databases over `schema`. The fewer rules those can fire, the sooner it is set up.
     /// Each of `tests` gets a goal: a predicate without places that holds where the test has a match.
     /// Rules outside the regular class get `patience` steps in all.
-    pub(super) fn deriver(&self, ontology: &Arc<Ontology>, tests: Vec<Vec<Atom>>, patience: u64) -> Deriver {
+    pub(super) fn deriver(
+        &self,
+        ontology: &Arc<Ontology>,
+        schema: &Schema,
+        tests: Vec<Vec<Atom>>,
+        patience: u64,
+    ) -> Deriver {
         let query = Arc::new(Ucq::new(0, Vec::new()));
         let omq = Omq { schema: Arc::default(), ontology: ontology.clone(), query };
         let mut helpers = self.helpers([&omq]);
@@ -55,7 +62,10 @@ impl Reasoner {
         let more = violations.chain(tests.into_iter().zip(goals.iter().copied()));
         let more = more.map(|(body, head)| Rule::new(Tgd::new(body, vec![Atom::new(head, [])])));
         let whole = Arc::new(Ontology::new(ontology.rules().iter().cloned().chain(more).collect(), Vec::new()));
-        let rules = whole.relevant(whole.preds().iter().copied().filter(|pred| pred.arity() <= 1));
+        let mut live = productive(whole.rules(), schema);
+        live.sort_unstable();
+        let live = Vec::from_iter(live.into_iter().map(|at| whole.rules()[at].clone()));
+        let rules = Ontology::relevant_among(&live, whole.preds().iter().copied().filter(|pred| pred.arity() <= 1));
         let omq = Omq { ontology: whole, ..omq };
         let evaluator = Evaluator::new(&omq, rules.clone(), self.helpers([&omq]));
         Deriver { ontology: ontology.clone(), rules, evaluator, falsum, goals, indexed: None, patience }

@@ -122,7 +122,9 @@ impl Judge {
         if open.is_empty() {
             return Ok(());
         }
-        let mut deriver = self.reasoner.deriver(&self.premises, tests.iter().cloned().collect(), PATIENCE);
+        let given = cases.iter().flatten().flat_map(|case| [case.body.clone(), marks(case.sides().0.head())]).flatten();
+        let schema = given.map(|atom| atom.pred).chain(self.facts.preds()).collect();
+        let mut deriver = self.reasoner.deriver(&self.premises, &schema, tests.iter().cloned().collect(), PATIENCE);
         let goals: Set<Pred> = deriver.goals.iter().copied().collect();
         let mut on_the_facts = None;
         for (at, cases) in open.into_iter().zip(cases) {

@@ -50,7 +50,8 @@ pub struct Hierarchy {
 impl Reasoner {
     pub fn hierarchy(&self, ontology: &Arc<Ontology>, budget: &Budget) -> Hierarchy {
         let mut hierarchy = Hierarchy::of(ontology);
-        hierarchy.stop = hierarchy.fill(&mut self.deriver(ontology, Vec::new(), patience(ontology)), budget).err();
+        let mut deriver = self.deriver(ontology, &hierarchy.classes, Vec::new(), patience(ontology));
+        hierarchy.stop = hierarchy.fill(&mut deriver, budget).err();
         hierarchy
     }
 }

@@ -8,7 +8,7 @@ use super::hierarchy::member_of;
 use super::statements::{Statement, Statements};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Dependency, Ontology, OrderedSet, Pred};
+use crate::logic::{Dependency, Ontology, OrderedSet, Pred, Schema};
 
 /// The steps for leaving out what one derivation used and did not need.
 const TRIMMING: u64 = 20_000_000;
@@ -31,8 +31,10 @@ impl Reasoner {
         sup: Option<Pred>,
         budget: &Budget,
     ) -> Limited<Justification> {
-        let (mut deriver, database) =
-            (self.deriver(ontology, Vec::new(), patience(ontology)), Instance::from_iter([member_of(sub)]));
+        let (mut deriver, database) = (
+            self.deriver(ontology, &Schema::from_iter([sub]), Vec::new(), patience(ontology)),
+            Instance::from_iter([member_of(sub)]),
+        );
         let derived = deriver.derive(&database, |pred| Some(pred) == sup, budget)?;
         let goal = sup.map(member_of).filter(|goal| derived.facts.contains(goal));
         if goal.is_none() && !derived.is_inconsistent {
@@ -58,7 +60,12 @@ impl Reasoner {
         let definitions = used.iter().filter(|part| statements.source(part).is_none()).cloned();
         let suffice = |some: &[&Statement]| {
             let parts = some.iter().flat_map(|statement| statement.parts.clone()).chain(definitions.clone());
-            let mut deriver = self.deriver(&Arc::new(Ontology::of_dependencies(parts)), Vec::new(), PATIENCE);
+            let mut deriver = self.deriver(
+                &Arc::new(Ontology::of_dependencies(parts)),
+                &Schema::from_iter([sub]),
+                Vec::new(),
+                PATIENCE,
+            );
             let derived = deriver.derive(&Instance::from_iter([member_of(sub)]), |pred| Some(pred) == sup, budget)?;
             Ok(sup.map_or(derived.is_inconsistent, |sup| derived.facts.contains(&member_of(sup))))
         };

@@ -51,7 +51,6 @@ impl Answers {
         commit: &Commit,
         causes: &Causes,
         taxonomy: &Taxonomy,
-        derivers: &mut [Deriver; 2],
         budget: &Budget,
     ) -> Answers {
         let edit = &commit.edit;
@@ -74,6 +73,7 @@ impl Answers {
         };
         let mut difference = Difference::new(reasoner, edit);
         let (decided, grace) = (budget.turn(steps, || difference.decide(budget)), budget.grace());
+        let derivers = &mut commit.derivers(reasoner, &edit.schema);
         let gathered = gatherer.show_the_rest(&mut difference, derivers, if decided.is_ok() { budget } else { &grace });
         let change = |subject| {
             let [loses, gains] = Direction::BOTH.map(|to| {

@@ -17,10 +17,10 @@ pub use causes::{Cause, Causes, Fate};
 pub use taxonomy::Taxonomy;
 
 use super::deriver::{Deriver, PATIENCE};
-use super::{Direction, Edit, Reasoner};
+use super::{Direction, Edit, Reasoner, is_class};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
-use crate::logic::{Ontology, OrderedSet, Pred, Set};
+use crate::logic::{Ontology, OrderedSet, Pred, Schema, Set};
 
 /// How far a review goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +47,10 @@ pub struct Commit {
 impl Commit {
     fn cares_about(&self, pred: Pred) -> bool {
         self.focus.as_ref().is_none_or(|focus| focus.contains(&pred))
+    }
+
+    fn derivers(&self, reasoner: &Reasoner, schema: &Schema) -> [Deriver; 2] {
+        [&self.edit.old, &self.edit.new].map(|version| reasoner.deriver(version, schema, Vec::new(), PATIENCE))
     }
 
     /// The steps for a part that must leave time for the others.
@@ -78,12 +82,14 @@ impl Reasoner {
     pub fn review(&self, commit: &Commit, budget: &Budget) -> Limited<Review> {
         let Edit { old, new, .. } = &commit.edit;
         let mut causes = Causes::new(commit, &self.symbols.read());
-        let mut derivers: [Deriver; 2] = [old, new].map(|version| self.deriver(version, Vec::new(), PATIENCE));
+        let classes = old.preds().iter().chain(new.preds()).copied().filter(|&pred| is_class(pred));
+        let mut derivers =
+            commit.derivers(self, &classes.chain(commit.facts.iter().flat_map(|it| it.preds())).collect());
         let mut taxonomy = Taxonomy::new(commit, &causes, &mut derivers, budget);
         causes.judge(self, commit, budget);
         let assertions = Assertions::new(self, commit, &mut derivers, budget);
         taxonomy.explain(self, commit, &causes, &mut derivers, budget);
-        let answers = Answers::new(self, commit, &causes, &taxonomy, &mut derivers, budget);
+        let answers = Answers::new(self, commit, &causes, &taxonomy, budget);
         let left_out = [left_out_of_only(old, new), left_out_of_only(new, old)];
         match answers.stop.or(budget.poll().err()) {
             Some(Stop::Interrupt) => Err(Stop::Interrupt),

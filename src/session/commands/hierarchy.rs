@@ -95,8 +95,12 @@ pub fn equivalents(legend: &Legend<'_>, classes: &[Pred]) -> Line {
 }
 
 /// The nodes of an outline in preorder, down to the depth `last`. A node is unfolded where it first appears.
-fn walk(outline: &Outline, last: usize) -> impl Iterator<Item = (usize, usize, bool)> + '_ {
-    let (mut stack, mut unfolded) = (Vec::from_iter(outline.roots.iter().rev().map(|&root| (0, root))), Set::default());
+fn walk<'o>(
+    outline: &'o Outline,
+    roots: &[usize],
+    last: usize,
+) -> impl Iterator<Item = (usize, usize, bool)> + use<'o> {
+    let (mut stack, mut unfolded) = (Vec::from_iter(roots.iter().rev().map(|&root| (0, root))), Set::default());
     std::iter::from_fn(move || {
         let (depth, at) = stack.pop()?;
         let is_unfolded = depth < last && unfolded.insert(at);
@@ -117,18 +121,29 @@ impl View for Trees {
         }
         for (title, outline) in self.outlines.iter().filter(|(_, outline)| !outline.roots.is_empty()) {
             let rows = page.rows;
-            let fits = |&last: &usize| walk(outline, last).nth(rows).is_none();
-            let last = Some(usize::MAX).filter(fits).unwrap_or_else(|| (1..rows).take_while(fits).last().unwrap_or(0));
+            let fits = |roots: &[usize], last: usize| walk(outline, roots, last).nth(rows).is_none();
+            // Where not everything fits, the classes that stand alone are only counted.
+            let is_whole = fits(&outline.roots, usize::MAX);
+            let (roots, alone): (Vec<usize>, Vec<usize>) =
+                outline.roots.iter().partition(|&&root| is_whole || outline.nodes[root].reach > 0);
+            let last = if is_whole {
+                usize::MAX
+            } else {
+                (1..rows).take_while(|&last| fits(&roots, last)).last().unwrap_or(0)
+            };
             page.heading(*title);
-            page.tree(walk(outline, last).map(|(depth, at, is_unfolded)| {
+            page.tree(walk(outline, &roots, last).map(|(depth, at, is_unfolded)| {
                 let (node, line) = (&outline.nodes[at], equivalents(legend, &outline.nodes[at].classes));
                 match node.reach {
                     more if is_unfolded || more == 0 => (depth, line),
                     more => (depth, line.and(Line::faint(format!("  and {} more", thousands(more))))),
                 }
             }));
-            if last < usize::MAX {
-                page.note("The tree goes deeper: `around CLASS` shows a part of it, and `set rows all` everything.");
+            if !alone.is_empty() {
+                page.note(format!("… and {} with none above or below", counted(alone.len(), "class")));
+            }
+            if !is_whole {
+                page.note("`around CLASS` shows a part of the tree, and `set rows all` the whole.");
             }
         }
     }
