@@ -11,12 +11,20 @@ from pathlib import Path
 
 import answers
 import chains
+import commits
 import guarded
 import rewriting
 import scaling
 from measure import Bench, Mismatch
 
-SUITES = {"rewriting": rewriting, "answers": answers, "scaling": scaling, "guarded": guarded, "chains": chains}
+SUITES = {
+    "rewriting": rewriting,
+    "answers": answers,
+    "scaling": scaling,
+    "guarded": guarded,
+    "chains": chains,
+    "commits": commits,
+}
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -29,11 +37,14 @@ def path(text: str) -> Path:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="tests/benchmark", description="Times omq beside its peers.")
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)}; all by default")
-    parser.add_argument("--data", type=path, help="a folder with rewriting/, chasebench/, guarded/ and chains/")
+    parser.add_argument(
+        "--data", type=path, help="a folder with rewriting/, chasebench/, guarded/, chains/ and commits/"
+    )
     parser.add_argument("--omq", type=path, help="the binary; by default a release build is made")
     parser.add_argument("--clingo", type=path, metavar="PYTHON", help="a Python that has the package clingo")
     parser.add_argument("--rapid", type=path, metavar="JAR", help="Rapid's jar")
     parser.add_argument("--graal", type=path, metavar="JAR", help="Graal's jar, with its dependencies")
+    parser.add_argument("--owlapi", type=path, metavar="FOLDER", help="the jars of the OWL API, ELK and HermiT")
     parser.add_argument("--only", default="", metavar="TEXT", help="only the cases whose name holds this")
     parser.add_argument("--runs", type=int, default=3, help="runs of each process; the median counts (3)")
     parser.add_argument("--edits", type=int, default=100, help="seeded edits of the Cell Ontology (100)")

@@ -45,6 +45,7 @@ class Bench:
     clingo: Path | None
     rapid: Path | None
     graal: Path | None
+    owlapi: Path | None
     only: str
     runs: int
     edits: int
@@ -72,11 +73,11 @@ class Bench:
             raise Mismatch(f"omq took over {self.timeout:g} s on: {statements[0]}")
         return usage
 
-    def measure(self, command: Sequence[str | Path]) -> Usage | None:
+    def measure(self, command: Sequence[str | Path], statuses: Sequence[int] = (0,)) -> Usage | None:
         """The median of each figure; None as soon as a run times out."""
         runs = []
         for _ in range(self.runs):
-            if (usage := self.once(command)) is None:
+            if (usage := self.once(command, statuses)) is None:
                 return None
             runs.append(usage)
         cpu, wall, memory = (statistics.median(getattr(run, key) for run in runs) for key in ("cpu", "wall", "memory"))
@@ -93,7 +94,7 @@ class Bench:
         """The peak MiB of the last watched command."""
         return int((self.scratch / "peak").read_text().split()[-1]) / 1024
 
-    def once(self, command: Sequence[str | Path], *, slack: float = 0) -> Usage | None:
+    def once(self, command: Sequence[str | Path], statuses: Sequence[int] = (0,), *, slack: float = 0) -> Usage | None:
         """One run, which may take `slack` seconds past the timeout."""
         out, err = self.scratch / "stdout", self.scratch / "stderr"
         environment = {**os.environ, "OMQ_HOME": str(self.scratch / "home")}
@@ -114,7 +115,7 @@ class Bench:
         child.returncode = os.waitstatus_to_exitcode(status)
         if wall >= self.timeout + slack:
             return None
-        if child.returncode != 0:
+        if child.returncode not in statuses:
             raise Mismatch(f"{command[0]} ended with status {child.returncode}: {err.read_text()[:1000]}")
         return Usage(used.ru_utime + used.ru_stime, wall, self.peak(), out.read_text(encoding="utf-8"))
 
