@@ -56,6 +56,7 @@ fn the_status_follows_from_what_is_proven() {
         (some("B"), some("C"), &["--strict"], 1),
         (some("B"), some("B") + &some("C"), &["--strict"], 0),
         (some("B"), some("B") + "SubClassOf(:New :A)", &[], 0),
+        (some("B"), some("B") + "SubClassOf(:r :A)", &[], 0),
         (some("B"), some("B") + "SubClassOf(:New owl:Nothing)", &[], 1),
         (some("B"), some("B") + "FunctionalObjectProperty(:r)", &[], 3),
         (some("B") + "ClassAssertion(:B :b)", some("B") + "ClassAssertion(:C :b)", &[], 1),

@@ -15,7 +15,7 @@ use version::Version;
 use super::Status;
 use super::console::Console;
 use crate::error::{Error, Result};
-use crate::logic::{Set, Ucq};
+use crate::logic::{Map, Pred, Set, Ucq};
 use crate::report::{Block, Outcome, Verdict, joined, listed, markdown};
 use crate::session::{Session, Value};
 use crate::syntax::quoted;
@@ -101,6 +101,20 @@ fn define(session: &mut Session, name: &str, value: Arc<dyn Value>) {
     Arc::make_mut(&mut session.state).insert(name.into(), value, None);
 }
 
+/// Lets a name have several arities: in one version, as a pun of OWL does, or one in each.
+fn allow_puns(session: &mut Session, versions: &[Version; 2]) {
+    let mut by_name = Map::<String, Set<Pred>>::default();
+    for version in versions {
+        for pred in
+            version.ontology.preds().iter().copied().chain(version.assertions.preds()).filter(|pred| !pred.is_helper())
+        {
+            by_name.entry(session.symbols.name(pred)).or_default().insert(pred);
+        }
+    }
+    let puns = by_name.into_values().filter(|preds| preds.len() > 1).flatten();
+    Arc::make_mut(&mut Arc::make_mut(&mut session.state).overloaded).extend(puns);
+}
+
 /// Names each query that has no name yet. One whose own is taken gets a prime.
 fn define_queries(session: &mut Session, queries: impl IntoIterator<Item = (Arc<str>, Arc<Ucq>)>) {
     let mut known: Vec<Arc<Ucq>> = version::queries(session).into_iter().map(|(_, query)| query).collect();
@@ -175,6 +189,7 @@ pub fn run(flags: &Flags, checkout: &Checkout, session: &mut Session, console: &
     let Some(new) = read(&flags.new, NAMES[1])? else { return Ok(Status::Undecided) };
     let versions = [old, new];
     warn_of_edited_queries(&versions, console);
+    allow_puns(session, &versions);
     for (version, name) in versions.iter().zip(NAMES) {
         define(session, name, version.ontology.clone());
         define(session, &format!("{name}_data"), version.assertions.clone());
