@@ -97,7 +97,12 @@ impl Taxonomy {
         }
         let [old, new] = &hierarchies;
         let is_new = |&class: &Pred| !old.classes.contains(&class) && causes.image(class, Direction::Gains) == class;
-        let placed = new.classes.iter().copied().filter(is_new).filter(|&class| !new.is_unsatisfiable(class));
+        let placed = new
+            .classes
+            .iter()
+            .copied()
+            .filter(is_new)
+            .filter(|&class| !new.is_unsatisfiable(class) && !new.is_open(class));
         let arrival =
             |class| Arrival { class, equivalents: new.equivalents(class).collect(), parents: new.parents(class) };
         taxonomy.arrivals = placed.filter(|&class| commit.cares_about(class)).map(arrival).collect();
