@@ -14,13 +14,15 @@ pub struct Outcome {
     spelling: Spelling,
     /// The most rows that a table, tree or listing keeps.
     rows: usize,
+    /// Whether methods, bounds and complexity are shown.
+    pub(crate) details: bool,
 }
 
 impl Outcome {
     /// The outcome of a command that has just ended. Printing gets the time that the command left over.
     pub(crate) fn new(command: &'static str, report: Report, spelling: Spelling, rows: usize) -> Outcome {
         spelling.cutoff.pause();
-        Outcome { command, report, warnings: Vec::new(), spelling, rows }
+        Outcome { command, report, warnings: Vec::new(), spelling, rows, details: false }
     }
 
     /// The name of the command.
@@ -62,7 +64,7 @@ impl Outcome {
 
     /// The report for people, apart from any medium.
     pub(crate) fn blocks(&self) -> Vec<Block> {
-        let mut page = Page::new(self.rows, self.cutoff().clone());
+        let mut page = Page { details: self.details, ..Page::new(self.rows, self.cutoff().clone()) };
         self.cutoff().running(|| self.report.view(&mut page, &self.spelling.names));
         page.blocks
     }

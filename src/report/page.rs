@@ -10,6 +10,8 @@ pub struct Page {
     /// Whether some listing was cut short.
     pub abridged: bool,
     pub cutoff: Cutoff,
+    /// Whether the user wants more than the verdict and its evidence: methods, bounds and complexity.
+    pub details: bool,
 }
 
 /// The cells of a row, each from whatever makes a [`Line`].
@@ -21,7 +23,7 @@ pub(crate) use row;
 
 impl Page {
     pub fn new(rows: usize, cutoff: Cutoff) -> Page {
-        Page { blocks: Vec::new(), rows, abridged: false, cutoff }
+        Page { blocks: Vec::new(), rows, abridged: false, cutoff, details: false }
     }
 
     /// As many of `items` as are shown.
@@ -48,6 +50,13 @@ impl Page {
         match self.blocks.last_mut() {
             Some(Block::Fields(entries)) => entries.push(entry),
             _ => self.blocks.push(Block::Fields(vec![entry])),
+        }
+    }
+
+    /// As [`Page::entry`], for what is shown only on request.
+    pub fn detail(&mut self, label: &str, value: impl Into<Line>) {
+        if self.details {
+            self.entry(label, value);
         }
     }
 

@@ -64,6 +64,17 @@ impl View for Block {
     }
 }
 
+/// A view that is shown only on request.
+struct Detail<V>(V);
+
+impl<V: View> View for Detail<V> {
+    fn view(&self, page: &mut Page, names: &Names) {
+        if page.details {
+            self.0.view(page, names);
+        }
+    }
+}
+
 /// What `expect` can test. Only settled results are recorded: a count cut short by a budget is none.
 #[derive(Clone, Debug, Default)]
 pub struct Finding {
@@ -130,6 +141,11 @@ impl Report {
     pub fn showing(mut self, result: impl View) -> Report {
         self.views.push(Arc::new(result));
         self
+    }
+
+    /// As [`Report::showing`], for what is neither the verdict nor its evidence, and so is shown only on request.
+    pub fn detailing(self, result: impl View) -> Report {
+        self.showing(Detail(result))
     }
 
     /// Adds a result that only JSON has.

@@ -98,14 +98,12 @@ macro_rules! commands {
                     let span = reader.rest();
                     $(reader.word($lead)?;)*
                     $($(reader.word($word)?;)* let $field = <$operand>::read(reader)?;)*
-                    $(
-                        $(let mut $option = None;)*
-                        while $($crate::syntax::forms::option::<commands!(@operand $($value)?)>(
-                            reader,
-                            commands!(@words $option [$($key)*] $($value)?),
-                            &mut $option,
-                        ))||* {}
-                    )?
+                    $($(let mut $option = None;)*)?
+                    while reader.details() $($(|| $crate::syntax::forms::option::<commands!(@operand $($value)?)>(
+                        reader,
+                        commands!(@words $option [$($key)*] $($value)?),
+                        &mut $option,
+                    ))*)? {}
                     reader.end()?;
                     let operands = $form { $($field,)* $($($option: commands!(@value $option $($value)?),)*)? span };
                     Some(Box::new(move |cx| run(cx, &operands)))

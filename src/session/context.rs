@@ -32,6 +32,8 @@ pub struct Context<'a> {
     pub command: &'static str,
     /// The most rows that a listing shows.
     pub rows: usize,
+    /// Whether the setting or the statement asks for methods, bounds and complexity.
+    pub details: bool,
     pub cutoff: Cutoff,
     cache: Arc<Cache>,
     /// What the session has done, which is told after the results.
@@ -77,6 +79,7 @@ impl<'a> Context<'a> {
             checker,
             command: "",
             rows,
+            details: shown.details,
             cutoff,
             remarks: Vec::new(),
             sink,
@@ -94,7 +97,13 @@ impl<'a> Context<'a> {
         if !self.replaced.is_empty() {
             report = report.note(format!("This replaces {}; `undo` takes it back.", listed(&self.replaced)));
         }
-        Ok(Outcome::new(self.command, report, self.spelling(), self.rows))
+        Ok(self.outcome(report))
+    }
+
+    fn outcome(&self, report: Report) -> Outcome {
+        let mut outcome = Outcome::new(self.command, report, self.spelling(), self.rows);
+        outcome.details = self.details;
+        outcome
     }
 
     /// Runs a statement as the one that is reported. If a budget stops it, it changes nothing, and says so.
@@ -127,6 +136,7 @@ impl<'a> Context<'a> {
     pub fn perform(&mut self, statement: &Statement<'a>) -> Result<Report> {
         let reading = statement.reading(self.state()).map_err(|misfit| self.misfit(&misfit))?;
         reading.warnings(self.source).for_each(|warning| self.warn(warning));
+        self.details |= reading.remarks.details;
         let alias = reading.remarks.alias.map(|name| (name, self.state().stamp(name)));
         let result = (reading.action)(self);
         self.tell_doubts();
@@ -154,7 +164,7 @@ impl<'a> Context<'a> {
 
     /// Sends out a report, ahead of a failure that would lose it.
     pub fn emit(&mut self, report: Report) {
-        let outcome = Outcome::new(self.command, report, self.spelling(), self.rows);
+        let outcome = self.outcome(report);
         (self.sink)(Event::Outcome(outcome.into()));
     }
 

@@ -1,4 +1,4 @@
-//! The budgets and limits that `set` changes.
+//! What `set` changes: the budgets, and how much is shown.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,23 +16,26 @@ pub struct Settings {
     pub work: Option<u64>,
     /// Rows shown of each table, tree or listing.
     pub rows: Option<usize>,
+    /// Whether results come with their method, bound and complexity.
+    pub details: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings { timeout: Some(60.0), memory: Some(2048), work: None, rows: Some(40) }
+        Settings { timeout: Some(60.0), memory: Some(2048), work: None, rows: Some(40), details: false }
     }
 }
 
 impl Settings {
-    pub const UNLIMITED: Settings = Settings { timeout: None, memory: None, work: None, rows: None };
+    pub const UNLIMITED: Settings = Settings { timeout: None, memory: None, work: None, rows: None, details: false };
 
     /// The settings' names, each with its meaning.
-    pub const NAMES: [(&'static str, &'static str); 4] = [
+    pub const NAMES: [(&'static str, &'static str); 5] = [
         ("timeout", "seconds for each command"),
         ("memory", "MiB that a command may take"),
         ("work", "units of work for each command, the same on every machine"),
         ("rows", "rows shown of a table, tree or listing"),
+        ("details", "whether results show their method, bound and complexity"),
     ];
 
     /// A setting's value as `set` reads it.
@@ -41,6 +44,7 @@ impl Settings {
             "timeout" => self.timeout.map(|seconds| seconds.to_string()),
             "memory" => self.memory.map(|mib| mib.to_string()),
             "work" => self.work.map(|steps| steps.to_string()),
+            "details" => return if self.details { "on" } else { "off" }.to_owned(),
             _ => return self.rows.map_or("all".to_owned(), |rows| rows.to_string()),
         };
         value.unwrap_or_else(|| "none".to_owned())
@@ -62,6 +66,9 @@ impl Settings {
             "memory" => self.memory = limited.then(whole).transpose()?,
             "work" => self.work = limited.then(whole).transpose()?.map(|steps| steps as u64),
             "rows" => self.rows = limited.then(whole).transpose()?,
+            "details" if matches!(value, "on" | "true" | "yes") => self.details = true,
+            "details" if matches!(value, "off" | "false" | "no") => self.details = false,
+            "details" => return Err("`details` takes `on` or `off`".to_owned()),
             _ => return Err(format!("there is no setting `{name}`")),
         }
         Ok(())

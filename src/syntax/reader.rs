@@ -37,6 +37,8 @@ pub struct Remarks<'a> {
     pub repeats: Vec<Spanned<'a, &'a str>>,
     /// The name after `as`.
     pub alias: Option<&'a str>,
+    /// Whether it has the option `details`.
+    pub details: bool,
 }
 
 /// What would have let some form go on, at the furthest place that one reached.
@@ -162,6 +164,13 @@ impl<'a> Reader<'a> {
     /// Whether a word or a sign is next; if so it is read.
     pub fn has(&mut self, word: &'static str) -> bool {
         self.word(word).is_some()
+    }
+
+    /// Reads `details`, the option that every command takes, if it is next.
+    pub fn details(&mut self) -> bool {
+        let is_next = self.skip("details");
+        self.remarks.details |= is_next;
+        is_next
     }
 
     /// Reads the name of an object of one of `kinds`.

@@ -136,6 +136,27 @@ fn difference<'a>(cx: &Context<'a>, expected: &Expected<'a>, found: &Finding) ->
     })
 }
 
+/// The kind of result that is expected, if the command gives none of that kind however large its budget.
+fn lacking(expected: &Expected<'_>, Report { finding, summary, .. }: &Report) -> Option<&'static str> {
+    let is_whole = summary.complete != Some(false);
+    match expected {
+        Expected::Verdict(Verdict::Yes | Verdict::No) if finding.verdict.is_none() => Some("verdict"),
+        Expected::Count(_) if is_whole && finding.count.is_none() => Some("count"),
+        Expected::Answers(_) if is_whole && finding.answers.is_none() => Some("answers"),
+        Expected::Classes(_) if is_whole && finding.classes.is_empty() => Some("classes"),
+        _ => None,
+    }
+}
+
+/// A hint on what `expect` can test instead.
+fn offered(finding: &Finding) -> Option<&'static str> {
+    match finding {
+        Finding { verdict: Some(_), .. } => Some("it has a verdict, for `expect yes` or `expect no`"),
+        Finding { count: Some(_), .. } => Some("it has a count, for `expect NUMBER`"),
+        _ => (!finding.classes.is_empty()).then_some("it has classes, as in `expect linear, not full`"),
+    }
+}
+
 /// Runs the command and compares its result. In a search, a difference ends the trial as `ending` says.
 fn compare<'a>(
     cx: &mut Context<'a>,
@@ -144,6 +165,10 @@ fn compare<'a>(
     ending: fn(Error) -> Ending,
 ) -> Result<Report> {
     let mut report = cx.run(command)?;
+    if let Some(lack) = lacking(expected, &report).filter(|_| cx.frame.searching) {
+        let error = cx.error(expected.span, format!("`{}` gives no {lack} here, so this tests nothing", cx.command));
+        return Err(offered(&report.finding).into_iter().fold(error, Error::hint));
+    }
     let (difference, settled) = difference(cx, expected, &report.finding)?;
     report.summary.as_expected = Some(difference.is_none());
     let Some(difference) = difference else {

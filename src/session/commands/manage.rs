@@ -35,10 +35,13 @@ commands! {
         Undo() => |cx, _| cx.undo().map(|statement| Report::default().note(format!("undid: {statement}")));
     }
 
-    /// show or change the budgets
+    /// show or change the settings
     ///
     /// Each later command gets these budgets. When one is spent the result is `unknown` or incomplete, never a guess.
     /// `none` lifts a limit, as does `set rows all`.
+    ///
+    /// A result is its verdict and its evidence. `set details on` adds the method, the bound and the complexity to each
+    /// result, and the word `details` after a command adds them to that one.
     ///
     ///     set timeout 5
     ///     set
@@ -77,7 +80,9 @@ operands! {
 }
 
 choices! {
-    SETTING -> &'static str { "timeout" => "timeout", "memory" => "memory", "work" => "work", "rows" => "rows" }
+    SETTING -> &'static str {
+        "timeout" => "timeout", "memory" => "memory", "work" => "work", "rows" => "rows", "details" => "details"
+    }
 }
 
 #[derive(Serialize)]

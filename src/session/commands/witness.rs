@@ -82,8 +82,9 @@ impl Context<'_> {
         let minimal = if witness.minimal { "none to spare" } else { "not shrunk to the end, since that took too long" };
         let bound = bound.map_or(String::new(), |bound| format!("; the paper's bound is {bound}"));
         let size = format!("{}, {minimal}{bound}", counted(witness.database.len(), "fact"));
-        let report =
-            Report::shown(Block::entry("witness", size)).showing(Block::entry("checked by", witness.checked_by));
+        let (report, size) = (Report::default(), Block::entry("witness", size));
+        let report = if witness.minimal { report.detailing(size) } else { report.showing(size) };
+        let report = report.detailing(Block::entry("checked by", witness.checked_by));
         let database = Arc::new(witness.database.clone());
         let violations = omqs.iter().filter_map(|(name, omq)| {
             let places = self.reasoner().violated_if_quick(&omq.ontology, &database, &self.budget)?;

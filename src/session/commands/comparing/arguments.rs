@@ -87,14 +87,14 @@ struct Explored {
 impl View for Explored {
     fn view(&self, page: &mut Page, _: &Names) {
         let ([left, right], [entries, restarts]) = &self.sizes;
-        page.entry("programs", format!("{left} on the left, {right} on the right"));
-        page.entry(
+        page.detail("programs", format!("{left} on the left, {right} on the right"));
+        page.detail(
             "explored",
             [counted(self.statistics.keys, "key"), counted(*entries, "entry"), counted(*restarts, "restart")]
                 .join(", "),
         );
         if !self.statistics.in_cone {
-            page.entry("cone", "the right side derives every full rule that the left query depends on");
+            page.detail("cone", "the right side derives every full rule that the left query depends on");
         }
     }
 }

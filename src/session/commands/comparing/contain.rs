@@ -89,15 +89,17 @@ struct Vacuous {
 #[derive(Serialize)]
 struct Difficulty {
     complexity: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<String>,
     #[serde(skip)]
     lines: (Option<Method>, String),
 }
 
 impl View for Difficulty {
     fn view(&self, page: &mut Page, _: &Names) {
-        self.lines.0.iter().for_each(|method| page.entry("method", method.to_string()));
-        page.entry("relevant rules", &*self.lines.1);
-        page.entry("complexity", &*self.complexity);
+        self.lines.0.iter().for_each(|method| page.detail("method", method.to_string()));
+        page.detail("relevant rules", &*self.lines.1);
+        page.detail("complexity", &*self.complexity);
     }
 }
 
@@ -107,6 +109,7 @@ fn difficulty(method: Option<Method>, [from, to]: Direction<'_>, places: [&str; 
     let rules = rules.map(|(side, place)| format!("{} on the {place}", side.profile.rules.map(thousands).join(" of ")));
     Difficulty {
         complexity: containment_complexity(from.profile.classes, to.profile.classes),
+        bound: from.profile.bound.clone(),
         lines: (method, joined(rules, ", ")),
     }
 }
@@ -185,7 +188,7 @@ fn proved(cx: &Context<'_>, method: Method, argument: &Argument, sides @ [from, 
         } else {
             String::new()
         };
-        Report::shown(Block::entry("bound", format!("no least witness has more facts than {bound}{largest}")))
+        Report::default().detailing(Block::entry("bound", format!("no least witness has more facts than {bound}{largest}")))
     });
     argued(cx, argument, &from.query, &to.query.omq).then(bound.unwrap_or_default()).and(difficulty(
         Some(method),

@@ -161,8 +161,9 @@ fn latex<'a>(cx: &mut Context<'a>, statement: &Statement<'a>, target: &Option<Fi
         return Err(cx.error(name.span, "the name of a LaTeX file ends in .tex"));
     }
     cx.rows = MAX_ROWS;
-    let mut page = Page::new(MAX_ROWS, cx.cutoff.clone());
-    cx.perform(statement)?.view(&mut page, &cx.names());
+    let report = cx.perform(statement)?;
+    let mut page = Page { details: cx.details, ..Page::new(MAX_ROWS, cx.cutoff.clone()) };
+    report.view(&mut page, &cx.names());
     if page.abridged || page.blocks.iter().map(Block::size).sum::<usize>() > MAX_BYTES {
         cx.clock.poll()?;
         let (rows, bytes) = (thousands(MAX_ROWS), thousands(MAX_BYTES));

@@ -14,7 +14,7 @@ commands! {
     /// Exact when the rules that the query depends on are linear, guarded, non-recursive or sticky, or the chase ends.
     /// Otherwise it gives the answers found within the budget, and says that there may be more.
     ///
-    /// It picks its method, and says which; `by` insists on one. `count` gives the number alone. `why OMQ DATABASE (a,
+    /// It picks its method, which `details` shows; `by` insists on one. `count` gives the number alone. `why OMQ DATABASE (a,
     /// b)` explains an answer.
     ///
     ///     eval Q D
@@ -82,6 +82,7 @@ struct Evaluated {
 impl View for Evaluated {
     fn view(&self, page: &mut Page, _: &Names) {
         page.text(Line::strong(&self.summary.0).and(Line::faint(match self.summary {
+            _ if !page.details => String::new(),
             (.., 0) => ", by matching alone: no rule applies".to_owned(),
             (_, strategy, rules) => format!(", by {strategy} on {}", counted(rules, "relevant rule")),
         })));

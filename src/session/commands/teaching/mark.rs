@@ -35,7 +35,7 @@ commands! {
 
 const STEPS: u64 = 5_000_000;
 /// What reading one statement of a hand-in may take.
-const READING: Settings = Settings { timeout: Some(60.0), memory: Some(256), work: None, rows: Some(1) };
+const READING: Settings = Settings { timeout: Some(60.0), memory: Some(256), rows: Some(1), ..Settings::UNLIMITED };
 /// The statements of a hand-in that are run, besides definitions.
 const ALLOWED: [&str; 5] = ["answer", "example", "format", "end", "drop"];
 /// Errors of one hand-in after which the rest is not read.

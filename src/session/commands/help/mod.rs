@@ -1,29 +1,48 @@
 //! `help`, and the reference page that is made from the same descriptions.
 
+mod index;
+
+use self::index::Entries;
 use super::kit::*;
 use super::{TOPICS, all, find};
 use crate::session::command;
 use crate::session::statement::no_such_command;
+use crate::syntax::token::identifier;
 
 commands! {
     /// list the commands, or explain one
     ///
-    /// `help all` gives a line on each command, and `help syntax` the language in short. Any other word finds the
-    /// commands that speak of it. Each example runs as it stands after `example first`.
+    /// `help all` gives a line on each command, and `help syntax` the language in short. Other words are looked up in
+    /// the glossary and in the commands, and `help Proposition 9` finds the command for a result of the paper. Each
+    /// example runs as it stands after `example first`.
     ///
     ///     help contain
+    ///     help bounded
     "help" {
         Overview() => |_, _| Ok(Report::shown(Help::Overview));
         Syntax "syntax" () => |_, _| Ok(Report::shown(Help::Syntax));
         Everything "all" () => |_, _| Ok(Report::shown(Help::Mentions(String::new())));
-        Explain(word: WORD) => explain;
+        Explain(words: WORDS) => explain;
     }
 }
 
 operands! {
-    WORD "COMMAND|WORD" -> &'a str =
-        |reader| reader.parse("a word to look for", &["command"], |rest, _| crate::syntax::token::identifier(rest));
+    /// The rest of the statement, in quotes or not.
+    WORDS "COMMAND|WORDS" -> Text<'a> = |reader| reader.attempt(STRING::read).or_else(|| {
+        let words = reader.spanned(|reader| {
+            reader.parse("a word to look for", &["command"], |rest, _| identifier(rest))?;
+            Some(reader.take(reader.rest().len()))
+        })?;
+        Some(Spanned { span: words.span, value: words.span.trim_end_matches(['.', '?']).into() })
+    });
 }
+
+/// The commands that a student needs, in the order of a first session.
+const FIRST: [&str; 12] =
+    ["database", "ontology", "query", "eval", "why", "chase", "step", "classify", "rewrite", "contain", "show", "undo"];
+
+/// What to type first. The tests run these in order.
+const START: [&str; 3] = ["example first", "eval Q D", "contain Q (S, O without back, q)"];
 
 /// The language by example. The tests run these in order.
 const SYNTAX: [(&str, &str); 9] = [
@@ -51,11 +70,19 @@ fn mentions(command: &command::Command, word: &str) -> bool {
     texts.any(|text| text.to_lowercase().contains(word))
 }
 
-fn explain(cx: &mut Context<'_>, &Explain { word, .. }: &Explain<'_>) -> Result<Report> {
-    let lower = word.to_lowercase();
-    let help =
-        find(word).map(Help::Command).or_else(|| all().any(|it| mentions(it, &lower)).then_some(Help::Mentions(lower)));
-    help.map(Report::shown).ok_or_else(|| no_such_command(cx.source, word))
+fn explain(cx: &mut Context<'_>, Explain { words, .. }: &Explain<'_>) -> Result<Report> {
+    let phrase = joined(words.to_lowercase().split_whitespace(), " ");
+    if let Some(command) = find(&phrase) {
+        return Ok(Report::shown(Help::Command(command)));
+    }
+    let found = Entries::about(&phrase);
+    if !found.is_empty() || all().any(|command| mentions(command, &phrase)) {
+        return Ok(Report::shown(found).showing(Help::Mentions(phrase)));
+    }
+    Err(match phrase.split_once(' ') {
+        None => no_such_command(cx.source, words.span),
+        Some(_) => cx.error(words.span, format!("the help has nothing on `{}`", brief(words))).hint("try one word"),
+    })
 }
 
 impl View for Help {
@@ -64,17 +91,16 @@ impl View for Help {
         let topics = TOPICS.iter().map(|(topic, groups)| (*topic, groups.iter().copied().flatten()));
         match self {
             Help::Overview => {
-                topics.for_each(|(topic, commands)| {
-                    page.entry(topic, Line::logic(joined(commands.map(|it| it.name), " ")))
-                });
+                for command in FIRST.into_iter().filter_map(find) {
+                    page.entry(command.name, Line::prose(command.summary()));
+                }
+                page.text("To start, type:");
+                page.code(0, START.map(String::from));
                 page.text(Line::prose(
-                    "`help all` says what each does, `help COMMAND` explains one, `help syntax` shows the language, \
-                     and `help WORD` searches. `examples` and `lessons` list what is built in. To start:",
+                    "`help COMMAND` explains a command, `help all` lists them all, and `help syntax` shows the \
+                     language. `help WORDS` looks up a term, or a result of the paper. `details` after a command \
+                     adds its method and complexity. `lessons` lists a course.",
                 ));
-                page.code(
-                    0,
-                    ["example first", "show Q", "contain Q u", "contain Q (S, O without back, q)"].map(String::from),
-                );
             }
             Help::Syntax => {
                 SYNTAX.iter().for_each(|&(what, example)| page.entry(what, Line::logic(example)));
@@ -142,6 +168,30 @@ mod tests {
     #[test]
     fn the_syntax_summary_runs() {
         Session::new().run(&SYNTAX.map(|(_, example)| example).join("\n")).unwrap();
+    }
+
+    #[test]
+    fn the_overview_fits_a_screen_and_its_statements_run() {
+        let overview = Session::new().run("help").unwrap().remove(0);
+        let terminal = crate::report::Terminal { colour: false, width: Some(80) };
+        assert!(terminal.outcome(&overview).lines().count() < 24);
+        assert!(FIRST.into_iter().all(|name| find(name).is_some()));
+        Session::new().run(&START.join("\n")).unwrap();
+    }
+
+    #[test]
+    fn words_find_terms_and_results_of_the_paper() {
+        for (words, wanted, unwanted) in [
+            ("Proposition 9", "construct E = cq", "Proposition 10"),
+            ("\"prop. 3\"", "Propositions 2, 3, 4", "Proposition 35"),
+            ("lemma 51", "lean decompositions", "Lemma 53"),
+            ("bounded", "`rewritable`", "frontier"),
+            ("certain answers", "`eval`", "frontier"),
+        ] {
+            let text = Session::new().run(&format!("help {words}")).unwrap()[0].to_string();
+            assert!(text.contains(wanted) && !text.contains(unwanted), "{words}: {text}");
+        }
+        assert!(Session::new().run("help Proposition 20").is_err());
     }
 
     #[test]
