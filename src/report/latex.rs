@@ -3,7 +3,9 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::terminal::visible;
-use super::{Block, Handout, Line, Part, Style};
+use super::{Block, Handout, Line, Part, Style, listed};
+use crate::error::Error;
+use crate::logic::OrderedSet;
 
 const PACKAGES: &str = "\\usepackage[T1]{fontenc} \\usepackage{lmodern,array,booktabs,longtable,tikz}";
 /// Characters that fit across a page. A wider table wraps its cells.
@@ -13,12 +15,15 @@ const PAGE_ROWS: usize = 25;
 /// Levels of a tree that are indented; deeper nodes state their depth.
 const MAX_INDENT: usize = 16;
 
+/// What a character without a glyph starts with.
+const CODE_POINT: &str = "{[}U+";
+
 /// Each symbol with its command in math mode.
 const SYMBOLS: &str = "→rightarrow ←leftarrow ↔leftrightarrow ↑uparrow ↓downarrow ↦mapsto ⇒Rightarrow ∃exists ∀forall \
     ∧wedge ∨vee ¬neg ⊥bot ⊤top ⊆subseteq ⊇supseteq ⊂subset ⊃supset ⊑sqsubseteq ∈in ∉notin ∪cup ∩cap ∅emptyset ≡equiv \
     ≠neq ≤leq ≥geq ≈approx ⊨models ⊢vdash ×times ·cdot ∞infty ◇diamond ◊diamond ⟨langle ⟩rangle αalpha βbeta γgamma \
     δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho σsigma τtau υupsilon φvarphi χchi \
-    ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega ✓surd ✗times ⊈not\\subseteq ⊉not\\supseteq ≢not\\equiv ℓell ⟶longrightarrow ▶triangleright";
+    ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega ✓surd ✗times ⊈not\\subseteq ⊉not\\supseteq ≢not\\equiv ⊓sqcap ⊔sqcup ∘circ ⊒sqsupseteq ϵepsilon ϕphi ϑvartheta ςvarsigma ΥUpsilon ℓell ⟶longrightarrow ▶triangleright";
 
 fn character(c: char) -> String {
     let command = match c {
@@ -36,6 +41,7 @@ fn character(c: char) -> String {
         // These would be read as part of a command before them.
         '[' | ']' | '*' => return format!("{{{c}}}"),
         'ᵖ' => return "\\textsuperscript{p}".into(),
+        '⁻' => return "\\ensuremath{^-}".into(),
         '′' => return "\\ensuremath{'}".into(),
         '₀'..='₉' => return format!("\\textsubscript{{{}}}", u32::from(c) - u32::from('₀')),
         _ => {
@@ -43,7 +49,7 @@ fn character(c: char) -> String {
             return match SYMBOLS.split(' ').find_map(|entry| entry.strip_prefix(c).filter(|_| !c.is_ascii())) {
                 Some(command) => format!("\\ensuremath{{\\{command}}}"),
                 None if c.is_ascii() || latin || "§°²³¹£€–—‘’“”„".contains(c) => c.into(),
-                None => format!("{{[}}U+{:04X}{{]}}", u32::from(c)),
+                None => format!("{CODE_POINT}{:04X}{{]}}", u32::from(c)),
             };
         }
     };
@@ -54,6 +60,18 @@ fn character(c: char) -> String {
 pub fn escaped(text: &str) -> String {
     // The pairs would form ligatures.
     visible(text).chars().map(character).collect::<String>().replace("--", "-{}-{}").replace(",,", ",{},{}")
+}
+
+/// A warning, if some LaTeX of ours gives characters by their code points.
+pub fn missing_glyphs(latex: &str) -> Option<Error> {
+    let code = |after: &str| char::from_u32(u32::from_str_radix(after.split('{').next()?, 16).ok()?);
+    let missing: OrderedSet<char> = latex.split(CODE_POINT).skip(1).filter_map(code).collect();
+    let first = u32::from(*missing.first()?);
+    let warning = Error::new(format!(
+        "pdfLaTeX has no glyph for {}; each is written as its code point, as in [U+{first:04X}]",
+        listed(&missing)
+    ));
+    Some(warning.hint("a handout in HTML and a picture in SVG show every script"))
 }
 
 /// Text of the session language with its connectives as symbols. What is in quotes stays as it is.

@@ -20,7 +20,7 @@ pub use cutoff::Cutoff;
 pub use document::{Block, Line, Style, Table, counted, joined, listed, thousands};
 pub use handout::{Handout, Part};
 pub use json::{List, Spelling};
-pub use latex::fragment;
+pub use latex::{fragment, missing_glyphs};
 pub use legend::Legend;
 pub use markdown::markdown;
 pub use outcome::Outcome;

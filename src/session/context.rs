@@ -190,7 +190,8 @@ impl<'a> Context<'a> {
     pub fn run_source(&mut self, source: &Source) -> Result<Vec<String>> {
         self.tell_doubts();
         let before = self.session.state.clone();
-        let mut frame = Frame { searching: self.frame.searching, ..self.session.frame(source) };
+        let Frame { searching, presenting, .. } = *self.frame;
+        let mut frame = Frame { searching, presenting, ..self.session.frame(source) };
         if frame.files.iter().any(|file| self.frame.files.contains(file)) {
             return Err(Error::new(format!(
                 "{} is already being loaded: the files load each other in a cycle",

@@ -11,6 +11,7 @@ mod files;
 mod named_omq;
 mod objects;
 mod omqs;
+pub mod play;
 pub mod prelude;
 mod resolve;
 mod results;
@@ -62,6 +63,8 @@ pub struct Frame {
     pub ended: bool,
     /// Set for a hand-in that is being marked: it never lifts its budget, and `answer` only records.
     pub handed_in: bool,
+    /// Set for an audience, which is not told of an `expect` that holds.
+    presenting: bool,
     /// Set in the block of a `search`, and in the files that it loads.
     searching: bool,
     /// Set in the block of a `search`.

@@ -11,10 +11,10 @@ use super::recovery::Ending;
 use super::replay::Replay;
 use super::{Status, colour};
 use crate::error::{Error, Result, Source, brief};
-use crate::report::{Line, Style};
-use crate::session::{Event, Frame, Session, commands, prelude};
+use crate::report::{Line, Style, Terminal};
+use crate::session::play::{Scene, steps};
+use crate::session::{Event, Frame, Session, prelude};
 use crate::syntax::script::{Passage, passages};
-use crate::syntax::token::{blank, identifier};
 
 const CLEAR_SCREEN: &str = "\x1b[H\x1b[2J";
 /// Rows of the screen for the title and the legend, with a gap for each.
@@ -35,31 +35,35 @@ pub fn find(lesson: &Path, console: &Console) -> Result<Source> {
 }
 
 /// With nobody at the keys, prints the whole lesson; without a lesson, lists them.
-pub fn print(lesson: Option<&Path>, session: &mut Session, console: &Console) -> Result<Status> {
-    let source = lesson.map_or_else(|| Ok(Source::new("<demo>", "lessons")), |lesson| find(lesson, console))?;
-    Ok(Replay { keep_going: false, echo: lesson.is_some() }.run(session, &source, console))
-}
-
-/// Whether a statement is a definition, or reads like one: `chase C = ...`, `tiling T { ... }`.
-fn names_an_object(statement: &str) -> bool {
-    let after_name = identifier(statement).and_then(|(rest, _)| identifier(rest)).map_or("", |(rest, _)| blank(rest));
-    commands::is_definition(statement) || after_name.starts_with('=') || statement.starts_with("tiling ")
-}
-
-/// Cuts a file into steps. One starts at each narration, and after each statement that is not a definition.
-/// A `draw` shows little on a terminal, so it stays with what it draws.
-fn steps(text: &str) -> Vec<Vec<Passage<'_>>> {
-    let mut steps: Vec<Vec<Passage<'_>>> = Vec::new();
-    let mut open = false;
-    for passage in passages(text) {
-        let draws = passage.statement.is_some_and(|statement| statement.starts_with("draw "));
-        match steps.last_mut() {
-            Some(step) if (open || draws) && passage.narration().is_empty() => step.push(passage),
-            _ => steps.push(vec![passage]),
+pub fn print(lesson: Option<&Path>, hide_answers: bool, session: &mut Session, console: &Console) -> Result<Status> {
+    let Some(lesson) = lesson else {
+        return Ok(Replay { keep_going: false, echo: false }.run(session, &Source::new("<demo>", "lessons"), console));
+    };
+    let source = find(lesson, console)?;
+    let mut frame = session.frame(&source);
+    for (at, passage) in passages(&source.text).enumerate() {
+        let mut scene = console.busy(|| session.play(&source, passage, &mut frame));
+        let error = scene.error.take();
+        let scene = if hide_answers { scene.unanswered() } else { scene };
+        console.print(&format!("{}{}", if at == 0 { "" } else { "\n" }, drawn(&scene, console.terminal())));
+        error.map_or(Ok(()), Err)?;
+        if session.monitor.is_interrupted() {
+            return Ok(Status::Interrupted);
+        } else if frame.ended {
+            break;
         }
-        open = passage.statement.is_some_and(names_an_object);
     }
-    steps
+    Ok(Status::Done)
+}
+
+/// An error is part of what a scene shows.
+fn drawn(scene: &Scene<'_>, terminal: Terminal) -> String {
+    let events = scene.events.iter().map(|event| match event {
+        Event::Outcome(outcome) => terminal.outcome(outcome),
+        Event::Warning(warning) => terminal.warning(warning),
+    });
+    let error = scene.error.iter().map(|error| terminal.error(error));
+    [colour::passage(terminal, &scene.passage)].into_iter().chain(events).chain(error).collect()
 }
 
 /// A line without its colours.
@@ -109,50 +113,37 @@ fn pages(text: &str, (columns, rows): (usize, usize)) -> Vec<String> {
 
 /// A step that has been run.
 struct Played {
-    text: String,
+    /// What it shows in turn: perhaps its question alone, and then all of it.
+    texts: Vec<String>,
     session: Session,
     frame: Frame,
 }
 
-/// Runs a step. An error is part of what it shows, and the lesson goes on.
-fn run(step: &[Passage<'_>], source: &Source, mut session: Session, mut frame: Frame, console: &Console) -> Played {
-    let (terminal, mut text) = (console.terminal(), String::new());
-    for passage in step {
-        text += &colour::passage(terminal, passage);
-        let Some(statement) = passage.statement else { continue };
-        let mut sink = |event| {
-            text += &match event {
-                // The definition is on the screen, so its summary would only take room.
-                Event::Outcome(_) if commands::is_definition(statement) => String::new(),
-                Event::Outcome(outcome) => terminal.outcome(&outcome),
-                Event::Warning(warning) => terminal.warning(&warning),
-            }
-        };
-        if let Err(error) = console.busy(|| session.execute(source, statement, &mut frame, &mut sink)) {
-            text += &terminal.error(&error);
-        }
-    }
-    Played { text, session, frame }
+/// Runs a step. After an error the lesson goes on.
+fn run<'a>(step: &[Passage<'a>], source: &'a Source, before: &Played, hide_answers: bool, console: &Console) -> Played {
+    let (mut session, mut frame) = (before.session.clone(), before.frame.clone());
+    let scenes = Vec::from_iter(step.iter().map(|&passage| console.busy(|| session.play(source, passage, &mut frame))));
+    let whole: String = scenes.iter().map(|scene| drawn(scene, console.terminal())).collect();
+    let question = hide_answers.then(|| scenes.into_iter().map(|scene| drawn(&scene.unanswered(), console.terminal())));
+    let question = question.map(String::from_iter).filter(|question| !question.is_empty() && *question != whole);
+    Played { texts: question.into_iter().chain([whole]).collect(), session, frame }
 }
 
-pub fn play(lesson: &Path, colour: Option<Colour>) -> Status {
+pub fn play(lesson: &Path, hide_answers: bool, colour: Option<Colour>) -> Status {
     Prompt::with(colour, Ending::Dropped, |prompt, session| {
         let source = find(lesson, &prompt.console)?;
         let steps = steps(&source.text);
         if steps.is_empty() {
             return Err(Error::new(format!("{} has nothing to play", source.name)));
         }
+        let start = Played { texts: Vec::new(), session: session.clone(), frame: session.frame(&source) };
         let mut played: Vec<Played> = Vec::new();
         let (mut step, mut page) = (0, 0);
         loop {
             if step == played.len() {
-                let (session, frame) = match played.last() {
-                    Some(last) => (last.session.clone(), last.frame.clone()),
-                    None => (session.clone(), session.frame(&source)),
-                };
-                played.push(run(&steps[step], &source, session, frame, &prompt.console));
+                played.push(run(&steps[step], &source, played.last().unwrap_or(&start), hide_answers, &prompt.console));
             }
-            let pages = pages(&played[step].text, console::size());
+            let pages = Vec::from_iter(played[step].texts.iter().flat_map(|text| pages(text, console::size())));
             page = page.min(pages.len() - 1);
             let part = if pages.len() > 1 { format!(", page {} of {}", page + 1, pages.len()) } else { String::new() };
             let title = Line::styled(Style::Strong, lesson.file_stem().unwrap_or_default().to_string_lossy())
@@ -194,13 +185,6 @@ pub fn play(lesson: &Path, colour: Option<Colour>) -> Status {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn definitions_share_a_step_with_the_command_after_them() {
-        let sizes: Vec<usize> =
-            steps("chase C = (O, D)\nlist\nlist\nschema S { }\n# Now.\nlist").iter().map(Vec::len).collect();
-        assert_eq!(sizes, [2, 1, 1, 1]);
-    }
 
     #[test]
     fn pages_fit_the_screen_and_lose_no_line() {

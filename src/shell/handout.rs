@@ -7,14 +7,15 @@ use super::{Status, demo};
 use crate::budget::{Budget, Stop};
 use crate::error::{Error, Result, Source};
 use crate::formats::file::Files;
-use crate::report::{Block, Handout, Line, Part, Style};
-use crate::session::{Event, Session, commands};
+use crate::report::{Block, Handout, Line, Part, Style, missing_glyphs};
+use crate::session::play::Scene;
+use crate::session::{Event, Session};
 use crate::syntax::script::passages;
 
 /// A first paragraph of at most this many characters is the title.
 const MAX_TITLE: usize = 80;
 
-fn replay(source: &Source, session: &mut Session, console: &Console) -> Result<Handout> {
+fn replay(source: &Source, hide_answers: bool, session: &mut Session, console: &Console) -> Result<Handout> {
     let (mut frame, mut title, mut parts) = (session.frame(source), None, Vec::new());
     for passage in passages(&source.text) {
         for paragraph in passage.narration() {
@@ -24,25 +25,25 @@ fn replay(source: &Source, session: &mut Session, console: &Console) -> Result<H
                 parts.push(Part::Narration(Line::prose(&paragraph)));
             }
         }
-        let Some(statement) = passage.statement else { continue };
+        let scene = console.busy(|| session.play(source, passage, &mut frame));
+        for event in &scene.events {
+            if let Event::Warning(warning) = event {
+                console.warn(warning);
+            }
+        }
+        let Scene { passage, events, error, .. } = if hide_answers { scene.unanswered() } else { scene };
+        error.map_or(Ok(()), Err)?;
         match parts.last_mut() {
+            _ if passage.statement.is_none() => {}
             Some(Part::Typed(earlier)) => *earlier += &format!("\n{}", passage.shown),
             _ => parts.push(Part::Typed(passage.shown.to_owned())),
         }
-        let (mut blocks, mut warnings) = (Vec::new(), Vec::new());
-        let result = console.busy(|| {
-            session.execute(source, statement, &mut frame, &mut |event| match event {
-                Event::Outcome(_) if commands::is_definition(statement) => {}
-                Event::Outcome(outcome) => blocks.extend(outcome.blocks()),
-                Event::Warning(warning) => {
-                    let line = Line::styled(Style::Unsure, "warning").and(format!(": {}", warning.message()));
-                    blocks.push(Block::Text(line));
-                    warnings.push(warning);
-                }
-            })
-        });
-        warnings.iter().for_each(|warning| console.warn(warning));
-        result?;
+        let blocks = Vec::from_iter(events.iter().flat_map(|event| match event {
+            Event::Outcome(outcome) => outcome.blocks(),
+            Event::Warning(warning) => {
+                vec![Block::Text(Line::styled(Style::Unsure, "warning").and(format!(": {}", warning.message())))]
+            }
+        }));
         if session.monitor.is_interrupted() {
             return Err(Stop::Interrupt.into());
         }
@@ -58,14 +59,22 @@ fn replay(source: &Source, session: &mut Session, console: &Console) -> Result<H
 }
 
 /// Writes nothing unless every statement succeeds.
-pub fn run(lesson: &Path, output: &Path, session: &mut Session, console: &Console) -> Result<Status> {
+pub fn run(
+    lesson: &Path,
+    output: &Path,
+    hide_answers: bool,
+    session: &mut Session,
+    console: &Console,
+) -> Result<Status> {
     let render = match output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("html" | "htm") => Handout::html,
         Some("tex") => Handout::latex,
         _ => return Err(Error::new(format!("{} must end in .html or .tex", output.display()))),
     };
-    let handout = replay(&demo::find(lesson, console)?, session, console)?;
-    let replaced = Files::new(Budget::unlimited()).write(output, &render(&handout))?;
+    let handout = replay(&demo::find(lesson, console)?, hide_answers, session, console)?;
+    let text = render(&handout);
+    let replaced = Files::new(Budget::unlimited()).write(output, &text)?;
+    missing_glyphs(&text).iter().for_each(|warning| console.warn(warning));
     console.say(&Line::faint(format!("wrote {}{replaced}", output.display())));
     Ok(Status::Done)
 }

@@ -83,6 +83,9 @@ enum Action {
         /// A lesson's name or a file; without one, the lessons are listed
         #[arg(value_hint = ValueHint::FilePath)]
         lesson: Option<PathBuf>,
+        /// Show each question first, and its result at the next key
+        #[arg(long)]
+        hide_answers: bool,
     },
     /// Replay a lesson or a session file into one HTML page or LaTeX document
     Handout {
@@ -92,6 +95,9 @@ enum Action {
         /// The file to write, ending in .html or .tex
         #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
         output: PathBuf,
+        /// Leave out the results, and the answers to exercises
+        #[arg(long)]
+        hide_answers: bool,
     },
     /// Compare two versions of an ontology by what follows from them
     #[command(after_help = "Each file is DLGP, OWL, or a session file (.omq) that defines one ontology.\n\n\
@@ -216,14 +222,18 @@ pub fn main() -> ExitCode {
                 })
             })
         }
-        Some(Action::Demo { lesson: Some(lesson) }) if io::stdin().is_terminal() && io::stdout().is_terminal() => {
-            demo::play(&lesson, colour)
+        Some(Action::Demo { lesson: Some(lesson), hide_answers })
+            if io::stdin().is_terminal() && io::stdout().is_terminal() =>
+        {
+            demo::play(&lesson, hide_answers, colour)
         }
-        Some(Action::Demo { lesson }) => {
-            unattended(&Batch::default(), colour, |session, console| demo::print(lesson.as_deref(), session, console))
-        }
-        Some(Action::Handout { lesson, output }) => {
-            unattended(&Batch::default(), colour, |session, console| handout::run(&lesson, &output, session, console))
+        Some(Action::Demo { lesson, hide_answers }) => unattended(&Batch::default(), colour, |session, console| {
+            demo::print(lesson.as_deref(), hide_answers, session, console)
+        }),
+        Some(Action::Handout { lesson, output, hide_answers }) => {
+            unattended(&Batch::default(), colour, |session, console| {
+                handout::run(&lesson, &output, hide_answers, session, console)
+            })
         }
         Some(Action::Diff { flags, batch }) => {
             let checkout = diff::Checkout::default();

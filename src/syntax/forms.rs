@@ -179,6 +179,7 @@ operands! {
     TARGET "to \"FILE\"" -> FileName<'a> = |reader| reader.word("to").and_then(|()| file(reader));
     PREDICATE "PREDICATE" -> ast::Pred<'a> = |reader| reader.parse("a predicate", &["predicate"], |rest, _| grammar::pred(rest));
     FACT "FACT" -> ast::Atom<'a> = |reader| reader.parse("an atom", &["predicate"], |rest, _| grammar::atom(rest));
+    TERM "TERM" -> ast::Term<'a> = |reader| reader.token("a term", grammar::term);
     /// `(a, b)`, or one term alone.
     TUPLE "(a, b)" -> TupleExpr<'a> = tuple;
     /// A rule's number or label, or a constraint's number.

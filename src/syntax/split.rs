@@ -81,6 +81,16 @@ impl<'a> Iterator for Lexemes<'a> {
     }
 }
 
+/// The part of `text` before the bracket that closes one which was opened just before it.
+pub fn enclosed<'a>(text: &'a str, [open, close]: [&str; 2]) -> &'a str {
+    let mut depth = 1;
+    let inside = lexemes(text).map_while(|(_, token)| {
+        depth += i64::from(token == open) - i64::from(token == close);
+        (depth > 0).then_some(token.len())
+    });
+    &text[..inside.sum()]
+}
+
 /// One statement's text.
 #[derive(Clone, Copy, Debug)]
 pub struct Statement<'a> {

@@ -1,8 +1,9 @@
 //! `expect` and `assume`: a command with the result that it must have.
 
 use super::kit::*;
+use crate::budget::Budget;
 use crate::engine::Relation;
-use crate::error::ErrorKind;
+use crate::error::{ErrorKind, Source};
 use crate::logic::{OrderedMap, Tuple};
 use crate::report::Finding;
 use crate::session::Statement;
@@ -82,6 +83,12 @@ fn expected<'a>(reader: &mut Reader<'a>) -> Option<Expected<'a>> {
         (reader.peek_name() == Some("classify")).then_some(Expected::Classes(classes))
     });
     classes.or_else(|| reader.miss("classes before `classify`", &[]))
+}
+
+/// The command that `statement`, a slice of `source`, runs after `expect RESULT` or `assume RESULT`.
+pub fn inner<'a>(source: &'a Source, statement: &'a str) -> Option<&'a str> {
+    let mut reader = Reader::new(source, statement, Budget::unlimited());
+    (reader.skip("expect") || reader.skip("assume")).then(|| expected(&mut reader))?.map(|_| reader.rest())
 }
 
 /// How the answers differ from the expected ones.
@@ -172,6 +179,9 @@ fn compare<'a>(
     let (difference, settled) = difference(cx, expected, &report.finding)?;
     report.summary.as_expected = Some(difference.is_none());
     let Some(difference) = difference else {
+        if cx.frame.presenting {
+            return Ok(report);
+        }
         return Ok(report.text(Line::styled(Style::Good, "✓").and(Line::faint(" as expected"))));
     };
     let error = cx.error(expected.span, format!("expected {}, but {difference}", brief(expected.span)));

@@ -7,7 +7,7 @@ mod constructions;
 mod define;
 mod diff;
 mod drawing;
-mod expect;
+pub mod expect;
 mod files;
 mod guarded;
 mod help;

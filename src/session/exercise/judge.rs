@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Attempt, Task};
+use super::{Atoms, Attempt, Task};
 use crate::analysis::{Containment, Reasoner};
 use crate::budget::{Budget, Limited};
+use crate::chase::{Chase, Variant};
 use crate::engine::Instance;
 use crate::generate::Class;
 use crate::logic::{Cq, Omq, Ontology, Pred, Schema, Term, Tgd, Ucq, components};
@@ -19,9 +20,9 @@ pub struct Judgement {
 }
 
 /// What is wrong with an attempt, or why that is not known; `None` if nothing is.
-type Fault = Option<Judgement>;
+pub(super) type Fault = Option<Judgement>;
 
-fn wrong(reason: String, database: Option<Instance>) -> Judgement {
+pub(super) fn wrong(reason: String, database: Option<Instance>) -> Judgement {
     Judgement { verdict: Verdict::No, reason, database }
 }
 
@@ -41,47 +42,105 @@ fn worst(checks: impl IntoIterator<Item = Fault>) -> Fault {
     doubt
 }
 
-struct Judge<'a> {
-    reasoner: &'a Reasoner,
-    names: &'a Names,
-    budget: &'a Budget,
+pub(super) struct Judge<'a> {
+    pub reasoner: &'a Reasoner,
+    pub names: &'a Names,
+    pub budget: &'a Budget,
 }
 
 impl Task {
     pub fn judge(&self, attempt: &Attempt, reasoner: &Reasoner, names: &Names, budget: &Budget) -> Judgement {
-        let judge = Judge { reasoner, names, budget };
-        let (fault, praise) = match (self, attempt) {
-            (Task::Witness(left, right), Attempt::Database(database)) => {
-                return judge.witness(left, right, database).unwrap_or_else(|stop| undecided(stop.to_string()));
+        Judge { reasoner, names, budget }.attempt(self, attempt).unwrap_or_else(|stop| undecided(stop.to_string()))
+    }
+}
+
+pub(super) fn spelled(class: Class) -> String {
+    class.name().replace('_', "-")
+}
+
+fn outside_class(class: Class, ontology: &Ontology) -> Fault {
+    let reason = || format!("your ontology is not {}; `classify` says why", spelled(class));
+    (!class.contains(ontology.rules())).then(|| wrong(reason(), None))
+}
+
+impl Judge<'_> {
+    fn attempt(&self, task: &Task, attempt: &Attempt) -> Limited<Judgement> {
+        let (fault, praise) = match (task, attempt) {
+            (Task::Answers(omq, database), Attempt::Tuples(given)) => {
+                (self.answers(omq, database, given)?, "those are the certain answers")
             }
-            (Task::Rewriting(omq), Attempt::Query(query)) => {
-                (judge.rewriting(omq, query), "your rewriting has the OMQ's answers on every database")
+            (Task::Chase(rules, database, variant), Attempt::Atoms(Atoms::Database(_)) | Attempt::Fails) => {
+                let chase = Chase::new(rules.clone(), database.clone(), variant.unwrap_or(Variant::Restricted));
+                let (given, praise) = match (attempt, variant) {
+                    (Attempt::Atoms(Atoms::Database(given)), None) => (Some(given), "your result is a universal model"),
+                    (Attempt::Atoms(Atoms::Database(given)), _) => {
+                        (Some(given), "that is the result, up to the names of nulls")
+                    }
+                    _ => (None, "the chase equates two constants"),
+                };
+                (self.chase(chase, variant.is_none(), given)?, praise)
             }
+            (Task::Core(Atoms::Database(whole)), Attempt::Atoms(Atoms::Database(given))) => {
+                (self.core_of_database(whole, given)?, "that is the core")
+            }
+            (Task::Core(Atoms::Query(whole)), Attempt::Atoms(Atoms::Query(given))) => {
+                (self.core_of_query(whole, given)?, "that is the core")
+            }
+            (Task::Homomorphism(from, to), Attempt::Mapping(pairs)) => {
+                (self.homomorphism(from, to, pairs)?, "that is a homomorphism")
+            }
+            (Task::Classes(rules, among), Attempt::Classes(given)) => {
+                (self.classes(rules, among, given)?, "those are the classes")
+            }
+            (Task::Implied(rules), Attempt::Ontology(given)) => {
+                (self.implied(rules, given)?, "that follows, and from no one rule alone")
+            }
+            (Task::Whether(holds), Attempt::Verdict(given)) => {
+                ((holds != given).then(|| wrong("that is not the verdict".to_owned(), None)), "that is the verdict")
+            }
+            (Task::Witness(left, right), Attempt::Atoms(Atoms::Database(database))) => {
+                return self.witness(left, right, database);
+            }
+            (Task::Rewriting(omq), Attempt::Atoms(Atoms::Query(query))) => (
+                self.same_answers(omq, query, "your rewriting"),
+                "your rewriting has the OMQ's answers on every database",
+            ),
             (Task::RulesFor(omq, class), Attempt::Ontology(rules)) => {
                 let attempt = Omq { ontology: rules.clone(), ..omq.clone() };
-                let fault = outside_class(*class, rules).or_else(|| judge.equivalence(omq, &attempt, "your ontology"));
+                let fault = outside_class(*class, rules).or_else(|| self.equivalence(omq, &attempt, "your ontology"));
                 (fault, "your ontology gives the right answers on every database")
             }
             (Task::Rules(model, class), Attempt::Ontology(rules)) => {
                 let sides = [(model, rules, true), (rules, model, false)].into_iter();
-                let differences = sides.map(|(from, to, missing)| judge.consequences(from, to, missing));
+                let differences = sides.map(|(from, to, missing)| self.consequences(from, to, missing));
                 (
                     outside_class(*class, rules).or_else(|| worst(differences)),
                     "your ontology says exactly what is wanted",
                 )
             }
-            _ => return wrong(format!("this is no {}", self.nouns().0), None),
+            _ => return Ok(wrong(format!("an answer has the form `{}`", task.form()), None)),
         };
-        fault.unwrap_or_else(|| Judgement { verdict: Verdict::Yes, reason: praise.to_owned(), database: None })
+        Ok(fault.unwrap_or_else(|| Judgement { verdict: Verdict::Yes, reason: praise.to_owned(), database: None }))
     }
-}
 
-fn outside_class(class: Class, ontology: &Ontology) -> Fault {
-    let reason = || format!("your ontology is not {}; `classify` says why", class.name().replace('_', "-"));
-    (!class.contains(ontology.rules())).then(|| wrong(reason(), None))
-}
+    fn implied(&self, rules: &Arc<Ontology>, given: &Ontology) -> Limited<Fault> {
+        if let Some(fault) = self.consequences(given, rules, false) {
+            return Ok(Some(fault));
+        }
+        let alone = rules.dependencies().map(|rule| Ontology::of_dependencies([rule]));
+        for premise in [Ontology::default()].into_iter().chain(alone).map(Arc::new) {
+            self.budget.tick()?;
+            let reason = match (self.consequences(given, &premise, false), self.names.rule_lines(&premise).next()) {
+                (Some(fault), _) if fault.verdict == Verdict::No => continue,
+                (Some(doubt), _) => return Ok(Some(doubt)),
+                (None, None) => "that holds on every database, whatever the rules".to_owned(),
+                (None, Some(rule)) => format!("that follows from one rule alone: {rule}"),
+            };
+            return Ok(Some(wrong(reason, None)));
+        }
+        Ok(None)
+    }
 
-impl Judge<'_> {
     fn answer(&self, answer: &[Term]) -> String {
         if answer.is_empty() {
             "the answer true".to_owned()
@@ -116,15 +175,15 @@ impl Judge<'_> {
         found.stop.map_or(Ok(wrong(reason, None)), Err)
     }
 
-    fn rewriting(&self, omq: &Omq, query: &Arc<Ucq>) -> Fault {
+    /// A fault unless `query`, without rules, is equivalent to `omq`.
+    pub(super) fn same_answers(&self, omq: &Omq, query: &Arc<Ucq>, subject: &str) -> Fault {
         if query.arity() != omq.query.arity() {
-            let reason =
-                format!("your rewriting has arity {}, and the OMQ has arity {}", query.arity(), omq.query.arity());
+            let reason = format!("{subject} has arity {}, and the OMQ has arity {}", query.arity(), omq.query.arity());
             return Some(wrong(reason, None));
         }
         let attempt = Omq { schema: omq.schema.clone(), ontology: Arc::default(), query: query.clone() };
-        self.outside_schema("your rewriting", query.preds().into_iter(), &omq.schema)
-            .or_else(|| self.equivalence(omq, &attempt, "your rewriting"))
+        self.outside_schema(subject, query.preds().into_iter(), &omq.schema)
+            .or_else(|| self.equivalence(omq, &attempt, subject))
     }
 
     /// A fault unless `left` is contained in `right`. `reason` words it, given the answer that is lost.

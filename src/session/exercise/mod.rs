@@ -1,6 +1,9 @@
-//! Exercises as named objects: a task, and the latest attempt at it.
+//! Exercises as named objects: a task, its wording, and the latest attempt at it.
 
+mod computed;
 mod judge;
+mod solvable;
+mod task;
 
 use std::sync::Arc;
 
@@ -8,66 +11,63 @@ use super::{Context, Saver, Selection, Value, Vocabulary};
 use crate::engine::Instance;
 use crate::error::Result;
 use crate::generate::Class;
-use crate::logic::{Omq, Ontology, Ucq};
-use crate::report::{Line, Report};
-use crate::syntax::quoted;
+use crate::logic::{Ontology, Term, Tuple, Ucq};
+use crate::report::{Block, Line, Report, counted, joined};
+use crate::syntax::{Names, quoted};
 
 pub use judge::Judgement;
-
-/// What is asked for. It is fixed when the exercise is set.
-#[derive(Clone)]
-pub enum Task {
-    /// A database on which the first OMQ has an answer that the second lacks.
-    Witness(Omq, Omq),
-    /// A UCQ over the data schema that is equivalent to the OMQ.
-    Rewriting(Omq),
-    /// Rules of a class that can stand in for the OMQ's.
-    RulesFor(Omq, Class),
-    /// Rules of a class that are logically equivalent to these.
-    Rules(Arc<Ontology>, Class),
-}
+pub use task::{Atoms, Task};
 
 #[derive(Clone)]
 pub enum Attempt {
-    Database(Arc<Instance>),
-    Query(Arc<Ucq>),
+    Atoms(Atoms),
     Ontology(Arc<Ontology>),
+    Tuples(Vec<Tuple>),
+    /// Variables or nulls, each with its image.
+    Mapping(Vec<(Term, Term)>),
+    Classes(Vec<Class>),
+    Verdict(bool),
+    /// The chase equates two constants.
+    Fails,
 }
 
 #[derive(Clone)]
 pub struct Exercise {
     pub task: Task,
     pub question: String,
+    pub hints: Vec<String>,
     pub attempt: Option<Attempt>,
 }
 
-impl Task {
-    /// The word for it in an `exercise` statement, and the operand that an answer takes.
-    pub fn nouns(&self) -> (&'static str, &'static str) {
+impl Attempt {
+    pub fn database(database: Arc<Instance>) -> Attempt {
+        Attempt::Atoms(Atoms::Database(database))
+    }
+
+    pub fn query(query: Arc<Ucq>) -> Attempt {
+        Attempt::Atoms(Atoms::Query(query))
+    }
+
+    fn value(&self) -> Option<&dyn Value> {
         match self {
-            Task::Witness(..) => ("witness", "{ FACTS }"),
-            Task::Rewriting(_) => ("rewriting", "{ q(x) :- ATOMS | ATOMS }"),
-            Task::RulesFor(..) | Task::Rules(..) => ("ontology", "{ RULES }"),
+            Attempt::Atoms(atoms) => Some(atoms.value()),
+            Attempt::Ontology(ontology) => Some(&**ontology),
+            _ => None,
         }
     }
 
-    /// The objects that it is about.
-    pub fn parts(&self) -> Vec<&dyn Value> {
-        let omqs = match self {
-            Task::Witness(left, right) => vec![left, right],
-            Task::Rewriting(omq) | Task::RulesFor(omq, _) => vec![omq],
-            Task::Rules(rules, _) => return vec![&**rules],
-        };
-        omqs.into_iter().flat_map(|omq| [&*omq.schema as &dyn Value, &*omq.ontology, &*omq.query]).collect()
-    }
-}
-
-impl Attempt {
-    pub fn value(&self) -> &dyn Value {
-        match self {
-            Attempt::Database(database) => &**database,
-            Attempt::Query(query) => &**query,
-            Attempt::Ontology(ontology) => &**ontology,
+    /// As it is typed, if it is no object of the session.
+    fn text(&self, task: &Task, names: &Names) -> String {
+        let set = |items: Vec<String>| format!("{{ {} }}", joined(items, ", "));
+        match (self, task) {
+            (Attempt::Tuples(tuples), _) => set(tuples.iter().map(|tuple| names.tuple(tuple)).collect()),
+            (Attempt::Mapping(pairs), Task::Homomorphism(from, to)) => {
+                let pair = |&(term, image): &_| format!("{} -> {}", from.term(names, term), to.term(names, image));
+                set(pairs.iter().map(pair).collect())
+            }
+            (Attempt::Classes(classes), _) => set(classes.iter().map(|class| class.name().to_owned()).collect()),
+            (Attempt::Verdict(holds), _) => if *holds { "yes" } else { "no" }.to_owned(),
+            _ => "fails".to_owned(),
         }
     }
 }
@@ -76,7 +76,20 @@ impl Exercise {
     /// Puts the question, and says how to answer.
     pub fn ask(&self, name: &str) -> Report {
         let report = Report::default().titled(format!("exercise {name}")).text(Line::prose(&self.question));
-        report.note(format!("`answer {name} {}` checks an attempt.", self.task.nouns().1))
+        let hint = if self.hints.is_empty() { String::new() } else { format!(" `answer {name} hint` gives a hint.") };
+        report.note(format!("`answer {name} {}` checks an attempt.{hint}", self.task.form()))
+    }
+
+    /// The hint with this number, from 1. The error says how many there are.
+    pub fn hint(&self, name: &str, number: usize) -> Result<Report, String> {
+        let count = self.hints.len();
+        let hint = self.hints.get(number.wrapping_sub(1)).ok_or(format!("{name} has {}", counted(count, "hint")))?;
+        let report = Report::default().text(Line::strong(format!("hint {number} of {count}: ")).and(Line::prose(hint)));
+        Ok(if number < count {
+            report.note(format!("`answer {name} hint {}` gives the next.", number + 1))
+        } else {
+            report
+        })
     }
 }
 
@@ -86,38 +99,33 @@ impl Value for Exercise {
     }
 
     fn summary(&self) -> String {
-        format!("{}, {}", self.task.nouns().0, if self.attempt.is_some() { "attempted" } else { "not attempted" })
+        format!("{}, {}", self.task.word(), if self.attempt.is_some() { "attempted" } else { "not attempted" })
     }
 
     fn vocabulary(&self) -> Vocabulary<'_> {
-        let parts = self.task.parts().into_iter().chain(self.attempt.iter().map(Attempt::value));
+        let parts = self.task.parts().into_iter().chain(self.attempt.iter().filter_map(Attempt::value));
         parts.fold(Vocabulary::default(), Vocabulary::and)
     }
 
     fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {
         let attempt = match self.attempt.clone() {
             None => Report::default(),
-            Some(Attempt::Database(database)) => database.show("attempt", cx, asked)?,
-            Some(Attempt::Query(query)) => query.show("attempt", cx, asked)?,
+            Some(Attempt::Atoms(Atoms::Database(database))) => database.show("attempt", cx, asked)?,
+            Some(Attempt::Atoms(Atoms::Query(query))) => query.show("attempt", cx, asked)?,
             Some(Attempt::Ontology(ontology)) => ontology.show("attempt", cx, asked)?,
+            Some(other) => Report::shown(Block::entry("attempt", Line::logic(other.text(&self.task, &cx.names())))),
         };
         Ok(self.ask(name).then(attempt))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
-        let class = |class: &Class| if *class == Class::Any { String::new() } else { format!(" {}", class.name()) };
-        let task = match &self.task {
-            Task::Witness(left, right) => format!("{} {}", saver.omq("q", left), saver.omq("q", right)),
-            Task::Rewriting(omq) => saver.omq("q", omq),
-            Task::RulesFor(omq, wanted) => format!("for {}{}", saver.omq("q", omq), class(wanted)),
-            Task::Rules(rules, wanted) => saver.ontology(rules) + &class(wanted),
-        };
         let attempt = self.attempt.as_ref().map(|attempt| match attempt {
-            Attempt::Database(database) => saver.database(database),
-            Attempt::Query(query) => saver.query("q", query),
+            Attempt::Atoms(atoms) => atoms.saved(saver),
             Attempt::Ontology(ontology) => saver.ontology(ontology),
+            other => other.text(&self.task, &saver.names),
         });
         let answer = attempt.map(|attempt| format!("\nanswer {name} {attempt}")).unwrap_or_default();
-        format!("exercise {name} = {} {task} {}{answer}", self.task.nouns().0, quoted(&self.question))
+        let hints: String = self.hints.iter().map(|hint| format!(" hint {}", quoted(hint))).collect();
+        format!("exercise {name} = {} {}{hints}{answer}", self.task.saved(saver), quoted(&self.question))
     }
 }

@@ -188,7 +188,8 @@ fn proved(cx: &Context<'_>, method: Method, argument: &Argument, sides @ [from, 
         } else {
             String::new()
         };
-        Report::default().detailing(Block::entry("bound", format!("no least witness has more facts than {bound}{largest}")))
+        Report::default()
+            .detailing(Block::entry("bound", format!("no least witness has more facts than {bound}{largest}")))
     });
     argued(cx, argument, &from.query, &to.query.omq).then(bound.unwrap_or_default()).and(difficulty(
         Some(method),

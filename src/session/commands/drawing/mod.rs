@@ -9,7 +9,7 @@ use super::find;
 use super::kit::*;
 use super::trees::TREE;
 use crate::chase::Chase;
-use crate::report::{Block, fragment};
+use crate::report::{Block, fragment, missing_glyphs};
 use crate::session::Statement;
 use crate::session::files::Delivery;
 use crate::syntax::before_options;
@@ -152,6 +152,7 @@ fn draw<'a>(
         "tex" => fragment(&[block(None)]),
         _ => return Err(cx.error(name.span, "the name of a picture's file ends in .svg, .dot or .tex")),
     };
+    missing_glyphs(&text).into_iter().for_each(|warning| cx.warn(warning));
     let written = format!("{}{}", name.path, cx.write_file(name, &text)?);
     Ok(report.showing(block(Some(written))).recording(Delivery::File { file: name.path.to_string() }))
 }
@@ -170,5 +171,7 @@ fn latex<'a>(cx: &mut Context<'a>, statement: &Statement<'a>, target: &Option<Fi
         return Err(Error::new(format!("this is too long for LaTeX: the limits are {rows} rows and {bytes} bytes")));
     }
     cx.rows = usize::MAX;
-    cx.delivery(target, &fragment(&page.blocks), "LaTeX")
+    let text = fragment(&page.blocks);
+    missing_glyphs(&text).into_iter().for_each(|warning| cx.warn(warning));
+    cx.delivery(target, &text, "LaTeX")
 }

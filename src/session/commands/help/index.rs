@@ -76,7 +76,9 @@ impl View for Entries {
         for row in &self.results {
             let (title, text) = match row[..] {
                 [result, about, commands, _test] => (format!("{result}: {about}"), format!("See {commands}.")),
-                [place, printed, here] => (format!("{place}: where omq differs"), format!("Paper: {printed}. Here: {here}.")),
+                [place, printed, here] => {
+                    (format!("{place}: where omq differs"), format!("Paper: {printed}. Here: {here}."))
+                }
                 [device, instead] => (device.to_owned(), format!("This has no command. In its place: {instead}.")),
                 _ => continue,
             };

@@ -1,5 +1,6 @@
 //! The commands for a class and for research: what is built in, exercises, and the hunt for counterexamples.
 
+mod answer;
 mod exercises;
 mod library;
 mod mark;
@@ -10,7 +11,7 @@ use super::kit::*;
 use crate::generate::Class;
 
 pub const GROUPS: &[&[crate::session::command::Command]] =
-    &[library::COMMANDS, exercises::COMMANDS, mark::COMMANDS, random::COMMANDS, search::COMMANDS];
+    &[library::COMMANDS, exercises::COMMANDS, answer::COMMANDS, mark::COMMANDS, random::COMMANDS, search::COMMANDS];
 
 operands! {
     CLASS "CLASS" -> Class = |reader| match reader.skip("non-recursive") {

@@ -6,7 +6,7 @@ use super::random::Definition;
 use crate::session::Statement;
 use crate::session::commands::kit::*;
 use crate::session::trial::{Counterexample, Hunt};
-use crate::syntax::split::{lexemes, statements};
+use crate::syntax::split::{enclosed, statements};
 
 commands! {
     /// hunt for a counterexample among random objects
@@ -43,12 +43,7 @@ operands! {
 fn block<'a>(reader: &mut Reader<'a>) -> Option<&'a str> {
     let open = reader.spanned(|reader| reader.word("{"))?.span;
     reader.require(reader.commands.iter().filter(|&&command| command == "search").count() == 1, open, NESTED)?;
-    let (mut depth, mut has_expect) = (1, false);
-    let inside = lexemes(reader.rest()).map_while(|(_, token)| {
-        depth += i64::from(token == "{") - i64::from(token == "}");
-        (depth > 0).then_some(token.len())
-    });
-    let block = reader.take(inside.sum());
+    let (block, mut has_expect) = (reader.take(enclosed(reader.rest(), ["{", "}"]).len()), false);
     let is_closed = reader.skip("}");
     reader.require(is_closed, open, "this `{` is never closed")?;
     for statement in statements(block) {
