@@ -39,9 +39,9 @@ impl Budget {
     }
 }
 
-/// Rules and constraints. It prints as a block of the session language.
+/// Rules, constraints and egds. It prints as a block of the session language.
 #[derive(Clone)]
-pub struct Ontology(pub(super) Arc<logic::Ontology>, pub(super) Names);
+pub struct Ontology(pub(super) Arc<logic::Theory>, pub(super) Names);
 
 /// A union of conjunctive queries. It prints as it would be typed.
 #[derive(Clone)]
@@ -127,7 +127,7 @@ macro_rules! printed {
 }
 
 printed! {
-    Ontology: |it| block(it.1.rule_lines(&it.0));
+    Ontology: |it| block(it.1.theory_lines(&it.0));
     Query: |it| it.1.ucq("q", &it.0);
     Database: |it| block(it.1.fact_lines(&it.0));
     Omq: |it| it.draft.text(&it.names[0]);
@@ -149,7 +149,7 @@ pub enum Format {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Imported {
-    /// Its rules and constraints.
+    /// Its rules, constraints and egds.
     pub ontology: Ontology,
     /// Its facts.
     pub database: Database,
@@ -162,7 +162,7 @@ pub struct Imported {
 impl Session {
     /// An ontology, such as `{ Cat(x) -> Pet(x). }`.
     pub fn ontology(&self, text: &str) -> Result<Ontology> {
-        self.operand::<ONTOLOGY, _>(text, |cx, expr| Ok(Ontology(cx.ontology(expr)?, cx.names())))
+        self.operand::<ONTOLOGY, _>(text, |cx, expr| Ok(Ontology(cx.theory(expr)?, cx.names())))
     }
 
     /// A query, such as `q(x) :- Pet(x)`.

@@ -110,6 +110,7 @@ impl Session {
     pub fn eval(&self, omq: &Omq, database: &Database, budget: Budget) -> Result<Answers> {
         self.ask(omq.names.iter().chain([&database.1]), budget, |cx| {
             let query = cx.complete_on(omq.draft.clone(), &database.0, [cx.statement; 2])?;
+            let query = cx.only_tgds_of(cx.statement, &query)?;
             let (found, names) = (cx.reasoner().evaluate(&query.omq, &database.0, &cx.budget), cx.names());
             let rows = sorted_rows(&names, &found.answers, usize::MAX, || false).into_iter();
             let rows = rows.map(|row| row.iter().map(|&term| names.value(term)).collect()).collect();
@@ -135,6 +136,7 @@ impl Session {
     pub fn contain(&self, left: &Omq, right: &Omq, budget: Budget) -> Result<Containment> {
         self.ask(left.names.iter().chain(&right.names), budget, |cx| {
             let (left, right) = cx.complete_pair(left.draft.clone(), right.draft.clone(), [cx.statement; 2])?;
+            let (left, right) = (cx.only_tgds_of(cx.statement, &left)?, cx.only_tgds_of(cx.statement, &right)?);
             Ok(match cx.reasoner().contain(&left.omq, &right.omq, &cx.budget) {
                 analysis::Containment::Yes(..) => Containment::Yes,
                 analysis::Containment::No(_, witness) => Containment::No(Witness::of(&witness, &cx.names())),
@@ -158,6 +160,7 @@ impl Session {
         self.ask(&omq.names, budget, |cx| {
             let (query, names) =
                 (cx.complete_on(omq.draft.clone(), &Default::default(), [cx.statement; 2])?, cx.names());
+            let query = cx.only_tgds_of(cx.statement, &query)?;
             Ok(match cx.reasoner().rewritable(&query.omq, &cx.budget) {
                 Rewritability::Yes(ucq) => Rewriting::Found(Query(Arc::new(ucq), names)),
                 Rewritability::No(_, pumped) => {
@@ -186,7 +189,8 @@ impl Session {
         self.ask(queries.iter().map(|query| &query.1).chain([&old.1, &new.1]), budget, |cx| {
             cx.check_arities(cx.statement, old.0.preds().iter().chain(new.0.preds()).copied())?;
             let preds = Vec::from_iter(old.0.preds().iter().copied().filter(|pred| !pred.is_helper()));
-            let [old, new] = [old, new].map(|version| version.0.clone().covering(preds.iter().copied()));
+            let [old, new] = [cx.only_tgds(cx.statement, &old.0)?, cx.only_tgds(cx.statement, &new.0)?];
+            let [old, new] = [old, new].map(|version| version.covering(preds.iter().copied()));
             let (schema, queries) =
                 (Arc::new(preds.iter().copied().collect()), queries.iter().map(|it| it.0.clone()).collect());
             let edit = Edit { old, new, schema, preds, queries };

@@ -20,6 +20,13 @@ struct Scenario<'t> {
     preds: Set<Pred>,
 }
 
+/// Atoms, and equalities with their text.
+#[derive(Default)]
+struct Conjunction<'a> {
+    atoms: Vec<Atom>,
+    equalities: Vec<(&'a str, [Term; 2])>,
+}
+
 pub fn read(folder: &Path, egds: Egds, files: &Files, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
     let parts = files.walk(folder, 1)?;
     if files.host().kind(&folder.join("dependencies")) != Some(FileKind::Folder) {
@@ -141,35 +148,31 @@ impl Scenario<'_> {
         Ok(args)
     }
 
-    /// The atoms of a conjunction, and its first equality.
-    fn conjunction<'a>(
-        &mut self,
-        scanner: &mut Scanner<'a>,
-        variables: &mut Variables<'a>,
-    ) -> Result<(Vec<Atom>, Option<&'a str>)> {
-        let (mut atoms, mut equality) = (Vec::with_capacity(1), None);
+    fn conjunction<'a>(&mut self, scanner: &mut Scanner<'a>, variables: &mut Variables<'a>) -> Result<Conjunction<'a>> {
+        let Conjunction { mut atoms, mut equalities } = Conjunction::default();
         loop {
             let start = scanner.rest();
             if start.starts_with(['?', '"']) {
-                self.term(scanner, variables)?;
+                let left = self.term(scanner, variables)?;
                 scanner.require("=", "`=`")?;
-                self.term(scanner, variables)?;
-                equality.get_or_insert(scanner.since(start));
+                let right = self.term(scanner, variables)?;
+                equalities.push((scanner.since(start), [left, right]));
             } else {
                 let name = word(scanner, "an atom")?;
                 let args = self.arguments(scanner, variables)?;
                 atoms.push(Atom { pred: self.pred(scanner.source, name, name, args.len())?, args });
             }
             if !scanner.sign(",") {
-                return Ok((atoms, equality));
+                return Ok(Conjunction { atoms, equalities });
             }
         }
     }
 
     fn body<'a>(&mut self, scanner: &mut Scanner<'a>, variables: &mut Variables<'a>) -> Result<Vec<Atom>> {
-        match self.conjunction(scanner, variables)? {
-            (_, Some(span)) => Err(scanner.source.error(span, "an equality in a body is not supported")),
-            (atoms, None) => Ok(atoms),
+        let Conjunction { atoms, equalities } = self.conjunction(scanner, variables)?;
+        match equalities.first() {
+            Some((span, _)) => Err(scanner.source.error(span, "an equality in a body is not supported")),
+            None => Ok(atoms),
         }
     }
 
@@ -180,10 +183,16 @@ impl Scenario<'_> {
             let start = scanner.rest();
             let body = self.body(&mut scanner, &mut variables)?;
             scanner.require("->", "`,` or `->`")?;
-            let (head, equality) = self.conjunction(&mut scanner, &mut variables)?;
+            let Conjunction { atoms: mut head, equalities } = self.conjunction(&mut scanner, &mut variables)?;
             scanner.require(".", "`,` or `.`")?;
-            if let Some(span) = equality {
-                self.import.egd(self.egds, source, span, scanner.since(start))?;
+            let equalities = Vec::from_iter(equalities.into_iter().map(|(_, sides)| sides));
+            match self.egds {
+                _ if equalities.is_empty() => {}
+                Egds::LeaveOut => self.import.leave_out(scanner.since(start)),
+                Egds::Keep => {
+                    let left = variables.solve(&body, &mut head, &equalities);
+                    self.import.egds.extend(variables.egd(&body, left));
+                }
             }
             if !head.is_empty() {
                 self.import.rules.push(Rule::new(variables.tgd(body, head)));

@@ -1,13 +1,13 @@
 //! What a reader makes of a file, before any of it has a name in the session.
 
 use crate::engine::Instance;
-use crate::error::{Error, Result, Source, brief};
-use crate::logic::{Constraint, Map, Notes, Pred, Rule, Schema, SymbolTable, Ucq};
+use crate::error::{Error, brief};
+use crate::logic::{Constraint, Egd, Map, Notes, Pred, Rule, Schema, SymbolTable, Ucq};
 
 /// What to do about an equality rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Egds {
-    Refuse,
+    Keep,
     LeaveOut,
 }
 
@@ -15,6 +15,7 @@ pub enum Egds {
 pub struct Import {
     pub rules: Vec<Rule>,
     pub constraints: Vec<Constraint>,
+    pub egds: Vec<Egd>,
     pub database: Instance,
     /// In file order, each with its label.
     pub queries: Vec<(Option<String>, Ucq)>,
@@ -27,21 +28,17 @@ pub struct Import {
 }
 
 impl Import {
-    /// Refuses or records the egd `statement`, whose equality is at `span`.
-    pub(super) fn egd(&mut self, egds: Egds, source: &Source, span: &str, statement: &str) -> Result<()> {
-        if egds == Egds::Refuse {
-            let error = source.error(span, "equality rules (egds) are not supported, and this is one");
-            return Err(error.hint("end the import in `without egds` to leave them out"));
-        }
+    /// Records that the equalities of `statement` are left out.
+    pub(super) fn leave_out(&mut self, statement: &str) {
         let text = brief(&statement.split_whitespace().collect::<Vec<_>>().join(" "));
         self.notes.left_out.push(("equality".to_owned(), text));
-        Ok(())
     }
 
     /// The predicates that share their name with one of another arity.
     pub fn overloads(&self, table: &SymbolTable) -> Vec<Pred> {
         let atoms = (self.rules.iter().flat_map(|rule| rule.atoms()))
             .chain(self.constraints.iter().flat_map(|constraint| constraint.body.body()))
+            .chain(self.egds.iter().flat_map(Egd::body))
             .chain(self.queries.iter().flat_map(|(_, query)| query.atoms()));
         let mut seen = fixedbitset::FixedBitSet::new();
         let (mut by_name, mut overloaded) = (Map::default(), Vec::new());

@@ -1,7 +1,7 @@
 //! The variables of the statement being read, and the tgd or CQ that its atoms make.
 
 use crate::error::{Result, Source, brief};
-use crate::logic::{Atom, Cq, Map, OrderedSet, Term, Tgd, Tuple, VarNames};
+use crate::logic::{Atom, Cq, Egd, Map, OrderedSet, Term, Tgd, Tuple, Unifier, VarNames};
 
 /// The most arguments of an imported atom: what the session language reads back.
 pub const MAX_ARITY: usize = 10_000;
@@ -72,6 +72,36 @@ impl<'a> Variables<'a> {
     pub fn tgd(&mut self, mut body: Vec<Atom>, mut head: Vec<Atom>) -> Tgd {
         let names = self.number(body.iter_mut().chain(&mut head).flat_map(|atom| &mut atom.args));
         Tgd::named(body, head, &names)
+    }
+
+    /// Applies to `head` the equalities that fix a variable which `body` lacks, and returns the others.
+    pub fn solve(&self, body: &[Atom], head: &mut [Atom], equalities: &[[Term; 2]]) -> Vec<[Term; 2]> {
+        let (bound, mut unifier, mut left) = (self.occurring(body), Unifier::new(2 * self.count()), Vec::new());
+        // The least term stands for a class, so the free variables are moved above the others.
+        let raised =
+            |term: Term| if term.as_var().is_some_and(|var| !bound[var]) { term.shifted(bound.len()) } else { term };
+        let is_free = |term: Term| term.as_var().is_some_and(|var| var >= bound.len());
+        for sides in equalities {
+            let [one, other] = sides.map(|side| unifier.find(raised(side)));
+            if is_free(one) || is_free(other) {
+                unifier.unify(one, other);
+            } else if one != other {
+                left.push([one, other]);
+            }
+        }
+        let lowered = |term: Term| if is_free(term) { Term::var(term.index() - bound.len()) } else { term };
+        head.iter_mut().for_each(|atom| *atom = atom.map(|term| lowered(unifier.find(raised(term)))));
+        left
+    }
+
+    /// The egd of the equalities that [`Variables::solve`] left, if there are any.
+    pub fn egd(&mut self, body: &[Atom], mut equalities: Vec<[Term; 2]>) -> Option<Egd> {
+        if equalities.is_empty() {
+            return None;
+        }
+        let mut body = body.to_vec();
+        let names = self.number(body.iter_mut().flat_map(|atom| &mut atom.args).chain(equalities.as_flattened_mut()));
+        Some(Egd::named(body, equalities, &names))
     }
 
     /// Fails if an answer variable is not in the body.

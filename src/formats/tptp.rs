@@ -7,11 +7,17 @@ use super::charge::charged;
 use super::spellings::{Spellings, comment, lower_word};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Atom, Pred, Rule, SymbolTable, Term, Ucq, local_name};
+use crate::logic::{Atom, Egd, Pred, Rule, SymbolTable, Term, Ucq, local_name};
+
+#[derive(Clone, Copy)]
+pub struct Dependencies<'a> {
+    pub rules: &'a [Rule],
+    pub egds: &'a [Egd],
+}
 
 pub enum Conjecture<'a> {
-    /// Every one of these tgds.
-    Rules(&'a [Rule]),
+    /// Every one of these.
+    Rules(Dependencies<'a>),
     /// That a tuple of constants is an answer.
     Answer(&'a Ucq, &'a [Term]),
 }
@@ -70,11 +76,35 @@ impl Writer<'_> {
         Ok(quantified('!', rule.universals(), format!("({body} => {head})")))
     }
 
+    fn egd(&mut self, egd: &Egd) -> Limited<String> {
+        let body = self.conjunction(egd.body())?;
+        let equalities =
+            egd.equalities().iter().map(|sides| format!("({})", sides.map(|side| self.term(side)).join(" = ")));
+        let head = joined(equalities.collect(), " & ", "$true");
+        Ok(quantified('!', 0..egd.var_count(), format!("({body} => {head})")))
+    }
+
+    /// Axioms that no two constants are equal. Each gets the bits of a number, which saves an axiom for each pair.
+    fn unique_names(&mut self, out: &mut String) -> Limited<()> {
+        let constants =
+            self.symbols.iter().filter(|(symbol, _)| matches!(symbol, Symbol::Term(term) if term.is_const()));
+        let names = Vec::from_iter(constants.map(|(_, name)| name.to_string()));
+        for (number, name) in names.iter().enumerate().filter(|_| names.len() > 1) {
+            let bits = 0..usize::BITS - (names.len() - 1).leading_zeros();
+            self.budget.spend(bits.len())?;
+            let bit = |at: u32| format!("{}'bit {at}'({name})", if number >> at & 1 == 1 { "" } else { "~" });
+            let _ =
+                writeln!(out, "fof(name_{}, axiom, {}).", number + 1, joined(bits.map(bit).collect(), " & ", "$true"));
+        }
+        Ok(())
+    }
+
     fn conjecture(&mut self, conjecture: &Conjecture<'_>) -> Limited<String> {
         let mut parts = Vec::new();
         match conjecture {
-            Conjecture::Rules(rules) => {
+            Conjecture::Rules(Dependencies { rules, egds }) => {
                 rules.iter().try_for_each(|rule| self.tgd(rule).map(|tgd| parts.push(tgd)))?;
+                egds.iter().try_for_each(|egd| self.egd(egd).map(|egd| parts.push(egd)))?;
                 Ok(joined(parts, "\n  & ", "$true"))
             }
             Conjecture::Answer(query, answer) => {
@@ -90,7 +120,7 @@ impl Writer<'_> {
 
 pub fn write(
     title: &str,
-    rules: &[Rule],
+    Dependencies { rules, egds }: Dependencies<'_>,
     facts: &Instance,
     conjecture: &Conjecture<'_>,
     table: &SymbolTable,
@@ -101,10 +131,17 @@ pub fn write(
     for rule in rules {
         let _ = writeln!(out, "fof(rule_{}, axiom, {}).", rule.number, writer.tgd(rule)?);
     }
+    for egd in egds {
+        let _ = writeln!(out, "fof(egd_{}, axiom, {}).", egd.number, writer.egd(egd)?);
+    }
     for (number, fact) in (1..).zip(facts.facts()) {
         let _ = writeln!(out, "fof(fact_{number}, axiom, {}).", writer.atom(&fact)?);
     }
-    let _ = writeln!(out, "fof(goal, conjecture, {}).", writer.conjecture(conjecture)?);
+    let goal = writer.conjecture(conjecture)?;
+    if !egds.is_empty() {
+        writer.unique_names(&mut out)?;
+    }
+    let _ = writeln!(out, "fof(goal, conjecture, {goal}).");
     for (symbol, name) in writer.symbols.iter() {
         let original = match *symbol {
             Symbol::Pred(pred) => table.name(pred),

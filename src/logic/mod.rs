@@ -1,25 +1,31 @@
 //! Terms, atoms, tgds, queries and OMQs, as section 2 of the paper defines them.
 
+mod egd;
 mod notes;
 mod ontology;
 mod program;
 mod query;
+mod relational;
 mod relevance;
 mod rule;
 mod symbols;
 mod term;
+mod theory;
 mod thing;
 mod unify;
 mod vars;
 
+pub use egd::Egd;
 pub use notes::{Axiom, Dependency, Entity, HelperKind, Note, Notes, renamed};
 pub use ontology::{Omq, Ontology, Schema};
 pub use program::{Helpers, Program};
 pub use query::{Cq, Ucq};
+pub use relational::Heading;
 pub use relevance::productive;
 pub use rule::{Constraint, Rule, Tgd};
 pub use symbols::{ConstKind, SymbolTable, Symbols, local_name};
 pub use term::{Atom, Pred, PredSet, Term, Tuple, components, variables};
+pub use theory::{Counts, Headings, OmqWithEgds, Theory};
 pub use unify::Unifier;
 pub use vars::VarNames;
 

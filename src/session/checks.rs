@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Context, Value};
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief, closest};
-use crate::logic::{ConstKind, Map, Ontology, OrderedSet, Pred, Set, Term, Ucq, VarNames, local_name};
+use crate::logic::{Atom, ConstKind, Map, OrderedSet, Pred, Set, Term, Theory, Ucq, VarNames, local_name};
 use crate::report::listed;
 use crate::syntax::{Scope, quoted};
 
@@ -52,9 +52,15 @@ impl Context<'_> {
     }
 
     /// Warns of a variable that is spelled like a constant of the database.
-    pub fn warn_of_constants(&mut self, ontology: &Ontology, query: &Ucq, database: &Instance) {
+    pub fn warn_of_constants(&mut self, theory: &Theory, query: &Ucq, database: &Instance) {
+        let ontology = theory.without_egds();
         let queries = query.disjuncts().iter().chain(ontology.constraints().iter().map(|constraint| &constraint.body));
-        let scopes = queries.map(|cq| cq.names()).chain(ontology.rules().iter().map(|rule| rule.names()));
+        let rules = ontology.rules().iter().map(|rule| (rule.body(), rule.names()));
+        let rules = rules.chain(theory.egds().iter().map(|egd| (egd.body(), egd.names())));
+        // The variables of a shorthand are called after the attributes, and are no slips.
+        let is_typed = |body: &[Atom]| body.first().is_none_or(|atom| !theory.headings().contains_key(&atom.pred));
+        let scopes =
+            queries.map(|cq| cq.names()).chain(rules.filter(|(body, _)| is_typed(body)).map(|(_, names)| names));
         let spellings: OrderedSet<&str> = scopes.flat_map(VarNames::iter).collect();
         let table = self.symbols().read();
         let namesakes = |name| table.iris_named(name).chain(table.find_constant(ConstKind::Plain, name));

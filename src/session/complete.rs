@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Session, Statement, commands};
 use crate::budget::Budget;
 use crate::error::Source;
-use crate::logic::Ontology;
+use crate::logic::Theory;
 use crate::syntax::Reader;
 use crate::syntax::token::is_identifier;
 
@@ -40,8 +40,10 @@ impl Session {
             count = offer(&mut inner.into_iter().map(String::from));
         }
         if typed.contains(&"without") {
-            for (_, ontology) in state.all::<Ontology>() {
-                let labels = ontology.rules().iter().filter_map(|rule| rule.label.as_deref());
+            for (_, theory) in state.all::<Theory>() {
+                let labels = theory.without_egds().rules().iter().filter_map(|rule| rule.label.as_deref());
+                let labels = labels.chain(theory.egds().iter().filter_map(|egd| egd.label.as_deref()));
+                let labels = labels.chain(theory.egds().first().map(|_| "egds"));
                 offer(&mut labels.filter(|label| is_identifier(label)).map(String::from));
             }
         }

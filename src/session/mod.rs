@@ -5,6 +5,7 @@ pub mod command;
 pub mod commands;
 mod complete;
 mod context;
+mod egds;
 mod entries;
 mod exercise;
 mod files;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::results::Subject;
 use super::{Context, Saver, Selection, Value, Vocabulary};
 use crate::error::Result;
-use crate::logic::{Ontology, Schema, Ucq};
+use crate::logic::{Schema, Theory, Ucq};
 use crate::report::{Block, Line, Report, listed};
 use crate::syntax::quoted;
 
@@ -43,7 +43,7 @@ impl<T> Part<T> {
 pub struct OmqDefinition {
     /// `None` for `*`.
     pub(super) schema: Option<Part<Schema>>,
-    pub(super) ontology: Part<Ontology>,
+    pub(super) ontology: Part<Theory>,
     pub(super) query: Part<Ucq>,
 }
 
@@ -111,7 +111,7 @@ impl Value for OmqDefinition {
     fn save(&self, name: &str, saver: &Saver) -> String {
         let schema =
             self.schema.as_ref().map_or("*".to_owned(), |part| part.saved(|schema, _| saver.names.schema(schema)));
-        let ontology = self.ontology.saved(|ontology, _| saver.ontology_literal(ontology));
+        let ontology = self.ontology.saved(|ontology, _| saver.theory_literal(ontology));
         let query = self.query.saved(|query, name| saver.names.ucq(name, query));
         let labels = [self.schema.as_ref().map_or("*", Part::label), self.ontology.label()];
         let titles = if labels == [&schema, &ontology] {

@@ -8,8 +8,8 @@ use super::results::NumberedRule;
 use super::{Context, Saver, Selection, Value, Vocabulary};
 use crate::engine::Instance;
 use crate::error::{Result, brief};
-use crate::logic::{Atom, Constraint, Ontology, Pred, Rule, Schema, Ucq, local_name, renamed};
-use crate::report::{Line, List, Page, Report, View, counted, row, thousands};
+use crate::logic::{Atom, Constraint, Counts, Egd, Ontology, Pred, Rule, Schema, Theory, Ucq, local_name, renamed};
+use crate::report::{Line, List, Page, Report, View, counted, joined, row, thousands};
 use crate::syntax::Names;
 
 #[derive(Serialize)]
@@ -54,14 +54,26 @@ struct Rules {
     tgds: List<Rule, NumberedRule>,
     /// Each with its number.
     constraints: List<(usize, Constraint), NumberedRule>,
+    egds: List<Egd, NumberedRule>,
+    #[serde(skip)]
+    theory: Arc<Theory>,
 }
 
 impl View for Rules {
     fn view(&self, page: &mut Page, names: &Names) {
+        let headings = self.theory.headings();
+        if !headings.is_empty() {
+            page.code(headings.len(), headings.iter().map(|(&pred, attributes)| names.heading(pred, attributes)));
+        }
+        let egds = self.egds.iter().map(|egd| row![format!("={}", egd.number), Line::logic(names.egd(egd))]);
         let rules = self.tgds.iter().map(|rule| row![rule.number, Line::logic(names.rule(rule))]);
         let constraints =
             self.constraints.iter().map(|(at, it)| row![format!("!{at}"), Line::logic(names.constraint(it))]);
-        page.table(&["#", "rule"], self.tgds.len() + self.constraints.len(), rules.chain(constraints));
+        page.table(
+            &["#", "rule"],
+            self.tgds.len() + self.constraints.len() + self.egds.len(),
+            rules.chain(constraints).chain(egds),
+        );
         let constraints = self.constraints.iter().take(page.rows.saturating_sub(self.tgds.len()));
         let atoms = self.tgds.iter().take(page.rows).flat_map(|rule| rule.atoms());
         page.labels_in(names, atoms.chain(constraints.flat_map(|(_, constraint)| constraint.body.body())));
@@ -111,16 +123,16 @@ fn show_notes(ontology: &Ontology, name: &str, part: &str, words: &str) -> Repor
     Report::of(noted).counting(count, true).titled(format!("ontology {name}: {what}"))
 }
 
-impl Value for Ontology {
+impl Value for Theory {
     fn kind(&self) -> &'static str {
         "ontology"
     }
 
     fn summary(&self) -> String {
-        match self.constraints().len() {
-            0 => counted(self.rules().len(), "rule"),
-            constraints => format!("{}, {}", counted(self.rules().len(), "rule"), counted(constraints, "constraint")),
-        }
+        let Counts { rules, constraints, egds } = self.counts();
+        let counts = [(rules, "rule"), (constraints, "constraint"), (egds, "egd")].into_iter();
+        let counts = counts.filter(|&(count, noun)| count > 0 || (noun == "rule" && egds == 0));
+        joined(counts.map(|(count, noun)| counted(count, noun)), ", ")
     }
 
     fn vocabulary(&self) -> Vocabulary<'_> {
@@ -128,20 +140,26 @@ impl Value for Ontology {
     }
 
     fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {
+        let ontology = self.without_egds();
         if let Some(part) = asked.word(&["omitted", "labels"]) {
-            return Ok(show_notes(&self, name, part, asked.words.take().map_or("", |words| &words.value)));
+            return Ok(show_notes(ontology, name, part, asked.words.take().map_or("", |words| &words.value)));
         }
         let picked = asked.item.take().map(|item| cx.select(&self, std::slice::from_ref(item))).transpose()?;
         let wanted = asked.about(cx, self.preds())?;
         let mentions = |atoms: &[Atom]| atoms.iter().any(|atom| wanted(atom.pred));
-        let rules = self.rules().iter().enumerate().filter(|(at, rule)| {
-            picked.as_ref().is_none_or(|picked| picked.0.contains(at))
+        let rules = ontology.rules().iter().enumerate().filter(|(at, rule)| {
+            picked.as_ref().is_none_or(|picked| picked.rules.contains(at))
                 && (mentions(rule.body()) || mentions(rule.head()))
         });
-        let constraints = self.constraints().iter().enumerate().filter(|(at, Constraint { body, .. })| {
-            picked.as_ref().is_none_or(|picked| picked.1.contains(at))
+        let constraints = ontology.constraints().iter().enumerate().filter(|(at, Constraint { body, .. })| {
+            picked.as_ref().is_none_or(|picked| picked.constraints.contains(at))
                 && (body.body().is_empty() || mentions(body.body()))
         });
+        let egds = self.egds().iter().filter(|egd| {
+            picked.as_ref().is_none_or(|picked| picked.egds.contains(&(egd.number - 1)))
+                && (egd.body().is_empty() || mentions(egd.body()))
+        });
+        let egds = cx.list(egds.cloned().collect(), NumberedRule::of_egd);
         let spell = |names: &Names, (number, it): &(usize, Constraint)| NumberedRule {
             number: *number,
             label: it.label.as_deref().map(Into::into),
@@ -149,15 +167,16 @@ impl Value for Ontology {
         };
         let tgds = cx.list(rules.map(|(_, rule)| rule.clone()).collect(), NumberedRule::of);
         let constraints = cx.list(constraints.map(|(at, it)| (at + 1, it.clone())).collect(), spell);
-        if !self.notes.left_out.is_empty() {
-            let count = counted(self.notes.left_out.len(), "axiom");
+        if !ontology.notes.left_out.is_empty() {
+            let count = counted(ontology.notes.left_out.len(), "axiom");
             cx.remark(format!("The import left out {count}; `show {name} omitted` lists them."));
         }
-        Ok(Report::default().counting(tgds.len(), true).and(Rules { tgds, constraints }).titled(self.title(name)))
+        let rules = Rules { tgds, constraints, egds, theory: self.clone() };
+        Ok(Report::default().counting(rules.tgds.len(), true).and(rules).titled(self.title(name)))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
-        format!("ontology {name} {}", saver.ontology_block(self))
+        format!("ontology {name} {}", saver.theory_block(self))
     }
 }
 

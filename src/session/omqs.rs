@@ -6,7 +6,7 @@ use super::named_omq::{OmqDefinition, Part};
 use super::{Context, Value};
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
-use crate::logic::{Cq, Omq, Ontology, Pred, Schema, Term, Ucq};
+use crate::logic::{Cq, Omq, OmqWithEgds, Pred, Schema, Term, Theory, Ucq};
 use crate::report::{counted, listed};
 use crate::syntax::ast::{DatabaseExpr, OmqExpr, OmqKind, QueryExpr};
 use crate::syntax::forms::TupleExpr;
@@ -16,7 +16,7 @@ use crate::syntax::{Names, block};
 #[derive(Clone)]
 pub struct Draft {
     pub(super) schema: Option<Arc<Schema>>,
-    pub(super) ontology: Arc<Ontology>,
+    pub(super) ontology: Arc<Theory>,
     pub(super) query: Arc<Ucq>,
     /// How the schema, the ontology and the query were written.
     labels: [String; 3],
@@ -26,14 +26,14 @@ pub struct Draft {
 
 impl Draft {
     /// `(*, O, q)`.
-    pub fn open(ontology: Arc<Ontology>, query: Arc<Ucq>) -> Draft {
+    pub fn open(ontology: Arc<Theory>, query: Arc<Ucq>) -> Draft {
         Draft { schema: None, ontology, query, labels: ["*", "O", "q"].map(String::from), alone: false }
     }
 
     /// The triple, written out.
     pub fn text(&self, names: &Names) -> String {
         let schema = self.schema.as_ref().map_or("*".to_owned(), |schema| names.schema(schema));
-        format!("({schema}, {}, {})", block(names.rule_lines(&self.ontology)), names.ucq("q", &self.query))
+        format!("({schema}, {}, {})", block(names.theory_lines(&self.ontology)), names.ucq("q", &self.query))
     }
 
     pub fn preds(&self) -> impl Iterator<Item = Pred> + '_ {
@@ -44,8 +44,8 @@ impl Draft {
 
 /// An OMQ ready for a command.
 #[derive(Clone)]
-pub struct Resolved {
-    pub omq: Omq,
+pub struct Resolved<O = Omq> {
+    pub omq: O,
     /// The triple as the user would write it.
     pub title: String,
     pub query_name: String,
@@ -83,7 +83,7 @@ impl<'a> Context<'a> {
             Some(expr) if saved && expr.as_name().is_some() => {
                 Part::new(expr.as_name(), Arc::default(), self.operand_label(expr.span))
             }
-            Some(expr) => Part::new(expr.as_name(), self.ontology(expr)?, self.operand_label(expr.span)),
+            Some(expr) => Part::new(expr.as_name(), self.theory(expr)?, self.operand_label(expr.span)),
         };
         let query = match query {
             QueryExpr::Name(name) if saved => Part::Follows((*name).to_owned()),
@@ -135,7 +135,13 @@ impl<'a> Context<'a> {
         Ok(Draft { alone, ..self.draft_of(expr.span, &definition)? })
     }
 
-    fn complete(&mut self, span: &str, draft: Draft, schema: Arc<Schema>, schema_label: &str) -> Result<Resolved> {
+    fn complete(
+        &mut self,
+        span: &str,
+        draft: Draft,
+        schema: Arc<Schema>,
+        schema_label: &str,
+    ) -> Result<Resolved<OmqWithEgds>> {
         self.check_arities(span, schema.iter().copied().chain(draft.preds()))?;
         if draft.alone {
             let names = self.names();
@@ -150,16 +156,16 @@ impl<'a> Context<'a> {
         }
         let [_, ontology, query_name] = draft.labels;
         let title = format!("({schema_label}, {ontology}, {query_name})");
-        let ontology = draft.ontology.covering(schema.iter().copied());
-        Ok(Resolved { omq: Omq { schema, ontology, query: draft.query }, title, query_name })
+        let theory = draft.ontology.covering(schema.iter().copied());
+        Ok(Resolved { omq: OmqWithEgds { schema, theory, query: draft.query }, title, query_name })
     }
 
     /// The only OMQ of a command.
-    pub fn omq(&mut self, expr: &OmqExpr<'a>) -> Result<Resolved> {
+    pub fn omq_with_egds(&mut self, expr: &OmqExpr<'a>) -> Result<Resolved<OmqWithEgds>> {
         self.draft(expr).and_then(|draft| self.complete_over(draft, &Instance::default(), expr.span))
     }
 
-    fn complete_over(&mut self, draft: Draft, database: &Instance, span: &str) -> Result<Resolved> {
+    fn complete_over(&mut self, draft: Draft, database: &Instance, span: &str) -> Result<Resolved<OmqWithEgds>> {
         if draft.schema.is_none() {
             let facts = Vec::from_iter(database.preds());
             self.warn_of_typos(span, &draft.query, draft.ontology.preds().iter().chain(&facts).copied());
@@ -170,13 +176,17 @@ impl<'a> Context<'a> {
     }
 
     /// An OMQ and a database over its schema.
-    pub fn omq_on(&mut self, omq: &OmqExpr<'a>, database: &DatabaseExpr<'a>) -> Result<(Resolved, Arc<Instance>)> {
+    pub fn omq_on_with_egds(
+        &mut self,
+        omq: &OmqExpr<'a>,
+        database: &DatabaseExpr<'a>,
+    ) -> Result<(Resolved<OmqWithEgds>, Arc<Instance>)> {
         let (draft, facts) = (self.draft(omq)?, self.database(database)?);
         Ok((self.complete_on(draft, &facts, [omq.span, database.span])?, facts))
     }
 
-    /// As [`Context::omq_on`], for objects that were written at `spans`.
-    pub fn complete_on(&mut self, draft: Draft, facts: &Instance, spans: [&str; 2]) -> Result<Resolved> {
+    /// As [`Context::omq_on_with_egds`], for objects that were written at `spans`.
+    pub fn complete_on(&mut self, draft: Draft, facts: &Instance, spans: [&str; 2]) -> Result<Resolved<OmqWithEgds>> {
         let (resolved, names) = (self.complete_over(draft, facts, spans[0])?, self.names());
         let stray = facts.preds().filter(|pred| !resolved.omq.schema.contains(pred));
         let stray = listed(stray.map(|pred| names.pred_with_arity(pred)));
@@ -185,23 +195,27 @@ impl<'a> Context<'a> {
             let hint = "add them to the schema, or leave them out: `D only S` keeps the facts over S";
             return Err(self.error(spans[1], message).hint(hint));
         }
-        self.warn_of_constants(&resolved.omq.ontology, &resolved.omq.query, facts);
+        self.warn_of_constants(&resolved.omq.theory, &resolved.omq.query, facts);
         Ok(resolved)
     }
 
     /// Two OMQs under comparison. They come back with one data schema and one answer arity.
-    pub fn omq_pair(&mut self, left: &OmqExpr<'a>, right: &OmqExpr<'a>) -> Result<(Resolved, Resolved)> {
+    pub fn omq_pair_with_egds(
+        &mut self,
+        left: &OmqExpr<'a>,
+        right: &OmqExpr<'a>,
+    ) -> Result<(Resolved<OmqWithEgds>, Resolved<OmqWithEgds>)> {
         let (first, second) = (self.draft(left)?, self.draft(right)?);
         self.complete_pair(first, second, [left.span, right.span])
     }
 
-    /// As [`Context::omq_pair`], for OMQs that were written at `left` and `right`.
+    /// As [`Context::omq_pair_with_egds`], for OMQs that were written at `left` and `right`.
     pub fn complete_pair(
         &mut self,
         first: Draft,
         second: Draft,
         [left, right]: [&str; 2],
-    ) -> Result<(Resolved, Resolved)> {
+    ) -> Result<(Resolved<OmqWithEgds>, Resolved<OmqWithEgds>)> {
         let (arity, other) = (first.query.arity(), second.query.arity());
         if arity != other {
             let label = |span: &str, place: &str| {
@@ -287,7 +301,7 @@ impl<'a> Context<'a> {
     pub fn define_omq(&mut self, name: &str, omq: &Omq) -> Result<()> {
         let [schema, ontology, query] = ["schema", "rules", "query"].map(|part| format!("{name}_{part}"));
         self.bind(&schema, omq.schema.clone())?;
-        self.bind(&ontology, omq.ontology.clone())?;
+        self.bind(&ontology, Theory::of(omq.ontology.clone()))?;
         self.bind(&query, omq.query.clone())?;
         self.bind(name, Arc::new(OmqDefinition::following(&schema, &ontology, &query)))?;
         self.remark(format!("omq {name}: ({schema}, {ontology}, {query})"));

@@ -6,13 +6,26 @@ use super::Context;
 use super::named_omq::OmqDefinition;
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
-use crate::logic::{Ontology, OrderedSet, Pred, Schema, Set, Ucq, local_name};
+use crate::logic::{OrderedSet, Pred, Schema, Set, Theory, Ucq, local_name};
 use crate::report::thousands;
 use crate::syntax::ast::{self, DatabaseExpr, Item, OntologyExpr, Operand, Operation, QueryExpr, SchemaExpr};
 use crate::syntax::forms::RulesExpr;
 
 /// A join is one stride that no budget can cut short, so its size has a limit.
 const MAX_JOINED: usize = 4_000_000;
+
+/// Some dependencies of a theory, by their places from 0.
+#[derive(Default)]
+pub struct Picked {
+    pub rules: Set<usize>,
+    pub constraints: Set<usize>,
+    pub egds: Set<usize>,
+}
+
+/// The places of the labels that are `wanted`.
+fn labelled<'l>(labels: impl Iterator<Item = Option<&'l str>>, wanted: &str) -> impl Iterator<Item = usize> {
+    labels.enumerate().filter(move |&(_, label)| label == Some(wanted)).map(|(at, _)| at)
+}
 
 impl<'a> Context<'a> {
     /// Counts one operation on an operand of some size.
@@ -98,26 +111,30 @@ impl<'a> Context<'a> {
         Ok(preds)
     }
 
-    pub fn ontology(&mut self, expr: &OntologyExpr<'a>) -> Result<Arc<Ontology>> {
-        let mut ontology = self.ontology_operand(&expr.first)?;
+    /// An ontology with its egds.
+    pub fn theory(&mut self, expr: &OntologyExpr<'a>) -> Result<Arc<Theory>> {
+        let mut theory = self.theory_operand(&expr.first)?;
         for operation in &expr.operations {
-            self.pace(ontology.rules().len() + ontology.constraints().len())?;
-            ontology = Arc::new(match operation {
+            theory = Arc::new(match operation {
                 Operation::Join(other) => {
-                    let other = self.ontology_operand(other)?;
-                    self.check_arities(expr.span, ontology.preds().iter().chain(other.preds()).copied())?;
-                    let size = |ontology: &Ontology| ontology.rules().len() + ontology.constraints().len();
-                    if size(&ontology) + size(&other) > MAX_JOINED {
+                    let other = self.theory_operand(other)?;
+                    self.pace(other.len() + theory.len() / 1024)?;
+                    self.check_arities(expr.span, self.namesakes(&theory, &other).into_iter())?;
+                    if theory.len() + other.len() > MAX_JOINED {
                         return Err(self.error(
                             expr.span,
                             format!("`+` makes at most {} rules, which is the limit", thousands(MAX_JOINED)),
                         ));
                     }
-                    ontology.joined(&other)
+                    theory.joined(&other)
                 }
                 Operation::Without(items) => {
-                    let (rules, constraints) = self.select(&ontology, items)?;
-                    ontology.filtered(|at| !rules.contains(&at), |at| !constraints.contains(&at))
+                    self.pace(theory.len())?;
+                    let Picked { rules, constraints, egds } = self.select(&theory, items)?;
+                    let kept =
+                        theory.without_egds().filtered(|at| !rules.contains(&at), |at| !constraints.contains(&at));
+                    let egds = theory.egds().iter().filter(|egd| !egds.contains(&(egd.number - 1)));
+                    Theory::new(kept, egds.cloned().collect(), theory.headings().clone())
                 }
                 Operation::Except(_) => {
                     let error = self.error(expr.span, "rules are dropped by number or by label");
@@ -126,10 +143,18 @@ impl<'a> Context<'a> {
                 Operation::Only(_) => return Err(self.error(expr.span, "`only` applies to databases and schemas")),
             });
         }
-        Ok(ontology)
+        Ok(theory)
     }
 
-    fn ontology_operand(&mut self, operand: &Operand<'a, Vec<ast::Clause<'a>>>) -> Result<Arc<Ontology>> {
+    /// The predicates of `other`, after those of `theory` that share a name with one of them.
+    fn namesakes(&self, theory: &Theory, other: &Theory) -> Vec<Pred> {
+        let table = self.symbols().read();
+        let doubtful = other.preds().iter().filter(|&&pred| table.has_homonyms(pred));
+        let alike = doubtful.flat_map(|&pred| table.preds_named(local_name(table.name(pred))));
+        alike.filter(|&pred| theory.mentions(pred)).chain(other.preds().iter().copied()).collect()
+    }
+
+    fn theory_operand(&mut self, operand: &Operand<'a, Vec<ast::Clause<'a>>>) -> Result<Arc<Theory>> {
         match operand {
             Operand::Name("none") => Ok(Arc::default()),
             Operand::Name(name) => self.get(name, "ontology"),
@@ -138,9 +163,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// The positions of the rules, and of the constraints, that `items` name.
-    pub fn select(&self, ontology: &Ontology, items: &[Item<'a>]) -> Result<(Set<usize>, Set<usize>)> {
-        let (mut rules, mut constraints) = (Set::default(), Set::default());
+    /// The dependencies that `items` name. `egds` names them all, unless it is a label.
+    pub fn select(&self, theory: &Theory, items: &[Item<'a>]) -> Result<Picked> {
+        let (ontology, mut picked) = (theory.without_egds(), Picked::default());
         let place = |digits: &str, count: usize, noun: &str| match digits.parse() {
             Ok(number) if (1..=count).contains(&number) => Ok(number - 1),
             _ => Err(self.error(
@@ -150,27 +175,32 @@ impl<'a> Context<'a> {
         };
         let rule_labels = || ontology.rules().iter().map(|rule| rule.label.as_deref());
         let constraint_labels = || ontology.constraints().iter().map(|constraint| constraint.label.as_deref());
+        let egd_labels = || theory.egds().iter().map(|egd| egd.label.as_deref());
+        let labels = || rule_labels().chain(constraint_labels()).chain(egd_labels()).flatten();
         for item in items {
             match item {
-                Item::Number(digits) => rules.extend([place(digits, ontology.rules().len(), "rule")?]),
+                Item::Number(digits) => picked.rules.extend([place(digits, ontology.rules().len(), "rule")?]),
                 Item::Constraint(digits) => {
-                    constraints.extend([place(digits, ontology.constraints().len(), "constraint")?])
+                    picked.constraints.extend([place(digits, ontology.constraints().len(), "constraint")?])
                 }
+                Item::Egd(digits) => picked.egds.extend([place(digits, theory.egds().len(), "egd")?]),
                 Item::Name(label) => {
-                    self.pace(ontology.rules().len() + ontology.constraints().len())?;
-                    let wanted = Some(&*label.name);
-                    if !rule_labels().chain(constraint_labels()).any(|label| label == wanted) {
-                        let error = self.error(label.span, format!("no rule has the label `{}`", brief(&label.name)));
-                        return Err(error.suggest(&label.name, rule_labels().chain(constraint_labels()).flatten()));
+                    self.pace(theory.len())?;
+                    let wanted = &*label.name;
+                    if labels().any(|label| label == wanted) {
+                        picked.rules.extend(labelled(rule_labels(), wanted));
+                        picked.constraints.extend(labelled(constraint_labels(), wanted));
+                        picked.egds.extend(labelled(egd_labels(), wanted));
+                    } else if label.span == "egds" {
+                        picked.egds.extend(0..theory.egds().len());
+                    } else {
+                        let error = self.error(label.span, format!("no rule has the label `{}`", brief(wanted)));
+                        return Err(error.suggest(wanted, labels()));
                     }
-                    rules.extend(rule_labels().enumerate().filter(|&(_, label)| label == wanted).map(|(at, _)| at));
-                    constraints.extend(
-                        constraint_labels().enumerate().filter(|&(_, label)| label == wanted).map(|(at, _)| at),
-                    );
                 }
             }
         }
-        Ok((rules, constraints))
+        Ok(picked)
     }
 
     pub fn database(&mut self, expr: &DatabaseExpr<'a>) -> Result<Arc<Instance>> {
@@ -243,26 +273,28 @@ impl<'a> Context<'a> {
     }
 
     /// An ontology, or that of an OMQ, with how it was written.
-    pub fn rules(&mut self, written: &RulesExpr<'a>) -> Result<(String, Arc<Ontology>)> {
+    pub fn rules_with_egds(&mut self, written: &RulesExpr<'a>) -> Result<(String, Arc<Theory>)> {
         let resolved = match written {
-            RulesExpr::Omq(omq) => self.omq(omq)?,
+            RulesExpr::Omq(omq) => self.omq_with_egds(omq)?,
             RulesExpr::Ontology(expr) => match expr.as_name().filter(|name| self.names_omq(name)) {
-                Some(span) => self.omq(&ast::OmqExpr { span, kind: ast::OmqKind::Alone(QueryExpr::Name(span)) })?,
-                None => return Ok((self.operand_label(expr.span), self.ontology(expr)?)),
+                Some(span) => {
+                    self.omq_with_egds(&ast::OmqExpr { span, kind: ast::OmqKind::Alone(QueryExpr::Name(span)) })?
+                }
+                None => return Ok((self.operand_label(expr.span), self.theory(expr)?)),
             },
         };
-        Ok((resolved.title, resolved.omq.ontology))
+        Ok((resolved.title, resolved.omq.theory))
     }
 
     /// An ontology, or that of a named OMQ, and a database that are used together, checked against each other.
-    pub fn knowledge_base(
+    pub fn knowledge_base_with_egds(
         &mut self,
         ontology: &OntologyExpr<'a>,
         database: &DatabaseExpr<'a>,
-    ) -> Result<(Arc<Ontology>, Arc<Instance>)> {
+    ) -> Result<(Arc<Theory>, Arc<Instance>)> {
         let rules = match ontology.as_name().filter(|name| self.names_omq(name)) {
             Some(name) => self.get::<OmqDefinition>(name, "OMQ").and_then(|omq| self.draft_of(name, &omq))?.ontology,
-            None => self.ontology(ontology)?,
+            None => self.theory(ontology)?,
         };
         let facts = self.database(database)?;
         self.check_arities(database.span, rules.preds().iter().copied().chain(facts.preds()))?;

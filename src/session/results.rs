@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::{Context, Resolved};
 use crate::engine::Instance;
-use crate::logic::{Atom, Ontology, Rule, Term, Ucq};
+use crate::logic::{Atom, Egd, Ontology, Rule, Term, Ucq};
 use crate::report::{List, Page, Report, Spelling, View, counted};
 use crate::syntax::Names;
 
@@ -40,6 +40,10 @@ pub struct NumberedRule {
 impl NumberedRule {
     pub fn of(names: &Names, rule: &Rule) -> NumberedRule {
         NumberedRule { number: rule.number, label: rule.label.as_deref().map(Into::into), text: names.tgd(rule) }
+    }
+
+    pub fn of_egd(names: &Names, egd: &Egd) -> NumberedRule {
+        NumberedRule { number: egd.number, label: egd.label.as_deref().map(Into::into), text: names.bare_egd(egd) }
     }
 }
 

@@ -8,7 +8,7 @@ use super::{Session, Settings};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
 use crate::ids::stable_hash;
-use crate::logic::{Map, Notes, Omq, Ontology, Schema, Ucq};
+use crate::logic::{Map, Notes, Omq, Ontology, Schema, Theory, Ucq};
 use crate::syntax::token::identifier;
 use crate::syntax::{Names, block, quoted};
 
@@ -65,21 +65,25 @@ impl Saver {
     }
 
     pub fn ontology(&self, ontology: &Arc<Ontology>) -> String {
-        self.name_of(ontology).unwrap_or_else(|| self.ontology_literal(ontology))
+        self.name_of(ontology).unwrap_or_else(|| self.theory_literal(&Theory::of(ontology.clone())))
     }
 
-    pub fn ontology_literal(&self, ontology: &Ontology) -> String {
-        match ontology.is_empty() && *ontology.notes == Notes::default() {
+    pub fn theory(&self, theory: &Arc<Theory>) -> String {
+        self.name_of(theory).unwrap_or_else(|| self.theory_literal(theory))
+    }
+
+    pub fn theory_literal(&self, theory: &Theory) -> String {
+        match theory.len() == 0 && theory.headings().is_empty() && *theory.without_egds().notes == Notes::default() {
             true => "none".to_owned(),
-            false => self.ontology_block(ontology),
+            false => self.theory_block(theory),
         }
     }
 
-    /// The rules and constraints, and the notes of an import.
-    pub fn ontology_block(&self, ontology: &Ontology) -> String {
-        let notes = ontology.saved_notes(&self.names.symbols().read());
+    /// The dependencies, and the notes of an import.
+    pub fn theory_block(&self, theory: &Theory) -> String {
+        let notes = theory.without_egds().saved_notes(&self.names.symbols().read());
         let notes = notes.iter().map(|note| format!("{} {} {}.", note.word, quoted(&note.key), quoted(&note.text)));
-        self.block(self.names.rule_lines(ontology).chain(notes))
+        self.block(self.names.theory_lines(theory).chain(notes))
     }
 
     pub fn database(&self, database: &Arc<Instance>) -> String {
@@ -119,6 +123,9 @@ impl Session {
         for (name, entry) in state.entries.iter() {
             let _ = writeln!(text, "{}", entry.value.save(name, &saver));
             saver.written.entry(Arc::as_ptr(&entry.value).cast()).or_insert_with(|| name.clone());
+            if let Some(theory) = entry.downcast::<Theory>().filter(|theory| theory.egds().is_empty()) {
+                saver.written.entry(Arc::as_ptr(theory.without_egds()).cast()).or_insert_with(|| name.clone());
+            }
         }
         let witness = state.witness.as_ref().filter(|_| !state.entries.contains_key("witness"));
         if let Some(database) = witness.and_then(|entry| entry.downcast::<Instance>()) {

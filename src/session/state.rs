@@ -7,7 +7,7 @@ use super::entries::Entries;
 use super::{Context, Saver, Selection, Settings};
 use crate::engine::Instance;
 use crate::error::Result;
-use crate::logic::{Notes, Ontology, Pred, Schema, Set, Term, Ucq};
+use crate::logic::{Notes, Ontology, Pred, Schema, Set, Term, Theory, Ucq};
 use crate::report::Report;
 use crate::syntax::{Overloaded, Scope};
 
@@ -21,6 +21,13 @@ pub struct Vocabulary<'a> {
 impl<'a> Vocabulary<'a> {
     pub fn new(preds: impl Iterator<Item = Pred> + 'a, terms: impl Iterator<Item = Term> + 'a) -> Self {
         Vocabulary { preds: vec![Box::new(preds)], terms: vec![Box::new(terms)] }
+    }
+
+    /// This vocabulary with that of some rules.
+    pub fn and_rules(mut self, ontology: &'a Ontology) -> Self {
+        self.preds.push(Box::new(ontology.preds().iter().copied()));
+        self.terms.push(Box::new(ontology.constants()));
+        self
     }
 
     /// This vocabulary with that of another object.
@@ -93,6 +100,12 @@ impl Entry {
 
     pub fn preds(&self) -> &Schema {
         self.preds.get_or_init(|| self.value.vocabulary().preds.into_iter().flatten().collect())
+    }
+
+    /// Whether `pred` is one of [`Entry::preds`]. An ontology that is still growing need not list them for that.
+    fn mentions(&self, pred: Pred) -> bool {
+        let theory = (&*self.value as &dyn Any).downcast_ref::<Theory>();
+        theory.map_or_else(|| self.preds().contains(&pred), |theory| theory.mentions(pred))
     }
 
     pub fn constants(&self) -> &Set<Term> {
@@ -168,12 +181,17 @@ impl State {
 
 impl Scope for State {
     fn has_pred(&self, pred: Pred) -> bool {
-        self.entries.values().any(|entry| entry.preds().contains(&pred))
+        self.entries.values().any(|entry| entry.mentions(pred))
     }
 
     fn labelled(&self) -> Vec<Arc<Notes>> {
-        let notes = self.all::<Ontology>().into_iter().map(|(_, ontology)| ontology.notes.clone());
-        notes.filter(|notes| !notes.labels.is_empty()).collect()
+        let theories = self.all::<Theory>();
+        let notes = theories.iter().flat_map(|(_, theory)| theory.notes());
+        notes.filter(|notes| !notes.labels.is_empty()).cloned().collect()
+    }
+
+    fn attributes(&self, pred: Pred) -> Option<Arc<[Box<str>]>> {
+        self.all::<Theory>().iter().rev().find_map(|(_, theory)| theory.attributes(pred).cloned())
     }
 
     fn has_constant(&self, constant: Term) -> bool {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::shorthand::Shorthand;
 use crate::logic::ConstKind;
 
 #[derive(Clone, Debug)]
@@ -37,6 +38,8 @@ pub struct Atom<'a> {
     pub args: Vec<Term<'a>>,
 }
 
+pub type Equality<'a> = [Term<'a>; 2];
+
 #[derive(Clone, Debug)]
 pub struct Rule<'a> {
     pub label: Option<Cow<'a, str>>,
@@ -44,12 +47,15 @@ pub struct Rule<'a> {
     pub exists: Option<Vec<Term<'a>>>,
     /// `None` for `false`.
     pub head: Option<Vec<Atom<'a>>>,
+    /// Those of the head, which make an egd.
+    pub equalities: Vec<Equality<'a>>,
 }
 
 /// An item of an ontology's block.
 #[derive(Clone, Debug)]
 pub enum Clause<'a> {
     Rule(Rule<'a>),
+    Shorthand(Box<Shorthand<'a>>),
     /// `word "key" "text"`: a [`Note`](crate::logic::Note) of an import.
     Note {
         span: &'a str,
@@ -73,17 +79,18 @@ pub struct Query<'a> {
     pub disjuncts: Vec<Disjunct<'a>>,
 }
 
-/// What follows `without`: a rule's number or label, a constraint's number, or a predicate.
+/// What follows `without`: a rule's number or label, the number of a constraint or an egd, or a predicate.
 #[derive(Clone, Debug)]
 pub enum Item<'a> {
     Number(&'a str),
     Constraint(&'a str),
+    Egd(&'a str),
     Name(Pred<'a>),
 }
 
 impl<'a> Item<'a> {
     pub fn span(&self) -> &'a str {
-        let (Item::Number(span) | Item::Constraint(span) | Item::Name(Pred { span, .. })) = self;
+        let (Item::Number(span) | Item::Constraint(span) | Item::Egd(span) | Item::Name(Pred { span, .. })) = self;
         span
     }
 }

@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use super::ast::{self, Clause, TermKind};
 use super::grammar::MAX_ARITY;
+use super::shorthand::Expansion;
 use super::token::UNREAD;
 use super::{Names, Overloaded, quoted};
 use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
 use crate::logic::{
-    Atom, ConstKind, Constraint, Cq, Map, Note, Notes, Ontology, OrderedMap, OrderedSet, Pred, Rule, Schema, Set, Term,
-    Tgd, Ucq, VarNames,
+    Atom, ConstKind, Constraint, Cq, Egd, Headings, Map, Note, Notes, Ontology, OrderedMap, OrderedSet, Pred, Rule,
+    Schema, Set, Term, Tgd, Theory, Ucq, VarNames,
 };
 
 /// A null with a larger number is renumbered, which leaves the chase room for its own.
@@ -27,8 +28,8 @@ fn var_names(variables: &Variables<'_>) -> VarNames {
 
 /// Checks the objects written out in one statement.
 pub struct Checker<'a> {
-    source: &'a Source,
-    names: Names,
+    pub(super) source: &'a Source,
+    pub(super) names: Names,
     clock: Budget,
     /// The predicates that this statement is the first to overload.
     overloads: Vec<Pred>,
@@ -119,9 +120,21 @@ impl<'a> Checker<'a> {
         Ok(symbols.write().pred(&pred.name, arity, pred.helper))
     }
 
+    pub(super) fn pace(&self, steps: usize) -> Result<()> {
+        self.clock.spend(steps).map_err(|stop| Error::unfinished(UNREAD, stop))
+    }
+
+    /// The predicate that a spelling has stood for in this statement, or that it states in full.
+    pub(super) fn spelled_pred(&self, pred: &ast::Pred<'a>) -> Option<Pred> {
+        match pred.arity {
+            Some(arity) => self.resolve(pred, arity).ok(),
+            None => self.preds.get(&(pred.name.to_string(), pred.helper)).map(|&(known, _)| known),
+        }
+    }
+
     /// The predicate of an atom with `arity` arguments.
     pub fn pred(&mut self, pred: &ast::Pred<'a>, arity: usize) -> Result<Pred> {
-        self.clock.spend(1 + arity).map_err(|stop| Error::unfinished(UNREAD, stop))?;
+        self.pace(1 + arity)?;
         let name = || brief(pred.span);
         if let Some(stated) = pred.arity {
             if stated != arity {
@@ -252,19 +265,56 @@ impl<'a> Checker<'a> {
         atoms.iter().map(check).collect()
     }
 
-    pub fn ontology(&mut self, written: &[Clause<'a>]) -> Result<Ontology> {
-        let (mut rules, mut constraints) = (Vec::new(), Vec::new());
+    /// The sides of an equality, whose variables are among the first `universal`.
+    fn equality(
+        &mut self,
+        sides: &ast::Equality<'a>,
+        variables: &mut Variables<'a>,
+        universal: usize,
+    ) -> Result<[Term; 2]> {
+        let mut check = |side: &ast::Term<'a>| match self.term(side, variables)? {
+            term if term.as_var().is_none_or(|var| var < universal) => Ok(term),
+            _ => {
+                let name = brief(side.span);
+                let error = self.source.error(side.span, format!("`{name}` is in an equality, but not in the body"));
+                Err(error.hint(format!("for the constant write {}", quoted(&name))))
+            }
+        };
+        Ok([check(&sides[0])?, check(&sides[1])?])
+    }
+
+    pub fn ontology(&mut self, written: &[Clause<'a>]) -> Result<Theory> {
+        let (mut rules, mut constraints, mut egds) = (Vec::new(), Vec::new(), Vec::new());
+        let mut headings = Headings::default();
         for clause in written {
+            if let Clause::Shorthand(shorthand) = clause {
+                self.declare(shorthand, &mut headings)?;
+            }
+        }
+        for clause in written {
+            if let Clause::Shorthand(shorthand) = clause {
+                match self.expand(shorthand, &mut headings)? {
+                    Some(Expansion::Rule(rule)) => rules.push(rule),
+                    Some(Expansion::Egd(egd)) => egds.push(egd),
+                    None => {}
+                }
+            }
             let Clause::Rule(rule) = clause else { continue };
             let mut variables = Variables::default();
             let body = self.atoms(&rule.body, &mut variables)?;
             let universal = variables.len();
             let head = rule.head.as_ref().map(|head| self.atoms(head, &mut variables)).transpose()?;
+            let equalities = rule.equalities.iter().map(|sides| self.equality(sides, &mut variables, universal));
+            let equalities = equalities.collect::<Result<Vec<_>>>()?;
             if let Some(listed) = &rule.exists {
                 self.check_exists(listed, &variables, universal)?;
             }
             let (label, names) = (rule.label.as_deref().map(Into::into), var_names(&variables));
+            if !equalities.is_empty() {
+                egds.push(Egd::named(body.clone(), equalities, &names).labelled(Option::clone(&label)));
+            }
             match head {
+                Some(head) if head.is_empty() => {}
                 Some(head) => rules.push(Rule { label, ..Rule::new(Tgd::named(body, head, &names)) }),
                 None => constraints.push(Constraint { label, body: Cq::named([], body, &names) }),
             }
@@ -278,7 +328,7 @@ impl<'a> Checker<'a> {
                 return Err(self.source.error(span, "this note does not fit the ontology that it stands in"));
             }
         }
-        Ok(ontology.with_notes(notes))
+        Ok(Theory::new(ontology.with_notes(notes), egds, headings))
     }
 
     /// `exists` must list exactly the head's variables that are not in the body.

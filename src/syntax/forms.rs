@@ -182,8 +182,8 @@ operands! {
     TERM "TERM" -> ast::Term<'a> = |reader| reader.token("a term", grammar::term);
     /// `(a, b)`, or one term alone.
     TUPLE "(a, b)" -> TupleExpr<'a> = tuple;
-    /// A rule's number or label, or a constraint's number.
-    ITEM "NUMBER|!NUMBER|LABEL" -> ast::Item<'a> = |reader| reader.token("a number or a label", operand::item);
+    /// A rule's number or label, or the number of a constraint or an egd.
+    ITEM "NUMBER|!NUMBER|=NUMBER|LABEL" -> ast::Item<'a> = |reader| reader.token("a number or a label", operand::item);
     SCHEMA "SCHEMA" -> SchemaExpr<'a> = schema;
     ONTOLOGY "ONTOLOGY" -> OntologyExpr<'a> = |reader| ontology(reader, Position::Alone, &["ontology"]);
     DATABASE "DATABASE" -> DatabaseExpr<'a> = database;

@@ -7,7 +7,8 @@ use nom::character::complete::{char, digit1};
 use nom::combinator::{consumed as with_span, not, opt};
 use nom::sequence::{preceded, terminated};
 
-use super::ast::{Atom, Clause, Disjunct, Pred, Query, Rule, Term, TermKind};
+use super::ast::{Atom, Clause, Disjunct, Equality, Pred, Query, Rule, Term, TermKind};
+use super::shorthand::shorthand;
 use super::token::{
     Parsed, blank, consumed, identifier, iri, is_word_char, keyword, label, mismatch, number, paced, refuse, required,
     sign, string,
@@ -21,6 +22,8 @@ const AND: &[&str] = &[",", "∧", "&"];
 const OR: &[&str] = &["|", "∨"];
 const ARROW: &[&str] = &["->", "→", "⟶"];
 const IF: &[&str] = &[":-", "←"];
+const MISPLACED_EQUALITY: &str =
+    "an equality stands only in the head of a rule: elsewhere, write one term for both sides";
 
 pub fn term(input: &str) -> Parsed<'_, Term<'_>> {
     let null = (tag("_:"), take_while1(is_word_char)).map(|_| TermKind::Null);
@@ -99,15 +102,24 @@ pub fn atom(input: &str) -> Parsed<'_, Atom<'_>> {
     if negated || (keyword("not"), pred).parse(input).is_ok() || (char('-'), pred).parse(input).is_ok() {
         return refuse(input, "negation is not supported: to forbid something, write `body -> false.`");
     }
-    if let Ok((rest, _)) = term(input)
-        && sign(&["=", "!=", "≠", "<>"])(rest).is_ok()
-    {
-        return refuse(
-            blank(rest),
-            "equality is not supported: a rule is a tgd, not an egd, and atoms have predicates",
-        );
+    if let Ok((rest, _)) = term(input) {
+        if sign(&["!=", "≠", "<>"])(rest).is_ok() {
+            return refuse(blank(rest), "inequality is not supported: two constants always differ");
+        }
+        if equals(rest).is_ok() {
+            return refuse(blank(rest), MISPLACED_EQUALITY);
+        }
     }
     plain.map(|(rest, (pred, _))| (rest, Atom { span: consumed(input, rest), pred, args: Vec::new() }))
+}
+
+fn equals(input: &str) -> Parsed<'_, &str> {
+    terminated(sign(&["=", "≈"]), not(char('>'))).parse(input)
+}
+
+/// `s = t`.
+fn equality(input: &str) -> Parsed<'_, Equality<'_>> {
+    (term, equals, required("a variable or a constant", term)).map(|(left, _, right)| [left, right]).parse(input)
 }
 
 /// A keyword where it is not a predicate.
@@ -115,14 +127,24 @@ fn bare<'a>(word: &'static str, signs: &'static [&'static str]) -> impl Fn(&'a s
     move |input| alt((terminated(keyword(word), not(sign(&["(", "/"]))), sign(signs))).parse(input)
 }
 
-/// Atoms joined by commas. `true` adds none; `None` is `false`.
-fn conjunction<'a>(mut input: &'a str, clock: &Budget) -> Parsed<'a, Option<Vec<Atom<'a>>>> {
+/// Atoms joined by commas. `true` adds none; `None` is `false`. Equalities are an error, unless they have a list to go to.
+fn conjunction<'a>(
+    mut input: &'a str,
+    clock: &Budget,
+    mut equalities: Option<&mut Vec<Equality<'a>>>,
+) -> Parsed<'a, Option<Vec<Atom<'a>>>> {
     if let Ok((rest, _)) = bare("false", &["⊥"])(input) {
         return Ok((rest, None));
     }
     let mut atoms = Vec::with_capacity(1);
     loop {
-        let (rest, found) = required("an atom", alt((bare("true", &["⊤"]).map(|_| None), atom.map(Some))))(input)?;
+        let (rest, found) = match (equalities.as_mut(), opt(equality).parse(input)?) {
+            (Some(equalities), (rest, Some(found))) => {
+                equalities.push(found);
+                (rest, None)
+            }
+            _ => required("an atom", alt((bare("true", &["⊤"]).map(|_| None), atom.map(Some))))(input)?,
+        };
         paced(rest, clock, input.len() - rest.len())?;
         atoms.extend(found);
         let Ok((rest, _)) = sign(AND)(rest) else { return Ok((rest, Some(atoms))) };
@@ -146,10 +168,17 @@ fn quantifier<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Term<'a>>> {
     Ok((opt(sign(&[".", ":"])).parse(rest)?.0, variables))
 }
 
-type Side<'a> = (Option<Vec<Term<'a>>>, Option<Vec<Atom<'a>>>);
+/// One side of a rule.
+struct Side<'a> {
+    exists: Option<Vec<Term<'a>>>,
+    /// `None` for `false`.
+    atoms: Option<Vec<Atom<'a>>>,
+    equalities: Vec<Equality<'a>>,
+}
 
 fn side<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Side<'a>> {
-    let conjunction = |rest| conjunction(rest, clock);
+    let mut equalities = Vec::new();
+    let mut conjunction = |rest| conjunction(rest, clock, Some(&mut equalities));
     let (rest, exists) = opt(|rest| quantifier(rest, clock)).parse(input)?;
     let (rest, atoms) = match sign(&["("])(rest) {
         Ok((inside, _)) => terminated(conjunction, required("`,` or `)`", sign(&[")"]))).parse(inside)?,
@@ -158,7 +187,7 @@ fn side<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Side<'a>> {
     if sign(OR)(rest).is_ok() {
         return refuse(blank(rest), "a disjunctive head or body is not supported: each side of a tgd is a conjunction");
     }
-    Ok((rest, (exists, atoms)))
+    Ok((rest, Side { exists, atoms, equalities }))
 }
 
 fn rule<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Rule<'a>> {
@@ -167,12 +196,18 @@ fn rule<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Rule<'a>> {
     let (rest, left) = side(start, clock)?;
     let (rest, arrow) = required("`,`, `->` or `:-`", alt((sign(ARROW), sign(IF))))(rest)?;
     let (rest, right) = side(rest, clock)?;
-    let ((quantified, body), (exists, head)) = if ARROW.contains(&arrow) { (left, right) } else { (right, left) };
-    match body {
-        _ if quantified.is_some() => refuse(start, "`exists` belongs in the head of a rule"),
+    let (body, Side { exists, atoms: head, equalities }) =
+        if ARROW.contains(&arrow) { (left, right) } else { (right, left) };
+    if let Some([side, _]) = body.equalities.first() {
+        return refuse(side.span, MISPLACED_EQUALITY);
+    }
+    match body.atoms {
+        _ if body.exists.is_some() => refuse(start, "`exists` belongs in the head of a rule"),
         None => refuse(start, "the body of a rule cannot be `false`"),
-        _ if head.as_ref().is_some_and(Vec::is_empty) => refuse(start, "a rule with the head `true` says nothing"),
-        Some(body) => Ok((rest, Rule { label, body, exists, head })),
+        _ if head.as_ref().is_some_and(Vec::is_empty) && equalities.is_empty() => {
+            refuse(start, "a rule with the head `true` says nothing")
+        }
+        Some(body) => Ok((rest, Rule { label, body, exists, head, equalities })),
     }
 }
 
@@ -190,7 +225,8 @@ pub fn query<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Query<'a>> {
     let mut disjuncts = Vec::new();
     loop {
         let (after, (span, (_, body))) =
-            with_span((opt(|rest| quantifier(rest, clock)), |rest| conjunction(rest, clock))).parse(blank(rest))?;
+            with_span((opt(|rest| quantifier(rest, clock)), |rest| conjunction(rest, clock, None)))
+                .parse(blank(rest))?;
         paced(after, clock, 1 + first.len())?;
         disjuncts.push(Disjunct { head: own.unwrap_or_else(|| first.clone()), span, body });
         let after = opt(sign(&["."])).parse(after)?.0;
@@ -234,7 +270,11 @@ pub fn rules<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Clause<'a>>> 
         Ok((rest, (span, key))) if Note::WORDS.contains(&span) => {
             required("a string", string).map(|text| Clause::Note { span, key: key.clone(), text }).parse(rest)
         }
-        _ => rule(rest, clock).map(|(rest, rule)| (rest, Clause::Rule(rule))),
+        _ => alt((
+            (|rest| shorthand(rest, clock)).map(|found| Clause::Shorthand(Box::new(found))),
+            (|rest| rule(rest, clock)).map(Clause::Rule),
+        ))
+        .parse(rest),
     };
     block(input, clock, clause, &["."], "`,` or the `.` that ends the rule")
 }

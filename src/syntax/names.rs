@@ -10,6 +10,8 @@ pub trait Scope: Send + Sync {
     fn has_constant(&self, constant: Term) -> bool;
     /// The notes of the ontologies that have labels.
     fn labelled(&self) -> Vec<Arc<Notes>>;
+    /// The attributes of a predicate, in the latest ontology that names them.
+    fn attributes(&self, pred: Pred) -> Option<Arc<[Box<str>]>>;
 }
 
 /// Reads and prints names. Within a scope a local name stands for the plain symbol spelled like it, and
@@ -43,6 +45,10 @@ impl Names {
 
     pub(super) fn labelled(&self) -> Vec<Arc<Notes>> {
         self.scope.as_ref().map(|scope| scope.labelled()).unwrap_or_default()
+    }
+
+    pub(super) fn attributes(&self, pred: Pred) -> Option<Arc<[Box<str>]>> {
+        self.scope.as_ref()?.attributes(pred)
     }
 
     pub fn symbols(&self) -> &Symbols {

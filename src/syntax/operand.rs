@@ -28,7 +28,8 @@ pub enum Position {
 pub fn item(input: &str) -> Parsed<'_, Item<'_>> {
     let text = with_span(alt((string, label))).map(|(span, name)| Pred { span, name, helper: false, arity: None });
     let constraint = preceded(sign(&["!"]), digits).map(Item::Constraint);
-    let item = alt((digits.map(Item::Number), constraint, alt((pred, text)).map(Item::Name)));
+    let egd = preceded(sign(&["="]), digits).map(Item::Egd);
+    let item = alt((digits.map(Item::Number), constraint, egd, alt((pred, text)).map(Item::Name)));
     required("a number, a label or a predicate", item)(blank(input))
 }
 

@@ -6,7 +6,7 @@ use super::Names;
 use super::token::{is_identifier, is_number};
 use crate::engine::Instance;
 use crate::error::is_hidden;
-use crate::logic::{Atom, ConstKind, Constraint, Cq, Ontology, Pred, Rule, Schema, Term, Tgd, Ucq};
+use crate::logic::{Atom, ConstKind, Constraint, Cq, Egd, Ontology, Pred, Rule, Schema, Term, Tgd, Theory, Ucq};
 
 fn escaped(text: &str, open: char, close: char) -> String {
     let mut out = String::with_capacity(text.len() + 2);
@@ -43,6 +43,14 @@ pub fn rule_tag(rule: &Rule) -> String {
     match &rule.label {
         Some(label) => format!("{} {}", rule.number, label_text(label)),
         None => rule.number.to_string(),
+    }
+}
+
+/// How a trace refers to an egd: `=2`, or `=2 [key]`.
+pub fn egd_tag(egd: &Egd) -> String {
+    match &egd.label {
+        Some(label) => format!("={} {}", egd.number, label_text(label)),
+        None => format!("={}", egd.number),
     }
 }
 
@@ -170,6 +178,23 @@ impl Names {
         labelled(rule.label.as_deref(), self.tgd(rule))
     }
 
+    /// `body -> y = z`, without label or final dot.
+    pub fn bare_egd(&self, egd: &Egd) -> String {
+        let vars = egd.names().spelled(egd.var_count());
+        let equality = |sides: &[Term; 2]| sides.map(|side| self.term_in(side, &vars)).join(" = ");
+        let head: Vec<String> = egd.equalities().iter().map(equality).collect();
+        format!("{} -> {}", self.atoms(egd.body(), &vars), head.join(", "))
+    }
+
+    pub fn egd(&self, egd: &Egd) -> String {
+        labelled(egd.label.as_deref(), self.bare_egd(egd))
+    }
+
+    /// `relation R(A, B).`
+    pub fn heading(&self, pred: Pred, attributes: &[Box<str>]) -> String {
+        format!("relation {}({}).", self.pred(pred), attributes.join(", "))
+    }
+
     pub fn constraint(&self, constraint: &Constraint) -> String {
         labelled(constraint.label.as_deref(), format!("{} -> false", self.body(&constraint.body)))
     }
@@ -224,6 +249,12 @@ impl Names {
     pub fn rule_lines<'o>(&'o self, ontology: &'o Ontology) -> impl Iterator<Item = String> + 'o {
         let constraints = ontology.constraints().iter().map(|constraint| self.constraint(constraint));
         ontology.rules().iter().map(|rule| self.rule(rule)).chain(constraints)
+    }
+
+    /// Each rule, constraint and egd, and then the names of attributes.
+    pub fn theory_lines<'o>(&'o self, theory: &'o Theory) -> impl Iterator<Item = String> + 'o {
+        let headings = theory.headings().iter().map(|(&pred, attributes)| self.heading(pred, attributes));
+        self.rule_lines(theory.without_egds()).chain(theory.egds().iter().map(|egd| self.egd(egd))).chain(headings)
     }
 
     /// A block with a rule or constraint on each line.

@@ -30,7 +30,7 @@ fn a_scenario_is_read_in_every_encoding() {
 #[test]
 fn errors_name_the_file() {
     for (name, text, expected) in [
-        ("dependencies/x.t-egds.txt", "In(?x,?y), In(?x,?z) ->\n ?y = ?z .", "x.t-egds.txt:2:2: equality"),
+        ("dependencies/x.t-egds.txt", "In(?x,?y),\n ?x = ?y -> Staff(?x) .", "x.t-egds.txt:2:2: an equality"),
         ("data/src.csv", "a,b,c", "src.csv:1:1: `src` has arity 3 here, but arity 2 elsewhere"),
         ("data/src.csv", "a,b\nc", "src.csv:2:1: this row has 1 cell"),
         ("queries/first.txt", "q(?y) <- Staff(?x) .", "first.txt:1:3: the answer variable"),

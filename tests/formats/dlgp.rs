@@ -56,8 +56,6 @@ fn answers_follow_the_specification() {
 #[test]
 fn errors_give_the_place_and_the_cause() {
     for (text, expected) in [
-        ("p(a).\nX = Y :- r(X,Y).", "k.dlgp:2:1: equality"),
-        ("a = b.", "k.dlgp:1:1: equality"),
         ("p(a)", "k.dlgp:1:5: expected `,`, `:-` or `.`, found the end of the file"),
         ("ex:p(a).", "k.dlgp:1:1: the prefix `ex:` is not declared"),
         ("@prefix ex: <http://e/> .", "takes no closing dot"),
@@ -76,6 +74,17 @@ fn errors_give_the_place_and_the_cause() {
     ] {
         assert_has(&Desk::with("k.dlgp", text).error(IMPORT), expected);
     }
+}
+
+#[test]
+fn an_equality_fixes_an_existential_variable_or_makes_an_egd() {
+    let mut desk = Desk::with("k.dlgp", "p(Z), Z = X, Z = Y :- r(X,Y).\nq(U,V), U = V :- r(X,Y).\na = b.");
+    let shown = desk.json(&format!("{IMPORT}; show N"));
+    assert_eq!(shown["tgds"][0]["text"], "r(X,Y) -> p(X)");
+    assert_eq!(shown["tgds"][1]["text"], "r(X,Y) -> exists U. q(U,U)");
+    assert_eq!(shown["egds"][0]["text"], "r(X,Y) -> X = Y");
+    assert_eq!(shown["egds"][1]["text"], "true -> \"a\" = \"b\"");
+    assert_eq!(desk.json("export dlgp N to \"@/e\"; import dlgp \"@/e\" as M; show M")["egds"], shown["egds"]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! From the statements of a DLGP file to facts, tgds, constraints and queries.
+//! From the statements of a DLGP file to facts, tgds, egds, constraints and queries.
 
 use super::parse::{Conjunction, Parser};
 use crate::budget::Budget;
@@ -84,25 +84,31 @@ impl<'a> Reader<'a> {
             true => Some(self.body()?),
             false => self.parser.scanner.require(".", "`,`, `:-` or `.`").map(|()| None)?,
         };
-        if let Some(&(span, ..)) = equalities.first() {
-            self.import.egd(self.egds, self.parser.scanner.source, span, self.parser.scanner.since(start))?;
+        let mut equalities = Vec::from_iter(equalities.into_iter().map(|(_, left, right)| [left, right]));
+        if self.egds == Egds::LeaveOut && !std::mem::take(&mut equalities).is_empty() {
+            self.import.leave_out(self.parser.scanner.since(start));
         }
-        match body {
-            None => {
-                let first = self.nulls + 1;
-                self.nulls += self.parser.variables.count();
-                for atom in head {
-                    self.budget.tick()?;
-                    self.import.database.insert(&atom.map(|term| term.shifted(first).frozen()));
-                }
+        let (is_rule, mut atoms) = (body.is_some(), Vec::new());
+        if let Some(body) = body {
+            self.bind(&body, head.iter_mut().flat_map(|atom| &mut atom.args).chain(equalities.as_flattened_mut()))?;
+            atoms = if body.possible { body.atoms } else { self.never(&body.atoms) };
+        }
+        if !equalities.is_empty() {
+            let left = self.parser.variables.solve(&atoms, &mut head, &equalities);
+            self.import
+                .egds
+                .extend(self.parser.variables.egd(&atoms, left).map(|egd| egd.labelled(label.map(Into::into))));
+        }
+        if !is_rule {
+            let first = self.nulls + 1;
+            self.nulls += self.parser.variables.count();
+            for atom in head {
+                self.budget.tick()?;
+                self.import.database.insert(&atom.map(|term| term.shifted(first).frozen()));
             }
-            Some(_) if head.is_empty() => {}
-            Some(body) => {
-                self.bind(&body, head.iter_mut().flat_map(|atom| &mut atom.args))?;
-                let atoms = if body.possible { body.atoms } else { self.never(&body.atoms) };
-                let tgd = self.parser.variables.tgd(atoms, head);
-                self.import.rules.push(Rule { label: label.map(Into::into), ..Rule::new(tgd) });
-            }
+        } else if !head.is_empty() {
+            let tgd = self.parser.variables.tgd(atoms, head);
+            self.import.rules.push(Rule { label: label.map(Into::into), ..Rule::new(tgd) });
         }
         Ok(())
     }

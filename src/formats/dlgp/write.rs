@@ -7,7 +7,7 @@ use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
 use crate::formats::charge::charged;
-use crate::logic::{Atom, ConstKind, Ontology, Set, SymbolTable, Term, Ucq, VarNames, components};
+use crate::logic::{Atom, ConstKind, Set, SymbolTable, Term, Theory, Ucq, VarNames, components};
 use crate::syntax::token::is_number;
 
 pub struct Writer<'a> {
@@ -105,13 +105,21 @@ impl<'a> Writer<'a> {
         Ok(written.collect::<Result<Vec<_>>>()?.join(", "))
     }
 
-    pub fn ontology(&mut self, ontology: &Ontology) -> Result<()> {
+    pub fn ontology(&mut self, theory: &Theory) -> Result<()> {
+        let ontology = theory.without_egds();
         self.out += "@rules\n";
         for rule in ontology.rules() {
             let vars = variables(rule.names(), rule.var_count());
             let head =
                 if rule.head().is_empty() { self.atoms(rule.body(), &vars)? } else { self.atoms(rule.head(), &vars)? };
             self.out += &format!("{}{head} :- {}.\n", label(rule.label.as_deref()), self.atoms(rule.body(), &vars)?);
+        }
+        for egd in theory.egds() {
+            let vars = variables(egd.names(), egd.var_count());
+            let equality =
+                |sides: &[Term; 2]| Ok([self.terms(&sides[..1], &vars)?, self.terms(&sides[1..], &vars)?].join(" = "));
+            let head = egd.equalities().iter().map(equality).collect::<Result<Vec<_>>>()?.join(", ");
+            self.out += &format!("{}{head} :- {}.\n", label(egd.label.as_deref()), self.atoms(egd.body(), &vars)?);
         }
         self.out += if ontology.constraints().is_empty() { "" } else { "@constraints\n" };
         for constraint in ontology.constraints() {

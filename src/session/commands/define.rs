@@ -18,15 +18,18 @@ commands! {
     ///
     /// A rule is `body -> exists y. head.` or `head :- body.`, after an optional `[label]`. Identifiers are variables,
     /// and constants are numbers or "quoted". `true -> head.` is a fact tgd, and `body -> false.` a negative
-    /// constraint.
+    /// constraint. `R(x,y), R(x,z) -> y = z.` is an egd.
     ///
-    /// An ONTOLOGY is a name, a block, or `none`. `+` joins two, and `without` drops rules by number or label, and
-    /// constraints by `!1`, `!2`. The result is numbered afresh.
+    /// After `relation R(A, B, C).` these are short for rules: `key R: A.`, `fd R: A, B -> C.`, `mvd R: A ->> B.`,
+    /// `jd R: (A, B), (B, C).` and `ind R[A] <= S[B].`
+    ///
+    /// An ONTOLOGY is a name, a block, or `none`. `+` joins two, and `without` drops rules by number or label,
+    /// constraints by `!1`, `!2`, and egds by `=1`, `=2` or all as `egds`. The result is numbered afresh.
     ///
     ///     ontology Edited = O + { R(x,x) -> false. } without back
     ///     show Edited
     "ontology" {
-        NameRules(name: NEW_BLOCK, value: ONTOLOGY) => |cx, it| cx.ontology(&it.value).and_then(|value| define(cx, it.name, value));
+        NameRules(name: NEW_BLOCK, value: ONTOLOGY) => |cx, it| cx.theory(&it.value).and_then(|value| define(cx, it.name, value));
     }
 
     /// name a conjunctive query, or a union of them
@@ -87,7 +90,7 @@ pub fn define(cx: &mut Context<'_>, name: &str, value: Arc<dyn Value>) -> Result
 
 fn omq<'a>(cx: &mut Context<'a>, NameOmq { name, value: (expr, titles), .. }: &NameOmq<'a>) -> Result<Report> {
     if !cx.frame.saved {
-        cx.omq(expr)?;
+        cx.omq_with_egds(expr)?;
     }
     let mut definition = cx.omq_definition(expr)?;
     if let Some((fresh, [schema, ontology])) = Arc::get_mut(&mut definition).zip(titles.as_ref()) {

@@ -143,7 +143,7 @@ fn of_rules<'a>(cx: &mut Context<'a>, it: &OfRules<'a>) -> Result<Report> {
     cx.require_regular(it.ontology.span, source.rules(), "`saturate`")?;
     let (rules, redone) = cx.reasoner().saturate_rules(&source, &cx.budget)?;
     let (report, ontology) = saturation(cx, &cx.operand_label(it.ontology.span), rules, source.rules(), redone);
-    cx.define_as(it.alias, ontology).map(|()| report)
+    cx.define_as(it.alias, Theory::of(ontology)).map(|()| report)
 }
 
 /// A guarded chase forest in preorder, with its title.

@@ -7,7 +7,7 @@ pub use serde::Serialize;
 pub use crate::budget::{Limited, Stop};
 pub use crate::engine::Instance;
 pub use crate::error::{Error, Result, brief};
-pub use crate::logic::{Atom, Cq, Omq, Ontology, Rule, Term, Ucq};
+pub use crate::logic::{Atom, Cq, Egd, Omq, Ontology, Rule, Term, Theory, Ucq};
 pub(crate) use crate::report::row;
 pub use crate::report::{Line, List, Page, Picture, Report, Style, Verdict, View, counted, joined, listed, thousands};
 pub(crate) use crate::session::command::commands;

@@ -6,7 +6,7 @@ use crate::session::state::Entry;
 commands! {
     /// show an object
     ///
-    /// A PART of an ontology is the number or label of a rule, or `!1` for a constraint. `omitted` lists the axioms
+    /// A PART of an ontology is the number or label of a rule, `!1` for a constraint, or `=1` for an egd. `omitted` lists the axioms
     /// that an import left out, and `labels` its labels; `"WORDS"` after either searches them. A chase and a trace have
     /// `steps`, and a trace has `rules`.
     ///
@@ -20,7 +20,7 @@ commands! {
             show(cx, it.name, &entry, &it.part, &it.about)
         };
         Rules(rules: ONTOLOGY, part: Maybe<PART>) ["about" about: PREDICATE] => |cx, it| {
-            cx.ontology(&it.rules).and_then(|value| unnamed(cx, it.rules.span, value, &it.part, &it.about))
+            cx.theory(&it.rules).and_then(|value| unnamed(cx, it.rules.span, value, &it.part, &it.about))
         };
         Preds(schema: SCHEMA) => |cx, it| cx.schema(&it.schema).and_then(|value| unnamed(cx, it.schema.span, value, &None, &None));
         Data(facts: DATABASE) ["about" about: PREDICATE] => |cx, it| {

@@ -11,7 +11,7 @@ use super::{Context, Saver, Selection, Value, Vocabulary};
 use crate::engine::Instance;
 use crate::error::Result;
 use crate::generate::Class;
-use crate::logic::{Ontology, Term, Tuple, Ucq};
+use crate::logic::{Ontology, Term, Theory, Tuple, Ucq};
 use crate::report::{Block, Line, Report, counted, joined};
 use crate::syntax::{Names, quoted};
 
@@ -46,14 +46,6 @@ impl Attempt {
 
     pub fn query(query: Arc<Ucq>) -> Attempt {
         Attempt::Atoms(Atoms::Query(query))
-    }
-
-    fn value(&self) -> Option<&dyn Value> {
-        match self {
-            Attempt::Atoms(atoms) => Some(atoms.value()),
-            Attempt::Ontology(ontology) => Some(&**ontology),
-            _ => None,
-        }
     }
 
     /// As it is typed, if it is no object of the session.
@@ -103,8 +95,12 @@ impl Value for Exercise {
     }
 
     fn vocabulary(&self) -> Vocabulary<'_> {
-        let parts = self.task.parts().into_iter().chain(self.attempt.iter().filter_map(Attempt::value));
-        parts.fold(Vocabulary::default(), Vocabulary::and)
+        let task = self.task.vocabulary();
+        match &self.attempt {
+            Some(Attempt::Atoms(atoms)) => task.and(atoms.value()),
+            Some(Attempt::Ontology(ontology)) => task.and_rules(ontology),
+            _ => task,
+        }
     }
 
     fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {
@@ -112,7 +108,7 @@ impl Value for Exercise {
             None => Report::default(),
             Some(Attempt::Atoms(Atoms::Database(database))) => database.show("attempt", cx, asked)?,
             Some(Attempt::Atoms(Atoms::Query(query))) => query.show("attempt", cx, asked)?,
-            Some(Attempt::Ontology(ontology)) => ontology.show("attempt", cx, asked)?,
+            Some(Attempt::Ontology(ontology)) => Theory::of(ontology).show("attempt", cx, asked)?,
             Some(other) => Report::shown(Block::entry("attempt", Line::logic(other.text(&self.task, &cx.names())))),
         };
         Ok(self.ask(name).then(attempt))

@@ -7,7 +7,7 @@ use crate::engine::Instance;
 use crate::generate::Class;
 use crate::logic::{Atom, Cq, Omq, Ontology, Term, Ucq};
 use crate::report::joined;
-use crate::session::{Saver, Value};
+use crate::session::{Saver, Value, Vocabulary};
 use crate::syntax::Names;
 
 /// What has a core, and can be at either end of a homomorphism.
@@ -120,20 +120,21 @@ impl Task {
         }
     }
 
-    /// The objects that it is about.
-    pub fn parts(&self) -> Vec<&dyn Value> {
-        fn of(omq: &Omq) -> Vec<&dyn Value> {
-            vec![&*omq.schema, &*omq.ontology, &*omq.query]
+    /// The symbols of the objects that it is about.
+    pub fn vocabulary(&self) -> Vocabulary<'_> {
+        fn of<'v>(all: Vocabulary<'v>, omq: &'v Omq) -> Vocabulary<'v> {
+            all.and(&*omq.schema).and_rules(&omq.ontology).and(&*omq.query)
         }
+        let none = Vocabulary::default();
         match self {
-            Task::Answers(omq, database) => [of(omq), vec![&**database]].concat(),
-            Task::Chase(rules, database, _) => vec![&**rules, &**database],
-            Task::Core(atoms) => vec![atoms.value()],
-            Task::Homomorphism(from, to) => vec![from.value(), to.value()],
-            Task::Classes(rules, _) | Task::Implied(rules) | Task::Rules(rules, _) => vec![&**rules],
-            Task::Whether(_) => Vec::new(),
-            Task::Witness(left, right) => [of(left), of(right)].concat(),
-            Task::Rewriting(omq) | Task::RulesFor(omq, _) => of(omq),
+            Task::Answers(omq, database) => of(none, omq).and(&**database),
+            Task::Chase(rules, database, _) => none.and_rules(rules).and(&**database),
+            Task::Core(atoms) => none.and(atoms.value()),
+            Task::Homomorphism(from, to) => none.and(from.value()).and(to.value()),
+            Task::Classes(rules, _) | Task::Implied(rules) | Task::Rules(rules, _) => none.and_rules(rules),
+            Task::Whether(_) => none,
+            Task::Witness(left, right) => of(of(none, left), right),
+            Task::Rewriting(omq) | Task::RulesFor(omq, _) => of(none, omq),
         }
     }
 

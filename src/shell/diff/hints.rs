@@ -6,7 +6,7 @@ const FLAGS: [(&str, &str); 6] = [
     ("`set rows all`", "`--all`"),
     ("`set timeout SECONDS`", "`--timeout SECONDS`"),
     ("`set memory MIB`", "`--memory MIB`"),
-    ("end the import in `without egds`", "give `--without-egds`"),
+    ("`ONTOLOGY without egds`", "`--without-egds`"),
     ("`with imports` reads", "without `--no-imports`, omq reads"),
     ("the search was kept short", "`--quick` keeps the search short"),
 ];

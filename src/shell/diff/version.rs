@@ -8,13 +8,13 @@ use crate::engine::Instance;
 use crate::error::{Error, Result, Source};
 use crate::formats::file::Files;
 use crate::formats::owl::Syntax;
-use crate::logic::{Ontology, Ucq};
+use crate::logic::{Theory, Ucq};
 use crate::report::{Verdict, listed};
 use crate::session::Session;
 use crate::syntax::quoted;
 
 pub struct Version {
-    pub ontology: Arc<Ontology>,
+    pub ontology: Arc<Theory>,
     pub assertions: Arc<Instance>,
     pub queries: Vec<(Arc<str>, Arc<Ucq>)>,
 }
@@ -70,7 +70,7 @@ impl Version {
             return Ok(None);
         }
         let entries = own.state.entries.iter();
-        let found: Vec<_> = entries.filter_map(|(name, entry)| Some((name, entry.downcast::<Ontology>()?))).collect();
+        let found: Vec<_> = entries.filter_map(|(name, entry)| Some((name, entry.downcast::<Theory>()?))).collect();
         match &found[..] {
             [(name, ontology)] => {
                 let assertions = own.state.get(&format!("{name}_data")).and_then(|entry| entry.downcast());

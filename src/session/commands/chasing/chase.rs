@@ -16,7 +16,7 @@ impl Value for Chase {
     }
 
     fn vocabulary(&self) -> Vocabulary<'_> {
-        self.ontology().vocabulary().and(&**self.database())
+        self.database().vocabulary().and_rules(self.ontology())
     }
 
     fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {

@@ -22,7 +22,7 @@ impl Value for NamedTrace {
 
     fn vocabulary(&self) -> Vocabulary<'_> {
         let omq = self.trace.omq();
-        omq.schema.vocabulary().and(&*omq.ontology).and(&*omq.query)
+        omq.schema.vocabulary().and_rules(&omq.ontology).and(&*omq.query)
     }
 
     fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {

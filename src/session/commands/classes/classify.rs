@@ -163,7 +163,7 @@ fn classify<'a>(cx: &mut Context<'a>, it: &Classify<'a>) -> Result<Report> {
         }),
     ];
     let details = details.into_iter().flatten().fold(Report::default(), Report::then);
-    report = report.titled(format!("{name} ({}): {}", ontology.summary(), members(classes)));
+    report = report.titled(format!("{name} ({}): {}", Theory::of(ontology.clone()).summary(), members(classes)));
     if !whole {
         return Ok(report.then(details));
     }

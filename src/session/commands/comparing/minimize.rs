@@ -84,7 +84,7 @@ fn of_rules<'a>(cx: &mut Context<'a>, it: &OfRules<'a>) -> Result<Report> {
     let query = cx.omq(&it.omq)?;
     let (result, whole) = (cx.reasoner().minimize_rules(&query.omq, &cx.budget), &query.omq.ontology);
     let is_kept = |at: usize| result.kept.binary_search_by_key(&(at + 1), |rule| rule.number).is_ok();
-    cx.define_as(it.alias, Arc::<Ontology>::new(whole.filtered(is_kept, |_| true)))?;
+    cx.define_as(it.alias, Theory::of(whole.filtered(is_kept, |_| true)))?;
     let (kept, doubt) = (
         result.kept.len(),
         doubt(result.undecided.iter().map(|rule| format!("rule {}", rule.number)).collect(), result.stop),

@@ -34,7 +34,7 @@ const SIGNATURE: [(&str, usize); 5] = [("A", 1), ("B", 1), ("C", 1), ("E", 2), (
 fn value(drawn: &Drawn) -> Arc<dyn Value> {
     match drawn {
         Drawn::Schema(schema) => schema.clone(),
-        Drawn::Ontology(ontology, _) => ontology.clone(),
+        Drawn::Ontology(ontology, _) => Theory::of(ontology.clone()),
         Drawn::Query(query) => query.clone(),
         Drawn::Database(database) => database.clone(),
     }

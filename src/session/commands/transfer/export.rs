@@ -2,7 +2,7 @@
 
 use super::sql::{self, DIALECT, SHAPE, TABLES};
 use crate::engine::Relation;
-use crate::formats::tptp::Conjecture;
+use crate::formats::tptp::{Conjecture, Dependencies};
 use crate::formats::{csv, datalog, dlgp, sorted_rows, tptp};
 use crate::logic::Set;
 use crate::session::commands::kit::*;
@@ -63,33 +63,45 @@ fn program<'a>(cx: &mut Context<'a>, it: &Datalog<'a>) -> Result<Report> {
 }
 
 fn entailment<'a>(cx: &mut Context<'a>, it: &Entailment<'a>) -> Result<Report> {
-    let (premises, claims) = (cx.ontology(&it.premises)?, cx.ontology(&it.claims)?);
+    let (premises, claims) = (cx.theory(&it.premises)?, cx.theory(&it.claims)?);
     cx.check_arities(it.claims.span, premises.preds().iter().chain(claims.preds()).copied())?;
-    let title = format!("the tgds of {} follow from those of {}", brief(it.claims.span), brief(it.premises.span));
-    let (facts, conjecture) = (Instance::default(), Conjecture::Rules(claims.rules()));
-    let text = tptp::write(&title, premises.rules(), &facts, &conjecture, &cx.symbols().read(), &cx.budget)?;
-    Ok(cx.delivery(&it.target, &text, "a first-order problem")?.under([&*premises]))
+    let kinds = if premises.egds().is_empty() && claims.egds().is_empty() { "tgds" } else { "tgds and egds" };
+    let title = format!("the {kinds} of {} follow from those of {}", brief(it.claims.span), brief(it.premises.span));
+    let [given, claimed] =
+        [&premises, &claims].map(|it| Dependencies { rules: it.without_egds().rules(), egds: it.egds() });
+    let (facts, conjecture) = (Instance::default(), Conjecture::Rules(claimed));
+    let text = tptp::write(&title, given, &facts, &conjecture, &cx.symbols().read(), &cx.budget)?;
+    Ok(cx.delivery(&it.target, &text, "a first-order problem")?.under([&**premises.without_egds()]))
 }
 
 fn answer<'a>(cx: &mut Context<'a>, it: &Answer<'a>) -> Result<Report> {
-    let (Resolved { omq, title, .. }, facts) = cx.omq_on(&it.omq, &it.database)?;
+    let (Resolved { omq: whole, title, .. }, facts) = cx.omq_on_with_egds(&it.omq, &it.database)?;
+    let (omq, egds) = (whole.without_egds(), whole.theory.egds());
     let answer = cx.answer(&it.answer, &omq)?;
     let title = format!("{} is a certain answer of {title}", cx.names().tuple(&answer));
-    let (rules, conjecture) = (omq.ontology.relevant(omq.query.preds()), Conjecture::Answer(&omq.query, &answer));
-    let text = tptp::write(&title, &rules, &facts, &conjecture, &cx.symbols().read(), &cx.budget)?;
+    let read = omq.query.atoms().chain(egds.iter().flat_map(Egd::body)).map(|atom| atom.pred);
+    let (rules, conjecture) = (omq.ontology.relevant(read), Conjecture::Answer(&omq.query, &answer));
+    let text = tptp::write(
+        &title,
+        Dependencies { rules: &rules, egds },
+        &facts,
+        &conjecture,
+        &cx.symbols().read(),
+        &cx.budget,
+    )?;
     Ok(cx.delivery(&it.target, &text, "a first-order problem")?.under([&*omq.ontology]))
 }
 
 fn objects(cx: &mut Context<'_>, it: &Objects<'_>) -> Result<Report> {
     const WANTED: &str = "ontology, database or query";
-    let (mut parts, mut ontologies) = (Vec::new(), Vec::<Arc<Ontology>>::new());
+    let (mut parts, mut ontologies) = (Vec::new(), Vec::<Arc<Theory>>::new());
     for name in &it.names {
         let entry = cx.entry(name, WANTED)?;
         let query = entry.downcast::<Ucq>().or_else(|| entry.value.as_query().map(Arc::new));
         let database = entry.downcast::<Instance>().or_else(|| entry.value.as_database().map(Arc::new));
         let table = cx.symbols().read();
         let mut writer = dlgp::Writer::new(&table, &cx.budget);
-        let written = match (entry.downcast::<Ontology>(), database, query) {
+        let written = match (entry.downcast::<Theory>(), database, query) {
             (Some(ontology), ..) => writer.ontology(ontologies.push_mut(ontology)),
             (_, Some(database), _) => writer.database(&database),
             (.., Some(query)) => writer.query(name, &query),
@@ -99,7 +111,7 @@ fn objects(cx: &mut Context<'_>, it: &Objects<'_>) -> Result<Report> {
     }
     Ok(cx
         .delivery(&it.target, &parts.join("\n"), &counted(parts.len(), "object"))?
-        .under(ontologies.iter().map(|it| &**it)))
+        .under(ontologies.iter().map(|it| &**it.without_egds())))
 }
 
 /// Writes rows under the columns of `query`, which it names if `header`.

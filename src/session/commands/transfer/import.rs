@@ -11,7 +11,7 @@ commands! {
     /// read rules, facts and queries in another format
     ///
     /// `dlgp`, `owl` and `chasebench` define the ontology NAME and the database NAME_data. Queries are NAME_1, NAME_2,
-    /// ... and NAME_label in DLGP, and NAME_file in ChaseBench. An equality rule is an error, unless the import says
+    /// ... and NAME_label in DLGP, and NAME_file in ChaseBench. Egds are read too, unless the import says
     /// `without egds`.
     ///
     /// OWL may be in RDF/XML, Turtle, JSON-LD, OWL/XML, functional or Manchester syntax, or the OBO format.
@@ -60,7 +60,7 @@ operands! {
 }
 
 fn egds(left_out: bool) -> Egds {
-    if left_out { Egds::LeaveOut } else { Egds::Refuse }
+    if left_out { Egds::LeaveOut } else { Egds::Keep }
 }
 
 /// `equality (3), reflexivity (1)`.
@@ -75,7 +75,7 @@ fn kinds_left_out(left_out: &[(String, String)]) -> String {
 fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) -> Result<Report> {
     let overloads = import.overloads(&cx.symbols().read());
     overloads.into_iter().for_each(|pred| cx.checker.overload(pred));
-    let Import { rules, constraints, database, queries, notes, source_schema, warnings, remarks } = import;
+    let Import { rules, constraints, egds, database, queries, notes, source_schema, warnings, remarks } = import;
     warnings.into_iter().for_each(|warning| cx.warn(warning));
     if !notes.left_out.is_empty() {
         let (count, kinds) = (counted(notes.left_out.len(), "axiom"), kinds_left_out(&notes.left_out));
@@ -85,7 +85,8 @@ fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) -> R
         );
     }
     let (labels, before) = (notes.labels.len(), cx.session.state.clone());
-    let ontology = Arc::new(Ontology::new(rules, constraints).with_notes(notes)).covering([]);
+    let ontology = Ontology::new(rules, constraints).with_notes(notes);
+    let ontology = Arc::new(Theory::new(ontology, egds, Default::default())).covering([]);
     let mut values: Vec<Arc<dyn Value>> = vec![ontology, Arc::new(database)];
     cx.define(name, values[0].clone())?;
     cx.define(&format!("{name}_data"), values[1].clone())?;

@@ -194,7 +194,7 @@ impl Value for Automaton {
     fn vocabulary(&self) -> Vocabulary<'_> {
         self.parts().into_iter().fold(Vocabulary::default(), |all, part| match part {
             Automaton::Consistency(alphabet) => all.and(&*alphabet.schema),
-            Automaton::Query(omq, _) => all.and(&*omq.schema).and(&*omq.ontology).and(&*omq.query),
+            Automaton::Query(omq, _) => all.and(&*omq.schema).and_rules(&omq.ontology).and(&*omq.query),
             _ => all,
         })
     }
