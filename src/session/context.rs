@@ -190,8 +190,8 @@ impl<'a> Context<'a> {
     pub fn run_source(&mut self, source: &Source) -> Result<Vec<String>> {
         self.tell_doubts();
         let before = self.session.state.clone();
-        let Frame { searching, presenting, .. } = *self.frame;
-        let mut frame = Frame { searching, presenting, ..self.session.frame(source) };
+        let (searching, audience) = (self.frame.searching, self.frame.audience.clone());
+        let mut frame = Frame { searching, audience, ..self.session.frame(source) };
         if frame.files.iter().any(|file| self.frame.files.contains(file)) {
             return Err(Error::new(format!(
                 "{} is already being loaded: the files load each other in a cycle",
@@ -248,7 +248,7 @@ impl<'a> Context<'a> {
     pub fn names(&self) -> Names {
         let mut overloaded = self.state().overloaded.clone();
         self.checker.add_overloads(&mut overloaded);
-        self.session.names().overloading(&overloaded)
+        self.session.names().overloading(&overloaded).nicknaming(self.frame.audience.clone())
     }
 
     pub fn error(&self, span: &str, message: impl Into<String>) -> Error {

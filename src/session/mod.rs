@@ -40,7 +40,7 @@ use crate::error::{Error, Result, Source};
 use crate::host::Host;
 use crate::logic::Symbols;
 use crate::report::Outcome;
-use crate::syntax::{Names, split};
+use crate::syntax::{Names, Nicknames, split};
 
 /// How many changes `undo` can take back.
 const UNDO_DEPTH: usize = 100;
@@ -64,8 +64,8 @@ pub struct Frame {
     pub ended: bool,
     /// Set for a hand-in that is being marked: it never lifts its budget, and `answer` only records.
     pub handed_in: bool,
-    /// Set for an audience, which is not told of an `expect` that holds.
-    presenting: bool,
+    /// Set for an audience, which is not told of an `expect` that holds, and sees short names for helpers.
+    audience: Option<Nicknames>,
     /// Set in the block of a `search`, and in the files that it loads.
     searching: bool,
     /// Set in the block of a `search`.

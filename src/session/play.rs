@@ -71,7 +71,7 @@ impl Session {
         };
         let command = commands::expect::inner(source, statement).unwrap_or(statement);
         passage.shown = &passage.shown[statement.len() - command.len()..];
-        frame.presenting = true;
+        frame.audience.get_or_insert_default();
         let is_definition = commands::is_definition(statement);
         let result = self.execute(source, statement, frame, &mut |event| {
             events.extend(Some(event).filter(|event| !is_definition || matches!(event, Event::Warning(_))));

@@ -18,6 +18,6 @@ pub mod yaml;
 pub use check::Checker;
 pub use forms::FileName;
 pub use labels::is_redundant;
-pub use names::{Names, Overloaded, Scope};
+pub use names::{Names, Nicknames, Overloaded, Scope};
 pub use print::{block, egd_tag, quoted, rule_tag};
 pub use reader::{Kinds, Reader, Remarks, Spanned, before_options};

@@ -1,8 +1,8 @@
 //! Short names for IRIs: which local name stands for which predicate or constant.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::logic::{ConstKind, Notes, Pred, Set, SymbolTable, Symbols, Term, local_name};
+use crate::logic::{ConstKind, Map, Notes, Pred, Set, SymbolTable, Symbols, Term, local_name};
 
 /// The symbols that a session's objects use at one moment.
 pub trait Scope: Send + Sync {
@@ -21,6 +21,28 @@ pub struct Names {
     symbols: Symbols,
     scope: Option<Arc<dyn Scope>>,
     pub(super) overloaded: Overloaded,
+    pub(super) nicknames: Option<Nicknames>,
+}
+
+/// The short names that helpers have got so far, for an audience that need not type them back.
+#[derive(Clone, Default)]
+pub struct Nicknames(Arc<Mutex<(Map<Pred, String>, Map<String, usize>)>>);
+
+impl Nicknames {
+    /// The helper's name without its `$` and its hash. It is numbered if that name is taken.
+    pub(super) fn of(&self, helper: Pred, table: &SymbolTable) -> String {
+        let (given, uses) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_hash = |part: &&str| part.len() == 16 && part.bytes().all(|byte| byte.is_ascii_hexdigit());
+        let nickname = given.entry(helper).or_insert_with(|| {
+            let stem = Vec::from_iter(table.name(helper).split('_').filter(|part| !is_hash(part))).join("_");
+            let is_users = table.preds_named(&stem).any(|pred| !pred.is_helper());
+            match *uses.entry(stem.clone()).and_modify(|count| *count += 1).or_insert(1 + usize::from(is_users)) {
+                1 => stem,
+                number => format!("{stem}'{number}"),
+            }
+        });
+        nickname.clone()
+    }
 }
 
 /// The predicates that share their name with one of another arity on purpose, and so are written with their arity.
@@ -28,15 +50,19 @@ pub type Overloaded = Arc<Set<Pred>>;
 
 impl Names {
     pub fn exact(symbols: &Symbols) -> Names {
-        Names { symbols: symbols.clone(), scope: None, overloaded: Arc::default() }
+        Names { symbols: symbols.clone(), scope: None, overloaded: Arc::default(), nicknames: None }
     }
 
     pub fn within(symbols: &Symbols, scope: Arc<dyn Scope>) -> Names {
-        Names { symbols: symbols.clone(), scope: Some(scope), overloaded: Arc::default() }
+        Names { symbols: symbols.clone(), scope: Some(scope), overloaded: Arc::default(), nicknames: None }
     }
 
     pub fn overloading(self, overloaded: &Overloaded) -> Names {
         Names { overloaded: overloaded.clone(), ..self }
+    }
+
+    pub fn nicknaming(self, nicknames: Option<Nicknames>) -> Names {
+        Names { nicknames, ..self }
     }
 
     pub(super) fn is_exact(&self) -> bool {

@@ -66,6 +66,9 @@ pub fn block(lines: impl Iterator<Item = String>) -> String {
 
 impl Names {
     fn pred_name(&self, pred: Pred) -> String {
+        if let Some(nicknames) = self.nicknames.as_ref().filter(|_| pred.is_helper()) {
+            return nicknames.of(pred, &self.symbols().read());
+        }
         let name = self.shown_pred(pred);
         let name = if is_identifier(&name) { name } else { escaped(&name, '<', '>') };
         if pred.is_helper() { format!("${name}") } else { name }

@@ -100,7 +100,7 @@ pub struct Statement<'a> {
 }
 
 /// The statements of `text`. One ends at `;` or the line's end, unless a bracket is open, the line ends in a sign
-/// that asks for more, or the next one starts with `|` or `{`.
+/// that asks for more, or the next one starts with `|`, `{`, a string or a hint.
 pub fn statements(mut text: &str) -> impl Iterator<Item = Statement<'_>> {
     std::iter::from_fn(move || {
         text = blank(text);
@@ -114,6 +114,12 @@ pub fn statements(mut text: &str) -> impl Iterator<Item = Statement<'_>> {
         text = rest;
         Some(statement)
     })
+}
+
+/// Whether a line that starts like `line` belongs to the statement before it.
+fn goes_on(line: &str) -> bool {
+    let text = line.strip_prefix("hint").map_or(line, |rest| rest.trim_start_matches(' '));
+    line.starts_with(['|', '∨', '{']) || text.starts_with(|c| closing_quotes(c).is_some())
 }
 
 fn first_statement(text: &str) -> (Statement<'_>, &str) {
@@ -133,7 +139,7 @@ fn first_statement(text: &str) -> (Statement<'_>, &str) {
             Lexeme::Newline if broken => true,
             Lexeme::Newline if !open.is_empty() || wants_more => continue,
             Lexeme::Newline => {
-                wants_more = blank(&text[at..]).starts_with(['|', '∨', '{']);
+                wants_more = goes_on(blank(&text[at..]));
                 if wants_more {
                     continue;
                 }

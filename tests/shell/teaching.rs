@@ -148,3 +148,127 @@ fn a_spent_budget_is_no_counterexample_and_an_error_names_its_seed() {
     report(&mut session, "set work none; set timeout 0.1; expect unknown search 1..999999999999 { expect 3 show O }");
     assert!(omq(&["run", "-"], "search 4..9 { expect 1 show Nothing }").err.contains("at seed 4"));
 }
+
+#[test]
+fn an_expect_that_tests_nothing_is_an_error_in_a_search() {
+    for claim in ["yes step C all", "2 contain q q", "{a} classify O", "linear classify O; expect no eval q D"] {
+        let text = format!("example first; search 1..5 {{ chase C = (O without 1, D); expect {claim} }}");
+        let ran = omq(&["run", "-"], text);
+        assert!(ran.status == 2 && ran.err.contains("tests nothing"), "{claim}: {}", ran.err);
+    }
+}
+
+const BY_HAND: &str = r#"example first
+ontology M { A(x) -> exists y. R(x,y). R(x,y) -> B(y). }
+database Two { A(a). R(a,b). A(c). }
+exercise Answers = answers Q D hint "First." hint "Second."
+exercise Boolean = answers (*, M, b() :- B(x)) { A(a). }
+exercise Any = chase M Two
+exercise Naive = chase M Two oblivious
+exercise Core = core { p(x) :- R(x,y), R(x,z), R(x,w) }
+exercise Least = core { R(a,b). R(a,_:1). R(_:2,_:3). }
+exercise Into = hom q { R(a,b). P(b). }
+exercise Between = hom { p(x) :- R(x,y), R(z,y) } q
+exercise Classes = classes O
+exercise Implied = implied M
+exercise Whether = whether (contain Q u)
+"#;
+
+#[test]
+fn what_is_worked_out_by_hand_is_checked_and_survives_saving() {
+    let mut session = Session::new();
+    report(&mut session, BY_HAND);
+    let attempts = [
+        "no answer Answers { a }",
+        "no answer Answers { a, b, c }",
+        "no answer Answers { a, b, _:1 }",
+        "yes answer Answers b, a",
+        "no answer Boolean no",
+        "yes answer Boolean yes",
+        "no answer Any { A(a). R(a,b). B(b). }",
+        "no answer Any Two",
+        "no answer Any Two + { B(b). R(c,b). }",
+        "no answer Any fails",
+        "yes answer Any Two + { B(b). R(c,_:n). B(_:n). R(a,_:m). B(_:m). }",
+        "no answer Naive Two + { B(b). R(c,_:n). B(_:n). }",
+        "yes answer Naive Two + { B(b). R(c,_:n). B(_:n). R(a,_:m). B(_:m). }",
+        "no answer Core { p(x) :- R(x,y), R(x,z) }",
+        "no answer Core { p(x) :- R(x,x) }",
+        "yes answer Core { c(u) :- R(u,v) }",
+        "no answer Least { R(a,_:1). }",
+        "no answer Least { R(a,b). R(b,b). }",
+        "no answer Least { R(a,b). R(a,_:1). }",
+        "yes answer Least { R(a,b). }",
+        "no answer Into { x -> a }",
+        "no answer Into { x -> a, y -> b, x -> b }",
+        "no answer Into { x -> a, y -> a }",
+        "yes answer Into { x ↦ a, y ↦ b }",
+        "no answer Between { x -> y, y -> y, z -> y }",
+        "yes answer Between { x -> x, y -> y, z -> x }",
+        "no answer Classes { linear, guarded }",
+        "no answer Classes { linear, guarded, sticky, non-recursive }",
+        "yes answer Classes sticky, linear, guarded",
+        "no answer Implied { A(x) -> A(x). }",
+        "no answer Implied { A(x), B(x) -> R(x,y). }",
+        "no answer Implied { A(x) -> B(x). }",
+        "yes answer Implied { A(x) -> R(x,y), B(y). }",
+        "no answer Whether no",
+        "yes answer Whether yes",
+    ];
+    let judged = attempts.map(|attempt| format!("{attempt}\n{}", report(&mut session, &format!("expect {attempt}"))));
+    insta::assert_snapshot!(judged.join("\n").replace("✓ as expected\n", ""));
+
+    let folder = folder(&[("sheet.omq", BY_HAND), ("in/empty.omq", "")]);
+    let saved = quoted(&folder.path().join("in/saved.omq"));
+    report(&mut session, &format!("save {saved}"));
+    assert!(report(&mut Session::new(), &format!("load {saved}; answer Answers hint 2")).contains("2 of 2: Second."));
+    let marks = omq_in(folder.path(), &["mark", "sheet.omq", "in", "--json"], "").out;
+    assert!(marks.contains(r#""file":"saved.omq","right":11"#), "{marks}");
+}
+
+#[test]
+fn an_exercise_without_a_solution_gives_a_warning() {
+    let reach = "(*, { R(x,y), A(y) -> A(x). }, r(x) :- A(x))";
+    let tasks = ["witness Q u", "hom q D", "chase O D", "implied { A(x) -> B(x). }"].map(String::from);
+    for task in tasks.into_iter().chain([format!("rewriting {reach}"), format!("ontology for {reach} linear")]) {
+        let outcomes = Session::new().run(&format!("example first; exercise E = {task}")).unwrap();
+        assert!(outcomes[1].warnings()[0].message().contains("no solution"), "{task}");
+    }
+}
+
+#[test]
+fn an_audience_sees_no_scaffolding_and_perhaps_no_answers() {
+    let paths = omq(&["demo", "paths"], "").out;
+    assert!(paths.contains("omq> eval (*, O, q)") && paths.contains("-> path_Arm(x)."), "{paths}");
+    assert!(!paths.contains("expect") && !paths.contains('$'), "{paths}");
+
+    let talk = "example first\n# Who?\nexpect {a, b} eval Q D\nexercise E = core q\nanswer E { model(x) :- P(x) }";
+    let folder = folder(&[("talk.omq", talk), ("wrong.omq", "example first\nexpect 7 eval Q D")]);
+    for hide in [&[][..], &["--hide-answers"]] {
+        omq_in(folder.path(), &[&["handout", "talk.omq", "-o", "talk.html"], hide].concat(), "");
+        let printed = omq_in(folder.path(), &[&["demo", "talk.omq"], hide].concat(), "").out;
+        for page in [printed, fs::read_to_string(folder.path().join("talk.html")).unwrap()] {
+            assert!(page.contains("eval Q D") && page.contains("Give the core") && !page.contains("expect"), "{page}");
+            assert_eq!([page.contains("2 answers"), page.contains("model(x)")], [hide.is_empty(); 2], "{page}");
+        }
+    }
+    assert_eq!(omq_in(folder.path(), &["demo", "wrong.omq"], "").status, 1);
+}
+
+#[test]
+fn details_come_on_request_and_json_always_has_them() {
+    let last = |text: &str| Session::new().run(&format!("example first; {text}")).unwrap().pop().unwrap();
+    let plain = last("contain Q u");
+    assert!(!plain.to_string().contains("PSpace") && plain.json().unwrap().contains("PSpace"));
+    for text in ["contain Q u details", "set details on; contain Q u", "latex contain Q u details consistent"] {
+        assert!(last(text).to_string().contains("PSpace"), "{text}");
+    }
+    assert!(!last("contain Q u details; contain Q u").to_string().contains("PSpace"));
+}
+
+#[test]
+fn latex_warns_of_what_it_has_no_glyph_for() {
+    let warnings = |text: &str| Session::new().run(text).unwrap()[0].warnings().to_vec();
+    assert!(warnings("latex { Дом(中). }")[0].message().contains("Д, о, м, 中"));
+    assert!(warnings("latex { Größe(α). }").is_empty());
+}

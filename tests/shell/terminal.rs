@@ -178,7 +178,7 @@ fn a_demo_goes_forward_back_to_the_prompt_and_on() {
     terminal.shows("p", "resumes the lesson");
     terminal.shows("database D = D + { A(b). }\r", "2 facts");
     terminal.shows("quit\r", "step 1 of 3");
-    terminal.shows(" ", "as expected");
+    terminal.shows(" ", "database D: 1 fact");
     terminal.shows("b", "step 1 of 3");
     terminal.shows("\x1b[C", "Look at it.");
     let page = terminal.keys("\r");

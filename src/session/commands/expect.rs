@@ -179,7 +179,7 @@ fn compare<'a>(
     let (difference, settled) = difference(cx, expected, &report.finding)?;
     report.summary.as_expected = Some(difference.is_none());
     let Some(difference) = difference else {
-        if cx.frame.presenting {
+        if cx.frame.audience.is_some() {
             return Ok(report);
         }
         return Ok(report.text(Line::styled(Style::Good, "✓").and(Line::faint(" as expected"))));

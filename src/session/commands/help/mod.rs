@@ -67,7 +67,8 @@ enum Help {
 
 fn mentions(command: &command::Command, word: &str) -> bool {
     let mut texts = [command.summary().to_owned()].into_iter().chain(command.paragraphs()).chain(command.usage());
-    texts.any(|text| text.to_lowercase().contains(word))
+    // The examples of what `help` finds say nothing about `help`.
+    (word.is_empty() || command.name != "help") && texts.any(|text| text.to_lowercase().contains(word))
 }
 
 fn explain(cx: &mut Context<'_>, Explain { words, .. }: &Explain<'_>) -> Result<Report> {
