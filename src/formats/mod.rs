@@ -9,6 +9,7 @@ pub mod file;
 mod import;
 mod order;
 pub mod owl;
+pub mod rls;
 mod scanner;
 pub mod sparql;
 mod spellings;

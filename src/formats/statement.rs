@@ -16,8 +16,8 @@ pub fn check_arity(source: &Source, name: &str, arity: usize) -> Result<()> {
 
 #[derive(Default)]
 pub struct Variables<'a> {
-    /// By number, each as the span of its first occurrence.
-    spellings: OrderedSet<&'a str>,
+    /// By number, each as the span of its first occurrence. The number beside it tells those without a name apart.
+    spellings: OrderedSet<(&'a str, usize)>,
     /// Rules that spell their variables alike share one list of names.
     lists: Map<Vec<&'a str>, VarNames>,
     renumbered: Vec<Term>,
@@ -36,11 +36,16 @@ impl<'a> Variables<'a> {
     }
 
     pub fn term(&mut self, spelling: &'a str) -> Term {
-        Term::var(self.spellings.insert_full(spelling).0)
+        Term::var(self.spellings.insert_full((spelling, 0)).0)
+    }
+
+    /// A variable that occurs nowhere else, and has no name.
+    pub fn anonymous(&mut self) -> Term {
+        Term::var(self.spellings.insert_full(("", self.count())).0)
     }
 
     pub fn spelling(&self, var: usize) -> &'a str {
-        self.spellings[var]
+        self.spellings[var].0
     }
 
     /// For each variable, whether `atoms` hold it.
@@ -59,7 +64,7 @@ impl<'a> Variables<'a> {
             let Some(var) = term.as_var() else { continue };
             if self.renumbered[var] == Term::UNBOUND {
                 self.renumbered[var] = Term::var(self.list.len());
-                self.list.push(self.spellings[var]);
+                self.list.push(self.spellings[var].0);
             }
             *term = self.renumbered[var];
         }

@@ -7,6 +7,7 @@ use crate::engine::Instance;
 use crate::error::{Error, Result, brief, closest};
 use crate::logic::{Atom, ConstKind, Map, OrderedSet, Pred, Set, Term, Theory, Ucq, VarNames, local_name};
 use crate::report::listed;
+use crate::syntax::ast::{OmqExpr, OmqKind};
 use crate::syntax::{Scope, quoted};
 
 impl Context<'_> {
@@ -27,6 +28,26 @@ impl Context<'_> {
         if let Some((typed, meant)) = slip {
             let warning = self.error(span, format!("no rule or fact here has the predicate `{typed}`"));
             self.warn(warning.hint(format!("did you mean `{meant}`?")));
+        }
+    }
+
+    /// Warns if `query` was given alone, and so has no rules, though some ontology derives a predicate of it.
+    pub fn warn_of_unused_rules(&mut self, written: &OmqExpr<'_>, query: &Ucq) {
+        if !matches!(written.kind, OmqKind::Alone(_)) || self.names_omq(written.span) {
+            return;
+        }
+        let preds = query.preds();
+        let derives = |theory: &Theory, pred: Pred| {
+            theory.mentions(pred) && theory.without_egds().rules_for(pred).next().is_some()
+        };
+        let mut theories = self.state().all::<Theory>().into_iter().rev();
+        let unused =
+            theories.find_map(|(name, theory)| Some((name, *preds.iter().find(|&&pred| derives(&theory, pred))?)));
+        if let Some((name, pred)) = unused {
+            let message = format!("this uses no rules, though {name} has some for `{}`", self.names().pred(pred));
+            let hint =
+                format!("`eval QUERY {name} DATABASE` uses them; `none` in that place says that none are wanted");
+            self.warn(self.error(written.span, message).hint(hint));
         }
     }
 

@@ -91,9 +91,7 @@ impl<'a> Context<'a> {
     /// Parses the statement and runs it.
     pub(super) fn execute(mut self) -> Result<Outcome> {
         let mut report = self.run(&Statement::parse(self.source, self.statement, self.clock.clone())?)?;
-        if let Some(warning) = self.checker.mixed_case() {
-            self.warn(warning);
-        }
+        self.checker.doubts().for_each(|doubt| self.warn(doubt));
         if !self.replaced.is_empty() {
             report = report.note(format!("This replaces {}; `undo` takes it back.", listed(&self.replaced)));
         }

@@ -22,6 +22,7 @@ mod settings;
 mod state;
 mod statement;
 mod trial;
+mod written;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

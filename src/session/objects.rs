@@ -57,6 +57,9 @@ struct Rules {
     egds: List<Egd, NumberedRule>,
     #[serde(skip)]
     theory: Arc<Theory>,
+    /// Whether a rule is shown in description logic, where it has such a form.
+    #[serde(skip)]
+    as_axioms: bool,
 }
 
 impl View for Rules {
@@ -66,9 +69,21 @@ impl View for Rules {
             page.code(headings.len(), headings.iter().map(|(&pred, attributes)| names.heading(pred, attributes)));
         }
         let egds = self.egds.iter().map(|egd| row![format!("={}", egd.number), Line::logic(names.egd(egd))]);
-        let rules = self.tgds.iter().map(|rule| row![rule.number, Line::logic(names.rule(rule))]);
-        let constraints =
-            self.constraints.iter().map(|(at, it)| row![format!("!{at}"), Line::logic(names.constraint(it))]);
+        let shown = self.tgds.iter().take(if self.as_axioms { page.rows } else { 0 });
+        let roles = names.evident_roles(shown.map(|rule| &*rule.tgd));
+        let axiom = |label, body, head| self.as_axioms.then(|| names.axiom(label, body, head, &roles)).flatten();
+        let rules = self.tgds.iter().map(|rule| {
+            row![
+                rule.number,
+                Line::logic(axiom(rule.label.as_deref(), rule.body(), rule.head()).unwrap_or_else(|| names.rule(rule)))
+            ]
+        });
+        let constraints = self.constraints.iter().map(|(at, it)| {
+            row![
+                format!("!{at}"),
+                Line::logic(axiom(it.label.as_deref(), it.body.body(), &[]).unwrap_or_else(|| names.constraint(it)))
+            ]
+        });
         page.table(
             &["#", "rule"],
             self.tgds.len() + self.constraints.len() + self.egds.len(),
@@ -144,6 +159,7 @@ impl Value for Theory {
         if let Some(part) = asked.word(&["omitted", "labels"]) {
             return Ok(show_notes(ontology, name, part, asked.words.take().map_or("", |words| &words.value)));
         }
+        let as_axioms = asked.word(&["dl"]).is_some();
         let picked = asked.item.take().map(|item| cx.select(&self, std::slice::from_ref(item))).transpose()?;
         let wanted = asked.about(cx, self.preds())?;
         let mentions = |atoms: &[Atom]| atoms.iter().any(|atom| wanted(atom.pred));
@@ -171,7 +187,7 @@ impl Value for Theory {
             let count = counted(ontology.notes.left_out.len(), "axiom");
             cx.remark(format!("The import left out {count}; `show {name} omitted` lists them."));
         }
-        let rules = Rules { tgds, constraints, egds, theory: self.clone() };
+        let rules = Rules { tgds, constraints, egds, theory: self.clone(), as_axioms };
         Ok(Report::default().counting(rules.tgds.len(), true).and(rules).titled(self.title(name)))
     }
 

@@ -113,20 +113,12 @@ impl<'a> Context<'a> {
 
     /// An ontology with its egds.
     pub fn theory(&mut self, expr: &OntologyExpr<'a>) -> Result<Arc<Theory>> {
-        let mut theory = self.theory_operand(&expr.first)?;
+        let mut theory = self.theory_operand(&expr.first, &Theory::default())?;
         for operation in &expr.operations {
             theory = Arc::new(match operation {
                 Operation::Join(other) => {
-                    let other = self.theory_operand(other)?;
-                    self.pace(other.len() + theory.len() / 1024)?;
-                    self.check_arities(expr.span, self.namesakes(&theory, &other).into_iter())?;
-                    if theory.len() + other.len() > MAX_JOINED {
-                        return Err(self.error(
-                            expr.span,
-                            format!("`+` makes at most {} rules, which is the limit", thousands(MAX_JOINED)),
-                        ));
-                    }
-                    theory.joined(&other)
+                    let other = self.theory_operand(other, &theory)?;
+                    self.joined_theory(expr.span, &theory, &other)?
                 }
                 Operation::Without(items) => {
                     self.pace(theory.len())?;
@@ -146,6 +138,18 @@ impl<'a> Context<'a> {
         Ok(theory)
     }
 
+    /// `theory + other`, as written at `span`.
+    pub fn joined_theory(&self, span: &str, theory: &Theory, other: &Theory) -> Result<Theory> {
+        self.pace(other.len() + theory.len() / 1024)?;
+        self.check_arities(span, self.namesakes(theory, other).into_iter())?;
+        if theory.len() + other.len() > MAX_JOINED {
+            return Err(
+                self.error(span, format!("`+` makes at most {} rules, which is the limit", thousands(MAX_JOINED)))
+            );
+        }
+        Ok(theory.joined(other))
+    }
+
     /// The predicates of `other`, after those of `theory` that share a name with one of them.
     fn namesakes(&self, theory: &Theory, other: &Theory) -> Vec<Pred> {
         let table = self.symbols().read();
@@ -154,11 +158,11 @@ impl<'a> Context<'a> {
         alike.filter(|&pred| theory.mentions(pred)).chain(other.preds().iter().copied()).collect()
     }
 
-    fn theory_operand(&mut self, operand: &Operand<'a, Vec<ast::Clause<'a>>>) -> Result<Arc<Theory>> {
+    fn theory_operand(&mut self, operand: &Operand<'a, Vec<ast::Clause<'a>>>, earlier: &Theory) -> Result<Arc<Theory>> {
         match operand {
             Operand::Name("none") => Ok(Arc::default()),
             Operand::Name(name) => self.get(name, "ontology"),
-            Operand::Literal(rules) => Ok(Arc::new(self.checker.ontology(rules)?)),
+            Operand::Literal(rules) => self.written_theory(rules, earlier),
             Operand::Of(name) => Err(self.error(name, "`of` gives a schema, but an ontology is wanted here")),
         }
     }

@@ -4,6 +4,7 @@
 //! the kinds of its names pick one when it runs.
 
 use super::command::{Action, Command};
+use super::commands::scratch::Kind;
 use super::{State, commands};
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
@@ -39,10 +40,24 @@ impl<'a> Statement<'a> {
 
     /// Reads all that is left as a statement.
     pub fn read(reader: &mut Reader<'a>) -> Option<Statement<'a>> {
-        let word = reader.parse("a command", &["command"], |rest, _| token::identifier(rest))?;
-        match commands::find(word) {
-            Some(command) => Statement::read_operands(reader, command),
-            None => reader.refuse(no_such_command(reader.source, word)),
+        let text = reader.take(reader.rest().len());
+        let (word, kind) = (token::identifier(text).ok().map(|(_, word)| word), Kind::of(text));
+        let bare = |reader: &mut Reader<'a>, kind: Kind| {
+            let (action, remarks) = reader.aside(text, |reader| kind.read(reader))?;
+            Some(Statement { command: kind.command()?, readings: vec![Reading { action, remarks }] })
+        };
+        let commanded = |reader: &mut Reader<'a>| {
+            let word = reader.parse("a command", &["command"], |rest, _| token::identifier(rest))?;
+            Statement::read_operands(reader, commands::find(word)?)
+        };
+        match (reader.aside(text, commanded), word, kind) {
+            (Some((statement, _)), ..) => Some(statement),
+            // A predicate may be called like a command.
+            (_, Some(word), kind) if commands::find(word).is_some() => {
+                kind.filter(|&kind| kind == Kind::Additions && text.ends_with('.')).and_then(|kind| bare(reader, kind))
+            }
+            (_, _, Some(kind)) => bare(reader, kind),
+            (_, word, None) => reader.refuse(no_such_command(reader.source, word.unwrap_or(text))),
         }
     }
 
@@ -96,8 +111,8 @@ pub fn syntax_errors(source: &Source) -> impl Iterator<Item = Error> {
 /// The error for `word`, a span of `source`.
 pub fn no_such_command(source: &Source, word: &str) -> Error {
     let error = source.error(word, format!("there is no command `{}`", brief(word)));
-    if source.text[source.offset(word) + word.len()..].starts_with('(') {
-        error.hint("a rule goes in `ontology O { … }`, a fact in `database D { … }`, and a query after `query`")
+    if token::blank(&source.text[source.offset(word) + word.len()..]).starts_with(['=', '{']) {
+        error.hint("a definition starts with its kind: `ontology`, `database`, `query`, `schema` or `omq`")
     } else if ["demo", "handout", "run"].contains(&word) {
         error.hint(format!("`omq {word}` is typed in a shell; here `lesson` and `load` bring in a lesson or a file"))
     } else {

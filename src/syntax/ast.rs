@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::description::Axiom;
 use super::shorthand::Shorthand;
 use crate::logic::ConstKind;
 
@@ -11,6 +12,8 @@ pub enum TermKind<'a> {
     Bare,
     /// `?x`.
     Variable,
+    /// `!y`. The span is without the mark.
+    Existential,
     /// `_:1`.
     Null,
     Constant(ConstKind, Cow<'a, str>),
@@ -43,12 +46,16 @@ pub type Equality<'a> = [Term<'a>; 2];
 #[derive(Clone, Debug)]
 pub struct Rule<'a> {
     pub label: Option<Cow<'a, str>>,
+    /// The variables after `forall`.
+    pub forall: Vec<Term<'a>>,
     pub body: Vec<Atom<'a>>,
+    /// The variables after `exists` or `!`, if there are any.
     pub exists: Option<Vec<Term<'a>>>,
     /// `None` for `false`.
     pub head: Option<Vec<Atom<'a>>>,
     /// Those of the head, which make an egd.
     pub equalities: Vec<Equality<'a>>,
+    pub is_head_first: bool,
 }
 
 /// An item of an ontology's block.
@@ -56,12 +63,19 @@ pub struct Rule<'a> {
 pub enum Clause<'a> {
     Rule(Rule<'a>),
     Shorthand(Box<Shorthand<'a>>),
+    Axiom(Box<Axiom<'a>>),
     /// `word "key" "text"`: a [`Note`](crate::logic::Note) of an import.
     Note {
         span: &'a str,
         key: Cow<'a, str>,
         text: Cow<'a, str>,
     },
+}
+
+impl<'a> Clause<'a> {
+    pub fn as_axiom(&self) -> Option<&Axiom<'a>> {
+        if let Clause::Axiom(axiom) = self { Some(axiom) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -123,6 +137,10 @@ pub struct Expr<'a, Literal> {
 }
 
 impl<'a, Literal> Expr<'a, Literal> {
+    pub fn named(name: &'a str) -> Self {
+        Expr { span: name, first: Operand::Name(name), operations: Vec::new() }
+    }
+
     /// The name, if that is all there is.
     pub fn as_name(&self) -> Option<&'a str> {
         match self.first {
@@ -161,4 +179,11 @@ pub enum OmqKind<'a> {
 pub struct OmqExpr<'a> {
     pub span: &'a str,
     pub kind: OmqKind<'a>,
+}
+
+impl<'a> OmqExpr<'a> {
+    /// `(*, ontology, query)`.
+    pub fn open(span: &'a str, ontology: OntologyExpr<'a>, query: QueryExpr<'a>) -> Self {
+        OmqExpr { span, kind: OmqKind::Triple(Box::new(Triple { schema: None, ontology, query })) }
+    }
 }

@@ -1,6 +1,5 @@
 //! From the syntax tree to checked objects: names are resolved, and arities and variables checked.
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::ast::{self, Clause, TermKind};
@@ -12,8 +11,8 @@ use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
 use crate::logic::{
-    Atom, ConstKind, Constraint, Cq, Egd, Headings, Map, Note, Notes, Ontology, OrderedMap, OrderedSet, Pred, Rule,
-    Schema, Set, Term, Tgd, Theory, Ucq, VarNames,
+    Atom, ConstKind, Constraint, Cq, Dependency, Egd, Headings, Map, Note, Notes, Ontology, OrderedMap, OrderedSet,
+    Pred, Rule, Schema, Set, Term, Tgd, Theory, Ucq, VarNames,
 };
 
 /// A null with a larger number is renumbered, which leaves the chase room for its own.
@@ -36,8 +35,10 @@ pub struct Checker<'a> {
     /// The predicate behind each spelling, for atoms that do not state their arity.
     preds: Map<(String, bool), (Pred, &'a str)>,
     /// The variables that start in upper case, and in lower case.
-    upper: OrderedSet<&'a str>,
-    lower: OrderedSet<&'a str>,
+    pub(super) upper: OrderedSet<&'a str>,
+    pub(super) lower: OrderedSet<&'a str>,
+    /// The first warning about a quantifier.
+    pub(super) doubt: Option<Error>,
 }
 
 impl<'a> Checker<'a> {
@@ -50,6 +51,7 @@ impl<'a> Checker<'a> {
             preds: Map::default(),
             upper: OrderedSet::default(),
             lower: OrderedSet::default(),
+            doubt: None,
         }
     }
 
@@ -70,26 +72,6 @@ impl<'a> Checker<'a> {
         if !self.overloads.iter().all(|pred| overloaded.contains(pred)) {
             Arc::make_mut(overloaded).extend(&self.overloads);
         }
-    }
-
-    /// The warning for variables in both cases. It points at the likeliest constant: the longest name in the rarer case.
-    pub fn mixed_case(&self) -> Option<Error> {
-        let longest = |names: &OrderedSet<&'a str>| {
-            names.iter().map(|&name| (names.len(), Reverse(name.chars().count()), name)).min_by_key(|key| key.1)
-        };
-        let (upper, lower) = (longest(&self.upper)?, longest(&self.lower)?);
-        let (suspect, usual) =
-            if (upper.0, upper.1) < (lower.0, lower.1) { (upper.2, self.lower[0]) } else { (lower.2, self.upper[0]) };
-        let shown = brief(suspect);
-        let warning = self
-            .source
-            .error(suspect, format!("`{shown}` and `{}` are both variables, whatever their case", brief(usual)));
-        Some(
-            warning.hint(format!(
-                "for the constant write {}; `?{shown}` is a variable without this warning",
-                quoted(&shown)
-            )),
-        )
     }
 
     fn resolve(&self, pred: &ast::Pred<'a>, arity: usize) -> Result<Pred> {
@@ -188,7 +170,7 @@ impl<'a> Checker<'a> {
             TermKind::Null => {
                 numbered_null(term).ok_or_else(|| self.source.error(term.span, "expected a null's number"))
             }
-            TermKind::Variable => {
+            TermKind::Variable | TermKind::Existential => {
                 let error = self.source.error(term.span, "a fact cannot hold a variable");
                 Err(error.hint("an unknown value is a null, such as `_:1`"))
             }
@@ -201,10 +183,15 @@ impl<'a> Checker<'a> {
     }
 
     pub fn database(&mut self, facts: &[ast::Atom<'a>]) -> Result<Instance> {
-        let numbered = facts.iter().flat_map(|fact| &fact.args).filter_map(numbered_null);
-        let first_free = numbered.max().map_or(1, |null| null.index() + 1);
-        let mut named = Map::default();
         let mut database = Instance::default();
+        self.add_facts(facts, &mut database).map(|()| database)
+    }
+
+    /// A numbered null is the one that the database has, and a named one is new.
+    pub fn add_facts(&mut self, facts: &[ast::Atom<'a>], database: &mut Instance) -> Result<()> {
+        let numbered = facts.iter().flat_map(|fact| &fact.args).filter_map(numbered_null);
+        let first_free = numbered.max().map_or(1, |null| null.index() + 1).max(database.next_null());
+        let mut named = Map::default();
         for fact in facts {
             let args = fact.args.iter().map(|term| match term.kind {
                 TermKind::Null if numbered_null(term).is_none() => {
@@ -216,7 +203,7 @@ impl<'a> Checker<'a> {
             let args = args.collect::<Result<_>>()?;
             database.insert(&Atom { pred: self.pred(&fact.pred, fact.args.len())?, args });
         }
-        Ok(database)
+        Ok(())
     }
 
     /// A predicate without its arity must be one that the session knows.
@@ -247,7 +234,7 @@ impl<'a> Checker<'a> {
             TermKind::Null => return Err(self.source.error(span, "a null cannot stand in a rule or a query")),
             TermKind::Bare if span.starts_with(char::is_uppercase) => drop(self.upper.insert(span)),
             TermKind::Bare if span.starts_with(char::is_lowercase) => drop(self.lower.insert(span)),
-            TermKind::Bare | TermKind::Variable => {}
+            TermKind::Bare | TermKind::Variable | TermKind::Existential => {}
         }
         // Each `_` is a variable of its own.
         let key = (span.trim_start_matches('?'), if span == "_" { variables.len() + 1 } else { 0 });
@@ -283,7 +270,14 @@ impl<'a> Checker<'a> {
         Ok([check(&sides[0])?, check(&sides[1])?])
     }
 
-    pub fn ontology(&mut self, written: &[Clause<'a>]) -> Result<Theory> {
+    /// `translated` has the dependencies of each axiom among the clauses, and `notes` is about those.
+    pub fn ontology(
+        &mut self,
+        written: &[Clause<'a>],
+        translated: Vec<Vec<Dependency>>,
+        mut notes: Notes,
+    ) -> Result<Theory> {
+        let mut translated = translated.into_iter();
         let (mut rules, mut constraints, mut egds) = (Vec::new(), Vec::new(), Vec::new());
         let mut headings = Headings::default();
         for clause in written {
@@ -299,6 +293,12 @@ impl<'a> Checker<'a> {
                     None => {}
                 }
             }
+            if let Clause::Axiom(axiom) = clause {
+                let made = Ontology::of_dependencies(translated.next().unwrap_or_default());
+                let label = || axiom.label.as_deref().map(Into::into);
+                rules.extend(made.rules().iter().map(|rule| Rule { label: label(), ..rule.clone() }));
+                constraints.extend(made.constraints().iter().map(|it| Constraint { label: label(), ..it.clone() }));
+            }
             let Clause::Rule(rule) = clause else { continue };
             let mut variables = Variables::default();
             let body = self.atoms(&rule.body, &mut variables)?;
@@ -306,6 +306,10 @@ impl<'a> Checker<'a> {
             let head = rule.head.as_ref().map(|head| self.atoms(head, &mut variables)).transpose()?;
             let equalities = rule.equalities.iter().map(|sides| self.equality(sides, &mut variables, universal));
             let equalities = equalities.collect::<Result<Vec<_>>>()?;
+            if rule.is_head_first || !rule.forall.is_empty() {
+                let spans = Vec::from_iter(variables.values().copied());
+                self.check_quantifiers(rule, &spans[..universal], &spans[universal..])?;
+            }
             if let Some(listed) = &rule.exists {
                 self.check_exists(listed, &variables, universal)?;
             }
@@ -319,7 +323,7 @@ impl<'a> Checker<'a> {
                 None => constraints.push(Constraint { label, body: Cq::named([], body, &names) }),
             }
         }
-        let (ontology, mut notes) = (Ontology::new(rules, constraints), Notes::default());
+        let ontology = Ontology::new(rules, constraints);
         for clause in written {
             let Clause::Note { span, key, text } = clause else { continue };
             let word = Note::WORDS.into_iter().find(|word| word == span).unwrap_or_default();

@@ -254,7 +254,7 @@ fn query<'a>(reader: &mut Reader<'a>) -> Option<QueryExpr<'a>> {
 }
 
 fn definition<'a>(reader: &mut Reader<'a>) -> Option<QueryExpr<'a>> {
-    reader.parse("a name", &[], grammar::query).map(QueryExpr::Literal)
+    reader.parse("a name", &[], super::rules::query_rules).map(QueryExpr::Literal)
 }
 
 fn omq<'a>(reader: &mut Reader<'a>) -> Option<OmqExpr<'a>> {

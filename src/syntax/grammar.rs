@@ -1,4 +1,4 @@
-//! The grammar of terms, atoms, rules, queries and `{ }` blocks. It has no recursion, so nesting costs no stack.
+//! The grammar of terms, atoms and `{ }` blocks.
 
 use nom::Parser;
 use nom::branch::alt;
@@ -7,22 +7,21 @@ use nom::character::complete::{char, digit1};
 use nom::combinator::{consumed as with_span, not, opt};
 use nom::sequence::{preceded, terminated};
 
-use super::ast::{Atom, Clause, Disjunct, Equality, Pred, Query, Rule, Term, TermKind};
+use super::ast::{Atom, Clause, Pred, Term, TermKind};
+use super::description::axiom;
+use super::formula::AND;
+use super::rules::rule;
 use super::shorthand::shorthand;
 use super::token::{
-    Parsed, blank, consumed, identifier, iri, is_word_char, keyword, label, mismatch, number, paced, refuse, required,
-    sign, string,
+    Parsed, advise, blank, consumed, identifier, iri, is_word_char, keyword, number, paced, refuse, required, sign,
+    string,
 };
 use crate::budget::Budget;
 use crate::logic::{ConstKind, Note, local_name};
 
 /// The most arguments that a typed atom may have.
 pub const MAX_ARITY: usize = 10_000;
-const AND: &[&str] = &[",", "∧", "&"];
-const OR: &[&str] = &["|", "∨"];
-const ARROW: &[&str] = &["->", "→", "⟶"];
-const IF: &[&str] = &[":-", "←"];
-const MISPLACED_EQUALITY: &str =
+pub const MISPLACED_EQUALITY: &str =
     "an equality stands only in the head of a rule: elsewhere, write one term for both sides";
 
 pub fn term(input: &str) -> Parsed<'_, Term<'_>> {
@@ -33,6 +32,11 @@ pub fn term(input: &str) -> Parsed<'_, Term<'_>> {
         TermKind::Constant(if local_name(&text) == text { ConstKind::Plain } else { ConstKind::Iri }, text)
     });
     let input = blank(input);
+    if let Some((rest, span)) =
+        input.strip_prefix('!').and_then(|name| take_while1::<_, _, ()>(is_word_char)(name).ok())
+    {
+        return Ok((rest, Term { span, kind: TermKind::Existential }));
+    }
     let (rest, (span, kind)) =
         with_span(alt((null, identifier.map(|_| TermKind::Bare), variable, number, literal, iri))).parse(input)?;
     if rest.starts_with(is_word_char) {
@@ -61,7 +65,8 @@ pub fn pred(input: &str) -> Parsed<'_, Pred<'_>> {
     let name = alt((identifier.map(Into::into), iri));
     let (rest, (span, (helper, name))) = with_span((opt(char('$')), name)).parse(blank(input))?;
     let (rest, arity) =
-        opt(preceded(sign(&["/"]), required("an arity", preceded(|i| Ok((blank(i), ())), digit1)))).parse(rest)?;
+        opt(preceded((sign(&["/"]), not(char('\\'))), required("an arity", preceded(|i| Ok((blank(i), ())), digit1))))
+            .parse(rest)?;
     let arity = arity.map(|digits: &str| digits.parse().unwrap_or(usize::MAX));
     Ok((rest, Pred { span, name, helper: helper.is_some(), arity }))
 }
@@ -86,7 +91,8 @@ pub fn arguments(input: &str) -> Parsed<'_, Vec<Term<'_>>> {
         }
     }
     if blank(rest).starts_with('(') {
-        return refuse(blank(rest), "function terms are not supported: use an existential variable");
+        let hint = "`A(x) -> R(x,f(x))` is written `A(x) -> exists y. R(x,y).`";
+        return advise(blank(rest), "function terms are not supported: use an existential variable", hint);
     }
     let (rest, _) = required("`,` or `)`", sign(&[")"]))(rest)?;
     Ok((rest, terms))
@@ -113,129 +119,8 @@ pub fn atom(input: &str) -> Parsed<'_, Atom<'_>> {
     plain.map(|(rest, (pred, _))| (rest, Atom { span: consumed(input, rest), pred, args: Vec::new() }))
 }
 
-fn equals(input: &str) -> Parsed<'_, &str> {
+pub fn equals(input: &str) -> Parsed<'_, &str> {
     terminated(sign(&["=", "≈"]), not(char('>'))).parse(input)
-}
-
-/// `s = t`.
-fn equality(input: &str) -> Parsed<'_, Equality<'_>> {
-    (term, equals, required("a variable or a constant", term)).map(|(left, _, right)| [left, right]).parse(input)
-}
-
-/// A keyword where it is not a predicate.
-fn bare<'a>(word: &'static str, signs: &'static [&'static str]) -> impl Fn(&'a str) -> Parsed<'a, &'a str> {
-    move |input| alt((terminated(keyword(word), not(sign(&["(", "/"]))), sign(signs))).parse(input)
-}
-
-/// Atoms joined by commas. `true` adds none; `None` is `false`. Equalities are an error, unless they have a list to go to.
-fn conjunction<'a>(
-    mut input: &'a str,
-    clock: &Budget,
-    mut equalities: Option<&mut Vec<Equality<'a>>>,
-) -> Parsed<'a, Option<Vec<Atom<'a>>>> {
-    if let Ok((rest, _)) = bare("false", &["⊥"])(input) {
-        return Ok((rest, None));
-    }
-    let mut atoms = Vec::with_capacity(1);
-    loop {
-        let (rest, found) = match (equalities.as_mut(), opt(equality).parse(input)?) {
-            (Some(equalities), (rest, Some(found))) => {
-                equalities.push(found);
-                (rest, None)
-            }
-            _ => required("an atom", alt((bare("true", &["⊤"]).map(|_| None), atom.map(Some))))(input)?,
-        };
-        paced(rest, clock, input.len() - rest.len())?;
-        atoms.extend(found);
-        let Ok((rest, _)) = sign(AND)(rest) else { return Ok((rest, Some(atoms))) };
-        input = rest;
-    }
-}
-
-/// `exists y, z.` The commas and the dot are optional.
-fn quantifier<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Term<'a>>> {
-    let (mut rest, _) = (bare("exists", &["∃"]), not(sign(&[".", ",", "->", "}"]))).parse(input)?;
-    let mut variables = Vec::new();
-    let mut variable =
-        terminated(alt((preceded(sign(&["?"]), take_while1(is_word_char)), identifier)), not(sign(&["("])));
-    while let Ok((after, _)) = variable.parse(rest) {
-        variables.push(term(paced(rest, clock, 1)?.0)?.1);
-        rest = opt(alt((sign(&[","]), bare("exists", &["∃"])))).parse(after)?.0;
-    }
-    if variables.is_empty() {
-        return required("an existential variable", mismatch)(rest);
-    }
-    Ok((opt(sign(&[".", ":"])).parse(rest)?.0, variables))
-}
-
-/// One side of a rule.
-struct Side<'a> {
-    exists: Option<Vec<Term<'a>>>,
-    /// `None` for `false`.
-    atoms: Option<Vec<Atom<'a>>>,
-    equalities: Vec<Equality<'a>>,
-}
-
-fn side<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Side<'a>> {
-    let mut equalities = Vec::new();
-    let mut conjunction = |rest| conjunction(rest, clock, Some(&mut equalities));
-    let (rest, exists) = opt(|rest| quantifier(rest, clock)).parse(input)?;
-    let (rest, atoms) = match sign(&["("])(rest) {
-        Ok((inside, _)) => terminated(conjunction, required("`,` or `)`", sign(&[")"]))).parse(inside)?,
-        Err(_) => conjunction(rest)?,
-    };
-    if sign(OR)(rest).is_ok() {
-        return refuse(blank(rest), "a disjunctive head or body is not supported: each side of a tgd is a conjunction");
-    }
-    Ok((rest, Side { exists, atoms, equalities }))
-}
-
-fn rule<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Rule<'a>> {
-    let (start, label) = opt(label).parse(input)?;
-    let start = blank(start);
-    let (rest, left) = side(start, clock)?;
-    let (rest, arrow) = required("`,`, `->` or `:-`", alt((sign(ARROW), sign(IF))))(rest)?;
-    let (rest, right) = side(rest, clock)?;
-    let (body, Side { exists, atoms: head, equalities }) =
-        if ARROW.contains(&arrow) { (left, right) } else { (right, left) };
-    if let Some([side, _]) = body.equalities.first() {
-        return refuse(side.span, MISPLACED_EQUALITY);
-    }
-    match body.atoms {
-        _ if body.exists.is_some() => refuse(start, "`exists` belongs in the head of a rule"),
-        None => refuse(start, "the body of a rule cannot be `false`"),
-        _ if head.as_ref().is_some_and(Vec::is_empty) && equalities.is_empty() => {
-            refuse(start, "a rule with the head `true` says nothing")
-        }
-        Some(body) => Ok((rest, Rule { label, body, exists, head, equalities })),
-    }
-}
-
-/// `q(x) :-`.
-pub fn query_head(input: &str) -> Parsed<'_, (&str, Vec<Term<'_>>)> {
-    (identifier, opt(arguments), sign(IF)).map(|(name, head, _)| (name, head.unwrap_or_default())).parse(input)
-}
-
-/// `q(x) :- A(x) | B(x) | q("k") :- C(y).` A disjunct without a head takes the first one.
-pub fn query<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Query<'a>> {
-    let (rest, (name, head)) = (required("a name", identifier), opt(arguments)).parse(input)?;
-    let (mut rest, _) = required("`:-`", sign(IF))(rest)?;
-    rest = opt(sign(OR)).parse(rest)?.0;
-    let (first, mut own) = (head.unwrap_or_default(), None);
-    let mut disjuncts = Vec::new();
-    loop {
-        let (after, (span, (_, body))) =
-            with_span((opt(|rest| quantifier(rest, clock)), |rest| conjunction(rest, clock, None)))
-                .parse(blank(rest))?;
-        paced(after, clock, 1 + first.len())?;
-        disjuncts.push(Disjunct { head: own.unwrap_or_else(|| first.clone()), span, body });
-        let after = opt(sign(&["."])).parse(after)?.0;
-        let Ok((after, _)) = sign(OR)(after) else { return Ok((after, Query { name, disjuncts })) };
-        (rest, own) = match query_head(after) {
-            Ok((after, (_, head))) => (after, Some(head)),
-            Err(_) => (after, None),
-        };
-    }
 }
 
 /// `{ item. item. }`. The last separator is optional.
@@ -265,18 +150,65 @@ fn block<'a, T>(
     }
 }
 
-pub fn rules<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Clause<'a>>> {
-    let clause = |rest| match (identifier, string).parse(rest) {
-        Ok((rest, (span, key))) if Note::WORDS.contains(&span) => {
-            required("a string", string).map(|text| Clause::Note { span, key: key.clone(), text }).parse(rest)
-        }
-        _ => alt((
-            (|rest| shorthand(rest, clock)).map(|found| Clause::Shorthand(Box::new(found))),
-            (|rest| rule(rest, clock)).map(Clause::Rule),
-        ))
-        .parse(rest),
+/// An item of an ontology's block, without its dot.
+fn clause<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Clause<'a>> {
+    if let Ok((rest, (span, key))) = (identifier, string).parse(input)
+        && Note::WORDS.contains(&span)
+    {
+        return required("a string", string).map(|text| Clause::Note { span, key: key.clone(), text }).parse(rest);
+    }
+    if let (rest, Some(found)) = opt(|rest| shorthand(rest, clock)).parse(input)? {
+        return Ok((rest, Clause::Shorthand(Box::new(found))));
+    }
+    let as_rule = match rule(input, clock) {
+        Ok((rest, rule)) => return Ok((rest, Clause::Rule(rule))),
+        Err(fault) => fault,
     };
-    block(input, clock, clause, &["."], "`,` or the `.` that ends the rule")
+    let as_axiom = axiom(input, clock).map(|(rest, axiom)| (rest, Clause::Axiom(Box::new(axiom))));
+    as_axiom.map_err(|as_axiom| match (as_axiom, &as_rule) {
+        (nom::Err::Error(mild), nom::Err::Failure(other)) if mild.beats(other) => nom::Err::Failure(mild),
+        (nom::Err::Error(_), _) => as_rule,
+        (sure, _) => sure,
+    })
+}
+
+const RULE_END: &str = "`,` or the `.` that ends the rule";
+
+pub fn rules<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Clause<'a>>> {
+    block(input, clock, |rest| clause(rest, clock), &["."], RULE_END)
+}
+
+/// Facts up to a dot or the end, if they are what comes next.
+fn sentence(mut input: &str) -> Option<(&str, Vec<Atom<'_>>)> {
+    let mut facts = Vec::new();
+    loop {
+        let (rest, (fact, more)) = (atom, opt(sign(AND))).parse(input).ok()?;
+        facts.push(fact);
+        input = blank(rest);
+        if more.is_none() {
+            return (input.is_empty() || input.starts_with('.')).then_some((input, facts));
+        }
+    }
+}
+
+/// Rules and facts outside any block, up to the end of the statement.
+pub fn loose<'a>(mut input: &'a str, clock: &Budget) -> Parsed<'a, (Vec<Clause<'a>>, Vec<Atom<'a>>)> {
+    let (mut clauses, mut facts) = (Vec::new(), Vec::new());
+    loop {
+        let rest = if let Some((rest, found)) = sentence(input) {
+            facts.extend(found);
+            rest
+        } else {
+            let (rest, found) = clause(input, clock)?;
+            clauses.push(found);
+            rest
+        };
+        paced(rest, clock, input.len() - rest.len())?;
+        input = if blank(rest).is_empty() { rest } else { required(RULE_END, sign(&["."]))(rest)?.0 };
+        if blank(input).is_empty() {
+            return Ok((input, (clauses, facts)));
+        }
+    }
 }
 
 pub fn facts<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Atom<'a>>> {

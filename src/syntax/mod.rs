@@ -2,13 +2,17 @@
 
 pub mod ast;
 mod check;
+pub mod description;
+mod doubts;
 pub mod forms;
+mod formula;
 mod grammar;
 mod labels;
 mod names;
 mod operand;
 mod print;
 mod reader;
+mod rules;
 pub mod script;
 mod shorthand;
 pub mod split;
@@ -17,7 +21,9 @@ pub mod yaml;
 
 pub use check::Checker;
 pub use forms::FileName;
+pub use grammar::loose;
 pub use labels::is_redundant;
 pub use names::{Names, Nicknames, Overloaded, Scope};
 pub use print::{block, egd_tag, quoted, rule_tag};
 pub use reader::{Kinds, Reader, Remarks, Spanned, before_options};
+pub use rules::question;

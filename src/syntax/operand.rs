@@ -8,7 +8,8 @@ use nom::sequence::{delimited, preceded};
 use super::ast::{
     DatabaseExpr, Expr, Item, OmqExpr, OmqKind, OntologyExpr, Operand, Operation, Pred, QueryExpr, SchemaExpr, Triple,
 };
-use super::grammar::{facts, pred, preds, query, query_head, rules};
+use super::grammar::{facts, pred, preds, rules};
+use super::rules::{query, query_head, query_rules};
 use super::token::{Parsed, blank, consumed, digits, identifier, keyword, label, paced, required, sign, string};
 use crate::budget::Budget;
 
@@ -99,7 +100,7 @@ pub fn database<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, DatabaseExpr<'
 
 /// A name, or `q(x) :- ...` with or without braces around it.
 pub fn query_operand<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, QueryExpr<'a>> {
-    let literal = delimited(sign(&["{"]), |rest| query(rest, clock), required("`,`, `|` or `}`", sign(&["}"])));
+    let literal = delimited(sign(&["{"]), |rest| query_rules(rest, clock), required("`,`, `|` or `}`", sign(&["}"])));
     match query_head(input) {
         Ok(_) => (|rest| query(rest, clock)).map(QueryExpr::Literal).parse(input),
         Err(_) => alt((literal.map(QueryExpr::Literal), identifier.map(QueryExpr::Name))).parse(input),

@@ -54,7 +54,7 @@ pub fn egd_tag(egd: &Egd) -> String {
     }
 }
 
-fn labelled(label: Option<&str>, text: String) -> String {
+pub(super) fn labelled(label: Option<&str>, text: String) -> String {
     label.map_or_else(|| format!("{text}."), |label| format!("{} {text}.", label_text(label)))
 }
 

@@ -49,6 +49,7 @@ pub struct Wanted<'a> {
     pub kinds: Vec<&'static str>,
     /// Each thing as a message names it.
     phrases: Vec<String>,
+    hint: Option<Box<str>>,
     /// The command whose form was broken, unless the fault lies within an operand.
     pub command: Option<&'static str>,
 }
@@ -134,7 +135,9 @@ impl<'a> Reader<'a> {
                 _ => self.refuse(fault.into_error(self.source)),
             },
             Err(nom::Err::Failure(fault)) if fault.at.len() < self.rest().len() => {
-                self.want(fault.at, fault.expected.to_owned())?.kinds.extend(kinds);
+                let wanted = self.want(fault.at, fault.expected.to_owned())?;
+                wanted.kinds.extend(kinds);
+                wanted.hint = wanted.hint.take().or(fault.hint);
                 None
             }
             Err(_) => self.miss(what, kinds),
@@ -255,15 +258,24 @@ impl<'a> Reader<'a> {
         if let Some(refusal) = self.refusal {
             return refusal;
         }
-        let Wanted { at, words, mut phrases, command, .. } = self.wanted;
+        let Wanted { at, words, mut phrases, command, hint, .. } = self.wanted;
         let (at, last) = (at.unwrap_or(self.rest), phrases.pop().unwrap_or_default());
         let expected = if phrases.is_empty() { last } else { format!("{} or {last}", phrases.join(", ")) };
         let token = token::next_token(at);
         let found =
             if token.is_empty() { "the end of the statement".to_owned() } else { format!("`{}`", brief(token)) };
         let error = self.source.error(token, format!("expected {expected}, found {found}")).suggest(token, words);
-        command.map(forms).into_iter().fold(error, Error::hint)
+        hint.map(String::from).or_else(|| for_latex(at)).into_iter().chain(command.map(forms)).fold(error, Error::hint)
     }
+}
+
+/// How to type the LaTeX command that `text` starts with, if it is a sign of the language.
+fn for_latex(text: &str) -> Option<String> {
+    const SIGNS: &str = "exists exists, forall forall, to ->, rightarrow ->, Rightarrow ->, implies ->, leftarrow :-, \
+        wedge &, land &, vee |, lor |, bot false, top true, sqsubseteq ⊑, sqcap ⊓, sqcup ⊔, equiv ≡, circ ∘";
+    let (_, command) = token::identifier(text.strip_prefix('\\')?).ok()?;
+    let sign = SIGNS.split(", ").find_map(|entry| entry.strip_prefix(command)?.strip_prefix(' '))?;
+    Some(format!("for LaTeX's `\\{command}`, write `{sign}`"))
 }
 
 /// The part of `text` before the options that end it. Each is one of `words` and then a string or a number.

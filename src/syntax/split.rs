@@ -1,6 +1,9 @@
 //! Cutting a text into statements, without parsing them.
 
-use super::token::{blank, closing_quotes, consumed, iri, is_word_char, label, string};
+use nom::Parser;
+
+use super::grammar::arguments;
+use super::token::{blank, closing_quotes, consumed, identifier, iri, is_word_char, label, sign, string};
 
 /// The lexical classes, which also drive the prompt's colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +50,12 @@ impl<'a> Lexemes<'a> {
     }
 }
 
+/// Whether `text` starts with the arrow `<-`, and not with a name such as `<-1>`.
+fn is_left_arrow(text: &str) -> bool {
+    let end = |rest: &str| rest.chars().find(|c| matches!(c, '>' | '<' | '(' | '{' | '}' | '\n'));
+    text.strip_prefix("<-").is_some_and(|rest| end(rest) != Some('>'))
+}
+
 impl<'a> Iterator for Lexemes<'a> {
     type Item = (Lexeme, &'a str);
 
@@ -61,6 +70,7 @@ impl<'a> Iterator for Lexemes<'a> {
                 (Lexeme::Newline, sign.1)
             }
             '#' | '%' => (Lexeme::Comment, line_end()),
+            '<' if is_left_arrow(text) => (Lexeme::Sign, &text[2..]),
             '<' | '[' if !self.unclosed => {
                 let (lexeme, found) =
                     if first == '<' { (Lexeme::Iri, iri(text)) } else { (Lexeme::Label, label(text)) };
@@ -74,7 +84,10 @@ impl<'a> Iterator for Lexemes<'a> {
                 (Lexeme::Space, text.trim_start_matches(|c: char| c.is_whitespace() && c != '\n'))
             }
             _ if is_word_char(first) => (Lexeme::Word, text.trim_start_matches(is_word_char)),
-            _ => [":-", "->"].iter().find_map(|two| text.strip_prefix(two)).map_or(sign, |rest| (Lexeme::Sign, rest)),
+            _ => [":-", "->", "=>"]
+                .iter()
+                .find_map(|two| text.strip_prefix(two))
+                .map_or(sign, |rest| (Lexeme::Sign, rest)),
         };
         self.text = rest;
         Some((lexeme, consumed(text, rest)))
@@ -116,6 +129,14 @@ pub fn statements(mut text: &str) -> impl Iterator<Item = Statement<'_>> {
     })
 }
 
+/// The signs that no statement ends in.
+const WANT_MORE: [&str; 15] = [",", "|", ":-", "∧", "∨", "←", "=", "+", "->", "→", "<-", "=>", "⊑", "⊓", "≡"];
+
+/// Whether `text` starts with a fact and its dot. Such lines make one statement, and so one change to the database.
+fn starts_with_fact(text: &str) -> bool {
+    (identifier, arguments, sign(&["."])).parse(text).is_ok()
+}
+
 /// Whether a line that starts like `line` belongs to the statement before it.
 fn goes_on(line: &str) -> bool {
     let text = line.strip_prefix("hint").map_or(line, |rest| rest.trim_start_matches(' '));
@@ -125,7 +146,7 @@ fn goes_on(line: &str) -> bool {
 fn first_statement(text: &str) -> (Statement<'_>, &str) {
     let mut open = Vec::new();
     let (mut at, mut end, mut wants_more, mut broken) = (0, 0, false, false);
-    let mut tokens = lexemes(text);
+    let (mut tokens, is_facts) = (lexemes(text), starts_with_fact(text));
     loop {
         if open.last() == Some(&"}") && !broken {
             let skipped = tokens.skip_plain();
@@ -140,7 +161,13 @@ fn first_statement(text: &str) -> (Statement<'_>, &str) {
             Lexeme::Newline if !open.is_empty() || wants_more => continue,
             Lexeme::Newline => {
                 wants_more = goes_on(blank(&text[at..]));
-                if wants_more {
+                let next = text[at..].trim_start_matches([' ', '\t']);
+                if wants_more
+                    || (is_facts
+                        && text[..end].ends_with('.')
+                        && next.starts_with(is_word_char)
+                        && starts_with_fact(next))
+                {
                     continue;
                 }
                 true
@@ -151,7 +178,7 @@ fn first_statement(text: &str) -> (Statement<'_>, &str) {
             return (Statement { text: &text[..end], finished: true }, &text[at..]);
         }
         end = at;
-        wants_more = matches!(token, "," | "|" | ":-" | "∧" | "∨" | "←" | "=" | "+");
+        wants_more = WANT_MORE.contains(&token);
         match token {
             "(" => open.push(")"),
             "{" => open.push("}"),

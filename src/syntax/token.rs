@@ -17,6 +17,8 @@ pub struct Fault<'a> {
     pub at: &'a str,
     pub expected: &'static str,
     pub cause: Option<String>,
+    /// What to write instead.
+    pub hint: Option<Box<str>>,
 }
 
 /// Why a statement fails when its budget ends before it has been read.
@@ -26,7 +28,7 @@ pub type Parsed<'a, T> = IResult<&'a str, T, Fault<'a>>;
 
 impl<'a> nom::error::ParseError<&'a str> for Fault<'a> {
     fn from_error_kind(at: &'a str, _: nom::error::ErrorKind) -> Self {
-        Fault { at, expected: "something else", cause: None }
+        Fault { at, expected: "something else", cause: None, hint: None }
     }
 
     fn append(_: &'a str, _: nom::error::ErrorKind, other: Self) -> Self {
@@ -35,19 +37,33 @@ impl<'a> nom::error::ParseError<&'a str> for Fault<'a> {
 }
 
 impl Fault<'_> {
+    pub fn hinted(self, hint: impl Into<String>) -> Self {
+        Fault { hint: Some(hint.into().into()), ..self }
+    }
+
+    /// Whether this says more than the fault of another reading: it lies further on, or only it has a cause.
+    pub fn beats(&self, other: &Self) -> bool {
+        (self.at.as_ptr(), self.cause.is_some()) > (other.at.as_ptr(), other.cause.is_some())
+    }
+
     pub fn into_error(self, source: &Source) -> Error {
         let token = next_token(self.at);
         let message = self.cause.unwrap_or_else(|| match token {
             "" => format!("expected {}, found the end of the statement", self.expected),
             _ => format!("expected {}, found `{}`", self.expected, brief(token)),
         });
-        source.error(token, message)
+        self.hint.into_iter().fold(source.error(token, message), Error::hint)
     }
 }
 
 /// Fails for good at `at`, with a cause.
 pub fn refuse<T>(at: &str, cause: impl Into<String>) -> Parsed<'_, T> {
-    Err(nom::Err::Failure(Fault { at, expected: "", cause: Some(cause.into()) }))
+    Err(nom::Err::Failure(Fault { at, expected: "", cause: Some(cause.into()), hint: None }))
+}
+
+/// As [`refuse`], with what to write instead.
+pub fn advise<T>(at: &str, cause: impl Into<String>, hint: impl Into<String>) -> Parsed<'_, T> {
+    refuse(at, cause).map_err(|fault| fault.map(|fault| fault.hinted(hint)))
 }
 
 /// Counts `steps` of reading, at `input`.
@@ -61,13 +77,15 @@ pub fn required<'a, T>(
     mut parser: impl Parser<&'a str, Output = T, Error = Fault<'a>>,
 ) -> impl FnMut(&'a str) -> Parsed<'a, T> {
     move |input| match parser.parse(input) {
-        Err(nom::Err::Error(_)) => Err(nom::Err::Failure(Fault { at: blank(input), expected: what, cause: None })),
+        Err(nom::Err::Error(_)) => {
+            Err(nom::Err::Failure(Fault { at: blank(input), expected: what, cause: None, hint: None }))
+        }
         other => other,
     }
 }
 
 pub fn mismatch<T>(at: &str) -> Parsed<'_, T> {
-    Err(nom::Err::Error(Fault { at, expected: "something else", cause: None }))
+    Err(nom::Err::Error(Fault { at, expected: "something else", cause: None, hint: None }))
 }
 
 /// The part of `start` that comes before `rest`, one of its suffixes.

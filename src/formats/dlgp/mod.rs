@@ -1,8 +1,8 @@
 //! DLGP 2.1, the format of Graal: facts, rules, constraints and queries in one file.
 
-mod parse;
+pub(super) mod parse;
 mod read;
-mod token;
+pub(super) mod token;
 mod write;
 
 pub use read::read;

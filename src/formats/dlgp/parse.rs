@@ -26,7 +26,7 @@ pub struct Parser<'a> {
     /// The first pair of terms that DLGP keeps apart and that are one constant here.
     pub merged: Option<Error>,
     budget: &'a Budget,
-    base: Option<Cow<'a, str>>,
+    pub base: Option<Cow<'a, str>>,
     /// Each prefix with its namespace, and whether that is absolute.
     prefixes: Map<&'a str, (Cow<'a, str>, bool)>,
     /// It is expanded at its first use, since `@base` and `@prefix` may follow it.
@@ -70,13 +70,7 @@ impl<'a> Parser<'a> {
                     Some((token::name(&mut self.scanner)?.ok_or_else(|| self.scanner.expected("a predicate"))?, None));
             }
             "base" | "top" => return Err(self.error(span, format!("a file has one `{span}` at most"))),
-            "prefix" => {
-                let prefix = self.scanner.take(word_length(self.scanner.rest(), |byte| byte == b'-'));
-                self.scanner.require(":", "a prefix that ends in `:`")?;
-                let namespace = token::iri(&mut self.scanner)?;
-                let absolute = terms::is_absolute(&namespace);
-                self.prefixes.insert(prefix, (namespace, absolute));
-            }
+            "prefix" => self.prefix()?,
             word if SECTIONS.contains(&word) => {}
             _ => {
                 let known = ["base", "prefix", "top"].iter().chain(&SECTIONS).map(|word| format!("@{word}"));
@@ -87,6 +81,21 @@ impl<'a> Parser<'a> {
             return Err(self.scanner.error(format!("in DLGP, `{span}` takes no closing dot")));
         }
         Ok(())
+    }
+
+    /// Reads what follows `@prefix`.
+    pub fn prefix(&mut self) -> Result<()> {
+        let prefix = self.scanner.take(word_length(self.scanner.rest(), |byte| byte == b'-'));
+        self.scanner.require(":", "a prefix that ends in `:`")?;
+        let namespace = token::iri(&mut self.scanner)?;
+        let absolute = terms::is_absolute(&namespace);
+        self.prefixes.insert(prefix, (namespace, absolute));
+        Ok(())
+    }
+
+    /// The whole IRI of a name.
+    pub fn iri(&mut self, name: &Name<'a>) -> Result<String> {
+        self.expand(name).map(|()| self.expanded.clone())
     }
 
     /// The predicate that `@top` makes true of every term.
@@ -128,7 +137,7 @@ impl<'a> Parser<'a> {
         constant
     }
 
-    fn named_constant(&mut self, name: &Name<'a>) -> Result<Term> {
+    pub fn named_constant(&mut self, name: &Name<'a>) -> Result<Term> {
         if matches!(name.span, "true" | "false") {
             let constant = self.table.constant(ConstKind::Plain, name.span);
             return Ok(self.sorted(constant, "boolean", name.span));
@@ -160,7 +169,7 @@ impl<'a> Parser<'a> {
         Ok(self.sorted(constant, sort, self.scanner.since(start)))
     }
 
-    fn term(&mut self, what: &str) -> Result<Term> {
+    pub fn term(&mut self, what: &str) -> Result<Term> {
         self.budget.tick()?;
         let start = self.scanner.rest();
         if let Some(name) = token::name(&mut self.scanner)? {

@@ -13,11 +13,13 @@ mod recurrence;
 mod rules;
 mod swrl;
 mod translate;
+mod typed;
 pub(super) mod vocabulary;
 
 use document::Document;
 pub use imports::Imports;
 pub use read::Syntax;
+pub use typed::{Translation, translate_typed};
 
 use super::Import;
 use super::file::Files;

@@ -85,7 +85,7 @@ impl Translator<'_> {
         self.rules.defining(|rules| lone.try_for_each(|&term| rules.add(Vec::new(), vec![thing(term)])))
     }
 
-    fn declare(&mut self, notes: &mut Notes) {
+    pub fn declare(&mut self, notes: &mut Notes) {
         let mentioned = self.mentioned();
         for (iri, entity) in self.lowering.entities() {
             let pred = self.rules.table.pred(iri, entity.arity(), false);

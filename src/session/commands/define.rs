@@ -40,7 +40,7 @@ commands! {
     ///     query pair(x,y) :- R(x,y) | pair(x,"k") :- T(x).
     "query" {
         WriteQuery(value: DEFINITION) => |cx, it| cx.query(&it.value).and_then(|(name, value)| define(cx, name, value));
-        NameQuery(name: NEW, "=" value: QUERY) => |cx, it| cx.query(&it.value).and_then(|(_, value)| define(cx, it.name, value));
+        NameQuery(name: NEW_BLOCK, value: QUERY) => |cx, it| cx.query(&it.value).and_then(|(_, value)| define(cx, it.name, value));
     }
 
     /// name a set of facts

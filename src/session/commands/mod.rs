@@ -15,6 +15,7 @@ mod hierarchy;
 mod kit;
 mod manage;
 mod reasoning;
+pub mod scratch;
 mod show;
 mod teaching;
 mod transfer;
@@ -60,7 +61,12 @@ pub fn find(word: &str) -> Option<&'static command::Command> {
     all().find(|command| command.name == name)
 }
 
-/// Whether `statement` only names a schema, an ontology, a query, a database or an OMQ.
+/// The command that `statement` starts with, or amounts to.
+pub fn command_of(statement: &str) -> Option<&'static command::Command> {
+    identifier(statement).ok().and_then(|(_, word)| find(word)).or_else(|| scratch::Kind::of(statement)?.command())
+}
+
+/// Whether `statement` only makes a schema, an ontology, a query, a database or an OMQ.
 pub fn is_definition(statement: &str) -> bool {
-    identifier(statement).is_ok_and(|(_, word)| define::COMMANDS.iter().any(|command| command.name == word))
+    command_of(statement).is_some_and(|found| define::COMMANDS.iter().any(|command| command.name == found.name))
 }

@@ -10,10 +10,13 @@ commands! {
     /// that an import left out, and `labels` its labels; `"WORDS"` after either searches them. A chase and a trace have
     /// `steps`, and a trace has `rules`.
     ///
+    /// `dl` shows an ontology in description logic, as far as its rules have such a form. A name alone shows its object.
+    ///
     /// `about` keeps the rules or facts that mention a predicate: it finds the number of a rule in a large ontology.
     ///
     ///     show O about R
     ///     show O without 2
+    ///     show O dl
     "show" {
         Named(name: NAME, part: Maybe<PART>) ["about" about: PREDICATE] => |cx, it| {
             let entry = cx.entry(it.name, "object")?;
@@ -49,7 +52,7 @@ type Part<'a> = (ast::Item<'a>, Option<Text<'a>>);
 
 operands! {
     PART "PART" -> Part<'a> = |reader| {
-        for word in ["steps", "rules", "omitted", "labels"] {
+        for word in ["steps", "rules", "omitted", "labels", "dl"] {
             reader.attempt(|reader| reader.word(word).and(None::<()>));
         }
         let item = ITEM::read(reader).filter(|item| item.span() != "about")?;
@@ -66,7 +69,7 @@ pub struct Object {
 
 type About<'a> = Option<ast::Pred<'a>>;
 
-fn show<'a>(
+pub fn show<'a>(
     cx: &mut Context<'a>,
     name: &str,
     entry: &Entry,

@@ -21,6 +21,10 @@ commands! {
     ///     why Q D (a)
     "eval" {
         Eval(omq: OMQ, database: DATABASE) [count, "by" strategy: STRATEGY] => eval;
+        EvalUnder(query: QUERY, input: KNOWLEDGE) [count, "by" strategy: STRATEGY] => |cx, it| {
+            let (omq, database) = (ast::OmqExpr::open(it.span, it.input.ontology.clone(), it.query.clone()), it.input.database.clone());
+            eval(cx, &Eval { omq, database, count: it.count, strategy: it.strategy, span: it.span })
+        };
     }
 
     /// check a database against the negative constraints
@@ -106,8 +110,9 @@ fn violations(cx: &mut Context<'_>, ontology: &Arc<Ontology>, database: &Arc<Ins
     }
 }
 
-fn eval<'a>(cx: &mut Context<'a>, it: &Eval<'a>) -> Result<Report> {
+pub fn eval<'a>(cx: &mut Context<'a>, it: &Eval<'a>) -> Result<Report> {
     let (query, facts) = cx.omq_on(&it.omq, &it.database)?;
+    cx.warn_of_unused_rules(&it.omq, &query.omq.query);
     if it.strategy.is_some_and(Strategy::needs_encoding) {
         cx.require_regular(it.omq.span, &query.omq.relevant_rules(), "this method")?;
     }

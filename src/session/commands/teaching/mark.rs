@@ -9,11 +9,10 @@ use crate::host::FileKind;
 use crate::logic::OrderedMap;
 use crate::report::Cutoff;
 use crate::session::commands::kit::*;
-use crate::session::commands::{find, is_definition};
+use crate::session::commands::{command_of, is_definition};
 use crate::session::exercise::Exercise;
 use crate::session::{Event, Frame, Session, Settings};
 use crate::syntax::split::statements;
-use crate::syntax::token::identifier;
 
 commands! {
     /// mark a folder of hand-ins against the session's exercises
@@ -111,7 +110,7 @@ fn read(sheet: &Session, path: &Path) -> (Session, Vec<Error>) {
     };
     for statement in statements(&source.text).map(|statement| statement.text) {
         // What is no command at all is run too, to get its error.
-        let command = identifier(statement).ok().and_then(|(_, word)| Some(find(word)?.name));
+        let command = command_of(statement).map(|command| command.name);
         if is_definition(statement) || command.is_none_or(|command| ALLOWED.contains(&command)) {
             // The only warning of `format` is that the file was cut short.
             let result = session.replay(&source, statement, &mut frame, &mut |event| match event {

@@ -1,7 +1,7 @@
 //! `import`: reading a file, and naming what it holds.
 
 use super::table::{self, COLUMNS, HEADER, INTO, PREFIX, SEPARATOR};
-use crate::formats::{Egds, Import, chasebench, dlgp, owl};
+use crate::formats::{Egds, Import, chasebench, dlgp, owl, rls};
 use crate::logic::OrderedMap;
 use crate::session::commands::files::ENCODING;
 use crate::session::commands::kit::*;
@@ -10,7 +10,7 @@ use crate::syntax::token::is_word_char;
 commands! {
     /// read rules, facts and queries in another format
     ///
-    /// `dlgp`, `owl` and `chasebench` define the ontology NAME and the database NAME_data. Queries are NAME_1, NAME_2,
+    /// `dlgp`, `owl`, `chasebench` and `rls` (Nemo and Rulewerk) define the ontology NAME and the database NAME_data. Queries are NAME_1, NAME_2,
     /// ... and NAME_label in DLGP, and NAME_file in ChaseBench. Egds are read too, unless the import says
     /// `without egds`.
     ///
@@ -43,6 +43,11 @@ commands! {
             cx.files.encoding = it.encoding;
             let import = chasebench::read(&cx.path(&it.folder), egds(it.no_egds), &cx.files, &mut cx.symbols().write(), &cx.budget);
             define(cx, it.name, import.map_err(|error| error.at(cx.source, it.folder.span))?, false)
+        };
+        Rls "rls" (file: FILE, "as" name: NEW) ["encoding" encoding: ENCODING] => |cx, it| {
+            cx.files.encoding = it.encoding;
+            let import = rls::read(&cx.read_file(&it.file)?, &cx.files, &mut cx.symbols().write(), &cx.budget);
+            define(cx, it.name, import.map_err(|error| error.at(cx.source, it.file.span))?, false)
         };
         Sparql "sparql" (file: FILE, "as" name: NEW) ["encoding" encoding: ENCODING, _egds: IDLE] => |cx, it| {
             cx.files.encoding = it.encoding;

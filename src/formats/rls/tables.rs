@@ -1,0 +1,174 @@
+//! The tables that a rule file reads: Nemo's `@import p :- csv{…}` and Rulewerk's `@source p[2]: load-csv(…)`.
+
+use std::borrow::Cow;
+
+use super::Reader;
+use crate::engine::Relation;
+use crate::error::{Error, Result, brief};
+use crate::formats::scanner::word_length;
+use crate::formats::{csv, terms};
+use crate::logic::{Atom, Pred, Set, Term};
+use crate::report::counted;
+
+pub struct Table<'a> {
+    /// The predicate as written, and its whole name.
+    span: &'a str,
+    name: String,
+    resource: Cow<'a, str>,
+    options: csv::Options<'a>,
+    /// The type of each column, or none at all. `skip` drops the column.
+    formats: Vec<Cow<'a, str>>,
+    limit: usize,
+}
+
+/// `key = value` or `key = (value, value)`.
+type Parameter<'a> = (&'a str, Vec<Cow<'a, str>>);
+
+impl<'a> Reader<'a> {
+    /// A string or a word.
+    fn value(&mut self) -> Result<Cow<'a, str>> {
+        self.budget.tick()?;
+        let scanner = &mut self.parser.scanner;
+        match (scanner.string()?, word_length(scanner.rest(), |_| false)) {
+            (Some(text), _) => Ok(text),
+            (_, 0) => Err(scanner.expected("a string or a word")),
+            (_, length) => Ok(scanner.take(length).into()),
+        }
+    }
+
+    /// `{ parameter, parameter }`.
+    pub(super) fn parameters(&mut self) -> Result<Vec<Parameter<'a>>> {
+        self.parser.scanner.require("{", "`{`")?;
+        let mut parameters = Vec::new();
+        while !self.parser.scanner.sign("}") {
+            let (key, mut values) = (self.name("a parameter or `}`")?.span, Vec::new());
+            self.parser.scanner.require("=", "`=`")?;
+            let is_tuple = self.parser.scanner.sign("(");
+            while if is_tuple { !self.parser.scanner.sign(")") } else { values.is_empty() } {
+                values.push(self.value()?);
+                self.parser.scanner.sign(",");
+            }
+            self.parser.scanner.sign(",");
+            parameters.push((key, values));
+        }
+        Ok(parameters)
+    }
+
+    fn table(&mut self) -> Result<Table<'a>> {
+        let name = self.name("a predicate")?;
+        let options = csv::Options { separator: Some(b','), ..csv::Options::default() };
+        let (resource, formats) = Default::default();
+        Ok(Table { span: name.span, name: self.parser.iri(&name)?, resource, options, formats, limit: usize::MAX })
+    }
+
+    fn unknown_format(&self, format: &str) -> Error {
+        let error =
+            self.parser.error(format, format!("`{}` is not supported: only CSV and the like are", brief(format)));
+        error.hint("`import owl` reads RDF, with a predicate for each class and property")
+    }
+
+    /// Reads what follows `@import`.
+    pub(super) fn imported(&mut self) -> Result<Table<'a>> {
+        let mut table = self.table()?;
+        self.parser.scanner.require(":-", "`:-`")?;
+        match self.name("a format")?.span {
+            "csv" | "dsv" => {}
+            "tsv" => table.options.separator = Some(b'\t'),
+            other => return Err(self.unknown_format(other)),
+        }
+        for (key, values) in self.parameters()? {
+            match (key, &values[..]) {
+                ("format", _) => table.formats = values,
+                ("resource", [path]) => table.resource = path.clone(),
+                ("delimiter", [sign]) if sign.len() == 1 => table.options.separator = sign.bytes().next(),
+                ("ignore_headers", [flag]) if flag == "true" || flag == "false" => {
+                    table.options.header = flag == "true"
+                }
+                ("limit", [rows]) if let Ok(rows) = rows.parse() => table.limit = rows,
+                // A gzipped file is known by its content.
+                ("compression", _) => {}
+                _ => return Err(self.parser.error(key, format!("this `{}` is not supported", brief(key)))),
+            }
+        }
+        Ok(table)
+    }
+
+    /// Reads what follows `@source`.
+    pub(super) fn sourced(&mut self) -> Result<Table<'a>> {
+        let mut table = self.table()?;
+        let scanner = &mut self.parser.scanner;
+        let columns = match scanner.rest().chars().next() {
+            Some('[') => scanner.bracketed(']', "`[`")?,
+            Some('(') => scanner.bracketed(')', "`(`")?,
+            _ => return Err(scanner.expected("an arity, as in `[2]`")),
+        };
+        table.formats = match columns.trim().parse::<u16>() {
+            Ok(arity) => vec!["any".into(); arity.into()],
+            Err(_) => columns.split(',').map(|format| format.trim().into()).collect(),
+        };
+        scanner.require(":", "`:`")?;
+        match self.name("`load-csv`")?.span {
+            "load-csv" => {}
+            "load-tsv" => table.options.separator = Some(b'\t'),
+            other => return Err(self.unknown_format(other)),
+        }
+        self.parser.scanner.require("(", "`(`")?;
+        table.resource = self.value()?;
+        self.parser.scanner.require(")", "`)`").map(|()| table)
+    }
+
+    /// Adds the rows of the tables to the database.
+    pub(super) fn load(&mut self, tables: &[Table<'a>]) -> Result<()> {
+        let used = self.import.rules.iter().flat_map(|rule| rule.atoms()).map(|atom| atom.pred).collect();
+        let source = self.parser.scanner.source;
+        tables.iter().try_for_each(|table| self.load_one(table, &used).map_err(|error| error.at(source, table.span)))
+    }
+
+    fn load_one(&mut self, table: &Table<'a>, used: &Set<Pred>) -> Result<()> {
+        if table.resource.is_empty() || table.resource.contains("://") {
+            return Err(Error::new("this table needs a local file as its `resource`: nothing is ever fetched"));
+        }
+        let file = self.files.read(&self.files.resolve(self.parser.scanner.source, &table.resource))?;
+        let mut rows = csv::read(&file, &table.options, self.parser.table, self.budget)?;
+        self.import.warnings.extend(rows.warnings.drain(..).map(|it| it.rehinted(|hint| Some(for_nemo(hint)))));
+        let Some(width) = rows.arity() else { return Ok(()) };
+        let any = vec!["any".into(); width];
+        let formats = if table.formats.is_empty() { &any } else { &table.formats };
+        let arity = formats.iter().filter(|format| *format != "skip").count();
+        let pred = self.parser.table.pred(&table.name, arity, false);
+        let is_namesake = |other: &&Pred| !used.contains(&pred) && self.parser.table.name(**other) == table.name;
+        let wanted = used.iter().find(is_namesake).map(|other| other.arity());
+        if let Some(wanted) = wanted.or(Some(formats.len()).filter(|&stated| stated != width)) {
+            return Err(Error::new(format!("{} has {}, but {wanted} are wanted", file.name, counted(width, "column"))));
+        }
+        if rows.empty_cells() > 0 {
+            let cells = counted(rows.empty_cells(), "empty cell");
+            self.import.remarks.push(format!("{} has {cells}, and each is a null.", file.name));
+        }
+        let mut relation = Relation::new(width);
+        rows.insert_into(&mut relation, &mut self.next_null, self.budget)?;
+        for row in relation.rows().take(table.limit) {
+            self.budget.tick()?;
+            let kept = row.iter().zip(formats).filter(|(_, format)| *format != "skip");
+            let args = kept.map(|(&cell, format)| if format == "any" { self.as_iri(cell) } else { cell }).collect();
+            self.import.database.insert(&Atom { pred, args });
+        }
+        Ok(())
+    }
+
+    /// The IRI that a cell spells, with or without its brackets, or else the cell.
+    fn as_iri(&mut self, cell: Term) -> Term {
+        let text = if cell.is_const() { self.parser.table.text(cell).1 } else { "" };
+        let bracketed = text.strip_prefix('<').and_then(|text| text.strip_suffix('>'));
+        match bracketed.or(Some(text).filter(|text| terms::is_absolute(text) && !text.contains(' '))).map(str::to_owned)
+        {
+            Some(iri) => terms::iri(self.parser.table, &iri),
+            None => cell,
+        }
+    }
+}
+
+/// A hint on `import csv`, for a table of a rule file.
+fn for_nemo(hint: &str) -> String {
+    hint.replace("`header`", "`ignore_headers=true`")
+}
