@@ -46,6 +46,8 @@ mod session;
 pub mod shell;
 mod structure;
 mod syntax;
+#[doc(hidden)]
+pub mod web;
 mod xrewrite;
 
 pub use api::*;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 /// The modules of the crate from the bottom up. Each may use only those before it.
 const LAYERS: &str = "host ids budget error logic engine syntax report chase classify structure xrewrite rewrite \
-    regular generate guarded analysis automata constructions formats session api shell";
+    regular generate guarded analysis automata constructions formats session api web shell";
 
 /// What only `host` and `shell` may name.
 const SYSTEM: [&str; 9] =
@@ -16,7 +16,7 @@ fn lines() -> Vec<(String, String, String)> {
     for entry in walkdir::WalkDir::new(&root) {
         let path = entry.unwrap().into_path();
         let file = path.strip_prefix(&root).unwrap().to_string_lossy().replace('\\', "/");
-        if file.ends_with(".rs") && !file.contains("tests") && !["lib.rs", "main.rs"].contains(&&*file) {
+        if file.ends_with(".rs") && !file.contains("tests") && !file.ends_with("lib.rs") && file != "main.rs" {
             let (text, module) = (std::fs::read_to_string(&path).unwrap(), file.split(['/', '.']).next().unwrap());
             let product = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
             let code = product.lines().filter(|line| !line.trim_start().starts_with("//"));

@@ -96,6 +96,11 @@ pub trait Host: Send + Sync {
         Duration::ZERO
     }
 
+    /// The most time that a command gets, whatever its session sets.
+    fn time_limit(&self) -> Option<Duration> {
+        None
+    }
+
     /// The bytes of memory in use.
     fn memory(&self) -> usize {
         0

@@ -73,6 +73,18 @@ fn block(block: &Block) -> String {
     }
 }
 
+impl Line {
+    pub fn html(&self) -> String {
+        line(self)
+    }
+}
+
+impl Block {
+    pub fn html(&self) -> String {
+        block(self)
+    }
+}
+
 impl Handout {
     pub fn html(&self) -> String {
         let part = |part: &Part| match part {

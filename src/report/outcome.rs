@@ -51,6 +51,11 @@ impl Outcome {
         self.write_json(&mut |piece| line += piece).then_some(line)
     }
 
+    /// Whether it says that no more is to come.
+    pub(crate) fn is_complete(&self) -> bool {
+        self.report.summary.complete == Some(true)
+    }
+
     pub(crate) fn cutoff(&self) -> &Cutoff {
         &self.spelling.cutoff
     }

@@ -21,7 +21,10 @@ mod selection;
 mod settings;
 mod state;
 mod statement;
+mod styles;
 mod trial;
+pub mod typing;
+pub mod versions;
 mod written;
 
 use std::path::{Path, PathBuf};
@@ -34,6 +37,7 @@ pub use selection::Selection;
 pub use settings::Settings;
 pub use state::{State, Value, Vocabulary};
 pub use statement::{Statement, syntax_errors};
+pub use styles::styles;
 
 use crate::analysis::Cache;
 use crate::budget::{Monitor, Stop};
@@ -146,6 +150,17 @@ impl Session {
             }
         }
         Ok(())
+    }
+
+    /// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.
+    pub(crate) fn internal(&mut self, statement: String, warn: &mut dyn FnMut(Error)) -> Result<Option<Outcome>> {
+        let (source, mut last) = (Source::new("<command line>", statement), None);
+        let mut sink = |event| match event {
+            Event::Outcome(outcome) => last = Some(*outcome),
+            Event::Warning(warning) => warn(warning.not_in(&source)),
+        };
+        let result = self.undoable(&source, &source.text, &mut Frame::default(), &mut sink);
+        result.map(|()| last).map_err(|error| error.not_in(&source))
     }
 
     /// As [`Session::execute`], but an interrupt that has already come still counts.

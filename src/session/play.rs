@@ -10,7 +10,7 @@ const GIVENS: [&str; 8] = ["exercise", "example", "lesson", "load", "import", "s
 
 /// How much of a passage an audience must not see while it works out the answer.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Secret {
+pub enum Secret {
     Nothing,
     Results,
     /// It is an attempt at an exercise.
@@ -62,25 +62,29 @@ pub fn steps(text: &str) -> Vec<Vec<Passage<'_>>> {
     steps
 }
 
+/// A passage of `source` without its `expect RESULT`, and what of it gives an answer away.
+pub fn staged<'a>(source: &'a Source, mut passage: Passage<'a>) -> (Passage<'a>, Secret) {
+    let Some(statement) = passage.statement else { return (passage, Secret::Nothing) };
+    let command = commands::expect::inner(source, statement).unwrap_or(statement);
+    passage.shown = &passage.shown[statement.len() - command.len()..];
+    let secret = match identifier(command).map_or("", |(_, word)| word) {
+        "answer" => Secret::All,
+        word if GIVENS.contains(&word) || names_an_object(command) => Secret::Nothing,
+        _ => Secret::Results,
+    };
+    (passage, secret)
+}
+
 impl Session {
     /// Runs a passage of `source` for an audience. An `expect` still fails if it does not hold.
-    pub(crate) fn play<'a>(&mut self, source: &'a Source, mut passage: Passage<'a>, frame: &mut Frame) -> Scene<'a> {
-        let mut events = Vec::new();
-        let Some(statement) = passage.statement else {
-            return Scene { passage, events, error: None, secret: Secret::Nothing };
-        };
-        let command = commands::expect::inner(source, statement).unwrap_or(statement);
-        passage.shown = &passage.shown[statement.len() - command.len()..];
+    pub(crate) fn play<'a>(&mut self, source: &'a Source, passage: Passage<'a>, frame: &mut Frame) -> Scene<'a> {
+        let ((passage, secret), mut events) = (staged(source, passage), Vec::new());
+        let Some(statement) = passage.statement else { return Scene { passage, events, error: None, secret } };
         frame.audience.get_or_insert_default();
         let is_definition = commands::is_definition(statement);
         let result = self.execute(source, statement, frame, &mut |event| {
             events.extend(Some(event).filter(|event| !is_definition || matches!(event, Event::Warning(_))));
         });
-        let secret = match identifier(command).map_or("", |(_, word)| word) {
-            "answer" => Secret::All,
-            word if GIVENS.contains(&word) || names_an_object(command) => Secret::Nothing,
-            _ => Secret::Results,
-        };
         Scene { passage, events, error: result.err(), secret }
     }
 }

@@ -76,6 +76,7 @@ impl Settings {
 
     pub fn budget(&self, monitor: Arc<Monitor>) -> Budget {
         let time = self.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let time = time.into_iter().chain(monitor.host().time_limit()).min();
         Budget::new(time, self.memory.map(|mib| mib.saturating_mul(1 << 20)), self.work, monitor)
     }
 }

@@ -183,13 +183,7 @@ impl Console {
         statement: String,
         warn: &mut dyn FnMut(Error),
     ) -> Result<Option<Outcome>> {
-        let source = Source::new("<command line>", statement);
-        let mut last = None;
-        let mut sink = |event| match event {
-            Event::Outcome(outcome) => last = Some(*outcome),
-            Event::Warning(warning) => warn(warning.not_in(&source)),
-        };
-        let result = self.busy(|| session.execute(&source, &source.text, &mut Frame::default(), &mut sink));
-        result.map(|()| last).map_err(|error| error.not_in(&source))
+        session.monitor.reset();
+        self.busy(|| session.internal(statement, warn))
     }
 }

@@ -19,19 +19,11 @@ use super::{colour, complete};
 use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::report::{Style, Terminal};
+use crate::session::typing::{is_unfinished, open_statement};
 use crate::session::{Session, commands};
-use crate::syntax::split::statements;
 
 /// Input longer than this is neither coloured nor remembered.
 const MAX_TYPED: usize = 20_000;
-
-/// Whether Enter should start a further line. Outside a block, an empty line ends any statement.
-fn is_unfinished(text: &str) -> bool {
-    statements(text).last().is_some_and(|last| {
-        let in_block = last.text.matches('{').count() > last.text.matches('}').count();
-        !last.finished && (in_block || !text.trim_end_matches([' ', '\r']).ends_with('\n'))
-    })
-}
 
 struct Helper {
     /// The session as it was when the prompt appeared.
@@ -60,7 +52,7 @@ impl Hinter for Helper {
         if !self.terminal.colour || pos < line.len() || line.len() > MAX_TYPED {
             return None;
         }
-        if line.ends_with('\n') && !complete::open_statement(line).is_empty() {
+        if line.ends_with('\n') && !open_statement(line).is_empty() {
             return Some(Aside("     … the statement goes on (Ctrl-C drops it)".to_owned()));
         }
         let command = commands::all().find(|command| line.strip_suffix(' ') == Some(command.name))?;

@@ -10,6 +10,7 @@ mod editor;
 mod handout;
 #[cfg(test)]
 mod manual;
+mod page;
 mod progress;
 mod prompt;
 mod recovery;
@@ -98,6 +99,9 @@ enum Action {
         /// Leave out the results, and the answers to exercises
         #[arg(long)]
         hide_answers: bool,
+        /// Put the lesson into a copy of this page of the workbench, where it can be edited and run
+        #[arg(long, value_name = "omq.html", value_hint = ValueHint::FilePath, conflicts_with = "hide_answers")]
+        page: Option<PathBuf>,
     },
     /// Compare two versions of an ontology by what follows from them
     #[command(after_help = "Each file is DLGP, OWL, or a session file (.omq) that defines one ontology.\n\n\
@@ -230,7 +234,10 @@ pub fn main() -> ExitCode {
         Some(Action::Demo { lesson, hide_answers }) => unattended(&Batch::default(), colour, |session, console| {
             demo::print(lesson.as_deref(), hide_answers, session, console)
         }),
-        Some(Action::Handout { lesson, output, hide_answers }) => {
+        Some(Action::Handout { lesson, output, page: Some(page), .. }) => {
+            unattended(&Batch::default(), colour, |_, console| page::run(&lesson, &page, &output, console))
+        }
+        Some(Action::Handout { lesson, output, hide_answers, page: None }) => {
             unattended(&Batch::default(), colour, |session, console| {
                 handout::run(&lesson, &output, hide_answers, session, console)
             })

@@ -1,6 +1,7 @@
 //! Pictures: what they show, apart from any medium. All text is raw: each renderer escapes it.
 
 mod dot;
+mod graph;
 mod layout;
 mod scene;
 mod sketch;

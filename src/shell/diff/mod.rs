@@ -2,7 +2,6 @@
 
 mod hints;
 mod revision;
-mod version;
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
@@ -10,18 +9,16 @@ use std::sync::Arc;
 
 use clap::{Args, ValueHint};
 pub use revision::Checkout;
-use version::Version;
 
 use super::Status;
 use super::console::Console;
 use crate::error::{Error, Result};
-use crate::logic::{Map, Pred, Set, Ucq};
+use crate::logic::{Set, Ucq};
 use crate::report::{Block, Outcome, Verdict, joined, listed, markdown};
-use crate::session::{Session, Value};
+use crate::session::Session;
+use crate::session::versions::{self, NAMES, Options, Version, define_queries};
 use crate::syntax::quoted;
 use crate::syntax::token::is_word_char;
-
-const NAMES: [&str; 2] = ["Old", "New"];
 
 #[derive(Args)]
 pub struct Flags {
@@ -97,45 +94,14 @@ impl Front<'_> {
     }
 }
 
-fn define(session: &mut Session, name: &str, value: Arc<dyn Value>) {
-    Arc::make_mut(&mut session.state).insert(name.into(), value, None);
-}
-
-/// Lets a name have several arities: in one version, as a pun of OWL does, or one in each.
-fn allow_puns(session: &mut Session, versions: &[Version; 2]) {
-    let mut by_name = Map::<String, Set<Pred>>::default();
-    for version in versions {
-        for pred in
-            version.ontology.preds().iter().copied().chain(version.assertions.preds()).filter(|pred| !pred.is_helper())
-        {
-            by_name.entry(session.symbols.name(pred)).or_default().insert(pred);
-        }
-    }
-    let puns = by_name.into_values().filter(|preds| preds.len() > 1).flatten();
-    Arc::make_mut(&mut Arc::make_mut(&mut session.state).overloaded).extend(puns);
-}
-
-/// Names each query that has no name yet. One whose own is taken gets a prime.
-fn define_queries(session: &mut Session, queries: impl IntoIterator<Item = (Arc<str>, Arc<Ucq>)>) {
-    let mut known: Vec<Arc<Ucq>> = version::queries(session).into_iter().map(|(_, query)| query).collect();
-    for (name, query) in queries {
-        if !known.contains(&query) {
-            let mut free = (0..).map(|primes| format!("{name}{}", "'".repeat(primes)));
-            let name = free.find(|name| session.state.get(name).is_none()).unwrap_or_default();
-            define(session, &name, query.clone());
-            known.push(query);
-        }
-    }
-}
-
 /// The queries of a SPARQL or DLGP file, named after it. Their names are read as the ontologies have them.
 fn read_queries(path: &Path, session: &Session, front: &Front<'_>) -> Result<Vec<(Arc<str>, Arc<Ucq>)>> {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy().replace(|c| !is_word_char(c), "_");
-    let format = if matches!(&*version::extension(path), "dlgp" | "dlp") { "dlgp" } else { "sparql" };
+    let format = if matches!(&*versions::extension(path), "dlgp" | "dlp") { "dlgp" } else { "sparql" };
     let mut own = session.clone();
     front.run(&mut own, format!("import {format} {} as File", quoted(&path.to_string_lossy())))?;
     let fresh =
-        version::queries(&own).into_iter().filter(|(name, _)| own.state.stamp(name) != session.state.stamp(name));
+        versions::queries(&own).into_iter().filter(|(name, _)| own.state.stamp(name) != session.state.stamp(name));
     // A labelled query is also there by its number, and should go by its label.
     let queries: Vec<_> = fresh.rev().map(|(name, query)| (name.replacen("File", &stem, 1).into(), query)).collect();
     let is_known = |pred| NAMES.iter().filter_map(|name| session.state.get(name)).any(|it| it.preds().contains(&pred));
@@ -147,25 +113,13 @@ fn read_queries(path: &Path, session: &Session, front: &Front<'_>) -> Result<Vec
     }
 }
 
-fn warn_of_edited_queries([old, new]: &[Version; 2], console: &Console) {
-    let only = |one: &Version, other: &Version| {
-        let lacking = one.queries.iter().filter(|(_, query)| other.queries.iter().all(|(_, it)| it != query));
-        Vec::from_iter(lacking.map(|(name, _)| name.to_string()))
-    };
-    let edited = listed([only(old, new), only(new, old)].concat());
-    if !edited.is_empty() {
-        let warning = Error::new(format!("the files' queries differ: each of these is in only one of them: {edited}"));
-        console.warn(&warning.hint("the verdict is on the edit to the rules alone; `contain` compares two queries"));
-    }
-}
-
 impl Flags {
     fn statement(&self) -> String {
         let within = joined(self.namespace.iter().map(|prefix| quoted(prefix)), ", ");
         let options =
             [(!within.is_empty(), &*format!("within {within}")), (self.quick, "quick"), (self.strict, "strict")];
         let options = options.into_iter().filter(|&(is_given, _)| is_given).map(|(_, option)| option.to_owned());
-        format!("diff (Old, Old_data) (New, New_data) {}", joined(options, " "))
+        format!("{} {}", versions::DIFF, joined(options, " "))
     }
 
     fn title(&self) -> String {
@@ -181,20 +135,16 @@ pub fn run(flags: &Flags, checkout: &Checkout, session: &mut Session, console: &
     for (name, value) in settings.into_iter().filter_map(|(name, value)| Some((name, value?))) {
         session.settings_mut().set(name, value).map_err(Error::new)?;
     }
-    let read = |given: &Path, name| match &flags.git {
-        Some(path) => checkout.at(&given.to_string_lossy(), || Version::read(path, name, flags, session, front)),
-        None => Version::read(given, name, flags, session, front),
+    let options = Options { no_imports: flags.no_imports, without_egds: flags.without_egds };
+    let read = |given: &Path, name| -> Result<Option<Version>> {
+        let path = flags.git.as_deref().unwrap_or(given);
+        let read = || Version::read(path, name, options, session, &mut |own, statement| front.run(own, statement));
+        let found = if flags.git.is_some() { checkout.at(&given.to_string_lossy(), read) } else { read() };
+        Ok(found?.map_err(|stopped| front.report(&stopped, &format!("Reading {}", path.display()))).ok())
     };
     let Some(old) = read(&flags.old, NAMES[0])? else { return Ok(Status::Undecided) };
     let Some(new) = read(&flags.new, NAMES[1])? else { return Ok(Status::Undecided) };
-    let versions = [old, new];
-    warn_of_edited_queries(&versions, console);
-    allow_puns(session, &versions);
-    for (version, name) in versions.iter().zip(NAMES) {
-        define(session, name, version.ontology.clone());
-        define(session, &format!("{name}_data"), version.assertions.clone());
-    }
-    define_queries(session, versions.into_iter().flat_map(|version| version.queries));
+    versions::define(session, [old, new], &mut |warning| console.warn(&warning));
     for path in &flags.queries {
         define_queries(session, read_queries(path, &session.clone(), front)?);
     }

@@ -23,6 +23,9 @@ commands! {
     /// `columns name, 3` picks columns. `prefix "http://example.org/"` turns cells into IRIs, in all columns or those
     /// listed after `on`.
     ///
+    /// `versions` reads two versions of an ontology as `omq diff` does, in any format, and defines Old, Old_data, New
+    /// and New_data.
+    ///
     /// A file that is not UTF-8 gives a warning, which `encoding "windows-1251"` or the like settles.
     ///
     ///     export dlgp O, D, q to "first.dlgp"
@@ -56,6 +59,7 @@ commands! {
         Csv "csv" (file: FILE, "as" pred: PREDICATE, "into" name: INTO)
             [header: HEADER, "separator" separator: SEPARATOR, "columns" columns: COLUMNS, prefixes: PREFIX, "encoding" encoding: ENCODING]
             => table::import;
+        Versions "versions" (old: FILE, new: FILE) => |cx, it| super::versions::import(cx, [&it.old, &it.new]);
     }
 }
 

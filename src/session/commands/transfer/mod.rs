@@ -5,5 +5,6 @@ mod import;
 mod sparql;
 mod sql;
 mod table;
+mod versions;
 
 pub const GROUPS: &[&[crate::session::command::Command]] = &[import::COMMANDS, export::COMMANDS, sparql::COMMANDS];

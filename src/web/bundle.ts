@@ -1,0 +1,57 @@
+/** Joins the library, the scripts and the styles into one page. Usage: bundle.ts MODULE.wasm CRATES.txt PAGE.html */
+
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { type BuildOptions, buildSync } from "esbuild";
+
+const here = import.meta.dirname;
+const [module, crates, page] = process.argv.slice(2) as [string, string, string];
+/** The folders of the npm packages that are in the page. */
+const packages = new Set<string>();
+
+function bundled(entry: string, options: BuildOptions = {}): string {
+  const { outputFiles, metafile } = buildSync({
+    entryPoints: [join(here, "page", entry)],
+    absWorkingDir: here,
+    bundle: true,
+    minify: true,
+    target: "es2023",
+    legalComments: "none",
+    loader: { ".omq": "text" },
+    ...options,
+    write: false,
+    metafile: true,
+  });
+  for (const input of Object.keys(metafile.inputs)) {
+    const folder = /^node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0];
+    if (folder) packages.add(folder);
+  }
+  return outputFiles[0]?.text ?? "";
+}
+
+function licences(): string {
+  const notices = [...packages].sort().map((folder) => {
+    const file = readdirSync(join(here, folder)).find((name) => /licen[cs]e/i.test(name)) ?? "LICENSE";
+    return `${folder.replace("node_modules/", "")}\n\n${readFileSync(join(here, folder, file), "utf8").trim()}`;
+  });
+  const own = "omq is free software under the GNU Lesser General Public License, version 3 or later.";
+  const linked = `Its library is built with these crates:\n\n${readFileSync(crates, "utf8").trim()}`;
+  return [own, linked, ...notices].join("\n\n————\n\n");
+}
+
+const script = bundled("main.ts", { define: { WORKER: JSON.stringify(bundled("engine/worker.ts")) } });
+const slots: Record<string, string> = {
+  script,
+  hash: `sha256-${createHash("sha256").update(script).digest("base64")}`,
+  style: bundled("style/index.css"),
+  licences: licences(),
+  library: gzipSync(readFileSync(module), { level: 9 }).toString("base64"),
+};
+for (const [name, text] of Object.entries(slots)) {
+  if (/<\/(script|style)|<!--/i.test(text)) throw new Error(`the ${name} would end its element early`);
+}
+const html = readFileSync(join(here, "page/index.html"), "utf8").replace(/@@(\w+)@@/g, (_, name) => slots[name] ?? "");
+writeFileSync(page, html);
+console.log(`wrote ${page}: ${(Buffer.byteLength(html) / 1e6).toFixed(2)} MB`);

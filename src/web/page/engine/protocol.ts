@@ -1,0 +1,121 @@
+/** The requests of src/web/mod.rs, and their replies. A field called `html` has been escaped by the library. */
+
+export type Span = [from: number, to: number];
+export type Spot = "after" | "before" | "instead";
+
+export interface Offer {
+  label: string;
+  statement: string | null;
+  spot: Spot;
+}
+
+export interface Rows {
+  kind: "rows";
+  header: string[];
+  widths: number[];
+  html: string[];
+  offers: { label: string; lead: string; keys: string[] } | null;
+}
+
+export interface Fault {
+  kind: "fault";
+  error: boolean;
+  message: string;
+  html: string[];
+  span: Span | null;
+}
+
+export type Part =
+  Rows | Fault | { kind: "html" | "met"; html: string } | { kind: "picture"; title: string; html: string };
+
+export interface Question {
+  name: string;
+  lead: string;
+  form: string;
+  hints: string[];
+}
+
+export interface Shown {
+  state: number | null;
+  ended: boolean;
+  stopped: boolean;
+  verdict: "yes" | "no" | "unknown" | null;
+  files: { name: string; text: string }[];
+  parts: Part[];
+  brief: string | null;
+  offers: Offer[];
+  subject: string | null;
+  question: Question | null;
+  json: string[];
+}
+
+export interface Graph {
+  nodes: { lines: string[]; round: boolean; shaded: boolean; dashed: boolean }[];
+  edges: { from: number; to: number; label: string[]; arrow: boolean; dashed: boolean }[];
+  caption: string[];
+}
+
+export interface Staged {
+  title: string;
+  graph: Graph | null;
+  offers: Offer[];
+  sections: [title: string, parts: Part[]][];
+}
+
+export interface Passage {
+  narration: string[];
+  shown: string;
+  statement: number | null;
+  /** Whether its result answers something, and so waits for a key. */
+  isHeld: boolean;
+}
+
+export interface BuiltIn {
+  name: string;
+  title: string;
+  text: string;
+}
+
+export interface Completions {
+  from: number;
+  candidates: { label: string; text: string; summary: string | null }[];
+}
+
+export type Opening = { text: string; warnings: string[] } | { path: string; statement?: string; isOntology?: boolean };
+
+type None = Record<string, never>;
+
+/** For each request, its fields and its reply. */
+export interface Protocol {
+  library: [None, { lessons: BuiltIn[]; examples: BuiltIn[]; version: string }];
+  outline: [None, Span[]];
+  colours: [None, [...Span, style: string][]];
+  slides: [None, Passage[][]];
+  unfinished: [None, boolean];
+  complete: [{ state: number | null }, Completions];
+  opening: [{ name: string; sheet: string }, Opening];
+  comparing: [{ names: [string, string] }, string];
+  start: [{ guest: boolean }, number];
+  file: [{ state: number; name: string }, null];
+  source: [None, null];
+  run: [{ state: number; statement: number; json: boolean }, Shown];
+  stage: [{ state: number; name: string }, Staged];
+  handIn: [{ state: number }, string];
+  forget: [{ states: number[] }, null];
+}
+
+export type Op = keyof Protocol;
+export type Fields<K extends Op> = Protocol[K][0];
+export type Reply<K extends Op> = Protocol[K][1];
+export type Payload = string | Uint8Array;
+export type Answer = { ok: unknown } | { error: string } | { crash: string };
+
+export type ToWorker = { module: WebAssembly.Module } | { request: object; payload: Payload } | "stop";
+
+export function unwrap<K extends Op>(answer: Answer): Reply<K> {
+  if ("ok" in answer) return answer.ok as Reply<K>;
+  throw "crash" in answer ? new Crash(answer.crash) : new Error(answer.error);
+}
+
+/** The engine has ended, and its states with it. */
+export class Crash extends Error {}

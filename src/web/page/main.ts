@@ -1,0 +1,146 @@
+/** Starts the engine, and joins the parts of the page. */
+
+import { Touches } from "./actions";
+import { Desk } from "./desk";
+import { Dialogs } from "./dialogs";
+import { button, byId, dismiss, notify } from "./dom";
+import { read, startReader } from "./engine/reader";
+import { Runner, type Step } from "./engine/runner";
+import { Thread } from "./engine/thread";
+import { help, startTheme } from "./help";
+import { unpacked } from "./packing";
+import { Prompt } from "./prompt";
+import { type Cell, pointAt } from "./sheet/cells";
+import { Worksheet } from "./sheet/worksheet";
+import { Slides } from "./slides";
+import { Stage } from "./stage";
+import { newSheet } from "./store";
+
+/** The milliseconds of work after which Stop appears. */
+const LONG = 300;
+/** The lessons that the first screen names. */
+const FIRST_LESSONS = 3;
+
+function compiled(): Promise<WebAssembly.Module> {
+  const holder = byId("library");
+  const bytes = unpacked(holder.textContent ?? "", "gzip");
+  holder.remove();
+  return WebAssembly.compileStreaming(new Response(bytes, { headers: { "Content-Type": "application/wasm" } }));
+}
+
+/** Shows Stop while the engine works, and says so when Stop has left statements unrun. */
+function watch(runner: Runner, sheet: Worksheet): void {
+  const sign = byId("running");
+  let [showing, hiding]: (number | undefined)[] = [];
+  runner.onBusy = (isBusy) => {
+    clearTimeout(hiding);
+    if (isBusy) {
+      showing ??= window.setTimeout(() => sign.removeAttribute("hidden"), LONG);
+      return;
+    }
+    // The engine is idle for an instant between two statements.
+    hiding = window.setTimeout(() => {
+      clearTimeout(showing);
+      showing = undefined;
+      sign.hidden = true;
+    });
+  };
+  byId("stop").onclick = () => sheet.stop();
+  const stopKey = (event: KeyboardEvent) => {
+    if (event.key !== "Escape" || sign.hidden) return;
+    event.preventDefault();
+    event.stopPropagation();
+    sheet.stop();
+  };
+  addEventListener("keydown", stopKey, { capture: true });
+  sheet.listeners.push({
+    redrawn() {
+      const isHalted = sheet.isHalted && !sheet.isDone;
+      byId("sheet").setAttribute("aria-busy", String(!sheet.isDone && !isHalted));
+      const resume = button("Run them", () => sheet.run());
+      if (isHalted)
+        notify("halted", "plain", "The statements after the one that was stopped have not been run.", resume);
+      else dismiss("halted");
+    },
+    edited: () => byId("sheet").setAttribute("aria-busy", "true"),
+  });
+}
+
+function acceptDrops(desk: Desk): void {
+  const over = (isOver: boolean) => (event: DragEvent) => {
+    if (!event.dataTransfer?.types.includes("Files")) return;
+    // The editor would paste a file's text.
+    event.preventDefault();
+    event.stopPropagation();
+    document.body.classList.toggle("dropping", isOver);
+    if (event.type === "drop") void desk.take([...event.dataTransfer.files]);
+  };
+  addEventListener("dragover", over(true), { capture: true });
+  addEventListener("dragleave", over(false), { capture: true });
+  addEventListener("drop", over(false), { capture: true });
+}
+
+async function start(): Promise<void> {
+  startTheme();
+  const module = await compiled();
+  const runner = new Runner(new Thread(module));
+  await startReader(module);
+
+  const actions = (step: Step) => touches.on(step);
+  const reveal = (cell: Cell) => (slides.isOpen ? slides : sheet).reveal(cell);
+  const sheet: Worksheet = new Worksheet(byId("sheet"), runner, actions);
+  const stage = new Stage(sheet, runner, reveal);
+  const touches: Touches = new Touches(sheet, (name, cell) => stage.open(name, cell), reveal);
+  const slides: Slides = new Slides(
+    sheet,
+    actions,
+    () => prompt.focus(),
+    () => prompt.close(),
+  );
+  const prompt: Prompt = new Prompt(runner, {
+    base: () => pointAt(sheet.view.state, slides.isOpen ? slides.cell : sheet.cells.at(-1)),
+    settled: () => sheet.settled(),
+    keep(text) {
+      const cell = sheet.write(text, slides.isOpen ? slides.cell : undefined);
+      if (cell) reveal(cell);
+    },
+    leave: () => (slides.isOpen ? byId("slides") : sheet.view).focus(),
+  });
+  const desk = new Desk(sheet, runner);
+  const dialogs = new Dialogs(desk, sheet, runner, () => slides.open());
+
+  watch(runner, sheet);
+  acceptDrops(desk);
+  byId("lessons").onclick = () => dialogs.lessons();
+  byId("open").onclick = () => dialogs.open();
+  byId("save").onclick = () => dialogs.save();
+  byId("present").onclick = () => slides.open();
+  byId("help").onclick = () => help((statement) => prompt.ask(statement));
+  addEventListener("keydown", (event) => {
+    if (event.defaultPrevented || !(event.ctrlKey || event.metaKey) || !["k", "s"].includes(event.key)) return;
+    event.preventDefault();
+    if (event.key === "k") prompt.focus();
+    else dialogs.save();
+  });
+  const first = read("library").lessons.slice(0, FIRST_LESSONS);
+  const ways = first.map(({ name, title, text }) =>
+    button(title.replace(/:.*/, ""), () => desk.open(newSheet(name, text))),
+  );
+  byId("ways").append(
+    ...ways,
+    button("All lessons and examples…", () => dialogs.lessons()),
+  );
+
+  await desk.begin();
+  desk.onOpen = () => {
+    byId("sheet").setAttribute("aria-busy", "true");
+    stage.close();
+    slides.close();
+    prompt.dismiss();
+  };
+  byId("starting").remove();
+}
+
+start().catch((cause) => {
+  byId("starting").textContent = `The workbench did not start. It needs a recent browser with WebAssembly. (${cause})`;
+});

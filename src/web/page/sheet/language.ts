@@ -1,0 +1,117 @@
+/** The session language in an editor: colours, completion and signs, all from the library. */
+
+import {
+  acceptCompletion,
+  autocompletion,
+  type CompletionContext,
+  type CompletionResult,
+  closeBrackets,
+  closeBracketsKeymap,
+  moveCompletionSelection,
+  selectedCompletion,
+} from "@codemirror/autocomplete";
+import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { EditorState, type Extension, type Range } from "@codemirror/state";
+import {
+  Decoration,
+  type DecorationSet,
+  EditorView,
+  highlightSpecialChars,
+  keymap,
+  ViewPlugin,
+} from "@codemirror/view";
+import { h } from "../dom";
+import type { Completions } from "../engine/protocol";
+import { read } from "../engine/reader";
+
+/** A longer stretch of text stays plain. */
+const MAX_COLOURED = 100_000;
+
+/** A text in its colours, for a place that is no editor. */
+export function coloured(text: string): HTMLElement {
+  const element = h("pre", { class: "typed" });
+  let done = 0;
+  for (const [from, to, style] of read("colours", text.slice(0, MAX_COLOURED))) {
+    element.append(text.slice(done, from), h("span", { class: `c-${style}` }, text.slice(from, to)));
+    done = to;
+  }
+  element.append(text.slice(done));
+  return element;
+}
+
+function colours({ state, viewport }: EditorView): DecorationSet {
+  const text = state.sliceDoc(viewport.from, Math.min(viewport.to, viewport.from + MAX_COLOURED));
+  const found: Range<Decoration>[] = [];
+  for (const [start, end, style] of read("colours", text)) {
+    const [from, to] = [viewport.from + start, viewport.from + end];
+    if (style === "comment" && state.doc.lineAt(from).from === from) {
+      found.push(Decoration.line({ class: "narration" }).range(from));
+      found.push(Decoration.mark({ class: "c-comment" }).range(from, from + 1));
+      for (const { index, 0: code } of text.slice(start, end).matchAll(/`[^`]+`/g)) {
+        found.push(Decoration.mark({ tagName: "code" }).range(from + index, from + index + code.length));
+      }
+    } else {
+      found.push(Decoration.mark({ class: `c-${style}` }).range(from, to));
+    }
+  }
+  return Decoration.set(found, true);
+}
+
+const colouring = ViewPlugin.define(
+  (view) => ({
+    marks: colours(view),
+    update(update) {
+      if (update.docChanged || update.viewportChanged) this.marks = colours(update.view);
+    },
+  }),
+  { decorations: (plugin) => plugin.marks },
+);
+
+/** Turns `\exists` and the like before the cursor into its sign, without waiting for a list. */
+function putSign(view: EditorView): boolean {
+  const { head } = view.state.selection.main;
+  const typed = /\\\w+$/.exec(view.state.sliceDoc(view.state.doc.lineAt(head).from, head))?.[0];
+  const [sign, other] = typed ? read("complete", typed, { state: null }).candidates : [];
+  if (!typed || !sign || other) return false;
+  const from = head - typed.length;
+  view.dispatch({ changes: { from, to: head, insert: sign.text }, selection: { anchor: from + sign.text.length } });
+  return true;
+}
+
+/** Where there is nothing to complete, Tab leaves the editor as it does any field. */
+function tab(view: EditorView): boolean {
+  if (!selectedCompletion(view.state)) {
+    if (putSign(view)) return true;
+    moveCompletionSelection(true)(view);
+  }
+  return acceptCompletion(view);
+}
+
+/** What may follow the text from `start` to the cursor. */
+export type Completer = (state: EditorState, at: number) => { start: number; found: Promise<Completions> };
+
+async function complete(completer: Completer, context: CompletionContext): Promise<CompletionResult | null> {
+  if (!context.explicit && !context.matchBefore(/[\p{L}\d_]{2}|\\\w*|"[^"\s]*/u)) return null;
+  const { start, found } = completer(context.state, context.pos);
+  const { from, candidates } = await found;
+  const typed = context.state.sliceDoc(start + from, context.pos);
+  const options = candidates
+    .filter(({ label }) => label !== "" && (context.explicit || label !== typed))
+    .map(({ label, text, summary }) => ({ label, apply: text, ...(summary && { detail: summary }) }));
+  return { from: start + from, options, filter: false };
+}
+
+export function language(label: string, completer: Completer): Extension {
+  const source = (context: CompletionContext) => complete(completer, context);
+  return [
+    colouring,
+    history(),
+    closeBrackets(),
+    highlightSpecialChars(),
+    autocompletion({ override: [source], selectOnOpen: false, icons: false, interactionDelay: 0 }),
+    keymap.of([{ key: "Tab", run: tab }, ...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap]),
+    EditorState.languageData.of(() => [{ commentTokens: { line: "#" }, closeBrackets: { brackets: ["(", "{"] } }]),
+    EditorView.lineWrapping,
+    EditorView.contentAttributes.of({ "aria-label": label }),
+  ];
+}

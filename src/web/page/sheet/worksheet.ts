@@ -1,0 +1,201 @@
+/** The worksheet: a text in an editor, whose statements are run from the first one that an edit has touched. */
+
+import { searchKeymap } from "@codemirror/search";
+import { type ChangeDesc, EditorState, Prec, type StateEffect, Transaction } from "@codemirror/state";
+import { EditorView, keymap, placeholder, type ViewUpdate } from "@codemirror/view";
+import type { Spot } from "../engine/protocol";
+import { type Runner, type Start, type Step, shownOf } from "../engine/runner";
+import type { Actions } from "../show/result";
+import { type Cell, cellBefore, cells, firstStart, pointAt, rerun, restart } from "./cells";
+import { type Completer, language } from "./language";
+import { paragraphs } from "./paragraphs";
+import { progress, results } from "./results";
+
+/** The milliseconds from the last key to the run. */
+const PAUSE = 350;
+/** The milliseconds after which a guest's run is stopped, however many statements it has. */
+const GUEST_RUN = 10_000;
+
+export interface Listener {
+  /** The text has changed. `isOwn` is false if another tab changed it. */
+  edited?(changes: ChangeDesc, isOwn: boolean): void;
+  /** A step has got its outcome. */
+  stepped?(step: Step): void;
+  /** The cells or their results are others than at the last call. */
+  redrawn?(): void;
+}
+
+export class Worksheet {
+  readonly view: EditorView;
+  readonly listeners: Listener[] = [];
+  /** Whether Stop has left statements that were not run. */
+  isHalted = false;
+  private timer: number | undefined;
+  private frame: number | undefined;
+  private running: Promise<void> | null = null;
+
+  constructor(
+    parent: HTMLElement,
+    private readonly runner: Runner,
+    private readonly actions: (step: Step) => Actions,
+  ) {
+    this.view = new EditorView({ parent, state: this.newState("", { guest: false, files: new Map() }) });
+  }
+
+  get text(): string {
+    return this.view.state.doc.toString();
+  }
+
+  get cells(): Cell[] {
+    return this.view.state.field(cells).all;
+  }
+
+  get start(): Start {
+    return this.view.state.field(cells).start;
+  }
+
+  /** Whether there is nothing left to run. */
+  get isDone(): boolean {
+    return !this.next();
+  }
+
+  open(text: string, start: Start): void {
+    this.runner.discard([this.start, ...this.cells.map((cell) => cell.step)]);
+    this.view.setState(this.newState(text, start));
+    this.view.dispatch({ effects: EditorView.scrollIntoView(0, { y: "start", yMargin: 1000 }) });
+    void this.run();
+  }
+
+  /** Takes on the text that another tab has. */
+  follow(text: string): void {
+    const old = this.text;
+    let [from, tail] = [0, 0];
+    while (from < old.length && old[from] === text[from]) from++;
+    while (tail < Math.min(old.length, text.length) - from && old.at(-1 - tail) === text.at(-1 - tail)) tail++;
+    const changes = { from, to: old.length - tail, insert: text.slice(from, text.length - tail) };
+    this.view.dispatch({ changes, annotations: Transaction.remote.of(true) });
+  }
+
+  restart(start: Start): void {
+    this.apply(restart.of(start));
+  }
+
+  rerun(step: Step): void {
+    this.apply(rerun.of(step.index));
+  }
+
+  /** Writes statements next to a cell, or at the end, runs them, and returns the last one's cell. */
+  write(text: string, cell?: Cell, spot: Spot = "after"): Cell | undefined {
+    const { doc } = this.view.state;
+    let [from, to, lead, trail] = [doc.length, doc.length, doc.lineAt(doc.length).length > 0 ? "\n" : "", "\n"];
+    if (cell && spot === "after") {
+      const end = doc.lineAt(cell.to).to;
+      const sharesLine = (this.cells[cell.step.index + 1]?.from ?? Infinity) < end;
+      [from, to, lead, trail] = sharesLine ? [cell.to, cell.to, "; ", ""] : [end, end, "\n", ""];
+    } else if (cell) {
+      [from, to, trail] = spot === "before" ? [cell.from, cell.from, "\n"] : [cell.from, cell.to, ""];
+      lead = "";
+    }
+    const end = from + lead.length + text.trimEnd().length;
+    this.view.dispatch({ changes: { from, to, insert: lead + text.trimEnd() + trail }, userEvent: "input.touch" });
+    void this.run();
+    return cellBefore(this.view.state, end);
+  }
+
+  /** Scrolls to a cell and its result. */
+  reveal(cell: Cell): void {
+    const yMargin = Math.min(280, this.view.scrollDOM.clientHeight / 2.5);
+    this.view.dispatch({ effects: EditorView.scrollIntoView(cell.from, { yMargin }) });
+  }
+
+  /** Runs all that has no result yet. */
+  run(): Promise<void> {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.isHalted = false;
+    this.redraw();
+    return this.settled();
+  }
+
+  /** Waits until all has run, or Stop has been pressed. */
+  settled(): Promise<void> {
+    if (this.timer !== undefined) return this.run();
+    this.running ??= this.work().finally(() => {
+      this.running = null;
+    });
+    return this.running;
+  }
+
+  stop(): void {
+    this.isHalted = true;
+    this.runner.stop();
+  }
+
+  private next(): Step | undefined {
+    const at = this.cells.find(({ step }) => !step.outcome || shownOf(step)?.ended)?.step;
+    return at?.outcome ? undefined : at;
+  }
+
+  private async work(): Promise<void> {
+    const { start } = this;
+    const watch = start.guest ? setTimeout(() => this.start === start && this.stop(), GUEST_RUN) : undefined;
+    for (let step = this.next(); step && !this.isHalted && this.timer === undefined; step = this.next()) {
+      const own = step;
+      const isWanted = () => this.cells[own.index]?.step === own && !this.isHalted;
+      await this.runner.run(own, isWanted);
+      if (own.outcome) for (const listener of this.listeners) listener.stepped?.(own);
+      this.redraw();
+      // A guest's worksheet may have been opened meanwhile, and needs a watch of its own.
+      if (this.start !== start) return this.work().finally(() => clearTimeout(watch));
+    }
+    clearTimeout(watch);
+  }
+
+  private apply(effect: StateEffect<unknown>): void {
+    this.view.dispatch({ effects: effect });
+    void this.run();
+  }
+
+  private redraw(): void {
+    this.frame ??= requestAnimationFrame(() => {
+      this.frame = undefined;
+      this.view.dispatch({ effects: progress.of(null) });
+      for (const listener of this.listeners) listener.redrawn?.();
+    });
+  }
+
+  private updated(update: ViewUpdate): void {
+    const [old, now] = [update.startState.field(cells), update.state.field(cells)];
+    if (old === now) return;
+    this.runner.discard(old.all.map((cell) => cell.step).filter((step) => now.all[step.index]?.step !== step));
+    if (old.start !== now.start) this.runner.discard([old.start]);
+    if (!update.docChanged) return;
+    clearTimeout(this.timer);
+    this.timer = window.setTimeout(() => void this.run(), PAUSE);
+    const isOwn = !update.transactions.some((change) => change.annotation(Transaction.remote));
+    for (const listener of this.listeners) listener.edited?.(update.changes, isOwn);
+    this.redraw();
+  }
+
+  private newState(doc: string, start: Start): EditorState {
+    const completer: Completer = (state, at) => {
+      const cell = state.field(cells).all.findLast((cell) => cell.to < state.doc.lineAt(at).from);
+      const start = cell?.to ?? 0;
+      return { start, found: this.runner.complete(pointAt(state, cell), state.sliceDoc(start, at)) };
+    };
+    const runNow = () => Boolean(this.run());
+    return EditorState.create({
+      doc,
+      extensions: [
+        firstStart.of(start),
+        cells,
+        paragraphs,
+        results(this.actions),
+        language("Worksheet", completer),
+        Prec.high(keymap.of([{ key: "Mod-Enter", run: runNow }, ...searchKeymap])),
+        placeholder("Type a statement, such as  example first"),
+        EditorView.updateListener.of((update) => this.updated(update)),
+      ],
+    });
+  }
+}

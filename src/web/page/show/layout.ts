@@ -1,0 +1,104 @@
+/** Places for the nodes of a graph that grows. A node that has a place keeps it, and a new one takes the best left. */
+
+export interface Box {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+type Edge = { from: number; to: number };
+type Place = { x: number; y: number };
+
+/** The room that is kept for each node, which may gain labels, and the gap around it. */
+const LEAST = { width: 84, height: 46 };
+const GAP = { x: 34, y: 44 };
+const STEP = 30;
+const REACH = 12;
+
+/** Whether the line from `a` to `b` passes through a box. */
+export function cuts(a: Place, b: Place, box: Box): boolean {
+  const steps = Math.ceil(Math.hypot(b.x - a.x, b.y - a.y) / 12);
+  for (let step = 1; step < steps; step++) {
+    const [x, y] = [a.x + ((b.x - a.x) * step) / steps, a.y + ((b.y - a.y) * step) / steps];
+    if (Math.abs(x - box.x) < box.width / 2 + 6 && Math.abs(y - box.y) < box.height / 2 + 6) return true;
+  }
+  return false;
+}
+
+function cross(a: Place, b: Place, c: Place, d: Place): boolean {
+  const side = (p: Place, q: Place, r: Place) => Math.sign((q.x - p.x) * (r.y - p.y) - (q.y - p.y) * (r.x - p.x));
+  return side(a, b, c) * side(a, b, d) < 0 && side(c, d, a) * side(c, d, b) < 0;
+}
+
+function collide(a: Box, b: Box): boolean {
+  const across = (Math.max(a.width, LEAST.width) + Math.max(b.width, LEAST.width)) / 2 + GAP.x;
+  const down = (Math.max(a.height, LEAST.height) + Math.max(b.height, LEAST.height)) / 2 + GAP.y;
+  return Math.abs(a.x - b.x) < across && Math.abs(a.y - b.y) < down;
+}
+
+export class Layout {
+  private readonly places = new Map<string, Place>();
+
+  /** New nodes stay within `view`, whose centre is (0, 0), for as long as they can. */
+  constructor(private readonly view: { width: number; height: number }) {}
+
+  place(nodes: { key: string; width: number; height: number }[], edges: Edge[]): Box[] {
+    const boxes = nodes.map(({ key, width, height }): Box | undefined => {
+      const place = this.places.get(key);
+      return place && { ...place, width, height };
+    });
+    // After a step back, a name may return for another node.
+    for (const key of this.places.keys()) if (!nodes.some((node) => node.key === key)) this.places.delete(key);
+    for (let first = boxes.indexOf(undefined); first >= 0; first = boxes.indexOf(undefined)) {
+      const onward = edges.find(({ from, to }) => !boxes[from] !== !boxes[to]);
+      const at = onward ? (boxes[onward.from] ? onward.to : onward.from) : first;
+      const { key, width, height } = nodes[at] as (typeof nodes)[number];
+      const { x, y } = this.best(at, { x: 0, y: 0, width, height }, boxes, edges);
+      boxes[at] = { x, y, width, height };
+      this.places.set(key, { x, y });
+    }
+    return boxes as Box[];
+  }
+
+  private best(at: number, size: Box, boxes: (Box | undefined)[], edges: Edge[]): Place {
+    const others = boxes.filter((box) => box !== undefined);
+    const lines = edges
+      .map(({ from, to }) => [boxes[from], boxes[to]])
+      .filter((ends): ends is [Box, Box] => ends.every(Boolean));
+    const links = edges.flatMap(({ from, to }) => {
+      const other = boxes[from === at ? to : to === at ? from : -1];
+      return other ? [{ other, down: from === at ? -1 : 1 }] : [];
+    });
+    const top = (size.height - this.view.height) / 2 + 30;
+    const cost = (box: Box): number => {
+      if (others.some((other) => collide(box, other))) return Infinity;
+      const beyond = (place: number, own: number, room: number) => Math.max(0, Math.abs(place) + (own - room) / 2 + 12);
+      let sum = 3 * (beyond(box.x, box.width, this.view.width) + beyond(box.y, box.height, this.view.height));
+      // A node on its own goes to the top row, from the left.
+      if (links.length === 0) sum += 2 * Math.abs(box.y - top) + Math.abs(box.x + this.view.width / 2) / 2;
+      sum += 500 * lines.filter(([from, to]) => cuts(from, to, box)).length;
+      for (const { other, down } of links) {
+        const [dx, dy] = [box.x - other.x, box.y - other.y];
+        sum += Math.hypot(dx, dy) + (dy * down > 0 ? 0 : 50) + Math.abs(dx) / 10;
+        // A level edge needs the room for its label.
+        if (Math.abs(dy) < 60 && Math.abs(dx) < (box.width + other.width) / 2 + 90) sum += 150;
+        sum += 500 * others.filter((third) => third !== other && cuts(box, other, third)).length;
+        sum += 120 * lines.filter(([from, to]) => cross(box, other, from, to)).length;
+      }
+      return sum;
+    };
+    const centre = links[0]?.other ?? { x: 0, y: top };
+    for (let step = STEP; ; step *= 2) {
+      let best = { cost: Infinity, x: 0, y: 0 };
+      for (let row = -REACH; row <= REACH; row++) {
+        for (let column = -REACH; column <= REACH; column++) {
+          const [x, y] = [centre.x + column * step, centre.y + row * step];
+          const own = cost({ ...size, x, y });
+          if (own < best.cost) best = { cost: own, x, y };
+        }
+      }
+      if (best.cost < Infinity) return best;
+    }
+  }
+}
