@@ -20,7 +20,7 @@ impl<'a> Context<'a> {
             let error = self.error(span, format!("no rule says all that this axiom does: {kind}"));
             return Err(error.hint(match kind {
                 "equality" => "`A ⊑ {a}` is the egd `A(x) -> x = \"a\".`",
-                "union on the right" => "a disjunctive head is not supported; of `A ≡ B ⊔ C`, `B ⊔ C ⊑ A` is",
+                "union on the right" => "no tgd leaves a choice open, so `⊔` stands only on the left of `⊑`",
                 _ => "`∀` and `¬` stand only on the right of `⊑`",
             }));
         }

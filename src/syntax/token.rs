@@ -41,9 +41,9 @@ impl Fault<'_> {
         Fault { hint: Some(hint.into().into()), ..self }
     }
 
-    /// Whether this says more than the fault of another reading: it lies further on, or only it has a cause.
+    /// Whether this says more than the fault of another reading: only it has a cause, or else it lies further on.
     pub fn beats(&self, other: &Self) -> bool {
-        (self.at.as_ptr(), self.cause.is_some()) > (other.at.as_ptr(), other.cause.is_some())
+        (self.cause.is_some(), self.at.as_ptr()) > (other.cause.is_some(), other.at.as_ptr())
     }
 
     pub fn into_error(self, source: &Source) -> Error {

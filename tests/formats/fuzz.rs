@@ -4,10 +4,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
 
-use super::{Desk, chasebench, dlgp, owl, sparql};
+use super::{Desk, chasebench, dlgp, owl, rls, sparql};
 
 const SIGNS: &str = "( ) [ ] { } < > \" ' \"\"\" “ \\ \\u \\ud800 , . ; | : :- -> <- = ? ! @ ^^ % # & &e; _: - 0 1e é 所 \
-    \u{feff} \u{a0} \u{1b} \n \r \t X a true sep= <!-- <![CDATA[ <!ENTITY rdf:nil owl:Thing";
+    \u{feff} \u{a0} \u{1b} \n \r \t X a true sep= <!-- <![CDATA[ <!ENTITY rdf:nil owl:Thing ~ /* */ #[ _";
 
 fn damaged(sample: &str, rng: &mut Rng) -> Vec<u8> {
     let signs: Vec<&str> = SIGNS.split(' ').collect();
@@ -86,6 +86,11 @@ fn owl() {
         .iter()
         .chain([&owl::OBO_SAMPLE])
         .for_each(|sample| fuzz(&[("f", sample)], &["import owl \"@/f\" as N"]));
+}
+
+#[test]
+fn rls() {
+    fuzz(&rls::FILES, &["import rls \"@/f.rls\" as N"]);
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod imports;
 mod limits;
 mod meaning;
 mod owl;
+mod rls;
 mod sparql;
 
 use omq::{Outcome, Session};

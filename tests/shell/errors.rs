@@ -33,7 +33,7 @@ fn syntax() {
         "schema E { Unseen }",
         "omq E = (S, O)",
         "save work.omq",
-        "A(x) -> B(x).",
+        "A(x) -> .",
     ]));
 }
 

@@ -73,6 +73,20 @@ const SIGNS: &[&str] = &[
     " q ",
 ];
 
+/// The signs of books, parted by spaces.
+const BOOK_SIGNS: &str = "∀ ∀x ∃y forall ¬ not ∨ ↔ <- => ≠ !y ?- ⊑ ⊒ ≡ ⊓ ⊔ ∘ ⁻ ⊤ ∃R. ∀R. Self {a} ≤1 hint details";
+
+const BOOK: [&str; 8] = [
+    "ontology B { ∀x ∀y (R(x,y) ∧ P(y) → ∃z (R(y,z) ∧ T(z))). (∀x)[P(x) => (∃y) R(x,y)]. }",
+    "ontology B { R(x,!y), P(!y) <- T(x). ∀x,y,z (R(x,y) & R(x,z) → y = z). ∀x (∃y R(x,y) → ⊥). }",
+    "ontology B { P ≡ T ⊓ ∃R.(P ⊓ ∃R⁻.⊤). [l] R ∘ E ⊑ R. E ⊑ F. P ⊔ {a} ⊑ ∀R.¬T. ∃R.Self ⊑ ∃E. }; show B dl",
+    "P(a). R(a,_:1). P(x) -> R(x,!y). ∃R ⊑ T.\nR(b,c).\n?- ∃y R(x,y), T(x) | P(x).\nrules",
+    "query v { v(x) :- P(x). v(x) ← ∃y (R(x,y) ∧ P(y)). }; eval v O D",
+    "exercise E = hom q { R(a,b). P(b). } \"Map.\" hint \"One.\"; answer E { x -> a, y -> b }; answer E hint 1",
+    "exercise E = chase O without 2 D skolem; answer E D + { P(a). R(a,_:1). R(b,_:2). }; exercise F = core q",
+    "exercise E = whether (contain Q u); answer E yes; exercise F = answers Q D; answer F { a, (b) }",
+];
+
 /// The example of each command, but for those that damage could turn on a file.
 fn examples() -> Vec<String> {
     let mut session = Session::new();
@@ -93,7 +107,8 @@ fn damaged(rng: &mut Rng, text: &str, other: &str) -> String {
             start..text.floor_char_boundary(start + rng.usize(..3) * rng.usize(..8))
         };
         let (place, piece) = (cut(&text), &other[cut(other)]);
-        text.replace_range(place, [piece, "", SIGNS[rng.usize(..SIGNS.len())]][rng.usize(..4).min(2)]);
+        let sign = rng.choice(Vec::from_iter(SIGNS.iter().copied().chain(BOOK_SIGNS.split(' ')))).unwrap();
+        text.replace_range(place, [piece, "", sign][rng.usize(..4).min(2)]);
     }
     text
 }
@@ -103,9 +118,11 @@ fn damaged_statements_never_panic_and_a_failure_changes_nothing() {
     let rounds = std::env::var("OMQ_FUZZ").map_or(1500, |rounds| rounds.parse().unwrap());
     let mut texts = examples();
     texts.extend([include_str!("../../prelude/first.omq"); 10].map(String::from));
+    texts.extend(BOOK.repeat(4).into_iter().map(String::from));
     let mut start = Session::new();
     report(&mut start, "example first; set work 20000; set timeout 5");
     let listed = report(&mut start, "list");
+    BOOK.into_iter().for_each(|text| drop(report(&mut start.clone(), text)));
     for seed in 0..rounds {
         let mut rng = Rng::with_seed(seed);
         let (text, other) = (&texts[rng.usize(..texts.len())], &texts[rng.usize(..texts.len())]);

@@ -7,6 +7,7 @@ mod files;
 mod fuzz;
 mod json;
 mod limits;
+mod notation;
 mod pictures;
 mod review;
 mod round_trip;

@@ -70,7 +70,10 @@ impl<'a> Reader<'a> {
             "@source" => table = Some(self.sourced()?),
             "@export" | "@output" => self.skip_export()?,
             _ => {
-                return Err(self.parser.error(span, format!("`{}` is not supported", brief(span))).suggest(span, KNOWN));
+                return Err(self
+                    .parser
+                    .error(span, format!("`{}` is not supported", brief(span)))
+                    .suggest(span, KNOWN));
             }
         }
         self.parser.scanner.require(".", "`.`").map(|()| table)

@@ -23,6 +23,9 @@ commands! {
     /// After `relation R(A, B, C).` these are short for rules: `key R: A.`, `fd R: A, B -> C.`, `mvd R: A ->> B.`,
     /// `jd R: (A, B), (B, C).` and `ind R[A] <= S[B].`
     ///
+    /// The quantifiers and arrows of books are read too, and so are axioms such as `A ⊑ ∃R.B.` A rule that is typed
+    /// alone joins the ontology `rules`.
+    ///
     /// An ONTOLOGY is a name, a block, or `none`. `+` joins two, and `without` drops rules by number or label,
     /// constraints by `!1`, `!2`, and egds by `=1`, `=2` or all as `egds`. The result is numbered afresh.
     ///
@@ -36,6 +39,7 @@ commands! {
     ///
     /// A head may hold constants and repeat a variable, and a disjunct may have a head of its own. `true` is the empty
     /// CQ and `false` the empty union. Where a QUERY is wanted, `q(x) :- A(x)` writes one out, in braces if you like.
+    /// Several rules with one head, in braces, are a union too. `?- ATOMS` asks the rules and facts that were typed alone.
     ///
     ///     query pair(x,y) :- R(x,y) | pair(x,"k") :- T(x).
     "query" {
@@ -45,7 +49,8 @@ commands! {
 
     /// name a set of facts
     ///
-    /// In a fact an identifier is a constant, and `_:1` is a null: a value that is unknown, and never an answer.
+    /// In a fact an identifier is a constant, and `_:1` is a null: a value that is unknown, and never an answer. A
+    /// fact that is typed alone joins the database `facts`.
     ///
     /// A DATABASE is a name, a block, a chase (its facts so far), or `witness`, the latest counterexample. `+` joins
     /// two, `without` drops predicates or a block of facts, and `only SCHEMA` keeps the facts over a schema.

@@ -9,7 +9,7 @@ use crate::session::commands::kit::*;
 use crate::xrewrite::{NormalRule, Obstacle, factorizable, obstacle};
 
 commands! {
-    /// explain a fact of a chase, a certain answer, a CQ of XRewrite, or a subsumption
+    /// explain an answer, a fact, a CQ of XRewrite or a subsumption
     ///
     /// For a fact or an answer it shows a derivation tree down to the database. `all` adds the other ways in which the
     /// facts of the chase give that fact.

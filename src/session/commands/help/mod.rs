@@ -42,19 +42,23 @@ const FIRST: [&str; 12] =
     ["database", "ontology", "query", "eval", "why", "chase", "step", "classify", "rewrite", "contain", "show", "undo"];
 
 /// What to type first. The tests run these in order.
-const START: [&str; 3] = ["example first", "eval Q D", "contain Q (S, O without back, q)"];
+const START: [&str; 3] = ["Professor(ada).", "Professor(x) -> exists c. Teaches(x,c).", "?- Teaches(x,_)."];
 
 /// The language by example. The tests run these in order.
-const SYNTAX: [(&str, &str); 9] = [
+const SYNTAX: [(&str, &str); 13] = [
     ("a schema", "schema S { P/1, T/1 }"),
     ("rules", "ontology O { P(x) -> exists y. R(x,y). [back] R(x,y) -> P(y). }"),
     ("a constraint", "ontology Strict = O + { P(x), T(x) -> false. }"),
+    ("an egd", "ontology Key { R(x,y), R(x,z) -> y = z. }"),
+    ("as in a book", "ontology Book { ∀x (P(x) → ∃y R(x,y)). ∃R⁻.⊤ ⊑ P. }"),
     ("an edit", "ontology Less = Strict without back, !1"),
     ("a union", "query q(x) :- R(x,y), P(y) | R(x,\"k\")."),
     ("facts", "database D { T(a). P(\"Doe, J\"). P(_:1). }"),
     ("an OMQ", "omq Q = (S, O, q)"),
     ("a question", "contain Q (S, Less, q)"),
     ("written out", "eval (*, O, p(x) :- R(x,y)) { P(b). }"),
+    ("without names", "T(a). T(x) -> P(x)."),
+    ("asking those", "?- P(x)."),
 ];
 
 enum Help {
@@ -95,7 +99,7 @@ impl View for Help {
                 for command in FIRST.into_iter().filter_map(find) {
                     page.entry(command.name, Line::prose(command.summary()));
                 }
-                page.text("To start, type:");
+                page.text("To start, type a fact, a rule and a question:");
                 page.code(0, START.map(String::from));
                 page.text(Line::prose(
                     "`help COMMAND` explains a command, `help all` lists them all, and `help syntax` shows the \
