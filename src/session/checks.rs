@@ -90,6 +90,7 @@ impl Context<'_> {
         drop(table);
         let found = if suspects.is_empty() { None } else { database.terms().find_map(|term| suspects.get(&term)) };
         if let Some(name) = found {
+            self.checker.forget_cases();
             let warning =
                 Error::new(format!("`{name}` is a variable here, though the database has a constant `{name}`"));
             self.warn(warning.hint(format!(

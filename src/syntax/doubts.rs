@@ -12,6 +12,11 @@ impl<'a> Checker<'a> {
         self.doubt.clone().into_iter().chain(self.mixed_case())
     }
 
+    /// Drops the warning for variables in both cases, since one that knows the constant has been given.
+    pub fn forget_cases(&mut self) {
+        self.upper.clear();
+    }
+
     /// The warning for variables in both cases. It points at the likeliest constant: the longest name in the rarer case.
     fn mixed_case(&self) -> Option<Error> {
         let longest = |names: &OrderedSet<&'a str>| {

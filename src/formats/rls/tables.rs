@@ -129,7 +129,8 @@ impl<'a> Reader<'a> {
             return Err(Error::new("this table needs a local file as its `resource`: nothing is ever fetched"));
         }
         let file = self.files.read(&self.files.resolve(self.parser.scanner.source, &table.resource))?;
-        let mut rows = csv::read(&file, &table.options, self.parser.table, self.budget)?;
+        let rows = csv::read(&file, &table.options, self.parser.table, self.budget);
+        let mut rows = rows.map_err(|error| error.rehinted(|hint| Some(for_nemo(hint))))?;
         self.import.warnings.extend(rows.warnings.drain(..).map(|it| it.rehinted(|hint| Some(for_nemo(hint)))));
         let Some(width) = rows.arity() else { return Ok(()) };
         let any = vec!["any".into(); width];
@@ -139,7 +140,8 @@ impl<'a> Reader<'a> {
         let is_namesake = |other: &&Pred| !used.contains(&pred) && self.parser.table.name(**other) == table.name;
         let wanted = used.iter().find(is_namesake).map(|other| other.arity());
         if let Some(wanted) = wanted.or(Some(formats.len()).filter(|&stated| stated != width)) {
-            return Err(Error::new(format!("{} has {}, but {wanted} are wanted", file.name, counted(width, "column"))));
+            let error = Error::new(format!("{} has {}, and not {wanted}", file.name, counted(width, "column")));
+            return Err(error.hint("`skip` in `format` drops a column, and `dsv` with a `delimiter` parts them otherwise"));
         }
         if rows.empty_cells() > 0 {
             let cells = counted(rows.empty_cells(), "empty cell");
@@ -170,5 +172,8 @@ impl<'a> Reader<'a> {
 
 /// A hint on `import csv`, for a table of a rule file.
 fn for_nemo(hint: &str) -> String {
-    hint.replace("`header`", "`ignore_headers=true`")
+    match hint.starts_with("cells are parted") {
+        true => format!("{hint}, and `dsv{{delimiter = \";\", …}}` names another sign"),
+        false => hint.replace("`header`", "`ignore_headers = true`"),
+    }
 }

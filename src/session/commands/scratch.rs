@@ -3,6 +3,7 @@
 use super::kit::*;
 use super::reasoning::{Eval, eval};
 use super::{find, show};
+use crate::error::closest;
 use crate::session::command::{Action, Command};
 use crate::session::statement::no_such_command;
 use crate::syntax::ast::{Clause, Expr, OmqExpr, OmqKind, QueryExpr};
@@ -30,7 +31,7 @@ impl Kind {
             return Some(if blank(statement).starts_with('?') { Kind::Question } else { Kind::Additions });
         };
         let next = blank(after);
-        let is_operand = next.starts_with(|c| is_word_char(c) || c == '{' || closing_quotes(c).is_some())
+        let is_operand = next.starts_with(|c| is_word_char(c) || "{[*+!?@$".contains(c) || closing_quotes(c).is_some())
             || (next.starts_with('=') && !next.starts_with("=>"));
         // `rewrit (S, O, q)` is a slip, and `step(a,b).` a fact.
         let is_call = next.starts_with('(') && (next.len() < after.len() || find(word).is_some());
@@ -62,11 +63,20 @@ impl Kind {
                 let name = NEW::read(reader)?;
                 Box::new(move |cx| match cx.state().get(name) {
                     Some(_) => cx.entry(name, "object").and_then(|entry| show::show(cx, name, &entry, &None, &None)),
-                    None => Err(no_such_command(cx.source, name).suggest(name, cx.state().entries.keys())),
+                    None => Err(unknown(cx, name)),
                 })
             }
         };
         reader.end().map(|()| action)
+    }
+}
+
+fn unknown(cx: &Context<'_>, name: &str) -> Error {
+    let error = cx.error(name, format!("there is no command or object called `{}`", brief(name)));
+    let commands = super::all().map(|command| command.name);
+    match closest(name, cx.state().entries.keys().map(|object| &**object).chain(commands)) {
+        Some(meant) => error.hint(format!("did you mean `{meant}`?")),
+        None => no_such_command(cx.source, name),
     }
 }
 
