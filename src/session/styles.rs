@@ -5,7 +5,8 @@ use crate::report::Style;
 use crate::syntax::split::{Lexeme, lexemes};
 
 const KEYWORDS: &[&str] = &["exists", "forall", "true", "false", "none", "without", "only", "of", "as"];
-const CONNECTIVES: &[&str] = &["->", ":-", "|", "→", "←", "∃", "∧", "∨", "⊤", "⊥", "∀", "<-", "=>", "⊑", "≡", "⊓", "⊔", "∘"];
+const CONNECTIVES: &[&str] =
+    &["->", ":-", "|", "→", "←", "∃", "∧", "∨", "⊤", "⊥", "∀", "<-", "=>", "⊑", "≡", "⊓", "⊔", "∘"];
 
 /// The pieces of `text`, which together spell it. White space has no style.
 pub fn styles(text: &str) -> impl Iterator<Item = (Option<Style>, &str)> {

@@ -141,7 +141,9 @@ impl<'a> Reader<'a> {
         let wanted = used.iter().find(is_namesake).map(|other| other.arity());
         if let Some(wanted) = wanted.or(Some(formats.len()).filter(|&stated| stated != width)) {
             let error = Error::new(format!("{} has {}, and not {wanted}", file.name, counted(width, "column")));
-            return Err(error.hint("`skip` in `format` drops a column, and `dsv` with a `delimiter` parts them otherwise"));
+            return Err(
+                error.hint("`skip` in `format` drops a column, and `dsv` with a `delimiter` parts them otherwise")
+            );
         }
         if rows.empty_cells() > 0 {
             let cells = counted(rows.empty_cells(), "empty cell");

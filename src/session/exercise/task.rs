@@ -106,8 +106,8 @@ impl Task {
     /// The operand that an answer takes.
     pub fn form(&self) -> &'static str {
         match self {
-            Task::Answers(omq, _) if omq.query.arity() == 1 => "{ a, b }",
-            Task::Answers(omq, _) if omq.query.arity() > 1 => "{ (a, b), (c, d) }",
+            Task::Answers(omq, _) if omq.query.arity() == 1 => "{ VALUE, VALUE }",
+            Task::Answers(omq, _) if omq.query.arity() > 1 => "{ (VALUE, …), (VALUE, …) }",
             Task::Answers(..) | Task::Whether(_) => "yes|no",
             Task::Chase(..) | Task::Core(Atoms::Database(_)) | Task::Witness(..) => "{ FACTS }",
             Task::Core(Atoms::Query(_)) => "{ q(x) :- ATOMS }",
