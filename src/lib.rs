@@ -46,6 +46,7 @@ mod session;
 pub mod shell;
 mod structure;
 mod syntax;
+mod termination;
 #[doc(hidden)]
 pub mod web;
 mod xrewrite;

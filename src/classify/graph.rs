@@ -8,7 +8,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use crate::budget::Limited;
 use crate::logic::Map;
 
-pub(super) struct Graph(DiGraph<(), ()>);
+pub struct Graph(DiGraph<(), ()>);
 
 impl Graph {
     pub fn new(nodes: usize, edges: Vec<(usize, usize)>) -> Graph {

@@ -15,10 +15,11 @@ mod tests;
 pub use complexity::{Class, containment_complexity, witness_bound};
 pub use dependencies::dependency_cycle;
 pub use edges::{Edge, position_edges, predicate_edges, rule_edges};
+pub use graph::Graph;
 pub use marking::{Cause, Mark, Marking};
-pub use positions::{Position, Positions};
+pub use positions::{Meeting, Position, Positions};
 pub use predicates::PredicateGraph;
-pub use termination::{chase_ends, cyclic_term};
+pub use termination::{Termination, chase_ends, cyclic_term};
 
 use crate::logic::{Rule, Term, Tgd};
 

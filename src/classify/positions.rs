@@ -5,11 +5,20 @@ use smallvec::SmallVec;
 use super::Edge;
 use super::graph::{Graph, find_cycle};
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Map, OrderedSet, Pred, Rule, Set};
+use crate::logic::{Atom, Map, OrderedSet, Pred, Rule, Set, Term};
 
 /// An argument place of a predicate, from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Position(pub Pred, pub usize);
+
+/// Why some rules are not shy.
+pub struct Meeting {
+    pub rule: usize,
+    /// One variable that two body atoms share, or two that come from different body atoms and reach the head.
+    pub vars: Vec<usize>,
+    /// The existential variable, as rule and variable, whose nulls they can be.
+    pub source: (usize, usize),
+}
 
 /// A variable of a rule, with the numbers of the positions at which it stands.
 struct Variable {
@@ -62,7 +71,8 @@ impl<'a> Positions<'a> {
         self.rules.len() + self.variables.len()
     }
 
-    fn rules_on_cycles(&self) -> impl Iterator<Item = usize> + '_ {
+    /// The positions of the rules whose special edges lie on a cycle.
+    pub fn rules_on_cycles(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.rules.len()).filter(|&rule| self.cyclic[rule])
     }
 
@@ -145,6 +155,57 @@ impl<'a> Positions<'a> {
         Ok(nullable.find(|(at, vars)| !vars.is_empty() && self.rules[*at].atom_holding(vars).is_none()))
     }
 
+    /// The first rule that has no *ward*, with its variables that can be nulls and reach the head. A ward is a body atom
+    /// that holds all those, and shares no variable that can be a null with another. The rules are warded if there is none.
+    pub fn unwarded(&self, budget: &Budget) -> Limited<Option<(usize, Vec<usize>)>> {
+        for (at, (rule, nullable)) in self.rules.iter().zip(self.nullable(budget)?).enumerate() {
+            budget.spend(rule.body().len() * nullable.len())?;
+            let dangerous: Vec<usize> = nullable.iter().copied().filter(|&var| self.reaches_head(at, var)).collect();
+            let shared: Vec<usize> = nullable.into_iter().filter(|&var| holders(rule, var).len() > 1).collect();
+            let is_ward = |atom: &Atom| {
+                dangerous.iter().all(|&var| atom.has(Term::var(var)))
+                    && !shared.iter().any(|&var| atom.has(Term::var(var)))
+            };
+            if !dangerous.is_empty() && !rule.body().iter().any(is_ward) {
+                return Ok(Some((at, dangerous)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn reaches_head(&self, rule: usize, var: usize) -> bool {
+        !self.variables[self.starts[rule] + var].head.is_empty()
+    }
+
+    /// A rule that can bring the nulls of one existential variable together from two body atoms. The rules are shy if
+    /// there is none.
+    pub fn meeting(&self, budget: &Budget) -> Limited<Option<Meeting>> {
+        let mut joining = self.nullable(budget)?.into_iter().enumerate().collect::<Vec<_>>();
+        joining.retain(|(at, nullable)| !nullable.is_empty() && !self.rules[*at].is_linear());
+        let sources = (0..self.rules.len()).flat_map(|rule| self.existentials(rule)).filter(|_| !joining.is_empty());
+        for source in sources {
+            let carriers = self.reach([source].into_iter(), budget)?.into_iter().chain([source]);
+            let invaded: Set<usize> = carriers.flat_map(|var| self.variables[var].head.iter().copied()).collect();
+            for &(at, ref nullable) in &joining {
+                budget.spend(nullable.len() * self.rules[at].body().len())?;
+                let is_attacked =
+                    |&var: &usize| self.variables[self.starts[at] + var].body.iter().all(|it| invaded.contains(it));
+                let (rule, attacked) = (&self.rules[at], Vec::from_iter(nullable.iter().copied().filter(is_attacked)));
+                let join = attacked.iter().find(|&&var| holders(rule, var).len() > 1).map(|&var| vec![var]);
+                let mut kept = attacked.iter().copied().filter(|&var| self.reaches_head(at, var));
+                let pair = || {
+                    let first = kept.next()?;
+                    Some(vec![first, kept.find(|&var| holders(rule, var) != holders(rule, first))?])
+                };
+                if let Some(vars) = join.or_else(pair) {
+                    let maker = self.variables[source].rule;
+                    return Ok(Some(Meeting { rule: at, vars, source: (maker, source - self.starts[maker]) }));
+                }
+            }
+        }
+        Ok(None)
+    }
+
     /// The first of these variables that stands only at body positions of infinite rank.
     /// The rules are weakly sticky if no marked join variable does.
     pub fn first_unbounded(&self, mut vars: impl Iterator<Item = (usize, usize)>) -> Option<(usize, usize)> {
@@ -156,6 +217,11 @@ impl<'a> Positions<'a> {
                 .all(|&position| infinite[self.first_position() + position])
         })
     }
+}
+
+/// The body atoms that hold `var`.
+fn holders(rule: &Rule, var: usize) -> Set<&Atom> {
+    rule.body().iter().filter(|atom| atom.has(Term::var(var))).collect()
 }
 
 pub(super) fn occurrences(atom: &Atom) -> impl Iterator<Item = (usize, Position)> + '_ {

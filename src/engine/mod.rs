@@ -1,6 +1,7 @@
 //! Indexed relations, joins, homomorphisms and bottom-up evaluation.
 
 mod column;
+mod firing;
 mod fixpoint;
 mod folding;
 mod hom;
@@ -11,6 +12,7 @@ mod parallel;
 mod proof;
 mod relation;
 
+pub use firing::Firing;
 pub use fixpoint::{Fixpoint, RuleSet};
 pub use hom::{core, core_of_instance, homomorphism, instance_homomorphism, subsumes};
 pub use instance::Instance;

@@ -1,63 +1,22 @@
 //! Seeded random rules, queries and databases.
 
+mod class;
 mod shrink;
 mod sweep;
 
+pub use class::Class;
 use fastrand::Rng;
 pub use shrink::{Drawn, shrink};
 pub use sweep::{Fate, Sweep, sweep};
 
 use crate::budget::{Budget, Limited};
-use crate::classify::Classes;
 use crate::engine::Instance;
-use crate::logic::{Atom, Cq, Ontology, Pred, Rule, Schema, Symbols, Term, Tgd, variables};
+use crate::logic::{Atom, Cq, Egd, Ontology, OrderedSet, Pred, Rule, Schema, Symbols, Term, Tgd, variables};
 #[cfg(test)]
 use crate::logic::{Omq, Ucq};
-use crate::regular::Fit;
 
-/// The class that generated rules are sure to be in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
-    Linear,
-    Guarded,
-    NonRecursive,
-    Sticky,
-    Full,
-    /// Guarded and frontier-guarded rules, and chains.
-    Regular,
-    Any,
-}
-
-impl Class {
-    pub const NAMED: [Class; 6] =
-        [Class::Linear, Class::Guarded, Class::NonRecursive, Class::Sticky, Class::Full, Class::Regular];
-
-    /// The word for it in a statement.
-    pub fn name(self) -> &'static str {
-        match self {
-            Class::Linear => "linear",
-            Class::Guarded => "guarded",
-            Class::NonRecursive => "non_recursive",
-            Class::Sticky => "sticky",
-            Class::Full => "full",
-            Class::Regular => "regular",
-            Class::Any => "any",
-        }
-    }
-
-    pub fn contains(self, rules: &[Rule]) -> bool {
-        let classes = Classes::of(rules);
-        match self {
-            Class::Linear => classes.linear,
-            Class::Guarded => classes.guarded,
-            Class::NonRecursive => classes.non_recursive,
-            Class::Sticky => classes.sticky,
-            Class::Full => classes.full,
-            Class::Regular => Fit::of(rules, &Budget::unlimited()).is_ok_and(|fit| fit.is_regular()),
-            Class::Any => true,
-        }
-    }
-}
+/// The work for telling whether one more rule keeps a class. If that is too little, the rule is not taken.
+const TEST: u64 = 1_000_000;
 
 /// Draws objects over one signature. The same seed gives the same objects.
 pub struct Generator {
@@ -191,15 +150,46 @@ impl Generator {
             }
             rules.push(rule);
             let fits = match class {
-                Class::Sticky | Class::Regular => class.contains(&rules),
+                Class::Linear | Class::Guarded | Class::Full | Class::Any => true,
                 Class::NonRecursive => self.preds.len() > 1,
-                _ => true,
+                Class::Sticky | Class::Regular => class.contains(&rules, budget)?,
+                _ => budget.turn(TEST, || class.contains(&rules, budget))? == Some(true),
             };
             if !fits {
                 rules.pop();
             }
         }
         Ok(Ontology::new(rules, Vec::new()))
+    }
+
+    /// A functional dependency, or else one or two atoms with an equality between two of their variables.
+    fn egd(&mut self) -> Option<Egd> {
+        let preds = self.preds.clone();
+        let (pred, pool) = (self.pick(&preds), Vec::from_iter((0..3).map(Term::var)));
+        if pred.arity() > 1 && self.below(3) > 0 {
+            let (first, fixed) = (Atom::generic(pred), self.below(pred.arity()));
+            let determining = (fixed + 1 + self.below(pred.arity() - 1)) % pred.arity();
+            let is_key = |place: usize| place == determining || (place != fixed && self.below(2) == 0);
+            let key: Vec<bool> = (0..pred.arity()).map(is_key).collect();
+            let second = first.map(|var| if key[var.index()] { var } else { var.shifted(pred.arity()) });
+            let equality = [first.args[fixed], second.args[fixed]];
+            return Some(Egd::new(vec![first, second], vec![equality]));
+        }
+        let body = self.atoms(2, &preds, &pool);
+        let vars = Vec::from_iter(variables(&body).into_iter().map(Term::var));
+        let (left, right) = (*vars.get(self.below(vars.len().max(1)))?, self.pick(&vars));
+        (left != right).then(|| Egd::new(body, vec![[left.min(right), left.max(right)]]))
+    }
+
+    /// Up to `count` distinct egds.
+    pub fn egds(&mut self, count: usize) -> Vec<Egd> {
+        let mut egds = OrderedSet::default();
+        for _ in 0..count.saturating_mul(20) {
+            if egds.len() < count {
+                egds.extend(self.egd());
+            }
+        }
+        egds.into_iter().collect()
     }
 
     /// A CQ of at most `atoms` atoms. The signature has a predicate with a place, unless `arity` is 0.

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use super::Class;
 use crate::budget::Budget;
 use crate::engine::Instance;
-use crate::logic::{Atom, Ontology, Schema, Tgd, Ucq, variables};
+use crate::logic::{Atom, Ontology, Schema, Tgd, Theory, Ucq, variables};
 
 /// An object that was drawn at random.
 #[derive(Clone)]
 pub enum Drawn {
     Schema(Arc<Schema>),
     /// With the class that it has to stay in.
-    Ontology(Arc<Ontology>, Class),
+    Ontology(Arc<Theory>, Class),
     Query(Arc<Ucq>),
     Database(Arc<Instance>),
 }
@@ -32,23 +32,29 @@ fn locate(sizes: impl Iterator<Item = usize>, at: usize) -> Option<(usize, usize
 }
 
 impl Drawn {
-    /// The number of its parts: predicates, facts, or rules or disjuncts and then their atoms.
+    /// The number of its parts: predicates, facts, or egds, rules or disjuncts and then their atoms.
     pub fn parts(&self) -> usize {
         match self {
             Drawn::Schema(schema) => schema.len(),
-            Drawn::Ontology(ontology, _) => ontology.rules().iter().map(|rule| 1 + rule.atoms().count()).sum(),
+            Drawn::Ontology(theory, _) => {
+                let rules = theory.without_egds().rules().iter().map(|rule| 1 + rule.atoms().count());
+                theory.egds().len() + rules.sum::<usize>()
+            }
             Drawn::Query(query) => query.disjuncts().len() + query.atoms().count(),
             Drawn::Database(database) => database.len(),
         }
     }
 
     /// The object without one of its parts, unless that leaves it malformed or outside its class.
-    pub fn without(&self, part: usize) -> Option<Drawn> {
+    pub fn without(&self, part: usize, budget: &Budget) -> Option<Drawn> {
         Some(match self {
             Drawn::Schema(schema) => Drawn::Schema(Arc::new(except(schema.iter().copied(), part).collect())),
             Drawn::Database(database) => Drawn::Database(Arc::new(except(database.facts(), part).collect())),
-            Drawn::Ontology(ontology, class) => {
-                let mut rules = ontology.rules().to_vec();
+            Drawn::Ontology(theory, class) if part < theory.egds().len() => {
+                Drawn::Ontology(Arc::new(theory.with_egds(except(theory.egds().to_vec(), part).collect())), *class)
+            }
+            Drawn::Ontology(theory, class) => {
+                let (mut rules, part) = (theory.without_egds().rules().to_vec(), part - theory.egds().len());
                 match part.checked_sub(rules.len()) {
                     None => drop(rules.remove(part)),
                     Some(atom) => {
@@ -60,7 +66,10 @@ impl Drawn {
                         });
                     }
                 }
-                class.contains(&rules).then(|| Drawn::Ontology(Arc::new(Ontology::new(rules, Vec::new())), *class))?
+                let stays = class.contains(&rules, budget).ok()?;
+                stays.then(|| {
+                    Drawn::Ontology(Arc::new(theory.with_ontology(Ontology::new(rules, Vec::new()))), *class)
+                })?
             }
             Drawn::Query(query) => {
                 let mut cqs = query.disjuncts().to_vec();
@@ -98,7 +107,7 @@ pub fn shrink(
                 if clock.poll().is_err() {
                     return false;
                 }
-                match objects[object].without(part).and_then(|smaller| test(object, smaller)) {
+                match objects[object].without(part, clock).and_then(|smaller| test(object, smaller)) {
                     Some(smaller) => (objects, shrunk) = (smaller, true),
                     None => part += 1,
                 }

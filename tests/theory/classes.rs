@@ -15,6 +15,11 @@ fn each_class_is_told_from_its_neighbours() {
         ("frontier-guarded, not guarded", "R(x,y), R(y,z) -> A(x)."),
         ("weakly-guarded, not frontier-guarded", "A(x), B(y) -> R(x,y). C(x) -> exists y. A(y)."),
         ("not weakly-guarded", "A(x), A(y) -> R(x,y). C(x) -> exists y. A(y)."),
+        ("warded, not shy", "A(x) -> exists y. R(x,y). R(x,y), R(z,y) -> S(x,z)."),
+        ("shy, not warded", "A(x) -> exists y. R(x,y). A(x) -> exists y. S(x,y). R(x,y), S(x,z) -> T(y,z)."),
+        ("not shy, not warded", "A(x) -> exists y. R(x,y). R(x,y), R(x,z) -> T(y,z)."),
+        ("guarded, not warded", "A(x) -> exists y. R(x,y), B(y). R(x,y), B(y) -> C(y)."),
+        ("warded, shy, not guarded", "A(x) -> exists y. R(x,y). R(x,y), E(x,z) -> R(z,y)."),
         ("weakly-acyclic, not acyclic-dependencies", "R(x,y) -> R(y,x)."),
         ("jointly-acyclic, not weakly-acyclic", "R(x,y), A(y) -> exists z. R(y,z)."),
         ("acyclic-dependencies, not jointly-acyclic", "R(x,y), R(y,x) -> exists z, w. R(x,z), R(z,w)."),
@@ -29,7 +34,23 @@ fn each_class_is_told_from_its_neighbours() {
 #[test]
 fn classify_gives_its_reasons() {
     let rules = "{ A(x), B(y) -> P(x,y). [join] P(x,y), P(y,z) -> exists w. T(x,w), U(w,z). }";
-    insta::assert_snapshot!(report(&mut Session::new(), &format!("classify {rules}")));
+    insta::assert_snapshot!(report(&mut Session::new(), &format!("classify {rules}; classify {rules} details")));
+}
+
+#[test]
+fn random_draws_each_class_that_classify_knows() {
+    let classes = json(&mut first(), "classify O")["classes"].as_object().unwrap().clone();
+    for class in classes.keys() {
+        let trial = format!("random ontology R {class} rules 5 egds 2; expect 5 show R; expect {class} classify R");
+        report(&mut Session::new(), &format!("expect yes search 1..12 {{ {trial} }}"));
+    }
+}
+
+#[test]
+fn egds_change_no_rule_that_is_drawn() {
+    let drawn = |egds| json(&mut Session::new(), &format!("random ontology R weakly acyclic {egds} seed 3; show R"));
+    let (without, with) = (drawn(""), drawn("egds 2"));
+    assert!(without["tgds"] == with["tgds"] && with["egds"].as_array().unwrap().len() == 2);
 }
 
 #[test]

@@ -6,6 +6,7 @@
 //! types, so the graph of them is the whole guarded chase forest of the paper's appendix, folded.
 
 mod border;
+mod descent;
 mod forest;
 mod node;
 mod run;
@@ -16,6 +17,7 @@ mod wants;
 use std::ops::ControlFlow;
 
 use border::Borders;
+pub use descent::{Depth, Descent};
 pub use forest::ForestNode;
 use node::{Node, Origin, Type, TypeId};
 use run::Run;

@@ -3,7 +3,7 @@
 use super::node::{ChildId, Node, Origin, TypeId};
 use super::{Root, Types};
 use crate::budget::{Budget, Limited};
-use crate::engine::{Instance, Proof};
+use crate::engine::{Firing, Instance, Proof};
 use crate::guarded::cover;
 use crate::guarded::ground::Fact;
 use crate::guarded::index::RuleId;
@@ -63,7 +63,7 @@ impl<'a> Unfolding<'a> {
         self.site(place).map_or(&self.root.node, |site| &self.types.nodes[site.kind.index()])
     }
 
-    fn real_term(&self, place: Place, term: Term) -> Term {
+    pub fn real_term(&self, place: Place, term: Term) -> Term {
         match place.index().checked_sub(1).map(|at| &self.namings[at]) {
             None => self.root.real(term),
             Some(naming) if term.is_null() => Term::null(naming.first_null + term.index()),
@@ -90,6 +90,11 @@ impl<'a> Unfolding<'a> {
             self.namings.push(Naming { shared, first_null });
         }
         Place::new(at + 1)
+    }
+
+    /// Gives new nulls from now on even to a trigger that has been met before.
+    pub fn forget_triggers(&mut self) {
+        self.nulls.clear();
     }
 
     fn support(&mut self, (place, fact): Located) -> Support {
@@ -155,6 +160,29 @@ impl<'a> Unfolding<'a> {
             }
         }
         Ok(Proof::trace(goals.iter().map(|&goal| self.real(goal)), |fact| proved.get(fact)?.clone()))
+    }
+
+    /// Firings that lead, in this order, from the database and `given` to the real facts behind `goals`.
+    pub fn firings(&mut self, goals: &[Located], given: &[Atom], budget: &Budget) -> Limited<Vec<Firing>> {
+        let (mut known, mut firings): (Set<Atom>, _) = (given.iter().cloned().collect(), Vec::new());
+        let mut stack: Vec<(Located, bool)> = goals.iter().rev().map(|&goal| (goal, false)).collect();
+        while let Some((located, finished)) = stack.pop() {
+            budget.spend(8)?;
+            if known.contains(&self.real(located)) {
+                continue;
+            }
+            let (rule, premises) = self.support(located);
+            if !finished {
+                stack.push((located, true));
+                stack.extend(premises.into_iter().rev().map(|premise| (premise, false)));
+            } else if let Some(rule) = rule.map(|rule| self.types.ground.index.get(rule).rule.clone()) {
+                let premises: Vec<Atom> = premises.into_iter().map(|premise| self.real(premise)).collect();
+                let firing = Firing::on(rule, &premises, |number| self.real_term(located.0, Term::null(number)));
+                known.extend(firing.conclusions());
+                firings.push(firing);
+            }
+        }
+        Ok(firings)
     }
 }
 

@@ -160,7 +160,7 @@ impl Judge<'_> {
     pub(super) fn classes(&self, rules: &Ontology, among: &[Class], given: &[Class]) -> Limited<Fault> {
         for class in among.iter().chain(given) {
             self.budget.poll()?;
-            let (holds, name) = (class.contains(rules.rules()), super::judge::spelled(*class));
+            let (holds, name) = (class.contains(rules.rules(), self.budget)?, super::judge::spelled(*class));
             if holds != given.contains(class) {
                 return fault(format!(
                     "the rules are {} {name}; `classify` says why",

@@ -58,9 +58,9 @@ pub(super) fn spelled(class: Class) -> String {
     class.name().replace('_', "-")
 }
 
-fn outside_class(class: Class, ontology: &Ontology) -> Fault {
+fn outside_class(class: Class, ontology: &Ontology, budget: &Budget) -> Limited<Fault> {
     let reason = || format!("your ontology is not {}; `classify` says why", spelled(class));
-    (!class.contains(ontology.rules())).then(|| wrong(reason(), None))
+    Ok((!class.contains(ontology.rules(), budget)?).then(|| wrong(reason(), None)))
 }
 
 impl Judge<'_> {
@@ -107,14 +107,15 @@ impl Judge<'_> {
             ),
             (Task::RulesFor(omq, class), Attempt::Ontology(rules)) => {
                 let attempt = Omq { ontology: rules.clone(), ..omq.clone() };
-                let fault = outside_class(*class, rules).or_else(|| self.equivalence(omq, &attempt, "your ontology"));
+                let fault = outside_class(*class, rules, self.budget)?
+                    .or_else(|| self.equivalence(omq, &attempt, "your ontology"));
                 (fault, "your ontology gives the right answers on every database")
             }
             (Task::Rules(model, class), Attempt::Ontology(rules)) => {
                 let sides = [(model, rules, true), (rules, model, false)].into_iter();
                 let differences = sides.map(|(from, to, missing)| self.consequences(from, to, missing));
                 (
-                    outside_class(*class, rules).or_else(|| worst(differences)),
+                    outside_class(*class, rules, self.budget)?.or_else(|| worst(differences)),
                     "your ontology says exactly what is wanted",
                 )
             }

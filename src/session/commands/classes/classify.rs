@@ -10,12 +10,13 @@ use crate::session::commands::kit::*;
 commands! {
     /// say which classes the rules are in, why, and what follows
     ///
-    /// It tests the paper's classes (linear, guarded, non-recursive, sticky, full), some wider ones (lossless,
-    /// frontier-guarded, weakly guarded, weakly sticky), and four criteria under which the Skolem and the restricted
-    /// chase end on every database. Negative constraints play no part.
+    /// It gives a reason for each of the paper's classes: linear, guarded, non-recursive, sticky and full. It names the
+    /// wider ones that hold: lossless, frontier-guarded, regular, weakly guarded, weakly sticky, warded and shy. And it
+    /// tries four criteria under which the Skolem and the restricted chase end on every database. Negative constraints
+    /// play no part.
     ///
-    /// For up to 12 rules it also shows each rule's guard, the marking procedure round by round, and the strata.
-    /// `guards`, `marking` and `strata` ask for just those parts, at any size.
+    /// `details` gives every reason, and what each command can promise. `guards`, `marking` and `strata` show each
+    /// rule's guard, the marking procedure round by round, and the strata.
     ///
     ///     classify O
     ///     classify O + { R(x,y), R(y,z) -> R(x,z). } marking
@@ -24,8 +25,10 @@ commands! {
     }
 }
 
-/// Up to this many rules, the details come unasked.
+/// Up to this many rules, `details` includes the guards, the marking and the strata.
 const FEW: usize = 12;
+/// The paper's classes are the first so many.
+const PAPER: usize = 5;
 
 /// `linear, sticky, guarded`.
 pub fn members(classes: Classes) -> String {
@@ -45,14 +48,28 @@ struct Rows(&'static str, Vec<Row>);
 
 impl View for Rows {
     fn view(&self, page: &mut Page, _: &Names) {
-        page.table_of(&[self.0, "holds", "why"], &self.1, |Row { key, holds, reason }| {
-            let hyphens = usize::from(["non_recursive", "frontier_guarded", "model_faithful_acyclic"].contains(key));
-            row![
-                key.replacen('_', "-", hyphens).replace('_', " "),
-                holds.map_or(Line::styled(Style::Unsure, "unknown"), Line::flag),
-                &**reason
-            ]
+        page.table_of(&[self.0, "holds", "why"], &self.1, |it| {
+            row![it.name(), it.holds.map_or(Line::styled(Style::Unsure, "unknown"), Line::flag), &*it.reason]
         });
+    }
+}
+
+/// The wider classes by name alone, and whether the chase is sure to end.
+struct Digest {
+    wider: Vec<Row>,
+    chase: String,
+}
+
+impl View for Digest {
+    fn view(&self, page: &mut Page, _: &Names) {
+        for (label, holds) in [("also", Some(true)), ("not", Some(false)), ("unknown", None)] {
+            let names = joined(self.wider.iter().filter(|row| row.holds == holds).map(Row::name), ", ");
+            if !names.is_empty() {
+                page.entry(label, names);
+            }
+        }
+        page.entry("chase", Line::prose(&self.chase));
+        page.note("`details` at the end of the command gives every reason, and what follows.");
     }
 }
 
@@ -134,13 +151,14 @@ impl View for Meaning {
 }
 
 fn classify<'a>(cx: &mut Context<'a>, it: &Classify<'a>) -> Result<Report> {
-    let (name, ontology) = cx.rules(&it.rules)?;
+    let (name, theory) = cx.rules_with_egds(&it.rules)?;
+    let (ontology, has_egds) = (cx.leaving_egds(&theory), theory.as_tgds().is_none());
     let (rules, classes) = (ontology.rules(), Classes::of(ontology.rules()));
     let graph = cx.budget.poll().map(|()| PredicateGraph::new(rules))?;
     let marking = cx.budget.poll().map(|()| Marking::new(rules))?;
     let positions = cx.budget.poll().map(|()| Positions::new(rules))?;
     let (reasons, fit) = (Reasons { rules, names: cx.names(), graph, marking, positions }, Fit::of(rules, &cx.budget)?);
-    let (rows, criteria) = (reasons.classes(&fit, &cx.budget)?, reasons.termination(&cx.budget)?);
+    let (mut rows, criteria) = (reasons.classes(&fit, &cx.budget)?, reasons.termination(&cx.budget)?);
     let all = || rows.iter().chain(&criteria);
     let mut report = Report::default().recording(Memberships {
         classes: all().map(|row| (row.key, row.holds)).collect(),
@@ -149,7 +167,7 @@ fn classify<'a>(cx: &mut Context<'a>, it: &Classify<'a>) -> Result<Report> {
     report.finding.classes = all().filter_map(|row| Some((row.key, row.holds?))).collect();
     let fault = |key| rows.iter().find(|row| row.key == key && row.holds == Some(false)).map(|row| row.reason.clone());
     let whole = !(it.guards || it.marking || it.strata);
-    let shows = |asked| asked || (whole && (1..=FEW).contains(&rules.len()));
+    let shows = |asked| asked || (whole && cx.details && (1..=FEW).contains(&rules.len()));
     let details = [
         shows(it.guards).then(|| Report::shown(Guards(ontology.clone()))),
         shows(it.marking)
@@ -158,21 +176,30 @@ fn classify<'a>(cx: &mut Context<'a>, it: &Classify<'a>) -> Result<Report> {
         fault("non_recursive")
             .filter(|_| it.strata)
             .map(|cycle| Report::default().text(format!("There are no strata: {cycle}."))),
-        (whole && rules.len() > FEW).then(|| {
-            Report::default().note("`guards`, `marking` or `strata` at the end of the command shows those details.")
-        }),
+        (whole && cx.details && rules.len() > FEW)
+            .then(|| Report::default().note("`guards`, `marking` or `strata` at the end of the command shows those.")),
     ];
     let details = details.into_iter().flatten().fold(Report::default(), Report::then);
     report = report.titled(format!("{name} ({}): {}", Theory::of(ontology.clone()).summary(), members(classes)));
     if !whole {
         return Ok(report.then(details));
     }
-    let chase_ends = criteria.iter().any(|row| row.holds == Some(true));
-    Ok((report.showing(Rows("class", rows)).then(details))
-        .then(Report::shown(Rows("criterion", criteria)).titled("Is the chase sure to end?"))
-        .and(Meaning {
-            complexity: containment_complexity(classes, classes),
-            chase_ends,
-            outlook: outlook(classes, &fit, chase_ends),
-        }))
+    // Only the first criterion, weak acyclicity, is known to survive the merges of egds.
+    let criterion = criteria.iter().take(if has_egds { 1 } else { criteria.len() }).find(|row| row.holds == Some(true));
+    let (complexity, chase_ends) = (containment_complexity(classes, classes), criterion.is_some());
+    let meaning = Meaning { complexity, chase_ends, outlook: outlook(classes, &fit, chase_ends) };
+    if cx.details {
+        let criteria = Report::shown(Rows("criterion", criteria)).titled("Is the chase sure to end?");
+        let report = report.showing(Rows("class", rows)).then(details).then(criteria);
+        return Ok(if has_egds { report.recording(meaning) } else { report.and(meaning) });
+    }
+    let chase = match criterion {
+        Some(row) if row.key == "acyclic_dependencies" => {
+            "ends on every database: no rule can trigger itself".to_owned()
+        }
+        Some(row) => format!("ends on every database: the rules are {}", row.name()),
+        None => format!("may go on for ever; not weakly acyclic: {}. `terminates` looks closer", criteria[0].reason),
+    };
+    let wider = rows.split_off(PAPER);
+    Ok(report.showing(Rows("class", rows)).showing(Digest { wider, chase }).recording(meaning))
 }

@@ -4,9 +4,10 @@ mod classify;
 mod complexity;
 mod dependencies;
 mod reasons;
+mod terminates;
 
 pub(super) use classify::members;
 pub(super) use dependencies::{GRAPH, dependencies};
 
 pub const GROUPS: &[&[crate::session::command::Command]] =
-    &[classify::COMMANDS, dependencies::COMMANDS, complexity::COMMANDS];
+    &[classify::COMMANDS, terminates::COMMANDS, dependencies::COMMANDS, complexity::COMMANDS];

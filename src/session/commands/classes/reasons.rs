@@ -2,7 +2,7 @@
 
 use crate::budget::{Budget, Limited};
 use crate::classify::{
-    Marking, Positions, PredicateGraph, cyclic_term, dependency_cycle, is_frontier_guarded, is_lossless,
+    Marking, Meeting, Positions, PredicateGraph, cyclic_term, dependency_cycle, is_frontier_guarded, is_lossless,
 };
 use crate::logic::{Atom, OrderedSet, Rule, Term};
 use crate::regular::{Fit, is_chain};
@@ -19,9 +19,25 @@ pub struct Row {
     pub reason: String,
 }
 
+impl Row {
+    /// The class as prose spells it.
+    pub fn name(&self) -> String {
+        let hyphens = usize::from(["non_recursive", "frontier_guarded", "model_faithful_acyclic"].contains(&self.key));
+        self.key.replacen('_', "-", hyphens).replace('_', " ")
+    }
+}
+
 /// The row of a class that holds unless there is a `fault`.
 fn row(key: &'static str, fault: Option<String>, otherwise: &str) -> Row {
     Row { key, holds: Some(fault.is_none()), reason: fault.unwrap_or_else(|| otherwise.to_owned()) }
+}
+
+/// As [`row`], after a test that may have been given up.
+fn bounded(key: &'static str, found: Option<Option<String>>, otherwise: &str) -> Row {
+    match found {
+        Some(fault) => row(key, fault, otherwise),
+        None => Row { key, holds: None, reason: "the test takes too long".to_owned() },
+    }
 }
 
 pub fn spelled(rule: &Rule, vars: impl IntoIterator<Item = usize>) -> String {
@@ -31,6 +47,12 @@ pub fn spelled(rule: &Rule, vars: impl IntoIterator<Item = usize>) -> String {
 
 pub fn atom_text(names: &Names, rule: &Rule, atom: &Atom) -> String {
     names.atom(atom, &rule.names().spelled(rule.var_count()))
+}
+
+/// `x↦a, y↦_:1`.
+pub fn binding_text(names: &Names, rule: &Rule, values: &[Term]) -> String {
+    let vars = rule.names().spelled(rule.var_count());
+    joined(vars.iter().zip(values).map(|(var, &value)| format!("{var}↦{}", names.term(value))), ", ")
 }
 
 /// The items of a cycle joined by arrows, back to the first. A long one loses its middle.
@@ -70,6 +92,19 @@ impl Reasons<'_> {
         format!("rule {} joins on the marked variable {} in {atoms}", rule_tag(rule), spelled(rule, [var]))
     }
 
+    /// `y of rule 2`.
+    fn variable(&self, (rule, var): (usize, usize)) -> String {
+        format!("{} of rule {}", spelled(&self.rules[rule], [var]), rule + 1)
+    }
+
+    fn meeting(&self, Meeting { rule, vars, source }: Meeting) -> String {
+        let (tag, source, is_join) = (rule_tag(&self.rules[rule]), self.variable(source), vars.len() == 1);
+        match spelled(&self.rules[rule], vars) {
+            var if is_join => format!("rule {tag} joins on {var}, which can be a null for {source}"),
+            vars => format!("rule {tag} passes on {vars} from two atoms, and both can be nulls for {source}"),
+        }
+    }
+
     pub fn classes(&self, fit: &Fit, budget: &Budget) -> Limited<Vec<Row>> {
         budget.poll()?;
         let unheld = |rule: &Rule, vars: Vec<usize>| format!("has no body atom with all of {}", spelled(rule, vars));
@@ -94,7 +129,13 @@ impl Reasons<'_> {
             format!("rule {} {}, which can be nulls", rule_tag(&self.rules[rule]), unheld(&self.rules[rule], vars))
         });
         let weakly_sticky = self.positions.first_unbounded(self.marking.marked_joins());
-        let weakly_sticky = weakly_sticky.map(|join| format!("{}, at positions of infinite rank", self.join(join)));
+        let weakly_sticky = weakly_sticky
+            .map(|join| format!("{}, and each of its places may get infinitely many nulls", self.join(join)));
+        let warded = self.positions.unwarded(budget)?.map(|(rule, vars)| {
+            let (rule, vars) = (rule_tag(&self.rules[rule]), spelled(&self.rules[rule], vars));
+            format!("rule {rule} can pass on nulls in {vars}, but not from one atom that joins on no null")
+        });
+        let shy = budget.turn(TURN, || self.positions.meeting(budget))?.map(|found| found.map(|it| self.meeting(it)));
         let irregular = fit.irregular().first().map(|first| {
             let all: OrderedSet<String> = fit.irregular().iter().map(rule_tag).collect();
             let more = if all.len() > 1 {
@@ -129,19 +170,16 @@ impl Reasons<'_> {
                 weakly_guarded,
                 "in each rule, one body atom has all the variables that can be nulls",
             ),
-            row("weakly_sticky", weakly_sticky, "no marked join is only on positions of infinite rank"),
+            row("weakly_sticky", weakly_sticky, "each marked join variable has a place with only finitely many values"),
+            row("warded", warded, "each rule passes on nulls from one body atom at most, which joins on no null"),
+            bounded("shy", shy, "no rule joins on a null, or passes on like nulls from two body atoms"),
         ])
     }
 
     pub fn termination(&self, budget: &Budget) -> Limited<Vec<Row>> {
         budget.poll()?;
         let position = |at| super::dependencies::position_text(&self.names, at);
-        let variable =
-            |(rule, var): (usize, usize)| format!("{} of rule {}", spelled(&self.rules[rule], [var]), rule + 1);
-        let bounded = |key, found: Option<Option<String>>, otherwise| match found {
-            Some(fault) => row(key, fault, otherwise),
-            None => Row { key, holds: None, reason: "the test takes too long".to_owned() },
-        };
+        let variable = |var| self.variable(var);
         let weak = self.positions.special_cycle().map(|cycle| {
             let path = around(cycle.iter().map(|flow| position(flow.from)).collect());
             format!("{path}, where rule {} puts a new null at {}", cycle[0].rule + 1, position(cycle[0].to))

@@ -11,17 +11,20 @@ use crate::session::commands::kit::*;
 commands! {
     /// draw an object at random, the same for the same seed
     ///
-    /// A CLASS is `linear`, `guarded`, `non_recursive`, `sticky` or `full`. The sizes are upper bounds: 4 rules, a CQ
-    /// of arity 1 with 3 atoms, and 6 facts on 3 constants unless stated. The predicates are those of the schema, or
-    /// `A/1, B/1, C/1, E/2, R/2`; a random schema has some of them.
+    /// A CLASS is any that `classify` knows, such as `guarded`, `shy` or `weakly_acyclic`. `egds` adds some egds, mostly
+    /// functional dependencies, to the same rules. The sizes are upper bounds: 4 rules, a CQ of arity 1 with 3 atoms,
+    /// and 6 facts on 3 constants unless stated. The predicates are those of the schema, or `A/1, B/1, C/1, E/2, R/2`;
+    /// a random schema has some of them.
     ///
     /// The draw depends on the seed and on the name. Without `seed` the seed is 1, or in a `search` the one being
     /// tried.
     ///
     ///     random ontology G guarded rules 3 seed 7
+    ///     random ontology K weakly_acyclic egds 1
     ///     random database Some over S facts 4
     "random" {
-        Rules "ontology" (name: NEW) [class: CLASS, "rules" rules: NUMBER, "over" over: SCHEMA, "seed" seed: NUMBER] => rules;
+        Rules "ontology" (name: NEW)
+            [class: CLASS, "rules" rules: NUMBER, "egds" egds: NUMBER, "over" over: SCHEMA, "seed" seed: NUMBER] => rules;
         Query "query" (name: NEW) ["arity" arity: NUMBER, "atoms" atoms: NUMBER, "over" over: SCHEMA, "seed" seed: NUMBER] => query;
         Data "database" (name: NEW)
             ["facts" facts: NUMBER, "constants" constants: NUMBER, "over" over: SCHEMA, "seed" seed: NUMBER] => database;
@@ -34,7 +37,7 @@ const SIGNATURE: [(&str, usize); 5] = [("A", 1), ("B", 1), ("C", 1), ("E", 2), (
 fn value(drawn: &Drawn) -> Arc<dyn Value> {
     match drawn {
         Drawn::Schema(schema) => schema.clone(),
-        Drawn::Ontology(ontology, _) => Theory::of(ontology.clone()),
+        Drawn::Ontology(ontology, _) => ontology.clone(),
         Drawn::Query(query) => query.clone(),
         Drawn::Database(database) => database.clone(),
     }
@@ -49,7 +52,7 @@ impl View for Definition {
         let (total, lines): (usize, Box<dyn Iterator<Item = String>>) = match drawn {
             Drawn::Schema(schema) => return page.code(1, [format!("schema {name} {}", names.schema(schema))]),
             Drawn::Query(query) => return page.code(1, [format!("query {}.", names.ucq(name, query))]),
-            Drawn::Ontology(ontology, _) => (ontology.rules().len(), Box::new(names.rule_lines(ontology))),
+            Drawn::Ontology(ontology, _) => (ontology.len(), Box::new(names.theory_lines(ontology))),
             Drawn::Database(database) => (database.len(), Box::new(names.fact_lines(database))),
         };
         let open = format!("{} {name} {{", value(drawn).kind());
@@ -96,8 +99,10 @@ fn draw<'a>(
 
 fn rules<'a>(cx: &mut Context<'a>, it: &Rules<'a>) -> Result<Report> {
     let (class, rules) = (it.class.unwrap_or(Class::Any), size(cx, it.rules, 4, 0..=10_000)?);
+    let egds = size(cx, it.egds, 0, 0..=10_000)?;
     draw(cx, (it.name, &it.over, it.seed), |cx, generator, _| {
-        Ok(Drawn::Ontology(Arc::new(generator.ontology_within(class, rules, &cx.clock)?), class))
+        let ontology = generator.ontology_within(class, rules, &cx.clock)?;
+        Ok(Drawn::Ontology(Arc::new(Theory::new(ontology, generator.egds(egds), Default::default())), class))
     })
 }
 
