@@ -29,6 +29,7 @@ mod budget;
 mod chase;
 mod classify;
 mod constructions;
+mod eli;
 mod engine;
 mod error;
 mod formats;

@@ -1,6 +1,6 @@
 //! The checked view of rules that the methods of `guarded` take.
 
-use crate::logic::Rule;
+use crate::logic::{Ontology, Pred, Rule, Set};
 
 /// Guarded tgds, and full rules of two body atoms that are *local*: on any instance with a tree decomposition, firing
 /// them only within bags derives every fact that lies within a bag. Only guarded rules and the encoding give one.
@@ -46,6 +46,14 @@ impl Local {
             }
         }
         Local { rules, on_database: self.on_database.clone() }
+    }
+
+    /// The rules that facts of `preds` can depend on.
+    pub fn relevant(&self, preds: &[Pred]) -> Local {
+        let relevant = Ontology::relevant_among(&Vec::from_iter(self.all().cloned()), preds.iter().copied());
+        let on_database: Set<&Rule> = self.on_database.iter().collect();
+        let (on_database, rules) = relevant.into_iter().partition(|rule| on_database.contains(rule));
+        Local { rules, on_database }
     }
 
     /// The full rules of a saturation of these, which are local as they are.

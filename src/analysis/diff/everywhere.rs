@@ -1,7 +1,8 @@
 //! The difference on all databases. Losses are looked for in both directions before anything is proved, and then all
 //! the parts take turns, so that one without an end starves no other.
 
-use super::losses::{Losses, Stage};
+use super::climb::Search;
+use super::losses::Losses;
 use super::{Change, Direction, Edit, Subject};
 use crate::analysis::{Reasoner, Witness};
 use crate::budget::{Budget, Limited, Stop};
@@ -52,7 +53,8 @@ impl Difference {
 
     /// How many parts have work left.
     fn parts(&self) -> usize {
-        self.losses.iter().map(|losses| usize::from(losses.stage < Stage::Ended) + losses.left_over().len()).sum()
+        let searches = |losses: &Losses| Search::ALL.into_iter().filter(|&search| losses.needs(search)).count();
+        self.losses.iter().map(|losses| searches(losses) + losses.left_over().len()).sum()
     }
 
     /// Goes on until everything is decided. After a spent budget it can be called again.
@@ -60,13 +62,13 @@ impl Difference {
         let mut steps = FIRST_TURN + 1_000 * self.edit.old.rules().len().max(self.edit.new.rules().len()) as u64;
         while self.parts() > 0 {
             budget.poll()?;
-            for stage in [Stage::Probing, Stage::Proving] {
+            for search in Search::ALL {
                 for at in 0..2 {
-                    let steps = if stage == Stage::Proving && self.parts() == 1 { u64::MAX } else { steps };
+                    let steps = if search == Search::Table && self.parts() == 1 { u64::MAX } else { steps };
                     // A step that is cut short is lost, so the hard limit lies well past the one that it keeps to.
                     let losses = &mut self.losses[at];
                     budget.turn(steps.saturating_mul(4), || {
-                        losses.climb(&self.reasoner, &self.edit, stage, steps, budget)
+                        losses.climb(&self.reasoner, &self.edit, search, steps, budget)
                     })?;
                 }
             }

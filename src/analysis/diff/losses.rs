@@ -1,6 +1,7 @@
 //! One direction of a difference: the subjects that have an answer under one version and not under the other.
 
-use super::climb::Climb;
+use super::climb::{Climb, Search};
+use super::versions::Versions;
 use super::{Direction, Edit, Subject, reach, rules_only_in};
 use crate::analysis::{Reasoner, Witness};
 use crate::budget::{Budget, Limited};
@@ -17,20 +18,11 @@ enum Found {
     Witness(Box<Witness>),
 }
 
-/// How far the search for all predicates has come.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Stage {
-    Probing,
-    Proving,
-    Ended,
-}
-
 pub struct Losses {
     direction: Direction,
     open: OrderedSet<Subject>,
     lost: Map<Subject, Found>,
     climb: Option<Climb>,
-    pub stage: Stage,
     /// Whether the rules that differ have been tested for entailment.
     is_narrowed: bool,
 }
@@ -41,9 +33,7 @@ impl Losses {
         let [from, to] = edit.versions(direction);
         let open: OrderedSet<Subject> =
             edit.within(&reach(from, rules_only_in(from, to)), direction).into_iter().collect();
-        let stage =
-            if open.iter().all(|subject| matches!(subject, Subject::Query(_))) { Stage::Ended } else { Stage::Probing };
-        Losses { direction, open, lost: Map::default(), climb: None, stage, is_narrowed: false }
+        Losses { direction, open, lost: Map::default(), climb: None, is_narrowed: false }
     }
 
     /// `None` if undecided.
@@ -51,57 +41,43 @@ impl Losses {
         (!self.open.contains(&subject)).then(|| self.lost.contains_key(&subject))
     }
 
-    /// The open subjects that the search for all predicates will not decide.
+    /// The open subjects that no search for all predicates will decide.
     pub fn left_over(&self) -> Vec<Subject> {
-        let is_covered = |&subject: &Subject| match &self.climb {
-            Some(climb) => self.stage < Stage::Ended && climb.can_prove(subject),
-            None => false,
-        };
-        self.open.iter().copied().filter(|subject| !is_covered(subject)).collect()
+        self.open.iter().copied().filter(|&it| !self.climb.as_ref().is_some_and(|climb| climb.covers(it))).collect()
     }
 
-    fn close(&mut self, subjects: Vec<Subject>) {
-        let subjects: OrderedSet<Subject> = subjects.into_iter().collect();
-        self.open.retain(|subject| !subjects.contains(subject));
+    /// Whether a search for all predicates has work left.
+    pub fn needs(&self, search: Search) -> bool {
+        match &self.climb {
+            Some(climb) => climb.is_useful(search, &self.open),
+            None => self.open.iter().any(|subject| !matches!(subject, Subject::Query(_))),
+        }
     }
 
-    /// Goes on with the search for all predicates for about `steps`, or until its stage is past `stage`.
+    /// Gives a search for all predicates about `steps`.
     pub fn climb(
         &mut self,
         reasoner: &Reasoner,
         edit: &Edit,
-        stage: Stage,
+        search: Search,
         steps: u64,
         budget: &Budget,
     ) -> Limited<()> {
-        let end = budget.spent().saturating_add(steps);
-        while self.stage <= stage && self.stage < Stage::Ended && budget.spent() < end {
+        let (end, is_needed) = (budget.spent().saturating_add(steps), self.needs(search));
+        while self.needs(search) && budget.spent() < end {
             let Some(climb) = &mut self.climb else {
-                let climb =
-                    Climb::new(reasoner, edit, self.direction, &Vec::from_iter(self.open.iter().copied()), budget)?;
-                self.close(climb.kept(self.open.iter().copied(), false));
-                self.climb = Some(climb);
+                let open = Vec::from_iter(self.open.iter().copied());
+                self.climb = Some(Climb::new(Versions::new(reasoner, edit, self.direction, &open, budget)?, budget)?);
                 continue;
             };
-            let finished = climb.run(self.stage == Stage::Proving, BETWEEN_CHECKS, budget)?;
-            let known = self.lost.len();
-            let confirmed = climb.confirm(budget, |subject, loss| {
-                self.lost.entry(subject).or_insert_with(|| Found::Loss(loss.clone()));
-            });
-            if self.lost.len() > known {
-                self.open.retain(|subject| !self.lost.contains_key(subject));
+            for (subject, loss) in climb.step(reasoner, search, &self.open, BETWEEN_CHECKS, budget)? {
+                self.open.swap_remove(&subject);
+                self.lost.entry(subject).or_insert(Found::Loss(loss));
             }
-            confirmed?;
-            let is_needed = self.open.iter().any(|&subject| climb.can_prove(subject));
-            match self.stage {
-                Stage::Probing if finished => self.stage = if is_needed { Stage::Proving } else { Stage::Ended },
-                Stage::Proving if finished || !is_needed => {
-                    let kept = climb.kept(self.open.iter().copied(), finished);
-                    self.close(kept);
-                    self.stage = Stage::Ended;
-                }
-                _ => {}
-            }
+        }
+        if let Some(climb) = self.climb.as_mut().filter(|_| is_needed) {
+            let kept = climb.kept(search, &self.open);
+            self.open.retain(|subject| !kept.contains(subject));
         }
         Ok(())
     }
@@ -127,13 +103,10 @@ impl Losses {
             self.narrow(reasoner, edit, steps, budget)?;
         }
         let subjects = self.left_over();
-        // While the search is being set up, it is the better bet for a predicate.
+        // While a search for all predicates goes on, it is the better bet for one of them.
+        let is_searching = self.needs(Search::Claims) || self.needs(Search::Probes);
         let steps = |subject| {
-            if self.climb.is_none() && !matches!(subject, Subject::Query(_)) {
-                steps / subjects.len() as u64
-            } else {
-                steps
-            }
+            if is_searching && !matches!(subject, Subject::Query(_)) { steps / subjects.len() as u64 } else { steps }
         };
         let turns: Vec<(Subject, u64)> = subjects.iter().map(|&subject| (subject, steps(subject))).collect();
         for (subject, steps) in turns.into_iter().filter(|&(_, steps)| steps >= BETWEEN_CHECKS / 4) {
@@ -143,9 +116,6 @@ impl Losses {
             };
             self.lost.extend(witness.map(|witness| (subject, Found::Witness(witness))));
             self.open.shift_remove(&subject);
-        }
-        if self.open.is_empty() {
-            self.stage = Stage::Ended;
         }
         Ok(())
     }
@@ -161,7 +131,7 @@ impl Losses {
         // Each witness would otherwise get a grace period of its own.
         budget.poll()?;
         match (self.lost.get(&subject), &mut self.climb) {
-            (Some(Found::Loss(loss)), Some(climb)) => climb.witness(reasoner, loss, budget),
+            (Some(Found::Loss(loss)), Some(climb)) => climb.versions.witness(reasoner, loss, budget),
             (Some(Found::Witness(witness)), _) => {
                 let from = edit.omq(subject, edit.versions(self.direction)[0]);
                 let explanation = reasoner.explain(&from, &witness.database, &witness.answer, budget)?;

@@ -4,6 +4,8 @@ mod climb;
 mod everywhere;
 mod losses;
 mod on_data;
+mod stand_ins;
+mod versions;
 
 use std::sync::Arc;
 

@@ -1,6 +1,7 @@
 //! Seeded tests that play the methods against each other.
 
 mod applications;
+mod claims;
 mod containment;
 mod evaluation;
 mod large;

@@ -4,6 +4,7 @@
 //! facts that are not yet complete. Fresh children go before their parent. On a cycle a node uses what its child has
 //! shown so far, and is worked on again when that grows.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use super::Types;
@@ -87,8 +88,8 @@ impl Types {
             if self.nodes[id.index()].wants.size() == 0 && !self.has_joins {
                 continue;
             }
-            if !offers.contains_key(&border) {
-                offers.insert(border, self.offer(run, border, budget)?);
+            if let Entry::Vacant(slot) = offers.entry(border) {
+                slot.insert(self.offer(run, border, budget)?);
             }
             budget.spend(1 + offers[&border].len() / 4)?;
             let (below, kind) = (&self.nodes[id.index()], &self.kinds[id.index()]);
