@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::{Block, Cutoff, Page, Report, Spelling, Terminal, Verdict};
 use crate::error::Error;
+use crate::syntax::Nicknames;
 
 /// The result of one command: a report for people, and fields for programs.
 #[derive(Clone)]
@@ -65,6 +66,12 @@ impl Outcome {
         let mut outcome = self.clone();
         outcome.report.views = blocks.into_iter().map(|block| std::sync::Arc::new(block) as _).collect();
         outcome
+    }
+
+    /// The same outcome, with short names for its helper predicates.
+    pub(crate) fn nicknaming(mut self, nicknames: &Nicknames) -> Outcome {
+        self.spelling.names = self.spelling.names.nicknaming(Some(nicknames.clone()));
+        self
     }
 
     /// The report for people, apart from any medium.

@@ -54,6 +54,7 @@ pub fn format(path: &Path, session: &Session) -> Result<&'static str> {
     Ok(match &*extension(path) {
         "omq" => "omq",
         "dlgp" | "dlp" => "dlgp",
+        "rls" => "rls",
         "owl" | "owx" | "ofn" | "omn" | "obo" | "rdf" | "ttl" | "xml" | "nt" | "jsonld" => "owl",
         _ => format_of(&Files::new(session.state.settings.budget(session.monitor.clone())).read(path)?),
     })
@@ -75,6 +76,7 @@ impl Version {
         let (mut own, file) = (session.clone(), quoted(&path.to_string_lossy()));
         let statement = match format(path, session)? {
             "omq" => format!("load {file}"),
+            "rls" => format!("import rls {file} as {name}"),
             "owl" => format!("import owl {file} as {name}{}", if options.no_imports { "" } else { " with imports" }),
             _ => format!("import dlgp {file} as {name}{}", if options.without_egds { " without egds" } else { "" }),
         };

@@ -24,6 +24,7 @@ use crate::error::{Error, Result, Source};
 use crate::host::Host;
 use crate::logic::Map;
 use crate::session::{Frame, Session, prelude, typing};
+use crate::syntax::Nicknames;
 use crate::syntax::split::statements;
 
 /// A request is one line of JSON, and then some bytes: "the text", or "the file".
@@ -86,6 +87,8 @@ struct State {
     session: Session,
     frame: Frame,
     contents: Contents,
+    /// All the states of a worksheet share them.
+    nicknames: Nicknames,
 }
 
 /// Answers the page's requests.
@@ -165,6 +168,7 @@ impl Engine {
             session: Session::with_host(self.disk.serving(guest)),
             frame: Frame::default(),
             contents: Contents::default(),
+            nicknames: Nicknames::default(),
         }
     }
 
@@ -188,12 +192,13 @@ impl Engine {
         let (State { mut session, mut frame, .. }, mut events) = (before.clone(), Vec::new());
         let result = session.execute(&self.source, statement, &mut frame, &mut |event| events.push(event));
         let contents = self.disk.swap(Contents::default());
-        let mut shown = Shown::new(&self.source, statement, [&before.session, &session], events, result, json);
+        let mut shown =
+            Shown::new(&self.source, statement, [&before.session, &session], events, result, &before.nicknames, json);
         shown.files = contents.written_since(&before.contents);
         shown.ended = frame.ended;
         let is_same = Arc::ptr_eq(&session.state, &before.session.state) && frame.saved == before.frame.saved;
         if !is_same || !shown.files.is_empty() {
-            shown.state = Some(self.keep(State { session, frame, contents }));
+            shown.state = Some(self.keep(State { session, frame, contents, ..before }));
         }
         Ok(shown)
     }

@@ -9,6 +9,7 @@ use super::text::units;
 use crate::error::{Error, ErrorKind, Result, Source};
 use crate::report::{Block, Line, Style, Table, Verdict, counted, thousands};
 use crate::session::{Event, Session};
+use crate::syntax::Nicknames;
 
 /// A longer listing or tree goes out as rows, of which the page draws only those in sight.
 const MAX_LINES: usize = 200;
@@ -54,6 +55,7 @@ pub struct Fault {
 }
 
 #[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Shown {
     /// The state after the statement, if that is another.
     pub state: Option<u32>,
@@ -62,6 +64,8 @@ pub struct Shown {
     stopped: bool,
     verdict: Option<Verdict>,
     parts: Vec<Part>,
+    /// The parts as an audience sees them, where that differs: with short names for the helper predicates.
+    on_slides: Option<Vec<Part>>,
     /// All that it has to say, if that fits beside the statement. Then it has no parts.
     brief: Option<String>,
     offers: Vec<Offer>,
@@ -88,6 +92,14 @@ impl Part {
         });
         let html = html.collect();
         Part::Rows { header: header.clone(), widths, html, offers }
+    }
+
+    fn may_have_helpers(&self) -> bool {
+        match self {
+            Part::Html { html } | Part::Picture { html, .. } => html.contains('$'),
+            Part::Rows { html, .. } => html.iter().any(|row| row.contains('$')),
+            Part::Met { .. } | Part::Fault(_) => false,
+        }
     }
 
     fn text(line: Line) -> Part {
@@ -173,6 +185,7 @@ impl Shown {
         [before, after]: [&Session; 2],
         events: Vec<Event>,
         result: Result<()>,
+        nicknames: &Nicknames,
         json: bool,
     ) -> Shown {
         let (mut shown, total) = (Shown::default(), events.len());
@@ -200,6 +213,9 @@ impl Shown {
                             shown.brief = Some(with_code(line.clone()).html());
                         }
                         _ => shown.parts.extend(site.parts(blocks)),
+                    }
+                    if total == 1 && shown.parts.iter().any(Part::may_have_helpers) {
+                        shown.on_slides = Some(Part::all(outcome.nicknaming(nicknames).blocks(), |_| None));
                     }
                 }
                 Event::Outcome(outcome) => shown.parts.extend(Part::all(outcome.blocks(), |_| None)),

@@ -117,6 +117,13 @@ fn a_slide_shows_no_expectation_and_an_exercise_brings_its_hints() {
 }
 
 #[test]
+fn a_slide_has_short_names_for_helpers() {
+    let shown = Page::new().last(&[], "xrewrite X = (*, { A(x) -> exists y. R(x,y), B(y). }, { q(x) :- B(x) })");
+    assert!(shown["parts"].to_string().contains('$'));
+    assert!(shown["onSlides"].is_array() && !shown["onSlides"].to_string().contains('$'));
+}
+
+#[test]
 fn a_guest_cannot_lift_its_budget() {
     let mut page = Page::new();
     let state = page.ask(json!({ "op": "start", "guest": true }), "");

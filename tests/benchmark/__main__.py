@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 import answers
+import browser
 import chains
 import commits
 import guarded
@@ -24,6 +25,7 @@ SUITES = {
     "guarded": guarded,
     "chains": chains,
     "commits": commits,
+    "browser": browser,
 }
 ROOT = Path(__file__).resolve().parents[2]
 

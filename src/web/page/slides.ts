@@ -171,7 +171,7 @@ export class Slides {
       let under: Child = null;
       if (passage === held) under = waiting("The next key shows the result.");
       else if (!step.outcome) under = waiting("Not run yet.");
-      else if (!isEmpty(step)) under = result(step, this.actions(step));
+      else if (!isEmpty(step)) under = result(step, this.actions(step), true);
       else if (passage.isHeld) under = fromLibrary(h("div", { class: "result" }), shownOf(step)?.brief ?? "");
       // The statement that sets an exercise would give its hints away.
       const typed = !shownOf(step)?.question && coloured(passage.shown);

@@ -42,6 +42,7 @@ export interface Shown {
   verdict: "yes" | "no" | "unknown" | null;
   files: { name: string; text: string }[];
   parts: Part[];
+  onSlides: Part[] | null;
   brief: string | null;
   offers: Offer[];
   subject: string | null;

@@ -84,7 +84,7 @@ export function isEmpty(step: Step): boolean {
   return !!shown && !shown.subject && shown.parts.length + shown.offers.length + shown.files.length === 0;
 }
 
-export function result({ outcome }: Step, actions: Actions): HTMLElement {
+export function result({ outcome }: Step, actions: Actions, isSlide = false): HTMLElement {
   if (!outcome || !("shown" in outcome)) {
     const cause = outcome && "crash" in outcome ? `The engine crashed here: ${outcome.crash}.` : "Stopped.";
     const text = h("p", {}, h("b", {}, cause), " The session is as it was before this statement.");
@@ -95,7 +95,8 @@ export function result({ outcome }: Step, actions: Actions): HTMLElement {
       h("div", { class: "offers" }, button("Run it again", actions.rerun)),
     );
   }
-  const { parts, files, subject, question, verdict } = outcome.shown;
+  const { files, subject, question, verdict, onSlides } = outcome.shown;
+  const parts = (isSlide && onSlides) || outcome.shown.parts;
   const controls: Child[] = [
     ...offers(outcome.shown.offers, actions.write),
     ...files.map(({ name, text }) => button(`Download ${name}`, () => download(name, text))),

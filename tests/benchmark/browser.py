@@ -1,0 +1,67 @@
+"""The page in Chromium: its size, how soon it answers, and its reasoning beside the native command's."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+from measure import Bench, Mismatch
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def closure() -> list[str]:
+    chain = " ".join(f"E(n{n},n{n + 1})." for n in range(2500))
+    rules = "ontology O { E(x,y) -> T(x,y). T(x,y), E(y,z) -> T(x,z). }"
+    return [rules, f"database D {{ {chain} }}", "expect 3126250 eval (*, O, { q(x,y) :- T(x,y) }) D count by chase"]
+
+
+def rewriting() -> list[str]:
+    rules = " ".join(f"A{at}_{n}(x) -> B{at}(x)." for at in range(6) for n in range(8))
+    query = ", ".join(f"B{at}(x{at}), R{at}(x{at},x{at + 1})" for at in range(6))
+    return [f"ontology O {{ {rules} }}", f"query q(x0) :- {query}.", f"expect {9**6} rewrite (*, O, q)"]
+
+
+def containment() -> list[str]:
+    claim = "random ontology G guarded rules 8; random query p; expect yes contain (*, G without 1, p) (*, G, p)"
+    return [f"expect yes search 1..2000 {{ {claim} }}"]
+
+
+CASES = {"closure": closure, "rewriting": rewriting, "containment": containment}
+
+
+def native(bench: Bench, statements: list[str]) -> float:
+    """The seconds of the last statement on one thread, which is what the page has."""
+    before = os.environ.copy()
+    os.environ["RAYON_NUM_THREADS"] = "1"
+    try:
+        whole, setup = (bench.session(it, as_json=False).wall for it in (statements, statements[:-1] or ["list"]))
+    finally:
+        os.environ.clear()
+        os.environ.update(before)
+    return whole - setup
+
+
+def run(bench: Bench) -> None:
+    page = ROOT / "target/omq.html"
+    if not page.exists():
+        print("skipped: src/web/build must first write the page")
+        return
+    cases = {name: CASES[name]() for name in bench.cases(list(CASES))}
+    files = [bench.write(f"{name}.omq", "\n".join(statements)) for name, statements in cases.items()]
+    timing: list[str | Path] = [ROOT / "src/web/node_modules/.bin/tsx", ROOT / "src/web/tests/timing.ts"]
+    done = subprocess.run([*timing, str(bench.runs), *files], capture_output=True, text=True)
+    if done.returncode != 0:
+        raise Mismatch(f"the page failed: {done.stderr[-1000:]}")
+    figures = json.loads(done.stdout)
+    print(f"Chromium {figures['browser']}\n")
+    print("| figure | measured | target |\n|---|--:|--:|")
+    print(f"| the file | {figures['megabytes']:.2f} MB | 5 MB |")
+    print(f"| from opening it to the first verdict | {figures['ready']:.2f} s | 1.5 s |")
+    print(f"| the slowest step of any lesson, computed and shown | {figures['step']:.3f} s | 0.1 s |")
+    print(f"| from Stop to its effect | {figures['stop']:.3f} s | 1 s |")
+    print(f"| a frame while 100,000 rows scroll, 95th percentile | {figures['frame'] * 1000:.0f} ms | 17 ms |\n")
+    print("| case | native s | page s | page × |\n|---|--:|--:|--:|")
+    for (name, statements), seconds in zip(cases.items(), figures["sessions"], strict=True):
+        base = native(bench, statements)
+        print(f"| {name} | {base:.2f} | {seconds:.2f} | {seconds / base:.1f} |", flush=True)
