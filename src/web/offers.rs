@@ -143,11 +143,16 @@ impl<'a> Site<'a> {
         if paragraphs(blocks).any(|text| text.starts_with('…') && text.contains("`set rows all`")) {
             offers.push(Offer::new("Show all rows", "set rows all".to_owned(), Spot::Before));
         }
-        if self.command == "import" && self.operands("csv").is_some() && self.operands("header").is_none() {
-            offers.push(Offer::new("The first row is a header", format!("{} header", self.statement), Spot::Instead));
-        }
+        offers.extend(self.on_table());
         offers.retain(|offer| offer.statement.as_ref().is_none_or(|statement| self.fits(statement)));
         offers
+    }
+
+    /// For the import of a table, which may have failed for want of it.
+    pub fn on_table(&self) -> Option<Offer> {
+        let statement = format!("{} header", self.statement);
+        let lacks = self.operands("import")?.starts_with("csv") && self.operands("header").is_none();
+        (lacks && self.fits(&statement)).then(|| Offer::new("It has a header row", statement, Spot::Instead))
     }
 
     fn on_witness(&self) -> Vec<Offer> {

@@ -14,10 +14,11 @@ use crate::syntax::token::{is_word_char, string};
 /// A longer session file is loaded, and stays out of the editor.
 const MAX_EDITED: usize = 1 << 20;
 
-/// The path by which `sheet` already names the file, if it has one and no other.
+/// The path by which `sheet` already reads the file, if it has one and no other.
 fn named_in(sheet: &str, name: &str) -> Option<String> {
-    let strings = lexemes(sheet).filter(|&(lexeme, _)| lexeme == Lexeme::String);
-    let mut paths = strings.filter_map(|(_, token)| Some(string(token).ok()?.1.into_owned()));
+    let tokens = Vec::from_iter(lexemes(sheet).filter(|&(lexeme, _)| lexeme != Lexeme::Space));
+    let read = tokens.windows(2).filter(|pair| pair[1].0 == Lexeme::String && !["save", "to"].contains(&pair[0].1));
+    let mut paths = read.filter_map(|pair| Some(string(pair[1].1).ok()?.1.into_owned()));
     let first = paths.find(|path| Path::new(path).ends_with(name))?;
     paths.all(|path| path == first || !Path::new(&path).ends_with(name)).then_some(first)
 }

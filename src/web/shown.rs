@@ -224,6 +224,7 @@ impl Shown {
         shown.stopped = after.monitor.is_interrupted();
         if let Some(error) = result.err().filter(|error| error.kind() != ErrorKind::Interrupted) {
             shown.parts.push(Part::Fault(Fault::new(&error, true, source, statement)));
+            shown.offers.extend(Site::new(statement, "", before, after).on_table());
         }
         shown
     }

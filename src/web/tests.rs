@@ -144,6 +144,6 @@ fn a_file_is_read_by_the_statement_for_its_format() {
         |name: &str, sheet: &str, text| Page::new().ask(json!({ "op": "opening", "name": name, "sheet": sheet }), text);
     assert_eq!(open("2 b.csv", "", "a,b")["statement"], "import csv \"2 b.csv\" as File2_b into Data");
     assert_eq!(open("zoo.dlgp", "", "p(a).")["statement"], "import dlgp \"zoo.dlgp\" as Zoo");
-    assert_eq!(open("talk.omq", "", "\u{feff}list")["text"], "list");
+    assert_eq!(open("talk.omq", "save \"talk.omq\"", "\u{feff}list")["text"], "list");
     assert_eq!(open("zoo.dlgp", "import dlgp \"data/zoo.dlgp\" as Z", ""), json!({ "path": "data/zoo.dlgp" }));
 }

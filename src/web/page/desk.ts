@@ -75,7 +75,7 @@ export class Desk {
   }
 
   async open(sheet: Sheet): Promise<void> {
-    dismiss("files");
+    for (const notice of ["files", "taken", "hand-in"]) dismiss(notice);
     const files = await this.store.files(sheet);
     this.current = sheet;
     drafts.clear();
@@ -119,6 +119,9 @@ export class Desk {
       await this.setFiles([...this.current.files.filter(([old]) => kept.every(([path]) => path !== old)), ...kept]);
       const cell = statements.length > 0 ? this.sheet.write(statements.join("\n")) : undefined;
       if (cell) this.sheet.reveal(cell);
+      const paths = kept.map(([path]) => path).join(", ");
+      if (kept.length > statements.length)
+        notify("taken", "plain", `The worksheet's statements can now read ${paths}.`);
     });
   }
 

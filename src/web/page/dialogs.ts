@@ -19,7 +19,9 @@ export function show(title: string, ...content: Child[]): void {
     h("header", {}, h("h2", { id: "dialog-title" }, title), close),
     h("div", { class: "body" }, ...content),
   );
-  dialog().onclick = (event) => event.target === dialog() && dialog().close();
+  dialog().onclick = (event) => {
+    if (event.target === dialog()) dialog().close();
+  };
   if (!dialog().open) dialog().showModal();
 }
 

@@ -5,12 +5,10 @@ import type { Passage } from "./engine/protocol";
 import { read } from "./engine/reader";
 import { type Step, shownOf } from "./engine/runner";
 import type { Cell } from "./sheet/cells";
-import { coloured } from "./sheet/language";
+import { coloured, MAX_TITLE } from "./sheet/language";
 import type { Worksheet } from "./sheet/worksheet";
 import { type Actions, isEmpty, result } from "./show/result";
 
-/** A first paragraph of at most this many characters is the title. */
-const MAX_TITLE = 80;
 const FORWARD = [" ", "Enter", "ArrowRight", "ArrowDown", "PageDown", "n"];
 const BACK = ["ArrowLeft", "ArrowUp", "PageUp", "Backspace", "b"];
 
@@ -37,7 +35,7 @@ export class Slides {
       button("›", () => this.forward(), { "aria-label": "Next" }),
       this.counter,
       button("Prompt", prompt),
-      button("Full screen", () => this.fill()),
+      button("Full screen", () => this.fill(), { class: "wide" }),
       button("Leave", () => this.close()),
     ];
     this.element.append(this.page, this.bar, h("nav", { "aria-label": "Slides" }, ...controls));

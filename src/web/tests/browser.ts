@@ -58,11 +58,14 @@ export class Tab {
   /** The page, in a profile of its own. */
   static async open(browser: Browser, { address, before, ...options }: Setting = {}): Promise<Tab> {
     const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
+    // tsx wraps each named function in a call of this, in those that are sent to the page too.
+    await context.addInitScript("self.__name = (it) => it");
     if (before) await context.addInitScript(before);
     return new Tab(await context.newPage()).visit(address);
   }
 
   async visit(address = pathToFileURL(PAGE).href): Promise<Tab> {
+    this.page.setDefaultTimeout(Number(process.env.OMQ_WAIT ?? 60) * 1000);
     await this.page.goto(address);
     return this.settled();
   }

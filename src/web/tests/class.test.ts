@@ -106,7 +106,7 @@ scenario("ontologies and tables are imported, and kept across a reload", async (
     readFileSync(clinic("visits.csv"), "utf8"),
   );
   await tab.page.locator(".cm-line").first().dispatchEvent("drop", { dataTransfer });
-  await tab.press("The first row is a header");
+  await tab.press("It has a header row");
   await tab.page.reload();
   await tab.settled();
   const text = await tab.text();

@@ -128,7 +128,7 @@ for (const [trouble, before] of Object.entries({
 }
 
 scenario("markup in a link, a name and a label stays text", async (tab) => {
-  const noMarkup = async () => assert.equal(await tab.page.locator("img").count(), 0);
+  const noMarkup = async () => assert.equal(await tab.page.locator("img[src]").count(), 0);
   const text = `# ${MARKUP}\ndatabase D { R("${MARKUP}", b). }\neval { q(x) :- R(x,y) } D\ndraw D\nshow "${MARKUP}"`;
   await tab.page.setViewportSize({ width: 1280, height: 2000 });
   await tab.page.goto(link(`${MARKUP}\n${text}\nchase C = (none, D)`));

@@ -106,7 +106,7 @@ scenario("a trace is stepped, squids are paged, and a witness is chased", async 
   await tab.run("example first\nsquid q");
   await tab.press("Draw 1", "Next squid");
   await tab.sees("Squid 2 of", ".picture text");
-  assert.equal(await tab.text(), "example first\nsquid q\ndraw squid q 2");
+  assert.equal((await tab.text()).trim(), "example first\nsquid q\ndraw squid q 2");
 
   await tab.run("example first\ncontain Q (S, O without 3, q)");
   await tab.press("Chase it with Q", "Step");

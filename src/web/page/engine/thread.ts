@@ -15,6 +15,8 @@ export class Thread {
   private readonly script = URL.createObjectURL(new Blob([WORKER], { type: "text/javascript" }));
   private worker: Worker;
   private settle: ((answer: Answer) => void) | null = null;
+  /** Why the worker has died, if it has. */
+  private failure: string | undefined;
   private deadline: number | undefined;
 
   constructor(private readonly module: WebAssembly.Module) {
@@ -26,7 +28,8 @@ export class Thread {
     const answer = new Promise<Answer>((settle) => {
       this.settle = settle;
     });
-    this.post({ request: { op, ...fields }, payload });
+    if (this.failure === undefined) this.post({ request: { op, ...fields }, payload });
+    else this.receive({ crash: this.failure });
     return unwrap<K>(await answer);
   }
 
@@ -42,12 +45,14 @@ export class Thread {
   }
 
   private start(): Worker {
+    this.failure = undefined;
     // From file:// a classic worker runs, and a module does not.
     this.worker = new Worker(this.script);
     this.worker.onmessage = ({ data }: MessageEvent<Answer>) => this.receive(data);
     this.worker.onmessageerror = () => this.receive({ crash: "its reply was too large" });
     this.worker.onerror = (event) => {
-      if (this.settle) this.receive({ crash: event.message ?? "it did not start" });
+      this.failure = event.message ?? "it did not start";
+      if (this.settle) this.receive({ crash: this.failure });
     };
     this.post({ module: this.module });
     return this.worker;

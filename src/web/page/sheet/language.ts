@@ -26,6 +26,8 @@ import { read } from "../engine/reader";
 
 /** A longer stretch of text stays plain. */
 const MAX_COLOURED = 100_000;
+/** A first paragraph of at most this many characters is the title. */
+export const MAX_TITLE = 80;
 
 /** A text in its colours, for a place that is no editor. */
 export function coloured(text: string): HTMLElement {
@@ -45,7 +47,8 @@ function colours({ state, viewport }: EditorView): DecorationSet {
   for (const [start, end, style] of read("colours", text)) {
     const [from, to] = [viewport.from + start, viewport.from + end];
     if (style === "comment" && state.doc.lineAt(from).from === from) {
-      found.push(Decoration.line({ class: "narration" }).range(from));
+      const isTitle = from === 0 && to <= MAX_TITLE && state.sliceDoc(to, to + 3) === "\n#\n";
+      found.push(Decoration.line({ class: isTitle ? "narration title" : "narration" }).range(from));
       found.push(Decoration.mark({ class: "c-comment" }).range(from, from + 1));
       for (const { index, 0: code } of text.slice(start, end).matchAll(/`[^`]+`/g)) {
         found.push(Decoration.mark({ tagName: "code" }).range(from + index, from + index + code.length));

@@ -15,6 +15,8 @@ import { progress, results } from "./results";
 const PAUSE = 350;
 /** The milliseconds after which a guest's run is stopped, however many statements it has. */
 const GUEST_RUN = 10_000;
+/** A worksheet with more statements is not drawn anew for each frame. */
+const MANY = 1000;
 
 export interface Listener {
   /** The text has changed. `isOwn` is false if another tab changed it. */
@@ -32,7 +34,8 @@ export class Worksheet {
   isHalted = false;
   private timer: number | undefined;
   private frame: number | undefined;
-  private running: Promise<void> | null = null;
+  private isWorking = false;
+  private running = Promise.resolve();
 
   constructor(
     parent: HTMLElement,
@@ -120,9 +123,7 @@ export class Worksheet {
   /** Waits until all has run, or Stop has been pressed. */
   settled(): Promise<void> {
     if (this.timer !== undefined) return this.run();
-    this.running ??= this.work().finally(() => {
-      this.running = null;
-    });
+    if (!this.isWorking) this.running = this.work();
     return this.running;
   }
 
@@ -131,24 +132,33 @@ export class Worksheet {
     this.runner.stop();
   }
 
+  /** The first step without an outcome, unless the one before it has quit. */
   private next(): Step | undefined {
-    const at = this.cells.find(({ step }) => !step.outcome || shownOf(step)?.ended)?.step;
-    return at?.outcome ? undefined : at;
+    const all = this.cells;
+    let [low, high] = [0, all.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (all[middle]?.step.outcome) low = middle + 1;
+      else high = middle;
+    }
+    return shownOf(all[low - 1]?.step)?.ended ? undefined : all[low]?.step;
   }
 
   private async work(): Promise<void> {
-    const { start } = this;
-    const watch = start.guest ? setTimeout(() => this.start === start && this.stop(), GUEST_RUN) : undefined;
-    for (let step = this.next(); step && !this.isHalted && this.timer === undefined; step = this.next()) {
-      const own = step;
-      const isWanted = () => this.cells[own.index]?.step === own && !this.isHalted;
-      await this.runner.run(own, isWanted);
-      if (own.outcome) for (const listener of this.listeners) listener.stepped?.(own);
+    let watch: { start: Start; timer: number | undefined } | undefined;
+    this.isWorking = true;
+    for (let next = this.next(); next && !this.isHalted && this.timer === undefined; next = this.next()) {
+      const [step, start] = [next, this.start];
+      if (watch?.start !== start) {
+        clearTimeout(watch?.timer);
+        watch = { start, timer: start.guest ? window.setTimeout(() => this.stop(), GUEST_RUN) : undefined };
+      }
+      await this.runner.run(step, () => this.cells[step.index]?.step === step && !this.isHalted);
+      if (step.outcome) for (const listener of this.listeners) listener.stepped?.(step);
       this.redraw();
-      // A guest's worksheet may have been opened meanwhile, and needs a watch of its own.
-      if (this.start !== start) return this.work().finally(() => clearTimeout(watch));
     }
-    clearTimeout(watch);
+    clearTimeout(watch?.timer);
+    this.isWorking = false;
   }
 
   private apply(effect: StateEffect<unknown>): void {
@@ -157,11 +167,14 @@ export class Worksheet {
   }
 
   private redraw(): void {
-    this.frame ??= requestAnimationFrame(() => {
+    const draw = () => {
       this.frame = undefined;
       this.view.dispatch({ effects: progress.of(null) });
       for (const listener of this.listeners) listener.redrawn?.();
-    });
+    };
+    // Drawing takes time for each cell, which a very long worksheet needs for running them.
+    const count = this.cells.length;
+    this.frame ??= count > MANY ? window.setTimeout(draw, count / 20) : requestAnimationFrame(draw);
   }
 
   private updated(update: ViewUpdate): void {

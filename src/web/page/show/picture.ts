@@ -17,7 +17,9 @@ export function picture(canvas: HTMLElement, title: () => string): HTMLElement {
   const frame = h("div", { class: "frame", tabindex: "0", role: "group", "aria-label": label }, canvas);
   canvas.className = "canvas";
   // A slide sets its pictures larger.
-  canvas.style.setProperty("--width", canvas.querySelector("svg")?.getAttribute("width") ?? "0");
+  for (const side of ["width", "height"]) {
+    canvas.style.setProperty(`--${side}`, canvas.querySelector("svg")?.getAttribute(side) ?? "1");
+  }
   let made: PanzoomObject | undefined;
   // It needs an element that is in the document, and most pictures are never touched.
   const lens = () => {
