@@ -1,11 +1,12 @@
-//! What is kept between commands: saturations, and the latest finished chase.
+//! What is kept between commands: saturations, and the latest finished chases.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
+use super::Solution;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::guarded::saturation::Saturation;
-use crate::logic::{Ontology, Set, Tgd};
+use crate::logic::{Ontology, Set, Tgd, Theory};
 use crate::regular::Local;
 
 const SATURATIONS_KEPT: usize = 4;
@@ -19,11 +20,19 @@ pub struct Chased {
     pub finished: Set<usize>,
 }
 
+/// A database on which no egd can fire any more.
+struct Solved {
+    theory: Weak<Theory>,
+    database: Weak<Instance>,
+    solution: Solution,
+}
+
 #[derive(Default)]
 pub struct Cache {
     /// The most recently used comes last.
     saturations: Mutex<Vec<Arc<Saturation>>>,
     chased: Mutex<Option<Chased>>,
+    solved: Mutex<Option<Solved>>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -80,6 +89,20 @@ impl Cache {
             instance: (**database).clone(),
             finished: Set::default(),
         })
+    }
+
+    /// The solution for this very database under this very theory, if that is the one that is kept.
+    pub fn solution(&self, theory: &Arc<Theory>, database: &Arc<Instance>) -> Option<Solution> {
+        let mut kept = lock(&self.solved);
+        kept.take_if(|kept| {
+            kept.theory.as_ptr() != Arc::as_ptr(theory) || kept.database.as_ptr() != Arc::as_ptr(database)
+        });
+        kept.as_ref().map(|kept| kept.solution.clone())
+    }
+
+    pub fn keep_solution(&self, theory: &Arc<Theory>, database: &Arc<Instance>, solution: Solution) {
+        *lock(&self.solved) =
+            Some(Solved { theory: Arc::downgrade(theory), database: Arc::downgrade(database), solution });
     }
 
     pub fn keep_chased(&self, chased: Chased) {

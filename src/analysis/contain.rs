@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::question::{FIRST_TURN, Question};
-use super::{Reasoner, Standing, Witness};
+use super::{Mapping, Reasoner, Standing, Witness};
 use crate::budget::{Budget, Limited, Stop};
 use crate::guarded::table::{Certificate, Effort};
 use crate::logic::{Omq, Pred, Rule, Ucq};
@@ -18,6 +18,12 @@ pub enum Method {
     Table,
     /// As `Disjuncts`, but one disjunct at a time, smallest first. Proves only if they run out.
     Search,
+    /// A homomorphism from the right query to the left, where no rule matters.
+    Homomorphism,
+    /// Under egds, the chase of the left query. Proves only.
+    Chase,
+    /// Under egds, the other methods on tgds that stand for them.
+    Simulation,
 }
 
 impl fmt::Display for Method {
@@ -27,6 +33,9 @@ impl fmt::Display for Method {
             Method::Disjuncts => "rewriting the left side",
             Method::Table => "a table over the left side's proof trees",
             Method::Search => "a search through the left side's expansions",
+            Method::Homomorphism => "a search for a homomorphism",
+            Method::Chase => "the chase of the left query",
+            Method::Simulation => "tgds that stand for the egds",
         })
     }
 }
@@ -42,6 +51,15 @@ pub enum Argument {
     /// A rewriting of the left side, on each disjunct of which the right side answers.
     Disjuncts(Ucq),
     Table(Box<Certificate>, Effort),
+    /// One for each disjunct of the left side that is over the data schema.
+    Homomorphisms(Vec<Mapping>),
+    /// The right side answers on the chase of each of these, or that chase fails. They are the left query, or a rewriting.
+    Chased {
+        cqs: Ucq,
+        is_rewriting: bool,
+    },
+    /// It holds when tgds stand for the egds.
+    Simulated,
 }
 
 pub enum Containment {
@@ -93,33 +111,6 @@ impl Reasoner {
     /// Whether every answer of `left` is one of `right`, on every database. They have one schema and arity.
     pub fn contain(&self, left: &Omq, right: &Omq, budget: &Budget) -> Containment {
         Question::new(self, left, &[right], budget).map_or_else(Containment::from, Question::answer)
-    }
-
-    /// Containment each way; a direction is `None` if the other was refuted before it had a verdict.
-    /// They take turns, so that an undecidable direction does not hide a "no".
-    pub fn equivalent(&self, left: &Omq, right: &Omq, consistent: bool, budget: &Budget) -> [Option<Containment>; 2] {
-        let (mut results, mut steps) = ([None, None], 100 * FIRST_TURN);
-        loop {
-            for (at, (from, to)) in [(left, right), (right, left)].into_iter().enumerate() {
-                let holds = |result: &Option<Containment>| result.as_ref().and_then(Containment::holds);
-                if holds(&results[at]).is_some() {
-                    continue;
-                }
-                let ask = || {
-                    if consistent { self.contain_consistent(from, to, budget) } else { self.contain(from, to, budget) }
-                };
-                let turn = if holds(&results[1 - at]).is_some() { u64::MAX } else { steps };
-                results[at] = budget.turn(turn, || Ok(ask())).ok().flatten();
-                let turn_ended =
-                    matches!(results[at], Some(Containment::Unknown(_, Some(Stop::Steps)))) && budget.tick().is_ok();
-                if holds(&results[at]) != Some(true) && !turn_ended
-                    || results.iter().all(|result| holds(result) == Some(true))
-                {
-                    return results;
-                }
-            }
-            steps = steps.saturating_mul(4);
-        }
     }
 
     /// As [`Reasoner::contain`], by the table alone; `None` unless the left side has a program.

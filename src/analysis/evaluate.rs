@@ -81,7 +81,7 @@ struct Bounds {
     models: usize,
 }
 
-fn collect(query: &Ucq, instance: &Instance, out: &mut Relation, budget: &Budget) -> Limited<()> {
+pub(super) fn collect(query: &Ucq, instance: &Instance, out: &mut Relation, budget: &Budget) -> Limited<()> {
     query.disjuncts().iter().try_for_each(|cq| answers(cq, instance, Term::is_const, out, budget))
 }
 

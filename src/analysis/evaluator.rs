@@ -22,6 +22,17 @@ pub struct Explanation {
     pub proof: Proof,
 }
 
+impl Explanation {
+    /// The same, with the nulls from `first` on, which are the proof's own, numbered from `free`.
+    pub(super) fn with_nulls_from(mut self, first: usize, free: usize) -> Explanation {
+        let is_own = |term: Term| term.is_null() && term.index() >= first;
+        let apart = |term: Term| if is_own(term) { Term::null(term.index() - first + free) } else { term };
+        self.binding.iter_mut().for_each(|term| *term = apart(*term));
+        self.proof.steps.iter_mut().for_each(|step| step.fact = step.fact.map(apart));
+        self
+    }
+}
+
 /// The rewriting of one part of a disjunct, with the answer variables that it is for.
 struct RewrittenPart {
     vars: Tuple,
@@ -297,15 +308,5 @@ impl Reasoner {
     /// Whether `answer` is entailed. For many such questions keep an [`Evaluator`].
     pub fn holds(&self, omq: &Omq, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<bool> {
         self.evaluator(&omq.over(database.preds())).holds(database, answer, budget)
-    }
-
-    pub fn explain(
-        &self,
-        omq: &Omq,
-        database: &Instance,
-        answer: &[Term],
-        budget: &Budget,
-    ) -> Limited<Option<Explanation>> {
-        self.evaluator(&omq.over(database.preds())).explain(database, answer, budget)
     }
 }

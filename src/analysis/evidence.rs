@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Argument, Reasoner, Witness};
+use super::{Argument, Explanation, Reasoner, Witness};
 use crate::budget::{Budget, Limited};
 use crate::classify::{Classes, witness_bound};
 use crate::engine::{Instance, Proof};
-use crate::logic::{Atom, Cq, Omq, Ontology, OrderedSet, Rule, Term, Ucq};
+use crate::logic::{Atom, Cq, Omq, OmqWithEgds, Ontology, OrderedSet, Rule, Term, Ucq};
 
 /// The steps for each extra.
 const EXTRA: u64 = 20_000_000;
@@ -32,9 +32,23 @@ impl Profile {
 /// How an OMQ answers on a CQ that is read as a database.
 pub struct Cover {
     pub rules: Vec<Rule>,
+    /// The numbers of the egds that merge the chase's nulls.
+    pub egds: Vec<usize>,
     /// The facts that its query matches, over the CQ's variables and then one for each of the chase's nulls.
     pub matched: Vec<Atom>,
     pub nulls: usize,
+}
+
+impl Cover {
+    pub(super) fn of(cq: &Cq, found: &Explanation) -> Cover {
+        let mut nulls = OrderedSet::default();
+        let mut thaw = |term: Term| match term.is_null() && term.index() >= cq.var_count() {
+            true => Term::var(cq.var_count() + nulls.insert_full(term).0),
+            false => term.thawed(),
+        };
+        let matched = found.proof.roots.iter().map(|&root| found.proof.steps[root].fact.map(&mut thaw)).collect();
+        Cover { rules: found.proof.rules(), egds: found.proof.egds(), matched, nulls: nulls.len() }
+    }
 }
 
 impl Reasoner {
@@ -42,6 +56,12 @@ impl Reasoner {
     pub fn derivation(&self, omq: &Omq, witness: &Witness, budget: &Budget) -> Option<Proof> {
         let explain = || self.explain(omq, &witness.database, &witness.answer, budget);
         Some(budget.turn(EXTRA / 4, explain).ok()???.proof).filter(|proof| !proof.rules().is_empty())
+    }
+
+    pub fn derivation_with_egds(&self, omq: &OmqWithEgds, witness: &Witness, budget: &Budget) -> Option<Proof> {
+        let explain = || self.explain_with_egds(omq, &Arc::new(witness.database.clone()), &witness.answer, budget);
+        let proof = budget.turn(EXTRA / 4, explain).ok()??.ok()?.ok()?.proof;
+        (proof.leaves().count() < proof.steps.len()).then_some(proof)
     }
 
     /// As [`Reasoner::violated`], on the side: it never outlasts the work before it by much.
@@ -58,6 +78,8 @@ impl Reasoner {
     pub fn is_vacuous(&self, left: &Omq, argument: &Argument, budget: &Budget) -> bool {
         match argument {
             Argument::Disjuncts(ucq) => ucq.disjuncts().is_empty(),
+            Argument::Homomorphisms(mappings) => mappings.is_empty(),
+            Argument::Chased { .. } | Argument::Simulated => false,
             _ => budget.turn(EXTRA, || self.is_satisfiable(left, budget)) == Ok(Some(false)),
         }
     }
@@ -72,16 +94,7 @@ impl Reasoner {
         let mut evaluator = self.evaluator(&right.over(ucq.preds()));
         let mut cover = move |cq: &Cq| -> Limited<Option<Cover>> {
             let (facts, answer) = cq.freeze();
-            let Some(found) = evaluator.explain(&facts.into_iter().collect(), &answer, budget)? else {
-                return Ok(None);
-            };
-            let mut nulls = OrderedSet::default();
-            let mut thaw = |term: Term| match term.is_null() && term.index() >= cq.var_count() {
-                true => Term::var(cq.var_count() + nulls.insert_full(term).0),
-                false => term.thawed(),
-            };
-            let matched = found.proof.roots.iter().map(|&root| found.proof.steps[root].fact.map(&mut thaw)).collect();
-            Ok(Some(Cover { rules: found.proof.rules(), matched, nulls: nulls.len() }))
+            Ok(evaluator.explain(&facts.into_iter().collect(), &answer, budget)?.map(|found| Cover::of(cq, &found)))
         };
         ucq.disjuncts().iter().map_while(move |cq| budget.turn(EXTRA, || cover(cq)).ok()?)
     }

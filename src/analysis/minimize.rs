@@ -20,7 +20,11 @@ pub struct Minimized<T> {
 
 /// Tries to drop each item, from the last. `suffices` says whether some items serve without one more; an item that
 /// is needed stays needed as others go, so only the undecided ones are tried again, with longer turns.
-fn prune<T: Clone>(items: Vec<T>, budget: &Budget, suffices: impl Fn(&[T], &T) -> Option<bool>) -> Minimized<T> {
+pub(super) fn prune<T: Clone>(
+    items: Vec<T>,
+    budget: &Budget,
+    suffices: impl Fn(&[T], &T) -> Option<bool>,
+) -> Minimized<T> {
     let mut needed: Vec<Option<bool>> = vec![None; items.len()];
     let with = |needed: &[Option<bool>], keep: &dyn Fn(usize, Option<bool>) -> bool| -> Vec<T> {
         items
@@ -66,31 +70,27 @@ pub struct MinimizedQuery {
     pub disjuncts: Minimized<Cq>,
 }
 
+/// `contains` says whether every answer of one query is an answer of another.
+pub(super) fn prune_query(query: &Ucq, budget: &Budget, contains: impl Fn(Cq, Ucq) -> Option<bool>) -> MinimizedQuery {
+    let fewer_atoms = |cq: &Cq| {
+        prune(cq.body().to_vec(), budget, |rest, _| {
+            let held = variables(rest);
+            let safe = (0..cq.answer_vars()).all(|var| held.contains(&var));
+            if safe { contains(cq.with_body(rest.to_vec()), query.clone()) } else { Some(false) }
+        })
+    };
+    let atoms: Vec<_> = query.disjuncts().iter().map(fewer_atoms).collect();
+    let smaller = query.disjuncts().iter().zip(&atoms).map(|(cq, atoms)| cq.with_body(atoms.kept.clone())).collect();
+    let disjuncts =
+        prune(smaller, budget, |rest, cq: &Cq| contains(cq.clone(), Ucq::new(query.arity(), rest.to_vec())));
+    MinimizedQuery { atoms, disjuncts }
+}
+
 impl Reasoner {
     pub fn minimize_query(&self, omq: &Omq, budget: &Budget) -> MinimizedQuery {
-        let fewer_atoms = |cq: &Cq| {
-            prune(cq.body().to_vec(), budget, |rest, _| {
-                let held = variables(rest);
-                let safe = (0..cq.answer_vars()).all(|var| held.contains(&var));
-                if safe {
-                    self.contain(&omq.with_query(cq.with_body(rest.to_vec())), omq, budget).holds()
-                } else {
-                    Some(false)
-                }
-            })
-        };
-        let atoms: Vec<_> = omq.query.disjuncts().iter().map(fewer_atoms).collect();
-        let smaller =
-            omq.query.disjuncts().iter().zip(&atoms).map(|(cq, atoms)| cq.with_body(atoms.kept.clone())).collect();
-        let disjuncts = prune(smaller, budget, |rest, cq: &Cq| {
-            self.contain(
-                &omq.with_query(cq.clone()),
-                &omq.with_query(Ucq::new(omq.query.arity(), rest.to_vec())),
-                budget,
-            )
-            .holds()
-        });
-        MinimizedQuery { atoms, disjuncts }
+        prune_query(&omq.query, budget, |left, right| {
+            self.contain(&omq.with_query(left), &omq.with_query(right), budget).holds()
+        })
     }
 
     /// Minimises the rules that the query depends on; the others go without a test.

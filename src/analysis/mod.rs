@@ -2,15 +2,18 @@
 
 mod cache;
 mod claims;
+mod compare;
 mod constraints;
 mod contain;
 mod deriver;
 mod diff;
 mod distributes;
+mod egds;
 mod entail;
 mod evaluate;
 mod evaluator;
 mod evidence;
+mod explain;
 mod flatten;
 mod hierarchy;
 mod justification;
@@ -34,14 +37,17 @@ use std::sync::Arc;
 
 pub use cache::Cache;
 pub use claims::assertions;
+pub use compare::Mapping;
 pub use contain::{Argument, Containment, Method, Undecided};
 pub use diff::{Change, Direction, Edit, Evidence, Subject, rules_only_in};
 pub use distributes::{Distribution, database_components};
-pub use entail::{Entailment, Finding};
+pub use egds::{Chased, Claim, Clash, Consistency, Implication, Solution};
+pub use entail::Finding;
 pub use evaluate::Strategy;
 use evaluator::Evaluator;
 pub use evaluator::Explanation;
 pub use evidence::{Cover, Profile};
+pub use explain::Miss;
 pub use flatten::Shape;
 pub use hierarchy::{Hierarchy, RootCause, is_class};
 pub use justification::Justification;

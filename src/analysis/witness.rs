@@ -136,11 +136,15 @@ impl Witness {
 
 impl Reasoner {
     /// The example with a constant, which `omqs` do not mention, for each null.
-    pub(super) fn named(&self, mut example: Example, omqs: &[&Omq]) -> Example {
-        let in_example = example.facts.iter().flat_map(|fact| &fact.args).copied().filter(|term| term.is_const());
-        let mut fresh = self
-            .symbols
-            .fresh_constants(omqs.iter().flat_map(|omq| omq.constants()).chain(in_example).collect::<Vec<_>>());
+    pub(super) fn named(&self, example: Example, omqs: &[&Omq]) -> Example {
+        self.named_avoiding(example, omqs.iter().flat_map(|omq| omq.constants()))
+    }
+
+    /// The example with a constant, which is none of `taken`, for each null.
+    pub(super) fn named_avoiding(&self, mut example: Example, taken: impl Iterator<Item = Term>) -> Example {
+        let in_example = example.facts.iter().flat_map(|fact| &fact.args).copied();
+        let taken = Vec::from_iter(taken.chain(in_example).filter(|term| term.is_const()));
+        let mut fresh = self.symbols.fresh_constants(taken);
         let mut names = Map::default();
         let mut name = |term: &mut Term| {
             if term.is_null() {

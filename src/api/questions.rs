@@ -17,8 +17,10 @@ use crate::syntax::Names;
 pub struct Answers {
     /// In order. A true Boolean query has one empty row.
     pub rows: Vec<Vec<String>>,
-    /// False if the budget ran out, so that there may be more.
+    /// False if there may be more: the budget ran out, or the chase failed.
     pub complete: bool,
+    /// Whether an egd equates two constants. There is then no model, so every tuple is an answer, and none is listed.
+    pub failed: bool,
 }
 
 /// A database with an answer on it, which the evaluator has checked.
@@ -95,6 +97,7 @@ pub struct Difference {
 }
 
 /// Questions. Each fails if its objects do not fit together, as the command of that name does.
+/// [`Session::rewrite`] and [`Session::diff`] take no egds.
 impl Session {
     /// The certain answers.
     ///
@@ -110,15 +113,17 @@ impl Session {
     pub fn eval(&self, omq: &Omq, database: &Database, budget: Budget) -> Result<Answers> {
         self.ask(omq.names.iter().chain([&database.1]), budget, |cx| {
             let query = cx.complete_on(omq.draft.clone(), &database.0, [cx.statement; 2])?;
-            let query = cx.only_tgds_of(cx.statement, &query)?;
-            let (found, names) = (cx.reasoner().evaluate(&query.omq, &database.0, &cx.budget), cx.names());
+            let Ok((found, _)) = cx.reasoner().evaluate_with_egds(None, &query.omq, &database.0, &cx.budget) else {
+                return Ok(Answers { rows: Vec::new(), complete: false, failed: true });
+            };
+            let names = cx.names();
             let rows = sorted_rows(&names, &found.answers, usize::MAX, || false).into_iter();
             let rows = rows.map(|row| row.iter().map(|&term| names.value(term)).collect()).collect();
-            Ok(Answers { rows, complete: found.stop.is_none() })
+            Ok(Answers { rows, complete: found.stop.is_none(), failed: false })
         })
     }
 
-    /// Whether `left` is contained in `right`.
+    /// Whether `left` is contained in `right`, on the databases that have a model under the egds of each.
     ///
     /// ```
     /// use omq::{Budget, Containment, Session};
@@ -136,8 +141,7 @@ impl Session {
     pub fn contain(&self, left: &Omq, right: &Omq, budget: Budget) -> Result<Containment> {
         self.ask(left.names.iter().chain(&right.names), budget, |cx| {
             let (left, right) = cx.complete_pair(left.draft.clone(), right.draft.clone(), [cx.statement; 2])?;
-            let (left, right) = (cx.only_tgds_of(cx.statement, &left)?, cx.only_tgds_of(cx.statement, &right)?);
-            Ok(match cx.reasoner().contain(&left.omq, &right.omq, &cx.budget) {
+            Ok(match cx.reasoner().compare(&left.omq, &right.omq, false, &cx.budget) {
                 analysis::Containment::Yes(..) => Containment::Yes,
                 analysis::Containment::No(_, witness) => Containment::No(Witness::of(&witness, &cx.names())),
                 analysis::Containment::Unknown(..) => Containment::Unknown,

@@ -18,7 +18,7 @@ fn draw(seed: u64, class: Class) -> (Generator, Arc<Ontology>, Arc<Instance>) {
 
 fn history(chase: &Chase) -> Vec<(usize, Vec<Term>)> {
     (0..chase.steps())
-        .map(|step| chase.firing(step))
+        .filter_map(|step| chase.firing(step))
         .map(|firing| (firing.rule.number, firing.binding.to_vec()))
         .collect()
 }
@@ -92,7 +92,7 @@ fn a_chase_with_any_choices_agrees_with_the_fixpoint() {
             chase.run_to(usize::MAX, &budget).unwrap();
             assert!(chase.is_complete());
             assert_eq!(history(&chase).into_iter().collect::<Set<_>>().len(), chase.steps(), "seed {seed}");
-            for (from, to) in [(chase.instance(), fixpoint.instance()), (fixpoint.instance(), chase.instance())] {
+            for (from, to) in [(&*chase.instance(), fixpoint.instance()), (fixpoint.instance(), &*chase.instance())] {
                 assert!(instance_homomorphism(from, to, &budget).unwrap().is_some(), "seed {seed}, {variant}");
             }
         }
@@ -126,7 +126,7 @@ fn each_derivation_is_a_firing_on_facts_of_the_chase() {
         chase.run_to(20, &budget).unwrap();
         for fact in chase.instance().facts() {
             assert!(chase.proof([fact.clone()]).leaves().all(|leaf| database.contains(leaf)), "seed {seed}");
-            let ways = chase.derivations(&fact, &budget).unwrap();
+            let ways = chase.derivations(&fact, &chase.instance(), &budget).unwrap();
             assert!(database.contains(&fact) || !ways.is_empty());
             for (rule, premises) in ways {
                 let mut binding = vec![Term::UNBOUND; rule.var_count()];

@@ -73,6 +73,9 @@ impl Classes {
     }
 }
 
+/// The complexity of containment where no rule matters, by Chandra and Merlin, and Sagiv and Yannakakis for unions.
+pub const PLAIN_CONTAINMENT: &str = "queries without rules: NP-complete";
+
 /// The paper's statement on containment for a pair of classes.
 pub fn containment_complexity(left: Classes, right: Classes) -> String {
     if let Some((left, right)) = Class::pair(left, right) {

@@ -12,7 +12,7 @@ mod termination;
 #[cfg(test)]
 mod tests;
 
-pub use complexity::{Class, containment_complexity, witness_bound};
+pub use complexity::{Class, PLAIN_CONTAINMENT, containment_complexity, witness_bound};
 pub use dependencies::dependency_cycle;
 pub use edges::{Edge, position_edges, predicate_edges, rule_edges};
 pub use graph::Graph;

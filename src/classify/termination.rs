@@ -83,7 +83,7 @@ pub fn cyclic_term(rules: &[Rule], budget: &Budget) -> Limited<Option<(usize, us
     // For each null, the functions in its term, ascending.
     let mut functions: Vec<Vec<(usize, usize)>> = vec![Vec::new()];
     while chase.step(budget)? {
-        let Trigger { rule, binding } = chase.firing(chase.steps() - 1);
+        let Some(Trigger { rule, binding }) = chase.firing(chase.steps() - 1) else { continue };
         if rule.is_full() {
             continue;
         }

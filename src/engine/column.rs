@@ -54,6 +54,12 @@ impl ColumnIndex {
         }
     }
 
+    /// The rows of a value, in order.
+    pub fn rows(&self, value: Term) -> impl Iterator<Item = usize> + '_ {
+        let next = |&row: &u32| Some(self.next[row as usize]).filter(|&next| next != END);
+        std::iter::successors(self.chain(value).map(|chain| chain.first), next).map(|row| row as usize)
+    }
+
     /// Widens each array to the terms of its kind among `values`, if that is not too wide for `count` of them.
     fn cover(&mut self, values: impl Iterator<Item = Term>, count: usize) {
         let range = |dense: &Dense| {

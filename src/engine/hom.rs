@@ -84,17 +84,22 @@ fn retract(atoms: &[Atom], fixed: usize, vars: usize, budget: &Budget) -> Limite
     Ok(atoms)
 }
 
-/// The facts that hold a null, grouped by shared nulls: a homomorphism can treat each group alone.
-fn blocks(instance: &Instance) -> Vec<Vec<Atom>> {
-    let facts: Vec<Atom> = instance.facts().filter(|fact| fact.args.iter().any(|term| term.is_null())).collect();
-    let groups = components(&facts, Term::is_null);
+/// The facts that hold a term that `moves`, grouped by sharing those: a homomorphism can treat each group alone.
+fn blocks(instance: &Instance, moves: impl Fn(Term) -> bool) -> Vec<Vec<Atom>> {
+    let facts: Vec<Atom> = instance.facts().filter(|fact| fact.args.iter().any(|&term| moves(term))).collect();
+    let groups = components(&facts, moves);
     groups.into_iter().map(|group| group.into_iter().map(|at| facts[at].clone()).collect()).collect()
 }
 
-/// A homomorphism from some facts into an instance, as the image of each null.
-fn map_block(block: &[Atom], to: &Instance, budget: &Budget) -> Limited<Option<Vec<(Term, Term)>>> {
+/// A homomorphism from some facts into an instance, as the image of each term that `moves`.
+fn map_block(
+    block: &[Atom],
+    moves: impl Fn(Term) -> bool,
+    to: &Instance,
+    budget: &Budget,
+) -> Limited<Option<Vec<(Term, Term)>>> {
     let mut nulls = OrderedSet::default();
-    let mut thaw = |term: Term| if term.is_null() { Term::var(nulls.insert_full(term).0) } else { term };
+    let mut thaw = |term: Term| if moves(term) { Term::var(nulls.insert_full(term).0) } else { term };
     let atoms: Vec<Atom> = block.iter().map(|fact| fact.map(&mut thaw)).collect();
     let found = find_match(&atoms, to, vec![Term::UNBOUND; nulls.len()], budget)?;
     Ok(found.map(|images| nulls.into_iter().zip(images).collect()))
@@ -106,21 +111,45 @@ pub fn instance_homomorphism(
     to: &Instance,
     budget: &Budget,
 ) -> Limited<Option<OrderedMap<Term, Term>>> {
-    if from.facts().any(|fact| fact.args.iter().all(|term| term.is_const()) && !to.contains(&fact)) {
+    homomorphism_moving(from, to, Term::is_null, budget)
+}
+
+/// As [`instance_homomorphism`], where just the terms that `moves` accepts need not stay put.
+pub fn homomorphism_moving(
+    from: &Instance,
+    to: &Instance,
+    moves: impl Fn(Term) -> bool + Copy,
+    budget: &Budget,
+) -> Limited<Option<OrderedMap<Term, Term>>> {
+    if from.facts().any(|fact| !fact.args.iter().any(|&term| moves(term)) && !to.contains(&fact)) {
         return Ok(None);
     }
     let mut images = OrderedMap::default();
-    for block in blocks(from) {
-        let Some(found) = map_block(&block, to, budget)? else { return Ok(None) };
+    for block in blocks(from, moves) {
+        let Some(found) = map_block(&block, moves, to, budget)? else { return Ok(None) };
         images.extend(found);
     }
     Ok(Some(images))
 }
 
+/// A homomorphism onto the core that leaves the core as it is: each null that moves, with its image.
+pub fn retraction(instance: &Instance, budget: &Budget) -> Limited<Vec<[Term; 2]>> {
+    let core = core_of_instance(instance, budget)?;
+    let kept = core.domain();
+    let moves = |term: Term| term.is_null() && !kept.contains(&term);
+    let mut pairs = Vec::new();
+    for block in blocks(instance, moves) {
+        let images = map_block(&block, moves, &core, budget)?.expect("a core is a retract");
+        pairs.extend(images.into_iter().map(<[Term; 2]>::from));
+    }
+    pairs.sort_unstable();
+    Ok(pairs)
+}
+
 /// The least subinstance that the whole maps into.
 pub fn core_of_instance(instance: &Instance, budget: &Budget) -> Limited<Instance> {
     let mut current = instance.clone();
-    for mut block in blocks(instance) {
+    for mut block in blocks(instance, Term::is_null) {
         for at in (0..block.len()).rev() {
             let fact = &block[at];
             budget.spend(current.count(fact.pred))?;
@@ -129,7 +158,7 @@ pub fn core_of_instance(instance: &Instance, budget: &Budget) -> Limited<Instanc
             relation.rows().filter(|row| **row != *fact.args).for_each(|row| rest.push_new(row));
             let whole = std::mem::replace(relation, rest);
             budget.spend(block.len() / 16)?;
-            match map_block(&block, &current, budget)? {
+            match map_block(&block, Term::is_null, &current, budget)? {
                 Some(_) => drop(block.remove(at)),
                 None => *current.relation_mut(block[at].pred) = whole,
             }

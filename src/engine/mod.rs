@@ -12,11 +12,12 @@ mod parallel;
 mod proof;
 mod relation;
 
+pub use column::ColumnIndex;
 pub use firing::Firing;
 pub use fixpoint::{Fixpoint, RuleSet};
-pub use hom::{core, core_of_instance, homomorphism, instance_homomorphism, subsumes};
+pub use hom::{core, core_of_instance, homomorphism, homomorphism_moving, instance_homomorphism, retraction, subsumes};
 pub use instance::Instance;
 pub use join::Plan;
 pub use matches::{answers, each_match, find_answer, find_match};
-pub use proof::Proof;
+pub use proof::{Cause, Merge, Proof};
 pub use relation::Relation;

@@ -126,7 +126,7 @@ impl Relation {
 
     /// Adds a row that is known not to be there. That builds no index.
     #[inline]
-    pub(super) fn push_new(&mut self, row: &[Term]) {
+    pub fn push_new(&mut self, row: &[Term]) {
         // A full table is rebuilt when next needed, in row order, and never while the old one is held.
         match self.rows.get_mut() {
             Some(table) if table.has_room(1) => table.push(key(row)),

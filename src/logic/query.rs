@@ -104,6 +104,24 @@ impl Cq {
         Some(binding)
     }
 
+    /// The places of its atoms, so that each shares a variable with an earlier one or with the answer, if it can.
+    pub fn outwards(&self) -> Vec<usize> {
+        let mut users = vec![Vec::new(); self.var_count()];
+        self.body().iter().enumerate().for_each(|(at, atom)| atom.vars().for_each(|var| users[var].push(at)));
+        let mut order: OrderedSet<usize> = users[..self.answer_vars()].iter().flatten().copied().collect();
+        order.sort_unstable();
+        let mut unreached = 0..self.body().len();
+        for next in 0..self.body().len() {
+            while order.len() == next {
+                order.extend(unreached.next());
+            }
+            let reached =
+                Vec::from_iter(self.body()[order[next]].vars().flat_map(|var| std::mem::take(&mut users[var])));
+            order.extend(reached);
+        }
+        order.into_iter().collect()
+    }
+
     /// The body cut at the answer variables. Certain answers distribute over these parts.
     /// Each comes as a CQ, with the variables of this query that its head stands for.
     pub fn parts(&self) -> Vec<(Cq, Tuple)> {

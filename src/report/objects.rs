@@ -5,7 +5,7 @@ use std::borrow::Borrow;
 use super::{Block, Line, Page, View, row};
 use crate::engine::{Instance, Proof};
 use crate::logic::{Atom, Pred, Term, Ucq};
-use crate::syntax::{Names, rule_tag};
+use crate::syntax::{Names, egd_tag, rule_tag};
 
 /// Columns of a line of facts.
 const FACTS_WIDTH: usize = 72;
@@ -69,12 +69,17 @@ impl View for Proof {
         page.tree(std::iter::from_fn(|| {
             let (depth, at) = stack.pop()?;
             let step = &self.steps[at];
-            let reason = match &step.rule {
-                None => "in the database".to_owned(),
-                Some(_) if std::mem::replace(&mut shown[at], true) => "as above".to_owned(),
-                Some(rule) => {
+            let reason = match (&step.rule, &step.merge) {
+                (None, None) => "in the database".to_owned(),
+                _ if std::mem::replace(&mut shown[at], true) => "as above".to_owned(),
+                (rule, merge) => {
                     stack.extend(step.premises.iter().rev().map(|&premise| (depth + 1, premise)));
-                    format!("by rule {}: {}", rule_tag(rule), names.tgd(rule))
+                    let by_rule = rule.iter().map(|rule| format!("by rule {}: {}", rule_tag(rule), names.tgd(rule)));
+                    let by_merge = merge.iter().map(|merge| {
+                        let (pairs, egd) = (names.replacements(&merge.pairs), &merge.egd);
+                        format!("{pairs} by egd {}: {}", egd_tag(egd), names.bare_egd(egd))
+                    });
+                    by_rule.chain(by_merge).collect()
                 }
             };
             Some((depth, Line::logic(names.fact(&step.fact)).and(Line::faint(format!("  {reason}")))))

@@ -9,6 +9,7 @@ mod egds;
 mod entries;
 mod exercise;
 mod files;
+mod freeze;
 mod named_omq;
 mod objects;
 mod omqs;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Context;
 use super::named_omq::OmqDefinition;
+use crate::chase::Bookmark;
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
 use crate::logic::{OrderedSet, Pred, Schema, Set, Theory, Ucq, local_name};
@@ -68,6 +69,7 @@ impl<'a> Context<'a> {
         match operand {
             Operand::Name(name) => self.get(name, "schema"),
             Operand::Literal(preds) => Ok(Arc::new(self.checker.schema(preds)?)),
+            Operand::Frozen(_) => Err(Error::new("`freeze` gives a database, but a schema is wanted here")),
             Operand::Of(name) => {
                 let entry = self.entry(name, "object")?;
                 let preds = match entry.downcast::<OmqDefinition>() {
@@ -164,6 +166,7 @@ impl<'a> Context<'a> {
             Operand::Name(name) => self.get(name, "ontology"),
             Operand::Literal(rules) => self.written_theory(rules, earlier),
             Operand::Of(name) => Err(self.error(name, "`of` gives a schema, but an ontology is wanted here")),
+            Operand::Frozen(_) => Err(Error::new("`freeze` gives a database, but an ontology is wanted here")),
         }
     }
 
@@ -256,11 +259,16 @@ impl<'a> Context<'a> {
                 if !self.state().entries.contains_key(name) {
                     self.inherit_reads(&entry);
                 }
+                if entry.downcast::<Bookmark>().is_some_and(|chase| chase.has_failed) {
+                    let warning = self.error(name, format!("the chase `{name}` has failed, so its facts are no model"));
+                    self.warn(warning.hint("they are those that it had before the clash"));
+                }
                 let database = entry.downcast().or_else(|| entry.value.as_database().map(Arc::new));
                 database.ok_or_else(|| self.wrong_kind(name, &entry, "database"))
             }
             Operand::Literal(facts) => Ok(Arc::new(self.checker.database(facts)?)),
             Operand::Of(name) => Err(self.error(name, "`of` gives a schema, but a database is wanted here")),
+            Operand::Frozen(query) => self.frozen(query),
         }
     }
 

@@ -8,7 +8,7 @@ use super::{Session, Settings};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
 use crate::ids::stable_hash;
-use crate::logic::{Map, Notes, Omq, Ontology, Schema, Theory, Ucq};
+use crate::logic::{Map, Notes, Omq, OmqWithEgds, Ontology, Schema, Theory, Ucq};
 use crate::syntax::token::identifier;
 use crate::syntax::{Names, block, quoted};
 
@@ -92,6 +92,11 @@ impl Saver {
 
     pub fn query(&self, name: &str, query: &Arc<Ucq>) -> String {
         self.name_of(query).unwrap_or_else(|| format!("{{ {} }}", self.names.ucq(name, query)))
+    }
+
+    pub fn omq_with_egds(&self, query_name: &str, omq: &OmqWithEgds) -> String {
+        let (schema, theory) = (self.schema(&omq.schema), self.theory(&omq.theory));
+        format!("({schema}, {theory}, {})", self.query(query_name, &omq.query))
     }
 
     /// A triple, whose query is called `query_name` if it has to be written out.

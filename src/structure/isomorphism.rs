@@ -1,4 +1,4 @@
-//! CQs up to renaming of variables.
+//! CQs up to renaming of variables, and instances up to renaming of terms.
 
 use std::hash::BuildHasher;
 
@@ -6,7 +6,8 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::budget::{Budget, Limited};
-use crate::logic::{Cq, Map, Term};
+use crate::engine::Instance;
+use crate::logic::{Atom, Cq, Map, OrderedMap, OrderedSet, Term};
 
 /// A CQ without repeated atoms, with a colour on each variable that any isomorphism keeps.
 #[derive(Clone)]
@@ -44,10 +45,11 @@ impl Shape {
         Shape { cq, marked, colours, hash: sum }
     }
 
-    fn is_isomorphic(&self, other: &Shape, budget: &Budget) -> Limited<bool> {
+    /// The image of each variable under an isomorphism.
+    fn onto(&self, other: &Shape, budget: &Budget) -> Limited<Option<Vec<Term>>> {
         let (from, to, vars) = (self.cq.body(), other.cq.body(), self.cq.var_count());
         if from.len() != to.len() || vars != other.cq.var_count() || self.cq.head() != other.cq.head() {
-            return Ok(false);
+            return Ok(None);
         }
         // Variables are numbered by first occurrence, so the images so far are a list that grows and shrinks.
         let mut images: Vec<Term> = (0..self.cq.answer_vars()).map(Term::var).collect();
@@ -59,7 +61,7 @@ impl Shape {
             budget.spend(1 + atom.args.len() / 64)?;
             let before = images.len();
             let Some(image) = to.get(next) else {
-                let Some((last, before)) = chosen.pop() else { return Ok(false) };
+                let Some((last, before)) = chosen.pop() else { return Ok(None) };
                 images.truncate(before);
                 next = last + 1;
                 continue;
@@ -83,8 +85,40 @@ impl Shape {
                 next += 1;
             }
         }
-        Ok(true)
+        Ok(Some(images))
     }
+}
+
+/// The facts with a term that `moves` as a Boolean CQ, and the term that each variable stands for.
+fn thawed(facts: &Instance, moves: impl Fn(Term) -> bool) -> (Shape, OrderedSet<Term>) {
+    let open = facts.facts().filter(|fact| fact.args.iter().any(|&term| moves(term)));
+    let numbered = |atoms: &mut dyn Iterator<Item = Atom>| {
+        let mut terms = OrderedSet::default();
+        let mut thaw = |term: Term| if moves(term) { Term::var(terms.insert_full(term).0) } else { term };
+        (Cq::new([], atoms.map(|atom| atom.map(&mut thaw)).collect()), terms)
+    };
+    // In a connected order each choice is soon put to the test.
+    let open = Vec::from_iter(open);
+    let order = numbered(&mut open.iter().cloned()).0.outwards();
+    let (cq, terms) = numbered(&mut order.into_iter().map(|at| open[at].clone()));
+    (Shape::new(cq, |_| false), terms)
+}
+
+/// A one-to-one renaming of the terms that `moves` accepts, which makes the one instance the other.
+pub fn isomorphism(
+    from: &Instance,
+    to: &Instance,
+    moves: impl Fn(Term) -> bool + Copy,
+    budget: &Budget,
+) -> Limited<Option<OrderedMap<Term, Term>>> {
+    budget.spend(4 * (from.len() + to.len()))?;
+    let is_lost = |fact: Atom| !fact.args.iter().any(|&term| moves(term)) && !to.contains(&fact);
+    if from.len() != to.len() || from.facts().any(is_lost) {
+        return Ok(None);
+    }
+    let [(one, terms), (other, images)] = [from, to].map(|facts| thawed(facts, moves));
+    let found = if one.hash == other.hash { one.onto(&other, budget)? } else { None };
+    Ok(found.map(|vars| terms.into_iter().zip(vars.into_iter().map(|var| images[var.index()])).collect()))
 }
 
 /// A set of CQs up to renaming, numbered in the order in which they came.
@@ -105,7 +139,7 @@ impl Shapes {
         let shape = Shape::new(cq, marked);
         let bucket = self.by_hash.entry(shape.hash).or_default();
         for &known in bucket.iter() {
-            if shape.is_isomorphic(&self.shapes[known], budget)? {
+            if shape.onto(&self.shapes[known], budget)?.is_some() {
                 return Ok((known, false));
             }
         }

@@ -15,7 +15,7 @@ pub use acyclic::{c_tree, cyclic_part};
 pub use cores::{core_of_union, disjunct_into};
 pub use decomposition::{Bag, Decomposition, FactIndex, Forest};
 pub use encoding::{Alphabet, Label, LabelledTree, Name, Violation};
-pub use isomorphism::Shapes;
+pub use isomorphism::{Shapes, isomorphism};
 pub use squid::page_of_squids;
 pub use squid::{Guard, Squid, Squids, Tentacle, bag_size};
 pub use treewidth::decompose;

@@ -116,6 +116,8 @@ pub enum Operand<'a, Literal> {
     Literal(Literal),
     /// `of X`: the predicates of an object.
     Of(&'a str),
+    /// `freeze q`: the body of a query, as a database.
+    Frozen(Box<QueryExpr<'a>>),
 }
 
 #[derive(Clone, Debug)]

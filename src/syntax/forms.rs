@@ -231,7 +231,8 @@ fn mention_first<'a, L>(reader: &mut Reader<'a>, expr: &Expr<'a, L>, kinds: Kind
         ast::Operand::Name("none") if kinds.contains(&"ontology") => {}
         ast::Operand::Name(name) => reader.mention(name, kinds),
         ast::Operand::Of(_) => reader.mention(&expr.span[.."of".len()], kinds),
-        ast::Operand::Literal(_) => {}
+        ast::Operand::Frozen(_) if !kinds.contains(&"database") => reader.mention(&expr.span[.."freeze".len()], kinds),
+        ast::Operand::Frozen(_) | ast::Operand::Literal(_) => {}
     }
 }
 

@@ -18,6 +18,8 @@ pub trait Scope: Send + Sync {
 /// otherwise for the one IRI that ends in it; without a scope every name is exact.
 #[derive(Clone)]
 pub struct Names {
+    /// What the first nulls are called, where they stand for variables.
+    pub(super) nulls: Option<Arc<[String]>>,
     symbols: Symbols,
     scope: Option<Arc<dyn Scope>>,
     pub(super) overloaded: Overloaded,
@@ -50,11 +52,15 @@ pub type Overloaded = Arc<Set<Pred>>;
 
 impl Names {
     pub fn exact(symbols: &Symbols) -> Names {
-        Names { symbols: symbols.clone(), scope: None, overloaded: Arc::default(), nicknames: None }
+        Names { symbols: symbols.clone(), scope: None, overloaded: Arc::default(), nicknames: None, nulls: None }
     }
 
     pub fn within(symbols: &Symbols, scope: Arc<dyn Scope>) -> Names {
-        Names { symbols: symbols.clone(), scope: Some(scope), overloaded: Arc::default(), nicknames: None }
+        Names { symbols: symbols.clone(), scope: Some(scope), overloaded: Arc::default(), nicknames: None, nulls: None }
+    }
+
+    pub fn calling_nulls(self, names: Arc<[String]>) -> Names {
+        Names { nulls: Some(names), ..self }
     }
 
     pub fn overloading(self, overloaded: &Overloaded) -> Names {

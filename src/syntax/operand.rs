@@ -57,7 +57,11 @@ fn operand<'a, L>(
     clock: &Budget,
 ) -> impl FnMut(&'a str) -> Parsed<'a, Operand<'a, L>> {
     let of = preceded(keyword("of"), identifier).map(Operand::Of);
-    required(what, alt(((move |rest| literal(rest, clock)).map(Operand::Literal), of, identifier.map(Operand::Name))))
+    let frozen = preceded(keyword("freeze"), |rest| query_operand(rest, clock)).map(|it| Operand::Frozen(Box::new(it)));
+    required(
+        what,
+        alt(((move |rest| literal(rest, clock)).map(Operand::Literal), of, frozen, identifier.map(Operand::Name))),
+    )
 }
 
 fn expr<'a, L>(

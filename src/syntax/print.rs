@@ -105,9 +105,10 @@ impl Names {
 
     fn ground(&self, term: Term, in_fact: bool) -> String {
         if !term.is_const() {
-            return format!("_:{}", term.index());
+            let called = self.nulls.as_ref().and_then(|names| names.get(term.index()));
+            return called.cloned().unwrap_or_else(|| format!("_:{}", term.index()));
         }
-        let table = self.symbols().read();
+        let (table, in_fact) = (self.symbols().read(), in_fact && self.nulls.is_none());
         match self.shown_constant(&table, term) {
             (ConstKind::Plain, text) if is_number(text) || (in_fact && is_identifier(text)) => text.to_owned(),
             (ConstKind::Plain, text) => quoted(text),
@@ -131,6 +132,11 @@ impl Names {
     /// `a, b`.
     pub fn terms<'a>(&self, terms: impl IntoIterator<Item = &'a Term>) -> String {
         terms.into_iter().map(|&term| self.term(term)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// `_:2 := a, _:3 := _:1`, for nulls with the terms that take their places.
+    pub fn replacements(&self, pairs: &[[Term; 2]]) -> String {
+        pairs.iter().map(|pair| pair.map(|term| self.term(term)).join(" := ")).collect::<Vec<_>>().join(", ")
     }
 
     pub fn fact(&self, fact: &Atom) -> String {

@@ -6,7 +6,7 @@ use super::{Change, Direction, Edit, Subject, reach, rules_only_in};
 use crate::analysis::{Reasoner, all_full};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Fixpoint, Instance, Relation, RuleSet};
-use crate::logic::{Cq, Omq, Ontology, Pred, Set, Ucq};
+use crate::logic::{Cq, Omq, Ontology, Pred, Set, Theory, Ucq};
 use crate::regular::Fit;
 
 /// Steps for one program that derives all the predicates, before each is evaluated by itself.
@@ -85,8 +85,46 @@ impl Reasoner {
         });
         let reached: Set<Pred> = reached.collect();
         let preds: Vec<Pred> = edit.preds.iter().copied().filter(|pred| reached.contains(pred)).collect();
-        let old = self.entailed_facts(&edit.old, &preds, database, budget)?;
-        let new = self.entailed_facts(&edit.new, &preds, database, budget)?;
+        self.difference_between(edit, preds, [(&edit.old, database), (&edit.new, database)], budget)
+    }
+
+    /// As [`Reasoner::difference_on`], for versions with egds, and which of them leave the database no model.
+    /// If one does, only the violations are compared.
+    pub fn difference_with_egds(
+        &self,
+        edit: &Edit,
+        [old, new]: &[Arc<Theory>; 2],
+        database: &Arc<Instance>,
+        budget: &Budget,
+    ) -> Limited<(Vec<DataDifference>, [bool; 2])> {
+        if old.egds().is_empty() && new.egds().is_empty() {
+            return Ok((self.difference_on(edit, database, budget)?, [false; 2]));
+        }
+        let solved = [self.solve(old, database, budget)?.ok(), self.solve(new, database, budget)?.ok()];
+        if let [Some(old), Some(new)] = &solved {
+            let sides = [old, new].map(|it| (&it.ontology, &it.facts));
+            return Ok((self.difference_between(edit, edit.preds.clone(), sides, budget)?, [false; 2]));
+        }
+        let mut violations = [Relation::new(0), Relation::new(0)];
+        for (solution, violations) in solved.iter().zip(&mut violations) {
+            let violated = solution.as_ref().map(|it| self.violated(&it.ontology, &it.facts, budget)).transpose()?;
+            if violated.is_none_or(|places| !places.is_empty()) {
+                violations.insert(&[]);
+            }
+        }
+        let difference = DataDifference::new(Subject::Violations, 0, violations.each_ref().map(Some), budget)?;
+        Ok((vec![difference], solved.map(|solution| solution.is_none())))
+    }
+
+    fn difference_between(
+        &self,
+        edit: &Edit,
+        preds: Vec<Pred>,
+        sides: [(&Arc<Ontology>, &Arc<Instance>); 2],
+        budget: &Budget,
+    ) -> Limited<Vec<DataDifference>> {
+        let old = self.entailed_facts(sides[0].0, &preds, sides[0].1, budget)?;
+        let new = self.entailed_facts(sides[1].0, &preds, sides[1].1, budget)?;
         let mut all = Vec::new();
         for pred in preds {
             all.push(DataDifference::new(
@@ -98,7 +136,7 @@ impl Reasoner {
         }
         for subject in (0..edit.queries.len()).map(Subject::Query).chain([Subject::Violations]) {
             let [old, new] =
-                [&edit.old, &edit.new].map(|ontology| self.evaluate(&edit.omq(subject, ontology), database, budget));
+                sides.map(|(ontology, database)| self.evaluate(&edit.omq(subject, ontology), database, budget));
             old.stop.or(new.stop).map_or(Ok(()), Err)?;
             all.push(DataDifference::new(
                 subject,

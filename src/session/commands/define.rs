@@ -52,7 +52,8 @@ commands! {
     /// In a fact an identifier is a constant, and `_:1` is a null: a value that is unknown, and never an answer. A
     /// fact that is typed alone joins the database `facts`.
     ///
-    /// A DATABASE is a name, a block, a chase (its facts so far), or `witness`, the latest counterexample. `+` joins
+    /// A DATABASE is a name, a block, a chase (its facts so far), or `witness`, the latest counterexample.
+    /// `freeze q` is the body of a CQ, or of an ontology's only rule, with a null for each variable. `+` joins
     /// two, `without` drops predicates or a block of facts, and `only SCHEMA` keeps the facts over a schema.
     ///
     ///     database More = D + { T("Doe, J"). Other(c). } only S

@@ -77,6 +77,11 @@ impl Context<'_> {
         proof.map(|proof| Report::default().text(title).showing(proof)).unwrap_or_default()
     }
 
+    pub fn derivation_with_egds(&self, title: &str, omq: &OmqWithEgds, witness: &analysis::Witness) -> Report {
+        let proof = self.reasoner().derivation_with_egds(omq, witness, &self.budget);
+        proof.map(|proof| Report::default().text(title).showing(proof)).unwrap_or_default()
+    }
+
     /// A witness's size, how it was checked, and the constraints of each of some named OMQs that it violates.
     pub fn credentials(&self, witness: &analysis::Witness, bound: Option<&str>, omqs: &[(String, &Omq)]) -> Report {
         let minimal = if witness.minimal { "none to spare" } else { "not shrunk to the end, since that took too long" };

@@ -1,17 +1,18 @@
 //! Judging what a student works out by hand: answers, a chase, a core, a homomorphism and classes.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::Atoms;
 use super::judge::{Fault, Judge, wrong};
 use crate::budget::Limited;
-use crate::chase::{Chase, Variant};
+use crate::chase::{Active, Chase, Start, Variant};
 use crate::engine::{Instance, core_of_instance, instance_homomorphism};
 use crate::generate::Class;
-use crate::logic::{Atom, Cq, Map, Omq, Ontology, OrderedSet, Set, Term, Tuple, Ucq};
+use crate::logic::{Atom, Cq, Map, Omq, OmqWithEgds, Ontology, OrderedSet, Set, Term, Tuple, Ucq};
 use crate::report::counted;
 use crate::structure::{Shapes, core_of_union};
-use crate::syntax::rule_tag;
+use crate::syntax::{egd_tag, rule_tag};
 
 fn fault(reason: impl Into<String>) -> Limited<Fault> {
     Ok(Some(wrong(reason.into(), None)))
@@ -25,8 +26,10 @@ fn thawed(facts: &Instance) -> Cq {
 }
 
 impl Judge<'_> {
-    pub(super) fn answers(&self, omq: &Omq, database: &Arc<Instance>, given: &[Tuple]) -> Limited<Fault> {
-        let found = self.reasoner.evaluate(omq, database, self.budget);
+    pub(super) fn answers(&self, omq: &OmqWithEgds, database: &Arc<Instance>, given: &[Tuple]) -> Limited<Fault> {
+        let Ok((found, _)) = self.reasoner.evaluate_with_egds(None, omq, database, self.budget) else {
+            return fault("the chase fails, so every tuple is an answer");
+        };
         found.stop.map_or(Ok(()), Err)?;
         let (certain, listed): (Set<&[Term]>, Set<&[Term]>) =
             (found.answers.rows().collect(), given.iter().map(|tuple| &tuple[..]).collect());
@@ -63,28 +66,43 @@ impl Judge<'_> {
         given: Option<&Arc<Instance>>,
     ) -> Limited<Fault> {
         chase.run_to(usize::MAX, self.budget)?;
-        let Some(given) = given else { return fault("the chase does not fail") };
+        let given = match (given, chase.has_failed()) {
+            (Some(given), false) => given,
+            (Some(_), true) => return fault("an egd comes to equate two constants, so the chase has no result"),
+            (None, false) => return fault("the chase does not fail"),
+            (None, true) => return Ok(None),
+        };
+        let (start, result) = (chase.start(), chase.instance());
         let lacks = |fact: Option<String>| format!("you have lost {} of the database", fact.unwrap_or("a part".into()));
-        if let Some(fault) = self.maps(chase.database(), given, lacks)? {
+        if let Some(fault) = self.maps(&start.database, given, lacks)? {
             return Ok(Some(fault));
         }
-        let mut further = Chase::new(chase.ontology().clone(), given.clone(), Variant::Restricted);
-        if further.step(self.budget)? {
-            let trigger = further.firing(0);
-            let (rule, premises) = (rule_tag(trigger.rule), self.names.facts(&trigger.premises()));
-            return fault(format!("your result is no model: rule {rule} is still active on {{ {premises} }}"));
+        let mut further = Chase::from(Start::new(start.theory.clone(), given.clone(), Variant::Restricted));
+        let mut active = None;
+        further.each_active(self.budget, |found| {
+            active = Some(match found {
+                Active::Tgd(trigger) => (format!("rule {}", rule_tag(trigger.rule)), trigger.premises()),
+                Active::Egd(equation) => (format!("egd {}", egd_tag(equation.egd)), equation.premises()),
+            });
+            ControlFlow::Break(())
+        })?;
+        if let Some((rule, premises)) = active {
+            return fault(format!(
+                "your result is no model: {rule} is still active on {{ {} }}",
+                self.names.facts(&premises)
+            ));
         }
         let claims = |fact: Option<String>| match fact {
             Some(fact) => format!("your result is a model, but no universal one: nothing forces {fact}"),
             None => "your result is a model, but no universal one: it has one null where the chase has two".to_owned(),
         };
-        let too_strong = self.maps(given, chase.instance(), claims)?;
+        let too_strong = self.maps(given, &result, claims)?;
         if too_strong.is_some() || is_any_variant {
             return Ok(too_strong);
         }
-        let (mut shapes, variant) = (Shapes::default(), chase.variant());
-        shapes.insert(thawed(chase.instance()), |_| false, self.budget)?;
-        match (shapes.insert(thawed(given), |_| false, self.budget)?.1, chase.instance().len()) {
+        let (mut shapes, variant) = (Shapes::default(), start.variant);
+        shapes.insert(thawed(&result), |_| false, self.budget)?;
+        match (shapes.insert(thawed(given), |_| false, self.budget)?.1, result.len()) {
             (false, _) => Ok(None),
             (_, facts) if facts == given.len() => {
                 fault(format!("your result is a universal model, but the {variant} chase shares its nulls differently"))

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::{Atoms, Attempt, Task};
-use crate::analysis::{Containment, Reasoner};
+use crate::analysis::{Claim, Containment, Reasoner};
 use crate::budget::{Budget, Limited};
-use crate::chase::{Chase, Variant};
+use crate::chase::{Chase, Start, Variant};
 use crate::engine::Instance;
 use crate::generate::Class;
-use crate::logic::{Cq, Omq, Ontology, Pred, Schema, Term, Tgd, Ucq, components};
+use crate::logic::{Cq, Omq, Ontology, Pred, Schema, Term, Tgd, Theory, Ucq, components};
 use crate::report::{Verdict, listed};
 use crate::syntax::Names;
 
@@ -70,7 +70,8 @@ impl Judge<'_> {
                 (self.answers(omq, database, given)?, "those are the certain answers")
             }
             (Task::Chase(rules, database, variant), Attempt::Atoms(Atoms::Database(_)) | Attempt::Fails) => {
-                let chase = Chase::new(rules.clone(), database.clone(), variant.unwrap_or(Variant::Restricted));
+                let chase =
+                    Chase::from(Start::new(rules.clone(), database.clone(), variant.unwrap_or(Variant::Restricted)));
                 let (given, praise) = match (attempt, variant) {
                     (Attempt::Atoms(Atoms::Database(given)), None) => (Some(given), "your result is a universal model"),
                     (Attempt::Atoms(Atoms::Database(given)), _) => {
@@ -106,6 +107,9 @@ impl Judge<'_> {
                 "your rewriting has the OMQ's answers on every database",
             ),
             (Task::RulesFor(omq, class), Attempt::Ontology(rules)) => {
+                let Some(rules) = rules.as_tgds() else {
+                    return Ok(wrong("this exercise takes no egds".to_owned(), None));
+                };
                 let attempt = Omq { ontology: rules.clone(), ..omq.clone() };
                 let fault = outside_class(*class, rules, self.budget)?
                     .or_else(|| self.equivalence(omq, &attempt, "your ontology"));
@@ -115,7 +119,7 @@ impl Judge<'_> {
                 let sides = [(model, rules, true), (rules, model, false)].into_iter();
                 let differences = sides.map(|(from, to, missing)| self.consequences(from, to, missing));
                 (
-                    outside_class(*class, rules, self.budget)?.or_else(|| worst(differences)),
+                    outside_class(*class, rules.without_egds(), self.budget)?.or_else(|| worst(differences)),
                     "your ontology says exactly what is wanted",
                 )
             }
@@ -124,14 +128,17 @@ impl Judge<'_> {
         Ok(fault.unwrap_or_else(|| Judgement { verdict: Verdict::Yes, reason: praise.to_owned(), database: None }))
     }
 
-    fn implied(&self, rules: &Arc<Ontology>, given: &Ontology) -> Limited<Fault> {
+    fn implied(&self, rules: &Arc<Theory>, given: &Theory) -> Limited<Fault> {
         if let Some(fault) = self.consequences(given, rules, false) {
             return Ok(Some(fault));
         }
-        let alone = rules.dependencies().map(|rule| Ontology::of_dependencies([rule]));
-        for premise in [Ontology::default()].into_iter().chain(alone).map(Arc::new) {
+        let alone = Claim::all(rules).map(|claim| match claim {
+            Claim::Dependency(rule) => Theory::of(Ontology::of_dependencies([rule])),
+            Claim::Egd(egd) => Arc::new(Theory::default().with_egds(vec![egd])),
+        });
+        for premise in [Arc::default()].into_iter().chain(alone) {
             self.budget.tick()?;
-            let reason = match (self.consequences(given, &premise, false), self.names.rule_lines(&premise).next()) {
+            let reason = match (self.consequences(given, &premise, false), self.names.theory_lines(&premise).next()) {
                 (Some(fault), _) if fault.verdict == Verdict::No => continue,
                 (Some(doubt), _) => return Ok(Some(doubt)),
                 (None, None) => "that holds on every database, whatever the rules".to_owned(),
@@ -205,7 +212,20 @@ impl Judge<'_> {
     }
 
     /// A fault unless all that `from` says follows from `to`. That is `missing` from the attempt, or else too much.
-    fn consequences(&self, from: &Ontology, to: &Arc<Ontology>, missing: bool) -> Fault {
+    fn consequences(&self, from: &Theory, to: &Arc<Theory>, missing: bool) -> Fault {
+        if let Some((from, to)) = from.as_tgds().zip(to.as_tgds()) {
+            return self.consequences_of_tgds(from, to, missing);
+        }
+        let found = self.reasoner.implication(to, &Instance::default(), &Vec::from_iter(Claim::all(from)), self.budget);
+        let reason = match missing {
+            true => "your ontology asks too little of this database",
+            false => "your ontology asks of this database what does not follow",
+        };
+        let fault = found.refuted.map(|(_, witness)| wrong(reason.to_owned(), Some(witness.database)));
+        fault.or(found.stop.map(|stop| undecided(stop.to_string())))
+    }
+
+    fn consequences_of_tgds(&self, from: &Ontology, to: &Arc<Ontology>, missing: bool) -> Fault {
         let sides = |body: &Cq, head: Ucq| {
             let left = Omq::new(body.body().iter().map(|atom| atom.pred).collect(), Ontology::default(), body.clone());
             (Omq { ontology: to.clone(), ..left.with_query(head) }, left)

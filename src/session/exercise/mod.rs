@@ -11,7 +11,7 @@ use super::{Context, Saver, Selection, Value, Vocabulary};
 use crate::engine::Instance;
 use crate::error::Result;
 use crate::generate::Class;
-use crate::logic::{Ontology, Term, Theory, Tuple, Ucq};
+use crate::logic::{Term, Theory, Tuple, Ucq};
 use crate::report::{Block, Line, Report, counted, joined};
 use crate::syntax::{Names, quoted};
 
@@ -21,7 +21,7 @@ pub use task::{Atoms, Task};
 #[derive(Clone)]
 pub enum Attempt {
     Atoms(Atoms),
-    Ontology(Arc<Ontology>),
+    Ontology(Arc<Theory>),
     Tuples(Vec<Tuple>),
     /// Variables or nulls, each with its image.
     Mapping(Vec<(Term, Term)>),
@@ -98,7 +98,7 @@ impl Value for Exercise {
         let task = self.task.vocabulary();
         match &self.attempt {
             Some(Attempt::Atoms(atoms)) => task.and(atoms.value()),
-            Some(Attempt::Ontology(ontology)) => task.and_rules(ontology),
+            Some(Attempt::Ontology(ontology)) => task.and(&**ontology),
             _ => task,
         }
     }
@@ -108,7 +108,7 @@ impl Value for Exercise {
             None => Report::default(),
             Some(Attempt::Atoms(Atoms::Database(database))) => database.show("attempt", cx, asked)?,
             Some(Attempt::Atoms(Atoms::Query(query))) => query.show("attempt", cx, asked)?,
-            Some(Attempt::Ontology(ontology)) => Theory::of(ontology).show("attempt", cx, asked)?,
+            Some(Attempt::Ontology(ontology)) => ontology.show("attempt", cx, asked)?,
             Some(other) => Report::shown(Block::entry("attempt", Line::logic(other.text(&self.task, &cx.names())))),
         };
         Ok(self.ask(name).then(attempt))
@@ -117,7 +117,7 @@ impl Value for Exercise {
     fn save(&self, name: &str, saver: &Saver) -> String {
         let attempt = self.attempt.as_ref().map(|attempt| match attempt {
             Attempt::Atoms(atoms) => atoms.saved(saver),
-            Attempt::Ontology(ontology) => saver.ontology(ontology),
+            Attempt::Ontology(ontology) => saver.theory(ontology),
             other => other.text(&self.task, &saver.names),
         });
         let answer = attempt.map(|attempt| format!("\nanswer {name} {attempt}")).unwrap_or_default();

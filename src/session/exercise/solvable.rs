@@ -3,7 +3,7 @@
 use super::{Atoms, Task};
 use crate::analysis::{Containment, Reasoner, Rewritability};
 use crate::budget::{Budget, Limited};
-use crate::chase::{Chase, Variant};
+use crate::chase::{Chase, Start, Variant};
 use crate::engine::{find_match, homomorphism, instance_homomorphism};
 use crate::generate::Class;
 use crate::logic::Term;
@@ -35,16 +35,18 @@ impl Task {
 
     fn obstacle(&self, reasoner: &Reasoner, budget: &Budget) -> Limited<Option<&'static str>> {
         Ok(match self {
-            Task::Answers(omq, database) => reasoner.evaluate(omq, database, budget).stop.map_or(Ok(None), Err)?,
+            Task::Answers(omq, database) => match reasoner.evaluate_with_egds(None, omq, database, budget) {
+                Ok((found, _)) => found.stop.map_or(Ok(None), Err)?,
+                Err(_) => Some("the chase fails, so every tuple is an answer"),
+            },
             Task::Chase(rules, database, variant) => {
-                let mut chase = Chase::new(rules.clone(), database.clone(), variant.unwrap_or(Variant::Restricted));
+                let mut chase =
+                    Chase::from(Start::new(rules.clone(), database.clone(), variant.unwrap_or(Variant::Restricted)));
                 chase.run_to(usize::MAX, budget).map(|()| None)?
             }
             Task::Homomorphism(from, to) => (!has_homomorphism(from, to, budget)?)
                 .then_some("there is no homomorphism from the first to the second"),
-            Task::Implied(rules) => {
-                (rules.dependencies().count() < 2).then_some("whatever follows, follows from one rule alone")
-            }
+            Task::Implied(rules) => (rules.len() < 2).then_some("whatever follows, follows from one rule alone"),
             Task::Witness(left, right) => matches!(reasoner.contain(left, right, budget), Containment::Yes(..))
                 .then_some("the first OMQ is contained in the second"),
             Task::Rewriting(omq) | Task::RulesFor(omq, Class::Linear | Class::NonRecursive | Class::Sticky) => {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::chase::Variant;
 use crate::engine::Instance;
 use crate::generate::Class;
-use crate::logic::{Atom, Cq, Omq, Ontology, Term, Ucq};
+use crate::logic::{Atom, Cq, Omq, OmqWithEgds, Ontology, Term, Theory, Ucq};
 use crate::report::joined;
 use crate::session::{Saver, Value, Vocabulary};
 use crate::syntax::Names;
@@ -21,16 +21,16 @@ pub enum Atoms {
 #[derive(Clone)]
 pub enum Task {
     /// The certain answers.
-    Answers(Omq, Arc<Instance>),
+    Answers(OmqWithEgds, Arc<Instance>),
     /// The result of one variant of the chase, or else any finite universal model.
-    Chase(Arc<Ontology>, Arc<Instance>, Option<Variant>),
+    Chase(Arc<Theory>, Arc<Instance>, Option<Variant>),
     Core(Atoms),
     /// A query at either end is one CQ.
     Homomorphism(Atoms, Atoms),
     /// Those of these classes that the rules are in.
     Classes(Arc<Ontology>, Vec<Class>),
     /// A dependency that follows from the rules, and from no one of them alone.
-    Implied(Arc<Ontology>),
+    Implied(Arc<Theory>),
     /// Yes or no.
     Whether(bool),
     /// A database on which the first OMQ has an answer that the second lacks.
@@ -40,7 +40,7 @@ pub enum Task {
     /// Rules of a class that can stand in for the OMQ's.
     RulesFor(Omq, Class),
     /// Rules of a class that are logically equivalent to these.
-    Rules(Arc<Ontology>, Class),
+    Rules(Arc<Theory>, Class),
 }
 
 impl Atoms {
@@ -127,11 +127,12 @@ impl Task {
         }
         let none = Vocabulary::default();
         match self {
-            Task::Answers(omq, database) => of(none, omq).and(&**database),
-            Task::Chase(rules, database, _) => none.and_rules(rules).and(&**database),
+            Task::Answers(omq, database) => none.and(&*omq.schema).and(&*omq.theory).and(&*omq.query).and(&**database),
+            Task::Chase(rules, database, _) => none.and(&**rules).and(&**database),
             Task::Core(atoms) => none.and(atoms.value()),
             Task::Homomorphism(from, to) => none.and(from.value()).and(to.value()),
-            Task::Classes(rules, _) | Task::Implied(rules) | Task::Rules(rules, _) => none.and_rules(rules),
+            Task::Classes(rules, _) => none.and_rules(rules),
+            Task::Implied(rules) | Task::Rules(rules, _) => none.and(&**rules),
             Task::Whether(_) => none,
             Task::Witness(left, right) => of(of(none, left), right),
             Task::Rewriting(omq) | Task::RulesFor(omq, _) => of(none, omq),
@@ -142,22 +143,22 @@ impl Task {
     pub(super) fn saved(&self, saver: &Saver) -> String {
         let class = |class: &Class| if *class == Class::Any { String::new() } else { format!(" {}", class.name()) };
         let operands = match self {
-            Task::Answers(omq, database) => format!("{} {}", saver.omq("q", omq), saver.database(database)),
+            Task::Answers(omq, database) => format!("{} {}", saver.omq_with_egds("q", omq), saver.database(database)),
             Task::Chase(rules, database, variant) => {
                 let variant = variant.map(|variant| format!(" {variant}")).unwrap_or_default();
-                format!("({}, {}){variant}", saver.ontology(rules), saver.database(database))
+                format!("({}, {}){variant}", saver.theory(rules), saver.database(database))
             }
             Task::Core(atoms) => atoms.saved(saver),
             Task::Homomorphism(from, to) => format!("{} {}", from.saved(saver), to.saved(saver)),
             Task::Classes(rules, among) => {
                 format!("{} among {}", saver.ontology(rules), joined(among.iter().map(|class| class.name()), ", "))
             }
-            Task::Implied(rules) => saver.ontology(rules),
+            Task::Implied(rules) => saver.theory(rules),
             Task::Whether(holds) => if *holds { "yes" } else { "no" }.to_owned(),
             Task::Witness(left, right) => format!("{} {}", saver.omq("q", left), saver.omq("q", right)),
             Task::Rewriting(omq) => saver.omq("q", omq),
             Task::RulesFor(omq, wanted) => format!("for {}{}", saver.omq("q", omq), class(wanted)),
-            Task::Rules(rules, wanted) => saver.ontology(rules) + &class(wanted),
+            Task::Rules(rules, wanted) => saver.theory(rules) + &class(wanted),
         };
         format!("{} {operands}", self.word())
     }

@@ -2,38 +2,56 @@
 
 use std::ops::ControlFlow;
 
-use super::{BackChase, Fire, ListTriggers, Start, StepChase, status};
-use crate::chase::{Chase, Trigger, Variant};
+use super::steps::{Firing, Steps, Tableau, Triggers};
+use super::{BackChase, Begin, Fire, ListTriggers, StepChase, status};
+use crate::chase::{Active, Bookmark, Start, Stride, Variant};
 use crate::session::commands::kit::*;
 
-impl Value for Chase {
+/// After more steps than this, no tableau is shown unasked.
+const SHORT: usize = 1_000;
+
+/// The options that start such a chase.
+fn options(start: &Start) -> String {
+    format!("{}{}", start.variant, if start.datalog_first { " datalog first" } else { "" })
+}
+
+impl Value for Bookmark {
     fn kind(&self) -> &'static str {
         "chase"
     }
 
     fn summary(&self) -> String {
-        format!("{}, {}{}", self.variant(), totals(self), if self.is_complete() { ", complete" } else { "" })
+        let ending = [(self.has_failed, ", failed"), (self.is_complete, ", complete")].into_iter().find(|it| it.0);
+        format!("{}, {}{}", options(&self.start), totals(self), ending.map_or("", |it| it.1))
     }
 
     fn vocabulary(&self) -> Vocabulary<'_> {
-        self.database().vocabulary().and_rules(self.ontology())
+        self.start.theory.vocabulary().and(&*self.start.database)
     }
 
     fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {
-        let report = match asked.word(&["steps"]) {
-            Some(_) => Report::of(Steps::from(&self, 0)),
-            None => {
-                let preds = self.ontology().preds().iter().copied().chain(self.database().preds()).collect();
-                let shown = self.instance().restricted(asked.about(cx, &preds)?);
-                Report::of(cx.facts(&shown)).counting(shown.len(), true).recording(Steps::from(&self, 0))
+        let Start { theory, database, .. } = &self.start;
+        let report = match asked.word(&["steps", "tableau"]) {
+            Some("steps") => Report::of(Steps::from(&self, 0)),
+            part => {
+                let wanted = asked.about(cx, &theory.preds().iter().copied().chain(database.preds()).collect())?;
+                let (shown, is_asked) = (self.instance().restricted(&wanted), part.is_some());
+                let report = match is_asked || !theory.headings().is_empty() {
+                    true => {
+                        let rows = self.history().tableau_after(self.steps).restricted(&wanted);
+                        Report::shown(Tableau { rows, theory: theory.clone(), is_asked }).recording(cx.facts(&shown))
+                    }
+                    false => Report::of(cx.facts(&shown)),
+                };
+                report.counting(shown.len(), true).recording(Steps::from(&self, 0))
             }
         };
-        Ok(report.complete(self.is_complete()).titled(self.title(name)))
+        Ok(report.complete(self.is_complete).titled(self.title(name)))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
-        let (ontology, database) = (saver.ontology(self.ontology()), saver.database(self.database()));
-        let (mut text, mut done) = (format!("chase {name} = ({ontology}, {database}) {}", self.variant()), 0);
+        let (theory, database) = (saver.theory(&self.start.theory), saver.database(&self.start.database));
+        let (mut text, mut done) = (format!("chase {name} = ({theory}, {database}) {}", options(&self.start)), 0);
         for choice in self.choices() {
             if choice.step > done {
                 text += &format!("\nstep {name} {}", choice.step - done);
@@ -41,134 +59,101 @@ impl Value for Chase {
             text += &format!("\nfire {name} {}", choice.trigger + 1);
             done = choice.step + 1;
         }
-        match self.steps() - done {
-            _ if self.is_complete() => format!("{text}\nstep {name} all"),
+        match self.steps - done {
+            _ if self.is_complete => format!("{text}\nstep {name} all"),
             0 => text,
             rest => format!("{text}\nstep {name} {rest}"),
         }
     }
 
     fn as_database(&self) -> Option<Instance> {
-        Some(self.instance().clone())
+        Some(self.instance())
     }
 }
 
-fn totals(chase: &Chase) -> String {
-    format!("{}, {}", counted(chase.steps(), "step"), counted(chase.instance().len(), "fact"))
-}
-
-/// `x↦a, y↦_:1`.
-fn trigger_text(names: &Names, Trigger { rule, binding }: Trigger<'_>) -> Line {
-    let vars = rule.names().spelled(rule.var_count());
-    Line::logic(joined(rule.universals().map(|var| format!("{}↦{}", vars[var], names.term(binding[var]))), ", "))
-}
-
-/// The steps of a chase from `first` on.
-#[derive(Serialize)]
-struct Steps {
-    steps: usize,
-    facts: usize,
-    #[serde(skip)]
-    from: (Arc<Chase>, usize),
-}
-
-impl Steps {
-    fn from(chase: &Arc<Chase>, first: usize) -> Steps {
-        Steps { steps: chase.steps(), facts: chase.instance().len(), from: (chase.clone(), first) }
-    }
-}
-
-impl View for Steps {
-    fn view(&self, page: &mut Page, names: &Names) {
-        let (chase, first) = &self.from;
-        page.table_of(&["step", "rule", "trigger", "new facts"], *first..self.steps, |step| {
-            let (firing, added) = (chase.firing(step), chase.added(step));
-            let added = if added.is_empty() { Line::faint("nothing new") } else { Line::logic(names.facts(&added)) };
-            row![step + 1, rule_tag(firing.rule), trigger_text(names, firing), added]
-        });
-    }
+fn totals(chase: &Bookmark) -> String {
+    format!("{}, {}", counted(chase.steps, "step"), counted(chase.facts, "fact"))
 }
 
 /// Keeps a chase that has taken the steps from `first` on.
-fn finish(cx: &mut Context<'_>, name: &str, mut chase: Chase, first: usize, mut run: Limited<()>) -> Result<Report> {
-    // A replay has no budget, and the search for the next trigger may be what spent the original's.
-    if run.is_ok() && !cx.frame.saved {
-        run = chase.seek(&cx.budget).map(drop);
+fn finish(cx: &mut Context<'_>, name: &str, (chase, stop): (Bookmark, Option<Stop>), first: usize) -> Report {
+    let (theory, mut report) = (&chase.start.theory, Report::of(Steps::from(&chase, first)));
+    if !theory.headings().is_empty() && chase.steps <= SHORT && chase.facts <= cx.rows && !cx.frame.saved {
+        let rows = chase.history().tableau_after(chase.steps);
+        report = report.showing(Tableau { rows, theory: theory.clone(), is_asked: false });
     }
-    let chase = Arc::new(chase);
-    cx.update(name, chase.clone());
-    let status = status(totals(&chase), chase.is_complete().then_some("no trigger is active"), run.err());
-    Ok(Report::of(Steps::from(&chase, first)).counting(chase.instance().len(), run.is_ok()).then(status))
+    let status = match chase.has_failed {
+        true => {
+            let failed = Line::styled(Style::Bad, "failed").and(": two constants clash, so there is no model");
+            Report::default().text(Line::from(totals(&chase) + "; ").and(failed)).complete(true)
+        }
+        false => status(totals(&chase), chase.is_complete.then_some("no trigger is active"), stop),
+    };
+    let report = report.counting(chase.facts, stop.is_none()).then(status);
+    cx.update(name, Arc::new(chase));
+    report
 }
 
-pub fn start<'a>(cx: &mut Context<'a>, it: &Start<'a>) -> Result<Report> {
-    let (ontology, database) = cx.knowledge_base(&it.input.ontology, &it.input.database)?;
-    cx.define(it.name, Arc::new(Chase::new(ontology.clone(), database, it.variant.unwrap_or(Variant::Restricted))))?;
-    if !ontology.constraints().is_empty() {
+/// Goes on by `stride`. A replay has no budget, and the search for the next step may be what spent the original's.
+fn advance(cx: &Context<'_>, chase: &Bookmark, stride: Stride) -> Limited<(Bookmark, Option<Stop>)> {
+    chase.forward(stride, !cx.frame.saved, &cx.budget)
+}
+
+pub fn start<'a>(cx: &mut Context<'a>, it: &Begin<'a>) -> Result<Report> {
+    let (theory, database) = cx.knowledge_base_with_egds(&it.input.ontology, &it.input.database)?;
+    let has_constraints = theory.counts().constraints > 0;
+    let start = Start::new(theory, database, it.variant.unwrap_or(Variant::Restricted));
+    cx.define(it.name, Arc::new(Bookmark::new(Start { datalog_first: it.datalog_first, ..start }.into())))?;
+    if has_constraints {
         cx.remark("Negative constraints play no part in a chase; `consistent` checks them.");
     }
     Ok(Report::default())
 }
 
 pub fn step(cx: &mut Context<'_>, it: &StepChase<'_>) -> Result<Report> {
-    let mut chase = Arc::unwrap_or_clone(cx.get::<Chase>(it.name, "chase")?);
+    let mut chase = Arc::unwrap_or_clone(cx.get::<Bookmark>(it.name, "chase")?);
     cx.budget.phase("chasing");
-    let first = chase.steps();
-    let run = chase.run_to(first.saturating_add(it.count), &cx.budget);
-    finish(cx, it.name, chase, first, run)
+    if cx.state().settings.work.is_some() {
+        // What fits in a budget of work must not depend on the steps that were taken back.
+        chase = chase.caught_up(&cx.clock)?;
+    }
+    let after = advance(cx, &chase, it.stride)?;
+    Ok(finish(cx, it.name, after, chase.steps))
 }
 
 pub fn back(cx: &mut Context<'_>, it: &BackChase<'_>) -> Result<Report> {
-    let chase = cx.get::<Chase>(it.name, "chase")?;
-    let kept = chase.steps().saturating_sub(it.count);
-    let report = finish(cx, it.name, chase.rewound(kept, &cx.budget)?, kept, Ok(()))?;
-    Ok(Report::default().note(format!("took back {}", counted(chase.steps() - kept, "step"))).then(report))
+    let chase = cx.get::<Bookmark>(it.name, "chase")?;
+    let earlier = chase.back(it.stride, &cx.budget)?;
+    let earlier = if earlier.steps == chase.steps { advance(cx, &earlier, Stride::Steps(0))? } else { (earlier, None) };
+    let kept = earlier.0.steps;
+    let report = Report::default().note(format!("took back {}", counted(chase.steps - kept, "step")));
+    Ok(report.then(finish(cx, it.name, earlier, kept)))
 }
 
 pub fn fire(cx: &mut Context<'_>, &Fire { name, number, .. }: &Fire<'_>) -> Result<Report> {
-    let mut chase = Arc::unwrap_or_clone(cx.get::<Chase>(name, "chase")?);
-    let first = chase.steps();
-    if *number == 0 || !chase.fire(*number - 1, &cx.budget)? {
-        return Err(cx
-            .error(number.span, "there is no such active trigger")
-            .hint(format!("`triggers {name}` lists them")));
+    let chase = cx.get::<Bookmark>(name, "chase")?;
+    let (after, has_fired) = chase.present(&cx.budget, |chase| chase.fire(number.wrapping_sub(1), &cx.budget))?;
+    if !has_fired? {
+        let error = cx.error(number.span, "there is no such active trigger");
+        return Err(error.hint(format!("`triggers {name}` lists them")));
     }
-    finish(cx, name, chase, first, Ok(()))
-}
-
-/// How many triggers are active, and the first of them, each as its rule and its binding.
-struct Triggers {
-    count: usize,
-    first: Vec<(Rule, Vec<Term>)>,
-}
-
-impl View for Triggers {
-    fn view(&self, page: &mut Page, names: &Names) {
-        let rows = (1..).zip(&self.first).map(|(number, (rule, binding)): (usize, _)| {
-            let mut values = rule.names().spelled(rule.var_count());
-            let exists = if rule.is_full() {
-                String::new()
-            } else {
-                format!("exists {}. ", values[rule.existentials()].join(", "))
-            };
-            values.iter_mut().zip(binding).for_each(|(value, &term)| *value = names.term(term));
-            let head = Line::logic(exists + &names.atoms(rule.head(), &values));
-            row![number, rule_tag(rule), trigger_text(names, Trigger { rule, binding }), head]
-        });
-        page.table(&["#", "rule", "trigger", "head"], self.count, rows);
-    }
+    let after = advance(cx, &after, Stride::Steps(0))?;
+    Ok(finish(cx, name, after, chase.steps))
 }
 
 pub fn triggers(cx: &mut Context<'_>, &ListTriggers { name, .. }: &ListTriggers<'_>) -> Result<Report> {
-    let (mut chase, mut first, mut count) = (Arc::unwrap_or_clone(cx.get::<Chase>(name, "chase")?), Vec::new(), 0);
-    let run = chase.each_active(&cx.budget, |trigger| {
+    let (chase, mut first, mut count) = (cx.get::<Bookmark>(name, "chase")?, Vec::new(), 0);
+    let list = |active: Active<'_>| {
         count += 1;
-        first.extend((count <= cx.rows).then(|| (trigger.rule.clone(), trigger.binding.to_vec())));
+        first.extend((count <= cx.rows).then(|| Firing::from(active)));
         ControlFlow::Continue(())
-    });
+    };
+    let (present, run) = chase.present(&cx.budget, |chase| chase.each_active(&cx.budget, list))?;
     let total = match (run, counted(count, "active trigger")) {
         (Err(_), active) => format!("at least {active}"),
-        _ if count == 0 => "no trigger is active: the chase is complete".to_owned(),
+        _ if present.has_failed => "no trigger is active: the chase has failed".to_owned(),
+        _ if present.is_complete => "no trigger is active: the chase is complete".to_owned(),
+        _ if count == 0 => "no trigger is active: the next step takes the core".to_owned(),
         (_, active) => format!("{active}; `fire {name} NUMBER` fires one"),
     };
     Ok(Report::shown(Triggers { count, first }).text(total).counting(count, true).unless(run.err()))

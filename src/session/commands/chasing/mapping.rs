@@ -1,9 +1,10 @@
 //! `hom` and `core`, on queries and on instances.
 
-use crate::engine;
+use super::moving::{self, End, Options};
 use crate::logic::OrderedMap;
 use crate::session::commands::kit::*;
 use crate::structure::{core_of_union, disjunct_into};
+use crate::{analysis, engine};
 
 commands! {
     /// find a homomorphism from the first to the second
@@ -12,12 +13,16 @@ commands! {
     /// the second is contained in the first. For unions, each disjunct of the second needs one from some disjunct of
     /// the first.
     ///
+    /// `moving` lets constants move too, and `fixing (a, _:1)` keeps those terms in place. `iso` asks for an isomorphism:
+    /// a one-to-one renaming that makes the first the second.
+    ///
     ///     hom { p(x) :- R(x,y) } q
     ///     hom { T(_:1). } D
+    ///     hom { R(a,b). } { R(c,d). } moving iso
     "hom" {
-        BetweenQueries(from: QUERY, to: QUERY) => between_queries;
-        IntoDatabase(from: QUERY, to: DATABASE) => into_database;
-        BetweenDatabases(from: DATABASE, to: DATABASE) => between_databases;
+        BetweenQueries(from: QUERY, to: QUERY) [moving, "fixing" fixed: TUPLE, iso] => between_queries;
+        IntoDatabase(from: QUERY, to: DATABASE) [moving, "fixing" fixed: TUPLE, iso] => into_database;
+        BetweenDatabases(from: DATABASE, to: DATABASE) [moving, "fixing" fixed: TUPLE, iso] => between_databases;
     }
 
     /// find the least part of a query or a database that the whole maps into
@@ -33,14 +38,27 @@ commands! {
 }
 
 /// From term to term, as they are typed.
-type Mapping = OrderedMap<String, String>;
+pub(super) type Mapping = OrderedMap<String, String>;
 
 #[derive(Default, Serialize)]
-struct Homomorphisms {
+pub struct Homomorphisms {
     mappings: Vec<Mapping>,
     /// Between queries, the two CQs of each mapping.
     #[serde(skip)]
     ends: Vec<[String; 2]>,
+}
+
+impl Homomorphisms {
+    /// Those between the disjuncts of two queries with these names.
+    pub fn between(names: &Names, found: &[analysis::Mapping], [from_name, to_name]: [&str; 2]) -> Homomorphisms {
+        let mut all = Homomorphisms::default();
+        for analysis::Mapping { from, to, images } in found {
+            let vars = to.names().spelled(to.var_count());
+            all.mappings.push(mapping(from, images, |term| names.term_in(term, &vars)));
+            all.ends.push([names.cq(from_name, from), names.cq(to_name, to)]);
+        }
+        all
+    }
 }
 
 impl View for Homomorphisms {
@@ -67,8 +85,11 @@ fn found(mapping: Option<Mapping>) -> Report {
     let Some(mapping) = mapping else {
         return Report::verdict(false, "there is no homomorphism from the first to the second");
     };
-    Report::verdict(true, "the first maps into the second")
-        .and(Homomorphisms { mappings: vec![mapping], ends: Vec::new() })
+    Report::verdict(true, "the first maps into the second").and(shown(mapping))
+}
+
+pub(super) fn shown(mapping: Mapping) -> Homomorphisms {
+    Homomorphisms { mappings: vec![mapping], ends: Vec::new() }
 }
 
 fn between_queries<'a>(cx: &mut Context<'a>, it: &BetweenQueries<'a>) -> Result<Report> {
@@ -76,20 +97,30 @@ fn between_queries<'a>(cx: &mut Context<'a>, it: &BetweenQueries<'a>) -> Result<
     if from.arity() != to.arity() {
         return Err(cx.error(to_name, format!("the heads have arities {} and {}", from.arity(), to.arity())));
     }
-    let (names, mut all) = (cx.names(), Homomorphisms::default());
+    let options = Options { moving: it.moving, fixed: &it.fixed, iso: it.iso };
+    if options.are_given() {
+        let ends = [End::of_query(cx, from_name, &from, true)?, End::of_query(cx, to_name, &to, true)?];
+        return moving::between(cx, ends, &options);
+    }
+    let (names, mut found) = (cx.names(), Vec::new());
     for target in to.disjuncts() {
-        let (shown, vars) = (names.cq(to_name, target), target.names().spelled(target.var_count()));
         let Some((cq, images)) = disjunct_into(&from, target, &cx.budget)? else {
+            let shown = names.cq(to_name, target);
             return Ok(Report::verdict(false, format!("there is no homomorphism from {from_name} to {shown}")));
         };
-        all.mappings.push(mapping(cq, &images, |term| names.term_in(term, &vars)));
-        all.ends.push([names.cq(from_name, cq), shown]);
+        found.push(analysis::Mapping { from: cq.clone(), to: target.clone(), images });
     }
+    let all = Homomorphisms::between(&names, &found, [from_name, to_name]);
     Ok(Report::verdict(true, "the first maps into the second, so it has every answer of the second").and(all))
 }
 
 fn into_database<'a>(cx: &mut Context<'a>, it: &IntoDatabase<'a>) -> Result<Report> {
-    let (from, to, names) = (cx.query(&it.from)?.1, cx.database(&it.to)?, cx.names());
+    let ((name, from), to, names) = (cx.query(&it.from)?, cx.database(&it.to)?, cx.names());
+    let options = Options { moving: it.moving, fixed: &it.fixed, iso: it.iso };
+    if options.are_given() {
+        let ends = [End::of_query(cx, name, &from, false)?, End::of_database(&to)];
+        return moving::between(cx, ends, &options);
+    }
     for cq in from.disjuncts() {
         if let Some(images) = engine::find_match(cq.body(), &to, vec![Term::UNBOUND; cq.var_count()], &cx.budget)? {
             return Ok(found(Some(mapping(cq, &images, |term| names.term(term)))));
@@ -100,8 +131,13 @@ fn into_database<'a>(cx: &mut Context<'a>, it: &IntoDatabase<'a>) -> Result<Repo
 
 fn between_databases<'a>(cx: &mut Context<'a>, it: &BetweenDatabases<'a>) -> Result<Report> {
     let (from, to, names) = (cx.database(&it.from)?, cx.database(&it.to)?, cx.names());
+    let options = Options { moving: it.moving, fixed: &it.fixed, iso: it.iso };
+    if options.are_given() {
+        return moving::between(cx, [&from, &to].map(|facts| End::of_database(facts)), &options);
+    }
     if let Some(fact) = from.facts().find(|fact| fact.args.iter().all(|term| term.is_const()) && !to.contains(fact)) {
-        return Ok(Report::verdict(false, format!("the second lacks {}, and constants stay put", names.fact(&fact))));
+        let reason = format!("the second lacks {}, and constants stay put", names.fact(&fact));
+        return Ok(Report::verdict(false, reason).note("With `moving` after it, constants may move."));
     }
     let images = engine::instance_homomorphism(&from, &to, &cx.budget)?;
     Ok(found(

@@ -2,13 +2,17 @@
 
 mod chase;
 mod mapping;
+mod moving;
+mod steps;
 mod trace;
 mod why;
 
+pub(super) use mapping::Homomorphisms;
+pub(super) use steps::Worked;
 pub(super) use trace::{NamedTrace, normal_tag};
 
 use super::kit::*;
-use crate::chase::Variant;
+use crate::chase::{Stride, Variant};
 
 pub const GROUPS: &[&[crate::session::command::Command]] = &[COMMANDS, why::COMMANDS, mapping::COMMANDS];
 
@@ -17,18 +21,23 @@ commands! {
     ///
     /// The restricted chase, which is the default, fires a trigger only if its head does not hold yet. The oblivious
     /// one, which is the paper's, fires every trigger once. The Skolem one fires a rule once for each value of its
-    /// frontier.
+    /// frontier. The core chase is the restricted one, with a step after each round that keeps only the core.
+    /// With `datalog first`, a rule invents nulls only when no rule without `exists` is active.
+    ///
+    /// An egd fires ahead of any tgd. It replaces a null by a constant or by another null, and the chase fails if it
+    /// equates two constants.
     ///
     /// The chase goes in rounds: a round has the triggers on the facts that were there when it began. They are taken by
     /// rule number, then by the age of the matched facts. Nulls are `_:1`, `_:2`, ... in order of invention.
     ///
-    /// `show C` lists the facts, and `show C steps` the steps so far. A chase can stand where a database is wanted.
+    /// `show C` lists the facts, `show C tableau` puts them in tables, and `show C steps` lists the steps so far. A
+    /// chase can stand where a database is wanted.
     ///
     ///     chase C = (O, D)
     ///     step C 3
     ///     show C
     "chase" {
-        Start(name: NEW, "=" input: KNOWLEDGE) [variant: VARIANT] => chase::start;
+        Begin(name: NEW, "=" input: KNOWLEDGE) [variant: VARIANT, "datalog" "first" datalog_first] => chase::start;
     }
 
     /// start the paper's algorithm XRewrite, to be stepped through
@@ -49,13 +58,14 @@ commands! {
 
     /// take steps in a chase or an XRewrite trace
     ///
-    /// One step of a chase is one firing. If the budget ends first, the steps taken so far are kept.
+    /// One step of a chase is one firing; `round` and `2 rounds` go to the end of a round. If the budget ends first, the steps taken so far are kept.
     ///
     ///     chase C = (O, D) oblivious
     ///     step C
     ///     step C 2
+    ///     step C round
     "step" {
-        StepChase(name: CHASE, count: STEPS) => chase::step;
+        StepChase(name: CHASE, stride: STRIDE) => chase::step;
         StepTrace(name: TRACE, count: STEPS) => trace::step;
     }
 
@@ -67,7 +77,7 @@ commands! {
     ///     step C 3
     ///     back C 2
     "back" {
-        BackChase(name: CHASE, count: STEPS) => chase::back;
+        BackChase(name: CHASE, stride: STRIDE) => chase::back;
         BackTrace(name: TRACE, count: STEPS) => trace::back;
     }
 
@@ -98,12 +108,17 @@ choices! {
         "restricted" => Variant::Restricted,
         "oblivious" => Variant::Oblivious,
         "skolem" | "Skolem" => Variant::Skolem,
+        "core" => Variant::Core,
     }
 }
 
 operands! {
     CHASE "CHASE" -> &'a str = |reader| reader.name("a chase", &["chase"]);
     TRACE "TRACE" -> &'a str = |reader| reader.name("a trace", &["trace"]);
+    STRIDE "[N|all] [rounds]" -> Stride = |reader| {
+        let count = STEPS::read(reader)?;
+        Some(if reader.has("round") || reader.skip("rounds") { Stride::Rounds(count) } else { Stride::Steps(count) })
+    };
     STEPS "[N|all]" -> usize = |reader| Some(if reader.has("all") { usize::MAX } else { NUMBER::read(reader).map_or(1, |count| *count) });
 }
 

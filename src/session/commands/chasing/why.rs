@@ -2,17 +2,18 @@
 
 use super::trace::{NamedTrace, Steps, atoms_text, normal_tag};
 use super::{CHASE, TRACE};
-use crate::analysis::Explanation;
-use crate::chase::Chase;
+use crate::analysis::{Explanation, Miss};
+use crate::chase::Bookmark;
 use crate::session::commands::hierarchy::{self, CLASS};
 use crate::session::commands::kit::*;
+use crate::session::commands::witness::Inconsistent;
 use crate::xrewrite::{NormalRule, Obstacle, factorizable, obstacle};
 
 commands! {
     /// explain an answer, a fact, a CQ of XRewrite or a subsumption
     ///
     /// For a fact or an answer it shows a derivation tree down to the database. `all` adds the other ways in which the
-    /// facts of the chase give that fact.
+    /// facts of the chase give that fact. For a tuple that is no answer it shows how far a match gets.
     ///
     /// For a CQ of a trace it shows the steps that led to it, and for each rule why it is or is not applicable.
     ///
@@ -35,10 +36,15 @@ commands! {
     }
 }
 
+/// The most disjuncts that are shown for a tuple that is no answer.
+const NEAREST: usize = 3;
+
 /// The numbers of the rules in a derivation, and the facts of the database in it.
 #[derive(Serialize)]
 struct Used {
     rules: Vec<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    egds_used: Vec<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     leaves: Option<List<Atom, Vec<Symbol>>>,
 }
@@ -58,34 +64,36 @@ impl View for Ways {
 }
 
 /// Names the facts that differ from an absent one only in their nulls, whose numbers are easy to get wrong.
-fn absent(names: &Names, name: &str, chase: &Chase, fact: &Atom) -> Report {
-    let yet = if chase.is_complete() {
-        "which is complete".into()
-    } else {
-        format!("after {}", counted(chase.steps(), "step"))
-    };
+fn absent(names: &Names, name: &str, chase: &Bookmark, fact: &Atom) -> Report {
+    let yet =
+        if chase.is_complete { "which is complete".into() } else { format!("after {}", counted(chase.steps, "step")) };
     let report = Report::verdict(false, format!("{} is not in {name}, {yet}", names.fact(fact)));
     let alike =
         |row: &&[Term]| row.iter().zip(&fact.args).all(|(has, asked)| has == asked || has.is_null() || asked.is_null());
-    let rows = chase.instance().relation(fact.pred).into_iter().flat_map(|relation| relation.rows());
+    let instance = chase.instance();
+    let rows = instance.relation(fact.pred).into_iter().flat_map(|relation| relation.rows());
     let near: Vec<Atom> = rows.filter(alike).take(5).map(|row| Atom::new(fact.pred, row.iter().copied())).collect();
     if near.is_empty() { report } else { report.note(format!("It has {}.", names.facts(&near))) }
 }
 
 fn fact<'a>(cx: &mut Context<'a>, it: &WhyFact<'a>) -> Result<Report> {
-    let (chase, fact) = (cx.get::<Chase>(it.name, "chase")?, cx.checker.fact(&it.fact)?);
-    if !chase.instance().contains(&fact) {
-        return Ok(absent(&cx.names(), it.name, &chase, &fact));
+    let (bookmark, fact) = (cx.get::<Bookmark>(it.name, "chase")?, cx.checker.fact(&it.fact)?);
+    if !bookmark.history().has_had(&fact, bookmark.steps) {
+        return Ok(absent(&cx.names(), it.name, &bookmark, &fact));
     }
+    let (chase, names) = (bookmark.history(), cx.names());
     let (birth, proof) = (chase.birth(&fact), chase.proof([fact.clone()]));
     let origin = birth.map_or("is in the database".to_owned(), |step| format!("came at step {}", step + 1));
     let leaves = Some(cx.list(proof.leaves().cloned().collect(), Symbol::fact));
-    let used = Used { rules: proof.rules().iter().map(|rule| rule.number).collect(), leaves };
-    let report = Report::verdict(true, format!("{} {origin}", cx.names().fact(&fact))).showing(proof).recording(used);
+    let used = Used { rules: proof.rules().iter().map(|rule| rule.number).collect(), egds_used: proof.egds(), leaves };
+    let image = fact.map(|term| chase.image_after(term, bookmark.steps));
+    let fate = if image == fact { String::new() } else { format!(", but has since become {}", names.fact(&image)) };
+    let report = Report::verdict(image == fact, format!("{} {origin}{fate}", names.fact(&fact)));
+    let report = report.showing(proof).recording(used);
     if !it.all {
         return Ok(report);
     }
-    let ways = chase.derivations(&fact, &cx.budget)?;
+    let ways = chase.derivations(&fact, &chase.instance_after(bookmark.steps), &cx.budget)?;
     let noted = cx.shown(ways.iter().cloned().enumerate().map(|(at, (rule, premises))| {
         let note = match chase.proof(premises.iter().cloned()).steps.iter().any(|step| step.fact == fact) {
             true => "the chase got these from the fact itself",
@@ -114,16 +122,60 @@ impl View for Match {
     }
 }
 
+/// How far each disjunct gets towards a tuple that is no answer.
+struct Misses(String, Arc<Ucq>, Vec<Miss>);
+
+impl View for Misses {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let Misses(name, query, misses) = self;
+        for miss in misses.iter().take(page.rows.min(NEAREST)) {
+            let cq = &query.disjuncts()[miss.disjunct];
+            page.entry("query", Line::logic(names.cq(name, cq)));
+            let Some(binding) = &miss.binding else {
+                page.entry("match", "its head does not fit the tuple");
+                continue;
+            };
+            let vars = cq.names().spelled(cq.var_count());
+            let value =
+                |(var, &term): (&String, &Term)| if term == Term::UNBOUND { var.clone() } else { names.term(term) };
+            let values = Vec::from_iter(vars.iter().zip(binding).map(value));
+            page.table_of(&["atom", "matches"], cq.body().iter().enumerate(), |(at, atom)| {
+                let found = match miss.matched.binary_search_by_key(&at, |(at, _)| *at) {
+                    Ok(found) => Line::logic(names.fact(&miss.matched[found].1)),
+                    Err(_) => Line::styled(Style::Bad, "missing: ").and(Line::logic(names.atom(atom, &values))),
+                };
+                row![Line::logic(names.atom(atom, &vars)), found]
+            });
+        }
+        if misses.len() > NEAREST {
+            page.note(format!("These are the nearest of {}.", counted(misses.len(), "disjunct")));
+        }
+    }
+}
+
 fn answer<'a>(cx: &mut Context<'a>, it: &WhyAnswer<'a>) -> Result<Report> {
-    let (query, facts) = cx.omq_on(&it.omq, &it.database)?;
+    let (whole, facts) = cx.omq_on_with_egds(&it.omq, &it.database)?;
+    let query = whole.standing_for(whole.omq.without_egds());
     let answer = cx.answer(&it.answer, &query.omq)?;
     let (subject, what) =
         if answer.is_empty() { ("the query".into(), "entailed") } else { (cx.names().tuple(&answer), "an answer") };
-    let report = match cx.reasoner().explain(&query.omq, &facts, &answer, &cx.budget)? {
-        None => Report::verdict(false, format!("{subject} is not {what}")),
-        Some(Explanation { disjunct, binding, proof }) => Report::verdict(true, format!("{subject} is {what}"))
+    let report = match cx.reasoner().explain_with_egds(&whole.omq, &facts, &answer, &cx.budget)? {
+        Err(clash) => {
+            let reason = format!("{subject} is {what} only because there is no model: {}", clash.text(&cx.names()));
+            Report::verdict(true, reason).showing(*clash).recording(Inconsistent { inconsistent: true })
+        }
+        Ok(Err(facts)) => {
+            let misses = cx.reasoner().misses(&query.omq, &facts, &answer, &cx.budget);
+            let misses = Misses(query.query_name.clone(), query.omq.query.clone(), misses);
+            Report::verdict(false, format!("{subject} is not {what}")).showing(misses)
+        }
+        Ok(Ok(Explanation { disjunct, binding, proof })) => Report::verdict(true, format!("{subject} is {what}"))
             .showing(Match(query.query_name.clone(), query.omq.query.disjuncts()[disjunct].clone(), binding))
-            .recording(Used { rules: proof.rules().iter().map(|rule| rule.number).collect(), leaves: None })
+            .recording(Used {
+                rules: proof.rules().iter().map(|rule| rule.number).collect(),
+                egds_used: proof.egds(),
+                leaves: None,
+            })
             .showing(proof),
     };
     Ok(report.titled(format!("{} on {}", query.title, cx.operand_label(it.database.span))).about(&query))

@@ -91,6 +91,10 @@ fn of_pair<'a>(cx: &mut Context<'a>, it: &OfPair<'a>) -> Result<Report> {
     let (left, right) = cx.omq_pair(&it.left, &it.right)?;
     let [from, to] = [&left, &right].map(|side| Classes::of(side.omq.ontology.rules()));
     let of = ([(left.title, from), (right.title, to)], witness_bound(&left.omq, from).map(|bound| bound.to_string()));
-    Ok(Report::of(Results::marking(Class::pair(from, to)))
-        .and(Placed { complexity: containment_complexity(from, to), of }))
+    let is_plain = left.omq.ontology.rules().is_empty() && right.omq.ontology.rules().is_empty();
+    let (pair, complexity) = match is_plain {
+        true => (None, crate::classify::PLAIN_CONTAINMENT.to_owned()),
+        false => (Class::pair(from, to), containment_complexity(from, to)),
+    };
+    Ok(Report::of(Results::marking(pair)).and(Placed { complexity, of }))
 }

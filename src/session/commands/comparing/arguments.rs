@@ -1,9 +1,9 @@
 //! Why a containment holds.
 
-use crate::analysis::Argument;
-use crate::analysis::Cover;
+use crate::analysis::{Argument, Chased, Cover};
 use crate::guarded::table::{Certificate, Flaw};
 use crate::logic::{OrderedMap, Pred, Set};
+use crate::session::commands::chasing::Homomorphisms;
 use crate::session::commands::guarded::Tentacles;
 use crate::session::commands::kit::*;
 
@@ -26,6 +26,16 @@ pub fn reason(argument: &Argument, consistent: bool) -> String {
                 format!("the left side rewrites to {}, and the right side answers on each{excuse}", counted(cqs, "CQ"))
             }
         },
+        Argument::Homomorphisms(mappings) if mappings.len() == 1 => "the right query maps into the left".into(),
+        Argument::Homomorphisms(_) => "the right query maps into each disjunct of the left".into(),
+        Argument::Chased { is_rewriting: false, .. } => {
+            format!("the right query matches in the chase of the left, unless that fails{excuse}")
+        }
+        Argument::Chased { cqs, .. } => {
+            let cqs = counted(cqs.disjuncts().len(), "CQ");
+            format!("the left side rewrites to {cqs}, and the right side answers on each, unless a chase fails{excuse}")
+        }
+        Argument::Simulated => "it holds on every database, even when tgds stand for the egds".into(),
         Argument::Table(..) => format!("the right side answers on every proof tree of the left side{excuse}"),
     }
 }
@@ -55,7 +65,7 @@ impl View for Covered {
     fn view(&self, page: &mut Page, names: &Names) {
         let rows = self.covers.iter().map(|(cq, cover)| {
             let (text, mut vars) = (Line::logic(names.cq(&self.name, cq)), cq.names().spelled(cq.var_count()));
-            let Some(Cover { rules, matched, nulls }) = cover else {
+            let Some(Cover { rules, matched, nulls, .. }) = cover else {
                 return row![text, "", "it violates a constraint"];
             };
             vars.extend((1..=*nulls).map(|number| format!("_:{number}")));
@@ -66,6 +76,36 @@ impl View for Covered {
             ]
         });
         page.table(&[self.title, "right's rules", "right's match"], self.total, rows);
+    }
+}
+
+/// How the right side fares on the first of some CQs, under its egds.
+struct Merged {
+    name: String,
+    total: usize,
+    chased: Vec<(Cq, Chased)>,
+}
+
+impl View for Merged {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let rows = self.chased.iter().map(|(cq, chased)| {
+            let text = Line::logic(names.cq(&self.name, cq));
+            match chased {
+                Chased::Fails([one, other]) => {
+                    row![text, format!("they equate {} and {}", names.term(*one), names.term(*other)), "", ""]
+                }
+                Chased::Otherwise => row![text, "", "", "it takes the left's egds, or a constraint"],
+                Chased::Answers(merged, Cover { rules, egds, matched, nulls }) => {
+                    let mut vars = merged.names().spelled(merged.var_count());
+                    vars.extend((1..=*nulls).map(|number| format!("_:{number}")));
+                    let used = listed(rules.iter().map(rule_tag).chain(egds.iter().map(|number| format!("={number}"))));
+                    let after = if merged == cq { String::new() } else { names.cq(&self.name, merged) };
+                    let used = if used.is_empty() { "none" } else { &used };
+                    row![text, Line::logic_or(after, "the same"), used, Line::logic(names.atoms(matched, &vars))]
+                }
+            }
+        });
+        page.table(&["on the left", "after the egds", "right's rules", "right's match"], self.total, rows);
     }
 }
 
@@ -99,7 +139,8 @@ impl View for Explored {
     }
 }
 
-pub fn argued(cx: &Context<'_>, argument: &Argument, left: &Resolved, right: &Omq) -> Report {
+pub fn argued(cx: &Context<'_>, argument: &Argument, [left, other]: [&Resolved<OmqWithEgds>; 2]) -> Report {
+    let right = &other.omq.without_egds();
     let covered = |title, ucq: &Ucq| {
         let covers =
             cx.cutoff.first(cx.rows, ucq.disjuncts().iter().cloned().zip(cx.reasoner().covers(ucq, right, &cx.budget)));
@@ -115,6 +156,15 @@ pub fn argued(cx: &Context<'_>, argument: &Argument, left: &Resolved, right: &Om
             }
         }
         Argument::Disjuncts(ucq) => Report::shown(covered("disjunct of the left", ucq)),
+        Argument::Homomorphisms(mappings) => {
+            Report::of(Homomorphisms::between(&cx.names(), mappings, [&other.query_name, &left.query_name]))
+        }
+        Argument::Chased { cqs, .. } => {
+            let chased = |cq: &Cq| Some((cq.clone(), cx.reasoner().chased(cq, &other.omq, &cx.budget)?));
+            let chased = cx.cutoff.first(cx.rows, cqs.disjuncts().iter().map_while(chased));
+            Report::shown(Merged { name: left.query_name.clone(), total: cqs.disjuncts().len(), chased })
+        }
+        Argument::Simulated => Report::default(),
         Argument::Table(certificate, effort) => {
             let (sides, right) = (&certificate.sides, certificate.sides.right_rules.all().count());
             let rules = [

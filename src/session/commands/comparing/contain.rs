@@ -3,7 +3,7 @@
 use super::arguments::{argued, checked, final_table, reason};
 use crate::analysis::Profile;
 use crate::analysis::{Argument, Containment, Method, Standing, Undecided, Witness};
-use crate::classify::containment_complexity;
+use crate::classify::{PLAIN_CONTAINMENT, containment_complexity};
 use crate::report::Block;
 use crate::session::commands::kit::*;
 use crate::session::commands::witness::answer_phrase;
@@ -17,7 +17,11 @@ commands! {
     ///
     /// It is exact when the left side is linear, guarded, non-recursive, sticky or full and the right is one of the
     /// first four, or when the left has a rewriting and the right's chase ends. Only the rules that a query depends on
-    /// count. Other pairs get a search for a proof and for a counterexample.
+    /// count. Other pairs get a search for a proof and for a counterexample. Two plain queries are compared by a
+    /// homomorphism.
+    ///
+    /// With egds, only the databases count that have a model under those of each side. It is then exact if both sides
+    /// have one ontology, the schema is `*`, and the chase of the left query ends.
     ///
     /// `consistent` asks only about databases that violate no constraint of either side. For a guarded or full left
     /// side, `table` decides by the table method and prints the final table, and `check` has a separate checker confirm
@@ -53,7 +57,11 @@ commands! {
 
 /// One side of a comparison.
 struct Side {
+    /// With its tgds alone.
     query: Resolved,
+    whole: Resolved<OmqWithEgds>,
+    /// Whether an egd can fire.
+    has_egds: bool,
     profile: Profile,
     /// "left" or "right".
     place: &'static str,
@@ -62,8 +70,19 @@ struct Side {
 /// The side that may have more answers, and the other.
 type Direction<'s> = [&'s Side; 2];
 
-fn sides((left, right): (Resolved, Resolved)) -> [Side; 2] {
-    [(left, "left"), (right, "right")].map(|(query, place)| Side { profile: Profile::of(&query.omq), query, place })
+fn sides((left, right): (Resolved<OmqWithEgds>, Resolved<OmqWithEgds>)) -> [Side; 2] {
+    [(left, "left"), (right, "right")].map(|(whole, place)| {
+        let (query, has_egds) = (whole.standing_for(whole.omq.without_egds()), whole.omq.as_tgds().is_none());
+        let profile = Profile::of(&query.omq);
+        // The paper's bounds are for tgds.
+        Side {
+            profile: Profile { bound: profile.bound.filter(|_| !has_egds), ..profile },
+            query,
+            whole,
+            has_egds,
+            place,
+        }
+    })
 }
 
 #[derive(Serialize)]
@@ -107,9 +126,14 @@ impl View for Difficulty {
 fn difficulty(method: Option<Method>, [from, to]: Direction<'_>, places: [&str; 2]) -> Difficulty {
     let rules = [from, to].into_iter().zip(places);
     let rules = rules.map(|(side, place)| format!("{} on the {place}", side.profile.rules.map(thousands).join(" of ")));
+    let complexity = match from.profile.rules[0] + to.profile.rules[0] {
+        _ if from.has_egds || to.has_egds => "tgds and egds: undecidable in general".to_owned(),
+        0 => PLAIN_CONTAINMENT.to_owned(),
+        _ => containment_complexity(from.profile.classes, to.profile.classes),
+    };
     Difficulty {
-        complexity: containment_complexity(from.profile.classes, to.profile.classes),
-        bound: from.profile.bound.clone(),
+        complexity,
+        bound: from.profile.bound.clone().filter(|_| !to.has_egds),
         lines: (method, joined(rules, ", ")),
     }
 }
@@ -119,7 +143,11 @@ fn heading([from, to]: Direction<'_>, sign: &str, consistent: bool) -> String {
         "{} {sign} {}{}",
         from.query.title,
         to.query.title,
-        if consistent { ", on consistent databases" } else { "" }
+        match (consistent, from.has_egds || to.has_egds) {
+            (true, _) => ", on consistent databases",
+            (_, true) => ", on databases that keep the egds",
+            _ => "",
+        }
     )
 }
 
@@ -129,6 +157,9 @@ fn compared(report: Report, [left, right]: Direction<'_>, methods: impl IntoIter
         Method::Disjuncts => "rewriting",
         Method::Table => "table",
         Method::Search => "search",
+        Method::Homomorphism => "homomorphism",
+        Method::Chase => "chase",
+        Method::Simulation => "simulation",
     };
     let (left, right, methods) = (&left.query, &right.query, methods.into_iter().map(word).collect());
     report
@@ -167,15 +198,24 @@ fn refuted(
     sides: Direction<'_>,
     alias: Option<&str>,
 ) -> Result<Report> {
-    let (Side { query, profile, place }, omqs) =
+    let (Side { query, whole, has_egds, profile, place }, omqs) =
         (sides[0], sides.map(|side| (format!("on the {}", side.place), &side.query.omq)));
+    let cause = match method {
+        Method::Homomorphism => format!("the {} query does not map into the {place}; ", sides[1].place),
+        _ => String::new(),
+    };
+    let title = format!("The {place} side derives it like this:");
+    let derivation = match has_egds {
+        true => cx.derivation_with_egds(&title, &whole.omq, witness),
+        false => cx.derivation(&title, &query.omq, witness),
+    };
     Ok(Report::verdict(
         false,
-        format!("on this database only the {place} side {}", answer_phrase(&cx.names(), &witness.answer)),
+        format!("{cause}on this database only the {place} side {}", answer_phrase(&cx.names(), &witness.answer)),
     )
     .recording(Refuted { side: place })
     .and(cx.witnessed(witness, alias)?)
-    .then(cx.derivation(&format!("The {place} side derives it like this:"), &query.omq, witness))
+    .then(derivation)
     .then(witness.decomposition().map(Report::shown).unwrap_or_default())
     .then(cx.credentials(witness, profile.bound.as_deref(), &omqs))
     .and(difficulty(Some(method), sides, sides.map(|side| side.place))))
@@ -191,7 +231,7 @@ fn proved(cx: &Context<'_>, method: Method, argument: &Argument, sides @ [from, 
         Report::default()
             .detailing(Block::entry("bound", format!("no least witness has more facts than {bound}{largest}")))
     });
-    argued(cx, argument, &from.query, &to.query.omq).then(bound.unwrap_or_default()).and(difficulty(
+    argued(cx, argument, [&from.whole, &to.whole]).then(bound.unwrap_or_default()).and(difficulty(
         Some(method),
         sides,
         ["left", "right"],
@@ -199,12 +239,15 @@ fn proved(cx: &Context<'_>, method: Method, argument: &Argument, sides @ [from, 
 }
 
 fn contain<'a>(cx: &mut Context<'a>, it: &Contain<'a>) -> Result<Report> {
-    let (pair, reasoner) = (cx.omq_pair(&it.left, &it.right)?, cx.reasoner());
-    let result = match (it.table || it.check, it.consistent) {
-        (false, false) => reasoner.contain(&pair.0.omq, &pair.1.omq, &cx.budget),
-        (false, true) => reasoner.contain_consistent(&pair.0.omq, &pair.1.omq, &cx.budget),
-        (true, consistent) => {
-            reasoner.contain_by_table(&pair.0.omq, &pair.1.omq, consistent, &cx.budget).ok_or_else(|| {
+    let (pair, reasoner) = (cx.omq_pair_with_egds(&it.left, &it.right)?, cx.reasoner());
+    let result = match it.table || it.check {
+        false => reasoner.compare(&pair.0.omq, &pair.1.omq, it.consistent, &cx.budget),
+        true => {
+            let tgds = |span, side: &Resolved<OmqWithEgds>| {
+                side.omq.as_tgds().ok_or_else(|| cx.refuse_egds(span, "the table", &side.omq.theory))
+            };
+            let (left, right) = (tgds(it.left.span, &pair.0)?, tgds(it.right.span, &pair.1)?);
+            reasoner.contain_by_table(&left, &right, it.consistent, &cx.budget).ok_or_else(|| {
                 let error = cx.error(it.left.span, "the table needs a left side whose rules are regular or full");
                 error.hint("`classify` shows which rules break each class")
             })?
@@ -242,7 +285,7 @@ fn contain<'a>(cx: &mut Context<'a>, it: &Contain<'a>) -> Result<Report> {
 }
 
 fn equiv<'a>(cx: &mut Context<'a>, it: &Equiv<'a>) -> Result<Report> {
-    let (pair, reasoner) = (cx.omq_pair(&it.left, &it.right)?, cx.reasoner());
+    let (pair, reasoner) = (cx.omq_pair_with_egds(&it.left, &it.right)?, cx.reasoner());
     let results = reasoner.equivalent(&pair.0.omq, &pair.1.omq, it.consistent, &cx.budget);
     let ([left, right], mut proofs, mut open) = (sides(pair), Vec::new(), None);
     let close = |report: Report, methods: Vec<Method>| {

@@ -9,6 +9,8 @@ commands! {
     /// smaller still. Later items are tried first. A removal that is not decided within the budget is not made, and is
     /// listed. The count is that of the CQs or rules that stay.
     ///
+    /// Egds all stay. The variables of the query that they equate are merged first.
+    ///
     ///     minimize query Q
     ///     minimize ontology (S, O + { T(x) -> exists y. R(x,y). }, q) as Lean
     "minimize" {
@@ -44,10 +46,14 @@ impl View for FewerAtoms {
 }
 
 fn of_query<'a>(cx: &mut Context<'a>, it: &OfQuery<'a>) -> Result<Report> {
-    let (query, names) = (cx.omq(&it.omq)?, cx.names());
-    let (result, mut dropped, mut undecided) =
-        (cx.reasoner().minimize_query(&query.omq, &cx.budget), Vec::new(), Vec::new());
-    for (cq, atoms) in query.omq.query.disjuncts().iter().zip(&result.atoms) {
+    let (whole, names) = (cx.omq_with_egds(&it.omq)?, cx.names());
+    let query = whole.standing_for(whole.omq.without_egds());
+    let (merged, result) = cx.reasoner().minimize_query_with_egds(&whole.omq, &cx.budget);
+    if merged != *query.omq.query {
+        cx.remark(format!("The egds first made it {}.", brief(&names.ucq(&query.query_name, &merged))));
+    }
+    let (mut dropped, mut undecided) = (Vec::new(), Vec::new());
+    for (cq, atoms) in merged.disjuncts().iter().zip(&result.atoms) {
         let vars = cq.names().spelled(cq.var_count());
         dropped.extend(atoms.dropped.iter().map(|atom| names.atom(atom, &vars)));
         undecided.extend(atoms.undecided.iter().map(|atom| names.atom(atom, &vars)));
@@ -81,10 +87,11 @@ impl View for FewerRules {
 }
 
 fn of_rules<'a>(cx: &mut Context<'a>, it: &OfRules<'a>) -> Result<Report> {
-    let query = cx.omq(&it.omq)?;
-    let (result, whole) = (cx.reasoner().minimize_rules(&query.omq, &cx.budget), &query.omq.ontology);
+    let given = cx.omq_with_egds(&it.omq)?;
+    let query = given.standing_for(given.omq.without_egds());
+    let (result, whole) = (cx.reasoner().minimize_rules_with_egds(&given.omq, &cx.budget), &query.omq.ontology);
     let is_kept = |at: usize| result.kept.binary_search_by_key(&(at + 1), |rule| rule.number).is_ok();
-    cx.define_as(it.alias, Theory::of(whole.filtered(is_kept, |_| true)))?;
+    cx.define_as(it.alias, Arc::new(given.omq.theory.with_ontology(whole.filtered(is_kept, |_| true))))?;
     let (kept, doubt) = (
         result.kept.len(),
         doubt(result.undecided.iter().map(|rule| format!("rule {}", rule.number)).collect(), result.stop),

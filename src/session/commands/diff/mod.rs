@@ -18,7 +18,7 @@ commands! {
     ///
     /// The queries are the atomic query of each predicate of the first ontology, and the named queries. The databases
     /// are all those over its predicates, or `over` another schema. `about` compares one query, and `on` lists the rows
-    /// that change on one database. A version `(ONTOLOGY, DATABASE)` has its own assertions compared too.
+    /// that change on one database; only then may the versions have egds. A version `(ONTOLOGY, DATABASE)` has its own assertions compared too.
     ///
     /// `within` keeps the names that start with a namespace or a prefix. `quick` ends soon after the subsumptions are
     /// known. The verdict is yes if nothing changes; with `strict`, the versions must also be equivalent.
@@ -72,7 +72,7 @@ impl Titled {
 }
 
 /// The predicates of either version that start with one of `prefixes`, in full or by their local names.
-fn focus(cx: &Context<'_>, prefixes: &[Text<'_>], versions: [&Ontology; 2]) -> Result<Set<Pred>> {
+fn focus(cx: &Context<'_>, prefixes: &[Text<'_>], versions: [&Theory; 2]) -> Result<Set<Pred>> {
     let (table, mut focus) = (cx.symbols().read(), Set::default());
     for prefix in prefixes {
         let starts = |&pred: &Pred| {
@@ -87,7 +87,7 @@ fn focus(cx: &Context<'_>, prefixes: &[Text<'_>], versions: [&Ontology; 2]) -> R
     Ok(focus)
 }
 
-fn edit<'a>(cx: &mut Context<'a>, it: &Diff<'a>, [old, new]: [Arc<Ontology>; 2]) -> Result<Titled> {
+fn edit<'a>(cx: &mut Context<'a>, it: &Diff<'a>, [old, new]: [Arc<Theory>; 2]) -> Result<Titled> {
     let mut preds: Vec<Pred> = old.preds().iter().copied().filter(|pred| !pred.is_helper()).collect();
     let declared = it.over.as_ref().map(|schema| cx.schema(schema)).transpose()?;
     let schema: Arc<Schema> = declared.unwrap_or_else(|| Arc::new(preds.iter().copied().collect()));
@@ -104,7 +104,7 @@ fn edit<'a>(cx: &mut Context<'a>, it: &Diff<'a>, [old, new]: [Arc<Ontology>; 2])
         preds = matching.or_else(|error| if queries.is_empty() { Err(error) } else { Ok(Vec::new()) })?;
     }
     let (names, queries) = queries.into_iter().unzip();
-    let [old, new] = [old, new].map(|version| version.covering(schema.iter().copied()));
+    let [old, new] = [old, new].map(|version| version.without_egds().covering(schema.iter().copied()));
     let versions = [&it.old, &it.new].map(|version| cx.operand_label(version.ontology.span));
     Ok(Titled { edit: Edit { old, new, schema, preds, queries }, versions, queries: names })
 }
@@ -128,17 +128,27 @@ fn scope(cx: &Context<'_>, it: &Diff<'_>, Titled { edit, versions: [old, _], .. 
 }
 
 fn diff<'a>(cx: &mut Context<'a>, it: &Diff<'a>) -> Result<Report> {
-    let versions = [cx.ontology(&it.old.ontology)?, cx.ontology(&it.new.ontology)?];
+    let versions = [cx.theory(&it.old.ontology)?, cx.theory(&it.new.ontology)?];
+    for (version, written) in versions.iter().zip([&it.old, &it.new]) {
+        if it.on.is_none() && version.as_tgds().is_none() {
+            return Err(cx.refuse_egds(written.ontology.span, "a comparison on all databases", version));
+        }
+    }
     let focus = it.within.as_ref().map(|prefixes| focus(cx, prefixes, [&versions[0], &versions[1]])).transpose()?;
     let mut titled = edit(cx, it, versions.clone())?;
     titled.edit.preds.retain(|pred| focus.as_ref().is_none_or(|focus| focus.contains(pred)));
     let (title, scope) = (format!("From {} to {}", titled.versions[0], titled.versions[1]), scope(cx, it, &titled));
     let rules = fields::rules(&titled.edit);
     let report = match &it.on {
-        Some(on) => on_data::report(cx, titled, on, it.over.is_some())?,
+        Some(on) => on_data::report(cx, titled, &versions, on, it.over.is_some())?,
         None => review(cx, it, titled, focus)?,
     };
-    Ok(Report::default().recording(rules).then(report).note(scope).titled(title).under(versions.iter().map(|it| &**it)))
+    Ok(Report::default()
+        .recording(rules)
+        .then(report)
+        .note(scope)
+        .titled(title)
+        .under(versions.iter().map(|it| &**it.without_egds())))
 }
 
 fn review<'a>(cx: &mut Context<'a>, it: &Diff<'a>, mut titled: Titled, focus: Option<Set<Pred>>) -> Result<Report> {

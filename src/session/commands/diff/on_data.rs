@@ -4,7 +4,7 @@ use super::fields::{self, direction_word};
 use super::{Titled, summary};
 use crate::analysis::{Change, Direction, Subject};
 use crate::formats::sorted_rows;
-use crate::logic::{OrderedMap, Tuple};
+use crate::logic::{OrderedMap, Set, Tuple};
 use crate::session::commands::kit::*;
 
 #[derive(Serialize)]
@@ -18,6 +18,8 @@ struct Row {
 struct Rows {
     lost: List<(Subject, Tuple), Row>,
     gained: List<(Subject, Tuple), Row>,
+    removed_egds: List<Egd, usize>,
+    added_egds: List<Egd, usize>,
     #[serde(skip)]
     titled: Arc<Titled>,
 }
@@ -33,6 +35,9 @@ impl View for Rows {
             differing.extend(rules.into_iter().map(|it| (format!("{sign}{it}"), names.rule(&version.rules()[it - 1]))));
             let constraint = |it: usize| (format!("{sign}!{it}"), names.constraint(&version.constraints()[it - 1]));
             differing.extend(constraints.into_iter().map(constraint));
+        }
+        for (sign, egds) in [("-", &self.removed_egds), ("+", &self.added_egds)] {
+            differing.extend(egds.iter().map(|egd| (format!("{sign}={}", egd.number), names.egd(egd))));
         }
         page.table_of(&["#", "rule that differs"], differing, |(number, text)| row![number, Line::logic(text)]);
         let rows = Direction::BOTH.into_iter().zip([&self.lost, &self.gained]).flat_map(|(direction, rows)| {
@@ -52,17 +57,29 @@ impl View for Rows {
 pub fn report<'a>(
     cx: &mut Context<'a>,
     mut titled: Titled,
+    versions: &[Arc<Theory>; 2],
     on: &ast::DatabaseExpr<'a>,
     is_restricted: bool,
 ) -> Result<Report> {
     let (mut database, edit) = (cx.database(on)?, &mut titled.edit);
-    cx.check_arities(on.span, edit.old.preds().iter().copied().chain(database.preds()))?;
+    cx.check_arities(on.span, versions[0].preds().iter().copied().chain(database.preds()))?;
     if is_restricted {
         database = Arc::new(database.restricted(|pred| edit.schema.contains(&pred)));
     }
     [edit.old, edit.new] = [&edit.old, &edit.new].map(|version| version.covering(database.preds()));
-    let (all, names, titled) =
-        (cx.reasoner().difference_on(edit, &database, &cx.budget)?, cx.names(), Arc::new(titled));
+    let whole = [(&versions[0], &edit.old), (&versions[1], &edit.new)];
+    let whole = whole.map(|(version, ontology)| Arc::new(version.with_ontology(ontology.clone())));
+    let (all, has_failed) = cx.reasoner().difference_with_egds(edit, &whole, &database, &cx.budget)?;
+    let (names, titled) = (cx.names(), Arc::new(titled));
+    if has_failed.contains(&true) {
+        let failed = joined(titled.versions.iter().zip(has_failed).filter(|it| it.1).map(|it| it.0), " and of ");
+        cx.remark(format!("No rows are compared: an egd of {failed} equates two constants; `consistent` shows how."));
+    }
+    let [removed_egds, added_egds] = [0, 1].map(|at| {
+        let theirs: Set<_> = versions[1 - at].egds().iter().map(Egd::meaning).collect();
+        let own = versions[at].egds().iter().filter(|egd| !theirs.contains(&egd.meaning()));
+        cx.list(own.cloned().collect(), |_, egd: &Egd| egd.number)
+    });
     let changes = all.iter().map(|rows| (rows.subject, rows.change())).filter(|(_, change)| *change != Change::SAME);
     let changes: OrderedMap<Subject, Change> = changes.collect();
     let [lost, gained] = Direction::BOTH.map(|direction| {
@@ -77,7 +94,13 @@ pub fn report<'a>(
         })
     });
     let report = summary::verdict(&titled, &changes, Some(changes.is_empty()), Vec::new());
-    let report = report.recording(fields::changes(&names, &titled, &changes)).and(Rows { lost, gained, titled });
+    let report = report.recording(fields::changes(&names, &titled, &changes)).and(Rows {
+        lost,
+        gained,
+        removed_egds,
+        added_egds,
+        titled,
+    });
     Ok(match changes.get(&Subject::Violations).map(|change| change.loses) {
         Some(Some(true)) => report.text("The database was inconsistent, and no longer is."),
         Some(_) => report.text("The database becomes inconsistent."),

@@ -1,7 +1,7 @@
 //! Pictures of instances, queries, chases, XRewrite and labelled trees.
 
 use crate::budget::Budget;
-use crate::chase::Chase;
+use crate::chase::{Bookmark, Step};
 use crate::logic::{Map, Pred};
 use crate::report::{Look, Node, Sketch, Stroke};
 use crate::session::commands::chasing::{NamedTrace, normal_tag};
@@ -79,37 +79,48 @@ pub fn query(cx: &Context<'_>, name: &str, ucq: &Ucq, limit: usize) -> Result<Pi
 }
 
 /// The facts, each with arrows from the premises of the step that added it.
-pub fn chase(cx: &Context<'_>, name: &str, chase: &Chase, limit: usize) -> Result<Picture> {
+pub fn chase(cx: &Context<'_>, name: &str, bookmark: &Bookmark, limit: usize) -> Result<Picture> {
+    let chase = bookmark.history();
     let (names, mut sketch) = (cx.names(), Sketch::new(limit));
     let node = |sketch: &mut Sketch<Atom>, fact: Atom| {
         sketch.node(fact.clone(), || match chase.birth(&fact) {
             None => Node::square(Look::Shaded, [names.fact(&fact)]),
             Some(step) => {
-                let origin = format!("step {}, rule {}", step + 1, rule_tag(chase.firing(step).rule));
+                let origin = match chase.step_at(step) {
+                    Step::Fired(trigger) => format!("step {}, rule {}", step + 1, rule_tag(trigger.rule)),
+                    Step::Merged(equation) => format!("step {}, egd {}", step + 1, egd_tag(equation.egd)),
+                    Step::Failed(..) | Step::Core => format!("step {}", step + 1),
+                };
                 Node::square(Look::Plain, [names.fact(&fact), origin])
             }
         })
     };
-    for step in 0..chase.steps() {
+    for step in 0..bookmark.steps {
         cx.budget.tick()?;
         if sketch.overflows() {
             break;
         }
-        let premises: Vec<usize> = chase.firing(step).premises().into_iter().map(|f| node(&mut sketch, f)).collect();
+        chase
+            .firing(step)
+            .into_iter()
+            .flat_map(|trigger| trigger.premises())
+            .for_each(|fact| _ = node(&mut sketch, fact));
         for fact in chase.added(step) {
+            let premises = chase.origin(&fact).into_iter().flat_map(|(_, premises)| premises);
+            let premises: Vec<usize> = premises.map(|premise| node(&mut sketch, premise)).collect();
             let to = node(&mut sketch, fact);
             premises.iter().for_each(|&from| sketch.edge(from, to, Stroke::Arrow, String::new));
         }
     }
-    for fact in chase.database().facts() {
+    for fact in bookmark.start.database.facts() {
         cx.budget.tick()?;
         if sketch.overflows() {
             break;
         }
         node(&mut sketch, fact);
     }
-    let state = if chase.is_complete() { "complete" } else { "not complete" };
-    let title = format!("Chase graph of {name}: {}, {state}", counted(chase.steps(), "step"));
+    let state = if bookmark.is_complete { "complete" } else { "not complete" };
+    let title = format!("Chase graph of {name}: {}, {state}", counted(bookmark.steps, "step"));
     Ok(sketch.finish(title, "The database is shaded. Arrows come from premises."))
 }
 

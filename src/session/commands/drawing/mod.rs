@@ -8,7 +8,7 @@ use super::constructions::{TILING, solve};
 use super::find;
 use super::kit::*;
 use super::trees::TREE;
-use crate::chase::Chase;
+use crate::chase::Bookmark;
 use crate::report::{Block, fragment, missing_glyphs};
 use crate::session::Statement;
 use crate::session::files::Delivery;
@@ -33,9 +33,9 @@ commands! {
             draw(cx, it.limit, &it.target, |cx, limit| cx.perform(&it.command).and_then(|report| picture(cx, &report, limit)))
         };
         OfChase(name: CHASE) [instance, limit: LIMIT, target: TARGET] => |cx, it| {
-            let chase = cx.get::<Chase>(it.name, "chase")?;
+            let chase = cx.get::<Bookmark>(it.name, "chase")?;
             draw(cx, it.limit, &it.target, |cx, limit| match it.instance {
-                true => graphs::instance(cx, it.name, chase.instance(), limit),
+                true => graphs::instance(cx, it.name, &chase.instance(), limit),
                 false => graphs::chase(cx, it.name, &chase, limit),
             })
         };

@@ -1,6 +1,6 @@
 //! `eval` and `consistent`.
 
-use crate::analysis::Strategy;
+use crate::analysis::{Clash, Consistency, Strategy};
 use crate::engine::Relation;
 use crate::formats::sorted_rows;
 use crate::report::Block;
@@ -12,7 +12,8 @@ commands! {
     /// compute the certain answers
     ///
     /// Exact when the rules that the query depends on are linear, guarded, non-recursive or sticky, or the chase ends.
-    /// Otherwise it gives the answers found within the budget, and says that there may be more.
+    /// Otherwise it gives the answers found within the budget, and says that there may be more. If an egd equates two
+    /// constants there is no model, and it says that in place of the answers.
     ///
     /// It picks its method, which `details` shows; `by` insists on one. `count` gives the number alone. `why OMQ DATABASE (a,
     /// b)` explains an answer.
@@ -27,9 +28,10 @@ commands! {
         };
     }
 
-    /// check a database against the negative constraints
+    /// check a database against the egds and the negative constraints
     ///
-    /// A "no" names each violated constraint, and derives the first violation from the database.
+    /// A "no" names the egd that equates two constants, or else each violated constraint. It derives the clash or the
+    /// first violation from the database.
     ///
     ///     consistent O + { R(x,y), T(x) -> false. } D
     "consistent" {
@@ -110,13 +112,27 @@ fn violations(cx: &mut Context<'_>, ontology: &Arc<Ontology>, database: &Arc<Ins
     }
 }
 
+fn no_model(cx: &Context<'_>, clash: &Clash) -> Report {
+    let line = Line::styled(Style::Bad, "inconsistent").and(format!(": {}", clash.text(&cx.names())));
+    let report = Report::default().text(line).recording(Inconsistent { inconsistent: true });
+    report.note("There is no model, so every tuple would be an answer. `consistent` shows how the clash comes about.")
+}
+
 pub fn eval<'a>(cx: &mut Context<'a>, it: &Eval<'a>) -> Result<Report> {
-    let (query, facts) = cx.omq_on(&it.omq, &it.database)?;
+    let (whole, facts) = cx.omq_on_with_egds(&it.omq, &it.database)?;
+    let query = whole.standing_for(whole.omq.without_egds());
+    let title = format!("{} on {}", query.title, cx.operand_label(it.database.span));
+    if it.strategy.is_some_and(|strategy| strategy != Strategy::Chase) && whole.omq.as_tgds().is_none() {
+        return Err(cx.refuse_egds(it.omq.span, "this method", &whole.omq.theory));
+    }
     cx.warn_of_unused_rules(&it.omq, &query.omq.query);
     if it.strategy.is_some_and(Strategy::needs_encoding) {
         cx.require_regular(it.omq.span, &query.omq.relevant_rules(), "this method")?;
     }
-    let found = cx.reasoner().evaluate_by(it.strategy, &query.omq, &facts, &cx.budget);
+    let (found, solution) = match cx.reasoner().evaluate_with_egds(it.strategy, &whole.omq, &facts, &cx.budget) {
+        Ok(evaluated) => evaluated,
+        Err(clash) => return Ok(no_model(cx, &clash).titled(title).about(&query)),
+    };
     let (answers, mut report) = (found.answers, Report::default());
     if !it.count {
         report =
@@ -134,38 +150,48 @@ pub fn eval<'a>(cx: &mut Context<'a>, it: &Eval<'a>) -> Result<Report> {
     if found.stop.is_none() {
         report = if answers.arity() == 0 { report.deciding((!answers.is_empty()).into(), None) } else { report };
         report.finding.answers = Some(answers);
-        report = report.then(violations(cx, &query.omq.ontology, &facts));
+        report = report.then(violations(cx, &solution.ontology, &solution.facts));
+        if !solution.is_settled {
+            report = report.note("The egds were not checked in full; `consistent` does that.");
+        }
     }
     let report = report.unless(found.stop.map(|stop| format!("there may be more, but {stop}")));
-    Ok(report.titled(format!("{} on {}", query.title, cx.operand_label(it.database.span))).about(&query))
+    Ok(report.titled(title).about(&query))
 }
 
 #[derive(Serialize)]
 struct Violated {
     violated: Vec<usize>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    failed: bool,
 }
 
 fn consistent<'a>(cx: &mut Context<'a>, Consistent { input, .. }: &Consistent<'a>) -> Result<Report> {
-    let (ontology, facts) = cx.knowledge_base(&input.ontology, &input.database)?;
-    let places = cx.reasoner().violated(&ontology, &facts, &cx.budget)?;
-    let report = match (places.first(), ontology.constraints()) {
-        (None, []) => Report::verdict(true, "the ontology has no constraints"),
-        (None, all) => Report::verdict(true, format!("the database keeps {}", counted(all.len(), "constraint"))),
-        (Some(&first), all) => {
-            let omq = Omq {
-                schema: Arc::default(),
-                ontology: ontology.clone(),
-                query: Arc::new(all[first].body.clone().into()),
-            };
-            let proof = cx.reasoner().explain(&omq, &facts, &[], &cx.budget).ok().flatten().map(|found| found.proof);
+    let (theory, facts) = cx.knowledge_base_with_egds(&input.ontology, &input.database)?;
+    let (ontology, names) = (theory.without_egds(), cx.names());
+    let mut violated = Violated { violated: Vec::new(), failed: false };
+    let report = match cx.reasoner().consistency(&theory, &facts, &cx.budget)? {
+        Consistency::Consistent => {
+            let kinds = [(theory.egds().len(), "egd"), (ontology.constraints().len(), "constraint")];
+            match joined(kinds.into_iter().filter(|kind| kind.0 > 0).map(|(count, noun)| counted(count, noun)), " and ")
+            {
+                none if none.is_empty() => Report::verdict(true, "the ontology has no constraints"),
+                kept if theory.egds().is_empty() => Report::verdict(true, format!("the database keeps {kept}")),
+                kept => Report::verdict(true, format!("the database has a model that keeps {kept}")),
+            }
+        }
+        Consistency::Failed(clash) => {
+            violated.failed = true;
+            Report::verdict(false, clash.text(&names)).showing(*clash)
+        }
+        Consistency::Violated(places, proof) => {
+            violated.violated.extend(places.iter().map(|at| at + 1));
+            let first = Line::logic(names.constraint(&ontology.constraints()[places[0]]));
             Report::verdict(false, format!("the database violates {}", constraint_numbers(&places)))
-                .showing(Block::entry(&constraint_numbers(&[first]), Line::logic(cx.names().constraint(&all[first]))))
-                .showing(proof.unwrap_or_default())
+                .showing(Block::entry(&constraint_numbers(&places[..1]), first))
+                .showing(proof)
         }
     };
     let title = format!("{} on {}", cx.operand_label(input.ontology.span), cx.operand_label(input.database.span));
-    Ok(report
-        .recording(Violated { violated: places.iter().map(|at| at + 1).collect() })
-        .titled(title)
-        .under([&*ontology]))
+    Ok(report.recording(violated).titled(title).under([&**ontology]))
 }

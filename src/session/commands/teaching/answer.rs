@@ -125,7 +125,7 @@ fn attempt<'a>(cx: &mut Context<'a>, task: &Task, written: &Readings<'a>) -> Res
         (Task::Classes(..), Readings { classes: Some(classes), .. }) => Attempt::Classes(classes.clone()),
         (Task::Classes(..), Readings { span: "none", .. }) => Attempt::Classes(Vec::new()),
         (Task::Implied(_) | Task::RulesFor(..) | Task::Rules(..), Readings { rules: Some(rules), .. }) => {
-            Attempt::Ontology(cx.ontology(rules)?)
+            Attempt::Ontology(cx.theory(rules)?)
         }
         _ => return Ok(None),
     }))

@@ -29,7 +29,7 @@ commands! {
     ///     exercise F = whether (contain Q u)
     "exercise" {
         AskAnswers(name: NEW, "=" "answers" omq: OMQ, database: DATABASE, wording: WORDING) => |cx, it| {
-            let ((model, facts), [omq, on]) = (cx.omq_on(&it.omq, &it.database)?, [it.omq.span, it.database.span].map(typed));
+            let ((model, facts), [omq, on]) = (cx.omq_on_with_egds(&it.omq, &it.database)?, [it.omq.span, it.database.span].map(typed));
             let usual = match model.omq.query.arity() {
                 0 => format!("Is {omq} certainly true on {on}?"),
                 _ => format!("Give the certain answers of {omq} on {on}."),
@@ -38,7 +38,7 @@ commands! {
         };
         AskChase(name: NEW, "=" "chase" input: KNOWLEDGE, variant: Maybe<VARIANT>, wording: WORDING) => |cx, it| {
             let KnowledgeBase { ontology, database } = &it.input;
-            let (rules, facts) = cx.knowledge_base(ontology, database)?;
+            let (rules, facts) = cx.knowledge_base_with_egds(ontology, database)?;
             let chase = it.variant.map_or("a chase".to_owned(), |variant| format!("the {variant} chase"));
             let usual = format!("Give the result of {chase} of {} with {}.", typed(database.span), typed(ontology.span));
             set(cx, it.name, Task::Chase(rules, facts, it.variant), &it.wording, usual)
@@ -55,7 +55,7 @@ commands! {
         };
         AskImplied(name: NEW, "=" "implied" rules: ONTOLOGY, wording: WORDING) => |cx, it| {
             let usual = format!("Write a dependency that follows from {}, and from no one of its rules alone.", typed(it.rules.span));
-            cx.ontology(&it.rules).and_then(|rules| set(cx, it.name, Task::Implied(rules), &it.wording, usual))
+            cx.theory(&it.rules).and_then(|rules| set(cx, it.name, Task::Implied(rules), &it.wording, usual))
         };
         AskVerdict(name: NEW, "=" "whether" claim: CLAIM, wording: WORDING) => whether;
         AskWitness(name: NEW, "=" "witness" left: OMQ, right: OMQ, wording: WORDING) => |cx, it| {
@@ -73,7 +73,7 @@ commands! {
             set(cx, it.name, Task::RulesFor(model.omq, it.class.unwrap_or(Class::Any)), &it.wording, usual)
         };
         AskRules(name: NEW, "=" "ontology" model: ONTOLOGY, class: Maybe<CLASS>, wording: WORDING) => |cx, it| {
-            let task = Task::Rules(cx.ontology(&it.model)?, it.class.unwrap_or(Class::Any));
+            let task = Task::Rules(cx.theory(&it.model)?, it.class.unwrap_or(Class::Any));
             let usual = format!("Write {} that are logically equivalent to {}.", rules(it.class), typed(it.model.span));
             set(cx, it.name, task, &it.wording, usual)
         };

@@ -146,8 +146,13 @@ fn stored<'a>(cx: &mut Context<'a>, it: &Stored<'a>) -> Result<Report> {
 }
 
 fn answers<'a>(cx: &mut Context<'a>, it: &Answers<'a>) -> Result<Report> {
-    let (query, database) = cx.omq_on(&it.omq, &it.database)?;
-    let evaluation = cx.reasoner().evaluate(&query.omq, &database, &cx.budget);
+    let (whole, database) = cx.omq_on_with_egds(&it.omq, &it.database)?;
+    let query = whole.standing_for(whole.omq.without_egds());
+    let (evaluation, _) =
+        cx.reasoner().evaluate_with_egds(None, &whole.omq, &database, &cx.budget).map_err(|clash| {
+            let error = cx.error(it.database.span, format!("the database has no model: {}", clash.text(&cx.names())));
+            error.hint("`consistent` shows how the clash comes about")
+        })?;
     evaluation.stop.map_or(Ok(()), Err)?;
     let rows = sorted_rows(&cx.names(), &evaluation.answers, usize::MAX, || cx.budget.poll().is_err());
     Ok(table(cx, &query.omq.query, rows, it.header, csv::Style { raw: it.raw, local: it.local }, &it.target)?
