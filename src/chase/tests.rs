@@ -1,11 +1,11 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::{Chase, Variant};
+use super::{Bookmark, Chase, Start, Step, Stride, Variant};
 use crate::budget::Budget;
-use crate::engine::{Fixpoint, Instance, RuleSet, each_match, find_match, instance_homomorphism};
+use crate::engine::{Fixpoint, Instance, RuleSet, core_of_instance, each_match, find_match, instance_homomorphism};
 use crate::generate::{Class, Generator};
-use crate::logic::{Atom, Ontology, Set, Symbols, Term};
+use crate::logic::{Atom, Egd, Ontology, Pred, Set, Symbols, Term, Tgd, Theory};
 
 const VARIANTS: [Variant; 3] = [Variant::Restricted, Variant::Oblivious, Variant::Skolem];
 
@@ -140,4 +140,152 @@ fn each_derivation_is_a_firing_on_facts_of_the_chase() {
             }
         }
     }
+}
+
+const ALL: [Variant; 4] = [Variant::Restricted, Variant::Oblivious, Variant::Skolem, Variant::Core];
+
+/// A start with egds, on a database in which most terms are nulls, and a binary predicate that it does not use.
+fn draw_with_egds(seed: u64, class: Class, variant: Variant) -> (Generator, Start, Pred) {
+    let symbols = Symbols::default();
+    let mut generator = Generator::new(&symbols, seed, &[1, 2, 2, 3, 0]).with_constant();
+    let ontology = generator.ontology(class, 5);
+    let facts = generator.database(&generator.preds.iter().copied().collect(), 9, 7);
+    let kept = Vec::from_iter(facts.domain().into_iter().take(2));
+    let hidden = |term: Term| if kept.contains(&term) { term } else { Term::null(1 + term.index()) };
+    let database = Arc::new(facts.facts().map(|fact| fact.map(hidden)).collect());
+    let theory = Arc::new(Theory::new(ontology, generator.egds(1 + seed as usize % 3), Default::default()));
+    let start = Start { datalog_first: seed.is_multiple_of(5), ..Start::new(theory, database, variant) };
+    (generator, start, symbols.helper("same", 2))
+}
+
+/// The chase in which a relation stands for equality, with its axioms; `None` if that relates two constants.
+/// Each term is then replaced by the least that it is related to.
+fn with_equality_axiomatised(start: &Start, same: Pred) -> Option<Instance> {
+    let var = Term::var;
+    let equal = |left, right| Atom::new(same, [left, right]);
+    let mut tgds = vec![
+        Tgd::new(vec![equal(var(0), var(1))], vec![equal(var(1), var(0))]),
+        Tgd::new(vec![equal(var(0), var(1)), equal(var(1), var(2))], vec![equal(var(0), var(2))]),
+    ];
+    for egd in start.theory.egds() {
+        tgds.push(Tgd::new(
+            egd.body().to_vec(),
+            egd.equalities().iter().map(|&[left, right]| equal(left, right)).collect(),
+        ));
+    }
+    for fact in start.theory.preds().iter().copied().chain(start.database.preds()).map(Atom::generic) {
+        for &term in &fact.args {
+            let copy = fact.map(|other| if other == term { var(fact.args.len()) } else { other });
+            tgds.push(Tgd::new(vec![fact.clone(), equal(term, var(fact.args.len()))], vec![copy]));
+        }
+    }
+    let rules = RuleSet::new(start.theory.without_egds().joined(&Ontology::of_tgds(tgds)).rules().to_vec());
+    let mut run = Fixpoint::new(&rules, (*start.database).clone());
+    run.run(&Budget::unlimited()).unwrap();
+    let pairs = Vec::from_iter(run.instance().facts().filter(|fact| fact.pred == same).map(|fact| fact.args));
+    let least = |term: Term| pairs.iter().filter(|pair| pair[0] == term).map(|pair| pair[1]).fold(term, Term::min);
+    let has_clash = pairs.iter().any(|pair| pair[0] != pair[1] && pair.iter().all(|term| term.is_const()));
+    (!has_clash).then(|| run.instance().facts().filter(|fact| fact.pred != same).map(|fact| fact.map(least)).collect())
+}
+
+#[test]
+fn merging_agrees_with_equality_axiomatised() {
+    let (budget, mut merged, mut failed) = (Budget::unlimited(), 0, 0);
+    for (seed, variant) in (0..300).flat_map(|seed| ALL.map(|variant| (seed, variant))) {
+        let (mut generator, start, same) =
+            draw_with_egds(seed, [Class::NonRecursive, Class::Full][seed as usize % 2], variant);
+        let (expected, mut chase) = (with_equality_axiomatised(&start, same), Chase::from(start));
+        for _ in 0..seed % 4 {
+            chase.fire(generator.below(4), &budget).unwrap();
+            chase.step(&budget).unwrap();
+        }
+        chase.run_to(usize::MAX, &budget).unwrap();
+        assert_eq!(chase.has_failed(), expected.is_none(), "seed {seed}, {variant}");
+        failed += usize::from(chase.has_failed());
+        let (Some(expected), found) = (expected, chase.instance()) else { continue };
+        for (from, to) in [(&*found, &expected), (&expected, &*found)] {
+            assert!(instance_homomorphism(from, to, &budget).unwrap().is_some(), "seed {seed}, {variant}");
+        }
+        assert_eq!(chase.size_after(chase.steps()), found.len(), "seed {seed}, {variant}");
+        let again = Start::new(chase.start().theory.clone(), Arc::new((*found).clone()), Variant::Restricted);
+        assert!(!Chase::from(again).seek(&budget).unwrap(), "seed {seed}, {variant}: no model");
+        if variant == Variant::Core {
+            assert_eq!(found.len(), core_of_instance(&expected, &budget).unwrap().len(), "seed {seed}");
+        }
+        merged += usize::from((0..chase.steps()).any(|step| matches!(chase.step_at(step), Step::Merged(_))));
+    }
+    assert!(merged > 200 && failed > 100, "{merged} merged and {failed} failed");
+}
+
+#[test]
+fn no_tgd_fires_while_an_egd_can_and_each_merge_is_explained() {
+    let budget = Budget::unlimited();
+    for seed in 0..200 {
+        let (_, start, _) = draw_with_egds(seed, Class::Any, ALL[seed as usize % 4]);
+        let mut chase = Chase::from(start.clone());
+        chase.run_to(25, &budget).unwrap();
+        for step in 0..chase.steps() {
+            let before = chase.instance_after(step);
+            let is_broken = |egd: &Egd| {
+                let unmet = |binding: &[Term]| {
+                    egd.unmet(binding).next().map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+                };
+                each_match(egd.body(), &before, vec![Term::UNBOUND; egd.var_count()], &budget, unmet).unwrap().is_some()
+            };
+            let is_egd = matches!(chase.step_at(step), Step::Merged(_) | Step::Failed(..));
+            assert_eq!(start.theory.egds().iter().any(is_broken), is_egd, "seed {seed}, step {step}");
+            for fact in chase.added(step) {
+                assert!(chase.origin(&fact).unwrap().1.iter().all(|premise| before.contains(premise)), "seed {seed}");
+                assert!(chase.proof([fact]).leaves().all(|leaf| start.database.contains(leaf)), "seed {seed}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_bookmark_keeps_its_state_whatever_the_others_do() {
+    let budget = Budget::unlimited();
+    for seed in 0..200 {
+        let (mut generator, start, _) = draw_with_egds(seed, Class::Any, ALL[seed as usize % 4]);
+        let first = Chase::from(start);
+        // Each bookmark beside a chase that shares nothing, and has made the same moves.
+        let mut all = vec![(Bookmark::new(first.clone()), first)];
+        for _ in 0..12 {
+            let (bookmark, mut alone) = all[generator.below(all.len())].clone();
+            let count = generator.below(4);
+            let next = match generator.below(5) {
+                0 => bookmark.back(Stride::Steps(count), &budget).unwrap(),
+                1 => bookmark.back(Stride::Rounds(1), &budget).unwrap(),
+                2 => {
+                    alone.fire(count, &budget).unwrap();
+                    bookmark.present(&budget, |chase| chase.fire(count, &budget)).unwrap().0
+                }
+                3 if bookmark.facts < 20 => bookmark.forward(Stride::Rounds(1), true, &budget).unwrap().0,
+                _ => bookmark.forward(Stride::Steps(count), true, &budget).unwrap().0,
+            };
+            all.push((next.clone(), alone.rewound(next.steps, &budget).unwrap()));
+        }
+        for (bookmark, alone) in all {
+            assert!(bookmark.instance().facts().eq(alone.instance().facts()), "seed {seed}");
+            assert_eq!(
+                (bookmark.facts, bookmark.has_failed),
+                (alone.instance().len(), alone.has_failed()),
+                "seed {seed}"
+            );
+            assert_eq!(bookmark.history().tableau_after(bookmark.steps).len(), bookmark.facts, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_key_merges_a_large_group_with_little_work() {
+    let symbols = Symbols::default();
+    let (pred, key, count) = (symbols.pred("R", 3), symbols.constant("k"), 20_000);
+    let heading = crate::logic::Heading { pred, attributes: &["A".into(), "B".into(), "C".into()] };
+    let theory = Theory::new(Ontology::default(), vec![heading.functional(&[0], &[1])], Default::default());
+    // Each null is older than those before it, and the rows stay apart.
+    let facts = (0..count).map(|at| Atom::new(pred, [key, Term::null(count - at), symbols.constant(&at.to_string())]));
+    let mut chase = Chase::from(Start::new(Arc::new(theory), Arc::new(facts.collect()), Variant::Restricted));
+    chase.run_to(usize::MAX, &Budget::new(None, None, Some(20 * count as u64), Arc::default())).unwrap();
+    assert_eq!((chase.instance().len(), chase.instance().domain().len()), (count, count + 2));
 }

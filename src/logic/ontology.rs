@@ -78,10 +78,6 @@ impl Ontology {
         &self.constraints
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.rules.is_empty() && self.constraints.is_empty()
-    }
-
     /// The predicates of the rules and constraints, helpers included, and those that an import declares.
     pub fn preds(&self) -> &Schema {
         let declared = self.notes.declared.keys().copied();

@@ -77,7 +77,7 @@ impl View for Proof {
                     let by_rule = rule.iter().map(|rule| format!("by rule {}: {}", rule_tag(rule), names.tgd(rule)));
                     let by_merge = merge.iter().map(|merge| {
                         let (pairs, egd) = (names.replacements(&merge.pairs), &merge.egd);
-                        format!("{pairs} by egd {}: {}", egd_tag(egd), names.bare_egd(egd))
+                        format!("by egd {}, with {pairs}: {}", egd_tag(egd), names.bare_egd(egd))
                     });
                     by_rule.chain(by_merge).collect()
                 }

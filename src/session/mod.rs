@@ -66,6 +66,8 @@ pub struct Frame {
     pub saved: bool,
     /// Whether the saved session is as `save` wrote it. It only rebuilds what was there, so it needs no budget.
     intact: bool,
+    /// Set where someone types the statements, and waits for each.
+    pub is_typed: bool,
     /// Set by `quit`: no further statement of this file runs.
     pub ended: bool,
     /// Set for a hand-in that is being marked: it never lifts its budget, and `answer` only records.
@@ -76,6 +78,13 @@ pub struct Frame {
     searching: bool,
     /// Set in the block of a `search`.
     trial: Option<trial::Trial>,
+}
+
+impl Frame {
+    /// That of a prompt.
+    pub fn typed() -> Frame {
+        Frame { is_typed: true, ..Frame::default() }
+    }
 }
 
 /// A workbench: named schemas, ontologies, queries and databases, and the commands that ask about them.

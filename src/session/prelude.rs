@@ -35,7 +35,7 @@ pub const EXAMPLES: &[Text] = texts!("prelude":
 
 /// In the order of a course.
 pub const LESSONS: &[Text] = texts!("sessions":
-    "basics", "chase", "classes", "termination", "xrewrite", "containment", "guarded", "paths", "automata", "applications", "bounds", "edit",
+    "basics", "chase", "keys", "exchange", "classes", "termination", "xrewrite", "containment", "guarded", "paths", "automata", "applications", "bounds", "edit",
 );
 
 /// An entry of the catalogue.

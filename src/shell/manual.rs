@@ -21,7 +21,7 @@ fn typed(session: &mut Session, folder: &Path, text: &str) -> (String, bool) {
     let source = Source { path: Some(folder.join("page.md")), ..Source::new("<prompt>", text) };
     let mut out = String::new();
     let result = statements(&source.text).try_for_each(|statement| {
-        session.execute(&source, statement.text, &mut Frame::default(), &mut |event| match event {
+        session.execute(&source, statement.text, &mut Frame::typed(), &mut |event| match event {
             Event::Outcome(outcome) => out += &TERMINAL.outcome(&outcome),
             Event::Warning(warning) => out += &TERMINAL.warning(&warning),
         })

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::*;
-use crate::chase::{Chase, Variant};
+use crate::chase::{Active, Chase, Variant};
 use crate::generate::{Class, Generator};
 use crate::logic::{Ontology, OrderedSet, Schema};
 use crate::syntax::Names;
@@ -59,7 +59,7 @@ impl Case {
         let (mut chase, budget) = (self.chase(database, variant), Budget::unlimited());
         for _ in 0..self.random.below(12) {
             let mut active = 0;
-            let count = |_: crate::chase::Trigger<'_>| {
+            let count = |_: Active<'_>| {
                 active += 1;
                 ControlFlow::Continue(())
             };
@@ -76,8 +76,8 @@ impl Case {
         let rounds = pump.rounds(pump.first_null(database).unwrap()).take(6).flatten();
         pump.prefix.iter().cloned().chain(rounds).all(|firing| {
             let (mut place, mut found) = (0, false);
-            let look = |trigger: crate::chase::Trigger<'_>| {
-                found = *trigger.rule == firing.rule && trigger.binding == firing.trigger();
+            let look = |active: Active<'_>| {
+                found = matches!(active, Active::Tgd(it) if *it.rule == firing.rule && it.binding == firing.trigger());
                 place += usize::from(!found);
                 if found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };

@@ -166,7 +166,7 @@ impl Engine {
     fn empty(&self, guest: bool) -> State {
         State {
             session: Session::with_host(self.disk.serving(guest)),
-            frame: Frame::default(),
+            frame: Frame::typed(),
             contents: Contents::default(),
             nicknames: Nicknames::default(),
         }

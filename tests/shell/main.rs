@@ -1,6 +1,7 @@
 //! The `omq` command as its users meet it: files, pipes and a terminal.
 
 mod command_line;
+mod dependencies;
 mod diff;
 mod errors;
 mod files;

@@ -84,7 +84,16 @@ impl Reasoner {
     ) -> Limited<Option<Witness>> {
         let heads = if let Claim::Dependency(it) = claim { it.head() } else { &[] };
         let taken = premises.constants().chain(facts.terms()).chain(heads.iter().flat_map(|atom| atom.args.clone()));
-        let example = self.named_avoiding(Example::new(body.freeze()), taken.chain(body.terms()));
+        let taken: Set<Term> = taken.chain(body.terms()).collect();
+        // A variable gives its name to its constant if it can, so that the witness reads like the rule.
+        let vars = body.names().spelled(body.var_count());
+        let name = |(var, name): (usize, &String)| match self.symbols.constant(name.trim_start_matches('?')) {
+            constant if taken.contains(&constant) => Term::null(var),
+            constant => constant,
+        };
+        let names = Vec::from_iter(vars.iter().enumerate().map(name));
+        let example =
+            self.named_avoiding(Example::new(body.substitute(|term| term.under(&names)).freeze()), taken.into_iter());
         let database = example.database();
         let mut merger = Merger::new(self, premises, &Arc::new(database.joined(facts)), budget)?;
         Ok((!merger.decide(&claim.goal(&example.answer, premises))?).then(|| Witness {

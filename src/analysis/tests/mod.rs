@@ -3,6 +3,7 @@
 mod applications;
 mod claims;
 mod containment;
+mod egds;
 mod evaluation;
 mod large;
 mod plain;

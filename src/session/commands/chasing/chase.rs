@@ -6,9 +6,13 @@ use super::steps::{Firing, Steps, Tableau, Triggers};
 use super::{BackChase, Begin, Fire, ListTriggers, StepChase, status};
 use crate::chase::{Active, Bookmark, Start, Stride, Variant};
 use crate::session::commands::kit::*;
+use crate::termination::{self, Kind};
 
 /// After more steps than this, no tableau is shown unasked.
 const SHORT: usize = 1_000;
+
+/// The steps that `step all` takes at a prompt, in a chase that is known to be endless.
+const SAMPLE: usize = 10;
 
 /// The options that start such a chase.
 fn options(start: &Start) -> String {
@@ -99,6 +103,17 @@ fn advance(cx: &Context<'_>, chase: &Bookmark, stride: Stride) -> Limited<(Bookm
     chase.forward(stride, !cx.frame.saved, &cx.budget)
 }
 
+fn is_endless(cx: &Context<'_>, chase: &Bookmark) -> bool {
+    let kind = match chase.start.variant {
+        Variant::Restricted => Kind::Restricted,
+        Variant::Oblivious => Kind::Oblivious,
+        Variant::Skolem => Kind::Skolem,
+        Variant::Core => return false,
+    };
+    !chase.is_complete
+        && termination::is_endless(&chase.start.theory, &chase.start.database, kind, cx.symbols(), &cx.clock)
+}
+
 pub fn start<'a>(cx: &mut Context<'a>, it: &Begin<'a>) -> Result<Report> {
     let (theory, database) = cx.knowledge_base_with_egds(&it.input.ontology, &it.input.database)?;
     let has_constraints = theory.counts().constraints > 0;
@@ -116,6 +131,15 @@ pub fn step(cx: &mut Context<'_>, it: &StepChase<'_>) -> Result<Report> {
     if cx.state().settings.work.is_some() {
         // What fits in a budget of work must not depend on the steps that were taken back.
         chase = chase.caught_up(&cx.clock)?;
+    }
+    let is_all = matches!(it.stride, Stride::Steps(usize::MAX) | Stride::Rounds(usize::MAX));
+    if is_all && cx.frame.is_typed && !cx.frame.saved && is_endless(cx, &chase) {
+        let after = advance(cx, &chase, Stride::Steps(SAMPLE))?;
+        let why = format!(
+            "this chase never ends, so it stops here; `step {} 1000` goes on, and `terminates` shows why",
+            it.name
+        );
+        return Ok(finish(cx, it.name, after, chase.steps).unless(Some(why)));
     }
     let after = advance(cx, &chase, it.stride)?;
     Ok(finish(cx, it.name, after, chase.steps))

@@ -111,13 +111,13 @@ struct Difficulty {
     #[serde(skip_serializing_if = "Option::is_none")]
     bound: Option<String>,
     #[serde(skip)]
-    lines: (Option<Method>, String),
+    lines: (Option<Method>, Option<String>),
 }
 
 impl View for Difficulty {
     fn view(&self, page: &mut Page, _: &Names) {
         self.lines.0.iter().for_each(|method| page.detail("method", method.to_string()));
-        page.detail("relevant rules", &*self.lines.1);
+        self.lines.1.iter().for_each(|rules| page.detail("relevant rules", &**rules));
         page.detail("complexity", &*self.complexity);
     }
 }
@@ -134,7 +134,7 @@ fn difficulty(method: Option<Method>, [from, to]: Direction<'_>, places: [&str; 
     Difficulty {
         complexity,
         bound: from.profile.bound.clone().filter(|_| !to.has_egds),
-        lines: (method, joined(rules, ", ")),
+        lines: (method, (!from.has_egds && !to.has_egds).then(|| joined(rules, ", "))),
     }
 }
 

@@ -71,10 +71,6 @@ pub fn report<'a>(
     let whole = whole.map(|(version, ontology)| Arc::new(version.with_ontology(ontology.clone())));
     let (all, has_failed) = cx.reasoner().difference_with_egds(edit, &whole, &database, &cx.budget)?;
     let (names, titled) = (cx.names(), Arc::new(titled));
-    if has_failed.contains(&true) {
-        let failed = joined(titled.versions.iter().zip(has_failed).filter(|it| it.1).map(|it| it.0), " and of ");
-        cx.remark(format!("No rows are compared: an egd of {failed} equates two constants; `consistent` shows how."));
-    }
     let [removed_egds, added_egds] = [0, 1].map(|at| {
         let theirs: Set<_> = versions[1 - at].egds().iter().map(Egd::meaning).collect();
         let own = versions[at].egds().iter().filter(|egd| !theirs.contains(&egd.meaning()));
@@ -93,7 +89,16 @@ pub fn report<'a>(
             Row { kind, name, answer: row.iter().map(|&term| names.value(term)).collect() }
         })
     });
-    let report = summary::verdict(&titled, &changes, Some(changes.is_empty()), Vec::new());
+    let failed = joined(titled.versions.iter().zip(has_failed).filter(|it| it.1).map(|it| it.0), " and of ");
+    let report = match failed.is_empty() {
+        true => summary::verdict(&titled, &changes, Some(changes.is_empty()), Vec::new()),
+        false => {
+            let (same, word) = (changes.is_empty(), if changes.is_empty() { "unchanged" } else { "changed" });
+            let reason = format!("an egd of {failed} equates two constants, so no rows are compared");
+            let line = Line::styled(if same { Style::Good } else { Style::Bad }, word).and(format!(": {reason}"));
+            Report::default().text(line).deciding(same.into(), Some(reason))
+        }
+    };
     let report = report.recording(fields::changes(&names, &titled, &changes)).and(Rows {
         lost,
         gained,
