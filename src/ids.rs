@@ -133,13 +133,23 @@ impl IdTable {
     /// Adds the next id. There must be room.
     #[inline]
     pub fn push(&mut self, key: Key) {
+        self.push_unless(key, |_| false);
+    }
+
+    /// As [`IdTable::push`], unless one of the key's candidates `is_same`. False if one is.
+    #[inline]
+    pub fn push_unless(&mut self, key: Key, is_same: impl Fn(usize) -> bool) -> bool {
         debug_assert!(self.has_room(1));
         let (mask, mut at, mut next) = (self.mask(), key.home, key.spill);
-        while self.slots[(at & mask) as usize] != 0 {
+        while let slot @ 1.. = self.slots[(at & mask) as usize] {
+            if (slot ^ key.tag) & !mask == 0 && is_same((slot & mask) as usize - 1) {
+                return false;
+            }
             (at, next) = (next, next.wrapping_add(1));
         }
         self.len += 1;
         self.slots[(at & mask) as usize] = key.tag & !mask | self.len as u32;
+        true
     }
 }
 

@@ -52,6 +52,16 @@ pub fn answers(
     if cq.body().iter().any(|atom| instance.count(atom.pred) == 0) {
         return budget.tick();
     }
+    if let [atom] = cq.body()
+        && out.is_empty()
+        && atom.args[..] == *cq.head()
+        && cq.var_count() == atom.args.len()
+        && let Some(whole) = instance.relation(atom.pred).filter(|all| all.terms().iter().all(|&term| keep(term)))
+    {
+        budget.spend(whole.len())?;
+        out.copy(whole);
+        return Ok(());
+    }
     let plan = Plan::new(cq.body(), |_| false, |var| var < cq.answer_vars(), None, instance);
     // Distinct matches give distinct answers if the head has every variable.
     let distinct = out.is_empty() && cq.answer_vars() == cq.var_count();

@@ -1,6 +1,7 @@
 //! A set of tuples in one flat array, with hash indexes built on demand.
 
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::column::ColumnIndex;
@@ -11,6 +12,8 @@ use crate::logic::Term;
 pub(super) const SCAN: usize = 8;
 /// How many terms of new rows are worth gathering for one [`Relation::extend`].
 pub(super) const WAITING: usize = 1024;
+/// At these sizes a full table grows fourfold: rebuilding it misses the cache, and it takes only a few megabytes.
+const FAST_GROWTH: Range<usize> = 1 << 17..1 << 20;
 
 /// Rows are distinct, and keep the order in which they came: a row's number is its age.
 #[derive(Clone, Debug)]
@@ -67,7 +70,14 @@ impl Relation {
 
     #[inline]
     fn table(&self) -> &IdTable {
-        self.rows.get_or_init(|| IdTable::new(self.len, self.rows().map(key)))
+        self.rows.get_or_init(|| self.new_table(self.len))
+    }
+
+    fn new_table(&self, capacity: usize) -> IdTable {
+        match self.arity {
+            2 => IdTable::new(capacity, self.terms.chunks_exact(2).map(key)),
+            _ => IdTable::new(capacity, self.rows().map(key)),
+        }
     }
 
     #[inline]
@@ -97,31 +107,48 @@ impl Relation {
     pub fn reserve(&mut self, more: usize) {
         self.terms.reserve(more * self.arity);
         if self.len + more > SCAN && !self.rows.get().is_some_and(|table| table.has_room(more)) {
+            let capacity = self.len + more + if FAST_GROWTH.contains(&self.len) { 2 * self.len } else { 0 };
             self.rows = OnceLock::new();
-            self.rows = IdTable::new(self.len + more, self.rows().map(key)).into();
+            self.rows = self.new_table(capacity).into();
         }
     }
 
     /// Adds rows that lie end to end, faster than one by one. The arity must be positive.
     pub fn extend(&mut self, rows: &[Term]) {
-        let (arity, mut keys) = (self.arity, [Key::default(); BATCH]);
-        if rows.len() <= SCAN * arity {
-            return rows.chunks_exact(arity).for_each(|row| _ = self.insert(row));
+        match self.arity {
+            arity if rows.len() <= SCAN * arity => rows.chunks_exact(arity).for_each(|row| _ = self.insert(row)),
+            // With a constant arity, the loops over a row are unrolled.
+            2 => self.extend_by_batches(rows, 2),
+            arity => self.extend_by_batches(rows, arity),
         }
+    }
+
+    #[inline(always)]
+    fn extend_by_batches(&mut self, rows: &[Term], arity: usize) {
+        let mut keys = [Key::default(); BATCH];
         for batch in rows.chunks(BATCH * arity).map(|batch| batch.chunks_exact(arity)) {
             let keys = &mut keys[..batch.len()];
             keys.iter_mut().zip(batch.clone()).for_each(|(slot, row)| *slot = key(row));
             self.reserve(BATCH);
             let mut table = self.rows.take().expect("more than a scan's rows were reserved");
             table.touch(keys);
+            let before = self.len;
             for (row, &key) in batch.zip(&*keys) {
-                if !table.candidates(key).any(|at| self.row(at).iter().eq(row)) {
-                    table.push(key);
-                    self.append(row);
+                if table.push_unless(key, |at| self.terms[at * arity..][..arity].iter().eq(row)) {
+                    self.terms.extend_from_slice(row);
+                    self.len += 1;
                 }
             }
+            self.index_from(before);
             self.rows = table.into();
         }
+    }
+
+    /// Adds the rows of another relation to this one, which is empty.
+    pub(super) fn copy(&mut self, other: &Relation) {
+        debug_assert!(self.is_empty() && self.arity == other.arity);
+        *self = Relation { len: other.len, terms: other.terms.clone(), ..Relation::new(other.arity) };
+        self.index_from(0);
     }
 
     /// Adds a row that is known not to be there. That builds no index.
@@ -141,12 +168,18 @@ impl Relation {
         debug_assert_eq!(row.len(), self.arity);
         self.terms.extend(row.iter().copied());
         self.len += 1;
-        if self.len == SCAN + 1 {
+        self.index_from(self.len - 1);
+    }
+
+    /// Enters the rows from `first` on in the indexes on columns.
+    #[inline]
+    fn index_from(&mut self, first: usize) {
+        if first <= SCAN && self.len > SCAN {
             self.columns = (0..self.arity).map(|_| OnceLock::new()).collect();
         }
-        for (column, &value) in self.columns.iter_mut().zip(row) {
+        for (place, column) in self.columns.iter_mut().enumerate() {
             if let Some(index) = column.get_mut() {
-                index.push(value);
+                (first..self.len).for_each(|at| index.push(self.terms[at * self.arity + place]));
             }
         }
     }

@@ -75,7 +75,11 @@ impl<L: Copy> Texts<L> {
     fn touch(&self, keys: &[Key]) {
         self.ids.touch(keys);
         let ids: SmallVec<[usize; BATCH]> = keys.iter().filter_map(|&key| self.ids.candidates(key).next()).collect();
-        let starts: SmallVec<[usize; BATCH]> = ids.iter().map(|&id| self.range(id).start).collect();
+        self.touch_texts(ids.into_iter());
+    }
+
+    fn touch_texts(&self, ids: impl Iterator<Item = usize>) {
+        let starts: SmallVec<[usize; 4 * BATCH]> = ids.map(|id| self.range(id).start).collect();
         std::hint::black_box(starts.iter().fold(0, |sum, &at| sum ^ self.bytes.as_bytes().get(at).unwrap_or(&0)));
     }
 
@@ -151,6 +155,11 @@ impl SymbolTable {
     pub fn text(&self, constant: Term) -> (ConstKind, &str) {
         debug_assert!(constant.is_const());
         self.constants.get(constant.index())
+    }
+
+    /// Brings the texts of some terms into the cache together, which is faster than one by one.
+    pub fn touch_texts<'t>(&self, terms: impl Iterator<Item = &'t Term>) {
+        self.constants.touch_texts(terms.filter(|term| term.is_const()).map(|term| term.index()));
     }
 
     pub fn has_iri_constants(&self) -> bool {

@@ -1,12 +1,15 @@
 //! Printing objects in the session language. Whatever is printed parses back.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::Names;
 use super::token::{is_identifier, is_number};
 use crate::engine::Instance;
 use crate::error::is_hidden;
-use crate::logic::{Atom, ConstKind, Constraint, Cq, Egd, Ontology, Pred, Rule, Schema, Term, Tgd, Theory, Ucq};
+use crate::logic::{
+    Atom, ConstKind, Constraint, Cq, Egd, Ontology, Pred, Rule, Schema, SymbolTable, Term, Tgd, Theory, Ucq,
+};
 
 fn escaped(text: &str, open: char, close: char) -> String {
     let mut out = String::with_capacity(text.len() + 2);
@@ -86,11 +89,12 @@ impl Names {
 
     /// A constant or null as bare text, for JSON and tables of data.
     pub fn value(&self, term: Term) -> String {
-        if !term.is_const() {
-            return self.ground(term, true);
-        }
-        let table = self.symbols().read();
-        self.shown_constant(&table, term).1.to_owned()
+        self.value_in(&self.symbols().read(), term).into_owned()
+    }
+
+    /// As [`Names::value`], with the table at hand.
+    pub fn value_in<'t>(&self, table: &'t SymbolTable, term: Term) -> Cow<'t, str> {
+        if term.is_const() { self.shown_constant(table, term).1.into() } else { self.ground(term, true).into() }
     }
 
     /// A constant or null as it is typed in a fact.

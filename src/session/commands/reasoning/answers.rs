@@ -3,6 +3,8 @@
 use crate::analysis::{Clash, Consistency, Strategy};
 use crate::engine::Relation;
 use crate::formats::sorted_rows;
+use crate::ids::BATCH;
+use crate::logic::SymbolTable;
 use crate::report::Block;
 use crate::session::commands::kit::*;
 use crate::session::commands::witness::{Inconsistent, constraint_numbers};
@@ -47,12 +49,26 @@ operands! {
 impl Serialize for Spelled<Arc<Relation>> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Spelled(answers, spelling) = self;
-        let rows = sorted_rows(&spelling.names, answers, usize::MAX, || spelling.cutoff.is_late()).into_iter();
-        spelling.stream(
-            serializer,
-            answers.len(),
-            rows.map(|row| Vec::from_iter(row.iter().map(|&term| spelling.names.value(term)))),
-        )
+        let rows = sorted_rows(&spelling.names, answers, usize::MAX, || spelling.cutoff.is_late());
+        let table = spelling.names.symbols().read();
+        let texts = rows.chunks(BATCH).flat_map(|batch| {
+            table.touch_texts(batch.iter().copied().flatten());
+            batch.iter().map(|terms| Row { terms, names: &spelling.names, table: &table })
+        });
+        spelling.stream(serializer, answers.len(), texts)
+    }
+}
+
+/// An answer in JSON. There can be millions, so none is copied.
+struct Row<'a> {
+    terms: &'a [Term],
+    names: &'a Names,
+    table: &'a SymbolTable,
+}
+
+impl Serialize for Row<'_> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.terms.iter().map(|&term| self.names.value_in(self.table, term)))
     }
 }
 
