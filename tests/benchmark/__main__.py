@@ -14,6 +14,7 @@ import browser
 import chains
 import commits
 import guarded
+import merging
 import rewriting
 import scaling
 from measure import Bench, Mismatch
@@ -22,6 +23,7 @@ SUITES = {
     "rewriting": rewriting,
     "answers": answers,
     "scaling": scaling,
+    "merging": merging,
     "guarded": guarded,
     "chains": chains,
     "commits": commits,
