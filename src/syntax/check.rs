@@ -190,7 +190,12 @@ impl<'a> Checker<'a> {
     /// A numbered null is the one that the database has, and a named one is new.
     pub fn add_facts(&mut self, facts: &[ast::Atom<'a>], database: &mut Instance) -> Result<()> {
         let numbered = facts.iter().flat_map(|fact| &fact.args).filter_map(numbered_null);
-        let first_free = numbered.max().map_or(1, |null| null.index() + 1).max(database.next_null());
+        let has_named = facts
+            .iter()
+            .flat_map(|fact| &fact.args)
+            .any(|term| term.span.starts_with("_:") && numbered_null(term).is_none());
+        let first_free =
+            numbered.max().map_or(1, |null| null.index() + 1).max(if has_named { database.next_null() } else { 1 });
         let mut named = Map::default();
         for fact in facts {
             let args = fact.args.iter().map(|term| match term.kind {

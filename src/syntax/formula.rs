@@ -212,6 +212,9 @@ impl<'a> Scope<'a> {
 impl<'a> Side<'a> {
     /// Reads an atom, a comparison, `true`, or as the first `false`.
     fn literal(&mut self, input: &'a str, is_first: bool) -> Parsed<'a, ()> {
+        if identifier(input).is_ok_and(|(rest, _)| rest.starts_with('(')) {
+            return atom(input).map(|(rest, found)| (rest, self.atoms.push(found)));
+        }
         if let Ok((rest, _)) = bare("false", &["⊥"])(input)
             && is_first
         {

@@ -40,14 +40,16 @@ fn role(input: &str) -> Parsed<'_, Role<Pred<'_>>> {
 
 /// Whether the text after the dot of `∃R.` is its filler. The dot may also end the axiom, as in `A ⊑ ∃R. B ⊑ C.`
 fn is_filler(after: &str) -> bool {
+    /// The bytes that are looked at.
+    const AHEAD: usize = 300;
     let line = after.trim_start_matches([' ', '\t']);
-    let mut pairs = line.char_indices().zip(line.chars().skip(1).chain([' ']));
-    let end = pairs.find(|&((_, c), next)| matches!(c, '\n' | '\r' | '#' | '%') || (c == '.' && next.is_whitespace()));
-    let piece = &line[..end.map_or(line.len(), |((at, _), _)| at)];
-    let piece = piece.split(['}', '{']).next().filter(|_| !piece.starts_with('{')).unwrap_or(piece);
-    let has_atom = piece.match_indices('(').any(|(at, _)| piece[..at].ends_with(is_word_char));
-    let is_clause = has_atom || piece.starts_with('[') || RELATIONS.iter().any(|sign| piece.contains(sign));
-    !piece.trim().is_empty() && (line.len() == after.len() || !is_clause)
+    if line.is_empty() || line.starts_with(['\n', '\r', '#', '%', '}', '[']) {
+        return false;
+    }
+    let near = &line[..line.floor_char_boundary(AHEAD)];
+    let piece = near.split(['\n', '#', '%', '}']).next().and_then(|text| text.split(". ").next()).unwrap_or(near);
+    let has_atom = || piece.match_indices('(').any(|(at, _)| piece[..at].ends_with(is_word_char));
+    line.len() == after.len() || !(has_atom() || RELATIONS.iter().any(|sign| piece.contains(sign)))
 }
 
 #[derive(Clone, Copy)]
