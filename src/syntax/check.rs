@@ -2,26 +2,22 @@
 
 use std::sync::Arc;
 
-use super::ast::{self, Clause, TermKind};
+use super::ast::{self, TermKind};
 use super::grammar::MAX_ARITY;
-use super::shorthand::Expansion;
 use super::token::UNREAD;
 use super::{Names, Overloaded, quoted};
 use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
-use crate::logic::{
-    Atom, ConstKind, Constraint, Cq, Dependency, Egd, Headings, Map, Note, Notes, Ontology, OrderedMap, OrderedSet,
-    Pred, Rule, Schema, Set, Term, Tgd, Theory, Ucq, VarNames,
-};
+use crate::logic::{Atom, ConstKind, Cq, Map, OrderedMap, OrderedSet, Pred, Schema, Term, Ucq, VarNames};
 
 /// A null with a larger number is renumbered, which leaves the chase room for its own.
 const MAX_NULL: usize = 1 << 29;
 
 /// The variables of one rule or CQ: each name with its first spelling.
-type Variables<'a> = OrderedMap<(&'a str, usize), &'a str>;
+pub(super) type Variables<'a> = OrderedMap<(&'a str, usize), &'a str>;
 
-fn var_names(variables: &Variables<'_>) -> VarNames {
+pub(super) fn var_names(variables: &Variables<'_>) -> VarNames {
     VarNames::new(variables.values().map(|&spelling| if spelling == "_" { "" } else { spelling }))
 }
 
@@ -232,7 +228,7 @@ impl<'a> Checker<'a> {
         preds.iter().map(check).collect()
     }
 
-    fn term(&mut self, term: &ast::Term<'a>, variables: &mut Variables<'a>) -> Result<Term> {
+    pub(super) fn term(&mut self, term: &ast::Term<'a>, variables: &mut Variables<'a>) -> Result<Term> {
         let span = term.span;
         match &term.kind {
             TermKind::Constant(kind, text) => return self.constant(span, *kind, text),
@@ -249,118 +245,12 @@ impl<'a> Checker<'a> {
         Ok(var)
     }
 
-    fn atoms(&mut self, atoms: &[ast::Atom<'a>], variables: &mut Variables<'a>) -> Result<Vec<Atom>> {
+    pub(super) fn atoms(&mut self, atoms: &[ast::Atom<'a>], variables: &mut Variables<'a>) -> Result<Vec<Atom>> {
         let check = |atom: &ast::Atom<'a>| {
             let args = atom.args.iter().map(|term| self.term(term, variables)).collect::<Result<_>>()?;
             Ok(Atom { pred: self.pred(&atom.pred, atom.args.len())?, args })
         };
         atoms.iter().map(check).collect()
-    }
-
-    /// The sides of an equality, whose variables are among the first `universal`.
-    fn equality(
-        &mut self,
-        sides: &ast::Equality<'a>,
-        variables: &mut Variables<'a>,
-        universal: usize,
-    ) -> Result<[Term; 2]> {
-        let mut check = |side: &ast::Term<'a>| match self.term(side, variables)? {
-            term if term.as_var().is_none_or(|var| var < universal) => Ok(term),
-            _ => {
-                let name = brief(side.span);
-                let error = self.source.error(side.span, format!("`{name}` is in an equality, but not in the body"));
-                Err(error.hint(format!("for the constant write {}", quoted(&name))))
-            }
-        };
-        Ok([check(&sides[0])?, check(&sides[1])?])
-    }
-
-    /// `translated` has the dependencies of each axiom among the clauses, and `notes` is about those.
-    pub fn ontology(
-        &mut self,
-        written: &[Clause<'a>],
-        translated: Vec<Vec<Dependency>>,
-        mut notes: Notes,
-    ) -> Result<Theory> {
-        let mut translated = translated.into_iter();
-        let (mut rules, mut constraints, mut egds) = (Vec::new(), Vec::new(), Vec::new());
-        let mut headings = Headings::default();
-        for clause in written {
-            if let Clause::Shorthand(shorthand) = clause {
-                self.declare(shorthand, &mut headings)?;
-            }
-        }
-        for clause in written {
-            if let Clause::Shorthand(shorthand) = clause {
-                match self.expand(shorthand, &mut headings)? {
-                    Some(Expansion::Rule(rule)) => rules.push(rule),
-                    Some(Expansion::Egd(egd)) => egds.push(egd),
-                    None => {}
-                }
-            }
-            if let Clause::Axiom(axiom) = clause {
-                let made = Ontology::of_dependencies(translated.next().unwrap_or_default());
-                let label = || axiom.label.as_deref().map(Into::into);
-                rules.extend(made.rules().iter().map(|rule| Rule { label: label(), ..rule.clone() }));
-                constraints.extend(made.constraints().iter().map(|it| Constraint { label: label(), ..it.clone() }));
-            }
-            let Clause::Rule(rule) = clause else { continue };
-            let mut variables = Variables::default();
-            let body = self.atoms(&rule.body, &mut variables)?;
-            let universal = variables.len();
-            let head = rule.head.as_ref().map(|head| self.atoms(head, &mut variables)).transpose()?;
-            let equalities = rule.equalities.iter().map(|sides| self.equality(sides, &mut variables, universal));
-            let equalities = equalities.collect::<Result<Vec<_>>>()?;
-            if rule.is_head_first || !rule.forall.is_empty() {
-                let spans = Vec::from_iter(variables.values().copied());
-                self.check_quantifiers(rule, &spans[..universal], &spans[universal..])?;
-            }
-            if let Some(listed) = &rule.exists {
-                self.check_exists(listed, &variables, universal)?;
-            }
-            let (label, names) = (rule.label.as_deref().map(Into::into), var_names(&variables));
-            if !equalities.is_empty() {
-                egds.push(Egd::named(body.clone(), equalities, &names).labelled(Option::clone(&label)));
-            }
-            match head {
-                Some(head) if head.is_empty() => {}
-                Some(head) => rules.push(Rule { label, ..Rule::new(Tgd::named(body, head, &names)) }),
-                None => constraints.push(Constraint { label, body: Cq::named([], body, &names) }),
-            }
-        }
-        let ontology = Ontology::new(rules, constraints);
-        for clause in written {
-            let Clause::Note { span, key, text } = clause else { continue };
-            let word = Note::WORDS.into_iter().find(|word| word == span).unwrap_or_default();
-            let note = Note { word, key: key.to_string(), text: text.to_string() };
-            if !notes.restore(note, &ontology, &mut self.names.symbols().write()) {
-                return Err(self.source.error(span, "this note does not fit the ontology that it stands in"));
-            }
-        }
-        Ok(Theory::new(ontology.with_notes(notes), egds, headings))
-    }
-
-    /// `exists` must list exactly the head's variables that are not in the body.
-    fn check_exists(&self, listed: &[ast::Term<'a>], variables: &Variables<'a>, universal: usize) -> Result<()> {
-        let mut seen = Set::default();
-        for term in listed {
-            let fault = match variables.get_index_of(&(term.span.trim_start_matches('?'), 0)) {
-                None => "is not in the head",
-                Some(var) if var < universal => "is in the body, so it is not existential",
-                Some(var) if !seen.insert(var) => "is listed twice",
-                Some(_) => continue,
-            };
-            return Err(self.source.error(term.span, format!("`{}` {fault}", brief(term.span))));
-        }
-        match (universal..variables.len()).find(|var| !seen.contains(var)).map(|var| variables[var]) {
-            None => Ok(()),
-            Some(span) => {
-                let name = brief(span);
-                let error =
-                    self.source.error(span, format!("`{name}` is neither in the body nor listed after `exists`"));
-                Err(error.hint(format!("list it, or write {} for the constant", quoted(&name))))
-            }
-        }
     }
 
     pub fn query(&mut self, query: &ast::Query<'a>) -> Result<Ucq> {

@@ -158,6 +158,13 @@ pub struct KnowledgeBase<'a> {
     pub database: DatabaseExpr<'a>,
 }
 
+impl<'a> KnowledgeBase<'a> {
+    /// `q O D`, which was written at `span`, as `(*, O, q) D`.
+    pub fn asking(&self, span: &'a str, query: &QueryExpr<'a>) -> (OmqExpr<'a>, DatabaseExpr<'a>) {
+        (OmqExpr::open(span, self.ontology.clone(), query.clone()), self.database.clone())
+    }
+}
+
 /// A name of any kind fits.
 pub const ANY: Kinds = &["object"];
 const DATABASES: Kinds = &["database", "chase"];

@@ -2,6 +2,7 @@
 
 pub mod ast;
 mod check;
+mod clauses;
 pub mod description;
 mod doubts;
 pub mod forms;

@@ -207,3 +207,22 @@ fn typed_axioms_mean_what_imported_ones_do() {
     let ran = super::omq_in(folder.path(), &["run", "-"], text);
     assert_eq!((ran.status, &*ran.err), (0, ""));
 }
+
+#[test]
+fn chase_eval_and_why_take_their_operands_in_a_row() {
+    let mut session = Session::new();
+    report(&mut session, "example first");
+    let ended = report(&mut session, "expect 5 chase O without back D");
+    assert!(ended.contains("complete") && ended.contains("R(b,_:1)."), "{ended}");
+    assert!(report(&mut session, "expect unknown chase O D as C").contains("never ends"));
+    report(&mut session, "step C; expect {a, b} eval q (O, D); expect yes why q O D (a); expect no why q none D (a)");
+}
+
+#[test]
+fn axioms_and_egds_go_together() {
+    let text = "ontology O { A ⊑ ∃R.B. R ⊑ S. ∀x ∀y ∀z (S(x,y) ∧ S(x,z) → y = z). }
+        expect {b} eval q(x) :- B(x). O { A(a). S(a,b). }
+        expect yes entails O { A ⊑ ∀S.B. R(x,y), S(x,z) => y = z. }
+        expect no entails O { ∃S.⊤ ⊑ A. }";
+    report(&mut Session::new(), text);
+}

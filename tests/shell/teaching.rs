@@ -272,3 +272,58 @@ fn latex_warns_of_what_it_has_no_glyph_for() {
     assert!(warnings("latex { Дом(中). }")[0].message().contains("Д, о, м, 中"));
     assert!(warnings("latex { Größe(α). }").is_empty());
 }
+
+#[test]
+fn exercises_take_egds_and_nested_axioms() {
+    let text = "ontology F { relation R(A, B, C). fd R: A -> B. fd R: B -> C. }
+        exercise Fd = implied F
+        expect no answer Fd { fd R: C -> A. }
+        expect no answer Fd { fd R: A, C -> B. }
+        expect yes answer Fd { R(x,y,z), R(x,u,v) -> z = v. }
+        exercise Merged = chase F { R(a,b,_:1). R(a,_:2,c). }
+        expect no answer Merged { R(a,b,_:1). R(a,_:2,c). }
+        expect yes answer Merged { R(a,b,c). }
+        exercise Clash = chase F { R(a,b,c). R(a,c,c). }
+        expect no answer Clash { R(a,b,c). }
+        expect yes answer Clash fails
+        exercise Nested = ontology { E(x,y), E(y,z), P(z) -> T(x). }
+        expect no answer Nested { ∃E.∃E.⊤ ⊑ T. }
+        expect no answer Nested { ∃E.∃E.(P ⊓ T) ⊑ T. }
+        expect yes answer Nested { ∃E.∃E.P ⊑ T. }";
+    report(&mut Session::new(), text);
+}
+
+/// Model answers, which show that the exercises of the lessons can be solved.
+const SOLUTIONS: [(&str, &[&str]); 14] = [
+    ("basics", &["r(x) :- Professor(x) | Teaches(x,c)", "(bo,logic), (cy,algebra)"]),
+    (
+        "chase",
+        &[
+            "Small + { WorksIn(eve,_:1). Heads(_:2,_:1). Heads(_:3,shop). }",
+            "D + { WorksIn(ann,_:1). Heads(_:2,_:1). Heads(_:3,lab). }",
+        ],
+    ),
+    ("classes", &["{ Parent(x,y) -> Person(x), Person(y), Elder(y). }", "guarded"]),
+    ("xrewrite", &["r(x) :- P(x) | T(x) | R(x,y)", "w(x) :- R(x,y), P(y)"]),
+    ("containment", &["{ R(a,b). }", "x -> u, y -> v, z -> u, w -> v"]),
+    ("guarded", &["{ Parent(a,b). Royal(b). Person(b). }", "cy, di"]),
+    ("paths", &["{ Hand(a). }", "{ Finger(x) -> ArmPart(x). }"]),
+    ("automata", &["no", "_:1 -> b, _:2 -> c, _:3 -> a, _:4 -> b"]),
+    ("applications", &["r() :- Link(x,y), Infected(y) | Link(x,y), Infected(x)", "no"]),
+    ("bounds", &["{ E(a,b). E(b,a). }", "w() :- E(x,y), E(y,z), E(z,u), E(u,v)"]),
+    ("edit", &["{ Prescribed(d,p) -> Doctor(d). }", "{ Prescribed(a,b). }"]),
+    ("keys", &[]),
+    ("exchange", &[]),
+    ("termination", &[]),
+];
+
+#[test]
+fn every_lesson_has_exercises_that_can_be_solved() {
+    for (lesson, solutions) in SOLUTIONS {
+        let mut session = Session::new();
+        assert_eq!(report(&mut session, &format!("lesson {lesson}; list")).matches("┆ exercise").count(), solutions.len(), "{lesson}");
+        for (number, solution) in (1..).zip(solutions) {
+            report(&mut session, &format!("expect yes answer E{number} {solution}"));
+        }
+    }
+}

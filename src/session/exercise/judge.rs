@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::{Atoms, Attempt, Task};
-use crate::analysis::{Claim, Containment, Reasoner};
+use crate::analysis::{Containment, Reasoner};
 use crate::budget::{Budget, Limited};
 use crate::chase::{Chase, Start, Variant};
 use crate::engine::Instance;
 use crate::generate::Class;
-use crate::logic::{Cq, Omq, Ontology, Pred, Schema, Term, Tgd, Theory, Ucq, components};
+use crate::logic::{Omq, Ontology, Pred, Schema, Term, Ucq};
 use crate::report::{Verdict, listed};
 use crate::syntax::Names;
 
@@ -26,12 +26,12 @@ pub(super) fn wrong(reason: String, database: Option<Instance>) -> Judgement {
     Judgement { verdict: Verdict::No, reason, database }
 }
 
-fn undecided(reason: String) -> Judgement {
+pub(super) fn undecided(reason: String) -> Judgement {
     Judgement { verdict: Verdict::Unknown, reason, database: None }
 }
 
 /// The first fault that is sure, or else the first doubt.
-fn worst(checks: impl IntoIterator<Item = Fault>) -> Fault {
+pub(super) fn worst(checks: impl IntoIterator<Item = Fault>) -> Fault {
     let mut doubt = None;
     for fault in checks.into_iter().flatten() {
         if fault.verdict == Verdict::No {
@@ -128,27 +128,6 @@ impl Judge<'_> {
         Ok(fault.unwrap_or_else(|| Judgement { verdict: Verdict::Yes, reason: praise.to_owned(), database: None }))
     }
 
-    fn implied(&self, rules: &Arc<Theory>, given: &Theory) -> Limited<Fault> {
-        if let Some(fault) = self.consequences(given, rules, false) {
-            return Ok(Some(fault));
-        }
-        let alone = Claim::all(rules).map(|claim| match claim {
-            Claim::Dependency(rule) => Theory::of(Ontology::of_dependencies([rule])),
-            Claim::Egd(egd) => Arc::new(Theory::default().with_egds(vec![egd])),
-        });
-        for premise in [Arc::default()].into_iter().chain(alone) {
-            self.budget.tick()?;
-            let reason = match (self.consequences(given, &premise, false), self.names.theory_lines(&premise).next()) {
-                (Some(fault), _) if fault.verdict == Verdict::No => continue,
-                (Some(doubt), _) => return Ok(Some(doubt)),
-                (None, None) => "that holds on every database, whatever the rules".to_owned(),
-                (None, Some(rule)) => format!("that follows from one rule alone: {rule}"),
-            };
-            return Ok(Some(wrong(reason, None)));
-        }
-        Ok(None)
-    }
-
     fn answer(&self, answer: &[Term]) -> String {
         if answer.is_empty() {
             "the answer true".to_owned()
@@ -195,7 +174,7 @@ impl Judge<'_> {
     }
 
     /// A fault unless `left` is contained in `right`. `reason` words it, given the answer that is lost.
-    fn containment(&self, left: &Omq, right: &Omq, reason: impl Fn(&[Term]) -> String) -> Fault {
+    pub(super) fn containment(&self, left: &Omq, right: &Omq, reason: impl Fn(&[Term]) -> String) -> Fault {
         match self.reasoner.contain(left, right, self.budget) {
             Containment::Yes(..) => None,
             Containment::No(_, witness) => Some(wrong(reason(&witness.answer), Some(witness.database))),
@@ -209,54 +188,5 @@ impl Judge<'_> {
         worst(sides.map(|(left, right, verb)| {
             self.containment(left, right, |answer| format!("{subject} {verb} {} on this database", self.answer(answer)))
         }))
-    }
-
-    /// A fault unless all that `from` says follows from `to`. That is `missing` from the attempt, or else too much.
-    fn consequences(&self, from: &Theory, to: &Arc<Theory>, missing: bool) -> Fault {
-        if let Some((from, to)) = from.as_tgds().zip(to.as_tgds()) {
-            return self.consequences_of_tgds(from, to, missing);
-        }
-        let found = self.reasoner.implication(to, &Instance::default(), &Vec::from_iter(Claim::all(from)), self.budget);
-        let reason = match missing {
-            true => "your ontology asks too little of this database",
-            false => "your ontology asks of this database what does not follow",
-        };
-        let fault = found.refuted.map(|(_, witness)| wrong(reason.to_owned(), Some(witness.database)));
-        fault.or(found.stop.map(|stop| undecided(stop.to_string())))
-    }
-
-    fn consequences_of_tgds(&self, from: &Ontology, to: &Arc<Ontology>, missing: bool) -> Fault {
-        let sides = |body: &Cq, head: Ucq| {
-            let left = Omq::new(body.body().iter().map(|atom| atom.pred).collect(), Ontology::default(), body.clone());
-            (Omq { ontology: to.clone(), ..left.with_query(head) }, left)
-        };
-        let forbidden = |body: &Cq| {
-            let (right, left) = sides(&Cq::new([], body.body().to_vec()), to.violation());
-            let verb = if missing { "allows" } else { "forbids" };
-            self.containment(&left, &right, |_| format!("your ontology wrongly {verb} this database"))
-        };
-        // The pieces of a head follow or fail one by one, so a fault names no atom that is right.
-        let pieces = from.rules().iter().flat_map(|rule| {
-            let invented = |term: Term| term.as_var().is_some_and(|var| rule.existentials().contains(&var));
-            let piece = |atoms: Vec<usize>| atoms.into_iter().map(|at| rule.head()[at].clone()).collect();
-            components(rule.head(), invented).into_iter().map(move |atoms| Tgd::new(rule.body().to_vec(), piece(atoms)))
-        });
-        let rules = pieces.map(|rule| {
-            let (body, head) = rule.sides();
-            let (right, left) = sides(&body, head.clone().into());
-            let fault = self.containment(&left, &right, |answer| {
-                let mut vars: Vec<String> =
-                    (0..head.var_count()).map(|var| format!("_:{}", (var + 1).saturating_sub(answer.len()))).collect();
-                vars.iter_mut().zip(answer).for_each(|(var, &term)| *var = self.names.term(term));
-                let verb = if missing { "misses" } else { "wrongly gives" };
-                format!("your ontology {verb} {} on this database", self.names.atoms(head.body(), &vars))
-            });
-            // Anything follows from a body that the constraints forbid.
-            fault.and_then(|fault| match forbidden(&body)? {
-                doubt if doubt.verdict == Verdict::Unknown => Some(doubt),
-                _ => Some(fault),
-            })
-        });
-        worst(rules.chain(from.constraints().iter().map(|constraint| forbidden(&constraint.body))))
     }
 }

@@ -2,6 +2,7 @@
 
 mod computed;
 mod judge;
+mod rules;
 mod solvable;
 mod task;
 

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::steps::{Firing, Steps, Tableau, Triggers};
-use super::{BackChase, Begin, Fire, ListTriggers, StepChase, status};
+use super::{BackChase, Begin, Fire, ListTriggers, RunChase, StepChase, status};
 use crate::chase::{Active, Bookmark, Start, Stride, Variant};
 use crate::session::commands::kit::*;
 use crate::termination::{self, Kind};
@@ -79,21 +79,30 @@ fn totals(chase: &Bookmark) -> String {
     format!("{}, {}", counted(chase.steps, "step"), counted(chase.facts, "fact"))
 }
 
-/// Keeps a chase that has taken the steps from `first` on.
-fn finish(cx: &mut Context<'_>, name: &str, (chase, stop): (Bookmark, Option<Stop>), first: usize) -> Report {
-    let (theory, mut report) = (&chase.start.theory, Report::of(Steps::from(&chase, first)));
-    if !theory.headings().is_empty() && chase.steps <= SHORT && chase.facts <= cx.rows && !cx.frame.saved {
+fn has_tableau(cx: &Context<'_>, chase: &Bookmark) -> bool {
+    !chase.start.theory.headings().is_empty() && chase.steps <= SHORT && chase.facts <= cx.rows && !cx.frame.saved
+}
+
+/// The steps from `first` on, and where they have led.
+fn progress(cx: &Context<'_>, chase: &Bookmark, stop: Option<Stop>, first: usize) -> Report {
+    let (theory, mut report) = (&chase.start.theory, Report::of(Steps::from(chase, first)));
+    if has_tableau(cx, chase) {
         let rows = chase.history().tableau_after(chase.steps);
         report = report.showing(Tableau { rows, theory: theory.clone(), is_asked: false });
     }
     let status = match chase.has_failed {
         true => {
             let failed = Line::styled(Style::Bad, "failed").and(": two constants clash, so there is no model");
-            Report::default().text(Line::from(totals(&chase) + "; ").and(failed)).complete(true)
+            Report::default().text(Line::from(totals(chase) + "; ").and(failed)).complete(true)
         }
-        false => status(totals(&chase), chase.is_complete.then_some("no trigger is active"), stop),
+        false => status(totals(chase), chase.is_complete.then_some("no trigger is active"), stop),
     };
-    let report = report.counting(chase.facts, stop.is_none()).then(status);
+    report.counting(chase.facts, stop.is_none()).then(status)
+}
+
+/// Keeps a chase that has taken the steps from `first` on.
+fn finish(cx: &mut Context<'_>, name: &str, (chase, stop): (Bookmark, Option<Stop>), first: usize) -> Report {
+    let report = progress(cx, &chase, stop, first);
     cx.update(name, Arc::new(chase));
     report
 }
@@ -114,15 +123,33 @@ fn is_endless(cx: &Context<'_>, chase: &Bookmark) -> bool {
         && termination::is_endless(&chase.start.theory, &chase.start.database, kind, cx.symbols(), &cx.clock)
 }
 
-pub fn start<'a>(cx: &mut Context<'a>, it: &Begin<'a>) -> Result<Report> {
-    let (theory, database) = cx.knowledge_base_with_egds(&it.input.ontology, &it.input.database)?;
-    let has_constraints = theory.counts().constraints > 0;
-    let start = Start::new(theory, database, it.variant.unwrap_or(Variant::Restricted));
-    cx.define(it.name, Arc::new(Bookmark::new(Start { datalog_first: it.datalog_first, ..start }.into())))?;
-    if has_constraints {
+/// A chase before its first step.
+fn begin<'a>(cx: &mut Context<'a>, input: &KnowledgeBase<'a>, variant: Option<Variant>, datalog_first: bool) -> Result<Bookmark> {
+    let (theory, database) = cx.knowledge_base_with_egds(&input.ontology, &input.database)?;
+    if theory.counts().constraints > 0 {
         cx.remark("Negative constraints play no part in a chase; `consistent` checks them.");
     }
-    Ok(Report::default())
+    let start = Start::new(theory, database, variant.unwrap_or(Variant::Restricted));
+    Ok(Bookmark::new(Start { datalog_first, ..start }.into()))
+}
+
+pub fn start<'a>(cx: &mut Context<'a>, it: &Begin<'a>) -> Result<Report> {
+    let chase = begin(cx, &it.input, it.variant, it.datalog_first)?;
+    cx.define(it.name, Arc::new(chase)).map(|()| Report::default())
+}
+
+pub fn run<'a>(cx: &mut Context<'a>, it: &RunChase<'a>) -> Result<Report> {
+    let chase = begin(cx, &it.input, it.variant, it.datalog_first)?;
+    cx.budget.phase("chasing");
+    let is_endless = is_endless(cx, &chase);
+    let (chase, stop) = advance(cx, &chase, Stride::Steps(if is_endless { SAMPLE } else { usize::MAX }))?;
+    let mut report = progress(cx, &chase, stop, 0);
+    if chase.is_complete && !chase.has_failed {
+        let facts = cx.facts(&chase.instance());
+        report = if has_tableau(cx, &chase) { report.recording(facts) } else { report.and(facts) };
+    }
+    cx.define_as(it.alias, Arc::new(chase))?;
+    Ok(report.unless(is_endless.then_some("this chase never ends, so it stops here; `terminates` shows why")))
 }
 
 pub fn step(cx: &mut Context<'_>, it: &StepChase<'_>) -> Result<Report> {

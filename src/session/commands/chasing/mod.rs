@@ -17,7 +17,10 @@ use crate::chase::{Stride, Variant};
 pub const GROUPS: &[&[crate::session::command::Command]] = &[COMMANDS, why::COMMANDS, mapping::COMMANDS];
 
 commands! {
-    /// start a chase, to be stepped through
+    /// run a chase, or start one to be stepped through
+    ///
+    /// `chase O D` runs to the end, and shows the steps and the result; a chase that is known to be endless stops
+    /// early. `chase C = (O, D)` takes no step until `step C`.
     ///
     /// The restricted chase, which is the default, fires a trigger only if its head does not hold yet. The oblivious
     /// one, which is the paper's, fires every trigger once. The Skolem one fires a rule once for each value of its
@@ -36,8 +39,10 @@ commands! {
     ///     chase C = (O, D)
     ///     step C 3
     ///     show C
+    ///     chase O without back D
     "chase" {
         Begin(name: NEW, "=" input: KNOWLEDGE) [variant: VARIANT, "datalog" "first" datalog_first] => chase::start;
+        RunChase(input: KNOWLEDGE) [variant: VARIANT, "datalog" "first" datalog_first, alias: ALIAS] => chase::run;
     }
 
     /// start the paper's algorithm XRewrite, to be stepped through

@@ -31,6 +31,10 @@ commands! {
         WhyFact(name: CHASE, fact: FACT) [all] => fact;
         WhyCq(name: TRACE, number: NUMBER) ["rule" rule: NUMBER] => cq;
         WhyAnswer(omq: OMQ, database: DATABASE, answer: Maybe<TUPLE>) => answer;
+        WhyUnder(query: QUERY, input: KNOWLEDGE, answer: Maybe<TUPLE>) => |cx, it| {
+            let (omq, database) = it.input.asking(it.span, &it.query);
+            answer(cx, &WhyAnswer { omq, database, answer: it.answer.clone(), span: it.span })
+        };
         WhyClass(ontology: ONTOLOGY, sub: CLASS, sup: Maybe<CLASS>) =>
             |cx, it| hierarchy::why(cx, &it.ontology, &it.sub, it.sup.as_ref());
     }

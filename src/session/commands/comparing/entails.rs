@@ -136,8 +136,8 @@ fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
     let (Implication { follows, refuted, stop }, is_for_named) =
         match [&premises, &claimant].into_iter().find(|it| !it.egds().is_empty()) {
             None => judge_tgds(cx, (premises.without_egds(), &facts), (claimant.without_egds(), &asserted))?,
-            Some(side) if is_imported(&claimant) => {
-                return Err(cx.refuse_egds(it.span, "a question about the axioms of an OWL file", side));
+            Some(side) if is_imported(&claimant) && claimant.preds().iter().any(|pred| pred.is_helper()) => {
+                return Err(cx.refuse_egds(it.span, "a question about axioms that need helpers", side));
             }
             Some(_) => (cx.reasoner().implication(&premises.covering(preds()), &facts, &claims, &cx.budget), false),
         };

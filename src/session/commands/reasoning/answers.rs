@@ -25,7 +25,7 @@ commands! {
     "eval" {
         Eval(omq: OMQ, database: DATABASE) [count, "by" strategy: STRATEGY] => eval;
         EvalUnder(query: QUERY, input: KNOWLEDGE) [count, "by" strategy: STRATEGY] => |cx, it| {
-            let (omq, database) = (ast::OmqExpr::open(it.span, it.input.ontology.clone(), it.query.clone()), it.input.database.clone());
+            let (omq, database) = it.input.asking(it.span, &it.query);
             eval(cx, &Eval { omq, database, count: it.count, strategy: it.strategy, span: it.span })
         };
     }
