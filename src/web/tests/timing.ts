@@ -1,8 +1,7 @@
 /** Measures the page for tests/benchmark, and prints JSON. Usage: timing.ts RUNS SESSION… */
 
-import { readdirSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
-import { launch, PAGE, ROOT, Tab } from "./browser";
+import { readFileSync, statSync } from "node:fs";
+import { launch, PAGE, Tab } from "./browser";
 
 const [runs, ...sessions] = process.argv.slice(2);
 const browser = await launch();
@@ -34,8 +33,11 @@ async function noted(tab: Tab, since = "0"): Promise<number> {
 /** Over all lessons, the longest time to compute a result and then to show it after a key. */
 async function slowestStep(tab: Tab): Promise<number> {
   let slowest = 0;
-  for (const file of readdirSync(join(ROOT, "sessions"))) {
-    await tab.lesson(file.replace(/\.omq$/, ""));
+  await tab.press("Lessons");
+  const lessons = await tab.page.locator("dialog li:has(button + button) b").allTextContents();
+  await tab.press("Close");
+  for (const name of lessons) {
+    await tab.lesson(name);
     await tab.press("Slides");
     const seconds = await tab.page.evaluate(`(async () => {
       const page = document.querySelector("#slides .page");
