@@ -18,6 +18,7 @@ mod flatten;
 mod hierarchy;
 mod justification;
 mod minimize;
+mod nearby;
 mod outline;
 mod outlook;
 mod programs;

@@ -38,8 +38,8 @@ fn as_c_tree(witness: Witness, limit: usize, budget: &Budget) -> Limited<Option<
 }
 
 impl Automaton {
-    /// The two OMQs, if this is `C ∩ A(left) ∩ ¬A(right)` in any order and grouping. Without the last, `right` is `None`.
-    fn as_product(&self) -> Option<(&Omq, Option<&Omq>)> {
+    /// The two OMQs, if this is `C ∩ A(left) ∩ ¬A(right)` in any order and grouping. Either may be missing.
+    fn as_product(&self) -> Option<[Option<&Omq>; 2]> {
         let (mut todo, mut consistent, mut left, mut right) = (vec![(self, false)], false, None, None);
         while let Some((part, negated)) = todo.pop() {
             match (part, negated) {
@@ -51,12 +51,30 @@ impl Automaton {
                 _ => return None,
             }
         }
-        left.filter(|_| consistent).map(|left| (left, right))
+        consistent.then_some([left, right])
+    }
+
+    /// The encoding of a C-tree, if this accepts it.
+    fn accepted(
+        &self,
+        (database, decomposition): (Instance, Decomposition),
+        reasoner: &Reasoner,
+        budget: &Budget,
+    ) -> Limited<Option<LabelledTree>> {
+        let (tree, _) = LabelledTree::encode(&database, &decomposition, self.alphabet(), budget)?;
+        budget.phase("solving the acceptance game");
+        Ok(Acceptance::new(&mut Machine::new(self, reasoner), &tree, budget)?.accepted().then_some(tree))
     }
 
     /// Whether the automaton accepts no tree; `None` if it is not such a product.
     pub fn emptiness(&self, reasoner: &Reasoner, budget: &Budget) -> Limited<Option<Emptiness>> {
-        let Some((left, right)) = self.as_product() else { return Ok(None) };
+        let Some([left, right]) = self.as_product() else { return Ok(None) };
+        // With nothing that has to hold, the empty database is the best try: what is true on it is true on all.
+        let Some(left) = left else {
+            let Ok(tree) = c_tree(&Instance::default(), &[], budget)? else { return Ok(Some(Emptiness::Unsettled)) };
+            let accepted = self.accepted((Instance::default(), tree), reasoner, budget)?;
+            return Ok(Some(accepted.map_or(Emptiness::Empty, Emptiness::Accepts)));
+        };
         let right = right.cloned().unwrap_or_else(|| left.with_query(Ucq::new(0, Vec::new())));
         let by_table = reasoner.contain_by_table(left, &right, false, budget);
         let witness = match by_table.unwrap_or_else(|| reasoner.contain(left, &right, budget)) {
@@ -72,9 +90,7 @@ impl Automaton {
         if core > alphabet.core {
             return Ok(Some(Emptiness::CoreTooLarge { core, implied: alphabet.core >= Automaton::core_bound(left) }));
         }
-        let (tree, _) = LabelledTree::encode(&database, &decomposition, alphabet, budget)?;
-        budget.phase("solving the acceptance game");
-        let accepted = Acceptance::new(&mut Machine::new(self, reasoner), &tree, budget)?.accepted();
-        Ok(Some(if accepted { Emptiness::Accepts(tree) } else { Emptiness::Unsettled }))
+        let accepted = self.accepted((database, decomposition), reasoner, budget)?;
+        Ok(Some(accepted.map_or(Emptiness::Unsettled, Emptiness::Accepts)))
     }
 }

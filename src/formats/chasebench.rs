@@ -27,18 +27,36 @@ struct Conjunction<'a> {
     equalities: Vec<(&'a str, [Term; 2])>,
 }
 
-pub fn read(folder: &Path, egds: Egds, files: &Files, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
+/// `size` picks the subfolder of that name wherever there is one, as in `data/10k/`.
+pub fn read(
+    folder: &Path,
+    (size, egds): (Option<&str>, Egds),
+    files: &Files,
+    table: &mut SymbolTable,
+    budget: &Budget,
+) -> Result<Import> {
+    let is_folder = |path: &Path| files.host().kind(path) == Some(FileKind::Folder);
     let parts = files.walk(folder, 1)?;
-    if files.host().kind(&folder.join("dependencies")) != Some(FileKind::Folder) {
+    if !is_folder(&folder.join("dependencies")) {
         let error = Error::new(format!("{} has no folder `dependencies`", folder.display()));
         return Err(error.hint("a ChaseBench scenario has `dependencies`, `data`, `queries` and `schema`"));
+    }
+    let data = if parts.contains(&folder.join("data")) { files.walk(&folder.join("data"), 1)? } else { Vec::new() };
+    let sizes: Vec<String> = data.iter().filter(|path| is_folder(path)).map(|path| name(path)).collect();
+    if let Some(size) = size.filter(|size| !sizes.iter().any(|other| other == size)) {
+        let known = if sizes.is_empty() { "`data` has no subfolder".to_owned() } else { format!("there is {}", listed(&sizes)) };
+        return Err(Error::new(format!("this scenario has no size `{}`", brief(size))).hint(known));
     }
     let mut scenario = Scenario { table, budget, egds, import: Import::default(), preds: Set::default() };
     let mut skipped = Vec::new();
     // The files of a folder with an extension. Whatever else is there, and is not hidden, is skipped.
-    let mut within = |name: &str, extension: &str| -> Result<Vec<PathBuf>> {
-        let part = folder.join(name);
+    let mut within = |part: &str, extension: &str| -> Result<Vec<PathBuf>> {
+        let part = folder.join(part);
         let mut paths = if parts.contains(&part) { files.walk(&part, 1)? } else { Vec::new() };
+        if let Some(picked) = size.map(|size| part.join(size)).filter(|picked| is_folder(picked)) {
+            paths.retain(|path| !is_folder(path));
+            paths.extend(files.walk(&picked, 1)?);
+        }
         skipped.extend(
             paths.extract_if(.., |path| path.extension().is_none_or(|own| !own.eq_ignore_ascii_case(extension))),
         );
@@ -69,9 +87,16 @@ pub fn read(folder: &Path, egds: Egds, files: &Files, table: &mut SymbolTable, b
     if !skipped.is_empty() {
         let names = skipped.iter().map(|path| path.strip_prefix(folder).unwrap_or(path).display().to_string());
         let warning = Error::new(format!("not read: {}", listed(names)));
-        scenario.import.warnings.push(warning.hint("facts are read from `data/*.csv`, and all else from `*.txt`"));
+        scenario.import.warnings.push(warning.hint(match sizes.first().filter(|_| size.is_none()) {
+            Some(first) => format!("`size \"{first}\"` at the end of the import reads that subfolder"),
+            None => "facts are read from `data/*.csv`, and all else from `*.txt`".to_owned(),
+        }));
     }
     Ok(scenario.import)
+}
+
+fn name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 fn stem(path: &Path) -> String {

@@ -74,6 +74,14 @@ impl Outcome {
         self
     }
 
+    /// The picture that `draw` made and wrote to no file.
+    pub(crate) fn unsaved_picture(&self) -> Option<std::sync::Arc<super::Picture>> {
+        (self.command == "draw").then(|| self.blocks())?.into_iter().find_map(|block| match block {
+            Block::Picture { picture, file: None } => Some(picture),
+            _ => None,
+        })
+    }
+
     /// The report for people, apart from any medium.
     pub(crate) fn blocks(&self) -> Vec<Block> {
         let mut page = Page { details: self.details, ..Page::new(self.rows, self.cutoff().clone()) };

@@ -152,7 +152,7 @@ impl Terminal {
             Block::Picture { picture, file } => {
                 let place = match file {
                     Some(file) => format!("; drawn to {file}"),
-                    None => " (a picture for a handout; `to \"FILE.svg\"` saves it)".to_owned(),
+                    None => " (a picture; `to \"FILE.svg\"` saves it)".to_owned(),
                 };
                 let cut = picture.cut.iter().map(|cut| format!("{cut} `limit N` shows more."));
                 let lines = [format!("{}{place}", picture.title)].into_iter().chain(cut);

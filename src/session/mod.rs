@@ -28,7 +28,7 @@ pub mod typing;
 pub mod versions;
 mod written;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use context::Context;
@@ -98,8 +98,8 @@ pub struct Session {
     history: Vec<(Arc<State>, Arc<str>)>,
     pub(crate) monitor: Arc<Monitor>,
     pub(crate) cache: Arc<Cache>,
-    /// Where the prompt keeps its previous session, for `recover`.
-    pub(crate) last: Option<Arc<Path>>,
+    /// Where the prompt keeps its previous sessions, for `recover`, the latest first.
+    pub(crate) previous: Arc<[PathBuf]>,
 }
 
 impl Session {

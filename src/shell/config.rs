@@ -7,6 +7,7 @@ use directories::ProjectDirs;
 use rustyline::EditMode;
 
 use super::console::Colour;
+use super::viewer::Program;
 use crate::budget::Budget;
 use crate::error::{Error, Source, brief};
 use crate::formats::file::Files;
@@ -14,7 +15,7 @@ use crate::session::Settings;
 use crate::syntax::yaml;
 
 /// The settings of the prompt itself, besides [`Settings::NAMES`].
-const OWN_NAMES: [&str; 3] = ["colour", "keys", "history"];
+const OWN_NAMES: [&str; 4] = ["colour", "keys", "history", "viewer"];
 
 pub struct Config {
     pub settings: Settings,
@@ -22,6 +23,7 @@ pub struct Config {
     pub keys: EditMode,
     /// Statements that the history keeps.
     pub history: usize,
+    pub viewer: Program,
     /// Where the history and the last session are kept, if the user has a home.
     pub data: Option<PathBuf>,
     /// What was wrong with the file. Each such setting keeps its default.
@@ -44,6 +46,7 @@ impl Config {
             colour: Colour::Auto,
             keys: EditMode::Emacs,
             history: 1000,
+            viewer: Program::Usual,
             data,
             warnings: Vec::new(),
         };
@@ -77,6 +80,9 @@ impl Config {
             ("keys", "vi") => self.keys = EditMode::Vi,
             ("keys", _) => return Err(takes("emacs or vi")),
             ("history", _) => self.history = value.parse().map_err(|_| takes("a whole number"))?,
+            ("viewer", "auto") => self.viewer = Program::Usual,
+            ("viewer", "none") => self.viewer = Program::None,
+            ("viewer", _) => self.viewer = Program::Named(value.to_owned()),
             _ if budgets.contains(&name) => self.settings.set(name, value).map_err(Error::new)?,
             _ => {
                 let error = Error::new(format!("there is no setting `{}`", brief(name)));

@@ -10,6 +10,7 @@ use terminal_size::{Height, Width};
 
 use super::Status;
 use super::progress::Progress;
+use super::viewer::Viewer;
 use crate::budget::{Budget, Monitor};
 use crate::error::{Error, Result, Source};
 use crate::formats::file::{self, Files};
@@ -67,6 +68,8 @@ pub struct Console {
     err: Stream,
     mode: Mode,
     progress: Option<Progress>,
+    /// At the prompt, what opens pictures.
+    pub viewer: Option<Viewer>,
 }
 
 impl Console {
@@ -79,7 +82,7 @@ impl Console {
         let watched = err.is_terminal || mode == Mode::Prompt;
         let drawn = (err.is_terminal && !is_dumb()).then(|| err.terminal());
         let progress = watched.then(|| Progress::start(monitor.clone(), drawn, mode == Mode::Prompt));
-        Console { out, err, mode, progress }
+        Console { out, err, mode, progress, viewer: None }
     }
 
     pub fn prints_json(&self) -> bool {
@@ -166,9 +169,22 @@ impl Console {
         work()
     }
 
-    /// Runs one statement, and prints what it reports.
+    /// Runs one statement, and prints what it reports. Of its pictures the last is opened.
     pub fn execute(&self, session: &mut Session, source: &Source, statement: &str, frame: &mut Frame) -> Result<()> {
-        self.busy(|| session.execute(source, statement, frame, &mut |event| self.event(event)))
+        let mut picture = None;
+        let mut sink = |event| {
+            if let Event::Outcome(outcome) = &event {
+                picture = outcome.unsaved_picture().or(picture.take());
+            }
+            self.event(event);
+        };
+        self.busy(|| session.execute(source, statement, frame, &mut sink))?;
+        match self.viewer.as_ref().zip(picture).map(|(viewer, picture)| viewer.open(&picture)) {
+            Some(Ok(path)) => self.say(&Line::faint(format!("opened {}", path.display()))),
+            Some(Err(warning)) => self.warn(&warning),
+            None => {}
+        }
+        Ok(())
     }
 
     /// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.

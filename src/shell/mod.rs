@@ -15,6 +15,7 @@ mod progress;
 mod prompt;
 mod recovery;
 mod replay;
+mod viewer;
 
 use std::io::{self, IsTerminal};
 use std::mem::ManuallyDrop;

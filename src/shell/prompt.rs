@@ -9,6 +9,7 @@ use super::config::Config;
 use super::console::{Colour, Console, Mode};
 use super::editor::{Editor, Input};
 use super::recovery::{Ending, Recovery};
+use super::viewer::Viewer;
 use crate::error::{Error, Result, Source};
 use crate::report::{Line, Style};
 use crate::session::{Frame, Session};
@@ -31,11 +32,12 @@ impl Prompt {
         let config = Config::load();
         let mut session = ManuallyDrop::new(Session::new());
         *session.settings_mut() = config.settings;
-        let console = Console::new(colour.unwrap_or(config.colour), Mode::Prompt, &session.monitor);
+        let mut console = Console::new(colour.unwrap_or(config.colour), Mode::Prompt, &session.monitor);
+        console.viewer = Viewer::new(config.viewer.clone());
         config.warnings.iter().for_each(|warning| console.warn(warning));
         let recovery = config.data.as_deref().map(Recovery::start);
         let recovery = recovery.and_then(|started| started.inspect_err(|error| console.warn(error)).ok());
-        session.last = recovery.as_ref().map(|recovery| recovery.last.as_path().into());
+        session.previous = recovery.iter().flat_map(|recovery| recovery.previous.clone()).collect();
         let editor = match Editor::new(&config, &console) {
             Ok(editor) => editor,
             Err(error) => return console.fail(&error),
@@ -50,12 +52,17 @@ impl Prompt {
         result.map_or_else(|error| prompt.console.fail(&error), |()| Status::Done)
     }
 
-    /// Says so if a session was left by a crash.
+    /// Says so if sessions were left by a crash.
     pub fn offer_recovery(&self) {
-        if self.recovery.as_ref().is_some_and(|recovery| recovery.rescued) {
-            let offer = Line::prose(" `recover` brings it back.");
-            self.console.say(&Line::styled(Style::Unsure, "The last session did not end cleanly.").and(offer));
-        }
+        let (news, offer) = match self.recovery.as_ref().map_or(0, |recovery| recovery.rescued) {
+            0 => return,
+            1 => ("The last session did not end cleanly.".to_owned(), " `recover` brings it back."),
+            several => (
+                format!("{several} sessions did not end cleanly."),
+                " `recover` brings back the latest, and `recover 2` the one before.",
+            ),
+        };
+        self.console.say(&Line::styled(Style::Unsure, news).and(Line::prose(offer)));
     }
 
     /// Reads and runs statements until `quit` or Ctrl-D.

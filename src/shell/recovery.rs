@@ -1,8 +1,10 @@
 //! A copy of the prompt's session on disk, kept current, from which `recover` brings it back.
 //!
 //! Each prompt writes `open/ID.omq` and holds a lock on `open/ID.lock`, which the system lets go however the
-//! process ends. A copy whose lock is free was left by a crash. The latest finished or left copy is `last.omq`.
+//! process ends. A copy whose lock is free was left by a crash, and moves to `lost/`. The latest finished copy is
+//! `last.omq`.
 
+use std::cmp::Reverse;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -15,11 +17,15 @@ use crate::error::{Error, Result};
 use crate::formats::file::{self, Files};
 use crate::session::{Session, State};
 
+/// How many sessions that did not end cleanly are kept.
+const LOST: usize = 9;
+
 pub struct Recovery {
-    /// What `recover` loads.
-    pub last: PathBuf,
-    /// Whether `last` is a session that did not end by `quit` or Ctrl-D.
-    pub rescued: bool,
+    /// What `recover` can load, the latest first.
+    pub previous: Vec<PathBuf>,
+    /// How many sessions were found that did not end by `quit` or Ctrl-D.
+    pub rescued: usize,
+    last: PathBuf,
     copy: PathBuf,
     lock: tempfile::NamedTempFile,
     noted: Option<Arc<State>>,
@@ -38,31 +44,50 @@ pub enum Ending {
     Unclean,
 }
 
-/// Moves the newest copy that no running prompt owns to `last`.
-fn rescue(open: &Path, last: &Path) -> io::Result<bool> {
-    let locks = fs::read_dir(open)?.flatten().map(|entry| entry.path());
-    let free = |lock: &PathBuf| File::open(lock).is_ok_and(|lock| lock.try_lock().is_ok());
-    let mut left = Vec::new();
-    for lock in locks.filter(|path| path.extension().is_some_and(|extension| extension == "lock")).filter(free) {
-        match fs::metadata(lock.with_extension("omq")).and_then(|copy| copy.modified()) {
-            Ok(time) => left.push((time, lock)),
-            Err(_) => fs::remove_file(lock)?,
+fn files_in(folder: &Path, extension: &str) -> io::Result<Vec<PathBuf>> {
+    let paths = fs::read_dir(folder)?.flatten().map(|entry| entry.path());
+    Ok(paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect())
+}
+
+/// Moves each copy that no running prompt owns to `lost`, and counts them.
+fn rescue(open: &Path, lost: &Path) -> io::Result<usize> {
+    let mut rescued = 0;
+    for lock in files_in(open, "lock")? {
+        // The lock is held meanwhile, since another prompt may be starting too.
+        let Some(_held) = File::open(&lock).ok().filter(|lock| lock.try_lock().is_ok()) else { continue };
+        let copy = lock.with_extension("omq");
+        if copy.exists() {
+            fs::rename(&copy, lost.join(copy.file_name().unwrap_or_default()))?;
+            rescued += 1;
         }
+        let _ = fs::remove_file(lock);
     }
-    let Some((_, lock)) = left.into_iter().max() else { return Ok(false) };
-    fs::rename(lock.with_extension("omq"), last)?;
-    fs::remove_file(lock).map(|()| true)
+    Ok(rescued)
+}
+
+/// The copies that `recover` can load, the latest first. The lost ones beyond [`LOST`] are removed, unless they are new.
+fn previous(lost: &Path, last: &Path, rescued: usize) -> io::Result<Vec<PathBuf>> {
+    let age = |path: &PathBuf| Reverse(fs::metadata(path).and_then(|file| file.modified()).ok());
+    let mut copies = files_in(lost, "omq")?;
+    copies.sort_by_cached_key(age);
+    copies.drain(copies.len().min(LOST.max(rescued))..).for_each(|old| _ = fs::remove_file(old));
+    copies.extend(last.exists().then(|| last.to_owned()));
+    // What was just rescued is what the greeting offers, even if another prompt has ended since.
+    copies.sort_by_cached_key(|path| (rescued > 0 && path == last, age(path)));
+    Ok(copies)
 }
 
 impl Recovery {
     pub fn start(folder: &Path) -> Result<Recovery> {
-        let (open, last) = (folder.join("open"), folder.join("last.omq"));
+        let (open, lost, last) = (folder.join("open"), folder.join("lost"), folder.join("last.omq"));
         let attempt = || -> io::Result<Recovery> {
             let mut builder = fs::DirBuilder::new();
             #[cfg(unix)]
             std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
             builder.recursive(true).create(&open)?;
-            let rescued = rescue(&open, &last)?;
+            builder.create(&lost)?;
+            let rescued = rescue(&open, &lost)?;
+            let previous = previous(&lost, &last, rescued)?;
             let lock = tempfile::Builder::new().prefix("prompt-").suffix(".lock").tempfile_in(&open)?;
             lock.as_file().lock()?;
             let copy = lock.path().with_extension("omq");
@@ -75,7 +100,7 @@ impl Recovery {
                 }
                 Ok(())
             })?;
-            Ok(Recovery { last, rescued, copy, lock, noted: None, writer: Some((sender, writer)) })
+            Ok(Recovery { previous, rescued, last, copy, lock, noted: None, writer: Some((sender, writer)) })
         };
         attempt().map_err(|error| {
             unprotected(Error::new(format!("cannot use {}: {}", folder.display(), file::cause(&error))))

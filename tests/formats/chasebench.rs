@@ -52,3 +52,18 @@ fn what_is_not_read_is_named() {
     assert_has(&warnings[0], "10k");
     assert_has(&warnings[1], "equality (1)");
 }
+
+#[test]
+fn a_size_picks_its_subfolders() {
+    let mut desk = Desk::new();
+    FILES[..4].iter().for_each(|(name, text)| desk.write(name, text));
+    for (size, who) in [("10k", "Al"), ("1m", "Bo")] {
+        desk.write(&format!("b/data/{size}/src.csv"), format!("{who},Unit-0"));
+        desk.write(&format!("b/queries/{size}/first.txt"), FILES[4].1);
+    }
+    for (size, who) in [("10k", "Al"), ("\"1m\"", "Bo")] {
+        assert_eq!(desk.warnings(&format!("{IMPORT} size {size}")), [""; 0]);
+        assert_eq!(desk.answers("eval (B_source, B, B_first) B_data"), [who]);
+    }
+    assert_has(&desk.error(&format!("{IMPORT} size 5k")), "no size `5k`");
+}

@@ -105,3 +105,21 @@ fn a_doubtful_row_gets_a_warning() {
     assert_has(&warnings("")[0], "t.csv is empty");
     assert_eq!(warnings("x,y\na,\nb,1\nc,2\n"), [""; 0]);
 }
+
+#[test]
+fn a_comment_is_called_one() {
+    let import = |options: &str| format!("import csv \"@/f\" as P into D {options}");
+    for (text, options, line) in [
+        ("# by Al\na,b\nc,d\n", "", 1),
+        ("# by Al\n# in May\n# for Bo\na,b\n", "", 1),
+        ("#by Al, in May, for Bo\na,b\n", "", 1),
+        ("x,y\na,b\n// the rest\nc,d\n", "header", 3),
+    ] {
+        let error = Desk::with("f", text).error(&import(options));
+        assert_has(&error, &format!("f:{line}:1: this line looks like a comment"));
+    }
+    for options in ["", "header"] {
+        assert_has(&Desk::with("f", "# by Al, in May\na,b\nc,d\n").warnings(&import(options))[0], "looks like a comment");
+    }
+    assert_has(&Desk::with("f", "#1,a\n#2,b\n#3\n").error(&import("")), "this row has 1 cell");
+}

@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
 
+use super::imports::{catalog, gzipped};
 use super::{Desk, chasebench, dlgp, owl, rls, sparql};
 
 const SIGNS: &str = "( ) [ ] { } < > \" ' \"\"\" “ \\ \\u \\ud800 , . ; | : :- -> <- = ? ! @ ^^ % # & &e; _: - 0 1e é 所 \
@@ -29,8 +30,26 @@ fn damaged(sample: &str, rng: &mut Rng) -> Vec<u8> {
     bytes
 }
 
-/// Damages one of `files` in each round, and imports them by one of `statements`.
+/// A gzip file with damage inside, or to its own bytes.
+fn damaged_gzip(sample: &str, rng: &mut Rng) -> Vec<u8> {
+    let mut bytes = gzipped(sample);
+    let at = rng.usize(..bytes.len());
+    match rng.u8(..5) {
+        0 => bytes = gzipped(damaged(sample, rng)),
+        1 => bytes.truncate(at),
+        2 => bytes.extend_from_within(..at),
+        3 => bytes[at % 10] = rng.u8(..),
+        _ => bytes[at] ^= 1 << rng.u8(..8),
+    }
+    bytes
+}
+
 fn fuzz(files: &[(&str, &str)], statements: &[&str]) {
+    fuzz_by(damaged, files, statements);
+}
+
+/// Damages one of `files` in each round, and imports them by one of `statements`.
+fn fuzz_by(damaged: fn(&str, &mut Rng) -> Vec<u8>, files: &[(&str, &str)], statements: &[&str]) {
     let rounds = std::env::var("OMQ_FUZZ").map_or(150, |rounds| rounds.parse().unwrap());
     let (mut desk, mut imported) = (Desk::new(), 0);
     for seed in 0..rounds {
@@ -91,6 +110,20 @@ fn owl() {
 #[test]
 fn rls() {
     fuzz(&rls::FILES, &["import rls \"@/f.rls\" as N"]);
+}
+
+#[test]
+fn gzip() {
+    fuzz_by(damaged_gzip, &[("f", owl::OBO_SAMPLE)], &["import owl \"@/f\" as N"]);
+}
+
+#[test]
+fn catalogs() {
+    let catalog = catalog(&[("a", "my%20parts/a.ofn"), ("o", "o.ofn"), ("b", "./b.obo")]);
+    let [main, part] = ["Import(:a) SubClassOf(:A :B)", "Import(:o) Import(:b) SubClassOf(:B :C)"].map(owl::functional);
+    let obo = "import: http://e/a\n\n[Term]\nid: X:1\nis_a: X:2\n";
+    let files = [("catalog-v001.xml", &*catalog), ("o.ofn", &main), ("my parts/a.ofn", &part), ("b.obo", obo)];
+    fuzz(&files, &["import owl \"@/o.ofn\" as N with imports"]);
 }
 
 #[test]

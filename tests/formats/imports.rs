@@ -7,15 +7,15 @@ use super::{Desk, assert_has};
 
 const IMPORT: &str = "import owl \"@/o.ofn\" as N with imports";
 
-fn catalog(entries: &[(&str, &str)]) -> String {
+pub fn catalog(entries: &[(&str, &str)]) -> String {
     let entries: String =
         entries.iter().map(|(name, uri)| format!("<uri name=\"http://e/{name}\" uri=\"{uri}\"/>")).collect();
     format!("<catalog xmlns=\"urn:oasis:names:tc:entity:xmlns:xml:catalog\"><group>{entries}</group></catalog>")
 }
 
-fn gzipped(text: &str) -> Vec<u8> {
+pub fn gzipped(contents: impl AsRef<[u8]>) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(text.as_bytes()).unwrap();
+    encoder.write_all(contents.as_ref()).unwrap();
     encoder.finish().unwrap()
 }
 
@@ -28,7 +28,7 @@ fn imports_are_followed_through_the_catalog_and_around_a_cycle() {
     );
     desk.write(
         "my parts/a.gz",
-        gzipped(&functional("Import(:o) Import(:lost) SubClassOf(:B :C) ClassAssertion(:D _:x)")),
+        gzipped(functional("Import(:o) Import(:lost) SubClassOf(:B :C) ClassAssertion(:D _:x)")),
     );
     assert_has(&desk.warnings(IMPORT)[0], "found no file for the import of <http://e/lost>");
     desk.run("expect 2 show N; expect 1 show N omitted; expect 0 eval { q() :- A(x), D(x) } N_data");
@@ -58,9 +58,11 @@ fn too_many_files_are_refused() {
 
 #[test]
 fn a_damaged_or_exploding_gzip_file_is_refused() {
-    let whole = gzipped(&functional("SubClassOf(:A :B)"));
+    let whole = gzipped(functional("SubClassOf(:A :B)"));
     assert_has(&Desk::with("o.ofn", &whole[..whole.len() - 9]).error(IMPORT), "damaged or cut short");
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
     encoder.write_all(&vec![b' '; 1 << 20]).unwrap();
     assert_has(&Desk::with("o.ofn", encoder.finish().unwrap().repeat(17)).error(IMPORT), "which is the limit");
+    // One layer is unpacked, so a file that unpacks to itself ends too.
+    assert_has(&Desk::with("o.ofn", gzipped(&whole)).error(IMPORT), "o.ofn");
 }

@@ -60,6 +60,16 @@ fn every_syntax_and_encoding_gives_the_same_objects() {
 }
 
 #[test]
+fn what_a_paste_leaves_behind_is_read_or_named() {
+    let spaced = functional("SubClassOf(:A\u{a0}:B)");
+    assert_eq!(translation(&spaced), "A(x) -> B(x).");
+    let spaced = "Prefix: : <http://e/>\nClass:\u{a0}A\u{a0}SubClassOf:\u{2003}B";
+    assert_eq!(translation(spaced), "A(x) -> B(x).");
+    assert_has(&Desk::with("o.owl", format!("```json\n{}```", SAMPLES[5])).error(IMPORT), "a Markdown fence");
+    assert_has(&Desk::with("o.owl", format!("// by Al\n{}", SAMPLES[5])).error(IMPORT), "a comment in `//`");
+}
+
+#[test]
 fn labels_and_omissions_survive_editing_and_saving() {
     let mut desk = Desk::with("o.owl", SAMPLES[3]);
     desk.run(&format!("{IMPORT}; ontology E = N without 1; drop N"));

@@ -155,6 +155,39 @@ fn a_killed_session_is_offered_back_once_and_a_running_one_never() {
 }
 
 #[test]
+fn every_lost_session_is_offered() {
+    let folder = folder(&[
+        ("home/open/a.lock", ""),
+        ("home/open/a.omq", "database First { A(a). }"),
+        ("home/open/b.lock", ""),
+        ("home/open/b.omq", "database Second { A(b). }"),
+    ]);
+    let earlier = std::time::SystemTime::now() - Duration::from_secs(60);
+    fs::File::options().write(true).open(folder.path().join("home/open/a.omq")).unwrap().set_modified(earlier).unwrap();
+    let mut terminal = Terminal::open(folder.path(), &[], &[]);
+    assert!(terminal.until(READY).contains("2 sessions did not end cleanly"));
+    terminal.shows("recover\r", "recovered Second");
+    terminal.shows("recover 2\r", "recovered First");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_picture_opens_in_the_viewer() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = folder(&[("viewer", "#!/bin/sh\ncp \"$1\" \"$0.part\" && mv \"$0.part\" \"$0.svg\"\n"), ("home/x", "")]);
+    let (viewer, seen) = (folder.path().join("viewer"), folder.path().join("viewer.svg"));
+    fs::set_permissions(&viewer, fs::Permissions::from_mode(0o755)).unwrap();
+    fs::write(folder.path().join("home/settings.yaml"), format!("viewer: {}", viewer.display())).unwrap();
+    let mut terminal = Terminal::prompt(folder.path());
+    terminal.shows("draw { R(a,b). }\r", "opened");
+    let start = Instant::now();
+    while !seen.exists() && start.elapsed() < PATIENCE {
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    assert!(fs::read_to_string(seen).unwrap().starts_with("<svg"));
+}
+
+#[test]
 fn settings_apply_and_broken_ones_only_warn() {
     let home = folder(&[("home/settings.yaml", "\u{feff}timeout: 7.5\nrwos: 3\nmemory: lots\n")]);
     let mut terminal = Terminal::open(home.path(), &[], &[]);

@@ -5,7 +5,7 @@ fn bad_input_is_named() {
     let mut session = first();
     report(
         &mut session,
-        "chase C = (O, D); xrewrite T = Q; automaton M = C(S, 1); tiling Big { exponent 900. tiles 2. }",
+        "chase C = (O, D); xrewrite T = Q; automaton M = C(S, 1); automaton N = not M; tiling Big { exponent 900. tiles 2. }",
     );
     report(&mut session, "tree L = (S, 2) { (c1, c2) { (t1) } }");
     let statements = [
@@ -38,7 +38,7 @@ fn bad_input_is_named() {
         "automaton X = M and C(S, 2)",
         "accepts M L",
         "transition M { P(c1) } on { (c1) }",
-        "empty M",
+        "empty N",
         "construct X = doubleing 3",
         "construct X = sticky 1",
         "construct X = sticky 100000",

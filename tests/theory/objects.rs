@@ -107,3 +107,11 @@ fn a_pump_is_found_past_a_rule_whose_head_has_a_constant() {
         &format!("set work 5000000; expect no rewritable (*, {{ {rules} }}, q(x) :- D(\"k\",x))"),
     );
 }
+
+#[test]
+fn emptiness_needs_no_query_automaton() {
+    let mut session = first();
+    report(&mut session, "automaton K = C(S, 1); expect no empty K as L; expect yes accepts K L");
+    report(&mut session, "automaton M = K and not A((S, O, p() :- P(x)), 1); expect no empty M");
+    report(&mut session, "automaton N = K and not A((S, { true -> exists x. P(x). }, p() :- P(x)), 1); expect yes empty N");
+}

@@ -12,6 +12,16 @@ fn is_numeric(cell: &str) -> bool {
     cell.trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit())
 }
 
+/// The comment that makes `row` seem to have the wrong width: that row, or the first one, which set the width.
+pub fn misleading_comment<'a>(row: &Row<'a>, layout: &Layout<'a>) -> Option<&'a str> {
+    let is_comment = |line: &&str| ["#", "//", "-- ", "% "].iter().any(|sign| line.trim_start().starts_with(sign));
+    let mut lines = layout.records.rest().lines().filter(|line| !line.trim().is_empty());
+    let first = layout.header.as_ref().map(|header| header.span).or_else(|| lines.next());
+    // Where the next line looks the same, the sign is part of the data.
+    let is_data = first.is_some_and(|line| is_comment(&line) && !line.starts_with("# ")) && lines.next().is_some_and(|line| is_comment(&line));
+    [Some(row.span), first].into_iter().flatten().find(is_comment).filter(|_| !is_data)
+}
+
 /// A first row with words in a column whose other cells are numbers: a header, or a line of units below one.
 pub fn first_row(source: &Source, layout: &Layout<'_>, picked: &[usize]) -> Option<Error> {
     let mut records = layout.records.clone();

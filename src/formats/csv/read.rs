@@ -112,6 +112,10 @@ impl Column<'_> {
 }
 
 fn ragged(source: &Source, row: &Row<'_>, layout: &Layout<'_>, is_first: bool) -> Error {
+    if let Some(comment) = doubts::misleading_comment(row, layout) {
+        let error = source.error(comment, "this line looks like a comment, and CSV has no comments");
+        return error.hint("remove it; above a header, `header line NUMBER` skips it");
+    }
     let others = if layout.header.is_some() { "the header has" } else { "the others have" };
     let message = format!("this row has {}, but {others} {}", counted(row.cells.len(), "cell"), layout.width);
     source.error(row.span, message).hint(match (is_first, &layout.header) {
@@ -152,6 +156,9 @@ fn fill<'a>(
         }
         if warnings.is_empty() && layout.header.as_ref().is_some_and(|header| header.cells == row.cells) {
             warnings.push(source.error(row.span, "this row repeats the header, and is imported as a fact"));
+        }
+        if warnings.is_empty() && row.span.starts_with("# ") {
+            warnings.push(source.error(row.span, "this line looks like a comment, and is imported as a fact"));
         }
         let text = |at: usize| row.cells.get(at).filter(|text| !text.is_empty()).cloned();
         waiting.extend(picked.iter().map(|&at| text(at).map_or((ConstKind::Plain, "".into()), |text| cell(at, text))));
@@ -207,6 +214,11 @@ pub fn read(source: &Source, options: &Options<'_>, table: &mut SymbolTable, bud
     read.warnings
         .extend(doubts::first_row(source, &layout, &picked).into_iter().chain(doubts::last_row(source, &layout)));
     read.warnings.extend(read.arity().is_none().then(|| Error::new(format!("{} is empty", source.name))));
+    let comment = layout.header.as_ref().filter(|header| header.span.starts_with("# ") && header.cells[0] != "#");
+    read.warnings.extend(comment.map(|header| {
+        let warning = source.error(header.span, "this line looks like a comment, and is taken as the header");
+        warning.hint("if it is none, say where the header is: `header line NUMBER`")
+    }));
     read.warnings.extend(layout.doubt);
     Ok(read)
 }

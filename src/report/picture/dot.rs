@@ -1,6 +1,6 @@
 //! A picture as DOT, for Graphviz to lay out.
 
-use super::{Edge, Figure, Look, Node, Picture, Stroke, shade};
+use super::{Colour, Edge, Figure, Look, Node, Picture, Stroke, shade};
 use crate::report::terminal::visible;
 
 /// Lines as one string. Graphviz reads entities and backslash sequences in a label, so both are escaped.
@@ -9,13 +9,22 @@ fn label(lines: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     format!("\"{}\"", lines.into_iter().map(|line| escaped(line.as_ref())).collect::<Vec<_>>().join("\\n"))
 }
 
+fn marking(is_marked: bool) -> String {
+    if is_marked { format!(", penwidth=2.5, color=\"{}\"", Colour::MARKED.hex()) } else { String::new() }
+}
+
 fn node((at, node): (usize, &Node)) -> String {
     let look = match node.look {
         Look::Plain => "solid",
-        Look::Shaded => "filled",
+        Look::Shaded | Look::Grouped(_) => "filled",
         Look::Dashed => "dashed",
     };
-    format!("  n{at} [label={}, style=\"{look}{}\"];\n", label(&node.lines), if node.round { ",rounded" } else { "" })
+    let (round, marked) = (if node.round { ",rounded" } else { "" }, marking(node.is_marked));
+    let fill = match node.look {
+        Look::Grouped(_) => format!(", fillcolor=\"{}\"", node.look.fill().hex()),
+        _ => String::new(),
+    };
+    format!("  n{at} [label={}, style=\"{look}{round}\"{fill}{marked}];\n", label(&node.lines))
 }
 
 fn edge(edge: &Edge) -> String {
@@ -24,7 +33,7 @@ fn edge(edge: &Edge) -> String {
         Stroke::DashedArrow => ", style=dashed",
         Stroke::Line => ", dir=none",
     };
-    format!("  n{} -> n{} [label={}{stroke}];\n", edge.from, edge.to, label(&edge.label))
+    format!("  n{} -> n{} [label={}{stroke}{}];\n", edge.from, edge.to, label(&edge.label), marking(edge.is_marked))
 }
 
 fn grid(rows: &[Vec<usize>]) -> String {
@@ -44,8 +53,9 @@ impl Picture {
         };
         format!(
             "digraph {{\n  graph [label={}, fontname=monospace];\n  \
-             node [shape=box, fillcolor=gray86, fontname=monospace];\n  edge [fontname=monospace];\n{body}}}\n",
-            label(self.caption())
+             node [shape=box, fillcolor=\"{}\", fontname=monospace];\n  edge [fontname=monospace];\n{body}}}\n",
+            label(self.caption()),
+            Look::Shaded.fill().hex()
         )
     }
 }

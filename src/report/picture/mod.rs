@@ -2,7 +2,9 @@
 
 mod dot;
 mod graph;
+mod layers;
 mod layout;
+mod ring;
 mod scene;
 mod sketch;
 mod svg;
@@ -27,6 +29,46 @@ pub enum Look {
     Shaded,
     /// What was invented, or stands for something else.
     Dashed,
+    /// One of a group, which its text names too. Each group has a colour.
+    Grouped(usize),
+}
+
+/// Red, green and blue.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Colour(u8, u8, u8);
+
+impl Colour {
+    const WHITE: Colour = Colour(255, 255, 255);
+    /// What is marked is also drawn thick, so that it stands out in grey.
+    const MARKED: Colour = Colour(178, 34, 34);
+
+    fn grey(percent: u8) -> Colour {
+        let level = (usize::from(percent) * 255 / 100) as u8;
+        Colour(level, level, level)
+    }
+
+    fn hex(self) -> String {
+        format!("#{:02x}{:02x}{:02x}", self.0, self.1, self.2)
+    }
+}
+
+impl Look {
+    /// Each colour but white is a light grey in print.
+    fn fill(self) -> Colour {
+        const TINTS: [Colour; 6] = [
+            Colour(200, 220, 245),
+            Colour(250, 215, 170),
+            Colour(195, 230, 190),
+            Colour(230, 205, 240),
+            Colour(240, 230, 150),
+            Colour(245, 200, 205),
+        ];
+        match self {
+            Look::Plain | Look::Dashed => Colour::WHITE,
+            Look::Shaded => TINTS[0],
+            Look::Grouped(group) => TINTS[group % TINTS.len()],
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -35,15 +77,21 @@ pub struct Node {
     look: Look,
     /// A term or a predicate is round, and a set of atoms is square.
     round: bool,
+    is_marked: bool,
 }
 
 impl Node {
     pub fn square(look: Look, lines: impl IntoIterator<Item = String>) -> Node {
-        Node { lines: fitted(lines), look, round: false }
+        Node { lines: fitted(lines), look, round: false, is_marked: false }
     }
 
     pub fn round(look: Look, lines: impl IntoIterator<Item = String>) -> Node {
         Node { round: true, ..Node::square(look, lines) }
+    }
+
+    /// With a thick border, if `is_marked`.
+    pub fn marked(self, is_marked: bool) -> Node {
+        Node { is_marked, ..self }
     }
 }
 
@@ -60,6 +108,7 @@ struct Edge {
     to: usize,
     stroke: Stroke,
     label: Vec<String>,
+    is_marked: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -3,8 +3,10 @@
 use petgraph::unionfind::UnionFind;
 use unicode_width::UnicodeWidthStr;
 
-use super::layout::{Layout, Size};
-use super::{Edge, Figure, Look, Node, Picture, Stroke, shade, wrap};
+use super::layers::in_layers;
+use super::layout::Size;
+use super::ring::around_a_cycle;
+use super::{Colour, Edge, Figure, Look, Node, Picture, Stroke, shade, wrap};
 
 /// The size of the monospaced font, the room for one of its columns, and for a line.
 pub const FONT: f64 = 13.0;
@@ -14,27 +16,31 @@ const MARGIN: f64 = 12.0;
 /// Components are set side by side up to this width.
 const PAGE: f64 = 720.0;
 const CELL: f64 = 30.0;
-/// The length of an arrowhead, and how far a loop reaches out.
-const TIP: f64 = 8.0;
-const LOOP: f64 = 26.0;
+/// The length of an arrowhead.
+pub const TIP: f64 = 8.0;
 
 pub type Point = (f64, f64);
 
-pub enum Mark {
-    /// `white` is the grey of its inside, in percent.
+#[derive(Clone, Copy, Default)]
+pub struct Pen {
+    pub dashed: bool,
+    pub marked: bool,
+}
+
+pub(super) enum Mark {
     Frame {
         corner: Point,
         size: Size,
         radius: f64,
-        white: u8,
-        dashed: bool,
+        fill: Colour,
+        pen: Pen,
     },
     /// Cubic Bézier segments: a start, then three points for each.
     Curve {
         points: Vec<Point>,
-        dashed: bool,
+        pen: Pen,
     },
-    Arrowhead([Point; 3]),
+    Arrowhead([Point; 3], Pen),
     /// `at` is halfway up the line, at its centre or its left end.
     Text {
         at: Point,
@@ -43,15 +49,57 @@ pub enum Mark {
     },
 }
 
+/// Left, top, right and bottom.
+type Area = [f64; 4];
+
+impl Mark {
+    fn shift(&mut self, (dx, dy): Point) {
+        let points = match self {
+            Mark::Frame { corner: point, .. } | Mark::Text { at: point, .. } => std::slice::from_mut(point),
+            Mark::Curve { points, .. } => points,
+            Mark::Arrowhead(points, _) => points,
+        };
+        points.iter_mut().for_each(|(x, y)| (*x, *y) = (*x + dx, *y + dy));
+    }
+
+    /// The room of a node, or of a line of an edge's label.
+    fn area(&self) -> Option<Area> {
+        match *self {
+            Mark::Frame { corner: (x, y), size, .. } => Some([x, y, x + size.width, y + size.height]),
+            Mark::Text { at: (x, y), centred: false, ref text } => {
+                Some([x, y - LINE / 2.0, x + text.width() as f64 * COLUMN, y + LINE / 2.0])
+            }
+            _ => None,
+        }
+    }
+
+    /// Points along a curve, each as an area.
+    fn trail(&self) -> Vec<Area> {
+        let Mark::Curve { points, .. } = self else { return Vec::new() };
+        let at = |segment: &[Point], t: f64| {
+            let weights = [(1.0 - t).powi(3), 3.0 * (1.0 - t).powi(2) * t, 3.0 * (1.0 - t) * t * t, t.powi(3)];
+            let (x, y) = segment.iter().zip(weights).fold((0.0, 0.0), |(x, y), (p, w)| (x + w * p.0, y + w * p.1));
+            [x, y, x, y]
+        };
+        points.windows(4).step_by(3).flat_map(|it| (2..39).map(move |step| at(it, f64::from(step) / 40.0))).collect()
+    }
+}
+
 #[derive(Default)]
-pub struct Scene {
+pub(super) struct Scene {
     pub size: Size,
     pub marks: Vec<Mark>,
 }
 
-fn extent(lines: &[String]) -> Size {
+pub fn extent(lines: &[String]) -> Size {
     let columns = lines.iter().map(|line| line.width()).max().unwrap_or(0);
     Size { width: columns as f64 * COLUMN, height: lines.len() as f64 * LINE }
+}
+
+/// The least frame around a node's text.
+pub fn frame_size(node: &Node) -> Size {
+    let Size { width, height } = extent(&node.lines);
+    Size { width: width + 22.0, height: height + 12.0 }
 }
 
 impl Scene {
@@ -75,7 +123,35 @@ impl Scene {
         self.size.height += height + MARGIN;
     }
 
-    fn text(&mut self, (x, y): Point, centred: bool, lines: &[String]) {
+    /// Whether no node or label meets another, or a curve.
+    pub fn is_clear(&self) -> bool {
+        let overlap = |a: &Area, b: &Area| a[0] + 0.1 < b[2] && b[0] + 0.1 < a[2] && a[1] + 0.1 < b[3] && b[1] + 0.1 < a[3];
+        let areas: Vec<Area> = self.marks.iter().filter_map(Mark::area).collect();
+        let trails: Vec<Area> = self.marks.iter().flat_map(Mark::trail).collect();
+        areas.iter().enumerate().all(|(at, area)| !areas[..at].iter().chain(&trails).any(|other| overlap(area, other)))
+    }
+
+    /// The same, moved into the top left corner, and with its size.
+    pub fn trimmed(mut self) -> Scene {
+        let areas = self.marks.iter().flat_map(|mark| mark.trail().into_iter().chain(mark.area()));
+        let hull = |a: Area, b: Area| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])];
+        let [left, top, right, bottom] = areas.reduce(hull).unwrap_or_default();
+        self.marks.iter_mut().for_each(|mark| mark.shift((-left, -top)));
+        Scene { size: Size { width: right - left, height: bottom - top }, ..self }
+    }
+
+    pub fn frame(&mut self, node: &Node, (x, y): Point, size: Size) {
+        self.marks.push(Mark::Frame {
+            corner: (x - size.width / 2.0, y - size.height / 2.0),
+            size,
+            radius: if node.round { 12.0 } else { 0.0 },
+            fill: node.look.fill(),
+            pen: Pen { dashed: node.look == Look::Dashed, marked: node.is_marked },
+        });
+        self.text((x, y), true, &node.lines);
+    }
+
+    pub fn text(&mut self, (x, y): Point, centred: bool, lines: &[String]) {
         let first = y - (extent(lines).height - LINE) / 2.0;
         let mark = |(at, line): (usize, &String)| Mark::Text {
             at: (x, first + at as f64 * LINE),
@@ -92,7 +168,8 @@ impl Scene {
             for (column, &tile) in tiles.iter().enumerate() {
                 let (x, y) = (MARGIN + column as f64 * side, MARGIN + row as f64 * side);
                 let size = Size { width: side, height: side };
-                self.marks.push(Mark::Frame { corner: (x, y), size, radius: 0.0, white: shade(tile), dashed: false });
+                let fill = Colour::grey(shade(tile));
+                self.marks.push(Mark::Frame { corner: (x, y), size, radius: 0.0, fill, pen: Pen::default() });
                 self.text((x + side / 2.0, y + side / 2.0), true, &[tile.to_string()]);
                 self.size = Size { width: x + side, height: y + side };
             }
@@ -113,125 +190,27 @@ impl Scene {
             let members: Vec<usize> = (first..nodes.len()).filter(|&node| sets.equiv(node, first)).collect();
             let local = |node| members.binary_search(&node).ok();
             let inside = |edge: &Edge| Some(Edge { from: local(edge.from)?, to: local(edge.to)?, ..edge.clone() });
-            let part = Component::new(members.iter().map(|&at| &nodes[at]).collect(), edges.iter().filter_map(inside));
-            let Size { width, height } = part.layout.size;
+            let edges: Vec<Edge> = edges.iter().filter_map(inside).collect();
+            let nodes: Vec<&Node> = members.iter().map(|&at| &nodes[at]).collect();
+            let mut part = around_a_cycle(&nodes, &edges).unwrap_or_else(|| in_layers(nodes, edges));
+            let Size { width, height } = part.size;
             if x > MARGIN && x + width > PAGE.max(self.size.width) {
                 (x, y) = (MARGIN, self.size.height + 2.0 * MARGIN);
             }
-            part.draw(self, (x, y));
+            part.marks.iter_mut().for_each(|mark| mark.shift((x, y)));
+            self.marks.append(&mut part.marks);
             self.size = Size { width: self.size.width.max(x + width), height: self.size.height.max(y + height) };
             x += width + 2.0 * MARGIN;
         }
     }
 
-    /// A curve that ends in `direction`, a unit vector along an axis. An arrowhead is added beyond its end.
-    fn stroke(&mut self, points: Vec<Point>, stroke: Stroke, (dx, dy): Point) {
-        if let Some(&(x, y)) = points.last().filter(|_| stroke != Stroke::Line) {
-            let wing = |side: f64| (x + side * dy, y + side * dx);
-            self.marks.push(Mark::Arrowhead([(x + TIP * dx, y + TIP * dy), wing(3.5), wing(-3.5)]));
+    /// A curve that ends in `direction`, a unit vector. An arrowhead is added beyond its end.
+    pub fn stroke(&mut self, points: Vec<Point>, edge: &Edge, (dx, dy): Point) {
+        let pen = Pen { dashed: edge.stroke == Stroke::DashedArrow, marked: edge.is_marked };
+        if let Some(&(x, y)) = points.last().filter(|_| edge.stroke != Stroke::Line) {
+            let (wing, side) = (|side: f64| (x - side * dy, y + side * dx), if pen.marked { 5.0 } else { 3.5 });
+            self.marks.push(Mark::Arrowhead([(x + TIP * dx, y + TIP * dy), wing(side), wing(-side)], pen));
         }
-        self.marks.push(Mark::Curve { points, dashed: stroke == Stroke::DashedArrow });
-    }
-}
-
-/// A connected graph with its layout.
-struct Component<'a> {
-    nodes: Vec<&'a Node>,
-    sizes: Vec<Size>,
-    edges: Vec<Edge>,
-    loops: Vec<Edge>,
-    layout: Layout,
-}
-
-impl<'a> Component<'a> {
-    fn new(nodes: Vec<&'a Node>, edges: impl Iterator<Item = Edge>) -> Self {
-        let (loops, edges): (Vec<Edge>, Vec<Edge>) = edges.partition(|edge| edge.from == edge.to);
-        let label = |edge: &Edge| Size { width: extent(&edge.label).width + 5.0, ..extent(&edge.label) };
-        let room = |(at, node): (usize, &&Node)| {
-            let own = || loops.iter().filter(|edge| edge.from == at).map(label);
-            let ends = |end: fn(&Edge) -> usize| edges.iter().filter(|edge| end(edge) == at).count() as f64;
-            let Size { width, height } = extent(&node.lines);
-            let size = Size {
-                width: (width + 22.0).max(10.0 * ends(|edge| edge.from).max(ends(|edge| edge.to)) + 16.0),
-                height: (height + 12.0).max(own().map(|label| label.height.max(LINE) + 12.0).sum()),
-            };
-            (size, own().map(|label| LOOP + label.width).fold(0.0, f64::max))
-        };
-        let rooms: Vec<(Size, f64)> = nodes.iter().enumerate().map(room).collect();
-        let layout = Layout::new(&rooms, &edges.iter().map(|e| (e.from, e.to, label(e))).collect::<Vec<_>>());
-        Component { nodes, sizes: rooms.into_iter().map(|room| room.0).collect(), edges, loops, layout }
-    }
-
-    /// Where the edge from slot `next` meets `node`. Each edge has a share of the side, and is as straight as that allows.
-    fn port(&self, node: usize, next: usize) -> f64 {
-        let Layout { slots, routes, .. } = &self.layout;
-        let below = self.layout.y(next) > self.layout.y(node);
-        let ends = routes.iter().map(|route| match route.slots[..] {
-            [upper, second, ..] if below => (upper, second),
-            _ => (route.slots[route.slots.len() - 1], route.slots[route.slots.len() - 2]),
-        });
-        let others: Vec<f64> = ends.filter(|&(end, _)| end == node).map(|(_, other)| slots[other].x).collect();
-        let before = others.iter().filter(|&&x| x < slots[next].x).count() as f64;
-        let side = self.sizes[node].width - 16.0;
-        let share = side / others.len() as f64;
-        let start = slots[node].x - side / 2.0 + before * share;
-        slots[next].x.max(start + 5.0).min(start + share - 5.0)
-    }
-
-    fn draw(&self, scene: &mut Scene, (left, top): Point) {
-        let layout = &self.layout;
-        let centre = |slot: usize| (left + layout.slots[slot].x, top + layout.y(slot));
-        for (edge, route) in self.edges.iter().zip(&layout.routes) {
-            let (mut slots, mut down) = (route.slots.clone(), 1.0);
-            if route.reversed {
-                slots.reverse();
-                down = -1.0;
-            }
-            let (last, tip) = (slots.len() - 1, if edge.stroke == Stroke::Line { 0.0 } else { TIP });
-            let mut corners = Vec::new();
-            for (at, &slot) in slots.iter().enumerate() {
-                let (y, (upper, lower)) = (layout.y(slot), layout.band(slot));
-                let half = (lower - upper) / 2.0;
-                let (x, before, after) = match at {
-                    0 => (self.port(slot, slots[1]), self.sizes[slot].height / 2.0, half),
-                    _ if at < last => (layout.slots[slot].x, -half, half),
-                    _ => {
-                        let end = self.sizes[slot].height / 2.0 + tip;
-                        (self.port(slot, slots[at - 1]), -half.max(end), -end)
-                    }
-                };
-                corners.extend([before, after].map(|offset| (left + x, top + y + down * offset)));
-            }
-            corners.dedup();
-            let bend = |pair: &[Point]| {
-                let middle = pair[0].1.midpoint(pair[1].1);
-                [(pair[0].0, middle), (pair[1].0, middle), pair[1]]
-            };
-            let points = [corners[0]].into_iter().chain(corners.windows(2).flat_map(bend)).collect();
-            scene.stroke(points, edge.stroke, (0.0, down));
-            let (x, y) = centre(route.label);
-            scene.text((x + 5.0, y), false, &edge.label);
-        }
-        for (at, (node, &size)) in self.nodes.iter().zip(&self.sizes).enumerate() {
-            let (x, y) = centre(at);
-            scene.marks.push(Mark::Frame {
-                corner: (x - size.width / 2.0, y - size.height / 2.0),
-                size,
-                radius: if node.round { 12.0 } else { 0.0 },
-                white: if node.look == Look::Shaded { 86 } else { 100 },
-                dashed: node.look == Look::Dashed,
-            });
-            scene.text((x, y), true, &node.lines);
-            let loops = || self.loops.iter().filter(|edge| edge.from == at);
-            let room = |edge: &Edge| extent(&edge.label).height.max(LINE) + 12.0;
-            let (side, mut above) = (x + size.width / 2.0, y - loops().map(room).sum::<f64>() / 2.0);
-            for edge in loops() {
-                let (y, far) = (above + room(edge) / 2.0, side + LOOP + 4.0);
-                let points = vec![(side - 1.0, y - 6.0), (far, y - 14.0), (far, y + 8.0), (side + TIP - 1.0, y + 6.0)];
-                scene.stroke(points, edge.stroke, (-1.0, 0.0));
-                scene.text((side + LOOP + 3.0, y), false, &edge.label);
-                above += room(edge);
-            }
-        }
+        self.marks.push(Mark::Curve { points, pen });
     }
 }

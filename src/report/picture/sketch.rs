@@ -3,7 +3,7 @@
 use std::hash::Hash;
 
 use super::{Edge, Figure, Node, Picture, Stroke, fitted};
-use crate::logic::{OrderedMap, OrderedSet};
+use crate::logic::{OrderedMap, OrderedSet, Set};
 use crate::report::{counted, thousands};
 
 /// Edges that are kept for each node that may be.
@@ -20,12 +20,14 @@ pub struct Sketch<K> {
     /// Parallel edges are one, with all their labels.
     edges: OrderedMap<(usize, usize, Stroke), OrderedSet<String>>,
     lost_edges: usize,
+    marked: Set<(usize, usize, Stroke)>,
 }
 
 impl<K: Hash + Eq> Sketch<K> {
     /// A graph that keeps `limit` nodes.
     pub fn new(limit: usize) -> Self {
-        Sketch { limit, keys: OrderedSet::default(), nodes: Vec::new(), edges: OrderedMap::default(), lost_edges: 0 }
+        let (keys, nodes, edges, marked) = Default::default();
+        Sketch { limit, keys, nodes, edges, lost_edges: 0, marked }
     }
 
     /// The number of the node for `key`. `make` is called only if the node is new and there is room for it.
@@ -56,6 +58,11 @@ impl<K: Hash + Eq> Sketch<K> {
         }
     }
 
+    /// Makes an edge thick.
+    pub fn mark(&mut self, from: usize, to: usize, stroke: Stroke) {
+        self.marked.insert((from, to, stroke));
+    }
+
     pub fn finish(self, title: String, legend: &str) -> Picture {
         let cut = (self.keys.len() > self.limit || self.lost_edges > 0).then(|| {
             let (kept, all) = (thousands(self.nodes.len()), counted(self.keys.len(), "node"));
@@ -66,7 +73,7 @@ impl<K: Hash + Eq> Sketch<K> {
         });
         let edges = self.edges.into_iter().map(|((from, to, stroke), labels)| {
             let labels: Vec<String> = labels.into_iter().filter(|label| !label.is_empty()).collect();
-            Edge { from, to, stroke, label: fitted([labels.join(", ")]) }
+            Edge { from, to, stroke, label: fitted([labels.join(", ")]), is_marked: self.marked.contains(&(from, to, stroke)) }
         });
         let legend = if self.nodes.is_empty() { "There is nothing in it." } else { legend };
         Picture { title, legend: legend.to_owned(), cut, figure: Figure::Graph(self.nodes, edges.collect()) }

@@ -1,8 +1,8 @@
-//! A picture as SVG, in black and greys.
+//! A picture as SVG.
 
-use super::Picture;
 use super::layout::Size;
-use super::scene::{FONT, Mark, Point, Scene};
+use super::scene::{FONT, Mark, Pen, Point, Scene};
+use super::{Colour, Picture};
 use crate::report::html::escaped;
 
 fn path(points: &[Point]) -> String {
@@ -10,17 +10,20 @@ fn path(points: &[Point]) -> String {
 }
 
 fn element(mark: &Mark) -> String {
-    let pen = |dashed: bool| if dashed { r#"stroke="black" stroke-dasharray="5 3""# } else { r#"stroke="black""# };
+    let ink = |pen: &Pen| if pen.marked { Colour::MARKED.hex() } else { "black".to_owned() };
+    let stroke = |pen: &Pen| {
+        let width = if pen.marked { r#" stroke-width="2.5""# } else { "" };
+        format!(r#"stroke="{}"{width}{}"#, ink(pen), if pen.dashed { r#" stroke-dasharray="5 3""# } else { "" })
+    };
     match mark {
-        Mark::Frame { corner: (x, y), size: Size { width, height }, radius, white, dashed } => {
-            let fill = format!("{:02x}", usize::from(*white) * 255 / 100).repeat(3);
+        Mark::Frame { corner: (x, y), size: Size { width, height }, radius, fill, pen } => {
             let place = format!(r#"x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}""#);
-            format!(r##"<rect {place} rx="{radius}" fill="#{fill}" {}/>"##, pen(*dashed))
+            format!(r#"<rect {place} rx="{radius}" fill="{}" {}/>"#, fill.hex(), stroke(pen))
         }
-        Mark::Curve { points, dashed } => {
-            format!(r#"<path d="M{} C{}" fill="none" {}/>"#, path(&points[..1]), path(&points[1..]), pen(*dashed))
+        Mark::Curve { points, pen } => {
+            format!(r#"<path d="M{} C{}" fill="none" {}/>"#, path(&points[..1]), path(&points[1..]), stroke(pen))
         }
-        Mark::Arrowhead(points) => format!(r#"<polygon points="{}"/>"#, path(points)),
+        Mark::Arrowhead(points, pen) => format!(r#"<polygon points="{}" fill="{}"/>"#, path(points), ink(pen)),
         Mark::Text { at: (x, y), centred, text } => {
             let anchor = if *centred { r#" text-anchor="middle""# } else { "" };
             format!(r#"<text x="{x:.1}" y="{:.1}"{anchor}>{}</text>"#, y + FONT * 0.35, escaped(text))

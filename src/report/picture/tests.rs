@@ -58,6 +58,20 @@ fn no_node_or_label_meets_another_or_an_edge_or_leaves_the_picture() {
 }
 
 #[test]
+fn a_small_cycle_lies_on_a_circle() {
+    for count in 2..=8 {
+        let mut sketch = Sketch::new(40);
+        (0..count).for_each(|key| _ = sketch.node(key, || Node::round(Look::Plain, [format!("R[{key}]")])));
+        (0..count).for_each(|from| sketch.edge(from, (from + 1) % count, Stroke::Arrow, || "rule".into()));
+        let corner = |mark: &Mark| if let Mark::Frame { corner, .. } = mark { Some(*corner) } else { None };
+        let corners: Vec<Point> = Scene::of(&sketch.finish("ring".into(), "")).marks.iter().filter_map(corner).collect();
+        let centre = corners.iter().fold((0.0, 0.0), |(x, y), it| (x + it.0 / count as f64, y + it.1 / count as f64));
+        let radii: Vec<f64> = corners.iter().map(|(x, y)| (x - centre.0).hypot(y - centre.1)).collect();
+        assert!(radii.iter().all(|radius| (radius - radii[0]).abs() < 0.01), "{count}: {radii:?}");
+    }
+}
+
+#[test]
 fn long_text_is_wrapped_and_then_cut() {
     assert_eq!(wrap("one two three abcdefghij", 7), ["one two", "three", "abcdefg", "hij"]);
     let lines = fitted(["x".repeat(10_000)]);

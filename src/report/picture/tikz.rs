@@ -2,8 +2,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Picture;
-use super::scene::{COLUMN, Mark, Point, Scene};
+use super::scene::{COLUMN, Mark, Pen, Point, Scene};
+use super::{Colour, Picture};
 use crate::report::latex::escaped;
 
 /// Points for a pixel, at which a column of the 10-point typewriter font has its room.
@@ -17,22 +17,27 @@ impl Picture {
         let scene = Scene::of(self);
         let shrink = (LARGEST / scene.size.width.max(scene.size.height)).min(1.0);
         let point = |&(x, y): &Point| format!("({:.1},{:.1})", x * shrink, y * shrink);
-        let pen = |dashed: bool| if dashed { "dashed" } else { "solid" };
+        let rgb = |Colour(red, green, blue)| format!("{{rgb,255:red,{red};green,{green};blue,{blue}}}");
+        let style = |pen: &Pen| {
+            let marked = if pen.marked { format!(", very thick, color={}", rgb(Colour::MARKED)) } else { String::new() };
+            format!("{}{marked}", if pen.dashed { "dashed" } else { "solid" })
+        };
         let command = |mark: &Mark| match mark {
-            Mark::Frame { corner, size, radius, white, dashed } => format!(
-                "\\draw[{}, fill=white!{white}!black, rounded corners={:.1}pt] {} rectangle {};\n",
-                pen(*dashed),
+            Mark::Frame { corner, size, radius, fill, pen } => format!(
+                "\\draw[{}, fill={}, rounded corners={:.1}pt] {} rectangle {};\n",
+                style(pen),
+                rgb(*fill),
                 radius * SCALE * shrink,
                 point(corner),
                 point(&(corner.0 + size.width, corner.1 + size.height))
             ),
-            Mark::Curve { points, dashed } => {
+            Mark::Curve { points, pen } => {
                 let segment =
                     |p: &[Point]| format!(" .. controls {} and {} .. {}", point(&p[0]), point(&p[1]), point(&p[2]));
                 let segments: String = points[1..].chunks(3).map(segment).collect();
-                format!("\\draw[{}] {}{segments};\n", pen(*dashed), point(&points[0]))
+                format!("\\draw[{}] {}{segments};\n", style(pen), point(&points[0]))
             }
-            Mark::Arrowhead(points) => format!("\\fill {} -- cycle;\n", points.each_ref().map(point).join(" -- ")),
+            Mark::Arrowhead(points, pen) => format!("\\fill[{}] {} -- cycle;\n", style(pen), points.each_ref().map(point).join(" -- ")),
             Mark::Text { at: (x, y), centred, text } => {
                 let anchor = if *centred { "base" } else { "base west" };
                 let mut shown = escaped(text);

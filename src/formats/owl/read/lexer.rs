@@ -84,7 +84,10 @@ impl<'a> Lexer<'a> {
                 let end = inside.iter().position(|&byte| byte <= b' ' || matches!(byte, b'<' | b'>' | b'"'));
                 end.filter(|&end| inside[end] == b'>').map_or(1, |end| end + 2)
             }
-            bytes => length_until(bytes, ends_word).max(1),
+            bytes => {
+                let word = &rest[..rest.ceil_char_boundary(length_until(bytes, ends_word))];
+                word.find(|c: char| !c.is_ascii() && c.is_whitespace()).unwrap_or(word.len()).max(1)
+            }
         };
         let (token, rest) = rest.split_at(rest.ceil_char_boundary(length));
         self.rest = rest;

@@ -65,6 +65,12 @@ impl Syntax {
 
 /// Adds what one file says to `document`.
 pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result<()> {
+    let start = source.text.trim_start();
+    for (sign, what) in [("```", "a Markdown fence"), ("//", "a comment in `//`"), ("/*", "a comment in `/*`")] {
+        if start.starts_with(sign) {
+            return Err(source.error(&start[..sign.len()], format!("no syntax of OWL allows {what}")).hint("remove it"));
+        }
+    }
     let mut rdf = |text: &str, format| rdf::read(source, text, format, document, budget);
     match Syntax::of(source) {
         None => document.warnings.push(Error::new(format!("{} is empty", source.name))),

@@ -1,7 +1,9 @@
 //! The dependency graphs, as tables of edges and as pictures.
 
-use crate::classify::{Edge, Position, position_edges, predicate_edges, rule_edges};
-use crate::logic::{OrderedSet, Pred};
+use crate::classify::{
+    Edge, Position, Positions, PredicateGraph, dependency_cycle, position_edges, predicate_edges, rule_edges,
+};
+use crate::logic::Pred;
 use crate::report::{Look, Node, Sketch, Stroke};
 use crate::session::commands::kit::*;
 
@@ -10,6 +12,7 @@ commands! {
     ///
     /// The rules are non-recursive if the graph of predicates, the default, has no cycle. They are weakly acyclic if no
     /// cycle of positions has an edge with a new null. In the graph of rules, each points to those that it can trigger.
+    /// `draw` marks a cycle that breaks the criterion.
     ///
     ///     dependencies O positions
     "dependencies" {
@@ -64,6 +67,9 @@ struct Edges {
     /// Which graph it is, of which ontology under which name.
     #[serde(skip)]
     of: (Graph, Arc<Ontology>, String),
+    /// A cycle that breaks the graph's criterion, if there is one.
+    #[serde(skip)]
+    cycle: Vec<Edge<Vertex>>,
 }
 
 impl View for Edges {
@@ -85,10 +91,15 @@ impl View for Edges {
             ),
             _ => Node::round(Look::Plain, [vertex.text(names)]),
         };
-        for edge in self.edges.iter() {
+        // The cycle goes first, so that a picture that is cut keeps it.
+        for (at, edge) in self.cycle.iter().chain(self.edges.iter()).enumerate() {
             let [from, to] = [edge.from, edge.to].map(|end| sketch.node(end, || node(end)));
             let label = || if matches!(graph, Graph::Rules) { String::new() } else { tag(edge.rule) };
-            sketch.edge(from, to, if edge.special { Stroke::DashedArrow } else { Stroke::Arrow }, label);
+            let stroke = if edge.special { Stroke::DashedArrow } else { Stroke::Arrow };
+            sketch.edge(from, to, stroke, label);
+            if at < self.cycle.len() {
+                sketch.mark(from, to, stroke);
+            }
         }
         let heads = rules.iter().flat_map(|rule| rule.head()).map(|atom| Vertex::Predicate(atom.pred));
         let (title, legend, alone): (_, _, Vec<_>) = match graph {
@@ -105,11 +116,26 @@ impl View for Edges {
             ),
         };
         alone.into_iter().for_each(|vertex| _ = sketch.node(vertex, || node(vertex)));
-        Some(sketch.finish(format!("{title} of {name}"), legend))
+        let finding = match (graph, self.cycle.is_empty()) {
+            (Graph::Predicates, true) => "There is no cycle: the rules are non-recursive.",
+            (Graph::Predicates, false) => "The thick cycle makes the rules recursive.",
+            (Graph::Positions, true) => "No cycle has a dashed arrow: the rules are weakly acyclic.",
+            (Graph::Positions, false) => "The thick cycle has a dashed arrow: the rules are not weakly acyclic.",
+            (Graph::Rules, true) => "There is no cycle.",
+            (Graph::Rules, false) => "On the thick cycle, a rule can trigger itself.",
+        };
+        Some(sketch.finish(format!("{title} of {name}"), &format!("{legend} {finding}")))
     }
 }
 
-fn between<N>(edges: OrderedSet<Edge<N>>, vertex: fn(N) -> Vertex) -> Vec<Edge<Vertex>> {
+/// The edges around a cycle, from each node with the rule that leads on from it.
+fn around<N: Copy>(cycle: Option<Vec<(N, usize)>>) -> Vec<Edge<N>> {
+    let cycle = cycle.unwrap_or_default();
+    let edge = |(&(from, rule), &(to, _))| Edge { from, to, rule, special: false };
+    cycle.iter().zip(cycle.iter().cycle().skip(1)).map(edge).collect()
+}
+
+fn between<N>(edges: impl IntoIterator<Item = Edge<N>>, vertex: fn(N) -> Vertex) -> Vec<Edge<Vertex>> {
     edges
         .into_iter()
         .map(|Edge { from, to, rule, special }| Edge { from: vertex(from), to: vertex(to), rule, special })
@@ -123,11 +149,19 @@ pub fn dependencies<'a>(cx: &mut Context<'a>, rules: &RulesExpr<'a>, graph: Opti
         Graph::Positions => between(position_edges(ontology.rules(), &cx.budget)?, Vertex::Position),
         Graph::Rules => between(rule_edges(ontology.rules(), &cx.budget)?, Vertex::Rule),
     };
+    let cycle = match graph {
+        Graph::Predicates => between(around(PredicateGraph::new(ontology.rules()).cycle()), Vertex::Predicate),
+        Graph::Positions => between(Positions::new(ontology.rules()).special_cycle().unwrap_or_default(), Vertex::Position),
+        Graph::Rules => {
+            let cycle = dependency_cycle(ontology.rules(), &cx.budget)?;
+            between(around(cycle.map(|rules| rules.into_iter().map(|at| (at, at)).collect())), Vertex::Rule)
+        }
+    };
     let edges = cx.list(edges, |names, it| Arrow {
         from: it.from.text(names),
         to: it.to.text(names),
         rule: it.rule + 1,
         special: it.special,
     });
-    Ok(Report::default().counting(edges.len(), true).and(Edges { edges, of: (graph, ontology, name) }))
+    Ok(Report::default().counting(edges.len(), true).and(Edges { edges, of: (graph, ontology, name), cycle }))
 }

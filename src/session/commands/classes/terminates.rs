@@ -3,6 +3,7 @@
 use super::reasons::binding_text;
 use crate::engine::Firing;
 use crate::logic::{OrderedMap, Theory};
+use crate::report::{Look, Node, Sketch, Stroke};
 use crate::session::commands::kit::*;
 use crate::session::results::Spelled;
 use crate::termination::{Ending, Kind, Obstacle, Pump, Question, Reason};
@@ -141,6 +142,23 @@ impl View for Repetition {
         steps(page, names, &pump.segment, pump.prefix.len());
         let copy = Line::from("That is a copy, by ").and(Line::logic(joined(moved, ", ")));
         page.text(copy.and(". So the same steps apply to it, and to its copy, with new nulls each time."));
+    }
+
+    fn picture(&self, names: &Names, limit: usize) -> Option<Picture> {
+        let (pump, copy, mut sketch) = (&self.pump, self.pump.copy(), Sketch::new(limit));
+        let node = |sketch: &mut Sketch<Atom>, fact: Atom| {
+            let look = if pump.pattern.contains(&fact) { Look::Shaded } else { Look::Plain };
+            sketch.node(fact.clone(), || Node::square(look, [names.fact(&fact)]).marked(copy.contains(&fact)))
+        };
+        for firing in pump.prefix.iter().chain(&pump.segment) {
+            let premises: Vec<usize> = firing.premises().map(|fact| node(&mut sketch, fact)).collect();
+            for fact in firing.conclusions() {
+                let to = node(&mut sketch, fact);
+                premises.iter().for_each(|&from| sketch.edge(from, to, Stroke::Arrow, || rule_tag(&firing.rule)));
+            }
+        }
+        let legend = "The shaded facts lead to their copy, which has thick borders. An arrow names its rule.";
+        Some(sketch.finish("Steps that repeat for ever".to_owned(), legend))
     }
 }
 

@@ -12,16 +12,18 @@ use crate::xrewrite::Kind;
 
 /// A node of a set of atoms. The number tells the sets of one picture apart.
 #[derive(PartialEq, Eq, Hash)]
-enum Element {
+pub enum Element {
     Term(usize, Term),
     Atom(usize, Atom),
 }
 
 /// Adds a set of atoms: a unary one goes in its term's node, a binary one is an arrow, and any other is a node.
-fn add_atoms<I: Iterator<Item = Atom>>(
+/// The arrow or node of a marked atom is thick.
+pub fn add_atoms<I: Iterator<Item = Atom>>(
     sketch: &mut Sketch<Element>,
     (set, atoms): (usize, impl Fn() -> I),
     term: impl Fn(Term) -> (Look, String),
+    is_marked: impl Fn(&Atom) -> bool,
     names: &Names,
     budget: &Budget,
 ) -> Limited<()> {
@@ -46,10 +48,15 @@ fn add_atoms<I: Iterator<Item = Atom>>(
         let ends: Vec<usize> = atom.args.iter().map(|&at| node(sketch, at)).collect();
         match ends[..] {
             [_] => {}
-            [from, to] => sketch.edge(from, to, Stroke::Arrow, || names.pred(atom.pred)),
+            [from, to] => {
+                sketch.edge(from, to, Stroke::Arrow, || names.pred(atom.pred));
+                if is_marked(&atom) {
+                    sketch.mark(from, to, Stroke::Arrow);
+                }
+            }
             _ => {
-                let pred = atom.pred;
-                let hub = sketch.node(Element::Atom(set, atom), || Node::square(Look::Plain, [names.pred(pred)]));
+                let node = Node::square(Look::Plain, [names.pred(atom.pred)]).marked(is_marked(&atom));
+                let hub = sketch.node(Element::Atom(set, atom), || node);
                 (1..).zip(ends).for_each(|(place, end)| sketch.edge(hub, end, Stroke::Line, || format!("{place}")));
             }
         }
@@ -60,7 +67,7 @@ fn add_atoms<I: Iterator<Item = Atom>>(
 pub fn instance(cx: &Context<'_>, name: &str, instance: &Instance, limit: usize) -> Result<Picture> {
     let (names, mut sketch) = (cx.names(), Sketch::new(limit));
     let term = |term: Term| (if term.is_null() { Look::Dashed } else { Look::Shaded }, names.term(term));
-    add_atoms(&mut sketch, (0, || instance.facts()), term, &names, &cx.budget)?;
+    add_atoms(&mut sketch, (0, || instance.facts()), term, |_| false, &names, &cx.budget)?;
     let legend = if instance.terms().any(|term| term.is_null()) { "Nulls are dashed." } else { "" };
     Ok(sketch.finish(format!("{name}: {}", counted(instance.len(), "fact")), legend))
 }
@@ -73,7 +80,7 @@ pub fn query(cx: &Context<'_>, name: &str, ucq: &Ucq, limit: usize) -> Result<Pi
             let look = if term.is_var() && cq.is_existential(term) { Look::Dashed } else { Look::Shaded };
             (look, names.term_in(term, &vars) + &if several { format!(" (CQ {})", at + 1) } else { String::new() })
         };
-        add_atoms(&mut sketch, (at, || cq.body().iter().cloned()), term, &names, &cx.budget)?;
+        add_atoms(&mut sketch, (at, || cq.body().iter().cloned()), term, |_| false, &names, &cx.budget)?;
     }
     Ok(sketch.finish(format!("{name}: {}", counted(ucq.disjuncts().len(), "CQ")), "Existential variables are dashed."))
 }

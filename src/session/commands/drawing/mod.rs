@@ -1,6 +1,9 @@
 //! Results for a slide or a paper: `draw` and `latex`.
 
 mod graphs;
+mod mapping;
+
+pub(super) use mapping::{Mapped, Side};
 
 use super::chasing::{CHASE, NamedTrace, TRACE};
 use super::classes::{GRAPH, dependencies};
@@ -19,14 +22,17 @@ commands! {
     ///
     /// A database, a witness or a query is drawn as a graph of its terms, a chase as the chase graph, a trace as
     /// XRewrite's derivation graph, an ontology as a dependency graph, a labelled tree as it is, and a tiling system as
-    /// its least solution. The COMMAND is `forest`, `dependencies`, `squid`, `ctree`, `decompose`, `unravel`, `decode`
-    /// or `tile`, with its operands.
+    /// its least solution. The COMMAND is `hom`, `why` for a proof tree, `terminates`, `forest`, `dependencies`, `squid`,
+    /// `ctree`, `decompose`, `unravel`, `decode` or `tile`, with its operands.
     ///
+    /// At the prompt, a picture that goes to no file opens in your viewer.
     /// The file ends in `.svg`, `.dot` or `.tex`. With or without a file, `omq handout` puts the picture on its page.
     /// A picture is cut to 40 nodes and says so; `limit` allows up to 200.
     ///
     ///     draw D
     ///     draw O rules
+    ///     draw why Q D (a)
+    ///     draw hom q { R(a,a). P(a). }
     ///     draw forest O D limit 10
     "draw" {
         Reported(command: DRAWING) [limit: LIMIT, target: TARGET] => |cx, it| {
@@ -81,7 +87,7 @@ commands! {
 const NODES: usize = 40;
 const MAX_NODES: usize = 200;
 /// The commands whose results have a picture.
-const PICTURED: [&str; 8] = ["forest", "dependencies", "squid", "ctree", "decompose", "unravel", "decode", "tile"];
+const PICTURED: [&str; 11] = ["hom", "why", "terminates", "forest", "dependencies", "squid", "ctree", "decompose", "unravel", "decode", "tile"];
 /// The most rows of one listing in LaTeX, and the most bytes of text in all.
 const MAX_ROWS: usize = 10_000;
 const MAX_BYTES: usize = 5_000_000;
@@ -121,6 +127,7 @@ fn operands_of<'a>(reader: &mut Reader<'a>, command: &str, options: &[&str]) -> 
 fn picture(cx: &Context<'_>, report: &Report, limit: usize) -> Result<Picture> {
     report.picture(&cx.names(), limit).ok_or_else(|| match (report.summary.verdict, &report.summary.reason) {
         (Some(verdict), Some(reason)) => Error::new(format!("there is nothing to draw; {verdict}: {reason}")),
+        _ if cx.command != "squid" => Error::new("there is nothing to draw"),
         _ => Error::new("a list has no picture").hint("a number after the query picks one squid: `draw squid Q 1`"),
     })
 }

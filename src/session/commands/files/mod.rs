@@ -38,12 +38,12 @@ commands! {
     /// bring back the prompt's previous session
     ///
     /// The prompt keeps a copy of its session on disk after each change, so nothing is lost to a crash, a closed
-    /// terminal or a hasty Ctrl-D. The objects of that copy join the present ones. Of prompts that were left by `quit`
-    /// or Ctrl-D, only the last is kept.
+    /// terminal or a hasty Ctrl-D. The objects of that copy join the present ones. The last session that was left by
+    /// `quit` or Ctrl-D is kept, and the last nine that ended otherwise. A number picks one, counting from the latest.
     ///
     ///     recover
     "recover" {
-        Recover() => recover;
+        Recover(number: Maybe<NUMBER>) => recover;
     }
 }
 
@@ -93,12 +93,22 @@ fn load(cx: &mut Context<'_>, Load { file, encoding, .. }: &Load<'_>) -> Result<
     Ok(Report::default().note(format!("loaded {} from {}", counted(defined.len(), "object"), file.path)))
 }
 
-fn recover(cx: &mut Context<'_>, _: &Recover<'_>) -> Result<Report> {
-    let Some(path) = cx.session.last.clone().filter(|path| cx.files.host().kind(path).is_some()) else {
-        return Ok(Report::default().note("There is no previous session here."));
+fn recover(cx: &mut Context<'_>, it: &Recover<'_>) -> Result<Report> {
+    let paths = Vec::from_iter(cx.session.previous.iter().filter(|path| cx.files.host().kind(path).is_some()).cloned());
+    let picked = it.number.map_or(0, |number| number.wrapping_sub(1));
+    let Some(path) = paths.get(picked) else {
+        return match it.number {
+            Some(number) => Err(cx.error(number.span, format!("the prompt has kept {}", counted(paths.len(), "session")))),
+            None => Ok(Report::default().note("There is no previous session here.")),
+        };
     };
-    Ok(Report::default().note(match cx.run_source(&cx.files.read(&path)?)? {
-        defined if defined.is_empty() => "The previous session was empty.".to_owned(),
+    let mut report = Report::default().note(match cx.run_source(&cx.files.read(path)?)? {
+        defined if defined.is_empty() => "That session was empty.".to_owned(),
         defined => format!("recovered {}", listed(defined)),
-    }))
+    });
+    for (number, other) in (1..).zip(&paths).skip(1).filter(|_| it.number.is_none()) {
+        let names = cx.files.read(other).ok().and_then(|source| saved_names(&source.text).map(listed));
+        report = report.note(format!("`recover {number}` has {}", names.as_deref().unwrap_or("an earlier session")));
+    }
+    Ok(report)
 }

@@ -12,7 +12,7 @@ commands! {
     ///
     /// `dlgp`, `owl`, `chasebench` and `rls` (Nemo and Rulewerk) define the ontology NAME and the database NAME_data. Queries are NAME_1, NAME_2,
     /// ... and NAME_label in DLGP, and NAME_file in ChaseBench. Egds are read too, unless the import says
-    /// `without egds`.
+    /// `without egds`. `size 10k` reads the subfolders of that name in a ChaseBench scenario, such as `data/10k/`.
     ///
     /// OWL may be in RDF/XML, Turtle, JSON-LD, OWL/XML, functional or Manchester syntax, or the OBO format.
     /// `with imports` follows `owl:imports` to the files that a catalog-v001.xml beside it names. What is no tgd is left
@@ -42,9 +42,11 @@ commands! {
             let import = owl::read(cx.read_file(&it.file)?, imports, &cx.files, &mut cx.symbols().write(), &cx.budget);
             define(cx, it.name, import.map_err(|error| error.at(cx.source, it.file.span))?, false)
         };
-        Scenario "chasebench" (folder: FOLDER, "as" name: NEW) ["without" "egds" no_egds, "encoding" encoding: ENCODING] => |cx, it| {
+        Scenario "chasebench" (folder: FOLDER, "as" name: NEW)
+            ["size" size: SIZE, "without" "egds" no_egds, "encoding" encoding: ENCODING] => |cx, it| {
             cx.files.encoding = it.encoding;
-            let import = chasebench::read(&cx.path(&it.folder), egds(it.no_egds), &cx.files, &mut cx.symbols().write(), &cx.budget);
+            let wanted = (it.size.as_deref(), egds(it.no_egds));
+            let import = chasebench::read(&cx.path(&it.folder), wanted, &cx.files, &mut cx.symbols().write(), &cx.budget);
             define(cx, it.name, import.map_err(|error| error.at(cx.source, it.folder.span))?, false)
         };
         Rls "rls" (file: FILE, "as" name: NEW) ["encoding" encoding: ENCODING] => |cx, it| {
@@ -64,6 +66,11 @@ commands! {
 }
 
 operands! {
+    /// The name of a subfolder, which needs no quotes if it is one word.
+    SIZE "\"NAME\"" -> String = |reader| match reader.rest().find(|c| !is_word_char(c)).unwrap_or(reader.rest().len()) {
+        0 => STRING::read(reader).map(|text| text.to_string()),
+        length => Some(reader.take(length).to_owned()),
+    };
     /// Release 0.1.0 took `without egds` after any format. Where it does nothing, no usage line shows it.
     IDLE "" -> () = |reader| (reader.skip("without") && reader.skip("egds")).then_some(());
 }

@@ -38,7 +38,7 @@ commands! {
 
     /// decide whether a product automaton accepts no tree
     ///
-    /// It takes `C and A(Q1) and not A(Q2)`, with or without the last part, and answers by the procedure of `contain`.
+    /// It takes `C and A(Q1) and not A(Q2)`, with or without either `A`, and answers by the procedure of `contain`.
     /// A "no" encodes the counterexample and runs the automaton on it; `as NAME` keeps that tree.
     ///
     ///     automaton M = product (S, O, p() :- P(x)) (S, O, p() :- T(x))
@@ -246,15 +246,15 @@ fn accepts(cx: &mut Context<'_>, &Accepts { name, tree: given, .. }: &Accepts<'_
 fn empty(cx: &mut Context<'_>, &Empty { name, alias, .. }: &Empty<'_>) -> Result<Report> {
     let Some(emptiness) = cx.get::<Automaton>(name, "automaton")?.emptiness(&cx.reasoner(), &cx.budget)? else {
         let error =
-            cx.error(name, "emptiness is decided only for `C and A(Q1) and not A(Q2)`, with or without the last part");
+            cx.error(name, "emptiness is decided only for `C and A(Q1) and not A(Q2)`, with or without either `A`");
         return Err(error.hint("`accepts` tries any automaton on one tree"));
     };
     Ok(match emptiness {
-        Emptiness::Empty => Report::verdict(true, "no database separates the OMQs, so it accepts no tree"),
+        Emptiness::Empty => Report::verdict(true, "no database meets its conditions, so it accepts no tree"),
         Emptiness::Accepts(tree) => {
             let tree = Arc::new(tree);
             cx.define_as(alias, tree.clone())?;
-            Report::verdict(false, "it accepts this encoding of a counterexample").and(Nodes::of(&tree))
+            Report::verdict(false, "it accepts this tree").and(Nodes::of(&tree))
         }
         Emptiness::Unsettled => {
             Report::verdict(Verdict::Unknown, "containment gave neither a proof nor a tree that it accepts")
