@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Reasoner;
-use crate::budget::{Budget, Stop};
+use super::nearby::Nearby;
+use crate::budget::{Budget, Limited, Stop};
 use crate::logic::{Atom, Cq, Omq, Ontology, Rule, Ucq, variables};
 
 /// Steps in the first round for each removal.
@@ -25,6 +26,16 @@ pub(super) fn prune<T: Clone>(
     budget: &Budget,
     suffices: impl Fn(&[T], &T) -> Option<bool>,
 ) -> Minimized<T> {
+    prune_with(items, budget, |_, _| Ok(None), suffices)
+}
+
+/// As [`prune`], after a quick test that sees no list of the others. It gets an item's place, and what is `needed`.
+fn prune_with<T: Clone>(
+    items: Vec<T>,
+    budget: &Budget,
+    mut can_spare: impl FnMut(usize, &[Option<bool>]) -> Limited<Option<bool>>,
+    suffices: impl Fn(&[T], &T) -> Option<bool>,
+) -> Minimized<T> {
     let mut needed: Vec<Option<bool>> = vec![None; items.len()];
     let with = |needed: &[Option<bool>], keep: &dyn Fn(usize, Option<bool>) -> bool| -> Vec<T> {
         items
@@ -38,7 +49,13 @@ pub(super) fn prune<T: Clone>(
     let (mut steps, mut stop) = (FIRST_TURN, None);
     while needed.contains(&None) && stop.is_none() {
         for at in (0..items.len()).rev() {
-            stop = budget.spend(items.len()).err();
+            let mut quick = || {
+                if needed[at].is_none() {
+                    needed[at] = can_spare(at, &needed)?.map(|can_spare| !can_spare);
+                }
+                budget.spend(if needed[at].is_none() { items.len() } else { 1 })
+            };
+            stop = quick().err();
             if stop.is_some() {
                 break;
             }
@@ -95,7 +112,11 @@ impl Reasoner {
 
     /// Minimises the rules that the query depends on; the others go without a test.
     pub fn minimize_rules(&self, omq: &Omq, budget: &Budget) -> Minimized<Rule> {
-        prune(omq.relevant_rules(), budget, |rest, _| {
+        let rules = omq.relevant_rules();
+        let mut nearby = Nearby::new(self, omq, &rules);
+        let can_spare =
+            |at, needed: &[Option<bool>]| nearby.can_spare(at, |other| needed[other] != Some(false), budget);
+        prune_with(rules.clone(), budget, can_spare, |rest, _| {
             self.contain(
                 omq,
                 &Omq { ontology: Arc::new(Ontology::new(rest.to_vec(), Vec::new())), ..omq.clone() },
@@ -103,5 +124,43 @@ impl Reasoner {
             )
             .holds()
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::generate::{Class, Generator};
+    use crate::logic::{Symbols, Term, Tgd};
+
+    #[test]
+    fn the_rules_nearby_judge_as_all_rules_do() {
+        for seed in 0..150 {
+            let (symbols, budget) = (Symbols::default(), Budget::unlimited());
+            let class = [Class::Linear, Class::NonRecursive][seed as usize % 2];
+            let random = Generator::new(&symbols, seed, &[1, 1, 1, 2, 2]);
+            let mut random = if seed % 3 == 0 { random.with_constant() } else { random };
+            let (omq, reasoner) = (random.omq(class, 7, seed as usize / 2 % 2), Reasoner::new(&symbols));
+            let plain = prune(omq.relevant_rules(), &budget, |rest, _| {
+                let fewer = Omq { ontology: Arc::new(Ontology::new(rest.to_vec(), Vec::new())), ..omq.clone() };
+                reasoner.contain(&omq, &fewer, &budget).holds()
+            });
+            assert_eq!(reasoner.minimize_rules(&omq, &budget).kept, plain.kept, "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn ten_times_the_subclasses_take_at_most_thirteen_times_the_work() {
+        let work = |count: usize, parent: fn(usize) -> usize| {
+            let (symbols, budget) = (Symbols::default(), Budget::unlimited());
+            let class = |number: usize| vec![Atom::new(symbols.pred(&format!("C{number}"), 1), [Term::var(0)])];
+            let ontology = Ontology::of_tgds((1..=count).map(|sub| Tgd::new(class(sub), class(parent(sub)))));
+            let omq = Omq::new(ontology.preds().clone(), ontology, Cq::new([Term::var(0)], class(0)));
+            assert_eq!(Reasoner::new(&symbols).minimize_rules(&omq, &budget).kept.len(), count);
+            budget.spent()
+        };
+        for parent in [|sub| (sub - 1) / 3, |sub| sub - 1] {
+            assert!(work(20_000, parent) <= 13 * work(2_000, parent));
+        }
     }
 }

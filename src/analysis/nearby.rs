@@ -137,8 +137,10 @@ impl<'a> Nearby<'a> {
             !cq.terms().any(|term| term.is_const()) && live.iter().all(|&at| is_plain(&self.rules[at]))
         });
         let differs = || {
-            let with = Omq { schema: Arc::new(schema), ontology: self.ontology(live.iter().copied()), ..self.omq.clone() };
-            let without = Omq { ontology: self.ontology(live.iter().copied().filter(|&other| other != at)), ..with.clone() };
+            let with =
+                Omq { schema: Arc::new(schema), ontology: self.ontology(live.iter().copied()), ..self.omq.clone() };
+            let without =
+                Omq { ontology: self.ontology(live.iter().copied().filter(|&other| other != at)), ..with.clone() };
             Ok(self.reasoner.contain(&with, &without, budget).holds() == Some(false))
         };
         let is_needed = is_evident || budget.turn(TURN, differs)? == Some(true);
@@ -151,8 +153,10 @@ impl<'a> Nearby<'a> {
         if self.needed.contains(&at) || self.is_needed(at, &is_kept, budget)? {
             return Ok(Some(false));
         }
-        let others = self.live(&preds(self.rules[at].body()).collect(), |other| other != at && is_kept(other), budget)?;
-        let follows = budget.turn(TURN, || self.reasoner.entails(&self.ontology(others.into_iter()), &self.rules[at], budget))?;
+        let others =
+            self.live(&preds(self.rules[at].body()).collect(), |other| other != at && is_kept(other), budget)?;
+        let follows =
+            budget.turn(TURN, || self.reasoner.entails(&self.ontology(others.into_iter()), &self.rules[at], budget))?;
         Ok(follows.filter(|&follows| follows))
     }
 }

@@ -44,7 +44,11 @@ pub fn read(
     let data = if parts.contains(&folder.join("data")) { files.walk(&folder.join("data"), 1)? } else { Vec::new() };
     let sizes: Vec<String> = data.iter().filter(|path| is_folder(path)).map(|path| name(path)).collect();
     if let Some(size) = size.filter(|size| !sizes.iter().any(|other| other == size)) {
-        let known = if sizes.is_empty() { "`data` has no subfolder".to_owned() } else { format!("there is {}", listed(&sizes)) };
+        let known = if sizes.is_empty() {
+            "`data` has no subfolder".to_owned()
+        } else {
+            format!("there is {}", listed(&sizes))
+        };
         return Err(Error::new(format!("this scenario has no size `{}`", brief(size))).hint(known));
     }
     let mut scenario = Scenario { table, budget, egds, import: Import::default(), preds: Set::default() };

@@ -2,7 +2,7 @@
 
 use std::borrow::Borrow;
 
-use super::{Block, Line, Page, View, row};
+use super::{Block, Line, Look, Node, Page, Picture, Sketch, Stroke, View, row};
 use crate::engine::{Instance, Proof};
 use crate::logic::{Atom, Pred, Term, Ucq};
 use crate::syntax::{Names, egd_tag, rule_tag};
@@ -84,5 +84,23 @@ impl View for Proof {
             };
             Some((depth, Line::logic(names.fact(&step.fact)).and(Line::faint(format!("  {reason}")))))
         }));
+    }
+
+    fn picture(&self, names: &Names, limit: usize) -> Option<Picture> {
+        let mut sketch = Sketch::new(limit);
+        for (at, step) in self.steps.iter().enumerate() {
+            sketch.node(at, || {
+                let rule = step.rule.iter().map(|rule| format!("by rule {}", rule_tag(rule)));
+                let cause: String =
+                    rule.chain(step.merge.iter().map(|it| format!("by egd {}", egd_tag(&it.egd)))).collect();
+                let look = if cause.is_empty() { Look::Shaded } else { Look::Plain };
+                Node::square(look, [names.fact(&step.fact), cause]).marked(self.roots.contains(&at))
+            });
+        }
+        for (at, step) in self.steps.iter().enumerate() {
+            step.premises.iter().for_each(|&premise| sketch.edge(at, premise, Stroke::Line, String::new));
+        }
+        let legend = "Each fact follows from those below it. The goal has a thick border, and the database is shaded.";
+        Some(sketch.finish("Proof tree".to_owned(), legend))
     }
 }

@@ -17,6 +17,8 @@ mod pump;
 mod tests;
 mod tgds;
 
+use std::sync::Arc;
+
 pub use pump::Pump;
 
 use crate::budget::{Budget, Limited};
@@ -57,7 +59,7 @@ impl Kind {
 
 #[derive(Clone, Copy)]
 pub struct Question<'a> {
-    pub theory: &'a Theory,
+    pub theory: &'a Arc<Theory>,
     pub kind: Kind,
     /// `None` asks about every database.
     pub database: Option<&'a Instance>,
@@ -117,7 +119,7 @@ impl Question<'_> {
 }
 
 /// Whether a quick look shows that the chase of `database` goes on for ever, in whatever fair order its steps come.
-pub fn is_endless(theory: &Theory, database: &Instance, kind: Kind, symbols: &Symbols, budget: &Budget) -> bool {
+pub fn is_endless(theory: &Arc<Theory>, database: &Instance, kind: Kind, symbols: &Symbols, budget: &Budget) -> bool {
     let question = Question { theory, kind, database: Some(database), symbols };
     let look = || match question.decide(budget)? {
         Ending::Endless(pump) => question.is_endless_in_every_order(&pump, budget),

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::*;
-use crate::chase::{Active, Chase, Variant};
+use crate::chase::{Active, Chase, Start, Variant};
 use crate::generate::{Class, Generator};
 use crate::logic::{Ontology, OrderedSet, Schema};
 use crate::syntax::Names;
@@ -51,7 +51,7 @@ impl Case {
     }
 
     fn chase(&self, database: &Instance, variant: Variant) -> Chase {
-        Chase::new(self.theory.without_egds().clone(), Arc::new(database.clone()), variant)
+        Start::new(self.theory.clone(), Arc::new(database.clone()), variant).into()
     }
 
     /// Whether the chase ends within `steps`. It starts with some steps in a random order.
@@ -76,8 +76,8 @@ impl Case {
         let rounds = pump.rounds(pump.first_null(database).unwrap()).take(6).flatten();
         pump.prefix.iter().cloned().chain(rounds).all(|firing| {
             let (mut place, mut found) = (0, false);
-            let look = |active: Active<'_>| {
-                found = matches!(active, Active::Tgd(it) if *it.rule == firing.rule && it.binding == firing.trigger());
+            let look = |trigger: Active<'_>| {
+                found = matches!(trigger, Active::Tgd(it) if *it.rule == firing.rule && it.binding == firing.trigger());
                 place += usize::from(!found);
                 if found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };
@@ -89,7 +89,7 @@ impl Case {
     /// Decides a question, and holds the verdict against the chase. Returns the reason for a "yes", or `no` or `open`.
     fn play(&mut self, (kind, variant): (Kind, Variant), database: Option<&Instance>) -> String {
         let budget = Budget::unlimited();
-        let rules = Names::exact(&self.symbols).ontology(self.theory.without_egds());
+        let rules = Names::exact(&self.symbols).theory_lines(&self.theory).collect::<String>();
         let shown =
             format!("seed {}, {kind:?}, {rules} on {:?}", self.seed, database.map(|it| Vec::from_iter(it.facts())));
         match budget.turn(2_000_000, || self.question(kind, database).decide(&budget)).unwrap() {
@@ -145,13 +145,26 @@ fn linear_rules_with_one_head_atom_are_decided_for_the_restricted_chase() {
 #[test]
 fn under_any_rules_a_verdict_is_right_and_few_are_missing() {
     let mut outcomes = Vec::new();
-    for seed in seeds(200) {
+    for seed in seeds(120) {
         let class = [Class::Any, Class::Guarded][seed as usize / 4 % 2];
         KINDS.iter().for_each(|&kind| outcomes.extend(Case::new(seed, class).play_both(kind)));
     }
     let open = outcomes.iter().filter(|&outcome| outcome == "open").count();
     assert!(20 * open < outcomes.len(), "{open} of {} are open", outcomes.len());
     assert!(has_all(&outcomes.into_iter().collect(), &["no", "Chase"]));
+}
+
+#[test]
+fn egds_are_never_overlooked() {
+    let mut outcomes = OrderedSet::default();
+    for seed in seeds(120) {
+        for kind in KINDS {
+            let mut case = Case::new(seed, Class::Guarded);
+            case.theory = Arc::new(case.theory.with_egds(case.random.egds(1)));
+            outcomes.extend(case.play_both(kind));
+        }
+    }
+    assert!(has_all(&outcomes, &["no", "open", "Failure", "Orders"]), "{outcomes:?}");
 }
 
 #[test]

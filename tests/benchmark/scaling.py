@@ -35,9 +35,19 @@ def rules(bench: Bench, count: int) -> Usage:
     return bench.session(statements, as_json=False)
 
 
+def subclasses(bench: Bench, count: int) -> Usage:
+    """`minimize ontology` on a tree of classes, in which every tenth rule skips a level and is to spare."""
+    draw = random.Random(1).randrange
+    parents = [0, *(draw(n) for n in range(1, count + 1))]
+    lines = [f"c{n}(x) -> c{parents[n]}(x)." for n in range(1, count + 1)]
+    lines += [f"c{n}(x) -> c{parents[parents[n]]}(x)." for n in range(10, count + 1, 10)]
+    ontology = "ontology O {\n" + "\n".join(lines) + "\n}"
+    return bench.session([ontology, f"expect {count} minimize ontology (*, O, {{ q(x) :- c0(x) }})"], as_json=False)
+
+
 def run(bench: Bench) -> None:
     table = Table(bench.timeout)
-    for name, measure, size in (("facts", facts, 100_000), ("rules", rules, 20_000)):
+    for name, measure, size in (("facts", facts, 100_000), ("rules", rules, 20_000), ("subclasses", subclasses, 2_000)):
         if bench.cases([name]):
             small = measure(bench, size)
             table.row(f"{size:,} {name}", "omq", small)

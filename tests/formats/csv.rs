@@ -119,7 +119,10 @@ fn a_comment_is_called_one() {
         assert_has(&error, &format!("f:{line}:1: this line looks like a comment"));
     }
     for options in ["", "header"] {
-        assert_has(&Desk::with("f", "# by Al, in May\na,b\nc,d\n").warnings(&import(options))[0], "looks like a comment");
+        assert_has(
+            &Desk::with("f", "# by Al, in May\na,b\nc,d\n").warnings(&import(options))[0],
+            "looks like a comment",
+        );
     }
     assert_has(&Desk::with("f", "#1,a\n#2,b\n#3\n").error(&import("")), "this row has 1 cell");
 }

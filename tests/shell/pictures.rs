@@ -69,6 +69,8 @@ fn what_cannot_be_drawn_is_an_error() {
         ("draw", "expected `forest`"),
         ("draw S", "`S` is a schema"),
         ("draw Stuck", "has no solution"),
+        ("draw hom { R(a,b). } D", "nothing to draw; no"),
+        ("draw terminates O without 1", "nothing to draw; yes"),
         ("draw squid Q", "a list has no picture"),
         ("draw D limit 0", "from 1 to 200"),
         ("draw D to \"d.png\"", "ends in .svg"),

@@ -174,7 +174,8 @@ fn every_lost_session_is_offered() {
 #[test]
 fn a_picture_opens_in_the_viewer() {
     use std::os::unix::fs::PermissionsExt;
-    let folder = folder(&[("viewer", "#!/bin/sh\ncp \"$1\" \"$0.part\" && mv \"$0.part\" \"$0.svg\"\n"), ("home/x", "")]);
+    let folder =
+        folder(&[("viewer", "#!/bin/sh\ncp \"$1\" \"$0.part\" && mv \"$0.part\" \"$0.svg\"\n"), ("home/x", "")]);
     let (viewer, seen) = (folder.path().join("viewer"), folder.path().join("viewer.svg"));
     fs::set_permissions(&viewer, fs::Permissions::from_mode(0o755)).unwrap();
     fs::write(folder.path().join("home/settings.yaml"), format!("viewer: {}", viewer.display())).unwrap();

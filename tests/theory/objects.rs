@@ -113,5 +113,8 @@ fn emptiness_needs_no_query_automaton() {
     let mut session = first();
     report(&mut session, "automaton K = C(S, 1); expect no empty K as L; expect yes accepts K L");
     report(&mut session, "automaton M = K and not A((S, O, p() :- P(x)), 1); expect no empty M");
-    report(&mut session, "automaton N = K and not A((S, { true -> exists x. P(x). }, p() :- P(x)), 1); expect yes empty N");
+    report(
+        &mut session,
+        "automaton N = K and not A((S, { true -> exists x. P(x). }, p() :- P(x)), 1); expect yes empty N",
+    );
 }

@@ -18,7 +18,8 @@ pub fn misleading_comment<'a>(row: &Row<'a>, layout: &Layout<'a>) -> Option<&'a 
     let mut lines = layout.records.rest().lines().filter(|line| !line.trim().is_empty());
     let first = layout.header.as_ref().map(|header| header.span).or_else(|| lines.next());
     // Where the next line looks the same, the sign is part of the data.
-    let is_data = first.is_some_and(|line| is_comment(&line) && !line.starts_with("# ")) && lines.next().is_some_and(|line| is_comment(&line));
+    let is_data = first.is_some_and(|line| is_comment(&line) && !line.starts_with("# "))
+        && lines.next().is_some_and(|line| is_comment(&line));
     [Some(row.span), first].into_iter().flatten().find(is_comment).filter(|_| !is_data)
 }
 

@@ -70,7 +70,8 @@ fn seats(count: usize, edges: &[Edge], cycle: &[usize]) -> Vec<Seat> {
     }
     for next in 0..count {
         let node = order[next];
-        let is_joined = |other| edges.iter().any(|it| [it.from, it.to] == [node, other] || [it.to, it.from] == [node, other]);
+        let is_joined =
+            |other| edges.iter().any(|it| [it.from, it.to] == [node, other] || [it.to, it.from] == [node, other]);
         let children: Vec<usize> = (0..count).filter(|&other| seats[other].is_none() && is_joined(other)).collect();
         let Some(parent) = &mut seats[node] else { continue };
         parent.has_children = !children.is_empty();
@@ -108,7 +109,8 @@ impl Ring<'_> {
     /// How far the middle of an edge lies to the left of the straight way. The edges between two nodes fan out.
     fn bow(&self, at: usize) -> f64 {
         let Edge { from, to, .. } = self.edges[at];
-        let rivals = |ends: (usize, usize), end: usize| self.edges[..end].iter().filter(|it| (it.from, it.to) == ends).count();
+        let rivals =
+            |ends: (usize, usize), end: usize| self.edges[..end].iter().filter(|it| (it.from, it.to) == ends).count();
         let first = match self.is_on_cycle(from, to) {
             true => self.radius * (1.0 - (TAU / 2.0 / self.cycle.len() as f64).cos()).min(0.6),
             false if rivals((to, from), self.edges.len()) > 0 && !self.is_on_cycle(to, from) => SPREAD / 3.0,
@@ -129,13 +131,15 @@ impl Ring<'_> {
     fn join(&self, scene: &mut Scene, at: usize) -> Option<()> {
         let edge = &self.edges[at];
         let (start, end) = (self.centre(edge.from), self.centre(edge.to));
-        let (left, middle) = ((unit(start, end).1, -unit(start, end).0), (start.0.midpoint(end.0), start.1.midpoint(end.1)));
+        let (left, middle) =
+            ((unit(start, end).1, -unit(start, end).0), (start.0.midpoint(end.0), start.1.midpoint(end.1)));
         let control = plus(middle, 2.0 * self.bow(at), left);
         let mix = |a: Point, b: Point, t: f64| plus(a, t, (b.0 - a.0, b.1 - a.1));
         let blossom = |s: f64, t: f64| mix(mix(start, control, s), mix(control, end, s), t);
         let is_outside = |node: usize, t: f64, gap: f64| {
             let (centre, point) = (self.centre(node), blossom(t, t));
-            (point.0 - centre.0).hypot(point.1 - centre.1) >= reach(frame_size(self.nodes[node]), unit(centre, point)) + gap
+            (point.0 - centre.0).hypot(point.1 - centre.1)
+                >= reach(frame_size(self.nodes[node]), unit(centre, point)) + gap
         };
         let times = || (1..400).map(|step| f64::from(step) / 400.0);
         let tip = if edge.stroke == Stroke::Line { 0.0 } else { TIP };
@@ -172,7 +176,8 @@ impl Ring<'_> {
 
 /// A connected graph around one of its cycles, if it is small and fits that way.
 pub fn around_a_cycle(nodes: &[&Node], edges: &[Edge]) -> Option<Scene> {
-    let cycle = (nodes.len() <= COMPONENT && edges.len() <= 2 * COMPONENT).then(|| best_cycle(nodes.len(), edges))??;
+    let cycle =
+        (nodes.len() <= COMPONENT && edges.len() <= 2 * COMPONENT).then(|| best_cycle(nodes.len(), edges))??;
     let seats = seats(nodes.len(), edges, &cycle);
     let widest = nodes.iter().map(|node| frame_size(node)).map(|size| size.width.max(size.height)).fold(0.0, f64::max);
     (0..ATTEMPTS).find_map(|attempt| {

@@ -125,7 +125,8 @@ impl Scene {
 
     /// Whether no node or label meets another, or a curve.
     pub fn is_clear(&self) -> bool {
-        let overlap = |a: &Area, b: &Area| a[0] + 0.1 < b[2] && b[0] + 0.1 < a[2] && a[1] + 0.1 < b[3] && b[1] + 0.1 < a[3];
+        let overlap =
+            |a: &Area, b: &Area| a[0] + 0.1 < b[2] && b[0] + 0.1 < a[2] && a[1] + 0.1 < b[3] && b[1] + 0.1 < a[3];
         let areas: Vec<Area> = self.marks.iter().filter_map(Mark::area).collect();
         let trails: Vec<Area> = self.marks.iter().flat_map(Mark::trail).collect();
         areas.iter().enumerate().all(|(at, area)| !areas[..at].iter().chain(&trails).any(|other| overlap(area, other)))

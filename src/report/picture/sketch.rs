@@ -73,7 +73,13 @@ impl<K: Hash + Eq> Sketch<K> {
         });
         let edges = self.edges.into_iter().map(|((from, to, stroke), labels)| {
             let labels: Vec<String> = labels.into_iter().filter(|label| !label.is_empty()).collect();
-            Edge { from, to, stroke, label: fitted([labels.join(", ")]), is_marked: self.marked.contains(&(from, to, stroke)) }
+            Edge {
+                from,
+                to,
+                stroke,
+                label: fitted([labels.join(", ")]),
+                is_marked: self.marked.contains(&(from, to, stroke)),
+            }
         });
         let legend = if self.nodes.is_empty() { "There is nothing in it." } else { legend };
         Picture { title, legend: legend.to_owned(), cut, figure: Figure::Graph(self.nodes, edges.collect()) }

@@ -64,7 +64,8 @@ fn a_small_cycle_lies_on_a_circle() {
         (0..count).for_each(|key| _ = sketch.node(key, || Node::round(Look::Plain, [format!("R[{key}]")])));
         (0..count).for_each(|from| sketch.edge(from, (from + 1) % count, Stroke::Arrow, || "rule".into()));
         let corner = |mark: &Mark| if let Mark::Frame { corner, .. } = mark { Some(*corner) } else { None };
-        let corners: Vec<Point> = Scene::of(&sketch.finish("ring".into(), "")).marks.iter().filter_map(corner).collect();
+        let corners: Vec<Point> =
+            Scene::of(&sketch.finish("ring".into(), "")).marks.iter().filter_map(corner).collect();
         let centre = corners.iter().fold((0.0, 0.0), |(x, y), it| (x + it.0 / count as f64, y + it.1 / count as f64));
         let radii: Vec<f64> = corners.iter().map(|(x, y)| (x - centre.0).hypot(y - centre.1)).collect();
         assert!(radii.iter().all(|radius| (radius - radii[0]).abs() < 0.01), "{count}: {radii:?}");

@@ -19,7 +19,8 @@ impl Picture {
         let point = |&(x, y): &Point| format!("({:.1},{:.1})", x * shrink, y * shrink);
         let rgb = |Colour(red, green, blue)| format!("{{rgb,255:red,{red};green,{green};blue,{blue}}}");
         let style = |pen: &Pen| {
-            let marked = if pen.marked { format!(", very thick, color={}", rgb(Colour::MARKED)) } else { String::new() };
+            let marked =
+                if pen.marked { format!(", very thick, color={}", rgb(Colour::MARKED)) } else { String::new() };
             format!("{}{marked}", if pen.dashed { "dashed" } else { "solid" })
         };
         let command = |mark: &Mark| match mark {
@@ -37,7 +38,9 @@ impl Picture {
                 let segments: String = points[1..].chunks(3).map(segment).collect();
                 format!("\\draw[{}] {}{segments};\n", style(pen), point(&points[0]))
             }
-            Mark::Arrowhead(points, pen) => format!("\\fill[{}] {} -- cycle;\n", style(pen), points.each_ref().map(point).join(" -- ")),
+            Mark::Arrowhead(points, pen) => {
+                format!("\\fill[{}] {} -- cycle;\n", style(pen), points.each_ref().map(point).join(" -- "))
+            }
             Mark::Text { at: (x, y), centred, text } => {
                 let anchor = if *centred { "base" } else { "base west" };
                 let mut shown = escaped(text);

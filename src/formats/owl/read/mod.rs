@@ -68,7 +68,9 @@ pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result
     let start = source.text.trim_start();
     for (sign, what) in [("```", "a Markdown fence"), ("//", "a comment in `//`"), ("/*", "a comment in `/*`")] {
         if start.starts_with(sign) {
-            return Err(source.error(&start[..sign.len()], format!("no syntax of OWL allows {what}")).hint("remove it"));
+            return Err(source
+                .error(&start[..sign.len()], format!("no syntax of OWL allows {what}"))
+                .hint("remove it"));
         }
     }
     let mut rdf = |text: &str, format| rdf::read(source, text, format, document, budget);

@@ -2,6 +2,7 @@
 
 use super::moving::{self, End, Options};
 use crate::logic::OrderedMap;
+use crate::session::commands::drawing::{Mapped, Side};
 use crate::session::commands::kit::*;
 use crate::structure::{core_of_union, disjunct_into};
 use crate::{analysis, engine};
@@ -111,7 +112,10 @@ fn between_queries<'a>(cx: &mut Context<'a>, it: &BetweenQueries<'a>) -> Result<
         found.push(analysis::Mapping { from: cq.clone(), to: target.clone(), images });
     }
     let all = Homomorphisms::between(&names, &found, [from_name, to_name]);
-    Ok(Report::verdict(true, "the first maps into the second, so it has every answer of the second").and(all))
+    let report = Report::verdict(true, "the first maps into the second, so it has every answer of the second").and(all);
+    Ok(found
+        .first()
+        .map_or(report.clone(), |it| report.showing(Mapped::of_query(&it.from, Side::of_query(&it.to), &it.images))))
 }
 
 fn into_database<'a>(cx: &mut Context<'a>, it: &IntoDatabase<'a>) -> Result<Report> {
@@ -123,7 +127,8 @@ fn into_database<'a>(cx: &mut Context<'a>, it: &IntoDatabase<'a>) -> Result<Repo
     }
     for cq in from.disjuncts() {
         if let Some(images) = engine::find_match(cq.body(), &to, vec![Term::UNBOUND; cq.var_count()], &cx.budget)? {
-            return Ok(found(Some(mapping(cq, &images, |term| names.term(term)))));
+            let report = found(Some(mapping(cq, &images, |term| names.term(term))));
+            return Ok(report.showing(Mapped::of_query(cq, Side::of_database(&to), &images)));
         }
     }
     Ok(found(None))
@@ -139,10 +144,9 @@ fn between_databases<'a>(cx: &mut Context<'a>, it: &BetweenDatabases<'a>) -> Res
         let reason = format!("the second lacks {}, and constants stay put", names.fact(&fact));
         return Ok(Report::verdict(false, reason).note("With `moving` after it, constants may move."));
     }
-    let images = engine::instance_homomorphism(&from, &to, &cx.budget)?;
-    Ok(found(
-        images.map(|images| images.into_iter().map(|(null, image)| (names.term(null), names.term(image))).collect()),
-    ))
+    let Some(images) = engine::instance_homomorphism(&from, &to, &cx.budget)? else { return Ok(found(None)) };
+    let report = found(Some(images.iter().map(|(&null, &image)| (names.term(null), names.term(image))).collect()));
+    Ok(report.showing(Mapped { from: Side::of_database(&from), to: Side::of_database(&to), images }))
 }
 
 fn keeping(kept: usize, all: usize, noun: &str) -> Report {

@@ -3,6 +3,7 @@
 use super::mapping::{Mapping, shown};
 use crate::engine::homomorphism_moving;
 use crate::logic::{OrderedMap, Set};
+use crate::session::commands::drawing::{Mapped, Side};
 use crate::session::commands::kit::*;
 use crate::structure::isomorphism;
 
@@ -71,7 +72,10 @@ pub fn between<'a>(cx: &mut Context<'a>, [from, to]: [End; 2], options: &Options
             false => Report::verdict(false, "there is no homomorphism from the first to the second"),
         });
     };
-    let pairs = images.into_iter().map(|(term, image)| (from.term(&names, term), to.term(&names, image)));
+    let pairs = images.iter().map(|(&term, &image)| (from.term(&names, term), to.term(&names, image)));
     let reason = if options.iso { "the two are isomorphic" } else { "the first maps into the second" };
-    Ok(Report::verdict(true, reason).and(shown(Mapping::from_iter(pairs))))
+    let report = Report::verdict(true, reason).and(shown(Mapping::from_iter(pairs)));
+    let [from, to] =
+        [from, to].map(|End { atoms, vars }| Side { atoms: atoms.restricted(|pred| !pred.is_helper()), vars });
+    Ok(report.showing(Mapped { from, to, images }))
 }

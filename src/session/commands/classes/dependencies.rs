@@ -151,7 +151,9 @@ pub fn dependencies<'a>(cx: &mut Context<'a>, rules: &RulesExpr<'a>, graph: Opti
     };
     let cycle = match graph {
         Graph::Predicates => between(around(PredicateGraph::new(ontology.rules()).cycle()), Vertex::Predicate),
-        Graph::Positions => between(Positions::new(ontology.rules()).special_cycle().unwrap_or_default(), Vertex::Position),
+        Graph::Positions => {
+            between(Positions::new(ontology.rules()).special_cycle().unwrap_or_default(), Vertex::Position)
+        }
         Graph::Rules => {
             let cycle = dependency_cycle(ontology.rules(), &cx.budget)?;
             between(around(cycle.map(|rules| rules.into_iter().map(|at| (at, at)).collect())), Vertex::Rule)

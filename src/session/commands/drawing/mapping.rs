@@ -8,8 +8,8 @@ use crate::session::commands::kit::*;
 
 /// The atoms of a query or a database, with the names of its variables.
 pub struct Side {
-    atoms: Instance,
-    vars: Vec<String>,
+    pub atoms: Instance,
+    pub vars: Vec<String>,
 }
 
 impl Side {
@@ -29,6 +29,13 @@ pub struct Mapped {
     pub images: OrderedMap<Term, Term>,
 }
 
+impl Mapped {
+    /// `images` has the image of each variable.
+    pub fn of_query(from: &Cq, to: Side, images: &[Term]) -> Mapped {
+        Mapped { from: Side::of_query(from), to, images: (0..).map(Term::var).zip(images.iter().copied()).collect() }
+    }
+}
+
 impl View for Mapped {
     fn view(&self, _: &mut Page, _: &Names) {}
 
@@ -38,7 +45,10 @@ impl View for Mapped {
         let groups: OrderedSet<Term> = from.atoms.terms().map(image).collect();
         let look = |term: Term| groups.get_index_of(&term).map_or(Look::Plain, Look::Grouped);
         let source = |term: Term| {
-            (look(image(term)), format!("{} ↦ {}", names.term_in(term, &from.vars), names.term_in(image(term), &to.vars)))
+            (
+                look(image(term)),
+                format!("{} ↦ {}", names.term_in(term, &from.vars), names.term_in(image(term), &to.vars)),
+            )
         };
         add_atoms(&mut sketch, (0, || from.atoms.facts()), source, |_| false, names, &budget).ok()?;
         // The image goes first, so that a picture that is cut keeps it.

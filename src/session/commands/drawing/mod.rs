@@ -87,7 +87,8 @@ commands! {
 const NODES: usize = 40;
 const MAX_NODES: usize = 200;
 /// The commands whose results have a picture.
-const PICTURED: [&str; 11] = ["hom", "why", "terminates", "forest", "dependencies", "squid", "ctree", "decompose", "unravel", "decode", "tile"];
+const PICTURED: [&str; 11] =
+    ["hom", "why", "terminates", "forest", "dependencies", "squid", "ctree", "decompose", "unravel", "decode", "tile"];
 /// The most rows of one listing in LaTeX, and the most bytes of text in all.
 const MAX_ROWS: usize = 10_000;
 const MAX_BYTES: usize = 5_000_000;

@@ -98,7 +98,9 @@ fn recover(cx: &mut Context<'_>, it: &Recover<'_>) -> Result<Report> {
     let picked = it.number.map_or(0, |number| number.wrapping_sub(1));
     let Some(path) = paths.get(picked) else {
         return match it.number {
-            Some(number) => Err(cx.error(number.span, format!("the prompt has kept {}", counted(paths.len(), "session")))),
+            Some(number) => {
+                Err(cx.error(number.span, format!("the prompt has kept {}", counted(paths.len(), "session"))))
+            }
             None => Ok(Report::default().note("There is no previous session here.")),
         };
     };
