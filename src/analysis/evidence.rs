@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Argument, Explanation, Reasoner, Witness};
+use super::{Argument, Explanation, Reasoner, Why, Witness};
 use crate::budget::{Budget, Limited};
 use crate::classify::{Classes, witness_bound};
 use crate::engine::{Instance, Proof};
@@ -60,7 +60,7 @@ impl Reasoner {
 
     pub fn derivation_with_egds(&self, omq: &OmqWithEgds, witness: &Witness, budget: &Budget) -> Option<Proof> {
         let explain = || self.explain_with_egds(omq, &Arc::new(witness.database.clone()), &witness.answer, budget);
-        let proof = budget.turn(EXTRA / 4, explain).ok()??.ok()?.ok()?.proof;
+        let Why::Answer(Explanation { proof, .. }) = budget.turn(EXTRA / 4, explain).ok()?? else { return None };
         (proof.leaves().count() < proof.steps.len()).then_some(proof)
     }
 

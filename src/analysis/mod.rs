@@ -42,7 +42,7 @@ pub use compare::Mapping;
 pub use contain::{Argument, Containment, Method, Undecided};
 pub use diff::{Change, Direction, Edit, Evidence, Subject, rules_only_in};
 pub use distributes::{Distribution, database_components};
-pub use egds::{Chased, Claim, Clash, Consistency, Implication, Solution};
+pub use egds::{Chased, Claim, Clash, Consistency, Implication, Solution, Why};
 pub use entail::Finding;
 pub use evaluate::Strategy;
 use evaluator::Evaluator;

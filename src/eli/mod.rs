@@ -165,7 +165,8 @@ impl Comparison {
         let is_possible = self.term.assume(&claim.case, right, budget)?.is_ok();
         debug_assert!(is_possible, "a claim's case is part of one that had no clash");
         let mark = self.term.mark();
-        for witness in self.claims.witnesses.get(concept)[survived..].to_vec() {
+        for at in survived..self.claims.witnesses.get(concept).len() {
+            let witness = self.claims.witnesses.get(concept)[at].clone();
             if self.term.add(&witness, right, budget)?.is_ok() {
                 self.refute(id, &witness);
                 return Ok(());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::ast::{self, TermKind};
 use super::grammar::MAX_ARITY;
 use super::token::UNREAD;
-use super::{Names, Overloaded, quoted};
+use super::{Names, Overloaded};
 use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};

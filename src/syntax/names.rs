@@ -28,14 +28,21 @@ pub struct Names {
 
 /// The short names that helpers have got so far, for an audience that need not type them back.
 #[derive(Clone, Default)]
-pub struct Nicknames(Arc<Mutex<(Map<Pred, String>, Map<String, usize>)>>);
+pub struct Nicknames(Arc<Mutex<Given>>);
+
+#[derive(Default)]
+struct Given {
+    names: Map<Pred, String>,
+    /// How many predicates have each stem.
+    uses: Map<String, usize>,
+}
 
 impl Nicknames {
     /// The helper's name without its `$` and its hash. It is numbered if that name is taken.
     pub(super) fn of(&self, helper: Pred, table: &SymbolTable) -> String {
-        let (given, uses) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let Given { names, uses } = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let is_hash = |part: &&str| part.len() == 16 && part.bytes().all(|byte| byte.is_ascii_hexdigit());
-        let nickname = given.entry(helper).or_insert_with(|| {
+        let nickname = names.entry(helper).or_insert_with(|| {
             let stem = Vec::from_iter(table.name(helper).split('_').filter(|part| !is_hash(part))).join("_");
             let is_users = table.preds_named(&stem).any(|pred| !pred.is_helper());
             match *uses.entry(stem.clone()).and_modify(|count| *count += 1).or_insert(1 + usize::from(is_users)) {

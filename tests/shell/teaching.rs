@@ -321,7 +321,11 @@ const SOLUTIONS: [(&str, &[&str]); 14] = [
 fn every_lesson_has_exercises_that_can_be_solved() {
     for (lesson, solutions) in SOLUTIONS {
         let mut session = Session::new();
-        assert_eq!(report(&mut session, &format!("lesson {lesson}; list")).matches("┆ exercise").count(), solutions.len(), "{lesson}");
+        assert_eq!(
+            report(&mut session, &format!("lesson {lesson}; list")).matches("┆ exercise").count(),
+            solutions.len(),
+            "{lesson}"
+        );
         for (number, solution) in (1..).zip(solutions) {
             report(&mut session, &format!("expect yes answer E{number} {solution}"));
         }

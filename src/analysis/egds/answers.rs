@@ -27,6 +27,14 @@ pub enum Consistency {
     Failed(Box<Clash>),
 }
 
+/// Why a tuple is a certain answer, or is none.
+pub enum Why {
+    Answer(Explanation),
+    /// The facts that follow from the database, in which it has no match.
+    NoAnswer(Arc<Instance>),
+    NoModel(Box<Clash>),
+}
+
 impl Merger<'_> {
     fn solution(&self, facts: Arc<Instance>, is_settled: bool) -> Solution {
         let (ontology, chased) =
@@ -162,24 +170,25 @@ impl Reasoner {
         Ok(Consistency::Violated(places, found.ok().flatten().map(|found| found.proof).unwrap_or_default()))
     }
 
-    /// Why `answer` is entailed, through merges; else the facts that do not entail it; or why there is no model.
+    /// An explanation that goes through merges.
     pub fn explain_with_egds(
         &self,
         OmqWithEgds { theory, query, .. }: &OmqWithEgds,
         database: &Arc<Instance>,
         answer: &[Term],
         budget: &Budget,
-    ) -> Limited<Result<Result<Explanation, Arc<Instance>>, Box<Clash>>> {
+    ) -> Limited<Why> {
         if theory.live_egds(&database.preds().collect()).is_empty() {
             let omq = Omq { schema: Arc::default(), ontology: theory.without_egds().clone(), query: query.clone() };
-            return Ok(Ok(self.explain(&omq, database, answer, budget)?.ok_or_else(|| database.clone())));
+            let found = self.explain(&omq, database, answer, budget)?;
+            return Ok(found.map_or_else(|| Why::NoAnswer(database.clone()), Why::Answer));
         }
         let mut merger = Merger::new(self, theory, database, budget)?;
         let holds = merger.decide(&Goal { answer: Some((query.clone(), answer.into())), ..Goal::default() })?;
         if merger.chase.has_failed() {
-            return Ok(Err(merger.failure()));
+            return Ok(Why::NoModel(merger.failure()));
         }
         let found = if holds { merger.explain(query, answer)? } else { None };
-        Ok(Ok(found.ok_or_else(|| Arc::new(merger.chase.instance().into_owned()))))
+        Ok(found.map_or_else(|| Why::NoAnswer(Arc::new(merger.chase.instance().into_owned())), Why::Answer))
     }
 }

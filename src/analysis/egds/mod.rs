@@ -12,7 +12,7 @@ mod simulation;
 
 use std::sync::Arc;
 
-pub use answers::{Consistency, Solution};
+pub use answers::{Consistency, Solution, Why};
 pub use containment::Chased;
 pub use implication::{Claim, Implication};
 

@@ -69,7 +69,7 @@ fn answers_and_their_proofs_agree_with_the_chase() {
         assert!(!chase.is_complete() || found == expected, "{about}");
         for answer in found.iter().take(2) {
             let explained = lab.reasoner.explain_with_egds(&omq, &database, answer, &steps(10 * FUEL));
-            let Ok(Ok(Ok(explanation))) = explained else { panic!("{about}") };
+            let Ok(crate::analysis::Why::Answer(explanation)) = explained else { panic!("{about}") };
             assert!(explanation.proof.leaves().all(|leaf| database.contains(leaf)), "{about}");
         }
     }

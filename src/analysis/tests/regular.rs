@@ -114,7 +114,7 @@ fn the_lazy_left_side_agrees_with_the_whole_saturation() {
         let [one, other] =
             [&left, &right].map(|omq| encode(omq.ontology.rules(), omq.query.disjuncts(), &helpers, budget).unwrap());
         let parts = Parts::new(&other.query, helpers.clone());
-        let lazy = Ascent::lazy(Lazy::new(&one, &left, helpers), closing, parts, budget).unwrap();
+        let lazy = Ascent::lazy(Lazy::new(&one, &left, helpers), other.rules, parts, budget).unwrap();
         let Ok(decision) = lazy.decide(&steps(FUEL / 10)) else {
             spent += 1;
             continue;

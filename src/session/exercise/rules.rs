@@ -60,9 +60,12 @@ impl Judge<'_> {
         let judge = self.reasoner.judge(to, &none, from, &none);
         let found = judge.each(&Vec::from_iter(from.dependencies()), false, self.budget);
         let failed = found.findings.iter().find_map(|it| if let Finding::Fails(case) = it { Some(case) } else { None });
-        let witness = failed.map(|case| judge.refute(case, self.budget)).transpose().map_err(|stop| stop.to_string())?;
+        let witness =
+            failed.map(|case| judge.refute(case, self.budget)).transpose().map_err(|stop| stop.to_string())?;
         match (witness.flatten(), found.holds()) {
-            (None, None | Some(false)) => Err(found.stop.map_or("no method decides this attempt".into(), |it| it.to_string())),
+            (None, None | Some(false)) => {
+                Err(found.stop.map_or("no method decides this attempt".into(), |it| it.to_string()))
+            }
             (witness, _) => Ok(witness),
         }
     }

@@ -124,7 +124,12 @@ fn is_endless(cx: &Context<'_>, chase: &Bookmark) -> bool {
 }
 
 /// A chase before its first step.
-fn begin<'a>(cx: &mut Context<'a>, input: &KnowledgeBase<'a>, variant: Option<Variant>, datalog_first: bool) -> Result<Bookmark> {
+fn begin<'a>(
+    cx: &mut Context<'a>,
+    input: &KnowledgeBase<'a>,
+    variant: Option<Variant>,
+    datalog_first: bool,
+) -> Result<Bookmark> {
     let (theory, database) = cx.knowledge_base_with_egds(&input.ontology, &input.database)?;
     if theory.counts().constraints > 0 {
         cx.remark("Negative constraints play no part in a chase; `consistent` checks them.");

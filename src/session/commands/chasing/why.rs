@@ -2,7 +2,7 @@
 
 use super::trace::{NamedTrace, Steps, atoms_text, normal_tag};
 use super::{CHASE, TRACE};
-use crate::analysis::{Explanation, Miss};
+use crate::analysis::{Explanation, Miss, Why};
 use crate::chase::Bookmark;
 use crate::session::commands::hierarchy::{self, CLASS};
 use crate::session::commands::kit::*;
@@ -164,16 +164,16 @@ fn answer<'a>(cx: &mut Context<'a>, it: &WhyAnswer<'a>) -> Result<Report> {
     let (subject, what) =
         if answer.is_empty() { ("the query".into(), "entailed") } else { (cx.names().tuple(&answer), "an answer") };
     let report = match cx.reasoner().explain_with_egds(&whole.omq, &facts, &answer, &cx.budget)? {
-        Err(clash) => {
+        Why::NoModel(clash) => {
             let reason = format!("{subject} is {what} only because there is no model: {}", clash.text(&cx.names()));
             Report::verdict(true, reason).showing(*clash).recording(Inconsistent { inconsistent: true })
         }
-        Ok(Err(facts)) => {
+        Why::NoAnswer(facts) => {
             let misses = cx.reasoner().misses(&query.omq, &facts, &answer, &cx.budget);
             let misses = Misses(query.query_name.clone(), query.omq.query.clone(), misses);
             Report::verdict(false, format!("{subject} is not {what}")).showing(misses)
         }
-        Ok(Ok(Explanation { disjunct, binding, proof })) => Report::verdict(true, format!("{subject} is {what}"))
+        Why::Answer(Explanation { disjunct, binding, proof }) => Report::verdict(true, format!("{subject} is {what}"))
             .showing(Match(query.query_name.clone(), query.omq.query.disjuncts()[disjunct].clone(), binding))
             .recording(Used {
                 rules: proof.rules().iter().map(|rule| rule.number).collect(),
