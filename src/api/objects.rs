@@ -143,6 +143,20 @@ pub enum Format {
     Dlgp,
     /// The folder of a ChaseBench scenario.
     ChaseBench,
+    /// A program for Nemo or Rulewerk.
+    Rls,
+}
+
+impl Format {
+    /// The word by which `import` knows it.
+    fn word(self) -> &'static str {
+        match self {
+            Format::Owl => "owl",
+            Format::Dlgp => "dlgp",
+            Format::ChaseBench => "chasebench",
+            Format::Rls => "rls",
+        }
+    }
 }
 
 /// What a file holds.
@@ -192,7 +206,7 @@ impl Session {
         if !crate::syntax::token::is_identifier(name) {
             return Err(Error::new(format!("{} is not a name", quoted(name))));
         }
-        let (format, path) = (format!("{format:?}").to_lowercase(), quoted(&path.as_ref().to_string_lossy()));
+        let (format, path) = (format.word(), quoted(&path.as_ref().to_string_lossy()));
         let outcomes = self.run(&format!("import {format} {path} as {name}"))?;
         if let Some(reason) = outcomes.iter().find_map(|outcome| outcome.reason()) {
             return Err(Error::new(reason));
@@ -206,6 +220,7 @@ impl Session {
         text: &str,
         resolve: impl for<'a> FnOnce(&mut Context<'a>, &O::Value<'a>) -> Result<T>,
     ) -> Result<T> {
+        self.monitor.reset();
         self.aside(text, self.state.settings, |cx| {
             let mut reader = Reader::new(cx.source, cx.statement, cx.clock.clone());
             match O::read(&mut reader).filter(|_| reader.end().is_some()) {
@@ -224,7 +239,6 @@ impl Session {
     ) -> Result<T> {
         let (mut copy, source) = (self.clone(), Source::new("<input>", text));
         *copy.settings_mut() = settings;
-        copy.monitor.reset();
         let result = work(&mut Context::new(&mut copy, &source, &source.text, &mut Frame::default(), &mut drop));
         result.map_err(|error| if text.is_empty() { error.not_in(&source) } else { error })
     }

@@ -20,7 +20,8 @@ pub struct Answers {
     /// False if there may be more: the budget ran out, or the chase failed.
     pub complete: bool,
     /// Whether an egd equates two constants. There is then no model, so every tuple is an answer, and none is listed.
-    pub failed: bool,
+    /// Negative constraints are not checked.
+    pub inconsistent: bool,
 }
 
 /// A database with an answer on it, which the evaluator has checked.
@@ -114,12 +115,12 @@ impl Session {
         self.ask(omq.names.iter().chain([&database.1]), budget, |cx| {
             let query = cx.complete_on(omq.draft.clone(), &database.0, [cx.statement; 2])?;
             let Ok((found, _)) = cx.reasoner().evaluate_with_egds(None, &query.omq, &database.0, &cx.budget) else {
-                return Ok(Answers { rows: Vec::new(), complete: false, failed: true });
+                return Ok(Answers { rows: Vec::new(), complete: false, inconsistent: true });
             };
             let names = cx.names();
             let rows = sorted_rows(&names, &found.answers, usize::MAX, || false).into_iter();
             let rows = rows.map(|row| row.iter().map(|&term| names.value(term)).collect()).collect();
-            Ok(Answers { rows, complete: found.stop.is_none(), failed: false })
+            Ok(Answers { rows, complete: found.stop.is_none(), inconsistent: false })
         })
     }
 
@@ -224,6 +225,7 @@ impl Session {
         if !owners.into_iter().all(|names| names.symbols().is_same(&self.symbols)) {
             return Err(Error::new("an object of this question was made by another session"));
         }
+        self.monitor.reset();
         let result = self.aside("", budget.0, question)?;
         if self.monitor.is_interrupted() { Err(Stop::Interrupt.into()) } else { Ok(result) }
     }

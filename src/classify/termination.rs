@@ -60,7 +60,8 @@ pub fn chase_ends(rules: &[Rule], budget: &Budget) -> Limited<Option<Termination
     })
 }
 
-/// Every fact over the rules' constants and one more term, the null 0. Any database maps into it.
+/// Every fact over the rules' constants and one more term, the null 0. Any database maps into it. The criterion is
+/// defined on all these facts, so the smaller instance of `termination::critical` will not do.
 fn critical_instance(ontology: &Ontology, budget: &Budget) -> Limited<Instance> {
     let terms: OrderedSet<Term> = ontology.constants().chain([Term::null(0)]).collect();
     let mut instance = Instance::default();

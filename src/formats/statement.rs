@@ -1,14 +1,11 @@
 //! The variables of the statement being read, and the tgd or CQ that its atoms make.
 
 use crate::error::{Result, Source, brief};
-use crate::logic::{Atom, Cq, Egd, Map, OrderedSet, Term, Tgd, Tuple, Unifier, VarNames};
-
-/// The most arguments of an imported atom: what the session language reads back.
-pub const MAX_ARITY: usize = 10_000;
+use crate::logic::{Atom, Cq, Egd, MAX_ARGUMENTS, Map, OrderedSet, Term, Tgd, Tuple, Unifier, VarNames};
 
 pub fn check_arity(source: &Source, name: &str, arity: usize) -> Result<()> {
-    if arity > MAX_ARITY {
-        let message = format!("`{}` has more than {MAX_ARITY} arguments, which is the limit", brief(name));
+    if arity > MAX_ARGUMENTS {
+        let message = format!("`{}` has more than {MAX_ARGUMENTS} arguments, which is the limit", brief(name));
         return Err(source.error(name, message));
     }
     Ok(())

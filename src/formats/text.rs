@@ -73,7 +73,7 @@ fn doubt(name: &str, bytes: &[u8], taken: &'static Encoding) -> Error {
     detector.feed(&rest[..rest.len().min(SAMPLE)], rest.len() <= SAMPLE);
     let guess = detector.guess(None, false).name();
     warning.hint(format!(
-        "it looks like {guess}: `encoding \"{guess}\"` says so to `import` and `load`, and `--encoding` to `omq run`"
+        "it looks like {guess}: `encoding \"{guess}\"` says so to `import` and `load`, and `--encoding` to `omq run` and `omq diff`"
     ))
 }
 

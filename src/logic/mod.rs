@@ -37,3 +37,6 @@ pub type Set<T> = rustc_hash::FxHashSet<T>;
 pub type OrderedMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
 /// A set that iterates in insertion order, for anything that reaches the output.
 pub type OrderedSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
+
+/// The most arguments of an atom that is typed or imported. Helpers may have more.
+pub const MAX_ARGUMENTS: usize = 10_000;

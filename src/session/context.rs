@@ -188,9 +188,8 @@ impl<'a> Context<'a> {
     pub fn run_source(&mut self, source: &Source) -> Result<Vec<String>> {
         self.tell_doubts();
         let before = self.session.state.clone();
-        let (searching, audience) = (self.frame.searching, self.frame.audience.clone());
-        let mut frame = Frame { searching, audience, ..self.session.frame(source) };
-        if frame.files.iter().any(|file| self.frame.files.contains(file)) {
+        let (mut frame, files) = (self.frame.inner(), self.session.frame(source).files);
+        if files.iter().any(|file| self.frame.files.contains(file)) {
             return Err(Error::new(format!(
                 "{} is already being loaded: the files load each other in a cycle",
                 source.name
@@ -201,7 +200,7 @@ impl<'a> Context<'a> {
                 "files load each other more than {MAX_LOAD_DEPTH} deep, which is the limit"
             )));
         }
-        frame.files.splice(0..0, self.frame.files.iter().cloned());
+        frame.files.extend(files);
         // An `undo` in the other source reaches only that source's own changes.
         let history = std::mem::take(&mut self.session.history);
         let result = self.session.replay(source, &source.text, &mut frame, self.sink);

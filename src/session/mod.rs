@@ -85,6 +85,16 @@ impl Frame {
     pub fn typed() -> Frame {
         Frame { is_typed: true, ..Frame::default() }
     }
+
+    /// That of the statements which a statement of this frame runs.
+    fn inner(&self) -> Frame {
+        Frame {
+            files: self.files.clone(),
+            searching: self.searching,
+            audience: self.audience.clone(),
+            ..Frame::default()
+        }
+    }
 }
 
 /// A workbench: named schemas, ontologies, queries and databases, and the commands that ask about them.
@@ -164,12 +174,22 @@ impl Session {
 
     /// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.
     pub(crate) fn internal(&mut self, statement: String, warn: &mut dyn FnMut(Error)) -> Result<Option<Outcome>> {
+        self.internal_within(&Frame::default(), statement, warn)
+    }
+
+    /// As [`Session::internal`], for a statement that is running in `outer`.
+    fn internal_within(
+        &mut self,
+        outer: &Frame,
+        statement: String,
+        warn: &mut dyn FnMut(Error),
+    ) -> Result<Option<Outcome>> {
         let (source, mut last) = (Source::new("<command line>", statement), None);
         let mut sink = |event| match event {
             Event::Outcome(outcome) => last = Some(*outcome),
             Event::Warning(warning) => warn(warning.not_in(&source)),
         };
-        let result = self.undoable(&source, &source.text, &mut Frame::default(), &mut sink);
+        let result = self.undoable(&source, &source.text, &mut outer.inner(), &mut sink);
         result.map(|()| last).map_err(|error| error.not_in(&source))
     }
 

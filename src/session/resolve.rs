@@ -115,7 +115,12 @@ impl<'a> Context<'a> {
 
     /// An ontology with its egds.
     pub fn theory(&mut self, expr: &OntologyExpr<'a>) -> Result<Arc<Theory>> {
-        let mut theory = self.theory_operand(&expr.first, &Theory::default())?;
+        self.theory_after(expr, &Theory::default())
+    }
+
+    /// As [`Context::theory`], where a block may use the roles and attributes of `earlier`.
+    pub fn theory_after(&mut self, expr: &OntologyExpr<'a>, earlier: &Theory) -> Result<Arc<Theory>> {
+        let mut theory = self.theory_operand(&expr.first, earlier)?;
         for operation in &expr.operations {
             theory = Arc::new(match operation {
                 Operation::Join(other) => {
@@ -144,6 +149,13 @@ impl<'a> Context<'a> {
     pub fn joined_theory(&self, span: &str, theory: &Theory, other: &Theory) -> Result<Theory> {
         self.pace(other.len() + theory.len() / 1024)?;
         self.check_arities(span, self.namesakes(theory, other).into_iter())?;
+        let differs =
+            |(pred, names): &(&Pred, &Arc<[Box<str>]>)| theory.attributes(**pred).is_some_and(|own| own != *names);
+        if let Some((&pred, _)) = other.headings().iter().find(differs) {
+            let message =
+                format!("the two sides of `+` name the attributes of `{}` differently", self.names().pred(pred));
+            return Err(self.error(span, message));
+        }
         if theory.len() + other.len() > MAX_JOINED {
             return Err(
                 self.error(span, format!("`+` makes at most {} rules, which is the limit", thousands(MAX_JOINED)))

@@ -65,8 +65,10 @@ impl<'a> Statement<'a> {
     pub fn read_operands(reader: &mut Reader<'a>, command: &'static Command) -> Option<Statement<'a>> {
         let text = reader.take(reader.rest().len());
         reader.commands.push(command.name);
-        let readings = command.forms.iter().filter_map(|form| reader.aside(text, form.read));
-        let readings: Vec<_> = readings.map(|(action, remarks)| Reading { action, remarks }).collect();
+        let readings = reader.each_way(|reader| {
+            let readings = command.forms.iter().filter_map(|form| reader.aside(text, form.read));
+            readings.map(|(action, remarks)| Reading { action, remarks }).collect()
+        });
         reader.commands.pop();
         (!readings.is_empty()).then_some(Statement { command, readings })
     }

@@ -4,6 +4,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use encoding_rs::Encoding;
+
 use super::{Session, Value};
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source};
@@ -21,6 +23,7 @@ pub const DIFF: &str = "diff (Old, Old_data) (New, New_data)";
 pub struct Options {
     pub no_imports: bool,
     pub without_egds: bool,
+    pub encoding: Option<&'static Encoding>,
 }
 
 /// Runs a statement in a session, and gives its last outcome.
@@ -64,6 +67,17 @@ pub fn queries(session: &Session) -> Vec<(Arc<str>, Arc<Ucq>)> {
     session.state.entries.iter().filter_map(|(name, entry)| Some((name.clone(), entry.downcast()?))).collect()
 }
 
+/// The tgds and constraints, with a note of each egd, as an import leaves one.
+fn leaving_out_egds(theory: &Arc<Theory>, session: &Session) -> Arc<Theory> {
+    if theory.egds().is_empty() {
+        return theory.clone();
+    }
+    let (tgds, names) = (theory.without_egds(), session.names());
+    let mut notes = (*tgds.notes).clone();
+    notes.left_out.extend(theory.egds().iter().map(|egd| ("equality".to_owned(), names.egd(egd))));
+    Theory::of(tgds.filtered(|_| true, |_| true).with_notes(notes))
+}
+
 impl Version {
     /// The inner error is the report of an import whose budget ran out.
     pub fn read(
@@ -80,7 +94,8 @@ impl Version {
             "owl" => format!("import owl {file} as {name}{}", if options.no_imports { "" } else { " with imports" }),
             _ => format!("import dlgp {file} as {name}{}", if options.without_egds { " without egds" } else { "" }),
         };
-        let outcome = run(&mut own, statement)?.filter(|outcome| outcome.command() == "import");
+        let encoding = options.encoding.map_or(String::new(), |it| format!(" encoding {}", quoted(it.name())));
+        let outcome = run(&mut own, statement + &encoding)?.filter(|outcome| outcome.command() == "import");
         if let Some(stopped) = outcome.filter(|outcome| outcome.verdict() == Some(Verdict::Unknown)) {
             return Ok(Err(stopped.into()));
         }
@@ -89,8 +104,8 @@ impl Version {
         match &found[..] {
             [(name, ontology)] => {
                 let assertions = own.state.get(&format!("{name}_data")).and_then(|entry| entry.downcast());
-                let (ontology, assertions) = (ontology.clone(), assertions.unwrap_or_default());
-                Ok(Ok(Version { ontology, assertions, queries: queries(&own) }))
+                let ontology = if options.without_egds { leaving_out_egds(ontology, &own) } else { ontology.clone() };
+                Ok(Ok(Version { ontology, assertions: assertions.unwrap_or_default(), queries: queries(&own) }))
             }
             [] => Err(Error::new(format!("{} defines no ontology", path.display()))),
             _ => {

@@ -10,7 +10,7 @@ use crate::syntax::ast::Clause;
 use crate::syntax::token::UNREAD;
 
 impl<'a> Context<'a> {
-    /// The ontology of a block that goes on from `earlier`, whose roles it shares.
+    /// The ontology of a block that goes on from `earlier`, whose roles and attributes it shares.
     pub fn written_theory(&mut self, clauses: &[Clause<'a>], earlier: &Theory) -> Result<Arc<Theory>> {
         let axioms = self.checker.axioms(clauses, |pred| earlier.mentions(pred))?;
         let translation = translate_typed(&axioms, &mut self.symbols().write(), &self.clock);
@@ -24,7 +24,7 @@ impl<'a> Context<'a> {
                 _ => "`∀` and `¬` stand only on the right of `⊑`",
             }));
         }
-        let theory = Arc::new(self.checker.ontology(clauses, dependencies, notes)?);
+        let theory = Arc::new(self.checker.ontology(clauses, dependencies, notes, earlier)?);
         Ok(if axioms.is_empty() { theory } else { theory.covering([]) })
     }
 }

@@ -65,6 +65,14 @@ impl Host for Rehearsal {
         System.canonical(path)
     }
 
+    fn home(&self) -> Option<PathBuf> {
+        System.home()
+    }
+
+    fn room(&self) -> Option<usize> {
+        System.room()
+    }
+
     fn now(&self) -> Duration {
         System.now()
     }

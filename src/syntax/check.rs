@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::ast::{self, TermKind};
-use super::grammar::MAX_ARITY;
 use super::token::UNREAD;
 use super::{Names, Overloaded};
 use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
-use crate::logic::{Atom, ConstKind, Cq, Map, OrderedMap, OrderedSet, Pred, Schema, Term, Ucq, VarNames};
+use crate::logic::{
+    Atom, ConstKind, Cq, MAX_ARGUMENTS, Map, OrderedMap, OrderedSet, Pred, Schema, Term, Ucq, VarNames,
+};
 
 /// A null with a larger number is renumbered, which leaves the chase room for its own.
 const MAX_NULL: usize = 1 << 29;
@@ -73,8 +74,8 @@ impl<'a> Checker<'a> {
     fn resolve(&self, pred: &ast::Pred<'a>, arity: usize) -> Result<Pred> {
         let error = |message: String| self.source.error(pred.span, message);
         let name = brief(pred.span);
-        if arity > MAX_ARITY {
-            return Err(error(format!("`{name}` has more than {MAX_ARITY} arguments, which is the limit")));
+        if arity > MAX_ARGUMENTS {
+            return Err(error(format!("`{name}` has more than {MAX_ARGUMENTS} arguments, which is the limit")));
         }
         let iris = if pred.helper { Vec::new() } else { self.names.iri_preds(&pred.name, arity) };
         let symbols = self.names.symbols();

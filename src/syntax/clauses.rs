@@ -32,6 +32,7 @@ impl<'a> Checker<'a> {
         written: &[Clause<'a>],
         translated: Vec<Vec<Dependency>>,
         mut notes: Notes,
+        earlier: &Theory,
     ) -> Result<Theory> {
         let mut translated = translated.into_iter();
         let (mut rules, mut constraints, mut egds) = (Vec::new(), Vec::new(), Vec::new());
@@ -43,7 +44,7 @@ impl<'a> Checker<'a> {
         }
         for clause in written {
             if let Clause::Shorthand(shorthand) = clause {
-                match self.expand(shorthand, &mut headings)? {
+                match self.expand(shorthand, &mut headings, earlier)? {
                     Some(Expansion::Rule(rule)) => rules.push(rule),
                     Some(Expansion::Egd(egd)) => egds.push(egd),
                     None => {}

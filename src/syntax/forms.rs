@@ -158,6 +158,12 @@ pub struct KnowledgeBase<'a> {
     pub database: DatabaseExpr<'a>,
 }
 
+/// An ontology, perhaps with the assertions that came with it.
+pub struct Asserted<'a> {
+    pub ontology: OntologyExpr<'a>,
+    pub assertions: Option<DatabaseExpr<'a>>,
+}
+
 impl<'a> KnowledgeBase<'a> {
     /// `q O D`, which was written at `span`, as `(*, O, q) D`.
     pub fn asking(&self, span: &'a str, query: &QueryExpr<'a>) -> (OmqExpr<'a>, DatabaseExpr<'a>) {
@@ -201,6 +207,16 @@ operands! {
     RULES "ONTOLOGY|OMQ" -> RulesExpr<'a> = rules;
     /// `O D`, or `(O, D)`.
     KNOWLEDGE "ONTOLOGY DATABASE" -> KnowledgeBase<'a> = knowledge_base;
+    ASSERTED "ONTOLOGY|(ONTOLOGY, DATABASE)" -> Spanned<'a, Asserted<'a>> = |reader| reader.spanned(asserted);
+}
+
+fn asserted<'a>(reader: &mut Reader<'a>) -> Option<Asserted<'a>> {
+    match reader.rest().starts_with('(') {
+        true => {
+            knowledge_base(reader).map(|both| Asserted { ontology: both.ontology, assertions: Some(both.database) })
+        }
+        false => ONTOLOGY::read(reader).map(|ontology| Asserted { ontology, assertions: None }),
+    }
 }
 
 fn alias<'a>(reader: &mut Reader<'a>) -> Option<&'a str> {
@@ -238,7 +254,6 @@ fn mention_first<'a, L>(reader: &mut Reader<'a>, expr: &Expr<'a, L>, kinds: Kind
         ast::Operand::Name("none") if kinds.contains(&"ontology") => {}
         ast::Operand::Name(name) => reader.mention(name, kinds),
         ast::Operand::Of(_) => reader.mention(&expr.span[.."of".len()], kinds),
-        ast::Operand::Frozen(_) if !kinds.contains(&"database") => reader.mention(&expr.span[.."freeze".len()], kinds),
         ast::Operand::Frozen(_) | ast::Operand::Literal(_) => {}
     }
 }
@@ -250,7 +265,10 @@ fn ontology<'a>(reader: &mut Reader<'a>, position: Position, kinds: Kinds) -> Op
 }
 
 fn database<'a>(reader: &mut Reader<'a>) -> Option<DatabaseExpr<'a>> {
-    reader.parse("a database", DATABASES, operand::database).inspect(|expr| mention_first(reader, expr, DATABASES))
+    let freezes = reader.freezes();
+    let expr = reader.parse("a database", DATABASES, |rest, clock| operand::database(rest, freezes, clock))?;
+    mention_first(reader, &expr, DATABASES);
+    Some(expr)
 }
 
 fn query<'a>(reader: &mut Reader<'a>) -> Option<QueryExpr<'a>> {

@@ -17,10 +17,8 @@ use super::token::{
     string,
 };
 use crate::budget::Budget;
-use crate::logic::{ConstKind, Note, local_name};
+use crate::logic::{ConstKind, MAX_ARGUMENTS, Note, local_name};
 
-/// The most arguments that a typed atom may have.
-pub const MAX_ARITY: usize = 10_000;
 pub const MISPLACED_EQUALITY: &str =
     "an equality stands only in the head of a rule: elsewhere, write one term for both sides";
 
@@ -79,8 +77,8 @@ pub fn arguments(input: &str) -> Parsed<'_, Vec<Term<'_>>> {
     }
     let mut terms = Vec::with_capacity(2);
     loop {
-        if terms.len() == MAX_ARITY {
-            return refuse(open, format!("there are more than {MAX_ARITY} arguments here, which is the limit"));
+        if terms.len() == MAX_ARGUMENTS {
+            return refuse(open, format!("there are more than {MAX_ARGUMENTS} arguments here, which is the limit"));
         }
         let (after, found) = required("a variable or a constant", term)(rest)?;
         terms.push(found);

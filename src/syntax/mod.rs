@@ -28,3 +28,4 @@ pub use names::{Names, Nicknames, Overloaded, Scope};
 pub use print::{block, egd_tag, quoted, rule_tag};
 pub use reader::{Kinds, Reader, Remarks, Spanned, before_options};
 pub use rules::question;
+pub use shorthand::WORDS as SHORTHANDS;

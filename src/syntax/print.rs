@@ -8,7 +8,7 @@ use super::token::{is_identifier, is_number};
 use crate::engine::Instance;
 use crate::error::is_hidden;
 use crate::logic::{
-    Atom, ConstKind, Constraint, Cq, Egd, Ontology, Pred, Rule, Schema, SymbolTable, Term, Tgd, Theory, Ucq,
+    Atom, ConstKind, Constraint, Cq, Egd, Ontology, Pred, Rule, Schema, SymbolTable, Term, Tgd, Theory, Ucq, VarNames,
 };
 
 fn escaped(text: &str, open: char, close: char) -> String {
@@ -131,6 +131,12 @@ impl Names {
     /// `(a,b)`.
     pub fn tuple(&self, terms: &[Term]) -> String {
         format!("({})", terms.iter().map(|&term| self.term(term)).collect::<Vec<_>>().join(","))
+    }
+
+    /// `x↦a, y↦_:1`, for the first of `count` variables.
+    pub fn binding(&self, vars: &VarNames, count: usize, values: &[Term]) -> String {
+        let pairs = vars.spelled(count).into_iter().zip(values);
+        Vec::from_iter(pairs.map(|(var, &value)| format!("{var}↦{}", self.term(value)))).join(", ")
     }
 
     /// `a, b`.

@@ -65,13 +65,32 @@ pub struct Reader<'a> {
     wanted: Wanted<'a>,
     /// A fault that has a cause of its own, which says more than what was wanted.
     refusal: Option<Error>,
+    freeze: Freeze,
+}
+
+/// How the word `freeze` is read where a database stands. Release 0.1.0 lets a database have that name.
+#[derive(Clone, Copy, PartialEq)]
+enum Freeze {
+    /// As the start of a frozen query; none has come yet.
+    Unmet,
+    Met,
+    Name,
 }
 
 impl<'a> Reader<'a> {
     /// A reader of `text`, a slice of `source`.
     pub fn new(source: &'a Source, text: &'a str, clock: Budget) -> Self {
         let (remarks, wanted) = Default::default();
-        Reader { source, rest: text, clock, commands: Vec::new(), remarks, wanted, refusal: None }
+        Reader {
+            source,
+            rest: text,
+            clock,
+            commands: Vec::new(),
+            remarks,
+            wanted,
+            refusal: None,
+            freeze: Freeze::Unmet,
+        }
     }
 
     /// What is still unread, from its first token.
@@ -214,6 +233,25 @@ impl<'a> Reader<'a> {
         let value = read(self);
         self.rest = outer.0;
         value.zip(Some(std::mem::replace(&mut self.remarks, outer.1)))
+    }
+
+    /// Whether `freeze` begins a frozen query in the database that is next.
+    pub fn freezes(&mut self) -> bool {
+        if self.freeze == Freeze::Unmet && self.rest.contains("freeze") {
+            self.freeze = Freeze::Met;
+        }
+        self.freeze != Freeze::Name
+    }
+
+    /// The readings that `read` finds with `freeze` as a name, and then those with a frozen query.
+    pub fn each_way<T>(&mut self, mut read: impl FnMut(&mut Self) -> Vec<T>) -> Vec<T> {
+        let outer = std::mem::replace(&mut self.freeze, Freeze::Unmet);
+        let mut readings = read(self);
+        if std::mem::replace(&mut self.freeze, Freeze::Name) == Freeze::Met {
+            readings.splice(..0, read(self));
+        }
+        self.freeze = outer;
+        readings
     }
 
     /// Takes the next `length` bytes of [`Reader::rest`] as they are.

@@ -12,14 +12,14 @@ use nom::combinator::{consumed as with_span, opt};
 
 use super::Checker;
 use super::ast::Pred;
-use super::grammar::{MAX_ARITY, pred};
+use super::grammar::pred;
 use super::token::{Parsed, blank, identifier, label, mismatch, paced, refuse, required, sign};
 use crate::budget::Budget;
 use crate::error::{Result, brief};
-use crate::logic::{self, Egd, Heading, Headings, OrderedMap, OrderedSet, Rule, Tgd};
+use crate::logic::{self, Egd, Heading, Headings, MAX_ARGUMENTS, OrderedMap, OrderedSet, Rule, Tgd, Theory};
 
 /// The words that begin a shorthand.
-const WORDS: [&str; 6] = ["relation", "key", "fd", "mvd", "jd", "ind"];
+pub const WORDS: [&str; 6] = ["relation", "key", "fd", "mvd", "jd", "ind"];
 /// The most terms in the rule of a join dependency.
 const MAX_TERMS: usize = 1_000_000;
 
@@ -154,7 +154,7 @@ impl<'a> Checker<'a> {
         if let Some(name) = names.iter().find(|name| !seen.insert(**name)) {
             return Err(self.source.error(name, format!("the attribute `{}` is listed twice", brief(name))));
         }
-        let pred = self.pred(&written.relation, names.len().min(MAX_ARITY + 1))?;
+        let pred = self.pred(&written.relation, names.len().min(MAX_ARGUMENTS + 1))?;
         let attributes: Arc<[Box<str>]> = names.iter().map(|&name| name.into()).collect();
         if *headings.entry(pred).or_insert_with(|| attributes.clone()) != attributes {
             let span = written.relation.span;
@@ -163,12 +163,16 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    /// A relation of this block, or else of the latest ontology that has it. That one then joins `headings`.
-    fn declared(&mut self, written: &Pred<'a>, headings: &mut Headings) -> Result<Declared> {
-        let own = self.spelled_pred(written).and_then(|pred| Some((pred, headings.get(&pred)?.clone())));
+    /// A relation of this block, or else of `earlier`, or else of the latest ontology that has it. It joins `headings`.
+    fn declared(&mut self, written: &Pred<'a>, headings: &mut Headings, earlier: &Theory) -> Result<Declared> {
+        let own = self
+            .spelled_pred(written)
+            .and_then(|pred| Some((pred, headings.get(&pred).or(earlier.attributes(pred))?.clone())));
         let mut others = self.names.preds_called(&written.name).into_iter();
         let fits = |pred: &logic::Pred| written.arity.is_none_or(|arity| arity == pred.arity());
-        let named = |pred: logic::Pred| Some((pred, self.names.attributes(pred)?));
+        let named = |pred: logic::Pred| {
+            Some((pred, earlier.attributes(pred).cloned().or_else(|| self.names.attributes(pred))?))
+        };
         let Some((pred, attributes)) = own.or_else(|| others.by_ref().filter(fits).filter_map(named).last()) else {
             let name = brief(written.span);
             let error = self.source.error(written.span, format!("the attributes of `{name}` have no names"));
@@ -211,8 +215,13 @@ impl<'a> Checker<'a> {
     }
 
     /// The dependency that a shorthand stands for. Unless it has a label, it is labelled with the shorthand.
-    pub(super) fn expand(&mut self, written: &Shorthand<'a>, headings: &mut Headings) -> Result<Option<Expansion>> {
-        let relation = self.declared(&written.relation, headings)?;
+    pub(super) fn expand(
+        &mut self,
+        written: &Shorthand<'a>,
+        headings: &mut Headings,
+        earlier: &Theory,
+    ) -> Result<Option<Expansion>> {
+        let relation = self.declared(&written.relation, headings, earlier)?;
         let (heading, name) = (relation.heading(), self.names.pred(relation.pred));
         let label = |text: String| Some(written.label.as_deref().unwrap_or(&text).into());
         let rule = |tgd, text| Expansion::Rule(Rule { label: label(text), ..Rule::new(tgd) });
@@ -239,7 +248,7 @@ impl<'a> Checker<'a> {
                 rule(tgd, format!("{name}: {text}"))
             }
             Kind::Inclusion(left, other, right) => {
-                let other = self.declared(other, headings)?;
+                let other = self.declared(other, headings, earlier)?;
                 let (from, to) = (self.places(&relation, left)?, self.places(&other, right)?);
                 if from.len() != to.len() {
                     let message = format!("the left side has {} attributes, and this one {}", from.len(), to.len());

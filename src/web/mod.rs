@@ -1,4 +1,4 @@
-//! The library's side of the page in a browser. `page/protocol.ts` has the same requests and replies.
+//! The library's side of the page in a browser. `page/engine/protocol.ts` has the same requests and replies.
 //!
 //! The engine keeps numbered states. A statement leads from one to the next and changes neither, so the page can go
 //! on from any statement of a worksheet.

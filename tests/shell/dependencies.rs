@@ -136,7 +136,7 @@ fn the_typed_questions_heed_egds() {
     let (session, budget) = (staff(), Budget::default());
     let (keyed, [good, bad]) = (session.omq("Q").unwrap(), ["D", "Bad"].map(|name| session.database(name).unwrap()));
     assert_eq!(session.eval(&keyed, &good, budget).unwrap().rows, [["ann", "lab", "11"]]);
-    assert!(session.eval(&keyed, &bad, budget).unwrap().failed);
+    assert!(session.eval(&keyed, &bad, budget).unwrap().inconsistent);
     let plain = Omq::new(&session.ontology("M without egds").unwrap(), &session.query("q").unwrap());
     assert!(matches!(session.contain(&plain, &keyed, budget), Ok(Containment::Yes)));
     assert!(matches!(session.contain(&keyed, &plain, budget), Ok(Containment::No(_))));

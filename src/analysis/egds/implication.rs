@@ -151,8 +151,7 @@ impl Reasoner {
         let goal = claim.goal(&answer, premises);
         let mut chase = Chase::from(Start::new(premises.clone(), database, Variant::Restricted));
         let mut look = || {
-            let is_equal = |sides: &[Term; 2]| chase.image(sides[0]) == chase.image(sides[1]);
-            let mut is_shown = !goal.equal.is_empty() && goal.equal.iter().all(is_equal);
+            let mut is_shown = goal.is_equated(&chase);
             for (query, answer) in goal.queries(&chase) {
                 for cq in query.disjuncts() {
                     is_shown |= find_answer(cq, &chase.instance(), &answer, budget)?.is_some();

@@ -53,6 +53,11 @@ struct Goal {
 }
 
 impl Goal {
+    /// Whether it has equalities, and the chase has made them all true.
+    fn is_equated(&self, chase: &Chase) -> bool {
+        !self.equal.is_empty() && self.equal.iter().all(|sides| chase.image(sides[0]) == chase.image(sides[1]))
+    }
+
     /// The parts that are queries, each with the answer that it should have in `chase`.
     fn queries(&self, chase: &Chase) -> Vec<(Arc<Ucq>, Tuple)> {
         let image =
@@ -172,8 +177,7 @@ impl<'a> Merger<'a> {
     fn decide(&mut self, goal: &Goal) -> Limited<bool> {
         loop {
             let (stage, chase) = (self.turn()?, &self.chase);
-            let is_equal = |sides: &[Term; 2]| chase.image(sides[0]) == chase.image(sides[1]);
-            if !goal.equal.is_empty() && goal.equal.iter().all(is_equal) {
+            if goal.is_equated(chase) {
                 return Ok(true);
             }
             let queries = goal.queries(chase);

@@ -9,9 +9,8 @@ use crate::budget::Budget;
 use crate::engine::Relation;
 use crate::error::{Error, Result, Source, brief};
 use crate::formats::charge::charged;
-use crate::formats::statement::MAX_ARITY;
 use crate::formats::terms;
-use crate::logic::{ConstKind, SymbolTable, Term};
+use crate::logic::{ConstKind, MAX_ARGUMENTS, SymbolTable, Term};
 use crate::report::{counted, listed};
 
 /// Cells are interned, and rows added, this many rows at a time.
@@ -52,6 +51,11 @@ impl Table {
     /// The number of columns, unless the file has neither a row nor a header.
     pub fn arity(&self) -> Option<usize> {
         Some(self.width).filter(|&width| width > 0)
+    }
+
+    /// Keeps the first `rows` rows.
+    pub fn truncate(&mut self, rows: usize) {
+        self.cells.truncate(rows.saturating_mul(self.width));
     }
 
     pub fn empty_cells(&self) -> usize {
@@ -138,8 +142,8 @@ fn fill<'a>(
     budget: &Budget,
     cell: impl Fn(usize, Cow<'a, str>) -> (ConstKind, Cow<'a, str>),
 ) -> Result<Table> {
-    if picked.len() > MAX_ARITY {
-        let message = format!("this table has more than {MAX_ARITY} columns, which is the limit");
+    if picked.len() > MAX_ARGUMENTS {
+        let message = format!("this table has more than {MAX_ARGUMENTS} columns, which is the limit");
         return Err(source.error(layout.records.rest(), message));
     }
     let (mut records, mut row) = (layout.records.clone(), Row::default());

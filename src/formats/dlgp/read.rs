@@ -3,9 +3,8 @@
 use super::parse::{Conjunction, Parser};
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
-use crate::formats::statement::MAX_ARITY;
 use crate::formats::{Egds, Import};
-use crate::logic::{Atom, Constraint, OrderedSet, Rule, SymbolTable, Term, Tuple, Ucq, Unifier};
+use crate::logic::{Atom, Constraint, MAX_ARGUMENTS, OrderedSet, Rule, SymbolTable, Term, Tuple, Ucq, Unifier};
 
 struct Reader<'a> {
     parser: Parser<'a>,
@@ -163,7 +162,7 @@ impl<'a> Reader<'a> {
     /// A body that nothing satisfies, on the variables of `atoms`. The rule stays, so that the others keep their numbers.
     fn never(&mut self, atoms: &[Atom]) -> Vec<Atom> {
         let vars: OrderedSet<usize> = atoms.iter().flat_map(Atom::vars).collect();
-        let args: Tuple = vars.into_iter().take(MAX_ARITY).map(Term::var).collect();
+        let args: Tuple = vars.into_iter().take(MAX_ARGUMENTS).map(Term::var).collect();
         vec![Atom { pred: self.parser.table.pred(&format!("never{}", args.len()), args.len(), true), args }]
     }
 }

@@ -10,6 +10,8 @@ use crate::formats::{csv, terms};
 use crate::logic::{Atom, Pred, Set, Term};
 use crate::report::counted;
 
+const COLUMN_TYPES: [&str; 7] = ["any", "string", "int", "integer", "double", "float", "skip"];
+
 pub struct Table<'a> {
     /// The predicate as written, and its whole name.
     span: &'a str,
@@ -128,6 +130,10 @@ impl<'a> Reader<'a> {
         if table.resource.is_empty() || table.resource.contains("://") {
             return Err(Error::new("this table needs a local file as its `resource`: nothing is ever fetched"));
         }
+        if let Some(format) = table.formats.iter().find(|format| !COLUMN_TYPES.contains(&&***format)) {
+            let error = Error::new(format!("`{}` is no type of a column", brief(format)));
+            return Err(error.hint(format!("the types are {}", COLUMN_TYPES.join(", "))));
+        }
         let file = self.files.read(&self.files.resolve(self.parser.scanner.source, &table.resource))?;
         let rows = csv::read(&file, &table.options, self.parser.table, self.budget);
         let mut rows = rows.map_err(|error| error.rehinted(|hint| Some(for_nemo(hint))))?;
@@ -145,13 +151,14 @@ impl<'a> Reader<'a> {
                 error.hint("`skip` in `format` drops a column, and `dsv` with a `delimiter` parts them otherwise")
             );
         }
+        rows.truncate(table.limit);
         if rows.empty_cells() > 0 {
             let cells = counted(rows.empty_cells(), "empty cell");
             self.import.remarks.push(format!("{} has {cells}, and each is a null.", file.name));
         }
         let mut relation = Relation::new(width);
         rows.insert_into(&mut relation, &mut self.next_null, self.budget)?;
-        for row in relation.rows().take(table.limit) {
+        for row in relation.rows() {
             self.budget.tick()?;
             let kept = row.iter().zip(formats).filter(|(_, format)| *format != "skip");
             let args = kept.map(|(&cell, format)| if format == "any" { self.as_iri(cell) } else { cell }).collect();

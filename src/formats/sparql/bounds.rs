@@ -1,8 +1,8 @@
 //! What a query must keep to before spargebra reads it: that parser recurses, copies names, and cannot be stopped.
 
 use crate::error::{Error, Result, Source};
-use crate::formats::statement::MAX_ARITY;
 use crate::formats::tokens::{Quotes, tokens};
+use crate::logic::MAX_ARGUMENTS;
 use crate::logic::Set;
 
 const MAX_BYTES: usize = 1 << 20;
@@ -54,9 +54,9 @@ pub fn check(source: &Source) -> Result<()> {
             return Err(source.error(token, format!("the paths have more than {MAX_STEPS} steps, which is the limit")));
         }
         // Each may be an answer variable, and the parser takes time quadratic in their number.
-        if matches!(previous, "?" | "$") && variables.insert(token) && variables.len() > MAX_ARITY {
+        if matches!(previous, "?" | "$") && variables.insert(token) && variables.len() > MAX_ARGUMENTS {
             return Err(
-                source.error(token, format!("the query has more than {MAX_ARITY} variables, which is the limit"))
+                source.error(token, format!("the query has more than {MAX_ARGUMENTS} variables, which is the limit"))
             );
         }
         previous = token;

@@ -8,14 +8,14 @@ use crate::session::command::{Action, Command};
 use crate::session::statement::no_such_command;
 use crate::syntax::ast::{Clause, Expr, OmqExpr, OmqKind, QueryExpr};
 use crate::syntax::token::{blank, closing_quotes, identifier, is_word_char};
-use crate::syntax::{loose, question};
+use crate::syntax::{SHORTHANDS, loose, question};
 
 /// The names of the scratch ontology and the scratch database.
 const RULES: &str = "rules";
 const FACTS: &str = "facts";
 
-/// The words that can begin a rule though another word follows them.
-const OPENINGS: [&str; 9] = ["forall", "exists", "not", "relation", "key", "fd", "mvd", "jd", "ind"];
+/// The words that, like those of a shorthand, can begin a rule though another word follows them.
+const OPENINGS: [&str; 3] = ["forall", "exists", "not"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -37,7 +37,7 @@ impl Kind {
         let is_call = next.starts_with('(') && (next.len() < after.len() || find(word).is_some());
         match blank(next.strip_prefix('.').unwrap_or(next)) {
             "" => Some(Kind::Name),
-            _ if is_operand => OPENINGS.contains(&word).then_some(Kind::Additions),
+            _ if is_operand => (OPENINGS.contains(&word) || SHORTHANDS.contains(&word)).then_some(Kind::Additions),
             _ => (!is_call || statement.trim_end().ends_with('.')).then_some(Kind::Additions),
         }
     }

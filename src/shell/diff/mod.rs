@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::{Args, ValueHint};
+use encoding_rs::Encoding;
 pub use revision::Checkout;
 
 use super::Status;
@@ -58,6 +59,9 @@ pub struct Flags {
     /// Leave out equality rules, where they would be an error
     #[arg(long)]
     without_egds: bool,
+    /// The encoding of files that are not UTF-8, such as windows-1251
+    #[arg(long, value_name = "NAME", value_parser = super::encoding)]
+    encoding: Option<&'static Encoding>,
 }
 
 /// The console as `omq diff` uses it.
@@ -117,7 +121,7 @@ impl Flags {
     fn statement(&self) -> String {
         let within = joined(self.namespace.iter().map(|prefix| quoted(prefix)), ", ");
         let options =
-            [(!within.is_empty(), &*format!("within {within}")), (self.quick, "quick"), (self.strict, "strict")];
+            [(!within.is_empty(), &*format!("namespace {within}")), (self.quick, "quick"), (self.strict, "strict")];
         let options = options.into_iter().filter(|&(is_given, _)| is_given).map(|(_, option)| option.to_owned());
         format!("{} {}", versions::DIFF, joined(options, " "))
     }
@@ -135,7 +139,7 @@ pub fn run(flags: &Flags, checkout: &Checkout, session: &mut Session, console: &
     for (name, value) in settings.into_iter().filter_map(|(name, value)| Some((name, value?))) {
         session.settings_mut().set(name, value).map_err(Error::new)?;
     }
-    let options = Options { no_imports: flags.no_imports, without_egds: flags.without_egds };
+    let options = Options { no_imports: flags.no_imports, without_egds: flags.without_egds, encoding: flags.encoding };
     let read = |given: &Path, name| -> Result<Option<Version>> {
         let path = flags.git.as_deref().unwrap_or(given);
         let read = || Version::read(path, name, options, session, &mut |own, statement| front.run(own, statement));

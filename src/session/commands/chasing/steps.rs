@@ -2,28 +2,22 @@
 
 use crate::analysis::Clash;
 use crate::chase::{Active, Bookmark, Chase, Equation, Step, Trigger};
-use crate::logic::{Pred, VarNames};
+use crate::logic::Pred;
 use crate::session::commands::kit::*;
-
-/// `x↦a, y↦_:1`.
-fn binding_text(names: &Names, vars: &VarNames, count: usize, values: &[Term]) -> Line {
-    let pairs = vars.spelled(count).into_iter().zip(values);
-    Line::logic(joined(pairs.map(|(var, &value)| format!("{var}↦{}", names.term(value))), ", "))
-}
 
 /// The cells that say what fires, and on what.
 fn cause(names: &Names, active: Active<'_>, has_attributes: bool) -> [Line; 2] {
     let (tag, premises, binding) = match active {
         Active::Tgd(it @ Trigger { rule, binding }) => {
-            let binding = binding_text(names, rule.names(), rule.var_count(), &binding[rule.universals()]);
+            let binding = names.binding(rule.names(), rule.var_count(), &binding[rule.universals()]);
             (rule_tag(rule), it.premises(), binding)
         }
         Active::Egd(it @ Equation { egd, binding }) => {
-            (egd_tag(egd), it.premises(), binding_text(names, egd.names(), egd.var_count(), binding))
+            (egd_tag(egd), it.premises(), names.binding(egd.names(), egd.var_count(), binding))
         }
     };
     // Nobody has typed the variables of a shorthand.
-    [tag.into(), if has_attributes { Line::logic(names.facts(&premises)) } else { binding }]
+    [tag.into(), Line::logic(if has_attributes { names.facts(&premises) } else { binding })]
 }
 
 /// The steps of a chase from `first` on.

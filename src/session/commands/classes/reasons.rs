@@ -49,12 +49,6 @@ pub fn atom_text(names: &Names, rule: &Rule, atom: &Atom) -> String {
     names.atom(atom, &rule.names().spelled(rule.var_count()))
 }
 
-/// `x↦a, y↦_:1`.
-pub fn binding_text(names: &Names, rule: &Rule, values: &[Term]) -> String {
-    let vars = rule.names().spelled(rule.var_count());
-    joined(vars.iter().zip(values).map(|(var, &value)| format!("{var}↦{}", names.term(value))), ", ")
-}
-
 /// The items of a cycle joined by arrows, back to the first. A long one loses its middle.
 fn around(mut items: Vec<String>) -> String {
     if items.len() > 7 {

@@ -1,6 +1,5 @@
 //! `terminates`.
 
-use super::reasons::binding_text;
 use crate::engine::Firing;
 use crate::logic::{OrderedMap, Theory};
 use crate::report::{Look, Node, Sketch, Stroke};
@@ -16,7 +15,8 @@ commands! {
     /// from some facts to a copy of them, and so can be repeated for ever.
     ///
     /// It is exact for the Skolem and the oblivious chase under guarded rules, and for the restricted chase under
-    /// linear rules with one head atom. Elsewhere a verdict is right, but it may be `unknown`.
+    /// linear rules with one head atom. Elsewhere a verdict is right, but it may be `unknown`. Of an OMQ only the
+    /// ontology counts, so a database may have facts outside its data schema.
     ///
     ///     terminates O
     ///     terminates O skolem
@@ -116,8 +116,10 @@ impl Repetition {
 /// A table of steps, of which `before` came earlier.
 fn steps(page: &mut Page, names: &Names, firings: &[Firing], before: usize) {
     page.table_of(&["step", "rule", "trigger", "facts"], firings.iter().enumerate(), |(at, firing)| {
-        let (trigger, facts) =
-            (binding_text(names, &firing.rule, firing.trigger()), Vec::from_iter(firing.conclusions()));
+        let (trigger, facts) = (
+            names.binding(firing.rule.names(), firing.rule.var_count(), firing.trigger()),
+            Vec::from_iter(firing.conclusions()),
+        );
         row![before + at + 1, rule_tag(&firing.rule), Line::logic(trigger), Line::logic(names.facts(&facts))]
     });
 }

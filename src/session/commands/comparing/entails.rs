@@ -19,22 +19,13 @@ commands! {
     ///     entails O { T(x) -> exists y. R(x,y), P(y). }
     ///     entails O without back O
     "entails" {
-        Entails(premises: THEORY, claims: THEORY) [alias: ALIAS] => entails;
+        Entails(premises: ASSERTED, claims: ASSERTED) [alias: ALIAS] => entails;
     }
 }
 
-type TheoryExpr<'a> = Spanned<'a, (ast::OntologyExpr<'a>, Option<ast::DatabaseExpr<'a>>)>;
-
-operands! {
-    /// An ontology, perhaps with its assertions.
-    THEORY "ONTOLOGY|(ONTOLOGY, DATABASE)" -> TheoryExpr<'a> = |reader| reader.spanned(|reader| match reader.rest().starts_with('(') {
-        true => KNOWLEDGE::read(reader).map(|both| (both.ontology, Some(both.database))),
-        false => ONTOLOGY::read(reader).map(|ontology| (ontology, None)),
-    });
-}
-
-fn theory<'a>(cx: &mut Context<'a>, written: &TheoryExpr<'a>) -> Result<(Arc<Theory>, Arc<Instance>)> {
-    Ok((cx.theory(&written.0)?, written.1.as_ref().map_or(Ok(Arc::default()), |facts| cx.database(facts))?))
+fn side<'a>(cx: &mut Context<'a>, written: &Asserted<'a>, earlier: &Theory) -> Result<(Arc<Theory>, Arc<Instance>)> {
+    let theory = cx.theory_after(&written.ontology, earlier)?;
+    Ok((theory, written.assertions.as_ref().map_or(Ok(Arc::default()), |facts| cx.database(facts))?))
 }
 
 /// Whether each claim follows. The rules come first, and then the constraints, the egds and the assertions.
@@ -121,11 +112,12 @@ fn worked(cx: &Context<'_>, premises: &Theory, claimant: &Theory, claim: &Claim)
 }
 
 fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
-    let ((first, facts), (second, asserted)) = (theory(cx, &it.premises)?, theory(cx, &it.claims)?);
+    let (first, facts) = side(cx, &it.premises, &Theory::default())?;
+    let (second, asserted) = side(cx, &it.claims, &first)?;
     let preds = || first.preds().iter().chain(second.preds()).copied().chain(facts.preds()).chain(asserted.preds());
     cx.check_arities(it.claims.span, preds())?;
     let is_imported = |side: &Theory| side.without_egds().notes.has_axioms();
-    let has_facts = it.premises.1.is_some() || it.claims.1.is_some();
+    let has_facts = it.premises.assertions.is_some() || it.claims.assertions.is_some();
     let counts_constraints = has_facts || is_imported(&first) || is_imported(&second);
     let [premises, claimant] =
         [&first, &second].map(|side| match counts_constraints || side.counts().constraints == 0 {
@@ -143,7 +135,8 @@ fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
         };
     let (counts, ignored) = (claimant.counts(), second.counts().constraints - claimant.counts().constraints);
     let shown = refuted.as_ref().map(|(at, _)| *at).or((follows == [Some(true)]).then_some(0));
-    let worked = shown.filter(|_| !has_facts).and_then(|at| worked(cx, &premises, &claimant, &claims[at]));
+    let worked =
+        shown.filter(|_| !has_facts).and_then(|at| worked(cx, &premises.covering(preds()), &claimant, &claims[at]));
     let judged = Judged {
         follows: follows[..counts.rules].to_vec(),
         egds_follow: follows[counts.rules + counts.constraints..][..counts.egds].to_vec(),

@@ -5,11 +5,12 @@ use crate::session::commands::kit::*;
 commands! {
     /// drop the atoms or rules that an OMQ can do without
     ///
-    /// The result is equivalent over the data schema, with no atom, disjunct or rule to spare; a different one may be
-    /// smaller still. Later items are tried first. A removal that is not decided within the budget is not made, and is
+    /// The result is equivalent over the data schema, and no further atom, disjunct or rule can be dropped from
+    /// it. A different one may be smaller still. Later items are tried first. A removal that is not decided within the budget is not made, and is
     /// listed. The count is that of the CQs or rules that stay.
     ///
-    /// Egds all stay. The variables of the query that they equate are merged first.
+    /// Egds all stay, and so do the rules that they depend on, unless the others entail them. The variables of the
+    /// query that they equate are merged first.
     ///
     ///     minimize query Q
     ///     minimize ontology (S, O + { T(x) -> exists y. R(x,y). }, q) as Lean

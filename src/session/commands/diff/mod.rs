@@ -18,31 +18,22 @@ commands! {
     ///
     /// The queries are the atomic query of each predicate of the first ontology, and the named queries. The databases
     /// are all those over its predicates, or `over` another schema. `about` compares one query, and `on` lists the rows
-    /// that change on one database; only then may the versions have egds. A version `(ONTOLOGY, DATABASE)` has its own assertions compared too.
+    /// that change on one database; only then may the versions have egds. A version `(ONTOLOGY, DATABASE)` has its own
+    /// assertions compared too.
     ///
-    /// `within` keeps the names that start with a namespace or a prefix. `quick` ends soon after the subsumptions are
+    /// `namespace` keeps the names that start with one of these texts. `quick` ends soon after the subsumptions are
     /// known. The verdict is yes if nothing changes; with `strict`, the versions must also be equivalent.
     ///
     ///     diff O O without back
     ///     diff O O without 3 on D
     "diff" {
-        Diff(old: VERSION, new: VERSION) [
-            "over" over: SCHEMA, "on" on: DATABASE, "about" about: PREDICATE, "within" within: PREFIXES, quick, strict
+        Diff(old: ASSERTED, new: ASSERTED) [
+            "over" over: SCHEMA, "on" on: DATABASE, "about" about: PREDICATE, "namespace" within: PREFIXES, quick, strict
         ] => diff;
     }
 }
 
-pub struct Version<'a> {
-    ontology: ast::OntologyExpr<'a>,
-    assertions: Option<ast::DatabaseExpr<'a>>,
-}
-
 operands! {
-    /// An ontology, or `(O, D)` for one with its assertions.
-    VERSION "ONTOLOGY" -> Version<'a> = |reader| match reader.rest().starts_with('(') {
-        true => KNOWLEDGE::read(reader).map(|both| Version { ontology: both.ontology, assertions: Some(both.database) }),
-        false => ONTOLOGY::read(reader).map(|ontology| Version { ontology, assertions: None }),
-    };
     PREFIXES "\"PREFIX\", ..." -> Vec<Text<'a>> = |reader| reader.parted(",", STRING::read);
 }
 
@@ -128,6 +119,11 @@ fn scope(cx: &Context<'_>, it: &Diff<'_>, Titled { edit, versions: [old, _], .. 
 }
 
 fn diff<'a>(cx: &mut Context<'a>, it: &Diff<'a>) -> Result<Report> {
+    let has_assertions = it.old.assertions.is_some() || it.new.assertions.is_some();
+    let unused = [(it.strict, "`strict`"), (it.quick, "`quick`"), (has_assertions, "a version's own database")];
+    if let (Some(on), Some((_, unused))) = (&it.on, unused.iter().find(|option| option.0)) {
+        return Err(cx.error(on.span, format!("`on` compares the rows on this one database, so {unused} has no use")));
+    }
     let versions = [cx.theory(&it.old.ontology)?, cx.theory(&it.new.ontology)?];
     for (version, written) in versions.iter().zip([&it.old, &it.new]) {
         if it.on.is_none() && version.as_tgds().is_none() {

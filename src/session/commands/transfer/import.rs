@@ -5,6 +5,7 @@ use crate::formats::{Egds, Import, chasebench, dlgp, owl, rls};
 use crate::logic::OrderedMap;
 use crate::session::commands::files::ENCODING;
 use crate::session::commands::kit::*;
+use crate::session::versions::Options;
 use crate::syntax::token::is_word_char;
 
 commands! {
@@ -61,7 +62,10 @@ commands! {
         Csv "csv" (file: FILE, "as" pred: PREDICATE, "into" name: INTO)
             [header: HEADER, "separator" separator: SEPARATOR, "columns" columns: COLUMNS, prefixes: PREFIX, "encoding" encoding: ENCODING]
             => table::import;
-        Versions "versions" (old: FILE, new: FILE) => |cx, it| super::versions::import(cx, [&it.old, &it.new]);
+        Versions "versions" (old: FILE, new: FILE) ["without" "egds" no_egds, "encoding" encoding: ENCODING] => |cx, it| {
+            let options = Options { no_imports: false, without_egds: it.no_egds, encoding: it.encoding };
+            super::versions::import(cx, [&it.old, &it.new], options)
+        };
     }
 }
 

@@ -4,13 +4,15 @@ use crate::session::commands::kit::*;
 use crate::session::versions::{self, DIFF, NAMES, Options, Version};
 use crate::session::{Session, State};
 
-pub fn import(cx: &mut Context<'_>, [old, new]: [&FileName<'_>; 2]) -> Result<Report> {
+pub fn import(cx: &mut Context<'_>, [old, new]: [&FileName<'_>; 2], options: Options) -> Result<Report> {
     let (mut empty, before, mut warnings) = (cx.session.clone(), cx.session.state.clone(), Vec::new());
     empty.state = Arc::new(State::default());
     *empty.settings_mut() = before.settings;
     let mut read = |file: &FileName<'_>, name| {
-        let mut run = |own: &mut Session, statement| own.internal(statement, &mut |warning| warnings.push(warning));
-        let found = Version::read(&cx.path(file), name, Options::default(), &empty, &mut run);
+        let mut run = |own: &mut Session, statement| {
+            own.internal_within(cx.frame, statement, &mut |warning| warnings.push(warning))
+        };
+        let found = Version::read(&cx.path(file), name, options, &empty, &mut run);
         found.map_err(|error| error.at(cx.source, file.span))?.map_err(|stopped| {
             cx.error(file.span, format!("this was not read to its end: {}", stopped.reason().unwrap_or_default()))
         })
