@@ -13,7 +13,7 @@ use super::bag::Bag;
 use super::index::{Binding, Index, Indexed, RuleId};
 use crate::budget::{Budget, Limited};
 use crate::ids::define_id;
-use crate::logic::{Atom, OrderedSet, Term, Tuple};
+use crate::logic::{Atom, Map, OrderedSet, Term, Tuple};
 
 define_id! {
     /// The number of a fact.
@@ -78,6 +78,8 @@ pub struct Ground {
     triggers: OrderedSet<(RuleId, Tuple)>,
     /// The firings of the rules that have no body.
     pub axioms: Vec<FiringId>,
+    /// For a long rule, the place of the premise that was last found missing.
+    missing: Map<RuleId, usize>,
 }
 
 impl Ground {
@@ -85,9 +87,9 @@ impl Ground {
     pub const NEVER: usize = 0;
 
     pub fn new(index: Index) -> Ground {
-        let (atoms, pool, firings, lists, triggers, axioms) = Default::default();
+        let (atoms, pool, firings, lists, triggers, axioms, missing) = Default::default();
         let (index, infos) = (Rc::new(index), vec![Info::default()]);
-        let mut ground = Ground { index: index.clone(), atoms, infos, pool, firings, lists, triggers, axioms };
+        let mut ground = Ground { index: index.clone(), atoms, infos, pool, firings, lists, triggers, axioms, missing };
         for &rule in &index.bodiless {
             ground.axioms.push(FiringId::new(ground.firings.len()));
             ground.instantiate(rule, &index.get(rule).unbound());
@@ -168,13 +170,34 @@ impl Ground {
         for (id, rule, pattern) in guards.chain(index.sides(atom.pred)).chain(index.joins(atom.pred)) {
             budget.spend(2)?;
             let mut binding = rule.unbound();
-            if pattern.bind(&atom.args, &mut binding) {
+            if pattern.bind(&atom.args, &mut binding) && !(rule.weight() > 0 && self.lacks(id, rule, &binding, &atom, budget)?) {
                 self.complete(rule, binding, &atom, budget, |binding| found.push((id, binding)))?;
             }
         }
         self.infos[fact.index()].expanded = true;
         found.iter().for_each(|(rule, binding)| self.instantiate(*rule, binding));
         Ok(())
+    }
+
+    fn is_ready(&self, atom: &Atom, newest: &Atom) -> bool {
+        atom == newest || self.find(atom).is_some_and(|fact| self.info(fact).expanded)
+    }
+
+    /// Whether a premise is surely missing. The search goes on from where it last stopped, so a long body is read once
+    /// in all, and not once for each fact.
+    fn lacks(&mut self, id: RuleId, rule: &Indexed, binding: &Binding, newest: &Atom, budget: &Budget) -> Limited<bool> {
+        let (body, start) = (rule.rule.body(), self.missing.get(&id).copied().unwrap_or(0));
+        for at in (start..body.len()).chain(0..start) {
+            budget.tick()?;
+            let premise = body[at].under(binding);
+            if premise.args.contains(&Term::UNBOUND) {
+                break;
+            } else if !self.is_ready(&premise, newest) {
+                self.missing.insert(id, at);
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Shows `found` each extension of `binding` under which the premises are expanded or are `newest`.
@@ -186,7 +209,7 @@ impl Ground {
         budget: &Budget,
         mut found: impl FnMut(Binding),
     ) -> Limited<()> {
-        let is_ready = |atom: Atom| atom == *newest || self.find(&atom).is_some_and(|fact| self.info(fact).expanded);
+        let is_ready = |atom: Atom| self.is_ready(&atom, newest);
         let mut stack: SmallVec<[Binding; 2]> = smallvec::smallvec![binding];
         while let Some(binding) = stack.pop() {
             budget.spend(1 + rule.weight())?;

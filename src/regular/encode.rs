@@ -63,6 +63,7 @@ impl Encoder<'_> {
 
     /// The place of an ear, and the variables that only it and its side atoms hold. Complex ears come first.
     fn ear(&self, atoms: &[Atom], needed: &Set<usize>) -> Limited<Option<(usize, Vec<usize>)>> {
+        self.paths.budget.spend(8 * atoms.len())?;
         let mut holders = Map::<usize, Vec<&Atom>>::default();
         for atom in atoms {
             atom.vars().for_each(|var| holders.entry(var).or_default().push(atom));

@@ -7,7 +7,7 @@ use nom::combinator::opt;
 use super::ast::{Atom, Disjunct, Query, Rule, Term, TermKind};
 use super::formula::{OR, Place, Scope, Side};
 use super::grammar::{MISPLACED_EQUALITY, arguments};
-use super::token::{Parsed, advise, blank, identifier, label, paced, refuse, required, sign};
+use super::token::{iri, Parsed, advise, blank, identifier, label, paced, refuse, required, sign};
 use crate::budget::Budget;
 use crate::error::brief;
 use crate::logic::Set;
@@ -117,7 +117,10 @@ fn existentials<'a>(scope: &Scope<'a>, body: &Side<'a>, head: &Side<'a>) -> Pars
 pub fn rule<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Rule<'a>> {
     let (start, label) = opt(label).parse(input)?;
     let (start, mut scope) = (blank(start), Scope::default());
-    if let Ok((rest, (_, arrow))) = (opt(sign(&["!"])), sign(IF)).parse(start) {
+    // `<-a>` is a name.
+    if let Ok((rest, (_, arrow))) = (opt(sign(&["!"])), sign(IF)).parse(start)
+        && !iri(start).is_ok_and(|(_, name)| !name.contains(char::is_whitespace))
+    {
         let body = scope.side(rest, Place::AfterArrow, clock)?.1;
         return advise(arrow, "this rule has no head", format!("write `{} -> false.`", brief(body.span)));
     }

@@ -111,7 +111,7 @@ fn a_comment_is_called_one() {
     let import = |options: &str| format!("import csv \"@/f\" as P into D {options}");
     for (text, options, line) in [
         ("# by Al\na,b\nc,d\n", "", 1),
-        ("# by Al\n# in May\n# for Bo\na,b\n", "", 1),
+        ("# by Al\n# in May\n# for Bo\na,b\nc,d\ne,f\ng,h\n", "", 1),
         ("#by Al, in May, for Bo\na,b\n", "", 1),
         ("x,y\na,b\n// the rest\nc,d\n", "header", 3),
     ] {

@@ -142,3 +142,26 @@ fn the_typed_questions_heed_egds() {
     assert!(matches!(session.contain(&keyed, &plain, budget), Ok(Containment::No(_))));
     assert!(session.rewrite(&keyed, budget).is_err());
 }
+
+#[test]
+fn a_database_may_be_called_freeze() {
+    let asked = "example first; database freeze { T(c). }; expect 1 eval Q freeze count; expect yes hom freeze freeze
+        expect no hom freeze q D; ontology freeze { A(x) -> B(x). }; expect yes entails freeze freeze";
+    report(&mut Session::new(), asked);
+}
+
+#[test]
+fn a_block_takes_the_attributes_of_the_ontology_beside_it() {
+    let mut session = Session::new();
+    report(&mut session, "ontology F { relation R(A, B, C). key R: A. }; ontology G { relation R(B, A, C). }");
+    report(&mut session, "expect yes entails F { fd R: A -> B. }; expect no entails F { fd R: B -> A. }");
+    report(&mut session, "expect yes entails F + { key R: B. } { R(x,y,z), R(u,y,w) -> x = u. }");
+    assert!(session.run("show F + G").unwrap_err().to_string().contains("name the attributes of `R` differently"));
+}
+
+#[test]
+fn minimize_keeps_the_rules_that_make_a_chase_fail() {
+    let rules = "A(x) -> K(x,1). B(x) -> K(x,2). A(x), B(x) -> K(x,2). K(x,y), K(x,z) -> y = z. A(x) -> G(x).";
+    let asked = format!("expect 3 minimize ontology (*, {{ {rules} }}, g(x) :- G(x)) as M");
+    report(&mut Session::new(), &(asked + "; expect no consistent M { A(a). B(a). }"));
+}

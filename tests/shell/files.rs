@@ -71,6 +71,25 @@ fn a_session_of_format_1_still_loads() {
     assert_eq!((ran.status, &*ran.err), (0, ""));
 }
 
+/// The file has the kinds of object that came with 0.2.0, as that release saved it. It must never be regenerated.
+#[test]
+fn a_session_with_egds_axioms_and_exercises_still_loads() {
+    let folder = folder(&[("old.omq", include_str!("format-1-dependencies.omq"))]);
+    let checks = "load \"old.omq\"; expect 30 list; expect 1 eval K W; expect 5 show Merged; expect 2 show Core
+        expect no consistent Keys W + { Phone(ann,12). }; expect yes entails Keys { fd Staff: E -> P. }
+        expect 1 eval (*, Zoo, h(x) :- Hunter(x)) Zoo_data; expect 0 eval (*, Zoo, h(y) :- age(x,y), tag(x,y)) Zoo_data
+        expect yes entails Dl { Hand ⊑ ∃in.⊤. }; expect yes hom Frozen freeze q; expect 1 ?- Pet(x)
+        expect yes answer E1 { (ann,lab,11) }; expect yes answer E4 { x -> x, y -> x, z -> x }; expect yes answer E7 no";
+    let ran = omq_in(folder.path(), &["run", "-"], checks);
+    assert_eq!((ran.status, &*ran.err), (0, ""));
+}
+
+#[test]
+fn versions_that_import_themselves_are_refused() {
+    let folder = folder(&[("a.omq", "import versions \"a.omq\" \"a.omq\"")]);
+    assert!(omq_in(folder.path(), &["run", "a.omq"], "").err.contains("in a cycle"));
+}
+
 #[test]
 fn a_saved_session_has_an_end() {
     let folder = folder(&[]);

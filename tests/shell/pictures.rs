@@ -66,7 +66,7 @@ fn what_cannot_be_drawn_is_an_error() {
     let mut session = Session::new();
     report(&mut session, "example first; tiling Stuck { exponent 1. tiles 1. }");
     for (statement, fault) in [
-        ("draw", "expected `forest`"),
+        ("draw", "expected `hom`"),
         ("draw S", "`S` is a schema"),
         ("draw Stuck", "has no solution"),
         ("draw hom { R(a,b). } D", "nothing to draw; no"),

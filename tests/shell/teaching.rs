@@ -304,7 +304,7 @@ const SOLUTIONS: [(&str, &[&str]); 14] = [
         ],
     ),
     ("classes", &["{ Parent(x,y) -> Person(x), Person(y), Elder(y). }", "guarded"]),
-    ("xrewrite", &["r(x) :- P(x) | T(x) | R(x,y)", "w(x) :- R(x,y), P(y)"]),
+    ("xrewrite", &["r(x) :- P(x) | T(x) | R(x,y) | R(y,x)", "w(x) :- R(x,y), P(y)"]),
     ("containment", &["{ R(a,b). }", "x -> u, y -> v, z -> u, w -> v"]),
     ("guarded", &["{ Parent(a,b). Royal(b). Person(b). }", "cy, di"]),
     ("paths", &["{ Hand(a). }", "{ Finger(x) -> ArmPart(x). }"]),

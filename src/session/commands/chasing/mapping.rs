@@ -5,7 +5,8 @@ use crate::logic::OrderedMap;
 use crate::session::commands::drawing::{Mapped, Side};
 use crate::session::commands::kit::*;
 use crate::structure::{core_of_union, disjunct_into};
-use crate::{analysis, engine};
+use crate::analysis;
+use crate::engine::{core_of_instance, find_match, instance_homomorphism};
 
 commands! {
     /// find a homomorphism from the first to the second
@@ -126,7 +127,7 @@ fn into_database<'a>(cx: &mut Context<'a>, it: &IntoDatabase<'a>) -> Result<Repo
         return moving::between(cx, ends, &options);
     }
     for cq in from.disjuncts() {
-        if let Some(images) = engine::find_match(cq.body(), &to, vec![Term::UNBOUND; cq.var_count()], &cx.budget)? {
+        if let Some(images) = find_match(cq.body(), &to, vec![Term::UNBOUND; cq.var_count()], &cx.budget)? {
             let report = found(Some(mapping(cq, &images, |term| names.term(term))));
             return Ok(report.showing(Mapped::of_query(cq, Side::of_database(&to), &images)));
         }
@@ -144,7 +145,7 @@ fn between_databases<'a>(cx: &mut Context<'a>, it: &BetweenDatabases<'a>) -> Res
         let reason = format!("the second lacks {}, and constants stay put", names.fact(&fact));
         return Ok(Report::verdict(false, reason).note("With `moving` after it, constants may move."));
     }
-    let Some(images) = engine::instance_homomorphism(&from, &to, &cx.budget)? else { return Ok(found(None)) };
+    let Some(images) = instance_homomorphism(&from, &to, &cx.budget)? else { return Ok(found(None)) };
     let report = found(Some(images.iter().map(|(&null, &image)| (names.term(null), names.term(image))).collect()));
     Ok(report.showing(Mapped { from: Side::of_database(&from), to: Side::of_database(&to), images }))
 }
@@ -170,7 +171,7 @@ fn of_query<'a>(cx: &mut Context<'a>, it: &OfQuery<'a>) -> Result<Report> {
 
 fn of_database<'a>(cx: &mut Context<'a>, it: &OfDatabase<'a>) -> Result<Report> {
     let facts = cx.database(&it.database)?;
-    let core = Arc::new(engine::core_of_instance(&facts, &cx.budget)?);
+    let core = Arc::new(core_of_instance(&facts, &cx.budget)?);
     cx.define_as(it.alias, core.clone())?;
     Ok(keeping(core.len(), facts.len(), "fact").and(cx.facts(&core)).counting(core.len(), true))
 }
