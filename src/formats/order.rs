@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 use fixedbitset::FixedBitSet;
 
 use crate::engine::Relation;
-use crate::logic::{ConstKind, Map, Set, SymbolTable, Term};
+use crate::logic::{ConstKind, Set, SymbolTable, Term};
 use crate::syntax::Names;
 
 /// The pairs that are sorted in one stride. A larger relation is sorted in runs, which are merged.
@@ -23,18 +23,23 @@ fn sort_key<'t>(names: &Names, table: &'t SymbolTable, term: Term) -> SortKey<'t
     };
     let may_be_number = text.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.'));
     let lead = match may_be_number.then(|| text.parse::<f64>().ok().filter(|number| number.is_finite())).flatten() {
-        Some(number) if number.is_sign_negative() => u128::from(!number.to_bits()),
-        Some(number) => u128::from(number.to_bits() | 1 << 63),
+        Some(number) if number.is_sign_negative() => u128::from(!number.to_bits()) << 56,
+        Some(number) => u128::from(number.to_bits() | 1 << 63) << 56,
         None => (0..15).fold(1, |lead, at| lead << 8 | u128::from(text.as_bytes().get(at).copied().unwrap_or(0))),
     };
     (lead, text, kind)
+}
+
+/// A small number that tells a constant or a null from every other.
+fn slot(term: Term) -> usize {
+    2 * term.index() + usize::from(term.is_const())
 }
 
 /// The distinct terms by ascending number, which is the order of their texts in memory.
 fn distinct(terms: impl Iterator<Item = Term>) -> Vec<Term> {
     let (mut seen, mut found) = (FixedBitSet::new(), Vec::new());
     for term in terms {
-        let bit = 2 * term.index() + usize::from(term.is_const());
+        let bit = slot(term);
         if !seen.contains(bit) {
             seen.grow(bit.next_power_of_two() + 1);
             seen.insert(bit);
@@ -47,8 +52,7 @@ fn distinct(terms: impl Iterator<Item = Term>) -> Vec<Term> {
 
 /// The first `most` rows in order. Once it is `late`, it gives some of the rows in order, and perhaps fewer.
 pub fn sorted_rows<'r>(names: &Names, relation: &'r Relation, most: usize, late: impl Fn() -> bool) -> Vec<&'r [Term]> {
-    // Beyond two terms, a comparison looks each term up.
-    let run = (4 * RUN / relation.arity().max(2).pow(2)).max(64);
+    let run = (2 * RUN / relation.arity().max(2)).max(64);
     sorted_in_runs(names, relation, most, run, late)
 }
 
@@ -86,15 +90,37 @@ fn sorted_in_runs<'r>(
     merged
 }
 
+/// The place of each of some terms in their order, by its [`slot`].
+fn ranks(names: &Names, table: &SymbolTable, terms: impl Iterator<Item = Term>) -> Vec<u32> {
+    let key = |term| ((sort_key(names, table, term), term), slot(term));
+    let (keys, slots): (Vec<_>, Vec<_>) = distinct(terms).into_iter().map(key).unzip();
+    // Small items move faster, and the first half of a key's first field settles most comparisons.
+    let mut order = Vec::from_iter(keys.iter().zip(0u32..).map(|(key, at)| ((key.0.0 >> 57) as u64, at)));
+    order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| keys[a.1 as usize].cmp(&keys[b.1 as usize])));
+    let mut ranks = vec![0; slots.iter().max().map_or(0, |last| last + 1)];
+    order.into_iter().zip(0..).for_each(|((_, at), rank)| ranks[slots[at as usize]] = rank);
+    ranks
+}
+
+/// Sorts a column at a time. A later column is read only in the rows that the earlier ones leave tied.
 fn sorted_run<'r>(names: &Names, table: &SymbolTable, rows: Vec<&'r [Term]>, most: usize) -> Vec<&'r [Term]> {
-    let terms = distinct(rows.iter().flat_map(|row| row.iter().copied()));
-    let mut keyed: Vec<_> = terms.iter().map(|&term| (sort_key(names, table, term), term)).collect();
-    keyed.sort_unstable();
-    let ranks: Map<Term, u32> = keyed.into_iter().map(|(_, term)| term).zip(0..).collect();
-    let rank = |term: &Term| ranks[term];
-    let lead = |row: &[Term]| (0..2).fold(0, |lead, at| lead << 32 | u64::from(row.get(at).map_or(0, rank)));
-    let mut rows: Vec<(u64, &[Term])> = rows.into_iter().map(|row| (lead(row), row)).collect();
-    rows.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| a.1.iter().map(rank).cmp(b.1.iter().map(rank))));
+    let mut rows = Vec::from_iter(rows.into_iter().map(|row| (0, row)));
+    let mut ties = Vec::from_iter((rows.len() > 1).then_some(0..rows.len()));
+    for column in 0.. {
+        if ties.is_empty() {
+            break;
+        }
+        let ranks = ranks(names, table, ties.iter().flat_map(|tie| &rows[tie.clone()]).map(|(_, row)| row[column]));
+        for tie in std::mem::take(&mut ties) {
+            let (mut start, tied) = (tie.start, &mut rows[tie]);
+            tied.iter_mut().for_each(|(rank, row)| *rank = ranks[slot(row[column])]);
+            tied.sort_unstable_by_key(|&(rank, _)| rank);
+            for alike in tied.chunk_by(|a, b| a.0 == b.0) {
+                ties.extend((alike.len() > 1 && start < most).then_some(start..start + alike.len()));
+                start += alike.len();
+            }
+        }
+    }
     rows.into_iter().take(most).map(|(_, row)| row).collect()
 }
 

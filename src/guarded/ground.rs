@@ -170,7 +170,9 @@ impl Ground {
         for (id, rule, pattern) in guards.chain(index.sides(atom.pred)).chain(index.joins(atom.pred)) {
             budget.spend(2)?;
             let mut binding = rule.unbound();
-            if pattern.bind(&atom.args, &mut binding) && !(rule.weight() > 0 && self.lacks(id, rule, &binding, &atom, budget)?) {
+            if pattern.bind(&atom.args, &mut binding)
+                && !(rule.weight() > 0 && self.lacks(id, rule, &binding, &atom, budget)?)
+            {
                 self.complete(rule, binding, &atom, budget, |binding| found.push((id, binding)))?;
             }
         }
@@ -185,7 +187,14 @@ impl Ground {
 
     /// Whether a premise is surely missing. The search goes on from where it last stopped, so a long body is read once
     /// in all, and not once for each fact.
-    fn lacks(&mut self, id: RuleId, rule: &Indexed, binding: &Binding, newest: &Atom, budget: &Budget) -> Limited<bool> {
+    fn lacks(
+        &mut self,
+        id: RuleId,
+        rule: &Indexed,
+        binding: &Binding,
+        newest: &Atom,
+        budget: &Budget,
+    ) -> Limited<bool> {
         let (body, start) = (rule.rule.body(), self.missing.get(&id).copied().unwrap_or(0));
         for at in (start..body.len()).chain(0..start) {
             budget.tick()?;

@@ -124,7 +124,7 @@ struct Emitter<'e>(&'e mut dyn FnMut(&str));
 
 impl Write for Emitter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        (self.0)(&String::from_utf8_lossy(bytes));
+        (self.0)(str::from_utf8(bytes).map_err(io::Error::other)?);
         Ok(bytes.len())
     }
 

@@ -7,7 +7,7 @@ use nom::combinator::opt;
 use super::ast::{Atom, Disjunct, Query, Rule, Term, TermKind};
 use super::formula::{OR, Place, Scope, Side};
 use super::grammar::{MISPLACED_EQUALITY, arguments};
-use super::token::{iri, Parsed, advise, blank, identifier, label, paced, refuse, required, sign};
+use super::token::{Parsed, advise, blank, identifier, iri, label, paced, refuse, required, sign};
 use crate::budget::Budget;
 use crate::error::brief;
 use crate::logic::Set;

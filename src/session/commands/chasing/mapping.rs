@@ -1,12 +1,12 @@
 //! `hom` and `core`, on queries and on instances.
 
 use super::moving::{self, End, Options};
+use crate::analysis;
+use crate::engine::{core_of_instance, find_match, instance_homomorphism};
 use crate::logic::OrderedMap;
 use crate::session::commands::drawing::{Mapped, Side};
 use crate::session::commands::kit::*;
 use crate::structure::{core_of_union, disjunct_into};
-use crate::analysis;
-use crate::engine::{core_of_instance, find_match, instance_homomorphism};
 
 commands! {
     /// find a homomorphism from the first to the second
