@@ -32,7 +32,7 @@ fn a_rule_of_a_book_is_the_plain_one() {
         ("y = z <- R(x,y), R(x,z).", "R(x,y), R(x,z) -> y = z."),
         ("∀x (R(x,x) → ⊥).", "R(x,x) -> false."),
         ("forall(x), exists -> exists.", "forall(x), exists() -> exists()."),
-        ("<-a>(x) <- <b#c>(x). } + { Goal <- A(x).", "<b#c>(x) -> <-a>(x). A(x) -> Goal()."),
+        ("<-a>(x) <- <b#c>(x). } + { Goal <- A(x).", "c(x) -> <-a>(x). A(x) -> Goal()."),
         ("A ⊑ ∃R. B ⊑ C.", "A(x) -> exists y. R(x,y). B(x) -> C(x)."),
         ("A ⊑ ∃R. B. ∃R⁻ ⊑ C.", "A(x) -> exists y. R(x,y), B(y). R(x,y) -> C(y)."),
         ("R ⊑ S. S ⊑ T. T ∘ T ⊑ T.", "R(x,y) -> S(x,y). S(x,y) -> T(x,y). T(x,y), T(y,z) -> T(x,z)."),

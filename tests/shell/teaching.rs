@@ -312,9 +312,9 @@ const SOLUTIONS: [(&str, &[&str]); 14] = [
     ("applications", &["r() :- Link(x,y), Infected(y) | Link(x,y), Infected(x)", "no"]),
     ("bounds", &["{ E(a,b). E(b,a). }", "w() :- E(x,y), E(y,z), E(z,u), E(u,v)"]),
     ("edit", &["{ Prescribed(d,p) -> Doctor(d). }", "{ Prescribed(a,b). }"]),
-    ("keys", &[]),
-    ("exchange", &[]),
-    ("termination", &[]),
+    ("keys", &["yes", "{ fd S: A, C -> D. }", "{ S(a,b,c,d). S(e,b,c,d). }"]),
+    ("exchange", &["{ (di,shop) }", "More + { Staff(di,shop,14). Staff(ed,_:1,15). }", "fails"]),
+    ("termination", &["yes", "no", "jointly_acyclic"]),
 ];
 
 #[test]

@@ -21,14 +21,14 @@ fn many_rules_for_one_predicate_are_compared() {
 }
 
 #[test]
-fn a_rule_with_a_huge_body_and_head_is_chased_and_ends_every_other_method() {
+fn a_rule_with_a_huge_body_and_head_is_evaluated_and_ends_saturation() {
     let [body, head, facts] =
         ["A#(x),", "B#(x),", "A#(a)."].map(|text| joined(" ", |n| text.replace('#', &n.to_string())));
     run(
         &format!("{body} A0(x) -> {head} G(x)."),
         &format!(
             "database D {{ {facts} }}\nomq Q = (*, O, q(x) :- G(x))\nexpect 1 eval Q D by chase\nexpect 2 rewrite Q\n\
-            expect unknown eval Q D by types\nexpect unknown saturate Q"
+            expect 1 eval Q D by types\nexpect unknown saturate Q"
         ),
     );
 }

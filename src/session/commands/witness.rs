@@ -84,7 +84,8 @@ impl Context<'_> {
 
     /// A witness's size, how it was checked, and the constraints of each of some named OMQs that it violates.
     pub fn credentials(&self, witness: &analysis::Witness, bound: Option<&str>, omqs: &[(String, &Omq)]) -> Report {
-        let minimal = if witness.minimal { "none to spare" } else { "not shrunk to the end, since that took too long" };
+        let minimal =
+            if witness.minimal { "and each is needed" } else { "not shrunk to the end, since that took too long" };
         let bound = bound.map_or(String::new(), |bound| format!("; the paper's bound is {bound}"));
         let size = format!("{}, {minimal}{bound}", counted(witness.database.len(), "fact"));
         let (report, size) = (Report::default(), Block::entry("witness", size));

@@ -11,9 +11,9 @@ use crate::session::commands::witness::answer_phrase;
 commands! {
     /// decide whether every answer of one OMQ is an answer of another
     ///
-    /// The question is about all databases over the data schema. A "no" gives a database with no fact to spare, on
-    /// which the first OMQ has an answer that the second lacks; it is checked again by evaluation. `witness` then names
-    /// it, and so does `as NAME`. A "yes" gives the argument.
+    /// The question is about all databases over the data schema. A "no" gives a database on which the first OMQ has an
+    /// answer that the second lacks. Each of its facts is needed, and it is checked again by evaluation. `witness` then
+    /// names it, and so does `as NAME`. A "yes" gives the argument.
     ///
     /// It is exact when the left side is linear, guarded, non-recursive, sticky or full and the right is one of the
     /// first four, or when the left has a rewriting and the right's chase ends. Only the rules that a query depends on
@@ -46,7 +46,7 @@ commands! {
 
     /// decide whether an OMQ has an answer on some database
     ///
-    /// A "yes" gives such a database, with no fact to spare. Constraints play no part.
+    /// A "yes" gives such a database, in which each fact is needed. Constraints play no part.
     ///
     ///     satisfiable Q
     ///     satisfiable (S, none, q)
@@ -228,8 +228,10 @@ fn proved(cx: &Context<'_>, method: Method, argument: &Argument, sides @ [from, 
         } else {
             String::new()
         };
-        Report::default()
-            .detailing(Block::entry("bound", format!("no least witness has more facts than {bound}{largest}")))
+        Report::default().detailing(Block::entry(
+            "bound",
+            format!("if there is a witness, one has at most this many facts: {bound}{largest}"),
+        ))
     });
     argued(cx, argument, [&from.whole, &to.whole]).then(bound.unwrap_or_default()).and(difficulty(
         Some(method),

@@ -27,7 +27,7 @@ choices! {
 /// Why a result may not be minimal: some removals were not decided.
 fn doubt(undecided: Vec<String>, stop: Option<Stop>) -> Option<String> {
     let cause = stop.map_or(String::new(), |stop| format!("; {stop}"));
-    (!undecided.is_empty()).then(|| format!("these stay, but may be to spare: {}{cause}", listed(undecided)))
+    (!undecided.is_empty()).then(|| format!("these stay, but may not be needed: {}{cause}", listed(undecided)))
 }
 
 #[derive(Serialize)]
@@ -73,7 +73,7 @@ fn of_query<'a>(cx: &mut Context<'a>, it: &OfQuery<'a>) -> Result<Report> {
 #[derive(Serialize)]
 struct FewerRules {
     rules: List<Rule, usize>,
-    /// The rules to spare, and how many are out of the query's reach.
+    /// The rules that are not needed, and how many are out of the query's reach.
     #[serde(skip)]
     dropped: (Vec<Rule>, usize),
 }
@@ -81,9 +81,9 @@ struct FewerRules {
 impl View for FewerRules {
     fn view(&self, page: &mut Page, names: &Names) {
         page.table_of(&["#", "rule"], &*self.rules, |rule| row![rule.number, Line::logic(names.rule(rule))]);
-        page.entry("out of the query's reach", counted(self.dropped.1, "rule"));
+        page.entry("unrelated to the query", counted(self.dropped.1, "rule"));
         let spare = listed(self.dropped.0.iter().map(|rule| format!("rule {}", rule_tag(rule))));
-        page.entry("to spare", if spare.is_empty() { "none" } else { &spare });
+        page.entry("not needed", if spare.is_empty() { "none" } else { &spare });
     }
 }
 

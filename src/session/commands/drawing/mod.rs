@@ -36,7 +36,7 @@ commands! {
     ///     draw forest O D limit 10
     "draw" {
         Reported(command: DRAWING) [limit: LIMIT, target: TARGET] => |cx, it| {
-            draw(cx, it.limit, &it.target, |cx, limit| cx.perform(&it.command).and_then(|report| picture(cx, &report, limit)))
+            draw(cx, it.limit, &it.target, |cx, limit| cx.perform(&it.command).and_then(|report| picture(cx, it.command.command.name, &report, limit)))
         };
         OfChase(name: CHASE) [instance, limit: LIMIT, target: TARGET] => |cx, it| {
             let chase = cx.get::<Bookmark>(it.name, "chase")?;
@@ -59,14 +59,14 @@ commands! {
             draw(cx, it.limit, &it.target, |cx, limit| graphs::query(cx, name, &query, limit))
         };
         OfRules(rules: RULES) [graph: GRAPH, limit: LIMIT, target: TARGET] => |cx, it| {
-            draw(cx, it.limit, &it.target, |cx, limit| dependencies(cx, &it.rules, it.graph).and_then(|report| picture(cx, &report, limit)))
+            draw(cx, it.limit, &it.target, |cx, limit| dependencies(cx, &it.rules, it.graph).and_then(|report| picture(cx, "dependencies", &report, limit)))
         };
         OfTree(name: TREE) [limit: LIMIT, target: TARGET] => |cx, it| {
             let tree = cx.get(it.name, "tree")?;
             draw(cx, it.limit, &it.target, |cx, limit| Ok(graphs::labelled(&cx.names(), it.name, &tree, limit)))
         };
         OfTiling(name: TILING) [limit: LIMIT, target: TARGET] => |cx, it| {
-            draw(cx, it.limit, &it.target, |cx, limit| solve(cx, it.name).and_then(|report| picture(cx, &report, limit)))
+            draw(cx, it.limit, &it.target, |cx, limit| solve(cx, it.name).and_then(|report| picture(cx, "tile", &report, limit)))
         };
     }
 
@@ -125,11 +125,14 @@ fn operands_of<'a>(reader: &mut Reader<'a>, command: &str, options: &[&str]) -> 
     Some(reader.aside(text, |reader| Statement::read_operands(reader, find(command)?))?.0)
 }
 
-fn picture(cx: &Context<'_>, report: &Report, limit: usize) -> Result<Picture> {
+/// The picture of what `command` reported.
+fn picture(cx: &Context<'_>, command: &str, report: &Report, limit: usize) -> Result<Picture> {
     report.picture(&cx.names(), limit).ok_or_else(|| match (report.summary.verdict, &report.summary.reason) {
         (Some(verdict), Some(reason)) => Error::new(format!("there is nothing to draw; {verdict}: {reason}")),
-        _ if cx.command != "squid" => Error::new("there is nothing to draw"),
-        _ => Error::new("a list has no picture").hint("a number after the query picks one squid: `draw squid Q 1`"),
+        _ if command == "squid" => {
+            Error::new("a list has no picture").hint("a number after the query picks one squid: `draw squid Q 1`")
+        }
+        _ => Error::new("there is nothing to draw"),
     })
 }
 

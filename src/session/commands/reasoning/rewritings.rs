@@ -8,8 +8,8 @@ use crate::session::commands::witness::Example;
 commands! {
     /// compute the minimal UCQ rewriting
     ///
-    /// The result is over the data schema, and has the OMQ's answers without any ontology. No disjunct has an atom to
-    /// spare, and none subsumes another. Linear, non-recursive and sticky OMQs always have one. On guarded rules the
+    /// The result is over the data schema, and has the OMQ's answers without any ontology. No atom and no disjunct can
+    /// be dropped from it. Linear, non-recursive and sticky OMQs always have one. On guarded rules the
     /// command finds one or shows that there is none, as `rewritable` does. `xrewrite` shows the paper's algorithm step
     /// by step.
     ///
