@@ -35,7 +35,10 @@ fn reach(size: Size, (dx, dy): Point) -> f64 {
 
 /// A directed cycle with the most marked edges, and then the most nodes.
 fn best_cycle(count: usize, edges: &[Edge]) -> Option<Vec<usize>> {
-    let arrows = || edges.iter().filter(|edge| edge.stroke != Stroke::Line && edge.from != edge.to);
+    // A dashed arrow with no label only points back to a node that is repeated.
+    let is_step =
+        |edge: &Edge| edge.stroke == Stroke::Arrow || (edge.stroke == Stroke::DashedArrow && !edge.label.is_empty());
+    let arrows = || edges.iter().filter(|edge| is_step(edge) && edge.from != edge.to);
     let mut paths: Vec<(Vec<usize>, usize)> = (0..count).rev().map(|node| (vec![node], 0)).collect();
     let mut best = None;
     while let Some((path, marked)) = paths.pop() {

@@ -29,7 +29,7 @@ scenario("every lesson gives the native JSON, and shows no error", async (tab) =
 scenario("seeded objects and budgets of work are those of the terminal", async (tab) => {
   const text = `random ontology G guarded rules 6 seed 7; show G
 search 1..100 { random ontology H guarded rules 5; assume non_recursive classify H; expect sticky classify H }
-example first; set work 500; chase C = (O, D); step C all`;
+example first; set work 500; chase C = (O, D); step C 1000`;
   await tab.run(text);
   assert.equal(await tab.download("Save", /^Results as JSON/), omq("run", "--json", write("seeded.omq", text)));
 });

@@ -12,7 +12,7 @@ scenario("the first screen has an answered containment, and the way to the lesso
 });
 
 scenario("an edit reruns from there on, and until then the results look out of date", async (tab) => {
-  await tab.run("example first\neval Q D\ndatabase E { T(c). }\neval Q E");
+  await tab.run("example first\neval Q D\ndatabase E { T(c). }\neval q O E");
   const results = tab.page.locator(".cell");
   await results
     .nth(1)
