@@ -50,7 +50,7 @@ def run(bench: Bench) -> None:
     cases = {name: CASES[name]() for name in bench.cases(list(CASES))}
     files = [bench.write(f"{name}.omq", "\n".join(statements)) for name, statements in cases.items()]
     timing: list[str | Path] = [ROOT / "src/web/node_modules/.bin/tsx", ROOT / "src/web/tests/timing.ts"]
-    done = subprocess.run([*timing, str(bench.runs), *files], capture_output=True, text=True)
+    done = subprocess.run([*timing, str(bench.runs), *files], check=False, capture_output=True, text=True)
     if done.returncode != 0:
         raise Mismatch(f"the page failed: {done.stderr[-1000:]}")
     figures = json.loads(done.stdout)

@@ -128,13 +128,9 @@ impl Writer<'_> {
 
     /// A constant as a cell of an answer, or else of a row that will be joined with the tables' own.
     fn constant(&self, term: Term, is_answer: bool) -> Limited<String> {
-        let (Style { dialect, nulls, .. }, (kind, text)) = (self.style, self.text(term));
-        let cell = match is_answer {
-            false if nulls => dialect.string(&format!("c{text}")),
-            false if values::is_numeric(dialect, kind, text) && text.parse::<i64>().is_ok() => text.to_owned(),
-            _ => dialect.string(text),
-        };
-        charged(self.budget, cell)
+        let (Style { dialect, nulls, .. }, (_, text)) = (self.style, self.text(term));
+        let mark = if nulls && !is_answer { "c" } else { "" };
+        charged(self.budget, dialect.string(&format!("{mark}{text}")))
     }
 
     fn holds(&self, cell: &str, constant: Term) -> Limited<String> {

@@ -20,7 +20,7 @@ pub fn spellings(dialect: Dialect, kind: ConstKind, text: &str) -> Vec<String> {
 }
 
 /// Whether SQLite would store a constant as a number. It converts nothing in a column without a type.
-pub fn is_numeric(dialect: Dialect, kind: ConstKind, text: &str) -> bool {
+fn is_numeric(dialect: Dialect, kind: ConstKind, text: &str) -> bool {
     // A longer one may have more digits than a number keeps.
     dialect == Dialect::Sqlite && kind == ConstKind::Plain && text.len() <= 15 && spells_a_value(text)
 }
