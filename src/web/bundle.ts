@@ -5,7 +5,6 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { type BuildOptions, buildSync } from "esbuild";
-import { encoded } from "./page/base91";
 
 const here = import.meta.dirname;
 const [module, crates, page] = process.argv.slice(2) as [string, string, string];
@@ -48,7 +47,7 @@ const slots: Record<string, string> = {
   hash: `sha256-${createHash("sha256").update(script).digest("base64")}`,
   style: bundled("style/index.css"),
   licences: licences(),
-  library: encoded(gzipSync(readFileSync(module), { level: 9 })),
+  library: gzipSync(readFileSync(module), { level: 9 }).toString("base64"),
 };
 for (const [name, text] of Object.entries(slots)) {
   if (/<\/(script|style)|<!--/i.test(text)) throw new Error(`the ${name} would end its element early`);

@@ -1,7 +1,6 @@
 /** Starts the engine, and joins the parts of the page. */
 
 import { Touches } from "./actions";
-import { decoded } from "./base91";
 import { Desk } from "./desk";
 import { Dialogs } from "./dialogs";
 import { button, byId, dismiss, notify } from "./dom";
@@ -24,7 +23,7 @@ const FIRST_LESSONS = 3;
 
 function compiled(): Promise<WebAssembly.Module> {
   const holder = byId("library");
-  const bytes = unpacked(decoded(holder.textContent ?? ""), "gzip");
+  const bytes = unpacked(holder.textContent ?? "", "gzip");
   holder.remove();
   return WebAssembly.compileStreaming(new Response(bytes, { headers: { "Content-Type": "application/wasm" } }));
 }

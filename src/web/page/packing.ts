@@ -12,8 +12,8 @@ export function bytesOf(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-export function unpacked(bytes: Uint8Array<ArrayBuffer>, format: CompressionFormat): ReadableStream<Uint8Array> {
-  return new Blob([bytes]).stream().pipeThrough(new DecompressionStream(format));
+export function unpacked(base64: string, format: CompressionFormat): ReadableStream<Uint8Array> {
+  return new Blob([bytesOf(atob(base64))]).stream().pipeThrough(new DecompressionStream(format));
 }
 
 export async function linkTo(name: string, text: string): Promise<string> {
@@ -32,8 +32,10 @@ export async function linked(fragment: string): Promise<{ name: string; text: st
   const pieces: Uint8Array[] = [];
   let size = 0;
   try {
-    const base64 = fragment.slice(MARK.length).replaceAll("-", "+").replaceAll("_", "/");
-    const reader = unpacked(bytesOf(atob(base64)), "deflate").getReader();
+    const reader = unpacked(
+      fragment.slice(MARK.length).replaceAll("-", "+").replaceAll("_", "/"),
+      "deflate",
+    ).getReader();
     for (let next = await reader.read(); !next.done && size <= MAX_LINKED; next = await reader.read()) {
       pieces.push(next.value);
       size += next.value.length;
