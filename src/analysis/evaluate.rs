@@ -9,7 +9,7 @@ use crate::classify::chase_ends;
 use crate::engine::{Fixpoint, Instance, Relation, RuleSet, answers};
 use crate::guarded::Parts;
 use crate::guarded::types::Types;
-use crate::logic::{Omq, Program, Rule, Term, Ucq};
+use crate::logic::{Omq, Ontology, Program, Rule, Term, Ucq};
 use crate::regular::{Fit, complex_predicates, encode};
 use crate::rewrite;
 
@@ -93,6 +93,14 @@ fn run(program: Program, database: &Instance, out: &mut Relation, budget: &Budge
     collect(&program.goal, run.instance(), out, budget)
 }
 
+/// Whether the square of the facts that feed some chain is over ten times the database.
+fn may_have_large_closure(rules: &[Rule], database: &Instance) -> bool {
+    let mut feeders = complex_predicates(rules);
+    let feeding = Ontology::relevant_among(rules, feeders.iter().copied());
+    feeders.extend(feeding.iter().flat_map(|rule| rule.body()).map(|atom| atom.pred));
+    feeders.into_iter().map(|pred| database.count(pred)).sum::<usize>().saturating_pow(2) > 10 * database.len()
+}
+
 impl Bounds {
     /// Builds ever finer finite models, until they leave no answer but those that were found.
     fn close_in(&mut self, query: &Ucq, rules: &[Rule], database: &Instance, budget: &Budget) -> Limited<()> {
@@ -114,13 +122,20 @@ impl Bounds {
 
 impl Reasoner {
     /// The strategies worth a turn, the likeliest first.
-    fn strategies(&self, omq: &Omq, rules: &[Rule], facts: usize, budget: &Budget) -> Limited<&'static [Strategy]> {
+    fn strategies(
+        &self,
+        omq: &Omq,
+        rules: &[Rule],
+        database: &Instance,
+        budget: &Budget,
+    ) -> Limited<&'static [Strategy]> {
         use Strategy::{Chase, Models, Rewriting, Saturation, Types};
+        let facts = database.len();
         let small = facts <= SMALL_DATABASE;
         // The chase would build the closure of a chain, where guarded helpers only walk along it.
         let walks = || -> Limited<bool> {
             let encoding = || encode(rules, omq.query.disjuncts(), &self.helpers([omq]), budget);
-            let is_worth_it = !small && !complex_predicates(rules).is_empty();
+            let is_worth_it = !small && may_have_large_closure(rules, database);
             Ok(is_worth_it && budget.turn(100 * facts as u64, encoding)?.is_some_and(|found| found.rules.is_guarded()))
         };
         Ok(if all_full(rules) {
@@ -161,7 +176,7 @@ impl Reasoner {
         let candidates = match strategy {
             Some(Strategy::Models) => Ok(vec![Strategy::Chase, Strategy::Models]),
             Some(only) => Ok(vec![only]),
-            None => self.strategies(&omq, &rules, facts, budget).map(<[_]>::to_vec),
+            None => self.strategies(&omq, &rules, database, budget).map(<[_]>::to_vec),
         };
         let first = candidates.as_ref().map_or(Strategy::Chase, |candidates| candidates[0]);
         let steps = FIRST_TURN + 400 * (facts + rules.len()) as u64;
