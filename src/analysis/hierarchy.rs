@@ -40,7 +40,7 @@ pub struct RootCause {
 
 pub struct Hierarchy {
     pub classes: OrderedSet<Pred>,
-    /// For the classes that the budget reached.
+    /// For the classes that were asked for, as far as the budget went.
     entries: Map<Pred, Entry>,
     /// See [`Derived::is_for_named`].
     pub is_for_named: bool,
@@ -51,7 +51,7 @@ impl Reasoner {
     pub fn hierarchy(&self, ontology: &Arc<Ontology>, budget: &Budget) -> Hierarchy {
         let mut hierarchy = Hierarchy::of(ontology);
         let mut deriver = self.deriver(ontology, &hierarchy.classes, Vec::new(), patience(ontology));
-        hierarchy.stop = hierarchy.fill(&mut deriver, budget).err();
+        hierarchy.stop = hierarchy.fill(hierarchy.classes.clone(), &mut deriver, budget).err();
         hierarchy
     }
 }
@@ -63,13 +63,19 @@ impl Hierarchy {
         Hierarchy { classes, entries: Map::default(), is_for_named: false, stop: None }
     }
 
-    pub(super) fn fill(&mut self, deriver: &mut Deriver, budget: &Budget) -> Limited<()> {
-        deriver.expect(self.classes.len());
-        for &class in &self.classes {
+    /// Classifies the `wanted` classes, and then those above them.
+    pub(super) fn fill(&mut self, mut wanted: OrderedSet<Pred>, deriver: &mut Deriver, budget: &Budget) -> Limited<()> {
+        wanted.retain(|class| self.classes.contains(class));
+        deriver.expect(wanted.len());
+        while let Some(&class) = wanted.get_index(self.entries.len()) {
             let derived = deriver.derive(&Instance::from_iter([member_of(class)]), is_class, budget)?;
             let Derived { facts, is_inconsistent, is_settled, is_for_named } = derived;
             let above = facts.iter().filter(|fact| fact.args[0] == MEMBER && fact.pred != class).map(|fact| fact.pred);
-            self.entries.insert(class, Entry { above: above.collect(), is_satisfiable: !is_inconsistent, is_settled });
+            let entry = Entry { above: above.collect(), is_satisfiable: !is_inconsistent, is_settled };
+            if wanted.len() < self.classes.len() {
+                wanted.extend(&entry.above);
+            }
+            self.entries.insert(class, entry);
             self.is_for_named |= is_for_named;
             budget.phase("classifying");
         }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::probes::probe;
 use super::{Causes, Commit, Depth, Taxonomy};
-use crate::analysis::deriver::{Deriver, used};
+use crate::analysis::deriver::used;
 use crate::analysis::diff::Difference;
 use crate::analysis::hierarchy::is_class;
 use crate::analysis::{Change, Direction, Edit, Evidence, Reasoner, Subject};
@@ -73,8 +73,7 @@ impl Answers {
         };
         let mut difference = Difference::new(reasoner, edit);
         let (decided, grace) = (budget.turn(steps, || difference.decide(budget)), budget.grace());
-        let derivers = &mut commit.derivers(reasoner, &edit.schema);
-        let gathered = gatherer.show_the_rest(&mut difference, derivers, if decided.is_ok() { budget } else { &grace });
+        let gathered = gatherer.show_the_rest(reasoner, &mut difference, if decided.is_ok() { budget } else { &grace });
         let change = |subject| {
             let [loses, gains] = Direction::BOTH.map(|to| {
                 difference
@@ -138,19 +137,21 @@ impl Gatherer<'_> {
 
     /// What a changed statement derives comes first. Then come the lowest classes, whose witnesses tend to show those
     /// above them too.
-    fn show_the_rest(
-        &mut self,
-        difference: &mut Difference,
-        derivers: &mut [Deriver; 2],
-        budget: &Budget,
-    ) -> Limited<()> {
+    fn show_the_rest(&mut self, reasoner: &Reasoner, difference: &mut Difference, budget: &Budget) -> Limited<()> {
         let edit: &Edit = &self.commit.edit;
         let mut open = Vec::from_iter(edit.subjects().flat_map(|subject| Direction::BOTH.map(|to| (subject, to))));
-        open.retain(|&(subject, direction)| difference.change(subject).towards(direction) == Some(true));
+        open.retain(|&(subject, direction)| {
+            difference.change(subject).towards(direction) == Some(true)
+                && !self.covered[direction as usize].contains(&subject)
+        });
+        if open.is_empty() {
+            return Ok(());
+        }
+        let mut derivers = self.commit.derivers(reasoner, &edit.schema);
         let parts = self.causes.all.iter().flat_map(|cause| &cause.statements).flat_map(|it| &it.statement.parts);
         let derived: Set<Pred> = parts.flat_map(Dependency::head).map(|atom| atom.pred).collect();
-        let depth = |pred, to: Direction| self.taxonomy.hierarchies.as_ref().map(|both| both[to as usize].depth(pred));
-        open.sort_by_key(|&(subject, direction)| match subject {
+        let mut depth = |pred, to: Direction| self.taxonomy.depth(pred, to, &mut derivers[to as usize], budget);
+        open.sort_by_cached_key(|&(subject, direction)| match subject {
             Subject::Predicate(pred) => {
                 Some((!derived.contains(&pred), is_class(pred), Reverse(depth(pred, direction))))
             }

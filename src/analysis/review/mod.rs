@@ -8,6 +8,7 @@ mod causes;
 mod probes;
 mod renames;
 mod taxonomy;
+mod touched;
 
 use std::sync::Arc;
 
@@ -17,7 +18,7 @@ pub use causes::{Cause, Causes, Fate};
 pub use taxonomy::Taxonomy;
 
 use super::deriver::{Deriver, PATIENCE};
-use super::{Direction, Edit, Reasoner, is_class};
+use super::{Direction, Edit, Reasoner};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
 use crate::logic::{Ontology, OrderedSet, Pred, Schema, Set};
@@ -82,10 +83,10 @@ impl Reasoner {
     pub fn review(&self, commit: &Commit, budget: &Budget) -> Limited<Review> {
         let Edit { old, new, .. } = &commit.edit;
         let mut causes = Causes::new(commit, &self.symbols.read());
-        let classes = old.preds().iter().chain(new.preds()).copied().filter(|&pred| is_class(pred));
-        let mut derivers =
-            commit.derivers(self, &classes.chain(commit.facts.iter().flat_map(|it| it.preds())).collect());
-        let mut taxonomy = Taxonomy::new(commit, &causes, &mut derivers, budget);
+        let touched = touched::touched(&commit.edit);
+        let asserted = commit.facts.iter().flat_map(|facts| facts.preds());
+        let mut derivers = commit.derivers(self, &touched.iter().copied().chain(asserted).collect());
+        let mut taxonomy = Taxonomy::new(commit, &causes, &touched, &mut derivers, budget);
         causes.judge(self, commit, budget);
         let assertions = Assertions::new(self, commit, &mut derivers, budget);
         taxonomy.explain(self, commit, &causes, &mut derivers, budget);

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::{Causes, Commit, Depth};
 use crate::analysis::deriver::Deriver;
 use crate::analysis::hierarchy::member_of;
-use crate::analysis::{Direction, Hierarchy, Reasoner, RootCause, Statement};
+use crate::analysis::{Direction, Hierarchy, Reasoner, RootCause, Statement, is_class};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Atom, Dependency, Map, OrderedMap, Pred, Set, Term, Tgd};
+use crate::logic::{Atom, Dependency, Map, OrderedMap, OrderedSet, Pred, Set, Term, Tgd};
 
 /// A subclass and a superclass.
 pub type Pair = [Pred; 2];
@@ -39,12 +39,12 @@ pub struct Collapse {
 
 #[derive(Default)]
 pub struct Taxonomy {
-    /// `None` if they were not asked for, or the rules are the same.
+    /// For the touched classes and those above them. `None` if they were not asked for, or the rules are the same.
     pub hierarchies: Option<[Hierarchy; 2]>,
     /// By direction: the pairs that are lost and gained, and the classes that become satisfiable and unsatisfiable.
     pub pairs: [Vec<Pair>; 2],
     pub unsatisfiable: [Vec<Pred>; 2],
-    /// The classes of which too little is known in one of the versions.
+    /// The touched classes of which too little is known in one of the versions.
     pub open: Vec<Pred>,
     pub moved: Vec<Moved>,
     pub arrivals: Vec<Arrival>,
@@ -72,7 +72,13 @@ fn source(
 }
 
 impl Taxonomy {
-    pub(super) fn new(commit: &Commit, causes: &Causes, derivers: &mut [Deriver; 2], budget: &Budget) -> Taxonomy {
+    pub(super) fn new(
+        commit: &Commit,
+        causes: &Causes,
+        touched: &OrderedSet<Pred>,
+        derivers: &mut [Deriver; 2],
+        budget: &Budget,
+    ) -> Taxonomy {
         let (mut taxonomy, edit) = (Taxonomy::default(), &commit.edit);
         if commit.depth == Depth::Answers || edit.old == edit.new {
             return taxonomy;
@@ -80,11 +86,11 @@ impl Taxonomy {
         let [old, new] = derivers;
         let hierarchies = [(&edit.old, old), (&edit.new, new)].map(|(version, deriver)| {
             let mut hierarchy = Hierarchy::of(version);
-            let _ = budget.turn(commit.share(), || hierarchy.fill(deriver, budget));
+            let _ = budget.turn(commit.share(), || hierarchy.fill(touched.clone(), deriver, budget));
             hierarchy
         });
-        let classes = hierarchies[0].classes.union(&hierarchies[1].classes).copied();
-        taxonomy.open = classes.filter(|&class| hierarchies.iter().any(|it| it.is_open(class))).collect();
+        taxonomy.open =
+            touched.iter().copied().filter(|&class| hierarchies.iter().any(|it| it.is_open(class))).collect();
         for (at, direction) in Direction::BOTH.into_iter().enumerate() {
             let (from, to) = (&hierarchies[at], &hierarchies[1 - at]);
             let is_satisfiable = |class| !to.is_open(class) && !to.is_unsatisfiable(class);
@@ -163,6 +169,18 @@ impl Taxonomy {
             }
             Ok(())
         });
+    }
+
+    /// How many classes are above a predicate, in the version that has the answers in question.
+    pub(super) fn depth(&self, pred: Pred, direction: Direction, deriver: &mut Deriver, budget: &Budget) -> usize {
+        match self.hierarchies.as_ref().map(|both| &both[direction as usize]) {
+            Some(hierarchy) if hierarchy.is_open(pred) => {
+                let derived = deriver.derive(&Instance::from_iter([member_of(pred)]), is_class, budget);
+                derived.map_or(0, |derived| derived.facts.len().saturating_sub(1))
+            }
+            Some(hierarchy) => hierarchy.depth(pred),
+            None => 0,
+        }
     }
 
     pub fn is_for_named(&self) -> bool {

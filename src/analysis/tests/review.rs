@@ -7,7 +7,7 @@ use crate::analysis::hierarchy::{MEMBER, member_of};
 use crate::analysis::{Commit, Depth, Direction, Edit, Justification};
 use crate::engine::Instance;
 use crate::generate::{Class, Generator};
-use crate::logic::{Atom, Constraint, Cq, Omq, Ontology, Pred, Rule, Term, Tgd};
+use crate::logic::{Atom, Constraint, Cq, Omq, Ontology, Pred, Rule, Set, Term, Tgd};
 
 const FUEL: u64 = 200_000_000;
 
@@ -106,4 +106,29 @@ fn each_change_of_a_review_has_a_witness_and_each_pair_one_direct_source() {
         }
     }
     assert!(met.iter().all(|&count| count > 3), "{met:?}");
+}
+
+#[test]
+fn a_review_finds_the_pairs_that_the_whole_hierarchies_differ_in() {
+    let (mut changed, mut skipped) = (0, 0);
+    for seed in seeds(200).filter(|seed| seed % 2 == 1) {
+        let (mut lab, old) = ontology(seed);
+        let more = lab.random.ontology(Class::Guarded, usize::from(seed % 3 == 0));
+        let new = Arc::new(old.filtered(|at| at != seed as usize / 2 % 12, |_| seed % 7 != 0).joined(&more));
+        let whole = [&old, &new].map(|version| lab.reasoner.hierarchy(version, &steps(FUEL)));
+        let edit = Edit { schema: Arc::new(old.preds().clone()), old, new, preds: Vec::new(), queries: Vec::new() };
+        let commit = Commit { edit, facts: Default::default(), focus: None, depth: Depth::Quick, witnesses: 0 };
+        let taxonomy = lab.reasoner.review(&commit, &steps(FUEL)).unwrap().taxonomy;
+        for at in 0..2 {
+            let (from, to) = (&whole[at], &whole[1 - at]);
+            let pairs = from.subsumptions().filter(|&[sub, sup]| !to.is_below(sub, sup) && !to.is_unsatisfiable(sub));
+            let unsatisfiable = from.unsatisfiable().filter(|&class| !to.is_unsatisfiable(class));
+            assert_eq!(Set::from_iter(taxonomy.pairs[at].iter().copied()), pairs.collect(), "seed {seed}");
+            assert_eq!(taxonomy.unsatisfiable[at], Vec::from_iter(unsatisfiable), "seed {seed}");
+            changed += taxonomy.pairs[at].len() + taxonomy.unsatisfiable[at].len();
+        }
+        let parts = taxonomy.hierarchies.iter().flatten();
+        skipped += parts.flat_map(|part| part.classes.iter().filter(|&&class| part.is_open(class))).count();
+    }
+    assert!(changed > 10 && skipped > 10, "{changed} changes, and {skipped} classes skipped");
 }
