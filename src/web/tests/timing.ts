@@ -27,7 +27,9 @@ function noting(selector: string): string {
 }
 
 async function noted(tab: Tab, since = "0"): Promise<number> {
-  return Number(await (await tab.page.waitForFunction(`window.noted - ${since}`)).jsonValue()) / 1000;
+  // The page's policy forbids `eval`, which waiting on a string would need.
+  await tab.page.waitForFunction(() => "noted" in window);
+  return Number(await tab.page.evaluate(`window.noted - ${since}`)) / 1000;
 }
 
 /** Over all lessons, the longest time to compute a result and then to show it after a key. */
