@@ -179,8 +179,10 @@ impl Reasoner {
             None => self.strategies(&omq, &rules, database, budget).map(<[_]>::to_vec),
         };
         let first = candidates.as_ref().map_or(Strategy::Chase, |candidates| candidates[0]);
-        let steps = FIRST_TURN + 400 * (facts + rules.len()) as u64;
         let result = candidates.and_then(|candidates| {
+            // Finite models come after a chase that may have no end, and should not wait long for it.
+            let least = if candidates.contains(&Strategy::Models) { FIRST_TURN / 16 } else { FIRST_TURN };
+            let steps = least + 400 * (facts + rules.len()) as u64;
             take_turns(&candidates, steps, budget, |strategy, _| {
                 Ok(self.evaluate_once(strategy, &omq, &rules, database, &mut bounds, budget)?.then_some(()))
             })
