@@ -104,11 +104,12 @@ impl Edit {
     fn within(&self, reached: &Set<Pred>, direction: Direction) -> Vec<Subject> {
         let [from, to] = self.versions(direction);
         let reads = |cq: &Cq| cq.body().iter().any(|atom| reached.contains(&atom.pred));
-        let kept: Set<&Cq> = to.constraints().iter().map(|constraint| &constraint.body).collect();
         let can_change = |subject: &Subject| match *subject {
             Subject::Predicate(pred) => reached.contains(&pred),
             Subject::Query(at) => self.queries[at].disjuncts().iter().any(reads),
-            Subject::Violations => from.constraints().iter().any(|at| reads(&at.body) || !kept.contains(&at.body)),
+            Subject::Violations => {
+                from.constraints().iter().any(|at| reads(&at.body)) || !constraints_only_in(from, to).is_empty()
+            }
         };
         self.subjects().filter(can_change).collect()
     }
@@ -121,6 +122,12 @@ pub fn rules_only_in<'o>(one: &'o Ontology, other: &Ontology) -> Vec<&'o Rule> {
     let rest = &one.rules()[one.rules().iter().zip(other.rules()).take_while(same).count()..];
     let end = rest.iter().rev().zip(other.rules().iter().rev()).take_while(same).count();
     rest[..rest.len() - end].iter().filter(|rule| !other.has(rule)).collect()
+}
+
+/// The bodies of the constraints of `one` that `other` lacks.
+pub(super) fn constraints_only_in<'o>(one: &'o Ontology, other: &Ontology) -> Vec<&'o Cq> {
+    let kept: Set<&Cq> = other.constraints().iter().map(|constraint| &constraint.body).collect();
+    one.constraints().iter().map(|constraint| &constraint.body).filter(|body| !kept.contains(body)).collect()
 }
 
 /// The predicates that some rules of `ontology` can feed.

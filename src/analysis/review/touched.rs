@@ -4,6 +4,7 @@
 //! fact is `A(a)`, or comes from a rule that fired earlier. So a walk back from key to key ends at `A`, or at a rule
 //! without a body. If no rule or constraint of one version alone leads back to `A`, both have the same chase of `A(a)`.
 
+use crate::analysis::diff::constraints_only_in;
 use crate::analysis::{Direction, Edit, is_class, rules_only_in};
 use crate::logic::{Atom, Cq, Ontology, OrderedSet, Pred, Set};
 
@@ -14,10 +15,9 @@ fn key(body: &[Atom]) -> Option<Pred> {
 
 /// The predicates whose facts can make something fire that `from` has and `to` lacks. `None` if no fact is needed.
 fn sources(from: &Ontology, to: &Ontology) -> Option<Set<Pred>> {
-    let kept: Set<&Cq> = to.constraints().iter().map(|constraint| &constraint.body).collect();
-    let constraints = from.constraints().iter().map(|constraint| &constraint.body).filter(|body| !kept.contains(body));
+    let constraints = constraints_only_in(from, to).into_iter().map(Cq::body);
     let rules = rules_only_in(from, to).into_iter().map(|rule| rule.body());
-    let (mut bodies, mut met) = (Vec::from_iter(rules.chain(constraints.map(Cq::body))), Set::default());
+    let (mut bodies, mut met) = (Vec::from_iter(rules.chain(constraints)), Set::default());
     while let Some(body) = bodies.pop() {
         let key = key(body)?;
         if met.insert(key) {
