@@ -96,6 +96,9 @@ fn run(program: Program, database: &Instance, out: &mut Relation, budget: &Budge
 /// Whether the square of the facts that feed some chain is over ten times the database.
 fn may_have_large_closure(rules: &[Rule], database: &Instance) -> bool {
     let mut feeders = complex_predicates(rules);
+    if feeders.is_empty() {
+        return false;
+    }
     let feeding = Ontology::relevant_among(rules, feeders.iter().copied());
     feeders.extend(feeding.iter().flat_map(|rule| rule.body()).map(|atom| atom.pred));
     feeders.into_iter().map(|pred| database.count(pred)).sum::<usize>().saturating_pow(2) > 10 * database.len()
