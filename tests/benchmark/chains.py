@@ -1,6 +1,5 @@
 """Chains: a class query over a transitive property, and one-rule edits of the Cell Ontology with its chains."""
 
-import json
 import random
 import statistics
 from pathlib import Path
@@ -34,7 +33,7 @@ def diffs(bench: Bench, file: Path, number: int) -> dict[int, tuple[Usage, dict[
         session = bench.write("edit.omq", "\n".join(lines) + "\n")
         usage = bench.once([bench.omq, "run", "--json", session], slack=30)
         assert usage is not None
-        runs[seconds] = (usage, json.loads(usage.output.splitlines()[-1]))
+        runs[seconds] = (usage, usage.last())
         if runs[seconds][1]["complete"]:
             break
     return runs

@@ -1,7 +1,6 @@
 """Real ontologies: the class hierarchy with its import beside ELK and HermiT, and `omq diff` on a commit."""
 
 import gzip
-import json
 import re
 import statistics
 import subprocess
@@ -80,7 +79,7 @@ def diffs(bench: Bench, pairs: list[Path]) -> None:
             # Its own timeout ends the search, and the rest of the time is for the report.
             command: list[str | Path] = [bench.omq, "diff", "--json", "--timeout", str(0.9 * bench.timeout), *flags]
             usage = bench.measure([*command, version(pair, "old"), version(pair, "new")], STATUSES)
-            last = json.loads(usage.output.splitlines()[-1]) if usage else {}
+            last = usage.last() if usage else {}
             undecided = list(last.get("changes", {}).values()).count("unknown")
             table.row("" if not flags else pair.name, f"{'quick' if flags else 'full'}, {undecided}?", usage)
             if not flags:

@@ -34,6 +34,11 @@ class Usage:
             raise Mismatch("omq ran out of budget")
         return lines
 
+    def last(self) -> dict[str, Any]:
+        """The last line of JSON, which a timeout may have left undecided."""
+        line: dict[str, Any] = json.loads(self.output.splitlines()[-1])
+        return line
+
 
 @dataclass(frozen=True)
 class Bench:
