@@ -22,35 +22,27 @@
 // Much of what a front end needs has no other user.
 #![cfg_attr(not(feature = "terminal"), allow(dead_code, unused_imports))]
 
-mod analysis;
 mod api;
-mod automata;
 mod budget;
-mod chase;
-mod classify;
-mod constructions;
-mod eli;
 mod engine;
 mod error;
 mod formats;
 mod generate;
-mod guarded;
 mod host;
 mod ids;
 mod logic;
-mod regular;
+mod methods;
+mod paper;
+mod reason;
 mod report;
-mod rewrite;
+mod review;
 mod session;
 #[cfg(feature = "terminal")]
 #[doc(hidden)]
 pub mod shell;
-mod structure;
 mod syntax;
-mod termination;
 #[doc(hidden)]
 pub mod web;
-mod xrewrite;
 
 pub use api::*;
 pub use error::{Error, ErrorKind, Place};

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 /// The modules of the crate from the bottom up. Each may use only those before it.
-const LAYERS: &str = "host ids budget error logic engine syntax report chase classify structure xrewrite rewrite \
-    regular generate eli guarded termination analysis automata constructions formats session api web shell";
+const LAYERS: &str = "host ids budget error logic engine methods generate reason review paper \
+    syntax report formats session api web shell";
 
 /// What only `host` and `shell` may name.
 const SYSTEM: [&str; 9] =

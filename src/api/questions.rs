@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::{Budget, Database, Omq, Ontology, Query};
-use crate::analysis::{self, Edit, Rewritability};
 use crate::budget::Stop;
 use crate::error::{Error, Result};
 use crate::formats::sorted_rows;
+use crate::reason::{self, Rewritability};
 use crate::report::Verdict;
+use crate::review::Edit;
 use crate::session::{Context, Session};
 use crate::syntax::Names;
 
@@ -35,7 +36,7 @@ pub struct Witness {
 }
 
 impl Witness {
-    fn of(witness: &analysis::Witness, names: &Names) -> Witness {
+    fn of(witness: &reason::Witness, names: &Names) -> Witness {
         let answer = witness.answer.iter().map(|&term| names.value(term)).collect();
         Witness { database: Database(Arc::new(witness.database.clone()), names.clone()), answer }
     }
@@ -143,9 +144,9 @@ impl Session {
         self.ask(left.names.iter().chain(&right.names), budget, |cx| {
             let (left, right) = cx.complete_pair(left.draft.clone(), right.draft.clone(), [cx.statement; 2])?;
             Ok(match cx.reasoner().compare(&left.omq, &right.omq, false, &cx.budget) {
-                analysis::Containment::Yes(..) => Containment::Yes,
-                analysis::Containment::No(_, witness) => Containment::No(Witness::of(&witness, &cx.names())),
-                analysis::Containment::Unknown(..) => Containment::Unknown,
+                reason::Containment::Yes(..) => Containment::Yes,
+                reason::Containment::No(_, witness) => Containment::No(Witness::of(&witness, &cx.names())),
+                reason::Containment::Unknown(..) => Containment::Unknown,
             })
         })
     }
@@ -201,16 +202,17 @@ impl Session {
             let edit = Edit { old, new, schema, preds, queries };
             let (difference, names) = (cx.reasoner().difference(&edit, &cx.budget), cx.names());
             let changes = edit.subjects().map(|subject| (subject, difference.change(subject)));
-            let changes = changes.filter(|(_, change)| *change != analysis::Change::SAME).map(|(subject, change)| {
-                let subject = match subject {
-                    analysis::Subject::Predicate(pred) => Subject::Predicate(names.pred(pred)),
-                    analysis::Subject::Query(at) => Subject::Query(at),
-                    analysis::Subject::Violations => Subject::Violations,
-                };
-                let [loses, gains] =
-                    [change.loses, change.gains].map(|known| known.map_or(Verdict::Unknown, Verdict::from));
-                Change { subject, loses, gains }
-            });
+            let changes =
+                changes.filter(|(_, change)| *change != crate::review::Change::SAME).map(|(subject, change)| {
+                    let subject = match subject {
+                        crate::review::Subject::Predicate(pred) => Subject::Predicate(names.pred(pred)),
+                        crate::review::Subject::Query(at) => Subject::Query(at),
+                        crate::review::Subject::Violations => Subject::Violations,
+                    };
+                    let [loses, gains] =
+                        [change.loses, change.gains].map(|known| known.map_or(Verdict::Unknown, Verdict::from));
+                    Change { subject, loses, gains }
+                });
             Ok(Difference { changes: changes.collect() })
         })
     }

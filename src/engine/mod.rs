@@ -1,6 +1,7 @@
 //! Indexed relations, joins, homomorphisms and bottom-up evaluation.
 
 mod column;
+mod cores;
 mod firing;
 mod fixpoint;
 mod folding;
@@ -13,6 +14,7 @@ mod proof;
 mod relation;
 
 pub use column::ColumnIndex;
+pub use cores::{core_of_union, disjunct_into};
 pub use firing::Firing;
 pub use fixpoint::{Fixpoint, RuleSet};
 pub use hom::{core, core_of_instance, homomorphism, homomorphism_moving, instance_homomorphism, retraction, subsumes};

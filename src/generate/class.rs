@@ -1,9 +1,11 @@
 //! The classes that `classify` knows, as things to ask for.
 
 use crate::budget::{Budget, Limited};
-use crate::classify::{Classes, Marking, Positions, cyclic_term, dependency_cycle, is_frontier_guarded, is_lossless};
 use crate::logic::Rule;
-use crate::regular::Fit;
+use crate::methods::classify::{
+    Classes, Marking, Positions, cyclic_term, dependency_cycle, is_frontier_guarded, is_lossless,
+};
+use crate::methods::regular::Fit;
 
 /// The class that generated rules are sure to be in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,12 +6,12 @@ use super::state::{Entry, Origin};
 use super::statement::Misfit;
 use super::trial::Ending;
 use super::{Event, Frame, Session, Settings, State, Statement, Value, commands};
-use crate::analysis::{Cache, Reasoner};
 use crate::budget::{Budget, Stop};
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
 use crate::formats::file::Files;
 use crate::logic::{OrderedMap, Symbols};
+use crate::reason::{Cache, Reasoner};
 use crate::report::{Cutoff, Outcome, Report, Verdict, listed};
 use crate::syntax::{Checker, Names};
 

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::Context;
-use crate::analysis::Claim;
 use crate::engine::Instance;
 use crate::error::{Result, brief};
 use crate::logic::{Cq, Term, Theory};
+use crate::reason::Claim;
 use crate::report::{counted, listed};
 use crate::syntax::ast::QueryExpr;
 

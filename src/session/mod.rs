@@ -40,11 +40,11 @@ pub use state::{State, Value, Vocabulary};
 pub use statement::{Statement, syntax_errors};
 pub use styles::styles;
 
-use crate::analysis::Cache;
 use crate::budget::{Monitor, Stop};
 use crate::error::{Error, Result, Source};
 use crate::host::Host;
 use crate::logic::Symbols;
+use crate::reason::Cache;
 use crate::report::Outcome;
 use crate::syntax::{Names, Nicknames, split};
 

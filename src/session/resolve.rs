@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::Context;
 use super::named_omq::OmqDefinition;
-use crate::chase::Bookmark;
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
 use crate::logic::{OrderedSet, Pred, Schema, Set, Theory, Ucq, local_name};
+use crate::methods::chase::Bookmark;
 use crate::report::thousands;
 use crate::syntax::ast::{self, DatabaseExpr, Item, OntologyExpr, Operand, Operation, QueryExpr, SchemaExpr};
 use crate::syntax::forms::RulesExpr;

@@ -1,10 +1,10 @@
 //! Looking inside the methods for guarded rules: `saturate` and `forest`.
 
 use super::kit::*;
-use crate::guarded::Parts;
-use crate::guarded::types::ForestNode;
 use crate::logic::{Pred, Set};
-use crate::regular::{Fit, Local};
+use crate::methods::guarded::Parts;
+use crate::methods::guarded::types::ForestNode;
+use crate::methods::regular::{Fit, Local};
 use crate::report::{Block, Look, Node, Sketch, Stroke};
 use crate::session::results::NumberedRule;
 

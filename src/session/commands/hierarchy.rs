@@ -1,8 +1,8 @@
 //! `hierarchy`, and `why` for a subsumption or an unsatisfiable class.
 
-use crate::analysis::{Hierarchy, Justification, Outline, RootCause, Statement, Wording, is_class};
 use crate::logic::{Pred, Schema, Set};
 use crate::report::Legend;
+use crate::review::{Hierarchy, Justification, Outline, RootCause, Statement, Wording, is_class};
 use crate::session::commands::kit::*;
 
 commands! {

@@ -1,7 +1,7 @@
 //! A witness as a result.
 
 use super::kit::*;
-use crate::analysis::{self, WitnessBag, WitnessTree};
+use crate::reason::{self, WitnessBag, WitnessTree};
 use crate::report::Block;
 use crate::session::results::Spelled;
 
@@ -13,7 +13,7 @@ pub struct Example {
 }
 
 impl Example {
-    pub fn of(cx: &Context<'_>, witness: &analysis::Witness) -> Example {
+    pub fn of(cx: &Context<'_>, witness: &reason::Witness) -> Example {
         let (spelling, names) = (cx.spelling(), cx.names());
         Example {
             facts: Spelled(witness.database.clone(), spelling),
@@ -64,7 +64,7 @@ impl View for WitnessTree {
 
 impl Context<'_> {
     /// Lets `witness` name the database, and `alias` too.
-    pub fn witnessed(&mut self, witness: &analysis::Witness, alias: Option<&str>) -> Result<Witnessed> {
+    pub fn witnessed(&mut self, witness: &reason::Witness, alias: Option<&str>) -> Result<Witnessed> {
         self.set_witness(witness.database.clone());
         alias.map_or(Ok(()), |name| self.bind(name, Arc::new(witness.database.clone())))?;
         self.note_witness(alias, "this database");
@@ -72,18 +72,18 @@ impl Context<'_> {
     }
 
     /// How `omq` derives a witness's answer, under a `title`.
-    pub fn derivation(&self, title: &str, omq: &Omq, witness: &analysis::Witness) -> Report {
+    pub fn derivation(&self, title: &str, omq: &Omq, witness: &reason::Witness) -> Report {
         let proof = self.reasoner().derivation(omq, witness, &self.budget);
         proof.map(|proof| Report::default().text(title).showing(proof)).unwrap_or_default()
     }
 
-    pub fn derivation_with_egds(&self, title: &str, omq: &OmqWithEgds, witness: &analysis::Witness) -> Report {
+    pub fn derivation_with_egds(&self, title: &str, omq: &OmqWithEgds, witness: &reason::Witness) -> Report {
         let proof = self.reasoner().derivation_with_egds(omq, witness, &self.budget);
         proof.map(|proof| Report::default().text(title).showing(proof)).unwrap_or_default()
     }
 
     /// A witness's size, how it was checked, and the constraints of each of some named OMQs that it violates.
-    pub fn credentials(&self, witness: &analysis::Witness, bound: Option<&str>, omqs: &[(String, &Omq)]) -> Report {
+    pub fn credentials(&self, witness: &reason::Witness, bound: Option<&str>, omqs: &[(String, &Omq)]) -> Report {
         let minimal =
             if witness.minimal { "and each is needed" } else { "not shrunk to the end, since that took too long" };
         let bound = bound.map_or(String::new(), |bound| format!("; the paper's bound is {bound}"));

@@ -6,12 +6,13 @@ use std::sync::Arc;
 use super::Atoms;
 use super::judge::{Fault, Judge, wrong};
 use crate::budget::Limited;
-use crate::chase::{Active, Chase, Start, Variant};
+use crate::engine::core_of_union;
 use crate::engine::{Instance, core_of_instance, instance_homomorphism};
 use crate::generate::Class;
 use crate::logic::{Atom, Cq, Map, Omq, OmqWithEgds, Ontology, OrderedSet, Set, Term, Tuple, Ucq};
+use crate::methods::chase::{Active, Chase, Start, Variant};
+use crate::paper::structure::Shapes;
 use crate::report::counted;
-use crate::structure::{Shapes, core_of_union};
 use crate::syntax::{egd_tag, rule_tag};
 
 fn fault(reason: impl Into<String>) -> Limited<Fault> {

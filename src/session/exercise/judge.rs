@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::{Atoms, Attempt, Task};
-use crate::analysis::{Containment, Reasoner};
 use crate::budget::{Budget, Limited};
-use crate::chase::{Chase, Start, Variant};
 use crate::engine::Instance;
 use crate::generate::Class;
 use crate::logic::{Omq, Ontology, Pred, Schema, Term, Ucq};
+use crate::methods::chase::{Chase, Start, Variant};
+use crate::reason::{Containment, Reasoner};
 use crate::report::{Verdict, listed};
 use crate::syntax::Names;
 

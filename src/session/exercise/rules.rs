@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::judge::{Fault, Judge, undecided, worst, wrong};
-use crate::analysis::{Claim, Finding, Implication, Witness};
 use crate::budget::Limited;
 use crate::engine::Instance;
 use crate::logic::{Cq, Omq, Ontology, Term, Tgd, Theory, Ucq, components};
+use crate::reason::{Claim, Finding, Implication, Witness};
 use crate::report::Verdict;
 
 impl Judge<'_> {

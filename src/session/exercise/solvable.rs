@@ -1,12 +1,12 @@
 //! Whether a task can be solved, as far as a short look shows.
 
 use super::{Atoms, Task};
-use crate::analysis::{Containment, Reasoner, Rewritability};
 use crate::budget::{Budget, Limited};
-use crate::chase::{Chase, Start, Variant};
 use crate::engine::{find_match, homomorphism, instance_homomorphism};
 use crate::generate::Class;
 use crate::logic::Term;
+use crate::methods::chase::{Chase, Start, Variant};
+use crate::reason::{Containment, Reasoner, Rewritability};
 
 /// The units of work for the look.
 const STEPS: u64 = 500_000;

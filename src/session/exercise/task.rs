@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::chase::Variant;
 use crate::engine::Instance;
 use crate::generate::Class;
 use crate::logic::{Atom, Cq, Omq, OmqWithEgds, Ontology, Term, Theory, Ucq};
+use crate::methods::chase::Variant;
 use crate::report::joined;
 use crate::session::{Saver, Value, Vocabulary};
 use crate::syntax::Names;

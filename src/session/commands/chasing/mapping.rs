@@ -1,12 +1,12 @@
 //! `hom` and `core`, on queries and on instances.
 
 use super::moving::{self, End, Options};
-use crate::analysis;
 use crate::engine::{core_of_instance, find_match, instance_homomorphism};
+use crate::engine::{core_of_union, disjunct_into};
 use crate::logic::OrderedMap;
+use crate::reason;
 use crate::session::commands::drawing::{Mapped, Side};
 use crate::session::commands::kit::*;
-use crate::structure::{core_of_union, disjunct_into};
 
 commands! {
     /// find a homomorphism from the first to the second
@@ -52,9 +52,9 @@ pub struct Homomorphisms {
 
 impl Homomorphisms {
     /// Those between the disjuncts of two queries with these names.
-    pub fn between(names: &Names, found: &[analysis::Mapping], [from_name, to_name]: [&str; 2]) -> Homomorphisms {
+    pub fn between(names: &Names, found: &[reason::Mapping], [from_name, to_name]: [&str; 2]) -> Homomorphisms {
         let mut all = Homomorphisms::default();
-        for analysis::Mapping { from, to, images } in found {
+        for reason::Mapping { from, to, images } in found {
             let vars = to.names().spelled(to.var_count());
             all.mappings.push(mapping(from, images, |term| names.term_in(term, &vars)));
             all.ends.push([names.cq(from_name, from), names.cq(to_name, to)]);
@@ -110,7 +110,7 @@ fn between_queries<'a>(cx: &mut Context<'a>, it: &BetweenQueries<'a>) -> Result<
             let shown = names.cq(to_name, target);
             return Ok(Report::verdict(false, format!("there is no homomorphism from {from_name} to {shown}")));
         };
-        found.push(analysis::Mapping { from: cq.clone(), to: target.clone(), images });
+        found.push(reason::Mapping { from: cq.clone(), to: target.clone(), images });
     }
     let all = Homomorphisms::between(&names, &found, [from_name, to_name]);
     let report = Report::verdict(true, "the first maps into the second, so it has every answer of the second").and(all);

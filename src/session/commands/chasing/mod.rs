@@ -12,7 +12,7 @@ pub(super) use steps::Worked;
 pub(super) use trace::{NamedTrace, normal_tag};
 
 use super::kit::*;
-use crate::chase::{Stride, Variant};
+use crate::methods::chase::{Stride, Variant};
 
 pub const GROUPS: &[&[crate::session::command::Command]] = &[COMMANDS, why::COMMANDS, mapping::COMMANDS];
 

@@ -3,9 +3,9 @@
 use super::mapping::{Mapping, shown};
 use crate::engine::homomorphism_moving;
 use crate::logic::{OrderedMap, Set};
+use crate::paper::structure::isomorphism;
 use crate::session::commands::drawing::{Mapped, Side};
 use crate::session::commands::kit::*;
-use crate::structure::isomorphism;
 
 pub struct Options<'s, 'a> {
     pub moving: bool,

@@ -1,8 +1,8 @@
 //! How a chase looks: its steps, its active triggers, and its facts as a tableau.
 
-use crate::analysis::Clash;
-use crate::chase::{Active, Bookmark, Chase, Equation, Step, Trigger};
 use crate::logic::Pred;
+use crate::methods::chase::{Active, Bookmark, Chase, Equation, Step, Trigger};
+use crate::reason::Clash;
 use crate::session::commands::kit::*;
 
 /// The cells that say what fires, and on what.
@@ -61,7 +61,7 @@ impl View for Steps {
         let (bookmark, first) = &self.from;
         let (chase, theory) = (bookmark.history(), &bookmark.start.theory);
         let has_attributes = !theory.headings().is_empty();
-        let only_adds = theory.egds().is_empty() && bookmark.start.variant != crate::chase::Variant::Core;
+        let only_adds = theory.egds().is_empty() && bookmark.start.variant != crate::methods::chase::Variant::Core;
         let header = ["step", "rule", "trigger", if only_adds { "new facts" } else { "effect" }];
         page.table_of(&header, *first..self.steps, |step| {
             let [rule, trigger] = match chase.step_at(step) {

@@ -1,9 +1,9 @@
 //! A run of XRewrite as a named object.
 
 use super::{BackTrace, StartTrace, StepTrace, status};
+use crate::paper::xrewrite::{Kind, NormalRule, Resolution, Trace};
 use crate::report::Block;
 use crate::session::commands::kit::*;
-use crate::xrewrite::{Kind, NormalRule, Resolution, Trace};
 
 #[derive(Clone)]
 pub struct NamedTrace {

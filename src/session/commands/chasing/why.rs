@@ -2,12 +2,12 @@
 
 use super::trace::{NamedTrace, Steps, atoms_text, normal_tag};
 use super::{CHASE, TRACE};
-use crate::analysis::{Explanation, Miss, Why};
-use crate::chase::Bookmark;
+use crate::methods::chase::Bookmark;
+use crate::paper::xrewrite::{NormalRule, Obstacle, factorizable, obstacle};
+use crate::reason::{Explanation, Miss, Why};
 use crate::session::commands::hierarchy::{self, CLASS};
 use crate::session::commands::kit::*;
 use crate::session::commands::witness::Inconsistent;
-use crate::xrewrite::{NormalRule, Obstacle, factorizable, obstacle};
 
 commands! {
     /// explain an answer, a fact, a CQ of XRewrite or a subsumption

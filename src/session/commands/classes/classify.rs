@@ -1,10 +1,10 @@
 //! `classify`: the classes, the steps that decide them, and what follows.
 
 use super::reasons::{Reasons, Row, atom_text, spelled};
-use crate::analysis::outlook;
-use crate::classify::{Cause, Classes, Mark, Marking, Positions, PredicateGraph, containment_complexity};
 use crate::logic::{OrderedMap, Pred};
-use crate::regular::Fit;
+use crate::methods::classify::{Cause, Classes, Mark, Marking, Positions, PredicateGraph, containment_complexity};
+use crate::methods::regular::Fit;
+use crate::reason::outlook;
 use crate::session::commands::kit::*;
 
 commands! {

@@ -1,7 +1,7 @@
 //! The paper's tables of complexity.
 
 use super::members;
-use crate::classify::{Class, Classes, containment_complexity, witness_bound};
+use crate::methods::classify::{Class, Classes, containment_complexity, witness_bound};
 use crate::session::commands::kit::*;
 
 commands! {
@@ -93,7 +93,7 @@ fn of_pair<'a>(cx: &mut Context<'a>, it: &OfPair<'a>) -> Result<Report> {
     let of = ([(left.title, from), (right.title, to)], witness_bound(&left.omq, from).map(|bound| bound.to_string()));
     let is_plain = left.omq.ontology.rules().is_empty() && right.omq.ontology.rules().is_empty();
     let (pair, complexity) = match is_plain {
-        true => (None, crate::classify::PLAIN_CONTAINMENT.to_owned()),
+        true => (None, crate::methods::classify::PLAIN_CONTAINMENT.to_owned()),
         false => (Class::pair(from, to), containment_complexity(from, to)),
     };
     Ok(Report::of(Results::marking(pair)).and(Placed { complexity, of }))

@@ -1,9 +1,9 @@
 //! The dependency graphs, as tables of edges and as pictures.
 
-use crate::classify::{
+use crate::logic::Pred;
+use crate::methods::classify::{
     Edge, Position, Positions, PredicateGraph, dependency_cycle, position_edges, predicate_edges, rule_edges,
 };
-use crate::logic::Pred;
 use crate::report::{Look, Node, Sketch, Stroke};
 use crate::session::commands::kit::*;
 

@@ -1,11 +1,11 @@
 //! Whether some rules are in each class, with the reason as a sentence.
 
 use crate::budget::{Budget, Limited};
-use crate::classify::{
+use crate::logic::{Atom, OrderedSet, Rule, Term};
+use crate::methods::classify::{
     Marking, Meeting, Positions, PredicateGraph, cyclic_term, dependency_cycle, is_frontier_guarded, is_lossless,
 };
-use crate::logic::{Atom, OrderedSet, Rule, Term};
-use crate::regular::{Fit, is_chain};
+use crate::methods::regular::{Fit, is_chain};
 use crate::report::{counted, joined, listed};
 use crate::syntax::{Names, rule_tag};
 

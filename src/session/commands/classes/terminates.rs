@@ -2,10 +2,10 @@
 
 use crate::engine::Firing;
 use crate::logic::{OrderedMap, Theory};
+use crate::methods::termination::{Ending, Kind, Obstacle, Pump, Question, Reason};
 use crate::report::{Look, Node, Sketch, Stroke};
 use crate::session::commands::kit::*;
 use crate::session::results::Spelled;
-use crate::termination::{Ending, Kind, Obstacle, Pump, Question, Reason};
 
 commands! {
     /// decide whether the chase ends, on every database or on one

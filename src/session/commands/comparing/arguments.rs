@@ -1,8 +1,8 @@
 //! Why a containment holds.
 
-use crate::analysis::{Argument, Chased, Cover};
-use crate::guarded::table::{Certificate, Flaw};
 use crate::logic::{OrderedMap, Pred, Set};
+use crate::methods::guarded::table::{Certificate, Flaw};
+use crate::reason::{Argument, Chased, Cover};
 use crate::session::commands::chasing::Homomorphisms;
 use crate::session::commands::guarded::Tentacles;
 use crate::session::commands::kit::*;

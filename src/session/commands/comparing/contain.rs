@@ -1,9 +1,9 @@
 //! `contain`, `equiv` and `satisfiable`.
 
 use super::arguments::{argued, checked, final_table, reason};
-use crate::analysis::Profile;
-use crate::analysis::{Argument, Containment, Method, Standing, Undecided, Witness};
-use crate::classify::{PLAIN_CONTAINMENT, containment_complexity};
+use crate::methods::classify::{PLAIN_CONTAINMENT, containment_complexity};
+use crate::reason::Profile;
+use crate::reason::{Argument, Containment, Method, Standing, Undecided, Witness};
 use crate::report::Block;
 use crate::session::commands::kit::*;
 use crate::session::commands::witness::answer_phrase;

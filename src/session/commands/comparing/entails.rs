@@ -1,8 +1,8 @@
 //! `entails`.
 
-use crate::analysis::{Claim, Finding, Implication, assertions};
-use crate::chase::Bookmark;
 use crate::logic::Headings;
+use crate::methods::chase::Bookmark;
+use crate::reason::{Claim, Finding, Implication, assertions};
 use crate::session::commands::chasing::Worked;
 use crate::session::commands::kit::*;
 

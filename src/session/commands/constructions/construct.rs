@@ -1,9 +1,9 @@
 //! `construct` and `measure`.
 
 use super::TILING;
-use crate::analysis::Containment;
-use crate::classify::{Classes, witness_bound};
-use crate::constructions::{self, Family, Tiling};
+use crate::methods::classify::{Classes, witness_bound};
+use crate::paper::constructions::{self, Family, Tiling};
+use crate::reason::Containment;
 use crate::session::commands::classes::members;
 use crate::session::commands::kit::*;
 

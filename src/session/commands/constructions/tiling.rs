@@ -1,7 +1,7 @@
 //! Tiling systems as named objects.
 
-use crate::constructions::{Refusal, SIZE_LIMIT, Tiling};
 use crate::logic::{OrderedSet, Pred};
+use crate::paper::constructions::{Refusal, SIZE_LIMIT, Tiling};
 use crate::report::Block;
 use crate::session::commands::define::define;
 use crate::session::commands::kit::*;

@@ -1,8 +1,8 @@
 //! The JSON fields of `diff`.
 
 use super::{Reviewed, Titled};
-use crate::analysis::{Change, Depth, Direction, Edit, Subject, rules_only_in};
 use crate::logic::{OrderedMap, Pred, Set};
+use crate::review::{Change, Depth, Direction, Edit, Subject, rules_only_in};
 use crate::session::commands::hierarchy::spelled;
 use crate::session::commands::kit::*;
 

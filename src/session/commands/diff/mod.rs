@@ -5,8 +5,8 @@ mod on_data;
 mod summary;
 mod view;
 
-use crate::analysis::{Commit, Depth, Edit, Review, Subject};
 use crate::logic::{Pred, Schema, Set, local_name};
+use crate::review::{Commit, Depth, Edit, Review, Subject};
 use crate::session::commands::kit::*;
 
 commands! {

@@ -2,9 +2,9 @@
 
 use super::fields::{self, direction_word};
 use super::{Titled, summary};
-use crate::analysis::{Change, Direction, Subject};
 use crate::formats::sorted_rows;
 use crate::logic::{OrderedMap, Set, Tuple};
+use crate::review::{Change, Direction, Subject};
 use crate::session::commands::kit::*;
 
 #[derive(Serialize)]

@@ -1,8 +1,8 @@
 //! The verdict of a `diff`, and its reason.
 
 use super::{Reviewed, Titled};
-use crate::analysis::{Change, Subject};
 use crate::logic::OrderedMap;
+use crate::review::{Change, Subject};
 use crate::session::commands::kit::*;
 
 /// A report that starts with the verdict. `changes` has the subjects that do not stay the same, and `more` further reasons.

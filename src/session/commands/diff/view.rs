@@ -5,9 +5,9 @@
 use std::cmp::Reverse;
 
 use super::Reviewed;
-use crate::analysis::{Cause, Direction, Fate, Review, Shown, Subject};
 use crate::logic::{OrderedMap, Pred};
 use crate::report::Legend;
+use crate::review::{Cause, Direction, Fate, Review, Shown, Subject};
 use crate::session::commands::hierarchy::{equivalents, worded};
 use crate::session::commands::kit::*;
 

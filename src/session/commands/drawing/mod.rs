@@ -11,7 +11,7 @@ use super::constructions::{TILING, solve};
 use super::find;
 use super::kit::*;
 use super::trees::TREE;
-use crate::chase::Bookmark;
+use crate::methods::chase::Bookmark;
 use crate::report::{Block, fragment, missing_glyphs};
 use crate::session::Statement;
 use crate::session::files::Delivery;

@@ -1,10 +1,10 @@
 //! `eval` and `consistent`.
 
-use crate::analysis::{Clash, Consistency, Strategy};
 use crate::engine::Relation;
 use crate::formats::sorted_rows;
 use crate::ids::BATCH;
 use crate::logic::SymbolTable;
+use crate::reason::{Clash, Consistency, Strategy};
 use crate::report::Block;
 use crate::session::commands::kit::*;
 use crate::session::commands::witness::{Inconsistent, constraint_numbers};

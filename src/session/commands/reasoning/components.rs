@@ -1,7 +1,7 @@
 //! `distributes` and `components`.
 
-use crate::analysis::{Distribution, database_components};
 use crate::logic::{components, variables};
+use crate::reason::{Distribution, database_components};
 use crate::session::commands::kit::*;
 use crate::session::commands::witness::answer_phrase;
 

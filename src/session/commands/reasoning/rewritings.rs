@@ -1,7 +1,7 @@
 //! `rewrite` and `rewritable`.
 
-use crate::analysis::{Reasoner, Rewritability, Witness};
-use crate::guarded::pump::Pump;
+use crate::methods::guarded::pump::Pump;
+use crate::reason::{Reasoner, Rewritability, Witness};
 use crate::session::commands::kit::*;
 use crate::session::commands::witness::Example;
 

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::analysis::Reasoner;
 use crate::formats::csv;
 use crate::formats::file::Files;
 use crate::host::FileKind;
 use crate::logic::OrderedMap;
+use crate::reason::Reasoner;
 use crate::report::Cutoff;
 use crate::session::commands::kit::*;
 use crate::session::commands::{command_of, is_definition};

@@ -1,9 +1,9 @@
 //! `export sql`: its options, and the tables that it reads.
 
 use super::export::{Sql, answer_columns};
-use crate::analysis::Shape;
 use crate::formats::sql::{self, Dialect, Table};
 use crate::logic::{Map, Pred, Schema};
+use crate::reason::Shape;
 use crate::session::commands::kit::*;
 
 choices! {

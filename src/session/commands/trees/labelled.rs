@@ -3,10 +3,10 @@
 use super::decompose::{Bags, c_tree};
 use super::labels::{LabelExpr, label_text, with_core};
 use crate::logic::Map;
+use crate::paper::structure::{Alphabet, Forest, LabelledTree, Name, Violation};
 use crate::report::Block;
 use crate::session::commands::define::define;
 use crate::session::commands::kit::*;
-use crate::structure::{Alphabet, Forest, LabelledTree, Name, Violation};
 
 commands! {
     /// encode a C-tree as a labelled tree

@@ -1,8 +1,8 @@
 //! The paper's alphabet in the session language: its names and labels, read and printed.
 
 use crate::logic::OrderedSet;
+use crate::paper::structure::{Alphabet, Label, Name};
 use crate::session::commands::kit::*;
-use crate::structure::{Alphabet, Label, Name};
 
 /// The most core names of an alphabet.
 const MAX_CORE: usize = 100_000_000;

@@ -4,10 +4,10 @@ use super::TREE;
 use super::automata::{AUTOMATON, title};
 use super::labelled::Nodes;
 use super::labels::{LabelExpr, atom_text, label_text, name_in, name_spelled, names_in, names_of, read_names};
-use crate::automata::{Acceptance, Automaton, Check, Direction, Emptiness, Formula, Machine, RunStep, State};
 use crate::logic::{OrderedSet, VarNames};
+use crate::paper::automata::{Acceptance, Automaton, Check, Direction, Emptiness, Formula, Machine, RunStep, State};
+use crate::paper::structure::{Alphabet, LabelledTree};
 use crate::session::commands::kit::*;
-use crate::structure::{Alphabet, LabelledTree};
 use crate::syntax::ast::TermKind;
 
 commands! {

@@ -5,8 +5,8 @@ use super::print::{COVER, Single};
 use crate::engine::Proof;
 use crate::formats::sorted_rows;
 use crate::logic::Set;
+use crate::paper::structure::Squid;
 use crate::session::commands::kit::*;
-use crate::structure::Squid;
 
 /// The firing at the top of the tree of the chase that holds a step's fact: its rule, and the fact that guards it.
 fn tree_root(proof: &Proof, mut at: usize, invented: impl Fn(Term) -> bool) -> Option<(Rule, Option<Atom>)> {

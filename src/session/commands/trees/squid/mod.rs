@@ -6,8 +6,8 @@ mod print;
 use print::{COVER, Printer, Shape, Single};
 
 use crate::logic::OrderedMap;
+use crate::paper::structure::{Squid, bag_size, page_of_squids};
 use crate::session::commands::kit::*;
-use crate::structure::{Squid, bag_size, page_of_squids};
 
 commands! {
     /// list the squid decompositions of a query, or show the one that a match uses

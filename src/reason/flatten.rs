@@ -1,0 +1,38 @@
+//! An OMQ as a program without recursion, for an engine that has none.
+
+use super::Reasoner;
+use crate::budget::{Budget, Limited};
+use crate::logic::{Omq, Program};
+use crate::methods::rewrite::rewrite_fully;
+
+/// A larger rewriting is factored, as is one that takes more steps to list.
+const SMALL_UNION: usize = 64;
+const UNION_STEPS: u64 = 2_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// The UCQ rewriting.
+    Union,
+    /// Non-recursive rules, which can be exponentially smaller.
+    Factored,
+}
+
+impl Reasoner {
+    /// The program in the `wanted` shape, or else in the one that suits its size.
+    /// `None` if the rules need not have a rewriting, and none turned up quickly.
+    pub fn flatten(&self, omq: &Omq, wanted: Option<Shape>, budget: &Budget) -> Limited<Option<(Program, Shape)>> {
+        let union = || rewrite_fully(omq, budget);
+        let union = if wanted == Some(Shape::Union) {
+            Some(union()?)
+        } else if !crate::methods::classify::Classes::of(&omq.relevant_rules()).rewritable() {
+            budget.turn(10 * UNION_STEPS, union)?
+        } else if wanted.is_none()
+            && let Some(small) = budget.turn(UNION_STEPS, union)?.filter(|it| it.disjuncts().len() <= SMALL_UNION)
+        {
+            Some(small)
+        } else {
+            return Ok(self.program(omq, budget)?.map(|program| (program, Shape::Factored)));
+        };
+        Ok(union.map(|union| (union.into(), Shape::Union)))
+    }
+}

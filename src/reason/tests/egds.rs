@@ -1,0 +1,143 @@
+//! The questions under egds, against the stepped chase with every rule.
+
+use super::*;
+use crate::engine::{Relation, answers};
+use crate::logic::{OmqWithEgds, Theory};
+use crate::methods::chase::{Chase, Start, Variant};
+use crate::reason::{Claim, Consistency, Containment};
+
+const FUEL: u64 = 3_000_000;
+
+impl Lab {
+    fn with_egds(&mut self, omq: Omq) -> OmqWithEgds {
+        let egds = self.random.egds(1 + self.seed as usize % 2);
+        OmqWithEgds {
+            schema: omq.schema,
+            theory: Arc::new(Theory::new(omq.ontology, egds, Default::default())),
+            query: omq.query,
+        }
+    }
+
+    fn describe_with_egds(&self, omqs: &[&OmqWithEgds]) -> String {
+        let names = Names::exact(&self.symbols);
+        let triple = |omq: &&OmqWithEgds| {
+            let rules = Vec::from_iter(names.theory_lines(&omq.theory)).join(" ");
+            format!("({}, {{ {rules} }}, {})", names.schema(&omq.schema), names.ucq("q", &omq.query))
+        };
+        format!("seed {}: {}", self.seed, omqs.iter().map(triple).collect::<Vec<_>>().join(" "))
+    }
+}
+
+fn chased(theory: &Arc<Theory>, database: &Instance) -> Chase {
+    let mut chase = Chase::from(Start::new(theory.clone(), Arc::new(database.clone()), Variant::Restricted));
+    let _ = chase.run_to(300, &steps(FUEL));
+    chase
+}
+
+/// The answers in a chase, unless it has failed.
+fn read_off(chase: &Chase, omq: &OmqWithEgds) -> Option<Vec<Tuple>> {
+    let (mut found, instance) = (Relation::new(omq.query.arity()), chase.instance());
+    for cq in omq.query.disjuncts() {
+        answers(cq, &instance, Term::is_const, &mut found, &Budget::unlimited()).unwrap();
+    }
+    (!chase.has_failed()).then(|| sorted(&found))
+}
+
+#[test]
+fn answers_and_their_proofs_agree_with_the_chase() {
+    let mut endless = 0;
+    for seed in seeds(250) {
+        let mut lab = Lab::new(seed);
+        let omq = lab.omq([Class::Any, Class::Linear, Class::NonRecursive][seed as usize % 3]);
+        let omq = lab.with_egds(omq);
+        let database = Arc::new(lab.random.database(&omq.schema, 4, 4));
+        let (chase, about) = (chased(&omq.theory, &database), lab.describe_with_egds(&[&omq]));
+        let consistency = lab.reasoner.consistency(&omq.theory, &database, &steps(FUEL));
+        if chase.is_complete() {
+            assert_eq!(matches!(consistency, Ok(Consistency::Failed(_))), chase.has_failed(), "{about}");
+        }
+        let (found, expected) =
+            match (lab.reasoner.evaluate_with_egds(None, &omq, &database, &steps(FUEL)), read_off(&chase, &omq)) {
+                (Ok((found, _)), Some(expected)) if found.stop.is_none() => (sorted(&found.answers), expected),
+                (found, expected) => {
+                    assert!(!chase.is_complete() || (found.is_err() && expected.is_none()), "{about}");
+                    continue;
+                }
+            };
+        endless += usize::from(!chase.is_complete());
+        assert!(expected.iter().all(|answer| found.contains(answer)), "{about}");
+        assert!(!chase.is_complete() || found == expected, "{about}");
+        for answer in found.iter().take(2) {
+            let explained = lab.reasoner.explain_with_egds(&omq, &database, answer, &steps(10 * FUEL));
+            let Ok(crate::reason::Why::Answer(explanation)) = explained else { panic!("{about}") };
+            assert!(explanation.proof.leaves().all(|leaf| database.contains(leaf)), "{about}");
+        }
+    }
+    assert!(endless >= 3, "{endless} endless chases had exact answers");
+}
+
+#[test]
+fn a_containment_holds_on_small_databases_and_a_witness_has_models() {
+    let mut verdicts = [0; 2];
+    for seed in seeds(120) {
+        let mut lab = Lab::new(seed);
+        let plain = lab.omq(Class::NonRecursive);
+        let (rival, left) = (lab.rival(&plain, Class::NonRecursive), lab.with_egds(plain.clone()));
+        let right = match seed % 3 {
+            0 => left.with_query(lab.random.query(left.query.arity(), 2)),
+            1 => left.with_theory(left.theory.with_egds(Vec::new())),
+            _ => lab.with_egds(rival),
+        };
+        let about = lab.describe_with_egds(&[&left, &right]);
+        let both = |database: &Instance| {
+            let [left, right] = [&left, &right].map(|side| read_off(&chased(&side.theory, database), side));
+            left.zip(right)
+        };
+        match lab.reasoner.compare(&left, &right, false, &steps(FUEL)) {
+            Containment::Yes(..) => {
+                let databases = lab.small_databases(&plain);
+                for (ours, theirs) in databases.iter().filter_map(both) {
+                    assert!(ours.iter().all(|answer| theirs.contains(answer)), "{about}");
+                }
+                verdicts[0] += 1;
+            }
+            Containment::No(_, witness) => {
+                let (ours, theirs) = both(&witness.database).expect(&about);
+                assert!(ours.contains(&witness.answer) && !theirs.contains(&witness.answer), "{about}");
+                assert!(witness.database.preds().all(|pred| left.schema.contains(&pred)), "{about}");
+                verdicts[1] += 1;
+            }
+            Containment::Unknown(..) => {}
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count >= 25), "{verdicts:?}");
+}
+
+#[test]
+fn a_rule_follows_just_if_it_holds_in_the_chase_of_its_body() {
+    let mut verdicts = [0; 2];
+    for seed in seeds(200) {
+        let mut lab = Lab::new(seed);
+        let [premises, claims] = [Class::NonRecursive, Class::Any].map(|class| {
+            let omq = lab.omq(class);
+            lab.with_egds(omq)
+        });
+        let (about, all) = (lab.describe_with_egds(&[&premises, &claims]), Vec::from_iter(Claim::all(&claims.theory)));
+        let found = lab.reasoner.implication(&premises.theory, &Instance::default(), &all, &steps(10 * FUEL));
+        for (claim, follows) in all.iter().zip(found.follows) {
+            let (facts, answer) = claim.body().freeze();
+            let chase = chased(&premises.theory, &facts.into_iter().collect());
+            let answer = Vec::from_iter(answer.iter().map(|&term| chase.image(term)));
+            let holds = match claim {
+                Claim::Dependency(crate::logic::Dependency::Tgd(tgd)) => {
+                    let found = crate::engine::find_answer(&tgd.sides().1, &chase.instance(), &answer, &steps(FUEL));
+                    found.unwrap().is_some()
+                }
+                _ => answer.chunks(2).all(|sides| sides[0] == sides[1]),
+            };
+            assert_eq!(follows, Some(holds || chase.has_failed()), "{about}");
+            verdicts[usize::from(holds)] += 1;
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count >= 50), "{verdicts:?}");
+}
