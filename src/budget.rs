@@ -34,7 +34,9 @@ impl fmt::Display for Stop {
             Stop::Time => "the time budget is spent (`set timeout SECONDS` raises it)",
             Stop::Memory => "the memory budget is spent (`set memory MIB` raises it)",
             Stop::Ceiling => "the system allows this process too little memory to go on",
-            Stop::Arity => "this needs a predicate with more than 65,535 places, which is the limit",
+            Stop::Arity => {
+                "this needs a predicate with more than 65,535 places, which is the limit"
+            }
             Stop::Steps => "the work budget is spent (`set work N` raises it)",
             Stop::Interrupt => "interrupted",
         })
@@ -62,18 +64,29 @@ impl Default for Monitor {
 
 impl fmt::Debug for Monitor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Monitor").field("interrupted", &self.interrupted).finish_non_exhaustive()
+        f.debug_struct("Monitor")
+            .field("interrupted", &self.interrupted)
+            .finish_non_exhaustive()
     }
 }
 
 impl Monitor {
     pub fn new(host: Arc<dyn Host>) -> Monitor {
-        Monitor { host, parent: None, interrupted: false.into(), steps: 0.into(), phase: "".into() }
+        Monitor {
+            host,
+            parent: None,
+            interrupted: false.into(),
+            steps: 0.into(),
+            phase: "".into(),
+        }
     }
 
     /// A monitor for a part of this command that runs on another thread.
     pub fn child(self: &Arc<Self>) -> Arc<Monitor> {
-        Arc::new(Monitor { parent: Some(self.clone()), ..Monitor::new(self.host.clone()) })
+        Arc::new(Monitor {
+            parent: Some(self.clone()),
+            ..Monitor::new(self.host.clone())
+        })
     }
 
     pub fn host(&self) -> &dyn Host {
@@ -86,7 +99,11 @@ impl Monitor {
     }
 
     pub(crate) fn is_interrupted(&self) -> bool {
-        self.interrupted.load(Ordering::Relaxed) || self.parent.as_ref().is_some_and(|parent| parent.is_interrupted())
+        self.interrupted.load(Ordering::Relaxed)
+            || self
+                .parent
+                .as_ref()
+                .is_some_and(|parent| parent.is_interrupted())
     }
 
     pub(crate) fn reset(&self) {
@@ -97,7 +114,10 @@ impl Monitor {
 
     /// What the command is doing, and the steps that it has taken.
     pub(crate) fn progress(&self) -> (&'static str, u64) {
-        (*self.phase.lock().unwrap_or_else(PoisonError::into_inner), self.steps.load(Ordering::Relaxed))
+        (
+            *self.phase.lock().unwrap_or_else(PoisonError::into_inner),
+            self.steps.load(Ordering::Relaxed),
+        )
     }
 
     fn set_phase(&self, phase: &'static str) {
@@ -122,7 +142,12 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub fn new(time: Option<Duration>, memory: Option<usize>, steps: Option<u64>, monitor: Arc<Monitor>) -> Self {
+    pub fn new(
+        time: Option<Duration>,
+        memory: Option<usize>,
+        steps: Option<u64>,
+        monitor: Arc<Monitor>,
+    ) -> Self {
         let now = monitor.host.now();
         Budget {
             deadline: time.and_then(|time| now.checked_add(time)),
@@ -142,7 +167,12 @@ impl Budget {
 
     /// A short fresh budget, for reporting what was found before this one ran out.
     pub fn grace(&self) -> Self {
-        Budget::new(Some(Duration::from_millis(400)), self.memory, None, Monitor::new(self.monitor.host.clone()).into())
+        Budget::new(
+            Some(Duration::from_millis(400)),
+            self.memory,
+            None,
+            Monitor::new(self.monitor.host.clone()).into(),
+        )
     }
 
     /// The files, clock and threads that the work may use.
@@ -152,19 +182,31 @@ impl Budget {
 
     /// The time until the deadline, if there is one.
     pub fn time_left(&self) -> Option<Duration> {
-        self.deadline.map(|deadline| deadline.saturating_sub(self.host().now()))
+        self.deadline
+            .map(|deadline| deadline.saturating_sub(self.host().now()))
     }
 
     /// The budget for reading and writing text: no limit on steps, and at least a second from now.
     pub fn for_text(&self) -> Self {
-        let deadline = self.deadline.map(|deadline| deadline.max(self.host().now() + LEAST_FOR_TEXT));
-        Budget { deadline, limit: Cell::new(u64::MAX), ..self.clone() }
+        let deadline = self
+            .deadline
+            .map(|deadline| deadline.max(self.host().now() + LEAST_FOR_TEXT));
+        Budget {
+            deadline,
+            limit: Cell::new(u64::MAX),
+            ..self.clone()
+        }
     }
 
     /// The time that was left before a `pause`, with a fresh allowance of memory and no limit on steps.
     pub fn resumed(&self, pause: Duration) -> Self {
-        let deadline = self.deadline.and_then(|deadline| deadline.checked_add(pause));
-        Budget { deadline, ..Budget::new(None, self.memory, None, self.monitor.clone()) }
+        let deadline = self
+            .deadline
+            .and_then(|deadline| deadline.checked_add(pause));
+        Budget {
+            deadline,
+            ..Budget::new(None, self.memory, None, self.monitor.clone())
+        }
     }
 
     /// Counts one step. Every inner loop calls this.
@@ -177,7 +219,11 @@ impl Budget {
     pub fn spend(&self, steps: usize) -> Limited<()> {
         let spent = self.spent.get() + steps as u64;
         self.spent.set(spent);
-        if spent >= self.next_check.get() { self.poll() } else { Ok(()) }
+        if spent >= self.next_check.get() {
+            self.poll()
+        } else {
+            Ok(())
+        }
     }
 
     /// The steps taken so far.
@@ -194,8 +240,10 @@ impl Budget {
     /// Turns are counted in steps, not time, so which method wins does not depend on the machine.
     pub fn turn<T>(&self, steps: u64, work: impl FnOnce() -> Limited<T>) -> Limited<Option<T>> {
         let outer = self.limit.get();
-        self.limit.set(outer.min(self.spent.get().saturating_add(steps)));
-        self.next_check.set(self.next_check.get().min(self.limit.get()));
+        self.limit
+            .set(outer.min(self.spent.get().saturating_add(steps)));
+        self.next_check
+            .set(self.next_check.get().min(self.limit.get()));
         let result = work();
         self.limit.set(outer);
         match result {
@@ -235,7 +283,8 @@ impl Budget {
             self.memory_checked.set(now);
         }
         self.monitor.steps.store(spent, Ordering::Relaxed);
-        self.next_check.set(self.limit.get().min(spent + CHECK_EVERY));
+        self.next_check
+            .set(self.limit.get().min(spent + CHECK_EVERY));
         Ok(())
     }
 }

@@ -19,12 +19,18 @@ pub struct Source {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
-        Source { name: name.into(), text: text.into(), path: None }
+        Source {
+            name: name.into(),
+            text: text.into(),
+            path: None,
+        }
     }
 
     /// The byte offset of `span`, a slice of the text.
     pub fn offset(&self, span: &str) -> usize {
-        (span.as_ptr() as usize).saturating_sub(self.text.as_ptr() as usize).min(self.text.len())
+        (span.as_ptr() as usize)
+            .saturating_sub(self.text.as_ptr() as usize)
+            .min(self.text.len())
     }
 
     /// An error at `span`, a slice of the text.
@@ -33,26 +39,53 @@ impl Source {
     }
 
     fn place(&self, span: &str) -> Place {
-        let (before, after) = self.text.split_at_checked(self.offset(span)).unwrap_or((&self.text, ""));
+        let (before, after) = self
+            .text
+            .split_at_checked(self.offset(span))
+            .unwrap_or((&self.text, ""));
         let lead = &before[before.rfind('\n').map_or(0, |at| at + 1)..];
         let rest = after.lines().next().unwrap_or("");
         let column = lead.chars().count();
-        let marked: String = span.lines().next().unwrap_or("").chars().take(CONTEXT).collect();
+        let marked: String = span
+            .lines()
+            .next()
+            .unwrap_or("")
+            .chars()
+            .take(CONTEXT)
+            .collect();
         let mut tail = rest.get(marked.len()..).unwrap_or("").chars();
         let mut trail: String = tail.by_ref().take(CONTEXT).collect();
         if tail.next().is_some() {
             trail.push('…');
         }
         let cut = column.saturating_sub(CONTEXT);
-        let lead = (cut > 0).then_some('…').into_iter().chain(lead.chars().skip(cut)).collect();
-        Place { file: self.name.clone(), line: line_ends(before) + 1, column: column + 1, lead, marked, trail }
+        let lead = (cut > 0)
+            .then_some('…')
+            .into_iter()
+            .chain(lead.chars().skip(cut))
+            .collect();
+        Place {
+            file: self.name.clone(),
+            line: line_ends(before) + 1,
+            column: column + 1,
+            lead,
+            marked,
+            trail,
+        }
     }
 }
 
 /// Summing in runs that fit a byte lets the compiler use vector instructions, which a file of warnings needs.
 fn line_ends(text: &str) -> usize {
-    let count = |run: &[u8]| run.iter().fold(0u8, |count, &byte| count.wrapping_add(u8::from(byte == b'\n')));
-    text.as_bytes().chunks(192).map(|run| usize::from(count(run))).sum()
+    let count = |run: &[u8]| {
+        run.iter().fold(0u8, |count, &byte| {
+            count.wrapping_add(u8::from(byte == b'\n'))
+        })
+    };
+    text.as_bytes()
+        .chunks(192)
+        .map(|run| usize::from(count(run)))
+        .sum()
 }
 
 /// Where a fault is.
@@ -112,7 +145,11 @@ impl Error {
 
     /// A budget that ran out where there is no partial result to report, so that the statement fails.
     pub(crate) fn unfinished(what: &str, stop: Stop) -> Error {
-        if stop == Stop::Interrupt { stop.into() } else { Error::new(format!("{what}: {stop}")) }
+        if stop == Stop::Interrupt {
+            stop.into()
+        } else {
+            Error::new(format!("{what}: {stop}"))
+        }
     }
 
     pub(crate) fn of_kind(mut self, kind: ErrorKind) -> Error {
@@ -122,13 +159,17 @@ impl Error {
 
     /// Places the error at `span`, unless it has a place.
     pub(crate) fn at(mut self, source: &Source, span: &str) -> Error {
-        Arc::make_mut(&mut self.0).place.get_or_insert_with(|| source.place(span));
+        Arc::make_mut(&mut self.0)
+            .place
+            .get_or_insert_with(|| source.place(span));
         self
     }
 
     /// Forgets its place if that is in `source`, a text that the user never saw.
     pub(crate) fn not_in(mut self, source: &Source) -> Error {
-        Arc::make_mut(&mut self.0).place.take_if(|place| place.file == source.name);
+        Arc::make_mut(&mut self.0)
+            .place
+            .take_if(|place| place.file == source.name);
         self
     }
 
@@ -139,12 +180,20 @@ impl Error {
 
     /// Replaces each hint by what `reword` makes of it, if anything.
     pub(crate) fn rehinted(mut self, reword: impl Fn(&str) -> Option<String>) -> Error {
-        Arc::make_mut(&mut self.0).hints = self.hints().iter().filter_map(|hint| reword(hint)).collect();
+        Arc::make_mut(&mut self.0).hints = self
+            .hints()
+            .iter()
+            .filter_map(|hint| reword(hint))
+            .collect();
         self
     }
 
     /// Adds "did you mean", if one of `candidates` is close to `typed`.
-    pub(crate) fn suggest<S: AsRef<str>>(self, typed: &str, candidates: impl IntoIterator<Item = S>) -> Error {
+    pub(crate) fn suggest<S: AsRef<str>>(
+        self,
+        typed: &str,
+        candidates: impl IntoIterator<Item = S>,
+    ) -> Error {
         match closest(typed, candidates) {
             Some(best) => self.hint(format!("did you mean `{}`?", best.as_ref())),
             None => self,
@@ -180,13 +229,23 @@ impl Error {
 /// The candidate within a few edits of `typed`, whatever the case.
 pub fn closest<S: AsRef<str>>(typed: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
     let (lower, length) = (typed.to_lowercase(), typed.chars().count());
-    let allowed = if length > 200 { 0 } else { ((length + 1) / 3).min(3) };
+    let allowed = if length > 200 {
+        0
+    } else {
+        ((length + 1) / 3).min(3)
+    };
     candidates
         .into_iter()
         .filter(|candidate| {
-            candidate.as_ref() != typed && candidate.as_ref().chars().count().abs_diff(length) <= allowed
+            candidate.as_ref() != typed
+                && candidate.as_ref().chars().count().abs_diff(length) <= allowed
         })
-        .map(|candidate| (strsim::osa_distance(&lower, &candidate.as_ref().to_lowercase()), candidate))
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&lower, &candidate.as_ref().to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|&(distance, _)| distance <= allowed)
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, candidate)| candidate)
@@ -207,12 +266,20 @@ pub fn brief(text: &str) -> String {
 
 /// A message with each overlong word cut, whatever put it there.
 fn abridged(message: String) -> String {
-    if message.len() < 1000 { message } else { message.split(' ').map(brief).collect::<Vec<_>>().join(" ") }
+    if message.len() < 1000 {
+        message
+    } else {
+        message.split(' ').map(brief).collect::<Vec<_>>().join(" ")
+    }
 }
 
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Error {
-        let kind = if stop == Stop::Interrupt { ErrorKind::Interrupted } else { ErrorKind::Input };
+        let kind = if stop == Stop::Interrupt {
+            ErrorKind::Interrupted
+        } else {
+            ErrorKind::Input
+        };
         let mut error = Error::new(stop.to_string()).of_kind(kind);
         Arc::make_mut(&mut error.0).stop = Some(stop);
         error

@@ -8,7 +8,9 @@ pub const BATCH: usize = 32;
 
 /// FNV-1a, which unlike the standard hashes is the same in every release.
 pub fn stable_hash(bytes: impl Iterator<Item = u8>) -> u64 {
-    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
 }
 
 /// A hash of a sequence of words, which is the same in every release and on every platform.
@@ -66,7 +68,11 @@ impl Key {
         let product = u128::from(hash) * 0x9e37_79b9_7f4a_7c15;
         let mixed = (product >> 64) as u64 ^ product as u64;
         let home = (mixed >> 32) as u32;
-        Key { home, spill: home.wrapping_add(1), tag: mixed as u32 }
+        Key {
+            home,
+            spill: home.wrapping_add(1),
+            tag: mixed as u32,
+        }
     }
 
     /// The same key with a given first slot. Keys that are met in ascending order then read the table in sequence.
@@ -86,11 +92,22 @@ pub struct IdTable {
 impl IdTable {
     /// Indexes the items with these keys, and has room for `capacity` in all.
     pub fn new(capacity: usize, mut keys: impl Iterator<Item = Key>) -> IdTable {
-        let mut table =
-            IdTable { slots: vec![0; (capacity + capacity.div_ceil(2)).max(16).next_power_of_two()], len: 0 };
+        let mut table = IdTable {
+            slots: vec![
+                0;
+                (capacity + capacity.div_ceil(2))
+                    .max(16)
+                    .next_power_of_two()
+            ],
+            len: 0,
+        };
         let mut batch = [Key::default(); BATCH];
         loop {
-            let count = batch.iter_mut().zip(&mut keys).map(|(slot, key)| *slot = key).count();
+            let count = batch
+                .iter_mut()
+                .zip(&mut keys)
+                .map(|(slot, key)| *slot = key)
+                .count();
             table.touch(&batch[..count]);
             batch[..count].iter().for_each(|&key| table.push(key));
             if count < BATCH {
@@ -111,7 +128,12 @@ impl IdTable {
     /// Brings the first slot of each key into the cache.
     #[inline]
     pub fn touch(&self, keys: &[Key]) {
-        let slot = |key: &Key| self.slots.get((key.home & self.mask()) as usize).copied().unwrap_or(0);
+        let slot = |key: &Key| {
+            self.slots
+                .get((key.home & self.mask()) as usize)
+                .copied()
+                .unwrap_or(0)
+        };
         std::hint::black_box(keys.iter().fold(0, |sum, key| sum ^ slot(key)));
     }
 
@@ -121,7 +143,11 @@ impl IdTable {
         let (mask, mut at, mut next) = (self.mask(), key.home, key.spill);
         std::iter::from_fn(move || {
             loop {
-                let slot = self.slots.get((at & mask) as usize).copied().filter(|&slot| slot != 0)?;
+                let slot = self
+                    .slots
+                    .get((at & mask) as usize)
+                    .copied()
+                    .filter(|&slot| slot != 0)?;
                 (at, next) = (next, next.wrapping_add(1));
                 if (slot ^ key.tag) & !mask == 0 {
                     return Some((slot & mask) as usize - 1);

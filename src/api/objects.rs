@@ -23,19 +23,28 @@ impl Budget {
     /// With a limit on time.
     #[must_use]
     pub fn with_timeout(self, time: Duration) -> Budget {
-        Budget(Settings { timeout: Some(time.as_secs_f64()), ..self.0 })
+        Budget(Settings {
+            timeout: Some(time.as_secs_f64()),
+            ..self.0
+        })
     }
 
     /// With a limit on the MiB by which the process may grow.
     #[must_use]
     pub fn with_memory(self, mib: usize) -> Budget {
-        Budget(Settings { memory: Some(mib), ..self.0 })
+        Budget(Settings {
+            memory: Some(mib),
+            ..self.0
+        })
     }
 
     /// With a limit on units of work, which is the same on every machine.
     #[must_use]
     pub fn with_work(self, units: u64) -> Budget {
-        Budget(Settings { work: Some(units), ..self.0 })
+        Budget(Settings {
+            work: Some(units),
+            ..self.0
+        })
     }
 }
 
@@ -94,18 +103,27 @@ impl Query {
 impl Database {
     /// Its facts, predicate by predicate.
     pub fn facts(&self) -> impl Iterator<Item = Fact> {
-        let term =
-            |&it: &logic::Term| if it.is_const() { Term::Constant(self.1.value(it)) } else { Term::Null(it.index()) };
-        self.0
-            .facts()
-            .map(move |fact| Fact { predicate: self.1.pred(fact.pred), terms: fact.args.iter().map(term).collect() })
+        let term = |&it: &logic::Term| {
+            if it.is_const() {
+                Term::Constant(self.1.value(it))
+            } else {
+                Term::Null(it.index())
+            }
+        };
+        self.0.facts().map(move |fact| Fact {
+            predicate: self.1.pred(fact.pred),
+            terms: fact.args.iter().map(term).collect(),
+        })
     }
 }
 
 impl Omq {
     /// The OMQ `(*, ontology, query)`, in which any predicate may hold data. [`Session::omq`] can state a schema.
     pub fn new(ontology: &Ontology, query: &Query) -> Omq {
-        Omq { draft: Draft::open(ontology.0.clone(), query.0.clone()), names: [ontology.1.clone(), query.1.clone()] }
+        Omq {
+            draft: Draft::open(ontology.0.clone(), query.0.clone()),
+            names: [ontology.1.clone(), query.1.clone()],
+        }
     }
 }
 
@@ -186,12 +204,19 @@ impl Session {
 
     /// A database, such as `{ Cat(tom). }`.
     pub fn database(&self, text: &str) -> Result<Database> {
-        self.operand::<DATABASE, _>(text, |cx, expr| Ok(Database(cx.database(expr)?, cx.names())))
+        self.operand::<DATABASE, _>(text, |cx, expr| {
+            Ok(Database(cx.database(expr)?, cx.names()))
+        })
     }
 
     /// An OMQ, such as `({ Cat/1 }, O, q(x) :- Pet(x))`.
     pub fn omq(&self, text: &str) -> Result<Omq> {
-        self.operand::<OMQ, _>(text, |cx, expr| Ok(Omq { draft: cx.draft(expr)?, names: [cx.names(), cx.names()] }))
+        self.operand::<OMQ, _>(text, |cx, expr| {
+            Ok(Omq {
+                draft: cx.draft(expr)?,
+                names: [cx.names(), cx.names()],
+            })
+        })
     }
 
     /// Reads a file as `import` does, and so also defines `name`, `name_data` and the file's queries.
@@ -202,7 +227,12 @@ impl Session {
     /// assert!(clinic.ontology.to_string().contains("Patient"));
     /// # Ok::<(), omq::Error>(())
     /// ```
-    pub fn import(&mut self, format: Format, path: impl AsRef<Path>, name: &str) -> Result<Imported> {
+    pub fn import(
+        &mut self,
+        format: Format,
+        path: impl AsRef<Path>,
+        name: &str,
+    ) -> Result<Imported> {
         if !crate::syntax::token::is_identifier(name) {
             return Err(Error::new(format!("{} is not a name", quoted(name))));
         }
@@ -211,8 +241,15 @@ impl Session {
         if let Some(reason) = outcomes.iter().find_map(|outcome| outcome.reason()) {
             return Err(Error::new(reason));
         }
-        let warnings = outcomes.into_iter().flat_map(|outcome| outcome.warnings).collect();
-        Ok(Imported { ontology: self.ontology(name)?, database: self.database(&format!("{name}_data"))?, warnings })
+        let warnings = outcomes
+            .into_iter()
+            .flat_map(|outcome| outcome.warnings)
+            .collect();
+        Ok(Imported {
+            ontology: self.ontology(name)?,
+            database: self.database(&format!("{name}_data"))?,
+            warnings,
+        })
     }
 
     fn operand<O: Operand, T>(
@@ -239,7 +276,19 @@ impl Session {
     ) -> Result<T> {
         let (mut copy, source) = (self.clone(), Source::new("<input>", text));
         *copy.settings_mut() = settings;
-        let result = work(&mut Context::new(&mut copy, &source, &source.text, &mut Frame::default(), &mut drop));
-        result.map_err(|error| if text.is_empty() { error.not_in(&source) } else { error })
+        let result = work(&mut Context::new(
+            &mut copy,
+            &source,
+            &source.text,
+            &mut Frame::default(),
+            &mut drop,
+        ));
+        result.map_err(|error| {
+            if text.is_empty() {
+                error.not_in(&source)
+            } else {
+                error
+            }
+        })
     }
 }

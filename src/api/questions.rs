@@ -37,8 +37,15 @@ pub struct Witness {
 
 impl Witness {
     fn of(witness: &reason::Witness, names: &Names) -> Witness {
-        let answer = witness.answer.iter().map(|&term| names.value(term)).collect();
-        Witness { database: Database(Arc::new(witness.database.clone()), names.clone()), answer }
+        let answer = witness
+            .answer
+            .iter()
+            .map(|&term| names.value(term))
+            .collect();
+        Witness {
+            database: Database(Arc::new(witness.database.clone()), names.clone()),
+            answer,
+        }
     }
 }
 
@@ -115,13 +122,26 @@ impl Session {
     pub fn eval(&self, omq: &Omq, database: &Database, budget: Budget) -> Result<Answers> {
         self.ask(omq.names.iter().chain([&database.1]), budget, |cx| {
             let query = cx.complete_on(omq.draft.clone(), &database.0, [cx.statement; 2])?;
-            let Ok((found, _)) = cx.reasoner().evaluate_with_egds(None, &query.omq, &database.0, &cx.budget) else {
-                return Ok(Answers { rows: Vec::new(), complete: false, inconsistent: true });
+            let Ok((found, _)) =
+                cx.reasoner()
+                    .evaluate_with_egds(None, &query.omq, &database.0, &cx.budget)
+            else {
+                return Ok(Answers {
+                    rows: Vec::new(),
+                    complete: false,
+                    inconsistent: true,
+                });
             };
             let names = cx.names();
             let rows = sorted_rows(&names, &found.answers, usize::MAX, || false).into_iter();
-            let rows = rows.map(|row| row.iter().map(|&term| names.value(term)).collect()).collect();
-            Ok(Answers { rows, complete: found.stop.is_none(), inconsistent: false })
+            let rows = rows
+                .map(|row| row.iter().map(|&term| names.value(term)).collect())
+                .collect();
+            Ok(Answers {
+                rows,
+                complete: found.stop.is_none(),
+                inconsistent: false,
+            })
         })
     }
 
@@ -142,12 +162,20 @@ impl Session {
     /// ```
     pub fn contain(&self, left: &Omq, right: &Omq, budget: Budget) -> Result<Containment> {
         self.ask(left.names.iter().chain(&right.names), budget, |cx| {
-            let (left, right) = cx.complete_pair(left.draft.clone(), right.draft.clone(), [cx.statement; 2])?;
-            Ok(match cx.reasoner().compare(&left.omq, &right.omq, false, &cx.budget) {
-                reason::Containment::Yes(..) => Containment::Yes,
-                reason::Containment::No(_, witness) => Containment::No(Witness::of(&witness, &cx.names())),
-                reason::Containment::Unknown(..) => Containment::Unknown,
-            })
+            let (left, right) =
+                cx.complete_pair(left.draft.clone(), right.draft.clone(), [cx.statement; 2])?;
+            Ok(
+                match cx
+                    .reasoner()
+                    .compare(&left.omq, &right.omq, false, &cx.budget)
+                {
+                    reason::Containment::Yes(..) => Containment::Yes,
+                    reason::Containment::No(_, witness) => {
+                        Containment::No(Witness::of(&witness, &cx.names()))
+                    }
+                    reason::Containment::Unknown(..) => Containment::Unknown,
+                },
+            )
         })
     }
 
@@ -164,15 +192,19 @@ impl Session {
     /// ```
     pub fn rewrite(&self, omq: &Omq, budget: Budget) -> Result<Rewriting> {
         self.ask(&omq.names, budget, |cx| {
-            let (query, names) =
-                (cx.complete_on(omq.draft.clone(), &Default::default(), [cx.statement; 2])?, cx.names());
+            let (query, names) = (
+                cx.complete_on(omq.draft.clone(), &Default::default(), [cx.statement; 2])?,
+                cx.names(),
+            );
             let query = cx.only_tgds_of(cx.statement, &query)?;
             Ok(match cx.reasoner().rewritable(&query.omq, &cx.budget) {
                 Rewritability::Yes(ucq) => Rewriting::Found(Query(Arc::new(ucq), names)),
                 Rewritability::No(_, pumped) => {
                     Rewriting::Impossible(pumped.iter().map(|it| Witness::of(it, &names)).collect())
                 }
-                Rewritability::Unknown { partial, .. } => Rewriting::Partial(Query(Arc::new(partial), names)),
+                Rewritability::Unknown { partial, .. } => {
+                    Rewriting::Partial(Query(Arc::new(partial), names))
+                }
             })
         })
     }
@@ -191,30 +223,71 @@ impl Session {
     /// assert_eq!((change.loses, change.gains), (Verdict::Yes, Verdict::No));
     /// # Ok::<(), omq::Error>(())
     /// ```
-    pub fn diff(&self, old: &Ontology, new: &Ontology, queries: &[Query], budget: Budget) -> Result<Difference> {
-        self.ask(queries.iter().map(|query| &query.1).chain([&old.1, &new.1]), budget, |cx| {
-            cx.check_arities(cx.statement, old.0.preds().iter().chain(new.0.preds()).copied())?;
-            let preds = Vec::from_iter(old.0.preds().iter().copied().filter(|pred| !pred.is_helper()));
-            let [old, new] = [cx.only_tgds(cx.statement, &old.0)?, cx.only_tgds(cx.statement, &new.0)?];
-            let [old, new] = [old, new].map(|version| version.covering(preds.iter().copied()));
-            let (schema, queries) =
-                (Arc::new(preds.iter().copied().collect()), queries.iter().map(|it| it.0.clone()).collect());
-            let edit = Edit { old, new, schema, preds, queries };
-            let (difference, names) = (cx.reasoner().difference(&edit, &cx.budget), cx.names());
-            let changes = edit.subjects().map(|subject| (subject, difference.change(subject)));
-            let changes =
-                changes.filter(|(_, change)| *change != crate::review::Change::SAME).map(|(subject, change)| {
-                    let subject = match subject {
-                        crate::review::Subject::Predicate(pred) => Subject::Predicate(names.pred(pred)),
-                        crate::review::Subject::Query(at) => Subject::Query(at),
-                        crate::review::Subject::Violations => Subject::Violations,
-                    };
-                    let [loses, gains] =
-                        [change.loses, change.gains].map(|known| known.map_or(Verdict::Unknown, Verdict::from));
-                    Change { subject, loses, gains }
-                });
-            Ok(Difference { changes: changes.collect() })
-        })
+    pub fn diff(
+        &self,
+        old: &Ontology,
+        new: &Ontology,
+        queries: &[Query],
+        budget: Budget,
+    ) -> Result<Difference> {
+        self.ask(
+            queries.iter().map(|query| &query.1).chain([&old.1, &new.1]),
+            budget,
+            |cx| {
+                cx.check_arities(
+                    cx.statement,
+                    old.0.preds().iter().chain(new.0.preds()).copied(),
+                )?;
+                let preds = Vec::from_iter(
+                    old.0
+                        .preds()
+                        .iter()
+                        .copied()
+                        .filter(|pred| !pred.is_helper()),
+                );
+                let [old, new] = [
+                    cx.only_tgds(cx.statement, &old.0)?,
+                    cx.only_tgds(cx.statement, &new.0)?,
+                ];
+                let [old, new] = [old, new].map(|version| version.covering(preds.iter().copied()));
+                let (schema, queries) = (
+                    Arc::new(preds.iter().copied().collect()),
+                    queries.iter().map(|it| it.0.clone()).collect(),
+                );
+                let edit = Edit {
+                    old,
+                    new,
+                    schema,
+                    preds,
+                    queries,
+                };
+                let (difference, names) = (cx.reasoner().difference(&edit, &cx.budget), cx.names());
+                let changes = edit
+                    .subjects()
+                    .map(|subject| (subject, difference.change(subject)));
+                let changes = changes
+                    .filter(|(_, change)| *change != crate::review::Change::SAME)
+                    .map(|(subject, change)| {
+                        let subject = match subject {
+                            crate::review::Subject::Predicate(pred) => {
+                                Subject::Predicate(names.pred(pred))
+                            }
+                            crate::review::Subject::Query(at) => Subject::Query(at),
+                            crate::review::Subject::Violations => Subject::Violations,
+                        };
+                        let [loses, gains] = [change.loses, change.gains]
+                            .map(|known| known.map_or(Verdict::Unknown, Verdict::from));
+                        Change {
+                            subject,
+                            loses,
+                            gains,
+                        }
+                    });
+                Ok(Difference {
+                    changes: changes.collect(),
+                })
+            },
+        )
     }
 
     /// `owners` are the names that came with the objects of the question.
@@ -224,11 +297,20 @@ impl Session {
         budget: Budget,
         question: impl FnOnce(&mut Context<'_>) -> Result<T>,
     ) -> Result<T> {
-        if !owners.into_iter().all(|names| names.symbols().is_same(&self.symbols)) {
-            return Err(Error::new("an object of this question was made by another session"));
+        if !owners
+            .into_iter()
+            .all(|names| names.symbols().is_same(&self.symbols))
+        {
+            return Err(Error::new(
+                "an object of this question was made by another session",
+            ));
         }
         self.monitor.reset();
         let result = self.aside("", budget.0, question)?;
-        if self.monitor.is_interrupted() { Err(Stop::Interrupt.into()) } else { Ok(result) }
+        if self.monitor.is_interrupted() {
+            Err(Stop::Interrupt.into())
+        } else {
+            Ok(result)
+        }
     }
 }

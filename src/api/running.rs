@@ -55,13 +55,20 @@ impl Iterator for Outcomes<'_> {
         while self.pending.is_empty() && !self.frame.ended {
             let statement = statements(&self.source.text[self.done..]).next()?.text;
             self.done = self.source.offset(statement) + statement.len();
-            let result = self.session.replay(&self.source, statement, &mut self.frame, &mut |event| match event {
-                Event::Warning(warning) => self.warnings.push(warning),
-                Event::Outcome(mut outcome) => {
-                    outcome.warnings = std::mem::take(&mut self.warnings);
-                    self.pending.push_back(Ok(*outcome));
-                }
-            });
+            let result =
+                self.session
+                    .replay(
+                        &self.source,
+                        statement,
+                        &mut self.frame,
+                        &mut |event| match event {
+                            Event::Warning(warning) => self.warnings.push(warning),
+                            Event::Outcome(mut outcome) => {
+                                outcome.warnings = std::mem::take(&mut self.warnings);
+                                self.pending.push_back(Ok(*outcome));
+                            }
+                        },
+                    );
             self.frame.ended |= result.is_err();
             self.pending.extend(result.err().map(Err));
         }
@@ -94,7 +101,14 @@ impl Session {
     pub fn outcomes(&mut self, text: &str) -> Outcomes<'_> {
         self.monitor.reset();
         let (source, frame) = (Source::new("<input>", text), Frame::default());
-        Outcomes { session: self, source, done: 0, frame, pending: VecDeque::new(), warnings: Vec::new() }
+        Outcomes {
+            session: self,
+            source,
+            done: 0,
+            frame,
+            pending: VecDeque::new(),
+            warnings: Vec::new(),
+        }
     }
 
     /// The error of each statement of `text` that does not parse. Nothing is run, and no name is looked up.

@@ -39,7 +39,10 @@ fn kind(value: Term) -> usize {
 
 impl ColumnIndex {
     pub fn new(values: impl ExactSizeIterator<Item = Term> + Clone) -> ColumnIndex {
-        let mut index = ColumnIndex { next: Vec::with_capacity(values.len()), ..ColumnIndex::default() };
+        let mut index = ColumnIndex {
+            next: Vec::with_capacity(values.len()),
+            ..ColumnIndex::default()
+        };
         index.cover(values.clone(), values.len() / 2);
         values.for_each(|value| index.push(value));
         index
@@ -57,13 +60,18 @@ impl ColumnIndex {
     /// The rows of a value, in order.
     pub fn rows(&self, value: Term) -> impl Iterator<Item = usize> + '_ {
         let next = |&row: &u32| Some(self.next[row as usize]).filter(|&next| next != END);
-        std::iter::successors(self.chain(value).map(|chain| chain.first), next).map(|row| row as usize)
+        std::iter::successors(self.chain(value).map(|chain| chain.first), next)
+            .map(|row| row as usize)
     }
 
     /// Widens each array to the terms of its kind among `values`, if that is not too wide for `count` of them.
     fn cover(&mut self, values: impl Iterator<Item = Term>, count: usize) {
         let range = |dense: &Dense| {
-            if dense.chains.is_empty() { (usize::MAX, 0) } else { (dense.base, dense.base + dense.chains.len()) }
+            if dense.chains.is_empty() {
+                (usize::MAX, 0)
+            } else {
+                (dense.base, dense.base + dense.chains.len())
+            }
         };
         let mut wanted = self.dense.each_ref().map(range);
         for value in values {
@@ -73,7 +81,8 @@ impl ColumnIndex {
         for (at, (dense, (low, high))) in self.dense.iter_mut().zip(wanted).enumerate() {
             if (low, high) != range(dense) && high - low <= SPREAD * count {
                 let mut chains = vec![Chain::default(); high - low];
-                chains[range(dense).0.min(high) - low..][..dense.chains.len()].copy_from_slice(&dense.chains);
+                chains[range(dense).0.min(high) - low..][..dense.chains.len()]
+                    .copy_from_slice(&dense.chains);
                 for (value, chain) in self.sparse.extract_if(|&value, _| kind(value) == at) {
                     chains[value.index() - low] = chain;
                 }
@@ -99,7 +108,10 @@ impl ColumnIndex {
         if chain.len == 1 {
             self.distinct += 1;
             if self.distinct.is_power_of_two() && self.sparse.len() >= 64 {
-                self.cover(Vec::from_iter(self.sparse.keys().copied()).into_iter(), self.distinct);
+                self.cover(
+                    Vec::from_iter(self.sparse.keys().copied()).into_iter(),
+                    self.distinct,
+                );
             }
         }
     }

@@ -5,7 +5,11 @@ use crate::budget::{Budget, Limited};
 use crate::logic::{Cq, Term, Ucq};
 
 /// The first disjunct of `from` that maps to `target`, with the images of its variables.
-pub fn disjunct_into<'q>(from: &'q Ucq, target: &Cq, budget: &Budget) -> Limited<Option<(&'q Cq, Vec<Term>)>> {
+pub fn disjunct_into<'q>(
+    from: &'q Ucq,
+    target: &Cq,
+    budget: &Budget,
+) -> Limited<Option<(&'q Cq, Vec<Term>)>> {
     for cq in from.disjuncts() {
         if let Some(images) = homomorphism(cq, target, budget)? {
             return Ok(Some((cq, images)));
@@ -25,8 +29,13 @@ pub fn core_of_union(query: &Ucq, budget: &Budget) -> Limited<Ucq> {
             }
             covered.push(subsumes(&cq, other, budget)?);
         }
-        kept =
-            kept.into_iter().zip(covered).filter(|(_, covered)| !covered).map(|(other, _)| other).chain([cq]).collect();
+        kept = kept
+            .into_iter()
+            .zip(covered)
+            .filter(|(_, covered)| !covered)
+            .map(|(other, _)| other)
+            .chain([cq])
+            .collect();
     }
     Ok(Ucq::new(query.arity(), kept))
 }

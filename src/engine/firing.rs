@@ -21,11 +21,17 @@ impl Firing {
     }
 
     pub fn premises(&self) -> impl Iterator<Item = Atom> + '_ {
-        self.rule.body().iter().map(|atom| atom.under(&self.binding))
+        self.rule
+            .body()
+            .iter()
+            .map(|atom| atom.under(&self.binding))
     }
 
     pub fn conclusions(&self) -> impl Iterator<Item = Atom> + '_ {
-        self.rule.head().iter().map(|atom| atom.under(&self.binding))
+        self.rule
+            .head()
+            .iter()
+            .map(|atom| atom.under(&self.binding))
     }
 
     /// The match of the body.

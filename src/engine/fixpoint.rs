@@ -101,13 +101,19 @@ impl<'a> Fixpoint<'a> {
 
     /// Makes the run remember how it derives each fact.
     pub fn with_proofs(self) -> Self {
-        Fixpoint { origins: Some(Map::default()), ..self }
+        Fixpoint {
+            origins: Some(Map::default()),
+            ..self
+        }
     }
 
     /// Makes the run reuse nulls, so that it ends in a finite model. The model is closer to the chase the more
     /// steps of a null's history the run remembers.
     pub fn folded(self, memory: usize) -> Self {
-        Fixpoint { folding: Some(Folding::new(memory)), ..self }
+        Fixpoint {
+            folding: Some(Folding::new(memory)),
+            ..self
+        }
     }
 
     pub fn instance(&self) -> &Instance {
@@ -148,7 +154,10 @@ impl<'a> Fixpoint<'a> {
         Proof::trace(facts, |fact| {
             let (rule, binding) = self.origins.as_ref()?.get(fact)?;
             let rule = &self.rules.rules[*rule as usize];
-            Some((rule.clone(), rule.body().iter().map(|atom| atom.under(binding)).collect()))
+            Some((
+                rule.clone(),
+                rule.body().iter().map(|atom| atom.under(binding)).collect(),
+            ))
         })
     }
 
@@ -161,7 +170,10 @@ impl<'a> Fixpoint<'a> {
                 body.iter().all(has_facts)
             } else {
                 let filled = &mut self.progress.entry(at).or_default().filled;
-                *filled += body[*filled as usize..].iter().take_while(|atom| has_facts(atom)).count() as u32;
+                *filled += body[*filled as usize..]
+                    .iter()
+                    .take_while(|atom| has_facts(atom))
+                    .count() as u32;
                 *filled as usize == body.len()
             };
             if ready {
@@ -173,18 +185,31 @@ impl<'a> Fixpoint<'a> {
     fn enqueue(&mut self, rule: u32) {
         if !std::mem::replace(&mut self.progress.entry(rule).or_default().queued, true) {
             let full = self.rules.rules[rule as usize].is_full();
-            if full { &mut self.full } else { &mut self.existential }.push_back(rule);
+            if full {
+                &mut self.full
+            } else {
+                &mut self.existential
+            }
+            .push_back(rule);
         }
     }
 
     fn apply(&mut self, at: u32, budget: &Budget) -> Limited<()> {
         let rule = &self.rules.rules[at as usize];
-        let kept = if self.origins.is_some() { rule.universals().collect() } else { rule.frontier() };
+        let kept = if self.origins.is_some() {
+            rule.universals().collect()
+        } else {
+            rule.frontier()
+        };
         let (values, count) = self.new_matches(at, &kept, budget)?;
         if count == 0 {
             return Ok(());
         }
-        let before: SmallVec<[usize; 4]> = rule.head().iter().map(|atom| self.instance.count(atom.pred)).collect();
+        let before: SmallVec<[usize; 4]> = rule
+            .head()
+            .iter()
+            .map(|atom| self.instance.count(atom.pred))
+            .collect();
         let matches = (0..count).map(|n| &values[n * kept.len()..][..kept.len()]);
         if rule.is_full() && self.origins.is_none() {
             self.insert_heads(rule, &kept, matches, budget)?;
@@ -201,19 +226,37 @@ impl<'a> Fixpoint<'a> {
     }
 
     /// The values of the `kept` variables, end to end, in the matches that use a row the rule has not seen.
-    fn new_matches(&mut self, at: u32, kept: &[usize], budget: &Budget) -> Limited<(Vec<Term>, usize)> {
+    fn new_matches(
+        &mut self,
+        at: u32,
+        kept: &[usize],
+        budget: &Budget,
+    ) -> Limited<(Vec<Term>, usize)> {
         let rule = &self.rules.rules[at as usize];
         let (body, instance) = (rule.body(), &self.instance);
         budget.spend(1 + body.len())?;
-        let sizes: SmallVec<[u32; 4]> = body.iter().map(|atom| instance.count(atom.pred) as u32).collect();
+        let sizes: SmallVec<[u32; 4]> = body
+            .iter()
+            .map(|atom| instance.count(atom.pred) as u32)
+            .collect();
         let progress = self.progress.entry(at).or_default();
         progress.queued = false;
         let seen = std::mem::replace(&mut progress.seen, sizes.clone());
         let filter_from = FILTER_FROM + sizes.iter().map(|&size| size as usize).sum::<usize>();
-        let gather = |plan: &Plan, window: Window<'_>, filter_from, found: &mut (Vec<Term>, usize), budget: &Budget| {
+        let gather = |plan: &Plan,
+                      window: Window<'_>,
+                      filter_from,
+                      found: &mut (Vec<Term>, usize),
+                      budget: &Budget| {
             let mut binding = SmallVec::<[Term; 16]>::from_elem(Term::UNBOUND, rule.var_count());
             let run = plan.run_within(instance, window, &mut binding, budget, |binding| {
-                let holds = || rule.is_full() && rule.head().iter().all(|atom| instance.contains(&atom.under(binding)));
+                let holds = || {
+                    rule.is_full()
+                        && rule
+                            .head()
+                            .iter()
+                            .all(|atom| instance.contains(&atom.under(binding)))
+                };
                 if found.1 < filter_from || !holds() {
                     found.0.extend(kept.iter().map(|&var| binding[var]));
                     found.1 += 1;
@@ -224,7 +267,13 @@ impl<'a> Fixpoint<'a> {
         };
         let (frontier, mut found) = (rule.frontier(), (Vec::new(), 0));
         let mut join = |first, window: Window<'_>| {
-            let plan = Plan::new(body, |_| false, |var| frontier.binary_search(&var).is_ok(), first, instance);
+            let plan = Plan::new(
+                body,
+                |_| false,
+                |var| frontier.binary_search(&var).is_ok(),
+                first,
+                instance,
+            );
             if !plan.is_large(instance, window) {
                 return gather(&plan, window, filter_from, &mut found, budget);
             }
@@ -259,11 +308,14 @@ impl<'a> Fixpoint<'a> {
         budget: &Budget,
     ) -> Limited<()> {
         for atom in rule.head() {
-            let template =
-                atom.map(|term| term.as_var().map_or(term, |var| Term::var(kept.partition_point(|&k| k < var))));
+            let template = atom.map(|term| {
+                term.as_var()
+                    .map_or(term, |var| Term::var(kept.partition_point(|&k| k < var)))
+            });
             let relation = self.instance.relation_mut(atom.pred);
             // Distinct matches give distinct facts if the atom has every variable.
-            let distinct = relation.is_empty() && rule.universals().all(|var| atom.has(Term::var(var)));
+            let distinct =
+                relation.is_empty() && rule.universals().all(|var| atom.has(Term::var(var)));
             let (before, mut waiting) = (relation.len(), Vec::new());
             for values in matches.clone() {
                 budget.tick()?;
@@ -295,25 +347,52 @@ impl<'a> Fixpoint<'a> {
         budget: &Budget,
     ) -> Limited<()> {
         let rule = &self.rules.rules[at as usize];
-        let head = Plan::new(rule.head(), |var| rule.universals().contains(&var), |_| false, None, &self.instance);
+        let head = Plan::new(
+            rule.head(),
+            |var| rule.universals().contains(&var),
+            |_| false,
+            None,
+            &self.instance,
+        );
         // The first fact of a firing is new if it holds a fresh null.
-        let invents = rule.head().first().is_some_and(|atom| atom.args.iter().any(|&term| rule.is_existential(term)));
+        let invents = rule
+            .head()
+            .first()
+            .is_some_and(|atom| atom.args.iter().any(|&term| rule.is_existential(term)));
         let mut binding = vec![Term::UNBOUND; rule.var_count()];
         for values in matches {
-            kept.iter().zip(values).for_each(|(&var, &value)| binding[var] = value);
-            if head.run(&self.instance, &mut binding, budget, |_| ControlFlow::Break(()))? {
+            kept.iter()
+                .zip(values)
+                .for_each(|(&var, &value)| binding[var] = value);
+            if head.run(&self.instance, &mut binding, budget, |_| {
+                ControlFlow::Break(())
+            })? {
                 continue;
             }
             if !rule.is_full() {
-                let (next, count) =
-                    (self.next_null.get_or_insert_with(|| self.instance.next_null()), rule.existentials().len());
-                let first = self.folding.as_mut().map_or(*next, |folding| folding.first_null(at, values, count, *next));
-                budget.spend(self.folding.as_ref().map_or(0, |folding| 4 * folding.memory()))?;
+                let (next, count) = (
+                    self.next_null
+                        .get_or_insert_with(|| self.instance.next_null()),
+                    rule.existentials().len(),
+                );
+                let first = self.folding.as_mut().map_or(*next, |folding| {
+                    folding.first_null(at, values, count, *next)
+                });
+                budget.spend(
+                    self.folding
+                        .as_ref()
+                        .map_or(0, |folding| 4 * folding.memory()),
+                )?;
                 *next = (*next).max(first + count);
-                rule.existentials().zip(first..).for_each(|(var, null)| binding[var] = Term::null(null));
+                rule.existentials()
+                    .zip(first..)
+                    .for_each(|(var, null)| binding[var] = Term::null(null));
             }
             for (position, atom) in rule.head().iter().enumerate() {
-                let (fact, is_new) = (atom.under(&binding), invents && position == 0 && self.folding.is_none());
+                let (fact, is_new) = (
+                    atom.under(&binding),
+                    invents && position == 0 && self.folding.is_none(),
+                );
                 let relation = self.instance.relation_mut(fact.pred);
                 if is_new {
                     relation.push_new(&fact.args);

@@ -36,7 +36,12 @@ impl Folding {
     /// With a `memory` of 1, each rule has one set of nulls.
     pub fn new(memory: usize) -> Folding {
         let (histories, births, nulls) = Default::default();
-        Folding { memory: memory.max(1), histories, births, nulls }
+        Folding {
+            memory: memory.max(1),
+            histories,
+            births,
+            nulls,
+        }
     }
 
     pub fn memory(&self) -> usize {
@@ -55,16 +60,29 @@ impl Folding {
     pub fn first_null(&mut self, rule: u32, frontier: &[Term], count: usize, next: usize) -> usize {
         let memory = self.memory;
         let firing = |steps: usize| {
-            let earlier = frontier.iter().map(|&term| self.history(term, steps)).collect();
+            let earlier = frontier
+                .iter()
+                .map(|&term| self.history(term, steps))
+                .collect();
             self.histories.insert_full(History::Firing(rule, earlier)).0
         };
         let histories: Vec<usize> = (0..memory).map(firing).collect();
         let youngest = frontier.iter().max().and_then(|term| self.births.get(term));
         let phase = youngest.map_or(0, |birth| (birth.phase + 1) % self.memory);
-        let first = *self.nulls.entry((histories[self.memory - 1], phase)).or_insert(next);
+        let first = *self
+            .nulls
+            .entry((histories[self.memory - 1], phase))
+            .or_insert(next);
         if first == next {
-            self.births
-                .extend((next..next + count).map(|at| (Term::null(at), Birth { phase, histories: histories.clone() })));
+            self.births.extend((next..next + count).map(|at| {
+                (
+                    Term::null(at),
+                    Birth {
+                        phase,
+                        histories: histories.clone(),
+                    },
+                )
+            }));
         }
         first
     }

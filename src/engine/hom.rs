@@ -13,20 +13,42 @@ type Binding = SmallVec<[Term; 16]>;
 
 /// Extends `binding` to map `from` into `to`, leaving out the atom of `to` at `skip`.
 /// The variables of `to` are plain values here.
-fn extend(from: &[Atom], to: &[Atom], skip: Option<usize>, binding: &mut Binding, budget: &Budget) -> Limited<bool> {
+fn extend(
+    from: &[Atom],
+    to: &[Atom],
+    skip: Option<usize>,
+    binding: &mut Binding,
+    budget: &Budget,
+) -> Limited<bool> {
     if from.len() <= SMALL && to.len() <= 2 * SMALL {
         return backtrack(from, to, skip, binding, budget);
     }
     budget.spend(to.len())?;
-    let target = to.iter().enumerate().filter(|&(at, _)| Some(at) != skip).map(|(_, atom)| atom.clone()).collect();
+    let target = to
+        .iter()
+        .enumerate()
+        .filter(|&(at, _)| Some(at) != skip)
+        .map(|(_, atom)| atom.clone())
+        .collect();
     let found = find_match(from, &target, binding.to_vec(), budget)?;
     Ok(found.map(|found| binding.copy_from_slice(&found)).is_some())
 }
 
-fn backtrack(from: &[Atom], to: &[Atom], skip: Option<usize>, binding: &mut [Term], budget: &Budget) -> Limited<bool> {
-    let Some((atom, rest)) = from.split_first() else { return Ok(true) };
+fn backtrack(
+    from: &[Atom],
+    to: &[Atom],
+    skip: Option<usize>,
+    binding: &mut [Term],
+    budget: &Budget,
+) -> Limited<bool> {
+    let Some((atom, rest)) = from.split_first() else {
+        return Ok(true);
+    };
     budget.tick()?;
-    let unbound: SmallVec<[usize; 4]> = atom.vars().filter(|&var| binding[var] == Term::UNBOUND).collect();
+    let unbound: SmallVec<[usize; 4]> = atom
+        .vars()
+        .filter(|&var| binding[var] == Term::UNBOUND)
+        .collect();
     for (at, image) in to.iter().enumerate() {
         if image.pred == atom.pred && Some(at) != skip {
             if atom.bind(&image.args, binding) && backtrack(rest, to, skip, binding, budget)? {
@@ -63,21 +85,39 @@ pub fn subsumes(general: &Cq, specific: &Cq, budget: &Budget) -> Limited<bool> {
 /// The least equivalent subquery.
 pub fn core(cq: Cq, budget: &Budget) -> Limited<Cq> {
     let body = cq.body();
-    if body.len() <= SMALL && (1..body.len()).all(|at| body[..at].iter().all(|other| other.pred != body[at].pred)) {
+    if body.len() <= SMALL
+        && (1..body.len()).all(|at| body[..at].iter().all(|other| other.pred != body[at].pred))
+    {
         return Ok(cq);
     }
     let kept = retract(body, cq.answer_vars(), cq.var_count(), budget)?;
-    Ok(if kept.len() == body.len() { cq } else { cq.with_body(kept) })
+    Ok(if kept.len() == body.len() {
+        cq
+    } else {
+        cq.with_body(kept)
+    })
 }
 
 /// Drops each atom that some endomorphism avoids. The variables below `fixed` stay put.
 fn retract(atoms: &[Atom], fixed: usize, vars: usize, budget: &Budget) -> Limited<Vec<Atom>> {
     let mut atoms = atoms.to_vec();
-    let identity: Binding = (0..vars).map(|var| if var < fixed { Term::var(var) } else { Term::UNBOUND }).collect();
+    let identity: Binding = (0..vars)
+        .map(|var| {
+            if var < fixed {
+                Term::var(var)
+            } else {
+                Term::UNBOUND
+            }
+        })
+        .collect();
     let mut uses = Map::default();
-    atoms.iter().for_each(|atom| *uses.entry(atom.pred).or_insert(0) += 1);
+    atoms
+        .iter()
+        .for_each(|atom| *uses.entry(atom.pred).or_insert(0) += 1);
     for at in (0..atoms.len()).rev() {
-        if uses[&atoms[at].pred] > 1 && extend(&atoms, &atoms, Some(at), &mut identity.clone(), budget)? {
+        if uses[&atoms[at].pred] > 1
+            && extend(&atoms, &atoms, Some(at), &mut identity.clone(), budget)?
+        {
             atoms.remove(at);
         }
     }
@@ -86,9 +126,15 @@ fn retract(atoms: &[Atom], fixed: usize, vars: usize, budget: &Budget) -> Limite
 
 /// The facts that hold a term that `moves`, grouped by sharing those: a homomorphism can treat each group alone.
 fn blocks(instance: &Instance, moves: impl Fn(Term) -> bool) -> Vec<Vec<Atom>> {
-    let facts: Vec<Atom> = instance.facts().filter(|fact| fact.args.iter().any(|&term| moves(term))).collect();
+    let facts: Vec<Atom> = instance
+        .facts()
+        .filter(|fact| fact.args.iter().any(|&term| moves(term)))
+        .collect();
     let groups = components(&facts, moves);
-    groups.into_iter().map(|group| group.into_iter().map(|at| facts[at].clone()).collect()).collect()
+    groups
+        .into_iter()
+        .map(|group| group.into_iter().map(|at| facts[at].clone()).collect())
+        .collect()
 }
 
 /// A homomorphism from some facts into an instance, as the image of each term that `moves`.
@@ -99,7 +145,13 @@ fn map_block(
     budget: &Budget,
 ) -> Limited<Option<Vec<(Term, Term)>>> {
     let mut nulls = OrderedSet::default();
-    let mut thaw = |term: Term| if moves(term) { Term::var(nulls.insert_full(term).0) } else { term };
+    let mut thaw = |term: Term| {
+        if moves(term) {
+            Term::var(nulls.insert_full(term).0)
+        } else {
+            term
+        }
+    };
     let atoms: Vec<Atom> = block.iter().map(|fact| fact.map(&mut thaw)).collect();
     let found = find_match(&atoms, to, vec![Term::UNBOUND; nulls.len()], budget)?;
     Ok(found.map(|images| nulls.into_iter().zip(images).collect()))
@@ -121,12 +173,17 @@ pub fn homomorphism_moving(
     moves: impl Fn(Term) -> bool + Copy,
     budget: &Budget,
 ) -> Limited<Option<OrderedMap<Term, Term>>> {
-    if from.facts().any(|fact| !fact.args.iter().any(|&term| moves(term)) && !to.contains(&fact)) {
+    if from
+        .facts()
+        .any(|fact| !fact.args.iter().any(|&term| moves(term)) && !to.contains(&fact))
+    {
         return Ok(None);
     }
     let mut images = OrderedMap::default();
     for block in blocks(from, moves) {
-        let Some(found) = map_block(&block, moves, to, budget)? else { return Ok(None) };
+        let Some(found) = map_block(&block, moves, to, budget)? else {
+            return Ok(None);
+        };
         images.extend(found);
     }
     Ok(Some(images))
@@ -155,7 +212,10 @@ pub fn core_of_instance(instance: &Instance, budget: &Budget) -> Limited<Instanc
             budget.spend(current.count(fact.pred))?;
             let relation = current.relation_mut(fact.pred);
             let mut rest = Relation::new(fact.pred.arity());
-            relation.rows().filter(|row| **row != *fact.args).for_each(|row| rest.push_new(row));
+            relation
+                .rows()
+                .filter(|row| **row != *fact.args)
+                .for_each(|row| rest.push_new(row));
             let whole = std::mem::replace(relation, rest);
             budget.spend(block.len() / 16)?;
             match map_block(&block, Term::is_null, &current, budget)? {

@@ -33,7 +33,11 @@ impl Instance {
     }
 
     pub fn relation_mut(&mut self, pred: Pred) -> &mut Relation {
-        Arc::make_mut(self.relations.entry(pred).or_insert_with(|| Arc::new(Relation::new(pred.arity()))))
+        Arc::make_mut(
+            self.relations
+                .entry(pred)
+                .or_insert_with(|| Arc::new(Relation::new(pred.arity()))),
+        )
     }
 
     pub fn set_relation(&mut self, pred: Pred, relation: Arc<Relation>) {
@@ -42,7 +46,10 @@ impl Instance {
 
     /// The relations that hold a fact.
     pub fn relations(&self) -> impl Iterator<Item = (Pred, &Relation)> {
-        self.relations.iter().map(|(&pred, relation)| (pred, &**relation)).filter(|(_, relation)| !relation.is_empty())
+        self.relations
+            .iter()
+            .map(|(&pred, relation)| (pred, &**relation))
+            .filter(|(_, relation)| !relation.is_empty())
     }
 
     pub fn preds(&self) -> impl Iterator<Item = Pred> + '_ {
@@ -50,12 +57,19 @@ impl Instance {
     }
 
     pub fn facts(&self) -> impl Iterator<Item = Atom> + '_ {
-        self.relations().flat_map(|(pred, rows)| rows.rows().map(move |row| Atom { pred, args: row.into() }))
+        self.relations().flat_map(|(pred, rows)| {
+            rows.rows().map(move |row| Atom {
+                pred,
+                args: row.into(),
+            })
+        })
     }
 
     /// Every occurrence of a term.
     pub fn terms(&self) -> impl Iterator<Item = Term> + '_ {
-        self.relations.values().flat_map(|relation| relation.terms().iter().copied())
+        self.relations
+            .values()
+            .flat_map(|relation| relation.terms().iter().copied())
     }
 
     /// The active domain.
@@ -65,11 +79,15 @@ impl Instance {
 
     /// The least null number, from 1, above all that occur.
     pub fn next_null(&self) -> usize {
-        self.terms().filter(|term| term.is_null()).max().map_or(1, |null| null.index() + 1)
+        self.terms()
+            .filter(|term| term.is_null())
+            .max()
+            .map_or(1, |null| null.index() + 1)
     }
 
     pub fn contains(&self, fact: &Atom) -> bool {
-        self.relation(fact.pred).is_some_and(|relation| relation.contains(&fact.args))
+        self.relation(fact.pred)
+            .is_some_and(|relation| relation.contains(&fact.args))
     }
 
     /// Adds a fact; false if it was there.
@@ -80,14 +98,24 @@ impl Instance {
     /// The facts over the predicates that `keep` accepts.
     pub fn restricted(&self, keep: impl Fn(Pred) -> bool) -> Instance {
         let kept = self.relations.iter().filter(|&(&pred, _)| keep(pred));
-        Instance { relations: kept.map(|(&pred, relation)| (pred, relation.clone())).collect() }
+        Instance {
+            relations: kept
+                .map(|(&pred, relation)| (pred, relation.clone()))
+                .collect(),
+        }
     }
 
     /// The union with `other`, whose nulls are renamed apart.
     pub fn joined(&self, other: &Instance) -> Instance {
         let mut union = self.clone();
         let (first, mut nulls) = (self.next_null(), OrderedSet::default());
-        let mut rename = |term: Term| if term.is_null() { Term::null(first + nulls.insert_full(term).0) } else { term };
+        let mut rename = |term: Term| {
+            if term.is_null() {
+                Term::null(first + nulls.insert_full(term).0)
+            } else {
+                term
+            }
+        };
         for fact in other.facts() {
             union.insert(&fact.map(&mut rename));
         }

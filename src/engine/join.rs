@@ -72,7 +72,11 @@ impl Plan {
         first: Option<usize>,
         instance: &Instance,
     ) -> Plan {
-        let vars = atoms.iter().flat_map(Atom::vars).max().map_or(0, |var| var + 1);
+        let vars = atoms
+            .iter()
+            .flat_map(Atom::vars)
+            .max()
+            .map_or(0, |var| var + 1);
         let mut users = vec![SmallVec::<[usize; 4]>::new(); vars];
         let mut free = vec![0usize; atoms.len()];
         for (at, atom) in atoms.iter().enumerate() {
@@ -83,12 +87,21 @@ impl Plan {
         }
         let rank = |at: usize, free: usize| {
             let known = atoms[at].args.len() - free;
-            (first == Some(at), free == 0, known, Reverse(instance.count(atoms[at].pred)), Reverse(at))
+            (
+                first == Some(at),
+                free == 0,
+                known,
+                Reverse(instance.count(atoms[at].pred)),
+                Reverse(at),
+            )
         };
         let mut agenda: BinaryHeap<_> = (0..atoms.len()).map(|at| rank(at, free[at])).collect();
         let mut level_of = vec![usize::MAX; atoms.len()];
         let mut binder = vec![usize::MAX; vars];
-        let mut plan = Plan { steps: Vec::with_capacity(atoms.len()), last_wanted: None };
+        let mut plan = Plan {
+            steps: Vec::with_capacity(atoms.len()),
+            last_wanted: None,
+        };
         while let Some((.., Reverse(at))) = agenda.pop() {
             if level_of[at] != usize::MAX {
                 continue;
@@ -105,7 +118,10 @@ impl Plan {
                         if wanted(var) {
                             plan.last_wanted = Some(level);
                         }
-                        for &user in users[var].iter().filter(|&&user| level_of[user] == usize::MAX) {
+                        for &user in users[var]
+                            .iter()
+                            .filter(|&&user| level_of[user] == usize::MAX)
+                        {
                             free[user] -= 1;
                             agenda.push(rank(user, free[user]));
                         }
@@ -114,11 +130,24 @@ impl Plan {
                     _ => Slot::Known(term),
                 });
             }
-            plan.steps.push(Step { atom: at, pred: atoms[at].pred, slots, all_known, culprit: None, live: None });
+            plan.steps.push(Step {
+                atom: at,
+                pred: atoms[at].pred,
+                slots,
+                all_known,
+                culprit: None,
+                live: None,
+            });
         }
         plan.find_culprits(|var| users[var].iter().map(|&user| level_of[user]));
         if atoms.len() > SHORT {
-            let last_use = |var: usize| users[var].iter().map(|&user| level_of[user]).max().filter(|_| !wanted(var));
+            let last_use = |var: usize| {
+                users[var]
+                    .iter()
+                    .map(|&user| level_of[user])
+                    .max()
+                    .filter(|_| !wanted(var))
+            };
             plan.find_live(atoms, &Vec::from_iter((0..vars).map(last_use)));
         }
         plan
@@ -128,10 +157,17 @@ impl Plan {
     fn find_live(&mut self, atoms: &[Atom], last_use: &[Option<usize>]) {
         let mut live = BTreeSet::new();
         for (level, step) in self.steps.iter_mut().enumerate() {
-            live.extend(
-                step.slots.iter().filter_map(|slot| if let Slot::Bind(var) = *slot { Some(var) } else { None }),
-            );
-            let dead = atoms[step.atom].vars().filter(|&var| last_use[var] == Some(level) && live.remove(&var)).count();
+            live.extend(step.slots.iter().filter_map(|slot| {
+                if let Slot::Bind(var) = *slot {
+                    Some(var)
+                } else {
+                    None
+                }
+            }));
+            let dead = atoms[step.atom]
+                .vars()
+                .filter(|&var| last_use[var] == Some(level) && live.remove(&var))
+                .count();
             step.live = (dead > 0 && live.len() <= WIDEST).then(|| live.iter().copied().collect());
         }
     }
@@ -161,10 +197,21 @@ impl Plan {
         instance: &Instance,
         window: impl Fn(usize) -> Range<usize>,
     ) -> Option<(usize, Range<usize>)> {
-        let [first, _, ..] = &self.steps[..] else { return None };
+        let [first, _, ..] = &self.steps[..] else {
+            return None;
+        };
         let rows = window(first.atom);
-        let is_scan = self.last_wanted.is_some() && !first.slots.iter().any(|slot| matches!(slot, Slot::Known(_)));
-        is_scan.then(|| (first.atom, rows.start..rows.end.min(instance.count(first.pred))))
+        let is_scan = self.last_wanted.is_some()
+            && !first
+                .slots
+                .iter()
+                .any(|slot| matches!(slot, Slot::Known(_)));
+        is_scan.then(|| {
+            (
+                first.atom,
+                rows.start..rows.end.min(instance.count(first.pred)),
+            )
+        })
     }
 
     /// Calls `found` on each extension of `binding` that matches; true if it broke off,
@@ -191,27 +238,47 @@ impl Plan {
         budget.spend(1 + self.steps.len())?;
         let mut cursors = SmallVec::<[Cursor<'_>; 4]>::new();
         for step in &self.steps {
-            let Some(relation) = instance.relation(step.pred) else { return Ok(false) };
+            let Some(relation) = instance.relation(step.pred) else {
+                return Ok(false);
+            };
             let window = window(step.atom);
             let rows = window.start as u32..window.end.min(relation.len()) as u32;
             if rows.is_empty() {
                 return Ok(false);
             }
-            cursors.push(Cursor { relation, rows, at: 0, chain: None, end: 0, entered: 0 });
+            cursors.push(Cursor {
+                relation,
+                rows,
+                at: 0,
+                chain: None,
+                end: 0,
+                entered: 0,
+            });
         }
         let (steps, cursors) = (&self.steps[..], &mut cursors[..]);
         if steps.is_empty() {
             return Ok(found(binding).is_break());
         }
         let (mut level, mut matches) = (0, 0);
-        let costly_from = budget.spent() + 16 * cursors.iter().map(|cursor| cursor.rows.len() as u64).sum::<u64>();
+        let costly_from = budget.spent()
+            + 16 * cursors
+                .iter()
+                .map(|cursor| cursor.rows.len() as u64)
+                .sum::<u64>();
         let mut seen = Set::<(usize, Tuple)>::default();
         cursors[0].open(&steps[0], binding, matches);
         loop {
             let back = if !cursors[level].advance(&steps[level], binding, budget)? {
-                if cursors[level].entered == matches { steps[level].culprit } else { level.checked_sub(1) }
+                if cursors[level].entered == matches {
+                    steps[level].culprit
+                } else {
+                    level.checked_sub(1)
+                }
             } else if level + 1 < steps.len() {
-                if let Some(live) = steps[level].live.as_ref().filter(|_| budget.spent() > costly_from)
+                if let Some(live) = steps[level]
+                    .live
+                    .as_ref()
+                    .filter(|_| budget.spent() > costly_from)
                     && !seen.insert((level, live.iter().map(|&var| binding[var]).collect()))
                 {
                     // What lies ahead may have matched before, so it gives no reason to jump back.
@@ -240,14 +307,19 @@ impl Plan {
 impl Cursor<'_> {
     #[inline]
     fn open(&mut self, step: &Step, binding: &[Term], matches: u64) {
-        (self.at, self.end, self.chain, self.entered) = (self.rows.start, self.rows.end, None, matches);
+        (self.at, self.end, self.chain, self.entered) =
+            (self.rows.start, self.rows.end, None, matches);
         if self.rows.len() <= SCAN {
             return;
         }
-        let known = step.slots.iter().enumerate().filter_map(|(column, slot)| match slot {
-            Slot::Known(term) => Some((column, term.under(binding))),
-            _ => None,
-        });
+        let known = step
+            .slots
+            .iter()
+            .enumerate()
+            .filter_map(|(column, slot)| match slot {
+                Slot::Known(term) => Some((column, term.under(binding))),
+                _ => None,
+            });
         if step.all_known {
             let row: Tuple = known.map(|(_, value)| value).collect();
             match self.relation.position(&row).map(|at| at as u32) {
@@ -279,15 +351,18 @@ impl Cursor<'_> {
             budget.tick()?;
             let at = self.at;
             self.at = self.chain.map_or(at + 1, |next| next[at as usize]);
-            let fits = at >= self.rows.start
-                && step.slots.iter().zip(self.relation.row(at as usize)).all(|(slot, &value)| match *slot {
-                    Slot::Known(term) => term.under(binding) == value,
-                    Slot::Repeat(var) => binding[var] == value,
-                    Slot::Bind(var) => {
-                        binding[var] = value;
-                        true
-                    }
-                });
+            let fits =
+                at >= self.rows.start
+                    && step.slots.iter().zip(self.relation.row(at as usize)).all(
+                        |(slot, &value)| match *slot {
+                            Slot::Known(term) => term.under(binding) == value,
+                            Slot::Repeat(var) => binding[var] == value,
+                            Slot::Bind(var) => {
+                                binding[var] = value;
+                                true
+                            }
+                        },
+                    );
             if fits {
                 return Ok(true);
             }

@@ -19,8 +19,16 @@ pub fn each_match(
     if atoms.iter().any(|atom| instance.count(atom.pred) == 0) {
         return budget.tick().map(|()| None);
     }
-    let plan = Plan::new(atoms, |var| binding[var] != Term::UNBOUND, |_| true, None, instance);
-    Ok(plan.run(instance, &mut binding, budget, found)?.then_some(binding))
+    let plan = Plan::new(
+        atoms,
+        |var| binding[var] != Term::UNBOUND,
+        |_| true,
+        None,
+        instance,
+    );
+    Ok(plan
+        .run(instance, &mut binding, budget, found)?
+        .then_some(binding))
 }
 
 /// A match of `atoms` that extends `binding`.
@@ -34,7 +42,12 @@ pub fn find_match(
 }
 
 /// A match of `cq` that gives `answer`.
-pub fn find_answer(cq: &Cq, instance: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<Vec<Term>>> {
+pub fn find_answer(
+    cq: &Cq,
+    instance: &Instance,
+    answer: &[Term],
+    budget: &Budget,
+) -> Limited<Option<Vec<Term>>> {
     match cq.bind_head(answer) {
         Some(binding) => find_match(cq.body(), instance, binding, budget),
         None => Ok(None),
@@ -56,34 +69,50 @@ pub fn answers(
         && out.is_empty()
         && atom.args[..] == *cq.head()
         && cq.var_count() == atom.args.len()
-        && let Some(whole) = instance.relation(atom.pred).filter(|all| all.terms().iter().all(|&term| keep(term)))
+        && let Some(whole) = instance
+            .relation(atom.pred)
+            .filter(|all| all.terms().iter().all(|&term| keep(term)))
     {
         budget.spend(whole.len())?;
         out.copy(whole);
         return Ok(());
     }
-    let plan = Plan::new(cq.body(), |_| false, |var| var < cq.answer_vars(), None, instance);
+    let plan = Plan::new(
+        cq.body(),
+        |_| false,
+        |var| var < cq.answer_vars(),
+        None,
+        instance,
+    );
     // Distinct matches give distinct answers if the head has every variable.
     let distinct = out.is_empty() && cq.answer_vars() == cq.var_count();
     let add = |out: &mut Relation, rows: &[Term]| match distinct {
-        true => rows.chunks_exact(out.arity()).for_each(|row| out.push_new(row)),
+        true => rows
+            .chunks_exact(out.arity())
+            .for_each(|row| out.push_new(row)),
         false => out.extend(rows),
     };
     let gather = |window: Window<'_>, out: &mut Relation, budget: &Budget| {
         let mut waiting = Vec::new();
-        let ended = plan.run_within(instance, window, &mut vec![Term::UNBOUND; cq.var_count()], budget, |binding| {
-            let start = waiting.len();
-            waiting.extend(cq.head().iter().map(|term| term.under(binding)));
-            if !waiting[start..].iter().all(|&term| keep(term)) {
-                waiting.truncate(start);
-            } else if waiting.is_empty() {
-                out.insert(&[]);
-            } else if waiting.len() >= WAITING {
-                add(out, &waiting);
-                waiting.clear();
-            }
-            ControlFlow::Continue(())
-        });
+        let ended = plan.run_within(
+            instance,
+            window,
+            &mut vec![Term::UNBOUND; cq.var_count()],
+            budget,
+            |binding| {
+                let start = waiting.len();
+                waiting.extend(cq.head().iter().map(|term| term.under(binding)));
+                if !waiting[start..].iter().all(|&term| keep(term)) {
+                    waiting.truncate(start);
+                } else if waiting.is_empty() {
+                    out.insert(&[]);
+                } else if waiting.len() >= WAITING {
+                    add(out, &waiting);
+                    waiting.clear();
+                }
+                ControlFlow::Continue(())
+            },
+        );
         if !waiting.is_empty() {
             add(out, &waiting);
         }
@@ -97,5 +126,7 @@ pub fn answers(
         let mut found = Relation::new(cq.head().len());
         gather(window, &mut found, budget).map(|()| found)
     };
-    plan.in_pieces(instance, &all, budget, piece, |found| add(out, found.terms()))
+    plan.in_pieces(instance, &all, budget, piece, |found| {
+        add(out, found.terms())
+    })
 }

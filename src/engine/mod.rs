@@ -17,7 +17,10 @@ pub use column::ColumnIndex;
 pub use cores::{core_of_union, disjunct_into};
 pub use firing::Firing;
 pub use fixpoint::{Fixpoint, RuleSet};
-pub use hom::{core, core_of_instance, homomorphism, homomorphism_moving, instance_homomorphism, retraction, subsumes};
+pub use hom::{
+    core, core_of_instance, homomorphism, homomorphism_moving, instance_homomorphism, retraction,
+    subsumes,
+};
 pub use instance::Instance;
 pub use join::Plan;
 pub use matches::{answers, each_match, find_answer, find_match};

@@ -17,7 +17,8 @@ pub type Window<'a> = &'a (dyn Fn(usize) -> Range<usize> + Sync);
 impl Plan {
     /// Whether the join is worth cutting into pieces.
     pub(super) fn is_large(&self, instance: &Instance, window: Window<'_>) -> bool {
-        self.scanned(instance, window).is_some_and(|(_, rows)| rows.len() >= 2 * PIECE)
+        self.scanned(instance, window)
+            .is_some_and(|(_, rows)| rows.len() >= 2 * PIECE)
     }
 
     /// Calls `work` on the window of each piece of a large join, and `merge` on the results.
@@ -29,14 +30,27 @@ impl Plan {
         work: impl Fn(Window<'_>, &Budget) -> Limited<T> + Sync,
         mut merge: impl FnMut(T),
     ) -> Limited<()> {
-        let Some((first, rows)) = self.scanned(instance, window) else { return work(window, budget).map(merge) };
+        let Some((first, rows)) = self.scanned(instance, window) else {
+            return work(window, budget).map(merge);
+        };
         let starts: Vec<usize> = rows.clone().step_by(PIECE).collect();
         for wave in starts.chunks(2 * budget.host().threads()) {
             let before = budget.spent();
-            let pieces: Vec<_> =
-                wave.iter().map(|&start| (start..rows.end.min(start + PIECE), budget.clone())).collect();
+            let pieces: Vec<_> = wave
+                .iter()
+                .map(|&start| (start..rows.end.min(start + PIECE), budget.clone()))
+                .collect();
             let run = |(piece, budget): (Range<usize>, Budget)| {
-                let result = work(&|atom| if atom == first { piece.clone() } else { window(atom) }, &budget);
+                let result = work(
+                    &|atom| {
+                        if atom == first {
+                            piece.clone()
+                        } else {
+                            window(atom)
+                        }
+                    },
+                    &budget,
+                );
                 (result, budget.spent() - before)
             };
             let results: Vec<_> = match budget.host().threads() {
@@ -63,22 +77,33 @@ mod tests {
         let (symbols, count) = (Symbols::default(), 5 * PIECE / 2);
         let [edge, path] = ["edge", "path"].map(|name| symbols.pred(name, 2));
         let (node, next) = (|n: usize| Term::null(n), |n: usize| n * n % 1009);
-        let instance: Instance = (0..count).map(|n| Atom::new(edge, [node(n), node(next(n))])).collect();
+        let instance: Instance = (0..count)
+            .map(|n| Atom::new(edge, [node(n), node(next(n))]))
+            .collect();
         let [x, y, z] = [0, 1, 2].map(Term::var);
         let body = vec![Atom::new(edge, [x, y]), Atom::new(edge, [y, z])];
         let query = Cq::new([z, y], body.clone());
-        let rules = RuleSet::new(vec![Rule::new(Tgd::new(body, vec![Atom::new(path, [z, y])]))]);
-        let expected: OrderedSet<_> = (0..count).map(|n| [node(next(next(n))), node(next(n))]).collect();
+        let rules = RuleSet::new(vec![Rule::new(Tgd::new(
+            body,
+            vec![Atom::new(path, [z, y])],
+        ))]);
+        let expected: OrderedSet<_> = (0..count)
+            .map(|n| [node(next(next(n))), node(next(n))])
+            .collect();
         let steps = [1, 3].map(|threads| {
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-                let (budget, mut found) = (Budget::unlimited(), Relation::new(2));
-                answers(&query, &instance, |_| true, &mut found, &budget).unwrap();
-                assert!(found.rows().eq(&expected));
-                let mut run = Fixpoint::new(&rules, instance.clone());
-                run.run(&budget).unwrap();
-                assert!(run.instance().relation(path).unwrap().rows().eq(&expected));
-                budget.spent()
-            })
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap()
+                .install(|| {
+                    let (budget, mut found) = (Budget::unlimited(), Relation::new(2));
+                    answers(&query, &instance, |_| true, &mut found, &budget).unwrap();
+                    assert!(found.rows().eq(&expected));
+                    let mut run = Fixpoint::new(&rules, instance.clone());
+                    run.run(&budget).unwrap();
+                    assert!(run.instance().relation(path).unwrap().rows().eq(&expected));
+                    budget.spent()
+                })
         });
         assert_eq!(steps[0], steps[1]);
     }

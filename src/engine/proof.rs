@@ -37,8 +37,13 @@ pub struct Proof {
 
 impl Proof {
     /// Follows `origin`, which gives a derived fact's rule and premises, down from `goals`.
-    pub fn trace(goals: impl IntoIterator<Item = Atom>, origin: impl Fn(&Atom) -> Option<(Rule, Vec<Atom>)>) -> Proof {
-        Proof::trace_causes(goals, |fact| origin(fact).map(|(rule, premises)| (Cause::Rule(rule), premises)))
+    pub fn trace(
+        goals: impl IntoIterator<Item = Atom>,
+        origin: impl Fn(&Atom) -> Option<(Rule, Vec<Atom>)>,
+    ) -> Proof {
+        Proof::trace_causes(goals, |fact| {
+            origin(fact).map(|(rule, premises)| (Cause::Rule(rule), premises))
+        })
     }
 
     /// As [`Proof::trace`], where merges give facts too.
@@ -50,15 +55,26 @@ impl Proof {
         let mut known = Map::default();
         let mut step_of = |steps: &mut Vec<ProofStep>, fact: Atom| {
             *known.entry(fact.clone()).or_insert_with(|| {
-                steps.push(ProofStep { fact, rule: None, merge: None, premises: Vec::new() });
+                steps.push(ProofStep {
+                    fact,
+                    rule: None,
+                    merge: None,
+                    premises: Vec::new(),
+                });
                 steps.len() - 1
             })
         };
-        proof.roots = goals.into_iter().map(|goal| step_of(&mut proof.steps, goal)).collect();
+        proof.roots = goals
+            .into_iter()
+            .map(|goal| step_of(&mut proof.steps, goal))
+            .collect();
         let mut at = 0;
         while at < proof.steps.len() {
             if let Some((cause, premises)) = origin(&proof.steps[at].fact) {
-                proof.steps[at].premises = premises.into_iter().map(|fact| step_of(&mut proof.steps, fact)).collect();
+                proof.steps[at].premises = premises
+                    .into_iter()
+                    .map(|fact| step_of(&mut proof.steps, fact))
+                    .collect();
                 match cause {
                     Cause::Rule(rule) => proof.steps[at].rule = Some(rule),
                     Cause::Merge(merge) => proof.steps[at].merge = Some(merge),
@@ -77,13 +93,27 @@ impl Proof {
 
     /// What gave the fact of a step, and from which facts.
     pub fn origin(&self, step: &ProofStep) -> Option<(Cause, Vec<Atom>)> {
-        let cause = step.rule.clone().map(Cause::Rule).or_else(|| step.merge.clone().map(Cause::Merge))?;
-        Some((cause, step.premises.iter().map(|&premise| self.steps[premise].fact.clone()).collect()))
+        let cause = step
+            .rule
+            .clone()
+            .map(Cause::Rule)
+            .or_else(|| step.merge.clone().map(Cause::Merge))?;
+        Some((
+            cause,
+            step.premises
+                .iter()
+                .map(|&premise| self.steps[premise].fact.clone())
+                .collect(),
+        ))
     }
 
     /// The numbers of the egds used, ascending.
     pub fn egds(&self) -> Vec<usize> {
-        let mut numbers = Vec::from_iter(self.steps.iter().filter_map(|step| Some(step.merge.as_ref()?.egd.number)));
+        let mut numbers = Vec::from_iter(
+            self.steps
+                .iter()
+                .filter_map(|step| Some(step.merge.as_ref()?.egd.number)),
+        );
         numbers.sort_unstable();
         numbers.dedup();
         numbers
@@ -91,7 +121,11 @@ impl Proof {
 
     /// The rules used, by ascending number.
     pub fn rules(&self) -> Vec<Rule> {
-        let mut rules: Vec<Rule> = self.steps.iter().filter_map(|step| step.rule.clone()).collect();
+        let mut rules: Vec<Rule> = self
+            .steps
+            .iter()
+            .filter_map(|step| step.rule.clone())
+            .collect();
         rules.sort_by_key(|rule| rule.number);
         rules.dedup();
         rules
@@ -99,6 +133,9 @@ impl Proof {
 
     /// The facts of the database that are used.
     pub fn leaves(&self) -> impl Iterator<Item = &Atom> {
-        self.steps.iter().filter(|step| step.rule.is_none() && step.merge.is_none()).map(|step| &step.fact)
+        self.steps
+            .iter()
+            .filter(|step| step.rule.is_none() && step.merge.is_none())
+            .map(|step| &step.fact)
     }
 }

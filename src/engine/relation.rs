@@ -39,7 +39,13 @@ fn key(row: &[Term]) -> Key {
 
 impl Relation {
     pub fn new(arity: usize) -> Relation {
-        Relation { arity, len: 0, terms: Vec::new(), rows: OnceLock::new(), columns: Box::default() }
+        Relation {
+            arity,
+            len: 0,
+            terms: Vec::new(),
+            rows: OnceLock::new(),
+            columns: Box::default(),
+        }
     }
 
     pub fn arity(&self) -> usize {
@@ -82,12 +88,18 @@ impl Relation {
 
     #[inline]
     fn find(&self, row: &[Term], key: Key) -> Option<usize> {
-        self.table().candidates(key).find(|&at| self.row(at).iter().eq(row))
+        self.table()
+            .candidates(key)
+            .find(|&at| self.row(at).iter().eq(row))
     }
 
     #[inline]
     pub fn position(&self, row: &[Term]) -> Option<usize> {
-        if self.len <= SCAN { self.rows().position(|other| other == row) } else { self.find(row, key(row)) }
+        if self.len <= SCAN {
+            self.rows().position(|other| other == row)
+        } else {
+            self.find(row, key(row))
+        }
     }
 
     pub fn contains(&self, row: &[Term]) -> bool {
@@ -107,7 +119,13 @@ impl Relation {
     pub fn reserve(&mut self, more: usize) {
         self.terms.reserve(more * self.arity);
         if self.len + more > SCAN && !self.rows.get().is_some_and(|table| table.has_room(more)) {
-            let capacity = self.len + more + if FAST_GROWTH.contains(&self.len) { 2 * self.len } else { 0 };
+            let capacity = self.len
+                + more
+                + if FAST_GROWTH.contains(&self.len) {
+                    2 * self.len
+                } else {
+                    0
+                };
             self.rows = OnceLock::new();
             self.rows = self.new_table(capacity).into();
         }
@@ -116,7 +134,9 @@ impl Relation {
     /// Adds rows that lie end to end, faster than one by one. The arity must be positive.
     pub fn extend(&mut self, rows: &[Term]) {
         match self.arity {
-            arity if rows.len() <= SCAN * arity => rows.chunks_exact(arity).for_each(|row| _ = self.insert(row)),
+            arity if rows.len() <= SCAN * arity => rows
+                .chunks_exact(arity)
+                .for_each(|row| _ = self.insert(row)),
             // With a constant arity, the loops over a row are unrolled.
             2 => self.extend_by_batches(rows, 2),
             arity => self.extend_by_batches(rows, arity),
@@ -126,11 +146,19 @@ impl Relation {
     #[inline(always)]
     fn extend_by_batches(&mut self, rows: &[Term], arity: usize) {
         let mut keys = [Key::default(); BATCH];
-        for batch in rows.chunks(BATCH * arity).map(|batch| batch.chunks_exact(arity)) {
+        for batch in rows
+            .chunks(BATCH * arity)
+            .map(|batch| batch.chunks_exact(arity))
+        {
             let keys = &mut keys[..batch.len()];
-            keys.iter_mut().zip(batch.clone()).for_each(|(slot, row)| *slot = key(row));
+            keys.iter_mut()
+                .zip(batch.clone())
+                .for_each(|(slot, row)| *slot = key(row));
             self.reserve(BATCH);
-            let mut table = self.rows.take().expect("more than a scan's rows were reserved");
+            let mut table = self
+                .rows
+                .take()
+                .expect("more than a scan's rows were reserved");
             table.touch(keys);
             let before = self.len;
             for (row, &key) in batch.zip(&*keys) {
@@ -147,7 +175,11 @@ impl Relation {
     /// Adds the rows of another relation to this one, which is empty.
     pub(super) fn copy(&mut self, other: &Relation) {
         debug_assert!(self.is_empty() && self.arity == other.arity);
-        *self = Relation { len: other.len, terms: other.terms.clone(), ..Relation::new(other.arity) };
+        *self = Relation {
+            len: other.len,
+            terms: other.terms.clone(),
+            ..Relation::new(other.arity)
+        };
         self.index_from(0);
     }
 
@@ -211,9 +243,12 @@ mod tests {
         for seed in 0..24 {
             let (mut rng, arity) = (fastrand::Rng::with_seed(seed), 1 + seed as usize % 3);
             let pool = &terms[rng.usize(..terms.len() - 20)..];
-            let (mut relation, mut model) = (Relation::new(arity), OrderedSet::<Vec<Term>>::default());
+            let (mut relation, mut model) =
+                (Relation::new(arity), OrderedSet::<Vec<Term>>::default());
             for _ in 0..60 {
-                let batch: Vec<Term> = (0..arity * rng.usize(1..50)).map(|_| pool[rng.usize(..pool.len())]).collect();
+                let batch: Vec<Term> = (0..arity * rng.usize(1..50))
+                    .map(|_| pool[rng.usize(..pool.len())])
+                    .collect();
                 match rng.u8(..3) {
                     0 => relation.extend(&batch),
                     1 => batch.chunks(arity).for_each(|row| _ = relation.insert(row)),
@@ -224,13 +259,19 @@ mod tests {
                 }
                 model.extend(batch.chunks(arity).map(<[Term]>::to_vec));
                 assert!(relation.rows().eq(model.iter()));
-                assert_eq!(relation.position(&batch[..arity]), model.get_index_of(&batch[..arity]));
+                assert_eq!(
+                    relation.position(&batch[..arity]),
+                    model.get_index_of(&batch[..arity])
+                );
                 if relation.len() > SCAN {
                     let index = relation.column(0);
                     let first = index.chain(batch[0]).map(|chain| chain.first);
-                    let chain =
-                        std::iter::successors(first, |&at| Some(index.next[at as usize]).filter(|&at| at != END));
-                    assert!(chain.eq((0..model.len() as u32).filter(|&at| model[at as usize][0] == batch[0])));
+                    let chain = std::iter::successors(first, |&at| {
+                        Some(index.next[at as usize]).filter(|&at| at != END)
+                    });
+                    assert!(chain.eq(
+                        (0..model.len() as u32).filter(|&at| model[at as usize][0] == batch[0])
+                    ));
                 }
             }
         }

@@ -39,10 +39,20 @@ pub fn read(
     let parts = files.walk(folder, 1)?;
     if !is_folder(&folder.join("dependencies")) {
         let error = Error::new(format!("{} has no folder `dependencies`", folder.display()));
-        return Err(error.hint("a ChaseBench scenario has `dependencies`, `data`, `queries` and `schema`"));
+        return Err(
+            error.hint("a ChaseBench scenario has `dependencies`, `data`, `queries` and `schema`")
+        );
     }
-    let data = if parts.contains(&folder.join("data")) { files.walk(&folder.join("data"), 1)? } else { Vec::new() };
-    let sizes: Vec<String> = data.iter().filter(|path| is_folder(path)).map(|path| name(path)).collect();
+    let data = if parts.contains(&folder.join("data")) {
+        files.walk(&folder.join("data"), 1)?
+    } else {
+        Vec::new()
+    };
+    let sizes: Vec<String> = data
+        .iter()
+        .filter(|path| is_folder(path))
+        .map(|path| name(path))
+        .collect();
     if let Some(size) = size.filter(|size| !sizes.iter().any(|other| other == size)) {
         let known = if sizes.is_empty() {
             "`data` has no subfolder".to_owned()
@@ -51,25 +61,43 @@ pub fn read(
         };
         return Err(Error::new(format!("this scenario has no size `{}`", brief(size))).hint(known));
     }
-    let mut scenario = Scenario { table, budget, egds, import: Import::default(), preds: Set::default() };
+    let mut scenario = Scenario {
+        table,
+        budget,
+        egds,
+        import: Import::default(),
+        preds: Set::default(),
+    };
     let mut skipped = Vec::new();
     // The files of a folder with an extension. Whatever else is there, and is not hidden, is skipped.
     let mut within = |part: &str, extension: &str| -> Result<Vec<PathBuf>> {
         let part = folder.join(part);
-        let mut paths = if parts.contains(&part) { files.walk(&part, 1)? } else { Vec::new() };
-        if let Some(picked) = size.map(|size| part.join(size)).filter(|picked| is_folder(picked)) {
+        let mut paths = if parts.contains(&part) {
+            files.walk(&part, 1)?
+        } else {
+            Vec::new()
+        };
+        if let Some(picked) = size
+            .map(|size| part.join(size))
+            .filter(|picked| is_folder(picked))
+        {
             paths.retain(|path| !is_folder(path));
             paths.extend(files.walk(&picked, 1)?);
         }
-        skipped.extend(
-            paths.extract_if(.., |path| path.extension().is_none_or(|own| !own.eq_ignore_ascii_case(extension))),
-        );
+        skipped.extend(paths.extract_if(.., |path| {
+            path.extension()
+                .is_none_or(|own| !own.eq_ignore_ascii_case(extension))
+        }));
         Ok(paths)
     };
     for path in within("schema", "txt")? {
         let schema = scenario.schema(&files.read(&path)?)?;
         if stem(&path).ends_with("s-schema") {
-            scenario.import.source_schema.get_or_insert_default().extend(schema);
+            scenario
+                .import
+                .source_schema
+                .get_or_insert_default()
+                .extend(schema);
         }
     }
     for path in within("dependencies", "txt")? {
@@ -86,32 +114,55 @@ pub fn read(
         let Some(arity) = rows.arity() else { continue };
         let pred = scenario.pred(&source, &source.text, &stem(&path), arity)?;
         drop(source);
-        rows.insert_into(scenario.import.database.relation_mut(pred), &mut next_null, budget)?;
+        rows.insert_into(
+            scenario.import.database.relation_mut(pred),
+            &mut next_null,
+            budget,
+        )?;
     }
     if !skipped.is_empty() {
-        let names = skipped.iter().map(|path| path.strip_prefix(folder).unwrap_or(path).display().to_string());
+        let names = skipped.iter().map(|path| {
+            path.strip_prefix(folder)
+                .unwrap_or(path)
+                .display()
+                .to_string()
+        });
         let warning = Error::new(format!("not read: {}", listed(names)));
-        scenario.import.warnings.push(warning.hint(match sizes.first().filter(|_| size.is_none()) {
-            Some(first) => format!("`size \"{first}\"` at the end of the import reads that subfolder"),
-            None => "facts are read from `data/*.csv`, and all else from `*.txt`".to_owned(),
-        }));
+        scenario.import.warnings.push(warning.hint(
+            match sizes.first().filter(|_| size.is_none()) {
+                Some(first) => {
+                    format!("`size \"{first}\"` at the end of the import reads that subfolder")
+                }
+                None => "facts are read from `data/*.csv`, and all else from `*.txt`".to_owned(),
+            },
+        ));
     }
     Ok(scenario.import)
 }
 
 fn name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 /// A bare word may hold hyphens and inner dots, and stops before `->`.
 fn word<'a>(scanner: &mut Scanner<'a>, what: &str) -> Result<&'a str> {
     let rest = scanner.rest();
     let word = &rest[..word_length(rest, |byte| matches!(byte, b'-' | b'.'))];
-    let word = if rest[word.len()..].starts_with('>') { word.strip_suffix('-').unwrap_or(word) } else { word };
+    let word = if rest[word.len()..].starts_with('>') {
+        word.strip_suffix('-').unwrap_or(word)
+    } else {
+        word
+    };
     match word.trim_end_matches('.').len() {
         0 => Err(scanner.expected(what)),
         length => Ok(scanner.take(length)),
@@ -125,9 +176,16 @@ impl Scenario<'_> {
         let pred = self.table.pred(name, arity, false);
         if self.preds.insert(pred)
             && self.table.has_homonyms(pred)
-            && let Some(other) = self.table.preds_named(name).find(|other| *other != pred && self.preds.contains(other))
+            && let Some(other) = self
+                .table
+                .preds_named(name)
+                .find(|other| *other != pred && self.preds.contains(other))
         {
-            let message = format!("`{}` has arity {arity} here, but arity {} elsewhere", brief(name), other.arity());
+            let message = format!(
+                "`{}` has arity {arity} here, but arity {} elsewhere",
+                brief(name),
+                other.arity()
+            );
             return Err(source.error(span, message));
         }
         Ok(pred)
@@ -153,7 +211,11 @@ impl Scenario<'_> {
         Ok(schema)
     }
 
-    fn term<'a>(&mut self, scanner: &mut Scanner<'a>, variables: &mut Variables<'a>) -> Result<Term> {
+    fn term<'a>(
+        &mut self,
+        scanner: &mut Scanner<'a>,
+        variables: &mut Variables<'a>,
+    ) -> Result<Term> {
         self.budget.tick()?;
         if let Some(name) = scanner.rest().strip_prefix('?') {
             return match word_length(name, |_| false) {
@@ -161,11 +223,18 @@ impl Scenario<'_> {
                 length => Ok(variables.term(scanner.take(1 + length))),
             };
         }
-        let text = scanner.string()?.map_or_else(|| word(scanner, "a variable or a constant").map(Into::into), Ok)?;
+        let text = scanner.string()?.map_or_else(
+            || word(scanner, "a variable or a constant").map(Into::into),
+            Ok,
+        )?;
         Ok(self.table.constant(ConstKind::Plain, &text))
     }
 
-    fn arguments<'a>(&mut self, scanner: &mut Scanner<'a>, variables: &mut Variables<'a>) -> Result<Tuple> {
+    fn arguments<'a>(
+        &mut self,
+        scanner: &mut Scanner<'a>,
+        variables: &mut Variables<'a>,
+    ) -> Result<Tuple> {
         let mut args = Tuple::new();
         scanner.require("(", "`(`")?;
         while !scanner.sign(")") {
@@ -177,8 +246,15 @@ impl Scenario<'_> {
         Ok(args)
     }
 
-    fn conjunction<'a>(&mut self, scanner: &mut Scanner<'a>, variables: &mut Variables<'a>) -> Result<Conjunction<'a>> {
-        let Conjunction { mut atoms, mut equalities } = Conjunction::default();
+    fn conjunction<'a>(
+        &mut self,
+        scanner: &mut Scanner<'a>,
+        variables: &mut Variables<'a>,
+    ) -> Result<Conjunction<'a>> {
+        let Conjunction {
+            mut atoms,
+            mut equalities,
+        } = Conjunction::default();
         loop {
             let start = scanner.rest();
             if start.starts_with(['?', '"']) {
@@ -189,7 +265,10 @@ impl Scenario<'_> {
             } else {
                 let name = word(scanner, "an atom")?;
                 let args = self.arguments(scanner, variables)?;
-                atoms.push(Atom { pred: self.pred(scanner.source, name, name, args.len())?, args });
+                atoms.push(Atom {
+                    pred: self.pred(scanner.source, name, name, args.len())?,
+                    args,
+                });
             }
             if !scanner.sign(",") {
                 return Ok(Conjunction { atoms, equalities });
@@ -197,10 +276,16 @@ impl Scenario<'_> {
         }
     }
 
-    fn body<'a>(&mut self, scanner: &mut Scanner<'a>, variables: &mut Variables<'a>) -> Result<Vec<Atom>> {
+    fn body<'a>(
+        &mut self,
+        scanner: &mut Scanner<'a>,
+        variables: &mut Variables<'a>,
+    ) -> Result<Vec<Atom>> {
         let Conjunction { atoms, equalities } = self.conjunction(scanner, variables)?;
         match equalities.first() {
-            Some((span, _)) => Err(scanner.source.error(span, "an equality in a body is not supported")),
+            Some((span, _)) => Err(scanner
+                .source
+                .error(span, "an equality in a body is not supported")),
             None => Ok(atoms),
         }
     }
@@ -212,7 +297,10 @@ impl Scenario<'_> {
             let start = scanner.rest();
             let body = self.body(&mut scanner, &mut variables)?;
             scanner.require("->", "`,` or `->`")?;
-            let Conjunction { atoms: mut head, equalities } = self.conjunction(&mut scanner, &mut variables)?;
+            let Conjunction {
+                atoms: mut head,
+                equalities,
+            } = self.conjunction(&mut scanner, &mut variables)?;
             scanner.require(".", "`,` or `.`")?;
             let equalities = Vec::from_iter(equalities.into_iter().map(|(_, sides)| sides));
             match self.egds {

@@ -18,7 +18,10 @@ const QUICK_BYTES: u64 = 32 << 20;
 /// An I/O error without the system's error number.
 pub fn cause(error: &io::Error) -> String {
     let text = error.to_string();
-    text.split(" (os error").next().unwrap_or(&text).to_lowercase()
+    text.split(" (os error")
+        .next()
+        .unwrap_or(&text)
+        .to_lowercase()
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Error {
@@ -40,7 +43,11 @@ pub struct Files {
 
 impl Files {
     pub fn new(clock: Budget) -> Files {
-        Files { clock, encoding: None, doubts: RefCell::default() }
+        Files {
+            clock,
+            encoding: None,
+            doubts: RefCell::default(),
+        }
     }
 
     pub fn host(&self) -> &dyn Host {
@@ -54,10 +61,17 @@ impl Files {
 
     /// A path that is written in `source` is relative to that file.
     pub fn resolve(&self, source: &Source, path: &str) -> PathBuf {
-        if let Some((rest, home)) = path.strip_prefix("~/").and_then(|rest| Some((rest, self.host().home()?))) {
+        if let Some((rest, home)) = path
+            .strip_prefix("~/")
+            .and_then(|rest| Some((rest, self.host().home()?)))
+        {
             return home.join(rest);
         }
-        source.path.as_deref().and_then(Path::parent).map_or_else(|| path.into(), |folder| folder.join(path))
+        source
+            .path
+            .as_deref()
+            .and_then(Path::parent)
+            .map_or_else(|| path.into(), |folder| folder.join(path))
     }
 
     /// A large file, and a pipe or a device, which may never end, are waited for only as long as the clock allows.
@@ -67,16 +81,24 @@ impl Files {
         let decoded = match self.host().kind(path) {
             None | Some(FileKind::File(..QUICK_BYTES)) => read(&self.clock)?,
             _ => supervise(&self.clock, read).map_err(|error| match error.stop() {
-                Some(stop) => Error::unfinished(&format!("{} was not read to its end", path.display()), stop),
+                Some(stop) => {
+                    Error::unfinished(&format!("{} was not read to its end", path.display()), stop)
+                }
                 None => error,
             })?,
         };
-        Ok(Source { path: Some(path.to_owned()), ..self.source(&path.display().to_string(), decoded) })
+        Ok(Source {
+            path: Some(path.to_owned()),
+            ..self.source(&path.display().to_string(), decoded)
+        })
     }
 
     /// Reads a stream to its end.
     pub fn read_from(&self, name: &str, stream: impl io::Read) -> Result<Source> {
-        Ok(self.source(name, decode(name, read_bytes(name, 0, stream)?, self.encoding)?))
+        Ok(self.source(
+            name,
+            decode(name, read_bytes(name, 0, stream)?, self.encoding)?,
+        ))
     }
 
     fn source(&self, name: &str, Decoded { text, doubt }: Decoded) -> Source {
@@ -97,8 +119,15 @@ impl Files {
 
     /// Replaces a file in one step. Returns what a report on it should add: nothing, or that a file was there.
     pub fn write(&self, path: &Path, text: &str) -> Result<&'static str> {
-        let remark = if self.host().kind(path).is_some() { " (replaces the earlier file)" } else { "" };
-        self.host().write(path, text.as_bytes()).map(|()| remark).map_err(|error| unwritable(path, &error))
+        let remark = if self.host().kind(path).is_some() {
+            " (replaces the earlier file)"
+        } else {
+            ""
+        };
+        self.host()
+            .write(path, text.as_bytes())
+            .map(|()| remark)
+            .map_err(|error| unwritable(path, &error))
     }
 
     /// Copies a file to the first free name of `FILE.bak`, `FILE.bak2`, ...
@@ -118,11 +147,28 @@ impl Files {
 
 fn read_file(host: &dyn Host, path: &Path, encoding: Option<&'static Encoding>) -> Result<Decoded> {
     let stream = host.open(path).map_err(|error| {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        unreadable(path, &error).suggest(&name(path), host.walk(folder, 1).flatten().map(|other| name(&other)))
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
+        let name = |path: &Path| {
+            path.file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned()
+        };
+        unreadable(path, &error).suggest(
+            &name(path),
+            host.walk(folder, 1).flatten().map(|other| name(&other)),
+        )
     })?;
-    let (name, size) =
-        (path.display().to_string(), if let Some(FileKind::File(size)) = host.kind(path) { size } else { 0 });
+    let (name, size) = (
+        path.display().to_string(),
+        if let Some(FileKind::File(size)) = host.kind(path) {
+            size
+        } else {
+            0
+        },
+    );
     decode(&name, read_bytes(&name, size, stream)?, encoding)
 }

@@ -37,16 +37,28 @@ impl Import {
     /// The predicates that share their name with one of another arity.
     pub fn overloads(&self, table: &SymbolTable) -> Vec<Pred> {
         let atoms = (self.rules.iter().flat_map(|rule| rule.atoms()))
-            .chain(self.constraints.iter().flat_map(|constraint| constraint.body.body()))
+            .chain(
+                self.constraints
+                    .iter()
+                    .flat_map(|constraint| constraint.body.body()),
+            )
             .chain(self.egds.iter().flat_map(Egd::body))
             .chain(self.queries.iter().flat_map(|(_, query)| query.atoms()));
         let mut seen = fixedbitset::FixedBitSet::new();
         let (mut by_name, mut overloaded) = (Map::default(), Vec::new());
-        for pred in atoms.map(|atom| atom.pred).chain(self.database.preds()).chain(self.notes.declared.keys().copied())
+        for pred in atoms
+            .map(|atom| atom.pred)
+            .chain(self.database.preds())
+            .chain(self.notes.declared.keys().copied())
         {
             if !pred.is_helper() && table.has_homonyms(pred) && !seen.contains(pred.index()) {
                 seen.grow_and_insert(pred.index());
-                overloaded.extend(by_name.insert(table.name(pred), pred).into_iter().flat_map(|other| [other, pred]));
+                overloaded.extend(
+                    by_name
+                        .insert(table.name(pred), pred)
+                        .into_iter()
+                        .flat_map(|other| [other, pred]),
+                );
             }
         }
         overloaded

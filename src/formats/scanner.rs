@@ -31,11 +31,21 @@ pub fn is_word_char(c: char) -> bool {
 #[inline]
 pub fn word_length(text: &str, also: impl Fn(u8) -> bool) -> usize {
     let ascii = |byte: u8| WORD_BYTES[usize::from(byte)] || also(byte);
-    let length = text.bytes().position(|byte| !ascii(byte)).unwrap_or(text.len());
+    let length = text
+        .bytes()
+        .position(|byte| !ascii(byte))
+        .unwrap_or(text.len());
     if text.as_bytes().get(length).is_none_or(u8::is_ascii) {
         return length;
     }
-    text.find(|c: char| !if c.is_ascii() { ascii(c as u8) } else { is_word_char(c) }).unwrap_or(text.len())
+    text.find(|c: char| {
+        !if c.is_ascii() {
+            ascii(c as u8)
+        } else {
+            is_word_char(c)
+        }
+    })
+    .unwrap_or(text.len())
 }
 
 fn skip_blanks(mut text: &str) -> &str {
@@ -43,7 +53,9 @@ fn skip_blanks(mut text: &str) -> &str {
         text = text.trim_ascii_start();
         text = match text.chars().next() {
             Some('%') => &text[text.find(['\n', '\r']).unwrap_or(text.len())..],
-            Some(c) if !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')) => {
+            Some(c)
+                if !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')) =>
+            {
                 &text[c.len_utf8()..]
             }
             _ => return text,
@@ -53,7 +65,11 @@ fn skip_blanks(mut text: &str) -> &str {
 
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Scanner { source, rest: skip_blanks(&source.text), after_token: &source.text }
+        Scanner {
+            source,
+            rest: skip_blanks(&source.text),
+            after_token: &source.text,
+        }
     }
 
     pub fn rest(&self) -> &'a str {
@@ -94,7 +110,11 @@ impl<'a> Scanner<'a> {
 
     #[inline]
     pub fn require(&mut self, sign: &str, what: &str) -> Result<()> {
-        if self.sign(sign) { Ok(()) } else { Err(self.expected(what)) }
+        if self.sign(sign) {
+            Ok(())
+        } else {
+            Err(self.expected(what))
+        }
     }
 
     fn next_token(&self) -> &'a str {
@@ -105,7 +125,14 @@ impl<'a> Scanner<'a> {
     /// An error at the next token.
     #[cold]
     pub fn error(&self, message: impl Into<String>) -> Error {
-        self.source.error(if self.at_end() { &self.after_token[..0] } else { self.next_token() }, message)
+        self.source.error(
+            if self.at_end() {
+                &self.after_token[..0]
+            } else {
+                self.next_token()
+            },
+            message,
+        )
     }
 
     #[cold]
@@ -118,7 +145,11 @@ impl<'a> Scanner<'a> {
 
     /// Reads what stands between the next character and `close`, on one line.
     pub fn bracketed(&mut self, close: char, noun: &str) -> Result<&'a str> {
-        match self.rest.find([close, '\n']).filter(|&at| self.rest[at..].starts_with(close)) {
+        match self
+            .rest
+            .find([close, '\n'])
+            .filter(|&at| self.rest[at..].starts_with(close))
+        {
             Some(at) => Ok(&self.take(at + 1)[1..at]),
             None => Err(self.error(format!("this {noun} is never closed"))),
         }
@@ -126,13 +157,24 @@ impl<'a> Scanner<'a> {
 
     /// Reads a string of Turtle if one is next. An unknown escape stands for its letter.
     pub fn string(&mut self) -> Result<Option<Cow<'a, str>>> {
-        const QUOTES: [(&str, &str); 5] = [("\"\"\"", "\"\"\""), ("'''", "'''"), ("\"", "\""), ("'", "'"), ("“", "”")];
-        let Some((open, close)) = QUOTES.into_iter().find(|(open, _)| self.rest.starts_with(open)) else {
+        const QUOTES: [(&str, &str); 5] = [
+            ("\"\"\"", "\"\"\""),
+            ("'''", "'''"),
+            ("\"", "\""),
+            ("'", "'"),
+            ("“", "”"),
+        ];
+        let Some((open, close)) = QUOTES
+            .into_iter()
+            .find(|(open, _)| self.rest.starts_with(open))
+        else {
             return Ok(None);
         };
         let long = open.chars().count() == 3;
         let (mut rest, mut text) = (&self.rest[open.len()..], Cow::Borrowed(""));
-        while let Some(at) = rest.find(|c| c == '\\' || c == '\n' || c == '\r' || close.starts_with(c)) {
+        while let Some(at) =
+            rest.find(|c| c == '\\' || c == '\n' || c == '\r' || close.starts_with(c))
+        {
             text += &rest[..at];
             rest = &rest[at..];
             if let Some(after) = rest.strip_prefix(close) {
@@ -141,8 +183,10 @@ impl<'a> Scanner<'a> {
             }
             let (c, length) = match rest.strip_prefix('\\') {
                 Some("") => break,
-                Some(escape) => unescape(escape)
-                    .ok_or_else(|| self.source.error(&rest[..2], "this escape does not name a character"))?,
+                Some(escape) => unescape(escape).ok_or_else(|| {
+                    self.source
+                        .error(&rest[..2], "this escape does not name a character")
+                })?,
                 None if !long => break,
                 None if rest.starts_with("\r\n") => ('\n', 2),
                 None => (char::from(rest.as_bytes()[0]), 1),
@@ -157,14 +201,19 @@ impl<'a> Scanner<'a> {
 /// The character of the escape that follows a backslash, and the escape's length with that backslash.
 pub fn unescape(escape: &str) -> Option<(char, usize)> {
     let hex = |from: usize, digits: usize| {
-        let digits = escape.get(from..from + digits).filter(|digits| digits.bytes().all(|b| b.is_ascii_hexdigit()))?;
+        let digits = escape
+            .get(from..from + digits)
+            .filter(|digits| digits.bytes().all(|b| b.is_ascii_hexdigit()))?;
         u32::from_str_radix(digits, 16).ok()
     };
     Some(match escape.chars().next()? {
         'u' => match hex(1, 4)? {
-            high @ 0xd800..0xdc00 if escape[5..].starts_with("\\u") => {
-                (char::decode_utf16([high as u16, hex(7, 4)? as u16]).next()?.ok()?, 12)
-            }
+            high @ 0xd800..0xdc00 if escape[5..].starts_with("\\u") => (
+                char::decode_utf16([high as u16, hex(7, 4)? as u16])
+                    .next()?
+                    .ok()?,
+                12,
+            ),
             code => (char::from_u32(code)?, 6),
         },
         'U' => (char::from_u32(hex(1, 8)?)?, 10),
@@ -179,6 +228,13 @@ pub fn unescape(escape: &str) -> Option<(char, usize)> {
 
 /// The rest of a line from a column, both counted from 0, in characters.
 pub fn from_position(text: &str, line: usize, column: usize) -> &str {
-    let line = text.lines().nth(line).unwrap_or(&text[text.trim_end().len()..]);
-    line[line.char_indices().nth(column).map_or(line.len(), |(at, _)| at)..].trim()
+    let line = text
+        .lines()
+        .nth(line)
+        .unwrap_or(&text[text.trim_end().len()..]);
+    line[line
+        .char_indices()
+        .nth(column)
+        .map_or(line.len(), |(at, _)| at)..]
+        .trim()
 }

@@ -14,8 +14,15 @@ pub struct Spellings<K> {
 
 impl<K: Hash + Eq> Spellings<K> {
     pub fn avoiding<S: AsRef<str>>(reserved: impl IntoIterator<Item = S>) -> Self {
-        let taken = reserved.into_iter().map(|name| name.as_ref().to_lowercase()).collect();
-        Spellings { given: OrderedMap::default(), taken, suffixes: Map::default() }
+        let taken = reserved
+            .into_iter()
+            .map(|name| name.as_ref().to_lowercase())
+            .collect();
+        Spellings {
+            given: OrderedMap::default(),
+            taken,
+            suffixes: Map::default(),
+        }
     }
 
     /// The name of `key`: at first its `wish`, with `_2`, `_3`, ... if that is taken.
@@ -39,7 +46,11 @@ impl<K: Hash + Eq> Spellings<K> {
 
 /// `name` in ASCII letters, digits and `_`, starting in lower case, as Prolog's kin want it.
 pub fn lower_word(name: &str) -> String {
-    let mut word: String = name.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+    let mut word: String = name
+        .chars()
+        .take(60)
+        .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
+        .collect();
     if !word.starts_with(|c: char| c.is_ascii_alphabetic()) {
         word.insert(0, 'n');
     }
@@ -49,6 +60,15 @@ pub fn lower_word(name: &str) -> String {
 
 /// A user's text made fit for a comment that ends with its line. Spark would expand `${`, and join lines at a `\`.
 pub fn comment(text: &str) -> String {
-    let text = text.replace(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'), " ").replace("${", "$ {");
-    if text.ends_with('\\') { text + "." } else { text }
+    let text = text
+        .replace(
+            |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'),
+            " ",
+        )
+        .replace("${", "$ {");
+    if text.ends_with('\\') {
+        text + "."
+    } else {
+        text
+    }
 }

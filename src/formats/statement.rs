@@ -1,11 +1,16 @@
 //! The variables of the statement being read, and the tgd or CQ that its atoms make.
 
 use crate::error::{Result, Source, brief};
-use crate::logic::{Atom, Cq, Egd, MAX_ARGUMENTS, Map, OrderedSet, Term, Tgd, Tuple, Unifier, VarNames};
+use crate::logic::{
+    Atom, Cq, Egd, MAX_ARGUMENTS, Map, OrderedSet, Term, Tgd, Tuple, Unifier, VarNames,
+};
 
 pub fn check_arity(source: &Source, name: &str, arity: usize) -> Result<()> {
     if arity > MAX_ARGUMENTS {
-        let message = format!("`{}` has more than {MAX_ARGUMENTS} arguments, which is the limit", brief(name));
+        let message = format!(
+            "`{}` has more than {MAX_ARGUMENTS} arguments, which is the limit",
+            brief(name)
+        );
         return Err(source.error(name, message));
     }
     Ok(())
@@ -48,7 +53,10 @@ impl<'a> Variables<'a> {
     /// For each variable, whether `atoms` hold it.
     pub fn occurring(&self, atoms: &[Atom]) -> Vec<bool> {
         let mut occurs = vec![false; self.count()];
-        atoms.iter().flat_map(Atom::vars).for_each(|var| occurs[var] = true);
+        atoms
+            .iter()
+            .flat_map(Atom::vars)
+            .for_each(|var| occurs[var] = true);
         occurs
     }
 
@@ -68,20 +76,41 @@ impl<'a> Variables<'a> {
         if let Some(names) = self.lists.get(&self.list) {
             return names.clone();
         }
-        self.lists.entry(self.list.clone()).or_insert_with_key(|list| VarNames::new(list)).clone()
+        self.lists
+            .entry(self.list.clone())
+            .or_insert_with_key(|list| VarNames::new(list))
+            .clone()
     }
 
     pub fn tgd(&mut self, mut body: Vec<Atom>, mut head: Vec<Atom>) -> Tgd {
-        let names = self.number(body.iter_mut().chain(&mut head).flat_map(|atom| &mut atom.args));
+        let names = self.number(
+            body.iter_mut()
+                .chain(&mut head)
+                .flat_map(|atom| &mut atom.args),
+        );
         Tgd::named(body, head, &names)
     }
 
     /// Applies to `head` the equalities that fix a variable which `body` lacks, and returns the others.
-    pub fn solve(&self, body: &[Atom], head: &mut [Atom], equalities: &[[Term; 2]]) -> Vec<[Term; 2]> {
-        let (bound, mut unifier, mut left) = (self.occurring(body), Unifier::new(2 * self.count()), Vec::new());
+    pub fn solve(
+        &self,
+        body: &[Atom],
+        head: &mut [Atom],
+        equalities: &[[Term; 2]],
+    ) -> Vec<[Term; 2]> {
+        let (bound, mut unifier, mut left) = (
+            self.occurring(body),
+            Unifier::new(2 * self.count()),
+            Vec::new(),
+        );
         // The least term stands for a class, so the free variables are moved above the others.
-        let raised =
-            |term: Term| if term.as_var().is_some_and(|var| !bound[var]) { term.shifted(bound.len()) } else { term };
+        let raised = |term: Term| {
+            if term.as_var().is_some_and(|var| !bound[var]) {
+                term.shifted(bound.len())
+            } else {
+                term
+            }
+        };
         let is_free = |term: Term| term.as_var().is_some_and(|var| var >= bound.len());
         for sides in equalities {
             let [one, other] = sides.map(|side| unifier.find(raised(side)));
@@ -91,8 +120,15 @@ impl<'a> Variables<'a> {
                 left.push([one, other]);
             }
         }
-        let lowered = |term: Term| if is_free(term) { Term::var(term.index() - bound.len()) } else { term };
-        head.iter_mut().for_each(|atom| *atom = atom.map(|term| lowered(unifier.find(raised(term)))));
+        let lowered = |term: Term| {
+            if is_free(term) {
+                Term::var(term.index() - bound.len())
+            } else {
+                term
+            }
+        };
+        head.iter_mut()
+            .for_each(|atom| *atom = atom.map(|term| lowered(unifier.find(raised(term)))));
         left
     }
 
@@ -102,18 +138,35 @@ impl<'a> Variables<'a> {
             return None;
         }
         let mut body = body.to_vec();
-        let names = self.number(body.iter_mut().flat_map(|atom| &mut atom.args).chain(equalities.as_flattened_mut()));
+        let names = self.number(
+            body.iter_mut()
+                .flat_map(|atom| &mut atom.args)
+                .chain(equalities.as_flattened_mut()),
+        );
         Some(Egd::named(body, equalities, &names))
     }
 
     /// Fails if an answer variable is not in the body.
     pub fn cq(&mut self, source: &Source, mut head: Tuple, mut body: Vec<Atom>) -> Result<Cq> {
         let bound = self.occurring(&body);
-        if let Some(var) = head.iter().filter_map(|term| term.as_var()).find(|&var| !bound[var]) {
+        if let Some(var) = head
+            .iter()
+            .filter_map(|term| term.as_var())
+            .find(|&var| !bound[var])
+        {
             let name = self.spelling(var);
-            return Err(source.error(name, format!("the answer variable `{}` is in no atom of the body", brief(name))));
+            return Err(source.error(
+                name,
+                format!(
+                    "the answer variable `{}` is in no atom of the body",
+                    brief(name)
+                ),
+            ));
         }
-        let names = self.number(head.iter_mut().chain(body.iter_mut().flat_map(|atom| &mut atom.args)));
+        let names = self.number(
+            head.iter_mut()
+                .chain(body.iter_mut().flat_map(|atom| &mut atom.args)),
+        );
         Ok(Cq::named(head, body, &names))
     }
 }

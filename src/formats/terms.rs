@@ -9,12 +9,23 @@ pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 pub const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
 /// Datatypes whose values are strings. Each includes those before it.
-pub const STRING_TYPES: [&str; 7] =
-    ["NCName", "Name", "NMTOKEN", "token", "normalizedString", "string", "PlainLiteral"];
+pub const STRING_TYPES: [&str; 7] = [
+    "NCName",
+    "Name",
+    "NMTOKEN",
+    "token",
+    "normalizedString",
+    "string",
+    "PlainLiteral",
+];
 
 /// An IRI without a namespace is the plain constant spelled like it.
 pub fn iri_kind(iri: &str) -> ConstKind {
-    if local_name(iri).len() == iri.len() { ConstKind::Plain } else { ConstKind::Iri }
+    if local_name(iri).len() == iri.len() {
+        ConstKind::Plain
+    } else {
+        ConstKind::Iri
+    }
 }
 
 pub fn iri(table: &mut SymbolTable, iri: &str) -> Term {
@@ -23,13 +34,17 @@ pub fn iri(table: &mut SymbolTable, iri: &str) -> Term {
 
 /// Whether an IRI starts with a scheme.
 pub fn is_absolute(iri: &str) -> bool {
-    let rest = iri.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || matches!(c, '+' | '-' | '.'));
+    let rest =
+        iri.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || matches!(c, '+' | '-' | '.'));
     iri.starts_with(|c: char| c.is_ascii_alphabetic()) && rest.starts_with(':')
 }
 
 /// The values of the integer datatype with this local name. An open end is that of `i128`.
 pub fn integer_range(name: &str) -> Option<RangeInclusive<i128>> {
-    let (signed, unsigned) = (|bits: u32| -(1 << (bits - 1))..=(1 << (bits - 1)) - 1, |bits: u32| 0..=(1 << bits) - 1);
+    let (signed, unsigned) = (
+        |bits: u32| -(1 << (bits - 1))..=(1 << (bits - 1)) - 1,
+        |bits: u32| 0..=(1 << bits) - 1,
+    );
     Some(match name {
         "integer" => i128::MIN..=i128::MAX,
         "nonNegativeInteger" => 0..=i128::MAX,
@@ -52,14 +67,25 @@ pub fn integer_range(name: &str) -> Option<RangeInclusive<i128>> {
 pub fn plain_type(datatype: &str) -> Option<&'static str> {
     let name = datatype.strip_prefix(XSD)?;
     let mut sorts = ["string", "boolean", "decimal", "double", "float"].into_iter();
-    sorts.find(|&sort| sort == name).or(integer_range(name).map(|_| "integer"))
+    sorts
+        .find(|&sort| sort == name)
+        .or(integer_range(name).map(|_| "integer"))
 }
 
 /// The kind and text of the constant for a literal as it is spelled, which is how DLGP's are compared.
-pub fn literal<'a>(text: &'a str, language: Option<&str>, datatype: &str) -> (ConstKind, Cow<'a, str>) {
+pub fn literal<'a>(
+    text: &'a str,
+    language: Option<&str>,
+    datatype: &str,
+) -> (ConstKind, Cow<'a, str>) {
     match language {
-        Some(language) => (ConstKind::Tagged, format!("{text}@{}", language.to_ascii_lowercase()).into()),
-        None if plain_type(datatype).is_some() || datatype.strip_prefix(RDF) == Some("PlainLiteral") => {
+        Some(language) => (
+            ConstKind::Tagged,
+            format!("{text}@{}", language.to_ascii_lowercase()).into(),
+        ),
+        None if plain_type(datatype).is_some()
+            || datatype.strip_prefix(RDF) == Some("PlainLiteral") =>
+        {
             (ConstKind::Plain, text.into())
         }
         None => typed(text, datatype),
@@ -84,18 +110,38 @@ pub fn lexical(kind: ConstKind, text: &str) -> (&str, &str) {
 fn decimal(text: &str) -> Option<String> {
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    if whole.len() + fraction.len() == 0 || !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit()) {
+    if whole.len() + fraction.len() == 0
+        || !whole
+            .bytes()
+            .chain(fraction.bytes())
+            .all(|byte| byte.is_ascii_digit())
+    {
         return None;
     }
-    let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
-    let sign = if text.starts_with('-') && whole.len() + fraction.len() > 0 { "-" } else { "" };
-    let (zero, point) = (if whole.is_empty() { "0" } else { "" }, if fraction.is_empty() { "" } else { "." });
+    let (whole, fraction) = (
+        whole.trim_start_matches('0'),
+        fraction.trim_end_matches('0'),
+    );
+    let sign = if text.starts_with('-') && whole.len() + fraction.len() > 0 {
+        "-"
+    } else {
+        ""
+    };
+    let (zero, point) = (
+        if whole.is_empty() { "0" } else { "" },
+        if fraction.is_empty() { "" } else { "." },
+    );
     Some([sign, zero, whole, point, fraction].concat())
 }
 
 /// A finite floating-point number in its shortest spelling that has a point or an exponent.
-fn floating<F: std::str::FromStr + std::fmt::Debug + Copy + Into<f64>>(text: &str) -> Option<String> {
-    text.parse().ok().filter(|&number: &F| number.into().is_finite()).map(|number| format!("{number:?}"))
+fn floating<F: std::str::FromStr + std::fmt::Debug + Copy + Into<f64>>(
+    text: &str,
+) -> Option<String> {
+    text.parse()
+        .ok()
+        .filter(|&number: &F| number.into().is_finite())
+        .map(|number| format!("{number:?}"))
 }
 
 /// Whether `text` is the one spelling of a number or a Boolean.
@@ -108,22 +154,43 @@ pub fn spells_a_value(text: &str) -> bool {
 
 /// A point in time with `Z` for the zone 0, and without needless zeros in its seconds.
 fn instant(text: &str) -> String {
-    let text =
-        text.strip_suffix("+00:00").or(text.strip_suffix("-00:00")).map_or(text.to_owned(), |it| it.to_owned() + "Z");
-    let Some((whole, rest)) = text.split_once('.') else { return text };
+    let text = text
+        .strip_suffix("+00:00")
+        .or(text.strip_suffix("-00:00"))
+        .map_or(text.to_owned(), |it| it.to_owned() + "Z");
+    let Some((whole, rest)) = text.split_once('.') else {
+        return text;
+    };
     let (fraction, zone) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
     let fraction = fraction.trim_end_matches('0');
-    [whole, if fraction.is_empty() { "" } else { "." }, fraction, zone].concat()
+    [
+        whole,
+        if fraction.is_empty() { "" } else { "." },
+        fraction,
+        zone,
+    ]
+    .concat()
 }
 
 /// The kind and text of the constant for the value of a literal: one value is one constant, however it is spelled.
 /// Numbers, Booleans and strings are plain constants, but for a string that spells a number or a Boolean.
-pub fn value<'a>(text: &'a str, language: Option<&str>, datatype: &str) -> (ConstKind, Cow<'a, str>) {
-    let name = datatype.strip_prefix(XSD).or(datatype.strip_prefix(RDF)).unwrap_or("");
+pub fn value<'a>(
+    text: &'a str,
+    language: Option<&str>,
+    datatype: &str,
+) -> (ConstKind, Cow<'a, str>) {
+    let name = datatype
+        .strip_prefix(XSD)
+        .or(datatype.strip_prefix(RDF))
+        .unwrap_or("");
     let spelling = match (name, text.trim_ascii()) {
         _ if language.is_some() => return literal(text, language, datatype),
         ("PlainLiteral", _) if let Some((text, language)) = text.rsplit_once('@') => {
-            return value(text, Some(language).filter(|language| !language.is_empty()), &[XSD, "string"].concat());
+            return value(
+                text,
+                Some(language).filter(|language| !language.is_empty()),
+                &[XSD, "string"].concat(),
+            );
         }
         _ if STRING_TYPES.contains(&name) || name == "language" => {
             return if spells_a_value(text) {
@@ -132,14 +199,21 @@ pub fn value<'a>(text: &'a str, language: Option<&str>, datatype: &str) -> (Cons
                 (ConstKind::Plain, text.into())
             };
         }
-        ("dateTime" | "dateTimeStamp", text) => return typed(&instant(text), &[XSD, "dateTime"].concat()),
+        ("dateTime" | "dateTimeStamp", text) => {
+            return typed(&instant(text), &[XSD, "dateTime"].concat());
+        }
         ("hexBinary", text) => return typed(&text.to_ascii_uppercase(), datatype),
         ("boolean", "true" | "1") => Some("true".to_owned()),
         ("boolean", "false" | "0") => Some("false".to_owned()),
         ("double", text) => floating::<f64>(text),
         ("float", text) => floating::<f32>(text),
         ("decimal", text) => decimal(text),
-        (_, text) => integer_range(name).filter(|_| !text.contains('.')).and_then(|_| decimal(text)),
+        (_, text) => integer_range(name)
+            .filter(|_| !text.contains('.'))
+            .and_then(|_| decimal(text)),
     };
-    spelling.map_or_else(|| typed(text, datatype), |spelling| (ConstKind::Plain, spelling.into()))
+    spelling.map_or_else(
+        || typed(text, datatype),
+        |spelling| (ConstKind::Plain, spelling.into()),
+    )
 }

@@ -23,8 +23,11 @@ pub fn tokens(text: &str, quotes: Quotes) -> impl Iterator<Item = &str> {
             [] => return None,
             [b'\\', ..] | [b'<', b'<', ..] | [b'!', b'=', ..] => 2,
             [b'<', inside @ ..] => {
-                let end = inside.iter().position(|&byte| byte <= b' ' || matches!(byte, b'<' | b'>' | b'{' | b'"'));
-                end.filter(|&end| inside[end] == b'>').map_or(1, |end| end + 2)
+                let end = inside
+                    .iter()
+                    .position(|&byte| byte <= b' ' || matches!(byte, b'<' | b'>' | b'{' | b'"'));
+                end.filter(|&end| inside[end] == b'>')
+                    .map_or(1, |end| end + 2)
             }
             bytes @ [b'"', ..] => string_length(bytes, quotes),
             bytes @ [b'\'', ..] if quotes == Quotes::Turtle => string_length(bytes, quotes),
@@ -39,7 +42,11 @@ pub fn tokens(text: &str, quotes: Quotes) -> impl Iterator<Item = &str> {
 /// The length of the string that `bytes` start with. It is past their end if the string is never closed.
 fn string_length(bytes: &[u8], quotes: Quotes) -> usize {
     let tripled = [bytes[0]; 3];
-    let close = &tripled[..if quotes == Quotes::Turtle && bytes.starts_with(&tripled) { 3 } else { 1 }];
+    let close = &tripled[..if quotes == Quotes::Turtle && bytes.starts_with(&tripled) {
+        3
+    } else {
+        1
+    }];
     let mut at = close.len();
     while at < bytes.len() && !bytes[at..].starts_with(close) {
         at += if bytes[at] == b'\\' { 2 } else { 1 };

@@ -45,7 +45,11 @@ fn joined(parts: Vec<String>, connective: &str, neutral: &str) -> String {
 
 fn quantified(quantifier: char, vars: Range<usize>, formula: String) -> String {
     let vars: Vec<String> = vars.map(|var| format!("X{}", var + 1)).collect();
-    if vars.is_empty() { formula } else { format!("({quantifier}[{}]: {formula})", vars.join(",")) }
+    if vars.is_empty() {
+        formula
+    } else {
+        format!("({quantifier}[{}]: {formula})", vars.join(","))
+    }
 }
 
 impl Writer<'_> {
@@ -55,7 +59,11 @@ impl Writer<'_> {
             true => lower_word(local_name(self.table.text(term).1)),
             false => format!("null{}", term.index()),
         };
-        if term.is_var() { format!("X{}", term.index() + 1) } else { self.symbols.get(Symbol::Term(term), wish).into() }
+        if term.is_var() {
+            format!("X{}", term.index() + 1)
+        } else {
+            self.symbols.get(Symbol::Term(term), wish).into()
+        }
     }
 
     fn atom(&mut self, atom: &Atom) -> Limited<String> {
@@ -63,38 +71,70 @@ impl Writer<'_> {
         let wish = || lower_word(local_name(self.table.name(atom.pred)));
         let name = self.symbols.get(Symbol::Pred(atom.pred), wish).to_owned();
         let args: Vec<String> = atom.args.iter().map(|&term| self.term(term)).collect();
-        Ok(if args.is_empty() { name } else { format!("{name}({})", args.join(",")) })
+        Ok(if args.is_empty() {
+            name
+        } else {
+            format!("{name}({})", args.join(","))
+        })
     }
 
     fn conjunction(&mut self, atoms: &[Atom]) -> Limited<String> {
-        Ok(joined(atoms.iter().map(|atom| self.atom(atom)).collect::<Limited<_>>()?, " & ", "$true"))
+        Ok(joined(
+            atoms
+                .iter()
+                .map(|atom| self.atom(atom))
+                .collect::<Limited<_>>()?,
+            " & ",
+            "$true",
+        ))
     }
 
     fn tgd(&mut self, rule: &Rule) -> Limited<String> {
         let body = self.conjunction(rule.body())?;
         let head = quantified('?', rule.existentials(), self.conjunction(rule.head())?);
-        Ok(quantified('!', rule.universals(), format!("({body} => {head})")))
+        Ok(quantified(
+            '!',
+            rule.universals(),
+            format!("({body} => {head})"),
+        ))
     }
 
     fn egd(&mut self, egd: &Egd) -> Limited<String> {
         let body = self.conjunction(egd.body())?;
-        let equalities =
-            egd.equalities().iter().map(|sides| format!("({})", sides.map(|side| self.term(side)).join(" = ")));
+        let equalities = egd
+            .equalities()
+            .iter()
+            .map(|sides| format!("({})", sides.map(|side| self.term(side)).join(" = ")));
         let head = joined(equalities.collect(), " & ", "$true");
-        Ok(quantified('!', 0..egd.var_count(), format!("({body} => {head})")))
+        Ok(quantified(
+            '!',
+            0..egd.var_count(),
+            format!("({body} => {head})"),
+        ))
     }
 
     /// Axioms that no two constants are equal. Each gets the bits of a number, which saves an axiom for each pair.
     fn unique_names(&mut self, out: &mut String) -> Limited<()> {
-        let constants =
-            self.symbols.iter().filter(|(symbol, _)| matches!(symbol, Symbol::Term(term) if term.is_const()));
+        let constants = self
+            .symbols
+            .iter()
+            .filter(|(symbol, _)| matches!(symbol, Symbol::Term(term) if term.is_const()));
         let names = Vec::from_iter(constants.map(|(_, name)| name.to_string()));
         for (number, name) in names.iter().enumerate().filter(|_| names.len() > 1) {
             let bits = 0..usize::BITS - (names.len() - 1).leading_zeros();
             self.budget.spend(bits.len())?;
-            let bit = |at: u32| format!("{}'bit {at}'({name})", if number >> at & 1 == 1 { "" } else { "~" });
-            let _ =
-                writeln!(out, "fof(name_{}, axiom, {}).", number + 1, joined(bits.map(bit).collect(), " & ", "$true"));
+            let bit = |at: u32| {
+                format!(
+                    "{}'bit {at}'({name})",
+                    if number >> at & 1 == 1 { "" } else { "~" }
+                )
+            };
+            let _ = writeln!(
+                out,
+                "fof(name_{}, axiom, {}).",
+                number + 1,
+                joined(bits.map(bit).collect(), " & ", "$true")
+            );
         }
         Ok(())
     }
@@ -103,14 +143,31 @@ impl Writer<'_> {
         let mut parts = Vec::new();
         match conjecture {
             Conjecture::Rules(Dependencies { rules, egds }) => {
-                rules.iter().try_for_each(|rule| self.tgd(rule).map(|tgd| parts.push(tgd)))?;
-                egds.iter().try_for_each(|egd| self.egd(egd).map(|egd| parts.push(egd)))?;
+                rules
+                    .iter()
+                    .try_for_each(|rule| self.tgd(rule).map(|tgd| parts.push(tgd)))?;
+                egds.iter()
+                    .try_for_each(|egd| self.egd(egd).map(|egd| parts.push(egd)))?;
                 Ok(joined(parts, "\n  & ", "$true"))
             }
             Conjecture::Answer(query, answer) => {
-                for (cq, binding) in query.disjuncts().iter().filter_map(|cq| Some((cq, cq.bind_head(answer)?))) {
-                    let bound = cq.substitute(|term| if cq.is_existential(term) { term } else { term.under(&binding) });
-                    parts.push(quantified('?', 0..bound.var_count(), self.conjunction(bound.body())?));
+                for (cq, binding) in query
+                    .disjuncts()
+                    .iter()
+                    .filter_map(|cq| Some((cq, cq.bind_head(answer)?)))
+                {
+                    let bound = cq.substitute(|term| {
+                        if cq.is_existential(term) {
+                            term
+                        } else {
+                            term.under(&binding)
+                        }
+                    });
+                    parts.push(quantified(
+                        '?',
+                        0..bound.var_count(),
+                        self.conjunction(bound.body())?,
+                    ));
                 }
                 Ok(joined(parts, "\n  | ", "$false"))
             }
@@ -126,10 +183,19 @@ pub fn write(
     table: &SymbolTable,
     budget: &Budget,
 ) -> Limited<String> {
-    let mut writer = Writer { table, budget, symbols: Spellings::avoiding(["equal"]) };
+    let mut writer = Writer {
+        table,
+        budget,
+        symbols: Spellings::avoiding(["equal"]),
+    };
     let mut out = format!("% A theorem exactly if {}.\n", comment(title));
     for rule in rules {
-        let _ = writeln!(out, "fof(rule_{}, axiom, {}).", rule.number, writer.tgd(rule)?);
+        let _ = writeln!(
+            out,
+            "fof(rule_{}, axiom, {}).",
+            rule.number,
+            writer.tgd(rule)?
+        );
     }
     for egd in egds {
         let _ = writeln!(out, "fof(egd_{}, axiom, {}).", egd.number, writer.egd(egd)?);

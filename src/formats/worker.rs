@@ -14,13 +14,22 @@ pub fn supervise<T: Send + 'static>(
     work: impl FnOnce(&Budget) -> Result<T> + Send + 'static,
 ) -> Result<T> {
     let (own, waiting, (sender, receiver)) = (budget.clone(), budget.clone(), mpsc::channel());
-    let started = budget.host().detach(Box::new(move || drop(sender.send(work(&own)))));
-    started.map_err(|error| Error::new(format!("cannot start a thread: {}", super::file::cause(&error))))?;
+    let started = budget
+        .host()
+        .detach(Box::new(move || drop(sender.send(work(&own)))));
+    started.map_err(|error| {
+        Error::new(format!(
+            "cannot start a thread: {}",
+            super::file::cause(&error)
+        ))
+    })?;
     loop {
         // A host without threads has done the work, and may have no clock to wait by.
         match receiver.try_recv().or_else(|_| receiver.recv_timeout(POLL)) {
             Ok(result) => return result,
-            Err(RecvTimeoutError::Disconnected) => return Err(Error::new("the work ended without a result")),
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(Error::new("the work ended without a result"));
+            }
             Err(RecvTimeoutError::Timeout) => waiting.poll()?,
         }
     }

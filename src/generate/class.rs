@@ -52,7 +52,10 @@ impl Class {
     ];
 
     pub fn name(self) -> &'static str {
-        Class::NAMED.iter().find(|(class, _)| *class == self).map_or("any", |(_, name)| name)
+        Class::NAMED
+            .iter()
+            .find(|(class, _)| *class == self)
+            .map_or("any", |(_, name)| name)
     }
 
     pub fn contains(self, rules: &[Rule], budget: &Budget) -> Limited<bool> {
@@ -67,7 +70,9 @@ impl Class {
             Class::FrontierGuarded => rules.iter().all(|rule| is_frontier_guarded(rule)),
             Class::Regular => Fit::of(rules, budget)?.is_regular(),
             Class::WeaklyGuarded => positions().weakly_unguarded(budget)?.is_none(),
-            Class::WeaklySticky => positions().first_unbounded(Marking::new(rules).marked_joins()).is_none(),
+            Class::WeaklySticky => positions()
+                .first_unbounded(Marking::new(rules).marked_joins())
+                .is_none(),
             Class::Warded => positions().unwarded(budget)?.is_none(),
             Class::Shy => positions().meeting(budget)?.is_none(),
             Class::WeaklyAcyclic => positions().special_cycle().is_none(),

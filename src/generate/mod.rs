@@ -11,7 +11,9 @@ pub use sweep::{Fate, Sweep, sweep};
 
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Atom, Cq, Egd, Ontology, OrderedSet, Pred, Rule, Schema, Symbols, Term, Tgd, variables};
+use crate::logic::{
+    Atom, Cq, Egd, Ontology, OrderedSet, Pred, Rule, Schema, Symbols, Term, Tgd, variables,
+};
 #[cfg(test)]
 use crate::logic::{Omq, Ucq};
 
@@ -34,8 +36,17 @@ impl Generator {
             letter if at < 26 => letter.to_string(),
             letter => format!("{letter}{}", at / 26),
         };
-        let preds = arities.iter().enumerate().map(|(at, &arity)| symbols.pred(&name(at), arity)).collect();
-        Generator { rng: Rng::with_seed(seed), symbols: symbols.clone(), preds, constants: Vec::new() }
+        let preds = arities
+            .iter()
+            .enumerate()
+            .map(|(at, &arity)| symbols.pred(&name(at), arity))
+            .collect();
+        Generator {
+            rng: Rng::with_seed(seed),
+            symbols: symbols.clone(),
+            preds,
+            constants: Vec::new(),
+        }
     }
 
     /// The signature `schema`, in an order of its own: non-recursive rules lead from earlier predicates to later ones.
@@ -72,7 +83,10 @@ impl Generator {
             true => Some(self.pick(&constants)),
             false => (!terms.is_empty()).then(|| self.pick(terms)),
         };
-        Some(Atom { pred, args: (0..pred.arity()).map(term).collect::<Option<_>>()? })
+        Some(Atom {
+            pred,
+            args: (0..pred.arity()).map(term).collect::<Option<_>>()?,
+        })
     }
 
     fn atoms(&mut self, most: usize, preds: &[Pred], terms: &[Term]) -> Vec<Atom> {
@@ -85,18 +99,35 @@ impl Generator {
 
     /// A path of one or two steps, now and then with a test. `None` without a binary predicate.
     fn chain(&mut self) -> Option<Tgd> {
-        let of_arity = |arity| Vec::from_iter(self.preds.iter().copied().filter(|pred| pred.arity() == arity));
-        let (unary, binary, steps) =
-            (of_arity(1), Some(of_arity(2)).filter(|preds| !preds.is_empty())?, 1 + self.below(4).min(1));
+        let of_arity = |arity| {
+            Vec::from_iter(
+                self.preds
+                    .iter()
+                    .copied()
+                    .filter(|pred| pred.arity() == arity),
+            )
+        };
+        let (unary, binary, steps) = (
+            of_arity(1),
+            Some(of_arity(2)).filter(|preds| !preds.is_empty())?,
+            1 + self.below(4).min(1),
+        );
         let mut body = Vec::new();
         for at in 0..=steps {
             if !unary.is_empty() && self.below(8) == 0 {
                 body.push(Atom::new(self.pick(&unary), [Term::var(at)]));
             }
-            let ends = if self.below(5) == 0 { [at + 1, at] } else { [at, at + 1] };
+            let ends = if self.below(5) == 0 {
+                [at + 1, at]
+            } else {
+                [at, at + 1]
+            };
             body.extend((at < steps).then(|| Atom::new(self.pick(&binary), ends.map(Term::var))));
         }
-        Some(Tgd::new(body, vec![Atom::new(self.pick(&binary), [0, steps].map(Term::var))]))
+        Some(Tgd::new(
+            body,
+            vec![Atom::new(self.pick(&binary), [0, steps].map(Term::var))],
+        ))
     }
 
     fn tgd(&mut self, class: Class) -> Tgd {
@@ -107,12 +138,20 @@ impl Generator {
         };
         let preds = self.preds.clone();
         let (lower, upper) = match class {
-            Class::NonRecursive if preds.len() > 1 => preds.split_at(1 + self.below(preds.len() - 1)),
+            Class::NonRecursive if preds.len() > 1 => {
+                preds.split_at(1 + self.below(preds.len() - 1))
+            }
             _ => (&preds[..], &preds[..]),
         };
-        let pool: Vec<Term> =
-            (0..preds.iter().map(|pred| pred.arity()).max().unwrap_or(0) + 2).map(Term::var).collect();
-        let held = |atoms: &[Atom]| variables(atoms).into_iter().map(Term::var).collect::<Vec<_>>();
+        let pool: Vec<Term> = (0..preds.iter().map(|pred| pred.arity()).max().unwrap_or(0) + 2)
+            .map(Term::var)
+            .collect();
+        let held = |atoms: &[Atom]| {
+            variables(atoms)
+                .into_iter()
+                .map(Term::var)
+                .collect::<Vec<_>>()
+        };
         let mut body = match class {
             _ if !self.constants.is_empty() && self.below(12) == 0 => Vec::new(),
             Class::Linear | Class::Guarded => self.atoms(1, lower, &pool),
@@ -121,23 +160,38 @@ impl Generator {
         };
         if class == Class::Guarded && !body.is_empty() && self.below(2) == 0 {
             let sides = self.atoms(2, lower, &held(&body));
-            body.extend(sides.into_iter().filter(|side| *side != body[0]).collect::<Vec<_>>());
+            body.extend(
+                sides
+                    .into_iter()
+                    .filter(|side| *side != body[0])
+                    .collect::<Vec<_>>(),
+            );
         }
         let mut terms = held(&body);
         if class != Class::Full && (terms.is_empty() || self.below(2) == 0) {
             terms.extend((0..=self.below(4) / 3).map(|n| Term::var(pool.len() + n)));
         }
-        let most = if terms.len() > held(&body).len() { 2 } else { 1 };
+        let most = if terms.len() > held(&body).len() {
+            2
+        } else {
+            1
+        };
         Tgd::new(body, self.atoms(most, upper, &terms))
     }
 
     #[cfg(test)]
     pub fn ontology(&mut self, class: Class, count: usize) -> Ontology {
-        self.ontology_within(class, count, &Budget::unlimited()).unwrap()
+        self.ontology_within(class, count, &Budget::unlimited())
+            .unwrap()
     }
 
     /// Up to `count` distinct rules of a class: fewer only if the signature leaves little choice.
-    pub fn ontology_within(&mut self, class: Class, count: usize, budget: &Budget) -> Limited<Ontology> {
+    pub fn ontology_within(
+        &mut self,
+        class: Class,
+        count: usize,
+        budget: &Budget,
+    ) -> Limited<Ontology> {
         let mut rules: Vec<Rule> = Vec::new();
         for _ in 0..count.saturating_mul(20) {
             if rules.len() == count {
@@ -169,9 +223,16 @@ impl Generator {
         if pred.arity() > 1 && self.below(3) > 0 {
             let (first, fixed) = (Atom::generic(pred), self.below(pred.arity()));
             let determining = (fixed + 1 + self.below(pred.arity() - 1)) % pred.arity();
-            let is_key = |place: usize| place == determining || (place != fixed && self.below(2) == 0);
+            let is_key =
+                |place: usize| place == determining || (place != fixed && self.below(2) == 0);
             let key: Vec<bool> = (0..pred.arity()).map(is_key).collect();
-            let second = first.map(|var| if key[var.index()] { var } else { var.shifted(pred.arity()) });
+            let second = first.map(|var| {
+                if key[var.index()] {
+                    var
+                } else {
+                    var.shifted(pred.arity())
+                }
+            });
             let equality = [first.args[fixed], second.args[fixed]];
             return Some(Egd::new(vec![first, second], vec![equality]));
         }
@@ -194,12 +255,18 @@ impl Generator {
 
     /// A CQ of at most `atoms` atoms. The signature has a predicate with a place, unless `arity` is 0.
     pub fn cq(&mut self, arity: usize, atoms: usize) -> Cq {
-        let (preds, pool) = (self.preds.clone(), (0..=atoms).map(Term::var).collect::<Vec<_>>());
+        let (preds, pool) = (
+            self.preds.clone(),
+            (0..=atoms).map(Term::var).collect::<Vec<_>>(),
+        );
         loop {
             let body = self.atoms(atoms, &preds, &pool);
             let vars: Vec<Term> = variables(&body).into_iter().map(Term::var).collect();
             if arity == 0 || !vars.is_empty() {
-                return Cq::new((0..arity).map(|_| self.pick(&vars)).collect::<Vec<_>>(), body);
+                return Cq::new(
+                    (0..arity).map(|_| self.pick(&vars)).collect::<Vec<_>>(),
+                    body,
+                );
             }
         }
     }
@@ -207,26 +274,44 @@ impl Generator {
     /// A CQ, or now and then a union of two.
     #[cfg(test)]
     pub fn query(&mut self, arity: usize, atoms: usize) -> Ucq {
-        Ucq::new(arity, (0..=self.below(4) / 3).map(|_| self.cq(arity, atoms)).collect())
+        Ucq::new(
+            arity,
+            (0..=self.below(4) / 3)
+                .map(|_| self.cq(arity, atoms))
+                .collect(),
+        )
     }
 
     /// About two thirds of the predicates, and at least one.
     pub fn schema(&mut self) -> Schema {
         let preds = self.preds.clone();
         let sure = self.pick(&preds);
-        preds.into_iter().filter(|&pred| self.below(3) > 0 || pred == sure).collect()
+        preds
+            .into_iter()
+            .filter(|&pred| self.below(3) > 0 || pred == sure)
+            .collect()
     }
 
     /// At most `facts` facts over `schema`, on `domain` constants besides those of the rules.
     pub fn database(&mut self, schema: &Schema, facts: usize, domain: usize) -> Instance {
         let preds: Vec<Pred> = schema.iter().copied().collect();
-        let terms: Vec<Term> = self.symbols.fresh_constants(self.constants.clone()).take(domain).collect();
-        (0..if preds.is_empty() { 0 } else { facts }).filter_map(|_| self.atom(&preds, &terms)).collect()
+        let terms: Vec<Term> = self
+            .symbols
+            .fresh_constants(self.constants.clone())
+            .take(domain)
+            .collect();
+        (0..if preds.is_empty() { 0 } else { facts })
+            .filter_map(|_| self.atom(&preds, &terms))
+            .collect()
     }
 
     /// An OMQ with `rules` rules, and a query of at most three atoms in each disjunct.
     #[cfg(test)]
     pub fn omq(&mut self, class: Class, rules: usize, arity: usize) -> Omq {
-        Omq::new(self.schema(), self.ontology(class, rules), self.query(arity, 3))
+        Omq::new(
+            self.schema(),
+            self.ontology(class, rules),
+            self.query(arity, 3),
+        )
     }
 }

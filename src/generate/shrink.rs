@@ -18,7 +18,11 @@ pub enum Drawn {
 }
 
 fn except<T>(items: impl IntoIterator<Item = T>, at: usize) -> impl Iterator<Item = T> {
-    items.into_iter().enumerate().filter(move |&(other, _)| other != at).map(|(_, item)| item)
+    items
+        .into_iter()
+        .enumerate()
+        .filter(move |&(other, _)| other != at)
+        .map(|(_, item)| item)
 }
 
 /// All atoms but one; `None` if it is the only one.
@@ -28,7 +32,10 @@ fn fewer(atoms: &[Atom], at: usize) -> Option<Vec<Atom>> {
 
 /// The group that item `at` falls in, and its place there.
 fn locate(sizes: impl Iterator<Item = usize>, at: usize) -> Option<(usize, usize)> {
-    sizes.enumerate().flat_map(|(group, size)| (0..size).map(move |place| (group, place))).nth(at)
+    sizes
+        .enumerate()
+        .flat_map(|(group, size)| (0..size).map(move |place| (group, place)))
+        .nth(at)
 }
 
 impl Drawn {
@@ -37,7 +44,11 @@ impl Drawn {
         match self {
             Drawn::Schema(schema) => schema.len(),
             Drawn::Ontology(theory, _) => {
-                let rules = theory.without_egds().rules().iter().map(|rule| 1 + rule.atoms().count());
+                let rules = theory
+                    .without_egds()
+                    .rules()
+                    .iter()
+                    .map(|rule| 1 + rule.atoms().count());
                 theory.egds().len() + rules.sum::<usize>()
             }
             Drawn::Query(query) => query.disjuncts().len() + query.atoms().count(),
@@ -48,17 +59,26 @@ impl Drawn {
     /// The object without one of its parts, unless that leaves it malformed or outside its class.
     pub fn without(&self, part: usize, budget: &Budget) -> Option<Drawn> {
         Some(match self {
-            Drawn::Schema(schema) => Drawn::Schema(Arc::new(except(schema.iter().copied(), part).collect())),
-            Drawn::Database(database) => Drawn::Database(Arc::new(except(database.facts(), part).collect())),
-            Drawn::Ontology(theory, class) if part < theory.egds().len() => {
-                Drawn::Ontology(Arc::new(theory.with_egds(except(theory.egds().to_vec(), part).collect())), *class)
+            Drawn::Schema(schema) => {
+                Drawn::Schema(Arc::new(except(schema.iter().copied(), part).collect()))
             }
+            Drawn::Database(database) => {
+                Drawn::Database(Arc::new(except(database.facts(), part).collect()))
+            }
+            Drawn::Ontology(theory, class) if part < theory.egds().len() => Drawn::Ontology(
+                Arc::new(theory.with_egds(except(theory.egds().to_vec(), part).collect())),
+                *class,
+            ),
             Drawn::Ontology(theory, class) => {
-                let (mut rules, part) = (theory.without_egds().rules().to_vec(), part - theory.egds().len());
+                let (mut rules, part) = (
+                    theory.without_egds().rules().to_vec(),
+                    part - theory.egds().len(),
+                );
                 match part.checked_sub(rules.len()) {
                     None => drop(rules.remove(part)),
                     Some(atom) => {
-                        let (at, place) = locate(rules.iter().map(|rule| rule.atoms().count()), atom)?;
+                        let (at, place) =
+                            locate(rules.iter().map(|rule| rule.atoms().count()), atom)?;
                         let (body, head) = (rules[at].body(), rules[at].head());
                         rules[at] = rules[at].derive(match place.checked_sub(body.len()) {
                             None => Tgd::new(fewer(body, place)?, head.to_vec()),
@@ -68,7 +88,10 @@ impl Drawn {
                 }
                 let stays = class.contains(&rules, budget).ok()?;
                 stays.then(|| {
-                    Drawn::Ontology(Arc::new(theory.with_ontology(Ontology::new(rules, Vec::new()))), *class)
+                    Drawn::Ontology(
+                        Arc::new(theory.with_ontology(Ontology::new(rules, Vec::new()))),
+                        *class,
+                    )
                 })?
             }
             Drawn::Query(query) => {
@@ -107,7 +130,10 @@ pub fn shrink(
                 if clock.poll().is_err() {
                     return false;
                 }
-                match objects[object].without(part, clock).and_then(|smaller| test(object, smaller)) {
+                match objects[object]
+                    .without(part, clock)
+                    .and_then(|smaller| test(object, smaller))
+                {
                     Some(smaller) => (objects, shrunk) = (smaller, true),
                     None => part += 1,
                 }

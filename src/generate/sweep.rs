@@ -36,7 +36,10 @@ pub fn sweep<W: FnMut(u64, &Budget) -> Fate>(
     clock: &Budget,
     start: impl Fn() -> Result<W> + Sync,
 ) -> Result<Sweep> {
-    let (next, end) = (AtomicU64::new(*seeds.start()), AtomicU64::new(seeds.end() + 1));
+    let (next, end) = (
+        AtomicU64::new(*seeds.start()),
+        AtomicU64::new(seeds.end() + 1),
+    );
     let (tally, failure) = (<[AtomicU64; 3]>::default(), OnceLock::new());
     let work = |clock: Budget| -> Result<()> {
         let (mut attempt, mut previous) = (start()?, *seeds.start());
@@ -55,13 +58,29 @@ pub fn sweep<W: FnMut(u64, &Budget) -> Fate>(
             };
         }
     };
-    let job = |clock: Budget| Box::new(|| work(clock).unwrap_or_else(|error| drop(failure.set(error)))) as Job<'_>;
-    let jobs = (0..clock.host().threads().max(1)).map(|_| job(clock.clone())).collect();
-    clock.host().run_all(jobs).map_err(|_| Error::new("the system refuses to start a thread"))?;
+    let job = |clock: Budget| {
+        Box::new(|| work(clock).unwrap_or_else(|error| drop(failure.set(error)))) as Job<'_>
+    };
+    let jobs = (0..clock.host().threads().max(1))
+        .map(|_| job(clock.clone()))
+        .collect();
+    clock
+        .host()
+        .run_all(jobs)
+        .map_err(|_| Error::new("the system refuses to start a thread"))?;
     let stop = match failure.into_inner() {
-        Some(error) => Some(error.stop().filter(|&stop| stop != Stop::Interrupt).ok_or(error)?),
+        Some(error) => Some(
+            error
+                .stop()
+                .filter(|&stop| stop != Stop::Interrupt)
+                .ok_or(error)?,
+        ),
         None => None,
     };
     let decisive = Some(end.into_inner()).filter(|seed| seeds.contains(seed));
-    Ok(Sweep { decisive, tally: tally.map(AtomicU64::into_inner), stop })
+    Ok(Sweep {
+        decisive,
+        tally: tally.map(AtomicU64::into_inner),
+        stop,
+    })
 }

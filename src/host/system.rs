@@ -30,18 +30,30 @@ impl Host for System {
         let target = self.canonical(path);
         let old = fs::metadata(&target).ok();
         match &old {
-            Some(old) if !old.is_file() => return Err(io::Error::other("it is not a regular file")),
-            Some(old) if old.permissions().readonly() => return Err(io::Error::other("the file is read-only")),
+            Some(old) if !old.is_file() => {
+                return Err(io::Error::other("it is not a regular file"));
+            }
+            Some(old) if old.permissions().readonly() => {
+                return Err(io::Error::other("the file is read-only"));
+            }
             _ => {}
         }
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut draft = tempfile::Builder::new().prefix(".omq-").make_in(folder, |draft| File::create_new(draft))?;
+        let folder = target
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
+        let mut draft = tempfile::Builder::new()
+            .prefix(".omq-")
+            .make_in(folder, |draft| File::create_new(draft))?;
         draft.as_file_mut().write_all(contents)?;
         if let Some(old) = old {
             draft.as_file().set_permissions(old.permissions())?;
         }
         draft.as_file().sync_all()?;
-        draft.persist(&target).map(drop).map_err(|failure| failure.error)
+        draft
+            .persist(&target)
+            .map(drop)
+            .map_err(|failure| failure.error)
     }
 
     fn copy(&self, from: &Path, to: &Path) -> io::Result<()> {
@@ -53,7 +65,9 @@ impl Host for System {
     }
 
     fn kind(&self, path: &Path) -> Option<FileKind> {
-        let found = fs::metadata(path).or_else(|_| fs::symlink_metadata(path)).ok()?;
+        let found = fs::metadata(path)
+            .or_else(|_| fs::symlink_metadata(path))
+            .ok()?;
         Some(match found.file_type() {
             kind if kind.is_file() => FileKind::File(found.len()),
             kind if kind.is_dir() => FileKind::Folder,
@@ -65,9 +79,18 @@ impl Host for System {
         if folder.is_file() {
             return Box::new(std::iter::once(Err(io::ErrorKind::NotADirectory.into())));
         }
-        let is_shown = |entry: &walkdir::DirEntry| !entry.file_name().to_string_lossy().starts_with('.');
-        let entries = WalkDir::new(folder).min_depth(1).max_depth(depth).into_iter().filter_entry(is_shown);
-        let cause = |error: walkdir::Error| error.into_io_error().unwrap_or_else(|| io::Error::other("a cycle"));
+        let is_shown =
+            |entry: &walkdir::DirEntry| !entry.file_name().to_string_lossy().starts_with('.');
+        let entries = WalkDir::new(folder)
+            .min_depth(1)
+            .max_depth(depth)
+            .into_iter()
+            .filter_entry(is_shown);
+        let cause = |error: walkdir::Error| {
+            error
+                .into_io_error()
+                .unwrap_or_else(|| io::Error::other("a cycle"))
+        };
         Box::new(entries.map(move |entry| entry.map(walkdir::DirEntry::into_path).map_err(cause)))
     }
 
@@ -93,8 +116,12 @@ impl Host for System {
     fn room(&self) -> Option<usize> {
         use rustix::process::{Resource, getrlimit};
         let stats = memory_stats::memory_stats()?;
-        let space = getrlimit(Resource::As).current.map(|limit| (limit as usize).saturating_sub(stats.virtual_mem));
-        let group = fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|text| text.trim().parse().ok());
+        let space = getrlimit(Resource::As)
+            .current
+            .map(|limit| (limit as usize).saturating_sub(stats.virtual_mem));
+        let group = fs::read_to_string("/sys/fs/cgroup/memory.max")
+            .ok()
+            .and_then(|text| text.trim().parse().ok());
         let group = group.map(|limit: usize| limit.saturating_sub(stats.physical_mem));
         // A table that grows holds its old array and a new one of twice the size.
         space.into_iter().chain(group).min().map(|room| room / 3)
@@ -106,10 +133,16 @@ impl Host for System {
 
     fn run_all(&self, jobs: Vec<Job<'_>>) -> io::Result<()> {
         let worker = || thread::Builder::new().stack_size(STACK);
-        thread::scope(|scope| jobs.into_iter().try_for_each(|job| worker().spawn_scoped(scope, job).map(drop)))
+        thread::scope(|scope| {
+            jobs.into_iter()
+                .try_for_each(|job| worker().spawn_scoped(scope, job).map(drop))
+        })
     }
 
     fn detach(&self, job: Job<'static>) -> io::Result<()> {
-        thread::Builder::new().stack_size(DEEP_STACK).spawn(job).map(drop)
+        thread::Builder::new()
+            .stack_size(DEEP_STACK)
+            .spawn(job)
+            .map(drop)
     }
 }

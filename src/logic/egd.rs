@@ -30,12 +30,22 @@ impl Egd {
 
     pub fn named(mut body: Vec<Atom>, mut equalities: Vec<[Term; 2]>, names: &VarNames) -> Egd {
         let mut numbering = Renumbering::default();
-        body.iter_mut().for_each(|atom| numbering.apply(&mut atom.args));
+        body.iter_mut()
+            .for_each(|atom| numbering.apply(&mut atom.args));
         let var_count = numbering.count();
         numbering.apply(equalities.as_flattened_mut());
         debug_assert!(var_count == numbering.count() && !equalities.is_empty());
-        let parts = Parts { body, equalities, var_count, names: numbering.carry(names) };
-        Egd { number: 0, label: None, parts: Arc::new(parts) }
+        let parts = Parts {
+            body,
+            equalities,
+            var_count,
+            names: numbering.carry(names),
+        };
+        Egd {
+            number: 0,
+            label: None,
+            parts: Arc::new(parts),
+        }
     }
 
     pub fn labelled(self, label: Option<Arc<str>>) -> Egd {
@@ -70,17 +80,28 @@ impl Egd {
 
     /// The pairs of different terms that a match of the body asks to be equal.
     pub fn unmet<'a>(&'a self, binding: &'a [Term]) -> impl Iterator<Item = [Term; 2]> + 'a {
-        let pairs = self.equalities().iter().map(|sides| sides.map(|side| side.under(binding)));
+        let pairs = self
+            .equalities()
+            .iter()
+            .map(|sides| sides.map(|side| side.under(binding)));
         pairs.filter(|[left, right]| left != right)
     }
 
     /// The body as a CQ whose answers are the sides of the equalities, pair by pair.
     pub fn sides(&self) -> Cq {
-        Cq::named(self.equalities().as_flattened().iter().copied(), self.body().to_vec(), self.names())
+        Cq::named(
+            self.equalities().as_flattened().iter().copied(),
+            self.body().to_vec(),
+            self.names(),
+        )
     }
 
     pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {
-        let terms = self.body().iter().flat_map(|atom| &atom.args).chain(self.equalities().as_flattened());
+        let terms = self
+            .body()
+            .iter()
+            .flat_map(|atom| &atom.args)
+            .chain(self.equalities().as_flattened());
         terms.copied().filter(|term| term.is_const())
     }
 }

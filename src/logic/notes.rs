@@ -21,7 +21,11 @@ impl Dependency {
 
     /// Empty for a constraint.
     pub fn head(&self) -> &[Atom] {
-        if let Dependency::Tgd(tgd) = self { tgd.head() } else { &[] }
+        if let Dependency::Tgd(tgd) = self {
+            tgd.head()
+        } else {
+            &[]
+        }
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
@@ -46,8 +50,13 @@ impl HelperKind {
     }
 
     pub fn of(pred: Pred, table: &SymbolTable) -> Option<HelperKind> {
-        let (stem, _) = table.name(pred).split_once('_').filter(|_| pred.is_helper())?;
-        [HelperKind::Test, HelperKind::Duty, HelperKind::Opaque].into_iter().find(|kind| kind.stem() == stem)
+        let (stem, _) = table
+            .name(pred)
+            .split_once('_')
+            .filter(|_| pred.is_helper())?;
+        [HelperKind::Test, HelperKind::Duty, HelperKind::Opaque]
+            .into_iter()
+            .find(|kind| kind.stem() == stem)
     }
 }
 
@@ -66,7 +75,9 @@ pub fn renamed(axiom: &str, mut name: impl FnMut(&str) -> String) -> String {
         is_quoted ^= c == '"';
         match c {
             '\\' if is_quoted => out.extend([c].into_iter().chain(chars.next())),
-            '<' if !is_quoted => out += &name(&chars.by_ref().take_while(|&c| c != '>').collect::<String>()),
+            '<' if !is_quoted => {
+                out += &name(&chars.by_ref().take_while(|&c| c != '>').collect::<String>())
+            }
             _ => out.push(c),
         }
     }
@@ -127,14 +138,21 @@ impl Notes {
             labels: [&self.labels[..], &other.labels].concat(),
             axioms: [&self.axioms[..], &other.axioms].concat(),
             definitions: [&self.definitions[..], &other.definitions].concat(),
-            declared: self.declared.iter().chain(&other.declared).map(|(&pred, &entity)| (pred, entity)).collect(),
+            declared: self
+                .declared
+                .iter()
+                .chain(&other.declared)
+                .map(|(&pred, &entity)| (pred, entity))
+                .collect(),
         }
     }
 
     /// These notes without the axioms and definitions of which a part is gone.
     pub(super) fn narrowed(&self, is_kept: impl Fn(&Dependency) -> bool) -> Notes {
         let mut notes = self.clone();
-        notes.axioms.retain(|axiom| axiom.parts.iter().all(&is_kept));
+        notes
+            .axioms
+            .retain(|axiom| axiom.parts.iter().all(&is_kept));
         notes.definitions.retain(is_kept);
         notes
     }
@@ -148,7 +166,11 @@ impl Notes {
     pub fn restore(&mut self, note: Note, ontology: &Ontology, table: &mut SymbolTable) -> bool {
         let Note { word, key, text } = note;
         let numbered = |number: &str| {
-            let place = number.trim_start_matches('!').parse::<usize>().ok()?.checked_sub(1)?;
+            let place = number
+                .trim_start_matches('!')
+                .parse::<usize>()
+                .ok()?
+                .checked_sub(1)?;
             Some(match number.starts_with('!') {
                 true => Dependency::Constraint(ontology.constraints().get(place)?.body.clone()),
                 false => Dependency::Tgd(ontology.rules().get(place)?.tgd.clone()),
@@ -158,12 +180,19 @@ impl Notes {
             "omitted" => self.left_out.push((key, text)),
             "label" => self.labels.push((key, text)),
             "declared" => {
-                let Some(entity) = Entity::ALL.into_iter().find(|entity| entity.word() == key) else { return false };
-                self.declared.insert(table.pred(&text, entity.arity(), false), entity);
+                let Some(entity) = Entity::ALL.into_iter().find(|entity| entity.word() == key)
+                else {
+                    return false;
+                };
+                self.declared
+                    .insert(table.pred(&text, entity.arity(), false), entity);
             }
             _ => match text.split_whitespace().map(numbered).collect() {
                 None => return false,
-                Some(parts) if word == "axiom" => self.axioms.push(Axiom { text: key.into(), parts }),
+                Some(parts) if word == "axiom" => self.axioms.push(Axiom {
+                    text: key.into(),
+                    parts,
+                }),
                 Some(parts) => self.definitions.extend::<Vec<_>>(parts),
             },
         }
@@ -176,7 +205,11 @@ impl Ontology {
         let (mut rules, mut constraints) = (Vec::new(), Vec::new());
         for dependency in dependencies {
             match dependency {
-                Dependency::Tgd(tgd) => rules.push(Rule { number: 0, label: None, tgd }),
+                Dependency::Tgd(tgd) => rules.push(Rule {
+                    number: 0,
+                    label: None,
+                    tgd,
+                }),
                 Dependency::Constraint(body) => constraints.push(Constraint { label: None, body }),
             }
         }
@@ -187,21 +220,57 @@ impl Ontology {
     pub fn saved_notes(&self, table: &SymbolTable) -> Vec<Note> {
         let notes = &self.notes;
         let mut numbers = Map::default();
-        for (at, dependency) in self.dependencies().enumerate().filter(|_| notes.has_axioms()) {
-            numbers.entry(dependency).or_insert_with(|| match at.checked_sub(self.rules().len()) {
-                None => (at + 1).to_string(),
-                Some(at) => format!("!{}", at + 1),
-            });
+        for (at, dependency) in self
+            .dependencies()
+            .enumerate()
+            .filter(|_| notes.has_axioms())
+        {
+            numbers
+                .entry(dependency)
+                .or_insert_with(|| match at.checked_sub(self.rules().len()) {
+                    None => (at + 1).to_string(),
+                    Some(at) => format!("!{}", at + 1),
+                });
         }
-        let listed = |parts: &[Dependency]| Vec::from_iter(parts.iter().map(|part| &*numbers[part])).join(" ");
-        let note = |word, key: &str, text: &str| Note { word, key: key.to_owned(), text: text.to_owned() };
+        let listed = |parts: &[Dependency]| {
+            Vec::from_iter(parts.iter().map(|part| &*numbers[part])).join(" ")
+        };
+        let note = |word, key: &str, text: &str| Note {
+            word,
+            key: key.to_owned(),
+            text: text.to_owned(),
+        };
         let mut saved = Vec::new();
-        saved.extend(notes.left_out.iter().map(|(kind, text)| note("omitted", kind, text)));
-        saved.extend(notes.labels.iter().map(|(iri, label)| note("label", iri, label)));
-        saved.extend(notes.declared.iter().map(|(&pred, entity)| note("declared", entity.word(), table.name(pred))));
-        saved.extend(notes.axioms.iter().map(|axiom| note("axiom", &axiom.text, &listed(&axiom.parts))));
+        saved.extend(
+            notes
+                .left_out
+                .iter()
+                .map(|(kind, text)| note("omitted", kind, text)),
+        );
+        saved.extend(
+            notes
+                .labels
+                .iter()
+                .map(|(iri, label)| note("label", iri, label)),
+        );
+        saved.extend(
+            notes
+                .declared
+                .iter()
+                .map(|(&pred, entity)| note("declared", entity.word(), table.name(pred))),
+        );
+        saved.extend(
+            notes
+                .axioms
+                .iter()
+                .map(|axiom| note("axiom", &axiom.text, &listed(&axiom.parts))),
+        );
         if !notes.definitions.is_empty() {
-            saved.push(note("definitions", "of helpers", &listed(&notes.definitions)));
+            saved.push(note(
+                "definitions",
+                "of helpers",
+                &listed(&notes.definitions),
+            ));
         }
         saved
     }

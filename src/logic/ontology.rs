@@ -25,8 +25,15 @@ pub struct Ontology {
 impl Ontology {
     /// Numbers the rules in the given order.
     pub fn new(mut rules: Vec<Rule>, constraints: Vec<Constraint>) -> Ontology {
-        rules.iter_mut().enumerate().for_each(|(at, rule)| rule.number = at + 1);
-        Ontology { rules, constraints, ..Ontology::default() }
+        rules
+            .iter_mut()
+            .enumerate()
+            .for_each(|(at, rule)| rule.number = at + 1);
+        Ontology {
+            rules,
+            constraints,
+            ..Ontology::default()
+        }
     }
 
     pub fn of_tgds(tgds: impl IntoIterator<Item = Tgd>) -> Ontology {
@@ -34,7 +41,11 @@ impl Ontology {
     }
 
     pub fn with_notes(self, notes: impl Into<Arc<Notes>>) -> Ontology {
-        Ontology { notes: notes.into(), preds: OnceLock::new(), ..self }
+        Ontology {
+            notes: notes.into(),
+            preds: OnceLock::new(),
+            ..self
+        }
     }
 
     /// The rules and constraints of both, this one's first.
@@ -46,10 +57,17 @@ impl Ontology {
     }
 
     /// The rules and the constraints at the positions, from 0, that the two tests accept.
-    pub fn filtered(&self, rule: impl Fn(usize) -> bool, constraint: impl Fn(usize) -> bool) -> Ontology {
-        let rules = (0..self.rules.len()).filter(|&at| rule(at)).map(|at| self.rules[at].clone());
-        let constraints =
-            (0..self.constraints.len()).filter(|&at| constraint(at)).map(|at| self.constraints[at].clone());
+    pub fn filtered(
+        &self,
+        rule: impl Fn(usize) -> bool,
+        constraint: impl Fn(usize) -> bool,
+    ) -> Ontology {
+        let rules = (0..self.rules.len())
+            .filter(|&at| rule(at))
+            .map(|at| self.rules[at].clone());
+        let constraints = (0..self.constraints.len())
+            .filter(|&at| constraint(at))
+            .map(|at| self.constraints[at].clone());
         let kept = Ontology::new(rules.collect(), constraints.collect());
         if !self.notes.has_axioms() {
             return kept.with_notes(self.notes.clone());
@@ -60,14 +78,26 @@ impl Ontology {
 
     /// The rules, and then the constraints.
     pub fn dependencies(&self) -> impl Iterator<Item = Dependency> + '_ {
-        let constraints = self.constraints.iter().map(|constraint| Dependency::Constraint(constraint.body.clone()));
-        self.rules.iter().map(|rule| Dependency::Tgd(rule.tgd.clone())).chain(constraints)
+        let constraints = self
+            .constraints
+            .iter()
+            .map(|constraint| Dependency::Constraint(constraint.body.clone()));
+        self.rules
+            .iter()
+            .map(|rule| Dependency::Tgd(rule.tgd.clone()))
+            .chain(constraints)
     }
 
     /// The atoms of the rules and constraints.
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
-        let constrained = self.constraints.iter().flat_map(|constraint| constraint.body.body());
-        self.rules.iter().flat_map(|rule| rule.atoms()).chain(constrained)
+        let constrained = self
+            .constraints
+            .iter()
+            .flat_map(|constraint| constraint.body.body());
+        self.rules
+            .iter()
+            .flat_map(|rule| rule.atoms())
+            .chain(constrained)
     }
 
     pub fn rules(&self) -> &[Rule] {
@@ -81,12 +111,20 @@ impl Ontology {
     /// The predicates of the rules and constraints, helpers included, and those that an import declares.
     pub fn preds(&self) -> &Schema {
         let declared = self.notes.declared.keys().copied();
-        self.preds.get_or_init(|| self.atoms().map(|atom| atom.pred).chain(declared).collect())
+        self.preds
+            .get_or_init(|| self.atoms().map(|atom| atom.pred).chain(declared).collect())
     }
 
     pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {
-        let constrained = self.constraints.iter().flat_map(|c| c.body.terms()).filter(|term| term.is_const());
-        self.rules.iter().flat_map(|rule| rule.constants()).chain(constrained)
+        let constrained = self
+            .constraints
+            .iter()
+            .flat_map(|c| c.body.terms())
+            .filter(|term| term.is_const());
+        self.rules
+            .iter()
+            .flat_map(|rule| rule.constants())
+            .chain(constrained)
     }
 
     fn by_head(&self) -> &HeadIndex {
@@ -101,8 +139,14 @@ impl Ontology {
     /// Whether one of the rules is this very tgd, up to the names of variables.
     pub fn has(&self, tgd: &Tgd) -> bool {
         let mut candidates = self.rules_for(tgd.head()[0].pred);
-        let all = || self.tgds.get_or_init(|| self.rules.iter().map(|rule| rule.tgd.clone()).collect());
-        candidates.by_ref().take(FEW_RULES).any(|rule| *rule.tgd == *tgd)
+        let all = || {
+            self.tgds
+                .get_or_init(|| self.rules.iter().map(|rule| rule.tgd.clone()).collect())
+        };
+        candidates
+            .by_ref()
+            .take(FEW_RULES)
+            .any(|rule| *rule.tgd == *tgd)
             || (candidates.next().is_some() && all().contains(tgd))
     }
 
@@ -118,7 +162,13 @@ impl Ontology {
 
     /// The union of the constraints' bodies: true exactly on the inconsistent databases.
     pub fn violation(&self) -> Ucq {
-        Ucq::new(0, self.constraints.iter().map(|constraint| constraint.body.clone()).collect())
+        Ucq::new(
+            0,
+            self.constraints
+                .iter()
+                .map(|constraint| constraint.body.clone())
+                .collect(),
+        )
     }
 }
 
@@ -138,16 +188,26 @@ pub struct Omq {
 
 impl Omq {
     pub fn new(schema: Schema, ontology: Ontology, query: impl Into<Ucq>) -> Omq {
-        Omq { schema: Arc::new(schema), ontology: Arc::new(ontology), query: Arc::new(query.into()) }
+        Omq {
+            schema: Arc::new(schema),
+            ontology: Arc::new(ontology),
+            query: Arc::new(query.into()),
+        }
     }
 
     pub fn with_query(&self, query: impl Into<Ucq>) -> Omq {
-        Omq { query: Arc::new(query.into()), ..self.clone() }
+        Omq {
+            query: Arc::new(query.into()),
+            ..self.clone()
+        }
     }
 
     /// The same rules and query over another data schema.
     pub fn over(&self, preds: impl IntoIterator<Item = Pred>) -> Omq {
-        Omq { schema: Arc::new(preds.into_iter().collect()), ..self.clone() }
+        Omq {
+            schema: Arc::new(preds.into_iter().collect()),
+            ..self.clone()
+        }
     }
 
     /// The Boolean OMQ that is true on the databases that violate a constraint.
@@ -158,7 +218,11 @@ impl Omq {
     /// The rules that the query depends on and that can fire on some database over the schema.
     pub fn relevant_rules(&self) -> Vec<Rule> {
         let rules = self.ontology.relevant(self.query.preds());
-        if rules.iter().flat_map(|rule| rule.body()).all(|atom| self.schema.contains(&atom.pred)) {
+        if rules
+            .iter()
+            .flat_map(|rule| rule.body())
+            .all(|atom| self.schema.contains(&atom.pred))
+        {
             return rules;
         }
         let mut live = productive(&rules, &self.schema);
@@ -173,20 +237,34 @@ impl Omq {
 
     /// The same OMQ without the disjuncts that have one of the [`Omq::empty_preds`].
     pub fn pruned(&self) -> Omq {
-        if self.query.atoms().all(|atom| self.schema.contains(&atom.pred)) {
+        if self
+            .query
+            .atoms()
+            .all(|atom| self.schema.contains(&atom.pred))
+        {
             return self.clone();
         }
         let empty: Set<Pred> = self.empty_preds().into_iter().collect();
-        let live = self.query.disjuncts().iter().filter(|cq| !cq.body().iter().any(|atom| empty.contains(&atom.pred)));
+        let live = self
+            .query
+            .disjuncts()
+            .iter()
+            .filter(|cq| !cq.body().iter().any(|atom| empty.contains(&atom.pred)));
         self.with_query(Ucq::new(self.query.arity(), live.cloned().collect()))
     }
 
     /// The predicates of the query that no database over the schema can make true.
     pub fn empty_preds(&self) -> Vec<Pred> {
         let rules = self.ontology.relevant(self.query.preds());
-        let heads = productive(&rules, &self.schema).into_iter().flat_map(|at| rules[at].head());
+        let heads = productive(&rules, &self.schema)
+            .into_iter()
+            .flat_map(|at| rules[at].head());
         let derived: Set<Pred> = heads.map(|atom| atom.pred).collect();
-        self.query.preds().into_iter().filter(|pred| !self.schema.contains(pred) && !derived.contains(pred)).collect()
+        self.query
+            .preds()
+            .into_iter()
+            .filter(|pred| !self.schema.contains(pred) && !derived.contains(pred))
+            .collect()
     }
 
     pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {

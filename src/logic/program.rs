@@ -12,13 +12,19 @@ pub struct Program {
 impl Program {
     /// The program without the rules that its goal does not depend on.
     pub fn trimmed(self) -> Program {
-        Program { rules: Ontology::relevant_among(&self.rules, self.goal.preds()), ..self }
+        Program {
+            rules: Ontology::relevant_among(&self.rules, self.goal.preds()),
+            ..self
+        }
     }
 }
 
 impl From<Ucq> for Program {
     fn from(goal: Ucq) -> Program {
-        Program { rules: Vec::new(), goal }
+        Program {
+            rules: Vec::new(),
+            goal,
+        }
     }
 }
 
@@ -35,9 +41,17 @@ pub struct Helpers {
 impl Helpers {
     pub fn avoiding<'a>(symbols: &Symbols, users: impl IntoIterator<Item = &'a Omq>) -> Self {
         let users: Vec<Omq> = users.into_iter().cloned().collect();
-        let asked =
-            users.iter().flat_map(|omq| omq.query.atoms()).map(|atom| atom.pred).filter(|pred| pred.is_helper());
-        Helpers { symbols: symbols.clone(), asked: asked.collect(), users, issued: Map::default() }
+        let asked = users
+            .iter()
+            .flat_map(|omq| omq.query.atoms())
+            .map(|atom| atom.pred)
+            .filter(|pred| pred.is_helper());
+        Helpers {
+            symbols: symbols.clone(),
+            asked: asked.collect(),
+            users,
+            issued: Map::default(),
+        }
     }
 
     /// `$stem1`, then `$stem2`, and so on.

@@ -19,13 +19,24 @@ impl Cq {
         Cq::named(head, body, &VarNames::default())
     }
 
-    pub fn named(head: impl IntoIterator<Item = Term>, mut body: Vec<Atom>, names: &VarNames) -> Cq {
+    pub fn named(
+        head: impl IntoIterator<Item = Term>,
+        mut body: Vec<Atom>,
+        names: &VarNames,
+    ) -> Cq {
         let mut head: Tuple = head.into_iter().collect();
         let mut numbering = Renumbering::default();
         numbering.apply(&mut head);
         let answer_vars = numbering.count() as u32;
-        body.iter_mut().for_each(|atom| numbering.apply(&mut atom.args));
-        Cq { head, body, answer_vars, var_count: numbering.count() as u32, names: numbering.carry(names) }
+        body.iter_mut()
+            .for_each(|atom| numbering.apply(&mut atom.args));
+        Cq {
+            head,
+            body,
+            answer_vars,
+            var_count: numbering.count() as u32,
+            names: numbering.carry(names),
+        }
     }
 
     /// `q(x̄) :- P(x̄)`.
@@ -36,7 +47,10 @@ impl Cq {
 
     /// The CQ that a database and an answer on it stand for: nulls become variables.
     pub fn thaw(answer: &[Term], facts: impl IntoIterator<Item = Atom>) -> Cq {
-        Cq::new(answer.iter().map(|term| term.thawed()), facts.into_iter().map(|f| f.map(Term::thawed)).collect())
+        Cq::new(
+            answer.iter().map(|term| term.thawed()),
+            facts.into_iter().map(|f| f.map(Term::thawed)).collect(),
+        )
     }
 
     pub fn head(&self) -> &[Term] {
@@ -67,7 +81,10 @@ impl Cq {
 
     /// Every occurrence of a term, the head's first.
     pub fn terms(&self) -> impl Iterator<Item = Term> + '_ {
-        self.head.iter().chain(self.body.iter().flat_map(|atom| &atom.args)).copied()
+        self.head
+            .iter()
+            .chain(self.body.iter().flat_map(|atom| &atom.args))
+            .copied()
     }
 
     /// The same query with its variables called `names`.
@@ -83,12 +100,22 @@ impl Cq {
     /// The image under a substitution, without repeated atoms.
     pub fn substitute(&self, mut f: impl FnMut(Term) -> Term) -> Cq {
         let body: OrderedSet<Atom> = self.body.iter().map(|atom| atom.map(&mut f)).collect();
-        Cq::named(self.head.iter().map(|&term| f(term)), body.into_iter().collect(), &self.names)
+        Cq::named(
+            self.head.iter().map(|&term| f(term)),
+            body.into_iter().collect(),
+            &self.names,
+        )
     }
 
     /// The canonical database and its answer: variables become nulls.
     pub fn freeze(&self) -> (Vec<Atom>, Tuple) {
-        (self.body.iter().map(|atom| atom.map(Term::frozen)).collect(), self.head.iter().map(|t| t.frozen()).collect())
+        (
+            self.body
+                .iter()
+                .map(|atom| atom.map(Term::frozen))
+                .collect(),
+            self.head.iter().map(|t| t.frozen()).collect(),
+        )
     }
 
     /// The binding that sends the head to `answer`, if there is one.
@@ -107,16 +134,26 @@ impl Cq {
     /// The places of its atoms, so that each shares a variable with an earlier one or with the answer, if it can.
     pub fn outwards(&self) -> Vec<usize> {
         let mut users = vec![Vec::new(); self.var_count()];
-        self.body().iter().enumerate().for_each(|(at, atom)| atom.vars().for_each(|var| users[var].push(at)));
-        let mut order: OrderedSet<usize> = users[..self.answer_vars()].iter().flatten().copied().collect();
+        self.body()
+            .iter()
+            .enumerate()
+            .for_each(|(at, atom)| atom.vars().for_each(|var| users[var].push(at)));
+        let mut order: OrderedSet<usize> = users[..self.answer_vars()]
+            .iter()
+            .flatten()
+            .copied()
+            .collect();
         order.sort_unstable();
         let mut unreached = 0..self.body().len();
         for next in 0..self.body().len() {
             while order.len() == next {
                 order.extend(unreached.next());
             }
-            let reached =
-                Vec::from_iter(self.body()[order[next]].vars().flat_map(|var| std::mem::take(&mut users[var])));
+            let reached = Vec::from_iter(
+                self.body()[order[next]]
+                    .vars()
+                    .flat_map(|var| std::mem::take(&mut users[var])),
+            );
             order.extend(reached);
         }
         order.into_iter().collect()
@@ -129,8 +166,11 @@ impl Cq {
             .into_iter()
             .map(|group| {
                 let atoms: Vec<Atom> = group.into_iter().map(|at| self.body[at].clone()).collect();
-                let shared: OrderedSet<usize> =
-                    atoms.iter().flat_map(Atom::vars).filter(|&var| var < self.answer_vars()).collect();
+                let shared: OrderedSet<usize> = atoms
+                    .iter()
+                    .flat_map(Atom::vars)
+                    .filter(|&var| var < self.answer_vars())
+                    .collect();
                 let head: Tuple = shared.into_iter().map(Term::var).collect();
                 (Cq::named(head.clone(), atoms, &self.names), head)
             })
@@ -168,17 +208,27 @@ impl Ucq {
     }
 
     pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {
-        self.disjuncts.iter().flat_map(Cq::terms).filter(|term| term.is_const())
+        self.disjuncts
+            .iter()
+            .flat_map(Cq::terms)
+            .filter(|term| term.is_const())
     }
 
     /// The paper's `|q|`: the atoms of the largest disjunct.
     pub fn size(&self) -> usize {
-        self.disjuncts.iter().map(|cq| cq.body.len()).max().unwrap_or(0)
+        self.disjuncts
+            .iter()
+            .map(|cq| cq.body.len())
+            .max()
+            .unwrap_or(0)
     }
 }
 
 impl From<Cq> for Ucq {
     fn from(cq: Cq) -> Ucq {
-        Ucq { arity: cq.head.len(), disjuncts: vec![cq] }
+        Ucq {
+            arity: cq.head.len(),
+            disjuncts: vec![cq],
+        }
     }
 }

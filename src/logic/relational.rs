@@ -36,13 +36,18 @@ impl Heading<'_> {
     /// The places that are not among `places`.
     pub fn others(self, places: &[usize]) -> Vec<usize> {
         let places: Set<usize> = places.iter().copied().collect();
-        (0..self.attributes.len()).filter(|place| !places.contains(place)).collect()
+        (0..self.attributes.len())
+            .filter(|place| !places.contains(place))
+            .collect()
     }
 
     /// Two rows that agree on `from` agree on `to`, which is not empty.
     pub fn functional(self, from: &[usize], to: &[usize]) -> Egd {
         let rows = [self.row(1, from), self.row(2, from)];
-        let equalities = to.iter().map(|&place| rows.each_ref().map(|row| row.args[place])).collect();
+        let equalities = to
+            .iter()
+            .map(|&place| rows.each_ref().map(|row| row.args[place]))
+            .collect();
         Egd::named(rows.into(), equalities, &VarNames::new(self.names(2)))
     }
 
@@ -54,8 +59,15 @@ impl Heading<'_> {
 
     /// The relation is the join of its projections on `parts`.
     pub fn join(self, parts: &[Vec<usize>]) -> Tgd {
-        let rows = (1..).zip(parts).map(|(row, part)| self.row(row, part)).collect();
-        Tgd::named(rows, vec![self.row(0, &[])], &VarNames::new(self.names(parts.len())))
+        let rows = (1..)
+            .zip(parts)
+            .map(|(row, part)| self.row(row, part))
+            .collect();
+        Tgd::named(
+            rows,
+            vec![self.row(0, &[])],
+            &VarNames::new(self.names(parts.len())),
+        )
     }
 
     /// Given `from`, the values of `to` do not depend on those of the other attributes.
@@ -65,8 +77,16 @@ impl Heading<'_> {
 
     /// The projection on `from` is a part of that of `other` on `to`, which has no repeats.
     pub fn inclusion(self, from: &[usize], other: Heading<'_>, to: &[usize]) -> Tgd {
-        let mut head = other.row(1, &[]).map(|term| term.shifted(self.attributes.len()));
-        from.iter().zip(to).for_each(|(&from, &to)| head.args[to] = self.var(0, from));
-        Tgd::named(vec![self.row(0, &[])], vec![head], &VarNames::new(self.names(0).chain(other.names(1))))
+        let mut head = other
+            .row(1, &[])
+            .map(|term| term.shifted(self.attributes.len()));
+        from.iter()
+            .zip(to)
+            .for_each(|(&from, &to)| head.args[to] = self.var(0, from));
+        Tgd::named(
+            vec![self.row(0, &[])],
+            vec![head],
+            &VarNames::new(self.names(0).chain(other.names(1))),
+        )
     }
 }

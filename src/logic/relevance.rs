@@ -11,7 +11,10 @@ pub(super) struct HeadIndex(Map<Pred, SmallVec<[u32; 4]>>);
 
 impl HeadIndex {
     pub fn new(rules: &[Rule]) -> HeadIndex {
-        let mut index = Map::<Pred, SmallVec<[u32; 4]>>::with_capacity_and_hasher(rules.len() / 2, Default::default());
+        let mut index = Map::<Pred, SmallVec<[u32; 4]>>::with_capacity_and_hasher(
+            rules.len() / 2,
+            Default::default(),
+        );
         for (at, rule) in (0..).zip(rules) {
             for atom in rule.head() {
                 let places = index.entry(atom.pred).or_default();
@@ -24,16 +27,29 @@ impl HeadIndex {
     }
 
     pub fn places(&self, pred: Pred) -> impl Iterator<Item = usize> + '_ {
-        self.0.get(&pred).into_iter().flatten().map(|&at| at as usize)
+        self.0
+            .get(&pred)
+            .into_iter()
+            .flatten()
+            .map(|&at| at as usize)
     }
 
     /// Those of `rules`, the indexed ones, that atoms over `goals` can depend on, in order.
     pub fn relevant(&self, rules: &[Rule], goals: impl IntoIterator<Item = Pred>) -> Vec<Rule> {
         let (mut seen, mut kept) = (PredSet::default(), FixedBitSet::with_capacity(rules.len()));
-        let mut todo: Vec<Pred> = goals.into_iter().filter(|&pred| seen.insert(pred)).collect();
+        let mut todo: Vec<Pred> = goals
+            .into_iter()
+            .filter(|&pred| seen.insert(pred))
+            .collect();
         while let Some(pred) = todo.pop() {
             for at in self.places(pred).filter(|&at| !kept.put(at)) {
-                todo.extend(rules[at].body().iter().map(|atom| atom.pred).filter(|&pred| seen.insert(pred)));
+                todo.extend(
+                    rules[at]
+                        .body()
+                        .iter()
+                        .map(|atom| atom.pred)
+                        .filter(|&pred| seen.insert(pred)),
+                );
             }
         }
         kept.ones().map(|at| rules[at].clone()).collect()
@@ -45,7 +61,11 @@ pub fn productive(rules: &[Rule], schema: &Schema) -> Vec<usize> {
     let mut waiting = Map::<Pred, SmallVec<[usize; 2]>>::default();
     let mut missing = vec![0usize; rules.len()];
     for (at, rule) in rules.iter().enumerate() {
-        for atom in rule.body().iter().filter(|atom| !schema.contains(&atom.pred)) {
+        for atom in rule
+            .body()
+            .iter()
+            .filter(|atom| !schema.contains(&atom.pred))
+        {
             waiting.entry(atom.pred).or_default().push(at);
             missing[at] += 1;
         }
@@ -54,7 +74,12 @@ pub fn productive(rules: &[Rule], schema: &Schema) -> Vec<usize> {
     let mut next = 0;
     while let Some(&at) = ready.get(next) {
         next += 1;
-        for waiter in rules[at].head().iter().filter_map(|atom| waiting.remove(&atom.pred)).flatten() {
+        for waiter in rules[at]
+            .head()
+            .iter()
+            .filter_map(|atom| waiting.remove(&atom.pred))
+            .flatten()
+        {
             missing[waiter] -= 1;
             ready.extend((missing[waiter] == 0).then_some(waiter));
         }

@@ -34,9 +34,11 @@ impl Tgd {
 
     pub fn named(mut body: Vec<Atom>, mut head: Vec<Atom>, names: &VarNames) -> Tgd {
         let mut numbering = Renumbering::default();
-        body.iter_mut().for_each(|atom| numbering.apply(&mut atom.args));
+        body.iter_mut()
+            .for_each(|atom| numbering.apply(&mut atom.args));
         let universal = numbering.count();
-        head.iter_mut().for_each(|atom| numbering.apply(&mut atom.args));
+        head.iter_mut()
+            .for_each(|atom| numbering.apply(&mut atom.args));
         Tgd {
             digest: FxBuildHasher.hash_one((&body, &head)),
             body,
@@ -83,7 +85,12 @@ impl Tgd {
 
     /// The variables in both body and head, ascending.
     pub fn frontier(&self) -> Vec<usize> {
-        let mut frontier: Vec<usize> = self.head.iter().flat_map(Atom::vars).filter(|&v| v < self.universal).collect();
+        let mut frontier: Vec<usize> = self
+            .head
+            .iter()
+            .flat_map(Atom::vars)
+            .filter(|&v| v < self.universal)
+            .collect();
         frontier.sort_unstable();
         frontier.dedup();
         frontier
@@ -99,14 +106,17 @@ impl Tgd {
 
     /// The first body atom that holds all of `vars`.
     pub fn atom_holding(&self, vars: &[usize]) -> Option<usize> {
-        self.body.iter().position(|atom| atom.args.len() >= vars.len() && vars.iter().all(|&v| atom.has(Term::var(v))))
+        self.body.iter().position(|atom| {
+            atom.args.len() >= vars.len() && vars.iter().all(|&v| atom.has(Term::var(v)))
+        })
     }
 
     /// The first body atom that holds every variable of the body.
     pub fn guard(&self) -> Option<usize> {
-        self.body
-            .iter()
-            .position(|atom| atom.args.len() >= self.universal && self.universals().all(|var| atom.has(Term::var(var))))
+        self.body.iter().position(|atom| {
+            atom.args.len() >= self.universal
+                && self.universals().all(|var| atom.has(Term::var(var)))
+        })
     }
 
     /// A fact tgd counts as guarded.
@@ -115,18 +125,31 @@ impl Tgd {
     }
 
     pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {
-        self.atoms().flat_map(|atom| &atom.args).copied().filter(|term| term.is_const())
+        self.atoms()
+            .flat_map(|atom| &atom.args)
+            .copied()
+            .filter(|term| term.is_const())
     }
 
     /// The same tgd with each atom replaced.
     pub fn map(&self, mut f: impl FnMut(&Atom) -> Atom) -> Tgd {
-        Tgd::named(self.body.iter().map(&mut f).collect(), self.head.iter().map(&mut f).collect(), &self.names)
+        Tgd::named(
+            self.body.iter().map(&mut f).collect(),
+            self.head.iter().map(&mut f).collect(),
+            &self.names,
+        )
     }
 
     /// The body and the head as CQs on the frontier: the tgd says that the first implies the second.
     pub fn sides(&self) -> (Cq, Cq) {
         let frontier = self.frontier();
-        let side = |atoms: &[Atom]| Cq::named(frontier.iter().map(|&v| Term::var(v)), atoms.to_vec(), &self.names);
+        let side = |atoms: &[Atom]| {
+            Cq::named(
+                frontier.iter().map(|&v| Term::var(v)),
+                atoms.to_vec(),
+                &self.names,
+            )
+        };
         (side(&self.body), side(&self.head))
     }
 }
@@ -142,19 +165,31 @@ pub struct Rule {
 
 impl Rule {
     pub fn new(tgd: Tgd) -> Rule {
-        Rule { number: 0, label: None, tgd: Arc::new(tgd) }
+        Rule {
+            number: 0,
+            label: None,
+            tgd: Arc::new(tgd),
+        }
     }
 
     /// `tgd`, recorded as derived from this rule.
     pub fn derive(&self, tgd: Tgd) -> Rule {
-        Rule { number: self.number, label: self.label.clone(), tgd: Arc::new(tgd) }
+        Rule {
+            number: self.number,
+            label: self.label.clone(),
+            tgd: Arc::new(tgd),
+        }
     }
 
     /// A rule for each head atom. Together they are equivalent to this one, if it is full.
     pub fn single_headed(&self) -> impl Iterator<Item = Rule> + '_ {
         self.head().iter().map(|atom| match self.head() {
             [_] => self.clone(),
-            _ => self.derive(Tgd::named(self.body().to_vec(), vec![atom.clone()], self.names())),
+            _ => self.derive(Tgd::named(
+                self.body().to_vec(),
+                vec![atom.clone()],
+                self.names(),
+            )),
         })
     }
 }

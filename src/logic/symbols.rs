@@ -49,14 +49,20 @@ struct Texts<L> {
 
 impl<L> Default for Texts<L> {
     fn default() -> Self {
-        Texts { bytes: String::new(), entries: Vec::new(), ids: IdTable::default() }
+        Texts {
+            bytes: String::new(),
+            entries: Vec::new(),
+            ids: IdTable::default(),
+        }
     }
 }
 
 impl<L: Copy> Texts<L> {
     #[inline]
     fn range(&self, id: usize) -> Range<usize> {
-        id.checked_sub(1).map_or(0, |before| self.entries[before].0 as usize)..self.entries[id].0 as usize
+        id.checked_sub(1)
+            .map_or(0, |before| self.entries[before].0 as usize)
+            ..self.entries[id].0 as usize
     }
 
     #[inline]
@@ -67,20 +73,28 @@ impl<L: Copy> Texts<L> {
     /// The entries with this text, whose key is given.
     #[inline]
     fn find<'a>(&'a self, text: &'a str, key: Key) -> impl Iterator<Item = (usize, L)> {
-        let ids = self.ids.candidates(key).filter(move |&id| self.bytes.as_bytes()[self.range(id)] == *text.as_bytes());
+        let ids = self
+            .ids
+            .candidates(key)
+            .filter(move |&id| self.bytes.as_bytes()[self.range(id)] == *text.as_bytes());
         ids.map(|id| (id, self.entries[id].1))
     }
 
     /// Brings what the lookups of `keys` will read into the cache, a level at a time.
     fn touch(&self, keys: &[Key]) {
         self.ids.touch(keys);
-        let ids: SmallVec<[usize; BATCH]> = keys.iter().filter_map(|&key| self.ids.candidates(key).next()).collect();
+        let ids: SmallVec<[usize; BATCH]> = keys
+            .iter()
+            .filter_map(|&key| self.ids.candidates(key).next())
+            .collect();
         self.touch_texts(ids.into_iter());
     }
 
     fn touch_texts(&self, ids: impl Iterator<Item = usize>) {
         let starts: SmallVec<[usize; 4 * BATCH]> = ids.map(|id| self.range(id).start).collect();
-        std::hint::black_box(starts.iter().fold(0, |sum, &at| sum ^ self.bytes.as_bytes().get(at).unwrap_or(&0)));
+        std::hint::black_box(starts.iter().fold(0, |sum, &at| {
+            sum ^ self.bytes.as_bytes().get(at).unwrap_or(&0)
+        }));
     }
 
     fn push(&mut self, text: &str, key: Key, label: L) -> usize {
@@ -112,7 +126,13 @@ pub struct SymbolTable {
 impl Default for SymbolTable {
     fn default() -> Self {
         let (constants, iri_constants, preds, iri_preds, homonyms) = Default::default();
-        let mut table = SymbolTable { constants, iri_constants, preds, iri_preds, homonyms };
+        let mut table = SymbolTable {
+            constants,
+            iri_constants,
+            preds,
+            iri_preds,
+            homonyms,
+        };
         table.preds.push("Thing", key("Thing"), Pred::THING);
         table
     }
@@ -120,7 +140,10 @@ impl Default for SymbolTable {
 
 impl SymbolTable {
     pub fn find_constant(&self, kind: ConstKind, text: &str) -> Option<Term> {
-        self.constants.find(text, key(text)).find(|&(_, other)| other == kind).map(|(id, _)| Term::constant(id))
+        self.constants
+            .find(text, key(text))
+            .find(|&(_, other)| other == kind)
+            .map(|(id, _)| Term::constant(id))
     }
 
     pub fn constant(&mut self, kind: ConstKind, text: &str) -> Term {
@@ -129,12 +152,19 @@ impl SymbolTable {
 
     #[inline]
     fn keyed_constant(&mut self, kind: ConstKind, text: &str, key: Key) -> Term {
-        if let Some((id, _)) = self.constants.find(text, key).find(|&(_, other)| other == kind) {
+        if let Some((id, _)) = self
+            .constants
+            .find(text, key)
+            .find(|&(_, other)| other == kind)
+        {
             return Term::constant(id);
         }
         let id = self.constants.push(text, key, kind);
         if kind == ConstKind::Iri {
-            self.iri_constants.entry(hash(local_name(text))).or_default().push(id as u32);
+            self.iri_constants
+                .entry(hash(local_name(text)))
+                .or_default()
+                .push(id as u32);
         }
         Term::constant(id)
     }
@@ -142,10 +172,14 @@ impl SymbolTable {
     /// Appends the constants with these kinds and texts to `out`, faster than one by one.
     pub fn constants<S: AsRef<str>>(&mut self, texts: &[(ConstKind, S)], out: &mut Vec<Term>) {
         for batch in texts.chunks(BATCH) {
-            let keys: SmallVec<[Key; BATCH]> = batch.iter().map(|(_, text)| key(text.as_ref())).collect();
+            let keys: SmallVec<[Key; BATCH]> =
+                batch.iter().map(|(_, text)| key(text.as_ref())).collect();
             self.constants.touch(&keys);
             out.extend(
-                batch.iter().zip(keys).map(|((kind, text), key)| self.keyed_constant(*kind, text.as_ref(), key)),
+                batch
+                    .iter()
+                    .zip(keys)
+                    .map(|((kind, text), key)| self.keyed_constant(*kind, text.as_ref(), key)),
             );
         }
     }
@@ -159,7 +193,11 @@ impl SymbolTable {
 
     /// Brings the texts of some terms into the cache together, which is faster than one by one.
     pub fn touch_texts<'t>(&self, terms: impl Iterator<Item = &'t Term>) {
-        self.constants.touch_texts(terms.filter(|term| term.is_const()).map(|term| term.index()));
+        self.constants.touch_texts(
+            terms
+                .filter(|term| term.is_const())
+                .map(|term| term.index()),
+        );
     }
 
     pub fn has_iri_constants(&self) -> bool {
@@ -168,7 +206,12 @@ impl SymbolTable {
 
     /// The IRI constants with this local name.
     pub fn iris_named<'a>(&'a self, local: &'a str) -> impl Iterator<Item = Term> + 'a {
-        let iris = self.iri_constants.get(&hash(local)).into_iter().flatten().map(|&id| Term::constant(id as usize));
+        let iris = self
+            .iri_constants
+            .get(&hash(local))
+            .into_iter()
+            .flatten()
+            .map(|&id| Term::constant(id as usize));
         iris.filter(move |&iri| local_name(self.text(iri).1) == local)
     }
 
@@ -182,9 +225,14 @@ impl SymbolTable {
             }
             homonym = Some(pred);
         }
-        let pred = Pred { id: self.preds.entries.len() as u32, arity, helper };
+        let pred = Pred {
+            id: self.preds.entries.len() as u32,
+            arity,
+            helper,
+        };
         self.preds.push(name, key, pred);
-        self.homonyms.extend(homonym.into_iter().flat_map(|other| [other, pred]));
+        self.homonyms
+            .extend(homonym.into_iter().flat_map(|other| [other, pred]));
         let local = local_name(name);
         if !helper && local.len() < name.len() {
             self.iri_preds.entry(hash(local)).or_default().push(pred.id);
@@ -198,13 +246,23 @@ impl SymbolTable {
 
     fn plain_preds<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Pred> {
         let is_plain = local_name(name).len() == name.len();
-        self.preds.find(name, key(name)).map(|(_, pred)| pred).filter(move |pred| is_plain && !pred.helper)
+        self.preds
+            .find(name, key(name))
+            .map(|(_, pred)| pred)
+            .filter(move |pred| is_plain && !pred.helper)
     }
 
     /// The predicates, helpers aside, with this local name, oldest first.
     pub fn preds_named<'a>(&'a self, local: &'a str) -> impl Iterator<Item = Pred> + 'a {
-        let iris = self.iri_preds.get(&hash(local)).into_iter().flatten().map(|&id| self.preds.get(id as usize));
-        let iris = iris.filter(|&(_, iri)| local_name(iri) == local).map(|(pred, _)| pred);
+        let iris = self
+            .iri_preds
+            .get(&hash(local))
+            .into_iter()
+            .flatten()
+            .map(|&id| self.preds.get(id as usize));
+        let iris = iris
+            .filter(|&(_, iri)| local_name(iri) == local)
+            .map(|(pred, _)| pred);
         let mut preds: SmallVec<[Pred; 2]> = self.plain_preds(local).chain(iris).collect();
         preds.sort_unstable();
         preds.into_iter()
@@ -212,8 +270,14 @@ impl SymbolTable {
 
     /// Whether the table may have a plain name and an IRI with that local name, both predicates or both constants.
     pub fn has_shadows(&self) -> bool {
-        let mut preds = self.iri_preds.values().map(|ids| local_name(self.preds.get(ids[0] as usize).1));
-        let mut constants = self.iri_constants.values().map(|ids| local_name(self.constants.get(ids[0] as usize).1));
+        let mut preds = self
+            .iri_preds
+            .values()
+            .map(|ids| local_name(self.preds.get(ids[0] as usize).1));
+        let mut constants = self
+            .iri_constants
+            .values()
+            .map(|ids| local_name(self.constants.get(ids[0] as usize).1));
         preds.any(|local| self.plain_preds(local).next().is_some())
             || constants.any(|local| self.find_constant(ConstKind::Plain, local).is_some())
     }
@@ -261,13 +325,23 @@ impl Symbols {
     }
 
     /// The constants `a`, `b`, ..., `z`, `a1`, ... but for those that would read like one of `taken`.
-    pub fn fresh_constants(&self, taken: impl IntoIterator<Item = Term>) -> impl Iterator<Item = Term> + '_ {
+    pub fn fresh_constants(
+        &self,
+        taken: impl IntoIterator<Item = Term>,
+    ) -> impl Iterator<Item = Term> + '_ {
         let table = self.read();
-        let taken: Set<String> = taken.into_iter().map(|term| local_name(table.text(term).1).to_owned()).collect();
+        let taken: Set<String> = taken
+            .into_iter()
+            .map(|term| local_name(table.text(term).1).to_owned())
+            .collect();
         (0usize..)
             .map(|n| {
                 let letter = char::from(b'a' + (n % 26) as u8);
-                if n < 26 { letter.to_string() } else { format!("{letter}{}", n / 26) }
+                if n < 26 {
+                    letter.to_string()
+                } else {
+                    format!("{letter}{}", n / 26)
+                }
             })
             .filter(move |name| !taken.contains(name))
             .map(|name| self.constant(&name))

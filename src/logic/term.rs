@@ -67,28 +67,49 @@ impl Term {
     /// This term under an assignment to variables.
     #[inline]
     pub fn under(self, binding: &[Term]) -> Term {
-        if self.is_var() { binding[self.index()] } else { self }
+        if self.is_var() {
+            binding[self.index()]
+        } else {
+            self
+        }
     }
 
     /// A variable renamed `offset` places up.
     pub fn shifted(self, offset: usize) -> Term {
-        if self.is_var() { Term::var(self.index() + offset) } else { self }
+        if self.is_var() {
+            Term::var(self.index() + offset)
+        } else {
+            self
+        }
     }
 
     /// A variable as the null of the same number: freezing turns a query into a database.
     pub fn frozen(self) -> Term {
-        if self.is_var() { Term::null(self.index()) } else { self }
+        if self.is_var() {
+            Term::null(self.index())
+        } else {
+            self
+        }
     }
 
     /// The inverse of [`Term::frozen`].
     pub fn thawed(self) -> Term {
-        if self.is_null() { Term::var(self.index()) } else { self }
+        if self.is_null() {
+            Term::var(self.index())
+        } else {
+            self
+        }
     }
 }
 
 impl fmt::Debug for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", ["c", "_:", "x", "?"][(self.0 >> TAG_SHIFT) as usize], self.index())
+        write!(
+            f,
+            "{}{}",
+            ["c", "_:", "x", "?"][(self.0 >> TAG_SHIFT) as usize],
+            self.index()
+        )
     }
 }
 
@@ -103,7 +124,11 @@ pub struct Pred {
 impl Pred {
     pub const MAX_ARITY: usize = u16::MAX as usize;
     /// The helper for `owl:Thing`, with which every symbol table begins.
-    pub const THING: Pred = Pred { id: 0, arity: 1, helper: true };
+    pub const THING: Pred = Pred {
+        id: 0,
+        arity: 1,
+        helper: true,
+    };
 
     pub fn arity(self) -> usize {
         self.arity.into()
@@ -163,7 +188,10 @@ pub struct Atom {
 
 impl Atom {
     pub fn new(pred: Pred, args: impl IntoIterator<Item = Term>) -> Atom {
-        Atom { pred, args: args.into_iter().collect() }
+        Atom {
+            pred,
+            args: args.into_iter().collect(),
+        }
     }
 
     /// `P(x0, ..., xn)`.
@@ -187,7 +215,10 @@ impl Atom {
     pub fn map(&self, mut f: impl FnMut(Term) -> Term) -> Atom {
         let mut args = Tuple::from_slice(&self.args);
         args.iter_mut().for_each(|term| *term = f(*term));
-        Atom { pred: self.pred, args }
+        Atom {
+            pred: self.pred,
+            args,
+        }
     }
 
     pub fn under(&self, binding: &[Term]) -> Atom {
@@ -205,14 +236,17 @@ impl Atom {
 
     /// Extends `binding` so that it maps this atom's terms onto `row`. On failure it may be half extended.
     pub fn bind(&self, row: &[Term], binding: &mut [Term]) -> bool {
-        self.args.iter().zip(row).all(|(&term, &value)| match term.as_var() {
-            Some(var) if binding[var] == Term::UNBOUND => {
-                binding[var] = value;
-                true
-            }
-            Some(var) => binding[var] == value,
-            None => term == value,
-        })
+        self.args
+            .iter()
+            .zip(row)
+            .all(|(&term, &value)| match term.as_var() {
+                Some(var) if binding[var] == Term::UNBOUND => {
+                    binding[var] = value;
+                    true
+                }
+                Some(var) => binding[var] == value,
+                None => term == value,
+            })
     }
 }
 

@@ -6,7 +6,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Atom, Egd, Notes, Omq, Ontology, OrderedMap, Pred, Schema, Set, Term, Ucq, productive};
+use super::{
+    Atom, Egd, Notes, Omq, Ontology, OrderedMap, Pred, Schema, Set, Term, Ucq, productive,
+};
 
 /// The names of the attributes of some predicates.
 pub type Headings = OrderedMap<Pred, Arc<[Box<str>]>>;
@@ -23,8 +25,15 @@ struct Piece {
 
 impl Piece {
     fn new(ontology: Arc<Ontology>, mut egds: Vec<Egd>, headings: Headings) -> Arc<Piece> {
-        egds.iter_mut().enumerate().for_each(|(at, egd)| egd.number = at + 1);
-        Arc::new(Piece { ontology, egds, headings, preds: OnceLock::new() })
+        egds.iter_mut()
+            .enumerate()
+            .for_each(|(at, egd)| egd.number = at + 1);
+        Arc::new(Piece {
+            ontology,
+            egds,
+            headings,
+            preds: OnceLock::new(),
+        })
     }
 
     fn len(&self) -> usize {
@@ -37,14 +46,28 @@ impl Piece {
         }
         self.preds.get_or_init(|| {
             let read = self.egds.iter().flat_map(Egd::body).map(|atom| atom.pred);
-            self.ontology.preds().iter().copied().chain(read).chain(self.headings.keys().copied()).collect()
+            self.ontology
+                .preds()
+                .iter()
+                .copied()
+                .chain(read)
+                .chain(self.headings.keys().copied())
+                .collect()
         })
     }
 
     fn joined(&self, other: &Piece) -> Arc<Piece> {
-        let headings = self.headings.iter().chain(&other.headings).map(|(&pred, names)| (pred, names.clone()));
+        let headings = self
+            .headings
+            .iter()
+            .chain(&other.headings)
+            .map(|(&pred, names)| (pred, names.clone()));
         let egds = [&self.egds[..], &other.egds].concat();
-        Piece::new(Arc::new(self.ontology.joined(&other.ontology)), egds, headings.collect())
+        Piece::new(
+            Arc::new(self.ontology.joined(&other.ontology)),
+            egds,
+            headings.collect(),
+        )
     }
 }
 
@@ -67,7 +90,10 @@ pub struct Counts {
 impl Theory {
     /// Numbers the egds in the given order.
     pub fn new(ontology: impl Into<Arc<Ontology>>, egds: Vec<Egd>, headings: Headings) -> Theory {
-        Theory { pieces: vec![Piece::new(ontology.into(), egds, headings)], whole: OnceLock::new() }
+        Theory {
+            pieces: vec![Piece::new(ontology.into(), egds, headings)],
+            whole: OnceLock::new(),
+        }
     }
 
     /// A theory with no egds.
@@ -77,7 +103,14 @@ impl Theory {
 
     fn whole(&self) -> &Arc<Piece> {
         let join = |later: Arc<Piece>, earlier: Arc<Piece>| earlier.joined(&later);
-        self.whole.get_or_init(|| self.pieces.iter().rev().cloned().reduce(join).unwrap_or_default())
+        self.whole.get_or_init(|| {
+            self.pieces
+                .iter()
+                .rev()
+                .cloned()
+                .reduce(join)
+                .unwrap_or_default()
+        })
     }
 
     /// The dependencies of both, this one's first.
@@ -85,11 +118,16 @@ impl Theory {
         let (mut pieces, mut last) = (self.pieces.clone(), other.whole().clone());
         // `$Thing` needs rules for the predicates of both.
         let is_linked = self.mentions(Pred::THING) || other.mentions(Pred::THING);
-        while let Some(earlier) = pieces.pop_if(|earlier| is_linked || earlier.len() <= 2 * last.len()) {
+        while let Some(earlier) =
+            pieces.pop_if(|earlier| is_linked || earlier.len() <= 2 * last.len())
+        {
             last = earlier.joined(&last);
         }
         pieces.push(last);
-        Theory { pieces, whole: OnceLock::new() }
+        Theory {
+            pieces,
+            whole: OnceLock::new(),
+        }
     }
 
     /// The same egds and attributes, with other tgds and constraints.
@@ -105,7 +143,10 @@ impl Theory {
     /// As [`Ontology::covering`].
     pub fn covering(self: &Arc<Self>, preds: impl IntoIterator<Item = Pred>) -> Arc<Theory> {
         let covering = self.without_egds().with_individuals(preds);
-        covering.map_or_else(|| self.clone(), |ontology| Arc::new(self.with_ontology(ontology)))
+        covering.map_or_else(
+            || self.clone(),
+            |ontology| Arc::new(self.with_ontology(ontology)),
+        )
     }
 
     /// The tgds and constraints. The caller answers for the egds.
@@ -115,7 +156,10 @@ impl Theory {
 
     /// The tgds and constraints, if no egd says anything.
     pub fn as_tgds(&self) -> Option<&Arc<Ontology>> {
-        self.egds().iter().all(Egd::is_trivial).then(|| self.without_egds())
+        self.egds()
+            .iter()
+            .all(Egd::is_trivial)
+            .then(|| self.without_egds())
     }
 
     pub fn egds(&self) -> &[Egd] {
@@ -128,10 +172,16 @@ impl Theory {
             return Vec::new();
         }
         let rules = self.without_egds().rules();
-        let heads = productive(rules, schema).into_iter().flat_map(|at| rules[at].head());
+        let heads = productive(rules, schema)
+            .into_iter()
+            .flat_map(|at| rules[at].head());
         let derived: Set<Pred> = heads.map(|atom| atom.pred).collect();
         let may_hold = |atom: &Atom| schema.contains(&atom.pred) || derived.contains(&atom.pred);
-        self.egds().iter().filter(|egd| !egd.is_trivial() && egd.body().iter().all(may_hold)).cloned().collect()
+        self.egds()
+            .iter()
+            .filter(|egd| !egd.is_trivial() && egd.body().iter().all(may_hold))
+            .cloned()
+            .collect()
     }
 
     pub fn headings(&self) -> &Headings {
@@ -143,18 +193,22 @@ impl Theory {
     }
 
     pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {
-        self.without_egds().constants().chain(self.egds().iter().flat_map(Egd::constants))
+        self.without_egds()
+            .constants()
+            .chain(self.egds().iter().flat_map(Egd::constants))
     }
 }
 
 /// What can be told without joining the pieces.
 impl Theory {
     pub fn counts(&self) -> Counts {
-        self.pieces.iter().fold(Counts::default(), |sum, piece| Counts {
-            rules: sum.rules + piece.ontology.rules().len(),
-            constraints: sum.constraints + piece.ontology.constraints().len(),
-            egds: sum.egds + piece.egds.len(),
-        })
+        self.pieces
+            .iter()
+            .fold(Counts::default(), |sum, piece| Counts {
+                rules: sum.rules + piece.ontology.rules().len(),
+                constraints: sum.constraints + piece.ontology.constraints().len(),
+                egds: sum.egds + piece.egds.len(),
+            })
     }
 
     pub fn len(&self) -> usize {
@@ -162,11 +216,16 @@ impl Theory {
     }
 
     pub fn mentions(&self, pred: Pred) -> bool {
-        self.pieces.iter().any(|piece| piece.preds().contains(&pred))
+        self.pieces
+            .iter()
+            .any(|piece| piece.preds().contains(&pred))
     }
 
     pub fn attributes(&self, pred: Pred) -> Option<&Arc<[Box<str>]>> {
-        self.pieces.iter().rev().find_map(|piece| piece.headings.get(&pred))
+        self.pieces
+            .iter()
+            .rev()
+            .find_map(|piece| piece.headings.get(&pred))
     }
 
     pub fn notes(&self) -> impl Iterator<Item = &Arc<Notes>> {
@@ -185,25 +244,48 @@ pub struct OmqWithEgds {
 impl OmqWithEgds {
     /// The OMQ of the tgds. The caller answers for the egds.
     pub fn without_egds(&self) -> Omq {
-        Omq { schema: self.schema.clone(), ontology: self.theory.without_egds().clone(), query: self.query.clone() }
+        Omq {
+            schema: self.schema.clone(),
+            ontology: self.theory.without_egds().clone(),
+            query: self.query.clone(),
+        }
     }
 
     /// The OMQ of the tgds, if no egd can fire on a database over the schema.
     pub fn as_tgds(&self) -> Option<Omq> {
-        self.theory.live_egds(&self.schema).is_empty().then(|| self.without_egds())
+        self.theory
+            .live_egds(&self.schema)
+            .is_empty()
+            .then(|| self.without_egds())
     }
 
     pub fn with_query(&self, query: impl Into<Ucq>) -> OmqWithEgds {
-        OmqWithEgds { query: Arc::new(query.into()), ..self.clone() }
+        OmqWithEgds {
+            query: Arc::new(query.into()),
+            ..self.clone()
+        }
     }
 
     pub fn with_theory(&self, theory: Theory) -> OmqWithEgds {
-        OmqWithEgds { theory: Arc::new(theory), ..self.clone() }
+        OmqWithEgds {
+            theory: Arc::new(theory),
+            ..self.clone()
+        }
     }
 }
 
 impl From<Omq> for OmqWithEgds {
-    fn from(Omq { schema, ontology, query }: Omq) -> OmqWithEgds {
-        OmqWithEgds { schema, theory: Theory::of(ontology), query }
+    fn from(
+        Omq {
+            schema,
+            ontology,
+            query,
+        }: Omq,
+    ) -> OmqWithEgds {
+        OmqWithEgds {
+            schema,
+            theory: Theory::of(ontology),
+            query,
+        }
     }
 }

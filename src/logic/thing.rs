@@ -13,11 +13,15 @@ fn thing(term: Term) -> Atom {
 impl Ontology {
     /// This ontology, ready for facts over `preds` as well as its own predicates.
     pub fn covering(self: &Arc<Self>, preds: impl IntoIterator<Item = Pred>) -> Arc<Ontology> {
-        self.with_individuals(preds).map_or_else(|| self.clone(), Arc::new)
+        self.with_individuals(preds)
+            .map_or_else(|| self.clone(), Arc::new)
     }
 
     /// As [`Ontology::covering`]; `None` if no rule is missing.
-    pub(super) fn with_individuals(&self, preds: impl IntoIterator<Item = Pred>) -> Option<Ontology> {
+    pub(super) fn with_individuals(
+        &self,
+        preds: impl IntoIterator<Item = Pred>,
+    ) -> Option<Ontology> {
         if !self.preds().contains(&Pred::THING) {
             return None;
         }
@@ -30,18 +34,36 @@ impl Ontology {
         wanted.insert(Tgd::new(Vec::new(), vec![thing(Term::var(0))]));
         for atom in self.preds().iter().copied().chain(preds).map(Atom::generic) {
             let members = &atom.args[..places(&atom)];
-            wanted.extend(members.iter().map(|&member| Tgd::new(vec![atom.clone()], vec![thing(member)])));
+            wanted.extend(
+                members
+                    .iter()
+                    .map(|&member| Tgd::new(vec![atom.clone()], vec![thing(member)])),
+            );
         }
         for atom in self.atoms() {
-            let named = atom.args[..places(atom)].iter().filter(|term| term.is_const());
+            let named = atom.args[..places(atom)]
+                .iter()
+                .filter(|term| term.is_const());
             wanted.extend(named.map(|&individual| Tgd::new(Vec::new(), vec![thing(individual)])));
         }
-        let missing: Vec<Rule> = wanted.into_iter().filter(|tgd| !self.has(tgd)).map(Rule::new).collect();
+        let missing: Vec<Rule> = wanted
+            .into_iter()
+            .filter(|tgd| !self.has(tgd))
+            .map(Rule::new)
+            .collect();
         if missing.is_empty() {
             return None;
         }
         let mut notes = Notes::clone(&self.notes);
-        notes.definitions.extend(missing.iter().map(|rule| Dependency::Tgd(rule.tgd.clone())));
-        Some(Ontology::new([self.rules(), &missing].concat(), self.constraints().to_vec()).with_notes(notes))
+        notes
+            .definitions
+            .extend(missing.iter().map(|rule| Dependency::Tgd(rule.tgd.clone())));
+        Some(
+            Ontology::new(
+                [self.rules(), &missing].concat(),
+                self.constraints().to_vec(),
+            )
+            .with_notes(notes),
+        )
     }
 }

@@ -13,7 +13,9 @@ pub struct Unifier {
 
 impl Unifier {
     pub fn new(vars: usize) -> Unifier {
-        Unifier { parent: (0..vars).map(Term::var).collect() }
+        Unifier {
+            parent: (0..vars).map(Term::var).collect(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -51,7 +53,9 @@ impl Unifier {
 
     /// Unifies `a` with `b`, whose variables are renamed `offset` places up. On failure it may be half extended.
     pub fn unify_terms(&mut self, a: &[Term], b: &[Term], offset: usize) -> bool {
-        a.iter().zip(b).all(|(&a, &b)| self.unify(a, b.shifted(offset)))
+        a.iter()
+            .zip(b)
+            .all(|(&a, &b)| self.unify(a, b.shifted(offset)))
     }
 
     /// As [`Unifier::unify_terms`], for atoms.

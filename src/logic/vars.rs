@@ -21,25 +21,51 @@ fn bare(name: &str) -> &str {
 
 impl VarNames {
     pub fn new<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> Self {
-        VarNames(Some(names.into_iter().map(|name| name.as_ref().into()).collect()))
+        VarNames(Some(
+            names.into_iter().map(|name| name.as_ref().into()).collect(),
+        ))
     }
 
     pub fn get(&self, var: usize) -> Option<&str> {
-        self.0.as_ref()?.get(var).map(|name| &**name).filter(|name| !name.is_empty())
+        self.0
+            .as_ref()?
+            .get(var)
+            .map(|name| &**name)
+            .filter(|name| !name.is_empty())
     }
 
     /// The names that were given.
     pub fn iter(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().flat_map(|names| names.iter()).map(|name| &**name).filter(|name| !name.is_empty())
+        self.0
+            .iter()
+            .flat_map(|names| names.iter())
+            .map(|name| &**name)
+            .filter(|name| !name.is_empty())
     }
 
     /// Distinct names for the variables `0..count`: the given ones, and `x`, `y`, `z`, ... for the rest.
     pub fn spelled(&self, count: usize) -> Vec<String> {
-        let given: Set<&str> = (0..count).filter_map(|var| self.get(var)).map(bare).collect();
-        let upper = !given.is_empty() && given.iter().all(|name| name.starts_with(char::is_uppercase));
-        let letters = if upper { ["X", "Y", "Z", "U", "V", "W"] } else { ["x", "y", "z", "u", "v", "w"] };
+        let given: Set<&str> = (0..count)
+            .filter_map(|var| self.get(var))
+            .map(bare)
+            .collect();
+        let upper = !given.is_empty()
+            && given
+                .iter()
+                .all(|name| name.starts_with(char::is_uppercase));
+        let letters = if upper {
+            ["X", "Y", "Z", "U", "V", "W"]
+        } else {
+            ["x", "y", "z", "u", "v", "w"]
+        };
         let mut fresh = (0usize..)
-            .map(|n| if n < 6 { letters[n].to_owned() } else { format!("{}{}", letters[n % 6], n / 6) })
+            .map(|n| {
+                if n < 6 {
+                    letters[n].to_owned()
+                } else {
+                    format!("{}{}", letters[n % 6], n / 6)
+                }
+            })
             .filter(|name| !given.contains(name.as_str()));
         let mut used = Set::default();
         (0..count)
@@ -99,9 +125,19 @@ impl Renumbering {
 
     /// The same names, by the new numbers.
     pub fn carry(&self, names: &VarNames) -> VarNames {
-        if names.0.is_none() || self.old.iter().enumerate().all(|(new, &old)| new == old as usize) {
+        if names.0.is_none()
+            || self
+                .old
+                .iter()
+                .enumerate()
+                .all(|(new, &old)| new == old as usize)
+        {
             return names.clone();
         }
-        VarNames::new(self.old.iter().map(|&old| names.get(old as usize).unwrap_or("")))
+        VarNames::new(
+            self.old
+                .iter()
+                .map(|&old| names.get(old as usize).unwrap_or("")),
+        )
     }
 }

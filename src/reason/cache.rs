@@ -52,8 +52,18 @@ impl Cache {
         let kept = lock(&self.saturations).clone();
         budget.spend(allowed.len() + kept.len() * rules.len() / 4)?;
         let rated = kept.into_iter().rev().map(|saturation| {
-            let missing = rules.iter().filter(|rule| !saturation.has(&rule.tgd)).count();
-            (missing, saturation.tgds().filter(|tgd| !allowed.contains(*tgd)).count(), saturation)
+            let missing = rules
+                .iter()
+                .filter(|rule| !saturation.has(&rule.tgd))
+                .count();
+            (
+                missing,
+                saturation
+                    .tgds()
+                    .filter(|tgd| !allowed.contains(*tgd))
+                    .count(),
+                saturation,
+            )
         });
         let closest = rated
             .filter(|&(missing, ..)| missing < rules.len())
@@ -61,9 +71,16 @@ impl Cache {
         let (saturation, redone) = match &closest {
             Some((0, 0, exact)) => (exact.clone(), 0),
             _ => {
-                let base = closest.as_ref().map_or_else(Arc::default, |(.., base)| base.clone());
-                let saturation =
-                    Arc::new(Saturation::new(local, |_| true, &base, |tgd| allowed.contains(tgd), budget)?);
+                let base = closest
+                    .as_ref()
+                    .map_or_else(Arc::default, |(.., base)| base.clone());
+                let saturation = Arc::new(Saturation::new(
+                    local,
+                    |_| true,
+                    &base,
+                    |tgd| allowed.contains(tgd),
+                    budget,
+                )?);
                 (saturation.clone(), saturation.redone)
             }
         };
@@ -82,7 +99,9 @@ impl Cache {
     /// The chase of this very database under this very ontology, as far as earlier queries took it.
     pub fn take_chased(&self, ontology: &Arc<Ontology>, database: &Arc<Instance>) -> Chased {
         let (key, facts) = (Arc::downgrade(ontology), Arc::downgrade(database));
-        let kept = lock(&self.chased).take().filter(|kept| kept.ontology.ptr_eq(&key) && kept.database.ptr_eq(&facts));
+        let kept = lock(&self.chased)
+            .take()
+            .filter(|kept| kept.ontology.ptr_eq(&key) && kept.database.ptr_eq(&facts));
         kept.unwrap_or_else(|| Chased {
             ontology: key,
             database: facts,
@@ -95,14 +114,23 @@ impl Cache {
     pub fn solution(&self, theory: &Arc<Theory>, database: &Arc<Instance>) -> Option<Solution> {
         let mut kept = lock(&self.solved);
         kept.take_if(|kept| {
-            kept.theory.as_ptr() != Arc::as_ptr(theory) || kept.database.as_ptr() != Arc::as_ptr(database)
+            kept.theory.as_ptr() != Arc::as_ptr(theory)
+                || kept.database.as_ptr() != Arc::as_ptr(database)
         });
         kept.as_ref().map(|kept| kept.solution.clone())
     }
 
-    pub fn keep_solution(&self, theory: &Arc<Theory>, database: &Arc<Instance>, solution: Solution) {
-        *lock(&self.solved) =
-            Some(Solved { theory: Arc::downgrade(theory), database: Arc::downgrade(database), solution });
+    pub fn keep_solution(
+        &self,
+        theory: &Arc<Theory>,
+        database: &Arc<Instance>,
+        solution: Solution,
+    ) {
+        *lock(&self.solved) = Some(Solved {
+            theory: Arc::downgrade(theory),
+            database: Arc::downgrade(database),
+            solution,
+        });
     }
 
     pub fn keep_chased(&self, chased: Chased) {

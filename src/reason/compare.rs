@@ -22,25 +22,47 @@ impl Reasoner {
         for to in left.pruned().query.disjuncts() {
             let Some((from, images)) = disjunct_into(&right.query, to, budget)? else {
                 let (mut giver, other) = (self.evaluator(left), self.evaluator(right));
-                let witness = self.witness(Example::new(to.freeze()), &mut giver, &mut [other], budget)?;
-                return Ok(Containment::No(method, Box::new(witness.ok_or(Stop::Steps)?)));
+                let witness =
+                    self.witness(Example::new(to.freeze()), &mut giver, &mut [other], budget)?;
+                return Ok(Containment::No(
+                    method,
+                    Box::new(witness.ok_or(Stop::Steps)?),
+                ));
             };
-            mappings.push(Mapping { from: from.clone(), to: to.clone(), images });
+            mappings.push(Mapping {
+                from: from.clone(),
+                to: to.clone(),
+                images,
+            });
         }
         Ok(Containment::Yes(method, Argument::Homomorphisms(mappings)))
     }
 
     /// Whether every answer of `left` is one of `right`, on every database that has a model under the egds of each.
     /// With `consistent`, one that violates a constraint does not count either.
-    pub fn compare(&self, left: &OmqWithEgds, right: &OmqWithEgds, consistent: bool, budget: &Budget) -> Containment {
+    pub fn compare(
+        &self,
+        left: &OmqWithEgds,
+        right: &OmqWithEgds,
+        consistent: bool,
+        budget: &Budget,
+    ) -> Containment {
         let Some((from, to)) = left.as_tgds().zip(right.as_tgds()) else {
             return self.contain_with_egds([left, right], consistent, budget);
         };
-        if consistent && [&from, &to].iter().any(|omq| !omq.ontology.constraints().is_empty()) {
+        if consistent
+            && [&from, &to]
+                .iter()
+                .any(|omq| !omq.ontology.constraints().is_empty())
+        {
             self.contain_consistent(&from, &to, budget)
         } else if from.relevant_rules().is_empty() && to.relevant_rules().is_empty() {
-            let undecided = Undecided { tried: vec![Method::Homomorphism], standing: None };
-            self.contain_plain(&from, &to, budget).unwrap_or_else(|stop| Containment::Unknown(undecided, Some(stop)))
+            let undecided = Undecided {
+                tried: vec![Method::Homomorphism],
+                standing: None,
+            };
+            self.contain_plain(&from, &to, budget)
+                .unwrap_or_else(|stop| Containment::Unknown(undecided, Some(stop)))
         } else {
             self.contain(&from, &to, budget)
         }
@@ -58,14 +80,24 @@ impl Reasoner {
         let (mut results, mut steps) = ([None, None], 100 * FIRST_TURN);
         loop {
             for (at, (from, to)) in [(left, right), (right, left)].into_iter().enumerate() {
-                let holds = |result: &Option<Containment>| result.as_ref().and_then(Containment::holds);
+                let holds =
+                    |result: &Option<Containment>| result.as_ref().and_then(Containment::holds);
                 if holds(&results[at]).is_some() {
                     continue;
                 }
-                let turn = if holds(&results[1 - at]).is_some() { u64::MAX } else { steps };
-                results[at] = budget.turn(turn, || Ok(self.compare(from, to, consistent, budget))).ok().flatten();
-                let turn_ended =
-                    matches!(results[at], Some(Containment::Unknown(_, Some(Stop::Steps)))) && budget.tick().is_ok();
+                let turn = if holds(&results[1 - at]).is_some() {
+                    u64::MAX
+                } else {
+                    steps
+                };
+                results[at] = budget
+                    .turn(turn, || Ok(self.compare(from, to, consistent, budget)))
+                    .ok()
+                    .flatten();
+                let turn_ended = matches!(
+                    results[at],
+                    Some(Containment::Unknown(_, Some(Stop::Steps)))
+                ) && budget.tick().is_ok();
                 if holds(&results[at]) != Some(true) && !turn_ended
                     || results.iter().all(|result| holds(result) == Some(true))
                 {

@@ -78,7 +78,13 @@ pub struct Undecided {
 
 impl From<Stop> for Containment {
     fn from(stop: Stop) -> Containment {
-        Containment::Unknown(Undecided { tried: vec![Method::Entailment], standing: None }, Some(stop))
+        Containment::Unknown(
+            Undecided {
+                tried: vec![Method::Entailment],
+                standing: None,
+            },
+            Some(stop),
+        )
     }
 }
 
@@ -104,7 +110,11 @@ impl Containment {
 
 /// The Boolean OMQs that detect a violation, for each side that has constraints.
 fn violations(left: &Omq, right: &Omq) -> Vec<Omq> {
-    [left, right].into_iter().filter(|omq| !omq.ontology.constraints().is_empty()).map(Omq::violation).collect()
+    [left, right]
+        .into_iter()
+        .filter(|omq| !omq.ontology.constraints().is_empty())
+        .map(Omq::violation)
+        .collect()
 }
 
 impl Reasoner {
@@ -114,11 +124,23 @@ impl Reasoner {
     }
 
     /// As [`Reasoner::contain`], by the table alone; `None` unless the left side has a program.
-    pub fn contain_by_table(&self, left: &Omq, right: &Omq, consistent: bool, budget: &Budget) -> Option<Containment> {
-        let excuses = if consistent { violations(left, right) } else { Vec::new() };
+    pub fn contain_by_table(
+        &self,
+        left: &Omq,
+        right: &Omq,
+        consistent: bool,
+        budget: &Budget,
+    ) -> Option<Containment> {
+        let excuses = if consistent {
+            violations(left, right)
+        } else {
+            Vec::new()
+        };
         let rights: Vec<&Omq> = [right].into_iter().chain(&excuses).collect();
         match Question::new(self, left, &rights, budget) {
-            Ok(question) => question.left_has_program().then(|| question.answer_by(Method::Table)),
+            Ok(question) => question
+                .left_has_program()
+                .then(|| question.answer_by(Method::Table)),
             Err(stop) => Some(stop.into()),
         }
     }
@@ -130,20 +152,25 @@ impl Reasoner {
             return self.contain(left, right, budget);
         }
         // The plain question is far cheaper on large ontologies, and mostly settles this one too.
-        let plain = budget.turn(50 * FIRST_TURN, || match self.contain(left, right, budget) {
-            Containment::No(method, witness) => {
-                for excuse in &excuses {
-                    if self.holds(excuse, &witness.database, &[], budget)? {
-                        return Ok(None);
+        let plain = budget.turn(50 * FIRST_TURN, || {
+            match self.contain(left, right, budget) {
+                Containment::No(method, witness) => {
+                    for excuse in &excuses {
+                        if self.holds(excuse, &witness.database, &[], budget)? {
+                            return Ok(None);
+                        }
                     }
+                    Ok(Some(Containment::No(method, witness)))
                 }
-                Ok(Some(Containment::No(method, witness)))
+                Containment::Unknown(_, None | Some(Stop::Steps)) => Ok(None),
+                last_word => Ok(Some(last_word)),
             }
-            Containment::Unknown(_, None | Some(Stop::Steps)) => Ok(None),
-            last_word => Ok(Some(last_word)),
         });
         let rights: Vec<&Omq> = [right].into_iter().chain(&excuses).collect();
-        let in_full = || Question::new(self, left, &rights, budget).map_or_else(Containment::from, Question::answer);
+        let in_full = || {
+            Question::new(self, left, &rights, budget)
+                .map_or_else(Containment::from, Question::answer)
+        };
         plain.ok().flatten().flatten().unwrap_or_else(in_full)
     }
 }

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::{Evaluator, Reasoner};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Fixpoint, Instance, Proof, RuleSet};
-use crate::logic::{Atom, Dependency, Omq, Ontology, OrderedSet, Pred, Rule, Schema, Tgd, Ucq, productive};
+use crate::logic::{
+    Atom, Dependency, Omq, Ontology, OrderedSet, Pred, Rule, Schema, Tgd, Ucq, productive,
+};
 
 /// The steps that may go to rules outside the regular class, where other questions wait or another reading will do.
 pub const PATIENCE: u64 = 3_000_000;
@@ -26,7 +28,11 @@ pub struct Derived {
 
 /// The patience for a question that stands alone.
 pub fn patience(ontology: &Ontology) -> u64 {
-    if ontology.notes.has_axioms() { PATIENCE } else { u64::MAX }
+    if ontology.notes.has_axioms() {
+        PATIENCE
+    } else {
+        u64::MAX
+    }
 }
 
 pub struct Deriver {
@@ -54,27 +60,60 @@ impl Reasoner {
         patience: u64,
     ) -> Deriver {
         let query = Arc::new(Ucq::new(0, Vec::new()));
-        let omq = Omq { schema: Arc::default(), ontology: ontology.clone(), query };
+        let omq = Omq {
+            schema: Arc::default(),
+            ontology: ontology.clone(),
+            query,
+        };
         let mut helpers = self.helpers([&omq]);
         let falsum = helpers.fresh("false", 0);
         let goals: Vec<Pred> = tests.iter().map(|_| helpers.fresh("goal", 0)).collect();
-        let violations = ontology.constraints().iter().map(|constraint| (constraint.body.body().to_vec(), falsum));
+        let violations = ontology
+            .constraints()
+            .iter()
+            .map(|constraint| (constraint.body.body().to_vec(), falsum));
         let more = violations.chain(tests.into_iter().zip(goals.iter().copied()));
         let more = more.map(|(body, head)| Rule::new(Tgd::new(body, vec![Atom::new(head, [])])));
-        let whole = Arc::new(Ontology::new(ontology.rules().iter().cloned().chain(more).collect(), Vec::new()));
+        let whole = Arc::new(Ontology::new(
+            ontology.rules().iter().cloned().chain(more).collect(),
+            Vec::new(),
+        ));
         let mut live = productive(whole.rules(), schema);
         live.sort_unstable();
         let live = Vec::from_iter(live.into_iter().map(|at| whole.rules()[at].clone()));
-        let rules = Ontology::relevant_among(&live, whole.preds().iter().copied().filter(|pred| pred.arity() <= 1));
-        let omq = Omq { ontology: whole, ..omq };
+        let rules = Ontology::relevant_among(
+            &live,
+            whole
+                .preds()
+                .iter()
+                .copied()
+                .filter(|pred| pred.arity() <= 1),
+        );
+        let omq = Omq {
+            ontology: whole,
+            ..omq
+        };
         let evaluator = Evaluator::new(&omq, rules.clone(), self.helpers([&omq]));
-        Deriver { ontology: ontology.clone(), rules, evaluator, falsum, goals, indexed: None, patience }
+        Deriver {
+            ontology: ontology.clone(),
+            rules,
+            evaluator,
+            falsum,
+            goals,
+            indexed: None,
+            patience,
+        }
     }
 }
 
 impl Deriver {
     /// The facts on the terms of `database`, for the `wanted` predicates. None of those has two places or more.
-    pub fn derive(&mut self, database: &Instance, wanted: impl Fn(Pred) -> bool, budget: &Budget) -> Limited<Derived> {
+    pub fn derive(
+        &mut self,
+        database: &Instance,
+        wanted: impl Fn(Pred) -> bool,
+        budget: &Budget,
+    ) -> Limited<Derived> {
         let falsum = self.falsum;
         let wanted = |pred| pred == falsum || wanted(pred);
         let (types, fit) = self.evaluator.types(budget)?;
@@ -82,12 +121,21 @@ impl Deriver {
         let mut facts: OrderedSet<Atom> = types.facts(&root, wanted).collect();
         if !is_exact && self.patience > 0 {
             let start = budget.spent();
-            is_exact = budget.turn(self.patience, || self.complete(database, wanted, &mut facts, budget))?.is_some();
+            is_exact = budget
+                .turn(self.patience, || {
+                    self.complete(database, wanted, &mut facts, budget)
+                })?
+                .is_some();
             self.patience = self.patience.saturating_sub(budget.spent() - start);
         }
         let is_inconsistent = facts.shift_remove(&Atom::new(falsum, []));
         let is_for_named = !is_exact && !is_inconsistent && self.ontology.notes.has_axioms();
-        Ok(Derived { facts, is_inconsistent, is_settled: is_exact || is_inconsistent || is_for_named, is_for_named })
+        Ok(Derived {
+            facts,
+            is_inconsistent,
+            is_settled: is_exact || is_inconsistent || is_for_named,
+            is_for_named,
+        })
     }
 
     /// Tells it how many databases will come. If its patience cannot last for them, it spends none on the first few.
@@ -106,11 +154,15 @@ impl Deriver {
         budget: &Budget,
     ) -> Limited<()> {
         budget.spend(MODEL_SETUP * self.rules.len())?;
-        let rules = self.indexed.get_or_insert_with(|| RuleSet::new(self.rules.clone()));
+        let rules = self
+            .indexed
+            .get_or_insert_with(|| RuleSet::new(self.rules.clone()));
         let mut model = Fixpoint::new(rules, database.clone()).folded(1);
         model.run(budget)?;
         let terms = database.domain();
-        let is_open = |fact: &Atom| !facts.contains(fact) && fact.args.iter().all(|term| terms.contains(term));
+        let is_open = |fact: &Atom| {
+            !facts.contains(fact) && fact.args.iter().all(|term| terms.contains(term))
+        };
         for fact in Vec::from_iter(model.instance().restricted(wanted).facts().filter(is_open)) {
             self.evaluator.retarget(fact.pred);
             if self.evaluator.holds(database, &fact.args, budget)? {
@@ -142,15 +194,29 @@ pub fn used(proof: &Proof, ontology: &Ontology) -> Vec<Dependency> {
     let mut stack = Vec::from_iter(proof.roots.iter().map(|&root| (root, false)));
     while let Some((at, is_ready)) = stack.pop() {
         if is_ready {
-            order.extend(proof.steps[at].rule.as_ref().and_then(|rule| rule.number.checked_sub(1)));
+            order.extend(
+                proof.steps[at]
+                    .rule
+                    .as_ref()
+                    .and_then(|rule| rule.number.checked_sub(1)),
+            );
         } else if !std::mem::replace(&mut is_met[at], true) {
             stack.push((at, true));
-            stack.extend(proof.steps[at].premises.iter().rev().map(|&premise| (premise, false)));
+            stack.extend(
+                proof.steps[at]
+                    .premises
+                    .iter()
+                    .rev()
+                    .map(|&premise| (premise, false)),
+            );
         }
     }
     let dependency = |at: usize| match at.checked_sub(ontology.rules().len()) {
         None => Some(Dependency::Tgd(ontology.rules()[at].tgd.clone())),
-        Some(at) => ontology.constraints().get(at).map(|constraint| Dependency::Constraint(constraint.body.clone())),
+        Some(at) => ontology
+            .constraints()
+            .get(at)
+            .map(|constraint| Dependency::Constraint(constraint.body.clone())),
     };
     order.into_iter().filter_map(dependency).collect()
 }

@@ -59,15 +59,28 @@ fn is_connected(atoms: &[Atom]) -> bool {
 /// Whether the chase of a database is the chases of its components side by side. A connected body matches within
 /// one of them, and its head stays there unless it brings in a constant.
 fn keeps_components_apart(rules: &[Rule]) -> bool {
-    let is_held = |rule: &Rule, term: Term| term.is_var() || rule.body().iter().any(|atom| atom.has(term));
-    let head_is_held = |rule: &Rule| rule.head().iter().flat_map(|atom| &atom.args).all(|&term| is_held(rule, term));
-    rules.iter().all(|rule| is_connected(rule.body()) && head_is_held(rule))
+    let is_held =
+        |rule: &Rule, term: Term| term.is_var() || rule.body().iter().any(|atom| atom.has(term));
+    let head_is_held = |rule: &Rule| {
+        rule.head()
+            .iter()
+            .flat_map(|atom| &atom.args)
+            .all(|&term| is_held(rule, term))
+    };
+    rules
+        .iter()
+        .all(|rule| is_connected(rule.body()) && head_is_held(rule))
 }
 
 /// Without constants and 0-ary atoms, any databases can be put side by side, as the paper's test needs.
 fn is_plain(rules: &[Rule], query: &Ucq) -> bool {
     let plain = |atom: &Atom| !atom.args.is_empty() && atom.args.iter().all(|term| term.is_var());
-    rules.iter().flat_map(|rule| rule.atoms()).chain(query.atoms()).all(plain) && query.constants().next().is_none()
+    rules
+        .iter()
+        .flat_map(|rule| rule.atoms())
+        .chain(query.atoms())
+        .all(plain)
+        && query.constants().next().is_none()
 }
 
 /// The disjoint union of witnesses for the components of `cq`, each with the variables that its answer is for.
@@ -86,16 +99,28 @@ fn side_by_side(cq: &Cq, witnesses: Vec<(Tuple, Witness)>) -> Example {
 
 impl Reasoner {
     /// The test of Proposition 27, for one disjunct: a component that has every answer variable and is contained in the OMQ.
-    fn sufficient_component(&self, omq: &Omq, cq: &Cq, budget: &Budget) -> Limited<Result<Option<Cq>, Example>> {
+    fn sufficient_component(
+        &self,
+        omq: &Omq,
+        cq: &Cq,
+        budget: &Budget,
+    ) -> Limited<Result<Option<Cq>, Example>> {
         let mut witnesses = Vec::new();
         let mut sufficient = None;
         for group in components(cq.body(), Term::is_var) {
             budget.poll()?;
             let atoms: Vec<Atom> = group.into_iter().map(|at| cq.body()[at].clone()).collect();
-            let head: Tuple = cq.head().iter().copied().filter(|&var| atoms.iter().any(|atom| atom.has(var))).collect();
+            let head: Tuple = cq
+                .head()
+                .iter()
+                .copied()
+                .filter(|&var| atoms.iter().any(|atom| atom.has(var)))
+                .collect();
             let component = Cq::named(head.clone(), atoms, cq.names());
             let alone = omq.with_query(component.clone());
-            let Some(witness) = self.satisfy(&alone, budget)? else { return Ok(Ok(None)) };
+            let Some(witness) = self.satisfy(&alone, budget)? else {
+                return Ok(Ok(None));
+            };
             if head.len() < cq.head().len() || sufficient.is_some() {
                 witnesses.push((head, witness));
             } else if let Some(witness) = self.contain(&alone, omq, budget).settled()? {
@@ -104,7 +129,11 @@ impl Reasoner {
                 sufficient = Some(component);
             }
         }
-        Ok(if sufficient.is_some() { Ok(sufficient) } else { Err(side_by_side(cq, witnesses)) })
+        Ok(if sufficient.is_some() {
+            Ok(sufficient)
+        } else {
+            Err(side_by_side(cq, witnesses))
+        })
     }
 
     fn distribution_by(
@@ -118,8 +147,13 @@ impl Reasoner {
         let mut visit = |cq: &Cq| {
             let example = Example::new(cq.freeze());
             count += 1;
-            let served = one_component_answers(evaluator, &example.database(), &example.answer, budget)?;
-            Ok(if served { ControlFlow::Continue(()) } else { ControlFlow::Break(example) })
+            let served =
+                one_component_answers(evaluator, &example.database(), &example.answer, budget)?;
+            Ok(if served {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(example)
+            })
         };
         let refuted = match method {
             Method::Search => rewrite::search(omq, budget, visit)?,
@@ -129,14 +163,27 @@ impl Reasoner {
                     Rewritability::No(..) => return Ok(None),
                     Rewritability::Unknown { stop, .. } => return Err(stop),
                 };
-                ucq.disjuncts().iter().find_map(|cq| visit(cq).map(ControlFlow::break_value).transpose()).transpose()?
+                ucq.disjuncts()
+                    .iter()
+                    .find_map(|cq| visit(cq).map(ControlFlow::break_value).transpose())
+                    .transpose()?
             }
             Method::Components => {
-                let found = omq.query.disjuncts().iter().map(|cq| self.sufficient_component(omq, cq, budget));
-                return Ok(Some(found.collect::<Limited<Result<_, _>>>()?.map(Distribution::ByComponents)));
+                let found = omq
+                    .query
+                    .disjuncts()
+                    .iter()
+                    .map(|cq| self.sufficient_component(omq, cq, budget));
+                return Ok(Some(
+                    found
+                        .collect::<Limited<Result<_, _>>>()?
+                        .map(Distribution::ByComponents),
+                ));
             }
         };
-        Ok(Some(refuted.map_or(Ok(Distribution::ByRewriting(count)), Err)))
+        Ok(Some(
+            refuted.map_or(Ok(Distribution::ByRewriting(count)), Err),
+        ))
     }
 
     pub fn distributes(&self, omq: &Omq, budget: &Budget) -> Distribution {
@@ -145,7 +192,13 @@ impl Reasoner {
             Err(stop) => return Distribution::Unknown(true, stop),
         };
         let (rules, apart) = (&profile.rules, keeps_components_apart(&profile.rules));
-        if apart && omq.query.disjuncts().iter().all(|cq| is_connected(cq.body())) {
+        if apart
+            && omq
+                .query
+                .disjuncts()
+                .iter()
+                .all(|cq| is_connected(cq.body()))
+        {
             return Distribution::ByConnection;
         }
         let testable = apart && is_plain(rules, &omq.query);
@@ -155,20 +208,35 @@ impl Reasoner {
             (false, _) => &[Method::Rewriting, Method::Search],
         };
         let mut evaluator = Evaluator::new(omq, rules.clone(), self.helpers([omq]));
-        let result =
-            take_turns(methods, 400_000, budget, |method, _| self.distribution_by(method, omq, &mut evaluator, budget));
+        let result = take_turns(methods, 400_000, budget, |method, _| {
+            self.distribution_by(method, omq, &mut evaluator, budget)
+        });
         let checked = result.and_then(|found| match found {
             Some((_, Err(example))) => {
                 // No part of the database has a component that answers either, so shrinking keeps it a witness.
-                let witness = self.witness(example, &mut evaluator, &mut [], budget)?.ok_or(Stop::Steps)?;
-                let served = one_component_answers(&mut evaluator, &witness.database, &witness.answer, budget)?;
-                if served { Err(Stop::Steps) } else { Ok(Distribution::No(Box::new(witness))) }
+                let witness = self
+                    .witness(example, &mut evaluator, &mut [], budget)?
+                    .ok_or(Stop::Steps)?;
+                let served = one_component_answers(
+                    &mut evaluator,
+                    &witness.database,
+                    &witness.answer,
+                    budget,
+                )?;
+                if served {
+                    Err(Stop::Steps)
+                } else {
+                    Ok(Distribution::No(Box::new(witness)))
+                }
             }
             Some((_, Ok(distribution))) => Ok(distribution),
             None => Err(Stop::Steps),
         });
         checked.unwrap_or_else(|stop| {
-            Distribution::Unknown(profile.rewritable || (testable && profile.fit.is_regular()), stop)
+            Distribution::Unknown(
+                profile.rewritable || (testable && profile.fit.is_regular()),
+                stop,
+            )
         })
     }
 }

@@ -81,8 +81,16 @@ struct Bounds {
     models: usize,
 }
 
-pub(super) fn collect(query: &Ucq, instance: &Instance, out: &mut Relation, budget: &Budget) -> Limited<()> {
-    query.disjuncts().iter().try_for_each(|cq| answers(cq, instance, Term::is_const, out, budget))
+pub(super) fn collect(
+    query: &Ucq,
+    instance: &Instance,
+    out: &mut Relation,
+    budget: &Budget,
+) -> Limited<()> {
+    query
+        .disjuncts()
+        .iter()
+        .try_for_each(|cq| answers(cq, instance, Term::is_const, out, budget))
 }
 
 fn run(program: Program, database: &Instance, out: &mut Relation, budget: &Budget) -> Limited<()> {
@@ -100,22 +108,52 @@ fn may_have_large_closure(rules: &[Rule], database: &Instance) -> bool {
         return false;
     }
     let feeding = Ontology::relevant_among(rules, feeders.iter().copied());
-    feeders.extend(feeding.iter().flat_map(|rule| rule.body()).map(|atom| atom.pred));
-    feeders.into_iter().map(|pred| database.count(pred)).sum::<usize>().saturating_pow(2) > 10 * database.len()
+    feeders.extend(
+        feeding
+            .iter()
+            .flat_map(|rule| rule.body())
+            .map(|atom| atom.pred),
+    );
+    feeders
+        .into_iter()
+        .map(|pred| database.count(pred))
+        .sum::<usize>()
+        .saturating_pow(2)
+        > 10 * database.len()
 }
 
 impl Bounds {
     /// Builds ever finer finite models, until they leave no answer but those that were found.
-    fn close_in(&mut self, query: &Ucq, rules: &[Rule], database: &Instance, budget: &Budget) -> Limited<()> {
+    fn close_in(
+        &mut self,
+        query: &Ucq,
+        rules: &[Rule],
+        database: &Instance,
+        budget: &Budget,
+    ) -> Limited<()> {
         budget.phase("looking for a finite model");
-        collect(query, self.partial.as_ref().unwrap_or(database), &mut self.found, budget)?;
+        collect(
+            query,
+            self.partial.as_ref().unwrap_or(database),
+            &mut self.found,
+            budget,
+        )?;
         let rules = RuleSet::new(rules.to_vec());
-        while self.possible.as_ref().is_none_or(|possible| possible.len() > self.found.len()) {
+        while self
+            .possible
+            .as_ref()
+            .is_none_or(|possible| possible.len() > self.found.len())
+        {
             let mut model = Fixpoint::new(&rules, database.clone()).folded(self.models + 1);
             model.run(budget)?;
-            let (mut answers, mut possible) = (Relation::new(query.arity()), Relation::new(query.arity()));
+            let (mut answers, mut possible) =
+                (Relation::new(query.arity()), Relation::new(query.arity()));
             collect(query, model.instance(), &mut answers, budget)?;
-            let kept = answers.rows().filter(|row| self.possible.as_ref().is_none_or(|earlier| earlier.contains(row)));
+            let kept = answers.rows().filter(|row| {
+                self.possible
+                    .as_ref()
+                    .is_none_or(|earlier| earlier.contains(row))
+            });
             kept.for_each(|row| _ = possible.insert(row));
             (self.possible, self.models) = (Some(possible), self.models + 1);
         }
@@ -139,20 +177,39 @@ impl Reasoner {
         let walks = || -> Limited<bool> {
             let encoding = || encode(rules, omq.query.disjuncts(), &self.helpers([omq]), budget);
             let is_worth_it = !small && may_have_large_closure(rules, database);
-            Ok(is_worth_it && budget.turn(100 * facts as u64, encoding)?.is_some_and(|found| found.rules.is_guarded()))
+            Ok(is_worth_it
+                && budget
+                    .turn(100 * facts as u64, encoding)?
+                    .is_some_and(|found| found.rules.is_guarded()))
         };
         Ok(if all_full(rules) {
-            if walks()? { &[Saturation, Chase] } else { &[Chase] }
+            if walks()? {
+                &[Saturation, Chase]
+            } else {
+                &[Chase]
+            }
         } else if all_linear(rules) {
-            if small { &[Rewriting, Types] } else { &[Rewriting, Saturation] }
+            if small {
+                &[Rewriting, Types]
+            } else {
+                &[Rewriting, Saturation]
+            }
         } else if all_guarded(rules) {
-            if small { &[Types, Saturation] } else { &[Saturation, Types] }
+            if small {
+                &[Types, Saturation]
+            } else {
+                &[Saturation, Types]
+            }
         } else if walks()? {
             &[Saturation, Chase, Types]
         } else if chase_ends(rules, budget)?.is_some() {
             &[Chase, Rewriting, Types]
         } else if Fit::of(rules, budget)?.is_exact() {
-            if small { &[Types, Chase, Saturation, Rewriting] } else { &[Saturation, Chase, Types, Rewriting] }
+            if small {
+                &[Types, Chase, Saturation, Rewriting]
+            } else {
+                &[Saturation, Chase, Types, Rewriting]
+            }
         } else if always_rewritable(rules) {
             &[Rewriting, Chase, Models]
         } else {
@@ -175,30 +232,60 @@ impl Reasoner {
     ) -> Evaluation {
         let omq = omq.over(database.preds());
         let (rules, facts) = (omq.relevant_rules(), database.len());
-        let mut bounds = Bounds { found: Relation::new(omq.query.arity()), partial: None, possible: None, models: 0 };
+        let mut bounds = Bounds {
+            found: Relation::new(omq.query.arity()),
+            partial: None,
+            possible: None,
+            models: 0,
+        };
         let candidates = match strategy {
             Some(Strategy::Models) => Ok(vec![Strategy::Chase, Strategy::Models]),
             Some(only) => Ok(vec![only]),
-            None => self.strategies(&omq, &rules, database, budget).map(<[_]>::to_vec),
+            None => self
+                .strategies(&omq, &rules, database, budget)
+                .map(<[_]>::to_vec),
         };
-        let first = candidates.as_ref().map_or(Strategy::Chase, |candidates| candidates[0]);
+        let first = candidates
+            .as_ref()
+            .map_or(Strategy::Chase, |candidates| candidates[0]);
         let result = candidates.and_then(|candidates| {
             // Finite models come after a chase that may have no end, and should not wait long for it.
-            let least = if candidates.contains(&Strategy::Models) { FIRST_TURN / 16 } else { FIRST_TURN };
+            let least = if candidates.contains(&Strategy::Models) {
+                FIRST_TURN / 16
+            } else {
+                FIRST_TURN
+            };
             let steps = least + 400 * (facts + rules.len()) as u64;
             take_turns(&candidates, steps, budget, |strategy, _| {
-                Ok(self.evaluate_once(strategy, &omq, &rules, database, &mut bounds, budget)?.then_some(()))
+                Ok(self
+                    .evaluate_once(strategy, &omq, &rules, database, &mut bounds, budget)?
+                    .then_some(()))
             })
         });
-        let (Bounds { mut found, partial, .. }, result) = (bounds, result.and_then(|ended| ended.ok_or(Stop::Steps)));
+        let (
+            Bounds {
+                mut found, partial, ..
+            },
+            result,
+        ) = (bounds, result.and_then(|ended| ended.ok_or(Stop::Steps)));
         let mut stop = result.err();
         // To add to many answers would first take an index on them all.
         if stop.is_some() && found.len() < MANY_ANSWERS {
-            let _ = collect(&omq.query, partial.as_ref().unwrap_or(database), &mut found, &budget.grace());
+            let _ = collect(
+                &omq.query,
+                partial.as_ref().unwrap_or(database),
+                &mut found,
+                &budget.grace(),
+            );
             stop = stop.filter(|_| found.arity() > 0 || found.is_empty());
         }
         let strategy = result.ok().map_or(first, |(strategy, ())| strategy);
-        Evaluation { answers: Arc::new(found), stop, strategy, rules: rules.len() }
+        Evaluation {
+            answers: Arc::new(found),
+            stop,
+            strategy,
+            rules: rules.len(),
+        }
     }
 
     /// Adds what one strategy finds to the bounds. True if the answers are then complete.
@@ -213,15 +300,24 @@ impl Reasoner {
     ) -> Limited<bool> {
         let (found, mut helpers) = (&mut bounds.found, self.helpers([omq]));
         match strategy {
-            Strategy::Chase => self.chase(omq, rules, database, &mut bounds.partial, found, budget)?,
-            Strategy::Rewriting => run(rewrite::program(omq, &mut helpers, budget)?, database, found, budget)?,
+            Strategy::Chase => {
+                self.chase(omq, rules, database, &mut bounds.partial, found, budget)?
+            }
+            Strategy::Rewriting => run(
+                rewrite::program(omq, &mut helpers, budget)?,
+                database,
+                found,
+                budget,
+            )?,
             Strategy::Saturation => {
                 let saturated = self.saturate(omq, rules, budget)?;
-                return run(saturated.program, database, found, budget).map(|()| saturated.fit.is_exact());
+                return run(saturated.program, database, found, budget)
+                    .map(|()| saturated.fit.is_exact());
             }
             Strategy::Types => {
                 let encoding = encode(rules, omq.query.disjuncts(), &helpers, budget)?;
-                Types::new(&encoding.rules, Parts::new(&encoding.query, helpers)).answers(database, found, budget)?;
+                Types::new(&encoding.rules, Parts::new(&encoding.query, helpers))
+                    .answers(database, found, budget)?;
                 return Ok(encoding.fit.is_exact());
             }
             Strategy::Models => bounds.close_in(&omq.query, rules, database, budget)?,
@@ -241,7 +337,13 @@ impl Reasoner {
     ) -> Limited<()> {
         budget.phase("chasing");
         let mut chased = self.cache.take_chased(&omq.ontology, database);
-        let open = RuleSet::new(rules.iter().filter(|rule| !chased.finished.contains(&rule.number)).cloned().collect());
+        let open = RuleSet::new(
+            rules
+                .iter()
+                .filter(|rule| !chased.finished.contains(&rule.number))
+                .cloned()
+                .collect(),
+        );
         let mut run = Fixpoint::new(&open, std::mem::take(&mut chased.instance));
         let mut looked_at = 0;
         let ended = loop {

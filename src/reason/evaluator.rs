@@ -26,9 +26,20 @@ impl Explanation {
     /// The same, with the nulls from `first` on, which are the proof's own, numbered from `free`.
     pub(crate) fn with_nulls_from(mut self, first: usize, free: usize) -> Explanation {
         let is_own = |term: Term| term.is_null() && term.index() >= first;
-        let apart = |term: Term| if is_own(term) { Term::null(term.index() - first + free) } else { term };
-        self.binding.iter_mut().for_each(|term| *term = apart(*term));
-        self.proof.steps.iter_mut().for_each(|step| step.fact = step.fact.map(apart));
+        let apart = |term: Term| {
+            if is_own(term) {
+                Term::null(term.index() - first + free)
+            } else {
+                term
+            }
+        };
+        self.binding
+            .iter_mut()
+            .for_each(|term| *term = apart(*term));
+        self.proof
+            .steps
+            .iter_mut()
+            .for_each(|step| step.fact = step.fact.map(apart));
         self
     }
 }
@@ -55,7 +66,12 @@ pub struct Evaluator {
 }
 
 /// A disjunct that gives `answer` in `instance`, with its match.
-fn find(query: &Ucq, instance: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<(usize, Vec<Term>)>> {
+fn find(
+    query: &Ucq,
+    instance: &Instance,
+    answer: &[Term],
+    budget: &Budget,
+) -> Limited<Option<(usize, Vec<Term>)>> {
     for (at, cq) in query.disjuncts().iter().enumerate() {
         if let Some(binding) = find_answer(cq, instance, answer, budget)? {
             return Ok(Some((at, binding)));
@@ -66,9 +82,16 @@ fn find(query: &Ucq, instance: &Instance, answer: &[Term], budget: &Budget) -> L
 
 fn rewrite_parts(omq: &Omq, budget: &Budget) -> Limited<Vec<Vec<RewrittenPart>>> {
     let part = |(part, vars): (Cq, Tuple)| {
-        Ok(RewrittenPart { vars, ucq: rewrite::rewrite_fully(&omq.with_query(part), budget)? })
+        Ok(RewrittenPart {
+            vars,
+            ucq: rewrite::rewrite_fully(&omq.with_query(part), budget)?,
+        })
     };
-    omq.query.disjuncts().iter().map(|cq| cq.parts().into_iter().map(part).collect()).collect()
+    omq.query
+        .disjuncts()
+        .iter()
+        .map(|cq| cq.parts().into_iter().map(part).collect())
+        .collect()
 }
 
 /// Chases until the answer shows or the chase ends.
@@ -134,17 +157,31 @@ impl Evaluator {
     pub(crate) fn types(&mut self, budget: &Budget) -> Limited<(&mut Types, &Fit)> {
         let encoding = match &mut self.encoding {
             Some(known) => known,
-            missing => missing.insert(encode(&self.rules, self.omq.query.disjuncts(), &self.helpers, budget)?),
+            missing => missing.insert(encode(
+                &self.rules,
+                self.omq.query.disjuncts(),
+                &self.helpers,
+                budget,
+            )?),
         };
-        let types = || Box::new(Types::new(&encoding.rules, Parts::new(&encoding.query, self.helpers.clone())));
+        let types = || {
+            Box::new(Types::new(
+                &encoding.rules,
+                Parts::new(&encoding.query, self.helpers.clone()),
+            ))
+        };
         Ok((self.types.get_or_insert_with(types), &encoding.fit))
     }
 
     /// Turns an evaluator for an atomic query or none to the atomic query of a simple predicate.
     pub(crate) fn retarget(&mut self, pred: Pred) {
         (self.omq, self.rewriting) = (self.omq.with_query(Cq::atomic(pred)), None);
-        self.encoding.iter_mut().for_each(|encoding| encoding.query = vec![Cq::atomic(pred)]);
-        self.types.iter_mut().for_each(|types| types.retarget(&[Cq::atomic(pred)]));
+        self.encoding
+            .iter_mut()
+            .for_each(|encoding| encoding.query = vec![Cq::atomic(pred)]);
+        self.types
+            .iter_mut()
+            .for_each(|types| types.retarget(&[Cq::atomic(pred)]));
     }
 
     /// The facts of the `wanted` simple predicates that the types derive on the terms of a database and the constants
@@ -169,7 +206,10 @@ impl Evaluator {
         budget: &Budget,
     ) -> Limited<Vec<Atom>> {
         let preds: Set<Pred> = facts.iter().map(|fact| fact.pred).collect();
-        let derived: Set<Atom> = self.derived(database, |pred| preds.contains(&pred), budget)?.into_iter().collect();
+        let derived: Set<Atom> = self
+            .derived(database, |pred| preds.contains(&pred), budget)?
+            .into_iter()
+            .collect();
         facts.retain(|fact| !derived.contains(fact));
         if self.types(budget)?.1.is_exact() {
             return Ok(facts);
@@ -196,16 +236,27 @@ impl Evaluator {
     }
 
     fn start_chase(&mut self, database: &Instance) -> Fixpoint<'_> {
-        Fixpoint::new(self.indexed.get_or_insert_with(|| RuleSet::new(self.rules.clone())), database.clone())
+        Fixpoint::new(
+            self.indexed
+                .get_or_insert_with(|| RuleSet::new(self.rules.clone())),
+            database.clone(),
+        )
     }
 
-    fn holds_by_rewriting(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<bool> {
+    fn holds_by_rewriting(
+        &mut self,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<bool> {
         let rewriting = match &mut self.rewriting {
             Some(known) => known,
             missing => missing.insert(rewrite_parts(&self.omq, budget)?),
         };
         'disjuncts: for (cq, parts) in self.omq.query.disjuncts().iter().zip(rewriting) {
-            let Some(binding) = cq.bind_head(answer) else { continue };
+            let Some(binding) = cq.bind_head(answer) else {
+                continue;
+            };
             for RewrittenPart { vars, ucq } in parts {
                 let values: Tuple = vars.iter().map(|var| var.under(&binding)).collect();
                 if find(ucq, database, &values, budget)?.is_none() {
@@ -229,13 +280,23 @@ impl Evaluator {
         match strategy {
             Strategy::Types | Strategy::Saturation => {
                 let (types, fit) = self.types(budget)?;
-                Ok(Some(types.holds(database, answer, budget)?).filter(|&holds| holds || fit.is_exact()))
+                Ok(Some(types.holds(database, answer, budget)?)
+                    .filter(|&holds| holds || fit.is_exact()))
             }
             Strategy::Rewriting => self.holds_by_rewriting(database, answer, budget).map(Some),
-            Strategy::Chase => Ok(Some(chase_for(&mut self.start_chase(database), &query, answer, budget)?.is_some())),
+            Strategy::Chase => Ok(Some(
+                chase_for(&mut self.start_chase(database), &query, answer, budget)?.is_some(),
+            )),
             Strategy::Models => {
                 for memory in 1.. {
-                    if chase_for(&mut self.start_chase(database).folded(memory), &query, answer, budget)?.is_none() {
+                    if chase_for(
+                        &mut self.start_chase(database).folded(memory),
+                        &query,
+                        answer,
+                        budget,
+                    )?
+                    .is_none()
+                    {
                         break;
                     }
                 }
@@ -245,16 +306,23 @@ impl Evaluator {
     }
 
     /// Whether `answer` is entailed. It may hold nulls of the database, which count as constants.
-    pub fn holds(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<bool> {
+    pub fn holds(
+        &mut self,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<bool> {
         // The chase may give a null of its own the number of one that the database lacks.
-        let is_foreign = |term: &Term| term.is_null() && database.terms().all(|other| other != *term);
+        let is_foreign =
+            |term: &Term| term.is_null() && database.terms().all(|other| other != *term);
         if answer.iter().take(self.omq.query.arity()).any(is_foreign) {
             return Ok(false);
         }
         let steps = 20_000 + 100 * (database.len() + self.rules.len()) as u64;
         let strategies = self.strategies.clone();
-        let result =
-            take_turns(&strategies, steps, budget, |strategy, _| self.holds_by(strategy, database, answer, budget))?;
+        let result = take_turns(&strategies, steps, budget, |strategy, _| {
+            self.holds_by(strategy, database, answer, budget)
+        })?;
         Ok(result.is_some_and(|(strategy, holds)| {
             self.prefer(strategy);
             holds
@@ -269,21 +337,46 @@ impl Evaluator {
     ) -> Limited<Option<Explanation>> {
         let (types, fit) = self.types(budget)?;
         let is_encoded = !matches!(fit, Fit::Guarded);
-        let Some((disjunct, proof)) = types.explain(database, answer, budget)? else { return Ok(None) };
+        let Some((disjunct, proof)) = types.explain(database, answer, budget)? else {
+            return Ok(None);
+        };
         if is_encoded {
-            let replayed = replay(&proof, &self.rules, self.omq.query.disjuncts(), answer, budget)?;
-            return Ok(replayed.map(|(disjunct, binding, proof)| Explanation { disjunct, binding, proof }));
+            let replayed = replay(
+                &proof,
+                &self.rules,
+                self.omq.query.disjuncts(),
+                answer,
+                budget,
+            )?;
+            return Ok(replayed.map(|(disjunct, binding, proof)| Explanation {
+                disjunct,
+                binding,
+                proof,
+            }));
         }
-        let matched = proof.roots.iter().map(|&root| proof.steps[root].fact.clone()).collect();
+        let matched = proof
+            .roots
+            .iter()
+            .map(|&root| proof.steps[root].fact.clone())
+            .collect();
         let cq = &self.omq.query.disjuncts()[disjunct];
         Ok(find_answer(cq, &matched, answer, budget)?.map(|binding| {
             let proof = proof.narrowed(cq.body().iter().map(|atom| atom.under(&binding)).collect());
-            Explanation { disjunct, binding, proof }
+            Explanation {
+                disjunct,
+                binding,
+                proof,
+            }
         }))
     }
 
     /// Why `answer` is entailed, in terms of the OMQ's own rules; `None` if it is not.
-    pub fn explain(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<Option<Explanation>> {
+    pub fn explain(
+        &mut self,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<Option<Explanation>> {
         if self.strategies.len() > 1 && !self.holds(database, answer, budget)? {
             return Ok(None);
         }
@@ -292,10 +385,21 @@ impl Evaluator {
         }
         let query = self.omq.query.clone();
         let mut run = self.start_chase(database).with_proofs();
-        Ok(chase_for(&mut run, &query, answer, budget)?.map(|(disjunct, binding)| {
-            let proof = run.proof(query.disjuncts()[disjunct].body().iter().map(|atom| atom.under(&binding)));
-            Explanation { disjunct, binding, proof }
-        }))
+        Ok(
+            chase_for(&mut run, &query, answer, budget)?.map(|(disjunct, binding)| {
+                let proof = run.proof(
+                    query.disjuncts()[disjunct]
+                        .body()
+                        .iter()
+                        .map(|atom| atom.under(&binding)),
+                );
+                Explanation {
+                    disjunct,
+                    binding,
+                    proof,
+                }
+            }),
+        )
     }
 }
 
@@ -306,7 +410,14 @@ impl Reasoner {
     }
 
     /// Whether `answer` is entailed. For many such questions keep an [`Evaluator`].
-    pub fn holds(&self, omq: &Omq, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<bool> {
-        self.evaluator(&omq.over(database.preds())).holds(database, answer, budget)
+    pub fn holds(
+        &self,
+        omq: &Omq,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<bool> {
+        self.evaluator(&omq.over(database.preds()))
+            .holds(database, answer, budget)
     }
 }

@@ -22,10 +22,17 @@ pub struct Profile {
 
 impl Profile {
     pub fn of(omq: &Omq) -> Profile {
-        let cut = Omq { ontology: Arc::new(Ontology::new(omq.relevant_rules(), Vec::new())), ..omq.clone() };
+        let cut = Omq {
+            ontology: Arc::new(Ontology::new(omq.relevant_rules(), Vec::new())),
+            ..omq.clone()
+        };
         let classes = Classes::of(cut.ontology.rules());
         let bound = witness_bound(&cut, classes).map(|bound| bound.to_string());
-        Profile { rules: [&cut, omq].map(|omq| omq.ontology.rules().len()), classes, bound }
+        Profile {
+            rules: [&cut, omq].map(|omq| omq.ontology.rules().len()),
+            classes,
+            bound,
+        }
     }
 }
 
@@ -46,8 +53,18 @@ impl Cover {
             true => Term::var(cq.var_count() + nulls.insert_full(term).0),
             false => term.thawed(),
         };
-        let matched = found.proof.roots.iter().map(|&root| found.proof.steps[root].fact.map(&mut thaw)).collect();
-        Cover { rules: found.proof.rules(), egds: found.proof.egds(), matched, nulls: nulls.len() }
+        let matched = found
+            .proof
+            .roots
+            .iter()
+            .map(|&root| found.proof.steps[root].fact.map(&mut thaw))
+            .collect();
+        Cover {
+            rules: found.proof.rules(),
+            egds: found.proof.egds(),
+            matched,
+            nulls: nulls.len(),
+        }
     }
 }
 
@@ -55,12 +72,27 @@ impl Reasoner {
     /// A derivation of an answer, if that takes a rule.
     pub fn derivation(&self, omq: &Omq, witness: &Witness, budget: &Budget) -> Option<Proof> {
         let explain = || self.explain(omq, &witness.database, &witness.answer, budget);
-        Some(budget.turn(EXTRA / 4, explain).ok()???.proof).filter(|proof| !proof.rules().is_empty())
+        Some(budget.turn(EXTRA / 4, explain).ok()???.proof)
+            .filter(|proof| !proof.rules().is_empty())
     }
 
-    pub fn derivation_with_egds(&self, omq: &OmqWithEgds, witness: &Witness, budget: &Budget) -> Option<Proof> {
-        let explain = || self.explain_with_egds(omq, &Arc::new(witness.database.clone()), &witness.answer, budget);
-        let Why::Answer(Explanation { proof, .. }) = budget.turn(EXTRA / 4, explain).ok()?? else { return None };
+    pub fn derivation_with_egds(
+        &self,
+        omq: &OmqWithEgds,
+        witness: &Witness,
+        budget: &Budget,
+    ) -> Option<Proof> {
+        let explain = || {
+            self.explain_with_egds(
+                omq,
+                &Arc::new(witness.database.clone()),
+                &witness.answer,
+                budget,
+            )
+        };
+        let Why::Answer(Explanation { proof, .. }) = budget.turn(EXTRA / 4, explain).ok()?? else {
+            return None;
+        };
         (proof.leaves().count() < proof.steps.len()).then_some(proof)
     }
 
@@ -71,7 +103,11 @@ impl Reasoner {
         database: &Arc<Instance>,
         budget: &Budget,
     ) -> Option<Vec<usize>> {
-        budget.turn(EXTRA + 4 * budget.spent(), || self.violated(ontology, database, budget)).ok()?
+        budget
+            .turn(EXTRA + 4 * budget.spent(), || {
+                self.violated(ontology, database, budget)
+            })
+            .ok()?
     }
 
     /// Whether a containment is known to hold only because its left side never has an answer.
@@ -94,8 +130,12 @@ impl Reasoner {
         let mut evaluator = self.evaluator(&right.over(ucq.preds()));
         let mut cover = move |cq: &Cq| -> Limited<Option<Cover>> {
             let (facts, answer) = cq.freeze();
-            Ok(evaluator.explain(&facts.into_iter().collect(), &answer, budget)?.map(|found| Cover::of(cq, &found)))
+            Ok(evaluator
+                .explain(&facts.into_iter().collect(), &answer, budget)?
+                .map(|found| Cover::of(cq, &found)))
         };
-        ucq.disjuncts().iter().map_while(move |cq| budget.turn(EXTRA, || cover(cq)).ok()?)
+        ucq.disjuncts()
+            .iter()
+            .map_while(move |cq| budget.turn(EXTRA, || cover(cq)).ok()?)
     }
 }

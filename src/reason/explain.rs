@@ -39,7 +39,11 @@ impl Neighbourhood {
             budget.spend(1 + relation.terms().len() / 8)?;
             let mut taken = Map::<(usize, Term), usize>::default();
             for (at, row) in relation.rows().enumerate() {
-                let mut near = row.iter().copied().enumerate().filter(|(_, term)| self.border.contains(term));
+                let mut near = row
+                    .iter()
+                    .copied()
+                    .enumerate()
+                    .filter(|(_, term)| self.border.contains(term));
                 let has_room = |place| {
                     let taken = taken.entry(place).or_default();
                     *taken += 1;
@@ -79,13 +83,28 @@ impl Reasoner {
             return evaluator.explain(database, answer, budget);
         }
         let rules = omq.relevant_rules();
-        let read: Set<Pred> =
-            omq.query.atoms().chain(rules.iter().flat_map(|rule| rule.body())).map(|it| it.pred).collect();
-        let (relevant, most) = (database.restricted(|pred| read.contains(&pred)), database.len() / 16);
-        let seeds: Set<Term> = answer.iter().copied().chain(omq.query.constants()).collect();
+        let read: Set<Pred> = omq
+            .query
+            .atoms()
+            .chain(rules.iter().flat_map(|rule| rule.body()))
+            .map(|it| it.pred)
+            .collect();
+        let (relevant, most) = (
+            database.restricted(|pred| read.contains(&pred)),
+            database.len() / 16,
+        );
+        let seeds: Set<Term> = answer
+            .iter()
+            .copied()
+            .chain(omq.query.constants())
+            .collect();
         for width in WIDTHS {
-            let mut near =
-                Neighbourhood { facts: Instance::default(), terms: seeds.clone(), border: seeds.clone(), width };
+            let mut near = Neighbourhood {
+                facts: Instance::default(),
+                terms: seeds.clone(),
+                border: seeds.clone(),
+                width,
+            };
             for _ in 0..DEPTH {
                 near.grow(&relevant, budget)?;
                 let steps = 100_000 + 1_000 * (near.facts.len() + rules.len()) as u64;
@@ -94,7 +113,9 @@ impl Reasoner {
                 } else if let Some(Some(found)) =
                     budget.turn(steps, || evaluator.explain(&near.facts, answer, budget))?
                 {
-                    return Ok(Some(found.with_nulls_from(near.facts.next_null(), database.next_null())));
+                    return Ok(Some(
+                        found.with_nulls_from(near.facts.next_null(), database.next_null()),
+                    ));
                 } else if near.border.is_empty() {
                     break;
                 }
@@ -108,10 +129,22 @@ impl Reasoner {
     }
 
     /// Whether a tuple of constants is an answer, by the methods for large databases.
-    fn has_answer(&self, omq: &Omq, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<bool> {
+    fn has_answer(
+        &self,
+        omq: &Omq,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<bool> {
         let bound = |cq: &Cq| {
             let binding = cq.bind_head(answer)?;
-            let bound = cq.substitute(|term| if cq.is_existential(term) { term } else { term.under(&binding) });
+            let bound = cq.substitute(|term| {
+                if cq.is_existential(term) {
+                    term
+                } else {
+                    term.under(&binding)
+                }
+            });
             Some(Cq::new([], bound.body().to_vec()))
         };
         let query = Ucq::new(0, omq.query.disjuncts().iter().filter_map(bound).collect());
@@ -119,39 +152,84 @@ impl Reasoner {
         found.stop.map_or(Ok(!found.answers.is_empty()), Err)
     }
 
-    fn miss(&self, omq: &Omq, disjunct: usize, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<Miss> {
+    fn miss(
+        &self,
+        omq: &Omq,
+        disjunct: usize,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<Miss> {
         let cq = &omq.query.disjuncts()[disjunct];
         let Some(given) = cq.bind_head(answer) else {
-            return Ok(Miss { disjunct, matched: Vec::new(), binding: None });
+            return Ok(Miss {
+                disjunct,
+                matched: Vec::new(),
+                binding: None,
+            });
         };
         let (mut kept, mut facts) = (Vec::new(), Vec::new());
         for at in cq.outwards() {
             kept.push(at);
             budget.spend(kept.len())?;
             let atoms = Vec::from_iter(kept.iter().map(|&at| cq.body()[at].clone()));
-            let vars =
-                Vec::from_iter(crate::logic::variables(&atoms).into_iter().filter(|&var| var < cq.answer_vars()));
+            let vars = Vec::from_iter(
+                crate::logic::variables(&atoms)
+                    .into_iter()
+                    .filter(|&var| var < cq.answer_vars()),
+            );
             let part = omq.with_query(Cq::new(vars.iter().map(|&var| Term::var(var)), atoms));
-            match self.explain(&part, database, &Vec::from_iter(vars.iter().map(|&var| given[var])), budget)? {
+            match self.explain(
+                &part,
+                database,
+                &Vec::from_iter(vars.iter().map(|&var| given[var])),
+                budget,
+            )? {
                 Some(found) => {
-                    facts = found.proof.roots.iter().map(|&root| found.proof.steps[root].fact.clone()).collect()
+                    facts = found
+                        .proof
+                        .roots
+                        .iter()
+                        .map(|&root| found.proof.steps[root].fact.clone())
+                        .collect()
                 }
                 None => _ = kept.pop(),
             }
         }
         let (mut binding, mut matched) = (given, Vec::from_iter(kept.into_iter().zip(facts)));
-        matched.iter().for_each(|(at, fact)| _ = cq.body()[*at].bind(&fact.args, &mut binding));
+        matched
+            .iter()
+            .for_each(|(at, fact)| _ = cq.body()[*at].bind(&fact.args, &mut binding));
         matched.sort_unstable();
-        Ok(Miss { disjunct, matched, binding: Some(binding) })
+        Ok(Miss {
+            disjunct,
+            matched,
+            binding: Some(binding),
+        })
     }
 
     /// How far the disjuncts get towards a tuple that is no answer, the nearest first, as far as a short look shows.
-    pub fn misses(&self, omq: &Omq, database: &Instance, answer: &[Term], budget: &Budget) -> Vec<Miss> {
+    pub fn misses(
+        &self,
+        omq: &Omq,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Vec<Miss> {
         let (cqs, mut misses) = (omq.query.disjuncts(), Vec::new());
-        let look =
-            || (0..cqs.len()).try_for_each(|at| self.miss(omq, at, database, answer, budget).map(|it| misses.push(it)));
+        let look = || {
+            (0..cqs.len()).try_for_each(|at| {
+                self.miss(omq, at, database, answer, budget)
+                    .map(|it| misses.push(it))
+            })
+        };
         let _ = budget.turn(FOR_A_MISS + 20 * database.len() as u64, look);
-        misses.sort_by_key(|miss| (miss.binding.is_none(), cqs[miss.disjunct].body().len() - miss.matched.len()));
+        misses.sort_by_key(|miss| {
+            (
+                miss.binding.is_none(),
+                cqs[miss.disjunct].body().len() - miss.matched.len(),
+            )
+        });
         misses
     }
 }

@@ -20,18 +20,27 @@ pub enum Shape {
 impl Reasoner {
     /// The program in the `wanted` shape, or else in the one that suits its size.
     /// `None` if the rules need not have a rewriting, and none turned up quickly.
-    pub fn flatten(&self, omq: &Omq, wanted: Option<Shape>, budget: &Budget) -> Limited<Option<(Program, Shape)>> {
+    pub fn flatten(
+        &self,
+        omq: &Omq,
+        wanted: Option<Shape>,
+        budget: &Budget,
+    ) -> Limited<Option<(Program, Shape)>> {
         let union = || rewrite_fully(omq, budget);
         let union = if wanted == Some(Shape::Union) {
             Some(union()?)
         } else if !crate::methods::classify::Classes::of(&omq.relevant_rules()).rewritable() {
             budget.turn(10 * UNION_STEPS, union)?
         } else if wanted.is_none()
-            && let Some(small) = budget.turn(UNION_STEPS, union)?.filter(|it| it.disjuncts().len() <= SMALL_UNION)
+            && let Some(small) = budget
+                .turn(UNION_STEPS, union)?
+                .filter(|it| it.disjuncts().len() <= SMALL_UNION)
         {
             Some(small)
         } else {
-            return Ok(self.program(omq, budget)?.map(|program| (program, Shape::Factored)));
+            return Ok(self
+                .program(omq, budget)?
+                .map(|program| (program, Shape::Factored)));
         };
         Ok(union.map(|union| (union.into(), Shape::Union)))
     }

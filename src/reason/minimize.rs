@@ -60,7 +60,9 @@ fn prune_with<T: Clone>(
                 break;
             }
             if needed[at].is_none() {
-                let rest = with(&needed, &|other, needed| other != at && needed != Some(false));
+                let rest = with(&needed, &|other, needed| {
+                    other != at && needed != Some(false)
+                });
                 needed[at] = budget
                     .turn(steps, || Ok(suffices(&rest, &items[at])))
                     .ok()
@@ -88,25 +90,40 @@ pub struct MinimizedQuery {
 }
 
 /// `contains` says whether every answer of one query is an answer of another.
-pub(super) fn prune_query(query: &Ucq, budget: &Budget, contains: impl Fn(Cq, Ucq) -> Option<bool>) -> MinimizedQuery {
+pub(super) fn prune_query(
+    query: &Ucq,
+    budget: &Budget,
+    contains: impl Fn(Cq, Ucq) -> Option<bool>,
+) -> MinimizedQuery {
     let fewer_atoms = |cq: &Cq| {
         prune(cq.body().to_vec(), budget, |rest, _| {
             let held = variables(rest);
             let safe = (0..cq.answer_vars()).all(|var| held.contains(&var));
-            if safe { contains(cq.with_body(rest.to_vec()), query.clone()) } else { Some(false) }
+            if safe {
+                contains(cq.with_body(rest.to_vec()), query.clone())
+            } else {
+                Some(false)
+            }
         })
     };
     let atoms: Vec<_> = query.disjuncts().iter().map(fewer_atoms).collect();
-    let smaller = query.disjuncts().iter().zip(&atoms).map(|(cq, atoms)| cq.with_body(atoms.kept.clone())).collect();
-    let disjuncts =
-        prune(smaller, budget, |rest, cq: &Cq| contains(cq.clone(), Ucq::new(query.arity(), rest.to_vec())));
+    let smaller = query
+        .disjuncts()
+        .iter()
+        .zip(&atoms)
+        .map(|(cq, atoms)| cq.with_body(atoms.kept.clone()))
+        .collect();
+    let disjuncts = prune(smaller, budget, |rest, cq: &Cq| {
+        contains(cq.clone(), Ucq::new(query.arity(), rest.to_vec()))
+    });
     MinimizedQuery { atoms, disjuncts }
 }
 
 impl Reasoner {
     pub fn minimize_query(&self, omq: &Omq, budget: &Budget) -> MinimizedQuery {
         prune_query(&omq.query, budget, |left, right| {
-            self.contain(&omq.with_query(left), &omq.with_query(right), budget).holds()
+            self.contain(&omq.with_query(left), &omq.with_query(right), budget)
+                .holds()
         })
     }
 
@@ -114,12 +131,16 @@ impl Reasoner {
     pub fn minimize_rules(&self, omq: &Omq, budget: &Budget) -> Minimized<Rule> {
         let rules = omq.relevant_rules();
         let mut nearby = Nearby::new(self, omq, &rules);
-        let can_spare =
-            |at, needed: &[Option<bool>]| nearby.can_spare(at, |other| needed[other] != Some(false), budget);
+        let can_spare = |at, needed: &[Option<bool>]| {
+            nearby.can_spare(at, |other| needed[other] != Some(false), budget)
+        };
         prune_with(rules.clone(), budget, can_spare, |rest, _| {
             self.contain(
                 omq,
-                &Omq { ontology: Arc::new(Ontology::new(rest.to_vec(), Vec::new())), ..omq.clone() },
+                &Omq {
+                    ontology: Arc::new(Ontology::new(rest.to_vec(), Vec::new())),
+                    ..omq.clone()
+                },
                 budget,
             )
             .holds()
@@ -139,13 +160,27 @@ mod tests {
             let (symbols, budget) = (Symbols::default(), Budget::unlimited());
             let class = [Class::Linear, Class::NonRecursive][seed as usize % 2];
             let random = Generator::new(&symbols, seed, &[1, 1, 1, 2, 2]);
-            let mut random = if seed % 3 == 0 { random.with_constant() } else { random };
-            let (omq, reasoner) = (random.omq(class, 7, seed as usize / 2 % 2), Reasoner::new(&symbols));
+            let mut random = if seed % 3 == 0 {
+                random.with_constant()
+            } else {
+                random
+            };
+            let (omq, reasoner) = (
+                random.omq(class, 7, seed as usize / 2 % 2),
+                Reasoner::new(&symbols),
+            );
             let plain = prune(omq.relevant_rules(), &budget, |rest, _| {
-                let fewer = Omq { ontology: Arc::new(Ontology::new(rest.to_vec(), Vec::new())), ..omq.clone() };
+                let fewer = Omq {
+                    ontology: Arc::new(Ontology::new(rest.to_vec(), Vec::new())),
+                    ..omq.clone()
+                };
                 reasoner.contain(&omq, &fewer, &budget).holds()
             });
-            assert_eq!(reasoner.minimize_rules(&omq, &budget).kept, plain.kept, "seed {seed}");
+            assert_eq!(
+                reasoner.minimize_rules(&omq, &budget).kept,
+                plain.kept,
+                "seed {seed}"
+            );
         }
     }
 
@@ -153,10 +188,26 @@ mod tests {
     fn ten_times_the_subclasses_take_at_most_thirteen_times_the_work() {
         let work = |count: usize, parent: fn(usize) -> usize| {
             let (symbols, budget) = (Symbols::default(), Budget::unlimited());
-            let class = |number: usize| vec![Atom::new(symbols.pred(&format!("C{number}"), 1), [Term::var(0)])];
-            let ontology = Ontology::of_tgds((1..=count).map(|sub| Tgd::new(class(sub), class(parent(sub)))));
-            let omq = Omq::new(ontology.preds().clone(), ontology, Cq::new([Term::var(0)], class(0)));
-            assert_eq!(Reasoner::new(&symbols).minimize_rules(&omq, &budget).kept.len(), count);
+            let class = |number: usize| {
+                vec![Atom::new(
+                    symbols.pred(&format!("C{number}"), 1),
+                    [Term::var(0)],
+                )]
+            };
+            let ontology =
+                Ontology::of_tgds((1..=count).map(|sub| Tgd::new(class(sub), class(parent(sub)))));
+            let omq = Omq::new(
+                ontology.preds().clone(),
+                ontology,
+                Cq::new([Term::var(0)], class(0)),
+            );
+            assert_eq!(
+                Reasoner::new(&symbols)
+                    .minimize_rules(&omq, &budget)
+                    .kept
+                    .len(),
+                count
+            );
             budget.spent()
         };
         for parent in [|sub| (sub - 1) / 3, |sub| sub - 1] {

@@ -65,7 +65,10 @@ impl Reasoner {
     }
 
     pub fn with_cache(symbols: &Symbols, cache: Arc<Cache>) -> Reasoner {
-        Reasoner { symbols: symbols.clone(), cache }
+        Reasoner {
+            symbols: symbols.clone(),
+            cache,
+        }
     }
 
     pub(crate) fn helpers<'a>(&self, omqs: impl IntoIterator<Item = &'a Omq>) -> Helpers {

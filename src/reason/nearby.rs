@@ -7,7 +7,9 @@ use std::sync::Arc;
 
 use super::Reasoner;
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Cq, Map, Omq, Ontology, OrderedMap, OrderedSet, Pred, Rule, Schema, Set, productive};
+use crate::logic::{
+    Atom, Cq, Map, Omq, Ontology, OrderedMap, OrderedSet, Pred, Rule, Schema, Set, productive,
+};
 
 /// The work for one question about the rules nearby.
 const TURN: u64 = 200_000;
@@ -40,7 +42,10 @@ fn preds(atoms: &[Atom]) -> impl Iterator<Item = Pred> + '_ {
 
 impl<'a> Nearby<'a> {
     pub fn new(reasoner: &'a Reasoner, omq: &'a Omq, rules: &'a [Rule]) -> Self {
-        let (mut readers, mut writers) = (Map::<Pred, Vec<usize>>::default(), Map::<Pred, Vec<usize>>::default());
+        let (mut readers, mut writers) = (
+            Map::<Pred, Vec<usize>>::default(),
+            Map::<Pred, Vec<usize>>::default(),
+        );
         for at in productive(rules, &omq.schema) {
             preds(rules[at].body()).for_each(|pred| readers.entry(pred).or_default().push(at));
             preds(rules[at].head()).for_each(|pred| writers.entry(pred).or_default().push(at));
@@ -50,14 +55,31 @@ impl<'a> Nearby<'a> {
             preds(cq.body()).for_each(|pred| _ = uses.entry(pred).or_insert(Use::Disjunct(at)));
         }
         for next in 0.. {
-            let Some((&head, _)) = uses.get_index(next) else { break };
+            let Some((&head, _)) = uses.get_index(next) else {
+                break;
+            };
             for &at in writers.get(&head).into_iter().flatten() {
-                preds(rules[at].body()).for_each(|pred| _ = uses.entry(pred).or_insert(Use::Rule { at, head }));
+                preds(rules[at].body())
+                    .for_each(|pred| _ = uses.entry(pred).or_insert(Use::Rule { at, head }));
             }
         }
-        let makers = writers.into_iter().map(|(pred, writers)| (pred, writers[0])).collect();
-        let bodiless = (0..rules.len()).filter(|&at| rules[at].body().is_empty()).collect();
-        Nearby { reasoner, omq, rules, readers, bodiless, makers, uses, needed: Set::default() }
+        let makers = writers
+            .into_iter()
+            .map(|(pred, writers)| (pred, writers[0]))
+            .collect();
+        let bodiless = (0..rules.len())
+            .filter(|&at| rules[at].body().is_empty())
+            .collect();
+        Nearby {
+            reasoner,
+            omq,
+            rules,
+            readers,
+            bodiless,
+            makers,
+            uses,
+            needed: Set::default(),
+        }
     }
 
     /// The predicates of the data in a small proof of the query that uses a rule.
@@ -74,23 +96,50 @@ impl<'a> Nearby<'a> {
             made = head;
         }
         for next in 0.. {
-            let Some(&pred) = wanted.get_index(next) else { break };
+            let Some(&pred) = wanted.get_index(next) else {
+                break;
+            };
             budget.tick()?;
-            if let Some(&maker) = self.makers.get(&pred).filter(|_| !self.omq.schema.contains(&pred)) {
+            if let Some(&maker) = self
+                .makers
+                .get(&pred)
+                .filter(|_| !self.omq.schema.contains(&pred))
+            {
                 wanted.extend(preds(self.rules[maker].body()));
             }
         }
-        Ok(wanted.into_iter().filter(|pred| self.omq.schema.contains(pred)).collect())
+        Ok(wanted
+            .into_iter()
+            .filter(|pred| self.omq.schema.contains(pred))
+            .collect())
     }
 
     /// The rules that can fire on a database over `schema`, among those that `is_kept` accepts.
-    fn live(&self, schema: &Schema, is_kept: impl Fn(usize) -> bool, budget: &Budget) -> Limited<Vec<usize>> {
-        let mut live: Vec<usize> = self.bodiless.iter().copied().filter(|&at| is_kept(at)).collect();
+    fn live(
+        &self,
+        schema: &Schema,
+        is_kept: impl Fn(usize) -> bool,
+        budget: &Budget,
+    ) -> Limited<Vec<usize>> {
+        let mut live: Vec<usize> = self
+            .bodiless
+            .iter()
+            .copied()
+            .filter(|&at| is_kept(at))
+            .collect();
         let (mut held, mut hits) = (schema.clone(), Map::<usize, usize>::default());
         held.extend(live.iter().flat_map(|&at| preds(self.rules[at].head())));
         for next in 0.. {
-            let Some(pred) = held.get_index(next) else { break };
-            for &at in self.readers.get(pred).into_iter().flatten().filter(|&&at| is_kept(at)) {
+            let Some(pred) = held.get_index(next) else {
+                break;
+            };
+            for &at in self
+                .readers
+                .get(pred)
+                .into_iter()
+                .flatten()
+                .filter(|&&at| is_kept(at))
+            {
                 budget.spend(2)?;
                 let hits = hits.entry(at).or_default();
                 *hits += 1;
@@ -107,11 +156,20 @@ impl<'a> Nearby<'a> {
     fn unavoidable(&self, schema: &Schema, live: &[usize]) -> Option<(&'a Cq, OrderedSet<usize>)> {
         // `None` where several rules make a predicate.
         let mut only = Map::<Pred, Option<usize>>::default();
-        for (at, pred) in live.iter().flat_map(|&at| preds(self.rules[at].head()).map(move |pred| (at, pred))) {
-            only.entry(pred).and_modify(|only| *only = only.filter(|&other| other == at)).or_insert(Some(at));
+        for (at, pred) in live
+            .iter()
+            .flat_map(|&at| preds(self.rules[at].head()).map(move |pred| (at, pred)))
+        {
+            only.entry(pred)
+                .and_modify(|only| *only = only.filter(|&other| other == at))
+                .or_insert(Some(at));
         }
-        let may_hold = |cq: &&Cq| preds(cq.body()).all(|pred| schema.contains(&pred) || only.contains_key(&pred));
-        let [cq] = Vec::from_iter(self.omq.query.disjuncts().iter().filter(may_hold))[..] else { return None };
+        let may_hold = |cq: &&Cq| {
+            preds(cq.body()).all(|pred| schema.contains(&pred) || only.contains_key(&pred))
+        };
+        let [cq] = Vec::from_iter(self.omq.query.disjuncts().iter().filter(may_hold))[..] else {
+            return None;
+        };
         let (mut todo, mut rules) = (Vec::from_iter(preds(cq.body())), OrderedSet::default());
         while let Some(pred) = todo.pop() {
             if let Some(&Some(at)) = only.get(&pred).filter(|_| !schema.contains(&pred))
@@ -124,39 +182,70 @@ impl<'a> Nearby<'a> {
     }
 
     fn ontology(&self, places: impl Iterator<Item = usize>) -> Arc<Ontology> {
-        Arc::new(Ontology::new(places.map(|at| self.rules[at].clone()).collect(), Vec::new()))
+        Arc::new(Ontology::new(
+            places.map(|at| self.rules[at].clone()).collect(),
+            Vec::new(),
+        ))
     }
 
-    fn is_needed(&mut self, at: usize, is_kept: impl Fn(usize) -> bool, budget: &Budget) -> Limited<bool> {
+    fn is_needed(
+        &mut self,
+        at: usize,
+        is_kept: impl Fn(usize) -> bool,
+        budget: &Budget,
+    ) -> Limited<bool> {
         let schema = self.schema_around(at, budget)?;
         let live = self.live(&schema, is_kept, budget)?;
-        let unavoidable = self.unavoidable(&schema, &live).filter(|(_, rules)| rules.contains(&at));
+        let unavoidable = self
+            .unavoidable(&schema, &live)
+            .filter(|(_, rules)| rules.contains(&at));
         // Without nulls and constants, the query holds where one term is in every predicate.
         let is_plain = |rule: &Rule| rule.is_full() && rule.constants().next().is_none();
         let is_evident = unavoidable.as_ref().is_some_and(|(cq, _)| {
-            !cq.terms().any(|term| term.is_const()) && live.iter().all(|&at| is_plain(&self.rules[at]))
+            !cq.terms().any(|term| term.is_const())
+                && live.iter().all(|&at| is_plain(&self.rules[at]))
         });
         let differs = || {
-            let with =
-                Omq { schema: Arc::new(schema), ontology: self.ontology(live.iter().copied()), ..self.omq.clone() };
-            let without =
-                Omq { ontology: self.ontology(live.iter().copied().filter(|&other| other != at)), ..with.clone() };
+            let with = Omq {
+                schema: Arc::new(schema),
+                ontology: self.ontology(live.iter().copied()),
+                ..self.omq.clone()
+            };
+            let without = Omq {
+                ontology: self.ontology(live.iter().copied().filter(|&other| other != at)),
+                ..with.clone()
+            };
             Ok(self.reasoner.contain(&with, &without, budget).holds() == Some(false))
         };
         let is_needed = is_evident || budget.turn(TURN, differs)? == Some(true);
-        self.needed.extend(unavoidable.filter(|_| is_needed).into_iter().flat_map(|(_, rules)| rules));
+        self.needed.extend(
+            unavoidable
+                .filter(|_| is_needed)
+                .into_iter()
+                .flat_map(|(_, rules)| rules),
+        );
         Ok(is_needed)
     }
 
     /// Whether the other rules that `is_kept` accepts serve without the one at `at`, if that is quickly seen.
-    pub fn can_spare(&mut self, at: usize, is_kept: impl Fn(usize) -> bool, budget: &Budget) -> Limited<Option<bool>> {
+    pub fn can_spare(
+        &mut self,
+        at: usize,
+        is_kept: impl Fn(usize) -> bool,
+        budget: &Budget,
+    ) -> Limited<Option<bool>> {
         if self.needed.contains(&at) || self.is_needed(at, &is_kept, budget)? {
             return Ok(Some(false));
         }
-        let others =
-            self.live(&preds(self.rules[at].body()).collect(), |other| other != at && is_kept(other), budget)?;
-        let follows =
-            budget.turn(TURN, || self.reasoner.entails(&self.ontology(others.into_iter()), &self.rules[at], budget))?;
+        let others = self.live(
+            &preds(self.rules[at].body()).collect(),
+            |other| other != at && is_kept(other),
+            budget,
+        )?;
+        let follows = budget.turn(TURN, || {
+            self.reasoner
+                .entails(&self.ontology(others.into_iter()), &self.rules[at], budget)
+        })?;
         Ok(follows.filter(|&follows| follows))
     }
 }

@@ -34,7 +34,11 @@ impl Reasoner {
         budget: &Budget,
     ) -> Limited<(Local, usize)> {
         budget.poll()?;
-        let whole = if matches!(encoding.fit, Fit::Guarded) { ontology.rules() } else { encoding.rules.rules() };
+        let whole = if matches!(encoding.fit, Fit::Guarded) {
+            ontology.rules()
+        } else {
+            encoding.rules.rules()
+        };
         let naming = saturation::Naming::of(whole, &parts.helpers);
         let mut allowed = Set::with_capacity_and_hasher(whole.len(), Default::default());
         for rule in whole {
@@ -45,9 +49,18 @@ impl Reasoner {
         }
         let rules = naming.apply(&encoding.rules);
         // A question may add rules of its own, whose numbers lie past the ontology's.
-        allowed.extend(rules.rules().iter().filter(|rule| rule.number > whole.len()).map(|rule| rule.tgd.clone()));
+        allowed.extend(
+            rules
+                .rules()
+                .iter()
+                .filter(|rule| rule.number > whole.len())
+                .map(|rule| rule.tgd.clone()),
+        );
         let (saturation, redone) = self.cache.saturation(&rules, &allowed, budget)?;
-        Ok((saturation.full_rules(&rules, |_| true, parts, budget)?, redone))
+        Ok((
+            saturation.full_rules(&rules, |_| true, parts, budget)?,
+            redone,
+        ))
     }
 
     pub(crate) fn saturate_with(
@@ -60,13 +73,24 @@ impl Reasoner {
         let mut parts = Parts::new(&encoding.query, helpers);
         let (full, redone) = self.full_rules(encoding, &omq.ontology, &mut parts, budget)?;
         let program = saturation::goals(&full, &parts, omq.query.arity(), budget)?.trimmed();
-        Ok(Saturated { program, fit: encoding.fit.clone(), full, parts, redone })
+        Ok(Saturated {
+            program,
+            fit: encoding.fit.clone(),
+            full,
+            parts,
+            redone,
+        })
     }
 
     /// The program of an OMQ, given its relevant rules.
     pub fn saturate(&self, omq: &Omq, rules: &[Rule], budget: &Budget) -> Limited<Saturated> {
         let helpers = self.helpers([omq]);
-        self.saturate_with(omq, &encode(rules, omq.query.disjuncts(), &helpers, budget)?, helpers, budget)
+        self.saturate_with(
+            omq,
+            &encode(rules, omq.query.disjuncts(), &helpers, budget)?,
+            helpers,
+            budget,
+        )
     }
 
     /// Full rules that derive the facts of `preds` that `rules`, which are among those of the OMQ, entail on its
@@ -79,22 +103,54 @@ impl Reasoner {
         budget: &Budget,
     ) -> Limited<(Vec<Rule>, usize)> {
         let (complex, helpers) = (complex_predicates(rules), self.helpers([omq]));
-        let asked: Vec<Cq> = preds.iter().copied().filter(|pred| complex.contains(pred)).map(Cq::atomic).collect();
+        let asked: Vec<Cq> = preds
+            .iter()
+            .copied()
+            .filter(|pred| complex.contains(pred))
+            .map(Cq::atomic)
+            .collect();
         let encoding = encode(rules, &asked, &helpers, budget)?;
-        let (full, redone) = self.full_rules(&encoding, &omq.ontology, &mut Parts::new(&[], helpers), budget)?;
-        let ways = asked.iter().zip(&encoding.query).filter(|(atom, way)| atom != way);
-        let closing = ways.map(|(atom, way)| Rule::new(Tgd::new(way.body().to_vec(), atom.body().to_vec())));
+        let (full, redone) = self.full_rules(
+            &encoding,
+            &omq.ontology,
+            &mut Parts::new(&[], helpers),
+            budget,
+        )?;
+        let ways = asked
+            .iter()
+            .zip(&encoding.query)
+            .filter(|(atom, way)| atom != way);
+        let closing =
+            ways.map(|(atom, way)| Rule::new(Tgd::new(way.body().to_vec(), atom.body().to_vec())));
         Ok((full.all().cloned().chain(closing).collect(), redone))
     }
 
     /// The full rules for a whole ontology whose fit is exact, and how many of its rules were saturated anew.
-    pub fn saturate_rules(&self, ontology: &Arc<Ontology>, budget: &Budget) -> Limited<(Vec<Rule>, usize)> {
-        let omq = Omq { schema: Arc::default(), ontology: ontology.clone(), query: Arc::new(Ucq::new(0, Vec::new())) };
-        self.facts_program(&omq, ontology.rules(), &Vec::from_iter(ontology.preds().iter().copied()), budget)
+    pub fn saturate_rules(
+        &self,
+        ontology: &Arc<Ontology>,
+        budget: &Budget,
+    ) -> Limited<(Vec<Rule>, usize)> {
+        let omq = Omq {
+            schema: Arc::default(),
+            ontology: ontology.clone(),
+            query: Arc::new(Ucq::new(0, Vec::new())),
+        };
+        self.facts_program(
+            &omq,
+            ontology.rules(),
+            &Vec::from_iter(ontology.preds().iter().copied()),
+            budget,
+        )
     }
 
     /// The guarded chase forest of a database.
-    pub fn forest(&self, rules: &Local, database: &Instance, budget: &Budget) -> Limited<Vec<ForestNode>> {
+    pub fn forest(
+        &self,
+        rules: &Local,
+        database: &Instance,
+        budget: &Budget,
+    ) -> Limited<Vec<ForestNode>> {
         Types::new(rules, Parts::new(&[], self.helpers([]))).forest(database, budget)
     }
 
@@ -103,10 +159,24 @@ impl Reasoner {
     pub fn program(&self, omq: &Omq, budget: &Budget) -> Limited<Option<Program>> {
         let rules = omq.relevant_rules();
         match Classes::of(&rules) {
-            Classes { full: true, non_recursive: true, .. } => Ok(Some(Program { rules, goal: (*omq.query).clone() })),
-            classes if classes.rewritable() => rewrite::program(omq, &mut self.helpers([omq]), budget).map(Some),
-            classes if classes.full => Ok(Some(Program { rules, goal: (*omq.query).clone() })),
-            _ if Fit::of(&rules, budget)?.is_exact() => Ok(Some(self.saturate(omq, &rules, budget)?.program)),
+            Classes {
+                full: true,
+                non_recursive: true,
+                ..
+            } => Ok(Some(Program {
+                rules,
+                goal: (*omq.query).clone(),
+            })),
+            classes if classes.rewritable() => {
+                rewrite::program(omq, &mut self.helpers([omq]), budget).map(Some)
+            }
+            classes if classes.full => Ok(Some(Program {
+                rules,
+                goal: (*omq.query).clone(),
+            })),
+            _ if Fit::of(&rules, budget)?.is_exact() => {
+                Ok(Some(self.saturate(omq, &rules, budget)?.program))
+            }
             _ => Ok(None),
         }
     }

@@ -7,22 +7,34 @@
 use super::Reasoner;
 use crate::budget::{Budget, Limited};
 use crate::engine::{Instance, find_match};
-use crate::logic::{Atom, Cq, Map, Omq, OrderedMap, OrderedSet, Pred, Rule, Schema, Term, Tuple, Ucq};
+use crate::logic::{
+    Atom, Cq, Map, Omq, OrderedMap, OrderedSet, Pred, Rule, Schema, Term, Tuple, Ucq,
+};
 
 pub struct Renaming(OrderedMap<Pred, Pred>);
 
 impl Renaming {
     fn atom(&self, atom: &Atom) -> Atom {
-        Atom { pred: self.0.get(&atom.pred).copied().unwrap_or(atom.pred), args: atom.args.clone() }
+        Atom {
+            pred: self.0.get(&atom.pred).copied().unwrap_or(atom.pred),
+            args: atom.args.clone(),
+        }
     }
 
     pub fn rules(&self, rules: &[Rule]) -> Vec<Rule> {
-        rules.iter().map(|rule| rule.derive(rule.map(|atom| self.atom(atom)))).collect()
+        rules
+            .iter()
+            .map(|rule| rule.derive(rule.map(|atom| self.atom(atom))))
+            .collect()
     }
 
     pub fn query(&self, query: &Ucq) -> Ucq {
-        let renamed = |cq: &Cq| cq.with_body(cq.body().iter().map(|atom| self.atom(atom)).collect());
-        Ucq::new(query.arity(), query.disjuncts().iter().map(renamed).collect())
+        let renamed =
+            |cq: &Cq| cq.with_body(cq.body().iter().map(|atom| self.atom(atom)).collect());
+        Ucq::new(
+            query.arity(),
+            query.disjuncts().iter().map(renamed).collect(),
+        )
     }
 
     pub fn pairs(self) -> Vec<(Pred, Pred)> {
@@ -36,13 +48,29 @@ type Look = (Vec<(Option<Pred>, Tuple)>, Option<usize>);
 /// The look of each rule and disjunct that has a private predicate, with those predicates.
 fn looks(rules: &[Rule], query: &Ucq, schema: &Schema) -> Vec<(Look, Vec<Pred>)> {
     let look = |atoms: Vec<&Atom>, body: Option<usize>| {
-        let public = |atom: &&Atom| (schema.contains(&atom.pred).then_some(atom.pred), atom.args.clone());
-        let private: Vec<Pred> = atoms.iter().map(|atom| atom.pred).filter(|pred| !schema.contains(pred)).collect();
+        let public = |atom: &&Atom| {
+            (
+                schema.contains(&atom.pred).then_some(atom.pred),
+                atom.args.clone(),
+            )
+        };
+        let private: Vec<Pred> = atoms
+            .iter()
+            .map(|atom| atom.pred)
+            .filter(|pred| !schema.contains(pred))
+            .collect();
         (!private.is_empty() && private.len() <= Pred::MAX_ARITY)
             .then(|| ((atoms.iter().map(public).collect(), body), private))
     };
-    let of_rules = rules.iter().filter_map(|rule| look(rule.atoms().collect(), Some(rule.body().len())));
-    query.disjuncts().iter().filter_map(|cq| look(cq.body().iter().collect(), None)).chain(of_rules).collect()
+    let of_rules = rules
+        .iter()
+        .filter_map(|rule| look(rule.atoms().collect(), Some(rule.body().len())));
+    query
+        .disjuncts()
+        .iter()
+        .filter_map(|cq| look(cq.body().iter().collect(), None))
+        .chain(of_rules)
+        .collect()
 }
 
 /// A reading of the private predicates of `left`, whose relevant `rules` are given, unless they are best left alone.
@@ -61,17 +89,34 @@ pub fn find(
     let (mut relations, mut helpers) = (Map::<Look, Pred>::default(), reasoner.helpers([]));
     let (mut rows, mut targets) = (Instance::default(), OrderedSet::default());
     for (look, private) in looks(right.ontology.rules(), &right.query, &left.schema) {
-        let pred = *relations.entry(look).or_insert_with(|| helpers.fresh("look", private.len()));
-        rows.insert(&Atom::new(pred, private.into_iter().map(|pred| Term::null(targets.insert_full(pred).0))));
+        let pred = *relations
+            .entry(look)
+            .or_insert_with(|| helpers.fresh("look", private.len()));
+        rows.insert(&Atom::new(
+            pred,
+            private
+                .into_iter()
+                .map(|pred| Term::null(targets.insert_full(pred).0)),
+        ));
     }
     let (mut atoms, mut sources) = (Vec::new(), OrderedSet::default());
     for (look, private) in looks(rules, &left.query, &left.schema) {
         if let Some(&pred) = relations.get(&look) {
-            atoms.push(Atom::new(pred, private.into_iter().map(|pred| Term::var(sources.insert_full(pred).0))));
+            atoms.push(Atom::new(
+                pred,
+                private
+                    .into_iter()
+                    .map(|pred| Term::var(sources.insert_full(pred).0)),
+            ));
         }
     }
-    let Some(images) = find_match(&atoms, &rows, vec![Term::UNBOUND; sources.len()], budget)? else { return Ok(None) };
-    let pairs = sources.into_iter().zip(images.iter().map(|image| targets[image.index()]));
+    let Some(images) = find_match(&atoms, &rows, vec![Term::UNBOUND; sources.len()], budget)?
+    else {
+        return Ok(None);
+    };
+    let pairs = sources
+        .into_iter()
+        .zip(images.iter().map(|image| targets[image.index()]));
     let pairs: OrderedMap<Pred, Pred> = pairs.filter(|(from, to)| from != to).collect();
     Ok((!pairs.is_empty()).then_some(Renaming(pairs)))
 }

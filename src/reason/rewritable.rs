@@ -63,21 +63,54 @@ struct Growth<'a> {
 
 impl<'a> Growth<'a> {
     /// The OMQ has a program.
-    fn new(reasoner: &'a Reasoner, omq: &'a Omq, profile: &Profile, budget: &Budget) -> Limited<Self> {
+    fn new(
+        reasoner: &'a Reasoner,
+        omq: &'a Omq,
+        profile: &Profile,
+        budget: &Budget,
+    ) -> Limited<Self> {
         let mut helpers = reasoner.helpers([omq]);
         let evaluator = Evaluator::new(omq, profile.rules.clone(), helpers.clone());
-        let (mut program, mut local) = (Program { rules: profile.rules.clone(), goal: (*omq.query).clone() }, None);
+        let (mut program, mut local) = (
+            Program {
+                rules: profile.rules.clone(),
+                goal: (*omq.query).clone(),
+            },
+            None,
+        );
         if profile.fit.is_regular() || !profile.full {
             let saturated = reasoner.saturate(omq, &profile.rules, budget)?;
             helpers = saturated.parts.helpers.clone();
-            local = profile.fit.is_regular().then(|| (RuleSet::new(saturated.full.rules().to_vec()), saturated.parts));
-            program = if profile.full { program } else { saturated.program };
+            local = profile.fit.is_regular().then(|| {
+                (
+                    RuleSet::new(saturated.full.rules().to_vec()),
+                    saturated.parts,
+                )
+            });
+            program = if profile.full {
+                program
+            } else {
+                saturated.program
+            };
         }
-        Ok(Growth { reasoner, omq, program, helpers, local, evaluator, union: Vec::new(), trips: 0 })
+        Ok(Growth {
+            reasoner,
+            omq,
+            program,
+            helpers,
+            local,
+            evaluator,
+            union: Vec::new(),
+            trips: 0,
+        })
     }
 
     /// Shrinks an expansion to a disjunct for the union, or to a refutation if it pumps.
-    fn absorb(&mut self, expansion: Expansion, budget: &Budget) -> Limited<Result<Cq, Rewritability>> {
+    fn absorb(
+        &mut self,
+        expansion: Expansion,
+        budget: &Budget,
+    ) -> Limited<Result<Cq, Rewritability>> {
         let mut example = Example::from(expansion);
         example.shrink(&mut self.evaluator, budget)?;
         if let (Some((rules, parts)), Some(expansion)) = (&self.local, &example.expansion)
@@ -100,21 +133,39 @@ impl<'a> Growth<'a> {
                 &mut [],
                 budget,
             )? {
-                Some(witness) if witness.minimal && witness.database.len() == size => databases.push(witness),
+                Some(witness) if witness.minimal && witness.database.len() == size => {
+                    databases.push(witness)
+                }
                 _ => return Ok(None),
             }
         }
         let facts = [&pump.context[..], &pump.segment, &pump.base].concat();
-        let named = self.reasoner.named(Example::new((facts, pump.answer.clone())), &[self.omq]);
+        let named = self
+            .reasoner
+            .named(Example::new((facts, pump.answer.clone())), &[self.omq]);
         let names: Map<_, _> = [&pump.context, &pump.segment, &pump.base]
             .into_iter()
             .flatten()
             .zip(&named.facts)
             .flat_map(|(fact, named)| fact.args.iter().copied().zip(named.args.iter().copied()))
             .collect();
-        let rename = |facts: &[Atom]| facts.iter().map(|fact| fact.map(|term| names[&term])).collect();
-        let interface = |terms: &[Term]| terms.iter().filter_map(|term| names.get(term).copied()).collect();
-        let (context, segment, base) = (rename(&pump.context), rename(&pump.segment), rename(&pump.base));
+        let rename = |facts: &[Atom]| {
+            facts
+                .iter()
+                .map(|fact| fact.map(|term| names[&term]))
+                .collect()
+        };
+        let interface = |terms: &[Term]| {
+            terms
+                .iter()
+                .filter_map(|term| names.get(term).copied())
+                .collect()
+        };
+        let (context, segment, base) = (
+            rename(&pump.context),
+            rename(&pump.segment),
+            rename(&pump.base),
+        );
         let pump = Pump {
             answer: named.answer,
             context,
@@ -128,8 +179,17 @@ impl<'a> Growth<'a> {
 
     /// Goes on from where the last turn stopped.
     fn run(&mut self, budget: &Budget) -> Limited<Rewritability> {
-        let cycles = Left::new(&self.program, self.omq.schema.clone(), &mut self.helpers.clone(), budget)?;
-        let hops = if self.local.is_some() { cycles.growing_hops() } else { Vec::new() };
+        let cycles = Left::new(
+            &self.program,
+            self.omq.schema.clone(),
+            &mut self.helpers.clone(),
+            budget,
+        )?;
+        let hops = if self.local.is_some() {
+            cycles.growing_hops()
+        } else {
+            Vec::new()
+        };
         loop {
             budget.phase("looking for a pump");
             // A few round trips go with each counterexample, so that a "no" need not wait for every small disjunct.
@@ -144,12 +204,24 @@ impl<'a> Growth<'a> {
             }
             let mut helpers = self.helpers.clone();
             let left = Left::new(&self.program, self.omq.schema.clone(), &mut helpers, budget)?;
-            let sides = Sides::new(left, Local::default(), Parts::new(&self.union, helpers), budget)?;
-            let Decision::Counterexample(expansion) = table::decide(sides, &[Pruning::DOWNWARD], budget)? else {
-                return Ok(Rewritability::Yes(rewrite::with_answer_names(&self.omq.query, self.union.clone())));
+            let sides = Sides::new(
+                left,
+                Local::default(),
+                Parts::new(&self.union, helpers),
+                budget,
+            )?;
+            let Decision::Counterexample(expansion) =
+                table::decide(sides, &[Pruning::DOWNWARD], budget)?
+            else {
+                return Ok(Rewritability::Yes(rewrite::with_answer_names(
+                    &self.omq.query,
+                    self.union.clone(),
+                )));
             };
             match self.absorb(Rc::unwrap_or_clone(expansion), budget)? {
-                Ok(disjunct) => self.union = rewrite::minimal([&self.union[..], &[disjunct]].concat(), budget)?,
+                Ok(disjunct) => {
+                    self.union = rewrite::minimal([&self.union[..], &[disjunct]].concat(), budget)?
+                }
                 Err(refutation) => return Ok(refutation),
             }
         }
@@ -159,8 +231,16 @@ impl<'a> Growth<'a> {
 impl Reasoner {
     /// As [`Reasoner::rewritable`], but a rewriting that is sure to exist is listed only if that is quick.
     pub fn has_rewriting(&self, omq: &Omq, budget: &Budget) -> Rewritability {
-        let steps = if always_rewritable(&omq.pruned().relevant_rules()) { LISTING } else { u64::MAX };
-        budget.turn(steps, || Ok(self.rewritable(omq, budget))).ok().flatten().expect("the work reports its own stop")
+        let steps = if always_rewritable(&omq.pruned().relevant_rules()) {
+            LISTING
+        } else {
+            u64::MAX
+        };
+        budget
+            .turn(steps, || Ok(self.rewritable(omq, budget)))
+            .ok()
+            .flatten()
+            .expect("the work reports its own stop")
     }
 
     /// Exact for regular rules, and for the classes that always have a rewriting. Elsewhere it can only say yes.
@@ -170,16 +250,27 @@ impl Reasoner {
             Ok(profile) => profile,
             Err(stop) => {
                 let partial = Ucq::new(omq.query.arity(), Vec::new());
-                return Rewritability::Unknown { partial, stop, exists: false, obstacle: None };
+                return Rewritability::Unknown {
+                    partial,
+                    stop,
+                    exists: false,
+                    obstacle: None,
+                };
             }
         };
         let grows = profile.has_program() && !profile.rewritable;
-        let methods: &[Method] = if grows { &[Method::Rewriting, Method::Growth] } else { &[Method::Rewriting] };
+        let methods: &[Method] = if grows {
+            &[Method::Rewriting, Method::Growth]
+        } else {
+            &[Method::Rewriting]
+        };
         let (mut growth, mut partial) = (None, Ucq::new(omq.query.arity(), Vec::new()));
         let result = take_turns(methods, 100_000, budget, |method, _| match method {
             Method::Rewriting => {
                 let Rewriting { ucq, stop } = rewrite::rewrite(omq, budget);
-                let Some(stop) = stop else { return Ok(Some(Rewritability::Yes(ucq))) };
+                let Some(stop) = stop else {
+                    return Ok(Some(Rewritability::Yes(ucq)));
+                };
                 partial = ucq;
                 Err(stop)
             }
@@ -197,22 +288,43 @@ impl Reasoner {
                 partial: self.found_so_far(omq, partial, growth.map(|growth| growth.union), budget),
                 stop: stopped.err().unwrap_or(Stop::Steps),
                 exists: profile.rewritable,
-                obstacle: profile.fit.irregular().first().filter(|_| !profile.rewritable).cloned(),
+                obstacle: profile
+                    .fit
+                    .irregular()
+                    .first()
+                    .filter(|_| !profile.rewritable)
+                    .cloned(),
             },
         }
     }
 
     /// The disjuncts that an unfinished rewriting can show. It undoes the rules layer by layer, and may have none over
     /// the data schema yet, so the smallest ones are looked for too.
-    fn found_so_far(&self, omq: &Omq, rewritten: Ucq, grown: Option<Vec<Cq>>, budget: &Budget) -> Ucq {
-        let (mut found, grace) = ([rewritten.disjuncts(), &grown.unwrap_or_default()].concat(), budget.grace());
+    fn found_so_far(
+        &self,
+        omq: &Omq,
+        rewritten: Ucq,
+        grown: Option<Vec<Cq>>,
+        budget: &Budget,
+    ) -> Ucq {
+        let (mut found, grace) = (
+            [rewritten.disjuncts(), &grown.unwrap_or_default()].concat(),
+            budget.grace(),
+        );
         if found.is_empty() {
             let keep = |cq: &Cq| {
                 found.push(cq.clone());
-                Ok(if found.len() < SAMPLE { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+                Ok(if found.len() < SAMPLE {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                })
             };
             let _ = grace.turn(200_000, || rewrite::search(omq, &grace, keep));
         }
-        rewrite::with_answer_names(&omq.query, rewrite::minimal(found.clone(), &grace).unwrap_or(found))
+        rewrite::with_answer_names(
+            &omq.query,
+            rewrite::minimal(found.clone(), &grace).unwrap_or(found),
+        )
     }
 }

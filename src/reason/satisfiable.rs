@@ -24,14 +24,33 @@ enum Method {
 }
 
 impl Reasoner {
-    fn critical_example(&self, omq: &Omq, rules: &[Rule], budget: &Budget) -> Limited<Option<Example>> {
-        let mut terms: OrderedSet<Term> =
-            rules.iter().flat_map(|rule| rule.constants()).chain(omq.query.constants()).collect();
-        terms.extend(self.symbols.fresh_constants(omq.constants().collect::<Vec<_>>()).take(1));
-        let read: OrderedSet<Pred> =
-            rules.iter().flat_map(|rule| rule.body()).chain(omq.query.atoms()).map(|atom| atom.pred).collect();
+    fn critical_example(
+        &self,
+        omq: &Omq,
+        rules: &[Rule],
+        budget: &Budget,
+    ) -> Limited<Option<Example>> {
+        let mut terms: OrderedSet<Term> = rules
+            .iter()
+            .flat_map(|rule| rule.constants())
+            .chain(omq.query.constants())
+            .collect();
+        terms.extend(
+            self.symbols
+                .fresh_constants(omq.constants().collect::<Vec<_>>())
+                .take(1),
+        );
+        let read: OrderedSet<Pred> = rules
+            .iter()
+            .flat_map(|rule| rule.body())
+            .chain(omq.query.atoms())
+            .map(|atom| atom.pred)
+            .collect();
         let mut facts = Vec::new();
-        for fact in read.intersection(&*omq.schema).flat_map(|&pred| Atom::all_over(pred, &terms)) {
+        for fact in read
+            .intersection(&*omq.schema)
+            .flat_map(|&pred| Atom::all_over(pred, &terms))
+        {
             budget.spend(8 + fact.args.len() / 16)?;
             facts.push(fact);
         }
@@ -43,8 +62,11 @@ impl Reasoner {
     }
 
     fn example(&self, omq: &Omq, budget: &Budget) -> Limited<Option<Example>> {
-        if let Some(cq) =
-            omq.query.disjuncts().iter().find(|cq| cq.body().iter().all(|atom| omq.schema.contains(&atom.pred)))
+        if let Some(cq) = omq
+            .query
+            .disjuncts()
+            .iter()
+            .find(|cq| cq.body().iter().all(|atom| omq.schema.contains(&atom.pred)))
         {
             return Ok(Some(Example::new(cq.freeze())));
         }
@@ -55,11 +77,15 @@ impl Reasoner {
         } else {
             &[Method::Search, Method::Critical]
         };
-        let never =
-            Omq { ontology: Arc::new(Ontology::default()), ..omq.with_query(Ucq::new(omq.query.arity(), Vec::new())) };
+        let never = Omq {
+            ontology: Arc::new(Ontology::default()),
+            ..omq.with_query(Ucq::new(omq.query.arity(), Vec::new()))
+        };
         let found = take_turns(methods, 200_000, budget, |method, _| {
             Ok(Some(match method {
-                Method::Search => rewrite::search(omq, budget, |cq| Ok(ControlFlow::Break(Example::new(cq.freeze()))))?,
+                Method::Search => rewrite::search(omq, budget, |cq| {
+                    Ok(ControlFlow::Break(Example::new(cq.freeze())))
+                })?,
                 Method::Critical => self.critical_example(omq, &rules, budget)?,
                 Method::Table => {
                     match Question::new(self, omq, &[&never], budget)?
@@ -81,8 +107,12 @@ impl Reasoner {
 
     /// A least database with an answer, if there is one.
     pub fn satisfy(&self, omq: &Omq, budget: &Budget) -> Limited<Option<Witness>> {
-        let Some(example) = self.example(omq, budget)? else { return Ok(None) };
+        let Some(example) = self.example(omq, budget)? else {
+            return Ok(None);
+        };
         let witness = self.witness(example, &mut self.evaluator(omq), &mut [], budget)?;
-        Ok(Some(witness.expect("an expansion of a query gives its answer")))
+        Ok(Some(
+            witness.expect("an expansion of a query gives its answer"),
+        ))
     }
 }

@@ -38,7 +38,9 @@ pub enum Standing {
 
 impl Standing {
     pub(crate) fn of(left: &Profile, right: &Profile) -> Standing {
-        if (left.has_program() && right.is_tame()) || (left.rewritable && (right.is_tame() || right.has_program())) {
+        if (left.has_program() && right.is_tame())
+            || (left.rewritable && (right.is_tame() || right.has_program()))
+        {
             Standing::Decidable
         } else if left.is_tame() || right.is_tame() {
             Standing::NoCompleteMethod
@@ -62,10 +64,22 @@ impl Reasoner {
 
     /// What all of some OMQs allow, of which there is at least one. The rules are those of the one that fits worst.
     pub(crate) fn joint_profile(&self, omqs: &[Omq], budget: &Budget) -> Limited<Profile> {
-        let profiles = omqs.iter().map(|omq| self.profile(omq, budget)).collect::<Limited<Vec<_>>>()?;
+        let profiles = omqs
+            .iter()
+            .map(|omq| self.profile(omq, budget))
+            .collect::<Limited<Vec<_>>>()?;
         let full = profiles.iter().all(|profile| profile.full);
-        let rewritable = profiles.iter().all(|profile| profile.rewritable || matches!(profile.fit, Fit::Guarded));
-        let worst = profiles.into_iter().max_by_key(|profile| profile.fit.distance()).expect("there is an OMQ");
-        Ok(Profile { full, rewritable, ..worst })
+        let rewritable = profiles
+            .iter()
+            .all(|profile| profile.rewritable || matches!(profile.fit, Fit::Guarded));
+        let worst = profiles
+            .into_iter()
+            .max_by_key(|profile| profile.fit.distance())
+            .expect("there is an OMQ");
+        Ok(Profile {
+            full,
+            rewritable,
+            ..worst
+        })
     }
 }

@@ -55,24 +55,47 @@ impl Reasoner {
         if !profile.full || matches!(profile.fit, Fit::Guarded) {
             return encoding().map(Some);
         }
-        let steps = if profile.fit.is_regular() { 100_000 + 1_000 * profile.rules.len() as u64 } else { 0 };
+        let steps = if profile.fit.is_regular() {
+            100_000 + 1_000 * profile.rules.len() as u64
+        } else {
+            0
+        };
         Ok(budget
             .turn(steps, || budget.poll().and_then(|()| encoding()))?
             .filter(|encoding| encoding.rules.is_guarded()))
     }
 
     /// Rules and disjuncts with the OMQ's answers. Where it can, it keeps the rules for what the left derives too.
-    fn right_rules(&self, omq: &Omq, left: &[Rule], form: RightForm, budget: &Budget) -> Limited<(Vec<Rule>, Vec<Cq>)> {
-        let wanted = left.iter().flat_map(|rule| rule.head()).chain(omq.query.atoms()).map(|atom| atom.pred);
+    fn right_rules(
+        &self,
+        omq: &Omq,
+        left: &[Rule],
+        form: RightForm,
+        budget: &Budget,
+    ) -> Limited<(Vec<Rule>, Vec<Cq>)> {
+        let wanted = left
+            .iter()
+            .flat_map(|rule| rule.head())
+            .chain(omq.query.atoms())
+            .map(|atom| atom.pred);
         let mut rules = omq.ontology.relevant(wanted);
         if !all_guarded(&rules) {
             let narrow = omq.relevant_rules();
             let is_enough = match form {
                 RightForm::Rewritten if !all_guarded(&narrow) => {
-                    return Ok((Vec::new(), rewrite::rewrite_fully(omq, budget)?.disjuncts().to_vec()));
+                    return Ok((
+                        Vec::new(),
+                        rewrite::rewrite_fully(omq, budget)?.disjuncts().to_vec(),
+                    ));
                 }
-                _ if all_guarded(&narrow) && (form == RightForm::Rewritten || all_guarded(left)) => true,
-                _ => !Fit::of(&rules, budget)?.is_regular() && Fit::of(&narrow, budget)?.is_regular(),
+                _ if all_guarded(&narrow)
+                    && (form == RightForm::Rewritten || all_guarded(left)) =>
+                {
+                    true
+                }
+                _ => {
+                    !Fit::of(&rules, budget)?.is_regular() && Fit::of(&narrow, budget)?.is_regular()
+                }
             };
             rules = if is_enough { narrow } else { rules };
         }
@@ -95,14 +118,24 @@ impl Reasoner {
                 let pred = *copies.entry(atom.pred).or_insert_with(|| {
                     let copy = helpers.fresh("copy", atom.pred.arity());
                     if omq.schema.contains(&atom.pred) {
-                        copying.push(Rule::new(Tgd::new(vec![Atom::generic(atom.pred)], vec![Atom::generic(copy)])));
+                        copying.push(Rule::new(Tgd::new(
+                            vec![Atom::generic(atom.pred)],
+                            vec![Atom::generic(copy)],
+                        )));
                     }
                     copy
                 });
-                Atom { pred, args: atom.args.clone() }
+                Atom {
+                    pred,
+                    args: atom.args.clone(),
+                }
             };
             all_rules.extend(rules.iter().map(|rule| rule.derive(rule.map(&mut rename))));
-            all_disjuncts.extend(disjuncts.iter().map(|cq| cq.with_body(cq.body().iter().map(&mut rename).collect())));
+            all_disjuncts.extend(
+                disjuncts
+                    .iter()
+                    .map(|cq| cq.with_body(cq.body().iter().map(&mut rename).collect())),
+            );
             all_rules.append(&mut copying);
         }
         Ok((all_rules, all_disjuncts))
@@ -143,17 +176,34 @@ impl Reasoner {
             _ => self.side_by_side(rights, form, &mut helpers, budget)?,
         };
         let right = encode(&rules, &query, &helpers, budget)?;
-        let joined = Ontology::new(if rights.len() > 1 { rules } else { Vec::new() }, Vec::new());
-        let ontology = if rights.len() > 1 { &joined } else { &*rights[0].ontology };
+        let joined = Ontology::new(
+            if rights.len() > 1 { rules } else { Vec::new() },
+            Vec::new(),
+        );
+        let ontology = if rights.len() > 1 {
+            &joined
+        } else {
+            &*rights[0].ontology
+        };
         let encoding = self.left_encoding(left, profile, &helpers, budget)?;
         let mut parts = Parts::new(&right.query, helpers.clone());
-        let is_encoded = encoding.iter().chain([&right]).any(|encoding| !matches!(encoding.fit, Fit::Guarded));
+        let is_encoded = encoding
+            .iter()
+            .chain([&right])
+            .any(|encoding| !matches!(encoding.fit, Fit::Guarded));
         let program = match &encoding {
-            None => Program { rules: profile.rules.clone(), goal: (*left.query).clone() },
+            None => Program {
+                rules: profile.rules.clone(),
+                goal: (*left.query).clone(),
+            },
             Some(encoding) if is_large(encoding) => {
-                let closing = self.closing_rules(&right, ontology, Some(encoding), &mut parts, budget)?;
+                let closing =
+                    self.closing_rules(&right, ontology, Some(encoding), &mut parts, budget)?;
                 let lazy = Lazy::new(encoding, left, helpers);
-                return Ok((Table::Lazy(Box::new(Ascent::lazy(lazy, closing, parts, budget)?)), is_encoded));
+                return Ok((
+                    Table::Lazy(Box::new(Ascent::lazy(lazy, closing, parts, budget)?)),
+                    is_encoded,
+                ));
             }
             Some(encoding) => {
                 let saturated = self.saturate_with(left, encoding, helpers, budget)?;
@@ -169,7 +219,11 @@ impl Reasoner {
         };
         let prepared = Left::new(&program, left.schema.clone(), &mut helpers, budget)?;
         budget.poll()?;
-        let closing = self.closing_rules(&right, ontology, encoding.as_ref(), &mut parts, budget)?;
-        Ok((Table::Whole(Box::new(Sides::new(prepared, closing, parts, budget)?)), is_encoded))
+        let closing =
+            self.closing_rules(&right, ontology, encoding.as_ref(), &mut parts, budget)?;
+        Ok((
+            Table::Whole(Box::new(Sides::new(prepared, closing, parts, budget)?)),
+            is_encoded,
+        ))
     }
 }

@@ -22,7 +22,11 @@ pub struct Example {
 
 impl Example {
     pub fn new((facts, answer): (Vec<Atom>, Tuple)) -> Example {
-        Example { facts, answer, expansion: None }
+        Example {
+            facts,
+            answer,
+            expansion: None,
+        }
     }
 
     pub fn database(&self) -> Instance {
@@ -34,24 +38,36 @@ impl Example {
         budget.phase("shrinking the witness");
         // A huge example often has the answer on a small start of it, which costs little to try.
         let count = self.facts.len();
-        for size in (4..).map(|power| 1 << power).take_while(|size| 4 * size <= count) {
-            if evaluator.holds(&self.facts[..size].iter().cloned().collect(), &self.answer, budget)? {
+        for size in (4..)
+            .map(|power| 1 << power)
+            .take_while(|size| 4 * size <= count)
+        {
+            if evaluator.holds(
+                &self.facts[..size].iter().cloned().collect(),
+                &self.answer,
+                budget,
+            )? {
                 self.facts.truncate(size);
                 break;
             }
         }
         // A proof drops most idle facts at once, but finding one can take a far larger chase than the answer does.
         let turn = 1_000_000 + 10_000 * self.facts.len() as u64;
-        if let Some(Some(explanation)) =
-            budget.turn(turn, || evaluator.explain(&self.database(), &self.answer, budget))?
-        {
+        if let Some(Some(explanation)) = budget.turn(turn, || {
+            evaluator.explain(&self.database(), &self.answer, budget)
+        })? {
             let used: Set<&Atom> = explanation.proof.leaves().collect();
             self.facts.retain(|fact| used.contains(fact));
         }
         for at in (0..self.facts.len()).rev() {
             budget.spend(self.facts.len() / 64)?;
-            let rest =
-                self.facts.iter().enumerate().filter(|&(other, _)| other != at).map(|(_, fact)| fact.clone()).collect();
+            let rest = self
+                .facts
+                .iter()
+                .enumerate()
+                .filter(|&(other, _)| other != at)
+                .map(|(_, fact)| fact.clone())
+                .collect();
             if evaluator.holds(&rest, &self.answer, budget)? {
                 self.facts.remove(at);
             }
@@ -67,7 +83,10 @@ impl From<Expansion> for Example {
         if bags.len() > HUGE {
             bags.sort_by_key(|&(_, depth)| depth);
         }
-        let facts: OrderedSet<Atom> = bags.iter().flat_map(|(bag, _)| bag.facts.iter().cloned()).collect();
+        let facts: OrderedSet<Atom> = bags
+            .iter()
+            .flat_map(|(bag, _)| bag.facts.iter().cloned())
+            .collect();
         Example {
             facts: facts.into_iter().collect(),
             answer: expansion.root().args.clone(),
@@ -112,8 +131,17 @@ impl Witness {
         let (domain, mut placed) = (self.database.domain(), OrderedSet::default());
         let (mut bags, mut merged_into): (Vec<WitnessBag>, Vec<usize>) = Default::default();
         for bag in &self.expansion.as_ref()?.bags {
-            let terms: OrderedSet<Term> = bag.terms.iter().copied().filter(|term| domain.contains(term)).collect();
-            let facts = bag.facts.iter().filter(|fact| self.database.contains(fact) && placed.insert(*fact)).cloned();
+            let terms: OrderedSet<Term> = bag
+                .terms
+                .iter()
+                .copied()
+                .filter(|term| domain.contains(term))
+                .collect();
+            let facts = bag
+                .facts
+                .iter()
+                .filter(|fact| self.database.contains(fact) && placed.insert(*fact))
+                .cloned();
             match bag.parent.map(|parent| merged_into[parent]) {
                 Some(parent) if terms.is_subset(&bags[parent].terms) => {
                     bags[parent].facts.extend(facts);
@@ -122,7 +150,11 @@ impl Witness {
                 parent => {
                     merged_into.push(bags.len());
                     let depth = parent.map_or(0, |parent| bags[parent].depth + 1);
-                    bags.push(WitnessBag { depth, terms, facts: facts.collect() });
+                    bags.push(WitnessBag {
+                        depth,
+                        terms,
+                        facts: facts.collect(),
+                    });
                 }
             }
         }
@@ -130,7 +162,10 @@ impl Witness {
             let guards = |fact: &Atom| bag.terms.iter().all(|&term| fact.has(term));
             bag.facts.iter().any(guards) || self.database.facts().any(|fact| guards(&fact))
         };
-        (bags.len() > 1).then(|| WitnessTree { is_c_tree: bags[1..].iter().all(is_guarded), bags })
+        (bags.len() > 1).then(|| WitnessTree {
+            is_c_tree: bags[1..].iter().all(is_guarded),
+            bags,
+        })
     }
 }
 
@@ -141,19 +176,37 @@ impl Reasoner {
     }
 
     /// The example with a constant, which is none of `taken`, for each null.
-    pub(crate) fn named_avoiding(&self, mut example: Example, taken: impl Iterator<Item = Term>) -> Example {
+    pub(crate) fn named_avoiding(
+        &self,
+        mut example: Example,
+        taken: impl Iterator<Item = Term>,
+    ) -> Example {
         let in_example = example.facts.iter().flat_map(|fact| &fact.args).copied();
         let taken = Vec::from_iter(taken.chain(in_example).filter(|term| term.is_const()));
         let mut fresh = self.symbols.fresh_constants(taken);
         let mut names = Map::default();
         let mut name = |term: &mut Term| {
             if term.is_null() {
-                *term = *names.entry(*term).or_insert_with(|| fresh.next().unwrap_or(*term));
+                *term = *names
+                    .entry(*term)
+                    .or_insert_with(|| fresh.next().unwrap_or(*term));
             }
         };
-        example.answer.iter_mut().chain(example.facts.iter_mut().flat_map(|fact| &mut fact.args)).for_each(&mut name);
-        for bag in example.expansion.iter_mut().flat_map(|expansion| &mut expansion.bags) {
-            let atoms = bag.facts.iter_mut().chain([&mut bag.atom]).flat_map(|fact| &mut fact.args);
+        example
+            .answer
+            .iter_mut()
+            .chain(example.facts.iter_mut().flat_map(|fact| &mut fact.args))
+            .for_each(&mut name);
+        for bag in example
+            .expansion
+            .iter_mut()
+            .flat_map(|expansion| &mut expansion.bags)
+        {
+            let atoms = bag
+                .facts
+                .iter_mut()
+                .chain([&mut bag.atom])
+                .flat_map(|fact| &mut fact.args);
             atoms.chain(&mut bag.terms).for_each(&mut name);
         }
         example
@@ -169,13 +222,20 @@ impl Reasoner {
         budget: &Budget,
     ) -> Limited<Option<Witness>> {
         let steps = LEAST_FOR_SHRINKING.max(4 * budget.spent());
-        let (shrunk, grace) = (budget.turn(steps, || example.shrink(giver, budget)), budget.grace());
+        let (shrunk, grace) = (
+            budget.turn(steps, || example.shrink(giver, budget)),
+            budget.grace(),
+        );
         let (minimal, budget) = match shrunk {
             Ok(finished) => (finished.is_some(), budget),
             Err(Stop::Time) => (false, &grace),
             Err(stop) => return Err(stop),
         };
-        let omqs: Vec<&Omq> = others.iter().map(Evaluator::omq).chain([giver.omq()]).collect();
+        let omqs: Vec<&Omq> = others
+            .iter()
+            .map(Evaluator::omq)
+            .chain([giver.omq()])
+            .collect();
         let example = self.named(example, &omqs);
         let database = example.database();
         budget.phase("checking the witness");

@@ -24,7 +24,12 @@ pub struct Cutoff(Arc<Mutex<Watch>>);
 
 impl Cutoff {
     pub fn new(clock: Budget) -> Cutoff {
-        Cutoff(Arc::new(Mutex::new(Watch { clock, late: None, paused: None, cut: false })))
+        Cutoff(Arc::new(Mutex::new(Watch {
+            clock,
+            late: None,
+            paused: None,
+            cut: false,
+        })))
     }
 
     fn watch(&self) -> MutexGuard<'_, Watch> {
@@ -40,9 +45,16 @@ impl Cutoff {
     pub fn stop(&self) -> Option<Stop> {
         let mut watch = self.watch();
         if watch.late.is_none() {
-            watch.late = watch.clock.poll().err().map(|stop| (stop, watch.clock.host().now()));
+            watch.late = watch
+                .clock
+                .poll()
+                .err()
+                .map(|stop| (stop, watch.clock.host().now()));
         }
-        watch.late.filter(|&(_, since)| watch.clock.host().now() > since + GRACE).map(|(stop, _)| stop)
+        watch
+            .late
+            .filter(|&(_, since)| watch.clock.host().now() > since + GRACE)
+            .map(|(stop, _)| stop)
     }
 
     /// The first `most` of `items`, or fewer after the cutoff. The rest are never asked for.
@@ -65,7 +77,9 @@ impl Cutoff {
 
     pub fn resume(&self) {
         let mut watch = self.watch();
-        let pause = watch.paused.take().map_or(Duration::ZERO, |since| watch.clock.host().now().saturating_sub(since));
+        let pause = watch.paused.take().map_or(Duration::ZERO, |since| {
+            watch.clock.host().now().saturating_sub(since)
+        });
         watch.clock = watch.clock.resumed(pause);
         watch.late = watch.late.map(|(stop, since)| (stop, since + pause));
     }

@@ -43,7 +43,14 @@ impl<'a> Files<'a> for Excerpt<'_> {
     }
 
     fn line_range(&self, (): (), line: usize) -> Result<Range<usize>, Missing> {
-        if line == 0 { Ok(0..self.text.len()) } else { Err(Missing::LineTooLarge { given: line, max: 0 }) }
+        if line == 0 {
+            Ok(0..self.text.len())
+        } else {
+            Err(Missing::LineTooLarge {
+                given: line,
+                max: 0,
+            })
+        }
     }
 }
 
@@ -58,9 +65,15 @@ fn fitted([mut lead, mut marked, mut trail]: [String; 3], room: usize) -> [Strin
     if lead.width() + marked.width() + trail.width() > room {
         shorten(&mut marked, room / 2);
         lead = lead.chars().rev().collect();
-        shorten(&mut lead, room - marked.width() - trail.width().min(room / 6));
+        shorten(
+            &mut lead,
+            room - marked.width() - trail.width().min(room / 6),
+        );
         lead = lead.chars().rev().collect();
-        shorten(&mut trail, room.saturating_sub(lead.width() + marked.width()));
+        shorten(
+            &mut trail,
+            room.saturating_sub(lead.width() + marked.width()),
+        );
     }
     [lead, marked, trail]
 }
@@ -76,23 +89,59 @@ impl Terminal {
 
     /// The headline and the hints are paragraphs, which codespan would not wrap.
     fn diagnostic(&self, style: Style, severity: &str, error: &Error) -> String {
-        let headline = self.wrapped(&Line::styled(style, severity).and(format!(": {}", error.message())), 2, "  ");
-        let hint =
-            |hint| format!("  {}\n", self.wrapped(&Line::strong("help").and(format!(": {hint}")), 8, "        "));
-        let excerpt = error.place().map(|place| self.excerpt(place)).unwrap_or_default();
-        format!("{headline}\n{excerpt}{}", error.hints().iter().map(hint).collect::<String>())
+        let headline = self.wrapped(
+            &Line::styled(style, severity).and(format!(": {}", error.message())),
+            2,
+            "  ",
+        );
+        let hint = |hint| {
+            format!(
+                "  {}\n",
+                self.wrapped(
+                    &Line::strong("help").and(format!(": {hint}")),
+                    8,
+                    "        "
+                )
+            )
+        };
+        let excerpt = error
+            .place()
+            .map(|place| self.excerpt(place))
+            .unwrap_or_default();
+        format!(
+            "{headline}\n{excerpt}{}",
+            error.hints().iter().map(hint).collect::<String>()
+        )
     }
 
     fn excerpt(&self, place: &Place) -> String {
-        let room =
-            self.width.map_or(usize::MAX, |width| width.saturating_sub(place.line.to_string().len() + 4).max(20));
-        let [lead, marked, trail] = fitted([&place.lead, &place.marked, &place.trail].map(|text| visible(text)), room);
+        let room = self.width.map_or(usize::MAX, |width| {
+            width
+                .saturating_sub(place.line.to_string().len() + 4)
+                .max(20)
+        });
+        let [lead, marked, trail] = fitted(
+            [&place.lead, &place.marked, &place.trail].map(|text| visible(text)),
+            room,
+        );
         let label = Label::primary((), lead.len()..lead.len() + marked.len());
-        let excerpt = Excerpt { place, text: lead + &marked + &trail };
-        let config = Config { chars: Chars::ascii(), ..Config::default() };
+        let excerpt = Excerpt {
+            place,
+            text: lead + &marked + &trail,
+        };
+        let config = Config {
+            chars: Chars::ascii(),
+            ..Config::default()
+        };
         let drawn =
-            term::emit_into_string(&config, &excerpt, &Diagnostic::error().with_label(label)).unwrap_or_default();
+            term::emit_into_string(&config, &excerpt, &Diagnostic::error().with_label(label))
+                .unwrap_or_default();
         // Its own headline goes, and so do the rows that hold only the margin.
-        drawn.lines().skip(1).filter(|row| !matches!(row.trim(), "" | "|")).flat_map(|row| [row, "\n"]).collect()
+        drawn
+            .lines()
+            .skip(1)
+            .filter(|row| !matches!(row.trim(), "" | "|"))
+            .flat_map(|row| [row, "\n"])
+            .collect()
     }
 }

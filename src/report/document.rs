@@ -36,7 +36,11 @@ impl Line {
 
     /// `text` as it would be typed, or `otherwise` if it is empty.
     pub fn logic_or(text: String, otherwise: &str) -> Line {
-        if text.is_empty() { Line::faint(otherwise) } else { Line::logic(text) }
+        if text.is_empty() {
+            Line::faint(otherwise)
+        } else {
+            Line::logic(text)
+        }
     }
 
     pub fn strong(text: impl Into<String>) -> Line {
@@ -62,15 +66,27 @@ impl Line {
 
     /// `yes` or `no`.
     pub fn flag(holds: bool) -> Line {
-        if holds { Line::styled(Style::Good, "yes") } else { Line::styled(Style::Bad, "no") }
+        if holds {
+            Line::styled(Style::Good, "yes")
+        } else {
+            Line::styled(Style::Bad, "no")
+        }
     }
 
     /// The pieces for a medium with fonts, which needs no backticks to mark what would be typed.
     pub(super) fn typeset(&self) -> impl Iterator<Item = (Style, &str)> {
-        self.0.iter().filter(|(_, text)| !text.is_empty()).map(|(style, text)| {
-            let bare = text.strip_prefix('`').and_then(|text| text.strip_suffix('`'));
-            (*style, bare.filter(|_| *style == Style::Logic).unwrap_or(text))
-        })
+        self.0
+            .iter()
+            .filter(|(_, text)| !text.is_empty())
+            .map(|(style, text)| {
+                let bare = text
+                    .strip_prefix('`')
+                    .and_then(|text| text.strip_suffix('`'));
+                (
+                    *style,
+                    bare.filter(|_| *style == Style::Logic).unwrap_or(text),
+                )
+            })
     }
 
     /// This line followed by another.
@@ -146,13 +162,21 @@ impl Block {
 /// `1234567` as `1,234,567`.
 pub fn thousands(number: impl ToString) -> String {
     let digits = number.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    let groups: Vec<_> = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy)
+        .collect();
     groups.join(",")
 }
 
 /// `1 rule`, `2 rules`, `3 queries`.
 pub fn counted(count: usize, noun: &str) -> String {
-    let noun = match noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e'])) {
+    let noun = match noun
+        .strip_suffix('y')
+        .filter(|stem| !stem.ends_with(['a', 'e']))
+    {
         _ if count == 1 => noun.to_owned(),
         Some(stem) => format!("{stem}ies"),
         None if noun.ends_with("ch") || noun.ends_with('s') => format!("{noun}es"),
@@ -162,7 +186,11 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 pub fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 /// The first few items joined by commas, and how many more there are.

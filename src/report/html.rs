@@ -11,7 +11,9 @@ const MAX_NESTING: usize = 24;
 pub fn escaped(text: &str) -> String {
     // The last two are no characters in XML.
     let text = visible(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
 }
 
 fn line(line: &Line) -> String {
@@ -31,7 +33,10 @@ fn line(line: &Line) -> String {
 }
 
 fn listing<'a>(class: &str, lines: impl Iterator<Item = &'a str>) -> String {
-    format!("<pre class=\"{class}\">{}</pre>\n", lines.map(escaped).collect::<Vec<_>>().join("\n"))
+    format!(
+        "<pre class=\"{class}\">{}</pre>\n",
+        lines.map(escaped).collect::<Vec<_>>().join("\n")
+    )
 }
 
 fn tree(nodes: &[(usize, Line)]) -> String {
@@ -58,15 +63,33 @@ fn block(block: &Block) -> String {
         Block::Text(text) => format!("<p>{}</p>\n", line(text)),
         Block::Code(lines) => listing("code", lines.iter().map(String::as_str)),
         Block::Fields(entries) => {
-            let entry =
-                |(label, value): &(String, Line)| format!("<dt>{}</dt><dd>{}</dd>\n", escaped(label), line(value));
-            format!("<dl>\n{}</dl>\n", entries.iter().map(entry).collect::<String>())
+            let entry = |(label, value): &(String, Line)| {
+                format!("<dt>{}</dt><dd>{}</dd>\n", escaped(label), line(value))
+            };
+            format!(
+                "<dl>\n{}</dl>\n",
+                entries.iter().map(entry).collect::<String>()
+            )
         }
         Block::Table(table) => {
-            let header: String = table.header.iter().map(|title| format!("<th>{}</th>", escaped(title))).collect();
-            let cells = |row: &[Line]| row.iter().map(|cell| format!("<td>{}</td>", line(cell))).collect::<String>();
-            let rows: String = table.rows.iter().map(|row| format!("<tr>{}</tr>\n", cells(row))).collect();
-            format!("<table>\n<thead><tr>{header}</tr></thead>\n<tbody>\n{rows}</tbody>\n</table>\n")
+            let header: String = table
+                .header
+                .iter()
+                .map(|title| format!("<th>{}</th>", escaped(title)))
+                .collect();
+            let cells = |row: &[Line]| {
+                row.iter()
+                    .map(|cell| format!("<td>{}</td>", line(cell)))
+                    .collect::<String>()
+            };
+            let rows: String = table
+                .rows
+                .iter()
+                .map(|row| format!("<tr>{}</tr>\n", cells(row)))
+                .collect();
+            format!(
+                "<table>\n<thead><tr>{header}</tr></thead>\n<tbody>\n{rows}</tbody>\n</table>\n"
+            )
         }
         Block::Tree(nodes) => tree(nodes),
         Block::Picture { picture, .. } => format!("<figure>\n{}</figure>\n", picture.svg()),
@@ -90,9 +113,15 @@ impl Handout {
         let part = |part: &Part| match part {
             Part::Narration(text) => format!("<p>{}</p>\n", line(text)),
             Part::Typed(text) => listing("typed", text.lines()),
-            Part::Report(blocks) => format!("<section>\n{}</section>\n", blocks.iter().map(block).collect::<String>()),
+            Part::Report(blocks) => format!(
+                "<section>\n{}</section>\n",
+                blocks.iter().map(block).collect::<String>()
+            ),
         };
-        let (title, body) = (escaped(&self.title), self.parts.iter().map(part).collect::<String>());
+        let (title, body) = (
+            escaped(&self.title),
+            self.parts.iter().map(part).collect::<String>(),
+        );
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

@@ -32,8 +32,11 @@ impl Spelling {
         items: impl Iterator<Item = impl Serialize>,
     ) -> Result<S::Ok, S::Error> {
         let mut written = 0;
-        let in_time = |at: usize| at < LEAST_ITEMS || !at.is_multiple_of(16) || self.cutoff.stop().is_none();
-        let items = items.enumerate().map_while(|(at, item)| in_time(at).then_some(item));
+        let in_time =
+            |at: usize| at < LEAST_ITEMS || !at.is_multiple_of(16) || self.cutoff.stop().is_none();
+        let items = items
+            .enumerate()
+            .map_while(|(at, item)| in_time(at).then_some(item));
         let result = serializer.collect_seq(items.inspect(|_| written += 1));
         if written < length {
             self.cutoff.note_cut();
@@ -52,8 +55,16 @@ pub struct List<I, T> {
 type Spell<I, T> = Box<dyn Fn(&Names, &I) -> T + Send + Sync>;
 
 impl<I, T> List<I, T> {
-    pub fn new(spelling: Spelling, items: Vec<I>, spell: impl Fn(&Names, &I) -> T + Send + Sync + 'static) -> Self {
-        List { items, spelling, spell: Box::new(spell) }
+    pub fn new(
+        spelling: Spelling,
+        items: Vec<I>,
+        spell: impl Fn(&Names, &I) -> T + Send + Sync + 'static,
+    ) -> Self {
+        List {
+            items,
+            spelling,
+            spell: Box::new(spell),
+        }
     }
 }
 
@@ -67,7 +78,12 @@ impl<I, T> Deref for List<I, T> {
 
 impl<I, T: Serialize> Serialize for List<I, T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.spelling.stream(serializer, self.len(), self.iter().map(|item| (self.spell)(&self.spelling.names, item)))
+        self.spelling.stream(
+            serializer,
+            self.len(),
+            self.iter()
+                .map(|item| (self.spell)(&self.spelling.names, item)),
+        )
     }
 }
 
@@ -92,7 +108,11 @@ impl Formatter for Members<'_> {
         writer.write_all(if self.depth > 0 { b"}" } else { b"" })
     }
 
-    fn begin_object_key<W: ?Sized + Write>(&mut self, writer: &mut W, first: bool) -> io::Result<()> {
+    fn begin_object_key<W: ?Sized + Write>(
+        &mut self,
+        writer: &mut W,
+        first: bool,
+    ) -> io::Result<()> {
         if self.depth == 1 {
             self.key = (String::new(), true);
         }
@@ -106,7 +126,11 @@ impl Formatter for Members<'_> {
         Ok(())
     }
 
-    fn write_string_fragment<W: ?Sized + Write>(&mut self, writer: &mut W, text: &str) -> io::Result<()> {
+    fn write_string_fragment<W: ?Sized + Write>(
+        &mut self,
+        writer: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
         if std::mem::take(&mut self.key.1) {
             self.key.0 = text.to_owned();
         }
@@ -114,7 +138,11 @@ impl Formatter for Members<'_> {
             return writer.write_all(text.as_bytes());
         }
         text.chars().try_for_each(|c| {
-            if is_hidden(c) { write!(writer, "\\u{:04x}", u32::from(c)) } else { write!(writer, "{c}") }
+            if is_hidden(c) {
+                write!(writer, "\\u{:04x}", u32::from(c))
+            } else {
+                write!(writer, "{c}")
+            }
         })
     }
 }
@@ -147,7 +175,12 @@ pub trait Fields: Send + Sync + 'static {
 
 impl<T: Serialize + Send + Sync + 'static> Fields for T {
     fn write(&self, Object { out, cutoff, cut }: &mut Object<'_>) -> serde_json::Result<()> {
-        let members = Members { depth: 0, key: Default::default(), cutoff, cut };
+        let members = Members {
+            depth: 0,
+            key: Default::default(),
+            cutoff,
+            cut,
+        };
         self.serialize(&mut serde_json::Serializer::with_formatter(out, members))
     }
 }
@@ -159,14 +192,30 @@ impl Outcome {
         if report.fields.is_empty() && report.summary == Summary::default() {
             return false;
         }
-        let mut object = Object { out: BufWriter::with_capacity(CHUNK, Emitter(emit)), cutoff, cut: Vec::new() };
+        let mut object = Object {
+            out: BufWriter::with_capacity(CHUNK, Emitter(emit)),
+            cutoff,
+            cut: Vec::new(),
+        };
         let written = cutoff.running(|| -> io::Result<()> {
             write!(object.out, "{{\"command\":\"{}\"", self.command)?;
-            report.fields.iter().try_for_each(|fields| fields.write(&mut object))?;
+            report
+                .fields
+                .iter()
+                .try_for_each(|fields| fields.write(&mut object))?;
             // The summary comes last, since a list that was cut makes the result incomplete.
             let cut = std::mem::take(&mut object.cut);
-            let complete = if cut.is_empty() { report.summary.complete } else { Some(false) };
-            Summary { cut, complete, ..report.summary.clone() }.write(&mut object)?;
+            let complete = if cut.is_empty() {
+                report.summary.complete
+            } else {
+                Some(false)
+            };
+            Summary {
+                cut,
+                complete,
+                ..report.summary.clone()
+            }
+            .write(&mut object)?;
             object.out.write_all(b"}").and_then(|()| object.out.flush())
         });
         written.expect("results have only text as keys, and the writer takes everything");
@@ -199,11 +248,20 @@ mod tests {
     fn an_interrupt_cuts_an_endless_list_and_leaves_json() {
         let monitor = Arc::<Monitor>::default();
         let cutoff = Cutoff::new(Budget::new(None, None, None, monitor.clone()));
-        let spelling = Spelling { names: Names::exact(&Default::default()), cutoff };
-        let report = Report::default().recording(Answers { answers: Endless(spelling.clone()) }).counting(1, true);
+        let spelling = Spelling {
+            names: Names::exact(&Default::default()),
+            cutoff,
+        };
+        let report = Report::default()
+            .recording(Answers {
+                answers: Endless(spelling.clone()),
+            })
+            .counting(1, true);
         monitor.interrupt();
         let line = Outcome::new("eval", report, spelling, 1).json().unwrap();
         let line: serde_json::Value = serde_json::from_str(&line).unwrap();
-        assert!(line["complete"] == false && line["cut"][0] == "answers" && line["answers"][7] == 7);
+        assert!(
+            line["complete"] == false && line["cut"][0] == "answers" && line["answers"][7] == 7
+        );
     }
 }

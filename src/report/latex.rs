@@ -7,7 +7,8 @@ use super::{Block, Handout, Line, Part, Style, listed};
 use crate::error::Error;
 use crate::logic::OrderedSet;
 
-const PACKAGES: &str = "\\usepackage[T1]{fontenc} \\usepackage{lmodern,array,booktabs,longtable,tikz}";
+const PACKAGES: &str =
+    "\\usepackage[T1]{fontenc} \\usepackage{lmodern,array,booktabs,longtable,tikz}";
 /// Characters that fit across a page. A wider table wraps its cells.
 const PAGE_COLUMNS: usize = 72;
 /// A table with more rows may break across pages.
@@ -46,9 +47,14 @@ fn character(c: char) -> String {
         '₀'..='₉' => return format!("\\textsubscript{{{}}}", u32::from(c) - u32::from('₀')),
         _ => {
             let latin = matches!(c, '\u{c0}'..='\u{17e}') && !"ĦħĸĿŀŉŦŧ".contains(c);
-            return match SYMBOLS.split(' ').find_map(|entry| entry.strip_prefix(c).filter(|_| !c.is_ascii())) {
+            return match SYMBOLS
+                .split(' ')
+                .find_map(|entry| entry.strip_prefix(c).filter(|_| !c.is_ascii()))
+            {
                 Some(command) => format!("\\ensuremath{{\\{command}}}"),
-                None if c.is_ascii() || latin || "§°²³¹£€–—‘’“”„".contains(c) => c.into(),
+                None if c.is_ascii() || latin || "§°²³¹£€–—‘’“”„".contains(c) => {
+                    c.into()
+                }
                 None => format!("{CODE_POINT}{:04X}{{]}}", u32::from(c)),
             };
         }
@@ -59,12 +65,18 @@ fn character(c: char) -> String {
 /// `text` as it stands. A character that pdfLaTeX has no glyph for is given by its code point.
 pub fn escaped(text: &str) -> String {
     // The pairs would form ligatures.
-    visible(text).chars().map(character).collect::<String>().replace("--", "-{}-{}").replace(",,", ",{},{}")
+    visible(text)
+        .chars()
+        .map(character)
+        .collect::<String>()
+        .replace("--", "-{}-{}")
+        .replace(",,", ",{},{}")
 }
 
 /// A warning, if some LaTeX of ours gives characters by their code points.
 pub fn missing_glyphs(latex: &str) -> Option<Error> {
-    let code = |after: &str| char::from_u32(u32::from_str_radix(after.split('{').next()?, 16).ok()?);
+    let code =
+        |after: &str| char::from_u32(u32::from_str_radix(after.split('{').next()?, 16).ok()?);
     let missing: OrderedSet<char> = latex.split(CODE_POINT).skip(1).filter_map(code).collect();
     let first = u32::from(*missing.first()?);
     let warning = Error::new(format!(
@@ -96,7 +108,9 @@ fn line(line: &Line) -> String {
     let piece = |(style, text): (Style, &str)| match style {
         Style::Plain | Style::Faint => escaped(text),
         Style::Logic | Style::Keyword | Style::Constant => format!("\\texttt{{{}}}", logic(text)),
-        Style::Strong | Style::Good | Style::Bad | Style::Unsure => format!("\\textbf{{{}}}", escaped(text)),
+        Style::Strong | Style::Good | Style::Bad | Style::Unsure => {
+            format!("\\textbf{{{}}}", escaped(text))
+        }
     };
     line.typeset().map(piece).collect()
 }
@@ -105,44 +119,86 @@ fn line(line: &Line) -> String {
 fn indented(font: &str, lines: impl Iterator<Item = (usize, String)>) -> String {
     let row = |(indent, text): (usize, String)| {
         let indent = indent as f64 / 2.0;
-        format!("\\hangindent={}em \\hspace*{{{indent}em}}{text}\\par\n", indent + 2.0)
+        format!(
+            "\\hangindent={}em \\hspace*{{{indent}em}}{text}\\par\n",
+            indent + 2.0
+        )
     };
     let rows: String = lines.map(row).collect();
     if rows.is_empty() {
         rows
     } else {
-        format!("\\begin{{flushleft}}\\small{font}\\frenchspacing\\parskip=0pt\n{rows}\\end{{flushleft}}\n")
+        format!(
+            "\\begin{{flushleft}}\\small{font}\\frenchspacing\\parskip=0pt\n{rows}\\end{{flushleft}}\n"
+        )
     }
 }
 
-fn listing<'a>(font: &str, lines: impl Iterator<Item = &'a str>, render: fn(&str) -> String) -> String {
-    indented(font, lines.map(|line| ((line.len() - line.trim_start().len()).min(40), render(line.trim_start()))))
+fn listing<'a>(
+    font: &str,
+    lines: impl Iterator<Item = &'a str>,
+    render: fn(&str) -> String,
+) -> String {
+    indented(
+        font,
+        lines.map(|line| {
+            (
+                (line.len() - line.trim_start().len()).min(40),
+                render(line.trim_start()),
+            )
+        }),
+    )
 }
 
 /// Columns as wide as their text if that fits. If not, the narrow ones keep their width and the rest share the page.
 fn columns(rows: &[&[Line]]) -> String {
     let width = |cell: &Line| cell.0.iter().map(|(_, text)| text.width()).sum::<usize>() + 2;
     let count = rows.iter().map(|row| row.len()).max().unwrap_or(0);
-    let widest = |at: usize| rows.iter().filter_map(|row| row.get(at)).map(width).max().unwrap_or(1);
+    let widest = |at: usize| {
+        rows.iter()
+            .filter_map(|row| row.get(at))
+            .map(width)
+            .max()
+            .unwrap_or(1)
+    };
     let widths: Vec<usize> = (0..count).map(widest).collect();
     let total = |cap: usize| widths.iter().map(|&width| width.min(cap)).sum::<usize>();
     if total(usize::MAX) <= PAGE_COLUMNS {
         return "l".repeat(count);
     }
-    let cap = (1..PAGE_COLUMNS).rev().find(|&cap| total(cap) <= PAGE_COLUMNS).unwrap_or(1);
+    let cap = (1..PAGE_COLUMNS)
+        .rev()
+        .find(|&cap| total(cap) <= PAGE_COLUMNS)
+        .unwrap_or(1);
     let column = |&width: &usize| {
         let share = width.min(cap) as f64 / total(cap) as f64;
-        format!(">{{\\raggedright\\arraybackslash}}p{{\\dimexpr{share:.3}\\linewidth-1.8\\tabcolsep}}")
+        format!(
+            ">{{\\raggedright\\arraybackslash}}p{{\\dimexpr{share:.3}\\linewidth-1.8\\tabcolsep}}"
+        )
     };
     widths.iter().map(column).collect()
 }
 
 fn table(header: Option<Vec<Line>>, rows: &[Vec<Line>]) -> String {
-    let row = |cells: &Vec<Line>| cells.iter().map(line).collect::<Vec<_>>().join(" & ") + " \\\\\n";
-    let spec = columns(&header.iter().chain(rows).map(Vec::as_slice).collect::<Vec<_>>());
-    let (kind, repeat) = if rows.len() > PAGE_ROWS { ("longtable", "\\endhead\n") } else { ("tabular", "") };
+    let row =
+        |cells: &Vec<Line>| cells.iter().map(line).collect::<Vec<_>>().join(" & ") + " \\\\\n";
+    let spec = columns(
+        &header
+            .iter()
+            .chain(rows)
+            .map(Vec::as_slice)
+            .collect::<Vec<_>>(),
+    );
+    let (kind, repeat) = if rows.len() > PAGE_ROWS {
+        ("longtable", "\\endhead\n")
+    } else {
+        ("tabular", "")
+    };
     let (top, bottom) = match &header {
-        Some(header) => (format!("\\toprule\n{}\\midrule\n{repeat}", row(header)), "\\bottomrule\n"),
+        Some(header) => (
+            format!("\\toprule\n{}\\midrule\n{repeat}", row(header)),
+            "\\bottomrule\n",
+        ),
         None => (String::new(), ""),
     };
     let body: String = rows.iter().map(row).collect();
@@ -153,14 +209,28 @@ fn table(header: Option<Vec<Line>>, rows: &[Vec<Line>]) -> String {
 
 fn block(block: &Block) -> String {
     match block {
-        Block::Heading(text) => format!("\\medskip\\noindent\\textbf{{{}}}\\par\\nopagebreak\n", escaped(text)),
+        Block::Heading(text) => format!(
+            "\\medskip\\noindent\\textbf{{{}}}\\par\\nopagebreak\n",
+            escaped(text)
+        ),
         Block::Text(text) => format!("\\noindent{{\\small {}\\par}}\n", line(text)),
         Block::Code(lines) => listing("\\ttfamily", lines.iter().map(String::as_str), logic),
         Block::Fields(entries) => table(
             None,
-            &entries.iter().map(|(label, value)| vec![Line::faint(label), value.clone()]).collect::<Vec<_>>(),
+            &entries
+                .iter()
+                .map(|(label, value)| vec![Line::faint(label), value.clone()])
+                .collect::<Vec<_>>(),
         ),
-        Block::Table(it) => table(Some(it.header.iter().map(|title| title.as_str().into()).collect()), &it.rows),
+        Block::Table(it) => table(
+            Some(
+                it.header
+                    .iter()
+                    .map(|title| title.as_str().into())
+                    .collect(),
+            ),
+            &it.rows,
+        ),
         Block::Tree(nodes) => {
             let node = |(depth, node): &(usize, Line)| match *depth {
                 0..=MAX_INDENT => (3 * depth, line(node)),
@@ -174,7 +244,10 @@ fn block(block: &Block) -> String {
 
 /// A report as a file to `\input`.
 pub fn fragment(blocks: &[Block]) -> String {
-    format!("% Needs {PACKAGES}\n{}", blocks.iter().map(block).collect::<String>())
+    format!(
+        "% Needs {PACKAGES}\n{}",
+        blocks.iter().map(block).collect::<String>()
+    )
 }
 
 impl Handout {

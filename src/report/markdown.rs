@@ -16,7 +16,9 @@ fn plain(text: &str) -> String {
             // A forge finds mentions, issues, links and emoji after it has read the escapes, so these get a gap.
             '@' | '#' => _ = write!(out, "\\{c}&#8203;"),
             '/' if out.ends_with(':') => out.push_str("&#8203;/"),
-            '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '&' | '|' | '~' | '$' | '!' => out.extend(['\\', c]),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '&' | '|' | '~' | '$' | '!' => {
+                out.extend(['\\', c])
+            }
             _ => out.push(c),
         }
     }
@@ -53,8 +55,11 @@ fn table(Table { header, rows }: &Table) -> String {
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
     // A bar ends a cell even inside backticks.
     let cell = |cell: &Line| inline(cell).replace("\\|", "|").replace('|', "\\|");
-    let head = line(header.iter().map(|title| plain(title)).collect()) + &line(vec!["---".to_owned(); header.len()]);
-    rows.iter().fold(head, |text, row| text + &line(row.iter().map(cell).collect()))
+    let head = line(header.iter().map(|title| plain(title)).collect())
+        + &line(vec!["---".to_owned(); header.len()]);
+    rows.iter().fold(head, |text, row| {
+        text + &line(row.iter().map(cell).collect())
+    })
 }
 
 pub fn markdown(blocks: &[Block]) -> String {
@@ -65,13 +70,15 @@ pub fn markdown(blocks: &[Block]) -> String {
             let text: String = lines.iter().map(|line| visible(line) + "\n").collect();
             format!("{0}\n{text}{0}\n", fence(&text, 3))
         }
-        Block::Fields(entries) => {
-            entries.iter().map(|(key, line)| format!("- {}: {}\n", plain(key), inline(line))).collect()
-        }
+        Block::Fields(entries) => entries
+            .iter()
+            .map(|(key, line)| format!("- {}: {}\n", plain(key), inline(line)))
+            .collect(),
         Block::Table(it) => table(it),
-        Block::Tree(nodes) => {
-            nodes.iter().map(|(depth, line)| format!("{}- {}\n", "  ".repeat(*depth), inline(line))).collect()
-        }
+        Block::Tree(nodes) => nodes
+            .iter()
+            .map(|(depth, line)| format!("{}- {}\n", "  ".repeat(*depth), inline(line)))
+            .collect(),
         Block::Picture { .. } => String::new(),
     };
     Vec::from_iter(blocks.iter().map(block).filter(|text| !text.is_empty())).join("\n")

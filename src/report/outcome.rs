@@ -21,9 +21,21 @@ pub struct Outcome {
 
 impl Outcome {
     /// The outcome of a command that has just ended. Printing gets the time that the command left over.
-    pub(crate) fn new(command: &'static str, report: Report, spelling: Spelling, rows: usize) -> Outcome {
+    pub(crate) fn new(
+        command: &'static str,
+        report: Report,
+        spelling: Spelling,
+        rows: usize,
+    ) -> Outcome {
         spelling.cutoff.pause();
-        Outcome { command, report, warnings: Vec::new(), spelling, rows, details: false }
+        Outcome {
+            command,
+            report,
+            warnings: Vec::new(),
+            spelling,
+            rows,
+            details: false,
+        }
     }
 
     /// The name of the command.
@@ -64,7 +76,10 @@ impl Outcome {
     /// The same outcome, showing `blocks` to people.
     pub(crate) fn showing(&self, blocks: Vec<Block>) -> Outcome {
         let mut outcome = self.clone();
-        outcome.report.views = blocks.into_iter().map(|block| std::sync::Arc::new(block) as _).collect();
+        outcome.report.views = blocks
+            .into_iter()
+            .map(|block| std::sync::Arc::new(block) as _)
+            .collect();
         outcome
     }
 
@@ -76,16 +91,26 @@ impl Outcome {
 
     /// The picture that `draw` made and wrote to no file.
     pub(crate) fn unsaved_picture(&self) -> Option<std::sync::Arc<super::Picture>> {
-        (self.command == "draw").then(|| self.blocks())?.into_iter().find_map(|block| match block {
-            Block::Picture { picture, file: None } => Some(picture),
-            _ => None,
-        })
+        (self.command == "draw")
+            .then(|| self.blocks())?
+            .into_iter()
+            .find_map(|block| match block {
+                Block::Picture {
+                    picture,
+                    file: None,
+                } => Some(picture),
+                _ => None,
+            })
     }
 
     /// The report for people, apart from any medium.
     pub(crate) fn blocks(&self) -> Vec<Block> {
-        let mut page = Page { details: self.details, ..Page::new(self.rows, self.cutoff().clone()) };
-        self.cutoff().running(|| self.report.view(&mut page, &self.spelling.names));
+        let mut page = Page {
+            details: self.details,
+            ..Page::new(self.rows, self.cutoff().clone())
+        };
+        self.cutoff()
+            .running(|| self.report.view(&mut page, &self.spelling.names));
         page.blocks
     }
 }
@@ -99,6 +124,8 @@ impl fmt::Display for Outcome {
 
 impl fmt::Debug for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Outcome").field("command", &self.command).finish_non_exhaustive()
+        f.debug_struct("Outcome")
+            .field("command", &self.command)
+            .finish_non_exhaustive()
     }
 }

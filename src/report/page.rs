@@ -23,7 +23,13 @@ pub(crate) use row;
 
 impl Page {
     pub fn new(rows: usize, cutoff: Cutoff) -> Page {
-        Page { blocks: Vec::new(), rows, abridged: false, cutoff, details: false }
+        Page {
+            blocks: Vec::new(),
+            rows,
+            abridged: false,
+            cutoff,
+            details: false,
+        }
     }
 
     /// As many of `items` as are shown.
@@ -61,11 +67,19 @@ impl Page {
     }
 
     /// A table of `total` rows.
-    pub fn table(&mut self, header: &[&str], total: usize, rows: impl IntoIterator<Item = Vec<Line>>) {
+    pub fn table(
+        &mut self,
+        header: &[&str],
+        total: usize,
+        rows: impl IntoIterator<Item = Vec<Line>>,
+    ) {
         let rows = self.shown(rows);
         let shown = rows.len();
         if shown > 0 {
-            self.blocks.push(Block::Table(Table { header: header.iter().map(|&title| title.into()).collect(), rows }));
+            self.blocks.push(Block::Table(Table {
+                header: header.iter().map(|&title| title.into()).collect(),
+                rows,
+            }));
         }
         self.cut(total, shown, "more row");
     }
@@ -109,7 +123,9 @@ impl Page {
 
     fn abridge(&mut self, rest: &str, shown: usize) {
         let stop = self.cutoff.stop().filter(|_| shown < self.rows);
-        let remedy = stop.as_ref().map_or("`set rows all` shows everything".into(), Stop::to_string);
+        let remedy = stop
+            .as_ref()
+            .map_or("`set rows all` shows everything".into(), Stop::to_string);
         self.note(format!("… {rest}; {remedy}"));
         self.abridged = true;
     }

@@ -58,7 +58,9 @@ pub trait View: Send + Sync + 'static {
 impl View for Block {
     fn view(&self, page: &mut Page, _: &Names) {
         match self {
-            Block::Fields(entries) => entries.iter().for_each(|(label, value)| page.entry(label, value.clone())),
+            Block::Fields(entries) => entries
+                .iter()
+                .for_each(|(label, value)| page.entry(label, value.clone())),
             _ => page.blocks.push(self.clone()),
         }
     }
@@ -156,7 +158,12 @@ impl Report {
 
     /// Adds the results of another report. Where both have a verdict or a count, the later one holds.
     pub fn then(mut self, later: Report) -> Report {
-        let Report { views, fields, summary, finding } = later;
+        let Report {
+            views,
+            fields,
+            summary,
+            finding,
+        } = later;
         self.views.extend(views);
         self.fields.extend(fields);
         self.summary.verdict = summary.verdict.or(self.summary.verdict);
@@ -172,12 +179,16 @@ impl Report {
 
     /// Leaves what it has so far to JSON alone.
     pub fn unseen(self) -> Report {
-        Report { views: Vec::new(), ..self }
+        Report {
+            views: Vec::new(),
+            ..self
+        }
     }
 
     /// Puts a heading above all that it has so far.
     pub fn titled(mut self, heading: impl Into<String>) -> Report {
-        self.views.insert(0, Arc::new(Block::Heading(heading.into())));
+        self.views
+            .insert(0, Arc::new(Block::Heading(heading.into())));
         self
     }
 
@@ -192,8 +203,16 @@ impl Report {
 
     /// Records a verdict that some view words in its own way.
     pub fn deciding(mut self, verdict: Verdict, reason: Option<String>) -> Report {
-        (self.summary.verdict, self.summary.reason, self.finding.verdict) = (Some(verdict), reason, Some(verdict));
-        if verdict == Verdict::Unknown { self.complete(false) } else { self }
+        (
+            self.summary.verdict,
+            self.summary.reason,
+            self.finding.verdict,
+        ) = (Some(verdict), reason, Some(verdict));
+        if verdict == Verdict::Unknown {
+            self.complete(false)
+        } else {
+            self
+        }
     }
 
     pub fn complete(mut self, complete: bool) -> Report {
@@ -210,9 +229,11 @@ impl Report {
     /// Says that the results are incomplete, if there is a `reason` why.
     pub fn unless(mut self, reason: Option<impl fmt::Display>) -> Report {
         let Some(reason) = reason else { return self };
-        (self.summary.reason, self.finding.verdict) = (Some(reason.to_string()), Some(Verdict::Unknown));
+        (self.summary.reason, self.finding.verdict) =
+            (Some(reason.to_string()), Some(Verdict::Unknown));
         self.finding.count = None;
-        self.text(Line::styled(Style::Unsure, "incomplete").and(format!(": {reason}"))).complete(false)
+        self.text(Line::styled(Style::Unsure, "incomplete").and(format!(": {reason}")))
+            .complete(false)
     }
 
     /// Has each view write on `page`.
@@ -222,6 +243,8 @@ impl Report {
 
     /// The picture of the first result that has one.
     pub fn picture(&self, names: &Names, limit: usize) -> Option<Picture> {
-        self.views.iter().find_map(|view| view.picture(names, limit))
+        self.views
+            .iter()
+            .find_map(|view| view.picture(names, limit))
     }
 }

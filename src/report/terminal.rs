@@ -58,7 +58,10 @@ fn stems(nodes: &[(usize, Line)]) -> impl Iterator<Item = Vec<bool>> + use<> {
 }
 
 impl Terminal {
-    pub const PLAIN: Terminal = Terminal { colour: false, width: None };
+    pub const PLAIN: Terminal = Terminal {
+        colour: false,
+        width: None,
+    };
 
     /// `text`, made safe, in a style.
     pub fn paint(&self, style: Style, text: &str) -> String {
@@ -88,20 +91,31 @@ impl Terminal {
     }
 
     pub fn line(&self, line: &Line) -> String {
-        line.0.iter().map(|(style, text)| self.paint(*style, text)).collect()
+        line.0
+            .iter()
+            .map(|(style, text)| self.paint(*style, text))
+            .collect()
     }
 
     /// A line broken at spaces to fit beside a margin of `indent` columns. `margin` starts each further row.
     pub fn wrapped(&self, line: &Line, indent: usize, margin: &str) -> String {
-        let Some(width) = self.width else { return self.line(line) };
+        let Some(width) = self.width else {
+            return self.line(line);
+        };
         // Each word has its own colour codes, so that none runs on into a margin.
         let words = |(style, text): &(Style, String)| {
-            joined(visible(text).split(' ').map(|word| self.coloured(*style, word.to_owned())), " ")
+            joined(
+                visible(text)
+                    .split(' ')
+                    .map(|word| self.coloured(*style, word.to_owned())),
+                " ",
+            )
         };
         let options = Options::new(width.saturating_sub(indent).max(20))
             .break_words(false)
             .word_splitter(WordSplitter::NoHyphenation);
-        textwrap::wrap(&line.0.iter().map(words).collect::<String>(), options).join(&format!("\n{margin}"))
+        textwrap::wrap(&line.0.iter().map(words).collect::<String>(), options)
+            .join(&format!("\n{margin}"))
     }
 
     pub fn outcome(&self, outcome: &Outcome) -> String {
@@ -117,34 +131,61 @@ impl Terminal {
             for (at, block) in blocks.iter().enumerate() {
                 for (run, rows) in self.block(block, at == 0).enumerate() {
                     if let Some(stop) = cutoff.stop().filter(|_| run > 0) {
-                        emit(&(self.wrapped(&Line::faint(format!("… this goes on; {stop}")), 0, "") + "\n"));
+                        emit(
+                            &(self.wrapped(&Line::faint(format!("… this goes on; {stop}")), 0, "")
+                                + "\n"),
+                        );
                         break;
                     }
-                    emit(&rows.iter().flat_map(|row| [row.trim_end(), "\n"]).collect::<String>());
+                    emit(
+                        &rows
+                            .iter()
+                            .flat_map(|row| [row.trim_end(), "\n"])
+                            .collect::<String>(),
+                    );
                 }
             }
         });
     }
 
-    fn block<'o>(&'o self, block: &'o Block, first: bool) -> Box<dyn Iterator<Item = Vec<String>> + 'o> {
+    fn block<'o>(
+        &'o self,
+        block: &'o Block,
+        first: bool,
+    ) -> Box<dyn Iterator<Item = Vec<String>> + 'o> {
         let rows = match block {
             Block::Heading(text) => {
                 let heading = self.wrapped(&Line::styled(Style::Strong, text), 0, "");
-                if first { vec![heading] } else { vec![String::new(), heading] }
+                if first {
+                    vec![heading]
+                } else {
+                    vec![String::new(), heading]
+                }
             }
             Block::Text(line) => vec![self.wrapped(line, 0, "")],
             Block::Code(lines) => {
                 let row = |line: &String| format!("  {}", self.paint(Style::Logic, line));
-                return Box::new(lines.chunks(MAX_RUN).map(move |lines| lines.iter().map(row).collect()));
+                return Box::new(
+                    lines
+                        .chunks(MAX_RUN)
+                        .map(move |lines| lines.iter().map(row).collect()),
+                );
             }
             Block::Fields(entries) => self.fields(entries),
             Block::Table(table) => {
                 let run = MAX_RUN / table.header.len().clamp(1, MAX_COLUMNS);
-                return Box::new(table.rows.chunks(run).map(|rows| self.table(&table.header, rows)));
+                return Box::new(
+                    table
+                        .rows
+                        .chunks(run)
+                        .map(|rows| self.table(&table.header, rows)),
+                );
             }
             Block::Tree(nodes) => {
-                let mut rows =
-                    nodes.iter().zip(stems(nodes)).map(|((depth, line), stem)| self.node(*depth, line, &stem));
+                let mut rows = nodes
+                    .iter()
+                    .zip(stems(nodes))
+                    .map(|((depth, line), stem)| self.node(*depth, line, &stem));
                 return Box::new(std::iter::from_fn(move || {
                     Some(Vec::from_iter(rows.by_ref().take(MAX_RUN))).filter(|run| !run.is_empty())
                 }));
@@ -154,19 +195,33 @@ impl Terminal {
                     Some(file) => format!("; drawn to {file}"),
                     None => " (a picture; `to \"FILE.svg\"` saves it)".to_owned(),
                 };
-                let cut = picture.cut.iter().map(|cut| format!("{cut} `limit N` shows more."));
+                let cut = picture
+                    .cut
+                    .iter()
+                    .map(|cut| format!("{cut} `limit N` shows more."));
                 let lines = [format!("{}{place}", picture.title)].into_iter().chain(cut);
-                lines.map(|line| self.wrapped(&Line::faint(line), 0, "")).collect()
+                lines
+                    .map(|line| self.wrapped(&Line::faint(line), 0, ""))
+                    .collect()
             }
         };
         Box::new(std::iter::once(rows))
     }
 
     fn fields(&self, entries: &[(String, Line)]) -> Vec<String> {
-        let indent = entries.iter().map(|(label, _)| label.width()).max().unwrap_or(0) + 4;
+        let indent = entries
+            .iter()
+            .map(|(label, _)| label.width())
+            .max()
+            .unwrap_or(0)
+            + 4;
         let row = |(label, value): &(String, Line)| {
             let (padding, margin) = (" ".repeat(indent - 2 - label.width()), " ".repeat(indent));
-            format!("  {}{padding}{}", self.paint(Style::Faint, label), self.wrapped(value, indent, &margin))
+            format!(
+                "  {}{padding}{}",
+                self.paint(Style::Faint, label),
+                self.wrapped(value, indent, &margin)
+            )
         };
         entries.iter().map(row).collect()
     }
@@ -177,11 +232,19 @@ impl Terminal {
         #[cfg(feature = "terminal")]
         drawn.force_no_tty();
         if let Some(width) = self.width {
-            drawn.set_content_arrangement(ContentArrangement::Dynamic).set_width(width.min(u16::MAX.into()) as u16);
+            drawn
+                .set_content_arrangement(ContentArrangement::Dynamic)
+                .set_width(width.min(u16::MAX.into()) as u16);
         }
-        let more =
-            (header.len() > MAX_COLUMNS).then(|| format!("… {}", counted(header.len() - MAX_COLUMNS, "more column")));
-        drawn.set_header(header.iter().take(MAX_COLUMNS).chain(&more).map(|title| self.paint(Style::Strong, title)));
+        let more = (header.len() > MAX_COLUMNS)
+            .then(|| format!("… {}", counted(header.len() - MAX_COLUMNS, "more column")));
+        drawn.set_header(
+            header
+                .iter()
+                .take(MAX_COLUMNS)
+                .chain(&more)
+                .map(|title| self.paint(Style::Strong, title)),
+        );
         for row in rows {
             drawn.add_row(row.iter().take(MAX_COLUMNS).map(|cell| self.line(cell)));
         }
@@ -193,12 +256,22 @@ impl Terminal {
         let bar = |&open: &bool| if open { "│  " } else { "   " };
         let (stem, branch, under) = match open.split_last() {
             None => (String::new(), "", ""),
-            Some((own, above)) => (above.iter().map(bar).collect(), if *own { "├─ " } else { "└─ " }, bar(own)),
+            Some((own, above)) => (
+                above.iter().map(bar).collect(),
+                if *own { "├─ " } else { "└─ " },
+                bar(own),
+            ),
         };
-        let line =
-            if depth > MAX_INDENT { Line::faint(format!("[depth {depth}] ")).and(line.clone()) } else { line.clone() };
+        let line = if depth > MAX_INDENT {
+            Line::faint(format!("[depth {depth}] ")).and(line.clone())
+        } else {
+            line.clone()
+        };
         let margin = self.paint(Style::Faint, &format!("  {stem}{under}  "));
         let text = self.wrapped(&line, 4 + stem.width() + branch.width(), &margin);
-        format!("  {}{text}", self.paint(Style::Faint, &format!("{stem}{branch}")))
+        format!(
+            "  {}{text}",
+            self.paint(Style::Faint, &format!("{stem}{branch}"))
+        )
     }
 }

@@ -56,16 +56,37 @@ impl Answers {
     ) -> Answers {
         let edit = &commit.edit;
         let compared = edit.preds.iter().copied().collect();
-        let mut gatherer =
-            Gatherer { commit, causes, taxonomy, compared, shown: Vec::new(), covered: Default::default() };
+        let mut gatherer = Gatherer {
+            commit,
+            causes,
+            taxonomy,
+            compared,
+            shown: Vec::new(),
+            covered: Default::default(),
+        };
         let constants = Vec::from_iter(edit.old.constants().chain(edit.new.constants()));
-        let member = reasoner.symbols.fresh_constants(constants).next().expect("fresh constants never run out");
-        Direction::BOTH.into_iter().for_each(|direction| gatherer.show_subclasses(direction, member));
+        let member = reasoner
+            .symbols
+            .fresh_constants(constants)
+            .next()
+            .expect("fresh constants never run out");
+        Direction::BOTH
+            .into_iter()
+            .for_each(|direction| gatherer.show_subclasses(direction, member));
         // The search takes long to set up on an import, so the status does not wait for it.
-        if gatherer.shown.is_empty() && commit.depth != Depth::Answers && edit.old.notes.has_axioms() {
+        if gatherer.shown.is_empty()
+            && commit.depth != Depth::Answers
+            && edit.old.notes.has_axioms()
+        {
             for direction in Direction::BOTH {
-                let found = budget.turn(commit.share() / 4, || probe(reasoner, edit, causes, direction, budget));
-                found.into_iter().flatten().flatten().for_each(|shown| gatherer.keep(shown));
+                let found = budget.turn(commit.share() / 4, || {
+                    probe(reasoner, edit, causes, direction, budget)
+                });
+                found
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .for_each(|shown| gatherer.keep(shown));
             }
         }
         let steps = match commit.depth {
@@ -73,28 +94,46 @@ impl Answers {
             _ => u64::MAX,
         };
         let mut difference = Difference::new(reasoner, edit);
-        let (decided, grace) = (budget.turn(steps, || difference.decide(budget)), budget.grace());
-        let gathered = gatherer.show_the_rest(reasoner, &mut difference, if decided.is_ok() { budget } else { &grace });
+        let (decided, grace) = (
+            budget.turn(steps, || difference.decide(budget)),
+            budget.grace(),
+        );
+        let gathered = gatherer.show_the_rest(
+            reasoner,
+            &mut difference,
+            if decided.is_ok() { budget } else { &grace },
+        );
         let change = |subject| {
             let [loses, gains] = Direction::BOTH.map(|to| {
                 difference
                     .change(subject)
                     .towards(to)
-                    .or(gatherer.covered[to as usize].contains(&subject).then_some(true))
+                    .or(gatherer.covered[to as usize]
+                        .contains(&subject)
+                        .then_some(true))
             });
             Some((subject, Change { loses, gains })).filter(|(_, change)| *change != Change::SAME)
         };
         let changes = edit.subjects().filter_map(change).collect();
         let mut shown = gatherer.shown;
         shown.sort_by_key(|shown| matches!(shown.subject, Subject::Predicate(_)));
-        Answers { changes, shown, stop: decided.err().or(gathered.err()) }
+        Answers {
+            changes,
+            shown,
+            stop: decided.err().or(gathered.err()),
+        }
     }
 
     /// How many proven changes have no witness here.
     pub fn unshown(&self) -> usize {
-        let proven =
-            self.changes.values().flat_map(|change| [change.loses, change.gains]).filter(|it| *it == Some(true));
-        proven.count().saturating_sub(self.shown.iter().map(|shown| 1 + shown.others.len()).sum())
+        let proven = self
+            .changes
+            .values()
+            .flat_map(|change| [change.loses, change.gains])
+            .filter(|it| *it == Some(true));
+        proven
+            .count()
+            .saturating_sub(self.shown.iter().map(|shown| 1 + shown.others.len()).sum())
     }
 }
 
@@ -103,33 +142,64 @@ impl Gatherer<'_> {
     fn keep(&mut self, mut shown: Shown) {
         let covered = &mut self.covered[shown.direction as usize];
         covered.insert(shown.subject);
-        shown.others.retain(|fact| self.compared.contains(&fact.pred) && covered.insert(Subject::Predicate(fact.pred)));
+        shown.others.retain(|fact| {
+            self.compared.contains(&fact.pred) && covered.insert(Subject::Predicate(fact.pred))
+        });
         self.shown.push(shown);
     }
 
     /// A class that is above `A` in one version alone has the witness `A(a)`.
     fn show_subclasses(&mut self, direction: Direction, member: Term) {
-        let (Some(hierarchies), at) = (&self.taxonomy.hierarchies, direction as usize) else { return };
+        let (Some(hierarchies), at) = (&self.taxonomy.hierarchies, direction as usize) else {
+            return;
+        };
         let (from, to, edit) = (&hierarchies[at], &hierarchies[1 - at], &self.commit.edit);
-        let numbers: Map<Dependency, usize> = edit.versions(direction)[0].dependencies().zip(1..).collect();
-        let moved = || self.taxonomy.moved.iter().filter(|moved| moved.direction == direction);
-        let inherited = moved().flat_map(|moved| moved.inherited.iter().map(move |pair| (pair, Some(moved))));
+        let numbers: Map<Dependency, usize> = edit.versions(direction)[0]
+            .dependencies()
+            .zip(1..)
+            .collect();
+        let moved = || {
+            self.taxonomy
+                .moved
+                .iter()
+                .filter(|moved| moved.direction == direction)
+        };
+        let inherited =
+            moved().flat_map(|moved| moved.inherited.iter().map(move |pair| (pair, Some(moved))));
         let all = self.taxonomy.pairs[at].iter().map(|pair| (pair, None));
-        for (&[sub, sup], moved) in moved().map(|moved| (&moved.pair, Some(moved))).chain(inherited).chain(all) {
+        for (&[sub, sup], moved) in moved()
+            .map(|moved| (&moved.pair, Some(moved)))
+            .chain(inherited)
+            .chain(all)
+        {
             let subject = Subject::Predicate(sup);
-            if !edit.schema.contains(&sub) || !self.compared.contains(&sup) || self.covered[at].contains(&subject) {
+            if !edit.schema.contains(&sub)
+                || !self.compared.contains(&sup)
+                || self.covered[at].contains(&subject)
+            {
                 continue;
             }
             let used = moved.iter().flat_map(|moved| &moved.used);
-            let blamed = used.filter(|&part| self.causes.behind(std::slice::from_ref(part), direction).is_some());
+            let blamed = used.filter(|&part| {
+                self.causes
+                    .behind(std::slice::from_ref(part), direction)
+                    .is_some()
+            });
             let fact = |class| Atom::new(class, [member]);
             self.keep(Shown {
                 direction,
                 subject,
                 database: Instance::from_iter([fact(sub)]),
                 answer: Tuple::from_slice(&[member]),
-                others: from.above(sub).filter(|&other| !to.is_below(sub, other)).map(fact).collect(),
-                cause: moved.and_then(|moved| moved.cause).or(self.causes.of_name(sub)).or(self.causes.of_name(sup)),
+                others: from
+                    .above(sub)
+                    .filter(|&other| !to.is_below(sub, other))
+                    .map(fact)
+                    .collect(),
+                cause: moved
+                    .and_then(|moved| moved.cause)
+                    .or(self.causes.of_name(sub))
+                    .or(self.causes.of_name(sup)),
                 blamed: blamed.map(|part| numbers[part]).collect(),
                 proof: None,
             });
@@ -138,9 +208,17 @@ impl Gatherer<'_> {
 
     /// What a changed statement derives comes first. Then come the lowest classes, whose witnesses tend to show those
     /// above them too.
-    fn show_the_rest(&mut self, reasoner: &Reasoner, difference: &mut Difference, budget: &Budget) -> Limited<()> {
+    fn show_the_rest(
+        &mut self,
+        reasoner: &Reasoner,
+        difference: &mut Difference,
+        budget: &Budget,
+    ) -> Limited<()> {
         let edit: &Edit = &self.commit.edit;
-        let mut open = Vec::from_iter(edit.subjects().flat_map(|subject| Direction::BOTH.map(|to| (subject, to))));
+        let mut open = Vec::from_iter(
+            edit.subjects()
+                .flat_map(|subject| Direction::BOTH.map(|to| (subject, to))),
+        );
         open.retain(|&(subject, direction)| {
             difference.change(subject).towards(direction) == Some(true)
                 && !self.covered[direction as usize].contains(&subject)
@@ -149,13 +227,26 @@ impl Gatherer<'_> {
             return Ok(());
         }
         let mut derivers = self.commit.derivers(reasoner, &edit.schema);
-        let parts = self.causes.all.iter().flat_map(|cause| &cause.statements).flat_map(|it| &it.statement.parts);
-        let derived: Set<Pred> = parts.flat_map(Dependency::head).map(|atom| atom.pred).collect();
-        let mut depth = |pred, to: Direction| self.taxonomy.depth(pred, to, &mut derivers[to as usize], budget);
+        let parts = self
+            .causes
+            .all
+            .iter()
+            .flat_map(|cause| &cause.statements)
+            .flat_map(|it| &it.statement.parts);
+        let derived: Set<Pred> = parts
+            .flat_map(Dependency::head)
+            .map(|atom| atom.pred)
+            .collect();
+        let mut depth = |pred, to: Direction| {
+            self.taxonomy
+                .depth(pred, to, &mut derivers[to as usize], budget)
+        };
         open.sort_by_cached_key(|&(subject, direction)| match subject {
-            Subject::Predicate(pred) => {
-                Some((!derived.contains(&pred), is_class(pred), Reverse(depth(pred, direction))))
-            }
+            Subject::Predicate(pred) => Some((
+                !derived.contains(&pred),
+                is_class(pred),
+                Reverse(depth(pred, direction)),
+            )),
             _ => None,
         });
         let most = self.shown.len().saturating_add(self.commit.witnesses);
@@ -165,27 +256,59 @@ impl Gatherer<'_> {
                 continue;
             }
             budget.phase("finding witnesses");
-            let Some(Evidence { witness, proof, blamed }) = difference.evidence(subject, direction, budget)? else {
+            let Some(Evidence {
+                witness,
+                proof,
+                blamed,
+            }) = difference.evidence(subject, direction, budget)?
+            else {
                 continue;
             };
             let mut others = Vec::new();
             if matches!(subject, Subject::Predicate(_)) && self.taxonomy.hierarchies.is_some() {
-                let [old, new] = derivers.each_mut().map(|deriver| deriver.derive(&witness.database, is_class, budget));
-                let (from, to) = if direction == Direction::Loses { (old?, new?) } else { (new?, old?) };
-                others
-                    .extend(from.facts.difference(&to.facts).filter(|_| to.is_settled && !to.is_inconsistent).cloned());
+                let [old, new] = derivers
+                    .each_mut()
+                    .map(|deriver| deriver.derive(&witness.database, is_class, budget));
+                let (from, to) = if direction == Direction::Loses {
+                    (old?, new?)
+                } else {
+                    (new?, old?)
+                };
+                others.extend(
+                    from.facts
+                        .difference(&to.facts)
+                        .filter(|_| to.is_settled && !to.is_inconsistent)
+                        .cloned(),
+                );
             }
             let [version, _] = edit.versions(direction);
             let mut used = used(&proof, version);
             if subject == Subject::Violations {
-                let constraints = version.constraints().iter().map(|constraint| &constraint.body);
-                let roots: Set<Pred> = proof.roots.iter().map(|&root| proof.steps[root].fact.pred).collect();
-                let violated = constraints.filter(|body| body.body().iter().all(|atom| roots.contains(&atom.pred)));
+                let constraints = version
+                    .constraints()
+                    .iter()
+                    .map(|constraint| &constraint.body);
+                let roots: Set<Pred> = proof
+                    .roots
+                    .iter()
+                    .map(|&root| proof.steps[root].fact.pred)
+                    .collect();
+                let violated = constraints
+                    .filter(|body| body.body().iter().all(|atom| roots.contains(&atom.pred)));
                 used.extend(violated.cloned().map(Dependency::Constraint));
             }
             let (cause, proof) = (self.causes.behind(&used, direction), Some(proof));
             let (database, answer) = (witness.database, witness.answer);
-            self.keep(Shown { direction, subject, database, answer, others, cause, blamed, proof });
+            self.keep(Shown {
+                direction,
+                subject,
+                database,
+                answer,
+                others,
+                cause,
+                blamed,
+                proof,
+            });
         }
         Ok(())
     }

@@ -37,34 +37,69 @@ impl Assertions {
         let mut found = Assertions::default();
         let has_facts = commit.facts.iter().any(|facts| !facts.is_empty());
         let compare = || {
-            Direction::BOTH.into_iter().for_each(|direction| found.judge(reasoner, commit, direction, budget));
+            Direction::BOTH
+                .into_iter()
+                .for_each(|direction| found.judge(reasoner, commit, direction, budget));
             found.infer(reasoner, commit, derivers, budget)
         };
         let is_decided = !has_facts || budget.turn(commit.share(), compare) == Ok(Some(true));
-        Assertions { is_decided: is_decided && found.asserted.iter().all(|it| it.is_entailed.is_some()), ..found }
+        Assertions {
+            is_decided: is_decided && found.asserted.iter().all(|it| it.is_entailed.is_some()),
+            ..found
+        }
     }
 
     /// Whether a difference is proven.
     pub fn differ(&self) -> bool {
-        self.asserted.iter().any(|asserted| asserted.is_entailed == Some(false))
+        self.asserted
+            .iter()
+            .any(|asserted| asserted.is_entailed == Some(false))
             || self.inferred.iter().any(|facts| !facts.is_empty())
             || self.is_inconsistent[0] != self.is_inconsistent[1]
     }
 
-    fn judge(&mut self, reasoner: &Reasoner, commit: &Commit, direction: Direction, budget: &Budget) {
-        let [mine, theirs] = [direction as usize, 1 - direction as usize].map(|at| &commit.facts[at]);
+    fn judge(
+        &mut self,
+        reasoner: &Reasoner,
+        commit: &Commit,
+        direction: Direction,
+        budget: &Budget,
+    ) {
+        let [mine, theirs] =
+            [direction as usize, 1 - direction as usize].map(|at| &commit.facts[at]);
         let known: Set<Dependency> = assertions(theirs).into_iter().collect();
         let mut claims = assertions(mine);
-        claims.retain(|claim| !known.contains(claim) && claim.head().iter().any(|fact| commit.cares_about(fact.pred)));
+        claims.retain(|claim| {
+            !known.contains(claim)
+                && claim
+                    .head()
+                    .iter()
+                    .any(|fact| commit.cares_about(fact.pred))
+        });
         if claims.is_empty() {
             return;
         }
         let [claimant, premises] = commit.edit.versions(direction);
-        let entailment = reasoner.judge(premises, theirs, claimant, mine).each(&claims, true, budget);
-        self.asserted.extend(claims.iter().zip(entailment.findings).map(|(claim, finding)| {
-            let facts = claim.head().iter().map(|atom| atom.map(Term::frozen)).collect();
-            Asserted { direction, facts, is_entailed: finding.follows() }
-        }));
+        let entailment = reasoner
+            .judge(premises, theirs, claimant, mine)
+            .each(&claims, true, budget);
+        self.asserted.extend(
+            claims
+                .iter()
+                .zip(entailment.findings)
+                .map(|(claim, finding)| {
+                    let facts = claim
+                        .head()
+                        .iter()
+                        .map(|atom| atom.map(Term::frozen))
+                        .collect();
+                    Asserted {
+                        direction,
+                        facts,
+                        is_entailed: finding.follows(),
+                    }
+                }),
+        );
     }
 
     /// Compares the classes of the individuals, and the other facts where no compared query answers for them.
@@ -77,18 +112,23 @@ impl Assertions {
         budget: &Budget,
     ) -> Limited<bool> {
         let edit = &commit.edit;
-        let is_covered = commit.facts[0].preds().all(|pred| edit.schema.contains(&pred));
+        let is_covered = commit.facts[0]
+            .preds()
+            .all(|pred| edit.schema.contains(&pred));
         let preds: OrderedSet<Pred> = edit.old.preds().union(edit.new.preds()).copied().collect();
-        let is_open =
-            |pred: &Pred| !(pred.is_helper() || is_class(*pred) || is_covered && edit.old.preds().contains(pred));
+        let is_open = |pred: &Pred| {
+            !(pred.is_helper() || is_class(*pred) || is_covered && edit.old.preds().contains(pred))
+        };
         let open: Vec<Pred> = preds.into_iter().filter(is_open).collect();
         let (mut entailed, mut is_settled) = (<[OrderedSet<Atom>; 2]>::default(), [false; 2]);
         for (at, version) in [&edit.old, &edit.new].into_iter().enumerate() {
             let derived = derivers[at].derive(&commit.facts[at], is_class, budget)?;
-            (self.is_inconsistent[at], is_settled[at]) = (derived.is_inconsistent, derived.is_settled);
+            (self.is_inconsistent[at], is_settled[at]) =
+                (derived.is_inconsistent, derived.is_settled);
             entailed[at] = derived.facts;
             if !open.is_empty() {
-                let facts = Arc::new(reasoner.entailed_facts(version, &open, &commit.facts[at], budget)?);
+                let facts =
+                    Arc::new(reasoner.entailed_facts(version, &open, &commit.facts[at], budget)?);
                 entailed[at].extend(facts.restricted(|pred| open.contains(&pred)).facts());
             }
         }
@@ -99,8 +139,12 @@ impl Assertions {
                     && !commit.facts[at].contains(fact)
             };
             let is_lacking = |fact: &&Atom| !commit.facts[1 - at].contains(fact);
-            self.inferred[at] =
-                entailed[at].difference(&entailed[1 - at]).filter(is_shown).filter(is_lacking).cloned().collect();
+            self.inferred[at] = entailed[at]
+                .difference(&entailed[1 - at])
+                .filter(is_shown)
+                .filter(is_lacking)
+                .cloned()
+                .collect();
         }
         Ok(is_settled == [true; 2])
     }

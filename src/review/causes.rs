@@ -69,10 +69,17 @@ fn subject(statement: &Statement) -> Option<Pred> {
 
 impl Causes {
     pub(super) fn new(commit: &Commit, table: &SymbolTable) -> Causes {
-        let versions = [&commit.edit.old, &commit.edit.new].map(|ontology| Statements::of(ontology));
-        let only = [0, 1].map(|at| Vec::from_iter(versions[at].only_here(&versions[1 - at]).cloned()));
-        let sides =
-            Direction::BOTH.map(|to| Side::new(&only[to as usize], commit.edit.versions(to).map(|it| &**it), table));
+        let versions =
+            [&commit.edit.old, &commit.edit.new].map(|ontology| Statements::of(ontology));
+        let only =
+            [0, 1].map(|at| Vec::from_iter(versions[at].only_here(&versions[1 - at]).cloned()));
+        let sides = Direction::BOTH.map(|to| {
+            Side::new(
+                &only[to as usize],
+                commit.edit.versions(to).map(|it| &**it),
+                table,
+            )
+        });
         let renames = renames(&sides, table);
         let images: [Map<Pred, Pred>; 2] = [
             renames.iter().map(|(&old, &new)| (old, new)).collect(),
@@ -80,26 +87,43 @@ impl Causes {
         ];
         // Both sides go by the new names.
         let outline = |at: usize, statement: &Statement| {
-            let image =
-                |name: &str| sides[0].own.get(name).and_then(|preds| renames.get(&preds[0])).filter(|_| at == 0);
-            outline(statement, table, |name| image(name).map_or(name, |&pred| table.name(pred)).to_owned())
+            let image = |name: &str| {
+                sides[0]
+                    .own
+                    .get(name)
+                    .and_then(|preds| renames.get(&preds[0]))
+                    .filter(|_| at == 0)
+            };
+            outline(statement, table, |name| {
+                image(name)
+                    .map_or(name, |&pred| table.name(pred))
+                    .to_owned()
+            })
         };
-        let outlines = [0, 1].map(|at| Set::from_iter(only[at].iter().map(|statement| outline(at, statement))));
-        let subjects = only.each_ref().map(|statements| Set::from_iter(statements.iter().map(subject)));
+        let outlines = [0, 1]
+            .map(|at| Set::from_iter(only[at].iter().map(|statement| outline(at, statement))));
+        let subjects = only
+            .each_ref()
+            .map(|statements| Set::from_iter(statements.iter().map(subject)));
         let mut causes = OrderedMap::<Option<Pred>, Cause>::default();
         let (mut blame, mut of_name) = (<[Map<Dependency, usize>; 2]>::default(), Map::default());
         for (at, direction) in Direction::BOTH.into_iter().enumerate() {
-            for statement in only[at]
-                .iter()
-                .filter(|it| it.preds().is_empty() || it.preds().iter().any(|&pred| commit.cares_about(pred)))
-            {
+            for statement in only[at].iter().filter(|it| {
+                it.preds().is_empty() || it.preds().iter().any(|&pred| commit.cares_about(pred))
+            }) {
                 let owned = sides[at].own_in(statement, table);
                 // A statement that takes another's place goes with that, whatever new names it has.
-                let is_telling =
-                    |pred: &Pred| images[at].contains_key(pred) || !subjects[1 - at].contains(&subject(statement));
-                let name =
-                    subject(statement).filter(|pred| owned.contains(pred)).or(owned.iter().copied().find(is_telling));
-                let (subject, fate) = match (name, name.and_then(|name| images[at].get(&name).copied()), direction) {
+                let is_telling = |pred: &Pred| {
+                    images[at].contains_key(pred) || !subjects[1 - at].contains(&subject(statement))
+                };
+                let name = subject(statement)
+                    .filter(|pred| owned.contains(pred))
+                    .or(owned.iter().copied().find(is_telling));
+                let (subject, fate) = match (
+                    name,
+                    name.and_then(|name| images[at].get(&name).copied()),
+                    direction,
+                ) {
                     (None, ..) => (subject(statement), Fate::Edited),
                     (old, Some(new), Direction::Loses) => (old, Fate::RenamedTo(new)),
                     (Some(new), old @ Some(_), Direction::Gains) => (old, Fate::RenamedTo(new)),
@@ -107,17 +131,46 @@ impl Causes {
                     (_, None, Direction::Gains) => (name, Fate::Introduced),
                 };
                 let entry = causes.entry(subject);
-                let (cause, lacking) = (entry.index(), |part: &&Dependency| versions[1 - at].source(part).is_none());
-                blame[at].extend(statement.parts.iter().filter(lacking).map(|part| (part.clone(), cause)));
+                let (cause, lacking) = (entry.index(), |part: &&Dependency| {
+                    versions[1 - at].source(part).is_none()
+                });
+                blame[at].extend(
+                    statement
+                        .parts
+                        .iter()
+                        .filter(lacking)
+                        .map(|part| (part.clone(), cause)),
+                );
                 of_name.extend(name.map(|name| (name, cause)));
                 let is_renamed = owned.iter().any(|pred| images[at].contains_key(pred))
                     && outlines[1 - at].contains(&outline(at, statement));
-                let differing = Differing { direction, statement: statement.clone(), is_entailed: None, is_renamed };
-                entry.or_insert(Cause { subject, fate, statements: Vec::new() }).statements.push(differing);
+                let differing = Differing {
+                    direction,
+                    statement: statement.clone(),
+                    is_entailed: None,
+                    is_renamed,
+                };
+                entry
+                    .or_insert(Cause {
+                        subject,
+                        fate,
+                        statements: Vec::new(),
+                    })
+                    .statements
+                    .push(differing);
             }
         }
         let all = causes.into_values().collect();
-        Causes { all, is_equivalent: None, distinction: None, is_for_named: false, versions, blame, images, of_name }
+        Causes {
+            all,
+            is_equivalent: None,
+            distinction: None,
+            is_for_named: false,
+            versions,
+            blame,
+            images,
+            of_name,
+        }
     }
 
     /// Decides for each statement whether the other version entails it.
@@ -125,38 +178,64 @@ impl Causes {
         let none = Arc::default();
         for direction in Direction::BOTH {
             let statements = self.all.iter_mut().flat_map(|cause| &mut cause.statements);
-            let statements: Vec<&mut Differing> = statements.filter(|it| it.direction == direction).collect();
-            let claims: Vec<Dependency> = statements.iter().flat_map(|it| it.statement.parts.clone()).collect();
+            let statements: Vec<&mut Differing> =
+                statements.filter(|it| it.direction == direction).collect();
+            let claims: Vec<Dependency> = statements
+                .iter()
+                .flat_map(|it| it.statement.parts.clone())
+                .collect();
             if claims.is_empty() {
                 continue;
             }
             let [claimant, premises] = commit.edit.versions(direction);
             let judge = reasoner.judge(premises, &none, claimant, &none);
-            let Ok(Some(entailment)) = budget.turn(commit.share(), || Ok(judge.each(&claims, true, budget))) else {
+            let Ok(Some(entailment)) =
+                budget.turn(commit.share(), || Ok(judge.each(&claims, true, budget)))
+            else {
                 continue;
             };
             let mut findings = &entailment.findings[..];
             for differing in statements {
-                let own = findings.split_off(..differing.statement.parts.len()).unwrap_or_default();
+                let own = findings
+                    .split_off(..differing.statement.parts.len())
+                    .unwrap_or_default();
                 differing.is_entailed = Finding::all(own.iter().map(Finding::follows));
             }
             self.is_for_named |= entailment.is_for_named;
-            let failed = entailment.findings.iter().find_map(|finding| match finding {
-                Finding::Fails(case) if !case.head.is_empty() && !case.is_about_helpers() => Some(case),
-                _ => None,
-            });
+            let failed = entailment
+                .findings
+                .iter()
+                .find_map(|finding| match finding {
+                    Finding::Fails(case) if !case.head.is_empty() && !case.is_about_helpers() => {
+                        Some(case)
+                    }
+                    _ => None,
+                });
             if let Some(case) = failed.filter(|_| self.distinction.is_none())
-                && let Ok(Some(Some(witness))) = budget.turn(commit.share() / 10, || judge.refute(case, budget))
+                && let Ok(Some(Some(witness))) =
+                    budget.turn(commit.share() / 10, || judge.refute(case, budget))
             {
-                self.distinction = Some(Distinction { direction, query: case.sides().1, witness });
+                self.distinction = Some(Distinction {
+                    direction,
+                    query: case.sides().1,
+                    witness,
+                });
             }
         }
-        self.is_equivalent = Finding::all(self.all.iter().flat_map(|cause| &cause.statements).map(|it| it.is_entailed));
+        self.is_equivalent = Finding::all(
+            self.all
+                .iter()
+                .flat_map(|cause| &cause.statements)
+                .map(|it| it.is_entailed),
+        );
     }
 
     /// The name that a predicate of one version has in the other.
     pub fn image(&self, pred: Pred, direction: Direction) -> Pred {
-        self.images[direction as usize].get(&pred).copied().unwrap_or(pred)
+        self.images[direction as usize]
+            .get(&pred)
+            .copied()
+            .unwrap_or(pred)
     }
 
     /// The cause by which a name comes or goes.
@@ -166,6 +245,7 @@ impl Causes {
 
     /// The cause of the first of `used` that the other version lacks.
     pub(super) fn behind(&self, used: &[Dependency], direction: Direction) -> Option<usize> {
-        used.iter().find_map(|part| self.blame[direction as usize].get(part).copied())
+        used.iter()
+            .find_map(|part| self.blame[direction as usize].get(part).copied())
     }
 }

@@ -40,11 +40,14 @@ pub struct Commit {
 
 impl Commit {
     pub(super) fn cares_about(&self, pred: Pred) -> bool {
-        self.focus.as_ref().is_none_or(|focus| focus.contains(&pred))
+        self.focus
+            .as_ref()
+            .is_none_or(|focus| focus.contains(&pred))
     }
 
     pub(super) fn derivers(&self, reasoner: &Reasoner, schema: &Schema) -> [Deriver; 2] {
-        [&self.edit.old, &self.edit.new].map(|version| reasoner.deriver(version, schema, Vec::new(), PATIENCE))
+        [&self.edit.old, &self.edit.new]
+            .map(|version| reasoner.deriver(version, schema, Vec::new(), PATIENCE))
     }
 
     /// The steps for a part that must leave time for the others.
@@ -67,7 +70,11 @@ pub struct Review {
 
 fn left_out_of_only(one: &Ontology, other: &Ontology) -> Vec<(String, String)> {
     let theirs: Set<&String> = other.notes.left_out.iter().map(|(_, text)| text).collect();
-    let mine = one.notes.left_out.iter().filter(|(_, text)| !theirs.contains(text));
+    let mine = one
+        .notes
+        .left_out
+        .iter()
+        .filter(|(_, text)| !theirs.contains(text));
     OrderedSet::from_iter(mine.cloned()).into_iter().collect()
 }
 
@@ -78,7 +85,8 @@ impl Reasoner {
         let mut causes = Causes::new(commit, &self.symbols.read());
         let touched = super::touched::touched(&commit.edit);
         let asserted = commit.facts.iter().flat_map(|facts| facts.preds());
-        let mut derivers = commit.derivers(self, &touched.iter().copied().chain(asserted).collect());
+        let mut derivers =
+            commit.derivers(self, &touched.iter().copied().chain(asserted).collect());
         let mut taxonomy = Taxonomy::new(commit, &causes, &touched, &mut derivers, budget);
         causes.judge(self, commit, budget);
         let assertions = Assertions::new(self, commit, &mut derivers, budget);
@@ -87,7 +95,14 @@ impl Reasoner {
         let left_out = [left_out_of_only(old, new), left_out_of_only(new, old)];
         match answers.stop.or(budget.poll().err()) {
             Some(Stop::Interrupt) => Err(Stop::Interrupt),
-            stop => Ok(Review { causes, taxonomy, assertions, answers, left_out, stop }),
+            stop => Ok(Review {
+                causes,
+                taxonomy,
+                assertions,
+                answers,
+                left_out,
+                stop,
+            }),
         }
     }
 }
@@ -96,19 +111,24 @@ impl Review {
     /// Whether nothing changes: not if some change is proven, and else `None` if anything is in doubt.
     /// A class counts only if a database of the edit can use it, or it is new.
     pub fn is_same(&self, edit: &Edit) -> Option<bool> {
-        let counts = |class: &Pred| edit.schema.contains(class) || !edit.old.preds().contains(class);
+        let counts =
+            |class: &Pred| edit.schema.contains(class) || !edit.old.preds().contains(class);
         let changes = || self.answers.changes.values();
         let is_proven = changes().any(|change| change.is_proven())
             || self.assertions.differ()
-            || self.taxonomy.unsatisfiable[Direction::Gains as usize].iter().any(counts);
+            || self.taxonomy.unsatisfiable[Direction::Gains as usize]
+                .iter()
+                .any(counts);
         let is_in_doubt = changes().any(|change| !change.is_decided())
             || !self.assertions.is_decided
-            || self
-                .taxonomy
-                .open
-                .iter()
-                .any(|class| !edit.old.preds().contains(class) && !edit.new.constraints().is_empty())
+            || self.taxonomy.open.iter().any(|class| {
+                !edit.old.preds().contains(class) && !edit.new.constraints().is_empty()
+            })
             || self.left_out.iter().any(|only| !only.is_empty());
-        if is_proven { Some(false) } else { (!is_in_doubt).then_some(true) }
+        if is_proven {
+            Some(false)
+        } else {
+            (!is_in_doubt).then_some(true)
+        }
     }
 }

@@ -32,18 +32,38 @@ impl Reasoner {
         budget: &Budget,
     ) -> Limited<Justification> {
         let (mut deriver, database) = (
-            self.deriver(ontology, &Schema::from_iter([sub]), Vec::new(), patience(ontology)),
+            self.deriver(
+                ontology,
+                &Schema::from_iter([sub]),
+                Vec::new(),
+                patience(ontology),
+            ),
             Instance::from_iter([member_of(sub)]),
         );
         let derived = deriver.derive(&database, |pred| Some(pred) == sup, budget)?;
-        let goal = sup.map(member_of).filter(|goal| derived.facts.contains(goal));
+        let goal = sup
+            .map(member_of)
+            .filter(|goal| derived.facts.contains(goal));
         if goal.is_none() && !derived.is_inconsistent {
-            return Ok(Justification::Neither { is_for_named: derived.is_for_named });
+            return Ok(Justification::Neither {
+                is_for_named: derived.is_for_named,
+            });
         }
-        let used = deriver.grounds(&database, goal.as_ref(), budget)?.unwrap_or_default();
-        let statements =
-            self.trimmed(&Statements::of(ontology), &used, sub, goal.as_ref().map(|goal| goal.pred), budget)?;
-        Ok(if goal.is_some() { Justification::Below(statements) } else { Justification::Unsatisfiable(statements) })
+        let used = deriver
+            .grounds(&database, goal.as_ref(), budget)?
+            .unwrap_or_default();
+        let statements = self.trimmed(
+            &Statements::of(ontology),
+            &used,
+            sub,
+            goal.as_ref().map(|goal| goal.pred),
+            budget,
+        )?;
+        Ok(if goal.is_some() {
+            Justification::Below(statements)
+        } else {
+            Justification::Unsatisfiable(statements)
+        })
     }
 
     /// The statements behind `used`, without those that the others do not need to put `sub` below `sup`.
@@ -55,19 +75,34 @@ impl Reasoner {
         sup: Option<Pred>,
         budget: &Budget,
     ) -> Limited<Vec<Statement>> {
-        let sources: OrderedSet<usize> = used.iter().filter_map(|part| statements.source(part)).collect();
+        let sources: OrderedSet<usize> = used
+            .iter()
+            .filter_map(|part| statements.source(part))
+            .collect();
         let mut kept: Vec<&Statement> = sources.into_iter().map(|at| &statements.all[at]).collect();
-        let definitions = used.iter().filter(|part| statements.source(part).is_none()).cloned();
+        let definitions = used
+            .iter()
+            .filter(|part| statements.source(part).is_none())
+            .cloned();
         let suffice = |some: &[&Statement]| {
-            let parts = some.iter().flat_map(|statement| statement.parts.clone()).chain(definitions.clone());
+            let parts = some
+                .iter()
+                .flat_map(|statement| statement.parts.clone())
+                .chain(definitions.clone());
             let mut deriver = self.deriver(
                 &Arc::new(Ontology::of_dependencies(parts)),
                 &Schema::from_iter([sub]),
                 Vec::new(),
                 PATIENCE,
             );
-            let derived = deriver.derive(&Instance::from_iter([member_of(sub)]), |pred| Some(pred) == sup, budget)?;
-            Ok(sup.map_or(derived.is_inconsistent, |sup| derived.facts.contains(&member_of(sup))))
+            let derived = deriver.derive(
+                &Instance::from_iter([member_of(sub)]),
+                |pred| Some(pred) == sup,
+                budget,
+            )?;
+            Ok(sup.map_or(derived.is_inconsistent, |sup| {
+                derived.facts.contains(&member_of(sup))
+            }))
         };
         budget.turn(TRIMMING, || {
             for at in (0..kept.len()).rev() {

@@ -16,9 +16,11 @@ const CHECK: u64 = 2_000_000;
 fn suggested(edit: &Edit, causes: &Causes, direction: Direction) -> OrderedSet<Cq> {
     let statements = causes.all.iter().flat_map(|cause| &cause.statements);
     let changed = statements.filter(|it| it.direction == direction && it.is_entailed != Some(true));
-    let bodies = changed
-        .flat_map(|it| &it.statement.parts)
-        .flat_map(|part| part.atoms().map(|atom| vec![Atom::generic(atom.pred)]).chain([part.body().to_vec()]));
+    let bodies = changed.flat_map(|it| &it.statement.parts).flat_map(|part| {
+        part.atoms()
+            .map(|atom| vec![Atom::generic(atom.pred)])
+            .chain([part.body().to_vec()])
+    });
     bodies
         .filter(|body| body.iter().all(|atom| edit.schema.contains(&atom.pred)))
         .map(|body| Cq::new([], body))
@@ -33,25 +35,43 @@ pub fn probe(
     direction: Direction,
     budget: &Budget,
 ) -> Limited<Option<Shown>> {
-    let ([from, to], compared) = (edit.versions(direction), Set::<Pred>::from_iter(edit.preds.iter().copied()));
-    let full =
-        [from, to].map(|it| RuleSet::new(Vec::from_iter(it.rules().iter().filter(|rule| rule.is_full()).cloned())));
+    let ([from, to], compared) = (
+        edit.versions(direction),
+        Set::<Pred>::from_iter(edit.preds.iter().copied()),
+    );
+    let full = [from, to].map(|it| {
+        RuleSet::new(Vec::from_iter(
+            it.rules().iter().filter(|rule| rule.is_full()).cloned(),
+        ))
+    });
     let omqs = [from, to].map(|version| edit.omq(Subject::Violations, version));
     for body in suggested(edit, causes, direction) {
         budget.spend(from.rules().len() + to.rules().len())?;
-        let database = reasoner.named(Example::new(body.freeze()), &[&omqs[0], &omqs[1]]).database();
-        let [mut ours, mut theirs] = full.each_ref().map(|rules| Fixpoint::new(rules, database.clone()).with_proofs());
+        let database = reasoner
+            .named(Example::new(body.freeze()), &[&omqs[0], &omqs[1]])
+            .database();
+        let [mut ours, mut theirs] = full
+            .each_ref()
+            .map(|rules| Fixpoint::new(rules, database.clone()).with_proofs());
         ours.run(budget)?;
         theirs.run(budget)?;
-        for fact in
-            ours.instance().facts().filter(|fact| compared.contains(&fact.pred) && !theirs.instance().contains(fact))
+        for fact in ours
+            .instance()
+            .facts()
+            .filter(|fact| compared.contains(&fact.pred) && !theirs.instance().contains(fact))
         {
             let subject = Subject::Predicate(fact.pred);
-            if budget.turn(CHECK, || reasoner.holds(&edit.omq(subject, to), &database, &fact.args, budget))?
-                == Some(false)
+            if budget.turn(CHECK, || {
+                reasoner.holds(&edit.omq(subject, to), &database, &fact.args, budget)
+            })? == Some(false)
             {
                 let proof = ours.proof([fact.clone()]);
-                let blamed = proof.rules().iter().filter(|rule| !to.has(rule)).map(|rule| rule.number).collect();
+                let blamed = proof
+                    .rules()
+                    .iter()
+                    .filter(|rule| !to.has(rule))
+                    .map(|rule| rule.number)
+                    .collect();
                 let (cause, proof) = (causes.behind(&used(&proof, from), direction), Some(proof));
                 return Ok(Some(Shown {
                     direction,

@@ -23,7 +23,12 @@ pub struct Statement {
 impl Statement {
     /// Its predicates, helpers aside. The first is what it is about.
     pub fn preds(&self) -> OrderedSet<Pred> {
-        self.parts.iter().flat_map(Dependency::atoms).map(|atom| atom.pred).filter(|pred| !pred.is_helper()).collect()
+        self.parts
+            .iter()
+            .flat_map(Dependency::atoms)
+            .map(|atom| atom.pred)
+            .filter(|pred| !pred.is_helper())
+            .collect()
     }
 }
 
@@ -35,14 +40,27 @@ pub struct Statements {
 
 impl Statements {
     pub fn of(ontology: &Ontology) -> Statements {
-        let (mut statements, mut texts) = (Statements { all: Vec::new(), sources: Map::default() }, Set::default());
-        for axiom in ontology.notes.axioms.iter().filter(|axiom| texts.insert(&axiom.text)) {
+        let (mut statements, mut texts) = (
+            Statements {
+                all: Vec::new(),
+                sources: Map::default(),
+            },
+            Set::default(),
+        );
+        for axiom in ontology
+            .notes
+            .axioms
+            .iter()
+            .filter(|axiom| texts.insert(&axiom.text))
+        {
             statements.push(Wording::Axiom(axiom.text.clone()), axiom.parts.clone());
         }
         let definitions: Set<&Dependency> = ontology.notes.definitions.iter().collect();
         for (at, dependency) in ontology.dependencies().enumerate() {
             if !statements.sources.contains_key(&dependency) && !definitions.contains(&dependency) {
-                let wording = at.checked_sub(ontology.rules().len()).map_or(Wording::Rule(at), Wording::Constraint);
+                let wording = at
+                    .checked_sub(ontology.rules().len())
+                    .map_or(Wording::Rule(at), Wording::Constraint);
                 statements.push(wording, vec![dependency]);
             }
         }
@@ -50,7 +68,9 @@ impl Statements {
     }
 
     fn push(&mut self, wording: Wording, parts: Vec<Dependency>) {
-        parts.iter().for_each(|part| _ = self.sources.entry(part.clone()).or_insert(self.all.len()));
+        parts
+            .iter()
+            .for_each(|part| _ = self.sources.entry(part.clone()).or_insert(self.all.len()));
         self.all.push(Statement { wording, parts });
     }
 
@@ -61,12 +81,22 @@ impl Statements {
 
     /// The statements that `other` lacks. An axiom counts by its text, and anything else by what it says.
     pub fn only_here<'s>(&'s self, other: &'s Statements) -> impl Iterator<Item = &'s Statement> {
-        let text =
-            |statement: &'s Statement| if let Wording::Axiom(text) = &statement.wording { Some(text) } else { None };
+        let text = |statement: &'s Statement| {
+            if let Wording::Axiom(text) = &statement.wording {
+                Some(text)
+            } else {
+                None
+            }
+        };
         let texts: Set<&Arc<str>> = other.all.iter().filter_map(text).collect();
-        self.all.iter().filter(move |statement| match text(statement) {
-            Some(text) if !texts.is_empty() => !texts.contains(text),
-            _ => statement.parts.iter().any(|part| other.source(part).is_none()),
-        })
+        self.all
+            .iter()
+            .filter(move |statement| match text(statement) {
+                Some(text) if !texts.is_empty() => !texts.contains(text),
+                _ => statement
+                    .parts
+                    .iter()
+                    .any(|part| other.source(part).is_none()),
+            })
     }
 }

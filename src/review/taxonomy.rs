@@ -63,11 +63,23 @@ fn source(
 ) -> Pair {
     loop {
         let above = parents.entry(sub).or_insert_with(|| hierarchy.parents(sub));
-        let on_the_way = || above.iter().copied().filter(|&parent| parent == sup || hierarchy.is_below(parent, sup));
+        let on_the_way = || {
+            above
+                .iter()
+                .copied()
+                .filter(|&parent| parent == sup || hierarchy.is_below(parent, sup))
+        };
         match on_the_way().find(|&parent| parent != sup && changed.contains(&[parent, sup])) {
             Some(parent) if !above.contains(&sup) => sub = parent,
             _ if above.contains(&sup) => return [sub, sup],
-            _ => return [sub, on_the_way().find(|&parent| changed.contains(&[sub, parent])).unwrap_or(sup)],
+            _ => {
+                return [
+                    sub,
+                    on_the_way()
+                        .find(|&parent| changed.contains(&[sub, parent]))
+                        .unwrap_or(sup),
+                ];
+            }
         }
     }
 }
@@ -87,35 +99,63 @@ impl Taxonomy {
         let [old, new] = derivers;
         let hierarchies = [(&edit.old, old), (&edit.new, new)].map(|(version, deriver)| {
             let mut hierarchy = Hierarchy::of(version);
-            let _ = budget.turn(commit.share(), || hierarchy.fill(touched.clone(), deriver, budget));
+            let _ = budget.turn(commit.share(), || {
+                hierarchy.fill(touched.clone(), deriver, budget)
+            });
             hierarchy
         });
-        taxonomy.open =
-            touched.iter().copied().filter(|&class| hierarchies.iter().any(|it| it.is_open(class))).collect();
+        taxonomy.open = touched
+            .iter()
+            .copied()
+            .filter(|&class| hierarchies.iter().any(|it| it.is_open(class)))
+            .collect();
         for (at, direction) in Direction::BOTH.into_iter().enumerate() {
             let (from, to) = (&hierarchies[at], &hierarchies[1 - at]);
             let is_satisfiable = |class| !to.is_open(class) && !to.is_unsatisfiable(class);
-            let is_changed =
-                |&[sub, sup]: &Pair| !to.is_below(sub, sup) && is_satisfiable(sub) && commit.cares_about(sub);
+            let is_changed = |&[sub, sup]: &Pair| {
+                !to.is_below(sub, sup) && is_satisfiable(sub) && commit.cares_about(sub)
+            };
             taxonomy.pairs[at] = from.subsumptions().filter(is_changed).collect();
-            taxonomy.unsatisfiable[at] =
-                from.unsatisfiable().filter(|&class| is_satisfiable(class) && commit.cares_about(class)).collect();
+            taxonomy.unsatisfiable[at] = from
+                .unsatisfiable()
+                .filter(|&class| is_satisfiable(class) && commit.cares_about(class))
+                .collect();
             taxonomy.group(direction, [from, to], causes);
         }
         let [old, new] = &hierarchies;
-        let is_new = |&class: &Pred| !old.classes.contains(&class) && causes.image(class, Direction::Gains) == class;
+        let is_new = |&class: &Pred| {
+            !old.classes.contains(&class) && causes.image(class, Direction::Gains) == class
+        };
         let placed = new
             .classes
             .iter()
             .copied()
             .filter(is_new)
             .filter(|&class| !new.is_unsatisfiable(class) && !new.is_open(class));
-        let arrival =
-            |class| Arrival { class, equivalents: new.equivalents(class).collect(), parents: new.parents(class) };
-        taxonomy.arrivals = placed.filter(|&class| commit.cares_about(class)).map(arrival).collect();
-        let roots = new.root_causes(&taxonomy.unsatisfiable[Direction::Gains as usize], &edit.new);
-        taxonomy.collapses = roots.into_iter().map(|root| Collapse { root, statements: Vec::new() }).collect();
-        Taxonomy { hierarchies: Some(hierarchies), ..taxonomy }
+        let arrival = |class| Arrival {
+            class,
+            equivalents: new.equivalents(class).collect(),
+            parents: new.parents(class),
+        };
+        taxonomy.arrivals = placed
+            .filter(|&class| commit.cares_about(class))
+            .map(arrival)
+            .collect();
+        let roots = new.root_causes(
+            &taxonomy.unsatisfiable[Direction::Gains as usize],
+            &edit.new,
+        );
+        taxonomy.collapses = roots
+            .into_iter()
+            .map(|root| Collapse {
+                root,
+                statements: Vec::new(),
+            })
+            .collect();
+        Taxonomy {
+            hierarchies: Some(hierarchies),
+            ..taxonomy
+        }
     }
 
     /// Sorts the pairs of one direction under the direct ones. Those of a renamed class or of a new one are told apart.
@@ -124,8 +164,12 @@ impl Taxonomy {
         for &pair in &self.pairs[direction as usize] {
             let [sub, sup] = pair.map(|class| causes.image(class, direction));
             if to.is_below(sub, sup) {
-                let cause = causes.of_name(pair[usize::from(sub == pair[0])]).filter(|_| direction == Direction::Loses);
-                cause.into_iter().for_each(|cause| *self.renamed.entry(cause).or_default() += 1);
+                let cause = causes
+                    .of_name(pair[usize::from(sub == pair[0])])
+                    .filter(|_| direction == Direction::Loses);
+                cause
+                    .into_iter()
+                    .for_each(|cause| *self.renamed.entry(cause).or_default() += 1);
             } else if direction == Direction::Loses || to.classes.contains(&sub) {
                 rest.push(pair);
             }
@@ -134,9 +178,18 @@ impl Taxonomy {
         let mut groups = OrderedMap::<Pair, Vec<Pair>>::default();
         for pair in rest {
             let source = source(from, &mut parents, &changed, pair);
-            groups.entry(source).or_default().extend((source != pair).then_some(pair));
+            groups
+                .entry(source)
+                .or_default()
+                .extend((source != pair).then_some(pair));
         }
-        let moved = |(pair, inherited)| Moved { direction, pair, inherited, cause: None, used: Vec::new() };
+        let moved = |(pair, inherited)| Moved {
+            direction,
+            pair,
+            inherited,
+            cause: None,
+            used: Vec::new(),
+        };
         self.moved.extend(groups.into_iter().map(moved));
     }
 
@@ -150,22 +203,35 @@ impl Taxonomy {
         budget: &Budget,
     ) {
         for moved in &mut self.moved {
-            let [body, head] = moved.pair.map(|class| vec![Atom::new(class, [Term::var(0)])]);
+            let [body, head] = moved
+                .pair
+                .map(|class| vec![Atom::new(class, [Term::var(0)])]);
             let stated = [Dependency::Tgd(Arc::new(Tgd::new(body, head)))];
             moved.cause = causes.behind(&stated, moved.direction);
-            moved.used.extend(stated.into_iter().filter(|_| moved.cause.is_some()));
+            moved
+                .used
+                .extend(stated.into_iter().filter(|_| moved.cause.is_some()));
         }
         let _ = budget.turn(commit.share(), || -> Limited<()> {
             budget.phase("explaining");
             for Collapse { root, statements } in &mut self.collapses {
                 let class = root.classes[0];
-                let used = derivers[1].grounds(&Instance::from_iter([member_of(class)]), None, budget)?;
-                *statements = reasoner.trimmed(&causes.versions[1], &used.unwrap_or_default(), class, None, budget)?;
+                let used =
+                    derivers[1].grounds(&Instance::from_iter([member_of(class)]), None, budget)?;
+                *statements = reasoner.trimmed(
+                    &causes.versions[1],
+                    &used.unwrap_or_default(),
+                    class,
+                    None,
+                    budget,
+                )?;
             }
             for moved in self.moved.iter_mut().filter(|moved| moved.cause.is_none()) {
                 let [fact, goal] = moved.pair.map(member_of);
                 let deriver = &mut derivers[moved.direction as usize];
-                moved.used = deriver.grounds(&Instance::from_iter([fact]), Some(&goal), budget)?.unwrap_or_default();
+                moved.used = deriver
+                    .grounds(&Instance::from_iter([fact]), Some(&goal), budget)?
+                    .unwrap_or_default();
                 moved.cause = causes.behind(&moved.used, moved.direction);
             }
             Ok(())
@@ -173,10 +239,21 @@ impl Taxonomy {
     }
 
     /// How many classes are above a predicate, in the version that has the answers in question.
-    pub(super) fn depth(&self, pred: Pred, direction: Direction, deriver: &mut Deriver, budget: &Budget) -> usize {
-        match self.hierarchies.as_ref().map(|both| &both[direction as usize]) {
+    pub(super) fn depth(
+        &self,
+        pred: Pred,
+        direction: Direction,
+        deriver: &mut Deriver,
+        budget: &Budget,
+    ) -> usize {
+        match self
+            .hierarchies
+            .as_ref()
+            .map(|both| &both[direction as usize])
+        {
             Some(hierarchy) if hierarchy.is_open(pred) => {
-                let derived = deriver.derive(&Instance::from_iter([member_of(pred)]), is_class, budget);
+                let derived =
+                    deriver.derive(&Instance::from_iter([member_of(pred)]), is_class, budget);
                 derived.map_or(0, |derived| derived.facts.len().saturating_sub(1))
             }
             Some(hierarchy) => hierarchy.depth(pred),
@@ -185,6 +262,9 @@ impl Taxonomy {
     }
 
     pub fn is_for_named(&self) -> bool {
-        self.hierarchies.iter().flatten().any(|hierarchy| hierarchy.is_for_named)
+        self.hierarchies
+            .iter()
+            .flatten()
+            .any(|hierarchy| hierarchy.is_for_named)
     }
 }

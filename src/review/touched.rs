@@ -10,7 +10,10 @@ use crate::review::{Direction, Edit, is_class, rules_only_in};
 
 /// Few rules give a class and many give a property, so a unary key keeps the walk short.
 fn key(body: &[Atom]) -> Option<Pred> {
-    body.iter().find(|atom| atom.pred.arity() == 1).or(body.first()).map(|atom| atom.pred)
+    body.iter()
+        .find(|atom| atom.pred.arity() == 1)
+        .or(body.first())
+        .map(|atom| atom.pred)
 }
 
 /// The predicates whose facts can make something fire that `from` has and `to` lacks. `None` if no fact is needed.
@@ -29,11 +32,19 @@ fn sources(from: &Ontology, to: &Ontology) -> Option<Set<Pred>> {
 
 /// The classes that an edit touches, and those that come or go with it.
 pub fn touched(edit: &Edit) -> OrderedSet<Pred> {
-    let sources = Direction::BOTH.map(|direction| edit.versions(direction)).map(|[from, to]| sources(from, to));
+    let sources = Direction::BOTH
+        .map(|direction| edit.versions(direction))
+        .map(|[from, to]| sources(from, to));
     let (old, new) = (edit.old.preds(), edit.new.preds());
     let is_touched = |class: &Pred| {
         old.contains(class) != new.contains(class)
-            || sources.iter().any(|met| met.as_ref().is_none_or(|met| met.contains(class)))
+            || sources
+                .iter()
+                .any(|met| met.as_ref().is_none_or(|met| met.contains(class)))
     };
-    old.union(new).copied().filter(|&pred| is_class(pred)).filter(is_touched).collect()
+    old.union(new)
+        .copied()
+        .filter(|&pred| is_class(pred))
+        .filter(is_touched)
+        .collect()
 }

@@ -25,7 +25,12 @@ pub struct Command {
 impl Command {
     /// Its forms. Capitals stand for operands, and brackets for what may be left out.
     pub fn usage(&self) -> impl Iterator<Item = String> {
-        self.forms.iter().map(|form| [vec![self.name.to_owned()], (form.parts)()].concat().join(" ").replace(" []", ""))
+        self.forms.iter().map(|form| {
+            [vec![self.name.to_owned()], (form.parts)()]
+                .concat()
+                .join(" ")
+                .replace(" []", "")
+        })
     }
 
     /// One line, in lower case and without a full stop.
@@ -35,7 +40,9 @@ impl Command {
 
     pub fn paragraphs(&self) -> impl Iterator<Item = String> {
         let prose = self.doc[1..].split(|line| line.is_empty() || line.starts_with(INDENT));
-        prose.filter(|lines| !lines.is_empty()).map(|lines| lines.concat().trim().to_owned())
+        prose
+            .filter(|lines| !lines.is_empty())
+            .map(|lines| lines.concat().trim().to_owned())
     }
 
     /// Statements that run after `example first`; the tests run them.
@@ -46,7 +53,10 @@ impl Command {
     /// A hint on how to write it.
     pub fn hint(&self) -> String {
         match self.usage().count() {
-            ..=3 => format!("the form is `{}`", self.usage().collect::<Vec<_>>().join("` or `")),
+            ..=3 => format!(
+                "the form is `{}`",
+                self.usage().collect::<Vec<_>>().join("` or `")
+            ),
             _ => format!("`help {}` gives its forms", self.name),
         }
     }

@@ -56,17 +56,32 @@ impl<'a> Context<'a> {
         let shown = session.state.settings;
         let (settings, names) = match frame.saved {
             true => (
-                if frame.intact && !frame.handed_in { Settings::UNLIMITED } else { shown },
+                if frame.intact && !frame.handed_in {
+                    Settings::UNLIMITED
+                } else {
+                    shown
+                },
                 Names::exact(&session.symbols),
             ),
-            false => (shown, Names::within(&session.symbols, session.state.clone())),
+            false => (
+                shown,
+                Names::within(&session.symbols, session.state.clone()),
+            ),
         };
         let budget = settings.budget(session.monitor.clone());
         let clock = budget.for_text();
         let (rows, cutoff) = (shown.rows.unwrap_or(usize::MAX), Cutoff::new(clock.clone()));
-        let checker = Checker::new(source, names.overloading(&session.state.overloaded), clock.clone());
+        let checker = Checker::new(
+            source,
+            names.overloading(&session.state.overloaded),
+            clock.clone(),
+        );
         // What fits in a budget of work must not depend on what earlier commands left in the cache.
-        let cache = if settings.work.is_some() { Arc::default() } else { session.cache.clone() };
+        let cache = if settings.work.is_some() {
+            Arc::default()
+        } else {
+            session.cache.clone()
+        };
         Context {
             cache,
             session,
@@ -90,10 +105,17 @@ impl<'a> Context<'a> {
 
     /// Parses the statement and runs it.
     pub(super) fn execute(mut self) -> Result<Outcome> {
-        let mut report = self.run(&Statement::parse(self.source, self.statement, self.clock.clone())?)?;
+        let mut report = self.run(&Statement::parse(
+            self.source,
+            self.statement,
+            self.clock.clone(),
+        )?)?;
         self.checker.doubts().for_each(|doubt| self.warn(doubt));
         if !self.replaced.is_empty() {
-            report = report.note(format!("This replaces {}; `undo` takes it back.", listed(&self.replaced)));
+            report = report.note(format!(
+                "This replaces {}; `undo` takes it back.",
+                listed(&self.replaced)
+            ));
         }
         Ok(self.outcome(report))
     }
@@ -111,7 +133,10 @@ impl<'a> Context<'a> {
         let result = self.perform(statement);
         if replaying && let Err(stop) = self.budget.poll() {
             // Nothing is reported here, so a statement that did only part of its work must fail.
-            return Err(Error::unfinished("this statement of a saved session did not finish", stop));
+            return Err(Error::unfinished(
+                "this statement of a saved session did not finish",
+                stop,
+            ));
         }
         if self.frame.trial.is_some() && self.budget.tick().is_err() {
             // Whatever the command left is incomplete, and what follows must not take it for a result.
@@ -132,15 +157,28 @@ impl<'a> Context<'a> {
 
     /// Runs the reading of a statement that fits the session, and returns its results.
     pub fn perform(&mut self, statement: &Statement<'a>) -> Result<Report> {
-        let reading = statement.reading(self.state()).map_err(|misfit| self.misfit(&misfit))?;
-        reading.warnings(self.source).for_each(|warning| self.warn(warning));
+        let reading = statement
+            .reading(self.state())
+            .map_err(|misfit| self.misfit(&misfit))?;
+        reading
+            .warnings(self.source)
+            .for_each(|warning| self.warn(warning));
         self.details |= reading.remarks.details;
-        let alias = reading.remarks.alias.map(|name| (name, self.state().stamp(name)));
+        let alias = reading
+            .remarks
+            .alias
+            .map(|name| (name, self.state().stamp(name)));
         let result = (reading.action)(self);
         self.tell_doubts();
         if let Some((name, _)) = alias.filter(|&(name, stamp)| self.state().stamp(name) == stamp) {
-            let fate = if self.state().get(name).is_some() { "stays as it was" } else { "is not defined" };
-            self.remark(format!("There is nothing for `as` to name, so {name} {fate}."));
+            let fate = if self.state().get(name).is_some() {
+                "stays as it was"
+            } else {
+                "is not defined"
+            };
+            self.remark(format!(
+                "There is nothing for `as` to name, so {name} {fate}."
+            ));
         }
         let remarks = std::mem::take(&mut self.remarks);
         Ok(remarks.into_iter().fold(result?, Report::note))
@@ -148,7 +186,11 @@ impl<'a> Context<'a> {
 
     fn misfit(&mut self, Misfit { name, wanted }: &Misfit<'_>) -> Error {
         let (last, others) = wanted.split_last().unwrap_or((&"object", &[]));
-        let nouns = if others.is_empty() { (*last).to_owned() } else { format!("{} or {last}", others.join(", ")) };
+        let nouns = if others.is_empty() {
+            (*last).to_owned()
+        } else {
+            format!("{} or {last}", others.join(", "))
+        };
         let nouns = nouns.replace("omq", "OMQ");
         match self.entry(name, if wanted.len() > 3 { "object" } else { &nouns }) {
             Ok(entry) => self.wrong_kind(name, &entry, &nouns),
@@ -157,7 +199,10 @@ impl<'a> Context<'a> {
     }
 
     fn tell_doubts(&mut self) {
-        self.files.take_doubts().into_iter().for_each(|doubt| self.warn(doubt));
+        self.files
+            .take_doubts()
+            .into_iter()
+            .for_each(|doubt| self.warn(doubt));
     }
 
     /// Sends out a report, ahead of a failure that would lose it.
@@ -178,7 +223,11 @@ impl<'a> Context<'a> {
 
     /// Takes back the last change, and returns its statement.
     pub fn undo(&mut self) -> Result<Arc<str>> {
-        let (state, statement) = self.session.history.pop().ok_or_else(|| Error::new("there is nothing to undo"))?;
+        let (state, statement) = self
+            .session
+            .history
+            .pop()
+            .ok_or_else(|| Error::new("there is nothing to undo"))?;
         self.session.state = self.state().back_to(&state).into();
         Ok(statement)
     }
@@ -203,7 +252,9 @@ impl<'a> Context<'a> {
         frame.files.extend(files);
         // An `undo` in the other source reaches only that source's own changes.
         let history = std::mem::take(&mut self.session.history);
-        let result = self.session.replay(source, &source.text, &mut frame, self.sink);
+        let result = self
+            .session
+            .replay(source, &source.text, &mut frame, self.sink);
         self.session.history = history;
         result.map(|()| self.adopt(&before))
     }
@@ -245,7 +296,10 @@ impl<'a> Context<'a> {
     pub fn names(&self) -> Names {
         let mut overloaded = self.state().overloaded.clone();
         self.checker.add_overloads(&mut overloaded);
-        self.session.names().overloading(&overloaded).nicknaming(self.frame.audience.clone())
+        self.session
+            .names()
+            .overloading(&overloaded)
+            .nicknaming(self.frame.audience.clone())
     }
 
     pub fn error(&self, span: &str, message: impl Into<String>) -> Error {
@@ -262,13 +316,21 @@ impl<'a> Context<'a> {
     /// The object called `name`, which is a span of the source. `wanted` is the noun for the error.
     pub fn entry(&mut self, name: &str, wanted: &str) -> Result<Arc<Entry>> {
         let Some(entry) = self.state().get(name).cloned() else {
-            let error = self.error(name, format!("there is no {wanted} called `{}`", brief(name)));
+            let error = self.error(
+                name,
+                format!("there is no {wanted} called `{}`", brief(name)),
+            );
             return Err(match self.state().entries.is_empty() {
-                _ if name == "witness" => error.hint("`witness` is the latest counterexample, and there is none yet"),
-                _ if commands::find(name)
-                    .is_some_and(|command| command.usage().any(|form| form.contains("as NAME"))) =>
+                _ if name == "witness" => {
+                    error.hint("`witness` is the latest counterexample, and there is none yet")
+                }
+                _ if commands::find(name).is_some_and(|command| {
+                    command.usage().any(|form| form.contains("as NAME"))
+                }) =>
                 {
-                    error.hint(format!("to name the result of `{name}`, end that command in `as NAME`"))
+                    error.hint(format!(
+                        "to name the result of `{name}`, end that command in `as NAME`"
+                    ))
                 }
                 true => error.hint("nothing is defined yet; `help` shows how"),
                 false => error.suggest(name, self.state().entries.keys()),
@@ -277,7 +339,9 @@ impl<'a> Context<'a> {
         if self.read.insert(name.to_owned(), entry.stamp).is_none() {
             let changed = self.state().changed_sources(&entry).join(", ");
             if !changed.is_empty() {
-                self.remark(format!("{name} keeps what it was made from; {changed} changed since."));
+                self.remark(format!(
+                    "{name} keeps what it was made from; {changed} changed since."
+                ));
             }
         }
         Ok(entry)
@@ -286,7 +350,9 @@ impl<'a> Context<'a> {
     /// The object called `name`, which must be a `T`.
     pub fn get<T: Value>(&mut self, name: &str, wanted: &str) -> Result<Arc<T>> {
         let entry = self.entry(name, wanted)?;
-        entry.downcast().ok_or_else(|| self.wrong_kind(name, &entry, wanted))
+        entry
+            .downcast()
+            .ok_or_else(|| self.wrong_kind(name, &entry, wanted))
     }
 
     pub fn wrong_kind(&self, name: &str, entry: &Entry, wanted: &str) -> Error {
@@ -295,7 +361,14 @@ impl<'a> Context<'a> {
             _ if noun.starts_with(['a', 'e', 'i', 'o', 'O']) => format!("an {noun}"),
             _ => format!("a {noun}"),
         };
-        self.error(name, format!("`{name}` is {}, but {} is wanted here", an(entry.value.kind()), an(wanted)))
+        self.error(
+            name,
+            format!(
+                "`{name}` is {}, but {} is wanted here",
+                an(entry.value.kind()),
+                an(wanted)
+            ),
+        )
     }
 
     /// The statement and the names that it has read, but for `name` itself. A saved session states its origins apart.
@@ -303,17 +376,30 @@ impl<'a> Context<'a> {
         if self.frame.saved {
             return None;
         }
-        let sources =
-            self.read.iter().filter(|(source, _)| *source != name && self.state().entries.contains_key(source));
-        let sources: Vec<_> = sources.map(|(source, &stamp)| (source.clone(), stamp)).collect();
-        let text = brief(&self.statement.split_whitespace().take(200).collect::<Vec<_>>().join(" "));
+        let sources = self
+            .read
+            .iter()
+            .filter(|(source, _)| *source != name && self.state().entries.contains_key(source));
+        let sources: Vec<_> = sources
+            .map(|(source, &stamp)| (source.clone(), stamp))
+            .collect();
+        let text = brief(
+            &self
+                .statement
+                .split_whitespace()
+                .take(200)
+                .collect::<Vec<_>>()
+                .join(" "),
+        );
         (!sources.is_empty()).then_some(Origin { text, sources })
     }
 
     /// Names an object, which remembers the names read so far. True if it replaces another.
     fn insert(&mut self, name: &str, value: Arc<dyn Value>) -> Result<bool> {
         if name == "none" {
-            return Err(Error::new("`none` is the empty ontology, and cannot name another object"));
+            return Err(Error::new(
+                "`none` is the empty ontology, and cannot name another object",
+            ));
         }
         let (origin, replaces) = (self.origin(name), self.state().entries.contains_key(name));
         self.state_mut().insert(name.into(), value, origin);
@@ -330,8 +416,16 @@ impl<'a> Context<'a> {
 
     /// Names an object, with a line in the report.
     pub fn define(&mut self, name: &str, value: Arc<dyn Value>) -> Result<()> {
-        let replaced = if self.insert(name, value.clone())? { " (replaces the earlier one)" } else { "" };
-        self.remark(format!("{} {name}: {}{replaced}", value.kind(), value.summary()));
+        let replaced = if self.insert(name, value.clone())? {
+            " (replaces the earlier one)"
+        } else {
+            ""
+        };
+        self.remark(format!(
+            "{} {name}: {}{replaced}",
+            value.kind(),
+            value.summary()
+        ));
         Ok(())
     }
 
@@ -342,8 +436,17 @@ impl<'a> Context<'a> {
 
     /// Takes on what other statements defined since `before`, and returns their names.
     fn adopt(&mut self, before: &State) -> Vec<String> {
-        let names: Vec<String> = self.state().defined_since(before).map(String::from).collect();
-        self.replaced.extend(names.iter().filter(|name| before.entries.contains_key(name)).cloned());
+        let names: Vec<String> = self
+            .state()
+            .defined_since(before)
+            .map(String::from)
+            .collect();
+        self.replaced.extend(
+            names
+                .iter()
+                .filter(|name| before.entries.contains_key(name))
+                .cloned(),
+        );
         names
     }
 
@@ -351,8 +454,13 @@ impl<'a> Context<'a> {
     pub fn update(&mut self, name: &str, value: Arc<dyn Value>) {
         let state = self.state_mut();
         let stamp = state.next_stamp();
-        let origin = state.entries.get(name).and_then(|entry| entry.origin.clone());
-        state.entries.replace(name, Entry::new(value, origin, stamp));
+        let origin = state
+            .entries
+            .get(name)
+            .and_then(|entry| entry.origin.clone());
+        state
+            .entries
+            .replace(name, Entry::new(value, origin, stamp));
     }
 
     /// Makes `database` the one that `witness` names.
@@ -365,7 +473,9 @@ impl<'a> Context<'a> {
     /// Says how to refer to the witness, which is `what`.
     pub fn note_witness(&mut self, alias: Option<&str>, what: &str) {
         self.remark(match alias {
-            None if self.state().entries.contains_key("witness") => format!("`witness as NAME` names {what}."),
+            None if self.state().entries.contains_key("witness") => {
+                format!("`witness as NAME` names {what}.")
+            }
             _ => format!("`{}` now names {what}.", alias.unwrap_or("witness")),
         });
     }
@@ -377,6 +487,11 @@ impl<'a> Context<'a> {
 
     /// Counts the names that `entry` was made from as read, in place of the entry itself.
     pub fn inherit_reads(&mut self, entry: &Entry) {
-        self.read.extend(entry.origin.iter().flat_map(|origin| origin.sources.iter().cloned()));
+        self.read.extend(
+            entry
+                .origin
+                .iter()
+                .flat_map(|origin| origin.sources.iter().cloned()),
+        );
     }
 }

@@ -15,30 +15,48 @@ use crate::syntax::forms::RulesExpr;
 impl Resolved<OmqWithEgds> {
     /// The same names for an OMQ without egds.
     pub fn standing_for(&self, omq: Omq) -> Resolved {
-        Resolved { omq, title: self.title.clone(), query_name: self.query_name.clone() }
+        Resolved {
+            omq,
+            title: self.title.clone(),
+            query_name: self.query_name.clone(),
+        }
     }
 }
 
 impl<'a> Context<'a> {
     /// The refusal of `what`, which knows only tgds.
     pub fn refuse_egds(&self, span: &str, what: &str, theory: &Theory) -> Error {
-        let message = format!("{what} takes no egds, and this ontology has {}", counted(theory.egds().len(), "egd"));
-        self.error(span, message).hint("`ONTOLOGY without egds` leaves them out, which may change the result")
+        let message = format!(
+            "{what} takes no egds, and this ontology has {}",
+            counted(theory.egds().len(), "egd")
+        );
+        self.error(span, message)
+            .hint("`ONTOLOGY without egds` leaves them out, which may change the result")
     }
 
     fn refuse_here(&self, span: &str, theory: &Theory) -> Error {
-        let what = if self.command.is_empty() { "this question".to_owned() } else { format!("`{}`", self.command) };
+        let what = if self.command.is_empty() {
+            "this question".to_owned()
+        } else {
+            format!("`{}`", self.command)
+        };
         self.refuse_egds(span, &what, theory)
     }
 
     /// The ontology that was written at `span`, unless its egds can matter.
     pub fn only_tgds(&self, span: &str, theory: &Theory) -> Result<Arc<Ontology>> {
-        theory.as_tgds().cloned().ok_or_else(|| self.refuse_here(span, theory))
+        theory
+            .as_tgds()
+            .cloned()
+            .ok_or_else(|| self.refuse_here(span, theory))
     }
 
     /// The OMQ that was written at `span`, unless its egds can matter.
     pub fn only_tgds_of(&self, span: &str, resolved: &Resolved<OmqWithEgds>) -> Result<Resolved> {
-        let omq = resolved.omq.as_tgds().ok_or_else(|| self.refuse_here(span, &resolved.omq.theory))?;
+        let omq = resolved
+            .omq
+            .as_tgds()
+            .ok_or_else(|| self.refuse_here(span, &resolved.omq.theory))?;
         Ok(resolved.standing_for(omq))
     }
 
@@ -54,7 +72,8 @@ impl<'a> Context<'a> {
     }
 
     pub fn ontology(&mut self, expr: &OntologyExpr<'a>) -> Result<Arc<Ontology>> {
-        self.theory(expr).and_then(|theory| self.only_tgds(expr.span, &theory))
+        self.theory(expr)
+            .and_then(|theory| self.only_tgds(expr.span, &theory))
     }
 
     /// As [`Context::rules_with_egds`], by way of [`Context::leaving_egds`].
@@ -73,16 +92,28 @@ impl<'a> Context<'a> {
     }
 
     pub fn omq(&mut self, expr: &OmqExpr<'a>) -> Result<Resolved> {
-        self.omq_with_egds(expr).and_then(|resolved| self.only_tgds_of(expr.span, &resolved))
+        self.omq_with_egds(expr)
+            .and_then(|resolved| self.only_tgds_of(expr.span, &resolved))
     }
 
-    pub fn omq_on(&mut self, omq: &OmqExpr<'a>, database: &DatabaseExpr<'a>) -> Result<(Resolved, Arc<Instance>)> {
+    pub fn omq_on(
+        &mut self,
+        omq: &OmqExpr<'a>,
+        database: &DatabaseExpr<'a>,
+    ) -> Result<(Resolved, Arc<Instance>)> {
         let (resolved, facts) = self.omq_on_with_egds(omq, database)?;
         Ok((self.only_tgds_of(omq.span, &resolved)?, facts))
     }
 
-    pub fn omq_pair(&mut self, left: &OmqExpr<'a>, right: &OmqExpr<'a>) -> Result<(Resolved, Resolved)> {
+    pub fn omq_pair(
+        &mut self,
+        left: &OmqExpr<'a>,
+        right: &OmqExpr<'a>,
+    ) -> Result<(Resolved, Resolved)> {
         let (first, second) = self.omq_pair_with_egds(left, right)?;
-        Ok((self.only_tgds_of(left.span, &first)?, self.only_tgds_of(right.span, &second)?))
+        Ok((
+            self.only_tgds_of(left.span, &first)?,
+            self.only_tgds_of(right.span, &second)?,
+        ))
     }
 }

@@ -28,7 +28,9 @@ impl Entries {
     }
 
     pub fn get(&self, name: &str) -> Option<&Arc<Entry>> {
-        self.in_order.get(self.places.get(name)?).map(|(_, entry)| entry)
+        self.in_order
+            .get(self.places.get(name)?)
+            .map(|(_, entry)| entry)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Arc<str>, &Arc<Entry>)> {
@@ -53,7 +55,10 @@ impl Entries {
 
     /// Puts an entry in the place of the one with that name. False if there is none.
     pub fn replace(&mut self, name: &str, entry: Arc<Entry>) -> bool {
-        self.places.get(name).map(|&place| self.in_order.insert_mut(place, (name.into(), entry))).is_some()
+        self.places
+            .get(name)
+            .map(|&place| self.in_order.insert_mut(place, (name.into(), entry)))
+            .is_some()
     }
 
     /// False if there is no such name.

@@ -31,28 +31,44 @@ impl Context<'_> {
     }
 
     pub fn read_file(&self, name: &FileName<'_>) -> Result<Source> {
-        self.files.read(&self.path(name)).map_err(|error| error.at(self.source, name.span))
+        self.files
+            .read(&self.path(name))
+            .map_err(|error| error.at(self.source, name.span))
     }
 
     /// Writes a file in one step, and returns what its report should add.
     pub fn write_file(&self, name: &FileName<'_>, text: &str) -> Result<&'static str> {
         let written = match self.frame.searching {
-            true => Err(Error::new("a search cannot write a file, since its block runs many times at once")),
+            true => Err(Error::new(
+                "a search cannot write a file, since its block runs many times at once",
+            )),
             false => self.files.write(&self.path(name), text),
         };
         written.map_err(|error| error.at(self.source, name.span))
     }
 
     /// Writes a text, which is `what`, to its file or else into the report.
-    pub fn delivery(&self, target: &Option<FileName<'_>>, text: &str, what: &str) -> Result<Report> {
+    pub fn delivery(
+        &self,
+        target: &Option<FileName<'_>>,
+        text: &str,
+        what: &str,
+    ) -> Result<Report> {
         let Some(name) = target else {
-            return Ok(Report::of(Delivery::Text { text: text.trim_start_matches('\u{feff}').to_owned() }));
+            return Ok(Report::of(Delivery::Text {
+                text: text.trim_start_matches('\u{feff}').to_owned(),
+            }));
         };
         if name.extension() == "omq" && self.files.host().kind(&self.path(name)).is_some() {
-            return Err(self.error(name.span, "that is a session file, which only `save` replaces: pick another name"));
+            return Err(self.error(
+                name.span,
+                "that is a session file, which only `save` replaces: pick another name",
+            ));
         }
         let replaced = self.write_file(name, text)?;
-        Ok(Report::of(Delivery::File { file: name.path.to_string() })
-            .note(format!("wrote {what} to {}{replaced}", name.path)))
+        Ok(Report::of(Delivery::File {
+            file: name.path.to_string(),
+        })
+        .note(format!("wrote {what} to {}{replaced}", name.path)))
     }
 }

@@ -17,13 +17,30 @@ impl<'a> Context<'a> {
             && let Some(theory) = self.entry(name, "query")?.downcast::<Theory>()
         {
             let only = Claim::all(&theory).next().filter(|_| theory.len() == 1);
-            let message = || format!("`freeze` takes one rule, and `{}` has {}", brief(name), theory.len());
-            return only.map(|claim| claim.body()).ok_or_else(|| self.error(name, message()));
+            let message = || {
+                format!(
+                    "`freeze` takes one rule, and `{}` has {}",
+                    brief(name),
+                    theory.len()
+                )
+            };
+            return only
+                .map(|claim| claim.body())
+                .ok_or_else(|| self.error(name, message()));
         }
-        match self.query(expr).map(|(name, query)| (name, query.disjuncts().to_vec()))? {
+        match self
+            .query(expr)
+            .map(|(name, query)| (name, query.disjuncts().to_vec()))?
+        {
             (_, mut cqs) if cqs.len() == 1 => Ok(cqs.remove(0)),
-            (name, cqs) => Err(self
-                .error(name, format!("`freeze` takes one CQ, and `{}` has {}", brief(name), counted(cqs.len(), "CQ")))),
+            (name, cqs) => Err(self.error(
+                name,
+                format!(
+                    "`freeze` takes one CQ, and `{}` has {}",
+                    brief(name),
+                    counted(cqs.len(), "CQ")
+                ),
+            )),
         }
     }
 
@@ -31,10 +48,16 @@ impl<'a> Context<'a> {
     pub(super) fn frozen(&mut self, expr: &QueryExpr<'a>) -> Result<Arc<Instance>> {
         let cq = self.body(expr)?;
         if cq.var_count() > 0 {
-            let nulls =
-                (1..).zip(cq.names().spelled(cq.var_count())).map(|(number, var)| format!("{var} is _:{number}"));
+            let nulls = (1..)
+                .zip(cq.names().spelled(cq.var_count()))
+                .map(|(number, var)| format!("{var} is _:{number}"));
             self.remark(format!("Frozen: {}.", listed(nulls)));
         }
-        Ok(Arc::new(cq.body().iter().map(|atom| atom.map(|term: Term| term.shifted(1).frozen())).collect()))
+        Ok(Arc::new(
+            cq.body()
+                .iter()
+                .map(|atom| atom.map(|term: Term| term.shifted(1).frozen()))
+                .collect(),
+        ))
     }
 }

@@ -83,7 +83,10 @@ pub struct Frame {
 impl Frame {
     /// That of a prompt.
     pub fn typed() -> Frame {
-        Frame { is_typed: true, ..Frame::default() }
+        Frame {
+            is_typed: true,
+            ..Frame::default()
+        }
     }
 
     /// That of the statements which a statement of this frame runs.
@@ -120,7 +123,10 @@ impl Session {
 
     /// An empty session that meets files, the clock, memory and threads through `host` alone.
     pub fn with_host(host: impl Host + 'static) -> Session {
-        Session { monitor: Arc::new(Monitor::new(Arc::new(host))), ..Session::default() }
+        Session {
+            monitor: Arc::new(Monitor::new(Arc::new(host))),
+            ..Session::default()
+        }
     }
 
     /// A printer for the session as it is now.
@@ -131,7 +137,11 @@ impl Session {
     /// The frame in which a file starts.
     pub(crate) fn frame(&self, source: &Source) -> Frame {
         Frame {
-            files: source.path.iter().map(|path| self.monitor.host().canonical(path)).collect(),
+            files: source
+                .path
+                .iter()
+                .map(|path| self.monitor.host().canonical(path))
+                .collect(),
             ..Frame::default()
         }
     }
@@ -173,7 +183,11 @@ impl Session {
     }
 
     /// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.
-    pub(crate) fn internal(&mut self, statement: String, warn: &mut dyn FnMut(Error)) -> Result<Option<Outcome>> {
+    pub(crate) fn internal(
+        &mut self,
+        statement: String,
+        warn: &mut dyn FnMut(Error),
+    ) -> Result<Option<Outcome>> {
         self.internal_within(&Frame::default(), statement, warn)
     }
 
@@ -207,7 +221,10 @@ impl Session {
             if self.history.len() == UNDO_DEPTH {
                 self.history.remove(0);
             }
-            self.history.push((before, crate::error::brief(statement.lines().next().unwrap_or("")).into()));
+            self.history.push((
+                before,
+                crate::error::brief(statement.lines().next().unwrap_or("")).into(),
+            ));
         }
         Ok(())
     }

@@ -19,7 +19,10 @@ pub(super) enum Part<T> {
 
 impl<T> Part<T> {
     pub(super) fn new(name: Option<&str>, value: Arc<T>, label: String) -> Self {
-        name.filter(|&name| name != "none").map_or(Part::Fixed(value, label), |name| Part::Follows(name.to_owned()))
+        name.filter(|&name| name != "none")
+            .map_or(Part::Fixed(value, label), |name| {
+                Part::Follows(name.to_owned())
+            })
     }
 
     pub(super) fn label(&self) -> &str {
@@ -28,7 +31,11 @@ impl<T> Part<T> {
     }
 
     fn fixed(&self) -> Option<&T> {
-        if let Part::Fixed(value, _) = self { Some(value) } else { None }
+        if let Part::Fixed(value, _) = self {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     fn saved(&self, write: impl Fn(&Arc<T>, &str) -> String) -> String {
@@ -70,9 +77,19 @@ impl OmqDefinition {
 
     /// The names that it follows.
     pub fn follows(&self) -> impl Iterator<Item = &str> {
-        let schema = self.schema.iter().filter(|part| part.fixed().is_none()).map(Part::label);
-        let ontology = self.ontology.fixed().is_none().then(|| self.ontology.label());
-        schema.chain(ontology).chain(self.query.fixed().is_none().then(|| self.query.label()))
+        let schema = self
+            .schema
+            .iter()
+            .filter(|part| part.fixed().is_none())
+            .map(Part::label);
+        let ontology = self
+            .ontology
+            .fixed()
+            .is_none()
+            .then(|| self.ontology.label());
+        schema
+            .chain(ontology)
+            .chain(self.query.fixed().is_none().then(|| self.query.label()))
     }
 }
 
@@ -91,29 +108,66 @@ impl Value for OmqDefinition {
     }
 
     fn vocabulary(&self) -> Vocabulary<'_> {
-        let schema = self.schema.as_ref().and_then(Part::fixed).map(|schema| schema as &dyn Value);
-        let parts = [schema, self.ontology.fixed().map(|o| o as _), self.query.fixed().map(|query| query as _)];
-        parts.into_iter().flatten().fold(Vocabulary::default(), Vocabulary::and)
+        let schema = self
+            .schema
+            .as_ref()
+            .and_then(Part::fixed)
+            .map(|schema| schema as &dyn Value);
+        let parts = [
+            schema,
+            self.ontology.fixed().map(|o| o as _),
+            self.query.fixed().map(|query| query as _),
+        ];
+        parts
+            .into_iter()
+            .flatten()
+            .fold(Vocabulary::default(), Vocabulary::and)
     }
 
-    fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {
+    fn show<'a>(
+        self: Arc<Self>,
+        name: &str,
+        cx: &mut Context<'a>,
+        asked: &mut Selection<'_, 'a>,
+    ) -> Result<Report> {
         let (draft, names) = (cx.draft_of(name, &self)?, cx.names());
-        let preds = draft.schema.as_ref().map(|schema| listed(schema.iter().map(|&pred| names.pred_with_arity(pred))));
+        let preds = draft
+            .schema
+            .as_ref()
+            .map(|schema| listed(schema.iter().map(|&pred| names.pred_with_arity(pred))));
         let parts = Block::Fields(vec![
-            ("data schema".to_owned(), preds.map_or("*, resolved at each command".into(), Line::logic)),
-            ("query".to_owned(), Line::logic(names.ucq(self.query.label(), &draft.query))),
+            (
+                "data schema".to_owned(),
+                preds.map_or("*, resolved at each command".into(), Line::logic),
+            ),
+            (
+                "query".to_owned(),
+                Line::logic(names.ucq(self.query.label(), &draft.query)),
+            ),
         ]);
-        let title = if name.is_empty() { self.summary() } else { format!("omq {name} = {}", self.summary()) };
-        let report = Report::shown(parts).titled(title).recording(Subject { omq: self.summary() });
+        let title = if name.is_empty() {
+            self.summary()
+        } else {
+            format!("omq {name} = {}", self.summary())
+        };
+        let report = Report::shown(parts).titled(title).recording(Subject {
+            omq: self.summary(),
+        });
         Ok(report.then(draft.ontology.show(self.ontology.label(), cx, asked)?))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
-        let schema =
-            self.schema.as_ref().map_or("*".to_owned(), |part| part.saved(|schema, _| saver.names.schema(schema)));
-        let ontology = self.ontology.saved(|ontology, _| saver.theory_literal(ontology));
+        let schema = self.schema.as_ref().map_or("*".to_owned(), |part| {
+            part.saved(|schema, _| saver.names.schema(schema))
+        });
+        let ontology = self
+            .ontology
+            .saved(|ontology, _| saver.theory_literal(ontology));
         let query = self.query.saved(|query, name| saver.names.ucq(name, query));
-        let labels = [self.schema.as_ref().map_or("*", Part::label), self.ontology.label()];
+        let labels = [
+            self.schema.as_ref().map_or("*", Part::label),
+            self.ontology.label(),
+        ];
         let titles = if labels == [&schema, &ontology] {
             String::new()
         } else {

@@ -6,7 +6,9 @@ use crate::syntax::script::{Passage, passages};
 use crate::syntax::token::{blank, identifier};
 
 /// The commands whose reports state what is given, and so answer nothing.
-const GIVENS: [&str; 8] = ["exercise", "example", "lesson", "load", "import", "set", "random", "help"];
+const GIVENS: [&str; 8] = [
+    "exercise", "example", "lesson", "load", "import", "set", "random", "help",
+];
 
 /// How much of a passage an audience must not see while it works out the answer.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,8 +44,12 @@ impl Scene<'_> {
 
 /// Whether a statement is a definition, or reads like one: `chase C = ...`, `tiling T { ... }`.
 fn names_an_object(statement: &str) -> bool {
-    let after_name = identifier(statement).and_then(|(rest, _)| identifier(rest)).map_or("", |(rest, _)| blank(rest));
-    commands::is_definition(statement) || after_name.starts_with('=') || statement.starts_with("tiling ")
+    let after_name = identifier(statement)
+        .and_then(|(rest, _)| identifier(rest))
+        .map_or("", |(rest, _)| blank(rest));
+    commands::is_definition(statement)
+        || after_name.starts_with('=')
+        || statement.starts_with("tiling ")
 }
 
 /// Cuts a file into steps. One starts at each narration, and after each statement that is not a definition.
@@ -52,7 +58,9 @@ pub fn steps(text: &str) -> Vec<Vec<Passage<'_>>> {
     let mut steps: Vec<Vec<Passage<'_>>> = Vec::new();
     let mut open = false;
     for passage in passages(text) {
-        let draws = passage.statement.is_some_and(|statement| statement.starts_with("draw "));
+        let draws = passage
+            .statement
+            .is_some_and(|statement| statement.starts_with("draw "));
         match steps.last_mut() {
             Some(step) if (open || draws) && passage.narration().is_empty() => step.push(passage),
             _ => steps.push(vec![passage]),
@@ -64,7 +72,9 @@ pub fn steps(text: &str) -> Vec<Vec<Passage<'_>>> {
 
 /// A passage of `source` without its `expect RESULT`, and what of it gives an answer away.
 pub fn staged<'a>(source: &'a Source, mut passage: Passage<'a>) -> (Passage<'a>, Secret) {
-    let Some(statement) = passage.statement else { return (passage, Secret::Nothing) };
+    let Some(statement) = passage.statement else {
+        return (passage, Secret::Nothing);
+    };
     let command = commands::expect::inner(source, statement).unwrap_or(statement);
     passage.shown = &passage.shown[statement.len() - command.len()..];
     let secret = match identifier(command).map_or("", |(_, word)| word) {
@@ -77,15 +87,34 @@ pub fn staged<'a>(source: &'a Source, mut passage: Passage<'a>) -> (Passage<'a>,
 
 impl Session {
     /// Runs a passage of `source` for an audience. An `expect` still fails if it does not hold.
-    pub(crate) fn play<'a>(&mut self, source: &'a Source, passage: Passage<'a>, frame: &mut Frame) -> Scene<'a> {
+    pub(crate) fn play<'a>(
+        &mut self,
+        source: &'a Source,
+        passage: Passage<'a>,
+        frame: &mut Frame,
+    ) -> Scene<'a> {
         let ((passage, secret), mut events) = (staged(source, passage), Vec::new());
-        let Some(statement) = passage.statement else { return Scene { passage, events, error: None, secret } };
+        let Some(statement) = passage.statement else {
+            return Scene {
+                passage,
+                events,
+                error: None,
+                secret,
+            };
+        };
         frame.audience.get_or_insert_default();
         let is_definition = commands::is_definition(statement);
         let result = self.execute(source, statement, frame, &mut |event| {
-            events.extend(Some(event).filter(|event| !is_definition || matches!(event, Event::Warning(_))));
+            events.extend(
+                Some(event).filter(|event| !is_definition || matches!(event, Event::Warning(_))),
+            );
         });
-        Scene { passage, events, error: result.err(), secret }
+        Scene {
+            passage,
+            events,
+            error: result.err(),
+            secret,
+        }
     }
 }
 
@@ -95,8 +124,10 @@ mod tests {
 
     #[test]
     fn definitions_share_a_step_with_the_command_after_them() {
-        let sizes: Vec<usize> =
-            steps("chase C = (O, D)\nlist\nlist\nschema S { }\n# Now.\nlist").iter().map(Vec::len).collect();
+        let sizes: Vec<usize> = steps("chase C = (O, D)\nlist\nlist\nschema S { }\n# Now.\nlist")
+            .iter()
+            .map(Vec::len)
+            .collect();
         assert_eq!(sizes, [2, 1, 1, 1]);
     }
 }

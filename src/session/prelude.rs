@@ -24,7 +24,12 @@ impl Text {
 
     /// The comment on its first line.
     pub fn title(&self) -> &'static str {
-        self.text.lines().next().unwrap_or("").trim_start_matches(['#', ' ']).trim_end_matches('.')
+        self.text
+            .lines()
+            .next()
+            .unwrap_or("")
+            .trim_start_matches(['#', ' '])
+            .trim_end_matches('.')
     }
 }
 
@@ -53,8 +58,11 @@ pub struct Example {
 }
 
 pub fn examples() -> Vec<Example> {
-    yaml::read(&Source::new("catalogue.yaml", include_str!("../../prelude/catalogue.yaml")))
-        .expect("the catalogue is compiled in, and a test reads it")
+    yaml::read(&Source::new(
+        "catalogue.yaml",
+        include_str!("../../prelude/catalogue.yaml"),
+    ))
+    .expect("the catalogue is compiled in, and a test reads it")
 }
 
 #[cfg(test)]
@@ -65,16 +73,37 @@ mod tests {
     use crate::Session;
 
     fn files(folder: &str) -> BTreeSet<String> {
-        let entries = std::fs::read_dir(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
-        entries.filter_map(|entry| Some(entry.ok()?.file_name().to_str()?.strip_suffix(".omq")?.to_owned())).collect()
+        let entries =
+            std::fs::read_dir(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(folder))
+                .unwrap();
+        entries
+            .filter_map(|entry| {
+                Some(
+                    entry
+                        .ok()?
+                        .file_name()
+                        .to_str()?
+                        .strip_suffix(".omq")?
+                        .to_owned(),
+                )
+            })
+            .collect()
     }
 
     #[test]
     fn every_file_is_compiled_in_and_catalogued() {
-        let names = |texts: &[Text]| texts.iter().map(|text| text.name.to_owned()).collect::<BTreeSet<_>>();
+        let names = |texts: &[Text]| {
+            texts
+                .iter()
+                .map(|text| text.name.to_owned())
+                .collect::<BTreeSet<_>>()
+        };
         assert_eq!(names(LESSONS), files("sessions"));
         assert_eq!(names(EXAMPLES), files("prelude"));
-        assert_eq!(names(EXAMPLES), examples().into_iter().map(|example| example.name).collect());
+        assert_eq!(
+            names(EXAMPLES),
+            examples().into_iter().map(|example| example.name).collect()
+        );
     }
 
     #[test]
@@ -84,7 +113,10 @@ mod tests {
             let text = EXAMPLES.iter().find(|text| text.name == name).unwrap().text;
             let outcomes = Session::new().run(&format!("{text}eval Q D\n{}", claims.join("\n")));
             let outcomes = outcomes.unwrap_or_else(|error| panic!("{name}: {error}"));
-            assert!(outcomes.iter().all(|outcome| outcome.warnings().is_empty()), "{name} gives a warning");
+            assert!(
+                outcomes.iter().all(|outcome| outcome.warnings().is_empty()),
+                "{name} gives a warning"
+            );
         }
     }
 
@@ -92,7 +124,13 @@ mod tests {
     fn examples_and_lessons_fit_80_columns() {
         for text in EXAMPLES.iter().chain(LESSONS) {
             let code = text.text.lines().filter(|line| !line.starts_with('#'));
-            assert_eq!(code.filter(|line| line.chars().count() > 75).collect::<Vec<_>>(), [""; 0], "{}", text.name);
+            assert_eq!(
+                code.filter(|line| line.chars().count() > 75)
+                    .collect::<Vec<_>>(),
+                [""; 0],
+                "{}",
+                text.name
+            );
         }
     }
 }

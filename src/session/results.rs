@@ -20,13 +20,20 @@ pub enum Symbol {
 
 impl Symbol {
     pub fn of(names: &Names, term: Term) -> Symbol {
-        if term.is_const() { Symbol::Name(names.value(term)) } else { Symbol::Null { null: term.index() } }
+        if term.is_const() {
+            Symbol::Name(names.value(term))
+        } else {
+            Symbol::Null { null: term.index() }
+        }
     }
 
     /// `["R", "a", "b"]`.
     pub fn fact(names: &Names, fact: &Atom) -> Vec<Symbol> {
         let args = fact.args.iter().map(|&term| Symbol::of(names, term));
-        [Symbol::Name(names.pred(fact.pred))].into_iter().chain(args).collect()
+        [Symbol::Name(names.pred(fact.pred))]
+            .into_iter()
+            .chain(args)
+            .collect()
     }
 }
 
@@ -39,11 +46,19 @@ pub struct NumberedRule {
 
 impl NumberedRule {
     pub fn of(names: &Names, rule: &Rule) -> NumberedRule {
-        NumberedRule { number: rule.number, label: rule.label.as_deref().map(Into::into), text: names.tgd(rule) }
+        NumberedRule {
+            number: rule.number,
+            label: rule.label.as_deref().map(Into::into),
+            text: names.tgd(rule),
+        }
     }
 
     pub fn of_egd(names: &Names, egd: &Egd) -> NumberedRule {
-        NumberedRule { number: egd.number, label: egd.label.as_deref().map(Into::into), text: names.bare_egd(egd) }
+        NumberedRule {
+            number: egd.number,
+            label: egd.label.as_deref().map(Into::into),
+            text: names.bare_egd(egd),
+        }
     }
 }
 
@@ -53,14 +68,24 @@ pub struct Spelled<T>(pub T, pub Spelling);
 impl Serialize for Spelled<Instance> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Spelled(facts, spelling) = self;
-        spelling.stream(serializer, facts.len(), facts.facts().map(|fact| Symbol::fact(&spelling.names, &fact)))
+        spelling.stream(
+            serializer,
+            facts.len(),
+            facts
+                .facts()
+                .map(|fact| Symbol::fact(&spelling.names, &fact)),
+        )
     }
 }
 
 impl Serialize for Spelled<(String, Arc<Ucq>)> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Spelled((name, ucq), spelling) = self;
-        spelling.stream(serializer, ucq.disjuncts().len(), ucq.disjuncts().iter().map(|cq| spelling.names.cq(name, cq)))
+        spelling.stream(
+            serializer,
+            ucq.disjuncts().len(),
+            ucq.disjuncts().iter().map(|cq| spelling.names.cq(name, cq)),
+        )
     }
 }
 
@@ -85,7 +110,13 @@ impl View for Union {
     fn view(&self, page: &mut Page, names: &Names) {
         let (name, ucq) = &self.ucq.0;
         page.union(names, name, ucq);
-        page.labels_in(names, ucq.disjuncts().iter().take(page.rows).flat_map(|cq| cq.body()));
+        page.labels_in(
+            names,
+            ucq.disjuncts()
+                .iter()
+                .take(page.rows)
+                .flat_map(|cq| cq.body()),
+        );
     }
 }
 
@@ -103,19 +134,29 @@ struct LeftOut {
 
 impl View for LeftOut {
     fn view(&self, page: &mut Page, _: &Names) {
-        page.note(format!("This is about the imported part: the import left out {}.", counted(self.left_out, "axiom")));
+        page.note(format!(
+            "This is about the imported part: the import left out {}.",
+            counted(self.left_out, "axiom")
+        ));
     }
 }
 
 impl Report {
     /// Ends a report that is about one OMQ.
     pub fn about(self, subject: &Resolved) -> Report {
-        self.recording(Subject { omq: subject.title.clone() }).under([&*subject.omq.ontology])
+        self.recording(Subject {
+            omq: subject.title.clone(),
+        })
+        .under([&*subject.omq.ontology])
     }
 
     /// Ends a report that rests on some ontologies.
     pub fn under<'o>(self, ontologies: impl IntoIterator<Item = &'o Ontology>) -> Report {
-        match ontologies.into_iter().map(|ontology| ontology.notes.left_out.len()).max() {
+        match ontologies
+            .into_iter()
+            .map(|ontology| ontology.notes.left_out.len())
+            .max()
+        {
             Some(left_out @ 1..) => self.and(LeftOut { left_out }),
             _ => self,
         }
@@ -124,20 +165,31 @@ impl Report {
 
 impl Context<'_> {
     pub fn spelling(&self) -> Spelling {
-        Spelling { names: self.names(), cutoff: self.cutoff.clone() }
+        Spelling {
+            names: self.names(),
+            cutoff: self.cutoff.clone(),
+        }
     }
 
-    pub fn list<I, T>(&self, items: Vec<I>, spell: impl Fn(&Names, &I) -> T + Send + Sync + 'static) -> List<I, T> {
+    pub fn list<I, T>(
+        &self,
+        items: Vec<I>,
+        spell: impl Fn(&Names, &I) -> T + Send + Sync + 'static,
+    ) -> List<I, T> {
         List::new(self.spelling(), items, spell)
     }
 
     pub fn facts(&self, facts: &Instance) -> Facts {
-        Facts { instance: Spelled(facts.clone(), self.spelling()) }
+        Facts {
+            instance: Spelled(facts.clone(), self.spelling()),
+        }
     }
 
     /// A union with its count. It is `complete` unless a budget cut it short.
     pub fn union(&self, name: &str, ucq: &Arc<Ucq>, complete: bool) -> Report {
-        let union = Union { ucq: Spelled((name.to_owned(), ucq.clone()), self.spelling()) };
+        let union = Union {
+            ucq: Spelled((name.to_owned(), ucq.clone()), self.spelling()),
+        };
         Report::of(union).counting(ucq.disjuncts().len(), complete)
     }
 }

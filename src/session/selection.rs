@@ -19,17 +19,30 @@ pub struct Selection<'s, 'a> {
 impl<'a> Selection<'_, 'a> {
     /// Takes the item if it is one of `words`.
     pub fn word(&mut self, words: &[&str]) -> Option<&'a str> {
-        self.item.take_if(|item| words.contains(&item.span())).map(Item::span)
+        self.item
+            .take_if(|item| words.contains(&item.span()))
+            .map(Item::span)
     }
 
     /// Takes `about PREDICATE`, as a test on the predicates `among` which it names.
-    pub fn about(&mut self, cx: &Context<'a>, among: &Schema) -> Result<impl Fn(Pred) -> bool + use<>> {
-        let wanted = self.about.take().map(|written| cx.preds_matching(written, among)).transpose()?;
+    pub fn about(
+        &mut self,
+        cx: &Context<'a>,
+        among: &Schema,
+    ) -> Result<impl Fn(Pred) -> bool + use<>> {
+        let wanted = self
+            .about
+            .take()
+            .map(|written| cx.preds_matching(written, among))
+            .transpose()?;
         Ok(move |pred| wanted.as_ref().is_none_or(|wanted| wanted.contains(&pred)))
     }
 
     /// The text of something that was not taken.
     pub fn left(&self) -> Option<&'a str> {
-        self.item.map(Item::span).or(self.words.map(|words| words.span)).or(self.about.map(|pred| pred.span))
+        self.item
+            .map(Item::span)
+            .or(self.words.map(|words| words.span))
+            .or(self.about.map(|pred| pred.span))
     }
 }

@@ -22,20 +22,38 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings { timeout: Some(60.0), memory: Some(2048), work: None, rows: Some(40), details: false }
+        Settings {
+            timeout: Some(60.0),
+            memory: Some(2048),
+            work: None,
+            rows: Some(40),
+            details: false,
+        }
     }
 }
 
 impl Settings {
-    pub const UNLIMITED: Settings = Settings { timeout: None, memory: None, work: None, rows: None, details: false };
+    pub const UNLIMITED: Settings = Settings {
+        timeout: None,
+        memory: None,
+        work: None,
+        rows: None,
+        details: false,
+    };
 
     /// The settings' names, each with its meaning.
     pub const NAMES: [(&'static str, &'static str); 5] = [
         ("timeout", "seconds for each command"),
         ("memory", "MiB that a command may take"),
-        ("work", "units of work for each command, the same on every machine"),
+        (
+            "work",
+            "units of work for each command, the same on every machine",
+        ),
         ("rows", "rows shown of a table, tree or listing"),
-        ("details", "whether results show their method, bound and complexity"),
+        (
+            "details",
+            "whether results show their method, bound and complexity",
+        ),
     ];
 
     /// A setting's value as `set` reads it.
@@ -58,7 +76,10 @@ impl Settings {
             number.ok_or_else(|| format!("`{name}` takes a whole number above 0, or `none`"))
         };
         let seconds = || {
-            let seconds = value.parse().ok().filter(|&seconds: &f64| seconds > 0.0 && seconds.is_finite());
+            let seconds = value
+                .parse()
+                .ok()
+                .filter(|&seconds: &f64| seconds > 0.0 && seconds.is_finite());
             seconds.ok_or("`timeout` takes a number of seconds above 0, or `none`")
         };
         match name {
@@ -75,8 +96,15 @@ impl Settings {
     }
 
     pub fn budget(&self, monitor: Arc<Monitor>) -> Budget {
-        let time = self.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let time = self
+            .timeout
+            .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let time = time.into_iter().chain(monitor.host().time_limit()).min();
-        Budget::new(time, self.memory.map(|mib| mib.saturating_mul(1 << 20)), self.work, monitor)
+        Budget::new(
+            time,
+            self.memory.map(|mib| mib.saturating_mul(1 << 20)),
+            self.work,
+            monitor,
+        )
     }
 }

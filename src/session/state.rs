@@ -19,8 +19,14 @@ pub struct Vocabulary<'a> {
 }
 
 impl<'a> Vocabulary<'a> {
-    pub fn new(preds: impl Iterator<Item = Pred> + 'a, terms: impl Iterator<Item = Term> + 'a) -> Self {
-        Vocabulary { preds: vec![Box::new(preds)], terms: vec![Box::new(terms)] }
+    pub fn new(
+        preds: impl Iterator<Item = Pred> + 'a,
+        terms: impl Iterator<Item = Term> + 'a,
+    ) -> Self {
+        Vocabulary {
+            preds: vec![Box::new(preds)],
+            terms: vec![Box::new(terms)],
+        }
     }
 
     /// This vocabulary with that of some rules.
@@ -55,7 +61,12 @@ pub trait Value: Any + Send + Sync {
     }
 
     /// What `show NAME` reports.
-    fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report>;
+    fn show<'a>(
+        self: Arc<Self>,
+        name: &str,
+        cx: &mut Context<'a>,
+        asked: &mut Selection<'_, 'a>,
+    ) -> Result<Report>;
 
     /// The statements that rebuild the object.
     fn save(&self, name: &str, saver: &Saver) -> String;
@@ -91,26 +102,51 @@ pub struct Entry {
 
 impl Entry {
     pub fn new(value: Arc<dyn Value>, origin: Option<Origin>, stamp: u64) -> Arc<Entry> {
-        Arc::new(Entry { value, origin, stamp, preds: OnceLock::new(), constants: OnceLock::new() })
+        Arc::new(Entry {
+            value,
+            origin,
+            stamp,
+            preds: OnceLock::new(),
+            constants: OnceLock::new(),
+        })
     }
 
     pub fn downcast<T: Value>(&self) -> Option<Arc<T>> {
-        (self.value.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()
+        (self.value.clone() as Arc<dyn Any + Send + Sync>)
+            .downcast()
+            .ok()
     }
 
     pub fn preds(&self) -> &Schema {
-        self.preds.get_or_init(|| self.value.vocabulary().preds.into_iter().flatten().collect())
+        self.preds.get_or_init(|| {
+            self.value
+                .vocabulary()
+                .preds
+                .into_iter()
+                .flatten()
+                .collect()
+        })
     }
 
     /// Whether `pred` is one of [`Entry::preds`]. An ontology that is still growing need not list them for that.
     fn mentions(&self, pred: Pred) -> bool {
         let theory = (&*self.value as &dyn Any).downcast_ref::<Theory>();
-        theory.map_or_else(|| self.preds().contains(&pred), |theory| theory.mentions(pred))
+        theory.map_or_else(
+            || self.preds().contains(&pred),
+            |theory| theory.mentions(pred),
+        )
     }
 
     pub fn constants(&self) -> &Set<Term> {
-        self.constants
-            .get_or_init(|| self.value.vocabulary().terms.into_iter().flatten().filter(|t| t.is_const()).collect())
+        self.constants.get_or_init(|| {
+            self.value
+                .vocabulary()
+                .terms
+                .into_iter()
+                .flatten()
+                .filter(|t| t.is_const())
+                .collect()
+        })
     }
 }
 
@@ -126,12 +162,17 @@ pub struct State {
 
 impl State {
     pub fn get(&self, name: &str) -> Option<&Arc<Entry>> {
-        self.entries.get(name).or(self.witness.as_ref().filter(|_| name == "witness"))
+        self.entries
+            .get(name)
+            .or(self.witness.as_ref().filter(|_| name == "witness"))
     }
 
     /// The objects of one kind, each with its name.
     pub fn all<T: Value>(&self) -> Vec<(Arc<str>, Arc<T>)> {
-        self.entries.iter().filter_map(|(name, entry)| Some((name.clone(), entry.downcast()?))).collect()
+        self.entries
+            .iter()
+            .filter_map(|(name, entry)| Some((name.clone(), entry.downcast()?)))
+            .collect()
     }
 
     pub fn stamp(&self, name: &str) -> Option<u64> {
@@ -152,22 +193,34 @@ impl State {
     /// The names that were defined or changed after `earlier`.
     pub fn defined_since<'s>(&'s self, earlier: &State) -> impl Iterator<Item = &'s str> + use<'s> {
         let stamps = earlier.stamps;
-        self.entries.iter().filter(move |(_, entry)| entry.stamp > stamps).map(|(name, _)| &**name)
+        self.entries
+            .iter()
+            .filter(move |(_, entry)| entry.stamp > stamps)
+            .map(|(name, _)| &**name)
     }
 
     /// What `undo` makes of this state. A witness is a result, not a change: the latest one stays.
     pub fn back_to(&self, earlier: &State) -> State {
         let witness = self.witness.clone().or_else(|| earlier.witness.clone());
         let mut overloaded = earlier.overloaded.clone();
-        let kept = self.overloaded.iter().filter(|pred| witness.iter().any(|entry| entry.preds().contains(*pred)));
+        let kept = self
+            .overloaded
+            .iter()
+            .filter(|pred| witness.iter().any(|entry| entry.preds().contains(*pred)));
         kept.for_each(|&pred| _ = Arc::make_mut(&mut overloaded).insert(pred));
-        State { witness, overloaded, stamps: self.stamps, ..earlier.clone() }
+        State {
+            witness,
+            overloaded,
+            stamps: self.stamps,
+            ..earlier.clone()
+        }
     }
 
     /// The sources of an object that have been redefined or dropped since it was made.
     pub fn changed_sources<'e>(&self, entry: &'e Entry) -> Vec<&'e str> {
         let sources = entry.origin.iter().flat_map(|origin| &origin.sources);
-        let changed = sources.filter(|(name, stamp)| self.get(name).is_none_or(|now| now.stamp != *stamp));
+        let changed =
+            sources.filter(|(name, stamp)| self.get(name).is_none_or(|now| now.stamp != *stamp));
         changed.map(|(name, _)| name.as_str()).collect()
     }
 
@@ -187,14 +240,22 @@ impl Scope for State {
     fn labelled(&self) -> Vec<Arc<Notes>> {
         let theories = self.all::<Theory>();
         let notes = theories.iter().flat_map(|(_, theory)| theory.notes());
-        notes.filter(|notes| !notes.labels.is_empty()).cloned().collect()
+        notes
+            .filter(|notes| !notes.labels.is_empty())
+            .cloned()
+            .collect()
     }
 
     fn attributes(&self, pred: Pred) -> Option<Arc<[Box<str>]>> {
-        self.all::<Theory>().iter().rev().find_map(|(_, theory)| theory.attributes(pred).cloned())
+        self.all::<Theory>()
+            .iter()
+            .rev()
+            .find_map(|(_, theory)| theory.attributes(pred).cloned())
     }
 
     fn has_constant(&self, constant: Term) -> bool {
-        self.entries.values().any(|entry| entry.constants().contains(&constant))
+        self.entries
+            .values()
+            .any(|entry| entry.constants().contains(&constant))
     }
 }

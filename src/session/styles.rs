@@ -4,9 +4,12 @@ use super::commands;
 use crate::report::Style;
 use crate::syntax::split::{Lexeme, lexemes};
 
-const KEYWORDS: &[&str] = &["exists", "forall", "true", "false", "none", "without", "only", "of", "as"];
-const CONNECTIVES: &[&str] =
-    &["->", ":-", "|", "→", "←", "∃", "∧", "∨", "⊤", "⊥", "∀", "<-", "=>", "⊑", "≡", "⊓", "⊔", "∘"];
+const KEYWORDS: &[&str] = &[
+    "exists", "forall", "true", "false", "none", "without", "only", "of", "as",
+];
+const CONNECTIVES: &[&str] = &[
+    "->", ":-", "|", "→", "←", "∃", "∧", "∨", "⊤", "⊥", "∀", "<-", "=>", "⊑", "≡", "⊓", "⊔", "∘",
+];
 
 /// The pieces of `text`, which together spell it. White space has no style.
 pub fn styles(text: &str) -> impl Iterator<Item = (Option<Style>, &str)> {
@@ -23,8 +26,16 @@ pub fn styles(text: &str) -> impl Iterator<Item = (Option<Style>, &str)> {
             Lexeme::String => Style::Constant,
             Lexeme::BrokenString => Style::Bad,
             Lexeme::Iri => Style::Logic,
-            Lexeme::Word if tokens.peek().is_some_and(|&(_, next)| next == "(" || next == "/") => Style::Logic,
-            Lexeme::Word if wants_command && commands::all().any(|command| command.name == token) => {
+            Lexeme::Word
+                if tokens
+                    .peek()
+                    .is_some_and(|&(_, next)| next == "(" || next == "/") =>
+            {
+                Style::Logic
+            }
+            Lexeme::Word
+                if wants_command && commands::all().any(|command| command.name == token) =>
+            {
                 wants_command = token == "expect" || token == "assume";
                 Style::Strong
             }

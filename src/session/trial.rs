@@ -33,18 +33,27 @@ pub struct Trial {
 
 impl Trial {
     fn broken(&self) -> Option<&Error> {
-        if let Some(Ending::Broken(error)) = &self.ending { Some(error) } else { None }
+        if let Some(Ending::Broken(error)) = &self.ending {
+            Some(error)
+        } else {
+            None
+        }
     }
 
     fn objects(&self) -> Vec<Drawn> {
-        self.drawn.values().map(|(_, drawn)| drawn.clone()).collect()
+        self.drawn
+            .values()
+            .map(|(_, drawn)| drawn.clone())
+            .collect()
     }
 }
 
 impl Frame {
     /// Ends the trial, if this is one, and says whether it is.
     pub fn end_trial(&mut self, ending: Ending) -> bool {
-        let Some(trial) = &mut self.trial else { return false };
+        let Some(trial) = &mut self.trial else {
+            return false;
+        };
         trial.ending.get_or_insert(ending);
         self.ended = true;
         true
@@ -75,16 +84,43 @@ pub struct Hunt<'a> {
 
 impl<'a> Hunt<'a> {
     pub fn new(cx: &Context<'a>, block: &'a str) -> Hunt<'a> {
-        let settings = Settings { work: cx.state().settings.work.or(Some(TRIAL_STEPS)), ..cx.state().settings };
-        let frame = Frame { files: cx.frame.files.clone(), searching: true, ..Frame::default() };
-        Hunt { source: cx.source, block, frame, session: cx.session.clone(), settings }
+        let settings = Settings {
+            work: cx.state().settings.work.or(Some(TRIAL_STEPS)),
+            ..cx.state().settings
+        };
+        let frame = Frame {
+            files: cx.frame.files.clone(),
+            searching: true,
+            ..Frame::default()
+        };
+        Hunt {
+            source: cx.source,
+            block,
+            frame,
+            session: cx.session.clone(),
+            settings,
+        }
     }
 
     /// Runs the block on a copy of `session`, and returns the trial and the state that it leaves.
-    fn attempt(&self, session: &Session, timeout: Option<f64>, trial: Trial) -> Result<(Trial, Arc<State>)> {
-        let mut session = Session { history: Vec::new(), ..session.clone() };
-        *session.settings_mut() = Settings { timeout, ..self.settings };
-        let mut frame = Frame { trial: Some(trial), ..self.frame.clone() };
+    fn attempt(
+        &self,
+        session: &Session,
+        timeout: Option<f64>,
+        trial: Trial,
+    ) -> Result<(Trial, Arc<State>)> {
+        let mut session = Session {
+            history: Vec::new(),
+            ..session.clone()
+        };
+        *session.settings_mut() = Settings {
+            timeout,
+            ..self.settings
+        };
+        let mut frame = Frame {
+            trial: Some(trial),
+            ..self.frame.clone()
+        };
         session.replay(self.source, self.block, &mut frame, &mut drop)?;
         Ok((frame.trial.unwrap_or_default(), session.state))
     }
@@ -94,11 +130,23 @@ impl<'a> Hunt<'a> {
         let saved = Source::new("<session>", self.session.saved_within(clock.clone())?);
         sweep(seeds, clock, || {
             // A worker rebuilds the session, to have a symbol table that no other thread locks.
-            let mut session = Session { monitor: self.session.monitor.child(), ..Session::new() };
+            let mut session = Session {
+                monitor: self.session.monitor.child(),
+                ..Session::new()
+            };
             session.replay(&saved, &saved.text, &mut Frame::default(), &mut drop)?;
             Ok(move |seed, clock: &Budget| {
                 let timeout = clock.time_left().map(|time| time.as_secs_f64());
-                match self.attempt(&session, timeout, Trial { seed, ..Trial::default() }).map(|(trial, _)| trial.ending)
+                match self
+                    .attempt(
+                        &session,
+                        timeout,
+                        Trial {
+                            seed,
+                            ..Trial::default()
+                        },
+                    )
+                    .map(|(trial, _)| trial.ending)
                 {
                     Ok(None) => Fate::Held,
                     Ok(Some(Ending::SetAside)) => Fate::SetAside,
@@ -113,15 +161,26 @@ impl<'a> Hunt<'a> {
     pub fn examine(&self, seed: u64, clock: &Budget) -> Result<Option<Counterexample>> {
         clock.phase("shrinking");
         let attempt = |trial| self.attempt(&self.session, self.settings.timeout, trial);
-        let first = attempt(Trial { seed, ..Trial::default() });
-        let (mut best, mut state) = first.map_err(|error| error.hint(format!("this happened at seed {seed}")))?;
-        let (parts, place) =
-            (best.objects().iter().map(Drawn::parts).sum(), best.broken().map(|error| error.place().cloned()));
+        let first = attempt(Trial {
+            seed,
+            ..Trial::default()
+        });
+        let (mut best, mut state) =
+            first.map_err(|error| error.hint(format!("this happened at seed {seed}")))?;
+        let (parts, place) = (
+            best.objects().iter().map(Drawn::parts).sum(),
+            best.broken().map(|error| error.place().cloned()),
+        );
         let minimal = place.is_some()
             && shrink(best.objects(), clock, |object, smaller| {
-                let mut trial = Trial { ending: None, ..best.clone() };
+                let mut trial = Trial {
+                    ending: None,
+                    ..best.clone()
+                };
                 trial.drawn[object].1 = smaller;
-                let is_same = |(trial, _): &(Trial, _)| trial.broken().map(|error| error.place().cloned()) == place;
+                let is_same = |(trial, _): &(Trial, _)| {
+                    trial.broken().map(|error| error.place().cloned()) == place
+                };
                 (best, state) = attempt(trial).ok().filter(is_same)?;
                 Some(best.objects())
             });

@@ -18,9 +18,19 @@ const MAX_SUMMARIES: usize = 16;
 pub fn candidates(session: &Session, before: &str) -> (usize, Vec<Pair>) {
     let (start, found) = session.candidates(before, entries);
     let is_short = found.len() <= MAX_SUMMARIES;
-    let pair = |Candidate { label, text, summary }| {
-        let label = summary.filter(|_| is_short).map(|summary| format!("{label:13}{summary}")).unwrap_or(label);
-        Pair { display: Terminal::PLAIN.paint(Style::Plain, &label), replacement: text }
+    let pair = |Candidate {
+                    label,
+                    text,
+                    summary,
+                }| {
+        let label = summary
+            .filter(|_| is_short)
+            .map(|summary| format!("{label:13}{summary}"))
+            .unwrap_or(label);
+        Pair {
+            display: Terminal::PLAIN.paint(Style::Plain, &label),
+            replacement: text,
+        }
     };
     (start, found.into_iter().map(pair).collect())
 }
@@ -28,7 +38,9 @@ pub fn candidates(session: &Session, before: &str) -> (usize, Vec<Pair>) {
 fn entries(folder: &str) -> Vec<(String, bool)> {
     let folder = Files::new(Budget::unlimited()).resolve(&Source::new("", ""), folder);
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    entries.filter_map(|entry| Some((entry.file_name().into_string().ok()?, entry.path().is_dir()))).collect()
+    entries
+        .filter_map(|entry| Some((entry.file_name().into_string().ok()?, entry.path().is_dir())))
+        .collect()
 }
 
 #[cfg(test)]
@@ -37,9 +49,14 @@ mod tests {
 
     fn completed(before: &str) -> Vec<String> {
         let mut session = Session::new();
-        session.run("example first; ontology Zoo { Penguin(x) -> Bird(x). }; chase Run = (O, D)").unwrap();
+        session
+            .run("example first; ontology Zoo { Penguin(x) -> Bird(x). }; chase Run = (O, D)")
+            .unwrap();
         let (start, found) = candidates(&session, before);
-        found.into_iter().map(|pair| format!("{}{}", &before[..start], pair.replacement)).collect()
+        found
+            .into_iter()
+            .map(|pair| format!("{}{}", &before[..start], pair.replacement))
+            .collect()
     }
 
     #[test]

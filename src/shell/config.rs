@@ -34,7 +34,8 @@ pub struct Config {
 fn folders() -> Option<(PathBuf, PathBuf)> {
     match std::env::var_os("OMQ_HOME").filter(|home| !home.is_empty()) {
         Some(home) => Some((home.clone().into(), home.into())),
-        None => ProjectDirs::from("", "", "omq").map(|dirs| (dirs.config_dir().into(), dirs.data_local_dir().into())),
+        None => ProjectDirs::from("", "", "omq")
+            .map(|dirs| (dirs.config_dir().into(), dirs.data_local_dir().into())),
     }
 }
 
@@ -50,19 +51,28 @@ impl Config {
             data,
             warnings: Vec::new(),
         };
-        if let Some(path) = folder.map(|folder| folder.join("settings.yaml")).filter(|path| path.exists()) {
+        if let Some(path) = folder
+            .map(|folder| folder.join("settings.yaml"))
+            .filter(|path| path.exists())
+        {
             config.read(&path);
         }
         config
     }
 
     fn read(&mut self, path: &Path) {
-        match Files::new(Budget::unlimited()).read(path).and_then(|source| Ok((yaml::entries(&source)?, source))) {
-            Err(error) => self.warnings.push(error.hint(format!("{} is ignored", path.display()))),
+        match Files::new(Budget::unlimited())
+            .read(path)
+            .and_then(|source| Ok((yaml::entries(&source)?, source)))
+        {
+            Err(error) => self
+                .warnings
+                .push(error.hint(format!("{} is ignored", path.display()))),
             Ok((entries, source)) => {
                 for (name, value) in entries {
                     if let Err(error) = self.set(&name, &value) {
-                        self.warnings.push(error.at(&source, key_span(&source, &name)));
+                        self.warnings
+                            .push(error.at(&source, key_span(&source, &name)));
                     }
                 }
             }
@@ -74,7 +84,8 @@ impl Config {
         let budgets = Settings::NAMES.map(|(name, _)| name);
         match (name, value) {
             ("colour" | "color", _) => {
-                self.colour = Colour::from_str(value, true).map_err(|_| takes("auto, always or never"))?;
+                self.colour =
+                    Colour::from_str(value, true).map_err(|_| takes("auto, always or never"))?;
             }
             ("keys", "emacs") => self.keys = EditMode::Emacs,
             ("keys", "vi") => self.keys = EditMode::Vi,
@@ -95,6 +106,12 @@ impl Config {
 
 /// Where the file sets `name`.
 fn key_span<'a>(source: &'a Source, name: &str) -> &'a str {
-    let keys = source.text.lines().filter_map(|line| line.split_once(':')).map(|(key, _)| key.trim());
-    keys.into_iter().find(|&key| key == name).unwrap_or(&source.text[..0])
+    let keys = source
+        .text
+        .lines()
+        .filter_map(|line| line.split_once(':'))
+        .map(|(key, _)| key.trim());
+    keys.into_iter()
+        .find(|&key| key == name)
+        .unwrap_or(&source.text[..0])
 }

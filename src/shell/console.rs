@@ -35,7 +35,9 @@ pub fn is_dumb() -> bool {
 
 /// The terminal's present columns and rows.
 pub fn size() -> (usize, usize) {
-    terminal_size::terminal_size().map_or(DEFAULT_SIZE, |(Width(columns), Height(rows))| (columns.into(), rows.into()))
+    terminal_size::terminal_size().map_or(DEFAULT_SIZE, |(Width(columns), Height(rows))| {
+        (columns.into(), rows.into())
+    })
 }
 
 #[derive(Clone, Copy)]
@@ -47,11 +49,17 @@ struct Stream {
 impl Stream {
     fn new(is_terminal: bool, colour: Colour) -> Stream {
         let wanted = || !is_dumb() && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        Stream { is_terminal, colour: colour == Colour::Always || (colour == Colour::Auto && is_terminal && wanted()) }
+        Stream {
+            is_terminal,
+            colour: colour == Colour::Always || (colour == Colour::Auto && is_terminal && wanted()),
+        }
     }
 
     fn terminal(self) -> Terminal {
-        Terminal { colour: self.colour, width: self.is_terminal.then(|| size().0) }
+        Terminal {
+            colour: self.colour,
+            width: self.is_terminal.then(|| size().0),
+        }
     }
 }
 
@@ -77,12 +85,21 @@ impl Console {
     pub fn new(colour: Colour, mode: Mode, monitor: &Arc<Monitor>) -> Console {
         // `Terminal` decides on colour, so the crate must not decide again.
         colored::control::set_override(true);
-        let (out, err) =
-            (Stream::new(io::stdout().is_terminal(), colour), Stream::new(io::stderr().is_terminal(), colour));
+        let (out, err) = (
+            Stream::new(io::stdout().is_terminal(), colour),
+            Stream::new(io::stderr().is_terminal(), colour),
+        );
         let watched = err.is_terminal || mode == Mode::Prompt;
         let drawn = (err.is_terminal && !is_dumb()).then(|| err.terminal());
-        let progress = watched.then(|| Progress::start(monitor.clone(), drawn, mode == Mode::Prompt));
-        Console { out, err, mode, progress, viewer: None }
+        let progress =
+            watched.then(|| Progress::start(monitor.clone(), drawn, mode == Mode::Prompt));
+        Console {
+            out,
+            err,
+            mode,
+            progress,
+            viewer: None,
+        }
     }
 
     pub fn prints_json(&self) -> bool {
@@ -104,7 +121,10 @@ impl Console {
         if let Err(error) = written {
             let status = match error.kind() {
                 io::ErrorKind::BrokenPipe => Status::ClosedPipe,
-                _ => self.fail(&Error::new(format!("cannot write the output: {}", file::cause(&error)))),
+                _ => self.fail(&Error::new(format!(
+                    "cannot write the output: {}",
+                    file::cause(&error)
+                ))),
             };
             std::process::exit(status as i32);
         }
@@ -151,8 +171,15 @@ impl Console {
     pub fn read(&self, path: &Path, encoding: Option<&'static Encoding>) -> Result<Source> {
         let mut files = Files::new(Budget::unlimited());
         files.encoding = encoding;
-        let source = if path.as_os_str() == "-" { files.read_from("<stdin>", io::stdin()) } else { files.read(path) };
-        files.take_doubts().iter().for_each(|doubt| self.warn(doubt));
+        let source = if path.as_os_str() == "-" {
+            files.read_from("<stdin>", io::stdin())
+        } else {
+            files.read(path)
+        };
+        files
+            .take_doubts()
+            .iter()
+            .for_each(|doubt| self.warn(doubt));
         source
     }
 
@@ -170,7 +197,13 @@ impl Console {
     }
 
     /// Runs one statement, and prints what it reports. Of its pictures the last is opened.
-    pub fn execute(&self, session: &mut Session, source: &Source, statement: &str, frame: &mut Frame) -> Result<()> {
+    pub fn execute(
+        &self,
+        session: &mut Session,
+        source: &Source,
+        statement: &str,
+        frame: &mut Frame,
+    ) -> Result<()> {
         let mut picture = None;
         let mut sink = |event| {
             if let Event::Outcome(outcome) = &event {
@@ -179,7 +212,12 @@ impl Console {
             self.event(event);
         };
         self.busy(|| session.execute(source, statement, frame, &mut sink))?;
-        match self.viewer.as_ref().zip(picture).map(|(viewer, picture)| viewer.open(&picture)) {
+        match self
+            .viewer
+            .as_ref()
+            .zip(picture)
+            .map(|(viewer, picture)| viewer.open(&picture))
+        {
             Some(Ok(path)) => self.say(&Line::faint(format!("opened {}", path.display()))),
             Some(Err(warning)) => self.warn(&warning),
             None => {}

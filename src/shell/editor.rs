@@ -11,7 +11,10 @@ use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::{Hint, Hinter};
 use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
-use rustyline::{Cmd, ColorMode, CompletionType, ConditionalEventHandler, Event, EventContext, EventHandler, KeyEvent};
+use rustyline::{
+    Cmd, ColorMode, CompletionType, ConditionalEventHandler, Event, EventContext, EventHandler,
+    KeyEvent,
+};
 
 use super::config::Config;
 use super::console::{Console, is_dumb};
@@ -53,16 +56,25 @@ impl Hinter for Helper {
             return None;
         }
         if line.ends_with('\n') && !open_statement(line).is_empty() {
-            return Some(Aside("     … the statement goes on (Ctrl-C drops it)".to_owned()));
+            return Some(Aside(
+                "     … the statement goes on (Ctrl-C drops it)".to_owned(),
+            ));
         }
-        let command = commands::all().find(|command| line.strip_suffix(' ') == Some(command.name))?;
-        command.usage().find_map(|form| Some(Aside(form.strip_prefix(line)?.to_owned())))
+        let command =
+            commands::all().find(|command| line.strip_suffix(' ') == Some(command.name))?;
+        command
+            .usage()
+            .find_map(|form| Some(Aside(form.strip_prefix(line)?.to_owned())))
     }
 }
 
 impl Highlighter for Helper {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
-        if line.len() > MAX_TYPED { line.into() } else { colour::highlighted(self.terminal, line).into() }
+        if line.len() > MAX_TYPED {
+            line.into()
+        } else {
+            colour::highlighted(self.terminal, line).into()
+        }
     }
 
     fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {
@@ -77,14 +89,23 @@ impl Highlighter for Helper {
 impl Completer for Helper {
     type Candidate = Pair;
 
-    fn complete(&self, line: &str, pos: usize, _: &rustyline::Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
+    fn complete(
+        &self,
+        line: &str,
+        pos: usize,
+        _: &rustyline::Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
         Ok(complete::candidates(&self.session, &line[..pos]))
     }
 }
 
 impl Validator for Helper {
     fn validate(&self, cx: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
-        Ok(if is_unfinished(cx.input()) { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+        Ok(if is_unfinished(cx.input()) {
+            ValidationResult::Incomplete
+        } else {
+            ValidationResult::Valid(None)
+        })
     }
 }
 
@@ -104,12 +125,21 @@ struct KeyCatcher(Arc<Mutex<Catch>>);
 
 impl KeyCatcher {
     fn swap(&self, catch: Catch) -> Catch {
-        std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), catch)
+        std::mem::replace(
+            &mut self.0.lock().unwrap_or_else(PoisonError::into_inner),
+            catch,
+        )
     }
 }
 
 impl ConditionalEventHandler for KeyCatcher {
-    fn handle(&self, event: &Event, _: rustyline::RepeatCount, _: bool, _: &EventContext<'_>) -> Option<Cmd> {
+    fn handle(
+        &self,
+        event: &Event,
+        _: rustyline::RepeatCount,
+        _: bool,
+        _: &EventContext<'_>,
+    ) -> Option<Cmd> {
         let key = *event.get(0)?;
         matches!(self.swap(Catch::Off), Catch::Waiting).then(|| {
             self.swap(Catch::Caught(key));
@@ -133,7 +163,11 @@ pub struct Editor {
 }
 
 fn cause(error: &ReadlineError) -> String {
-    if let ReadlineError::Io(error) = error { file::cause(error) } else { error.to_string() }
+    if let ReadlineError::Io(error) = error {
+        file::cause(error)
+    } else {
+        error.to_string()
+    }
 }
 
 fn unreadable(error: &ReadlineError) -> Error {
@@ -146,28 +180,56 @@ impl Editor {
             .edit_mode(config.keys)
             .completion_type(CompletionType::List)
             .completion_show_all_if_ambiguous(true)
-            .color_mode(if console.terminal().colour { ColorMode::Forced } else { ColorMode::Disabled })
+            .color_mode(if console.terminal().colour {
+                ColorMode::Forced
+            } else {
+                ColorMode::Disabled
+            })
             .max_history_size(config.history);
         let mut lines = options
             .and_then(|options| rustyline::Editor::with_config(options.build()))
             .map_err(|error| unreadable(&error))?;
         let catcher = KeyCatcher::default();
-        lines.bind_sequence(Event::Any, EventHandler::Conditional(Box::new(catcher.clone())));
-        let history = config.data.as_ref().filter(|_| config.history > 0).map(|folder| folder.join("history"));
-        let mut editor = Editor { lines, catcher, history };
-        editor.with_history(console, |lines, path| if path.exists() { lines.load_history(path) } else { Ok(()) });
+        lines.bind_sequence(
+            Event::Any,
+            EventHandler::Conditional(Box::new(catcher.clone())),
+        );
+        let history = config
+            .data
+            .as_ref()
+            .filter(|_| config.history > 0)
+            .map(|folder| folder.join("history"));
+        let mut editor = Editor {
+            lines,
+            catcher,
+            history,
+        };
+        editor.with_history(console, |lines, path| {
+            if path.exists() {
+                lines.load_history(path)
+            } else {
+                Ok(())
+            }
+        });
         Ok(editor)
     }
 
     fn with_history(
         &mut self,
         console: &Console,
-        work: impl FnOnce(&mut rustyline::Editor<Helper, FileHistory>, &PathBuf) -> rustyline::Result<()>,
+        work: impl FnOnce(
+            &mut rustyline::Editor<Helper, FileHistory>,
+            &PathBuf,
+        ) -> rustyline::Result<()>,
     ) {
         if let Some(path) = &self.history
             && let Err(error) = work(&mut self.lines, path)
         {
-            console.warn(&Error::new(format!("the history is not kept in {}: {}", path.display(), cause(&error))));
+            console.warn(&Error::new(format!(
+                "the history is not kept in {}: {}",
+                path.display(),
+                cause(&error)
+            )));
             self.history = None;
         }
     }
@@ -175,17 +237,24 @@ impl Editor {
     /// Reads one or more whole statements.
     pub fn statements(&mut self, session: &Session, console: &Console) -> Result<Input> {
         let terminal = console.terminal();
-        self.lines.set_helper(Some(Helper { session: session.clone(), terminal }));
+        self.lines.set_helper(Some(Helper {
+            session: session.clone(),
+            terminal,
+        }));
         let read = match is_dumb() {
-            true => {
-                plain_statements(console).map_err(ReadlineError::Io).and_then(|text| text.ok_or(ReadlineError::Eof))
-            }
-            false => self.lines.readline(&(colour::PROMPT, terminal.paint(Style::Good, colour::PROMPT))),
+            true => plain_statements(console)
+                .map_err(ReadlineError::Io)
+                .and_then(|text| text.ok_or(ReadlineError::Eof)),
+            false => self
+                .lines
+                .readline(&(colour::PROMPT, terminal.paint(Style::Good, colour::PROMPT))),
         };
         self.lines.set_helper(None);
         match read {
             Ok(text) => {
-                if text.len() <= MAX_TYPED && self.lines.add_history_entry(text.trim()).unwrap_or(false) {
+                if text.len() <= MAX_TYPED
+                    && self.lines.add_history_entry(text.trim()).unwrap_or(false)
+                {
                     self.with_history(console, |lines, path| lines.append_history(path));
                 }
                 Ok(Input::Text(text))
@@ -202,11 +271,18 @@ impl Editor {
 
     /// Shows `legend` and waits for one key; `None` at Ctrl-C or Ctrl-D. A dumb terminal gives a line's first key.
     pub fn key(&mut self, legend: &str, console: &Console) -> Result<Option<KeyEvent>> {
-        self.lines.set_helper(Some(Helper { session: Session::new(), terminal: console.terminal() }));
+        self.lines.set_helper(Some(Helper {
+            session: Session::new(),
+            terminal: console.terminal(),
+        }));
         self.catcher.swap(Catch::Waiting);
-        let read = self.lines.readline(&(legend, console.terminal().paint(Style::Faint, legend)));
+        let read = self
+            .lines
+            .readline(&(legend, console.terminal().paint(Style::Faint, legend)));
         match (read, self.catcher.swap(Catch::Off)) {
-            (Ok(_), Catch::Caught(key)) => Ok(Some(key).filter(|key| !['C', 'D'].map(KeyEvent::ctrl).contains(key))),
+            (Ok(_), Catch::Caught(key)) => {
+                Ok(Some(key).filter(|key| !['C', 'D'].map(KeyEvent::ctrl).contains(key)))
+            }
             (Ok(line), _) => Ok(Some(line.chars().next().unwrap_or(' ').into())),
             (Err(ReadlineError::Interrupted | ReadlineError::Eof), _) => Ok(None),
             (Err(error), _) => Err(unreadable(&error)),
@@ -218,7 +294,11 @@ impl Editor {
 fn plain_statements(console: &Console) -> io::Result<Option<String>> {
     let mut text = String::new();
     loop {
-        console.print(if text.is_empty() { colour::PROMPT } else { "...> " });
+        console.print(if text.is_empty() {
+            colour::PROMPT
+        } else {
+            "...> "
+        });
         if io::stdin().lock().read_line(&mut text)? == 0 {
             return Ok(Some(text).filter(|text| !text.is_empty()));
         }

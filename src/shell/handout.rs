@@ -15,7 +15,12 @@ use crate::syntax::script::passages;
 /// A first paragraph of at most this many characters is the title.
 const MAX_TITLE: usize = 80;
 
-fn replay(source: &Source, hide_answers: bool, session: &mut Session, console: &Console) -> Result<Handout> {
+fn replay(
+    source: &Source,
+    hide_answers: bool,
+    session: &mut Session,
+    console: &Console,
+) -> Result<Handout> {
     let (mut frame, mut title, mut parts) = (session.frame(source), None, Vec::new());
     for passage in passages(&source.text) {
         for paragraph in passage.narration() {
@@ -31,7 +36,16 @@ fn replay(source: &Source, hide_answers: bool, session: &mut Session, console: &
                 console.warn(warning);
             }
         }
-        let Scene { passage, events, error, .. } = if hide_answers { scene.unanswered() } else { scene };
+        let Scene {
+            passage,
+            events,
+            error,
+            ..
+        } = if hide_answers {
+            scene.unanswered()
+        } else {
+            scene
+        };
         error.map_or(Ok(()), Err)?;
         match parts.last_mut() {
             _ if passage.statement.is_none() => {}
@@ -41,7 +55,9 @@ fn replay(source: &Source, hide_answers: bool, session: &mut Session, console: &
         let blocks = Vec::from_iter(events.iter().flat_map(|event| match event {
             Event::Outcome(outcome) => outcome.blocks(),
             Event::Warning(warning) => {
-                vec![Block::Text(Line::styled(Style::Unsure, "warning").and(format!(": {}", warning.message())))]
+                vec![Block::Text(
+                    Line::styled(Style::Unsure, "warning").and(format!(": {}", warning.message())),
+                )]
             }
         }));
         if session.monitor.is_interrupted() {
@@ -54,8 +70,17 @@ fn replay(source: &Source, hide_answers: bool, session: &mut Session, console: &
             break;
         }
     }
-    let name = || Path::new(&*source.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    Ok(Handout { title: title.unwrap_or_else(name), parts })
+    let name = || {
+        Path::new(&*source.name)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    };
+    Ok(Handout {
+        title: title.unwrap_or_else(name),
+        parts,
+    })
 }
 
 /// Writes nothing unless every statement succeeds.
@@ -66,15 +91,35 @@ pub fn run(
     session: &mut Session,
     console: &Console,
 ) -> Result<Status> {
-    let render = match output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+    let render = match output
+        .extension()
+        .unwrap_or_default()
+        .to_ascii_lowercase()
+        .to_str()
+    {
         Some("html" | "htm") => Handout::html,
         Some("tex") => Handout::latex,
-        _ => return Err(Error::new(format!("{} must end in .html or .tex", output.display()))),
+        _ => {
+            return Err(Error::new(format!(
+                "{} must end in .html or .tex",
+                output.display()
+            )));
+        }
     };
-    let handout = replay(&demo::find(lesson, console)?, hide_answers, session, console)?;
+    let handout = replay(
+        &demo::find(lesson, console)?,
+        hide_answers,
+        session,
+        console,
+    )?;
     let text = render(&handout);
     let replaced = Files::new(Budget::unlimited()).write(output, &text)?;
-    missing_glyphs(&text).iter().for_each(|warning| console.warn(warning));
-    console.say(&Line::faint(format!("wrote {}{replaced}", output.display())));
+    missing_glyphs(&text)
+        .iter()
+        .for_each(|warning| console.warn(warning));
+    console.say(&Line::faint(format!(
+        "wrote {}{replaced}",
+        output.display()
+    )));
     Ok(Status::Done)
 }

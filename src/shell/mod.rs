@@ -43,7 +43,12 @@ struct Cli {
     #[command(subcommand)]
     action: Option<Action>,
     /// When to use colour; `auto` respects NO_COLOR
-    #[arg(long = "color", visible_alias = "colour", global = true, value_name = "WHEN")]
+    #[arg(
+        long = "color",
+        visible_alias = "colour",
+        global = true,
+        value_name = "WHEN"
+    )]
     colour: Option<Colour>,
 }
 
@@ -105,8 +110,10 @@ enum Action {
         page: Option<PathBuf>,
     },
     /// Compare two versions of an ontology by what follows from them
-    #[command(after_help = "Each file is DLGP, OWL, or a session file (.omq) that defines one ontology.\n\n\
-        Exit status: 0 same, 1 a change is proven, 2 bad input, 3 undecided or what is left out differs.")]
+    #[command(
+        after_help = "Each file is DLGP, OWL, or a session file (.omq) that defines one ontology.\n\n\
+        Exit status: 0 same, 1 a change is proven, 2 bad input, 3 undecided or what is left out differs."
+    )]
     Diff {
         #[command(flatten)]
         flags: diff::Flags,
@@ -138,7 +145,8 @@ fn timeout(seconds: &str) -> Result<Settings, String> {
 }
 
 fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(name.as_bytes()).ok_or("there is no such encoding; one is windows-1251")
+    Encoding::for_label_no_replacement(name.as_bytes())
+        .ok_or("there is no such encoding; one is windows-1251")
 }
 
 /// How the process ends, from best to worst.
@@ -182,16 +190,27 @@ fn unattended_in(
     // The process ends with the job, and the system takes the memory back far faster than `drop` would.
     let mut session = ManuallyDrop::new(session);
     *session.settings_mut() = batch.timeout.unwrap_or_default();
-    let console =
-        Console::new(colour.unwrap_or_default(), if batch.json { Mode::Json } else { Mode::Text }, &session.monitor);
+    let console = Console::new(
+        colour.unwrap_or_default(),
+        if batch.json { Mode::Json } else { Mode::Text },
+        &session.monitor,
+    );
     job(&mut session, &console).unwrap_or_else(|error| console.fail(&error))
 }
 
-fn mark(sheet: &Path, folder: &Path, csv: Option<&Path>, session: &mut Session, console: &Console) -> Result<Status> {
+fn mark(
+    sheet: &Path,
+    folder: &Path,
+    csv: Option<&Path>,
+    session: &mut Session,
+    console: &Console,
+) -> Result<Status> {
     let sheet = demo::find(sheet, console)?;
     console.busy(|| session.replay(&sheet, &sheet.text, &mut session.frame(&sheet), &mut drop))?;
     let quote = |path: &Path| quoted(&path.to_string_lossy());
-    let target = csv.map(|path| format!(" to {}", quote(path))).unwrap_or_default();
+    let target = csv
+        .map(|path| format!(" to {}", quote(path)))
+        .unwrap_or_default();
     let outcome = console.internal(session, format!("mark {}{target}", quote(folder)))?;
     outcome.iter().for_each(|outcome| console.report(outcome));
     Ok(Status::Done)
@@ -214,51 +233,84 @@ pub fn main() -> ExitCode {
     let status = match action {
         None if io::stdin().is_terminal() => prompt::open(colour),
         None => unattended(&Batch::default(), colour, |session, console| {
-            Ok(Replay { keep_going: true, echo: false }.run(session, &console.read(Path::new("-"), None)?, console))
+            Ok(Replay {
+                keep_going: true,
+                echo: false,
+            }
+            .run(session, &console.read(Path::new("-"), None)?, console))
         }),
-        Some(Action::Run { file, batch, keep_going, echo, check, encoding }) => {
-            unattended(&batch, colour, |session, console| {
-                let echo = echo || (!batch.json && io::stdout().is_terminal());
-                let source = console.read(&file, encoding)?;
-                Ok(if check {
-                    replay::check(&source, console)
-                } else {
-                    Replay { keep_going, echo }.run(session, &source, console)
-                })
+        Some(Action::Run {
+            file,
+            batch,
+            keep_going,
+            echo,
+            check,
+            encoding,
+        }) => unattended(&batch, colour, |session, console| {
+            let echo = echo || (!batch.json && io::stdout().is_terminal());
+            let source = console.read(&file, encoding)?;
+            Ok(if check {
+                replay::check(&source, console)
+            } else {
+                Replay { keep_going, echo }.run(session, &source, console)
             })
-        }
-        Some(Action::Demo { lesson: Some(lesson), hide_answers })
-            if io::stdin().is_terminal() && io::stdout().is_terminal() =>
-        {
+        }),
+        Some(Action::Demo {
+            lesson: Some(lesson),
+            hide_answers,
+        }) if io::stdin().is_terminal() && io::stdout().is_terminal() => {
             demo::play(&lesson, hide_answers, colour)
         }
-        Some(Action::Demo { lesson, hide_answers }) => unattended(&Batch::default(), colour, |session, console| {
+        Some(Action::Demo {
+            lesson,
+            hide_answers,
+        }) => unattended(&Batch::default(), colour, |session, console| {
             demo::print(lesson.as_deref(), hide_answers, session, console)
         }),
-        Some(Action::Handout { lesson, output, page: Some(page), .. }) => {
-            unattended(&Batch::default(), colour, |_, console| page::run(&lesson, &page, &output, console))
-        }
-        Some(Action::Handout { lesson, output, hide_answers, page: None }) => {
-            unattended(&Batch::default(), colour, |session, console| {
-                handout::run(&lesson, &output, hide_answers, session, console)
-            })
-        }
+        Some(Action::Handout {
+            lesson,
+            output,
+            page: Some(page),
+            ..
+        }) => unattended(&Batch::default(), colour, |_, console| {
+            page::run(&lesson, &page, &output, console)
+        }),
+        Some(Action::Handout {
+            lesson,
+            output,
+            hide_answers,
+            page: None,
+        }) => unattended(&Batch::default(), colour, |session, console| {
+            handout::run(&lesson, &output, hide_answers, session, console)
+        }),
         Some(Action::Diff { flags, batch }) => {
             let checkout = diff::Checkout::default();
             let session = Session::with_host(checkout.clone());
-            unattended_in(session, &batch, colour, |session, console| diff::run(&flags, &checkout, session, console))
-        }
-        Some(Action::Mark { sheet, folder, output, json }) => {
-            unattended(&Batch { json, timeout: None }, colour, |session, console| {
-                mark(&sheet, &folder, output.as_deref(), session, console)
+            unattended_in(session, &batch, colour, |session, console| {
+                diff::run(&flags, &checkout, session, console)
             })
         }
-        Some(Action::Completions { shell }) => unattended(&Batch::default(), colour, |_, console| {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "omq", &mut script);
-            console.print(&String::from_utf8_lossy(&script));
-            Ok(Status::Done)
-        }),
+        Some(Action::Mark {
+            sheet,
+            folder,
+            output,
+            json,
+        }) => unattended(
+            &Batch {
+                json,
+                timeout: None,
+            },
+            colour,
+            |session, console| mark(&sheet, &folder, output.as_deref(), session, console),
+        ),
+        Some(Action::Completions { shell }) => {
+            unattended(&Batch::default(), colour, |_, console| {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "omq", &mut script);
+                console.print(&String::from_utf8_lossy(&script));
+                Ok(Status::Done)
+            })
+        }
     };
     ExitCode::from(status as u8)
 }

@@ -18,7 +18,10 @@ use crate::report::{Line, listed};
 use crate::session::{Event, Session};
 
 /// The element of the page that holds its lesson, as JSON.
-const SLOT: (&str, &str) = (r#"<script id="lesson" type="application/json">"#, "</script>");
+const SLOT: (&str, &str) = (
+    r#"<script id="lesson" type="application/json">"#,
+    "</script>",
+);
 
 #[derive(Default)]
 struct Log {
@@ -53,7 +56,11 @@ impl Host for Rehearsal {
     }
 
     fn kind(&self, path: &Path) -> Option<FileKind> {
-        let written = self.log().written.get(path).map(|bytes| FileKind::File(bytes.len() as u64));
+        let written = self
+            .log()
+            .written
+            .get(path)
+            .map(|bytes| FileKind::File(bytes.len() as u64));
         written.or_else(|| System.kind(path))
     }
 
@@ -89,10 +96,23 @@ impl Host for Rehearsal {
 /// Writes nothing unless every statement succeeds.
 pub fn run(lesson: &Path, page: &Path, output: &Path, console: &Console) -> Result<Status> {
     let blank = console.read(page, None)?.text;
-    let parts = blank.split_once(SLOT.0).and_then(|(head, rest)| Some((head, rest.split_once(SLOT.1)?.1)));
-    let (head, tail) = parts.ok_or_else(|| Error::new(format!("{} is not the page of omq", page.display())))?;
-    if !matches!(output.extension().unwrap_or_default().to_ascii_lowercase().to_str(), Some("html" | "htm")) {
-        return Err(Error::new(format!("{} must end in .html", output.display())));
+    let parts = blank
+        .split_once(SLOT.0)
+        .and_then(|(head, rest)| Some((head, rest.split_once(SLOT.1)?.1)));
+    let (head, tail) =
+        parts.ok_or_else(|| Error::new(format!("{} is not the page of omq", page.display())))?;
+    if !matches!(
+        output
+            .extension()
+            .unwrap_or_default()
+            .to_ascii_lowercase()
+            .to_str(),
+        Some("html" | "htm")
+    ) {
+        return Err(Error::new(format!(
+            "{} must end in .html",
+            output.display()
+        )));
     }
     let (source, host) = (demo::find(lesson, console)?, Rehearsal::default());
     let mut session = Session::with_host(host.clone());
@@ -102,15 +122,39 @@ pub fn run(lesson: &Path, page: &Path, output: &Path, console: &Console) -> Resu
             console.warn(&warning);
         }
     })?;
-    let folder = source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-    let name = |path: &Path| path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace('\\', "/");
+    let folder = source
+        .path
+        .as_deref()
+        .and_then(Path::parent)
+        .unwrap_or(Path::new(""));
+    let name = |path: &Path| {
+        path.strip_prefix(folder)
+            .unwrap_or(path)
+            .to_string_lossy()
+            .replace('\\', "/")
+    };
     // Each byte is a character, so a file keeps its encoding.
     let spelled = |bytes: &[u8]| String::from_iter(bytes.iter().copied().map(char::from));
-    let files = BTreeMap::from_iter(host.log().read.iter().map(|(path, bytes)| (name(path), spelled(bytes))));
+    let files = BTreeMap::from_iter(
+        host.log()
+            .read
+            .iter()
+            .map(|(path, bytes)| (name(path), spelled(bytes))),
+    );
     let title = lesson.file_stem().unwrap_or_default().to_string_lossy();
-    let slot = json!({ "name": title, "text": source.text, "files": files }).to_string().replace('<', "\\u003c");
-    let replaced = Files::new(Budget::unlimited()).write(output, &[head, SLOT.0, &slot, SLOT.1, tail].concat())?;
-    let with = if files.is_empty() { String::new() } else { format!(", which also holds {}", listed(files.keys())) };
-    console.say(&Line::faint(format!("wrote {}{replaced}{with}", output.display())));
+    let slot = json!({ "name": title, "text": source.text, "files": files })
+        .to_string()
+        .replace('<', "\\u003c");
+    let replaced = Files::new(Budget::unlimited())
+        .write(output, &[head, SLOT.0, &slot, SLOT.1, tail].concat())?;
+    let with = if files.is_empty() {
+        String::new()
+    } else {
+        format!(", which also holds {}", listed(files.keys()))
+    };
+    console.say(&Line::faint(format!(
+        "wrote {}{replaced}{with}",
+        output.display()
+    )));
     Ok(Status::Done)
 }

@@ -57,7 +57,12 @@ impl Progress {
         monitor.interrupt();
         if at_prompt {
             let mut activity = self.activity();
-            if activity.started.is_none() || activity.interrupted.get_or_insert_with(Instant::now).elapsed() < PATIENCE
+            if activity.started.is_none()
+                || activity
+                    .interrupted
+                    .get_or_insert_with(Instant::now)
+                    .elapsed()
+                    < PATIENCE
             {
                 return;
             }
@@ -70,7 +75,11 @@ impl Progress {
 
     fn draw(&self, monitor: &Monitor, terminal: Terminal) {
         let mut activity = self.activity();
-        let Some(elapsed) = activity.started.map(|started| started.elapsed()).filter(|&time| time > QUIET) else {
+        let Some(elapsed) = activity
+            .started
+            .map(|started| started.elapsed())
+            .filter(|&time| time > QUIET)
+        else {
             return;
         };
         let (phase, steps) = monitor.progress();
@@ -79,11 +88,21 @@ impl Progress {
             if phase.is_empty() { "working" } else { phase },
             elapsed.as_secs_f64(),
             thousands(steps),
-            if activity.interrupted.is_some() { "stopping" } else { "Ctrl-C stops" }
+            if activity.interrupted.is_some() {
+                "stopping"
+            } else {
+                "Ctrl-C stops"
+            }
         );
-        let line: String = line.chars().take(super::console::size().0.saturating_sub(1)).collect();
-        let plain = ProgressStyle::with_template("{msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
-        let bar = activity.line.get_or_insert_with(|| ProgressBar::no_length().with_style(plain));
+        let line: String = line
+            .chars()
+            .take(super::console::size().0.saturating_sub(1))
+            .collect();
+        let plain = ProgressStyle::with_template("{msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_spinner());
+        let bar = activity
+            .line
+            .get_or_insert_with(|| ProgressBar::no_length().with_style(plain));
         bar.set_message(terminal.paint(Style::Faint, &line));
     }
 
@@ -95,7 +114,10 @@ impl Progress {
     }
 
     pub fn running(&self) -> Running<'_> {
-        *self.hide() = Activity { started: Some(Instant::now()), ..Activity::default() };
+        *self.hide() = Activity {
+            started: Some(Instant::now()),
+            ..Activity::default()
+        };
         Running(self)
     }
 }

@@ -32,20 +32,39 @@ impl Prompt {
         let config = Config::load();
         let mut session = ManuallyDrop::new(Session::new());
         *session.settings_mut() = config.settings;
-        let mut console = Console::new(colour.unwrap_or(config.colour), Mode::Prompt, &session.monitor);
+        let mut console = Console::new(
+            colour.unwrap_or(config.colour),
+            Mode::Prompt,
+            &session.monitor,
+        );
         console.viewer = Viewer::new(config.viewer.clone());
-        config.warnings.iter().for_each(|warning| console.warn(warning));
+        config
+            .warnings
+            .iter()
+            .for_each(|warning| console.warn(warning));
         let recovery = config.data.as_deref().map(Recovery::start);
-        let recovery = recovery.and_then(|started| started.inspect_err(|error| console.warn(error)).ok());
-        session.previous = recovery.iter().flat_map(|recovery| recovery.previous.clone()).collect();
+        let recovery =
+            recovery.and_then(|started| started.inspect_err(|error| console.warn(error)).ok());
+        session.previous = recovery
+            .iter()
+            .flat_map(|recovery| recovery.previous.clone())
+            .collect();
         let editor = match Editor::new(&config, &console) {
             Ok(editor) => editor,
             Err(error) => return console.fail(&error),
         };
-        let mut prompt = Prompt { console, editor, recovery };
+        let mut prompt = Prompt {
+            console,
+            editor,
+            recovery,
+        };
         let result = job(&mut prompt, &mut session);
         // A terminal that was closed reads as the end of the input, but is a terminal no longer.
-        let ending = if result.is_ok() && io::stdin().is_terminal() { ending } else { Ending::Unclean };
+        let ending = if result.is_ok() && io::stdin().is_terminal() {
+            ending
+        } else {
+            Ending::Unclean
+        };
         if let Some(Err(error)) = prompt.recovery.map(|recovery| recovery.finish(ending)) {
             prompt.console.warn(&error);
         }
@@ -54,15 +73,23 @@ impl Prompt {
 
     /// Says so if sessions were left by a crash.
     pub fn offer_recovery(&self) {
-        let (news, offer) = match self.recovery.as_ref().map_or(0, |recovery| recovery.rescued) {
+        let (news, offer) = match self
+            .recovery
+            .as_ref()
+            .map_or(0, |recovery| recovery.rescued)
+        {
             0 => return,
-            1 => ("The last session did not end cleanly.".to_owned(), " `recover` brings it back."),
+            1 => (
+                "The last session did not end cleanly.".to_owned(),
+                " `recover` brings it back.",
+            ),
             several => (
                 format!("{several} sessions did not end cleanly."),
                 " `recover` brings back the latest, and `recover 2` the one before.",
             ),
         };
-        self.console.say(&Line::styled(Style::Unsure, news).and(Line::prose(offer)));
+        self.console
+            .say(&Line::styled(Style::Unsure, news).and(Line::prose(offer)));
     }
 
     /// Reads and runs statements until `quit` or Ctrl-D.
@@ -77,7 +104,11 @@ impl Prompt {
             let mut pending = statements(&source.text);
             while let Some(statement) = pending.next() {
                 let result = self.execute(session, &source, statement.text, &mut frame);
-                if let Some(Err(error)) = self.recovery.as_mut().map(|recovery| recovery.note(session)) {
+                if let Some(Err(error)) = self
+                    .recovery
+                    .as_mut()
+                    .map(|recovery| recovery.note(session))
+                {
                     self.console.warn(&error);
                 }
                 if let Err(error) = result {
@@ -97,14 +128,24 @@ impl Prompt {
     }
 
     /// Runs one statement. Even a bug in a command leaves the session as it was.
-    fn execute(&self, session: &mut Session, source: &Source, statement: &str, frame: &mut Frame) -> Result<()> {
+    fn execute(
+        &self,
+        session: &mut Session,
+        source: &Source,
+        statement: &str,
+        frame: &mut Frame,
+    ) -> Result<()> {
         let before = session.clone();
-        catch_unwind(AssertUnwindSafe(|| self.console.execute(session, source, statement, frame))).unwrap_or_else(
-            |_| {
-                *session = before;
-                Err(Error::new("this statement met a bug in omq; the session is as it was").at(source, statement))
-            },
-        )
+        catch_unwind(AssertUnwindSafe(|| {
+            self.console.execute(session, source, statement, frame)
+        }))
+        .unwrap_or_else(|_| {
+            *session = before;
+            Err(
+                Error::new("this statement met a bug in omq; the session is as it was")
+                    .at(source, statement),
+            )
+        })
     }
 }
 
@@ -112,7 +153,9 @@ impl Prompt {
 pub fn open(colour: Option<Colour>) -> Status {
     Prompt::with(colour, Ending::Kept, |prompt, session| {
         let title = Line::styled(Style::Strong, concat!("omq ", env!("CARGO_PKG_VERSION")));
-        prompt.console.say(&title.and(Line::prose(". `help` lists the commands, Tab completes, Ctrl-D leaves.")));
+        prompt.console.say(&title.and(Line::prose(
+            ". `help` lists the commands, Tab completes, Ctrl-D leaves.",
+        )));
         prompt.offer_recovery();
         prompt.converse(session)
     })

@@ -46,7 +46,9 @@ pub enum Ending {
 
 fn files_in(folder: &Path, extension: &str) -> io::Result<Vec<PathBuf>> {
     let paths = fs::read_dir(folder)?.flatten().map(|entry| entry.path());
-    Ok(paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect())
+    Ok(paths
+        .filter(|path| path.extension().is_some_and(|own| own == extension))
+        .collect())
 }
 
 /// Moves each copy that no running prompt owns to `lost`, and counts them.
@@ -54,7 +56,12 @@ fn rescue(open: &Path, lost: &Path) -> io::Result<usize> {
     let mut rescued = 0;
     for lock in files_in(open, "lock")? {
         // The lock is held meanwhile, since another prompt may be starting too.
-        let Some(_held) = File::open(&lock).ok().filter(|lock| lock.try_lock().is_ok()) else { continue };
+        let Some(_held) = File::open(&lock)
+            .ok()
+            .filter(|lock| lock.try_lock().is_ok())
+        else {
+            continue;
+        };
         let copy = lock.with_extension("omq");
         if copy.exists() {
             fs::rename(&copy, lost.join(copy.file_name().unwrap_or_default()))?;
@@ -70,7 +77,9 @@ fn previous(lost: &Path, last: &Path, rescued: usize) -> io::Result<Vec<PathBuf>
     let age = |path: &PathBuf| Reverse(fs::metadata(path).and_then(|file| file.modified()).ok());
     let mut copies = files_in(lost, "omq")?;
     copies.sort_by_cached_key(age);
-    copies.drain(copies.len().min(LOST.max(rescued))..).for_each(|old| _ = fs::remove_file(old));
+    copies
+        .drain(copies.len().min(LOST.max(rescued))..)
+        .for_each(|old| _ = fs::remove_file(old));
     copies.extend(last.exists().then(|| last.to_owned()));
     // What was just rescued is what the greeting offers, even if another prompt has ended since.
     copies.sort_by_cached_key(|path| (rescued > 0 && path == last, age(path)));
@@ -79,7 +88,11 @@ fn previous(lost: &Path, last: &Path, rescued: usize) -> io::Result<Vec<PathBuf>
 
 impl Recovery {
     pub fn start(folder: &Path) -> Result<Recovery> {
-        let (open, lost, last) = (folder.join("open"), folder.join("lost"), folder.join("last.omq"));
+        let (open, lost, last) = (
+            folder.join("open"),
+            folder.join("lost"),
+            folder.join("last.omq"),
+        );
         let attempt = || -> io::Result<Recovery> {
             let mut builder = fs::DirBuilder::new();
             #[cfg(unix)]
@@ -88,7 +101,10 @@ impl Recovery {
             builder.create(&lost)?;
             let rescued = rescue(&open, &lost)?;
             let previous = previous(&lost, &last, rescued)?;
-            let lock = tempfile::Builder::new().prefix("prompt-").suffix(".lock").tempfile_in(&open)?;
+            let lock = tempfile::Builder::new()
+                .prefix("prompt-")
+                .suffix(".lock")
+                .tempfile_in(&open)?;
             lock.as_file().lock()?;
             let copy = lock.path().with_extension("omq");
             let (sender, sessions) = mpsc::channel::<Session>();
@@ -100,10 +116,22 @@ impl Recovery {
                 }
                 Ok(())
             })?;
-            Ok(Recovery { previous, rescued, last, copy, lock, noted: None, writer: Some((sender, writer)) })
+            Ok(Recovery {
+                previous,
+                rescued,
+                last,
+                copy,
+                lock,
+                noted: None,
+                writer: Some((sender, writer)),
+            })
         };
         attempt().map_err(|error| {
-            unprotected(Error::new(format!("cannot use {}: {}", folder.display(), file::cause(&error))))
+            unprotected(Error::new(format!(
+                "cannot use {}: {}",
+                folder.display(),
+                file::cause(&error)
+            )))
         })
     }
 
@@ -113,7 +141,9 @@ impl Recovery {
             Some(noted) => Arc::ptr_eq(noted, &session.state),
             None => session.state.entries.is_empty(),
         };
-        let Some((sender, writer)) = &self.writer else { return Ok(()) };
+        let Some((sender, writer)) = &self.writer else {
+            return Ok(());
+        };
         if writer.is_finished() {
             return self.stop_writer().map_err(unprotected);
         }
@@ -124,9 +154,13 @@ impl Recovery {
     }
 
     fn stop_writer(&mut self) -> Result<()> {
-        let Some((sender, writer)) = self.writer.take() else { return Ok(()) };
+        let Some((sender, writer)) = self.writer.take() else {
+            return Ok(());
+        };
         drop(sender);
-        writer.join().unwrap_or_else(|_| Err(Error::new("the session could not be written")))
+        writer
+            .join()
+            .unwrap_or_else(|_| Err(Error::new("the session could not be written")))
     }
 
     pub fn finish(mut self, ending: Ending) -> Result<()> {
@@ -137,7 +171,13 @@ impl Recovery {
             Ending::Kept => fs::rename(&self.copy, &self.last),
             Ending::Dropped => fs::remove_file(&self.copy),
         };
-        finished.map_err(|error| Error::new(format!("cannot write {}: {}", self.last.display(), file::cause(&error))))
+        finished.map_err(|error| {
+            Error::new(format!(
+                "cannot write {}: {}",
+                self.last.display(),
+                file::cause(&error)
+            ))
+        })
     }
 }
 

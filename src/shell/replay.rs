@@ -22,9 +22,14 @@ impl Replay {
         for (at, passage) in passages(&source.text).enumerate() {
             if self.echo && !frame.saved {
                 let gap = if at == 0 { "" } else { "\n" };
-                console.print(&format!("{gap}{}", colour::passage(console.terminal(), &passage)));
+                console.print(&format!(
+                    "{gap}{}",
+                    colour::passage(console.terminal(), &passage)
+                ));
             }
-            let Some(statement) = passage.statement else { continue };
+            let Some(statement) = passage.statement else {
+                continue;
+            };
             if let Err(error) = console.execute(session, source, statement, &mut frame) {
                 status = status.max(console.fail(&error));
                 faults += usize::from(Status::of(&error) == Status::BadInput);
@@ -46,5 +51,9 @@ impl Replay {
 
 /// `omq run --check`: reports what does not parse.
 pub fn check(source: &Source, console: &Console) -> Status {
-    syntax_errors(source).take(MAX_FAULTS).map(|error| console.fail(&error)).max().unwrap_or(Status::Done)
+    syntax_errors(source)
+        .take(MAX_FAULTS)
+        .map(|error| console.fail(&error))
+        .max()
+        .unwrap_or(Status::Done)
 }

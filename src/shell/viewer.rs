@@ -38,13 +38,19 @@ impl Viewer {
     /// `None` if pictures are not to be opened, or there is no screen for the usual program.
     pub fn new(program: Program) -> Option<Viewer> {
         let is_wanted = program != Program::None && (program != Program::Usual || has_screen());
-        is_wanted.then(|| Viewer { program, files: RefCell::default() })
+        is_wanted.then(|| Viewer {
+            program,
+            files: RefCell::default(),
+        })
     }
 
     /// Starts the program on a new file, and returns its path at once.
     pub fn open(&self, picture: &Picture) -> Result<PathBuf> {
         let attempt = || -> io::Result<PathBuf> {
-            let file = tempfile::Builder::new().prefix("omq-").suffix(".svg").tempfile()?;
+            let file = tempfile::Builder::new()
+                .prefix("omq-")
+                .suffix(".svg")
+                .tempfile()?;
             let path = file.path().to_owned();
             fs::write(&path, picture.svg())?;
             self.files.borrow_mut().push(file);

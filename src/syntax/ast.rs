@@ -74,7 +74,11 @@ pub enum Clause<'a> {
 
 impl<'a> Clause<'a> {
     pub fn as_axiom(&self) -> Option<&Axiom<'a>> {
-        if let Clause::Axiom(axiom) = self { Some(axiom) } else { None }
+        if let Clause::Axiom(axiom) = self {
+            Some(axiom)
+        } else {
+            None
+        }
     }
 }
 
@@ -104,7 +108,10 @@ pub enum Item<'a> {
 
 impl<'a> Item<'a> {
     pub fn span(&self) -> &'a str {
-        let (Item::Number(span) | Item::Constraint(span) | Item::Egd(span) | Item::Name(Pred { span, .. })) = self;
+        let (Item::Number(span)
+        | Item::Constraint(span)
+        | Item::Egd(span)
+        | Item::Name(Pred { span, .. })) = self;
         span
     }
 }
@@ -140,7 +147,11 @@ pub struct Expr<'a, Literal> {
 
 impl<'a, Literal> Expr<'a, Literal> {
     pub fn named(name: &'a str) -> Self {
-        Expr { span: name, first: Operand::Name(name), operations: Vec::new() }
+        Expr {
+            span: name,
+            first: Operand::Name(name),
+            operations: Vec::new(),
+        }
     }
 
     /// The name, if that is all there is.
@@ -186,6 +197,13 @@ pub struct OmqExpr<'a> {
 impl<'a> OmqExpr<'a> {
     /// `(*, ontology, query)`.
     pub fn open(span: &'a str, ontology: OntologyExpr<'a>, query: QueryExpr<'a>) -> Self {
-        OmqExpr { span, kind: OmqKind::Triple(Box::new(Triple { schema: None, ontology, query })) }
+        OmqExpr {
+            span,
+            kind: OmqKind::Triple(Box::new(Triple {
+                schema: None,
+                ontology,
+                query,
+            })),
+        }
     }
 }

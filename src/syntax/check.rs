@@ -9,7 +9,8 @@ use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source, brief};
 use crate::logic::{
-    Atom, ConstKind, Cq, MAX_ARGUMENTS, Map, OrderedMap, OrderedSet, Pred, Schema, Term, Ucq, VarNames,
+    Atom, ConstKind, Cq, MAX_ARGUMENTS, Map, OrderedMap, OrderedSet, Pred, Schema, Term, Ucq,
+    VarNames,
 };
 
 /// A null with a larger number is renumbered, which leaves the chase room for its own.
@@ -19,7 +20,11 @@ const MAX_NULL: usize = 1 << 29;
 pub(super) type Variables<'a> = OrderedMap<(&'a str, usize), &'a str>;
 
 pub(super) fn var_names(variables: &Variables<'_>) -> VarNames {
-    VarNames::new(variables.values().map(|&spelling| if spelling == "_" { "" } else { spelling }))
+    VarNames::new(
+        variables
+            .values()
+            .map(|&spelling| if spelling == "_" { "" } else { spelling }),
+    )
 }
 
 /// Checks the objects written out in one statement.
@@ -75,19 +80,33 @@ impl<'a> Checker<'a> {
         let error = |message: String| self.source.error(pred.span, message);
         let name = brief(pred.span);
         if arity > MAX_ARGUMENTS {
-            return Err(error(format!("`{name}` has more than {MAX_ARGUMENTS} arguments, which is the limit")));
+            return Err(error(format!(
+                "`{name}` has more than {MAX_ARGUMENTS} arguments, which is the limit"
+            )));
         }
-        let iris = if pred.helper { Vec::new() } else { self.names.iri_preds(&pred.name, arity) };
+        let iris = if pred.helper {
+            Vec::new()
+        } else {
+            self.names.iri_preds(&pred.name, arity)
+        };
         let symbols = self.names.symbols();
         match iris[..] {
             [iri] => return Ok(iri),
             [] => {}
             _ => {
-                let choices: Vec<String> = iris.iter().map(|&iri| format!("<{}>", symbols.name(iri))).collect();
-                return Err(error(format!("`{name}` is ambiguous")).hint(format!("write {}", choices.join(" or "))));
+                let choices: Vec<String> = iris
+                    .iter()
+                    .map(|&iri| format!("<{}>", symbols.name(iri)))
+                    .collect();
+                return Err(error(format!("`{name}` is ambiguous"))
+                    .hint(format!("write {}", choices.join(" or "))));
             }
         }
-        let others = if pred.helper { Vec::new() } else { self.names.preds_called(&pred.name) };
+        let others = if pred.helper {
+            Vec::new()
+        } else {
+            self.names.preds_called(&pred.name)
+        };
         if let Some(other) = others.first()
             && others.iter().all(|&other| symbols.name(other) != pred.name)
         {
@@ -100,14 +119,19 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn pace(&self, steps: usize) -> Result<()> {
-        self.clock.spend(steps).map_err(|stop| Error::unfinished(UNREAD, stop))
+        self.clock
+            .spend(steps)
+            .map_err(|stop| Error::unfinished(UNREAD, stop))
     }
 
     /// The predicate that a spelling has stood for in this statement, or that it states in full.
     pub(super) fn spelled_pred(&self, pred: &ast::Pred<'a>) -> Option<Pred> {
         match pred.arity {
             Some(arity) => self.resolve(pred, arity).ok(),
-            None => self.preds.get(&(pred.name.to_string(), pred.helper)).map(|&(known, _)| known),
+            None => self
+                .preds
+                .get(&(pred.name.to_string(), pred.helper))
+                .map(|&(known, _)| known),
         }
     }
 
@@ -117,7 +141,10 @@ impl<'a> Checker<'a> {
         let name = || brief(pred.span);
         if let Some(stated) = pred.arity {
             if stated != arity {
-                let message = format!("`{}/{stated}` takes {stated} arguments, not {arity}", name());
+                let message = format!(
+                    "`{}/{stated}` takes {stated} arguments, not {arity}",
+                    name()
+                );
                 return Err(self.source.error(pred.span, message));
             }
             let resolved = self.resolve(pred, arity)?;
@@ -133,9 +160,15 @@ impl<'a> Checker<'a> {
             Some(&(known, _)) if known.arity() == arity => Ok(known),
             Some(&(known, first)) => {
                 let (name, other) = (brief(pred.span), known.arity());
-                let line = self.source.text[..self.source.offset(first)].matches('\n').count() + 1;
-                let message = format!("`{name}` has arity {arity} here, but arity {other} on line {line}");
-                let hint = format!("if they are two predicates, write `{name}/{other}(…)` and `{name}/{arity}(…)`");
+                let line = self.source.text[..self.source.offset(first)]
+                    .matches('\n')
+                    .count()
+                    + 1;
+                let message =
+                    format!("`{name}` has arity {arity} here, but arity {other} on line {line}");
+                let hint = format!(
+                    "if they are two predicates, write `{name}/{other}(…)` and `{name}/{arity}(…)`"
+                );
                 Err(self.source.error(pred.span, message).hint(hint))
             }
             None => {
@@ -147,13 +180,23 @@ impl<'a> Checker<'a> {
     }
 
     fn constant(&self, span: &str, kind: ConstKind, text: &str) -> Result<Term> {
-        let iris = if kind == ConstKind::Plain { self.names.iri_constants(text) } else { Vec::new() };
+        let iris = if kind == ConstKind::Plain {
+            self.names.iri_constants(text)
+        } else {
+            Vec::new()
+        };
         match iris[..] {
             [] => Ok(self.names.symbols().write().constant(kind, text)),
             [iri] => Ok(iri),
             _ => {
-                let choices: Vec<String> = iris.iter().take(5).map(|&iri| self.names.term(iri)).collect();
-                let error = self.source.error(span, format!("`{}` is ambiguous", brief(span)));
+                let choices: Vec<String> = iris
+                    .iter()
+                    .take(5)
+                    .map(|&iri| self.names.term(iri))
+                    .collect();
+                let error = self
+                    .source
+                    .error(span, format!("`{}` is ambiguous", brief(span)));
                 Err(error.hint(format!("write {}", choices.join(" or "))))
             }
         }
@@ -164,19 +207,27 @@ impl<'a> Checker<'a> {
         match &term.kind {
             TermKind::Bare => self.constant(term.span, ConstKind::Plain, term.span),
             TermKind::Constant(kind, text) => self.constant(term.span, *kind, text),
-            TermKind::Null => {
-                numbered_null(term).ok_or_else(|| self.source.error(term.span, "expected a null's number"))
-            }
+            TermKind::Null => numbered_null(term)
+                .ok_or_else(|| self.source.error(term.span, "expected a null's number")),
             TermKind::Variable | TermKind::Existential => {
-                let error = self.source.error(term.span, "a fact cannot hold a variable");
+                let error = self
+                    .source
+                    .error(term.span, "a fact cannot hold a variable");
                 Err(error.hint("an unknown value is a null, such as `_:1`"))
             }
         }
     }
 
     pub fn fact(&mut self, atom: &ast::Atom<'a>) -> Result<Atom> {
-        let args = atom.args.iter().map(|term| self.ground_term(term)).collect::<Result<_>>()?;
-        Ok(Atom { pred: self.pred(&atom.pred, atom.args.len())?, args })
+        let args = atom
+            .args
+            .iter()
+            .map(|term| self.ground_term(term))
+            .collect::<Result<_>>()?;
+        Ok(Atom {
+            pred: self.pred(&atom.pred, atom.args.len())?,
+            args,
+        })
     }
 
     pub fn database(&mut self, facts: &[ast::Atom<'a>]) -> Result<Instance> {
@@ -186,13 +237,18 @@ impl<'a> Checker<'a> {
 
     /// A numbered null is the one that the database has, and a named one is new.
     pub fn add_facts(&mut self, facts: &[ast::Atom<'a>], database: &mut Instance) -> Result<()> {
-        let numbered = facts.iter().flat_map(|fact| &fact.args).filter_map(numbered_null);
+        let numbered = facts
+            .iter()
+            .flat_map(|fact| &fact.args)
+            .filter_map(numbered_null);
         let has_named = facts
             .iter()
             .flat_map(|fact| &fact.args)
             .any(|term| term.span.starts_with("_:") && numbered_null(term).is_none());
-        let first_free =
-            numbered.max().map_or(1, |null| null.index() + 1).max(if has_named { database.next_null() } else { 1 });
+        let first_free = numbered
+            .max()
+            .map_or(1, |null| null.index() + 1)
+            .max(if has_named { database.next_null() } else { 1 });
         let mut named = Map::default();
         for fact in facts {
             let args = fact.args.iter().map(|term| match term.kind {
@@ -203,53 +259,82 @@ impl<'a> Checker<'a> {
                 _ => self.ground_term(term),
             });
             let args = args.collect::<Result<_>>()?;
-            database.insert(&Atom { pred: self.pred(&fact.pred, fact.args.len())?, args });
+            database.insert(&Atom {
+                pred: self.pred(&fact.pred, fact.args.len())?,
+                args,
+            });
         }
         Ok(())
     }
 
     /// A predicate without its arity must be one that the session knows.
     pub fn schema(&mut self, preds: &[ast::Pred<'a>]) -> Result<Schema> {
-        let check = |pred: &ast::Pred<'a>| match (pred.arity, &self.names.preds_called(&pred.name)[..]) {
-            (Some(arity), _) => match self.resolve(pred, arity)? {
-                resolved if self.is_overloaded(resolved) => Ok(resolved),
-                resolved => match self.preds.get(&(pred.name.to_string(), pred.helper)) {
-                    // A saved schema may be the first to mention a name that has two arities on purpose.
-                    Some(&(other, _)) if other != resolved && self.names.is_exact() => {
-                        self.overload(other);
-                        self.overload(resolved);
-                        Ok(resolved)
-                    }
-                    _ => self.unique_pred(pred, arity),
+        let check =
+            |pred: &ast::Pred<'a>| match (pred.arity, &self.names.preds_called(&pred.name)[..]) {
+                (Some(arity), _) => match self.resolve(pred, arity)? {
+                    resolved if self.is_overloaded(resolved) => Ok(resolved),
+                    resolved => match self.preds.get(&(pred.name.to_string(), pred.helper)) {
+                        // A saved schema may be the first to mention a name that has two arities on purpose.
+                        Some(&(other, _)) if other != resolved && self.names.is_exact() => {
+                            self.overload(other);
+                            self.overload(resolved);
+                            Ok(resolved)
+                        }
+                        _ => self.unique_pred(pred, arity),
+                    },
                 },
-            },
-            (None, &[known]) if !pred.helper => Ok(known),
-            _ => Err(self.source.error(pred.span, format!("`{0}` needs its arity, as in `{0}/2`", brief(pred.span)))),
-        };
+                (None, &[known]) if !pred.helper => Ok(known),
+                _ => Err(self.source.error(
+                    pred.span,
+                    format!("`{0}` needs its arity, as in `{0}/2`", brief(pred.span)),
+                )),
+            };
         preds.iter().map(check).collect()
     }
 
-    pub(super) fn term(&mut self, term: &ast::Term<'a>, variables: &mut Variables<'a>) -> Result<Term> {
+    pub(super) fn term(
+        &mut self,
+        term: &ast::Term<'a>,
+        variables: &mut Variables<'a>,
+    ) -> Result<Term> {
         let span = term.span;
         match &term.kind {
             TermKind::Constant(kind, text) => return self.constant(span, *kind, text),
-            TermKind::Null => return Err(self.source.error(span, "a null cannot stand in a rule or a query")),
+            TermKind::Null => {
+                return Err(self
+                    .source
+                    .error(span, "a null cannot stand in a rule or a query"));
+            }
             TermKind::Bare if span.starts_with(char::is_uppercase) => drop(self.upper.insert(span)),
             TermKind::Bare if span.starts_with(char::is_lowercase) => drop(self.lower.insert(span)),
             TermKind::Bare | TermKind::Variable | TermKind::Existential => {}
         }
         // Each `_` is a variable of its own.
-        let key = (span.trim_start_matches('?'), if span == "_" { variables.len() + 1 } else { 0 });
+        let key = (
+            span.trim_start_matches('?'),
+            if span == "_" { variables.len() + 1 } else { 0 },
+        );
         let entry = variables.entry(key);
         let var = Term::var(entry.index());
         entry.or_insert(span);
         Ok(var)
     }
 
-    pub(super) fn atoms(&mut self, atoms: &[ast::Atom<'a>], variables: &mut Variables<'a>) -> Result<Vec<Atom>> {
+    pub(super) fn atoms(
+        &mut self,
+        atoms: &[ast::Atom<'a>],
+        variables: &mut Variables<'a>,
+    ) -> Result<Vec<Atom>> {
         let check = |atom: &ast::Atom<'a>| {
-            let args = atom.args.iter().map(|term| self.term(term, variables)).collect::<Result<_>>()?;
-            Ok(Atom { pred: self.pred(&atom.pred, atom.args.len())?, args })
+            let args = atom
+                .args
+                .iter()
+                .map(|term| self.term(term, variables))
+                .collect::<Result<_>>()?;
+            Ok(Atom {
+                pred: self.pred(&atom.pred, atom.args.len())?,
+                args,
+            })
         };
         atoms.iter().map(check).collect()
     }
@@ -259,8 +344,10 @@ impl<'a> Checker<'a> {
         let mut disjuncts = Vec::new();
         for disjunct in &query.disjuncts {
             if disjunct.head.len() != arity {
-                let message =
-                    format!("this disjunct has {} answer places, but the first has {arity}", disjunct.head.len());
+                let message = format!(
+                    "this disjunct has {} answer places, but the first has {arity}",
+                    disjunct.head.len()
+                );
                 return Err(self.source.error(disjunct.span, message));
             }
             let Some(body) = &disjunct.body else { continue };
@@ -271,9 +358,15 @@ impl<'a> Checker<'a> {
             for term in &disjunct.head {
                 head.push(self.term(term, &mut variables)?);
                 if variables.len() > bound {
-                    let message =
-                        format!("the answer variable `{}` is not in `{}`", brief(term.span), brief(disjunct.span));
-                    return Err(self.source.error(term.span, message).suggest(term.span, variables.values()));
+                    let message = format!(
+                        "the answer variable `{}` is not in `{}`",
+                        brief(term.span),
+                        brief(disjunct.span)
+                    );
+                    return Err(self
+                        .source
+                        .error(term.span, message)
+                        .suggest(term.span, variables.values()));
                 }
             }
             disjuncts.push(Cq::named(head, body, &var_names(&variables)));
@@ -283,6 +376,13 @@ impl<'a> Checker<'a> {
 }
 
 fn numbered_null(term: &ast::Term<'_>) -> Option<Term> {
-    let digits = term.span.strip_prefix("_:").filter(|digits| *digits == "0" || !digits.starts_with('0'))?;
-    digits.parse().ok().filter(|&number| number < MAX_NULL).map(Term::null)
+    let digits = term
+        .span
+        .strip_prefix("_:")
+        .filter(|digits| *digits == "0" || !digits.starts_with('0'))?;
+    digits
+        .parse()
+        .ok()
+        .filter(|&number| number < MAX_NULL)
+        .map(Term::null)
 }

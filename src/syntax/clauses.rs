@@ -5,7 +5,9 @@ use super::check::{Variables, var_names};
 use super::shorthand::Expansion;
 use super::{Checker, quoted};
 use crate::error::{Result, brief};
-use crate::logic::{Constraint, Cq, Dependency, Egd, Headings, Note, Notes, Ontology, Rule, Set, Term, Tgd, Theory};
+use crate::logic::{
+    Constraint, Cq, Dependency, Egd, Headings, Note, Notes, Ontology, Rule, Set, Term, Tgd, Theory,
+};
 
 impl<'a> Checker<'a> {
     /// The sides of an equality, whose variables are among the first `universal`.
@@ -19,7 +21,10 @@ impl<'a> Checker<'a> {
             term if term.as_var().is_none_or(|var| var < universal) => Ok(term),
             _ => {
                 let name = brief(side.span);
-                let error = self.source.error(side.span, format!("`{name}` is in an equality, but not in the body"));
+                let error = self.source.error(
+                    side.span,
+                    format!("`{name}` is in an equality, but not in the body"),
+                );
                 Err(error.hint(format!("for the constant write {}", quoted(&name))))
             }
         };
@@ -53,15 +58,28 @@ impl<'a> Checker<'a> {
             if let Clause::Axiom(axiom) = clause {
                 let made = Ontology::of_dependencies(translated.next().unwrap_or_default());
                 let label = || axiom.label.as_deref().map(Into::into);
-                rules.extend(made.rules().iter().map(|rule| Rule { label: label(), ..rule.clone() }));
-                constraints.extend(made.constraints().iter().map(|it| Constraint { label: label(), ..it.clone() }));
+                rules.extend(made.rules().iter().map(|rule| Rule {
+                    label: label(),
+                    ..rule.clone()
+                }));
+                constraints.extend(made.constraints().iter().map(|it| Constraint {
+                    label: label(),
+                    ..it.clone()
+                }));
             }
             let Clause::Rule(rule) = clause else { continue };
             let mut variables = Variables::default();
             let body = self.atoms(&rule.body, &mut variables)?;
             let universal = variables.len();
-            let head = rule.head.as_ref().map(|head| self.atoms(head, &mut variables)).transpose()?;
-            let equalities = rule.equalities.iter().map(|sides| self.equality(sides, &mut variables, universal));
+            let head = rule
+                .head
+                .as_ref()
+                .map(|head| self.atoms(head, &mut variables))
+                .transpose()?;
+            let equalities = rule
+                .equalities
+                .iter()
+                .map(|sides| self.equality(sides, &mut variables, universal));
             let equalities = equalities.collect::<Result<Vec<_>>>()?;
             if rule.is_head_first || !rule.forall.is_empty() {
                 let spans = Vec::from_iter(variables.values().copied());
@@ -72,28 +90,53 @@ impl<'a> Checker<'a> {
             }
             let (label, names) = (rule.label.as_deref().map(Into::into), var_names(&variables));
             if !equalities.is_empty() {
-                egds.push(Egd::named(body.clone(), equalities, &names).labelled(Option::clone(&label)));
+                egds.push(
+                    Egd::named(body.clone(), equalities, &names).labelled(Option::clone(&label)),
+                );
             }
             match head {
                 Some(head) if head.is_empty() => {}
-                Some(head) => rules.push(Rule { label, ..Rule::new(Tgd::named(body, head, &names)) }),
-                None => constraints.push(Constraint { label, body: Cq::named([], body, &names) }),
+                Some(head) => rules.push(Rule {
+                    label,
+                    ..Rule::new(Tgd::named(body, head, &names))
+                }),
+                None => constraints.push(Constraint {
+                    label,
+                    body: Cq::named([], body, &names),
+                }),
             }
         }
         let ontology = Ontology::new(rules, constraints);
         for clause in written {
-            let Clause::Note { span, key, text } = clause else { continue };
-            let word = Note::WORDS.into_iter().find(|word| word == span).unwrap_or_default();
-            let note = Note { word, key: key.to_string(), text: text.to_string() };
+            let Clause::Note { span, key, text } = clause else {
+                continue;
+            };
+            let word = Note::WORDS
+                .into_iter()
+                .find(|word| word == span)
+                .unwrap_or_default();
+            let note = Note {
+                word,
+                key: key.to_string(),
+                text: text.to_string(),
+            };
             if !notes.restore(note, &ontology, &mut self.names.symbols().write()) {
-                return Err(self.source.error(span, "this note does not fit the ontology that it stands in"));
+                return Err(self.source.error(
+                    span,
+                    "this note does not fit the ontology that it stands in",
+                ));
             }
         }
         Ok(Theory::new(ontology.with_notes(notes), egds, headings))
     }
 
     /// `exists` must list exactly the head's variables that are not in the body.
-    fn check_exists(&self, listed: &[ast::Term<'a>], variables: &Variables<'a>, universal: usize) -> Result<()> {
+    fn check_exists(
+        &self,
+        listed: &[ast::Term<'a>],
+        variables: &Variables<'a>,
+        universal: usize,
+    ) -> Result<()> {
         let mut seen = Set::default();
         for term in listed {
             let fault = match variables.get_index_of(&(term.span.trim_start_matches('?'), 0)) {
@@ -102,15 +145,25 @@ impl<'a> Checker<'a> {
                 Some(var) if !seen.insert(var) => "is listed twice",
                 Some(_) => continue,
             };
-            return Err(self.source.error(term.span, format!("`{}` {fault}", brief(term.span))));
+            return Err(self
+                .source
+                .error(term.span, format!("`{}` {fault}", brief(term.span))));
         }
-        match (universal..variables.len()).find(|var| !seen.contains(var)).map(|var| variables[var]) {
+        match (universal..variables.len())
+            .find(|var| !seen.contains(var))
+            .map(|var| variables[var])
+        {
             None => Ok(()),
             Some(span) => {
                 let name = brief(span);
-                let error =
-                    self.source.error(span, format!("`{name}` is neither in the body nor listed after `exists`"));
-                Err(error.hint(format!("list it, or write {} for the constant", quoted(&name))))
+                let error = self.source.error(
+                    span,
+                    format!("`{name}` is neither in the body nor listed after `exists`"),
+                );
+                Err(error.hint(format!(
+                    "list it, or write {} for the constant",
+                    quoted(&name)
+                )))
             }
         }
     }

@@ -89,8 +89,14 @@ impl<T: Operand> Operand for Maybe<T> {
 
     fn read<'a>(reader: &mut Reader<'a>) -> Option<Self::Value<'a>> {
         // An object or a constant may be called `to`, but not before a string.
-        let at_target = (token::keyword("to"), token::string).parse(reader.rest()).is_ok();
-        Some(if at_target { None } else { reader.attempt(T::read) })
+        let at_target = (token::keyword("to"), token::string)
+            .parse(reader.rest())
+            .is_ok();
+        Some(if at_target {
+            None
+        } else {
+            reader.attempt(T::read)
+        })
     }
 }
 
@@ -116,14 +122,26 @@ pub fn option<'a, T: Operand>(
     words: &[&'static str],
     given: &mut Option<Spanned<'a, T::Value<'a>>>,
 ) -> bool {
-    let read =
-        |reader: &mut Reader<'a>| words.iter().try_for_each(|word| reader.word(word)).and_then(|()| T::read(reader));
-    let Some(found) = reader.attempt(|reader| reader.spanned(read)) else { return false };
+    let read = |reader: &mut Reader<'a>| {
+        words
+            .iter()
+            .try_for_each(|word| reader.word(word))
+            .and_then(|()| T::read(reader))
+    };
+    let Some(found) = reader.attempt(|reader| reader.spanned(read)) else {
+        return false;
+    };
     match given {
         None => *given = Some(found),
         Some(earlier) => {
-            let repeat = Spanned { span: found.span, value: std::mem::replace(&mut earlier.span, found.span) };
-            reader.remarks.repeats.extend((!T::add(&mut earlier.value, found.value)).then_some(repeat));
+            let repeat = Spanned {
+                span: found.span,
+                value: std::mem::replace(&mut earlier.span, found.span),
+            };
+            reader
+                .remarks
+                .repeats
+                .extend((!T::add(&mut earlier.value, found.value)).then_some(repeat));
         }
     }
     true
@@ -142,7 +160,11 @@ pub struct FileName<'a> {
 impl FileName<'_> {
     /// In lower case.
     pub fn extension(&self) -> String {
-        Path::new(&*self.path).extension().unwrap_or_default().to_string_lossy().to_lowercase()
+        Path::new(&*self.path)
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase()
     }
 }
 
@@ -167,7 +189,10 @@ pub struct Asserted<'a> {
 impl<'a> KnowledgeBase<'a> {
     /// `q O D`, which was written at `span`, as `(*, O, q) D`.
     pub fn asking(&self, span: &'a str, query: &QueryExpr<'a>) -> (OmqExpr<'a>, DatabaseExpr<'a>) {
-        (OmqExpr::open(span, self.ontology.clone(), query.clone()), self.database.clone())
+        (
+            OmqExpr::open(span, self.ontology.clone(), query.clone()),
+            self.database.clone(),
+        )
     }
 }
 
@@ -212,10 +237,14 @@ operands! {
 
 fn asserted<'a>(reader: &mut Reader<'a>) -> Option<Asserted<'a>> {
     match reader.rest().starts_with('(') {
-        true => {
-            knowledge_base(reader).map(|both| Asserted { ontology: both.ontology, assertions: Some(both.database) })
-        }
-        false => ONTOLOGY::read(reader).map(|ontology| Asserted { ontology, assertions: None }),
+        true => knowledge_base(reader).map(|both| Asserted {
+            ontology: both.ontology,
+            assertions: Some(both.database),
+        }),
+        false => ONTOLOGY::read(reader).map(|ontology| Asserted {
+            ontology,
+            assertions: None,
+        }),
     }
 }
 
@@ -227,21 +256,31 @@ fn alias<'a>(reader: &mut Reader<'a>) -> Option<&'a str> {
 
 fn number<'a>(reader: &mut Reader<'a>) -> Option<Number<'a>> {
     let span = reader.token("a number", token::digits)?;
-    Some(Spanned { span, value: span.parse().unwrap_or(usize::MAX) })
+    Some(Spanned {
+        span,
+        value: span.parse().unwrap_or(usize::MAX),
+    })
 }
 
 fn file<'a>(reader: &mut Reader<'a>) -> Option<FileName<'a>> {
-    let Spanned { span, value } = reader.spanned(|reader| reader.token("a path in double quotes", token::string))?;
+    let Spanned { span, value } =
+        reader.spanned(|reader| reader.token("a path in double quotes", token::string))?;
     Some(FileName { span, path: value })
 }
 
 fn tuple<'a>(reader: &mut Reader<'a>) -> Option<TupleExpr<'a>> {
-    let terms = |rest| grammar::arguments.or(grammar::term.map(|term| vec![term])).parse(rest);
+    let terms = |rest| {
+        grammar::arguments
+            .or(grammar::term.map(|term| vec![term]))
+            .parse(rest)
+    };
     reader.spanned(|reader| reader.token("a tuple", terms))
 }
 
 fn schema<'a>(reader: &mut Reader<'a>) -> Option<SchemaExpr<'a>> {
-    let expr = reader.parse("a schema", &["schema"], |rest, clock| operand::schema(rest, Position::Alone, clock))?;
+    let expr = reader.parse("a schema", &["schema"], |rest, clock| {
+        operand::schema(rest, Position::Alone, clock)
+    })?;
     if let ast::Operand::Name(name) = expr.first {
         reader.mention(name, &["schema"]);
     }
@@ -258,15 +297,23 @@ fn mention_first<'a, L>(reader: &mut Reader<'a>, expr: &Expr<'a, L>, kinds: Kind
     }
 }
 
-fn ontology<'a>(reader: &mut Reader<'a>, position: Position, kinds: Kinds) -> Option<OntologyExpr<'a>> {
-    let expr = reader.parse("an ontology", kinds, |rest, clock| operand::ontology(rest, position, clock))?;
+fn ontology<'a>(
+    reader: &mut Reader<'a>,
+    position: Position,
+    kinds: Kinds,
+) -> Option<OntologyExpr<'a>> {
+    let expr = reader.parse("an ontology", kinds, |rest, clock| {
+        operand::ontology(rest, position, clock)
+    })?;
     mention_first(reader, &expr, kinds);
     Some(expr)
 }
 
 fn database<'a>(reader: &mut Reader<'a>) -> Option<DatabaseExpr<'a>> {
     let freezes = reader.freezes();
-    let expr = reader.parse("a database", DATABASES, |rest, clock| operand::database(rest, freezes, clock))?;
+    let expr = reader.parse("a database", DATABASES, |rest, clock| {
+        operand::database(rest, freezes, clock)
+    })?;
     mention_first(reader, &expr, DATABASES);
     Some(expr)
 }
@@ -280,11 +327,17 @@ fn query<'a>(reader: &mut Reader<'a>) -> Option<QueryExpr<'a>> {
 }
 
 fn definition<'a>(reader: &mut Reader<'a>) -> Option<QueryExpr<'a>> {
-    reader.parse("a name", &[], super::rules::query_rules).map(QueryExpr::Literal)
+    reader
+        .parse("a name", &[], super::rules::query_rules)
+        .map(QueryExpr::Literal)
 }
 
 fn omq<'a>(reader: &mut Reader<'a>) -> Option<OmqExpr<'a>> {
-    let kinds = if reader.rest().starts_with('(') { &["schema", "ontology", "query", "trace"] } else { OMQS };
+    let kinds = if reader.rest().starts_with('(') {
+        &["schema", "ontology", "query", "trace"]
+    } else {
+        OMQS
+    };
     let expr = reader.parse("an OMQ", kinds, operand::omq)?;
     if let OmqKind::Alone(QueryExpr::Name(name)) = expr.kind {
         reader.mention(name, OMQS);
@@ -309,5 +362,7 @@ fn knowledge_base<'a>(reader: &mut Reader<'a>) -> Option<KnowledgeBase<'a>> {
     let ontology = ontology(reader, Position::BeforeLast, RULE_SETS)?;
     reader.word(",")?;
     let database = database(reader)?;
-    reader.word(")").map(|()| KnowledgeBase { ontology, database })
+    reader
+        .word(")")
+        .map(|()| KnowledgeBase { ontology, database })
 }

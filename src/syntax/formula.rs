@@ -11,7 +11,9 @@ use nom::sequence::{delimited, terminated};
 
 use super::ast::{Atom, Equality, Term, TermKind};
 use super::grammar::{arguments, atom, equals, pred, term};
-use super::token::{Parsed, advise, blank, consumed, identifier, keyword, mismatch, paced, refuse, required, sign};
+use super::token::{
+    Parsed, advise, blank, consumed, identifier, keyword, mismatch, paced, refuse, required, sign,
+};
 use crate::budget::Budget;
 
 pub const AND: &[&str] = &[",", "∧", "&&", "&", "/\\", "^"];
@@ -62,20 +64,38 @@ pub struct Side<'a> {
 }
 
 /// A keyword where it is not a predicate, or one of its signs.
-fn bare<'a>(word: &'static str, signs: &'static [&'static str]) -> impl Fn(&'a str) -> Parsed<'a, &'a str> {
-    move |input| alt((terminated(keyword(word), not(sign(&["(", "/"]))), sign(signs))).parse(input)
+fn bare<'a>(
+    word: &'static str,
+    signs: &'static [&'static str],
+) -> impl Fn(&'a str) -> Parsed<'a, &'a str> {
+    move |input| {
+        alt((
+            terminated(keyword(word), not(sign(&["(", "/"]))),
+            sign(signs),
+        ))
+        .parse(input)
+    }
 }
 
 fn variable(input: &str) -> Parsed<'_, Term<'_>> {
     match term(input)? {
-        found @ (_, Term { kind: TermKind::Bare | TermKind::Variable, .. }) => Ok(found),
+        found @ (
+            _,
+            Term {
+                kind: TermKind::Bare | TermKind::Variable,
+                ..
+            },
+        ) => Ok(found),
         _ => mismatch(input),
     }
 }
 
 /// `exists` or `forall` before a variable, or its sign.
 fn quantifier_sign(input: &str) -> Parsed<'_, &str> {
-    let word = terminated(alt((keyword("exists"), keyword("forall"))), peek(alt((identifier, sign(&["?"])))));
+    let word = terminated(
+        alt((keyword("exists"), keyword("forall"))),
+        peek(alt((identifier, sign(&["?"])))),
+    );
     alt((sign(&["∃", "∀"]), word)).parse(input)
 }
 
@@ -102,7 +122,10 @@ fn quantifier<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, (&'a str, Vec<Te
 
 /// A sign of negation that some formula follows.
 fn negation(input: &str) -> Parsed<'_, &str> {
-    let (word, minus) = (terminated(keyword("not"), peek(pred)), terminated(sign(&["-"]), peek(pred)));
+    let (word, minus) = (
+        terminated(keyword("not"), peek(pred)),
+        terminated(sign(&["-"]), peek(pred)),
+    );
     alt((terminated(sign(NOT), not(char('='))), word, minus)).parse(input)
 }
 
@@ -110,9 +133,15 @@ impl<'a> Scope<'a> {
     /// Fails unless the arrow at `arrow` is the main connective, with every `forall` around it.
     pub fn cross(&self, arrow: &'a str) -> Parsed<'a, ()> {
         if self.open.len() > self.outer {
-            refuse(arrow, "this arrow is inside a conjunction: write each implication as a rule of its own")
+            refuse(
+                arrow,
+                "this arrow is inside a conjunction: write each implication as a rule of its own",
+            )
         } else if self.forall_depth > self.outer {
-            refuse(self.forall[0].span, "no tgd can test that something holds for all values")
+            refuse(
+                self.forall[0].span,
+                "no tgd can test that something holds for all values",
+            )
         } else {
             Ok((arrow, ()))
         }
@@ -120,7 +149,10 @@ impl<'a> Scope<'a> {
 
     /// The existential variables whose bracket holds the whole rule, as in `∀x ∃y (A(x) → R(x,y))`.
     pub fn prenex(&self) -> impl Iterator<Item = &Term<'a>> {
-        self.leading.iter().filter(|(_, depth)| *depth < self.outer).map(|(variable, _)| variable)
+        self.leading
+            .iter()
+            .filter(|(_, depth)| *depth < self.outer)
+            .map(|(variable, _)| variable)
     }
 
     /// Fails if a bracket is still open at `input`.
@@ -133,7 +165,13 @@ impl<'a> Scope<'a> {
     }
 
     /// Reads the quantifiers, opening brackets and negations before an atom.
-    fn prefix(&mut self, mut rest: &'a str, side: &mut Side<'a>, is_first: bool, clock: &Budget) -> Parsed<'a, ()> {
+    fn prefix(
+        &mut self,
+        mut rest: &'a str,
+        side: &mut Side<'a>,
+        is_first: bool,
+        clock: &Budget,
+    ) -> Parsed<'a, ()> {
         loop {
             rest = blank(rest);
             if rest.starts_with(|c: char| c.is_alphabetic() && !matches!(c, 'e' | 'f' | 'n')) {
@@ -141,10 +179,17 @@ impl<'a> Scope<'a> {
             }
             let quantified = |rest| quantifier(rest, clock);
             let bracketed = delimited(char('('), quantified, sign(&[")"]));
-            if let (after, Some((word, variables))) = opt(alt((quantified, bracketed))).parse(rest)? {
+            if let (after, Some((word, variables))) =
+                opt(alt((quantified, bracketed))).parse(rest)?
+            {
                 let depth = self.open.len();
                 if matches!(word, "exists" | "∃") {
-                    self.leading.extend(variables.iter().filter(|_| is_first).map(|it| (it.clone(), depth)));
+                    self.leading.extend(
+                        variables
+                            .iter()
+                            .filter(|_| is_first)
+                            .map(|it| (it.clone(), depth)),
+                    );
                     side.exists.extend(variables);
                 } else if is_first && self.leading.is_empty() && side.negations.is_empty() {
                     self.forall.extend(variables);
@@ -157,14 +202,18 @@ impl<'a> Scope<'a> {
                 rest = after;
             } else if let Ok((after, open)) = sign(&["(", "["])(rest) {
                 if self.open.len() == MAX_DEPTH {
-                    return refuse(open, format!("brackets nest more than {MAX_DEPTH} deep, which is the limit"));
+                    return refuse(
+                        open,
+                        format!("brackets nest more than {MAX_DEPTH} deep, which is the limit"),
+                    );
                 }
                 self.open.push(if open == "(" { ")" } else { "]" });
                 side.is_grouped |= !side.atoms.is_empty();
                 rest = after;
             } else if let Ok((after, not)) = negation(rest) {
                 side.negations.push((not, side.atoms.len()));
-                side.is_denied |= blank(after).starts_with(['(', '[']) || quantifier_sign(after).is_ok();
+                side.is_denied |=
+                    blank(after).starts_with(['(', '[']) || quantifier_sign(after).is_ok();
                 rest = after;
             } else {
                 return Ok((rest, ()));
@@ -178,18 +227,28 @@ impl<'a> Scope<'a> {
         let (start, mut side) = (blank(input), Side::default());
         let (mut rest, mut is_first) = (start, true);
         loop {
-            let (before, ()) = self.prefix(rest, &mut side, is_first && place == Place::BeforeArrow, clock)?;
+            let (before, ()) = self.prefix(
+                rest,
+                &mut side,
+                is_first && place == Place::BeforeArrow,
+                clock,
+            )?;
             if is_first && place == Place::BeforeArrow {
                 self.outer = self.open.len();
             }
             (rest, ()) = side.literal(before, is_first)?;
             paced(rest, clock, before.len() - rest.len())?;
             let depth = self.open.len();
-            while let Some(after) = self.open.last().and_then(|close| blank(rest).strip_prefix(close)) {
+            while let Some(after) = self
+                .open
+                .last()
+                .and_then(|close| blank(rest).strip_prefix(close))
+            {
                 self.open.pop();
                 rest = after;
             }
-            let is_over = side.is_false || (place == Place::AfterArrow && self.open.len() < self.outer);
+            let is_over =
+                side.is_false || (place == Place::AfterArrow && self.open.len() < self.outer);
             if place == Place::BeforeArrow {
                 self.outer = self.outer.min(self.open.len());
             }
@@ -230,12 +289,18 @@ impl<'a> Side<'a> {
             }
             return Ok((rest, ()));
         }
-        let (rest, found) = required("an atom", alt((bare("true", &["⊤"]).map(|_| None), atom.map(Some))))(input)?;
+        let (rest, found) = required(
+            "an atom",
+            alt((bare("true", &["⊤"]).map(|_| None), atom.map(Some))),
+        )(input)?;
         self.atoms.extend(found);
         Ok((rest, ()))
     }
 
     pub fn terms(&self) -> impl Iterator<Item = &Term<'a>> {
-        self.atoms.iter().flat_map(|atom| &atom.args).chain(self.equalities.as_flattened())
+        self.atoms
+            .iter()
+            .flat_map(|atom| &atom.args)
+            .chain(self.equalities.as_flattened())
     }
 }

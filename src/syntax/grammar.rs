@@ -13,8 +13,8 @@ use super::formula::AND;
 use super::rules::rule;
 use super::shorthand::shorthand;
 use super::token::{
-    Parsed, advise, blank, consumed, identifier, iri, is_word_char, keyword, number, paced, refuse, required, sign,
-    string,
+    Parsed, advise, blank, consumed, identifier, iri, is_word_char, keyword, number, paced, refuse,
+    required, sign, string,
 };
 use crate::budget::Budget;
 use crate::logic::{ConstKind, MAX_ARGUMENTS, Note, local_name};
@@ -27,18 +27,42 @@ pub fn term(input: &str) -> Parsed<'_, Term<'_>> {
     let variable = (char('?'), take_while1(is_word_char)).map(|_| TermKind::Variable);
     let number = number.map(|text| TermKind::Constant(ConstKind::Plain, text.into()));
     let iri = iri.map(|text| {
-        TermKind::Constant(if local_name(&text) == text { ConstKind::Plain } else { ConstKind::Iri }, text)
+        TermKind::Constant(
+            if local_name(&text) == text {
+                ConstKind::Plain
+            } else {
+                ConstKind::Iri
+            },
+            text,
+        )
     });
     let input = blank(input);
-    if let Some((rest, span)) =
-        input.strip_prefix('!').and_then(|name| take_while1::<_, _, ()>(is_word_char)(name).ok())
+    if let Some((rest, span)) = input
+        .strip_prefix('!')
+        .and_then(|name| take_while1::<_, _, ()>(is_word_char)(name).ok())
     {
-        return Ok((rest, Term { span, kind: TermKind::Existential }));
+        return Ok((
+            rest,
+            Term {
+                span,
+                kind: TermKind::Existential,
+            },
+        ));
     }
-    let (rest, (span, kind)) =
-        with_span(alt((null, identifier.map(|_| TermKind::Bare), variable, number, literal, iri))).parse(input)?;
+    let (rest, (span, kind)) = with_span(alt((
+        null,
+        identifier.map(|_| TermKind::Bare),
+        variable,
+        number,
+        literal,
+        iri,
+    )))
+    .parse(input)?;
     if rest.starts_with(is_word_char) {
-        return refuse(input, "a constant that is neither a number nor an identifier needs double quotes");
+        return refuse(
+            input,
+            "a constant that is neither a number nor an identifier needs double quotes",
+        );
     }
     Ok((rest, Term { span, kind }))
 }
@@ -46,27 +70,48 @@ pub fn term(input: &str) -> Parsed<'_, Term<'_>> {
 /// `"text"`, `"text"@language` or `"text"^^<datatype>`.
 fn literal(input: &str) -> Parsed<'_, TermKind<'_>> {
     let (rest, text) = string(input)?;
-    let language = preceded(char('@'), take_while1(|c: char| c.is_ascii_alphanumeric() || c == '-'));
+    let language = preceded(
+        char('@'),
+        take_while1(|c: char| c.is_ascii_alphanumeric() || c == '-'),
+    );
     let (rest, suffix) = opt(alt((
-        language.map(|language: &str| (ConstKind::Tagged, format!("{text}@{}", language.to_ascii_lowercase()))),
+        language.map(|language: &str| {
+            (
+                ConstKind::Tagged,
+                format!("{text}@{}", language.to_ascii_lowercase()),
+            )
+        }),
         preceded(tag("^^"), required("a datatype in `< >`", iri))
             .map(|iri| (ConstKind::Typed, format!("{text}^^{iri}"))),
     )))
     .parse(rest)?;
     Ok((
         rest,
-        suffix.map_or(TermKind::Constant(ConstKind::Plain, text), |(kind, text)| TermKind::Constant(kind, text.into())),
+        suffix.map_or(
+            TermKind::Constant(ConstKind::Plain, text),
+            |(kind, text)| TermKind::Constant(kind, text.into()),
+        ),
     ))
 }
 
 pub fn pred(input: &str) -> Parsed<'_, Pred<'_>> {
     let name = alt((identifier.map(Into::into), iri));
     let (rest, (span, (helper, name))) = with_span((opt(char('$')), name)).parse(blank(input))?;
-    let (rest, arity) =
-        opt(preceded((sign(&["/"]), not(char('\\'))), required("an arity", preceded(|i| Ok((blank(i), ())), digit1))))
-            .parse(rest)?;
+    let (rest, arity) = opt(preceded(
+        (sign(&["/"]), not(char('\\'))),
+        required("an arity", preceded(|i| Ok((blank(i), ())), digit1)),
+    ))
+    .parse(rest)?;
     let arity = arity.map(|digits: &str| digits.parse().unwrap_or(usize::MAX));
-    Ok((rest, Pred { span, name, helper: helper.is_some(), arity }))
+    Ok((
+        rest,
+        Pred {
+            span,
+            name,
+            helper: helper.is_some(),
+            arity,
+        },
+    ))
 }
 
 /// `(t, ..., t)`.
@@ -78,7 +123,10 @@ pub fn arguments(input: &str) -> Parsed<'_, Vec<Term<'_>>> {
     let mut terms = Vec::with_capacity(2);
     loop {
         if terms.len() == MAX_ARGUMENTS {
-            return refuse(open, format!("there are more than {MAX_ARGUMENTS} arguments here, which is the limit"));
+            return refuse(
+                open,
+                format!("there are more than {MAX_ARGUMENTS} arguments here, which is the limit"),
+            );
         }
         let (after, found) = required("a variable or a constant", term)(rest)?;
         terms.push(found);
@@ -90,7 +138,11 @@ pub fn arguments(input: &str) -> Parsed<'_, Vec<Term<'_>>> {
     }
     if blank(rest).starts_with('(') {
         let hint = "`A(x) -> R(x,f(x))` is written `A(x) -> exists y. R(x,y).`";
-        return advise(blank(rest), "function terms are not supported: use an existential variable", hint);
+        return advise(
+            blank(rest),
+            "function terms are not supported: use an existential variable",
+            hint,
+        );
     }
     let (rest, _) = required("`,` or `)`", sign(&[")"]))(rest)?;
     Ok((rest, terms))
@@ -100,21 +152,46 @@ pub fn atom(input: &str) -> Parsed<'_, Atom<'_>> {
     let input = blank(input);
     let plain = (pred, opt(arguments)).parse(input);
     if let Ok((rest, (pred, Some(args)))) = plain {
-        return Ok((rest, Atom { span: consumed(input, rest), pred, args }));
+        return Ok((
+            rest,
+            Atom {
+                span: consumed(input, rest),
+                pred,
+                args,
+            },
+        ));
     }
     let negated = input.starts_with(['¬', '~', '!']) || input.starts_with("\\+");
-    if negated || (keyword("not"), pred).parse(input).is_ok() || (char('-'), pred).parse(input).is_ok() {
-        return refuse(input, "negation is not supported: to forbid something, write `body -> false.`");
+    if negated
+        || (keyword("not"), pred).parse(input).is_ok()
+        || (char('-'), pred).parse(input).is_ok()
+    {
+        return refuse(
+            input,
+            "negation is not supported: to forbid something, write `body -> false.`",
+        );
     }
     if let Ok((rest, _)) = term(input) {
         if sign(&["!=", "≠", "<>"])(rest).is_ok() {
-            return refuse(blank(rest), "inequality is not supported: two constants always differ");
+            return refuse(
+                blank(rest),
+                "inequality is not supported: two constants always differ",
+            );
         }
         if equals(rest).is_ok() {
             return refuse(blank(rest), MISPLACED_EQUALITY);
         }
     }
-    plain.map(|(rest, (pred, _))| (rest, Atom { span: consumed(input, rest), pred, args: Vec::new() }))
+    plain.map(|(rest, (pred, _))| {
+        (
+            rest,
+            Atom {
+                span: consumed(input, rest),
+                pred,
+                args: Vec::new(),
+            },
+        )
+    })
 }
 
 pub fn equals(input: &str) -> Parsed<'_, &str> {
@@ -153,7 +230,13 @@ fn clause<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Clause<'a>> {
     if let Ok((rest, (span, key))) = (identifier, string).parse(input)
         && Note::WORDS.contains(&span)
     {
-        return required("a string", string).map(|text| Clause::Note { span, key: key.clone(), text }).parse(rest);
+        return required("a string", string)
+            .map(|text| Clause::Note {
+                span,
+                key: key.clone(),
+                text,
+            })
+            .parse(rest);
     }
     if let (rest, Some(found)) = opt(|rest| shorthand(rest, clock)).parse(input)? {
         return Ok((rest, Clause::Shorthand(Box::new(found))));
@@ -164,7 +247,9 @@ fn clause<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Clause<'a>> {
     };
     let as_axiom = axiom(input, clock).map(|(rest, axiom)| (rest, Clause::Axiom(Box::new(axiom))));
     as_axiom.map_err(|as_axiom| match (as_axiom, &as_rule) {
-        (nom::Err::Error(mild), nom::Err::Failure(other)) if mild.beats(other) => nom::Err::Failure(mild),
+        (nom::Err::Error(mild), nom::Err::Failure(other)) if mild.beats(other) => {
+            nom::Err::Failure(mild)
+        }
         (nom::Err::Error(_), _) => as_rule,
         (sure, _) => sure,
     })
@@ -190,7 +275,10 @@ fn sentence(mut input: &str) -> Option<(&str, Vec<Atom<'_>>)> {
 }
 
 /// Rules and facts outside any block, up to the end of the statement.
-pub fn loose<'a>(mut input: &'a str, clock: &Budget) -> Parsed<'a, (Vec<Clause<'a>>, Vec<Atom<'a>>)> {
+pub fn loose<'a>(
+    mut input: &'a str,
+    clock: &Budget,
+) -> Parsed<'a, (Vec<Clause<'a>>, Vec<Atom<'a>>)> {
     let (mut clauses, mut facts) = (Vec::new(), Vec::new());
     loop {
         let rest = if let Some((rest, found)) = sentence(input) {
@@ -202,7 +290,11 @@ pub fn loose<'a>(mut input: &'a str, clock: &Budget) -> Parsed<'a, (Vec<Clause<'
             rest
         };
         paced(rest, clock, input.len() - rest.len())?;
-        input = if blank(rest).is_empty() { rest } else { required(RULE_END, sign(&["."]))(rest)?.0 };
+        input = if blank(rest).is_empty() {
+            rest
+        } else {
+            required(RULE_END, sign(&["."]))(rest)?.0
+        };
         if blank(input).is_empty() {
             return Ok((input, (clauses, facts)));
         }
@@ -210,9 +302,21 @@ pub fn loose<'a>(mut input: &'a str, clock: &Budget) -> Parsed<'a, (Vec<Clause<'
 }
 
 pub fn facts<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Atom<'a>>> {
-    block(input, clock, required("a fact", atom), &[".", ",", "∧"], "the `.` that ends the fact")
+    block(
+        input,
+        clock,
+        required("a fact", atom),
+        &[".", ",", "∧"],
+        "the `.` that ends the fact",
+    )
 }
 
 pub fn preds<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Vec<Pred<'a>>> {
-    block(input, clock, required("a predicate with its arity, as in `R/2`", pred), &[",", "."], "`,` or `}`")
+    block(
+        input,
+        clock,
+        required("a predicate with its arity, as in `R/2`", pred),
+        &[",", "."],
+        "`,` or `}`",
+    )
 }

@@ -41,11 +41,17 @@ impl Nicknames {
     /// The helper's name without its `$` and its hash. It is numbered if that name is taken.
     pub(super) fn of(&self, helper: Pred, table: &SymbolTable) -> String {
         let Given { names, uses } = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_hash = |part: &&str| part.len() == 16 && part.bytes().all(|byte| byte.is_ascii_hexdigit());
+        let is_hash =
+            |part: &&str| part.len() == 16 && part.bytes().all(|byte| byte.is_ascii_hexdigit());
         let nickname = names.entry(helper).or_insert_with(|| {
-            let stem = Vec::from_iter(table.name(helper).split('_').filter(|part| !is_hash(part))).join("_");
+            let stem = Vec::from_iter(table.name(helper).split('_').filter(|part| !is_hash(part)))
+                .join("_");
             let is_users = table.preds_named(&stem).any(|pred| !pred.is_helper());
-            match *uses.entry(stem.clone()).and_modify(|count| *count += 1).or_insert(1 + usize::from(is_users)) {
+            match *uses
+                .entry(stem.clone())
+                .and_modify(|count| *count += 1)
+                .or_insert(1 + usize::from(is_users))
+            {
                 1 => stem,
                 number => format!("{stem}'{number}"),
             }
@@ -59,19 +65,37 @@ pub type Overloaded = Arc<Set<Pred>>;
 
 impl Names {
     pub fn exact(symbols: &Symbols) -> Names {
-        Names { symbols: symbols.clone(), scope: None, overloaded: Arc::default(), nicknames: None, nulls: None }
+        Names {
+            symbols: symbols.clone(),
+            scope: None,
+            overloaded: Arc::default(),
+            nicknames: None,
+            nulls: None,
+        }
     }
 
     pub fn within(symbols: &Symbols, scope: Arc<dyn Scope>) -> Names {
-        Names { symbols: symbols.clone(), scope: Some(scope), overloaded: Arc::default(), nicknames: None, nulls: None }
+        Names {
+            symbols: symbols.clone(),
+            scope: Some(scope),
+            overloaded: Arc::default(),
+            nicknames: None,
+            nulls: None,
+        }
     }
 
     pub fn calling_nulls(self, names: Arc<[String]>) -> Names {
-        Names { nulls: Some(names), ..self }
+        Names {
+            nulls: Some(names),
+            ..self
+        }
     }
 
     pub fn overloading(self, overloaded: &Overloaded) -> Names {
-        Names { overloaded: overloaded.clone(), ..self }
+        Names {
+            overloaded: overloaded.clone(),
+            ..self
+        }
     }
 
     pub fn nicknaming(self, nicknames: Option<Nicknames>) -> Names {
@@ -83,7 +107,10 @@ impl Names {
     }
 
     pub(super) fn labelled(&self) -> Vec<Arc<Notes>> {
-        self.scope.as_ref().map(|scope| scope.labelled()).unwrap_or_default()
+        self.scope
+            .as_ref()
+            .map(|scope| scope.labelled())
+            .unwrap_or_default()
     }
 
     pub(super) fn attributes(&self, pred: Pred) -> Option<Arc<[Box<str>]>> {
@@ -96,9 +123,13 @@ impl Names {
 
     /// The predicates in scope, of any arity, that a local name could stand for.
     pub fn preds_called(&self, local: &str) -> Vec<Pred> {
-        let Some(scope) = &self.scope else { return Vec::new() };
+        let Some(scope) = &self.scope else {
+            return Vec::new();
+        };
         let all: Vec<Pred> = self.symbols.read().preds_named(local).collect();
-        all.into_iter().filter(|&pred| scope.has_pred(pred)).collect()
+        all.into_iter()
+            .filter(|&pred| scope.has_pred(pred))
+            .collect()
     }
 
     /// The IRI predicates that a local name stands for at an arity. None means the plain name; several, a clash.
@@ -106,19 +137,32 @@ impl Names {
         let mut preds = self.preds_called(local);
         preds.retain(|pred| pred.arity() == arity);
         let table = self.symbols.read();
-        if preds.iter().any(|&pred| table.name(pred) == local) { Vec::new() } else { preds }
+        if preds.iter().any(|&pred| table.name(pred) == local) {
+            Vec::new()
+        } else {
+            preds
+        }
     }
 
     /// As [`Names::iri_preds`], for constants. The whole text of an IRI, in quotes, stands for it too.
     pub(super) fn iri_constants(&self, text: &str) -> Vec<Term> {
-        let Some(scope) = &self.scope else { return Vec::new() };
+        let Some(scope) = &self.scope else {
+            return Vec::new();
+        };
         let (mut iris, plain) = {
             let table = self.symbols.read();
-            let iris: Vec<Term> = table.iris_named(text).chain(table.find_constant(ConstKind::Iri, text)).collect();
+            let iris: Vec<Term> = table
+                .iris_named(text)
+                .chain(table.find_constant(ConstKind::Iri, text))
+                .collect();
             (iris, table.find_constant(ConstKind::Plain, text))
         };
         iris.retain(|&iri| scope.has_constant(iri));
-        if !iris.is_empty() && plain.is_some_and(|plain| scope.has_constant(plain)) { Vec::new() } else { iris }
+        if !iris.is_empty() && plain.is_some_and(|plain| scope.has_constant(plain)) {
+            Vec::new()
+        } else {
+            iris
+        }
     }
 
     /// The name by which `pred` is shown. One that is only written inline is short only if it has no namesake at all.
@@ -129,20 +173,29 @@ impl Names {
         let short = !pred.is_helper()
             && self.scope.as_ref().is_some_and(|scope| {
                 table.preds_named(local).all(|other| {
-                    other == pred || other.arity() != pred.arity() || (!scope.has_pred(other) && scope.has_pred(pred))
+                    other == pred
+                        || other.arity() != pred.arity()
+                        || (!scope.has_pred(other) && scope.has_pred(pred))
                 })
             });
         if short { local } else { name }.to_owned()
     }
 
     /// The kind and text by which a constant is shown: an IRI may pass for its plain local name.
-    pub(super) fn shown_constant<'t>(&self, table: &'t SymbolTable, constant: Term) -> (ConstKind, &'t str) {
+    pub(super) fn shown_constant<'t>(
+        &self,
+        table: &'t SymbolTable,
+        constant: Term,
+    ) -> (ConstKind, &'t str) {
         let (kind, text) = table.text(constant);
         if let (ConstKind::Iri, Some(scope)) = (kind, &self.scope) {
             let local = local_name(text);
-            let mut namesakes = table.iris_named(local).chain(table.find_constant(ConstKind::Plain, local));
-            if namesakes.all(|other| other == constant || (!scope.has_constant(other) && scope.has_constant(constant)))
-            {
+            let mut namesakes = table
+                .iris_named(local)
+                .chain(table.find_constant(ConstKind::Plain, local));
+            if namesakes.all(|other| {
+                other == constant || (!scope.has_constant(other) && scope.has_constant(constant))
+            }) {
                 return (ConstKind::Plain, local);
             }
         }

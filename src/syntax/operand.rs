@@ -6,11 +6,14 @@ use nom::combinator::{consumed as with_span, opt, verify};
 use nom::sequence::{delimited, preceded};
 
 use super::ast::{
-    DatabaseExpr, Expr, Item, OmqExpr, OmqKind, OntologyExpr, Operand, Operation, Pred, QueryExpr, SchemaExpr, Triple,
+    DatabaseExpr, Expr, Item, OmqExpr, OmqKind, OntologyExpr, Operand, Operation, Pred, QueryExpr,
+    SchemaExpr, Triple,
 };
 use super::grammar::{facts, pred, preds, rules};
 use super::rules::{query, query_head, query_rules};
-use super::token::{Parsed, blank, consumed, digits, identifier, keyword, label, paced, required, sign, string};
+use super::token::{
+    Parsed, blank, consumed, digits, identifier, keyword, label, paced, required, sign, string,
+};
 use crate::budget::Budget;
 
 /// The parser of an object that is written out.
@@ -27,10 +30,20 @@ pub enum Position {
 }
 
 pub fn item(input: &str) -> Parsed<'_, Item<'_>> {
-    let text = with_span(alt((string, label))).map(|(span, name)| Pred { span, name, helper: false, arity: None });
+    let text = with_span(alt((string, label))).map(|(span, name)| Pred {
+        span,
+        name,
+        helper: false,
+        arity: None,
+    });
     let constraint = preceded(sign(&["!"]), digits).map(Item::Constraint);
     let egd = preceded(sign(&["="]), digits).map(Item::Egd);
-    let item = alt((digits.map(Item::Number), constraint, egd, alt((pred, text)).map(Item::Name)));
+    let item = alt((
+        digits.map(Item::Number),
+        constraint,
+        egd,
+        alt((pred, text)).map(Item::Name),
+    ));
     required("a number, a label or a predicate", item)(blank(input))
 }
 
@@ -59,11 +72,17 @@ fn operand<'a, L>(
     clock: &Budget,
 ) -> impl FnMut(&'a str) -> Parsed<'a, Operand<'a, L>> {
     let freeze = verify(keyword("freeze"), move |_: &str| freezes);
-    let frozen = preceded(freeze, |rest| query_operand(rest, clock)).map(|it| Operand::Frozen(Box::new(it)));
+    let frozen =
+        preceded(freeze, |rest| query_operand(rest, clock)).map(|it| Operand::Frozen(Box::new(it)));
     let of = preceded(keyword("of"), identifier).map(Operand::Of);
     required(
         what,
-        alt(((move |rest| literal(rest, clock)).map(Operand::Literal), of, frozen, identifier.map(Operand::Name))),
+        alt((
+            (move |rest| literal(rest, clock)).map(Operand::Literal),
+            of,
+            frozen,
+            identifier.map(Operand::Name),
+        )),
     )
 }
 
@@ -82,23 +101,42 @@ fn expr<'a, L>(
         let (after, operation) = opt(alt((
             preceded(sign(&["+"]), operand(what, literal, freezes, clock)).map(Operation::Join),
             preceded(keyword("without"), |rest| literal(rest, clock)).map(Operation::Except),
-            preceded(keyword("without"), |rest| items(rest, position, clock)).map(Operation::Without),
-            preceded(keyword("only"), operand("a schema", preds, false, clock)).map(Operation::Only),
+            preceded(keyword("without"), |rest| items(rest, position, clock))
+                .map(Operation::Without),
+            preceded(keyword("only"), operand("a schema", preds, false, clock))
+                .map(Operation::Only),
         )))
         .parse(rest)?;
         match operation {
             Some(operation) => operations.push(operation),
-            None => return Ok((rest, Expr { span: consumed(input, rest), first, operations })),
+            None => {
+                return Ok((
+                    rest,
+                    Expr {
+                        span: consumed(input, rest),
+                        first,
+                        operations,
+                    },
+                ));
+            }
         }
         rest = paced(after, clock, 1)?.0;
     }
 }
 
-pub fn schema<'a>(input: &'a str, position: Position, clock: &Budget) -> Parsed<'a, SchemaExpr<'a>> {
+pub fn schema<'a>(
+    input: &'a str,
+    position: Position,
+    clock: &Budget,
+) -> Parsed<'a, SchemaExpr<'a>> {
     expr(input, "a schema", preds, false, clock, position)
 }
 
-pub fn ontology<'a>(input: &'a str, position: Position, clock: &Budget) -> Parsed<'a, OntologyExpr<'a>> {
+pub fn ontology<'a>(
+    input: &'a str,
+    position: Position,
+    clock: &Budget,
+) -> Parsed<'a, OntologyExpr<'a>> {
     expr(input, "an ontology", rules, false, clock, position)
 }
 
@@ -108,26 +146,48 @@ pub fn database<'a>(input: &'a str, freezes: bool, clock: &Budget) -> Parsed<'a,
 
 /// A name, or `q(x) :- ...` with or without braces around it.
 pub fn query_operand<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, QueryExpr<'a>> {
-    let literal = delimited(sign(&["{"]), |rest| query_rules(rest, clock), required("`,`, `|` or `}`", sign(&["}"])));
+    let literal = delimited(
+        sign(&["{"]),
+        |rest| query_rules(rest, clock),
+        required("`,`, `|` or `}`", sign(&["}"])),
+    );
     match query_head(input) {
-        Ok(_) => (|rest| query(rest, clock)).map(QueryExpr::Literal).parse(input),
-        Err(_) => alt((literal.map(QueryExpr::Literal), identifier.map(QueryExpr::Name))).parse(input),
+        Ok(_) => (|rest| query(rest, clock))
+            .map(QueryExpr::Literal)
+            .parse(input),
+        Err(_) => alt((
+            literal.map(QueryExpr::Literal),
+            identifier.map(QueryExpr::Name),
+        ))
+        .parse(input),
     }
 }
 
 fn triple<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Triple<'a>> {
     let comma = |rest| required("`,`: an OMQ is (schema, ontology, query)", sign(&[","]))(rest);
     let (rest, _) = sign(&["("])(input)?;
-    let (rest, schema) =
-        alt((sign(&["*"]).map(|_| None), (|rest| schema(rest, Position::Early, clock)).map(Some))).parse(rest)?;
+    let (rest, schema) = alt((
+        sign(&["*"]).map(|_| None),
+        (|rest| schema(rest, Position::Early, clock)).map(Some),
+    ))
+    .parse(rest)?;
     let (rest, ontology) = ontology(comma(rest)?.0, Position::BeforeLast, clock)?;
     let (rest, _) = comma(rest)?;
     let (rest, query) = match (identifier, sign(&["(", ":-"])).parse(rest) {
-        Ok(_) => (|rest| query(rest, clock)).map(QueryExpr::Literal).parse(rest)?,
+        Ok(_) => (|rest| query(rest, clock))
+            .map(QueryExpr::Literal)
+            .parse(rest)?,
         Err(_) => required("a query", |rest| query_operand(rest, clock))(rest)?,
     };
     let (rest, _) = required("`)`", sign(&[")"]))(rest)?;
-    Ok((rest, Triple { schema, ontology, query }))
+    Ok((
+        rest,
+        Triple {
+            schema,
+            ontology,
+            query,
+        },
+    ))
 }
 
 pub fn omq<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, OmqExpr<'a>> {
@@ -135,7 +195,10 @@ pub fn omq<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, OmqExpr<'a>> {
         (|rest| triple(rest, clock)).map(|triple| OmqKind::Triple(Box::new(triple))),
         (|rest| query_operand(rest, clock)).map(OmqKind::Alone),
     ));
-    required("an OMQ: a name, a query, or (schema, ontology, query)", with_span(kind))
-        .map(|(span, kind)| OmqExpr { span, kind })
-        .parse(blank(input))
+    required(
+        "an OMQ: a name, a query, or (schema, ontology, query)",
+        with_span(kind),
+    )
+    .map(|(span, kind)| OmqExpr { span, kind })
+    .parse(blank(input))
 }

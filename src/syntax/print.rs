@@ -8,7 +8,8 @@ use super::token::{is_identifier, is_number};
 use crate::engine::Instance;
 use crate::error::is_hidden;
 use crate::logic::{
-    Atom, ConstKind, Constraint, Cq, Egd, Ontology, Pred, Rule, Schema, SymbolTable, Term, Tgd, Theory, Ucq, VarNames,
+    Atom, ConstKind, Constraint, Cq, Egd, Ontology, Pred, Rule, Schema, SymbolTable, Term, Tgd,
+    Theory, Ucq, VarNames,
 };
 
 fn escaped(text: &str, open: char, close: char) -> String {
@@ -20,7 +21,10 @@ fn escaped(text: &str, open: char, close: char) -> String {
             '\n' => out.push_str("\\n"),
             '\t' => out.push_str("\\t"),
             '"' if close == '"' => out.push_str("\\\""),
-            _ if is_hidden(c) || c == close || (open == '<' && matches!(c, ' ' | '=') && out.len() == 1) => {
+            _ if is_hidden(c)
+                || c == close
+                || (open == '<' && matches!(c, ' ' | '=') && out.len() == 1) =>
+            {
                 let _ = write!(out, "\\u{:04x}", u32::from(c));
             }
             _ => out.push(c),
@@ -37,8 +41,16 @@ pub fn quoted(text: &str) -> String {
 
 /// A rule's label in its brackets.
 fn label_text(label: &str) -> String {
-    let plain = label == label.trim() && !label.contains(|c: char| c.is_control() || matches!(c, ']' | '"'));
-    format!("[{}]", if plain { label.to_owned() } else { quoted(label) })
+    let plain = label == label.trim()
+        && !label.contains(|c: char| c.is_control() || matches!(c, ']' | '"'));
+    format!(
+        "[{}]",
+        if plain {
+            label.to_owned()
+        } else {
+            quoted(label)
+        }
+    )
 }
 
 /// How a trace refers to a rule: `2`, or `2 [back]`.
@@ -58,13 +70,20 @@ pub fn egd_tag(egd: &Egd) -> String {
 }
 
 pub(super) fn labelled(label: Option<&str>, text: String) -> String {
-    label.map_or_else(|| format!("{text}."), |label| format!("{} {text}.", label_text(label)))
+    label.map_or_else(
+        || format!("{text}."),
+        |label| format!("{} {text}.", label_text(label)),
+    )
 }
 
 /// `{ }` around `lines`.
 pub fn block(lines: impl Iterator<Item = String>) -> String {
     let body: String = lines.map(|line| format!("  {line}\n")).collect();
-    if body.is_empty() { "{ }".to_owned() } else { format!("{{\n{body}}}") }
+    if body.is_empty() {
+        "{ }".to_owned()
+    } else {
+        format!("{{\n{body}}}")
+    }
 }
 
 impl Names {
@@ -73,13 +92,25 @@ impl Names {
             return nicknames.of(pred, &self.symbols().read());
         }
         let name = self.shown_pred(pred);
-        let name = if is_identifier(&name) { name } else { escaped(&name, '<', '>') };
-        if pred.is_helper() { format!("${name}") } else { name }
+        let name = if is_identifier(&name) {
+            name
+        } else {
+            escaped(&name, '<', '>')
+        };
+        if pred.is_helper() {
+            format!("${name}")
+        } else {
+            name
+        }
     }
 
     /// A predicate as it is typed in an atom.
     pub fn pred(&self, pred: Pred) -> String {
-        if self.overloaded.contains(&pred) { self.pred_with_arity(pred) } else { self.pred_name(pred) }
+        if self.overloaded.contains(&pred) {
+            self.pred_with_arity(pred)
+        } else {
+            self.pred_name(pred)
+        }
     }
 
     /// `R/2`.
@@ -94,7 +125,11 @@ impl Names {
 
     /// As [`Names::value`], with the table at hand.
     pub fn value_in<'t>(&self, table: &'t SymbolTable, term: Term) -> Cow<'t, str> {
-        if term.is_const() { self.shown_constant(table, term).1.into() } else { self.ground(term, true).into() }
+        if term.is_const() {
+            self.shown_constant(table, term).1.into()
+        } else {
+            self.ground(term, true).into()
+        }
     }
 
     /// A constant or null as it is typed in a fact.
@@ -104,17 +139,25 @@ impl Names {
 
     /// A term of a rule or query whose variables are called `vars`.
     pub fn term_in(&self, term: Term, vars: &[String]) -> String {
-        term.as_var().map_or_else(|| self.ground(term, false), |var| vars[var].clone())
+        term.as_var()
+            .map_or_else(|| self.ground(term, false), |var| vars[var].clone())
     }
 
     fn ground(&self, term: Term, in_fact: bool) -> String {
         if !term.is_const() {
-            let called = self.nulls.as_ref().and_then(|names| names.get(term.index()));
-            return called.cloned().unwrap_or_else(|| format!("_:{}", term.index()));
+            let called = self
+                .nulls
+                .as_ref()
+                .and_then(|names| names.get(term.index()));
+            return called
+                .cloned()
+                .unwrap_or_else(|| format!("_:{}", term.index()));
         }
         let (table, in_fact) = (self.symbols().read(), in_fact && self.nulls.is_none());
         match self.shown_constant(&table, term) {
-            (ConstKind::Plain, text) if is_number(text) || (in_fact && is_identifier(text)) => text.to_owned(),
+            (ConstKind::Plain, text) if is_number(text) || (in_fact && is_identifier(text)) => {
+                text.to_owned()
+            }
             (ConstKind::Plain, text) => quoted(text),
             (ConstKind::Iri, text) => escaped(text, '<', '>'),
             (ConstKind::Tagged, text) => {
@@ -130,7 +173,14 @@ impl Names {
 
     /// `(a,b)`.
     pub fn tuple(&self, terms: &[Term]) -> String {
-        format!("({})", terms.iter().map(|&term| self.term(term)).collect::<Vec<_>>().join(","))
+        format!(
+            "({})",
+            terms
+                .iter()
+                .map(|&term| self.term(term))
+                .collect::<Vec<_>>()
+                .join(",")
+        )
     }
 
     /// `x↦a, y↦_:1`, for the first of `count` variables.
@@ -141,12 +191,20 @@ impl Names {
 
     /// `a, b`.
     pub fn terms<'a>(&self, terms: impl IntoIterator<Item = &'a Term>) -> String {
-        terms.into_iter().map(|&term| self.term(term)).collect::<Vec<_>>().join(", ")
+        terms
+            .into_iter()
+            .map(|&term| self.term(term))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// `_:2 := a, _:3 := _:1`, for nulls with the terms that take their places.
     pub fn replacements(&self, pairs: &[[Term; 2]]) -> String {
-        pairs.iter().map(|pair| pair.map(|term| self.term(term)).join(" := ")).collect::<Vec<_>>().join(", ")
+        pairs
+            .iter()
+            .map(|pair| pair.map(|term| self.term(term)).join(" := "))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     pub fn fact(&self, fact: &Atom) -> String {
@@ -155,7 +213,11 @@ impl Names {
 
     /// Facts joined by commas.
     pub fn facts<'a>(&self, facts: impl IntoIterator<Item = &'a Atom>) -> String {
-        facts.into_iter().map(|fact| self.fact(fact)).collect::<Vec<_>>().join(", ")
+        facts
+            .into_iter()
+            .map(|fact| self.fact(fact))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     fn push_terms(&self, out: &mut String, terms: &[Term], vars: &[String]) {
@@ -181,16 +243,30 @@ impl Names {
 
     /// A conjunction; `true` if it is empty.
     pub fn atoms<'a>(&self, atoms: impl IntoIterator<Item = &'a Atom>, vars: &[String]) -> String {
-        let atoms: Vec<String> = atoms.into_iter().map(|atom| self.atom(atom, vars)).collect();
-        if atoms.is_empty() { "true".to_owned() } else { atoms.join(", ") }
+        let atoms: Vec<String> = atoms
+            .into_iter()
+            .map(|atom| self.atom(atom, vars))
+            .collect();
+        if atoms.is_empty() {
+            "true".to_owned()
+        } else {
+            atoms.join(", ")
+        }
     }
 
     /// `body -> exists z. head`, without label or final dot.
     pub fn tgd(&self, tgd: &Tgd) -> String {
         let vars = tgd.names().spelled(tgd.var_count());
-        let exists =
-            if tgd.is_full() { String::new() } else { format!("exists {}. ", vars[tgd.existentials()].join(", ")) };
-        format!("{} -> {exists}{}", self.atoms(tgd.body(), &vars), self.atoms(tgd.head(), &vars))
+        let exists = if tgd.is_full() {
+            String::new()
+        } else {
+            format!("exists {}. ", vars[tgd.existentials()].join(", "))
+        };
+        format!(
+            "{} -> {exists}{}",
+            self.atoms(tgd.body(), &vars),
+            self.atoms(tgd.head(), &vars)
+        )
     }
 
     pub fn rule(&self, rule: &Rule) -> String {
@@ -215,7 +291,10 @@ impl Names {
     }
 
     pub fn constraint(&self, constraint: &Constraint) -> String {
-        labelled(constraint.label.as_deref(), format!("{} -> false", self.body(&constraint.body)))
+        labelled(
+            constraint.label.as_deref(),
+            format!("{} -> false", self.body(&constraint.body)),
+        )
     }
 
     /// The body of a CQ.
@@ -243,13 +322,16 @@ impl Names {
             return vec![format!("{name}({}) :- false", vars.join(","))];
         }
         let mut first = None;
-        let printed = ucq.disjuncts().iter().map(|cq| match self.head_and_body(name, cq) {
-            (head, body) if first.as_ref() == Some(&head) => body,
-            (head, body) => {
-                first.get_or_insert_with(|| head.clone());
-                format!("{head} :- {body}")
-            }
-        });
+        let printed = ucq
+            .disjuncts()
+            .iter()
+            .map(|cq| match self.head_and_body(name, cq) {
+                (head, body) if first.as_ref() == Some(&head) => body,
+                (head, body) => {
+                    first.get_or_insert_with(|| head.clone());
+                    format!("{head} :- {body}")
+                }
+            });
         printed.collect()
     }
 
@@ -260,20 +342,39 @@ impl Names {
 
     /// `{ P/1, R/2 }`.
     pub fn schema(&self, schema: &Schema) -> String {
-        let preds: Vec<String> = schema.iter().map(|&pred| self.pred_with_arity(pred)).collect();
-        if preds.is_empty() { "{ }".to_owned() } else { format!("{{ {} }}", preds.join(", ")) }
+        let preds: Vec<String> = schema
+            .iter()
+            .map(|&pred| self.pred_with_arity(pred))
+            .collect();
+        if preds.is_empty() {
+            "{ }".to_owned()
+        } else {
+            format!("{{ {} }}", preds.join(", "))
+        }
     }
 
     /// Each rule and constraint.
     pub fn rule_lines<'o>(&'o self, ontology: &'o Ontology) -> impl Iterator<Item = String> + 'o {
-        let constraints = ontology.constraints().iter().map(|constraint| self.constraint(constraint));
-        ontology.rules().iter().map(|rule| self.rule(rule)).chain(constraints)
+        let constraints = ontology
+            .constraints()
+            .iter()
+            .map(|constraint| self.constraint(constraint));
+        ontology
+            .rules()
+            .iter()
+            .map(|rule| self.rule(rule))
+            .chain(constraints)
     }
 
     /// Each rule, constraint and egd, and then the names of attributes.
     pub fn theory_lines<'o>(&'o self, theory: &'o Theory) -> impl Iterator<Item = String> + 'o {
-        let headings = theory.headings().iter().map(|(&pred, attributes)| self.heading(pred, attributes));
-        self.rule_lines(theory.without_egds()).chain(theory.egds().iter().map(|egd| self.egd(egd))).chain(headings)
+        let headings = theory
+            .headings()
+            .iter()
+            .map(|(&pred, attributes)| self.heading(pred, attributes));
+        self.rule_lines(theory.without_egds())
+            .chain(theory.egds().iter().map(|egd| self.egd(egd)))
+            .chain(headings)
     }
 
     /// A block with a rule or constraint on each line.

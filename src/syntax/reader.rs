@@ -110,8 +110,16 @@ impl<'a> Reader<'a> {
             Some(furthest) if furthest > offset(at) => return None,
             Some(furthest) if furthest == offset(at) => {}
             _ => {
-                let command = self.commands.last().copied().filter(|_| offset(at) == offset(self.rest()));
-                self.wanted = Wanted { at: Some(at), command, ..Wanted::default() };
+                let command = self
+                    .commands
+                    .last()
+                    .copied()
+                    .filter(|_| offset(at) == offset(self.rest()));
+                self.wanted = Wanted {
+                    at: Some(at),
+                    command,
+                    ..Wanted::default()
+                };
             }
         }
         if !self.wanted.phrases.contains(&phrase) {
@@ -134,7 +142,11 @@ impl<'a> Reader<'a> {
 
     /// Fails at `span` unless `holds`.
     pub fn require(&mut self, holds: bool, span: &str, cause: impl Into<String>) -> Option<()> {
-        if holds { Some(()) } else { self.refuse(self.source.error(span, cause)) }
+        if holds {
+            Some(())
+        } else {
+            self.refuse(self.source.error(span, cause))
+        }
     }
 
     /// Runs a parser, whose result is `what`. A name of one of `kinds` could start it, or stand in it.
@@ -149,7 +161,8 @@ impl<'a> Reader<'a> {
                 self.rest = rest;
                 Some(value)
             }
-            Err(nom::Err::Failure(fault @ Fault { cause: Some(_), .. })) => match self.clock.tick() {
+            Err(nom::Err::Failure(fault @ Fault { cause: Some(_), .. })) => match self.clock.tick()
+            {
                 Err(stop @ Stop::Interrupt) => self.refuse(stop.into()),
                 _ => self.refuse(fault.into_error(self.source)),
             },
@@ -164,14 +177,24 @@ impl<'a> Reader<'a> {
     }
 
     /// As [`Reader::parse`], for one token.
-    pub fn token<T>(&mut self, what: &'static str, parser: impl FnOnce(&'a str) -> Parsed<'a, T>) -> Option<T> {
+    pub fn token<T>(
+        &mut self,
+        what: &'static str,
+        parser: impl FnOnce(&'a str) -> Parsed<'a, T>,
+    ) -> Option<T> {
         self.parse(what, &[], |rest, _| parser(rest))
     }
 
     /// Reads a word or a sign if it is next, and does not offer it otherwise.
     pub fn skip(&mut self, word: &'static str) -> bool {
-        let is_whole = |rest: &&str| !word.ends_with(token::is_word_char) || !rest.starts_with(token::is_word_char);
-        self.rest().strip_prefix(word).filter(is_whole).map(|rest| self.rest = rest).is_some()
+        let is_whole = |rest: &&str| {
+            !word.ends_with(token::is_word_char) || !rest.starts_with(token::is_word_char)
+        };
+        self.rest()
+            .strip_prefix(word)
+            .filter(is_whole)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     /// Reads a word or a sign.
@@ -179,7 +202,9 @@ impl<'a> Reader<'a> {
         if self.skip(word) {
             return Some(());
         }
-        self.want(self.rest(), format!("`{word}`"))?.words.push(word);
+        self.want(self.rest(), format!("`{word}`"))?
+            .words
+            .push(word);
         None
     }
 
@@ -204,7 +229,10 @@ impl<'a> Reader<'a> {
 
     /// Notes that the form fits only if `name` is of one of `kinds`.
     pub fn mention(&mut self, name: &'a str, kinds: Kinds) {
-        self.remarks.mentions.push(Spanned { span: name, value: kinds });
+        self.remarks.mentions.push(Spanned {
+            span: name,
+            value: kinds,
+        });
     }
 
     /// Whether the statement is over. It may end in a dot.
@@ -213,7 +241,11 @@ impl<'a> Reader<'a> {
     }
 
     pub fn end(&mut self) -> Option<()> {
-        if self.at_end() { Some(()) } else { self.miss("the end of the statement", &[]) }
+        if self.at_end() {
+            Some(())
+        } else {
+            self.miss("the end of the statement", &[])
+        }
     }
 
     /// Reads what `read` does, or else nothing at all.
@@ -228,8 +260,15 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads `text`, another slice of the source, and returns the remarks on it apart.
-    pub fn aside<T>(&mut self, text: &'a str, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<(T, Remarks<'a>)> {
-        let outer = (std::mem::replace(&mut self.rest, text), std::mem::take(&mut self.remarks));
+    pub fn aside<T>(
+        &mut self,
+        text: &'a str,
+        read: impl FnOnce(&mut Self) -> Option<T>,
+    ) -> Option<(T, Remarks<'a>)> {
+        let outer = (
+            std::mem::replace(&mut self.rest, text),
+            std::mem::take(&mut self.remarks),
+        );
         let value = read(self);
         self.rest = outer.0;
         value.zip(Some(std::mem::replace(&mut self.remarks, outer.1)))
@@ -261,14 +300,24 @@ impl<'a> Reader<'a> {
         taken
     }
 
-    pub fn spanned<T>(&mut self, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<Spanned<'a, T>> {
+    pub fn spanned<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Option<T>,
+    ) -> Option<Spanned<'a, T>> {
         let start = self.rest();
         let value = read(self)?;
-        Some(Spanned { span: &start[..start.len().saturating_sub(self.rest.len())], value })
+        Some(Spanned {
+            span: &start[..start.len().saturating_sub(self.rest.len())],
+            value,
+        })
     }
 
     /// One or more items, parted by `sign`.
-    pub fn parted<T>(&mut self, sign: &'static str, mut item: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+    pub fn parted<T>(
+        &mut self,
+        sign: &'static str,
+        mut item: impl FnMut(&mut Self) -> Option<T>,
+    ) -> Option<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.has(sign) {
             items.push(item(self)?);
@@ -277,7 +326,11 @@ impl<'a> Reader<'a> {
     }
 
     /// Any number of items and then `close`. A comma may follow each.
-    pub fn until<T>(&mut self, close: &'static str, mut item: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+    pub fn until<T>(
+        &mut self,
+        close: &'static str,
+        mut item: impl FnMut(&mut Self) -> Option<T>,
+    ) -> Option<Vec<T>> {
         let mut items = Vec::new();
         while !self.has(close) {
             items.push(item(self)?);
@@ -288,7 +341,11 @@ impl<'a> Reader<'a> {
 
     /// What was wanted at the very end of the source, which an unfinished statement may go on with.
     pub fn continuations(self) -> Wanted<'a> {
-        if self.wanted.at == Some("") { self.wanted } else { Wanted::default() }
+        if self.wanted.at == Some("") {
+            self.wanted
+        } else {
+            Wanted::default()
+        }
     }
 
     /// Why no form applied. `forms` says how a command is written.
@@ -296,14 +353,35 @@ impl<'a> Reader<'a> {
         if let Some(refusal) = self.refusal {
             return refusal;
         }
-        let Wanted { at, words, mut phrases, command, hint, .. } = self.wanted;
+        let Wanted {
+            at,
+            words,
+            mut phrases,
+            command,
+            hint,
+            ..
+        } = self.wanted;
         let (at, last) = (at.unwrap_or(self.rest), phrases.pop().unwrap_or_default());
-        let expected = if phrases.is_empty() { last } else { format!("{} or {last}", phrases.join(", ")) };
+        let expected = if phrases.is_empty() {
+            last
+        } else {
+            format!("{} or {last}", phrases.join(", "))
+        };
         let token = token::next_token(at);
-        let found =
-            if token.is_empty() { "the end of the statement".to_owned() } else { format!("`{}`", brief(token)) };
-        let error = self.source.error(token, format!("expected {expected}, found {found}")).suggest(token, words);
-        hint.map(String::from).or_else(|| for_latex(at)).into_iter().chain(command.map(forms)).fold(error, Error::hint)
+        let found = if token.is_empty() {
+            "the end of the statement".to_owned()
+        } else {
+            format!("`{}`", brief(token))
+        };
+        let error = self
+            .source
+            .error(token, format!("expected {expected}, found {found}"))
+            .suggest(token, words);
+        hint.map(String::from)
+            .or_else(|| for_latex(at))
+            .into_iter()
+            .chain(command.map(forms))
+            .fold(error, Error::hint)
     }
 }
 
@@ -312,15 +390,23 @@ fn for_latex(text: &str) -> Option<String> {
     const SIGNS: &str = "exists exists, forall forall, to ->, rightarrow ->, Rightarrow ->, implies ->, leftarrow :-, \
         wedge &, land &, vee |, lor |, bot false, top true, sqsubseteq ⊑, sqcap ⊓, sqcup ⊔, equiv ≡, circ ∘";
     let (_, command) = token::identifier(text.strip_prefix('\\')?).ok()?;
-    let sign = SIGNS.split(", ").find_map(|entry| entry.strip_prefix(command)?.strip_prefix(' '))?;
+    let sign = SIGNS
+        .split(", ")
+        .find_map(|entry| entry.strip_prefix(command)?.strip_prefix(' '))?;
     Some(format!("for LaTeX's `\\{command}`, write `{sign}`"))
 }
 
 /// The part of `text` before the options that end it. Each is one of `words` and then a string or a number.
 pub fn before_options<'a>(text: &'a str, words: &[&str]) -> &'a str {
     use super::split::{Lexeme, lexemes};
-    let is_token = |&(lexeme, _): &(Lexeme, &str)| !matches!(lexeme, Lexeme::Space | Lexeme::Newline | Lexeme::Comment);
-    let (mut tokens, mut words, mut end) = (Vec::from_iter(lexemes(text).filter(is_token)), words.to_vec(), "");
+    let is_token = |&(lexeme, _): &(Lexeme, &str)| {
+        !matches!(lexeme, Lexeme::Space | Lexeme::Newline | Lexeme::Comment)
+    };
+    let (mut tokens, mut words, mut end) = (
+        Vec::from_iter(lexemes(text).filter(is_token)),
+        words.to_vec(),
+        "",
+    );
     tokens.pop_if(|(_, token)| *token == ".");
     while let [.., (_, word), (lexeme, value)] = tokens[..]
         && words.contains(&word)

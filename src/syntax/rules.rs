@@ -17,27 +17,40 @@ const IFF: &[&str] = &["<->", "↔", "<=>", "⇔", "⟷", "⟺"];
 const IF: &[&str] = &[":-", "←", "<-", "⟵", "⇐"];
 
 const NEGATION: &str = "negation is not supported";
-const DISJUNCTION: &str = "a disjunctive head or body is not supported: each side of a tgd is a conjunction";
+const DISJUNCTION: &str =
+    "a disjunctive head or body is not supported: each side of a tgd is a conjunction";
 const INEQUALITY: &str = "inequality is not supported: two constants always differ";
 
 /// Some atoms as they were written, or `empty` for none.
 fn spelled<'s, 'a: 's>(atoms: impl IntoIterator<Item = &'s Atom<'a>>, empty: &str) -> String {
     let spans = Vec::from_iter(atoms.into_iter().map(|atom| atom.span));
-    if spans.is_empty() { empty.to_owned() } else { brief(&spans.join(", ")) }
+    if spans.is_empty() {
+        empty.to_owned()
+    } else {
+        brief(&spans.join(", "))
+    }
 }
 
 /// The rule that says what one with a negation does, if there is one.
 fn without_negation(body: &Side<'_>, head: &Side<'_>) -> Option<String> {
-    let is_whole = |side: &Side<'_>| side.negations[0].1 == 0 && (side.is_denied || side.atoms.len() == 1);
-    let is_plain = |side: &Side<'_>| side.bars.is_empty() && side.equalities.is_empty() && side.inequalities.is_empty();
+    let is_whole =
+        |side: &Side<'_>| side.negations[0].1 == 0 && (side.is_denied || side.atoms.len() == 1);
+    let is_plain = |side: &Side<'_>| {
+        side.bars.is_empty() && side.equalities.is_empty() && side.inequalities.is_empty()
+    };
     match (&body.negations[..], &head.negations[..]) {
         _ if !is_plain(body) || !is_plain(head) => None,
-        ([], [_]) if is_whole(head) && !head.is_grouped => {
-            Some(format!("{} -> false.", spelled(body.atoms.iter().chain(&head.atoms), "true")))
-        }
+        ([], [_]) if is_whole(head) && !head.is_grouped => Some(format!(
+            "{} -> false.",
+            spelled(body.atoms.iter().chain(&head.atoms), "true")
+        )),
         (&[(_, at)], []) if head.is_false && !body.is_denied => {
             let others = body.atoms[..at].iter().chain(body.atoms.get(at + 1..)?);
-            Some(format!("{} -> {}.", spelled(others, "true"), spelled([&body.atoms[at]], "")))
+            Some(format!(
+                "{} -> {}.",
+                spelled(others, "true"),
+                spelled([&body.atoms[at]], "")
+            ))
         }
         _ => None,
     }
@@ -48,31 +61,64 @@ fn without_disjunction(body: &Side<'_>, head: &Side<'_>) -> String {
     if body.is_grouped || !head.equalities.is_empty() || body.bars.len() > 2 {
         return "write one rule for each disjunct of the body".to_owned();
     }
-    let cuts = Vec::from_iter([0].into_iter().chain(body.bars.iter().map(|bar| bar.1)).chain([body.atoms.len()]));
+    let cuts = Vec::from_iter(
+        [0].into_iter()
+            .chain(body.bars.iter().map(|bar| bar.1))
+            .chain([body.atoms.len()]),
+    );
     let rule = |cut: &[usize]| {
-        format!("{} -> {}.", spelled(&body.atoms[cut[0]..cut[1]], "true"), spelled(&head.atoms, "false"))
+        format!(
+            "{} -> {}.",
+            spelled(&body.atoms[cut[0]..cut[1]], "true"),
+            spelled(&head.atoms, "false")
+        )
     };
-    format!("write `{}`", Vec::from_iter(cuts.windows(2).map(rule)).join(" "))
+    format!(
+        "write `{}`",
+        Vec::from_iter(cuts.windows(2).map(rule)).join(" ")
+    )
 }
 
 /// Fails if a side has more than atoms and the head's equalities.
 fn admit<'a>(body: &Side<'a>, head: &Side<'a>) -> Parsed<'a, ()> {
     if let Some(&(not, _)) = body.negations.first().or(head.negations.first()) {
         let usual = "to forbid something, write `body -> false.`".to_owned();
-        advise(not, NEGATION, without_negation(body, head).map_or(usual, |rule| format!("write `{rule}`")))
+        advise(
+            not,
+            NEGATION,
+            without_negation(body, head).map_or(usual, |rule| format!("write `{rule}`")),
+        )
     } else if let Some(&(bar, _)) = head.bars.first() {
-        advise(bar, DISJUNCTION, "no tgd leaves a choice open; a query can be a union")
+        advise(
+            bar,
+            DISJUNCTION,
+            "no tgd leaves a choice open; a query can be a union",
+        )
     } else if let Some(&(bar, _)) = body.bars.first() {
         advise(bar, DISJUNCTION, without_disjunction(body, head))
     } else if let ([(sign, [left, right])], true) = (&body.inequalities[..], head.is_false) {
-        let (atoms, left, right) = (spelled(&body.atoms, "true"), brief(left.span), brief(right.span));
-        advise(sign, INEQUALITY, format!("write the egd `{atoms} -> {left} = {right}.`"))
+        let (atoms, left, right) = (
+            spelled(&body.atoms, "true"),
+            brief(left.span),
+            brief(right.span),
+        );
+        advise(
+            sign,
+            INEQUALITY,
+            format!("write the egd `{atoms} -> {left} = {right}.`"),
+        )
     } else if let Some((sign, _)) = head.inequalities.first() {
-        advise(sign, INEQUALITY, "to keep two places apart, forbid one variable in both, as in `R(x,x) -> false.`")
+        advise(
+            sign,
+            INEQUALITY,
+            "to keep two places apart, forbid one variable in both, as in `R(x,x) -> false.`",
+        )
     } else if let Some((sign, _)) = body.inequalities.first() {
         refuse(sign, INEQUALITY)
     } else {
-        body.equalities.first().map_or(Ok(("", ())), |[side, _]| refuse(side.span, MISPLACED_EQUALITY))
+        body.equalities.first().map_or(Ok(("", ())), |[side, _]| {
+            refuse(side.span, MISPLACED_EQUALITY)
+        })
     }
 }
 
@@ -83,8 +129,13 @@ fn arrowless<'a>(side: &Side<'a>, rest: &'a str) -> Parsed<'a, &'a str> {
     }
     let is_fact = blank(rest).starts_with(['.', '}']) && !side.atoms.is_empty();
     let hint = "a fact goes in a database; in an ontology it is written `true -> A(\"a\").`";
-    required("`,`, `->` or `:-`", sign(ARROW))(rest)
-        .map_err(|fault| if is_fact { fault.map(|fault| fault.hinted(hint)) } else { fault })
+    required("`,`, `->` or `:-`", sign(ARROW))(rest).map_err(|fault| {
+        if is_fact {
+            fault.map(|fault| fault.hinted(hint))
+        } else {
+            fault
+        }
+    })
 }
 
 fn name<'a>(variable: &Term<'a>) -> &'a str {
@@ -92,10 +143,17 @@ fn name<'a>(variable: &Term<'a>) -> &'a str {
 }
 
 /// The variables that are said to be existential, by a quantifier or by `!`.
-fn existentials<'a>(scope: &Scope<'a>, body: &Side<'a>, head: &Side<'a>) -> Parsed<'a, Vec<Term<'a>>> {
+fn existentials<'a>(
+    scope: &Scope<'a>,
+    body: &Side<'a>,
+    head: &Side<'a>,
+) -> Parsed<'a, Vec<Term<'a>>> {
     let is_marked = |term: &&Term<'a>| matches!(term.kind, TermKind::Existential);
     if let Some(marked) = body.terms().find(is_marked) {
-        return refuse(marked.span, "`!` marks an existential variable, which stands only in the head");
+        return refuse(
+            marked.span,
+            "`!` marks an existential variable, which stands only in the head",
+        );
     }
     let mut listed = head.exists.clone();
     if !body.exists.is_empty() {
@@ -105,12 +163,20 @@ fn existentials<'a>(scope: &Scope<'a>, body: &Side<'a>, head: &Side<'a>) -> Pars
             if prenex.contains(name(variable)) || !in_body.contains(name(variable)) {
                 listed.push(variable.clone());
             } else if in_head.contains(name(variable)) {
-                return refuse(variable.span, "this `exists` is in the body, so its variable cannot be in the head");
+                return refuse(
+                    variable.span,
+                    "this `exists` is in the body, so its variable cannot be in the head",
+                );
             }
         }
     }
     let mut seen = Set::from_iter(listed.iter().map(name));
-    listed.extend(head.terms().filter(is_marked).filter(|term| seen.insert(name(term))).cloned());
+    listed.extend(
+        head.terms()
+            .filter(is_marked)
+            .filter(|term| seen.insert(name(term)))
+            .cloned(),
+    );
     Ok(("", listed))
 }
 
@@ -122,21 +188,40 @@ pub fn rule<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Rule<'a>> {
         && !iri(start).is_ok_and(|(_, name)| !name.contains(char::is_whitespace))
     {
         let body = scope.side(rest, Place::AfterArrow, clock)?.1;
-        return advise(arrow, "this rule has no head", format!("write `{} -> false.`", brief(body.span)));
+        return advise(
+            arrow,
+            "this rule has no head",
+            format!("write `{} -> false.`", brief(body.span)),
+        );
     }
     let (rest, left) = scope.side(start, Place::BeforeArrow, clock)?;
-    let (rest, arrow) = alt((sign(IFF), sign(ARROW), sign(IF), |rest| arrowless(&left, rest))).parse(rest)?;
+    let (rest, arrow) = alt((sign(IFF), sign(ARROW), sign(IF), |rest| {
+        arrowless(&left, rest)
+    }))
+    .parse(rest)?;
     scope.cross(arrow)?;
     let (rest, right) = scope.side(rest, Place::AfterArrow, clock)?;
     if IFF.contains(&arrow) {
         let [left, right] = [&left, &right].map(|side| spelled(&side.atoms, "false"));
-        return advise(arrow, "a rule has one direction", format!("write `{left} -> {right}. {right} -> {left}.`"));
+        return advise(
+            arrow,
+            "a rule has one direction",
+            format!("write `{left} -> {right}. {right} -> {left}.`"),
+        );
     } else if let Ok((_, second)) = sign(ARROW)(rest) {
-        return advise(second, "a rule has one arrow", "`A -> (B -> C)` is written `A, B -> C.`");
+        return advise(
+            second,
+            "a rule has one arrow",
+            "`A -> (B -> C)` is written `A, B -> C.`",
+        );
     }
     scope.close(rest)?;
     let is_head_first = IF.contains(&arrow);
-    let (body, head) = if is_head_first { (right, left) } else { (left, right) };
+    let (body, head) = if is_head_first {
+        (right, left)
+    } else {
+        (left, right)
+    };
     admit(&body, &head)?;
     if body.is_false {
         return refuse(start, "the body of a rule cannot be `false`");
@@ -147,15 +232,37 @@ pub fn rule<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Rule<'a>> {
     // An existential variable of the body is a universal one of the rule.
     if !scope.forall.is_empty() {
         let in_body = Set::from_iter(body.terms().map(name));
-        scope.forall.extend(body.exists.iter().filter(|variable| in_body.contains(name(variable))).cloned());
+        scope.forall.extend(
+            body.exists
+                .iter()
+                .filter(|variable| in_body.contains(name(variable)))
+                .cloned(),
+        );
     }
-    let (forall, equalities, head) = (scope.forall, head.equalities, (!head.is_false).then_some(head.atoms));
-    Ok((rest, Rule { label, forall, body: body.atoms, exists, head, equalities, is_head_first }))
+    let (forall, equalities, head) = (
+        scope.forall,
+        head.equalities,
+        (!head.is_false).then_some(head.atoms),
+    );
+    Ok((
+        rest,
+        Rule {
+            label,
+            forall,
+            body: body.atoms,
+            exists,
+            head,
+            equalities,
+            is_head_first,
+        },
+    ))
 }
 
 /// `q(x) :-`.
 pub fn query_head(input: &str) -> Parsed<'_, (&str, Vec<Term<'_>>)> {
-    (identifier, opt(arguments), sign(IF)).map(|(name, head, _)| (name, head.unwrap_or_default())).parse(input)
+    (identifier, opt(arguments), sign(IF))
+        .map(|(name, head, _)| (name, head.unwrap_or_default()))
+        .parse(input)
 }
 
 /// The body of one disjunct.
@@ -164,7 +271,11 @@ fn conjunction<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Side<'a>> {
     let (rest, body) = scope.side(input, Place::Query, clock)?;
     scope.close(rest)?;
     if let Some(&(not, _)) = body.negations.first() {
-        return advise(not, NEGATION, "a conjunctive query says only what must hold");
+        return advise(
+            not,
+            NEGATION,
+            "a conjunctive query says only what must hold",
+        );
     } else if let Some(&(bar, _)) = body.bars.first() {
         let hint = "`A(x), (B(x) | C(x))` is written `A(x), B(x) | A(x), C(x)`";
         return advise(bar, "a disjunction stands only outside all brackets", hint);
@@ -174,7 +285,11 @@ fn conjunction<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Side<'a>> {
 }
 
 fn disjunct<'a>(head: Vec<Term<'a>>, body: Side<'a>) -> Disjunct<'a> {
-    Disjunct { head, span: body.span, body: (!body.is_false).then_some(body.atoms) }
+    Disjunct {
+        head,
+        span: body.span,
+        body: (!body.is_false).then_some(body.atoms),
+    }
 }
 
 /// `q(x) :- A(x) | B(x) | q("k") :- C(y).` A disjunct without a head takes the first one.
@@ -189,7 +304,9 @@ pub fn query<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Query<'a>> {
         paced(after, clock, 1 + first.len())?;
         disjuncts.push(disjunct(own.unwrap_or_else(|| first.clone()), body));
         let after = opt(sign(&["."])).parse(after)?.0;
-        let Ok((after, _)) = sign(OR)(after) else { return Ok((after, Query { name, disjuncts })) };
+        let Ok((after, _)) = sign(OR)(after) else {
+            return Ok((after, Query { name, disjuncts }));
+        };
         (rest, own) = match query_head(after) {
             Ok((after, (_, head))) => (after, Some(head)),
             Err(_) => (after, None),
@@ -204,13 +321,23 @@ pub fn query_rules<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Query<'a>> 
     let first = union.disjuncts.len();
     while let Ok((_, (name, _))) = query_head(rest) {
         if name != union.name {
-            return advise(name, format!("each rule of this query has the head `{}`", brief(union.name)), HINT);
+            return advise(
+                name,
+                format!(
+                    "each rule of this query has the head `{}`",
+                    brief(union.name)
+                ),
+                HINT,
+            );
         }
         let (after, more) = query(rest, clock)?;
         union.disjuncts.extend(more.disjuncts);
         rest = after;
     }
-    let mut atoms = union.disjuncts.iter().flat_map(|disjunct| disjunct.body.iter().flatten());
+    let mut atoms = union
+        .disjuncts
+        .iter()
+        .flat_map(|disjunct| disjunct.body.iter().flatten());
     match atoms.find(|atom| union.disjuncts.len() > first && atom.pred.name == union.name) {
         Some(atom) => advise(atom.span, "a query cannot be recursive", HINT),
         None => Ok((rest, union)),
@@ -220,7 +347,11 @@ pub fn query_rules<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Query<'a>> 
 /// `?- ATOMS`, which asks for each variable that is not after `exists` and does not start with `_`, or `?(x) :- ATOMS`.
 pub fn question<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Query<'a>> {
     let (rest, name) = sign(&["?"])(input)?;
-    let (mut rest, (given, _)) = (opt(arguments), required("`-`", alt((sign(IF), sign(&["-"]))))).parse(rest)?;
+    let (mut rest, (given, _)) = (
+        opt(arguments),
+        required("`-`", alt((sign(IF), sign(&["-"])))),
+    )
+        .parse(rest)?;
     let mut bodies = Vec::new();
     loop {
         let (after, (body, bar)) = (|rest| conjunction(rest, clock), opt(sign(OR))).parse(rest)?;
@@ -232,9 +363,23 @@ pub fn question<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Query<'a>> {
     }
     let head = given.unwrap_or_else(|| {
         let mut seen = Set::from_iter(bodies[0].exists.iter().map(self::name));
-        let named = bodies[0].terms().filter(|term| matches!(term.kind, TermKind::Bare | TermKind::Variable));
-        named.filter(|term| !term.span.starts_with('_') && seen.insert(self::name(term))).cloned().collect()
+        let named = bodies[0]
+            .terms()
+            .filter(|term| matches!(term.kind, TermKind::Bare | TermKind::Variable));
+        named
+            .filter(|term| !term.span.starts_with('_') && seen.insert(self::name(term)))
+            .cloned()
+            .collect()
     });
     paced(rest, clock, head.len() * bodies.len())?;
-    Ok((rest, Query { name, disjuncts: bodies.into_iter().map(|body| disjunct(head.clone(), body)).collect() }))
+    Ok((
+        rest,
+        Query {
+            name,
+            disjuncts: bodies
+                .into_iter()
+                .map(|body| disjunct(head.clone(), body))
+                .collect(),
+        },
+    ))
 }

@@ -16,27 +16,47 @@ pub struct Passage<'a> {
 impl Passage<'_> {
     /// The paragraphs of the comment lines. An empty line or an empty comment parts two.
     pub fn narration(&self) -> Vec<String> {
-        let comments = self.lead.lines().map(|line| line.trim().trim_start_matches(['#', '%', ';']).trim());
+        let comments = self
+            .lead
+            .lines()
+            .map(|line| line.trim().trim_start_matches(['#', '%', ';']).trim());
         let comments: Vec<&str> = comments.collect();
-        comments.split(|line| line.is_empty()).filter(|lines| !lines.is_empty()).map(|lines| lines.join(" ")).collect()
+        comments
+            .split(|line| line.is_empty())
+            .filter(|lines| !lines.is_empty())
+            .map(|lines| lines.join(" "))
+            .collect()
     }
 }
 
 pub fn passages(text: &str) -> impl Iterator<Item = Passage<'_>> {
-    let mut spans = statements(text).map(|statement| Some(statement.text)).chain([None]);
+    let mut spans = statements(text)
+        .map(|statement| Some(statement.text))
+        .chain([None]);
     let mut read = 0;
     std::iter::from_fn(move || {
         let Some(statement) = spans.next()? else {
-            let last = Passage { lead: &text[read..], statement: None, shown: "" };
+            let last = Passage {
+                lead: &text[read..],
+                statement: None,
+                shown: "",
+            };
             return (!last.narration().is_empty()).then_some(last);
         };
         let start = statement.as_ptr() as usize - text.as_ptr() as usize;
         let lead = &text[read..start];
         read = start + statement.len();
-        if text[read..].trim_start_matches([' ', '\t', ';']).starts_with(['#', '%']) {
+        if text[read..]
+            .trim_start_matches([' ', '\t', ';'])
+            .starts_with(['#', '%'])
+        {
             read += text[read..].find('\n').unwrap_or(text.len() - read);
         }
-        Some(Passage { lead, statement: Some(statement), shown: text[start..read].trim_end() })
+        Some(Passage {
+            lead,
+            statement: Some(statement),
+            shown: text[start..read].trim_end(),
+        })
     })
 }
 
@@ -49,6 +69,13 @@ mod tests {
         let found: Vec<_> = passages("# One\r\n# two.\n#\n% Three.\na; b # aside\n\n# The end.")
             .map(|passage| (passage.narration().join("|"), passage.shown))
             .collect();
-        assert_eq!(found, [("One two.|Three.".into(), "a"), (String::new(), "b # aside"), ("The end.".into(), "")]);
+        assert_eq!(
+            found,
+            [
+                ("One two.|Three.".into(), "a"),
+                (String::new(), "b # aside"),
+                ("The end.".into(), "")
+            ]
+        );
     }
 }

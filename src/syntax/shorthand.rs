@@ -16,7 +16,9 @@ use super::grammar::pred;
 use super::token::{Parsed, blank, identifier, label, mismatch, paced, refuse, required, sign};
 use crate::budget::Budget;
 use crate::error::{Result, brief};
-use crate::logic::{self, Egd, Heading, Headings, MAX_ARGUMENTS, OrderedMap, OrderedSet, Rule, Tgd, Theory};
+use crate::logic::{
+    self, Egd, Heading, Headings, MAX_ARGUMENTS, OrderedMap, OrderedSet, Rule, Tgd, Theory,
+};
 
 /// The words that begin a shorthand.
 pub const WORDS: [&str; 6] = ["relation", "key", "fd", "mvd", "jd", "ind"];
@@ -68,7 +70,9 @@ fn attributes<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Attributes<'a>> 
         };
         Ok((rest, names))
     };
-    with_span(list).map(|(span, names)| Attributes { span, names }).parse(blank(input))
+    with_span(list)
+        .map(|(span, names)| Attributes { span, names })
+        .parse(blank(input))
 }
 
 /// As [`attributes`], but at least one.
@@ -86,7 +90,10 @@ pub fn shorthand<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Shorthand<'a>
         return mismatch(input);
     }
     let (rest, (relation, _)) = (pred, opt(sign(&[":"]))).parse(rest)?;
-    let (any, some) = (|rest| attributes(rest, clock), |rest| some_attributes(rest, clock));
+    let (any, some) = (
+        |rest| attributes(rest, clock),
+        |rest| some_attributes(rest, clock),
+    );
     let (rest, kind) = match word {
         "relation" => some.map(Kind::Relation).parse(rest)?,
         "key" => some.map(Kind::Key).parse(rest)?,
@@ -104,7 +111,10 @@ pub fn shorthand<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Shorthand<'a>
         "jd" => {
             let (mut rest, mut parts) = (opt(sign(&["⋈", "*"])).parse(rest)?.0, Vec::new());
             loop {
-                required("attributes in brackets, as in `(A, B), (B, C)`", sign(&["(", "[", "{"]))(rest)?;
+                required(
+                    "attributes in brackets, as in `(A, B), (B, C)`",
+                    sign(&["(", "[", "{"]),
+                )(rest)?;
                 let (after, (part, more)) = (some, opt(sign(&[",", "⋈", "*"]))).parse(rest)?;
                 parts.push(part);
                 rest = after;
@@ -113,11 +123,23 @@ pub fn shorthand<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Shorthand<'a>
                 }
             }
         }
-        _ => (some, required("`<=` or `⊆`", sign(&["<=", "⊆"])), required("a relation", pred), some)
+        _ => (
+            some,
+            required("`<=` or `⊆`", sign(&["<=", "⊆"])),
+            required("a relation", pred),
+            some,
+        )
             .map(|(from, _, other, to)| Kind::Inclusion(from, other, to))
             .parse(rest)?,
     };
-    Ok((rest, Shorthand { label, relation, kind }))
+    Ok((
+        rest,
+        Shorthand {
+            label,
+            relation,
+            kind,
+        },
+    ))
 }
 
 fn listed<S: std::borrow::Borrow<str>>(items: impl Iterator<Item = S>) -> String {
@@ -138,7 +160,10 @@ struct Declared {
 
 impl Declared {
     fn heading(&self) -> Heading<'_> {
-        Heading { pred: self.pred, attributes: &self.attributes }
+        Heading {
+            pred: self.pred,
+            attributes: &self.attributes,
+        }
     }
 
     fn spelled(&self, places: &[usize]) -> String {
@@ -148,35 +173,68 @@ impl Declared {
 
 impl<'a> Checker<'a> {
     /// Adds the attributes of a `relation` to `headings`.
-    pub(super) fn declare(&mut self, written: &Shorthand<'a>, headings: &mut Headings) -> Result<()> {
-        let Kind::Relation(Attributes { names, .. }) = &written.kind else { return Ok(()) };
+    pub(super) fn declare(
+        &mut self,
+        written: &Shorthand<'a>,
+        headings: &mut Headings,
+    ) -> Result<()> {
+        let Kind::Relation(Attributes { names, .. }) = &written.kind else {
+            return Ok(());
+        };
         let mut seen = OrderedSet::default();
         if let Some(name) = names.iter().find(|name| !seen.insert(**name)) {
-            return Err(self.source.error(name, format!("the attribute `{}` is listed twice", brief(name))));
+            return Err(self.source.error(
+                name,
+                format!("the attribute `{}` is listed twice", brief(name)),
+            ));
         }
         let pred = self.pred(&written.relation, names.len().min(MAX_ARGUMENTS + 1))?;
         let attributes: Arc<[Box<str>]> = names.iter().map(|&name| name.into()).collect();
         if *headings.entry(pred).or_insert_with(|| attributes.clone()) != attributes {
             let span = written.relation.span;
-            return Err(self.source.error(span, format!("`{}` has other attributes above", brief(span))));
+            return Err(self.source.error(
+                span,
+                format!("`{}` has other attributes above", brief(span)),
+            ));
         }
         Ok(())
     }
 
     /// A relation of this block, or else of `earlier`, or else of the latest ontology that has it. It joins `headings`.
-    fn declared(&mut self, written: &Pred<'a>, headings: &mut Headings, earlier: &Theory) -> Result<Declared> {
-        let own = self
-            .spelled_pred(written)
-            .and_then(|pred| Some((pred, headings.get(&pred).or(earlier.attributes(pred))?.clone())));
+    fn declared(
+        &mut self,
+        written: &Pred<'a>,
+        headings: &mut Headings,
+        earlier: &Theory,
+    ) -> Result<Declared> {
+        let own = self.spelled_pred(written).and_then(|pred| {
+            Some((
+                pred,
+                headings.get(&pred).or(earlier.attributes(pred))?.clone(),
+            ))
+        });
         let mut others = self.names.preds_called(&written.name).into_iter();
         let fits = |pred: &logic::Pred| written.arity.is_none_or(|arity| arity == pred.arity());
         let named = |pred: logic::Pred| {
-            Some((pred, earlier.attributes(pred).cloned().or_else(|| self.names.attributes(pred))?))
+            Some((
+                pred,
+                earlier
+                    .attributes(pred)
+                    .cloned()
+                    .or_else(|| self.names.attributes(pred))?,
+            ))
         };
-        let Some((pred, attributes)) = own.or_else(|| others.by_ref().filter(fits).filter_map(named).last()) else {
+        let Some((pred, attributes)) =
+            own.or_else(|| others.by_ref().filter(fits).filter_map(named).last())
+        else {
             let name = brief(written.span);
-            let error = self.source.error(written.span, format!("the attributes of `{name}` have no names"));
-            return Err(error.hint(format!("name them in the block, as in `relation {name}(A, B, C).`")));
+            let error = self.source.error(
+                written.span,
+                format!("the attributes of `{name}` have no names"),
+            );
+            return Err(error.hint(format!(
+                "name them in the block, as in `relation {name}(A, B, C).`"
+            )));
         };
         self.pred(written, pred.arity())?;
         headings.insert(pred, attributes.clone());
@@ -186,14 +244,30 @@ impl<'a> Checker<'a> {
     /// The places of some attributes. `AB` is `A, B`, unless an attribute is called so.
     fn places(&self, relation: &Declared, written: &Attributes<'a>) -> Result<Vec<usize>> {
         self.pace(relation.attributes.len() + written.names.len())?;
-        let known: OrderedMap<&str, usize> = relation.attributes.iter().map(|name| &**name).zip(0..).collect();
+        let known: OrderedMap<&str, usize> = relation
+            .attributes
+            .iter()
+            .map(|name| &**name)
+            .zip(0..)
+            .collect();
         let mut places = Vec::new();
         for &name in &written.names {
-            let letters = || name.split_inclusive(|_| true).map(|letter| known.get(letter).copied()).collect();
-            let found: Option<Vec<usize>> = known.get(name).map(|&place| vec![place]).or_else(letters);
+            let letters = || {
+                name.split_inclusive(|_| true)
+                    .map(|letter| known.get(letter).copied())
+                    .collect()
+            };
+            let found: Option<Vec<usize>> =
+                known.get(name).map(|&place| vec![place]).or_else(letters);
             places.extend(found.ok_or_else(|| {
-                let message = format!("`{}` has no attribute `{}`", self.names.pred(relation.pred), brief(name));
-                self.source.error(name, message).hint(format!("it has {}", brief(&listed(known.keys().copied()))))
+                let message = format!(
+                    "`{}` has no attribute `{}`",
+                    self.names.pred(relation.pred),
+                    brief(name)
+                );
+                self.source
+                    .error(name, message)
+                    .hint(format!("it has {}", brief(&listed(known.keys().copied()))))
             })?);
         }
         Ok(places)
@@ -202,15 +276,26 @@ impl<'a> Checker<'a> {
     fn join(&self, relation: &Declared, written: &[Attributes<'a>]) -> Result<(Tgd, String)> {
         let span = written[0].span;
         if written.len() * relation.attributes.len() > MAX_TERMS {
-            return Err(self.source.error(span, "this rule would have more than 1,000,000 terms, which is the limit"));
+            return Err(self.source.error(
+                span,
+                "this rule would have more than 1,000,000 terms, which is the limit",
+            ));
         }
-        let parts = written.iter().map(|part| self.places(relation, part)).collect::<Result<Vec<_>>>()?;
+        let parts = written
+            .iter()
+            .map(|part| self.places(relation, part))
+            .collect::<Result<Vec<_>>>()?;
         let missing = relation.heading().others(&parts.concat());
         if !missing.is_empty() {
-            let error = self.source.error(span, format!("no part has {}", brief(&relation.spelled(&missing))));
+            let error = self.source.error(
+                span,
+                format!("no part has {}", brief(&relation.spelled(&missing))),
+            );
             return Err(error.hint("the parts of a join dependency cover all the attributes"));
         }
-        let spelled = parts.iter().map(|part| format!("({})", relation.spelled(part)));
+        let spelled = parts
+            .iter()
+            .map(|part| format!("({})", relation.spelled(part)));
         Ok((relation.heading().join(&parts), listed(spelled)))
     }
 
@@ -224,16 +309,28 @@ impl<'a> Checker<'a> {
         let relation = self.declared(&written.relation, headings, earlier)?;
         let (heading, name) = (relation.heading(), self.names.pred(relation.pred));
         let label = |text: String| Some(written.label.as_deref().unwrap_or(&text).into());
-        let rule = |tgd, text| Expansion::Rule(Rule { label: label(text), ..Rule::new(tgd) });
+        let rule = |tgd, text| {
+            Expansion::Rule(Rule {
+                label: label(text),
+                ..Rule::new(tgd)
+            })
+        };
         let egd = |egd: Egd, text| Expansion::Egd(egd.labelled(label(text)));
         let arrow = |from: &[usize], sign: &str, to: &[usize]| {
-            format!("{name}: {} {sign} {}", relation.spelled(from), relation.spelled(to))
+            format!(
+                "{name}: {} {sign} {}",
+                relation.spelled(from),
+                relation.spelled(to)
+            )
         };
         Ok(Some(match &written.kind {
             Kind::Relation(_) => return Ok(None),
             Kind::Key(key) => {
                 let key = self.places(&relation, key)?;
-                egd(heading.key(&key), format!("key {name}: {}", relation.spelled(&key)))
+                egd(
+                    heading.key(&key),
+                    format!("key {name}: {}", relation.spelled(&key)),
+                )
             }
             Kind::Functional([from, to]) => {
                 let (from, to) = (self.places(&relation, from)?, self.places(&relation, to)?);
@@ -251,14 +348,24 @@ impl<'a> Checker<'a> {
                 let other = self.declared(other, headings, earlier)?;
                 let (from, to) = (self.places(&relation, left)?, self.places(&other, right)?);
                 if from.len() != to.len() {
-                    let message = format!("the left side has {} attributes, and this one {}", from.len(), to.len());
+                    let message = format!(
+                        "the left side has {} attributes, and this one {}",
+                        from.len(),
+                        to.len()
+                    );
                     return Err(self.source.error(right.span, message));
                 }
                 if OrderedSet::from_iter(&to).len() < to.len() {
-                    return Err(self.source.error(right.span, "an attribute is listed twice"));
+                    return Err(self
+                        .source
+                        .error(right.span, "an attribute is listed twice"));
                 }
                 let target = self.names.pred(other.pred);
-                let text = format!("{name}({}) <= {target}({})", relation.spelled(&from), other.spelled(&to));
+                let text = format!(
+                    "{name}({}) <= {target}({})",
+                    relation.spelled(&from),
+                    other.spelled(&to)
+                );
                 rule(heading.inclusion(&from, other.heading(), &to), text)
             }
         }))

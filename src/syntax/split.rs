@@ -3,7 +3,9 @@
 use nom::Parser;
 
 use super::grammar::arguments;
-use super::token::{blank, closing_quotes, consumed, identifier, iri, is_word_char, label, sign, string};
+use super::token::{
+    blank, closing_quotes, consumed, identifier, iri, is_word_char, label, sign, string,
+};
 
 /// The lexical classes, which also drive the prompt's colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +24,10 @@ pub enum Lexeme {
 
 /// The lexemes of `text`; together they spell it.
 pub fn lexemes(text: &str) -> Lexemes<'_> {
-    Lexemes { text, unclosed: false }
+    Lexemes {
+        text,
+        unclosed: false,
+    }
 }
 
 pub struct Lexemes<'a> {
@@ -42,7 +47,11 @@ impl<'a> Lexemes<'a> {
             }
             stops
         };
-        let length = self.text.bytes().position(|byte| STOPS[usize::from(byte)]).unwrap_or(self.text.len());
+        let length = self
+            .text
+            .bytes()
+            .position(|byte| STOPS[usize::from(byte)])
+            .unwrap_or(self.text.len());
         let skipped;
         (skipped, self.text) = self.text.split_at(length);
         self.unclosed = self.unclosed && !skipped.contains('\n');
@@ -52,8 +61,12 @@ impl<'a> Lexemes<'a> {
 
 /// Whether `text` starts with the arrow `<-`, and not with a name such as `<-1>`.
 fn is_left_arrow(text: &str) -> bool {
-    let end = |rest: &str| rest.chars().find(|c| matches!(c, '>' | '<' | '(' | '{' | '}' | '\n'));
-    text.strip_prefix("<-").is_some_and(|rest| end(rest) != Some('>'))
+    let end = |rest: &str| {
+        rest.chars()
+            .find(|c| matches!(c, '>' | '<' | '(' | '{' | '}' | '\n'))
+    };
+    text.strip_prefix("<-")
+        .is_some_and(|rest| end(rest) != Some('>'))
 }
 
 impl<'a> Iterator for Lexemes<'a> {
@@ -72,17 +85,22 @@ impl<'a> Iterator for Lexemes<'a> {
             '#' | '%' => (Lexeme::Comment, line_end()),
             '<' if is_left_arrow(text) => (Lexeme::Sign, &text[2..]),
             '<' | '[' if !self.unclosed => {
-                let (lexeme, found) =
-                    if first == '<' { (Lexeme::Iri, iri(text)) } else { (Lexeme::Label, label(text)) };
+                let (lexeme, found) = if first == '<' {
+                    (Lexeme::Iri, iri(text))
+                } else {
+                    (Lexeme::Label, label(text))
+                };
                 self.unclosed = matches!(found, Err(nom::Err::Failure(_)));
                 found.map_or(sign, |(rest, _)| (lexeme, rest))
             }
-            _ if closing_quotes(first).is_some() => {
-                string(text).map_or_else(|_| (Lexeme::BrokenString, line_end()), |(rest, _)| (Lexeme::String, rest))
-            }
-            _ if first.is_whitespace() => {
-                (Lexeme::Space, text.trim_start_matches(|c: char| c.is_whitespace() && c != '\n'))
-            }
+            _ if closing_quotes(first).is_some() => string(text).map_or_else(
+                |_| (Lexeme::BrokenString, line_end()),
+                |(rest, _)| (Lexeme::String, rest),
+            ),
+            _ if first.is_whitespace() => (
+                Lexeme::Space,
+                text.trim_start_matches(|c: char| c.is_whitespace() && c != '\n'),
+            ),
             _ if is_word_char(first) => (Lexeme::Word, text.trim_start_matches(is_word_char)),
             _ => [":-", "->", "=>"]
                 .iter()
@@ -130,7 +148,9 @@ pub fn statements(mut text: &str) -> impl Iterator<Item = Statement<'_>> {
 }
 
 /// The signs that no statement ends in.
-const WANT_MORE: [&str; 15] = [",", "|", ":-", "∧", "∨", "←", "=", "+", "->", "→", "<-", "=>", "⊑", "⊓", "≡"];
+const WANT_MORE: [&str; 15] = [
+    ",", "|", ":-", "∧", "∨", "←", "=", "+", "->", "→", "<-", "=>", "⊑", "⊓", "≡",
+];
 
 /// Whether `text` starts with a fact and its dot. Such lines make one statement, and so one change to the database.
 fn starts_with_fact(text: &str) -> bool {
@@ -139,7 +159,9 @@ fn starts_with_fact(text: &str) -> bool {
 
 /// Whether a line that starts like `line` belongs to the statement before it.
 fn goes_on(line: &str) -> bool {
-    let text = line.strip_prefix("hint").map_or(line, |rest| rest.trim_start_matches(' '));
+    let text = line
+        .strip_prefix("hint")
+        .map_or(line, |rest| rest.trim_start_matches(' '));
     line.starts_with(['|', '∨', '{']) || text.starts_with(|c| closing_quotes(c).is_some())
 }
 
@@ -150,10 +172,16 @@ fn first_statement(text: &str) -> (Statement<'_>, &str) {
     loop {
         if open.last() == Some(&"}") && !broken {
             let skipped = tokens.skip_plain();
-            end = if skipped.trim_end().is_empty() { end } else { at + skipped.trim_end().len() };
+            end = if skipped.trim_end().is_empty() {
+                end
+            } else {
+                at + skipped.trim_end().len()
+            };
             at += skipped.len();
         }
-        let Some((lexeme, token)) = tokens.next() else { break };
+        let Some((lexeme, token)) = tokens.next() else {
+            break;
+        };
         at += token.len();
         let ends = match lexeme {
             Lexeme::Space | Lexeme::Comment => continue,
@@ -175,7 +203,13 @@ fn first_statement(text: &str) -> (Statement<'_>, &str) {
             _ => token == ";" && open.is_empty(),
         };
         if ends {
-            return (Statement { text: &text[..end], finished: true }, &text[at..]);
+            return (
+                Statement {
+                    text: &text[..end],
+                    finished: true,
+                },
+                &text[at..],
+            );
         }
         end = at;
         wants_more = WANT_MORE.contains(&token);
@@ -185,10 +219,19 @@ fn first_statement(text: &str) -> (Statement<'_>, &str) {
             ")" if open.last() == Some(&")") => drop(open.pop()),
             // A block's end also ends the parentheses left open inside it.
             "}" => open.truncate(open.iter().rposition(|&closer| closer == "}").unwrap_or(0)),
-            _ => broken |= lexeme == Lexeme::BrokenString && (open.first() != Some(&"}") || token.contains('}')),
+            _ => {
+                broken |= lexeme == Lexeme::BrokenString
+                    && (open.first() != Some(&"}") || token.contains('}'))
+            }
         }
     }
-    (Statement { text: &text[..end], finished: broken || (open.is_empty() && !wants_more) }, &text[at..])
+    (
+        Statement {
+            text: &text[..end],
+            finished: broken || (open.is_empty() && !wants_more),
+        },
+        &text[at..],
+    )
 }
 
 #[cfg(test)]
@@ -201,18 +244,31 @@ mod tests {
 
     #[test]
     fn a_statement_ends_at_a_semicolon_or_a_finished_line() {
-        assert_eq!(texts("a; b # c\r\n\nd(\n) e,\n f\n | g\nh"), ["a", "b", "d(\n) e,\n f\n | g", "h"]);
+        assert_eq!(
+            texts("a; b # c\r\n\nd(\n) e,\n f\n | g\nh"),
+            ["a", "b", "d(\n) e,\n f\n | g", "h"]
+        );
     }
 
     #[test]
     fn signs_inside_strings_iris_and_labels_are_text() {
-        assert_eq!(texts("a \"(;#\" <x#(> [it's ( %]\nb"), ["a \"(;#\" <x#(> [it's ( %]", "b"]);
+        assert_eq!(
+            texts("a \"(;#\" <x#(> [it's ( %]\nb"),
+            ["a \"(;#\" <x#(> [it's ( %]", "b"]
+        );
     }
 
     #[test]
     fn a_malformed_line_is_not_taken_as_unfinished() {
-        for line in ["database D { A(\"x). }", "ontology O { A(x -> B(x). }", "eval Q D)"] {
-            assert!(statements(line).all(|statement| statement.finished), "{line}");
+        for line in [
+            "database D { A(\"x). }",
+            "ontology O { A(x -> B(x). }",
+            "eval Q D)",
+        ] {
+            assert!(
+                statements(line).all(|statement| statement.finished),
+                "{line}"
+            );
         }
     }
 }

@@ -28,7 +28,12 @@ pub type Parsed<'a, T> = IResult<&'a str, T, Fault<'a>>;
 
 impl<'a> nom::error::ParseError<&'a str> for Fault<'a> {
     fn from_error_kind(at: &'a str, _: nom::error::ErrorKind) -> Self {
-        Fault { at, expected: "something else", cause: None, hint: None }
+        Fault {
+            at,
+            expected: "something else",
+            cause: None,
+            hint: None,
+        }
     }
 
     fn append(_: &'a str, _: nom::error::ErrorKind, other: Self) -> Self {
@@ -38,7 +43,10 @@ impl<'a> nom::error::ParseError<&'a str> for Fault<'a> {
 
 impl Fault<'_> {
     pub fn hinted(self, hint: impl Into<String>) -> Self {
-        Fault { hint: Some(hint.into().into()), ..self }
+        Fault {
+            hint: Some(hint.into().into()),
+            ..self
+        }
     }
 
     /// Whether this says more than the fault of another reading: only it has a cause, or else it lies further on.
@@ -52,13 +60,20 @@ impl Fault<'_> {
             "" => format!("expected {}, found the end of the statement", self.expected),
             _ => format!("expected {}, found `{}`", self.expected, brief(token)),
         });
-        self.hint.into_iter().fold(source.error(token, message), Error::hint)
+        self.hint
+            .into_iter()
+            .fold(source.error(token, message), Error::hint)
     }
 }
 
 /// Fails for good at `at`, with a cause.
 pub fn refuse<T>(at: &str, cause: impl Into<String>) -> Parsed<'_, T> {
-    Err(nom::Err::Failure(Fault { at, expected: "", cause: Some(cause.into()), hint: None }))
+    Err(nom::Err::Failure(Fault {
+        at,
+        expected: "",
+        cause: Some(cause.into()),
+        hint: None,
+    }))
 }
 
 /// As [`refuse`], with what to write instead.
@@ -68,7 +83,10 @@ pub fn advise<T>(at: &str, cause: impl Into<String>, hint: impl Into<String>) ->
 
 /// Counts `steps` of reading, at `input`.
 pub fn paced<'a>(input: &'a str, clock: &Budget, steps: usize) -> Parsed<'a, ()> {
-    clock.spend(steps).map_or_else(|stop| refuse(blank(input), format!("{UNREAD}: {stop}")), |()| Ok((input, ())))
+    clock.spend(steps).map_or_else(
+        |stop| refuse(blank(input), format!("{UNREAD}: {stop}")),
+        |()| Ok((input, ())),
+    )
 }
 
 /// Makes `parser` mandatory: if it does not apply, the error names `what`.
@@ -77,15 +95,23 @@ pub fn required<'a, T>(
     mut parser: impl Parser<&'a str, Output = T, Error = Fault<'a>>,
 ) -> impl FnMut(&'a str) -> Parsed<'a, T> {
     move |input| match parser.parse(input) {
-        Err(nom::Err::Error(_)) => {
-            Err(nom::Err::Failure(Fault { at: blank(input), expected: what, cause: None, hint: None }))
-        }
+        Err(nom::Err::Error(_)) => Err(nom::Err::Failure(Fault {
+            at: blank(input),
+            expected: what,
+            cause: None,
+            hint: None,
+        })),
         other => other,
     }
 }
 
 pub fn mismatch<T>(at: &str) -> Parsed<'_, T> {
-    Err(nom::Err::Error(Fault { at, expected: "something else", cause: None, hint: None }))
+    Err(nom::Err::Error(Fault {
+        at,
+        expected: "something else",
+        cause: None,
+        hint: None,
+    }))
 }
 
 /// The part of `start` that comes before `rest`, one of its suffixes.
@@ -95,13 +121,18 @@ pub fn consumed<'a>(start: &'a str, rest: &'a str) -> &'a str {
 
 pub fn next_token(input: &str) -> &str {
     let word = consumed(input, input.trim_start_matches(is_word_char));
-    if word.is_empty() { &input[..input.chars().next().map_or(0, char::len_utf8)] } else { word }
+    if word.is_empty() {
+        &input[..input.chars().next().map_or(0, char::len_utf8)]
+    } else {
+        word
+    }
 }
 
 /// Skips white space, byte-order marks and comments.
 pub fn blank(mut input: &str) -> &str {
     loop {
-        input = input.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}');
+        input = input
+            .trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}');
         if !input.starts_with(['#', '%']) {
             return input;
         }
@@ -126,10 +157,15 @@ pub fn identifier(input: &str) -> Parsed<'_, &str> {
 }
 
 /// One of several spellings of a sign.
-pub fn sign<'a>(spellings: &'static [&'static str]) -> impl Fn(&'a str) -> Parsed<'a, &'a str> + Copy {
+pub fn sign<'a>(
+    spellings: &'static [&'static str],
+) -> impl Fn(&'a str) -> Parsed<'a, &'a str> + Copy {
     move |input| {
         let input = blank(input);
-        match spellings.iter().find_map(|spelling| input.strip_prefix(spelling)) {
+        match spellings
+            .iter()
+            .find_map(|spelling| input.strip_prefix(spelling))
+        {
             Some(rest) => Ok((rest, consumed(input, rest))),
             None => mismatch(input),
         }
@@ -151,7 +187,13 @@ pub fn digits(input: &str) -> Parsed<'_, &str> {
 /// An integer, a decimal or a number with an exponent, as written.
 pub fn number(input: &str) -> Parsed<'_, &str> {
     let exponent = (one_of("eE"), opt(one_of("+-")), digit1);
-    recognize((opt(one_of("+-")), digit1, opt((char('.'), digit1)), opt(exponent))).parse(blank(input))
+    recognize((
+        opt(one_of("+-")),
+        digit1,
+        opt((char('.'), digit1)),
+        opt(exponent),
+    ))
+    .parse(blank(input))
 }
 
 pub fn is_number(text: &str) -> bool {
@@ -181,7 +223,9 @@ pub fn string(input: &str) -> Parsed<'_, Cow<'_, str>> {
 pub fn iri(input: &str) -> Parsed<'_, Cow<'_, str>> {
     let input = blank(input);
     match input.strip_prefix('<') {
-        Some(rest) if !rest.starts_with([' ', '=']) => escaped_until(input, rest, &['>'], "this `<` is never closed"),
+        Some(rest) if !rest.starts_with([' ', '=']) => {
+            escaped_until(input, rest, &['>'], "this `<` is never closed")
+        }
         _ => mismatch(input),
     }
 }
@@ -191,7 +235,9 @@ pub fn label(input: &str) -> Parsed<'_, Cow<'_, str>> {
     let input = blank(input);
     let (inside, _) = char('[')(input)?;
     if inside.starts_with('"') {
-        return (string, required("`]`", char(']'))).map(|(text, _)| text).parse(inside);
+        return (string, required("`]`", char(']')))
+            .map(|(text, _)| text)
+            .parse(inside);
     }
     let (rest, text) = take_while(|c| c != ']' && c != '\n')(inside)?;
     match rest.strip_prefix(']') {
@@ -200,7 +246,12 @@ pub fn label(input: &str) -> Parsed<'_, Cow<'_, str>> {
     }
 }
 
-fn escaped_until<'a>(open: &'a str, mut rest: &'a str, close: &[char], unclosed: &str) -> Parsed<'a, Cow<'a, str>> {
+fn escaped_until<'a>(
+    open: &'a str,
+    mut rest: &'a str,
+    close: &[char],
+    unclosed: &str,
+) -> Parsed<'a, Cow<'a, str>> {
     let mut text = Cow::Borrowed("");
     loop {
         let (after, run) = take_while(|c| c != '\\' && c != '\n' && !close.contains(&c))(rest)?;
@@ -212,7 +263,10 @@ fn escaped_until<'a>(open: &'a str, mut rest: &'a str, close: &[char], unclosed:
             return refuse(open, unclosed);
         }
         let Ok((after, c)) = escape(&after[1..]) else {
-            return refuse(after, r#"unknown escape: a string takes \", \\, \/, \b, \f, \n, \r, \t and \uXXXX"#);
+            return refuse(
+                after,
+                r#"unknown escape: a string takes \", \\, \/, \b, \f, \n, \r, \t and \uXXXX"#,
+            );
         };
         text.to_mut().push(c);
         rest = after;
@@ -230,10 +284,14 @@ pub fn escape(input: &str) -> Parsed<'_, char> {
         c => c,
     });
     let unit = || {
-        (char('u'), take_while_m_n(4, 4, |c: char| c.is_ascii_hexdigit()))
+        (
+            char('u'),
+            take_while_m_n(4, 4, |c: char| c.is_ascii_hexdigit()),
+        )
             .map_opt(|(_, hex)| u16::from_str_radix(hex, 16).ok())
     };
     let single = unit().map_opt(|unit| char::from_u32(unit.into()));
-    let pair = (unit(), char('\\'), unit()).map_opt(|(high, _, low)| char::decode_utf16([high, low]).next()?.ok());
+    let pair = (unit(), char('\\'), unit())
+        .map_opt(|(high, _, low)| char::decode_utf16([high, low]).next()?.ok());
     alt((simple, single, pair)).parse(input)
 }

@@ -44,18 +44,31 @@ impl Contents {
     /// The files and folders up to `depth` levels below a folder, relative to it.
     fn below(&self, folder: &Path, depth: usize) -> BTreeSet<PathBuf> {
         let folder = normal(folder);
-        let inside = self.0.keys().filter_map(|path| path.strip_prefix(&folder).ok()).flat_map(Path::ancestors);
-        inside.filter(|path| (1..=depth).contains(&path.components().count())).map(Path::to_owned).collect()
+        let inside = self
+            .0
+            .keys()
+            .filter_map(|path| path.strip_prefix(&folder).ok())
+            .flat_map(Path::ancestors);
+        inside
+            .filter(|path| (1..=depth).contains(&path.components().count()))
+            .map(Path::to_owned)
+            .collect()
     }
 
     /// The names in a folder, and which are folders.
     pub fn entries(&self, folder: &str) -> Vec<(String, bool)> {
         let is_folder = |name: &Path| !self.0.contains_key(&normal(&Path::new(folder).join(name)));
-        self.below(folder.as_ref(), 1).iter().map(|name| (name.display().to_string(), is_folder(name))).collect()
+        self.below(folder.as_ref(), 1)
+            .iter()
+            .map(|name| (name.display().to_string(), is_folder(name)))
+            .collect()
     }
 
     pub fn written_since(&self, earlier: &Contents) -> Vec<Written> {
-        let new = self.0.iter().filter(|&(path, now)| earlier.0.get(path).is_none_or(|old| !Arc::ptr_eq(old, now)));
+        let new = self
+            .0
+            .iter()
+            .filter(|&(path, now)| earlier.0.get(path).is_none_or(|old| !Arc::ptr_eq(old, now)));
         new.map(|(path, bytes)| Written {
             name: path.display().to_string(),
             text: String::from_utf8_lossy(bytes).into(),
@@ -74,11 +87,18 @@ pub struct Disk {
 
 impl Disk {
     pub fn new(machine: impl Host + 'static) -> Disk {
-        Disk { contents: Arc::default(), machine: Arc::new(machine), guest: false }
+        Disk {
+            contents: Arc::default(),
+            machine: Arc::new(machine),
+            guest: false,
+        }
     }
 
     pub fn serving(&self, guest: bool) -> Disk {
-        Disk { guest, ..self.clone() }
+        Disk {
+            guest,
+            ..self.clone()
+        }
     }
 
     /// Puts other files in, and returns the present ones.
@@ -93,9 +113,19 @@ impl Disk {
 
 impl Host for Disk {
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read>> {
-        let missing =
-            || io::Error::new(io::ErrorKind::NotFound, "this worksheet has no such file; drop it on the page");
-        Ok(Box::new(Cursor::new(self.contents().0.get(&normal(path)).ok_or_else(missing)?.clone())))
+        let missing = || {
+            io::Error::new(
+                io::ErrorKind::NotFound,
+                "this worksheet has no such file; drop it on the page",
+            )
+        };
+        Ok(Box::new(Cursor::new(
+            self.contents()
+                .0
+                .get(&normal(path))
+                .ok_or_else(missing)?
+                .clone(),
+        )))
     }
 
     fn write(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
@@ -113,14 +143,20 @@ impl Host for Disk {
 
     fn kind(&self, path: &Path) -> Option<FileKind> {
         let (contents, path) = (self.contents(), normal(path));
-        let is_folder = || path.as_os_str().is_empty() || contents.0.keys().any(|file| file.starts_with(&path));
-        let file = contents.0.get(&path).map(|bytes| FileKind::File(bytes.len() as u64));
+        let is_folder =
+            || path.as_os_str().is_empty() || contents.0.keys().any(|file| file.starts_with(&path));
+        let file = contents
+            .0
+            .get(&path)
+            .map(|bytes| FileKind::File(bytes.len() as u64));
         file.or_else(|| is_folder().then_some(FileKind::Folder))
     }
 
     fn walk(&self, folder: &Path, depth: usize) -> Box<dyn Iterator<Item = io::Result<PathBuf>>> {
         if self.kind(folder) != Some(FileKind::Folder) {
-            return Box::new(std::iter::once(Err(io::Error::other("this worksheet has no such folder"))));
+            return Box::new(std::iter::once(Err(io::Error::other(
+                "this worksheet has no such folder",
+            ))));
         }
         let (found, folder) = (self.contents().below(folder, depth), folder.to_owned());
         Box::new(found.into_iter().map(move |path| Ok(folder.join(path))))
@@ -143,7 +179,11 @@ impl Host for Disk {
     }
 
     fn room(&self) -> Option<usize> {
-        self.machine.room().into_iter().chain(self.guest.then_some(GUEST_ROOM)).min()
+        self.machine
+            .room()
+            .into_iter()
+            .chain(self.guest.then_some(GUEST_ROOM))
+            .min()
     }
 
     fn interrupted(&self) -> bool {

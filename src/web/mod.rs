@@ -104,7 +104,13 @@ impl Engine {
     /// An engine whose clock, memory and interrupt are those of `host`. It keeps its files itself.
     pub fn new(host: impl Host + 'static) -> Engine {
         let (disk, source) = (Disk::new(host), Source::new("worksheet", ""));
-        Engine { disk, states: Map::default(), last_state: 0, source, statements: Vec::new() }
+        Engine {
+            disk,
+            states: Map::default(),
+            last_state: 0,
+            source,
+            statements: Vec::new(),
+        }
     }
 
     /// The reply as JSON: `{"ok": …}` or `{"error": "…"}`.
@@ -127,8 +133,11 @@ impl Engine {
             Request::Slides => text::slides(&text()),
             Request::Unfinished => typing::is_unfinished(&text()).into(),
             Request::Complete { state } => {
-                let state = state.map_or_else(|| Ok(self.empty(false)), |state| self.enter(state))?;
-                let (start, found) = state.session.candidates(&text(), |folder| state.contents.entries(folder));
+                let state =
+                    state.map_or_else(|| Ok(self.empty(false)), |state| self.enter(state))?;
+                let (start, found) = state
+                    .session
+                    .candidates(&text(), |folder| state.contents.entries(folder));
                 json!({ "from": text::units(&text()[..start]), "candidates": found })
             }
             Request::Opening { name, sheet } => {
@@ -140,23 +149,37 @@ impl Engine {
             Request::Comparing { names } => opening::comparing(&names).into(),
             Request::Start { guest } => self.keep(self.empty(guest)).into(),
             Request::File { state, name } => {
-                self.states.get_mut(&state).ok_or_else(no_state)?.contents.insert(name.as_ref(), bytes);
+                self.states
+                    .get_mut(&state)
+                    .ok_or_else(no_state)?
+                    .contents
+                    .insert(name.as_ref(), bytes);
                 Value::Null
             }
             Request::Source => {
                 self.source.text = text().into_owned();
-                let span = |text: &str| self.source.offset(text)..self.source.offset(text) + text.len();
-                self.statements = statements(&self.source.text).map(|statement| span(statement.text)).collect();
+                let span =
+                    |text: &str| self.source.offset(text)..self.source.offset(text) + text.len();
+                self.statements = statements(&self.source.text)
+                    .map(|statement| span(statement.text))
+                    .collect();
                 Value::Null
             }
-            Request::Run { state, statement, json } => {
+            Request::Run {
+                state,
+                statement,
+                json,
+            } => {
                 let shown = self.run(state, statement, json)?;
-                return serde_json::to_string(&shown).map_err(|error| Error::new(error.to_string()));
+                return serde_json::to_string(&shown)
+                    .map_err(|error| Error::new(error.to_string()));
             }
             Request::Stage { state, name } => stage::stage(&self.enter(state)?.session, &name)?,
             Request::HandIn { state } => self.enter(state)?.session.hand_in()?.into(),
             Request::Forget { states } => {
-                states.iter().for_each(|state| drop(self.states.remove(state)));
+                states
+                    .iter()
+                    .for_each(|state| drop(self.states.remove(state)));
                 Value::Null
             }
         };
@@ -187,18 +210,43 @@ impl Engine {
     }
 
     fn run(&mut self, state: u32, statement: usize, json: bool) -> Result<Shown> {
-        let span = self.statements.get(statement).ok_or_else(|| Error::new("there is no such statement"))?;
+        let span = self
+            .statements
+            .get(statement)
+            .ok_or_else(|| Error::new("there is no such statement"))?;
         let (before, statement) = (self.enter(state)?, &self.source.text[span.clone()]);
-        let (State { mut session, mut frame, .. }, mut events) = (before.clone(), Vec::new());
-        let result = session.execute(&self.source, statement, &mut frame, &mut |event| events.push(event));
+        let (
+            State {
+                mut session,
+                mut frame,
+                ..
+            },
+            mut events,
+        ) = (before.clone(), Vec::new());
+        let result = session.execute(&self.source, statement, &mut frame, &mut |event| {
+            events.push(event)
+        });
         let contents = self.disk.swap(Contents::default());
-        let mut shown =
-            Shown::new(&self.source, statement, [&before.session, &session], events, result, &before.nicknames, json);
+        let mut shown = Shown::new(
+            &self.source,
+            statement,
+            [&before.session, &session],
+            events,
+            result,
+            &before.nicknames,
+            json,
+        );
         shown.files = contents.written_since(&before.contents);
         shown.ended = frame.ended;
-        let is_same = Arc::ptr_eq(&session.state, &before.session.state) && frame.saved == before.frame.saved;
+        let is_same =
+            Arc::ptr_eq(&session.state, &before.session.state) && frame.saved == before.frame.saved;
         if !is_same || !shown.files.is_empty() {
-            shown.state = Some(self.keep(State { session, frame, contents, ..before }));
+            shown.state = Some(self.keep(State {
+                session,
+                frame,
+                contents,
+                ..before
+            }));
         }
         Ok(shown)
     }
@@ -216,12 +264,22 @@ fn no_state() -> Error {
 }
 
 fn library() -> Value {
-    let entry = |name: &str, title: &str, text: &str| json!({ "name": name, "title": title, "text": text });
-    let lessons = prelude::LESSONS.iter().map(|lesson| entry(lesson.name, lesson.title(), lesson.text));
+    let entry =
+        |name: &str, title: &str, text: &str| json!({ "name": name, "title": title, "text": text });
+    let lessons = prelude::LESSONS
+        .iter()
+        .map(|lesson| entry(lesson.name, lesson.title(), lesson.text));
     let examples = prelude::examples().into_iter().filter_map(|example| {
-        let text = prelude::EXAMPLES.iter().find(|text| text.name == example.name)?.text;
+        let text = prelude::EXAMPLES
+            .iter()
+            .find(|text| text.name == example.name)?
+            .text;
         // An example only defines things, and every one has these three.
-        Some(entry(&example.name, &example.shows, &format!("{text}\neval Q D\nclassify O\n")))
+        Some(entry(
+            &example.name,
+            &example.shows,
+            &format!("{text}\neval Q D\nclassify O\n"),
+        ))
     });
     let version = env!("CARGO_PKG_VERSION");
     json!({ "lessons": Vec::from_iter(lessons), "examples": Vec::from_iter(examples), "version": version })

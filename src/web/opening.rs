@@ -17,15 +17,23 @@ const MAX_EDITED: usize = 1 << 20;
 /// The path by which `sheet` already reads the file, if it has one and no other.
 fn named_in(sheet: &str, name: &str) -> Option<String> {
     let tokens = Vec::from_iter(lexemes(sheet).filter(|&(lexeme, _)| lexeme != Lexeme::Space));
-    let read = tokens.windows(2).filter(|pair| pair[1].0 == Lexeme::String && !["save", "to"].contains(&pair[0].1));
+    let read = tokens
+        .windows(2)
+        .filter(|pair| pair[1].0 == Lexeme::String && !["save", "to"].contains(&pair[0].1));
     let mut paths = read.filter_map(|pair| Some(string(pair[1].1).ok()?.1.into_owned()));
     let first = paths.find(|path| Path::new(path).ends_with(name))?;
-    paths.all(|path| path == first || !Path::new(&path).ends_with(name)).then_some(first)
+    paths
+        .all(|path| path == first || !Path::new(&path).ends_with(name))
+        .then_some(first)
 }
 
 /// `family-tree.csv` as `Family_tree`.
 fn object_name(name: &str) -> String {
-    let stem = name.split('.').next().unwrap_or("").replace(|c| !is_word_char(c), "_");
+    let stem = name
+        .split('.')
+        .next()
+        .unwrap_or("")
+        .replace(|c| !is_word_char(c), "_");
     let mut letters = stem.chars();
     match letters.next() {
         Some(first) if first.is_alphabetic() => first.to_uppercase().chain(letters).collect(),
@@ -52,7 +60,12 @@ pub fn opening(session: &Session, name: &str, sheet: &str) -> Result<Value> {
             let files = Files::new(session.state.settings.budget(session.monitor.clone()));
             let text = files.read(path)?.text;
             if text.len() <= MAX_EDITED {
-                let warnings = Vec::from_iter(files.take_doubts().iter().map(|doubt| doubt.message().to_owned()));
+                let warnings = Vec::from_iter(
+                    files
+                        .take_doubts()
+                        .iter()
+                        .map(|doubt| doubt.message().to_owned()),
+                );
                 return Ok(json!({ "text": text, "warnings": warnings }));
             }
             format!("load {file}")
@@ -60,9 +73,16 @@ pub fn opening(session: &Session, name: &str, sheet: &str) -> Result<Value> {
         "csv" => format!("import csv {file} as {object} into Data"),
         _ => format!("import {format} {file} as {object}"),
     };
-    Ok(json!({ "path": name, "statement": statement, "isOntology": !["csv", "sparql"].contains(&format) }))
+    Ok(
+        json!({ "path": name, "statement": statement, "isOntology": !["csv", "sparql"].contains(&format) }),
+    )
 }
 
 pub fn comparing([old, new]: &[String; 2]) -> String {
-    format!("import versions {} {}\n{}\n", quoted(old), quoted(new), versions::DIFF)
+    format!(
+        "import versions {} {}\n{}\n",
+        quoted(old),
+        quoted(new),
+        versions::DIFF
+    )
 }

@@ -86,12 +86,24 @@ impl Part {
         widths.resize(rows.iter().map(Vec::len).fold(header.len(), usize::max), 0);
         let html = rows.iter().map(|row| {
             for (width, cell) in widths.iter_mut().zip(row) {
-                *width = cell.0.iter().map(|(_, text)| text.width()).sum::<usize>().max(*width);
+                *width = cell
+                    .0
+                    .iter()
+                    .map(|(_, text)| text.width())
+                    .sum::<usize>()
+                    .max(*width);
             }
-            row.iter().flat_map(|cell| ["<td>".to_owned(), cell.html(), "</td>".to_owned()]).collect()
+            row.iter()
+                .flat_map(|cell| ["<td>".to_owned(), cell.html(), "</td>".to_owned()])
+                .collect()
         });
         let html = html.collect();
-        Part::Rows { header: header.clone(), widths, html, offers }
+        Part::Rows {
+            header: header.clone(),
+            widths,
+            html,
+            offers,
+        }
     }
 
     fn may_have_helpers(&self) -> bool {
@@ -103,22 +115,37 @@ impl Part {
     }
 
     fn text(line: Line) -> Part {
-        Part::Html { html: Block::Text(line).html() }
+        Part::Html {
+            html: Block::Text(line).html(),
+        }
     }
 
     /// `offers` is asked for those of each table.
-    pub fn all(blocks: Vec<Block>, mut offers: impl FnMut(&Table) -> Option<RowOffers>) -> Vec<Part> {
+    pub fn all(
+        blocks: Vec<Block>,
+        mut offers: impl FnMut(&Table) -> Option<RowOffers>,
+    ) -> Vec<Part> {
         let mut parts = Vec::new();
-        let listing =
-            |lines: Vec<Line>| Table { header: Vec::new(), rows: lines.into_iter().map(|it| vec![it]).collect() };
-        let indented = |(depth, line): (usize, Line)| Line::faint("· ".repeat(depth.min(40))).and(line);
+        let listing = |lines: Vec<Line>| Table {
+            header: Vec::new(),
+            rows: lines.into_iter().map(|it| vec![it]).collect(),
+        };
+        let indented =
+            |(depth, line): (usize, Line)| Line::faint("· ".repeat(depth.min(40))).and(line);
         for block in blocks {
             let mut table = match block {
                 Block::Table(table) => table,
-                Block::Code(lines) if lines.len() > MAX_LINES => listing(lines.into_iter().map(Line::logic).collect()),
-                Block::Tree(nodes) if nodes.len() > MAX_LINES => listing(nodes.into_iter().map(indented).collect()),
+                Block::Code(lines) if lines.len() > MAX_LINES => {
+                    listing(lines.into_iter().map(Line::logic).collect())
+                }
+                Block::Tree(nodes) if nodes.len() > MAX_LINES => {
+                    listing(nodes.into_iter().map(indented).collect())
+                }
                 Block::Picture { picture, .. } => {
-                    parts.push(Part::Picture { title: picture.title.clone(), html: picture.svg() });
+                    parts.push(Part::Picture {
+                        title: picture.title.clone(),
+                        html: picture.svg(),
+                    });
                     continue;
                 }
                 Block::Text(line) if plain(&line).starts_with('✓') => {
@@ -137,7 +164,11 @@ impl Part {
             let rest = table.rows.drain(MAX_ROWS.min(table.rows.len())..).count();
             parts.push(Part::rows(&table, offers(&table)));
             if rest > 0 {
-                let note = format!("… {}; a page shows {} at most", counted(rest, "more row"), thousands(MAX_ROWS));
+                let note = format!(
+                    "… {}; a page shows {} at most",
+                    counted(rest, "more row"),
+                    thousands(MAX_ROWS)
+                );
                 parts.push(Part::text(Line::faint(note)));
             }
         }
@@ -161,19 +192,44 @@ fn with_code(line: Line) -> Line {
 impl Fault {
     /// `statement` is a slice of `source`.
     fn new(fault: &Error, error: bool, source: &Source, statement: &str) -> Fault {
-        let span = fault.place().filter(|place| place.file == source.name).and_then(|place| {
-            let line: usize = source.text.split_inclusive('\n').take(place.line - 1).map(str::len).sum();
-            let column: usize = source.text[line..].chars().take(place.column - 1).map(char::len_utf8).sum();
-            let start = units(source.text.get(source.offset(statement)..line + column)?);
-            Some([start, start + units(&place.marked)])
-        });
-        let place = fault.place().filter(|place| place.file != source.name).map(|place| {
-            let excerpt = format!("{}{}{}", place.lead, place.marked, place.trail);
-            Line::from(format!("{}:{}:{}: ", place.file, place.line, place.column)).and(Line::logic(excerpt))
-        });
+        let span = fault
+            .place()
+            .filter(|place| place.file == source.name)
+            .and_then(|place| {
+                let line: usize = source
+                    .text
+                    .split_inclusive('\n')
+                    .take(place.line - 1)
+                    .map(str::len)
+                    .sum();
+                let column: usize = source.text[line..]
+                    .chars()
+                    .take(place.column - 1)
+                    .map(char::len_utf8)
+                    .sum();
+                let start = units(source.text.get(source.offset(statement)..line + column)?);
+                Some([start, start + units(&place.marked)])
+            });
+        let place = fault
+            .place()
+            .filter(|place| place.file != source.name)
+            .map(|place| {
+                let excerpt = format!("{}{}{}", place.lead, place.marked, place.trail);
+                Line::from(format!("{}:{}:{}: ", place.file, place.line, place.column))
+                    .and(Line::logic(excerpt))
+            });
         let hints = fault.hints().iter().map(|hint| Line::prose(hint));
-        let html = [Line::prose(fault.message())].into_iter().chain(place).chain(hints).map(|line| line.html());
-        Fault { error, message: fault.message().to_owned(), html: html.collect(), span }
+        let html = [Line::prose(fault.message())]
+            .into_iter()
+            .chain(place)
+            .chain(hints)
+            .map(|line| line.html());
+        Fault {
+            error,
+            message: fault.message().to_owned(),
+            html: html.collect(),
+            span,
+        }
     }
 }
 
@@ -198,13 +254,14 @@ impl Shown {
                     shown.parts.push(Part::text(Line::faint(note)));
                 }
                 _ if at > MAX_EVENTS && !is_last => {}
-                Event::Warning(warning) => {
-                    shown.parts.push(Part::Fault(Fault::new(&warning, false, source, statement)))
-                }
+                Event::Warning(warning) => shown
+                    .parts
+                    .push(Part::Fault(Fault::new(&warning, false, source, statement))),
                 Event::Outcome(outcome) if is_last && result.is_ok() => {
                     let blocks = outcome.blocks();
                     let site = Site::new(statement, outcome.command(), before, after);
-                    (shown.verdict, shown.subject) = (outcome.verdict(), site.subject().map(String::from));
+                    (shown.verdict, shown.subject) =
+                        (outcome.verdict(), site.subject().map(String::from));
                     (shown.offers, shown.question) = (site.offers(&blocks), site.question(&blocks));
                     match &blocks[..] {
                         [Block::Text(line @ Line(pieces))]
@@ -215,16 +272,26 @@ impl Shown {
                         _ => shown.parts.extend(site.parts(blocks)),
                     }
                     if total == 1 && shown.parts.iter().any(Part::may_have_helpers) {
-                        shown.on_slides = Some(Part::all(outcome.nicknaming(nicknames).blocks(), |_| None));
+                        shown.on_slides =
+                            Some(Part::all(outcome.nicknaming(nicknames).blocks(), |_| None));
                     }
                 }
-                Event::Outcome(outcome) => shown.parts.extend(Part::all(outcome.blocks(), |_| None)),
+                Event::Outcome(outcome) => {
+                    shown.parts.extend(Part::all(outcome.blocks(), |_| None))
+                }
             }
         }
         shown.stopped = after.monitor.is_interrupted();
-        if let Some(error) = result.err().filter(|error| error.kind() != ErrorKind::Interrupted) {
-            shown.parts.push(Part::Fault(Fault::new(&error, true, source, statement)));
-            shown.offers.extend(Site::new(statement, "", before, after).on_table());
+        if let Some(error) = result
+            .err()
+            .filter(|error| error.kind() != ErrorKind::Interrupted)
+        {
+            shown
+                .parts
+                .push(Part::Fault(Fault::new(&error, true, source, statement)));
+            shown
+                .offers
+                .extend(Site::new(statement, "", before, after).on_table());
         }
         shown
     }

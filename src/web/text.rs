@@ -10,7 +10,11 @@ use crate::syntax::script::Passage;
 use crate::syntax::split::statements;
 
 pub fn units(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { text.encode_utf16().count() }
+    if text.is_ascii() {
+        text.len()
+    } else {
+        text.encode_utf16().count()
+    }
 }
 
 /// Gives the start and the end of slices of `text`, which must come in order.
@@ -26,7 +30,9 @@ fn places(text: &str) -> impl FnMut(&str) -> [usize; 2] {
 
 pub fn outline(text: &str) -> Value {
     let mut place = places(text);
-    statements(text).map(|statement| json!(place(statement.text))).collect()
+    statements(text)
+        .map(|statement| json!(place(statement.text)))
+        .collect()
 }
 
 pub fn colours(text: &str) -> Value {
@@ -54,5 +60,8 @@ pub fn slides(text: &str) -> Value {
             "isHeld": secret != Secret::Nothing,
         })
     };
-    steps(&source.text).into_iter().map(|step| Value::from_iter(step.into_iter().map(&mut passage))).collect()
+    steps(&source.text)
+        .into_iter()
+        .map(|step| Value::from_iter(step.into_iter().map(&mut passage)))
+        .collect()
 }

@@ -20,7 +20,10 @@ fn every_way_to_save_a_table_gives_the_same_facts() {
         "Staff, March, 2024\n\nname,town\nZoë,Köln\nAl,Oslo\n",
         "# a comment\nname,town\nZoë,Köln\nAl,Oslo\n",
     ];
-    for text in forms.iter().flat_map(|form| [",", ";", "\t", "|"].map(|separator| form.replace(',', separator))) {
+    for text in forms
+        .iter()
+        .flat_map(|form| [",", ";", "\t", "|"].map(|separator| form.replace(',', separator)))
+    {
         for (encoding, bytes) in encodings(&text) {
             let answers = Desk::with("t.csv", bytes).answers(&format!("{IMPORT} header; {PAIRS}"));
             assert_eq!(answers, ["Al|Oslo", "Zoë|Köln"], "{encoding}: {text:?}");
@@ -31,7 +34,11 @@ fn every_way_to_save_a_table_gives_the_same_facts() {
 #[test]
 fn cells_keep_their_text() {
     for (text, options, expected) in [
-        ("\"d \"\"e\"\"\",007\n\"two\r\nlines\",\" f \"\n", "", &["d \"e\"|007", "two\nlines| f "][..]),
+        (
+            "\"d \"\"e\"\"\",007\n\"two\r\nlines\",\" f \"\n",
+            "",
+            &["d \"e\"|007", "two\nlines| f "][..],
+        ),
         ("a,b\rc,d\r\r\ne,\"f\rg\"\n", "", &["a|b", "c|d", "e|f\rg"]),
         ("a;1,5\nb;2,5\n", "", &["a|1,5", "b|2,5"]),
         ("Doe, J\tOslo\n", "", &["Doe, J|Oslo"]),
@@ -51,14 +58,20 @@ fn cells_keep_their_text() {
 #[test]
 fn one_column_has_no_separator() {
     let mut desk = Desk::with("t.csv", "name\nAl\n\"Doe, J\"\na;b\nBo\n");
-    assert_eq!(desk.answers(&format!("{IMPORT} header; eval {{ q(x) :- P(x) }} D")), ["Al", "Bo", "Doe, J", "a;b"]);
+    assert_eq!(
+        desk.answers(&format!("{IMPORT} header; eval {{ q(x) :- P(x) }} D")),
+        ["Al", "Bo", "Doe, J", "a;b"]
+    );
 }
 
 #[test]
 fn each_empty_cell_is_a_new_null() {
     let mut desk = Desk::with("t.csv", "a,\nb,\"\"\n");
     desk.run(&format!("database D {{ P(c, _:1). }}; {IMPORT}"));
-    assert_eq!(desk.answers("eval { q(x,z) :- P(x,y), P(z,y) } D"), ["a|a", "b|b", "c|c"]);
+    assert_eq!(
+        desk.answers("eval { q(x,z) :- P(x,y), P(z,y) } D"),
+        ["a|a", "b|b", "c|c"]
+    );
 }
 
 #[test]
@@ -66,24 +79,53 @@ fn a_prefix_makes_cells_meet_individuals() {
     let mut desk = Desk::with("t.csv", "who,what\nal,bo\n");
     desk.run("database K { <http://e/A>(<http://e/al>). }");
     assert_has(&desk.warnings(&format!("{IMPORT} header"))[0], "`al`");
-    desk.run(&format!("drop D; {IMPORT} header prefix \"http://e/\" on who"));
+    desk.run(&format!(
+        "drop D; {IMPORT} header prefix \"http://e/\" on who"
+    ));
     assert_eq!(desk.answers("eval { q(y) :- A(x), P(x,y) } D + K"), ["bo"]);
     desk.write("t.csv", "http://e/al,cy\n");
-    assert_eq!(desk.answers(&format!("{IMPORT}; eval {{ q(y) :- A(x), P(x,y) }} D + K")), ["bo", "cy"]);
+    assert_eq!(
+        desk.answers(&format!("{IMPORT}; eval {{ q(y) :- A(x), P(x,y) }} D + K")),
+        ["bo", "cy"]
+    );
 }
 
 #[test]
 fn a_broken_or_ambiguous_file_imports_nothing() {
     for (text, options, expected) in [
-        ("a,b\nc,\"d\ne,f\n", "", "t.csv:2:3: this quote is never closed"),
-        ("a,b\nc,\"d\ne,\"f\"\n", "", "t.csv:2:3: this quote is not closed"),
-        ("a,b\nc,d\ne,f,g\nh,i\n", "", "t.csv:3:1: this row has 3 cells"),
+        (
+            "a,b\nc,\"d\ne,f\n",
+            "",
+            "t.csv:2:3: this quote is never closed",
+        ),
+        (
+            "a,b\nc,\"d\ne,\"f\"\n",
+            "",
+            "t.csv:2:3: this quote is not closed",
+        ),
+        (
+            "a,b\nc,d\ne,f,g\nh,i\n",
+            "",
+            "t.csv:3:1: this row has 3 cells",
+        ),
         ("a;b\nc;d\ne\n", "", "t.csv:3:1: this row has 1 cell"),
         ("Title\na,b\nc,d\n", "", "t.csv:1:1: this row has 1 cell"),
-        ("x,y\n1,a,b\n2,c,d\n", "header", "t.csv:2:1: this row has 3 cells, but the header has 2"),
-        ("Doe, J;Oslo\nRoe, K;Rome\n", "", "t.csv:1:1: both `;` and `,`"),
+        (
+            "x,y\n1,a,b\n2,c,d\n",
+            "header",
+            "t.csv:2:1: this row has 3 cells, but the header has 2",
+        ),
+        (
+            "Doe, J;Oslo\nRoe, K;Rome\n",
+            "",
+            "t.csv:1:1: both `;` and `,`",
+        ),
         ("a,b,c\n", "", "has arity 2"),
-        ("x,y\na,b\n", "header columns x, z", "there is no column `z`"),
+        (
+            "x,y\na,b\n",
+            "header columns x, z",
+            "there is no column `z`",
+        ),
         ("x,x\na,b\n", "header columns x", "several columns"),
         ("a,b\n", "columns 1, 3", "the file has 2 columns"),
         ("a,b\n", "columns a", "only with `header`"),
@@ -97,10 +139,19 @@ fn a_broken_or_ambiguous_file_imports_nothing() {
 #[test]
 fn a_doubtful_row_gets_a_warning() {
     let warnings = |text| Desk::with("t.csv", text).warnings(&format!("{IMPORT} header"));
-    assert_has(&warnings("Made,today\n\nx,y\na,b\n")[0], "took `Made,today` as the header");
+    assert_has(
+        &warnings("Made,today\n\nx,y\na,b\n")[0],
+        "took `Made,today` as the header",
+    );
     assert_has(&warnings("x,y\na,b\nx,y\nc,d\n")[0], "repeats the header");
-    assert_has(&warnings("x,y\n,kg\na,1\nb,2\n")[0], "words where the next ones have numbers");
-    assert_has(&warnings("Who,What\nx,y\na,1\nb,2\n")[0], "words where the next ones have numbers");
+    assert_has(
+        &warnings("x,y\n,kg\na,1\nb,2\n")[0],
+        "words where the next ones have numbers",
+    );
+    assert_has(
+        &warnings("Who,What\nx,y\na,1\nb,2\n")[0],
+        "words where the next ones have numbers",
+    );
     assert_has(&warnings("x,y\na,1\nTotal,1\n,\n")[0], "looks like a total");
     assert_has(&warnings("")[0], "t.csv is empty");
     assert_eq!(warnings("x,y\na,\nb,1\nc,2\n"), [""; 0]);
@@ -116,7 +167,10 @@ fn a_comment_is_called_one() {
         ("x,y\na,b\n// the rest\nc,d\n", "header", 3),
     ] {
         let error = Desk::with("f", text).error(&import(options));
-        assert_has(&error, &format!("f:{line}:1: this line looks like a comment"));
+        assert_has(
+            &error,
+            &format!("f:{line}:1: this line looks like a comment"),
+        );
     }
     for options in ["", "header"] {
         assert_has(
@@ -124,5 +178,8 @@ fn a_comment_is_called_one() {
             "looks like a comment",
         );
     }
-    assert_has(&Desk::with("f", "#1,a\n#2,b\n#3\n").error(&import("")), "this row has 1 cell");
+    assert_has(
+        &Desk::with("f", "#1,a\n#2,b\n#3\n").error(&import("")),
+        "this row has 1 cell",
+    );
 }

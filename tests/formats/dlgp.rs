@@ -22,7 +22,8 @@ const IMPORT: &str = "import dlgp \"@/k.dlgp\" as N";
 
 #[test]
 fn every_kind_of_statement_is_read() {
-    let shown = Desk::with("k.dlgp", SAMPLE).report(&format!("{IMPORT}; show N; show N_data; show N_Q_1"));
+    let shown =
+        Desk::with("k.dlgp", SAMPLE).report(&format!("{IMPORT}; show N; show N_data; show N_Q_1"));
     insta::assert_snapshot!(shown);
 }
 
@@ -34,21 +35,36 @@ fn every_encoding_gives_the_same_objects() {
         (form, desk.saved())
     });
     let saved: Vec<_> = saved.collect();
-    saved.iter().for_each(|(form, text)| assert_eq!(text, &saved[0].1, "{form}"));
+    saved
+        .iter()
+        .for_each(|(form, text)| assert_eq!(text, &saved[0].1, "{form}"));
 }
 
 #[test]
 fn answers_follow_the_specification() {
     for (text, expected) in [
-        ("r(a,X), s(X). r(b,X). s(X). ?(Y) :- r(Y,X), s(X).", &["a"][..]),
+        (
+            "r(a,X), s(X). r(b,X). s(X). ?(Y) :- r(Y,X), s(X).",
+            &["a"][..],
+        ),
         ("r(a,X). r(a,b). ?(Y) :- r(a,Y).", &["b"]),
         ("r(a,a). r(c,b). ?(X,Y) :- r(X,X), Y = b.", &["a|b"]),
-        ("p(a). q(X) :- p(X), a = b. q(c) :- p(X), a = a. ?(X) :- q(X).", &["c"]),
+        (
+            "p(a). q(X) :- p(X), a = b. q(c) :- p(X), a = a. ?(X) :- q(X).",
+            &["c"],
+        ),
         ("t(a,b). t(c,d,e). p(X) :- t(X,Y). ?(X) :- p(X).", &["a"]),
-        ("@prefix u: <http://u/> @prefix v: <http://v/> u:p(a). v:p(b). ?(X) :- v:p(X).", &["b"]),
-        ("p(-5). p(1e3). p(.5). p(true). p('x'). ?(X) :- p(X).", &["-5", ".5", "1e3", "true", "x"]),
+        (
+            "@prefix u: <http://u/> @prefix v: <http://v/> u:p(a). v:p(b). ?(X) :- v:p(X).",
+            &["b"],
+        ),
+        (
+            "p(-5). p(1e3). p(.5). p(true). p('x'). ?(X) :- p(X).",
+            &["-5", ".5", "1e3", "true", "x"],
+        ),
     ] {
-        let answers = Desk::with("k.dlgp", text).answers(&format!("{IMPORT}; eval (*, N, N_1) N_data"));
+        let answers =
+            Desk::with("k.dlgp", text).answers(&format!("{IMPORT}; eval (*, N, N_1) N_data"));
         assert_eq!(answers, expected, "{text}");
     }
 }
@@ -56,7 +72,10 @@ fn answers_follow_the_specification() {
 #[test]
 fn errors_give_the_place_and_the_cause() {
     for (text, expected) in [
-        ("p(a)", "k.dlgp:1:5: expected `,`, `:-` or `.`, found the end of the file"),
+        (
+            "p(a)",
+            "k.dlgp:1:5: expected `,`, `:-` or `.`, found the end of the file",
+        ),
         ("ex:p(a).", "k.dlgp:1:1: the prefix `ex:` is not declared"),
         ("@prefix ex: <http://e/> .", "takes no closing dot"),
         ("@base <a> @base <b>", "one `@base` at most"),
@@ -78,33 +97,54 @@ fn errors_give_the_place_and_the_cause() {
 
 #[test]
 fn an_equality_fixes_an_existential_variable_or_makes_an_egd() {
-    let mut desk = Desk::with("k.dlgp", "p(Z), Z = X, Z = Y :- r(X,Y).\nq(U,V), U = V :- r(X,Y).\na = b.");
+    let mut desk = Desk::with(
+        "k.dlgp",
+        "p(Z), Z = X, Z = Y :- r(X,Y).\nq(U,V), U = V :- r(X,Y).\na = b.",
+    );
     let shown = desk.json(&format!("{IMPORT}; show N"));
     assert_eq!(shown["tgds"][0]["text"], "r(X,Y) -> p(X)");
     assert_eq!(shown["tgds"][1]["text"], "r(X,Y) -> exists U. q(U,U)");
     assert_eq!(shown["egds"][0]["text"], "r(X,Y) -> X = Y");
     assert_eq!(shown["egds"][1]["text"], "true -> \"a\" = \"b\"");
-    assert_eq!(desk.json("export dlgp N to \"@/e\"; import dlgp \"@/e\" as M; show M")["egds"], shown["egds"]);
+    assert_eq!(
+        desk.json("export dlgp N to \"@/e\"; import dlgp \"@/e\" as M; show M")["egds"],
+        shown["egds"]
+    );
 }
 
 #[test]
 fn egds_can_be_left_out_and_listed() {
     let mut desk = Desk::with("k.dlgp", "X = Y :- r(X,Y).\np(X), X = Y :- r(X,Y).");
-    assert_has(&desk.warnings(&format!("{IMPORT} without egds"))[0], "equality (2)");
-    assert_eq!(desk.json("show N omitted")["omitted"][0][1], "X = Y :- r(X,Y).");
+    assert_has(
+        &desk.warnings(&format!("{IMPORT} without egds"))[0],
+        "equality (2)",
+    );
+    assert_eq!(
+        desk.json("show N omitted")["omitted"][0][1],
+        "X = Y :- r(X,Y)."
+    );
     assert_eq!(desk.json("show N")["count"], 1);
 }
 
 #[test]
 fn names_that_read_alike_get_a_warning() {
-    assert_has(&Desk::with("k.dlgp", "p(a). p(\"a\").").warnings(IMPORT)[0], "one constant");
+    assert_has(
+        &Desk::with("k.dlgp", "p(a). p(\"a\").").warnings(IMPORT)[0],
+        "one constant",
+    );
     let mut desk = Desk::with("k.dlgp", "<http://e/P>(<http://e/al>).");
     assert_eq!(desk.warnings(IMPORT), [""; 0]);
-    assert_has(&desk.warnings(&format!("drop N_data; database D {{ P(al). }}; {IMPORT}"))[0], "`P`, `al`");
+    assert_has(
+        &desk.warnings(&format!("drop N_data; database D {{ P(al). }}; {IMPORT}"))[0],
+        "`P`, `al`",
+    );
 }
 
 #[test]
 fn a_comment_ends_at_any_line_end() {
     let mut desk = Desk::with("k", "% one\rp(a).\n% two\r\np(b).");
-    assert_eq!(desk.answers("import dlgp \"@/k\" as N; eval { q(x) :- p(x) } N_data"), ["a", "b"]);
+    assert_eq!(
+        desk.answers("import dlgp \"@/k\" as N; eval { q(x) :- p(x) } N_data"),
+        ["a", "b"]
+    );
 }

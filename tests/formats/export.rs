@@ -20,9 +20,14 @@ fn dlgp_reads_back_as_the_same_objects() {
     desk.run("export dlgp O, D, u, none_at_all to \"@/o.dlgp\"");
     let mut other = Desk::with("o.dlgp", desk.read("o.dlgp"));
     other.run("import dlgp \"@/o.dlgp\" as N; ontology O = N; database D = N_data; query u = N_u");
-    other.run("query none_at_all = N_none_at_all; drop N, N_data, N_1, N_2, N_3, N_u, N_none_at_all");
+    other.run(
+        "query none_at_all = N_none_at_all; drop N, N_data, N_1, N_2, N_3, N_u, N_none_at_all",
+    );
     let objects = |saved: &str| {
-        saved.lines().take_while(|line| !line.starts_with("origin") && !line.starts_with("set")).collect::<String>()
+        saved
+            .lines()
+            .take_while(|line| !line.starts_with("origin") && !line.starts_with("set"))
+            .collect::<String>()
     };
     assert_eq!(objects(&other.saved()), objects(&before));
 }
@@ -31,7 +36,9 @@ fn dlgp_reads_back_as_the_same_objects() {
 fn random_ontologies_survive_dlgp() {
     let mut desk = Desk::new();
     for seed in 0..30 {
-        desk.run(&format!("random ontology O guarded seed {seed}; export dlgp O to \"@/o.dlgp\""));
+        desk.run(&format!(
+            "random ontology O guarded seed {seed}; export dlgp O to \"@/o.dlgp\""
+        ));
         desk.run("import dlgp \"@/o.dlgp\" as N; export dlgp N to \"@/n.dlgp\"; expect yes entails N O; expect yes entails O N");
         assert_eq!(desk.read("n.dlgp"), desk.read("o.dlgp"));
     }
@@ -39,11 +46,18 @@ fn random_ontologies_survive_dlgp() {
 
 #[test]
 fn csv_stays_text_in_a_spreadsheet_and_reads_back() {
-    let cells =
-        ["=1+1", "+a", "-a", "@a", " =a", "\ta", "'=a", "'a", "007", "-5", "1.5", "a;b", "a\"b", "a\nb", " Zoë "];
-    let facts: String = cells.iter().map(|cell| format!("P({}, k).", serde_json::to_string(cell).unwrap())).collect();
+    let cells = [
+        "=1+1", "+a", "-a", "@a", " =a", "\ta", "'=a", "'a", "007", "-5", "1.5", "a;b", "a\"b",
+        "a\nb", " Zoë ",
+    ];
+    let facts: String = cells
+        .iter()
+        .map(|cell| format!("P({}, k).", serde_json::to_string(cell).unwrap()))
+        .collect();
     let mut desk = Desk::new();
-    desk.run(&format!("database D {{ {facts} }}; query q(who,y) :- P(who,y)"));
+    desk.run(&format!(
+        "database D {{ {facts} }}; query q(who,y) :- P(who,y)"
+    ));
     desk.run("export csv eval q D to \"@/t.csv\" header; export csv P from D raw to \"@/raw.csv\"");
     let text = desk.read("t.csv");
     assert!(text.starts_with("\u{feff}\"who\",\"y\"\n"));
@@ -52,7 +66,10 @@ fn csv_stays_text_in_a_spreadsheet_and_reads_back() {
     }
     assert_has(&text, "\n\"-5\",");
     assert!(desk.read("raw.csv").starts_with("\"=1+1\",\"k\"\n"));
-    assert_eq!(desk.answers("import csv \"@/t.csv\" as P into E header; eval q E"), desk.answers("eval q D"));
+    assert_eq!(
+        desk.answers("import csv \"@/t.csv\" as P into E header; eval q E"),
+        desk.answers("eval q D")
+    );
 }
 
 #[test]
@@ -67,11 +84,19 @@ fn each_target_has_its_usual_look() {
 
 #[test]
 fn a_large_union_is_factored() {
-    let rules: String =
-        ["A", "B", "C"].iter().flat_map(|c| (0..9).map(move |n| format!("{c}{n}(x) -> {c}(x). "))).collect();
+    let rules: String = ["A", "B", "C"]
+        .iter()
+        .flat_map(|c| (0..9).map(move |n| format!("{c}{n}(x) -> {c}(x). ")))
+        .collect();
     let mut desk = Desk::new();
-    desk.run(&format!("ontology O {{ {rules} }}; query q(x) :- A(x), B(x), C(x)"));
-    let mut selects = |form: &str| desk.report(&format!("export sql (*, O, q) {form}")).matches("SELECT").count();
+    desk.run(&format!(
+        "ontology O {{ {rules} }}; query q(x) :- A(x), B(x), C(x)"
+    ));
+    let mut selects = |form: &str| {
+        desk.report(&format!("export sql (*, O, q) {form}"))
+            .matches("SELECT")
+            .count()
+    };
     assert!(selects("") < 40 && selects("union") >= 1000);
 }
 
@@ -90,15 +115,24 @@ fn what_cannot_be_written_is_refused_and_the_old_file_stays() {
         ("tptp eval Q D (a, b)", "answers have arity 1"),
         ("csv eval { q() :- T(x) } D", "needs a column"),
     ] {
-        assert_has(&desk.error(&format!("export {statement} to \"@/out\"")), expected);
+        assert_has(
+            &desk.error(&format!("export {statement} to \"@/out\"")),
+            expected,
+        );
     }
-    assert_eq!(desk.json("set work 1000; export csv eval (*, U, r) { R(a,b). } to \"@/out\"")["complete"], false);
+    assert_eq!(
+        desk.json("set work 1000; export csv eval (*, U, r) { R(a,b). } to \"@/out\"")["complete"],
+        false
+    );
     assert_eq!(desk.read("out"), "old");
 }
 
 #[test]
 fn csv_warns_of_a_cell_that_does_not_read_back() {
     for (cell, expected) in [("a\\r\\nb", "CRLF"), ("\\u0000", "U+0000")] {
-        assert_has(&Desk::new().warnings(&format!("export csv P from {{ P(\"{cell}\"). }}"))[0], expected);
+        assert_has(
+            &Desk::new().warnings(&format!("export csv P from {{ P(\"{cell}\"). }}"))[0],
+            expected,
+        );
     }
 }

@@ -12,7 +12,9 @@ const SIGNS: &str = "( ) [ ] { } < > \" ' \"\"\" “ \\ \\u \\ud800 , . ; | : :-
 
 fn damaged(sample: &str, rng: &mut Rng) -> Vec<u8> {
     let signs: Vec<&str> = SIGNS.split(' ').collect();
-    let mut words: Vec<&str> = sample.split_inclusive(|c: char| !c.is_alphanumeric()).collect();
+    let mut words: Vec<&str> = sample
+        .split_inclusive(|c: char| !c.is_alphanumeric())
+        .collect();
     for _ in 0..rng.usize(1..4) {
         let (at, other) = (rng.usize(..words.len()), rng.usize(..words.len()));
         match rng.u8(..6) {
@@ -59,27 +61,36 @@ fn fuzz_by(damaged: fn(&str, &mut Rng) -> Vec<u8>, files: &[(&str, &str)], state
         files.iter().for_each(|(name, text)| desk.write(name, text));
         desk.write(name, &bytes);
         desk.session = omq::Session::new();
-        let round = catch_unwind(AssertUnwindSafe(|| match desk.attempt(statements[rng.usize(..statements.len())]) {
-            Ok(_) => {
-                let saved = desk.saved();
-                desk.session = omq::Session::new();
-                desk.run("load \"@/saved.omq\"");
-                assert_eq!(desk.saved(), saved);
-                imported += 1;
-            }
-            Err(error) => {
-                assert_ne!(error.message(), "the parser failed on this input");
-                desk.run("expect 0 list");
+        let round = catch_unwind(AssertUnwindSafe(|| {
+            match desk.attempt(statements[rng.usize(..statements.len())]) {
+                Ok(_) => {
+                    let saved = desk.saved();
+                    desk.session = omq::Session::new();
+                    desk.run("load \"@/saved.omq\"");
+                    assert_eq!(desk.saved(), saved);
+                    imported += 1;
+                }
+                Err(error) => {
+                    assert_ne!(error.message(), "the parser failed on this input");
+                    desk.run("expect 0 list");
+                }
             }
         }));
-        assert!(round.is_ok(), "seed {seed}: {}", String::from_utf8_lossy(&bytes));
+        assert!(
+            round.is_ok(),
+            "seed {seed}: {}",
+            String::from_utf8_lossy(&bytes)
+        );
     }
     assert!(imported > 0 && imported < rounds);
 }
 
 #[test]
 fn dlgp() {
-    fuzz(&[("f", dlgp::SAMPLE)], &["import dlgp \"@/f\" as N without egds"]);
+    fuzz(
+        &[("f", dlgp::SAMPLE)],
+        &["import dlgp \"@/f\" as N without egds"],
+    );
 }
 
 #[test]
@@ -92,10 +103,21 @@ fn chasebench() {
 
 #[test]
 fn csv() {
-    let options = ["", "header", "header line 2", "header columns town, 1 prefix \"http://e/\" on 1"];
+    let options = [
+        "",
+        "header",
+        "header line 2",
+        "header columns town, 1 prefix \"http://e/\" on 1",
+    ];
     let statements = options.map(|options| format!("import csv \"@/f\" as P into D {options}"));
     let statements = statements.each_ref().map(String::as_str);
-    fuzz(&[("f", "Staff;\r\n\r\nname;town\r\nZoë;\"a \"\"b\"\"\nc\"\r\n'=1;\r\n")], &statements);
+    fuzz(
+        &[(
+            "f",
+            "Staff;\r\n\r\nname;town\r\nZoë;\"a \"\"b\"\"\nc\"\r\n'=1;\r\n",
+        )],
+        &statements,
+    );
     fuzz(&[("f", "name,town\n")], &statements);
 }
 
@@ -114,15 +136,28 @@ fn rls() {
 
 #[test]
 fn gzip() {
-    fuzz_by(damaged_gzip, &[("f", owl::OBO_SAMPLE)], &["import owl \"@/f\" as N"]);
+    fuzz_by(
+        damaged_gzip,
+        &[("f", owl::OBO_SAMPLE)],
+        &["import owl \"@/f\" as N"],
+    );
 }
 
 #[test]
 fn catalogs() {
     let catalog = catalog(&[("a", "my%20parts/a.ofn"), ("o", "o.ofn"), ("b", "./b.obo")]);
-    let [main, part] = ["Import(:a) SubClassOf(:A :B)", "Import(:o) Import(:b) SubClassOf(:B :C)"].map(owl::functional);
+    let [main, part] = [
+        "Import(:a) SubClassOf(:A :B)",
+        "Import(:o) Import(:b) SubClassOf(:B :C)",
+    ]
+    .map(owl::functional);
     let obo = "import: http://e/a\n\n[Term]\nid: X:1\nis_a: X:2\n";
-    let files = [("catalog-v001.xml", &*catalog), ("o.ofn", &main), ("my parts/a.ofn", &part), ("b.obo", obo)];
+    let files = [
+        ("catalog-v001.xml", &*catalog),
+        ("o.ofn", &main),
+        ("my parts/a.ofn", &part),
+        ("b.obo", obo),
+    ];
     fuzz(&files, &["import owl \"@/o.ofn\" as N with imports"]);
 }
 

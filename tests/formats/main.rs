@@ -25,7 +25,10 @@ impl Desk {
     fn new() -> Desk {
         let mut session = Session::new();
         session.run("set rows all").unwrap();
-        Desk { session, folder: tempfile::tempdir().unwrap() }
+        Desk {
+            session,
+            folder: tempfile::tempdir().unwrap(),
+        }
     }
 
     fn with(name: &str, contents: impl AsRef<[u8]>) -> Desk {
@@ -62,12 +65,20 @@ impl Desk {
 
     #[track_caller]
     fn report(&mut self, text: &str) -> String {
-        self.run(text).iter().map(ToString::to_string).collect::<String>().replace(&self.prefix(), "")
+        self.run(text)
+            .iter()
+            .map(ToString::to_string)
+            .collect::<String>()
+            .replace(&self.prefix(), "")
     }
 
     #[track_caller]
     fn warnings(&mut self, text: &str) -> Vec<String> {
-        self.run(text).iter().flat_map(Outcome::warnings).map(|warning| warning.message().to_owned()).collect()
+        self.run(text)
+            .iter()
+            .flat_map(Outcome::warnings)
+            .map(|warning| warning.message().to_owned())
+            .collect()
     }
 
     /// The error of a statement, which must leave the session as it was.
@@ -87,7 +98,8 @@ impl Desk {
     /// The answers of the last statement, sorted, each joined by `|`.
     #[track_caller]
     fn answers(&mut self, text: &str) -> Vec<String> {
-        let answers: Vec<Vec<String>> = serde_json::from_value(self.json(text)["answers"].take()).unwrap();
+        let answers: Vec<Vec<String>> =
+            serde_json::from_value(self.json(text)["answers"].take()).unwrap();
         let mut answers: Vec<String> = answers.iter().map(|answer| answer.join("|")).collect();
         answers.sort();
         answers
@@ -102,7 +114,8 @@ impl Desk {
 
 /// A text as editors save it.
 fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
-    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+    let utf16 =
+        |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
     let (marked, crlf) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
     vec![
         ("UTF-8", text.into()),
@@ -111,10 +124,16 @@ fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("CR", text.replace('\n', "\r").into()),
         ("no last line end", text.trim_end().into()),
         ("empty lines at both ends", format!("\n\n{text}\n\n").into()),
-        ("UTF-16LE", utf16(&format!("\u{feff}{crlf}"), u16::to_le_bytes)),
+        (
+            "UTF-16LE",
+            utf16(&format!("\u{feff}{crlf}"), u16::to_le_bytes),
+        ),
         ("UTF-16BE", utf16(&marked, u16::to_be_bytes)),
         ("UTF-16 without a mark", utf16(text, u16::to_le_bytes)),
-        ("Windows-1252", encoding_rs::WINDOWS_1252.encode(&crlf).0.into_owned()),
+        (
+            "Windows-1252",
+            encoding_rs::WINDOWS_1252.encode(&crlf).0.into_owned(),
+        ),
     ]
 }
 

@@ -18,7 +18,10 @@ label(?x, "a \"b\""@en) :- boss(?x, ex:cy) .
 
 pub const FILES: [(&str, &str); 3] = [
     ("f.rls", SAMPLE),
-    ("boss.csv", "who,since,boss\nann,2020,<http://example.org/cy>\nbo,2021,http://example.org/cy\n"),
+    (
+        "boss.csv",
+        "who,since,boss\nann,2020,<http://example.org/cy>\nbo,2021,http://example.org/cy\n",
+    ),
     ("desk.tsv", "ann\t1\n"),
 ];
 
@@ -33,10 +36,21 @@ fn a_program_with_tables_has_its_answers_however_it_is_saved() {
     for (how, bytes) in encodings(SAMPLE) {
         let mut desk = desk();
         desk.write("f.rls", bytes);
-        assert_has(&desk.report("import rls \"@/f.rls\" as N; show N everyone"), "[everyone] Intern(?x) -> exists y.");
+        assert_has(
+            &desk.report("import rls \"@/f.rls\" as N; show N everyone"),
+            "[everyone] Intern(?x) -> exists y.",
+        );
         let team = desk.answers("eval q(x,y) :- team(x,y). N N_data");
-        assert_eq!(team, ["Zoë|Zoë", "ann|ann", "ann|bo", "bo|ann", "bo|bo"], "{how}");
-        assert_eq!(desk.answers("eval q(x) :- label(x,y). N N_data"), ["ann", "bo"], "{how}");
+        assert_eq!(
+            team,
+            ["Zoë|Zoë", "ann|ann", "ann|bo", "bo|ann", "bo|bo"],
+            "{how}"
+        );
+        assert_eq!(
+            desk.answers("eval q(x) :- label(x,y). N N_data"),
+            ["ann", "bo"],
+            "{how}"
+        );
         desk.run("expect yes eval q() :- Intern(x), age(x,19). none N_data");
     }
 }
@@ -56,10 +70,19 @@ fn what_is_no_tgd_is_refused_with_its_place() {
         ("p(?x) .", "a fact cannot hold a variable"),
         ("p(ex:a) .", "not declared"),
         ("@parameter $x = 1 .", "`@parameter` is not supported"),
-        ("@import p :- rdf{resource = \"a.nt\"} .", "`rdf` is not supported"),
-        ("@import p :- csv{resource = \"https://example.org/a.csv\"} .", "nothing is ever fetched"),
+        (
+            "@import p :- rdf{resource = \"a.nt\"} .",
+            "`rdf` is not supported",
+        ),
+        (
+            "@import p :- csv{resource = \"https://example.org/a.csv\"} .",
+            "nothing is ever fetched",
+        ),
         ("@import p :- csv{resource = \"none.csv\"} .", "cannot read"),
-        ("@import p :- tsv{resource = \"desk.tsv\"} . q(?x) :- p(?x) .", "has 2 columns"),
+        (
+            "@import p :- tsv{resource = \"desk.tsv\"} . q(?x) :- p(?x) .",
+            "has 2 columns",
+        ),
         ("/* p(a) .", "never closed"),
     ] {
         let mut desk = desk();

@@ -21,7 +21,11 @@ fn a_file_is_read_in_every_encoding() {
     for (form, bytes) in encodings(SAMPLE) {
         let mut desk = desk();
         desk.write("q.rq", bytes);
-        assert_eq!(desk.answers("import sparql \"@/q.rq\" as q; eval q D"), ["al", "bo"], "{form}");
+        assert_eq!(
+            desk.answers("import sparql \"@/q.rq\" as q; eval q D"),
+            ["al", "bo"],
+            "{form}"
+        );
     }
 }
 
@@ -30,31 +34,58 @@ fn names_without_a_namespace_are_the_sessions() {
     for (query, expected) in [
         ("SELECT ?n { :al :knows/:name ?n }", &["Zoë"][..]),
         ("SELECT * { ?y ^<age> ?x }", &["bo|42"]),
-        ("SELECT ?x { ?x :age \"042\"^^xsd:int } ORDER BY ?x", &["bo"]),
+        (
+            "SELECT ?x { ?x :age \"042\"^^xsd:int } ORDER BY ?x",
+            &["bo"],
+        ),
         ("SELECT ?x { ?x :age \"42\" }", &[]),
-        ("SELECT ?x { ?x a :A FILTER (?x = :al || sameTerm(:cy, ?x)) }", &["al", "cy"]),
-        ("SELECT * { ?x :age ?y FILTER (?y = 42 && ?x IN (:al, :bo)) }", &["bo|42"]),
-        ("SELECT ?x { ?x a :A FILTER (?x = :al) FILTER (?x = :bo) }", &[]),
+        (
+            "SELECT ?x { ?x a :A FILTER (?x = :al || sameTerm(:cy, ?x)) }",
+            &["al", "cy"],
+        ),
+        (
+            "SELECT * { ?x :age ?y FILTER (?y = 42 && ?x IN (:al, :bo)) }",
+            &["bo|42"],
+        ),
+        (
+            "SELECT ?x { ?x a :A FILTER (?x = :al) FILTER (?x = :bo) }",
+            &[],
+        ),
         ("SELECT ?x { ?x a :A { FILTER (?x = :al) } }", &[]),
         ("ASK { ?x a :A }", &[""]),
         ("ASK { :cy :age [] }", &[]),
     ] {
-        assert_eq!(desk().answers(&format!("{}; eval q D", typed(query))), expected, "{query}");
+        assert_eq!(
+            desk().answers(&format!("{}; eval q D", typed(query))),
+            expected,
+            "{query}"
+        );
     }
-    assert_has(&desk().warnings(&typed("ASK { ?x a <http://f/A> }"))[0], "nothing else uses <http://f/A>");
+    assert_has(
+        &desk().warnings(&typed("ASK { ?x a <http://f/A> }"))[0],
+        "nothing else uses <http://f/A>",
+    );
 }
 
 #[test]
 fn a_local_name_may_hold_dots() {
     let mut desk = desk();
     let query = typed("PREFIX e: <http://e/> SELECT ?x { ?x e:v1.2.3 e:a..b.c. ?x e:v1.2.3 ?y.}");
-    assert_eq!(desk.answers(&format!("{query}; eval q {{ <http://e/v1.2.3>(k, <http://e/a..b.c>). }}")), ["k"]);
+    assert_eq!(
+        desk.answers(&format!(
+            "{query}; eval q {{ <http://e/v1.2.3>(k, <http://e/a..b.c>). }}"
+        )),
+        ["k"]
+    );
 }
 
 #[test]
 fn an_order_of_rows_or_of_variables_gets_a_warning() {
     let mut desk = desk();
-    assert_has(&desk.warnings(&typed("SELECT ?x ?y { ?x :age ?y } ORDER BY ?y"))[0], "ORDER BY is ignored");
+    assert_has(
+        &desk.warnings(&typed("SELECT ?x ?y { ?x :age ?y } ORDER BY ?y"))[0],
+        "ORDER BY is ignored",
+    );
     let warnings = desk.warnings("sparql p = \"SELECT ?y ?x { ?x :age ?y }\"; contain q p");
     assert_has(&warnings[0], "another order: ?x ?y and ?y ?x");
 }
@@ -74,8 +105,14 @@ fn anything_else_is_refused_by_name() {
         ("INSERT DATA { :a a :A }", "INSERT"),
         ("SELECT ?x { ?x ?p ?y }", "variable predicate"),
         ("SELECT ?x { ?x a ?c }", "variable class"),
-        ("SELECT ?x { ?x <http://www.w3.org/2000/01/rdf-schema#subClassOf> :A }", "`subClassOf`"),
-        ("SELECT ?x ?y { { ?x a :A } UNION { ?x :age ?y } }", "`?y` must occur in every branch"),
+        (
+            "SELECT ?x { ?x <http://www.w3.org/2000/01/rdf-schema#subClassOf> :A }",
+            "`subClassOf`",
+        ),
+        (
+            "SELECT ?x ?y { { ?x a :A } UNION { ?x :age ?y } }",
+            "`?y` must occur in every branch",
+        ),
         ("ASK { ?x a :New ; :New ?y }", "`New` is used as a property"),
         ("ASK { ?x a :age }", "`age` is used as a class"),
         ("SELECT ?x { ?x a ex:A }", "prefix"),

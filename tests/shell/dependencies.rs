@@ -38,11 +38,16 @@ fn a_command_for_tgds_refuses_egds_that_can_fire() {
         "contain Q Q table",
         "diff M M without 1",
     ] {
-        let error = staff().run(command).err().unwrap_or_else(|| panic!("{command} ran"));
-        assert!(error.to_string().contains("takes no egds"), "{command}: {error}");
+        let error = staff()
+            .run(command)
+            .err()
+            .unwrap_or_else(|| panic!("{command} ran"));
+        assert!(
+            error.to_string().contains("takes no egds"),
+            "{command}: {error}"
+        );
     }
-    let idle =
-        "expect 1 rewrite ({ Works/2 }, M without =1 + { Phone(e,p), Phone(e,r) -> p = r. }, r(e) :- Staff(e,d,p))";
+    let idle = "expect 1 rewrite ({ Works/2 }, M without =1 + { Phone(e,p), Phone(e,r) -> p = r. }, r(e) :- Staff(e,d,p))";
     report(&mut staff(), idle);
 }
 
@@ -63,14 +68,20 @@ fn the_shorthand_says_what_the_rules_say() {
         ("fd R: AB -> C", "R(a,b,c), R(a,b,d) -> c = d"),
         ("fd R: -> A", "R(a,b,c), R(d,e,f) -> a = d"),
         ("mvd R: A ->> B", "R(a,b,c), R(a,d,e) -> R(a,b,e)"),
-        ("jd R: (A, B), (B, C), (A, C)", "R(a,b,z), R(x,b,c), R(a,y,c) -> R(a,b,c)"),
+        (
+            "jd R: (A, B), (B, C), (A, C)",
+            "R(a,b,z), R(x,b,c), R(a,y,c) -> R(a,b,c)",
+        ),
         ("ind R[C, A] <= S[X, Y]", "R(a,b,c) -> exists z. S(c,a,z)"),
     ] {
-        let defined =
-            format!("ontology A {{ relation R(A, B, C). relation S(X, Y, Z). {short}. }}; ontology B {{ {long}. }}");
+        let defined = format!(
+            "ontology A {{ relation R(A, B, C). relation S(X, Y, Z). {short}. }}; ontology B {{ {long}. }}"
+        );
         report(
             &mut Session::new(),
-            &format!("{defined}; expect yes entails A B; expect yes entails B A; expect no entails none A"),
+            &format!(
+                "{defined}; expect yes entails A B; expect yes entails B A; expect no entails none A"
+            ),
         );
     }
 }
@@ -113,13 +124,25 @@ fn lemmas_22_and_37_can_be_checked() {
 
 #[test]
 fn an_answer_among_many_facts_is_explained_or_refuted() {
-    let facts: String = (0..3_000).map(|at| format!("R(n{at},n{}). ", at + 1)).collect();
-    let rules = "ontology O { R(x,y), A(y) -> A(x). A(x) -> exists z. S(x,z). }; query q(x) :- S(x,z).";
+    let facts: String = (0..3_000)
+        .map(|at| format!("R(n{at},n{}). ", at + 1))
+        .collect();
+    let rules =
+        "ontology O { R(x,y), A(y) -> A(x). A(x) -> exists z. S(x,z). }; query q(x) :- S(x,z).";
     let mut session = Session::new();
-    report(&mut session, &format!("{rules}\ndatabase D {{ {facts} A(n2000). B(_:7). }}; omq Q = (*, O, q)"));
+    report(
+        &mut session,
+        &format!("{rules}\ndatabase D {{ {facts} A(n2000). B(_:7). }}; omq Q = (*, O, q)"),
+    );
     let near = report(&mut session, "expect yes why Q D (n1998)");
-    assert!(near.contains("S(n1998,_:8)") && near.contains("A(n2000)  in the database"), "{near}");
-    report(&mut session, "expect yes why Q D (n1900); expect no why Q D (n2001)");
+    assert!(
+        near.contains("S(n1998,_:8)") && near.contains("A(n2000)  in the database"),
+        "{near}"
+    );
+    report(
+        &mut session,
+        "expect yes why Q D (n1900); expect no why Q D (n2001)",
+    );
 }
 
 #[test]
@@ -134,12 +157,27 @@ fn a_file_does_not_stop_an_endless_chase_early() {
 #[test]
 fn the_typed_questions_heed_egds() {
     let (session, budget) = (staff(), Budget::default());
-    let (keyed, [good, bad]) = (session.omq("Q").unwrap(), ["D", "Bad"].map(|name| session.database(name).unwrap()));
-    assert_eq!(session.eval(&keyed, &good, budget).unwrap().rows, [["ann", "lab", "11"]]);
+    let (keyed, [good, bad]) = (
+        session.omq("Q").unwrap(),
+        ["D", "Bad"].map(|name| session.database(name).unwrap()),
+    );
+    assert_eq!(
+        session.eval(&keyed, &good, budget).unwrap().rows,
+        [["ann", "lab", "11"]]
+    );
     assert!(session.eval(&keyed, &bad, budget).unwrap().inconsistent);
-    let plain = Omq::new(&session.ontology("M without egds").unwrap(), &session.query("q").unwrap());
-    assert!(matches!(session.contain(&plain, &keyed, budget), Ok(Containment::Yes)));
-    assert!(matches!(session.contain(&keyed, &plain, budget), Ok(Containment::No(_))));
+    let plain = Omq::new(
+        &session.ontology("M without egds").unwrap(),
+        &session.query("q").unwrap(),
+    );
+    assert!(matches!(
+        session.contain(&plain, &keyed, budget),
+        Ok(Containment::Yes)
+    ));
+    assert!(matches!(
+        session.contain(&keyed, &plain, budget),
+        Ok(Containment::No(_))
+    ));
     assert!(session.rewrite(&keyed, budget).is_err());
 }
 
@@ -153,15 +191,33 @@ fn a_database_may_be_called_freeze() {
 #[test]
 fn a_block_takes_the_attributes_of_the_ontology_beside_it() {
     let mut session = Session::new();
-    report(&mut session, "ontology F { relation R(A, B, C). key R: A. }; ontology G { relation R(B, A, C). }");
-    report(&mut session, "expect yes entails F { fd R: A -> B. }; expect no entails F { fd R: B -> A. }");
-    report(&mut session, "expect yes entails F + { key R: B. } { R(x,y,z), R(u,y,w) -> x = u. }");
-    assert!(session.run("show F + G").unwrap_err().to_string().contains("name the attributes of `R` differently"));
+    report(
+        &mut session,
+        "ontology F { relation R(A, B, C). key R: A. }; ontology G { relation R(B, A, C). }",
+    );
+    report(
+        &mut session,
+        "expect yes entails F { fd R: A -> B. }; expect no entails F { fd R: B -> A. }",
+    );
+    report(
+        &mut session,
+        "expect yes entails F + { key R: B. } { R(x,y,z), R(u,y,w) -> x = u. }",
+    );
+    assert!(
+        session
+            .run("show F + G")
+            .unwrap_err()
+            .to_string()
+            .contains("name the attributes of `R` differently")
+    );
 }
 
 #[test]
 fn minimize_keeps_the_rules_that_make_a_chase_fail() {
     let rules = "A(x) -> K(x,1). B(x) -> K(x,2). A(x), B(x) -> K(x,2). K(x,y), K(x,z) -> y = z. A(x) -> G(x).";
     let asked = format!("expect 3 minimize ontology (*, {{ {rules} }}, g(x) :- G(x)) as M");
-    report(&mut Session::new(), &(asked + "; expect no consistent M { A(a). B(a). }"));
+    report(
+        &mut Session::new(),
+        &(asked + "; expect no consistent M { A(a). B(a). }"),
+    );
 }

@@ -3,9 +3,17 @@
 use super::{folder, omq, omq_in};
 
 fn messages(inputs: &[&str]) -> String {
-    let folder = folder(&[("a.omq", "load \"b.omq\""), ("b.omq", "\nload \"a.omq\""), ("new.omq", "format 99")]);
+    let folder = folder(&[
+        ("a.omq", "load \"b.omq\""),
+        ("b.omq", "\nload \"a.omq\""),
+        ("new.omq", "format 99"),
+    ]);
     let message = |input: &&str| {
-        let ran = omq_in(folder.path(), &["run", "-"], format!("example first\n{input}"));
+        let ran = omq_in(
+            folder.path(),
+            &["run", "-"],
+            format!("example first\n{input}"),
+        );
         format!("[status {}] {}\n", ran.status, ran.err)
     };
     inputs.iter().map(message).collect()

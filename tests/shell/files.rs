@@ -6,13 +6,17 @@ use super::{folder, omq, omq_in};
 
 #[test]
 fn line_ends_and_encodings_do_not_matter() {
-    let text = "# Café\ndatabase D { A(é).\n A(b). }\nquery q(x) :- A(x)\n | B(x).\nshow D; show q\n";
+    let text =
+        "# Café\ndatabase D { A(é).\n A(b). }\nquery q(x) :- A(x)\n | B(x).\nshow D; show q\n";
     let plain = omq(&["run", "-"], text).out;
     let variants: [Vec<u8>; 5] = [
         text.replace('\n', "\r\n").into(),
         text.replace('\n', "\r").into(),
         format!("\u{feff}{text}").into(),
-        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        format!("\u{feff}{text}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect(),
         text.chars().map(|c| c as u8).collect(),
     ];
     for variant in variants {
@@ -22,7 +26,10 @@ fn line_ends_and_encodings_do_not_matter() {
 
 #[test]
 fn a_path_is_relative_to_its_file() {
-    let folder = folder(&[("sub/a.omq", "load \"b.omq\"\nsave \"c.omq\""), ("sub/b.omq", "schema S { }")]);
+    let folder = folder(&[
+        ("sub/a.omq", "load \"b.omq\"\nsave \"c.omq\""),
+        ("sub/b.omq", "schema S { }"),
+    ]);
     assert_eq!(omq_in(folder.path(), &["run", "sub/a.omq"], "").status, 0);
     assert!(folder.path().join("sub/c.omq").exists());
 }
@@ -44,19 +51,35 @@ fn a_read_only_file_is_not_replaced() {
 #[test]
 fn a_save_that_fails_or_is_killed_leaves_the_old_file_whole() {
     let facts: String = (0..5000).map(|n| format!("A(c{n}). ")).collect();
-    let folder = folder(&[("work.omq", "old"), ("big.omq", &format!("database D {{ {facts} }}\nsave \"work.omq\""))]);
+    let folder = folder(&[
+        ("work.omq", "old"),
+        (
+            "big.omq",
+            &format!("database D {{ {facts} }}\nsave \"work.omq\""),
+        ),
+    ]);
     let limited = |trap: &str| {
         let script = format!("{trap} ulimit -c 0; ulimit -f 8; exec \"$0\" run big.omq");
         let mut shell = std::process::Command::new("sh");
-        let output =
-            shell.args(["-c", &script, env!("CARGO_BIN_EXE_omq")]).current_dir(folder.path()).output().unwrap();
-        assert_eq!(fs::read_to_string(folder.path().join("work.omq")).unwrap(), "old");
+        let output = shell
+            .args(["-c", &script, env!("CARGO_BIN_EXE_omq")])
+            .current_dir(folder.path())
+            .output()
+            .unwrap();
+        assert_eq!(
+            fs::read_to_string(folder.path().join("work.omq")).unwrap(),
+            "old"
+        );
         output
     };
     let failed = limited("trap '' XFSZ;");
     assert_eq!(failed.status.code(), Some(2));
     assert!(String::from_utf8_lossy(&failed.stderr).contains("cannot write work.omq"));
-    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2, "the draft is removed");
+    assert_eq!(
+        fs::read_dir(folder.path()).unwrap().count(),
+        2,
+        "the draft is removed"
+    );
     assert!(!limited("").status.success());
 }
 
@@ -87,14 +110,24 @@ fn a_session_with_egds_axioms_and_exercises_still_loads() {
 #[test]
 fn versions_that_import_themselves_are_refused() {
     let folder = folder(&[("a.omq", "import versions \"a.omq\" \"a.omq\"")]);
-    assert!(omq_in(folder.path(), &["run", "a.omq"], "").err.contains("in a cycle"));
+    assert!(
+        omq_in(folder.path(), &["run", "a.omq"], "")
+            .err
+            .contains("in a cycle")
+    );
 }
 
 #[test]
 fn a_saved_session_has_an_end() {
     let folder = folder(&[]);
-    let (path, run) = (folder.path().join("s.omq"), || omq_in(folder.path(), &["run", "s.omq"], ""));
-    omq_in(folder.path(), &["run", "-"], "example first; save \"s.omq\"");
+    let (path, run) = (folder.path().join("s.omq"), || {
+        omq_in(folder.path(), &["run", "s.omq"], "")
+    });
+    omq_in(
+        folder.path(),
+        &["run", "-"],
+        "example first; save \"s.omq\"",
+    );
     let saved = fs::read_to_string(&path).unwrap();
     fs::write(&path, format!("{saved}eval Q D\n")).unwrap();
     assert!(run().out.contains("2 answers") && run().err.is_empty());
@@ -105,10 +138,16 @@ fn a_saved_session_has_an_end() {
 #[test]
 fn what_save_did_not_write_is_never_lost() {
     let folder = folder(&[("mine.omq", "# my notes"), ("mine.omq.bak", "older")]);
-    let (run, read) =
-        (|text| omq_in(folder.path(), &["run", "-"], text), |name| fs::read_to_string(folder.path().join(name)).ok());
+    let (run, read) = (
+        |text| omq_in(folder.path(), &["run", "-"], text),
+        |name| fs::read_to_string(folder.path().join(name)).ok(),
+    );
     assert_eq!(run("example first; export sql Q to \"mine.omq\"").status, 2);
-    assert!(run("save \"mine.omq\"; save \"mine.omq\"").err.contains("mine.omq.bak2"));
+    assert!(
+        run("save \"mine.omq\"; save \"mine.omq\"")
+            .err
+            .contains("mine.omq.bak2")
+    );
     assert_eq!(
         ["mine.omq.bak", "mine.omq.bak2", "mine.omq.bak3"].map(read),
         [Some("older".into()), Some("# my notes".into()), None]
@@ -118,17 +157,39 @@ fn what_save_did_not_write_is_never_lost() {
 #[test]
 fn a_search_writes_no_file_even_through_load() {
     let folder = folder(&[("inner.omq", "save \"out.omq\"")]);
-    let ran = omq_in(folder.path(), &["run", "-"], "search 1..2 { load \"inner.omq\"; expect 0 list }");
-    assert!(ran.err.contains("cannot write a file") && !folder.path().join("out.omq").exists(), "{}", ran.err);
+    let ran = omq_in(
+        folder.path(),
+        &["run", "-"],
+        "search 1..2 { load \"inner.omq\"; expect 0 list }",
+    );
+    assert!(
+        ran.err.contains("cannot write a file") && !folder.path().join("out.omq").exists(),
+        "{}",
+        ran.err
+    );
 }
 
 #[cfg(unix)]
 #[test]
 fn a_file_that_never_ends_obeys_the_timeout() {
     let folder = folder(&[]);
-    assert!(std::process::Command::new("mkfifo").arg(folder.path().join("pipe")).status().unwrap().success());
-    let ran = omq_in(folder.path(), &["run", "--timeout", "0.1", "-"], "load \"pipe\"");
-    assert!(ran.status == 2 && ran.err.contains("pipe was not read to its end"), "{}", ran.err);
+    assert!(
+        std::process::Command::new("mkfifo")
+            .arg(folder.path().join("pipe"))
+            .status()
+            .unwrap()
+            .success()
+    );
+    let ran = omq_in(
+        folder.path(),
+        &["run", "--timeout", "0.1", "-"],
+        "load \"pipe\"",
+    );
+    assert!(
+        ran.status == 2 && ran.err.contains("pipe was not read to its end"),
+        "{}",
+        ran.err
+    );
 }
 
 /// Permissions do not bind the superuser, so the draft is also given a folder that is a file.
@@ -139,21 +200,40 @@ fn a_folder_that_takes_no_file_leaves_the_old_one_whole() {
     let folder = folder(&[("locked/work.omq", "old")]);
     let locked = folder.path().join("locked");
     fs::set_permissions(&locked, fs::Permissions::from_mode(0o555)).unwrap();
-    let target = if fs::write(locked.join("probe"), "").is_err() { "locked/work.omq" } else { "locked/work.omq/new" };
+    let target = if fs::write(locked.join("probe"), "").is_err() {
+        "locked/work.omq"
+    } else {
+        "locked/work.omq/new"
+    };
     let ran = omq_in(folder.path(), &["run", "-"], format!("save \"{target}\""));
     fs::set_permissions(&locked, fs::Permissions::from_mode(0o755)).unwrap();
-    assert!(ran.status == 2 && ran.err.contains("cannot write"), "{}", ran.err);
+    assert!(
+        ran.status == 2 && ran.err.contains("cannot write"),
+        "{}",
+        ran.err
+    );
     assert_eq!(fs::read_to_string(locked.join("work.omq")).unwrap(), "old");
 }
 
 #[test]
 fn a_saved_session_is_kept_if_it_was_edited_or_is_anothers() {
     let folder = folder(&[]);
-    let (path, kept) =
-        (folder.path().join("s.omq"), |text| omq_in(folder.path(), &["run", "-"], text).err.contains("is kept as"));
-    assert!(!kept("example first; save \"s.omq\"; drop D; save \"s.omq\""));
+    let (path, kept) = (folder.path().join("s.omq"), |text| {
+        omq_in(folder.path(), &["run", "-"], text)
+            .err
+            .contains("is kept as")
+    });
+    assert!(!kept(
+        "example first; save \"s.omq\"; drop D; save \"s.omq\""
+    ));
     assert!(!kept("load \"s.omq\"; drop u; save \"s.omq\""));
-    fs::write(&path, fs::read_to_string(&path).unwrap().replace("omq Q", "# mine\nomq Q")).unwrap();
+    fs::write(
+        &path,
+        fs::read_to_string(&path)
+            .unwrap()
+            .replace("omq Q", "# mine\nomq Q"),
+    )
+    .unwrap();
     assert!(kept("load \"s.omq\"; save \"s.omq\""));
     assert!(kept("save \"s.omq\""));
 }
@@ -161,9 +241,14 @@ fn a_saved_session_is_kept_if_it_was_edited_or_is_anothers() {
 #[test]
 fn only_an_unedited_saved_session_runs_without_a_budget() {
     let folder = folder(&[]);
-    let (path, load) =
-        (folder.path().join("s.omq"), || omq_in(folder.path(), &["run", "-"], "set work 50; load \"s.omq\""));
-    omq_in(folder.path(), &["run", "-"], "example first; chase C = (O, D); step C 100; save \"s.omq\"");
+    let (path, load) = (folder.path().join("s.omq"), || {
+        omq_in(folder.path(), &["run", "-"], "set work 50; load \"s.omq\"")
+    });
+    omq_in(
+        folder.path(),
+        &["run", "-"],
+        "example first; chase C = (O, D); step C 100; save \"s.omq\"",
+    );
     let saved = fs::read_to_string(&path).unwrap();
     fs::write(&path, saved.replace('\n', "\r\n")).unwrap();
     assert_eq!(load().status, 0);

@@ -74,7 +74,8 @@ const SIGNS: &[&str] = &[
 ];
 
 /// The signs of books, parted by spaces.
-const BOOK_SIGNS: &str = "∀ ∀x ∃y forall ¬ not ∨ ↔ <- => ≠ !y ?- ⊑ ⊒ ≡ ⊓ ⊔ ∘ ⁻ ⊤ ∃R. ∀R. Self {a} ≤1 hint details";
+const BOOK_SIGNS: &str =
+    "∀ ∀x ∃y forall ¬ not ∨ ↔ <- => ≠ !y ?- ⊑ ⊒ ≡ ⊓ ⊔ ∘ ⁻ ⊤ ∃R. ∀R. Self {a} ≤1 hint details";
 
 const BOOK: [&str; 8] = [
     "ontology B { ∀x ∀y (R(x,y) ∧ P(y) → ∃z (R(y,z) ∧ T(z))). (∀x)[P(x) => (∃y) R(x,y)]. }",
@@ -91,11 +92,21 @@ const BOOK: [&str; 8] = [
 fn examples() -> Vec<String> {
     let mut session = Session::new();
     let summaries = report(&mut session, "help all");
-    let names = summaries.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
-    let pages: Vec<String> = names.map(|name| report(&mut session, &format!("help {name}"))).collect();
-    let examples = pages.iter().map(|page| page.rsplit_once("`example first`\n").unwrap().1.to_owned());
+    let names = summaries
+        .lines()
+        .filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    let pages: Vec<String> = names
+        .map(|name| report(&mut session, &format!("help {name}")))
+        .collect();
+    let examples = pages
+        .iter()
+        .map(|page| page.rsplit_once("`example first`\n").unwrap().1.to_owned());
     examples
-        .filter(|example| !["save", "load", "port", "mark ", "lesson"].iter().any(|word| example.contains(word)))
+        .filter(|example| {
+            !["save", "load", "port", "mark ", "lesson"]
+                .iter()
+                .any(|word| example.contains(word))
+        })
         .collect()
 }
 
@@ -107,7 +118,11 @@ fn damaged(rng: &mut Rng, text: &str, other: &str) -> String {
             start..text.floor_char_boundary(start + rng.usize(..3) * rng.usize(..8))
         };
         let (place, piece) = (cut(&text), &other[cut(other)]);
-        let sign = rng.choice(Vec::from_iter(SIGNS.iter().copied().chain(BOOK_SIGNS.split(' ')))).unwrap();
+        let sign = rng
+            .choice(Vec::from_iter(
+                SIGNS.iter().copied().chain(BOOK_SIGNS.split(' ')),
+            ))
+            .unwrap();
         text.replace_range(place, [piece, "", sign][rng.usize(..4).min(2)]);
     }
     text
@@ -122,18 +137,30 @@ fn damaged_statements_never_panic_and_a_failure_changes_nothing() {
     let mut start = Session::new();
     report(&mut start, "example first; set work 20000; set timeout 5");
     let listed = report(&mut start, "list");
-    BOOK.into_iter().for_each(|text| drop(report(&mut start.clone(), text)));
+    BOOK.into_iter()
+        .for_each(|text| drop(report(&mut start.clone(), text)));
     for seed in 0..rounds {
         let mut rng = Rng::with_seed(seed);
-        let (text, other) = (&texts[rng.usize(..texts.len())], &texts[rng.usize(..texts.len())]);
+        let (text, other) = (
+            &texts[rng.usize(..texts.len())],
+            &texts[rng.usize(..texts.len())],
+        );
         let text = damaged(&mut rng, text, other);
         let mut session = start.clone();
         let result = catch_unwind(AssertUnwindSafe(|| {
-            session.run(&text).map(|outcomes| outcomes.iter().for_each(|o| drop((o.to_string(), o.json()))))
+            session.run(&text).map(|outcomes| {
+                outcomes
+                    .iter()
+                    .for_each(|o| drop((o.to_string(), o.json())))
+            })
         }));
         let result = result.unwrap_or_else(|_| panic!("seed {seed}: {text:?}"));
         if result.is_err() && !text.trim_end().contains(['\n', ';']) {
-            assert_eq!(report(&mut session, "list"), listed, "seed {seed}: {text:?}");
+            assert_eq!(
+                report(&mut session, "list"),
+                listed,
+                "seed {seed}: {text:?}"
+            );
         }
     }
 }
@@ -142,9 +169,14 @@ fn damaged_statements_never_panic_and_a_failure_changes_nothing() {
 fn random_bytes_are_bad_input() {
     for seed in 0..20 {
         let mut rng = Rng::with_seed(seed);
-        let bytes: Vec<u8> = (0..20_000).map(|_| rng.u8((seed % 2) as u8..=[255, 127][seed as usize / 10])).collect();
+        let bytes: Vec<u8> = (0..20_000)
+            .map(|_| rng.u8((seed % 2) as u8..=[255, 127][seed as usize / 10]))
+            .collect();
         let ran = omq(&["run", "--keep-going", "--echo", "-"], bytes);
         assert_eq!(ran.status, 2, "seed {seed}");
-        assert!(!(ran.out + &ran.err).contains(|c: char| c.is_control() && c != '\n' && c != '\t'), "seed {seed}");
+        assert!(
+            !(ran.out + &ran.err).contains(|c: char| c.is_control() && c != '\n' && c != '\t'),
+            "seed {seed}"
+        );
     }
 }

@@ -19,23 +19,38 @@ fn lines(out: &str) -> impl Iterator<Item = Value> {
 
 /// Each documented field, with its type and the cell that names its commands, if it has one.
 fn documented() -> BTreeMap<&'static str, (&'static str, Option<&'static str>)> {
-    let rows = include_str!("../../docs/json.md").lines().filter(|line| line.starts_with("| `"));
-    let fields = rows.map(|row| row.split(" | ").collect::<Vec<_>>()).flat_map(|cells| {
-        let (kind, commands) = (cells[1], (cells.len() == 4).then(|| cells[2]));
-        cells[0].split('`').skip(1).step_by(2).map(move |field| (field, (kind, commands)))
-    });
+    let rows = include_str!("../../docs/json.md")
+        .lines()
+        .filter(|line| line.starts_with("| `"));
+    let fields = rows
+        .map(|row| row.split(" | ").collect::<Vec<_>>())
+        .flat_map(|cells| {
+            let (kind, commands) = (cells[1], (cells.len() == 4).then(|| cells[2]));
+            cells[0]
+                .split('`')
+                .skip(1)
+                .step_by(2)
+                .map(move |field| (field, (kind, commands)))
+        });
     fields.collect()
 }
 
 #[test]
 fn the_fields_are_those_of_the_manual() {
-    let entries = include_str!("../../docs/reference.md").split("\n### ").skip(1);
-    let examples = entries.filter_map(|entry| entry.rsplit("```text\n").next()?.split("```").next());
+    let entries = include_str!("../../docs/reference.md")
+        .split("\n### ")
+        .skip(1);
+    let examples =
+        entries.filter_map(|entry| entry.rsplit("```text\n").next()?.split("```").next());
     let lessons = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/sessions")).unwrap();
     let lessons = lessons.map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap());
     let (documented, mut faults) = (documented(), Vec::new());
     let mut unseen = documented.clone();
-    for text in examples.chain([MORE]).map(|text| format!("example first\n{text}")).chain(lessons) {
+    for text in examples
+        .chain([MORE])
+        .map(|text| format!("example first\n{text}"))
+        .chain(lessons)
+    {
         let ran = omq_in(folder(&[]).path(), &["run", "--json", "-"], &text);
         assert_eq!(ran.status, 0, "{text}\n{}", ran.err);
         for line in lines(&ran.out) {
@@ -49,20 +64,33 @@ fn the_fields_are_those_of_the_manual() {
                     ("object", value.is_object()),
                 ];
                 let fits = |&(kind, commands): &(&str, Option<&str>)| {
-                    kinds.contains(&(kind, true)) && commands.is_none_or(|cell| cell.contains(&command))
+                    kinds.contains(&(kind, true))
+                        && commands.is_none_or(|cell| cell.contains(&command))
                 };
-                faults.extend((!documented.get(&**field).is_some_and(fits)).then(|| format!("{command}: {field}")));
+                faults.extend(
+                    (!documented.get(&**field).is_some_and(fits))
+                        .then(|| format!("{command}: {field}")),
+                );
                 unseen.remove(&**field);
             }
         }
     }
-    assert_eq!((faults, Vec::from_iter(unseen.into_keys())), (vec![], vec!["cut", "named_individuals_only"]));
+    assert_eq!(
+        (faults, Vec::from_iter(unseen.into_keys())),
+        (vec![], vec!["cut", "named_individuals_only"])
+    );
 }
 
 #[test]
 fn a_null_is_no_string() {
-    let ran = omq(&["run", "--json", "-"], "database D { A(_:1). A(\"_:1\"). }; show D");
-    assert_eq!(lines(&ran.out).next().unwrap()["instance"].to_string(), r#"[["A",{"null":1}],["A","_:1"]]"#);
+    let ran = omq(
+        &["run", "--json", "-"],
+        "database D { A(_:1). A(\"_:1\"). }; show D",
+    );
+    assert_eq!(
+        lines(&ran.out).next().unwrap()["instance"].to_string(),
+        r#"[["A",{"null":1}],["A","_:1"]]"#
+    );
 }
 
 #[test]
@@ -84,12 +112,18 @@ fn a_spent_budget_has_one_shape() {
             format!("example first; chase C = (O, D); set work 1; expect unknown {command}"),
         );
         let line = lines(&ran.out).next().unwrap();
-        assert!(ran.status == 0 && line["complete"] == false && line["reason"].is_string(), "{line}");
+        assert!(
+            ran.status == 0 && line["complete"] == false && line["reason"].is_string(),
+            "{line}"
+        );
     }
 }
 
 #[test]
 fn hidden_characters_are_escaped() {
-    let ran = omq(&["run", "--json", "-"], r#"database D { A("é\u009b\u007f\u202e"). }; show D"#);
+    let ran = omq(
+        &["run", "--json", "-"],
+        r#"database D { A("é\u009b\u007f\u202e"). }; show D"#,
+    );
     assert!(ran.out.contains(r#""é\u009b\u007f\u202e""#), "{}", ran.out);
 }

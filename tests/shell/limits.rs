@@ -12,15 +12,23 @@ fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> Stri
 fn refusal(text: &str) -> String {
     let ran = omq(&["run", "-"], text);
     assert_eq!(ran.status, 2);
-    assert!(ran.err.len() < 1200, "the message has {} bytes", ran.err.len());
+    assert!(
+        ran.err.len() < 1200,
+        "the message has {} bytes",
+        ran.err.len()
+    );
     ran.err
 }
 
 #[test]
 fn a_million_open_brackets_are_refused() {
-    for (start, bracket) in
-        [("", "("), ("ontology O ", "{"), ("ontology O { ", "("), ("show ", "["), ("database D { ", "<")]
-    {
+    for (start, bracket) in [
+        ("", "("),
+        ("ontology O ", "{"),
+        ("ontology O { ", "("),
+        ("show ", "["),
+        ("database D { ", "<"),
+    ] {
         refusal(&(start.to_owned() + &bracket.repeat(1_000_000)));
     }
     refusal(&"expect yes ".repeat(200_000));
@@ -31,9 +39,22 @@ fn a_million_open_brackets_are_refused() {
 #[test]
 fn an_error_on_a_megabyte_line_shows_the_part_that_matters() {
     let facts = joined(100_000, " ", |n| format!("A(c{n})."));
-    assert!(refusal(&format!("database D {{ {facts} B(?oops). {facts} }}")).contains("A(c99999). B(?oops). A(c0)."));
+    assert!(
+        refusal(&format!("database D {{ {facts} B(?oops). {facts} }}"))
+            .contains("A(c99999). B(?oops). A(c0).")
+    );
     let word = "w".repeat(1_000_000);
-    for start in ["", "show ", "help ", "set ", "set rows ", "example ", "format ", "expect ", "database D { A(\""] {
+    for start in [
+        "",
+        "show ",
+        "help ",
+        "set ",
+        "set rows ",
+        "example ",
+        "format ",
+        "expect ",
+        "database D { A(\"",
+    ] {
         refusal(&format!("{start}{word}"));
     }
     refusal(&format!("load \"{word}\""));
@@ -42,13 +63,35 @@ fn an_error_on_a_megabyte_line_shows_the_part_that_matters() {
 
 #[test]
 fn arity_joins_and_load_depth_have_stated_limits() {
-    let atom = |arity| format!("database D {{ A({}). }}", joined(arity, ",", |n| n.to_string()));
+    let atom = |arity| {
+        format!(
+            "database D {{ A({}). }}",
+            joined(arity, ",", |n| n.to_string())
+        )
+    };
     assert_eq!(omq(&["run", "-"], atom(10_000)).status, 0);
     assert!(refusal(&atom(10_001)).contains("limit"));
-    assert!(refusal(&format!("ontology O {{ A -> B. }}{}", "\nontology O = O + O".repeat(40))).contains("limit"));
-    let chain: Vec<_> = (0..70).map(|n| (format!("{n}.omq"), format!("load \"{}.omq\"", n + 1))).collect();
-    let folder = folder(&chain.iter().map(|(name, text)| (&**name, &**text)).collect::<Vec<_>>());
-    assert!(omq_in(folder.path(), &["run", "0.omq"], "").err.contains("more than 64 deep"));
+    assert!(
+        refusal(&format!(
+            "ontology O {{ A -> B. }}{}",
+            "\nontology O = O + O".repeat(40)
+        ))
+        .contains("limit")
+    );
+    let chain: Vec<_> = (0..70)
+        .map(|n| (format!("{n}.omq"), format!("load \"{}.omq\"", n + 1)))
+        .collect();
+    let folder = folder(
+        &chain
+            .iter()
+            .map(|(name, text)| (&**name, &**text))
+            .collect::<Vec<_>>(),
+    );
+    assert!(
+        omq_in(folder.path(), &["run", "0.omq"], "")
+            .err
+            .contains("more than 64 deep")
+    );
 }
 
 #[test]
@@ -95,10 +138,20 @@ fn the_work_on_long_rules_grows_with_their_length_and_no_faster() {
         let body = joined(size, ", ", |n| format!("A{n}(x)"));
         let path = joined(size, ", ", |n| format!("R(x{n},x{})", n + 1));
         let chain = joined(size, " ", |n| format!("A{n}(x) -> A{}(x).", n + 1));
-        let text = command.replace("BODY", &body).replace("PATH", &path).replace("CHAIN", &chain);
+        let text = command
+            .replace("BODY", &body)
+            .replace("PATH", &path)
+            .replace("CHAIN", &chain);
         let (polls, last) = (Arc::new(AtomicUsize::new(0)), format!("A{size}(x)"));
-        let outcomes = omq::Session::with_host(Meter(polls.clone())).run(&text.replace("LAST", &last)).unwrap();
-        assert!(outcomes.iter().all(|outcome| outcome.verdict() != Some(omq::Verdict::Unknown)), "{command}");
+        let outcomes = omq::Session::with_host(Meter(polls.clone()))
+            .run(&text.replace("LAST", &last))
+            .unwrap();
+        assert!(
+            outcomes
+                .iter()
+                .all(|outcome| outcome.verdict() != Some(omq::Verdict::Unknown)),
+            "{command}"
+        );
         polls.load(Ordering::Relaxed)
     };
     for command in [
@@ -109,7 +162,10 @@ fn the_work_on_long_rules_grows_with_their_length_and_no_faster() {
         "expect 2 rewrite (*, { BODY -> G(x). }, q(x) :- G(x))",
     ] {
         let (small, large) = (work(4000, command), work(16_000, command));
-        assert!(2 * small < large && large < 6 * small, "{command}: {small}, and then {large}");
+        assert!(
+            2 * small < large && large < 6 * small,
+            "{command}: {small}, and then {large}"
+        );
     }
 }
 
@@ -120,13 +176,22 @@ fn reading_obeys_the_memory_budget() {
 }
 
 fn cross_product() -> String {
-    let (head, body) = (joined(12, ",", |n| format!("x{n}")), joined(12, ", ", |n| format!("A(x{n})")));
-    format!("database D {{ {} }}\nquery q({head}) :- {body}\n", joined(40, " ", |n| format!("A({n}).")))
+    let (head, body) = (
+        joined(12, ",", |n| format!("x{n}")),
+        joined(12, ", ", |n| format!("A(x{n})")),
+    );
+    format!(
+        "database D {{ {} }}\nquery q({head}) :- {body}\n",
+        joined(40, " ", |n| format!("A({n})."))
+    )
 }
 
 #[test]
 fn a_twelve_way_cross_product_is_incomplete() {
-    let ran = omq(&["run", "--json", "-"], cross_product() + "set work 100000; expect unknown eval q D");
+    let ran = omq(
+        &["run", "--json", "-"],
+        cross_product() + "set work 100000; expect unknown eval q D",
+    );
     let line: serde_json::Value = serde_json::from_str(&ran.out).unwrap();
     assert!(line["complete"] == false && line["answers"][0].as_array().unwrap().len() == 12);
 }
@@ -134,11 +199,21 @@ fn a_twelve_way_cross_product_is_incomplete() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_cap_on_memory_ends_a_command_and_not_the_process() {
-    let folder = folder(&[("cross.omq", &(cross_product() + "set timeout none; expect unknown eval q D count"))]);
+    let folder = folder(&[(
+        "cross.omq",
+        &(cross_product() + "set timeout none; expect unknown eval q D count"),
+    )]);
     let script = "ulimit -v 600000; RAYON_NUM_THREADS=2 exec \"$0\" run cross.omq";
     let mut shell = std::process::Command::new("sh");
-    let output = shell.args(["-c", script, env!("CARGO_BIN_EXE_omq")]).current_dir(folder.path()).output().unwrap();
-    assert!(output.status.success() && String::from_utf8_lossy(&output.stdout).contains("too little memory"));
+    let output = shell
+        .args(["-c", script, env!("CARGO_BIN_EXE_omq")])
+        .current_dir(folder.path())
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success()
+            && String::from_utf8_lossy(&output.stdout).contains("too little memory")
+    );
 }
 
 #[test]

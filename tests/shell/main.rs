@@ -33,18 +33,30 @@ struct Ran {
 /// The command, run in `folder` and kept away from the user's own settings.
 fn command(folder: &Path, args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_omq"));
-    command.args(args).current_dir(folder).env("OMQ_HOME", folder.join("home")).env_remove("NO_COLOR");
+    command
+        .args(args)
+        .current_dir(folder)
+        .env("OMQ_HOME", folder.join("home"))
+        .env_remove("NO_COLOR");
     command
 }
 
 fn omq_in(folder: &Path, args: &[&str], input: impl AsRef<[u8]>) -> Ran {
-    let mut child =
-        command(folder, args).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command(folder, args)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     // A command that refuses its arguments never reads this.
     let _ = child.stdin.take().unwrap().write_all(input.as_ref());
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Ran { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    Ran {
+        status: output.status.code().unwrap(),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
 }
 
 fn omq(args: &[&str], input: impl AsRef<[u8]>) -> Ran {
@@ -64,7 +76,12 @@ fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {
 
 /// What the statements of `text` print. They must succeed.
 fn report(session: &mut Session, text: &str) -> String {
-    session.run(text).unwrap_or_else(|error| panic!("{error}\nin: {text}")).iter().map(ToString::to_string).collect()
+    session
+        .run(text)
+        .unwrap_or_else(|error| panic!("{error}\nin: {text}"))
+        .iter()
+        .map(ToString::to_string)
+        .collect()
 }
 
 /// A path as a string of the session language.

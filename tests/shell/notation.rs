@@ -6,10 +6,16 @@ use super::{omq, report};
 
 fn rules(text: &str) -> String {
     let mut session = Session::new();
-    let outcomes = session.run(&format!("ontology O {{ {text} }}\nshow O")).unwrap_or_else(|it| panic!("{text}: {it}"));
+    let outcomes = session
+        .run(&format!("ontology O {{ {text} }}\nshow O"))
+        .unwrap_or_else(|it| panic!("{text}: {it}"));
     let shown: serde_json::Value = serde_json::from_str(&outcomes[1].json().unwrap()).unwrap();
-    let all = ["tgds", "constraints", "egds"].into_iter().flat_map(|kind| shown[kind].as_array().unwrap());
-    all.map(|rule| format!("{}.", rule["text"].as_str().unwrap())).collect::<Vec<_>>().join(" ")
+    let all = ["tgds", "constraints", "egds"]
+        .into_iter()
+        .flat_map(|kind| shown[kind].as_array().unwrap());
+    all.map(|rule| format!("{}.", rule["text"].as_str().unwrap()))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 #[test]
@@ -27,18 +33,42 @@ fn a_rule_of_a_book_is_the_plain_one() {
         ("∀x (∃y (R(x,y) ∧ B(y)) ← A(x)).", usual),
         ("A ⊑ ∃R.B.", "A(x) -> exists y. R(x,y), B(y)."),
         ("∀x (∃y R(x,y) → A(x)).", "R(x,y) -> A(x)."),
-        ("∀x y (R(x,y) → A(x) ∧ ∃z S(y,z)).", "R(x,y) -> exists z. A(x), S(y,z)."),
-        ("∀x,y,z (R(x,y) ∧ R(x,z) → (y = z)).", "R(x,y), R(x,z) -> y = z."),
+        (
+            "∀x y (R(x,y) → A(x) ∧ ∃z S(y,z)).",
+            "R(x,y) -> exists z. A(x), S(y,z).",
+        ),
+        (
+            "∀x,y,z (R(x,y) ∧ R(x,z) → (y = z)).",
+            "R(x,y), R(x,z) -> y = z.",
+        ),
         ("y = z <- R(x,y), R(x,z).", "R(x,y), R(x,z) -> y = z."),
         ("∀x (R(x,x) → ⊥).", "R(x,x) -> false."),
-        ("forall(x), exists -> exists.", "forall(x), exists() -> exists()."),
-        ("<-a>(x) <- <b#c>(x). } + { Goal <- A(x).", "c(x) -> <-a>(x). A(x) -> Goal()."),
+        (
+            "forall(x), exists -> exists.",
+            "forall(x), exists() -> exists().",
+        ),
+        (
+            "<-a>(x) <- <b#c>(x). } + { Goal <- A(x).",
+            "c(x) -> <-a>(x). A(x) -> Goal().",
+        ),
         ("A ⊑ ∃R. B ⊑ C.", "A(x) -> exists y. R(x,y). B(x) -> C(x)."),
-        ("A ⊑ ∃R. B. ∃R⁻ ⊑ C.", "A(x) -> exists y. R(x,y), B(y). R(x,y) -> C(y)."),
-        ("R ⊑ S. S ⊑ T. T ∘ T ⊑ T.", "R(x,y) -> S(x,y). S(x,y) -> T(x,y). T(x,y), T(y,z) -> T(x,z)."),
-        ("R ⊑ S. R(x,y) -> A(x).", "R(x,y) -> S(x,y). R(x,y) -> A(x)."),
+        (
+            "A ⊑ ∃R. B. ∃R⁻ ⊑ C.",
+            "A(x) -> exists y. R(x,y), B(y). R(x,y) -> C(y).",
+        ),
+        (
+            "R ⊑ S. S ⊑ T. T ∘ T ⊑ T.",
+            "R(x,y) -> S(x,y). S(x,y) -> T(x,y). T(x,y), T(y,z) -> T(x,z).",
+        ),
+        (
+            "R ⊑ S. R(x,y) -> A(x).",
+            "R(x,y) -> S(x,y). R(x,y) -> A(x).",
+        ),
         ("R ≡ S^-.", "R(x,y) -> S(y,x). S(x,y) -> R(y,x)."),
-        ("R/2 ⊑ ¬S. A ⊑ ¬B.", "R(x,y), S(x,y) -> false. A(x), B(x) -> false."),
+        (
+            "R/2 ⊑ ¬S. A ⊑ ¬B.",
+            "R(x,y), S(x,y) -> false. A(x), B(x) -> false.",
+        ),
         ("A ⊔ B ⊑ ∃R.{a}.", "A(x) -> R(x,\"a\"). B(x) -> R(x,\"a\")."),
         ("C ⊑ B. A ⊒ C.", "C(x) -> B(x). C(x) -> A(x)."),
     ] {
@@ -98,7 +128,10 @@ fn what_stays_refused_gets_its_translation() {
         "nothing",
         "database rules { }; A(x) -> B(x).",
     ];
-    let texts = clauses.map(|clause| format!("ontology O {{ {clause} }}")).into_iter().chain(others.map(String::from));
+    let texts = clauses
+        .map(|clause| format!("ontology O {{ {clause} }}"))
+        .into_iter()
+        .chain(others.map(String::from));
     let messages = texts.map(|text| {
         let error = Session::new().run(&text).expect_err(&text);
         format!("{text}\n  {error}\n  {}\n", error.hints().join("\n  "))
@@ -109,13 +142,25 @@ fn what_stays_refused_gets_its_translation() {
 #[test]
 fn nesting_has_a_limit() {
     let deep = |open: &str| open.repeat(100_000);
-    for clause in [deep("("), deep("∃R.") + "A ⊑ B", "A ⊑ ".to_owned() + &deep("¬"), "A ⊑ ".to_owned() + &deep("∃R.(")]
-    {
-        let error = Session::new().run(&format!("ontology O {{ {clause} }}")).unwrap_err();
-        assert!(error.message().contains("limit") || error.message().starts_with("expected"), "{error}");
+    for clause in [
+        deep("("),
+        deep("∃R.") + "A ⊑ B",
+        "A ⊑ ".to_owned() + &deep("¬"),
+        "A ⊑ ".to_owned() + &deep("∃R.("),
+    ] {
+        let error = Session::new()
+            .run(&format!("ontology O {{ {clause} }}"))
+            .unwrap_err();
+        assert!(
+            error.message().contains("limit") || error.message().starts_with("expected"),
+            "{error}"
+        );
     }
     let within = format!("A ⊑ {0}B. {0}B ⊑ C.", "∃R.".repeat(99));
-    report(&mut Session::new(), &format!("ontology O {{ {within} }}; expect {{a}} eval q(x) :- C(x). O {{ A(a). }}"));
+    report(
+        &mut Session::new(),
+        &format!("ontology O {{ {within} }}; expect {{a}} eval q(x) :- C(x). O {{ A(a). }}"),
+    );
 }
 
 #[test]
@@ -143,23 +188,43 @@ fn the_first_minute_needs_no_names() {
 #[test]
 fn a_long_list_of_facts_is_one_statement() {
     let facts: String = (0..20_000).map(|n| format!("R(a{n},b).\n")).collect();
-    assert_eq!(Session::new().run(&format!("{facts}expect 20000 facts")).unwrap().len(), 2);
+    assert_eq!(
+        Session::new()
+            .run(&format!("{facts}expect 20000 facts"))
+            .unwrap()
+            .len(),
+        2
+    );
 }
 
 #[test]
 fn likely_slips_get_a_warning() {
     for (text, warning) in [
         ("R(x,y) :- A(x).", "`y` is not in the body"),
-        ("R(x,!y) :- A(x).\nA(x) -> R(x,y).\nexists y. R(x,y) :- A(x).", ""),
+        (
+            "R(x,!y) :- A(x).\nA(x) -> R(x,y).\nexists y. R(x,y) :- A(x).",
+            "",
+        ),
         ("∀x (R(x,bob) → A(x)).", "`bob` has no quantifier"),
         ("∀x (∃y R(x,y) → A(x)).", ""),
-        ("example first; eval q D", "uses no rules, though O has some"),
-        ("example first; P(a).\n?- P(x).", "uses no rules, though O has some"),
-        ("example first; eval q none D; eval q O D; eval t(x) :- T(x). D", ""),
+        (
+            "example first; eval q D",
+            "uses no rules, though O has some",
+        ),
+        (
+            "example first; P(a).\n?- P(x).",
+            "uses no rules, though O has some",
+        ),
+        (
+            "example first; eval q none D; eval q O D; eval t(x) :- T(x). D",
+            "",
+        ),
     ] {
         let ran = omq(&["run", "-"], text);
         assert!(
-            ran.status == 0 && ran.err.contains(warning) && ran.err.is_empty() == warning.is_empty(),
+            ran.status == 0
+                && ran.err.contains(warning)
+                && ran.err.is_empty() == warning.is_empty(),
             "{text}: {}",
             ran.err
         );
@@ -169,7 +234,9 @@ fn likely_slips_get_a_warning() {
 /// The rules of `show O dl`, which cannot hold a `┆`.
 fn as_axioms(session: &mut Session) -> String {
     let table = report(session, "show O dl");
-    let cells = table.lines().filter_map(|line| Some(line.split_once('┆')?.1.trim_end_matches('│').trim()));
+    let cells = table
+        .lines()
+        .filter_map(|line| Some(line.split_once('┆')?.1.trim_end_matches('│').trim()));
     cells.skip(1).collect::<Vec<_>>().join("\n")
 }
 
@@ -177,18 +244,27 @@ fn as_axioms(session: &mut Session) -> String {
 fn a_rule_that_is_printed_as_an_axiom_reads_back_with_its_meaning() {
     let mut axioms = 0;
     for seed in 0..150 {
-        let (mut session, class) = (Session::new(), ["", "linear", "guarded", "regular"][seed % 4]);
-        report(&mut session, &format!("set work 200000; random ontology O {class} rules 3 seed {seed}"));
+        let (mut session, class) = (
+            Session::new(),
+            ["", "linear", "guarded", "regular"][seed % 4],
+        );
+        report(
+            &mut session,
+            &format!("set work 200000; random ontology O {class} rules 3 seed {seed}"),
+        );
         let printed = as_axioms(&mut session);
         axioms += printed.matches('⊑').count();
         report(
             &mut session,
-            &format!("ontology Back {{ {printed} }}; expect yes entails O Back; expect yes entails Back O"),
+            &format!(
+                "ontology Back {{ {printed} }}; expect yes entails O Back; expect yes entails Back O"
+            ),
         );
     }
     assert!(axioms > 100, "{axioms}");
     let mut session = Session::new();
-    let text = "A ⊓ ∃R⁻.B ⊑ ∃S.(B ⊓ ∃R.{a}).\n[loop] ∃R.Self ⊑ A.\nR ∘ S⁻ ⊑ R.\nU ⊑ V/2.\nA ⊓ B ⊑ ⊥.";
+    let text =
+        "A ⊓ ∃R⁻.B ⊑ ∃S.(B ⊓ ∃R.{a}).\n[loop] ∃R.Self ⊑ A.\nR ∘ S⁻ ⊑ R.\nU ⊑ V/2.\nA ⊓ B ⊑ ⊥.";
     report(&mut session, &format!("ontology O {{ {text} }}"));
     assert_eq!(as_axioms(&mut session), text);
 }
@@ -213,9 +289,15 @@ fn chase_eval_and_why_take_their_operands_in_a_row() {
     let mut session = Session::new();
     report(&mut session, "example first");
     let ended = report(&mut session, "expect 5 chase O without back D");
-    assert!(ended.contains("complete") && ended.contains("R(b,_:1)."), "{ended}");
+    assert!(
+        ended.contains("complete") && ended.contains("R(b,_:1)."),
+        "{ended}"
+    );
     assert!(report(&mut session, "expect unknown chase O D as C").contains("never ends"));
-    report(&mut session, "step C; expect {a, b} eval q (O, D); expect yes why q O D (a); expect no why q none D (a)");
+    report(
+        &mut session,
+        "step C; expect {a, b} eval q (O, D); expect yes why q O D (a); expect no why q none D (a)",
+    );
 }
 
 #[test]

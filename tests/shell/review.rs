@@ -15,8 +15,16 @@ fn functional(axioms: &str) -> String {
 }
 
 fn diff(old: &str, new: &str, flags: &[&str]) -> Ran {
-    let folder = folder(&[("old", old), ("new", new), ("q.rq", "SELECT ?x { ?x :part_of [ a :O_3 ] }")]);
-    omq_in(folder.path(), &[&["diff", "old", "new"], flags].concat(), "")
+    let folder = folder(&[
+        ("old", old),
+        ("new", new),
+        ("q.rq", "SELECT ?x { ?x :part_of [ a :O_3 ] }"),
+    ]);
+    omq_in(
+        folder.path(),
+        &[&["diff", "old", "new"], flags].concat(),
+        "",
+    )
 }
 
 fn fields(ran: &Ran) -> Value {
@@ -25,14 +33,16 @@ fn fields(ran: &Ran) -> Value {
 
 #[test]
 fn a_hierarchy_and_its_reasons() {
-    let text =
-        "import owl \"o\" as O\nhierarchy O\nhierarchy O around \"finger\"\nwhy O O_8\nwhy O O_9 O_1\nwhy O O_1 O_9";
+    let text = "import owl \"o\" as O\nhierarchy O\nhierarchy O around \"finger\"\nwhy O O_8\nwhy O O_9 O_1\nwhy O O_1 O_9";
     insta::assert_snapshot!(omq_in(folder(&[("o", NEW)]).path(), &["run", "-"], text).out);
 }
 
 #[test]
 fn a_report_for_the_terminal_and_for_a_pull_request() {
-    let (text, markdown) = (diff(OLD, NEW, &["--queries", "q.rq"]), diff(OLD, NEW, &["--markdown"]));
+    let (text, markdown) = (
+        diff(OLD, NEW, &["--queries", "q.rq"]),
+        diff(OLD, NEW, &["--markdown"]),
+    );
     assert_eq!((text.status, markdown.status, &*text.err), (1, 1, ""));
     insta::assert_snapshot!(text.out + &markdown.out);
 }
@@ -40,47 +50,107 @@ fn a_report_for_the_terminal_and_for_a_pull_request() {
 #[test]
 fn a_renamed_class_is_one_entry() {
     let version = |name: &str| {
-        let below: String = (0..300).map(|n| format!("SubClassOf(:C{n} :{name}) SubClassOf(:D{n} :C{n}) ")).collect();
+        let below: String = (0..300)
+            .map(|n| format!("SubClassOf(:C{n} :{name}) SubClassOf(:D{n} :C{n}) "))
+            .collect();
         functional(&format!("{below} SubClassOf(:{name} :Top)"))
     };
     let (old, new) = (version("Before"), version("After"));
-    assert_eq!(fields(&diff(&old, &new, &["--json"]))["lost_subsumptions"].as_array().unwrap().len(), 601);
+    assert_eq!(
+        fields(&diff(&old, &new, &["--json"]))["lost_subsumptions"]
+            .as_array()
+            .unwrap()
+            .len(),
+        601
+    );
     insta::assert_snapshot!(diff(&old, &new, &[]).out);
 }
 
 #[test]
 fn the_status_follows_from_what_is_proven() {
-    let some = |filler: &str| format!("SubClassOf(:A ObjectSomeValuesFrom(:r :{filler})) SubClassOf(:B :C)");
+    let some = |filler: &str| {
+        format!("SubClassOf(:A ObjectSomeValuesFrom(:r :{filler})) SubClassOf(:B :C)")
+    };
     for (old, new, flags, status) in [
         (some("B"), some("C"), &[][..], 0),
         (some("B"), some("C"), &["--strict"], 1),
         (some("B"), some("B") + &some("C"), &["--strict"], 0),
         (some("B"), some("B") + "SubClassOf(:New :A)", &[], 0),
         (some("B"), some("B") + "SubClassOf(:r :A)", &[], 0),
-        (some("B"), some("B") + "SubClassOf(:New owl:Nothing)", &[], 1),
-        (some("B"), some("B") + "FunctionalObjectProperty(:r)", &[], 3),
-        (some("B") + "ClassAssertion(:B :b)", some("B") + "ClassAssertion(:C :b)", &[], 1),
-        (some("B") + "ClassAssertion(:B :b)", some("B") + "ClassAssertion(:B :b) ClassAssertion(:C :b)", &[], 0),
-        (some("B") + "SubClassOf(:X1 :X2)", some("B"), &["--quick"], 1),
-        (some("B") + "SubClassOf(:X1 :X2)", some("B"), &["--namespace", "A", "--namespace", "http://e/B"], 0),
+        (
+            some("B"),
+            some("B") + "SubClassOf(:New owl:Nothing)",
+            &[],
+            1,
+        ),
+        (
+            some("B"),
+            some("B") + "FunctionalObjectProperty(:r)",
+            &[],
+            3,
+        ),
+        (
+            some("B") + "ClassAssertion(:B :b)",
+            some("B") + "ClassAssertion(:C :b)",
+            &[],
+            1,
+        ),
+        (
+            some("B") + "ClassAssertion(:B :b)",
+            some("B") + "ClassAssertion(:B :b) ClassAssertion(:C :b)",
+            &[],
+            0,
+        ),
+        (
+            some("B") + "SubClassOf(:X1 :X2)",
+            some("B"),
+            &["--quick"],
+            1,
+        ),
+        (
+            some("B") + "SubClassOf(:X1 :X2)",
+            some("B"),
+            &["--namespace", "A", "--namespace", "http://e/B"],
+            0,
+        ),
         (some("B"), some("B"), &["--namespace", "Z"], 2),
     ] {
         let ran = diff(&functional(&old), &functional(&new), flags);
-        assert_eq!(ran.status, status, "{old} / {new} {flags:?}\n{}{}", ran.out, ran.err);
+        assert_eq!(
+            ran.status, status,
+            "{old} / {new} {flags:?}\n{}{}",
+            ran.out, ran.err
+        );
     }
     let ran = diff(&functional(&some("B")), &functional(&some("C")), &[]);
-    assert!(ran.out.contains("q(x) :- r(x,y), B(y)") && ran.out.contains("only Old has the answer"), "{}", ran.out);
+    assert!(
+        ran.out.contains("q(x) :- r(x,y), B(y)") && ran.out.contains("only Old has the answer"),
+        "{}",
+        ran.out
+    );
 }
 
 #[test]
 fn hints_name_flags_and_labels_stay_text() {
     let label = "AnnotationAssertion(rdfs:label :B \"``@all | <img src=x> [a](b)\n# #1\")";
     let many: String = (0..100).map(|n| format!("SubClassOf(:A{n} :B) ")).collect();
-    let (old, new) = (functional(&format!("{label} {many} SubClassOf(:B :C)")), functional("SubClassOf(:B :C)"));
+    let (old, new) = (
+        functional(&format!("{label} {many} SubClassOf(:B :C)")),
+        functional("SubClassOf(:B :C)"),
+    );
     let ran = diff(&old, &new, &["--markdown"]);
-    assert!(ran.out.contains("`--all`") && !ran.out.contains("`set "), "{}", ran.out);
+    assert!(
+        ran.out.contains("`--all`") && !ran.out.contains("`set "),
+        "{}",
+        ran.out
+    );
     for line in ran.out.lines().filter(|line| line.contains("@all")) {
-        assert!(line.split("```").step_by(2).all(|outside| !outside.contains(['@', '<', '#'])), "{line}");
+        assert!(
+            line.split("```")
+                .step_by(2)
+                .all(|outside| !outside.contains(['@', '<', '#'])),
+            "{line}"
+        );
     }
     assert!(diff(&old, &new, &["--all"]).out.contains("A99"));
 }
@@ -92,24 +162,56 @@ fn swrl_rules_fire_on_nulls_unless_that_is_too_much_to_settle() {
         ClassAtom(:B Variable(:y))) Head(ObjectPropertyAtom(:t Variable(:x) Variable(:w))))";
     let axioms = "SubClassOf(:A ObjectSomeValuesFrom(:r :B)) SubClassOf(:B ObjectSomeValuesFrom(:s :C)) ObjectPropertyDomain(:t :D)";
     for (padding, expected) in [(0, (true, Value::Null)), (700, (false, json!(true)))] {
-        let more: String = (0..padding).map(|n| format!("SubClassOf(:P{n} :Q) ")).collect();
+        let more: String = (0..padding)
+            .map(|n| format!("SubClassOf(:P{n} :Q) "))
+            .collect();
         let folder = folder(&[("o", &functional(&format!("{rule} {axioms} {more}")))]);
-        let mut found = fields(&omq_in(folder.path(), &["run", "--json", "-"], "import owl \"o\" as O; hierarchy O"));
-        let has_it = found["subsumptions"].as_array().unwrap().contains(&json!(["A", "D"]));
+        let mut found = fields(&omq_in(
+            folder.path(),
+            &["run", "--json", "-"],
+            "import owl \"o\" as O; hierarchy O",
+        ));
+        let has_it = found["subsumptions"]
+            .as_array()
+            .unwrap()
+            .contains(&json!(["A", "D"]));
         assert_eq!((has_it, found["named_individuals_only"].take()), expected);
     }
 }
 
 fn git(folder: &Path, args: &[&str]) {
-    let identity = ["-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"];
-    assert!(Command::new("git").args(identity).args(args).current_dir(folder).output().unwrap().status.success());
+    let identity = [
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.org",
+        "-c",
+        "commit.gpgsign=false",
+    ];
+    assert!(
+        Command::new("git")
+            .args(identity)
+            .args(args)
+            .current_dir(folder)
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
 }
 
 #[test]
 fn each_git_revision_has_its_own_imports() {
     let catalog = "<catalog><uri name='http://e/upper' uri='../parts/upper.ofn'/></catalog>";
-    let (main, upper) = (functional("Import(:upper) SubClassOf(:A :B)"), functional("SubClassOf(:B :C)"));
-    let folder = folder(&[("src/o.ofn", &main), ("src/catalog-v001.xml", catalog), ("parts/upper.ofn", &upper)]);
+    let (main, upper) = (
+        functional("Import(:upper) SubClassOf(:A :B)"),
+        functional("SubClassOf(:B :C)"),
+    );
+    let folder = folder(&[
+        ("src/o.ofn", &main),
+        ("src/catalog-v001.xml", catalog),
+        ("parts/upper.ofn", &upper),
+    ]);
     let root = folder.path();
     git(root, &["init"]);
     for upper in [&upper, &functional("Declaration(Class(:C))")] {
@@ -118,14 +220,30 @@ fn each_git_revision_has_its_own_imports() {
         git(root, &["commit", "-m", "edit"]);
     }
     std::fs::remove_dir_all(root.join("parts")).unwrap();
-    let run = |at: &str, args: &[&str]| omq_in(&root.join(at), &[&["diff", "--json", "--git"], args].concat(), "");
-    for ran in [run(".", &["src/o.ofn", "HEAD~", "HEAD"]), run("src", &["o.ofn", "HEAD~", "HEAD"])] {
-        assert_eq!(fields(&ran)["lost_subsumptions"], json!([["A", "C"], ["B", "C"]]));
+    let run = |at: &str, args: &[&str]| {
+        omq_in(
+            &root.join(at),
+            &[&["diff", "--json", "--git"], args].concat(),
+            "",
+        )
+    };
+    for ran in [
+        run(".", &["src/o.ofn", "HEAD~", "HEAD"]),
+        run("src", &["o.ofn", "HEAD~", "HEAD"]),
+    ] {
+        assert_eq!(
+            fields(&ran)["lost_subsumptions"],
+            json!([["A", "C"], ["B", "C"]])
+        );
     }
-    assert_eq!(run(".", &["src/o.ofn", "HEAD~", "HEAD", "--no-imports"]).status, 0);
-    for (args, cause) in
-        [(["src/o.ofn", "none", "HEAD"], "the revision none"), (["p.ofn", "HEAD", "HEAD"], "no such file")]
-    {
+    assert_eq!(
+        run(".", &["src/o.ofn", "HEAD~", "HEAD", "--no-imports"]).status,
+        0
+    );
+    for (args, cause) in [
+        (["src/o.ofn", "none", "HEAD"], "the revision none"),
+        (["p.ofn", "HEAD", "HEAD"], "no such file"),
+    ] {
         let ran = run(".", &args);
         assert!(ran.status == 2 && ran.err.contains(cause), "{}", ran.err);
     }

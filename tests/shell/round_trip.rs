@@ -51,7 +51,16 @@ const CONSTANTS: &[&str] = &[
 ];
 
 const VARIABLES: &[&str] = &["x", "y", "z1", "?X", "?1", "x'", "exists", "true", "é"];
-const LABELS: &[&str] = &["", "", "[back] ", "[a b; # (] ", r#"["]\n"] "#, "[] ", "[12] ", "[“q”] "];
+const LABELS: &[&str] = &[
+    "",
+    "",
+    "[back] ",
+    "[a b; # (] ",
+    r#"["]\n"] "#,
+    "[] ",
+    "[12] ",
+    "[“q”] ",
+];
 
 struct Writer(Rng);
 
@@ -60,14 +69,29 @@ impl Writer {
         items[self.0.usize(..items.len())]
     }
 
-    fn several(&mut self, least: usize, separator: &str, mut item: impl FnMut(&mut Self) -> String) -> String {
-        (0..self.0.usize(least..4)).map(|_| item(self)).collect::<Vec<_>>().join(separator)
+    fn several(
+        &mut self,
+        least: usize,
+        separator: &str,
+        mut item: impl FnMut(&mut Self) -> String,
+    ) -> String {
+        (0..self.0.usize(least..4))
+            .map(|_| item(self))
+            .collect::<Vec<_>>()
+            .join(separator)
     }
 
     fn atom(&mut self, terms: &[&str]) -> String {
         let (pred, arity) = self.pick(PREDS);
-        let args: Vec<&str> =
-            (0..arity).map(|_| if self.0.u8(..3) == 0 { self.pick(CONSTANTS) } else { self.pick(terms) }).collect();
+        let args: Vec<&str> = (0..arity)
+            .map(|_| {
+                if self.0.u8(..3) == 0 {
+                    self.pick(CONSTANTS)
+                } else {
+                    self.pick(terms)
+                }
+            })
+            .collect();
         format!("{pred}({})", args.join(", "))
     }
 
@@ -89,7 +113,11 @@ impl Writer {
 
     fn query(&mut self) -> String {
         self.several(1, " | ", |writer| {
-            let (var, constant, body) = (writer.pick(VARIABLES), writer.pick(CONSTANTS), writer.atoms());
+            let (var, constant, body) = (
+                writer.pick(VARIABLES),
+                writer.pick(CONSTANTS),
+                writer.atoms(),
+            );
             match writer.0.u8(..6) {
                 0 => format!("q({constant}, {constant}) :- true"),
                 1 => "q(x, y) :- false".to_owned(),
@@ -100,7 +128,9 @@ impl Writer {
     }
 
     fn facts(&mut self) -> String {
-        self.several(0, " ", |writer| writer.atom(&["a", "true", "_:1", "_:9", "_:named", "_:007"]) + ".")
+        self.several(0, " ", |writer| {
+            writer.atom(&["a", "true", "_:1", "_:9", "_:named", "_:007"]) + "."
+        })
     }
 
     fn session(&mut self) -> String {
@@ -110,20 +140,51 @@ impl Writer {
             self.query(),
             self.facts()
         );
-        let inline = format!("omq Inline = (*, O + {{ {} }}, {})", self.rules(), self.query());
+        let inline = format!(
+            "omq Inline = (*, O + {{ {} }}, {})",
+            self.rules(),
+            self.query()
+        );
         let witness = format!("witness = D + {{ {} }}", self.facts());
-        let extras =
-            [&inline, &witness, "database E = D only S", "ontology O = O + O", "drop S", "set timeout 0.5", "drop D"];
-        text.extend(extras.into_iter().filter(|_| self.0.bool()).flat_map(|statement| [statement, "\n"]));
+        let extras = [
+            &inline,
+            &witness,
+            "database E = D only S",
+            "ontology O = O + O",
+            "drop S",
+            "set timeout 0.5",
+            "drop D",
+        ];
+        text.extend(
+            extras
+                .into_iter()
+                .filter(|_| self.0.bool())
+                .flat_map(|statement| [statement, "\n"]),
+        );
         text
     }
 }
 
 /// All that can be seen of a session.
 fn looks(session: &mut Session) -> String {
-    let shown = ["list", "set", "witness", "show O", "show q", "show D", "show S", "show E", "show Q about of"];
+    let shown = [
+        "list",
+        "set",
+        "witness",
+        "show O",
+        "show q",
+        "show D",
+        "show S",
+        "show E",
+        "show Q about of",
+    ];
     shown
-        .map(|text| session.run(text).map_or_else(|error| error.to_string(), |outcomes| outcomes[0].to_string()))
+        .map(|text| {
+            session.run(text).map_or_else(
+                |error| error.to_string(),
+                |outcomes| outcomes[0].to_string(),
+            )
+        })
         .concat()
 }
 
@@ -150,12 +211,19 @@ fn what_is_shown_parses_back_to_the_same_object() {
         let mut writer = Writer(Rng::with_seed(seed));
         let mut session = Session::new();
         let exact = |session: &mut Session, rules: &str, query: &str, facts: &str| {
-            let text =
-                format!("ontology O {{ {rules} }}\nquery {query}\ndatabase D {{ {facts}\n}}\nsave {}", quoted(&path));
+            let text = format!(
+                "ontology O {{ {rules} }}\nquery {query}\ndatabase D {{ {facts}\n}}\nsave {}",
+                quoted(&path)
+            );
             report(session, &text);
             fs::read_to_string(&path).unwrap()
         };
-        let before = exact(&mut session, &writer.rules(), &writer.query(), &writer.facts());
+        let before = exact(
+            &mut session,
+            &writer.rules(),
+            &writer.query(),
+            &writer.facts(),
+        );
         let mut listing = |name: &str| {
             let shown = report(&mut session, &format!("show {name}"));
             let cell = |line: &str| Some(line.split_once('┆')?.1.trim_end_matches('│').to_owned());
@@ -166,6 +234,10 @@ fn what_is_shown_parses_back_to_the_same_object() {
             lines.join("\n")
         };
         let (rules, query, facts) = (listing("O"), listing("q"), listing("D"));
-        assert_eq!(exact(&mut session, &rules, &query, &facts), before, "seed {seed}");
+        assert_eq!(
+            exact(&mut session, &rules, &query, &facts),
+            before,
+            "seed {seed}"
+        );
     }
 }

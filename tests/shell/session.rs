@@ -7,9 +7,15 @@ use super::report;
 #[test]
 fn undo_takes_back_changes_and_keeps_the_latest_witness() {
     let mut session = Session::new();
-    report(&mut session, "schema A { }; schema B { }; witness = { P(a). }; list");
+    report(
+        &mut session,
+        "schema A { }; schema B { }; witness = { P(a). }; list",
+    );
     assert_eq!(report(&mut session, "undo"), "undid: schema B { }\n");
-    report(&mut session, "expect 1 list; expect 1 witness; drop witness");
+    report(
+        &mut session,
+        "expect 1 list; expect 1 witness; drop witness",
+    );
     assert!(session.run("witness").is_err());
     report(&mut session, "undo; witness as W; expect 1 show W");
 }
@@ -18,7 +24,12 @@ fn undo_takes_back_changes_and_keeps_the_latest_witness() {
 fn a_failed_statement_changes_nothing() {
     let mut session = Session::new();
     let before = report(&mut session, "example first") + &report(&mut session, "list");
-    for statement in ["drop D, nothing", "schema S { } trailing", "expect 9 drop D", "set rows 5 6"] {
+    for statement in [
+        "drop D, nothing",
+        "schema S { } trailing",
+        "expect 9 drop D",
+        "set rows 5 6",
+    ] {
         assert!(session.run(statement).is_err(), "{statement}");
     }
     assert!(before.ends_with(&report(&mut session, "list")));
@@ -34,7 +45,10 @@ fn help_finds_commands_by_what_they_do() {
 
 fn first() -> Session {
     let mut session = Session::new();
-    report(&mut session, "example first; omq Less = (S, O without back, q)");
+    report(
+        &mut session,
+        "example first; omq Less = (S, O without back, q)",
+    );
     session
 }
 
@@ -48,22 +62,33 @@ fn whatever_replaces_an_object_says_so() {
         "saturate Q as Q",
         "search 1..9 { random database D; expect 99 show D }",
     ] {
-        assert!(report(&mut first(), statement).contains("This replaces"), "{statement}");
+        assert!(
+            report(&mut first(), statement).contains("This replaces"),
+            "{statement}"
+        );
     }
 }
 
 #[test]
 fn a_name_that_gets_no_result_is_reported() {
     assert!(report(&mut first(), "contain Q u as W").contains("W is not defined"));
-    assert!(report(&mut first(), "contain Q Less as W; contain Q u as W").contains("W stays as it was"));
+    assert!(
+        report(&mut first(), "contain Q Less as W; contain Q u as W").contains("W stays as it was")
+    );
 }
 
 #[test]
 fn two_ways_to_write_a_command_give_one_report() {
     for [one, other] in [
-        ["contain Q Less consistent as W", "contain Q Less as W consistent"],
+        [
+            "contain Q Less consistent as W",
+            "contain Q Less as W consistent",
+        ],
         ["eval Q D count by types", "eval Q D by types count"],
-        ["encode D core (a) over S as L", "encode D as L over S core (a)"],
+        [
+            "encode D core (a) over S as L",
+            "encode D as L over S core (a)",
+        ],
         ["unravel D core (a) depth 2", "unravel D depth 2 core (a)"],
         ["squid q arity 3 count", "squid q count arity 3"],
         ["consistent O D", "consistent (O, D)"],
@@ -71,7 +96,10 @@ fn two_ways_to_write_a_command_give_one_report() {
         ["contain Q { p(x) :- P(x) }", "contain Q p(x) :- P(x)"],
         ["hom { p(x) :- R(x,y) } q", "hom p(x) :- R(x,y) q"],
         ["show O 2", "show O back"],
-        ["expect weakly_guarded classify O", "expect weakly guarded classify O"],
+        [
+            "expect weakly_guarded classify O",
+            "expect weakly guarded classify O",
+        ],
     ] {
         assert_eq!(report(&mut first(), one), report(&mut first(), other));
     }
@@ -83,16 +111,27 @@ fn an_expression_drops_facts_and_is_shown() {
         &mut first(),
         "expect 1 show D without { T(a). }; expect 2 show O without back; expect 1 show S without { P/1 }; expect 3 show of O; expect 0 show none; expect 1 show p :- A",
     );
-    assert!(first().run("show D without { T(z). }").unwrap_err().message().contains("no fact T(z)"));
+    assert!(
+        first()
+            .run("show D without { T(z). }")
+            .unwrap_err()
+            .message()
+            .contains("no fact T(z)")
+    );
 }
 
 #[test]
 fn a_mistyped_predicate_is_noticed_under_the_open_schema() {
     let warnings = |pred: &str| {
-        let text = format!("eval (*, {{ Professor(x) -> Person(x). }}, p(x) :- {pred}(x)) {{ Lecturer(a). }}");
+        let text = format!(
+            "eval (*, {{ Professor(x) -> Person(x). }}, p(x) :- {pred}(x)) {{ Lecturer(a). }}"
+        );
         Session::new().run(&text).unwrap()[0].warnings().len()
     };
-    assert_eq!(["Professr", "Lecturor", "Lecturer", "Student"].map(warnings), [1, 1, 0, 0]);
+    assert_eq!(
+        ["Professr", "Lecturor", "Lecturer", "Student"].map(warnings),
+        [1, 1, 0, 0]
+    );
 }
 
 #[test]
@@ -107,22 +146,37 @@ fn the_library_types_cross_threads() {
         std::thread::spawn(move || value).join().unwrap()
     }
     let mut session = shared(first());
-    assert_eq!(shared(session.run("contain Q u").unwrap().remove(0)).verdict(), Some(omq::Verdict::Yes));
-    assert_eq!(shared(session.run("oops").unwrap_err()).kind(), omq::ErrorKind::Input);
+    assert_eq!(
+        shared(session.run("contain Q u").unwrap().remove(0)).verdict(),
+        Some(omq::Verdict::Yes)
+    );
+    assert_eq!(
+        shared(session.run("oops").unwrap_err()).kind(),
+        omq::ErrorKind::Input
+    );
 }
 
 #[test]
 fn an_option_that_is_given_again_replaces_the_earlier_one_with_a_warning() {
     for [repeated, plain] in [
         ["export sql Q sqlite sqlite", "export sql Q sqlite"],
-        ["export sql Q sqlite nulls spark", "export sql Q nulls spark"],
-        ["export csv eval Q D header header", "export csv eval Q D header"],
+        [
+            "export sql Q sqlite nulls spark",
+            "export sql Q nulls spark",
+        ],
+        [
+            "export csv eval Q D header header",
+            "export csv eval Q D header",
+        ],
         ["random query p atoms 1 atoms 2", "random query p atoms 2"],
         ["eval Q D by chase by types", "eval Q D by types"],
         ["contain Q u table table", "contain Q u table"],
     ] {
         let outcome = first().run(repeated).unwrap().remove(0);
-        assert!(matches!(outcome.warnings(), [only] if only.message().contains("was given before")), "{repeated}");
+        assert!(
+            matches!(outcome.warnings(), [only] if only.message().contains("was given before")),
+            "{repeated}"
+        );
         assert_eq!(outcome.to_string(), report(&mut first(), plain));
     }
 }
@@ -133,21 +187,39 @@ fn the_kinds_of_its_names_say_how_a_statement_is_read() {
     assert!(verdict("chase X = O D; why X T(a)").contains("T(a) is in the database"));
     assert!(verdict("omq X = Q; database T = D; why X T(a)").contains("(a) is an answer"));
     assert!(verdict("database count = D; squid Q count").contains("has this match"));
-    assert!(first().run("step O").unwrap_err().message().contains("is an ontology, but a chase or trace is wanted"));
+    assert!(
+        first()
+            .run("step O")
+            .unwrap_err()
+            .message()
+            .contains("is an ontology, but a chase or trace is wanted")
+    );
 }
 
 #[test]
 fn undo_forgets_that_a_name_had_two_arities() {
     let folder = crate::folder(&[("two.dlgp", "p(a). p(a,b).")]);
-    let import = format!("import dlgp {} as N", crate::quoted(&folder.path().join("two.dlgp")));
+    let import = format!(
+        "import dlgp {} as N",
+        crate::quoted(&folder.path().join("two.dlgp"))
+    );
     let later = "database One { p(a). }; database Two { p(a,b). }; show One";
     for change in [&*import, "database N { p/1(a). p/2(a,b). }"] {
         let mut session = Session::new();
         report(&mut session, change);
         assert!(report(&mut session.clone(), later).contains("p/1(a)"));
         report(&mut session, "undo");
-        assert_eq!(report(&mut session, later), report(&mut Session::new(), later));
-        assert!(session.run("show One + Two").unwrap_err().message().contains("arity"));
+        assert_eq!(
+            report(&mut session, later),
+            report(&mut Session::new(), later)
+        );
+        assert!(
+            session
+                .run("show One + Two")
+                .unwrap_err()
+                .message()
+                .contains("arity")
+        );
     }
 }
 
@@ -157,7 +229,9 @@ fn what_fits_in_a_budget_of_work_does_not_depend_on_earlier_commands() {
     let mut cold = Session::new();
     report(
         &mut cold,
-        &format!("ontology O {{ R(x,y), R(y,z) -> R(x,z). }}; database D {{ {path} }}; query q(x) :- R(x,60)"),
+        &format!(
+            "ontology O {{ R(x,y), R(y,z) -> R(x,z). }}; database D {{ {path} }}; query q(x) :- R(x,60)"
+        ),
     );
     let limited = "set work 2000; expect unknown eval (*, O, q) D count";
     let before = report(&mut cold.clone(), limited);
@@ -168,12 +242,21 @@ fn what_fits_in_a_budget_of_work_does_not_depend_on_earlier_commands() {
 #[test]
 fn an_object_of_another_session_is_refused() {
     let (own, other) = (first(), first());
-    let error = own.eval(&own.omq("Q").unwrap(), &other.database("D").unwrap(), omq::Budget::default()).unwrap_err();
+    let error = own
+        .eval(
+            &own.omq("Q").unwrap(),
+            &other.database("D").unwrap(),
+            omq::Budget::default(),
+        )
+        .unwrap_err();
     assert!(error.message().contains("another session"));
 }
 
 #[test]
 fn namesakes_that_are_written_inline_keep_their_iris() {
-    let shown = report(&mut Session::new(), "show { T(<http://e.org/a#c>). T(<http://e.org/b#c>). }");
+    let shown = report(
+        &mut Session::new(),
+        "show { T(<http://e.org/a#c>). T(<http://e.org/b#c>). }",
+    );
     assert!(shown.contains("a#c") && shown.contains("b#c"), "{shown}");
 }

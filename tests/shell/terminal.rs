@@ -18,7 +18,10 @@ struct Terminal(PtySession);
 impl Terminal {
     fn open(folder: &Path, args: &[&str], env: &[(&str, &str)]) -> Terminal {
         let mut command = command(folder, args);
-        command.env("TERM", "xterm").env("NO_COLOR", "1").envs(env.iter().copied());
+        command
+            .env("TERM", "xterm")
+            .env("NO_COLOR", "1")
+            .envs(env.iter().copied());
         Terminal(spawn_command(command, Some(PATIENCE.as_millis() as u64)).unwrap())
     }
 
@@ -60,7 +63,10 @@ impl Terminal {
 fn a_statement_goes_on_over_lines_and_an_error_keeps_the_session() {
     let folder = folder(&[]);
     let mut terminal = Terminal::prompt(folder.path());
-    terminal.shows("ontology O {\r\tA(x) -> B(x).\r\rB(x) -> C(x). }\r", "ontology O: 2 rules");
+    terminal.shows(
+        "ontology O {\r\tA(x) -> B(x).\r\rB(x) -> C(x). }\r",
+        "ontology O: 2 rules",
+    );
     terminal.shows("ontology O { A(x -> B(x). }\r", "error: expected");
     terminal.shows("show (O\r\r", "error: expected `,`");
     terminal.keys("ontology O {\r\x03");
@@ -72,7 +78,10 @@ fn a_statement_goes_on_over_lines_and_an_error_keeps_the_session() {
 fn pasted_lines_all_run_with_or_without_brackets() {
     let folder = folder(&[]);
     let mut terminal = Terminal::prompt(folder.path());
-    terminal.shows("\x1b[200~schema A { }\nquery q(x) :- A(x)\n\t| B(x).\x1b[201~\r", "2 CQs");
+    terminal.shows(
+        "\x1b[200~schema A { }\nquery q(x) :- A(x)\n\t| B(x).\x1b[201~\r",
+        "2 CQs",
+    );
     terminal.send("schema B { }\rschema C { }\rexpect 4 list\r");
     terminal.until("as expected");
 }
@@ -82,8 +91,14 @@ fn tab_completes_and_the_history_outlives_the_prompt() {
     let folder = folder(&[("zoo.omq", "ontology Zoo { Penguin(x) -> Bird(x). }")]);
     let mut terminal = Terminal::prompt(folder.path());
     terminal.shows("loa\t\"zo\t\r", "loaded 1 object");
-    terminal.shows("ontology More = Z\t + { Peng\t(x) \\to\t \\exi\t y. Egg(y). }\r", "2 rules");
-    terminal.shows("show More about Penguin\r", "Penguin(x) -> exists y. Egg(y).");
+    terminal.shows(
+        "ontology More = Z\t + { Peng\t(x) \\to\t \\exi\t y. Egg(y). }\r",
+        "2 rules",
+    );
+    terminal.shows(
+        "show More about Penguin\r",
+        "Penguin(x) -> exists y. Egg(y).",
+    );
     terminal.leave("\x04");
     Terminal::prompt(folder.path()).shows("\x1b[A\x1b[A\x1b[A\r", "loaded 1 object");
 }
@@ -102,9 +117,11 @@ fn ctrl_c_stops_a_command_under_its_progress_line_and_keeps_the_session() {
 #[test]
 fn colour_follows_the_environment() {
     let folder = folder(&[]);
-    for (env, coloured) in
-        [(&[("NO_COLOR", "")][..], true), (&[], false), (&[("NO_COLOR", ""), ("TERM", "dumb")], false)]
-    {
+    for (env, coloured) in [
+        (&[("NO_COLOR", "")][..], true),
+        (&[], false),
+        (&[("NO_COLOR", ""), ("TERM", "dumb")], false),
+    ] {
         let mut terminal = Terminal::open(folder.path(), &[], env);
         terminal.until("omq> ");
         terminal.send("database D {\nA(a). }; show D; list; quit\n");
@@ -128,9 +145,18 @@ fn tables_and_errors_fit_the_terminal() {
     terminal.send("load \"wide.omq\"\nquit\n");
     let shown = terminal.0.exp_eof().unwrap();
     // The terminal's reader gives a character for each byte, so the bytes that continue one are not counted.
-    let width = |line: &str| line.chars().filter(|c| !('\u{80}'..'\u{c0}').contains(c)).count();
+    let width = |line: &str| {
+        line.chars()
+            .filter(|c| !('\u{80}'..'\u{c0}').contains(c))
+            .count()
+    };
     assert!(shown.contains("B(x)") && shown.contains("found `)`"));
-    assert!(shown.lines().all(|line| width(line.trim_start_matches("omq> ")) <= 80), "{shown}");
+    assert!(
+        shown
+            .lines()
+            .all(|line| width(line.trim_start_matches("omq> ")) <= 80),
+        "{shown}"
+    );
 }
 
 #[test]
@@ -139,8 +165,14 @@ fn a_killed_session_is_offered_back_once_and_a_running_one_never() {
     let mut first = Terminal::prompt(folder.path());
     first.keys("database Precious { A(a). }\r");
     let copied = || {
-        let mut files = fs::read_dir(folder.path().join("home/open")).unwrap().flatten();
-        files.any(|file| file.path().extension().is_some_and(|extension| extension == "omq"))
+        let mut files = fs::read_dir(folder.path().join("home/open"))
+            .unwrap()
+            .flatten();
+        files.any(|file| {
+            file.path()
+                .extension()
+                .is_some_and(|extension| extension == "omq")
+        })
     };
     let start = Instant::now();
     while !copied() && start.elapsed() < PATIENCE {
@@ -163,9 +195,18 @@ fn every_lost_session_is_offered() {
         ("home/open/b.omq", "database Second { A(b). }"),
     ]);
     let earlier = std::time::SystemTime::now() - Duration::from_secs(60);
-    fs::File::options().write(true).open(folder.path().join("home/open/a.omq")).unwrap().set_modified(earlier).unwrap();
+    fs::File::options()
+        .write(true)
+        .open(folder.path().join("home/open/a.omq"))
+        .unwrap()
+        .set_modified(earlier)
+        .unwrap();
     let mut terminal = Terminal::open(folder.path(), &[], &[]);
-    assert!(terminal.until(READY).contains("2 sessions did not end cleanly"));
+    assert!(
+        terminal
+            .until(READY)
+            .contains("2 sessions did not end cleanly")
+    );
     terminal.shows("recover\r", "recovered Second");
     terminal.shows("recover 2\r", "recovered First");
 }
@@ -174,11 +215,23 @@ fn every_lost_session_is_offered() {
 #[test]
 fn a_picture_opens_in_the_viewer() {
     use std::os::unix::fs::PermissionsExt;
-    let folder =
-        folder(&[("viewer", "#!/bin/sh\ncp \"$1\" \"$0.part\" && mv \"$0.part\" \"$0.svg\"\n"), ("home/x", "")]);
-    let (viewer, seen) = (folder.path().join("viewer"), folder.path().join("viewer.svg"));
+    let folder = folder(&[
+        (
+            "viewer",
+            "#!/bin/sh\ncp \"$1\" \"$0.part\" && mv \"$0.part\" \"$0.svg\"\n",
+        ),
+        ("home/x", ""),
+    ]);
+    let (viewer, seen) = (
+        folder.path().join("viewer"),
+        folder.path().join("viewer.svg"),
+    );
     fs::set_permissions(&viewer, fs::Permissions::from_mode(0o755)).unwrap();
-    fs::write(folder.path().join("home/settings.yaml"), format!("viewer: {}", viewer.display())).unwrap();
+    fs::write(
+        folder.path().join("home/settings.yaml"),
+        format!("viewer: {}", viewer.display()),
+    )
+    .unwrap();
     let mut terminal = Terminal::prompt(folder.path());
     terminal.shows("draw { R(a,b). }\r", "opened");
     let start = Instant::now();
@@ -190,12 +243,22 @@ fn a_picture_opens_in_the_viewer() {
 
 #[test]
 fn settings_apply_and_broken_ones_only_warn() {
-    let home = folder(&[("home/settings.yaml", "\u{feff}timeout: 7.5\nrwos: 3\nmemory: lots\n")]);
+    let home = folder(&[(
+        "home/settings.yaml",
+        "\u{feff}timeout: 7.5\nrwos: 3\nmemory: lots\n",
+    )]);
     let mut terminal = Terminal::open(home.path(), &[], &[]);
     let greeting = terminal.until(READY);
-    assert!(greeting.contains("did you mean `rows`") && greeting.contains("settings.yaml:3:1"), "{greeting}");
+    assert!(
+        greeting.contains("did you mean `rows`") && greeting.contains("settings.yaml:3:1"),
+        "{greeting}"
+    );
     terminal.shows("set\r", "7.5");
-    for broken in [("home/settings.yaml", "timeout: [1"), ("home/history/folder", ""), ("home", "a file")] {
+    for broken in [
+        ("home/settings.yaml", "timeout: [1"),
+        ("home/history/folder", ""),
+        ("home", "a file"),
+    ] {
         let home = folder(&[broken]);
         let mut terminal = Terminal::open(home.path(), &[], &[]);
         assert!(terminal.until(READY).contains("warning"), "{broken:?}");
@@ -205,7 +268,8 @@ fn settings_apply_and_broken_ones_only_warn() {
 
 #[test]
 fn a_demo_goes_forward_back_to_the_prompt_and_on() {
-    let lesson = "# Here is a database.\ndatabase D { A(a). }\n\n# Look at it.\nexpect 1 show D\nhelp all\n";
+    let lesson =
+        "# Here is a database.\ndatabase D { A(a). }\n\n# Look at it.\nexpect 1 show D\nhelp all\n";
     let folder = folder(&[("talk.omq", lesson)]);
     let mut terminal = Terminal::open(folder.path(), &["demo", "talk.omq"], &[]);
     assert!(terminal.until(READY).contains("Here is a database."));
@@ -216,7 +280,10 @@ fn a_demo_goes_forward_back_to_the_prompt_and_on() {
     terminal.shows("b", "step 1 of 3");
     terminal.shows("\x1b[C", "Look at it.");
     let page = terminal.keys("\r");
-    assert!(page.contains("step 3 of 3, page 1 of") && page.lines().count() <= 24, "{page}");
+    assert!(
+        page.contains("step 3 of 3, page 1 of") && page.lines().count() <= 24,
+        "{page}"
+    );
     terminal.shows(" ", "page 2 of");
     terminal.leave("q");
 }

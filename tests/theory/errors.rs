@@ -52,6 +52,7 @@ fn bad_input_is_named() {
         "tiling X { tiles 2. }",
         "tiling X { exponent 1. tiles 2. start 1, 1, 1. }",
     ];
-    let errors = statements.map(|statement| format!("{statement}\n    {}\n", session.run(statement).unwrap_err()));
+    let errors = statements
+        .map(|statement| format!("{statement}\n    {}\n", session.run(statement).unwrap_err()));
     insta::assert_snapshot!(errors.concat());
 }

@@ -17,11 +17,18 @@ fn first() -> Session {
 
 /// What the statements of `text` print. They must succeed.
 fn report(session: &mut Session, text: &str) -> String {
-    session.run(text).unwrap_or_else(|error| panic!("{error}\nin: {text}")).iter().map(ToString::to_string).collect()
+    session
+        .run(text)
+        .unwrap_or_else(|error| panic!("{error}\nin: {text}"))
+        .iter()
+        .map(ToString::to_string)
+        .collect()
 }
 
 /// The JSON of the last statement of `text`.
 fn json(session: &mut Session, text: &str) -> Value {
-    let outcomes = session.run(text).unwrap_or_else(|error| panic!("{error}\nin: {text}"));
+    let outcomes = session
+        .run(text)
+        .unwrap_or_else(|error| panic!("{error}\nin: {text}"));
     serde_json::from_str(&outcomes.last().unwrap().json().unwrap()).unwrap()
 }

@@ -36,11 +36,17 @@ fn a_spent_budget_keeps_the_steps_so_far() {
     let mut session = first();
     let stopped = json(&mut session, "chase C = (O, D); set work 500; step C all");
     assert_eq!(stopped["complete"], false);
-    assert_eq!(json(&mut session, "step C")["steps"], stopped["steps"].as_u64().unwrap() + 1);
+    assert_eq!(
+        json(&mut session, "step C")["steps"],
+        stopped["steps"].as_u64().unwrap() + 1
+    );
     let endless = "xrewrite T = (*, { R(x,y), A(y) -> A(x). }, p(x) :- A(x)); step T all";
     let stopped = json(&mut session, endless);
     assert!(stopped["complete"] == false && stopped["count"].as_u64().unwrap() > 1);
-    let listed = json(&mut session, "set work 50000; squid { p() :- R(a,b), R(b,c), R(c,d), R(d,e), R(e,f), R(f,g) }");
+    let listed = json(
+        &mut session,
+        "set work 50000; squid { p() :- R(a,b), R(b,c), R(c,d), R(d,e), R(e,f), R(f,g) }",
+    );
     assert!(listed["complete"] == false && listed["count"].as_u64().unwrap() > 1);
 }
 
@@ -56,8 +62,7 @@ fn why_lists_the_other_derivations() {
 
 #[test]
 fn a_factorization_is_shown_and_explained() {
-    let text =
-        "xrewrite T = ({ A/1 }, { A(x) -> exists y. R(x,y). }, q(x,z) :- R(x,y), R(z,y)); why T 1; step T all; show T";
+    let text = "xrewrite T = ({ A/1 }, { A(x) -> exists y. R(x,y). }, q(x,z) :- R(x,y), R(z,y)); why T 1; step T all; show T";
     insta::assert_snapshot!(report(&mut Session::new(), text));
 }
 
@@ -72,26 +77,46 @@ fn homomorphisms_and_cores() {
         &mut session,
         "expect no hom q { p(x) :- R(x,y) }; expect yes hom u D; expect no hom q D; expect no hom D { T(a). }",
     );
-    report(&mut session, "expect 1 core { R(a,b). R(a,_:1). R(_:2,_:1). } as Small; expect yes hom Small { R(a,b). }");
-    let core = json(&mut session, "core { p(x) :- R(x,x) | R(x,y), R(x,z) | R(x,y), P(y) }");
+    report(
+        &mut session,
+        "expect 1 core { R(a,b). R(a,_:1). R(_:2,_:1). } as Small; expect yes hom Small { R(a,b). }",
+    );
+    let core = json(
+        &mut session,
+        "core { p(x) :- R(x,x) | R(x,y), R(x,z) | R(x,y), P(y) }",
+    );
     assert_eq!(core["ucq"], json!(["p(x) :- R(x,y)"]));
 }
 
 #[test]
 fn a_match_is_split_at_the_nulls_that_the_chase_invented() {
     let mut session = Session::new();
-    report(&mut session, "ontology O { A(x) -> exists y, z. S(x,y), S(y,z), S(z,x). }");
-    let found =
-        json(&mut session, "squid (*, O, q(w) :- R(w,x), S(x,y), S(y,z), S(z,x), S(x,u)) { R(a,_:1). A(_:1). }");
-    assert_eq!((&found["head"], &found["tentacles"]), (&json!([1]), &json!([[2, 3, 4, 5]])));
-    assert_eq!(found["formulas"], json!(["∃y,z (_(x,y,z) ∧ S(x,y) ∧ S(y,z) ∧ S(z,x))"]));
+    report(
+        &mut session,
+        "ontology O { A(x) -> exists y, z. S(x,y), S(y,z), S(z,x). }",
+    );
+    let found = json(
+        &mut session,
+        "squid (*, O, q(w) :- R(w,x), S(x,y), S(y,z), S(z,x), S(x,u)) { R(a,_:1). A(_:1). }",
+    );
+    assert_eq!(
+        (&found["head"], &found["tentacles"]),
+        (&json!([1]), &json!([[2, 3, 4, 5]]))
+    );
+    assert_eq!(
+        found["formulas"],
+        json!(["∃y,z (_(x,y,z) ∧ S(x,y) ∧ S(y,z) ∧ S(z,x))"])
+    );
 }
 
 #[test]
 fn long_paths_need_no_deep_recursion() {
     let path: String = (0..20_000).map(|n| format!("R({n},{}). ", n + 1)).collect();
     let mut session = Session::new();
-    report(&mut session, &format!("database D {{ {path} }}; expect 1 decompose D; encode D core (0) as L"));
+    report(
+        &mut session,
+        &format!("database D {{ {path} }}; expect 1 decompose D; encode D core (0) as L"),
+    );
     report(
         &mut session,
         "expect yes conditions L; expect 20000 decode L; automaton M = C(of D, 1); expect yes accepts M L",
@@ -111,8 +136,14 @@ fn a_pump_is_found_past_a_rule_whose_head_has_a_constant() {
 #[test]
 fn emptiness_needs_no_query_automaton() {
     let mut session = first();
-    report(&mut session, "automaton K = C(S, 1); expect no empty K as L; expect yes accepts K L");
-    report(&mut session, "automaton M = K and not A((S, O, p() :- P(x)), 1); expect no empty M");
+    report(
+        &mut session,
+        "automaton K = C(S, 1); expect no empty K as L; expect yes accepts K L",
+    );
+    report(
+        &mut session,
+        "automaton M = K and not A((S, O, p() :- P(x)), 1); expect no empty M",
+    );
     report(
         &mut session,
         "automaton N = K and not A((S, { true -> exists x. P(x). }, p() :- P(x)), 1); expect yes empty N",

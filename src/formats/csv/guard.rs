@@ -12,7 +12,9 @@ fn is_needed(text: &str) -> bool {
     let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, "1"));
     match digits(whole) && digits(fraction) {
         true => (whole.len() > 1 && whole.starts_with('0')) || unsigned.len() > EXACT_DIGITS,
-        false => text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']),
+        false => {
+            text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@'])
+        }
     }
 }
 
@@ -22,5 +24,7 @@ pub fn added(text: &str) -> String {
 
 /// The value of a cell that may be guarded.
 pub fn removed(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|text| is_needed(text)).unwrap_or(cell)
+    cell.strip_prefix('\'')
+        .filter(|text| is_needed(text))
+        .unwrap_or(cell)
 }

@@ -35,10 +35,18 @@ struct Reading<'a> {
 }
 
 impl<'a> Reading<'a> {
-    fn new(source: &'a Source, text: &'a str, separator: u8, may_have_titles: bool, budget: &Budget) -> Result<Self> {
+    fn new(
+        source: &'a Source,
+        text: &'a str,
+        separator: u8,
+        may_have_titles: bool,
+        budget: &Budget,
+    ) -> Result<Self> {
         let (mut records, mut row) = (Records::new(source, text, separator), Row::default());
         let (mut rows, mut broken) = (Vec::<(Row, bool)>::new(), false);
-        while rows.len() < SAMPLE_ROWS && (rows.is_empty() || text.len() - records.rest().len() < SAMPLE_BYTES) {
+        while rows.len() < SAMPLE_ROWS
+            && (rows.is_empty() || text.len() - records.rest().len() < SAMPLE_BYTES)
+        {
             match records.try_read(&mut row) {
                 Ok(true) if row.extent() > 0 => rows.push((row.clone(), false)),
                 Ok(true) => rows.last_mut().into_iter().for_each(|(_, gap)| *gap = true),
@@ -57,15 +65,35 @@ impl<'a> Reading<'a> {
         for (row, _) in &rows[wide.filter(|_| may_have_titles).unwrap_or(0)..] {
             *widths.entry(row.cells.len()).or_default() += 1;
         }
-        let width = widths.iter().rev().max_by_key(|&(_, count)| count).map_or(1, |(&width, _)| width);
-        let titles = if may_have_titles { count_titles(&rows, width) } else { 0 };
-        let misfits = rows[titles..].iter().filter(|(row, _)| !fits(row, width)).count() + usize::from(broken);
-        Ok(Reading { separator, rows, width, titles, misfits })
+        let width = widths
+            .iter()
+            .rev()
+            .max_by_key(|&(_, count)| count)
+            .map_or(1, |(&width, _)| width);
+        let titles = if may_have_titles {
+            count_titles(&rows, width)
+        } else {
+            0
+        };
+        let misfits = rows[titles..]
+            .iter()
+            .filter(|(row, _)| !fits(row, width))
+            .count()
+            + usize::from(broken);
+        Ok(Reading {
+            separator,
+            rows,
+            width,
+            titles,
+            misfits,
+        })
     }
 
     /// Whether every comma in a cell stands between digits.
     fn has_only_decimal_commas(&self) -> bool {
-        let cells = self.rows[self.titles..].iter().flat_map(|(row, _)| &row.cells);
+        let cells = self.rows[self.titles..]
+            .iter()
+            .flat_map(|(row, _)| &row.cells);
         let digit = |c: char| c.is_ascii_digit();
         cells
             .flat_map(|cell| cell.match_indices(',').map(|(at, _)| cell.split_at(at)))
@@ -82,10 +110,18 @@ pub fn fits(row: &Row<'_>, width: usize) -> bool {
 fn count_titles(rows: &[(Row<'_>, bool)], width: usize) -> usize {
     let is_wide = rows.iter().any(|(row, _)| row.extent() > 1) && width > 1;
     let could_head = |row: &Row<'_>| {
-        fits(row, width) && (row.extent() == width || rows.iter().all(|(other, _)| other.extent() <= row.extent()))
+        fits(row, width)
+            && (row.extent() == width
+                || rows.iter().all(|(other, _)| other.extent() <= row.extent()))
     };
-    let above = rows.iter().position(|(row, _)| could_head(row)).unwrap_or(0);
-    let parted = rows[..above].iter().rposition(|&(_, gap)| gap).map_or(0, |last| last + 1);
+    let above = rows
+        .iter()
+        .position(|(row, _)| could_head(row))
+        .unwrap_or(0);
+    let parted = rows[..above]
+        .iter()
+        .rposition(|&(_, gap)| gap)
+        .map_or(0, |last| last + 1);
     parted
         + rows[parted..]
             .iter()
@@ -95,14 +131,23 @@ fn count_titles(rows: &[(Row<'_>, bool)], width: usize) -> usize {
 }
 
 pub fn separator_name(separator: u8) -> String {
-    if separator == b'\t' { "tabs".to_owned() } else { format!("`{}`", char::from(separator)) }
+    if separator == b'\t' {
+        "tabs".to_owned()
+    } else {
+        format!("`{}`", char::from(separator))
+    }
 }
 
 /// The reading with several columns, no misfit and the most rows, in that order of weight. One column goes to the comma.
 fn choose<'a>(source: &Source, mut readings: Vec<Reading<'a>>) -> Result<Reading<'a>> {
     let rank = |reading: &Reading<'_>| {
         let fitting = (reading.rows.len() - reading.titles).saturating_sub(reading.misfits);
-        (reading.width == 1, reading.misfits > 0, usize::MAX - fitting, reading.width == 1 && reading.separator != b',')
+        (
+            reading.width == 1,
+            reading.misfits > 0,
+            usize::MAX - fitting,
+            reading.width == 1 && reading.separator != b',',
+        )
     };
     readings.sort_by_key(rank);
     if let [best, next, ..] = &readings[..]
@@ -112,38 +157,80 @@ fn choose<'a>(source: &Source, mut readings: Vec<Reading<'a>>) -> Result<Reading
         && (best.separator, next.separator) == (b';', b',')
         && !best.has_only_decimal_commas()
     {
-        let error = source.error(best.rows[best.titles].0.span, "both `;` and `,` could be the separator of this file");
+        let error = source.error(
+            best.rows[best.titles].0.span,
+            "both `;` and `,` could be the separator of this file",
+        );
         return Err(error.hint("end the import in `separator \";\"` or `separator \",\"`"));
     }
     Ok(readings.swap_remove(0))
 }
 
-pub fn detect<'a>(source: &'a Source, options: &Options<'_>, budget: &Budget) -> Result<Layout<'a>> {
+pub fn detect<'a>(
+    source: &'a Source,
+    options: &Options<'_>,
+    budget: &Budget,
+) -> Result<Layout<'a>> {
     let (mut text, mut separator) = (source.text.as_str(), options.separator);
     // Excel's way to state the separator.
     let first = text.split_inclusive(['\n', '\r']).next().unwrap_or("");
-    if let &[b's', b'e', b'p', b'=', stated] = first.trim_end_matches(['\r', '\n']).trim_matches('"').as_bytes() {
+    if let &[b's', b'e', b'p', b'=', stated] = first
+        .trim_end_matches(['\r', '\n'])
+        .trim_matches('"')
+        .as_bytes()
+    {
         (text, separator) = (&text[first.len()..], separator.or(Some(stated)));
     }
     if let Some(line) = options.header_line {
-        let above: usize = source.text.split_inclusive('\n').take(line - 1).map(str::len).sum();
+        let above: usize = source
+            .text
+            .split_inclusive('\n')
+            .take(line - 1)
+            .map(str::len)
+            .sum();
         text = &source.text[above..];
     }
     let may_have_titles = options.header && options.header_line.is_none();
-    let candidates = separator.as_ref().map_or(&SEPARATORS[..], std::slice::from_ref);
-    let readings = candidates.iter().map(|&separator| Reading::new(source, text, separator, may_have_titles, budget));
-    let Reading { separator, rows, width, titles, .. } = choose(source, readings.collect::<Result<_>>()?)?;
+    let candidates = separator
+        .as_ref()
+        .map_or(&SEPARATORS[..], std::slice::from_ref);
+    let readings = candidates
+        .iter()
+        .map(|&separator| Reading::new(source, text, separator, may_have_titles, budget));
+    let Reading {
+        separator,
+        rows,
+        width,
+        titles,
+        ..
+    } = choose(source, readings.collect::<Result<_>>()?)?;
     let mut records = Records::new(source, text, separator);
-    let mut layout = Layout { records: records.clone(), separator, width, header: None, titles: vec![], doubt: None };
+    let mut layout = Layout {
+        records: records.clone(),
+        separator,
+        width,
+        header: None,
+        titles: vec![],
+        doubt: None,
+    };
     if let Some((header, gap)) = rows.get(titles).filter(|_| options.header) {
-        records = Records::new(source, &source.text[source.offset(header.span)..], separator);
+        records = Records::new(
+            source,
+            &source.text[source.offset(header.span)..],
+            separator,
+        );
         records.read(&mut Row::default())?;
         if *gap && may_have_titles && rows.get(titles + 1).is_some_and(|&(_, gap)| !gap) {
-            let doubt = source.error(header.span, format!("took `{}` as the header", brief(header.span.trim())));
-            layout.doubt = Some(doubt.hint("if it is a title, say where the header is: `header line NUMBER`"));
+            let doubt = source.error(
+                header.span,
+                format!("took `{}` as the header", brief(header.span.trim())),
+            );
+            layout.doubt =
+                Some(doubt.hint("if it is a title, say where the header is: `header line NUMBER`"));
         }
         layout.titles = rows[..titles].iter().map(|(row, _)| row.span).collect();
-        (layout.records, layout.header, layout.width) = (records, Some(header.clone()), header.cells.len());
+        (layout.records, layout.header, layout.width) =
+            (records, Some(header.clone()), header.cells.len());
     }
     Ok(layout)
 }

@@ -17,7 +17,10 @@ pub struct Row<'a> {
 impl Row<'_> {
     /// The number of cells up to the last that holds something.
     pub fn extent(&self) -> usize {
-        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+        self.cells
+            .iter()
+            .rposition(|cell| !cell.is_empty())
+            .map_or(0, |last| last + 1)
     }
 }
 
@@ -41,9 +44,10 @@ impl Broken<'_> {
             Broken::Quote { span, cause } => source
                 .error(span, cause)
                 .hint("a cell in quotes ends in a quote, and a quote inside it is written twice"),
-            Broken::TooWide(span) => {
-                source.error(span, format!("this row has more than {MAX_CELLS} cells, which is the limit"))
-            }
+            Broken::TooWide(span) => source.error(
+                span,
+                format!("this row has more than {MAX_CELLS} cells, which is the limit"),
+            ),
         }
     }
 }
@@ -69,7 +73,11 @@ fn closing_quote(text: &[u8]) -> Option<usize> {
 impl<'a> Records<'a> {
     /// The rows of `rest`, a suffix of the source.
     pub fn new(source: &'a Source, rest: &'a str, separator: u8) -> Self {
-        Records { source, rest, separator }
+        Records {
+            source,
+            rest,
+            separator,
+        }
     }
 
     pub fn rest(&self) -> &'a str {
@@ -78,7 +86,8 @@ impl<'a> Records<'a> {
 
     /// Reads the next row into `row`; false at the end.
     pub fn read(&mut self, row: &mut Row<'a>) -> Result<bool> {
-        self.try_read(row).map_err(|broken| broken.error(self.source))
+        self.try_read(row)
+            .map_err(|broken| broken.error(self.source))
     }
 
     pub fn try_read(&mut self, row: &mut Row<'a>) -> Result<bool, Broken<'a>> {
@@ -100,7 +109,10 @@ impl<'a> Records<'a> {
     }
 
     fn is_blank(&self, c: char) -> bool {
-        c != '\n' && c != '\r' && c != char::from(self.separator) && (c.is_whitespace() || c == '\u{feff}')
+        c != '\n'
+            && c != '\r'
+            && c != char::from(self.separator)
+            && (c.is_whitespace() || c == '\u{feff}')
     }
 
     /// The next cell, and the text from the separator or line end that follows it.
@@ -113,11 +125,20 @@ impl<'a> Records<'a> {
             return Ok((cell.trim_end().into(), rest));
         };
         let close = closing_quote(rest.as_bytes());
-        let close = close.ok_or(Broken::Quote { span: start, cause: "this quote is never closed" })?;
-        let (text, rest) = (&rest[..close], rest[close + 1..].trim_start_matches(|c| self.is_blank(c)));
+        let close = close.ok_or(Broken::Quote {
+            span: start,
+            cause: "this quote is never closed",
+        })?;
+        let (text, rest) = (
+            &rest[..close],
+            rest[close + 1..].trim_start_matches(|c| self.is_blank(c)),
+        );
         if !rest.bytes().next().is_none_or(ends) {
             let span = &start[..start.len() - rest.len()];
-            return Err(Broken::Quote { span, cause: "this quote is not closed at the end of a cell" });
+            return Err(Broken::Quote {
+                span,
+                cause: "this quote is not closed at the end of a cell",
+            });
         }
         Ok((
             if text.contains(['"', '\r']) {

@@ -16,7 +16,11 @@ pub struct Style {
 }
 
 fn cell(text: &str, style: Style) -> String {
-    let text = if style.raw { text.to_owned() } else { guard::added(text) };
+    let text = if style.raw {
+        text.to_owned()
+    } else {
+        guard::added(text)
+    };
     format!("\"{}\"", text.replace('"', "\"\""))
 }
 
@@ -26,13 +30,24 @@ fn line(cells: Vec<String>) -> String {
 
 /// Without the byte-order mark, Excel takes a file for Windows-1252.
 fn marked(table: String, style: Style) -> String {
-    if style.raw || table.is_ascii() { table } else { format!("\u{feff}{table}") }
+    if style.raw || table.is_ascii() {
+        table
+    } else {
+        format!("\u{feff}{table}")
+    }
 }
 
 /// Rows of text, for a spreadsheet.
 pub fn write_texts(rows: impl Iterator<Item = Vec<String>>) -> String {
-    let style = Style { raw: false, local: false };
-    marked(rows.map(|row| line(row.iter().map(|text| cell(text, style)).collect())).collect(), style)
+    let style = Style {
+        raw: false,
+        local: false,
+    };
+    marked(
+        rows.map(|row| line(row.iter().map(|text| cell(text, style)).collect()))
+            .collect(),
+        style,
+    )
 }
 
 /// Every cell is quoted, but a null's, which is empty. The warning is about the first thing that will not read back.
@@ -44,7 +59,9 @@ pub fn write<'r>(
     budget: &Budget,
 ) -> Limited<(String, Option<Error>)> {
     let cell = |text: &str| cell(text, style);
-    let mut out = header.map_or_else(String::new, |titles| line(titles.iter().map(|title| cell(title)).collect()));
+    let mut out = header.map_or_else(String::new, |titles| {
+        line(titles.iter().map(|title| cell(title)).collect())
+    });
     let (mut nulls, mut loss) = (Set::default(), None);
     for row in rows {
         let mut lose = |what| _ = loss.get_or_insert(what);
@@ -72,7 +89,14 @@ pub fn write<'r>(
                 cell(text)
             }
         });
-        out += &line(cells.map(|cell| charged(budget, cell)).collect::<Limited<_>>()?);
+        out += &line(
+            cells
+                .map(|cell| charged(budget, cell))
+                .collect::<Limited<_>>()?,
+        );
     }
-    Ok((marked(out, style), loss.map(|loss| Error::new(loss).hint("`export dlgp` loses nothing"))))
+    Ok((
+        marked(out, style),
+        loss.map(|loss| Error::new(loss).hint("`export dlgp` loses nothing")),
+    ))
 }

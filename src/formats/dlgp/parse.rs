@@ -62,30 +62,46 @@ impl<'a> Parser<'a> {
 
     /// Reads a line of the header or a section mark.
     pub fn directive(&mut self) -> Result<()> {
-        let span = self.scanner.take(1 + word_length(&self.scanner.rest()[1..], |_| false));
+        let span = self
+            .scanner
+            .take(1 + word_length(&self.scanner.rest()[1..], |_| false));
         match &span[1..] {
             "base" if self.base.is_none() => self.base = Some(token::iri(&mut self.scanner)?),
             "top" if self.top.is_none() => {
-                self.top =
-                    Some((token::name(&mut self.scanner)?.ok_or_else(|| self.scanner.expected("a predicate"))?, None));
+                self.top = Some((
+                    token::name(&mut self.scanner)?
+                        .ok_or_else(|| self.scanner.expected("a predicate"))?,
+                    None,
+                ));
             }
-            "base" | "top" => return Err(self.error(span, format!("a file has one `{span}` at most"))),
+            "base" | "top" => {
+                return Err(self.error(span, format!("a file has one `{span}` at most")));
+            }
             "prefix" => self.prefix()?,
             word if SECTIONS.contains(&word) => {}
             _ => {
-                let known = ["base", "prefix", "top"].iter().chain(&SECTIONS).map(|word| format!("@{word}"));
-                return Err(self.error(span, format!("DLGP has no `{}`", brief(span))).suggest(span, known));
+                let known = ["base", "prefix", "top"]
+                    .iter()
+                    .chain(&SECTIONS)
+                    .map(|word| format!("@{word}"));
+                return Err(self
+                    .error(span, format!("DLGP has no `{}`", brief(span)))
+                    .suggest(span, known));
             }
         }
         if self.scanner.rest().starts_with('.') {
-            return Err(self.scanner.error(format!("in DLGP, `{span}` takes no closing dot")));
+            return Err(self
+                .scanner
+                .error(format!("in DLGP, `{span}` takes no closing dot")));
         }
         Ok(())
     }
 
     /// Reads what follows `@prefix`.
     pub fn prefix(&mut self) -> Result<()> {
-        let prefix = self.scanner.take(word_length(self.scanner.rest(), |byte| byte == b'-'));
+        let prefix = self
+            .scanner
+            .take(word_length(self.scanner.rest(), |byte| byte == b'-'));
         self.scanner.require(":", "a prefix that ends in `:`")?;
         let namespace = token::iri(&mut self.scanner)?;
         let absolute = terms::is_absolute(&namespace);
@@ -110,16 +126,29 @@ impl<'a> Parser<'a> {
 
     /// Leaves the whole IRI in `self.expanded`. A relative one is appended to the base as text.
     fn expand(&mut self, name: &Name<'a>) -> Result<()> {
-        let (namespace, absolute) = match name.prefix.map(|prefix| (prefix, self.prefixes.get(prefix))) {
+        let (namespace, absolute) = match name
+            .prefix
+            .map(|prefix| (prefix, self.prefixes.get(prefix)))
+        {
             None => ("", self.base.is_none() || terms::is_absolute(&name.text)),
             Some((_, Some((namespace, absolute)))) => (&**namespace, *absolute),
             Some((prefix, None)) => {
-                let error = self.error(name.span, format!("the prefix `{}:` is not declared", brief(prefix)));
-                return Err(error.hint(format!("declare it above: `@prefix {}: <IRI>`", brief(prefix))));
+                let error = self.error(
+                    name.span,
+                    format!("the prefix `{}:` is not declared", brief(prefix)),
+                );
+                return Err(error.hint(format!(
+                    "declare it above: `@prefix {}: <IRI>`",
+                    brief(prefix)
+                )));
             }
         };
         self.expanded.clear();
-        self.expanded.extend([self.base.as_deref().filter(|_| !absolute).unwrap_or(""), namespace, &name.text]);
+        self.expanded.extend([
+            self.base.as_deref().filter(|_| !absolute).unwrap_or(""),
+            namespace,
+            &name.text,
+        ]);
         charged(self.budget, &self.expanded)?;
         Ok(())
     }
@@ -129,9 +158,19 @@ impl<'a> Parser<'a> {
         if self.merged.is_none() && self.table.text(constant).0 == ConstKind::Plain {
             let first = *self.sorts.entry(constant).or_insert(sort);
             if first != sort {
-                let other = if first.is_empty() { "name".to_owned() } else { format!("xsd:{first}") };
-                let message = format!("`{}` and the {other} spelled like it are one constant here", brief(span));
-                self.merged = Some(self.error(span, message).hint("DLGP keeps them apart; omq compares the text"));
+                let other = if first.is_empty() {
+                    "name".to_owned()
+                } else {
+                    format!("xsd:{first}")
+                };
+                let message = format!(
+                    "`{}` and the {other} spelled like it are one constant here",
+                    brief(span)
+                );
+                self.merged = Some(
+                    self.error(span, message)
+                        .hint("DLGP keeps them apart; omq compares the text"),
+                );
             }
         }
         constant
@@ -150,7 +189,11 @@ impl<'a> Parser<'a> {
     fn literal(&mut self, start: &'a str, text: &str) -> Result<Term> {
         if self.scanner.is_adjacent() && self.scanner.sign("@") {
             let rest = self.scanner.rest();
-            return match rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'-').count() {
+            return match rest
+                .bytes()
+                .take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'-')
+                .count()
+            {
                 0 => Err(self.scanner.expected("a language")),
                 length => {
                     let (kind, text) = terms::literal(text, Some(self.scanner.take(length)), "");
@@ -159,10 +202,14 @@ impl<'a> Parser<'a> {
             };
         }
         let (constant, sort) = if self.scanner.sign("^^") {
-            let datatype = token::name(&mut self.scanner)?.ok_or_else(|| self.scanner.expected("a datatype"))?;
+            let datatype = token::name(&mut self.scanner)?
+                .ok_or_else(|| self.scanner.expected("a datatype"))?;
             self.expand(&datatype)?;
             let (kind, text) = terms::literal(text, None, &self.expanded);
-            (self.table.constant(kind, &text), terms::plain_type(&self.expanded).unwrap_or(""))
+            (
+                self.table.constant(kind, &text),
+                terms::plain_type(&self.expanded).unwrap_or(""),
+            )
         } else {
             (self.table.constant(ConstKind::Plain, text), "string")
         };
@@ -175,7 +222,9 @@ impl<'a> Parser<'a> {
         if let Some(name) = token::name(&mut self.scanner)? {
             self.named_constant(&name)
         } else if start.starts_with(char::is_uppercase) {
-            Ok(self.variables.term(self.scanner.take(word_length(start, |_| false))))
+            Ok(self
+                .variables
+                .term(self.scanner.take(word_length(start, |_| false))))
         } else if let Some(text) = self.scanner.string()? {
             self.literal(start, &text)
         } else if let Some((length, datatype)) = token::number(start) {
@@ -194,7 +243,9 @@ impl<'a> Parser<'a> {
             args.push(self.term("a variable or a constant")?);
         }
         if self.scanner.rest().starts_with('(') {
-            return Err(self.scanner.error("function terms are not supported: use an existential variable"));
+            return Err(self
+                .scanner
+                .error("function terms are not supported: use an existential variable"));
         }
         self.scanner.require(")", "`,` or `)`")?;
         check_arity(self.scanner.source, owner, args.len()).map(|()| args)
@@ -211,7 +262,9 @@ impl<'a> Parser<'a> {
                     let iri = std::mem::take(&mut self.expanded);
                     let args = self.arguments(name.span)?;
                     let helper = iri.strip_prefix(super::HELPERS);
-                    let pred = self.table.pred(helper.unwrap_or(&iri), args.len(), helper.is_some());
+                    let pred =
+                        self.table
+                            .pred(helper.unwrap_or(&iri), args.len(), helper.is_some());
                     self.atoms.push(Atom { pred, args });
                     self.expanded = iri;
                 }
@@ -228,7 +281,10 @@ impl<'a> Parser<'a> {
                 }
             }
             if !self.scanner.sign(",") {
-                return Ok(Conjunction { atoms: self.atoms.drain(..).collect(), equalities });
+                return Ok(Conjunction {
+                    atoms: self.atoms.drain(..).collect(),
+                    equalities,
+                });
             }
         }
     }
@@ -238,18 +294,35 @@ impl<'a> Parser<'a> {
         let (written, rest) = (self.scanner.since(start), self.scanner.rest());
         let shown = brief(written.trim_matches('"'));
         match fault {
-            _ if written == "not" || ["-", "~", "¬", "\\+"].iter().any(|sign| start.starts_with(sign)) => {
-                self.error(start, "negation is not supported: to forbid something, write `! :- body.`")
+            _ if written == "not"
+                || ["-", "~", "¬", "\\+"]
+                    .iter()
+                    .any(|sign| start.starts_with(sign)) =>
+            {
+                self.error(
+                    start,
+                    "negation is not supported: to forbid something, write `! :- body.`",
+                )
             }
-            _ if start.starts_with(['[', '(']) || (start.starts_with(":-") && self.follows_bracket(start)) => {
+            _ if start.starts_with(['[', '('])
+                || (start.starts_with(":-") && self.follows_bracket(start)) =>
+            {
                 self.error(start, "disjunctive heads are not supported")
             }
             Some(fault) => fault,
             None if rest.starts_with('(') && written.starts_with('"') => self
-                .error(written, "a quoted predicate is DLGP 1, and omq reads DLGP 2")
+                .error(
+                    written,
+                    "a quoted predicate is DLGP 1, and omq reads DLGP 2",
+                )
                 .hint(format!("write `<{shown}>`")),
             None if rest.starts_with('(') && written.starts_with(char::is_uppercase) => self
-                .error(written, format!("`{shown}` starts with a capital, so it is a variable and no predicate"))
+                .error(
+                    written,
+                    format!(
+                        "`{shown}` starts with a capital, so it is a variable and no predicate"
+                    ),
+                )
                 .hint(format!("write `<{shown}>`")),
             None if rest.starts_with("!=") || rest.starts_with("<>") => {
                 self.scanner.error("inequality is not supported")
@@ -261,6 +334,8 @@ impl<'a> Parser<'a> {
     /// `[a(X), b(X)] :- ...` reads as a label and no head.
     fn follows_bracket(&self, start: &str) -> bool {
         let source = self.scanner.source;
-        source.text[..source.offset(start)].trim_end().ends_with(")]")
+        source.text[..source.offset(start)]
+            .trim_end()
+            .ends_with(")]")
     }
 }

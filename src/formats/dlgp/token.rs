@@ -29,24 +29,43 @@ pub fn name<'a>(scanner: &mut Scanner<'a>) -> Result<Option<Name<'a>>> {
     let rest = scanner.rest();
     if rest.starts_with('<') {
         let text = iri(scanner)?;
-        return Ok(Some(Name { span: scanner.since(rest), prefix: None, text }));
+        return Ok(Some(Name {
+            span: scanner.since(rest),
+            prefix: None,
+            text,
+        }));
     }
-    let colon = if rest.starts_with(char::is_alphabetic) { word_length(rest, |byte| byte == b'-') } else { 0 };
+    let colon = if rest.starts_with(char::is_alphabetic) {
+        word_length(rest, |byte| byte == b'-')
+    } else {
+        0
+    };
     if rest[colon..].starts_with(':') && !rest[colon..].starts_with(":-") {
         let span = scanner.take(colon + 1 + local_length(&rest[colon + 1..]));
-        return Ok(Some(Name { span, prefix: Some(&span[..colon]), text: unescaped(&span[colon + 1..]) }));
+        return Ok(Some(Name {
+            span,
+            prefix: Some(&span[..colon]),
+            text: unescaped(&span[colon + 1..]),
+        }));
     }
-    Ok((colon > 0 && !rest.starts_with(char::is_uppercase)).then(|| {
-        let span = scanner.take(word_length(rest, |_| false));
-        Name { span, prefix: None, text: span.into() }
-    }))
+    Ok(
+        (colon > 0 && !rest.starts_with(char::is_uppercase)).then(|| {
+            let span = scanner.take(word_length(rest, |_| false));
+            Name {
+                span,
+                prefix: None,
+                text: span.into(),
+            }
+        }),
+    )
 }
 
 /// Resolves `\u` escapes, and in a local name Turtle's `\-` and the like.
 fn unescaped(text: &str) -> Cow<'_, str> {
     let (mut rest, mut out) = (text, Cow::Borrowed(""));
     while let Some((run, escape)) = rest.split_once('\\') {
-        let named = escape.starts_with(|c: char| matches!(c, 'u' | 'U') || c.is_ascii_punctuation());
+        let named =
+            escape.starts_with(|c: char| matches!(c, 'u' | 'U') || c.is_ascii_punctuation());
         let (c, length) = unescape(escape).filter(|_| named).unwrap_or(('\\', 1));
         out += run;
         out.to_mut().push(c);
@@ -82,8 +101,19 @@ fn local_length(text: &str) -> usize {
 /// The length and datatype of the number of Turtle at the start of `text`.
 pub fn number(text: &str) -> Option<(usize, &'static str)> {
     let exponent = opt((one_of::<_, _, ()>("eE"), opt(one_of("+-")), digit1));
-    let (_, number) = recognize((opt(one_of("+-")), digit0, opt((char('.'), digit1)), exponent)).parse(text).ok()?;
-    let datatype = match number.split(['e', 'E']).next().filter(|digits| digits.contains(char::is_numeric))? {
+    let (_, number) = recognize((
+        opt(one_of("+-")),
+        digit0,
+        opt((char('.'), digit1)),
+        exponent,
+    ))
+    .parse(text)
+    .ok()?;
+    let datatype = match number
+        .split(['e', 'E'])
+        .next()
+        .filter(|digits| digits.contains(char::is_numeric))?
+    {
         digits if digits.len() < number.len() => "double",
         digits if digits.contains('.') => "decimal",
         _ => "integer",

@@ -17,7 +17,10 @@ pub struct Writer<'a> {
 }
 
 fn is_word(text: &str, first: fn(&char) -> bool) -> bool {
-    text.starts_with(|c| first(&c)) && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    text.starts_with(|c| first(&c))
+        && text
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
 fn escaped(text: &str, open: char, close: char) -> String {
@@ -54,7 +57,11 @@ fn label(label: Option<&str>) -> String {
 
 impl<'a> Writer<'a> {
     pub fn new(table: &'a SymbolTable, budget: &'a Budget) -> Self {
-        Writer { table, budget, out: String::new() }
+        Writer {
+            table,
+            budget,
+            out: String::new(),
+        }
     }
 
     pub fn finish(self) -> String {
@@ -63,11 +70,17 @@ impl<'a> Writer<'a> {
 
     fn term(&self, term: Term, vars: &[String]) -> String {
         if !term.is_const() {
-            return term.as_var().map_or_else(|| format!("N{}", term.index()), |var| vars[var].clone());
+            return term
+                .as_var()
+                .map_or_else(|| format!("N{}", term.index()), |var| vars[var].clone());
         }
         let string = |text| escaped(text, '"', '"');
         match self.table.text(term) {
-            (ConstKind::Plain, text) if is_word(text, char::is_ascii_lowercase) || is_number(text) => text.to_owned(),
+            (ConstKind::Plain, text)
+                if is_word(text, char::is_ascii_lowercase) || is_number(text) =>
+            {
+                text.to_owned()
+            }
             (ConstKind::Plain, text) => string(text),
             (ConstKind::Iri, iri) => escaped(iri, '<', '>'),
             (ConstKind::Tagged, text) => {
@@ -82,11 +95,17 @@ impl<'a> Writer<'a> {
     }
 
     fn terms(&self, terms: &[Term], vars: &[String]) -> Limited<String> {
-        let written = terms.iter().map(|&term| charged(self.budget, self.term(term, vars)));
+        let written = terms
+            .iter()
+            .map(|&term| charged(self.budget, self.term(term, vars)));
         Ok(written.collect::<Limited<Vec<_>>>()?.join(", "))
     }
 
-    fn atoms<'t>(&self, atoms: impl IntoIterator<Item = &'t Atom>, vars: &[String]) -> Result<String> {
+    fn atoms<'t>(
+        &self,
+        atoms: impl IntoIterator<Item = &'t Atom>,
+        vars: &[String],
+    ) -> Result<String> {
         let written = atoms.into_iter().map(|atom| {
             let name = charged(self.budget, self.table.name(atom.pred))?;
             let pred = match name {
@@ -97,7 +116,12 @@ impl<'a> Writer<'a> {
                     )));
                 }
                 _ if atom.pred.is_helper() => escaped(&format!("{HELPERS}{name}"), '<', '>'),
-                _ if is_word(name, char::is_ascii_lowercase) && name != "true" && name != "false" => name.to_owned(),
+                _ if is_word(name, char::is_ascii_lowercase)
+                    && name != "true"
+                    && name != "false" =>
+                {
+                    name.to_owned()
+                }
                 _ => escaped(name, '<', '>'),
             };
             Ok(format!("{pred}({})", self.terms(&atom.args, vars)?))
@@ -110,21 +134,49 @@ impl<'a> Writer<'a> {
         self.out += "@rules\n";
         for rule in ontology.rules() {
             let vars = variables(rule.names(), rule.var_count());
-            let head =
-                if rule.head().is_empty() { self.atoms(rule.body(), &vars)? } else { self.atoms(rule.head(), &vars)? };
-            self.out += &format!("{}{head} :- {}.\n", label(rule.label.as_deref()), self.atoms(rule.body(), &vars)?);
+            let head = if rule.head().is_empty() {
+                self.atoms(rule.body(), &vars)?
+            } else {
+                self.atoms(rule.head(), &vars)?
+            };
+            self.out += &format!(
+                "{}{head} :- {}.\n",
+                label(rule.label.as_deref()),
+                self.atoms(rule.body(), &vars)?
+            );
         }
         for egd in theory.egds() {
             let vars = variables(egd.names(), egd.var_count());
-            let equality =
-                |sides: &[Term; 2]| Ok([self.terms(&sides[..1], &vars)?, self.terms(&sides[1..], &vars)?].join(" = "));
-            let head = egd.equalities().iter().map(equality).collect::<Result<Vec<_>>>()?.join(", ");
-            self.out += &format!("{}{head} :- {}.\n", label(egd.label.as_deref()), self.atoms(egd.body(), &vars)?);
+            let equality = |sides: &[Term; 2]| {
+                Ok([
+                    self.terms(&sides[..1], &vars)?,
+                    self.terms(&sides[1..], &vars)?,
+                ]
+                .join(" = "))
+            };
+            let head = egd
+                .equalities()
+                .iter()
+                .map(equality)
+                .collect::<Result<Vec<_>>>()?
+                .join(", ");
+            self.out += &format!(
+                "{}{head} :- {}.\n",
+                label(egd.label.as_deref()),
+                self.atoms(egd.body(), &vars)?
+            );
         }
-        self.out += if ontology.constraints().is_empty() { "" } else { "@constraints\n" };
+        self.out += if ontology.constraints().is_empty() {
+            ""
+        } else {
+            "@constraints\n"
+        };
         for constraint in ontology.constraints() {
             let (cq, label) = (&constraint.body, label(constraint.label.as_deref()));
-            self.out += &format!("{label}! :- {}.\n", self.atoms(cq.body(), &variables(cq.names(), cq.var_count()))?);
+            self.out += &format!(
+                "{label}! :- {}.\n",
+                self.atoms(cq.body(), &variables(cq.names(), cq.var_count()))?
+            );
         }
         Ok(())
     }
@@ -158,11 +210,17 @@ impl<'a> Writer<'a> {
         self.out += "@queries\n";
         for cq in query.disjuncts() {
             let vars = variables(cq.names(), cq.var_count());
-            self.out +=
-                &format!("[{name}] ?({}) :- {}.\n", self.terms(cq.head(), &vars)?, self.atoms(cq.body(), &vars)?);
+            self.out += &format!(
+                "[{name}] ?({}) :- {}.\n",
+                self.terms(cq.head(), &vars)?,
+                self.atoms(cq.body(), &vars)?
+            );
         }
         if query.disjuncts().is_empty() {
-            self.out += &format!("[{name}] ?({}) :- 0 = 1.\n", vec!["0"; query.arity()].join(", "));
+            self.out += &format!(
+                "[{name}] ?({}) :- 0 = 1.\n",
+                vec!["0"; query.arity()].join(", ")
+            );
         }
         Ok(())
     }

@@ -23,14 +23,23 @@ pub struct Translator<'a> {
 /// Calls `f` on each two of `items`, the earlier first. A pair may be much work and no step, so each looks at the clock.
 fn pairs<T>(budget: &Budget, items: &[T], mut f: impl FnMut(&T, &T) -> Limited<()>) -> Limited<()> {
     (0..items.len()).try_for_each(|at| {
-        items[at + 1..].iter().try_for_each(|second| budget.poll().and_then(|()| f(&items[at], second)))
+        items[at + 1..]
+            .iter()
+            .try_for_each(|second| budget.poll().and_then(|()| f(&items[at], second)))
     })
 }
 
 impl<'a> Translator<'a> {
     pub fn new(rules: Rules<'a>, lowering: Lowering) -> Self {
         let (database, individuals, blanks) = Default::default();
-        Translator { rules, lowering, database, individuals, blanks, nulls: 1.. }
+        Translator {
+            rules,
+            lowering,
+            database,
+            individuals,
+            blanks,
+            nulls: 1..,
+        }
     }
 
     pub fn axiom(&mut self, axiom: &Axiom) -> Limited<()> {
@@ -49,7 +58,9 @@ impl<'a> Translator<'a> {
             Axiom::Range(role, class) => self.domain(role.clone().inverted(), class),
             Axiom::SubProperty { chain, sup } => self.chain(chain, sup),
             Axiom::EquivalentProperties(roles) => self.equivalent_roles(roles),
-            Axiom::Inverse(one, other) => self.equivalent_roles(&[one.clone(), other.clone().inverted()]),
+            Axiom::Inverse(one, other) => {
+                self.equivalent_roles(&[one.clone(), other.clone().inverted()])
+            }
             Axiom::DisjointProperties(roles) => self.disjoint_roles(roles),
             Axiom::Has(characteristic, role) => self.characteristic(*characteristic, role),
             Axiom::Member(class, node) => {
@@ -58,7 +69,9 @@ impl<'a> Translator<'a> {
             }
             Axiom::Edge(role, from, to) => self.link(role, from, to),
             Axiom::NoEdge(role, from, to) => {
-                let concept = self.lowering.concept(&Class::HasValue(role.clone(), to.clone()));
+                let concept = self
+                    .lowering
+                    .concept(&Class::HasValue(role.clone(), to.clone()));
                 self.member(from, &concept.negated())
             }
             Axiom::Rule { body, head } => self.swrl(body, head),
@@ -69,26 +82,38 @@ impl<'a> Translator<'a> {
             }
             Axiom::Same(nodes) => {
                 self.rules.lose(kind::EQUALITY);
-                nodes.iter().try_for_each(|node| self.member(node, &Concept::Top))
+                nodes
+                    .iter()
+                    .try_for_each(|node| self.member(node, &Concept::Top))
             }
             // Distinct constants always differ.
-            Axiom::Different(nodes) => nodes.iter().try_for_each(|node| self.member(node, &Concept::Top)),
+            Axiom::Different(nodes) => nodes
+                .iter()
+                .try_for_each(|node| self.member(node, &Concept::Top)),
         }
     }
 
     fn equivalent(&mut self, classes: &[Class]) -> Limited<()> {
         let (concepts, rules) = (self.lowering.concepts(classes), &mut self.rules);
-        pairs(rules.budget, &concepts, |a, b| rules.include(a, b).and_then(|()| rules.include(b, a)))
+        pairs(rules.budget, &concepts, |a, b| {
+            rules.include(a, b).and_then(|()| rules.include(b, a))
+        })
     }
 
     fn disjoint(&mut self, classes: &[Class]) -> Limited<()> {
         let (concepts, rules) = (self.lowering.concepts(classes), &mut self.rules);
-        pairs(rules.budget, &concepts, |a, b| rules.include(&Concept::and([a.clone(), b.clone()]), &Concept::Bottom))
+        pairs(rules.budget, &concepts, |a, b| {
+            rules.include(&Concept::and([a.clone(), b.clone()]), &Concept::Bottom)
+        })
     }
 
     fn domain(&mut self, role: Role, class: &Class) -> Limited<()> {
-        self.lowering.meet_property(&role, self.lowering.is_range(class));
-        self.rules.include(&Concept::some(role, Concept::Top), &self.lowering.concept(class))
+        self.lowering
+            .meet_property(&role, self.lowering.is_range(class));
+        self.rules.include(
+            &Concept::some(role, Concept::Top),
+            &self.lowering.concept(class),
+        )
     }
 
     fn characteristic(&mut self, characteristic: Characteristic, role: &Role) -> Limited<()> {
@@ -98,8 +123,12 @@ impl<'a> Translator<'a> {
             Characteristic::Symmetric => self.chain(&[forth], &back),
             Characteristic::Asymmetric => self.disjoint_roles(&[forth, back]),
             Characteristic::Transitive => self.chain(&[forth.clone(), forth], role),
-            Characteristic::Reflexive => self.rules.include(&Concept::Top, &Concept::looping(forth)),
-            Characteristic::Irreflexive => self.rules.include(&Concept::looping(forth), &Concept::Bottom),
+            Characteristic::Reflexive => {
+                self.rules.include(&Concept::Top, &Concept::looping(forth))
+            }
+            Characteristic::Irreflexive => self
+                .rules
+                .include(&Concept::looping(forth), &Concept::Bottom),
             Characteristic::Functional | Characteristic::InverseFunctional => {
                 self.rules.lose(kind::EQUALITY);
                 Ok(())
@@ -108,11 +137,17 @@ impl<'a> Translator<'a> {
     }
 
     fn equivalent_roles(&mut self, roles: &[Role]) -> Limited<()> {
-        pairs(self.rules.budget, roles, |a, b| self.chain(from_ref(a), b).and_then(|()| self.chain(from_ref(b), a)))
+        pairs(self.rules.budget, roles, |a, b| {
+            self.chain(from_ref(a), b)
+                .and_then(|()| self.chain(from_ref(b), a))
+        })
     }
 
     /// The atoms for some edges; `None` if one of them is never known to hold.
-    fn edges<'r>(&mut self, edges: impl Iterator<Item = (&'r Role, Term, Term)> + Clone) -> Option<Vec<Atom>> {
+    fn edges<'r>(
+        &mut self,
+        edges: impl Iterator<Item = (&'r Role, Term, Term)> + Clone,
+    ) -> Option<Vec<Atom>> {
         if edges.clone().any(|(role, ..)| role.is_empty()) {
             return None;
         } else if edges.clone().any(|(role, ..)| role.is_beyond()) {
@@ -120,22 +155,35 @@ impl<'a> Translator<'a> {
             return None;
         }
         let ordinary = edges.filter(|(role, ..)| !role.is_universal());
-        Some(ordinary.map(|(role, from, to)| self.rules.edge(role, from, to)).collect())
+        Some(
+            ordinary
+                .map(|(role, from, to)| self.rules.edge(role, from, to))
+                .collect(),
+        )
     }
 
     fn disjoint_roles(&mut self, roles: &[Role]) -> Limited<()> {
         pairs(self.rules.budget, roles, |a, b| {
-            self.edges([(a, X, Y), (b, X, Y)].into_iter()).map_or(Ok(()), |body| self.rules.add(body, Vec::new()))
+            self.edges([(a, X, Y), (b, X, Y)].into_iter())
+                .map_or(Ok(()), |body| self.rules.add(body, Vec::new()))
         })
     }
 
     fn chain(&mut self, chain: &[Role], sup: &Role) -> Limited<()> {
-        chain.iter().chain([sup]).for_each(|role| self.lowering.meet_property(role, false));
+        chain
+            .iter()
+            .chain([sup])
+            .for_each(|role| self.lowering.meet_property(role, false));
         if sup.is_universal() || sup.iri.ends_with("/owl#topDataProperty") {
             return Ok(());
         }
-        let steps = chain.iter().enumerate().map(|(at, role)| (role, Term::var(at), Term::var(at + 1)));
-        let (Some(body), end) = (self.edges(steps), Term::var(chain.len())) else { return Ok(()) };
+        let steps = chain
+            .iter()
+            .enumerate()
+            .map(|(at, role)| (role, Term::var(at), Term::var(at + 1)));
+        let (Some(body), end) = (self.edges(steps), Term::var(chain.len())) else {
+            return Ok(());
+        };
         match self.edges([(sup, X, end)].into_iter()) {
             Some(head) => self.rules.add(ranging(body, &head, [X, end]), head),
             None if sup.is_empty() => self.rules.add(body, Vec::new()),
@@ -147,7 +195,10 @@ impl<'a> Translator<'a> {
     fn term(&mut self, node: &Node) -> Term {
         match node.value() {
             Some(value) => self.rules.constant(&value),
-            None => *self.blanks.entry(node.clone()).or_insert_with(|| Term::null(self.nulls.next().unwrap_or(0))),
+            None => *self
+                .blanks
+                .entry(node.clone())
+                .or_insert_with(|| Term::null(self.nulls.next().unwrap_or(0))),
         }
     }
 
@@ -175,7 +226,12 @@ impl<'a> Translator<'a> {
         for part in concept.conjuncts() {
             if !self.rules.needs_rules(part) {
                 let mut facts = Vec::new();
-                self.rules.head(part, term, &mut self.nulls.by_ref().map(Term::null), &mut facts)?;
+                self.rules.head(
+                    part,
+                    term,
+                    &mut self.nulls.by_ref().map(Term::null),
+                    &mut facts,
+                )?;
                 facts.iter().for_each(|fact| _ = self.database.insert(fact));
             } else if term.is_const() || *part == Concept::Bottom {
                 self.rules.imply(&Body::default(), term, part)?;

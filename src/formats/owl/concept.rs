@@ -42,7 +42,11 @@ pub enum Concept {
 
 impl Concept {
     fn joined(parts: impl IntoIterator<Item = Concept>, conjunction: bool) -> Concept {
-        let (neutral, absorbing) = if conjunction { (Self::Top, Self::Bottom) } else { (Self::Bottom, Self::Top) };
+        let (neutral, absorbing) = if conjunction {
+            (Self::Top, Self::Bottom)
+        } else {
+            (Self::Bottom, Self::Top)
+        };
         let mut flat = Vec::new();
         for part in parts {
             match part {
@@ -84,7 +88,9 @@ impl Concept {
         match filler {
             _ if filler == Self::Bottom || role.is_empty() => Self::Bottom,
             Self::Top | Self::Is(_) if role.is_universal() => Self::Top,
-            _ if role.is_beyond() => Self::beyond(kind::BUILTIN, "", Self::Some(role, filler.into())),
+            _ if role.is_beyond() => {
+                Self::beyond(kind::BUILTIN, "", Self::Some(role, filler.into()))
+            }
             _ => Self::Some(role, filler.into()),
         }
     }
@@ -92,7 +98,9 @@ impl Concept {
     pub fn only(role: Role, filler: Concept) -> Concept {
         match filler {
             _ if filler == Self::Top || role.is_empty() => Self::Top,
-            _ if role.is_beyond() => Self::beyond(kind::BUILTIN, "", Self::Only(role, filler.into())),
+            _ if role.is_beyond() => {
+                Self::beyond(kind::BUILTIN, "", Self::Only(role, filler.into()))
+            }
             _ => Self::Only(role, filler.into()),
         }
     }
@@ -106,21 +114,35 @@ impl Concept {
 
     /// What `word` makes of `inner`, which no tgd can say.
     fn beyond(kind: &'static str, word: &str, inner: Concept) -> Concept {
-        Self::Beyond(if inner.mentions(kind::UNREAD) { kind::UNREAD } else { kind }, format!("{word} {inner}").into())
+        Self::Beyond(
+            if inner.mentions(kind::UNREAD) {
+                kind::UNREAD
+            } else {
+                kind
+            },
+            format!("{word} {inner}").into(),
+        )
     }
 
     pub fn at_least(count: u64, role: Role, filler: Concept) -> Concept {
         match (count, Self::some(role, filler)) {
             (0, _) => Self::Top,
             (1, some) | (_, some @ Self::Bottom) => some,
-            (_, some) => Self::and([some.clone(), Self::beyond(kind::CARDINALITY, &format!("min{count}"), some)]),
+            (_, some) => Self::and([
+                some.clone(),
+                Self::beyond(kind::CARDINALITY, &format!("min{count}"), some),
+            ]),
         }
     }
 
     pub fn at_most(count: u64, role: Role, filler: Concept) -> Concept {
         match count {
             0 => Self::only(role, filler.negated()),
-            _ => Self::beyond(kind::CARDINALITY, &format!("max{count}"), Self::Some(role, filler.into())),
+            _ => Self::beyond(
+                kind::CARDINALITY,
+                &format!("max{count}"),
+                Self::Some(role, filler.into()),
+            ),
         }
     }
 
@@ -139,7 +161,9 @@ impl Concept {
         match self {
             Self::Beyond(kind, _) => Some(kind),
             Self::Is(_) => Some(kind::EQUALITY),
-            Self::Or(parts) if parts.iter().all(|part| matches!(part, Self::Is(_))) => Some(kind::EQUALITY),
+            Self::Or(parts) if parts.iter().all(|part| matches!(part, Self::Is(_))) => {
+                Some(kind::EQUALITY)
+            }
             Self::Or(_) => Some(kind::UNION_RIGHT),
             _ => None,
         }
@@ -149,24 +173,35 @@ impl Concept {
     pub fn mentions(&self, wanted: &str) -> bool {
         match self {
             Self::Beyond(kind, _) => *kind == wanted,
-            Self::Some(_, inner) | Self::Only(_, inner) | Self::Not(inner) => inner.mentions(wanted),
+            Self::Some(_, inner) | Self::Only(_, inner) | Self::Not(inner) => {
+                inner.mentions(wanted)
+            }
             Self::And(parts) | Self::Or(parts) => parts.iter().any(|part| part.mentions(wanted)),
             _ => false,
         }
     }
 
     pub fn conjuncts(&self) -> &[Concept] {
-        if let Self::And(parts) = self { parts } else { std::slice::from_ref(self) }
+        if let Self::And(parts) = self {
+            parts
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     /// The name of a helper predicate for this concept: a few of its words, and a hash of all of it.
     pub fn helper_name(&self, side: &str) -> String {
         let text = self.to_string();
-        let hash = text
-            .bytes()
-            .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+        let hash = text.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        });
         let mut name = side.to_owned();
-        for word in text.split(' ').map(local_name).filter(|word| word.starts_with(char::is_alphanumeric)).take(3) {
+        for word in text
+            .split(' ')
+            .map(local_name)
+            .filter(|word| word.starts_with(char::is_alphanumeric))
+            .take(3)
+        {
             name.push('_');
             name.extend(word.chars().filter(char::is_ascii_alphanumeric).take(16));
         }
@@ -191,7 +226,16 @@ impl fmt::Display for Concept {
             Self::Not(inner) => write!(f, "not {inner}"),
             Self::Beyond(_, text) => write!(f, "?{} {text}", text.len()),
             Self::And(parts) | Self::Or(parts) => {
-                write!(f, "{}{}", if matches!(self, Self::And(_)) { "&" } else { "|" }, parts.len())?;
+                write!(
+                    f,
+                    "{}{}",
+                    if matches!(self, Self::And(_)) {
+                        "&"
+                    } else {
+                        "|"
+                    },
+                    parts.len()
+                )?;
                 parts.iter().try_for_each(|part| write!(f, " {part}"))
             }
         }

@@ -33,7 +33,9 @@ struct Operand<'a>(&'a Class);
 impl Display for Operand<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self.0 {
-            Class::Named(_) | Class::OneOf(_) | Class::Restricted(..) | Class::Unread(_) => self.0.fmt(f),
+            Class::Named(_) | Class::OneOf(_) | Class::Restricted(..) | Class::Unread(_) => {
+                self.0.fmt(f)
+            }
             class => write!(f, "({class})"),
         }
     }
@@ -41,7 +43,12 @@ impl Display for Operand<'_> {
 
 impl Display for Role {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{}<{}>", if self.inverse { "inverse " } else { "" }, self.iri)
+        write!(
+            f,
+            "{}<{}>",
+            if self.inverse { "inverse " } else { "" },
+            self.iri
+        )
     }
 }
 
@@ -50,7 +57,10 @@ impl Display for Node {
         match self {
             Node::Blank(label) => write!(f, "_:{label}"),
             Node::Named(iri) => write!(f, "<{iri}>"),
-            Node::Literal { value: Value(kind, text), .. } => match (kind, terms::lexical(*kind, text)) {
+            Node::Literal {
+                value: Value(kind, text),
+                ..
+            } => match (kind, terms::lexical(*kind, text)) {
                 (ConstKind::Tagged, (text, language)) => write!(f, "{text:?}@{language}"),
                 (ConstKind::Typed, (text, datatype)) => write!(f, "{text:?}^^<{datatype}>"),
                 _ if terms::spells_a_value(text) => f.write_str(text),
@@ -79,10 +89,14 @@ impl Display for Class {
                     Bound::Exactly => "exactly",
                 };
                 write!(f, "{role} {word} {count}")?;
-                filler.iter().try_for_each(|filler| write!(f, " {}", Operand(filler)))
+                filler
+                    .iter()
+                    .try_for_each(|filler| write!(f, " {}", Operand(filler)))
             }
             Class::Restricted(datatype, facets) => {
-                let facets = facets.iter().map(|(facet, value)| format!("{} {value}", local_name(facet)));
+                let facets = facets
+                    .iter()
+                    .map(|(facet, value)| format!("{} {value}", local_name(facet)));
                 write!(f, "<{datatype}>[{}]", sorted(facets, ", "))
             }
             Class::Unread(words) => write!(f, "[{words}]"),
@@ -110,20 +124,41 @@ impl Display for RuleAtom {
 }
 
 /// `a between b` for two items, and `all: a, b, c` for any other number.
-fn mutual<T: Display + Ord>(f: &mut Formatter<'_>, items: &[T], between: &'static str, all: &str) -> fmt::Result {
-    if items.len() == 2 { sorted(items, between).fmt(f) } else { write!(f, "{all}: {}", sorted(items, ", ")) }
+fn mutual<T: Display + Ord>(
+    f: &mut Formatter<'_>,
+    items: &[T],
+    between: &'static str,
+    all: &str,
+) -> fmt::Result {
+    if items.len() == 2 {
+        sorted(items, between).fmt(f)
+    } else {
+        write!(f, "{all}: {}", sorted(items, ", "))
+    }
 }
 
 impl Display for Axiom {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Axiom::SubClass { sup, sub } => write!(f, "{sub} SubClassOf {sup}"),
-            Axiom::EquivalentClasses(classes) => mutual(f, classes, " EquivalentTo ", "EquivalentClasses"),
-            Axiom::DisjointClasses(classes) => mutual(f, classes, " DisjointWith ", "DisjointClasses"),
-            Axiom::DisjointUnion(whole, parts) => write!(f, "{whole} DisjointUnionOf {}", sorted(parts, ", ")),
-            Axiom::SubProperty { sup, chain } => write!(f, "{} SubPropertyOf {sup}", listed(chain, " o ")),
-            Axiom::EquivalentProperties(roles) => mutual(f, roles, " EquivalentTo ", "EquivalentProperties"),
-            Axiom::DisjointProperties(roles) => mutual(f, roles, " DisjointWith ", "DisjointProperties"),
+            Axiom::EquivalentClasses(classes) => {
+                mutual(f, classes, " EquivalentTo ", "EquivalentClasses")
+            }
+            Axiom::DisjointClasses(classes) => {
+                mutual(f, classes, " DisjointWith ", "DisjointClasses")
+            }
+            Axiom::DisjointUnion(whole, parts) => {
+                write!(f, "{whole} DisjointUnionOf {}", sorted(parts, ", "))
+            }
+            Axiom::SubProperty { sup, chain } => {
+                write!(f, "{} SubPropertyOf {sup}", listed(chain, " o "))
+            }
+            Axiom::EquivalentProperties(roles) => {
+                mutual(f, roles, " EquivalentTo ", "EquivalentProperties")
+            }
+            Axiom::DisjointProperties(roles) => {
+                mutual(f, roles, " DisjointWith ", "DisjointProperties")
+            }
             Axiom::Inverse(one, other) => sorted([one, other], " InverseOf ").fmt(f),
             Axiom::Domain(role, class) => write!(f, "{role} Domain {class}"),
             Axiom::Range(role, class) => write!(f, "{role} Range {class}"),
@@ -134,7 +169,9 @@ impl Display for Axiom {
             Axiom::Member(class, node) => write!(f, "{node} Type {class}"),
             Axiom::Edge(role, from, to) => write!(f, "{from} {role} {to}"),
             Axiom::NoEdge(role, from, to) => write!(f, "not ({from} {role} {to})"),
-            Axiom::Rule { head, body } => write!(f, "{} -> {}", sorted(body, ", "), sorted(head, ", ")),
+            Axiom::Rule { head, body } => {
+                write!(f, "{} -> {}", sorted(body, ", "), sorted(head, ", "))
+            }
         }
     }
 }

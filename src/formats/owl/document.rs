@@ -68,7 +68,11 @@ impl Document {
 
     /// An anonymous individual. No two files share one.
     pub fn blank(&self, label: &str) -> Node {
-        Node::Blank(if self.files == 0 { label.into() } else { format!("{}/{label}", self.files).into() })
+        Node::Blank(if self.files == 0 {
+            label.into()
+        } else {
+            format!("{}/{label}", self.files).into()
+        })
     }
 
     /// Keeps an annotation by a literal if it is a label, and else counts it.
@@ -77,6 +81,11 @@ impl Document {
             return self.annotations += 1;
         }
         let is_foreign = language.is_some_and(|language| !language.starts_with("en"));
-        self.labels.push(Label { iri: iri.to_owned(), is_foreign, is_skos: property != LABEL, text: text.to_owned() });
+        self.labels.push(Label {
+            iri: iri.to_owned(),
+            is_foreign,
+            is_skos: property != LABEL,
+            text: text.to_owned(),
+        });
     }
 }

@@ -26,7 +26,9 @@ pub enum Imports {
 
 /// `None` if the host has no regular file there.
 fn local_file(path: &Path, files: &Files) -> Result<Option<Source>> {
-    matches!(files.host().kind(path), Some(FileKind::File(_))).then(|| files.read(path)).transpose()
+    matches!(files.host().kind(path), Some(FileKind::File(_)))
+        .then(|| files.read(path))
+        .transpose()
 }
 
 /// `path` without `.`, and without each `..` that follows a folder, so that one file has one path.
@@ -44,22 +46,41 @@ fn normalized(path: &Path) -> PathBuf {
 
 /// The path that a catalog's URI stands for.
 fn decoded(uri: &Path) -> PathBuf {
-    normalized(Path::new(&*percent_encoding::percent_decode_str(&uri.to_string_lossy()).decode_utf8_lossy()))
+    normalized(Path::new(
+        &*percent_encoding::percent_decode_str(&uri.to_string_lossy()).decode_utf8_lossy(),
+    ))
 }
 
 fn catalog(folder: &Path, document: &mut Document, files: &Files) -> Result<Option<Catalog>> {
-    let Some(source) = local_file(&folder.join(CATALOG), files)? else { return Ok(None) };
+    let Some(source) = local_file(&folder.join(CATALOG), files)? else {
+        return Ok(None);
+    };
     // The crate would open a further catalog itself, and not through the host.
     let text = source.text.replace("nextCatalog", "ignored");
     if text.len() < source.text.len() {
-        document.warnings.push(Error::new(format!("the `nextCatalog` of {} is not followed", source.name)));
+        document.warnings.push(Error::new(format!(
+            "the `nextCatalog` of {} is not followed",
+            source.name
+        )));
     }
-    let invalid = |error| Error::new(format!("{} is no XML catalog: {}", source.name, brief(&format!("{error}"))));
+    let invalid = |error| {
+        Error::new(format!(
+            "{} is no XML catalog: {}",
+            source.name,
+            brief(&format!("{error}"))
+        ))
+    };
     Catalog::from_str(&text, folder).map(Some).map_err(invalid)
 }
 
 /// Reads what the ontology in `root` imports, directly or not. In `document.imports` stays what is left out.
-pub fn resolve(root: Source, imports: Imports, files: &Files, document: &mut Document, budget: &Budget) -> Result<()> {
+pub fn resolve(
+    root: Source,
+    imports: Imports,
+    files: &Files,
+    document: &mut Document,
+    budget: &Budget,
+) -> Result<()> {
     let path = normalized(root.path.as_deref().unwrap_or(Path::new("")));
     drop(root);
     let catalog = match imports == Imports::Follow && !document.imports.is_empty() {
@@ -70,8 +91,13 @@ pub fn resolve(root: Source, imports: Imports, files: &Files, document: &mut Doc
     let mut seen = Set::from_iter([path]);
     for at in 0.. {
         wanted.extend(document.imports.drain(..));
-        let Some(iri) = wanted.get_index(at) else { break };
-        let path = catalog.as_ref().and_then(|catalog| catalog.resolve(iri)).map(|uri| decoded(&uri));
+        let Some(iri) = wanted.get_index(at) else {
+            break;
+        };
+        let path = catalog
+            .as_ref()
+            .and_then(|catalog| catalog.resolve(iri))
+            .map(|uri| decoded(&uri));
         let source = match path {
             Some(path) if seen.contains(&path) => continue,
             Some(path) => local_file(&path, files)?.inspect(|_| _ = seen.insert(path)),
@@ -79,7 +105,9 @@ pub fn resolve(root: Source, imports: Imports, files: &Files, document: &mut Doc
         };
         match source {
             _ if seen.len() > MAX_FILES => {
-                return Err(Error::new(format!("the ontology has more than {MAX_FILES} files, which is the limit")));
+                return Err(Error::new(format!(
+                    "the ontology has more than {MAX_FILES} files, which is the limit"
+                )));
             }
             Some(source) => read::read(&source, document, budget)?,
             None => missing.push(iri.clone()),
@@ -89,10 +117,12 @@ pub fn resolve(root: Source, imports: Imports, files: &Files, document: &mut Doc
     if !missing.is_empty() {
         let iris = listed(missing.iter().map(|iri| format!("<{}>", brief(iri))));
         document.warnings.push(match imports {
-            Imports::Follow => Error::new(format!("found no file for the import of {iris}"))
-                .hint(format!("nothing is fetched: name a local copy in a {CATALOG} beside the ontology")),
-            Imports::LeaveOut => Error::new(format!("`owl:imports` is not followed: {iris}"))
-                .hint(format!("`with imports` reads the local copies that a {CATALOG} names")),
+            Imports::Follow => Error::new(format!("found no file for the import of {iris}")).hint(
+                format!("nothing is fetched: name a local copy in a {CATALOG} beside the ontology"),
+            ),
+            Imports::LeaveOut => Error::new(format!("`owl:imports` is not followed: {iris}")).hint(
+                format!("`with imports` reads the local copies that a {CATALOG} names"),
+            ),
         });
     }
     document.imports = missing;

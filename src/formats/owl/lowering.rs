@@ -33,7 +33,10 @@ impl Lowering {
     /// Records a use of a name. A property that is once used for data is a data property.
     pub fn meet(&mut self, iri: &Text, entity: Entity) {
         if builtin(iri).is_none() {
-            let known = self.entities.entry((iri.clone(), entity.arity())).or_insert(entity);
+            let known = self
+                .entities
+                .entry((iri.clone(), entity.arity()))
+                .or_insert(entity);
             if entity == Entity::DataProperty {
                 *known = entity;
             }
@@ -41,12 +44,23 @@ impl Lowering {
     }
 
     pub fn meet_property(&mut self, role: &Role, is_data: bool) {
-        self.meet(&role.iri, if is_data { Entity::DataProperty } else { Entity::ObjectProperty });
+        self.meet(
+            &role.iri,
+            if is_data {
+                Entity::DataProperty
+            } else {
+                Entity::ObjectProperty
+            },
+        );
     }
 
     /// The entities met so far, by IRI.
     pub fn entities(&self) -> Vec<(&Text, Entity)> {
-        let mut entities: Vec<_> = self.entities.iter().map(|((iri, _), &entity)| (iri, entity)).collect();
+        let mut entities: Vec<_> = self
+            .entities
+            .iter()
+            .map(|((iri, _), &entity)| (iri, entity))
+            .collect();
         entities.sort_unstable_by_key(|&(iri, entity)| (iri, entity.arity()));
         entities
     }
@@ -56,7 +70,9 @@ impl Lowering {
             || self.datatypes.contains(iri)
             || matches!(
                 builtin(iri),
-                Some("Literal" | "PlainLiteral" | "XMLLiteral" | "langString" | "real" | "rational")
+                Some(
+                    "Literal" | "PlainLiteral" | "XMLLiteral" | "langString" | "real" | "rational"
+                )
             )
     }
 
@@ -64,7 +80,9 @@ impl Lowering {
     pub fn is_range(&self, class: &Class) -> bool {
         match class {
             Class::Named(iri) => self.is_datatype(iri),
-            Class::And(parts) | Class::Or(parts) => parts.first().is_some_and(|part| self.is_range(part)),
+            Class::And(parts) | Class::Or(parts) => {
+                parts.first().is_some_and(|part| self.is_range(part))
+            }
             Class::Not(inner) => self.is_range(inner),
             Class::OneOf(members) => matches!(members.first(), Some(Node::Literal { .. })),
             class => matches!(class, Class::Restricted(..)),
@@ -75,13 +93,19 @@ impl Lowering {
         if matches!(node, Node::Literal { .. }) {
             self.literals.insert(node.clone());
         }
-        node.value().map_or_else(|| Concept::Beyond(kind::BLANK, node.to_string().into()), Concept::Is)
+        node.value().map_or_else(
+            || Concept::Beyond(kind::BLANK, node.to_string().into()),
+            Concept::Is,
+        )
     }
 
     /// The property of a restriction, and its filler.
     fn restricted(&mut self, role: &Role, filler: Option<&Class>) -> (Role, Concept) {
         self.meet_property(role, filler.is_some_and(|filler| self.is_range(filler)));
-        (role.clone(), filler.map_or(Concept::Top, |filler| self.concept(filler)))
+        (
+            role.clone(),
+            filler.map_or(Concept::Top, |filler| self.concept(filler)),
+        )
     }
 
     pub fn concepts(&mut self, classes: &[Class]) -> Vec<Concept> {
@@ -121,7 +145,8 @@ impl Lowering {
             Class::HasSelf(role) => Concept::looping(self.restricted(role, None).0),
             Class::Count(bound, count, role, filler) => {
                 let (role, filler) = self.restricted(role, filler.as_deref());
-                let lower = (*bound != Bound::Max).then(|| Concept::at_least(*count, role.clone(), filler.clone()));
+                let lower = (*bound != Bound::Max)
+                    .then(|| Concept::at_least(*count, role.clone(), filler.clone()));
                 let upper = (*bound != Bound::Min).then(|| Concept::at_most(*count, role, filler));
                 Concept::and(lower.into_iter().chain(upper))
             }

@@ -20,16 +20,25 @@ pub struct Role {
 
 impl Role {
     pub fn named(iri: impl Into<Text>) -> Role {
-        Role { iri: iri.into(), inverse: false }
+        Role {
+            iri: iri.into(),
+            inverse: false,
+        }
     }
 
     pub fn inverted(self) -> Role {
-        Role { inverse: !self.inverse, ..self }
+        Role {
+            inverse: !self.inverse,
+            ..self
+        }
     }
 
     /// Whether it holds of no pair.
     pub fn is_empty(&self) -> bool {
-        matches!(builtin(&self.iri), Some("bottomObjectProperty" | "bottomDataProperty"))
+        matches!(
+            builtin(&self.iri),
+            Some("bottomObjectProperty" | "bottomDataProperty")
+        )
     }
 
     /// Whether it holds of each two individuals.
@@ -59,7 +68,10 @@ impl Node {
     pub fn literal(text: &str, language: Option<&str>, datatype: Option<&str>) -> Node {
         let datatype = datatype.unwrap_or(XSD_STRING);
         let (kind, text) = terms::value(text, language, datatype);
-        Node::Literal { value: Value(kind, text.into()), datatype: datatype.into() }
+        Node::Literal {
+            value: Value(kind, text.into()),
+            datatype: datatype.into(),
+        }
     }
 
     /// `None` for an anonymous individual.
@@ -112,8 +124,17 @@ impl Characteristic {
     /// The characteristic that Manchester syntax calls `word`. The other syntaxes add an ending to that.
     pub fn called(word: &str) -> Option<Characteristic> {
         use Characteristic::*;
-        let all = [Functional, InverseFunctional, Reflexive, Irreflexive, Symmetric, Asymmetric, Transitive];
-        all.into_iter().find(|characteristic| format!("{characteristic:?}") == word)
+        let all = [
+            Functional,
+            InverseFunctional,
+            Reflexive,
+            Irreflexive,
+            Symmetric,
+            Asymmetric,
+            Transitive,
+        ];
+        all.into_iter()
+            .find(|characteristic| format!("{characteristic:?}") == word)
     }
 }
 
@@ -168,7 +189,9 @@ impl Axiom {
     /// The first property of an axiom that is about properties.
     pub fn property(&self) -> Option<&Role> {
         match self {
-            Axiom::SubProperty { sup: role, .. } | Axiom::Inverse(role, _) | Axiom::Has(_, role) => Some(role),
+            Axiom::SubProperty { sup: role, .. }
+            | Axiom::Inverse(role, _)
+            | Axiom::Has(_, role) => Some(role),
             Axiom::Domain(role, _) | Axiom::Range(role, _) => Some(role),
             Axiom::EquivalentProperties(roles) | Axiom::DisjointProperties(roles) => roles.first(),
             _ => None,

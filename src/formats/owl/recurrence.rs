@@ -22,7 +22,13 @@ pub struct Recurrence {
 }
 
 fn classes_in(atoms: &[RuleAtom]) -> impl Iterator<Item = &Class> {
-    atoms.iter().filter_map(|atom| if let RuleAtom::Member(class, _) = atom { Some(class) } else { None })
+    atoms.iter().filter_map(|atom| {
+        if let RuleAtom::Member(class, _) = atom {
+            Some(class)
+        } else {
+            None
+        }
+    })
 }
 
 impl Recurrence {
@@ -42,10 +48,16 @@ impl Recurrence {
                 scan(sub, &[Side::Left]);
                 scan(sup, &[Side::Right]);
             }
-            Axiom::EquivalentClasses(all) => all.iter().for_each(|class| scan(class, &[Side::Left, Side::Right])),
+            Axiom::EquivalentClasses(all) => all
+                .iter()
+                .for_each(|class| scan(class, &[Side::Left, Side::Right])),
             Axiom::DisjointClasses(all) => all.iter().for_each(|class| scan(class, &[Side::Left])),
-            Axiom::DisjointUnion(_, parts) => scan(&Class::Or(parts.clone()), &[Side::Left, Side::Right]),
-            Axiom::Domain(_, class) | Axiom::Range(_, class) | Axiom::Member(class, _) => scan(class, &[Side::Right]),
+            Axiom::DisjointUnion(_, parts) => {
+                scan(&Class::Or(parts.clone()), &[Side::Left, Side::Right])
+            }
+            Axiom::Domain(_, class) | Axiom::Range(_, class) | Axiom::Member(class, _) => {
+                scan(class, &[Side::Right])
+            }
             Axiom::Rule { body, head } => {
                 classes_in(body).for_each(|class| scan(class, &[Side::Left]));
                 classes_in(head).for_each(|class| scan(class, &[Side::Right]));
@@ -59,7 +71,9 @@ impl Recurrence {
             (Concept::And(parts), _) | (Concept::Or(parts), Side::Left) => {
                 parts.iter().for_each(|part| self.visit(part, side));
             }
-            (Concept::Some(_, inner), _) | (Concept::Only(_, inner), Side::Right) => self.visit(inner, side),
+            (Concept::Some(_, inner), _) | (Concept::Only(_, inner), Side::Right) => {
+                self.visit(inner, side)
+            }
             (Concept::Not(inner), Side::Right) => self.visit(inner, Side::Left),
             (Concept::Datatype(iri), Side::Left) => drop(self.tested_datatypes.insert(iri.clone())),
             _ => {}

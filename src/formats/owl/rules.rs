@@ -6,7 +6,9 @@ use super::concept::{Concept, kind};
 use super::model::{Role, Text, Value};
 use super::recurrence::Recurrence;
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Cq, Dependency, HelperKind, Map, OrderedSet, Pred, Set, SymbolTable, Term, Tgd};
+use crate::logic::{
+    Atom, Cq, Dependency, HelperKind, Map, OrderedSet, Pred, Set, SymbolTable, Term, Tgd,
+};
 
 pub const X: Term = Term::var(0);
 pub const Y: Term = Term::var(1);
@@ -40,8 +42,15 @@ pub fn thing(term: Term) -> Atom {
 }
 
 /// `body`, with `$Thing` for each of `terms` that is a variable of `head` alone.
-pub fn ranging(mut body: Vec<Atom>, head: &[Atom], terms: impl IntoIterator<Item = Term>) -> Vec<Atom> {
-    for term in terms.into_iter().filter(|&term| term.is_var() && head.iter().any(|atom| atom.has(term))) {
+pub fn ranging(
+    mut body: Vec<Atom>,
+    head: &[Atom],
+    terms: impl IntoIterator<Item = Term>,
+) -> Vec<Atom> {
+    for term in terms
+        .into_iter()
+        .filter(|&term| term.is_var() && head.iter().any(|atom| atom.has(term)))
+    {
         if !body.iter().any(|atom| atom.has(term)) {
             body.push(thing(term));
         }
@@ -52,7 +61,17 @@ pub fn ranging(mut body: Vec<Atom>, head: &[Atom], terms: impl IntoIterator<Item
 impl<'a> Rules<'a> {
     pub fn new(table: &'a mut SymbolTable, recurrence: Recurrence, budget: &'a Budget) -> Self {
         let (all, parts, definitions, datatypes, helpers) = Default::default();
-        Rules { table, budget, recurrence, all, parts, definitions, lost: None, datatypes, helpers }
+        Rules {
+            table,
+            budget,
+            recurrence,
+            all,
+            parts,
+            definitions,
+            lost: None,
+            datatypes,
+            helpers,
+        }
     }
 
     pub fn lose(&mut self, kind: &'static str) {
@@ -64,7 +83,10 @@ impl<'a> Rules<'a> {
     }
 
     pub fn edge(&mut self, role: &Role, from: Term, to: Term) -> Atom {
-        Atom::new(self.table.pred(&role.iri, 2, false), if role.inverse { [to, from] } else { [from, to] })
+        Atom::new(
+            self.table.pred(&role.iri, 2, false),
+            if role.inverse { [to, from] } else { [from, to] },
+        )
     }
 
     /// Adds a tgd, or with an empty head a constraint. A tgd that says nothing is dropped.
@@ -85,7 +107,8 @@ impl<'a> Rules<'a> {
     pub fn defining(&mut self, work: impl FnOnce(&mut Self) -> Limited<()>) -> Limited<()> {
         let outer = std::mem::take(&mut self.parts);
         work(self)?;
-        self.definitions.extend(std::mem::replace(&mut self.parts, outer));
+        self.definitions
+            .extend(std::mem::replace(&mut self.parts, outer));
         Ok(())
     }
 
@@ -100,7 +123,9 @@ impl<'a> Rules<'a> {
                 let constant = self.constant(value);
                 self.imply(&Body::default(), constant, sup)
             }
-            _ => self.extended(Body::default(), X, sub)?.map_or(Ok(()), |body| self.imply(&body, X, sup)),
+            _ => self
+                .extended(Body::default(), X, sub)?
+                .map_or(Ok(()), |body| self.imply(&body, X, sup)),
         }
     }
 
@@ -119,7 +144,8 @@ impl<'a> Rules<'a> {
         if !self.helpers.contains_key(&pred) {
             let outer = self.lost.take();
             self.defining(|rules| define(rules, &Concept::Helper(pred)))?;
-            self.helpers.insert(pred, std::mem::replace(&mut self.lost, outer));
+            self.helpers
+                .insert(pred, std::mem::replace(&mut self.lost, outer));
         }
         self.lost = self.lost.or(self.helpers[&pred]);
         Ok(Atom::new(pred, term))
@@ -128,7 +154,9 @@ impl<'a> Rules<'a> {
     /// The atom of the opaque class for `concept`, if that recurs. A union holds the members of its parts.
     fn opaque(&mut self, concept: &Concept, term: Term) -> Limited<Option<Atom>> {
         let define = |rules: &mut Self, helper: &Concept| match concept {
-            Concept::Or(parts) => parts.iter().try_for_each(|part| rules.include(part, helper)),
+            Concept::Or(parts) => parts
+                .iter()
+                .try_for_each(|part| rules.include(part, helper)),
             _ => Ok(()),
         };
         self.recurrence
@@ -145,7 +173,9 @@ impl<'a> Rules<'a> {
             Concept::Datatype(iri) => self.datatype(iri, term),
             Concept::Loop(role) => self.edge(role, term, term),
             Concept::Some(role, filler) if !role.is_universal() => {
-                let Concept::Is(value) = &**filler else { return None };
+                let Concept::Is(value) = &**filler else {
+                    return None;
+                };
                 let constant = self.constant(value);
                 self.edge(role, term, constant)
             }
@@ -154,7 +184,12 @@ impl<'a> Rules<'a> {
     }
 
     /// `body` with the condition that `term` is in `concept`; `None` if that is never known to hold.
-    pub fn extended(&mut self, mut body: Body, term: Term, concept: &Concept) -> Limited<Option<Body>> {
+    pub fn extended(
+        &mut self,
+        mut body: Body,
+        term: Term,
+        concept: &Concept,
+    ) -> Limited<Option<Body>> {
         self.budget.tick()?;
         let atom = match concept {
             Concept::Top => return Ok(Some(body)),
@@ -167,19 +202,40 @@ impl<'a> Rules<'a> {
             _ if let Some(atom) = self.opaque(concept, term)? => Some(atom),
             Concept::And(parts) => {
                 // A part that never holds is met before any helper is made.
-                let never = |part: &&Concept| part.lost_on_the_left().is_some() && !self.recurrence.recurs(part);
-                let parts = parts.iter().find(never).map_or(&parts[..], std::slice::from_ref);
-                let extend = |body: Option<Body>, part| body.map_or(Ok(None), |body| self.extended(body, term, part));
+                let never = |part: &&Concept| {
+                    part.lost_on_the_left().is_some() && !self.recurrence.recurs(part)
+                };
+                let parts = parts
+                    .iter()
+                    .find(never)
+                    .map_or(&parts[..], std::slice::from_ref);
+                let extend = |body: Option<Body>, part| {
+                    body.map_or(Ok(None), |body| self.extended(body, term, part))
+                };
                 return parts.iter().try_fold(Some(body), extend);
             }
-            Concept::Some(role, filler) if role.is_universal() => {
-                Some(self.helper(HelperKind::Test, concept, None, |rules, helper| rules.include(filler, helper))?)
-            }
+            Concept::Some(role, filler) if role.is_universal() => Some(self.helper(
+                HelperKind::Test,
+                concept,
+                None,
+                |rules, helper| rules.include(filler, helper),
+            )?),
             Concept::Some(role, filler) if !body.linked => {
                 body.atoms.push(self.edge(role, term, Y));
-                return self.extended(Body { linked: true, ..body }, Y, filler);
+                return self.extended(
+                    Body {
+                        linked: true,
+                        ..body
+                    },
+                    Y,
+                    filler,
+                );
             }
-            _ => Some(self.helper(HelperKind::Test, concept, Some(term), |rules, it| rules.include(concept, it))?),
+            _ => Some(
+                self.helper(HelperKind::Test, concept, Some(term), |rules, it| {
+                    rules.include(concept, it)
+                })?,
+            ),
         };
         Ok(atom.map(|atom| {
             body.atoms.push(atom);
@@ -189,7 +245,11 @@ impl<'a> Rules<'a> {
 
     /// Adds `body -> head`, unless `head` is empty. Where the body says nothing of `term`, that is any individual.
     fn conclude(&mut self, body: &Body, term: Term, head: Vec<Atom>) -> Limited<()> {
-        if head.is_empty() { Ok(()) } else { self.add(ranging(body.atoms.clone(), &head, [term]), head) }
+        if head.is_empty() {
+            Ok(())
+        } else {
+            self.add(ranging(body.atoms.clone(), &head, [term]), head)
+        }
     }
 
     /// Makes `body` imply that `term`, which is `X`, `Y` or a constant, is in `concept`.
@@ -202,12 +262,16 @@ impl<'a> Rules<'a> {
         match concept {
             Concept::Top => Ok(()),
             Concept::Bottom => self.add(body.atoms.clone(), Vec::new()),
-            Concept::And(parts) => parts.iter().try_for_each(|part| self.imply(body, term, part)),
+            Concept::And(parts) => parts
+                .iter()
+                .try_for_each(|part| self.imply(body, term, part)),
             Concept::Not(inner) => match &**inner {
-                Concept::Or(parts) if !self.recurrence.recurs(inner) => {
-                    parts.iter().try_for_each(|part| self.imply(body, term, &part.clone().negated()))
-                }
-                _ => self.extended(body.clone(), term, inner)?.map_or(Ok(()), |body| self.add(body.atoms, Vec::new())),
+                Concept::Or(parts) if !self.recurrence.recurs(inner) => parts
+                    .iter()
+                    .try_for_each(|part| self.imply(body, term, &part.clone().negated())),
+                _ => self
+                    .extended(body.clone(), term, inner)?
+                    .map_or(Ok(()), |body| self.add(body.atoms, Vec::new())),
             },
             Concept::Only(role, filler) if role.is_universal() => {
                 let everywhere = |rules: &mut Self, helper: &Concept| rules.include(helper, filler);
@@ -217,7 +281,14 @@ impl<'a> Rules<'a> {
             Concept::Only(role, filler) if !body.linked => {
                 let mut atoms = body.atoms.clone();
                 atoms.push(self.edge(role, term, Y));
-                self.imply(&Body { atoms, linked: true }, Y, filler)
+                self.imply(
+                    &Body {
+                        atoms,
+                        linked: true,
+                    },
+                    Y,
+                    filler,
+                )
             }
             // A range: no rule sees that a given value lies outside it.
             Concept::Datatype(iri) => {
@@ -250,18 +321,30 @@ impl<'a> Rules<'a> {
                 self.lose(kind);
                 head.extend(self.opaque(concept, term)?);
             }
-            Concept::And(parts) => parts.iter().try_for_each(|part| self.head(part, term, fresh, head))?,
+            Concept::And(parts) => parts
+                .iter()
+                .try_for_each(|part| self.head(part, term, fresh, head))?,
             Concept::Some(role, filler) => {
                 // A successor that is a given individual needs no null.
                 let given = filler.conjuncts().iter().find_map(|part| match part {
                     Concept::Is(value) => Some(self.constant(value)),
                     _ => None,
                 });
-                let successor = given.or_else(|| fresh.next()).expect("fresh terms never run out");
-                head.push(if role.is_universal() { thing(successor) } else { self.edge(role, term, successor) });
+                let successor = given
+                    .or_else(|| fresh.next())
+                    .expect("fresh terms never run out");
+                head.push(if role.is_universal() {
+                    thing(successor)
+                } else {
+                    self.edge(role, term, successor)
+                });
                 self.head(filler, successor, fresh, head)?;
             }
-            _ => head.push(self.helper(HelperKind::Duty, concept, Some(term), |rules, it| rules.include(it, concept))?),
+            _ => head.push(
+                self.helper(HelperKind::Duty, concept, Some(term), |rules, it| {
+                    rules.include(it, concept)
+                })?,
+            ),
         }
         Ok(())
     }
@@ -280,7 +363,10 @@ impl<'a> Rules<'a> {
 impl Body {
     /// A body that takes only conditions on one term each.
     pub fn closed(atoms: Vec<Atom>) -> Body {
-        Body { atoms, linked: true }
+        Body {
+            atoms,
+            linked: true,
+        }
     }
 
     pub fn into_atoms(self) -> Vec<Atom> {

@@ -30,14 +30,20 @@ impl Translator<'_> {
         }
         let mut condition = Some(Body::closed(body.edges)).filter(|_| !body.is_partial);
         for (term, concept) in &body.memberships {
-            condition = condition.map_or(Ok(None), |known| rules.extended(known, *term, concept))?;
+            condition =
+                condition.map_or(Ok(None), |known| rules.extended(known, *term, concept))?;
         }
-        let Some(condition) = condition else { return Ok(()) };
+        let Some(condition) = condition else {
+            return Ok(());
+        };
         let (mut atoms, mut fresh) = (head.edges, (names.len()..).map(Term::var));
         for (term, concept) in &head.memberships {
             rules.head(concept, *term, &mut fresh, &mut atoms)?;
         }
-        if variables(&atoms).iter().any(|var| (universals..names.len()).contains(var)) {
+        if variables(&atoms)
+            .iter()
+            .any(|var| (universals..names.len()).contains(var))
+        {
             rules.lose(kind::SWRL);
         } else if !atoms.is_empty() || is_constraint {
             let members = body.memberships.iter().map(|(term, _)| *term);
@@ -60,11 +66,16 @@ impl Translator<'_> {
             Argument::Node(node) => node.value().map(|value| self.rules.constant(&value)),
         };
         match atom {
-            RuleAtom::Member(class, member) => side.memberships.push((term(member)?, self.lowering.concept(class))),
+            RuleAtom::Member(class, member) => side
+                .memberships
+                .push((term(member)?, self.lowering.concept(class))),
             RuleAtom::Edge(role, from, to) if role.is_universal() => {
-                side.memberships.extend([term(from)?, term(to)?].map(|end| (end, Concept::Top)));
+                side.memberships
+                    .extend([term(from)?, term(to)?].map(|end| (end, Concept::Top)));
             }
-            RuleAtom::Edge(role, from, _) if role.is_empty() => side.memberships.push((term(from)?, Concept::Bottom)),
+            RuleAtom::Edge(role, from, _) if role.is_empty() => {
+                side.memberships.push((term(from)?, Concept::Bottom))
+            }
             RuleAtom::Edge(role, from, to) if !role.is_beyond() => {
                 let (from, to) = (term(from)?, term(to)?);
                 side.edges.push(self.rules.edge(role, from, to));

@@ -10,12 +10,18 @@ use super::rules::{Rules, thing};
 use crate::budget::{Budget, Limited};
 use crate::error::Result;
 use crate::formats::Import;
-use crate::logic::{self, Dependency, Entity, Notes, Ontology, OrderedSet, Pred, Set, SymbolTable, Term};
+use crate::logic::{
+    self, Dependency, Entity, Notes, Ontology, OrderedSet, Pred, Set, SymbolTable, Term,
+};
 use crate::report::{counted, listed};
 
 /// Whether an axiom is about a property that, perhaps in another file, is declared to be for annotations alone.
 fn is_annotation(axiom: &Axiom, document: &Document) -> bool {
-    let role = if let Axiom::Edge(role, ..) = axiom { Some(role) } else { axiom.property() };
+    let role = if let Axiom::Edge(role, ..) = axiom {
+        Some(role)
+    } else {
+        axiom.property()
+    };
     role.is_some_and(|role| {
         let is = |sort| document.is_declared(sort, &role.iri);
         is(Sort::AnnotationProperty) && !is(Sort::ObjectProperty) && !is(Sort::DataProperty)
@@ -25,19 +31,34 @@ fn is_annotation(axiom: &Axiom, document: &Document) -> bool {
 /// The axioms in one order, whatever the syntax: RDF has none. Those about data properties follow the other properties'.
 fn sorted_axioms(document: &mut Document) -> Vec<Axiom> {
     let mut axioms = std::mem::take(&mut document.axioms);
-    let annotations = axioms.extract_if(.., |axiom| is_annotation(axiom, document)).count();
+    let annotations = axioms
+        .extract_if(.., |axiom| is_annotation(axiom, document))
+        .count();
     document.annotations += annotations;
     axioms.sort_unstable();
     axioms.dedup();
-    let start = axioms.iter().position(|axiom| axiom.property().is_some()).unwrap_or(0);
-    let count = axioms[start..].iter().take_while(|axiom| axiom.property().is_some()).count();
-    let is_data =
-        |axiom: &Axiom| axiom.property().is_some_and(|role| document.is_declared(Sort::DataProperty, &role.iri));
+    let start = axioms
+        .iter()
+        .position(|axiom| axiom.property().is_some())
+        .unwrap_or(0);
+    let count = axioms[start..]
+        .iter()
+        .take_while(|axiom| axiom.property().is_some())
+        .count();
+    let is_data = |axiom: &Axiom| {
+        axiom
+            .property()
+            .is_some_and(|role| document.is_declared(Sort::DataProperty, &role.iri))
+    };
     axioms[start..start + count].sort_by_cached_key(is_data);
     axioms
 }
 
-pub fn translate(mut document: Document, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
+pub fn translate(
+    mut document: Document,
+    table: &mut SymbolTable,
+    budget: &Budget,
+) -> Result<Import> {
     let axioms = sorted_axioms(&mut document);
     let (mut lowering, mut recurrence) = (Lowering::new(&document), Recurrence::default());
     for axiom in &axioms {
@@ -49,27 +70,50 @@ pub fn translate(mut document: Document, table: &mut SymbolTable, budget: &Budge
     for axiom in axioms {
         budget.tick()?;
         translator.axiom(&axiom)?;
-        let (parts, lost) = (std::mem::take(&mut translator.rules.parts), translator.rules.lost.take());
-        notes.left_out.extend(lost.map(|kind| (kind.to_owned(), axiom.to_string())));
+        let (parts, lost) = (
+            std::mem::take(&mut translator.rules.parts),
+            translator.rules.lost.take(),
+        );
+        notes
+            .left_out
+            .extend(lost.map(|kind| (kind.to_owned(), axiom.to_string())));
         if !parts.is_empty() {
-            notes.axioms.push(logic::Axiom { text: axiom.to_string().into(), parts });
+            notes.axioms.push(logic::Axiom {
+                text: axiom.to_string().into(),
+                parts,
+            });
         }
     }
-    translator.rules.define_datatypes(&translator.lowering.literals)?;
+    translator
+        .rules
+        .define_datatypes(&translator.lowering.literals)?;
     translator.name_individuals(&document)?;
     translator.declare(&mut notes);
-    let Translator { rules, database, .. } = translator;
+    let Translator {
+        rules, database, ..
+    } = translator;
     notes.definitions = rules.definitions.into_iter().collect();
     let ontology = Ontology::of_dependencies(rules.all);
     let constraints = ontology.constraints().to_vec();
-    let mut import = Import { rules: ontology.rules().to_vec(), constraints, database, notes, ..Import::default() };
+    let mut import = Import {
+        rules: ontology.rules().to_vec(),
+        constraints,
+        database,
+        notes,
+        ..Import::default()
+    };
     account(document, &mut import);
     Ok(import)
 }
 
 impl Translator<'_> {
     fn mentioned(&self) -> Set<Pred> {
-        self.rules.all.iter().flat_map(Dependency::atoms).map(|atom| atom.pred).collect()
+        self.rules
+            .all
+            .iter()
+            .flat_map(Dependency::atoms)
+            .map(|atom| atom.pred)
+            .collect()
     }
 
     /// If the rules read `$Thing`, says it of the individuals that are in no fact.
@@ -77,12 +121,20 @@ impl Translator<'_> {
         if !self.mentioned().contains(&Pred::THING) {
             return Ok(());
         }
-        let mut declared = Vec::from_iter(document.declared.iter().filter(|(sort, _)| *sort == Sort::Individual));
+        let mut declared = Vec::from_iter(
+            document
+                .declared
+                .iter()
+                .filter(|(sort, _)| *sort == Sort::Individual),
+        );
         declared.sort_unstable();
-        declared.into_iter().try_for_each(|(_, iri)| self.member(&Node::Named(iri.clone()), &Concept::Top))?;
+        declared
+            .into_iter()
+            .try_for_each(|(_, iri)| self.member(&Node::Named(iri.clone()), &Concept::Top))?;
         let known: Set<Term> = self.database.terms().collect();
         let mut lone = self.individuals.iter().filter(|term| !known.contains(term));
-        self.rules.defining(|rules| lone.try_for_each(|&term| rules.add(Vec::new(), vec![thing(term)])))
+        self.rules
+            .defining(|rules| lone.try_for_each(|&term| rules.add(Vec::new(), vec![thing(term)])))
     }
 
     pub fn declare(&mut self, notes: &mut Notes) {
@@ -98,25 +150,53 @@ impl Translator<'_> {
 
 /// Adds the labels, and all that the user should hear of.
 fn account(document: Document, import: &mut Import) {
-    let Document { mut unread, imports, mut labels, annotations, warnings, files, .. } = document;
+    let Document {
+        mut unread,
+        imports,
+        mut labels,
+        annotations,
+        warnings,
+        files,
+        ..
+    } = document;
     unread.sort_unstable();
     labels.sort_unstable();
     let left_out = &mut import.notes.left_out;
-    left_out.extend(unread.into_iter().map(|text| (kind::UNREAD.to_owned(), text)));
-    left_out.extend(imports.into_iter().map(|iri| (kind::IMPORTS.to_owned(), format!("Import: {iri}"))));
-    import.notes.labels = Vec::from_iter(OrderedSet::from_iter(labels.into_iter().map(|it| (it.iri, it.text))));
+    left_out.extend(
+        unread
+            .into_iter()
+            .map(|text| (kind::UNREAD.to_owned(), text)),
+    );
+    left_out.extend(
+        imports
+            .into_iter()
+            .map(|iri| (kind::IMPORTS.to_owned(), format!("Import: {iri}"))),
+    );
+    import.notes.labels = Vec::from_iter(OrderedSet::from_iter(
+        labels.into_iter().map(|it| (it.iri, it.text)),
+    ));
     import.warnings = warnings;
     if files > 1 {
-        import.remarks.push(format!("Followed the imports to {}.", counted(files - 1, "file")));
+        import.remarks.push(format!(
+            "Followed the imports to {}.",
+            counted(files - 1, "file")
+        ));
     }
-    let unguarded: Vec<_> = (1usize..).zip(&import.rules).filter(|(_, rule)| !rule.is_guarded()).collect();
+    let unguarded: Vec<_> = (1usize..)
+        .zip(&import.rules)
+        .filter(|(_, rule)| !rule.is_guarded())
+        .collect();
     if !unguarded.is_empty() {
         let numbers = listed(unguarded.iter().map(|(number, _)| number.to_string()));
         let count = counted(unguarded.len(), "rule");
-        import.remarks.push(format!("Transitivity, property chains or SWRL make {count} unguarded: {numbers}."));
+        import.remarks.push(format!(
+            "Transitivity, property chains or SWRL make {count} unguarded: {numbers}."
+        ));
     }
     if annotations > 0 {
         let count = counted(annotations, "annotation");
-        import.remarks.push(format!("Skipped {count}, labels aside: they have no logical meaning."));
+        import.remarks.push(format!(
+            "Skipped {count}, labels aside: they have no logical meaning."
+        ));
     }
 }

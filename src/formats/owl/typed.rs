@@ -21,13 +21,19 @@ pub struct Translation {
 }
 
 fn role(role: &description::Role<Pred>, table: &SymbolTable) -> Role {
-    Role { iri: table.name(role.name).into(), inverse: role.inverse }
+    Role {
+        iri: table.name(role.name).into(),
+        inverse: role.inverse,
+    }
 }
 
 fn individual(constant: Term, table: &SymbolTable) -> Node {
     match table.text(constant) {
         (kind, text) if kind == terms::iri_kind(text) => Node::Named(text.into()),
-        (kind, text) => Node::Literal { value: Value(kind, text.into()), datatype: "".into() },
+        (kind, text) => Node::Literal {
+            value: Value(kind, text.into()),
+            datatype: "".into(),
+        },
     }
 }
 
@@ -38,12 +44,21 @@ fn class(concept: &Concept<Pred, Term>, table: &SymbolTable) -> Class {
         Concept::Top => builtin("Thing"),
         Concept::Bottom => builtin("Nothing"),
         Concept::Name(class) => Class::Named(table.name(class.name).into()),
-        Concept::OneOf(members) => Class::OneOf(members.iter().map(|&member| individual(member, table)).collect()),
+        Concept::OneOf(members) => Class::OneOf(
+            members
+                .iter()
+                .map(|&member| individual(member, table))
+                .collect(),
+        ),
         Concept::Not(inner) => Class::Not(class(inner, table).into()),
         Concept::And(parts) => Class::And(all(parts)),
         Concept::Or(parts) => Class::Or(all(parts)),
-        Concept::Some(along, filler) => Class::Some(role(along, table), class(filler, table).into()),
-        Concept::Only(along, filler) => Class::Only(role(along, table), class(filler, table).into()),
+        Concept::Some(along, filler) => {
+            Class::Some(role(along, table), class(filler, table).into())
+        }
+        Concept::Only(along, filler) => {
+            Class::Only(role(along, table), class(filler, table).into())
+        }
         Concept::Loop(along) => Class::HasSelf(role(along, table)),
     }
 }
@@ -51,11 +66,19 @@ fn class(concept: &Concept<Pred, Term>, table: &SymbolTable) -> Class {
 fn axiom(meaning: &Meaning<Pred, Term>, table: &SymbolTable) -> Axiom {
     let (class, role) = (|concept| class(concept, table), |along| role(along, table));
     match meaning {
-        Meaning::Subclass(sub, sup) => Axiom::SubClass { sub: class(sub), sup: class(sup) },
+        Meaning::Subclass(sub, sup) => Axiom::SubClass {
+            sub: class(sub),
+            sup: class(sup),
+        },
         Meaning::SameClass(one, other) => Axiom::EquivalentClasses(vec![class(one), class(other)]),
-        Meaning::Subrole(chain, sup) => Axiom::SubProperty { chain: chain.iter().map(role).collect(), sup: role(sup) },
+        Meaning::Subrole(chain, sup) => Axiom::SubProperty {
+            chain: chain.iter().map(role).collect(),
+            sup: role(sup),
+        },
         Meaning::SameRole(one, other) => Axiom::EquivalentProperties(vec![role(one), role(other)]),
-        Meaning::DisjointRoles(one, other) => Axiom::DisjointProperties(vec![role(one), role(other)]),
+        Meaning::DisjointRoles(one, other) => {
+            Axiom::DisjointProperties(vec![role(one), role(other)])
+        }
     }
 }
 
@@ -76,11 +99,17 @@ pub fn translate_typed(
     for (at, axiom) in axioms.iter().enumerate() {
         let known = translator.rules.all.len();
         translator.axiom(axiom)?;
-        let Rules { all, parts, lost, .. } = &mut translator.rules;
+        let Rules {
+            all, parts, lost, ..
+        } = &mut translator.rules;
         made.lost = made.lost.or(lost.take().map(|kind| (at, kind)));
-        made.dependencies.push(all.iter().skip(known).cloned().collect());
+        made.dependencies
+            .push(all.iter().skip(known).cloned().collect());
         if !parts.is_empty() {
-            made.notes.axioms.push(logic::Axiom { text: axiom.to_string().into(), parts: std::mem::take(parts) });
+            made.notes.axioms.push(logic::Axiom {
+                text: axiom.to_string().into(),
+                parts: std::mem::take(parts),
+            });
         }
     }
     translator.declare(&mut made.notes);

@@ -15,10 +15,15 @@ pub const XSD_STRING: &str = "http://www.w3.org/2001/XMLSchema#string";
 pub const BASE: &str = "file:///ontology";
 
 /// The prefixes that need no declaration.
-pub const STANDARD_PREFIXES: [(&str, &str); 4] = [("owl", OWL), ("rdf", RDF), ("rdfs", RDFS), ("xsd", XSD)];
+pub const STANDARD_PREFIXES: [(&str, &str); 4] =
+    [("owl", OWL), ("rdf", RDF), ("rdfs", RDFS), ("xsd", XSD)];
 
 /// The local name of an IRI of the built-in vocabulary. Those that we look for are in one namespace each.
 pub fn builtin(iri: &str) -> Option<&str> {
     let namespaces = [OWL, RDF, RDFS, XSD, SWRL];
-    iri.starts_with("http://www.w3.org/").then(|| namespaces.into_iter().find_map(|start| iri.strip_prefix(start)))?
+    iri.starts_with("http://www.w3.org/").then(|| {
+        namespaces
+            .into_iter()
+            .find_map(|start| iri.strip_prefix(start))
+    })?
 }

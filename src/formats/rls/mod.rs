@@ -29,12 +29,30 @@ struct Reader<'a> {
     label: Option<String>,
 }
 
-pub fn read(source: &Source, files: &Files, table: &mut SymbolTable, budget: &Budget) -> Result<Import> {
-    let (parser, (import, blanks, open_terms)) = (Parser::new(source, table, budget), Default::default());
-    let mut reader =
-        Reader { parser, files, budget, import, blanks, next_null: 1, open_terms, exports: 0, label: None };
+pub fn read(
+    source: &Source,
+    files: &Files,
+    table: &mut SymbolTable,
+    budget: &Budget,
+) -> Result<Import> {
+    let (parser, (import, blanks, open_terms)) =
+        (Parser::new(source, table, budget), Default::default());
+    let mut reader = Reader {
+        parser,
+        files,
+        budget,
+        import,
+        blanks,
+        next_null: 1,
+        open_terms,
+        exports: 0,
+        label: None,
+    };
     if reader.parser.scanner.at_end() {
-        reader.import.warnings.push(Error::new(format!("{} is empty", source.name)));
+        reader
+            .import
+            .warnings
+            .push(Error::new(format!("{} is empty", source.name)));
     }
     let mut tables = Vec::new();
     while !reader.parser.scanner.at_end() {
@@ -47,12 +65,22 @@ pub fn read(source: &Source, files: &Files, table: &mut SymbolTable, budget: &Bu
         }
     }
     reader.load(&tables)?;
-    let Reader { parser, mut import, exports, .. } = reader;
-    import.warnings.extend(parser.merged.map(|it| it.rehinted(|hint| Some(hint.replace("DLGP", "Nemo")))));
+    let Reader {
+        parser,
+        mut import,
+        exports,
+        ..
+    } = reader;
+    import.warnings.extend(
+        parser
+            .merged
+            .map(|it| it.rehinted(|hint| Some(hint.replace("DLGP", "Nemo")))),
+    );
     if exports > 0 {
-        import
-            .remarks
-            .push(format!("Skipped {} on what to export: `eval` asks for answers.", counted(exports, "line")));
+        import.remarks.push(format!(
+            "Skipped {} on what to export: `eval` asks for answers.",
+            counted(exports, "line")
+        ));
     }
     Ok(import)
 }
@@ -60,9 +88,14 @@ pub fn read(source: &Source, files: &Files, table: &mut SymbolTable, budget: &Bu
 impl<'a> Reader<'a> {
     /// The table that the directive names, if any.
     fn directive(&mut self) -> Result<Option<tables::Table<'a>>> {
-        const KNOWN: [&str; 6] = ["@prefix", "@base", "@import", "@source", "@export", "@output"];
+        const KNOWN: [&str; 6] = [
+            "@prefix", "@base", "@import", "@source", "@export", "@output",
+        ];
         let scanner = &mut self.parser.scanner;
-        let (span, mut table) = (scanner.take(1 + word_length(&scanner.rest()[1..], |_| false)), None);
+        let (span, mut table) = (
+            scanner.take(1 + word_length(&scanner.rest()[1..], |_| false)),
+            None,
+        );
         match span {
             "@prefix" => self.parser.prefix()?,
             "@base" => self.parser.base = Some(token::iri(scanner)?),
@@ -94,7 +127,9 @@ impl<'a> Reader<'a> {
 
     fn comment(&mut self) -> Result<()> {
         let scanner = &mut self.parser.scanner;
-        let length = scanner.rest()[2..].find("*/").ok_or_else(|| scanner.error("this comment is never closed"))?;
+        let length = scanner.rest()[2..]
+            .find("*/")
+            .ok_or_else(|| scanner.error("this comment is never closed"))?;
         scanner.take(length + 4);
         Ok(())
     }
@@ -104,11 +139,19 @@ impl<'a> Reader<'a> {
         let scanner = &mut self.parser.scanner;
         scanner.take(2);
         let is_name = scanner.sign("name") && scanner.sign("(");
-        self.label = if is_name { scanner.string()?.map(Into::into) } else { self.label.take() };
+        self.label = if is_name {
+            scanner.string()?.map(Into::into)
+        } else {
+            self.label.take()
+        };
         while !scanner.sign("]") {
             self.budget.tick()?;
             if scanner.string()?.is_none() {
-                let next = scanner.rest().chars().next().ok_or_else(|| scanner.expected("`]`"))?;
+                let next = scanner
+                    .rest()
+                    .chars()
+                    .next()
+                    .ok_or_else(|| scanner.expected("`]`"))?;
                 scanner.take(next.len_utf8());
             }
         }
@@ -119,35 +162,53 @@ impl<'a> Reader<'a> {
     fn some_name(&mut self) -> Result<Option<Name<'a>>> {
         let scanner = &mut self.parser.scanner;
         let rest = scanner.rest();
-        let length = if rest.starts_with(char::is_alphabetic) { word_length(rest, |byte| byte == b'-') } else { 0 };
+        let length = if rest.starts_with(char::is_alphabetic) {
+            word_length(rest, |byte| byte == b'-')
+        } else {
+            0
+        };
         if length == 0 || (rest[length..].starts_with(':') && !rest[length..].starts_with(":-")) {
             return token::name(scanner);
         }
         let span = scanner.take(length);
-        Ok(Some(Name { span, prefix: None, text: span.into() }))
+        Ok(Some(Name {
+            span,
+            prefix: None,
+            text: span.into(),
+        }))
     }
 
     fn name(&mut self, what: &str) -> Result<Name<'a>> {
-        self.some_name()?.ok_or_else(|| self.parser.scanner.expected(what))
+        self.some_name()?
+            .ok_or_else(|| self.parser.scanner.expected(what))
     }
 
     fn term(&mut self) -> Result<Term> {
         let rest = self.parser.scanner.rest();
-        let sigil = if rest.starts_with("_:") { 2 } else { usize::from(rest.starts_with(['?', '!', '_'])) };
+        let sigil = if rest.starts_with("_:") {
+            2
+        } else {
+            usize::from(rest.starts_with(['?', '!', '_']))
+        };
         if sigil == 0 {
             return match self.some_name()? {
                 Some(name) => self.parser.named_constant(&name),
-                None if rest.starts_with('#') => Err(self.parser.scanner.error("aggregates are not supported")),
+                None if rest.starts_with('#') => {
+                    Err(self.parser.scanner.error("aggregates are not supported"))
+                }
                 None => self.parser.term("a variable or a constant"),
             };
         }
-        let span = self.parser.scanner.take(sigil + word_length(&rest[sigil..], |_| false));
+        let span = self
+            .parser
+            .scanner
+            .take(sigil + word_length(&rest[sigil..], |_| false));
         self.open_terms.push(span);
         match span {
             "_" => Ok(self.parser.variables.anonymous()),
-            _ if span.len() == sigil || (sigil == 1 && span.starts_with('_')) => {
-                Err(self.parser.error(span, "a variable is written `?x`, `!y` or `_`"))
-            }
+            _ if span.len() == sigil || (sigil == 1 && span.starts_with('_')) => Err(self
+                .parser
+                .error(span, "a variable is written `?x`, `!y` or `_`")),
             _ if sigil == 1 => Ok(self.parser.variables.term(span.trim_start_matches('!'))),
             _ => Ok(*self.blanks.entry(span).or_insert_with(|| {
                 self.next_null += 1;
@@ -160,8 +221,14 @@ impl<'a> Reader<'a> {
         const COMPUTED: &str = "comparisons, arithmetic and function terms are not supported";
         let start = self.parser.scanner.rest();
         if start.starts_with('~') {
-            return Err(self.parser.scanner.error("negation is not supported").hint("a tgd only asks what holds"));
-        } else if start.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '?' | '!' | '"' | '(' | '$')) {
+            return Err(self
+                .parser
+                .scanner
+                .error("negation is not supported")
+                .hint("a tgd only asks what holds"));
+        } else if start
+            .starts_with(|c: char| c.is_ascii_digit() || matches!(c, '?' | '!' | '"' | '(' | '$'))
+        {
             return Err(self.parser.scanner.error(COMPUTED));
         }
         let (name, mut args) = (self.name("an atom")?, Tuple::new());
@@ -170,7 +237,9 @@ impl<'a> Reader<'a> {
             self.budget.tick()?;
             args.push(self.term()?);
             match self.parser.scanner.rest().chars().next() {
-                Some('(' | '+' | '-' | '*' | '/') => return Err(self.parser.scanner.error(COMPUTED)),
+                Some('(' | '+' | '-' | '*' | '/') => {
+                    return Err(self.parser.scanner.error(COMPUTED));
+                }
                 Some(')') => {}
                 _ => self.parser.scanner.require(",", "`,` or `)`")?,
             }
@@ -180,7 +249,10 @@ impl<'a> Reader<'a> {
         }
         check_arity(self.parser.scanner.source, name.span, args.len())?;
         let iri = self.parser.iri(&name)?;
-        Ok(Atom { pred: self.parser.table.pred(&iri, args.len(), false), args })
+        Ok(Atom {
+            pred: self.parser.table.pred(&iri, args.len(), false),
+            args,
+        })
     }
 
     /// Some atoms, with their variables and blank nodes as written.
@@ -200,13 +272,17 @@ impl<'a> Reader<'a> {
             if let Some(variable) = in_head.iter().find(|span| !span.starts_with("_:")) {
                 return Err(self.parser.error(variable, "a fact cannot hold a variable"));
             }
-            head.iter().for_each(|fact| _ = self.import.database.insert(fact));
+            head.iter()
+                .for_each(|fact| _ = self.import.database.insert(fact));
             return Ok(());
         }
         let (body, in_body) = self.atoms()?;
         self.parser.scanner.require(".", "`,` or `.`")?;
         let universal = Set::from_iter(in_body.iter().filter_map(|span| span.strip_prefix('?')));
-        let faults = in_body.iter().map(|span| (span, false)).chain(in_head.iter().map(|span| (span, true)));
+        let faults = in_body
+            .iter()
+            .map(|span| (span, false))
+            .chain(in_head.iter().map(|span| (span, true)));
         for (span, is_in_head) in faults {
             let fault = match span.split_at(1) {
                 _ if span.starts_with("_:") => "is a blank node, which stands only in a fact",
@@ -217,10 +293,15 @@ impl<'a> Reader<'a> {
                 }
                 _ => continue,
             };
-            return Err(self.parser.error(span, format!("`{}` {fault}", brief(span))));
+            return Err(self
+                .parser
+                .error(span, format!("`{}` {fault}", brief(span))));
         }
         let tgd = self.parser.variables.tgd(body, head);
-        self.import.rules.push(Rule { label: label.map(Into::into), ..Rule::new(tgd) });
+        self.import.rules.push(Rule {
+            label: label.map(Into::into),
+            ..Rule::new(tgd)
+        });
         Ok(())
     }
 }

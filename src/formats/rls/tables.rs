@@ -46,7 +46,11 @@ impl<'a> Reader<'a> {
             let (key, mut values) = (self.name("a parameter or `}`")?.span, Vec::new());
             self.parser.scanner.require("=", "`=`")?;
             let is_tuple = self.parser.scanner.sign("(");
-            while if is_tuple { !self.parser.scanner.sign(")") } else { values.is_empty() } {
+            while if is_tuple {
+                !self.parser.scanner.sign(")")
+            } else {
+                values.is_empty()
+            } {
                 values.push(self.value()?);
                 self.parser.scanner.sign(",");
             }
@@ -58,14 +62,29 @@ impl<'a> Reader<'a> {
 
     fn table(&mut self) -> Result<Table<'a>> {
         let name = self.name("a predicate")?;
-        let options = csv::Options { separator: Some(b','), ..csv::Options::default() };
+        let options = csv::Options {
+            separator: Some(b','),
+            ..csv::Options::default()
+        };
         let (resource, formats) = Default::default();
-        Ok(Table { span: name.span, name: self.parser.iri(&name)?, resource, options, formats, limit: usize::MAX })
+        Ok(Table {
+            span: name.span,
+            name: self.parser.iri(&name)?,
+            resource,
+            options,
+            formats,
+            limit: usize::MAX,
+        })
     }
 
     fn unknown_format(&self, format: &str) -> Error {
-        let error =
-            self.parser.error(format, format!("`{}` is not supported: only CSV and the like are", brief(format)));
+        let error = self.parser.error(
+            format,
+            format!(
+                "`{}` is not supported: only CSV and the like are",
+                brief(format)
+            ),
+        );
         error.hint("`import owl` reads RDF, with a predicate for each class and property")
     }
 
@@ -82,14 +101,20 @@ impl<'a> Reader<'a> {
             match (key, &values[..]) {
                 ("format", _) => table.formats = values,
                 ("resource", [path]) => table.resource = path.clone(),
-                ("delimiter", [sign]) if sign.len() == 1 => table.options.separator = sign.bytes().next(),
+                ("delimiter", [sign]) if sign.len() == 1 => {
+                    table.options.separator = sign.bytes().next()
+                }
                 ("ignore_headers", [flag]) if flag == "true" || flag == "false" => {
                     table.options.header = flag == "true"
                 }
                 ("limit", [rows]) if let Ok(rows) = rows.parse() => table.limit = rows,
                 // A gzipped file is known by its content.
                 ("compression", _) => {}
-                _ => return Err(self.parser.error(key, format!("this `{}` is not supported", brief(key)))),
+                _ => {
+                    return Err(self
+                        .parser
+                        .error(key, format!("this `{}` is not supported", brief(key))));
+                }
             }
         }
         Ok(table)
@@ -106,7 +131,10 @@ impl<'a> Reader<'a> {
         };
         table.formats = match columns.trim().parse::<u16>() {
             Ok(arity) => vec!["any".into(); arity.into()],
-            Err(_) => columns.split(',').map(|format| format.trim().into()).collect(),
+            Err(_) => columns
+                .split(',')
+                .map(|format| format.trim().into())
+                .collect(),
         };
         scanner.require(":", "`:`")?;
         match self.name("`load-csv`")?.span {
@@ -121,32 +149,66 @@ impl<'a> Reader<'a> {
 
     /// Adds the rows of the tables to the database.
     pub(super) fn load(&mut self, tables: &[Table<'a>]) -> Result<()> {
-        let used = self.import.rules.iter().flat_map(|rule| rule.atoms()).map(|atom| atom.pred).collect();
+        let used = self
+            .import
+            .rules
+            .iter()
+            .flat_map(|rule| rule.atoms())
+            .map(|atom| atom.pred)
+            .collect();
         let source = self.parser.scanner.source;
-        tables.iter().try_for_each(|table| self.load_one(table, &used).map_err(|error| error.at(source, table.span)))
+        tables.iter().try_for_each(|table| {
+            self.load_one(table, &used)
+                .map_err(|error| error.at(source, table.span))
+        })
     }
 
     fn load_one(&mut self, table: &Table<'a>, used: &Set<Pred>) -> Result<()> {
         if table.resource.is_empty() || table.resource.contains("://") {
-            return Err(Error::new("this table needs a local file as its `resource`: nothing is ever fetched"));
+            return Err(Error::new(
+                "this table needs a local file as its `resource`: nothing is ever fetched",
+            ));
         }
-        if let Some(format) = table.formats.iter().find(|format| !COLUMN_TYPES.contains(&&***format)) {
+        if let Some(format) = table
+            .formats
+            .iter()
+            .find(|format| !COLUMN_TYPES.contains(&&***format))
+        {
             let error = Error::new(format!("`{}` is no type of a column", brief(format)));
             return Err(error.hint(format!("the types are {}", COLUMN_TYPES.join(", "))));
         }
-        let file = self.files.read(&self.files.resolve(self.parser.scanner.source, &table.resource))?;
+        let file = self.files.read(
+            &self
+                .files
+                .resolve(self.parser.scanner.source, &table.resource),
+        )?;
         let rows = csv::read(&file, &table.options, self.parser.table, self.budget);
         let mut rows = rows.map_err(|error| error.rehinted(|hint| Some(for_nemo(hint))))?;
-        self.import.warnings.extend(rows.warnings.drain(..).map(|it| it.rehinted(|hint| Some(for_nemo(hint)))));
-        let Some(width) = rows.arity() else { return Ok(()) };
+        self.import.warnings.extend(
+            rows.warnings
+                .drain(..)
+                .map(|it| it.rehinted(|hint| Some(for_nemo(hint)))),
+        );
+        let Some(width) = rows.arity() else {
+            return Ok(());
+        };
         let any = vec!["any".into(); width];
-        let formats = if table.formats.is_empty() { &any } else { &table.formats };
+        let formats = if table.formats.is_empty() {
+            &any
+        } else {
+            &table.formats
+        };
         let arity = formats.iter().filter(|format| *format != "skip").count();
         let pred = self.parser.table.pred(&table.name, arity, false);
-        let is_namesake = |other: &&Pred| !used.contains(&pred) && self.parser.table.name(**other) == table.name;
+        let is_namesake =
+            |other: &&Pred| !used.contains(&pred) && self.parser.table.name(**other) == table.name;
         let wanted = used.iter().find(is_namesake).map(|other| other.arity());
         if let Some(wanted) = wanted.or(Some(formats.len()).filter(|&stated| stated != width)) {
-            let error = Error::new(format!("{} has {}, and not {wanted}", file.name, counted(width, "column")));
+            let error = Error::new(format!(
+                "{} has {}, and not {wanted}",
+                file.name,
+                counted(width, "column")
+            ));
             return Err(
                 error.hint("`skip` in `format` drops a column, and `dsv` with a `delimiter` parts them otherwise")
             );
@@ -154,14 +216,27 @@ impl<'a> Reader<'a> {
         rows.truncate(table.limit);
         if rows.empty_cells() > 0 {
             let cells = counted(rows.empty_cells(), "empty cell");
-            self.import.remarks.push(format!("{} has {cells}, and each is a null.", file.name));
+            self.import
+                .remarks
+                .push(format!("{} has {cells}, and each is a null.", file.name));
         }
         let mut relation = Relation::new(width);
         rows.insert_into(&mut relation, &mut self.next_null, self.budget)?;
         for row in relation.rows() {
             self.budget.tick()?;
-            let kept = row.iter().zip(formats).filter(|(_, format)| *format != "skip");
-            let args = kept.map(|(&cell, format)| if format == "any" { self.as_iri(cell) } else { cell }).collect();
+            let kept = row
+                .iter()
+                .zip(formats)
+                .filter(|(_, format)| *format != "skip");
+            let args = kept
+                .map(|(&cell, format)| {
+                    if format == "any" {
+                        self.as_iri(cell)
+                    } else {
+                        cell
+                    }
+                })
+                .collect();
             self.import.database.insert(&Atom { pred, args });
         }
         Ok(())
@@ -169,9 +244,17 @@ impl<'a> Reader<'a> {
 
     /// The IRI that a cell spells, with or without its brackets, or else the cell.
     fn as_iri(&mut self, cell: Term) -> Term {
-        let text = if cell.is_const() { self.parser.table.text(cell).1 } else { "" };
-        let bracketed = text.strip_prefix('<').and_then(|text| text.strip_suffix('>'));
-        match bracketed.or(Some(text).filter(|text| terms::is_absolute(text) && !text.contains(' '))).map(str::to_owned)
+        let text = if cell.is_const() {
+            self.parser.table.text(cell).1
+        } else {
+            ""
+        };
+        let bracketed = text
+            .strip_prefix('<')
+            .and_then(|text| text.strip_suffix('>'));
+        match bracketed
+            .or(Some(text).filter(|text| terms::is_absolute(text) && !text.contains(' ')))
+            .map(str::to_owned)
         {
             Some(iri) => terms::iri(self.parser.table, &iri),
             None => cell,

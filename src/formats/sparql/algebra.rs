@@ -29,13 +29,19 @@ pub struct Flat {
 }
 
 pub fn refuse(what: &str) -> Error {
-    Error::new(format!("SPARQL's {what} is not supported"))
-        .hint("a query is SELECT or ASK over triple patterns, UNION, and FILTER with `=` and a constant")
+    Error::new(format!("SPARQL's {what} is not supported")).hint(
+        "a query is SELECT or ASK over triple patterns, UNION, and FILTER with `=` and a constant",
+    )
 }
 
 pub fn flatten(query: Query, budget: &Budget) -> Result<Flat> {
     let (mut pattern, is_select) = match query {
-        Query::Select { dataset: Some(_), .. } | Query::Ask { dataset: Some(_), .. } => return Err(refuse("FROM")),
+        Query::Select {
+            dataset: Some(_), ..
+        }
+        | Query::Ask {
+            dataset: Some(_), ..
+        } => return Err(refuse("FROM")),
         Query::Select { pattern, .. } => (pattern, true),
         Query::Ask { pattern, .. } => (pattern, false),
         Query::Construct { .. } => return Err(refuse("CONSTRUCT")),
@@ -46,7 +52,12 @@ pub fn flatten(query: Query, budget: &Budget) -> Result<Flat> {
         pattern = *inner;
     }
     if let GraphPattern::Project { inner, variables } = pattern {
-        flat.answers.extend(variables.iter().filter(|_| is_select).map(ToString::to_string));
+        flat.answers.extend(
+            variables
+                .iter()
+                .filter(|_| is_select)
+                .map(ToString::to_string),
+        );
         pattern = *inner;
     }
     if let GraphPattern::OrderBy { inner, .. } = pattern {
@@ -74,9 +85,17 @@ impl Flat {
     fn equality(&mut self, one: &Expression, other: &Expression) -> Result<Vec<u32>> {
         use Expression::{Literal, NamedNode, Variable};
         let (variable, value) = match (one, other) {
-            (Variable(it), NamedNode(iri)) | (NamedNode(iri), Variable(it)) => (it, iri.clone().into()),
-            (Variable(it), Literal(value)) | (Literal(value), Variable(it)) => (it, value.clone().into()),
-            _ => return Err(refuse("FILTER, unless it equates a variable with a constant,")),
+            (Variable(it), NamedNode(iri)) | (NamedNode(iri), Variable(it)) => {
+                (it, iri.clone().into())
+            }
+            (Variable(it), Literal(value)) | (Literal(value), Variable(it)) => {
+                (it, value.clone().into())
+            }
+            _ => {
+                return Err(refuse(
+                    "FILTER, unless it equates a variable with a constant,",
+                ));
+            }
         };
         Ok(vec![self.number(Condition::Equal(variable.clone(), value))])
     }
@@ -97,28 +116,51 @@ impl Flat {
         while let Some(task) = tasks.pop() {
             match task {
                 Pattern(GraphPattern::Bgp { patterns }) => {
-                    results.push(vec![patterns.into_iter().map(|it| self.number(Condition::Triple(it))).collect()]);
+                    results.push(vec![
+                        patterns
+                            .into_iter()
+                            .map(|it| self.number(Condition::Triple(it)))
+                            .collect(),
+                    ]);
                 }
-                Pattern(GraphPattern::Join { left, right }) => tasks.extend([Join, Pattern(*right), Pattern(*left)]),
-                Pattern(GraphPattern::Union { left, right }) => tasks.extend([Union, Pattern(*right), Pattern(*left)]),
+                Pattern(GraphPattern::Join { left, right }) => {
+                    tasks.extend([Join, Pattern(*right), Pattern(*left)])
+                }
+                Pattern(GraphPattern::Union { left, right }) => {
+                    tasks.extend([Union, Pattern(*right), Pattern(*left)])
+                }
                 Pattern(GraphPattern::Filter { expr, inner }) => {
                     tasks.extend([Restrict, Filter(expr), Pattern(*inner)])
                 }
                 Pattern(other) => return Err(refuse(feature(&other))),
-                Filter(Expression::And(left, right)) => tasks.extend([Join, Filter(*right), Filter(*left)]),
-                Filter(Expression::Or(left, right)) => tasks.extend([Union, Filter(*right), Filter(*left)]),
+                Filter(Expression::And(left, right)) => {
+                    tasks.extend([Join, Filter(*right), Filter(*left)])
+                }
+                Filter(Expression::Or(left, right)) => {
+                    tasks.extend([Union, Filter(*right), Filter(*left)])
+                }
                 Filter(Expression::Equal(one, other) | Expression::SameTerm(one, other)) => {
                     results.push(vec![self.equality(&one, &other)?]);
                 }
                 Filter(Expression::In(one, others)) => {
-                    results.push(others.iter().map(|other| self.equality(&one, other)).collect::<Result<_>>()?);
+                    results.push(
+                        others
+                            .iter()
+                            .map(|other| self.equality(&one, other))
+                            .collect::<Result<_>>()?,
+                    );
                 }
                 Filter(other) => drop(self.equality(&other, &other)?),
                 Join | Union | Restrict => {
-                    let (right, left) = (results.pop().unwrap_or_default(), results.pop().unwrap_or_default());
+                    let (right, left) = (
+                        results.pop().unwrap_or_default(),
+                        results.pop().unwrap_or_default(),
+                    );
                     let mut combined = combine(left, right, matches!(task, Union), budget)?;
                     if matches!(task, Restrict) {
-                        combined.retain(|disjunct| budget.spend(disjunct.len()).is_ok() && self.is_bound(disjunct));
+                        combined.retain(|disjunct| {
+                            budget.spend(disjunct.len()).is_ok() && self.is_bound(disjunct)
+                        });
                         budget.poll()?;
                     }
                     results.push(combined);
@@ -129,17 +171,33 @@ impl Flat {
     }
 }
 
-fn combine(mut left: Disjuncts, right: Disjuncts, is_union: bool, budget: &Budget) -> Result<Disjuncts> {
-    let count = if is_union { left.len() + right.len() } else { left.len().saturating_mul(right.len()) };
+fn combine(
+    mut left: Disjuncts,
+    right: Disjuncts,
+    is_union: bool,
+    budget: &Budget,
+) -> Result<Disjuncts> {
+    let count = if is_union {
+        left.len() + right.len()
+    } else {
+        left.len().saturating_mul(right.len())
+    };
     if count > MAX_DISJUNCTS {
-        return Err(Error::new(format!("the unions make more than {MAX_DISJUNCTS} CQs, which is the limit")));
+        return Err(Error::new(format!(
+            "the unions make more than {MAX_DISJUNCTS} CQs, which is the limit"
+        )));
     } else if is_union {
         left.extend(right);
     } else if let [only] = &right[..] {
-        left.iter_mut().try_for_each(|cq| budget.spend(1 + only.len()).map(|()| cq.extend(only)))?;
+        left.iter_mut()
+            .try_for_each(|cq| budget.spend(1 + only.len()).map(|()| cq.extend(only)))?;
     } else {
-        let pairs = left.iter().flat_map(|left| right.iter().map(move |right| [&left[..], right].concat()));
-        left = pairs.map(|cq| budget.spend(1 + cq.len()).map(|()| cq)).collect::<Result<_, _>>()?;
+        let pairs = left
+            .iter()
+            .flat_map(|left| right.iter().map(move |right| [&left[..], right].concat()));
+        left = pairs
+            .map(|cq| budget.spend(1 + cq.len()).map(|()| cq))
+            .collect::<Result<_, _>>()?;
     }
     Ok(left)
 }
@@ -160,5 +218,9 @@ fn feature(mut pattern: &GraphPattern) -> &'static str {
     while let GraphPattern::Extend { inner, .. } | GraphPattern::Filter { inner, .. } = pattern {
         pattern = inner;
     }
-    if matches!(pattern, GraphPattern::Group { .. }) { "aggregation (GROUP BY, HAVING, COUNT)" } else { outer }
+    if matches!(pattern, GraphPattern::Group { .. }) {
+        "aggregation (GROUP BY, HAVING, COUNT)"
+    } else {
+        outer
+    }
 }

@@ -16,7 +16,10 @@ const MAX_COPIES: usize = 256 << 20;
 
 pub fn check(source: &Source) -> Result<()> {
     if source.text.len() > MAX_BYTES {
-        return Err(Error::new(format!("{} is larger than 1 MiB, which is the limit for a query", source.name)));
+        return Err(Error::new(format!(
+            "{} is larger than 1 MiB, which is the limit for a query",
+            source.name
+        )));
     }
     let (mut depth, mut parentheses) = (0usize, 0usize);
     let (mut steps, mut path) = (0, 0);
@@ -35,39 +38,55 @@ pub fn check(source: &Source) -> Result<()> {
             "." | ";" => path = 0,
             // In an expression, what looks like an IRI may be two comparisons.
             _ if parentheses > 0 && token.starts_with('<') => {
-                let (open, deepest) = token.bytes().fold((0usize, 0), |(open, deepest), byte| match byte {
-                    b'(' | b'!' => (open + 1, deepest.max(open + 1)),
-                    b')' => (open.saturating_sub(1), deepest),
-                    _ => (open, deepest),
-                });
+                let (open, deepest) =
+                    token
+                        .bytes()
+                        .fold((0usize, 0), |(open, deepest), byte| match byte {
+                            b'(' | b'!' => (open + 1, deepest.max(open + 1)),
+                            b')' => (open.saturating_sub(1), deepest),
+                            _ => (open, deepest),
+                        });
                 parentheses += if deepest > 1 { deepest } else { open };
             }
             _ => {}
         }
         if depth + PARENTHESIS * parentheses > MAX_DEPTH {
             let message = format!("brackets nest more than {MAX_DEPTH} deep, which is the limit");
-            return Err(source
-                .error(token, message)
-                .hint(format!("a `(` counts as {PARENTHESIS}, and each `!` or `<<` as one")));
+            return Err(source.error(token, message).hint(format!(
+                "a `(` counts as {PARENTHESIS}, and each `!` or `<<` as one"
+            )));
         }
         if steps > MAX_STEPS {
-            return Err(source.error(token, format!("the paths have more than {MAX_STEPS} steps, which is the limit")));
+            return Err(source.error(
+                token,
+                format!("the paths have more than {MAX_STEPS} steps, which is the limit"),
+            ));
         }
         // Each may be an answer variable, and the parser takes time quadratic in their number.
-        if matches!(previous, "?" | "$") && variables.insert(token) && variables.len() > MAX_ARGUMENTS {
-            return Err(
-                source.error(token, format!("the query has more than {MAX_ARGUMENTS} variables, which is the limit"))
-            );
+        if matches!(previous, "?" | "$")
+            && variables.insert(token)
+            && variables.len() > MAX_ARGUMENTS
+        {
+            return Err(source.error(
+                token,
+                format!("the query has more than {MAX_ARGUMENTS} variables, which is the limit"),
+            ));
         }
         previous = token;
         count += 1;
-        longest = if token.len() > longest.len() { token } else { longest };
+        longest = if token.len() > longest.len() {
+            token
+        } else {
+            longest
+        };
     }
     if count.saturating_mul(longest.len()) > MAX_COPIES {
         let most = MAX_COPIES / count;
         return Err(source.error(
             longest,
-            format!("this is longer than {most} bytes, which is the limit in a query of {count} tokens"),
+            format!(
+                "this is longer than {most} bytes, which is the limit in a query of {count} tokens"
+            ),
         ));
     }
     Ok(())

@@ -27,7 +27,12 @@ impl Dialect {
     pub fn string(self, text: &str) -> String {
         match self {
             Dialect::Spark => {
-                format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'").replace("${", "\\u0024{"))
+                format!(
+                    "'{}'",
+                    text.replace('\\', "\\\\")
+                        .replace('\'', "\\'")
+                        .replace("${", "\\u0024{")
+                )
             }
             Dialect::Postgres if text.contains('\\') => {
                 format!("E'{}'", text.replace('\\', "\\\\").replace('\'', "''"))
@@ -37,6 +42,13 @@ impl Dialect {
     }
 
     pub fn as_text(self, value: &str) -> String {
-        format!("CAST({value} AS {})", if self == Dialect::Spark { "STRING" } else { "TEXT" })
+        format!(
+            "CAST({value} AS {})",
+            if self == Dialect::Spark {
+                "STRING"
+            } else {
+                "TEXT"
+            }
+        )
     }
 }

@@ -12,7 +12,10 @@ const REFERENCES: u64 = 65_534;
 
 pub fn conjunction(mut conditions: Vec<String>) -> String {
     while conditions.len() > CONJUNCTS {
-        conditions = conditions.chunks(CONJUNCTS).map(|group| format!("({})", group.join(" AND "))).collect();
+        conditions = conditions
+            .chunks(CONJUNCTS)
+            .map(|group| format!("({})", group.join(" AND ")))
+            .collect();
     }
     conditions.join(" AND ")
 }
@@ -21,12 +24,22 @@ pub fn conjunction(mut conditions: Vec<String>) -> String {
 pub fn connected_order(atoms: &[Atom]) -> Vec<Atom> {
     let mut users = Map::<Term, Vec<usize>>::default();
     for (at, atom) in atoms.iter().enumerate().rev() {
-        atom.vars().for_each(|var| users.entry(Term::var(var)).or_default().push(at));
+        atom.vars()
+            .for_each(|var| users.entry(Term::var(var)).or_default().push(at));
     }
-    let (mut order, mut stack) = (OrderedSet::default(), Vec::from_iter((0..atoms.len()).rev()));
+    let (mut order, mut stack) = (
+        OrderedSet::default(),
+        Vec::from_iter((0..atoms.len()).rev()),
+    );
     while let Some(at) = stack.pop() {
         if order.insert(at) {
-            stack.extend(atoms[at].args.iter().filter_map(|term| users.remove(term)).flatten());
+            stack.extend(
+                atoms[at]
+                    .args
+                    .iter()
+                    .filter_map(|term| users.remove(term))
+                    .flatten(),
+            );
         }
     }
     order.into_iter().map(|at| atoms[at].clone()).collect()
@@ -35,14 +48,21 @@ pub fn connected_order(atoms: &[Atom]) -> Vec<Atom> {
 /// Refuses a program that refers to a predicate too often. Each definition follows those that it depends on.
 pub fn check_references(definitions: &[(Pred, Vec<Cq>)], goal: &Ucq) -> Result<()> {
     let mut counts = Map::<Pred, u64>::default();
-    goal.atoms().for_each(|atom| *counts.entry(atom.pred).or_default() += 1);
+    goal.atoms()
+        .for_each(|atom| *counts.entry(atom.pred).or_default() += 1);
     for (pred, cqs) in definitions.iter().rev() {
         let count = counts.get(pred).copied().unwrap_or(0);
         if count > REFERENCES {
-            let error = Error::new("this query refers to a table more than 65,534 times, which is SQLite's limit");
-            return Err(error.hint("SQLite copies a WITH clause to each place that uses it; PostgreSQL does not"));
+            let error = Error::new(
+                "this query refers to a table more than 65,534 times, which is SQLite's limit",
+            );
+            return Err(error.hint(
+                "SQLite copies a WITH clause to each place that uses it; PostgreSQL does not",
+            ));
         }
-        cqs.iter().flat_map(Cq::body).for_each(|atom| *counts.entry(atom.pred).or_default() += count);
+        cqs.iter()
+            .flat_map(Cq::body)
+            .for_each(|atom| *counts.entry(atom.pred).or_default() += count);
     }
     Ok(())
 }

@@ -16,7 +16,9 @@ use super::charge::charged;
 use super::spellings::{Spellings, comment};
 use crate::budget::{Budget, Limited};
 use crate::error::{Error, Result};
-use crate::logic::{Atom, ConstKind, Cq, Map, OrderedMap, OrderedSet, Pred, Program, SymbolTable, Term, local_name};
+use crate::logic::{
+    Atom, ConstKind, Cq, Map, OrderedMap, OrderedSet, Pred, Program, SymbolTable, Term, local_name,
+};
 
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -47,13 +49,31 @@ pub fn write(
     budget: &Budget,
 ) -> Result<String> {
     let dialect = style.dialect;
-    let mut out = format!("-- The certain answers of {}, for {}.\n", comment(title), dialect.name());
+    let mut out = format!(
+        "-- The certain answers of {}, for {}.\n",
+        comment(title),
+        dialect.name()
+    );
     for (&pred, table) in tables {
-        let columns: Vec<String> = table.columns.iter().map(|column| dialect.identifier(column)).collect();
-        let line = format!("{} is read from {}({})", symbols.name(pred), table.path(dialect), columns.join(", "));
+        let columns: Vec<String> = table
+            .columns
+            .iter()
+            .map(|column| dialect.identifier(column))
+            .collect();
+        let line = format!(
+            "{} is read from {}({})",
+            symbols.name(pred),
+            table.path(dialect),
+            columns.join(", ")
+        );
         let _ = writeln!(out, "-- {}", charged(budget, comment(&line))?);
     }
-    let mut writer = Writer { style, symbols, budget, sources: Map::default() };
+    let mut writer = Writer {
+        style,
+        symbols,
+        budget,
+        sources: Map::default(),
+    };
     let mut names = Spellings::avoiding(tables.values().filter_map(|table| table.name.last()));
     let mut clauses = Vec::new();
     let definitions = definitions(program, budget)?;
@@ -67,8 +87,15 @@ pub fn write(
             writer.sources.insert(pred, table.clone());
             continue;
         }
-        let clause = Table::generic(names.get(pred, || format!("all_{}", clauses.len() + 1)), pred.arity());
-        let mut selects = Vec::from_iter(table.map(|table| writer.scan(table, clauses.len())).transpose()?);
+        let clause = Table::generic(
+            names.get(pred, || format!("all_{}", clauses.len() + 1)),
+            pred.arity(),
+        );
+        let mut selects = Vec::from_iter(
+            table
+                .map(|table| writer.scan(table, clauses.len()))
+                .transpose()?,
+        );
         for cq in &cqs {
             selects.push(writer.select(cq, &clause.columns, false)?);
         }
@@ -79,24 +106,40 @@ pub fn write(
     if !clauses.is_empty() {
         let _ = writeln!(out, "WITH {}", clauses.join(",\n"));
     }
-    let selects = program.goal.disjuncts().iter().map(|cq| writer.select(cq, columns, true));
+    let selects = program
+        .goal
+        .disjuncts()
+        .iter()
+        .map(|cq| writer.select(cq, columns, true));
     out += &writer.union(selects.collect::<Result<_>>()?, columns);
     if out.contains('\0') {
-        return Err(Error::new("a name holds the character U+0000, which SQL cannot"));
+        return Err(Error::new(
+            "a name holds the character U+0000, which SQL cannot",
+        ));
     }
     Ok(out + ";\n")
 }
 
 /// Each predicate with the CQs that derive it, after those that it depends on.
 fn definitions(program: &Program, budget: &Budget) -> Result<Vec<(Pred, Vec<Cq>)>> {
-    let mut cqs: OrderedMap<Pred, Vec<Cq>> = program.goal.atoms().map(|atom| (atom.pred, Vec::new())).collect();
+    let mut cqs: OrderedMap<Pred, Vec<Cq>> = program
+        .goal
+        .atoms()
+        .map(|atom| (atom.pred, Vec::new()))
+        .collect();
     let mut edges = Vec::new();
     for rule in &program.rules {
         for Atom { pred, args } in rule.head() {
-            budget.spend(rule.body().iter().fold(1, |size, atom| size + 1 + atom.args.len()))?;
+            budget.spend(
+                rule.body()
+                    .iter()
+                    .fold(1, |size, atom| size + 1 + atom.args.len()),
+            )?;
             let entry = cqs.entry(*pred);
             let head = entry.index();
-            entry.or_default().push(Cq::new(args.clone(), rule.body().to_vec()));
+            entry
+                .or_default()
+                .push(Cq::new(args.clone(), rule.body().to_vec()));
             for atom in rule.body() {
                 let entry = cqs.entry(atom.pred);
                 edges.push((entry.index() as u32, head as u32));
@@ -106,10 +149,16 @@ fn definitions(program: &Program, budget: &Budget) -> Result<Vec<(Pred, Vec<Cq>)
     }
     let mut graph = DiGraph::<Pred, ()>::new();
     cqs.keys().for_each(|&pred| _ = graph.add_node(pred));
-    edges.into_iter().for_each(|(from, to)| _ = graph.add_edge(NodeIndex::from(from), NodeIndex::from(to), ()));
+    edges
+        .into_iter()
+        .for_each(|(from, to)| _ = graph.add_edge(NodeIndex::from(from), NodeIndex::from(to), ()));
     budget.poll()?;
-    let order = petgraph::algo::toposort(&graph, None).map_err(|_| Error::new("the program is recursive"))?;
-    Ok(order.into_iter().map(|node| (graph[node], std::mem::take(&mut cqs[node.index()]))).collect())
+    let order = petgraph::algo::toposort(&graph, None)
+        .map_err(|_| Error::new("the program is recursive"))?;
+    Ok(order
+        .into_iter()
+        .map(|node| (graph[node], std::mem::take(&mut cqs[node.index()])))
+        .collect())
 }
 
 /// A table or a subquery in a join, with the term that each of its columns stands for.
@@ -138,7 +187,9 @@ impl Writer<'_> {
         if !nulls {
             return charged(self.budget, values::holds(dialect, cell, kind, text));
         }
-        let marked = values::spellings(dialect, kind, text).into_iter().map(|it| dialect.string(&format!("c{it}")));
+        let marked = values::spellings(dialect, kind, text)
+            .into_iter()
+            .map(|it| dialect.string(&format!("c{it}")));
         let condition = match &Vec::from_iter(marked)[..] {
             [only] => format!("{cell} = {only}"),
             all => format!("{cell} IN ({})", all.join(", ")),
@@ -148,39 +199,75 @@ impl Writer<'_> {
 
     /// `a AS x, b AS y`. A relation without columns has one of constant value.
     fn items(&self, values: Vec<String>, columns: &[String]) -> String {
-        let named =
-            |(value, column): (String, &String)| format!("{value} AS {}", self.style.dialect.identifier(column));
+        let named = |(value, column): (String, &String)| {
+            format!("{value} AS {}", self.style.dialect.identifier(column))
+        };
         let items: Vec<String> = values.into_iter().zip(columns).map(named).collect();
-        if items.is_empty() { "1 AS holds".to_owned() } else { items.join(", ") }
+        if items.is_empty() {
+            "1 AS holds".to_owned()
+        } else {
+            items.join(", ")
+        }
     }
 
     /// The rows of a table, for the clause of this number. Equal rows get equal nulls, which changes no answer.
     fn scan(&self, table: &Table, number: usize) -> Limited<String> {
         let dialect = self.style.dialect;
-        let mut values: Vec<String> =
-            table.columns.iter().map(|column| format!("t.{}", dialect.identifier(column))).collect();
+        let mut values: Vec<String> = table
+            .columns
+            .iter()
+            .map(|column| format!("t.{}", dialect.identifier(column)))
+            .collect();
         if self.style.nulls {
             let texts: Vec<String> = values.iter().map(|value| dialect.as_text(value)).collect();
-            let key = |text| format!("COALESCE({} || ':' || {text}, '-')", dialect.as_text(&format!("length({text})")));
+            let key = |text| {
+                format!(
+                    "COALESCE({} || ':' || {text}, '-')",
+                    dialect.as_text(&format!("length({text})"))
+                )
+            };
             let row = texts.iter().map(key).collect::<Vec<_>>().join(" || ");
-            let marked =
-                |(at, text)| charged(self.budget, format!("COALESCE('c' || {text}, 'n{number}.{at}.' || {row})"));
-            values = texts.iter().enumerate().map(marked).collect::<Limited<_>>()?;
+            let marked = |(at, text)| {
+                charged(
+                    self.budget,
+                    format!("COALESCE('c' || {text}, 'n{number}.{at}.' || {row})"),
+                )
+            };
+            values = texts
+                .iter()
+                .enumerate()
+                .map(marked)
+                .collect::<Limited<_>>()?;
         }
         let generic = Table::generic("", values.len());
-        Ok(format!("{} FROM {} t", self.items(values, &generic.columns), table.path(dialect)))
+        Ok(format!(
+            "{} FROM {} t",
+            self.items(values, &generic.columns),
+            table.path(dialect)
+        ))
     }
 
     /// A CQ as a SELECT, without that word. Too many atoms for one join are joined in groups.
     fn select(&self, cq: &Cq, columns: &[String], is_answer: bool) -> Result<String> {
         let joined = |atom: &Atom| {
             let table = &self.sources[&atom.pred];
-            let columns = atom.args.iter().copied().zip(table.columns.iter().cloned()).collect();
-            Joined { source: table.path(self.style.dialect), columns }
+            let columns = atom
+                .args
+                .iter()
+                .copied()
+                .zip(table.columns.iter().cloned())
+                .collect();
+            Joined {
+                source: table.path(self.style.dialect),
+                columns,
+            }
         };
         let mut parts: Vec<Joined> = match cq.body().len() {
             ..=JOINED_TABLES => cq.body().iter().map(joined).collect(),
-            _ => limits::connected_order(cq.body()).iter().map(joined).collect(),
+            _ => limits::connected_order(cq.body())
+                .iter()
+                .map(joined)
+                .collect(),
         };
         while parts.len() > JOINED_TABLES {
             parts = self.grouped(&parts, cq)?;
@@ -191,26 +278,49 @@ impl Writer<'_> {
     /// A subquery for each group of `parts`, over the variables that the rest needs. `DISTINCT` keeps it a subquery.
     fn grouped(&self, parts: &[Joined], cq: &Cq) -> Result<Vec<Joined>> {
         let variables = |group: &[Joined]| -> OrderedSet<Term> {
-            group.iter().flat_map(|part| &part.columns).map(|&(term, _)| term).filter(|term| term.is_var()).collect()
+            group
+                .iter()
+                .flat_map(|part| &part.columns)
+                .map(|&(term, _)| term)
+                .filter(|term| term.is_var())
+                .collect()
         };
         let mut users = Map::<Term, usize>::default();
         let groups = parts.chunks(JOINED_TABLES / 2);
-        groups.clone().flat_map(variables).for_each(|term| *users.entry(term).or_default() += 1);
+        groups
+            .clone()
+            .flat_map(variables)
+            .for_each(|term| *users.entry(term).or_default() += 1);
         let subquery = |group: &[Joined]| {
-            let shared = variables(group).into_iter().filter(|&term| users[&term] > 1 || !cq.is_existential(term));
+            let shared = variables(group)
+                .into_iter()
+                .filter(|&term| users[&term] > 1 || !cq.is_existential(term));
             let shared: Vec<Term> = shared.collect();
             let names = Table::generic("", shared.len()).columns;
-            let source = format!("(SELECT DISTINCT {})", self.join(group, &shared, &names, false)?);
-            Ok(Joined { source, columns: shared.into_iter().zip(names).collect() })
+            let source = format!(
+                "(SELECT DISTINCT {})",
+                self.join(group, &shared, &names, false)?
+            );
+            Ok(Joined {
+                source,
+                columns: shared.into_iter().zip(names).collect(),
+            })
         };
         groups.map(subquery).collect()
     }
 
     /// The values of `head` in the join of `parts`. An answer holds no null.
-    fn join(&self, parts: &[Joined], head: &[Term], columns: &[String], is_answer: bool) -> Result<String> {
+    fn join(
+        &self,
+        parts: &[Joined],
+        head: &[Term],
+        columns: &[String],
+        is_answer: bool,
+    ) -> Result<String> {
         self.budget.tick()?;
         let Style { dialect, nulls, .. } = self.style;
-        let (mut from, mut conditions, mut first) = (Vec::new(), Vec::new(), Map::<Term, String>::default());
+        let (mut from, mut conditions, mut first) =
+            (Vec::new(), Vec::new(), Map::<Term, String>::default());
         for (number, part) in (1..).zip(parts) {
             self.budget.spend(1 + part.columns.len())?;
             from.push(format!("{} t{number}", part.source));
@@ -223,16 +333,30 @@ impl Writer<'_> {
                 }
             }
         }
-        let answers: OrderedSet<&Term> = head.iter().filter(|term| is_answer && term.is_var()).collect();
+        let answers: OrderedSet<&Term> = head
+            .iter()
+            .filter(|term| is_answer && term.is_var())
+            .collect();
         for cell in answers.into_iter().map(|term| &first[term]) {
-            conditions.push(if nulls { format!("{cell} LIKE 'c%'") } else { format!("{cell} IS NOT NULL") });
+            conditions.push(if nulls {
+                format!("{cell} LIKE 'c%'")
+            } else {
+                format!("{cell} IS NOT NULL")
+            });
         }
         let value = |term: &Term| match first.get(term) {
             None => self.constant(*term, is_answer),
-            Some(cell) => Ok(if nulls && is_answer { format!("substr({cell}, 2)") } else { cell.clone() }),
+            Some(cell) => Ok(if nulls && is_answer {
+                format!("substr({cell}, 2)")
+            } else {
+                cell.clone()
+            }),
         };
         let mut select = self.items(head.iter().map(value).collect::<Limited<_>>()?, columns);
-        for (keyword, text) in [("FROM", from.join(", ")), ("WHERE", limits::conjunction(conditions))] {
+        for (keyword, text) in [
+            ("FROM", from.join(", ")),
+            ("WHERE", limits::conjunction(conditions)),
+        ] {
             if !text.is_empty() {
                 let _ = write!(select, " {keyword} {text}");
             }
@@ -243,7 +367,10 @@ impl Writer<'_> {
     fn union(&self, mut selects: Vec<String>, columns: &[String]) -> String {
         let joined = |selects: &[String]| format!("SELECT {}", selects.join("\nUNION SELECT "));
         while selects.len() > UNION_TERMS {
-            selects = selects.chunks(UNION_TERMS).map(|group| format!("* FROM (\n{}\n) u", joined(group))).collect();
+            selects = selects
+                .chunks(UNION_TERMS)
+                .map(|group| format!("* FROM (\n{}\n) u", joined(group)))
+                .collect();
         }
         match &selects[..] {
             [] => {

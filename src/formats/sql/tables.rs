@@ -17,11 +17,18 @@ pub struct Table {
 impl Table {
     /// `name(c1, c2, ...)`.
     pub fn generic(name: &str, arity: usize) -> Table {
-        Table { name: vec![name.to_owned()], columns: (1..=arity).map(|column| format!("c{column}")).collect() }
+        Table {
+            name: vec![name.to_owned()],
+            columns: (1..=arity).map(|column| format!("c{column}")).collect(),
+        }
     }
 
     pub(super) fn path(&self, dialect: Dialect) -> String {
-        self.name.iter().map(|part| dialect.identifier(part)).collect::<Vec<_>>().join(".")
+        self.name
+            .iter()
+            .map(|part| dialect.identifier(part))
+            .collect::<Vec<_>>()
+            .join(".")
     }
 }
 
@@ -33,15 +40,35 @@ pub fn tables(
     mapped: &Map<Pred, Table>,
     symbols: &SymbolTable,
 ) -> OrderedMap<Pred, Table> {
-    let atoms = program.rules.iter().flat_map(|rule| rule.body()).chain(program.goal.atoms());
+    let atoms = program
+        .rules
+        .iter()
+        .flat_map(|rule| rule.body())
+        .chain(program.goal.atoms());
     let read: Set<Pred> = atoms.map(|atom| atom.pred).collect();
     let mut names = Spellings::avoiding(mapped.values().filter_map(|table| table.name.last()));
     let table = |&pred: &Pred| {
         let wish = || {
-            let name = local_name(symbols.name(pred)).replace(char::is_control, "_").replace("${", "_{");
-            if name.is_empty() { "_".to_owned() } else { name[..name.floor_char_boundary(NAME_BYTES)].to_owned() }
+            let name = local_name(symbols.name(pred))
+                .replace(char::is_control, "_")
+                .replace("${", "_{");
+            if name.is_empty() {
+                "_".to_owned()
+            } else {
+                name[..name.floor_char_boundary(NAME_BYTES)].to_owned()
+            }
         };
-        (pred, mapped.get(&pred).cloned().unwrap_or_else(|| Table::generic(names.get(pred, wish), pred.arity())))
+        (
+            pred,
+            mapped
+                .get(&pred)
+                .cloned()
+                .unwrap_or_else(|| Table::generic(names.get(pred, wish), pred.arity())),
+        )
     };
-    schema.iter().map(table).filter(|(pred, _)| read.contains(pred)).collect()
+    schema
+        .iter()
+        .map(table)
+        .filter(|(pred, _)| read.contains(pred))
+        .collect()
 }

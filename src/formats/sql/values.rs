@@ -10,10 +10,16 @@ pub fn spellings(dialect: Dialect, kind: ConstKind, text: &str) -> Vec<String> {
     match (kind, lexical(kind, text)) {
         (ConstKind::Typed, (text, datatype)) => {
             spellings.push(text.to_owned());
-            spellings.extend((datatype.strip_prefix(XSD) == Some("dateTime")).then(|| text.replace('T', " ")));
+            spellings.extend(
+                (datatype.strip_prefix(XSD) == Some("dateTime")).then(|| text.replace('T', " ")),
+            );
         }
-        (ConstKind::Plain, ("true", _)) if dialect == Dialect::Sqlite => spellings.push("1".to_owned()),
-        (ConstKind::Plain, ("false", _)) if dialect == Dialect::Sqlite => spellings.push("0".to_owned()),
+        (ConstKind::Plain, ("true", _)) if dialect == Dialect::Sqlite => {
+            spellings.push("1".to_owned())
+        }
+        (ConstKind::Plain, ("false", _)) if dialect == Dialect::Sqlite => {
+            spellings.push("0".to_owned())
+        }
         _ => {}
     }
     spellings
@@ -22,7 +28,10 @@ pub fn spellings(dialect: Dialect, kind: ConstKind, text: &str) -> Vec<String> {
 /// Whether SQLite would store a constant as a number. It converts nothing in a column without a type.
 fn is_numeric(dialect: Dialect, kind: ConstKind, text: &str) -> bool {
     // A longer one may have more digits than a number keeps.
-    dialect == Dialect::Sqlite && kind == ConstKind::Plain && text.len() <= 15 && spells_a_value(text)
+    dialect == Dialect::Sqlite
+        && kind == ConstKind::Plain
+        && text.len() <= 15
+        && spells_a_value(text)
 }
 
 /// The condition that `cell` holds a constant.
@@ -34,6 +43,11 @@ pub fn holds(dialect: Dialect, cell: &str, kind: ConstKind, text: &str) -> Strin
         [own] => format!("{cell} = {own}"),
         _ if dialect == Dialect::Sqlite => format!("{cell} IN ({})", strings.join(", ")),
         // The other engines refuse a text that is no value of the column's type.
-        _ => format!("({cell} = {} OR {} = {})", strings[1], dialect.as_text(cell), strings[0]),
+        _ => format!(
+            "({cell} = {} OR {} = {})",
+            strings[1],
+            dialect.as_text(cell),
+            strings[0]
+        ),
     }
 }

@@ -74,15 +74,35 @@ pub(super) struct Agenda {
 
 impl Agenda {
     pub fn new(datalog_first: bool) -> Agenda {
-        let kinds = if datalog_first { vec![Some(true), Some(false)] } else { vec![None] };
-        let queues = kinds.into_iter().map(|only_full| Queue { only_full, ..Queue::default() }).collect();
-        Agenda { queues, round_starts: Vec::new(), latest_round: None, retraction: None, complete: false }
+        let kinds = if datalog_first {
+            vec![Some(true), Some(false)]
+        } else {
+            vec![None]
+        };
+        let queues = kinds
+            .into_iter()
+            .map(|only_full| Queue {
+                only_full,
+                ..Queue::default()
+            })
+            .collect();
+        Agenda {
+            queues,
+            round_starts: Vec::new(),
+            latest_round: None,
+            retraction: None,
+            complete: false,
+        }
     }
 
     /// Notes that `pred` has a new fact.
     #[inline]
     pub fn wake(&mut self, pred: Pred) {
-        for queue in self.queues.iter_mut().filter(|queue| queue.grown.last() != Some(&pred)) {
+        for queue in self
+            .queues
+            .iter_mut()
+            .filter(|queue| queue.grown.last() != Some(&pred))
+        {
             queue.grown.insert(pred);
         }
     }
@@ -102,7 +122,9 @@ impl Agenda {
     /// Whether the trigger that is next in a queue is the first of a later round.
     fn opens_round(&self, queue: usize) -> bool {
         let present = self.queues[queue].round.map(|round| round.until);
-        queue + 1 == self.queues.len() && self.latest_round.is_some() && self.latest_round != present
+        queue + 1 == self.queues.len()
+            && self.latest_round.is_some()
+            && self.latest_round != present
     }
 
     /// Removes the trigger that [`Chase::next`] found, for `step`.
@@ -123,7 +145,10 @@ impl Agenda {
 impl Chase {
     /// The round of a step that has been taken.
     pub fn round_of(&self, step: usize) -> usize {
-        1 + self.agenda.round_starts.partition_point(|&start| start <= step)
+        1 + self
+            .agenda
+            .round_starts
+            .partition_point(|&start| start <= step)
     }
 
     /// The round of a step that has been taken, or that is the next.
@@ -141,7 +166,13 @@ impl Chase {
 
     /// The number of the steps so far that are in the rounds up to `last`.
     pub(super) fn end_of_round(&self, last: usize) -> usize {
-        last.checked_sub(1).map_or(0, |at| self.agenda.round_starts.get(at).copied().unwrap_or(self.steps()))
+        last.checked_sub(1).map_or(0, |at| {
+            self.agenda
+                .round_starts
+                .get(at)
+                .copied()
+                .unwrap_or(self.steps())
+        })
     }
 }
 
@@ -172,7 +203,10 @@ impl Chase {
                     return Ok(Some(Next::Tgd(at)));
                 }
                 let is_last = at + 1 == self.agenda.queues.len();
-                if is_last && self.agenda.queues[at].round.is_some() && self.has_smaller_core(budget)? {
+                if is_last
+                    && self.agenda.queues[at].round.is_some()
+                    && self.has_smaller_core(budget)?
+                {
                     return Ok(Some(Next::Core));
                 }
                 let (round, rules) = self.next_round(&self.agenda.queues[at]);
@@ -212,7 +246,11 @@ impl Chase {
             budget.spend(self.sizes[1])?;
             self.agenda.retraction = Some(retraction(&self.instance(), budget)?);
         }
-        Ok(self.agenda.retraction.as_ref().is_some_and(|pairs| !pairs.is_empty()))
+        Ok(self
+            .agenda
+            .retraction
+            .as_ref()
+            .is_some_and(|pairs| !pairs.is_empty()))
     }
 
     /// Calls `found` on each active trigger, in the order in which steps would come to them, until it breaks off.
@@ -221,12 +259,17 @@ impl Chase {
         budget: &Budget,
         mut found: impl FnMut(Active<'_>) -> ControlFlow<()>,
     ) -> Limited<()> {
-        if !self.seek(budget)? || self.each_equation(budget, |equation| found(Active::Egd(equation)))? {
+        if !self.seek(budget)?
+            || self.each_equation(budget, |equation| found(Active::Egd(equation)))?
+        {
             return Ok(());
         }
         let mut visit = |batch: &Batch| {
             for &next in batch.waiting.iter().rev() {
-                let trigger = Trigger { rule: &self.rules.rules()[batch.rule], binding: batch.binding(next) };
+                let trigger = Trigger {
+                    rule: &self.rules.rules()[batch.rule],
+                    binding: batch.binding(next),
+                };
                 if self.is_active(batch, next, budget)? && found(Active::Tgd(trigger)).is_break() {
                     return Ok(true);
                 }
@@ -254,25 +297,54 @@ impl Chase {
         let (since, all) = (queue.round.map(|round| round.until), self.rules.rules());
         let mut rules: Vec<usize> = match since {
             None => (0..all.len()).collect(),
-            Some(_) => queue.grown.iter().flat_map(|&pred| self.rules.using(pred)).map(|&at| at as usize).collect(),
+            Some(_) => queue
+                .grown
+                .iter()
+                .flat_map(|&pred| self.rules.using(pred))
+                .map(|&at| at as usize)
+                .collect(),
         };
-        rules.retain(|&at| queue.only_full.is_none_or(|is_full| all[at].is_full() == is_full));
+        rules.retain(|&at| {
+            queue
+                .only_full
+                .is_none_or(|is_full| all[at].is_full() == is_full)
+        });
         rules.sort_unstable_by(|a, b| b.cmp(a));
         rules.dedup();
-        (Round { since, until: self.steps() }, rules)
+        (
+            Round {
+                since,
+                until: self.steps(),
+            },
+            rules,
+        )
     }
 
     fn head_holds(&self, head: &[Atom], binding: &[Term]) -> bool {
-        head.iter().all(|atom| self.record.instance.contains(&atom.under(binding)))
+        head.iter()
+            .all(|atom| self.record.instance.contains(&atom.under(binding)))
     }
 
     fn batch(&self, at: usize, round: Round, budget: &Budget) -> Limited<Batch> {
         let (rule, facts) = (&self.rules.rules()[at], self.joinable());
         let (body, instance) = (rule.body(), &facts.instance);
         budget.spend(1 + body.len())?;
-        let rows = |step| body.iter().map(|atom| facts.rows_before(atom.pred, step)).collect::<SmallVec<[usize; 4]>>();
-        let (old, all) = (round.since.map_or_else(|| SmallVec::from_elem(0, body.len()), rows), rows(round.until));
-        let mut batch = Batch { rule: at, width: rule.universals().len(), ..Batch::default() };
+        let rows = |step| {
+            body.iter()
+                .map(|atom| facts.rows_before(atom.pred, step))
+                .collect::<SmallVec<[usize; 4]>>()
+        };
+        let (old, all) = (
+            round
+                .since
+                .map_or_else(|| SmallVec::from_elem(0, body.len()), rows),
+            rows(round.until),
+        );
+        let mut batch = Batch {
+            rule: at,
+            width: rule.universals().len(),
+            ..Batch::default()
+        };
         let idle = rule.is_full() && self.start.variant != Variant::Oblivious;
         let (mut binding, mut ages) = (vec![Term::UNBOUND; batch.width], Vec::new());
         let mut stop = Ok(());
@@ -283,35 +355,60 @@ impl Chase {
                 batch.values.extend_from_slice(binding);
                 // The rows of a lone atom come oldest first anyway.
                 for atom in body.iter().filter(|_| body.len() > 1) {
-                    let row = instance.relation(atom.pred).and_then(|rows| rows.position(&atom.under(binding).args));
+                    let row = instance
+                        .relation(atom.pred)
+                        .and_then(|rows| rows.position(&atom.under(binding).args));
                     ages.extend(row.map(|row| row as u32));
                 }
             }
-            if stop.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            if stop.is_ok() {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
         };
         if body.is_empty() {
             let _ = collect(&[]);
         }
         // The first new fact of a match comes no later than the first atom that has no old one.
-        let end =
-            if all.contains(&0) { 0 } else { old.iter().position(|&rows| rows == 0).map_or(body.len(), |at| at + 1) };
+        let end = if all.contains(&0) {
+            0
+        } else {
+            old.iter()
+                .position(|&rows| rows == 0)
+                .map_or(body.len(), |at| at + 1)
+        };
         for new in (0..end).filter(|&new| old[new] < all[new]) {
             let window = |atom: usize| match atom.cmp(&new) {
                 Ordering::Less => 0..old[atom],
                 Ordering::Equal => old[atom]..all[atom],
                 Ordering::Greater => 0..all[atom],
             };
-            let plan = Plan::new(body, |_| false, |_| true, round.since.map(|_| new), instance);
+            let plan = Plan::new(
+                body,
+                |_| false,
+                |_| true,
+                round.since.map(|_| new),
+                instance,
+            );
             plan.run_within(instance, window, &mut binding, budget, &mut collect)?;
         }
         stop?;
         if !ages.is_empty() {
-            batch.waiting.sort_by_key(|&number| &ages[number * body.len()..][..body.len()]);
+            batch
+                .waiting
+                .sort_by_key(|&number| &ages[number * body.len()..][..body.len()]);
         }
         batch.waiting.reverse();
         let looks_for_head = matches!(self.start.variant, Variant::Restricted | Variant::Core);
         if looks_for_head && !rule.is_full() && !batch.waiting.is_empty() {
-            batch.head = Some(Plan::new(rule.head(), |var| var < batch.width, |_| false, None, instance));
+            batch.head = Some(Plan::new(
+                rule.head(),
+                |var| var < batch.width,
+                |_| false,
+                None,
+                instance,
+            ));
         }
         Ok(batch)
     }
@@ -324,10 +421,15 @@ impl Chase {
             Some(plan) => {
                 let mut binding: SmallVec<[Term; 16]> = binding.into();
                 binding.resize(rule.var_count(), Term::UNBOUND);
-                !plan.run(&self.joinable().instance, &mut binding, budget, |_| ControlFlow::Break(()))?
+                !plan.run(&self.joinable().instance, &mut binding, budget, |_| {
+                    ControlFlow::Break(())
+                })?
             }
             None => match self.firing_key(rule, binding) {
-                Some(key) => self.fired.get(&batch.rule).is_none_or(|keys| !keys.contains(&key)),
+                Some(key) => self
+                    .fired
+                    .get(&batch.rule)
+                    .is_none_or(|keys| !keys.contains(&key)),
                 None => !self.head_holds(rule.head(), binding),
             },
         })

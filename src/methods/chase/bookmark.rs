@@ -59,7 +59,12 @@ impl Bookmark {
     }
 
     pub fn choices(&self) -> Vec<Choice> {
-        self.history().choices.iter().copied().take_while(|choice| choice.step < self.steps).collect()
+        self.history()
+            .choices
+            .iter()
+            .copied()
+            .take_while(|choice| choice.step < self.steps)
+            .collect()
     }
 
     /// The same, with a history that has gone no further.
@@ -68,9 +73,17 @@ impl Bookmark {
     }
 
     /// Goes on as far as the stride and the budget allow. With `looks_ahead` it then finds out whether a step is left.
-    pub fn forward(&self, stride: Stride, looks_ahead: bool, budget: &Budget) -> Limited<(Bookmark, Option<Stop>)> {
+    pub fn forward(
+        &self,
+        stride: Stride,
+        looks_ahead: bool,
+        budget: &Budget,
+    ) -> Limited<(Bookmark, Option<Stop>)> {
         let chase = self.history();
-        let is_off_course = chase.choices.last().is_some_and(|choice| choice.step >= self.steps);
+        let is_off_course = chase
+            .choices
+            .last()
+            .is_some_and(|choice| choice.step >= self.steps);
         // What a long run adds must be freed by `undo`, and next to that a copy costs little.
         let is_long = matches!(stride, Stride::Steps(count) if count > chase.steps() + chase.size_after(chase.steps()));
         let run = match (is_off_course, is_long) {
@@ -87,14 +100,22 @@ impl Bookmark {
             }
             Stride::Rounds(0) => (self.steps, Ok(())),
             Stride::Rounds(count) => {
-                let last = chase.round_at(self.steps, budget).map(|round| round.saturating_add(count - 1));
+                let last = chase
+                    .round_at(self.steps, budget)
+                    .map(|round| round.saturating_add(count - 1));
                 let ran = last.and_then(|last| chase.run_through(last, budget));
-                (last.map_or(self.steps, |last| chase.end_of_round(last)), ran)
+                (
+                    last.map_or(self.steps, |last| chase.end_of_round(last)),
+                    ran,
+                )
             }
         };
         let steps = end.min(chase.steps());
-        let ran =
-            if looks_ahead && steps == chase.steps() { ran.and_then(|()| chase.seek(budget).map(drop)) } else { ran };
+        let ran = if looks_ahead && steps == chase.steps() {
+            ran.and_then(|()| chase.seek(budget).map(drop))
+        } else {
+            ran
+        };
         drop(chase);
         Ok((Bookmark::at(&run, steps), ran.err()))
     }
@@ -102,15 +123,26 @@ impl Bookmark {
     pub fn back(&self, stride: Stride, budget: &Budget) -> Limited<Bookmark> {
         let kept = match stride {
             Stride::Steps(count) => self.steps.saturating_sub(count),
-            Stride::Rounds(count) => self.history().end_of_round(self.rounds.saturating_sub(count)).min(self.steps),
+            Stride::Rounds(count) => self
+                .history()
+                .end_of_round(self.rounds.saturating_sub(count))
+                .min(self.steps),
         };
         let earlier = Bookmark::at(&self.run, kept);
         // After a long way back, to start again costs little, and lets go of the rest.
-        if kept + earlier.facts < self.steps - kept { earlier.caught_up(budget) } else { Ok(earlier) }
+        if kept + earlier.facts < self.steps - kept {
+            earlier.caught_up(budget)
+        } else {
+            Ok(earlier)
+        }
     }
 
     /// Runs `work` on the chase as it is at this step. If that takes steps, they lead to the value that is returned.
-    pub fn present<T>(&self, budget: &Budget, work: impl FnOnce(&mut Chase) -> T) -> Limited<(Bookmark, T)> {
+    pub fn present<T>(
+        &self,
+        budget: &Budget,
+        work: impl FnOnce(&mut Chase) -> T,
+    ) -> Limited<(Bookmark, T)> {
         let mut chase = self.history();
         if chase.steps() != self.steps {
             let mut own = chase.rewound(self.steps, budget)?;

@@ -36,20 +36,31 @@ struct Groups {
 
 impl Groups {
     fn of(egd: &Egd) -> Option<Groups> {
-        let [one, other] = egd.body() else { return None };
+        let [one, other] = egd.body() else {
+            return None;
+        };
         let shared = Vec::from_iter(variables([one]).intersection(&variables([other])).copied());
         let columns = || one.args.iter().copied().zip(other.args.iter().copied());
         let apart: Set<(Term, Term)> = columns().filter(|(left, right)| left != right).collect();
         let is_symmetric = one.pred == other.pred
-            && apart.iter().all(|(left, right)| left.is_var() && right.is_var())
+            && apart
+                .iter()
+                .all(|(left, right)| left.is_var() && right.is_var())
             && columns().filter(|(left, right)| left != right).count() == apart.len()
             && egd.var_count() == shared.len() + 2 * apart.len()
-            && shared.len() == Set::from_iter(columns().filter(|(left, right)| left == right && left.is_var())).len()
-            && egd
-                .equalities()
-                .iter()
-                .all(|&[left, right]| apart.contains(&(left, right)) || apart.contains(&(right, left)));
-        Some(Groups { keys: Relation::new(shared.len()), shared, last: Vec::new(), members: Vec::new(), is_symmetric })
+            && shared.len()
+                == Set::from_iter(columns().filter(|(left, right)| left == right && left.is_var()))
+                    .len()
+            && egd.equalities().iter().all(|&[left, right]| {
+                apart.contains(&(left, right)) || apart.contains(&(right, left))
+            });
+        Some(Groups {
+            keys: Relation::new(shared.len()),
+            shared,
+            last: Vec::new(),
+            members: Vec::new(),
+            is_symmetric,
+        })
     }
 
     /// Enters the row that matched an atom under `binding`. Returns the rows to pair it with, oldest first.
@@ -61,12 +72,18 @@ impl Groups {
             self.last.len() - 1
         });
         let last = &mut self.last[group];
-        let (mine, theirs) = (last[atom], last[if self.is_symmetric { atom } else { 1 - atom }]);
+        let (mine, theirs) = (
+            last[atom],
+            last[if self.is_symmetric { atom } else { 1 - atom }],
+        );
         if mine != NONE && theirs != NONE {
             return [self.members[theirs as usize].row].into_iter().collect();
         }
         last[atom] = self.members.len() as u32;
-        self.members.push(Member { row: row as u32, before: mine });
+        self.members.push(Member {
+            row: row as u32,
+            before: mine,
+        });
         let member = |at: u32| self.members.get(at as usize);
         let waiting = std::iter::successors(member(theirs), |later| member(later.before));
         let mut partners: SmallVec<[u32; 2]> = waiting.map(|member| member.row).collect();
@@ -100,11 +117,22 @@ impl Equations {
         let mut all = Equations::default();
         for (at, egd) in egds.iter().enumerate() {
             let groups = Groups::of(egd);
-            let watched = if groups.as_ref().is_some_and(|groups| groups.is_symmetric) { 1 } else { egd.body().len() };
-            all.watches.push(Watch { seen: vec![0; watched], groups, plan: None });
-            egd.body()[..watched].iter().for_each(|atom| all.by_pred.entry(atom.pred).or_default().push(at));
+            let watched = if groups.as_ref().is_some_and(|groups| groups.is_symmetric) {
+                1
+            } else {
+                egd.body().len()
+            };
+            all.watches.push(Watch {
+                seen: vec![0; watched],
+                groups,
+                plan: None,
+            });
+            egd.body()[..watched]
+                .iter()
+                .for_each(|atom| all.by_pred.entry(atom.pred).or_default().push(at));
             all.awake.insert(at);
-            all.found.extend(egd.body().is_empty().then(|| (at, Tuple::new())));
+            all.found
+                .extend(egd.body().is_empty().then(|| (at, Tuple::new())));
         }
         all
     }
@@ -152,15 +180,23 @@ impl Chase {
         let theory = self.start.theory.clone();
         let egd = &theory.egds()[at];
         let mut binding = Tuple::from_elem(Term::UNBOUND, egd.var_count());
-        for (place, atom) in egd.body().iter().enumerate().take(self.equations.watches[at].seen.len()) {
+        for (place, atom) in egd
+            .body()
+            .iter()
+            .enumerate()
+            .take(self.equations.watches[at].seen.len())
+        {
             budget.tick()?;
-            for row in self.equations.watches[at].seen[place]..self.record.instance.count(atom.pred) {
+            for row in self.equations.watches[at].seen[place]..self.record.instance.count(atom.pred)
+            {
                 budget.spend(1 + binding.len() / 16)?;
                 let fact = self.record.fact(atom.pred, row);
                 binding.fill(Term::UNBOUND);
                 if !self.is_gone(&fact.args) && atom.bind(&fact.args, &mut binding) {
                     let found = self.matches(egd, place, row, &mut binding, budget)?;
-                    self.equations.found.extend(found.into_iter().map(|binding| (at, binding)));
+                    self.equations
+                        .found
+                        .extend(found.into_iter().map(|binding| (at, binding)));
                 }
                 self.equations.watches[at].seen[place] = row + 1;
                 if !self.equations.found.is_empty() {
@@ -182,15 +218,23 @@ impl Chase {
         binding: &mut [Term],
         budget: &Budget,
     ) -> Limited<Vec<Tuple>> {
-        let (Watch { groups, plan, .. }, mut found) = (&mut self.equations.watches[egd.number - 1], Vec::new());
+        let (Watch { groups, plan, .. }, mut found) =
+            (&mut self.equations.watches[egd.number - 1], Vec::new());
         let mut consider = |binding: &[Term]| {
-            found.extend(egd.unmet(binding).next().map(|_| Tuple::from_slice(binding)));
+            found.extend(
+                egd.unmet(binding)
+                    .next()
+                    .map(|_| Tuple::from_slice(binding)),
+            );
             ControlFlow::Continue(())
         };
         if let Some(groups) = groups {
             for partner in groups.enter(place, row, binding) {
-                let rows =
-                    if place == 1 || groups.is_symmetric { [partner as usize, row] } else { [row, partner as usize] };
+                let rows = if place == 1 || groups.is_symmetric {
+                    [partner as usize, row]
+                } else {
+                    [row, partner as usize]
+                };
                 binding.fill(Term::UNBOUND);
                 for (atom, row) in egd.body().iter().zip(rows) {
                     atom.bind(&self.record.fact(atom.pred, row).args, binding);
@@ -199,13 +243,31 @@ impl Chase {
             }
             return Ok(found);
         }
-        let instance = &self.merging.as_ref().map_or(&self.record, |merging| &merging.current).instance;
+        let instance = &self
+            .merging
+            .as_ref()
+            .map_or(&self.record, |merging| &merging.current)
+            .instance;
         if plan.as_ref().is_none_or(|(planned, _)| *planned != place) {
             let others: Vec<Atom> = [&egd.body()[..place], &egd.body()[place + 1..]].concat();
-            let equated: Set<usize> = egd.equalities().as_flattened().iter().filter_map(|side| side.as_var()).collect();
+            let equated: Set<usize> = egd
+                .equalities()
+                .as_flattened()
+                .iter()
+                .filter_map(|side| side.as_var())
+                .collect();
             budget.spend(others.len())?;
             let is_bound = |var: usize| binding[var] != Term::UNBOUND;
-            *plan = Some((place, Plan::new(&others, is_bound, |var| equated.contains(&var), None, instance)));
+            *plan = Some((
+                place,
+                Plan::new(
+                    &others,
+                    is_bound,
+                    |var| equated.contains(&var),
+                    None,
+                    instance,
+                ),
+            ));
         }
         if let Some((_, plan)) = plan {
             plan.run(instance, binding, budget, consider)?;
@@ -220,19 +282,37 @@ impl Chase {
         budget: &Budget,
         mut found: impl FnMut(Equation<'_>) -> ControlFlow<()>,
     ) -> Limited<bool> {
-        let Some((next, binding)) = self.equations.found.front() else { return Ok(false) };
+        let Some((next, binding)) = self.equations.found.front() else {
+            return Ok(false);
+        };
         let (egds, mut seen) = (self.start.theory.egds(), Set::default());
         let mut visit = |egd: &Egd, binding: &[Term]| {
-            let asked = Vec::from_iter(egd.unmet(binding).map(|[one, other]| [one.min(other), one.max(other)]));
-            let is_new = !asked.is_empty() && !self.is_gone(binding) && seen.insert((egd.number, asked));
-            if is_new { found(Equation { egd, binding }) } else { ControlFlow::Continue(()) }
+            let asked = Vec::from_iter(
+                egd.unmet(binding)
+                    .map(|[one, other]| [one.min(other), one.max(other)]),
+            );
+            let is_new =
+                !asked.is_empty() && !self.is_gone(binding) && seen.insert((egd.number, asked));
+            if is_new {
+                found(Equation { egd, binding })
+            } else {
+                ControlFlow::Continue(())
+            }
         };
         if visit(&egds[*next], binding).is_break() {
             return Ok(true);
         }
         for egd in egds {
             let unbound = vec![Term::UNBOUND; egd.var_count()];
-            if each_match(egd.body(), &self.joinable().instance, unbound, budget, |it| visit(egd, it))?.is_some() {
+            if each_match(
+                egd.body(),
+                &self.joinable().instance,
+                unbound,
+                budget,
+                |it| visit(egd, it),
+            )?
+            .is_some()
+            {
                 return Ok(true);
             }
         }

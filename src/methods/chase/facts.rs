@@ -15,7 +15,10 @@ pub(super) struct Facts {
 
 impl Facts {
     pub fn new(database: Instance) -> Facts {
-        Facts { instance: database, births: Map::default() }
+        Facts {
+            instance: database,
+            births: Map::default(),
+        }
     }
 
     fn births(&self, pred: Pred) -> &[u32] {
@@ -38,7 +41,15 @@ impl Facts {
     }
 
     pub fn fact(&self, pred: Pred, row: usize) -> Atom {
-        Atom { pred, args: self.instance.relation(pred).expect("the row is on record").row(row).into() }
+        Atom {
+            pred,
+            args: self
+                .instance
+                .relation(pred)
+                .expect("the row is on record")
+                .row(row)
+                .into(),
+        }
     }
 
     pub fn row_of(&self, fact: &Atom) -> Option<usize> {
@@ -48,7 +59,8 @@ impl Facts {
     /// How many rows `pred` had before `step`.
     pub fn rows_before(&self, pred: Pred, step: usize) -> usize {
         let births = self.births(pred);
-        self.instance.count(pred) - births.len() + births.partition_point(|&born| (born as usize) < step)
+        self.instance.count(pred) - births.len()
+            + births.partition_point(|&born| (born as usize) < step)
     }
 
     /// The step that added a row, unless it is of the database.
@@ -60,7 +72,13 @@ impl Facts {
     /// Drops the rows of `pred` that fail a test.
     pub fn retain(&mut self, pred: Pred, keep: impl Fn(&[Term]) -> bool) {
         let (mut rows, mut births) = (Relation::new(pred.arity()), Vec::new());
-        for (at, row) in self.instance.relation(pred).into_iter().flat_map(Relation::rows).enumerate() {
+        for (at, row) in self
+            .instance
+            .relation(pred)
+            .into_iter()
+            .flat_map(Relation::rows)
+            .enumerate()
+        {
             if keep(row) {
                 rows.push_new(row);
                 births.extend(self.birth(pred, at).map(|step| step as u32));

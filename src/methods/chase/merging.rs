@@ -66,10 +66,14 @@ impl Merging {
             debt: record.instance.len(),
         });
         for (pred, relation) in record.instance.relations() {
-            (0..).zip(relation.rows()).for_each(|(row, terms)| merging.note_uses(terms, Place::Fact { pred, row }));
+            (0..)
+                .zip(relation.rows())
+                .for_each(|(row, terms)| merging.note_uses(terms, Place::Fact { pred, row }));
         }
         for (rule, keys) in fired.iter().map(|(&rule, keys)| (rule as u32, keys)) {
-            (0..).zip(keys.rows()).for_each(|(row, terms)| merging.note_uses(terms, Place::Firing { rule, row }));
+            (0..)
+                .zip(keys.rows())
+                .for_each(|(row, terms)| merging.note_uses(terms, Place::Firing { rule, row }));
         }
         merging
     }
@@ -84,19 +88,32 @@ impl Merging {
     /// Takes in a fact that is new on record, at `row`.
     pub fn add(&mut self, fact: &Atom, row: usize, step: usize) {
         self.current.push_new(fact, step);
-        self.note_uses(&fact.args, Place::Fact { pred: fact.pred, row: row as u32 });
+        self.note_uses(
+            &fact.args,
+            Place::Fact {
+                pred: fact.pred,
+                row: row as u32,
+            },
+        );
     }
 
     #[inline]
     fn replacement(&self, term: Term) -> Option<&Replacement> {
-        let chain = if term.is_null() { self.replaced.chain(term) } else { None };
+        let chain = if term.is_null() {
+            self.replaced.chain(term)
+        } else {
+            None
+        };
         chain.map(|chain| &self.replacements[chain.first as usize])
     }
 
     /// Whether one of some terms was replaced before `step`.
     #[inline]
     fn is_gone_before(&self, terms: &[Term], step: usize) -> bool {
-        terms.iter().any(|&term| self.replacement(term).is_some_and(|found| (found.step as usize) < step))
+        terms.iter().any(|&term| {
+            self.replacement(term)
+                .is_some_and(|found| (found.step as usize) < step)
+        })
     }
 
     fn weight(&self, null: Term) -> u32 {
@@ -105,12 +122,22 @@ impl Merging {
 
     /// Counts a fact of each of `preds` as gone, and clears a relation of such facts once they are the most.
     fn sweep(&mut self, preds: &[Pred]) {
-        let Merging { current, stale, replaced, .. } = self;
-        preds.iter().for_each(|&pred| *stale.entry(pred).or_default() += 1);
+        let Merging {
+            current,
+            stale,
+            replaced,
+            ..
+        } = self;
+        preds
+            .iter()
+            .for_each(|&pred| *stale.entry(pred).or_default() += 1);
         for &pred in preds {
             if 2 * stale[&pred] > current.instance.count(pred) {
                 stale.insert(pred, 0);
-                current.retain(pred, |row| row.iter().all(|&term| !term.is_null() || replaced.chain(term).is_none()));
+                current.retain(pred, |row| {
+                    row.iter()
+                        .all(|&term| !term.is_null() || replaced.chain(term).is_none())
+                });
             }
         }
     }
@@ -119,7 +146,9 @@ impl Merging {
 impl Chase {
     /// The facts to join. Some may be gone, and then their images are there too.
     pub(super) fn joinable(&self) -> &Facts {
-        self.merging.as_ref().map_or(&self.record, |merging| &merging.current)
+        self.merging
+            .as_ref()
+            .map_or(&self.record, |merging| &merging.current)
     }
 
     #[inline]
@@ -129,7 +158,9 @@ impl Chase {
 
     #[inline]
     pub(super) fn is_gone_before(&self, terms: &[Term], step: usize) -> bool {
-        self.merging.as_ref().is_some_and(|merging| merging.is_gone_before(terms, step))
+        self.merging
+            .as_ref()
+            .is_some_and(|merging| merging.is_gone_before(terms, step))
     }
 
     /// What a term has become.
@@ -139,7 +170,12 @@ impl Chase {
 
     /// What a term had become after some steps.
     pub fn image_after(&self, mut term: Term, steps: usize) -> Term {
-        let replacement = |term| self.merging.as_ref()?.replacement(term).filter(|found| (found.step as usize) < steps);
+        let replacement = |term| {
+            self.merging
+                .as_ref()?
+                .replacement(term)
+                .filter(|found| (found.step as usize) < steps)
+        };
         while let Some(found) = replacement(term) {
             term = found.by;
         }
@@ -153,14 +189,19 @@ impl Chase {
         }
         let (mut instance, is_now) = (self.joinable().instance.clone(), steps == self.steps());
         for (pred, relation) in self.record.instance.relations() {
-            let is_clean = self
-                .merging
-                .as_ref()
-                .is_none_or(|merging| merging.stale.get(&pred).is_none_or(|&stale| is_now && stale == 0));
+            let is_clean = self.merging.as_ref().is_none_or(|merging| {
+                merging
+                    .stale
+                    .get(&pred)
+                    .is_none_or(|&stale| is_now && stale == 0)
+            });
             let end = self.record.rows_before(pred, steps);
             if !is_clean || end < relation.len() {
                 let mut rows = Relation::new(pred.arity());
-                let kept = relation.rows().take(end).filter(|row| !self.is_gone_before(row, steps));
+                let kept = relation
+                    .rows()
+                    .take(end)
+                    .filter(|row| !self.is_gone_before(row, steps));
                 kept.for_each(|row| rows.push_new(row));
                 instance.set_relation(pred, Arc::new(rows));
             }
@@ -169,7 +210,8 @@ impl Chase {
     }
 
     fn merging(&mut self) -> &mut Merging {
-        self.merging.get_or_insert_with(|| Merging::new(&self.record, &self.fired))
+        self.merging
+            .get_or_insert_with(|| Merging::new(&self.record, &self.fired))
     }
 
     /// The step of an egd, on a match that breaks it.
@@ -178,7 +220,8 @@ impl Chase {
         self.bindings.extend_from_slice(binding);
         let (mut pairs, mut planned) = (Vec::new(), Map::default());
         for sides in theory.egds()[egd].unmet(binding) {
-            let image = |term| std::iter::successors(Some(term), |term| planned.get(term).copied()).last();
+            let image =
+                |term| std::iter::successors(Some(term), |term| planned.get(term).copied()).last();
             let [one, other] = sides.map(|side| image(side).unwrap_or(side));
             let (older, younger) = (one.min(other), one.max(other));
             if one == other {
@@ -188,8 +231,13 @@ impl Chase {
                 break;
             }
             let merging = self.merging();
-            let is_heavy = older.is_null() && merging.weight(younger) > HEAD_START + 2 * merging.weight(older);
-            let [null, by] = if is_heavy { [older, younger] } else { [younger, older] };
+            let is_heavy =
+                older.is_null() && merging.weight(younger) > HEAD_START + 2 * merging.weight(older);
+            let [null, by] = if is_heavy {
+                [older, younger]
+            } else {
+                [younger, older]
+            };
             planned.insert(null, by);
             pairs.push([null, by]);
         }
@@ -205,7 +253,11 @@ impl Chase {
         let mut places = OrderedSet::default();
         for &[null, by] in pairs {
             merging.replaced.push(null);
-            merging.replacements.push(Replacement { step: step as u32, null, by });
+            merging.replacements.push(Replacement {
+                step: step as u32,
+                null,
+                by,
+            });
             places.extend(merging.uses.rows(null).map(|at| merging.places[at]));
         }
         merging.debt += places.len();
@@ -221,7 +273,12 @@ impl Chase {
                             false => self.record.row_of(&image).expect("it is on record"),
                         };
                         self.sizes[1] -= 1;
-                        self.merging().rewrites.push(Rewrite { step: step as u32, pred, from: row, to: to as u32 });
+                        self.merging().rewrites.push(Rewrite {
+                            step: step as u32,
+                            pred,
+                            from: row,
+                            to: to as u32,
+                        });
                         gone.push(pred);
                     }
                 }

@@ -68,7 +68,12 @@ pub struct Start {
 
 impl Start {
     pub fn new(theory: Arc<Theory>, database: Arc<Instance>, variant: Variant) -> Start {
-        Start { theory, database, variant, datalog_first: false }
+        Start {
+            theory,
+            database,
+            variant,
+            datalog_first: false,
+        }
     }
 }
 
@@ -81,7 +86,11 @@ pub struct Trigger<'a> {
 
 impl Trigger<'_> {
     pub fn premises(&self) -> Vec<Atom> {
-        self.rule.body().iter().map(|atom| atom.under(self.binding)).collect()
+        self.rule
+            .body()
+            .iter()
+            .map(|atom| atom.under(self.binding))
+            .collect()
     }
 }
 
@@ -94,7 +103,11 @@ pub struct Equation<'a> {
 
 impl Equation<'_> {
     pub fn premises(&self) -> Vec<Atom> {
-        self.egd.body().iter().map(|atom| atom.under(self.binding)).collect()
+        self.egd
+            .body()
+            .iter()
+            .map(|atom| atom.under(self.binding))
+            .collect()
     }
 }
 
@@ -197,7 +210,9 @@ impl Chase {
 
     /// The number of facts after some steps.
     pub fn size_after(&self, steps: usize) -> usize {
-        steps.checked_sub(1).map_or(self.sizes[0], |last| self.log[last].size as usize)
+        steps
+            .checked_sub(1)
+            .map_or(self.sizes[0], |last| self.log[last].size as usize)
     }
 
     /// Whether the last step equated two constants. No step follows it.
@@ -207,7 +222,9 @@ impl Chase {
 
     /// Takes the next step; false if there is none. After a stop the chase can go on.
     pub fn step(&mut self, budget: &Budget) -> Limited<bool> {
-        let Some(next) = self.next(budget)? else { return Ok(false) };
+        let Some(next) = self.next(budget)? else {
+            return Ok(false);
+        };
         match next {
             Next::Egd => {
                 let (egd, binding) = self.equations.take();
@@ -247,11 +264,22 @@ impl Chase {
             passed += 1;
             ControlFlow::Continue(())
         })?;
-        let Some((is_egd, number, binding)) = found else { return Ok(false) };
-        self.choices.push(Choice { step: self.steps(), trigger });
+        let Some((is_egd, number, binding)) = found else {
+            return Ok(false);
+        };
+        self.choices.push(Choice {
+            step: self.steps(),
+            trigger,
+        });
         match is_egd {
             true => self.equate(number - 1, &binding),
-            false => self.apply(self.rules.rules().partition_point(|rule| rule.number < number), &binding, true),
+            false => self.apply(
+                self.rules
+                    .rules()
+                    .partition_point(|rule| rule.number < number),
+                &binding,
+                true,
+            ),
         }
         Ok(true)
     }
@@ -269,7 +297,11 @@ impl Chase {
 
     /// Ends a step.
     fn note(&mut self, cause: usize, binding: usize) {
-        self.log.push(Entry { cause: cause as u32, size: self.sizes[1] as u32, binding });
+        self.log.push(Entry {
+            cause: cause as u32,
+            size: self.sizes[1] as u32,
+            binding,
+        });
         self.agenda.stepped();
     }
 
@@ -292,15 +324,29 @@ impl Chase {
     fn firing_key(&self, rule: &Rule, binding: &[Term]) -> Option<Tuple> {
         match self.start.variant {
             Variant::Oblivious => Some(binding.into()),
-            Variant::Skolem if !rule.is_full() => Some(rule.frontier().into_iter().map(|var| binding[var]).collect()),
+            Variant::Skolem if !rule.is_full() => Some(
+                rule.frontier()
+                    .into_iter()
+                    .map(|var| binding[var])
+                    .collect(),
+            ),
             _ => None,
         }
     }
 
     fn remember(&mut self, rule: usize, key: &[Term]) {
-        let keys = self.fired.entry(rule).or_insert_with(|| Relation::new(key.len()));
+        let keys = self
+            .fired
+            .entry(rule)
+            .or_insert_with(|| Relation::new(key.len()));
         if let (true, Some(merging)) = (keys.insert(key), &mut self.merging) {
-            merging.note_uses(key, Place::Firing { rule: rule as u32, row: keys.len() as u32 - 1 });
+            merging.note_uses(
+                key,
+                Place::Firing {
+                    rule: rule as u32,
+                    row: keys.len() as u32 - 1,
+                },
+            );
         }
     }
 
@@ -309,14 +355,19 @@ impl Chase {
         let rule = &rules.rules()[at];
         let (start, nulls) = (self.bindings.len(), rule.existentials().len());
         self.bindings.extend_from_slice(universals);
-        self.bindings.extend((self.next_null..self.next_null + nulls).map(Term::null));
+        self.bindings
+            .extend((self.next_null..self.next_null + nulls).map(Term::null));
         self.next_null += nulls;
         for atom in rule.head() {
             self.add(&atom.under(&self.bindings[start..]));
         }
         // The rounds come to an oblivious trigger only once, unless a merge makes it anew.
-        let may_recur = self.start.variant == Variant::Skolem || is_chosen || !self.equations.is_empty();
-        if let Some(key) = may_recur.then(|| self.firing_key(rule, universals)).flatten() {
+        let may_recur =
+            self.start.variant == Variant::Skolem || is_chosen || !self.equations.is_empty();
+        if let Some(key) = may_recur
+            .then(|| self.firing_key(rule, universals))
+            .flatten()
+        {
             self.remember(at, &key);
         }
         self.note(at, start);

@@ -3,7 +3,9 @@ use std::sync::Arc;
 
 use super::{Bookmark, Chase, Start, Step, Stride, Variant};
 use crate::budget::Budget;
-use crate::engine::{Fixpoint, Instance, RuleSet, core_of_instance, each_match, find_match, instance_homomorphism};
+use crate::engine::{
+    Fixpoint, Instance, RuleSet, core_of_instance, each_match, find_match, instance_homomorphism,
+};
 use crate::generate::{Class, Generator};
 use crate::logic::{Atom, Egd, Ontology, Pred, Set, Symbols, Term, Tgd, Theory};
 
@@ -24,9 +26,18 @@ fn history(chase: &Chase) -> Vec<(usize, Vec<Term>)> {
 }
 
 /// The documented order, done naively: each round looks at every match in a copy of the instance.
-fn by_the_book(ontology: &Ontology, database: &Instance, variant: Variant, steps: usize) -> Vec<(usize, Vec<Term>)> {
-    let (budget, mut instance, mut fired, mut keys) =
-        (Budget::unlimited(), database.clone(), Vec::new(), Set::default());
+fn by_the_book(
+    ontology: &Ontology,
+    database: &Instance,
+    variant: Variant,
+    steps: usize,
+) -> Vec<(usize, Vec<Term>)> {
+    let (budget, mut instance, mut fired, mut keys) = (
+        Budget::unlimited(),
+        database.clone(),
+        Vec::new(),
+        Set::default(),
+    );
     let mut nulls = (database.next_null()..).map(Term::null);
     loop {
         let (start, before) = (instance.clone(), fired.len());
@@ -39,17 +50,29 @@ fn by_the_book(ontology: &Ontology, database: &Instance, variant: Variant, steps
             };
             each_match(rule.body(), &start, unbound, &budget, collect).unwrap();
             let age = |fact: Atom| start.relation(fact.pred).unwrap().position(&fact.args);
-            matches.sort_by_key(|binding| rule.body().iter().map(|atom| age(atom.under(binding))).collect::<Vec<_>>());
+            matches.sort_by_key(|binding| {
+                rule.body()
+                    .iter()
+                    .map(|atom| age(atom.under(binding)))
+                    .collect::<Vec<_>>()
+            });
             for mut binding in matches {
                 let active = match variant {
                     Variant::Oblivious => keys.insert((rule.number, binding.clone())),
-                    Variant::Skolem if !rule.is_full() => {
-                        keys.insert((rule.number, rule.frontier().into_iter().map(|var| binding[var]).collect()))
-                    }
-                    _ => find_match(rule.head(), &instance, binding.clone(), &budget).unwrap().is_none(),
+                    Variant::Skolem if !rule.is_full() => keys.insert((
+                        rule.number,
+                        rule.frontier()
+                            .into_iter()
+                            .map(|var| binding[var])
+                            .collect(),
+                    )),
+                    _ => find_match(rule.head(), &instance, binding.clone(), &budget)
+                        .unwrap()
+                        .is_none(),
                 };
                 if active && fired.len() < steps {
-                    rule.existentials().for_each(|var| binding[var] = nulls.next().unwrap());
+                    rule.existentials()
+                        .for_each(|var| binding[var] = nulls.next().unwrap());
                     for atom in rule.head() {
                         instance.insert(&atom.under(&binding));
                     }
@@ -70,7 +93,11 @@ fn triggers_fire_in_the_documented_order() {
         for variant in VARIANTS {
             let mut chase = Chase::new(ontology.clone(), database.clone(), variant);
             chase.run_to(30, &Budget::unlimited()).unwrap();
-            assert_eq!(history(&chase), by_the_book(&ontology, &database, variant, 30), "seed {seed}, {variant}");
+            assert_eq!(
+                history(&chase),
+                by_the_book(&ontology, &database, variant, 30),
+                "seed {seed}, {variant}"
+            );
         }
     }
 }
@@ -79,7 +106,8 @@ fn triggers_fire_in_the_documented_order() {
 fn a_chase_with_any_choices_agrees_with_the_fixpoint() {
     let budget = Budget::unlimited();
     for seed in 0..120 {
-        let (mut generator, ontology, database) = draw(seed, [Class::NonRecursive, Class::Full][seed as usize % 2]);
+        let (mut generator, ontology, database) =
+            draw(seed, [Class::NonRecursive, Class::Full][seed as usize % 2]);
         let rules = RuleSet::new(ontology.rules().to_vec());
         let mut fixpoint = Fixpoint::new(&rules, (*database).clone());
         fixpoint.run(&budget).unwrap();
@@ -91,9 +119,19 @@ fn a_chase_with_any_choices_agrees_with_the_fixpoint() {
             }
             chase.run_to(usize::MAX, &budget).unwrap();
             assert!(chase.is_complete());
-            assert_eq!(history(&chase).into_iter().collect::<Set<_>>().len(), chase.steps(), "seed {seed}");
-            for (from, to) in [(&*chase.instance(), fixpoint.instance()), (fixpoint.instance(), &*chase.instance())] {
-                assert!(instance_homomorphism(from, to, &budget).unwrap().is_some(), "seed {seed}, {variant}");
+            assert_eq!(
+                history(&chase).into_iter().collect::<Set<_>>().len(),
+                chase.steps(),
+                "seed {seed}"
+            );
+            for (from, to) in [
+                (&*chase.instance(), fixpoint.instance()),
+                (fixpoint.instance(), &*chase.instance()),
+            ] {
+                assert!(
+                    instance_homomorphism(from, to, &budget).unwrap().is_some(),
+                    "seed {seed}, {variant}"
+                );
             }
         }
     }
@@ -108,7 +146,11 @@ fn going_back_and_spent_budgets_leave_the_order_alone() {
         chase.run_to(2, &budget).unwrap();
         chase.fire(generator.below(3), &budget).unwrap();
         let mut turn = 0;
-        while budget.turn(turn, || chase.run_to(15, &budget)).unwrap().is_none() {
+        while budget
+            .turn(turn, || chase.run_to(15, &budget))
+            .unwrap()
+            .is_none()
+        {
             turn += 1;
         }
         let mut again = chase.rewound(3 + generator.below(8), &budget).unwrap();
@@ -125,24 +167,45 @@ fn each_derivation_is_a_firing_on_facts_of_the_chase() {
         let mut chase = Chase::new(ontology, database.clone(), VARIANTS[seed as usize % 3]);
         chase.run_to(20, &budget).unwrap();
         for fact in chase.instance().facts() {
-            assert!(chase.proof([fact.clone()]).leaves().all(|leaf| database.contains(leaf)), "seed {seed}");
-            let ways = chase.derivations(&fact, &chase.instance(), &budget).unwrap();
+            assert!(
+                chase
+                    .proof([fact.clone()])
+                    .leaves()
+                    .all(|leaf| database.contains(leaf)),
+                "seed {seed}"
+            );
+            let ways = chase
+                .derivations(&fact, &chase.instance(), &budget)
+                .unwrap();
             assert!(database.contains(&fact) || !ways.is_empty());
             for (rule, premises) in ways {
                 let mut binding = vec![Term::UNBOUND; rule.var_count()];
-                assert!(rule.body().iter().zip(&premises).all(|(atom, fact)| atom.bind(&fact.args, &mut binding)));
-                assert!(premises.iter().all(|premise| chase.instance().contains(premise)));
                 assert!(
-                    rule.head()
+                    rule.body()
                         .iter()
-                        .any(|atom| atom.pred == fact.pred && atom.bind(&fact.args, &mut binding.clone()))
+                        .zip(&premises)
+                        .all(|(atom, fact)| atom.bind(&fact.args, &mut binding))
+                );
+                assert!(
+                    premises
+                        .iter()
+                        .all(|premise| chase.instance().contains(premise))
+                );
+                assert!(
+                    rule.head().iter().any(|atom| atom.pred == fact.pred
+                        && atom.bind(&fact.args, &mut binding.clone()))
                 );
             }
         }
     }
 }
 
-const ALL: [Variant; 4] = [Variant::Restricted, Variant::Oblivious, Variant::Skolem, Variant::Core];
+const ALL: [Variant; 4] = [
+    Variant::Restricted,
+    Variant::Oblivious,
+    Variant::Skolem,
+    Variant::Core,
+];
 
 /// A start with egds, on a database in which most terms are nulls, and a binary predicate that it does not use.
 fn draw_with_egds(seed: u64, class: Class, variant: Variant) -> (Generator, Start, Pred) {
@@ -151,10 +214,23 @@ fn draw_with_egds(seed: u64, class: Class, variant: Variant) -> (Generator, Star
     let ontology = generator.ontology(class, 5);
     let facts = generator.database(&generator.preds.iter().copied().collect(), 9, 7);
     let kept = Vec::from_iter(facts.domain().into_iter().take(2));
-    let hidden = |term: Term| if kept.contains(&term) { term } else { Term::null(1 + term.index()) };
+    let hidden = |term: Term| {
+        if kept.contains(&term) {
+            term
+        } else {
+            Term::null(1 + term.index())
+        }
+    };
     let database = Arc::new(facts.facts().map(|fact| fact.map(hidden)).collect());
-    let theory = Arc::new(Theory::new(ontology, generator.egds(1 + seed as usize % 3), Default::default()));
-    let start = Start { datalog_first: seed.is_multiple_of(5), ..Start::new(theory, database, variant) };
+    let theory = Arc::new(Theory::new(
+        ontology,
+        generator.egds(1 + seed as usize % 3),
+        Default::default(),
+    ));
+    let start = Start {
+        datalog_first: seed.is_multiple_of(5),
+        ..Start::new(theory, database, variant)
+    };
     (generator, start, symbols.helper("same", 2))
 }
 
@@ -165,56 +241,136 @@ fn with_equality_axiomatised(start: &Start, same: Pred) -> Option<Instance> {
     let equal = |left, right| Atom::new(same, [left, right]);
     let mut tgds = vec![
         Tgd::new(vec![equal(var(0), var(1))], vec![equal(var(1), var(0))]),
-        Tgd::new(vec![equal(var(0), var(1)), equal(var(1), var(2))], vec![equal(var(0), var(2))]),
+        Tgd::new(
+            vec![equal(var(0), var(1)), equal(var(1), var(2))],
+            vec![equal(var(0), var(2))],
+        ),
     ];
     for egd in start.theory.egds() {
         tgds.push(Tgd::new(
             egd.body().to_vec(),
-            egd.equalities().iter().map(|&[left, right]| equal(left, right)).collect(),
+            egd.equalities()
+                .iter()
+                .map(|&[left, right]| equal(left, right))
+                .collect(),
         ));
     }
-    for fact in start.theory.preds().iter().copied().chain(start.database.preds()).map(Atom::generic) {
+    for fact in start
+        .theory
+        .preds()
+        .iter()
+        .copied()
+        .chain(start.database.preds())
+        .map(Atom::generic)
+    {
         for &term in &fact.args {
-            let copy = fact.map(|other| if other == term { var(fact.args.len()) } else { other });
-            tgds.push(Tgd::new(vec![fact.clone(), equal(term, var(fact.args.len()))], vec![copy]));
+            let copy = fact.map(|other| {
+                if other == term {
+                    var(fact.args.len())
+                } else {
+                    other
+                }
+            });
+            tgds.push(Tgd::new(
+                vec![fact.clone(), equal(term, var(fact.args.len()))],
+                vec![copy],
+            ));
         }
     }
-    let rules = RuleSet::new(start.theory.without_egds().joined(&Ontology::of_tgds(tgds)).rules().to_vec());
+    let rules = RuleSet::new(
+        start
+            .theory
+            .without_egds()
+            .joined(&Ontology::of_tgds(tgds))
+            .rules()
+            .to_vec(),
+    );
     let mut run = Fixpoint::new(&rules, (*start.database).clone());
     run.run(&Budget::unlimited()).unwrap();
-    let pairs = Vec::from_iter(run.instance().facts().filter(|fact| fact.pred == same).map(|fact| fact.args));
-    let least = |term: Term| pairs.iter().filter(|pair| pair[0] == term).map(|pair| pair[1]).fold(term, Term::min);
-    let has_clash = pairs.iter().any(|pair| pair[0] != pair[1] && pair.iter().all(|term| term.is_const()));
-    (!has_clash).then(|| run.instance().facts().filter(|fact| fact.pred != same).map(|fact| fact.map(least)).collect())
+    let pairs = Vec::from_iter(
+        run.instance()
+            .facts()
+            .filter(|fact| fact.pred == same)
+            .map(|fact| fact.args),
+    );
+    let least = |term: Term| {
+        pairs
+            .iter()
+            .filter(|pair| pair[0] == term)
+            .map(|pair| pair[1])
+            .fold(term, Term::min)
+    };
+    let has_clash = pairs
+        .iter()
+        .any(|pair| pair[0] != pair[1] && pair.iter().all(|term| term.is_const()));
+    (!has_clash).then(|| {
+        run.instance()
+            .facts()
+            .filter(|fact| fact.pred != same)
+            .map(|fact| fact.map(least))
+            .collect()
+    })
 }
 
 #[test]
 fn merging_agrees_with_equality_axiomatised() {
     let (budget, mut merged, mut failed) = (Budget::unlimited(), 0, 0);
     for (seed, variant) in (0..300).flat_map(|seed| ALL.map(|variant| (seed, variant))) {
-        let (mut generator, start, same) =
-            draw_with_egds(seed, [Class::NonRecursive, Class::Full][seed as usize % 2], variant);
+        let (mut generator, start, same) = draw_with_egds(
+            seed,
+            [Class::NonRecursive, Class::Full][seed as usize % 2],
+            variant,
+        );
         let (expected, mut chase) = (with_equality_axiomatised(&start, same), Chase::from(start));
         for _ in 0..seed % 4 {
             chase.fire(generator.below(4), &budget).unwrap();
             chase.step(&budget).unwrap();
         }
         chase.run_to(usize::MAX, &budget).unwrap();
-        assert_eq!(chase.has_failed(), expected.is_none(), "seed {seed}, {variant}");
+        assert_eq!(
+            chase.has_failed(),
+            expected.is_none(),
+            "seed {seed}, {variant}"
+        );
         failed += usize::from(chase.has_failed());
-        let (Some(expected), found) = (expected, chase.instance()) else { continue };
+        let (Some(expected), found) = (expected, chase.instance()) else {
+            continue;
+        };
         for (from, to) in [(&*found, &expected), (&expected, &*found)] {
-            assert!(instance_homomorphism(from, to, &budget).unwrap().is_some(), "seed {seed}, {variant}");
+            assert!(
+                instance_homomorphism(from, to, &budget).unwrap().is_some(),
+                "seed {seed}, {variant}"
+            );
         }
-        assert_eq!(chase.size_after(chase.steps()), found.len(), "seed {seed}, {variant}");
-        let again = Start::new(chase.start().theory.clone(), Arc::new((*found).clone()), Variant::Restricted);
-        assert!(!Chase::from(again).seek(&budget).unwrap(), "seed {seed}, {variant}: no model");
+        assert_eq!(
+            chase.size_after(chase.steps()),
+            found.len(),
+            "seed {seed}, {variant}"
+        );
+        let again = Start::new(
+            chase.start().theory.clone(),
+            Arc::new((*found).clone()),
+            Variant::Restricted,
+        );
+        assert!(
+            !Chase::from(again).seek(&budget).unwrap(),
+            "seed {seed}, {variant}: no model"
+        );
         if variant == Variant::Core {
-            assert_eq!(found.len(), core_of_instance(&expected, &budget).unwrap().len(), "seed {seed}");
+            assert_eq!(
+                found.len(),
+                core_of_instance(&expected, &budget).unwrap().len(),
+                "seed {seed}"
+            );
         }
-        merged += usize::from((0..chase.steps()).any(|step| matches!(chase.step_at(step), Step::Merged(_))));
+        merged += usize::from(
+            (0..chase.steps()).any(|step| matches!(chase.step_at(step), Step::Merged(_))),
+        );
     }
-    assert!(merged > 200 && failed > 100, "{merged} merged and {failed} failed");
+    assert!(
+        merged > 200 && failed > 100,
+        "{merged} merged and {failed} failed"
+    );
 }
 
 #[test]
@@ -228,15 +384,43 @@ fn no_tgd_fires_while_an_egd_can_and_each_merge_is_explained() {
             let before = chase.instance_after(step);
             let is_broken = |egd: &Egd| {
                 let unmet = |binding: &[Term]| {
-                    egd.unmet(binding).next().map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+                    egd.unmet(binding)
+                        .next()
+                        .map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
                 };
-                each_match(egd.body(), &before, vec![Term::UNBOUND; egd.var_count()], &budget, unmet).unwrap().is_some()
+                each_match(
+                    egd.body(),
+                    &before,
+                    vec![Term::UNBOUND; egd.var_count()],
+                    &budget,
+                    unmet,
+                )
+                .unwrap()
+                .is_some()
             };
             let is_egd = matches!(chase.step_at(step), Step::Merged(_) | Step::Failed(..));
-            assert_eq!(start.theory.egds().iter().any(is_broken), is_egd, "seed {seed}, step {step}");
+            assert_eq!(
+                start.theory.egds().iter().any(is_broken),
+                is_egd,
+                "seed {seed}, step {step}"
+            );
             for fact in chase.added(step) {
-                assert!(chase.origin(&fact).unwrap().1.iter().all(|premise| before.contains(premise)), "seed {seed}");
-                assert!(chase.proof([fact]).leaves().all(|leaf| start.database.contains(leaf)), "seed {seed}");
+                assert!(
+                    chase
+                        .origin(&fact)
+                        .unwrap()
+                        .1
+                        .iter()
+                        .all(|premise| before.contains(premise)),
+                    "seed {seed}"
+                );
+                assert!(
+                    chase
+                        .proof([fact])
+                        .leaves()
+                        .all(|leaf| start.database.contains(leaf)),
+                    "seed {seed}"
+                );
             }
         }
     }
@@ -258,21 +442,41 @@ fn a_bookmark_keeps_its_state_whatever_the_others_do() {
                 1 => bookmark.back(Stride::Rounds(1), &budget).unwrap(),
                 2 => {
                     alone.fire(count, &budget).unwrap();
-                    bookmark.present(&budget, |chase| chase.fire(count, &budget)).unwrap().0
+                    bookmark
+                        .present(&budget, |chase| chase.fire(count, &budget))
+                        .unwrap()
+                        .0
                 }
-                3 if bookmark.facts < 20 => bookmark.forward(Stride::Rounds(1), true, &budget).unwrap().0,
-                _ => bookmark.forward(Stride::Steps(count), true, &budget).unwrap().0,
+                3 if bookmark.facts < 20 => {
+                    bookmark
+                        .forward(Stride::Rounds(1), true, &budget)
+                        .unwrap()
+                        .0
+                }
+                _ => {
+                    bookmark
+                        .forward(Stride::Steps(count), true, &budget)
+                        .unwrap()
+                        .0
+                }
             };
             all.push((next.clone(), alone.rewound(next.steps, &budget).unwrap()));
         }
         for (bookmark, alone) in all {
-            assert!(bookmark.instance().facts().eq(alone.instance().facts()), "seed {seed}");
+            assert!(
+                bookmark.instance().facts().eq(alone.instance().facts()),
+                "seed {seed}"
+            );
             assert_eq!(
                 (bookmark.facts, bookmark.has_failed),
                 (alone.instance().len(), alone.has_failed()),
                 "seed {seed}"
             );
-            assert_eq!(bookmark.history().tableau_after(bookmark.steps).len(), bookmark.facts, "seed {seed}");
+            assert_eq!(
+                bookmark.history().tableau_after(bookmark.steps).len(),
+                bookmark.facts,
+                "seed {seed}"
+            );
         }
     }
 }
@@ -281,11 +485,39 @@ fn a_bookmark_keeps_its_state_whatever_the_others_do() {
 fn a_key_merges_a_large_group_with_little_work() {
     let symbols = Symbols::default();
     let (pred, key, count) = (symbols.pred("R", 3), symbols.constant("k"), 20_000);
-    let heading = crate::logic::Heading { pred, attributes: &["A".into(), "B".into(), "C".into()] };
-    let theory = Theory::new(Ontology::default(), vec![heading.functional(&[0], &[1])], Default::default());
+    let heading = crate::logic::Heading {
+        pred,
+        attributes: &["A".into(), "B".into(), "C".into()],
+    };
+    let theory = Theory::new(
+        Ontology::default(),
+        vec![heading.functional(&[0], &[1])],
+        Default::default(),
+    );
     // Each null is older than those before it, and the rows stay apart.
-    let facts = (0..count).map(|at| Atom::new(pred, [key, Term::null(count - at), symbols.constant(&at.to_string())]));
-    let mut chase = Chase::from(Start::new(Arc::new(theory), Arc::new(facts.collect()), Variant::Restricted));
-    chase.run_to(usize::MAX, &Budget::new(None, None, Some(20 * count as u64), Arc::default())).unwrap();
-    assert_eq!((chase.instance().len(), chase.instance().domain().len()), (count, count + 2));
+    let facts = (0..count).map(|at| {
+        Atom::new(
+            pred,
+            [
+                key,
+                Term::null(count - at),
+                symbols.constant(&at.to_string()),
+            ],
+        )
+    });
+    let mut chase = Chase::from(Start::new(
+        Arc::new(theory),
+        Arc::new(facts.collect()),
+        Variant::Restricted,
+    ));
+    chase
+        .run_to(
+            usize::MAX,
+            &Budget::new(None, None, Some(20 * count as u64), Arc::default()),
+        )
+        .unwrap();
+    assert_eq!(
+        (chase.instance().len(), chase.instance().domain().len()),
+        (count, count + 2)
+    );
 }

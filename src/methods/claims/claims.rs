@@ -53,7 +53,11 @@ impl Claim {
     pub fn reopen(&mut self) {
         self.unchecked.sort_unstable_by_key(|&way| Reverse(way));
         self.unchecked.dedup();
-        self.grounds.retain(|(way, _)| self.unchecked.binary_search_by(|other| way.cmp(other)).is_err());
+        self.grounds.retain(|(way, _)| {
+            self.unchecked
+                .binary_search_by(|other| way.cmp(other))
+                .is_err()
+        });
     }
 }
 
@@ -79,7 +83,9 @@ impl Claims {
 
     fn has_work(&self, id: ClaimId) -> bool {
         let claim = &self.claims[id.index()];
-        claim.is_standing && !(claim.unchecked.is_empty() && claim.survived == self.witnesses.get(claim.concept).len())
+        claim.is_standing
+            && !(claim.unchecked.is_empty()
+                && claim.survived == self.witnesses.get(claim.concept).len())
     }
 
     pub fn enqueue(&mut self, id: ClaimId) {
@@ -89,7 +95,11 @@ impl Claims {
         {
             let case = &self.claims[id.index()].case;
             self.queued += 1;
-            self.queue.push(Reverse((case.holds.len() + case.fails.len(), self.queued, id)));
+            self.queue.push(Reverse((
+                case.holds.len() + case.fails.len(),
+                self.queued,
+                id,
+            )));
         }
     }
 
@@ -102,9 +112,21 @@ impl Claims {
 
     /// Makes a claim that the first `survived` witnesses do not refute.
     pub fn make(&mut self, concept: Concept, case: Case, survived: usize) -> ClaimId {
-        let (id, unchecked) = (ClaimId::new(self.claims.len()), self.ways.get(concept).to_vec());
+        let (id, unchecked) = (
+            ClaimId::new(self.claims.len()),
+            self.ways.get(concept).to_vec(),
+        );
         let (grounds, users) = Default::default();
-        let claim = Claim { concept, case, is_standing: true, is_queued: false, unchecked, survived, grounds, users };
+        let claim = Claim {
+            concept,
+            case,
+            is_standing: true,
+            is_queued: false,
+            unchecked,
+            survived,
+            grounds,
+            users,
+        };
         self.plain.extend(claim.is_plain().then_some((concept, id)));
         self.claims.push(claim);
         self.standing.list(concept).push(id);
@@ -114,13 +136,21 @@ impl Claims {
 
     /// The claim that a concept is never lost, unless that has been refuted.
     pub fn plain(&mut self, concept: Concept) -> Option<ClaimId> {
-        let id = self.plain.get(&concept).copied().unwrap_or_else(|| self.make(concept, Case::failing(concept), 0));
+        let id = self
+            .plain
+            .get(&concept)
+            .copied()
+            .unwrap_or_else(|| self.make(concept, Case::failing(concept), 0));
         self.claims[id.index()].is_standing.then_some(id)
     }
 
     /// A standing claim about a concept, whose case is met.
     pub fn covering(&self, concept: Concept, state: &Closure) -> Option<ClaimId> {
-        self.standing.get(concept).iter().copied().find(|id| state.meets(&self.claims[id.index()].case))
+        self.standing
+            .get(concept)
+            .iter()
+            .copied()
+            .find(|id| state.meets(&self.claims[id.index()].case))
     }
 
     pub fn rest(&mut self, check: Check, on: ClaimId) {
@@ -142,14 +172,20 @@ impl Claims {
 
     pub fn add_witness(&mut self, concept: Concept, witness: Concepts) {
         self.witnesses.list(concept).push(witness);
-        self.standing.get(concept).to_vec().into_iter().for_each(|id| self.enqueue(id));
+        self.standing
+            .get(concept)
+            .to_vec()
+            .into_iter()
+            .for_each(|id| self.enqueue(id));
     }
 
     /// Takes a refuted claim back, and has what rested on it checked again.
     pub fn withdraw(&mut self, id: ClaimId) {
         let claim = &mut self.claims[id.index()];
         (claim.is_standing, claim.unchecked, claim.grounds) = Default::default();
-        self.standing.list(claim.concept).retain(|&other| other != id);
+        self.standing
+            .list(claim.concept)
+            .retain(|&other| other != id);
         for (user, way) in std::mem::take(&mut claim.users) {
             if self.get(user).is_standing {
                 self.get(user).unchecked.push(way);
@@ -169,7 +205,12 @@ impl Claims {
             self.enqueue(id);
             let grounds = &self.claims[id.index()].grounds;
             budget.spend(1 + grounds.len() / 8)?;
-            roots.extend(grounds.iter().map(|&(_, on)| on).filter(|on| !self.needed.put(on.index())));
+            roots.extend(
+                grounds
+                    .iter()
+                    .map(|&(_, on)| on)
+                    .filter(|on| !self.needed.put(on.index())),
+            );
         }
         Ok(!self.queue.is_empty())
     }
@@ -179,10 +220,15 @@ impl Claims {
         let ids = || (0..self.claims.len()).map(ClaimId::new);
         let mut users = vec![Vec::new(); self.claims.len()];
         for id in ids() {
-            self.claims[id.index()].grounds.iter().for_each(|(_, on)| users[on.index()].push(id));
+            self.claims[id.index()]
+                .grounds
+                .iter()
+                .for_each(|(_, on)| users[on.index()].push(id));
         }
-        let (mut unproven, mut todo) =
-            (FixedBitSet::with_capacity(users.len()), Vec::from_iter(ids().filter(|&id| self.has_work(id))));
+        let (mut unproven, mut todo) = (
+            FixedBitSet::with_capacity(users.len()),
+            Vec::from_iter(ids().filter(|&id| self.has_work(id))),
+        );
         while let Some(id) = todo.pop() {
             unproven.insert(id.index());
             todo.append(&mut users[id.index()]);

@@ -22,7 +22,10 @@ pub struct Case {
 
 impl Case {
     pub fn failing(concept: Concept) -> Case {
-        Case { holds: Concepts::new(), fails: conjunction([concept]) }
+        Case {
+            holds: Concepts::new(),
+            fails: conjunction([concept]),
+        }
     }
 
     pub fn join(&mut self, other: Case) {
@@ -90,18 +93,27 @@ impl Closure {
     }
 
     pub fn mark(&self) -> Mark {
-        Mark { held: self.trail.len(), failed: self.failing.len(), subtrees: self.subtrees.len() }
+        Mark {
+            held: self.trail.len(),
+            failed: self.failing.len(),
+            subtrees: self.subtrees.len(),
+        }
     }
 
     pub fn undo(&mut self, mark: Mark) {
-        self.trail.drain(mark.held..).for_each(|entry| self.places[entry.concept.index()] = 0);
-        self.failing.drain(mark.failed..).for_each(|concept| self.is_failing[concept.index()] = false);
+        self.trail
+            .drain(mark.held..)
+            .for_each(|entry| self.places[entry.concept.index()] = 0);
+        self.failing
+            .drain(mark.failed..)
+            .for_each(|concept| self.is_failing[concept.index()] = false);
         self.subtrees.truncate(mark.subtrees);
     }
 
     /// Has a concept fail, which does not hold.
     pub fn forbid(&mut self, concept: Concept) {
-        self.is_failing.resize(self.is_failing.len().max(concept.index() + 1), false);
+        self.is_failing
+            .resize(self.is_failing.len().max(concept.index() + 1), false);
         if !std::mem::replace(&mut self.is_failing[concept.index()], true) {
             self.failing.push(concept);
         }
@@ -113,7 +125,12 @@ impl Closure {
     }
 
     /// Adds the literals of a case.
-    pub fn assume(&mut self, case: &Case, right: &mut Right, budget: &Budget) -> Limited<Result<(), Clash>> {
+    pub fn assume(
+        &mut self,
+        case: &Case,
+        right: &mut Right,
+        budget: &Budget,
+    ) -> Limited<Result<(), Clash>> {
         if let Some(&held) = case.fails.iter().find(|&&concept| self.holds(concept)) {
             return Ok(Err(Clash(held)));
         }
@@ -127,17 +144,30 @@ impl Closure {
             self.trail.push(Entry { concept, reason });
             self.places[concept.index()] = self.trail.len() as u32;
         }
-        if self.fails(concept) { Err(Clash(concept)) } else { Ok(()) }
+        if self.fails(concept) {
+            Err(Clash(concept))
+        } else {
+            Ok(())
+        }
     }
 
     #[inline]
     fn fire(&mut self, id: ClauseId, program: &Program) -> Result<(), Clash> {
         let clause = program.clause(id);
-        if clause.body.iter().all(|&concept| self.holds(concept)) { self.push(clause.head, Some(id)) } else { Ok(()) }
+        if clause.body.iter().all(|&concept| self.holds(concept)) {
+            self.push(clause.head, Some(id))
+        } else {
+            Ok(())
+        }
     }
 
     /// Fires the clauses that read a concept.
-    fn follow(&mut self, concept: Concept, program: &Program, budget: &Budget) -> Limited<Result<(), Clash>> {
+    fn follow(
+        &mut self,
+        concept: Concept,
+        program: &Program,
+        budget: &Budget,
+    ) -> Limited<Result<(), Clash>> {
         budget.spend(1 + program.readers(concept).len() / 32)?;
         Ok(program.readers(concept).iter().try_for_each(|reader| {
             match self.holds(reader.other) && !self.holds(reader.head) {
@@ -157,18 +187,37 @@ impl Closure {
     ) -> Limited<Result<(), Clash>> {
         let (Right { program, words }, news) = (right, &self.trail[from..]);
         let known = program.len();
-        budget.spend(if words.is_subtree(branch) { 1 + news.len() / 16 } else { 0 })?;
-        program.saturate(branch, news.iter().map(|entry| entry.concept), words, budget)?;
-        Ok(program.since(known).try_for_each(|id| self.fire(id, program)))
+        budget.spend(if words.is_subtree(branch) {
+            1 + news.len() / 16
+        } else {
+            0
+        })?;
+        program.saturate(
+            branch,
+            news.iter().map(|entry| entry.concept),
+            words,
+            budget,
+        )?;
+        Ok(program
+            .since(known)
+            .try_for_each(|id| self.fire(id, program)))
     }
 
     /// Adds some concepts and all that follows, up to the first clash. After one, only going back makes sense.
-    pub fn add(&mut self, concepts: &[Concept], right: &mut Right, budget: &Budget) -> Limited<Result<(), Clash>> {
+    pub fn add(
+        &mut self,
+        concepts: &[Concept],
+        right: &mut Right,
+        budget: &Budget,
+    ) -> Limited<Result<(), Clash>> {
         self.places.resize(right.words.concepts().len(), 0);
         let (mut followed, mut offered) = (self.trail.len(), self.trail.len());
         // A branch costs most, and so waits until the clauses have found no clash.
         let mut waiting = VecDeque::new();
-        let mut result = [Concept::TOP].iter().chain(concepts).try_for_each(|&concept| self.push(concept, None));
+        let mut result = [Concept::TOP]
+            .iter()
+            .chain(concepts)
+            .try_for_each(|&concept| self.push(concept, None));
         while result.is_ok() {
             if let Some(&Entry { concept, .. }) = self.trail.get(followed) {
                 followed += 1;
@@ -177,8 +226,13 @@ impl Closure {
                     None => result = self.follow(concept, &right.program, budget)?,
                 }
             } else if let Some(branch) = waiting.pop_front() {
-                self.subtrees.extend(right.words.is_subtree(branch).then_some(branch));
-                result = self.offer(branch, 0, right, budget)?.and(self.follow(branch, &right.program, budget)?);
+                self.subtrees
+                    .extend(right.words.is_subtree(branch).then_some(branch));
+                result = self.offer(branch, 0, right, budget)?.and(self.follow(
+                    branch,
+                    &right.program,
+                    budget,
+                )?);
             } else if offered < self.trail.len() {
                 let from = std::mem::replace(&mut offered, self.trail.len());
                 for at in 0..self.subtrees.len() {
@@ -192,10 +246,18 @@ impl Closure {
     }
 
     /// The concepts in the derivation of `goals`, without what lies behind those from before `mark`.
-    pub fn derivation(&self, goals: &[Concept], mark: Mark, program: &Program) -> OrderedSet<Concept> {
+    pub fn derivation(
+        &self,
+        goals: &[Concept],
+        mark: Mark,
+        program: &Program,
+    ) -> OrderedSet<Concept> {
         let (mut used, mut next) = (OrderedSet::from_iter(goals.iter().copied()), 0);
         while let Some(&concept) = used.get_index(next) {
-            let reason = self.place(concept).filter(|&place| place >= mark.held).and_then(|at| self.trail[at].reason);
+            let reason = self
+                .place(concept)
+                .filter(|&place| place >= mark.held)
+                .and_then(|at| self.trail[at].reason);
             used.extend(reason.iter().flat_map(|&id| &program.clause(id).body));
             next += 1;
         }

@@ -32,19 +32,44 @@ pub struct Context {
 impl Context {
     fn bare(role: Role, program: &Program) -> Context {
         let (facts, outputs, todo, is_waiting, children, offered) = Default::default();
-        let mut context = Context { role, facts, outputs, todo, is_waiting, children, offered, passed: 0 };
-        for concept in program.sent(Concept::TOP, role.inverse()).chain([Concept::TOP]) {
+        let mut context = Context {
+            role,
+            facts,
+            outputs,
+            todo,
+            is_waiting,
+            children,
+            offered,
+            passed: 0,
+        };
+        for concept in program
+            .sent(Concept::TOP, role.inverse())
+            .chain([Concept::TOP])
+        {
             context.add(concept, Concepts::new());
         }
         context
     }
 
-    pub fn new(branch: Concept, prototype: Option<&Context>, program: &Program, words: &Vocabulary) -> Context {
-        let (role, below) = words.neighbour(branch).expect("only a branch or a subtree has a context");
-        let mut context = prototype.cloned().unwrap_or_else(|| Context::bare(role, program));
-        below.iter().for_each(|&concept| context.add(concept, Concepts::new()));
+    pub fn new(
+        branch: Concept,
+        prototype: Option<&Context>,
+        program: &Program,
+        words: &Vocabulary,
+    ) -> Context {
+        let (role, below) = words
+            .neighbour(branch)
+            .expect("only a branch or a subtree has a context");
+        let mut context = prototype
+            .cloned()
+            .unwrap_or_else(|| Context::bare(role, program));
+        below
+            .iter()
+            .for_each(|&concept| context.add(concept, Concepts::new()));
         if prototype.is_none() && !words.is_subtree(branch) {
-            program.links_across(role.inverse()).for_each(|link| context.add(link.head, conjunction([link.filler])));
+            program
+                .links_across(role.inverse())
+                .for_each(|link| context.add(link.head, conjunction([link.filler])));
         }
         context
     }
@@ -54,7 +79,9 @@ impl Context {
         for concept in concepts {
             if !self.offered.contains(concept.index()) {
                 self.offered.grow_and_insert(concept.index());
-                program.sent(concept, self.role.inverse()).for_each(|head| self.add(head, conjunction([concept])));
+                program
+                    .sent(concept, self.role.inverse())
+                    .for_each(|head| self.add(head, conjunction([concept])));
             }
         }
         self.todo.iter().any(|concepts| !concepts.is_empty())
@@ -69,7 +96,8 @@ impl Context {
         let size = label.len();
         if self.facts.insert(concept, label) {
             self.is_waiting.grow_and_insert(concept.index());
-            self.todo.resize_with(self.todo.len().max(size + 1), VecDeque::new);
+            self.todo
+                .resize_with(self.todo.len().max(size + 1), VecDeque::new);
             self.todo[size].push_back(concept);
         }
     }
@@ -92,7 +120,9 @@ impl Context {
         words: &Vocabulary,
         budget: &Budget,
     ) -> Limited<bool> {
-        let Some(concept) = self.todo.iter_mut().find_map(VecDeque::pop_front) else { return Ok(false) };
+        let Some(concept) = self.todo.iter_mut().find_map(VecDeque::pop_front) else {
+            return Ok(false);
+        };
         if !self.is_waiting.contains(concept.index()) {
             return Ok(true);
         }
@@ -122,10 +152,15 @@ impl Context {
         let mut news = Vec::new();
         for (&child, heard) in &mut self.children {
             let readers = program.readers(child);
-            news.extend(readers[std::mem::replace(heard, readers.len())..].iter().map(|reader| reader.clause));
+            news.extend(
+                readers[std::mem::replace(heard, readers.len())..]
+                    .iter()
+                    .map(|reader| reader.clause),
+            );
         }
         budget.spend(1 + (self.children.len() + news.len()) / 16)?;
-        news.iter().try_for_each(|&id| self.fire(id, program, budget))?;
+        news.iter()
+            .try_for_each(|&id| self.fire(id, program, budget))?;
         Ok(!news.is_empty())
     }
 }

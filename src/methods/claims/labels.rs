@@ -17,7 +17,9 @@ pub struct Labels {
 
 /// Whether one of `labels` is within `label`.
 fn covers(labels: &[Concepts], label: &[Concept]) -> bool {
-    labels.iter().any(|known| known.iter().all(|concept| label.contains(concept)))
+    labels
+        .iter()
+        .any(|known| known.iter().all(|concept| label.contains(concept)))
 }
 
 impl Labels {
@@ -53,12 +55,21 @@ impl Labels {
     }
 
     /// The labels under which all of `body` holds, but for those that `head` has already.
-    pub fn joined(&self, body: &[Concept], head: Concept, budget: &Budget) -> Limited<Vec<Concepts>> {
+    pub fn joined(
+        &self,
+        body: &[Concept],
+        head: Concept,
+        budget: &Budget,
+    ) -> Limited<Vec<Concepts>> {
         let (known, mut joined) = (self.of(head), Vec::new());
         // The branch of an output comes first, and is the least likely to show that nothing is new.
         for (at, &concept) in body.iter().rev().enumerate() {
-            let more = self.of(concept).iter().filter(|label| !covers(known, label));
-            let join = |one: &Concepts, other: &Concepts| conjunction(one.iter().chain(other).copied());
+            let more = self
+                .of(concept)
+                .iter()
+                .filter(|label| !covers(known, label));
+            let join =
+                |one: &Concepts, other: &Concepts| conjunction(one.iter().chain(other).copied());
             joined = match at {
                 0 => more.cloned().collect(),
                 _ => more

@@ -70,29 +70,69 @@ impl Comparison {
         preds: &[Pred],
         budget: &Budget,
     ) -> Limited<Option<Comparison>> {
-        let Some(sides) = Sides::new(rules, schema, budget)? else { return Ok(None) };
+        let Some(sides) = Sides::new(rules, schema, budget)? else {
+            return Ok(None);
+        };
         let (left, words, mut claims) = (&sides.left, &sides.right.words, Claims::default());
-        left.since(0).for_each(|id| claims.add_way(left.clause(id).head, Way::Clause(id)));
+        left.since(0)
+            .for_each(|id| claims.add_way(left.clause(id).head, Way::Clause(id)));
         let mut edges = Map::default();
-        for link in words.concepts().flat_map(|head| left.links_to.get(head)).filter(|link| link.role != Role::ANY) {
-            budget.spend(if edges.contains_key(&link.role) { 1 } else { words.roles().len() / 8 })?;
-            for &edge in edges.entry(link.role).or_insert_with(|| sides.edges(link.role)).iter() {
+        for link in words
+            .concepts()
+            .flat_map(|head| left.links_to.get(head))
+            .filter(|link| link.role != Role::ANY)
+        {
+            budget.spend(if edges.contains_key(&link.role) {
+                1
+            } else {
+                words.roles().len() / 8
+            })?;
+            for &edge in edges
+                .entry(link.role)
+                .or_insert_with(|| sides.edges(link.role))
+                .iter()
+            {
                 claims.add_way(link.head, Way::Across(edge, link.filler));
             }
         }
-        let asked = preds.iter().filter_map(|&pred| Some((words.find(&Meaning::Fact(pred))?, pred))).collect();
-        let branches = words.concepts().filter(|&it| words.neighbour(it).is_some() && !claims.ways.get(it).is_empty());
+        let asked = preds
+            .iter()
+            .filter_map(|&pred| Some((words.find(&Meaning::Fact(pred))?, pred)))
+            .collect();
+        let branches = words
+            .concepts()
+            .filter(|&it| words.neighbour(it).is_some() && !claims.ways.get(it).is_empty());
         let (idle, waking): (Vec<_>, _) = branches.partition(|&branch| words.can_be_stated(branch));
         // Between two terms, only the inclusions give a fact.
         let lost_edge = |&pred: &Pred| {
             let (role, [from, to]) = (words.find_role(pred)?, [0, 1].map(Term::null));
-            let edge = sides.edges(role).into_iter().find(|&edge| !sides.right.program.includes(role, edge))?;
-            Some(Lost { fact: Atom::new(pred, [from, to]), database: vec![words.edge(edge, from, to)?] })
+            let edge = sides
+                .edges(role)
+                .into_iter()
+                .find(|&edge| !sides.right.program.includes(role, edge))?;
+            Some(Lost {
+                fact: Atom::new(pred, [from, to]),
+                database: vec![words.edge(edge, from, to)?],
+            })
         };
         let lost: Vec<Lost> = preds.iter().filter_map(lost_edge).collect();
-        let (lost_edges, idle) = (lost.iter().map(|it| it.fact.pred).collect(), idle.into_iter().collect());
+        let (lost_edges, idle) = (
+            lost.iter().map(|it| it.fact.pred).collect(),
+            idle.into_iter().collect(),
+        );
         let (term, child) = Default::default();
-        Ok(Some(Comparison { sides, claims, asked, idle, waking, until_focus: 0, term, child, lost_edges, lost }))
+        Ok(Some(Comparison {
+            sides,
+            claims,
+            asked,
+            idle,
+            waking,
+            until_focus: 0,
+            term,
+            child,
+            lost_edges,
+            lost,
+        }))
     }
 
     /// Whether all the rules that a predicate depends on are tree-shaped, so that the search decides it.
@@ -109,17 +149,27 @@ impl Comparison {
             if let Some(&branch) = self.waking.last() {
                 let Sides { left, right, .. } = &mut self.sides;
                 left.saturate(branch, std::iter::empty(), &right.words, budget)?;
-                for reader in left.readers(branch).iter().filter(|it| left.branch_of(it.clause).is_some()) {
+                for reader in left
+                    .readers(branch)
+                    .iter()
+                    .filter(|it| left.branch_of(it.clause).is_some())
+                {
                     self.claims.add_way(reader.head, Way::Clause(reader.clause));
                 }
                 self.waking.pop();
             } else if self.until_focus > 0
                 && let Some(id) = self.claims.next()
             {
-                self.examine(id, budget).inspect_err(|_| self.claims.enqueue(id))?;
+                self.examine(id, budget)
+                    .inspect_err(|_| self.claims.enqueue(id))?;
                 self.until_focus = self.until_focus.saturating_sub(budget.spent() - before);
             } else {
-                let roots = self.asked.keys().chain(&self.idle).filter_map(|&it| self.claims.plain(it)).collect();
+                let roots = self
+                    .asked
+                    .keys()
+                    .chain(&self.idle)
+                    .filter_map(|&it| self.claims.plain(it))
+                    .collect();
                 if !self.claims.focus(roots, budget)? {
                     return Ok(true);
                 }
@@ -132,9 +182,16 @@ impl Comparison {
     /// The predicates that may be lost or are, or `None` if that is any. A branch that is idle only by an unproven
     /// claim holds up all proofs, so it is woken.
     pub fn suspects(&mut self) -> Option<Set<Pred>> {
-        let roots: Vec<_> = self.asked.keys().chain(&self.idle).map(|&it| (it, self.claims.plain(it))).collect();
+        let roots: Vec<_> = self
+            .asked
+            .keys()
+            .chain(&self.idle)
+            .map(|&it| (it, self.claims.plain(it)))
+            .collect();
         let (unproven, mut suspects) = (self.claims.unproven(), self.lost_edges.clone());
-        for (concept, _) in roots.into_iter().filter(|(_, claim)| claim.is_none_or(|id| unproven.contains(id.index())))
+        for (concept, _) in roots
+            .into_iter()
+            .filter(|(_, claim)| claim.is_none_or(|id| unproven.contains(id.index())))
         {
             self.wake(concept);
             suspects.extend(self.asked.get(&concept));
@@ -153,8 +210,18 @@ impl Comparison {
         if !self.sides.shared.contains(at.index()) || !self.term.fails(clause.head) {
             return false;
         }
-        let premises: Option<Vec<ClaimId>> = clause.body.iter().map(|&premise| self.claims.plain(premise)).collect();
-        premises.map(|premises| premises.into_iter().for_each(|on| self.claims.rest((id, way), on))).is_some()
+        let premises: Option<Vec<ClaimId>> = clause
+            .body
+            .iter()
+            .map(|&premise| self.claims.plain(premise))
+            .collect();
+        premises
+            .map(|premises| {
+                premises
+                    .into_iter()
+                    .for_each(|on| self.claims.rest((id, way), on))
+            })
+            .is_some()
     }
 
     /// Tries the new witnesses on a claim, and then makes its checks, until one refutes it.
@@ -163,7 +230,10 @@ impl Comparison {
         let (concept, survived) = (claim.concept, claim.survived);
         self.term.undo(Mark::default());
         let is_possible = self.term.assume(&claim.case, right, budget)?.is_ok();
-        debug_assert!(is_possible, "a claim's case is part of one that had no clash");
+        debug_assert!(
+            is_possible,
+            "a claim's case is part of one that had no clash"
+        );
         let mark = self.term.mark();
         for at in survived..self.claims.witnesses.get(concept).len() {
             let witness = self.claims.witnesses.get(concept)[at].clone();
@@ -180,7 +250,13 @@ impl Comparison {
             if !self.is_unchanged(id, way) {
                 self.wake(concept);
                 let (Sides { left, right, .. }, claims) = (&mut self.sides, &mut self.claims);
-                let mut checker = Checker { check: (id, way), left, right, claims, budget };
+                let mut checker = Checker {
+                    check: (id, way),
+                    left,
+                    right,
+                    claims,
+                    budget,
+                };
                 if let Some(witness) = checker.run(&mut self.term, &mut self.child)? {
                     self.refute(id, &witness);
                     self.claims.add_witness(concept, witness);
@@ -196,7 +272,10 @@ impl Comparison {
         let (claim, words) = (self.claims.get(id), &self.sides.right.words);
         if let Some(&pred) = self.asked.get(&claim.concept).filter(|_| claim.is_plain()) {
             let fact = Atom::new(pred, vec![Term::null(0); pred.arity()]);
-            self.lost.push(Lost { fact, database: words.facts(witness).collect() });
+            self.lost.push(Lost {
+                fact,
+                database: words.facts(witness).collect(),
+            });
         }
         self.claims.withdraw(id);
     }

@@ -70,7 +70,10 @@ impl Program {
             above: roles_above(normal.inclusions.iter(), words),
             ..Program::default()
         };
-        normal.clauses.iter().for_each(|clause| program.add(clause.clone()));
+        normal
+            .clauses
+            .iter()
+            .for_each(|clause| program.add(clause.clone()));
         for &link in &normal.links {
             program.links_from.list(link.filler).push(link);
             program.links_to.list(link.head).push(link);
@@ -107,14 +110,21 @@ impl Program {
         let (id, head) = (ClauseId::new(self.clauses.len()), clause.head);
         for (at, &concept) in clause.body.iter().enumerate() {
             let other = clause.body[if at == 0 { clause.body.len() - 1 } else { 0 }];
-            self.readers.list(concept).push(Reader { clause: id, other, head });
+            self.readers.list(concept).push(Reader {
+                clause: id,
+                other,
+                head,
+            });
         }
         self.clauses.push(clause);
     }
 
     /// Adds `branch, conditions -> head`.
     pub fn add_output(&mut self, branch: Concept, conditions: &[Concept], head: Concept) {
-        self.add(Clause { body: [branch].iter().chain(conditions).copied().collect(), head });
+        self.add(Clause {
+            body: [branch].iter().chain(conditions).copied().collect(),
+            head,
+        });
     }
 
     /// Whether an edge of the role `edge` is one of `role` too.
@@ -125,11 +135,17 @@ impl Program {
 
     /// The links that fire across an edge.
     pub fn links_across(&self, edge: Role) -> impl Iterator<Item = &Link> {
-        self.above[edge.index()].ones().flat_map(|role| &self.links_by_role[role])
+        self.above[edge.index()]
+            .ones()
+            .flat_map(|role| &self.links_by_role[role])
     }
 
     /// What a term gets from a neighbour with `concept`, which it reaches by `edge`.
     pub fn sent(&self, concept: Concept, edge: Role) -> impl Iterator<Item = Concept> {
-        self.links_from.get(concept).iter().filter(move |link| self.includes(link.role, edge)).map(|link| link.head)
+        self.links_from
+            .get(concept)
+            .iter()
+            .filter(move |link| self.includes(link.role, edge))
+            .map(|link| link.head)
     }
 }

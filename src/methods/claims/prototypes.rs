@@ -14,7 +14,11 @@ use crate::logic::{Map, OrderedSet};
 const RATIO: usize = 6;
 
 /// Gives the branches their prototypes, in both sides.
-pub fn add_prototypes(sides: &mut [Normal; 2], words: &mut Vocabulary, budget: &Budget) -> Limited<()> {
+pub fn add_prototypes(
+    sides: &mut [Normal; 2],
+    words: &mut Vocabulary,
+    budget: &Budget,
+) -> Limited<()> {
     let mut implied = ByConcept::default();
     for clause in sides[0].clauses.intersection(&sides[1].clauses) {
         if clause.body.len() == 1 && words.can_be_stated(clause.head) {
@@ -22,7 +26,10 @@ pub fn add_prototypes(sides: &mut [Normal; 2], words: &mut Vocabulary, budget: &
         }
     }
     let (mut closures, mut counts) = (Vec::new(), Map::<Concept, usize>::default());
-    for (branch, (role, below)) in words.concepts().filter_map(|it| Some((it, words.neighbour(it)?))) {
+    for (branch, (role, below)) in words
+        .concepts()
+        .filter_map(|it| Some((it, words.neighbour(it)?)))
+    {
         let (mut closure, mut next) = (OrderedSet::from_iter(below.iter().copied()), 0);
         while let Some(&concept) = closure.get_index(next) {
             budget.spend(1 + implied.get(concept).len())?;
@@ -40,8 +47,13 @@ pub fn add_prototypes(sides: &mut [Normal; 2], words: &mut Vocabulary, budget: &
             if kept.len() < before {
                 let prototype = words.concept(Meaning::Branch(role, kept.clone()));
                 words.set_prototype(branch, prototype);
-                let clause = Clause { body: conjunction([branch]), head: prototype };
-                sides.iter_mut().for_each(|side| _ = side.clauses.insert(clause.clone()));
+                let clause = Clause {
+                    body: conjunction([branch]),
+                    head: prototype,
+                };
+                sides
+                    .iter_mut()
+                    .for_each(|side| _ = side.clauses.insert(clause.clone()));
                 branch = prototype;
             }
             least = least.saturating_mul(RATIO);

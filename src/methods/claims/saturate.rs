@@ -22,14 +22,19 @@ impl Saturation<'_> {
     /// Offers a subtree some concepts, and puts it on the agenda if they give it work.
     fn offer(&mut self, subtree: Concept, concepts: impl Iterator<Item = Concept>) {
         let make = || Box::new(Context::new(subtree, None, self.program, self.words));
-        let is_due = self.contexts.entry(subtree).or_insert_with(make).offer(concepts, self.program);
+        let is_due = self
+            .contexts
+            .entry(subtree)
+            .or_insert_with(make)
+            .offer(concepts, self.program);
         self.agenda.extend(is_due.then_some(subtree));
     }
 
     /// Puts a branch on the agenda when it is first met.
     fn meet(&mut self, branch: Concept, listener: Option<Concept>) {
         if !self.program.saturated.contains(branch.index()) && !self.words.is_subtree(branch) {
-            self.agenda.extend((!self.listeners.contains_key(&branch)).then_some(branch));
+            self.agenda
+                .extend((!self.listeners.contains_key(&branch)).then_some(branch));
             self.listeners.entry(branch).or_default().extend(listener);
         }
     }
@@ -41,7 +46,10 @@ impl Saturation<'_> {
             // All that holds outright comes first, so that no conditions are worked out for it.
             let is_due = context.is_grounded();
             if is_due && met < context.children.len() {
-                let fresh = context.children.keys().skip(std::mem::replace(&mut met, context.children.len()));
+                let fresh = context
+                    .children
+                    .keys()
+                    .skip(std::mem::replace(&mut met, context.children.len()));
                 fresh.for_each(|&child| self.meet(child, Some(branch)));
             } else if (is_due && context.listen(self.program, budget)?)
                 || context.step(branch, self.program, self.words, budget)?
@@ -49,7 +57,11 @@ impl Saturation<'_> {
                 continue;
             } else if context.passed < context.facts.len() && self.words.is_subtree(branch) {
                 let passed = std::mem::replace(&mut context.passed, context.facts.len());
-                for &child in context.children.keys().filter(|&&child| self.words.is_subtree(child)) {
+                for &child in context
+                    .children
+                    .keys()
+                    .filter(|&&child| self.words.is_subtree(child))
+                {
                     budget.spend(1 + (context.passed - passed) / 4)?;
                     self.offer(child, context.facts.since(passed));
                 }
@@ -59,7 +71,10 @@ impl Saturation<'_> {
         }
         if self.program.readers(branch).len() > known {
             let at = self.agenda.len().min(waiting - 1);
-            self.agenda.splice(at..at, self.listeners.get(&branch).into_iter().flatten().copied());
+            self.agenda.splice(
+                at..at,
+                self.listeners.get(&branch).into_iter().flatten().copied(),
+            );
         }
         Ok(())
     }
@@ -99,15 +114,29 @@ impl Program {
             return Ok(());
         }
         // If this is stopped, all contexts are dropped, and their outputs will be found again.
-        let (contexts, listeners, agenda) = (std::mem::take(&mut self.contexts), OrderedMap::default(), Vec::new());
-        let mut work = Saturation { program: self, words, contexts, listeners, agenda };
+        let (contexts, listeners, agenda) = (
+            std::mem::take(&mut self.contexts),
+            OrderedMap::default(),
+            Vec::new(),
+        );
+        let mut work = Saturation {
+            program: self,
+            words,
+            contexts,
+            listeners,
+            agenda,
+        };
         if words.is_subtree(first) {
             work.offer(first, offered)
         } else {
             work.meet(first, None)
         }
         work.run(budget)?;
-        let Saturation { mut contexts, listeners, .. } = work;
+        let Saturation {
+            mut contexts,
+            listeners,
+            ..
+        } = work;
         for branch in listeners.into_keys() {
             self.saturated.grow_and_insert(branch.index());
             if !words.is_prototype(branch) {

@@ -32,7 +32,11 @@ impl Role {
     pub const ANY: Role = Role(0);
 
     pub fn inverse(self) -> Role {
-        if self == Role::ANY { self } else { Role(self.0 ^ 1) }
+        if self == Role::ANY {
+            self
+        } else {
+            Role(self.0 ^ 1)
+        }
     }
 }
 
@@ -72,7 +76,14 @@ impl Vocabulary {
     pub fn new(schema: Arc<Schema>) -> Vocabulary {
         let (meanings, (binary, prototypes, is_prototype)) =
             (OrderedSet::from_iter([Meaning::Top]), Default::default());
-        Vocabulary { meanings, stated: vec![true], binary, schema, prototypes, is_prototype }
+        Vocabulary {
+            meanings,
+            stated: vec![true],
+            binary,
+            schema,
+            prototypes,
+            is_prototype,
+        }
     }
 
     pub fn concept(&mut self, meaning: Meaning) -> Concept {
@@ -83,7 +94,9 @@ impl Vocabulary {
                     self.binary.extend((pred.arity() == 2).then_some(*pred));
                     self.schema.contains(pred)
                 }
-                Meaning::Branch(role, below) => self.is_data(*role) && below.iter().all(|&it| self.can_be_stated(it)),
+                Meaning::Branch(role, below) => {
+                    self.is_data(*role) && below.iter().all(|&it| self.can_be_stated(it))
+                }
                 _ => false,
             };
             self.stated.push(is_stated);
@@ -139,7 +152,9 @@ impl Vocabulary {
 
     /// `R`, for the concept `R(x,x)`.
     pub fn loop_role(&self, concept: Concept) -> Option<Role> {
-        let Meaning::Fact(pred) = self.meaning(concept) else { return None };
+        let Meaning::Fact(pred) = self.meaning(concept) else {
+            return None;
+        };
         self.find_role(*pred)
     }
 
@@ -157,22 +172,38 @@ impl Vocabulary {
     }
 
     pub fn is_data(&self, role: Role) -> bool {
-        self.pred(role).is_some_and(|pred| self.schema.contains(&pred))
+        self.pred(role)
+            .is_some_and(|pred| self.schema.contains(&pred))
     }
 
     /// The fact that an edge of a role leads from one term to another.
     pub fn edge(&self, role: Role, from: Term, to: Term) -> Option<Atom> {
-        Some(Atom::new(self.pred(role)?, if role.index().is_multiple_of(2) { [from, to] } else { [to, from] }))
+        Some(Atom::new(
+            self.pred(role)?,
+            if role.index().is_multiple_of(2) {
+                [from, to]
+            } else {
+                [to, from]
+            },
+        ))
     }
 
     /// The facts that state some concepts of the null 0, with a new null for each branch.
     pub fn facts(&self, concepts: &[Concept]) -> impl Iterator<Item = Atom> {
-        let mut open: Vec<(Term, Concept)> = concepts.iter().map(|&concept| (Term::null(0), concept)).collect();
+        let mut open: Vec<(Term, Concept)> = concepts
+            .iter()
+            .map(|&concept| (Term::null(0), concept))
+            .collect();
         let mut nulls = 0;
         std::iter::from_fn(move || {
             loop {
-                match open.pop().map(|(term, concept)| (term, self.meaning(concept)))? {
-                    (term, &Meaning::Fact(pred)) => return Some(Atom::new(pred, vec![term; pred.arity()])),
+                match open
+                    .pop()
+                    .map(|(term, concept)| (term, self.meaning(concept)))?
+                {
+                    (term, &Meaning::Fact(pred)) => {
+                        return Some(Atom::new(pred, vec![term; pred.arity()]));
+                    }
                     (term, Meaning::Branch(role, below) | Meaning::Subtree(role, below)) => {
                         nulls += 1;
                         let child = Term::null(nulls);

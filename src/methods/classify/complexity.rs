@@ -16,7 +16,12 @@ pub enum Class {
 
 impl Class {
     /// In the order of Table 1, which is that of rising complexity.
-    pub const ALL: [Class; 4] = [Class::Linear, Class::Sticky, Class::NonRecursive, Class::Guarded];
+    pub const ALL: [Class; 4] = [
+        Class::Linear,
+        Class::Sticky,
+        Class::NonRecursive,
+        Class::Guarded,
+    ];
 
     /// The complexity of evaluation, at any arity and at bounded arity.
     pub fn evaluation(self) -> [&'static str; 2] {
@@ -47,7 +52,10 @@ impl Class {
     /// The cell of the paper's tables that speaks of a pair: the easiest class that both sides share,
     /// and otherwise the easiest of each.
     pub fn pair(left: Classes, right: Classes) -> Option<(Class, Class)> {
-        match left.members().find(|&class| right.members().any(|other| other == class)) {
+        match left
+            .members()
+            .find(|&class| right.members().any(|other| other == class))
+        {
             Some(shared) => Some((shared, shared)),
             None => left.members().next().zip(right.members().next()),
         }
@@ -69,7 +77,10 @@ impl Classes {
     /// Those of the four classes that hold, the easiest first.
     pub fn members(self) -> impl Iterator<Item = Class> {
         let holds = [self.linear, self.sticky, self.non_recursive, self.guarded];
-        Class::ALL.into_iter().zip(holds).filter_map(|(class, holds)| holds.then_some(class))
+        Class::ALL
+            .into_iter()
+            .zip(holds)
+            .filter_map(|(class, holds)| holds.then_some(class))
     }
 }
 
@@ -80,7 +91,9 @@ pub const PLAIN_CONTAINMENT: &str = "queries without rules: NP-complete";
 pub fn containment_complexity(left: Classes, right: Classes) -> String {
     if let Some((left, right)) = Class::pair(left, right) {
         return match left.containment(right) {
-            [any, bounded] if any == bounded || bounded == "decidable" => format!("{left} in {right}: {any}"),
+            [any, bounded] if any == bounded || bounded == "decidable" => {
+                format!("{left} in {right}: {any}")
+            }
             [any, bounded] => format!("{left} in {right}: {any}; {bounded} at bounded arity"),
         };
     }
@@ -112,7 +125,9 @@ pub struct Bound {
 impl Bound {
     /// The bound as a number, if it fits.
     pub fn value(self) -> Option<u64> {
-        (self.base as u64).checked_pow(self.exponent.try_into().ok()?)?.checked_mul(self.factor as u64)
+        (self.base as u64)
+            .checked_pow(self.exponent.try_into().ok()?)?
+            .checked_mul(self.factor as u64)
     }
 
     fn magnitude(self) -> f64 {
@@ -123,7 +138,12 @@ impl Bound {
 /// `f_L = 2`, `f_NR = 3·2^40`.
 impl fmt::Display for Bound {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Bound { name, factor, base, exponent } = *self;
+        let Bound {
+            name,
+            factor,
+            base,
+            exponent,
+        } = *self;
         match self.value() {
             Some(value) if value < 100_000 => write!(f, "{name} = {value}"),
             _ if factor == 1 => write!(f, "{name} = {base}^{exponent}"),
@@ -136,23 +156,60 @@ impl fmt::Display for Bound {
 pub fn witness_bound(omq: &Omq, classes: Classes) -> Option<Bound> {
     let (rules, size) = (omq.ontology.rules(), omq.query.size());
     let bound = |class| match class {
-        Class::Linear => Some(Bound { name: "f_L", factor: size, base: 1, exponent: 1 }),
+        Class::Linear => Some(Bound {
+            name: "f_L",
+            factor: size,
+            base: 1,
+            exponent: 1,
+        }),
         Class::NonRecursive => {
-            let base = rules.iter().map(|rule| rule.body().len()).max().unwrap_or(0).max(1);
-            let preds: Set<_> = rules.iter().flat_map(|rule| rule.atoms()).map(|atom| atom.pred).collect();
-            Some(Bound { name: "f_NR", factor: size, base, exponent: preds.len() })
+            let base = rules
+                .iter()
+                .map(|rule| rule.body().len())
+                .max()
+                .unwrap_or(0)
+                .max(1);
+            let preds: Set<_> = rules
+                .iter()
+                .flat_map(|rule| rule.atoms())
+                .map(|atom| atom.pred)
+                .collect();
+            Some(Bound {
+                name: "f_NR",
+                factor: size,
+                base,
+                exponent: preds.len(),
+            })
         }
         Class::Sticky => {
-            let terms = omq.query.disjuncts().iter().map(|cq| cq.terms().collect::<Set<Term>>().len()).max();
+            let terms = omq
+                .query
+                .disjuncts()
+                .iter()
+                .map(|cq| cq.terms().collect::<Set<Term>>().len())
+                .max();
             let constants: Set<Term> = rules.iter().flat_map(|rule| rule.constants()).collect();
-            let exponent = omq.schema.iter().map(|pred| pred.arity()).max().unwrap_or(0);
+            let exponent = omq
+                .schema
+                .iter()
+                .map(|pred| pred.arity())
+                .max()
+                .unwrap_or(0);
             let base = terms.unwrap_or(0) + constants.len() + 1;
-            Some(Bound { name: "f_S", factor: omq.schema.len(), base, exponent })
+            Some(Bound {
+                name: "f_S",
+                factor: omq.schema.len(),
+                base,
+                exponent,
+            })
         }
         Class::Guarded => None,
     };
     if classes.linear {
         return bound(Class::Linear);
     }
-    classes.members().filter_map(bound).min_by(|a, b| a.magnitude().total_cmp(&b.magnitude()))
+    classes
+        .members()
+        .filter_map(bound)
+        .min_by(|a, b| a.magnitude().total_cmp(&b.magnitude()))
 }

@@ -10,23 +10,44 @@ fn depends(user: &Tgd, maker: &Tgd, budget: &Budget) -> Limited<bool> {
     let (body, offset) = (user.body(), maker.var_count());
     // Each entry has a unifier, the body atoms that it covers, and the one to cover next.
     let start = Unifier::new(offset + user.var_count());
-    let (mut todo, mut starts) = (Vec::new(), (0..body.len()).rev().map(|next| (start.clone(), Vec::new(), next)));
+    let (mut todo, mut starts) = (
+        Vec::new(),
+        (0..body.len())
+            .rev()
+            .map(|next| (start.clone(), Vec::new(), next)),
+    );
     while let Some((unifier, mut piece, next)) = todo.pop().or_else(|| starts.next()) {
         budget.spend(1 + (unifier.len() + maker.head().len() / 4) / 16)?;
         piece.push(next);
-        for head in maker.head().iter().filter(|head| head.pred == body[next].pred) {
+        for head in maker
+            .head()
+            .iter()
+            .filter(|head| head.pred == body[next].pred)
+        {
             budget.spend(body.len() + unifier.len() / 64)?;
             let mut unifier = unifier.clone();
             // A new null equals no constant, no value of the body and no other new null.
             if !unifier.unify_atoms(head, &body[next], offset)
-                || maker.existentials().any(|var| unifier.find(Term::var(var)) != Term::var(var))
+                || maker
+                    .existentials()
+                    .any(|var| unifier.find(Term::var(var)) != Term::var(var))
             {
                 continue;
             }
-            let is_new = |term: &Term| term.as_var().is_some_and(|var| maker.existentials().contains(&var));
+            let is_new = |term: &Term| {
+                term.as_var()
+                    .is_some_and(|var| maker.existentials().contains(&var))
+            };
             let image = |at: usize| unifier.apply(&body[at], offset);
-            let held = |at: usize| maker.body().iter().any(|atom| unifier.apply(atom, 0) == image(at));
-            match (0..body.len()).find(|at| !piece.contains(at) && image(*at).args.iter().any(is_new)) {
+            let held = |at: usize| {
+                maker
+                    .body()
+                    .iter()
+                    .any(|atom| unifier.apply(atom, 0) == image(at))
+            };
+            match (0..body.len())
+                .find(|at| !piece.contains(at) && image(*at).args.iter().any(is_new))
+            {
                 Some(next) => todo.push((unifier, piece.clone(), next)),
                 None if piece.iter().all(|&at| held(at)) => {}
                 None => return Ok(true),
@@ -40,7 +61,11 @@ fn depends(user: &Tgd, maker: &Tgd, budget: &Budget) -> Limited<bool> {
 pub fn dependents(rules: &RuleSet, maker: usize, budget: &Budget) -> Limited<Vec<usize>> {
     let maker = &rules.rules()[maker];
     let made: OrderedSet<Pred> = maker.head().iter().map(|atom| atom.pred).collect();
-    let mut users: Vec<u32> = made.into_iter().flat_map(|pred| rules.using(pred)).copied().collect();
+    let mut users: Vec<u32> = made
+        .into_iter()
+        .flat_map(|pred| rules.using(pred))
+        .copied()
+        .collect();
     users.sort_unstable();
     users.dedup();
     let mut found = Vec::new();

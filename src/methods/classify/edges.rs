@@ -24,7 +24,12 @@ pub fn predicate_edges(rules: &[Rule], budget: &Budget) -> Limited<OrderedSet<Ed
     for (at, rule) in rules.iter().enumerate() {
         for from in rule.body() {
             budget.spend(rule.head().len())?;
-            edges.extend(rule.head().iter().map(|to| Edge { from: from.pred, to: to.pred, rule: at, special: false }));
+            edges.extend(rule.head().iter().map(|to| Edge {
+                from: from.pred,
+                to: to.pred,
+                rule: at,
+                special: false,
+            }));
         }
     }
     Ok(edges)
@@ -35,13 +40,21 @@ pub fn position_edges(rules: &[Rule], budget: &Budget) -> Limited<OrderedSet<Edg
     let mut edges = OrderedSet::default();
     for (at, rule) in rules.iter().enumerate() {
         let frontier = rule.frontier();
-        for (var, from) in
-            rule.body().iter().flat_map(occurrences).filter(|(var, _)| frontier.binary_search(var).is_ok())
+        for (var, from) in rule
+            .body()
+            .iter()
+            .flat_map(occurrences)
+            .filter(|(var, _)| frontier.binary_search(var).is_ok())
         {
             for (other, to) in rule.head().iter().flat_map(occurrences) {
                 budget.tick()?;
                 let special = rule.existentials().contains(&other);
-                edges.extend((special || other == var).then_some(Edge { from, to, rule: at, special }));
+                edges.extend((special || other == var).then_some(Edge {
+                    from,
+                    to,
+                    rule: at,
+                    special,
+                }));
             }
         }
     }

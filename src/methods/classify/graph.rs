@@ -34,7 +34,10 @@ impl Graph {
     /// The nodes with every edge pointing forward, if there is no cycle.
     pub fn topological(&self) -> Option<Vec<usize>> {
         let mut waiting = vec![0usize; self.len()];
-        self.0.raw_edges().iter().for_each(|edge| waiting[edge.target().index()] += 1);
+        self.0
+            .raw_edges()
+            .iter()
+            .for_each(|edge| waiting[edge.target().index()] += 1);
         let mut order: Vec<usize> = (0..self.len()).filter(|&node| waiting[node] == 0).collect();
         let mut at = 0;
         while let Some(&node) = order.get(at) {
@@ -52,8 +55,13 @@ impl Graph {
     /// For each node, whether it shares a cycle with another.
     pub fn on_cycle(&self) -> Vec<bool> {
         let mut cyclic = vec![false; self.len()];
-        for component in kosaraju_scc(&self.0).into_iter().filter(|component| component.len() > 1) {
-            component.into_iter().for_each(|node| cyclic[node.index()] = true);
+        for component in kosaraju_scc(&self.0)
+            .into_iter()
+            .filter(|component| component.len() > 1)
+        {
+            component
+                .into_iter()
+                .for_each(|node| cyclic[node.index()] = true);
         }
         cyclic
     }
@@ -77,7 +85,8 @@ impl Graph {
         while let Some(node) = todo.pop_front() {
             for next in self.successors(node) {
                 if next == start {
-                    let mut cycle: Vec<usize> = std::iter::successors(Some(node), |n| parent.get(n).copied()).collect();
+                    let mut cycle: Vec<usize> =
+                        std::iter::successors(Some(node), |n| parent.get(n).copied()).collect();
                     cycle.reverse();
                     return Some(cycle);
                 }
@@ -111,7 +120,12 @@ pub(super) fn find_cycle(
                 let closing = next.iter().copied().find(|&next| open[next]);
                 path.push((node, next.into_iter()));
                 if let Some(start) = closing {
-                    return Ok(Some(path.iter().map(|(node, _)| *node).skip_while(|&node| node != start).collect()));
+                    return Ok(Some(
+                        path.iter()
+                            .map(|(node, _)| *node)
+                            .skip_while(|&node| node != start)
+                            .collect(),
+                    ));
                 }
             }
             Some(_) => {}

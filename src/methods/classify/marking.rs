@@ -13,7 +13,11 @@ pub enum Cause {
     /// This head atom lacks it.
     Dropped { head: usize },
     /// Wherever the head atom has it, that body atom of that rule has a marked variable.
-    Inherited { head: usize, rule: usize, body: usize },
+    Inherited {
+        head: usize,
+        rule: usize,
+        body: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -49,36 +53,71 @@ impl<'a> Marking<'a> {
             starts.push(vars);
             vars += rule.universals().len();
         }
-        let mut marking = Marking { rules, marks: Vec::new(), starts, rounds: vec![usize::MAX; vars] };
+        let mut marking = Marking {
+            rules,
+            marks: Vec::new(),
+            starts,
+            rounds: vec![usize::MAX; vars],
+        };
         for (at, rule) in rules.iter().enumerate() {
-            for (var, head) in rule.universals().filter_map(|var| Some((var, dropped_by(rule, var)?))) {
-                marking.mark(Mark { rule: at, var, round: 0, cause: Cause::Dropped { head } });
+            for (var, head) in rule
+                .universals()
+                .filter_map(|var| Some((var, dropped_by(rule, var)?)))
+            {
+                marking.mark(Mark {
+                    rule: at,
+                    var,
+                    round: 0,
+                    cause: Cause::Dropped { head },
+                });
             }
         }
-        let mut watchers = if marking.marks.is_empty() { Map::default() } else { marking.watchers() };
+        let mut watchers = if marking.marks.is_empty() {
+            Map::default()
+        } else {
+            marking.watchers()
+        };
         let (mut next, mut long_bodies) = (0, Map::default());
-        while let Some(&Mark { rule, var, round, .. }) = marking.marks.get(next) {
+        while let Some(&Mark {
+            rule, var, round, ..
+        }) = marking.marks.get(next)
+        {
             next += 1;
             let atoms = rules[rule].body();
             let holding: SmallVec<[usize; 4]> = if atoms.len() <= SHORT_BODY {
-                (0..atoms.len()).filter(|&at| atoms[at].has(Term::var(var))).collect()
+                (0..atoms.len())
+                    .filter(|&at| atoms[at].has(Term::var(var)))
+                    .collect()
             } else {
-                long_bodies.entry(rule).or_insert_with(|| holders(&rules[rule]))[var].clone()
+                long_bodies
+                    .entry(rule)
+                    .or_insert_with(|| holders(&rules[rule]))[var]
+                    .clone()
             };
             for (body, atom) in holding.into_iter().map(|at| (at, &atoms[at])) {
                 for group in watchers.get_mut(&atom.pred).into_iter().flatten() {
-                    let marked =
-                        |&place: &usize| atom.args[place].as_var().is_some_and(|var| marking.round(rule, var) <= round);
+                    let marked = |&place: &usize| {
+                        atom.args[place]
+                            .as_var()
+                            .is_some_and(|var| marking.round(rule, var) <= round)
+                    };
                     if !group.vars.is_empty() && group.places.iter().all(marked) {
                         for (heir, var, head) in std::mem::take(&mut group.vars) {
                             let cause = Cause::Inherited { head, rule, body };
-                            marking.mark(Mark { rule: heir, var, round: round + 1, cause });
+                            marking.mark(Mark {
+                                rule: heir,
+                                var,
+                                round: round + 1,
+                                cause,
+                            });
                         }
                     }
                 }
             }
         }
-        marking.marks.sort_by_key(|mark| (mark.round, mark.rule, mark.var));
+        marking
+            .marks
+            .sort_by_key(|mark| (mark.round, mark.rule, mark.var));
         marking
     }
 
@@ -88,11 +127,16 @@ impl<'a> Marking<'a> {
         for (at, rule) in self.rules.iter().enumerate() {
             for var in rule.universals().filter(|&var| !self.is_marked(at, var)) {
                 for (head, atom) in rule.head().iter().enumerate() {
-                    let places = (0..atom.args.len()).filter(|&place| atom.args[place] == Term::var(var)).collect();
+                    let places = (0..atom.args.len())
+                        .filter(|&place| atom.args[place] == Term::var(var))
+                        .collect();
                     let groups = watchers.entry(atom.pred).or_default();
                     match groups.iter_mut().find(|group| group.places == places) {
                         Some(group) => group.vars.push((at, var, head)),
-                        None => groups.push(Watchers { places, vars: smallvec![(at, var, head)] }),
+                        None => groups.push(Watchers {
+                            places,
+                            vars: smallvec![(at, var, head)],
+                        }),
                     }
                 }
             }
@@ -121,15 +165,22 @@ impl<'a> Marking<'a> {
 
     /// The marked variables that occur twice in a body, as rule and variable. The rules are sticky if there is none.
     pub fn marked_joins(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        let joins = |(at, rule): (usize, &Rule)| join_variables(rule).into_iter().map(move |var| (at, var));
-        self.rules.iter().enumerate().flat_map(joins).filter(|&(rule, var)| self.is_marked(rule, var))
+        let joins =
+            |(at, rule): (usize, &Rule)| join_variables(rule).into_iter().map(move |var| (at, var));
+        self.rules
+            .iter()
+            .enumerate()
+            .flat_map(joins)
+            .filter(|&(rule, var)| self.is_marked(rule, var))
     }
 }
 
 /// Whether no marked variable occurs twice in a body. The base step alone mostly settles it.
 pub(super) fn is_sticky(rules: &[Rule]) -> bool {
-    let mut joins =
-        rules.iter().flat_map(|rule| join_variables(rule).into_iter().map(move |var| (rule, var))).peekable();
+    let mut joins = rules
+        .iter()
+        .flat_map(|rule| join_variables(rule).into_iter().map(move |var| (rule, var)))
+        .peekable();
     joins.peek().is_none()
         || (joins.all(|(rule, var)| dropped_by(rule, var).is_none())
             && Marking::new(rules).marked_joins().next().is_none())
@@ -155,7 +206,11 @@ fn join_variables(tgd: &Tgd) -> SmallVec<[usize; 4]> {
     let mut seen = Set::<&Atom>::default();
     let body = tgd.body();
     for (at, atom) in body.iter().enumerate() {
-        let is_first = if body.len() <= SHORT_BODY { !body[..at].contains(atom) } else { seen.insert(atom) };
+        let is_first = if body.len() <= SHORT_BODY {
+            !body[..at].contains(atom)
+        } else {
+            seen.insert(atom)
+        };
         if is_first {
             atom.vars().for_each(|var| uses[var] += 1);
         }

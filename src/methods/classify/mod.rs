@@ -54,7 +54,9 @@ impl Classes {
 
 /// Whether every head atom keeps every variable of the body, so that nothing is ever marked.
 pub fn is_lossless(tgd: &Tgd) -> bool {
-    tgd.head().iter().all(|atom| tgd.universals().all(|var| atom.has(Term::var(var))))
+    tgd.head()
+        .iter()
+        .all(|atom| tgd.universals().all(|var| atom.has(Term::var(var))))
 }
 
 /// Whether one body atom holds all the variables that reach the head.

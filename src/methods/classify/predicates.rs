@@ -20,7 +20,11 @@ impl PredicateGraph {
             edges.extend(rule.body().iter().map(|atom| (node(atom.pred), at)));
             edges.extend(rule.head().iter().map(|atom| (at, node(atom.pred))));
         }
-        PredicateGraph { graph: Graph::new(rules.len() + preds.len(), edges), rules: rules.len(), preds }
+        PredicateGraph {
+            graph: Graph::new(rules.len() + preds.len(), edges),
+            rules: rules.len(),
+            preds,
+        }
     }
 
     pub fn is_acyclic(&self) -> bool {
@@ -36,7 +40,10 @@ impl PredicateGraph {
             }
         }
         let mut strata = vec![Vec::new(); level.iter().max().map_or(0, |top| top + 1)];
-        self.preds.iter().zip(&level[self.rules..]).for_each(|(&pred, &level)| strata[level].push(pred));
+        self.preds
+            .iter()
+            .zip(&level[self.rules..])
+            .for_each(|(&pred, &level)| strata[level].push(pred));
         Some(strata)
     }
 
@@ -45,6 +52,11 @@ impl PredicateGraph {
         let first = self.graph.on_cycle().iter().position(|&cyclic| cyclic)?;
         let mut nodes = self.graph.cycle_through(first)?;
         nodes.rotate_right(1);
-        Some(nodes.chunks(2).map(|pair| (self.preds[pair[0] - self.rules], pair[1])).collect())
+        Some(
+            nodes
+                .chunks(2)
+                .map(|pair| (self.preds[pair[0] - self.rules], pair[1]))
+                .collect(),
+        )
     }
 }

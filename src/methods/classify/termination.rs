@@ -84,12 +84,21 @@ pub fn cyclic_term(rules: &[Rule], budget: &Budget) -> Limited<Option<(usize, us
     // For each null, the functions in its term, ascending.
     let mut functions: Vec<Vec<(usize, usize)>> = vec![Vec::new()];
     while chase.step(budget)? {
-        let Some(Trigger { rule, binding }) = chase.firing(chase.steps() - 1) else { continue };
+        let Some(Trigger { rule, binding }) = chase.firing(chase.steps() - 1) else {
+            continue;
+        };
         if rule.is_full() {
             continue;
         }
-        let nulls = rule.frontier().into_iter().map(|var| binding[var]).filter(|term| term.is_null());
-        let mut nested: Vec<_> = nulls.flat_map(|null| &functions[null.index()]).copied().collect();
+        let nulls = rule
+            .frontier()
+            .into_iter()
+            .map(|var| binding[var])
+            .filter(|term| term.is_null());
+        let mut nested: Vec<_> = nulls
+            .flat_map(|null| &functions[null.index()])
+            .copied()
+            .collect();
         let steps = nested.len();
         nested.sort_unstable();
         nested.dedup();

@@ -34,7 +34,11 @@ impl Bag {
         let (at, new) = self.facts.insert_full(fact);
         if new {
             let fact = &self.facts[at];
-            let terms = if fact.args.len() > 1 { &fact.args[..] } else { &[] };
+            let terms = if fact.args.len() > 1 {
+                &fact.args[..]
+            } else {
+                &[]
+            };
             for &term in terms.iter().chain(&[Term::UNBOUND]) {
                 let list = self.index.entry((fact.pred, term)).or_default();
                 if list.last() != Some(&(at as u32)) {
@@ -46,15 +50,25 @@ impl Bag {
     }
 
     pub fn of_pred(&self, pred: Pred) -> &[u32] {
-        self.index.get(&(pred, Term::UNBOUND)).map_or(&[], |list| list)
+        self.index
+            .get(&(pred, Term::UNBOUND))
+            .map_or(&[], |list| list)
     }
 
     /// The facts that may match `pattern`, in which [`Term::UNBOUND`] stands for any term.
     pub fn candidates(&self, pattern: &Atom) -> SmallVec<[u32; 4]> {
         if !pattern.has(Term::UNBOUND) {
-            return self.position(pattern).map(|at| at as u32).into_iter().collect();
+            return self
+                .position(pattern)
+                .map(|at| at as u32)
+                .into_iter()
+                .collect();
         }
-        let lists = pattern.args.iter().map(|&term| self.index.get(&(pattern.pred, term)).map_or(&[][..], |list| list));
+        let lists = pattern.args.iter().map(|&term| {
+            self.index
+                .get(&(pattern.pred, term))
+                .map_or(&[][..], |list| list)
+        });
         SmallVec::from_slice(lists.min_by_key(|list| list.len()).unwrap_or(&[]))
     }
 }
@@ -75,22 +89,37 @@ pub struct Interface(pub Tuple);
 
 impl Interface {
     /// The interface that `terms` span, and `terms` as the node spells them. A `rigid` term keeps its name everywhere.
-    pub fn of(terms: impl IntoIterator<Item = Term>, rigid: impl Fn(Term) -> bool) -> (Interface, Tuple) {
+    pub fn of(
+        terms: impl IntoIterator<Item = Term>,
+        rigid: impl Fn(Term) -> bool,
+    ) -> (Interface, Tuple) {
         let mut shared = Tuple::new();
         let mut rename = |term: Term| {
-            let at = shared.iter().position(|&other| other == term).unwrap_or_else(|| {
-                shared.push(term);
-                shared.len() - 1
-            });
+            let at = shared
+                .iter()
+                .position(|&other| other == term)
+                .unwrap_or_else(|| {
+                    shared.push(term);
+                    shared.len() - 1
+                });
             Term::null(at)
         };
-        let pattern = terms.into_iter().map(|term| if rigid(term) { term } else { rename(term) }).collect();
+        let pattern = terms
+            .into_iter()
+            .map(|term| if rigid(term) { term } else { rename(term) })
+            .collect();
         (Interface(shared), pattern)
     }
 
     /// A fact on the interface, from the node's names to the parent's.
     pub fn up(&self, fact: &Atom) -> Atom {
-        fact.map(|term| if term.is_null() { self.0[term.index()] } else { term })
+        fact.map(|term| {
+            if term.is_null() {
+                self.0[term.index()]
+            } else {
+                term
+            }
+        })
     }
 
     /// A fact of the parent in the node's names, if it lies on the interface. Constants outside the interface stay.
@@ -99,7 +128,10 @@ impl Interface {
             Some(at) => Some(Term::null(at)),
             None => term.is_const().then_some(*term),
         };
-        Some(Atom { pred: fact.pred, args: fact.args.iter().map(rename).collect::<Option<_>>()? })
+        Some(Atom {
+            pred: fact.pred,
+            args: fact.args.iter().map(rename).collect::<Option<_>>()?,
+        })
     }
 }
 

@@ -23,9 +23,16 @@ struct Cover {
 
 /// A cover as terms: its binding, and then the bits of its atoms, sixteen to a null.
 fn row(covered: &FixedBitSet, binding: &[Term]) -> SmallVec<[Term; 16]> {
-    let bits =
-        covered.as_slice().iter().flat_map(|block| (0..usize::BITS).step_by(16).map(move |at| block >> at & 0xffff));
-    binding.iter().copied().chain(bits.take(covered.len().div_ceil(16)).map(Term::null)).collect()
+    let bits = covered.as_slice().iter().flat_map(|block| {
+        (0..usize::BITS)
+            .step_by(16)
+            .map(move |at| block >> at & 0xffff)
+    });
+    binding
+        .iter()
+        .copied()
+        .chain(bits.take(covered.len().div_ceil(16)).map(Term::null))
+        .collect()
 }
 
 /// A depth-first search that meets each cover once.
@@ -40,7 +47,13 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(parts: &'a Parts, bag: &'a Bag, budget: &'a Budget) -> Self {
-        Search { parts, bag, stack: Vec::new(), met: Map::default(), budget }
+        Search {
+            parts,
+            bag,
+            stack: Vec::new(),
+            met: Map::default(),
+            budget,
+        }
     }
 
     fn empty(&self, disjunct: usize) -> Cover {
@@ -56,12 +69,19 @@ impl<'a> Search<'a> {
     fn push(&mut self, cover: &Cover, piece: Piece<'_>, fact: u32) -> Limited<()> {
         self.budget.spend(8 + cover.binding.len() / 4)?;
         let mut binding = cover.binding.clone();
-        if piece.pattern.bind(&self.bag.get(fact as usize).args, &mut binding)
+        if piece
+            .pattern
+            .bind(&self.bag.get(fact as usize).args, &mut binding)
             && let Some(covered) = piece.extend(&cover.covered)
         {
             self.parts.goals[cover.disjunct].unbind_inner(piece.pattern, &covered, &mut binding);
             let row = row(&covered, &binding);
-            if self.met.entry(cover.disjunct).or_insert_with(|| Relation::new(row.len())).insert(&row) {
+            if self
+                .met
+                .entry(cover.disjunct)
+                .or_insert_with(|| Relation::new(row.len()))
+                .insert(&row)
+            {
                 self.stack.push(Cover {
                     disjunct: cover.disjunct,
                     covered,
@@ -87,9 +107,17 @@ impl<'a> Search<'a> {
 
 /// The facts of parts that arise when a bag's local terms are forgotten, each with the facts that it rests on.
 /// A variable on a local term has all its atoms accounted for here, since nothing outside can mention that term.
-pub fn forget(parts: &mut Parts, bag: &Bag, shared: usize, budget: &Budget) -> Limited<Vec<(Atom, Vec<u32>)>> {
+pub fn forget(
+    parts: &mut Parts,
+    bag: &Bag,
+    shared: usize,
+    budget: &Budget,
+) -> Limited<Vec<(Atom, Vec<u32>)>> {
     let mut search = Search::new(parts, bag, budget);
-    for (at, fact) in (0..).zip(bag.iter()).filter(|(_, fact)| fact.args.iter().any(|&term| is_local(term, shared))) {
+    for (at, fact) in (0..)
+        .zip(bag.iter())
+        .filter(|(_, fact)| fact.args.iter().any(|&term| is_local(term, shared)))
+    {
         for (disjunct, piece) in parts.starts(fact.pred) {
             search.push(&search.empty(disjunct), piece, at)?;
         }
@@ -97,16 +125,27 @@ pub fn forget(parts: &mut Parts, bag: &Bag, shared: usize, budget: &Budget) -> L
     let mut closed = Vec::new();
     while let Some(cover) = search.stack.pop() {
         let goal = &parts.goals[cover.disjunct];
-        match cover.binding.iter().position(|&term| is_local(term, shared)) {
+        match cover
+            .binding
+            .iter()
+            .position(|&term| is_local(term, shared))
+        {
             None => closed.push(cover),
             Some(var) if var < goal.cq.answer_vars() => {}
-            Some(var) => goal.open_holder(var, &cover.covered).map_or(Ok(()), |atom| search.branch(&cover, atom))?,
+            Some(var) => goal
+                .open_holder(var, &cover.covered)
+                .map_or(Ok(()), |atom| search.branch(&cover, atom))?,
         }
     }
 
     Ok(closed
         .into_iter()
-        .map(|cover| (parts.fact(cover.disjunct, cover.covered, &cover.binding), cover.used))
+        .map(|cover| {
+            (
+                parts.fact(cover.disjunct, cover.covered, &cover.binding),
+                cover.used,
+            )
+        })
         .collect())
 }
 
@@ -128,22 +167,42 @@ pub fn matches(
 ) -> Limited<()> {
     let mut search = Search::new(parts, bag, budget);
     for (disjunct, goal) in parts.goals.iter().enumerate() {
-        let Some(binding) = goal.cq.bind_head(answer.unwrap_or(&[])) else { continue };
-        search.stack.push(Cover { binding, ..search.empty(disjunct) });
+        let Some(binding) = goal.cq.bind_head(answer.unwrap_or(&[])) else {
+            continue;
+        };
+        search.stack.push(Cover {
+            binding,
+            ..search.empty(disjunct)
+        });
         while let Some(cover) = search.stack.pop() {
             budget.spend(goal.cq.body().len())?;
             let rank = |&at: &usize| {
-                let (atom, is_free) = (&goal.cq.body()[at], |var: &usize| cover.binding[*var] == Term::UNBOUND);
+                let (atom, is_free) = (&goal.cq.body()[at], |var: &usize| {
+                    cover.binding[*var] == Term::UNBOUND
+                });
                 // Atoms on a bound variable that can then be forgotten keep the boundary small.
-                let closes = atom.vars().any(|var| !is_free(&var) && var >= goal.cq.answer_vars());
+                let closes = atom
+                    .vars()
+                    .any(|var| !is_free(&var) && var >= goal.cq.answer_vars());
                 let free = atom.vars().filter(is_free).count();
                 (free > 0, free == atom.vars().count(), !closes, free)
             };
             match cover.covered.zeroes().min_by_key(rank) {
                 Some(atom) => search.branch(&cover, atom)?,
                 None => {
-                    let answer = goal.cq.head().iter().map(|term| term.under(&cover.binding)).collect();
-                    if found(Match { disjunct, answer, used: cover.used }).is_break() {
+                    let answer = goal
+                        .cq
+                        .head()
+                        .iter()
+                        .map(|term| term.under(&cover.binding))
+                        .collect();
+                    if found(Match {
+                        disjunct,
+                        answer,
+                        used: cover.used,
+                    })
+                    .is_break()
+                    {
                         return Ok(());
                     }
                 }

@@ -89,7 +89,17 @@ impl Ground {
     pub fn new(index: Index) -> Ground {
         let (atoms, pool, firings, lists, triggers, axioms, missing) = Default::default();
         let (index, infos) = (Rc::new(index), vec![Info::default()]);
-        let mut ground = Ground { index: index.clone(), atoms, infos, pool, firings, lists, triggers, axioms, missing };
+        let mut ground = Ground {
+            index: index.clone(),
+            atoms,
+            infos,
+            pool,
+            firings,
+            lists,
+            triggers,
+            axioms,
+            missing,
+        };
         for &rule in &index.bodiless {
             ground.axioms.push(FiringId::new(ground.firings.len()));
             ground.instantiate(rule, &index.get(rule).unbound());
@@ -105,8 +115,15 @@ impl Ground {
     pub fn number(&mut self, atom: Atom) -> Fact {
         let (at, new) = self.atoms.insert_full(atom);
         if new {
-            let greatest = self.atoms[at].args.iter().filter(|term| term.is_null()).max();
-            self.infos.push(Info { anchor: greatest.map_or(0, |null| null.index() as u32 + 1), ..Info::default() });
+            let greatest = self.atoms[at]
+                .args
+                .iter()
+                .filter(|term| term.is_null())
+                .max();
+            self.infos.push(Info {
+                anchor: greatest.map_or(0, |null| null.index() as u32 + 1),
+                ..Info::default()
+            });
         }
         Fact::new(at + 1)
     }
@@ -153,7 +170,11 @@ impl Ground {
     /// Makes the rule instances that `fact` completes, unless that was done. A spent budget leaves it undone.
     #[inline]
     pub fn expand(&mut self, fact: Fact, budget: &Budget) -> Limited<()> {
-        if self.info(fact).expanded { Ok(()) } else { self.expand_anew(fact, budget) }
+        if self.info(fact).expanded {
+            Ok(())
+        } else {
+            self.expand_anew(fact, budget)
+        }
     }
 
     #[cold]
@@ -166,18 +187,27 @@ impl Ground {
             self.pool.insert(atom.clone());
         }
         let mut found: Vec<(RuleId, Binding)> = Vec::new();
-        let guards = index.guarded_by(atom.pred).filter_map(|(id, rule)| Some((id, rule, rule.guard()?)));
-        for (id, rule, pattern) in guards.chain(index.sides(atom.pred)).chain(index.joins(atom.pred)) {
+        let guards = index
+            .guarded_by(atom.pred)
+            .filter_map(|(id, rule)| Some((id, rule, rule.guard()?)));
+        for (id, rule, pattern) in guards
+            .chain(index.sides(atom.pred))
+            .chain(index.joins(atom.pred))
+        {
             budget.spend(2)?;
             let mut binding = rule.unbound();
             if pattern.bind(&atom.args, &mut binding)
                 && !(rule.weight() > 0 && self.lacks(id, rule, &binding, &atom, budget)?)
             {
-                self.complete(rule, binding, &atom, budget, |binding| found.push((id, binding)))?;
+                self.complete(rule, binding, &atom, budget, |binding| {
+                    found.push((id, binding))
+                })?;
             }
         }
         self.infos[fact.index()].expanded = true;
-        found.iter().for_each(|(rule, binding)| self.instantiate(*rule, binding));
+        found
+            .iter()
+            .for_each(|(rule, binding)| self.instantiate(*rule, binding));
         Ok(())
     }
 
@@ -195,7 +225,10 @@ impl Ground {
         newest: &Atom,
         budget: &Budget,
     ) -> Limited<bool> {
-        let (body, start) = (rule.rule.body(), self.missing.get(&id).copied().unwrap_or(0));
+        let (body, start) = (
+            rule.rule.body(),
+            self.missing.get(&id).copied().unwrap_or(0),
+        );
         for at in (start..body.len()).chain(0..start) {
             budget.tick()?;
             let premise = body[at].under(binding);
@@ -226,11 +259,24 @@ impl Ground {
             let open = |atom: &&Atom| atom.args.iter().any(is_free);
             let next = match rule.guard() {
                 Some(guard) => Some(guard).filter(open),
-                None if !rule.sides().filter(|atom| !open(atom)).all(|atom| is_ready(atom.under(&binding))) => continue,
-                None => rule.sides().filter(open).min_by_key(|atom| atom.args.iter().all(is_free)),
+                None if !rule
+                    .sides()
+                    .filter(|atom| !open(atom))
+                    .all(|atom| is_ready(atom.under(&binding))) =>
+                {
+                    continue;
+                }
+                None => rule
+                    .sides()
+                    .filter(open)
+                    .min_by_key(|atom| atom.args.iter().all(is_free)),
             };
             let Some(next) = next else {
-                if rule.sides().chain(rule.guard()).all(|atom| is_ready(atom.under(&binding))) {
+                if rule
+                    .sides()
+                    .chain(rule.guard())
+                    .all(|atom| is_ready(atom.under(&binding)))
+                {
                     budget.spend(8 + 16 * rule.weight())?;
                     found(binding);
                 }
@@ -238,7 +284,10 @@ impl Ground {
             };
             for at in self.pool.candidates(&next.under(&binding)) {
                 let mut extended = binding.clone();
-                stack.extend(next.bind(&self.pool.get(at as usize).args, &mut extended).then_some(extended));
+                stack.extend(
+                    next.bind(&self.pool.get(at as usize).args, &mut extended)
+                        .then_some(extended),
+                );
             }
         }
         Ok(())
@@ -261,7 +310,10 @@ impl Ground {
         if root_only && values.iter().any(|term| term.is_var()) {
             return;
         }
-        let (firing, premises) = (FiringId::new(self.firings.len()), self.push_list(rule.rule.body(), binding));
+        let (firing, premises) = (
+            FiringId::new(self.firings.len()),
+            self.push_list(rule.rule.body(), binding),
+        );
         let effect = if rule.rule.is_full() {
             Effect::Facts(self.push_list(rule.rule.head(), binding))
         } else {
@@ -275,9 +327,19 @@ impl Ground {
         let facts = &self.lists[premises.start as usize..premises.end as usize];
         for (&premise, &other) in facts.iter().zip(facts.iter().cycle().skip(1)) {
             let info = &mut self.infos[premise.index()];
-            info.watchers.push(Watcher { other, head, firing });
-            info.triggers.extend(matches!(effect, Effect::Trigger(_)).then_some(firing));
+            info.watchers.push(Watcher {
+                other,
+                head,
+                firing,
+            });
+            info.triggers
+                .extend(matches!(effect, Effect::Trigger(_)).then_some(firing));
         }
-        self.firings.push(Firing { rule: id, premises, effect, root_only });
+        self.firings.push(Firing {
+            rule: id,
+            premises,
+            effect,
+            root_only,
+        });
     }
 }

@@ -31,7 +31,12 @@ impl Indexed {
 
     /// The rest of the body.
     pub fn sides(&self) -> impl Iterator<Item = &Atom> {
-        self.rule.body().iter().enumerate().filter(|&(at, _)| Some(at) != self.guard).map(|(_, atom)| atom)
+        self.rule
+            .body()
+            .iter()
+            .enumerate()
+            .filter(|&(at, _)| Some(at) != self.guard)
+            .map(|(_, atom)| atom)
     }
 
     /// The steps that going through the rule's atoms counts for, besides those of trying any rule.
@@ -62,7 +67,10 @@ impl Index {
     pub fn new(rules: &Local) -> Index {
         let mut index = Index::default();
         rules.rules().iter().for_each(|rule| index.add(rule, false));
-        rules.on_database().iter().for_each(|rule| index.add(rule, true));
+        rules
+            .on_database()
+            .iter()
+            .for_each(|rule| index.add(rule, true));
         index
     }
 
@@ -78,15 +86,30 @@ impl Index {
         self.bodiless.extend(rule.body().is_empty().then_some(id));
         for (place, atom) in rule.body().iter().enumerate() {
             match guard {
-                Some(guard) if guard == place => self.by_guard.entry(atom.pred).or_default().push(id),
-                Some(_) => self.by_side.entry(atom.pred).or_default().push((id, place as u32)),
-                None => self.by_join.entry(atom.pred).or_default().push((id, place as u32)),
+                Some(guard) if guard == place => {
+                    self.by_guard.entry(atom.pred).or_default().push(id)
+                }
+                Some(_) => self
+                    .by_side
+                    .entry(atom.pred)
+                    .or_default()
+                    .push((id, place as u32)),
+                None => self
+                    .by_join
+                    .entry(atom.pred)
+                    .or_default()
+                    .push((id, place as u32)),
             }
             if guard.is_none() && !on_database {
                 self.joined.insert(atom.pred);
             }
         }
-        self.rules.push(Indexed { frontier: rule.frontier(), rule: rule.clone(), guard, on_database });
+        self.rules.push(Indexed {
+            frontier: rule.frontier(),
+            rule: rule.clone(),
+            guard,
+            on_database,
+        });
     }
 
     pub fn get(&self, id: RuleId) -> &Indexed {
@@ -95,14 +118,20 @@ impl Index {
 
     /// The rules whose guard has the predicate `pred`.
     pub fn guarded_by(&self, pred: Pred) -> impl Iterator<Item = (RuleId, &Indexed)> {
-        self.by_guard.get(&pred).into_iter().flatten().map(|&id| (id, self.get(id)))
+        self.by_guard
+            .get(&pred)
+            .into_iter()
+            .flatten()
+            .map(|&id| (id, self.get(id)))
     }
 
     fn occurrences<'a>(
         &'a self,
         list: Option<&'a Vec<Occurrence>>,
     ) -> impl Iterator<Item = (RuleId, &'a Indexed, &'a Atom)> {
-        list.into_iter().flatten().map(|&(id, place)| (id, self.get(id), &self.get(id).rule.body()[place as usize]))
+        list.into_iter()
+            .flatten()
+            .map(|&(id, place)| (id, self.get(id), &self.get(id).rule.body()[place as usize]))
     }
 
     /// The side atoms with the predicate `pred`, each with its rule.
@@ -121,6 +150,8 @@ impl Index {
 
     /// Whether some rule has `pred` in its body.
     pub fn reads(&self, pred: Pred) -> bool {
-        self.by_guard.contains_key(&pred) || self.by_side.contains_key(&pred) || self.by_join.contains_key(&pred)
+        self.by_guard.contains_key(&pred)
+            || self.by_side.contains_key(&pred)
+            || self.by_join.contains_key(&pred)
     }
 }

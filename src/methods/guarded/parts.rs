@@ -32,12 +32,18 @@ impl Goal {
     /// Unbinds the variables of `pattern`, the latest piece of `atoms`, that no longer matter. Matches that differ
     /// only there then merge.
     pub fn unbind_inner(&self, pattern: &Atom, atoms: &FixedBitSet, binding: &mut [Term]) {
-        pattern.vars().filter(|&var| !self.is_boundary(var, atoms)).for_each(|var| binding[var] = Term::UNBOUND);
+        pattern
+            .vars()
+            .filter(|&var| !self.is_boundary(var, atoms))
+            .for_each(|var| binding[var] = Term::UNBOUND);
     }
 
     /// The first atom outside `atoms` that holds `var`.
     pub fn open_holder(&self, var: usize, atoms: &FixedBitSet) -> Option<usize> {
-        self.holders[var].iter().copied().find(|&at| !atoms.contains(at))
+        self.holders[var]
+            .iter()
+            .copied()
+            .find(|&at| !atoms.contains(at))
     }
 
     pub fn no_atoms(&self) -> FixedBitSet {
@@ -46,10 +52,16 @@ impl Goal {
 
     /// The boundary of `atoms`, ascending.
     pub fn boundary(&self, atoms: &FixedBitSet) -> Vec<Term> {
-        let mut vars: Vec<usize> = atoms.ones().flat_map(|at| self.cq.body()[at].vars()).collect();
+        let mut vars: Vec<usize> = atoms
+            .ones()
+            .flat_map(|at| self.cq.body()[at].vars())
+            .collect();
         vars.sort_unstable();
         vars.dedup();
-        vars.into_iter().filter(|&var| self.is_boundary(var, atoms)).map(Term::var).collect()
+        vars.into_iter()
+            .filter(|&var| self.is_boundary(var, atoms))
+            .map(Term::var)
+            .collect()
     }
 }
 
@@ -94,15 +106,27 @@ impl Parts {
                 atom.vars().for_each(|var| holders[var].push(at));
                 starts.entry(atom.pred).or_default().push((disjunct, at));
             }
-            Goal { cq: cq.clone(), holders, including: vec![Vec::new(); cq.body().len()] }
+            Goal {
+                cq: cq.clone(),
+                holders,
+                including: vec![Vec::new(); cq.body().len()],
+            }
         };
         let goals = disjuncts.iter().enumerate().map(goal).collect();
-        Parts { goals, parts: OrderedMap::default(), starts, by_pred: Map::default(), helpers }
+        Parts {
+            goals,
+            parts: OrderedMap::default(),
+            starts,
+            by_pred: Map::default(),
+            helpers,
+        }
     }
 
     /// Whether some variable may land outside the database. If none may, there are no parts.
     pub fn has_existentials(&self) -> bool {
-        self.goals.iter().any(|goal| goal.cq.answer_vars() < goal.cq.var_count())
+        self.goals
+            .iter()
+            .any(|goal| goal.cq.answer_vars() < goal.cq.var_count())
     }
 
     /// Whether facts of `pred` can take part in a match.
@@ -121,13 +145,20 @@ impl Parts {
     /// The fact that says that `atoms` of a disjunct hold under `binding`.
     pub fn fact(&mut self, disjunct: usize, atoms: FixedBitSet, binding: &[Term]) -> Atom {
         let (goal, next) = (&mut self.goals[disjunct], self.parts.len());
-        let part = self.parts.entry((disjunct, atoms)).or_insert_with_key(|(_, atoms)| {
-            let boundary = goal.boundary(atoms);
-            let head = Atom::new(self.helpers.fresh("tentacle", boundary.len()), boundary);
-            self.by_pred.insert(head.pred, next);
-            atoms.ones().for_each(|at| goal.including[at].push(next));
-            Part { disjunct, atoms: atoms.clone(), head }
-        });
+        let part = self
+            .parts
+            .entry((disjunct, atoms))
+            .or_insert_with_key(|(_, atoms)| {
+                let boundary = goal.boundary(atoms);
+                let head = Atom::new(self.helpers.fresh("tentacle", boundary.len()), boundary);
+                self.by_pred.insert(head.pred, next);
+                atoms.ones().for_each(|at| goal.including[at].push(next));
+                Part {
+                    disjunct,
+                    atoms: atoms.clone(),
+                    head,
+                }
+            });
         part.head.under(binding)
     }
 
@@ -135,18 +166,40 @@ impl Parts {
     pub fn pieces(&self, disjunct: usize, atom: usize) -> impl Iterator<Item = Piece<'_>> {
         let goal = &self.goals[disjunct];
         let parts = goal.including[atom].iter().map(|&at| &self.parts[at]);
-        let own = Piece { pattern: &goal.cq.body()[atom], atom, part: None };
-        [own].into_iter().chain(parts.map(move |part| Piece { pattern: &part.head, atom, part: Some(part) }))
+        let own = Piece {
+            pattern: &goal.cq.body()[atom],
+            atom,
+            part: None,
+        };
+        [own].into_iter().chain(parts.map(move |part| Piece {
+            pattern: &part.head,
+            atom,
+            part: Some(part),
+        }))
     }
 
     /// The pieces that a fact of `pred` can be, each with its disjunct.
     pub fn starts(&self, pred: Pred) -> impl Iterator<Item = (usize, Piece<'_>)> {
         let atoms = self.starts.get(&pred).into_iter().flatten();
         let atoms = atoms.map(|&(disjunct, atom)| {
-            (disjunct, Piece { pattern: &self.goals[disjunct].cq.body()[atom], atom, part: None })
+            (
+                disjunct,
+                Piece {
+                    pattern: &self.goals[disjunct].cq.body()[atom],
+                    atom,
+                    part: None,
+                },
+            )
         });
-        atoms.chain(
-            self.part(pred).map(|part| (part.disjunct, Piece { pattern: &part.head, atom: 0, part: Some(part) })),
-        )
+        atoms.chain(self.part(pred).map(|part| {
+            (
+                part.disjunct,
+                Piece {
+                    pattern: &part.head,
+                    atom: 0,
+                    part: Some(part),
+                },
+            )
+        }))
     }
 }

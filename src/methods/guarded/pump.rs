@@ -31,7 +31,12 @@ pub struct Pump {
 impl Pump {
     /// The database with `copies` of the segment, each hung below the last.
     pub fn database(&self, copies: usize) -> Vec<Atom> {
-        let terms = self.context.iter().chain(&self.segment).chain(&self.base).flat_map(|fact| &fact.args);
+        let terms = self
+            .context
+            .iter()
+            .chain(&self.segment)
+            .chain(&self.base)
+            .flat_map(|fact| &fact.args);
         let mut next = terms
             .chain(&self.upper)
             .chain(&self.lower)
@@ -39,7 +44,8 @@ impl Pump {
             .max()
             .map_or(0, |last| last.index() + 1);
         let (mut facts, mut interface) = (self.context.clone(), self.upper.clone());
-        for (piece, top) in std::iter::repeat_n((&self.segment, &self.upper), copies).chain([(&self.base, &self.lower)])
+        for (piece, top) in std::iter::repeat_n((&self.segment, &self.upper), copies)
+            .chain([(&self.base, &self.lower)])
         {
             let mut names: Map<Term, Term> = top.iter().copied().zip(interface).collect();
             let mut rename = |term: Term| match term.is_null() {
@@ -88,11 +94,22 @@ impl Finder<'_> {
     /// The bodies of the rule instances that hold in `closure`.
     fn bodies(&self, closure: &Instance) -> Limited<Vec<Vec<Atom>>> {
         let mut bodies = Vec::new();
-        for rule in self.rules.rules().iter().filter(|rule| rule.body().len() > 1) {
-            each_match(rule.body(), closure, vec![Term::UNBOUND; rule.var_count()], self.budget, |binding| {
-                bodies.push(rule.body().iter().map(|atom| atom.under(binding)).collect());
-                ControlFlow::Continue(())
-            })?;
+        for rule in self
+            .rules
+            .rules()
+            .iter()
+            .filter(|rule| rule.body().len() > 1)
+        {
+            each_match(
+                rule.body(),
+                closure,
+                vec![Term::UNBOUND; rule.var_count()],
+                self.budget,
+                |binding| {
+                    bodies.push(rule.body().iter().map(|atom| atom.under(binding)).collect());
+                    ControlFlow::Continue(())
+                },
+            )?;
         }
         Ok(bodies)
     }
@@ -108,37 +125,97 @@ impl Finder<'_> {
         self.budget.spend(closure.len() + bodies.len())?;
         let (interface, _) = Interface::of(atom.args.iter().copied(), Term::is_const);
         let mut terms: OrderedSet<Term> = interface.0.iter().copied().collect();
-        let mut rename = |term: Term| if term.is_null() { Term::null(terms.insert_full(term).0) } else { term };
-        let facts = facts[range.clone()].iter().map(|fact| fact.map(&mut rename)).collect();
-        let is_below = |term: &Term| terms.get_index_of(term).is_some_and(|at| at >= interface.0.len());
-        let read = bodies.iter().filter(|body| body.iter().flat_map(|atom| &atom.args).any(is_below)).flatten();
+        let mut rename = |term: Term| {
+            if term.is_null() {
+                Term::null(terms.insert_full(term).0)
+            } else {
+                term
+            }
+        };
+        let facts = facts[range.clone()]
+            .iter()
+            .map(|fact| fact.map(&mut rename))
+            .collect();
+        let is_below = |term: &Term| {
+            terms
+                .get_index_of(term)
+                .is_some_and(|at| at >= interface.0.len())
+        };
+        let read = bodies
+            .iter()
+            .filter(|body| body.iter().flat_map(|atom| &atom.args).any(is_below))
+            .flatten();
         let inputs = read.filter_map(|fact| interface.down(fact)).collect();
-        let mut holding: Vec<Atom> = closure.facts().filter_map(|fact| interface.down(&fact)).collect();
+        let mut holding: Vec<Atom> = closure
+            .facts()
+            .filter_map(|fact| interface.down(&fact))
+            .collect();
         holding.sort_unstable();
-        Ok(Node { interface, range, facts, holding, inputs })
+        Ok(Node {
+            interface,
+            range,
+            facts,
+            holding,
+            inputs,
+        })
     }
 
     /// The facts and partial matches that follow on a node's interface from `facts`.
     fn output(&mut self, node: &Node, facts: impl Iterator<Item = Atom>) -> Limited<Vec<Atom>> {
         let (closure, shared) = (self.close(facts)?, node.interface.0.len());
-        let matched: Bag = closure.facts().filter(|fact| self.parts.uses(fact.pred)).collect();
-        let partial = cover::forget(&mut self.parts, &matched, shared, self.budget)?.into_iter().map(|(part, _)| part);
-        let on_interface = closure.facts().filter(|fact| !fact.args.iter().any(|&term| is_local(term, shared)));
-        Ok(on_interface.chain(partial).collect::<BTreeSet<_>>().into_iter().collect())
+        let matched: Bag = closure
+            .facts()
+            .filter(|fact| self.parts.uses(fact.pred))
+            .collect();
+        let partial = cover::forget(&mut self.parts, &matched, shared, self.budget)?
+            .into_iter()
+            .map(|(part, _)| part);
+        let on_interface = closure
+            .facts()
+            .filter(|fact| !fact.args.iter().any(|&term| is_local(term, shared)));
+        Ok(on_interface
+            .chain(partial)
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect())
     }
 
     /// The behaviour of a node's facts, but for the one at `without`. It adds one input at a time to each output.
-    fn behaviour(&mut self, node: &Node, without: Option<usize>, inputs: &[Atom]) -> Limited<Behaviour> {
-        let (mut behaviour, mut tried, mut todo) = (Behaviour::new(), Set::default(), vec![Vec::new()]);
+    fn behaviour(
+        &mut self,
+        node: &Node,
+        without: Option<usize>,
+        inputs: &[Atom],
+    ) -> Limited<Behaviour> {
+        let (mut behaviour, mut tried, mut todo) =
+            (Behaviour::new(), Set::default(), vec![Vec::new()]);
         while let Some(given) = todo.pop() {
-            let facts = node.facts.iter().enumerate().filter(|&(at, _)| Some(at) != without).map(|(_, fact)| fact);
-            let output = self.output(node, facts.chain(given.iter().map(|&at: &usize| &inputs[at])).cloned())?;
-            let holds: Vec<bool> = inputs.iter().map(|input| output.binary_search(input).is_ok()).collect();
+            let facts = node
+                .facts
+                .iter()
+                .enumerate()
+                .filter(|&(at, _)| Some(at) != without)
+                .map(|(_, fact)| fact);
+            let output = self.output(
+                node,
+                facts
+                    .chain(given.iter().map(|&at: &usize| &inputs[at]))
+                    .cloned(),
+            )?;
+            let holds: Vec<bool> = inputs
+                .iter()
+                .map(|input| output.binary_search(input).is_ok())
+                .collect();
             if behaviour.insert(output) {
                 self.budget.spend(inputs.len() * inputs.len() / 8)?;
-                let with = |more: usize| Vec::from_iter((0..inputs.len()).filter(|&at| holds[at] || at == more));
+                let with = |more: usize| {
+                    Vec::from_iter((0..inputs.len()).filter(|&at| holds[at] || at == more))
+                };
                 todo.extend(
-                    (0..inputs.len()).filter(|&at| !holds[at]).map(with).filter(|next| tried.insert(next.clone())),
+                    (0..inputs.len())
+                        .filter(|&at| !holds[at])
+                        .map(with)
+                        .filter(|next| tried.insert(next.clone())),
                 );
             }
         }
@@ -149,12 +226,21 @@ impl Finder<'_> {
         if upper.interface.0.len() != lower.interface.0.len() || upper.holding != lower.holding {
             return Ok(false);
         }
-        let inputs = Vec::from_iter(upper.inputs.iter().chain(&lower.inputs).cloned().collect::<BTreeSet<_>>());
+        let inputs = Vec::from_iter(
+            upper
+                .inputs
+                .iter()
+                .chain(&lower.inputs)
+                .cloned()
+                .collect::<BTreeSet<_>>(),
+        );
         if self.behaviour(upper, None, &inputs)? != self.behaviour(lower, None, &inputs)? {
             return Ok(false);
         }
         let mut lessened = |node: &Node| {
-            (0..node.facts.len()).map(|at| self.behaviour(node, Some(at), &inputs)).collect::<Limited<Set<_>>>()
+            (0..node.facts.len())
+                .map(|at| self.behaviour(node, Some(at), &inputs))
+                .collect::<Limited<Set<_>>>()
         };
         Ok(lessened(upper)? == lessened(lower)?)
     }
@@ -173,7 +259,12 @@ pub fn find(
     let (mut facts, mut ranges) = (Vec::new(), Vec::new());
     for bag in &expansion.bags {
         let start = facts.len();
-        facts.extend(bag.facts.iter().filter(|fact| unplaced.remove(fact)).cloned());
+        facts.extend(
+            bag.facts
+                .iter()
+                .filter(|fact| unplaced.remove(fact))
+                .cloned(),
+        );
         ranges.push(start..facts.len());
     }
     for (at, bag) in expansion.bags.iter().enumerate().rev() {
@@ -181,15 +272,35 @@ pub fn find(
             ranges[parent].end = ranges[parent].end.max(ranges[at].end);
         }
     }
-    let mut finder = Finder { rules, parts: parts.clone(), budget };
+    let mut finder = Finder {
+        rules,
+        parts: parts.clone(),
+        budget,
+    };
     let closure = finder.close(facts.iter().cloned())?;
     let bodies = finder.bodies(&closure)?;
-    let node = |(bag, range): (&ExpansionBag, Range<usize>)| finder.node(&bag.atom, &facts, range, &closure, &bodies);
-    let nodes = expansion.bags.iter().zip(ranges).map(node).collect::<Limited<Vec<_>>>()?;
-    for (at, lower) in nodes.iter().enumerate().filter(|(_, node)| !node.range.is_empty()).rev() {
-        let ancestors = std::iter::successors(expansion.bags[at].parent, |&above| expansion.bags[above].parent);
-        for upper in
-            ancestors.filter(|&above| above > 0).map(|above| &nodes[above]).filter(|upper| upper.range != lower.range)
+    let node = |(bag, range): (&ExpansionBag, Range<usize>)| {
+        finder.node(&bag.atom, &facts, range, &closure, &bodies)
+    };
+    let nodes = expansion
+        .bags
+        .iter()
+        .zip(ranges)
+        .map(node)
+        .collect::<Limited<Vec<_>>>()?;
+    for (at, lower) in nodes
+        .iter()
+        .enumerate()
+        .filter(|(_, node)| !node.range.is_empty())
+        .rev()
+    {
+        let ancestors = std::iter::successors(expansion.bags[at].parent, |&above| {
+            expansion.bags[above].parent
+        });
+        for upper in ancestors
+            .filter(|&above| above > 0)
+            .map(|above| &nodes[above])
+            .filter(|upper| upper.range != lower.range)
         {
             budget.tick()?;
             if finder.have_one_state(upper, lower)? {
@@ -197,7 +308,11 @@ pub fn find(
                 return Ok(Some(Pump {
                     answer: expansion.root().args.clone(),
                     context: [&facts[..outer.start], &facts[outer.end..]].concat(),
-                    segment: [&facts[outer.start..inner.start], &facts[inner.end..outer.end]].concat(),
+                    segment: [
+                        &facts[outer.start..inner.start],
+                        &facts[inner.end..outer.end],
+                    ]
+                    .concat(),
                     base: facts[inner.clone()].to_vec(),
                     upper: upper.interface.0.clone(),
                     lower: lower.interface.0.clone(),

@@ -50,7 +50,13 @@ pub struct Automata<'g> {
 impl<'g> Automata<'g> {
     pub fn new(grammar: &'g Grammar, symbols: &Symbols) -> Self {
         let (starts, states, spellings) = Default::default();
-        Automata { grammar, symbols: symbols.clone(), starts, states, spellings }
+        Automata {
+            grammar,
+            symbols: symbols.clone(),
+            starts,
+            states,
+            spellings,
+        }
     }
 
     pub fn moves(&self, state: State) -> Moves {
@@ -58,7 +64,9 @@ impl<'g> Automata<'g> {
     }
 
     pub fn digest(&self, target: Target) -> u64 {
-        target.and_then(|state| self.states.get_index(state.0)).map_or(0, |(&digest, _)| digest)
+        target
+            .and_then(|state| self.states.get_index(state.0))
+            .map_or(0, |(&digest, _)| digest)
     }
 
     /// The targets of the non-empty paths from `state`.
@@ -77,19 +85,27 @@ impl<'g> Automata<'g> {
         let letter = self.grammar.representative(letter);
         let mut todo = vec![letter];
         while let Some(&next) = todo.last() {
-            let group = self.grammar.group_number(next).filter(|_| !self.starts.contains_key(&next));
+            let group = self
+                .grammar
+                .group_number(next)
+                .filter(|_| !self.starts.contains_key(&next));
             let Some(group) = group else {
                 todo.pop();
                 continue;
             };
             let nfa = Nfa::of(next, self.grammar.group(group), budget)?;
             let waiting = todo.len();
-            todo.extend(nfa.edges.iter().flatten().filter_map(|&(edge, _)| match edge {
-                Edge::Word(lower) if !self.starts.contains_key(&lower) => {
-                    self.grammar.group_number(lower).and(Some(lower))
-                }
-                _ => None,
-            }));
+            todo.extend(
+                nfa.edges
+                    .iter()
+                    .flatten()
+                    .filter_map(|&(edge, _)| match edge {
+                        Edge::Word(lower) if !self.starts.contains_key(&lower) => {
+                            self.grammar.group_number(lower).and(Some(lower))
+                        }
+                        _ => None,
+                    }),
+            );
             if todo.len() == waiting {
                 let rows = self.determinise(&nfa, budget)?;
                 let state = self.share(&self.minimise(&rows, budget)?, budget)?;
@@ -101,9 +117,19 @@ impl<'g> Automata<'g> {
 
     fn spell(&mut self, letter: Letter) {
         self.spellings.entry(letter).or_insert_with(|| {
-            let direction = u8::from(matches!(letter, Letter::Backward(_))) + 2 * u8::from(letter.is_test());
-            let key = stable_hash(self.symbols.read().name(letter.pred()).bytes().chain([direction]));
-            Spelling { key, more_general: self.grammar.more_general(letter) }
+            let direction =
+                u8::from(matches!(letter, Letter::Backward(_))) + 2 * u8::from(letter.is_test());
+            let key = stable_hash(
+                self.symbols
+                    .read()
+                    .name(letter.pred())
+                    .bytes()
+                    .chain([direction]),
+            );
+            Spelling {
+                key,
+                more_general: self.grammar.more_general(letter),
+            }
         });
     }
 
@@ -112,11 +138,16 @@ impl<'g> Automata<'g> {
         let mut closure = Set::default();
         while let Some(place) = places.pop() {
             if closure.insert(place) && place.inside.is_none() {
-                places.extend(nfa.edges[place.node].iter().filter_map(|&(edge, node)| match edge {
-                    Edge::Empty => Some(Place { inside: None, node }),
-                    Edge::Word(letter) => self.starts.get(&letter).map(|&start| Place { inside: Some(start), node }),
-                    Edge::Step(_) => None,
-                }));
+                places.extend(nfa.edges[place.node].iter().filter_map(
+                    |&(edge, node)| match edge {
+                        Edge::Empty => Some(Place { inside: None, node }),
+                        Edge::Word(letter) => self.starts.get(&letter).map(|&start| Place {
+                            inside: Some(start),
+                            node,
+                        }),
+                        Edge::Step(_) => None,
+                    },
+                ));
             }
         }
         let mut closure = Vec::from_iter(closure);
@@ -126,7 +157,10 @@ impl<'g> Automata<'g> {
 
     fn steps(&self, nfa: &Nfa, Place { inside, node }: Place) -> Vec<(Letter, Place)> {
         if let Some(state) = inside {
-            return self.states[state.0].iter().map(|&(letter, inside)| (letter, Place { inside, node })).collect();
+            return self.states[state.0]
+                .iter()
+                .map(|&(letter, inside)| (letter, Place { inside, node }))
+                .collect();
         }
         let step = |&(edge, node): &(Edge, Node)| match edge {
             Edge::Word(letter) if self.starts.contains_key(&letter) => None,
@@ -138,7 +172,13 @@ impl<'g> Automata<'g> {
 
     /// The subset construction. The first row is the start.
     fn determinise(&mut self, nfa: &Nfa, budget: &Budget) -> Limited<Vec<Row>> {
-        let mut subsets = OrderedSet::from_iter([self.closure(nfa, vec![Place { inside: None, node: Nfa::START }])]);
+        let mut subsets = OrderedSet::from_iter([self.closure(
+            nfa,
+            vec![Place {
+                inside: None,
+                node: Nfa::START,
+            }],
+        )]);
         let mut rows = Vec::new();
         while let Some(subset) = subsets.get_index(rows.len()) {
             let mut steps = OrderedMap::<Letter, Vec<Place>>::default();
@@ -148,10 +188,20 @@ impl<'g> Automata<'g> {
             steps.keys().for_each(|&letter| self.spell(letter));
             let mut row = Row::new();
             for (&letter, places) in &steps {
-                let general = self.spellings[&letter].more_general.iter().filter_map(|general| steps.get(general));
-                let mut next = self.closure(nfa, general.chain([places]).flatten().copied().collect());
+                let general = self.spellings[&letter]
+                    .more_general
+                    .iter()
+                    .filter_map(|general| steps.get(general));
+                let mut next =
+                    self.closure(nfa, general.chain([places]).flatten().copied().collect());
                 budget.spend(8 + 4 * next.len())?;
-                row.extend(next.contains(&Place { inside: None, node: Nfa::END }).then_some((letter, None)));
+                row.extend(
+                    next.contains(&Place {
+                        inside: None,
+                        node: Nfa::END,
+                    })
+                    .then_some((letter, None)),
+                );
                 next.retain(|&place| place.inside.is_some() || !self.steps(nfa, place).is_empty());
                 row.extend((!next.is_empty()).then(|| (letter, Some(subsets.insert_full(next).0))));
             }
@@ -163,10 +213,16 @@ impl<'g> Automata<'g> {
 
     /// A row with its targets replaced by their classes, less the moves that a more general letter makes too.
     fn reduced(&self, row: &Row, classes: &[usize]) -> Row {
-        let moves = || row.iter().map(|&(letter, target)| (letter, target.map(|target| classes[target])));
+        let moves = || {
+            row.iter()
+                .map(|&(letter, target)| (letter, target.map(|target| classes[target])))
+        };
         let all: Set<_> = moves().collect();
         let is_needed = |&(letter, target): &(Letter, Option<usize>)| {
-            !self.spellings[&letter].more_general.iter().any(|&general| all.contains(&(general, target)))
+            !self.spellings[&letter]
+                .more_general
+                .iter()
+                .any(|&general| all.contains(&(general, target)))
         };
         moves().filter(is_needed).collect()
     }
@@ -177,8 +233,13 @@ impl<'g> Automata<'g> {
         loop {
             budget.spend(rows.iter().map(|row| 4 * row.len()).sum())?;
             let mut signatures = OrderedSet::default();
-            let signed = rows.iter().zip(&classes).map(|(row, &class)| (class, self.reduced(row, &classes)));
-            classes = signed.map(|signature| signatures.insert_full(signature).0).collect();
+            let signed = rows
+                .iter()
+                .zip(&classes)
+                .map(|(row, &class)| (class, self.reduced(row, &classes)));
+            classes = signed
+                .map(|signature| signatures.insert_full(signature).0)
+                .collect();
             if std::mem::replace(&mut count, signatures.len()) == signatures.len() {
                 return Ok(signatures.into_iter().map(|(_, row)| row).collect());
             }
@@ -202,7 +263,9 @@ impl<'g> Automata<'g> {
 
     /// Adds the states of a minimal automaton that are new, and returns its start.
     fn share(&mut self, rows: &[Row], budget: &Budget) -> Limited<State> {
-        let digests = (0..rows.len()).map(|at| self.digest_from(rows, at, budget)).collect::<Limited<Vec<_>>>()?;
+        let digests = (0..rows.len())
+            .map(|at| self.digest_from(rows, at, budget))
+            .collect::<Limited<Vec<_>>>()?;
         let mut state = |digest| {
             let entry = self.states.entry(digest);
             let state = State(entry.index());
@@ -211,7 +274,10 @@ impl<'g> Automata<'g> {
         };
         let states: Vec<State> = digests.into_iter().map(&mut state).collect();
         for (row, state) in rows.iter().zip(&states) {
-            self.states[state.0] = row.iter().map(|&(letter, target)| (letter, target.map(|at| states[at]))).collect();
+            self.states[state.0] = row
+                .iter()
+                .map(|&(letter, target)| (letter, target.map(|at| states[at])))
+                .collect();
         }
         Ok(states[0])
     }

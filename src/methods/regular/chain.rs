@@ -56,8 +56,12 @@ impl Chain {
     /// `None` unless the head is one atom `R(x,y)`, and the body a simple path from `x` to `y` with tests on it.
     pub fn of(tgd: &Tgd) -> Option<Chain> {
         let [head] = tgd.head() else { return None };
-        let &[start, end] = &head.args[..] else { return None };
-        let is_step = |atom: &Atom| matches!(atom.args.len(), 1 | 2) && atom.args.iter().all(|term| term.is_var());
+        let &[start, end] = &head.args[..] else {
+            return None;
+        };
+        let is_step = |atom: &Atom| {
+            matches!(atom.args.len(), 1 | 2) && atom.args.iter().all(|term| term.is_var())
+        };
         if start == end || !tgd.is_full() || !tgd.atoms().all(is_step) {
             return None;
         }
@@ -77,13 +81,20 @@ impl Chain {
                 [] if at == end => break,
                 [edge] if at != end => {
                     let forward = edge.args[0] == at;
-                    word.push(if forward { Letter::Forward(edge.pred) } else { Letter::Backward(edge.pred) });
+                    word.push(if forward {
+                        Letter::Forward(edge.pred)
+                    } else {
+                        Letter::Backward(edge.pred)
+                    });
                     (at, came_by) = (edge.args[usize::from(forward)], Some(edge));
                 }
                 _ => return None,
             }
         }
-        (word.len() == body.len()).then_some(Chain { head: Letter::Forward(head.pred), word })
+        (word.len() == body.len()).then_some(Chain {
+            head: Letter::Forward(head.pred),
+            word,
+        })
     }
 
     /// The number of binary atoms.
@@ -98,6 +109,14 @@ impl Chain {
 
     /// The same rule, read from its other end.
     pub fn backwards(&self) -> Chain {
-        Chain { head: self.head.inverse(), word: self.word.iter().rev().map(|letter| letter.inverse()).collect() }
+        Chain {
+            head: self.head.inverse(),
+            word: self
+                .word
+                .iter()
+                .rev()
+                .map(|letter| letter.inverse())
+                .collect(),
+        }
     }
 }

@@ -25,7 +25,8 @@ impl Share {
     fn joined(self, other: Share) -> Option<Share> {
         match (self, other) {
             (Share::Nothing, share) | (share, Share::Nothing) => Some(share),
-            (Share::FirstHalf(one), Share::SecondHalf(other)) | (Share::SecondHalf(one), Share::FirstHalf(other)) => {
+            (Share::FirstHalf(one), Share::SecondHalf(other))
+            | (Share::SecondHalf(one), Share::FirstHalf(other)) => {
                 (one == other).then_some(Share::Whole)
             }
             _ => None,
@@ -42,7 +43,11 @@ impl Share {
     }
 
     fn state(self) -> Option<State> {
-        if let Share::FirstHalf(state) | Share::SecondHalf(state) = self { Some(state) } else { None }
+        if let Share::FirstHalf(state) | Share::SecondHalf(state) = self {
+            Some(state)
+        } else {
+            None
+        }
     }
 }
 
@@ -67,14 +72,27 @@ impl Assembly<'_, '_> {
     fn boundary(&self, part: &Part) -> Vec<Term> {
         let (mut inside, mut outside) = (OrderedSet::default(), OrderedSet::default());
         for (atom, share) in self.body.body().iter().zip(part) {
-            for (place, &term) in atom.args.iter().enumerate().filter(|(_, term)| term.is_var()) {
-                if share.has_place(place) { &mut inside } else { &mut outside }.insert(term);
+            for (place, &term) in atom
+                .args
+                .iter()
+                .enumerate()
+                .filter(|(_, term)| term.is_var())
+            {
+                if share.has_place(place) {
+                    &mut inside
+                } else {
+                    &mut outside
+                }
+                .insert(term);
             }
         }
         inside.retain(|&var| !self.body.is_existential(var) || outside.contains(&var));
         inside.sort_unstable();
         let halves = (0..part.len()).filter(|&at| part[at].state().is_some());
-        inside.into_iter().chain(halves.map(|at| self.loose_end(at))).collect()
+        inside
+            .into_iter()
+            .chain(halves.map(|at| self.loose_end(at)))
+            .collect()
     }
 
     fn atom_of(&mut self, part: Part) -> Atom {
@@ -85,8 +103,14 @@ impl Assembly<'_, '_> {
             let places = u64::from(share.has_place(0)) + 2 * u64::from(share.has_place(1));
             [places, self.paths.automata.digest(share.state())]
         });
-        let (meaning, boundary): (Vec<u64>, _) = (spelled.chain(self.meaning.clone()).collect(), self.boundary(&part));
-        let atom = Atom::new(self.paths.helper("part", &meaning, boundary.len()).0, boundary);
+        let (meaning, boundary): (Vec<u64>, _) = (
+            spelled.chain(self.meaning.clone()).collect(),
+            self.boundary(&part),
+        );
+        let atom = Atom::new(
+            self.paths.helper("part", &meaning, boundary.len()).0,
+            boundary,
+        );
         self.parts.insert(part, atom.clone());
         atom
     }
@@ -98,9 +122,18 @@ impl Assembly<'_, '_> {
             if let Some(start) = *start {
                 pieces[0].1.pred = self.paths.way(start, None)?;
                 for state in self.paths.automata.reachable(start).into_iter().flatten() {
-                    let first = Atom::new(self.paths.way(start, Some(state))?, [atom.args[0], self.loose_end(at)]);
-                    let second = Atom::new(self.paths.way(state, None)?, [self.loose_end(at), atom.args[1]]);
-                    pieces.extend([(Share::FirstHalf(state), first), (Share::SecondHalf(state), second)]);
+                    let first = Atom::new(
+                        self.paths.way(start, Some(state))?,
+                        [atom.args[0], self.loose_end(at)],
+                    );
+                    let second = Atom::new(
+                        self.paths.way(state, None)?,
+                        [self.loose_end(at), atom.args[1]],
+                    );
+                    pieces.extend([
+                        (Share::FirstHalf(state), first),
+                        (Share::SecondHalf(state), second),
+                    ]);
                 }
             }
             for (share, atom) in pieces {
@@ -117,7 +150,9 @@ impl Assembly<'_, '_> {
     fn add_moves(&mut self, part: &Part, atom: &Atom) -> Limited<()> {
         let spare = self.loose_end(part.len());
         for (at, share) in part.iter().enumerate() {
-            let (Some(start), Some(state), end) = (self.starts[at], share.state(), self.loose_end(at)) else {
+            let (Some(start), Some(state), end) =
+                (self.starts[at], share.state(), self.loose_end(at))
+            else {
                 continue;
             };
             for other in self.paths.automata.reachable(start).into_iter().flatten() {
@@ -129,7 +164,8 @@ impl Assembly<'_, '_> {
                     let way = Atom::new(self.paths.way(from, Some(to))?, terms);
                     let head = self.atom_of([&part[..at], &[moved], &part[at + 1..]].concat());
                     let before = atom.map(|term| if term == end { spare } else { term });
-                    self.paths.define(vec![before, way], head, self.body.names())?;
+                    self.paths
+                        .define(vec![before, way], head, self.body.names())?;
                 }
             }
         }
@@ -140,11 +176,23 @@ impl Assembly<'_, '_> {
     fn add_joins(&mut self, part: &Part, atom: &Atom, earlier: usize) -> Limited<()> {
         for at in 0..earlier {
             self.paths.budget.spend(1 + part.len() / 4)?;
-            let Some((other, other_atom)) = self.parts.get_index(at) else { continue };
-            if atom.args.iter().any(|&term| self.body.is_existential(term) && other_atom.has(term))
-                && let Some(joined) =
-                    part.iter().zip(other).map(|(one, other)| one.joined(*other)).collect::<Option<Part>>()
-                && joined.iter().filter(|&&share| share != Share::Nothing).count() > 1
+            let Some((other, other_atom)) = self.parts.get_index(at) else {
+                continue;
+            };
+            if atom
+                .args
+                .iter()
+                .any(|&term| self.body.is_existential(term) && other_atom.has(term))
+                && let Some(joined) = part
+                    .iter()
+                    .zip(other)
+                    .map(|(one, other)| one.joined(*other))
+                    .collect::<Option<Part>>()
+                && joined
+                    .iter()
+                    .filter(|&&share| share != Share::Nothing)
+                    .count()
+                    > 1
             {
                 let body = vec![atom.clone(), other_atom.clone()];
                 let head = self.atom_of(joined);
@@ -159,11 +207,23 @@ impl Assembly<'_, '_> {
 /// other variables and has several atoms, and `starts` has the start state of each complex one.
 pub fn assemble(body: &Cq, starts: &[Option<State>], paths: &mut Paths<'_>) -> Limited<Atom> {
     let automata = starts.iter().map(|&start| paths.automata.digest(start));
-    let meaning = automata.chain([paths.digest(body.body(), body.head())]).collect();
-    let mut assembly = Assembly { body, starts, meaning, parts: OrderedMap::default(), paths };
+    let meaning = automata
+        .chain([paths.digest(body.body(), body.head())])
+        .collect();
+    let mut assembly = Assembly {
+        body,
+        starts,
+        meaning,
+        parts: OrderedMap::default(),
+        paths,
+    };
     assembly.add_pieces()?;
     let (pieces, mut at) = (assembly.parts.len(), 0);
-    while let Some((part, atom)) = assembly.parts.get_index(at).map(|(part, atom)| (part.clone(), atom.clone())) {
+    while let Some((part, atom)) = assembly
+        .parts
+        .get_index(at)
+        .map(|(part, atom)| (part.clone(), atom.clone()))
+    {
         if at >= pieces {
             assembly.add_moves(&part, &atom)?;
         }

@@ -16,11 +16,21 @@ pub struct Domain {
 
 impl Domain {
     pub fn of(tgd: &Tgd) -> Option<Domain> {
-        let ([body], [head]) = (tgd.body(), tgd.head()) else { return None };
-        let (&[x, y], &[at]) = (&body.args[..], &head.args[..]) else { return None };
-        let letter = if at == x { Letter::Forward(body.pred) } else { Letter::Backward(body.pred) };
-        (tgd.is_full() && x != y && [x, y, at].iter().all(|term| term.is_var()))
-            .then_some(Domain { letter, class: head.pred })
+        let ([body], [head]) = (tgd.body(), tgd.head()) else {
+            return None;
+        };
+        let (&[x, y], &[at]) = (&body.args[..], &head.args[..]) else {
+            return None;
+        };
+        let letter = if at == x {
+            Letter::Forward(body.pred)
+        } else {
+            Letter::Backward(body.pred)
+        };
+        (tgd.is_full() && x != y && [x, y, at].iter().all(|term| term.is_var())).then_some(Domain {
+            letter,
+            class: head.pred,
+        })
     }
 }
 
@@ -34,7 +44,10 @@ impl Steps {
     /// `kept` are rules that the encoding has as they are.
     pub fn new<'r>(kept: impl Iterator<Item = &'r Rule>) -> Steps {
         let linear = kept.filter(|rule| rule.is_full() && rule.body().len() == 1);
-        Steps { rules: RuleSet::new(linear.cloned().collect()), closures: Map::default() }
+        Steps {
+            rules: RuleSet::new(linear.cloned().collect()),
+            closures: Map::default(),
+        }
     }
 
     /// Whether `class` holds wherever a step by `letter` starts.

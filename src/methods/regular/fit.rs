@@ -29,15 +29,26 @@ impl Fit {
 
     /// For rules that are not all guarded, and their grammar.
     pub(super) fn under(rules: &[Rule], grammar: &Grammar, budget: &Budget) -> Limited<Fit> {
-        let breaks = |&place: &usize| grammar.length(place).is_none() && !has_simple_frontier(&rules[place], grammar);
+        let breaks = |&place: &usize| {
+            grammar.length(place).is_none() && !has_simple_frontier(&rules[place], grammar)
+        };
         let places: Vec<usize> = (0..rules.len()).filter(breaks).collect();
         if places.is_empty() {
             return Ok(Fit::Regular);
         }
         let nullable = Positions::new(rules).nullable(budget)?;
-        let meets_null = |&at: &usize| rules[at].frontier().iter().any(|var| nullable[at].binary_search(var).is_ok());
+        let meets_null = |&at: &usize| {
+            rules[at]
+                .frontier()
+                .iter()
+                .any(|var| nullable[at].binary_search(var).is_ok())
+        };
         let irregular = places.iter().map(|&place| rules[place].clone()).collect();
-        Ok(if places.iter().any(meets_null) { Fit::Partial(irregular) } else { Fit::OnDatabase(irregular) })
+        Ok(if places.iter().any(meets_null) {
+            Fit::Partial(irregular)
+        } else {
+            Fit::OnDatabase(irregular)
+        })
     }
 
     /// The rules that keep the whole from being regular. Without them it is.
@@ -73,7 +84,11 @@ pub(super) fn single_headed(rules: &[Rule], budget: &Budget) -> Limited<Vec<Rule
     let mut split = Vec::with_capacity(rules.len());
     for rule in rules {
         budget.spend(1 + rule.body().len() * rule.head().len() / 16)?;
-        if rule.is_full() { split.extend(rule.single_headed()) } else { split.push(rule.clone()) }
+        if rule.is_full() {
+            split.extend(rule.single_headed())
+        } else {
+            split.push(rule.clone())
+        }
     }
     Ok(split)
 }
@@ -85,7 +100,14 @@ pub(super) fn has_simple_frontier(rule: &Tgd, grammar: &Grammar) -> bool {
 }
 
 /// The first simple atom that holds all of `vars`.
-pub(super) fn simple_holder<'b>(body: &'b [Atom], vars: &[usize], grammar: &Grammar) -> Option<&'b Atom> {
-    let holds = |atom: &Atom| atom.args.len() >= vars.len() && vars.iter().all(|&var| atom.has(Term::var(var)));
-    body.iter().find(|atom| holds(atom) && !grammar.is_complex(atom.pred))
+pub(super) fn simple_holder<'b>(
+    body: &'b [Atom],
+    vars: &[usize],
+    grammar: &Grammar,
+) -> Option<&'b Atom> {
+    let holds = |atom: &Atom| {
+        atom.args.len() >= vars.len() && vars.iter().all(|&var| atom.has(Term::var(var)))
+    };
+    body.iter()
+        .find(|atom| holds(atom) && !grammar.is_complex(atom.pred))
 }

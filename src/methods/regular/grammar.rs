@@ -20,17 +20,24 @@ const MOST_SUSPECTS: usize = 256;
 fn strong_components<N: Copy + Eq + Hash>(edges: impl Iterator<Item = (N, N)>) -> Vec<Vec<N>> {
     let (mut graph, mut nodes) = (DiGraph::<N, ()>::new(), Map::default());
     for (from, to) in edges {
-        let [from, to] = [from, to].map(|item| *nodes.entry(item).or_insert_with(|| graph.add_node(item)));
+        let [from, to] =
+            [from, to].map(|item| *nodes.entry(item).or_insert_with(|| graph.add_node(item)));
         graph.add_edge(from, to, ());
     }
-    kosaraju_scc(&graph).into_iter().map(|nodes| nodes.into_iter().map(|node| graph[node]).collect()).collect()
+    kosaraju_scc(&graph)
+        .into_iter()
+        .map(|nodes| nodes.into_iter().map(|node| graph[node]).collect())
+        .collect()
 }
 
 fn complex_among<'c>(chains: impl Iterator<Item = &'c Chain>) -> Set<Pred> {
     let (mut includers, mut todo) = (Map::<Pred, Vec<Pred>>::default(), Vec::new());
     for chain in chains {
         match chain.word.iter().find(|letter| !letter.is_test()) {
-            Some(step) if chain.length() == 1 => includers.entry(step.pred()).or_default().push(chain.head.pred()),
+            Some(step) if chain.length() == 1 => includers
+                .entry(step.pred())
+                .or_default()
+                .push(chain.head.pred()),
             _ => todo.push(chain.head.pred()),
         }
     }
@@ -44,8 +51,15 @@ fn complex_among<'c>(chains: impl Iterator<Item = &'c Chain>) -> Set<Pred> {
 
 /// The predicates that are complex if all the chains of `rules` count.
 pub fn complex_predicates(rules: &[Rule]) -> Set<Pred> {
-    let full = rules.iter().filter(|rule| rule.is_full()).flat_map(Rule::single_headed);
-    complex_among(full.filter_map(|rule| Chain::of(&rule)).collect::<Vec<_>>().iter())
+    let full = rules
+        .iter()
+        .filter(|rule| rule.is_full())
+        .flat_map(Rule::single_headed);
+    complex_among(
+        full.filter_map(|rule| Chain::of(&rule))
+            .collect::<Vec<_>>()
+            .iter(),
+    )
 }
 
 /// The inclusions between letters. Of letters that include each other, the one of least rank stands for all.
@@ -57,16 +71,31 @@ struct Inclusions {
 }
 
 impl Inclusions {
-    fn new<'c, K: Ord>(chains: impl Iterator<Item = &'c Chain>, rank: impl Fn(Pred) -> K) -> Inclusions {
+    fn new<'c, K: Ord>(
+        chains: impl Iterator<Item = &'c Chain>,
+        rank: impl Fn(Pred) -> K,
+    ) -> Inclusions {
         let pairs = chains.filter_map(|chain| Some((chain.included()?, chain.head)));
-        let pairs: Vec<_> = pairs.flat_map(|(sub, sup)| [(sub, sup), (sub.inverse(), sup.inverse())]).collect();
+        let pairs: Vec<_> = pairs
+            .flat_map(|(sub, sup)| [(sub, sup), (sub.inverse(), sup.inverse())])
+            .collect();
         let mut inclusions = Inclusions::default();
         for class in strong_components(pairs.iter().copied()) {
-            let first = class.iter().min_by_key(|letter| (rank(letter.pred()), matches!(letter, Letter::Backward(_))));
-            inclusions.representatives.extend(class.iter().copied().zip(first.copied().into_iter().cycle()));
+            let first = class
+                .iter()
+                .min_by_key(|letter| (rank(letter.pred()), matches!(letter, Letter::Backward(_))));
+            inclusions.representatives.extend(
+                class
+                    .iter()
+                    .copied()
+                    .zip(first.copied().into_iter().cycle()),
+            );
         }
         for (sub, sup) in pairs {
-            let (sub, sup) = (inclusions.representative(sub), inclusions.representative(sup));
+            let (sub, sup) = (
+                inclusions.representative(sub),
+                inclusions.representative(sup),
+            );
             inclusions.above.entry(sub).or_default().push(sup);
         }
         inclusions
@@ -80,7 +109,11 @@ impl Inclusions {
     fn productions(&self, chain: &Chain) -> [Chain; 2] {
         [chain.clone(), chain.backwards()].map(|chain| Chain {
             head: self.representative(chain.head),
-            word: chain.word.into_iter().map(|letter| self.representative(letter)).collect(),
+            word: chain
+                .word
+                .into_iter()
+                .map(|letter| self.representative(letter))
+                .collect(),
         })
     }
 }
@@ -107,30 +140,49 @@ impl Grouping {
         budget.spend(16 * candidates.len())?;
         let complex = complex_among(candidates.iter().map(|candidate| &candidate.chain));
         let mut by_head = OrderedMap::<Letter, Vec<(&Candidate, &Chain)>>::default();
-        for &candidate in candidates.iter().filter(|candidate| complex.contains(&candidate.chain.head.pred())) {
+        for &candidate in candidates
+            .iter()
+            .filter(|candidate| complex.contains(&candidate.chain.head.pred()))
+        {
             for production in &candidate.productions {
                 let chains = by_head.entry(production.head).or_default();
                 // The inclusion of a simple letter stays a rule, which gives the head's own letter.
-                if production.included().is_none_or(|letter| complex.contains(&letter.pred())) {
+                if production
+                    .included()
+                    .is_none_or(|letter| complex.contains(&letter.pred()))
+                {
                     chains.push((candidate, production));
                 }
             }
         }
         let uses = by_head.iter().flat_map(|(&head, chains)| {
             let letters = chains.iter().flat_map(|(_, chain)| &chain.word).copied();
-            letters.filter(|letter| by_head.contains_key(letter)).chain([head]).map(move |letter| (head, letter))
+            letters
+                .filter(|letter| by_head.contains_key(letter))
+                .chain([head])
+                .map(move |letter| (head, letter))
         });
         let mut grouping = Grouping::default();
         for letters in strong_components(uses) {
             let chains = || letters.iter().flat_map(|letter| &by_head[letter]);
             if let Some(group) = Group::new(&letters, chains().map(|&(_, chain)| chain).collect()) {
-                grouping.group_of.extend(letters.iter().map(|&letter| (letter, grouping.groups.len())));
+                grouping.group_of.extend(
+                    letters
+                        .iter()
+                        .map(|&letter| (letter, grouping.groups.len())),
+                );
                 grouping.groups.push(group);
                 continue;
             }
             let members: Set<&Letter> = letters.iter().collect();
-            let recurses = |chain: &Chain| chain.word.len() > 1 && chain.word.iter().any(|at| members.contains(at));
-            grouping.suspects.extend(chains().filter(|(_, chain)| recurses(chain)).map(|(from, _)| from.place));
+            let recurses = |chain: &Chain| {
+                chain.word.len() > 1 && chain.word.iter().any(|at| members.contains(at))
+            };
+            grouping.suspects.extend(
+                chains()
+                    .filter(|(_, chain)| recurses(chain))
+                    .map(|(from, _)| from.place),
+            );
         }
         Ok(grouping)
     }
@@ -147,16 +199,30 @@ pub struct Grammar {
 impl Grammar {
     /// Where a group is not regular, chains without tests are kept first, and then the earlier ones.
     /// `rank` picks among equivalent letters.
-    pub fn new<K: Ord>(rules: &[Rule], rank: impl Fn(Pred) -> K, budget: &Budget) -> Limited<Grammar> {
+    pub fn new<K: Ord>(
+        rules: &[Rule],
+        rank: impl Fn(Pred) -> K,
+        budget: &Budget,
+    ) -> Limited<Grammar> {
         budget.spend(rules.len())?;
-        let chains: Vec<_> = rules.iter().enumerate().filter_map(|(at, rule)| Some((at, Chain::of(rule)?))).collect();
+        let chains: Vec<_> = rules
+            .iter()
+            .enumerate()
+            .filter_map(|(at, rule)| Some((at, Chain::of(rule)?)))
+            .collect();
         let inclusions = Inclusions::new(chains.iter().map(|(_, chain)| chain), rank);
-        let candidate = |(place, chain)| Candidate { place, productions: inclusions.productions(&chain), chain };
+        let candidate = |(place, chain)| Candidate {
+            place,
+            productions: inclusions.productions(&chain),
+            chain,
+        };
         let candidates: Vec<Candidate> = chains.into_iter().map(candidate).collect();
         let mut kept: Vec<&Candidate> = candidates.iter().collect();
         let mut grouping = Grouping::new(&kept, budget)?;
         if !grouping.suspects.is_empty() {
-            let mut suspects: Vec<_> = kept.extract_if(.., |chain| grouping.suspects.contains(&chain.place)).collect();
+            let mut suspects: Vec<_> = kept
+                .extract_if(.., |chain| grouping.suspects.contains(&chain.place))
+                .collect();
             suspects.sort_by_key(|suspect| suspect.chain.length() < suspect.chain.word.len());
             grouping = Grouping::new(&kept, budget)?;
             for &suspect in suspects.iter().filter(|_| suspects.len() <= MOST_SUSPECTS) {
@@ -167,8 +233,15 @@ impl Grammar {
                 }
             }
         }
-        let lengths = kept.iter().map(|candidate| (candidate.place, candidate.chain.length())).collect();
-        Ok(Grammar { inclusions, grouping, lengths })
+        let lengths = kept
+            .iter()
+            .map(|candidate| (candidate.place, candidate.chain.length()))
+            .collect();
+        Ok(Grammar {
+            inclusions,
+            grouping,
+            lengths,
+        })
     }
 
     /// The length of the rule at `place`, if it is a chain of the grammar.
@@ -177,7 +250,8 @@ impl Grammar {
     }
 
     pub fn is_complex(&self, pred: Pred) -> bool {
-        self.group_number(self.representative(Letter::Forward(pred))).is_some()
+        self.group_number(self.representative(Letter::Forward(pred)))
+            .is_some()
     }
 
     /// The letter that stands for all those that are equivalent to `letter`.

@@ -15,7 +15,10 @@ impl Local {
     pub fn guarded(rules: Vec<Rule>) -> Result<Local, Rule> {
         match rules.iter().find(|rule| !rule.is_guarded()) {
             Some(unguarded) => Err(unguarded.clone()),
-            None => Ok(Local { rules, on_database: Vec::new() }),
+            None => Ok(Local {
+                rules,
+                on_database: Vec::new(),
+            }),
         }
     }
 
@@ -45,21 +48,34 @@ impl Local {
                 None => rules.push(rule.clone()),
             }
         }
-        Local { rules, on_database: self.on_database.clone() }
+        Local {
+            rules,
+            on_database: self.on_database.clone(),
+        }
     }
 
     /// The rules that facts of `preds` can depend on.
     pub fn relevant(&self, preds: &[Pred]) -> Local {
-        let relevant = Ontology::relevant_among(&Vec::from_iter(self.all().cloned()), preds.iter().copied());
+        let relevant =
+            Ontology::relevant_among(&Vec::from_iter(self.all().cloned()), preds.iter().copied());
         let on_database: Set<&Rule> = self.on_database.iter().collect();
-        let (on_database, rules) = relevant.into_iter().partition(|rule| on_database.contains(rule));
+        let (on_database, rules) = relevant
+            .into_iter()
+            .partition(|rule| on_database.contains(rule));
         Local { rules, on_database }
     }
 
     /// The full rules of a saturation of these, which are local as they are.
     pub fn saturated(&self, full: Vec<Rule>) -> Local {
         debug_assert!(full.iter().all(|rule| rule.is_full()));
-        Local { rules: full, on_database: self.on_database.iter().flat_map(Rule::single_headed).collect() }
+        Local {
+            rules: full,
+            on_database: self
+                .on_database
+                .iter()
+                .flat_map(Rule::single_headed)
+                .collect(),
+        }
     }
 
     pub fn is_guarded(&self) -> bool {

@@ -27,13 +27,24 @@ impl Nfa {
     pub const END: Node = 1;
 
     pub fn of(letter: Letter, group: &Group, budget: &Budget) -> Limited<Nfa> {
-        let mut nfa = Nfa { edges: vec![Vec::new(); 2], own: group.bases.iter().map(|base| base.head).collect() };
+        let mut nfa = Nfa {
+            edges: vec![Vec::new(); 2],
+            own: group.bases.iter().map(|base| base.head).collect(),
+        };
         match &group.shape {
-            Shape::Single { prefixes, suffixes, joints } => {
+            Shape::Single {
+                prefixes,
+                suffixes,
+                joints,
+            } => {
                 let (before, after) = (Nfa::START, Nfa::END);
                 nfa.bases(group, |_| (before, after));
-                prefixes.iter().for_each(|word| nfa.path(before, word, before));
-                suffixes.iter().for_each(|word| nfa.path(after, word, after));
+                prefixes
+                    .iter()
+                    .for_each(|word| nfa.path(before, word, before));
+                suffixes
+                    .iter()
+                    .for_each(|word| nfa.path(after, word, after));
                 joints.iter().for_each(|word| nfa.path(after, word, before));
             }
             // Every word of a derivation starts at the same term, so the tests there are chosen at the outset.
@@ -42,7 +53,9 @@ impl Nfa {
                     let (start, node) = (nfa.node(), nfa.nodes_by_letter());
                     nfa.path(Nfa::START, &tests, start);
                     nfa.bases(group, |head| (start, node[&head]));
-                    chains.iter().for_each(|chain| nfa.path(node[&chain.inner], &chain.after, node[&chain.head]));
+                    chains.iter().for_each(|chain| {
+                        nfa.path(node[&chain.inner], &chain.after, node[&chain.head])
+                    });
                     nfa.path(node[&letter], &[], Nfa::END);
                 }
             }
@@ -50,7 +63,9 @@ impl Nfa {
                 for (tests, chains) in by_outer_tests(chains, |chain| &chain.after, budget)? {
                     let (end, node) = (nfa.node(), nfa.nodes_by_letter());
                     nfa.path(Nfa::START, &[], node[&letter]);
-                    chains.iter().for_each(|chain| nfa.path(node[&chain.head], &chain.before, node[&chain.inner]));
+                    chains.iter().for_each(|chain| {
+                        nfa.path(node[&chain.head], &chain.before, node[&chain.inner])
+                    });
                     nfa.bases(group, |head| (node[&head], end));
                     nfa.path(end, &tests, Nfa::END);
                 }
@@ -67,13 +82,19 @@ impl Nfa {
 
     /// A new node for each letter of the group.
     fn nodes_by_letter(&mut self) -> Map<Letter, Node> {
-        (0..self.own.len()).map(|at| (self.own[at], self.node())).collect()
+        (0..self.own.len())
+            .map(|at| (self.own[at], self.node()))
+            .collect()
     }
 
     fn path(&mut self, mut from: Node, word: &[Letter], to: Node) {
         for &letter in word {
             let next = self.node();
-            let edge = if self.own.contains(&letter) { Edge::Step(letter) } else { Edge::Word(letter) };
+            let edge = if self.own.contains(&letter) {
+                Edge::Step(letter)
+            } else {
+                Edge::Word(letter)
+            };
             self.edges[from].push((edge, next));
             from = next;
         }
@@ -101,12 +122,18 @@ fn by_outer_tests<'c>(
         for tests in unions.clone() {
             budget.spend(8 * chains.len())?;
             unions.insert(
-                all.iter().copied().filter(|test| tests.contains(test) || outer(chain).contains(test)).collect(),
+                all.iter()
+                    .copied()
+                    .filter(|test| tests.contains(test) || outer(chain).contains(test))
+                    .collect(),
             );
         }
     }
     let allowed = |tests: Vec<Letter>| {
-        let chains = chains.iter().filter(|chain| outer(chain).iter().all(|test| tests.contains(test))).collect();
+        let chains = chains
+            .iter()
+            .filter(|chain| outer(chain).iter().all(|test| tests.contains(test)))
+            .collect();
         (tests, chains)
     };
     Ok(unions.into_iter().map(allowed).collect())

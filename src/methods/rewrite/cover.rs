@@ -40,7 +40,10 @@ pub struct Cover {
 
 impl Default for Cover {
     fn default() -> Self {
-        Cover { edges: Map::default(), nodes: vec![Node::default()] }
+        Cover {
+            edges: Map::default(),
+            nodes: vec![Node::default()],
+        }
     }
 }
 
@@ -49,18 +52,29 @@ impl Cover {
     pub fn peers(&mut self, cq: &Cq) -> &mut SmallVec<[u32; 4]> {
         let mut node = 0;
         for pred in signature(cq) {
-            node = *self.edges.entry((node, pred.index() as u32)).or_insert_with(|| {
-                let exits = &mut self.nodes[node as usize].exits;
-                *exits = if matches!(exits, Exits::None) { Exits::One(pred) } else { Exits::Many };
-                self.nodes.push(Node::default());
-                self.nodes.len() as u32 - 1
-            });
+            node = *self
+                .edges
+                .entry((node, pred.index() as u32))
+                .or_insert_with(|| {
+                    let exits = &mut self.nodes[node as usize].exits;
+                    *exits = if matches!(exits, Exits::None) {
+                        Exits::One(pred)
+                    } else {
+                        Exits::Many
+                    };
+                    self.nodes.push(Node::default());
+                    self.nodes.len() as u32 - 1
+                });
         }
         &mut self.nodes[node as usize].members
     }
 
     /// Whether `test` accepts some member whose signature is within that of `cq`.
-    pub fn any_below(&self, cq: &Cq, mut test: impl FnMut(usize) -> Limited<bool>) -> Limited<bool> {
+    pub fn any_below(
+        &self,
+        cq: &Cq,
+        mut test: impl FnMut(usize) -> Limited<bool>,
+    ) -> Limited<bool> {
         let preds = signature(cq);
         let mut stack: SmallVec<[(u32, usize); 32]> = smallvec::smallvec![(0, 0)];
         while let Some((node, from)) = stack.pop() {
@@ -76,7 +90,11 @@ impl Cover {
                 Exits::Many => from..preds.len(),
             };
             for at in places {
-                stack.extend(self.edges.get(&(node, preds[at].index() as u32)).map(|&child| (child, at + 1)));
+                stack.extend(
+                    self.edges
+                        .get(&(node, preds[at].index() as u32))
+                        .map(|&child| (child, at + 1)),
+                );
             }
         }
         Ok(false)
@@ -86,8 +104,11 @@ impl Cover {
 /// The cores of those CQs that no other subsumes, smallest first. They are unique up to renaming.
 pub fn minimal(mut cqs: Vec<Cq>, budget: &Budget) -> Limited<Vec<Cq>> {
     // In this order, a CQ can be subsumed by a later one only if they have the same signature.
-    let mut order: Vec<(usize, usize, usize)> =
-        cqs.iter().enumerate().map(|(at, cq)| (signature(cq).len(), cq.body().len(), at)).collect();
+    let mut order: Vec<(usize, usize, usize)> = cqs
+        .iter()
+        .enumerate()
+        .map(|(at, cq)| (signature(cq).len(), cq.body().len(), at))
+        .collect();
     order.sort_unstable();
     let mut cover = Cover::default();
     let mut kept = vec![false; cqs.len()];
@@ -96,7 +117,10 @@ pub fn minimal(mut cqs: Vec<Cq>, budget: &Budget) -> Limited<Vec<Cq>> {
         if cover.any_below(&cqs[at], |other| subsumes(&cqs[other], &cqs[at], budget))? {
             continue;
         }
-        cqs[at] = core(std::mem::replace(&mut cqs[at], Cq::new([], Vec::new())), budget)?;
+        cqs[at] = core(
+            std::mem::replace(&mut cqs[at], Cq::new([], Vec::new())),
+            budget,
+        )?;
         let peers = cover.peers(&cqs[at]);
         for &peer in peers.iter() {
             kept[peer as usize] = !subsumes(&cqs[at], &cqs[peer as usize], budget)?;
@@ -105,7 +129,11 @@ pub fn minimal(mut cqs: Vec<Cq>, budget: &Budget) -> Limited<Vec<Cq>> {
         peers.push(at as u32);
         kept[at] = true;
     }
-    let mut cqs: Vec<Cq> = cqs.into_iter().zip(kept).filter_map(|(cq, kept)| kept.then_some(cq)).collect();
+    let mut cqs: Vec<Cq> = cqs
+        .into_iter()
+        .zip(kept)
+        .filter_map(|(cq, kept)| kept.then_some(cq))
+        .collect();
     cqs.sort_by_key(|cq| cq.body().len());
     Ok(cqs)
 }

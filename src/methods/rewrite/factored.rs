@@ -22,21 +22,38 @@ impl Factored<'_> {
             return atom.under(terms);
         }
         let pred = self.helpers.fresh("part", terms.len());
-        let rule = |cq: &Cq| Rule::new(Tgd::new(cq.body().to_vec(), vec![Atom::new(pred, cq.head().iter().copied())]));
+        let rule = |cq: &Cq| {
+            Rule::new(Tgd::new(
+                cq.body().to_vec(),
+                vec![Atom::new(pred, cq.head().iter().copied())],
+            ))
+        };
         self.rules.extend(choices.iter().map(rule));
         Atom::new(pred, terms.iter().copied())
     }
 
     /// CQs over data and helper predicates whose union is the rewriting of `part`.
-    fn part(&mut self, rewriter: &mut Rewriter<'_>, part: &Cq, budget: &Budget) -> Limited<Vec<Cq>> {
-        let Rewriter::Linear(linear) = rewriter else { return rewriter.minimal_part(part, budget) };
+    fn part(
+        &mut self,
+        rewriter: &mut Rewriter<'_>,
+        part: &Cq,
+        budget: &Budget,
+    ) -> Limited<Vec<Cq>> {
+        let Rewriter::Linear(linear) = rewriter else {
+            return rewriter.minimal_part(part, budget);
+        };
         let (mut joins, mut singles) = (Vec::new(), Vec::new());
         linear.each_shape(part, budget, |shape, factors| {
             if factors.len() <= 1 {
                 conjoin(shape, factors, &mut singles, budget)?;
             } else if factors.iter().all(|factor| !factor.choices.is_empty()) {
                 joins.push(
-                    shape.with_body(factors.iter().map(|factor| self.union(factor.terms, factor.choices)).collect()),
+                    shape.with_body(
+                        factors
+                            .iter()
+                            .map(|factor| self.union(factor.terms, factor.choices))
+                            .collect(),
+                    ),
                 );
             }
             Ok(())
@@ -50,7 +67,10 @@ impl Factored<'_> {
 pub fn program(omq: &Omq, helpers: &mut Helpers, budget: &Budget) -> Limited<Program> {
     budget.phase("rewriting");
     let mut rewriter = Rewriter::new(omq);
-    let mut factored = Factored { helpers, rules: Vec::new() };
+    let mut factored = Factored {
+        helpers,
+        rules: Vec::new(),
+    };
     let mut goals = Vec::new();
     'disjuncts: for cq in omq.query.disjuncts() {
         let cq = rewriter.reduce(cq, budget)?;
@@ -65,5 +85,8 @@ pub fn program(omq: &Omq, helpers: &mut Helpers, budget: &Budget) -> Limited<Pro
         goals.push(cq.with_body(body));
     }
     let goal = Ucq::new(omq.query.arity(), goals);
-    Ok(Program { rules: Ontology::new(factored.rules, Vec::new()).relevant(goal.preds()), goal })
+    Ok(Program {
+        rules: Ontology::new(factored.rules, Vec::new()).relevant(goal.preds()),
+        goal,
+    })
 }

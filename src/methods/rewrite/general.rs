@@ -23,8 +23,14 @@ fn embeds(general: &Cq, specific: &Cq, budget: &Budget) -> Limited<bool> {
     if general.body().len() > specific.body().len() {
         return Ok(false);
     }
-    let Some(images) = homomorphism(general, specific, budget)? else { return Ok(false) };
-    let mut images: Vec<Atom> = general.body().iter().map(|atom| atom.under(&images)).collect();
+    let Some(images) = homomorphism(general, specific, budget)? else {
+        return Ok(false);
+    };
+    let mut images: Vec<Atom> = general
+        .body()
+        .iter()
+        .map(|atom| atom.under(&images))
+        .collect();
     images.sort_unstable();
     Ok(images.windows(2).all(|pair| pair[0] != pair[1]))
 }
@@ -39,12 +45,20 @@ struct Closure<'a> {
 
 impl<'a> Closure<'a> {
     fn new(rules: &'a Ontology) -> Self {
-        Closure { rules, cqs: Vec::new(), cover: Cover::default(), agenda: BinaryHeap::new() }
+        Closure {
+            rules,
+            cqs: Vec::new(),
+            cover: Cover::default(),
+            agenda: BinaryHeap::new(),
+        }
     }
 
     fn add(&mut self, cq: Cq, budget: &Budget) -> Limited<()> {
         let cq = core(cq, budget)?;
-        if !self.cover.any_below(&cq, |other| embeds(&self.cqs[other], &cq, budget))? {
+        if !self
+            .cover
+            .any_below(&cq, |other| embeds(&self.cqs[other], &cq, budget))?
+        {
             self.cover.peers(&cq).push(self.cqs.len() as u32);
             self.agenda.push(Reverse((cq.body().len(), self.cqs.len())));
             self.cqs.push(cq);
@@ -56,7 +70,9 @@ impl<'a> Closure<'a> {
     fn next(&mut self, budget: &Budget) -> Limited<Option<Cq>> {
         while let Some(Reverse((_, at))) = self.agenda.pop() {
             let cq = &self.cqs[at];
-            if !self.cover.any_below(cq, |other| Ok(other > at && embeds(&self.cqs[other], cq, budget)?))? {
+            if !self.cover.any_below(cq, |other| {
+                Ok(other > at && embeds(&self.cqs[other], cq, budget)?)
+            })? {
                 return Ok(Some(cq.clone()));
             }
         }
@@ -64,14 +80,21 @@ impl<'a> Closure<'a> {
     }
 
     /// Adds the rewritings of the pieces that hold one of the atoms at `starts`.
-    fn explore(&mut self, cq: &Cq, starts: impl Iterator<Item = usize>, budget: &Budget) -> Limited<()> {
+    fn explore(
+        &mut self,
+        cq: &Cq,
+        starts: impl Iterator<Item = usize>,
+        budget: &Budget,
+    ) -> Limited<()> {
         let mut children = Vec::new();
         for at in starts {
             for rule in self.rules.rules_for(cq.body()[at].pred) {
                 Pieces { cq, rule }.rewrite_atom(at, |child| children.push(child), budget)?;
             }
         }
-        children.into_iter().try_for_each(|child| self.add(child, budget))
+        children
+            .into_iter()
+            .try_for_each(|child| self.add(child, budget))
     }
 }
 
@@ -83,12 +106,25 @@ fn groups(rules: &[Rule]) -> Vec<Vec<Rule>> {
     for (rule, &node) in rules.iter().zip(&nodes) {
         for (at, atom) in rule.atoms().enumerate() {
             let pred = *preds.entry(atom.pred).or_insert_with(|| graph.add_node(()));
-            let (from, to) = if at < rule.body().len() { (pred, node) } else { (node, pred) };
+            let (from, to) = if at < rule.body().len() {
+                (pred, node)
+            } else {
+                (node, pred)
+            };
             graph.add_edge(from, to, ());
         }
     }
-    let group = |nodes: Vec<NodeIndex>| nodes.iter().filter_map(|node| rules.get(node.index()).cloned()).collect();
-    kosaraju_scc(&graph).into_iter().map(group).filter(|group: &Vec<Rule>| !group.is_empty()).collect()
+    let group = |nodes: Vec<NodeIndex>| {
+        nodes
+            .iter()
+            .filter_map(|node| rules.get(node.index()).cloned())
+            .collect()
+    };
+    kosaraju_scc(&graph)
+        .into_iter()
+        .map(group)
+        .filter(|group: &Vec<Rule>| !group.is_empty())
+        .collect()
 }
 
 fn is_over(cq: &Cq, schema: &Schema) -> bool {
@@ -105,14 +141,27 @@ struct Layer {
 
 impl Layer {
     fn new(rules: Vec<Rule>) -> Layer {
-        let mut heads: SmallVec<[Pred; 2]> = rules.iter().flat_map(|rule| rule.head()).map(|atom| atom.pred).collect();
+        let mut heads: SmallVec<[Pred; 2]> = rules
+            .iter()
+            .flat_map(|rule| rule.head())
+            .map(|atom| atom.pred)
+            .collect();
         heads.sort_unstable();
-        let layer = Layer { rules, heads, recursive: false };
-        Layer { recursive: layer.rules.iter().any(|rule| layer.supplies(rule.body())), ..layer }
+        let layer = Layer {
+            rules,
+            heads,
+            recursive: false,
+        };
+        Layer {
+            recursive: layer.rules.iter().any(|rule| layer.supplies(rule.body())),
+            ..layer
+        }
     }
 
     fn supplies(&self, atoms: &[Atom]) -> bool {
-        atoms.iter().any(|atom| self.heads.binary_search(&atom.pred).is_ok())
+        atoms
+            .iter()
+            .any(|atom| self.heads.binary_search(&atom.pred).is_ok())
     }
 }
 
@@ -129,8 +178,10 @@ pub struct Layers<'a> {
 impl<'a> Layers<'a> {
     pub fn new(schema: &'a Schema, rules: &[Rule]) -> Self {
         let layers: Vec<Layer> = groups(rules).into_iter().map(Layer::new).collect();
-        let supplied =
-            layers.iter().enumerate().flat_map(|(at, layer)| layer.heads.iter().map(move |&pred| (pred, at)));
+        let supplied = layers
+            .iter()
+            .enumerate()
+            .flat_map(|(at, layer)| layer.heads.iter().map(move |&pred| (pred, at)));
         Layers {
             schema,
             last_supplier: supplied.collect(),
@@ -143,7 +194,11 @@ impl<'a> Layers<'a> {
     /// bring over the schema.
     fn undo(&self, at: usize, cqs: Vec<Cq>, next: &mut Vec<Cq>, budget: &Budget) -> Limited<()> {
         let doomed = |atom: &Atom| {
-            !self.schema.contains(&atom.pred) && self.last_supplier.get(&atom.pred).is_none_or(|&last| last <= at)
+            !self.schema.contains(&atom.pred)
+                && self
+                    .last_supplier
+                    .get(&atom.pred)
+                    .is_none_or(|&last| last <= at)
         };
         let layer = &self.layers[at];
         let rules = Ontology::new(layer.rules.clone(), Vec::new());
@@ -167,11 +222,16 @@ impl<'a> Layers<'a> {
         let mut current = vec![cq.clone()];
         for (at, layer) in self.layers.iter().enumerate() {
             budget.spend(current.iter().map(|cq| 1 + cq.body().len() / 64).sum())?;
-            let touched: Vec<Cq> = current.extract_if(.., |cq| layer.supplies(cq.body())).collect();
+            let touched: Vec<Cq> = current
+                .extract_if(.., |cq| layer.supplies(cq.body()))
+                .collect();
             if touched.is_empty() {
                 continue;
             }
-            match self.undo(at, touched, &mut current, budget).and_then(|()| minimal(current.clone(), budget)) {
+            match self
+                .undo(at, touched, &mut current, budget)
+                .and_then(|()| minimal(current.clone(), budget))
+            {
                 Ok(pruned) if pruned.is_empty() => return Ok(()),
                 Ok(pruned) => current = pruned,
                 Err(stop) => {
@@ -194,7 +254,10 @@ pub fn search<T>(
 ) -> Limited<Option<T>> {
     let rules = Ontology::new(omq.relevant_rules(), Vec::new());
     let mut closure = Closure::new(&rules);
-    omq.query.disjuncts().iter().try_for_each(|cq| closure.add(cq.clone(), budget))?;
+    omq.query
+        .disjuncts()
+        .iter()
+        .try_for_each(|cq| closure.add(cq.clone(), budget))?;
     while let Some(cq) = closure.next(budget)? {
         if is_over(&cq, &omq.schema)
             && let ControlFlow::Break(result) = visit(&cq)?

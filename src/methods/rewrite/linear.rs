@@ -11,7 +11,9 @@ use super::product::{Factor, conjoin};
 use super::unfold::Unfolding;
 use crate::budget::{Budget, Limited};
 use crate::engine::core;
-use crate::logic::{Atom, Cq, Map, Ontology, OrderedSet, Rule, Schema, Set, Term, Tgd, Tuple, Unifier};
+use crate::logic::{
+    Atom, Cq, Map, Ontology, OrderedSet, Rule, Schema, Set, Term, Tgd, Tuple, Unifier,
+};
 
 /// An atom's unfolding, with the variables that it shares with the head or with other atoms.
 type Unfolded = (Tuple, Rc<Unfolding>);
@@ -24,9 +26,13 @@ pub struct Linear<'a> {
 
 /// For each variable, the number of atoms that hold it; an answer variable starts at 1.
 fn uses(cq: &Cq) -> Vec<usize> {
-    let mut uses: Vec<usize> = (0..cq.var_count()).map(|var| usize::from(var < cq.answer_vars())).collect();
+    let mut uses: Vec<usize> = (0..cq.var_count())
+        .map(|var| usize::from(var < cq.answer_vars()))
+        .collect();
     for atom in cq.body() {
-        distinct(atom.args.iter().copied().filter(|term| term.is_var())).iter().for_each(|var| uses[var.index()] += 1);
+        distinct(atom.args.iter().copied().filter(|term| term.is_var()))
+            .iter()
+            .for_each(|var| uses[var.index()] += 1);
     }
     uses
 }
@@ -46,14 +52,21 @@ impl<'a> Linear<'a> {
         for rule in rules.iter_mut().filter(|rule| rule.body().len() > 1) {
             *rule = rule.derive(Tgd::new(rule.body()[..1].to_vec(), rule.head().to_vec()));
         }
-        Linear { schema, rules: Ontology::new(rules, Vec::new()), unfoldings: Map::default() }
+        Linear {
+            schema,
+            rules: Ontology::new(rules, Vec::new()),
+            unfoldings: Map::default(),
+        }
     }
 
     fn unfold(&mut self, atom: &Atom, uses: &[usize], budget: &Budget) -> Limited<Unfolded> {
         let shared = distinct(atom.vars().filter(|&var| uses[var] > 1).map(Term::var));
         let pattern = Cq::new(shared.clone(), vec![atom.clone()]);
         if !self.unfoldings.contains_key(&pattern) {
-            self.unfoldings.insert(pattern.clone(), Unfolding::new(pattern.clone(), &self.rules, self.schema, budget)?);
+            self.unfoldings.insert(
+                pattern.clone(),
+                Unfolding::new(pattern.clone(), &self.rules, self.schema, budget)?,
+            );
         }
         Ok((shared, self.unfoldings[&pattern].clone()))
     }
@@ -66,7 +79,13 @@ impl<'a> Linear<'a> {
             for (at, atom) in cq.body().iter().enumerate().rev() {
                 budget.spend(cq.body().len())?;
                 let (shared, unfolding) = self.unfold(atom, &uses, budget)?;
-                let others = || cq.body().iter().enumerate().filter(|&(other, _)| other != at).map(|(_, atom)| atom);
+                let others = || {
+                    cq.body()
+                        .iter()
+                        .enumerate()
+                        .filter(|&(other, _)| other != at)
+                        .map(|(_, atom)| atom)
+                };
                 if others().any(|premise| unfolding.follows_from(&shared, premise)) {
                     cq = cq.with_body(others().cloned().collect());
                     continue 'shrink;
@@ -87,7 +106,9 @@ impl<'a> Linear<'a> {
         budget: &Budget,
     ) -> Limited<()> {
         let holders = (0..atoms.len()).filter(|&at| shape.body()[at].has(var));
-        let Some(first) = holders.min_by_key(|&at| atoms[at].1.all().len()) else { return Ok(()) };
+        let Some(first) = holders.min_by_key(|&at| atoms[at].1.all().len()) else {
+            return Ok(());
+        };
         let supply_by = |at: usize, premise: &Cq, head: &Atom, unifier: &Unifier| {
             let mut unifier = unifier.clone();
             let offset = unifier.extend(premise.var_count());
@@ -97,17 +118,29 @@ impl<'a> Linear<'a> {
             .then_some(unifier)
         };
         let supply = |at: usize, head: &Atom, unifier: &Unifier, ways: &mut dyn FnMut(Unifier)| {
-            atoms[at].1.over(head.pred).filter_map(|premise| supply_by(at, premise, head, unifier)).for_each(ways);
+            atoms[at]
+                .1
+                .over(head.pred)
+                .filter_map(|premise| supply_by(at, premise, head, unifier))
+                .for_each(ways);
         };
         for premise in atoms[first].1.all() {
-            let Some(atom) = premise.body().first() else { continue };
-            for rule in self.rules.rules_for(atom.pred).filter(|rule| !rule.is_full()) {
+            let Some(atom) = premise.body().first() else {
+                continue;
+            };
+            for rule in self
+                .rules
+                .rules_for(atom.pred)
+                .filter(|rule| !rule.is_full())
+            {
                 budget.tick()?;
                 let pieces = Pieces { cq: shape, rule };
                 for head in rule.head().iter().filter(|head| head.pred == atom.pred) {
                     budget.spend(rule.var_count() / 64)?;
                     if let Some(unifier) = supply_by(first, premise, head, &pieces.unifier())
-                        && pieces.nulls(&unifier).is_some_and(|nulls| nulls.contains(&unifier.find(var)))
+                        && pieces
+                            .nulls(&unifier)
+                            .is_some_and(|nulls| nulls.contains(&unifier.find(var)))
                     {
                         pieces.rewrite(first, unifier, supply, |next| found.push(next), budget)?;
                     }
@@ -130,9 +163,21 @@ impl<'a> Linear<'a> {
         while let Some(shape) = shapes.get_index(at).cloned() {
             at += 1;
             let uses = uses(&shape);
-            let atoms =
-                shape.body().iter().map(|atom| self.unfold(atom, &uses, budget)).collect::<Limited<Vec<_>>>()?;
-            visit(&shape, atoms.iter().map(|(terms, unfolding)| Factor { terms, choices: &unfolding.data }).collect())?;
+            let atoms = shape
+                .body()
+                .iter()
+                .map(|atom| self.unfold(atom, &uses, budget))
+                .collect::<Limited<Vec<_>>>()?;
+            visit(
+                &shape,
+                atoms
+                    .iter()
+                    .map(|(terms, unfolding)| Factor {
+                        terms,
+                        choices: &unfolding.data,
+                    })
+                    .collect(),
+            )?;
             let mut found = Vec::new();
             for var in (shape.answer_vars()..shape.var_count()).filter(|&var| uses[var] > 1) {
                 self.eliminate(&shape, Term::var(var), &atoms, &mut found, budget)?;
@@ -146,6 +191,8 @@ impl<'a> Linear<'a> {
 
     /// Adds a rewriting of `cq` to `found`.
     pub fn rewrite(&mut self, cq: &Cq, found: &mut Vec<Cq>, budget: &Budget) -> Limited<()> {
-        self.each_shape(cq, budget, |shape, factors| conjoin(shape, factors, found, budget))
+        self.each_shape(cq, budget, |shape, factors| {
+            conjoin(shape, factors, found, budget)
+        })
     }
 }

@@ -71,8 +71,14 @@ impl<'a> Rewriter<'a> {
         if parts.len() == 1 || matches!(self, Rewriter::General(layers) if layers.recursive) {
             return self.part(&cq, found, budget);
         }
-        let unions = parts.iter().map(|(part, _)| self.minimal_part(part, budget)).collect::<Limited<Vec<_>>>()?;
-        let factors = parts.iter().zip(&unions).map(|((_, terms), choices)| Factor { terms, choices });
+        let unions = parts
+            .iter()
+            .map(|(part, _)| self.minimal_part(part, budget))
+            .collect::<Limited<Vec<_>>>()?;
+        let factors = parts
+            .iter()
+            .zip(&unions)
+            .map(|((_, terms), choices)| Factor { terms, choices });
         conjoin(&cq, factors.collect(), found, budget)
     }
 }
@@ -82,7 +88,10 @@ fn gather(omq: &Omq, found: &mut Vec<Cq>, budget: &Budget) -> Limited<()> {
     budget.phase("rewriting");
     budget.poll()?;
     let mut rewriter = Rewriter::new(omq);
-    omq.query.disjuncts().iter().try_for_each(|cq| rewriter.disjunct(cq, found, budget))
+    omq.query
+        .disjuncts()
+        .iter()
+        .try_for_each(|cq| rewriter.disjunct(cq, found, budget))
 }
 
 /// The minimal UCQ rewriting over the data schema. It ends on linear, non-recursive and sticky rules.
@@ -100,14 +109,22 @@ pub fn rewrite(omq: &Omq, budget: &Budget) -> Rewriting {
     let sample: Vec<Cq> = found.iter().take(200).cloned().collect();
     let (disjuncts, stop) = match stop.map_or_else(|| minimal(found, budget), Err) {
         Ok(disjuncts) => (disjuncts, None),
-        Err(stop) => (minimal(sample.clone(), &budget.grace()).unwrap_or(sample), Some(stop)),
+        Err(stop) => (
+            minimal(sample.clone(), &budget.grace()).unwrap_or(sample),
+            Some(stop),
+        ),
     };
-    Rewriting { ucq: with_answer_names(&omq.query, disjuncts), stop }
+    Rewriting {
+        ucq: with_answer_names(&omq.query, disjuncts),
+        stop,
+    }
 }
 
 /// The union of `disjuncts`, with the answer variables called as in `query`.
 pub fn with_answer_names(query: &Ucq, disjuncts: Vec<Cq>) -> Ucq {
-    let Some(model) = query.disjuncts().first() else { return Ucq::new(query.arity(), disjuncts) };
+    let Some(model) = query.disjuncts().first() else {
+        return Ucq::new(query.arity(), disjuncts);
+    };
     let names_for = |cq: &Cq| {
         let place = |var| cq.head().iter().position(|&term| term == Term::var(var));
         let name = |var| model.names().get(model.head()[place(var)?].as_var()?);
@@ -115,7 +132,11 @@ pub fn with_answer_names(query: &Ucq, disjuncts: Vec<Cq>) -> Ucq {
     };
     let usual = names_for(model);
     let rename = |cq: Cq| {
-        let names = if cq.head() == model.head() { usual.clone() } else { names_for(&cq) };
+        let names = if cq.head() == model.head() {
+            usual.clone()
+        } else {
+            names_for(&cq)
+        };
         cq.renamed(names)
     };
     Ucq::new(query.arity(), disjuncts.into_iter().map(rename).collect())

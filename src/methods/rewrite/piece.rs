@@ -26,7 +26,10 @@ impl Pieces<'_> {
         let apart = nulls.is_empty()
             || (nulls.iter().all(|&null| self.cq.is_existential(null))
                 && nulls.windows(2).all(|pair| pair[0] != pair[1])
-                && self.rule.universals().all(|var| nulls.binary_search(&class(var)).is_err()));
+                && self
+                    .rule
+                    .universals()
+                    .all(|var| nulls.binary_search(&class(var)).is_err()));
         apart.then_some(nulls)
     }
 
@@ -45,10 +48,16 @@ impl Pieces<'_> {
             smallvec::smallvec![(smallvec::smallvec![first], unifier)];
         while let Some((piece, unifier)) = stack.pop() {
             budget.spend(body.len() + (unifier.len() + self.rule.body().len()) / 64)?;
-            let Some(nulls) = self.nulls(&unifier) else { continue };
+            let Some(nulls) = self.nulls(&unifier) else {
+                continue;
+            };
             let mut outside = (0..body.len()).filter(|at| !piece.contains(at));
-            let holds_null =
-                |at: &usize| body[*at].args.iter().any(|&term| nulls.binary_search(&unifier.find(term)).is_ok());
+            let holds_null = |at: &usize| {
+                body[*at]
+                    .args
+                    .iter()
+                    .any(|&term| nulls.binary_search(&unifier.find(term)).is_ok())
+            };
             if let Some(next) = outside.find(holds_null) {
                 for head in self.rule.head() {
                     budget.spend(unifier.len() / 64)?;
@@ -58,21 +67,35 @@ impl Pieces<'_> {
                 }
                 continue;
             }
-            let mut atoms: Vec<Atom> = Vec::with_capacity(body.len() - piece.len() + self.rule.body().len());
+            let mut atoms: Vec<Atom> =
+                Vec::with_capacity(body.len() - piece.len() + self.rule.body().len());
             for (at, atom) in body.iter().enumerate() {
                 if at == first {
-                    atoms.extend(self.rule.body().iter().map(|atom| unifier.apply(atom, self.cq.var_count())));
+                    atoms.extend(
+                        self.rule
+                            .body()
+                            .iter()
+                            .map(|atom| unifier.apply(atom, self.cq.var_count())),
+                    );
                 } else if !piece.contains(&at) {
                     atoms.push(unifier.apply(atom, 0));
                 }
             }
-            found(Cq::new(self.cq.head().iter().map(|&term| unifier.find(term)), atoms));
+            found(Cq::new(
+                self.cq.head().iter().map(|&term| unifier.find(term)),
+                atoms,
+            ));
         }
         Ok(())
     }
 
     /// The rewritings of the pieces that hold the atom at `first`.
-    pub fn rewrite_atom(&self, first: usize, mut found: impl FnMut(Cq), budget: &Budget) -> Limited<()> {
+    pub fn rewrite_atom(
+        &self,
+        first: usize,
+        mut found: impl FnMut(Cq),
+        budget: &Budget,
+    ) -> Limited<()> {
         let supply = |at: usize, head: &Atom, unifier: &Unifier, ways: &mut dyn FnMut(Unifier)| {
             if head.pred == self.cq.body()[at].pred {
                 let mut unifier = unifier.clone();
@@ -81,10 +104,17 @@ impl Pieces<'_> {
                 }
             }
         };
-        for head in self.rule.head().iter().filter(|head| head.pred == self.cq.body()[first].pred) {
+        for head in self
+            .rule
+            .head()
+            .iter()
+            .filter(|head| head.pred == self.cq.body()[first].pred)
+        {
             budget.spend((self.cq.var_count() + self.rule.var_count()) / 64)?;
             let mut start = None;
-            supply(first, head, &self.unifier(), &mut |unifier| start = Some(unifier));
+            supply(first, head, &self.unifier(), &mut |unifier| {
+                start = Some(unifier)
+            });
             if let Some(unifier) = start {
                 self.rewrite(first, unifier, supply, &mut found, budget)?;
             }

@@ -22,24 +22,39 @@ impl Factor<'_> {
     /// Whether one of the atoms chosen so far already gives a choice, so that any other would be subsumed.
     fn is_met(&self, atoms: &[Atom], unifier: &Unifier) -> bool {
         self.choices.iter().any(|choice| {
-            let [needed] = choice.body() else { return false };
-            atoms.iter().filter(|atom| atom.pred == needed.pred).any(|atom| {
-                let terms: Vec<Term> = self.terms.iter().map(|&term| unifier.find(term)).collect();
-                choice
-                    .bind_head(&terms)
-                    .is_some_and(|mut binding| needed.bind(&unifier.apply(atom, 0).args, &mut binding))
-            })
+            let [needed] = choice.body() else {
+                return false;
+            };
+            atoms
+                .iter()
+                .filter(|atom| atom.pred == needed.pred)
+                .any(|atom| {
+                    let terms: Vec<Term> =
+                        self.terms.iter().map(|&term| unifier.find(term)).collect();
+                    choice.bind_head(&terms).is_some_and(|mut binding| {
+                        needed.bind(&unifier.apply(atom, 0).args, &mut binding)
+                    })
+                })
         })
     }
 }
 
 /// Adds to `found` the CQs that have the head of `cq`, and a choice from each factor for a body.
-pub fn conjoin(cq: &Cq, factors: Vec<Factor<'_>>, found: &mut Vec<Cq>, budget: &Budget) -> Limited<()> {
+pub fn conjoin(
+    cq: &Cq,
+    factors: Vec<Factor<'_>>,
+    found: &mut Vec<Cq>,
+    budget: &Budget,
+) -> Limited<()> {
     if factors.iter().any(|factor| factor.choices.is_empty()) {
         return Ok(());
     }
     let mut atoms: Vec<Atom> = Vec::new();
-    let mut stack = vec![Partial { unifier: Unifier::new(cq.var_count()), atoms: 0, next: 0 }];
+    let mut stack = vec![Partial {
+        unifier: Unifier::new(cq.var_count()),
+        atoms: 0,
+        next: 0,
+    }];
     while let Some(level) = stack.len().checked_sub(1) {
         budget.spend(1 + atoms.len())?;
         let partial = &mut stack[level];
@@ -66,9 +81,18 @@ pub fn conjoin(cq: &Cq, factors: Vec<Factor<'_>>, found: &mut Vec<Cq>, budget: &
             if !unifier.unify_terms(factor.terms, choice.head(), offset) {
                 continue;
             }
-            atoms.extend(choice.body().iter().map(|atom| atom.map(|term| term.shifted(offset))));
+            atoms.extend(
+                choice
+                    .body()
+                    .iter()
+                    .map(|atom| atom.map(|term| term.shifted(offset))),
+            );
         }
-        stack.push(Partial { unifier, atoms: atoms.len(), next: 0 });
+        stack.push(Partial {
+            unifier,
+            atoms: atoms.len(),
+            next: 0,
+        });
     }
     Ok(())
 }

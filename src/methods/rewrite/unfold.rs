@@ -18,7 +18,12 @@ pub struct Unfolding {
 }
 
 impl Unfolding {
-    pub fn new(atom: Cq, rules: &Ontology, schema: &Schema, budget: &Budget) -> Limited<Rc<Unfolding>> {
+    pub fn new(
+        atom: Cq,
+        rules: &Ontology,
+        schema: &Schema,
+        budget: &Budget,
+    ) -> Limited<Rc<Unfolding>> {
         let mut all = OrderedSet::from_iter([atom]);
         let mut by_pred = Map::<Pred, SmallVec<[u32; 2]>>::default();
         let mut at = 0;
@@ -26,12 +31,18 @@ impl Unfolding {
             if let Some(atom) = cq.body().first() {
                 by_pred.entry(atom.pred).or_default().push(at as u32);
                 for rule in rules.rules_for(atom.pred) {
-                    Pieces { cq: &cq, rule }.rewrite_atom(0, |parent| _ = all.insert(parent), budget)?;
+                    Pieces { cq: &cq, rule }.rewrite_atom(
+                        0,
+                        |parent| _ = all.insert(parent),
+                        budget,
+                    )?;
                 }
             }
             at += 1;
         }
-        let data = all.iter().filter(|cq| cq.body().iter().all(|atom| schema.contains(&atom.pred)));
+        let data = all
+            .iter()
+            .filter(|cq| cq.body().iter().all(|atom| schema.contains(&atom.pred)));
         Ok(Rc::new(Unfolding {
             data: minimal(data.cloned().collect(), budget)?,
             all: all.into_iter().collect(),
@@ -45,12 +56,18 @@ impl Unfolding {
 
     /// The disjuncts whose atom has the predicate `pred`.
     pub fn over(&self, pred: Pred) -> impl Iterator<Item = &Cq> {
-        self.by_pred.get(&pred).into_iter().flatten().map(|&at| &self.all[at as usize])
+        self.by_pred
+            .get(&pred)
+            .into_iter()
+            .flatten()
+            .map(|&at| &self.all[at as usize])
     }
 
     /// Whether `premise` entails the unfolded atom with `terms` in its head.
     pub fn follows_from(&self, terms: &[Term], premise: &Atom) -> bool {
-        self.over(premise.pred)
-            .any(|cq| cq.bind_head(terms).is_some_and(|mut binding| cq.body()[0].bind(&premise.args, &mut binding)))
+        self.over(premise.pred).any(|cq| {
+            cq.bind_head(terms)
+                .is_some_and(|mut binding| cq.body()[0].bind(&premise.args, &mut binding))
+        })
     }
 }

@@ -11,25 +11,44 @@ use crate::methods::classify::Positions;
 
 /// The places on which two facts agree if `egd` is a functional dependency that they violate.
 fn key(egd: &Egd) -> Option<Vec<usize>> {
-    let [first, second] = egd.body() else { return None };
-    let pairs = || first.args.iter().zip(&second.args).map(|(&left, &right)| [left, right]);
-    let is_columnwise = |&[left, right]: &[Term; 2]| pairs().any(|pair| pair == [left, right] || pair == [right, left]);
-    (first.pred == second.pred && egd.equalities().iter().all(is_columnwise))
-        .then(|| pairs().enumerate().filter(|(_, [left, right])| left == right).map(|(place, _)| place).collect())
+    let [first, second] = egd.body() else {
+        return None;
+    };
+    let pairs = || {
+        first
+            .args
+            .iter()
+            .zip(&second.args)
+            .map(|(&left, &right)| [left, right])
+    };
+    let is_columnwise = |&[left, right]: &[Term; 2]| {
+        pairs().any(|pair| pair == [left, right] || pair == [right, left])
+    };
+    (first.pred == second.pred && egd.equalities().iter().all(is_columnwise)).then(|| {
+        pairs()
+            .enumerate()
+            .filter(|(_, [left, right])| left == right)
+            .map(|(place, _)| place)
+            .collect()
+    })
 }
 
 /// Whether the fact that `rule` makes for its head atom `atom` is sure to be the first with its values at `key`.
 fn is_first_with_key(rule: &Rule, atom: &Atom, key: &[usize], kind: Kind) -> bool {
     let is_alone = |place: usize| {
-        rule.head()
-            .iter()
-            .all(|other| other == atom || other.pred != atom.pred || other.args[place] != atom.args[place])
+        rule.head().iter().all(|other| {
+            other == atom || other.pred != atom.pred || other.args[place] != atom.args[place]
+        })
     };
-    let has_new_key = key.iter().any(|&place| rule.is_existential(atom.args[place]) && is_alone(place));
+    let has_new_key = key
+        .iter()
+        .any(|&place| rule.is_existential(atom.args[place]) && is_alone(place));
     // Then any fact with the same key would satisfy the head.
-    let is_free =
-        |term: Term| rule.is_existential(term) && atom.args.iter().filter(|&&other| other == term).count() == 1;
-    let asks_only_for_key = (0..atom.args.len()).all(|place| key.contains(&place) || is_free(atom.args[place]));
+    let is_free = |term: Term| {
+        rule.is_existential(term) && atom.args.iter().filter(|&&other| other == term).count() == 1
+    };
+    let asks_only_for_key =
+        (0..atom.args.len()).all(|place| key.contains(&place) || is_free(atom.args[place]));
     has_new_key || (kind == Kind::Restricted && rule.head().len() == 1 && asks_only_for_key)
 }
 
@@ -38,26 +57,48 @@ fn is_first_with_key(rule: &Rule, atom: &Atom, key: &[usize], kind: Kind) -> boo
 fn is_preserved(egd: &Egd, rules: &[Rule], kind: Kind) -> bool {
     let key = key(egd);
     rules.iter().all(|rule| {
-        let mut read = rule.head().iter().filter(|atom| egd.body().iter().any(|other| other.pred == atom.pred));
-        read.all(|atom| key.as_ref().is_some_and(|key| is_first_with_key(rule, atom, key, kind)))
+        let mut read = rule
+            .head()
+            .iter()
+            .filter(|atom| egd.body().iter().any(|other| other.pred == atom.pred));
+        read.all(|atom| {
+            key.as_ref()
+                .is_some_and(|key| is_first_with_key(rule, atom, key, kind))
+        })
     })
 }
 
 fn is_satisfied(egd: &Egd, database: &Instance, budget: &Budget) -> Limited<bool> {
-    let violation = each_match(egd.body(), database, vec![Term::UNBOUND; egd.var_count()], budget, |binding| {
-        egd.unmet(binding).try_for_each(|_| std::ops::ControlFlow::Break(()))
-    })?;
+    let violation = each_match(
+        egd.body(),
+        database,
+        vec![Term::UNBOUND; egd.var_count()],
+        budget,
+        |binding| {
+            egd.unmet(binding)
+                .try_for_each(|_| std::ops::ControlFlow::Break(()))
+        },
+    )?;
     Ok(violation.is_none())
 }
 
 /// Whether no invented null can stand on either side of an equality.
 fn spare_nulls(egds: &[Egd], rules: &[Rule], budget: &Budget) -> Limited<bool> {
-    let readers = egds.iter().map(|egd| Rule::new(Tgd::new(egd.body().to_vec(), egd.body().to_vec())));
+    let readers = egds
+        .iter()
+        .map(|egd| Rule::new(Tgd::new(egd.body().to_vec(), egd.body().to_vec())));
     let all: Vec<Rule> = readers.chain(rules.iter().cloned()).collect();
     let is_spared = |(egd, nullable): (&Egd, Vec<usize>)| {
-        egd.equalities().as_flattened().iter().filter_map(|side| side.as_var()).all(|var| !nullable.contains(&var))
+        egd.equalities()
+            .as_flattened()
+            .iter()
+            .filter_map(|side| side.as_var())
+            .all(|var| !nullable.contains(&var))
     };
-    Ok(egds.iter().zip(Positions::new(&all).nullable(budget)?).all(is_spared))
+    Ok(egds
+        .iter()
+        .zip(Positions::new(&all).nullable(budget)?)
+        .all(is_spared))
 }
 
 impl Question<'_> {
@@ -71,7 +112,10 @@ impl Question<'_> {
 
     /// Whether no egd ever fires in a chase of `database`.
     fn are_egds_idle(&self, database: &Instance, budget: &Budget) -> Limited<bool> {
-        let question = Question { database: Some(database), ..*self };
+        let question = Question {
+            database: Some(database),
+            ..*self
+        };
         let rules = question.live_rules();
         for egd in question.live_egds() {
             budget.spend(rules.len())?;
@@ -89,8 +133,14 @@ impl Question<'_> {
         }
         budget.spend(egds.len() * rules.len())?;
         let (is_idle, has_nulls) = match self.database {
-            Some(database) => (self.are_egds_idle(database, budget)?, database.terms().any(Term::is_null)),
-            None => (egds.iter().all(|egd| is_preserved(egd, &rules, self.kind)), false),
+            Some(database) => (
+                self.are_egds_idle(database, budget)?,
+                database.terms().any(Term::is_null),
+            ),
+            None => (
+                egds.iter().all(|egd| is_preserved(egd, &rules, self.kind)),
+                false,
+            ),
         };
         if !is_idle && let Some(reason) = self.by_orders(budget)? {
             return Ok(Ending::Ends(reason));
@@ -103,7 +153,11 @@ impl Question<'_> {
         Ok(match self.under_tgds(budget)? {
             Ending::Ends(reason) if cannot_prolong => Ending::Ends(reason),
             Ending::Endless(pump)
-                if self.are_egds_idle(self.database.unwrap_or(&pump.database.iter().cloned().collect()), budget)? =>
+                if self.are_egds_idle(
+                    self.database
+                        .unwrap_or(&pump.database.iter().cloned().collect()),
+                    budget,
+                )? =>
             {
                 Ending::Endless(pump)
             }

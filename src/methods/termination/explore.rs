@@ -57,7 +57,16 @@ impl<'a> Explorer<'a> {
         budget.spend(rules.rules().len() / 8 + database.len())?;
         let (waiting, next_null) = (database.facts().collect(), database.next_null());
         let (derivation, fired) = (Derivation::new(database.clone()), Set::default());
-        let mut explorer = Explorer { rules, kind, database, is_critical, derivation, waiting, fired, next_null };
+        let mut explorer = Explorer {
+            rules,
+            kind,
+            database,
+            is_critical,
+            derivation,
+            waiting,
+            fired,
+            next_null,
+        };
         for rule in rules.rules().iter().filter(|rule| rule.body().is_empty()) {
             explorer.offer(rule, Vec::new(), budget)?;
         }
@@ -70,33 +79,53 @@ impl<'a> Explorer<'a> {
 
     /// A term that any occurrence of `term` is an instance of. Adds the facts that held when it was made.
     fn recall(&self, term: Term, generations: usize, history: &mut History) -> Term {
-        let maker = self.derivation.maker(term).map(|step| &self.derivation.firings[step]);
+        let maker = self
+            .derivation
+            .maker(term)
+            .map(|step| &self.derivation.firings[step]);
         if term.is_const() || (maker.is_none() && !self.is_critical) {
             return term;
         }
         if let Some(&name) = history.names.get(&term).filter(|_| !self.is_critical) {
             return name;
         }
-        let Some(Firing { rule, binding }) = maker.filter(|_| generations > 0) else { return history.fresh() };
+        let Some(Firing { rule, binding }) = maker.filter(|_| generations > 0) else {
+            return history.fresh();
+        };
         let mut general: Vec<Term> = (0..rule.var_count()).map(|_| history.fresh()).collect();
         for var in rule.frontier() {
             general[var] = self.recall(binding[var], generations - 1, history);
         }
-        rule.atoms().for_each(|atom| _ = history.facts.insert(&atom.under(&general)));
-        history.names.extend(rule.existentials().map(|var| (binding[var], general[var])));
+        rule.atoms()
+            .for_each(|atom| _ = history.facts.insert(&atom.under(&general)));
+        history
+            .names
+            .extend(rule.existentials().map(|var| (binding[var], general[var])));
         history.names[&term]
     }
 
     /// Whether the head holds already in every restricted chase that has this trigger.
     fn is_never_active(&self, rule: &Rule, trigger: &[Term], budget: &Budget) -> Limited<bool> {
-        let open = |trigger: &[Term]| [trigger, &vec![Term::UNBOUND; rule.existentials().len()]].concat();
-        if !self.is_critical && find_match(rule.head(), &self.database, open(trigger), budget)?.is_some() {
+        let open =
+            |trigger: &[Term]| [trigger, &vec![Term::UNBOUND; rule.existentials().len()]].concat();
+        if !self.is_critical
+            && find_match(rule.head(), &self.database, open(trigger), budget)?.is_some()
+        {
             return Ok(true);
         }
-        let mut history = History { facts: Instance::default(), names: Map::default(), next_null: self.next_null };
-        let general: Vec<Term> = trigger.iter().map(|&term| self.recall(term, HISTORY, &mut history)).collect();
+        let mut history = History {
+            facts: Instance::default(),
+            names: Map::default(),
+            next_null: self.next_null,
+        };
+        let general: Vec<Term> = trigger
+            .iter()
+            .map(|&term| self.recall(term, HISTORY, &mut history))
+            .collect();
         budget.spend(4 * (1 + history.next_null - self.next_null))?;
-        rule.body().iter().for_each(|atom| _ = history.facts.insert(&atom.under(&general)));
+        rule.body()
+            .iter()
+            .for_each(|atom| _ = history.facts.insert(&atom.under(&general)));
         Ok(find_match(rule.head(), &history.facts, open(&general), budget)?.is_some())
     }
 
@@ -104,21 +133,40 @@ impl<'a> Explorer<'a> {
     fn offer(&mut self, rule: &Rule, mut binding: Vec<Term>, budget: &Budget) -> Limited<()> {
         budget.spend(2 + rule.head().len())?;
         if rule.is_full() {
-            if rule.head().iter().all(|atom| self.derivation.instance.contains(&atom.under(&binding))) {
+            if rule
+                .head()
+                .iter()
+                .all(|atom| self.derivation.instance.contains(&atom.under(&binding)))
+            {
                 return Ok(());
             }
         } else {
-            let key = (rule.number, self.kind.arguments(rule).into_iter().map(|var| binding[var]).collect());
+            let key = (
+                rule.number,
+                self.kind
+                    .arguments(rule)
+                    .into_iter()
+                    .map(|var| binding[var])
+                    .collect(),
+            );
             if self.fired.contains(&key)
-                || (self.kind == Kind::Restricted && self.is_never_active(rule, &binding, budget)?)
+                || (self.kind == Kind::Restricted
+                    && self.is_never_active(rule, &binding, budget)?)
             {
                 return Ok(());
             }
             self.fired.insert(key);
         }
-        binding.extend((self.next_null..).take(rule.existentials().len()).map(Term::null));
+        binding.extend(
+            (self.next_null..)
+                .take(rule.existentials().len())
+                .map(Term::null),
+        );
         self.next_null += rule.existentials().len();
-        self.waiting.extend(self.derivation.push(Firing { rule: rule.clone(), binding }));
+        self.waiting.extend(self.derivation.push(Firing {
+            rule: rule.clone(),
+            binding,
+        }));
         Ok(())
     }
 
@@ -126,20 +174,34 @@ impl<'a> Explorer<'a> {
     pub fn run_to(&mut self, steps: usize, budget: &Budget) -> Limited<bool> {
         let rules = self.rules;
         while self.steps() < steps {
-            let Some(fact) = self.waiting.pop_front() else { return Ok(true) };
-            for rule in rules.using(fact.pred).iter().map(|&at| &rules.rules()[at as usize]) {
+            let Some(fact) = self.waiting.pop_front() else {
+                return Ok(true);
+            };
+            for rule in rules
+                .using(fact.pred)
+                .iter()
+                .map(|&at| &rules.rules()[at as usize])
+            {
                 let mut triggers = Vec::new();
                 for atom in rule.body().iter().filter(|atom| atom.pred == fact.pred) {
                     budget.spend(4 * rule.body().len())?;
                     let mut binding = vec![Term::UNBOUND; rule.universals().len()];
                     if atom.bind(&fact.args, &mut binding) {
-                        each_match(rule.body(), &self.derivation.instance, binding, budget, |found| {
-                            triggers.push(found.to_vec());
-                            ControlFlow::Continue(())
-                        })?;
+                        each_match(
+                            rule.body(),
+                            &self.derivation.instance,
+                            binding,
+                            budget,
+                            |found| {
+                                triggers.push(found.to_vec());
+                                ControlFlow::Continue(())
+                            },
+                        )?;
                     }
                 }
-                triggers.into_iter().try_for_each(|trigger| self.offer(rule, trigger, budget))?;
+                triggers
+                    .into_iter()
+                    .try_for_each(|trigger| self.offer(rule, trigger, budget))?;
             }
         }
         Ok(false)
@@ -149,10 +211,16 @@ impl<'a> Explorer<'a> {
     fn forerunners(&self, last: usize, budget: &Budget) -> Limited<Vec<usize>> {
         let (firings, mut ancestors) = (&self.derivation.firings, OrderedSet::from_iter([last]));
         let mut next = 0;
-        while let Some(Firing { rule, binding }) = ancestors.get_index(next).map(|&step| &firings[step]) {
+        while let Some(Firing { rule, binding }) =
+            ancestors.get_index(next).map(|&step| &firings[step])
+        {
             budget.spend(2)?;
-            ancestors
-                .extend(self.kind.arguments(rule).into_iter().filter_map(|var| self.derivation.maker(binding[var])));
+            ancestors.extend(
+                self.kind
+                    .arguments(rule)
+                    .into_iter()
+                    .filter_map(|var| self.derivation.maker(binding[var])),
+            );
             next += 1;
         }
         Ok(ancestors
@@ -163,10 +231,16 @@ impl<'a> Explorer<'a> {
     }
 
     /// The function that sends the trigger of one step to that of another and moves none of `constants`, if any does.
-    fn shift(&self, (first, last): (usize, usize), constants: &Map<Term, Term>) -> Option<Map<Term, Term>> {
+    fn shift(
+        &self,
+        (first, last): (usize, usize),
+        constants: &Map<Term, Term>,
+    ) -> Option<Map<Term, Term>> {
         let (firings, mut image) = (&self.derivation.firings, constants.clone());
         let mut pairs = firings[first].trigger().iter().zip(firings[last].trigger());
-        pairs.all(|(&from, &to)| *image.entry(from).or_insert(to) == to).then_some(image)
+        pairs
+            .all(|(&from, &to)| *image.entry(from).or_insert(to) == to)
+            .then_some(image)
     }
 
     /// Shows `accept` the candidates for a pump among some of the steps so far, until it takes one.
@@ -175,17 +249,39 @@ impl<'a> Explorer<'a> {
         budget: &Budget,
         mut accept: impl FnMut(Pump) -> Limited<Option<Pump>>,
     ) -> Limited<Option<Pump>> {
-        let constants = self.rules.rules().iter().flat_map(|rule| rule.constants()).map(|term| (term, term)).collect();
+        let constants = self
+            .rules
+            .rules()
+            .iter()
+            .flat_map(|rule| rule.constants())
+            .map(|term| (term, term))
+            .collect();
         let is_nested = |&step: &usize| {
             let firing = &self.derivation.firings[step];
-            !firing.rule.is_full() && firing.trigger().iter().any(|&term| self.derivation.maker(term).is_some())
+            !firing.rule.is_full()
+                && firing
+                    .trigger()
+                    .iter()
+                    .any(|&term| self.derivation.maker(term).is_some())
         };
         let nested: Vec<usize> = (0..self.steps()).filter(is_nested).collect();
         for &last in nested.iter().step_by(1 + nested.len() / ENDS) {
-            let spans = self.forerunners(last, budget)?.into_iter().map(|first| (first, last));
-            for (span, image) in spans.filter_map(|span| Some((span, self.shift(span, &constants)?))).take(STARTS) {
+            let spans = self
+                .forerunners(last, budget)?
+                .into_iter()
+                .map(|first| (first, last));
+            for (span, image) in spans
+                .filter_map(|span| Some((span, self.shift(span, &constants)?)))
+                .take(STARTS)
+            {
                 budget.spend(image.len())?;
-                if let Some(pump) = self.derivation.cut(span, image, budget)?.map(&mut accept).transpose()?.flatten() {
+                if let Some(pump) = self
+                    .derivation
+                    .cut(span, image, budget)?
+                    .map(&mut accept)
+                    .transpose()?
+                    .flatten()
+                {
                     return Ok(Some(pump));
                 }
             }

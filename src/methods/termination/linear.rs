@@ -75,22 +75,42 @@ pub enum Branches {
 
 fn demand(rule: &Tgd, binding: &[Term]) -> Demand {
     let first = rule.existentials().start;
-    rule.head()[0]
-        .map(|term| if rule.is_existential(term) { Term::var(term.index() - first) } else { term.under(binding) })
+    rule.head()[0].map(|term| {
+        if rule.is_existential(term) {
+            Term::var(term.index() - first)
+        } else {
+            term.under(binding)
+        }
+    })
 }
 
 impl<'a> Branching<'a> {
     pub fn of(rules: &'a [Rule]) -> Option<Self> {
-        if !rules.iter().all(|rule| rule.is_linear() && (rule.is_full() || rule.head().len() == 1)) {
+        if !rules
+            .iter()
+            .all(|rule| rule.is_linear() && (rule.is_full() || rule.head().len() == 1))
+        {
             return None;
         }
         let constants = rules.iter().flat_map(|rule| rule.constants()).collect();
-        let mut branching = Branching { rules, readers: Map::default(), heads: Map::default(), constants };
+        let mut branching = Branching {
+            rules,
+            readers: Map::default(),
+            heads: Map::default(),
+            constants,
+        };
         let mut forms = Set::default();
         for rule in rules {
-            branching.readers.entry(rule.body().first().map(|atom| atom.pred)).or_default().push(rule);
+            branching
+                .readers
+                .entry(rule.body().first().map(|atom| atom.pred))
+                .or_default()
+                .push(rule);
             let (head, first) = (&rule.head()[0], rule.existentials().start);
-            let frontier = Atom::new(head.pred, head.vars().filter(|&var| var < first).map(Term::var));
+            let frontier = Atom::new(
+                head.pred,
+                head.vars().filter(|&var| var < first).map(Term::var),
+            );
             let form = Tgd::new(vec![frontier], vec![head.clone()]);
             if !rule.is_full() && forms.insert(form.clone()) {
                 branching.heads.entry(head.pred).or_default().push(form);
@@ -103,49 +123,101 @@ impl<'a> Branching<'a> {
     fn satisfied_by(&self, fact: &Atom) -> Vec<Demand> {
         let satisfied = |form: &Tgd| {
             let mut binding = vec![Term::UNBOUND; form.var_count()];
-            form.head()[0].bind(&fact.args, &mut binding).then(|| demand(form, &binding))
+            form.head()[0]
+                .bind(&fact.args, &mut binding)
+                .then(|| demand(form, &binding))
         };
-        self.heads.get(&fact.pred).into_iter().flatten().filter_map(satisfied).collect()
+        self.heads
+            .get(&fact.pred)
+            .into_iter()
+            .flatten()
+            .filter_map(satisfied)
+            .collect()
     }
 
     /// The terms of a fact or a head that the rules do not name.
     fn unnamed<'t>(&'t self, atom: &'t Atom) -> impl Iterator<Item = Term> + 't {
-        atom.args.iter().copied().filter(|term| !term.is_var() && !self.constants.contains(term))
+        atom.args
+            .iter()
+            .copied()
+            .filter(|term| !term.is_var() && !self.constants.contains(term))
     }
 
     /// The state at `fact`, with those of the `satisfied` heads that lie on its terms.
-    fn state<'d>(&self, fact: Option<&Atom>, satisfied: impl IntoIterator<Item = &'d Demand>) -> State {
-        let terms: OrderedSet<Term> = fact.into_iter().flat_map(|fact| self.unnamed(fact)).collect();
-        let renamed = |atom: &Atom| atom.map(|term| terms.get_index_of(&term).map_or(term, Term::null));
-        let kept = satisfied.into_iter().filter(|head| self.unnamed(head).all(|term| terms.contains(&term)));
-        State { fact: fact.map(renamed), satisfied: kept.map(renamed).collect() }
+    fn state<'d>(
+        &self,
+        fact: Option<&Atom>,
+        satisfied: impl IntoIterator<Item = &'d Demand>,
+    ) -> State {
+        let terms: OrderedSet<Term> = fact
+            .into_iter()
+            .flat_map(|fact| self.unnamed(fact))
+            .collect();
+        let renamed =
+            |atom: &Atom| atom.map(|term| terms.get_index_of(&term).map_or(term, Term::null));
+        let kept = satisfied
+            .into_iter()
+            .filter(|head| self.unnamed(head).all(|term| terms.contains(&term)));
+        State {
+            fact: fact.map(renamed),
+            satisfied: kept.map(renamed).collect(),
+        }
     }
 
     /// Follows the full rules from `state`, and then each active existential one. The `dead` states lead nowhere.
-    fn expand(&self, state: State, moves: Vec<Move<'a>>, dead: &Antichain, budget: &Budget) -> Limited<Frame<'a>> {
+    fn expand(
+        &self,
+        state: State,
+        moves: Vec<Move<'a>>,
+        dead: &Antichain,
+        budget: &Budget,
+    ) -> Limited<Frame<'a>> {
         let (mut seen, mut successors) = (Antichain::default(), Vec::new());
         seen.insert(state.clone());
         // Each state that is reached but the first has the place of the one before it, and the move from there.
         let (mut reached, mut origins) = (vec![state], Vec::<(usize, Move<'a>)>::new());
         for at in 0.. {
-            let Some(State { fact, satisfied }) = reached.get(at).cloned() else { break };
-            for &rule in self.readers.get(&fact.as_ref().map(|fact| fact.pred)).into_iter().flatten() {
+            let Some(State { fact, satisfied }) = reached.get(at).cloned() else {
+                break;
+            };
+            for &rule in self
+                .readers
+                .get(&fact.as_ref().map(|fact| fact.pred))
+                .into_iter()
+                .flatten()
+            {
                 budget.spend(4 + rule.var_count() + 2 * satisfied.len())?;
                 let mut binding = vec![Term::UNBOUND; rule.universals().len()];
-                if fact.as_ref().is_some_and(|fact| !rule.body()[0].bind(&fact.args, &mut binding))
+                if fact
+                    .as_ref()
+                    .is_some_and(|fact| !rule.body()[0].bind(&fact.args, &mut binding))
                     || (!rule.is_full() && satisfied.contains(&demand(rule, &binding)))
                 {
                     continue;
                 }
                 let first_null = fact.as_ref().map_or(0, |fact| fact.args.len());
-                binding.extend((first_null..).take(rule.existentials().len()).map(Term::null));
-                let made: Vec<Atom> = rule.head().iter().map(|atom| atom.under(&binding)).collect();
-                let more: Vec<Demand> = made.iter().flat_map(|fact| self.satisfied_by(fact)).collect();
+                binding.extend(
+                    (first_null..)
+                        .take(rule.existentials().len())
+                        .map(Term::null),
+                );
+                let made: Vec<Atom> = rule
+                    .head()
+                    .iter()
+                    .map(|atom| atom.under(&binding))
+                    .collect();
+                let more: Vec<Demand> = made
+                    .iter()
+                    .flat_map(|fact| self.satisfied_by(fact))
+                    .collect();
                 for (head, fact) in made.iter().enumerate() {
                     let next = self.state(Some(fact), satisfied.iter().chain(&more));
                     if !rule.is_full() {
                         let before = |place: usize| Some(origins[place.checked_sub(1)?]);
-                        let back = std::iter::successors(Some((at, (rule, head))), |&(place, _)| before(place));
+                        let back =
+                            std::iter::successors(Some((at, (rule, head))), |&(place, _)| {
+                                before(place)
+                            });
                         let mut moves: Vec<Move<'a>> = back.map(|(_, step)| step).collect();
                         budget.spend(moves.len())?;
                         moves.reverse();
@@ -159,7 +231,11 @@ impl<'a> Branching<'a> {
             }
         }
         successors.reverse();
-        Ok(Frame { moves, reached, successors })
+        Ok(Frame {
+            moves,
+            reached,
+            successors,
+        })
     }
 
     /// The moves from `start` to some state, and those from there to the same fact with no more satisfied heads.
@@ -170,22 +246,32 @@ impl<'a> Branching<'a> {
         visited: &mut usize,
         budget: &Budget,
     ) -> Limited<Option<[Vec<Move<'a>>; 2]>> {
-        let (mut branch, mut depths) = (Vec::<Frame<'a>>::new(), Map::<Option<Atom>, Vec<usize>>::default());
+        let (mut branch, mut depths) = (
+            Vec::<Frame<'a>>::new(),
+            Map::<Option<Atom>, Vec<usize>>::default(),
+        );
         let mut next = Some((start, Vec::new()));
         loop {
             match next {
                 Some((state, _)) if dead.covers(&state, budget)? => {}
                 Some((state, moves)) => {
-                    depths.entry(state.fact.clone()).or_default().push(branch.len());
+                    depths
+                        .entry(state.fact.clone())
+                        .or_default()
+                        .push(branch.len());
                     branch.push(self.expand(state, moves, dead, budget)?);
                     for (state, last) in branch[branch.len() - 1].successors.iter().rev() {
                         let alike = depths.get(&state.fact).map_or(&[][..], Vec::as_slice);
                         budget.spend(1 + alike.len())?;
-                        let is_no_worse =
-                            |depth: &&usize| state.satisfied.is_subset(&branch[**depth].reached[0].satisfied);
+                        let is_no_worse = |depth: &&usize| {
+                            state
+                                .satisfied
+                                .is_subset(&branch[**depth].reached[0].satisfied)
+                        };
                         if let Some(&depth) = alike.iter().rfind(is_no_worse) {
-                            let moves =
-                                |frames: &[Frame<'a>]| Vec::from_iter(frames.iter().flat_map(|it| it.moves.clone()));
+                            let moves = |frames: &[Frame<'a>]| {
+                                Vec::from_iter(frames.iter().flat_map(|it| it.moves.clone()))
+                            };
                             return Ok(Some([
                                 moves(&branch[..=depth]),
                                 [moves(&branch[depth + 1..]), last.clone()].concat(),
@@ -194,7 +280,9 @@ impl<'a> Branching<'a> {
                     }
                 }
                 None => {
-                    let Some(Frame { reached, .. }) = branch.pop() else { return Ok(None) };
+                    let Some(Frame { reached, .. }) = branch.pop() else {
+                        return Ok(None);
+                    };
                     depths.get_mut(&reached[0].fact).and_then(Vec::pop);
                     *visited += reached.len();
                     reached.into_iter().for_each(|state| dead.insert(state));
@@ -210,32 +298,59 @@ impl<'a> Branching<'a> {
         let canonical = |atom: &Atom| Tgd::new(vec![atom.clone()], Vec::new()).body()[0].clone();
         let mut makers = Map::<Pred, Vec<(&Rule, &Atom)>>::default();
         for rule in self.rules.iter().filter(|rule| !rule.body().is_empty()) {
-            rule.head().iter().for_each(|atom| makers.entry(atom.pred).or_default().push((rule, atom)));
+            rule.head()
+                .iter()
+                .for_each(|atom| makers.entry(atom.pred).or_default().push((rule, atom)));
         }
-        let mut starts: OrderedSet<Atom> = self.rules.iter().filter_map(|rule| rule.body().first().cloned()).collect();
+        let mut starts: OrderedSet<Atom> = self
+            .rules
+            .iter()
+            .filter_map(|rule| rule.body().first().cloned())
+            .collect();
         for at in 0.. {
-            let Some(wanted) = starts.get_index(at).cloned() else { break };
+            let Some(wanted) = starts.get_index(at).cloned() else {
+                break;
+            };
             for &(rule, head) in makers.get(&wanted.pred).into_iter().flatten() {
                 budget.spend(4 + rule.var_count())?;
                 let mut unifier = Unifier::new(rule.var_count() + wanted.args.len());
                 if unifier.unify_atoms(head, &wanted, rule.var_count())
-                    && rule.existentials().map(Term::var).all(|var| unifier.find(var) == var)
+                    && rule
+                        .existentials()
+                        .map(Term::var)
+                        .all(|var| unifier.find(var) == var)
                 {
                     starts.insert(canonical(&unifier.apply(&rule.body()[0], 0)));
                 }
             }
         }
-        Ok(starts.iter().filter(|atom| !atom.pred.is_helper()).map(|atom| atom.map(Term::frozen)).collect())
+        Ok(starts
+            .iter()
+            .filter(|atom| !atom.pred.is_helper())
+            .map(|atom| atom.map(Term::frozen))
+            .collect())
     }
 
     /// The heads that a database satisfies, each under the rarest of its terms; under `None` if it has only the rules'.
-    fn satisfied_in(&self, database: &Instance, budget: &Budget) -> Limited<Map<Option<Term>, Set<Demand>>> {
-        let (mut uses, mut satisfied) = (Map::<Term, usize>::default(), Map::<_, Set<Demand>>::default());
-        database.terms().for_each(|term| *uses.entry(term).or_default() += 1);
+    fn satisfied_in(
+        &self,
+        database: &Instance,
+        budget: &Budget,
+    ) -> Limited<Map<Option<Term>, Set<Demand>>> {
+        let (mut uses, mut satisfied) = (
+            Map::<Term, usize>::default(),
+            Map::<_, Set<Demand>>::default(),
+        );
+        database
+            .terms()
+            .for_each(|term| *uses.entry(term).or_default() += 1);
         for fact in database.facts() {
             budget.spend(2)?;
             for head in self.satisfied_by(&fact) {
-                satisfied.entry(self.unnamed(&head).min_by_key(|term| uses[term])).or_default().insert(head);
+                satisfied
+                    .entry(self.unnamed(&head).min_by_key(|term| uses[term]))
+                    .or_default()
+                    .insert(head);
             }
         }
         Ok(satisfied)
@@ -244,17 +359,42 @@ impl<'a> Branching<'a> {
     /// Looks for an endless branch from `database`, or from any.
     pub fn search(&self, database: Option<&Instance>, budget: &Budget) -> Limited<Branches> {
         let (starts, given): (Box<dyn Iterator<Item = Atom>>, _) = match database {
-            Some(database) => (Box::new(database.facts()), self.satisfied_in(database, budget)?),
-            None => (Box::new(self.general_starts(budget)?.into_iter()), Map::default()),
+            Some(database) => (
+                Box::new(database.facts()),
+                self.satisfied_in(database, budget)?,
+            ),
+            None => (
+                Box::new(self.general_starts(budget)?.into_iter()),
+                Map::default(),
+            ),
         };
         let (mut dead, mut visited) = (Antichain::default(), 0);
         for start in starts.map(Some).chain([None]) {
-            let own: Vec<Demand> = start.iter().flat_map(|fact| self.satisfied_by(fact)).collect();
-            let anchors = start.iter().flat_map(|fact| self.unnamed(fact)).map(Some).chain([None]);
-            let near: Vec<&Demand> = anchors.filter_map(|anchor| given.get(&anchor)).flatten().chain(&own).collect();
+            let own: Vec<Demand> = start
+                .iter()
+                .flat_map(|fact| self.satisfied_by(fact))
+                .collect();
+            let anchors = start
+                .iter()
+                .flat_map(|fact| self.unnamed(fact))
+                .map(Some)
+                .chain([None]);
+            let near: Vec<&Demand> = anchors
+                .filter_map(|anchor| given.get(&anchor))
+                .flatten()
+                .chain(&own)
+                .collect();
             budget.spend(4 + near.len())?;
-            if let Some(moves) = self.lasso(self.state(start.as_ref(), near), &mut dead, &mut visited, budget)? {
-                let first_null = database.map_or(start.as_ref().map_or(0, |fact| fact.args.len()), Instance::next_null);
+            if let Some(moves) = self.lasso(
+                self.state(start.as_ref(), near),
+                &mut dead,
+                &mut visited,
+                budget,
+            )? {
+                let first_null = database.map_or(
+                    start.as_ref().map_or(0, |fact| fact.args.len()),
+                    Instance::next_null,
+                );
                 return Ok(Branches::Endless(pump(start, moves, first_null)));
             }
         }
@@ -277,6 +417,17 @@ fn pump(start: Option<Atom>, [prefix, segment]: [Vec<Move<'_>>; 2], first_null: 
     };
     let (prefix, pattern) = follow(&database, prefix);
     let (segment, copy) = follow(&pattern, segment);
-    let image = pattern[0].args.iter().copied().zip(copy[0].args.iter().copied()).collect();
-    Pump { database, prefix, pattern, segment, image }
+    let image = pattern[0]
+        .args
+        .iter()
+        .copied()
+        .zip(copy[0].args.iter().copied())
+        .collect();
+    Pump {
+        database,
+        prefix,
+        pattern,
+        segment,
+        image,
+    }
 }

@@ -50,7 +50,10 @@ impl Kind {
     /// rules that repeat their body in their head.
     fn as_skolem(self, rules: &[Rule]) -> Vec<Rule> {
         let widened = |rule: &Rule| match self == Kind::Oblivious && !rule.is_full() {
-            true => rule.derive(Tgd::new(rule.body().to_vec(), [rule.head(), rule.body()].concat())),
+            true => rule.derive(Tgd::new(
+                rule.body().to_vec(),
+                [rule.head(), rule.body()].concat(),
+            )),
             false => rule.clone(),
         };
         rules.iter().map(widened).collect()
@@ -108,19 +111,35 @@ impl Question<'_> {
 
     pub fn decide(&self, budget: &Budget) -> Limited<Ending> {
         let egds = self.live_egds();
-        if egds.is_empty() { self.under_tgds(budget) } else { self.under_egds(&egds, budget) }
+        if egds.is_empty() {
+            self.under_tgds(budget)
+        } else {
+            self.under_egds(&egds, budget)
+        }
     }
 
     /// Whether the chase that `pump` shows to be endless is so in every fair order, and not only in some.
     pub fn is_endless_in_every_order(&self, pump: &Pump, budget: &Budget) -> Limited<bool> {
         let own = pump.database.iter().cloned().collect();
-        Ok(self.kind != Kind::Restricted || pump.is_forced(self.rules(), self.database.unwrap_or(&own), budget)?)
+        Ok(self.kind != Kind::Restricted
+            || pump.is_forced(self.rules(), self.database.unwrap_or(&own), budget)?)
     }
 }
 
 /// Whether a quick look shows that the chase of `database` goes on for ever, in whatever fair order its steps come.
-pub fn is_endless(theory: &Arc<Theory>, database: &Instance, kind: Kind, symbols: &Symbols, budget: &Budget) -> bool {
-    let question = Question { theory, kind, database: Some(database), symbols };
+pub fn is_endless(
+    theory: &Arc<Theory>,
+    database: &Instance,
+    kind: Kind,
+    symbols: &Symbols,
+    budget: &Budget,
+) -> bool {
+    let question = Question {
+        theory,
+        kind,
+        database: Some(database),
+        symbols,
+    };
     let look = || match question.decide(budget)? {
         Ending::Endless(pump) => question.is_endless_in_every_order(&pump, budget),
         _ => Ok(false),

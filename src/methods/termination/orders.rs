@@ -15,21 +15,34 @@ impl Question<'_> {
     /// Why every chase of the database ends, if running it shows that quickly. A chase that fails in one order
     /// fails in every fair one.
     pub(super) fn by_orders(&self, budget: &Budget) -> Limited<Option<Reason>> {
-        let Some(database) = self.database else { return Ok(None) };
+        let Some(database) = self.database else {
+            return Ok(None);
+        };
         let variant = match self.kind {
             Kind::Restricted => Variant::Restricted,
             Kind::Skolem => Variant::Skolem,
             Kind::Oblivious => Variant::Oblivious,
         };
-        let start = Chase::from(Start::new(self.theory.clone(), Arc::new(database.clone()), variant));
+        let start = Chase::from(Start::new(
+            self.theory.clone(),
+            Arc::new(database.clone()),
+            variant,
+        ));
         let fails = || {
             let mut chase = start.clone();
-            chase.run_to(usize::MAX, budget).map(|()| chase.has_failed())
+            chase
+                .run_to(usize::MAX, budget)
+                .map(|()| chase.has_failed())
         };
-        if self.theory.as_tgds().is_none() && budget.turn(TURN + 16 * database.len() as u64, fails)? == Some(true) {
+        if self.theory.as_tgds().is_none()
+            && budget.turn(TURN + 16 * database.len() as u64, fails)? == Some(true)
+        {
             return Ok(Some(Reason::Failure));
         }
-        Ok(budget.turn(TURN, || longest(start, budget))?.flatten().map(Reason::Orders))
+        Ok(budget
+            .turn(TURN, || longest(start, budget))?
+            .flatten()
+            .map(Reason::Orders))
     }
 }
 

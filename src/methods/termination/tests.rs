@@ -9,14 +9,21 @@ use crate::logic::{Ontology, OrderedSet, Schema};
 use crate::methods::chase::{Active, Chase, Start, Variant};
 use crate::syntax::Names;
 
-const KINDS: [(Kind, Variant); 3] =
-    [(Kind::Restricted, Variant::Restricted), (Kind::Skolem, Variant::Skolem), (Kind::Oblivious, Variant::Oblivious)];
+const KINDS: [(Kind, Variant); 3] = [
+    (Kind::Restricted, Variant::Restricted),
+    (Kind::Skolem, Variant::Skolem),
+    (Kind::Oblivious, Variant::Oblivious),
+];
 
 /// No chase of these small cases that ends takes so many steps.
 const LONG: usize = 30_000;
 
 fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("OMQ_SEEDS").ok().and_then(|factor| factor.parse().ok()).unwrap_or(1)
+    0..count
+        * std::env::var("OMQ_SEEDS")
+            .ok()
+            .and_then(|factor| factor.parse().ok())
+            .unwrap_or(1)
 }
 
 struct Case {
@@ -29,16 +36,31 @@ struct Case {
 impl Case {
     fn new(seed: u64, class: Class) -> Case {
         let symbols = Symbols::default();
-        let arities: &[usize] = [&[1, 2][..], &[1, 2, 2], &[2, 3], &[1, 1, 2, 3]][seed as usize % 4];
+        let arities: &[usize] =
+            [&[1, 2][..], &[1, 2, 2], &[2, 3], &[1, 1, 2, 3]][seed as usize % 4];
         let random = Generator::new(&symbols, seed, arities);
-        let mut random = if seed.is_multiple_of(3) { random.with_constant() } else { random };
+        let mut random = if seed.is_multiple_of(3) {
+            random.with_constant()
+        } else {
+            random
+        };
         let count = 2 + random.below(4);
-        Case { seed, theory: Theory::of(random.ontology(class, count)), symbols, random }
+        Case {
+            seed,
+            theory: Theory::of(random.ontology(class, count)),
+            symbols,
+            random,
+        }
     }
 
     fn with_single_heads(self) -> Case {
         let first = |rule: &Rule| Tgd::new(rule.body().to_vec(), rule.head()[..1].to_vec());
-        Case { theory: Theory::of(Ontology::of_tgds(self.theory.without_egds().rules().iter().map(first))), ..self }
+        Case {
+            theory: Theory::of(Ontology::of_tgds(
+                self.theory.without_egds().rules().iter().map(first),
+            )),
+            ..self
+        }
     }
 
     fn database(&mut self) -> Instance {
@@ -47,7 +69,12 @@ impl Case {
     }
 
     fn question<'a>(&'a self, kind: Kind, database: Option<&'a Instance>) -> Question<'a> {
-        Question { theory: &self.theory, kind, database, symbols: &self.symbols }
+        Question {
+            theory: &self.theory,
+            kind,
+            database,
+            symbols: &self.symbols,
+        }
     }
 
     fn chase(&self, database: &Instance, variant: Variant) -> Chase {
@@ -64,7 +91,9 @@ impl Case {
                 ControlFlow::Continue(())
             };
             chase.each_active(&budget, count).unwrap();
-            chase.fire(self.random.below(active.max(1)), &budget).unwrap();
+            chase
+                .fire(self.random.below(active.max(1)), &budget)
+                .unwrap();
         }
         chase.run_to(steps, &budget).unwrap();
         chase.steps() < steps
@@ -72,8 +101,14 @@ impl Case {
 
     /// Whether the stepped chase can take the steps of `pump` that make nulls, several times over.
     fn follows(&self, pump: &Pump, database: &Instance) -> bool {
-        let (mut chase, budget) = (self.chase(database, Variant::Restricted), Budget::unlimited());
-        let rounds = pump.rounds(pump.first_null(database).unwrap()).take(6).flatten();
+        let (mut chase, budget) = (
+            self.chase(database, Variant::Restricted),
+            Budget::unlimited(),
+        );
+        let rounds = pump
+            .rounds(pump.first_null(database).unwrap())
+            .take(6)
+            .flatten();
         pump.prefix.iter().cloned().chain(rounds).all(|firing| {
             let (mut place, mut found) = (0, false);
             let look = |trigger: Active<'_>| {
@@ -89,10 +124,18 @@ impl Case {
     /// Decides a question, and holds the verdict against the chase. Returns the reason for a "yes", or `no` or `open`.
     fn play(&mut self, (kind, variant): (Kind, Variant), database: Option<&Instance>) -> String {
         let budget = Budget::unlimited();
-        let rules = Names::exact(&self.symbols).theory_lines(&self.theory).collect::<String>();
-        let shown =
-            format!("seed {}, {kind:?}, {rules} on {:?}", self.seed, database.map(|it| Vec::from_iter(it.facts())));
-        match budget.turn(2_000_000, || self.question(kind, database).decide(&budget)).unwrap() {
+        let rules = Names::exact(&self.symbols)
+            .theory_lines(&self.theory)
+            .collect::<String>();
+        let shown = format!(
+            "seed {}, {kind:?}, {rules} on {:?}",
+            self.seed,
+            database.map(|it| Vec::from_iter(it.facts()))
+        );
+        match budget
+            .turn(2_000_000, || self.question(kind, database).decide(&budget))
+            .unwrap()
+        {
             Some(Ending::Ends(reason)) => {
                 for _ in 0..3 {
                     let database = database.cloned().unwrap_or_else(|| self.database());
@@ -101,9 +144,18 @@ impl Case {
                 format!("{reason:?}").split('(').next().unwrap().to_owned()
             }
             Some(Ending::Endless(pump)) => {
-                let start = database.cloned().unwrap_or_else(|| pump.database.iter().cloned().collect());
-                assert!(kind != Kind::Restricted || self.follows(&pump, &start), "{shown}");
-                if self.question(kind, database).is_endless_in_every_order(&pump, &budget).unwrap() {
+                let start = database
+                    .cloned()
+                    .unwrap_or_else(|| pump.database.iter().cloned().collect());
+                assert!(
+                    kind != Kind::Restricted || self.follows(&pump, &start),
+                    "{shown}"
+                );
+                if self
+                    .question(kind, database)
+                    .is_endless_in_every_order(&pump, &budget)
+                    .unwrap()
+                {
                     assert!(!self.ends(&start, variant, 300), "{shown}");
                 }
                 "no".to_owned()
@@ -126,18 +178,33 @@ fn has_all(outcomes: &OrderedSet<String>, wanted: &[&str]) -> bool {
 fn guarded_rules_are_decided_for_the_skolem_and_the_oblivious_chase() {
     let mut outcomes = OrderedSet::default();
     for seed in seeds(300) {
-        KINDS[1..].iter().for_each(|&kind| outcomes.extend(Case::new(seed, Class::Guarded).play_both(kind)));
-        assert!(!outcomes.contains("open") && !outcomes.contains("Chase"), "seed {seed}");
+        KINDS[1..]
+            .iter()
+            .for_each(|&kind| outcomes.extend(Case::new(seed, Class::Guarded).play_both(kind)));
+        assert!(
+            !outcomes.contains("open") && !outcomes.contains("Chase"),
+            "seed {seed}"
+        );
     }
-    assert!(has_all(&outcomes, &["no", "Types", "RichlyAcyclic", "Criterion"]), "{outcomes:?}");
+    assert!(
+        has_all(&outcomes, &["no", "Types", "RichlyAcyclic", "Criterion"]),
+        "{outcomes:?}"
+    );
 }
 
 #[test]
 fn linear_rules_with_one_head_atom_are_decided_for_the_restricted_chase() {
     let mut outcomes = OrderedSet::default();
     for seed in seeds(800) {
-        outcomes.extend(Case::new(seed, Class::Linear).with_single_heads().play_both(KINDS[0]));
-        assert!(!outcomes.contains("open") && !outcomes.contains("Chase"), "seed {seed}");
+        outcomes.extend(
+            Case::new(seed, Class::Linear)
+                .with_single_heads()
+                .play_both(KINDS[0]),
+        );
+        assert!(
+            !outcomes.contains("open") && !outcomes.contains("Chase"),
+            "seed {seed}"
+        );
     }
     assert!(has_all(&outcomes, &["no", "Branches"]), "{outcomes:?}");
 }
@@ -147,10 +214,16 @@ fn under_any_rules_a_verdict_is_right_and_few_are_missing() {
     let mut outcomes = Vec::new();
     for seed in seeds(120) {
         let class = [Class::Any, Class::Guarded][seed as usize / 4 % 2];
-        KINDS.iter().for_each(|&kind| outcomes.extend(Case::new(seed, class).play_both(kind)));
+        KINDS
+            .iter()
+            .for_each(|&kind| outcomes.extend(Case::new(seed, class).play_both(kind)));
     }
     let open = outcomes.iter().filter(|&outcome| outcome == "open").count();
-    assert!(20 * open < outcomes.len(), "{open} of {} are open", outcomes.len());
+    assert!(
+        20 * open < outcomes.len(),
+        "{open} of {} are open",
+        outcomes.len()
+    );
     assert!(has_all(&outcomes.into_iter().collect(), &["no", "Chase"]));
 }
 
@@ -164,7 +237,10 @@ fn egds_are_never_overlooked() {
             outcomes.extend(case.play_both(kind));
         }
     }
-    assert!(has_all(&outcomes, &["no", "open", "Failure", "Orders"]), "{outcomes:?}");
+    assert!(
+        has_all(&outcomes, &["no", "open", "Failure", "Orders"]),
+        "{outcomes:?}"
+    );
 }
 
 #[test]
@@ -180,10 +256,19 @@ fn the_search_never_contradicts_an_exact_method() {
             guarded.question(Kind::Oblivious, None),
         ];
         for question in questions {
-            let found = budget.turn(200_000, || question.by_chasing(question.live_rules(), &budget)).unwrap();
-            let endings = (question.decide(&budget).unwrap(), found.unwrap_or(Ending::Open(Obstacle::Order)));
-            let differ =
-                matches!(endings, (Ending::Ends(_), Ending::Endless(_)) | (Ending::Endless(_), Ending::Ends(_)));
+            let found = budget
+                .turn(200_000, || {
+                    question.by_chasing(question.live_rules(), &budget)
+                })
+                .unwrap();
+            let endings = (
+                question.decide(&budget).unwrap(),
+                found.unwrap_or(Ending::Open(Obstacle::Order)),
+            );
+            let differ = matches!(
+                endings,
+                (Ending::Ends(_), Ending::Endless(_)) | (Ending::Endless(_), Ending::Ends(_))
+            );
             assert!(!differ, "seed {seed}, {:?}", question.kind);
         }
     }

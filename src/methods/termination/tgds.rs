@@ -25,15 +25,22 @@ const PATIENCE: usize = 4096;
 impl Question<'_> {
     /// The rules that can fire.
     pub(super) fn live_rules(&self) -> Vec<Rule> {
-        let Some(database) = self.database else { return self.rules().to_vec() };
+        let Some(database) = self.database else {
+            return self.rules().to_vec();
+        };
         let mut live = productive(self.rules(), &database.preds().collect());
         live.sort_unstable();
-        live.into_iter().map(|at| self.rules()[at].clone()).collect()
+        live.into_iter()
+            .map(|at| self.rules()[at].clone())
+            .collect()
     }
 
     /// The rules whose nulls may feed themselves: those with a special edge on a cycle of positions.
     fn suspects<'r>(&self, rules: &'r [Rule]) -> Vec<&'r Rule> {
-        Positions::new(&self.kind.as_skolem(rules)).rules_on_cycles().map(|at| &rules[at]).collect()
+        Positions::new(&self.kind.as_skolem(rules))
+            .rules_on_cycles()
+            .map(|at| &rules[at])
+            .collect()
     }
 
     /// A reason that holds whatever egds there are: they merge terms, which leaves fewer triggers.
@@ -55,29 +62,43 @@ impl Question<'_> {
     fn checked(&self, pump: Pump, kind: Kind, budget: &Budget) -> Limited<Option<Pump>> {
         let pump = pump.tidied(self);
         let own = pump.database.iter().cloned().collect();
-        Ok(pump.holds(kind, self.database.unwrap_or(&own), budget)?.then_some(pump))
+        Ok(pump
+            .holds(kind, self.database.unwrap_or(&own), budget)?
+            .then_some(pump))
     }
 
     fn start(&self, rules: &[Rule], budget: &Budget) -> Limited<Instance> {
-        self.database.cloned().map_or_else(|| critical_instance(rules, budget), Ok)
+        self.database
+            .cloned()
+            .map_or_else(|| critical_instance(rules, budget), Ok)
     }
 
     /// The answer that the types of the Skolem chase give, if the rules are guarded.
     fn by_types(&self, rules: &[Rule], budget: &Budget) -> Limited<Option<Ending>> {
-        let Ok(guarded) = Local::guarded(self.kind.as_skolem(rules)) else { return Ok(None) };
-        let mut types = Types::new(&guarded, Parts::new(&[], Helpers::avoiding(self.symbols, [])));
+        let Ok(guarded) = Local::guarded(self.kind.as_skolem(rules)) else {
+            return Ok(None);
+        };
+        let mut types = Types::new(
+            &guarded,
+            Parts::new(&[], Helpers::avoiding(self.symbols, [])),
+        );
         let pump = match types.depth(&self.start(rules, budget)?, budget)? {
             Depth::Bounded(types) => return Ok(Some(Ending::Ends(Reason::Types(types)))),
             Depth::Unbounded(descent) => pump_of(descent, budget)?,
         };
-        let pump = pump.map(|pump| self.checked(pump, self.kind, budget)).transpose()?.flatten();
+        let pump = pump
+            .map(|pump| self.checked(pump, self.kind, budget))
+            .transpose()?
+            .flatten();
         debug_assert!(pump.is_some() || self.kind == Kind::Restricted);
         Ok(pump.map(Ending::Endless))
     }
 
     /// The answer for the restricted chase, if the rules are linear and each existential head is one atom.
     fn by_branches(&self, rules: &[Rule], budget: &Budget) -> Limited<Option<Ending>> {
-        let Some(branching) = Branching::of(rules) else { return Ok(None) };
+        let Some(branching) = Branching::of(rules) else {
+            return Ok(None);
+        };
         let pump = match branching.search(self.database, budget)? {
             Branches::Finite(states) => return Ok(Some(Ending::Ends(Reason::Branches(states)))),
             Branches::Endless(pump) => self.checked(pump, self.kind, budget)?,
@@ -89,16 +110,28 @@ impl Question<'_> {
     /// A pump in the chase of the body of some rule. Its terms all differ, so fewer heads hold than in the critical
     /// instance.
     fn pump_from_bodies(&self, rules: &RuleSet, budget: &Budget) -> Limited<Option<Pump>> {
-        let (existential, full) = (self.suspects(rules.rules()), rules.rules().iter().filter(|rule| rule.is_full()));
-        for rule in existential.into_iter().chain(full).filter(|rule| !rule.body().iter().any(|it| it.pred.is_helper()))
+        let (existential, full) = (
+            self.suspects(rules.rules()),
+            rules.rules().iter().filter(|rule| rule.is_full()),
+        );
+        for rule in existential
+            .into_iter()
+            .chain(full)
+            .filter(|rule| !rule.body().iter().any(|it| it.pred.is_helper()))
         {
-            let body = rule.body().iter().map(|atom| atom.map(Term::frozen)).collect();
+            let body = rule
+                .body()
+                .iter()
+                .map(|atom| atom.map(Term::frozen))
+                .collect();
             let mut explorer = Explorer::new(rules, self.kind, body, false, budget)?;
             for steps in [FIRST_LOOK, FROM_A_BODY] {
                 if explorer.run_to(steps, budget)? {
                     break;
                 }
-                if let Some(pump) = explorer.find_pump(budget, |pump| self.checked(pump, self.kind, budget))? {
+                if let Some(pump) =
+                    explorer.find_pump(budget, |pump| self.checked(pump, self.kind, budget))?
+                {
                     return Ok(Some(pump));
                 }
             }
@@ -109,21 +142,29 @@ impl Question<'_> {
     /// Chases until the chase ends or shows a pump.
     pub(super) fn by_chasing(&self, rules: Vec<Rule>, budget: &Budget) -> Limited<Ending> {
         let (rules, is_critical) = (RuleSet::new(rules), self.database.is_none());
-        if is_critical && let Some(Some(pump)) = budget.turn(TURN, || self.pump_from_bodies(&rules, budget))? {
+        if is_critical
+            && let Some(Some(pump)) = budget.turn(TURN, || self.pump_from_bodies(&rules, budget))?
+        {
             return Ok(Ending::Endless(pump));
         }
         let start = self.start(rules.rules(), budget)?;
         let (patience, mut is_skolem_endless) = (PATIENCE + start.len(), false);
-        let (mut explorer, mut steps) = (Explorer::new(&rules, self.kind, start, is_critical, budget)?, FIRST_LOOK);
+        let (mut explorer, mut steps) = (
+            Explorer::new(&rules, self.kind, start, is_critical, budget)?,
+            FIRST_LOOK,
+        );
         while !explorer.run_to(steps, budget)? {
             let found = explorer.find_pump(budget, |pump| {
                 is_skolem_endless = is_skolem_endless
-                    || (self.kind == Kind::Restricted && self.checked(pump.clone(), Kind::Skolem, budget)?.is_some());
+                    || (self.kind == Kind::Restricted
+                        && self.checked(pump.clone(), Kind::Skolem, budget)?.is_some());
                 self.checked(pump, self.kind, budget)
             })?;
             match found {
                 Some(pump) => return Ok(Ending::Endless(pump)),
-                None if is_skolem_endless && steps > patience => return Ok(Ending::Open(Obstacle::Order)),
+                None if is_skolem_endless && steps > patience => {
+                    return Ok(Ending::Open(Obstacle::Order));
+                }
                 None => steps = explorer.steps().saturating_mul(4),
             }
         }
@@ -142,17 +183,25 @@ impl Question<'_> {
             return Ok(Ending::Ends(Reason::Criterion(criterion)));
         }
         // The other rules only make finitely much of what these make.
-        let read = self.suspects(&live).into_iter().flat_map(|rule| rule.body()).map(|atom| atom.pred);
+        let read = self
+            .suspects(&live)
+            .into_iter()
+            .flat_map(|rule| rule.body())
+            .map(|atom| atom.pred);
         let rules = Ontology::relevant_among(&live, read);
         let decided = match self.kind {
             Kind::Skolem | Kind::Oblivious => self.by_types(&rules, budget)?,
             Kind::Restricted => match self.by_branches(&rules, budget)? {
-                None => budget.turn(TURN, || self.by_types(&rules, budget))?.flatten(),
+                None => budget
+                    .turn(TURN, || self.by_types(&rules, budget))?
+                    .flatten(),
                 decided => decided,
             },
         };
         match decided.map_or_else(|| self.by_chasing(rules, budget), Ok)? {
-            Ending::Open(obstacle) => Ok(self.by_orders(budget)?.map_or(Ending::Open(obstacle), Ending::Ends)),
+            Ending::Open(obstacle) => Ok(self
+                .by_orders(budget)?
+                .map_or(Ending::Open(obstacle), Ending::Ends)),
             ending => Ok(ending),
         }
     }

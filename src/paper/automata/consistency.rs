@@ -19,11 +19,22 @@ impl Check {
     pub(super) fn transition(&self, alphabet: &Alphabet, label: &Label) -> Formula<Check> {
         let below = Formula::Every(Direction::Down, Check::Node);
         match self {
-            Check::Root | Check::Node if !label.violations(alphabet, *self == Check::Root).is_empty() => Formula::FALSE,
+            Check::Root | Check::Node
+                if !label.violations(alphabet, *self == Check::Root).is_empty() =>
+            {
+                Formula::FALSE
+            }
             Check::Root => below,
             Check::Node => {
-                let marked = label.marks.iter().map(|&name| Formula::Some(Direction::Up, Check::Marked(name)));
-                Formula::And(marked.chain([Formula::stay(Check::Guarded(label.names.clone())), below]).collect())
+                let marked = label
+                    .marks
+                    .iter()
+                    .map(|&name| Formula::Some(Direction::Up, Check::Marked(name)));
+                Formula::And(
+                    marked
+                        .chain([Formula::stay(Check::Guarded(label.names.clone())), below])
+                        .collect(),
+                )
             }
             Check::Marked(name) => Formula::constant(label.marks(*name)),
             Check::Guarded(names) if !names.iter().all(|&name| label.has(name)) => Formula::FALSE,

@@ -38,7 +38,10 @@ impl<S> Formula<S> {
     where
         S: Clone,
     {
-        [Formula::Some(Direction::Up, state.clone()), Formula::Some(Direction::Down, state)]
+        [
+            Formula::Some(Direction::Up, state.clone()),
+            Formula::Some(Direction::Down, state),
+        ]
     }
 
     /// The same formula over other states; if `dual`, with each connective and modality exchanged for its opposite.
@@ -47,9 +50,15 @@ impl<S> Formula<S> {
         match self {
             Formula::And(parts) | Formula::Or(parts) => {
                 let parts = parts.into_iter().map(|part| part.map(dual, f)).collect();
-                if conjunctive { Formula::And(parts) } else { Formula::Or(parts) }
+                if conjunctive {
+                    Formula::And(parts)
+                } else {
+                    Formula::Or(parts)
+                }
             }
-            Formula::Some(to, state) | Formula::Every(to, state) if conjunctive => Formula::Every(to, f(state)),
+            Formula::Some(to, state) | Formula::Every(to, state) if conjunctive => {
+                Formula::Every(to, f(state))
+            }
             Formula::Some(to, state) | Formula::Every(to, state) => Formula::Some(to, f(state)),
         }
     }

@@ -40,8 +40,16 @@ impl Game {
             budget.spend(moves.len())?;
             moves.iter().for_each(|&to| sources[to].push(from));
         }
-        let solution = Solution { winners: vec![0; size], strategy: vec![0; size] };
-        let mut solver = Solver { game: self, sources, solution, budget };
+        let solution = Solution {
+            winners: vec![0; size],
+            strategy: vec![0; size],
+        };
+        let mut solver = Solver {
+            game: self,
+            sources,
+            solution,
+            budget,
+        };
         solver.solve(vec![true; size])?;
         Ok(solver.solution)
     }
@@ -62,8 +70,12 @@ impl Solver<'_> {
                 if !rest[from] {
                     continue;
                 }
-                let left =
-                    escapes[from].get_or_insert_with(|| self.game.moves[from].iter().filter(|&&to| arena[to]).count());
+                let left = escapes[from].get_or_insert_with(|| {
+                    self.game.moves[from]
+                        .iter()
+                        .filter(|&&to| arena[to])
+                        .count()
+                });
                 *left -= 1;
                 if self.game.owners[from] == player || *left == 0 {
                     self.solution.strategy[from] = to;
@@ -79,13 +91,21 @@ impl Solver<'_> {
     fn solve(&mut self, mut arena: Vec<bool>) -> Limited<()> {
         let game = self.game;
         let members = |set: &[bool]| (0..set.len()).filter(|&at| set[at]).collect::<Vec<_>>();
-        while let Some(top) = members(&arena).into_iter().map(|at| game.priorities[at]).max() {
+        while let Some(top) = members(&arena)
+            .into_iter()
+            .map(|at| game.priorities[at])
+            .max()
+        {
             self.budget.spend(arena.len())?;
             let player = top % 2;
             let mut targets = members(&arena);
             targets.retain(|&at| game.priorities[at] == top);
             for &at in &targets {
-                self.solution.strategy[at] = game.moves[at].iter().copied().find(|&to| arena[to]).unwrap_or(at);
+                self.solution.strategy[at] = game.moves[at]
+                    .iter()
+                    .copied()
+                    .find(|&to| arena[to])
+                    .unwrap_or(at);
             }
             let rest = self.attract(player, targets, &arena)?;
             let mut lost = members(&rest);

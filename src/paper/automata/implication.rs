@@ -29,13 +29,22 @@ pub(super) fn minimal_sets(
                 set.insert(item);
             }
         }
-        let (missed, hit): (Vec<_>, Vec<_>) = open.into_iter().partition(|hitting| hitting.is_disjoint(&set));
+        let (missed, hit): (Vec<_>, Vec<_>) = open
+            .into_iter()
+            .partition(|hitting| hitting.is_disjoint(&set));
         open = hit;
-        for (hitting, item) in missed.iter().flat_map(|hitting| set.ones().map(move |item| (hitting, item))) {
+        for (hitting, item) in missed
+            .iter()
+            .flat_map(|hitting| set.ones().map(move |item| (hitting, item)))
+        {
             let mut larger = hitting.clone();
             larger.insert(item);
             budget.spend(1 + open.len() + closed.len())?;
-            if !open.iter().chain(&closed).any(|other| other.is_subset(&larger)) {
+            if !open
+                .iter()
+                .chain(&closed)
+                .any(|other| other.is_subset(&larger))
+            {
                 open.push(larger);
             }
         }
@@ -59,7 +68,9 @@ pub(super) fn each_tuple(
     loop {
         budget.spend(1 + length)?;
         visit(&tuple)?;
-        let Some(last) = tuple.iter().rposition(|&digit| digit + 1 < base) else { return Ok(()) };
+        let Some(last) = tuple.iter().rposition(|&digit| digit + 1 < base) else {
+            return Ok(());
+        };
         tuple[last] += 1;
         tuple[last + 1..].fill(0);
     }

@@ -43,7 +43,10 @@ pub struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn new(automaton: &'a Automaton, reasoner: &'a Reasoner) -> Self {
-        let mut machine = Machine { parts: Vec::new(), states: OrderedSet::default() };
+        let mut machine = Machine {
+            parts: Vec::new(),
+            states: OrderedSet::default(),
+        };
         let top = machine.add(automaton, false, reasoner);
         machine.states.insert((top, Local::Start));
         machine
@@ -54,11 +57,18 @@ impl<'a> Machine<'a> {
             Automaton::Consistency(alphabet) => Kind::Consistency(alphabet),
             Automaton::Query(omq, _) => Kind::Query(Box::new(QueryAutomaton::new(omq, reasoner))),
             Automaton::Complement(inner) => return self.add(inner, !dual, reasoner),
-            Automaton::Intersection(parts) => {
-                Kind::Intersection(parts.iter().map(|part| self.add(part, dual, reasoner)).collect())
-            }
+            Automaton::Intersection(parts) => Kind::Intersection(
+                parts
+                    .iter()
+                    .map(|part| self.add(part, dual, reasoner))
+                    .collect(),
+            ),
         };
-        self.parts.push(Part { automaton, kind, dual });
+        self.parts.push(Part {
+            automaton,
+            kind,
+            dual,
+        });
         self.parts.len() - 1
     }
 
@@ -88,7 +98,10 @@ impl<'a> Machine<'a> {
 
     /// That state of the first `C_{S,l}` among the parts.
     pub fn check_state(&mut self, check: Check) -> Option<usize> {
-        let part = self.parts.iter().position(|part| matches!(part.kind, Kind::Consistency(_)))?;
+        let part = self
+            .parts
+            .iter()
+            .position(|part| matches!(part.kind, Kind::Consistency(_)))?;
         Some(self.states.insert_full((part, Local::Check(check))).0)
     }
 
@@ -98,7 +111,10 @@ impl<'a> Machine<'a> {
             if let Kind::Query(automaton) = &mut part.kind {
                 let pieces = automaton.split(cq.body(), cq, budget)?;
                 return Ok(Some(
-                    pieces.into_iter().map(|piece| self.states.insert_full((at, Local::Piece(piece))).0).collect(),
+                    pieces
+                        .into_iter()
+                        .map(|piece| self.states.insert_full((at, Local::Piece(piece))).0)
+                        .collect(),
                 ));
             }
         }
@@ -106,14 +122,25 @@ impl<'a> Machine<'a> {
     }
 
     /// The paper's `δ(state, label)`.
-    pub fn transition(&mut self, state: usize, label: &Label, budget: &Budget) -> Limited<Formula<usize>> {
+    pub fn transition(
+        &mut self,
+        state: usize,
+        label: &Label,
+        budget: &Budget,
+    ) -> Limited<Formula<usize>> {
         let (at, local) = self.states[state].clone();
         let Part { kind, dual, .. } = &mut self.parts[at];
         let mut number = |part, local| self.states.insert_full((part, local)).0;
         Ok(match kind {
             Kind::Consistency(alphabet) => {
-                let check = if let Local::Check(check) = local { check } else { Check::Root };
-                check.transition(alphabet, label).map(*dual, &mut |check| number(at, Local::Check(check)))
+                let check = if let Local::Check(check) = local {
+                    check
+                } else {
+                    Check::Root
+                };
+                check
+                    .transition(alphabet, label)
+                    .map(*dual, &mut |check| number(at, Local::Check(check)))
             }
             Kind::Query(automaton) => {
                 let formula = match local {

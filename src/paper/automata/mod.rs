@@ -48,15 +48,25 @@ impl Automaton {
     /// `C ∩ A(left) ∩ ¬A(right)`, which accepts the encodings of the witnesses to non-containment.
     pub fn product(left: Omq, right: Omq) -> Automaton {
         let core = Automaton::core_bound(&left);
-        let consistency = Automaton::Consistency(Alphabet { schema: left.schema.clone(), core });
+        let consistency = Automaton::Consistency(Alphabet {
+            schema: left.schema.clone(),
+            core,
+        });
         let outside = Automaton::Complement(Arc::new(Automaton::Query(right, core)));
-        Automaton::Intersection([consistency, Automaton::Query(left, core), outside].map(Arc::new).into())
+        Automaton::Intersection(
+            [consistency, Automaton::Query(left, core), outside]
+                .map(Arc::new)
+                .into(),
+        )
     }
 
     pub fn alphabet(&self) -> Alphabet {
         match self {
             Automaton::Consistency(alphabet) => alphabet.clone(),
-            Automaton::Query(omq, core) => Alphabet { schema: omq.schema.clone(), core: *core },
+            Automaton::Query(omq, core) => Alphabet {
+                schema: omq.schema.clone(),
+                core: *core,
+            },
             Automaton::Complement(inner) => inner.alphabet(),
             Automaton::Intersection(parts) => parts[0].alphabet(),
         }
@@ -69,7 +79,10 @@ impl Automaton {
             Automaton::Intersection(parts) => parts,
             _ => &[],
         };
-        [self].into_iter().chain(inner.iter().flat_map(|part| part.parts())).collect()
+        [self]
+            .into_iter()
+            .chain(inner.iter().flat_map(|part| part.parts()))
+            .collect()
     }
 
     /// The binary logarithm of the paper's bound on the number of states.
@@ -77,22 +90,32 @@ impl Automaton {
         let names = self.alphabet().name_count() as f64;
         match self {
             // One for each tuple of names that may need a guard, and a few more.
-            Automaton::Consistency(alphabet) => {
-                log_sum([alphabet.arity() as f64 * (names + 1.0).log2(), (2.0 + alphabet.core as f64).log2()])
-            }
+            Automaton::Consistency(alphabet) => log_sum([
+                alphabet.arity() as f64 * (names + 1.0).log2(),
+                (2.0 + alphabet.core as f64).log2(),
+            ]),
             // One for each query of at most 3|q| atoms, over its own variables and the names.
             Automaton::Query(omq, _) => {
                 let (atoms, arity) = (3.0 * omq.query.size() as f64, bag_size(omq) as f64);
-                let preds = (omq.schema.len() + omq.ontology.preds().len() + omq.query.size()) as f64;
-                log_sum([atoms * ((preds + 1.0).log2() + arity * (names + atoms * arity).max(1.0).log2()), 0.0])
+                let preds =
+                    (omq.schema.len() + omq.ontology.preds().len() + omq.query.size()) as f64;
+                log_sum([
+                    atoms
+                        * ((preds + 1.0).log2() + arity * (names + atoms * arity).max(1.0).log2()),
+                    0.0,
+                ])
             }
             Automaton::Complement(inner) => inner.log_states(),
-            Automaton::Intersection(parts) => log_sum(parts.iter().map(|part| part.log_states()).chain([0.0])),
+            Automaton::Intersection(parts) => {
+                log_sum(parts.iter().map(|part| part.log_states()).chain([0.0]))
+            }
         }
     }
 }
 
 /// The logarithm of a sum, from those of its terms.
 fn log_sum(logs: impl IntoIterator<Item = f64>) -> f64 {
-    logs.into_iter().fold(f64::NEG_INFINITY, |a, b| a.max(b) + (1.0 + (a.min(b) - a.max(b)).exp2()).log2())
+    logs.into_iter().fold(f64::NEG_INFINITY, |a, b| {
+        a.max(b) + (1.0 + (a.min(b) - a.max(b)).exp2()).log2()
+    })
 }

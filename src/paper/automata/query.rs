@@ -36,14 +36,29 @@ pub(super) struct QueryAutomaton<'a> {
 type Options = OrderedSet<Vec<Piece>>;
 
 fn disjuncts(options: Options) -> impl Iterator<Item = Formula<Piece>> {
-    options.into_iter().map(|pieces| Formula::And(pieces.into_iter().map(Formula::stay).collect()))
+    options
+        .into_iter()
+        .map(|pieces| Formula::And(pieces.into_iter().map(Formula::stay).collect()))
 }
 
 impl<'a> QueryAutomaton<'a> {
     pub fn new(omq: &'a Omq, reasoner: &'a Reasoner) -> Self {
-        let arity = omq.schema.iter().map(|pred| pred.arity()).max().unwrap_or(0);
+        let arity = omq
+            .schema
+            .iter()
+            .map(|pred| pred.arity())
+            .max()
+            .unwrap_or(0);
         let (pieces, patterns, implying) = Default::default();
-        QueryAutomaton { omq, reasoner, arity, pieces, squids: None, patterns, implying }
+        QueryAutomaton {
+            omq,
+            reasoner,
+            arity,
+            pieces,
+            squids: None,
+            patterns,
+            implying,
+        }
     }
 
     pub fn piece(&self, piece: Piece) -> &Cq {
@@ -55,7 +70,10 @@ impl<'a> QueryAutomaton<'a> {
         let mut pieces = Vec::new();
         for group in components(atoms, Term::is_var) {
             let body: OrderedSet<Atom> = group.into_iter().map(|at| atoms[at].clone()).collect();
-            let piece = core(Cq::named([], body.into_iter().collect(), cq.names()), budget)?;
+            let piece = core(
+                Cq::named([], body.into_iter().collect(), cq.names()),
+                budget,
+            )?;
             if components(piece.body(), Term::is_var).len() > 1 {
                 // A core is its own core, so this goes no deeper.
                 pieces.extend(self.split(piece.body(), &piece, budget)?);
@@ -69,9 +87,23 @@ impl<'a> QueryAutomaton<'a> {
     }
 
     /// The states for some atoms of `cq`, with some of its variables bound.
-    fn bound(&mut self, atoms: &[Atom], cq: &Cq, binding: &[Term], budget: &Budget) -> Limited<Vec<Piece>> {
-        let value = |term: Term| Some(term.under(binding)).filter(|&value| value != Term::UNBOUND).unwrap_or(term);
-        self.split(&atoms.iter().map(|atom| atom.map(value)).collect::<Vec<_>>(), cq, budget)
+    fn bound(
+        &mut self,
+        atoms: &[Atom],
+        cq: &Cq,
+        binding: &[Term],
+        budget: &Budget,
+    ) -> Limited<Vec<Piece>> {
+        let value = |term: Term| {
+            Some(term.under(binding))
+                .filter(|&value| value != Term::UNBOUND)
+                .unwrap_or(term)
+        };
+        self.split(
+            &atoms.iter().map(|atom| atom.map(value)).collect::<Vec<_>>(),
+            cq,
+            budget,
+        )
     }
 
     /// The initial state picks a squid, and distinct names for the variables of its head.
@@ -79,7 +111,9 @@ impl<'a> QueryAutomaton<'a> {
         let cq = &self.omq.query.disjuncts()[0];
         if self.squids.is_none() {
             let mut squids = Squids::new(cq, bag_size(self.omq));
-            self.squids = Some(std::iter::from_fn(|| squids.next(budget).transpose()).collect::<Limited<_>>()?);
+            self.squids = Some(
+                std::iter::from_fn(|| squids.next(budget).transpose()).collect::<Limited<_>>()?,
+            );
         }
         let mut options = Options::default();
         for squid in self.squids.clone().iter().flat_map(|squids| squids.iter()) {
@@ -105,7 +139,12 @@ impl<'a> QueryAutomaton<'a> {
         Ok(Formula::Or(disjuncts(options).collect()))
     }
 
-    pub fn transition(&mut self, piece: Piece, label: &Label, budget: &Budget) -> Limited<Formula<Piece>> {
+    pub fn transition(
+        &mut self,
+        piece: Piece,
+        label: &Label,
+        budget: &Budget,
+    ) -> Limited<Formula<Piece>> {
         let cq = self.piece(piece).clone();
         let names: OrderedSet<Term> = cq.terms().filter(|term| term.is_null()).collect();
         if !names.iter().all(|&name| label.has(Name::of(name))) {
@@ -114,7 +153,11 @@ impl<'a> QueryAutomaton<'a> {
         let unbound = vec![Term::UNBOUND; cq.var_count()];
         // The guard is a fact of the label.
         let mut matched = Options::default();
-        if let Some(at) = cq.body().iter().position(|atom| names.iter().all(|&name| atom.has(name))) {
+        if let Some(at) = cq
+            .body()
+            .iter()
+            .position(|atom| names.iter().all(|&name| atom.has(name)))
+        {
             let mut rest = cq.body().to_vec();
             let guard = rest.remove(at);
             for fact in label.facts.iter().filter(|fact| fact.pred == guard.pred) {
@@ -126,14 +169,21 @@ impl<'a> QueryAutomaton<'a> {
         }
         // The paper's `impl`: an instance of the piece, or atoms that imply it under the rules.
         let mut implying = Options::default();
-        for (var, name) in (0..cq.var_count()).flat_map(|var| label.names.iter().map(move |name| (var, name))) {
+        for (var, name) in
+            (0..cq.var_count()).flat_map(|var| label.names.iter().map(move |name| (var, name)))
+        {
             let mut binding = unbound.clone();
             binding[var] = name.term();
             implying.insert(self.bound(cq.body(), &cq, &binding, budget)?);
         }
         self.implying_atoms(&cq, &names, label, &mut implying, budget)?;
         implying.retain(|option| !matched.contains(option));
-        Ok(Formula::Or(disjuncts(matched).chain(Formula::nearby(piece)).chain(disjuncts(implying)).collect()))
+        Ok(Formula::Or(
+            disjuncts(matched)
+                .chain(Formula::nearby(piece))
+                .chain(disjuncts(implying))
+                .collect(),
+        ))
     }
 
     /// Adds the minimal sets of atoms that imply `cq`. The chase works within guarded sets, so it is enough to
@@ -147,20 +197,37 @@ impl<'a> QueryAutomaton<'a> {
         budget: &Budget,
     ) -> Limited<()> {
         let width = self.arity.min(label.names.len());
-        let Some(more) = width.checked_sub(names.len()) else { return Ok(()) };
+        let Some(more) = width.checked_sub(names.len()) else {
+            return Ok(());
+        };
         let pattern = cq.substitute(|term| names.get_index_of(&term).map_or(term, Term::null));
-        let key = (self.patterns.insert(pattern.clone(), |_| false, budget)?.0, width);
+        let key = (
+            self.patterns.insert(pattern.clone(), |_| false, budget)?.0,
+            width,
+        );
         if !self.implying.contains_key(&key) {
-            self.implying.insert(key, self.minimal_causes(&pattern, width, budget)?.into());
+            self.implying
+                .insert(key, self.minimal_causes(&pattern, width, budget)?.into());
         }
         let sets = self.implying[&key].clone();
-        let others: Vec<Term> =
-            label.names.iter().map(|name| name.term()).filter(|name| !names.contains(name)).collect();
+        let others: Vec<Term> = label
+            .names
+            .iter()
+            .map(|name| name.term())
+            .filter(|name| !names.contains(name))
+            .collect();
         each_tuple(more, others.len(), budget, |chosen| {
             if chosen.is_sorted_by(|a, b| a < b) {
-                let bag: Vec<Term> = names.iter().copied().chain(chosen.iter().map(|&at| others[at])).collect();
+                let bag: Vec<Term> = names
+                    .iter()
+                    .copied()
+                    .chain(chosen.iter().map(|&at| others[at]))
+                    .collect();
                 for set in sets.iter() {
-                    let atoms: Vec<Atom> = set.iter().map(|atom| atom.map(|null| bag[null.index()])).collect();
+                    let atoms: Vec<Atom> = set
+                        .iter()
+                        .map(|atom| atom.map(|null| bag[null.index()]))
+                        .collect();
                     options.insert(self.split(&atoms, cq, budget)?);
                 }
             }
@@ -169,11 +236,26 @@ impl<'a> QueryAutomaton<'a> {
     }
 
     /// The minimal sets of atoms over the first `width` nulls, other than `pattern` itself, that imply it.
-    fn minimal_causes(&self, pattern: &Cq, width: usize, budget: &Budget) -> Limited<Vec<Vec<Atom>>> {
+    fn minimal_causes(
+        &self,
+        pattern: &Cq,
+        width: usize,
+        budget: &Budget,
+    ) -> Limited<Vec<Vec<Atom>>> {
         let rules = self.omq.with_query(pattern.clone()).relevant_rules();
-        let derived: Schema = rules.iter().flat_map(|rule| rule.head()).map(|atom| atom.pred).collect();
-        let used = pattern.body().iter().chain(rules.iter().flat_map(|rule| rule.body())).map(|atom| atom.pred);
-        let preds: Schema = used.filter(|pred| derived.contains(pred) || self.omq.schema.contains(pred)).collect();
+        let derived: Schema = rules
+            .iter()
+            .flat_map(|rule| rule.head())
+            .map(|atom| atom.pred)
+            .collect();
+        let used = pattern
+            .body()
+            .iter()
+            .chain(rules.iter().flat_map(|rule| rule.body()))
+            .map(|atom| atom.pred);
+        let preds: Schema = used
+            .filter(|pred| derived.contains(pred) || self.omq.schema.contains(pred))
+            .collect();
         let mut atoms = Vec::new();
         for &pred in &preds {
             each_tuple(pred.arity(), width, budget, |args| {
@@ -185,14 +267,32 @@ impl<'a> QueryAutomaton<'a> {
             })?;
         }
         let names: OrderedSet<Term> = pattern.terms().filter(|term| term.is_null()).collect();
-        let open = |term: Term| if term.is_null() { Term::var(pattern.var_count() + term.index()) } else { term };
-        let query =
-            Cq::new(names.iter().copied().map(open), pattern.body().iter().map(|atom| atom.map(open)).collect());
+        let open = |term: Term| {
+            if term.is_null() {
+                Term::var(pattern.var_count() + term.index())
+            } else {
+                term
+            }
+        };
+        let query = Cq::new(
+            names.iter().copied().map(open),
+            pattern.body().iter().map(|atom| atom.map(open)).collect(),
+        );
         let answer: Vec<Term> = names.into_iter().collect();
-        let mut evaluator = self.reasoner.evaluator(&Omq::new(preds, Ontology::new(rules, Vec::new()), query));
-        let holds =
-            |set: &FixedBitSet| evaluator.holds(&set.ones().map(|at| atoms[at].clone()).collect(), &answer, budget);
+        let mut evaluator =
+            self.reasoner
+                .evaluator(&Omq::new(preds, Ontology::new(rules, Vec::new()), query));
+        let holds = |set: &FixedBitSet| {
+            evaluator.holds(
+                &set.ones().map(|at| atoms[at].clone()).collect(),
+                &answer,
+                budget,
+            )
+        };
         let sets = minimal_sets(atoms.len(), holds, budget)?;
-        Ok(sets.iter().map(|set| set.ones().map(|at| atoms[at].clone()).collect()).collect())
+        Ok(sets
+            .iter()
+            .map(|set| set.ones().map(|at| atoms[at].clone()).collect())
+            .collect())
     }
 }

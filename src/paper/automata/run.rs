@@ -38,19 +38,27 @@ struct Builder<'t> {
 
 impl Builder<'_> {
     fn position(&mut self, copy: Copy) -> usize {
-        *self.positions.entry(copy).or_insert_with(|| self.game.add(0, 0, Vec::new()))
+        *self
+            .positions
+            .entry(copy)
+            .or_insert_with(|| self.game.add(0, 0, Vec::new()))
     }
 
     fn formula(&mut self, node: usize, formula: &Formula<usize>) -> usize {
         let moves: Vec<usize> = match formula {
-            Formula::And(parts) | Formula::Or(parts) => parts.iter().map(|part| self.formula(node, part)).collect(),
+            Formula::And(parts) | Formula::Or(parts) => {
+                parts.iter().map(|part| self.formula(node, part)).collect()
+            }
             Formula::Some(direction, state) | Formula::Every(direction, state) => {
                 let nodes = match direction {
                     Direction::Up => self.tree.tree.parent(node).into_iter().collect(),
                     Direction::Stay => vec![node],
                     Direction::Down => self.tree.tree.children(node).to_vec(),
                 };
-                nodes.into_iter().map(|node| self.position((node, *state))).collect()
+                nodes
+                    .into_iter()
+                    .map(|node| self.position((node, *state)))
+                    .collect()
             }
         };
         let universal = matches!(formula, Formula::And(_) | Formula::Every(..));
@@ -65,8 +73,16 @@ impl Builder<'_> {
 
 impl Acceptance {
     /// Builds the positions that can be reached from the root and the initial state, and solves the game.
-    pub fn new(machine: &mut Machine<'_>, tree: &LabelledTree, budget: &Budget) -> Limited<Acceptance> {
-        let mut builder = Builder { tree, game: Game::default(), positions: OrderedMap::default() };
+    pub fn new(
+        machine: &mut Machine<'_>,
+        tree: &LabelledTree,
+        budget: &Budget,
+    ) -> Limited<Acceptance> {
+        let mut builder = Builder {
+            tree,
+            game: Game::default(),
+            positions: OrderedMap::default(),
+        };
         // With the highest priorities, these are reached by the shortest way.
         builder.game.add(0, 4, vec![WON]);
         builder.game.add(0, 3, vec![LOST]);
@@ -74,14 +90,27 @@ impl Acceptance {
         let mut done = 0;
         while let Some((&(node, state), &position)) = builder.positions.get_index(done) {
             budget.tick()?;
-            let next = builder.formula(node, &machine.transition(state, &tree.labels[node], budget)?);
+            let next = builder.formula(
+                node,
+                &machine.transition(state, &tree.labels[node], budget)?,
+            );
             builder.game.moves[position].push(next);
             builder.game.priorities[position] = machine.priority(state);
             done += 1;
         }
-        let Builder { game, positions, .. } = builder;
-        let copies = positions.iter().map(|(&copy, &position)| (position, copy)).collect();
-        Ok(Acceptance { solution: game.solve(budget)?, game, positions, copies })
+        let Builder {
+            game, positions, ..
+        } = builder;
+        let copies = positions
+            .iter()
+            .map(|(&copy, &position)| (position, copy))
+            .collect();
+        Ok(Acceptance {
+            solution: game.solve(budget)?,
+            game,
+            positions,
+            copies,
+        })
     }
 
     pub fn accepted(&self) -> bool {
@@ -96,7 +125,10 @@ impl Acceptance {
     /// The copies that the winner's strategy allows next.
     fn successors(&self, copy: Copy) -> OrderedSet<Copy> {
         let winner = self.solution.winners[self.positions[0]];
-        let (mut todo, mut found) = (self.game.moves[self.positions[&copy]].clone(), OrderedSet::default());
+        let (mut todo, mut found) = (
+            self.game.moves[self.positions[&copy]].clone(),
+            OrderedSet::default(),
+        );
         while let Some(at) = todo.pop() {
             match self.copies.get(&at) {
                 Some(&copy) => drop(found.insert(copy)),
@@ -117,7 +149,12 @@ impl Acceptance {
             if first {
                 todo.extend(next.iter().rev().map(|&next| (depth + 1, next)));
             }
-            Some(RunStep { depth, node: copy.0, state: copy.1, repeat: !first && !next.is_empty() })
+            Some(RunStep {
+                depth,
+                node: copy.0,
+                state: copy.1,
+                repeat: !first && !next.is_empty(),
+            })
         })
     }
 }

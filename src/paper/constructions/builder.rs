@@ -1,7 +1,8 @@
 //! What the constructions share: a limit on size, fresh predicates, and rules written from templates.
 
 use crate::logic::{
-    Atom, Cq, Map, Omq, Ontology, OrderedSet, Pred, Schema, Set, Symbols, Term, Tgd, Ucq, VarNames, local_name,
+    Atom, Cq, Map, Omq, Ontology, OrderedSet, Pred, Schema, Set, Symbols, Term, Tgd, Ucq, VarNames,
+    local_name,
 };
 
 /// The most symbols, predicates and terms together, that a construction may write.
@@ -30,16 +31,28 @@ pub(super) fn admit(size: f64, arity: usize) -> Made<()> {
 }
 
 pub(super) fn size<'a>(atoms: impl IntoIterator<Item = &'a Atom>) -> f64 {
-    atoms.into_iter().map(|atom| 1 + atom.args.len()).sum::<usize>() as f64
+    atoms
+        .into_iter()
+        .map(|atom| 1 + atom.args.len())
+        .sum::<usize>() as f64
 }
 
 /// The atoms of the rules and the query.
 pub(super) fn atoms_of(omq: &Omq) -> impl Iterator<Item = &Atom> {
-    omq.ontology.rules().iter().flat_map(|rule| rule.atoms()).chain(omq.query.atoms())
+    omq.ontology
+        .rules()
+        .iter()
+        .flat_map(|rule| rule.atoms())
+        .chain(omq.query.atoms())
 }
 
 pub(super) fn preds_of(omq: &Omq) -> Schema {
-    omq.schema.iter().chain(omq.ontology.preds()).copied().chain(omq.query.preds()).collect()
+    omq.schema
+        .iter()
+        .chain(omq.ontology.preds())
+        .copied()
+        .chain(omq.query.preds())
+        .collect()
 }
 
 /// Makes predicates whose names the given OMQs do not use.
@@ -50,8 +63,14 @@ pub(super) struct Fresh<'a> {
 
 impl<'a> Fresh<'a> {
     pub fn new<'q>(symbols: &'a Symbols, omqs: impl IntoIterator<Item = &'q Omq>) -> Self {
-        let taken = omqs.into_iter().flat_map(preds_of).map(|pred| local_name(&symbols.name(pred)).to_owned());
-        Fresh { symbols, taken: taken.collect() }
+        let taken = omqs
+            .into_iter()
+            .flat_map(preds_of)
+            .map(|pred| local_name(&symbols.name(pred)).to_owned());
+        Fresh {
+            symbols,
+            taken: taken.collect(),
+        }
     }
 
     /// A predicate called `name`, with as many primes as it takes.
@@ -68,7 +87,12 @@ impl<'a> Fresh<'a> {
         let symbols = self.symbols;
         preds_of(omq)
             .into_iter()
-            .map(|pred| (pred, self.pred(local_name(&symbols.name(pred)), pred.arity() + more)))
+            .map(|pred| {
+                (
+                    pred,
+                    self.pred(local_name(&symbols.name(pred)), pred.arity() + more),
+                )
+            })
             .collect()
     }
 }
@@ -81,19 +105,28 @@ pub(super) struct Templates<'a> {
 
 impl<'a> Templates<'a> {
     pub fn new(symbols: &'a Symbols) -> Self {
-        Templates { symbols, tgds: Vec::new() }
+        Templates {
+            symbols,
+            tgds: Vec::new(),
+        }
     }
 
     fn atoms<'t>(&self, text: &'t str, vars: &mut OrderedSet<&'t str>) -> Vec<Atom> {
         let atoms = text.split(')').filter_map(|atom| atom.split_once('('));
         let atoms = atoms.map(|(name, args)| {
-            let args =
-                args.split(',').map(str::trim).filter(|arg| !arg.is_empty()).map(|arg| match arg.parse::<usize>() {
+            let args = args
+                .split(',')
+                .map(str::trim)
+                .filter(|arg| !arg.is_empty())
+                .map(|arg| match arg.parse::<usize>() {
                     Ok(_) => self.symbols.constant(arg),
                     Err(_) => Term::var(vars.insert_full(arg).0),
                 });
             let args: Vec<Term> = args.collect();
-            Atom::new(self.symbols.pred(name.trim_matches([',', ' ']), args.len()), args)
+            Atom::new(
+                self.symbols.pred(name.trim_matches([',', ' ']), args.len()),
+                args,
+            )
         });
         atoms.collect()
     }
@@ -113,7 +146,11 @@ impl<'a> Templates<'a> {
     }
 
     pub fn omq(&self, schema: &Schema, query: impl Into<Ucq>) -> Omq {
-        Omq::new(schema.clone(), Ontology::of_tgds(self.tgds.iter().cloned()), query)
+        Omq::new(
+            schema.clone(),
+            Ontology::of_tgds(self.tgds.iter().cloned()),
+            query,
+        )
     }
 }
 

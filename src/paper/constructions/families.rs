@@ -28,14 +28,18 @@ impl Family {
 
     pub fn pair(self, n: usize, symbols: &Symbols) -> Made<[Omq; 2]> {
         if n < self.first() {
-            return Err(Refusal::Input(format!("this family begins at n = {}", self.first())));
+            return Err(Refusal::Input(format!(
+                "this family begins at n = {}",
+                self.first()
+            )));
         }
         let mut rules = Templates::new(symbols);
         match self {
             Family::Doubling => {
                 admit(18.0 * n as f64, 2)?;
                 rules.rule("R(x,y) -> P0(x,y)");
-                (0..n).for_each(|i| rules.rule(&format!("P{i}(x,y), P{i}(y,z) -> P{}(x,z)", i + 1)));
+                (0..n)
+                    .for_each(|i| rules.rule(&format!("P{i}(x,y), P{i}(y,z) -> P{}(x,z)", i + 1)));
                 let schema = Schema::from_iter([symbols.pred("R", 2)]);
                 Ok([format!("P{n}(x,y)"), format!("P{n}(x,y), R(y,z)")]
                     .map(|body| rules.omq(&schema, rules.cq(1, &body))))
@@ -45,8 +49,15 @@ impl Family {
                 let bits = n - 2;
                 rules.rule(&format!("S({0}z,o) -> P{bits}({0}z,o)", run("x", 1..=bits)));
                 for i in (1..=bits).rev() {
-                    let with = |bit| format!("({}{bit},{}z,o)", run("x", 1..i), run("x", i + 1..=bits));
-                    rules.rule(&format!("P{i}{}, P{i}{} -> P{}{}", with("z"), with("o"), i - 1, with("z")));
+                    let with =
+                        |bit| format!("({}{bit},{}z,o)", run("x", 1..i), run("x", i + 1..=bits));
+                    rules.rule(&format!(
+                        "P{i}{}, P{i}{} -> P{}{}",
+                        with("z"),
+                        with("o"),
+                        i - 1,
+                        with("z")
+                    ));
                 }
                 rules.rule(&format!("P0({}z,o) -> Ans(z,o)", "z,".repeat(bits)));
                 let schema = Schema::from_iter([symbols.pred("S", n)]);

@@ -35,7 +35,9 @@ impl Tiling {
             budget.tick()?;
             let at = cells.len();
             if tile > self.tiles {
-                let Some(last) = cells.pop() else { return Ok(None) };
+                let Some(last) = cells.pop() else {
+                    return Ok(None);
+                };
                 tile = last + 1;
             } else if self.start.get(at).is_none_or(|&given| given == tile)
                 && (at % side == 0 || self.horizontal.contains(&(cells[at - 1], tile)))
@@ -58,7 +60,9 @@ impl Tiling {
             () if !self.start.is_empty() || !other.start.is_empty() => {
                 "the extended problem tries every start, so the systems must have none"
             }
-            () if !(1..=self.side()).contains(&length) => "the start must have at least one tile, and fit in a row",
+            () if !(1..=self.side()).contains(&length) => {
+                "the start must have at least one tile, and fit in a row"
+            }
             () => return Ok(()),
         };
         Err(Refusal::Input(fault.to_owned()))
@@ -66,15 +70,28 @@ impl Tiling {
 
     /// A start of this length with which this system has a solution and `other` has none.
     /// The answer to the extended problem is yes if there is no such start.
-    pub fn separating_start(&self, other: &Tiling, length: usize, budget: &Budget) -> Limited<Option<Vec<usize>>> {
+    pub fn separating_start(
+        &self,
+        other: &Tiling,
+        length: usize,
+        budget: &Budget,
+    ) -> Limited<Option<Vec<usize>>> {
         let mut start = vec![1; length];
         loop {
-            let solves =
-                |system: &Tiling| Ok(Tiling { start: start.clone(), ..system.clone() }.solve(budget)?.is_some());
+            let solves = |system: &Tiling| {
+                Ok(Tiling {
+                    start: start.clone(),
+                    ..system.clone()
+                }
+                .solve(budget)?
+                .is_some())
+            };
             if solves(self)? && !solves(other)? {
                 return Ok(Some(start));
             }
-            let Some(last) = start.iter().rposition(|&tile| tile < self.tiles) else { return Ok(None) };
+            let Some(last) = start.iter().rposition(|&tile| tile < self.tiles) else {
+                return Ok(None);
+            };
             start[last] += 1;
             start[last + 1..].fill(1);
         }

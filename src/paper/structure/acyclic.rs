@@ -30,11 +30,20 @@ pub(super) fn join_tree(edges: &[Bag], budget: &Budget) -> Limited<Result<Forest
         if at == 0 || parents[at].is_some() {
             continue;
         }
-        let shared: Bag = edges[at].iter().copied().filter(|term| users[term].1 > 1).collect();
+        let shared: Bag = edges[at]
+            .iter()
+            .copied()
+            .filter(|term| users[term].1 > 1)
+            .collect();
         if shared.iter().all(|term| root.contains(term)) {
             parents[at] = Some(0);
         } else if let Some(rarest) = shared.iter().min_by_key(|term| users[term].1) {
-            for &other in users[rarest].0.iter().rev().filter(|&&other| other != at && other != 0) {
+            for &other in users[rarest]
+                .0
+                .iter()
+                .rev()
+                .filter(|&&other| other != at && other != 0)
+            {
                 budget.tick()?;
                 if parents[other].is_none() && holds_all(&edges[other], &shared) {
                     parents[at] = Some(other);
@@ -43,7 +52,9 @@ pub(super) fn join_tree(edges: &[Bag], budget: &Budget) -> Limited<Result<Forest
             }
         }
         for term in shared.iter().filter(|_| parents[at].is_some()) {
-            let Some((sets, left)) = users.get_mut(term) else { continue };
+            let Some((sets, left)) = users.get_mut(term) else {
+                continue;
+            };
             *left -= 1;
             while sets.last().is_some_and(|&set| parents[set].is_some()) {
                 sets.pop();
@@ -51,14 +62,28 @@ pub(super) fn join_tree(edges: &[Bag], budget: &Budget) -> Limited<Result<Forest
             todo.extend(sets.last().filter(|_| *left == 1));
         }
     }
-    let stuck = (1..edges.len()).filter(|&at| parents[at].is_none()).flat_map(|at| &edges[at]);
+    let stuck = (1..edges.len())
+        .filter(|&at| parents[at].is_none())
+        .flat_map(|at| &edges[at]);
     let cyclic = bag_of(stuck.copied().filter(|term| users[term].1 > 1));
-    Ok(if cyclic.is_empty() { Ok(Forest::new(parents)) } else { Err(cyclic) })
+    Ok(if cyclic.is_empty() {
+        Ok(Forest::new(parents))
+    } else {
+        Err(cyclic)
+    })
 }
 
 /// A decomposition whose root is `core` and whose other bags are guarded, or the terms on a cycle that prevents it.
-pub fn c_tree(instance: &Instance, core: &[Term], budget: &Budget) -> Limited<Result<Decomposition, Bag>> {
-    let bags = bags_under(bag_of(core.iter().copied()), instance.facts().map(|fact| fact.args), budget)?;
+pub fn c_tree(
+    instance: &Instance,
+    core: &[Term],
+    budget: &Budget,
+) -> Limited<Result<Decomposition, Bag>> {
+    let bags = bags_under(
+        bag_of(core.iter().copied()),
+        instance.facts().map(|fact| fact.args),
+        budget,
+    )?;
     Ok(match join_tree(&bags, budget)? {
         Ok(tree) => Ok(Decomposition { tree, bags }.contracted(true, budget)?),
         Err(cyclic) => Err(cyclic),

@@ -25,7 +25,11 @@ impl Name {
     }
 
     pub fn of(term: Term) -> Name {
-        if term.index().is_multiple_of(2) { Name::Core(term.index() / 2) } else { Name::Tree(term.index() / 2) }
+        if term.index().is_multiple_of(2) {
+            Name::Core(term.index() / 2)
+        } else {
+            Name::Tree(term.index() / 2)
+        }
     }
 
     pub fn is_core(self) -> bool {
@@ -51,7 +55,11 @@ pub struct Alphabet {
 
 impl Alphabet {
     pub fn arity(&self) -> usize {
-        self.schema.iter().map(|pred| pred.arity()).max().unwrap_or(0)
+        self.schema
+            .iter()
+            .map(|pred| pred.arity())
+            .max()
+            .unwrap_or(0)
     }
 
     pub fn name_count(&self) -> usize {
@@ -68,7 +76,13 @@ impl Alphabet {
     /// How many symbols `D_a`, `C_a` and `R_ā` there are. A label is any set of them.
     pub fn symbol_count(&self) -> f64 {
         let names = self.name_count() as f64;
-        names + self.core as f64 + self.schema.iter().map(|pred| names.powi(pred.arity() as i32)).sum::<f64>()
+        names
+            + self.core as f64
+            + self
+                .schema
+                .iter()
+                .map(|pred| names.powi(pred.arity() as i32))
+                .sum::<f64>()
     }
 }
 
@@ -122,23 +136,44 @@ impl Label {
 
     /// Whether one fact has all of `names`.
     pub fn guards(&self, names: &[Name]) -> bool {
-        self.facts.iter().any(|fact| names.iter().all(|name| fact.has(name.term())))
+        self.facts
+            .iter()
+            .any(|fact| names.iter().all(|name| fact.has(name.term())))
     }
 
     /// The names in the facts, with repeats.
     pub fn used(&self) -> impl Iterator<Item = Name> + '_ {
-        self.facts.iter().flat_map(|fact| &fact.args).map(|&term| Name::of(term))
+        self.facts
+            .iter()
+            .flat_map(|fact| &fact.args)
+            .map(|&term| Name::of(term))
     }
 
     /// How it breaks conditions 1 to 3, which look at no other node.
     pub fn violations(&self, alphabet: &Alphabet, root: bool) -> Vec<Violation> {
-        let allowed = if root { alphabet.core } else { alphabet.arity() };
-        let mut core = self.names.iter().chain(&self.marks).copied().filter(|name| name.is_core());
+        let allowed = if root {
+            alphabet.core
+        } else {
+            alphabet.arity()
+        };
+        let mut core = self
+            .names
+            .iter()
+            .chain(&self.marks)
+            .copied()
+            .filter(|name| name.is_core());
         let found = [
             (self.names.len() > allowed).then_some(Violation::TooManyNames { allowed }),
-            self.names.iter().copied().find(|name| root && !name.is_core()).map(Violation::TreeNameAtRoot),
-            self.used().find(|&name| !self.has(name)).map(Violation::Undeclared),
-            core.find(|&name| self.has(name) != self.marks(name)).map(Violation::Unpaired),
+            self.names
+                .iter()
+                .copied()
+                .find(|name| root && !name.is_core())
+                .map(Violation::TreeNameAtRoot),
+            self.used()
+                .find(|&name| !self.has(name))
+                .map(Violation::Undeclared),
+            core.find(|&name| self.has(name) != self.marks(name))
+                .map(Violation::Unpaired),
         ];
         found.into_iter().flatten().collect()
     }
@@ -160,7 +195,10 @@ impl LabelledTree {
         alphabet: Alphabet,
         budget: &Budget,
     ) -> Limited<(LabelledTree, OrderedMap<Term, Name>)> {
-        let (index, mut names) = (FactIndex::new(instance, budget)?, OrderedMap::<Term, Name>::default());
+        let (index, mut names) = (
+            FactIndex::new(instance, budget)?,
+            OrderedMap::<Term, Name>::default(),
+        );
         let mut labels = vec![Label::default(); c_tree.bags.len()];
         for (_, node) in c_tree.tree.preorder() {
             let (bag, parent) = (&c_tree.bags[node], c_tree.tree.parent(node));
@@ -172,17 +210,34 @@ impl LabelledTree {
                         next += 1;
                     }
                     next += 1;
-                    if parent.is_none() { Name::Core(next - 1) } else { Name::Tree(next - 1) }
+                    if parent.is_none() {
+                        Name::Core(next - 1)
+                    } else {
+                        Name::Tree(next - 1)
+                    }
                 });
             }
             let mut own: Vec<Name> = bag.iter().map(|term| names[term]).collect();
             own.sort_unstable();
-            let facts =
-                index.induced(bag, parent.is_none()).into_iter().map(|fact| fact.map(|term| names[&term].term()));
+            let facts = index
+                .induced(bag, parent.is_none())
+                .into_iter()
+                .map(|fact| fact.map(|term| names[&term].term()));
             let marks = own.iter().copied().filter(|name| name.is_core()).collect();
-            labels[node] = Label { names: own, marks, facts: facts.collect() };
+            labels[node] = Label {
+                names: own,
+                marks,
+                facts: facts.collect(),
+            };
         }
-        Ok((LabelledTree { alphabet, tree: c_tree.tree.clone(), labels }, names))
+        Ok((
+            LabelledTree {
+                alphabet,
+                tree: c_tree.tree.clone(),
+                labels,
+            },
+            names,
+        ))
     }
 
     /// The C-tree that a consistent tree stands for. `element` gives the term for a name at the topmost node that has it.
@@ -196,16 +251,31 @@ impl LabelledTree {
             let label = &self.labels[node];
             budget.spend(1 + label.facts.len())?;
             let above = |name| {
-                self.tree.parent(node).and_then(|p| Some(bags[p][self.labels[p].names.binary_search(name).ok()?]))
+                self.tree
+                    .parent(node)
+                    .and_then(|p| Some(bags[p][self.labels[p].names.binary_search(name).ok()?]))
             };
-            let bag: Vec<Term> =
-                label.names.iter().map(|name| above(name).unwrap_or_else(|| element(node, *name))).collect();
+            let bag: Vec<Term> = label
+                .names
+                .iter()
+                .map(|name| above(name).unwrap_or_else(|| element(node, *name)))
+                .collect();
             for fact in &label.facts {
-                instance.insert(&fact.map(|term| bag[label.names.partition_point(|&name| name < Name::of(term))]));
+                instance.insert(
+                    &fact.map(|term| {
+                        bag[label.names.partition_point(|&name| name < Name::of(term))]
+                    }),
+                );
             }
             bags[node] = bag;
         }
-        Ok((instance, Decomposition { tree: self.tree.clone(), bags }))
+        Ok((
+            instance,
+            Decomposition {
+                tree: self.tree.clone(),
+                bags,
+            },
+        ))
     }
 
     /// Each node that breaks a condition, in preorder. The tree is consistent if there is none.
@@ -240,7 +310,12 @@ impl LabelledTree {
                 return Ok(true);
             }
             let shares = |&next: &usize| names.iter().all(|&name| self.labels[next].has(name));
-            todo.extend(self.tree.neighbours(at).filter(shares).filter(|&next| seen.insert(next)));
+            todo.extend(
+                self.tree
+                    .neighbours(at)
+                    .filter(shares)
+                    .filter(|&next| seen.insert(next)),
+            );
         }
         Ok(false)
     }

@@ -19,36 +19,63 @@ struct Shape {
 }
 
 fn mix(hash: u64) -> u64 {
-    (hash ^ hash >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31)
+    (hash ^ hash >> 29)
+        .wrapping_mul(0xbf58_476d_1ce4_e5b9)
+        .rotate_left(31)
 }
 
 impl Shape {
     fn new(cq: Cq, marked: impl Fn(usize) -> bool) -> Shape {
         let marked: Vec<bool> = (0..cq.var_count()).map(marked).collect();
-        let start = |var: usize| if var < cq.answer_vars() { 2 + var as u64 } else { marked[var].into() };
+        let start = |var: usize| {
+            if var < cq.answer_vars() {
+                2 + var as u64
+            } else {
+                marked[var].into()
+            }
+        };
         let mut colours: Vec<u64> = (0..cq.var_count()).map(|var| mix(start(var) + 1)).collect();
         let mut sum = FxBuildHasher.hash_one(cq.head());
         for _ in 0..3 {
             let mut refined = colours.clone();
             for atom in cq.body() {
-                let colour =
-                    |term: &Term| term.as_var().map_or_else(|| FxBuildHasher.hash_one(term), |var| colours[var]);
-                let hash =
-                    atom.args.iter().fold(mix(atom.pred.index() as u64 + 1), |hash, term| mix(hash ^ colour(term)));
+                let colour = |term: &Term| {
+                    term.as_var()
+                        .map_or_else(|| FxBuildHasher.hash_one(term), |var| colours[var])
+                };
+                let hash = atom
+                    .args
+                    .iter()
+                    .fold(mix(atom.pred.index() as u64 + 1), |hash, term| {
+                        mix(hash ^ colour(term))
+                    });
                 sum = sum.wrapping_add(hash);
-                for (place, var) in atom.args.iter().enumerate().filter_map(|(at, term)| Some((at, term.as_var()?))) {
+                for (place, var) in atom
+                    .args
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(at, term)| Some((at, term.as_var()?)))
+                {
                     refined[var] = refined[var].wrapping_add(mix(hash.wrapping_add(place as u64)));
                 }
             }
             colours = refined;
         }
-        Shape { cq, marked, colours, hash: sum }
+        Shape {
+            cq,
+            marked,
+            colours,
+            hash: sum,
+        }
     }
 
     /// The image of each variable under an isomorphism.
     fn onto(&self, other: &Shape, budget: &Budget) -> Limited<Option<Vec<Term>>> {
         let (from, to, vars) = (self.cq.body(), other.cq.body(), self.cq.var_count());
-        if from.len() != to.len() || vars != other.cq.var_count() || self.cq.head() != other.cq.head() {
+        if from.len() != to.len()
+            || vars != other.cq.var_count()
+            || self.cq.head() != other.cq.head()
+        {
             return Ok(None);
         }
         // Variables are numbered by first occurrence, so the images so far are a list that grows and shrinks.
@@ -61,7 +88,9 @@ impl Shape {
             budget.spend(1 + atom.args.len() / 64)?;
             let before = images.len();
             let Some(image) = to.get(next) else {
-                let Some((last, before)) = chosen.pop() else { return Ok(None) };
+                let Some((last, before)) = chosen.pop() else {
+                    return Ok(None);
+                };
                 images.truncate(before);
                 next = last + 1;
                 continue;
@@ -73,7 +102,8 @@ impl Shape {
                         sources[to] = var;
                     }
                     images.push(value);
-                    free && self.colours[var] == other.colours[to] && self.marked[var] == other.marked[to]
+                    free && self.colours[var] == other.colours[to]
+                        && self.marked[var] == other.marked[to]
                 }
                 (Some(var), _) => images.get(var) == Some(&value),
                 (None, _) => term == value,
@@ -91,11 +121,22 @@ impl Shape {
 
 /// The facts with a term that `moves` as a Boolean CQ, and the term that each variable stands for.
 fn thawed(facts: &Instance, moves: impl Fn(Term) -> bool) -> (Shape, OrderedSet<Term>) {
-    let open = facts.facts().filter(|fact| fact.args.iter().any(|&term| moves(term)));
+    let open = facts
+        .facts()
+        .filter(|fact| fact.args.iter().any(|&term| moves(term)));
     let numbered = |atoms: &mut dyn Iterator<Item = Atom>| {
         let mut terms = OrderedSet::default();
-        let mut thaw = |term: Term| if moves(term) { Term::var(terms.insert_full(term).0) } else { term };
-        (Cq::new([], atoms.map(|atom| atom.map(&mut thaw)).collect()), terms)
+        let mut thaw = |term: Term| {
+            if moves(term) {
+                Term::var(terms.insert_full(term).0)
+            } else {
+                term
+            }
+        };
+        (
+            Cq::new([], atoms.map(|atom| atom.map(&mut thaw)).collect()),
+            terms,
+        )
     };
     // In a connected order each choice is soon put to the test.
     let open = Vec::from_iter(open);
@@ -117,8 +158,17 @@ pub fn isomorphism(
         return Ok(None);
     }
     let [(one, terms), (other, images)] = [from, to].map(|facts| thawed(facts, moves));
-    let found = if one.hash == other.hash { one.onto(&other, budget)? } else { None };
-    Ok(found.map(|vars| terms.into_iter().zip(vars.into_iter().map(|var| images[var.index()])).collect()))
+    let found = if one.hash == other.hash {
+        one.onto(&other, budget)?
+    } else {
+        None
+    };
+    Ok(found.map(|vars| {
+        terms
+            .into_iter()
+            .zip(vars.into_iter().map(|var| images[var.index()]))
+            .collect()
+    }))
 }
 
 /// A set of CQs up to renaming, numbered in the order in which they came.
@@ -134,7 +184,12 @@ impl Shapes {
     }
 
     /// The number of a CQ without repeated atoms, and whether it is new. A renaming must keep the `marked` variables so.
-    pub fn insert(&mut self, cq: Cq, marked: impl Fn(usize) -> bool, budget: &Budget) -> Limited<(usize, bool)> {
+    pub fn insert(
+        &mut self,
+        cq: Cq,
+        marked: impl Fn(usize) -> bool,
+        budget: &Budget,
+    ) -> Limited<(usize, bool)> {
         budget.spend(1 + 4 * cq.body().len())?;
         let shape = Shape::new(cq, marked);
         let bucket = self.by_hash.entry(shape.hash).or_default();

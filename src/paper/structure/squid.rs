@@ -51,21 +51,49 @@ pub struct Squid {
 
 /// The most terms that a bag outside the core can have, in the chase of a C-tree over the schema.
 pub fn bag_size(omq: &Omq) -> usize {
-    let preds = omq.schema.iter().chain(omq.ontology.preds()).copied().chain(omq.query.preds());
-    let heads = omq.ontology.rules().iter().filter(|rule| !rule.is_full()).map(|rule| variables(rule.head()).len());
-    preds.map(|pred| pred.arity()).chain(heads).max().unwrap_or(0)
+    let preds = omq
+        .schema
+        .iter()
+        .chain(omq.ontology.preds())
+        .copied()
+        .chain(omq.query.preds());
+    let heads = omq
+        .ontology
+        .rules()
+        .iter()
+        .filter(|rule| !rule.is_full())
+        .map(|rule| variables(rule.head()).len());
+    preds
+        .map(|pred| pred.arity())
+        .chain(heads)
+        .max()
+        .unwrap_or(0)
 }
 
 /// A join tree of `nodes` whose root holds `boundary`.
-fn rooted(mut nodes: Vec<Guard>, boundary: &[Term], budget: &Budget) -> Limited<Option<(Forest, Vec<Guard>)>> {
-    let Some(root) = nodes.iter().position(|node| holds_all(&node.variables(), boundary)) else { return Ok(None) };
+fn rooted(
+    mut nodes: Vec<Guard>,
+    boundary: &[Term],
+    budget: &Budget,
+) -> Limited<Option<(Forest, Vec<Guard>)>> {
+    let Some(root) = nodes
+        .iter()
+        .position(|node| holds_all(&node.variables(), boundary))
+    else {
+        return Ok(None);
+    };
     nodes[..=root].rotate_right(1);
     let edges: Vec<Bag> = nodes.iter().map(Guard::variables).collect();
     Ok(join_tree(&edges, budget)?.ok().map(|tree| (tree, nodes)))
 }
 
 /// As [`rooted`], with cover atoms of up to `arity` variables where they are needed.
-fn covered(atoms: Vec<Guard>, boundary: &Bag, arity: usize, budget: &Budget) -> Limited<Option<(Forest, Vec<Guard>)>> {
+fn covered(
+    atoms: Vec<Guard>,
+    boundary: &Bag,
+    arity: usize,
+    budget: &Budget,
+) -> Limited<Option<(Forest, Vec<Guard>)>> {
     if let Some(found) = rooted(atoms.clone(), boundary, budget)? {
         return Ok(Some(found));
     }
@@ -73,27 +101,49 @@ fn covered(atoms: Vec<Guard>, boundary: &Bag, arity: usize, budget: &Budget) -> 
         return Ok(None);
     }
     let edges: Vec<Bag> = atoms.iter().map(Guard::variables).collect();
-    let bags = decompose(edges.iter().chain([boundary]).cloned(), budget)?.decomposition.bags;
-    let covers: Vec<Bag> = bags.into_iter().filter(|bag| !edges.iter().any(|edge| holds_all(edge, bag))).collect();
+    let bags = decompose(edges.iter().chain([boundary]).cloned(), budget)?
+        .decomposition
+        .bags;
+    let covers: Vec<Bag> = bags
+        .into_iter()
+        .filter(|bag| !edges.iter().any(|edge| holds_all(edge, bag)))
+        .collect();
     if covers.iter().any(|cover| cover.len() > arity) {
         return Ok(None);
     }
-    rooted(covers.into_iter().map(Guard::Cover).chain(atoms).collect(), boundary, budget)
+    rooted(
+        covers.into_iter().map(Guard::Cover).chain(atoms).collect(),
+        boundary,
+        budget,
+    )
 }
 
 impl Squid {
     /// Whether some tentacle needs a guard that the query does not have.
     pub fn has_cover(&self) -> bool {
-        self.tentacles.iter().flat_map(|tentacle| &tentacle.nodes).any(|node| matches!(node, Guard::Cover(_)))
+        self.tentacles
+            .iter()
+            .flat_map(|tentacle| &tentacle.nodes)
+            .any(|node| matches!(node, Guard::Cover(_)))
     }
 
     /// Each variable that `μ` moves, with its image.
     pub fn moved(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.image.iter().map(|image| image.index()).enumerate().filter(|(var, image)| var != image)
+        self.image
+            .iter()
+            .map(|image| image.index())
+            .enumerate()
+            .filter(|(var, image)| var != image)
     }
 
     /// The squid with this `μ` and `V`, unless a tentacle needs a cover atom of more than `arity` variables.
-    fn new(cq: &Cq, image: Vec<Term>, on_head: Bag, arity: usize, budget: &Budget) -> Limited<Option<Squid>> {
+    fn new(
+        cq: &Cq,
+        image: Vec<Term>,
+        on_head: Bag,
+        arity: usize,
+        budget: &Budget,
+    ) -> Limited<Option<Squid>> {
         let atoms: Vec<Atom> = cq.body().iter().map(|atom| atom.under(&image)).collect();
         let in_head: OrderedSet<Term> = on_head.iter().copied().collect();
         let is_outside = |term: Term| term.is_var() && !in_head.contains(&term);
@@ -108,19 +158,45 @@ impl Squid {
             let boundary = bag_of(terms().filter(|&term| term.is_var() && !is_outside(term)));
             let distinct: OrderedSet<&Atom> = group.iter().map(|&at| &atoms[at]).collect();
             let nodes = distinct.into_iter().cloned().map(Guard::Atom).collect();
-            let Some((tree, nodes)) = covered(nodes, &boundary, arity, budget)? else { return Ok(None) };
-            tentacles.push(Tentacle { atoms: group, boundary, tree, nodes });
+            let Some((tree, nodes)) = covered(nodes, &boundary, arity, budget)? else {
+                return Ok(None);
+            };
+            tentacles.push(Tentacle {
+                atoms: group,
+                boundary,
+                tree,
+                nodes,
+            });
         }
-        Ok(Some(Squid { image, on_head, head, tentacles }))
+        Ok(Some(Squid {
+            image,
+            on_head,
+            head,
+            tentacles,
+        }))
     }
 
     /// The squid of a match: `μ` joins the variables with one value, and `V` has those that are not on `invented` nulls.
-    pub fn of_match(cq: &Cq, values: &[Term], invented: impl Fn(Term) -> bool, budget: &Budget) -> Limited<Squid> {
+    pub fn of_match(
+        cq: &Cq,
+        values: &[Term],
+        invented: impl Fn(Term) -> bool,
+        budget: &Budget,
+    ) -> Limited<Squid> {
         let mut first = Map::default();
-        let image: Vec<Term> =
-            values.iter().enumerate().map(|(var, &value)| *first.entry(value).or_insert(Term::var(var))).collect();
-        let on_head = bag_of(image.iter().copied().filter(|var| !invented(values[var.index()])));
-        Ok(Squid::new(cq, image, on_head, usize::MAX, budget)?.expect("large enough cover atoms guard anything"))
+        let image: Vec<Term> = values
+            .iter()
+            .enumerate()
+            .map(|(var, &value)| *first.entry(value).or_insert(Term::var(var)))
+            .collect();
+        let on_head = bag_of(
+            image
+                .iter()
+                .copied()
+                .filter(|var| !invented(values[var.index()])),
+        );
+        Ok(Squid::new(cq, image, on_head, usize::MAX, budget)?
+            .expect("large enough cover atoms guard anything"))
     }
 }
 
@@ -139,16 +215,29 @@ impl<'a> Squids<'a> {
     /// Cover atoms have at most `arity` variables.
     pub fn new(cq: &'a Cq, arity: usize) -> Self {
         let image = Some((0..cq.var_count()).map(Term::var).collect());
-        Squids { cq, arity, image, outside: vec![false; cq.var_count()], seen: Shapes::default() }
+        Squids {
+            cq,
+            arity,
+            image,
+            outside: vec![false; cq.var_count()],
+            seen: Shapes::default(),
+        }
     }
 
     pub fn next(&mut self, budget: &Budget) -> Limited<Option<Squid>> {
         while let Some(image) = self.image.clone() {
-            let on_head = bag_of(image.iter().copied().filter(|var| !self.outside[var.index()]));
+            let on_head = bag_of(
+                image
+                    .iter()
+                    .copied()
+                    .filter(|var| !self.outside[var.index()]),
+            );
             let merged = self.cq.substitute(|term| term.under(&image));
             // The merged CQ numbers its variables afresh, by first occurrence.
             let order = bag_of(image.iter().copied());
-            let (_, new) = self.seen.insert(merged, |var| self.outside[order[var].index()], budget)?;
+            let (_, new) =
+                self.seen
+                    .insert(merged, |var| self.outside[order[var].index()], budget)?;
             self.advance();
             if new && let Some(squid) = Squid::new(self.cq, image, on_head, self.arity, budget)? {
                 return Ok(Some(squid));
@@ -160,14 +249,19 @@ impl<'a> Squids<'a> {
     /// Counts on by one: `V` is the low digits, and `μ` the high ones.
     fn advance(&mut self) {
         let Some(image) = &mut self.image else { return };
-        for var in (self.cq.answer_vars()..image.len()).rev().filter(|&var| image[var] == Term::var(var)) {
+        for var in (self.cq.answer_vars()..image.len())
+            .rev()
+            .filter(|&var| image[var] == Term::var(var))
+        {
             self.outside[var] ^= true;
             if self.outside[var] {
                 return;
             }
         }
         for var in (0..image.len()).rev() {
-            let earlier = (0..image[var].index()).rev().find(|&other| image[other] == Term::var(other));
+            let earlier = (0..image[var].index())
+                .rev()
+                .find(|&other| image[other] == Term::var(other));
             image[var] = Term::var(earlier.unwrap_or(var));
             if earlier.is_some() {
                 return;
@@ -196,7 +290,12 @@ pub fn page_of_squids(
     budget: &Budget,
 ) -> SquidPage {
     budget.phase("listing squids");
-    let mut lists = query.disjuncts().iter().map(|cq| Squids::new(cq, arity)).enumerate().peekable();
+    let mut lists = query
+        .disjuncts()
+        .iter()
+        .map(|cq| Squids::new(cq, arity))
+        .enumerate()
+        .peekable();
     let (mut squids, mut count) = (Vec::new(), 0);
     let mut count_to = |end: usize| {
         while count < end
@@ -215,5 +314,9 @@ pub fn page_of_squids(
         Some(steps) => Ok(budget.turn(steps, || count_to(usize::MAX))?.is_some()),
         None => Ok(false),
     });
-    SquidPage { squids, count, counted_all }
+    SquidPage {
+        squids,
+        count,
+        counted_all,
+    }
 }

@@ -27,11 +27,18 @@ fn maximal_guarded_sets(instance: &Instance, budget: &Budget) -> Limited<(Vec<Ba
     candidates.sort_by_key(|bag| std::cmp::Reverse(bag.len()));
     let (mut sets, mut users) = (Vec::<Bag>::new(), Users::default());
     for bag in candidates.into_iter().filter(|bag| !bag.is_empty()) {
-        let rivals =
-            bag.iter().map(|term| users.get(term).map_or(&[][..], Vec::as_slice)).min_by_key(|sets| sets.len());
+        let rivals = bag
+            .iter()
+            .map(|term| users.get(term).map_or(&[][..], Vec::as_slice))
+            .min_by_key(|sets| sets.len());
         budget.spend(1 + rivals.map_or(0, <[_]>::len))?;
-        if !rivals.into_iter().flatten().any(|&at| holds_all(&sets[at], &bag)) {
-            bag.iter().for_each(|&term| users.entry(term).or_default().push(sets.len()));
+        if !rivals
+            .into_iter()
+            .flatten()
+            .any(|&at| holds_all(&sets[at], &bag))
+        {
+            bag.iter()
+                .for_each(|&term| users.entry(term).or_default().push(sets.len()));
             sets.push(bag);
         }
     }
@@ -44,8 +51,11 @@ fn first_sets(sets: &[Bag], users: &Users, core: &Set<Term>) -> Vec<usize> {
     for pair in users.values().flat_map(|sets| sets.windows(2)) {
         components.union(pair[0], pair[1]);
     }
-    let mut reached: Set<usize> =
-        core.iter().filter_map(|term| users.get(term)).map(|sets| components.find_mut(sets[0])).collect();
+    let mut reached: Set<usize> = core
+        .iter()
+        .filter_map(|term| users.get(term))
+        .map(|sets| components.find_mut(sets[0]))
+        .collect();
     let is_first = |&at: &usize| match sets[at].iter().filter(|term| core.contains(term)).count() {
         0 => reached.insert(components.find_mut(at)),
         shared => shared < sets[at].len(),
@@ -71,7 +81,10 @@ pub fn unravel(
     let in_root: Set<Term> = root.iter().copied().collect();
     // Each node after the root: its parent and its set.
     let mut nodes: Vec<(usize, usize)> = Vec::new();
-    let mut level: Vec<_> = first_sets(&sets, &users, &in_root).into_iter().map(|set| (0, set)).collect();
+    let mut level: Vec<_> = first_sets(&sets, &users, &in_root)
+        .into_iter()
+        .map(|set| (0, set))
+        .collect();
     for reached in 1..=depth {
         if level.is_empty() {
             break;
@@ -83,13 +96,26 @@ pub fn unravel(
         }
         for (at, &(parent, set)) in nodes.iter().enumerate().skip(first) {
             let is_new = |term: &&Term| {
-                if parent == 0 { !in_root.contains(term) } else { !sets[nodes[parent - 1].1].contains(term) }
+                if parent == 0 {
+                    !in_root.contains(term)
+                } else {
+                    !sets[nodes[parent - 1].1].contains(term)
+                }
             };
-            let mut next: Vec<usize> = sets[set].iter().filter(is_new).flat_map(|term| &users[term]).copied().collect();
+            let mut next: Vec<usize> = sets[set]
+                .iter()
+                .filter(is_new)
+                .flat_map(|term| &users[term])
+                .copied()
+                .collect();
             budget.spend(1 + next.len())?;
             next.sort_unstable();
             next.dedup();
-            level.extend(next.into_iter().filter(|&next| next != set).map(|next| (at + 1, next)));
+            level.extend(
+                next.into_iter()
+                    .filter(|&next| next != set)
+                    .map(|next| (at + 1, next)),
+            );
             if level.len() > limit {
                 break;
             }
@@ -102,18 +128,33 @@ pub fn unravel(
         budget.spend(sets[set].len())?;
         let kept = |term: Term| match parent {
             0 => in_root.contains(&term).then_some(term),
-            _ => sets[nodes[parent - 1].1].iter().position(|&other| other == term).map(|at| bags[parent][at]),
+            _ => sets[nodes[parent - 1].1]
+                .iter()
+                .position(|&other| other == term)
+                .map(|at| bags[parent][at]),
         };
-        let bag: Bag = sets[set].iter().map(|&term| kept(term).unwrap_or_else(|| copy(term))).collect();
+        let bag: Bag = sets[set]
+            .iter()
+            .map(|&term| kept(term).unwrap_or_else(|| copy(term)))
+            .collect();
         let images: Map<Term, Term> = sets[set].iter().copied().zip(bag.iter().copied()).collect();
-        originals
-            .extend(bag.iter().copied().zip(sets[set].iter().copied()).filter(|(copy, original)| copy != original));
+        originals.extend(
+            bag.iter()
+                .copied()
+                .zip(sets[set].iter().copied())
+                .filter(|(copy, original)| copy != original),
+        );
         for fact in index.induced(&sets[set], false) {
             made.insert(&fact.map(|term| images[&term]));
         }
         bags.push(bag);
     }
-    let tree = Forest::new([None].into_iter().chain(nodes.iter().map(|&(parent, _)| Some(parent))).collect());
+    let tree = Forest::new(
+        [None]
+            .into_iter()
+            .chain(nodes.iter().map(|&(parent, _)| Some(parent)))
+            .collect(),
+    );
     Ok(Ok(Unravelling {
         instance: made,
         decomposition: Decomposition { tree, bags },

@@ -48,8 +48,14 @@ impl Rules {
     /// The positions, from `from` on and ascending, of the rules whose head predicate is in a CQ.
     fn matching(&self, cq: &Cq, from: usize) -> impl Iterator<Item = usize> {
         let first = move |from: usize| {
-            let lists = cq.body().iter().filter_map(|atom| self.by_head.get(&atom.pred));
-            lists.filter_map(|list| list.get(list.partition_point(|&at| at < from))).min().copied()
+            let lists = cq
+                .body()
+                .iter()
+                .filter_map(|atom| self.by_head.get(&atom.pred));
+            lists
+                .filter_map(|list| list.get(list.partition_point(|&at| at < from)))
+                .min()
+                .copied()
         };
         std::iter::successors(first(from), move |&at| first(at + 1))
     }
@@ -73,7 +79,9 @@ impl Trace {
     pub fn new(omq: Omq, symbols: &Symbols, budget: &Budget) -> Limited<Trace> {
         let all = normal::normalise(&omq, symbols, budget)?;
         let mut by_head = Map::<Pred, Vec<usize>>::default();
-        all.iter().enumerate().for_each(|(at, rule)| by_head.entry(rule.head().pred).or_default().push(at));
+        all.iter()
+            .enumerate()
+            .for_each(|(at, rule)| by_head.entry(rule.head().pred).or_default().push(at));
         let (query, rules) = (omq.query.clone(), Arc::new(Rules { all, by_head }));
         let mut trace = Trace {
             omq,
@@ -118,19 +126,31 @@ impl Trace {
     /// Whether a CQ is a rewriting over the data schema.
     pub fn is_result(&self, cq: usize) -> bool {
         let Labelled { cq, kind } = &self.cqs[cq];
-        *kind == Kind::Rewriting && cq.body().iter().all(|atom| self.omq.schema.contains(&atom.pred))
+        *kind == Kind::Rewriting
+            && cq
+                .body()
+                .iter()
+                .all(|atom| self.omq.schema.contains(&atom.pred))
     }
 
     /// The rewritings over the data schema so far: sound at any time, and complete at the end.
     pub fn result(&self) -> Ucq {
-        let kept = (0..self.cqs.len()).filter(|&cq| self.is_result(cq)).map(|cq| self.cqs[cq].cq.clone());
+        let kept = (0..self.cqs.len())
+            .filter(|&cq| self.is_result(cq))
+            .map(|cq| self.cqs[cq].cq.clone());
         Ucq::new(self.omq.query.arity(), kept.collect())
     }
 
     /// The unifier of the step at `at`, and its CQ before the core was taken.
     pub fn resolution(&self, at: usize) -> Resolution {
         let step = &self.steps[at];
-        moves::resolve(&self.cqs[step.from].cq, &step.atoms, &self.rules()[step.rule], step.kind, at + 1)
+        moves::resolve(
+            &self.cqs[step.from].cq,
+            &step.atoms,
+            &self.rules()[step.rule],
+            step.kind,
+            at + 1,
+        )
     }
 
     /// The positions of the rules whose head predicate is in a CQ, ascending.
@@ -153,8 +173,9 @@ impl Trace {
                 {
                     return Ok(Some((at, kind, set)));
                 }
-                if let Some(set) =
-                    factorizable(cq, rule).into_iter().find(|set| kind == Kind::Rewriting || **set > *done)
+                if let Some(set) = factorizable(cq, rule)
+                    .into_iter()
+                    .find(|set| kind == Kind::Rewriting || **set > *done)
                 {
                     return Ok(Some((at, Kind::Factorization, set)));
                 }
@@ -170,9 +191,22 @@ impl Trace {
             && let Some((rule, kind, atoms)) = self.seek(budget)?
         {
             let (from, before) = (self.explored, self.cqs.len());
-            let made = moves::resolve(&self.cqs[from].cq, &atoms, &self.rules()[rule], kind, self.steps.len() + 1);
+            let made = moves::resolve(
+                &self.cqs[from].cq,
+                &atoms,
+                &self.rules()[rule],
+                kind,
+                self.steps.len() + 1,
+            );
             let to = self.add(made.cq, kind, budget)?;
-            self.steps.push(Step { kind, from, rule, atoms, to, new: to == before });
+            self.steps.push(Step {
+                kind,
+                from,
+                rule,
+                atoms,
+                to,
+                new: to == before,
+            });
         }
         Ok(())
     }

@@ -18,7 +18,10 @@ impl NormalRule {
 
     /// The paper's `π∃`: the place of the existential variable in the head.
     pub fn null_place(&self) -> Option<usize> {
-        self.head().args.iter().position(|&term| self.rule.is_existential(term))
+        self.head()
+            .args
+            .iter()
+            .position(|&term| self.rule.is_existential(term))
     }
 }
 
@@ -27,15 +30,33 @@ impl NormalRule {
 pub fn normalise(omq: &Omq, symbols: &Symbols, budget: &Budget) -> Limited<Vec<NormalRule>> {
     let asked = omq.query.preds();
     let helper = |name: String, args: &[Term]| {
-        let mut primed = (0..).map(|primes| symbols.helper(&(name.clone() + &"'".repeat(primes)), args.len()));
-        let unused = |pred: &_| ![omq.ontology.preds(), &omq.schema, &asked].iter().any(|used| used.contains(pred));
-        Atom::new(primed.find(unused).expect("only finitely many names are in use"), args.iter().copied())
+        let mut primed =
+            (0..).map(|primes| symbols.helper(&(name.clone() + &"'".repeat(primes)), args.len()));
+        let unused = |pred: &_| {
+            ![omq.ontology.preds(), &omq.schema, &asked]
+                .iter()
+                .any(|used| used.contains(pred))
+        };
+        Atom::new(
+            primed
+                .find(unused)
+                .expect("only finitely many names are in use"),
+            args.iter().copied(),
+        )
     };
     let mut normal = Vec::new();
     for rule in omq.ontology.rules() {
-        let nulls = |atom: &Atom| atom.args.iter().filter(|&&term| rule.is_existential(term)).count();
+        let nulls = |atom: &Atom| {
+            atom.args
+                .iter()
+                .filter(|&&term| rule.is_existential(term))
+                .count()
+        };
         if matches!(rule.head(), [atom] if nulls(atom) <= 1) {
-            normal.push(NormalRule { rule: rule.clone(), part: None });
+            normal.push(NormalRule {
+                rule: rule.clone(),
+                part: None,
+            });
             continue;
         }
         let (mut parts, mut body) = (Vec::new(), rule.body().to_vec());
@@ -51,12 +72,21 @@ pub fn normalise(omq: &Omq, symbols: &Symbols, budget: &Budget) -> Limited<Vec<N
         }
         for atom in rule.head() {
             budget.spend((rule.body().len() + args.len()) / 16)?;
-            parts.push((if nulls(atom) == 0 { rule.body().to_vec() } else { body.clone() }, atom.clone()));
+            parts.push((
+                if nulls(atom) == 0 {
+                    rule.body().to_vec()
+                } else {
+                    body.clone()
+                },
+                atom.clone(),
+            ));
         }
         for (at, (body, head)) in parts.into_iter().enumerate() {
             budget.spend((body.len() + args.len()) / 16)?;
-            normal
-                .push(NormalRule { rule: rule.derive(Tgd::named(body, vec![head], rule.names())), part: Some(at + 1) });
+            normal.push(NormalRule {
+                rule: rule.derive(Tgd::named(body, vec![head], rule.names())),
+                part: Some(at + 1),
+            });
         }
     }
     Ok(normal)

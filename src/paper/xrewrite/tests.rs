@@ -10,20 +10,30 @@ use crate::methods::rewrite::rewrite_fully;
 fn the_trace_ends_with_a_union_equivalent_to_the_minimal_rewriting() {
     let (budget, mut compared) = (Budget::unlimited(), 0);
     let covers = |general: &Ucq, specific: &Ucq| {
-        specific
-            .disjuncts()
-            .iter()
-            .all(|cq| general.disjuncts().iter().any(|other| subsumes(other, cq, &budget).unwrap()))
+        specific.disjuncts().iter().all(|cq| {
+            general
+                .disjuncts()
+                .iter()
+                .any(|other| subsumes(other, cq, &budget).unwrap())
+        })
     };
     for seed in 0..600 {
         let symbols = Symbols::default();
         let class = [Class::Linear, Class::NonRecursive, Class::Sticky][seed as usize % 3];
-        let omq = Generator::new(&symbols, seed, &[1, 1, 2, 2, 3]).with_constant().omq(class, 4, seed as usize / 3 % 3);
+        let omq = Generator::new(&symbols, seed, &[1, 1, 2, 2, 3])
+            .with_constant()
+            .omq(class, 4, seed as usize / 3 % 3);
         let mut trace = Trace::new(omq.clone(), &symbols, &budget).unwrap();
-        let normal: Vec<_> = trace.rules().iter().map(|normal| normal.rule.clone()).collect();
+        let normal: Vec<_> = trace
+            .rules()
+            .iter()
+            .map(|normal| normal.rule.clone())
+            .collect();
         let after = Classes::of(&normal);
         assert!(
-            Classes::of(omq.ontology.rules()).members().all(|class| after.members().any(|kept| kept == class)),
+            Classes::of(omq.ontology.rules())
+                .members()
+                .all(|class| after.members().any(|kept| kept == class)),
             "seed {seed}"
         );
         trace.run_to(3000, &budget).unwrap();

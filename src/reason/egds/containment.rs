@@ -10,7 +10,9 @@ use crate::logic::{Cq, Dependency, Egd, Omq, OmqWithEgds, Term, Ucq};
 use crate::methods::rewrite;
 use crate::reason::question::FIRST_TURN;
 use crate::reason::witness::Example;
-use crate::reason::{Argument, Containment, Cover, Method, Reasoner, Undecided, Witness, take_turns};
+use crate::reason::{
+    Argument, Containment, Cover, Method, Reasoner, Undecided, Witness, take_turns,
+};
 
 /// How the right side fares on a CQ that is read as a database.
 pub enum Chased {
@@ -51,10 +53,17 @@ impl Question<'_> {
         database: &Arc<Instance>,
         answer: Option<&[Term]>,
     ) -> Limited<(bool, Merger<'_>)> {
-        let constraints = side.theory.without_egds().constraints().iter().filter(|_| self.consistent);
+        let constraints = side
+            .theory
+            .without_egds()
+            .constraints()
+            .iter()
+            .filter(|_| self.consistent);
         let goal = Goal {
             answer: answer.map(|answer| (side.query.clone(), answer.into())),
-            excuses: constraints.map(|constraint| constraint.body.clone()).collect(),
+            excuses: constraints
+                .map(|constraint| constraint.body.clone())
+                .collect(),
             ..Goal::default()
         };
         let mut merger = Merger::new(self.reasoner, &side.theory, database, self.budget)?;
@@ -89,9 +98,16 @@ impl Question<'_> {
     }
 
     fn trial(&self, cq: &Cq) -> Limited<Trial> {
-        let Some(cq) = self.uncovered(cq)? else { return Ok(Trial::Covered) };
-        let constants = self.sides.iter().flat_map(|side| side.theory.constants().chain(side.query.constants()));
-        let mut example = self.reasoner.named_avoiding(Example::new(cq.freeze()), constants.chain(cq.terms()));
+        let Some(cq) = self.uncovered(cq)? else {
+            return Ok(Trial::Covered);
+        };
+        let constants = self
+            .sides
+            .iter()
+            .flat_map(|side| side.theory.constants().chain(side.query.constants()));
+        let mut example = self
+            .reasoner
+            .named_avoiding(Example::new(cq.freeze()), constants.chain(cq.terms()));
         if !self.separates(&example)? {
             return Ok(Trial::Neither);
         }
@@ -105,7 +121,13 @@ impl Question<'_> {
             }
         }
         let (database, answer) = (example.database(), example.answer);
-        Ok(Trial::Refutes(Box::new(Witness { database, answer, minimal, expansion: None, checked_by: "the chase" })))
+        Ok(Trial::Refutes(Box::new(Witness {
+            database,
+            answer,
+            minimal,
+            expansion: None,
+            checked_by: "the chase",
+        })))
     }
 
     /// The right side entails the dependencies that the left query rests on, and answers on each of its disjuncts.
@@ -113,15 +135,29 @@ impl Question<'_> {
         let [left, right] = self.sides;
         if !Arc::ptr_eq(&left.theory, &right.theory) {
             let egds = left.theory.live_egds(&left.schema);
-            let read = left.query.atoms().chain(egds.iter().flat_map(Egd::body)).map(|atom| atom.pred);
+            let read = left
+                .query
+                .atoms()
+                .chain(egds.iter().flat_map(Egd::body))
+                .map(|atom| atom.pred);
             let rules = left.theory.without_egds().relevant(read).into_iter();
-            let claims =
-                rules.map(|rule| Claim::Dependency(Dependency::Tgd(rule.tgd))).chain(egds.into_iter().map(Claim::Egd));
+            let claims = rules
+                .map(|rule| Claim::Dependency(Dependency::Tgd(rule.tgd)))
+                .chain(egds.into_iter().map(Claim::Egd));
             let premises = Arc::new(
-                right.theory.with_ontology(right.theory.without_egds().filtered(|_| true, |_| self.consistent)),
+                right.theory.with_ontology(
+                    right
+                        .theory
+                        .without_egds()
+                        .filtered(|_| true, |_| self.consistent),
+                ),
             );
-            let found =
-                self.reasoner.implication(&premises, &Instance::default(), &Vec::from_iter(claims), self.budget);
+            let found = self.reasoner.implication(
+                &premises,
+                &Instance::default(),
+                &Vec::from_iter(claims),
+                self.budget,
+            );
             if found.refuted.is_some() {
                 return Ok(None);
             }
@@ -133,7 +169,10 @@ impl Question<'_> {
                 return Ok(None);
             }
         }
-        Ok(Some(Finding::Proof(Argument::Chased { cqs: (*left.query).clone(), is_rewriting: false })))
+        Ok(Some(Finding::Proof(Argument::Chased {
+            cqs: (*left.query).clone(),
+            is_rewriting: false,
+        })))
     }
 
     /// Tries each database on which the left side has an answer, the smallest first.
@@ -154,8 +193,14 @@ impl Question<'_> {
             None if postponed => Err(Stop::Steps),
             None if !is_exhaustive => Ok(None),
             None => {
-                let cqs = rewrite::with_answer_names(&left.query, rewrite::minimal(covered, self.budget)?);
-                Ok(Some(Finding::Proof(Argument::Chased { cqs, is_rewriting: true })))
+                let cqs = rewrite::with_answer_names(
+                    &left.query,
+                    rewrite::minimal(covered, self.budget)?,
+                );
+                Ok(Some(Finding::Proof(Argument::Chased {
+                    cqs,
+                    is_rewriting: true,
+                })))
             }
         }
     }
@@ -167,8 +212,11 @@ impl Question<'_> {
             Containment::Yes(..) => Ok(Some(Finding::Proof(Argument::Simulated))),
             Containment::Unknown(_, stop) => stop.map_or(Ok(None), Err),
             Containment::No(_, witness) => {
-                let example = Example::new((witness.database.facts().collect(), witness.answer.clone()));
-                Ok(self.separates(&example)?.then_some(Finding::Witness(*witness)))
+                let example =
+                    Example::new((witness.database.facts().collect(), witness.answer.clone()));
+                Ok(self
+                    .separates(&example)?
+                    .then_some(Finding::Witness(*witness)))
             }
         }
     }
@@ -181,19 +229,37 @@ impl Reasoner {
         consistent: bool,
         budget: &Budget,
     ) -> Containment {
-        let question = Question { reasoner: self, sides, consistent, budget };
+        let question = Question {
+            reasoner: self,
+            sides,
+            consistent,
+            budget,
+        };
         let tried = [Method::Chase, Method::Search, Method::Simulation];
         let found = self.simulation(sides[0], budget).and_then(|left| {
-            take_turns(&tried, 4 * FIRST_TURN, budget, |method, turn| match method {
-                Method::Chase => question.entailment(),
-                Method::Search => question.search(&left, turn),
-                _ => question.simulated(&left),
-            })
+            take_turns(
+                &tried,
+                4 * FIRST_TURN,
+                budget,
+                |method, turn| match method {
+                    Method::Chase => question.entailment(),
+                    Method::Search => question.search(&left, turn),
+                    _ => question.simulated(&left),
+                },
+            )
         });
         match found {
             Ok(Some((method, Finding::Proof(argument)))) => Containment::Yes(method, argument),
-            Ok(Some((method, Finding::Witness(witness)))) => Containment::No(method, Box::new(witness)),
-            open => Containment::Unknown(Undecided { tried: tried.into(), standing: None }, open.err()),
+            Ok(Some((method, Finding::Witness(witness)))) => {
+                Containment::No(method, Box::new(witness))
+            }
+            open => Containment::Unknown(
+                Undecided {
+                    tried: tried.into(),
+                    standing: None,
+                },
+                open.err(),
+            ),
         }
     }
 
@@ -202,7 +268,10 @@ impl Reasoner {
         let look = || {
             let (database, answer) = frozen(cq);
             let mut merger = Merger::new(self, &right.theory, &database, budget)?;
-            let holds = merger.decide(&Goal { answer: Some((right.query.clone(), answer)), ..Goal::default() })?;
+            let holds = merger.decide(&Goal {
+                answer: Some((right.query.clone(), answer)),
+                ..Goal::default()
+            })?;
             if let Some(clash) = merger.clash() {
                 return Ok(Chased::Fails(clash.constants));
             } else if !holds {
@@ -212,10 +281,15 @@ impl Reasoner {
             let merged = merger.merged(cq);
             let (database, answer) = frozen(&merged);
             let mut merger = Merger::new(self, &right.theory, &database, budget)?;
-            merger.decide(&Goal { answer: Some((right.query.clone(), answer.clone())), ..Goal::default() })?;
+            merger.decide(&Goal {
+                answer: Some((right.query.clone(), answer.clone())),
+                ..Goal::default()
+            })?;
             let answer = Vec::from_iter(answer.iter().map(|&term| merger.chase.image(term)));
             let found = merger.explain(&right.query, &answer)?;
-            Ok(found.map_or(Chased::Otherwise, |found| Chased::Answers(merged.clone(), Cover::of(&merged, &found))))
+            Ok(found.map_or(Chased::Otherwise, |found| {
+                Chased::Answers(merged.clone(), Cover::of(&merged, &found))
+            }))
         };
         budget.turn(50 * FIRST_TURN, look).ok()?
     }
@@ -227,7 +301,11 @@ impl Reasoner {
             merger.steps = merger.steps.max(FIRST_TURN);
             merger.turn().ok().map(|_| merger.merged(cq))
         };
-        let cqs = omq.query.disjuncts().iter().map(|cq| merged(cq).unwrap_or_else(|| cq.clone()));
+        let cqs = omq
+            .query
+            .disjuncts()
+            .iter()
+            .map(|cq| merged(cq).unwrap_or_else(|| cq.clone()));
         Ucq::new(omq.query.arity(), cqs.collect())
     }
 }

@@ -34,19 +34,30 @@ impl Claim {
 
     /// What it asks of the `answer` of its body.
     fn goal(&self, answer: &[Term], theory: &Theory) -> Goal {
-        let goal = Goal { excuses: theory.without_egds().violation().disjuncts().to_vec(), ..Goal::default() };
+        let goal = Goal {
+            excuses: theory.without_egds().violation().disjuncts().to_vec(),
+            ..Goal::default()
+        };
         match self {
-            Claim::Dependency(Dependency::Tgd(tgd)) => {
-                Goal { answer: Some((Arc::new(tgd.sides().1.into()), answer.into())), ..goal }
-            }
+            Claim::Dependency(Dependency::Tgd(tgd)) => Goal {
+                answer: Some((Arc::new(tgd.sides().1.into()), answer.into())),
+                ..goal
+            },
             Claim::Dependency(Dependency::Constraint(_)) => goal,
-            Claim::Egd(_) => Goal { equal: answer.as_chunks().0.to_vec(), ..goal },
+            Claim::Egd(_) => Goal {
+                equal: answer.as_chunks().0.to_vec(),
+                ..goal
+            },
         }
     }
 
     /// Every dependency of a theory: the tgds, the constraints, and the egds.
     pub fn all(theory: &Theory) -> impl Iterator<Item = Claim> + '_ {
-        theory.without_egds().dependencies().map(Claim::Dependency).chain(theory.egds().iter().cloned().map(Claim::Egd))
+        theory
+            .without_egds()
+            .dependencies()
+            .map(Claim::Dependency)
+            .chain(theory.egds().iter().cloned().map(Claim::Egd))
     }
 }
 
@@ -82,27 +93,41 @@ impl Reasoner {
         body: &Cq,
         budget: &Budget,
     ) -> Limited<Option<Witness>> {
-        let heads = if let Claim::Dependency(it) = claim { it.head() } else { &[] };
-        let taken = premises.constants().chain(facts.terms()).chain(heads.iter().flat_map(|atom| atom.args.clone()));
+        let heads = if let Claim::Dependency(it) = claim {
+            it.head()
+        } else {
+            &[]
+        };
+        let taken = premises
+            .constants()
+            .chain(facts.terms())
+            .chain(heads.iter().flat_map(|atom| atom.args.clone()));
         let taken: Set<Term> = taken.chain(body.terms()).collect();
         // A variable gives its name to its constant if it can, so that the witness reads like the rule.
         let vars = body.names().spelled(body.var_count());
-        let name = |(var, name): (usize, &String)| match self.symbols.constant(name.trim_start_matches('?')) {
+        let name = |(var, name): (usize, &String)| match self
+            .symbols
+            .constant(name.trim_start_matches('?'))
+        {
             constant if taken.contains(&constant) => Term::null(var),
             constant => constant,
         };
         let names = Vec::from_iter(vars.iter().enumerate().map(name));
-        let example =
-            self.named_avoiding(Example::new(body.substitute(|term| term.under(&names)).freeze()), taken.into_iter());
+        let example = self.named_avoiding(
+            Example::new(body.substitute(|term| term.under(&names)).freeze()),
+            taken.into_iter(),
+        );
         let database = example.database();
         let mut merger = Merger::new(self, premises, &Arc::new(database.joined(facts)), budget)?;
-        Ok((!merger.decide(&claim.goal(&example.answer, premises))?).then(|| Witness {
-            database,
-            answer: example.answer,
-            minimal: false,
-            expansion: None,
-            checked_by: "the chase",
-        }))
+        Ok(
+            (!merger.decide(&claim.goal(&example.answer, premises))?).then(|| Witness {
+                database,
+                answer: example.answer,
+                minimal: false,
+                expansion: None,
+                checked_by: "the chase",
+            }),
+        )
     }
 
     /// Judges claims by the chase of their bodies, with `facts`. They take turns, until one is refuted.
@@ -119,15 +144,22 @@ impl Reasoner {
             Claim::Dependency(Dependency::Constraint(_)) => false,
             Claim::Egd(egd) => stated.contains(&egd.meaning()),
         };
-        let mut follows = Vec::from_iter(claims.iter().map(|claim| is_stated(claim).then_some(true)));
-        let (mut refuted, mut steps) = (None, FIRST_TURN + 1_000 * (facts.len() + premises.len()) as u64);
+        let mut follows =
+            Vec::from_iter(claims.iter().map(|claim| is_stated(claim).then_some(true)));
+        let (mut refuted, mut steps) = (
+            None,
+            FIRST_TURN + 1_000 * (facts.len() + premises.len()) as u64,
+        );
         let mut judge = || {
             while refuted.is_none() && follows.contains(&None) {
                 for (at, claim) in claims.iter().enumerate() {
                     let attempt = || match self.counter_body(premises, facts, claim, budget)? {
                         Some(body) if refuted.is_none() => {
-                            refuted =
-                                Some((at, self.confirmed(premises, facts, claim, &body, budget)?.ok_or(Stop::Steps)?));
+                            refuted = Some((
+                                at,
+                                self.confirmed(premises, facts, claim, &body, budget)?
+                                    .ok_or(Stop::Steps)?,
+                            ));
                             Ok(false)
                         }
                         found => Ok(found.is_none()),
@@ -141,7 +173,11 @@ impl Reasoner {
             Ok(())
         };
         let stop = judge().err();
-        Implication { follows, refuted, stop }
+        Implication {
+            follows,
+            refuted,
+            stop,
+        }
     }
 
     /// The chase of a claim's frozen body until it shows the claim or ends, if it does so soon.
@@ -157,10 +193,18 @@ impl Reasoner {
                     is_shown |= find_answer(cq, &chase.instance(), &answer, budget)?.is_some();
                 }
             }
-            Ok(if is_shown || !chase.step(budget)? { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+            Ok(if is_shown || !chase.step(budget)? {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            })
         };
-        let run =
-            || (0..SHOWN.0).map(|_| look()).find(|looked| !matches!(looked, Ok(ControlFlow::Continue(())))).transpose();
+        let run = || {
+            (0..SHOWN.0)
+                .map(|_| look())
+                .find(|looked| !matches!(looked, Ok(ControlFlow::Continue(()))))
+                .transpose()
+        };
         budget.turn(SHOWN.1, run).ok()??.map(|_| chase)
     }
 }

@@ -8,12 +8,19 @@ use crate::reason::{Claim, Reasoner};
 
 impl Reasoner {
     /// The query with the variables merged that the egds equate, and what is left of that.
-    pub fn minimize_query_with_egds(&self, omq: &OmqWithEgds, budget: &Budget) -> (Ucq, MinimizedQuery) {
+    pub fn minimize_query_with_egds(
+        &self,
+        omq: &OmqWithEgds,
+        budget: &Budget,
+    ) -> (Ucq, MinimizedQuery) {
         if let Some(omq) = omq.as_tgds() {
             return ((*omq.query).clone(), self.minimize_query(&omq, budget));
         }
         let query = self.merged_query(omq, budget);
-        let contains = |left, right| self.compare(&omq.with_query(left), &omq.with_query(right), false, budget).holds();
+        let contains = |left, right| {
+            self.compare(&omq.with_query(left), &omq.with_query(right), false, budget)
+                .holds()
+        };
         let pruned = prune_query(&query, budget, contains);
         (query, pruned)
     }
@@ -26,15 +33,29 @@ impl Reasoner {
         if let Some(omq) = omq.as_tgds() {
             return self.minimize_rules(&omq, budget);
         }
-        let (rules, read) = (omq.theory.without_egds(), || omq.theory.egds().iter().flat_map(Egd::body));
-        let feeding: Set<usize> = rules.relevant(read().map(|atom| atom.pred)).iter().map(|rule| rule.number).collect();
-        prune(rules.relevant(omq.query.atoms().chain(read()).map(|atom| atom.pred)), budget, |rest, rule| {
-            let fewer = omq.with_theory(omq.theory.with_ontology(Ontology::new(rest.to_vec(), Vec::new())));
-            if !feeding.contains(&rule.number) {
-                return self.compare(omq, &fewer, false, budget).holds();
-            }
-            let claim = Claim::Dependency(Dependency::Tgd(rule.tgd.clone()));
-            self.implication(&fewer.theory, &Instance::default(), &[claim], budget).follows[0]
-        })
+        let (rules, read) = (omq.theory.without_egds(), || {
+            omq.theory.egds().iter().flat_map(Egd::body)
+        });
+        let feeding: Set<usize> = rules
+            .relevant(read().map(|atom| atom.pred))
+            .iter()
+            .map(|rule| rule.number)
+            .collect();
+        prune(
+            rules.relevant(omq.query.atoms().chain(read()).map(|atom| atom.pred)),
+            budget,
+            |rest, rule| {
+                let fewer = omq.with_theory(
+                    omq.theory
+                        .with_ontology(Ontology::new(rest.to_vec(), Vec::new())),
+                );
+                if !feeding.contains(&rule.number) {
+                    return self.compare(omq, &fewer, false, budget).holds();
+                }
+                let claim = Claim::Dependency(Dependency::Tgd(rule.tgd.clone()));
+                self.implication(&fewer.theory, &Instance::default(), &[claim], budget)
+                    .follows[0]
+            },
+        )
     }
 }

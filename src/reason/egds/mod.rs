@@ -55,14 +55,23 @@ struct Goal {
 impl Goal {
     /// Whether it has equalities, and the chase has made them all true.
     fn is_equated(&self, chase: &Chase) -> bool {
-        !self.equal.is_empty() && self.equal.iter().all(|sides| chase.image(sides[0]) == chase.image(sides[1]))
+        !self.equal.is_empty()
+            && self
+                .equal
+                .iter()
+                .all(|sides| chase.image(sides[0]) == chase.image(sides[1]))
     }
 
     /// The parts that are queries, each with the answer that it should have in `chase`.
     fn queries(&self, chase: &Chase) -> Vec<(Arc<Ucq>, Tuple)> {
-        let image =
-            |(query, answer): &(Arc<Ucq>, Tuple)| (query.clone(), answer.iter().map(|&it| chase.image(it)).collect());
-        let excuses = (!self.excuses.is_empty()).then(|| (Arc::new(Ucq::new(0, self.excuses.clone())), Tuple::new()));
+        let image = |(query, answer): &(Arc<Ucq>, Tuple)| {
+            (
+                query.clone(),
+                answer.iter().map(|&it| chase.image(it)).collect(),
+            )
+        };
+        let excuses = (!self.excuses.is_empty())
+            .then(|| (Arc::new(Ucq::new(0, self.excuses.clone())), Tuple::new()));
         self.answer.iter().map(image).chain(excuses).collect()
     }
 }
@@ -91,8 +100,13 @@ impl<'a> Merger<'a> {
     ) -> Limited<Self> {
         budget.spend(theory.len())?;
         let egds = theory.live_egds(&database.preds().collect());
-        let rules = theory.without_egds().relevant(egds.iter().flat_map(Egd::body).map(|atom| atom.pred));
-        let start = Start { datalog_first: true, ..Start::new(theory.clone(), database.clone(), Variant::Restricted) };
+        let rules = theory
+            .without_egds()
+            .relevant(egds.iter().flat_map(Egd::body).map(|atom| atom.pred));
+        let start = Start {
+            datalog_first: true,
+            ..Start::new(theory.clone(), database.clone(), Variant::Restricted)
+        };
         Ok(Merger {
             reasoner,
             theory: theory.clone(),
@@ -107,51 +121,94 @@ impl<'a> Merger<'a> {
 
     fn turn(&mut self) -> Limited<Stage> {
         self.budget.phase("chasing");
-        self.steps = self.steps.saturating_mul(if self.turns == 0 { 1 } else { 4 });
+        self.steps = self
+            .steps
+            .saturating_mul(if self.turns == 0 { 1 } else { 4 });
         self.turns += 1;
         let Merger { chase, budget, .. } = self;
-        let ended = budget.turn(self.steps, || chase.run_to(usize::MAX, budget))?.is_some();
+        let ended = budget
+            .turn(self.steps, || chase.run_to(usize::MAX, budget))?
+            .is_some();
         let stage = if ended { Stage::Settled } else { Stage::Open };
-        Ok(if chase.has_failed() { Stage::Failed } else { stage(Arc::new(chase.instance().into_owned())) })
+        Ok(if chase.has_failed() {
+            Stage::Failed
+        } else {
+            stage(Arc::new(chase.instance().into_owned()))
+        })
     }
 
     /// The rules that are not chased, and the constraints.
     fn rest(&self) -> Arc<Ontology> {
         let ontology = self.theory.without_egds();
-        let rules = ontology.rules().iter().filter(|rule| !self.chased.contains(&rule.number));
-        Arc::new(Ontology::new(rules.cloned().collect(), ontology.constraints().to_vec()))
+        let rules = ontology
+            .rules()
+            .iter()
+            .filter(|rule| !self.chased.contains(&rule.number));
+        Arc::new(Ontology::new(
+            rules.cloned().collect(),
+            ontology.constraints().to_vec(),
+        ))
     }
 
     /// A query under the tgds alone.
     fn omq(&self, query: &Arc<Ucq>) -> Omq {
-        Omq { schema: Arc::default(), ontology: self.theory.without_egds().clone(), query: query.clone() }
+        Omq {
+            schema: Arc::default(),
+            ontology: self.theory.without_egds().clone(),
+            query: query.clone(),
+        }
     }
 
     fn clash(&self) -> Option<Clash> {
-        let Step::Failed(equation, constants) = self.chase.step_at(self.chase.steps().checked_sub(1)?) else {
+        let Step::Failed(equation, constants) =
+            self.chase.step_at(self.chase.steps().checked_sub(1)?)
+        else {
             return None;
         };
-        Some(Clash { egd: equation.egd.clone(), constants, proof: self.chase.proof(equation.premises()) })
+        Some(Clash {
+            egd: equation.egd.clone(),
+            constants,
+            proof: self.chase.proof(equation.premises()),
+        })
     }
 
     /// A finite model of `instance`, of the egds and of the rules that they and `preds` depend on, if one try finds it.
-    fn model(&self, instance: &Instance, preds: impl Iterator<Item = Pred>) -> Limited<Option<Instance>> {
+    fn model(
+        &self,
+        instance: &Instance,
+        preds: impl Iterator<Item = Pred>,
+    ) -> Limited<Option<Instance>> {
         let read = self.egds.iter().flat_map(Egd::body).map(|atom| atom.pred);
-        let (rules, budget) = (RuleSet::new(self.theory.without_egds().relevant(preds.chain(read))), self.budget);
+        let (rules, budget) = (
+            RuleSet::new(self.theory.without_egds().relevant(preds.chain(read))),
+            self.budget,
+        );
         budget.phase("looking for a finite model");
         let attempt = || {
             let mut run = Fixpoint::new(&rules, instance.clone()).folded(self.turns);
             run.run(budget)?;
-            let start = Start::new(self.theory.clone(), Arc::new(run.into_instance()), Variant::Restricted);
+            let start = Start::new(
+                self.theory.clone(),
+                Arc::new(run.into_instance()),
+                Variant::Restricted,
+            );
             let is_broken = Chase::among(start.clone(), Vec::new()).seek(budget)?;
             Ok((!is_broken).then(|| Arc::unwrap_or_clone(start.database)))
         };
         Ok(budget.turn(4 * self.steps, attempt)?.flatten())
     }
 
-    fn entails(&self, instance: &Instance, queries: &[(Arc<Ucq>, Tuple)], rules: &Arc<Ontology>) -> Limited<bool> {
+    fn entails(
+        &self,
+        instance: &Instance,
+        queries: &[(Arc<Ucq>, Tuple)],
+        rules: &Arc<Ontology>,
+    ) -> Limited<bool> {
         for (query, answer) in queries {
-            let omq = Omq { ontology: rules.clone(), ..self.omq(query) };
+            let omq = Omq {
+                ontology: rules.clone(),
+                ..self.omq(query)
+            };
             if self.reasoner.holds(&omq, instance, answer, self.budget)? {
                 return Ok(true);
             }
@@ -162,10 +219,16 @@ impl<'a> Merger<'a> {
     /// Whether some model of `instance` is found in which none of `queries` has its answer.
     fn refutes(&self, instance: &Instance, queries: &[(Arc<Ucq>, Tuple)]) -> Limited<bool> {
         let preds = queries.iter().flat_map(|(query, _)| query.preds());
-        let Some(model) = self.model(instance, preds)? else { return Ok(false) };
+        let Some(model) = self.model(instance, preds)? else {
+            return Ok(false);
+        };
         for (query, answer) in queries {
             for cq in query.disjuncts() {
-                if self.budget.turn(self.steps, || find_answer(cq, &model, answer, self.budget))? != Some(None) {
+                if self
+                    .budget
+                    .turn(self.steps, || find_answer(cq, &model, answer, self.budget))?
+                    != Some(None)
+                {
                     return Ok(false);
                 }
             }
@@ -199,18 +262,32 @@ impl<'a> Merger<'a> {
     /// Why the facts so far give `answer`, down to the database.
     fn explain(&self, query: &Arc<Ucq>, answer: &[Term]) -> Limited<Option<Explanation>> {
         let instance = self.chase.instance();
-        let Some(found) = self.reasoner.explain(&self.omq(query), &instance, answer, self.budget)? else {
+        let Some(found) =
+            self.reasoner
+                .explain(&self.omq(query), &instance, answer, self.budget)?
+        else {
             return Ok(None);
         };
         // The proof's own nulls may have the numbers of some that were replaced.
         let found = found.with_nulls_from(instance.next_null(), self.chase.next_null());
-        let steps: Map<&Atom, _> = found.proof.steps.iter().map(|step| (&step.fact, step)).collect();
+        let steps: Map<&Atom, _> = found
+            .proof
+            .steps
+            .iter()
+            .map(|step| (&step.fact, step))
+            .collect();
         let origin = |fact: &Atom| match self.chase.has_had(fact, usize::MAX) {
             true => self.chase.origin(fact),
             false => found.proof.origin(steps.get(fact)?),
         };
-        let proof =
-            Proof::trace_causes(found.proof.roots.iter().map(|&root| found.proof.steps[root].fact.clone()), origin);
+        let proof = Proof::trace_causes(
+            found
+                .proof
+                .roots
+                .iter()
+                .map(|&root| found.proof.steps[root].fact.clone()),
+            origin,
+        );
         Ok(Some(Explanation { proof, ..found }))
     }
 

@@ -16,25 +16,49 @@ pub fn assert_right(lab: &mut Lab, left: &Omq, right: &Omq, result: &Containment
     match result {
         Containment::Yes(_, argument) => {
             if let Argument::Table(certificate, _) = argument {
-                assert!(certificate.check(&steps(FUEL * 10)).unwrap().is_ok(), "{case}");
+                assert!(
+                    certificate.check(&steps(FUEL * 10)).unwrap().is_ok(),
+                    "{case}"
+                );
             }
             for database in lab.small_databases(left) {
-                for answer in lab.answers(left, &database).unwrap_or_else(|| panic!("no answers: {case}")) {
-                    assert_eq!(lab.reasoner.holds(right, &database, &answer, &steps(FUEL)), Ok(true), "{case}");
+                for answer in lab
+                    .answers(left, &database)
+                    .unwrap_or_else(|| panic!("no answers: {case}"))
+                {
+                    assert_eq!(
+                        lab.reasoner.holds(right, &database, &answer, &steps(FUEL)),
+                        Ok(true),
+                        "{case}"
+                    );
                 }
             }
         }
         Containment::No(_, witness) => {
-            assert!(lab.answers(left, &witness.database).unwrap().contains(&witness.answer), "{case}");
-            let evaluation = lab.reasoner.evaluate(right, &witness.database.clone().into(), &steps(FUEL));
+            assert!(
+                lab.answers(left, &witness.database)
+                    .unwrap()
+                    .contains(&witness.answer),
+                "{case}"
+            );
+            let evaluation =
+                lab.reasoner
+                    .evaluate(right, &witness.database.clone().into(), &steps(FUEL));
             assert!(
                 evaluation.stop.is_none() && !evaluation.answers.contains(&witness.answer),
                 "{:?} {case}",
                 evaluation.stop
             );
             for fact in witness.database.facts() {
-                let rest: Instance = witness.database.facts().filter(|other| *other != fact).collect();
-                assert!(!lab.answers(left, &rest).unwrap().contains(&witness.answer), "{case}");
+                let rest: Instance = witness
+                    .database
+                    .facts()
+                    .filter(|other| *other != fact)
+                    .collect();
+                assert!(
+                    !lab.answers(left, &rest).unwrap().contains(&witness.answer),
+                    "{case}"
+                );
             }
         }
         Containment::Unknown(..) => panic!("undecided: {case}"),
@@ -43,16 +67,28 @@ pub fn assert_right(lab: &mut Lab, left: &Omq, right: &Omq, result: &Containment
 
 #[test]
 fn every_pair_of_classes_is_decided_rightly() {
-    let classes = [Class::Linear, Class::Guarded, Class::NonRecursive, Class::Sticky, Class::Full];
+    let classes = [
+        Class::Linear,
+        Class::Guarded,
+        Class::NonRecursive,
+        Class::Sticky,
+        Class::Full,
+    ];
     let mut verdicts = [0, 0];
     for seed in seeds(400) {
         let mut lab = Lab::new(seed);
-        let (left_class, right_class) = (classes[lab.random.below(5)], classes[lab.random.below(4)]);
+        let (left_class, right_class) =
+            (classes[lab.random.below(5)], classes[lab.random.below(4)]);
         let left = lab.omq(left_class);
         let right = lab.rival(&left, right_class);
         let result = lab.reasoner.contain(&left, &right, &steps(FUEL));
         // A rival keeps rules of the left side, which can take it out of every class.
-        if result.holds().is_none() && Classes::of(&right.relevant_rules()).members().next().is_none() {
+        if result.holds().is_none()
+            && Classes::of(&right.relevant_rules())
+                .members()
+                .next()
+                .is_none()
+        {
             continue;
         }
         assert_right(&mut lab, &left, &right, &result);
@@ -65,7 +101,9 @@ fn every_pair_of_classes_is_decided_rightly() {
 fn a_cross_product_that_no_chase_could_hold_still_gets_its_witness() {
     let places = |name: &str| (0..12).map(|at| format!("{name}{at}")).collect::<Vec<_>>();
     let (terms, body) = (places("x").join(","), places("A(x").join("), ") + ")");
-    let text = format!("query q({terms}) :- P({terms}); expect no contain (*, {{ {body} -> P({terms}). }}, q) q");
+    let text = format!(
+        "query q({terms}) :- P({terms}); expect no contain (*, {{ {body} -> P({terms}). }}, q) q"
+    );
     crate::Session::new().run(&text).unwrap();
 }
 
@@ -76,14 +114,25 @@ fn on_linear_omqs_the_table_agrees_with_rewriting() {
         let left = lab.omq(Class::Linear);
         let right = lab.rival(&left, Class::Linear);
         let by = |method| {
-            Question::new(&lab.reasoner, &left, &[&right], &steps(FUEL)).unwrap().answer_by(method).holds().unwrap()
+            Question::new(&lab.reasoner, &left, &[&right], &steps(FUEL))
+                .unwrap()
+                .answer_by(method)
+                .holds()
+                .unwrap()
         };
-        assert_eq!(by(Method::Table), by(Method::Disjuncts), "{}", lab.describe(&[&left, &right]));
+        assert_eq!(
+            by(Method::Table),
+            by(Method::Disjuncts),
+            "{}",
+            lab.describe(&[&left, &right])
+        );
     }
 }
 
 fn certificate(lab: &Lab, left: &Omq, right: &Omq, pruning: Pruning) -> Option<Box<Certificate>> {
-    match Question::new(&lab.reasoner, left, &[right], &steps(FUEL * 10)).unwrap().table(RightForm::Encoded, &[pruning])
+    match Question::new(&lab.reasoner, left, &[right], &steps(FUEL * 10))
+        .unwrap()
+        .table(RightForm::Encoded, &[pruning])
     {
         Ok(Some(Finding::Proof(Argument::Table(certificate, _)))) => Some(certificate),
         Ok(_) => None,
@@ -91,15 +140,31 @@ fn certificate(lab: &Lab, left: &Omq, right: &Omq, pruning: Pruning) -> Option<B
     }
 }
 
-const UNPRUNED: Pruning = Pruning { assume: Assume::Nothing, watch: false, abandon: false };
+const UNPRUNED: Pruning = Pruning {
+    assume: Assume::Nothing,
+    watch: false,
+    abandon: false,
+};
 
 #[test]
 fn each_pruning_agrees_with_the_unpruned_search_and_gives_a_certificate() {
     let prunings = [
-        Pruning { abandon: true, ..UNPRUNED },
-        Pruning { watch: true, ..UNPRUNED },
-        Pruning { assume: Assume::Unchanged, ..UNPRUNED },
-        Pruning { assume: Assume::UntilLost, ..UNPRUNED },
+        Pruning {
+            abandon: true,
+            ..UNPRUNED
+        },
+        Pruning {
+            watch: true,
+            ..UNPRUNED
+        },
+        Pruning {
+            assume: Assume::Unchanged,
+            ..UNPRUNED
+        },
+        Pruning {
+            assume: Assume::UntilLost,
+            ..UNPRUNED
+        },
         Pruning::DOWNWARD,
         Pruning::UPWARD,
     ];
@@ -109,9 +174,14 @@ fn each_pruning_agrees_with_the_unpruned_search_and_gives_a_certificate() {
         let right = lab.rival(&left, Class::Guarded);
         let contained = certificate(&lab, &left, &right, UNPRUNED).is_some();
         for pruning in prunings {
-            let checked =
-                certificate(&lab, &left, &right, pruning).map(|table| table.check(&steps(FUEL * 10)).unwrap().is_ok());
-            assert_eq!(checked, contained.then_some(true), "{pruning:?} {}", lab.describe(&[&left, &right]));
+            let checked = certificate(&lab, &left, &right, pruning)
+                .map(|table| table.check(&steps(FUEL * 10)).unwrap().is_ok());
+            assert_eq!(
+                checked,
+                contained.then_some(true),
+                "{pruning:?} {}",
+                lab.describe(&[&left, &right])
+            );
         }
     }
 }
@@ -123,9 +193,13 @@ fn the_checker_rejects_corrupted_tables() {
         let mut lab = Lab::new(seed);
         let left = lab.omq(Class::Guarded);
         let right = lab.rival(&left, Class::Guarded);
-        let Some(mut table) = certificate(&lab, &left, &right, UNPRUNED) else { continue };
+        let Some(mut table) = certificate(&lab, &left, &right, UNPRUNED) else {
+            continue;
+        };
         let (rows, case) = (table.rows.clone(), lab.describe(&[&left, &right]));
-        let Some(at) = rows.values().position(|entries| !entries.is_empty()) else { continue };
+        let Some(at) = rows.values().position(|entries| !entries.is_empty()) else {
+            continue;
+        };
         let passes = |table: &Certificate| table.check(&steps(FUEL * 10)).unwrap().is_ok();
         table.rows.clear();
         assert!(!passes(&table), "no keys: {case}");
@@ -134,7 +208,9 @@ fn the_checker_rejects_corrupted_tables() {
         assert!(!passes(&table), "no entries: {case}");
         table.rows = rows.clone();
         let invented = crate::logic::Atom::new(lab.symbols.pred("Invented", 0), []);
-        table.rows[at].iter_mut().for_each(|entry| entry.push(invented.clone()));
+        table.rows[at]
+            .iter_mut()
+            .for_each(|entry| entry.push(invented.clone()));
         assert!(!passes(&table), "overstated entries: {case}");
         rejected[0] += 1;
         table.rows = rows;
@@ -152,10 +228,20 @@ fn the_checker_rejects_corrupted_tables() {
         if certificate(&lab, &left, &right, UNPRUNED).is_none() {
             let (budget, rights) = (&steps(FUEL), std::slice::from_ref(&right));
             let profile = lab.reasoner.profile(&left, budget).unwrap();
-            let table = lab.reasoner.table(&left, &profile, rights, RightForm::Encoded, budget).unwrap().0;
-            let Table::Whole(sides) = table else { panic!("guarded rules are saturated whole") };
+            let table = lab
+                .reasoner
+                .table(&left, &profile, rights, RightForm::Encoded, budget)
+                .unwrap()
+                .0;
+            let Table::Whole(sides) = table else {
+                panic!("guarded rules are saturated whole")
+            };
             forged.sides = *sides;
-            assert!(forged.check(&steps(FUEL)).unwrap().is_err(), "{}", lab.describe(&[&left, &right]));
+            assert!(
+                forged.check(&steps(FUEL)).unwrap().is_err(),
+                "{}",
+                lab.describe(&[&left, &right])
+            );
             rejected[2] += 1;
         }
     }
@@ -170,21 +256,41 @@ fn consistent_containment_ignores_just_the_inconsistent_databases() {
         let left = lab.omq(Class::Guarded);
         let right = lab.rival(&left, Class::Guarded);
         let [left, right] = [left, right].map(|omq| {
-            let constraints = vec![Constraint { label: None, body: lab.random.cq(0, 3) }];
-            Omq { ontology: Ontology::new(omq.ontology.rules().to_vec(), constraints).into(), ..omq }
+            let constraints = vec![Constraint {
+                label: None,
+                body: lab.random.cq(0, 3),
+            }];
+            Omq {
+                ontology: Ontology::new(omq.ontology.rules().to_vec(), constraints).into(),
+                ..omq
+            }
         });
         let case = lab.describe(&[&left, &right]);
         let consistent = |lab: &Lab, database: &Instance| {
-            [&left, &right].iter().all(|omq| lab.answers(&omq.violation(), database).unwrap().is_empty())
+            [&left, &right]
+                .iter()
+                .all(|omq| lab.answers(&omq.violation(), database).unwrap().is_empty())
         };
         match lab.reasoner.contain_consistent(&left, &right, &steps(FUEL)) {
             Containment::No(_, witness) => assert!(consistent(&lab, &witness.database), "{case}"),
             Containment::Unknown(..) => panic!("undecided: {case}"),
-            Containment::Yes(..) if lab.reasoner.contain(&left, &right, &steps(FUEL)).holds() == Some(false) => {
+            Containment::Yes(..)
+                if lab.reasoner.contain(&left, &right, &steps(FUEL)).holds() == Some(false) =>
+            {
                 rescued += 1;
-                for database in lab.small_databases(&left).iter().filter(|database| consistent(&lab, database)) {
+                for database in lab
+                    .small_databases(&left)
+                    .iter()
+                    .filter(|database| consistent(&lab, database))
+                {
                     let taken = lab.answers(&right, database).unwrap();
-                    assert!(lab.answers(&left, database).unwrap().iter().all(|row| taken.contains(row)), "{case}");
+                    assert!(
+                        lab.answers(&left, database)
+                            .unwrap()
+                            .iter()
+                            .all(|row| taken.contains(row)),
+                        "{case}"
+                    );
                 }
             }
             Containment::Yes(..) => {}

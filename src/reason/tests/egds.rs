@@ -22,14 +22,26 @@ impl Lab {
         let names = Names::exact(&self.symbols);
         let triple = |omq: &&OmqWithEgds| {
             let rules = Vec::from_iter(names.theory_lines(&omq.theory)).join(" ");
-            format!("({}, {{ {rules} }}, {})", names.schema(&omq.schema), names.ucq("q", &omq.query))
+            format!(
+                "({}, {{ {rules} }}, {})",
+                names.schema(&omq.schema),
+                names.ucq("q", &omq.query)
+            )
         };
-        format!("seed {}: {}", self.seed, omqs.iter().map(triple).collect::<Vec<_>>().join(" "))
+        format!(
+            "seed {}: {}",
+            self.seed,
+            omqs.iter().map(triple).collect::<Vec<_>>().join(" ")
+        )
     }
 }
 
 fn chased(theory: &Arc<Theory>, database: &Instance) -> Chase {
-    let mut chase = Chase::from(Start::new(theory.clone(), Arc::new(database.clone()), Variant::Restricted));
+    let mut chase = Chase::from(Start::new(
+        theory.clone(),
+        Arc::new(database.clone()),
+        Variant::Restricted,
+    ));
     let _ = chase.run_to(300, &steps(FUEL));
     chase
 }
@@ -38,7 +50,14 @@ fn chased(theory: &Arc<Theory>, database: &Instance) -> Chase {
 fn read_off(chase: &Chase, omq: &OmqWithEgds) -> Option<Vec<Tuple>> {
     let (mut found, instance) = (Relation::new(omq.query.arity()), chase.instance());
     for cq in omq.query.disjuncts() {
-        answers(cq, &instance, Term::is_const, &mut found, &Budget::unlimited()).unwrap();
+        answers(
+            cq,
+            &instance,
+            Term::is_const,
+            &mut found,
+            &Budget::unlimited(),
+        )
+        .unwrap();
     }
     (!chase.has_failed()).then(|| sorted(&found))
 }
@@ -51,26 +70,56 @@ fn answers_and_their_proofs_agree_with_the_chase() {
         let omq = lab.omq([Class::Any, Class::Linear, Class::NonRecursive][seed as usize % 3]);
         let omq = lab.with_egds(omq);
         let database = Arc::new(lab.random.database(&omq.schema, 4, 4));
-        let (chase, about) = (chased(&omq.theory, &database), lab.describe_with_egds(&[&omq]));
-        let consistency = lab.reasoner.consistency(&omq.theory, &database, &steps(FUEL));
+        let (chase, about) = (
+            chased(&omq.theory, &database),
+            lab.describe_with_egds(&[&omq]),
+        );
+        let consistency = lab
+            .reasoner
+            .consistency(&omq.theory, &database, &steps(FUEL));
         if chase.is_complete() {
-            assert_eq!(matches!(consistency, Ok(Consistency::Failed(_))), chase.has_failed(), "{about}");
+            assert_eq!(
+                matches!(consistency, Ok(Consistency::Failed(_))),
+                chase.has_failed(),
+                "{about}"
+            );
         }
-        let (found, expected) =
-            match (lab.reasoner.evaluate_with_egds(None, &omq, &database, &steps(FUEL)), read_off(&chase, &omq)) {
-                (Ok((found, _)), Some(expected)) if found.stop.is_none() => (sorted(&found.answers), expected),
-                (found, expected) => {
-                    assert!(!chase.is_complete() || (found.is_err() && expected.is_none()), "{about}");
-                    continue;
-                }
-            };
+        let (found, expected) = match (
+            lab.reasoner
+                .evaluate_with_egds(None, &omq, &database, &steps(FUEL)),
+            read_off(&chase, &omq),
+        ) {
+            (Ok((found, _)), Some(expected)) if found.stop.is_none() => {
+                (sorted(&found.answers), expected)
+            }
+            (found, expected) => {
+                assert!(
+                    !chase.is_complete() || (found.is_err() && expected.is_none()),
+                    "{about}"
+                );
+                continue;
+            }
+        };
         endless += usize::from(!chase.is_complete());
-        assert!(expected.iter().all(|answer| found.contains(answer)), "{about}");
+        assert!(
+            expected.iter().all(|answer| found.contains(answer)),
+            "{about}"
+        );
         assert!(!chase.is_complete() || found == expected, "{about}");
         for answer in found.iter().take(2) {
-            let explained = lab.reasoner.explain_with_egds(&omq, &database, answer, &steps(10 * FUEL));
-            let Ok(crate::reason::Why::Answer(explanation)) = explained else { panic!("{about}") };
-            assert!(explanation.proof.leaves().all(|leaf| database.contains(leaf)), "{about}");
+            let explained =
+                lab.reasoner
+                    .explain_with_egds(&omq, &database, answer, &steps(10 * FUEL));
+            let Ok(crate::reason::Why::Answer(explanation)) = explained else {
+                panic!("{about}")
+            };
+            assert!(
+                explanation
+                    .proof
+                    .leaves()
+                    .all(|leaf| database.contains(leaf)),
+                "{about}"
+            );
         }
     }
     assert!(endless >= 3, "{endless} endless chases had exact answers");
@@ -82,7 +131,10 @@ fn a_containment_holds_on_small_databases_and_a_witness_has_models() {
     for seed in seeds(120) {
         let mut lab = Lab::new(seed);
         let plain = lab.omq(Class::NonRecursive);
-        let (rival, left) = (lab.rival(&plain, Class::NonRecursive), lab.with_egds(plain.clone()));
+        let (rival, left) = (
+            lab.rival(&plain, Class::NonRecursive),
+            lab.with_egds(plain.clone()),
+        );
         let right = match seed % 3 {
             0 => left.with_query(lab.random.query(left.query.arity(), 2)),
             1 => left.with_theory(left.theory.with_egds(Vec::new())),
@@ -90,7 +142,8 @@ fn a_containment_holds_on_small_databases_and_a_witness_has_models() {
         };
         let about = lab.describe_with_egds(&[&left, &right]);
         let both = |database: &Instance| {
-            let [left, right] = [&left, &right].map(|side| read_off(&chased(&side.theory, database), side));
+            let [left, right] =
+                [&left, &right].map(|side| read_off(&chased(&side.theory, database), side));
             left.zip(right)
         };
         match lab.reasoner.compare(&left, &right, false, &steps(FUEL)) {
@@ -103,8 +156,17 @@ fn a_containment_holds_on_small_databases_and_a_witness_has_models() {
             }
             Containment::No(_, witness) => {
                 let (ours, theirs) = both(&witness.database).expect(&about);
-                assert!(ours.contains(&witness.answer) && !theirs.contains(&witness.answer), "{about}");
-                assert!(witness.database.preds().all(|pred| left.schema.contains(&pred)), "{about}");
+                assert!(
+                    ours.contains(&witness.answer) && !theirs.contains(&witness.answer),
+                    "{about}"
+                );
+                assert!(
+                    witness
+                        .database
+                        .preds()
+                        .all(|pred| left.schema.contains(&pred)),
+                    "{about}"
+                );
                 verdicts[1] += 1;
             }
             Containment::Unknown(..) => {}
@@ -122,15 +184,28 @@ fn a_rule_follows_just_if_it_holds_in_the_chase_of_its_body() {
             let omq = lab.omq(class);
             lab.with_egds(omq)
         });
-        let (about, all) = (lab.describe_with_egds(&[&premises, &claims]), Vec::from_iter(Claim::all(&claims.theory)));
-        let found = lab.reasoner.implication(&premises.theory, &Instance::default(), &all, &steps(10 * FUEL));
+        let (about, all) = (
+            lab.describe_with_egds(&[&premises, &claims]),
+            Vec::from_iter(Claim::all(&claims.theory)),
+        );
+        let found = lab.reasoner.implication(
+            &premises.theory,
+            &Instance::default(),
+            &all,
+            &steps(10 * FUEL),
+        );
         for (claim, follows) in all.iter().zip(found.follows) {
             let (facts, answer) = claim.body().freeze();
             let chase = chased(&premises.theory, &facts.into_iter().collect());
             let answer = Vec::from_iter(answer.iter().map(|&term| chase.image(term)));
             let holds = match claim {
                 Claim::Dependency(crate::logic::Dependency::Tgd(tgd)) => {
-                    let found = crate::engine::find_answer(&tgd.sides().1, &chase.instance(), &answer, &steps(FUEL));
+                    let found = crate::engine::find_answer(
+                        &tgd.sides().1,
+                        &chase.instance(),
+                        &answer,
+                        &steps(FUEL),
+                    );
                     found.unwrap().is_some()
                 }
                 _ => answer.chunks(2).all(|sides| sides[0] == sides[1]),

@@ -7,8 +7,19 @@ use crate::logic::{Atom, Omq, Ontology, Term, Tgd, Tuple};
 use crate::methods::rewrite::rewrite_fully;
 use crate::reason::Strategy;
 
-pub fn by(lab: &Lab, strategy: Strategy, omq: &Omq, database: &Instance, fuel: u64) -> (Vec<Tuple>, bool) {
-    let evaluation = lab.reasoner.evaluate_by(Some(strategy), omq, &Arc::new(database.clone()), &steps(fuel));
+pub fn by(
+    lab: &Lab,
+    strategy: Strategy,
+    omq: &Omq,
+    database: &Instance,
+    fuel: u64,
+) -> (Vec<Tuple>, bool) {
+    let evaluation = lab.reasoner.evaluate_by(
+        Some(strategy),
+        omq,
+        &Arc::new(database.clone()),
+        &steps(fuel),
+    );
     (sorted(&evaluation.answers), evaluation.stop.is_none())
 }
 
@@ -16,7 +27,11 @@ pub fn by(lab: &Lab, strategy: Strategy, omq: &Omq, database: &Instance, fuel: u
 pub fn assert_agrees_with_chase(lab: &Lab, omq: &Omq, database: &Instance, answers: &[Tuple]) {
     let (chased, ended) = by(lab, Strategy::Chase, omq, database, 3_000);
     assert!(
-        if ended { chased == answers } else { chased.iter().all(|row| answers.contains(row)) },
+        if ended {
+            chased == answers
+        } else {
+            chased.iter().all(|row| answers.contains(row))
+        },
         "{}",
         lab.describe(&[omq])
     );
@@ -29,12 +44,18 @@ pub fn assert_valid(proof: &Proof, omq: &Omq, database: &Instance) {
             assert!(database.contains(&step.fact));
             continue;
         };
-        let premises = step.premises.iter().map(|&at| proof.steps[at].fact.clone()).collect();
+        let premises = step
+            .premises
+            .iter()
+            .map(|&at| proof.steps[at].fact.clone())
+            .collect();
         let fits = |head: &crate::logic::Atom| {
             let mut binding = vec![Term::UNBOUND; rule.var_count()];
             head.pred == step.fact.pred
                 && head.bind(&step.fact.args, &mut binding)
-                && find_match(rule.body(), &premises, binding, &steps(100_000)).unwrap().is_some()
+                && find_match(rule.body(), &premises, binding, &steps(100_000))
+                    .unwrap()
+                    .is_some()
         };
         assert!(rule.head().iter().any(fits) && omq.ontology.rules()[rule.number - 1] == *rule);
     }
@@ -59,7 +80,11 @@ fn the_two_guarded_evaluators_agree_with_each_other_and_with_the_chase() {
             assert_agrees_with_chase(&lab, &omq, &database, &answers);
             for answer in &answers {
                 assert_valid(
-                    &lab.reasoner.explain(&omq, &database, answer, &steps(50_000_000)).unwrap().unwrap().proof,
+                    &lab.reasoner
+                        .explain(&omq, &database, answer, &steps(50_000_000))
+                        .unwrap()
+                        .unwrap()
+                        .proof,
                     &omq,
                     &database,
                 );
@@ -77,7 +102,9 @@ fn rewritings_are_minimal_and_agree_with_the_chase() {
         let mut lab = Lab::new(seed);
         let class = [Class::Linear, Class::NonRecursive, Class::Sticky][seed as usize / 12 % 3];
         let omq = lab.omq(class);
-        let Ok(ucq) = rewrite_fully(&omq, &steps(3_000_000)) else { continue };
+        let Ok(ucq) = rewrite_fully(&omq, &steps(3_000_000)) else {
+            continue;
+        };
         checked += 1;
         let disjuncts = ucq.disjuncts();
         for (at, cq) in disjuncts.iter().enumerate().take(30) {
@@ -93,12 +120,20 @@ fn rewritings_are_minimal_and_agree_with_the_chase() {
             let (facts, answer) = cq.freeze();
             assert!(
                 lab.reasoner
-                    .explain(&omq, &facts.into_iter().collect(), &answer, &steps(50_000_000))
+                    .explain(
+                        &omq,
+                        &facts.into_iter().collect(),
+                        &answer,
+                        &steps(50_000_000)
+                    )
                     .unwrap()
                     .is_some()
             );
         }
-        let rewritten = Omq { ontology: Arc::new(Ontology::default()), ..omq.with_query(ucq.clone()) };
+        let rewritten = Omq {
+            ontology: Arc::new(Ontology::default()),
+            ..omq.with_query(ucq.clone())
+        };
         for size in [2, 5, 9] {
             let database = lab.random.database(&omq.schema, size, 3);
             let answers = lab.answers(&rewritten, &database).unwrap();
@@ -128,17 +163,35 @@ fn naming_a_recurring_condition_changes_no_answer() {
     for seed in seeds(300) {
         let mut lab = Lab::new(4 * seed);
         let omq = lab.omq(Class::Guarded);
-        let ([a, b, r, _], [x, y]) = (lab.random.preds[..].try_into().unwrap(), [0, 1].map(Term::var));
+        let ([a, b, r, _], [x, y]) = (
+            lab.random.preds[..].try_into().unwrap(),
+            [0, 1].map(Term::var),
+        );
         let condition = [Atom::new(r, [x, y]), Atom::new(a, [y])];
         let sharing = [(a, b), (b, a)].map(|(side, head)| {
-            Tgd::new([&condition[..], &[Atom::new(side, [x])]].concat(), vec![Atom::new(head, [x])])
+            Tgd::new(
+                [&condition[..], &[Atom::new(side, [x])]].concat(),
+                vec![Atom::new(head, [x])],
+            )
         });
-        let omq = Omq { ontology: Arc::new(omq.ontology.joined(&Ontology::of_tgds(sharing))), ..omq };
-        let rules = lab.reasoner.saturate_rules(&omq.ontology, &steps(50_000_000)).unwrap().0;
+        let omq = Omq {
+            ontology: Arc::new(omq.ontology.joined(&Ontology::of_tgds(sharing))),
+            ..omq
+        };
+        let rules = lab
+            .reasoner
+            .saturate_rules(&omq.ontology, &steps(50_000_000))
+            .unwrap()
+            .0;
         named += u64::from(rules.iter().any(|rule| rule.head()[0].pred.is_helper()));
         let database = lab.random.database(&omq.schema, 6, 3);
         let saturated = by(&lab, Strategy::Saturation, &omq, &database, 50_000_000);
-        assert_eq!(saturated, by(&lab, Strategy::Types, &omq, &database, 50_000_000), "{}", lab.describe(&[&omq]));
+        assert_eq!(
+            saturated,
+            by(&lab, Strategy::Types, &omq, &database, 50_000_000),
+            "{}",
+            lab.describe(&[&omq])
+        );
     }
     assert_eq!(named, seeds(300).end);
 }
@@ -151,7 +204,12 @@ fn a_saturation_that_follows_edits_agrees_with_the_types() {
         for _ in 0..5 {
             let database = lab.random.database(&omq.schema, 6, 3);
             let saturated = by(&lab, Strategy::Saturation, &omq, &database, 50_000_000);
-            assert_eq!(saturated, by(&lab, Strategy::Types, &omq, &database, 50_000_000), "{}", lab.describe(&[&omq]));
+            assert_eq!(
+                saturated,
+                by(&lab, Strategy::Types, &omq, &database, 50_000_000),
+                "{}",
+                lab.describe(&[&omq])
+            );
             omq = lab.rival(&omq, Class::Guarded);
         }
     }

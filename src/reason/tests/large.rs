@@ -17,13 +17,16 @@ fn run(rules: &str, commands: &str) {
 
 #[test]
 fn many_rules_for_one_predicate_are_compared() {
-    run(&joined("\n", |n| format!("A{n}(x) -> G(x).")), "expect yes entails O O\nexpect no entails O without 9999 O");
+    run(
+        &joined("\n", |n| format!("A{n}(x) -> G(x).")),
+        "expect yes entails O O\nexpect no entails O without 9999 O",
+    );
 }
 
 #[test]
 fn a_rule_with_a_huge_body_and_head_is_evaluated_and_ends_saturation() {
-    let [body, head, facts] =
-        ["A#(x),", "B#(x),", "A#(a)."].map(|text| joined(" ", |n| text.replace('#', &n.to_string())));
+    let [body, head, facts] = ["A#(x),", "B#(x),", "A#(a)."]
+        .map(|text| joined(" ", |n| text.replace('#', &n.to_string())));
     run(
         &format!("{body} A0(x) -> {head} G(x)."),
         &format!(
@@ -38,13 +41,18 @@ fn a_huge_guarded_body_is_one_bag_of_the_table() {
     let body = joined(", ", |n| format!("A{n}(x)"));
     run(
         &format!("{body} -> G(x)."),
-        &format!("query q(x) :- G(x)\nexpect yes contain (*, {{ {body}, A0(x) -> G(x). }}, q) (*, O, q) check"),
+        &format!(
+            "query q(x) :- G(x)\nexpect yes contain (*, {{ {body}, A0(x) -> G(x). }}, q) (*, O, q) check"
+        ),
     );
 }
 
 #[test]
 fn a_huge_frontier_ends_rewriting_and_the_normal_form() {
-    let (body, head) = (joined(", ", |n| format!("A(x{n})")), joined(", ", |n| format!("R(x{n},y)")));
+    let (body, head) = (
+        joined(", ", |n| format!("A(x{n})")),
+        joined(", ", |n| format!("R(x{n},y)")),
+    );
     run(
         &format!("{body} -> exists y. {head}."),
         "omq Q = (*, O, q(x) :- R(x,y))\nexpect unknown rewrite Q\nexpect unknown xrewrite T = Q",

@@ -21,7 +21,11 @@ use crate::syntax::Names;
 
 /// How many seeds a test takes. `OMQ_SEEDS` multiplies them, for a longer hunt.
 fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("OMQ_SEEDS").ok().and_then(|factor| factor.parse().ok()).unwrap_or(1)
+    0..count
+        * std::env::var("OMQ_SEEDS")
+            .ok()
+            .and_then(|factor| factor.parse().ok())
+            .unwrap_or(1)
 }
 
 struct Lab {
@@ -35,10 +39,20 @@ impl Lab {
     /// The seed also picks the signature, and whether there are constants.
     fn new(seed: u64) -> Lab {
         let symbols = Symbols::default();
-        let arities: &[usize] = [&[1, 1, 2, 2][..], &[1, 2, 2], &[1, 1, 2, 3], &[0, 1, 1, 2]][seed as usize % 4];
+        let arities: &[usize] =
+            [&[1, 1, 2, 2][..], &[1, 2, 2], &[1, 1, 2, 3], &[0, 1, 1, 2]][seed as usize % 4];
         let random = Generator::new(&symbols, seed, arities);
-        let random = if seed.is_multiple_of(3) { random.with_constant() } else { random };
-        Lab { seed, reasoner: Reasoner::new(&symbols), symbols, random }
+        let random = if seed.is_multiple_of(3) {
+            random.with_constant()
+        } else {
+            random
+        };
+        Lab {
+            seed,
+            reasoner: Reasoner::new(&symbols),
+            symbols,
+            random,
+        }
     }
 
     fn omq(&mut self, class: Class) -> Omq {
@@ -52,20 +66,33 @@ impl Lab {
         let fewer = omq.ontology.filtered(|at| at != dropped, |_| true);
         let query = self.random.query(omq.query.arity(), 2);
         let (ontology, query) = match self.random.below(4) {
-            0 if class == Class::Guarded || class == Class::Linear => {
-                (fewer.joined(&self.random.ontology(class, 3)), omq.query.clone())
-            }
+            0 if class == Class::Guarded || class == Class::Linear => (
+                fewer.joined(&self.random.ontology(class, 3)),
+                omq.query.clone(),
+            ),
             1 => (self.random.ontology(class, 6), Arc::new(query)),
-            2 if class == Class::Guarded => (omq.ontology.joined(&self.random.ontology(class, 2)), Arc::new(query)),
+            2 if class == Class::Guarded => (
+                omq.ontology.joined(&self.random.ontology(class, 2)),
+                Arc::new(query),
+            ),
             _ if class == Class::Guarded => (fewer, omq.query.clone()),
             _ => (self.random.ontology(class, 5), omq.query.clone()),
         };
-        Omq { schema: omq.schema.clone(), ontology: Arc::new(ontology), query }
+        Omq {
+            schema: omq.schema.clone(),
+            ontology: Arc::new(ontology),
+            query,
+        }
     }
 
     fn answers(&self, omq: &Omq, database: &Instance) -> Option<Vec<Tuple>> {
-        let evaluation = self.reasoner.evaluate(omq, &Arc::new(database.clone()), &steps(2_000_000));
-        evaluation.stop.is_none().then(|| sorted(&evaluation.answers))
+        let evaluation =
+            self.reasoner
+                .evaluate(omq, &Arc::new(database.clone()), &steps(2_000_000));
+        evaluation
+            .stop
+            .is_none()
+            .then(|| sorted(&evaluation.answers))
     }
 
     /// Every database over the schema with at most two facts on two constants and the rules' own, and some larger ones.
@@ -75,15 +102,24 @@ impl Lab {
         let mut facts = Vec::new();
         for &pred in omq.schema.iter() {
             let digits = |n: usize| {
-                (0..pred.arity() as u32).map(|place| terms[n / terms.len().pow(place) % terms.len()]).collect()
+                (0..pred.arity() as u32)
+                    .map(|place| terms[n / terms.len().pow(place) % terms.len()])
+                    .collect()
             };
-            facts.extend((0..terms.len().pow(pred.arity() as u32)).map(|n| Atom { pred, args: digits(n) }));
+            facts.extend((0..terms.len().pow(pred.arity() as u32)).map(|n| Atom {
+                pred,
+                args: digits(n),
+            }));
         }
-        let pairs = facts
-            .iter()
-            .enumerate()
-            .flat_map(|(at, one)| facts[at..].iter().map(move |other| [one.clone(), other.clone()]));
-        let mut databases: Vec<Instance> = pairs.map(Instance::from_iter).chain([Instance::default()]).collect();
+        let pairs = facts.iter().enumerate().flat_map(|(at, one)| {
+            facts[at..]
+                .iter()
+                .map(move |other| [one.clone(), other.clone()])
+        });
+        let mut databases: Vec<Instance> = pairs
+            .map(Instance::from_iter)
+            .chain([Instance::default()])
+            .collect();
         databases.extend((0..20).map(|_| self.random.database(&omq.schema, 7, 4)));
         databases
     }
@@ -99,7 +135,11 @@ impl Lab {
                 names.ucq("q", &omq.query)
             )
         };
-        format!("seed {}: {}", self.seed, omqs.iter().map(triple).collect::<Vec<_>>().join(" "))
+        format!(
+            "seed {}: {}",
+            self.seed,
+            omqs.iter().map(triple).collect::<Vec<_>>().join(" ")
+        )
     }
 }
 

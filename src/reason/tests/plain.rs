@@ -13,19 +13,40 @@ use crate::methods::regular::encode;
 pub fn reduction(lab: &Lab, omq: &Omq, most: usize) -> Option<(Omq, Pred)> {
     let (helpers, rules) = (lab.reasoner.helpers([omq]), omq.ontology.rules());
     let encoding = encode(rules, omq.query.disjuncts(), &helpers, &Budget::unlimited()).unwrap();
-    let widths = encoding.rules.all().filter(|rule| !rule.is_guarded()).map(|rule| rule.var_count());
+    let widths = encoding
+        .rules
+        .all()
+        .filter(|rule| !rule.is_guarded())
+        .map(|rule| rule.var_count());
     let width = Some(widths.max().unwrap_or(1)).filter(|&width| width <= most)?;
     let share = lab.symbols.pred("share", width);
     let guarded = |rule: &Tgd| {
         let (mut body, mut head) = (rule.body().to_vec(), rule.head().to_vec());
         if !rule.is_guarded() {
-            body.push(Atom::new(share, (0..width).map(|var| Term::var(var.min(rule.var_count() - 1)))));
+            body.push(Atom::new(
+                share,
+                (0..width).map(|var| Term::var(var.min(rule.var_count() - 1))),
+            ));
         } else if !rule.is_full() {
-            let terms = rule.head().iter().flat_map(|atom| &atom.args).chain(&lab.random.constants);
-            head.extend(Atom::all_over(share, &terms.copied().collect::<OrderedSet<Term>>()));
+            let terms = rule
+                .head()
+                .iter()
+                .flat_map(|atom| &atom.args)
+                .chain(&lab.random.constants);
+            head.extend(Atom::all_over(
+                share,
+                &terms.copied().collect::<OrderedSet<Term>>(),
+            ));
         }
         Tgd::new(body, head)
     };
     let ontology = Ontology::of_tgds(encoding.rules.all().map(|rule| guarded(rule)));
-    Some((Omq::new((*omq.schema).clone(), ontology, Ucq::new(omq.query.arity(), encoding.query)), share))
+    Some((
+        Omq::new(
+            (*omq.schema).clone(),
+            ontology,
+            Ucq::new(omq.query.arity(), encoding.query),
+        ),
+        share,
+    ))
 }

@@ -17,15 +17,29 @@ use crate::reason::{Evaluator, Method, Rewritability, Strategy};
 const FUEL: u64 = 200_000_000;
 
 fn is_regular(omq: &Omq) -> bool {
-    Fit::of(omq.ontology.rules(), &steps(FUEL)).unwrap().is_regular()
+    Fit::of(omq.ontology.rules(), &steps(FUEL))
+        .unwrap()
+        .is_regular()
 }
 
 /// A regular OMQ with few joins in its encoding. Saturating hundreds of them can take minutes.
 fn modest(lab: &mut Lab, draw: impl Fn(&mut Lab) -> Omq) -> Omq {
     loop {
         let omq = draw(lab);
-        let encoding = encode(omq.ontology.rules(), omq.query.disjuncts(), &lab.reasoner.helpers([&omq]), &steps(FUEL));
-        if encoding.unwrap().rules.all().filter(|rule| !rule.is_guarded()).count() <= 40 {
+        let encoding = encode(
+            omq.ontology.rules(),
+            omq.query.disjuncts(),
+            &lab.reasoner.helpers([&omq]),
+            &steps(FUEL),
+        );
+        if encoding
+            .unwrap()
+            .rules
+            .all()
+            .filter(|rule| !rule.is_guarded())
+            .count()
+            <= 40
+        {
             return omq;
         }
     }
@@ -36,12 +50,31 @@ fn pair(lab: &mut Lab) -> (Omq, Omq) {
     let left = modest(lab, |lab| lab.omq(Class::Regular));
     let dropped = lab.random.below(left.ontology.rules().len().max(1));
     let fewer = left.ontology.filtered(|at| at != dropped, |_| true);
-    let more = left.ontology.filtered(|at| at != dropped, |_| true).joined(&lab.random.ontology(Class::Regular, 2));
-    let right = Omq { ontology: Arc::new(more), ..left.clone() };
-    let right =
-        if lab.random.below(2) == 0 && is_regular(&right) { right } else { Omq { ontology: Arc::new(fewer), ..right } };
+    let more = left
+        .ontology
+        .filtered(|at| at != dropped, |_| true)
+        .joined(&lab.random.ontology(Class::Regular, 2));
+    let right = Omq {
+        ontology: Arc::new(more),
+        ..left.clone()
+    };
+    let right = if lab.random.below(2) == 0 && is_regular(&right) {
+        right
+    } else {
+        Omq {
+            ontology: Arc::new(fewer),
+            ..right
+        }
+    };
     let query = lab.random.query(left.query.arity(), 2);
-    (left, if lab.random.below(4) == 0 { right.with_query(query) } else { right })
+    (
+        left,
+        if lab.random.below(4) == 0 {
+            right.with_query(query)
+        } else {
+            right
+        },
+    )
 }
 
 #[test]
@@ -55,7 +88,11 @@ fn the_encoding_agrees_with_the_chase_finite_models_and_the_plain_reduction() {
             let mut database = lab.random.database(&omq.schema, size, 3);
             let (answers, complete) = by(&lab, Strategy::Types, &omq, &database, FUEL);
             assert!(complete, "{case}");
-            assert_eq!(by(&lab, Strategy::Saturation, &omq, &database, FUEL), (answers.clone(), true), "{case}");
+            assert_eq!(
+                by(&lab, Strategy::Saturation, &omq, &database, FUEL),
+                (answers.clone(), true),
+                "{case}"
+            );
             assert_agrees_with_chase(&lab, &omq, &database, &answers);
             if let (found, true) = by(&lab, Strategy::Models, &omq, &database, 1_500_000) {
                 assert_eq!(found, answers, "{case}");
@@ -63,24 +100,43 @@ fn the_encoding_agrees_with_the_chase_finite_models_and_the_plain_reduction() {
             }
             let (rules, helpers) = (omq.ontology.rules(), lab.reasoner.helpers([&omq]));
             let encoding = encode(rules, omq.query.disjuncts(), &helpers, &steps(FUEL)).unwrap();
-            let mut evaluator = Evaluator::new(&omq, rules.to_vec(), helpers).with_encoding(encoding);
+            let mut evaluator =
+                Evaluator::new(&omq, rules.to_vec(), helpers).with_encoding(encoding);
             for answer in &answers {
                 assert_valid(
-                    &evaluator.explain(&database, answer, &steps(FUEL)).unwrap().unwrap().proof,
+                    &evaluator
+                        .explain(&database, answer, &steps(FUEL))
+                        .unwrap()
+                        .unwrap()
+                        .proof,
                     &omq,
                     &database,
                 );
                 answered += 1;
             }
             if let Some((guarded, share)) = &reduction {
-                let terms: OrderedSet<_> = database.terms().chain(lab.random.constants.clone()).collect();
-                Atom::all_over(*share, &terms).take(terms.len().pow(3)).for_each(|fact| _ = database.insert(&fact));
-                assert_eq!(by(&lab, Strategy::Types, guarded, &database, FUEL), (answers, true), "{case}");
+                let terms: OrderedSet<_> = database
+                    .terms()
+                    .chain(lab.random.constants.clone())
+                    .collect();
+                Atom::all_over(*share, &terms)
+                    .take(terms.len().pow(3))
+                    .for_each(|fact| _ = database.insert(&fact));
+                assert_eq!(
+                    by(&lab, Strategy::Types, guarded, &database, FUEL),
+                    (answers, true),
+                    "{case}"
+                );
                 reduced += 1;
             }
         }
     }
-    assert!([answered, bounded, reduced].iter().all(|&count| count > 400), "{answered} {bounded} {reduced}");
+    assert!(
+        [answered, bounded, reduced]
+            .iter()
+            .all(|&count| count > 400),
+        "{answered} {bounded} {reduced}"
+    );
 }
 
 #[test]
@@ -109,12 +165,22 @@ fn the_lazy_left_side_agrees_with_the_whole_saturation() {
         let mut lab = Lab::new(seed);
         let (left, right) = pair(&mut lab);
         let (budget, helpers) = (&steps(FUEL), lab.reasoner.helpers([&left, &right]));
-        let whole = Question::new(&lab.reasoner, &left, &[&right], budget).unwrap().answer_by(Method::Table);
+        let whole = Question::new(&lab.reasoner, &left, &[&right], budget)
+            .unwrap()
+            .answer_by(Method::Table);
         assert_right(&mut lab, &left, &right, &whole);
-        let [one, other] =
-            [&left, &right].map(|omq| encode(omq.ontology.rules(), omq.query.disjuncts(), &helpers, budget).unwrap());
+        let [one, other] = [&left, &right].map(|omq| {
+            encode(
+                omq.ontology.rules(),
+                omq.query.disjuncts(),
+                &helpers,
+                budget,
+            )
+            .unwrap()
+        });
         let parts = Parts::new(&other.query, helpers.clone());
-        let lazy = Ascent::lazy(Lazy::new(&one, &left, helpers), other.rules, parts, budget).unwrap();
+        let lazy =
+            Ascent::lazy(Lazy::new(&one, &left, helpers), other.rules, parts, budget).unwrap();
         let Ok(decision) = lazy.decide(&steps(FUEL / 10)) else {
             spent += 1;
             continue;
@@ -139,9 +205,16 @@ fn one_search_with_marks_finds_what_containment_finds() {
     for seed in seeds(200) {
         let mut lab = Lab::new(seed);
         let (old, new) = pair(&mut lab);
-        let constraints = vec![Constraint { label: None, body: lab.random.cq(0, 2) }];
-        let [ontology, new] =
-            [&old, &new].map(|omq| Arc::new(Ontology::new(omq.ontology.rules().to_vec(), constraints.clone())));
+        let constraints = vec![Constraint {
+            label: None,
+            body: lab.random.cq(0, 2),
+        }];
+        let [ontology, new] = [&old, &new].map(|omq| {
+            Arc::new(Ontology::new(
+                omq.ontology.rules().to_vec(),
+                constraints.clone(),
+            ))
+        });
         changes += assert_difference_is_right(&lab, &Omq { ontology, ..old }, &new);
     }
     assert!(changes > 100, "{changes}");
@@ -152,13 +225,25 @@ fn a_regular_omq_has_an_equivalent_rewriting_or_a_pump() {
     let (mut verdicts, mut spent) = ([0, 0], 0);
     for seed in seeds(300) {
         let mut lab = Lab::new(seed);
-        let draw =
-            |lab: &mut Lab| Omq::new(lab.random.schema(), lab.random.ontology(Class::Regular, 4), lab.random.cq(1, 1));
+        let draw = |lab: &mut Lab| {
+            Omq::new(
+                lab.random.schema(),
+                lab.random.ontology(Class::Regular, 4),
+                lab.random.cq(1, 1),
+            )
+        };
         let omq = modest(&mut lab, draw);
         match lab.reasoner.rewritable(&omq, &steps(FUEL / 10)) {
             Rewritability::Yes(ucq) => {
-                let flat = Omq { ontology: Arc::default(), ..omq.with_query(ucq) };
-                assert!(contained(&lab, &omq, &flat) && contained(&lab, &flat, &omq), "{}", lab.describe(&[&omq]));
+                let flat = Omq {
+                    ontology: Arc::default(),
+                    ..omq.with_query(ucq)
+                };
+                assert!(
+                    contained(&lab, &omq, &flat) && contained(&lab, &flat, &omq),
+                    "{}",
+                    lab.describe(&[&omq])
+                );
                 verdicts[0] += 1;
             }
             Rewritability::No(pump, _) => {
@@ -172,7 +257,10 @@ fn a_regular_omq_has_an_equivalent_rewriting_or_a_pump() {
         }
     }
     // Comparing two states of a pump is exponential in the ways that cross an interface.
-    assert!(verdicts.iter().all(|&count| count > 5) && 100 * spent <= seeds(300).end, "{verdicts:?} {spent}");
+    assert!(
+        verdicts.iter().all(|&count| count > 5) && 100 * spent <= seeds(300).end,
+        "{verdicts:?} {spent}"
+    );
 }
 
 #[test]
@@ -182,7 +270,10 @@ fn outside_the_class_every_verdict_is_right_and_most_questions_get_one() {
         let mut lab = Lab::new(seed);
         let left = lab.omq(Class::Any);
         let dropped = lab.random.below(left.ontology.rules().len().max(1));
-        let right = Omq { ontology: Arc::new(left.ontology.filtered(|at| at != dropped, |_| true)), ..left.clone() };
+        let right = Omq {
+            ontology: Arc::new(left.ontology.filtered(|at| at != dropped, |_| true)),
+            ..left.clone()
+        };
         if is_regular(&left) {
             continue;
         }
@@ -197,5 +288,8 @@ fn outside_the_class_every_verdict_is_right_and_most_questions_get_one() {
             }
         }
     }
-    assert!(asked > 50 && 10 * decided > 9 * asked, "{decided} of {asked}");
+    assert!(
+        asked > 50 && 10 * decided > 9 * asked,
+        "{decided} of {asked}"
+    );
 }

@@ -57,7 +57,11 @@ fn forward_order(count: usize, edges: &[(usize, usize, Size)]) -> Vec<usize> {
     }
     let (mut seen, mut order) = (vec![false; count], Vec::new());
     for root in (0..count).filter(|&node| !entered[node]).chain(0..count) {
-        let mut path = if std::mem::replace(&mut seen[root], true) { vec![] } else { vec![root] };
+        let mut path = if std::mem::replace(&mut seen[root], true) {
+            vec![]
+        } else {
+            vec![root]
+        };
         while let Some(&node) = path.last() {
             match next[node].pop() {
                 Some(child) if !std::mem::replace(&mut seen[child], true) => path.push(child),
@@ -73,17 +77,31 @@ fn forward_order(count: usize, edges: &[(usize, usize, Size)]) -> Vec<usize> {
 /// Each node is below all that point forward to it, and a source is just above its highest successor.
 fn ranks(count: usize, edges: &[(usize, usize, Size)]) -> Vec<usize> {
     let order = forward_order(count, edges);
-    let (mut place, mut below, mut rank) = (vec![0; count], vec![Vec::new(); count], vec![0; count]);
-    order.iter().enumerate().for_each(|(at, &node)| place[node] = at);
+    let (mut place, mut below, mut rank) =
+        (vec![0; count], vec![Vec::new(); count], vec![0; count]);
+    order
+        .iter()
+        .enumerate()
+        .for_each(|(at, &node)| place[node] = at);
     for &(from, to, _) in edges {
-        if place[from] < place[to] { below[from].push(to) } else { below[to].push(from) }
+        if place[from] < place[to] {
+            below[from].push(to)
+        } else {
+            below[to].push(from)
+        }
     }
     for &node in &order {
-        below[node].iter().for_each(|&lower| rank[lower] = rank[lower].max(rank[node] + 1));
+        below[node]
+            .iter()
+            .for_each(|&lower| rank[lower] = rank[lower].max(rank[node] + 1));
     }
     for node in order {
         if rank[node] == 0 {
-            rank[node] = below[node].iter().map(|&lower| rank[lower] - 1).min().unwrap_or(0);
+            rank[node] = below[node]
+                .iter()
+                .map(|&lower| rank[lower] - 1)
+                .min()
+                .unwrap_or(0);
         }
     }
     rank
@@ -106,8 +124,15 @@ impl Layout {
             ..Slot::default()
         };
         let slots = nodes.iter().zip(&rank).map(slot).collect();
-        let mut layout = Layout { slots, routes: Vec::new(), bands: Vec::new(), size: Size::default() };
-        edges.iter().for_each(|&(from, to, label)| layout.route(from, to, label));
+        let mut layout = Layout {
+            slots,
+            routes: Vec::new(),
+            bands: Vec::new(),
+            size: Size::default(),
+        };
+        edges
+            .iter()
+            .for_each(|&(from, to, label)| layout.route(from, to, label));
         let layers = layout.ordered();
         layout.place(&layers);
         layout.stack(&layers);
@@ -131,7 +156,10 @@ impl Layout {
         let mut slots = vec![upper];
         for layer in self.slots[upper].layer + 1..self.slots[lower].layer {
             slots.push(self.slots.len());
-            self.slots.push(Slot { layer, ..Slot::default() });
+            self.slots.push(Slot {
+                layer,
+                ..Slot::default()
+            });
         }
         slots.push(lower);
         for pair in slots.windows(2) {
@@ -140,12 +168,23 @@ impl Layout {
         }
         let at = slots[((slots.len() - 1) / 2) | 1];
         (self.slots[at].right, self.slots[at].height) = (label.width, label.height);
-        self.routes.push(Route { slots, reversed, label: at });
+        self.routes.push(Route {
+            slots,
+            reversed,
+            label: at,
+        });
     }
 
     /// The slots of each layer, in the order with the fewest crossings that the sweeps find. A tree gets none.
     fn ordered(&self) -> Vec<Vec<usize>> {
-        let mut layers = vec![Vec::new(); self.slots.iter().map(|slot| slot.layer + 1).max().unwrap_or(0)];
+        let mut layers = vec![
+            Vec::new();
+            self.slots
+                .iter()
+                .map(|slot| slot.layer + 1)
+                .max()
+                .unwrap_or(0)
+        ];
         let mut place = vec![0; self.slots.len()];
         for (at, slot) in self.slots.iter().enumerate() {
             place[at] = layers[slot.layer].len();
@@ -157,13 +196,24 @@ impl Layout {
             for step in 0..count {
                 let layer = &mut layers[if down { step } else { count - 1 - step }];
                 let pull = |&at: &usize| {
-                    let others = if down { &self.slots[at].above } else { &self.slots[at].below };
-                    mean(others.iter().map(|&other| place[other] as f64)).unwrap_or(place[at] as f64)
+                    let others = if down {
+                        &self.slots[at].above
+                    } else {
+                        &self.slots[at].below
+                    };
+                    mean(others.iter().map(|&other| place[other] as f64))
+                        .unwrap_or(place[at] as f64)
                 };
                 layer.sort_by(|a, b| pull(a).total_cmp(&pull(b)));
-                layer.iter().enumerate().for_each(|(position, &at)| place[at] = position);
+                layer
+                    .iter()
+                    .enumerate()
+                    .for_each(|(position, &at)| place[at] = position);
             }
-            let crossings = layers.iter().map(|layer| self.crossings(layer, &place)).sum();
+            let crossings = layers
+                .iter()
+                .map(|layer| self.crossings(layer, &place))
+                .sum();
             if crossings < best.0 {
                 best = (crossings, layers.clone());
             }
@@ -176,7 +226,9 @@ impl Layout {
         let (mut ends, mut count) = (Vec::new(), 0);
         for &at in layer {
             let own = || self.slots[at].below.iter().map(|&lower| place[lower]);
-            count += own().map(|end| ends.len() - ends.partition_point(|&other| other <= end)).sum::<usize>();
+            count += own()
+                .map(|end| ends.len() - ends.partition_point(|&other| other <= end))
+                .sum::<usize>();
             own().for_each(|end| ends.insert(ends.partition_point(|&other| other <= end), end));
         }
         count
@@ -185,11 +237,22 @@ impl Layout {
     /// Moves each slot towards its neighbours, again and again.
     fn place(&mut self, layers: &[Vec<usize>]) {
         for _ in 0..4 * SWEEPS {
-            layers.iter().chain(layers.iter().rev()).for_each(|layer| self.settle(layer));
+            layers
+                .iter()
+                .chain(layers.iter().rev())
+                .for_each(|layer| self.settle(layer));
         }
-        let left = self.slots.iter().map(|slot| slot.x - slot.left).fold(f64::INFINITY, f64::min);
+        let left = self
+            .slots
+            .iter()
+            .map(|slot| slot.x - slot.left)
+            .fold(f64::INFINITY, f64::min);
         self.slots.iter_mut().for_each(|slot| slot.x -= left);
-        self.size.width = self.slots.iter().map(|slot| slot.x + slot.right).fold(0.0, f64::max);
+        self.size.width = self
+            .slots
+            .iter()
+            .map(|slot| slot.x + slot.right)
+            .fold(0.0, f64::max);
     }
 
     /// The least-squares positions that keep a layer's order and gaps, by pooling adjacent violators.
@@ -200,18 +263,22 @@ impl Layout {
             let offset = used + slot.left;
             offsets.push(offset);
             used = offset + slot.right + GAP;
-            let sides = [&slot.above, &slot.below].map(|side| mean(side.iter().map(|&other| self.slots[other].x)));
+            let sides = [&slot.above, &slot.below]
+                .map(|side| mean(side.iter().map(|&other| self.slots[other].x)));
             let wanted = match sides {
                 [Some(above), Some(below)] => above.midpoint(below),
                 [above, below] => above.or(below).unwrap_or(slot.x),
             };
             let (mut sum, mut count) = (wanted - offset, 1);
-            while let Some(last) = pools.pop_if(|last| last.0 / last.1 as f64 > sum / count as f64) {
+            while let Some(last) = pools.pop_if(|last| last.0 / last.1 as f64 > sum / count as f64)
+            {
                 (sum, count) = (sum + last.0, count + last.1);
             }
             pools.push((sum, count));
         }
-        let shifts = pools.into_iter().flat_map(|(sum, count)| std::iter::repeat_n(sum / count as f64, count));
+        let shifts = pools
+            .into_iter()
+            .flat_map(|(sum, count)| std::iter::repeat_n(sum / count as f64, count));
         for ((&at, offset), shift) in layer.iter().zip(offsets).zip(shifts) {
             self.slots[at].x = offset + shift;
         }
@@ -223,9 +290,15 @@ impl Layout {
             let slots = || layer.iter().map(|&at| &self.slots[at]);
             self.size.height = top + slots().map(|slot| slot.height).fold(0.0, f64::max);
             self.bands.push((top, self.size.height));
-            let slant =
-                |slot: &Slot| slot.below.iter().map(|&at| (self.slots[at].x - slot.x).abs()).fold(0.0, f64::max);
-            top = self.size.height + DROP + (slots().map(slant).fold(0.0, f64::max) / 6.0).min(4.0 * DROP);
+            let slant = |slot: &Slot| {
+                slot.below
+                    .iter()
+                    .map(|&at| (self.slots[at].x - slot.x).abs())
+                    .fold(0.0, f64::max)
+            };
+            top = self.size.height
+                + DROP
+                + (slots().map(slant).fold(0.0, f64::max) / 6.0).min(4.0 * DROP);
         }
     }
 }

@@ -82,11 +82,19 @@ pub struct Node {
 
 impl Node {
     pub fn square(look: Look, lines: impl IntoIterator<Item = String>) -> Node {
-        Node { lines: fitted(lines), look, round: false, is_marked: false }
+        Node {
+            lines: fitted(lines),
+            look,
+            round: false,
+            is_marked: false,
+        }
     }
 
     pub fn round(look: Look, lines: impl IntoIterator<Item = String>) -> Node {
-        Node { round: true, ..Node::square(look, lines) }
+        Node {
+            round: true,
+            ..Node::square(look, lines)
+        }
     }
 
     /// With a thick border, if `is_marked`.
@@ -132,14 +140,27 @@ impl Picture {
     /// The top left corner of a square grid, of at most `limit` cells a side.
     pub fn grid(title: String, rows: &[Vec<usize>], limit: usize) -> Picture {
         let side = rows.len();
-        let cut = (side > limit).then(|| format!("Cut to the top left {limit} × {limit} of {side} × {side} cells."));
-        let corner = rows.iter().take(limit).map(|row| row.iter().take(limit).copied().collect()).collect();
-        Picture { title, legend: "The first row is on top.".into(), cut, figure: Figure::Grid(corner) }
+        let cut = (side > limit)
+            .then(|| format!("Cut to the top left {limit} × {limit} of {side} × {side} cells."));
+        let corner = rows
+            .iter()
+            .take(limit)
+            .map(|row| row.iter().take(limit).copied().collect())
+            .collect();
+        Picture {
+            title,
+            legend: "The first row is on top.".into(),
+            cut,
+            figure: Figure::Grid(corner),
+        }
     }
 
     /// The sentences under the picture.
     fn caption(&self) -> impl Iterator<Item = &str> {
-        [self.title.as_str(), &self.legend].into_iter().chain(self.cut.as_deref()).filter(|text| !text.is_empty())
+        [self.title.as_str(), &self.legend]
+            .into_iter()
+            .chain(self.cut.as_deref())
+            .filter(|text| !text.is_empty())
     }
 }
 
@@ -150,14 +171,21 @@ fn shade(tile: usize) -> u8 {
 
 /// `text` in lines of at most `columns`, broken at spaces where it has any.
 fn wrap(text: &str, columns: usize) -> Vec<String> {
-    let options = textwrap::Options::new(columns).word_splitter(textwrap::WordSplitter::NoHyphenation);
-    textwrap::wrap(&visible(text), options).into_iter().map(String::from).collect()
+    let options =
+        textwrap::Options::new(columns).word_splitter(textwrap::WordSplitter::NoHyphenation);
+    textwrap::wrap(&visible(text), options)
+        .into_iter()
+        .map(String::from)
+        .collect()
 }
 
 /// Texts as the lines of a node. The last line says so if some are left out.
 fn fitted(texts: impl IntoIterator<Item = String>) -> Vec<String> {
     let texts = texts.into_iter().filter(|text| !text.is_empty());
-    let mut lines: Vec<String> = texts.flat_map(|text| wrap(&text, COLUMNS)).take(LINES + 1).collect();
+    let mut lines: Vec<String> = texts
+        .flat_map(|text| wrap(&text, COLUMNS))
+        .take(LINES + 1)
+        .collect();
     if lines.len() > LINES {
         lines.truncate(LINES - 1);
         lines.push("… (cut)".into());

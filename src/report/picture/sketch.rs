@@ -27,7 +27,14 @@ impl<K: Hash + Eq> Sketch<K> {
     /// A graph that keeps `limit` nodes.
     pub fn new(limit: usize) -> Self {
         let (keys, nodes, edges, marked) = Default::default();
-        Sketch { limit, keys, nodes, edges, lost_edges: 0, marked }
+        Sketch {
+            limit,
+            keys,
+            nodes,
+            edges,
+            lost_edges: 0,
+            marked,
+        }
     }
 
     /// The number of the node for `key`. `make` is called only if the node is new and there is room for it.
@@ -50,9 +57,13 @@ impl<K: Hash + Eq> Sketch<K> {
     }
 
     pub fn edge(&mut self, from: usize, to: usize, stroke: Stroke, label: impl FnOnce() -> String) {
-        let room = self.edges.len() < EDGES_PER_NODE * self.limit || self.edges.contains_key(&(from, to, stroke));
+        let room = self.edges.len() < EDGES_PER_NODE * self.limit
+            || self.edges.contains_key(&(from, to, stroke));
         if room && from.max(to) < self.limit {
-            self.edges.entry((from, to, stroke)).or_default().insert(label());
+            self.edges
+                .entry((from, to, stroke))
+                .or_default()
+                .insert(label());
         } else {
             self.lost_edges += 1;
         }
@@ -65,14 +76,23 @@ impl<K: Hash + Eq> Sketch<K> {
 
     pub fn finish(self, title: String, legend: &str) -> Picture {
         let cut = (self.keys.len() > self.limit || self.lost_edges > 0).then(|| {
-            let (kept, all) = (thousands(self.nodes.len()), counted(self.keys.len(), "node"));
+            let (kept, all) = (
+                thousands(self.nodes.len()),
+                counted(self.keys.len(), "node"),
+            );
             match self.overflows() {
                 true => format!("Cut to {kept} of more than {}.", counted(COUNTED, "node")),
-                false => format!("Cut to {kept} of {all}, with {} left out.", counted(self.lost_edges, "edge")),
+                false => format!(
+                    "Cut to {kept} of {all}, with {} left out.",
+                    counted(self.lost_edges, "edge")
+                ),
             }
         });
         let edges = self.edges.into_iter().map(|((from, to, stroke), labels)| {
-            let labels: Vec<String> = labels.into_iter().filter(|label| !label.is_empty()).collect();
+            let labels: Vec<String> = labels
+                .into_iter()
+                .filter(|label| !label.is_empty())
+                .collect();
             Edge {
                 from,
                 to,
@@ -81,7 +101,16 @@ impl<K: Hash + Eq> Sketch<K> {
                 is_marked: self.marked.contains(&(from, to, stroke)),
             }
         });
-        let legend = if self.nodes.is_empty() { "There is nothing in it." } else { legend };
-        Picture { title, legend: legend.to_owned(), cut, figure: Figure::Graph(self.nodes, edges.collect()) }
+        let legend = if self.nodes.is_empty() {
+            "There is nothing in it."
+        } else {
+            legend
+        };
+        Picture {
+            title,
+            legend: legend.to_owned(),
+            cut,
+            figure: Figure::Graph(self.nodes, edges.collect()),
+        }
     }
 }

@@ -17,14 +17,24 @@ impl Picture {
         let scene = Scene::of(self);
         let shrink = (LARGEST / scene.size.width.max(scene.size.height)).min(1.0);
         let point = |&(x, y): &Point| format!("({:.1},{:.1})", x * shrink, y * shrink);
-        let rgb = |Colour(red, green, blue)| format!("{{rgb,255:red,{red};green,{green};blue,{blue}}}");
+        let rgb =
+            |Colour(red, green, blue)| format!("{{rgb,255:red,{red};green,{green};blue,{blue}}}");
         let style = |pen: &Pen| {
-            let marked =
-                if pen.marked { format!(", very thick, color={}", rgb(Colour::MARKED)) } else { String::new() };
+            let marked = if pen.marked {
+                format!(", very thick, color={}", rgb(Colour::MARKED))
+            } else {
+                String::new()
+            };
             format!("{}{marked}", if pen.dashed { "dashed" } else { "solid" })
         };
         let command = |mark: &Mark| match mark {
-            Mark::Frame { corner, size, radius, fill, pen } => format!(
+            Mark::Frame {
+                corner,
+                size,
+                radius,
+                fill,
+                pen,
+            } => format!(
                 "\\draw[{}, fill={}, rounded corners={:.1}pt] {} rectangle {};\n",
                 style(pen),
                 rgb(*fill),
@@ -33,23 +43,42 @@ impl Picture {
                 point(&(corner.0 + size.width, corner.1 + size.height))
             ),
             Mark::Curve { points, pen } => {
-                let segment =
-                    |p: &[Point]| format!(" .. controls {} and {} .. {}", point(&p[0]), point(&p[1]), point(&p[2]));
+                let segment = |p: &[Point]| {
+                    format!(
+                        " .. controls {} and {} .. {}",
+                        point(&p[0]),
+                        point(&p[1]),
+                        point(&p[2])
+                    )
+                };
                 let segments: String = points[1..].chunks(3).map(segment).collect();
                 format!("\\draw[{}] {}{segments};\n", style(pen), point(&points[0]))
             }
             Mark::Arrowhead(points, pen) => {
-                format!("\\fill[{}] {} -- cycle;\n", style(pen), points.each_ref().map(point).join(" -- "))
+                format!(
+                    "\\fill[{}] {} -- cycle;\n",
+                    style(pen),
+                    points.each_ref().map(point).join(" -- ")
+                )
             }
-            Mark::Text { at: (x, y), centred, text } => {
+            Mark::Text {
+                at: (x, y),
+                centred,
+                text,
+            } => {
                 let anchor = if *centred { "base" } else { "base west" };
                 let mut shown = escaped(text);
                 if shown.contains("{[}U+") {
                     // A code point is wider than the character that was measured.
-                    shown =
-                        format!("\\resizebox{{{:.1}pt}}{{\\height}}{{{shown}}}", text.width() as f64 * COLUMN * SCALE);
+                    shown = format!(
+                        "\\resizebox{{{:.1}pt}}{{\\height}}{{{shown}}}",
+                        text.width() as f64 * COLUMN * SCALE
+                    );
                 }
-                format!("\\node[anchor={anchor}] at {} {{{shown}}};\n", point(&(*x, y + 4.0)))
+                format!(
+                    "\\node[anchor={anchor}] at {} {{{shown}}};\n",
+                    point(&(*x, y + 4.0))
+                )
             }
         };
         let marks: String = scene.marks.iter().map(command).collect();

@@ -44,15 +44,31 @@ impl Climb {
     pub fn new(versions: Versions, budget: &Budget) -> Limited<Climb> {
         let comparison = versions.comparison(budget)?;
         let is_claimed = |pred: Pred| comparison.as_ref().is_some_and(|it| it.is_exact_for(pred));
-        let claimed = versions.subjects.iter().filter(|(pred, _)| is_claimed(**pred)).map(|(_, &it)| it).collect();
+        let claimed = versions
+            .subjects
+            .iter()
+            .filter(|(pred, _)| is_claimed(**pred))
+            .map(|(_, &it)| it)
+            .collect();
         let (has_ended, unconfirmed) = ([comparison.is_none(), false, false], VecDeque::new());
-        Ok(Climb { versions, comparison, claimed, ascent: None, taken: 0, has_ended, unconfirmed })
+        Ok(Climb {
+            versions,
+            comparison,
+            claimed,
+            ascent: None,
+            taken: 0,
+            has_ended,
+            unconfirmed,
+        })
     }
 
     /// The search that decides a subject. Probes can only show it to be lost.
     fn search_for(&self, subject: Subject) -> Option<Search> {
         self.versions.pred(subject).map(|_| {
-            match (self.claimed.contains(&subject), self.versions.unprovable.contains(&subject)) {
+            match (
+                self.claimed.contains(&subject),
+                self.versions.unprovable.contains(&subject),
+            ) {
                 (true, _) => Search::Claims,
                 (false, true) => Search::Probes,
                 (false, false) => Search::Table,
@@ -62,14 +78,19 @@ impl Climb {
 
     /// Whether a search that has not ended will decide a subject.
     pub fn covers(&self, subject: Subject) -> bool {
-        self.search_for(subject).is_some_and(|search| search != Search::Probes && !self.has_ended[search as usize])
+        self.search_for(subject)
+            .is_some_and(|search| search != Search::Probes && !self.has_ended[search as usize])
     }
 
     /// Whether a search has work left that may settle one of `open`.
     pub fn is_useful(&self, search: Search, open: &OrderedSet<Subject>) -> bool {
-        let helps =
-            |own: Search| own == search || search == Search::Claims || (search, own) == (Search::Probes, Search::Table);
-        !self.has_ended[search as usize] && open.iter().filter_map(|&it| self.search_for(it)).any(helps)
+        let helps = |own: Search| {
+            own == search
+                || search == Search::Claims
+                || (search, own) == (Search::Probes, Search::Table)
+        };
+        !self.has_ended[search as usize]
+            && open.iter().filter_map(|&it| self.search_for(it)).any(helps)
     }
 
     /// Gives a search about `steps`. True once it has nothing left to find.
@@ -83,20 +104,36 @@ impl Climb {
     ) -> Limited<bool> {
         if let (Search::Claims, Some(comparison)) = (search, &mut self.comparison) {
             let has_ended = comparison.run(steps, budget)?;
-            let loss =
-                |Lost { fact, database }| Loss { expansion: Rc::new(Expansion::flat(fact.clone(), database)), fact };
+            let loss = |Lost { fact, database }| Loss {
+                expansion: Rc::new(Expansion::flat(fact.clone(), database)),
+                fact,
+            };
             self.unconfirmed.extend(comparison.lost.drain(..).map(loss));
             return Ok(has_ended);
         }
         let Some(ascent) = &mut self.ascent else {
-            let preds = open.iter().filter(|it| !self.claimed.contains(it)).filter_map(|&it| self.versions.pred(it));
-            self.ascent = Some(self.versions.ascent(reasoner, &Vec::from_iter(preds), budget)?);
+            let preds = open
+                .iter()
+                .filter(|it| !self.claimed.contains(it))
+                .filter_map(|&it| self.versions.pred(it));
+            self.ascent = Some(
+                self.versions
+                    .ascent(reasoner, &Vec::from_iter(preds), budget)?,
+            );
             return Ok(false);
         };
-        let has_ended =
-            if search == Search::Table { ascent.run(steps, budget)? } else { ascent.probe(steps, budget)? };
-        self.unconfirmed
-            .extend(ascent.losses.values().skip(std::mem::replace(&mut self.taken, ascent.losses.len())).cloned());
+        let has_ended = if search == Search::Table {
+            ascent.run(steps, budget)?
+        } else {
+            ascent.probe(steps, budget)?
+        };
+        self.unconfirmed.extend(
+            ascent
+                .losses
+                .values()
+                .skip(std::mem::replace(&mut self.taken, ascent.losses.len()))
+                .cloned(),
+        );
         Ok(has_ended)
     }
 
@@ -111,14 +148,24 @@ impl Climb {
         budget: &Budget,
     ) -> Limited<Vec<(Subject, Loss)>> {
         while let Some(Loss { expansion, fact }) = self.unconfirmed.front() {
-            let is_wanted = self.versions.subjects.get(&fact.pred).is_some_and(|subject| open.contains(subject));
+            let is_wanted = self
+                .versions
+                .subjects
+                .get(&fact.pred)
+                .is_some_and(|subject| open.contains(subject));
             if !is_wanted {
                 self.unconfirmed.pop_front();
                 continue;
             }
             let expansion = expansion.clone();
-            let lost = self.versions.confirm(&expansion, |subject| open.contains(&subject), budget)?;
-            while self.unconfirmed.pop_front_if(|loss| Rc::ptr_eq(&loss.expansion, &expansion)).is_some() {}
+            let lost =
+                self.versions
+                    .confirm(&expansion, |subject| open.contains(&subject), budget)?;
+            while self
+                .unconfirmed
+                .pop_front_if(|loss| Rc::ptr_eq(&loss.expansion, &expansion))
+                .is_some()
+            {}
             return Ok(lost);
         }
         self.has_ended[search as usize] =
@@ -130,15 +177,26 @@ impl Climb {
     pub fn kept(&mut self, search: Search, open: &OrderedSet<Subject>) -> Set<Subject> {
         let suspects: Option<Set<Pred>> = match (search, &mut self.comparison, &self.ascent) {
             (Search::Claims, Some(comparison), _) => comparison.suspects(),
-            (Search::Table, _, Some(ascent)) if self.has_ended[search as usize] => {
-                Some(ascent.losses.keys().chain(&ascent.doubted).copied().collect())
-            }
+            (Search::Table, _, Some(ascent)) if self.has_ended[search as usize] => Some(
+                ascent
+                    .losses
+                    .keys()
+                    .chain(&ascent.doubted)
+                    .copied()
+                    .collect(),
+            ),
             (Search::Table, _, Some(ascent)) => ascent.cone(),
             _ => None,
         };
-        let Some(suspects) = suspects else { return Set::default() };
+        let Some(suspects) = suspects else {
+            return Set::default();
+        };
         let is_kept = |&it: &Subject| {
-            self.search_for(it) == Some(search) && self.versions.pred(it).is_some_and(|pred| !suspects.contains(&pred))
+            self.search_for(it) == Some(search)
+                && self
+                    .versions
+                    .pred(it)
+                    .is_some_and(|pred| !suspects.contains(&pred))
         };
         open.iter().copied().filter(is_kept).collect()
     }

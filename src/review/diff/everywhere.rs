@@ -33,7 +33,12 @@ impl Difference {
     /// With nothing decided yet but what no differing rule can reach.
     pub(in crate::review) fn new(reasoner: &Reasoner, edit: &Edit) -> Difference {
         let losses = Direction::BOTH.map(|direction| Losses::new(edit, direction));
-        Difference { reasoner: reasoner.clone(), edit: edit.clone(), losses, stop: None }
+        Difference {
+            reasoner: reasoner.clone(),
+            edit: edit.clone(),
+            losses,
+            stop: None,
+        }
     }
 
     pub fn change(&self, subject: Subject) -> Change {
@@ -42,29 +47,57 @@ impl Difference {
     }
 
     /// For a proven change. Witnesses are shrunk on demand, since there can be thousands.
-    pub fn evidence(&mut self, subject: Subject, direction: Direction, budget: &Budget) -> Limited<Option<Evidence>> {
-        let found = self.losses[direction as usize].witness(&self.reasoner, &self.edit, subject, budget)?;
+    pub fn evidence(
+        &mut self,
+        subject: Subject,
+        direction: Direction,
+        budget: &Budget,
+    ) -> Limited<Option<Evidence>> {
+        let found =
+            self.losses[direction as usize].witness(&self.reasoner, &self.edit, subject, budget)?;
         let [_, other] = self.edit.versions(direction);
         Ok(found.map(|(witness, proof)| {
-            let blamed = proof.rules().iter().filter(|rule| !other.has(rule)).map(|rule| rule.number).collect();
-            Evidence { witness, proof, blamed }
+            let blamed = proof
+                .rules()
+                .iter()
+                .filter(|rule| !other.has(rule))
+                .map(|rule| rule.number)
+                .collect();
+            Evidence {
+                witness,
+                proof,
+                blamed,
+            }
         }))
     }
 
     /// How many parts have work left.
     fn parts(&self) -> usize {
-        let searches = |losses: &Losses| Search::ALL.into_iter().filter(|&search| losses.needs(search)).count();
-        self.losses.iter().map(|losses| searches(losses) + losses.left_over().len()).sum()
+        let searches = |losses: &Losses| {
+            Search::ALL
+                .into_iter()
+                .filter(|&search| losses.needs(search))
+                .count()
+        };
+        self.losses
+            .iter()
+            .map(|losses| searches(losses) + losses.left_over().len())
+            .sum()
     }
 
     /// Goes on until everything is decided. After a spent budget it can be called again.
     pub(in crate::review) fn decide(&mut self, budget: &Budget) -> Limited<()> {
-        let mut steps = FIRST_TURN + 1_000 * self.edit.old.rules().len().max(self.edit.new.rules().len()) as u64;
+        let mut steps = FIRST_TURN
+            + 1_000 * self.edit.old.rules().len().max(self.edit.new.rules().len()) as u64;
         while self.parts() > 0 {
             budget.poll()?;
             for search in Search::ALL {
                 for at in 0..2 {
-                    let steps = if search == Search::Table && self.parts() == 1 { u64::MAX } else { steps };
+                    let steps = if search == Search::Table && self.parts() == 1 {
+                        u64::MAX
+                    } else {
+                        steps
+                    };
                     // A step that is cut short is lost, so the hard limit lies well past the one that it keeps to.
                     let losses = &mut self.losses[at];
                     budget.turn(steps.saturating_mul(4), || {

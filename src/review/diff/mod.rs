@@ -56,7 +56,10 @@ pub struct Change {
 }
 
 impl Change {
-    pub const SAME: Change = Change { loses: Some(false), gains: Some(false) };
+    pub const SAME: Change = Change {
+        loses: Some(false),
+        gains: Some(false),
+    };
 
     pub fn towards(self, direction: Direction) -> Option<bool> {
         match direction {
@@ -79,7 +82,10 @@ impl Edit {
     /// The queries, the violations, and then the predicates.
     pub fn subjects(&self) -> impl Iterator<Item = Subject> + '_ {
         let preds = self.preds.iter().map(|&pred| Subject::Predicate(pred));
-        (0..self.queries.len()).map(Subject::Query).chain([Subject::Violations]).chain(preds)
+        (0..self.queries.len())
+            .map(Subject::Query)
+            .chain([Subject::Violations])
+            .chain(preds)
     }
 
     /// The version that has the answers in question, and the one that lacks them.
@@ -97,7 +103,11 @@ impl Edit {
             Subject::Query(at) => self.queries[at].clone(),
             Subject::Violations => Arc::new(ontology.violation()),
         };
-        Omq { schema: self.schema.clone(), ontology: ontology.clone(), query }
+        Omq {
+            schema: self.schema.clone(),
+            ontology: ontology.clone(),
+            query,
+        }
     }
 
     /// The subjects that can change in a direction if the rules for `reached` may derive too much.
@@ -108,7 +118,8 @@ impl Edit {
             Subject::Predicate(pred) => reached.contains(&pred),
             Subject::Query(at) => self.queries[at].disjuncts().iter().any(reads),
             Subject::Violations => {
-                from.constraints().iter().any(|at| reads(&at.body)) || !constraints_only_in(from, to).is_empty()
+                from.constraints().iter().any(|at| reads(&at.body))
+                    || !constraints_only_in(from, to).is_empty()
             }
         };
         self.subjects().filter(can_change).collect()
@@ -119,24 +130,50 @@ impl Edit {
 pub fn rules_only_in<'o>(one: &'o Ontology, other: &Ontology) -> Vec<&'o Rule> {
     // An edit mostly leaves the start and the end alone, and those need no lookups.
     let same = |(mine, theirs): &(&Rule, &Rule)| mine.tgd == theirs.tgd;
-    let rest = &one.rules()[one.rules().iter().zip(other.rules()).take_while(same).count()..];
-    let end = rest.iter().rev().zip(other.rules().iter().rev()).take_while(same).count();
-    rest[..rest.len() - end].iter().filter(|rule| !other.has(rule)).collect()
+    let rest = &one.rules()[one
+        .rules()
+        .iter()
+        .zip(other.rules())
+        .take_while(same)
+        .count()..];
+    let end = rest
+        .iter()
+        .rev()
+        .zip(other.rules().iter().rev())
+        .take_while(same)
+        .count();
+    rest[..rest.len() - end]
+        .iter()
+        .filter(|rule| !other.has(rule))
+        .collect()
 }
 
 /// The bodies of the constraints of `one` that `other` lacks.
 pub(super) fn constraints_only_in<'o>(one: &'o Ontology, other: &Ontology) -> Vec<&'o Cq> {
-    let kept: Set<&Cq> = other.constraints().iter().map(|constraint| &constraint.body).collect();
-    one.constraints().iter().map(|constraint| &constraint.body).filter(|body| !kept.contains(body)).collect()
+    let kept: Set<&Cq> = other
+        .constraints()
+        .iter()
+        .map(|constraint| &constraint.body)
+        .collect();
+    one.constraints()
+        .iter()
+        .map(|constraint| &constraint.body)
+        .filter(|body| !kept.contains(body))
+        .collect()
 }
 
 /// The predicates that some rules of `ontology` can feed.
 fn reach<'o>(ontology: &'o Ontology, mut todo: Vec<&'o Rule>) -> Set<Pred> {
     let mut users = Map::<Pred, SmallVec<[&Rule; 2]>>::default();
     for rule in ontology.rules().iter().filter(|_| !todo.is_empty()) {
-        rule.body().iter().for_each(|atom| users.entry(atom.pred).or_default().push(rule));
+        rule.body()
+            .iter()
+            .for_each(|atom| users.entry(atom.pred).or_default().push(rule));
     }
-    let (mut reached, mut met) = (Set::default(), FixedBitSet::with_capacity(ontology.rules().len()));
+    let (mut reached, mut met) = (
+        Set::default(),
+        FixedBitSet::with_capacity(ontology.rules().len()),
+    );
     while let Some(rule) = todo.pop() {
         if met.put(rule.number - 1) {
             continue;

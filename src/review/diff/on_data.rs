@@ -20,12 +20,19 @@ pub struct DataDifference {
 }
 
 impl DataDifference {
-    fn new(subject: Subject, arity: usize, sides: [Option<&Relation>; 2], budget: &Budget) -> Limited<DataDifference> {
+    fn new(
+        subject: Subject,
+        arity: usize,
+        sides: [Option<&Relation>; 2],
+        budget: &Budget,
+    ) -> Limited<DataDifference> {
         let mut only = [Relation::new(arity), Relation::new(arity)];
         for at in [0, 1] {
             for row in sides[at].into_iter().flat_map(Relation::rows) {
                 budget.tick()?;
-                if row.iter().all(|term| term.is_const()) && !sides[1 - at].is_some_and(|other| other.contains(row)) {
+                if row.iter().all(|term| term.is_const())
+                    && !sides[1 - at].is_some_and(|other| other.contains(row))
+                {
                     only[at].insert(row);
                 }
             }
@@ -34,7 +41,10 @@ impl DataDifference {
     }
 
     pub fn change(&self) -> Change {
-        Change { loses: Some(!self.only[0].is_empty()), gains: Some(!self.only[1].is_empty()) }
+        Change {
+            loses: Some(!self.only[0].is_empty()),
+            gains: Some(!self.only[1].is_empty()),
+        }
     }
 }
 
@@ -48,14 +58,18 @@ impl Reasoner {
         budget: &Budget,
     ) -> Limited<Instance> {
         let query = Arc::new(Ucq::new(0, Vec::new()));
-        let omq = Omq { schema: Arc::new(database.preds().collect()), ontology: ontology.clone(), query };
+        let omq = Omq {
+            schema: Arc::new(database.preds().collect()),
+            ontology: ontology.clone(),
+            query,
+        };
         let rules = ontology.relevant(preds.iter().copied());
         let program = match Fit::of(&rules, budget)? {
             _ if all_full(&rules) => Some(rules),
             Fit::Guarded => Some(self.facts_program(&omq, &rules, preds, budget)?.0),
-            fit if fit.is_exact() => {
-                budget.turn(PROGRAM_TURN, || Ok(self.facts_program(&omq, &rules, preds, budget)?.0))?
-            }
+            fit if fit.is_exact() => budget.turn(PROGRAM_TURN, || {
+                Ok(self.facts_program(&omq, &rules, preds, budget)?.0)
+            })?,
             _ => None,
         };
         if let Some(rules) = program.map(RuleSet::new) {
@@ -84,8 +98,18 @@ impl Reasoner {
             reach(from, rules_only_in(from, to))
         });
         let reached: Set<Pred> = reached.collect();
-        let preds: Vec<Pred> = edit.preds.iter().copied().filter(|pred| reached.contains(pred)).collect();
-        self.difference_between(edit, preds, [(&edit.old, database), (&edit.new, database)], budget)
+        let preds: Vec<Pred> = edit
+            .preds
+            .iter()
+            .copied()
+            .filter(|pred| reached.contains(pred))
+            .collect();
+        self.difference_between(
+            edit,
+            preds,
+            [(&edit.old, database), (&edit.new, database)],
+            budget,
+        )
     }
 
     /// As [`Reasoner::difference_on`], for versions with egds, and which of them leave the database no model.
@@ -100,19 +124,33 @@ impl Reasoner {
         if old.egds().is_empty() && new.egds().is_empty() {
             return Ok((self.difference_on(edit, database, budget)?, [false; 2]));
         }
-        let solved = [self.solve(old, database, budget)?.ok(), self.solve(new, database, budget)?.ok()];
+        let solved = [
+            self.solve(old, database, budget)?.ok(),
+            self.solve(new, database, budget)?.ok(),
+        ];
         if let [Some(old), Some(new)] = &solved {
             let sides = [old, new].map(|it| (&it.ontology, &it.facts));
-            return Ok((self.difference_between(edit, edit.preds.clone(), sides, budget)?, [false; 2]));
+            return Ok((
+                self.difference_between(edit, edit.preds.clone(), sides, budget)?,
+                [false; 2],
+            ));
         }
         let mut violations = [Relation::new(0), Relation::new(0)];
         for (solution, violations) in solved.iter().zip(&mut violations) {
-            let violated = solution.as_ref().map(|it| self.violated(&it.ontology, &it.facts, budget)).transpose()?;
+            let violated = solution
+                .as_ref()
+                .map(|it| self.violated(&it.ontology, &it.facts, budget))
+                .transpose()?;
             if violated.is_none_or(|places| !places.is_empty()) {
                 violations.insert(&[]);
             }
         }
-        let difference = DataDifference::new(Subject::Violations, 0, violations.each_ref().map(Some), budget)?;
+        let difference = DataDifference::new(
+            Subject::Violations,
+            0,
+            violations.each_ref().map(Some),
+            budget,
+        )?;
         Ok((vec![difference], solved.map(|solution| solution.is_none())))
     }
 
@@ -134,9 +172,13 @@ impl Reasoner {
                 budget,
             )?);
         }
-        for subject in (0..edit.queries.len()).map(Subject::Query).chain([Subject::Violations]) {
-            let [old, new] =
-                sides.map(|(ontology, database)| self.evaluate(&edit.omq(subject, ontology), database, budget));
+        for subject in (0..edit.queries.len())
+            .map(Subject::Query)
+            .chain([Subject::Violations])
+        {
+            let [old, new] = sides.map(|(ontology, database)| {
+                self.evaluate(&edit.omq(subject, ontology), database, budget)
+            });
             old.stop.or(new.stop).map_or(Ok(()), Err)?;
             all.push(DataDifference::new(
                 subject,

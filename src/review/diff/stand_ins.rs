@@ -19,12 +19,21 @@ pub struct StandIns {
 
 impl StandIns {
     pub fn new(open: &[Subject], versions: [&Arc<Ontology>; 2], helpers: &mut Helpers) -> StandIns {
-        let complex: Set<Pred> = versions.iter().flat_map(|ontology| complex_predicates(ontology.rules())).collect();
+        let complex: Set<Pred> = versions
+            .iter()
+            .flat_map(|ontology| complex_predicates(ontology.rules()))
+            .collect();
         let reaches = open.iter().filter_map(|subject| match subject {
-            Subject::Predicate(pred) if complex.contains(pred) => Some((*pred, helpers.fresh("reaches", 1))),
+            Subject::Predicate(pred) if complex.contains(pred) => {
+                Some((*pred, helpers.fresh("reaches", 1)))
+            }
             _ => None,
         });
-        StandIns { reaches: reaches.collect(), mark: helpers.fresh("mark", 1), violated: helpers.fresh("violated", 0) }
+        StandIns {
+            reaches: reaches.collect(),
+            mark: helpers.fresh("mark", 1),
+            violated: helpers.fresh("violated", 0),
+        }
     }
 
     pub fn has_marks(&self) -> bool {
@@ -40,7 +49,12 @@ impl StandIns {
     }
 
     /// The rules of `ontology` that the subjects and `more` depend on, and then the rules for the stand-ins.
-    pub fn rules(&self, ontology: &Ontology, open: &[Subject], more: impl Iterator<Item = Pred>) -> Vec<Rule> {
+    pub fn rules(
+        &self,
+        ontology: &Ontology,
+        open: &[Subject],
+        more: impl Iterator<Item = Pred>,
+    ) -> Vec<Rule> {
         let (x, y) = (Term::var(0), Term::var(1));
         let (mut tgds, mut goals) = (Vec::new(), Vec::from_iter(more));
         for subject in open {
@@ -48,17 +62,35 @@ impl StandIns {
                 Subject::Predicate(pred) => {
                     goals.push(*pred);
                     let body = || vec![Atom::new(*pred, [x, y]), Atom::new(self.mark, [y])];
-                    tgds.extend(self.reaches.get(pred).map(|&head| Tgd::new(body(), vec![Atom::new(head, [x])])));
+                    tgds.extend(
+                        self.reaches
+                            .get(pred)
+                            .map(|&head| Tgd::new(body(), vec![Atom::new(head, [x])])),
+                    );
                 }
                 Subject::Violations => {
-                    let bodies = ontology.constraints().iter().map(|constraint| constraint.body.body().to_vec());
-                    tgds.extend(bodies.map(|body| Tgd::new(body, vec![Atom::new(self.violated, [])])));
+                    let bodies = ontology
+                        .constraints()
+                        .iter()
+                        .map(|constraint| constraint.body.body().to_vec());
+                    tgds.extend(
+                        bodies.map(|body| Tgd::new(body, vec![Atom::new(self.violated, [])])),
+                    );
                 }
                 Subject::Query(_) => {}
             }
         }
         goals.extend(tgds.iter().flat_map(|tgd| tgd.body()).map(|atom| atom.pred));
-        let numbered = (ontology.rules().len() + 1..).zip(tgds).map(|(number, tgd)| Rule { number, ..Rule::new(tgd) });
-        ontology.relevant(goals).into_iter().chain(numbered).collect()
+        let numbered = (ontology.rules().len() + 1..)
+            .zip(tgds)
+            .map(|(number, tgd)| Rule {
+                number,
+                ..Rule::new(tgd)
+            });
+        ontology
+            .relevant(goals)
+            .into_iter()
+            .chain(numbered)
+            .collect()
     }
 }

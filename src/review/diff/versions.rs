@@ -41,8 +41,11 @@ impl Versions {
         budget.poll()?;
         let versions = edit.versions(direction);
         let query = Arc::new(Ucq::new(0, Vec::new()));
-        let [mut from, mut to] =
-            versions.map(|at| Omq { schema: edit.schema.clone(), ontology: at.clone(), query: query.clone() });
+        let [mut from, mut to] = versions.map(|at| Omq {
+            schema: edit.schema.clone(),
+            ontology: at.clone(),
+            query: query.clone(),
+        });
         let mut helpers = reasoner.helpers([&from, &to]);
         let stand_ins = StandIns::new(open, versions, &mut helpers);
         if stand_ins.has_marks() {
@@ -50,21 +53,47 @@ impl Versions {
             to.schema = from.schema.clone();
         }
         let from_rules = stand_ins.rules(&from.ontology, open, std::iter::empty());
-        let to_rules =
-            stand_ins.rules(&to.ontology, open, from_rules.iter().flat_map(|rule| rule.head()).map(|at| at.pred));
-        let (left, right) = (encode(&from_rules, &[], &helpers, budget)?, encode(&to_rules, &[], &helpers, budget)?);
-        let subjects = open.iter().filter_map(|&at| Some((stand_ins.pred(at)?, at))).collect();
+        let to_rules = stand_ins.rules(
+            &to.ontology,
+            open,
+            from_rules
+                .iter()
+                .flat_map(|rule| rule.head())
+                .map(|at| at.pred),
+        );
+        let (left, right) = (
+            encode(&from_rules, &[], &helpers, budget)?,
+            encode(&to_rules, &[], &helpers, budget)?,
+        );
+        let subjects = open
+            .iter()
+            .filter_map(|&at| Some((stand_ins.pred(at)?, at)))
+            .collect();
         let mut unprovable = Set::default();
         if !left.fit.is_exact() {
-            let understated = left.fit.irregular().iter().filter_map(|rule| from.ontology.rules().get(rule.number - 1));
-            unprovable.extend(edit.within(&reach(&from.ontology, understated.collect()), direction));
+            let understated = left
+                .fit
+                .irregular()
+                .iter()
+                .filter_map(|rule| from.ontology.rules().get(rule.number - 1));
+            unprovable
+                .extend(edit.within(&reach(&from.ontology, understated.collect()), direction));
         }
         let evaluators = [
             Evaluator::new(&from, from_rules.clone(), helpers.clone()).with_encoding(left.clone()),
             Evaluator::new(&to, to_rules, helpers.clone()).with_encoding(right.clone()),
         ];
         let (omqs, encodings) = ([from, to], [left, right]);
-        Ok(Versions { stand_ins, subjects, unprovable, omqs, encodings, evaluators, left_rules: from_rules, helpers })
+        Ok(Versions {
+            stand_ins,
+            subjects,
+            unprovable,
+            omqs,
+            encodings,
+            evaluators,
+            left_rules: from_rules,
+            helpers,
+        })
     }
 
     pub fn pred(&self, subject: Subject) -> Option<Pred> {
@@ -73,28 +102,53 @@ impl Versions {
 
     /// The search by claims, for all subjects.
     pub fn comparison(&self, budget: &Budget) -> Limited<Option<Comparison>> {
-        let (rules, preds) =
-            (self.encodings.each_ref().map(|it| &it.rules), Vec::from_iter(self.subjects.keys().copied()));
+        let (rules, preds) = (
+            self.encodings.each_ref().map(|it| &it.rules),
+            Vec::from_iter(self.subjects.keys().copied()),
+        );
         Comparison::new(rules, self.omqs[0].schema.clone(), &preds, budget)
     }
 
     /// The search by the table, for the rules that `preds` depend on.
     pub fn ascent(&self, reasoner: &Reasoner, preds: &[Pred], budget: &Budget) -> Limited<Ascent> {
         let ([from, to], [left, right]) = (&self.omqs, &self.encodings);
-        let left = &Encoding { rules: left.rules.relevant(preds), query: Vec::new(), fit: left.fit.clone() };
+        let left = &Encoding {
+            rules: left.rules.relevant(preds),
+            query: Vec::new(),
+            fit: left.fit.clone(),
+        };
         let mut parts = Parts::new(&[], self.helpers.clone());
         if is_large(left) || !left.fit.is_exact() {
-            let closing = reasoner.closing_rules(right, &to.ontology, Some(left), &mut parts, budget)?;
-            return Ascent::lazy(Lazy::new(left, from, self.helpers.clone()), closing, parts, budget);
+            let closing =
+                reasoner.closing_rules(right, &to.ontology, Some(left), &mut parts, budget)?;
+            return Ascent::lazy(
+                Lazy::new(left, from, self.helpers.clone()),
+                closing,
+                parts,
+                budget,
+            );
         }
         let rules = match all_full(&self.left_rules) && !left.rules.is_guarded() {
             true => self.left_rules.clone(),
-            false => reasoner.full_rules(left, &from.ontology, &mut parts, budget)?.0.all().cloned().collect(),
+            false => reasoner
+                .full_rules(left, &from.ontology, &mut parts, budget)?
+                .0
+                .all()
+                .cloned()
+                .collect(),
         };
-        let program =
-            Program { rules: Ontology::relevant_among(&rules, preds.iter().copied()), goal: (*from.query).clone() };
-        let prepared = Left::new(&program, from.schema.clone(), &mut self.helpers.clone(), budget)?;
-        let closing = reasoner.closing_rules(right, &to.ontology, Some(left), &mut parts, budget)?;
+        let program = Program {
+            rules: Ontology::relevant_among(&rules, preds.iter().copied()),
+            goal: (*from.query).clone(),
+        };
+        let prepared = Left::new(
+            &program,
+            from.schema.clone(),
+            &mut self.helpers.clone(),
+            budget,
+        )?;
+        let closing =
+            reasoner.closing_rules(right, &to.ontology, Some(left), &mut parts, budget)?;
         Ok(Ascent::whole(Sides::new(prepared, closing, parts, budget)?))
     }
 
@@ -106,28 +160,63 @@ impl Versions {
         budget: &Budget,
     ) -> Limited<Vec<(Subject, Loss)>> {
         let (database, [from, to]) = (expansion.database(), &mut self.evaluators);
-        let before = from.derived(&database, |pred| self.subjects.get(&pred).is_some_and(|&it| is_open(it)), budget)?;
-        let loss = |fact: Atom| (self.subjects[&fact.pred], Loss { expansion: expansion.clone(), fact });
-        Ok(to.not_entailed(&database, before, budget)?.into_iter().map(loss).collect())
+        let before = from.derived(
+            &database,
+            |pred| self.subjects.get(&pred).is_some_and(|&it| is_open(it)),
+            budget,
+        )?;
+        let loss = |fact: Atom| {
+            (
+                self.subjects[&fact.pred],
+                Loss {
+                    expansion: expansion.clone(),
+                    fact,
+                },
+            )
+        };
+        Ok(to
+            .not_entailed(&database, before, budget)?
+            .into_iter()
+            .map(loss)
+            .collect())
     }
 
     /// A least witness for a confirmed loss, and the derivation of its answer.
-    pub fn witness(&mut self, reasoner: &Reasoner, loss: &Loss, budget: &Budget) -> Limited<Option<(Witness, Proof)>> {
+    pub fn witness(
+        &mut self,
+        reasoner: &Reasoner,
+        loss: &Loss,
+        budget: &Budget,
+    ) -> Limited<Option<(Witness, Proof)>> {
         let [from, to] = &mut self.evaluators;
         from.retarget(loss.fact.pred);
         to.retarget(loss.fact.pred);
-        let example = Example::new((loss.expansion.database().facts().collect(), loss.fact.args.clone()));
-        let Some(mut witness) = reasoner.witness(example, from, std::slice::from_mut(to), budget)? else {
+        let example = Example::new((
+            loss.expansion.database().facts().collect(),
+            loss.fact.args.clone(),
+        ));
+        let Some(mut witness) =
+            reasoner.witness(example, from, std::slice::from_mut(to), budget)?
+        else {
             return Ok(None);
         };
-        let Some(explanation) = from.explain(&witness.database, &witness.answer, budget)? else { return Ok(None) };
+        let Some(explanation) = from.explain(&witness.database, &witness.answer, budget)? else {
+            return Ok(None);
+        };
         let mut proof = explanation.proof;
         if self.subjects[&loss.fact.pred] != Subject::Predicate(loss.fact.pred) {
-            let premises = proof.steps[proof.roots[0]].premises.iter().map(|&at| proof.steps[at].fact.clone());
-            let facts: Vec<Atom> = premises.filter(|fact| fact.pred != self.stand_ins.mark).collect();
+            let premises = proof.steps[proof.roots[0]]
+                .premises
+                .iter()
+                .map(|&at| proof.steps[at].fact.clone());
+            let facts: Vec<Atom> = premises
+                .filter(|fact| fact.pred != self.stand_ins.mark)
+                .collect();
             if loss.fact.pred != self.stand_ins.violated {
                 witness.answer = facts[0].args.clone();
-                witness.database = witness.database.restricted(|pred| pred != self.stand_ins.mark);
+                witness.database = witness
+                    .database
+                    .restricted(|pred| pred != self.stand_ins.mark);
             }
             proof = proof.narrowed(facts);
         }

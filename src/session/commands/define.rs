@@ -94,7 +94,14 @@ pub fn define(cx: &mut Context<'_>, name: &str, value: Arc<dyn Value>) -> Result
     cx.define(name, value).map(|()| Report::default())
 }
 
-fn omq<'a>(cx: &mut Context<'a>, NameOmq { name, value: (expr, titles), .. }: &NameOmq<'a>) -> Result<Report> {
+fn omq<'a>(
+    cx: &mut Context<'a>,
+    NameOmq {
+        name,
+        value: (expr, titles),
+        ..
+    }: &NameOmq<'a>,
+) -> Result<Report> {
     if !cx.frame.saved {
         cx.omq_with_egds(expr)?;
     }
@@ -103,7 +110,10 @@ fn omq<'a>(cx: &mut Context<'a>, NameOmq { name, value: (expr, titles), .. }: &N
         fresh.retitle(schema.to_string(), ontology.to_string());
     }
     if definition.follows().any(|part| part == *name) {
-        return Err(cx.error(name, format!("`{name}` is a part of this OMQ, so the OMQ needs another name")));
+        return Err(cx.error(
+            name,
+            format!("`{name}` is a part of this OMQ, so the OMQ needs another name"),
+        ));
     }
     cx.forget_reads(|source| definition.follows().any(|part| part == source));
     define(cx, name, definition)

@@ -99,8 +99,16 @@ impl View for Objects {
         }
         let rows = self.state.entries.iter().map(|(name, entry)| {
             let changed = self.state.changed_sources(entry).join(", ");
-            let stale = if changed.is_empty() { changed } else { format!("; {changed} changed since") };
-            row![Line::strong(&**name), entry.value.kind(), Line::from(entry.value.summary()).and(Line::faint(stale))]
+            let stale = if changed.is_empty() {
+                changed
+            } else {
+                format!("; {changed} changed since")
+            };
+            row![
+                Line::strong(&**name),
+                entry.value.kind(),
+                Line::from(entry.value.summary()).and(Line::faint(stale))
+            ]
         });
         page.table(&["name", "kind", "what"], self.objects.len(), rows);
     }
@@ -108,8 +116,16 @@ impl View for Objects {
 
 fn list(cx: &mut Context<'_>, _: &ListAll<'_>) -> Result<Report> {
     let state = cx.session.state.clone();
-    let objects = state.entries.iter().map(|(name, entry)| Object { name: name.to_string(), kind: entry.value.kind() });
-    Ok(Report::default().counting(state.entries.len(), true).and(Objects { objects: objects.collect(), state }))
+    let objects = state.entries.iter().map(|(name, entry)| Object {
+        name: name.to_string(),
+        kind: entry.value.kind(),
+    });
+    Ok(Report::default()
+        .counting(state.entries.len(), true)
+        .and(Objects {
+            objects: objects.collect(),
+            state,
+        }))
 }
 
 fn forget(cx: &mut Context<'_>, Forget { names, .. }: &Forget<'_>) -> Result<Report> {
@@ -138,13 +154,18 @@ struct Budgets {
 impl View for Budgets {
     fn view(&self, page: &mut Page, _: &Names) {
         page.rows = usize::MAX;
-        page.table_of(&["setting", "value", "meaning"], Settings::NAMES, |(name, meaning)| {
-            row![name, self.settings.get(name), meaning]
-        });
+        page.table_of(
+            &["setting", "value", "meaning"],
+            Settings::NAMES,
+            |(name, meaning)| row![name, self.settings.get(name), meaning],
+        );
     }
 }
 
 fn set(cx: &mut Context<'_>, &Set { name, value, .. }: &Set<'_>) -> Result<Report> {
-    cx.state_mut().settings.set(name, value).map_err(|cause| cx.error(value, cause))?;
+    cx.state_mut()
+        .settings
+        .set(name, value)
+        .map_err(|cause| cx.error(value, cause))?;
     Ok(Report::default().note(format!("{name} is now {}", cx.state().settings.get(name))))
 }

@@ -33,9 +33,20 @@ type Topic = (&'static str, Vec<&'static [command::Command]>);
 static TOPICS: LazyLock<Vec<Topic>> = LazyLock::new(|| {
     vec![
         ("Defining", vec![define::COMMANDS]),
-        ("The session", vec![help::COMMANDS, show::COMMANDS, manage::COMMANDS, expect::COMMANDS]),
+        (
+            "The session",
+            vec![
+                help::COMMANDS,
+                show::COMMANDS,
+                manage::COMMANDS,
+                expect::COMMANDS,
+            ],
+        ),
         ("Files", [&[files::COMMANDS], transfer::GROUPS].concat()),
-        ("Classes", [classes::GROUPS, &[hierarchy::COMMANDS]].concat()),
+        (
+            "Classes",
+            [classes::GROUPS, &[hierarchy::COMMANDS]].concat(),
+        ),
         ("The chase and XRewrite", chasing::GROUPS.to_vec()),
         ("Answers and rewritings", reasoning::GROUPS.to_vec()),
         ("Comparing", [comparing::GROUPS, &[diff::COMMANDS]].concat()),
@@ -49,7 +60,9 @@ static TOPICS: LazyLock<Vec<Topic>> = LazyLock::new(|| {
 });
 
 pub fn all() -> impl Iterator<Item = &'static command::Command> {
-    TOPICS.iter().flat_map(|(_, groups)| groups.iter().copied().flatten())
+    TOPICS
+        .iter()
+        .flat_map(|(_, groups)| groups.iter().copied().flatten())
 }
 
 pub fn find(word: &str) -> Option<&'static command::Command> {
@@ -63,10 +76,17 @@ pub fn find(word: &str) -> Option<&'static command::Command> {
 
 /// The command that `statement` starts with, or amounts to.
 pub fn command_of(statement: &str) -> Option<&'static command::Command> {
-    identifier(statement).ok().and_then(|(_, word)| find(word)).or_else(|| scratch::Kind::of(statement)?.command())
+    identifier(statement)
+        .ok()
+        .and_then(|(_, word)| find(word))
+        .or_else(|| scratch::Kind::of(statement)?.command())
 }
 
 /// Whether `statement` only makes a schema, an ontology, a query, a database or an OMQ.
 pub fn is_definition(statement: &str) -> bool {
-    command_of(statement).is_some_and(|found| define::COMMANDS.iter().any(|command| command.name == found.name))
+    command_of(statement).is_some_and(|found| {
+        define::COMMANDS
+            .iter()
+            .any(|command| command.name == found.name)
+    })
 }

@@ -76,14 +76,34 @@ pub fn show<'a>(
     part: &Option<Part<'a>>,
     about: &About<'a>,
 ) -> Result<Report> {
-    let (item, words) = part.as_ref().map(|(item, words)| (item, words.as_ref())).unzip();
-    let (mut asked, kind) = (Selection { item, words: words.flatten(), about: about.as_ref() }, entry.value.kind());
+    let (item, words) = part
+        .as_ref()
+        .map(|(item, words)| (item, words.as_ref()))
+        .unzip();
+    let (mut asked, kind) = (
+        Selection {
+            item,
+            words: words.flatten(),
+            about: about.as_ref(),
+        },
+        entry.value.kind(),
+    );
     let report = entry.value.clone().show(name, cx, &mut asked)?;
     if let Some(span) = asked.left() {
-        return Err(cx.error(span, format!("this {kind} has no such part")).hint("`help show` gives the parts"));
+        return Err(cx
+            .error(span, format!("this {kind} has no such part"))
+            .hint("`help show` gives the parts"));
     }
-    entry.origin.iter().for_each(|origin| cx.remark(format!("made by: {}", origin.text)));
-    Ok(Report::default().recording(Object { name: name.to_owned(), kind }).then(report))
+    entry
+        .origin
+        .iter()
+        .for_each(|origin| cx.remark(format!("made by: {}", origin.text)));
+    Ok(Report::default()
+        .recording(Object {
+            name: name.to_owned(),
+            kind,
+        })
+        .then(report))
 }
 
 fn unnamed<'a>(
@@ -93,7 +113,13 @@ fn unnamed<'a>(
     part: &Option<Part<'a>>,
     about: &About<'a>,
 ) -> Result<Report> {
-    show(cx, &cx.operand_label(span), &Entry::new(value, None, 0), part, about)
+    show(
+        cx,
+        &cx.operand_label(span),
+        &Entry::new(value, None, 0),
+        part,
+        about,
+    )
 }
 
 fn witness<'a>(cx: &mut Context<'a>, it: &Witness<'a>) -> Result<Report> {
@@ -102,8 +128,11 @@ fn witness<'a>(cx: &mut Context<'a>, it: &Witness<'a>) -> Result<Report> {
         cx.set_witness(database);
     }
     let entry = cx.state().witness.clone();
-    let entry = entry.ok_or_else(|| Error::new("there is no witness yet: no command has said \"no\""))?;
-    let Some(name) = it.alias else { return show(cx, "witness", &entry, &None, &it.about) };
+    let entry =
+        entry.ok_or_else(|| Error::new("there is no witness yet: no command has said \"no\""))?;
+    let Some(name) = it.alias else {
+        return show(cx, "witness", &entry, &None, &it.about);
+    };
     cx.inherit_reads(&entry);
     super::define::define(cx, name, entry.value.clone())
 }

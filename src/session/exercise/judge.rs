@@ -23,11 +23,19 @@ pub struct Judgement {
 pub(super) type Fault = Option<Judgement>;
 
 pub(super) fn wrong(reason: String, database: Option<Instance>) -> Judgement {
-    Judgement { verdict: Verdict::No, reason, database }
+    Judgement {
+        verdict: Verdict::No,
+        reason,
+        database,
+    }
 }
 
 pub(super) fn undecided(reason: String) -> Judgement {
-    Judgement { verdict: Verdict::Unknown, reason, database: None }
+    Judgement {
+        verdict: Verdict::Unknown,
+        reason,
+        database: None,
+    }
 }
 
 /// The first fault that is sure, or else the first doubt.
@@ -49,8 +57,20 @@ pub(super) struct Judge<'a> {
 }
 
 impl Task {
-    pub fn judge(&self, attempt: &Attempt, reasoner: &Reasoner, names: &Names, budget: &Budget) -> Judgement {
-        Judge { reasoner, names, budget }.attempt(self, attempt).unwrap_or_else(|stop| undecided(stop.to_string()))
+    pub fn judge(
+        &self,
+        attempt: &Attempt,
+        reasoner: &Reasoner,
+        names: &Names,
+        budget: &Budget,
+    ) -> Judgement {
+        Judge {
+            reasoner,
+            names,
+            budget,
+        }
+        .attempt(self, attempt)
+        .unwrap_or_else(|stop| undecided(stop.to_string()))
     }
 }
 
@@ -59,21 +79,35 @@ pub(super) fn spelled(class: Class) -> String {
 }
 
 fn outside_class(class: Class, ontology: &Ontology, budget: &Budget) -> Limited<Fault> {
-    let reason = || format!("your ontology is not {}; `classify` says why", spelled(class));
+    let reason = || {
+        format!(
+            "your ontology is not {}; `classify` says why",
+            spelled(class)
+        )
+    };
     Ok((!class.contains(ontology.rules(), budget)?).then(|| wrong(reason(), None)))
 }
 
 impl Judge<'_> {
     fn attempt(&self, task: &Task, attempt: &Attempt) -> Limited<Judgement> {
         let (fault, praise) = match (task, attempt) {
-            (Task::Answers(omq, database), Attempt::Tuples(given)) => {
-                (self.answers(omq, database, given)?, "those are the certain answers")
-            }
-            (Task::Chase(rules, database, variant), Attempt::Atoms(Atoms::Database(_)) | Attempt::Fails) => {
-                let chase =
-                    Chase::from(Start::new(rules.clone(), database.clone(), variant.unwrap_or(Variant::Restricted)));
+            (Task::Answers(omq, database), Attempt::Tuples(given)) => (
+                self.answers(omq, database, given)?,
+                "those are the certain answers",
+            ),
+            (
+                Task::Chase(rules, database, variant),
+                Attempt::Atoms(Atoms::Database(_)) | Attempt::Fails,
+            ) => {
+                let chase = Chase::from(Start::new(
+                    rules.clone(),
+                    database.clone(),
+                    variant.unwrap_or(Variant::Restricted),
+                ));
                 let (given, praise) = match (attempt, variant) {
-                    (Attempt::Atoms(Atoms::Database(given)), None) => (Some(given), "your result is a universal model"),
+                    (Attempt::Atoms(Atoms::Database(given)), None) => {
+                        (Some(given), "your result is a universal model")
+                    }
                     (Attempt::Atoms(Atoms::Database(given)), _) => {
                         (Some(given), "that is the result, up to the names of nulls")
                     }
@@ -87,18 +121,21 @@ impl Judge<'_> {
             (Task::Core(Atoms::Query(whole)), Attempt::Atoms(Atoms::Query(given))) => {
                 (self.core_of_query(whole, given)?, "that is the core")
             }
-            (Task::Homomorphism(from, to), Attempt::Mapping(pairs)) => {
-                (self.homomorphism(from, to, pairs)?, "that is a homomorphism")
-            }
+            (Task::Homomorphism(from, to), Attempt::Mapping(pairs)) => (
+                self.homomorphism(from, to, pairs)?,
+                "that is a homomorphism",
+            ),
             (Task::Classes(rules, among), Attempt::Classes(given)) => {
                 (self.classes(rules, among, given)?, "those are the classes")
             }
-            (Task::Implied(rules), Attempt::Ontology(given)) => {
-                (self.implied(rules, given)?, "that follows, and from no one rule alone")
-            }
-            (Task::Whether(holds), Attempt::Verdict(given)) => {
-                ((holds != given).then(|| wrong("that is not the verdict".to_owned(), None)), "that is the verdict")
-            }
+            (Task::Implied(rules), Attempt::Ontology(given)) => (
+                self.implied(rules, given)?,
+                "that follows, and from no one rule alone",
+            ),
+            (Task::Whether(holds), Attempt::Verdict(given)) => (
+                (holds != given).then(|| wrong("that is not the verdict".to_owned(), None)),
+                "that is the verdict",
+            ),
             (Task::Witness(left, right), Attempt::Atoms(Atoms::Database(database))) => {
                 return self.witness(left, right, database);
             }
@@ -110,22 +147,39 @@ impl Judge<'_> {
                 let Some(rules) = rules.as_tgds() else {
                     return Ok(wrong("this exercise takes no egds".to_owned(), None));
                 };
-                let attempt = Omq { ontology: rules.clone(), ..omq.clone() };
+                let attempt = Omq {
+                    ontology: rules.clone(),
+                    ..omq.clone()
+                };
                 let fault = outside_class(*class, rules, self.budget)?
                     .or_else(|| self.equivalence(omq, &attempt, "your ontology"));
-                (fault, "your ontology gives the right answers on every database")
+                (
+                    fault,
+                    "your ontology gives the right answers on every database",
+                )
             }
             (Task::Rules(model, class), Attempt::Ontology(rules)) => {
                 let sides = [(model, rules, true), (rules, model, false)].into_iter();
-                let differences = sides.map(|(from, to, missing)| self.consequences(from, to, missing));
+                let differences =
+                    sides.map(|(from, to, missing)| self.consequences(from, to, missing));
                 (
-                    outside_class(*class, rules.without_egds(), self.budget)?.or_else(|| worst(differences)),
+                    outside_class(*class, rules.without_egds(), self.budget)?
+                        .or_else(|| worst(differences)),
                     "your ontology says exactly what is wanted",
                 )
             }
-            _ => return Ok(wrong(format!("an answer has the form `{}`", task.form()), None)),
+            _ => {
+                return Ok(wrong(
+                    format!("an answer has the form `{}`", task.form()),
+                    None,
+                ));
+            }
         };
-        Ok(fault.unwrap_or_else(|| Judgement { verdict: Verdict::Yes, reason: praise.to_owned(), database: None }))
+        Ok(fault.unwrap_or_else(|| Judgement {
+            verdict: Verdict::Yes,
+            reason: praise.to_owned(),
+            database: None,
+        }))
     }
 
     fn answer(&self, answer: &[Term]) -> String {
@@ -136,9 +190,23 @@ impl Judge<'_> {
         }
     }
 
-    fn outside_schema(&self, subject: &str, preds: impl Iterator<Item = Pred>, schema: &Schema) -> Fault {
-        let stray = listed(preds.filter(|pred| !schema.contains(pred)).map(|pred| self.names.pred_with_arity(pred)));
-        (!stray.is_empty()).then(|| wrong(format!("{subject} uses {stray}, outside the data schema"), None))
+    fn outside_schema(
+        &self,
+        subject: &str,
+        preds: impl Iterator<Item = Pred>,
+        schema: &Schema,
+    ) -> Fault {
+        let stray = listed(
+            preds
+                .filter(|pred| !schema.contains(pred))
+                .map(|pred| self.names.pred_with_arity(pred)),
+        );
+        (!stray.is_empty()).then(|| {
+            wrong(
+                format!("{subject} uses {stray}, outside the data schema"),
+                None,
+            )
+        })
     }
 
     fn witness(&self, left: &Omq, right: &Omq, database: &Arc<Instance>) -> Limited<Judgement> {
@@ -149,14 +217,24 @@ impl Judge<'_> {
         let mut evaluator = self.reasoner.evaluator(right);
         for answer in found.answers.rows() {
             if !evaluator.holds(database, answer, self.budget)? {
-                let reason = format!("on your database only the first OMQ has {}", self.answer(answer));
-                return Ok(Judgement { verdict: Verdict::Yes, reason, database: None });
+                let reason = format!(
+                    "on your database only the first OMQ has {}",
+                    self.answer(answer)
+                );
+                return Ok(Judgement {
+                    verdict: Verdict::Yes,
+                    reason,
+                    database: None,
+                });
             }
         }
         let reason = match found.answers.rows().next() {
             None => "the first OMQ has no answer on your database".to_owned(),
             Some(answer) => {
-                format!("on your database the second OMQ has all that the first has, such as {}", self.answer(answer))
+                format!(
+                    "on your database the second OMQ has all that the first has, such as {}",
+                    self.answer(answer)
+                )
             }
         };
         found.stop.map_or(Ok(wrong(reason, None)), Err)
@@ -165,28 +243,51 @@ impl Judge<'_> {
     /// A fault unless `query`, without rules, is equivalent to `omq`.
     pub(super) fn same_answers(&self, omq: &Omq, query: &Arc<Ucq>, subject: &str) -> Fault {
         if query.arity() != omq.query.arity() {
-            let reason = format!("{subject} has arity {}, and the OMQ has arity {}", query.arity(), omq.query.arity());
+            let reason = format!(
+                "{subject} has arity {}, and the OMQ has arity {}",
+                query.arity(),
+                omq.query.arity()
+            );
             return Some(wrong(reason, None));
         }
-        let attempt = Omq { schema: omq.schema.clone(), ontology: Arc::default(), query: query.clone() };
+        let attempt = Omq {
+            schema: omq.schema.clone(),
+            ontology: Arc::default(),
+            query: query.clone(),
+        };
         self.outside_schema(subject, query.preds().into_iter(), &omq.schema)
             .or_else(|| self.equivalence(omq, &attempt, subject))
     }
 
     /// A fault unless `left` is contained in `right`. `reason` words it, given the answer that is lost.
-    pub(super) fn containment(&self, left: &Omq, right: &Omq, reason: impl Fn(&[Term]) -> String) -> Fault {
+    pub(super) fn containment(
+        &self,
+        left: &Omq,
+        right: &Omq,
+        reason: impl Fn(&[Term]) -> String,
+    ) -> Fault {
         match self.reasoner.contain(left, right, self.budget) {
             Containment::Yes(..) => None,
-            Containment::No(_, witness) => Some(wrong(reason(&witness.answer), Some(witness.database))),
+            Containment::No(_, witness) => {
+                Some(wrong(reason(&witness.answer), Some(witness.database)))
+            }
             Containment::Unknown(_, Some(stop)) => Some(undecided(stop.to_string())),
-            Containment::Unknown(..) => Some(undecided("no method decides this attempt".to_owned())),
+            Containment::Unknown(..) => {
+                Some(undecided("no method decides this attempt".to_owned()))
+            }
         }
     }
 
     fn equivalence(&self, model: &Omq, attempt: &Omq, subject: &str) -> Fault {
-        let sides = [(model, attempt, "misses"), (attempt, model, "wrongly gives")].into_iter();
+        let sides = [
+            (model, attempt, "misses"),
+            (attempt, model, "wrongly gives"),
+        ]
+        .into_iter();
         worst(sides.map(|(left, right, verb)| {
-            self.containment(left, right, |answer| format!("{subject} {verb} {} on this database", self.answer(answer)))
+            self.containment(left, right, |answer| {
+                format!("{subject} {verb} {} on this database", self.answer(answer))
+            })
         }))
     }
 }

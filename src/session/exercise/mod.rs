@@ -53,12 +53,19 @@ impl Attempt {
     fn text(&self, task: &Task, names: &Names) -> String {
         let set = |items: Vec<String>| format!("{{ {} }}", joined(items, ", "));
         match (self, task) {
-            (Attempt::Tuples(tuples), _) => set(tuples.iter().map(|tuple| names.tuple(tuple)).collect()),
+            (Attempt::Tuples(tuples), _) => {
+                set(tuples.iter().map(|tuple| names.tuple(tuple)).collect())
+            }
             (Attempt::Mapping(pairs), Task::Homomorphism(from, to)) => {
-                let pair = |&(term, image): &_| format!("{} -> {}", from.term(names, term), to.term(names, image));
+                let pair = |&(term, image): &_| {
+                    format!("{} -> {}", from.term(names, term), to.term(names, image))
+                };
                 set(pairs.iter().map(pair).collect())
             }
-            (Attempt::Classes(classes), _) => set(classes.iter().map(|class| class.name().to_owned()).collect()),
+            (Attempt::Classes(classes), _) => set(classes
+                .iter()
+                .map(|class| class.name().to_owned())
+                .collect()),
             (Attempt::Verdict(holds), _) => if *holds { "yes" } else { "no" }.to_owned(),
             _ => "fails".to_owned(),
         }
@@ -68,18 +75,34 @@ impl Attempt {
 impl Exercise {
     /// Puts the question, and says how to answer.
     pub fn ask(&self, name: &str) -> Report {
-        let report = Report::default().titled(format!("exercise {name}")).text(Line::prose(&self.question));
-        let hint = if self.hints.is_empty() { String::new() } else { format!(" `answer {name} hint` gives a hint.") };
-        report.note(format!("`answer {name} {}` checks an attempt.{hint}", self.task.form()))
+        let report = Report::default()
+            .titled(format!("exercise {name}"))
+            .text(Line::prose(&self.question));
+        let hint = if self.hints.is_empty() {
+            String::new()
+        } else {
+            format!(" `answer {name} hint` gives a hint.")
+        };
+        report.note(format!(
+            "`answer {name} {}` checks an attempt.{hint}",
+            self.task.form()
+        ))
     }
 
     /// The hint with this number, from 1. The error says how many there are.
     pub fn hint(&self, name: &str, number: usize) -> Result<Report, String> {
         let count = self.hints.len();
-        let hint = self.hints.get(number.wrapping_sub(1)).ok_or(format!("{name} has {}", counted(count, "hint")))?;
-        let report = Report::default().text(Line::strong(format!("hint {number} of {count}: ")).and(Line::prose(hint)));
+        let hint = self
+            .hints
+            .get(number.wrapping_sub(1))
+            .ok_or(format!("{name} has {}", counted(count, "hint")))?;
+        let report = Report::default()
+            .text(Line::strong(format!("hint {number} of {count}: ")).and(Line::prose(hint)));
         Ok(if number < count {
-            report.note(format!("`answer {name} hint {}` gives the next.", number + 1))
+            report.note(format!(
+                "`answer {name} hint {}` gives the next.",
+                number + 1
+            ))
         } else {
             report
         })
@@ -92,7 +115,15 @@ impl Value for Exercise {
     }
 
     fn summary(&self) -> String {
-        format!("{}, {}", self.task.word(), if self.attempt.is_some() { "attempted" } else { "not attempted" })
+        format!(
+            "{}, {}",
+            self.task.word(),
+            if self.attempt.is_some() {
+                "attempted"
+            } else {
+                "not attempted"
+            }
+        )
     }
 
     fn vocabulary(&self) -> Vocabulary<'_> {
@@ -104,13 +135,23 @@ impl Value for Exercise {
         }
     }
 
-    fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {
+    fn show<'a>(
+        self: Arc<Self>,
+        name: &str,
+        cx: &mut Context<'a>,
+        asked: &mut Selection<'_, 'a>,
+    ) -> Result<Report> {
         let attempt = match self.attempt.clone() {
             None => Report::default(),
-            Some(Attempt::Atoms(Atoms::Database(database))) => database.show("attempt", cx, asked)?,
+            Some(Attempt::Atoms(Atoms::Database(database))) => {
+                database.show("attempt", cx, asked)?
+            }
             Some(Attempt::Atoms(Atoms::Query(query))) => query.show("attempt", cx, asked)?,
             Some(Attempt::Ontology(ontology)) => ontology.show("attempt", cx, asked)?,
-            Some(other) => Report::shown(Block::entry("attempt", Line::logic(other.text(&self.task, &cx.names())))),
+            Some(other) => Report::shown(Block::entry(
+                "attempt",
+                Line::logic(other.text(&self.task, &cx.names())),
+            )),
         };
         Ok(self.ask(name).then(attempt))
     }
@@ -121,8 +162,18 @@ impl Value for Exercise {
             Attempt::Ontology(ontology) => saver.theory(ontology),
             other => other.text(&self.task, &saver.names),
         });
-        let answer = attempt.map(|attempt| format!("\nanswer {name} {attempt}")).unwrap_or_default();
-        let hints: String = self.hints.iter().map(|hint| format!(" hint {}", quoted(hint))).collect();
-        format!("exercise {name} = {} {}{hints}{answer}", self.task.saved(saver), quoted(&self.question))
+        let answer = attempt
+            .map(|attempt| format!("\nanswer {name} {attempt}"))
+            .unwrap_or_default();
+        let hints: String = self
+            .hints
+            .iter()
+            .map(|hint| format!(" hint {}", quoted(hint)))
+            .collect();
+        format!(
+            "exercise {name} = {} {}{hints}{answer}",
+            self.task.saved(saver),
+            quoted(&self.question)
+        )
     }
 }

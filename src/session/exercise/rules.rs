@@ -20,7 +20,10 @@ impl Judge<'_> {
         });
         for premise in [Arc::default()].into_iter().chain(alone) {
             self.budget.tick()?;
-            let reason = match (self.consequences(given, &premise, false), self.names.theory_lines(&premise).next()) {
+            let reason = match (
+                self.consequences(given, &premise, false),
+                self.names.theory_lines(&premise).next(),
+            ) {
                 (Some(fault), _) if fault.verdict == Verdict::No => continue,
                 (Some(doubt), _) => return Ok(Some(doubt)),
                 (None, None) => "that holds on every database, whatever the rules".to_owned(),
@@ -38,63 +41,114 @@ impl Judge<'_> {
             false => "your ontology asks of this database what does not follow",
         };
         let to = to.covering(from.preds().iter().copied());
-        let has_helpers = from.without_egds().notes.has_axioms() && from.preds().iter().any(|pred| pred.is_helper());
+        let has_helpers = from.without_egds().notes.has_axioms()
+            && from.preds().iter().any(|pred| pred.is_helper());
         let refuted = match from.as_tgds().zip(to.as_tgds()) {
             Some((from, to)) if has_helpers => self.counterexample(from, to),
             Some((from, to)) => return self.consequences_of_tgds(from, to, missing),
             None if has_helpers => Err("nested axioms cannot be compared under egds".to_owned()),
             None => {
                 let claims = Vec::from_iter(Claim::all(from));
-                match self.reasoner.implication(&to, &Instance::default(), &claims, self.budget) {
-                    Implication { refuted: None, stop: Some(stop), .. } => Err(stop.to_string()),
+                match self
+                    .reasoner
+                    .implication(&to, &Instance::default(), &claims, self.budget)
+                {
+                    Implication {
+                        refuted: None,
+                        stop: Some(stop),
+                        ..
+                    } => Err(stop.to_string()),
                     found => Ok(found.refuted.map(|(_, witness)| witness)),
                 }
             }
         };
-        refuted.map_or_else(|why| Some(undecided(why)), |found| Some(wrong(reason.to_owned(), Some(found?.database))))
+        refuted.map_or_else(
+            |why| Some(undecided(why)),
+            |found| Some(wrong(reason.to_owned(), Some(found?.database))),
+        )
     }
 
     /// A database on which some axiom of `from` does not follow from `to`. The error says why that is not known.
-    fn counterexample(&self, from: &Ontology, to: &Arc<Ontology>) -> Result<Option<Witness>, String> {
+    fn counterexample(
+        &self,
+        from: &Ontology,
+        to: &Arc<Ontology>,
+    ) -> Result<Option<Witness>, String> {
         let none = Arc::default();
         let judge = self.reasoner.judge(to, &none, from, &none);
         let found = judge.each(&Vec::from_iter(from.dependencies()), false, self.budget);
-        let failed = found.findings.iter().find_map(|it| if let Finding::Fails(case) = it { Some(case) } else { None });
-        let witness =
-            failed.map(|case| judge.refute(case, self.budget)).transpose().map_err(|stop| stop.to_string())?;
-        match (witness.flatten(), found.holds()) {
-            (None, None | Some(false)) => {
-                Err(found.stop.map_or("no method decides this attempt".into(), |it| it.to_string()))
+        let failed = found.findings.iter().find_map(|it| {
+            if let Finding::Fails(case) = it {
+                Some(case)
+            } else {
+                None
             }
+        });
+        let witness = failed
+            .map(|case| judge.refute(case, self.budget))
+            .transpose()
+            .map_err(|stop| stop.to_string())?;
+        match (witness.flatten(), found.holds()) {
+            (None, None | Some(false)) => Err(found
+                .stop
+                .map_or("no method decides this attempt".into(), |it| it.to_string())),
             (witness, _) => Ok(witness),
         }
     }
 
     fn consequences_of_tgds(&self, from: &Ontology, to: &Arc<Ontology>, missing: bool) -> Fault {
         let sides = |body: &Cq, head: Ucq| {
-            let left = Omq::new(body.body().iter().map(|atom| atom.pred).collect(), Ontology::default(), body.clone());
-            (Omq { ontology: to.clone(), ..left.with_query(head) }, left)
+            let left = Omq::new(
+                body.body().iter().map(|atom| atom.pred).collect(),
+                Ontology::default(),
+                body.clone(),
+            );
+            (
+                Omq {
+                    ontology: to.clone(),
+                    ..left.with_query(head)
+                },
+                left,
+            )
         };
         let forbidden = |body: &Cq| {
             let (right, left) = sides(&Cq::new([], body.body().to_vec()), to.violation());
             let verb = if missing { "allows" } else { "forbids" };
-            self.containment(&left, &right, |_| format!("your ontology wrongly {verb} this database"))
+            self.containment(&left, &right, |_| {
+                format!("your ontology wrongly {verb} this database")
+            })
         };
         // The pieces of a head follow or fail one by one, so a fault names no atom that is right.
         let pieces = from.rules().iter().flat_map(|rule| {
-            let invented = |term: Term| term.as_var().is_some_and(|var| rule.existentials().contains(&var));
-            let piece = |atoms: Vec<usize>| atoms.into_iter().map(|at| rule.head()[at].clone()).collect();
-            components(rule.head(), invented).into_iter().map(move |atoms| Tgd::new(rule.body().to_vec(), piece(atoms)))
+            let invented = |term: Term| {
+                term.as_var()
+                    .is_some_and(|var| rule.existentials().contains(&var))
+            };
+            let piece = |atoms: Vec<usize>| {
+                atoms
+                    .into_iter()
+                    .map(|at| rule.head()[at].clone())
+                    .collect()
+            };
+            components(rule.head(), invented)
+                .into_iter()
+                .map(move |atoms| Tgd::new(rule.body().to_vec(), piece(atoms)))
         });
         let rules = pieces.map(|rule| {
             let (body, head) = rule.sides();
             let (right, left) = sides(&body, head.clone().into());
             let fault = self.containment(&left, &right, |answer| {
-                let mut vars: Vec<String> =
-                    (0..head.var_count()).map(|var| format!("_:{}", (var + 1).saturating_sub(answer.len()))).collect();
-                vars.iter_mut().zip(answer).for_each(|(var, &term)| *var = self.names.term(term));
+                let mut vars: Vec<String> = (0..head.var_count())
+                    .map(|var| format!("_:{}", (var + 1).saturating_sub(answer.len())))
+                    .collect();
+                vars.iter_mut()
+                    .zip(answer)
+                    .for_each(|(var, &term)| *var = self.names.term(term));
                 let verb = if missing { "misses" } else { "wrongly gives" };
-                format!("your ontology {verb} {} on this database", self.names.atoms(head.body(), &vars))
+                format!(
+                    "your ontology {verb} {} on this database",
+                    self.names.atoms(head.body(), &vars)
+                )
             });
             // Anything follows from a body that the constraints forbid.
             fault.and_then(|fault| match forbidden(&body)? {
@@ -102,6 +156,12 @@ impl Judge<'_> {
                 _ => Some(fault),
             })
         });
-        worst(rules.chain(from.constraints().iter().map(|constraint| forbidden(&constraint.body))))
+        worst(
+            rules.chain(
+                from.constraints()
+                    .iter()
+                    .map(|constraint| forbidden(&constraint.body)),
+            ),
+        )
     }
 }

@@ -60,7 +60,11 @@ impl Atoms {
 
     /// The first CQ of a query.
     pub fn cq(&self) -> Option<&Cq> {
-        if let Atoms::Query(query) = self { query.disjuncts().first() } else { None }
+        if let Atoms::Query(query) = self {
+            query.disjuncts().first()
+        } else {
+            None
+        }
     }
 
     /// The facts, or the atoms of all disjuncts.
@@ -73,16 +77,26 @@ impl Atoms {
 
     /// The names of the variables of [`Atoms::cq`].
     pub fn vars(&self) -> Vec<String> {
-        self.cq().map(|cq| cq.names().spelled(cq.var_count())).unwrap_or_default()
+        self.cq()
+            .map(|cq| cq.names().spelled(cq.var_count()))
+            .unwrap_or_default()
     }
 
     /// A term as it is typed here.
     pub(super) fn term(&self, names: &Names, term: Term) -> String {
-        if self.cq().is_some() { names.term_in(term, &self.vars()) } else { names.term(term) }
+        if self.cq().is_some() {
+            names.term_in(term, &self.vars())
+        } else {
+            names.term(term)
+        }
     }
 
     pub(super) fn atom(&self, names: &Names, atom: &Atom) -> String {
-        if self.cq().is_some() { names.atom(atom, &self.vars()) } else { names.fact(atom) }
+        if self.cq().is_some() {
+            names.atom(atom, &self.vars())
+        } else {
+            names.fact(atom)
+        }
     }
 }
 
@@ -123,11 +137,17 @@ impl Task {
     /// The symbols of the objects that it is about.
     pub fn vocabulary(&self) -> Vocabulary<'_> {
         fn of<'v>(all: Vocabulary<'v>, omq: &'v Omq) -> Vocabulary<'v> {
-            all.and(&*omq.schema).and_rules(&omq.ontology).and(&*omq.query)
+            all.and(&*omq.schema)
+                .and_rules(&omq.ontology)
+                .and(&*omq.query)
         }
         let none = Vocabulary::default();
         match self {
-            Task::Answers(omq, database) => none.and(&*omq.schema).and(&*omq.theory).and(&*omq.query).and(&**database),
+            Task::Answers(omq, database) => none
+                .and(&*omq.schema)
+                .and(&*omq.theory)
+                .and(&*omq.query)
+                .and(&**database),
             Task::Chase(rules, database, _) => none.and(&**rules).and(&**database),
             Task::Core(atoms) => none.and(atoms.value()),
             Task::Homomorphism(from, to) => none.and(from.value()).and(to.value()),
@@ -141,21 +161,43 @@ impl Task {
 
     /// As an `exercise` statement sets it.
     pub(super) fn saved(&self, saver: &Saver) -> String {
-        let class = |class: &Class| if *class == Class::Any { String::new() } else { format!(" {}", class.name()) };
+        let class = |class: &Class| {
+            if *class == Class::Any {
+                String::new()
+            } else {
+                format!(" {}", class.name())
+            }
+        };
         let operands = match self {
-            Task::Answers(omq, database) => format!("{} {}", saver.omq_with_egds("q", omq), saver.database(database)),
+            Task::Answers(omq, database) => format!(
+                "{} {}",
+                saver.omq_with_egds("q", omq),
+                saver.database(database)
+            ),
             Task::Chase(rules, database, variant) => {
-                let variant = variant.map(|variant| format!(" {variant}")).unwrap_or_default();
-                format!("({}, {}){variant}", saver.theory(rules), saver.database(database))
+                let variant = variant
+                    .map(|variant| format!(" {variant}"))
+                    .unwrap_or_default();
+                format!(
+                    "({}, {}){variant}",
+                    saver.theory(rules),
+                    saver.database(database)
+                )
             }
             Task::Core(atoms) => atoms.saved(saver),
             Task::Homomorphism(from, to) => format!("{} {}", from.saved(saver), to.saved(saver)),
             Task::Classes(rules, among) => {
-                format!("{} among {}", saver.ontology(rules), joined(among.iter().map(|class| class.name()), ", "))
+                format!(
+                    "{} among {}",
+                    saver.ontology(rules),
+                    joined(among.iter().map(|class| class.name()), ", ")
+                )
             }
             Task::Implied(rules) => saver.theory(rules),
             Task::Whether(holds) => if *holds { "yes" } else { "no" }.to_owned(),
-            Task::Witness(left, right) => format!("{} {}", saver.omq("q", left), saver.omq("q", right)),
+            Task::Witness(left, right) => {
+                format!("{} {}", saver.omq("q", left), saver.omq("q", right))
+            }
             Task::Rewriting(omq) => saver.omq("q", omq),
             Task::RulesFor(omq, wanted) => format!("for {}{}", saver.omq("q", omq), class(wanted)),
             Task::Rules(rules, wanted) => saver.theory(rules) + &class(wanted),

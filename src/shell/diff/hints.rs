@@ -8,12 +8,19 @@ const FLAGS: [(&str, &str); 6] = [
     ("`set memory MIB`", "`--memory MIB`"),
     ("`ONTOLOGY without egds`", "`--without-egds`"),
     ("`with imports` reads", "without `--no-imports`, omq reads"),
-    ("the search was kept short", "`--quick` keeps the search short"),
+    (
+        "the search was kept short",
+        "`--quick` keeps the search short",
+    ),
 ];
 
 /// `None` if the hint is of use only at the prompt.
 pub fn flagged(hint: &str) -> Option<String> {
-    let hint = FLAGS.iter().fold(hint.to_owned(), |hint, (statement, flag)| hint.replace(statement, flag));
+    let hint = FLAGS
+        .iter()
+        .fold(hint.to_owned(), |hint, (statement, flag)| {
+            hint.replace(statement, flag)
+        });
     (!hint.starts_with("`show ") && !hint.starts_with("`witness")).then_some(hint)
 }
 

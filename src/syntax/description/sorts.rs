@@ -13,20 +13,28 @@ type WrittenRole<'a> = Role<ast::Pred<'a>>;
 
 impl<'a> Written<'a> {
     fn as_name(&self) -> Option<&WrittenRole<'a>> {
-        if let Concept::Name(name) = self { Some(name) } else { None }
+        if let Concept::Name(name) = self {
+            Some(name)
+        } else {
+            None
+        }
     }
 
     /// Adds the names that can only be roles.
     fn find_roles<'s>(&'s self, roles: &mut Vec<&'s str>) {
         match self {
-            Concept::Name(role) if role.inverse || role.name.arity == Some(2) => roles.push(&role.name.name),
+            Concept::Name(role) if role.inverse || role.name.arity == Some(2) => {
+                roles.push(&role.name.name)
+            }
             Concept::Loop(role) => roles.push(&role.name.name),
             Concept::Some(role, inner) | Concept::Only(role, inner) => {
                 roles.push(&role.name.name);
                 inner.find_roles(roles);
             }
             Concept::Not(inner) => inner.find_roles(roles),
-            Concept::And(parts) | Concept::Or(parts) => parts.iter().for_each(|part| part.find_roles(roles)),
+            Concept::And(parts) | Concept::Or(parts) => {
+                parts.iter().for_each(|part| part.find_roles(roles))
+            }
             _ => {}
         }
     }
@@ -54,7 +62,11 @@ fn roles<'s>(clauses: &'s [Clause<'_>], is_known: impl Fn(&str) -> bool) -> Set<
         match clause {
             Clause::Rule(rule) => {
                 let atoms = rule.body.iter().chain(rule.head.iter().flatten());
-                waiting.extend(atoms.filter(|atom| atom.args.len() == 2).map(|atom| &*atom.pred.name));
+                waiting.extend(
+                    atoms
+                        .filter(|atom| atom.args.len() == 2)
+                        .map(|atom| &*atom.pred.name),
+                );
             }
             Clause::Axiom(axiom) => {
                 let sides = || axiom.left.iter().chain([&axiom.right]);
@@ -92,13 +104,19 @@ impl<'a> Checker<'a> {
             return Ok(Vec::new());
         }
         let is_role = |pred: Pred| pred.arity() == 2 && is_used(pred);
-        let roles = roles(clauses, |name| self.names.preds_called(name).into_iter().any(is_role));
-        axioms.into_iter().map(|axiom| self.meaning(axiom, &roles)).collect()
+        let roles = roles(clauses, |name| {
+            self.names.preds_called(name).into_iter().any(is_role)
+        });
+        axioms
+            .into_iter()
+            .map(|axiom| self.meaning(axiom, &roles))
+            .collect()
     }
 
     fn meaning(&mut self, axiom: &Axiom<'a>, roles: &Set<&str>) -> Result<Meaning<Pred, Term>> {
-        if let Some(([left, right], disjoint)) =
-            axiom.as_pair().filter(|([left, _], _)| roles.contains(&*left.name.name))
+        if let Some(([left, right], disjoint)) = axiom
+            .as_pair()
+            .filter(|([left, _], _)| roles.contains(&*left.name.name))
         {
             let (left, right) = (self.role(left)?, self.role(right)?);
             return Ok(match (disjoint, axiom.is_equivalence) {
@@ -117,46 +135,85 @@ impl<'a> Checker<'a> {
         }
         let mut link = |side: &Written<'a>| match side.as_name() {
             Some(role) => self.role(role),
-            None => {
-                Err(self.source.error(axiom.span, "a chain and what it is included in are roles, as in `R ∘ S ⊑ R`"))
-            }
+            None => Err(self.source.error(
+                axiom.span,
+                "a chain and what it is included in are roles, as in `R ∘ S ⊑ R`",
+            )),
         };
-        Ok(Meaning::Subrole(axiom.left.iter().map(&mut link).collect::<Result<_>>()?, link(&axiom.right)?))
+        Ok(Meaning::Subrole(
+            axiom.left.iter().map(&mut link).collect::<Result<_>>()?,
+            link(&axiom.right)?,
+        ))
     }
 
     /// An arity in an axiom tells a role from a class, and does not let one name be both.
     fn named(&mut self, name: &ast::Pred<'a>, arity: usize) -> Result<Pred> {
         let fault = match name.arity {
             _ if name.helper => "is a helper, which cannot stand in an axiom",
-            Some(stated) if stated != arity && arity == 1 => "stands where a class does, which has arity 1",
+            Some(stated) if stated != arity && arity == 1 => {
+                "stands where a class does, which has arity 1"
+            }
             Some(stated) if stated != arity => "stands where a role does, which has arity 2",
-            _ => return self.pred(&ast::Pred { arity: None, ..name.clone() }, arity),
+            _ => {
+                return self.pred(
+                    &ast::Pred {
+                        arity: None,
+                        ..name.clone()
+                    },
+                    arity,
+                );
+            }
         };
-        Err(self.source.error(name.span, format!("`{}` {fault}", brief(name.span))))
+        Err(self
+            .source
+            .error(name.span, format!("`{}` {fault}", brief(name.span))))
     }
 
     fn role(&mut self, role: &WrittenRole<'a>) -> Result<Role<Pred>> {
-        Ok(Role { name: self.named(&role.name, 2)?, inverse: role.inverse })
+        Ok(Role {
+            name: self.named(&role.name, 2)?,
+            inverse: role.inverse,
+        })
     }
 
     fn concept(&mut self, concept: &Written<'a>) -> Result<Concept<Pred, Term>> {
-        let mut all = |parts: &[Written<'a>]| parts.iter().map(|part| self.concept(part)).collect::<Result<_>>();
+        let mut all = |parts: &[Written<'a>]| {
+            parts
+                .iter()
+                .map(|part| self.concept(part))
+                .collect::<Result<_>>()
+        };
         Ok(match concept {
             Concept::Top => Concept::Top,
             Concept::Bottom => Concept::Bottom,
             Concept::And(parts) => Concept::And(all(parts)?),
             Concept::Or(parts) => Concept::Or(all(parts)?),
-            Concept::Name(Role { name, inverse: true }) => {
-                let error = self.source.error(name.span, "an inverse role stands where a class does");
+            Concept::Name(Role {
+                name,
+                inverse: true,
+            }) => {
+                let error = self
+                    .source
+                    .error(name.span, "an inverse role stands where a class does");
                 return Err(error.hint(format!("its range is the class `∃{}⁻`", brief(name.span))));
             }
-            Concept::Name(Role { name, .. }) => Concept::Name(Role { name: self.named(name, 1)?, inverse: false }),
-            Concept::OneOf(members) => {
-                Concept::OneOf(members.iter().map(|it| self.individual(it)).collect::<Result<_>>()?)
-            }
+            Concept::Name(Role { name, .. }) => Concept::Name(Role {
+                name: self.named(name, 1)?,
+                inverse: false,
+            }),
+            Concept::OneOf(members) => Concept::OneOf(
+                members
+                    .iter()
+                    .map(|it| self.individual(it))
+                    .collect::<Result<_>>()?,
+            ),
             Concept::Not(inner) => Concept::Not(self.concept(inner)?.into()),
-            Concept::Some(role, filler) => Concept::Some(self.role(role)?, self.concept(filler)?.into()),
-            Concept::Only(role, filler) => Concept::Only(self.role(role)?, self.concept(filler)?.into()),
+            Concept::Some(role, filler) => {
+                Concept::Some(self.role(role)?, self.concept(filler)?.into())
+            }
+            Concept::Only(role, filler) => {
+                Concept::Only(self.role(role)?, self.concept(filler)?.into())
+            }
             Concept::Loop(role) => Concept::Loop(self.role(role)?),
         })
     }
@@ -164,7 +221,9 @@ impl<'a> Checker<'a> {
     fn individual(&self, term: &ast::Term<'a>) -> Result<Term> {
         let constant = self.ground_term(term).and_then(|it| match it.is_const() {
             true => Ok(it),
-            false => Err(self.source.error(term.span, "a null cannot stand in an axiom")),
+            false => Err(self
+                .source
+                .error(term.span, "a null cannot stand in an axiom")),
         });
         self.pace(1).and(constant)
     }

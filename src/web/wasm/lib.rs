@@ -102,7 +102,10 @@ unsafe impl GlobalAlloc for Counting {
 
 /// The RDF and SPARQL readers name blank nodes at random. Those names must only differ, so a fixed seed will do.
 #[unsafe(no_mangle)]
-unsafe extern "Rust" fn __getrandom_v03_custom(bytes: *mut u8, length: usize) -> Result<(), getrandom::Error> {
+unsafe extern "Rust" fn __getrandom_v03_custom(
+    bytes: *mut u8,
+    length: usize,
+) -> Result<(), getrandom::Error> {
     // SAFETY: the caller has room for `length` bytes.
     (0..length).for_each(|at| unsafe { bytes.add(at).write(fastrand::u8(..)) });
     Ok(())

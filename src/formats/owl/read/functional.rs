@@ -23,7 +23,11 @@ pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result
         let tree = tree(&mut lexer, 1)?;
         structural::add(&tree, document).map_err(|fault| lexer.error(fault.span, &fault.cause))?;
     }
-    if lexer.peek().is_empty() { Ok(()) } else { Err(lexer.expected("the end of the file")) }
+    if lexer.peek().is_empty() {
+        Ok(())
+    } else {
+        Err(lexer.expected("the end of the file"))
+    }
 }
 
 fn tree<'a>(lexer: &mut Lexer<'a>, depth: usize) -> Result<Tree<'a>> {

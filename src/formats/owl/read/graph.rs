@@ -38,7 +38,10 @@ impl Read for Feed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
         let rest = &self.text[self.given.get()..];
         let rest = &rest[..rest.len().min(buffer.len())];
-        let length = rest.iter().position(|&byte| self.by_line && byte == b'\n').map_or(rest.len(), |at| at + 1);
+        let length = rest
+            .iter()
+            .position(|&byte| self.by_line && byte == b'\n')
+            .map_or(rest.len(), |at| at + 1);
         buffer[..length].copy_from_slice(&rest[..length]);
         self.given.set(self.given.get() + length);
         Ok(length)
@@ -51,7 +54,9 @@ fn check_depth(source: &Source, budget: &Budget) -> Result<()> {
     for token in tokens(&source.text, Quotes::Double) {
         budget.tick()?;
         match token {
-            "{" | "[" if depth == MAX_DEPTH => return Err(source.error(token, too_deep("brackets"))),
+            "{" | "[" if depth == MAX_DEPTH => {
+                return Err(source.error(token, too_deep("brackets")));
+            }
             "{" | "[" => depth += 1,
             "}" | "]" => depth = depth.saturating_sub(1),
             _ => {}
@@ -68,31 +73,48 @@ impl Graph {
             check_depth(source, budget)?;
         }
         let given = Cell::new(0);
-        let parser = RdfParser::from_format(format).with_base_iri(BASE).expect("the base is an IRI");
+        let parser = RdfParser::from_format(format)
+            .with_base_iri(BASE)
+            .expect("the base is an IRI");
         let mut graph = Graph::default();
-        for quad in
-            parser.for_reader(Feed { by_line: format == RdfFormat::RdfXml, text: text.as_bytes(), given: &given })
-        {
+        for quad in parser.for_reader(Feed {
+            by_line: format == RdfFormat::RdfXml,
+            text: text.as_bytes(),
+            given: &given,
+        }) {
             budget.spend(8)?;
             let quad = quad.map_err(|error| {
                 let read = &text.as_bytes()[..given.get().saturating_sub(1)];
                 let (line, column) = match &error {
-                    RdfParseError::Syntax(error) => error.location().map(|at| (at.start.line, at.start.column)),
+                    RdfParseError::Syntax(error) => {
+                        error.location().map(|at| (at.start.line, at.start.column))
+                    }
                     RdfParseError::Io(_) => None,
                 }
                 .unwrap_or((read.iter().filter(|&&byte| byte == b'\n').count() as u64, 0));
                 let cause = error.to_string();
-                let cause =
-                    cause.strip_prefix("Parser error").and_then(|c| c.split_once(": ")).map_or(&*cause, |c| c.1);
+                let cause = cause
+                    .strip_prefix("Parser error")
+                    .and_then(|c| c.split_once(": "))
+                    .map_or(&*cause, |c| c.1);
                 let span = from_position(&source.text, line as usize, column as usize);
-                source.error(span, format!("this is not valid {}: {}", format.name(), brief(cause)))
+                source.error(
+                    span,
+                    format!("this is not valid {}: {}", format.name(), brief(cause)),
+                )
             })?;
-            let triple = [quad.subject.into(), quad.predicate.into(), quad.object].map(|term| graph.vertex(term));
+            let triple = [quad.subject.into(), quad.predicate.into(), quad.object]
+                .map(|term| graph.vertex(term));
             graph.edges[triple[0]].push((triple[1], triple[2]));
         }
         if is_json && graph.vertices.is_empty() {
-            let error = Error::new(format!("{} is JSON, but as JSON-LD it says nothing", source.name));
-            return Err(error.hint("a key counts only if it is an IRI, or the `@context` gives it one"));
+            let error = Error::new(format!(
+                "{} is JSON, but as JSON-LD it says nothing",
+                source.name
+            ));
+            return Err(
+                error.hint("a key counts only if it is an IRI, or the `@context` gives it one")
+            );
         }
         for edges in &mut graph.edges {
             edges.sort_unstable();
@@ -105,7 +127,8 @@ impl Graph {
         let (vertex, is_new) = self.vertices.insert_full(term);
         if is_new {
             self.edges.push(Vec::new());
-            self.words.push(self.iri(vertex).and_then(builtin).map(Into::into));
+            self.words
+                .push(self.iri(vertex).and_then(builtin).map(Into::into));
         }
         vertex
     }
@@ -119,7 +142,11 @@ impl Graph {
     }
 
     pub fn iri(&self, vertex: Vertex) -> Option<&str> {
-        if let Term::NamedNode(iri) = &self.vertices[vertex] { Some(NamedNode::as_str(iri)) } else { None }
+        if let Term::NamedNode(iri) = &self.vertices[vertex] {
+            Some(NamedNode::as_str(iri))
+        } else {
+            None
+        }
     }
 
     pub fn is_blank(&self, vertex: Vertex) -> bool {
@@ -135,13 +162,22 @@ impl Graph {
         &self.edges[subject]
     }
 
-    pub fn objects<'a>(&'a self, subject: Vertex, word: &'a str) -> impl Iterator<Item = Vertex> + 'a {
-        self.edges[subject].iter().filter(move |&&(p, _)| self.word(p) == word).map(|&(_, object)| object)
+    pub fn objects<'a>(
+        &'a self,
+        subject: Vertex,
+        word: &'a str,
+    ) -> impl Iterator<Item = Vertex> + 'a {
+        self.edges[subject]
+            .iter()
+            .filter(move |&&(p, _)| self.word(p) == word)
+            .map(|&(_, object)| object)
     }
 
     /// The built-in types of a vertex.
     pub fn types(&self, subject: Vertex) -> impl Iterator<Item = &str> {
-        self.objects(subject, "type").map(|class| self.word(class)).filter(|word| !word.is_empty())
+        self.objects(subject, "type")
+            .map(|class| self.word(class))
+            .filter(|word| !word.is_empty())
     }
 
     /// The object of a subject that has exactly one for `word`.
@@ -154,8 +190,11 @@ impl Graph {
     pub fn list(&self, mut cell: Vertex) -> Result<Vec<Vertex>, usize> {
         let mut members = Vec::new();
         while self.word(cell) != "nil" {
-            members
-                .push(self.only(cell, "first").filter(|_| members.len() < self.vertices.len()).ok_or(members.len())?);
+            members.push(
+                self.only(cell, "first")
+                    .filter(|_| members.len() < self.vertices.len())
+                    .ok_or(members.len())?,
+            );
             cell = self.only(cell, "rest").ok_or(members.len())?;
         }
         Ok(members)
@@ -171,11 +210,16 @@ impl Graph {
 
     /// What is said of a vertex, in a few words.
     pub fn outline(&self, vertex: Vertex) -> String {
-        let said =
-            |&(predicate, object): &(Vertex, Vertex)| format!("{} {}", self.shown(predicate), self.shown(object));
+        let said = |&(predicate, object): &(Vertex, Vertex)| {
+            format!("{} {}", self.shown(predicate), self.shown(object))
+        };
         let mut edges: Vec<String> = self.edges(vertex).iter().map(said).collect();
         edges.sort_unstable();
-        if edges.is_empty() { self.shown(vertex) } else { brief(&edges.join("; ")) }
+        if edges.is_empty() {
+            self.shown(vertex)
+        } else {
+            brief(&edges.join("; "))
+        }
     }
 
     /// A triple in a few words.

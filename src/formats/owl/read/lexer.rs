@@ -18,7 +18,11 @@ pub struct Literal<'a> {
 
 impl Literal<'_> {
     pub fn node(&self) -> Node {
-        Node::literal(&self.text, self.language.as_deref(), self.datatype.as_deref())
+        Node::literal(
+            &self.text,
+            self.language.as_deref(),
+            self.datatype.as_deref(),
+        )
     }
 }
 
@@ -41,7 +45,11 @@ fn length_until(bytes: &[u8], ends: impl Fn(u8) -> bool) -> usize {
 }
 
 fn ends_word(byte: u8) -> bool {
-    byte <= b' ' || matches!(byte, b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b'"' | b'<' | b'>' | b'=' | b'^')
+    byte <= b' '
+        || matches!(
+            byte,
+            b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b'"' | b'<' | b'>' | b'=' | b'^'
+        )
 }
 
 /// `text` without the backslash before each character that `is_escaped` accepts.
@@ -50,14 +58,26 @@ fn unescaped(text: &str, is_escaped: impl Fn(char) -> bool) -> Cow<'_, str> {
         return text.into();
     }
     let mut chars = text.chars().peekable();
-    let next = || chars.next().map(|c| chars.next_if(|&after| c == '\\' && is_escaped(after)).unwrap_or(c));
+    let next = || {
+        chars.next().map(|c| {
+            chars
+                .next_if(|&after| c == '\\' && is_escaped(after))
+                .unwrap_or(c)
+        })
+    };
     std::iter::from_fn(next).collect()
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a Source, budget: &'a Budget) -> Result<Self> {
         let prefixes = STANDARD_PREFIXES.into_iter().collect();
-        let mut lexer = Lexer { source, budget, token: "", rest: &source.text, prefixes };
+        let mut lexer = Lexer {
+            source,
+            budget,
+            token: "",
+            rest: &source.text,
+            prefixes,
+        };
         lexer.take()?;
         Ok(lexer)
     }
@@ -81,12 +101,17 @@ impl<'a> Lexer<'a> {
                 _ => return Err(self.source.error(rest, "this string is never closed")),
             },
             [b'<', inside @ ..] => {
-                let end = inside.iter().position(|&byte| byte <= b' ' || matches!(byte, b'<' | b'>' | b'"'));
-                end.filter(|&end| inside[end] == b'>').map_or(1, |end| end + 2)
+                let end = inside
+                    .iter()
+                    .position(|&byte| byte <= b' ' || matches!(byte, b'<' | b'>' | b'"'));
+                end.filter(|&end| inside[end] == b'>')
+                    .map_or(1, |end| end + 2)
             }
             bytes => {
                 let word = &rest[..rest.ceil_char_boundary(length_until(bytes, ends_word))];
-                word.find(|c: char| !c.is_ascii() && c.is_whitespace()).unwrap_or(word.len()).max(1)
+                word.find(|c: char| !c.is_ascii() && c.is_whitespace())
+                    .unwrap_or(word.len())
+                    .max(1)
             }
         };
         let (token, rest) = rest.split_at(rest.ceil_char_boundary(length));
@@ -96,20 +121,32 @@ impl<'a> Lexer<'a> {
 
     /// Moves past `token`, if that comes next.
     pub fn accept(&mut self, token: &str) -> Result<bool> {
-        if self.token == token { self.take().map(|_| true) } else { Ok(false) }
+        if self.token == token {
+            self.take().map(|_| true)
+        } else {
+            Ok(false)
+        }
     }
 
     pub fn require(&mut self, token: &str) -> Result<()> {
-        if self.accept(token)? { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
+        if self.accept(token)? {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{token}`")))
+        }
     }
 
     pub fn error(&self, span: &str, cause: &str) -> Error {
-        self.source.error(span, format!("this is not valid OWL: {cause}"))
+        self.source
+            .error(span, format!("this is not valid OWL: {cause}"))
     }
 
     pub fn expected(&self, what: &str) -> Error {
         match self.token {
-            "" => self.error(self.token, &format!("expected {what}, but the file is cut short")),
+            "" => self.error(
+                self.token,
+                &format!("expected {what}, but the file is cut short"),
+            ),
             token => self.error(token, &format!("expected {what}")),
         }
     }
@@ -120,7 +157,10 @@ impl<'a> Lexer<'a> {
 
     /// Reads `name:`, then `sign` unless that is empty, and then the IRI that the prefix stands for.
     pub fn declare_prefix(&mut self, sign: &str) -> Result<()> {
-        let name = self.token.strip_suffix(':').ok_or_else(|| self.expected("a prefix that ends in `:`"))?;
+        let name = self
+            .token
+            .strip_suffix(':')
+            .ok_or_else(|| self.expected("a prefix that ends in `:`"))?;
         self.take()?;
         if !sign.is_empty() {
             self.require(sign)?;
@@ -140,17 +180,33 @@ impl<'a> Lexer<'a> {
 
     /// The IRI that a token stands for. A name without a colon has the empty prefix.
     pub fn expand(&self, token: &'a str) -> Result<Cow<'a, str>> {
-        if let Some(iri) = token.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')) {
+        if let Some(iri) = token
+            .strip_prefix('<')
+            .and_then(|rest| rest.strip_suffix('>'))
+        {
             return Ok(iri.into());
         }
         if token.bytes().next().is_none_or(ends_word) {
-            let cut = if token.is_empty() { ", but the file is cut short" } else { "" };
+            let cut = if token.is_empty() {
+                ", but the file is cut short"
+            } else {
+                ""
+            };
             return Err(self.error(token, &format!("expected a name{cut}")));
         }
         let (prefix, local) = token.split_once(':').unwrap_or(("", token));
-        let undeclared = || self.error(token, &format!("the prefix `{}:` is not declared", brief(prefix)));
+        let undeclared = || {
+            self.error(
+                token,
+                &format!("the prefix `{}:` is not declared", brief(prefix)),
+            )
+        };
         let namespace = self.prefixes.get(prefix).ok_or_else(undeclared)?;
-        Ok(charged(self.budget, [namespace, &*unescaped(local, |_| true)].concat())?.into())
+        Ok(charged(
+            self.budget,
+            [namespace, &*unescaped(local, |_| true)].concat(),
+        )?
+        .into())
     }
 
     pub fn iri(&mut self) -> Result<Cow<'a, str>> {
@@ -165,8 +221,20 @@ impl<'a> Lexer<'a> {
         }
         let quoted = self.take()?;
         let text = unescaped(&quoted[1..quoted.len() - 1], |c| matches!(c, '"' | '\\'));
-        let language = if self.token.starts_with('@') { Some(self.take()?[1..].into()) } else { None };
-        let datatype = if self.accept("^^")? { Some(self.iri()?) } else { None };
-        Ok(Some(Literal { text, language, datatype }))
+        let language = if self.token.starts_with('@') {
+            Some(self.take()?[1..].into())
+        } else {
+            None
+        };
+        let datatype = if self.accept("^^")? {
+            Some(self.iri()?)
+        } else {
+            None
+        };
+        Ok(Some(Literal {
+            text,
+            language,
+            datatype,
+        }))
     }
 }

@@ -5,7 +5,9 @@ use super::{MAX_DEPTH, too_deep};
 use crate::budget::Budget;
 use crate::error::{Result, Source};
 use crate::formats::owl::document::{Document, Sort};
-use crate::formats::owl::model::{Argument, Axiom, Bound, Characteristic, Class, Node, Role, RuleAtom, Text};
+use crate::formats::owl::model::{
+    Argument, Axiom, Bound, Characteristic, Class, Node, Role, RuleAtom, Text,
+};
 use crate::formats::owl::vocabulary::{OWL, SWRLB, XSD};
 
 /// The words that follow the property of a restriction.
@@ -26,14 +28,21 @@ struct Reader<'a, 'd> {
 }
 
 pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result<()> {
-    let mut reader = Reader { lexer: Lexer::new(source, budget)?, document, depth: 0 };
+    let mut reader = Reader {
+        lexer: Lexer::new(source, budget)?,
+        document,
+        depth: 0,
+    };
     while reader.lexer.accept("Prefix:")? {
         reader.lexer.declare_prefix("")?;
     }
     reader.lexer.default_prefix("");
     if reader.lexer.accept("Ontology:")? {
         while reader.at_name() {
-            reader.document.names.insert(reader.lexer.iri()?.into_owned());
+            reader
+                .document
+                .names
+                .insert(reader.lexer.iri()?.into_owned());
         }
     }
     while !reader.lexer.peek().is_empty() {
@@ -47,7 +56,8 @@ impl Reader<'_, '_> {
     fn at_name(&self) -> bool {
         let token = self.lexer.peek();
         let is_word = token.starts_with(|c: char| c.is_alphanumeric() || matches!(c, '_' | ':'));
-        self.lexer.at_full_iri() || (is_word && !token.ends_with(':') && !matches!(token, "and" | "or" | "that"))
+        self.lexer.at_full_iri()
+            || (is_word && !token.ends_with(':') && !matches!(token, "and" | "or" | "that"))
     }
 
     fn name(&mut self, what: &str) -> Result<Text> {
@@ -61,7 +71,11 @@ impl Reader<'_, '_> {
     }
 
     /// One or more items, parted by `sign`.
-    fn parted<T>(&mut self, sign: &str, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    fn parted<T>(
+        &mut self,
+        sign: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.lexer.accept(sign)? {
             items.push(item(self)?);
@@ -71,7 +85,9 @@ impl Reader<'_, '_> {
 
     fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth == MAX_DEPTH {
-            return Err(self.lexer.error(self.lexer.peek(), &too_deep("expressions")));
+            return Err(self
+                .lexer
+                .error(self.lexer.peek(), &too_deep("expressions")));
         }
         self.depth += 1;
         read(self).inspect(|_| self.depth -= 1)
@@ -92,10 +108,17 @@ impl Reader<'_, '_> {
             let property = reader.name("an annotation property")?;
             match (reader.lexer.literal()?, about) {
                 (Some(value), Some(iri)) => {
-                    reader.document.annotate(iri, &property, &value.text, value.language.as_deref());
+                    reader.document.annotate(
+                        iri,
+                        &property,
+                        &value.text,
+                        value.language.as_deref(),
+                    );
                 }
                 (Some(_), None) => {}
-                (None, _) => reader.node().map(|_| reader.document.annotations += usize::from(about.is_some()))?,
+                (None, _) => reader
+                    .node()
+                    .map(|_| reader.document.annotations += usize::from(about.is_some()))?,
             }
             Ok(())
         };
@@ -109,7 +132,11 @@ impl Reader<'_, '_> {
         }
         self.skip_annotations()?;
         let axiom = match keyword {
-            "Import:" => return self.name("an IRI").map(|iri| self.document.imports.push(iri.to_string())),
+            "Import:" => {
+                return self
+                    .name("an IRI")
+                    .map(|iri| self.document.imports.push(iri.to_string()));
+            }
             "EquivalentClasses:" => Axiom::EquivalentClasses(self.parted(",", Self::class)?),
             "DisjointClasses:" => Axiom::DisjointClasses(self.parted(",", Self::class)?),
             "EquivalentProperties:" => Axiom::EquivalentProperties(self.parted(",", Self::role)?),
@@ -117,14 +144,30 @@ impl Reader<'_, '_> {
             "SameIndividual:" => Axiom::Same(self.parted(",", Self::node)?),
             "DifferentIndividuals:" => Axiom::Different(self.parted(",", Self::node)?),
             "Rule:" => {
-                let body = if self.lexer.peek() == "->" { Vec::new() } else { self.parted(",", Self::atom)? };
+                let body = if self.lexer.peek() == "->" {
+                    Vec::new()
+                } else {
+                    self.parted(",", Self::atom)?
+                };
                 self.lexer.require("->")?;
                 let has_head = self.at_name() || self.lexer.peek() == "(";
-                Axiom::Rule { body, head: if has_head { self.parted(",", Self::atom)? } else { Vec::new() } }
+                Axiom::Rule {
+                    body,
+                    head: if has_head {
+                        self.parted(",", Self::atom)?
+                    } else {
+                        Vec::new()
+                    },
+                }
             }
             _ => match keyword.strip_suffix(':').and_then(Sort::called) {
                 Some(sort) => return self.entity(sort),
-                None => return Err(self.lexer.error(keyword, "expected a keyword that fits here, such as `Class:`")),
+                None => {
+                    return Err(self.lexer.error(
+                        keyword,
+                        "expected a keyword that fits here, such as `Class:`",
+                    ));
+                }
             },
         };
         self.document.axioms.push(axiom);
@@ -137,16 +180,19 @@ impl Reader<'_, '_> {
                 Class::Named(iri) => (Subject::Class(Class::Named(iri.clone())), Some(iri)),
                 class => (Subject::Class(class), None),
             },
-            Sort::ObjectProperty | Sort::DataProperty => {
-                self.role().map(|role| (Subject::Property(role.clone()), Some(role.iri)))?
+            Sort::ObjectProperty | Sort::DataProperty => self
+                .role()
+                .map(|role| (Subject::Property(role.clone()), Some(role.iri)))?,
+            Sort::AnnotationProperty => {
+                (Subject::AnnotationProperty, Some(self.name("a property")?))
             }
-            Sort::AnnotationProperty => (Subject::AnnotationProperty, Some(self.name("a property")?)),
             Sort::Individual => match self.node()? {
                 Node::Named(iri) => (Subject::Individual(Node::Named(iri.clone())), Some(iri)),
                 node => (Subject::Individual(node), None),
             },
         };
-        name.iter().for_each(|iri| self.document.declare(sort, iri.clone()));
+        name.iter()
+            .for_each(|iri| self.document.declare(sort, iri.clone()));
         loop {
             if self.lexer.accept("Annotations:")? {
                 self.annotations(Some(name.as_deref().unwrap_or("")))?;
@@ -159,7 +205,9 @@ impl Reader<'_, '_> {
     /// Reads the next keyword, and an axiom for each item of its list.
     fn axioms(&mut self, mut axiom: impl FnMut(&mut Self) -> Result<Axiom>) -> Result<bool> {
         self.lexer.take()?;
-        let axioms = self.parted(",", |reader| reader.skip_annotations().and_then(|()| axiom(reader)))?;
+        let axioms = self.parted(",", |reader| {
+            reader.skip_annotations().and_then(|()| axiom(reader))
+        })?;
         self.document.axioms.extend(axioms);
         Ok(true)
     }
@@ -172,8 +220,11 @@ impl Reader<'_, '_> {
             (Subject::Individual(node), keyword) => self.individual_section(node, keyword),
             (Subject::AnnotationProperty, "Domain:" | "Range:" | "SubPropertyOf:") => {
                 self.lexer.take()?;
-                let names =
-                    self.parted(",", |reader| reader.skip_annotations().and_then(|()| reader.name("an IRI")))?;
+                let names = self.parted(",", |reader| {
+                    reader
+                        .skip_annotations()
+                        .and_then(|()| reader.name("an IRI"))
+                })?;
                 self.document.annotations += names.len();
                 Ok(true)
             }
@@ -184,11 +235,27 @@ impl Reader<'_, '_> {
     fn class_section(&mut self, class: &Class, keyword: &str) -> Result<bool> {
         let this = || class.clone();
         match keyword {
-            "SubClassOf:" => self.axioms(|r| Ok(Axiom::SubClass { sub: this(), sup: r.class()? })),
-            "SuperClassOf:" => self.axioms(|r| Ok(Axiom::SubClass { sub: r.class()?, sup: this() })),
-            "EquivalentTo:" => self.axioms(|r| Ok(Axiom::EquivalentClasses(vec![this(), r.class()?]))),
-            "DisjointWith:" => self.axioms(|r| Ok(Axiom::DisjointClasses(vec![this(), r.class()?]))),
-            "DisjointUnionOf:" => self.axioms(|r| Ok(Axiom::DisjointUnion(this(), r.parted(",", Self::class)?))),
+            "SubClassOf:" => self.axioms(|r| {
+                Ok(Axiom::SubClass {
+                    sub: this(),
+                    sup: r.class()?,
+                })
+            }),
+            "SuperClassOf:" => self.axioms(|r| {
+                Ok(Axiom::SubClass {
+                    sub: r.class()?,
+                    sup: this(),
+                })
+            }),
+            "EquivalentTo:" => {
+                self.axioms(|r| Ok(Axiom::EquivalentClasses(vec![this(), r.class()?])))
+            }
+            "DisjointWith:" => {
+                self.axioms(|r| Ok(Axiom::DisjointClasses(vec![this(), r.class()?])))
+            }
+            "DisjointUnionOf:" => {
+                self.axioms(|r| Ok(Axiom::DisjointUnion(this(), r.parted(",", Self::class)?)))
+            }
             "HasKey:" => self.axioms(|r| {
                 let mut roles = Vec::new();
                 while roles.is_empty() || r.lexer.accept(",")? || r.at_name() {
@@ -205,12 +272,24 @@ impl Reader<'_, '_> {
         match keyword {
             "Domain:" => self.axioms(|r| Ok(Axiom::Domain(this(), r.class()?))),
             "Range:" => self.axioms(|r| Ok(Axiom::Range(this(), r.class()?))),
-            "SubPropertyOf:" => self.axioms(|r| Ok(Axiom::SubProperty { chain: vec![this()], sup: r.role()? })),
-            "SuperPropertyOf:" | "SubPropertyChain:" => {
-                self.axioms(|r| Ok(Axiom::SubProperty { chain: r.parted("o", Self::role)?, sup: this() }))
+            "SubPropertyOf:" => self.axioms(|r| {
+                Ok(Axiom::SubProperty {
+                    chain: vec![this()],
+                    sup: r.role()?,
+                })
+            }),
+            "SuperPropertyOf:" | "SubPropertyChain:" => self.axioms(|r| {
+                Ok(Axiom::SubProperty {
+                    chain: r.parted("o", Self::role)?,
+                    sup: this(),
+                })
+            }),
+            "EquivalentTo:" => {
+                self.axioms(|r| Ok(Axiom::EquivalentProperties(vec![this(), r.role()?])))
             }
-            "EquivalentTo:" => self.axioms(|r| Ok(Axiom::EquivalentProperties(vec![this(), r.role()?]))),
-            "DisjointWith:" => self.axioms(|r| Ok(Axiom::DisjointProperties(vec![this(), r.role()?]))),
+            "DisjointWith:" => {
+                self.axioms(|r| Ok(Axiom::DisjointProperties(vec![this(), r.role()?])))
+            }
             "InverseOf:" => self.axioms(|r| Ok(Axiom::Inverse(this(), r.role()?))),
             "Characteristics:" => self.axioms(|r| match Characteristic::called(r.lexer.peek()) {
                 Some(characteristic) => r.lexer.take().map(|_| Axiom::Has(characteristic, this())),
@@ -225,7 +304,11 @@ impl Reader<'_, '_> {
         match keyword {
             "Types:" => self.axioms(|r| Ok(Axiom::Member(r.class()?, this()))),
             "Facts:" => self.axioms(|r| {
-                let fact = if r.lexer.accept("not")? { Axiom::NoEdge } else { Axiom::Edge };
+                let fact = if r.lexer.accept("not")? {
+                    Axiom::NoEdge
+                } else {
+                    Axiom::Edge
+                };
                 Ok(fact(r.role()?, this(), r.node()?))
             }),
             "SameAs:" => self.axioms(|r| Ok(Axiom::Same(vec![this(), r.node()?]))),
@@ -238,7 +321,8 @@ impl Reader<'_, '_> {
         if self.lexer.accept("inverse")? {
             self.nested(Self::role).map(Role::inverted)
         } else if self.lexer.accept("(")? {
-            self.nested(Self::role).and_then(|role| self.lexer.require(")").map(|()| role))
+            self.nested(Self::role)
+                .and_then(|role| self.lexer.require(")").map(|()| role))
         } else {
             self.name("a property").map(Role::named)
         }
@@ -250,14 +334,27 @@ impl Reader<'_, '_> {
         }
         let token = self.lexer.peek();
         let number = token.trim_end_matches(['f', 'F']);
-        let is_number = number.contains(|c: char| c.is_ascii_digit()) && number.parse::<f64>().is_ok();
+        let is_number =
+            number.contains(|c: char| c.is_ascii_digit()) && number.parse::<f64>().is_ok();
         let (text, datatype) = match token {
-            _ if token.starts_with("_:") => return self.lexer.take().map(|token| self.document.blank(&token[2..])),
+            _ if token.starts_with("_:") => {
+                return self
+                    .lexer
+                    .take()
+                    .map(|token| self.document.blank(&token[2..]));
+            }
             "true" | "false" => (token, "boolean"),
             _ if !is_number => return self.name("an individual or a literal").map(Node::Named),
             _ if number != token => (number, "float"),
             _ if number.contains(['e', 'E']) => (number, "double"),
-            _ => (number, if number.contains('.') { "decimal" } else { "integer" }),
+            _ => (
+                number,
+                if number.contains('.') {
+                    "decimal"
+                } else {
+                    "integer"
+                },
+            ),
         };
         self.lexer.take()?;
         Ok(Node::literal(text, None, Some(&[XSD, datatype].concat())))
@@ -282,7 +379,9 @@ impl Reader<'_, '_> {
         if self.lexer.accept("not")? {
             return Ok(Class::Not(self.nested(Self::primary)?.into()));
         } else if self.lexer.accept("(")? {
-            return self.nested(Self::class).and_then(|class| self.lexer.require(")").map(|()| class));
+            return self
+                .nested(Self::class)
+                .and_then(|class| self.lexer.require(")").map(|()| class));
         } else if self.lexer.accept("{")? {
             let members = self.parted(",", Self::node)?;
             return self.lexer.require("}").map(|()| Class::OneOf(members));
@@ -294,7 +393,9 @@ impl Reader<'_, '_> {
             self.restriction(Role::named(name))
         } else if self.lexer.accept("[")? {
             let facets = self.parted(",", Self::facet)?;
-            self.lexer.require("]").map(|()| Class::Restricted(name, facets))
+            self.lexer
+                .require("]")
+                .map(|()| Class::Restricted(name, facets))
         } else {
             Ok(Class::Named(name))
         }
@@ -321,38 +422,68 @@ impl Reader<'_, '_> {
             "min" => Bound::Min,
             "max" => Bound::Max,
             "exactly" => Bound::Exactly,
-            other => return Err(self.lexer.error(other, "expected `some`, `only`, `value` or the like")),
+            other => {
+                return Err(self
+                    .lexer
+                    .error(other, "expected `some`, `only`, `value` or the like"));
+            }
         };
-        let count = self.lexer.peek().parse().map_err(|_| self.lexer.expected("a number below 2^64"))?;
+        let count = self
+            .lexer
+            .peek()
+            .parse()
+            .map_err(|_| self.lexer.expected("a number below 2^64"))?;
         self.lexer.take()?;
         let is_qualified = self.at_name() || matches!(self.lexer.peek(), "(" | "{");
-        Ok(Class::Count(bound, count, role, is_qualified.then(|| filler(self)).transpose()?))
+        Ok(Class::Count(
+            bound,
+            count,
+            role,
+            is_qualified.then(|| filler(self)).transpose()?,
+        ))
     }
 
     fn argument(&mut self) -> Result<Argument> {
         match self.lexer.peek() {
-            "?" => self.lexer.take().and_then(|_| self.name("a variable")).map(Argument::Variable),
-            token if token.starts_with('?') => Ok(Argument::Variable(self.lexer.take()?[1..].into())),
+            "?" => self
+                .lexer
+                .take()
+                .and_then(|_| self.name("a variable"))
+                .map(Argument::Variable),
+            token if token.starts_with('?') => {
+                Ok(Argument::Variable(self.lexer.take()?[1..].into()))
+            }
             _ => self.node().map(Argument::Node),
         }
     }
 
     fn atom(&mut self) -> Result<RuleAtom> {
         let span = self.lexer.peek();
-        let mut test = |word: &str| self.lexer.take().map(|_| Class::Named([OWL, word].concat().into()));
+        let mut test = |word: &str| {
+            self.lexer
+                .take()
+                .map(|_| Class::Named([OWL, word].concat().into()))
+        };
         let (class, inverse) = match span {
             "SameAs" => (test("sameAs")?, false),
             "DifferentFrom" => (test("differentFrom")?, false),
-            "inverse" => self.role().map(|role| (Class::Named(role.iri), role.inverse))?,
+            "inverse" => self
+                .role()
+                .map(|role| (Class::Named(role.iri), role.inverse))?,
             _ => (self.primary()?, false),
         };
         self.lexer.require("(")?;
         let arguments = self.parted(",", Self::argument)?;
         self.lexer.require(")")?;
-        let is_test = |iri: &str| iri.starts_with(SWRLB) || matches!(span, "SameAs" | "DifferentFrom");
+        let is_test =
+            |iri: &str| iri.starts_with(SWRLB) || matches!(span, "SameAs" | "DifferentFrom");
         Ok(match (class, &arguments[..]) {
-            (Class::Named(iri), _) if is_test(&iri) || arguments.len() > 2 => RuleAtom::Test(iri, arguments),
-            (Class::Named(iri), [from, to]) => RuleAtom::Edge(Role { iri, inverse }, from.clone(), to.clone()),
+            (Class::Named(iri), _) if is_test(&iri) || arguments.len() > 2 => {
+                RuleAtom::Test(iri, arguments)
+            }
+            (Class::Named(iri), [from, to]) => {
+                RuleAtom::Edge(Role { iri, inverse }, from.clone(), to.clone())
+            }
             (class, [member]) => RuleAtom::Member(class, member.clone()),
             _ => return Err(self.lexer.error(span, "a class takes one argument")),
         })

@@ -38,9 +38,13 @@ pub enum Syntax {
 
 /// `<?xml`, `<!DOCTYPE` or a tag with attributes; Turtle may start with an IRI in `< >`.
 fn is_xml(text: &str) -> bool {
-    let Some(tag) = text.strip_prefix('<') else { return false };
+    let Some(tag) = text.strip_prefix('<') else {
+        return false;
+    };
     let (name, after) = tag.split_at(word_length(tag, |byte| matches!(byte, b':' | b'-' | b'.')));
-    tag.starts_with(['?', '!']) || after.starts_with(char::is_whitespace) || matches!(name, "html" | "rdf:RDF")
+    tag.starts_with(['?', '!'])
+        || after.starts_with(char::is_whitespace)
+        || matches!(name, "html" | "rdf:RDF")
 }
 
 impl Syntax {
@@ -55,7 +59,12 @@ impl Syntax {
             ("Prefix" | "Ontology" | "Class", _) if after.starts_with(':') => Syntax::Manchester,
             ("Prefix" | "Ontology", Some('(')) => Syntax::Functional,
             (_, Some(':')) if obo::is_header_tag(word) => Syntax::Obo,
-            _ if ["[Term]", "[Typedef]", "[Instance]"].iter().any(|stanza| start.starts_with(stanza)) => Syntax::Obo,
+            _ if ["[Term]", "[Typedef]", "[Instance]"]
+                .iter()
+                .any(|stanza| start.starts_with(stanza)) =>
+            {
+                Syntax::Obo
+            }
             ("", Some('{')) => Syntax::JsonLd,
             ("", Some('[')) if after[1..].trim_start().starts_with('{') => Syntax::JsonLd,
             _ => Syntax::Turtle,
@@ -66,18 +75,32 @@ impl Syntax {
 /// Adds what one file says to `document`.
 pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result<()> {
     let start = source.text.trim_start();
-    for (sign, what) in [("```", "a Markdown fence"), ("//", "a comment in `//`"), ("/*", "a comment in `/*`")] {
+    for (sign, what) in [
+        ("```", "a Markdown fence"),
+        ("//", "a comment in `//`"),
+        ("/*", "a comment in `/*`"),
+    ] {
         if start.starts_with(sign) {
             return Err(source
-                .error(&start[..sign.len()], format!("no syntax of OWL allows {what}"))
+                .error(
+                    &start[..sign.len()],
+                    format!("no syntax of OWL allows {what}"),
+                )
                 .hint("remove it"));
         }
     }
     let mut rdf = |text: &str, format| rdf::read(source, text, format, document, budget);
     match Syntax::of(source) {
-        None => document.warnings.push(Error::new(format!("{} is empty", source.name))),
+        None => document
+            .warnings
+            .push(Error::new(format!("{} is empty", source.name))),
         Some(Syntax::Turtle) => rdf(&source.text, RdfFormat::Turtle)?,
-        Some(Syntax::JsonLd) => rdf(&source.text, RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() })?,
+        Some(Syntax::JsonLd) => rdf(
+            &source.text,
+            RdfFormat::JsonLd {
+                profile: JsonLdProfileSet::empty(),
+            },
+        )?,
         Some(Syntax::Xml) => match xml::prepare(source, budget)? {
             xml::Plain { text, is_rdf: true } => rdf(&text, RdfFormat::RdfXml)?,
             xml::Plain { text, .. } => owl_xml::read(source, &text, document, budget)?,

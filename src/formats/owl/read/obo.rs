@@ -72,7 +72,11 @@ impl<'a> Clause<'a> {
     fn text(&self) -> String {
         let whole = split_at(self.rest, '!', false).0.trim();
         let (value, qualifiers) = split_at(whole, '{', false);
-        unescaped(if qualifiers.contains('=') && qualifiers.ends_with('}') { value.trim() } else { whole })
+        unescaped(if qualifiers.contains('=') && qualifiers.ends_with('}') {
+            value.trim()
+        } else {
+            whole
+        })
     }
 
     fn qualifier(&self, wanted: &str) -> Option<&'a str> {
@@ -80,7 +84,10 @@ impl<'a> Clause<'a> {
         while !rest.is_empty() {
             let qualifier;
             (qualifier, rest) = split_at(rest, ',', true);
-            if let Some((_, value)) = qualifier.split_once('=').filter(|(key, _)| key.trim() == wanted) {
+            if let Some((_, value)) = qualifier
+                .split_once('=')
+                .filter(|(key, _)| key.trim() == wanted)
+            {
                 return Some(value.trim().trim_matches('"'));
             }
         }
@@ -97,7 +104,10 @@ struct Stanza<'a> {
 
 impl<'a> Stanza<'a> {
     fn values(&self, tag: &'static str) -> impl Iterator<Item = &'a str> {
-        self.clauses.iter().filter(move |clause| clause.tag == tag).map(|clause| clause.parts().0)
+        self.clauses
+            .iter()
+            .filter(move |clause| clause.tag == tag)
+            .map(|clause| clause.parts().0)
     }
 
     fn has(&self, flag: &'static str) -> bool {
@@ -107,14 +117,31 @@ impl<'a> Stanza<'a> {
 
 fn stanzas<'a>(source: &'a Source, budget: &Budget) -> Result<Vec<Stanza<'a>>> {
     let (mut stanzas, mut open) = (Vec::new(), Stanza::default());
-    for line in source.text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['!', '#'])) {
+    for line in source
+        .text
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with(['!', '#']))
+    {
         budget.tick()?;
         if line.starts_with('[') {
             let heading = split_at(line, '!', false).0.trim();
-            stanzas.push(std::mem::replace(&mut open, Stanza { heading, clauses: Vec::new() }));
+            stanzas.push(std::mem::replace(
+                &mut open,
+                Stanza {
+                    heading,
+                    clauses: Vec::new(),
+                },
+            ));
         } else {
-            let (tag, rest) = line.split_once(':').ok_or_else(|| invalid(source, line, "expected `tag: value`"))?;
-            open.clauses.push(Clause { line, tag: tag.trim(), rest });
+            let (tag, rest) = line
+                .split_once(':')
+                .ok_or_else(|| invalid(source, line, "expected `tag: value`"))?;
+            open.clauses.push(Clause {
+                line,
+                tag: tag.trim(),
+                rest,
+            });
         }
     }
     stanzas.push(open);
@@ -141,25 +168,54 @@ struct Reader<'a, 'd> {
 pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result<()> {
     let stanzas = stanzas(source, budget)?;
     let ontology = stanzas[0].values("ontology").next().unwrap_or("TEMP");
-    let (idspaces, (shorthands, metadata, class_level)) = (STANDARD_PREFIXES.into_iter().collect(), Default::default());
-    let mut reader = Reader { source, budget, document, ontology, idspaces, shorthands, metadata, class_level };
-    stanzas[0].clauses.iter().try_for_each(|clause| reader.header(clause))?;
-    stanzas.iter().filter(|stanza| stanza.heading == "[Typedef]").for_each(|stanza| reader.preview(stanza));
-    stanzas[1..].iter().try_for_each(|stanza| reader.stanza(stanza))
+    let (idspaces, (shorthands, metadata, class_level)) =
+        (STANDARD_PREFIXES.into_iter().collect(), Default::default());
+    let mut reader = Reader {
+        source,
+        budget,
+        document,
+        ontology,
+        idspaces,
+        shorthands,
+        metadata,
+        class_level,
+    };
+    stanzas[0]
+        .clauses
+        .iter()
+        .try_for_each(|clause| reader.header(clause))?;
+    stanzas
+        .iter()
+        .filter(|stanza| stanza.heading == "[Typedef]")
+        .for_each(|stanza| reader.preview(stanza));
+    stanzas[1..]
+        .iter()
+        .try_for_each(|stanza| reader.stanza(stanza))
 }
 
 impl<'a> Reader<'a, '_> {
     fn header(&mut self, clause: &Clause<'a>) -> Result<()> {
-        let ontology_iri = |id: &str| if id.contains([':', '.']) { unescaped(id) } else { format!("{OBO}{id}.owl") };
+        let ontology_iri = |id: &str| {
+            if id.contains([':', '.']) {
+                unescaped(id)
+            } else {
+                format!("{OBO}{id}.owl")
+            }
+        };
         match (clause.tag, &clause.words()[..]) {
             ("ontology", [id]) => drop(self.document.names.insert(ontology_iri(id))),
             ("import", [id]) => self.document.imports.push(ontology_iri(id)),
             ("idspace", [prefix, namespace, ..]) => drop(self.idspaces.insert(prefix, namespace)),
             ("owl-axioms", _) => {
-                let axioms = Source::new(format!("the owl-axioms of {}", self.source.name), unescaped(clause.rest));
+                let axioms = Source::new(
+                    format!("the owl-axioms of {}", self.source.name),
+                    unescaped(clause.rest),
+                );
                 functional::read(&axioms, self.document, self.budget)?;
             }
-            (tag, _) if tag.starts_with("treat-xrefs") || tag == "import" => self.unread("the header", clause),
+            (tag, _) if tag.starts_with("treat-xrefs") || tag == "import" => {
+                self.unread("the header", clause)
+            }
             _ => self.document.annotations += 1,
         }
         Ok(())
@@ -167,12 +223,21 @@ impl<'a> Reader<'a, '_> {
 
     /// Notes what other stanzas must know of a relation.
     fn preview(&mut self, stanza: &Stanza<'a>) {
-        let Some(id) = stanza.values("id").next() else { return };
-        let xrefs = stanza.values("xref").filter_map(|xref| xref.split_whitespace().next());
+        let Some(id) = stanza.values("id").next() else {
+            return;
+        };
+        let xrefs = stanza
+            .values("xref")
+            .filter_map(|xref| xref.split_whitespace().next());
         let best = xrefs.min_by_key(|xref| (!xref.starts_with("BFO:"), !xref.starts_with("RO:")));
-        self.shorthands.extend(best.filter(|xref| !id.contains(':') && xref.contains(':')).map(|xref| (id, xref)));
-        self.metadata.extend(stanza.has("is_metadata_tag").then_some(id));
-        self.class_level.extend(stanza.has("is_class_level").then_some(id));
+        self.shorthands.extend(
+            best.filter(|xref| !id.contains(':') && xref.contains(':'))
+                .map(|xref| (id, xref)),
+        );
+        self.metadata
+            .extend(stanza.has("is_metadata_tag").then_some(id));
+        self.class_level
+            .extend(stanza.has("is_class_level").then_some(id));
     }
 
     fn iri(&self, id: &str) -> Text {
@@ -200,7 +265,11 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn unread(&mut self, id: &str, clause: &Clause<'_>) {
-        self.document.unread.push(brief(&format!("{id}: {}: {}", clause.tag, clause.parts().0)));
+        self.document.unread.push(brief(&format!(
+            "{id}: {}: {}",
+            clause.tag,
+            clause.parts().0
+        )));
     }
 
     fn stanza(&mut self, stanza: &Stanza<'a>) -> Result<()> {
@@ -211,7 +280,13 @@ impl<'a> Reader<'a, '_> {
             "[Typedef]" if self.metadata.contains(id) => Sort::AnnotationProperty,
             "[Typedef]" => Sort::ObjectProperty,
             "[Instance]" => Sort::Individual,
-            other => return Err(invalid(self.source, other, "expected `[Term]`, `[Typedef]` or `[Instance]`")),
+            other => {
+                return Err(invalid(
+                    self.source,
+                    other,
+                    "expected `[Term]`, `[Typedef]` or `[Instance]`",
+                ));
+            }
         };
         let iri = self.iri(id);
         self.document.declare(sort, iri.clone());
@@ -226,7 +301,13 @@ impl<'a> Reader<'a, '_> {
             }
             match (sort, clause.tag, &clause.words()[..]) {
                 (_, "id", [other]) if *other == id => {}
-                (_, "id", _) => return Err(invalid(self.source, clause.line, "a stanza has one `id`, of one word")),
+                (_, "id", _) => {
+                    return Err(invalid(
+                        self.source,
+                        clause.line,
+                        "a stanza has one `id`, of one word",
+                    ));
+                }
                 (_, "name", _) => self.document.annotate(&iri, LABEL, &clause.text(), None),
                 (_, "relationship", [relation, _]) if self.metadata.contains(relation) => {
                     self.document.annotations += 1
@@ -247,9 +328,14 @@ impl<'a> Reader<'a, '_> {
                 }
             }
         }
-        for (parts, join) in [(conjuncts, Class::And as fn(_) -> _), (disjuncts, Class::Or)] {
+        for (parts, join) in [
+            (conjuncts, Class::And as fn(_) -> _),
+            (disjuncts, Class::Or),
+        ] {
             if !parts.is_empty() {
-                self.document.axioms.push(Axiom::EquivalentClasses(vec![self.class(id), join(parts)]));
+                self.document
+                    .axioms
+                    .push(Axiom::EquivalentClasses(vec![self.class(id), join(parts)]));
             }
         }
         Ok(())
@@ -260,16 +346,24 @@ impl<'a> Reader<'a, '_> {
         let unread = || Class::Unread(brief(clause.parts().0).into());
         let (relation, id) = match clause.words()[..] {
             [id] if clause.tag != "relationship" => return self.class(id),
-            [relation, id] if matches!(clause.tag, "relationship" | "intersection_of") => (relation, id),
+            [relation, id] if matches!(clause.tag, "relationship" | "intersection_of") => {
+                (relation, id)
+            }
             _ => return unread(),
         };
         let (role, filler) = (self.role(relation), Box::new(self.class(id)));
         let mut parts = Vec::new();
-        for (key, bound) in
-            [("cardinality", Bound::Exactly), ("minCardinality", Bound::Min), ("maxCardinality", Bound::Max)]
-        {
+        for (key, bound) in [
+            ("cardinality", Bound::Exactly),
+            ("minCardinality", Bound::Min),
+            ("maxCardinality", Bound::Max),
+        ] {
             let counted = |count| Class::Count(bound, count, role.clone(), Some(filler.clone()));
-            parts.extend(clause.qualifier(key).map(|count| count.parse().map_or_else(|_| unread(), counted)));
+            parts.extend(
+                clause
+                    .qualifier(key)
+                    .map(|count| count.parse().map_or_else(|_| unread(), counted)),
+            );
         }
         if clause.qualifier("all_only") == Some("true") {
             parts.push(Class::Only(role.clone(), filler.clone()));
@@ -279,19 +373,30 @@ impl<'a> Reader<'a, '_> {
         } else if parts.is_empty() || clause.qualifier("all_some") == Some("true") {
             parts.push(Class::Some(role, filler));
         }
-        if parts.len() == 1 { parts.remove(0) } else { Class::And(parts) }
+        if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Class::And(parts)
+        }
     }
 
     fn term_axiom(&self, id: &str, clause: &Clause<'a>) -> Option<Axiom> {
         // These qualifiers narrow the subject of the clause.
-        let this = match (clause.qualifier("gci_relation"), clause.qualifier("gci_filler")) {
+        let this = match (
+            clause.qualifier("gci_relation"),
+            clause.qualifier("gci_filler"),
+        ) {
             (None, None) => self.class(id),
-            (relation, filler) => {
-                Class::And(vec![self.class(id), Class::Some(self.role(relation?), self.class(filler?).into())])
-            }
+            (relation, filler) => Class::And(vec![
+                self.class(id),
+                Class::Some(self.role(relation?), self.class(filler?).into()),
+            ]),
         };
         Some(match clause.tag {
-            "is_a" | "relationship" => Axiom::SubClass { sub: this, sup: self.target(clause) },
+            "is_a" | "relationship" => Axiom::SubClass {
+                sub: this,
+                sup: self.target(clause),
+            },
             "equivalent_to" => Axiom::EquivalentClasses(vec![this, self.target(clause)]),
             "disjoint_from" => Axiom::DisjointClasses(vec![this, self.target(clause)]),
             _ => return None,
@@ -301,17 +406,32 @@ impl<'a> Reader<'a, '_> {
     fn relation_axiom(&self, id: &str, clause: &Clause<'a>) -> Option<Axiom> {
         let this = self.role(id);
         let characteristic = match (clause.tag, &clause.words()[..]) {
-            ("is_a", [sup]) => return Some(Axiom::SubProperty { chain: vec![this], sup: self.role(sup) }),
+            ("is_a", [sup]) => {
+                return Some(Axiom::SubProperty {
+                    chain: vec![this],
+                    sup: self.role(sup),
+                });
+            }
             ("domain", [class]) => return Some(Axiom::Domain(this, self.class(class))),
             ("range", [class]) => return Some(Axiom::Range(this, self.class(class))),
             ("inverse_of", [other]) => return Some(Axiom::Inverse(this, self.role(other))),
-            ("equivalent_to", [other]) => return Some(Axiom::EquivalentProperties(vec![this, self.role(other)])),
-            ("disjoint_from", [other]) => return Some(Axiom::DisjointProperties(vec![this, self.role(other)])),
+            ("equivalent_to", [other]) => {
+                return Some(Axiom::EquivalentProperties(vec![this, self.role(other)]));
+            }
+            ("disjoint_from", [other]) => {
+                return Some(Axiom::DisjointProperties(vec![this, self.role(other)]));
+            }
             ("transitive_over", [other]) => {
-                return Some(Axiom::SubProperty { chain: vec![this.clone(), self.role(other)], sup: this });
+                return Some(Axiom::SubProperty {
+                    chain: vec![this.clone(), self.role(other)],
+                    sup: this,
+                });
             }
             ("holds_over_chain" | "equivalent_to_chain", chain @ [_, _, ..]) => {
-                return Some(Axiom::SubProperty { chain: chain.iter().map(|id| self.role(id)).collect(), sup: this });
+                return Some(Axiom::SubProperty {
+                    chain: chain.iter().map(|id| self.role(id)).collect(),
+                    sup: this,
+                });
             }
             ("is_transitive", ["true"]) => Characteristic::Transitive,
             ("is_symmetric", ["true"]) => Characteristic::Symmetric,
@@ -328,7 +448,9 @@ impl<'a> Reader<'a, '_> {
         let node = |id: &str| Node::Named(self.iri(id));
         match (clause.tag, &clause.words()[..]) {
             ("instance_of", [class]) => Some(Axiom::Member(self.class(class), node(id))),
-            ("relationship", [relation, other]) => Some(Axiom::Edge(self.role(relation), node(id), node(other))),
+            ("relationship", [relation, other]) => {
+                Some(Axiom::Edge(self.role(relation), node(id), node(other)))
+            }
             _ => None,
         }
     }

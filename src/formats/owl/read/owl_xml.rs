@@ -36,11 +36,19 @@ impl<'a> Element<'a> {
         }
         let end = 1 + tag.name().as_ref().len();
         let name = &span[end - tag.local_name().as_ref().len()..end];
-        Ok(Element { span, name, attributes, ..Element::default() })
+        Ok(Element {
+            span,
+            name,
+            attributes,
+            ..Element::default()
+        })
     }
 
     fn attribute(&self, key: &str) -> Option<&str> {
-        self.attributes.iter().find(|(other, _)| other == key).map(|(_, value)| &**value)
+        self.attributes
+            .iter()
+            .find(|(other, _)| other == key)
+            .map(|(_, value)| &**value)
     }
 }
 
@@ -53,8 +61,18 @@ struct Reader<'a, 'd> {
 
 /// Reads `text`, which is well-formed, has no entities of its own, and has the lines of `source`.
 pub fn read(source: &Source, text: &str, document: &mut Document, budget: &Budget) -> Result<()> {
-    let prefixes = STANDARD_PREFIXES.iter().map(|&(name, iri)| (name.to_owned(), iri.to_owned())).collect();
-    let (mut reader, mut events) = (Reader { document, prefixes, open: Vec::new() }, quick_xml::Reader::from_str(text));
+    let prefixes = STANDARD_PREFIXES
+        .iter()
+        .map(|&(name, iri)| (name.to_owned(), iri.to_owned()))
+        .collect();
+    let (mut reader, mut events) = (
+        Reader {
+            document,
+            prefixes,
+            open: Vec::new(),
+        },
+        quick_xml::Reader::from_str(text),
+    );
     loop {
         let start = events.buffer_position() as usize;
         let event = events.read_event();
@@ -64,10 +82,16 @@ pub fn read(source: &Source, text: &str, document: &mut Document, budget: &Budge
             Ok(Ok(true)) => continue,
             Ok(Ok(false)) => return Ok(()),
             Ok(Err(fault)) => fault,
-            Err(error) => Fault { span, cause: brief(&error.to_string()) },
+            Err(error) => Fault {
+                span,
+                cause: brief(&error.to_string()),
+            },
         };
         let before = &text[..fault.span.as_ptr() as usize - text.as_ptr() as usize];
-        let column = before.rsplit('\n').next().map_or(0, |line| line.chars().count());
+        let column = before
+            .rsplit('\n')
+            .next()
+            .map_or(0, |line| line.chars().count());
         let span = from_position(&source.text, before.matches('\n').count(), column);
         return Err(source.error(span, format!("this is not valid OWL: {}", fault.cause)));
     }
@@ -75,11 +99,19 @@ pub fn read(source: &Source, text: &str, document: &mut Document, budget: &Budge
 
 impl<'a> Reader<'a, '_> {
     /// Takes in one event; false at the end of the text.
-    fn event(&mut self, span: &'a str, event: Event<'_>) -> Result<Result<bool, Fault<'a>>, quick_xml::Error> {
+    fn event(
+        &mut self,
+        span: &'a str,
+        event: Event<'_>,
+    ) -> Result<Result<bool, Fault<'a>>, quick_xml::Error> {
         match (&event, self.open.last_mut()) {
             (Event::Start(tag) | Event::Empty(tag), _) => self.open.push(Element::new(span, tag)?),
-            (Event::Text(text), Some(element)) => element.text.push_str(&text.unescape()?.replace("\r\n", "\n")),
-            (Event::CData(text), Some(element)) => element.text.push_str(&text.decode()?.replace("\r\n", "\n")),
+            (Event::Text(text), Some(element)) => element
+                .text
+                .push_str(&text.unescape()?.replace("\r\n", "\n")),
+            (Event::CData(text), Some(element)) => {
+                element.text.push_str(&text.decode()?.replace("\r\n", "\n"))
+            }
             _ => {}
         }
         Ok(match event {
@@ -93,35 +125,63 @@ impl<'a> Reader<'a, '_> {
         if is_absolute(iri) {
             return iri.to_owned().into();
         }
-        let first = self.open.first().and_then(|root| root.attribute("ontologyIRI")).unwrap_or(BASE);
-        let steps = self.open.iter().filter_map(|element| element.attribute("base")).chain([iri]);
+        let first = self
+            .open
+            .first()
+            .and_then(|root| root.attribute("ontologyIRI"))
+            .unwrap_or(BASE);
+        let steps = self
+            .open
+            .iter()
+            .filter_map(|element| element.attribute("base"))
+            .chain([iri]);
         steps
-            .fold(Iri::parse_unchecked(first.to_owned()), |base, step| base.resolve_unchecked(step))
+            .fold(Iri::parse_unchecked(first.to_owned()), |base, step| {
+                base.resolve_unchecked(step)
+            })
             .into_inner()
             .into()
     }
 
     fn expanded(&self, span: &'a str, name: &str) -> Result<Cow<'a, str>, Fault<'a>> {
         let (prefix, local) = name.split_once(':').unwrap_or(("", name));
-        let undeclared = || Fault { span, cause: format!("the prefix `{}:` is not declared", brief(prefix)) };
-        Ok([self.prefixes.get(prefix).ok_or_else(undeclared)?, local].concat().into())
+        let undeclared = || Fault {
+            span,
+            cause: format!("the prefix `{}:` is not declared", brief(prefix)),
+        };
+        Ok([self.prefixes.get(prefix).ok_or_else(undeclared)?, local]
+            .concat()
+            .into())
     }
 
     /// The operand that an element gives in an attribute, or as its text.
     fn own_operand(&self, element: &Element<'a>) -> Result<Option<Item<'a>>, Fault<'a>> {
-        let owned = |key| element.attribute(key).map(|value| Cow::from(value.to_owned()));
+        let owned = |key| {
+            element
+                .attribute(key)
+                .map(|value| Cow::from(value.to_owned()))
+        };
         Ok(match element.name {
             "IRI" | "Import" => Some(Item::Iri(self.resolved(element.text.trim()))),
             "AbbreviatedIRI" => Some(Item::Iri(self.expanded(element.span, element.text.trim())?)),
             "AnonymousIndividual" => owned("nodeID").map(Item::Blank),
             "Literal" => {
                 let language = owned("lang").filter(|language| !language.is_empty());
-                let datatype = element.attribute("datatypeIRI").map(|iri| self.resolved(iri));
+                let datatype = element
+                    .attribute("datatypeIRI")
+                    .map(|iri| self.resolved(iri));
                 // Here `rdf:PlainLiteral` is the type of a plain string, whose text has no `@` for a language.
                 let datatype = datatype.filter(|iri| !iri.ends_with("-ns#PlainLiteral"));
-                Some(Item::Literal(Literal { text: element.text.clone().into(), language, datatype }))
+                Some(Item::Literal(Literal {
+                    text: element.text.clone().into(),
+                    language,
+                    datatype,
+                }))
             }
-            _ => match (element.attribute("IRI").or(element.attribute("facet")), element.attribute("abbreviatedIRI")) {
+            _ => match (
+                element.attribute("IRI").or(element.attribute("facet")),
+                element.attribute("abbreviatedIRI"),
+            ) {
                 (Some(iri), _) => Some(Item::Iri(self.resolved(iri))),
                 (_, Some(name)) => Some(Item::Iri(self.expanded(element.span, name)?)),
                 _ => owned("cardinality").map(Item::Number),
@@ -130,22 +190,36 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn close(&mut self) -> Result<(), Fault<'a>> {
-        let own = self.open.last().map(|element| self.own_operand(element)).transpose()?.flatten();
-        let Some(mut element) = self.open.pop() else { return Ok(()) };
+        let own = self
+            .open
+            .last()
+            .map(|element| self.own_operand(element))
+            .transpose()?
+            .flatten();
+        let Some(mut element) = self.open.pop() else {
+            return Ok(());
+        };
         let span = element.span;
         let item = match (element.name, own) {
             _ if self.open.is_empty() => {
-                let names = ["ontologyIRI", "versionIRI"].into_iter().filter_map(|key| element.attribute(key));
+                let names = ["ontologyIRI", "versionIRI"]
+                    .into_iter()
+                    .filter_map(|key| element.attribute(key));
                 self.document.names.extend(names.map(str::to_owned));
                 return Ok(());
             }
             ("Prefix", Some(Item::Iri(iri))) => {
-                self.prefixes.insert(element.attribute("name").unwrap_or("").to_owned(), iri.into_owned());
+                self.prefixes.insert(
+                    element.attribute("name").unwrap_or("").to_owned(),
+                    iri.into_owned(),
+                );
                 return Ok(());
             }
             ("IRI" | "AbbreviatedIRI" | "AnonymousIndividual" | "Literal", Some(item)) => item,
             (name, own) => {
-                element.children.splice(..0, own.map(|item| Tree { span, item }));
+                element
+                    .children
+                    .splice(..0, own.map(|item| Tree { span, item }));
                 Item::Apply(name, element.children)
             }
         };

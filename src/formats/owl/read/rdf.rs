@@ -10,7 +10,9 @@ use super::graph::{Graph, Vertex};
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source};
 use crate::formats::owl::document::{Document, Sort};
-use crate::formats::owl::model::{Argument, Axiom, Bound, Characteristic, Class, Node, Role, RuleAtom};
+use crate::formats::owl::model::{
+    Argument, Axiom, Bound, Characteristic, Class, Node, Role, RuleAtom,
+};
 use crate::formats::owl::vocabulary::OWL;
 
 const CARDINALITIES: [(&str, Bound); 6] = [
@@ -23,26 +25,68 @@ const CARDINALITIES: [(&str, Bound); 6] = [
 ];
 
 fn annotates(word: &str) -> bool {
-    matches!(word, "label" | "comment" | "seeAlso" | "isDefinedBy" | "deprecated" | "versionInfo" | "versionIRI")
-        || matches!(word, "priorVersion" | "backwardCompatibleWith" | "incompatibleWith")
+    matches!(
+        word,
+        "label"
+            | "comment"
+            | "seeAlso"
+            | "isDefinedBy"
+            | "deprecated"
+            | "versionInfo"
+            | "versionIRI"
+    ) || matches!(
+        word,
+        "priorVersion" | "backwardCompatibleWith" | "incompatibleWith"
+    )
 }
 
 /// Whether a property makes its subject a class expression or a data range.
 fn constructs(word: &str) -> bool {
-    matches!(word, "intersectionOf" | "unionOf" | "oneOf" | "complementOf" | "datatypeComplementOf")
-        || matches!(word, "someValuesFrom" | "allValuesFrom" | "hasValue" | "hasSelf" | "onDatatype")
-        || CARDINALITIES.iter().any(|(cardinality, _)| *cardinality == word)
+    matches!(
+        word,
+        "intersectionOf" | "unionOf" | "oneOf" | "complementOf" | "datatypeComplementOf"
+    ) || matches!(
+        word,
+        "someValuesFrom" | "allValuesFrom" | "hasValue" | "hasSelf" | "onDatatype"
+    ) || CARDINALITIES
+        .iter()
+        .any(|(cardinality, _)| *cardinality == word)
 }
 
 /// Whether a property says nothing alone, and is read with the structure that its subject is.
 fn is_part(word: &str) -> bool {
-    matches!(word, "first" | "rest" | "onProperty" | "onProperties" | "onClass" | "onDataRange" | "withRestrictions")
-        || matches!(word, "sourceIndividual" | "assertionProperty" | "targetIndividual" | "targetValue")
-        || matches!(word, "annotatedSource" | "annotatedProperty" | "annotatedTarget")
-        || matches!(word, "body" | "head" | "argument1" | "argument2" | "arguments" | "builtin")
-        || matches!(word, "classPredicate" | "propertyPredicate" | "dataRange")
-        || matches!(word, "minInclusive" | "maxInclusive" | "minExclusive" | "maxExclusive" | "pattern" | "langRange")
-        || matches!(word, "length" | "minLength" | "maxLength" | "totalDigits" | "fractionDigits")
+    matches!(
+        word,
+        "first"
+            | "rest"
+            | "onProperty"
+            | "onProperties"
+            | "onClass"
+            | "onDataRange"
+            | "withRestrictions"
+    ) || matches!(
+        word,
+        "sourceIndividual" | "assertionProperty" | "targetIndividual" | "targetValue"
+    ) || matches!(
+        word,
+        "annotatedSource" | "annotatedProperty" | "annotatedTarget"
+    ) || matches!(
+        word,
+        "body" | "head" | "argument1" | "argument2" | "arguments" | "builtin"
+    ) || matches!(word, "classPredicate" | "propertyPredicate" | "dataRange")
+        || matches!(
+            word,
+            "minInclusive"
+                | "maxInclusive"
+                | "minExclusive"
+                | "maxExclusive"
+                | "pattern"
+                | "langRange"
+        )
+        || matches!(
+            word,
+            "length" | "minLength" | "maxLength" | "totalDigits" | "fractionDigits"
+        )
 }
 
 /// What a vertex is, as far as its own triples tell.
@@ -85,11 +129,23 @@ struct Reader<'a> {
     room: Cell<usize>,
 }
 
-pub fn read(source: &Source, text: &str, format: RdfFormat, document: &mut Document, budget: &Budget) -> Result<()> {
+pub fn read(
+    source: &Source,
+    text: &str,
+    format: RdfFormat,
+    document: &mut Document,
+    budget: &Budget,
+) -> Result<()> {
     let graph = &Graph::parse(source, text, format, budget)?;
     let kinds = graph.vertices().map(|vertex| kind(graph, vertex)).collect();
     let room = Cell::new(20 * graph.vertices().len() + (1 << 20));
-    let mut reader = Reader { graph, kinds, document, budget, room };
+    let mut reader = Reader {
+        graph,
+        kinds,
+        document,
+        budget,
+        room,
+    };
     for subject in graph.vertices() {
         for &(predicate, object) in graph.edges(subject) {
             budget.tick()?;
@@ -118,12 +174,21 @@ impl Reader<'_> {
         };
         match (word, graph.iri(subject), graph.term(object)) {
             _ if kind == Kind::Idle || is_part(word) => {}
-            ("versionIRI", _, Term::NamedNode(iri)) => drop(self.document.names.insert(iri.as_str().to_owned())),
+            ("versionIRI", _, Term::NamedNode(iri)) => {
+                drop(self.document.names.insert(iri.as_str().to_owned()))
+            }
             (_, Some(iri), Term::Literal(value)) if is_annotation => {
-                self.document.annotate(iri, graph.iri(predicate).unwrap_or(""), value.value(), value.language());
+                self.document.annotate(
+                    iri,
+                    graph.iri(predicate).unwrap_or(""),
+                    value.value(),
+                    value.language(),
+                );
             }
             _ if is_annotation => self.document.annotations += 1,
-            ("imports", _, Term::NamedNode(iri)) => self.document.imports.push(iri.as_str().to_owned()),
+            ("imports", _, Term::NamedNode(iri)) => {
+                self.document.imports.push(iri.as_str().to_owned())
+            }
             ("type", iri, _) if self.declares(iri, graph.word(object)) => {}
             (_, None, _) if constructs(word) => {}
             ("inverseOf", None, _) => {}
@@ -148,11 +213,20 @@ impl Reader<'_> {
                 self.document.names.extend(iri.map(str::to_owned));
                 return true;
             }
-            "Property" | "List" | "Resource" | "Restriction" | "DeprecatedClass" | "DeprecatedProperty" => return true,
-            "AllDisjointClasses" | "AllDisjointProperties" | "AllDifferent" | "Axiom" | "Annotation" => return true,
-            _ => return class.ends_with("Atom") || matches!(class, "AtomList" | "Variable" | "Builtin"),
+            "Property" | "List" | "Resource" | "Restriction" | "DeprecatedClass"
+            | "DeprecatedProperty" => return true,
+            "AllDisjointClasses"
+            | "AllDisjointProperties"
+            | "AllDifferent"
+            | "Axiom"
+            | "Annotation" => return true,
+            _ => {
+                return class.ends_with("Atom")
+                    || matches!(class, "AtomList" | "Variable" | "Builtin");
+            }
         };
-        iri.into_iter().for_each(|iri| self.document.declare(sort, iri));
+        iri.into_iter()
+            .for_each(|iri| self.document.declare(sort, iri));
         true
     }
 
@@ -167,66 +241,134 @@ impl Reader<'_> {
         let both_nodes = || Some(vec![self.node(subject)?, self.node(object)?]);
         let is = |wanted| graph.types(subject).any(|word| word == wanted);
         Ok(match graph.word(predicate) {
-            "subClassOf" => Some(Axiom::SubClass { sub: class(subject)?, sup: class(object)? }),
-            "equivalentClass" => Some(Axiom::EquivalentClasses(vec![class(subject)?, class(object)?])),
-            "disjointWith" => Some(Axiom::DisjointClasses(vec![class(subject)?, class(object)?])),
-            "disjointUnionOf" => classes(object)?.zip(Some(class(subject)?)).map(|(p, c)| Axiom::DisjointUnion(c, p)),
+            "subClassOf" => Some(Axiom::SubClass {
+                sub: class(subject)?,
+                sup: class(object)?,
+            }),
+            "equivalentClass" => Some(Axiom::EquivalentClasses(vec![
+                class(subject)?,
+                class(object)?,
+            ])),
+            "disjointWith" => Some(Axiom::DisjointClasses(vec![
+                class(subject)?,
+                class(object)?,
+            ])),
+            "disjointUnionOf" => classes(object)?
+                .zip(Some(class(subject)?))
+                .map(|(p, c)| Axiom::DisjointUnion(c, p)),
             "members" if is("AllDisjointClasses") => classes(object)?.map(Axiom::DisjointClasses),
-            "members" if is("AllDisjointProperties") => roles(object)?.map(Axiom::DisjointProperties),
-            "members" | "distinctMembers" if is("AllDifferent") => nodes(object)?.map(Axiom::Different),
-            "subPropertyOf" => (self.role(subject).zip(self.role(object)))
-                .map(|(sub, sup)| Axiom::SubProperty { chain: vec![sub], sup }),
-            "propertyChainAxiom" => (roles(object)?.filter(|chain| !chain.is_empty()).zip(self.role(subject)))
-                .map(|(chain, sup)| Axiom::SubProperty { chain, sup }),
+            "members" if is("AllDisjointProperties") => {
+                roles(object)?.map(Axiom::DisjointProperties)
+            }
+            "members" | "distinctMembers" if is("AllDifferent") => {
+                nodes(object)?.map(Axiom::Different)
+            }
+            "subPropertyOf" => {
+                (self.role(subject).zip(self.role(object))).map(|(sub, sup)| Axiom::SubProperty {
+                    chain: vec![sub],
+                    sup,
+                })
+            }
+            "propertyChainAxiom" => (roles(object)?
+                .filter(|chain| !chain.is_empty())
+                .zip(self.role(subject)))
+            .map(|(chain, sup)| Axiom::SubProperty { chain, sup }),
             "equivalentProperty" => both_roles().map(Axiom::EquivalentProperties),
             "propertyDisjointWith" => both_roles().map(Axiom::DisjointProperties),
-            "inverseOf" => self.role(subject).zip(self.role(object)).map(|(one, other)| Axiom::Inverse(one, other)),
-            "domain" => self.role(subject).zip(Some(class(object)?)).map(|(role, class)| Axiom::Domain(role, class)),
-            "range" => self.role(subject).zip(Some(class(object)?)).map(|(role, class)| Axiom::Range(role, class)),
-            "hasKey" => roles(object)?.zip(Some(class(subject)?)).map(|(roles, class)| Axiom::Key(class, roles)),
+            "inverseOf" => self
+                .role(subject)
+                .zip(self.role(object))
+                .map(|(one, other)| Axiom::Inverse(one, other)),
+            "domain" => self
+                .role(subject)
+                .zip(Some(class(object)?))
+                .map(|(role, class)| Axiom::Domain(role, class)),
+            "range" => self
+                .role(subject)
+                .zip(Some(class(object)?))
+                .map(|(role, class)| Axiom::Range(role, class)),
+            "hasKey" => roles(object)?
+                .zip(Some(class(subject)?))
+                .map(|(roles, class)| Axiom::Key(class, roles)),
             "sameAs" => both_nodes().map(Axiom::Same),
             "differentFrom" => both_nodes().map(Axiom::Different),
             "type" => self.typed(subject, object)?,
             // OWL 1 lets a named class be an expression itself.
-            word if constructs(word) => (self.construct(subject, word, object, 0)?.zip(Some(class(subject)?)))
-                .map(|(expression, named)| Axiom::EquivalentClasses(vec![named, expression])),
-            _ => self.edge([subject, predicate, object]).map(|(role, from, to)| Axiom::Edge(role, from, to)),
+            word if constructs(word) => (self
+                .construct(subject, word, object, 0)?
+                .zip(Some(class(subject)?)))
+            .map(|(expression, named)| Axiom::EquivalentClasses(vec![named, expression])),
+            _ => self
+                .edge([subject, predicate, object])
+                .map(|(role, from, to)| Axiom::Edge(role, from, to)),
         })
     }
 
     fn edge(&self, [subject, predicate, object]: [Vertex; 3]) -> Option<(Role, Node, Node)> {
-        Some((self.role(predicate)?, self.node(subject)?, self.node(object)?))
+        Some((
+            self.role(predicate)?,
+            self.node(subject)?,
+            self.node(object)?,
+        ))
     }
 
     /// The axiom that `subject` has the type `class`.
     fn typed(&self, subject: Vertex, class: Vertex) -> Result<Option<Axiom>> {
-        let (word, part) = (self.graph.word(class), |word| self.graph.only(subject, word));
-        if let Some(characteristic) = word.strip_suffix("Property").and_then(Characteristic::called) {
-            return Ok(self.role(subject).map(|role| Axiom::Has(characteristic, role)));
+        let (word, part) = (self.graph.word(class), |word| {
+            self.graph.only(subject, word)
+        });
+        if let Some(characteristic) = word
+            .strip_suffix("Property")
+            .and_then(Characteristic::called)
+        {
+            return Ok(self
+                .role(subject)
+                .map(|role| Axiom::Has(characteristic, role)));
         }
         Ok(match word {
             "Imp" => {
-                let atoms = |word| part(word).map_or(Ok(None), |list| self.list(list, |atom| self.atom(atom)));
-                atoms("body")?.zip(atoms("head")?).map(|(body, head)| Axiom::Rule { body, head })
+                let atoms = |word| {
+                    part(word).map_or(Ok(None), |list| self.list(list, |atom| self.atom(atom)))
+                };
+                atoms("body")?
+                    .zip(atoms("head")?)
+                    .map(|(body, head)| Axiom::Rule { body, head })
             }
             "NegativePropertyAssertion" => {
                 let target = part("targetIndividual").or(part("targetValue"));
-                let triple = || Some([part("sourceIndividual")?, part("assertionProperty")?, target?]);
-                triple().and_then(|triple| self.edge(triple)).map(|(role, from, to)| Axiom::NoEdge(role, from, to))
+                let triple = || {
+                    Some([
+                        part("sourceIndividual")?,
+                        part("assertionProperty")?,
+                        target?,
+                    ])
+                };
+                triple()
+                    .and_then(|triple| self.edge(triple))
+                    .map(|(role, from, to)| Axiom::NoEdge(role, from, to))
             }
-            _ => self.node(subject).zip(Some(self.class(class, 0)?)).map(|(node, class)| Axiom::Member(class, node)),
+            _ => self
+                .node(subject)
+                .zip(Some(self.class(class, 0)?))
+                .map(|(node, class)| Axiom::Member(class, node)),
         })
     }
 
     fn spend(&self, parts: usize) -> Result<()> {
         self.budget.spend(parts)?;
         let left = self.room.get().checked_sub(parts);
-        self.room.set(left.ok_or_else(|| past("shares its parts so that they grow more than twentyfold"))?);
+        self.room.set(
+            left.ok_or_else(|| past("shares its parts so that they grow more than twentyfold"))?,
+        );
         Ok(())
     }
 
     /// `None` if the list is malformed, or `item` refuses a member.
-    fn list<T>(&self, list: Vertex, item: impl Fn(Vertex) -> Result<Option<T>>) -> Result<Option<Vec<T>>> {
+    fn list<T>(
+        &self,
+        list: Vertex,
+        item: impl Fn(Vertex) -> Result<Option<T>>,
+    ) -> Result<Option<Vec<T>>> {
         let members = self.graph.list(list);
         self.spend(members.as_ref().map_or_else(|&walked| walked, Vec::len))?;
         members.map_or(Ok(None), |members| members.into_iter().map(item).collect())
@@ -235,15 +377,23 @@ impl Reader<'_> {
     fn node(&self, vertex: Vertex) -> Option<Node> {
         match self.graph.term(vertex) {
             Term::NamedNode(iri) => Some(Node::Named(iri.as_str().into())),
-            Term::Literal(it) => Some(Node::literal(it.value(), it.language(), Some(it.datatype().as_str()))),
-            _ => (self.kinds[vertex] != Kind::Structure).then(|| self.document.blank(&format!("b{vertex}"))),
+            Term::Literal(it) => Some(Node::literal(
+                it.value(),
+                it.language(),
+                Some(it.datatype().as_str()),
+            )),
+            _ => (self.kinds[vertex] != Kind::Structure)
+                .then(|| self.document.blank(&format!("b{vertex}"))),
         }
     }
 
     fn role(&self, mut vertex: Vertex) -> Option<Role> {
         for inversions in 0..MAX_DEPTH {
             if let Some(iri) = self.graph.iri(vertex) {
-                return Some(Role { iri: iri.into(), inverse: inversions % 2 == 1 });
+                return Some(Role {
+                    iri: iri.into(),
+                    inverse: inversions % 2 == 1,
+                });
             }
             vertex = self.graph.only(vertex, "inverseOf")?;
         }
@@ -256,54 +406,108 @@ impl Reader<'_> {
         if let Some(iri) = graph.iri(vertex) {
             return Ok(Class::Named(iri.into()));
         } else if depth == MAX_DEPTH {
-            return Err(past(&format!("holds itself, or nests more than {MAX_DEPTH} deep")));
+            return Err(past(&format!(
+                "holds itself, or nests more than {MAX_DEPTH} deep"
+            )));
         }
         self.spend(1 + graph.edges(vertex).len())?;
         let unread = || Class::Unread(graph.outline(vertex).into());
         let mut parts = Vec::new();
-        for &(predicate, object) in graph.edges(vertex).iter().filter(|edge| constructs(graph.word(edge.0))) {
-            parts.push(self.construct(vertex, graph.word(predicate), object, depth + 1)?.unwrap_or_else(unread));
+        for &(predicate, object) in graph
+            .edges(vertex)
+            .iter()
+            .filter(|edge| constructs(graph.word(edge.0)))
+        {
+            parts.push(
+                self.construct(vertex, graph.word(predicate), object, depth + 1)?
+                    .unwrap_or_else(unread),
+            );
         }
-        Ok(if parts.len() > 1 { Class::And(parts) } else { parts.pop().unwrap_or_else(unread) })
+        Ok(if parts.len() > 1 {
+            Class::And(parts)
+        } else {
+            parts.pop().unwrap_or_else(unread)
+        })
     }
 
     /// The expression that the constructor `word` makes of `owner`.
-    fn construct(&self, owner: Vertex, word: &str, object: Vertex, depth: usize) -> Result<Option<Class>> {
+    fn construct(
+        &self,
+        owner: Vertex,
+        word: &str,
+        object: Vertex,
+        depth: usize,
+    ) -> Result<Option<Class>> {
         let graph = self.graph;
         let inner = |vertex| self.class(vertex, depth).map(Box::new);
         let parts = || self.list(object, |member| self.class(member, depth).map(Some));
-        let text = if let Term::Literal(literal) = graph.term(object) { literal.value().trim() } else { "" };
-        Ok(match (word, graph.only(owner, "onProperty").and_then(|property| self.role(property))) {
-            ("intersectionOf", _) => parts()?.map(Class::And),
-            ("unionOf", _) => parts()?.map(Class::Or),
-            ("oneOf", _) => self.list(object, |member| Ok(self.node(member)))?.map(Class::OneOf),
-            ("complementOf" | "datatypeComplementOf", _) => Some(Class::Not(inner(object)?)),
-            ("onDatatype", _) => {
-                let facet = |cell| {
-                    let &(facet, value) = graph.edges(cell).iter().find(|edge| is_part(graph.word(edge.0)))?;
-                    Some((graph.iri(facet)?.into(), self.node(value)?))
-                };
-                let list = graph.only(owner, "withRestrictions");
-                let facets = list.map_or(Ok(None), |list| self.list(list, |cell| Ok(facet(cell))))?;
-                graph.iri(object).zip(facets).map(|(datatype, facets)| Class::Restricted(datatype.into(), facets))
-            }
-            (_, None) => None,
-            ("someValuesFrom", Some(role)) => Some(Class::Some(role, inner(object)?)),
-            ("allValuesFrom", Some(role)) => Some(Class::Only(role, inner(object)?)),
-            ("hasValue", Some(role)) => self.node(object).map(|value| Class::HasValue(role, value)),
-            ("hasSelf", Some(role)) => matches!(text, "true" | "1").then_some(Class::HasSelf(role)),
-            (_, Some(role)) => {
-                let bound = CARDINALITIES.iter().find(|(cardinality, _)| *cardinality == word);
-                let filler =
-                    graph.only(owner, "onClass").or(graph.only(owner, "onDataRange")).map(inner).transpose()?;
-                bound.zip(text.parse().ok()).map(|(&(_, bound), count)| Class::Count(bound, count, role, filler))
-            }
-        })
+        let text = if let Term::Literal(literal) = graph.term(object) {
+            literal.value().trim()
+        } else {
+            ""
+        };
+        Ok(
+            match (
+                word,
+                graph
+                    .only(owner, "onProperty")
+                    .and_then(|property| self.role(property)),
+            ) {
+                ("intersectionOf", _) => parts()?.map(Class::And),
+                ("unionOf", _) => parts()?.map(Class::Or),
+                ("oneOf", _) => self
+                    .list(object, |member| Ok(self.node(member)))?
+                    .map(Class::OneOf),
+                ("complementOf" | "datatypeComplementOf", _) => Some(Class::Not(inner(object)?)),
+                ("onDatatype", _) => {
+                    let facet = |cell| {
+                        let &(facet, value) = graph
+                            .edges(cell)
+                            .iter()
+                            .find(|edge| is_part(graph.word(edge.0)))?;
+                        Some((graph.iri(facet)?.into(), self.node(value)?))
+                    };
+                    let list = graph.only(owner, "withRestrictions");
+                    let facets =
+                        list.map_or(Ok(None), |list| self.list(list, |cell| Ok(facet(cell))))?;
+                    graph
+                        .iri(object)
+                        .zip(facets)
+                        .map(|(datatype, facets)| Class::Restricted(datatype.into(), facets))
+                }
+                (_, None) => None,
+                ("someValuesFrom", Some(role)) => Some(Class::Some(role, inner(object)?)),
+                ("allValuesFrom", Some(role)) => Some(Class::Only(role, inner(object)?)),
+                ("hasValue", Some(role)) => {
+                    self.node(object).map(|value| Class::HasValue(role, value))
+                }
+                ("hasSelf", Some(role)) => {
+                    matches!(text, "true" | "1").then_some(Class::HasSelf(role))
+                }
+                (_, Some(role)) => {
+                    let bound = CARDINALITIES
+                        .iter()
+                        .find(|(cardinality, _)| *cardinality == word);
+                    let filler = graph
+                        .only(owner, "onClass")
+                        .or(graph.only(owner, "onDataRange"))
+                        .map(inner)
+                        .transpose()?;
+                    bound
+                        .zip(text.parse().ok())
+                        .map(|(&(_, bound), count)| Class::Count(bound, count, role, filler))
+                }
+            },
+        )
     }
 
     fn argument(&self, vertex: Vertex) -> Option<Argument> {
         match self.graph.types(vertex).any(|word| word == "Variable") {
-            true => Some(Argument::Variable(self.graph.iri(vertex).map_or(format!("v{vertex}").into(), Into::into))),
+            true => Some(Argument::Variable(
+                self.graph
+                    .iri(vertex)
+                    .map_or(format!("v{vertex}").into(), Into::into),
+            )),
             false => self.node(vertex).map(Argument::Node),
         }
     }
@@ -316,14 +520,27 @@ impl Reader<'_> {
             return Ok(first.map(|member| RuleAtom::Member(class, member)));
         } else if let (Some(builtin), Some(list)) = (part("builtin"), part("arguments")) {
             let arguments = self.list(list, |argument| Ok(self.argument(argument)))?;
-            return Ok(self.graph.iri(builtin).zip(arguments).map(|(iri, all)| RuleAtom::Test(iri.into(), all)));
+            return Ok(self
+                .graph
+                .iri(builtin)
+                .zip(arguments)
+                .map(|(iri, all)| RuleAtom::Test(iri.into(), all)));
         }
-        let Some((from, to)) = first.zip(second) else { return Ok(None) };
+        let Some((from, to)) = first.zip(second) else {
+            return Ok(None);
+        };
         let test = match self.graph.types(atom).next() {
             Some("SameIndividualAtom") => "sameAs",
             Some("DifferentIndividualsAtom") => "differentFrom",
-            _ => return Ok(part("propertyPredicate").and_then(|p| self.role(p)).map(|p| RuleAtom::Edge(p, from, to))),
+            _ => {
+                return Ok(part("propertyPredicate")
+                    .and_then(|p| self.role(p))
+                    .map(|p| RuleAtom::Edge(p, from, to)));
+            }
         };
-        Ok(Some(RuleAtom::Test([OWL, test].concat().into(), vec![from, to])))
+        Ok(Some(RuleAtom::Test(
+            [OWL, test].concat().into(),
+            vec![from, to],
+        )))
     }
 }

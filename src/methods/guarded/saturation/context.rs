@@ -14,7 +14,9 @@ pub type Outputs = OrderedMap<Atom, Labels>;
 
 /// Each output with each of its labels.
 pub fn labelled(outputs: &Outputs) -> impl Iterator<Item = (&Atom, &Label)> {
-    outputs.iter().flat_map(|(head, labels)| labels.iter().map(move |label| (head, label)))
+    outputs
+        .iter()
+        .flat_map(|(head, labels)| labels.iter().map(move |label| (head, label)))
 }
 
 /// Another existential rule that fires on a null of this one.
@@ -49,23 +51,43 @@ pub struct Context {
 impl Context {
     pub fn new(owner: Arc<Tgd>) -> Context {
         let (facts, labels, links, outputs, used, rules) = Default::default();
-        Context { owner, facts, labels, links, outputs, used, rules }
+        Context {
+            owner,
+            facts,
+            labels,
+            links,
+            outputs,
+            used,
+            rules,
+        }
     }
 
     /// The full rules that derive `outputs` wherever the owner fires.
     pub fn as_rules(&self, outputs: &Outputs) -> Vec<Arc<Tgd>> {
-        labelled(outputs).filter_map(|(head, label)| label.rule(&self.owner, head)).map(Arc::new).collect()
+        labelled(outputs)
+            .filter_map(|(head, label)| label.rule(&self.owner, head))
+            .map(Arc::new)
+            .collect()
     }
 
     /// An output of a link's target, in this context's terms; `None` if its equalities cannot hold.
     pub fn clause(&self, link: &Link, label: &Label, head: &Atom) -> Option<Clause> {
-        let mut clause = Clause { label: Label::default(), needs: SmallVec::new(), head: head.under(&link.binding) };
+        let mut clause = Clause {
+            label: Label::default(),
+            needs: SmallVec::new(),
+            head: head.under(&link.binding),
+        };
         for condition in label.conditions() {
             match condition {
-                Condition::Equal(a, b) => {
-                    clause.label.equate(a.under(&link.binding), b.under(&link.binding)).then_some(())?
-                }
-                Condition::Holds(atom) => self.require(atom.under(&link.binding), &mut clause.label, &mut clause.needs),
+                Condition::Equal(a, b) => clause
+                    .label
+                    .equate(a.under(&link.binding), b.under(&link.binding))
+                    .then_some(())?,
+                Condition::Holds(atom) => self.require(
+                    atom.under(&link.binding),
+                    &mut clause.label,
+                    &mut clause.needs,
+                ),
             }
         }
         Some(clause)
@@ -73,13 +95,26 @@ impl Context {
 
     /// Files a premise: with a null it has to be derived here, and without one it is a condition.
     pub fn require(&self, premise: Atom, label: &mut Label, needs: &mut SmallVec<[Atom; 1]>) {
-        if has_null(&premise) { needs.push(premise) } else { label.assume(premise, &self.owner) }
+        if has_null(&premise) {
+            needs.push(premise)
+        } else {
+            label.assume(premise, &self.owner)
+        }
     }
 
     /// The labels under which one of `base`, all of `extra`, and all of `needs` hold.
-    pub fn derive(&self, base: &Labels, extra: &Label, needs: &[Atom], budget: &Budget) -> Limited<Labels> {
+    pub fn derive(
+        &self,
+        base: &Labels,
+        extra: &Label,
+        needs: &[Atom],
+        budget: &Budget,
+    ) -> Limited<Labels> {
         let mut labels = Labels::default();
-        if needs.iter().any(|need| self.facts.of_pred(need.pred).is_empty()) {
+        if needs
+            .iter()
+            .any(|need| self.facts.of_pred(need.pred).is_empty())
+        {
             return Ok(labels);
         }
         for label in base.iter() {
@@ -91,12 +126,19 @@ impl Context {
             let mut joined = Labels::default();
             for &at in self.facts.of_pred(need.pred) {
                 let (fact, mut equal) = (self.facts.get(at as usize), Label::default());
-                if !need.args.iter().zip(&fact.args).all(|(&a, &b): (&Term, &Term)| equal.equate(a, b)) {
+                if !need
+                    .args
+                    .iter()
+                    .zip(&fact.args)
+                    .all(|(&a, &b): (&Term, &Term)| equal.equate(a, b))
+                {
                     continue;
                 }
-                for (one, other) in
-                    labels.iter().flat_map(|one| self.labels[at as usize].iter().map(move |other| (one, other)))
-                {
+                for (one, other) in labels.iter().flat_map(|one| {
+                    self.labels[at as usize]
+                        .iter()
+                        .map(move |other| (one, other))
+                }) {
                     budget.spend(1 + joined.len())?;
                     joined.insert(&one.and(other).and(&equal));
                 }

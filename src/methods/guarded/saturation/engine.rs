@@ -66,8 +66,13 @@ struct Work {
 impl Work {
     fn new(index: &Index, number: RuleId, constants: &[Term]) -> Work {
         let owner = &index.get(number).rule.tgd;
-        let terms = owner.frontier().into_iter().map(Term::var).chain(owner.existentials().map(Term::null));
-        let (events, pending, link_numbers, listening, clauses, waiting, used, fresh) = Default::default();
+        let terms = owner
+            .frontier()
+            .into_iter()
+            .map(Term::var)
+            .chain(owner.existentials().map(Term::null));
+        let (events, pending, link_numbers, listening, clauses, waiting, used, fresh) =
+            Default::default();
         let mut work = Work {
             context: Context::new(owner.clone()),
             terms: terms.chain(constants.iter().copied()).collect(),
@@ -83,7 +88,16 @@ impl Work {
         let mut always = Labels::default();
         always.insert(&Label::default());
         for atom in owner.head() {
-            work.conclude(atom.map(|term| if owner.is_existential(term) { term.frozen() } else { term }), &always);
+            work.conclude(
+                atom.map(|term| {
+                    if owner.is_existential(term) {
+                        term.frozen()
+                    } else {
+                        term
+                    }
+                }),
+                &always,
+            );
         }
         work
     }
@@ -102,14 +116,24 @@ impl Work {
         }
         if has_null(&head) {
             let (at, _) = self.context.facts.insert(head);
-            self.context.labels.resize_with(self.context.facts.len(), Labels::default);
-            labels.iter().for_each(|label| new |= self.context.labels[at].insert(label));
+            self.context
+                .labels
+                .resize_with(self.context.facts.len(), Labels::default);
+            labels
+                .iter()
+                .for_each(|label| new |= self.context.labels[at].insert(label));
             if new {
                 self.raise(Event::Fact(at));
             }
         } else if !self.context.owner.body().contains(&head) {
             for label in labels.iter().filter(|label| !label.assumes(&head)) {
-                if self.context.outputs.entry(head.clone()).or_default().insert(label) {
+                if self
+                    .context
+                    .outputs
+                    .entry(head.clone())
+                    .or_default()
+                    .insert(label)
+                {
                     self.fresh.push((label.clone(), head.clone()));
                     new = true;
                 }
@@ -120,7 +144,14 @@ impl Work {
 
     /// Tries a rule with its guard, or for a join the atom `anchor`, on the fact at `at`.
     /// The variables that this leaves free range over the terms of the bag.
-    fn try_rule(&mut self, index: &Index, number: RuleId, anchor: &Atom, at: usize, budget: &Budget) -> Limited<()> {
+    fn try_rule(
+        &mut self,
+        index: &Index,
+        number: RuleId,
+        anchor: &Atom,
+        at: usize,
+        budget: &Budget,
+    ) -> Limited<()> {
         let rule = index.get(number);
         budget.spend(2 + rule.weight())?;
         let (mut binding, mut label) = (rule.unbound(), Label::default());
@@ -129,7 +160,11 @@ impl Work {
         }
         let mut bindings: SmallVec<[Binding; 1]> = smallvec::smallvec![binding];
         while let Some(binding) = bindings.pop() {
-            let Some(free) = rule.rule.universals().find(|&var| binding[var] == Term::UNBOUND) else {
+            let Some(free) = rule
+                .rule
+                .universals()
+                .find(|&var| binding[var] == Term::UNBOUND)
+            else {
                 self.fire(index, number, at, &binding, label.clone(), budget)?;
                 continue;
             };
@@ -154,29 +189,44 @@ impl Work {
         budget: &Budget,
     ) -> Limited<()> {
         let (rule, context, mut needs) = (index.get(number), &self.context, SmallVec::new());
-        let lacking =
-            |side: &Atom| side.vars().any(|var| binding[var].is_null()) && context.facts.of_pred(side.pred).is_empty();
+        let lacking = |side: &Atom| {
+            side.vars().any(|var| binding[var].is_null())
+                && context.facts.of_pred(side.pred).is_empty()
+        };
         if rule.sides().any(lacking) {
             return Ok(());
         }
-        rule.sides().for_each(|side| context.require(side.under(binding), &mut label, &mut needs));
+        rule.sides()
+            .for_each(|side| context.require(side.under(binding), &mut label, &mut needs));
         let labels = context.derive(&context.labels[at], &label, &needs, budget)?;
         let mut new = false;
         if rule.rule.is_full() {
-            rule.rule.head().iter().for_each(|atom| new |= self.conclude(atom.under(binding), &labels));
+            rule.rule
+                .head()
+                .iter()
+                .for_each(|atom| new |= self.conclude(atom.under(binding), &labels));
         } else if !labels.is_empty() {
             let values = rule.frontier.iter().map(|&var| binding[var]).collect();
-            let link = *self.link_numbers.entry((number, values)).or_insert_with(|| {
-                let binding: &[Term] = &binding[rule.rule.universals()];
-                self.context.links.push(Link {
-                    target: rule.rule.tgd.clone(),
-                    binding: binding.into(),
-                    labels: Labels::default(),
+            let link = *self
+                .link_numbers
+                .entry((number, values))
+                .or_insert_with(|| {
+                    let binding: &[Term] = &binding[rule.rule.universals()];
+                    self.context.links.push(Link {
+                        target: rule.rule.tgd.clone(),
+                        binding: binding.into(),
+                        labels: Labels::default(),
+                    });
+                    self.listening.push(Listening {
+                        target: number,
+                        heard: 0,
+                        clauses: Vec::new(),
+                    });
+                    LinkId::new(self.listening.len() - 1)
                 });
-                self.listening.push(Listening { target: number, heard: 0, clauses: Vec::new() });
-                LinkId::new(self.listening.len() - 1)
-            });
-            labels.iter().for_each(|label| new |= self.context.links[link.index()].labels.insert(label));
+            labels
+                .iter()
+                .for_each(|label| new |= self.context.links[link.index()].labels.insert(label));
             if new {
                 self.raise(Event::Link(link));
             }
@@ -191,12 +241,19 @@ impl Work {
         match event {
             Event::Fact(at) => {
                 let pred = self.context.facts.get(at).pred;
-                let guards = index.guarded_by(pred).filter_map(|(number, rule)| Some((number, rule, rule.guard()?)));
+                let guards = index
+                    .guarded_by(pred)
+                    .filter_map(|(number, rule)| Some((number, rule, rule.guard()?)));
                 for (number, _, anchor) in guards.chain(index.joins(pred)) {
                     self.try_rule(index, number, anchor, at, budget)?;
                 }
-                for (number, guard) in index.sides(pred).filter_map(|(number, rule, _)| Some((number, rule.guard()?))) {
-                    for at in SmallVec::<[u32; 4]>::from_slice(self.context.facts.of_pred(guard.pred)) {
+                for (number, guard) in index
+                    .sides(pred)
+                    .filter_map(|(number, rule, _)| Some((number, rule.guard()?)))
+                {
+                    for at in
+                        SmallVec::<[u32; 4]>::from_slice(self.context.facts.of_pred(guard.pred))
+                    {
                         self.try_rule(index, number, guard, at as usize, budget)?;
                     }
                 }
@@ -212,7 +269,9 @@ impl Work {
             Event::Clause(clause) => {
                 let (link, clause) = &self.clauses[clause.index()];
                 let base = &self.context.links[link.index()].labels;
-                let labels = self.context.derive(base, &clause.label, &clause.needs, budget)?;
+                let labels = self
+                    .context
+                    .derive(base, &clause.label, &clause.needs, budget)?;
                 self.conclude(clause.head.clone(), &labels);
             }
         }
@@ -224,11 +283,20 @@ impl Work {
         let heard = std::mem::replace(&mut self.listening[link].heard, outputs.len());
         budget.spend(1 + outputs.len() - heard)?;
         for (label, head) in &outputs[heard..] {
-            let Some(clause) = self.context.clause(&self.context.links[link], label, head) else { continue };
+            let Some(clause) = self.context.clause(&self.context.links[link], label, head) else {
+                continue;
+            };
             let number = ClauseId::new(self.clauses.len());
-            clause.needs.iter().for_each(|need| self.waiting.entry(need.pred).or_default().push(number));
+            clause
+                .needs
+                .iter()
+                .for_each(|need| self.waiting.entry(need.pred).or_default().push(number));
             self.listening[link].clauses.push(number);
-            if clause.needs.iter().all(|need| !self.context.facts.of_pred(need.pred).is_empty()) {
+            if clause
+                .needs
+                .iter()
+                .all(|need| !self.context.facts.of_pred(need.pred).is_empty())
+            {
                 self.raise(Event::Clause(number));
             }
             self.clauses.push((LinkId::new(link), clause));
@@ -237,7 +305,11 @@ impl Work {
     }
 
     fn finish(mut self, index: &Index) -> Context {
-        self.context.used = self.used.iter().map(|&number| index.get(number).rule.tgd.clone()).collect();
+        self.context.used = self
+            .used
+            .iter()
+            .map(|&number| index.get(number).rule.tgd.clone())
+            .collect();
         self.context.rules = self.context.as_rules(&self.context.outputs);
         self.context
     }
@@ -259,20 +331,27 @@ pub fn saturate(
     let mut begun = queued.clone();
     let mut listeners = vec![Vec::new(); contexts.len()];
     let published = |context: &Option<Arc<Context>>| {
-        let outputs = context.iter().flat_map(|context| labelled(&context.outputs));
-        outputs.map(|(head, label)| (label.clone(), head.clone())).collect::<Vec<_>>()
+        let outputs = context
+            .iter()
+            .flat_map(|context| labelled(&context.outputs));
+        outputs
+            .map(|(head, label)| (label.clone(), head.clone()))
+            .collect::<Vec<_>>()
     };
     let mut logs: Vec<Option<Vec<Output>>> = vec![None; contexts.len()];
     while let Some(number) = agenda.pop_front() {
         queued[number] = false;
-        let work = works[number].get_or_insert_with(|| Box::new(Work::new(index, RuleId::new(number), constants)));
+        let work = works[number]
+            .get_or_insert_with(|| Box::new(Work::new(index, RuleId::new(number), constants)));
         let (subscribed, mut link) = (work.listening.len(), 0);
         loop {
             while let Some(event) = work.events.pop_front() {
                 work.pending.remove(&event);
                 work.handle(event, index, budget)?;
             }
-            let Some(target) = work.listening.get(link).map(|link| link.target.index()) else { break };
+            let Some(target) = work.listening.get(link).map(|link| link.target.index()) else {
+                break;
+            };
             if link >= subscribed {
                 listeners[target].push(number);
                 if contexts[target].is_none() && !std::mem::replace(&mut begun[target], true) {
@@ -280,13 +359,20 @@ pub fn saturate(
                     agenda.push_back(target);
                 }
             }
-            work.listen(link, logs[target].get_or_insert_with(|| published(&contexts[target])), budget)?;
+            work.listen(
+                link,
+                logs[target].get_or_insert_with(|| published(&contexts[target])),
+                budget,
+            )?;
             link += 1;
         }
         if !work.fresh.is_empty() {
             logs[number].get_or_insert_default().append(&mut work.fresh);
-            agenda
-                .extend(listeners[number].iter().filter(|&&listener| !std::mem::replace(&mut queued[listener], true)));
+            agenda.extend(
+                listeners[number]
+                    .iter()
+                    .filter(|&&listener| !std::mem::replace(&mut queued[listener], true)),
+            );
         }
     }
     for (context, work) in contexts.iter_mut().zip(works) {

@@ -23,17 +23,26 @@ impl Factoring<'_> {
     fn conjuncts(&mut self, atoms: &FixedBitSet) -> Vec<Atom> {
         let mut classes = UnionFind::new(atoms.len());
         let mut in_tentacle = self.goal.no_atoms();
-        for tentacle in self.tentacles.iter().filter(|tentacle| tentacle.atoms.is_subset(atoms)) {
+        for tentacle in self
+            .tentacles
+            .iter()
+            .filter(|tentacle| tentacle.atoms.is_subset(atoms))
+        {
             in_tentacle.union_with(&tentacle.atoms);
             for (one, next) in tentacle.atoms.ones().zip(tentacle.atoms.ones().skip(1)) {
                 classes.union(one, next);
             }
         }
         let mut groups = OrderedMap::default();
-        atoms
-            .intersection(&in_tentacle)
-            .for_each(|at| groups.entry(classes.find_mut(at)).or_insert_with(|| self.goal.no_atoms()).insert(at));
-        let plain = atoms.difference(&in_tentacle).map(|at| self.goal.cq.body()[at].clone());
+        atoms.intersection(&in_tentacle).for_each(|at| {
+            groups
+                .entry(classes.find_mut(at))
+                .or_insert_with(|| self.goal.no_atoms())
+                .insert(at)
+        });
+        let plain = atoms
+            .difference(&in_tentacle)
+            .map(|at| self.goal.cq.body()[at].clone());
         let helper = |group: FixedBitSet| {
             let boundary = self.goal.boundary(&group);
             self.choices
@@ -47,21 +56,36 @@ impl Factoring<'_> {
     /// The rules of the helpers: one for each way to account for a group's first atom.
     fn define(&mut self, rules: &mut Vec<Rule>, budget: &Budget) -> Limited<()> {
         let mut at = 0;
-        while let Some((group, head)) = self.choices.get_index(at).map(|(group, head)| (group.clone(), head.clone())) {
+        while let Some((group, head)) = self
+            .choices
+            .get_index(at)
+            .map(|(group, head)| (group.clone(), head.clone()))
+        {
             at += 1;
-            let Some(first) = group.minimum() else { continue };
+            let Some(first) = group.minimum() else {
+                continue;
+            };
             let mut alone = self.goal.no_atoms();
             alone.insert(first);
-            let tentacles =
-                self.tentacles.iter().filter(|part| part.atoms.contains(first) && part.atoms.is_subset(&group));
+            let tentacles = self
+                .tentacles
+                .iter()
+                .filter(|part| part.atoms.contains(first) && part.atoms.is_subset(&group));
             let tentacles = tentacles.map(|part| (part.head.clone(), part.atoms.clone()));
-            let ways: Vec<_> = [(self.goal.cq.body()[first].clone(), alone)].into_iter().chain(tentacles).collect();
+            let ways: Vec<_> = [(self.goal.cq.body()[first].clone(), alone)]
+                .into_iter()
+                .chain(tentacles)
+                .collect();
             for (atom, taken) in ways {
                 budget.spend(self.tentacles.len() + group.len())?;
                 let mut rest = group.clone();
                 rest.difference_with(&taken);
                 let body = [atom].into_iter().chain(self.conjuncts(&rest)).collect();
-                rules.push(Rule::new(Tgd::named(body, vec![head.clone()], self.goal.cq.names())));
+                rules.push(Rule::new(Tgd::named(
+                    body,
+                    vec![head.clone()],
+                    self.goal.cq.names(),
+                )));
             }
         }
         Ok(())
@@ -75,13 +99,24 @@ pub fn goals(rules: &Local, parts: &Parts, arity: usize, budget: &Budget) -> Lim
     let derived: Set<_> = rules.iter().map(|rule| rule.head()[0].pred).collect();
     let mut disjuncts = Vec::new();
     let mut tentacles = vec![Vec::new(); parts.goals.len()];
-    parts.iter().filter(|part| derived.contains(&part.head.pred)).for_each(|part| tentacles[part.disjunct].push(part));
+    parts
+        .iter()
+        .filter(|part| derived.contains(&part.head.pred))
+        .for_each(|part| tentacles[part.disjunct].push(part));
     for (goal, tentacles) in parts.goals.iter().zip(tentacles) {
-        let mut factoring = Factoring { goal, tentacles, choices: OrderedMap::default(), helpers };
+        let mut factoring = Factoring {
+            goal,
+            tentacles,
+            choices: OrderedMap::default(),
+            helpers,
+        };
         let mut all = goal.no_atoms();
         all.insert_range(..);
         disjuncts.push(goal.cq.with_body(factoring.conjuncts(&all)));
         factoring.define(&mut rules, budget)?;
     }
-    Ok(Program { rules, goal: Ucq::new(arity, disjuncts) })
+    Ok(Program {
+        rules,
+        goal: Ucq::new(arity, disjuncts),
+    })
 }

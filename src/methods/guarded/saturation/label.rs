@@ -38,7 +38,9 @@ impl Label {
     }
 
     pub fn assumes(&self, atom: &Atom) -> bool {
-        self.0.iter().any(|condition| matches!(condition, Condition::Holds(assumed) if assumed == atom))
+        self.0
+            .iter()
+            .any(|condition| matches!(condition, Condition::Holds(assumed) if assumed == atom))
     }
 
     /// Asks for two terms to be equal; false if they never are. A null equals only itself.
@@ -52,23 +54,34 @@ impl Label {
 
     /// Extends `binding` to map `pattern` onto `fact`, asking for the equalities that this takes.
     pub fn bind(&mut self, pattern: &Atom, fact: &Atom, binding: &mut [Term]) -> bool {
-        pattern.args.iter().zip(&fact.args).all(|(&term, &value)| match term.as_var() {
-            Some(var) if binding[var] == Term::UNBOUND => {
-                binding[var] = value;
-                true
-            }
-            _ => self.equate(term.under(binding), value),
-        })
+        pattern
+            .args
+            .iter()
+            .zip(&fact.args)
+            .all(|(&term, &value)| match term.as_var() {
+                Some(var) if binding[var] == Term::UNBOUND => {
+                    binding[var] = value;
+                    true
+                }
+                _ => self.equate(term.under(binding), value),
+            })
     }
 
     pub fn and(&self, other: &Label) -> Label {
         let mut both = self.clone();
-        other.0.iter().for_each(|condition| both.insert(condition.clone()));
+        other
+            .0
+            .iter()
+            .for_each(|condition| both.insert(condition.clone()));
         both
     }
 
     fn is_within(&self, other: &Label) -> bool {
-        self.0.len() <= other.0.len() && self.0.iter().all(|condition| other.0.binary_search(condition).is_ok())
+        self.0.len() <= other.0.len()
+            && self
+                .0
+                .iter()
+                .all(|condition| other.0.binary_search(condition).is_ok())
     }
 
     /// The full rule "`owner`'s body, these conditions -> `head`", unless it says nothing.
@@ -81,9 +94,15 @@ impl Label {
                 &Condition::Equal(a, b) => unifier.unify(a, b).then_some(())?,
             }
         }
-        let body: OrderedSet<Atom> = owner.body().iter().chain(assumed).map(|atom| unifier.apply(atom, 0)).collect();
+        let body: OrderedSet<Atom> = owner
+            .body()
+            .iter()
+            .chain(assumed)
+            .map(|atom| unifier.apply(atom, 0))
+            .collect();
         let head = unifier.apply(head, 0);
-        (!body.contains(&head)).then(|| Tgd::named(body.into_iter().collect(), vec![head], owner.names()))
+        (!body.contains(&head))
+            .then(|| Tgd::named(body.into_iter().collect(), vec![head], owner.names()))
     }
 }
 

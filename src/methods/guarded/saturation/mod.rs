@@ -45,26 +45,45 @@ impl Saturation {
     ) -> Limited<Saturation> {
         budget.phase("saturating");
         let own = rules.rules().iter().map(|rule| &rule.tgd);
-        let tgds: OrderedSet<Arc<Tgd>> = earlier.tgds().filter(|tgd| keeps(tgd)).chain(own).cloned().collect();
+        let tgds: OrderedSet<Arc<Tgd>> = earlier
+            .tgds()
+            .filter(|tgd| keeps(tgd))
+            .chain(own)
+            .cloned()
+            .collect();
         budget.spend(tgds.len())?;
         let has_joins = !tgds.iter().all(|tgd| tgd.is_guarded());
-        let constants = tgds.iter().filter(|_| has_joins).flat_map(|tgd| tgd.constants());
+        let constants = tgds
+            .iter()
+            .filter(|_| has_joins)
+            .flat_map(|tgd| tgd.constants());
         let constants = Vec::from_iter(constants.collect::<OrderedSet<Term>>());
         let touched = earlier.touched_by(&tgds);
         let kept = |tgd: &Arc<Tgd>| {
             let (at, _, context) = earlier.contexts.get_full(tgd)?;
-            context.clone().filter(|_| !touched[at] && constants == earlier.constants)
+            context
+                .clone()
+                .filter(|_| !touched[at] && constants == earlier.constants)
         };
         let mut contexts: Vec<_> = tgds.iter().map(kept).collect();
         let reused = contexts.iter().flatten().count();
-        let is_missing = |&at: &usize| contexts[at].is_none() && !tgds[at].is_full() && wanted(&tgds[at]);
+        let is_missing =
+            |&at: &usize| contexts[at].is_none() && !tgds[at].is_full() && wanted(&tgds[at]);
         let missing: Vec<usize> = (0..tgds.len()).filter(is_missing).collect();
         if !missing.is_empty() {
-            let index = Index::below(tgds.iter().map(|tgd| Rule { number: 0, label: None, tgd: tgd.clone() }));
+            let index = Index::below(tgds.iter().map(|tgd| Rule {
+                number: 0,
+                label: None,
+                tgd: tgd.clone(),
+            }));
             engine::saturate(&index, &mut contexts, missing, &constants, budget)?;
         }
         let redone = contexts.iter().flatten().count() - reused;
-        Ok(Saturation { contexts: tgds.into_iter().zip(contexts).collect(), constants, redone })
+        Ok(Saturation {
+            contexts: tgds.into_iter().zip(contexts).collect(),
+            constants,
+            redone,
+        })
     }
 
     pub fn tgds(&self) -> impl ExactSizeIterator<Item = &Arc<Tgd>> {
@@ -80,20 +99,38 @@ impl Saturation {
     fn touched_by(&self, tgds: &OrderedSet<Arc<Tgd>>) -> Vec<bool> {
         let deleted: Set<&Arc<Tgd>> = self.tgds().filter(|tgd| !tgds.contains(*tgd)).collect();
         let added = tgds.iter().filter(|tgd| !self.has(tgd));
-        let anchors = added.flat_map(|tgd| tgd.guard().map_or(tgd.body(), |guard| &tgd.body()[guard..=guard]));
+        let anchors = added.flat_map(|tgd| {
+            tgd.guard()
+                .map_or(tgd.body(), |guard| &tgd.body()[guard..=guard])
+        });
         let guards: Set<Pred> = anchors.map(|atom| atom.pred).collect();
         // Comparing first predicates spares hashing nearly every rule.
         let suspects: Set<Pred> = deleted.iter().map(|tgd| tgd.head()[0].pred).collect();
         let is_touched = |context: &Arc<Context>| {
-            context.used.iter().any(|tgd| suspects.contains(&tgd.head()[0].pred) && deleted.contains(tgd))
-                || (!guards.is_empty() && context.facts.iter().any(|fact| guards.contains(&fact.pred)))
+            context
+                .used
+                .iter()
+                .any(|tgd| suspects.contains(&tgd.head()[0].pred) && deleted.contains(tgd))
+                || (!guards.is_empty()
+                    && context.facts.iter().any(|fact| guards.contains(&fact.pred)))
         };
-        let mut touched: Vec<bool> =
-            self.contexts.values().map(|context| context.as_ref().is_some_and(is_touched)).collect();
+        let mut touched: Vec<bool> = self
+            .contexts
+            .values()
+            .map(|context| context.as_ref().is_some_and(is_touched))
+            .collect();
         let mut todo: Vec<usize> = (0..touched.len()).filter(|&at| touched[at]).collect();
-        let parents = if todo.is_empty() { Vec::new() } else { self.parents() };
+        let parents = if todo.is_empty() {
+            Vec::new()
+        } else {
+            self.parents()
+        };
         while let Some(at) = todo.pop() {
-            todo.extend(parents[at].iter().filter(|&&parent| !std::mem::replace(&mut touched[parent], true)));
+            todo.extend(
+                parents[at]
+                    .iter()
+                    .filter(|&&parent| !std::mem::replace(&mut touched[parent], true)),
+            );
         }
         touched
     }
@@ -102,9 +139,11 @@ impl Saturation {
     fn places(&self) -> impl FnMut(&Arc<Tgd>) -> usize {
         let mut known = Map::default();
         move |tgd| {
-            *known
-                .entry(Arc::as_ptr(tgd))
-                .or_insert_with(|| self.contexts.get_index_of(tgd).expect("a link stays within the rules"))
+            *known.entry(Arc::as_ptr(tgd)).or_insert_with(|| {
+                self.contexts
+                    .get_index_of(tgd)
+                    .expect("a link stays within the rules")
+            })
         }
     }
 
@@ -112,7 +151,10 @@ impl Saturation {
     fn parents(&self) -> Vec<Vec<usize>> {
         let (mut parents, mut place) = (vec![Vec::new(); self.contexts.len()], self.places());
         for (at, context) in self.contexts.values().enumerate() {
-            context.iter().flat_map(|context| &context.links).for_each(|link| parents[place(&link.target)].push(at));
+            context
+                .iter()
+                .flat_map(|context| &context.links)
+                .for_each(|link| parents[place(&link.target)].push(at));
         }
         parents
     }
@@ -129,9 +171,16 @@ impl Saturation {
     ) -> Limited<Local> {
         let rules = local.rules();
         budget.spend(rules.len())?;
-        let places: Vec<usize> = rules.iter().map(|rule| &rule.tgd).map(self.places()).collect();
-        let tentacles =
-            if parts.has_existentials() { tentacles::find(self, &places, parts, budget)? } else { Map::default() };
+        let places: Vec<usize> = rules
+            .iter()
+            .map(|rule| &rule.tgd)
+            .map(self.places())
+            .collect();
+        let tentacles = if parts.has_existentials() {
+            tentacles::find(self, &places, parts, budget)?
+        } else {
+            Map::default()
+        };
         let mut full = OrderedMap::<Arc<Tgd>, &Rule>::default();
         for (rule, place) in rules.iter().zip(places) {
             let mut add = |tgd: Arc<Tgd>| {
@@ -145,11 +194,21 @@ impl Saturation {
                         add(part.tgd);
                     }
                 }
-                Some(context) => {
-                    context.rules.iter().chain(tentacles.get(&place).into_iter().flatten()).cloned().for_each(add)
-                }
+                Some(context) => context
+                    .rules
+                    .iter()
+                    .chain(tentacles.get(&place).into_iter().flatten())
+                    .cloned()
+                    .for_each(add),
             }
         }
-        Ok(local.saturated(full.into_iter().map(|(tgd, source)| Rule { tgd, ..source.clone() }).collect()))
+        Ok(local.saturated(
+            full.into_iter()
+                .map(|(tgd, source)| Rule {
+                    tgd,
+                    ..source.clone()
+                })
+                .collect(),
+        ))
     }
 }

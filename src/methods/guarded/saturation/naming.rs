@@ -15,22 +15,44 @@ fn split(rule: &Tgd) -> Option<(Cq, Vec<usize>, Vec<Atom>)> {
     let guard = rule.guard().filter(|_| rule.body().len() > 1)?;
     let frontier = rule.frontier();
     let beyond = |atom: &Atom| atom.vars().any(|var| !frontier.contains(&var));
-    let sides = rule.body().iter().enumerate().filter(|&(at, _)| at != guard).map(|(_, atom)| atom.clone());
+    let sides = rule
+        .body()
+        .iter()
+        .enumerate()
+        .filter(|&(at, _)| at != guard)
+        .map(|(_, atom)| atom.clone());
     let (inner, rest): (Vec<Atom>, Vec<Atom>) = sides.partition(beyond);
     if rest.is_empty() || !beyond(&rule.body()[guard]) {
         return None;
     }
     let atoms = [vec![rule.body()[guard].clone()], inner].concat();
-    Some((Cq::named(frontier.iter().map(|&var| Term::var(var)), atoms, rule.names()), frontier, rest))
+    Some((
+        Cq::named(
+            frontier.iter().map(|&var| Term::var(var)),
+            atoms,
+            rule.names(),
+        ),
+        frontier,
+        rest,
+    ))
 }
 
 /// A name that depends on the condition alone, so that two versions of an ontology agree on it.
 fn name(table: &SymbolTable, condition: &Cq) -> String {
     let spelled = |term: &Term| term.as_var().ok_or_else(|| table.text(*term));
-    let atoms =
-        condition.body().iter().map(|atom| (table.name(atom.pred), atom.args.iter().map(spelled).collect::<Vec<_>>()));
+    let atoms = condition.body().iter().map(|atom| {
+        (
+            table.name(atom.pred),
+            atom.args.iter().map(spelled).collect::<Vec<_>>(),
+        )
+    });
     let digest = FxBuildHasher.hash_one((condition.head().len(), atoms.collect::<Vec<_>>()));
-    let stem: Vec<&str> = condition.body().iter().take(2).map(|atom| local_name(table.name(atom.pred))).collect();
+    let stem: Vec<&str> = condition
+        .body()
+        .iter()
+        .take(2)
+        .map(|atom| local_name(table.name(atom.pred)))
+        .collect();
     format!("{}_{:010x}", stem.join("_"), digest >> 24)
 }
 
@@ -59,9 +81,17 @@ impl Naming {
         let (condition, frontier, rest) = if self.0.is_empty() { None } else { split(rule) }?;
         let pred = *self.0.get(&condition)?;
         let defined = Atom::new(pred, condition.head().iter().copied());
-        let body = [vec![Atom::new(pred, frontier.into_iter().map(Term::var))], rest].concat();
+        let body = [
+            vec![Atom::new(pred, frontier.into_iter().map(Term::var))],
+            rest,
+        ]
+        .concat();
         Some([
-            rule.derive(Tgd::named(condition.body().to_vec(), vec![defined], condition.names())),
+            rule.derive(Tgd::named(
+                condition.body().to_vec(),
+                vec![defined],
+                condition.names(),
+            )),
             rule.derive(Tgd::named(body, rule.head().to_vec(), rule.names())),
         ])
     }

@@ -37,18 +37,28 @@ impl Grower<'_> {
         piece: Piece<'_>,
         (fact, labels): (&Atom, &Labels),
     ) -> Limited<()> {
-        self.budget.spend(8 + labels.len() + from.binding.len() / 64)?;
+        self.budget
+            .spend(8 + labels.len() + from.binding.len() / 64)?;
         let (mut binding, mut label) = (from.binding.clone(), label.clone());
         if !label.bind(piece.pattern, fact, &mut binding) {
             return Ok(());
         }
         let goal = &self.parts.goals[from.disjunct];
-        let Some(covered) = piece.extend(&from.covered) else { return Ok(()) };
-        if binding[..goal.cq.answer_vars()].iter().any(|term| term.is_null()) {
+        let Some(covered) = piece.extend(&from.covered) else {
+            return Ok(());
+        };
+        if binding[..goal.cq.answer_vars()]
+            .iter()
+            .any(|term| term.is_null())
+        {
             return Ok(());
         }
         goal.unbind_inner(piece.pattern, &covered, &mut binding);
-        let entry = self.growths.entry(Growth { disjunct: from.disjunct, covered, binding });
+        let entry = self.growths.entry(Growth {
+            disjunct: from.disjunct,
+            covered,
+            binding,
+        });
         let (at, known) = (entry.index(), entry.or_default());
         for label in labels.iter().map(|other| label.and(other)) {
             self.budget.spend(known.len())?;
@@ -66,23 +76,34 @@ impl Grower<'_> {
             by_pred.entry(fact.0.pred).or_default().push(fact);
             for (disjunct, piece) in self.parts.starts(fact.0.pred) {
                 let goal = &self.parts.goals[disjunct];
-                let empty =
-                    Growth { disjunct, covered: goal.no_atoms(), binding: vec![Term::UNBOUND; goal.cq.var_count()] };
+                let empty = Growth {
+                    disjunct,
+                    covered: goal.no_atoms(),
+                    binding: vec![Term::UNBOUND; goal.cq.var_count()],
+                };
                 self.attach(&empty, &Label::default(), piece, fact)?;
             }
         }
         while let Some((at, label)) = self.todo.pop_front() {
-            let Some((growth, _)) = self.growths.get_index(at) else { continue };
+            let Some((growth, _)) = self.growths.get_index(at) else {
+                continue;
+            };
             let (growth, goal) = (growth.clone(), &self.parts.goals[growth.disjunct]);
             let on_null = growth.binding.iter().position(|term| term.is_null());
-            let Some(atom) = on_null.and_then(|var| goal.open_holder(var, &growth.covered)) else { continue };
+            let Some(atom) = on_null.and_then(|var| goal.open_holder(var, &growth.covered)) else {
+                continue;
+            };
             for piece in self.parts.pieces(growth.disjunct, atom) {
                 for &fact in by_pred.get(&piece.pattern.pred).into_iter().flatten() {
                     self.attach(&growth, &label, piece, fact)?;
                 }
             }
         }
-        Ok(self.growths.into_iter().filter(|(growth, _)| !growth.binding.iter().any(|term| term.is_null())).collect())
+        Ok(self
+            .growths
+            .into_iter()
+            .filter(|(growth, _)| !growth.binding.iter().any(|term| term.is_null()))
+            .collect())
     }
 }
 
@@ -97,19 +118,44 @@ fn tentacles_of<'a>(
     for (link, outputs) in context.links.iter().zip(below) {
         for (head, label) in outputs.into_iter().flat_map(labelled) {
             budget.spend(4)?;
-            let Some(clause) = context.clause(link, label, head) else { continue };
-            for label in context.derive(&link.labels, &clause.label, &clause.needs, budget)?.iter() {
-                inherited.entry(clause.head.clone()).or_default().insert(label);
+            let Some(clause) = context.clause(link, label, head) else {
+                continue;
+            };
+            for label in context
+                .derive(&link.labels, &clause.label, &clause.needs, budget)?
+                .iter()
+            {
+                inherited
+                    .entry(clause.head.clone())
+                    .or_default()
+                    .insert(label);
             }
         }
     }
-    let own = context.facts.iter().zip(&context.labels).filter(|(fact, _)| parts.uses(fact.pred));
-    let facts: Vec<_> = own.chain(inherited.iter().filter(|(fact, _)| has_null(fact))).collect();
-    let grown = Grower { parts, growths: OrderedMap::default(), todo: VecDeque::new(), budget }.grow(&facts)?;
-    let grown = grown
-        .into_iter()
-        .map(|(growth, labels)| (parts.fact(growth.disjunct, growth.covered, &growth.binding), labels));
-    Ok(grown.chain(inherited.into_iter().filter(|(fact, _)| !has_null(fact))).collect())
+    let own = context
+        .facts
+        .iter()
+        .zip(&context.labels)
+        .filter(|(fact, _)| parts.uses(fact.pred));
+    let facts: Vec<_> = own
+        .chain(inherited.iter().filter(|(fact, _)| has_null(fact)))
+        .collect();
+    let grown = Grower {
+        parts,
+        growths: OrderedMap::default(),
+        todo: VecDeque::new(),
+        budget,
+    }
+    .grow(&facts)?;
+    let grown = grown.into_iter().map(|(growth, labels)| {
+        (
+            parts.fact(growth.disjunct, growth.covered, &growth.binding),
+            labels,
+        )
+    });
+    Ok(grown
+        .chain(inherited.into_iter().filter(|(fact, _)| !has_null(fact)))
+        .collect())
 }
 
 /// The rules that derive tentacle facts, for each of the contexts at `places`.
@@ -126,18 +172,29 @@ pub fn find(
     let mut agenda: VecDeque<usize> = places.iter().copied().collect();
     while let Some(at) = agenda.pop_front() {
         queued[at] = false;
-        let Some(context) = &saturation.contexts[at] else { continue };
+        let Some(context) = &saturation.contexts[at] else {
+            continue;
+        };
         budget.spend(context.facts.len())?;
-        let below = context.links.iter().map(|link| found.get(&place(&link.target)));
+        let below = context
+            .links
+            .iter()
+            .map(|link| found.get(&place(&link.target)));
         let mut grew = false;
         for (fact, labels) in tentacles_of(context, below, parts, budget)? {
             let known = found.entry(at).or_default().entry(fact).or_default();
             labels.iter().for_each(|label| grew |= known.insert(label));
         }
         if grew {
-            agenda.extend(parents[at].iter().filter(|&&parent| !std::mem::replace(&mut queued[parent], true)));
+            agenda.extend(
+                parents[at]
+                    .iter()
+                    .filter(|&&parent| !std::mem::replace(&mut queued[parent], true)),
+            );
         }
     }
-    let rules = |(at, outputs): (usize, Outputs)| Some((at, saturation.contexts[at].as_ref()?.as_rules(&outputs)));
+    let rules = |(at, outputs): (usize, Outputs)| {
+        Some((at, saturation.contexts[at].as_ref()?.as_rules(&outputs)))
+    };
     Ok(found.into_iter().filter_map(rules).collect())
 }

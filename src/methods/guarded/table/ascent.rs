@@ -11,7 +11,9 @@ use std::sync::Arc;
 use super::probe::Probes;
 use super::{Decision, Left, Loss, Pruning, Search, Sides, TURN};
 use crate::budget::{Budget, Limited};
-use crate::logic::{Cq, Helpers, Omq, OrderedMap, OrderedSet, Pred, Program, Rule, Schema, Set, Tgd, Ucq};
+use crate::logic::{
+    Cq, Helpers, Omq, OrderedMap, OrderedSet, Pred, Program, Rule, Schema, Set, Tgd, Ucq,
+};
 use crate::methods::guarded::Parts;
 use crate::methods::guarded::saturation::{Naming, Saturation, goals};
 use crate::methods::regular::{Encoding, Local};
@@ -28,11 +30,21 @@ impl Lazy {
     /// For the encoding of some rules and the query of `omq`.
     pub fn new(encoding: &Encoding, omq: &Omq, helpers: Helpers) -> Lazy {
         let rules = Naming::of(encoding.rules.rules(), &helpers).apply(&encoding.rules);
-        Lazy { rules, query: Ucq::new(omq.query.arity(), encoding.query.clone()), schema: omq.schema.clone(), helpers }
+        Lazy {
+            rules,
+            query: Ucq::new(omq.query.arity(), encoding.query.clone()),
+            schema: omq.schema.clone(),
+            helpers,
+        }
     }
 
     fn left(&self, program: &Program, budget: &Budget) -> Limited<Left> {
-        Left::new(program, self.schema.clone(), &mut self.helpers.clone(), budget)
+        Left::new(
+            program,
+            self.schema.clone(),
+            &mut self.helpers.clone(),
+            budget,
+        )
     }
 }
 
@@ -48,7 +60,8 @@ impl Growing {
     /// Drops the idle rules that read a lost predicate. True if there were any.
     fn wake(&mut self, is_lost: impl Fn(Pred) -> bool) -> bool {
         let idle = self.idle.len();
-        self.idle.retain(|rule| !rule.body().iter().any(|atom| is_lost(atom.pred)));
+        self.idle
+            .retain(|rule| !rule.body().iter().any(|atom| is_lost(atom.pred)));
         self.idle.len() < idle
     }
 
@@ -58,10 +71,22 @@ impl Growing {
         let (side, fires) = (&self.side, |tgd: &Arc<Tgd>| !idle.contains(tgd));
         self.saturation = Saturation::new(&side.rules, fires, &self.saturation, |_| true, budget)?;
         // With the same tentacles on both sides, those that an edit leaves alone count as unchanged.
-        let right: Vec<&Cq> = sides.right.parts.goals.iter().map(|goal| &goal.cq).collect();
+        let right: Vec<&Cq> = sides
+            .right
+            .parts
+            .goals
+            .iter()
+            .map(|goal| &goal.cq)
+            .collect();
         let mut own = Parts::new(side.query.disjuncts(), side.helpers.clone());
-        let parts = if right.into_iter().eq(side.query.disjuncts()) { &mut sides.right.parts } else { &mut own };
-        let full = self.saturation.full_rules(&side.rules, fires, parts, budget)?;
+        let parts = if right.into_iter().eq(side.query.disjuncts()) {
+            &mut sides.right.parts
+        } else {
+            &mut own
+        };
+        let full = self
+            .saturation
+            .full_rules(&side.rules, fires, parts, budget)?;
         let left = side.left(&goals(&full, parts, side.query.arity(), budget)?, budget)?;
         sides.set_left(left, budget)
     }
@@ -83,21 +108,51 @@ impl Ascent {
     /// For a left side that is saturated already.
     pub fn whole(sides: Sides) -> Ascent {
         let (losses, doubted) = Default::default();
-        Ascent { sides, growing: None, search: None, is_renewed: true, losses, doubted }
+        Ascent {
+            sides,
+            growing: None,
+            search: None,
+            is_renewed: true,
+            losses,
+            doubted,
+        }
     }
 
     pub fn lazy(side: Lazy, right: Local, parts: Parts, budget: &Budget) -> Limited<Ascent> {
         let shared: Set<Arc<Tgd>> = right.all().map(|rule| rule.tgd.clone()).collect();
         let is_shared = |rule: &Rule| shared.contains(&rule.tgd);
         let is_idle = |rule: &&Rule| {
-            !rule.is_full() && is_shared(rule) && rule.head().iter().all(|atom| side.schema.contains(&atom.pred))
+            !rule.is_full()
+                && is_shared(rule)
+                && rule
+                    .head()
+                    .iter()
+                    .all(|atom| side.schema.contains(&atom.pred))
         };
         let idle = side.rules.all().filter(is_idle).cloned().collect();
-        let probes = Probes::new(&side.rules, side.schema.clone(), side.helpers.clone(), is_shared);
-        let sides =
-            Sides::new(side.left(&Ucq::new(side.query.arity(), Vec::new()).into(), budget)?, right, parts, budget)?;
-        let growing = Some(Growing { side, saturation: Saturation::default(), idle, probes });
-        Ok(Ascent { growing, is_renewed: false, ..Ascent::whole(sides) })
+        let probes = Probes::new(
+            &side.rules,
+            side.schema.clone(),
+            side.helpers.clone(),
+            is_shared,
+        );
+        let sides = Sides::new(
+            side.left(&Ucq::new(side.query.arity(), Vec::new()).into(), budget)?,
+            right,
+            parts,
+            budget,
+        )?;
+        let growing = Some(Growing {
+            side,
+            saturation: Saturation::default(),
+            idle,
+            probes,
+        });
+        Ok(Ascent {
+            growing,
+            is_renewed: false,
+            ..Ascent::whole(sides)
+        })
     }
 
     /// The predicates that may be lost, if that is known without a search.
@@ -107,11 +162,16 @@ impl Ascent {
 
     /// Looks for losses by evaluation alone, for about `steps`. True once that has nothing left to try.
     pub fn probe(&mut self, steps: u64, budget: &Budget) -> Limited<bool> {
-        let Some(growing) = &mut self.growing else { return Ok(true) };
+        let Some(growing) = &mut self.growing else {
+            return Ok(true);
+        };
         budget.phase("looking for losses");
         let end = budget.spent().saturating_add(steps);
         while budget.spent() < end {
-            if !growing.probes.step(&mut self.sides.right, &mut self.losses, budget)? {
+            if !growing
+                .probes
+                .step(&mut self.sides.right, &mut self.losses, budget)?
+            {
                 return Ok(true);
             }
         }
@@ -121,15 +181,22 @@ impl Ascent {
     /// The search for the left side as it now has to be, which knows of all losses so far.
     fn current_search(&mut self, budget: &Budget) -> Limited<Search> {
         if let Some(growing) = &mut self.growing {
-            self.is_renewed &= !growing.wake(|pred| self.losses.contains_key(&pred) || self.doubted.contains(&pred));
+            self.is_renewed &= !growing
+                .wake(|pred| self.losses.contains_key(&pred) || self.doubted.contains(&pred));
             if !self.is_renewed {
                 self.search = None;
                 growing.renew(&mut self.sides, budget)?;
                 self.is_renewed = true;
             }
         }
-        let mut search = self.search.take().unwrap_or_else(|| Search::new(&self.sides, Pruning::UPWARD));
-        self.losses.keys().chain(&self.doubted).for_each(|&pred| search.concede(pred, &self.sides));
+        let mut search = self
+            .search
+            .take()
+            .unwrap_or_else(|| Search::new(&self.sides, Pruning::UPWARD));
+        self.losses
+            .keys()
+            .chain(&self.doubted)
+            .for_each(|&pred| search.concede(pred, &self.sides));
         Ok(search)
     }
 
@@ -140,13 +207,17 @@ impl Ascent {
             if !self.probe(end - budget.spent(), budget)? {
                 continue;
             }
-            let (mut search, known) = (self.current_search(budget)?, self.losses.len() + self.doubted.len());
+            let (mut search, known) = (
+                self.current_search(budget)?,
+                self.losses.len() + self.doubted.len(),
+            );
             let ended = search.run(&mut self.sides, TURN, budget);
             for (pred, loss) in &search.losses {
                 self.losses.entry(*pred).or_insert_with(|| loss.clone());
             }
             self.doubted.extend(&search.doubted);
-            let is_quiet = self.growing.is_none() || known == self.losses.len() + self.doubted.len();
+            let is_quiet =
+                self.growing.is_none() || known == self.losses.len() + self.doubted.len();
             self.search = ended.is_ok().then_some(search);
             if self.losses.contains_key(&goal) || (ended? && is_quiet) {
                 return Ok(true);
@@ -161,7 +232,9 @@ impl Ascent {
         if let Some(loss) = self.losses.get(&goal) {
             return Ok(Decision::Counterexample(loss.expansion.clone()));
         }
-        let Some(search) = self.search.filter(|_| !self.doubted.contains(&goal)) else { return Ok(Decision::Doubtful) };
+        let Some(search) = self.search.filter(|_| !self.doubted.contains(&goal)) else {
+            return Ok(Decision::Doubtful);
+        };
         Ok(match search.decision(self.sides) {
             Decision::Contained(mut certificate, effort) => {
                 certificate.idle = self.growing.map_or(0, |growing| growing.idle.len());

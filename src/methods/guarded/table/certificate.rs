@@ -44,7 +44,9 @@ impl fmt::Display for Flaw {
             Flaw::MissingKey(_) => "a key that a rule reads is missing",
             Flaw::UncoveredBranch(_) => "a branch of a rule is covered by no entry",
             Flaw::GoalNotMet => "a root meets no goal of the right side",
-            Flaw::FalseAssumption(_) => "a predicate is assumed that the right side need not derive",
+            Flaw::FalseAssumption(_) => {
+                "a predicate is assumed that the right side need not derive"
+            }
         })
     }
 }
@@ -81,7 +83,9 @@ impl Checker<'_> {
 
     fn is_assumed(&self, pred: Pred) -> bool {
         let left = &self.certificate.sides.left;
-        pred != left.goal && !self.certificate.assumptions.lost.contains(pred) && !left.rules_for(pred).is_empty()
+        pred != left.goal
+            && !self.certificate.assumptions.lost.contains(pred)
+            && !left.rules_for(pred).is_empty()
     }
 
     fn is_leaf(&self, pred: Pred) -> bool {
@@ -97,7 +101,12 @@ impl Checker<'_> {
         flaw: Flaw,
         covered: impl Fn(&mut Parts, &[Atom]) -> Limited<bool>,
     ) -> Checked {
-        let Certificate { sides, assumptions, rows, .. } = self.certificate;
+        let Certificate {
+            sides,
+            assumptions,
+            rows,
+            ..
+        } = self.certificate;
         let known = bag
             .body
             .iter()
@@ -114,15 +123,25 @@ impl Checker<'_> {
             if covered(&mut self.types.parts, &facts)? {
                 continue;
             }
-            for child in Vec::from_iter(bag.body.iter().filter(|child| !self.is_leaf(child.call.pred))) {
-                let watched = facts.iter().filter(|fact| assumptions.watched.passes_down(fact.pred, sides));
-                let mut given: Vec<Atom> = watched.filter_map(|fact| child.interface.down(fact)).collect();
+            for child in Vec::from_iter(
+                bag.body
+                    .iter()
+                    .filter(|child| !self.is_leaf(child.call.pred)),
+            ) {
+                let watched = facts
+                    .iter()
+                    .filter(|fact| assumptions.watched.passes_down(fact.pred, sides));
+                let mut given: Vec<Atom> = watched
+                    .filter_map(|fact| child.interface.down(fact))
+                    .collect();
                 given.sort_unstable();
                 let Some(entries) = rows.get(&(child.call.clone(), given)) else {
                     return Ok(Err(Flaw::MissingKey(child.call.clone())));
                 };
-                let lifted: Vec<Vec<Atom>> =
-                    entries.iter().map(|entry| entry.iter().map(|fact| child.interface.up(fact)).collect()).collect();
+                let lifted: Vec<Vec<Atom>> = entries
+                    .iter()
+                    .map(|entry| entry.iter().map(|fact| child.interface.up(fact)).collect())
+                    .collect();
                 if !lifted.iter().any(|entry| is_within(entry, &facts)) {
                     for entry in lifted {
                         stack.push(self.close(facts.iter().cloned().chain(entry))?);
@@ -140,8 +159,18 @@ impl Checker<'_> {
         let (left, budget) = (&self.certificate.sides.left, self.budget);
         let flaw = Flaw::UncoveredBranch(call.clone());
         let with_call: Vec<Atom> = given.iter().chain([call]).cloned().collect();
-        let shared = call.args.iter().filter(|term| term.is_null()).collect::<Set<_>>().len();
-        if entries.iter().flatten().flat_map(|fact| &fact.args).any(|&term| is_local(term, shared)) {
+        let shared = call
+            .args
+            .iter()
+            .filter(|term| term.is_null())
+            .collect::<Set<_>>()
+            .len();
+        if entries
+            .iter()
+            .flatten()
+            .flat_map(|fact| &fact.args)
+            .any(|&term| is_local(term, shared))
+        {
             return Ok(Err(flaw));
         }
         let bare = self.close(with_call.clone())?;
@@ -152,14 +181,31 @@ impl Checker<'_> {
         if self.is_assumed(call.pred) && bare_is_covered {
             return Ok(Ok(()));
         }
-        let given = if self.is_assumed(call.pred) { &with_call[..] } else { given };
-        for bag in left.rules_for(call.pred).iter().filter_map(|&rule| left.instantiate(rule, call)) {
+        let given = if self.is_assumed(call.pred) {
+            &with_call[..]
+        } else {
+            given
+        };
+        for bag in left
+            .rules_for(call.pred)
+            .iter()
+            .filter_map(|&rule| left.instantiate(rule, call))
+        {
             let covered = |parts: &mut Parts, facts: &[Atom]| {
-                let matched: Bag = facts.iter().filter(|fact| parts.uses(fact.pred)).cloned().collect();
-                let partial =
-                    if parts.has_existentials() { cover::forget(parts, &matched, shared, budget)? } else { Vec::new() };
-                let holds =
-                    |fact: &Atom| facts.binary_search(fact).is_ok() || partial.iter().any(|(part, _)| part == fact);
+                let matched: Bag = facts
+                    .iter()
+                    .filter(|fact| parts.uses(fact.pred))
+                    .cloned()
+                    .collect();
+                let partial = if parts.has_existentials() {
+                    cover::forget(parts, &matched, shared, budget)?
+                } else {
+                    Vec::new()
+                };
+                let holds = |fact: &Atom| {
+                    facts.binary_search(fact).is_ok()
+                        || partial.iter().any(|(part, _)| part == fact)
+                };
                 Ok(entries.iter().any(|entry| entry.iter().all(holds)))
             };
             if let Err(flaw) = self.branches(&bag, given, flaw.clone(), covered)? {
@@ -174,11 +220,16 @@ impl Checker<'_> {
     fn root(&mut self, rule: LeftRule) -> Checked {
         let (left, budget) = (&self.certificate.sides.left, self.budget);
         let call = left.own_call(rule);
-        let Some(bag) = left.instantiate(rule, &call) else { return Ok(Ok(())) };
+        let Some(bag) = left.instantiate(rule, &call) else {
+            return Ok(Ok(()));
+        };
         if call.pred != left.goal {
-            return self.branches(&bag, &[], Flaw::FalseAssumption(call.clone()), |_, facts| {
-                Ok(facts.binary_search(&call).is_ok())
-            });
+            return self.branches(
+                &bag,
+                &[],
+                Flaw::FalseAssumption(call.clone()),
+                |_, facts| Ok(facts.binary_search(&call).is_ok()),
+            );
         }
         self.branches(&bag, &[], Flaw::GoalNotMet, |parts, facts| {
             Ok(cover::find(parts, &facts.iter().cloned().collect(), &call.args, budget)?.is_some())
@@ -196,8 +247,17 @@ impl Certificate {
         budget.phase("checking the certificate");
         let right = &self.sides.right_rules;
         let types = Types::new(right, self.sides.right.parts.clone());
-        let full = self.sides.is_right_full().then(|| RuleSet::new(right.all().cloned().collect()));
-        let mut checker = Checker { certificate: self, types, full, budget, branches: 0 };
+        let full = self
+            .sides
+            .is_right_full()
+            .then(|| RuleSet::new(right.all().cloned().collect()));
+        let mut checker = Checker {
+            certificate: self,
+            types,
+            full,
+            budget,
+            branches: 0,
+        };
         for ((call, given), entries) in &self.rows {
             if let Err(flaw) = checker.key(call, given, entries)? {
                 return Ok(Err(flaw));
@@ -209,7 +269,10 @@ impl Certificate {
             let (rule, head) = (left.rule(number), left.head(number));
             let is_trivial = || {
                 shared.contains(&*rule.tgd)
-                    && rule.body().iter().all(|atom| checker.is_assumed(atom.pred) || checker.is_leaf(atom.pred))
+                    && rule
+                        .body()
+                        .iter()
+                        .all(|atom| checker.is_assumed(atom.pred) || checker.is_leaf(atom.pred))
             };
             if (head == left.goal || (checker.is_assumed(head) && !is_trivial()))
                 && let Err(flaw) = checker.root(number)?

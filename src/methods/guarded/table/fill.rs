@@ -52,9 +52,21 @@ pub struct Table {
 }
 
 impl Table {
-    fn with_roots(assumptions: Assumptions, rules: impl Iterator<Item = LeftRule>, sides: &Sides) -> Table {
+    fn with_roots(
+        assumptions: Assumptions,
+        rules: impl Iterator<Item = LeftRule>,
+        sides: &Sides,
+    ) -> Table {
         let (postponed, keys, tasks, roots, states, ready) = Default::default();
-        let mut table = Table { assumptions, postponed, keys, tasks, roots, states, ready };
+        let mut table = Table {
+            assumptions,
+            postponed,
+            keys,
+            tasks,
+            roots,
+            states,
+            ready,
+        };
         rules.for_each(|rule| table.add_root(rule, sides));
         table
     }
@@ -62,18 +74,30 @@ impl Table {
     /// A table whose roots are the goal's rules and the changed ones. Any other rule of a predicate that is not lost
     /// must have no lost predicate in its body.
     pub fn new(assumptions: Assumptions, sides: &Sides) -> Table {
-        let is_root = |&rule: &LeftRule| sides.distance(rule) == 0 || sides.left.head(rule) == sides.left.goal;
+        let is_root = |&rule: &LeftRule| {
+            sides.distance(rule) == 0 || sides.left.head(rule) == sides.left.goal
+        };
         Table::with_roots(assumptions, sides.left.numbers().filter(is_root), sides)
     }
 
     /// An empty table with the same roots, for after the watched predicates have grown.
     pub fn afresh(&self, watched: Watched, sides: &Sides) -> Table {
-        Table::with_roots(Assumptions { watched, ..self.assumptions.clone() }, self.roots.iter().copied(), sides)
+        Table::with_roots(
+            Assumptions {
+                watched,
+                ..self.assumptions.clone()
+            },
+            self.roots.iter().copied(),
+            sides,
+        )
     }
 
     /// The numbers of keys and of minimal entries.
     pub fn size(&self) -> (usize, usize) {
-        (self.keys.len(), self.keys.values().flat_map(Key::minimal).count())
+        (
+            self.keys.len(),
+            self.keys.values().flat_map(Key::minimal).count(),
+        )
     }
 
     /// The pieces of work that are waiting; none at the fixpoint.
@@ -95,7 +119,10 @@ impl Table {
     pub fn lose(&mut self, pred: Pred, sides: &Sides) {
         self.assumptions.lost.insert(pred);
         self.tasks.withdraw(pred, sides);
-        sides.left.using(pred).for_each(|rule| self.add_root(rule, sides));
+        sides
+            .left
+            .using(pred)
+            .for_each(|rule| self.add_root(rule, sides));
     }
 
     /// Does one piece of work. A tree that comes back is a root on which the head was not seen to follow.
@@ -123,12 +150,18 @@ impl Table {
             self.tasks.rely(at, head);
             facts.push(call);
             if self.assumptions.abandon
-                && self.keys[key.index()].covers(&sides.close(Facts::default(), facts.clone(), budget)?)
+                && self.keys[key.index()].covers(&sides.close(
+                    Facts::default(),
+                    facts.clone(),
+                    budget,
+                )?)
             {
                 return Ok(());
             }
         }
-        let Some(bag) = sides.instantiate(rule, call) else { return Ok(()) };
+        let Some(bag) = sides.instantiate(rule, call) else {
+            return Ok(());
+        };
         for Child { atom, .. } in &bag.body {
             let assumed = self.assumptions.is_assumed(atom.pred, &sides.left);
             if assumed {
@@ -167,13 +200,23 @@ impl Table {
                 .spend(self.keys[key.index()].entries.len() / 4)
                 .map(|()| self.keys[key.index()].covers(&state.facts)),
             None if self.needs_no_root(call.pred) => Ok(true),
-            None if call.pred == sides.left.goal => sides.meets_goal(&state.facts, &call.args, budget),
-            None => Ok(sides.find(call).is_some_and(|fact| state.facts.binary_search(&fact).is_ok())),
+            None if call.pred == sides.left.goal => {
+                sides.meets_goal(&state.facts, &call.args, budget)
+            }
+            None => Ok(sides
+                .find(call)
+                .is_some_and(|fact| state.facts.binary_search(&fact).is_ok())),
         }
     }
 
     /// The key that a body atom is called with, under the facts of its bag.
-    fn key_of(&mut self, child: &Child, facts: &[Fact], sides: &mut Sides, budget: &Budget) -> Limited<KeyId> {
+    fn key_of(
+        &mut self,
+        child: &Child,
+        facts: &[Fact],
+        sides: &mut Sides,
+        budget: &Budget,
+    ) -> Limited<KeyId> {
         let given = self.assumptions.watched.given(child, facts, sides);
         let (call, known) = (sides.number(child.call.clone()), self.keys.len());
         budget.spend(2 + facts.len() / 4)?;
@@ -184,7 +227,10 @@ impl Table {
             let (pred, data) = (child.call.pred, sides.left.is_data(child.call.pred));
             if data {
                 let facts = sides.close(Facts::default(), [given, vec![call]].concat(), budget)?;
-                let entry = self.assumptions.watched.outgoing(&facts, call, child.interface.0.len(), sides);
+                let entry =
+                    self.assumptions
+                        .watched
+                        .outgoing(&facts, call, child.interface.0.len(), sides);
                 self.enter(key, entry, None);
             }
             for (place, &rule) in sides.left.rules_for(pred).iter().enumerate() {
@@ -200,26 +246,43 @@ impl Table {
             return;
         }
         self.ready.extend(
-            key.readers.iter().filter(|&&reader| !std::mem::replace(&mut self.states[reader.index()].queued, true)),
+            key.readers.iter().filter(|&&reader| {
+                !std::mem::replace(&mut self.states[reader.index()].queued, true)
+            }),
         );
     }
 
     /// Branches on the first body atom that has no entry within the state's facts. If each has one, the facts are
     /// those of a model of the right side on that bag, and the state yields an entry.
-    fn advance(&mut self, at: StateId, sides: &mut Sides, budget: &Budget) -> Limited<Option<Rc<Tree>>> {
+    fn advance(
+        &mut self,
+        at: StateId,
+        sides: &mut Sides,
+        budget: &Budget,
+    ) -> Limited<Option<Rc<Tree>>> {
         if self.is_settled(&self.states[at.index()], sides, budget)? {
             return Ok(None);
         }
-        let State { task, ref bag, ref facts, reading, .. } = self.states[at.index()];
+        let State {
+            task,
+            ref bag,
+            ref facts,
+            reading,
+            ..
+        } = self.states[at.index()];
         let (bag, facts) = (bag.clone(), facts.clone());
         let within = |entry: &Entry, child: &Child, sides: &Sides| {
             let holds = |&fact: &Fact| {
-                sides.find(&child.interface.up(sides.atom(fact))).is_some_and(|fact| facts.binary_search(&fact).is_ok())
+                sides
+                    .find(&child.interface.up(sides.atom(fact)))
+                    .is_some_and(|fact| facts.binary_search(&fact).is_ok())
             };
             entry.minimal && entry.facts.iter().all(holds)
         };
         if let Some(reading @ Reading { place, key, taken }) = reading
-            && !self.keys[key.index()].entries[taken..].iter().any(|entry| within(entry, &bag.body[place], sides))
+            && !self.keys[key.index()].entries[taken..]
+                .iter()
+                .any(|entry| within(entry, &bag.body[place], sides))
         {
             return self.branch(at, reading, sides, budget).map(|()| None);
         }
@@ -231,29 +294,62 @@ impl Table {
             }
             let key = self.key_of(child, &facts, sides, budget)?;
             budget.spend(self.keys[key.index()].entries.len())?;
-            let fitting = self.keys[key.index()].entries.iter().filter(|entry| within(entry, child, sides));
-            let Some(entry) = fitting.min_by_key(|entry| entry.tree.as_ref().map_or(0, |tree| tree.size)) else {
+            let fitting = self.keys[key.index()]
+                .entries
+                .iter()
+                .filter(|entry| within(entry, child, sides));
+            let Some(entry) =
+                fitting.min_by_key(|entry| entry.tree.as_ref().map_or(0, |tree| tree.size))
+            else {
                 self.keys[key.index()].readers.push(at);
-                return self.branch(at, Reading { place, key, taken: 0 }, sides, budget).map(|()| None);
+                return self
+                    .branch(
+                        at,
+                        Reading {
+                            place,
+                            key,
+                            taken: 0,
+                        },
+                        sides,
+                        budget,
+                    )
+                    .map(|()| None);
             };
             children.push(entry.tree.clone());
         }
         // A finished state hears no more news.
         self.states[at.index()].queued = true;
         let tree = Tree::new(bag.clone(), children);
-        let Some(key) = self.tasks.get(task).key else { return Ok(Some(tree)) };
-        let facts = self.assumptions.watched.entry(&bag, &facts, sides, budget)?;
+        let Some(key) = self.tasks.get(task).key else {
+            return Ok(Some(tree));
+        };
+        let facts = self
+            .assumptions
+            .watched
+            .entry(&bag, &facts, sides, budget)?;
         self.enter(key, facts, Some(tree));
         Ok(None)
     }
 
     /// Makes a state for each entry that the state at `at` has not taken yet.
-    fn branch(&mut self, at: StateId, reading: Reading, sides: &mut Sides, budget: &Budget) -> Limited<()> {
+    fn branch(
+        &mut self,
+        at: StateId,
+        reading: Reading,
+        sides: &mut Sides,
+        budget: &Budget,
+    ) -> Limited<()> {
         let Reading { place, key, taken } = reading;
         let count = self.keys[key.index()].entries.len();
-        self.states[at.index()].reading = Some(Reading { taken: count, ..reading });
-        let (task, bag, facts) =
-            (self.states[at.index()].task, self.states[at.index()].bag.clone(), self.states[at.index()].facts.clone());
+        self.states[at.index()].reading = Some(Reading {
+            taken: count,
+            ..reading
+        });
+        let (task, bag, facts) = (
+            self.states[at.index()].task,
+            self.states[at.index()].bag.clone(),
+            self.states[at.index()].facts.clone(),
+        );
         for entry in taken..count {
             let entry = &self.keys[key.index()].entries[entry];
             if entry.minimal {
@@ -277,6 +373,9 @@ impl Table {
             atoms
         };
         let entries = |key: &Key| key.minimal().map(|entry| atoms(&entry.facts)).collect();
-        self.keys.iter().map(|((call, given), key)| ((sides.atom(*call).clone(), atoms(given)), entries(key))).collect()
+        self.keys
+            .iter()
+            .map(|((call, given), key)| ((sides.atom(*call).clone(), atoms(given)), entries(key)))
+            .collect()
     }
 }

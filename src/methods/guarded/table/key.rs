@@ -53,8 +53,15 @@ impl Key {
         if self.covers(&facts) {
             return false;
         }
-        self.entries.iter_mut().filter(|entry| is_subset(&facts, &entry.facts)).for_each(|entry| entry.minimal = false);
-        self.entries.push(Entry { facts, tree, minimal: true });
+        self.entries
+            .iter_mut()
+            .filter(|entry| is_subset(&facts, &entry.facts))
+            .for_each(|entry| entry.minimal = false);
+        self.entries.push(Entry {
+            facts,
+            tree,
+            minimal: true,
+        });
         true
     }
 }

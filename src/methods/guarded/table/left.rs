@@ -6,7 +6,8 @@ use crate::budget::{Budget, Limited};
 use crate::engine::RuleSet;
 use crate::ids::define_id;
 use crate::logic::{
-    Atom, Helpers, Map, OrderedMap, OrderedSet, Pred, Program, Rule, Schema, Term, Tgd, Tuple, Unifier, productive,
+    Atom, Helpers, Map, OrderedMap, OrderedSet, Pred, Program, Rule, Schema, Term, Tgd, Tuple,
+    Unifier, productive,
 };
 use crate::methods::guarded::bag::Interface;
 
@@ -52,7 +53,10 @@ fn specialised(rules: Vec<Rule>, budget: &Budget) -> Limited<Vec<Rule>> {
     if rules.iter().all(|rule| special_pattern(rule).is_none()) {
         return Ok(rules);
     }
-    let mut all: OrderedMap<Arc<Tgd>, Rule> = rules.into_iter().map(|rule| (rule.tgd.clone(), rule)).collect();
+    let mut all: OrderedMap<Arc<Tgd>, Rule> = rules
+        .into_iter()
+        .map(|rule| (rule.tgd.clone(), rule))
+        .collect();
     let mut patterns = Map::<Pred, OrderedSet<Tuple>>::default();
     let mut users = Map::<Pred, Vec<(usize, usize)>>::default();
     let mut at = 0;
@@ -60,13 +64,25 @@ fn specialised(rules: Vec<Rule>, budget: &Budget) -> Limited<Vec<Rule>> {
         let mut pairs = Vec::new();
         for (place, atom) in rule.body().iter().enumerate() {
             users.entry(atom.pred).or_default().push((at, place));
-            pairs.extend(patterns.get(&atom.pred).into_iter().flatten().map(|pattern| (at, place, pattern.clone())));
+            pairs.extend(
+                patterns
+                    .get(&atom.pred)
+                    .into_iter()
+                    .flatten()
+                    .map(|pattern| (at, place, pattern.clone())),
+            );
         }
         let head = rule.head()[0].pred;
-        if let Some(pattern) =
-            special_pattern(rule).filter(|pattern| patterns.entry(head).or_default().insert(pattern.clone()))
+        if let Some(pattern) = special_pattern(rule)
+            .filter(|pattern| patterns.entry(head).or_default().insert(pattern.clone()))
         {
-            pairs.extend(users.get(&head).into_iter().flatten().map(|&(user, place)| (user, place, pattern.clone())));
+            pairs.extend(
+                users
+                    .get(&head)
+                    .into_iter()
+                    .flatten()
+                    .map(|&(user, place)| (user, place, pattern.clone())),
+            );
         }
         for (user, place, pattern) in pairs {
             let rule = &all[user];
@@ -83,7 +99,12 @@ fn specialised(rules: Vec<Rule>, budget: &Budget) -> Limited<Vec<Rule>> {
 }
 
 impl Left {
-    pub fn new(program: &Program, schema: Arc<Schema>, helpers: &mut Helpers, budget: &Budget) -> Limited<Left> {
+    pub fn new(
+        program: &Program,
+        schema: Arc<Schema>,
+        helpers: &mut Helpers,
+        budget: &Budget,
+    ) -> Limited<Left> {
         budget.spend(program.rules.len() + program.goal.disjuncts().len())?;
         let goal = helpers.fresh("answer", program.goal.arity());
         let mut rules = Vec::new();
@@ -98,13 +119,24 @@ impl Left {
                 cq.names(),
             )));
         }
-        let rules = productive(&rules, &schema).into_iter().map(|at| rules[at].clone()).collect();
+        let rules = productive(&rules, &schema)
+            .into_iter()
+            .map(|at| rules[at].clone())
+            .collect();
         let rules = specialised(rules, budget)?;
         let mut by_head = Map::<Pred, Vec<LeftRule>>::default();
         for (at, rule) in rules.iter().enumerate() {
-            by_head.entry(rule.head()[0].pred).or_default().push(LeftRule::new(at));
+            by_head
+                .entry(rule.head()[0].pred)
+                .or_default()
+                .push(LeftRule::new(at));
         }
-        Ok(Left { schema, goal, rules: RuleSet::new(rules), by_head })
+        Ok(Left {
+            schema,
+            goal,
+            rules: RuleSet::new(rules),
+            by_head,
+        })
     }
 
     pub fn rule(&self, at: LeftRule) -> &Rule {
@@ -121,7 +153,10 @@ impl Left {
 
     /// The rules with `pred` in their body.
     pub fn using(&self, pred: Pred) -> impl Iterator<Item = LeftRule> {
-        self.rules.using(pred).iter().map(|&at| LeftRule::new(at as usize))
+        self.rules
+            .using(pred)
+            .iter()
+            .map(|&at| LeftRule::new(at as usize))
     }
 
     /// The rules for `pred`. The first has a proof tree of least height.
@@ -136,15 +171,25 @@ impl Left {
     /// The most general call that a rule answers.
     pub fn own_call(&self, rule: LeftRule) -> Atom {
         let head = &self.rule(rule).head()[0];
-        Atom { pred: head.pred, args: Interface::of(head.args.iter().copied(), Term::is_const).1 }
+        Atom {
+            pred: head.pred,
+            args: Interface::of(head.args.iter().copied(), Term::is_const).1,
+        }
     }
 
     /// `None` if the rule's head asks for an equality or a constant that the call does not have.
     pub fn instantiate(&self, number: LeftRule, call: &Atom) -> Option<Instantiation> {
         let rule = self.rule(number);
         let mut binding = vec![Term::UNBOUND; rule.var_count()];
-        rule.head()[0].bind(&call.args, &mut binding).then_some(())?;
-        let shared = call.args.iter().filter(|term| term.is_null()).max().map_or(0, |last| last.index() + 1);
+        rule.head()[0]
+            .bind(&call.args, &mut binding)
+            .then_some(())?;
+        let shared = call
+            .args
+            .iter()
+            .filter(|term| term.is_null())
+            .max()
+            .map_or(0, |last| last.index() + 1);
         let mut width = shared;
         for value in binding.iter_mut().filter(|value| **value == Term::UNBOUND) {
             *value = Term::null(width);
@@ -152,9 +197,25 @@ impl Left {
         }
         let child = |atom: Atom| {
             let (interface, args) = Interface::of(atom.args.iter().copied(), Term::is_const);
-            Child { call: Atom { pred: atom.pred, args }, atom, interface }
+            Child {
+                call: Atom {
+                    pred: atom.pred,
+                    args,
+                },
+                atom,
+                interface,
+            }
         };
-        let body = rule.body().iter().map(|atom| child(atom.under(&binding))).collect();
-        Some(Instantiation { call: call.clone(), shared, width, body })
+        let body = rule
+            .body()
+            .iter()
+            .map(|atom| child(atom.under(&binding)))
+            .collect();
+        Some(Instantiation {
+            call: call.clone(),
+            shared,
+            width,
+            body,
+        })
     }
 }

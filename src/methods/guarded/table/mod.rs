@@ -61,8 +61,15 @@ pub struct Pruning {
 }
 
 impl Pruning {
-    pub const DOWNWARD: Pruning = Pruning { assume: Assume::Unchanged, watch: true, abandon: true };
-    pub const UPWARD: Pruning = Pruning { assume: Assume::UntilLost, ..Pruning::DOWNWARD };
+    pub const DOWNWARD: Pruning = Pruning {
+        assume: Assume::Unchanged,
+        watch: true,
+        abandon: true,
+    };
+    pub const UPWARD: Pruning = Pruning {
+        assume: Assume::UntilLost,
+        ..Pruning::DOWNWARD
+    };
 }
 
 /// A fact that the left side derives on an expansion, and the right does not.
@@ -108,16 +115,30 @@ impl Search {
         let mut lost = PredSet::default();
         let suspects: Vec<Pred> = match pruning.assume {
             #[cfg(test)]
-            Assume::Nothing => sides.left.numbers().map(|rule| sides.left.head(rule)).collect(),
+            Assume::Nothing => sides
+                .left
+                .numbers()
+                .map(|rule| sides.left.head(rule))
+                .collect(),
             Assume::Unchanged => sides.cone().collect(),
             Assume::UntilLost => Vec::new(),
         };
         for pred in suspects.into_iter().filter(|&pred| pred != sides.left.goal) {
             lost.insert(pred);
         }
-        let watched = Watched { all: !pruning.watch, ..Watched::default() };
+        let watched = Watched {
+            all: !pruning.watch,
+            ..Watched::default()
+        };
         Search {
-            table: Table::new(Assumptions { lost, watched, abandon: pruning.abandon }, sides),
+            table: Table::new(
+                Assumptions {
+                    lost,
+                    watched,
+                    abandon: pruning.abandon,
+                },
+                sides,
+            ),
             age: 0,
             refinement: None,
             restarts: 0,
@@ -139,7 +160,10 @@ impl Search {
         let end = budget.spent().saturating_add(steps);
         while !self.losses.contains_key(&sides.left.goal) {
             let (is_filled, before) = (self.table.backlog() == 0, budget.spent());
-            match self.refinement.take_if(|refinement| is_filled || self.age >= refinement.due) {
+            match self
+                .refinement
+                .take_if(|refinement| is_filled || self.age >= refinement.due)
+            {
                 Some(refinement) => self.restart(refinement.watched, sides, budget)?,
                 None if is_filled => break,
                 None if before >= end => return Ok(false),
@@ -169,7 +193,10 @@ impl Search {
         refine: impl FnOnce(&mut Watched) -> Limited<bool>,
     ) -> Limited<()> {
         let is_first = self.refinement.is_none();
-        let start = || Refinement { watched: self.table.assumptions.watched.clone(), due: 2 * self.age };
+        let start = || Refinement {
+            watched: self.table.assumptions.watched.clone(),
+            due: 2 * self.age,
+        };
         let refinement = self.refinement.get_or_insert_with(start);
         let grew = refine(&mut refinement.watched)?;
         refinement.watched.all |= is_first && !grew;
@@ -189,7 +216,10 @@ impl Search {
         let (database, root) = (expansion.database(), expansion.root());
         let mut lost = vec![root.clone()];
         let proof = if root.pred == sides.left.goal {
-            sides.right.explain(&database, &root.args, budget)?.map(|(_, proof)| proof)
+            sides
+                .right
+                .explain(&database, &root.args, budget)?
+                .map(|(_, proof)| proof)
         } else {
             let right = sides.right.chase(&database, budget)?;
             let proof = sides.right.prove(&right, root, budget)?;
@@ -198,7 +228,9 @@ impl Search {
                 let mut left = Fixpoint::new(&sides.left.rules, database);
                 left.run(budget)?;
                 lost.extend(
-                    left.instance().facts().filter(|fact| fact.pred != sides.left.goal && !kept.contains(fact)),
+                    left.instance()
+                        .facts()
+                        .filter(|fact| fact.pred != sides.left.goal && !kept.contains(fact)),
                 );
             }
             proof
@@ -217,7 +249,10 @@ impl Search {
         for fact in lost {
             if let indexmap::map::Entry::Vacant(slot) = self.losses.entry(fact.pred) {
                 self.table.lose(fact.pred, sides);
-                slot.insert(Loss { expansion: expansion.clone(), fact });
+                slot.insert(Loss {
+                    expansion: expansion.clone(),
+                    fact,
+                });
             }
         }
         Ok(())
@@ -246,7 +281,11 @@ impl Search {
 
     fn effort(&self) -> Effort {
         let (keys, entries) = self.table.size();
-        Effort { keys, entries, restarts: self.restarts }
+        Effort {
+            keys,
+            entries,
+            restarts: self.restarts,
+        }
     }
 }
 

@@ -32,8 +32,17 @@ pub struct Sides {
 
 impl Sides {
     pub fn new(left: Left, right_rules: Local, parts: Parts, budget: &Budget) -> Limited<Sides> {
-        let (right, (distances, instantiations, closures)) = (Types::new(&right_rules, parts), Default::default());
-        let mut sides = Sides { left, right, right_rules, distances, instantiations, closures, remembered: 0 };
+        let (right, (distances, instantiations, closures)) =
+            (Types::new(&right_rules, parts), Default::default());
+        let mut sides = Sides {
+            left,
+            right,
+            right_rules,
+            distances,
+            instantiations,
+            closures,
+            remembered: 0,
+        };
         sides.compare(budget)?;
         Ok(sides)
     }
@@ -48,7 +57,11 @@ impl Sides {
     /// Finds the *changed* rules of the left, whose head the right side does not derive from their body, and measures
     /// how far each other rule is from them.
     fn compare(&mut self, budget: &Budget) -> Limited<()> {
-        let same: Set<_> = self.right_rules.all().map(|rule| rule.tgd.clone()).collect();
+        let same: Set<_> = self
+            .right_rules
+            .all()
+            .map(|rule| rule.tgd.clone())
+            .collect();
         budget.spend(same.len())?;
         let (mut distances, mut frontier) = (vec![FAR; self.left.numbers().len()], VecDeque::new());
         for number in self.left.numbers() {
@@ -56,9 +69,17 @@ impl Sides {
             if self.left.head(number) == self.left.goal || same.contains(&rule) {
                 continue;
             }
-            let body = rule.body().iter().map(|atom| self.number(atom.map(Term::frozen))).collect();
+            let body = rule
+                .body()
+                .iter()
+                .map(|atom| self.number(atom.map(Term::frozen)))
+                .collect();
             let head = self.number(rule.head()[0].map(Term::frozen));
-            if self.close(Facts::default(), body, budget)?.binary_search(&head).is_err() {
+            if self
+                .close(Facts::default(), body, budget)?
+                .binary_search(&head)
+                .is_err()
+            {
                 distances[number.index()] = 0;
                 frontier.push_back(number);
             }
@@ -87,7 +108,10 @@ impl Sides {
     /// The *cone*: the predicates that depend on a changed rule. By induction on proofs, the right side derives
     /// every other predicate wherever the left does.
     pub fn cone(&self) -> impl Iterator<Item = Pred> + '_ {
-        self.left.numbers().filter(|&number| self.distance(number) != FAR).map(|number| self.left.head(number))
+        self.left
+            .numbers()
+            .filter(|&number| self.distance(number) != FAR)
+            .map(|number| self.left.head(number))
     }
 
     /// Whether the goal is in the cone. If it is not, and the two queries are one, nothing needs to be searched.
@@ -112,7 +136,12 @@ impl Sides {
     }
 
     /// The closure of `closed`, which is one already or else is empty, and `more`.
-    pub(super) fn close(&mut self, closed: Facts, more: Vec<Fact>, budget: &Budget) -> Limited<Facts> {
+    pub(super) fn close(
+        &mut self,
+        closed: Facts,
+        more: Vec<Fact>,
+        budget: &Budget,
+    ) -> Limited<Facts> {
         budget.spend(1 + closed.len() / 16)?;
         let arguments = (closed, more);
         if let Some(facts) = self.closures.get(&arguments) {
@@ -124,21 +153,42 @@ impl Sides {
         if self.remembered > REMEMBERED {
             (self.closures, self.remembered) = Default::default();
         }
-        Ok(self.closures.entry(arguments).or_insert(facts.into()).clone())
+        Ok(self
+            .closures
+            .entry(arguments)
+            .or_insert(facts.into())
+            .clone())
     }
 
     /// Those of `facts` that can take part in a match of the right side's query.
     pub(super) fn matchable(&self, facts: &[Fact]) -> Bag {
-        facts.iter().map(|&fact| self.atom(fact)).filter(|atom| self.right.parts.uses(atom.pred)).cloned().collect()
+        facts
+            .iter()
+            .map(|&fact| self.atom(fact))
+            .filter(|atom| self.right.parts.uses(atom.pred))
+            .cloned()
+            .collect()
     }
 
     /// Whether the right side's query gives `answer` on the facts of a root bag.
-    pub(super) fn meets_goal(&self, facts: &[Fact], answer: &[Term], budget: &Budget) -> Limited<bool> {
+    pub(super) fn meets_goal(
+        &self,
+        facts: &[Fact],
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<bool> {
         Ok(cover::find(&self.right.parts, &self.matchable(facts), answer, budget)?.is_some())
     }
 
     pub(super) fn instantiate(&mut self, rule: LeftRule, call: Fact) -> Option<Rc<Instantiation>> {
-        let made = || self.left.instantiate(rule, self.right.ground.atom(call)).map(Rc::new);
-        self.instantiations.entry((call, rule)).or_insert_with(made).clone()
+        let made = || {
+            self.left
+                .instantiate(rule, self.right.ground.atom(call))
+                .map(Rc::new)
+        };
+        self.instantiations
+            .entry((call, rule))
+            .or_insert_with(made)
+            .clone()
     }
 }

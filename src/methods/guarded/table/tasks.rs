@@ -53,14 +53,27 @@ impl Tasks {
 
     /// An `urgent` task goes before all others, whatever its distance.
     pub fn add(&mut self, key: Option<KeyId>, rule: LeftRule, urgent: bool, sides: &Sides) {
-        self.all.push(Task { key, rule, epoch: 0, visited: Set::default() });
+        self.all.push(Task {
+            key,
+            rule,
+            epoch: 0,
+            visited: Set::default(),
+        });
         self.schedule(TaskId::new(self.all.len() - 1), urgent, sides);
     }
 
     fn schedule(&mut self, task: TaskId, urgent: bool, sides: &Sides) {
         let rule = self.get(task).rule;
-        let distance = if urgent { 0 } else { sides.distance(rule).saturating_add(1) };
-        self.waiting.push(Reverse(Rank { distance, atoms: sides.left.rule(rule).body().len(), task }));
+        let distance = if urgent {
+            0
+        } else {
+            sides.distance(rule).saturating_add(1)
+        };
+        self.waiting.push(Reverse(Rank {
+            distance,
+            atoms: sides.left.rule(rule).body().len(),
+            task,
+        }));
     }
 
     pub fn waiting(&self) -> usize {

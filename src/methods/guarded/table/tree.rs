@@ -17,9 +17,14 @@ pub struct Tree {
 
 impl Tree {
     pub fn new(bag: Rc<Instantiation>, children: Vec<Option<Rc<Tree>>>) -> Rc<Tree> {
-        let size =
-            children.iter().fold(1u64, |size, child| size.saturating_add(child.as_ref().map_or(1, |child| child.size)));
-        Rc::new(Tree { bag, children, size })
+        let size = children.iter().fold(1u64, |size, child| {
+            size.saturating_add(child.as_ref().map_or(1, |child| child.size))
+        });
+        Rc::new(Tree {
+            bag,
+            children,
+            size,
+        })
     }
 
     /// The predicate that it proves.
@@ -37,7 +42,13 @@ impl Tree {
             let fresh = tree.bag.width - tree.bag.shared;
             terms.extend((next..next + fresh).map(Term::null));
             next += fresh;
-            let real = |term: Term| if term.is_null() { terms[term.index()] } else { term };
+            let real = |term: Term| {
+                if term.is_null() {
+                    terms[term.index()]
+                } else {
+                    term
+                }
+            };
             let mut facts = Vec::new();
             for (child, subtree) in tree.bag.body.iter().zip(&tree.children).rev() {
                 match subtree {
@@ -51,7 +62,12 @@ impl Tree {
             }
             facts.reverse();
             let atom = tree.bag.call.map(real);
-            bags.push(ExpansionBag { parent, atom, terms, facts });
+            bags.push(ExpansionBag {
+                parent,
+                atom,
+                terms,
+                facts,
+            });
         }
         Ok(Expansion { bags })
     }
@@ -90,13 +106,27 @@ pub struct Expansion {
 impl Expansion {
     /// A database as one bag.
     pub fn flat(atom: Atom, facts: Vec<Atom>) -> Expansion {
-        let terms: OrderedSet<Term> =
-            facts.iter().flat_map(|fact| &fact.args).copied().filter(|term| term.is_null()).collect();
-        Expansion { bags: vec![ExpansionBag { parent: None, atom, terms: terms.into_iter().collect(), facts }] }
+        let terms: OrderedSet<Term> = facts
+            .iter()
+            .flat_map(|fact| &fact.args)
+            .copied()
+            .filter(|term| term.is_null())
+            .collect();
+        Expansion {
+            bags: vec![ExpansionBag {
+                parent: None,
+                atom,
+                terms: terms.into_iter().collect(),
+                facts,
+            }],
+        }
     }
 
     pub fn database(&self) -> Instance {
-        self.bags.iter().flat_map(|bag| bag.facts.iter().cloned()).collect()
+        self.bags
+            .iter()
+            .flat_map(|bag| bag.facts.iter().cloned())
+            .collect()
     }
 
     pub fn root(&self) -> &Atom {

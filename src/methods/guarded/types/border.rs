@@ -25,7 +25,13 @@ impl Borders {
             self.of_trigger.resize(trigger.index() + 1, None);
         }
         *self.of_trigger[trigger.index()].get_or_insert_with(|| {
-            let terms: OrderedSet<Term> = ground.trigger(trigger).1.iter().copied().filter(|t| !t.is_const()).collect();
+            let terms: OrderedSet<Term> = ground
+                .trigger(trigger)
+                .1
+                .iter()
+                .copied()
+                .filter(|t| !t.is_const())
+                .collect();
             BorderId::new(self.terms.insert_full(terms.into_iter().collect()).0)
         })
     }
@@ -41,7 +47,14 @@ impl Borders {
 
     /// A term of the parent in the child's names, if the child has it.
     pub fn term_down(&self, border: BorderId, term: Term) -> Option<Term> {
-        if term.is_const() { Some(term) } else { self.terms(border).iter().position(|&at| at == term).map(Term::var) }
+        if term.is_const() {
+            Some(term)
+        } else {
+            self.terms(border)
+                .iter()
+                .position(|&at| at == term)
+                .map(Term::var)
+        }
     }
 
     /// A fact on the frontier, from the child's names to the parent's.
@@ -61,7 +74,16 @@ impl Borders {
             return Some(known);
         }
         let mut atom = ground.atom(fact).clone();
-        atom.args = atom.args.iter().map(|&term| self.term_down(border, term)).collect::<Option<_>>()?;
-        Some(*self.downs.entry((border, fact)).or_insert(ground.number(atom)))
+        atom.args = atom
+            .args
+            .iter()
+            .map(|&term| self.term_down(border, term))
+            .collect::<Option<_>>()?;
+        Some(
+            *self
+                .downs
+                .entry((border, fact))
+                .or_insert(ground.number(atom)),
+        )
     }
 }

@@ -33,7 +33,13 @@ impl Types {
         let mut stack = vec![(0, None)];
         while let Some((depth, site)) = stack.pop() {
             let place = site.map_or(Place::new(0), |site| unfolding.descend(site));
-            let (node, mut entry) = (unfolding.node(place), ForestNode { depth, ..ForestNode::default() });
+            let (node, mut entry) = (
+                unfolding.node(place),
+                ForestNode {
+                    depth,
+                    ..ForestNode::default()
+                },
+            );
             budget.spend(node.facts.len())?;
             for (&fact, origin) in node.facts.iter().zip(&node.origins) {
                 let list = match origin {
@@ -43,17 +49,36 @@ impl Types {
                 };
                 list.push(unfolding.real((place, fact)));
             }
-            if let Some(Site { parent, child, kind }) = site {
+            if let Some(Site {
+                parent,
+                child,
+                kind,
+            }) = site
+            {
                 let firing = unfolding.node(parent).children[child.index()].firing;
-                entry.rule = Some(self.ground.index.get(self.ground.firing(firing).rule).rule.clone());
-                entry.trigger =
-                    self.ground.premises(firing).iter().map(|&fact| unfolding.real((parent, fact))).collect();
-                entry.repeats =
-                    Some(*first_of.entry(kind).or_insert(forest.len())).filter(|&first| first < forest.len());
+                entry.rule = Some(
+                    self.ground
+                        .index
+                        .get(self.ground.firing(firing).rule)
+                        .rule
+                        .clone(),
+                );
+                entry.trigger = self
+                    .ground
+                    .premises(firing)
+                    .iter()
+                    .map(|&fact| unfolding.real((parent, fact)))
+                    .collect();
+                entry.repeats = Some(*first_of.entry(kind).or_insert(forest.len()))
+                    .filter(|&first| first < forest.len());
             }
             if entry.repeats.is_none() {
                 for (at, child) in node.children.iter().enumerate().rev() {
-                    let site = child.kind.map(|kind| Site { parent: place, child: ChildId::new(at), kind });
+                    let site = child.kind.map(|kind| Site {
+                        parent: place,
+                        child: ChildId::new(at),
+                        kind,
+                    });
                     stack.extend(site.map(|site| (depth + 1, Some(site))));
                 }
             }

@@ -63,16 +63,28 @@ pub struct Root {
 
 impl Root {
     fn real(&self, term: Term) -> Term {
-        if term.is_null() { self.terms[term.index()] } else { term }
+        if term.is_null() {
+            self.terms[term.index()]
+        } else {
+            term
+        }
     }
 }
 
 impl Types {
     pub fn new(rules: &Local, parts: Parts) -> Types {
-        let asked = parts.goals.iter().flat_map(|goal| goal.cq.terms()).filter(|term| term.is_const());
+        let asked = parts
+            .goals
+            .iter()
+            .flat_map(|goal| goal.cq.terms())
+            .filter(|term| term.is_const());
         Types {
             ground: Ground::new(Index::new(rules)),
-            rigid: rules.all().flat_map(|rule| rule.constants()).chain(asked).collect(),
+            rigid: rules
+                .all()
+                .flat_map(|rule| rule.constants())
+                .chain(asked)
+                .collect(),
             has_joins: rules.rules().iter().any(|rule| !rule.is_guarded()),
             parts,
             kinds: OrderedSet::default(),
@@ -88,25 +100,52 @@ impl Types {
     }
 
     /// Closes a root. The full rules have nothing to add to its first `closed` facts alone.
-    fn close_root(&mut self, facts: impl Iterator<Item = Fact>, closed: usize, budget: &Budget) -> Limited<Node> {
+    fn close_root(
+        &mut self,
+        facts: impl Iterator<Item = Fact>,
+        closed: usize,
+        budget: &Budget,
+    ) -> Limited<Node> {
         let mut run = std::mem::take(&mut self.root_run);
-        run.start(Node { fired: closed, ..Node::default() }, true);
+        run.start(
+            Node {
+                fired: closed,
+                ..Node::default()
+            },
+            true,
+        );
         for fact in facts {
             run.add(fact, Origin::Given);
         }
         for at in 0..closed {
-            self.ground.info(run.node.facts[at]).triggers.iter().for_each(|&id| run.try_firing(id, &self.ground));
+            self.ground
+                .info(run.node.facts[at])
+                .triggers
+                .iter()
+                .for_each(|&id| run.try_firing(id, &self.ground));
         }
-        self.ground.axioms.iter().for_each(|&id| run.try_firing(id, &self.ground));
-        let result = budget.spend(1 + closed / 4).and_then(|()| self.advance(&mut run, None, budget));
+        self.ground
+            .axioms
+            .iter()
+            .for_each(|&id| run.try_firing(id, &self.ground));
+        let result = budget
+            .spend(1 + closed / 4)
+            .and_then(|()| self.advance(&mut run, None, budget));
         let node = std::mem::take(&mut run.node);
         self.root_run = run;
         result.map(|_| node)
     }
 
     /// What follows on the terms of a bag from `closed`, which is empty or an earlier result, and `more`.
-    pub(super) fn close(&mut self, closed: &[Fact], more: &[Fact], budget: &Budget) -> Limited<Vec<Fact>> {
-        Ok(self.close_root(closed.iter().chain(more).copied(), closed.len(), budget)?.facts)
+    pub(super) fn close(
+        &mut self,
+        closed: &[Fact],
+        more: &[Fact],
+        budget: &Budget,
+    ) -> Limited<Vec<Fact>> {
+        Ok(self
+            .close_root(closed.iter().chain(more).copied(), closed.len(), budget)?
+            .facts)
     }
 
     /// Chases a database. Its nulls count as constants.
@@ -114,25 +153,44 @@ impl Types {
         let (mut terms, mut facts) = (OrderedSet::default(), Vec::new());
         for fact in database.facts() {
             budget.spend(2)?;
-            let own =
-                |term: Term| if self.rigid.contains(&term) { term } else { Term::null(terms.insert_full(term).0) };
+            let own = |term: Term| {
+                if self.rigid.contains(&term) {
+                    term
+                } else {
+                    Term::null(terms.insert_full(term).0)
+                }
+            };
             facts.push(self.ground.number(fact.map(own)));
         }
-        Ok(Root { node: self.close_root(facts.into_iter(), 0, budget)?, terms })
+        Ok(Root {
+            node: self.close_root(facts.into_iter(), 0, budget)?,
+            terms,
+        })
     }
 
     /// The facts of the `wanted` predicates that are entailed on the terms of a root's database and the constants of
     /// the rules. Of a complex predicate the encoding has only some.
-    pub fn facts<'a>(&'a self, root: &'a Root, wanted: impl Fn(Pred) -> bool + 'a) -> impl Iterator<Item = Atom> + 'a {
+    pub fn facts<'a>(
+        &'a self,
+        root: &'a Root,
+        wanted: impl Fn(Pred) -> bool + 'a,
+    ) -> impl Iterator<Item = Atom> + 'a {
         let atoms = root.node.facts.iter().map(|&fact| self.ground.atom(fact));
-        atoms.filter(move |atom| wanted(atom.pred)).map(|atom| atom.map(|term| root.real(term)))
+        atoms
+            .filter(move |atom| wanted(atom.pred))
+            .map(|atom| atom.map(|term| root.real(term)))
     }
 
     /// The facts of a root that can take part in a match of the query, and their numbers.
     fn matchable(&self, root: &Root) -> (Bag, Vec<Fact>) {
         let is_used = |fact: &Fact| self.parts.uses(self.ground.atom(*fact).pred);
         let used: Vec<Fact> = root.node.facts.iter().copied().filter(is_used).collect();
-        (used.iter().map(|&fact| self.ground.atom(fact).map(|term| root.real(term))).collect(), used)
+        (
+            used.iter()
+                .map(|&fact| self.ground.atom(fact).map(|term| root.real(term)))
+                .collect(),
+            used,
+        )
     }
 
     /// Swaps one query for another. Neither has a constant or an existential variable, so the types stay as they are.
@@ -142,19 +200,35 @@ impl Types {
     }
 
     /// Whether `answer`, whose nulls are the database's, is entailed.
-    pub fn holds(&mut self, database: &Instance, answer: &[Term], budget: &Budget) -> Limited<bool> {
+    pub fn holds(
+        &mut self,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<bool> {
         let root = self.chase(database, budget)?;
         Ok(cover::find(&self.parts, &self.matchable(&root).0, answer, budget)?.is_some())
     }
 
     /// Adds the certain answers to `out`.
-    pub fn answers(&mut self, database: &Instance, out: &mut Relation, budget: &Budget) -> Limited<()> {
+    pub fn answers(
+        &mut self,
+        database: &Instance,
+        out: &mut Relation,
+        budget: &Budget,
+    ) -> Limited<()> {
         let root = self.chase(database, budget)?;
-        cover::matches(&self.parts, &self.matchable(&root).0, None, budget, |found| {
-            if found.answer.iter().all(|term| term.is_const()) {
-                out.insert(&found.answer);
-            }
-            ControlFlow::Continue(())
-        })
+        cover::matches(
+            &self.parts,
+            &self.matchable(&root).0,
+            None,
+            budget,
+            |found| {
+                if found.answer.iter().all(|term| term.is_const()) {
+                    out.insert(&found.answer);
+                }
+                ControlFlow::Continue(())
+            },
+        )
     }
 }

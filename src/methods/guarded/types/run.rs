@@ -91,7 +91,12 @@ impl Run {
     #[inline]
     pub fn try_firing(&mut self, id: FiringId, ground: &Ground) {
         let firing = ground.firing(id);
-        if (firing.root_only && !self.is_root) || !ground.premises(id).iter().all(|&premise| self.holds(premise)) {
+        if (firing.root_only && !self.is_root)
+            || !ground
+                .premises(id)
+                .iter()
+                .all(|&premise| self.holds(premise))
+        {
             return;
         }
         match &firing.effect {
@@ -102,7 +107,12 @@ impl Run {
             }
             &Effect::Trigger(trigger) => {
                 if self.triggered.insert(trigger.index()) {
-                    self.node.children.push(Child { trigger, firing: id, kind: None, heard: 0 });
+                    self.node.children.push(Child {
+                        trigger,
+                        firing: id,
+                        kind: None,
+                        heard: 0,
+                    });
                 }
             }
         }
@@ -140,7 +150,10 @@ impl Run {
 
     /// The children that are new, or have a new fact on one of their terms, since the last call.
     pub fn concerned(&mut self, ground: &Ground) -> Vec<ChildId> {
-        let (facts, children) = std::mem::replace(&mut self.filed, (self.node.facts.len(), self.node.children.len()));
+        let (facts, children) = std::mem::replace(
+            &mut self.filed,
+            (self.node.facts.len(), self.node.children.len()),
+        );
         for at in facts..self.filed.0 {
             let fact = self.node.facts[at];
             let anchor = ground.info(fact).anchor as usize;
@@ -157,7 +170,12 @@ impl Run {
         }
         for at in children..self.filed.1 {
             let (_, values) = ground.trigger(self.node.children[at].trigger);
-            for anchor in values.iter().filter(|term| term.is_null()).map(|null| null.index() + 1).chain([0]) {
+            for anchor in values
+                .iter()
+                .filter(|term| term.is_null())
+                .map(|null| null.index() + 1)
+                .chain([0])
+            {
                 self.site_mut(anchor).children.push(ChildId::new(at));
             }
         }

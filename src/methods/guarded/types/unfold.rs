@@ -50,9 +50,22 @@ pub(super) struct Unfolding<'a> {
 
 impl<'a> Unfolding<'a> {
     pub fn new(types: &'a Types, root: &'a Root) -> Self {
-        let next_null = root.terms.iter().filter(|term| term.is_null()).max().map_or(1, |null| null.index() + 1);
+        let next_null = root
+            .terms
+            .iter()
+            .filter(|term| term.is_null())
+            .max()
+            .map_or(1, |null| null.index() + 1);
         let (sites, namings, nulls, origins) = Default::default();
-        Unfolding { types, root, sites, namings, nulls, next_null, origins }
+        Unfolding {
+            types,
+            root,
+            sites,
+            namings,
+            nulls,
+            next_null,
+            origins,
+        }
     }
 
     fn site(&self, place: Place) -> Option<Site> {
@@ -60,7 +73,8 @@ impl<'a> Unfolding<'a> {
     }
 
     pub fn node(&self, place: Place) -> &'a Node {
-        self.site(place).map_or(&self.root.node, |site| &self.types.nodes[site.kind.index()])
+        self.site(place)
+            .map_or(&self.root.node, |site| &self.types.nodes[site.kind.index()])
     }
 
     pub fn real_term(&self, place: Place, term: Term) -> Term {
@@ -72,16 +86,30 @@ impl<'a> Unfolding<'a> {
     }
 
     pub fn real(&self, (place, fact): Located) -> Atom {
-        self.types.ground.atom(fact).map(|term| self.real_term(place, term))
+        self.types
+            .ground
+            .atom(fact)
+            .map(|term| self.real_term(place, term))
     }
 
     pub fn descend(&mut self, site: Site) -> Place {
         let (at, new) = self.sites.insert_full(site);
         if new {
-            let (types, trigger) = (self.types, self.node(site.parent).children[site.child.index()].trigger);
-            let real = |terms: &[Term]| terms.iter().map(|&term| self.real_term(site.parent, term)).collect::<Tuple>();
+            let (types, trigger) = (
+                self.types,
+                self.node(site.parent).children[site.child.index()].trigger,
+            );
+            let real = |terms: &[Term]| {
+                terms
+                    .iter()
+                    .map(|&term| self.real_term(site.parent, term))
+                    .collect::<Tuple>()
+            };
             let (rule, values) = types.ground.trigger(trigger);
-            let (frontier, shared) = (real(values), real(types.borders.terms(types.borders.known(trigger))));
+            let (frontier, shared) = (
+                real(values),
+                real(types.borders.terms(types.borders.known(trigger))),
+            );
             let count = types.ground.index.get(*rule).rule.existentials().len();
             let first_null = *self.nulls.entry((*rule, frontier)).or_insert_with(|| {
                 self.next_null += count;
@@ -100,25 +128,54 @@ impl<'a> Unfolding<'a> {
     fn support(&mut self, (place, fact): Located) -> Support {
         let (ground, borders) = (&self.types.ground, &self.types.borders);
         let (node, site) = (self.node(place), self.site(place));
-        let all = || node.facts.iter().copied().zip(node.origins.iter().copied()).collect();
-        let origin = self.origins.entry(site.map(|site| site.kind)).or_insert_with(all)[&fact];
+        let all = || {
+            node.facts
+                .iter()
+                .copied()
+                .zip(node.origins.iter().copied())
+                .collect()
+        };
+        let origin = self
+            .origins
+            .entry(site.map(|site| site.kind))
+            .or_insert_with(all)[&fact];
         let at = |place: Place, facts: &[Fact]| facts.iter().map(|&fact| (place, fact)).collect();
         match (origin, site) {
-            (Origin::Rule(firing), _) => (Some(ground.firing(firing).rule), at(place, ground.premises(firing))),
+            (Origin::Rule(firing), _) => (
+                Some(ground.firing(firing).rule),
+                at(place, ground.premises(firing)),
+            ),
             (Origin::Part(number), _) => (None, at(place, &node.matches[number as usize])),
             (Origin::Below(number), _) => {
                 let (child, kind) = node.reports[number as usize];
                 let border = borders.known(node.children[child.index()].trigger);
-                let below = ground.atom(fact).map(|term| borders.term_down(border, term).unwrap_or(term));
-                (None, at(self.descend(Site { parent: place, child, kind }), ground.find(&below).as_slice()))
+                let below = ground
+                    .atom(fact)
+                    .map(|term| borders.term_down(border, term).unwrap_or(term));
+                (
+                    None,
+                    at(
+                        self.descend(Site {
+                            parent: place,
+                            child,
+                            kind,
+                        }),
+                        ground.find(&below).as_slice(),
+                    ),
+                )
             }
             (_, None) => (None, Vec::new()),
             (origin, Some(site)) => {
                 let child = &self.node(site.parent).children[site.child.index()];
                 if matches!(origin, Origin::Head) {
-                    return (Some(ground.firing(child.firing).rule), at(site.parent, ground.premises(child.firing)));
+                    return (
+                        Some(ground.firing(child.firing).rule),
+                        at(site.parent, ground.premises(child.firing)),
+                    );
                 }
-                let above = ground.atom(fact).under(borders.terms(borders.known(child.trigger)));
+                let above = ground
+                    .atom(fact)
+                    .under(borders.terms(borders.known(child.trigger)));
                 (None, at(site.parent, ground.find(&above).as_slice()))
             }
         }
@@ -127,12 +184,24 @@ impl<'a> Unfolding<'a> {
     /// The facts behind `goals`, where a fact of a part stands for those that it was matched on.
     fn matched(&mut self, goals: &[Fact], budget: &Budget) -> Limited<Vec<Located>> {
         let (mut matched, mut opened) = (Vec::new(), Set::default());
-        let mut todo: Vec<Located> = goals.iter().rev().map(|&fact| (Place::new(0), fact)).collect();
+        let mut todo: Vec<Located> = goals
+            .iter()
+            .rev()
+            .map(|&fact| (Place::new(0), fact))
+            .collect();
         while let Some(goal) = todo.pop() {
             budget.tick()?;
-            let is_part = self.types.parts.part(self.types.ground.atom(goal.1).pred).is_some();
+            let is_part = self
+                .types
+                .parts
+                .part(self.types.ground.atom(goal.1).pred)
+                .is_some();
             match is_part.then(|| self.support(goal)) {
-                Some((None, facts)) => todo.extend(if opened.insert(goal) { facts } else { Vec::new() }),
+                Some((None, facts)) => todo.extend(if opened.insert(goal) {
+                    facts
+                } else {
+                    Vec::new()
+                }),
                 _ => matched.push(goal),
             }
         }
@@ -143,7 +212,8 @@ impl<'a> Unfolding<'a> {
     /// A fact takes the first derivation that is *finished*, so that no proof runs in a circle.
     fn prove(&mut self, goals: &[Located], budget: &Budget) -> Limited<Proof> {
         let mut proved = Map::<Atom, Option<(Rule, Vec<Atom>)>>::default();
-        let mut stack: Vec<(Located, bool)> = goals.iter().rev().map(|&goal| (goal, false)).collect();
+        let mut stack: Vec<(Located, bool)> =
+            goals.iter().rev().map(|&goal| (goal, false)).collect();
         while let Some((located, finished)) = stack.pop() {
             budget.spend(8)?;
             let fact = self.real(located);
@@ -152,20 +222,36 @@ impl<'a> Unfolding<'a> {
             }
             let (rule, premises) = self.support(located);
             if finished {
-                let premises = premises.into_iter().map(|premise| self.real(premise)).collect();
-                proved.insert(fact, rule.map(|rule| (self.types.ground.index.get(rule).rule.clone(), premises)));
+                let premises = premises
+                    .into_iter()
+                    .map(|premise| self.real(premise))
+                    .collect();
+                proved.insert(
+                    fact,
+                    rule.map(|rule| (self.types.ground.index.get(rule).rule.clone(), premises)),
+                );
             } else {
                 stack.push((located, true));
                 stack.extend(premises.into_iter().map(|premise| (premise, false)));
             }
         }
-        Ok(Proof::trace(goals.iter().map(|&goal| self.real(goal)), |fact| proved.get(fact)?.clone()))
+        Ok(Proof::trace(
+            goals.iter().map(|&goal| self.real(goal)),
+            |fact| proved.get(fact)?.clone(),
+        ))
     }
 
     /// Firings that lead, in this order, from the database and `given` to the real facts behind `goals`.
-    pub fn firings(&mut self, goals: &[Located], given: &[Atom], budget: &Budget) -> Limited<Vec<Firing>> {
-        let (mut known, mut firings): (Set<Atom>, _) = (given.iter().cloned().collect(), Vec::new());
-        let mut stack: Vec<(Located, bool)> = goals.iter().rev().map(|&goal| (goal, false)).collect();
+    pub fn firings(
+        &mut self,
+        goals: &[Located],
+        given: &[Atom],
+        budget: &Budget,
+    ) -> Limited<Vec<Firing>> {
+        let (mut known, mut firings): (Set<Atom>, _) =
+            (given.iter().cloned().collect(), Vec::new());
+        let mut stack: Vec<(Located, bool)> =
+            goals.iter().rev().map(|&goal| (goal, false)).collect();
         while let Some((located, finished)) = stack.pop() {
             budget.spend(8)?;
             if known.contains(&self.real(located)) {
@@ -175,9 +261,16 @@ impl<'a> Unfolding<'a> {
             if !finished {
                 stack.push((located, true));
                 stack.extend(premises.into_iter().rev().map(|premise| (premise, false)));
-            } else if let Some(rule) = rule.map(|rule| self.types.ground.index.get(rule).rule.clone()) {
-                let premises: Vec<Atom> = premises.into_iter().map(|premise| self.real(premise)).collect();
-                let firing = Firing::on(rule, &premises, |number| self.real_term(located.0, Term::null(number)));
+            } else if let Some(rule) =
+                rule.map(|rule| self.types.ground.index.get(rule).rule.clone())
+            {
+                let premises: Vec<Atom> = premises
+                    .into_iter()
+                    .map(|premise| self.real(premise))
+                    .collect();
+                let firing = Firing::on(rule, &premises, |number| {
+                    self.real_term(located.0, Term::null(number))
+                });
                 known.extend(firing.conclusions());
                 firings.push(firing);
             }
@@ -196,7 +289,9 @@ impl Types {
     ) -> Limited<Option<(usize, Proof)>> {
         let root = self.chase(database, budget)?;
         let (bag, facts) = self.matchable(&root);
-        let Some(found) = cover::find(&self.parts, &bag, answer, budget)? else { return Ok(None) };
+        let Some(found) = cover::find(&self.parts, &bag, answer, budget)? else {
+            return Ok(None);
+        };
         let used: Vec<Fact> = found.used.iter().map(|&at| facts[at as usize]).collect();
         let mut unfolding = Unfolding::new(self, &root);
         let goals = unfolding.matched(&used, budget)?;
@@ -206,7 +301,13 @@ impl Types {
     /// A proof of a fact on the terms of a root, if it is entailed.
     pub fn prove(&self, root: &Root, fact: &Atom, budget: &Budget) -> Limited<Option<Proof>> {
         let own = fact.map(|term| root.terms.get_index_of(&term).map_or(term, Term::null));
-        let Some(goal) = self.ground.find(&own).filter(|goal| root.node.facts.contains(goal)) else { return Ok(None) };
+        let Some(goal) = self
+            .ground
+            .find(&own)
+            .filter(|goal| root.node.facts.contains(goal))
+        else {
+            return Ok(None);
+        };
         let mut unfolding = Unfolding::new(self, root);
         let goals = unfolding.matched(&[goal], budget)?;
         unfolding.prove(&goals, budget).map(Some)

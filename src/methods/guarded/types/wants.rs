@@ -40,7 +40,9 @@ pub struct Wants {
 impl Wants {
     #[inline]
     pub fn contains(&self, fact: Fact) -> bool {
-        self.shared.as_ref().is_some_and(|shared| shared.facts.contains(&fact))
+        self.shared
+            .as_ref()
+            .is_some_and(|shared| shared.facts.contains(&fact))
             || self.extra.binary_search(&fact).is_ok()
     }
 
@@ -55,13 +57,26 @@ impl Wants {
     }
 
     pub fn all(&self) -> Vec<Fact> {
-        self.shared.iter().flat_map(|shared| &shared.facts).chain(&self.extra).copied().collect()
+        self.shared
+            .iter()
+            .flat_map(|shared| &shared.facts)
+            .chain(&self.extra)
+            .copied()
+            .collect()
     }
 
     /// The wants that have no shared term.
     pub fn on_constants(&self, ground: &Ground) -> Vec<Fact> {
-        let extra = self.extra.iter().filter(|&&fact| is_on_constants(ground.atom(fact)));
-        self.shared.iter().flat_map(|shared| &shared.on_constants).chain(extra).copied().collect()
+        let extra = self
+            .extra
+            .iter()
+            .filter(|&&fact| is_on_constants(ground.atom(fact)));
+        self.shared
+            .iter()
+            .flat_map(|shared| &shared.on_constants)
+            .chain(extra)
+            .copied()
+            .collect()
     }
 }
 
@@ -78,19 +93,38 @@ pub struct Readings {
 
 impl Reading {
     fn of(guard: Fact, ground: &mut Ground, budget: &Budget) -> Limited<Option<Box<Reading>>> {
-        let (index, atom, mut reading) = (ground.index.clone(), ground.atom(guard).clone(), Reading::default());
-        for (_, rule) in index.guarded_by(atom.pred).filter(|(_, rule)| !rule.on_database) {
+        let (index, atom, mut reading) = (
+            ground.index.clone(),
+            ground.atom(guard).clone(),
+            Reading::default(),
+        );
+        for (_, rule) in index
+            .guarded_by(atom.pred)
+            .filter(|(_, rule)| !rule.on_database)
+        {
             budget.spend(2 + rule.weight())?;
             let mut binding = rule.unbound();
-            let is_outer = |side: &Atom, binding: &[_]| !side.args.iter().any(|term| term.under(binding).is_null());
-            if !rule.guard().is_some_and(|pattern| pattern.bind(&atom.args, &mut binding))
+            let is_outer = |side: &Atom, binding: &[_]| {
+                !side.args.iter().any(|term| term.under(binding).is_null())
+            };
+            if !rule
+                .guard()
+                .is_some_and(|pattern| pattern.bind(&atom.args, &mut binding))
                 || !rule.sides().any(|side| is_outer(side, &binding))
             {
                 continue;
             }
-            let sides: Sides = rule.sides().map(|side| ground.number(side.under(&binding))).collect();
-            let (own, outer): (Sides, Sides) = sides.into_iter().partition(|&side| ground.is_own(side));
-            if own.is_empty() { reading.always.extend(outer) } else { reading.provided.push((own, outer)) }
+            let sides: Sides = rule
+                .sides()
+                .map(|side| ground.number(side.under(&binding)))
+                .collect();
+            let (own, outer): (Sides, Sides) =
+                sides.into_iter().partition(|&side| ground.is_own(side));
+            if own.is_empty() {
+                reading.always.extend(outer)
+            } else {
+                reading.provided.push((own, outer))
+            }
         }
         Ok((!reading.always.is_empty() || !reading.provided.is_empty()).then(|| Box::new(reading)))
     }
@@ -110,18 +144,31 @@ impl Readings {
         let mut guards = Vec::new();
         for &fact in facts {
             if self.by_guard[fact.index()].is_none() {
-                let reading = if ground.is_own(fact) { Reading::of(fact, ground, budget)? } else { None };
+                let reading = if ground.is_own(fact) {
+                    Reading::of(fact, ground, budget)?
+                } else {
+                    None
+                };
                 self.by_guard[fact.index()] = Some(reading);
             }
-            let Some(Some(reading)) = &self.by_guard[fact.index()] else { continue };
+            let Some(Some(reading)) = &self.by_guard[fact.index()] else {
+                continue;
+            };
             budget.spend(1 + reading.provided.len() / 8)?;
             guards.extend((!reading.always.is_empty()).then_some(fact));
-            let read = reading.provided.iter().filter(|(own, _)| own.iter().all(|&side| holds(side)));
+            let read = reading
+                .provided
+                .iter()
+                .filter(|(own, _)| own.iter().all(|&side| holds(side)));
             extra.extend(read.flat_map(|(_, outer)| outer));
         }
         guards.sort_unstable();
         let shared = (!guards.is_empty()).then(|| self.shared(guards, ground));
-        extra.retain(|fact| !shared.as_ref().is_some_and(|shared| shared.facts.contains(fact)));
+        extra.retain(|fact| {
+            !shared
+                .as_ref()
+                .is_some_and(|shared| shared.facts.contains(fact))
+        });
         extra.sort_unstable();
         extra.dedup();
         Ok(Wants { shared, extra })
@@ -129,11 +176,26 @@ impl Readings {
 
     fn shared(&mut self, guards: Vec<Fact>, ground: &Ground) -> Rc<Shared> {
         let united = |guards: &Vec<Fact>| {
-            let readings = guards.iter().filter_map(|guard| self.by_guard[guard.index()].as_ref()?.as_ref());
-            let facts: Set<Fact> = readings.flat_map(|reading| &reading.always).copied().collect();
-            let on_constants = facts.iter().copied().filter(|&fact| is_on_constants(ground.atom(fact))).collect();
-            Rc::new(Shared { facts, on_constants })
+            let readings = guards
+                .iter()
+                .filter_map(|guard| self.by_guard[guard.index()].as_ref()?.as_ref());
+            let facts: Set<Fact> = readings
+                .flat_map(|reading| &reading.always)
+                .copied()
+                .collect();
+            let on_constants = facts
+                .iter()
+                .copied()
+                .filter(|&fact| is_on_constants(ground.atom(fact)))
+                .collect();
+            Rc::new(Shared {
+                facts,
+                on_constants,
+            })
         };
-        self.by_guards.entry(guards).or_insert_with_key(united).clone()
+        self.by_guards
+            .entry(guards)
+            .or_insert_with_key(united)
+            .clone()
     }
 }

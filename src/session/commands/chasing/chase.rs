@@ -16,7 +16,15 @@ const SAMPLE: usize = 10;
 
 /// The options that start such a chase.
 fn options(start: &Start) -> String {
-    format!("{}{}", start.variant, if start.datalog_first { " datalog first" } else { "" })
+    format!(
+        "{}{}",
+        start.variant,
+        if start.datalog_first {
+            " datalog first"
+        } else {
+            ""
+        }
+    )
 }
 
 impl Value for Bookmark {
@@ -25,37 +33,78 @@ impl Value for Bookmark {
     }
 
     fn summary(&self) -> String {
-        let ending = [(self.has_failed, ", failed"), (self.is_complete, ", complete")].into_iter().find(|it| it.0);
-        format!("{}, {}{}", options(&self.start), totals(self), ending.map_or("", |it| it.1))
+        let ending = [
+            (self.has_failed, ", failed"),
+            (self.is_complete, ", complete"),
+        ]
+        .into_iter()
+        .find(|it| it.0);
+        format!(
+            "{}, {}{}",
+            options(&self.start),
+            totals(self),
+            ending.map_or("", |it| it.1)
+        )
     }
 
     fn vocabulary(&self) -> Vocabulary<'_> {
         self.start.theory.vocabulary().and(&*self.start.database)
     }
 
-    fn show<'a>(self: Arc<Self>, name: &str, cx: &mut Context<'a>, asked: &mut Selection<'_, 'a>) -> Result<Report> {
-        let Start { theory, database, .. } = &self.start;
+    fn show<'a>(
+        self: Arc<Self>,
+        name: &str,
+        cx: &mut Context<'a>,
+        asked: &mut Selection<'_, 'a>,
+    ) -> Result<Report> {
+        let Start {
+            theory, database, ..
+        } = &self.start;
         let report = match asked.word(&["steps", "tableau"]) {
             Some("steps") => Report::of(Steps::from(&self, 0)),
             part => {
-                let wanted = asked.about(cx, &theory.preds().iter().copied().chain(database.preds()).collect())?;
+                let wanted = asked.about(
+                    cx,
+                    &theory
+                        .preds()
+                        .iter()
+                        .copied()
+                        .chain(database.preds())
+                        .collect(),
+                )?;
                 let (shown, is_asked) = (self.instance().restricted(&wanted), part.is_some());
                 let report = match is_asked || !theory.headings().is_empty() {
                     true => {
                         let rows = self.history().tableau_after(self.steps).restricted(&wanted);
-                        Report::shown(Tableau { rows, theory: theory.clone(), is_asked }).recording(cx.facts(&shown))
+                        Report::shown(Tableau {
+                            rows,
+                            theory: theory.clone(),
+                            is_asked,
+                        })
+                        .recording(cx.facts(&shown))
                     }
                     false => Report::of(cx.facts(&shown)),
                 };
-                report.counting(shown.len(), true).recording(Steps::from(&self, 0))
+                report
+                    .counting(shown.len(), true)
+                    .recording(Steps::from(&self, 0))
             }
         };
         Ok(report.complete(self.is_complete).titled(self.title(name)))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
-        let (theory, database) = (saver.theory(&self.start.theory), saver.database(&self.start.database));
-        let (mut text, mut done) = (format!("chase {name} = ({theory}, {database}) {}", options(&self.start)), 0);
+        let (theory, database) = (
+            saver.theory(&self.start.theory),
+            saver.database(&self.start.database),
+        );
+        let (mut text, mut done) = (
+            format!(
+                "chase {name} = ({theory}, {database}) {}",
+                options(&self.start)
+            ),
+            0,
+        );
         for choice in self.choices() {
             if choice.step > done {
                 text += &format!("\nstep {name} {}", choice.step - done);
@@ -76,11 +125,18 @@ impl Value for Bookmark {
 }
 
 fn totals(chase: &Bookmark) -> String {
-    format!("{}, {}", counted(chase.steps, "step"), counted(chase.facts, "fact"))
+    format!(
+        "{}, {}",
+        counted(chase.steps, "step"),
+        counted(chase.facts, "fact")
+    )
 }
 
 fn has_tableau(cx: &Context<'_>, chase: &Bookmark) -> bool {
-    !chase.start.theory.headings().is_empty() && chase.steps <= SHORT && chase.facts <= cx.rows && !cx.frame.saved
+    !chase.start.theory.headings().is_empty()
+        && chase.steps <= SHORT
+        && chase.facts <= cx.rows
+        && !cx.frame.saved
 }
 
 /// The steps from `first` on, and where they have led.
@@ -88,27 +144,47 @@ fn progress(cx: &Context<'_>, chase: &Bookmark, stop: Option<Stop>, first: usize
     let (theory, mut report) = (&chase.start.theory, Report::of(Steps::from(chase, first)));
     if has_tableau(cx, chase) {
         let rows = chase.history().tableau_after(chase.steps);
-        report = report.showing(Tableau { rows, theory: theory.clone(), is_asked: false });
+        report = report.showing(Tableau {
+            rows,
+            theory: theory.clone(),
+            is_asked: false,
+        });
     }
     let status = match chase.has_failed {
         true => {
-            let failed = Line::styled(Style::Bad, "failed").and(": two constants clash, so there is no model");
-            Report::default().text(Line::from(totals(chase) + "; ").and(failed)).complete(true)
+            let failed = Line::styled(Style::Bad, "failed")
+                .and(": two constants clash, so there is no model");
+            Report::default()
+                .text(Line::from(totals(chase) + "; ").and(failed))
+                .complete(true)
         }
-        false => status(totals(chase), chase.is_complete.then_some("no trigger is active"), stop),
+        false => status(
+            totals(chase),
+            chase.is_complete.then_some("no trigger is active"),
+            stop,
+        ),
     };
     report.counting(chase.facts, stop.is_none()).then(status)
 }
 
 /// Keeps a chase that has taken the steps from `first` on.
-fn finish(cx: &mut Context<'_>, name: &str, (chase, stop): (Bookmark, Option<Stop>), first: usize) -> Report {
+fn finish(
+    cx: &mut Context<'_>,
+    name: &str,
+    (chase, stop): (Bookmark, Option<Stop>),
+    first: usize,
+) -> Report {
     let report = progress(cx, &chase, stop, first);
     cx.update(name, Arc::new(chase));
     report
 }
 
 /// Goes on by `stride`. A replay has no budget, and the search for the next step may be what spent the original's.
-fn advance(cx: &Context<'_>, chase: &Bookmark, stride: Stride) -> Limited<(Bookmark, Option<Stop>)> {
+fn advance(
+    cx: &Context<'_>,
+    chase: &Bookmark,
+    stride: Stride,
+) -> Limited<(Bookmark, Option<Stop>)> {
     chase.forward(stride, !cx.frame.saved, &cx.budget)
 }
 
@@ -120,7 +196,13 @@ fn is_endless(cx: &Context<'_>, chase: &Bookmark) -> bool {
         Variant::Core => return false,
     };
     !chase.is_complete
-        && termination::is_endless(&chase.start.theory, &chase.start.database, kind, cx.symbols(), &cx.clock)
+        && termination::is_endless(
+            &chase.start.theory,
+            &chase.start.database,
+            kind,
+            cx.symbols(),
+            &cx.clock,
+        )
 }
 
 /// A chase before its first step.
@@ -135,26 +217,43 @@ fn begin<'a>(
         cx.remark("Negative constraints play no part in a chase; `consistent` checks them.");
     }
     let start = Start::new(theory, database, variant.unwrap_or(Variant::Restricted));
-    Ok(Bookmark::new(Start { datalog_first, ..start }.into()))
+    Ok(Bookmark::new(
+        Start {
+            datalog_first,
+            ..start
+        }
+        .into(),
+    ))
 }
 
 pub fn start<'a>(cx: &mut Context<'a>, it: &Begin<'a>) -> Result<Report> {
     let chase = begin(cx, &it.input, it.variant, it.datalog_first)?;
-    cx.define(it.name, Arc::new(chase)).map(|()| Report::default())
+    cx.define(it.name, Arc::new(chase))
+        .map(|()| Report::default())
 }
 
 pub fn run<'a>(cx: &mut Context<'a>, it: &RunChase<'a>) -> Result<Report> {
     let chase = begin(cx, &it.input, it.variant, it.datalog_first)?;
     cx.budget.phase("chasing");
     let is_endless = is_endless(cx, &chase);
-    let (chase, stop) = advance(cx, &chase, Stride::Steps(if is_endless { SAMPLE } else { usize::MAX }))?;
+    let (chase, stop) = advance(
+        cx,
+        &chase,
+        Stride::Steps(if is_endless { SAMPLE } else { usize::MAX }),
+    )?;
     let mut report = progress(cx, &chase, stop, 0);
     if chase.is_complete && !chase.has_failed {
         let facts = cx.facts(&chase.instance());
-        report = if has_tableau(cx, &chase) { report.recording(facts) } else { report.and(facts) };
+        report = if has_tableau(cx, &chase) {
+            report.recording(facts)
+        } else {
+            report.and(facts)
+        };
     }
     cx.define_as(it.alias, Arc::new(chase))?;
-    Ok(report.unless(is_endless.then_some("this chase never ends, so it stops here; `terminates` shows why")))
+    Ok(report.unless(
+        is_endless.then_some("this chase never ends, so it stops here; `terminates` shows why"),
+    ))
 }
 
 pub fn step(cx: &mut Context<'_>, it: &StepChase<'_>) -> Result<Report> {
@@ -164,7 +263,10 @@ pub fn step(cx: &mut Context<'_>, it: &StepChase<'_>) -> Result<Report> {
         // What fits in a budget of work must not depend on the steps that were taken back.
         chase = chase.caught_up(&cx.clock)?;
     }
-    let is_all = matches!(it.stride, Stride::Steps(usize::MAX) | Stride::Rounds(usize::MAX));
+    let is_all = matches!(
+        it.stride,
+        Stride::Steps(usize::MAX) | Stride::Rounds(usize::MAX)
+    );
     if is_all && cx.frame.is_typed && !cx.frame.saved && is_endless(cx, &chase) {
         let after = advance(cx, &chase, Stride::Steps(SAMPLE))?;
         let why = format!(
@@ -180,15 +282,22 @@ pub fn step(cx: &mut Context<'_>, it: &StepChase<'_>) -> Result<Report> {
 pub fn back(cx: &mut Context<'_>, it: &BackChase<'_>) -> Result<Report> {
     let chase = cx.get::<Bookmark>(it.name, "chase")?;
     let earlier = chase.back(it.stride, &cx.budget)?;
-    let earlier = if earlier.steps == chase.steps { advance(cx, &earlier, Stride::Steps(0))? } else { (earlier, None) };
+    let earlier = if earlier.steps == chase.steps {
+        advance(cx, &earlier, Stride::Steps(0))?
+    } else {
+        (earlier, None)
+    };
     let kept = earlier.0.steps;
-    let report = Report::default().note(format!("took back {}", counted(chase.steps - kept, "step")));
+    let report =
+        Report::default().note(format!("took back {}", counted(chase.steps - kept, "step")));
     Ok(report.then(finish(cx, it.name, earlier, kept)))
 }
 
 pub fn fire(cx: &mut Context<'_>, &Fire { name, number, .. }: &Fire<'_>) -> Result<Report> {
     let chase = cx.get::<Bookmark>(name, "chase")?;
-    let (after, has_fired) = chase.present(&cx.budget, |chase| chase.fire(number.wrapping_sub(1), &cx.budget))?;
+    let (after, has_fired) = chase.present(&cx.budget, |chase| {
+        chase.fire(number.wrapping_sub(1), &cx.budget)
+    })?;
     if !has_fired? {
         let error = cx.error(number.span, "there is no such active trigger");
         return Err(error.hint(format!("`triggers {name}` lists them")));
@@ -197,7 +306,10 @@ pub fn fire(cx: &mut Context<'_>, &Fire { name, number, .. }: &Fire<'_>) -> Resu
     Ok(finish(cx, name, after, chase.steps))
 }
 
-pub fn triggers(cx: &mut Context<'_>, &ListTriggers { name, .. }: &ListTriggers<'_>) -> Result<Report> {
+pub fn triggers(
+    cx: &mut Context<'_>,
+    &ListTriggers { name, .. }: &ListTriggers<'_>,
+) -> Result<Report> {
     let (chase, mut first, mut count) = (cx.get::<Bookmark>(name, "chase")?, Vec::new(), 0);
     let list = |active: Active<'_>| {
         count += 1;
@@ -212,5 +324,8 @@ pub fn triggers(cx: &mut Context<'_>, &ListTriggers { name, .. }: &ListTriggers<
         _ if count == 0 => "no trigger is active: the next step takes the core".to_owned(),
         (_, active) => format!("{active}; `fire {name} NUMBER` fires one"),
     };
-    Ok(Report::shown(Triggers { count, first }).text(total).counting(count, true).unless(run.err()))
+    Ok(Report::shown(Triggers { count, first })
+        .text(total)
+        .counting(count, true)
+        .unless(run.err()))
 }

@@ -52,12 +52,18 @@ pub struct Homomorphisms {
 
 impl Homomorphisms {
     /// Those between the disjuncts of two queries with these names.
-    pub fn between(names: &Names, found: &[reason::Mapping], [from_name, to_name]: [&str; 2]) -> Homomorphisms {
+    pub fn between(
+        names: &Names,
+        found: &[reason::Mapping],
+        [from_name, to_name]: [&str; 2],
+    ) -> Homomorphisms {
         let mut all = Homomorphisms::default();
         for reason::Mapping { from, to, images } in found {
             let vars = to.names().spelled(to.var_count());
-            all.mappings.push(mapping(from, images, |term| names.term_in(term, &vars)));
-            all.ends.push([names.cq(from_name, from), names.cq(to_name, to)]);
+            all.mappings
+                .push(mapping(from, images, |term| names.term_in(term, &vars)));
+            all.ends
+                .push([names.cq(from_name, from), names.cq(to_name, to)]);
         }
         all
     }
@@ -66,68 +72,124 @@ impl Homomorphisms {
 impl View for Homomorphisms {
     fn view(&self, page: &mut Page, _: &Names) {
         if let ([only], []) = (&self.mappings[..], &self.ends[..]) {
-            return page.table_of(&["term", "image"], only, |(from, to)| row![Line::logic(from), Line::logic(to)]);
+            return page.table_of(&["term", "image"], only, |(from, to)| {
+                row![Line::logic(from), Line::logic(to)]
+            });
         }
         page.table_of(
             &["from", "to", "homomorphism"],
             self.ends.iter().zip(&self.mappings),
             |([from, to], mapping)| {
-                let pairs = joined(mapping.iter().map(|(from, to)| format!("{from}↦{to}")), ", ");
-                row![Line::logic(from), Line::logic(to), Line::logic_or(pairs, "nothing has to move")]
+                let pairs = joined(
+                    mapping.iter().map(|(from, to)| format!("{from}↦{to}")),
+                    ", ",
+                );
+                row![
+                    Line::logic(from),
+                    Line::logic(to),
+                    Line::logic_or(pairs, "nothing has to move")
+                ]
             },
         );
     }
 }
 
 fn mapping(cq: &Cq, images: &[Term], show: impl Fn(Term) -> String) -> Mapping {
-    cq.names().spelled(cq.var_count()).into_iter().zip(images.iter().map(|&image| show(image))).collect()
+    cq.names()
+        .spelled(cq.var_count())
+        .into_iter()
+        .zip(images.iter().map(|&image| show(image)))
+        .collect()
 }
 
 fn found(mapping: Option<Mapping>) -> Report {
     let Some(mapping) = mapping else {
-        return Report::verdict(false, "there is no homomorphism from the first to the second");
+        return Report::verdict(
+            false,
+            "there is no homomorphism from the first to the second",
+        );
     };
     Report::verdict(true, "the first maps into the second").and(shown(mapping))
 }
 
 pub(super) fn shown(mapping: Mapping) -> Homomorphisms {
-    Homomorphisms { mappings: vec![mapping], ends: Vec::new() }
+    Homomorphisms {
+        mappings: vec![mapping],
+        ends: Vec::new(),
+    }
 }
 
 fn between_queries<'a>(cx: &mut Context<'a>, it: &BetweenQueries<'a>) -> Result<Report> {
     let ((from_name, from), (to_name, to)) = (cx.query(&it.from)?, cx.query(&it.to)?);
     if from.arity() != to.arity() {
-        return Err(cx.error(to_name, format!("the heads have arities {} and {}", from.arity(), to.arity())));
+        return Err(cx.error(
+            to_name,
+            format!("the heads have arities {} and {}", from.arity(), to.arity()),
+        ));
     }
-    let options = Options { moving: it.moving, fixed: &it.fixed, iso: it.iso };
+    let options = Options {
+        moving: it.moving,
+        fixed: &it.fixed,
+        iso: it.iso,
+    };
     if options.are_given() {
-        let ends = [End::of_query(cx, from_name, &from, true)?, End::of_query(cx, to_name, &to, true)?];
+        let ends = [
+            End::of_query(cx, from_name, &from, true)?,
+            End::of_query(cx, to_name, &to, true)?,
+        ];
         return moving::between(cx, ends, &options);
     }
     let (names, mut found) = (cx.names(), Vec::new());
     for target in to.disjuncts() {
         let Some((cq, images)) = disjunct_into(&from, target, &cx.budget)? else {
             let shown = names.cq(to_name, target);
-            return Ok(Report::verdict(false, format!("there is no homomorphism from {from_name} to {shown}")));
+            return Ok(Report::verdict(
+                false,
+                format!("there is no homomorphism from {from_name} to {shown}"),
+            ));
         };
-        found.push(reason::Mapping { from: cq.clone(), to: target.clone(), images });
+        found.push(reason::Mapping {
+            from: cq.clone(),
+            to: target.clone(),
+            images,
+        });
     }
     let all = Homomorphisms::between(&names, &found, [from_name, to_name]);
-    let report = Report::verdict(true, "the first maps into the second, so it has every answer of the second").and(all);
-    Ok(found
-        .first()
-        .map_or(report.clone(), |it| report.showing(Mapped::of_query(&it.from, Side::of_query(&it.to), &it.images))))
+    let report = Report::verdict(
+        true,
+        "the first maps into the second, so it has every answer of the second",
+    )
+    .and(all);
+    Ok(found.first().map_or(report.clone(), |it| {
+        report.showing(Mapped::of_query(
+            &it.from,
+            Side::of_query(&it.to),
+            &it.images,
+        ))
+    }))
 }
 
 fn into_database<'a>(cx: &mut Context<'a>, it: &IntoDatabase<'a>) -> Result<Report> {
     let ((name, from), to, names) = (cx.query(&it.from)?, cx.database(&it.to)?, cx.names());
-    let options = Options { moving: it.moving, fixed: &it.fixed, iso: it.iso };
+    let options = Options {
+        moving: it.moving,
+        fixed: &it.fixed,
+        iso: it.iso,
+    };
     if options.are_given() {
-        let ends = [End::of_query(cx, name, &from, false)?, End::of_database(&to)];
+        let ends = [
+            End::of_query(cx, name, &from, false)?,
+            End::of_database(&to),
+        ];
         return moving::between(cx, ends, &options);
     }
     for cq in from.disjuncts() {
-        if let Some(images) = find_match(cq.body(), &to, vec![Term::UNBOUND; cq.var_count()], &cx.budget)? {
+        if let Some(images) = find_match(
+            cq.body(),
+            &to,
+            vec![Term::UNBOUND; cq.var_count()],
+            &cx.budget,
+        )? {
             let report = found(Some(mapping(cq, &images, |term| names.term(term))));
             return Ok(report.showing(Mapped::of_query(cq, Side::of_database(&to), &images)));
         }
@@ -137,17 +199,44 @@ fn into_database<'a>(cx: &mut Context<'a>, it: &IntoDatabase<'a>) -> Result<Repo
 
 fn between_databases<'a>(cx: &mut Context<'a>, it: &BetweenDatabases<'a>) -> Result<Report> {
     let (from, to, names) = (cx.database(&it.from)?, cx.database(&it.to)?, cx.names());
-    let options = Options { moving: it.moving, fixed: &it.fixed, iso: it.iso };
+    let options = Options {
+        moving: it.moving,
+        fixed: &it.fixed,
+        iso: it.iso,
+    };
     if options.are_given() {
-        return moving::between(cx, [&from, &to].map(|facts| End::of_database(facts)), &options);
+        return moving::between(
+            cx,
+            [&from, &to].map(|facts| End::of_database(facts)),
+            &options,
+        );
     }
-    if let Some(fact) = from.facts().find(|fact| fact.args.iter().all(|term| term.is_const()) && !to.contains(fact)) {
-        let reason = format!("the second lacks {}, and constants stay put", names.fact(&fact));
-        return Ok(Report::verdict(false, reason).note("With `moving` after it, constants may move."));
+    if let Some(fact) = from
+        .facts()
+        .find(|fact| fact.args.iter().all(|term| term.is_const()) && !to.contains(fact))
+    {
+        let reason = format!(
+            "the second lacks {}, and constants stay put",
+            names.fact(&fact)
+        );
+        return Ok(
+            Report::verdict(false, reason).note("With `moving` after it, constants may move.")
+        );
     }
-    let Some(images) = instance_homomorphism(&from, &to, &cx.budget)? else { return Ok(found(None)) };
-    let report = found(Some(images.iter().map(|(&null, &image)| (names.term(null), names.term(image))).collect()));
-    Ok(report.showing(Mapped { from: Side::of_database(&from), to: Side::of_database(&to), images }))
+    let Some(images) = instance_homomorphism(&from, &to, &cx.budget)? else {
+        return Ok(found(None));
+    };
+    let report = found(Some(
+        images
+            .iter()
+            .map(|(&null, &image)| (names.term(null), names.term(image)))
+            .collect(),
+    ));
+    Ok(report.showing(Mapped {
+        from: Side::of_database(&from),
+        to: Side::of_database(&to),
+        images,
+    }))
 }
 
 fn keeping(kept: usize, all: usize, noun: &str) -> Report {
@@ -162,16 +251,20 @@ fn of_query<'a>(cx: &mut Context<'a>, it: &OfQuery<'a>) -> Result<Report> {
     let (name, query) = cx.query(&it.query)?;
     let core = Arc::new(core_of_union(&query, &cx.budget)?);
     cx.define_as(it.alias, core.clone())?;
-    Ok(keeping(core.atoms().count(), query.atoms().count(), "atom").then(cx.union(
-        it.alias.unwrap_or(name),
-        &core,
-        true,
-    )))
+    Ok(
+        keeping(core.atoms().count(), query.atoms().count(), "atom").then(cx.union(
+            it.alias.unwrap_or(name),
+            &core,
+            true,
+        )),
+    )
 }
 
 fn of_database<'a>(cx: &mut Context<'a>, it: &OfDatabase<'a>) -> Result<Report> {
     let facts = cx.database(&it.database)?;
     let core = Arc::new(core_of_instance(&facts, &cx.budget)?);
     cx.define_as(it.alias, core.clone())?;
-    Ok(keeping(core.len(), facts.len(), "fact").and(cx.facts(&core)).counting(core.len(), true))
+    Ok(keeping(core.len(), facts.len(), "fact")
+        .and(cx.facts(&core))
+        .counting(core.len(), true))
 }

@@ -14,7 +14,8 @@ pub(super) use trace::{NamedTrace, normal_tag};
 use super::kit::*;
 use crate::methods::chase::{Stride, Variant};
 
-pub const GROUPS: &[&[crate::session::command::Command]] = &[COMMANDS, why::COMMANDS, mapping::COMMANDS];
+pub const GROUPS: &[&[crate::session::command::Command]] =
+    &[COMMANDS, why::COMMANDS, mapping::COMMANDS];
 
 commands! {
     /// run a chase, or start one to be stepped through
@@ -133,8 +134,13 @@ fn status(totals: String, ending: Option<&str>, stop: Option<Stop>) -> Report {
     match ending {
         Some(ending) => {
             let complete = Line::styled(Style::Good, "complete").and(format!(": {ending}"));
-            Report::default().text(Line::from(totals + "; ").and(complete)).complete(true)
+            Report::default()
+                .text(Line::from(totals + "; ").and(complete))
+                .complete(true)
         }
-        None => Report::default().text(totals + " so far").complete(false).unless(stop),
+        None => Report::default()
+            .text(totals + " so far")
+            .complete(false)
+            .unless(stop),
     }
 }

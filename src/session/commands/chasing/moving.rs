@@ -27,22 +27,44 @@ pub struct End {
 
 impl End {
     pub fn of_database(database: &Instance) -> End {
-        End { atoms: database.clone(), vars: Vec::new() }
+        End {
+            atoms: database.clone(),
+            vars: Vec::new(),
+        }
     }
 
     /// With `has_head`, the head is one more atom, so that it goes to the other end's.
     pub fn of_query(cx: &Context<'_>, name: &str, query: &Ucq, has_head: bool) -> Result<End> {
         let [cq] = query.disjuncts() else {
-            return Err(cx.error(name, format!("these options take a single CQ, and `{}` is none", brief(name))));
+            return Err(cx.error(
+                name,
+                format!(
+                    "these options take a single CQ, and `{}` is none",
+                    brief(name)
+                ),
+            ));
         };
-        let head =
-            Atom::new(cx.symbols().helper(&format!("head{}", query.arity()), query.arity()), cq.head().iter().copied());
-        let atoms = has_head.then_some(head).into_iter().chain(cq.body().iter().cloned());
-        Ok(End { atoms: atoms.collect(), vars: cq.names().spelled(cq.var_count()) })
+        let head = Atom::new(
+            cx.symbols()
+                .helper(&format!("head{}", query.arity()), query.arity()),
+            cq.head().iter().copied(),
+        );
+        let atoms = has_head
+            .then_some(head)
+            .into_iter()
+            .chain(cq.body().iter().cloned());
+        Ok(End {
+            atoms: atoms.collect(),
+            vars: cq.names().spelled(cq.var_count()),
+        })
     }
 
     fn term(&self, names: &Names, term: Term) -> String {
-        if self.vars.is_empty() { names.term(term) } else { names.term_in(term, &self.vars) }
+        if self.vars.is_empty() {
+            names.term(term)
+        } else {
+            names.term_in(term, &self.vars)
+        }
     }
 }
 
@@ -50,12 +72,23 @@ fn fixed<'a>(cx: &Context<'a>, from: &End, written: &Option<TupleExpr<'a>>) -> R
     let domain = from.atoms.domain();
     let check = |term: &ast::Term<'a>| match cx.checker.ground_term(term)? {
         found if domain.contains(&found) => Ok(found),
-        _ => Err(cx.error(term.span, format!("the first has no constant or null `{}`", brief(term.span)))),
+        _ => Err(cx.error(
+            term.span,
+            format!("the first has no constant or null `{}`", brief(term.span)),
+        )),
     };
-    written.iter().flat_map(|tuple| tuple.iter()).map(check).collect()
+    written
+        .iter()
+        .flat_map(|tuple| tuple.iter())
+        .map(check)
+        .collect()
 }
 
-pub fn between<'a>(cx: &mut Context<'a>, [from, to]: [End; 2], options: &Options<'_, 'a>) -> Result<Report> {
+pub fn between<'a>(
+    cx: &mut Context<'a>,
+    [from, to]: [End; 2],
+    options: &Options<'_, 'a>,
+) -> Result<Report> {
     let (fixed, names) = (fixed(cx, &from, options.fixed)?, cx.names());
     let moves = |term: Term| (options.moving || !term.is_const()) && !fixed.contains(&term);
     let images: Option<OrderedMap<Term, Term>> = match options.iso {
@@ -69,13 +102,24 @@ pub fn between<'a>(cx: &mut Context<'a>, [from, to]: [End; 2], options: &Options
                 Report::verdict(false, "the two differ in size, so they are not isomorphic")
             }
             true => Report::verdict(false, "the two are not isomorphic"),
-            false => Report::verdict(false, "there is no homomorphism from the first to the second"),
+            false => Report::verdict(
+                false,
+                "there is no homomorphism from the first to the second",
+            ),
         });
     };
-    let pairs = images.iter().map(|(&term, &image)| (from.term(&names, term), to.term(&names, image)));
-    let reason = if options.iso { "the two are isomorphic" } else { "the first maps into the second" };
+    let pairs = images
+        .iter()
+        .map(|(&term, &image)| (from.term(&names, term), to.term(&names, image)));
+    let reason = if options.iso {
+        "the two are isomorphic"
+    } else {
+        "the first maps into the second"
+    };
     let report = Report::verdict(true, reason).and(shown(Mapping::from_iter(pairs)));
-    let [from, to] =
-        [from, to].map(|End { atoms, vars }| Side { atoms: atoms.restricted(|pred| !pred.is_helper()), vars });
+    let [from, to] = [from, to].map(|End { atoms, vars }| Side {
+        atoms: atoms.restricted(|pred| !pred.is_helper()),
+        vars,
+    });
     Ok(report.showing(Mapped { from, to, images }))
 }

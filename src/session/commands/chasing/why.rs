@@ -58,9 +58,16 @@ struct Ways(Vec<(Rule, Vec<Atom>, &'static str)>, usize);
 
 impl View for Ways {
     fn view(&self, page: &mut Page, names: &Names) {
-        page.text(format!("{} to derive it in one step:", counted(self.1, "way")));
+        page.text(format!(
+            "{} to derive it in one step:",
+            counted(self.1, "way")
+        ));
         let rows = self.0.iter().map(|(rule, premises, note)| {
-            let premises = if premises.is_empty() { "true".to_owned() } else { names.facts(premises) };
+            let premises = if premises.is_empty() {
+                "true".to_owned()
+            } else {
+                names.facts(premises)
+            };
             row![rule_tag(rule), Line::logic(premises), Line::faint(*note)]
         });
         page.table(&["rule", "from", "note"], self.1, rows);
@@ -69,44 +76,92 @@ impl View for Ways {
 
 /// Names the facts that differ from an absent one only in their nulls, whose numbers are easy to get wrong.
 fn absent(names: &Names, name: &str, chase: &Bookmark, fact: &Atom) -> Report {
-    let yet =
-        if chase.is_complete { "which is complete".into() } else { format!("after {}", counted(chase.steps, "step")) };
-    let report = Report::verdict(false, format!("{} is not in {name}, {yet}", names.fact(fact)));
-    let alike =
-        |row: &&[Term]| row.iter().zip(&fact.args).all(|(has, asked)| has == asked || has.is_null() || asked.is_null());
+    let yet = if chase.is_complete {
+        "which is complete".into()
+    } else {
+        format!("after {}", counted(chase.steps, "step"))
+    };
+    let report = Report::verdict(
+        false,
+        format!("{} is not in {name}, {yet}", names.fact(fact)),
+    );
+    let alike = |row: &&[Term]| {
+        row.iter()
+            .zip(&fact.args)
+            .all(|(has, asked)| has == asked || has.is_null() || asked.is_null())
+    };
     let instance = chase.instance();
-    let rows = instance.relation(fact.pred).into_iter().flat_map(|relation| relation.rows());
-    let near: Vec<Atom> = rows.filter(alike).take(5).map(|row| Atom::new(fact.pred, row.iter().copied())).collect();
-    if near.is_empty() { report } else { report.note(format!("It has {}.", names.facts(&near))) }
+    let rows = instance
+        .relation(fact.pred)
+        .into_iter()
+        .flat_map(|relation| relation.rows());
+    let near: Vec<Atom> = rows
+        .filter(alike)
+        .take(5)
+        .map(|row| Atom::new(fact.pred, row.iter().copied()))
+        .collect();
+    if near.is_empty() {
+        report
+    } else {
+        report.note(format!("It has {}.", names.facts(&near)))
+    }
 }
 
 fn fact<'a>(cx: &mut Context<'a>, it: &WhyFact<'a>) -> Result<Report> {
-    let (bookmark, fact) = (cx.get::<Bookmark>(it.name, "chase")?, cx.checker.fact(&it.fact)?);
+    let (bookmark, fact) = (
+        cx.get::<Bookmark>(it.name, "chase")?,
+        cx.checker.fact(&it.fact)?,
+    );
     if !bookmark.history().has_had(&fact, bookmark.steps) {
         return Ok(absent(&cx.names(), it.name, &bookmark, &fact));
     }
     let (chase, names) = (bookmark.history(), cx.names());
     let (birth, proof) = (chase.birth(&fact), chase.proof([fact.clone()]));
-    let origin = birth.map_or("is in the database".to_owned(), |step| format!("came at step {}", step + 1));
+    let origin = birth.map_or("is in the database".to_owned(), |step| {
+        format!("came at step {}", step + 1)
+    });
     let leaves = Some(cx.list(proof.leaves().cloned().collect(), Symbol::fact));
-    let used = Used { rules: proof.rules().iter().map(|rule| rule.number).collect(), egds_used: proof.egds(), leaves };
+    let used = Used {
+        rules: proof.rules().iter().map(|rule| rule.number).collect(),
+        egds_used: proof.egds(),
+        leaves,
+    };
     let image = fact.map(|term| chase.image_after(term, bookmark.steps));
-    let fate = if image == fact { String::new() } else { format!(", but has since become {}", names.fact(&image)) };
-    let report = Report::verdict(image == fact, format!("{} {origin}{fate}", names.fact(&fact)));
+    let fate = if image == fact {
+        String::new()
+    } else {
+        format!(", but has since become {}", names.fact(&image))
+    };
+    let report = Report::verdict(
+        image == fact,
+        format!("{} {origin}{fate}", names.fact(&fact)),
+    );
     let report = report.showing(proof).recording(used);
     if !it.all {
         return Ok(report);
     }
     let ways = chase.derivations(&fact, &chase.instance_after(bookmark.steps), &cx.budget)?;
-    let noted = cx.shown(ways.iter().cloned().enumerate().map(|(at, (rule, premises))| {
-        let note = match chase.proof(premises.iter().cloned()).steps.iter().any(|step| step.fact == fact) {
-            true => "the chase got these from the fact itself",
-            false if at == 0 && birth.is_some() => "shown above",
-            false => "",
-        };
-        (rule, premises, note)
-    }));
-    Ok(report.showing(Ways(noted, ways.len())).counting(ways.len(), true))
+    let noted = cx.shown(
+        ways.iter()
+            .cloned()
+            .enumerate()
+            .map(|(at, (rule, premises))| {
+                let note = match chase
+                    .proof(premises.iter().cloned())
+                    .steps
+                    .iter()
+                    .any(|step| step.fact == fact)
+                {
+                    true => "the chase got these from the fact itself",
+                    false if at == 0 && birth.is_some() => "shown above",
+                    false => "",
+                };
+                (rule, premises, note)
+            }),
+    );
+    Ok(report
+        .showing(Ways(noted, ways.len()))
+        .counting(ways.len(), true))
 }
 
 /// A disjunct, with the terms that its variables take.
@@ -120,7 +175,10 @@ impl View for Match {
         if cq.var_count() > 0 {
             page.entry(
                 "match",
-                Line::logic(joined(pairs.map(|(var, &term)| format!("{var} ↦ {}", names.term(term))), ", ")),
+                Line::logic(joined(
+                    pairs.map(|(var, &term)| format!("{var} ↦ {}", names.term(term))),
+                    ", ",
+                )),
             );
         }
     }
@@ -140,19 +198,32 @@ impl View for Misses {
                 continue;
             };
             let vars = cq.names().spelled(cq.var_count());
-            let value =
-                |(var, &term): (&String, &Term)| if term == Term::UNBOUND { var.clone() } else { names.term(term) };
+            let value = |(var, &term): (&String, &Term)| {
+                if term == Term::UNBOUND {
+                    var.clone()
+                } else {
+                    names.term(term)
+                }
+            };
             let values = Vec::from_iter(vars.iter().zip(binding).map(value));
-            page.table_of(&["atom", "matches"], cq.body().iter().enumerate(), |(at, atom)| {
-                let found = match miss.matched.binary_search_by_key(&at, |(at, _)| *at) {
-                    Ok(found) => Line::logic(names.fact(&miss.matched[found].1)),
-                    Err(_) => Line::styled(Style::Bad, "missing: ").and(Line::logic(names.atom(atom, &values))),
-                };
-                row![Line::logic(names.atom(atom, &vars)), found]
-            });
+            page.table_of(
+                &["atom", "matches"],
+                cq.body().iter().enumerate(),
+                |(at, atom)| {
+                    let found = match miss.matched.binary_search_by_key(&at, |(at, _)| *at) {
+                        Ok(found) => Line::logic(names.fact(&miss.matched[found].1)),
+                        Err(_) => Line::styled(Style::Bad, "missing: ")
+                            .and(Line::logic(names.atom(atom, &values))),
+                    };
+                    row![Line::logic(names.atom(atom, &vars)), found]
+                },
+            );
         }
         if misses.len() > NEAREST {
-            page.note(format!("These are the nearest of {}.", counted(misses.len(), "disjunct")));
+            page.note(format!(
+                "These are the nearest of {}.",
+                counted(misses.len(), "disjunct")
+            ));
         }
     }
 }
@@ -161,20 +232,41 @@ fn answer<'a>(cx: &mut Context<'a>, it: &WhyAnswer<'a>) -> Result<Report> {
     let (whole, facts) = cx.omq_on_with_egds(&it.omq, &it.database)?;
     let query = whole.standing_for(whole.omq.without_egds());
     let answer = cx.answer(&it.answer, &query.omq)?;
-    let (subject, what) =
-        if answer.is_empty() { ("the query".into(), "entailed") } else { (cx.names().tuple(&answer), "an answer") };
-    let report = match cx.reasoner().explain_with_egds(&whole.omq, &facts, &answer, &cx.budget)? {
+    let (subject, what) = if answer.is_empty() {
+        ("the query".into(), "entailed")
+    } else {
+        (cx.names().tuple(&answer), "an answer")
+    };
+    let report = match cx
+        .reasoner()
+        .explain_with_egds(&whole.omq, &facts, &answer, &cx.budget)?
+    {
         Why::NoModel(clash) => {
-            let reason = format!("{subject} is {what} only because there is no model: {}", clash.text(&cx.names()));
-            Report::verdict(true, reason).showing(*clash).recording(Inconsistent { inconsistent: true })
+            let reason = format!(
+                "{subject} is {what} only because there is no model: {}",
+                clash.text(&cx.names())
+            );
+            Report::verdict(true, reason)
+                .showing(*clash)
+                .recording(Inconsistent { inconsistent: true })
         }
         Why::NoAnswer(facts) => {
-            let misses = cx.reasoner().misses(&query.omq, &facts, &answer, &cx.budget);
+            let misses = cx
+                .reasoner()
+                .misses(&query.omq, &facts, &answer, &cx.budget);
             let misses = Misses(query.query_name.clone(), query.omq.query.clone(), misses);
             Report::verdict(false, format!("{subject} is not {what}")).showing(misses)
         }
-        Why::Answer(Explanation { disjunct, binding, proof }) => Report::verdict(true, format!("{subject} is {what}"))
-            .showing(Match(query.query_name.clone(), query.omq.query.disjuncts()[disjunct].clone(), binding))
+        Why::Answer(Explanation {
+            disjunct,
+            binding,
+            proof,
+        }) => Report::verdict(true, format!("{subject} is {what}"))
+            .showing(Match(
+                query.query_name.clone(),
+                query.omq.query.disjuncts()[disjunct].clone(),
+                binding,
+            ))
             .recording(Used {
                 rules: proof.rules().iter().map(|rule| rule.number).collect(),
                 egds_used: proof.egds(),
@@ -182,7 +274,13 @@ fn answer<'a>(cx: &mut Context<'a>, it: &WhyAnswer<'a>) -> Result<Report> {
             })
             .showing(proof),
     };
-    Ok(report.titled(format!("{} on {}", query.title, cx.operand_label(it.database.span))).about(&query))
+    Ok(report
+        .titled(format!(
+            "{} on {}",
+            query.title,
+            cx.operand_label(it.database.span)
+        ))
+        .about(&query))
 }
 
 /// The numbers of the steps that led to a CQ.
@@ -197,8 +295,13 @@ struct Candidates(Cq, Vec<(NormalRule, usize)>);
 impl View for Candidates {
     fn view(&self, page: &mut Page, names: &Names) {
         page.table_of(&["rule", "atom", "applicable"], &self.1, |(rule, at)| {
-            let text = Line::from(format!("{}: ", normal_tag(rule))).and(Line::logic(names.tgd(&rule.rule)));
-            row![text, Line::logic(atoms_text(names, &self.0, &[*at])), applicability(names, &self.0, *at, rule)]
+            let text = Line::from(format!("{}: ", normal_tag(rule)))
+                .and(Line::logic(names.tgd(&rule.rule)));
+            row![
+                text,
+                Line::logic(atoms_text(names, &self.0, &[*at])),
+                applicability(names, &self.0, *at, rule)
+            ]
         });
     }
 }
@@ -215,43 +318,81 @@ fn applicability(names: &Names, cq: &Cq, at: usize, rule: &NormalRule) -> Line {
         true if cq.is_existential(term) => "shared: it occurs again",
         true => "an answer variable",
     };
-    let sets = factorizable(cq, rule).into_iter().filter(|set| cq.is_existential(term) && set.contains(&at));
-    let cure: String = sets.map(|set| format!("; factorizing {} helps", atoms_text(names, cq, &set))).collect();
+    let sets = factorizable(cq, rule)
+        .into_iter()
+        .filter(|set| cq.is_existential(term) && set.contains(&at));
+    let cure: String = sets
+        .map(|set| format!("; factorizing {} helps", atoms_text(names, cq, &set)))
+        .collect();
     let term = names.term_in(term, &cq.names().spelled(cq.var_count()));
-    Line::flag(false).and(format!(": the rule puts a new null where {term} stands, and {term} is {what}{cure}"))
+    Line::flag(false).and(format!(
+        ": the rule puts a new null where {term} stands, and {term} is {what}{cure}"
+    ))
 }
 
-fn cq(cx: &mut Context<'_>, &WhyCq { name, number, rule: only, .. }: &WhyCq<'_>) -> Result<Report> {
+fn cq(
+    cx: &mut Context<'_>,
+    &WhyCq {
+        name,
+        number,
+        rule: only,
+        ..
+    }: &WhyCq<'_>,
+) -> Result<Report> {
     let named = cx.get::<NamedTrace>(name, "trace")?;
-    let (trace, place, count) = (&named.trace, number.wrapping_sub(1), named.trace.omq().ontology.rules().len());
+    let (trace, place, count) = (
+        &named.trace,
+        number.wrapping_sub(1),
+        named.trace.omq().ontology.rules().len(),
+    );
     let Some(cq) = trace.cqs().get(place).map(|labelled| &labelled.cq) else {
-        return Err(
-            cx.error(number.span, format!("there is no such CQ: {name} has {}", counted(trace.cqs().len(), "CQ")))
-        );
+        return Err(cx.error(
+            number.span,
+            format!(
+                "there is no such CQ: {name} has {}",
+                counted(trace.cqs().len(), "CQ")
+            ),
+        ));
     };
     if let Some(rule) = only.filter(|rule| !(1..=count).contains(rule)) {
-        return Err(cx.error(rule.span, format!("there is no such rule: the ontology has {count}")));
+        return Err(cx.error(
+            rule.span,
+            format!("there is no such rule: the ontology has {count}"),
+        ));
     }
-    let maker = |cq: usize, before: usize| trace.steps()[..before].iter().rposition(|step| step.new && step.to == cq);
-    let mut path = Vec::from_iter(std::iter::successors(maker(place, trace.steps().len()), |&at| {
-        maker(trace.steps()[at].from, at)
-    }));
+    let maker = |cq: usize, before: usize| {
+        trace.steps()[..before]
+            .iter()
+            .rposition(|step| step.new && step.to == cq)
+    };
+    let mut path = Vec::from_iter(std::iter::successors(
+        maker(place, trace.steps().len()),
+        |&at| maker(trace.steps()[at].from, at),
+    ));
     path.reverse();
     let rules = trace.rules_for(cq).into_iter().map(|at| &trace.rules()[at]);
     let rules = rules.filter(|rule| only.is_none_or(|only| *only == rule.rule.number));
-    let atoms =
-        |rule: &NormalRule| Vec::from_iter((0..cq.body().len()).filter(|&at| cq.body()[at].pred == rule.head().pred));
-    let pairs: Vec<_> = rules.flat_map(|rule| atoms(rule).into_iter().map(|at| (rule.clone(), at))).collect();
+    let atoms = |rule: &NormalRule| {
+        Vec::from_iter((0..cq.body().len()).filter(|&at| cq.body()[at].pred == rule.head().pred))
+    };
+    let pairs: Vec<_> = rules
+        .flat_map(|rule| atoms(rule).into_iter().map(|at| (rule.clone(), at)))
+        .collect();
     match (only, pairs.is_empty()) {
-        (Some(rule), true) => {
-            cx.remark(format!("Rule {} is not applicable: no atom has a predicate of its head.", *rule))
-        }
+        (Some(rule), true) => cx.remark(format!(
+            "Rule {} is not applicable: no atom has a predicate of its head.",
+            *rule
+        )),
         (Some(_), false) => {}
         (None, true) => cx.remark("No rule has a predicate of this CQ in its head."),
         (None, false) => cx.remark("No other rule has a predicate of this CQ in its head."),
     }
     let title = Line::from(format!("#{} ({})  ", *number, named.labels(place)))
         .and(Line::logic(cx.names().cq(&named.query_name, cq)));
-    let report = Report::default().text(title).recording(Path { path: path.iter().map(|at| at + 1).collect() });
-    Ok(report.showing(Steps(named.clone(), path)).showing(Candidates(cq.clone(), pairs)))
+    let report = Report::default().text(title).recording(Path {
+        path: path.iter().map(|at| at + 1).collect(),
+    });
+    Ok(report
+        .showing(Steps(named.clone(), path))
+        .showing(Candidates(cq.clone(), pairs)))
 }

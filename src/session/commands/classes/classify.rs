@@ -2,7 +2,9 @@
 
 use super::reasons::{Reasons, Row, atom_text, spelled};
 use crate::logic::{OrderedMap, Pred};
-use crate::methods::classify::{Cause, Classes, Mark, Marking, Positions, PredicateGraph, containment_complexity};
+use crate::methods::classify::{
+    Cause, Classes, Mark, Marking, Positions, PredicateGraph, containment_complexity,
+};
 use crate::methods::regular::Fit;
 use crate::reason::outlook;
 use crate::session::commands::kit::*;
@@ -32,9 +34,18 @@ const PAPER: usize = 5;
 
 /// `linear, sticky, guarded`.
 pub fn members(classes: Classes) -> String {
-    let members =
-        joined(classes.members().map(|class| class.to_string()).chain(classes.full.then(|| "full".into())), ", ");
-    if members.is_empty() { "in none of the paper's classes".to_owned() } else { members }
+    let members = joined(
+        classes
+            .members()
+            .map(|class| class.to_string())
+            .chain(classes.full.then(|| "full".into())),
+        ", ",
+    );
+    if members.is_empty() {
+        "in none of the paper's classes".to_owned()
+    } else {
+        members
+    }
 }
 
 #[derive(Serialize)]
@@ -49,7 +60,12 @@ struct Rows(&'static str, Vec<Row>);
 impl View for Rows {
     fn view(&self, page: &mut Page, _: &Names) {
         page.table_of(&[self.0, "holds", "why"], &self.1, |it| {
-            row![it.name(), it.holds.map_or(Line::styled(Style::Unsure, "unknown"), Line::flag), &*it.reason]
+            row![
+                it.name(),
+                it.holds
+                    .map_or(Line::styled(Style::Unsure, "unknown"), Line::flag),
+                &*it.reason
+            ]
         });
     }
 }
@@ -62,8 +78,18 @@ struct Digest {
 
 impl View for Digest {
     fn view(&self, page: &mut Page, _: &Names) {
-        for (label, holds) in [("also", Some(true)), ("not", Some(false)), ("unknown", None)] {
-            let names = joined(self.wider.iter().filter(|row| row.holds == holds).map(Row::name), ", ");
+        for (label, holds) in [
+            ("also", Some(true)),
+            ("not", Some(false)),
+            ("unknown", None),
+        ] {
+            let names = joined(
+                self.wider
+                    .iter()
+                    .filter(|row| row.holds == holds)
+                    .map(Row::name),
+                ", ",
+            );
             if !names.is_empty() {
                 page.entry(label, names);
             }
@@ -82,8 +108,10 @@ impl View for Guards {
             let guard = match rule.guard() {
                 Some(at) => Line::logic(atom_text(names, rule, &rule.body()[at])),
                 None if rule.body().is_empty() => Line::faint("a fact needs none"),
-                None => Line::styled(Style::Bad, "none")
-                    .and(format!(": no atom has all of {}", spelled(rule, rule.universals()))),
+                None => Line::styled(Style::Bad, "none").and(format!(
+                    ": no atom has all of {}",
+                    spelled(rule, rule.universals())
+                )),
             };
             row![rule.number, Line::logic(names.rule(rule)), guard]
         });
@@ -98,11 +126,16 @@ impl View for Marks {
         let rules = self.0.rules();
         page.heading("Marking");
         page.table_of(&["round", "rule", "marks", "because"], &self.1, |mark| {
-            let (rule, in_head) =
-                (&rules[mark.rule], |at: usize| atom_text(names, &rules[mark.rule], &rules[mark.rule].head()[at]));
+            let (rule, in_head) = (&rules[mark.rule], |at: usize| {
+                atom_text(names, &rules[mark.rule], &rules[mark.rule].head()[at])
+            });
             let cause = match mark.cause {
                 Cause::Dropped { head } => format!("it is not in the head atom {}", in_head(head)),
-                Cause::Inherited { head, rule: other, body } => {
+                Cause::Inherited {
+                    head,
+                    rule: other,
+                    body,
+                } => {
                     let body = atom_text(names, &rules[other], &rules[other].body()[body]);
                     format!(
                         "its place in {} is marked in {body}, in the body of rule {}",
@@ -111,7 +144,12 @@ impl View for Marks {
                     )
                 }
             };
-            row![mark.round + 1, rule.number, Line::logic(spelled(rule, [mark.var])), cause]
+            row![
+                mark.round + 1,
+                rule.number,
+                Line::logic(spelled(rule, [mark.var])),
+                cause
+            ]
         });
         page.text(match &self.2 {
             Some(join) => format!("Not sticky: {join}."),
@@ -127,10 +165,21 @@ impl View for Strata {
     fn view(&self, page: &mut Page, names: &Names) {
         let all = page.rows == usize::MAX;
         page.heading("Strata");
-        page.table_of(&["stratum", "predicates"], self.0.iter().enumerate(), |(level, preds)| {
-            let preds = preds.iter().map(|&pred| names.pred(pred));
-            row![level, Line::logic(if all { joined(preds, ", ") } else { listed(preds) })]
-        });
+        page.table_of(
+            &["stratum", "predicates"],
+            self.0.iter().enumerate(),
+            |(level, preds)| {
+                let preds = preds.iter().map(|&pred| names.pred(pred));
+                row![
+                    level,
+                    Line::logic(if all {
+                        joined(preds, ", ")
+                    } else {
+                        listed(preds)
+                    })
+                ]
+            },
+        );
     }
 }
 
@@ -145,7 +194,9 @@ struct Meaning {
 impl View for Meaning {
     fn view(&self, page: &mut Page, _: &Names) {
         page.heading("What this means");
-        self.outlook.iter().for_each(|&(question, promise)| page.entry(question, promise));
+        self.outlook
+            .iter()
+            .for_each(|&(question, promise)| page.entry(question, promise));
         page.entry("complexity", &*self.complexity);
     }
 }
@@ -157,49 +208,108 @@ fn classify<'a>(cx: &mut Context<'a>, it: &Classify<'a>) -> Result<Report> {
     let graph = cx.budget.poll().map(|()| PredicateGraph::new(rules))?;
     let marking = cx.budget.poll().map(|()| Marking::new(rules))?;
     let positions = cx.budget.poll().map(|()| Positions::new(rules))?;
-    let (reasons, fit) = (Reasons { rules, names: cx.names(), graph, marking, positions }, Fit::of(rules, &cx.budget)?);
-    let (mut rows, criteria) = (reasons.classes(&fit, &cx.budget)?, reasons.termination(&cx.budget)?);
+    let (reasons, fit) = (
+        Reasons {
+            rules,
+            names: cx.names(),
+            graph,
+            marking,
+            positions,
+        },
+        Fit::of(rules, &cx.budget)?,
+    );
+    let (mut rows, criteria) = (
+        reasons.classes(&fit, &cx.budget)?,
+        reasons.termination(&cx.budget)?,
+    );
     let all = || rows.iter().chain(&criteria);
     let mut report = Report::default().recording(Memberships {
         classes: all().map(|row| (row.key, row.holds)).collect(),
         reasons: all().map(|row| (row.key, row.reason.clone())).collect(),
     });
-    report.finding.classes = all().filter_map(|row| Some((row.key, row.holds?))).collect();
-    let fault = |key| rows.iter().find(|row| row.key == key && row.holds == Some(false)).map(|row| row.reason.clone());
+    report.finding.classes = all()
+        .filter_map(|row| Some((row.key, row.holds?)))
+        .collect();
+    let fault = |key| {
+        rows.iter()
+            .find(|row| row.key == key && row.holds == Some(false))
+            .map(|row| row.reason.clone())
+    };
     let whole = !(it.guards || it.marking || it.strata);
     let shows = |asked| asked || (whole && cx.details && (1..=FEW).contains(&rules.len()));
     let details = [
         shows(it.guards).then(|| Report::shown(Guards(ontology.clone()))),
-        shows(it.marking)
-            .then(|| Report::shown(Marks(ontology.clone(), reasons.marking.marks().to_vec(), fault("sticky")))),
-        shows(it.strata).then(|| reasons.graph.strata()).flatten().map(|strata| Report::shown(Strata(strata))),
+        shows(it.marking).then(|| {
+            Report::shown(Marks(
+                ontology.clone(),
+                reasons.marking.marks().to_vec(),
+                fault("sticky"),
+            ))
+        }),
+        shows(it.strata)
+            .then(|| reasons.graph.strata())
+            .flatten()
+            .map(|strata| Report::shown(Strata(strata))),
         fault("non_recursive")
             .filter(|_| it.strata)
             .map(|cycle| Report::default().text(format!("There are no strata: {cycle}."))),
-        (whole && cx.details && rules.len() > FEW)
-            .then(|| Report::default().note("`guards`, `marking` or `strata` at the end of the command shows those.")),
+        (whole && cx.details && rules.len() > FEW).then(|| {
+            Report::default()
+                .note("`guards`, `marking` or `strata` at the end of the command shows those.")
+        }),
     ];
-    let details = details.into_iter().flatten().fold(Report::default(), Report::then);
-    report = report.titled(format!("{name} ({}): {}", Theory::of(ontology.clone()).summary(), members(classes)));
+    let details = details
+        .into_iter()
+        .flatten()
+        .fold(Report::default(), Report::then);
+    report = report.titled(format!(
+        "{name} ({}): {}",
+        Theory::of(ontology.clone()).summary(),
+        members(classes)
+    ));
     if !whole {
         return Ok(report.then(details));
     }
     // Only the first criterion, weak acyclicity, is known to survive the merges of egds.
-    let criterion = criteria.iter().take(if has_egds { 1 } else { criteria.len() }).find(|row| row.holds == Some(true));
-    let (complexity, chase_ends) = (containment_complexity(classes, classes), criterion.is_some());
-    let meaning = Meaning { complexity, chase_ends, outlook: outlook(classes, &fit, chase_ends) };
+    let criterion = criteria
+        .iter()
+        .take(if has_egds { 1 } else { criteria.len() })
+        .find(|row| row.holds == Some(true));
+    let (complexity, chase_ends) = (
+        containment_complexity(classes, classes),
+        criterion.is_some(),
+    );
+    let meaning = Meaning {
+        complexity,
+        chase_ends,
+        outlook: outlook(classes, &fit, chase_ends),
+    };
     if cx.details {
-        let criteria = Report::shown(Rows("criterion", criteria)).titled("Is the chase sure to end?");
-        let report = report.showing(Rows("class", rows)).then(details).then(criteria);
-        return Ok(if has_egds { report.recording(meaning) } else { report.and(meaning) });
+        let criteria =
+            Report::shown(Rows("criterion", criteria)).titled("Is the chase sure to end?");
+        let report = report
+            .showing(Rows("class", rows))
+            .then(details)
+            .then(criteria);
+        return Ok(if has_egds {
+            report.recording(meaning)
+        } else {
+            report.and(meaning)
+        });
     }
     let chase = match criterion {
         Some(row) if row.key == "acyclic_dependencies" => {
             "ends on every database: no rule can trigger itself".to_owned()
         }
         Some(row) => format!("ends on every database: the rules are {}", row.name()),
-        None => format!("may go on for ever; not weakly acyclic: {}. `terminates` looks closer", criteria[0].reason),
+        None => format!(
+            "may go on for ever; not weakly acyclic: {}. `terminates` looks closer",
+            criteria[0].reason
+        ),
     };
     let wider = rows.split_off(PAPER);
-    Ok(report.showing(Rows("class", rows)).showing(Digest { wider, chase }).recording(meaning))
+    Ok(report
+        .showing(Rows("class", rows))
+        .showing(Digest { wider, chase })
+        .recording(meaning))
 }

@@ -32,16 +32,25 @@ struct Results {
 }
 
 fn pairs() -> impl Iterator<Item = (Class, Class)> {
-    Class::ALL.into_iter().flat_map(|left| Class::ALL.map(|right| (left, right)))
+    Class::ALL
+        .into_iter()
+        .flat_map(|left| Class::ALL.map(|right| (left, right)))
 }
 
 impl Results {
     fn marking(marked: Option<(Class, Class)>) -> Results {
         let cell = |(left, right): (Class, Class)| {
             let [any_arity, bounded_arity] = left.containment(right);
-            Cell { pair: [left, right].map(|class| class.to_string().replace('-', "_")), any_arity, bounded_arity }
+            Cell {
+                pair: [left, right].map(|class| class.to_string().replace('-', "_")),
+                any_arity,
+                bounded_arity,
+            }
         };
-        Results { results: pairs().map(cell).collect(), marked }
+        Results {
+            results: pairs().map(cell).collect(),
+            marked,
+        }
     }
 }
 
@@ -51,13 +60,18 @@ impl View for Results {
             left.containment(right),
             self.marked == Some((left, right)),
         ) {
-            ([any, bounded], true) => [&format!("▶ {title}"), any, bounded].map(Line::strong).to_vec(),
+            ([any, bounded], true) => [&format!("▶ {title}"), any, bounded]
+                .map(Line::strong)
+                .to_vec(),
             ([any, bounded], false) => row![title, any, bounded],
         };
         page.heading("Containment within a class (Table 1)");
         let rows = Class::ALL.into_iter().flat_map(|class| {
             let [any, bounded] = class.evaluation();
-            [row(class, class, class.to_string()), ["(evaluation)", any, bounded].map(Line::faint).to_vec()]
+            [
+                row(class, class, class.to_string()),
+                ["(evaluation)", any, bounded].map(Line::faint).to_vec(),
+            ]
         });
         page.table(&["class", "any arity", "bounded arity"], 8, rows);
         page.heading("Containment across classes (section 6)");
@@ -65,7 +79,9 @@ impl View for Results {
             .filter(|(left, right)| left != right)
             .map(|(left, right)| row(left, right, format!("{left} in {right}")));
         page.table(&["pair", "any arity", "bounded arity"], 12, rows);
-        page.note("Where a cell says only \"decidable\", the paper leaves the exact bound to the reader.");
+        page.note(
+            "Where a cell says only \"decidable\", the paper leaves the exact bound to the reader.",
+        );
     }
 }
 
@@ -80,17 +96,26 @@ struct Placed {
 impl View for Placed {
     fn view(&self, page: &mut Page, _: &Names) {
         for (side, (title, classes)) in ["left", "right"].into_iter().zip(&self.of.0) {
-            page.entry(side, Line::logic(title).and(format!(": {}", members(*classes))));
+            page.entry(
+                side,
+                Line::logic(title).and(format!(": {}", members(*classes))),
+            );
         }
         page.entry("containment", &*self.complexity);
-        self.of.1.iter().for_each(|bound| page.entry("witness bound", &**bound));
+        self.of
+            .1
+            .iter()
+            .for_each(|bound| page.entry("witness bound", &**bound));
     }
 }
 
 fn of_pair<'a>(cx: &mut Context<'a>, it: &OfPair<'a>) -> Result<Report> {
     let (left, right) = cx.omq_pair(&it.left, &it.right)?;
     let [from, to] = [&left, &right].map(|side| Classes::of(side.omq.ontology.rules()));
-    let of = ([(left.title, from), (right.title, to)], witness_bound(&left.omq, from).map(|bound| bound.to_string()));
+    let of = (
+        [(left.title, from), (right.title, to)],
+        witness_bound(&left.omq, from).map(|bound| bound.to_string()),
+    );
     let is_plain = left.omq.ontology.rules().is_empty() && right.omq.ontology.rules().is_empty();
     let (pair, complexity) = match is_plain {
         true => (None, crate::methods::classify::PLAIN_CONTAINMENT.to_owned()),

@@ -9,5 +9,9 @@ mod terminates;
 pub(super) use classify::members;
 pub(super) use dependencies::{GRAPH, dependencies};
 
-pub const GROUPS: &[&[crate::session::command::Command]] =
-    &[classify::COMMANDS, terminates::COMMANDS, dependencies::COMMANDS, complexity::COMMANDS];
+pub const GROUPS: &[&[crate::session::command::Command]] = &[
+    classify::COMMANDS,
+    terminates::COMMANDS,
+    dependencies::COMMANDS,
+    complexity::COMMANDS,
+];

@@ -40,7 +40,11 @@ fn chase_name(kind: Kind) -> &'static str {
 
 /// Completes "the chase ends, since ...".
 fn cause(reason: Reason, question: &Question<'_>) -> String {
-    let rules = if question.database.is_some() { "the rules that can fire" } else { "the rules" };
+    let rules = if question.database.is_some() {
+        "the rules that can fire"
+    } else {
+        "the rules"
+    };
     let start = match question.database {
         Some(_) => "this database",
         None => "the critical instance, into which every database maps,",
@@ -61,12 +65,17 @@ fn cause(reason: Reason, question: &Question<'_>) -> String {
             counted(states, "state")
         ),
         (Reason::Chase, Kind::Restricted) => {
-            format!("even the Skolem chase of {start} ends, if it skips each trigger whose head is sure to hold")
+            format!(
+                "even the Skolem chase of {start} ends, if it skips each trigger whose head is sure to hold"
+            )
         }
         (Reason::Chase, _) if question.database.is_some() => "it was run to its end".to_owned(),
         (Reason::Chase, _) => format!("that of {start} ends"),
         (Reason::Failure, _) => "it fails: an egd equates two constants".to_owned(),
-        (Reason::Orders(steps), _) => format!("every order was tried, and the longest has {}", counted(steps, "step")),
+        (Reason::Orders(steps), _) => format!(
+            "every order was tried, and the longest has {}",
+            counted(steps, "step")
+        ),
     }
 }
 
@@ -96,18 +105,32 @@ struct Repetition {
 
 impl Repetition {
     fn of(cx: &Context<'_>, pump: Pump) -> Repetition {
-        let (names, facts) = (cx.names(), |facts: &[Atom]| Spelled(facts.iter().cloned().collect(), cx.spelling()));
+        let (names, facts) = (cx.names(), |facts: &[Atom]| {
+            Spelled(facts.iter().cloned().collect(), cx.spelling())
+        });
         let step = |names: &Names, firing: &Firing| Step {
             rule: firing.rule.number,
-            premises: firing.premises().map(|fact| Symbol::fact(names, &fact)).collect(),
-            facts: firing.conclusions().map(|fact| Symbol::fact(names, &fact)).collect(),
+            premises: firing
+                .premises()
+                .map(|fact| Symbol::fact(names, &fact))
+                .collect(),
+            facts: firing
+                .conclusions()
+                .map(|fact| Symbol::fact(names, &fact))
+                .collect(),
         };
         Repetition {
-            witness: Database { facts: facts(&pump.database) },
+            witness: Database {
+                facts: facts(&pump.database),
+            },
             prefix: cx.list(pump.prefix.clone(), step),
             pattern: facts(&pump.pattern),
             segment: cx.list(pump.segment.clone(), step),
-            copy: pump.image.iter().map(|(&term, &image)| (names.term(term), names.term(image))).collect(),
+            copy: pump
+                .image
+                .iter()
+                .map(|(&term, &image)| (names.term(term), names.term(image)))
+                .collect(),
             pump,
         }
     }
@@ -115,13 +138,26 @@ impl Repetition {
 
 /// A table of steps, of which `before` came earlier.
 fn steps(page: &mut Page, names: &Names, firings: &[Firing], before: usize) {
-    page.table_of(&["step", "rule", "trigger", "facts"], firings.iter().enumerate(), |(at, firing)| {
-        let (trigger, facts) = (
-            names.binding(firing.rule.names(), firing.rule.var_count(), firing.trigger()),
-            Vec::from_iter(firing.conclusions()),
-        );
-        row![before + at + 1, rule_tag(&firing.rule), Line::logic(trigger), Line::logic(names.facts(&facts))]
-    });
+    page.table_of(
+        &["step", "rule", "trigger", "facts"],
+        firings.iter().enumerate(),
+        |(at, firing)| {
+            let (trigger, facts) = (
+                names.binding(
+                    firing.rule.names(),
+                    firing.rule.var_count(),
+                    firing.trigger(),
+                ),
+                Vec::from_iter(firing.conclusions()),
+            );
+            row![
+                before + at + 1,
+                rule_tag(&firing.rule),
+                Line::logic(trigger),
+                Line::logic(names.facts(&facts))
+            ]
+        },
+    );
 }
 
 impl View for Repetition {
@@ -129,11 +165,18 @@ impl View for Repetition {
         let (pump, facts) = (&self.pump, |facts: &[Atom]| Line::logic(names.facts(facts)));
         page.facts(names, &self.witness.facts.0);
         if !pump.prefix.is_empty() {
-            page.text(Line::from("These steps lead to ").and(facts(&pump.pattern)).and(":"));
+            page.text(
+                Line::from("These steps lead to ")
+                    .and(facts(&pump.pattern))
+                    .and(":"),
+            );
             steps(page, names, &pump.prefix, 0);
         }
-        let moved =
-            self.copy.iter().filter(|(term, image)| term != image).map(|(term, image)| format!("{term}↦{image}"));
+        let moved = self
+            .copy
+            .iter()
+            .filter(|(term, image)| term != image)
+            .map(|(term, image)| format!("{term}↦{image}"));
         page.text(
             Line::from("These steps lead from ")
                 .and(facts(&pump.pattern))
@@ -143,20 +186,33 @@ impl View for Repetition {
         );
         steps(page, names, &pump.segment, pump.prefix.len());
         let copy = Line::from("That is a copy, by ").and(Line::logic(joined(moved, ", ")));
-        page.text(copy.and(". So the same steps apply to it, and to its copy, with new nulls each time."));
+        page.text(
+            copy.and(". So the same steps apply to it, and to its copy, with new nulls each time."),
+        );
     }
 
     fn picture(&self, names: &Names, limit: usize) -> Option<Picture> {
         let (pump, copy, mut sketch) = (&self.pump, self.pump.copy(), Sketch::new(limit));
         let node = |sketch: &mut Sketch<Atom>, fact: Atom| {
-            let look = if pump.pattern.contains(&fact) { Look::Shaded } else { Look::Plain };
-            sketch.node(fact.clone(), || Node::square(look, [names.fact(&fact)]).marked(copy.contains(&fact)))
+            let look = if pump.pattern.contains(&fact) {
+                Look::Shaded
+            } else {
+                Look::Plain
+            };
+            sketch.node(fact.clone(), || {
+                Node::square(look, [names.fact(&fact)]).marked(copy.contains(&fact))
+            })
         };
         for firing in pump.prefix.iter().chain(&pump.segment) {
-            let premises: Vec<usize> = firing.premises().map(|fact| node(&mut sketch, fact)).collect();
+            let premises: Vec<usize> = firing
+                .premises()
+                .map(|fact| node(&mut sketch, fact))
+                .collect();
             for fact in firing.conclusions() {
                 let to = node(&mut sketch, fact);
-                premises.iter().for_each(|&from| sketch.edge(from, to, Stroke::Arrow, || rule_tag(&firing.rule)));
+                premises.iter().for_each(|&from| {
+                    sketch.edge(from, to, Stroke::Arrow, || rule_tag(&firing.rule))
+                });
             }
         }
         let legend = "The shaded facts lead to their copy, which has thick borders. An arrow names its rule.";
@@ -164,31 +220,56 @@ impl View for Repetition {
     }
 }
 
-fn operands<'a>(cx: &mut Context<'a>, it: &Terminates<'a>) -> Result<(Arc<Theory>, Option<Arc<Instance>>)> {
+fn operands<'a>(
+    cx: &mut Context<'a>,
+    it: &Terminates<'a>,
+) -> Result<(Arc<Theory>, Option<Arc<Instance>>)> {
     let theory = cx.rules_with_egds(&it.rules)?.1;
-    let Some(written) = &it.database else { return Ok((theory, None)) };
+    let Some(written) = &it.database else {
+        return Ok((theory, None));
+    };
     let database = cx.database(written)?;
-    cx.check_arities(written.span, theory.preds().iter().copied().chain(database.preds()))?;
+    cx.check_arities(
+        written.span,
+        theory.preds().iter().copied().chain(database.preds()),
+    )?;
     Ok((theory.covering(database.preds()), Some(database)))
 }
 
 fn terminates<'a>(cx: &mut Context<'a>, it: &Terminates<'a>) -> Result<Report> {
     let ((theory, database), symbols) = (operands(cx, it)?, cx.symbols().clone());
     let kind = it.kind.unwrap_or(Kind::Restricted);
-    let question = Question { theory: &theory, kind, database: database.as_deref(), symbols: &symbols };
+    let question = Question {
+        theory: &theory,
+        kind,
+        database: database.as_deref(),
+        symbols: &symbols,
+    };
     let chase = format!("the {} chase", chase_name(kind));
-    let place = it.database.as_ref().map(|written| format!("on {}", cx.operand_label(written.span)));
+    let place = it
+        .database
+        .as_ref()
+        .map(|written| format!("on {}", cx.operand_label(written.span)));
     cx.budget.phase("looking for an end");
     let report = match question.decide(&cx.budget)? {
         Ending::Ends(reason) => {
-            let (place, cause) = (place.as_deref().unwrap_or("on every database"), cause(reason, &question));
-            let orders = if kind == Kind::Restricted { ", in every fair order," } else { "," };
+            let (place, cause) = (
+                place.as_deref().unwrap_or("on every database"),
+                cause(reason, &question),
+            );
+            let orders = if kind == Kind::Restricted {
+                ", in every fair order,"
+            } else {
+                ","
+            };
             Report::verdict(true, format!("{chase} ends {place}{orders} since {cause}"))
         }
         Ending::Endless(pump) => {
             let is_always = question.is_endless_in_every_order(&pump, &cx.budget)?;
             let orders = if is_always { "" } else { " in some fair order" };
-            let place = place.map_or("on this database".to_owned(), |place| place + ", starting from these facts");
+            let place = place.map_or("on this database".to_owned(), |place| {
+                place + ", starting from these facts"
+            });
             let witness: Arc<Instance> = Arc::new(pump.database.iter().cloned().collect());
             cx.set_witness(witness.clone());
             it.alias.map_or(Ok(()), |name| cx.bind(name, witness))?;
@@ -196,7 +277,8 @@ fn terminates<'a>(cx: &mut Context<'a>, it: &Terminates<'a>) -> Result<Report> {
                 cx.remark("Another order may end, such as that of `step`.");
             }
             cx.note_witness(it.alias, "the database");
-            Report::verdict(false, format!("{chase} goes on for ever{orders} {place}")).and(Repetition::of(cx, pump))
+            Report::verdict(false, format!("{chase} goes on for ever{orders} {place}"))
+                .and(Repetition::of(cx, pump))
         }
         Ending::Open(Obstacle::Order) => Report::verdict(
             Verdict::Unknown,
@@ -204,7 +286,10 @@ fn terminates<'a>(cx: &mut Context<'a>, it: &Terminates<'a>) -> Result<Report> {
         ),
         Ending::Open(Obstacle::Egds) => {
             cx.remark("`ONTOLOGY without egds` asks about the tgds alone.");
-            Report::verdict(Verdict::Unknown, "the egds may merge nulls, which can end a chase and can also prolong it")
+            Report::verdict(
+                Verdict::Unknown,
+                "the egds may merge nulls, which can end a chase and can also prolong it",
+            )
         }
     };
     if !theory.without_egds().constraints().is_empty() {

@@ -9,7 +9,11 @@ use crate::session::commands::kit::*;
 
 /// The argument in one sentence. `consistent` says that inconsistent databases were left aside.
 pub fn reason(argument: &Argument, consistent: bool) -> String {
-    let excuse = if consistent { ", unless that violates a constraint" } else { "" };
+    let excuse = if consistent {
+        ", unless that violates a constraint"
+    } else {
+        ""
+    };
     match argument {
         Argument::Entailment { renamed, .. } if !renamed.is_empty() => {
             "with its private predicates renamed, the right side entails the rules and the query of the left".into()
@@ -45,11 +49,15 @@ struct Entailed(Vec<(Pred, Pred)>, Vec<Rule>);
 
 impl View for Entailed {
     fn view(&self, page: &mut Page, names: &Names) {
-        let pair = |&(from, to): &(Pred, Pred)| row![Line::logic(names.pred(from)), Line::logic(names.pred(to))];
+        let pair = |&(from, to): &(Pred, Pred)| {
+            row![Line::logic(names.pred(from)), Line::logic(names.pred(to))]
+        };
         page.table_of(&["predicate of the left", "read as"], &self.0, pair);
-        page.table_of(&["#", "rule of the left that the right entails"], &self.1, |rule| {
-            row![rule.number, Line::logic(names.rule(rule))]
-        });
+        page.table_of(
+            &["#", "rule of the left that the right entails"],
+            &self.1,
+            |rule| row![rule.number, Line::logic(names.rule(rule))],
+        );
     }
 }
 
@@ -64,18 +72,35 @@ struct Covered {
 impl View for Covered {
     fn view(&self, page: &mut Page, names: &Names) {
         let rows = self.covers.iter().map(|(cq, cover)| {
-            let (text, mut vars) = (Line::logic(names.cq(&self.name, cq)), cq.names().spelled(cq.var_count()));
-            let Some(Cover { rules, matched, nulls, .. }) = cover else {
+            let (text, mut vars) = (
+                Line::logic(names.cq(&self.name, cq)),
+                cq.names().spelled(cq.var_count()),
+            );
+            let Some(Cover {
+                rules,
+                matched,
+                nulls,
+                ..
+            }) = cover
+            else {
                 return row![text, "", "it violates a constraint"];
             };
             vars.extend((1..=*nulls).map(|number| format!("_:{number}")));
             row![
                 text,
-                if rules.is_empty() { "none".into() } else { listed(rules.iter().map(rule_tag)) },
+                if rules.is_empty() {
+                    "none".into()
+                } else {
+                    listed(rules.iter().map(rule_tag))
+                },
                 Line::logic(names.atoms(matched, &vars))
             ]
         });
-        page.table(&[self.title, "right's rules", "right's match"], self.total, rows);
+        page.table(
+            &[self.title, "right's rules", "right's match"],
+            self.total,
+            rows,
+        );
     }
 }
 
@@ -92,20 +117,62 @@ impl View for Merged {
             let text = Line::logic(names.cq(&self.name, cq));
             match chased {
                 Chased::Fails([one, other]) => {
-                    row![text, format!("they equate {} and {}", names.term(*one), names.term(*other)), "", ""]
+                    row![
+                        text,
+                        format!(
+                            "they equate {} and {}",
+                            names.term(*one),
+                            names.term(*other)
+                        ),
+                        "",
+                        ""
+                    ]
                 }
-                Chased::Otherwise => row![text, "", "", "it takes the left's egds, or a constraint"],
-                Chased::Answers(merged, Cover { rules, egds, matched, nulls }) => {
+                Chased::Otherwise => {
+                    row![text, "", "", "it takes the left's egds, or a constraint"]
+                }
+                Chased::Answers(
+                    merged,
+                    Cover {
+                        rules,
+                        egds,
+                        matched,
+                        nulls,
+                    },
+                ) => {
                     let mut vars = merged.names().spelled(merged.var_count());
                     vars.extend((1..=*nulls).map(|number| format!("_:{number}")));
-                    let used = listed(rules.iter().map(rule_tag).chain(egds.iter().map(|number| format!("={number}"))));
-                    let after = if merged == cq { String::new() } else { names.cq(&self.name, merged) };
+                    let used = listed(
+                        rules
+                            .iter()
+                            .map(rule_tag)
+                            .chain(egds.iter().map(|number| format!("={number}"))),
+                    );
+                    let after = if merged == cq {
+                        String::new()
+                    } else {
+                        names.cq(&self.name, merged)
+                    };
                     let used = if used.is_empty() { "none" } else { &used };
-                    row![text, Line::logic_or(after, "the same"), used, Line::logic(names.atoms(matched, &vars))]
+                    row![
+                        text,
+                        Line::logic_or(after, "the same"),
+                        used,
+                        Line::logic(names.atoms(matched, &vars))
+                    ]
                 }
             }
         });
-        page.table(&["on the left", "after the egds", "right's rules", "right's match"], self.total, rows);
+        page.table(
+            &[
+                "on the left",
+                "after the egds",
+                "right's rules",
+                "right's match",
+            ],
+            self.total,
+            rows,
+        );
     }
 }
 
@@ -127,24 +194,48 @@ struct Explored {
 impl View for Explored {
     fn view(&self, page: &mut Page, _: &Names) {
         let ([left, right], [entries, restarts]) = &self.sizes;
-        page.detail("programs", format!("{left} on the left, {right} on the right"));
+        page.detail(
+            "programs",
+            format!("{left} on the left, {right} on the right"),
+        );
         page.detail(
             "explored",
-            [counted(self.statistics.keys, "key"), counted(*entries, "entry"), counted(*restarts, "restart")]
-                .join(", "),
+            [
+                counted(self.statistics.keys, "key"),
+                counted(*entries, "entry"),
+                counted(*restarts, "restart"),
+            ]
+            .join(", "),
         );
         if !self.statistics.in_cone {
-            page.detail("cone", "the right side derives every full rule that the left query depends on");
+            page.detail(
+                "cone",
+                "the right side derives every full rule that the left query depends on",
+            );
         }
     }
 }
 
-pub fn argued(cx: &Context<'_>, argument: &Argument, [left, other]: [&Resolved<OmqWithEgds>; 2]) -> Report {
+pub fn argued(
+    cx: &Context<'_>,
+    argument: &Argument,
+    [left, other]: [&Resolved<OmqWithEgds>; 2],
+) -> Report {
     let right = &other.omq.without_egds();
     let covered = |title, ucq: &Ucq| {
-        let covers =
-            cx.cutoff.first(cx.rows, ucq.disjuncts().iter().cloned().zip(cx.reasoner().covers(ucq, right, &cx.budget)));
-        Covered { title, name: left.query_name.clone(), total: ucq.disjuncts().len(), covers }
+        let covers = cx.cutoff.first(
+            cx.rows,
+            ucq.disjuncts()
+                .iter()
+                .cloned()
+                .zip(cx.reasoner().covers(ucq, right, &cx.budget)),
+        );
+        Covered {
+            title,
+            name: left.query_name.clone(),
+            total: ucq.disjuncts().len(),
+            covers,
+        }
     };
     match argument {
         Argument::Entailment { extra, renamed } => {
@@ -156,23 +247,49 @@ pub fn argued(cx: &Context<'_>, argument: &Argument, [left, other]: [&Resolved<O
             }
         }
         Argument::Disjuncts(ucq) => Report::shown(covered("disjunct of the left", ucq)),
-        Argument::Homomorphisms(mappings) => {
-            Report::of(Homomorphisms::between(&cx.names(), mappings, [&other.query_name, &left.query_name]))
-        }
+        Argument::Homomorphisms(mappings) => Report::of(Homomorphisms::between(
+            &cx.names(),
+            mappings,
+            [&other.query_name, &left.query_name],
+        )),
         Argument::Chased { cqs, .. } => {
-            let chased = |cq: &Cq| Some((cq.clone(), cx.reasoner().chased(cq, &other.omq, &cx.budget)?));
-            let chased = cx.cutoff.first(cx.rows, cqs.disjuncts().iter().map_while(chased));
-            Report::shown(Merged { name: left.query_name.clone(), total: cqs.disjuncts().len(), chased })
+            let chased = |cq: &Cq| {
+                Some((
+                    cq.clone(),
+                    cx.reasoner().chased(cq, &other.omq, &cx.budget)?,
+                ))
+            };
+            let chased = cx
+                .cutoff
+                .first(cx.rows, cqs.disjuncts().iter().map_while(chased));
+            Report::shown(Merged {
+                name: left.query_name.clone(),
+                total: cqs.disjuncts().len(),
+                chased,
+            })
         }
         Argument::Simulated => Report::default(),
         Argument::Table(certificate, effort) => {
-            let (sides, right) = (&certificate.sides, certificate.sides.right_rules.all().count());
+            let (sides, right) = (
+                &certificate.sides,
+                certificate.sides.right_rules.all().count(),
+            );
             let rules = [
                 counted(sides.left.rules.rules().len(), "full rule"),
-                if sides.is_right_full() { thousands(right) } else { counted(right, "rule") },
+                if sides.is_right_full() {
+                    thousands(right)
+                } else {
+                    counted(right, "rule")
+                },
             ];
-            let statistics = Statistics { keys: effort.keys, in_cone: sides.reaches_goal() };
-            Report::of(Explored { statistics, sizes: (rules, [effort.entries, effort.restarts]) })
+            let statistics = Statistics {
+                keys: effort.keys,
+                in_cone: sides.reaches_goal(),
+            };
+            Report::of(Explored {
+                statistics,
+                sizes: (rules, [effort.entries, effort.restarts]),
+            })
         }
     }
 }
@@ -188,26 +305,47 @@ impl View for FinalTable {
         let set = |facts: &Vec<Atom>| {
             format!(
                 "{{{}}}",
-                joined(std::collections::BTreeSet::from_iter(facts.iter().map(|fact| names.fact(fact))), ", ")
+                joined(
+                    std::collections::BTreeSet::from_iter(
+                        facts.iter().map(|fact| names.fact(fact))
+                    ),
+                    ", "
+                )
             )
         };
         page.table_of(
             &["call of the left", "given", "the right derives at least"],
             &self.0,
             |((call, given), entries)| {
-                [names.fact(call), set(given), joined(entries.iter().map(set), " or ")].map(Line::logic).to_vec()
+                [
+                    names.fact(call),
+                    set(given),
+                    joined(entries.iter().map(set), " or "),
+                ]
+                .map(Line::logic)
+                .to_vec()
             },
         );
         if self.0.is_empty() {
-            page.note("The table has no keys: the right side derives every body atom of the left's goal.");
+            page.note(
+                "The table has no keys: the right side derives every body atom of the left's goal.",
+            );
         }
     }
 }
 
 /// The final table, and what its helper predicates stand for.
 pub fn final_table(cx: &Context<'_>, certificate: &Certificate) -> Report {
-    let shown: Set<_> = certificate.rows.values().take(cx.rows).flatten().flatten().map(|fact| fact.pred).collect();
-    Report::shown(FinalTable(certificate.rows.clone())).showing(Tentacles::of(&certificate.sides.right.parts, &shown))
+    let shown: Set<_> = certificate
+        .rows
+        .values()
+        .take(cx.rows)
+        .flatten()
+        .flatten()
+        .map(|fact| fact.pred)
+        .collect();
+    Report::shown(FinalTable(certificate.rows.clone()))
+        .showing(Tentacles::of(&certificate.sides.right.parts, &shown))
 }
 
 /// What the checker takes as given.
@@ -217,10 +355,21 @@ fn trusted(certificate: &Certificate) -> String {
     } else {
         "the left saturation, and the type evaluator"
     };
-    let idle = format!("that no loss needs {} to fire on the database", counted(certificate.idle, "unchanged rule"));
-    let all =
-        [(certificate.is_encoded, "the encoding of paths and bodies"), (true, sides), (certificate.idle > 0, &idle)];
-    joined(all.iter().filter(|(applies, _)| *applies).map(|(_, what)| what), ", and ")
+    let idle = format!(
+        "that no loss needs {} to fire on the database",
+        counted(certificate.idle, "unchanged rule")
+    );
+    let all = [
+        (certificate.is_encoded, "the encoding of paths and bodies"),
+        (true, sides),
+        (certificate.idle > 0, &idle),
+    ];
+    joined(
+        all.iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, what)| what),
+        ", and ",
+    )
 }
 
 /// What the checker says of a table; `None` if it did not finish.
@@ -235,7 +384,10 @@ impl View for Checked {
     fn view(&self, page: &mut Page, _: &Names) {
         page.entry(
             "certificate",
-            Line::styled(self.checked.map_or(Verdict::Unknown, Verdict::from).style(), &self.remark),
+            Line::styled(
+                self.checked.map_or(Verdict::Unknown, Verdict::from).style(),
+                &self.remark,
+            ),
         );
     }
 }
@@ -245,11 +397,20 @@ pub fn checked(cx: &mut Context<'_>, report: Report, certificate: &Certificate) 
     let (checked, remark) = match certificate.check(&cx.budget) {
         Ok(Ok(branches)) => (
             Some(true),
-            format!("confirmed on {}; the checker trusts {}", counted(branches, "branch"), trusted(certificate)),
+            format!(
+                "confirmed on {}; the checker trusts {}",
+                counted(branches, "branch"),
+                trusted(certificate)
+            ),
         ),
         Ok(Err(
-            ref flaw @ (Flaw::MissingKey(ref call) | Flaw::UncoveredBranch(ref call) | Flaw::FalseAssumption(ref call)),
-        )) => (Some(false), format!("rejected: {flaw}, at {}", cx.names().fact(call))),
+            ref flaw @ (Flaw::MissingKey(ref call)
+            | Flaw::UncoveredBranch(ref call)
+            | Flaw::FalseAssumption(ref call)),
+        )) => (
+            Some(false),
+            format!("rejected: {flaw}, at {}", cx.names().fact(call)),
+        ),
         Ok(Err(flaw)) => (Some(false), format!("rejected: {flaw}")),
         Err(stop) => (None, format!("unfinished: {stop}")),
     };
@@ -258,5 +419,7 @@ pub fn checked(cx: &mut Context<'_>, report: Report, certificate: &Certificate) 
         return Ok(report);
     }
     cx.emit(report);
-    Err(Error::new("the checker rejects the table, so this \"yes\" is not to be trusted; this is a fault of omq"))
+    Err(Error::new(
+        "the checker rejects the table, so this \"yes\" is not to be trusted; this is a fault of omq",
+    ))
 }

@@ -72,11 +72,17 @@ type Direction<'s> = [&'s Side; 2];
 
 fn sides((left, right): (Resolved<OmqWithEgds>, Resolved<OmqWithEgds>)) -> [Side; 2] {
     [(left, "left"), (right, "right")].map(|(whole, place)| {
-        let (query, has_egds) = (whole.standing_for(whole.omq.without_egds()), whole.omq.as_tgds().is_none());
+        let (query, has_egds) = (
+            whole.standing_for(whole.omq.without_egds()),
+            whole.omq.as_tgds().is_none(),
+        );
         let profile = Profile::of(&query.omq);
         // The paper's bounds are for tgds.
         Side {
-            profile: Profile { bound: profile.bound.filter(|_| !has_egds), ..profile },
+            profile: Profile {
+                bound: profile.bound.filter(|_| !has_egds),
+                ..profile
+            },
             query,
             whole,
             has_egds,
@@ -116,8 +122,14 @@ struct Difficulty {
 
 impl View for Difficulty {
     fn view(&self, page: &mut Page, _: &Names) {
-        self.lines.0.iter().for_each(|method| page.detail("method", method.to_string()));
-        self.lines.1.iter().for_each(|rules| page.detail("relevant rules", &**rules));
+        self.lines
+            .0
+            .iter()
+            .for_each(|method| page.detail("method", method.to_string()));
+        self.lines
+            .1
+            .iter()
+            .for_each(|rules| page.detail("relevant rules", &**rules));
         page.detail("complexity", &*self.complexity);
     }
 }
@@ -125,7 +137,12 @@ impl View for Difficulty {
 /// `places` are the words for the two sides.
 fn difficulty(method: Option<Method>, [from, to]: Direction<'_>, places: [&str; 2]) -> Difficulty {
     let rules = [from, to].into_iter().zip(places);
-    let rules = rules.map(|(side, place)| format!("{} on the {place}", side.profile.rules.map(thousands).join(" of ")));
+    let rules = rules.map(|(side, place)| {
+        format!(
+            "{} on the {place}",
+            side.profile.rules.map(thousands).join(" of ")
+        )
+    });
     let complexity = match from.profile.rules[0] + to.profile.rules[0] {
         _ if from.has_egds || to.has_egds => "tgds and egds: undecidable in general".to_owned(),
         0 => PLAIN_CONTAINMENT.to_owned(),
@@ -134,7 +151,10 @@ fn difficulty(method: Option<Method>, [from, to]: Direction<'_>, places: [&str; 
     Difficulty {
         complexity,
         bound: from.profile.bound.clone().filter(|_| !to.has_egds),
-        lines: (method, (!from.has_egds && !to.has_egds).then(|| joined(rules, ", "))),
+        lines: (
+            method,
+            (!from.has_egds && !to.has_egds).then(|| joined(rules, ", ")),
+        ),
     }
 }
 
@@ -151,7 +171,11 @@ fn heading([from, to]: Direction<'_>, sign: &str, consistent: bool) -> String {
     )
 }
 
-fn compared(report: Report, [left, right]: Direction<'_>, methods: impl IntoIterator<Item = Method>) -> Report {
+fn compared(
+    report: Report,
+    [left, right]: Direction<'_>,
+    methods: impl IntoIterator<Item = Method>,
+) -> Report {
     let word = |method| match method {
         Method::Entailment => "entailment",
         Method::Disjuncts => "rewriting",
@@ -161,9 +185,17 @@ fn compared(report: Report, [left, right]: Direction<'_>, methods: impl IntoIter
         Method::Chase => "chase",
         Method::Simulation => "simulation",
     };
-    let (left, right, methods) = (&left.query, &right.query, methods.into_iter().map(word).collect());
+    let (left, right, methods) = (
+        &left.query,
+        &right.query,
+        methods.into_iter().map(word).collect(),
+    );
     report
-        .recording(Compared { left: left.title.clone(), right: right.title.clone(), methods })
+        .recording(Compared {
+            left: left.title.clone(),
+            right: right.title.clone(),
+            methods,
+        })
         .under([&*left.omq.ontology, &*right.omq.ontology])
 }
 
@@ -171,14 +203,22 @@ fn compared(report: Report, [left, right]: Direction<'_>, methods: impl IntoIter
 fn emptiness(names: &Names, omq: &Omq) -> String {
     match listed(omq.empty_preds().into_iter().map(|pred| names.pred(pred))) {
         _ if omq.query.disjuncts().is_empty() => "its query is `false`".to_owned(),
-        preds if preds.is_empty() => "no database over the data schema gives it an answer".to_owned(),
+        preds if preds.is_empty() => {
+            "no database over the data schema gives it an answer".to_owned()
+        }
         preds => format!("neither the data schema nor a rule that can fire gives {preds}"),
     }
 }
 
 fn vacuous(names: &Names, cause: &str, omq: &Omq) -> Report {
-    Report::verdict(true, format!("it holds only vacuously, since {cause}: {}", emptiness(names, omq)))
-        .recording(Vacuous { vacuous: true })
+    Report::verdict(
+        true,
+        format!(
+            "it holds only vacuously, since {cause}: {}",
+            emptiness(names, omq)
+        ),
+    )
+    .recording(Vacuous { vacuous: true })
 }
 
 fn undecided(Undecided { tried, standing }: &Undecided, stop: Option<Stop>) -> String {
@@ -187,7 +227,9 @@ fn undecided(Undecided { tried, standing }: &Undecided, stop: Option<Stop>) -> S
         Some(Standing::NoCompleteMethod) => "we have no complete method for this pair, and ",
         Some(Standing::Undecidable) => "containment is undecidable in general for such rules, and ",
     };
-    let stop = stop.map_or("no method could confirm what it found".to_owned(), |stop| stop.to_string());
+    let stop = stop.map_or("no method could confirm what it found".to_owned(), |stop| {
+        stop.to_string()
+    });
     format!("{standing}{stop}; tried {}", joined(tried, ", "))
 }
 
@@ -198,10 +240,24 @@ fn refuted(
     sides: Direction<'_>,
     alias: Option<&str>,
 ) -> Result<Report> {
-    let (Side { query, whole, has_egds, profile, place }, omqs) =
-        (sides[0], sides.map(|side| (format!("on the {}", side.place), &side.query.omq)));
+    let (
+        Side {
+            query,
+            whole,
+            has_egds,
+            profile,
+            place,
+        },
+        omqs,
+    ) = (
+        sides[0],
+        sides.map(|side| (format!("on the {}", side.place), &side.query.omq)),
+    );
     let cause = match method {
-        Method::Homomorphism => format!("the {} query does not map into the {place}; ", sides[1].place),
+        Method::Homomorphism => format!(
+            "the {} query does not map into the {place}; ",
+            sides[1].place
+        ),
         _ => String::new(),
     };
     let title = format!("The {place} side derives it like this:");
@@ -211,17 +267,34 @@ fn refuted(
     };
     Ok(Report::verdict(
         false,
-        format!("{cause}on this database only the {place} side {}", answer_phrase(&cx.names(), &witness.answer)),
+        format!(
+            "{cause}on this database only the {place} side {}",
+            answer_phrase(&cx.names(), &witness.answer)
+        ),
     )
     .recording(Refuted { side: place })
     .and(cx.witnessed(witness, alias)?)
     .then(derivation)
-    .then(witness.decomposition().map(Report::shown).unwrap_or_default())
+    .then(
+        witness
+            .decomposition()
+            .map(Report::shown)
+            .unwrap_or_default(),
+    )
     .then(cx.credentials(witness, profile.bound.as_deref(), &omqs))
-    .and(difficulty(Some(method), sides, sides.map(|side| side.place))))
+    .and(difficulty(
+        Some(method),
+        sides,
+        sides.map(|side| side.place),
+    )))
 }
 
-fn proved(cx: &Context<'_>, method: Method, argument: &Argument, sides @ [from, to]: Direction<'_>) -> Report {
+fn proved(
+    cx: &Context<'_>,
+    method: Method,
+    argument: &Argument,
+    sides @ [from, to]: Direction<'_>,
+) -> Report {
     let bound = from.profile.bound.as_ref().map(|bound| {
         let largest = if let Argument::Disjuncts(ucq) = argument {
             format!("; the largest disjunct has {}", ucq.size())
@@ -233,11 +306,9 @@ fn proved(cx: &Context<'_>, method: Method, argument: &Argument, sides @ [from, 
             format!("if there is a witness, one has at most this many facts: {bound}{largest}"),
         ))
     });
-    argued(cx, argument, [&from.whole, &to.whole]).then(bound.unwrap_or_default()).and(difficulty(
-        Some(method),
-        sides,
-        ["left", "right"],
-    ))
+    argued(cx, argument, [&from.whole, &to.whole])
+        .then(bound.unwrap_or_default())
+        .and(difficulty(Some(method), sides, ["left", "right"]))
 }
 
 fn contain<'a>(cx: &mut Context<'a>, it: &Contain<'a>) -> Result<Report> {
@@ -246,28 +317,51 @@ fn contain<'a>(cx: &mut Context<'a>, it: &Contain<'a>) -> Result<Report> {
         false => reasoner.compare(&pair.0.omq, &pair.1.omq, it.consistent, &cx.budget),
         true => {
             let tgds = |span, side: &Resolved<OmqWithEgds>| {
-                side.omq.as_tgds().ok_or_else(|| cx.refuse_egds(span, "the table", &side.omq.theory))
+                side.omq
+                    .as_tgds()
+                    .ok_or_else(|| cx.refuse_egds(span, "the table", &side.omq.theory))
             };
             let (left, right) = (tgds(it.left.span, &pair.0)?, tgds(it.right.span, &pair.1)?);
-            reasoner.contain_by_table(&left, &right, it.consistent, &cx.budget).ok_or_else(|| {
-                let error = cx.error(it.left.span, "the table needs a left side whose rules are regular or full");
-                error.hint("`classify` shows which rules break each class")
-            })?
+            reasoner
+                .contain_by_table(&left, &right, it.consistent, &cx.budget)
+                .ok_or_else(|| {
+                    let error = cx.error(
+                        it.left.span,
+                        "the table needs a left side whose rules are regular or full",
+                    );
+                    error.hint("`classify` shows which rules break each class")
+                })?
         }
     };
     let [left, right] = sides(pair);
-    let (sides, plain) = ([&left, &right], |method| difficulty(method, [&left, &right], ["left", "right"]));
+    let (sides, plain) = ([&left, &right], |method| {
+        difficulty(method, [&left, &right], ["left", "right"])
+    });
     let (mut report, method) = match &result {
-        Containment::No(method, witness) => (refuted(cx, *method, witness, sides, it.alias)?, Some(*method)),
-        Containment::Unknown(open, stop) => {
-            (Report::verdict(Verdict::Unknown, undecided(open, *stop)).and(plain(None)), None)
-        }
-        Containment::Yes(method, argument) if reasoner.is_vacuous(&left.query.omq, argument, &cx.budget) => (
-            vacuous(&cx.names(), "the left side never has an answer", &left.query.omq).and(plain(Some(*method))),
+        Containment::No(method, witness) => (
+            refuted(cx, *method, witness, sides, it.alias)?,
             Some(*method),
         ),
+        Containment::Unknown(open, stop) => (
+            Report::verdict(Verdict::Unknown, undecided(open, *stop)).and(plain(None)),
+            None,
+        ),
+        Containment::Yes(method, argument)
+            if reasoner.is_vacuous(&left.query.omq, argument, &cx.budget) =>
+        {
+            (
+                vacuous(
+                    &cx.names(),
+                    "the left side never has an answer",
+                    &left.query.omq,
+                )
+                .and(plain(Some(*method))),
+                Some(*method),
+            )
+        }
         Containment::Yes(method, argument) => (
-            Report::verdict(true, reason(argument, it.consistent)).then(proved(cx, *method, argument, sides)),
+            Report::verdict(true, reason(argument, it.consistent))
+                .then(proved(cx, *method, argument, sides)),
             Some(*method),
         ),
     };
@@ -291,12 +385,20 @@ fn equiv<'a>(cx: &mut Context<'a>, it: &Equiv<'a>) -> Result<Report> {
     let results = reasoner.equivalent(&pair.0.omq, &pair.1.omq, it.consistent, &cx.budget);
     let ([left, right], mut proofs, mut open) = (sides(pair), Vec::new(), None);
     let close = |report: Report, methods: Vec<Method>| {
-        Ok(compared(report.titled(heading([&left, &right], "≡", it.consistent)), [&left, &right], methods))
+        Ok(compared(
+            report.titled(heading([&left, &right], "≡", it.consistent)),
+            [&left, &right],
+            methods,
+        ))
     };
-    for (sides @ [from, to], result) in [[&left, &right], [&right, &left]].into_iter().zip(&results) {
+    for (sides @ [from, to], result) in [[&left, &right], [&right, &left]].into_iter().zip(&results)
+    {
         match result {
             Some(Containment::No(method, witness)) => {
-                return close(refuted(cx, *method, witness, sides, it.alias)?, vec![*method]);
+                return close(
+                    refuted(cx, *method, witness, sides, it.alias)?,
+                    vec![*method],
+                );
             }
             Some(Containment::Yes(method, argument)) => proofs.push((sides, *method, argument)),
             Some(Containment::Unknown(why, stop)) => {
@@ -314,30 +416,55 @@ fn equiv<'a>(cx: &mut Context<'a>, it: &Equiv<'a>) -> Result<Report> {
         return close(Report::verdict(Verdict::Unknown, open), Vec::new());
     }
     let methods = proofs.iter().map(|&(_, method, _)| method).collect();
-    if proofs.iter().all(|([from, _], _, argument)| reasoner.is_vacuous(&from.query.omq, argument, &cx.budget)) {
-        return close(vacuous(&cx.names(), "neither side ever has an answer", &left.query.omq), methods);
+    if proofs
+        .iter()
+        .all(|([from, _], _, argument)| reasoner.is_vacuous(&from.query.omq, argument, &cx.budget))
+    {
+        return close(
+            vacuous(
+                &cx.names(),
+                "neither side ever has an answer",
+                &left.query.omq,
+            ),
+            methods,
+        );
     }
     let shown = proofs.into_iter().map(|(sides, method, argument)| {
         let sentence = Report::default().text(format!("Here {}.", reason(argument, it.consistent)));
-        sentence.titled(heading(sides, "⊆", it.consistent)).then(proved(cx, method, argument, sides))
+        sentence
+            .titled(heading(sides, "⊆", it.consistent))
+            .then(proved(cx, method, argument, sides))
     });
-    close(shown.fold(Report::verdict(true, "each side is contained in the other"), Report::then), methods)
+    close(
+        shown.fold(
+            Report::verdict(true, "each side is contained in the other"),
+            Report::then,
+        ),
+        methods,
+    )
 }
 
 fn satisfiable<'a>(cx: &mut Context<'a>, it: &Satisfy<'a>) -> Result<Report> {
     let (query, names) = (cx.omq(&it.omq)?, cx.names());
     let report = match cx.reasoner().satisfy(&query.omq, &cx.budget)? {
-        None => Report::verdict(false, format!("it never has an answer: {}", emptiness(&names, &query.omq))),
-        Some(witness) => {
-            Report::verdict(true, format!("on this database it {}", answer_phrase(&names, &witness.answer)))
-                .and(cx.witnessed(&witness, it.alias)?)
-                .then(cx.derivation("It is derived like this:", &query.omq, &witness))
-                .then(cx.credentials(
-                    &witness,
-                    Profile::of(&query.omq).bound.as_deref(),
-                    &[("of its ontology".into(), &query.omq)],
-                ))
-        }
+        None => Report::verdict(
+            false,
+            format!("it never has an answer: {}", emptiness(&names, &query.omq)),
+        ),
+        Some(witness) => Report::verdict(
+            true,
+            format!(
+                "on this database it {}",
+                answer_phrase(&names, &witness.answer)
+            ),
+        )
+        .and(cx.witnessed(&witness, it.alias)?)
+        .then(cx.derivation("It is derived like this:", &query.omq, &witness))
+        .then(cx.credentials(
+            &witness,
+            Profile::of(&query.omq).bound.as_deref(),
+            &[("of its ontology".into(), &query.omq)],
+        )),
     };
     Ok(report.titled(&query.title).about(&query))
 }

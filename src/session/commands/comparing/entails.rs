@@ -23,9 +23,19 @@ commands! {
     }
 }
 
-fn side<'a>(cx: &mut Context<'a>, written: &Asserted<'a>, earlier: &Theory) -> Result<(Arc<Theory>, Arc<Instance>)> {
+fn side<'a>(
+    cx: &mut Context<'a>,
+    written: &Asserted<'a>,
+    earlier: &Theory,
+) -> Result<(Arc<Theory>, Arc<Instance>)> {
     let theory = cx.theory_after(&written.ontology, earlier)?;
-    Ok((theory, written.assertions.as_ref().map_or(Ok(Arc::default()), |facts| cx.database(facts))?))
+    Ok((
+        theory,
+        written
+            .assertions
+            .as_ref()
+            .map_or(Ok(Arc::default()), |facts| cx.database(facts))?,
+    ))
 }
 
 /// Whether each claim follows. The rules come first, and then the constraints, the egds and the assertions.
@@ -48,13 +58,38 @@ impl Judged {
     fn described(&self, at: usize, names: &Names) -> [String; 3] {
         let ontology = self.claimant.without_egds();
         let number = at.saturating_sub(ontology.rules().len()) + 1;
-        match (ontology.rules().get(at), ontology.constraints().get(number - 1), &self.claims[at]) {
-            (Some(rule), ..) => [rule.number.to_string(), format!("rule {}", rule_tag(rule)), names.rule(rule)],
-            (_, Some(it), _) => [format!("!{number}"), format!("constraint {number}"), names.constraint(it)],
-            (.., Claim::Egd(egd)) => [format!("={}", egd.number), format!("egd {}", egd_tag(egd)), names.egd(egd)],
+        match (
+            ontology.rules().get(at),
+            ontology.constraints().get(number - 1),
+            &self.claims[at],
+        ) {
+            (Some(rule), ..) => [
+                rule.number.to_string(),
+                format!("rule {}", rule_tag(rule)),
+                names.rule(rule),
+            ],
+            (_, Some(it), _) => [
+                format!("!{number}"),
+                format!("constraint {number}"),
+                names.constraint(it),
+            ],
+            (.., Claim::Egd(egd)) => [
+                format!("={}", egd.number),
+                format!("egd {}", egd_tag(egd)),
+                names.egd(egd),
+            ],
             (.., Claim::Dependency(assertion)) => {
-                let facts = Vec::from_iter(assertion.head().iter().map(|atom| atom.map(|term| term.frozen())));
-                [String::new(), "an assertion".to_owned(), names.facts(&facts) + "."]
+                let facts = Vec::from_iter(
+                    assertion
+                        .head()
+                        .iter()
+                        .map(|atom| atom.map(|term| term.frozen())),
+                );
+                [
+                    String::new(),
+                    "an assertion".to_owned(),
+                    names.facts(&facts) + ".",
+                ]
             }
         }
     }
@@ -62,8 +97,12 @@ impl Judged {
     /// Why the claim at a place fails on its witness.
     fn fault(&self, at: usize) -> &'static str {
         match &self.claims[at] {
-            Claim::Egd(_) => "its body holds on this database, which has a model, and its equalities do not",
-            Claim::Dependency(it) if it.head().is_empty() => "its body holds on this database, which is consistent",
+            Claim::Egd(_) => {
+                "its body holds on this database, which has a model, and its equalities do not"
+            }
+            Claim::Dependency(it) if it.head().is_empty() => {
+                "its body holds on this database, which is consistent"
+            }
             Claim::Dependency(it) if it.body().is_empty() && at >= self.follows.len() => {
                 "it is not entailed on this database"
             }
@@ -74,12 +113,29 @@ impl Judged {
 
 impl View for Judged {
     fn view(&self, page: &mut Page, names: &Names) {
-        let with = |wanted: Option<bool>| (0..self.all.len()).filter(move |&at| self.all[at] == wanted);
-        let header = ["#", if self.egds_follow.is_empty() { "tgd" } else { "rule" }, "follows"];
-        page.table_of(&header, Vec::from_iter(with(Some(false)).chain(with(None))), |at| {
-            let [number, _, text] = self.described(at, names);
-            row![number, Line::logic(text), self.all[at].map_or("unknown".into(), Line::flag)]
-        });
+        let with =
+            |wanted: Option<bool>| (0..self.all.len()).filter(move |&at| self.all[at] == wanted);
+        let header = [
+            "#",
+            if self.egds_follow.is_empty() {
+                "tgd"
+            } else {
+                "rule"
+            },
+            "follows",
+        ];
+        page.table_of(
+            &header,
+            Vec::from_iter(with(Some(false)).chain(with(None))),
+            |at| {
+                let [number, _, text] = self.described(at, names);
+                row![
+                    number,
+                    Line::logic(text),
+                    self.all[at].map_or("unknown".into(), Line::flag)
+                ]
+            },
+        );
     }
 }
 
@@ -90,53 +146,131 @@ fn judge_tgds(
     (claimant, asserted): (&Arc<Ontology>, &Arc<Instance>),
 ) -> Limited<(Implication, bool)> {
     let judge = cx.reasoner().judge(premises, facts, claimant, asserted);
-    let found = judge.each(&Vec::from_iter(claimant.dependencies().chain(assertions(asserted))), false, &cx.budget);
-    let budget = if found.stop.is_some() { &cx.budget.grace() } else { &cx.budget };
-    let refuted = found.findings.iter().enumerate().find_map(|(at, finding)| match finding {
-        Finding::Fails(case) => Some(judge.refute(case, budget).map(|witness| Some((at, witness?)))),
-        _ => None,
-    });
+    let found = judge.each(
+        &Vec::from_iter(claimant.dependencies().chain(assertions(asserted))),
+        false,
+        &cx.budget,
+    );
+    let budget = if found.stop.is_some() {
+        &cx.budget.grace()
+    } else {
+        &cx.budget
+    };
+    let refuted = found
+        .findings
+        .iter()
+        .enumerate()
+        .find_map(|(at, finding)| match finding {
+            Finding::Fails(case) => Some(
+                judge
+                    .refute(case, budget)
+                    .map(|witness| Some((at, witness?))),
+            ),
+            _ => None,
+        });
     let follows = found.findings.iter().map(Finding::follows).collect();
-    Ok((Implication { follows, refuted: refuted.transpose()?.flatten(), stop: found.stop }, found.is_for_named))
+    Ok((
+        Implication {
+            follows,
+            refuted: refuted.transpose()?.flatten(),
+            stop: found.stop,
+        },
+        found.is_for_named,
+    ))
 }
 
 /// The chase of a claim's body, as a course on dependencies writes it down.
 fn worked(cx: &Context<'_>, premises: &Theory, claimant: &Theory, claim: &Claim) -> Option<Worked> {
-    let headings: Headings = premises.headings().clone().into_iter().chain(claimant.headings().clone()).collect();
+    let headings: Headings = premises
+        .headings()
+        .clone()
+        .into_iter()
+        .chain(claimant.headings().clone())
+        .collect();
     if premises.egds().is_empty() && headings.is_empty() {
         return None;
     }
-    let theory = Arc::new(Theory::new(premises.without_egds().clone(), premises.egds().to_vec(), headings));
-    let (chase, body) = (cx.reasoner().tableau(&theory, claim, &cx.budget)?, claim.body());
-    Some(Worked { chase: Bookmark::new(chase), vars: body.names().spelled(body.var_count()).into() })
+    let theory = Arc::new(Theory::new(
+        premises.without_egds().clone(),
+        premises.egds().to_vec(),
+        headings,
+    ));
+    let (chase, body) = (
+        cx.reasoner().tableau(&theory, claim, &cx.budget)?,
+        claim.body(),
+    );
+    Some(Worked {
+        chase: Bookmark::new(chase),
+        vars: body.names().spelled(body.var_count()).into(),
+    })
 }
 
 fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
     let (first, facts) = side(cx, &it.premises, &Theory::default())?;
     let (second, asserted) = side(cx, &it.claims, &first)?;
-    let preds = || first.preds().iter().chain(second.preds()).copied().chain(facts.preds()).chain(asserted.preds());
+    let preds = || {
+        first
+            .preds()
+            .iter()
+            .chain(second.preds())
+            .copied()
+            .chain(facts.preds())
+            .chain(asserted.preds())
+    };
     cx.check_arities(it.claims.span, preds())?;
     let is_imported = |side: &Theory| side.without_egds().notes.has_axioms();
     let has_facts = it.premises.assertions.is_some() || it.claims.assertions.is_some();
     let counts_constraints = has_facts || is_imported(&first) || is_imported(&second);
     let [premises, claimant] =
-        [&first, &second].map(|side| match counts_constraints || side.counts().constraints == 0 {
-            true => side.clone(),
-            false => Arc::new(side.with_ontology(side.without_egds().filtered(|_| true, |_| false))),
-        });
-    let claims = Vec::from_iter(Claim::all(&claimant).chain(assertions(&asserted).into_iter().map(Claim::Dependency)));
-    let (Implication { follows, refuted, stop }, is_for_named) =
-        match [&premises, &claimant].into_iter().find(|it| !it.egds().is_empty()) {
-            None => judge_tgds(cx, (premises.without_egds(), &facts), (claimant.without_egds(), &asserted))?,
-            Some(side) if is_imported(&claimant) && claimant.preds().iter().any(|pred| pred.is_helper()) => {
-                return Err(cx.refuse_egds(it.span, "a question about axioms that need helpers", side));
-            }
-            Some(_) => (cx.reasoner().implication(&premises.covering(preds()), &facts, &claims, &cx.budget), false),
-        };
-    let (counts, ignored) = (claimant.counts(), second.counts().constraints - claimant.counts().constraints);
-    let shown = refuted.as_ref().map(|(at, _)| *at).or((follows == [Some(true)]).then_some(0));
-    let worked =
-        shown.filter(|_| !has_facts).and_then(|at| worked(cx, &premises.covering(preds()), &claimant, &claims[at]));
+        [&first, &second].map(
+            |side| match counts_constraints || side.counts().constraints == 0 {
+                true => side.clone(),
+                false => {
+                    Arc::new(side.with_ontology(side.without_egds().filtered(|_| true, |_| false)))
+                }
+            },
+        );
+    let claims = Vec::from_iter(
+        Claim::all(&claimant).chain(assertions(&asserted).into_iter().map(Claim::Dependency)),
+    );
+    let (
+        Implication {
+            follows,
+            refuted,
+            stop,
+        },
+        is_for_named,
+    ) = match [&premises, &claimant]
+        .into_iter()
+        .find(|it| !it.egds().is_empty())
+    {
+        None => judge_tgds(
+            cx,
+            (premises.without_egds(), &facts),
+            (claimant.without_egds(), &asserted),
+        )?,
+        Some(side)
+            if is_imported(&claimant) && claimant.preds().iter().any(|pred| pred.is_helper()) =>
+        {
+            return Err(cx.refuse_egds(it.span, "a question about axioms that need helpers", side));
+        }
+        Some(_) => (
+            cx.reasoner()
+                .implication(&premises.covering(preds()), &facts, &claims, &cx.budget),
+            false,
+        ),
+    };
+    let (counts, ignored) = (
+        claimant.counts(),
+        second.counts().constraints - claimant.counts().constraints,
+    );
+    let shown = refuted
+        .as_ref()
+        .map(|(at, _)| *at)
+        .or((follows == [Some(true)]).then_some(0));
+    let worked = shown
+        .filter(|_| !has_facts)
+        .and_then(|at| worked(cx, &premises.covering(preds()), &claimant, &claims[at]));
     let judged = Judged {
         follows: follows[..counts.rules].to_vec(),
         egds_follow: follows[counts.rules + counts.constraints..][..counts.egds].to_vec(),
@@ -146,23 +280,46 @@ fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
     };
     let report = match (refuted, stop, Finding::all(judged.all.iter().copied())) {
         (Some((at, witness)), ..) => {
-            let reason = format!("{} does not follow: {}", judged.described(at, &cx.names())[1], judged.fault(at));
+            let reason = format!(
+                "{} does not follow: {}",
+                judged.described(at, &cx.names())[1],
+                judged.fault(at)
+            );
             Report::verdict(false, reason).and(cx.witnessed(&witness, it.alias)?)
         }
         (None, Some(stop), _) => Report::verdict(Verdict::Unknown, stop.to_string()),
-        (None, None, None) => {
-            Report::verdict(Verdict::Unknown, "no tgd can test for a universal inside an existential")
-        }
+        (None, None, None) => Report::verdict(
+            Verdict::Unknown,
+            "no tgd can test for a universal inside an existential",
+        ),
         (None, None, Some(holds)) => {
             let kinds = [(counts.rules, "tgd"), (counts.egds, "egd")];
-            let noun = kinds.into_iter().find(|kind| kind.0 == judged.all.len()).map_or("statement", |kind| kind.1);
-            Report::verdict(holds, format!("{} checked", counted(judged.all.len(), noun)))
+            let noun = kinds
+                .into_iter()
+                .find(|kind| kind.0 == judged.all.len())
+                .map_or("statement", |kind| kind.1);
+            Report::verdict(
+                holds,
+                format!("{} checked", counted(judged.all.len(), noun)),
+            )
         }
     };
     if ignored > 0 {
-        cx.remark(format!("Constraints are no tgds: {} played no part.", counted(ignored, "constraint")));
+        cx.remark(format!(
+            "Constraints are no tgds: {} played no part.",
+            counted(ignored, "constraint")
+        ));
     }
-    let title = format!("{} ⊨ {}", cx.operand_label(it.premises.span), cx.operand_label(it.claims.span));
-    let report = report.and(judged).then(worked.map(Report::shown).unwrap_or_default());
-    Ok(report.for_named(is_for_named).titled(title).under([&first, &second].map(|side| &**side.without_egds())))
+    let title = format!(
+        "{} ⊨ {}",
+        cx.operand_label(it.premises.span),
+        cx.operand_label(it.claims.span)
+    );
+    let report = report
+        .and(judged)
+        .then(worked.map(Report::shown).unwrap_or_default());
+    Ok(report
+        .for_named(is_for_named)
+        .titled(title)
+        .under([&first, &second].map(|side| &**side.without_egds())))
 }

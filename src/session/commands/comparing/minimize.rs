@@ -27,7 +27,12 @@ choices! {
 /// Why a result may not be minimal: some removals were not decided.
 fn doubt(undecided: Vec<String>, stop: Option<Stop>) -> Option<String> {
     let cause = stop.map_or(String::new(), |stop| format!("; {stop}"));
-    (!undecided.is_empty()).then(|| format!("these stay, but may not be needed: {}{cause}", listed(undecided)))
+    (!undecided.is_empty()).then(|| {
+        format!(
+            "these stay, but may not be needed: {}{cause}",
+            listed(undecided)
+        )
+    })
 }
 
 #[derive(Serialize)]
@@ -40,7 +45,10 @@ struct FewerAtoms {
 
 impl View for FewerAtoms {
     fn view(&self, page: &mut Page, _: &Names) {
-        for (label, dropped) in ["atoms dropped", "disjuncts dropped"].into_iter().zip(&self.dropped) {
+        for (label, dropped) in ["atoms dropped", "disjuncts dropped"]
+            .into_iter()
+            .zip(&self.dropped)
+        {
             page.entry(label, Line::logic_or(listed(dropped), "none"));
         }
     }
@@ -49,9 +57,14 @@ impl View for FewerAtoms {
 fn of_query<'a>(cx: &mut Context<'a>, it: &OfQuery<'a>) -> Result<Report> {
     let (whole, names) = (cx.omq_with_egds(&it.omq)?, cx.names());
     let query = whole.standing_for(whole.omq.without_egds());
-    let (merged, result) = cx.reasoner().minimize_query_with_egds(&whole.omq, &cx.budget);
+    let (merged, result) = cx
+        .reasoner()
+        .minimize_query_with_egds(&whole.omq, &cx.budget);
     if merged != *query.omq.query {
-        cx.remark(format!("The egds first made it {}.", brief(&names.ucq(&query.query_name, &merged))));
+        cx.remark(format!(
+            "The egds first made it {}.",
+            brief(&names.ucq(&query.query_name, &merged))
+        ));
     }
     let (mut dropped, mut undecided) = (Vec::new(), Vec::new());
     for (cq, atoms) in merged.disjuncts().iter().zip(&result.atoms) {
@@ -59,15 +72,42 @@ fn of_query<'a>(cx: &mut Context<'a>, it: &OfQuery<'a>) -> Result<Report> {
         dropped.extend(atoms.dropped.iter().map(|atom| names.atom(atom, &vars)));
         undecided.extend(atoms.undecided.iter().map(|atom| names.atom(atom, &vars)));
     }
-    undecided.extend(result.disjuncts.undecided.iter().map(|cq| format!("the disjunct {}", names.body(cq))));
-    let doubt = doubt(undecided, result.atoms.iter().find_map(|atoms| atoms.stop).or(result.disjuncts.stop));
-    let dropped = [dropped, result.disjuncts.dropped.iter().map(|cq| names.cq(&query.query_name, cq)).collect()];
+    undecided.extend(
+        result
+            .disjuncts
+            .undecided
+            .iter()
+            .map(|cq| format!("the disjunct {}", names.body(cq))),
+    );
+    let doubt = doubt(
+        undecided,
+        result
+            .atoms
+            .iter()
+            .find_map(|atoms| atoms.stop)
+            .or(result.disjuncts.stop),
+    );
+    let dropped = [
+        dropped,
+        result
+            .disjuncts
+            .dropped
+            .iter()
+            .map(|cq| names.cq(&query.query_name, cq))
+            .collect(),
+    ];
     let ucq = Arc::new(Ucq::new(query.omq.query.arity(), result.disjuncts.kept));
     cx.define_as(it.alias, ucq.clone())?;
     let report = cx
         .union(it.alias.unwrap_or(&query.query_name), &ucq, true)
-        .and(FewerAtoms { atoms: ucq.atoms().count(), dropped });
-    Ok(report.titled(format!("Minimal query for {}", query.title)).unless(doubt).about(&query))
+        .and(FewerAtoms {
+            atoms: ucq.atoms().count(),
+            dropped,
+        });
+    Ok(report
+        .titled(format!("Minimal query for {}", query.title))
+        .unless(doubt)
+        .about(&query))
 }
 
 #[derive(Serialize)]
@@ -80,9 +120,16 @@ struct FewerRules {
 
 impl View for FewerRules {
     fn view(&self, page: &mut Page, names: &Names) {
-        page.table_of(&["#", "rule"], &*self.rules, |rule| row![rule.number, Line::logic(names.rule(rule))]);
+        page.table_of(&["#", "rule"], &*self.rules, |rule| {
+            row![rule.number, Line::logic(names.rule(rule))]
+        });
         page.entry("unrelated to the query", counted(self.dropped.1, "rule"));
-        let spare = listed(self.dropped.0.iter().map(|rule| format!("rule {}", rule_tag(rule))));
+        let spare = listed(
+            self.dropped
+                .0
+                .iter()
+                .map(|rule| format!("rule {}", rule_tag(rule))),
+        );
         page.entry("not needed", if spare.is_empty() { "none" } else { &spare });
     }
 }
@@ -90,12 +137,36 @@ impl View for FewerRules {
 fn of_rules<'a>(cx: &mut Context<'a>, it: &OfRules<'a>) -> Result<Report> {
     let given = cx.omq_with_egds(&it.omq)?;
     let query = given.standing_for(given.omq.without_egds());
-    let (result, whole) = (cx.reasoner().minimize_rules_with_egds(&given.omq, &cx.budget), &query.omq.ontology);
-    let is_kept = |at: usize| result.kept.binary_search_by_key(&(at + 1), |rule| rule.number).is_ok();
-    cx.define_as(it.alias, Arc::new(given.omq.theory.with_ontology(whole.filtered(is_kept, |_| true))))?;
+    let (result, whole) = (
+        cx.reasoner()
+            .minimize_rules_with_egds(&given.omq, &cx.budget),
+        &query.omq.ontology,
+    );
+    let is_kept = |at: usize| {
+        result
+            .kept
+            .binary_search_by_key(&(at + 1), |rule| rule.number)
+            .is_ok()
+    };
+    cx.define_as(
+        it.alias,
+        Arc::new(
+            given
+                .omq
+                .theory
+                .with_ontology(whole.filtered(is_kept, |_| true)),
+        ),
+    )?;
     let (kept, doubt) = (
         result.kept.len(),
-        doubt(result.undecided.iter().map(|rule| format!("rule {}", rule.number)).collect(), result.stop),
+        doubt(
+            result
+                .undecided
+                .iter()
+                .map(|rule| format!("rule {}", rule.number))
+                .collect(),
+            result.stop,
+        ),
     );
     let unreached = whole.rules().len() - kept - result.dropped.len();
     let report = Report::of(FewerRules {
@@ -103,7 +174,11 @@ fn of_rules<'a>(cx: &mut Context<'a>, it: &OfRules<'a>) -> Result<Report> {
         dropped: (result.dropped, unreached),
     });
     Ok(report
-        .titled(format!("Minimal ontology for {}: {}", query.title, counted(kept, "rule")))
+        .titled(format!(
+            "Minimal ontology for {}: {}",
+            query.title,
+            counted(kept, "rule")
+        ))
         .counting(kept, true)
         .unless(doubt)
         .about(&query))

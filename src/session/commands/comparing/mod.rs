@@ -5,4 +5,5 @@ mod contain;
 mod entails;
 mod minimize;
 
-pub const GROUPS: &[&[crate::session::command::Command]] = &[contain::COMMANDS, entails::COMMANDS, minimize::COMMANDS];
+pub const GROUPS: &[&[crate::session::command::Command]] =
+    &[contain::COMMANDS, entails::COMMANDS, minimize::COMMANDS];

@@ -41,16 +41,26 @@ operands! {
 fn system<'a>(reader: &mut Reader<'a>) -> Option<Arc<Tiling>> {
     reader.skip("=");
     let (span, mut tiling, mut mentioned) = (reader.rest(), Tiling::default(), Vec::new());
-    let mut tile =
-        |reader: &mut Reader<'a>| NUMBER::read(reader).inspect(|&tile| mentioned.push(tile)).map(|tile| *tile);
+    let mut tile = |reader: &mut Reader<'a>| {
+        NUMBER::read(reader)
+            .inspect(|&tile| mentioned.push(tile))
+            .map(|tile| *tile)
+    };
     reader.word("{")?;
     while !reader.has("}") {
-        match ["exponent", "tiles", "horizontal", "vertical", "start"].into_iter().find(|word| reader.has(word))? {
+        match ["exponent", "tiles", "horizontal", "vertical", "start"]
+            .into_iter()
+            .find(|word| reader.has(word))?
+        {
             "exponent" => tiling.exponent = *NUMBER::read(reader)?,
             "tiles" => tiling.tiles = *NUMBER::read(reader)?,
             "start" => tiling.start = reader.parted(",", &mut tile)?,
             relation => {
-                let pairs = if relation == "horizontal" { &mut tiling.horizontal } else { &mut tiling.vertical };
+                let pairs = if relation == "horizontal" {
+                    &mut tiling.horizontal
+                } else {
+                    &mut tiling.vertical
+                };
                 while reader.has("(") {
                     pairs.insert((tile(reader)?, reader.word(",").and_then(|()| tile(reader))?));
                     reader.word(")")?;
@@ -65,16 +75,29 @@ fn system<'a>(reader: &mut Reader<'a>) -> Option<Arc<Tiling>> {
         span,
         "a tiling system needs `exponent N` and `tiles M`, each at least 1",
     )?;
-    if let Some(stray) = mentioned.iter().find(|tile| !(1..=tiling.tiles).contains(tile)) {
-        reader.require(false, stray.span, format!("there is no such tile: they go from 1 to {}", tiling.tiles))?;
+    if let Some(stray) = mentioned
+        .iter()
+        .find(|tile| !(1..=tiling.tiles).contains(tile))
+    {
+        reader.require(
+            false,
+            stray.span,
+            format!("there is no such tile: they go from 1 to {}", tiling.tiles),
+        )?;
     }
     let (start, side) = (tiling.start.len(), tiling.side());
-    reader.require(start <= side, span, format!("the start has {start} tiles, but a row has only {side}"))?;
+    reader.require(
+        start <= side,
+        span,
+        format!("the start has {start} tiles, but a row has only {side}"),
+    )?;
     Some(Arc::new(tiling))
 }
 
 fn lines(tiling: &Tiling) -> Vec<String> {
-    let pairs = |pairs: &OrderedSet<(usize, usize)>| joined(pairs.iter().map(|(i, j)| format!("({i},{j})")), ", ");
+    let pairs = |pairs: &OrderedSet<(usize, usize)>| {
+        joined(pairs.iter().map(|(i, j)| format!("({i},{j})")), ", ")
+    };
     let parts = [
         ("exponent", tiling.exponent.to_string()),
         ("tiles", tiling.tiles.to_string()),
@@ -82,7 +105,11 @@ fn lines(tiling: &Tiling) -> Vec<String> {
         ("vertical", pairs(&tiling.vertical)),
         ("start", joined(&tiling.start, ", ")),
     ];
-    parts.into_iter().filter(|(_, value)| !value.is_empty()).map(|(key, value)| format!("{key} {value}.")).collect()
+    parts
+        .into_iter()
+        .filter(|(_, value)| !value.is_empty())
+        .map(|(key, value)| format!("{key} {value}."))
+        .collect()
 }
 
 impl Value for Tiling {
@@ -91,7 +118,11 @@ impl Value for Tiling {
     }
 
     fn summary(&self) -> String {
-        let side = if self.exponent < 17 { self.side().to_string() } else { format!("2^{}", self.exponent) };
+        let side = if self.exponent < 17 {
+            self.side().to_string()
+        } else {
+            format!("2^{}", self.exponent)
+        };
         format!("{} on a {side} × {side} grid", counted(self.tiles, "tile"))
     }
 
@@ -99,7 +130,12 @@ impl Value for Tiling {
         Vocabulary::default()
     }
 
-    fn show<'a>(self: Arc<Self>, name: &str, _: &mut Context<'a>, _: &mut Selection<'_, 'a>) -> Result<Report> {
+    fn show<'a>(
+        self: Arc<Self>,
+        name: &str,
+        _: &mut Context<'a>,
+        _: &mut Selection<'_, 'a>,
+    ) -> Result<Report> {
         Ok(Report::shown(Block::Code(lines(&self))).titled(self.title(name)))
     }
 
@@ -117,13 +153,24 @@ struct Solution {
 
 impl View for Solution {
     fn view(&self, page: &mut Page, _: &Names) {
-        let width = self.solution.iter().flatten().max().unwrap_or(&0).to_string().len();
+        let width = self
+            .solution
+            .iter()
+            .flatten()
+            .max()
+            .unwrap_or(&0)
+            .to_string()
+            .len();
         let line = |row: &Vec<usize>| joined(row.iter().map(|tile| format!("{tile:width$}")), " ");
         page.code(self.solution.len(), self.solution.iter().map(line));
     }
 
     fn picture(&self, _: &Names, limit: usize) -> Option<Picture> {
-        Some(Picture::grid(format!("The least solution of {}", self.name), &self.solution, limit))
+        Some(Picture::grid(
+            format!("The least solution of {}", self.name),
+            &self.solution,
+            limit,
+        ))
     }
 }
 
@@ -143,8 +190,15 @@ pub fn solve(cx: &mut Context<'_>, name: &str) -> Result<Report> {
     let Some(rows) = solvable(cx, name)?.solve(&cx.budget)? else {
         return Ok(Report::verdict(false, format!("{name} has no solution")));
     };
-    let solution = Solution { solution: cx.list(rows, |_, row| row.clone()), name: name.to_owned() };
-    Ok(Report::verdict(true, format!("{name} has a solution; the first row is on top")).and(solution))
+    let solution = Solution {
+        solution: cx.list(rows, |_, row| row.clone()),
+        name: name.to_owned(),
+    };
+    Ok(Report::verdict(
+        true,
+        format!("{name} has a solution; the first row is on top"),
+    )
+    .and(solution))
 }
 
 #[derive(Serialize)]
@@ -152,16 +206,33 @@ struct Separation {
     start: Vec<usize>,
 }
 
-fn compare(cx: &mut Context<'_>, &Compare { first, second, length, .. }: &Compare<'_>) -> Result<Report> {
-    let (one, other, length) = (solvable(cx, first)?, cx.get::<Tiling>(second, "tiling")?, *length);
+fn compare(
+    cx: &mut Context<'_>,
+    &Compare {
+        first,
+        second,
+        length,
+        ..
+    }: &Compare<'_>,
+) -> Result<Report> {
+    let (one, other, length) = (
+        solvable(cx, first)?,
+        cx.get::<Tiling>(second, "tiling")?,
+        *length,
+    );
     one.check_extended(&other, length)?;
     let Some(start) = one.separating_start(&other, length, &cx.budget)? else {
         return Ok(Report::verdict(
             true,
-            format!("{second} has a solution with each start of length {length} with which {first} has one"),
+            format!(
+                "{second} has a solution with each start of length {length} with which {first} has one"
+            ),
         ));
     };
-    let reason = format!("with the start {}, {first} has a solution and {second} has none", joined(&start, ", "));
+    let reason = format!(
+        "with the start {}, {first} has a solution and {second} has none",
+        joined(&start, ", ")
+    );
     Ok(Report::verdict(false, reason).recording(Separation { start }))
 }
 
@@ -169,13 +240,18 @@ impl From<Refusal> for Error {
     fn from(refusal: Refusal) -> Error {
         let (need, limit) = match refusal {
             Refusal::Input(reason) => return Error::new(reason),
-            Refusal::Size(size) if size < 1e15 => {
-                (format!("have about {} symbols", thousands(size as u64)), thousands(SIZE_LIMIT))
-            }
-            Refusal::Size(size) => (format!("have about {size:.1e} symbols"), thousands(SIZE_LIMIT)),
-            Refusal::Arity(arity) => {
-                (format!("need a predicate of arity {}", thousands(arity)), thousands(Pred::MAX_ARITY))
-            }
+            Refusal::Size(size) if size < 1e15 => (
+                format!("have about {} symbols", thousands(size as u64)),
+                thousands(SIZE_LIMIT),
+            ),
+            Refusal::Size(size) => (
+                format!("have about {size:.1e} symbols"),
+                thousands(SIZE_LIMIT),
+            ),
+            Refusal::Arity(arity) => (
+                format!("need a predicate of arity {}", thousands(arity)),
+                thousands(Pred::MAX_ARITY),
+            ),
         };
         Error::new(format!("the result would {need}, and the limit is {limit}"))
     }

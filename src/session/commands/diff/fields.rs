@@ -16,16 +16,31 @@ pub struct Rules {
 }
 
 pub fn rules(edit: &Edit) -> Rules {
-    let [(removed, removed_constraints), (added, added_constraints)] = Direction::BOTH.map(|direction| {
-        let [one, other] = edit.versions(direction);
-        let theirs: Set<&Cq> = other.constraints().iter().map(|constraint| &constraint.body).collect();
-        let constraints = (1..).zip(one.constraints()).filter(|(_, constraint)| !theirs.contains(&constraint.body));
-        (
-            rules_only_in(one, other).iter().map(|rule| rule.number).collect(),
-            constraints.map(|(number, _)| number).collect(),
-        )
-    });
-    Rules { removed, removed_constraints, added, added_constraints }
+    let [(removed, removed_constraints), (added, added_constraints)] =
+        Direction::BOTH.map(|direction| {
+            let [one, other] = edit.versions(direction);
+            let theirs: Set<&Cq> = other
+                .constraints()
+                .iter()
+                .map(|constraint| &constraint.body)
+                .collect();
+            let constraints = (1..)
+                .zip(one.constraints())
+                .filter(|(_, constraint)| !theirs.contains(&constraint.body));
+            (
+                rules_only_in(one, other)
+                    .iter()
+                    .map(|rule| rule.number)
+                    .collect(),
+                constraints.map(|(number, _)| number).collect(),
+            )
+        });
+    Rules {
+        removed,
+        removed_constraints,
+        added,
+        added_constraints,
+    }
 }
 
 pub fn direction_word(direction: Direction) -> &'static str {
@@ -50,7 +65,11 @@ pub struct Changes {
 }
 
 pub fn changes(names: &Names, titled: &Titled, all: &OrderedMap<Subject, Change>) -> Changes {
-    let mut fields = Changes { changes: OrderedMap::default(), queries: OrderedMap::default(), violations: "same" };
+    let mut fields = Changes {
+        changes: OrderedMap::default(),
+        queries: OrderedMap::default(),
+        violations: "same",
+    };
     for (&subject, &change) in all {
         let name = titled.subject(names, subject).1;
         match subject {
@@ -104,31 +123,68 @@ struct Hierarchies {
     subsumptions_complete: bool,
 }
 
-fn witness(Reviewed { titled, review }: &Reviewed, names: &Names, &(at, other): &(usize, Option<usize>)) -> Witness {
+fn witness(
+    Reviewed { titled, review }: &Reviewed,
+    names: &Names,
+    &(at, other): &(usize, Option<usize>),
+) -> Witness {
     let shown = &review.answers.shown[at];
     let (subject, answer, rules) = match other.map(|at| &shown.others[at]) {
         Some(fact) => (Subject::Predicate(fact.pred), &fact.args, Vec::new()),
         None => (shown.subject, &shown.answer, shown.blamed.clone()),
     };
-    let facts = shown.database.facts().map(|fact| Symbol::fact(names, &fact)).collect();
-    let witness = Database { facts, answer: answer.iter().map(|&term| names.value(term)).collect() };
+    let facts = shown
+        .database
+        .facts()
+        .map(|fact| Symbol::fact(names, &fact))
+        .collect();
+    let witness = Database {
+        facts,
+        answer: answer.iter().map(|&term| names.value(term)).collect(),
+    };
     let (kind, name) = titled.subject(names, subject);
-    Witness { kind, name, change: direction_word(shown.direction), witness, rules }
+    Witness {
+        kind,
+        name,
+        change: direction_word(shown.direction),
+        witness,
+        rules,
+    }
 }
 
-pub fn of_review(cx: &Context<'_>, reviewed: &Arc<Reviewed>, depth: Depth, report: Report) -> Report {
+pub fn of_review(
+    cx: &Context<'_>,
+    reviewed: &Arc<Reviewed>,
+    depth: Depth,
+    report: Report,
+) -> Report {
     let (Reviewed { titled, review }, names, shared) = (&**reviewed, cx.names(), reviewed.clone());
-    let places = review.answers.shown.iter().enumerate().flat_map(|(at, shown)| {
-        [None].into_iter().chain((0..shown.others.len()).map(Some)).map(move |other| (at, other))
-    });
-    let axioms = review.causes.all.iter().flat_map(|cause| &cause.statements).map(|it| Axiom {
-        change: ["removed", "added"][it.direction as usize],
-        axiom: spelled(&names, &it.statement, titled.edit.versions(it.direction)[0]),
-        entailed: it.is_entailed,
-    });
+    let places = review
+        .answers
+        .shown
+        .iter()
+        .enumerate()
+        .flat_map(|(at, shown)| {
+            [None]
+                .into_iter()
+                .chain((0..shown.others.len()).map(Some))
+                .map(move |other| (at, other))
+        });
+    let axioms = review
+        .causes
+        .all
+        .iter()
+        .flat_map(|cause| &cause.statements)
+        .map(|it| Axiom {
+            change: ["removed", "added"][it.direction as usize],
+            axiom: spelled(&names, &it.statement, titled.edit.versions(it.direction)[0]),
+            entailed: it.is_entailed,
+        });
     let [removed_left_out, added_left_out] = review.left_out.clone();
     let report = report.recording(Evidence {
-        witnesses: cx.list(places.collect(), move |names, place| witness(&shared, names, place)),
+        witnesses: cx.list(places.collect(), move |names, place| {
+            witness(&shared, names, place)
+        }),
         axioms: axioms.collect(),
         equivalent: review.causes.is_equivalent,
         assertions: match &review.assertions {
@@ -144,10 +200,14 @@ pub fn of_review(cx: &Context<'_>, reviewed: &Arc<Reviewed>, depth: Depth, repor
         return report;
     }
     let taxonomy = &review.taxonomy;
-    let [lost_subsumptions, gained_subsumptions] =
-        taxonomy.pairs.clone().map(|pairs| cx.list(pairs, |names, pair| pair.map(|class| names.pred(class))));
-    let [newly_satisfiable, newly_unsatisfiable] =
-        taxonomy.unsatisfiable.clone().map(|classes| cx.list(classes, |names, &class| names.pred(class)));
+    let [lost_subsumptions, gained_subsumptions] = taxonomy
+        .pairs
+        .clone()
+        .map(|pairs| cx.list(pairs, |names, pair| pair.map(|class| names.pred(class))));
+    let [newly_satisfiable, newly_unsatisfiable] = taxonomy
+        .unsatisfiable
+        .clone()
+        .map(|classes| cx.list(classes, |names, &class| names.pred(class)));
     let subsumptions_complete = taxonomy.open.is_empty();
     report.recording(Hierarchies {
         lost_subsumptions,

@@ -33,7 +33,11 @@ fn sign(direction: Direction) -> Line {
 
 /// A faint remark on `count` things, unless there are none.
 fn aside(count: usize, text: impl FnOnce(usize) -> String) -> Line {
-    if count == 0 { Line::default() } else { Line::faint(format!("  {}", text(count))) }
+    if count == 0 {
+        Line::default()
+    } else {
+        Line::faint(format!("  {}", text(count)))
+    }
 }
 
 /// Writes a section, unless it is empty. No entry takes so many rows that the others go unseen.
@@ -58,12 +62,20 @@ fn section_within(page: &mut Page, title: &str, rows: usize, parts: usize, entri
         if shown > 0 && nodes.len() + below.len() >= rows {
             break;
         }
-        nodes.extend([(0, line)].into_iter().chain(below.into_iter().map(|line| (1, line))));
+        nodes.extend(
+            [(0, line)]
+                .into_iter()
+                .chain(below.into_iter().map(|line| (1, line))),
+        );
         shown += 1;
     }
     page.tree(nodes);
     if is_cut || shown < total {
-        let more = if shown < total { format!("{}; ", counted(total - shown, "more entry")) } else { String::new() };
+        let more = if shown < total {
+            format!("{}; ", counted(total - shown, "more entry"))
+        } else {
+            String::new()
+        };
         page.note(format!("… {more}`set rows all` shows everything"));
     }
 }
@@ -72,46 +84,97 @@ impl View for Sections {
     fn view(&self, page: &mut Page, names: &Names) {
         let Reviewed { titled, review } = &*self.0;
         let legend = Legend::new(names, [&*titled.edit.new, &*titled.edit.old]);
-        let writer = Writer { reviewed: &self.0, review, legend, ranked: ranked(review) };
-        let noun =
-            if titled.edit.old.notes.has_axioms() || titled.edit.new.notes.has_axioms() { "Axioms" } else { "Rules" };
+        let writer = Writer {
+            reviewed: &self.0,
+            review,
+            legend,
+            ranked: ranked(review),
+        };
+        let noun = if titled.edit.old.notes.has_axioms() || titled.edit.new.notes.has_axioms() {
+            "Axioms"
+        } else {
+            "Rules"
+        };
         if review.causes.all.is_empty() {
             page.note("The two have the same rules and constraints.");
         }
         section(page, &format!("{noun} that differ"), writer.causes());
         section(page, "Assertions", writer.assertions());
-        section(page, "Classes that become unsatisfiable", writer.collapses());
+        section(
+            page,
+            "Classes that become unsatisfiable",
+            writer.collapses(),
+        );
         let saved = review.taxonomy.unsatisfiable[Direction::Loses as usize].iter();
         section(
             page,
             "Classes that become satisfiable",
-            saved.map(|&class| (writer.legend.full(class), vec![])).collect(),
+            saved
+                .map(|&class| (writer.legend.full(class), vec![]))
+                .collect(),
         );
         section(page, "Subsumptions lost and gained", writer.subsumptions());
         section(page, "New classes", writer.arrivals());
         // The smallest witnesses of a cause tell the most, and the others tend to repeat them.
-        let parts = if review.answers.shown.len() > page.rows / 4 { 4 } else { 1 };
-        section_within(page, "Queries whose answers change", page.rows / 2, parts, writer.answers());
+        let parts = if review.answers.shown.len() > page.rows / 4 {
+            4
+        } else {
+            1
+        };
+        section_within(
+            page,
+            "Queries whose answers change",
+            page.rows / 2,
+            parts,
+            writer.answers(),
+        );
         if review.answers.unshown() > 0 {
-            page.note(format!("… no witness was worked out for {}", counted(review.answers.unshown(), "more change")));
+            page.note(format!(
+                "… no witness was worked out for {}",
+                counted(review.answers.unshown(), "more change")
+            ));
         }
-        if let [Shown { proof: Some(proof), .. }, ..] = &review.answers.shown[..]
+        if let [
+            Shown {
+                proof: Some(proof), ..
+            },
+            ..,
+        ] = &review.answers.shown[..]
             && titled.edit.preds.len() + titled.edit.queries.len() == 1
         {
             proof.view(page, names);
         }
-        section(page, "A query that tells the versions apart", writer.distinction());
+        section(
+            page,
+            "A query that tells the versions apart",
+            writer.distinction(),
+        );
         section(page, "Left out or undecided", writer.doubts());
     }
 }
 
 fn ranked(review: &Review) -> Vec<usize> {
     let mut effects = vec![0; review.causes.all.len()];
-    let moved = review.taxonomy.moved.iter().map(|moved| (moved.cause, 1 + moved.inherited.len()));
-    let shown = review.answers.shown.iter().map(|shown| (shown.cause, 1 + shown.others.len()));
-    moved.chain(shown).for_each(|(cause, count)| cause.into_iter().for_each(|cause| effects[cause] += count));
+    let moved = review
+        .taxonomy
+        .moved
+        .iter()
+        .map(|moved| (moved.cause, 1 + moved.inherited.len()));
+    let shown = review
+        .answers
+        .shown
+        .iter()
+        .map(|shown| (shown.cause, 1 + shown.others.len()));
+    moved
+        .chain(shown)
+        .for_each(|(cause, count)| cause.into_iter().for_each(|cause| effects[cause] += count));
     let mut ranked = Vec::from_iter(0..effects.len());
-    let is_idle = |at: usize| review.causes.all[at].statements.iter().all(|it| it.is_entailed == Some(true));
+    let is_idle = |at: usize| {
+        review.causes.all[at]
+            .statements
+            .iter()
+            .all(|it| it.is_entailed == Some(true))
+    };
     ranked.sort_by_key(|&at| (Reverse(effects[at]), is_idle(at)));
     ranked
 }
@@ -151,22 +214,38 @@ impl Writer<'_> {
             Some((self.headline(number, &self.review.causes.all[at]), lines))
         });
         let mut entries: Vec<Entry> = known.collect();
-        entries.extend(groups.swap_remove(&None).map(|lines| ("not traced to a cause".into(), lines)));
+        entries.extend(
+            groups
+                .swap_remove(&None)
+                .map(|lines| ("not traced to a cause".into(), lines)),
+        );
         entries
     }
 
     fn causes(&self) -> Vec<Entry> {
         let (edit, mut lines) = (&self.reviewed.titled.edit, Vec::new());
         for (at, cause) in self.review.causes.all.iter().enumerate() {
-            let (renamed, own): (Vec<_>, Vec<_>) = cause.statements.iter().partition(|it| it.is_renamed);
+            let (renamed, own): (Vec<_>, Vec<_>) =
+                cause.statements.iter().partition(|it| it.is_renamed);
             lines.extend(own.into_iter().map(|it| {
                 let text = worded(&self.legend, &it.statement, edit.versions(it.direction)[0]);
-                (Some(at), sign(it.direction).and(text).and(self.entailment(it.direction, it.is_entailed)))
+                (
+                    Some(at),
+                    sign(it.direction)
+                        .and(text)
+                        .and(self.entailment(it.direction, it.is_entailed)),
+                )
             }));
             if !renamed.is_empty() {
                 let axioms = counted(renamed.len().div_ceil(2), "axiom");
-                let pairs = counted(self.review.taxonomy.renamed.get(&at).copied().unwrap_or(0), "subsumption");
-                lines.push((Some(at), Line::faint(format!("the same but for the name: {axioms}, {pairs}"))));
+                let pairs = counted(
+                    self.review.taxonomy.renamed.get(&at).copied().unwrap_or(0),
+                    "subsumption",
+                );
+                lines.push((
+                    Some(at),
+                    Line::faint(format!("the same but for the name: {axioms}, {pairs}")),
+                ));
             }
         }
         self.by_cause(lines.into_iter())
@@ -179,15 +258,31 @@ impl Writer<'_> {
                 .and(Line::logic(self.legend.facts(&it.facts)))
                 .and(self.entailment(it.direction, it.is_entailed))
         });
-        let inferred = Direction::BOTH.into_iter().zip(&assertions.inferred).flat_map(|(direction, facts)| {
-            facts.iter().map(move |fact| sign(direction).and(Line::logic(self.legend.facts([fact]))))
-        });
-        let mut entries: Vec<Entry> =
-            vec![("stated".into(), asserted.collect()), ("inferred".into(), inferred.collect())];
+        let inferred = Direction::BOTH
+            .into_iter()
+            .zip(&assertions.inferred)
+            .flat_map(|(direction, facts)| {
+                facts
+                    .iter()
+                    .map(move |fact| sign(direction).and(Line::logic(self.legend.facts([fact]))))
+            });
+        let mut entries: Vec<Entry> = vec![
+            ("stated".into(), asserted.collect()),
+            ("inferred".into(), inferred.collect()),
+        ];
         entries.retain(|(_, lines)| !lines.is_empty());
         match assertions.is_inconsistent {
-            [false, true] => entries.insert(0, (Line::styled(Style::Bad, "They become inconsistent."), vec![])),
-            [true, false] => entries.insert(0, ("They were inconsistent, and no longer are.".into(), vec![])),
+            [false, true] => entries.insert(
+                0,
+                (
+                    Line::styled(Style::Bad, "They become inconsistent."),
+                    vec![],
+                ),
+            ),
+            [true, false] => entries.insert(
+                0,
+                ("They were inconsistent, and no longer are.".into(), vec![]),
+            ),
             _ => {}
         }
         entries
@@ -204,12 +299,23 @@ impl Writer<'_> {
             .filter(|it| it.direction == Direction::Gains);
         let entries = self.review.taxonomy.collapses.iter().map(|collapse| {
             let grounds = collapse.statements.iter().map(|statement| {
-                let is_added = added.clone().any(|it| it.statement.wording == statement.wording);
-                if is_added { sign(Direction::Gains) } else { "by ".into() }.and(worded(&self.legend, statement, new))
+                let is_added = added
+                    .clone()
+                    .any(|it| it.statement.wording == statement.wording);
+                if is_added {
+                    sign(Direction::Gains)
+                } else {
+                    "by ".into()
+                }
+                .and(worded(&self.legend, statement, new))
             });
             let dependents = &collapse.root.dependents;
-            let through = (!dependents.is_empty()).then(|| Line::from("and through it ").and(self.list(dependents)));
-            (equivalents(&self.legend, &collapse.root.classes), through.into_iter().chain(grounds).collect())
+            let through = (!dependents.is_empty())
+                .then(|| Line::from("and through it ").and(self.list(dependents)));
+            (
+                equivalents(&self.legend, &collapse.root.classes),
+                through.into_iter().chain(grounds).collect(),
+            )
         });
         entries.collect()
     }
@@ -223,8 +329,15 @@ impl Writer<'_> {
         moved.sort_by_key(|moved| Reverse(moved.inherited.len()));
         self.by_cause(moved.into_iter().map(|moved| {
             let [sub, sup] = moved.pair.map(|class| self.legend.short(class));
-            let inherited = aside(moved.inherited.len(), |count| format!("and {} inherited", thousands(count)));
-            (moved.cause, sign(moved.direction).and(Line::logic(format!("{sub} SubClassOf {sup}"))).and(inherited))
+            let inherited = aside(moved.inherited.len(), |count| {
+                format!("and {} inherited", thousands(count))
+            });
+            (
+                moved.cause,
+                sign(moved.direction)
+                    .and(Line::logic(format!("{sub} SubClassOf {sup}")))
+                    .and(inherited),
+            )
         }))
     }
 
@@ -233,8 +346,15 @@ impl Writer<'_> {
         let (bare, placed): (Vec<_>, Vec<_>) =
             arrivals.partition(|it| it.parents.is_empty() && it.equivalents.is_empty());
         let lines = placed.into_iter().map(|arrival| {
-            let line = equivalents(&self.legend, &[&[arrival.class], &arrival.equivalents[..]].concat());
-            if arrival.parents.is_empty() { line } else { line.and(" is under ").and(self.list(&arrival.parents)) }
+            let line = equivalents(
+                &self.legend,
+                &[&[arrival.class], &arrival.equivalents[..]].concat(),
+            );
+            if arrival.parents.is_empty() {
+                line
+            } else {
+                line.and(" is under ").and(self.list(&arrival.parents))
+            }
         });
         let bare = Vec::from_iter(bare.iter().map(|arrival| arrival.class));
         let bare = (!bare.is_empty()).then(|| Line::from("under no class: ").and(self.list(&bare)));
@@ -242,52 +362,102 @@ impl Writer<'_> {
     }
 
     fn database(&self, database: &Instance) -> Line {
-        Line::logic_or(self.legend.facts(&Vec::from_iter(database.facts())), "the empty database")
+        Line::logic_or(
+            self.legend.facts(&Vec::from_iter(database.facts())),
+            "the empty database",
+        )
     }
 
     fn answers(&self) -> Vec<Entry> {
         let (titled, names) = (&self.reviewed.titled, self.legend.names);
         let mut all = Vec::from_iter(&self.review.answers.shown);
         all.sort_by_key(|shown| {
-            (!matches!(shown.subject, Subject::Query(_)), shown.database.len(), Reverse(shown.others.len()))
+            (
+                !matches!(shown.subject, Subject::Query(_)),
+                shown.database.len(),
+                Reverse(shown.others.len()),
+            )
         });
         self.by_cause(all.into_iter().map(|shown| {
             let answer = match shown.subject {
-                Subject::Predicate(pred) => Line::logic(self.legend.facts([&Atom::new(pred, shown.answer.clone())])),
-                Subject::Query(at) => {
-                    Line::from("query ").and(Line::logic(titled.queries[at].to_string() + &names.tuple(&shown.answer)))
+                Subject::Predicate(pred) => {
+                    Line::logic(self.legend.facts([&Atom::new(pred, shown.answer.clone())]))
                 }
+                Subject::Query(at) => Line::from("query ").and(Line::logic(
+                    titled.queries[at].to_string() + &names.tuple(&shown.answer),
+                )),
                 Subject::Violations => "a violation".into(),
             };
-            let others = aside(shown.others.len(), |count| format!("and {} there", counted(count, "more class")));
-            (shown.cause, sign(shown.direction).and(answer).and(" on ").and(self.database(&shown.database)).and(others))
+            let others = aside(shown.others.len(), |count| {
+                format!("and {} there", counted(count, "more class"))
+            });
+            (
+                shown.cause,
+                sign(shown.direction)
+                    .and(answer)
+                    .and(" on ")
+                    .and(self.database(&shown.database))
+                    .and(others),
+            )
         }))
     }
 
     fn distinction(&self) -> Vec<Entry> {
-        let distinction = self.review.causes.distinction.iter().filter(|_| self.review.answers.shown.is_empty());
+        let distinction = self
+            .review
+            .causes
+            .distinction
+            .iter()
+            .filter(|_| self.review.answers.shown.is_empty());
         let entries = distinction.map(|it| {
-            let ([only, _], answer) = (self.versions(it.direction), self.legend.names.tuple(&it.witness.answer));
-            let line = Line::from(format!("only {only} has the answer ")).and(Line::logic(answer)).and(" on ");
-            (Line::logic(self.legend.query(&it.query)), vec![line.and(self.database(&it.witness.database))])
+            let ([only, _], answer) = (
+                self.versions(it.direction),
+                self.legend.names.tuple(&it.witness.answer),
+            );
+            let line = Line::from(format!("only {only} has the answer "))
+                .and(Line::logic(answer))
+                .and(" on ");
+            (
+                Line::logic(self.legend.query(&it.query)),
+                vec![line.and(self.database(&it.witness.database))],
+            )
         });
         entries.collect()
     }
 
     fn doubts(&self) -> Vec<Entry> {
         let (review, titled, mut entries) = (self.review, &self.reviewed.titled, Vec::new());
-        let left_out = Direction::BOTH.into_iter().zip(&review.left_out).flat_map(|(direction, axioms)| {
-            let line = move |(kind, text): &(String, String)| {
-                sign(direction).and(Line::logic(self.legend.axiom(text))).and(Line::faint(format!("  {kind}")))
-            };
-            axioms.iter().map(line)
-        });
+        let left_out =
+            Direction::BOTH
+                .into_iter()
+                .zip(&review.left_out)
+                .flat_map(|(direction, axioms)| {
+                    let line = move |(kind, text): &(String, String)| {
+                        sign(direction)
+                            .and(Line::logic(self.legend.axiom(text)))
+                            .and(Line::faint(format!("  {kind}")))
+                    };
+                    axioms.iter().map(line)
+                });
         let title = Line::from("axioms that differ, and are compared only as far as they are tgds");
-        entries.extend(Some((title, Vec::from_iter(left_out))).filter(|(_, lines)| !lines.is_empty()));
-        let why = review.stop.map_or("the search was kept short".to_owned(), |stop| stop.to_string());
-        let open =
-            |what: String| (Line::styled(Style::Unsure, "undecided").and(format!(": {what}, since {why}")), vec![]);
-        let undecided = review.answers.changes.iter().filter(|(_, change)| !change.is_decided());
+        entries
+            .extend(Some((title, Vec::from_iter(left_out))).filter(|(_, lines)| !lines.is_empty()));
+        let why = review
+            .stop
+            .map_or("the search was kept short".to_owned(), |stop| {
+                stop.to_string()
+            });
+        let open = |what: String| {
+            (
+                Line::styled(Style::Unsure, "undecided").and(format!(": {what}, since {why}")),
+                vec![],
+            )
+        };
+        let undecided = review
+            .answers
+            .changes
+            .iter()
+            .filter(|(_, change)| !change.is_decided());
         let names = Vec::from_iter(undecided.map(|(&subject, _)| match subject {
             Subject::Predicate(pred) => self.legend.short(pred),
             Subject::Query(at) => format!("query {}", titled.queries[at]),
@@ -295,12 +465,19 @@ impl Writer<'_> {
         }));
         if !names.is_empty() {
             entries.push((
-                open(format!("{}, in one direction or both", counted(names.len(), "query"))).0,
+                open(format!(
+                    "{}, in one direction or both",
+                    counted(names.len(), "query")
+                ))
+                .0,
                 vec![Line::logic(listed(names))],
             ));
         }
         if !review.taxonomy.open.is_empty() {
-            entries.push(open(format!("the superclasses of {}", counted(review.taxonomy.open.len(), "class"))));
+            entries.push(open(format!(
+                "the superclasses of {}",
+                counted(review.taxonomy.open.len(), "class")
+            )));
         }
         if !review.assertions.is_decided {
             entries.push(open("some consequences of the assertions".to_owned()));

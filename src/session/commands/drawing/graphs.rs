@@ -34,13 +34,21 @@ pub fn add_atoms<I: Iterator<Item = Atom>>(
     }
     let node = |sketch: &mut Sketch<Element>, at: Term| {
         sketch.node(Element::Term(set, at), || {
-            let preds: Vec<String> = unary.get(&at).into_iter().flatten().map(|&pred| names.pred(pred)).collect();
+            let preds: Vec<String> = unary
+                .get(&at)
+                .into_iter()
+                .flatten()
+                .map(|&pred| names.pred(pred))
+                .collect();
             let (look, name) = term(at);
             Node::round(look, [name, preds.join(", ")])
         })
     };
     // A picture that is cut keeps the terms that are joined.
-    for atom in atoms().filter(|atom| atom.args.len() != 1).chain(atoms().filter(|atom| atom.args.len() == 1)) {
+    for atom in atoms()
+        .filter(|atom| atom.args.len() != 1)
+        .chain(atoms().filter(|atom| atom.args.len() == 1))
+    {
         budget.tick()?;
         if sketch.overflows() {
             break;
@@ -55,34 +63,90 @@ pub fn add_atoms<I: Iterator<Item = Atom>>(
                 }
             }
             _ => {
-                let node = Node::square(Look::Plain, [names.pred(atom.pred)]).marked(is_marked(&atom));
+                let node =
+                    Node::square(Look::Plain, [names.pred(atom.pred)]).marked(is_marked(&atom));
                 let hub = sketch.node(Element::Atom(set, atom), || node);
-                (1..).zip(ends).for_each(|(place, end)| sketch.edge(hub, end, Stroke::Line, || format!("{place}")));
+                (1..).zip(ends).for_each(|(place, end)| {
+                    sketch.edge(hub, end, Stroke::Line, || format!("{place}"))
+                });
             }
         }
     }
     Ok(())
 }
 
-pub fn instance(cx: &Context<'_>, name: &str, instance: &Instance, limit: usize) -> Result<Picture> {
+pub fn instance(
+    cx: &Context<'_>,
+    name: &str,
+    instance: &Instance,
+    limit: usize,
+) -> Result<Picture> {
     let (names, mut sketch) = (cx.names(), Sketch::new(limit));
-    let term = |term: Term| (if term.is_null() { Look::Dashed } else { Look::Shaded }, names.term(term));
-    add_atoms(&mut sketch, (0, || instance.facts()), term, |_| false, &names, &cx.budget)?;
-    let legend = if instance.terms().any(|term| term.is_null()) { "Nulls are dashed." } else { "" };
-    Ok(sketch.finish(format!("{name}: {}", counted(instance.len(), "fact")), legend))
+    let term = |term: Term| {
+        (
+            if term.is_null() {
+                Look::Dashed
+            } else {
+                Look::Shaded
+            },
+            names.term(term),
+        )
+    };
+    add_atoms(
+        &mut sketch,
+        (0, || instance.facts()),
+        term,
+        |_| false,
+        &names,
+        &cx.budget,
+    )?;
+    let legend = if instance.terms().any(|term| term.is_null()) {
+        "Nulls are dashed."
+    } else {
+        ""
+    };
+    Ok(sketch.finish(
+        format!("{name}: {}", counted(instance.len(), "fact")),
+        legend,
+    ))
 }
 
 pub fn query(cx: &Context<'_>, name: &str, ucq: &Ucq, limit: usize) -> Result<Picture> {
     let (names, mut sketch) = (cx.names(), Sketch::new(limit));
     for (at, cq) in ucq.disjuncts().iter().enumerate() {
-        let (vars, several) = (cq.names().spelled(cq.var_count()), ucq.disjuncts().len() > 1);
+        let (vars, several) = (
+            cq.names().spelled(cq.var_count()),
+            ucq.disjuncts().len() > 1,
+        );
         let term = |term: Term| {
-            let look = if term.is_var() && cq.is_existential(term) { Look::Dashed } else { Look::Shaded };
-            (look, names.term_in(term, &vars) + &if several { format!(" (CQ {})", at + 1) } else { String::new() })
+            let look = if term.is_var() && cq.is_existential(term) {
+                Look::Dashed
+            } else {
+                Look::Shaded
+            };
+            (
+                look,
+                names.term_in(term, &vars)
+                    + &if several {
+                        format!(" (CQ {})", at + 1)
+                    } else {
+                        String::new()
+                    },
+            )
         };
-        add_atoms(&mut sketch, (at, || cq.body().iter().cloned()), term, |_| false, &names, &cx.budget)?;
+        add_atoms(
+            &mut sketch,
+            (at, || cq.body().iter().cloned()),
+            term,
+            |_| false,
+            &names,
+            &cx.budget,
+        )?;
     }
-    Ok(sketch.finish(format!("{name}: {}", counted(ucq.disjuncts().len(), "CQ")), "Existential variables are dashed."))
+    Ok(sketch.finish(
+        format!("{name}: {}", counted(ucq.disjuncts().len(), "CQ")),
+        "Existential variables are dashed.",
+    ))
 }
 
 /// The facts, each with arrows from the premises of the step that added it.
@@ -94,8 +158,12 @@ pub fn chase(cx: &Context<'_>, name: &str, bookmark: &Bookmark, limit: usize) ->
             None => Node::square(Look::Shaded, [names.fact(&fact)]),
             Some(step) => {
                 let origin = match chase.step_at(step) {
-                    Step::Fired(trigger) => format!("step {}, rule {}", step + 1, rule_tag(trigger.rule)),
-                    Step::Merged(equation) => format!("step {}, egd {}", step + 1, egd_tag(equation.egd)),
+                    Step::Fired(trigger) => {
+                        format!("step {}, rule {}", step + 1, rule_tag(trigger.rule))
+                    }
+                    Step::Merged(equation) => {
+                        format!("step {}, egd {}", step + 1, egd_tag(equation.egd))
+                    }
                     Step::Failed(..) | Step::Core => format!("step {}", step + 1),
                 };
                 Node::square(Look::Plain, [names.fact(&fact), origin])
@@ -113,10 +181,15 @@ pub fn chase(cx: &Context<'_>, name: &str, bookmark: &Bookmark, limit: usize) ->
             .flat_map(|trigger| trigger.premises())
             .for_each(|fact| _ = node(&mut sketch, fact));
         for fact in chase.added(step) {
-            let premises = chase.origin(&fact).into_iter().flat_map(|(_, premises)| premises);
+            let premises = chase
+                .origin(&fact)
+                .into_iter()
+                .flat_map(|(_, premises)| premises);
             let premises: Vec<usize> = premises.map(|premise| node(&mut sketch, premise)).collect();
             let to = node(&mut sketch, fact);
-            premises.iter().for_each(|&from| sketch.edge(from, to, Stroke::Arrow, String::new));
+            premises
+                .iter()
+                .for_each(|&from| sketch.edge(from, to, Stroke::Arrow, String::new));
         }
     }
     for fact in bookmark.start.database.facts() {
@@ -126,27 +199,63 @@ pub fn chase(cx: &Context<'_>, name: &str, bookmark: &Bookmark, limit: usize) ->
         }
         node(&mut sketch, fact);
     }
-    let state = if bookmark.is_complete { "complete" } else { "not complete" };
-    let title = format!("Chase graph of {name}: {}, {state}", counted(bookmark.steps, "step"));
+    let state = if bookmark.is_complete {
+        "complete"
+    } else {
+        "not complete"
+    };
+    let title = format!(
+        "Chase graph of {name}: {}, {state}",
+        counted(bookmark.steps, "step")
+    );
     Ok(sketch.finish(title, "The database is shaded. Arrows come from premises."))
 }
 
-pub fn derivation(cx: &Context<'_>, name: &str, named: &NamedTrace, limit: usize) -> Result<Picture> {
+pub fn derivation(
+    cx: &Context<'_>,
+    name: &str,
+    named: &NamedTrace,
+    limit: usize,
+) -> Result<Picture> {
     let (names, trace, mut sketch) = (cx.names(), &named.trace, Sketch::new(limit));
     for (at, labelled) in trace.cqs().iter().enumerate() {
         cx.budget.tick()?;
         sketch.node(at, || {
-            let look = if trace.is_result(at) { Look::Shaded } else { Look::Plain };
-            Node::square(look, [format!("#{} {}", at + 1, names.cq(&named.query_name, &labelled.cq))])
+            let look = if trace.is_result(at) {
+                Look::Shaded
+            } else {
+                Look::Plain
+            };
+            Node::square(
+                look,
+                [format!(
+                    "#{} {}",
+                    at + 1,
+                    names.cq(&named.query_name, &labelled.cq)
+                )],
+            )
         });
     }
     for step in trace.steps() {
         cx.budget.tick()?;
-        let stroke = if step.kind == Kind::Rewriting { Stroke::Arrow } else { Stroke::DashedArrow };
-        sketch.edge(step.from, step.to, stroke, || normal_tag(&trace.rules()[step.rule]));
+        let stroke = if step.kind == Kind::Rewriting {
+            Stroke::Arrow
+        } else {
+            Stroke::DashedArrow
+        };
+        sketch.edge(step.from, step.to, stroke, || {
+            normal_tag(&trace.rules()[step.rule])
+        });
     }
-    let state = if trace.is_complete() { "complete" } else { "not complete" };
-    let title = format!("XRewrite in {name}: {}, {state}", counted(trace.steps().len(), "step"));
+    let state = if trace.is_complete() {
+        "complete"
+    } else {
+        "not complete"
+    };
+    let title = format!(
+        "XRewrite in {name}: {}, {state}",
+        counted(trace.steps().len(), "step")
+    );
     Ok(sketch
         .finish(title, "The CQs of the rewriting are shaded. An arrow names its rule, and is dashed if it factorizes."))
 }
@@ -157,8 +266,17 @@ pub fn labelled(names: &Names, name: &str, it: &LabelledTree, limit: usize) -> P
         if sketch.overflows() {
             break;
         }
-        let look = if depth == 0 { Look::Shaded } else { Look::Plain };
-        let at = sketch.node(node, || Node::square(look, [it.tree.address(node), label_text(names, &it.labels[node])]));
+        let look = if depth == 0 {
+            Look::Shaded
+        } else {
+            Look::Plain
+        };
+        let at = sketch.node(node, || {
+            Node::square(
+                look,
+                [it.tree.address(node), label_text(names, &it.labels[node])],
+            )
+        });
         if let Some(parent) = it.tree.parent(node) {
             sketch.edge(sketch.number(&parent), at, Stroke::Line, String::new);
         }

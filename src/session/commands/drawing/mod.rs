@@ -87,8 +87,19 @@ commands! {
 const NODES: usize = 40;
 const MAX_NODES: usize = 200;
 /// The commands whose results have a picture.
-const PICTURED: [&str; 11] =
-    ["hom", "why", "terminates", "forest", "dependencies", "squid", "ctree", "decompose", "unravel", "decode", "tile"];
+const PICTURED: [&str; 11] = [
+    "hom",
+    "why",
+    "terminates",
+    "forest",
+    "dependencies",
+    "squid",
+    "ctree",
+    "decompose",
+    "unravel",
+    "decode",
+    "tile",
+];
 /// The most rows of one listing in LaTeX, and the most bytes of text in all.
 const MAX_ROWS: usize = 10_000;
 const MAX_BYTES: usize = 5_000_000;
@@ -120,19 +131,32 @@ operands! {
 }
 
 /// Reads the operands of a command, and leaves the `options` that end the statement.
-fn operands_of<'a>(reader: &mut Reader<'a>, command: &str, options: &[&str]) -> Option<Statement<'a>> {
+fn operands_of<'a>(
+    reader: &mut Reader<'a>,
+    command: &str,
+    options: &[&str],
+) -> Option<Statement<'a>> {
     let text = reader.take(before_options(reader.rest(), options).len());
-    Some(reader.aside(text, |reader| Statement::read_operands(reader, find(command)?))?.0)
+    Some(
+        reader
+            .aside(text, |reader| {
+                Statement::read_operands(reader, find(command)?)
+            })?
+            .0,
+    )
 }
 
 /// The picture of what `command` reported.
 fn picture(cx: &Context<'_>, command: &str, report: &Report, limit: usize) -> Result<Picture> {
-    report.picture(&cx.names(), limit).ok_or_else(|| match (report.summary.verdict, &report.summary.reason) {
-        (Some(verdict), Some(reason)) => Error::new(format!("there is nothing to draw; {verdict}: {reason}")),
-        _ if command == "squid" => {
-            Error::new("a list has no picture").hint("a number after the query picks one squid: `draw squid Q 1`")
+    report.picture(&cx.names(), limit).ok_or_else(|| {
+        match (report.summary.verdict, &report.summary.reason) {
+            (Some(verdict), Some(reason)) => {
+                Error::new(format!("there is nothing to draw; {verdict}: {reason}"))
+            }
+            _ if command == "squid" => Error::new("a list has no picture")
+                .hint("a number after the query picks one squid: `draw squid Q 1`"),
+            _ => Error::new("there is nothing to draw"),
         }
-        _ => Error::new("there is nothing to draw"),
     })
 }
 
@@ -154,35 +178,66 @@ fn draw<'a>(
     make: impl FnOnce(&mut Context<'a>, usize) -> Result<Picture>,
 ) -> Result<Report> {
     let picture = Arc::new(make(cx, limit.unwrap_or(NODES))?);
-    let (block, report) =
-        (|file| Block::Picture { picture: picture.clone(), file }, Report::default().complete(picture.cut.is_none()));
-    let Some(name) = target else { return Ok(report.showing(block(None)).recording(Svg { text: picture.clone() })) };
+    let (block, report) = (
+        |file| Block::Picture {
+            picture: picture.clone(),
+            file,
+        },
+        Report::default().complete(picture.cut.is_none()),
+    );
+    let Some(name) = target else {
+        return Ok(report.showing(block(None)).recording(Svg {
+            text: picture.clone(),
+        }));
+    };
     let text = match name.extension().as_str() {
         "svg" => picture.svg(),
         "dot" | "gv" => picture.dot(),
         "tex" => fragment(&[block(None)]),
-        _ => return Err(cx.error(name.span, "the name of a picture's file ends in .svg, .dot or .tex")),
+        _ => {
+            return Err(cx.error(
+                name.span,
+                "the name of a picture's file ends in .svg, .dot or .tex",
+            ));
+        }
     };
-    missing_glyphs(&text).into_iter().for_each(|warning| cx.warn(warning));
+    missing_glyphs(&text)
+        .into_iter()
+        .for_each(|warning| cx.warn(warning));
     let written = format!("{}{}", name.path, cx.write_file(name, &text)?);
-    Ok(report.showing(block(Some(written))).recording(Delivery::File { file: name.path.to_string() }))
+    Ok(report
+        .showing(block(Some(written)))
+        .recording(Delivery::File {
+            file: name.path.to_string(),
+        }))
 }
 
-fn latex<'a>(cx: &mut Context<'a>, statement: &Statement<'a>, target: &Option<FileName<'_>>) -> Result<Report> {
+fn latex<'a>(
+    cx: &mut Context<'a>,
+    statement: &Statement<'a>,
+    target: &Option<FileName<'_>>,
+) -> Result<Report> {
     if let Some(name) = target.as_ref().filter(|name| name.extension() != "tex") {
         return Err(cx.error(name.span, "the name of a LaTeX file ends in .tex"));
     }
     cx.rows = MAX_ROWS;
     let report = cx.perform(statement)?;
-    let mut page = Page { details: cx.details, ..Page::new(MAX_ROWS, cx.cutoff.clone()) };
+    let mut page = Page {
+        details: cx.details,
+        ..Page::new(MAX_ROWS, cx.cutoff.clone())
+    };
     report.view(&mut page, &cx.names());
     if page.abridged || page.blocks.iter().map(Block::size).sum::<usize>() > MAX_BYTES {
         cx.clock.poll()?;
         let (rows, bytes) = (thousands(MAX_ROWS), thousands(MAX_BYTES));
-        return Err(Error::new(format!("this is too long for LaTeX: the limits are {rows} rows and {bytes} bytes")));
+        return Err(Error::new(format!(
+            "this is too long for LaTeX: the limits are {rows} rows and {bytes} bytes"
+        )));
     }
     cx.rows = usize::MAX;
     let text = fragment(&page.blocks);
-    missing_glyphs(&text).into_iter().for_each(|warning| cx.warn(warning));
+    missing_glyphs(&text)
+        .into_iter()
+        .for_each(|warning| cx.warn(warning));
     cx.delivery(target, &text, "LaTeX")
 }

@@ -59,25 +59,42 @@ operands! {
 fn is_foreign(cx: &Context<'_>, path: &Path) -> bool {
     let (host, mut bytes) = (cx.files.host(), Vec::new());
     if let Some(FileKind::File(_)) = host.kind(path) {
-        let _ = host.open(path).and_then(|mut file| file.read_to_end(&mut bytes));
+        let _ = host
+            .open(path)
+            .and_then(|mut file| file.read_to_end(&mut bytes));
     }
     let text = String::from_utf8_lossy(&bytes);
-    let states = || cx.session.history.iter().map(|(state, _)| state).chain([&cx.session.state]).rev();
+    let states = || {
+        cx.session
+            .history
+            .iter()
+            .map(|(state, _)| state)
+            .chain([&cx.session.state])
+            .rev()
+    };
     let is_known = |name| states().any(|state| state.entries.contains_key(name));
     !text.trim().is_empty() && !saved_names(&text).is_some_and(|mut names| names.all(is_known))
 }
 
 fn save(cx: &mut Context<'_>, Save { file, .. }: &Save<'_>) -> Result<Report> {
-    let text =
-        cx.session.saved_within(cx.clock.clone()).map_err(|stop| Error::unfinished("nothing was saved", stop))?;
+    let text = cx
+        .session
+        .saved_within(cx.clock.clone())
+        .map_err(|stop| Error::unfinished("nothing was saved", stop))?;
     let path = cx.path(file);
     let copy = (!cx.frame.searching && is_foreign(cx, &path)).then(|| cx.files.keep_copy(&path));
-    let copy = copy.transpose().map_err(|error| error.at(cx.source, file.span))?;
-    let replaced =
-        cx.write_file(file, &text).inspect_err(|_| _ = copy.as_ref().map(|copy| cx.files.host().remove(copy)))?;
+    let copy = copy
+        .transpose()
+        .map_err(|error| error.at(cx.source, file.span))?;
+    let replaced = cx
+        .write_file(file, &text)
+        .inspect_err(|_| _ = copy.as_ref().map(|copy| cx.files.host().remove(copy)))?;
     if let Some(copy) = copy {
-        let kept =
-            format!("{} held something that this session does not, and is kept as {}", file.path, copy.display());
+        let kept = format!(
+            "{} held something that this session does not, and is kept as {}",
+            file.path,
+            copy.display()
+        );
         cx.warn(cx.error(file.span, kept));
     }
     Ok(Report::default().note(format!(
@@ -89,18 +106,31 @@ fn save(cx: &mut Context<'_>, Save { file, .. }: &Save<'_>) -> Result<Report> {
 
 fn load(cx: &mut Context<'_>, Load { file, encoding, .. }: &Load<'_>) -> Result<Report> {
     cx.files.encoding = *encoding;
-    let defined = cx.run_source(&cx.read_file(file)?).map_err(|error| error.at(cx.source, file.span))?;
-    Ok(Report::default().note(format!("loaded {} from {}", counted(defined.len(), "object"), file.path)))
+    let defined = cx
+        .run_source(&cx.read_file(file)?)
+        .map_err(|error| error.at(cx.source, file.span))?;
+    Ok(Report::default().note(format!(
+        "loaded {} from {}",
+        counted(defined.len(), "object"),
+        file.path
+    )))
 }
 
 fn recover(cx: &mut Context<'_>, it: &Recover<'_>) -> Result<Report> {
-    let paths = Vec::from_iter(cx.session.previous.iter().filter(|path| cx.files.host().kind(path).is_some()).cloned());
+    let paths = Vec::from_iter(
+        cx.session
+            .previous
+            .iter()
+            .filter(|path| cx.files.host().kind(path).is_some())
+            .cloned(),
+    );
     let picked = it.number.map_or(0, |number| number.wrapping_sub(1));
     let Some(path) = paths.get(picked) else {
         return match it.number {
-            Some(number) => {
-                Err(cx.error(number.span, format!("the prompt has kept {}", counted(paths.len(), "session"))))
-            }
+            Some(number) => Err(cx.error(
+                number.span,
+                format!("the prompt has kept {}", counted(paths.len(), "session")),
+            )),
             None => Ok(Report::default().note("There is no previous session here.")),
         };
     };
@@ -109,8 +139,15 @@ fn recover(cx: &mut Context<'_>, it: &Recover<'_>) -> Result<Report> {
         defined => format!("recovered {}", listed(defined)),
     });
     for (number, other) in (1..).zip(&paths).skip(1).filter(|_| it.number.is_none()) {
-        let names = cx.files.read(other).ok().and_then(|source| saved_names(&source.text).map(listed));
-        report = report.note(format!("`recover {number}` has {}", names.as_deref().unwrap_or("an earlier session")));
+        let names = cx
+            .files
+            .read(other)
+            .ok()
+            .and_then(|source| saved_names(&source.text).map(listed));
+        report = report.note(format!(
+            "`recover {number}` has {}",
+            names.as_deref().unwrap_or("an earlier session")
+        ));
     }
     Ok(report)
 }

@@ -46,13 +46,27 @@ operands! {
 
 fn format(cx: &mut Context<'_>, Format { version, .. }: &Format<'_>) -> Result<Report> {
     if !(1..=FORMAT).contains(version) {
-        let error =
-            cx.error(version.span, format!("this file has format {}, and this omq reads format {FORMAT}", **version));
+        let error = cx.error(
+            version.span,
+            format!(
+                "this file has format {}, and this omq reads format {FORMAT}",
+                **version
+            ),
+        );
         return Err(error.hint("a later release of omq wrote it"));
     }
-    if !cx.source.text.lines().rev().any(|line| line.split_whitespace().next() == Some("end")) {
+    if !cx
+        .source
+        .text
+        .lines()
+        .rev()
+        .any(|line| line.split_whitespace().next() == Some("end"))
+    {
         let warning = Error::new("this saved session has no `end`, so it was cut short");
-        cx.warn(warning.hint("objects may be missing, and statements that were added to it run silently"));
+        cx.warn(
+            warning
+                .hint("objects may be missing, and statements that were added to it run silently"),
+        );
     }
     (cx.frame.saved, cx.frame.intact) = (true, intact_parts(&cx.source.text).is_some());
     Ok(Report::default())
@@ -61,10 +75,19 @@ fn format(cx: &mut Context<'_>, Format { version, .. }: &Format<'_>) -> Result<R
 fn origin(cx: &mut Context<'_>, it: &MadeBy<'_>) -> Result<Report> {
     let entry = cx.entry(it.name, "object")?;
     let source = |&(name, changed): &(&str, bool)| {
-        Ok((name.to_owned(), if changed { 0 } else { cx.entry(name, "object")?.stamp }))
+        Ok((
+            name.to_owned(),
+            if changed {
+                0
+            } else {
+                cx.entry(name, "object")?.stamp
+            },
+        ))
     };
-    let origin =
-        Origin { text: it.statement.to_string(), sources: it.sources.iter().map(source).collect::<Result<_>>()? };
+    let origin = Origin {
+        text: it.statement.to_string(),
+        sources: it.sources.iter().map(source).collect::<Result<_>>()?,
+    };
     let entry = Entry::new(entry.value.clone(), Some(origin), entry.stamp);
     if !cx.state_mut().entries.replace(it.name, entry.clone()) {
         cx.state_mut().witness = Some(entry);

@@ -6,31 +6,63 @@ const GLOSSARY: &str = include_str!("../../../../docs/glossary.md");
 const PAPER: &str = include_str!("../../../../docs/paper.md");
 
 /// The kinds of things that the paper numbers.
-const KINDS: [&str; 10] =
-    ["proposition", "lemma", "theorem", "corollary", "claim", "definition", "example", "algorithm", "table", "section"];
+const KINDS: [&str; 10] = [
+    "proposition",
+    "lemma",
+    "theorem",
+    "corollary",
+    "claim",
+    "definition",
+    "example",
+    "algorithm",
+    "table",
+    "section",
+];
 
 /// The rows of a page's tables, without their headers.
 fn rows(page: &'static str) -> impl Iterator<Item = Vec<&'static str>> {
     let next_lines = page.lines().skip(1).chain([""]);
-    let lines = page.lines().zip(next_lines).filter(|(_, next)| !next.starts_with("|-"));
-    lines.filter_map(|(line, _)| Some(line.strip_prefix("| ")?.strip_suffix(" |")?.split(" | ").collect()))
+    let lines = page
+        .lines()
+        .zip(next_lines)
+        .filter(|(_, next)| !next.starts_with("|-"));
+    lines.filter_map(|(line, _)| {
+        Some(
+            line.strip_prefix("| ")?
+                .strip_suffix(" |")?
+                .split(" | ")
+                .collect(),
+        )
+    })
 }
 
 /// The kind that a word in lower case names: `lemmas`, `prop` or `thm`.
 fn kind(word: &str) -> Option<&'static str> {
-    let stem = if word == "thm" { "theorem" } else { word.trim_end_matches('s') };
-    KINDS.into_iter().find(|kind| stem.len() >= 3 && kind.starts_with(stem))
+    let stem = if word == "thm" {
+        "theorem"
+    } else {
+        word.trim_end_matches('s')
+    };
+    KINDS
+        .into_iter()
+        .find(|kind| stem.len() >= 3 && kind.starts_with(stem))
 }
 
 /// What a text cites, as in `Corollary 7, Lemmas 50 to 52, 54`.
 fn citations(text: &str) -> Vec<(&'static str, usize)> {
     let (mut cited, mut current, mut previous) = (Vec::new(), None, "");
     let text = text.to_lowercase();
-    for word in text.split([' ', ',', '(', ')']).filter(|word| !word.is_empty()) {
+    for word in text
+        .split([' ', ',', '(', ')'])
+        .filter(|word| !word.is_empty())
+    {
         let word = word.split('.').next().unwrap_or(word);
         match (word.parse::<u8>().map(usize::from), current) {
             (Ok(last), Some(kind)) => {
-                let first = cited.last().filter(|_| previous == "to").map_or(last, |&(_, before)| before + 1);
+                let first = cited
+                    .last()
+                    .filter(|_| previous == "to")
+                    .map_or(last, |&(_, before)| before + 1);
                 cited.extend((first..=last).map(|number| (kind, number)));
             }
             _ if word == "to" => {}
@@ -51,10 +83,17 @@ impl Entries {
     /// `phrase` is in lower case.
     pub fn about(phrase: &str) -> Entries {
         let plain = |text: &str| text.to_lowercase().replace(['-', '_'], " ");
-        let singular = plain(phrase.strip_suffix('s').filter(|stem| stem.len() > 1).unwrap_or(phrase));
-        let starts_a_word = |text: &str| format!(" {}", plain(text)).contains(&format!(" {singular}"));
+        let singular = plain(
+            phrase
+                .strip_suffix('s')
+                .filter(|stem| stem.len() > 1)
+                .unwrap_or(phrase),
+        );
+        let starts_a_word =
+            |text: &str| format!(" {}", plain(text)).contains(&format!(" {singular}"));
         let asked = citations(phrase);
-        let is_cited = |row: &Vec<&str>| citations(row[0]).iter().any(|cited| asked.contains(cited));
+        let is_cited =
+            |row: &Vec<&str>| citations(row[0]).iter().any(|cited| asked.contains(cited));
         Entries {
             terms: rows(GLOSSARY).filter(|row| starts_a_word(row[0])).collect(),
             results: rows(PAPER).filter(is_cited).collect(),
@@ -69,17 +108,25 @@ impl Entries {
 impl View for Entries {
     fn view(&self, page: &mut Page, _: &Names) {
         for row in &self.terms {
-            let [term, meaning, commands] = row[..] else { continue };
+            let [term, meaning, commands] = row[..] else {
+                continue;
+            };
             page.heading(term);
             page.text(Line::prose(&format!("{meaning} See {commands}.")));
         }
         for row in &self.results {
             let (title, text) = match row[..] {
-                [result, about, commands, _test] => (format!("{result}: {about}"), format!("See {commands}.")),
-                [place, printed, here] => {
-                    (format!("{place}: where omq differs"), format!("Paper: {printed}. Here: {here}."))
+                [result, about, commands, _test] => {
+                    (format!("{result}: {about}"), format!("See {commands}."))
                 }
-                [device, instead] => (device.to_owned(), format!("This has no command. In its place: {instead}.")),
+                [place, printed, here] => (
+                    format!("{place}: where omq differs"),
+                    format!("Paper: {printed}. Here: {here}."),
+                ),
+                [device, instead] => (
+                    device.to_owned(),
+                    format!("This has no command. In its place: {instead}."),
+                ),
                 _ => continue,
             };
             page.heading(title);

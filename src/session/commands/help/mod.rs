@@ -38,19 +38,34 @@ operands! {
 }
 
 /// The commands that a student needs, in the order of a first session.
-const FIRST: [&str; 12] =
-    ["database", "ontology", "query", "eval", "why", "chase", "step", "classify", "rewrite", "contain", "show", "undo"];
+const FIRST: [&str; 12] = [
+    "database", "ontology", "query", "eval", "why", "chase", "step", "classify", "rewrite",
+    "contain", "show", "undo",
+];
 
 /// What to type first. The tests run these in order.
-const START: [&str; 3] = ["Professor(ada).", "Professor(x) -> exists c. Teaches(x,c).", "?- Teaches(x,_)."];
+const START: [&str; 3] = [
+    "Professor(ada).",
+    "Professor(x) -> exists c. Teaches(x,c).",
+    "?- Teaches(x,_).",
+];
 
 /// The language by example. The tests run these in order.
 const SYNTAX: [(&str, &str); 13] = [
     ("a schema", "schema S { P/1, T/1 }"),
-    ("rules", "ontology O { P(x) -> exists y. R(x,y). [back] R(x,y) -> P(y). }"),
-    ("a constraint", "ontology Strict = O + { P(x), T(x) -> false. }"),
+    (
+        "rules",
+        "ontology O { P(x) -> exists y. R(x,y). [back] R(x,y) -> P(y). }",
+    ),
+    (
+        "a constraint",
+        "ontology Strict = O + { P(x), T(x) -> false. }",
+    ),
     ("an egd", "ontology Key { R(x,y), R(x,z) -> y = z. }"),
-    ("as in a book", "ontology Book { ∀x (P(x) → ∃y R(x,y)). ∃R⁻.⊤ ⊑ P. }"),
+    (
+        "as in a book",
+        "ontology Book { ∀x (P(x) → ∃y R(x,y)). ∃R⁻.⊤ ⊑ P. }",
+    ),
     ("an edit", "ontology Less = Strict without back, !1"),
     ("a union", "query q(x) :- R(x,y), P(y) | R(x,\"k\")."),
     ("facts", "database D { T(a). P(\"Doe, J\"). P(_:1). }"),
@@ -70,9 +85,13 @@ enum Help {
 }
 
 fn mentions(command: &command::Command, word: &str) -> bool {
-    let mut texts = [command.summary().to_owned()].into_iter().chain(command.paragraphs()).chain(command.usage());
+    let mut texts = [command.summary().to_owned()]
+        .into_iter()
+        .chain(command.paragraphs())
+        .chain(command.usage());
     // The examples of what `help` finds say nothing about `help`.
-    (word.is_empty() || command.name != "help") && texts.any(|text| text.to_lowercase().contains(word))
+    (word.is_empty() || command.name != "help")
+        && texts.any(|text| text.to_lowercase().contains(word))
 }
 
 fn explain(cx: &mut Context<'_>, Explain { words, .. }: &Explain<'_>) -> Result<Report> {
@@ -86,14 +105,21 @@ fn explain(cx: &mut Context<'_>, Explain { words, .. }: &Explain<'_>) -> Result<
     }
     Err(match phrase.split_once(' ') {
         None => no_such_command(cx.source, words.span),
-        Some(_) => cx.error(words.span, format!("the help has nothing on `{}`", brief(words))).hint("try one word"),
+        Some(_) => cx
+            .error(
+                words.span,
+                format!("the help has nothing on `{}`", brief(words)),
+            )
+            .hint("try one word"),
     })
 }
 
 impl View for Help {
     fn view(&self, page: &mut Page, _: &Names) {
         page.rows = usize::MAX;
-        let topics = TOPICS.iter().map(|(topic, groups)| (*topic, groups.iter().copied().flatten()));
+        let topics = TOPICS
+            .iter()
+            .map(|(topic, groups)| (*topic, groups.iter().copied().flatten()));
         match self {
             Help::Overview => {
                 for command in FIRST.into_iter().filter_map(find) {
@@ -108,7 +134,9 @@ impl View for Help {
                 ));
             }
             Help::Syntax => {
-                SYNTAX.iter().for_each(|&(what, example)| page.entry(what, Line::logic(example)));
+                SYNTAX
+                    .iter()
+                    .for_each(|&(what, example)| page.entry(what, Line::logic(example)));
                 page.text(Line::prose(
                     "In rules and queries an identifier is a variable, and a constant is a number or is quoted. \
                      In facts an identifier is a constant. A comment starts with `#`, and `;` parts two statements.",
@@ -116,18 +144,26 @@ impl View for Help {
             }
             Help::Mentions(word) => {
                 for (topic, commands) in topics {
-                    for (at, command) in commands.filter(|command| mentions(command, word)).enumerate() {
+                    for (at, command) in commands
+                        .filter(|command| mentions(command, word))
+                        .enumerate()
+                    {
                         if at == 0 {
                             page.heading(topic);
                         }
-                        page.entry(&format!("{:11}", command.name), Line::prose(command.summary()));
+                        page.entry(
+                            &format!("{:11}", command.name),
+                            Line::prose(command.summary()),
+                        );
                     }
                 }
             }
             Help::Command(command) => {
                 page.heading(format!("{}: {}", command.name, command.summary()));
                 page.code(0, command.usage());
-                command.paragraphs().for_each(|paragraph| page.text(Line::prose(&paragraph)));
+                command
+                    .paragraphs()
+                    .for_each(|paragraph| page.text(Line::prose(&paragraph)));
                 page.heading("Example, after `example first`");
                 page.code(0, command.example().map(String::from));
             }
@@ -167,18 +203,26 @@ mod tests {
         if std::env::var_os("UPDATE_DOCS").is_some() {
             std::fs::write(path, reference()).unwrap();
         }
-        assert!(std::fs::read_to_string(path).unwrap() == reference(), "run the tests with UPDATE_DOCS=1");
+        assert!(
+            std::fs::read_to_string(path).unwrap() == reference(),
+            "run the tests with UPDATE_DOCS=1"
+        );
     }
 
     #[test]
     fn the_syntax_summary_runs() {
-        Session::new().run(&SYNTAX.map(|(_, example)| example).join("\n")).unwrap();
+        Session::new()
+            .run(&SYNTAX.map(|(_, example)| example).join("\n"))
+            .unwrap();
     }
 
     #[test]
     fn the_overview_fits_a_screen_and_its_statements_run() {
         let overview = Session::new().run("help").unwrap().remove(0);
-        let terminal = crate::report::Terminal { colour: false, width: Some(80) };
+        let terminal = crate::report::Terminal {
+            colour: false,
+            width: Some(80),
+        };
         assert!(terminal.outcome(&overview).lines().count() < 24);
         assert!(FIRST.into_iter().all(|name| find(name).is_some()));
         Session::new().run(&START.join("\n")).unwrap();
@@ -194,7 +238,10 @@ mod tests {
             ("certain answers", "`eval`", "frontier"),
         ] {
             let text = Session::new().run(&format!("help {words}")).unwrap()[0].to_string();
-            assert!(text.contains(wanted) && !text.contains(unwanted), "{words}: {text}");
+            assert!(
+                text.contains(wanted) && !text.contains(unwanted),
+                "{words}: {text}"
+            );
         }
         assert!(Session::new().run("help Proposition 20").is_err());
     }
@@ -205,8 +252,12 @@ mod tests {
             assert_ne!(command.example().count(), 0, "{}", command.name);
             let folder = tempfile::tempdir().unwrap();
             let text = format!("example first\n{}", joined(command.example(), "\n"));
-            let source = Source { path: Some(folder.path().join("example.omq")), ..Source::new(command.name, text) };
-            let result = Session::new().replay(&source, &source.text, &mut Frame::default(), &mut drop);
+            let source = Source {
+                path: Some(folder.path().join("example.omq")),
+                ..Source::new(command.name, text)
+            };
+            let result =
+                Session::new().replay(&source, &source.text, &mut Frame::default(), &mut drop);
             assert!(result.is_ok(), "{}", result.unwrap_err());
         }
     }

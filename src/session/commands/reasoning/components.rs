@@ -49,9 +49,17 @@ struct Islands(Vec<Instance>);
 
 impl View for Islands {
     fn view(&self, page: &mut Page, names: &Names) {
-        page.table_of(&["component", "size", "facts"], self.0.iter().enumerate(), |(at, part)| {
-            row![at + 1, part.len(), Line::logic(listed(part.facts().map(|fact| names.fact(&fact))))]
-        });
+        page.table_of(
+            &["component", "size", "facts"],
+            self.0.iter().enumerate(),
+            |(at, part)| {
+                row![
+                    at + 1,
+                    part.len(),
+                    Line::logic(listed(part.facts().map(|fact| names.fact(&fact))))
+                ]
+            },
+        );
     }
 }
 
@@ -60,13 +68,28 @@ struct Pieces(Arc<Ucq>, Vec<(usize, Vec<usize>)>);
 
 impl View for Pieces {
     fn view(&self, page: &mut Page, names: &Names) {
-        page.table_of(&["disjunct", "component", "answer variables"], &self.1, |(at, places)| {
-            let cq = &self.0.disjuncts()[*at];
-            let (vars, atoms) = (cq.names().spelled(cq.var_count()), places.iter().map(|&at| &cq.body()[at]));
-            let held = variables(atoms.clone());
-            let answer = listed((0..cq.answer_vars()).filter(|var| held.contains(var)).map(|var| &vars[var]));
-            row![at + 1, Line::logic(names.atoms(atoms, &vars)), Line::logic(answer)]
-        });
+        page.table_of(
+            &["disjunct", "component", "answer variables"],
+            &self.1,
+            |(at, places)| {
+                let cq = &self.0.disjuncts()[*at];
+                let (vars, atoms) = (
+                    cq.names().spelled(cq.var_count()),
+                    places.iter().map(|&at| &cq.body()[at]),
+                );
+                let held = variables(atoms.clone());
+                let answer = listed(
+                    (0..cq.answer_vars())
+                        .filter(|var| held.contains(var))
+                        .map(|var| &vars[var]),
+                );
+                row![
+                    at + 1,
+                    Line::logic(names.atoms(atoms, &vars)),
+                    Line::logic(answer)
+                ]
+            },
+        );
     }
 }
 
@@ -76,21 +99,32 @@ struct Sufficient(Resolved, Vec<Option<Cq>>);
 impl View for Sufficient {
     fn view(&self, page: &mut Page, names: &Names) {
         let text = |cq: &Cq| Line::logic(names.cq(&self.0.query_name, cq));
-        page.table_of(&["disjunct", "component"], self.0.omq.query.disjuncts().iter().zip(&self.1), |(cq, part)| {
-            row![text(cq), part.as_ref().map_or(Line::faint("it has no answers"), text)]
-        });
+        page.table_of(
+            &["disjunct", "component"],
+            self.0.omq.query.disjuncts().iter().zip(&self.1),
+            |(cq, part)| {
+                row![
+                    text(cq),
+                    part.as_ref().map_or(Line::faint("it has no answers"), text)
+                ]
+            },
+        );
     }
 }
 
 fn distributes<'a>(cx: &mut Context<'a>, it: &Distributes<'a>) -> Result<Report> {
     let query = cx.omq(&it.omq)?;
     let report = match cx.reasoner().distributes(&query.omq, &cx.budget) {
-        Distribution::ByConnection => {
-            Report::verdict(true, "the query and each rule's body are connected, and no rule joins two components")
-        }
+        Distribution::ByConnection => Report::verdict(
+            true,
+            "the query and each rule's body are connected, and no rule joins two components",
+        ),
         Distribution::ByRewriting(count) => Report::verdict(
             true,
-            format!("it rewrites to {}, and on each a single component gives the answer", counted(count, "CQ")),
+            format!(
+                "it rewrites to {}, and on each a single component gives the answer",
+                counted(count, "CQ")
+            ),
         ),
         Distribution::ByComponents(parts) => {
             let reason = "each disjunct that can have an answer has a component that is contained in the OMQ";
@@ -101,20 +135,31 @@ fn distributes<'a>(cx: &mut Context<'a>, it: &Distributes<'a>) -> Result<Report>
                 true => "the empty database, which has no components",
                 false => "this database, but on no component alone",
             };
-            Report::verdict(false, format!("it {} on {database}", answer_phrase(&cx.names(), &witness.answer)))
-                .showing(Islands(database_components(&witness.database)))
-                .recording(cx.witnessed(&witness, it.alias)?)
-                .then(cx.derivation("The answer is derived like this:", &query.omq, &witness))
+            Report::verdict(
+                false,
+                format!(
+                    "it {} on {database}",
+                    answer_phrase(&cx.names(), &witness.answer)
+                ),
+            )
+            .showing(Islands(database_components(&witness.database)))
+            .recording(cx.witnessed(&witness, it.alias)?)
+            .then(cx.derivation(
+                "The answer is derived like this:",
+                &query.omq,
+                &witness,
+            ))
         }
         Distribution::Unknown(true, stop) => Report::verdict(Verdict::Unknown, stop.to_string()),
         Distribution::Unknown(false, stop) => {
-            let cause =
-                "the test on components needs regular rules with connected bodies, and no constants or 0-ary atoms";
+            let cause = "the test on components needs regular rules with connected bodies, and no constants or 0-ary atoms";
             Report::verdict(
                 Verdict::Unknown,
                 format!("{cause}, and neither a rewriting nor a counterexample turned up: {stop}"),
             )
         }
     };
-    Ok(report.titled(format!("Does {} distribute over components?", query.title)).about(&query))
+    Ok(report
+        .titled(format!("Does {} distribute over components?", query.title))
+        .about(&query))
 }

@@ -6,5 +6,8 @@ mod rewritings;
 
 pub(super) use answers::{Eval, eval};
 
-pub const GROUPS: &[&[crate::session::command::Command]] =
-    &[answers::COMMANDS, rewritings::COMMANDS, components::COMMANDS];
+pub const GROUPS: &[&[crate::session::command::Command]] = &[
+    answers::COMMANDS,
+    rewritings::COMMANDS,
+    components::COMMANDS,
+];

@@ -63,13 +63,30 @@ operands! {
     };
 }
 
-fn whole<'a, T>(reader: &mut Reader<'a>, text: &'a str, read: impl FnOnce(&mut Reader<'a>) -> Option<T>) -> Option<T> {
-    Some(reader.aside(text, |reader| read(reader).filter(|_| reader.end().is_some()))?.0)
+fn whole<'a, T>(
+    reader: &mut Reader<'a>,
+    text: &'a str,
+    read: impl FnOnce(&mut Reader<'a>) -> Option<T>,
+) -> Option<T> {
+    Some(
+        reader
+            .aside(text, |reader| {
+                read(reader).filter(|_| reader.end().is_some())
+            })?
+            .0,
+    )
 }
 
 /// Items in braces, or at least one without.
-fn set_of<'a, T>(reader: &mut Reader<'a>, item: fn(&mut Reader<'a>) -> Option<T>) -> Option<Vec<T>> {
-    if reader.skip("{") { reader.until("}", item) } else { reader.parted(",", item) }
+fn set_of<'a, T>(
+    reader: &mut Reader<'a>,
+    item: fn(&mut Reader<'a>) -> Option<T>,
+) -> Option<Vec<T>> {
+    if reader.skip("{") {
+        reader.until("}", item)
+    } else {
+        reader.parted(",", item)
+    }
 }
 
 fn pair<'a>(reader: &mut Reader<'a>) -> Option<Pair<'a>> {
@@ -79,73 +96,164 @@ fn pair<'a>(reader: &mut Reader<'a>) -> Option<Pair<'a>> {
 }
 
 /// A term at one end of a homomorphism. In a query an identifier is one of its variables.
-fn term_of<'a>(cx: &Context<'a>, end: &Atoms, vars: &[String], term: &ast::Term<'a>) -> Result<Term> {
+fn term_of<'a>(
+    cx: &Context<'a>,
+    end: &Atoms,
+    vars: &[String],
+    term: &ast::Term<'a>,
+) -> Result<Term> {
     if end.cq().is_none() || !matches!(term.kind, ast::TermKind::Bare | ast::TermKind::Variable) {
         return cx.checker.ground_term(term);
     }
-    let place = vars.iter().position(|var| var.trim_start_matches('?') == term.span.trim_start_matches('?'));
+    let place = vars
+        .iter()
+        .position(|var| var.trim_start_matches('?') == term.span.trim_start_matches('?'));
     place.map(Term::var).ok_or_else(|| {
-        let error = cx.error(term.span, format!("the query has no variable `{}`", brief(term.span)));
-        error.hint(format!("its variables are {}; a constant needs double quotes", listed(vars)))
+        let error = cx.error(
+            term.span,
+            format!("the query has no variable `{}`", brief(term.span)),
+        );
+        error.hint(format!(
+            "its variables are {}; a constant needs double quotes",
+            listed(vars)
+        ))
     })
 }
 
 fn tuples<'a>(cx: &Context<'a>, written: &[TupleExpr<'a>], arity: usize) -> Result<Vec<Tuple>> {
     let tuple = |tuple: &TupleExpr<'a>| match tuple.len() == arity {
-        true => tuple.iter().map(|term| cx.checker.ground_term(term)).collect(),
-        false => Err(cx.error(tuple.span, format!("an answer of this query has {}", counted(arity, "term")))),
+        true => tuple
+            .iter()
+            .map(|term| cx.checker.ground_term(term))
+            .collect(),
+        false => Err(cx.error(
+            tuple.span,
+            format!("an answer of this query has {}", counted(arity, "term")),
+        )),
     };
     written.iter().map(tuple).collect()
 }
 
 /// `None` if the text has no reading that suits the task.
-fn attempt<'a>(cx: &mut Context<'a>, task: &Task, written: &Readings<'a>) -> Result<Option<Attempt>> {
+fn attempt<'a>(
+    cx: &mut Context<'a>,
+    task: &Task,
+    written: &Readings<'a>,
+) -> Result<Option<Attempt>> {
     Ok(Some(match (task, written) {
-        (Task::Whether(_), &Readings { truth: Some(holds), .. }) => Attempt::Verdict(holds),
-        (Task::Answers(omq, _), &Readings { truth: Some(holds), .. }) if omq.query.arity() == 0 => {
+        (
+            Task::Whether(_),
+            &Readings {
+                truth: Some(holds), ..
+            },
+        ) => Attempt::Verdict(holds),
+        (
+            Task::Answers(omq, _),
+            &Readings {
+                truth: Some(holds), ..
+            },
+        ) if omq.query.arity() == 0 => {
             Attempt::Tuples(holds.then(Tuple::new).into_iter().collect())
         }
-        (Task::Answers(omq, _), Readings { tuples: Some(given), .. }) => {
-            Attempt::Tuples(tuples(cx, given, omq.query.arity())?)
-        }
-        (Task::Chase(..), Readings { span: "fails" | "fails.", .. }) => Attempt::Fails,
+        (
+            Task::Answers(omq, _),
+            Readings {
+                tuples: Some(given),
+                ..
+            },
+        ) => Attempt::Tuples(tuples(cx, given, omq.query.arity())?),
+        (
+            Task::Chase(..),
+            Readings {
+                span: "fails" | "fails.",
+                ..
+            },
+        ) => Attempt::Fails,
         (
             Task::Chase(..) | Task::Core(Atoms::Database(_)) | Task::Witness(..),
-            Readings { database: Some(facts), .. },
+            Readings {
+                database: Some(facts),
+                ..
+            },
         ) => Attempt::database(cx.database(facts)?),
-        (Task::Core(Atoms::Query(_)) | Task::Rewriting(_), Readings { query: Some(query), .. }) => {
-            Attempt::query(cx.query(query)?.1)
-        }
-        (Task::Homomorphism(from, to), Readings { pairs: Some(pairs), .. }) => {
+        (
+            Task::Core(Atoms::Query(_)) | Task::Rewriting(_),
+            Readings {
+                query: Some(query), ..
+            },
+        ) => Attempt::query(cx.query(query)?.1),
+        (
+            Task::Homomorphism(from, to),
+            Readings {
+                pairs: Some(pairs), ..
+            },
+        ) => {
             let vars = [from.vars(), to.vars()];
-            let pair =
-                |(term, image): &Pair<'a>| Ok((term_of(cx, from, &vars[0], term)?, term_of(cx, to, &vars[1], image)?));
+            let pair = |(term, image): &Pair<'a>| {
+                Ok((
+                    term_of(cx, from, &vars[0], term)?,
+                    term_of(cx, to, &vars[1], image)?,
+                ))
+            };
             Attempt::Mapping(pairs.iter().map(pair).collect::<Result<_>>()?)
         }
-        (Task::Classes(..), Readings { classes: Some(classes), .. }) => Attempt::Classes(classes.clone()),
+        (
+            Task::Classes(..),
+            Readings {
+                classes: Some(classes),
+                ..
+            },
+        ) => Attempt::Classes(classes.clone()),
         (Task::Classes(..), Readings { span: "none", .. }) => Attempt::Classes(Vec::new()),
-        (Task::Implied(_) | Task::RulesFor(..) | Task::Rules(..), Readings { rules: Some(rules), .. }) => {
-            Attempt::Ontology(cx.theory(rules)?)
-        }
+        (
+            Task::Implied(_) | Task::RulesFor(..) | Task::Rules(..),
+            Readings {
+                rules: Some(rules), ..
+            },
+        ) => Attempt::Ontology(cx.theory(rules)?),
         _ => return Ok(None),
     }))
 }
 
-fn answer<'a>(cx: &mut Context<'a>, Answer { name, attempt: written, .. }: &Answer<'a>) -> Result<Report> {
+fn answer<'a>(
+    cx: &mut Context<'a>,
+    Answer {
+        name,
+        attempt: written,
+        ..
+    }: &Answer<'a>,
+) -> Result<Report> {
     let exercise = cx.get::<Exercise>(name, "exercise")?;
     let attempt = attempt(cx, &exercise.task, written)?;
     let form = exercise.task.form();
-    let attempt =
-        attempt.ok_or_else(|| cx.error(written.span, format!("an answer to {name} has the form `{form}`")))?;
-    let attempted = Arc::new(Exercise { attempt: Some(attempt.clone()), ..(*exercise).clone() });
-    cx.check_arities(written.span, attempted.vocabulary().preds.into_iter().flatten())?;
+    let attempt = attempt.ok_or_else(|| {
+        cx.error(
+            written.span,
+            format!("an answer to {name} has the form `{form}`"),
+        )
+    })?;
+    let attempted = Arc::new(Exercise {
+        attempt: Some(attempt.clone()),
+        ..(*exercise).clone()
+    });
+    cx.check_arities(
+        written.span,
+        attempted.vocabulary().preds.into_iter().flatten(),
+    )?;
     cx.update(name, attempted);
     if cx.frame.saved || cx.frame.handed_in {
         return Ok(Report::default());
     }
-    let Judgement { verdict, reason, database } =
-        exercise.task.judge(&attempt, &cx.reasoner(), &cx.names(), &cx.budget);
-    let Some(database) = database else { return Ok(Report::verdict(verdict, reason)) };
+    let Judgement {
+        verdict,
+        reason,
+        database,
+    } = exercise
+        .task
+        .judge(&attempt, &cx.reasoner(), &cx.names(), &cx.budget);
+    let Some(database) = database else {
+        return Ok(Report::verdict(verdict, reason));
+    };
     cx.forget_reads(|_| true);
     cx.set_witness(database.clone());
     cx.note_witness(None, "this database");

@@ -80,7 +80,13 @@ commands! {
     }
 }
 
-const PAPER: [Class; 5] = [Class::Linear, Class::Guarded, Class::NonRecursive, Class::Sticky, Class::Full];
+const PAPER: [Class; 5] = [
+    Class::Linear,
+    Class::Guarded,
+    Class::NonRecursive,
+    Class::Sticky,
+    Class::Full,
+];
 
 pub struct Wording {
     question: Option<String>,
@@ -139,29 +145,53 @@ fn spelled(class: &Class) -> String {
 }
 
 fn rules(class: Option<Class>) -> String {
-    class.map_or("rules".to_owned(), |class| format!("{} rules", spelled(&class)))
+    class.map_or("rules".to_owned(), |class| {
+        format!("{} rules", spelled(&class))
+    })
 }
 
 fn atoms<'a>(cx: &mut Context<'a>, written: &AtomsExpr<'a>) -> Result<Atoms> {
-    let is_query = |entry: &Arc<crate::session::state::Entry>| ["query", "trace"].contains(&entry.value.kind());
+    let is_query = |entry: &Arc<crate::session::state::Entry>| {
+        ["query", "trace"].contains(&entry.value.kind())
+    };
     match &written.value {
-        (Some(query), facts) if facts.is_none() || cx.state().get(written.span).is_some_and(is_query) => {
+        (Some(query), facts)
+            if facts.is_none() || cx.state().get(written.span).is_some_and(is_query) =>
+        {
             Ok(Atoms::Query(cx.query(query)?.1))
         }
-        (_, facts) => facts.as_ref().map_or(Ok(Arc::default()), |facts| cx.database(facts)).map(Atoms::Database),
+        (_, facts) => facts
+            .as_ref()
+            .map_or(Ok(Arc::default()), |facts| cx.database(facts))
+            .map(Atoms::Database),
     }
 }
 
 fn mapping<'a>(cx: &mut Context<'a>, it: &AskMapping<'a>) -> Result<Report> {
     let (from, to) = (atoms(cx, &it.from)?, atoms(cx, &it.to)?);
     let is_union = |end: &Atoms| matches!(end, Atoms::Query(query) if query.disjuncts().len() != 1);
-    let fault = match (from.cq().map(|cq| cq.head().len()), to.cq().map(|cq| cq.head().len())) {
-        _ if is_union(&from) || is_union(&to) => "a homomorphism is between single CQs, and this has a union",
+    let fault = match (
+        from.cq().map(|cq| cq.head().len()),
+        to.cq().map(|cq| cq.head().len()),
+    ) {
+        _ if is_union(&from) || is_union(&to) => {
+            "a homomorphism is between single CQs, and this has a union"
+        }
         (None, Some(_)) => "a database maps into a database, and not into a query",
         (Some(one), Some(other)) if one != other => "the two heads have different arities",
         _ => {
-            let usual = format!("Give a homomorphism from {} to {}.", typed(it.from.span), typed(it.to.span));
-            return set(cx, it.name, Task::Homomorphism(from, to), &it.wording, usual);
+            let usual = format!(
+                "Give a homomorphism from {} to {}.",
+                typed(it.from.span),
+                typed(it.to.span)
+            );
+            return set(
+                cx,
+                it.name,
+                Task::Homomorphism(from, to),
+                &it.wording,
+                usual,
+            );
         }
     };
     Err(cx.error(it.span, fault))
@@ -173,7 +203,15 @@ fn whether<'a>(cx: &mut Context<'a>, it: &AskVerdict<'a>) -> Result<Report> {
         Claim::Settled(_) if it.wording.question.is_none() => {
             return Err(cx.error(it.span, "this needs its question, in double quotes"));
         }
-        Claim::Settled(holds) => return set(cx, it.name, Task::Whether(*holds), &it.wording, String::new()),
+        Claim::Settled(holds) => {
+            return set(
+                cx,
+                it.name,
+                Task::Whether(*holds),
+                &it.wording,
+                String::new(),
+            );
+        }
     };
     // Its witness would give the answer away.
     let before = cx.session.state.clone();
@@ -181,20 +219,46 @@ fn whether<'a>(cx: &mut Context<'a>, it: &AskVerdict<'a>) -> Result<Report> {
     cx.session.state = before;
     let holds = match (report.finding.verdict, report.summary.reason) {
         (Some(Verdict::Unknown), reason) => {
-            return Err(cx.error(command.span, format!("this is undecided: {}", reason.unwrap_or_default())));
+            return Err(cx.error(
+                command.span,
+                format!("this is undecided: {}", reason.unwrap_or_default()),
+            ));
         }
         (Some(verdict), _) => verdict == Verdict::Yes,
         (None, _) => return Err(cx.error(command.span, "this command has no verdict to ask for")),
     };
-    set(cx, it.name, Task::Whether(holds), &it.wording, format!("What is the verdict of {}?", typed(command.span)))
+    set(
+        cx,
+        it.name,
+        Task::Whether(holds),
+        &it.wording,
+        format!("What is the verdict of {}?", typed(command.span)),
+    )
 }
 
-fn set(cx: &mut Context<'_>, name: &str, task: Task, wording: &Wording, usual: String) -> Result<Report> {
-    if let Some(doubt) = (!cx.frame.saved).then(|| task.doubt(&cx.reasoner(), &cx.budget)).flatten() {
+fn set(
+    cx: &mut Context<'_>,
+    name: &str,
+    task: Task,
+    wording: &Wording,
+    usual: String,
+) -> Result<Report> {
+    if let Some(doubt) = (!cx.frame.saved)
+        .then(|| task.doubt(&cx.reasoner(), &cx.budget))
+        .flatten()
+    {
         cx.warn(Error::new(doubt));
     }
-    let (question, hints) = (wording.question.clone().unwrap_or(usual), wording.hints.clone());
-    let exercise = Arc::new(Exercise { task, question, hints, attempt: None });
+    let (question, hints) = (
+        wording.question.clone().unwrap_or(usual),
+        wording.hints.clone(),
+    );
+    let exercise = Arc::new(Exercise {
+        task,
+        question,
+        hints,
+        attempt: None,
+    });
     cx.forget_reads(|_| true);
     cx.bind(name, exercise.clone()).map(|()| exercise.ask(name))
 }

@@ -67,11 +67,21 @@ operands! {
     LESSON "NAME" -> &'static prelude::Text = |reader| built_in(reader, "lesson", prelude::LESSONS);
 }
 
-fn built_in(reader: &mut Reader<'_>, noun: &str, texts: &'static [prelude::Text]) -> Option<&'static prelude::Text> {
+fn built_in(
+    reader: &mut Reader<'_>,
+    noun: &str,
+    texts: &'static [prelude::Text],
+) -> Option<&'static prelude::Text> {
     texts.iter().find(|text| reader.has(text.name)).or_else(|| {
         let (_, name) = identifier(reader.rest()).ok()?;
-        let error = reader.source.error(name, format!("there is no {noun} called `{}`", brief(name)));
-        reader.refuse(error.suggest(name, texts.iter().map(|text| text.name)).hint(format!("`{noun}s` lists them")))
+        let error = reader
+            .source
+            .error(name, format!("there is no {noun} called `{}`", brief(name)));
+        reader.refuse(
+            error
+                .suggest(name, texts.iter().map(|text| text.name))
+                .hint(format!("`{noun}s` lists them")),
+        )
     })
 }
 
@@ -83,13 +93,17 @@ struct Examples {
 impl View for Examples {
     fn view(&self, page: &mut Page, _: &Names) {
         page.rows = usize::MAX;
-        page.table_of(&["name", "topic", "what it shows (where in the paper)"], &self.examples, |it| {
-            row![
-                Line::strong(&it.name),
-                &*it.topic,
-                Line::from(&*it.shows).and(Line::faint(format!(" ({})", it.paper)))
-            ]
-        });
+        page.table_of(
+            &["name", "topic", "what it shows (where in the paper)"],
+            &self.examples,
+            |it| {
+                row![
+                    Line::strong(&it.name),
+                    &*it.topic,
+                    Line::from(&*it.shows).and(Line::faint(format!(" ({})", it.paper)))
+                ]
+            },
+        );
     }
 }
 
@@ -107,6 +121,8 @@ struct Lessons {
 impl View for Lessons {
     fn view(&self, page: &mut Page, _: &Names) {
         page.rows = usize::MAX;
-        page.table_of(&["name", "lesson"], &self.lessons, |lesson| row![Line::strong(lesson.name), lesson.title]);
+        page.table_of(&["name", "lesson"], &self.lessons, |lesson| {
+            row![Line::strong(lesson.name), lesson.title]
+        });
     }
 }

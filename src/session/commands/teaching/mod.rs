@@ -10,8 +10,14 @@ mod search;
 use super::kit::*;
 use crate::generate::Class;
 
-pub const GROUPS: &[&[crate::session::command::Command]] =
-    &[library::COMMANDS, exercises::COMMANDS, answer::COMMANDS, mark::COMMANDS, random::COMMANDS, search::COMMANDS];
+pub const GROUPS: &[&[crate::session::command::Command]] = &[
+    library::COMMANDS,
+    exercises::COMMANDS,
+    answer::COMMANDS,
+    mark::COMMANDS,
+    random::COMMANDS,
+    search::COMMANDS,
+];
 
 operands! {
     CLASS "CLASS" -> Class = |reader| Class::NAMED.into_iter().find(|(_, name)| has_class(reader, name)).map(|(class, _)| class);

@@ -42,14 +42,37 @@ operands! {
 
 fn block<'a>(reader: &mut Reader<'a>) -> Option<&'a str> {
     let open = reader.spanned(|reader| reader.word("{"))?.span;
-    reader.require(reader.commands.iter().filter(|&&command| command == "search").count() == 1, open, NESTED)?;
-    let (block, mut has_expect) = (reader.take(enclosed(reader.rest(), ["{", "}"]).len()), false);
+    reader.require(
+        reader
+            .commands
+            .iter()
+            .filter(|&&command| command == "search")
+            .count()
+            == 1,
+        open,
+        NESTED,
+    )?;
+    let (block, mut has_expect) = (
+        reader.take(enclosed(reader.rest(), ["{", "}"]).len()),
+        false,
+    );
     let is_closed = reader.skip("}");
     reader.require(is_closed, open, "this `{` is never closed")?;
     for statement in statements(block) {
-        has_expect |= reader.aside(statement.text, Statement::read)?.0.command.name == "expect";
+        has_expect |= reader
+            .aside(statement.text, Statement::read)?
+            .0
+            .command
+            .name
+            == "expect";
     }
-    reader.require(has_expect, open, "this block has no `expect`, so no seed could break it").map(|()| block)
+    reader
+        .require(
+            has_expect,
+            open,
+            "this block has no `expect`, so no seed could break it",
+        )
+        .map(|()| block)
 }
 
 /// How many seeds ended each way.
@@ -62,7 +85,11 @@ struct Tally {
 
 impl View for Tally {
     fn view(&self, page: &mut Page, _: &Names) {
-        for (label, count) in [("held", self.held), ("set aside", self.set_aside), ("undecided", self.undecided)] {
+        for (label, count) in [
+            ("held", self.held),
+            ("set aside", self.set_aside),
+            ("undecided", self.undecided),
+        ] {
             page.entry(label, thousands(count));
         }
     }
@@ -79,9 +106,19 @@ struct Shrunk {
 
 impl View for Shrunk {
     fn view(&self, page: &mut Page, names: &Names) {
-        let ((before, objects), cut) = (&self.objects, if self.minimal { "" } else { ", until the time ran out" });
+        let ((before, objects), cut) = (
+            &self.objects,
+            if self.minimal {
+                ""
+            } else {
+                ", until the time ran out"
+            },
+        );
         let after: usize = objects.iter().map(|object| object.1.parts()).sum();
-        page.heading(format!("The counterexample, shrunk from {} to {after}{cut}", counted(*before, "part")));
+        page.heading(format!(
+            "The counterexample, shrunk from {} to {after}{cut}",
+            counted(*before, "part")
+        ));
         objects.iter().for_each(|object| object.view(page, names));
         page.note("These objects are in the session, to ask about or to `save`.");
     }
@@ -94,27 +131,52 @@ fn search<'a>(cx: &mut Context<'a>, it: &Search<'a>) -> Result<Report> {
     let hunt = Hunt::new(cx, it.block);
     let sweep = hunt.sweep(it.seeds.clone(), &cx.clock)?;
     if let Some(seed) = sweep.decisive {
-        let Some(Counterexample { broken, parts, minimal, drawn, state }) = hunt.examine(seed, &cx.clock)? else {
+        let Some(Counterexample {
+            broken,
+            parts,
+            minimal,
+            drawn,
+            state,
+        }) = hunt.examine(seed, &cx.clock)?
+        else {
             return Ok(Report::verdict(
                 Verdict::Unknown,
                 format!("seed {seed} broke an `expect`, but ran out of budget when run again"),
             ));
         };
         cx.take_on(state);
-        let objects = (parts, drawn.into_iter().map(|(name, drawn)| Definition(name, drawn)).collect());
-        return Ok(Report::verdict(false, format!("at seed {seed}, {}", broken.message())).and(Shrunk {
-            seed,
-            minimal,
-            objects,
-        }));
+        let objects = (
+            parts,
+            drawn
+                .into_iter()
+                .map(|(name, drawn)| Definition(name, drawn))
+                .collect(),
+        );
+        return Ok(
+            Report::verdict(false, format!("at seed {seed}, {}", broken.message())).and(Shrunk {
+                seed,
+                minimal,
+                objects,
+            }),
+        );
     }
     let [held, set_aside, undecided] = sweep.tally;
-    let found = format!("no counterexample in {}", counted((held + set_aside + undecided) as usize, "seed"));
+    let found = format!(
+        "no counterexample in {}",
+        counted((held + set_aside + undecided) as usize, "seed")
+    );
     let report = match sweep.stop {
         Some(stop) => Report::verdict(Verdict::Unknown, format!("{found}, and {stop}")),
-        None if undecided > 0 => Report::verdict(Verdict::Unknown, format!("{found}, but some were not decided")),
+        None if undecided > 0 => Report::verdict(
+            Verdict::Unknown,
+            format!("{found}, but some were not decided"),
+        ),
         None if held == 0 => Report::verdict(Verdict::Unknown, "no seed met the assumptions"),
         None => Report::verdict(true, format!("{found}, which is evidence and no proof")),
     };
-    Ok(report.and(Tally { held, set_aside, undecided }))
+    Ok(report.and(Tally {
+        held,
+        set_aside,
+        undecided,
+    }))
 }

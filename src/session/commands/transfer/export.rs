@@ -41,11 +41,24 @@ operands! {
 pub fn answer_columns(query: &Ucq) -> Vec<String> {
     let named = query.disjuncts().first().and_then(|cq| {
         let names = cq.names().spelled(cq.var_count());
-        cq.head().iter().map(|term| Some(names[term.as_var()?].trim_start_matches('?').to_owned())).collect()
+        cq.head()
+            .iter()
+            .map(|term| Some(names[term.as_var()?].trim_start_matches('?').to_owned()))
+            .collect()
     });
-    let distinct =
-        |names: &Vec<String>| names.iter().map(|name| name.to_lowercase()).collect::<Set<_>>().len() == names.len();
-    named.filter(distinct).unwrap_or_else(|| (1..=query.arity()).map(|column| format!("c{column}")).collect())
+    let distinct = |names: &Vec<String>| {
+        names
+            .iter()
+            .map(|name| name.to_lowercase())
+            .collect::<Set<_>>()
+            .len()
+            == names.len()
+    };
+    named.filter(distinct).unwrap_or_else(|| {
+        (1..=query.arity())
+            .map(|column| format!("c{column}"))
+            .collect()
+    })
 }
 
 fn program<'a>(cx: &mut Context<'a>, it: &Datalog<'a>) -> Result<Report> {
@@ -57,39 +70,94 @@ fn program<'a>(cx: &mut Context<'a>, it: &Datalog<'a>) -> Result<Report> {
         Error::new("no Datalog program is known: the rules are not guarded, full, non-recursive or sticky")
             .hint("`classify` says why; `export tptp` takes any rules")
     })?;
-    let text = datalog::write(&query.title, &program, &query.omq.schema, &database, &cx.symbols().read(), &cx.budget)?;
+    let text = datalog::write(
+        &query.title,
+        &program,
+        &query.omq.schema,
+        &database,
+        &cx.symbols().read(),
+        &cx.budget,
+    )?;
     let rules = counted(program.rules.len() + program.goal.disjuncts().len(), "rule");
-    Ok(cx.delivery(&it.target, &text, &format!("{rules} and {}", counted(database.len(), "fact")))?.about(&query))
+    Ok(cx
+        .delivery(
+            &it.target,
+            &text,
+            &format!("{rules} and {}", counted(database.len(), "fact")),
+        )?
+        .about(&query))
 }
 
 fn entailment<'a>(cx: &mut Context<'a>, it: &Entailment<'a>) -> Result<Report> {
     let (premises, claims) = (cx.theory(&it.premises)?, cx.theory(&it.claims)?);
-    cx.check_arities(it.claims.span, premises.preds().iter().chain(claims.preds()).copied())?;
-    let kinds = if premises.egds().is_empty() && claims.egds().is_empty() { "tgds" } else { "tgds and egds" };
-    let title = format!("the {kinds} of {} follow from those of {}", brief(it.claims.span), brief(it.premises.span));
-    let [given, claimed] =
-        [&premises, &claims].map(|it| Dependencies { rules: it.without_egds().rules(), egds: it.egds() });
+    cx.check_arities(
+        it.claims.span,
+        premises.preds().iter().chain(claims.preds()).copied(),
+    )?;
+    let kinds = if premises.egds().is_empty() && claims.egds().is_empty() {
+        "tgds"
+    } else {
+        "tgds and egds"
+    };
+    let title = format!(
+        "the {kinds} of {} follow from those of {}",
+        brief(it.claims.span),
+        brief(it.premises.span)
+    );
+    let [given, claimed] = [&premises, &claims].map(|it| Dependencies {
+        rules: it.without_egds().rules(),
+        egds: it.egds(),
+    });
     let (facts, conjecture) = (Instance::default(), Conjecture::Rules(claimed));
-    let text = tptp::write(&title, given, &facts, &conjecture, &cx.symbols().read(), &cx.budget)?;
-    Ok(cx.delivery(&it.target, &text, "a first-order problem")?.under([&**premises.without_egds()]))
-}
-
-fn answer<'a>(cx: &mut Context<'a>, it: &Answer<'a>) -> Result<Report> {
-    let (Resolved { omq: whole, title, .. }, facts) = cx.omq_on_with_egds(&it.omq, &it.database)?;
-    let (omq, egds) = (whole.without_egds(), whole.theory.egds());
-    let answer = cx.answer(&it.answer, &omq)?;
-    let title = format!("{} is a certain answer of {title}", cx.names().tuple(&answer));
-    let read = omq.query.atoms().chain(egds.iter().flat_map(Egd::body)).map(|atom| atom.pred);
-    let (rules, conjecture) = (omq.ontology.relevant(read), Conjecture::Answer(&omq.query, &answer));
     let text = tptp::write(
         &title,
-        Dependencies { rules: &rules, egds },
+        given,
         &facts,
         &conjecture,
         &cx.symbols().read(),
         &cx.budget,
     )?;
-    Ok(cx.delivery(&it.target, &text, "a first-order problem")?.under([&*omq.ontology]))
+    Ok(cx
+        .delivery(&it.target, &text, "a first-order problem")?
+        .under([&**premises.without_egds()]))
+}
+
+fn answer<'a>(cx: &mut Context<'a>, it: &Answer<'a>) -> Result<Report> {
+    let (
+        Resolved {
+            omq: whole, title, ..
+        },
+        facts,
+    ) = cx.omq_on_with_egds(&it.omq, &it.database)?;
+    let (omq, egds) = (whole.without_egds(), whole.theory.egds());
+    let answer = cx.answer(&it.answer, &omq)?;
+    let title = format!(
+        "{} is a certain answer of {title}",
+        cx.names().tuple(&answer)
+    );
+    let read = omq
+        .query
+        .atoms()
+        .chain(egds.iter().flat_map(Egd::body))
+        .map(|atom| atom.pred);
+    let (rules, conjecture) = (
+        omq.ontology.relevant(read),
+        Conjecture::Answer(&omq.query, &answer),
+    );
+    let text = tptp::write(
+        &title,
+        Dependencies {
+            rules: &rules,
+            egds,
+        },
+        &facts,
+        &conjecture,
+        &cx.symbols().read(),
+        &cx.budget,
+    )?;
+    Ok(cx
+        .delivery(&it.target, &text, "a first-order problem")?
+        .under([&*omq.ontology]))
 }
 
 fn objects(cx: &mut Context<'_>, it: &Objects<'_>) -> Result<Report> {
@@ -97,8 +165,12 @@ fn objects(cx: &mut Context<'_>, it: &Objects<'_>) -> Result<Report> {
     let (mut parts, mut ontologies) = (Vec::new(), Vec::<Arc<Theory>>::new());
     for name in &it.names {
         let entry = cx.entry(name, WANTED)?;
-        let query = entry.downcast::<Ucq>().or_else(|| entry.value.as_query().map(Arc::new));
-        let database = entry.downcast::<Instance>().or_else(|| entry.value.as_database().map(Arc::new));
+        let query = entry
+            .downcast::<Ucq>()
+            .or_else(|| entry.value.as_query().map(Arc::new));
+        let database = entry
+            .downcast::<Instance>()
+            .or_else(|| entry.value.as_database().map(Arc::new));
         let table = cx.symbols().read();
         let mut writer = dlgp::Writer::new(&table, &cx.budget);
         let written = match (entry.downcast::<Theory>(), database, query) {
@@ -107,10 +179,18 @@ fn objects(cx: &mut Context<'_>, it: &Objects<'_>) -> Result<Report> {
             (.., Some(query)) => writer.query(name, &query),
             _ => Err(cx.wrong_kind(name, &entry, WANTED)),
         };
-        parts.push(written.map(|()| writer.finish()).map_err(|error| error.at(cx.source, name))?);
+        parts.push(
+            written
+                .map(|()| writer.finish())
+                .map_err(|error| error.at(cx.source, name))?,
+        );
     }
     Ok(cx
-        .delivery(&it.target, &parts.join("\n"), &counted(parts.len(), "object"))?
+        .delivery(
+            &it.target,
+            &parts.join("\n"),
+            &counted(parts.len(), "object"),
+        )?
         .under(ontologies.iter().map(|it| &**it.without_egds())))
 }
 
@@ -125,12 +205,22 @@ fn table(
 ) -> Result<Report> {
     if query.arity() == 0 {
         return Err(
-            Error::new("a table needs a column, and this relation has none").hint("`eval` shows whether it holds")
+            Error::new("a table needs a column, and this relation has none")
+                .hint("`eval` shows whether it holds"),
         );
     }
     cx.budget.poll()?;
-    let (columns, what) = (header.then(|| answer_columns(query)), counted(rows.len(), "row"));
-    let (text, warning) = csv::write(columns.as_deref(), rows.into_iter(), style, &cx.symbols().read(), &cx.budget)?;
+    let (columns, what) = (
+        header.then(|| answer_columns(query)),
+        counted(rows.len(), "row"),
+    );
+    let (text, warning) = csv::write(
+        columns.as_deref(),
+        rows.into_iter(),
+        style,
+        &cx.symbols().read(),
+        &cx.budget,
+    )?;
     warning.into_iter().for_each(|warning| cx.warn(warning));
     cx.delivery(target, &text, &what)
 }
@@ -138,23 +228,55 @@ fn table(
 fn stored<'a>(cx: &mut Context<'a>, it: &Stored<'a>) -> Result<Report> {
     let database = cx.database(&it.database)?;
     let [pred] = cx.preds_matching(&it.pred, &database.preds().collect())?[..] else {
-        return Err(cx.error(it.pred.span, format!("give the arity, as in `{}/2`", brief(it.pred.span))));
+        return Err(cx.error(
+            it.pred.span,
+            format!("give the arity, as in `{}/2`", brief(it.pred.span)),
+        ));
     };
-    let (rows, style) =
-        (database.relation(pred).into_iter().flat_map(Relation::rows), csv::Style { raw: it.raw, local: it.local });
-    table(cx, &Ucq::new(pred.arity(), Vec::new()), rows.collect(), it.header, style, &it.target)
+    let (rows, style) = (
+        database.relation(pred).into_iter().flat_map(Relation::rows),
+        csv::Style {
+            raw: it.raw,
+            local: it.local,
+        },
+    );
+    table(
+        cx,
+        &Ucq::new(pred.arity(), Vec::new()),
+        rows.collect(),
+        it.header,
+        style,
+        &it.target,
+    )
 }
 
 fn answers<'a>(cx: &mut Context<'a>, it: &Answers<'a>) -> Result<Report> {
     let (whole, database) = cx.omq_on_with_egds(&it.omq, &it.database)?;
     let query = whole.standing_for(whole.omq.without_egds());
-    let (evaluation, _) =
-        cx.reasoner().evaluate_with_egds(None, &whole.omq, &database, &cx.budget).map_err(|clash| {
-            let error = cx.error(it.database.span, format!("the database has no model: {}", clash.text(&cx.names())));
+    let (evaluation, _) = cx
+        .reasoner()
+        .evaluate_with_egds(None, &whole.omq, &database, &cx.budget)
+        .map_err(|clash| {
+            let error = cx.error(
+                it.database.span,
+                format!("the database has no model: {}", clash.text(&cx.names())),
+            );
             error.hint("`consistent` shows how the clash comes about")
         })?;
     evaluation.stop.map_or(Ok(()), Err)?;
-    let rows = sorted_rows(&cx.names(), &evaluation.answers, usize::MAX, || cx.budget.poll().is_err());
-    Ok(table(cx, &query.omq.query, rows, it.header, csv::Style { raw: it.raw, local: it.local }, &it.target)?
-        .about(&query))
+    let rows = sorted_rows(&cx.names(), &evaluation.answers, usize::MAX, || {
+        cx.budget.poll().is_err()
+    });
+    Ok(table(
+        cx,
+        &query.omq.query,
+        rows,
+        it.header,
+        csv::Style {
+            raw: it.raw,
+            local: it.local,
+        },
+        &it.target,
+    )?
+    .about(&query))
 }

@@ -7,4 +7,5 @@ mod sql;
 mod table;
 mod versions;
 
-pub const GROUPS: &[&[crate::session::command::Command]] = &[import::COMMANDS, export::COMMANDS, sparql::COMMANDS];
+pub const GROUPS: &[&[crate::session::command::Command]] =
+    &[import::COMMANDS, export::COMMANDS, sparql::COMMANDS];

@@ -32,19 +32,32 @@ struct Typed<'c, 'a> {
 impl Typed<'_, '_> {
     fn lookup(&mut self, name: &str, arity: usize) -> Result<Pred> {
         let local = local_name(name);
-        let called = self.cx.names().preds_called(local).into_iter().filter(|pred| pred.arity() == arity);
+        let called = self
+            .cx
+            .names()
+            .preds_called(local)
+            .into_iter()
+            .filter(|pred| pred.arity() == arity);
         let called: Vec<String> = called.map(|pred| self.cx.symbols().name(pred)).collect();
         let exact = self.cx.symbols().pred(name, arity);
-        let choices = || called.iter().map(|iri| format!("<{}>", brief(iri))).collect::<Vec<_>>().join(" or ");
+        let choices = || {
+            called
+                .iter()
+                .map(|iri| format!("<{}>", brief(iri)))
+                .collect::<Vec<_>>()
+                .join(" or ")
+        };
         match &called[..] {
             _ if called.is_empty() || self.cx.state().has_pred(exact) => Ok(exact),
             _ if local != name => {
                 let warning = Error::new(format!("nothing else uses <{}>", brief(name)));
-                self.stray.get_or_insert(warning.hint(format!("did you mean {}?", choices())));
+                self.stray
+                    .get_or_insert(warning.hint(format!("did you mean {}?", choices())));
                 Ok(exact)
             }
             [iri] => Ok(self.cx.symbols().pred(iri, arity)),
-            _ => Err(Error::new(format!("`{}` is ambiguous", brief(name))).hint(format!("write {}", choices()))),
+            _ => Err(Error::new(format!("`{}` is ambiguous", brief(name)))
+                .hint(format!("write {}", choices()))),
         }
     }
 }
@@ -55,11 +68,18 @@ impl Resolver for Typed<'_, '_> {
         let pred = self.lookup(name, arity)?;
         let is_new = self.met.insert(pred);
         let (table, state) = (self.cx.symbols().read(), self.cx.state());
-        let mut rivals = table.preds_named(local_name(name)).filter(|&other| other != pred);
-        let is_named =
-            |other| table.name(other) == table.name(pred) || (name == local_name(name) && !state.has_pred(pred));
-        let is_rival = |other| is_named(other) && (self.met.contains(&other) || state.has_pred(other));
-        match rivals.find(|&other| is_new && !self.cx.checker.is_overloaded(pred) && is_rival(other)) {
+        let mut rivals = table
+            .preds_named(local_name(name))
+            .filter(|&other| other != pred);
+        let is_named = |other| {
+            table.name(other) == table.name(pred)
+                || (name == local_name(name) && !state.has_pred(pred))
+        };
+        let is_rival =
+            |other| is_named(other) && (self.met.contains(&other) || state.has_pred(other));
+        match rivals
+            .find(|&other| is_new && !self.cx.checker.is_overloaded(pred) && is_rival(other))
+        {
             Some(other) => Err(Error::new(format!(
                 "`{}` is used as a {} here, but has arity {} elsewhere",
                 brief(local_name(name)),
@@ -72,16 +92,33 @@ impl Resolver for Typed<'_, '_> {
 
     fn constant(&mut self, kind: ConstKind, text: &str) -> Result<Term> {
         let kind = ast::TermKind::Constant(kind, text.to_owned().into());
-        self.cx.checker.ground_term(&ast::Term { span: self.span, kind })
+        self.cx.checker.ground_term(&ast::Term {
+            span: self.span,
+            kind,
+        })
     }
 }
 
 /// Names the query in `source`, which the statement gave at `span`.
-pub fn define<'a>(cx: &mut Context<'a>, name: &str, source: &Source, span: &'a str) -> Result<Report> {
+pub fn define<'a>(
+    cx: &mut Context<'a>,
+    name: &str,
+    source: &Source,
+    span: &'a str,
+) -> Result<Report> {
     let budget = cx.budget.clone();
-    let mut typed = Typed { cx, span, stray: None, met: Set::default() };
-    let (query, ignored) =
-        sparql::read(source, &mut typed, &budget).map_err(|error| error.at(typed.cx.source, span))?;
-    typed.stray.into_iter().chain(ignored).for_each(|warning| cx.warn(warning));
+    let mut typed = Typed {
+        cx,
+        span,
+        stray: None,
+        met: Set::default(),
+    };
+    let (query, ignored) = sparql::read(source, &mut typed, &budget)
+        .map_err(|error| error.at(typed.cx.source, span))?;
+    typed
+        .stray
+        .into_iter()
+        .chain(ignored)
+        .for_each(|warning| cx.warn(warning));
     cx.define(name, Arc::new(query)).map(|()| Report::default())
 }

@@ -40,12 +40,24 @@ impl Operand for PREFIX {
 
     fn read<'a>(reader: &mut Reader<'a>) -> Option<Self::Value<'a>> {
         reader.word("prefix")?;
-        let prefix = STRING::read(reader).map(|text| text.value).or_else(|| reader.token("an IRI", iri))?;
-        Some(vec![(prefix.into_owned(), if reader.has("on") { COLUMNS::read(reader)? } else { Vec::new() })])
+        let prefix = STRING::read(reader)
+            .map(|text| text.value)
+            .or_else(|| reader.token("an IRI", iri))?;
+        Some(vec![(
+            prefix.into_owned(),
+            if reader.has("on") {
+                COLUMNS::read(reader)?
+            } else {
+                Vec::new()
+            },
+        )])
     }
 
     fn add<'a>(earlier: &mut Self::Value<'a>, later: Self::Value<'a>) -> bool {
-        let is_new = earlier.iter().chain(&later).any(|(_, columns)| !columns.is_empty());
+        let is_new = earlier
+            .iter()
+            .chain(&later)
+            .any(|(_, columns)| !columns.is_empty());
         earlier.extend(later);
         is_new
     }
@@ -54,10 +66,18 @@ impl Operand for PREFIX {
 /// A cell that spells out an IRI of the session stands for it, as it would when typed.
 fn resolve_iris(cx: &Context<'_>, table: &mut Table) {
     let symbols = cx.symbols().read();
-    for cell in table.cells_mut().take_while(|_| symbols.has_iri_constants()) {
+    for cell in table
+        .cells_mut()
+        .take_while(|_| symbols.has_iri_constants())
+    {
         let (_, text) = symbols.text(*cell);
-        let iri = text.contains(['/', '#']).then(|| symbols.find_constant(ConstKind::Iri, text)).flatten();
-        *cell = iri.filter(|&iri| iri != *cell && cx.state().has_constant(iri)).unwrap_or(*cell);
+        let iri = text
+            .contains(['/', '#'])
+            .then(|| symbols.find_constant(ConstKind::Iri, text))
+            .flatten();
+        *cell = iri
+            .filter(|&iri| iri != *cell && cx.state().has_constant(iri))
+            .unwrap_or(*cell);
     }
 }
 
@@ -70,16 +90,34 @@ pub fn import<'a>(cx: &mut Context<'a>, it: &Csv<'a>) -> Result<Report> {
         prefixes: it.prefixes.clone().unwrap_or_default(),
     };
     let is_new = !cx.state().entries.contains_key(it.name);
-    let mut database = if is_new { Instance::default() } else { Arc::unwrap_or_clone(cx.get(it.name, "database")?) };
+    let mut database = if is_new {
+        Instance::default()
+    } else {
+        Arc::unwrap_or_clone(cx.get(it.name, "database")?)
+    };
     cx.files.encoding = it.encoding;
-    let mut table = csv::read(&cx.read_file(&it.file)?, &options, &mut cx.symbols().write(), &cx.budget)?;
-    std::mem::take(&mut table.warnings).into_iter().for_each(|warning| cx.warn(warning));
+    let mut table = csv::read(
+        &cx.read_file(&it.file)?,
+        &options,
+        &mut cx.symbols().write(),
+        &cx.budget,
+    )?;
+    std::mem::take(&mut table.warnings)
+        .into_iter()
+        .for_each(|warning| cx.warn(warning));
     resolve_iris(cx, &mut table);
     let (mut read, mut added) = (format!("read {}", table.description), Instance::default());
     if let Some(arity) = table.arity() {
-        let hint = format!("the file has {}; `columns` picks some of them", counted(arity, "column"));
-        let pred = cx.checker.pred(&it.pred, arity).map_err(|error| error.hint(&hint))?;
-        cx.check_arities(it.pred.span, database.preds().chain([pred])).map_err(|error| error.hint(&hint))?;
+        let hint = format!(
+            "the file has {}; `columns` picks some of them",
+            counted(arity, "column")
+        );
+        let pred = cx
+            .checker
+            .pred(&it.pred, arity)
+            .map_err(|error| error.hint(&hint))?;
+        cx.check_arities(it.pred.span, database.preds().chain([pred]))
+            .map_err(|error| error.hint(&hint))?;
         let empty = table.empty_cells();
         let mut next_null = if empty > 0 { database.next_null() } else { 1 };
         table.insert_into(database.relation_mut(pred), &mut next_null, &cx.budget)?;
@@ -94,6 +132,9 @@ pub fn import<'a>(cx: &mut Context<'a>, it: &Csv<'a>) -> Result<Report> {
     } else {
         cx.update(it.name, Arc::new(database))
     }
-    cx.warn_of_shadows(&[Arc::new(added)], Some("`prefix \"IRI\"` after the import makes the cells IRIs"));
+    cx.warn_of_shadows(
+        &[Arc::new(added)],
+        Some("`prefix \"IRI\"` after the import makes the cells IRIs"),
+    );
     Ok(report)
 }

@@ -43,25 +43,35 @@ operands! {
 }
 
 fn too_large() -> String {
-    format!("an automaton can have at most {} parts", Automaton::MAX_PARTS)
+    format!(
+        "an automaton can have at most {} parts",
+        Automaton::MAX_PARTS
+    )
 }
 
 /// `depth` counts the brackets and `not`s that are open.
 fn read_parts<'a>(reader: &mut Reader<'a>, depth: usize) -> Option<Parts<'a>> {
-    reader.parted("and", |reader| reader.spanned(|reader| read_part(reader, depth)))
+    reader.parted("and", |reader| {
+        reader.spanned(|reader| read_part(reader, depth))
+    })
 }
 
 fn read_part<'a>(reader: &mut Reader<'a>, depth: usize) -> Option<Expr<'a>> {
     reader.require(depth <= Automaton::MAX_PARTS, reader.rest(), too_large())?;
     if reader.skip("(") {
-        return read_parts(reader, depth + 1).filter(|_| reader.has(")")).map(Expr::Intersection);
+        return read_parts(reader, depth + 1)
+            .filter(|_| reader.has(")"))
+            .map(Expr::Intersection);
     }
     if reader.skip("not") || reader.skip("¬") {
         return Some(Expr::Complement(Box::new(read_part(reader, depth + 1)?)));
     }
-    let word =
-        reader.name("`C(SCHEMA, L)`, `A(OMQ, L)`, `product OMQ OMQ` or the name of an automaton", &["automaton"])?;
-    let stands_alone = reader.at_end() || reader.rest().starts_with(')') || reader.peek_name() == Some("and");
+    let word = reader.name(
+        "`C(SCHEMA, L)`, `A(OMQ, L)`, `product OMQ OMQ` or the name of an automaton",
+        &["automaton"],
+    )?;
+    let stands_alone =
+        reader.at_end() || reader.rest().starts_with(')') || reader.peek_name() == Some("and");
     Some(match word {
         "C" if !stands_alone => Expr::Consistency(with_core::<SCHEMA>(reader)?),
         "A" if !stands_alone => Expr::Query(with_core::<OMQ>(reader)?),
@@ -72,39 +82,66 @@ fn read_part<'a>(reader: &mut Reader<'a>, depth: usize) -> Option<Expr<'a>> {
 
 /// Refuses an OMQ for which the paper builds no automaton.
 fn admit(cx: &Context<'_>, span: &str, omq: Omq) -> Result<Omq> {
-    let constant = omq.ontology.rules().iter().flat_map(|rule| rule.constants()).chain(omq.query.constants()).next();
-    let (fault, hint) = if let Some(rule) = omq.ontology.rules().iter().find(|rule| !rule.is_guarded()) {
-        (format!("rule {} is not guarded", rule.number), "`construct NAME = guarded OMQ OMQ` guards a Datalog program")
-    } else if omq.query.arity() > 0 {
-        ("the query has answer variables".to_owned(), "`construct NAME = boolean OMQ OMQ` removes them")
-    } else if omq.query.disjuncts().len() != 1 {
-        ("the query is a union".to_owned(), "`contain` takes unions")
-    } else if let Some(constant) = constant {
-        (format!("it has the constant {}", cx.names().term(constant)), "`contain` takes constants")
-    } else {
-        return Ok(omq);
-    };
+    let constant = omq
+        .ontology
+        .rules()
+        .iter()
+        .flat_map(|rule| rule.constants())
+        .chain(omq.query.constants())
+        .next();
+    let (fault, hint) =
+        if let Some(rule) = omq.ontology.rules().iter().find(|rule| !rule.is_guarded()) {
+            (
+                format!("rule {} is not guarded", rule.number),
+                "`construct NAME = guarded OMQ OMQ` guards a Datalog program",
+            )
+        } else if omq.query.arity() > 0 {
+            (
+                "the query has answer variables".to_owned(),
+                "`construct NAME = boolean OMQ OMQ` removes them",
+            )
+        } else if omq.query.disjuncts().len() != 1 {
+            ("the query is a union".to_owned(), "`contain` takes unions")
+        } else if let Some(constant) = constant {
+            (
+                format!("it has the constant {}", cx.names().term(constant)),
+                "`contain` takes constants",
+            )
+        } else {
+            return Ok(omq);
+        };
     Err(cx
         .error(span, format!("the automaton needs a guarded Boolean OMQ with one CQ and no constants, but {fault}"))
         .hint(hint))
 }
 
 fn intersection<'a>(cx: &mut Context<'a>, written: &Parts<'a>) -> Result<Arc<Automaton>> {
-    let mut parts = written.iter().map(|part| build(cx, part)).collect::<Result<Vec<_>>>()?;
+    let mut parts = written
+        .iter()
+        .map(|part| build(cx, part))
+        .collect::<Result<Vec<_>>>()?;
     let first = parts[0].alphabet();
-    if let Some((other, part)) =
-        parts.iter().map(|part| part.alphabet()).zip(written).find(|(other, _)| *other != first)
+    if let Some((other, part)) = parts
+        .iter()
+        .map(|part| part.alphabet())
+        .zip(written)
+        .find(|(other, _)| *other != first)
     {
         let what = if first.core == other.core {
             "schemas".to_owned()
         } else {
             format!("l, {} and {}", first.core, other.core)
         };
-        return Err(
-            cx.error(part.span, format!("an intersection needs one alphabet, but these differ in their {what}"))
-        );
+        return Err(cx.error(
+            part.span,
+            format!("an intersection needs one alphabet, but these differ in their {what}"),
+        ));
     }
-    Ok(if parts.len() == 1 { parts.remove(0) } else { Arc::new(Automaton::Intersection(parts)) })
+    Ok(if parts.len() == 1 {
+        parts.remove(0)
+    } else {
+        Arc::new(Automaton::Intersection(parts))
+    })
 }
 
 fn build<'a>(cx: &mut Context<'a>, expr: &Expr<'a>) -> Result<Arc<Automaton>> {
@@ -112,15 +149,21 @@ fn build<'a>(cx: &mut Context<'a>, expr: &Expr<'a>) -> Result<Arc<Automaton>> {
         Expr::Name(name) => return cx.get(name, "automaton"),
         Expr::Intersection(parts) => return intersection(cx, parts),
         Expr::Complement(inner) => Automaton::Complement(build(cx, inner)?),
-        Expr::Consistency((schema, core)) => {
-            Automaton::Consistency(Alphabet { schema: cx.schema(schema)?, core: *core })
-        }
-        Expr::Query((omq, core)) => {
-            Automaton::Query(cx.omq(omq).and_then(|given| admit(cx, omq.span, given.omq))?, *core)
-        }
+        Expr::Consistency((schema, core)) => Automaton::Consistency(Alphabet {
+            schema: cx.schema(schema)?,
+            core: *core,
+        }),
+        Expr::Query((omq, core)) => Automaton::Query(
+            cx.omq(omq)
+                .and_then(|given| admit(cx, omq.span, given.omq))?,
+            *core,
+        ),
         Expr::Product(first, second) => {
             let (left, right) = cx.omq_pair(first, second)?;
-            Automaton::product(admit(cx, first.span, left.omq)?, admit(cx, second.span, right.omq)?)
+            Automaton::product(
+                admit(cx, first.span, left.omq)?,
+                admit(cx, second.span, right.omq)?,
+            )
         }
     }))
 }
@@ -166,11 +209,27 @@ struct Sizes {
 impl View for Sizes {
     fn view(&self, page: &mut Page, names: &Names) {
         let (alphabet, states) = (self.automaton.alphabet(), power(self.log2_states));
-        page.entry("schema", Line::logic(listed(alphabet.schema.iter().map(|&pred| names.pred_with_arity(pred)))));
+        page.entry(
+            "schema",
+            Line::logic(listed(
+                alphabet
+                    .schema
+                    .iter()
+                    .map(|&pred| names.pred_with_arity(pred)),
+            )),
+        );
         page.entry("names", names_of(&alphabet));
         page.entry("letters", power(self.log2_letters));
-        page.entry("states", format!("at most {states}, by the paper's count; only those that a run meets are built"));
-        page.entry("priorities", "1, so that every path of a run must end; in a complement 2, so that none must");
+        page.entry(
+            "states",
+            format!(
+                "at most {states}, by the paper's count; only those that a run meets are built"
+            ),
+        );
+        page.entry(
+            "priorities",
+            "1, so that every path of a run must end; in a complement 2, so that none must",
+        );
         let mut leaves = self.automaton.parts();
         leaves.retain(|part| matches!(part, Automaton::Consistency(_) | Automaton::Query(..)));
         if leaves.len() > 1 {
@@ -187,27 +246,53 @@ impl Value for Automaton {
     }
 
     fn summary(&self) -> String {
-        let shape = written(self, &|leaf| if matches!(leaf, Automaton::Query(..)) { "A" } else { "C" }.to_owned());
+        let shape = written(self, &|leaf| {
+            if matches!(leaf, Automaton::Query(..)) {
+                "A"
+            } else {
+                "C"
+            }
+            .to_owned()
+        });
         format!("{shape}, l = {}", self.alphabet().core)
     }
 
     fn vocabulary(&self) -> Vocabulary<'_> {
-        self.parts().into_iter().fold(Vocabulary::default(), |all, part| match part {
-            Automaton::Consistency(alphabet) => all.and(&*alphabet.schema),
-            Automaton::Query(omq, _) => all.and(&*omq.schema).and_rules(&omq.ontology).and(&*omq.query),
-            _ => all,
-        })
+        self.parts()
+            .into_iter()
+            .fold(Vocabulary::default(), |all, part| match part {
+                Automaton::Consistency(alphabet) => all.and(&*alphabet.schema),
+                Automaton::Query(omq, _) => all
+                    .and(&*omq.schema)
+                    .and_rules(&omq.ontology)
+                    .and(&*omq.query),
+                _ => all,
+            })
     }
 
-    fn show<'a>(self: Arc<Self>, name: &str, _: &mut Context<'a>, _: &mut Selection<'_, 'a>) -> Result<Report> {
-        let (log2_letters, log2_states) = (self.alphabet().symbol_count(), self.log_states().ceil());
-        Ok(Report::default().titled(self.title(name)).and(Sizes { log2_letters, log2_states, automaton: self }))
+    fn show<'a>(
+        self: Arc<Self>,
+        name: &str,
+        _: &mut Context<'a>,
+        _: &mut Selection<'_, 'a>,
+    ) -> Result<Report> {
+        let (log2_letters, log2_states) =
+            (self.alphabet().symbol_count(), self.log_states().ceil());
+        Ok(Report::default().titled(self.title(name)).and(Sizes {
+            log2_letters,
+            log2_states,
+            automaton: self,
+        }))
     }
 
     fn save(&self, name: &str, saver: &Saver) -> String {
         let leaf = |leaf: &Automaton| match leaf {
             Automaton::Query(omq, core) => format!("A({}, {core})", saver.omq("q", omq)),
-            _ => format!("C({}, {})", saver.schema(&leaf.alphabet().schema), leaf.alphabet().core),
+            _ => format!(
+                "C({}, {})",
+                saver.schema(&leaf.alphabet().schema),
+                leaf.alphabet().core
+            ),
         };
         format!("automaton {name} = {}", written(self, &leaf))
     }

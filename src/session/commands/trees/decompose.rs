@@ -65,13 +65,26 @@ impl Bags {
         decomposition: Decomposition,
         root_is_core: bool,
     ) -> Result<Bags> {
-        let of = (Arc::new(decomposition), FactIndex::new(instance, &cx.clock)?);
+        let of = (
+            Arc::new(decomposition),
+            FactIndex::new(instance, &cx.clock)?,
+        );
         let shared = of.0.clone();
-        let bags = cx.list((0..shared.bags.len()).collect(), move |names, &node| PlacedBag {
-            parent: shared.tree.parent(node),
-            terms: shared.bags[node].iter().map(|&term| Symbol::of(names, term)).collect(),
+        let bags = cx.list((0..shared.bags.len()).collect(), move |names, &node| {
+            PlacedBag {
+                parent: shared.tree.parent(node),
+                terms: shared.bags[node]
+                    .iter()
+                    .map(|&term| Symbol::of(names, term))
+                    .collect(),
+            }
         });
-        Ok(Bags { width: of.0.width(), bags, of, root_is_core })
+        Ok(Bags {
+            width: of.0.width(),
+            bags,
+            of,
+            root_is_core,
+        })
     }
 
     /// Each node in preorder, with its depth and the text of its terms and of its facts.
@@ -79,8 +92,15 @@ impl Bags {
         let ((decomposition, index), mut shown) = (&self.of, Set::default());
         decomposition.tree.preorder().map(move |(depth, node)| {
             let bag = &decomposition.bags[node];
-            let facts = index.induced(bag, node == 0).into_iter().filter(|&fact| shown.insert(fact));
-            (depth, node, [format!("{{{}}}", names.terms(bag)), names.facts(facts)])
+            let facts = index
+                .induced(bag, node == 0)
+                .into_iter()
+                .filter(|&fact| shown.insert(fact));
+            (
+                depth,
+                node,
+                [format!("{{{}}}", names.terms(bag)), names.facts(facts)],
+            )
         })
     }
 }
@@ -88,8 +108,15 @@ impl Bags {
 impl View for Bags {
     fn view(&self, page: &mut Page, names: &Names) {
         page.tree(self.nodes(names).map(|(depth, node, [terms, facts])| {
-            let kind = if self.root_is_core && node == 0 { "core " } else { "" };
-            (depth, Line::from(format!("{kind}{terms}  ")).and(Line::logic(facts)))
+            let kind = if self.root_is_core && node == 0 {
+                "core "
+            } else {
+                ""
+            };
+            (
+                depth,
+                Line::from(format!("{kind}{terms}  ")).and(Line::logic(facts)),
+            )
         }));
     }
 
@@ -100,17 +127,28 @@ impl View for Bags {
                 break;
             }
             let at = sketch.node(node, || {
-                Node::square(if self.root_is_core && node == 0 { Look::Shaded } else { Look::Plain }, lines)
+                Node::square(
+                    if self.root_is_core && node == 0 {
+                        Look::Shaded
+                    } else {
+                        Look::Plain
+                    },
+                    lines,
+                )
             });
             if let Some(parent) = tree.parent(node) {
-                let shared = || names.terms(bags[node].iter().filter(|term| bags[parent].contains(term)));
+                let shared =
+                    || names.terms(bags[node].iter().filter(|term| bags[parent].contains(term)));
                 sketch.edge(sketch.number(&parent), at, Stroke::Line, shared);
             }
         }
         let legend = "A line names the terms that two bags share.";
         Some(match self.root_is_core {
             true => sketch.finish("C-tree".into(), &format!("The core is shaded. {legend}")),
-            false => sketch.finish(format!("Tree decomposition of width {}", self.width), legend),
+            false => sketch.finish(
+                format!("Tree decomposition of width {}", self.width),
+                legend,
+            ),
         })
     }
 }
@@ -118,10 +156,12 @@ impl View for Bags {
 /// The terms after `core`, which must be the instance's.
 fn core_terms<'a>(cx: &Context<'a>, core: &TupleExpr<'a>, instance: &Instance) -> Result<Bag> {
     let domain = instance.domain();
-    let terms = core.iter().map(|written| match cx.checker.ground_term(written)? {
-        term if domain.contains(&term) => Ok(term),
-        _ => Err(cx.error(written.span, "the database has no such term")),
-    });
+    let terms = core
+        .iter()
+        .map(|written| match cx.checker.ground_term(written)? {
+            term if domain.contains(&term) => Ok(term),
+            _ => Err(cx.error(written.span, "the database has no such term")),
+        });
     terms.collect()
 }
 
@@ -151,7 +191,11 @@ struct Width {
 
 impl View for Width {
     fn view(&self, page: &mut Page, _: &Names) {
-        let Width { guarded, treewidth_at_least: least, width } = *self;
+        let Width {
+            guarded,
+            treewidth_at_least: least,
+            width,
+        } = *self;
         let bound = if least == width {
             ", which is the treewidth".into()
         } else {
@@ -173,17 +217,25 @@ fn decompose<'a>(cx: &mut Context<'a>, it: &Decompose<'a>) -> Result<Report> {
     let width = found.decomposition.width();
     let mut report = Report::of(Bags::new(cx, &instance, found.decomposition, false)?);
     report.finding.count = (found.at_least == width).then_some(width);
-    Ok(report.and(Width { guarded: found.guarded, treewidth_at_least: found.at_least, width }))
+    Ok(report.and(Width {
+        guarded: found.guarded,
+        treewidth_at_least: found.at_least,
+        width,
+    }))
 }
 
 fn ctree<'a>(cx: &mut Context<'a>, it: &CTree<'a>) -> Result<Report> {
     let instance = cx.database(&it.database)?;
     Ok(match c_tree(cx, &instance, &it.core)? {
         Err(reason) => Report::verdict(false, reason),
-        Ok(tree) => {
-            Report::verdict(true, format!("it is a C-tree with {} in its core", counted(tree.bags[0].len(), "term")))
-                .and(Bags::new(cx, &instance, tree, true)?)
-        }
+        Ok(tree) => Report::verdict(
+            true,
+            format!(
+                "it is a C-tree with {} in its core",
+                counted(tree.bags[0].len(), "term")
+            ),
+        )
+        .and(Bags::new(cx, &instance, tree, true)?),
     })
 }
 
@@ -195,10 +247,15 @@ struct Copies {
 
 /// Makes the copies `b_1`, `b_2`, ... of a constant, with names that `instance` does not have, and new nulls.
 fn copier(cx: &Context<'_>, instance: &Instance) -> Limited<impl FnMut(Term) -> Term + use<>> {
-    let (names, mut copies, mut nulls) =
-        (cx.names(), crate::logic::Map::<Term, usize>::default(), instance.next_null()..);
-    let mut taken: Set<String> =
-        instance.terms().map(|term| cx.budget.tick().map(|()| names.value(term))).collect::<Limited<_>>()?;
+    let (names, mut copies, mut nulls) = (
+        cx.names(),
+        crate::logic::Map::<Term, usize>::default(),
+        instance.next_null()..,
+    );
+    let mut taken: Set<String> = instance
+        .terms()
+        .map(|term| cx.budget.tick().map(|()| names.value(term)))
+        .collect::<Limited<_>>()?;
     Ok(move |term: Term| {
         if term.is_null() {
             return Term::null(nulls.next().unwrap_or_default());
@@ -215,22 +272,51 @@ fn copier(cx: &Context<'_>, instance: &Instance) -> Limited<impl FnMut(Term) -> 
 }
 
 fn unravel<'a>(cx: &mut Context<'a>, it: &Unravel<'a>) -> Result<Report> {
-    let depth = it.depth.ok_or_else(|| Error::new("an unravelling needs `depth N`"))?;
+    let depth = it
+        .depth
+        .ok_or_else(|| Error::new("an unravelling needs `depth N`"))?;
     let instance = cx.database(&it.database)?;
-    let core = it.core.as_ref().map(|core| core_terms(cx, core, &instance)).transpose()?.unwrap_or_default();
-    let made = structure::unravel(&instance, &core, *depth, MAX_BAGS, copier(cx, &instance)?, &cx.budget)?.map_err(
-        |(depth, bags)| {
-            let [depth, bags, limit] = [depth, bags, MAX_BAGS].map(thousands);
-            Error::new(format!("at depth {depth} the unravelling has at least {bags} bags, and the limit is {limit}"))
+    let core = it
+        .core
+        .as_ref()
+        .map(|core| core_terms(cx, core, &instance))
+        .transpose()?
+        .unwrap_or_default();
+    let made = structure::unravel(
+        &instance,
+        &core,
+        *depth,
+        MAX_BAGS,
+        copier(cx, &instance)?,
+        &cx.budget,
+    )?
+    .map_err(|(depth, bags)| {
+        let [depth, bags, limit] = [depth, bags, MAX_BAGS].map(thousands);
+        Error::new(format!(
+            "at depth {depth} the unravelling has at least {bags} bags, and the limit is {limit}"
+        ))
+    })?;
+    let (facts, rest) = (
+        Arc::new(made.instance),
+        if made.complete {
+            "more depth adds nothing"
+        } else {
+            "it goes on below"
         },
-    )?;
-    let (facts, rest) =
-        (Arc::new(made.instance), if made.complete { "more depth adds nothing" } else { "it goes on below" });
-    let totals = format!("{}, {}; {rest}", counted(made.decomposition.bags.len(), "bag"), counted(facts.len(), "fact"));
-    let originals = cx
-        .list(Vec::from_iter(made.originals), |names, &(copy, term)| [copy, term].map(|term| Symbol::of(names, term)));
-    let report =
-        Report::of(Bags::new(cx, &facts, made.decomposition, true)?).text(totals).recording(Copies { originals });
+    );
+    let totals = format!(
+        "{}, {}; {rest}",
+        counted(made.decomposition.bags.len(), "bag"),
+        counted(facts.len(), "fact")
+    );
+    let originals = cx.list(Vec::from_iter(made.originals), |names, &(copy, term)| {
+        [copy, term].map(|term| Symbol::of(names, term))
+    });
+    let report = Report::of(Bags::new(cx, &facts, made.decomposition, true)?)
+        .text(totals)
+        .recording(Copies { originals });
     cx.define_as(it.alias, facts.clone())?;
-    Ok(report.recording(cx.facts(&facts)).counting(facts.len(), true))
+    Ok(report
+        .recording(cx.facts(&facts))
+        .counting(facts.len(), true))
 }

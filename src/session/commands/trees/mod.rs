@@ -10,5 +10,10 @@ mod squid;
 pub(super) use labelled::TREE;
 pub(super) use labels::label_text;
 
-pub const GROUPS: &[&[crate::session::command::Command]] =
-    &[squid::COMMANDS, decompose::COMMANDS, labelled::COMMANDS, automata::COMMANDS, running::COMMANDS];
+pub const GROUPS: &[&[crate::session::command::Command]] = &[
+    squid::COMMANDS,
+    decompose::COMMANDS,
+    labelled::COMMANDS,
+    automata::COMMANDS,
+    running::COMMANDS,
+];

@@ -16,7 +16,11 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(names: &'a Names, cq: &'a Cq) -> Self {
-        Printer { names, cq, vars: cq.names().spelled(cq.var_count()) }
+        Printer {
+            names,
+            cq,
+            vars: cq.names().spelled(cq.var_count()),
+        }
     }
 
     pub fn variables(&self, vars: &[Term]) -> String {
@@ -24,12 +28,24 @@ impl<'a> Printer<'a> {
     }
 
     pub fn identification(&self, squid: &Squid) -> String {
-        joined(squid.moved().map(|(var, image)| format!("{}↦{}", self.vars[var], self.vars[image])), ", ")
+        joined(
+            squid
+                .moved()
+                .map(|(var, image)| format!("{}↦{}", self.vars[var], self.vars[image])),
+            ", ",
+        )
     }
 
     pub fn head(&self, squid: &Squid) -> String {
-        let atoms: OrderedSet<Atom> = squid.head.iter().map(|&at| self.cq.body()[at].under(&squid.image)).collect();
-        joined(atoms.iter().map(|atom| self.names.atom(atom, &self.vars)), ", ")
+        let atoms: OrderedSet<Atom> = squid
+            .head
+            .iter()
+            .map(|&at| self.cq.body()[at].under(&squid.image))
+            .collect();
+        joined(
+            atoms.iter().map(|atom| self.names.atom(atom, &self.vars)),
+            ", ",
+        )
     }
 
     pub fn guard(&self, guard: &Guard) -> String {
@@ -88,7 +104,14 @@ pub struct Shape {
 impl Shape {
     pub fn of(squid: &Squid) -> Shape {
         let numbers = |atoms: &[usize]| atoms.iter().map(|at| at + 1).collect();
-        Shape { head: numbers(&squid.head), tentacles: squid.tentacles.iter().map(|it| numbers(&it.atoms)).collect() }
+        Shape {
+            head: numbers(&squid.head),
+            tentacles: squid
+                .tentacles
+                .iter()
+                .map(|it| numbers(&it.atoms))
+                .collect(),
+        }
     }
 }
 
@@ -104,58 +127,119 @@ pub struct Single {
 }
 
 impl Single {
-    pub fn new(names: &Names, title: String, cq: &Cq, squid: Squid, values: Option<Vec<Term>>) -> Single {
+    pub fn new(
+        names: &Names,
+        title: String,
+        cq: &Cq,
+        squid: Squid,
+        values: Option<Vec<Term>>,
+    ) -> Single {
         let printer = Printer::new(names, cq);
-        let formulas = squid.tentacles.iter().map(|tentacle| printer.formula(tentacle)).collect();
-        Single { shape: Shape::of(&squid), formulas, of: (title, cq.clone(), squid, values) }
+        let formulas = squid
+            .tentacles
+            .iter()
+            .map(|tentacle| printer.formula(tentacle))
+            .collect();
+        Single {
+            shape: Shape::of(&squid),
+            formulas,
+            of: (title, cq.clone(), squid, values),
+        }
     }
 }
 
 impl View for Single {
     fn view(&self, page: &mut Page, names: &Names) {
         let ((_, _, squid, values), printer) = (&self.of, Printer::new(names, &self.of.1));
-        page.entry("identifies", Line::logic_or(printer.identification(squid), "none"));
-        page.entry("V", Line::logic_or(printer.variables(&squid.on_head), "none"));
+        page.entry(
+            "identifies",
+            Line::logic_or(printer.identification(squid), "none"),
+        );
+        page.entry(
+            "V",
+            Line::logic_or(printer.variables(&squid.on_head), "none"),
+        );
         page.entry("head", Line::logic_or(printer.head(squid), "none"));
-        (1..)
-            .zip(&self.formulas)
-            .for_each(|(number, formula)| page.entry(&format!("tentacle {number}"), Line::logic(formula)));
-        for (number, Tentacle { tree, nodes, .. }) in (1..).zip(&squid.tentacles).filter(|_| values.is_none()) {
+        (1..).zip(&self.formulas).for_each(|(number, formula)| {
+            page.entry(&format!("tentacle {number}"), Line::logic(formula))
+        });
+        for (number, Tentacle { tree, nodes, .. }) in
+            (1..).zip(&squid.tentacles).filter(|_| values.is_none())
+        {
             page.text(format!("The join tree of tentacle {number}:"));
-            page.tree(tree.preorder().map(|(depth, node)| (depth, Line::logic(printer.guard(&nodes[node])))));
+            page.tree(
+                tree.preorder()
+                    .map(|(depth, node)| (depth, Line::logic(printer.guard(&nodes[node])))),
+            );
         }
     }
 
     /// The head, with the join tree of each tentacle under it. In a match, each node also says where it lands.
     fn picture(&self, names: &Names, limit: usize) -> Option<Picture> {
         let ((title, _, squid, values), printer) = (&self.of, Printer::new(names, &self.of.1));
-        let pair =
-            |var: &Term| Some(format!("{}↦{}", printer.vars[var.index()], names.term(values.as_ref()?[var.index()])));
+        let pair = |var: &Term| {
+            Some(format!(
+                "{}↦{}",
+                printer.vars[var.index()],
+                names.term(values.as_ref()?[var.index()])
+            ))
+        };
         let landing = |vars: &[Term]| joined(vars.iter().filter_map(pair), ", ");
-        let on_head = if values.is_some() { landing(&squid.on_head) } else { printer.identification(squid) };
-        let head = [format!("head on {{{}}}", printer.variables(&squid.on_head)), printer.head(squid), on_head];
+        let on_head = if values.is_some() {
+            landing(&squid.on_head)
+        } else {
+            printer.identification(squid)
+        };
+        let head = [
+            format!("head on {{{}}}", printer.variables(&squid.on_head)),
+            printer.head(squid),
+            on_head,
+        ];
         let mut sketch = Sketch::new(limit);
         let top = sketch.node(None, || Node::round(Look::Shaded, head));
-        for (number, Tentacle { tree, nodes, boundary, .. }) in (1..).zip(&squid.tentacles) {
+        for (
+            number,
+            Tentacle {
+                tree,
+                nodes,
+                boundary,
+                ..
+            },
+        ) in (1..).zip(&squid.tentacles)
+        {
             for (_, node) in tree.preorder() {
                 let (mut vars, look) = (
                     nodes[node].variables(),
-                    if matches!(nodes[node], Guard::Cover(_)) { Look::Dashed } else { Look::Plain },
+                    if matches!(nodes[node], Guard::Cover(_)) {
+                        Look::Dashed
+                    } else {
+                        Look::Plain
+                    },
                 );
-                let at = sketch
-                    .node(Some((number, node)), || Node::square(look, [printer.guard(&nodes[node]), landing(&vars)]));
+                let at = sketch.node(Some((number, node)), || {
+                    Node::square(look, [printer.guard(&nodes[node]), landing(&vars)])
+                });
                 let (above, label) = match tree.parent(node) {
                     None if boundary.is_empty() => (top, format!("tentacle {number}")),
-                    None => (top, format!("tentacle {number} at {}", printer.variables(boundary))),
+                    None => (
+                        top,
+                        format!("tentacle {number} at {}", printer.variables(boundary)),
+                    ),
                     Some(parent) => {
                         let others = nodes[parent].variables();
                         vars.retain(|var| others.contains(var));
-                        (sketch.number(&Some((number, parent))), printer.variables(&vars))
+                        (
+                            sketch.number(&Some((number, parent))),
+                            printer.variables(&vars),
+                        )
                     }
                 };
                 sketch.edge(above, at, Stroke::Line, || label);
             }
         }
-        Some(sketch.finish(title.clone(), "The head is shaded. A line names the variables that its ends share."))
+        Some(sketch.finish(
+            title.clone(),
+            "The head is shaded. A line names the variables that its ends share.",
+        ))
     }
 }
