@@ -175,7 +175,7 @@ impl Reader<'_> {
         match (word, graph.iri(subject), graph.term(object)) {
             _ if kind == Kind::Idle || is_part(word) => {}
             ("versionIRI", _, Term::NamedNode(iri)) => {
-                drop(self.document.names.insert(iri.as_str().to_owned()))
+                self.document.names.insert(iri.as_str().to_owned());
             }
             (_, Some(iri), Term::Literal(value)) if is_annotation => {
                 self.document.annotate(
