@@ -117,10 +117,19 @@ pub enum ErrorKind {
     Interrupted,
 }
 
+/// What went wrong, for code that acts on it. The message is for people alone.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// A budget ran out, and that is all that happened.
+    Stopped(Stop),
+    /// No object has this name.
+    NoSuchName(String),
+}
+
 #[derive(Clone, Debug)]
 struct Details {
     kind: ErrorKind,
-    stop: Option<Stop>,
+    cause: Option<Cause>,
     message: String,
     place: Option<Place>,
     hints: Vec<String>,
@@ -136,7 +145,7 @@ impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Error {
         Error(Arc::new(Details {
             kind: ErrorKind::Input,
-            stop: None,
+            cause: None,
             message: abridged(message.into()),
             place: None,
             hints: vec![],
@@ -154,6 +163,11 @@ impl Error {
 
     pub(crate) fn of_kind(mut self, kind: ErrorKind) -> Error {
         Arc::make_mut(&mut self.0).kind = kind;
+        self
+    }
+
+    pub(crate) fn because(mut self, cause: Cause) -> Error {
+        Arc::make_mut(&mut self.0).cause = Some(cause);
         self
     }
 
@@ -222,7 +236,14 @@ impl Error {
 
     /// The budget that ran out, if that is all that happened.
     pub(crate) fn stop(&self) -> Option<Stop> {
-        self.0.stop
+        match self.cause() {
+            Some(&Cause::Stopped(stop)) => Some(stop),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn cause(&self) -> Option<&Cause> {
+        self.0.cause.as_ref()
     }
 }
 
@@ -280,9 +301,7 @@ impl From<Stop> for Error {
         } else {
             ErrorKind::Input
         };
-        let mut error = Error::new(stop.to_string()).of_kind(kind);
-        Arc::make_mut(&mut error.0).stop = Some(stop);
-        error
+        Error::new(stop.to_string()).of_kind(kind).because(Cause::Stopped(stop))
     }
 }
 

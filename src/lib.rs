@@ -24,6 +24,7 @@
 
 mod api;
 mod budget;
+mod commands;
 mod engine;
 mod error;
 mod formats;

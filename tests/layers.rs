@@ -4,7 +4,7 @@ use std::path::Path;
 
 /// The modules of the crate from the bottom up. Each may use only those before it.
 const LAYERS: &str = "host ids budget error logic engine methods generate reason review paper \
-    syntax report formats session api web shell";
+    syntax report formats session commands api web shell";
 
 /// What only `host` and `shell` may name.
 const SYSTEM: [&str; 9] = [

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use crate::budget::Monitor;
 use crate::error::{Error, Result, Source};
 use crate::report::Outcome;
-use crate::session::{Event, Frame, Session, syntax_errors};
+use crate::commands::syntax_errors;
+use crate::session::{Event, Frame, Session};
 use crate::syntax::split::statements;
 
 /// Stops what a session is doing, from another thread.

@@ -3,20 +3,15 @@
 use std::sync::Arc;
 
 use super::state::{Entry, Origin};
-use super::statement::Misfit;
-use super::trial::Ending;
-use super::{Event, Frame, Session, Settings, State, Statement, Value, commands};
-use crate::budget::{Budget, Stop};
+use super::{Event, Frame, Session, Settings, State, Value};
+use crate::budget::Budget;
 use crate::engine::Instance;
-use crate::error::{Error, Result, Source, brief};
+use crate::error::{Cause, Error, Result, Source, brief};
 use crate::formats::file::Files;
 use crate::logic::{OrderedMap, Symbols};
 use crate::reason::{Cache, Reasoner};
-use crate::report::{Cutoff, Outcome, Report, Verdict, listed};
+use crate::report::{Cutoff, Outcome, Report};
 use crate::syntax::{Checker, Names};
-
-/// How deeply files may load one another.
-const MAX_LOAD_DEPTH: usize = 64;
 
 pub struct Context<'a> {
     pub session: &'a mut Session,
@@ -37,12 +32,12 @@ pub struct Context<'a> {
     pub cutoff: Cutoff,
     cache: Arc<Cache>,
     /// What the session has done, which is told after the results.
-    remarks: Vec<String>,
-    sink: &'a mut dyn FnMut(Event),
+    pub remarks: Vec<String>,
+    pub sink: &'a mut dyn FnMut(Event),
     /// The names read so far, with their stamps.
     read: OrderedMap<String, u64>,
     /// The names whose objects were replaced, and of which the report has not said so.
-    replaced: Vec<String>,
+    pub replaced: Vec<String>,
 }
 
 impl<'a> Context<'a> {
@@ -103,102 +98,13 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Parses the statement and runs it.
-    pub(super) fn execute(mut self) -> Result<Outcome> {
-        let mut report = self.run(&Statement::parse(
-            self.source,
-            self.statement,
-            self.clock.clone(),
-        )?)?;
-        self.checker.doubts().for_each(|doubt| self.warn(doubt));
-        if !self.replaced.is_empty() {
-            report = report.note(format!(
-                "This replaces {}; `undo` takes it back.",
-                listed(&self.replaced)
-            ));
-        }
-        Ok(self.outcome(report))
-    }
-
-    fn outcome(&self, report: Report) -> Outcome {
+    pub fn outcome(&self, report: Report) -> Outcome {
         let mut outcome = Outcome::new(self.command, report, self.spelling(), self.rows);
         outcome.details = self.details;
         outcome
     }
 
-    /// Runs a statement as the one that is reported. If a budget stops it, it changes nothing, and says so.
-    pub fn run(&mut self, statement: &Statement<'a>) -> Result<Report> {
-        self.command = statement.command.name;
-        let (before, replaying) = (self.session.state.clone(), self.frame.saved);
-        let result = self.perform(statement);
-        if replaying && let Err(stop) = self.budget.poll() {
-            // Nothing is reported here, so a statement that did only part of its work must fail.
-            return Err(Error::unfinished(
-                "this statement of a saved session did not finish",
-                stop,
-            ));
-        }
-        if self.frame.trial.is_some() && self.budget.tick().is_err() {
-            // Whatever the command left is incomplete, and what follows must not take it for a result.
-            self.frame.end_trial(Ending::Undecided);
-        }
-        match result.as_ref().map_err(Error::stop) {
-            Ok(_) if self.session.monitor.is_interrupted() && before.same_as(self.state()) => {
-                Err(Stop::Interrupt.into())
-            }
-            Err(Some(stop)) if stop != Stop::Interrupt => {
-                self.session.state = before;
-                self.replaced.clear();
-                Ok(Report::verdict(Verdict::Unknown, stop.to_string()))
-            }
-            _ => result,
-        }
-    }
-
-    /// Runs the reading of a statement that fits the session, and returns its results.
-    pub fn perform(&mut self, statement: &Statement<'a>) -> Result<Report> {
-        let reading = statement
-            .reading(self.state())
-            .map_err(|misfit| self.misfit(&misfit))?;
-        reading
-            .warnings(self.source)
-            .for_each(|warning| self.warn(warning));
-        self.details |= reading.remarks.details;
-        let alias = reading
-            .remarks
-            .alias
-            .map(|name| (name, self.state().stamp(name)));
-        let result = (reading.action)(self);
-        self.tell_doubts();
-        if let Some((name, _)) = alias.filter(|&(name, stamp)| self.state().stamp(name) == stamp) {
-            let fate = if self.state().get(name).is_some() {
-                "stays as it was"
-            } else {
-                "is not defined"
-            };
-            self.remark(format!(
-                "There is nothing for `as` to name, so {name} {fate}."
-            ));
-        }
-        let remarks = std::mem::take(&mut self.remarks);
-        Ok(remarks.into_iter().fold(result?, Report::note))
-    }
-
-    fn misfit(&mut self, Misfit { name, wanted }: &Misfit<'_>) -> Error {
-        let (last, others) = wanted.split_last().unwrap_or((&"object", &[]));
-        let nouns = if others.is_empty() {
-            (*last).to_owned()
-        } else {
-            format!("{} or {last}", others.join(", "))
-        };
-        let nouns = nouns.replace("omq", "OMQ");
-        match self.entry(name, if wanted.len() > 3 { "object" } else { &nouns }) {
-            Ok(entry) => self.wrong_kind(name, &entry, &nouns),
-            Err(error) => error,
-        }
-    }
-
-    fn tell_doubts(&mut self) {
+    pub fn tell_doubts(&mut self) {
         self.files
             .take_doubts()
             .into_iter()
@@ -230,41 +136,6 @@ impl<'a> Context<'a> {
             .ok_or_else(|| Error::new("there is nothing to undo"))?;
         self.session.state = self.state().back_to(&state).into();
         Ok(statement)
-    }
-
-    /// Runs every statement of another source, each under its own budget, and returns the names that it defines.
-    /// The caller's failure undoes them all.
-    pub fn run_source(&mut self, source: &Source) -> Result<Vec<String>> {
-        self.tell_doubts();
-        let before = self.session.state.clone();
-        let (mut frame, files) = (self.frame.inner(), self.session.frame(source).files);
-        if files.iter().any(|file| self.frame.files.contains(file)) {
-            return Err(Error::new(format!(
-                "{} is already being loaded: the files load each other in a cycle",
-                source.name
-            )));
-        }
-        if self.frame.files.len() >= MAX_LOAD_DEPTH {
-            return Err(Error::new(format!(
-                "files load each other more than {MAX_LOAD_DEPTH} deep, which is the limit"
-            )));
-        }
-        frame.files.extend(files);
-        // An `undo` in the other source reaches only that source's own changes.
-        let history = std::mem::take(&mut self.session.history);
-        let result = self
-            .session
-            .replay(source, &source.text, &mut frame, self.sink);
-        self.session.history = history;
-        result.map(|()| self.adopt(&before))
-    }
-
-    /// As [`Context::run_source`], for a built-in text: with no report, and with the usual settings.
-    pub fn run_quietly(&mut self, source: &Source) -> Result<Vec<String>> {
-        let mut quiet = self.session.clone();
-        *quiet.settings_mut() = Settings::default();
-        quiet.replay(source, &source.text, &mut Frame::default(), &mut drop)?;
-        Ok(self.take_on(quiet.state))
     }
 
     /// Goes on from a later state that a copy of the session reached, but for its settings. Returns the new names.
@@ -320,17 +191,10 @@ impl<'a> Context<'a> {
                 name,
                 format!("there is no {wanted} called `{}`", brief(name)),
             );
+            let error = error.because(Cause::NoSuchName(name.to_owned()));
             return Err(match self.state().entries.is_empty() {
                 _ if name == "witness" => {
                     error.hint("`witness` is the latest counterexample, and there is none yet")
-                }
-                _ if commands::find(name).is_some_and(|command| {
-                    command.usage().any(|form| form.contains("as NAME"))
-                }) =>
-                {
-                    error.hint(format!(
-                        "to name the result of `{name}`, end that command in `as NAME`"
-                    ))
                 }
                 true => error.hint("nothing is defined yet; `help` shows how"),
                 false => error.suggest(name, self.state().entries.keys()),
@@ -435,7 +299,7 @@ impl<'a> Context<'a> {
     }
 
     /// Takes on what other statements defined since `before`, and returns their names.
-    fn adopt(&mut self, before: &State) -> Vec<String> {
+    pub fn adopt(&mut self, before: &State) -> Vec<String> {
         let names: Vec<String> = self
             .state()
             .defined_since(before)

@@ -9,7 +9,7 @@ use crate::error::Source;
 use crate::formats::file::Files;
 use crate::report::{Style, Terminal};
 use crate::session::Session;
-use crate::session::typing::Candidate;
+use crate::commands::editing::typing::Candidate;
 
 /// Up to this many commands are listed with their summaries.
 const MAX_SUMMARIES: usize = 16;

@@ -12,7 +12,7 @@ use super::replay::Replay;
 use super::{Status, colour};
 use crate::error::{Error, Result, Source, brief};
 use crate::report::{Line, Style, Terminal};
-use crate::session::play::{Scene, steps};
+use crate::commands::play::{Scene, steps};
 use crate::session::{Event, Frame, Session, prelude};
 use crate::syntax::script::{Passage, passages};
 

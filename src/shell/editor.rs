@@ -22,8 +22,9 @@ use super::{colour, complete};
 use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::report::{Style, Terminal};
-use crate::session::typing::{is_unfinished, open_statement};
-use crate::session::{Session, commands};
+use crate::commands::editing::typing::{is_unfinished, open_statement};
+use crate::commands;
+use crate::session::{Session};
 
 /// Input longer than this is neither coloured nor remembered.
 const MAX_TYPED: usize = 20_000;

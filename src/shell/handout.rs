@@ -8,7 +8,7 @@ use crate::budget::{Budget, Stop};
 use crate::error::{Error, Result, Source};
 use crate::formats::file::Files;
 use crate::report::{Block, Handout, Line, Part, Style, missing_glyphs};
-use crate::session::play::Scene;
+use crate::commands::play::Scene;
 use crate::session::{Event, Session};
 use crate::syntax::script::passages;
 

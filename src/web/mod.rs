@@ -23,7 +23,8 @@ use self::shown::Shown;
 use crate::error::{Error, Result, Source};
 use crate::host::Host;
 use crate::logic::Map;
-use crate::session::{Frame, Session, prelude, typing};
+use crate::commands::editing::typing;
+use crate::session::{Frame, Session, prelude};
 use crate::syntax::Nicknames;
 use crate::syntax::split::statements;
 

@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use crate::error::Source;
 use crate::report::{Line, Style};
-use crate::session::play::{Secret, staged, steps};
-use crate::session::styles;
+use crate::commands::play::{Secret, staged, steps};
+use crate::commands::editing::styles;
 use crate::syntax::script::Passage;
 use crate::syntax::split::statements;
 

@@ -1,0 +1,425 @@
+//! Why a containment holds.
+
+use crate::logic::{OrderedMap, Pred, Set};
+use crate::methods::guarded::table::{Certificate, Flaw};
+use crate::reason::{Argument, Chased, Cover};
+use crate::commands::chasing::Homomorphisms;
+use crate::commands::guarded::Tentacles;
+use crate::commands::kit::*;
+
+/// The argument in one sentence. `consistent` says that inconsistent databases were left aside.
+pub fn reason(argument: &Argument, consistent: bool) -> String {
+    let excuse = if consistent {
+        ", unless that violates a constraint"
+    } else {
+        ""
+    };
+    match argument {
+        Argument::Entailment { renamed, .. } if !renamed.is_empty() => {
+            "with its private predicates renamed, the right side entails the rules and the query of the left".into()
+        }
+        Argument::Entailment { extra, .. } if extra.is_empty() => "the right side has every rule that the left query \
+            depends on, and under its rules the left query implies the right"
+            .into(),
+        Argument::Entailment { .. } => "the right side's rules entail those that the left query depends on, and under \
+            them the left query implies the right"
+            .into(),
+        Argument::Disjuncts(ucq) => match ucq.disjuncts().len() {
+            1 => format!("the left side rewrites to one CQ, and the right side answers on it{excuse}"),
+            cqs => {
+                format!("the left side rewrites to {}, and the right side answers on each{excuse}", counted(cqs, "CQ"))
+            }
+        },
+        Argument::Homomorphisms(mappings) if mappings.len() == 1 => "the right query maps into the left".into(),
+        Argument::Homomorphisms(_) => "the right query maps into each disjunct of the left".into(),
+        Argument::Chased { is_rewriting: false, .. } => {
+            format!("the right query matches in the chase of the left, unless that fails{excuse}")
+        }
+        Argument::Chased { cqs, .. } => {
+            let cqs = counted(cqs.disjuncts().len(), "CQ");
+            format!("the left side rewrites to {cqs}, and the right side answers on each, unless a chase fails{excuse}")
+        }
+        Argument::Simulated => "it holds on every database, even when tgds stand for the egds".into(),
+        Argument::Table(..) => format!("the right side answers on every proof tree of the left side{excuse}"),
+    }
+}
+
+/// The predicates of the left that are read as others, and its rules that the right side lacks.
+struct Entailed(Vec<(Pred, Pred)>, Vec<Rule>);
+
+impl View for Entailed {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let pair = |&(from, to): &(Pred, Pred)| {
+            row![Line::logic(names.pred(from)), Line::logic(names.pred(to))]
+        };
+        page.table_of(&["predicate of the left", "read as"], &self.0, pair);
+        page.table_of(
+            &["#", "rule of the left that the right entails"],
+            &self.1,
+            |rule| row![rule.number, Line::logic(names.rule(rule))],
+        );
+    }
+}
+
+/// How the right side answers on the first of some CQs.
+struct Covered {
+    title: &'static str,
+    name: String,
+    total: usize,
+    covers: Vec<(Cq, Option<Cover>)>,
+}
+
+impl View for Covered {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let rows = self.covers.iter().map(|(cq, cover)| {
+            let (text, mut vars) = (
+                Line::logic(names.cq(&self.name, cq)),
+                cq.names().spelled(cq.var_count()),
+            );
+            let Some(Cover {
+                rules,
+                matched,
+                nulls,
+                ..
+            }) = cover
+            else {
+                return row![text, "", "it violates a constraint"];
+            };
+            vars.extend((1..=*nulls).map(|number| format!("_:{number}")));
+            row![
+                text,
+                if rules.is_empty() {
+                    "none".into()
+                } else {
+                    listed(rules.iter().map(rule_tag))
+                },
+                Line::logic(names.atoms(matched, &vars))
+            ]
+        });
+        page.table(
+            &[self.title, "right's rules", "right's match"],
+            self.total,
+            rows,
+        );
+    }
+}
+
+/// How the right side fares on the first of some CQs, under its egds.
+struct Merged {
+    name: String,
+    total: usize,
+    chased: Vec<(Cq, Chased)>,
+}
+
+impl View for Merged {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let rows = self.chased.iter().map(|(cq, chased)| {
+            let text = Line::logic(names.cq(&self.name, cq));
+            match chased {
+                Chased::Fails([one, other]) => {
+                    row![
+                        text,
+                        format!(
+                            "they equate {} and {}",
+                            names.term(*one),
+                            names.term(*other)
+                        ),
+                        "",
+                        ""
+                    ]
+                }
+                Chased::Otherwise => {
+                    row![text, "", "", "it takes the left's egds, or a constraint"]
+                }
+                Chased::Answers(
+                    merged,
+                    Cover {
+                        rules,
+                        egds,
+                        matched,
+                        nulls,
+                    },
+                ) => {
+                    let mut vars = merged.names().spelled(merged.var_count());
+                    vars.extend((1..=*nulls).map(|number| format!("_:{number}")));
+                    let used = listed(
+                        rules
+                            .iter()
+                            .map(rule_tag)
+                            .chain(egds.iter().map(|number| format!("={number}"))),
+                    );
+                    let after = if merged == cq {
+                        String::new()
+                    } else {
+                        names.cq(&self.name, merged)
+                    };
+                    let used = if used.is_empty() { "none" } else { &used };
+                    row![
+                        text,
+                        Line::logic_or(after, "the same"),
+                        used,
+                        Line::logic(names.atoms(matched, &vars))
+                    ]
+                }
+            }
+        });
+        page.table(
+            &[
+                "on the left",
+                "after the egds",
+                "right's rules",
+                "right's match",
+            ],
+            self.total,
+            rows,
+        );
+    }
+}
+
+#[derive(Serialize)]
+struct Statistics {
+    keys: usize,
+    in_cone: bool,
+}
+
+/// The size of a table.
+#[derive(Serialize)]
+struct Explored {
+    statistics: Statistics,
+    /// The rules of the two programs, and the entries and restarts.
+    #[serde(skip)]
+    sizes: ([String; 2], [usize; 2]),
+}
+
+impl View for Explored {
+    fn view(&self, page: &mut Page, _: &Names) {
+        let ([left, right], [entries, restarts]) = &self.sizes;
+        page.detail(
+            "programs",
+            format!("{left} on the left, {right} on the right"),
+        );
+        page.detail(
+            "explored",
+            [
+                counted(self.statistics.keys, "key"),
+                counted(*entries, "entry"),
+                counted(*restarts, "restart"),
+            ]
+            .join(", "),
+        );
+        if !self.statistics.in_cone {
+            page.detail(
+                "cone",
+                "the right side derives every full rule that the left query depends on",
+            );
+        }
+    }
+}
+
+pub fn argued(
+    cx: &Context<'_>,
+    argument: &Argument,
+    [left, other]: [&Resolved<OmqWithEgds>; 2],
+) -> Report {
+    let right = &other.omq.without_egds();
+    let covered = |title, ucq: &Ucq| {
+        let covers = cx.cutoff.first(
+            cx.rows,
+            ucq.disjuncts()
+                .iter()
+                .cloned()
+                .zip(cx.reasoner().covers(ucq, right, &cx.budget)),
+        );
+        Covered {
+            title,
+            name: left.query_name.clone(),
+            total: ucq.disjuncts().len(),
+            covers,
+        }
+    };
+    match argument {
+        Argument::Entailment { extra, renamed } => {
+            let report = Report::shown(Entailed(renamed.clone(), extra.clone()));
+            if left.omq.query == right.query || !renamed.is_empty() {
+                report
+            } else {
+                report.showing(covered("left query", &left.omq.query))
+            }
+        }
+        Argument::Disjuncts(ucq) => Report::shown(covered("disjunct of the left", ucq)),
+        Argument::Homomorphisms(mappings) => Report::of(Homomorphisms::between(
+            &cx.names(),
+            mappings,
+            [&other.query_name, &left.query_name],
+        )),
+        Argument::Chased { cqs, .. } => {
+            let chased = |cq: &Cq| {
+                Some((
+                    cq.clone(),
+                    cx.reasoner().chased(cq, &other.omq, &cx.budget)?,
+                ))
+            };
+            let chased = cx
+                .cutoff
+                .first(cx.rows, cqs.disjuncts().iter().map_while(chased));
+            Report::shown(Merged {
+                name: left.query_name.clone(),
+                total: cqs.disjuncts().len(),
+                chased,
+            })
+        }
+        Argument::Simulated => Report::default(),
+        Argument::Table(certificate, effort) => {
+            let (sides, right) = (
+                &certificate.sides,
+                certificate.sides.right_rules.all().count(),
+            );
+            let rules = [
+                counted(sides.left.rules.rules().len(), "full rule"),
+                if sides.is_right_full() {
+                    thousands(right)
+                } else {
+                    counted(right, "rule")
+                },
+            ];
+            let statistics = Statistics {
+                keys: effort.keys,
+                in_cone: sides.reaches_goal(),
+            };
+            Report::of(Explored {
+                statistics,
+                sizes: (rules, [effort.entries, effort.restarts]),
+            })
+        }
+    }
+}
+
+/// A call of the left with the facts that are given.
+type Key = (Atom, Vec<Atom>);
+
+/// For each key, the least sets of facts that the right side derives.
+struct FinalTable(OrderedMap<Key, Vec<Vec<Atom>>>);
+
+impl View for FinalTable {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let set = |facts: &Vec<Atom>| {
+            format!(
+                "{{{}}}",
+                joined(
+                    std::collections::BTreeSet::from_iter(
+                        facts.iter().map(|fact| names.fact(fact))
+                    ),
+                    ", "
+                )
+            )
+        };
+        page.table_of(
+            &["call of the left", "given", "the right derives at least"],
+            &self.0,
+            |((call, given), entries)| {
+                [
+                    names.fact(call),
+                    set(given),
+                    joined(entries.iter().map(set), " or "),
+                ]
+                .map(Line::logic)
+                .to_vec()
+            },
+        );
+        if self.0.is_empty() {
+            page.note(
+                "The table has no keys: the right side derives every body atom of the left's goal.",
+            );
+        }
+    }
+}
+
+/// The final table, and what its helper predicates stand for.
+pub fn final_table(cx: &Context<'_>, certificate: &Certificate) -> Report {
+    let shown: Set<_> = certificate
+        .rows
+        .values()
+        .take(cx.rows)
+        .flatten()
+        .flatten()
+        .map(|fact| fact.pred)
+        .collect();
+    Report::shown(FinalTable(certificate.rows.clone()))
+        .showing(Tentacles::of(&certificate.sides.right.parts, &shown))
+}
+
+/// What the checker takes as given.
+fn trusted(certificate: &Certificate) -> String {
+    let sides = if certificate.sides.is_right_full() {
+        "the two saturations"
+    } else {
+        "the left saturation, and the type evaluator"
+    };
+    let idle = format!(
+        "that no loss needs {} to fire on the database",
+        counted(certificate.idle, "unchanged rule")
+    );
+    let all = [
+        (certificate.is_encoded, "the encoding of paths and bodies"),
+        (true, sides),
+        (certificate.idle > 0, &idle),
+    ];
+    joined(
+        all.iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, what)| what),
+        ", and ",
+    )
+}
+
+/// What the checker says of a table; `None` if it did not finish.
+#[derive(Serialize)]
+struct Checked {
+    checked: Option<bool>,
+    #[serde(skip)]
+    remark: String,
+}
+
+impl View for Checked {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.entry(
+            "certificate",
+            Line::styled(
+                self.checked.map_or(Verdict::Unknown, Verdict::from).style(),
+                &self.remark,
+            ),
+        );
+    }
+}
+
+/// Has the checker confirm a table, and adds that to the report. A flaw fails the command.
+pub fn checked(cx: &mut Context<'_>, report: Report, certificate: &Certificate) -> Result<Report> {
+    let (checked, remark) = match certificate.check(&cx.budget) {
+        Ok(Ok(branches)) => (
+            Some(true),
+            format!(
+                "confirmed on {}; the checker trusts {}",
+                counted(branches, "branch"),
+                trusted(certificate)
+            ),
+        ),
+        Ok(Err(
+            ref flaw @ (Flaw::MissingKey(ref call)
+            | Flaw::UncoveredBranch(ref call)
+            | Flaw::FalseAssumption(ref call)),
+        )) => (
+            Some(false),
+            format!("rejected: {flaw}, at {}", cx.names().fact(call)),
+        ),
+        Ok(Err(flaw)) => (Some(false), format!("rejected: {flaw}")),
+        Err(stop) => (None, format!("unfinished: {stop}")),
+    };
+    let report = report.and(Checked { checked, remark });
+    if checked != Some(false) {
+        return Ok(report);
+    }
+    cx.emit(report);
+    Err(Error::new(
+        "the checker rejects the table, so this \"yes\" is not to be trusted; this is a fault of omq",
+    ))
+}

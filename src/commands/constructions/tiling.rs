@@ -1,0 +1,258 @@
+//! Tiling systems as named objects.
+
+use crate::logic::{OrderedSet, Pred};
+use crate::paper::constructions::{Refusal, SIZE_LIMIT, Tiling};
+use crate::report::Block;
+use crate::commands::define::define;
+use crate::commands::kit::*;
+
+commands! {
+    /// name a tiling system
+    ///
+    /// The grid has 2^N cells a side, and the tiles are 1 to M. `horizontal` lists the pairs that may stand side by
+    /// side, and `vertical` those that may stand in successive rows. `start` fixes how the first row begins.
+    ///
+    ///     tiling Chess { exponent 1. tiles 2. horizontal (1,2), (2,1). vertical (1,2), (2,1). start 2. }
+    ///     show Chess
+    "tiling" {
+        NameTiling(name: NEW, system: SYSTEM) => |cx, it| define(cx, it.name, it.system.clone());
+    }
+
+    /// solve a tiling problem by brute force
+    ///
+    /// With two systems it answers the extended problem: does the second have a solution with every start of that
+    /// length with which the first has one?
+    ///
+    ///     tiling Chess { exponent 1. tiles 2. horizontal (1,2), (2,1). vertical (1,2), (2,1). }
+    ///     tile Chess
+    ///     construct R = exponential Chess
+    ///     expect no contain R_left R_right
+    "tile" {
+        Solve(name: TILING) => |cx, it| solve(cx, it.name);
+        Compare(first: TILING, second: TILING, length: NUMBER) => compare;
+    }
+}
+
+operands! {
+    TILING "TILING" -> &'a str = |reader| reader.name("a tiling system", &["tiling"]);
+    SYSTEM "{ exponent N. tiles M. horizontal (1,2), (2,1). vertical (1,2). [start 1, 2.] }" -> Arc<Tiling> = system;
+}
+
+fn system<'a>(reader: &mut Reader<'a>) -> Option<Arc<Tiling>> {
+    reader.skip("=");
+    let (span, mut tiling, mut mentioned) = (reader.rest(), Tiling::default(), Vec::new());
+    let mut tile = |reader: &mut Reader<'a>| {
+        NUMBER::read(reader)
+            .inspect(|&tile| mentioned.push(tile))
+            .map(|tile| *tile)
+    };
+    reader.word("{")?;
+    while !reader.has("}") {
+        match ["exponent", "tiles", "horizontal", "vertical", "start"]
+            .into_iter()
+            .find(|word| reader.has(word))?
+        {
+            "exponent" => tiling.exponent = *NUMBER::read(reader)?,
+            "tiles" => tiling.tiles = *NUMBER::read(reader)?,
+            "start" => tiling.start = reader.parted(",", &mut tile)?,
+            relation => {
+                let pairs = if relation == "horizontal" {
+                    &mut tiling.horizontal
+                } else {
+                    &mut tiling.vertical
+                };
+                while reader.has("(") {
+                    pairs.insert((tile(reader)?, reader.word(",").and_then(|()| tile(reader))?));
+                    reader.word(")")?;
+                    reader.skip(",");
+                }
+            }
+        }
+        reader.skip(".");
+    }
+    reader.require(
+        tiling.exponent > 0 && tiling.tiles > 0,
+        span,
+        "a tiling system needs `exponent N` and `tiles M`, each at least 1",
+    )?;
+    if let Some(stray) = mentioned
+        .iter()
+        .find(|tile| !(1..=tiling.tiles).contains(tile))
+    {
+        reader.require(
+            false,
+            stray.span,
+            format!("there is no such tile: they go from 1 to {}", tiling.tiles),
+        )?;
+    }
+    let (start, side) = (tiling.start.len(), tiling.side());
+    reader.require(
+        start <= side,
+        span,
+        format!("the start has {start} tiles, but a row has only {side}"),
+    )?;
+    Some(Arc::new(tiling))
+}
+
+fn lines(tiling: &Tiling) -> Vec<String> {
+    let pairs = |pairs: &OrderedSet<(usize, usize)>| {
+        joined(pairs.iter().map(|(i, j)| format!("({i},{j})")), ", ")
+    };
+    let parts = [
+        ("exponent", tiling.exponent.to_string()),
+        ("tiles", tiling.tiles.to_string()),
+        ("horizontal", pairs(&tiling.horizontal)),
+        ("vertical", pairs(&tiling.vertical)),
+        ("start", joined(&tiling.start, ", ")),
+    ];
+    parts
+        .into_iter()
+        .filter(|(_, value)| !value.is_empty())
+        .map(|(key, value)| format!("{key} {value}."))
+        .collect()
+}
+
+impl Value for Tiling {
+    fn kind(&self) -> &'static str {
+        "tiling"
+    }
+
+    fn summary(&self) -> String {
+        let side = if self.exponent < 17 {
+            self.side().to_string()
+        } else {
+            format!("2^{}", self.exponent)
+        };
+        format!("{} on a {side} × {side} grid", counted(self.tiles, "tile"))
+    }
+
+    fn vocabulary(&self) -> Vocabulary<'_> {
+        Vocabulary::default()
+    }
+
+    fn show<'a>(
+        self: Arc<Self>,
+        name: &str,
+        _: &mut Context<'a>,
+        _: &mut Selection<'_, 'a>,
+    ) -> Result<Report> {
+        Ok(Report::shown(Block::Code(lines(&self))).titled(self.title(name)))
+    }
+
+    fn save(&self, name: &str, _: &Saver) -> String {
+        format!("tiling {name} {{ {} }}", lines(self).join(" "))
+    }
+}
+
+#[derive(Serialize)]
+struct Solution {
+    solution: List<Vec<usize>, Vec<usize>>,
+    #[serde(skip)]
+    name: String,
+}
+
+impl View for Solution {
+    fn view(&self, page: &mut Page, _: &Names) {
+        let width = self
+            .solution
+            .iter()
+            .flatten()
+            .max()
+            .unwrap_or(&0)
+            .to_string()
+            .len();
+        let line = |row: &Vec<usize>| joined(row.iter().map(|tile| format!("{tile:width$}")), " ");
+        page.code(self.solution.len(), self.solution.iter().map(line));
+    }
+
+    fn picture(&self, _: &Names, limit: usize) -> Option<Picture> {
+        Some(Picture::grid(
+            format!("The least solution of {}", self.name),
+            &self.solution,
+            limit,
+        ))
+    }
+}
+
+/// A tiling system that is small enough to be solved by brute force.
+fn solvable(cx: &mut Context<'_>, name: &str) -> Result<Arc<Tiling>> {
+    match cx.get::<Tiling>(name, "tiling")? {
+        tiling if tiling.exponent <= Tiling::MAX_SOLVED => Ok(tiling),
+        tiling => Err(Error::new(format!(
+            "the grid has 4^{} cells, and the tiler's limit is 4^{}",
+            tiling.exponent,
+            Tiling::MAX_SOLVED
+        ))),
+    }
+}
+
+pub fn solve(cx: &mut Context<'_>, name: &str) -> Result<Report> {
+    let Some(rows) = solvable(cx, name)?.solve(&cx.budget)? else {
+        return Ok(Report::verdict(false, format!("{name} has no solution")));
+    };
+    let solution = Solution {
+        solution: cx.list(rows, |_, row| row.clone()),
+        name: name.to_owned(),
+    };
+    Ok(Report::verdict(
+        true,
+        format!("{name} has a solution; the first row is on top"),
+    )
+    .and(solution))
+}
+
+#[derive(Serialize)]
+struct Separation {
+    start: Vec<usize>,
+}
+
+fn compare(
+    cx: &mut Context<'_>,
+    &Compare {
+        first,
+        second,
+        length,
+        ..
+    }: &Compare<'_>,
+) -> Result<Report> {
+    let (one, other, length) = (
+        solvable(cx, first)?,
+        cx.get::<Tiling>(second, "tiling")?,
+        *length,
+    );
+    one.check_extended(&other, length)?;
+    let Some(start) = one.separating_start(&other, length, &cx.budget)? else {
+        return Ok(Report::verdict(
+            true,
+            format!(
+                "{second} has a solution with each start of length {length} with which {first} has one"
+            ),
+        ));
+    };
+    let reason = format!(
+        "with the start {}, {first} has a solution and {second} has none",
+        joined(&start, ", ")
+    );
+    Ok(Report::verdict(false, reason).recording(Separation { start }))
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Error {
+        let (need, limit) = match refusal {
+            Refusal::Input(reason) => return Error::new(reason),
+            Refusal::Size(size) if size < 1e15 => (
+                format!("have about {} symbols", thousands(size as u64)),
+                thousands(SIZE_LIMIT),
+            ),
+            Refusal::Size(size) => (
+                format!("have about {size:.1e} symbols"),
+                thousands(SIZE_LIMIT),
+            ),
+            Refusal::Arity(arity) => (
+                format!("need a predicate of arity {}", thousands(arity)),
+                thousands(Pred::MAX_ARITY),
+            ),
+        };
+        Error::new(format!("the result would {need}, and the limit is {limit}"))
+    }
+}

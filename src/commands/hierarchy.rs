@@ -1,0 +1,374 @@
+//! `hierarchy`, and `why` for a subsumption or an unsatisfiable class.
+
+use crate::logic::{Pred, Schema, Set};
+use crate::report::Legend;
+use crate::review::{Hierarchy, Justification, Outline, RootCause, Statement, Wording, is_class};
+use crate::commands::kit::*;
+
+commands! {
+    /// show the inferred class hierarchy
+    ///
+    /// A class is a predicate with one place. `A` is below `B` if the rules derive `B(a)` from `A(a)`, and it is
+    /// unsatisfiable if `A(a)` violates a constraint. The unsatisfiable classes come first, under those that cause it.
+    ///
+    /// The tree goes as deep as the rows allow. `around` shows what is above and below one class, which may be given
+    /// by its label in double quotes. `why ONTOLOGY CLASS CLASS` explains a subsumption.
+    ///
+    ///     hierarchy O
+    ///     hierarchy O around P
+    "hierarchy" {
+        Classify(ontology: ONTOLOGY) ["around" around: CLASS] => hierarchy;
+    }
+}
+
+pub enum ClassName<'a> {
+    Typed(ast::Pred<'a>),
+    Label(Text<'a>),
+}
+
+operands! {
+    CLASS "CLASS" -> ClassName<'a> = |reader| match reader.rest().starts_with('"') {
+        true => STRING::read(reader).map(ClassName::Label),
+        false => PREDICATE::read(reader).map(ClassName::Typed),
+    };
+}
+
+fn class<'a>(cx: &Context<'a>, name: &ClassName<'a>, ontology: &Ontology) -> Result<Pred> {
+    let classes: Schema = ontology
+        .preds()
+        .iter()
+        .copied()
+        .filter(|&pred| is_class(pred))
+        .collect();
+    let label = match name {
+        ClassName::Label(label) => label,
+        ClassName::Typed(written) => {
+            let found = cx
+                .preds_matching(written, ontology.preds())?
+                .into_iter()
+                .find(|&pred| is_class(pred));
+            return found
+                .ok_or_else(|| cx.error(written.span, "this is no class: a class has one place"));
+        }
+    };
+    let labels = || ontology.notes.labels.iter();
+    let iris: Set<&str> = labels()
+        .filter(|(_, text)| *text == label.value)
+        .map(|(iri, _)| &**iri)
+        .collect();
+    match Vec::from_iter(
+        classes
+            .into_iter()
+            .filter(|&class| iris.contains(&*cx.symbols().name(class))),
+    )[..]
+    {
+        [only] => Ok(only),
+        [] => Err(cx
+            .error(label.span, "no class has this label")
+            .suggest(&label.value, labels().map(|(_, text)| text))),
+        ref several => {
+            let names = listed(several.iter().map(|&class| cx.names().pred(class)));
+            Err(cx.error(
+                label.span,
+                format!("several classes have this label: {names}"),
+            ))
+        }
+    }
+}
+
+/// Says that rules outside the regular class were read as OWL reasoners read SWRL rules.
+#[derive(Serialize)]
+struct ForNamed {
+    named_individuals_only: bool,
+}
+
+impl View for ForNamed {
+    fn view(&self, page: &mut Page, _: &Names) {
+        page.note(
+            "Rules outside the regular class, such as SWRL's, are read as OWL reasoners do: on named individuals.",
+        );
+    }
+}
+
+impl Report {
+    pub fn for_named(self, named_individuals_only: bool) -> Report {
+        if named_individuals_only {
+            self.and(ForNamed {
+                named_individuals_only,
+            })
+        } else {
+            self
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Pairs {
+    subsumptions: List<[Pred; 2], [String; 2]>,
+    unsatisfiable: List<Pred, String>,
+}
+
+/// The unsatisfiable classes, and some titled trees of the others.
+struct Trees {
+    ontology: Arc<Ontology>,
+    unsatisfiable: Vec<RootCause>,
+    outlines: Vec<(&'static str, Outline)>,
+}
+
+/// `A ≡ B`.
+pub fn equivalents(legend: &Legend<'_>, classes: &[Pred]) -> Line {
+    classes[1..]
+        .iter()
+        .fold(legend.full(classes[0]), |line, &other| {
+            line.and(" ≡ ").and(legend.full(other))
+        })
+}
+
+/// The nodes of an outline in preorder, down to the depth `last`. A node is unfolded where it first appears.
+fn walk<'o>(
+    outline: &'o Outline,
+    roots: &[usize],
+    last: usize,
+) -> impl Iterator<Item = (usize, usize, bool)> + use<'o> {
+    let (mut stack, mut unfolded) = (
+        Vec::from_iter(roots.iter().rev().map(|&root| (0, root))),
+        Set::default(),
+    );
+    std::iter::from_fn(move || {
+        let (depth, at) = stack.pop()?;
+        let is_unfolded = depth < last && unfolded.insert(at);
+        stack.extend(
+            outline.nodes[at]
+                .next
+                .iter()
+                .rev()
+                .filter(|_| is_unfolded)
+                .map(|&next| (depth + 1, next)),
+        );
+        Some((depth, at, is_unfolded))
+    })
+}
+
+impl View for Trees {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let legend = &Legend::new(names, [&*self.ontology]);
+        if !self.unsatisfiable.is_empty() {
+            page.heading("Unsatisfiable, each root cause with the classes that depend on it");
+            page.tree(self.unsatisfiable.iter().flat_map(|cause| {
+                let dependents = cause
+                    .dependents
+                    .iter()
+                    .map(|&class| (1, legend.full(class)));
+                [(0, equivalents(legend, &cause.classes))]
+                    .into_iter()
+                    .chain(dependents)
+            }));
+        }
+        for (title, outline) in self
+            .outlines
+            .iter()
+            .filter(|(_, outline)| !outline.roots.is_empty())
+        {
+            let rows = page.rows;
+            let fits =
+                |roots: &[usize], last: usize| walk(outline, roots, last).nth(rows).is_none();
+            // Where not everything fits, the classes that stand alone are only counted.
+            let is_whole = fits(&outline.roots, usize::MAX);
+            let (roots, alone): (Vec<usize>, Vec<usize>) = outline
+                .roots
+                .iter()
+                .partition(|&&root| is_whole || outline.nodes[root].reach > 0);
+            let last = if is_whole {
+                usize::MAX
+            } else {
+                (1..rows)
+                    .take_while(|&last| fits(&roots, last))
+                    .last()
+                    .unwrap_or(0)
+            };
+            page.heading(*title);
+            page.tree(walk(outline, &roots, last).map(|(depth, at, is_unfolded)| {
+                let (node, line) = (
+                    &outline.nodes[at],
+                    equivalents(legend, &outline.nodes[at].classes),
+                );
+                match node.reach {
+                    more if is_unfolded || more == 0 => (depth, line),
+                    more => (
+                        depth,
+                        line.and(Line::faint(format!("  and {} more", thousands(more)))),
+                    ),
+                }
+            }));
+            if !alone.is_empty() {
+                page.note(format!(
+                    "… and {} with none above or below",
+                    counted(alone.len(), "class")
+                ));
+            }
+            if !is_whole {
+                page.note("`around CLASS` shows a part of the tree, and `set rows all` the whole.");
+            }
+        }
+    }
+}
+
+fn hierarchy<'a>(cx: &mut Context<'a>, it: &Classify<'a>) -> Result<Report> {
+    let ontology = cx.ontology(&it.ontology)?;
+    let around = it
+        .around
+        .as_ref()
+        .map(|name| class(cx, name, &ontology))
+        .transpose()?;
+    let hierarchy: Hierarchy = cx.reasoner().hierarchy(&ontology, &cx.budget);
+    if hierarchy.stop == Some(Stop::Interrupt) {
+        return Err(Stop::Interrupt.into());
+    }
+    let is_near = |classes: &[Pred]| around.is_none_or(|class| classes.contains(&class));
+    let subsumptions = Vec::from_iter(hierarchy.subsumptions().filter(|pair| is_near(pair)));
+    let unsatisfiable = Vec::from_iter(hierarchy.unsatisfiable());
+    let mut causes = hierarchy.root_causes(&unsatisfiable, &ontology);
+    causes.retain(|cause| is_near(&cause.classes) || is_near(&cause.dependents));
+    let outlines = match around {
+        None => vec![("Classes", hierarchy.outline())],
+        Some(class) => hierarchy
+            .outlines_around(class)
+            .into_iter()
+            .zip(["Above", "Below"])
+            .map(|(it, title)| (title, it))
+            .collect(),
+    };
+    let (count, classes) = (
+        subsumptions.len(),
+        counted(hierarchy.classes.len(), "class"),
+    );
+    let summary = format!(
+        "{classes}, {} unsatisfiable; {}",
+        thousands(unsatisfiable.len()),
+        counted(count, "subsumption")
+    );
+    let pairs = Pairs {
+        subsumptions: cx.list(subsumptions, |names, pair| {
+            pair.map(|class| names.pred(class))
+        }),
+        unsatisfiable: cx.list(unsatisfiable, |names, &class| names.pred(class)),
+    };
+    let trees = Trees {
+        ontology: ontology.clone(),
+        unsatisfiable: causes,
+        outlines,
+    };
+    let report = Report::default()
+        .text(summary)
+        .showing(trees)
+        .recording(pairs)
+        .counting(count, true);
+    let report = report.unless(
+        hierarchy
+            .stop
+            .map(|stop| format!("there may be more, but {stop}")),
+    );
+    let title = format!("The hierarchy of {}", cx.operand_label(it.ontology.span));
+    Ok(report
+        .for_named(hierarchy.is_for_named)
+        .titled(title)
+        .under([&*ontology]))
+}
+
+/// A statement as its author wrote it, with labels. A rule or constraint has its number.
+pub fn worded(legend: &Legend<'_>, statement: &Statement, ontology: &Ontology) -> Line {
+    match &statement.wording {
+        Wording::Axiom(text) => Line::logic(legend.axiom(text)),
+        &Wording::Rule(at) => Line::faint(format!("{} ", at + 1))
+            .and(Line::logic(legend.names.rule(&ontology.rules()[at]))),
+        &Wording::Constraint(at) => Line::faint(format!("!{} ", at + 1)).and(Line::logic(
+            legend.names.constraint(&ontology.constraints()[at]),
+        )),
+    }
+}
+
+/// A statement for a program: an axiom has its IRIs in full.
+pub fn spelled(names: &Names, statement: &Statement, ontology: &Ontology) -> String {
+    match &statement.wording {
+        Wording::Axiom(text) => text.to_string(),
+        &Wording::Rule(at) => names.rule(&ontology.rules()[at]),
+        &Wording::Constraint(at) => names.constraint(&ontology.constraints()[at]),
+    }
+}
+
+#[derive(Serialize)]
+struct Grounds {
+    axioms: List<Statement, String>,
+    #[serde(skip)]
+    ontology: Arc<Ontology>,
+}
+
+impl View for Grounds {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let legend = Legend::new(names, [&*self.ontology]);
+        page.tree(
+            self.axioms
+                .iter()
+                .map(|statement| (0, worded(&legend, statement, &self.ontology))),
+        );
+    }
+}
+
+/// `why ONTOLOGY CLASS [CLASS]`.
+pub fn why<'a>(
+    cx: &mut Context<'a>,
+    expr: &ast::OntologyExpr<'a>,
+    sub: &ClassName<'a>,
+    sup: Option<&ClassName<'a>>,
+) -> Result<Report> {
+    let ontology = cx.ontology(expr)?;
+    let (sub, sup) = (
+        class(cx, sub, &ontology)?,
+        sup.map(|sup| class(cx, sup, &ontology)).transpose()?,
+    );
+    let names = cx.names();
+    let legend = Legend::new(&names, [&*ontology]);
+    let (lower, claim) = (
+        legend.short(sub),
+        sup.map(|sup| format!("below {}", legend.short(sup))),
+    );
+    let (reason, statements) = match (
+        cx.reasoner().justify(&ontology, sub, sup, &cx.budget)?,
+        claim,
+    ) {
+        (Justification::Neither { is_for_named }, claim) => {
+            let reason = claim.map_or(format!("{lower} is satisfiable"), |claim| {
+                format!("{lower} is not {claim}")
+            });
+            return Ok(Report::verdict(false, reason)
+                .for_named(is_for_named)
+                .under([&*ontology]));
+        }
+        (Justification::Below(statements), claim) => (
+            format!("{lower} is {}", claim.unwrap_or_default()),
+            statements,
+        ),
+        (Justification::Unsatisfiable(statements), claim) => {
+            let so = claim.map_or(String::new(), |claim| format!(", and so {claim}"));
+            (format!("{lower} is unsatisfiable{so}"), statements)
+        }
+    };
+    let reason = format!(
+        "{reason}, by {}",
+        counted(
+            statements.len(),
+            if ontology.notes.has_axioms() {
+                "axiom"
+            } else {
+                "rule"
+            }
+        )
+    );
+    let (count, source) = (statements.len(), ontology.clone());
+    let axioms = cx.list(statements, move |names, statement| {
+        spelled(names, statement, &source)
+    });
+    Ok(Report::verdict(true, reason)
+        .and(Grounds { axioms, ontology })
+        .counting(count, true))
+}

@@ -1,0 +1,98 @@
+//! The commands. Each is a description, a function from its operands to typed results, and a view of those.
+
+mod chasing;
+mod classes;
+pub mod command;
+mod comparing;
+mod constructions;
+mod define;
+mod diff;
+mod drawing;
+pub mod editing;
+pub mod expect;
+mod files;
+mod guarded;
+mod help;
+mod hierarchy;
+mod kit;
+mod manage;
+pub mod play;
+mod reasoning;
+mod running;
+pub mod scratch;
+mod show;
+mod statement;
+mod teaching;
+mod transfer;
+mod trees;
+mod witness;
+
+use std::sync::LazyLock;
+
+pub use statement::{Statement, syntax_errors};
+
+use crate::syntax::token::identifier;
+
+type Topic = (&'static str, Vec<&'static [command::Command]>);
+
+/// The commands by topic, in the order of the manual.
+static TOPICS: LazyLock<Vec<Topic>> = LazyLock::new(|| {
+    vec![
+        ("Defining", vec![define::COMMANDS]),
+        (
+            "The session",
+            vec![
+                help::COMMANDS,
+                show::COMMANDS,
+                manage::COMMANDS,
+                expect::COMMANDS,
+            ],
+        ),
+        ("Files", [&[files::COMMANDS], transfer::GROUPS].concat()),
+        (
+            "Classes",
+            [classes::GROUPS, &[hierarchy::COMMANDS]].concat(),
+        ),
+        ("The chase and XRewrite", chasing::GROUPS.to_vec()),
+        ("Answers and rewritings", reasoning::GROUPS.to_vec()),
+        ("Comparing", [comparing::GROUPS, &[diff::COMMANDS]].concat()),
+        ("Guarded rules", vec![guarded::COMMANDS]),
+        ("Trees and automata", trees::GROUPS.to_vec()),
+        ("Constructions", constructions::GROUPS.to_vec()),
+        ("Teaching and research", teaching::GROUPS.to_vec()),
+        ("Pictures and LaTeX", vec![drawing::COMMANDS]),
+        ("In saved files", vec![files::saved::COMMANDS]),
+    ]
+});
+
+pub fn all() -> impl Iterator<Item = &'static command::Command> {
+    TOPICS
+        .iter()
+        .flat_map(|(_, groups)| groups.iter().copied().flatten())
+}
+
+pub fn find(word: &str) -> Option<&'static command::Command> {
+    let name = match word {
+        "exit" => "quit",
+        "minimise" => "minimize",
+        _ => word,
+    };
+    all().find(|command| command.name == name)
+}
+
+/// The command that `statement` starts with, or amounts to.
+pub fn command_of(statement: &str) -> Option<&'static command::Command> {
+    identifier(statement)
+        .ok()
+        .and_then(|(_, word)| find(word))
+        .or_else(|| scratch::Kind::of(statement)?.command())
+}
+
+/// Whether `statement` only makes a schema, an ontology, a query, a database or an OMQ.
+pub fn is_definition(statement: &str) -> bool {
+    command_of(statement).is_some_and(|found| {
+        define::COMMANDS
+            .iter()
+            .any(|command| command.name == found.name)
+    })
+}

@@ -1,0 +1,256 @@
+//! The one path by which prompt, pipe, file and demo run a statement.
+
+use super::find;
+use super::statement::{Misfit, Statement};
+use crate::budget::Stop;
+use crate::error::{Cause, Error, Result, Source, brief};
+use crate::report::{Outcome, Report, Verdict, listed};
+use crate::session::trial::Ending;
+use crate::session::{Context, Event, Frame, Session, Settings};
+use crate::syntax::split;
+
+/// How many changes `undo` can take back.
+const UNDO_DEPTH: usize = 100;
+
+/// How deeply files may load one another.
+const MAX_LOAD_DEPTH: usize = 64;
+
+impl Session {
+    /// Runs one statement, a slice of `source`, as one step of `undo`.
+    pub(crate) fn execute(
+        &mut self,
+        source: &Source,
+        statement: &str,
+        frame: &mut Frame,
+        sink: &mut dyn FnMut(Event),
+    ) -> Result<()> {
+        self.monitor.reset();
+        self.undoable(source, statement, frame, sink)
+    }
+
+    /// Runs the statements of `text`, a slice of `source`, up to the first that fails or quits.
+    pub(crate) fn replay(
+        &mut self,
+        source: &Source,
+        text: &str,
+        frame: &mut Frame,
+        sink: &mut dyn FnMut(Event),
+    ) -> Result<()> {
+        for statement in split::statements(text) {
+            if self.monitor.is_interrupted() {
+                return Err(Stop::Interrupt.into());
+            }
+            self.undoable(source, statement.text, frame, sink)?;
+            if frame.ended {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.
+    pub(crate) fn internal(
+        &mut self,
+        statement: String,
+        warn: &mut dyn FnMut(Error),
+    ) -> Result<Option<Outcome>> {
+        self.internal_within(&Frame::default(), statement, warn)
+    }
+
+    /// As [`Session::internal`], for a statement that is running in `outer`.
+    pub(crate) fn internal_within(
+        &mut self,
+        outer: &Frame,
+        statement: String,
+        warn: &mut dyn FnMut(Error),
+    ) -> Result<Option<Outcome>> {
+        let (source, mut last) = (Source::new("<command line>", statement), None);
+        let mut sink = |event| match event {
+            Event::Outcome(outcome) => last = Some(*outcome),
+            Event::Warning(warning) => warn(warning.not_in(&source)),
+        };
+        let result = self.undoable(&source, &source.text, &mut outer.inner(), &mut sink);
+        result.map(|()| last).map_err(|error| error.not_in(&source))
+    }
+
+    /// As [`Session::execute`], but an interrupt that has already come still counts.
+    fn undoable(
+        &mut self,
+        source: &Source,
+        statement: &str,
+        frame: &mut Frame,
+        sink: &mut dyn FnMut(Event),
+    ) -> Result<()> {
+        let (before, depth) = (self.state.clone(), self.history.len());
+        self.dispatch(source, statement, frame, sink)?;
+        if self.history.len() == depth && !before.same_as(&self.state) {
+            if self.history.len() == UNDO_DEPTH {
+                self.history.remove(0);
+            }
+            self.history.push((
+                before,
+                brief(statement.lines().next().unwrap_or("")).into(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Runs one statement. If it fails, the session is as it was.
+    fn dispatch(
+        &mut self,
+        source: &Source,
+        statement: &str,
+        frame: &mut Frame,
+        sink: &mut dyn FnMut(Event),
+    ) -> Result<()> {
+        let before = (self.state.clone(), self.history.clone());
+        let result = Context::new(self, source, statement, frame, sink).execute();
+        let outcome = result.map_err(|error| {
+            (self.state, self.history) = before;
+            error.at(source, statement)
+        })?;
+        if !frame.saved {
+            sink(Event::Outcome(outcome.into()));
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Context<'a> {
+    /// Parses the statement and runs it.
+    fn execute(mut self) -> Result<Outcome> {
+        let mut report = self.run(&Statement::parse(
+            self.source,
+            self.statement,
+            self.clock.clone(),
+        )?)?;
+        self.checker.doubts().for_each(|doubt| self.warn(doubt));
+        if !self.replaced.is_empty() {
+            report = report.note(format!(
+                "This replaces {}; `undo` takes it back.",
+                listed(&self.replaced)
+            ));
+        }
+        Ok(self.outcome(report))
+    }
+
+    /// Runs a statement as the one that is reported. If a budget stops it, it changes nothing, and says so.
+    pub fn run(&mut self, statement: &Statement<'a>) -> Result<Report> {
+        self.command = statement.command.name;
+        let (before, replaying) = (self.session.state.clone(), self.frame.saved);
+        let result = self.perform(statement);
+        if replaying && let Err(stop) = self.budget.poll() {
+            // Nothing is reported here, so a statement that did only part of its work must fail.
+            return Err(Error::unfinished(
+                "this statement of a saved session did not finish",
+                stop,
+            ));
+        }
+        if self.frame.trial.is_some() && self.budget.tick().is_err() {
+            // Whatever the command left is incomplete, and what follows must not take it for a result.
+            self.frame.end_trial(Ending::Undecided);
+        }
+        match result.as_ref().map_err(Error::stop) {
+            Ok(_) if self.session.monitor.is_interrupted() && before.same_as(self.state()) => {
+                Err(Stop::Interrupt.into())
+            }
+            Err(Some(stop)) if stop != Stop::Interrupt => {
+                self.session.state = before;
+                self.replaced.clear();
+                Ok(Report::verdict(Verdict::Unknown, stop.to_string()))
+            }
+            _ => result,
+        }
+    }
+
+    /// Runs the reading of a statement that fits the session, and returns its results.
+    pub fn perform(&mut self, statement: &Statement<'a>) -> Result<Report> {
+        let reading = statement
+            .reading(self.state())
+            .map_err(|misfit| self.misfit(&misfit))?;
+        reading
+            .warnings(self.source)
+            .for_each(|warning| self.warn(warning));
+        self.details |= reading.remarks.details;
+        let alias = reading
+            .remarks
+            .alias
+            .map(|name| (name, self.state().stamp(name)));
+        let result = (reading.action)(self).map_err(suggest_alias);
+        self.tell_doubts();
+        if let Some((name, _)) = alias.filter(|&(name, stamp)| self.state().stamp(name) == stamp) {
+            let fate = if self.state().get(name).is_some() {
+                "stays as it was"
+            } else {
+                "is not defined"
+            };
+            self.remark(format!(
+                "There is nothing for `as` to name, so {name} {fate}."
+            ));
+        }
+        let remarks = std::mem::take(&mut self.remarks);
+        Ok(remarks.into_iter().fold(result?, Report::note))
+    }
+
+    fn misfit(&mut self, Misfit { name, wanted }: &Misfit<'_>) -> Error {
+        let (last, others) = wanted.split_last().unwrap_or((&"object", &[]));
+        let nouns = if others.is_empty() {
+            (*last).to_owned()
+        } else {
+            format!("{} or {last}", others.join(", "))
+        };
+        let nouns = nouns.replace("omq", "OMQ");
+        match self.entry(name, if wanted.len() > 3 { "object" } else { &nouns }) {
+            Ok(entry) => self.wrong_kind(name, &entry, &nouns),
+            Err(error) => error,
+        }
+    }
+
+    /// Runs every statement of another source, each under its own budget, and returns the names that it defines.
+    /// The caller's failure undoes them all.
+    pub fn run_source(&mut self, source: &Source) -> Result<Vec<String>> {
+        self.tell_doubts();
+        let before = self.session.state.clone();
+        let (mut frame, files) = (self.frame.inner(), self.session.frame(source).files);
+        if files.iter().any(|file| self.frame.files.contains(file)) {
+            return Err(Error::new(format!(
+                "{} is already being loaded: the files load each other in a cycle",
+                source.name
+            )));
+        }
+        if self.frame.files.len() >= MAX_LOAD_DEPTH {
+            return Err(Error::new(format!(
+                "files load each other more than {MAX_LOAD_DEPTH} deep, which is the limit"
+            )));
+        }
+        frame.files.extend(files);
+        // An `undo` in the other source reaches only that source's own changes.
+        let history = std::mem::take(&mut self.session.history);
+        let result = self
+            .session
+            .replay(source, &source.text, &mut frame, self.sink);
+        self.session.history = history;
+        result.map(|()| self.adopt(&before))
+    }
+
+    /// As [`Context::run_source`], for a built-in text: with no report, and with the usual settings.
+    pub fn run_quietly(&mut self, source: &Source) -> Result<Vec<String>> {
+        let mut quiet = self.session.clone();
+        *quiet.settings_mut() = Settings::default();
+        quiet.replay(source, &source.text, &mut Frame::default(), &mut drop)?;
+        Ok(self.take_on(quiet.state))
+    }
+}
+
+/// Where a command's name was typed for an object, its result was probably meant.
+fn suggest_alias(error: Error) -> Error {
+    let Some(Cause::NoSuchName(name)) = error.cause().cloned() else {
+        return error;
+    };
+    let takes_alias = find(&name).is_some_and(|it| it.usage().any(|form| form.contains("as NAME")));
+    if !takes_alias || name == "witness" {
+        return error;
+    }
+    let hint = format!("to name the result of `{name}`, end that command in `as NAME`");
+    error.rehinted(|_| None).hint(hint)
+}

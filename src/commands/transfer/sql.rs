@@ -1,0 +1,157 @@
+//! `export sql`: its options, and the tables that it reads.
+
+use super::export::{Sql, answer_columns};
+use crate::formats::sql::{self, Dialect, Table};
+use crate::logic::{Map, Pred, Schema};
+use crate::reason::Shape;
+use crate::commands::kit::*;
+
+choices! {
+    DIALECT -> Dialect { "postgres" => Dialect::Postgres, "sqlite" => Dialect::Sqlite, "spark" => Dialect::Spark }
+    SHAPE -> Shape { "union" => Shape::Union, "factored" => Shape::Factored }
+}
+
+/// `R = hr.links(a, b)`.
+pub struct Mapping<'a> {
+    pred: ast::Pred<'a>,
+    name: Vec<String>,
+    columns: Option<Vec<String>>,
+}
+
+operands! {
+    TABLES "{ ... }" -> Vec<Mapping<'a>> = |reader| reader.word("{").and_then(|()| reader.until("}", mapping));
+}
+
+fn mapping<'a>(reader: &mut Reader<'a>) -> Option<Mapping<'a>> {
+    let identifier = |reader: &mut Reader<'a>| {
+        NEW::read(reader)
+            .map(String::from)
+            .or_else(|| Some(STRING::read(reader)?.to_string()))
+    };
+    let (pred, name) = (
+        PREDICATE::read(reader)?,
+        reader
+            .word("=")
+            .and_then(|()| reader.parted(".", identifier))?,
+    );
+    let columns = if reader.has("(") {
+        Some(reader.parted(",", identifier).filter(|_| reader.has(")"))?)
+    } else {
+        None
+    };
+    Some(Mapping {
+        pred,
+        name,
+        columns,
+    })
+}
+
+fn mapped<'a>(
+    cx: &Context<'a>,
+    mappings: &[Mapping<'a>],
+    schema: &Schema,
+) -> Result<Map<Pred, Table>> {
+    let mut mapped = Map::default();
+    for Mapping {
+        pred: written,
+        name,
+        columns,
+    } in mappings
+    {
+        let preds = cx
+            .preds_matching(written, schema)
+            .map_err(|error| error.hint("only the predicates of the data schema have tables"))?;
+        let columns = columns
+            .clone()
+            .unwrap_or_else(|| Table::generic("", preds[0].arity()).columns);
+        let fault =
+            |fault: String| cx.error(written.span, format!("`{}` {fault}", brief(written.span)));
+        let pred = preds.iter().find(|pred| pred.arity() == columns.len());
+        let pred = pred.ok_or_else(|| {
+            fault(format!(
+                "needs {}, not {}",
+                counted(preds[0].arity(), "column"),
+                columns.len()
+            ))
+        })?;
+        if mapped
+            .insert(
+                *pred,
+                Table {
+                    name: name.clone(),
+                    columns,
+                },
+            )
+            .is_some()
+        {
+            return Err(fault("has a table already".into()).hint(
+                "to fill it from two tables, give each a predicate, and add a rule from each",
+            ));
+        }
+    }
+    Ok(mapped)
+}
+
+#[derive(Serialize)]
+struct Source {
+    predicate: String,
+    path: Vec<String>,
+    columns: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Sources {
+    tables: Vec<Source>,
+}
+
+pub fn export<'a>(cx: &mut Context<'a>, it: &Sql<'a>) -> Result<Report> {
+    let query = cx.omq(&it.omq)?;
+    let mapped = mapped(
+        cx,
+        it.tables.as_deref().unwrap_or_default(),
+        &query.omq.schema,
+    )?;
+    let (program, shape) = cx.reasoner().flatten(&query.omq, it.shape, &cx.budget)?.ok_or_else(|| {
+        Error::new("found no rewriting: the rules are not linear, non-recursive or sticky, and there may be none")
+            .hint("`rewritable` decides that, `union` tries until the timeout, and `export datalog` allows recursion")
+    })?;
+    let tables = sql::tables(&program, &query.omq.schema, &mapped, &cx.symbols().read());
+    let style = sql::Style {
+        dialect: it.dialect.unwrap_or(Dialect::Postgres),
+        nulls: it.nulls,
+        local: it.local,
+    };
+    let text = sql::write(
+        &query.title,
+        &program,
+        &answer_columns(&query.omq.query),
+        &tables,
+        style,
+        &cx.symbols().read(),
+        &cx.budget,
+    )?;
+    let with = if shape == Shape::Union {
+        String::new()
+    } else {
+        format!(
+            "{} as WITH clauses, and ",
+            counted(program.rules.len(), "rule")
+        )
+    };
+    let what = format!(
+        "{with}{} over {}",
+        counted(program.goal.disjuncts().len(), "CQ"),
+        counted(tables.len(), "table")
+    );
+    let source = |(pred, Table { name, columns })| Source {
+        predicate: cx.names().pred(pred),
+        path: name,
+        columns,
+    };
+    Ok(cx
+        .delivery(&it.target, &text, &what)?
+        .recording(Sources {
+            tables: tables.into_iter().map(source).collect(),
+        })
+        .about(&query))
+}

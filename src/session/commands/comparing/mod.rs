@@ -1,9 +1,0 @@
-//! Comparing OMQs and ontologies.
-
-mod arguments;
-mod contain;
-mod entails;
-mod minimize;
-
-pub const GROUPS: &[&[crate::session::command::Command]] =
-    &[contain::COMMANDS, entails::COMMANDS, minimize::COMMANDS];

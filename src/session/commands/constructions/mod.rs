@@ -1,8 +1,0 @@
-//! The paper's constructions as commands.
-
-mod construct;
-mod tiling;
-
-pub(super) use tiling::{TILING, solve};
-
-pub const GROUPS: &[&[crate::session::command::Command]] = &[construct::COMMANDS, tiling::COMMANDS];
