@@ -28,18 +28,38 @@ pub enum Stop {
     Interrupt,
 }
 
-impl fmt::Display for Stop {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Stop::Time => "the time budget is spent (`set timeout SECONDS` raises it)",
-            Stop::Memory => "the memory budget is spent (`set memory MIB` raises it)",
+impl Stop {
+    pub fn cause(self) -> &'static str {
+        match self {
+            Stop::Time => "the time budget is spent",
+            Stop::Memory => "the memory budget is spent",
             Stop::Ceiling => "the system allows this process too little memory to go on",
             Stop::Arity => {
                 "this needs a predicate with more than 65,535 places, which is the limit"
             }
-            Stop::Steps => "the work budget is spent (`set work N` raises it)",
+            Stop::Steps => "the work budget is spent",
             Stop::Interrupt => "interrupted",
-        })
+        }
+    }
+
+    /// The statement that raises this budget, if it is one.
+    pub fn setting(self) -> Option<&'static str> {
+        match self {
+            Stop::Time => Some("set timeout SECONDS"),
+            Stop::Memory => Some("set memory MIB"),
+            Stop::Steps => Some("set work N"),
+            Stop::Ceiling | Stop::Arity | Stop::Interrupt => None,
+        }
+    }
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.cause())?;
+        match self.setting() {
+            Some(setting) => write!(f, " (`{setting}` raises it)"),
+            None => Ok(()),
+        }
     }
 }
 

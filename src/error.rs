@@ -1,8 +1,12 @@
 //! Source texts, and errors that point into them.
 
+mod remedy;
+
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+pub use remedy::{Remedy, Wording};
 
 use crate::budget::Stop;
 
@@ -122,6 +126,8 @@ pub enum ErrorKind {
 pub enum Cause {
     /// A budget ran out, and that is all that happened.
     Stopped(Stop),
+    /// A budget ran out in the middle of this job, so the statement fails.
+    Unfinished(String, Stop),
     /// No object has this name.
     NoSuchName(String),
 }
@@ -133,6 +139,8 @@ struct Details {
     message: String,
     place: Option<Place>,
     hints: Vec<String>,
+    /// What each hint proposes, if code may act on it.
+    remedies: Vec<Option<Remedy>>,
 }
 
 /// A failure or a warning: its cause, its place, and what may help.
@@ -149,6 +157,7 @@ impl Error {
             message: abridged(message.into()),
             place: None,
             hints: vec![],
+            remedies: vec![],
         }))
     }
 
@@ -157,7 +166,7 @@ impl Error {
         if stop == Stop::Interrupt {
             stop.into()
         } else {
-            Error::new(format!("{what}: {stop}"))
+            Error::new(format!("{what}: {stop}")).because(Cause::Unfinished(what.to_owned(), stop))
         }
     }
 
@@ -187,19 +196,59 @@ impl Error {
         self
     }
 
-    pub(crate) fn hint(mut self, hint: impl Into<String>) -> Error {
-        Arc::make_mut(&mut self.0).hints.push(abridged(hint.into()));
+    pub(crate) fn hint(self, hint: impl Into<String>) -> Error {
+        self.advising(hint.into(), None)
+    }
+
+    /// Adds a hint that code may act on.
+    pub(crate) fn remedy(self, remedy: Remedy) -> Error {
+        match remedy.at_prompt() {
+            Some(hint) => self.advising(hint, Some(remedy)),
+            None => self,
+        }
+    }
+
+    fn advising(mut self, hint: String, remedy: Option<Remedy>) -> Error {
+        let details = Arc::make_mut(&mut self.0);
+        details.hints.push(abridged(hint));
+        details.remedies.push(remedy);
         self
     }
 
-    /// Replaces each hint by what `reword` makes of it, if anything.
-    pub(crate) fn rehinted(mut self, reword: impl Fn(&str) -> Option<String>) -> Error {
-        Arc::make_mut(&mut self.0).hints = self
-            .hints()
-            .iter()
-            .filter_map(|hint| reword(hint))
-            .collect();
+    pub(crate) fn without_hints(mut self) -> Error {
+        let details = Arc::make_mut(&mut self.0);
+        details.hints.clear();
+        details.remedies.clear();
         self
+    }
+
+    pub(crate) fn remedies(&self) -> impl Iterator<Item = &Remedy> {
+        self.0.remedies.iter().flatten()
+    }
+
+    /// The same error, with its remedies in the words of a front end.
+    pub(crate) fn worded(self, wording: Wording) -> Error {
+        let mut worded = self.clone().without_hints();
+        for (hint, remedy) in self.hints().iter().zip(&self.0.remedies) {
+            let hint = remedy
+                .as_ref()
+                .map_or(Some(hint.clone()), |it| wording.of(it));
+            if let Some(hint) = hint {
+                worded = worded.advising(hint, remedy.clone());
+            }
+        }
+        Arc::make_mut(&mut worded.0).message = match self.cause() {
+            Some(Cause::Stopped(stop)) => wording.stop(*stop),
+            Some(Cause::Unfinished(what, stop)) => format!("{what}: {}", wording.stop(*stop)),
+            _ => return worded,
+        };
+        worded
+    }
+
+    /// Replaces each hint by what `reword` makes of it, if anything.
+    pub(crate) fn rehinted(self, reword: impl Fn(&str) -> Option<String>) -> Error {
+        let hints = self.hints().iter().filter_map(|hint| reword(hint));
+        hints.fold(self.clone().without_hints(), Error::hint)
     }
 
     /// Adds "did you mean", if one of `candidates` is close to `typed`.
@@ -301,7 +350,9 @@ impl From<Stop> for Error {
         } else {
             ErrorKind::Input
         };
-        Error::new(stop.to_string()).of_kind(kind).because(Cause::Stopped(stop))
+        Error::new(stop.to_string())
+            .of_kind(kind)
+            .because(Cause::Stopped(stop))
     }
 }
 

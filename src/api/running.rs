@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crate::budget::Monitor;
+use crate::commands::syntax_errors;
 use crate::error::{Error, Result, Source};
 use crate::report::Outcome;
-use crate::commands::syntax_errors;
 use crate::session::{Event, Frame, Session};
 use crate::syntax::split::statements;
 

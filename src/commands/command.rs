@@ -1,8 +1,8 @@
 //! The one description of a command, which gives its parsing, usage, completion and entry in the reference.
 
-use crate::session::Context;
 use crate::error::Result;
 use crate::report::Report;
+use crate::session::Context;
 use crate::syntax::Reader;
 
 /// A form's function, with the operands that were read for it.

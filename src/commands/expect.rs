@@ -2,11 +2,11 @@
 
 use super::kit::*;
 use crate::budget::Budget;
+use crate::commands::Statement;
 use crate::engine::Relation;
 use crate::error::{ErrorKind, Source};
 use crate::logic::{OrderedMap, Tuple};
 use crate::report::Finding;
-use crate::commands::Statement;
 use crate::session::trial::Ending;
 
 commands! {

@@ -1,9 +1,9 @@
 //! `hierarchy`, and `why` for a subsumption or an unsatisfiable class.
 
+use crate::commands::kit::*;
 use crate::logic::{Pred, Schema, Set};
 use crate::report::Legend;
 use crate::review::{Hierarchy, Justification, Outline, RootCause, Statement, Wording, is_class};
-use crate::commands::kit::*;
 
 commands! {
     /// show the inferred class hierarchy

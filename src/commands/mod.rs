@@ -30,6 +30,7 @@ mod witness;
 use std::sync::LazyLock;
 
 pub use statement::{Statement, syntax_errors};
+pub use teaching::{lessons, mark};
 
 use crate::syntax::token::identifier;
 

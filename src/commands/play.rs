@@ -1,8 +1,8 @@
 //! A session file as an audience sees it, on slides or in a handout: in steps, and without its `expect`s.
 
 use crate::commands;
-use crate::session::{Event, Frame, Session};
 use crate::error::{Error, Source};
+use crate::session::{Event, Frame, Session};
 use crate::syntax::script::{Passage, passages};
 use crate::syntax::token::{blank, identifier};
 

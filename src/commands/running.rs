@@ -48,6 +48,34 @@ impl Session {
         Ok(())
     }
 
+    /// Does the work of `command` for a front end that has its operands at hand, and so has no statement to parse.
+    ///
+    /// It has the budgets of a statement, and changes nothing if it fails. Its errors have no place of their own.
+    pub(crate) fn call(
+        &mut self,
+        command: &'static str,
+        warn: &mut dyn FnMut(Error),
+        work: impl FnOnce(&mut Context<'_>) -> Result<Report>,
+    ) -> Result<Outcome> {
+        let source = Source::new("<command line>", "");
+        let wording = self.wording;
+        let told = |fault: Error| fault.not_in(&source).worded(wording);
+        let mut sink = |event| {
+            if let Event::Warning(warning) = event {
+                warn(told(warning));
+            }
+        };
+        let before = self.state.clone();
+        let mut frame = Frame::default();
+        let mut cx = Context::new(self, &source, &source.text, &mut frame, &mut sink);
+        let report = cx.within_budget(command, |cx| cx.with_remarks(work));
+        let outcome = report.map(|report| cx.finish(report));
+        outcome.map_err(|error| {
+            self.state = before;
+            told(error)
+        })
+    }
+
     /// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.
     pub(crate) fn internal(
         &mut self,
@@ -87,10 +115,8 @@ impl Session {
             if self.history.len() == UNDO_DEPTH {
                 self.history.remove(0);
             }
-            self.history.push((
-                before,
-                brief(statement.lines().next().unwrap_or("")).into(),
-            ));
+            self.history
+                .push((before, brief(statement.lines().next().unwrap_or("")).into()));
         }
         Ok(())
     }
@@ -119,11 +145,12 @@ impl Session {
 impl<'a> Context<'a> {
     /// Parses the statement and runs it.
     fn execute(mut self) -> Result<Outcome> {
-        let mut report = self.run(&Statement::parse(
-            self.source,
-            self.statement,
-            self.clock.clone(),
-        )?)?;
+        let statement = Statement::parse(self.source, self.statement, self.clock.clone())?;
+        let report = self.run(&statement)?;
+        Ok(self.finish(report))
+    }
+
+    fn finish(mut self, mut report: Report) -> Outcome {
         self.checker.doubts().for_each(|doubt| self.warn(doubt));
         if !self.replaced.is_empty() {
             report = report.note(format!(
@@ -131,14 +158,24 @@ impl<'a> Context<'a> {
                 listed(&self.replaced)
             ));
         }
-        Ok(self.outcome(report))
+        self.outcome(report)
     }
 
-    /// Runs a statement as the one that is reported. If a budget stops it, it changes nothing, and says so.
+    /// Runs a statement as the one that is reported.
     pub fn run(&mut self, statement: &Statement<'a>) -> Result<Report> {
-        self.command = statement.command.name;
-        let (before, replaying) = (self.session.state.clone(), self.frame.saved);
-        let result = self.perform(statement);
+        self.within_budget(statement.command.name, |cx| cx.perform(statement))
+    }
+
+    /// Does the work of `command`. If a budget stops it, it changes nothing, and says so.
+    fn within_budget(
+        &mut self,
+        command: &'static str,
+        work: impl FnOnce(&mut Self) -> Result<Report>,
+    ) -> Result<Report> {
+        self.command = command;
+        let before = self.session.state.clone();
+        let replaying = self.frame.saved;
+        let result = work(self);
         if replaying && let Err(stop) = self.budget.poll() {
             // Nothing is reported here, so a statement that did only part of its work must fail.
             return Err(Error::unfinished(
@@ -157,7 +194,10 @@ impl<'a> Context<'a> {
             Err(Some(stop)) if stop != Stop::Interrupt => {
                 self.session.state = before;
                 self.replaced.clear();
-                Ok(Report::verdict(Verdict::Unknown, stop.to_string()))
+                Ok(Report::verdict(
+                    Verdict::Unknown,
+                    self.session.wording.stop(stop),
+                ))
             }
             _ => result,
         }
@@ -176,18 +216,27 @@ impl<'a> Context<'a> {
             .remarks
             .alias
             .map(|name| (name, self.state().stamp(name)));
-        let result = (reading.action)(self).map_err(suggest_alias);
+        self.with_remarks(|cx| {
+            let report = (reading.action)(cx).map_err(suggest_alias)?;
+            if let Some((name, stamp)) = alias
+                && cx.state().stamp(name) == stamp
+            {
+                let fate = match cx.state().get(name) {
+                    Some(_) => "stays as it was",
+                    None => "is not defined",
+                };
+                cx.remark(format!(
+                    "There is nothing for `as` to name, so {name} {fate}."
+                ));
+            }
+            Ok(report)
+        })
+    }
+
+    /// The results of `work`, and under them what it did to the session.
+    fn with_remarks(&mut self, work: impl FnOnce(&mut Self) -> Result<Report>) -> Result<Report> {
+        let result = work(self);
         self.tell_doubts();
-        if let Some((name, _)) = alias.filter(|&(name, stamp)| self.state().stamp(name) == stamp) {
-            let fate = if self.state().get(name).is_some() {
-                "stays as it was"
-            } else {
-                "is not defined"
-            };
-            self.remark(format!(
-                "There is nothing for `as` to name, so {name} {fate}."
-            ));
-        }
         let remarks = std::mem::take(&mut self.remarks);
         Ok(remarks.into_iter().fold(result?, Report::note))
     }
@@ -252,5 +301,5 @@ fn suggest_alias(error: Error) -> Error {
         return error;
     }
     let hint = format!("to name the result of `{name}`, end that command in `as NAME`");
-    error.rehinted(|_| None).hint(hint)
+    error.without_hints().hint(hint)
 }

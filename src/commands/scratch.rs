@@ -3,9 +3,9 @@
 use super::kit::*;
 use super::reasoning::{Eval, eval};
 use super::{find, show};
-use crate::error::closest;
 use crate::commands::command::{Action, Command};
 use crate::commands::statement::no_such_command;
+use crate::error::closest;
 use crate::syntax::ast::{Clause, Expr, OmqExpr, OmqKind, QueryExpr};
 use crate::syntax::token::{blank, closing_quotes, identifier, is_word_char};
 use crate::syntax::{SHORTHANDS, loose, question};

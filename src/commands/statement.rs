@@ -5,10 +5,10 @@
 
 use super::command::{Action, Command};
 use super::scratch::Kind;
-use crate::commands;
-use crate::session::State;
 use crate::budget::Budget;
+use crate::commands;
 use crate::error::{Error, Result, Source, brief};
+use crate::session::State;
 use crate::syntax::forms::ANY;
 use crate::syntax::split::statements;
 use crate::syntax::{Kinds, Reader, Remarks, Spanned, token};

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Block, Cutoff, Page, Report, Spelling, Terminal, Verdict};
-use crate::error::Error;
+use crate::error::{Error, Wording};
 use crate::syntax::Nicknames;
 
 /// The result of one command: a report for people, and fields for programs.
@@ -17,6 +17,7 @@ pub struct Outcome {
     rows: usize,
     /// Whether methods, bounds and complexity are shown.
     pub(crate) details: bool,
+    pub(crate) wording: Wording,
 }
 
 impl Outcome {
@@ -35,6 +36,7 @@ impl Outcome {
             spelling,
             rows,
             details: false,
+            wording: Wording::default(),
         }
     }
 
@@ -105,13 +107,19 @@ impl Outcome {
 
     /// The report for people, apart from any medium.
     pub(crate) fn blocks(&self) -> Vec<Block> {
+        self.page().blocks
+    }
+
+    /// Its blocks, and the remedies that they name.
+    pub(crate) fn page(&self) -> Page {
         let mut page = Page {
+            wording: self.wording,
             details: self.details,
             ..Page::new(self.rows, self.cutoff().clone())
         };
         self.cutoff()
             .running(|| self.report.view(&mut page, &self.spelling.names));
-        page.blocks
+        page
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a view writes on. A listing is lazy: the rows that are not shown are never asked for.
 
 use super::{Block, Cutoff, Line, Table, counted};
-use crate::budget::Stop;
+use crate::error::{Remedy, Wording};
 
 pub struct Page {
     pub blocks: Vec<Block>,
@@ -12,6 +12,9 @@ pub struct Page {
     pub cutoff: Cutoff,
     /// Whether the user wants more than the verdict and its evidence: methods, bounds and complexity.
     pub details: bool,
+    pub wording: Wording,
+    /// Those that the blocks name, for a front end to offer.
+    pub remedies: Vec<Remedy>,
 }
 
 /// The cells of a row, each from whatever makes a [`Line`].
@@ -29,6 +32,8 @@ impl Page {
             abridged: false,
             cutoff,
             details: false,
+            wording: Wording::default(),
+            remedies: Vec::new(),
         }
     }
 
@@ -48,6 +53,15 @@ impl Page {
     /// An aside, such as what to type next.
     pub fn note(&mut self, text: impl Into<String>) {
         self.text(Line::faint(text));
+    }
+
+    /// An aside that ends in a remedy, in the words of the front end.
+    pub fn advise(&mut self, lead: &str, remedy: Remedy) {
+        match self.wording.of(&remedy) {
+            Some(words) => self.note(format!("{lead}; {words}")),
+            None => self.note(lead),
+        }
+        self.remedies.push(remedy);
     }
 
     /// Labelled values, one under another. Successive calls line up.
@@ -122,11 +136,10 @@ impl Page {
     }
 
     fn abridge(&mut self, rest: &str, shown: usize) {
-        let stop = self.cutoff.stop().filter(|_| shown < self.rows);
-        let remedy = stop
-            .as_ref()
-            .map_or("`set rows all` shows everything".into(), Stop::to_string);
-        self.note(format!("… {rest}; {remedy}"));
+        match self.cutoff.stop().filter(|_| shown < self.rows) {
+            Some(stop) => self.note(format!("… {rest}; {}", self.wording.stop(stop))),
+            None => self.advise(&format!("… {rest}"), Remedy::AllRows),
+        }
         self.abridged = true;
     }
 }

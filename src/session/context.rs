@@ -101,6 +101,7 @@ impl<'a> Context<'a> {
     pub fn outcome(&self, report: Report) -> Outcome {
         let mut outcome = Outcome::new(self.command, report, self.spelling(), self.rows);
         outcome.details = self.details;
+        outcome.wording = self.session.wording;
         outcome
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Context, Resolved};
 use crate::engine::Instance;
-use crate::error::{Error, Result};
+use crate::error::{Error, Remedy, Result};
 use crate::logic::{Omq, OmqWithEgds, Ontology, Theory};
 use crate::report::counted;
 use crate::syntax::ast::{DatabaseExpr, OmqExpr, OntologyExpr};
@@ -30,8 +30,7 @@ impl<'a> Context<'a> {
             "{what} takes no egds, and this ontology has {}",
             counted(theory.egds().len(), "egd")
         );
-        self.error(span, message)
-            .hint("`ONTOLOGY without egds` leaves them out, which may change the result")
+        self.error(span, message).remedy(Remedy::WithoutEgds)
     }
 
     fn refuse_here(&self, span: &str, theory: &Theory) -> Error {

@@ -32,7 +32,7 @@ pub use settings::Settings;
 pub use state::{State, Value, Vocabulary};
 
 use crate::budget::Monitor;
-use crate::error::{Error, Source};
+use crate::error::{Error, Source, Wording};
 use crate::host::Host;
 use crate::logic::Symbols;
 use crate::reason::Cache;
@@ -101,6 +101,8 @@ pub struct Session {
     pub(crate) cache: Arc<Cache>,
     /// Where the prompt keeps its previous sessions, for `recover`, the latest first.
     pub(crate) previous: Arc<[PathBuf]>,
+    /// How its front end words a remedy.
+    pub(crate) wording: Wording,
 }
 
 impl Session {

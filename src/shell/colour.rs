@@ -1,7 +1,7 @@
 //! Syntax colours, for what is typed and for what a file shows.
 
-use crate::report::{Line, Style, Terminal};
 use crate::commands::editing::styles;
+use crate::report::{Line, Style, Terminal};
 use crate::syntax::script::Passage;
 
 pub const PROMPT: &str = "omq> ";

@@ -5,11 +5,11 @@ use std::fs;
 use rustyline::completion::Pair;
 
 use crate::budget::Budget;
+use crate::commands::editing::typing::Candidate;
 use crate::error::Source;
 use crate::formats::file::Files;
 use crate::report::{Style, Terminal};
 use crate::session::Session;
-use crate::commands::editing::typing::Candidate;
 
 /// Up to this many commands are listed with their summaries.
 const MAX_SUMMARIES: usize = 16;

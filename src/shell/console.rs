@@ -14,8 +14,8 @@ use super::viewer::Viewer;
 use crate::budget::{Budget, Monitor};
 use crate::error::{Error, Result, Source};
 use crate::formats::file::{self, Files};
-use crate::report::{Line, Outcome, Terminal};
-use crate::session::{Event, Frame, Session};
+use crate::report::{Line, Outcome, Report, Terminal};
+use crate::session::{Context, Event, Frame, Session};
 
 /// The columns and rows of a terminal that does not state its size.
 const DEFAULT_SIZE: (usize, usize) = (80, 24);
@@ -225,12 +225,20 @@ impl Console {
         Ok(())
     }
 
-    /// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.
-    pub fn internal(&self, session: &mut Session, statement: String) -> Result<Option<Outcome>> {
-        self.internal_with(session, statement, &mut |warning| self.warn(&warning))
+    /// Does the work of `command`, and prints what it reports.
+    pub fn call(
+        &self,
+        session: &mut Session,
+        command: &'static str,
+        work: impl FnOnce(&mut Context<'_>) -> Result<Report>,
+    ) -> Result<Status> {
+        session.monitor.reset();
+        let mut warn = |warning| self.warn(&warning);
+        self.report(&self.busy(|| session.call(command, &mut warn, work))?);
+        Ok(Status::Done)
     }
 
-    /// As [`Console::internal`], but `warn` gets the warnings.
+    /// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.
     pub fn internal_with(
         &self,
         session: &mut Session,

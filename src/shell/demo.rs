@@ -8,11 +8,10 @@ use unicode_width::UnicodeWidthChar;
 use super::console::{self, Colour, Console};
 use super::prompt::Prompt;
 use super::recovery::Ending;
-use super::replay::Replay;
 use super::{Status, colour};
+use crate::commands::play::{Scene, steps};
 use crate::error::{Error, Result, Source, brief};
 use crate::report::{Line, Style, Terminal};
-use crate::commands::play::{Scene, steps};
 use crate::session::{Event, Frame, Session, prelude};
 use crate::syntax::script::{Passage, passages};
 
@@ -45,11 +44,7 @@ pub fn print(
     console: &Console,
 ) -> Result<Status> {
     let Some(lesson) = lesson else {
-        return Ok(Replay {
-            keep_going: false,
-            echo: false,
-        }
-        .run(session, &Source::new("<demo>", "lessons"), console));
+        return console.call(session, "lessons", |_| Ok(crate::commands::lessons()));
     };
     let source = find(lesson, console)?;
     let mut frame = session.frame(&source);

@@ -19,12 +19,12 @@ use rustyline::{
 use super::config::Config;
 use super::console::{Console, is_dumb};
 use super::{colour, complete};
+use crate::commands;
+use crate::commands::editing::typing::{is_unfinished, open_statement};
 use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::report::{Style, Terminal};
-use crate::commands::editing::typing::{is_unfinished, open_statement};
-use crate::commands;
-use crate::session::{Session};
+use crate::session::Session;
 
 /// Input longer than this is neither coloured nor remembered.
 const MAX_TYPED: usize = 20_000;

@@ -5,10 +5,10 @@ use std::path::Path;
 use super::console::Console;
 use super::{Status, demo};
 use crate::budget::{Budget, Stop};
+use crate::commands::play::Scene;
 use crate::error::{Error, Result, Source};
 use crate::formats::file::Files;
 use crate::report::{Block, Handout, Line, Part, Style, missing_glyphs};
-use crate::commands::play::Scene;
 use crate::session::{Event, Session};
 use crate::syntax::script::passages;
 

@@ -28,9 +28,10 @@ use encoding_rs::Encoding;
 
 use self::console::{Colour, Console, Mode};
 use self::replay::Replay;
+use crate::commands;
 use crate::error::{Error, ErrorKind, Result};
 use crate::session::{Session, Settings};
-use crate::syntax::quoted;
+use crate::syntax::FileName;
 
 const AFTER_HELP: &str = "\
 With no command, omq opens its prompt, where `help` lists the statements.
@@ -207,13 +208,9 @@ fn mark(
 ) -> Result<Status> {
     let sheet = demo::find(sheet, console)?;
     console.busy(|| session.replay(&sheet, &sheet.text, &mut session.frame(&sheet), &mut drop))?;
-    let quote = |path: &Path| quoted(&path.to_string_lossy());
-    let target = csv
-        .map(|path| format!(" to {}", quote(path)))
-        .unwrap_or_default();
-    let outcome = console.internal(session, format!("mark {}{target}", quote(folder)))?;
-    outcome.iter().for_each(|outcome| console.report(outcome));
-    Ok(Status::Done)
+    console.call(session, "mark", |cx| {
+        commands::mark(cx, &FileName::of(folder), &csv.map(FileName::of))
+    })
 }
 
 /// `omq FILE` is a likely slip.

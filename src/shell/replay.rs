@@ -2,9 +2,9 @@
 
 use super::console::Console;
 use super::{Status, colour};
-use crate::error::{Error, Source};
 use crate::commands::syntax_errors;
-use crate::session::{Session};
+use crate::error::{Error, Source};
+use crate::session::Session;
 use crate::syntax::script::passages;
 
 /// A file with this many faults is not a session file, and `--keep-going` gives up.

@@ -157,7 +157,15 @@ pub struct FileName<'a> {
     pub path: Cow<'a, str>,
 }
 
-impl FileName<'_> {
+impl<'a> FileName<'a> {
+    /// One that stands in no statement.
+    pub fn of(path: &'a Path) -> Self {
+        FileName {
+            span: "",
+            path: path.to_string_lossy(),
+        }
+    }
+
     /// In lower case.
     pub fn extension(&self) -> String {
         Path::new(&*self.path)

@@ -20,10 +20,10 @@ use serde_json::{Value, json};
 
 use self::disk::{Contents, Disk};
 use self::shown::Shown;
+use crate::commands::editing::typing;
 use crate::error::{Error, Result, Source};
 use crate::host::Host;
 use crate::logic::Map;
-use crate::commands::editing::typing;
 use crate::session::{Frame, Session, prelude};
 use crate::syntax::Nicknames;
 use crate::syntax::split::statements;

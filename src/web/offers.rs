@@ -6,10 +6,10 @@ use serde::Serialize;
 
 use super::shown::{Part, plain};
 use crate::budget::Budget;
+use crate::commands::Statement;
 use crate::error::{Source, brief};
 use crate::report::{Block, Line, Table, joined};
-use crate::commands::Statement;
-use crate::session::{Session};
+use crate::session::Session;
 use crate::syntax::Reader;
 use crate::syntax::ast::{OmqExpr, OmqKind};
 use crate::syntax::forms::{OMQ, Operand};

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
+use crate::commands::editing::styles;
+use crate::commands::play::{Secret, staged, steps};
 use crate::error::Source;
 use crate::report::{Line, Style};
-use crate::commands::play::{Secret, staged, steps};
-use crate::commands::editing::styles;
 use crate::syntax::script::Passage;
 use crate::syntax::split::statements;
 

@@ -4,9 +4,9 @@ use std::ops::ControlFlow;
 
 use super::steps::{Firing, Steps, Tableau, Triggers};
 use super::{BackChase, Begin, Fire, ListTriggers, RunChase, StepChase, status};
+use crate::commands::kit::*;
 use crate::methods::chase::{Active, Bookmark, Start, Stride, Variant};
 use crate::methods::termination::{self, Kind};
-use crate::commands::kit::*;
 
 /// After more steps than this, no tableau is shown unasked.
 const SHORT: usize = 1_000;

@@ -1,12 +1,12 @@
 //! `hom` and `core`, on queries and on instances.
 
 use super::moving::{self, End, Options};
+use crate::commands::drawing::{Mapped, Side};
+use crate::commands::kit::*;
 use crate::engine::{core_of_instance, find_match, instance_homomorphism};
 use crate::engine::{core_of_union, disjunct_into};
 use crate::logic::OrderedMap;
 use crate::reason;
-use crate::commands::drawing::{Mapped, Side};
-use crate::commands::kit::*;
 
 commands! {
     /// find a homomorphism from the first to the second

@@ -1,11 +1,11 @@
 //! `hom` with options: constants that move, terms that are fixed, and isomorphisms.
 
 use super::mapping::{Mapping, shown};
+use crate::commands::drawing::{Mapped, Side};
+use crate::commands::kit::*;
 use crate::engine::homomorphism_moving;
 use crate::logic::{OrderedMap, Set};
 use crate::paper::structure::isomorphism;
-use crate::commands::drawing::{Mapped, Side};
-use crate::commands::kit::*;
 
 pub struct Options<'s, 'a> {
     pub moving: bool,

@@ -1,9 +1,9 @@
 //! A run of XRewrite as a named object.
 
 use super::{BackTrace, StartTrace, StepTrace, status};
+use crate::commands::kit::*;
 use crate::paper::xrewrite::{Kind, NormalRule, Resolution, Trace};
 use crate::report::Block;
-use crate::commands::kit::*;
 
 #[derive(Clone)]
 pub struct NamedTrace {

@@ -2,12 +2,12 @@
 
 use super::trace::{NamedTrace, Steps, atoms_text, normal_tag};
 use super::{CHASE, TRACE};
-use crate::methods::chase::Bookmark;
-use crate::paper::xrewrite::{NormalRule, Obstacle, factorizable, obstacle};
-use crate::reason::{Explanation, Miss, Why};
 use crate::commands::hierarchy::{self, CLASS};
 use crate::commands::kit::*;
 use crate::commands::witness::Inconsistent;
+use crate::methods::chase::Bookmark;
+use crate::paper::xrewrite::{NormalRule, Obstacle, factorizable, obstacle};
+use crate::reason::{Explanation, Miss, Why};
 
 commands! {
     /// explain an answer, a fact, a CQ of XRewrite or a subsumption

@@ -1,13 +1,13 @@
 //! `classify`: the classes, the steps that decide them, and what follows.
 
 use super::reasons::{Reasons, Row, atom_text, spelled};
+use crate::commands::kit::*;
 use crate::logic::{OrderedMap, Pred};
 use crate::methods::classify::{
     Cause, Classes, Mark, Marking, Positions, PredicateGraph, containment_complexity,
 };
 use crate::methods::regular::Fit;
 use crate::reason::outlook;
-use crate::commands::kit::*;
 
 commands! {
     /// say which classes the rules are in, why, and what follows

@@ -1,8 +1,8 @@
 //! The paper's tables of complexity.
 
 use super::members;
-use crate::methods::classify::{Class, Classes, containment_complexity, witness_bound};
 use crate::commands::kit::*;
+use crate::methods::classify::{Class, Classes, containment_complexity, witness_bound};
 
 commands! {
     /// print the paper's complexity results

@@ -1,12 +1,12 @@
 //! The dependency graphs, as tables of edges and as pictures.
 
+use crate::commands::kit::*;
 use crate::logic::Pred;
 use crate::methods::classify::{
     Edge, Position, Positions, PredicateGraph, dependency_cycle, position_edges, predicate_edges,
     rule_edges,
 };
 use crate::report::{Look, Node, Sketch, Stroke};
-use crate::commands::kit::*;
 
 commands! {
     /// list the edges of a dependency graph

@@ -1,10 +1,10 @@
 //! `terminates`.
 
+use crate::commands::kit::*;
 use crate::engine::Firing;
 use crate::logic::{OrderedMap, Theory};
 use crate::methods::termination::{Ending, Kind, Obstacle, Pump, Question, Reason};
 use crate::report::{Look, Node, Sketch, Stroke};
-use crate::commands::kit::*;
 use crate::session::results::Spelled;
 
 commands! {

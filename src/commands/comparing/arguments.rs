@@ -1,11 +1,11 @@
 //! Why a containment holds.
 
-use crate::logic::{OrderedMap, Pred, Set};
-use crate::methods::guarded::table::{Certificate, Flaw};
-use crate::reason::{Argument, Chased, Cover};
 use crate::commands::chasing::Homomorphisms;
 use crate::commands::guarded::Tentacles;
 use crate::commands::kit::*;
+use crate::logic::{OrderedMap, Pred, Set};
+use crate::methods::guarded::table::{Certificate, Flaw};
+use crate::reason::{Argument, Chased, Cover};
 
 /// The argument in one sentence. `consistent` says that inconsistent databases were left aside.
 pub fn reason(argument: &Argument, consistent: bool) -> String {

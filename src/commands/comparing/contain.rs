@@ -1,12 +1,12 @@
 //! `contain`, `equiv` and `satisfiable`.
 
 use super::arguments::{argued, checked, final_table, reason};
+use crate::commands::kit::*;
+use crate::commands::witness::answer_phrase;
 use crate::methods::classify::{PLAIN_CONTAINMENT, containment_complexity};
 use crate::reason::Profile;
 use crate::reason::{Argument, Containment, Method, Standing, Undecided, Witness};
 use crate::report::Block;
-use crate::commands::kit::*;
-use crate::commands::witness::answer_phrase;
 
 commands! {
     /// decide whether every answer of one OMQ is an answer of another

@@ -1,10 +1,10 @@
 //! `entails`.
 
+use crate::commands::chasing::Worked;
+use crate::commands::kit::*;
 use crate::logic::Headings;
 use crate::methods::chase::Bookmark;
 use crate::reason::{Claim, Finding, Implication, assertions};
-use crate::commands::chasing::Worked;
-use crate::commands::kit::*;
 
 commands! {
     /// decide whether each tgd and egd of the second ontology follows from the first

@@ -1,11 +1,11 @@
 //! `construct` and `measure`.
 
 use super::TILING;
+use crate::commands::classes::members;
+use crate::commands::kit::*;
 use crate::methods::classify::{Classes, witness_bound};
 use crate::paper::constructions::{self, Family, Tiling};
 use crate::reason::Containment;
-use crate::commands::classes::members;
-use crate::commands::kit::*;
 
 commands! {
     /// carry out one of the paper's constructions

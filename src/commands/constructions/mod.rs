@@ -5,4 +5,5 @@ mod tiling;
 
 pub(super) use tiling::{TILING, solve};
 
-pub const GROUPS: &[&[crate::commands::command::Command]] = &[construct::COMMANDS, tiling::COMMANDS];
+pub const GROUPS: &[&[crate::commands::command::Command]] =
+    &[construct::COMMANDS, tiling::COMMANDS];

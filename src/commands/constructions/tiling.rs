@@ -1,10 +1,10 @@
 //! Tiling systems as named objects.
 
+use crate::commands::define::define;
+use crate::commands::kit::*;
 use crate::logic::{OrderedSet, Pred};
 use crate::paper::constructions::{Refusal, SIZE_LIMIT, Tiling};
 use crate::report::Block;
-use crate::commands::define::define;
-use crate::commands::kit::*;
 
 commands! {
     /// name a tiling system

@@ -1,10 +1,10 @@
 //! The JSON fields of `diff`.
 
 use super::{Reviewed, Titled};
-use crate::logic::{OrderedMap, Pred, Set};
-use crate::review::{Change, Depth, Direction, Edit, Subject, rules_only_in};
 use crate::commands::hierarchy::spelled;
 use crate::commands::kit::*;
+use crate::logic::{OrderedMap, Pred, Set};
+use crate::review::{Change, Depth, Direction, Edit, Subject, rules_only_in};
 
 /// The numbers of the rules and constraints that one version has alone.
 #[derive(Serialize)]

@@ -5,9 +5,9 @@ mod on_data;
 mod summary;
 mod view;
 
+use crate::commands::kit::*;
 use crate::logic::{Pred, Schema, Set, local_name};
 use crate::review::{Commit, Depth, Edit, Review, Subject};
-use crate::commands::kit::*;
 
 commands! {
     /// show what an edit to an ontology changes

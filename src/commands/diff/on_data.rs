@@ -2,10 +2,10 @@
 
 use super::fields::{self, direction_word};
 use super::{Titled, summary};
+use crate::commands::kit::*;
 use crate::formats::sorted_rows;
 use crate::logic::{OrderedMap, Set, Tuple};
 use crate::review::{Change, Direction, Subject};
-use crate::commands::kit::*;
 
 #[derive(Serialize)]
 struct Row {

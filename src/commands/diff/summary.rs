@@ -1,9 +1,9 @@
 //! The verdict of a `diff`, and its reason.
 
 use super::{Reviewed, Titled};
+use crate::commands::kit::*;
 use crate::logic::OrderedMap;
 use crate::review::{Change, Subject};
-use crate::commands::kit::*;
 
 /// A report that starts with the verdict. `changes` has the subjects that do not stay the same, and `more` further reasons.
 pub fn verdict(

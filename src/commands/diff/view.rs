@@ -5,11 +5,11 @@
 use std::cmp::Reverse;
 
 use super::Reviewed;
+use crate::commands::hierarchy::{equivalents, worded};
+use crate::commands::kit::*;
 use crate::logic::{OrderedMap, Pred};
 use crate::report::Legend;
 use crate::review::{Cause, Direction, Fate, Review, Shown, Subject};
-use crate::commands::hierarchy::{equivalents, worded};
-use crate::commands::kit::*;
 
 pub struct Sections(pub Arc<Reviewed>);
 

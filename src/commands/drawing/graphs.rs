@@ -1,14 +1,14 @@
 //! Pictures of instances, queries, chases, XRewrite and labelled trees.
 
 use crate::budget::Budget;
+use crate::commands::chasing::{NamedTrace, normal_tag};
+use crate::commands::kit::*;
+use crate::commands::trees::label_text;
 use crate::logic::{Map, Pred};
 use crate::methods::chase::{Bookmark, Step};
 use crate::paper::structure::LabelledTree;
 use crate::paper::xrewrite::Kind;
 use crate::report::{Look, Node, Sketch, Stroke};
-use crate::commands::chasing::{NamedTrace, normal_tag};
-use crate::commands::kit::*;
-use crate::commands::trees::label_text;
 
 /// A node of a set of atoms. The number tells the sets of one picture apart.
 #[derive(PartialEq, Eq, Hash)]

@@ -2,9 +2,9 @@
 
 use super::graphs::add_atoms;
 use crate::budget::Budget;
+use crate::commands::kit::*;
 use crate::logic::{OrderedMap, OrderedSet};
 use crate::report::{Look, Sketch};
-use crate::commands::kit::*;
 
 /// The atoms of a query or a database, with the names of its variables.
 pub struct Side {

@@ -11,9 +11,9 @@ use super::constructions::{TILING, solve};
 use super::find;
 use super::kit::*;
 use super::trees::TREE;
+use crate::commands::Statement;
 use crate::methods::chase::Bookmark;
 use crate::report::{Block, fragment, missing_glyphs};
-use crate::commands::Statement;
 use crate::session::files::Delivery;
 use crate::syntax::before_options;
 

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::commands::{self, Statement};
-use crate::session::Session;
 use crate::budget::Budget;
+use crate::commands::{self, Statement};
 use crate::error::Source;
 use crate::logic::Theory;
+use crate::session::Session;
 use crate::syntax::Reader;
 use crate::syntax::token::is_identifier;
 

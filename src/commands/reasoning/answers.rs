@@ -1,13 +1,13 @@
 //! `eval` and `consistent`.
 
+use crate::commands::kit::*;
+use crate::commands::witness::{Inconsistent, constraint_numbers};
 use crate::engine::Relation;
 use crate::formats::sorted_rows;
 use crate::ids::BATCH;
 use crate::logic::SymbolTable;
 use crate::reason::{Clash, Consistency, Strategy};
 use crate::report::Block;
-use crate::commands::kit::*;
-use crate::commands::witness::{Inconsistent, constraint_numbers};
 use crate::session::results::Spelled;
 
 commands! {

@@ -1,9 +1,9 @@
 //! `distributes` and `components`.
 
-use crate::logic::{components, variables};
-use crate::reason::{Distribution, database_components};
 use crate::commands::kit::*;
 use crate::commands::witness::answer_phrase;
+use crate::logic::{components, variables};
+use crate::reason::{Distribution, database_components};
 
 commands! {
     /// decide whether an OMQ can be answered on each component of a database alone

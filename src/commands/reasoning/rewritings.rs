@@ -1,9 +1,9 @@
 //! `rewrite` and `rewritable`.
 
-use crate::methods::guarded::pump::Pump;
-use crate::reason::{Reasoner, Rewritability, Witness};
 use crate::commands::kit::*;
 use crate::commands::witness::Example;
+use crate::methods::guarded::pump::Pump;
+use crate::reason::{Reasoner, Rewritability, Witness};
 
 commands! {
     /// compute the minimal UCQ rewriting

@@ -2,9 +2,9 @@
 
 use super::CLASS;
 use super::exercises::TRUTH;
+use crate::commands::kit::*;
 use crate::generate::Class;
 use crate::logic::Tuple;
-use crate::commands::kit::*;
 use crate::session::exercise::{Atoms, Attempt, Exercise, Judgement, Task};
 use crate::syntax::token::sign;
 

@@ -1,10 +1,10 @@
 //! `exercise`: setting a task.
 
 use super::CLASS;
-use crate::generate::Class;
 use crate::commands::Statement;
 use crate::commands::chasing::VARIANT;
 use crate::commands::kit::*;
+use crate::generate::Class;
 use crate::session::exercise::{Atoms, Exercise, Task};
 use crate::syntax::split::enclosed;
 

@@ -1,7 +1,7 @@
 //! The examples and lessons that are compiled in.
 
-use crate::report::Block;
 use crate::commands::kit::*;
+use crate::report::Block;
 use crate::session::prelude::{self, Example};
 use crate::syntax::token::identifier;
 
@@ -37,10 +37,7 @@ commands! {
     ///
     ///     lessons
     "lessons" {
-        ListLessons() => |_, _| {
-            let lessons = prelude::LESSONS.iter().map(|lesson| Lesson { name: lesson.name, title: lesson.title() }).collect();
-            Ok(Report::of(Lessons { lessons }).note("From a shell, `omq demo NAME` plays one. `lesson NAME` loads its objects."))
-        };
+        ListLessons() => |_, _| Ok(lessons());
     }
 
     /// load the objects of a lesson, or copy it to a file
@@ -116,6 +113,17 @@ struct Lesson {
 #[derive(Serialize)]
 struct Lessons {
     lessons: Vec<Lesson>,
+}
+
+pub fn lessons() -> Report {
+    let lessons = prelude::LESSONS.iter().map(|lesson| Lesson {
+        name: lesson.name,
+        title: lesson.title(),
+    });
+    Report::of(Lessons {
+        lessons: lessons.collect(),
+    })
+    .note("From a shell, `omq demo NAME` plays one. `lesson NAME` loads its objects.")
 }
 
 impl View for Lessons {

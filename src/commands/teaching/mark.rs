@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::commands::kit::*;
+use crate::commands::{command_of, is_definition};
 use crate::formats::csv;
 use crate::formats::file::Files;
 use crate::host::FileKind;
 use crate::logic::OrderedMap;
 use crate::reason::Reasoner;
 use crate::report::Cutoff;
-use crate::commands::kit::*;
-use crate::commands::{command_of, is_definition};
 use crate::session::exercise::Exercise;
 use crate::session::{Event, Frame, Session, Settings};
 use crate::syntax::split::statements;
@@ -28,7 +28,7 @@ commands! {
     ///     exercise E = rewriting Q
     ///     mark "."
     "mark" {
-        MarkFolder(folder: FOLDER) [target: TARGET] => mark;
+        MarkFolder(folder: FOLDER) [target: TARGET] => |cx, it| mark(cx, &it.folder, &it.target);
     }
 }
 
@@ -200,12 +200,16 @@ fn judge(session: &Session, name: &str, exercise: &Exercise, settings: Settings)
     }
 }
 
-fn mark(cx: &mut Context<'_>, it: &MarkFolder<'_>) -> Result<Report> {
+pub fn mark(
+    cx: &mut Context<'_>,
+    named: &FileName<'_>,
+    target: &Option<FileName<'_>>,
+) -> Result<Report> {
     cx.budget.phase("marking");
     let (exercises, mut sheet, folder) = (
         cx.state().all::<Exercise>(),
         cx.session.clone(),
-        cx.path(&it.folder),
+        cx.path(named),
     );
     if exercises.is_empty() {
         return Err(Error::new("there is no exercise to mark")
@@ -226,7 +230,7 @@ fn mark(cx: &mut Context<'_>, it: &MarkFolder<'_>) -> Result<Report> {
     let mut others = cx
         .files
         .walk(&folder, usize::MAX)
-        .map_err(|error| error.at(cx.source, it.folder.span))?;
+        .map_err(|error| error.at(cx.source, named.span))?;
     others.retain(|path| cx.files.host().kind(path) != Some(FileKind::Folder));
     let paths = Vec::from_iter(others.extract_if(.., |path| {
         let name = path.to_string_lossy().to_lowercase();
@@ -242,7 +246,7 @@ fn mark(cx: &mut Context<'_>, it: &MarkFolder<'_>) -> Result<Report> {
     if !others.is_empty() {
         let names = listed(others.iter().map(relative));
         cx.warn(cx.error(
-            it.folder.span,
+            named.span,
             format!("only .omq files are marked, which leaves out {names}"),
         ));
     }
@@ -283,10 +287,9 @@ fn mark(cx: &mut Context<'_>, it: &MarkFolder<'_>) -> Result<Report> {
         marks,
         header: header.map(String::from).collect(),
     };
-    let written = it
-        .target
+    let written = target
         .is_some()
-        .then(|| cx.delivery(&it.target, &marks.spreadsheet(), "the marks"))
+        .then(|| cx.delivery(target, &marks.spreadsheet(), "the marks"))
         .transpose()?;
     // Marking has no timeout, so neither has its table.
     cx.cutoff = Cutoff::new(Settings::UNLIMITED.budget(cx.session.monitor.clone()));

@@ -8,6 +8,9 @@ mod mark;
 mod random;
 mod search;
 
+pub use library::lessons;
+pub use mark::mark;
+
 use super::kit::*;
 use crate::generate::Class;
 

@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 
 use super::CLASS;
+use crate::commands::kit::*;
 use crate::generate::{Class, Drawn, Generator};
 use crate::ids::stable_hash;
 use crate::logic::Schema;
-use crate::commands::kit::*;
 
 commands! {
     /// draw an object at random, the same for the same seed

@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use super::hunt::{Counterexample, Hunt};
 use super::random::Definition;
 use crate::commands::Statement;
 use crate::commands::kit::*;
-use super::hunt::{Counterexample, Hunt};
 use crate::syntax::split::{enclosed, statements};
 
 commands! {

@@ -1,11 +1,11 @@
 //! `export`: what is to be written, and where.
 
 use super::sql::{self, DIALECT, SHAPE, TABLES};
+use crate::commands::kit::*;
 use crate::engine::Relation;
 use crate::formats::tptp::{Conjecture, Dependencies};
 use crate::formats::{csv, datalog, dlgp, sorted_rows, tptp};
 use crate::logic::Set;
-use crate::commands::kit::*;
 
 commands! {
     /// write what another tool runs or reads

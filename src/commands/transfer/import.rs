@@ -1,10 +1,10 @@
 //! `import`: reading a file, and naming what it holds.
 
 use super::table::{self, COLUMNS, HEADER, INTO, PREFIX, SEPARATOR};
-use crate::formats::{Egds, Import, chasebench, dlgp, owl, rls};
-use crate::logic::OrderedMap;
 use crate::commands::files::ENCODING;
 use crate::commands::kit::*;
+use crate::formats::{Egds, Import, chasebench, dlgp, owl, rls};
+use crate::logic::OrderedMap;
 use crate::session::versions::Options;
 use crate::syntax::token::is_word_char;
 
@@ -123,7 +123,7 @@ fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) -> R
         );
         cx.warn(
             Error::new(format!("left out {count}, in whole or in part: {kinds}"))
-                .hint(format!("`show {name} omitted` lists them")),
+                .remedy(Remedy::ShowOmitted(name.to_owned())),
         );
     }
     let (labels, before) = (notes.labels.len(), cx.session.state.clone());

@@ -1,9 +1,9 @@
 //! Queries in SPARQL, typed or from a file.
 
+use crate::commands::kit::*;
 use crate::error::Source;
 use crate::formats::sparql::{self, Resolver};
 use crate::logic::{ConstKind, Pred, Set, local_name};
-use crate::commands::kit::*;
 use crate::syntax::Scope;
 
 commands! {

@@ -1,10 +1,10 @@
 //! `export sql`: its options, and the tables that it reads.
 
 use super::export::{Sql, answer_columns};
+use crate::commands::kit::*;
 use crate::formats::sql::{self, Dialect, Table};
 use crate::logic::{Map, Pred, Schema};
 use crate::reason::Shape;
-use crate::commands::kit::*;
 
 choices! {
     DIALECT -> Dialect { "postgres" => Dialect::Postgres, "sqlite" => Dialect::Sqlite, "spark" => Dialect::Spark }

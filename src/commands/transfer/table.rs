@@ -1,9 +1,9 @@
 //! `import csv`: its options, and adding the rows to a database.
 
 use super::import::Csv;
+use crate::commands::kit::*;
 use crate::formats::csv::{self, Column, Options, Table};
 use crate::logic::ConstKind;
-use crate::commands::kit::*;
 use crate::syntax::Scope;
 use crate::syntax::token::iri;
 

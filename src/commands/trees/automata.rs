@@ -1,10 +1,10 @@
 //! Automata as named objects.
 
 use super::labels::{names_of, with_core};
-use crate::paper::automata::Automaton;
-use crate::paper::structure::Alphabet;
 use crate::commands::define::define;
 use crate::commands::kit::*;
+use crate::paper::automata::Automaton;
+use crate::paper::structure::Alphabet;
 
 commands! {
     /// name one of the paper's two-way alternating parity automata

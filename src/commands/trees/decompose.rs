@@ -1,9 +1,9 @@
 //! `decompose`, `ctree` and `unravel`.
 
+use crate::commands::kit::*;
 use crate::logic::Set;
 use crate::paper::structure::{self, Bag, Decomposition, FactIndex};
 use crate::report::{Look, Node, Sketch, Stroke};
-use crate::commands::kit::*;
 
 commands! {
     /// give a tree decomposition of a database, with its width

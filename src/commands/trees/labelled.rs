@@ -2,11 +2,11 @@
 
 use super::decompose::{Bags, c_tree};
 use super::labels::{LabelExpr, label_text, with_core};
+use crate::commands::define::define;
+use crate::commands::kit::*;
 use crate::logic::Map;
 use crate::paper::structure::{Alphabet, Forest, LabelledTree, Name, Violation};
 use crate::report::Block;
-use crate::commands::define::define;
-use crate::commands::kit::*;
 
 commands! {
     /// encode a C-tree as a labelled tree

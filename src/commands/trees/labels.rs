@@ -1,8 +1,8 @@
 //! The paper's alphabet in the session language: its names and labels, read and printed.
 
+use crate::commands::kit::*;
 use crate::logic::OrderedSet;
 use crate::paper::structure::{Alphabet, Label, Name};
-use crate::commands::kit::*;
 
 /// The most core names of an alphabet.
 const MAX_CORE: usize = 100_000_000;

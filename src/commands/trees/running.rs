@@ -6,12 +6,12 @@ use super::labelled::Nodes;
 use super::labels::{
     LabelExpr, atom_text, label_text, name_in, name_spelled, names_in, names_of, read_names,
 };
+use crate::commands::kit::*;
 use crate::logic::{OrderedSet, VarNames};
 use crate::paper::automata::{
     Acceptance, Automaton, Check, Direction, Emptiness, Formula, Machine, RunStep, State,
 };
 use crate::paper::structure::{Alphabet, LabelledTree};
-use crate::commands::kit::*;
 use crate::syntax::ast::TermKind;
 
 commands! {

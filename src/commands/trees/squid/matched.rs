@@ -2,11 +2,11 @@
 
 use super::Matched;
 use super::print::{COVER, Single};
+use crate::commands::kit::*;
 use crate::engine::Proof;
 use crate::formats::sorted_rows;
 use crate::logic::Set;
 use crate::paper::structure::Squid;
-use crate::commands::kit::*;
 
 /// The firing at the top of the tree of the chase that holds a step's fact: its rule, and the fact that guards it.
 fn tree_root(

@@ -5,9 +5,9 @@ mod print;
 
 use print::{COVER, Printer, Shape, Single};
 
+use crate::commands::kit::*;
 use crate::logic::OrderedMap;
 use crate::paper::structure::{Squid, bag_size, page_of_squids};
-use crate::commands::kit::*;
 
 commands! {
     /// list the squid decompositions of a query, or show the one that a match uses

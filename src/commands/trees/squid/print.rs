@@ -1,9 +1,9 @@
 //! The parts of a squid as text.
 
+use crate::commands::kit::*;
 use crate::logic::{OrderedSet, Set};
 use crate::paper::structure::{Guard, Squid, Tentacle};
 use crate::report::{Look, Node, Sketch, Stroke};
-use crate::commands::kit::*;
 
 pub const COVER: &str = "`_(...)` is an atom of the cover: any fact with these terms.";
 
