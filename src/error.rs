@@ -130,6 +130,8 @@ pub enum Cause {
     Unfinished(String, Stop),
     /// No object has this name.
     NoSuchName(String),
+    /// An import left out axioms.
+    LeftOut,
 }
 
 #[derive(Clone, Debug)]
@@ -220,10 +222,6 @@ impl Error {
         details.hints.clear();
         details.remedies.clear();
         self
-    }
-
-    pub(crate) fn remedies(&self) -> impl Iterator<Item = &Remedy> {
-        self.0.remedies.iter().flatten()
     }
 
     /// The same error, with its remedies in the words of a front end.

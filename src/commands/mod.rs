@@ -6,7 +6,8 @@ pub mod command;
 mod comparing;
 mod constructions;
 mod define;
-mod diff;
+mod definitions;
+pub mod diff;
 mod drawing;
 pub mod editing;
 pub mod expect;
@@ -31,6 +32,7 @@ use std::sync::LazyLock;
 
 pub use statement::{Statement, syntax_errors};
 pub use teaching::{lessons, mark};
+pub use transfer::versions;
 
 use crate::syntax::token::identifier;
 

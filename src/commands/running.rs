@@ -40,7 +40,11 @@ impl Session {
             if self.monitor.is_interrupted() {
                 return Err(Stop::Interrupt.into());
             }
-            self.undoable(source, statement.text, frame, sink)?;
+            if frame.as_data.is_some() {
+                self.read_as_data(source, statement.text, frame, sink)?;
+            } else {
+                self.undoable(source, statement.text, frame, sink)?;
+            }
             if frame.ended {
                 break;
             }
@@ -82,27 +86,17 @@ impl Session {
         statement: String,
         warn: &mut dyn FnMut(Error),
     ) -> Result<Option<Outcome>> {
-        self.internal_within(&Frame::default(), statement, warn)
-    }
-
-    /// As [`Session::internal`], for a statement that is running in `outer`.
-    pub(crate) fn internal_within(
-        &mut self,
-        outer: &Frame,
-        statement: String,
-        warn: &mut dyn FnMut(Error),
-    ) -> Result<Option<Outcome>> {
         let (source, mut last) = (Source::new("<command line>", statement), None);
         let mut sink = |event| match event {
             Event::Outcome(outcome) => last = Some(*outcome),
             Event::Warning(warning) => warn(warning.not_in(&source)),
         };
-        let result = self.undoable(&source, &source.text, &mut outer.inner(), &mut sink);
+        let result = self.undoable(&source, &source.text, &mut Frame::default(), &mut sink);
         result.map(|()| last).map_err(|error| error.not_in(&source))
     }
 
     /// As [`Session::execute`], but an interrupt that has already come still counts.
-    fn undoable(
+    pub(super) fn undoable(
         &mut self,
         source: &Source,
         statement: &str,
@@ -191,7 +185,7 @@ impl<'a> Context<'a> {
             Ok(_) if self.session.monitor.is_interrupted() && before.same_as(self.state()) => {
                 Err(Stop::Interrupt.into())
             }
-            Err(Some(stop)) if stop != Stop::Interrupt => {
+            Err(Some(stop)) if stop != Stop::Interrupt && self.frame.as_data.is_none() => {
                 self.session.state = before;
                 self.replaced.clear();
                 Ok(Report::verdict(
@@ -236,7 +230,6 @@ impl<'a> Context<'a> {
     /// The results of `work`, and under them what it did to the session.
     fn with_remarks(&mut self, work: impl FnOnce(&mut Self) -> Result<Report>) -> Result<Report> {
         let result = work(self);
-        self.tell_doubts();
         let remarks = std::mem::take(&mut self.remarks);
         Ok(remarks.into_iter().fold(result?, Report::note))
     }
@@ -258,7 +251,6 @@ impl<'a> Context<'a> {
     /// Runs every statement of another source, each under its own budget, and returns the names that it defines.
     /// The caller's failure undoes them all.
     pub fn run_source(&mut self, source: &Source) -> Result<Vec<String>> {
-        self.tell_doubts();
         let before = self.session.state.clone();
         let (mut frame, files) = (self.frame.inner(), self.session.frame(source).files);
         if files.iter().any(|file| self.frame.files.contains(file)) {

@@ -89,6 +89,11 @@ impl<'a> Statement<'a> {
         (!readings.is_empty()).then_some(Statement { command, readings })
     }
 
+    /// The name that it gives to its result.
+    pub fn alias(&self) -> Option<&'a str> {
+        self.readings.iter().find_map(|it| it.remarks.alias)
+    }
+
     /// The first reading whose names are all of the right kinds. A sole reading looks its names up itself.
     pub fn reading(&self, state: &State) -> Result<&Reading<'a>, Misfit<'a>> {
         let fits = |name: &Spanned<'_, Kinds>| {

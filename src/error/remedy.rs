@@ -12,6 +12,10 @@ pub enum Remedy {
     WithoutEgds,
     /// List what the import of this ontology left out.
     ShowOmitted(String),
+    /// Follow an ontology's imports.
+    WithImports,
+    /// Name a file's encoding, such as this one.
+    NameEncoding(&'static str),
 }
 
 impl Remedy {
@@ -24,6 +28,12 @@ impl Remedy {
                 "`ONTOLOGY without egds` leaves them out, which may change the result".to_owned()
             }
             Remedy::ShowOmitted(name) => format!("`show {name} omitted` lists them"),
+            Remedy::WithImports => {
+                "`with imports` reads the local copies that a catalog-v001.xml names".to_owned()
+            }
+            Remedy::NameEncoding(name) => format!(
+                "save it as UTF-8, or name its encoding: `encoding \"{name}\"` or the like after `load` or `import`, and `--encoding {name}` on the command line"
+            ),
         })
     }
 }

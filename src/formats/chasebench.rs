@@ -109,7 +109,7 @@ pub fn read(
     }
     let mut next_null = 1;
     for path in within("data", "csv")? {
-        let source = files.read(&path)?;
+        let source = files.read_table(&path)?;
         let rows = csv::read_plain(&source, scenario.table, budget)?;
         let Some(arity) = rows.arity() else { continue };
         let pred = scenario.pred(&source, &source.text, &stem(&path), arity)?;

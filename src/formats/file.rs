@@ -1,12 +1,12 @@
 //! The host's files as text.
 
-use std::cell::RefCell;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
-use super::text::{Decoded, decode, read_bytes};
+pub use super::text::cause;
+use super::text::{decode, read_bytes, without_lone_cr};
 use super::worker::supervise;
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source};
@@ -14,15 +14,6 @@ use crate::host::{FileKind, Host};
 
 /// A smaller file is read in one stride.
 const QUICK_BYTES: u64 = 32 << 20;
-
-/// An I/O error without the system's error number.
-pub fn cause(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error")
-        .next()
-        .unwrap_or(&text)
-        .to_lowercase()
-}
 
 fn unreadable(path: &Path, error: &io::Error) -> Error {
     Error::new(format!("cannot read {}: {}", path.display(), cause(error)))
@@ -37,8 +28,6 @@ pub struct Files {
     clock: Budget,
     /// The encoding of the files that are read, if the user has named it.
     pub encoding: Option<&'static Encoding>,
-    /// A warning for each file that was taken to be in another encoding than UTF-8.
-    doubts: RefCell<Vec<Error>>,
 }
 
 impl Files {
@@ -46,17 +35,11 @@ impl Files {
         Files {
             clock,
             encoding: None,
-            doubts: RefCell::default(),
         }
     }
 
     pub fn host(&self) -> &dyn Host {
         self.clock.host()
-    }
-
-    /// The warnings since the last call.
-    pub fn take_doubts(&self) -> Vec<Error> {
-        self.doubts.take()
     }
 
     /// A path that is written in `source` is relative to that file.
@@ -74,11 +57,27 @@ impl Files {
             .map_or_else(|| path.into(), |folder| folder.join(path))
     }
 
-    /// A large file, and a pipe or a device, which may never end, are waited for only as long as the clock allows.
+    /// A file as text, whose lines end in LF or CRLF.
     pub fn read(&self, path: &Path) -> Result<Source> {
+        let mut source = self.read_exactly(path)?;
+        source.text = without_lone_cr(source.text);
+        Ok(source)
+    }
+
+    /// A table as text. If it has an LF, a lone CR stays, since it may be part of a quoted cell.
+    pub fn read_table(&self, path: &Path) -> Result<Source> {
+        let mut source = self.read_exactly(path)?;
+        if !source.text.contains('\n') {
+            source.text = without_lone_cr(source.text);
+        }
+        Ok(source)
+    }
+
+    /// A large file, and a pipe or a device, which may never end, are waited for only as long as the clock allows.
+    fn read_exactly(&self, path: &Path) -> Result<Source> {
         let (owned, encoding) = (path.to_owned(), self.encoding);
         let read = move |clock: &Budget| read_file(clock.host(), &owned, encoding);
-        let decoded = match self.host().kind(path) {
+        let text = match self.host().kind(path) {
             None | Some(FileKind::File(..QUICK_BYTES)) => read(&self.clock)?,
             _ => supervise(&self.clock, read).map_err(|error| match error.stop() {
                 Some(stop) => {
@@ -89,21 +88,14 @@ impl Files {
         };
         Ok(Source {
             path: Some(path.to_owned()),
-            ..self.source(&path.display().to_string(), decoded)
+            ..Source::new(path.display().to_string(), text)
         })
     }
 
     /// Reads a stream to its end.
     pub fn read_from(&self, name: &str, stream: impl io::Read) -> Result<Source> {
-        Ok(self.source(
-            name,
-            decode(name, read_bytes(name, 0, stream)?, self.encoding)?,
-        ))
-    }
-
-    fn source(&self, name: &str, Decoded { text, doubt }: Decoded) -> Source {
-        self.doubts.borrow_mut().extend(doubt);
-        Source::new(name, text)
+        let text = decode(name, &read_bytes(name, 0, stream)?, self.encoding)?;
+        Ok(Source::new(name, without_lone_cr(text)))
     }
 
     /// The paths up to `depth` levels below a folder, in order, but for hidden ones.
@@ -145,7 +137,7 @@ impl Files {
     }
 }
 
-fn read_file(host: &dyn Host, path: &Path, encoding: Option<&'static Encoding>) -> Result<Decoded> {
+fn read_file(host: &dyn Host, path: &Path, encoding: Option<&'static Encoding>) -> Result<String> {
     let stream = host.open(path).map_err(|error| {
         let folder = path
             .parent()
@@ -170,5 +162,5 @@ fn read_file(host: &dyn Host, path: &Path, encoding: Option<&'static Encoding>) 
             0
         },
     );
-    decode(&name, read_bytes(&name, size, stream)?, encoding)
+    decode(&name, &read_bytes(&name, size, stream)?, encoding)
 }

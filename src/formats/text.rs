@@ -1,24 +1,28 @@
 //! From the bytes of a file, gzipped or not, to its text.
 
-use std::io::Read;
+use std::io::{self, Read};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8};
 use flate2::read::MultiGzDecoder;
+use quick_xml::events::Event;
 
-use super::file::cause;
-use crate::error::{Error, Result};
+use crate::error::{Error, Remedy, Result};
 
 /// The largest file that is read.
 const MAX_BYTES: u64 = 1 << 30;
 /// How many times its size a gzipped file may unpack to, once that is more than 16 MiB.
 const MAX_EXPANSION: u64 = 200;
-/// The bytes from which an encoding is guessed, for a hint.
-const SAMPLE: usize = 1 << 16;
+/// How the text starts that Git LFS keeps in place of a file.
+const LFS_POINTER: &[u8] = b"version https://git-lfs.github.com/spec/";
 
-pub struct Decoded {
-    pub text: String,
-    /// The warning that names the encoding, if it is not UTF-8 and the user has not named it.
-    pub doubt: Option<Error>,
+/// An I/O error without the system's error number.
+pub fn cause(error: &io::Error) -> String {
+    let text = error.to_string();
+    match text.split_once(" (os error") {
+        Some((words, _)) => words.to_lowercase(),
+        None if error.get_ref().is_some() => text,
+        None => text.to_lowercase(),
+    }
 }
 
 /// Reads a stream of about `size` bytes to its end, and unpacks it.
@@ -36,6 +40,12 @@ pub fn read_bytes(name: &str, size: u64, stream: impl Read) -> Result<Vec<u8>> {
         return Err(Error::new(format!(
             "{name} is larger than 1 GiB, which is the limit"
         )));
+    }
+    if bytes.starts_with(LFS_POINTER) {
+        let error = unreadable("it is a pointer of Git LFS, and not the file itself".to_owned());
+        return Err(error.hint(
+            "`git lfs pull` fetches the file, and `git cat-file --filters REVISION:PATH` prints that of a revision",
+        ));
     }
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);
@@ -61,86 +71,58 @@ pub fn read_bytes(name: &str, size: u64, stream: impl Read) -> Result<Vec<u8>> {
     Ok(plain)
 }
 
-/// The encoding of bytes that have no byte-order mark.
+/// The encoding that an XML declaration at the start of `bytes` names.
+fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = &bytes[..bytes.len().min(1024)];
+    let mut reader = quick_xml::Reader::from_reader(start.trim_ascii_start());
+    let Ok(Event::Decl(declaration)) = reader.read_event() else {
+        return None;
+    };
+    let label = declaration.encoding()?.ok()?;
+    // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
+    Encoding::for_label_no_replacement(&label).map(Encoding::output_encoding)
+}
+
+/// The text of the file called `name`.
 ///
-/// Release 0.1.0 read UTF-16 without a mark, which no crate detects, and all else that is not UTF-8 as Windows-1252.
-/// Those files must read the same, so a detector's guess is only a hint.
-fn unmarked(bytes: &[u8]) -> &'static Encoding {
-    let sample = &bytes[..bytes.len().min(512)];
-    let mostly_zero = |half| {
-        sample
-            .iter()
-            .skip(half)
-            .step_by(2)
-            .filter(|&&byte| byte == 0)
-            .count()
-            * 4
-            > sample.len()
+/// Its encoding is that of its byte-order mark, or else the `named` one, or else the one that it declares, or else UTF-8.
+pub fn decode(name: &str, bytes: &[u8], named: Option<&'static Encoding>) -> Result<String> {
+    let stated = named.or_else(|| declared(bytes)).unwrap_or(UTF_8);
+    let (text, encoding, is_malformed) = stated.decode(bytes);
+    let fault = if let Some(at) = text.find('\0') {
+        format!(
+            "it is not a text file in {}: line {} has a NUL character",
+            encoding.name(),
+            line_at(&text, at)
+        )
+    } else if is_malformed {
+        let at = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
+        format!(
+            "line {} is not in the encoding {}",
+            line_at(&text, at),
+            encoding.name()
+        )
+    } else {
+        return Ok(text.into_owned());
     };
-    match (mostly_zero(0), mostly_zero(1)) {
-        (false, true) => UTF_16LE,
-        (true, false) => UTF_16BE,
-        _ => match Encoding::utf8_valid_up_to(bytes) {
-            valid if valid < bytes.len() && bytes[..valid].is_ascii() => WINDOWS_1252,
-            _ => UTF_8,
-        },
-    }
+    let example = if text.contains('\0') {
+        "utf-16le"
+    } else {
+        "windows-1252"
+    };
+    Err(Error::new(format!("cannot read {name}: {fault}")).remedy(Remedy::NameEncoding(example)))
 }
 
-fn doubt(name: &str, bytes: &[u8], taken: &'static Encoding) -> Error {
-    let warning = Error::new(format!(
-        "{name} is not UTF-8, and was read as {}",
-        taken.name()
-    ));
-    if taken != WINDOWS_1252 {
-        return warning;
-    }
-    let (mut detector, rest) = (
-        chardetng::EncodingDetector::new(),
-        &bytes[Encoding::ascii_valid_up_to(bytes).saturating_sub(8)..],
-    );
-    detector.feed(&rest[..rest.len().min(SAMPLE)], rest.len() <= SAMPLE);
-    let guess = detector.guess(None, false).name();
-    warning.hint(format!(
-        "it looks like {guess}: `encoding \"{guess}\"` says so to `import` and `load`, and `--encoding` to `omq run` and `omq diff`"
-    ))
+fn line_at(text: &str, at: usize) -> usize {
+    1 + text[..at].matches('\n').count()
 }
 
-/// The text of the file called `name`. A byte-order mark counts for more than the `named` encoding.
-pub fn decode(name: &str, mut bytes: Vec<u8>, named: Option<&'static Encoding>) -> Result<Decoded> {
-    let (encoding, mark) =
-        Encoding::for_bom(&bytes).unwrap_or_else(|| (named.unwrap_or_else(|| unmarked(&bytes)), 0));
-    bytes.drain(..mark);
-    let doubt = (encoding != UTF_8 && named.is_none()).then(|| doubt(name, &bytes, encoding));
-    let text = match encoding == UTF_8 {
-        true => String::from_utf8(bytes).map_err(|error| {
-            let line = error.as_bytes()[..error.utf8_error().valid_up_to()]
-                .split(|&byte| byte == b'\n')
-                .count();
-            format!("it starts as UTF-8, but line {line} is in another encoding")
-        }),
-        false => (encoding
-            .decode_without_bom_handling_and_without_replacement(&bytes)
-            .map(String::from))
-        .ok_or_else(|| {
-            format!(
-                "it starts as {} but has bytes that are not",
-                encoding.name()
-            )
-        }),
-    };
-    let text = text.map_err(|fault| Error::new(format!("cannot read {name}: {fault}")))?;
-    if text.contains('\0') {
-        return Err(Error::new(format!(
-            "cannot read {name}: it holds zero bytes, so it is not a text file"
-        )));
+/// `text` with an LF for each CR that no LF follows.
+pub fn without_lone_cr(text: String) -> String {
+    let is_lone = |at: usize| !text[at + 1..].starts_with('\n');
+    if !text.match_indices('\r').any(|(at, _)| is_lone(at)) {
+        return text;
     }
-    Ok(Decoded {
-        text: if text.contains('\n') {
-            text
-        } else {
-            text.replace('\r', "\n")
-        },
-        doubt,
-    })
+    let mended = |(at, c)| if c == '\r' && is_lone(at) { '\n' } else { c };
+    text.char_indices().map(mended).collect()
 }

@@ -20,7 +20,7 @@ pub fn supervise<T: Send + 'static>(
     started.map_err(|error| {
         Error::new(format!(
             "cannot start a thread: {}",
-            super::file::cause(&error)
+            super::text::cause(&error)
         ))
     })?;
     loop {

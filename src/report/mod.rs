@@ -22,7 +22,7 @@ pub use handout::{Handout, Part};
 pub use json::{List, Spelling};
 pub use latex::{fragment, missing_glyphs};
 pub use legend::Legend;
-pub use markdown::markdown;
+pub use markdown::comment;
 pub use outcome::Outcome;
 pub use page::Page;
 pub(crate) use page::row;

@@ -105,13 +105,6 @@ impl<'a> Context<'a> {
         outcome
     }
 
-    pub fn tell_doubts(&mut self) {
-        self.files
-            .take_doubts()
-            .into_iter()
-            .for_each(|doubt| self.warn(doubt));
-    }
-
     /// Sends out a report, ahead of a failure that would lose it.
     pub fn emit(&mut self, report: Report) {
         let outcome = self.outcome(report);

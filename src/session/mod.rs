@@ -23,6 +23,7 @@ mod written;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub use context::Context;
 pub use omqs::{Draft, Resolved};
@@ -31,7 +32,7 @@ pub use selection::Selection;
 pub use settings::Settings;
 pub use state::{State, Value, Vocabulary};
 
-use crate::budget::Monitor;
+use crate::budget::{Budget, Monitor};
 use crate::error::{Error, Source, Wording};
 use crate::host::Host;
 use crate::logic::Symbols;
@@ -66,6 +67,27 @@ pub struct Frame {
     pub searching: bool,
     /// Set in the block of a `search`.
     pub trial: Option<trial::Trial>,
+    /// Set for a file that is being compared, and in the files that it loads: only their definitions are read.
+    pub as_data: Option<AsData>,
+}
+
+/// How far the reading of a file as data has got.
+#[derive(Clone, Copy)]
+pub struct AsData {
+    /// When, by the host's clock, the time for all its definitions together is spent.
+    pub deadline: Option<Duration>,
+    pub has_skipped: bool,
+}
+
+impl AsData {
+    pub fn within(budget: &Budget) -> AsData {
+        AsData {
+            deadline: budget
+                .time_left()
+                .map(|left| budget.host().now().saturating_add(left)),
+            has_skipped: false,
+        }
+    }
 }
 
 impl Frame {
@@ -82,6 +104,7 @@ impl Frame {
         Frame {
             files: self.files.clone(),
             searching: self.searching,
+            as_data: self.as_data,
             audience: self.audience.clone(),
             ..Frame::default()
         }

@@ -1,10 +1,7 @@
-//! Two versions of an ontology, as files of any format. Each is read in a session of its own, so that their names
-//! cannot meet.
+//! Two versions of an ontology: the formats that they may have, and the names that they get.
 
 use std::path::Path;
 use std::sync::Arc;
-
-use encoding_rs::Encoding;
 
 use super::{Session, Value};
 use crate::engine::Instance;
@@ -12,23 +9,13 @@ use crate::error::{Error, Result, Source};
 use crate::formats::file::Files;
 use crate::formats::owl::Syntax;
 use crate::logic::{Map, Pred, Set, Theory, Ucq};
-use crate::report::{Outcome, Verdict, listed};
-use crate::syntax::quoted;
+use crate::report::listed;
 
 pub const NAMES: [&str; 2] = ["Old", "New"];
 /// The statement that compares them.
 pub const DIFF: &str = "diff (Old, Old_data) (New, New_data)";
 
-#[derive(Clone, Copy, Default)]
-pub struct Options {
-    pub no_imports: bool,
-    pub without_egds: bool,
-    pub encoding: Option<&'static Encoding>,
-}
-
-/// Runs a statement in a session, and gives its last outcome.
-pub type Run<'r> = &'r mut dyn FnMut(&mut Session, String) -> Result<Option<Outcome>>;
-
+#[derive(Clone, Default)]
 pub struct Version {
     pub ontology: Arc<Theory>,
     pub assertions: Arc<Instance>,
@@ -48,33 +35,51 @@ pub fn extension(path: &Path) -> String {
         .to_owned()
 }
 
-/// The format of a text, for a file whose name does not tell, such as a copy that `git difftool` makes.
-fn format_of(source: &Source) -> &'static str {
-    let text = &source.text;
-    match Syntax::of(source) {
-        _ if text
-            .lines()
-            .any(|line| line.trim_start().starts_with("ontology ")) =>
-        {
-            "omq"
-        }
-        None => "dlgp",
-        Some(Syntax::Turtle) if !text.contains("//www.w3.org/") || text.contains(":-") => "dlgp",
-        Some(_) => "owl",
-    }
+/// What an ontology's file is written in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Session,
+    Dlgp,
+    Rls,
+    Owl,
 }
 
-/// `omq`, or the word by which `import` knows the format of an ontology's file.
-pub fn format(path: &Path, session: &Session) -> Result<&'static str> {
-    Ok(match &*extension(path) {
-        "omq" => "omq",
-        "dlgp" | "dlp" => "dlgp",
-        "rls" => "rls",
-        "owl" | "owx" | "ofn" | "omn" | "obo" | "rdf" | "ttl" | "xml" | "nt" | "jsonld" => "owl",
-        _ => format_of(
-            &Files::new(session.state.settings.budget(session.monitor.clone())).read(path)?,
-        ),
-    })
+impl Format {
+    /// By the file's extension, or else by its text, as for a copy that `git difftool` makes.
+    pub fn of(path: &Path, files: &Files) -> Result<Format> {
+        Ok(match &*extension(path) {
+            "omq" => Format::Session,
+            "dlgp" | "dlp" => Format::Dlgp,
+            "rls" => Format::Rls,
+            "owl" | "owx" | "ofn" | "omn" | "obo" | "rdf" | "ttl" | "xml" | "nt" | "jsonld" => {
+                Format::Owl
+            }
+            _ => Format::of_text(&files.read(path)?),
+        })
+    }
+
+    fn of_text(source: &Source) -> Format {
+        let text = &source.text;
+        let is_definition = |line: &str| line.trim_start().starts_with("ontology ");
+        match Syntax::of(source) {
+            _ if text.lines().any(is_definition) => Format::Session,
+            None => Format::Dlgp,
+            Some(Syntax::Turtle) if !text.contains("//www.w3.org/") || text.contains(":-") => {
+                Format::Dlgp
+            }
+            Some(_) => Format::Owl,
+        }
+    }
+
+    /// `omq`, or the word by which `import` knows it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Format::Session => "omq",
+            Format::Dlgp => "dlgp",
+            Format::Rls => "rls",
+            Format::Owl => "owl",
+        }
+    }
 }
 
 pub fn queries(session: &Session) -> Vec<(Arc<str>, Arc<Ucq>)> {
@@ -84,98 +89,6 @@ pub fn queries(session: &Session) -> Vec<(Arc<str>, Arc<Ucq>)> {
         .iter()
         .filter_map(|(name, entry)| Some((name.clone(), entry.downcast()?)))
         .collect()
-}
-
-/// The tgds and constraints, with a note of each egd, as an import leaves one.
-fn leaving_out_egds(theory: &Arc<Theory>, session: &Session) -> Arc<Theory> {
-    if theory.egds().is_empty() {
-        return theory.clone();
-    }
-    let (tgds, names) = (theory.without_egds(), session.names());
-    let mut notes = (*tgds.notes).clone();
-    notes.left_out.extend(
-        theory
-            .egds()
-            .iter()
-            .map(|egd| ("equality".to_owned(), names.egd(egd))),
-    );
-    Theory::of(tgds.filtered(|_| true, |_| true).with_notes(notes))
-}
-
-impl Version {
-    /// The inner error is the report of an import whose budget ran out.
-    pub fn read(
-        path: &Path,
-        name: &str,
-        options: Options,
-        session: &Session,
-        run: Run<'_>,
-    ) -> Result<Result<Version, Box<Outcome>>> {
-        let (mut own, file) = (session.clone(), quoted(&path.to_string_lossy()));
-        let statement = match format(path, session)? {
-            "omq" => format!("load {file}"),
-            "rls" => format!("import rls {file} as {name}"),
-            "owl" => format!(
-                "import owl {file} as {name}{}",
-                if options.no_imports {
-                    ""
-                } else {
-                    " with imports"
-                }
-            ),
-            _ => format!(
-                "import dlgp {file} as {name}{}",
-                if options.without_egds {
-                    " without egds"
-                } else {
-                    ""
-                }
-            ),
-        };
-        let encoding = options.encoding.map_or(String::new(), |it| {
-            format!(" encoding {}", quoted(it.name()))
-        });
-        let outcome =
-            run(&mut own, statement + &encoding)?.filter(|outcome| outcome.command() == "import");
-        if let Some(stopped) = outcome.filter(|outcome| outcome.verdict() == Some(Verdict::Unknown))
-        {
-            return Ok(Err(stopped.into()));
-        }
-        let entries = own.state.entries.iter();
-        let found: Vec<_> = entries
-            .filter_map(|(name, entry)| Some((name, entry.downcast::<Theory>()?)))
-            .collect();
-        match &found[..] {
-            [(name, ontology)] => {
-                let assertions = own
-                    .state
-                    .get(&format!("{name}_data"))
-                    .and_then(|entry| entry.downcast());
-                let ontology = if options.without_egds {
-                    leaving_out_egds(ontology, &own)
-                } else {
-                    ontology.clone()
-                };
-                Ok(Ok(Version {
-                    ontology,
-                    assertions: assertions.unwrap_or_default(),
-                    queries: queries(&own),
-                }))
-            }
-            [] => Err(Error::new(format!(
-                "{} defines no ontology",
-                path.display()
-            ))),
-            _ => {
-                let names = listed(found.iter().map(|(name, _)| name.to_string()));
-                let error = Error::new(format!(
-                    "{} defines several ontologies: {names}",
-                    path.display()
-                ));
-                Err(error.hint("load it at the prompt, and compare two of them with `diff`"))
-            }
-        }
-    }
 }
 
 fn insert(session: &mut Session, name: &str, value: Arc<dyn Value>) {

@@ -171,16 +171,11 @@ impl Console {
     pub fn read(&self, path: &Path, encoding: Option<&'static Encoding>) -> Result<Source> {
         let mut files = Files::new(Budget::unlimited());
         files.encoding = encoding;
-        let source = if path.as_os_str() == "-" {
+        if path.as_os_str() == "-" {
             files.read_from("<stdin>", io::stdin())
         } else {
             files.read(path)
-        };
-        files
-            .take_doubts()
-            .iter()
-            .for_each(|doubt| self.warn(doubt));
-        source
+        }
     }
 
     fn event(&self, event: Event) {
@@ -236,16 +231,5 @@ impl Console {
         let mut warn = |warning| self.warn(&warning);
         self.report(&self.busy(|| session.call(command, &mut warn, work))?);
         Ok(Status::Done)
-    }
-
-    /// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.
-    pub fn internal_with(
-        &self,
-        session: &mut Session,
-        statement: String,
-        warn: &mut dyn FnMut(Error),
-    ) -> Result<Option<Outcome>> {
-        session.monitor.reset();
-        self.busy(|| session.internal(statement, warn))
     }
 }

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use crate::error::Result;
 use crate::formats::file::Files;
-use crate::session::{Session, versions};
+use crate::session::Session;
+use crate::session::versions::{self, Format};
 use crate::syntax::quoted;
 use crate::syntax::split::{Lexeme, lexemes};
 use crate::syntax::token::{is_word_char, string};
@@ -48,25 +49,19 @@ pub fn opening(session: &Session, name: &str, sheet: &str) -> Result<Value> {
         return Ok(json!({ "path": path }));
     }
     let (path, file, object) = (Path::new(name), quoted(name), object_name(name));
+    let files = Files::new(session.state.settings.budget(session.monitor.clone()));
     let format = match &*versions::extension(path) {
         _ if name.starts_with("catalog-v001.") => return Ok(json!({ "path": name })),
         "csv" | "tsv" => "csv",
         "rq" | "sparql" => "sparql",
         _ if name.to_lowercase().ends_with(".omq.txt") => "omq",
-        _ => versions::format(path, session)?,
+        _ => Format::of(path, &files)?.word(),
     };
     let statement = match format {
         "omq" => {
-            let files = Files::new(session.state.settings.budget(session.monitor.clone()));
             let text = files.read(path)?.text;
             if text.len() <= MAX_EDITED {
-                let warnings = Vec::from_iter(
-                    files
-                        .take_doubts()
-                        .iter()
-                        .map(|doubt| doubt.message().to_owned()),
-                );
-                return Ok(json!({ "text": text, "warnings": warnings }));
+                return Ok(json!({ "text": text, "warnings": [] }));
             }
             format!("load {file}")
         }

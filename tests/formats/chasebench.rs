@@ -40,11 +40,7 @@ fn a_scenario_is_read_in_every_encoding() {
             .for_each(|(name, text)| desk.write(name, &encodings(text)[form].1));
         let eval = format!("{IMPORT}; eval (B_source, B, B_first) B_data");
         assert_eq!(desk.answers(&eval), ["X1", "Zoë"]);
-        assert!(
-            desk.warnings(&eval)
-                .iter()
-                .all(|warning| warning.contains("is not UTF-8"))
-        );
+        assert!(desk.warnings(&eval).is_empty());
     }
 }
 

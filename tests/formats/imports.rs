@@ -100,3 +100,39 @@ fn a_damaged_or_exploding_gzip_file_is_refused() {
     // One layer is unpacked, so a file that unpacks to itself ends too.
     assert_has(&Desk::with("o.ofn", gzipped(&whole)).error(IMPORT), "o.ofn");
 }
+
+#[test]
+fn every_kind_of_entry_in_a_catalog_leads_to_its_file() {
+    for entries in [
+        "<group xml:base='lib/'><uri name='http://e/a' uri='a.ofn'/></group>",
+        "<c:system xmlns:c='urn:c' systemId='http://e/a' uri='./lib/a%2Eofn'></c:system>",
+        "<rewriteURI uriStartString='http:' rewritePrefix='no'/><rewriteURI uriStartString='http://e/a' rewritePrefix='lib/a.ofn'/>",
+        "<uriSuffix uriSuffix='/a' uri='file:lib/a.ofn'/>",
+        "<nextCatalog catalog='catalog-v001.xml'/><nextCatalog catalog='lib/more.xml'/>",
+    ] {
+        let mut desk = Desk::with("50%25/src/o.ofn", functional("Import(:a)"));
+        desk.write(
+            "50%25/catalog-v001.xml",
+            format!("<catalog>{entries}</catalog>"),
+        );
+        desk.write("50%25/lib/more.xml", catalog(&[("a", "a.ofn")]));
+        desk.write("50%25/lib/a.ofn", functional("SubClassOf(:B :C)"));
+        desk.run("import owl \"@/50%25/src/o.ofn\" as N with imports; expect 1 show N");
+    }
+}
+
+#[test]
+fn an_encoding_is_named_or_declared_and_never_guessed() {
+    let latin = |text: &str| encoding_rs::WINDOWS_1252.encode(text).0.into_owned();
+    let mut desk = Desk::with("d.dlgp", latin("p(a).\np(\"Zoë\").\n"));
+    assert_has(
+        &desk.error("import dlgp \"@/d.dlgp\" as N"),
+        "line 2 is not in the encoding UTF-8",
+    );
+    let ask = "import dlgp \"@/d.dlgp\" as N encoding \"latin1\"; eval { q(x) :- p(x) } N_data";
+    assert_eq!(desk.answers(ask), ["Zoë", "a"]);
+    let xml = "<?xml version='1.0' encoding='ISO-8859-1'?><Ontology xmlns='http://www.w3.org/2002/07/owl#'>\
+        <ClassAssertion><Class IRI='http://e/A'/><NamedIndividual IRI='http://e/Zoë'/></ClassAssertion></Ontology>";
+    desk.write("o.owx", latin(xml));
+    desk.run("import owl \"@/o.owx\" as O; expect 1 eval { q() :- A(<http://e/Zoë>) } O_data");
+}

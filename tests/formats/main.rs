@@ -129,11 +129,7 @@ fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
             utf16(&format!("\u{feff}{crlf}"), u16::to_le_bytes),
         ),
         ("UTF-16BE", utf16(&marked, u16::to_be_bytes)),
-        ("UTF-16 without a mark", utf16(text, u16::to_le_bytes)),
-        (
-            "Windows-1252",
-            encoding_rs::WINDOWS_1252.encode(&crlf).0.into_owned(),
-        ),
+        ("CR and one LF", (text.replace('\n', "\r") + "\n").into()),
     ]
 }
 

@@ -169,7 +169,7 @@ fn check_reports_every_syntax_error_and_runs_nothing() {
 }
 
 #[test]
-fn an_encoding_is_named_by_a_warning_or_by_the_user() {
+fn an_encoding_is_named_by_the_user() {
     let (folder, cyrillic) = (folder(&[]), |text| encoding_rs::WINDOWS_1251.encode(text).0);
     std::fs::write(
         folder.path().join("t.csv"),
@@ -183,11 +183,8 @@ fn an_encoding_is_named_by_a_warning_or_by_the_user() {
             format!("import csv \"t.csv\" as P into D {option}; show D"),
         )
     };
-    let (guessed, named) = (import(""), import("encoding \"windows-1251\""));
-    assert!(
-        guessed.err.contains("read as windows-1252")
-            && guessed.err.contains("`encoding \"windows-1251\"`")
-    );
+    let (refused, named) = (import(""), import("encoding \"windows-1251\""));
+    assert!(refused.status == 2 && refused.err.contains("`encoding \"windows-1252\"`"));
     assert!(named.err.is_empty() && named.out.contains("P(Иван,Москва)"));
     let ran = omq_in(
         folder.path(),

@@ -50,3 +50,69 @@ fn the_status_says_same_changed_bad_or_undecided() {
     }
     assert_eq!(diff(&["--timeout", "1e-9", "old.dlgp", "less"]).status, 3);
 }
+
+#[test]
+fn a_session_file_is_read_and_not_run() {
+    let rules = "ontology O { A(x) -> B(x). }\nquery q(x) :- B(x)\n";
+    let busy = "set timeout none\nexpect no entails O O\nexport dlgp O to \"kept\"\nsave \"kept\"\n\
+        search 1..999999999999 { expect yes entails O O }\nrewrite (*, O, q) as u\nomq U = (*, none, u)\n";
+    let folder = folder(&[
+        ("plain.omq", rules),
+        ("busy.omq", &format!("{rules}{busy}")),
+        ("loads.omq", "load \"busy.omq\""),
+        ("facts.omq", &format!("{rules}database D {{ A(a). }}")),
+        (
+            "computed.omq",
+            &format!("{rules}chase C = (O, {{ A(a). }})\ndatabase D = C"),
+        ),
+        ("replaced.omq", &format!("{rules}minimize O as O")),
+        ("undone.omq", &format!("{rules}set rows 3\nundo")),
+        ("kept", "mine"),
+    ]);
+    for (file, status) in [
+        ("busy.omq", 0),
+        ("loads.omq", 0),
+        ("facts.omq", 1),
+        ("computed.omq", 2),
+        ("replaced.omq", 2),
+        ("undone.omq", 2),
+    ] {
+        let ran = omq_in(folder.path(), &["diff", "plain.omq", file], "");
+        assert_eq!(ran.status, status, "{file}: {}{}", ran.out, ran.err);
+        assert_eq!(
+            status == 2,
+            ran.err.contains("only its definitions"),
+            "{}",
+            ran.err
+        );
+    }
+    let text = "import versions \"plain.omq\" \"loads.omq\"\nexpect yes diff Old New";
+    assert_eq!(omq_in(folder.path(), &["run", "-"], text).status, 0);
+    assert_eq!(
+        std::fs::read_to_string(folder.path().join("kept")).unwrap(),
+        "mine"
+    );
+}
+
+#[test]
+fn a_comment_fits_and_says_what_it_cut() {
+    let version = |count: usize| -> String {
+        let long: String = (0..count)
+            .map(|n| format!(" :WithAVeryLongName{n}"))
+            .collect();
+        let many: String = (0..count)
+            .map(|n| format!("SubClassOf(:WithAVeryLongName{n} :B) "))
+            .collect();
+        format!("Prefix(:=<http://e/>) Ontology({many} SubClassOf(:C ObjectUnionOf(:B {long})))")
+    };
+    let folder = folder(&[("old", &version(0)), ("new", &version(1500))]);
+    let flags = ["diff", "--markdown", "--all", "--quick", "old", "new"];
+    let out = omq_in(folder.path(), &flags, "").out;
+    let last = out.lines().last().unwrap();
+    assert!((30_000..=65_000).contains(&out.len()), "{}", out.len());
+    assert!(
+        last.contains("after 500 characters") && last.contains("rows after the first"),
+        "{last}"
+    );
+    assert!(out.contains("### Left out or undecided"));
+}

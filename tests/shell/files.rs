@@ -17,7 +17,7 @@ fn line_ends_and_encodings_do_not_matter() {
             .encode_utf16()
             .flat_map(u16::to_le_bytes)
             .collect(),
-        text.chars().map(|c| c as u8).collect(),
+        text.replacen('\n', "\r", 1).into(),
     ];
     for variant in variants {
         assert_eq!(omq(&["run", "-"], variant).out, plain);

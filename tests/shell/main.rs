@@ -11,6 +11,7 @@ mod limits;
 mod notation;
 mod pictures;
 mod review;
+mod revisions;
 mod round_trip;
 mod session;
 mod teaching;

@@ -1,8 +1,5 @@
 //! `hierarchy`, `why` and `omq diff` as the maintainer of an ontology uses them.
 
-use std::path::Path;
-use std::process::Command;
-
 use serde_json::{Value, json};
 
 use super::{Ran, folder, omq_in};
@@ -10,7 +7,7 @@ use super::{Ran, folder, omq_in};
 const OLD: &str = include_str!("../../docs/clinic/organs-old.obo");
 const NEW: &str = include_str!("../../docs/clinic/organs-new.obo");
 
-fn functional(axioms: &str) -> String {
+pub fn functional(axioms: &str) -> String {
     format!("Prefix(:=<http://e/>) Ontology({axioms})")
 }
 
@@ -27,7 +24,7 @@ fn diff(old: &str, new: &str, flags: &[&str]) -> Ran {
     )
 }
 
-fn fields(ran: &Ran) -> Value {
+pub fn fields(ran: &Ran) -> Value {
     serde_json::from_str(&ran.out).unwrap_or_else(|_| panic!("{}{}", ran.out, ran.err))
 }
 
@@ -140,7 +137,7 @@ fn hints_name_flags_and_labels_stay_text() {
     );
     let ran = diff(&old, &new, &["--markdown"]);
     assert!(
-        ran.out.contains("`--all`") && !ran.out.contains("`set "),
+        ran.out.contains("--all") && !ran.out.contains("set rows"),
         "{}",
         ran.out
     );
@@ -176,75 +173,5 @@ fn swrl_rules_fire_on_nulls_unless_that_is_too_much_to_settle() {
             .unwrap()
             .contains(&json!(["A", "D"]));
         assert_eq!((has_it, found["named_individuals_only"].take()), expected);
-    }
-}
-
-fn git(folder: &Path, args: &[&str]) {
-    let identity = [
-        "-c",
-        "user.name=test",
-        "-c",
-        "user.email=test@example.org",
-        "-c",
-        "commit.gpgsign=false",
-    ];
-    assert!(
-        Command::new("git")
-            .args(identity)
-            .args(args)
-            .current_dir(folder)
-            .output()
-            .unwrap()
-            .status
-            .success()
-    );
-}
-
-#[test]
-fn each_git_revision_has_its_own_imports() {
-    let catalog = "<catalog><uri name='http://e/upper' uri='../parts/upper.ofn'/></catalog>";
-    let (main, upper) = (
-        functional("Import(:upper) SubClassOf(:A :B)"),
-        functional("SubClassOf(:B :C)"),
-    );
-    let folder = folder(&[
-        ("src/o.ofn", &main),
-        ("src/catalog-v001.xml", catalog),
-        ("parts/upper.ofn", &upper),
-    ]);
-    let root = folder.path();
-    git(root, &["init"]);
-    for upper in [&upper, &functional("Declaration(Class(:C))")] {
-        std::fs::write(root.join("parts/upper.ofn"), upper).unwrap();
-        git(root, &["add", "."]);
-        git(root, &["commit", "-m", "edit"]);
-    }
-    std::fs::remove_dir_all(root.join("parts")).unwrap();
-    let run = |at: &str, args: &[&str]| {
-        omq_in(
-            &root.join(at),
-            &[&["diff", "--json", "--git"], args].concat(),
-            "",
-        )
-    };
-    for ran in [
-        run(".", &["src/o.ofn", "HEAD~", "HEAD"]),
-        run("src", &["o.ofn", "HEAD~", "HEAD"]),
-    ] {
-        assert_eq!(
-            fields(&ran)["lost_subsumptions"],
-            json!([["A", "C"], ["B", "C"]])
-        );
-    }
-    assert_eq!(
-        run(".", &["src/o.ofn", "HEAD~", "HEAD", "--no-imports"]).status,
-        0
-    );
-    for (args, cause) in [
-        (["src/o.ofn", "none", "HEAD"], "the revision none"),
-        (["p.ofn", "HEAD", "HEAD"], "no such file"),
-    ] {
-        let ran = run(".", &args);
-        assert!(ran.status == 2 && ran.err.contains(cause), "{}", ran.err);
     }
 }

@@ -1,6 +1,6 @@
 //! The JSON fields of `diff`.
 
-use super::{Reviewed, Titled};
+use super::request::{Reviewed, Titled};
 use crate::commands::hierarchy::spelled;
 use crate::commands::kit::*;
 use crate::logic::{OrderedMap, Pred, Set};

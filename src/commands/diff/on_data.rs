@@ -1,7 +1,8 @@
 //! `diff ... on D`: the rows that an edit takes and gives on one database.
 
 use super::fields::{self, direction_word};
-use super::{Titled, summary};
+use super::request::Titled;
+use super::summary;
 use crate::commands::kit::*;
 use crate::formats::sorted_rows;
 use crate::logic::{OrderedMap, Set, Tuple};

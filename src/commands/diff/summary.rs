@@ -1,9 +1,26 @@
 //! The verdict of a `diff`, and its reason.
 
-use super::{Reviewed, Titled};
+use super::request::{Reviewed, Titled};
 use crate::commands::kit::*;
 use crate::logic::OrderedMap;
 use crate::review::{Change, Subject};
+
+/// The imports that were not found. What they say may have changed, so the versions are not known to be the same.
+#[derive(Serialize)]
+struct Unread {
+    missing_imports: Vec<String>,
+}
+
+impl View for Unread {
+    fn view(&self, page: &mut Page, _: &Names) {
+        if self.missing_imports.is_empty() {
+            return;
+        }
+        page.heading("Imports that were not found, and are not compared");
+        let iris = self.missing_imports.iter();
+        page.tree(iris.map(|iri| (0, Line::logic(format!("<{iri}>")))));
+    }
+}
 
 /// A report that starts with the verdict. `changes` has the subjects that do not stay the same, and `more` further reasons.
 pub fn verdict(
@@ -36,15 +53,25 @@ pub fn verdict(
             true => "the violations differ".to_owned(),
             false => "whether the violations differ is undecided".to_owned(),
         });
-    let reason = joined([reason].into_iter().chain(violations).chain(more), "; ");
+    let missing_imports = titled.missing_imports.clone();
+    let mut reasons = Vec::from_iter([reason].into_iter().chain(violations).chain(more));
+    if !missing_imports.is_empty() {
+        reasons.push(format!(
+            "{} not found",
+            counted(missing_imports.len(), "import")
+        ));
+    }
+    let reason = joined(reasons, "; ");
     let (verdict, style, word) = match is_same {
-        Some(true) => (Verdict::Yes, Style::Good, "same"),
+        Some(true) if missing_imports.is_empty() => (Verdict::Yes, Style::Good, "same"),
         Some(false) => (Verdict::No, Style::Bad, "changed"),
-        None => (Verdict::Unknown, Style::Unsure, "undecided"),
+        _ => (Verdict::Unknown, Style::Unsure, "undecided"),
     };
     let report = Report::default().text(Line::styled(style, word).and(format!(": {reason}")));
     let report = report.counting(changed, changes.values().all(|change| change.is_decided()));
-    report.deciding(verdict, Some(reason))
+    report
+        .deciding(verdict, Some(reason))
+        .and(Unread { missing_imports })
 }
 
 pub fn of_review(Reviewed { titled, review }: &Reviewed, is_strict: bool) -> Report {

@@ -4,9 +4,10 @@
 
 use std::cmp::Reverse;
 
-use super::Reviewed;
+use super::request::Reviewed;
 use crate::commands::hierarchy::{equivalents, worded};
 use crate::commands::kit::*;
+use crate::error::Wording;
 use crate::logic::{OrderedMap, Pred};
 use crate::report::Legend;
 use crate::review::{Cause, Direction, Fate, Review, Shown, Subject};
@@ -71,12 +72,11 @@ fn section_within(page: &mut Page, title: &str, rows: usize, parts: usize, entri
     }
     page.tree(nodes);
     if is_cut || shown < total {
-        let more = if shown < total {
-            format!("{}; ", counted(total - shown, "more entry"))
-        } else {
-            String::new()
+        let rest = match total - shown {
+            0 => "… some entries are cut short".to_owned(),
+            more => format!("… {}", counted(more, "more entry")),
         };
-        page.note(format!("… {more}`set rows all` shows everything"));
+        page.advise(&rest, Remedy::AllRows);
     }
 }
 
@@ -149,7 +149,8 @@ impl View for Sections {
             "A query that tells the versions apart",
             writer.distinction(),
         );
-        section(page, "Left out or undecided", writer.doubts());
+        let doubts = writer.doubts(page.wording);
+        section(page, "Left out or undecided", doubts);
     }
 }
 
@@ -425,7 +426,7 @@ impl Writer<'_> {
         entries.collect()
     }
 
-    fn doubts(&self) -> Vec<Entry> {
+    fn doubts(&self, wording: Wording) -> Vec<Entry> {
         let (review, titled, mut entries) = (self.review, &self.reviewed.titled, Vec::new());
         let left_out =
             Direction::BOTH
@@ -445,7 +446,7 @@ impl Writer<'_> {
         let why = review
             .stop
             .map_or("the search was kept short".to_owned(), |stop| {
-                stop.to_string()
+                wording.stop(stop)
             });
         let open = |what: String| {
             (

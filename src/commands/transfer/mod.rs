@@ -2,10 +2,11 @@
 
 mod export;
 mod import;
+mod imported;
 mod sparql;
 mod sql;
 mod table;
-mod versions;
+pub mod versions;
 
 pub const GROUPS: &[&[crate::commands::command::Command]] =
     &[import::COMMANDS, export::COMMANDS, sparql::COMMANDS];

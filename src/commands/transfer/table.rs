@@ -96,8 +96,9 @@ pub fn import<'a>(cx: &mut Context<'a>, it: &Csv<'a>) -> Result<Report> {
         Arc::unwrap_or_clone(cx.get(it.name, "database")?)
     };
     cx.files.encoding = it.encoding;
+    let source = cx.files.read_table(&cx.path(&it.file));
     let mut table = csv::read(
-        &cx.read_file(&it.file)?,
+        &source.map_err(|error| error.at(cx.source, it.file.span))?,
         &options,
         &mut cx.symbols().write(),
         &cx.budget,

@@ -52,10 +52,12 @@ impl Broken<'_> {
     }
 }
 
-/// The text after the line end that `text` starts with: LF, or CRs with or without an LF.
+/// The text after the line end that `text` starts with. A CRLF that was converted twice has two CRs.
 fn after_line_end(text: &str) -> &str {
-    let text = text.trim_start_matches('\r');
-    text.strip_prefix('\n').unwrap_or(text)
+    let ends = ["\n", "\r\n", "\r\r\n", "\r"];
+    ends.iter()
+        .find_map(|end| text.strip_prefix(end))
+        .unwrap_or(text)
 }
 
 /// The offset of the first quote that is not doubled.

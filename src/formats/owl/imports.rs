@@ -1,130 +1,137 @@
-//! Following `owl:imports` to local files, through the catalog beside the importing file. Nothing is fetched.
+//! Following `owl:imports` to local files, through an XML catalog. Nothing is fetched.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use horned_catalog::Catalog;
-
+use super::catalog::{Catalog, normalized};
 use super::document::Document;
-use super::read;
+use super::read::Reading;
 use crate::budget::Budget;
-use crate::error::{Error, Result, Source, brief};
+use crate::error::{Error, Remedy, Result, brief};
 use crate::formats::file::Files;
+use crate::formats::terms::is_absolute;
 use crate::host::FileKind;
 use crate::logic::{OrderedSet, Set};
 use crate::report::listed;
 
 const CATALOG: &str = "catalog-v001.xml";
-/// The most files of one ontology.
+/// The most files of one ontology, and the most catalogs.
 const MAX_FILES: usize = 1000;
+
+/// The kind under which an import that was wanted and not found is among what is left out. Its text is the IRI.
+pub const MISSING_IMPORT: &str = "import not found";
 
 /// What to do about `owl:imports`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Imports {
-    Follow,
+pub enum Imports<'a> {
+    /// Through this catalog, or else the nearest one.
+    Follow(Option<&'a Path>),
     LeaveOut,
 }
 
-/// `None` if the host has no regular file there.
-fn local_file(path: &Path, files: &Files) -> Result<Option<Source>> {
+fn is_file(path: &Path, files: &Files) -> bool {
     matches!(files.host().kind(path), Some(FileKind::File(_)))
-        .then(|| files.read(path))
-        .transpose()
 }
 
-/// `path` without `.`, and without each `..` that follows a folder, so that one file has one path.
-fn normalized(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for part in path.components() {
-        match part {
-            Component::CurDir => {}
-            Component::ParentDir if plain.file_name().is_some() => drop(plain.pop()),
-            _ => plain.push(part),
-        }
-    }
-    plain
-}
-
-/// The path that a catalog's URI stands for.
-fn decoded(uri: &Path) -> PathBuf {
-    normalized(Path::new(
-        &*percent_encoding::percent_decode_str(&uri.to_string_lossy()).decode_utf8_lossy(),
+fn too_many(what: &str) -> Error {
+    Error::new(format!(
+        "the ontology has more than {MAX_FILES} {what}, which is the limit"
     ))
 }
 
-fn catalog(folder: &Path, document: &mut Document, files: &Files) -> Result<Option<Catalog>> {
-    let Some(source) = local_file(&folder.join(CATALOG), files)? else {
-        return Ok(None);
-    };
-    // The crate would open a further catalog itself, and not through the host.
-    let text = source.text.replace("nextCatalog", "ignored");
-    if text.len() < source.text.len() {
-        document.warnings.push(Error::new(format!(
-            "the `nextCatalog` of {} is not followed",
-            source.name
-        )));
-    }
-    let invalid = |error| {
-        Error::new(format!(
-            "{} is no XML catalog: {}",
-            source.name,
-            brief(&format!("{error}"))
-        ))
-    };
-    Catalog::from_str(&text, folder).map(Some).map_err(invalid)
+/// The catalog in the folder of `file`, or in the nearest folder above that has one.
+fn nearest_catalog(file: &Path, files: &Files) -> Option<PathBuf> {
+    let real = files.host().canonical(file);
+    let folders = file.parent().into_iter().chain(real.ancestors().skip(1));
+    folders
+        .map(|folder| folder.join(CATALOG))
+        .find(|path| is_file(path, files))
 }
 
-/// Reads what the ontology in `root` imports, directly or not. In `document.imports` stays what is left out.
-pub fn resolve(
-    root: Source,
-    imports: Imports,
+/// A catalog and those that it leads to, in the order in which they are asked.
+fn catalogs(first: PathBuf, files: &Files, budget: &Budget) -> Result<Vec<Catalog>> {
+    let mut all = Vec::new();
+    let mut seen = Set::default();
+    let mut pending = vec![first];
+    while let Some(path) = pending.pop() {
+        if !seen.insert(files.host().canonical(&path)) {
+            continue;
+        } else if seen.len() > MAX_FILES {
+            return Err(too_many("catalogs"));
+        }
+        let catalog = Catalog::read(&files.read(&path)?, budget)?;
+        let next = catalog.next.iter().rev();
+        pending.extend(next.filter(|path| is_file(path, files)).cloned());
+        all.push(catalog);
+    }
+    Ok(all)
+}
+
+/// Reads all that the ontology in the file `root` imports, directly or not. Returns the imports that have no file.
+pub fn follow(
+    root: &Path,
+    catalog: Option<&Path>,
     files: &Files,
-    document: &mut Document,
+    reading: &mut Reading,
     budget: &Budget,
-) -> Result<()> {
-    let path = normalized(root.path.as_deref().unwrap_or(Path::new("")));
-    drop(root);
-    let catalog = match imports == Imports::Follow && !document.imports.is_empty() {
-        true => catalog(path.parent().unwrap_or(&path), document, files)?,
-        false => None,
+) -> Result<Vec<String>> {
+    let first = match catalog {
+        Some(named) => Some(named.to_owned()),
+        None if reading.document.imports.is_empty() => None,
+        None => nearest_catalog(root, files),
     };
-    let (mut wanted, mut missing) = (OrderedSet::default(), Vec::new());
-    let mut seen = Set::from_iter([path]);
+    let catalogs = first.map_or(Ok(Vec::new()), |first| catalogs(first, files, budget))?;
+    // Each import, with the file that it means if it is a path: OBO allows that.
+    let mut wanted = OrderedSet::<(String, Option<PathBuf>)>::default();
+    let mut missing = OrderedSet::default();
+    let mut seen = Set::from_iter([files.host().canonical(root)]);
+    let mut importer = root.to_owned();
     for at in 0.. {
-        wanted.extend(document.imports.drain(..));
-        let Some(iri) = wanted.get_index(at) else {
+        wanted.extend(reading.document.imports.drain(..).map(|iri| {
+            let beside = (!is_absolute(&iri)).then(|| normalized(&importer.with_file_name(&iri)));
+            (iri, beside)
+        }));
+        let Some((iri, beside)) = wanted.get_index(at) else {
             break;
         };
-        let path = catalog
-            .as_ref()
-            .and_then(|catalog| catalog.resolve(iri))
-            .map(|uri| decoded(&uri));
-        let source = match path {
-            Some(path) if seen.contains(&path) => continue,
-            Some(path) => local_file(&path, files)?.inspect(|_| _ = seen.insert(path)),
-            None => None,
+        let listed = catalogs.iter().find_map(|catalog| catalog.file(iri));
+        budget.spend(1 + catalogs.len())?;
+        let Some(path) = listed.or(beside.clone()).filter(|it| is_file(it, files)) else {
+            missing.insert(iri.clone());
+            continue;
         };
-        match source {
-            _ if seen.len() > MAX_FILES => {
-                return Err(Error::new(format!(
-                    "the ontology has more than {MAX_FILES} files, which is the limit"
-                )));
-            }
-            Some(source) => read::read(&source, document, budget)?,
-            None => missing.push(iri.clone()),
+        if !seen.insert(files.host().canonical(&path)) {
+            continue;
+        } else if seen.len() > MAX_FILES {
+            return Err(too_many("files"));
         }
+        reading.add(&files.read(&path)?, budget)?;
+        importer = path;
     }
+    let document = &mut reading.document;
     missing.retain(|iri| !document.names.contains(iri));
     if !missing.is_empty() {
-        let iris = listed(missing.iter().map(|iri| format!("<{}>", brief(iri))));
-        document.warnings.push(match imports {
-            Imports::Follow => Error::new(format!("found no file for the import of {iris}")).hint(
-                format!("nothing is fetched: name a local copy in a {CATALOG} beside the ontology"),
-            ),
-            Imports::LeaveOut => Error::new(format!("`owl:imports` is not followed: {iris}")).hint(
-                format!("`with imports` reads the local copies that a {CATALOG} names"),
-            ),
-        });
+        let warning = Error::new(format!(
+            "found no file for the import of {}",
+            iris(&missing)
+        ));
+        document.warnings.push(warning.hint(format!(
+            "nothing is fetched: name a local copy in a {CATALOG} beside the ontology, or in a folder above"
+        )));
     }
-    document.imports = missing;
-    Ok(())
+    Ok(missing.into_iter().collect())
+}
+
+/// Warns of the imports that were not followed. In `document.imports` stay those that name another ontology.
+pub fn leave_out(document: &mut Document) {
+    let mut others = OrderedSet::from_iter(document.imports.drain(..));
+    others.retain(|iri| !document.names.contains(iri));
+    if !others.is_empty() {
+        let warning = Error::new(format!("`owl:imports` is not followed: {}", iris(&others)));
+        document.warnings.push(warning.remedy(Remedy::WithImports));
+    }
+    document.imports = others.into_iter().collect();
+}
+
+fn iris<'a>(all: impl IntoIterator<Item = &'a String>) -> String {
+    listed(all.into_iter().map(|iri| format!("<{}>", brief(iri))))
 }

@@ -177,7 +177,7 @@ impl<'a> Reader<'a> {
             let error = Error::new(format!("`{}` is no type of a column", brief(format)));
             return Err(error.hint(format!("the types are {}", COLUMN_TYPES.join(", "))));
         }
-        let file = self.files.read(
+        let file = self.files.read_table(
             &self
                 .files
                 .resolve(self.parser.scanner.source, &table.resource),

@@ -1,25 +1,29 @@
 //! `omq diff`: two ontology files, or two git revisions of one, compared by the `diff` command.
 
-mod hints;
+mod git;
+mod inputs;
 mod revision;
 
-use std::cell::RefCell;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use encoding_rs::Encoding;
+use inputs::Input;
 pub use revision::Checkout;
 
 use super::Status;
 use super::console::Console;
-use crate::error::{Error, Result};
-use crate::logic::{Set, Ucq};
-use crate::report::{Block, Outcome, Verdict, joined, listed, markdown};
-use crate::session::Session;
-use crate::session::versions::{self, NAMES, Options, Version, define_queries};
-use crate::syntax::quoted;
-use crate::syntax::token::is_word_char;
+use crate::budget::Stop;
+use crate::commands::diff::{self, Request};
+use crate::commands::versions::{Options, add_queries, read};
+use crate::error::{Cause, Error, Remedy, Result, Wording};
+use crate::formats::Egds;
+use crate::formats::owl::Imports;
+use crate::logic::Set;
+use crate::report::{Block, Outcome, Report, Verdict, comment};
+use crate::review::Depth;
+use crate::session::versions::{self, NAMES, Version};
+use crate::session::{Context, Session};
 
 #[derive(Args)]
 pub struct Flags {
@@ -56,6 +60,9 @@ pub struct Flags {
     /// Leave out what the files import
     #[arg(long)]
     no_imports: bool,
+    /// The XML catalog for the imports, in place of the nearest catalog-v001.xml; a second one is for the new version
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, conflicts_with = "no_imports")]
+    catalog: Vec<PathBuf>,
     /// Leave out equality rules, where they would be an error
     #[arg(long)]
     without_egds: bool,
@@ -64,123 +71,146 @@ pub struct Flags {
     encoding: Option<&'static Encoding>,
 }
 
-/// The console as `omq diff` uses it.
+/// A remedy for a user who has flags, and no statements.
+fn with_flags(remedy: &Remedy) -> Option<String> {
+    let words = match remedy {
+        Remedy::AllRows => "`--all` shows everything",
+        Remedy::Raise(Stop::Time) => "`--timeout SECONDS` raises it",
+        Remedy::Raise(Stop::Memory) => "`--memory MIB` raises it",
+        Remedy::WithoutEgds => "`--without-egds` leaves them out, which may change the result",
+        Remedy::NameEncoding(_) => return remedy.at_prompt(),
+        _ => return None,
+    };
+    Some(words.to_owned())
+}
+
+/// The session and the console as `omq diff` uses them.
 struct Front<'a> {
+    flags: &'a Flags,
+    session: &'a mut Session,
     console: &'a Console,
-    markdown: bool,
     /// The two versions give many a warning alike.
-    warned: RefCell<Set<String>>,
+    warned: Set<String>,
 }
 
 impl Front<'_> {
-    fn run(&self, session: &mut Session, statement: String) -> Result<Option<Outcome>> {
+    fn call(
+        &mut self,
+        command: &'static str,
+        work: impl FnOnce(&mut Context<'_>) -> Result<Report>,
+    ) -> Result<Outcome> {
         let mut warn = |warning: Error| {
             // The report says what is left out, as far as that bears on the edit.
-            let is_told = warning
-                .hints()
-                .iter()
-                .any(|hint| hint.contains(" omitted`"));
-            if !is_told && self.warned.borrow_mut().insert(warning.to_string()) {
-                self.console.warn(&warning.rehinted(hints::flagged));
+            let is_told = warning.cause() == Some(&Cause::LeftOut);
+            if !is_told && self.warned.insert(warning.to_string()) {
+                self.console.warn(&warning);
             }
         };
+        self.session.monitor.reset();
         self.console
-            .internal_with(session, statement, &mut warn)
-            .map_err(|error| error.rehinted(hints::flagged))
+            .busy(|| self.session.call(command, &mut warn, work))
     }
 
-    fn report(&self, outcome: &Outcome, title: &str) {
+    fn report(&self, outcome: &Outcome, title: String) {
         if self.console.prints_json() {
             return self.console.report(outcome);
         }
-        let mut blocks = hints::with_flags(outcome.blocks());
-        blocks.splice(
-            ..usize::from(matches!(blocks.first(), Some(Block::Heading(_)))),
-            [Block::Heading(title.into())],
-        );
-        if self.markdown {
-            self.console.print(&markdown(&blocks))
+        let mut blocks = outcome.blocks();
+        match blocks.first_mut() {
+            Some(Block::Heading(own)) => *own = title,
+            _ => blocks.insert(0, Block::Heading(title)),
+        }
+        if self.flags.markdown {
+            self.console.print(&comment(blocks))
         } else {
             self.console.report(&outcome.showing(blocks))
         }
     }
-}
 
-/// The queries of a SPARQL or DLGP file, named after it. Their names are read as the ontologies have them.
-fn read_queries(
-    path: &Path,
-    session: &Session,
-    front: &Front<'_>,
-) -> Result<Vec<(Arc<str>, Arc<Ucq>)>> {
-    let stem = path
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .replace(|c| !is_word_char(c), "_");
-    let format = if matches!(&*versions::extension(path), "dlgp" | "dlp") {
-        "dlgp"
-    } else {
-        "sparql"
-    };
-    let mut own = session.clone();
-    front.run(
-        &mut own,
-        format!(
-            "import {format} {} as File",
-            quoted(&path.to_string_lossy())
-        ),
-    )?;
-    let fresh = versions::queries(&own)
-        .into_iter()
-        .filter(|(name, _)| own.state.stamp(name) != session.state.stamp(name));
-    // A labelled query is also there by its number, and should go by its label.
-    let queries: Vec<_> = fresh
-        .rev()
-        .map(|(name, query)| (name.replacen("File", &stem, 1).into(), query))
-        .collect();
-    let is_known = |pred| {
-        NAMES
-            .iter()
-            .filter_map(|name| session.state.get(name))
-            .any(|it| it.preds().contains(&pred))
-    };
-    let stray = queries
-        .iter()
-        .filter(|(_, query): &&(Arc<str>, Arc<Ucq>)| !query.preds().into_iter().any(is_known));
-    match listed(stray.map(|(name, _)| name.to_string())) {
-        _ if queries.is_empty() => Err(Error::new(format!("{} holds no query", path.display()))),
-        stray if !stray.is_empty() => Err(Error::new(format!(
-            "neither version has any name that is in {stray}"
-        ))),
-        _ => Ok(queries),
+    /// `None` if a budget ran out, which is then reported.
+    fn version(
+        &mut self,
+        input: &Input,
+        name: &str,
+        checkout: &Checkout,
+    ) -> Result<Option<Version>> {
+        let Some(path) = &input.path else {
+            return Ok(Some(Version::default()));
+        };
+        let flags = self.flags;
+        let options = Options {
+            imports: if flags.no_imports {
+                Imports::LeaveOut
+            } else {
+                Imports::Follow(input.catalog.as_deref())
+            },
+            egds: if flags.without_egds {
+                Egds::LeaveOut
+            } else {
+                Egds::Keep
+            },
+            encoding: flags.encoding,
+        };
+        let mut version = None;
+        let mut call = || {
+            self.call("import", |cx| {
+                version = Some(read(cx, path, name, options)?);
+                Ok(Report::default())
+            })
+        };
+        let outcome = match &input.revision {
+            Some(revision) => checkout.at(revision, call)?,
+            None => call()?,
+        };
+        if version.is_none() {
+            self.report(&outcome, format!("Reading {}", path.display()));
+        }
+        Ok(version)
     }
 }
 
 impl Flags {
-    fn statement(&self) -> String {
-        let within = joined(self.namespace.iter().map(|prefix| quoted(prefix)), ", ");
-        let options = [
-            (!within.is_empty(), &*format!("namespace {within}")),
-            (self.quick, "quick"),
-            (self.strict, "strict"),
-        ];
-        let options = options
-            .into_iter()
-            .filter(|&(is_given, _)| is_given)
-            .map(|(_, option)| option.to_owned());
-        format!("{} {}", versions::DIFF, joined(options, " "))
+    fn inputs(&self) -> Result<[Input; 2]> {
+        let catalogs = match &self.catalog[..] {
+            [] => [None; 2],
+            [both] => [Some(&**both); 2],
+            [old, new] => [Some(&**old), Some(&**new)],
+            _ => {
+                return Err(Error::new(
+                    "--catalog is given once, or once for each version",
+                ));
+            }
+        };
+        let Some(path) = &self.git else {
+            return Ok(inputs::files([&self.old, &self.new], catalogs));
+        };
+        let names = [&self.old, &self.new].map(|name| name.to_string_lossy());
+        inputs::revisions(path, [&names[0], &names[1]], catalogs)
     }
 
-    fn title(&self) -> String {
-        let path = self
-            .git
-            .as_ref()
-            .map_or(String::new(), |path| format!("{}: ", path.display()));
-        format!(
-            "{path}Old is {}, New is {}",
-            self.old.display(),
-            self.new.display()
-        )
+    fn compare(&self, cx: &mut Context<'_>, both: [Version; 2]) -> Result<Report> {
+        cx.files.encoding = self.encoding;
+        for path in &self.queries {
+            add_queries(cx, path)?;
+        }
+        let both = both.map(|version| (version.ontology, version.assertions));
+        let mut request = Request::new(cx, NAMES.map(String::from), both);
+        for prefix in &self.namespace {
+            request.add_namespace(cx, prefix)?;
+        }
+        if self.quick {
+            request.depth = Depth::Quick;
+        }
+        let reviewed = request.review(cx)?;
+        Ok(diff::report(cx, &request, reviewed, self.strict))
+    }
+
+    fn title(&self, [old, new]: &[Input; 2]) -> String {
+        let sides = format!("Old is {}, New is {}", old.title, new.title);
+        match &self.git {
+            Some(path) => format!("{}: {sides}", path.display()),
+            None => sides,
+        }
     }
 }
 
@@ -191,60 +221,34 @@ pub fn run(
     session: &mut Session,
     console: &Console,
 ) -> Result<Status> {
-    let front = &Front {
+    session.wording = Wording(with_flags);
+    let settings = session.settings_mut();
+    if flags.all {
+        settings.rows = None;
+    }
+    if let Some(memory) = &flags.memory {
+        settings.set("memory", memory).map_err(Error::new)?;
+    }
+    let inputs = flags.inputs()?;
+    let mut front = Front {
+        flags,
+        session,
         console,
-        markdown: flags.markdown,
-        warned: RefCell::default(),
+        warned: Set::default(),
     };
-    let settings = [
-        ("rows", flags.all.then_some("all")),
-        ("memory", flags.memory.as_deref()),
-    ];
-    for (name, value) in settings
-        .into_iter()
-        .filter_map(|(name, value)| Some((name, value?)))
-    {
-        session
-            .settings_mut()
-            .set(name, value)
-            .map_err(Error::new)?;
-    }
-    let options = Options {
-        no_imports: flags.no_imports,
-        without_egds: flags.without_egds,
-        encoding: flags.encoding,
-    };
-    let read = |given: &Path, name| -> Result<Option<Version>> {
-        let path = flags.git.as_deref().unwrap_or(given);
-        let read = || {
-            Version::read(path, name, options, session, &mut |own, statement| {
-                front.run(own, statement)
-            })
-        };
-        let found = if flags.git.is_some() {
-            checkout.at(&given.to_string_lossy(), read)
-        } else {
-            read()
-        };
-        Ok(found?
-            .map_err(|stopped| front.report(&stopped, &format!("Reading {}", path.display())))
-            .ok())
-    };
-    let Some(old) = read(&flags.old, NAMES[0])? else {
+    let Some(old) = front.version(&inputs[0], NAMES[0], checkout)? else {
         return Ok(Status::Undecided);
     };
-    let Some(new) = read(&flags.new, NAMES[1])? else {
+    let Some(new) = front.version(&inputs[1], NAMES[1], checkout)? else {
         return Ok(Status::Undecided);
     };
-    versions::define(session, [old, new], &mut |warning| console.warn(&warning));
-    for path in &flags.queries {
-        define_queries(session, read_queries(path, &session.clone(), front)?);
-    }
-    let outcome = front.run(session, flags.statement())?;
-    outcome
-        .iter()
-        .for_each(|outcome| front.report(outcome, &flags.title()));
-    Ok(match outcome.and_then(|outcome| outcome.verdict()) {
+    let both = [old, new];
+    versions::define(front.session, both.clone(), &mut |warning| {
+        console.warn(&warning)
+    });
+    let outcome = front.call("diff", |cx| flags.compare(cx, both))?;
+    front.report(&outcome, flags.title(&inputs));
+    Ok(match outcome.verdict() {
         Some(Verdict::Yes) => Status::Done,
         Some(Verdict::No) => Status::Differs,
         _ => Status::Undecided,

@@ -1,8 +1,8 @@
 //! Functional syntax, read into a tree for each axiom.
 
 use super::lexer::Lexer;
+use super::nesting::{MAX_DEPTH, too_deep};
 use super::structural::{self, Item, Tree};
-use super::{MAX_DEPTH, too_deep};
 use crate::budget::Budget;
 use crate::error::{Result, Source};
 use crate::formats::owl::document::Document;

@@ -6,12 +6,10 @@ use std::io::Read;
 use oxrdf::{NamedNode, Term};
 use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
 
-use super::{MAX_DEPTH, too_deep};
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
 use crate::formats::owl::vocabulary::{BASE, builtin};
 use crate::formats::scanner::from_position;
-use crate::formats::tokens::{Quotes, tokens};
 use crate::logic::{OrderedSet, local_name};
 
 pub type Vertex = usize;
@@ -48,30 +46,10 @@ impl Read for Feed<'_> {
     }
 }
 
-/// The JSON-LD parser recurses on nested objects.
-fn check_depth(source: &Source, budget: &Budget) -> Result<()> {
-    let mut depth = 0usize;
-    for token in tokens(&source.text, Quotes::Double) {
-        budget.tick()?;
-        match token {
-            "{" | "[" if depth == MAX_DEPTH => {
-                return Err(source.error(token, too_deep("brackets")));
-            }
-            "{" | "[" => depth += 1,
-            "}" | "]" => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-    }
-    Ok(())
-}
-
 impl Graph {
     /// Parses `text`, which has the lines of `source`.
     pub fn parse(source: &Source, text: &str, format: RdfFormat, budget: &Budget) -> Result<Graph> {
         let is_json = matches!(format, RdfFormat::JsonLd { .. });
-        if is_json {
-            check_depth(source, budget)?;
-        }
         let given = Cell::new(0);
         let parser = RdfParser::from_format(format)
             .with_base_iri(BASE)

@@ -1,7 +1,7 @@
 //! Manchester syntax, with the rules and general inclusions that the OWL API adds to it.
 
 use super::lexer::Lexer;
-use super::{MAX_DEPTH, too_deep};
+use super::nesting::{MAX_DEPTH, too_deep};
 use crate::budget::Budget;
 use crate::error::{Result, Source};
 use crate::formats::owl::document::{Document, Sort};

@@ -2,8 +2,10 @@
 
 mod functional;
 mod graph;
+mod json_ld;
 mod lexer;
 mod manchester;
+mod nesting;
 mod obo;
 mod owl_xml;
 mod rdf;
@@ -12,17 +14,11 @@ mod xml;
 
 use oxrdfio::{JsonLdProfileSet, RdfFormat};
 
+use self::graph::Graph;
 use super::document::Document;
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source};
 use crate::formats::scanner::word_length;
-
-/// How deeply elements, brackets and class expressions may nest. It bounds all recursion on axioms.
-const MAX_DEPTH: usize = 256;
-
-fn too_deep(what: &str) -> String {
-    format!("{what} nest more than {MAX_DEPTH} deep, which is the limit")
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Syntax {
@@ -72,8 +68,38 @@ impl Syntax {
     }
 }
 
-/// Adds what one file says to `document`.
-pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result<()> {
+/// The files of one ontology, as far as they have been read.
+#[derive(Default)]
+pub struct Reading {
+    pub document: Document,
+    /// What a triple means depends on the declarations of all files, so each graph waits for those, with its file's number.
+    graphs: Vec<(usize, Graph)>,
+}
+
+impl Reading {
+    /// Takes in a file. Its names and imports are in the document at once.
+    pub fn add(&mut self, source: &Source, budget: &Budget) -> Result<()> {
+        if let Some(graph) = read(source, &mut self.document, budget)? {
+            rdf::read_declarations(&graph, &mut self.document, budget)?;
+            self.graphs.push((self.document.files, graph));
+        }
+        self.document.files += 1;
+        Ok(())
+    }
+
+    pub fn finish(mut self, budget: &Budget) -> Result<Document> {
+        let files = self.document.files;
+        for (number, graph) in self.graphs {
+            self.document.files = number;
+            rdf::read_axioms(&graph, &mut self.document, budget)?;
+        }
+        self.document.files = files;
+        Ok(self.document)
+    }
+}
+
+/// Adds what one file says to `document`, or returns its graph if it is RDF.
+fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result<Option<Graph>> {
     let start = source.text.trim_start();
     for (sign, what) in [
         ("```", "a Markdown fence"),
@@ -89,26 +115,24 @@ pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result
                 .hint("remove it"));
         }
     }
-    let mut rdf = |text: &str, format| rdf::read(source, text, format, document, budget);
+    let rdf = |text: &str, format| Graph::parse(source, text, format, budget).map(Some);
     match Syntax::of(source) {
         None => document
             .warnings
             .push(Error::new(format!("{} is empty", source.name))),
-        Some(Syntax::Turtle) => rdf(&source.text, RdfFormat::Turtle)?,
-        Some(Syntax::JsonLd) => rdf(
-            &source.text,
-            RdfFormat::JsonLd {
-                profile: JsonLdProfileSet::empty(),
-            },
-        )?,
+        Some(Syntax::Turtle) => return rdf(&source.text, RdfFormat::Turtle),
+        Some(Syntax::JsonLd) => {
+            json_ld::check_limits(source, budget)?;
+            let profile = JsonLdProfileSet::empty();
+            return rdf(&source.text, RdfFormat::JsonLd { profile });
+        }
         Some(Syntax::Xml) => match xml::prepare(source, budget)? {
-            xml::Plain { text, is_rdf: true } => rdf(&text, RdfFormat::RdfXml)?,
+            xml::Plain { text, is_rdf: true } => return rdf(&text, RdfFormat::RdfXml),
             xml::Plain { text, .. } => owl_xml::read(source, &text, document, budget)?,
         },
         Some(Syntax::Functional) => functional::read(source, document, budget)?,
         Some(Syntax::Manchester) => manchester::read(source, document, budget)?,
         Some(Syntax::Obo) => obo::read(source, document, budget)?,
     }
-    document.files += 1;
-    Ok(())
+    Ok(None)
 }

@@ -3,15 +3,14 @@
 use std::cell::Cell;
 
 use oxrdf::Term;
-use oxrdfio::RdfFormat;
 
-use super::MAX_DEPTH;
 use super::graph::{Graph, Vertex};
-use crate::budget::Budget;
-use crate::error::{Error, Result, Source};
+use super::nesting::MAX_DEPTH;
+use crate::budget::{Budget, Limited};
+use crate::error::{Error, Result};
 use crate::formats::owl::document::{Document, Sort};
 use crate::formats::owl::model::{
-    Argument, Axiom, Bound, Characteristic, Class, Node, Role, RuleAtom,
+    Argument, Axiom, Bound, Characteristic, Class, Node, Role, RuleAtom, Text,
 };
 use crate::formats::owl::vocabulary::OWL;
 
@@ -89,7 +88,7 @@ fn is_part(word: &str) -> bool {
         )
 }
 
-/// What a vertex is, as far as its own triples tell.
+/// What a vertex is, by its own triples and the declarations of all files.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
     Individual,
@@ -99,25 +98,87 @@ enum Kind {
     AnnotationProperty,
     /// A blank node that is part of an axiom.
     Structure,
-    /// A blank node that annotates an axiom.
-    Idle,
+    /// A blank node that annotates an axiom, or is only the value of annotations.
+    Annotation,
 }
 
-fn kind(graph: &Graph, vertex: Vertex) -> Kind {
+fn kind(graph: &Graph, vertex: Vertex, document: &Document) -> Kind {
     let typed = |types: &[&str]| graph.types(vertex).any(|word| types.contains(&word));
     let builds = |&(predicate, _): &(Vertex, Vertex)| {
         let word = graph.word(predicate);
         !matches!(word, "" | "type" | "sameAs" | "differentFrom" | "value") && !annotates(word)
     };
-    match graph.is_blank(vertex) {
-        true if typed(&["Axiom", "Annotation"]) => Kind::Idle,
-        _ if typed(&["Ontology"]) => Kind::Entity,
-        true if graph.edges(vertex).iter().any(builds) => Kind::Structure,
-        false if typed(&["ObjectProperty", "DatatypeProperty"]) => Kind::Property,
-        false if typed(&["AnnotationProperty", "OntologyProperty"]) => Kind::AnnotationProperty,
-        false if typed(&["Class", "Datatype", "Property", "Imp"]) => Kind::Entity,
-        _ => Kind::Individual,
+    if typed(&["Ontology"]) {
+        return Kind::Entity;
     }
+    let Some(iri) = graph.iri(vertex).map(Text::from) else {
+        return if typed(&["Axiom", "Annotation"]) {
+            Kind::Annotation
+        } else if graph.edges(vertex).iter().any(builds) {
+            Kind::Structure
+        } else {
+            Kind::Individual
+        };
+    };
+    let is = |sort| document.is_declared(sort, &iri);
+    if is(Sort::ObjectProperty) || is(Sort::DataProperty) {
+        Kind::Property
+    } else if is(Sort::AnnotationProperty) {
+        Kind::AnnotationProperty
+    } else if is(Sort::Class) || is(Sort::Datatype) || typed(&["Property", "Imp"]) {
+        Kind::Entity
+    } else {
+        Kind::Individual
+    }
+}
+
+/// Whether a triple with this predicate annotates a subject of the kind `subject`.
+fn is_annotation(graph: &Graph, kinds: &[Kind], subject: Kind, predicate: Vertex) -> bool {
+    match (graph.word(predicate), kinds[predicate]) {
+        ("" | "value", Kind::AnnotationProperty) => true,
+        // An undeclared property annotates a class or a property, and is an assertion about anything else.
+        ("" | "value", Kind::Individual) => subject != Kind::Individual,
+        ("domain" | "range" | "subPropertyOf" | "equivalentProperty" | "inverseOf", _) => {
+            subject == Kind::AnnotationProperty
+        }
+        (word, _) => annotates(word),
+    }
+}
+
+/// Marks the blank nodes that are the values of annotations, where they take part in no axiom.
+///
+/// What undeclared properties say of such a node describes the annotation, as in `skos:note [ rdf:value "text" ]`.
+fn mark_annotation_values(graph: &Graph, kinds: &mut [Kind], budget: &Budget) -> Limited<()> {
+    // For each vertex, the triples that have it as their object and are not known to annotate.
+    let mut uses = vec![0usize; kinds.len()];
+    for &(_, object) in graph.vertices().flat_map(|subject| graph.edges(subject)) {
+        uses[object] += 1;
+    }
+    let annotating = |kinds: &[Kind], kind: Kind, subject: Vertex| {
+        let edges = graph.edges(subject).iter();
+        let found = edges.filter(|&&(predicate, _)| is_annotation(graph, kinds, kind, predicate));
+        Vec::from_iter(found.copied())
+    };
+    let mut pending = Vec::new();
+    for subject in graph.vertices() {
+        budget.tick()?;
+        pending.extend(annotating(kinds, kinds[subject], subject));
+    }
+    while let Some((_, value)) = pending.pop() {
+        budget.tick()?;
+        uses[value] -= 1;
+        if uses[value] > 0 || !graph.is_blank(value) || kinds[value] != Kind::Individual {
+            continue;
+        }
+        let said = annotating(kinds, Kind::Annotation, value);
+        if said.len() == graph.edges(value).len() {
+            let is_new =
+                |edge: &(Vertex, Vertex)| !is_annotation(graph, kinds, Kind::Individual, edge.0);
+            pending.extend(said.into_iter().filter(is_new));
+            kinds[value] = Kind::Annotation;
+        }
+    }
+    Ok(())
 }
 
 struct Reader<'a> {
@@ -129,15 +190,53 @@ struct Reader<'a> {
     room: Cell<usize>,
 }
 
-pub fn read(
-    source: &Source,
-    text: &str,
-    format: RdfFormat,
-    document: &mut Document,
-    budget: &Budget,
-) -> Result<()> {
-    let graph = &Graph::parse(source, text, format, budget)?;
-    let kinds = graph.vertices().map(|vertex| kind(graph, vertex)).collect();
+/// Takes in what the reading of other files depends on: the declarations, the imports and the ontology's names.
+pub fn read_declarations(graph: &Graph, document: &mut Document, budget: &Budget) -> Limited<()> {
+    for subject in graph.vertices() {
+        for &(predicate, object) in graph.edges(subject) {
+            budget.tick()?;
+            match (graph.iri(subject), graph.word(predicate), graph.iri(object)) {
+                (_, "imports", Some(iri)) => document.imports.push(iri.to_owned()),
+                (_, "versionIRI", Some(iri)) => _ = document.names.insert(iri.to_owned()),
+                (Some(iri), "type", _) if graph.word(object) == "Ontology" => {
+                    document.names.insert(iri.to_owned());
+                }
+                (Some(iri), "type", _) if let Some(sort) = declared_by(graph.word(object)) => {
+                    document.declare(sort, iri);
+                }
+                _ => {}
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The sort that a built-in type declares its members to be.
+fn declared_by(class: &str) -> Option<Sort> {
+    Some(match class {
+        "Class" => Sort::Class,
+        "Datatype" | "DataRange" => Sort::Datatype,
+        "ObjectProperty" => Sort::ObjectProperty,
+        "DatatypeProperty" => Sort::DataProperty,
+        "AnnotationProperty" | "OntologyProperty" => Sort::AnnotationProperty,
+        "NamedIndividual" | "Thing" => Sort::Individual,
+        _ => return None,
+    })
+}
+
+/// Whether a built-in type makes no axiom of its own.
+fn is_marker(class: &str) -> bool {
+    const MARKERS: &str = "Ontology Property List Resource Restriction DeprecatedClass DeprecatedProperty \
+        AllDisjointClasses AllDisjointProperties AllDifferent Axiom Annotation AtomList Variable Builtin";
+    declared_by(class).is_some()
+        || class.ends_with("Atom")
+        || MARKERS.split(' ').any(|it| it == class)
+}
+
+/// Takes in all else, once `document` has the declarations of all files.
+pub fn read_axioms(graph: &Graph, document: &mut Document, budget: &Budget) -> Result<()> {
+    let mut kinds = Vec::from_iter(graph.vertices().map(|vertex| kind(graph, vertex, document)));
+    mark_annotation_values(graph, &mut kinds, budget)?;
     let room = Cell::new(20 * graph.vertices().len() + (1 << 20));
     let mut reader = Reader {
         graph,
@@ -163,20 +262,10 @@ impl Reader<'_> {
     fn triple(&mut self, triple @ [subject, predicate, object]: [Vertex; 3]) -> Result<()> {
         let (graph, kind) = (self.graph, self.kinds[subject]);
         let word = graph.word(predicate);
-        // An undeclared property annotates a class or a property, and is an assertion about anything else.
-        let is_annotation = match (word, self.kinds[predicate]) {
-            ("", Kind::AnnotationProperty) => true,
-            ("", Kind::Individual) => kind != Kind::Individual,
-            ("domain" | "range" | "subPropertyOf" | "equivalentProperty" | "inverseOf", _) => {
-                kind == Kind::AnnotationProperty
-            }
-            _ => annotates(word),
-        };
+        let is_annotation = is_annotation(graph, &self.kinds, kind, predicate);
         match (word, graph.iri(subject), graph.term(object)) {
-            _ if kind == Kind::Idle || is_part(word) => {}
-            ("versionIRI", _, Term::NamedNode(iri)) => {
-                self.document.names.insert(iri.as_str().to_owned());
-            }
+            _ if kind == Kind::Annotation || is_part(word) => {}
+            ("versionIRI" | "imports", _, Term::NamedNode(_)) => {}
             (_, Some(iri), Term::Literal(value)) if is_annotation => {
                 self.document.annotate(
                     iri,
@@ -186,10 +275,7 @@ impl Reader<'_> {
                 );
             }
             _ if is_annotation => self.document.annotations += 1,
-            ("imports", _, Term::NamedNode(iri)) => {
-                self.document.imports.push(iri.as_str().to_owned())
-            }
-            ("type", iri, _) if self.declares(iri, graph.word(object)) => {}
+            ("type", ..) if is_marker(graph.word(object)) => {}
             (_, None, _) if constructs(word) => {}
             ("inverseOf", None, _) => {}
             _ => match self.axiom(triple)? {
@@ -198,36 +284,6 @@ impl Reader<'_> {
             },
         }
         Ok(())
-    }
-
-    /// Takes in a built-in type. False if it makes an axiom.
-    fn declares(&mut self, iri: Option<&str>, class: &str) -> bool {
-        let sort = match class {
-            "Class" => Sort::Class,
-            "Datatype" | "DataRange" => Sort::Datatype,
-            "ObjectProperty" => Sort::ObjectProperty,
-            "DatatypeProperty" => Sort::DataProperty,
-            "AnnotationProperty" | "OntologyProperty" => Sort::AnnotationProperty,
-            "NamedIndividual" | "Thing" => Sort::Individual,
-            "Ontology" => {
-                self.document.names.extend(iri.map(str::to_owned));
-                return true;
-            }
-            "Property" | "List" | "Resource" | "Restriction" | "DeprecatedClass"
-            | "DeprecatedProperty" => return true,
-            "AllDisjointClasses"
-            | "AllDisjointProperties"
-            | "AllDifferent"
-            | "Axiom"
-            | "Annotation" => return true,
-            _ => {
-                return class.ends_with("Atom")
-                    || matches!(class, "AtomList" | "Variable" | "Builtin");
-            }
-        };
-        iri.into_iter()
-            .for_each(|iri| self.document.declare(sort, iri));
-        true
     }
 
     /// `None` if the triple is no OWL.

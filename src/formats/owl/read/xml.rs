@@ -2,7 +2,7 @@
 
 use quick_xml::events::Event;
 
-use super::{MAX_DEPTH, too_deep};
+use super::nesting::{MAX_DEPTH, too_deep};
 use crate::budget::Budget;
 use crate::error::{Result, Source, brief};
 use crate::logic::Map;
