@@ -53,11 +53,11 @@ jobs:
       - name: A lesson runs
         if: matrix.target != 'x86_64-apple-darwin'
         run: '"target/$TARGET/release/omq" run sessions/edit.omq'
-      - name: Pack it with its licence
+      - name: Pack it with its licences
         run: |
           name=omq-$GITHUB_REF_NAME-$TARGET
           mkdir "$name" packed
-          cp README.md LICENSE "$name"
+          cp README.md LICENSE-APACHE LICENSE-MIT "$name"
           if [ "$RUNNER_OS" = Windows ]; then
             cp "target/$TARGET/release/omq.exe" "$name"
             7z a "packed/$name.zip" "$name"

@@ -36,7 +36,7 @@ function licences(): string {
     const file = readdirSync(join(here, folder)).find((name) => /licen[cs]e/i.test(name)) ?? "LICENSE";
     return `${folder.replace("node_modules/", "")}\n\n${readFileSync(join(here, folder, file), "utf8").trim()}`;
   });
-  const own = "omq is free software under the GNU Lesser General Public License, version 3 or later.";
+  const own = "omq is free software under the MIT License or the Apache License, version 2.0, at your option.";
   const linked = `Its library is built with these crates:\n\n${readFileSync(crates, "utf8").trim()}`;
   return [own, linked, ...notices].join("\n\n————\n\n");
 }
