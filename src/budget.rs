@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-use crate::host::{self, Host};
+use crate::host::{self, Host, Ledger};
 
 /// Steps between two looks at the clock and the interrupt.
 const CHECK_EVERY: u64 = 2048;
@@ -69,6 +69,7 @@ pub type Limited<T> = Result<T, Stop>;
 /// A window on the running command, for another thread to watch it or stop it.
 pub struct Monitor {
     host: Arc<dyn Host>,
+    ledger: Ledger,
     /// An interrupt of that one stops this one too.
     parent: Option<Arc<Monitor>>,
     interrupted: AtomicBool,
@@ -94,6 +95,7 @@ impl Monitor {
     pub fn new(host: Arc<dyn Host>) -> Monitor {
         Monitor {
             host,
+            ledger: Ledger::default(),
             parent: None,
             interrupted: false.into(),
             steps: 0.into(),
@@ -198,6 +200,11 @@ impl Budget {
     /// The files, clock and threads that the work may use.
     pub fn host(&self) -> &dyn Host {
         self.monitor.host()
+    }
+
+    /// What the session has done with files.
+    pub fn ledger(&self) -> &Ledger {
+        &self.monitor.ledger
     }
 
     /// The time until the deadline, if there is one.

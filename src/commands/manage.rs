@@ -3,6 +3,7 @@
 use super::kit::*;
 use super::show::Object;
 use crate::session::named_omq::OmqDefinition;
+use crate::session::scratch::RULES;
 use crate::session::{Settings, State};
 
 commands! {
@@ -131,6 +132,12 @@ fn list(cx: &mut Context<'_>, _: &ListAll<'_>) -> Result<Report> {
 fn forget(cx: &mut Context<'_>, Forget { names, .. }: &Forget<'_>) -> Result<Report> {
     for name in names {
         cx.entry(name, "object")?;
+        if cx.state().get(name).is_none() {
+            let error = cx.error(name, format!("`{name}` stands for rules of `{RULES}`"));
+            return Err(error.hint(format!(
+                "`ontology {RULES} = {RULES} without NUMBER` drops one"
+            )));
+        }
         if !cx.state_mut().entries.remove(name) {
             cx.state_mut().witness = None;
         }

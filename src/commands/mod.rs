@@ -74,6 +74,18 @@ pub fn all() -> impl Iterator<Item = &'static command::Command> {
         .flat_map(|(_, groups)| groups.iter().copied().flatten())
 }
 
+/// Whether a command is for people to type. The others stand only in saved files.
+fn is_offered(command: &command::Command) -> bool {
+    files::saved::COMMANDS
+        .iter()
+        .all(|saved| saved.name != command.name)
+}
+
+/// Those that `help` lists, and that completion and suggestions offer.
+pub fn offered() -> impl Iterator<Item = &'static command::Command> {
+    all().filter(|command| is_offered(command))
+}
+
 pub fn find(word: &str) -> Option<&'static command::Command> {
     let name = match word {
         "exit" => "quit",

@@ -4,11 +4,12 @@ use crate::commands;
 use crate::error::{Error, Source};
 use crate::session::{Event, Frame, Session};
 use crate::syntax::script::{Passage, passages};
+use crate::syntax::split::{Lexeme, lexemes};
 use crate::syntax::token::{blank, identifier};
 
-/// The commands whose reports state what is given, and so answer nothing.
-const GIVENS: [&str; 8] = [
-    "exercise", "example", "lesson", "load", "import", "set", "random", "help",
+/// The commands whose reports state what is given, and so answer nothing. `load` is none: its file may ask anything.
+const GIVENS: [&str; 7] = [
+    "exercise", "example", "lesson", "import", "set", "random", "help",
 ];
 
 /// How much of a passage an audience must not see while it works out the answer.
@@ -16,7 +17,7 @@ const GIVENS: [&str; 8] = [
 pub enum Secret {
     Nothing,
     Results,
-    /// It is an attempt at an exercise.
+    /// It is an attempt at an exercise, or states the verdict that one asks for.
     All,
 }
 
@@ -34,7 +35,9 @@ impl Scene<'_> {
     /// What is left when the answers are hidden.
     pub fn unanswered(mut self) -> Self {
         if self.secret != Secret::Nothing {
-            self.events.clear();
+            // A file that was loaded may have set exercises.
+            let is_given = |event: &Event| matches!(event, Event::Outcome(it) if GIVENS.contains(&it.command()));
+            self.events.retain(is_given);
         }
         if self.secret == Secret::All {
             self.passage.statement = None;
@@ -44,13 +47,20 @@ impl Scene<'_> {
 }
 
 /// Whether a statement is a definition, or reads like one: `chase C = ...`, `tiling T { ... }`.
-fn names_an_object(statement: &str) -> bool {
+pub fn names_an_object(statement: &str) -> bool {
     let after_name = identifier(statement)
         .and_then(|(rest, _)| identifier(rest))
         .map_or("", |(rest, _)| blank(rest));
     commands::is_definition(statement)
         || after_name.starts_with('=')
         || statement.starts_with("tiling ")
+}
+
+/// Whether an `exercise` statement has the form `whether yes "QUESTION"`.
+fn states_verdict(statement: &str) -> bool {
+    let words = lexemes(statement).filter(|(lexeme, _)| *lexeme == Lexeme::Word);
+    let task = Vec::from_iter(words.map(|(_, word)| word).skip(2).take(2));
+    matches!(task[..], ["whether", "yes" | "no" | "true" | "false"])
 }
 
 /// Cuts a file into steps. One starts at each narration, and after each statement that is not a definition.
@@ -80,6 +90,7 @@ pub fn staged<'a>(source: &'a Source, mut passage: Passage<'a>) -> (Passage<'a>,
     passage.shown = &passage.shown[statement.len() - command.len()..];
     let secret = match identifier(command).map_or("", |(_, word)| word) {
         "answer" => Secret::All,
+        "exercise" if states_verdict(command) => Secret::All,
         word if GIVENS.contains(&word) || names_an_object(command) => Secret::Nothing,
         _ => Secret::Results,
     };

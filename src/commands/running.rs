@@ -1,12 +1,14 @@
 //! The one path by which prompt, pipe, file and demo run a statement.
 
+use std::sync::Arc;
+
 use super::find;
-use super::statement::{Misfit, Statement};
+use super::statement::{Misfit, Statement, forms_of};
 use crate::budget::Stop;
 use crate::error::{Cause, Error, Result, Source, brief};
 use crate::report::{Outcome, Report, Verdict, listed};
 use crate::session::trial::Ending;
-use crate::session::{Context, Event, Frame, Session, Settings};
+use crate::session::{Context, Event, Frame, Session, Settings, State};
 use crate::syntax::split;
 
 /// How many changes `undo` can take back.
@@ -106,13 +108,18 @@ impl Session {
         let (before, depth) = (self.state.clone(), self.history.len());
         self.dispatch(source, statement, frame, sink)?;
         if self.history.len() == depth && !before.same_as(&self.state) {
-            if self.history.len() == UNDO_DEPTH {
-                self.history.remove(0);
-            }
-            self.history
-                .push((before, brief(statement.lines().next().unwrap_or("")).into()));
+            self.remember(before, statement);
         }
         Ok(())
+    }
+
+    /// Makes a statement a step of `undo`, which leads back to the state `before` it.
+    pub(super) fn remember(&mut self, before: Arc<State>, statement: &str) {
+        if self.history.len() == UNDO_DEPTH {
+            self.history.remove(0);
+        }
+        let first_line = brief(statement.lines().next().unwrap_or(""));
+        self.history.push((before, first_line.into()));
     }
 
     /// Runs one statement. If it fails, the session is as it was.
@@ -144,8 +151,7 @@ impl<'a> Context<'a> {
         Ok(self.finish(report))
     }
 
-    fn finish(mut self, mut report: Report) -> Outcome {
-        self.checker.doubts().for_each(|doubt| self.warn(doubt));
+    fn finish(self, mut report: Report) -> Outcome {
         if !self.replaced.is_empty() {
             report = report.note(format!(
                 "This replaces {}; `undo` takes it back.",
@@ -200,11 +206,11 @@ impl<'a> Context<'a> {
     /// Runs the reading of a statement that fits the session, and returns its results.
     pub fn perform(&mut self, statement: &Statement<'a>) -> Result<Report> {
         let reading = statement
-            .reading(self.state())
-            .map_err(|misfit| self.misfit(&misfit))?;
-        reading
-            .warnings(self.source)
-            .for_each(|warning| self.warn(warning));
+            .reading(self.session)
+            .map_err(|misfit| match misfit {
+                Misfit::Name(name, wanted) => self.misfit(name, &wanted),
+                Misfit::Syntax(unmet) => unmet.into_error(self.source, forms_of),
+            })?;
         self.details |= reading.remarks.details;
         let alias = reading
             .remarks
@@ -234,7 +240,7 @@ impl<'a> Context<'a> {
         Ok(remarks.into_iter().fold(result?, Report::note))
     }
 
-    fn misfit(&mut self, Misfit { name, wanted }: &Misfit<'_>) -> Error {
+    fn misfit(&mut self, name: &str, wanted: &[&str]) -> Error {
         let (last, others) = wanted.split_last().unwrap_or((&"object", &[]));
         let nouns = if others.is_empty() {
             (*last).to_owned()

@@ -6,13 +6,10 @@ use super::{find, show};
 use crate::commands::command::{Action, Command};
 use crate::commands::statement::no_such_command;
 use crate::error::closest;
+use crate::session::scratch::{FACTS, RULES};
 use crate::syntax::ast::{Clause, Expr, OmqExpr, OmqKind, QueryExpr};
 use crate::syntax::token::{blank, closing_quotes, identifier, is_word_char};
 use crate::syntax::{SHORTHANDS, loose, question};
-
-/// The names of the scratch ontology and the scratch database.
-const RULES: &str = "rules";
-const FACTS: &str = "facts";
 
 /// The words that, like those of a shorthand, can begin a rule though another word follows them.
 const OPENINGS: [&str; 3] = ["forall", "exists", "not"];
@@ -68,7 +65,7 @@ impl Kind {
             }
             Kind::Name => {
                 let name = NEW::read(reader)?;
-                Box::new(move |cx| match cx.state().get(name) {
+                Box::new(move |cx| match cx.session.kind_of(name) {
                     Some(_) => cx
                         .entry(name, "object")
                         .and_then(|entry| show::show(cx, name, &entry, &None, &None)),
@@ -85,7 +82,7 @@ fn unknown(cx: &Context<'_>, name: &str) -> Error {
         name,
         format!("there is no command or object called `{}`", brief(name)),
     );
-    let commands = super::all().map(|command| command.name);
+    let commands = super::offered().map(|command| command.name);
     match closest(
         name,
         cx.state()
@@ -155,7 +152,9 @@ fn ask<'a>(cx: &mut Context<'a>, span: &'a str, query: &ast::Query<'a>) -> Resul
             "type a fact such as `A(a).`, or ask named objects with `eval QUERY ONTOLOGY DATABASE`",
         ));
     }
-    scratch::<Theory>(cx, RULES).and(scratch::<Instance>(cx, FACTS))?;
+    let rules = scratch::<Theory>(cx, RULES)?;
+    let facts = scratch::<Instance>(cx, FACTS)?;
+    cx.check_scratch_rules(&rules, &facts)?;
     let query = QueryExpr::Literal(query.clone());
     let omq = match has_rules {
         true => OmqExpr::open(span, Expr::named(RULES), query),

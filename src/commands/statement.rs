@@ -1,17 +1,19 @@
 //! A parsed statement. Parsing needs no session.
 //!
 //! Some texts have several readings: in `why X R(a)`, `X` may be a chase or an OMQ. A statement keeps them all, and
-//! the kinds of its names pick one when it runs.
+//! the kinds of its names pick one when it runs. The short forms of operands are told apart in the same way: in
+//! `contain q O p`, `O` may be the ontology of `q` or the second OMQ.
 
-use super::command::{Action, Command};
+use super::command::{Action, Command, Form};
 use super::scratch::Kind;
 use crate::budget::Budget;
 use crate::commands;
 use crate::error::{Error, Result, Source, brief};
-use crate::session::State;
+use crate::logic::OrderedSet;
+use crate::session::Session;
 use crate::syntax::forms::ANY;
 use crate::syntax::split::statements;
-use crate::syntax::{Kinds, Reader, Remarks, Spanned, token};
+use crate::syntax::{Failure, Kinds, Reader, Remarks, Spanned, Way, token};
 
 /// A statement as one form of its command reads it.
 pub struct Reading<'a> {
@@ -21,22 +23,32 @@ pub struct Reading<'a> {
 
 pub struct Statement<'a> {
     pub command: &'static Command,
-    /// At least one, in the order of the forms.
+    /// At least one, in the order of the forms. Those with the short form of some operand come last.
     readings: Vec<Reading<'a>>,
+    /// How many have no short form.
+    long: usize,
+    /// If there is none such, why they failed.
+    unmet: Option<Box<Failure<'a>>>,
 }
 
-/// A name that fits no reading, and the kinds that would.
-pub struct Misfit<'a> {
-    pub name: &'a str,
-    pub wanted: Vec<&'static str>,
+/// Why no reading fits.
+pub enum Misfit<'a> {
+    /// A name, and the kinds that would fit in its place.
+    Name(&'a str, Vec<&'static str>),
+    /// A slip that happened to read as a short form.
+    Syntax(Box<Failure<'a>>),
+}
+
+/// How a command is written, for the hint of an error.
+pub fn forms_of(name: &str) -> String {
+    commands::find(name).map(Command::hint).unwrap_or_default()
 }
 
 impl<'a> Statement<'a> {
     /// Parses `text`, a slice of `source` that holds one statement.
     pub fn parse(source: &'a Source, text: &'a str, clock: Budget) -> Result<Statement<'a>> {
         let mut reader = Reader::new(source, text, clock);
-        let forms = |name: &str| commands::find(name).map(Command::hint).unwrap_or_default();
-        Statement::read(&mut reader).ok_or_else(|| reader.into_error(forms).at(source, text))
+        Statement::read(&mut reader).ok_or_else(|| reader.into_error(forms_of).at(source, text))
     }
 
     /// Reads all that is left as a statement.
@@ -51,6 +63,8 @@ impl<'a> Statement<'a> {
             Some(Statement {
                 command: kind.command()?,
                 readings: vec![Reading { action, remarks }],
+                long: 1,
+                unmet: None,
             })
         };
         let commanded = |reader: &mut Reader<'a>| {
@@ -76,17 +90,29 @@ impl<'a> Statement<'a> {
     ) -> Option<Statement<'a>> {
         let text = reader.take(reader.rest().len());
         reader.commands.push(command.name);
-        let readings = reader.each_way(|reader| {
-            let readings = command
-                .forms
-                .iter()
-                .filter_map(|form| reader.aside(text, form.read));
-            readings
-                .map(|(action, remarks)| Reading { action, remarks })
-                .collect()
-        });
+        let read = |reader: &mut Reader<'a>, form: &Form| {
+            let (action, remarks) = reader.aside(text, form.read)?;
+            Some(Reading { action, remarks })
+        };
+        let mut readings = Vec::new();
+        let mut ways = Vec::new();
+        for form in command.forms {
+            let (reading, way) = reader.in_way(Way::default(), |reader| read(reader, form));
+            readings.extend(reading);
+            ways.push(way);
+        }
+        let long = readings.len();
+        let unmet = (long == 0).then(|| Box::new(reader.failure()));
+        for (form, way) in command.forms.iter().zip(ways) {
+            readings.extend(reader.short_ways(way, |reader| read(reader, form)));
+        }
         reader.commands.pop();
-        (!readings.is_empty()).then_some(Statement { command, readings })
+        (!readings.is_empty()).then_some(Statement {
+            command,
+            readings,
+            long,
+            unmet,
+        })
     }
 
     /// The name that it gives to its result.
@@ -95,59 +121,44 @@ impl<'a> Statement<'a> {
     }
 
     /// The first reading whose names are all of the right kinds. A sole reading looks its names up itself.
-    pub fn reading(&self, state: &State) -> Result<&Reading<'a>, Misfit<'a>> {
+    pub fn reading(&self, session: &Session) -> Result<&Reading<'a>, Misfit<'a>> {
+        if let ([sole], 1) = (&self.readings[..], self.long) {
+            return Ok(sole);
+        }
         let fits = |name: &Spanned<'_, Kinds>| {
-            state
-                .get(name.span)
-                .is_some_and(|entry| name.value == ANY || name.contains(&entry.value.kind()))
+            let kind = session.kind_of(name.span);
+            kind.is_some_and(|kind| name.value == ANY || name.contains(&kind))
         };
         let mut misfits = Vec::new();
-        for reading in &self.readings {
-            match reading
-                .remarks
-                .mentions
-                .iter()
-                .find(|name| self.readings.len() > 1 && !fits(name))
-            {
-                Some(misfit) => misfits.push(misfit),
+        for (at, reading) in self.readings.iter().enumerate() {
+            match reading.remarks.mentions.iter().find(|name| !fits(name)) {
+                Some(misfit) => misfits.push((at < self.long, misfit)),
                 None => return Ok(reading),
             }
         }
-        // The readings that got furthest are the likeliest to be meant.
-        let name = misfits
-            .iter()
-            .map(|misfit| misfit.span)
-            .max_by_key(|span| span.as_ptr())
-            .unwrap_or_default();
-        let mut wanted = Vec::new();
-        for misfit in misfits
-            .iter()
-            .filter(|misfit| misfit.span.as_ptr() == name.as_ptr())
-        {
-            wanted.extend(Some(misfit[0]).filter(|kind| !wanted.contains(kind)));
+        // The readings that got furthest are the likeliest to be meant, and of those the long ones.
+        let rank = |&(is_long, name): &(bool, &Spanned<'a, Kinds>)| (name.span.as_ptr(), is_long);
+        let best = misfits.iter().map(rank).max();
+        misfits.retain(|misfit| Some(rank(misfit)) == best);
+        let (is_long, name) = (misfits[0].0, misfits[0].1.span);
+        if is_long && self.long == 1 {
+            return Ok(&self.readings[0]);
         }
-        Err(Misfit { name, wanted })
-    }
-}
-
-impl Reading<'_> {
-    /// A warning for each option that was given again.
-    pub fn warnings(&self, source: &Source) -> impl Iterator<Item = Error> {
-        self.remarks.repeats.iter().map(
-            |Spanned {
-                 span,
-                 value: earlier,
-             }| match span == earlier {
-                true => source.error(span, format!("`{}` was given before", brief(span))),
-                false => source.error(
-                    span,
-                    format!(
-                        "`{}` was given before, and this replaces it",
-                        brief(earlier)
-                    ),
-                ),
-            },
-        )
+        if let Some(unmet) = &self.unmet {
+            let is_own_word = |form: String| {
+                form.split(|c| !token::is_word_char(c))
+                    .any(|word| word == name)
+            };
+            let is_no_operand = match session.kind_of(name) {
+                Some(kind) => kind == "omq",
+                None => self.command.usage().any(is_own_word),
+            };
+            if unmet.is_misspelling() || (is_no_operand && name.as_ptr() < unmet.found().as_ptr()) {
+                return Err(Misfit::Syntax(unmet.clone()));
+            }
+        }
+        let kinds = OrderedSet::from_iter(misfits.iter().map(|(_, kinds)| kinds[0]));
+        Err(Misfit::Name(name, kinds.into_iter().collect()))
     }
 }
 
@@ -170,7 +181,7 @@ pub fn no_such_command(source: &Source, word: &str) -> Error {
         ))
     } else {
         error
-            .suggest(word, commands::all().map(|command| command.name))
+            .suggest(word, commands::offered().map(|command| command.name))
             .hint("`help` lists the commands")
     }
 }

@@ -86,6 +86,7 @@ impl Files {
                 None => error,
             })?,
         };
+        self.clock.ledger().note_read(self.host().canonical(path));
         Ok(Source {
             path: Some(path.to_owned()),
             ..Source::new(path.display().to_string(), text)

@@ -1,5 +1,6 @@
 //! All that the library asks of the world around it: files, the clock, memory, threads and interrupts.
 
+mod ledger;
 #[cfg(not(target_family = "wasm"))]
 mod system;
 
@@ -8,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use ledger::Ledger;
 #[cfg(not(target_family = "wasm"))]
 pub use system::System;
 

@@ -42,9 +42,13 @@ impl Host for System {
             .parent()
             .filter(|folder| !folder.as_os_str().is_empty())
             .unwrap_or(Path::new("."));
-        let mut draft = tempfile::Builder::new()
-            .prefix(".omq-")
-            .make_in(folder, |draft| File::create_new(draft))?;
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(".omq-");
+        // The old file may be private, so its draft starts as its owner's alone.
+        let mut draft = match old {
+            Some(_) => builder.tempfile_in(folder)?,
+            None => builder.make_in(folder, |draft| File::create_new(draft))?,
+        };
         draft.as_file_mut().write_all(contents)?;
         if let Some(old) = old {
             draft.as_file().set_permissions(old.permissions())?;

@@ -201,6 +201,12 @@ impl Theory {
 
 /// What can be told without joining the pieces.
 impl Theory {
+    /// Each predicate whose attributes have names, with those.
+    pub fn relations(&self) -> impl Iterator<Item = (Pred, Arc<[Box<str>]>)> + '_ {
+        let headings = self.pieces.iter().flat_map(|piece| &piece.headings);
+        headings.map(|(&pred, attributes)| (pred, attributes.clone()))
+    }
+
     pub fn counts(&self) -> Counts {
         self.pieces
             .iter()

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::scratch::{FACTS, RULES};
 use super::{Context, Value};
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief, closest};
@@ -10,7 +11,26 @@ use crate::logic::{
 };
 use crate::report::listed;
 use crate::syntax::ast::{OmqExpr, OmqKind};
-use crate::syntax::{Scope, quoted};
+use crate::syntax::{Scope, is_word, quoted};
+
+/// How the variables of a theory are spelled. Those of a shorthand are called after the attributes, and are left out.
+fn variables(theory: &Theory) -> impl Iterator<Item = &str> {
+    let ontology = theory.without_egds();
+    let rules = ontology
+        .rules()
+        .iter()
+        .map(|rule| (rule.body(), rule.names()));
+    let egds = theory.egds().iter().map(|egd| (egd.body(), egd.names()));
+    let is_typed = |body: &[Atom]| {
+        body.first()
+            .is_none_or(|atom| !theory.headings().contains_key(&atom.pred))
+    };
+    let typed = rules.chain(egds).filter(move |(body, _)| is_typed(body));
+    let constraints = ontology.constraints().iter().map(|it| it.body.names());
+    constraints
+        .chain(typed.map(|(_, names)| names))
+        .flat_map(VarNames::iter)
+}
 
 impl Context<'_> {
     /// Warns of a predicate of `query` that is not `known`, and is spelled almost like one that is.
@@ -28,11 +48,11 @@ impl Context<'_> {
         let table = self.symbols().read();
         let name = |pred: Pred| local_name(table.name(pred));
         // Short names, and those that are numbered, differ little by design.
-        let is_word = |name: &&str| name.len() > 4 && !name.contains(|c: char| c.is_ascii_digit());
+        let is_long = |name: &&str| name.len() > 4 && !name.contains(|c: char| c.is_ascii_digit());
         let slip = strangers
             .iter()
             .map(|&pred| name(pred))
-            .filter(is_word)
+            .filter(is_long)
             .take(3)
             .find_map(|typed| {
                 let meant = closest(typed, known.clone().map(name))?;
@@ -100,31 +120,13 @@ impl Context<'_> {
         Ok(())
     }
 
-    /// Warns of a variable that is spelled like a constant of the database.
-    pub fn warn_of_constants(&mut self, theory: &Theory, query: &Ucq, database: &Instance) {
-        let ontology = theory.without_egds();
-        let queries = query.disjuncts().iter().chain(
-            ontology
-                .constraints()
-                .iter()
-                .map(|constraint| &constraint.body),
-        );
-        let rules = ontology
-            .rules()
-            .iter()
-            .map(|rule| (rule.body(), rule.names()));
-        let rules = rules.chain(theory.egds().iter().map(|egd| (egd.body(), egd.names())));
-        // The variables of a shorthand are called after the attributes, and are no slips.
-        let is_typed = |body: &[Atom]| {
-            body.first()
-                .is_none_or(|atom| !theory.headings().contains_key(&atom.pred))
-        };
-        let scopes = queries.map(|cq| cq.names()).chain(
-            rules
-                .filter(|(body, _)| is_typed(body))
-                .map(|(_, names)| names),
-        );
-        let spellings: OrderedSet<&str> = scopes.flat_map(VarNames::iter).collect();
+    /// One of the `spellings` that some constant of the database has too.
+    fn constant_among<'s>(
+        &self,
+        spellings: impl Iterator<Item = &'s str>,
+        database: &Instance,
+    ) -> Option<&'s str> {
+        let spellings: OrderedSet<&str> = spellings.collect();
         let table = self.symbols().read();
         let namesakes = |name| {
             table
@@ -135,22 +137,87 @@ impl Context<'_> {
             .iter()
             .flat_map(|&name| namesakes(name).map(move |term| (term, name)))
             .collect();
-        drop(table);
-        let found = if suspects.is_empty() {
-            None
-        } else {
-            database.terms().find_map(|term| suspects.get(&term))
+        if suspects.is_empty() {
+            return None;
+        }
+        database
+            .terms()
+            .find_map(|term| suspects.get(&term).copied())
+    }
+
+    /// Refuses a variable of this statement that may be meant as a constant of the database.
+    /// Those of named objects were settled when they were defined, and get a warning.
+    pub fn check_constants(
+        &mut self,
+        theory: &Theory,
+        query: &Ucq,
+        database: &Instance,
+    ) -> Result<()> {
+        if self.frame.saved {
+            return Ok(());
+        }
+        let cause = |name| {
+            format!(
+                "`{0}` is a variable here, though the database has a constant `{0}`",
+                brief(name)
+            )
         };
-        if let Some(name) = found {
-            self.checker.forget_cases();
-            let warning = Error::new(format!(
-                "`{name}` is a variable here, though the database has a constant `{name}`"
-            ));
-            self.warn(warning.hint(format!(
+        if let Some(name) = self.constant_among(self.checker.unsure(), database) {
+            return Err(self.checker.ambiguous(name, cause(name)));
+        }
+        let in_query = query.disjuncts().iter().flat_map(|cq| cq.names().iter());
+        if let Some(name) = self.constant_among(in_query.chain(variables(theory)), database) {
+            self.warn(Error::new(cause(name)).hint(format!(
                 "for the constant write {}; `?{name}` is a variable without this warning",
                 quoted(name)
             )));
         }
+        Ok(())
+    }
+
+    /// Refuses a word that is a variable in the rules that were typed alone, and a constant in the facts.
+    pub fn check_scratch_rules(&self, rules: &Theory, facts: &Instance) -> Result<()> {
+        let words = variables(rules).filter(|name| is_word(name));
+        let Some(name) = self.constant_among(words, facts).map(brief) else {
+            return Ok(());
+        };
+        let cause = format!("`{name}` is a variable in `{RULES}`, but a constant in `{FACTS}`");
+        Err(Error::new(cause)
+            .hint(format!("type that rule again, with {} for the constant or `?{name}` for a variable", quoted(&name)))
+            .hint(format!("`{RULES}` shows its number, and `ontology {RULES} = {RULES} without NUMBER` drops it")))
+    }
+
+    /// Refuses a plain name among `used` that `others` have only as an IRI, or the other way round.
+    /// They are two predicates, so nothing that is said of one would hold of the other.
+    pub fn check_namesakes(
+        &self,
+        span: &str,
+        used: impl Iterator<Item = Pred>,
+        others: impl Fn(Pred) -> bool,
+    ) -> Result<()> {
+        let table = self.symbols().read();
+        if self.frame.saved || !table.has_shadows() {
+            return Ok(());
+        }
+        for pred in used.filter(|&pred| !pred.is_helper() && !others(pred)) {
+            let local = local_name(table.name(pred));
+            let is_plain = |pred| table.name(pred) == local;
+            let is_rival = |&other: &Pred| {
+                other.arity() == pred.arity() && is_plain(other) != is_plain(pred) && others(other)
+            };
+            if let Some(rival) = table.preds_named(local).find(is_rival) {
+                let iri = brief(table.name(if is_plain(pred) { rival } else { pred }));
+                let cause = format!(
+                    "`{}` is a plain name in one of these objects, and `<{iri}>` in another",
+                    brief(local)
+                );
+                let hint = format!(
+                    "they are two predicates: define the former again, with `<{iri}>` in its place"
+                );
+                return Err(self.error(span, cause).hint(hint));
+            }
+        }
+        Ok(())
     }
 
     /// Warns where a plain name and an IRI with that local name are now both in use: the plain one wins when typed.

@@ -181,6 +181,10 @@ impl<'a> Context<'a> {
     /// The object called `name`, which is a span of the source. `wanted` is the noun for the error.
     pub fn entry(&mut self, name: &str, wanted: &str) -> Result<Arc<Entry>> {
         let Some(entry) = self.state().get(name).cloned() else {
+            if let Some(query) = self.session.scratch_query(name) {
+                self.entry(super::scratch::RULES, "ontology")?;
+                return query.map_err(|error| error.at(self.source, name));
+            }
             let error = self.error(
                 name,
                 format!("there is no {wanted} called `{}`", brief(name)),

@@ -14,6 +14,7 @@ pub mod prelude;
 mod resolve;
 pub mod results;
 pub mod save;
+pub mod scratch;
 mod selection;
 mod settings;
 pub mod state;

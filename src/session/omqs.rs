@@ -207,6 +207,8 @@ impl<'a> Context<'a> {
         schema_label: &str,
     ) -> Result<Resolved<OmqWithEgds>> {
         self.check_arities(span, schema.iter().copied().chain(draft.preds()))?;
+        let asked = draft.query.atoms().map(|atom| atom.pred);
+        self.check_namesakes(span, asked, |pred| draft.ontology.mentions(pred))?;
         if draft.alone {
             let names = self.names();
             let outside = listed(
@@ -311,7 +313,12 @@ impl<'a> Context<'a> {
                 "add them to the schema, or leave them out: `D only S` keeps the facts over S";
             return Err(self.error(spans[1], message).hint(hint));
         }
-        self.warn_of_constants(&resolved.omq.theory, &resolved.omq.query, facts);
+        let OmqWithEgds { theory, query, .. } = &resolved.omq;
+        let asked = query.preds();
+        self.check_namesakes(spans[1], facts.preds(), |pred| {
+            asked.contains(&pred) || theory.mentions(pred)
+        })?;
+        self.check_constants(theory, query, facts)?;
         Ok(resolved)
     }
 
@@ -349,7 +356,7 @@ impl<'a> Context<'a> {
                 ),
             ));
         }
-        self.warn_of_order(right, [&first.query, &second.query]);
+        self.check_order(right, [&first.query, &second.query])?;
         let (schema, schema_label) = match (&first.schema, &second.schema) {
             (Some(one), Some(other)) if one != other => {
                 return Err(self.schemas_differ(one, other).at(self.source, right));
@@ -391,7 +398,7 @@ impl<'a> Context<'a> {
     }
 
     /// SPARQL compares answers by the names of their variables, and an OMQ by their places.
-    fn warn_of_order(&mut self, span: &str, queries: [&Ucq; 2]) {
+    fn check_order(&self, span: &str, queries: [&Ucq; 2]) -> Result<()> {
         let [mut one, mut other] = queries.map(|query| {
             let name = |cq: &Cq, term: &Term| {
                 Some(
@@ -409,15 +416,14 @@ impl<'a> Context<'a> {
         let orders = [&one, &other].map(|names| format!("?{}", names.join(" ?")));
         one.sort();
         other.sort();
-        if one == other && orders[0] != orders[1] {
+        if one == other && orders[0] != orders[1] && !self.frame.saved {
             let [one, other] = orders.map(|order| brief(&order));
             let message =
                 format!("the queries name the same variables in another order: {one} and {other}");
-            self.warn(
-                self.error(span, message)
-                    .hint("answers are compared place by place, and not by name"),
-            );
+            let hint = "answers are compared place by place: list them in one order, or rename one query's if the places are meant";
+            return Err(self.error(span, message).hint(hint));
         }
+        Ok(())
     }
 
     fn schemas_differ(&self, left: &Schema, right: &Schema) -> Error {

@@ -387,11 +387,13 @@ impl<'a> Context<'a> {
                     .downcast::<Bookmark>()
                     .is_some_and(|chase| chase.has_failed)
                 {
-                    let warning = self.error(
+                    let error = self.error(
                         name,
                         format!("the chase `{name}` has failed, so its facts are no model"),
                     );
-                    self.warn(warning.hint("they are those that it had before the clash"));
+                    return Err(error.hint(format!(
+                        "after `back {name}` it has those from before the clash"
+                    )));
                 }
                 let database = entry
                     .downcast()
@@ -457,7 +459,8 @@ impl<'a> Context<'a> {
             database.span,
             rules.preds().iter().copied().chain(facts.preds()),
         )?;
-        self.warn_of_constants(&rules, &Ucq::new(0, Vec::new()), &facts);
+        self.check_namesakes(database.span, facts.preds(), |pred| rules.mentions(pred))?;
+        self.check_constants(&rules, &Ucq::new(0, Vec::new()), &facts)?;
         Ok((rules.covering(facts.preds()), facts))
     }
 }

@@ -15,9 +15,14 @@ use crate::syntax::{Names, block, quoted};
 /// The version on the first line of a saved session.
 pub const FORMAT: usize = 1;
 
+/// Tells the texts of files apart, whatever their line ends.
+pub fn digest(text: &[u8]) -> u64 {
+    stable_hash(text.iter().copied().filter(|&byte| byte != b'\r'))
+}
+
 /// The last line of a saved session. Its checksum of the lines before tells whether they were edited.
 fn last_line(before: &str) -> String {
-    let checksum = stable_hash(before.bytes().filter(|&byte| byte != b'\r')) >> 32;
+    let checksum = digest(before.as_bytes()) >> 32;
     format!("end  # {checksum:08x}; statements that are added below run as usual")
 }
 
@@ -68,6 +73,8 @@ impl Saver {
         self.written
             .get(&Arc::as_ptr(value).cast())
             .map(|name| name.to_string())
+            // Before another operand it would be read as the keyword.
+            .filter(|name| !["freeze", "on"].contains(&&**name))
     }
 
     pub fn schema(&self, schema: &Arc<Schema>) -> String {

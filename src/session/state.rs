@@ -157,6 +157,8 @@ pub struct State {
     pub witness: Option<Arc<Entry>>,
     pub settings: Settings,
     pub overloaded: Overloaded,
+    /// The digests of the saved sessions that were loaded as `save` wrote them. This state goes on from each.
+    pub loaded: rpds::HashTrieSetSync<u64>,
     stamps: u64,
 }
 
@@ -251,6 +253,14 @@ impl Scope for State {
             .iter()
             .rev()
             .find_map(|(_, theory)| theory.attributes(pred).cloned())
+    }
+
+    fn relations(&self) -> Vec<(Pred, Arc<[Box<str>]>)> {
+        let theories = self.all::<Theory>();
+        theories
+            .iter()
+            .flat_map(|(_, theory)| theory.relations())
+            .collect()
     }
 
     fn has_constant(&self, constant: Term) -> bool {

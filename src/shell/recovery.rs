@@ -1,8 +1,8 @@
 //! A copy of the prompt's session on disk, kept current, from which `recover` brings it back.
 //!
 //! Each prompt writes `open/ID.omq` and holds a lock on `open/ID.lock`, which the system lets go however the
-//! process ends. A copy whose lock is free was left by a crash, and moves to `lost/`. The latest finished copy is
-//! `last.omq`.
+//! process ends. A copy whose lock is free was left by a crash, and moves to `lost/`. That of a prompt which
+//! was left by `quit` or Ctrl-D moves to `left/`.
 
 use std::cmp::Reverse;
 use std::fs::{self, File};
@@ -11,21 +11,22 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 use std::thread::{self, JoinHandle};
+use std::time::SystemTime;
 
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::formats::file::{self, Files};
 use crate::session::{Session, State};
 
-/// How many sessions that did not end cleanly are kept.
-const LOST: usize = 9;
+/// How many sessions are kept of those that were left, and as many of those that were lost.
+const KEPT: usize = 9;
 
 pub struct Recovery {
     /// What `recover` can load, the latest first.
     pub previous: Vec<PathBuf>,
     /// How many sessions were found that did not end by `quit` or Ctrl-D.
     pub rescued: usize,
-    last: PathBuf,
+    left: PathBuf,
     copy: PathBuf,
     lock: tempfile::NamedTempFile,
     noted: Option<Arc<State>>,
@@ -36,9 +37,9 @@ pub struct Recovery {
 /// What becomes of the copy when a prompt ends.
 #[derive(Clone, Copy)]
 pub enum Ending {
-    /// It is the last session from now on.
+    /// It joins the sessions that `recover` offers.
     Kept,
-    /// The last session stays as it is.
+    /// It is removed.
     Dropped,
     /// The next prompt offers it.
     Unclean,
@@ -72,35 +73,42 @@ fn rescue(open: &Path, lost: &Path) -> io::Result<usize> {
     Ok(rescued)
 }
 
-/// The copies that `recover` can load, the latest first. The lost ones beyond [`LOST`] are removed, unless they are new.
-fn previous(lost: &Path, last: &Path, rescued: usize) -> io::Result<Vec<PathBuf>> {
-    let age = |path: &PathBuf| Reverse(fs::metadata(path).and_then(|file| file.modified()).ok());
-    let mut copies = files_in(lost, "omq")?;
+fn age(path: &PathBuf) -> Reverse<Option<SystemTime>> {
+    Reverse(fs::metadata(path).and_then(|file| file.modified()).ok())
+}
+
+/// The latest `count` copies in a folder. The others are removed.
+fn latest(folder: &Path, count: usize) -> io::Result<Vec<PathBuf>> {
+    let mut copies = files_in(folder, "omq")?;
     copies.sort_by_cached_key(age);
-    copies
-        .drain(copies.len().min(LOST.max(rescued))..)
-        .for_each(|old| _ = fs::remove_file(old));
-    copies.extend(last.exists().then(|| last.to_owned()));
+    for old in copies.split_off(copies.len().min(count)) {
+        let _ = fs::remove_file(old);
+    }
+    Ok(copies)
+}
+
+/// The copies that `recover` can load, the latest first.
+fn previous(lost: &Path, left: &Path, rescued: usize) -> io::Result<Vec<PathBuf>> {
+    let mut copies = [latest(lost, KEPT.max(rescued))?, latest(left, KEPT)?].concat();
     // What was just rescued is what the greeting offers, even if another prompt has ended since.
-    copies.sort_by_cached_key(|path| (rescued > 0 && path == last, age(path)));
+    copies.sort_by_cached_key(|path| (rescued > 0 && path.starts_with(left), age(path)));
     Ok(copies)
 }
 
 impl Recovery {
     pub fn start(folder: &Path) -> Result<Recovery> {
-        let (open, lost, last) = (
-            folder.join("open"),
-            folder.join("lost"),
-            folder.join("last.omq"),
-        );
+        let [open, lost, left] = ["open", "lost", "left"].map(|name| folder.join(name));
         let attempt = || -> io::Result<Recovery> {
             let mut builder = fs::DirBuilder::new();
             #[cfg(unix)]
             std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
             builder.recursive(true).create(&open)?;
             builder.create(&lost)?;
+            builder.create(&left)?;
+            // Up to release 0.2.0 there was one such copy, which stood here.
+            let _ = fs::rename(folder.join("last.omq"), left.join("last.omq"));
             let rescued = rescue(&open, &lost)?;
-            let previous = previous(&lost, &last, rescued)?;
+            let previous = previous(&lost, &left, rescued)?;
             let lock = tempfile::Builder::new()
                 .prefix("prompt-")
                 .suffix(".lock")
@@ -119,7 +127,7 @@ impl Recovery {
             Ok(Recovery {
                 previous,
                 rescued,
-                last,
+                left,
                 copy,
                 lock,
                 noted: None,
@@ -168,13 +176,16 @@ impl Recovery {
         let finished = match ending {
             Ending::Unclean => self.lock.keep().map(drop).map_err(|failure| failure.error),
             _ if !self.copy.exists() => Ok(()),
-            Ending::Kept => fs::rename(&self.copy, &self.last),
+            Ending::Kept => fs::rename(
+                &self.copy,
+                self.left.join(self.copy.file_name().unwrap_or_default()),
+            ),
             Ending::Dropped => fs::remove_file(&self.copy),
         };
         finished.map_err(|error| {
             Error::new(format!(
                 "cannot write {}: {}",
-                self.last.display(),
+                self.left.display(),
                 file::cause(&error)
             ))
         })

@@ -12,6 +12,8 @@ pub enum TermKind<'a> {
     Bare,
     /// `?x`.
     Variable,
+    /// A variable that `exists` binds, with the number of that binding in its rule, from 1.
+    Bound(usize),
     /// `!y`. The span is without the mark.
     Existential,
     /// `_:1`.
@@ -23,6 +25,29 @@ pub enum TermKind<'a> {
 pub struct Term<'a> {
     pub span: &'a str,
     pub kind: TermKind<'a>,
+}
+
+impl<'a> Term<'a> {
+    /// Its spelling, without the `?` of a variable.
+    pub fn name(&self) -> &'a str {
+        self.span.trim_start_matches('?')
+    }
+
+    /// What tells a variable from the others of its rule: its name, and its binding or 0.
+    pub fn key(&self) -> (&'a str, usize) {
+        match self.kind {
+            TermKind::Bound(binding) => (self.name(), binding),
+            _ => (self.name(), 0),
+        }
+    }
+
+    /// Whether it is a variable that no `exists` binds, if it stands in a rule or a query.
+    pub fn is_free(&self) -> bool {
+        matches!(
+            self.kind,
+            TermKind::Bare | TermKind::Variable | TermKind::Existential
+        )
+    }
 }
 
 /// `P`, `<iri>` or `$helper`, perhaps with `/arity`.
@@ -55,7 +80,7 @@ pub struct Rule<'a> {
     pub head: Option<Vec<Atom<'a>>>,
     /// Those of the head, which make an egd.
     pub equalities: Vec<Equality<'a>>,
-    pub is_head_first: bool,
+    pub arrow: &'a str,
 }
 
 /// An item of an ontology's block.
@@ -95,6 +120,8 @@ pub struct Disjunct<'a> {
 pub struct Query<'a> {
     pub name: &'a str,
     pub disjuncts: Vec<Disjunct<'a>>,
+    /// False for `?- ATOMS`, whose head is made from its body.
+    pub is_head_written: bool,
 }
 
 /// What follows `without`: a rule's number or label, the number of a constraint or an egd, or a predicate.

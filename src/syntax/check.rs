@@ -16,7 +16,7 @@ use crate::logic::{
 /// A null with a larger number is renumbered, which leaves the chase room for its own.
 const MAX_NULL: usize = 1 << 29;
 
-/// The variables of one rule or CQ: each name with its first spelling.
+/// The variables of one rule or CQ: the [key](ast::Term::key) of each, with its first spelling.
 pub(super) type Variables<'a> = OrderedMap<(&'a str, usize), &'a str>;
 
 pub(super) fn var_names(variables: &Variables<'_>) -> VarNames {
@@ -36,11 +36,8 @@ pub struct Checker<'a> {
     overloads: Vec<Pred>,
     /// The predicate behind each spelling, for atoms that do not state their arity.
     preds: Map<(String, bool), (Pred, &'a str)>,
-    /// The variables that start in upper case, and in lower case.
-    pub(super) upper: OrderedSet<&'a str>,
-    pub(super) lower: OrderedSet<&'a str>,
-    /// The first warning about a quantifier.
-    pub(super) doubt: Option<Error>,
+    /// The variables that could as well be meant as constants. A database shows whether they are.
+    pub(super) unsure: OrderedSet<&'a str>,
 }
 
 impl<'a> Checker<'a> {
@@ -51,9 +48,7 @@ impl<'a> Checker<'a> {
             clock,
             overloads: Vec::new(),
             preds: Map::default(),
-            upper: OrderedSet::default(),
-            lower: OrderedSet::default(),
-            doubt: None,
+            unsure: OrderedSet::default(),
         }
     }
 
@@ -209,7 +204,7 @@ impl<'a> Checker<'a> {
             TermKind::Constant(kind, text) => self.constant(term.span, *kind, text),
             TermKind::Null => numbered_null(term)
                 .ok_or_else(|| self.source.error(term.span, "expected a null's number")),
-            TermKind::Variable | TermKind::Existential => {
+            TermKind::Variable | TermKind::Bound(_) | TermKind::Existential => {
                 let error = self
                     .source
                     .error(term.span, "a fact cannot hold a variable");
@@ -305,15 +300,13 @@ impl<'a> Checker<'a> {
                     .source
                     .error(span, "a null cannot stand in a rule or a query"));
             }
-            TermKind::Bare if span.starts_with(char::is_uppercase) => drop(self.upper.insert(span)),
-            TermKind::Bare if span.starts_with(char::is_lowercase) => drop(self.lower.insert(span)),
-            TermKind::Bare | TermKind::Variable | TermKind::Existential => {}
+            TermKind::Bare | TermKind::Variable | TermKind::Bound(_) | TermKind::Existential => {}
         }
-        // Each `_` is a variable of its own.
-        let key = (
-            span.trim_start_matches('?'),
-            if span == "_" { variables.len() + 1 } else { 0 },
-        );
+        // Each `_` is a variable of its own. It counts down, as the bindings count up.
+        let key = match span {
+            "_" => (span, usize::MAX - variables.len()),
+            _ => term.key(),
+        };
         let entry = variables.entry(key);
         let var = Term::var(entry.index());
         entry.or_insert(span);
@@ -369,6 +362,7 @@ impl<'a> Checker<'a> {
                         .suggest(term.span, variables.values()));
                 }
             }
+            self.check_query_names(query, disjunct, &variables)?;
             disjuncts.push(Cq::named(head, body, &var_names(&variables)));
         }
         Ok(Ucq::new(arity, disjuncts))

@@ -68,6 +68,7 @@ impl<'a> Checker<'a> {
                 }));
             }
             let Clause::Rule(rule) = clause else { continue };
+            self.check_attributes(rule, &headings, earlier)?;
             let mut variables = Variables::default();
             let body = self.atoms(&rule.body, &mut variables)?;
             let universal = variables.len();
@@ -81,13 +82,10 @@ impl<'a> Checker<'a> {
                 .iter()
                 .map(|sides| self.equality(sides, &mut variables, universal));
             let equalities = equalities.collect::<Result<Vec<_>>>()?;
-            if rule.is_head_first || !rule.forall.is_empty() {
-                let spans = Vec::from_iter(variables.values().copied());
-                self.check_quantifiers(rule, &spans[..universal], &spans[universal..])?;
-            }
             if let Some(listed) = &rule.exists {
                 self.check_exists(listed, &variables, universal)?;
             }
+            self.check_rule_names(rule, &variables, universal)?;
             let (label, names) = (rule.label.as_deref().map(Into::into), var_names(&variables));
             if !equalities.is_empty() {
                 egds.push(
@@ -106,6 +104,7 @@ impl<'a> Checker<'a> {
                 }),
             }
         }
+        self.check_program(written)?;
         let ontology = Ontology::new(rules, constraints);
         for clause in written {
             let Clause::Note { span, key, text } = clause else {
@@ -139,11 +138,21 @@ impl<'a> Checker<'a> {
     ) -> Result<()> {
         let mut seen = Set::default();
         for term in listed {
-            let fault = match variables.get_index_of(&(term.span.trim_start_matches('?'), 0)) {
+            let fault = match variables.get_index_of(&term.key()) {
+                None if listed
+                    .iter()
+                    .filter(|other| other.name() == term.name())
+                    .count()
+                    > 1 =>
+                {
+                    "is listed twice"
+                }
                 None => "is not in the head",
                 Some(var) if var < universal => "is in the body, so it is not existential",
-                Some(var) if !seen.insert(var) => "is listed twice",
-                Some(_) => continue,
+                Some(var) => {
+                    seen.insert(var);
+                    continue;
+                }
             };
             return Err(self
                 .source

@@ -13,6 +13,7 @@ use super::ast::{self, DatabaseExpr, Expr, OmqExpr, OmqKind, OntologyExpr, Query
 use super::operand::{self, Position};
 use super::reader::{Kinds, Reader, Spanned};
 use super::{grammar, token};
+use crate::error::brief;
 
 pub trait Operand {
     type Value<'a>;
@@ -22,9 +23,8 @@ pub trait Operand {
 
     fn read<'a>(reader: &mut Reader<'a>) -> Option<Self::Value<'a>>;
 
-    /// Takes in the value of an option that is given again, and says whether both now hold.
-    fn add<'a>(earlier: &mut Self::Value<'a>, later: Self::Value<'a>) -> bool {
-        *earlier = later;
+    /// Takes in the value of an option that is given again, if both can hold.
+    fn add<'a>(_earlier: &mut Self::Value<'a>, _later: Self::Value<'a>) -> bool {
         false
     }
 }
@@ -92,7 +92,7 @@ impl<T: Operand> Operand for Maybe<T> {
         let at_target = (token::keyword("to"), token::string)
             .parse(reader.rest())
             .is_ok();
-        Some(if at_target {
+        Some(if at_target && reader.paired.is_none() {
             None
         } else {
             reader.attempt(T::read)
@@ -115,36 +115,58 @@ impl Operand for () {
 
 /// Reads an option, which is `words` and then a `T`, if it is next.
 ///
-/// This is the one rule for options: they come in any order, and one that is given again replaces the earlier one,
-/// with a warning.
+/// This is the one rule for options: they come in any order, and one that is given again must say the same.
+/// In its short form, `on DATABASE` goes without its word.
 pub fn option<'a, T: Operand>(
     reader: &mut Reader<'a>,
     words: &[&'static str],
     given: &mut Option<Spanned<'a, T::Value<'a>>>,
 ) -> bool {
+    let is_bare = words == ["on"]
+        && given.is_none()
+        && (reader.paired.is_some()
+            || (is_operand_next(reader) && reader.peek_name() != Some("on") && reader.is_short()));
+    let words = if is_bare { &[] } else { words };
     let read = |reader: &mut Reader<'a>| {
         words
             .iter()
             .try_for_each(|word| reader.word(word))
             .and_then(|()| T::read(reader))
     };
+    let start = reader.rest();
     let Some(found) = reader.attempt(|reader| reader.spanned(read)) else {
         return false;
     };
-    match given {
-        None => *given = Some(found),
-        Some(earlier) => {
-            let repeat = Spanned {
-                span: found.span,
-                value: std::mem::replace(&mut earlier.span, found.span),
-            };
+    let Some(earlier) = given else {
+        *given = Some(found);
+        return true;
+    };
+    let is_same = found
+        .span
+        .split_whitespace()
+        .eq(earlier.span.split_whitespace());
+    let agrees = is_same || T::add(&mut earlier.value, found.value);
+    if !agrees {
+        let cause = format!(
+            "`{}` contradicts `{}`",
+            brief(found.span),
+            brief(earlier.span)
+        );
+        reader.refuse::<()>(
             reader
-                .remarks
-                .repeats
-                .extend((!T::add(&mut earlier.value, found.value)).then_some(repeat));
-        }
+                .source
+                .error(found.span, cause)
+                .hint("leave one of them out"),
+        );
+        // The option stays unread, so the form fails.
+        reader.rewind(start);
     }
-    true
+    agrees
+}
+
+/// Whether a name or a block comes next.
+fn is_operand_next(reader: &Reader<'_>) -> bool {
+    reader.peek_name().is_some() || reader.rest().starts_with('{')
 }
 
 pub type Number<'a> = Spanned<'a, usize>;
@@ -318,10 +340,12 @@ fn ontology<'a>(
 }
 
 fn database<'a>(reader: &mut Reader<'a>) -> Option<DatabaseExpr<'a>> {
-    let freezes = reader.freezes();
-    let expr = reader.parse("a database", DATABASES, |rest, clock| {
-        operand::database(rest, freezes, clock)
-    })?;
+    if let Some(paired) = reader.paired.take() {
+        return Some(paired);
+    }
+    // A database may be called `on`, but not before a name or a block.
+    reader.attempt(|reader| (reader.skip("on") && is_operand_next(reader)).then_some(()));
+    let expr = reader.parse("a database", DATABASES, operand::database)?;
     mention_first(reader, &expr, DATABASES);
     Some(expr)
 }
@@ -340,37 +364,63 @@ fn definition<'a>(reader: &mut Reader<'a>) -> Option<QueryExpr<'a>> {
         .map(QueryExpr::Literal)
 }
 
+/// In its short form an OMQ is a query and then an ontology: `q O` is `(*, O, q)`.
 fn omq<'a>(reader: &mut Reader<'a>) -> Option<OmqExpr<'a>> {
+    let start = reader.rest();
     let kinds = if reader.rest().starts_with('(') {
         &["schema", "ontology", "query", "trace"]
     } else {
         OMQS
     };
     let expr = reader.parse("an OMQ", kinds, operand::omq)?;
-    if let OmqKind::Alone(QueryExpr::Name(name)) = expr.kind {
-        reader.mention(name, OMQS);
+    let OmqKind::Alone(query) = &expr.kind else {
+        return Some(expr);
+    };
+    let is_short = (is_operand_next(reader) || reader.rest().starts_with('(')) && reader.is_short();
+    if let QueryExpr::Name(name) = query {
+        reader.mention(name, if is_short { QUERIES } else { OMQS });
     }
-    Some(expr)
+    if !is_short {
+        return Some(expr);
+    }
+    let ontology = perhaps_paired(reader, &["ontology"])?;
+    Some(OmqExpr::open(reader.since(start), ontology, query.clone()))
+}
+
+/// An ontology, or `(O, D)`, whose database is left to be the next operand.
+fn perhaps_paired<'a>(reader: &mut Reader<'a>, kinds: Kinds) -> Option<OntologyExpr<'a>> {
+    if !reader.skip("(") {
+        return ontology(reader, Position::Alone, kinds);
+    }
+    let ontology = ontology(reader, Position::BeforeLast, kinds)?;
+    reader.word(",")?;
+    let database = database(reader)?;
+    reader.word(")")?;
+    reader.paired = Some(database);
+    Some(ontology)
 }
 
 fn rules<'a>(reader: &mut Reader<'a>) -> Option<RulesExpr<'a>> {
-    match reader.rest().starts_with('(') {
-        true => omq(reader).map(RulesExpr::Omq),
-        false => ontology(reader, Position::Alone, RULE_SETS).map(RulesExpr::Ontology),
+    if reader.rest().starts_with('(') {
+        let triple = reader.attempt(omq).map(RulesExpr::Omq);
+        return triple.or_else(|| perhaps_paired(reader, RULE_SETS).map(RulesExpr::Ontology));
     }
+    if !reader.is_short() {
+        return ontology(reader, Position::Alone, RULE_SETS).map(RulesExpr::Ontology);
+    }
+    let start = reader.rest();
+    let query = query(reader)?;
+    let ontology = perhaps_paired(reader, &["ontology"])?;
+    Some(RulesExpr::Omq(OmqExpr::open(
+        reader.since(start),
+        ontology,
+        query,
+    )))
 }
 
 fn knowledge_base<'a>(reader: &mut Reader<'a>) -> Option<KnowledgeBase<'a>> {
-    if !reader.skip("(") {
-        return Some(KnowledgeBase {
-            ontology: ontology(reader, Position::Alone, RULE_SETS)?,
-            database: database(reader)?,
-        });
-    }
-    let ontology = ontology(reader, Position::BeforeLast, RULE_SETS)?;
-    reader.word(",")?;
-    let database = database(reader)?;
-    reader
-        .word(")")
-        .map(|()| KnowledgeBase { ontology, database })
+    Some(KnowledgeBase {
+        ontology: perhaps_paired(reader, RULE_SETS)?,
+        database: database(reader)?,
+    })
 }

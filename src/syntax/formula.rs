@@ -10,6 +10,7 @@ use nom::combinator::{not, opt, peek};
 use nom::sequence::{delimited, terminated};
 
 use super::ast::{Atom, Equality, Term, TermKind};
+use super::bindings::Bindings;
 use super::grammar::{arguments, atom, equals, pred, term};
 use super::token::{
     Parsed, advise, blank, consumed, identifier, keyword, mismatch, paced, refuse, required, sign,
@@ -42,6 +43,7 @@ pub struct Scope<'a> {
     forall_depth: usize,
     /// The existential variables before the first atom, each with its depth.
     leading: Vec<(Term<'a>, usize)>,
+    pub bindings: Bindings<'a>,
 }
 
 #[derive(Default)]
@@ -131,7 +133,7 @@ fn negation(input: &str) -> Parsed<'_, &str> {
 
 impl<'a> Scope<'a> {
     /// Fails unless the arrow at `arrow` is the main connective, with every `forall` around it.
-    pub fn cross(&self, arrow: &'a str) -> Parsed<'a, ()> {
+    pub fn cross(&mut self, arrow: &'a str) -> Parsed<'a, ()> {
         if self.open.len() > self.outer {
             refuse(
                 arrow,
@@ -143,6 +145,7 @@ impl<'a> Scope<'a> {
                 "no tgd can test that something holds for all values",
             )
         } else {
+            self.bindings.cross(self.outer);
             Ok((arrow, ()))
         }
     }
@@ -179,11 +182,17 @@ impl<'a> Scope<'a> {
             }
             let quantified = |rest| quantifier(rest, clock);
             let bracketed = delimited(char('('), quantified, sign(&[")"]));
-            if let (after, Some((word, variables))) =
+            if let (after, Some((word, mut variables))) =
                 opt(alt((quantified, bracketed))).parse(rest)?
             {
                 let depth = self.open.len();
                 if matches!(word, "exists" | "∃") {
+                    for variable in &mut variables {
+                        self.bindings.start(variable, depth);
+                    }
+                    if consumed(rest, after).ends_with(['.', ':']) {
+                        self.bindings.settle();
+                    }
                     self.leading.extend(
                         variables
                             .iter()
@@ -208,6 +217,7 @@ impl<'a> Scope<'a> {
                     );
                 }
                 self.open.push(if open == "(" { ")" } else { "]" });
+                self.bindings.enter(self.open.len());
                 side.is_grouped |= !side.atoms.is_empty();
                 rest = after;
             } else if let Ok((after, not)) = negation(rest) {
@@ -236,7 +246,8 @@ impl<'a> Scope<'a> {
             if is_first && place == Place::BeforeArrow {
                 self.outer = self.open.len();
             }
-            (rest, ()) = side.literal(before, is_first)?;
+            (rest, ()) = side.literal(before, is_first, &mut self.bindings)?;
+            self.bindings.settle();
             paced(rest, clock, before.len() - rest.len())?;
             let depth = self.open.len();
             while let Some(after) = self
@@ -246,6 +257,14 @@ impl<'a> Scope<'a> {
             {
                 self.open.pop();
                 rest = after;
+            }
+            self.bindings.leave(self.open.len());
+            if let Ok((_, semicolon)) = sign(&[";"])(rest) {
+                return advise(
+                    semicolon,
+                    "`;` parts statements: it does not mean \"or\", and does not end a rule",
+                    "for \"or\" write a rule for each alternative, or `|` in a query; a rule or a fact ends in `.`",
+                );
             }
             let is_over =
                 side.is_false || (place == Place::AfterArrow && self.open.len() < self.outer);
@@ -270,9 +289,18 @@ impl<'a> Scope<'a> {
 
 impl<'a> Side<'a> {
     /// Reads an atom, a comparison, `true`, or as the first `false`.
-    fn literal(&mut self, input: &'a str, is_first: bool) -> Parsed<'a, ()> {
+    fn literal(
+        &mut self,
+        input: &'a str,
+        is_first: bool,
+        bindings: &mut Bindings<'a>,
+    ) -> Parsed<'a, ()> {
+        let mut bound = |mut atom: Atom<'a>| {
+            atom.args.iter_mut().for_each(|term| bindings.bind(term));
+            atom
+        };
         if identifier(input).is_ok_and(|(rest, _)| rest.starts_with('(')) {
-            return atom(input).map(|(rest, found)| (rest, self.atoms.push(found)));
+            return atom(input).map(|(rest, found)| (rest, self.atoms.push(bound(found))));
         }
         if let Ok((rest, _)) = bare("false", &["⊥"])(input)
             && is_first
@@ -283,9 +311,11 @@ impl<'a> Side<'a> {
         let comparison = alt((sign(&["!=", "≠", "<>", "\\="]), equals));
         if let (rest, Some((left, relation))) = opt((term, comparison)).parse(input)? {
             let (rest, right) = required("a variable or a constant", term)(rest)?;
+            let mut sides = [left, right];
+            sides.iter_mut().for_each(|term| bindings.bind(term));
             match relation {
-                "=" | "≈" => self.equalities.push([left, right]),
-                _ => self.inequalities.push((relation, [left, right])),
+                "=" | "≈" => self.equalities.push(sides),
+                _ => self.inequalities.push((relation, sides)),
             }
             return Ok((rest, ()));
         }
@@ -293,7 +323,7 @@ impl<'a> Side<'a> {
             "an atom",
             alt((bare("true", &["⊤"]).map(|_| None), atom.map(Some))),
         )(input)?;
-        self.atoms.extend(found);
+        self.atoms.extend(found.map(bound));
         Ok((rest, ()))
     }
 

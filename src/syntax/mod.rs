@@ -1,6 +1,7 @@
 //! The session language: cutting a text into statements, parsing them, and printing objects back.
 
 pub mod ast;
+mod bindings;
 mod check;
 mod clauses;
 pub mod description;
@@ -21,11 +22,12 @@ pub mod token;
 pub mod yaml;
 
 pub use check::Checker;
+pub use doubts::is_word;
 pub use forms::FileName;
 pub use grammar::loose;
 pub use labels::is_redundant;
 pub use names::{Names, Nicknames, Overloaded, Scope};
 pub use print::{block, egd_tag, quoted, rule_tag};
-pub use reader::{Kinds, Reader, Remarks, Spanned, before_options};
+pub use reader::{Failure, Kinds, Reader, Remarks, Spanned, Way, before_options};
 pub use rules::question;
 pub use shorthand::WORDS as SHORTHANDS;

@@ -12,6 +12,8 @@ pub trait Scope: Send + Sync {
     fn labelled(&self) -> Vec<Arc<Notes>>;
     /// The attributes of a predicate, in the latest ontology that names them.
     fn attributes(&self, pred: Pred) -> Option<Arc<[Box<str>]>>;
+    /// Each predicate whose attributes have names, with those.
+    fn relations(&self) -> Vec<(Pred, Arc<[Box<str>]>)>;
 }
 
 /// Reads and prints names. Within a scope a local name stands for the plain symbol spelled like it, and
@@ -115,6 +117,13 @@ impl Names {
 
     pub(super) fn attributes(&self, pred: Pred) -> Option<Arc<[Box<str>]>> {
         self.scope.as_ref()?.attributes(pred)
+    }
+
+    pub(super) fn relations(&self) -> Vec<(Pred, Arc<[Box<str>]>)> {
+        self.scope
+            .iter()
+            .flat_map(|scope| scope.relations())
+            .collect()
     }
 
     pub fn symbols(&self) -> &Symbols {

@@ -2,7 +2,7 @@
 
 use nom::Parser;
 use nom::branch::alt;
-use nom::combinator::{consumed as with_span, opt, verify};
+use nom::combinator::{consumed as with_span, opt};
 use nom::sequence::{delimited, preceded};
 
 use super::ast::{
@@ -64,16 +64,13 @@ fn items<'a>(input: &'a str, position: Position, clock: &Budget) -> Parsed<'a, V
     Ok((rest, items))
 }
 
-/// With `freezes`, the word `freeze` begins a frozen query, and is no name.
 fn operand<'a, L>(
     what: &'static str,
     literal: Literal<'a, L>,
-    freezes: bool,
     clock: &Budget,
 ) -> impl FnMut(&'a str) -> Parsed<'a, Operand<'a, L>> {
-    let freeze = verify(keyword("freeze"), move |_: &str| freezes);
-    let frozen =
-        preceded(freeze, |rest| query_operand(rest, clock)).map(|it| Operand::Frozen(Box::new(it)));
+    let frozen = preceded(keyword("freeze"), |rest| query_operand(rest, clock))
+        .map(|it| Operand::Frozen(Box::new(it)));
     let of = preceded(keyword("of"), identifier).map(Operand::Of);
     required(
         what,
@@ -90,21 +87,19 @@ fn expr<'a, L>(
     input: &'a str,
     what: &'static str,
     literal: Literal<'a, L>,
-    freezes: bool,
     clock: &Budget,
     position: Position,
 ) -> Parsed<'a, Expr<'a, L>> {
     let input = blank(input);
-    let (mut rest, first) = operand(what, literal, freezes, clock)(input)?;
+    let (mut rest, first) = operand(what, literal, clock)(input)?;
     let mut operations = Vec::new();
     loop {
         let (after, operation) = opt(alt((
-            preceded(sign(&["+"]), operand(what, literal, freezes, clock)).map(Operation::Join),
+            preceded(sign(&["+"]), operand(what, literal, clock)).map(Operation::Join),
             preceded(keyword("without"), |rest| literal(rest, clock)).map(Operation::Except),
             preceded(keyword("without"), |rest| items(rest, position, clock))
                 .map(Operation::Without),
-            preceded(keyword("only"), operand("a schema", preds, false, clock))
-                .map(Operation::Only),
+            preceded(keyword("only"), operand("a schema", preds, clock)).map(Operation::Only),
         )))
         .parse(rest)?;
         match operation {
@@ -129,7 +124,7 @@ pub fn schema<'a>(
     position: Position,
     clock: &Budget,
 ) -> Parsed<'a, SchemaExpr<'a>> {
-    expr(input, "a schema", preds, false, clock, position)
+    expr(input, "a schema", preds, clock, position)
 }
 
 pub fn ontology<'a>(
@@ -137,11 +132,11 @@ pub fn ontology<'a>(
     position: Position,
     clock: &Budget,
 ) -> Parsed<'a, OntologyExpr<'a>> {
-    expr(input, "an ontology", rules, false, clock, position)
+    expr(input, "an ontology", rules, clock, position)
 }
 
-pub fn database<'a>(input: &'a str, freezes: bool, clock: &Budget) -> Parsed<'a, DatabaseExpr<'a>> {
-    expr(input, "a database", facts, freezes, clock, Position::Alone)
+pub fn database<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, DatabaseExpr<'a>> {
+    expr(input, "a database", facts, clock, Position::Alone)
 }
 
 /// A name, or `q(x) :- ...` with or without braces around it.

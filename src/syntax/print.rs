@@ -254,9 +254,28 @@ impl Names {
         }
     }
 
+    /// Names for `count` variables that read back as variables. Where the first `free` are in both cases, those that
+    /// differ from the first get a `?`.
+    fn variables(&self, names: &VarNames, count: usize, free: usize) -> Vec<String> {
+        let mut vars = names.spelled(count);
+        if self.is_exact() {
+            return vars;
+        }
+        let has_case =
+            |var: &&mut String| var.starts_with(|c: char| c.is_uppercase() || c.is_lowercase());
+        let mut cased = vars[..free].iter_mut().filter(has_case);
+        let is_upper = cased
+            .next()
+            .is_some_and(|first| first.starts_with(char::is_uppercase));
+        for var in cased.filter(|var| var.starts_with(char::is_uppercase) != is_upper) {
+            var.insert(0, '?');
+        }
+        vars
+    }
+
     /// `body -> exists z. head`, without label or final dot.
     pub fn tgd(&self, tgd: &Tgd) -> String {
-        let vars = tgd.names().spelled(tgd.var_count());
+        let vars = self.variables(tgd.names(), tgd.var_count(), tgd.existentials().start);
         let exists = if tgd.is_full() {
             String::new()
         } else {
@@ -275,7 +294,7 @@ impl Names {
 
     /// `body -> y = z`, without label or final dot.
     pub fn bare_egd(&self, egd: &Egd) -> String {
-        let vars = egd.names().spelled(egd.var_count());
+        let vars = self.variables(egd.names(), egd.var_count(), egd.var_count());
         let equality = |sides: &[Term; 2]| sides.map(|side| self.term_in(side, &vars)).join(" = ");
         let head: Vec<String> = egd.equalities().iter().map(equality).collect();
         format!("{} -> {}", self.atoms(egd.body(), &vars), head.join(", "))
@@ -299,11 +318,14 @@ impl Names {
 
     /// The body of a CQ.
     pub fn body(&self, cq: &Cq) -> String {
-        self.atoms(cq.body(), &cq.names().spelled(cq.var_count()))
+        self.atoms(
+            cq.body(),
+            &self.variables(cq.names(), cq.var_count(), cq.var_count()),
+        )
     }
 
     fn head_and_body(&self, name: &str, cq: &Cq) -> (String, String) {
-        let vars = cq.names().spelled(cq.var_count());
+        let vars = self.variables(cq.names(), cq.var_count(), cq.var_count());
         let mut head = name.to_owned();
         self.push_terms(&mut head, cq.head(), &vars);
         (head, self.atoms(cq.body(), &vars))

@@ -6,9 +6,10 @@
 
 use std::ops::Deref;
 
+use super::ast::DatabaseExpr;
 use super::token::{self, Fault, Parsed, blank, consumed};
 use crate::budget::{Budget, Stop};
-use crate::error::{Error, Source, brief};
+use crate::error::{Error, Source, brief, closest};
 
 /// The kinds of object that a name may stand for, the usual one first.
 pub type Kinds = &'static [&'static str];
@@ -33,8 +34,6 @@ impl<T> Deref for Spanned<'_, T> {
 pub struct Remarks<'a> {
     /// Each name of an object, with the kinds that fit its place.
     pub mentions: Vec<Spanned<'a, Kinds>>,
-    /// Each option that was given again, with its earlier text.
-    pub repeats: Vec<Spanned<'a, &'a str>>,
     /// The name after `as`.
     pub alias: Option<&'a str>,
     /// Whether it has the option `details`.
@@ -42,7 +41,7 @@ pub struct Remarks<'a> {
 }
 
 /// What would have let some form go on, at the furthest place that one reached.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Wanted<'a> {
     at: Option<&'a str>,
     pub words: Vec<&'static str>,
@@ -65,17 +64,20 @@ pub struct Reader<'a> {
     wanted: Wanted<'a>,
     /// A fault that has a cause of its own, which says more than what was wanted.
     refusal: Option<Error>,
-    freeze: Freeze,
+    /// At each place so far where an operand may be in its short form, whether this way of reading takes it to be.
+    way: Vec<bool>,
+    /// How many of those places have been passed.
+    passed: usize,
+    /// The database of a pair `(O, D)` whose ontology has been read. It is the next operand.
+    pub(super) paired: Option<DatabaseExpr<'a>>,
 }
 
-/// How the word `freeze` is read where a database stands. Release 0.1.0 lets a database have that name.
-#[derive(Clone, Copy, PartialEq)]
-enum Freeze {
-    /// As the start of a frozen query; none has come yet.
-    Unmet,
-    Met,
-    Name,
-}
+/// One way to read a form: at each place where an operand may be in its short form, whether it is.
+#[derive(Default)]
+pub struct Way(Vec<bool>);
+
+/// The most places in one statement at which a short form is tried. Each doubles the ways to read it.
+const MAX_SHORT_FORMS: usize = 4;
 
 impl<'a> Reader<'a> {
     /// A reader of `text`, a slice of `source`.
@@ -89,7 +91,9 @@ impl<'a> Reader<'a> {
             remarks,
             wanted,
             refusal: None,
-            freeze: Freeze::Unmet,
+            way: Vec::new(),
+            passed: 0,
+            paired: None,
         }
     }
 
@@ -241,6 +245,12 @@ impl<'a> Reader<'a> {
     }
 
     pub fn end(&mut self) -> Option<()> {
+        if let Some(database) = self.paired.take() {
+            return self.refuse(
+                self.source
+                    .error(database.span, "this command takes no database"),
+            );
+        }
         if self.at_end() {
             Some(())
         } else {
@@ -271,26 +281,58 @@ impl<'a> Reader<'a> {
         );
         let value = read(self);
         self.rest = outer.0;
+        self.paired = None;
         value.zip(Some(std::mem::replace(&mut self.remarks, outer.1)))
     }
 
-    /// Whether `freeze` begins a frozen query in the database that is next.
-    pub fn freezes(&mut self) -> bool {
-        if self.freeze == Freeze::Unmet && self.rest.contains("freeze") {
-            self.freeze = Freeze::Met;
+    /// Whether this way of reading takes a short form to stand here. Only the kinds of the names can tell if one does.
+    pub fn is_short(&mut self) -> bool {
+        if self.passed == self.way.len() && self.passed < MAX_SHORT_FORMS {
+            self.way.push(false);
         }
-        self.freeze != Freeze::Name
+        self.passed += 1;
+        self.way.get(self.passed - 1) == Some(&true)
     }
 
-    /// The readings that `read` finds with `freeze` as a name, and then those with a frozen query.
-    pub fn each_way<T>(&mut self, mut read: impl FnMut(&mut Self) -> Vec<T>) -> Vec<T> {
-        let outer = std::mem::replace(&mut self.freeze, Freeze::Unmet);
-        let mut readings = read(self);
-        if std::mem::replace(&mut self.freeze, Freeze::Name) == Freeze::Met {
-            readings.splice(..0, read(self));
+    /// What `read` finds in each way that takes at least one short form. `long` is the way that takes none.
+    pub fn short_ways<T>(
+        &mut self,
+        long: Way,
+        mut read: impl FnMut(&mut Self) -> Option<T>,
+    ) -> Vec<T> {
+        let mut found = Vec::new();
+        let Way(mut way) = long;
+        while let Some(last) = way.iter().rposition(|&is_short| !is_short) {
+            way.truncate(last);
+            way.push(true);
+            let value;
+            (value, Way(way)) = self.in_way(Way(way), &mut read);
+            found.extend(value);
         }
-        self.freeze = outer;
-        readings
+        found
+    }
+
+    /// What `read` finds in a way that starts like `way`, and takes no short form after that. Also returns the whole way.
+    pub fn in_way<T>(&mut self, way: Way, read: impl FnOnce(&mut Self) -> T) -> (T, Way) {
+        let outer = std::mem::replace(&mut self.way, way.0);
+        let passed = std::mem::take(&mut self.passed);
+        let value = read(self);
+        self.passed = passed;
+        (value, Way(std::mem::replace(&mut self.way, outer)))
+    }
+
+    /// Why no form has applied so far.
+    pub fn failure(&self) -> Failure<'a> {
+        Failure {
+            at: self.wanted.at.unwrap_or(self.rest),
+            wanted: self.wanted.clone(),
+            refusal: self.refusal.clone(),
+        }
+    }
+
+    /// Goes back to an earlier value of [`Reader::rest`].
+    pub(super) fn rewind(&mut self, rest: &'a str) {
+        self.rest = rest;
     }
 
     /// Takes the next `length` bytes of [`Reader::rest`] as they are.
@@ -307,9 +349,14 @@ impl<'a> Reader<'a> {
         let start = self.rest();
         let value = read(self)?;
         Some(Spanned {
-            span: &start[..start.len().saturating_sub(self.rest.len())],
+            span: self.since(start),
             value,
         })
+    }
+
+    /// What has been read since `start` was [`Reader::rest`].
+    pub(super) fn since(&self, start: &'a str) -> &'a str {
+        &start[..start.len().saturating_sub(self.rest.len())]
     }
 
     /// One or more items, parted by `sign`.
@@ -350,18 +397,43 @@ impl<'a> Reader<'a> {
 
     /// Why no form applied. `forms` says how a command is written.
     pub fn into_error(self, forms: impl FnOnce(&str) -> String) -> Error {
+        self.failure().into_error(self.source, forms)
+    }
+}
+
+/// Why no form applied: a stated cause, or else what was wanted at the furthest place.
+#[derive(Clone)]
+pub struct Failure<'a> {
+    at: &'a str,
+    wanted: Wanted<'a>,
+    refusal: Option<Error>,
+}
+
+impl<'a> Failure<'a> {
+    /// The token at the furthest place.
+    pub fn found(&self) -> &'a str {
+        token::next_token(self.at)
+    }
+
+    /// Whether that token is almost a word that was wanted.
+    pub fn is_misspelling(&self) -> bool {
+        closest(self.found(), &self.wanted.words).is_some()
+    }
+
+    /// `forms` says how a command is written.
+    pub fn into_error(self, source: &Source, forms: impl FnOnce(&str) -> String) -> Error {
         if let Some(refusal) = self.refusal {
             return refusal;
         }
+        let at = self.at;
         let Wanted {
-            at,
             words,
             mut phrases,
             command,
             hint,
             ..
         } = self.wanted;
-        let (at, last) = (at.unwrap_or(self.rest), phrases.pop().unwrap_or_default());
+        let last = phrases.pop().unwrap_or_default();
         let expected = if phrases.is_empty() {
             last
         } else {
@@ -373,8 +445,7 @@ impl<'a> Reader<'a> {
         } else {
             format!("`{}`", brief(token))
         };
-        let error = self
-            .source
+        let error = source
             .error(token, format!("expected {expected}, found {found}"))
             .suggest(token, words);
         hint.map(String::from)

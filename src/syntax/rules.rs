@@ -12,9 +12,9 @@ use crate::budget::Budget;
 use crate::error::brief;
 use crate::logic::Set;
 
-const ARROW: &[&str] = &["->", "→", "⟶", "=>", "⇒", "⟹"];
+pub const ARROW: &[&str] = &["->", "→", "⟶", "=>", "⇒", "⟹"];
 const IFF: &[&str] = &["<->", "↔", "<=>", "⇔", "⟷", "⟺"];
-const IF: &[&str] = &[":-", "←", "<-", "⟵", "⇐"];
+pub const IF: &[&str] = &[":-", "←", "<-", "⟵", "⇐"];
 
 const NEGATION: &str = "negation is not supported";
 const DISJUNCTION: &str =
@@ -138,10 +138,6 @@ fn arrowless<'a>(side: &Side<'a>, rest: &'a str) -> Parsed<'a, &'a str> {
     })
 }
 
-fn name<'a>(variable: &Term<'a>) -> &'a str {
-    variable.span.trim_start_matches('?')
-}
-
 /// The variables that are said to be existential, by a quantifier or by `!`.
 fn existentials<'a>(
     scope: &Scope<'a>,
@@ -156,25 +152,46 @@ fn existentials<'a>(
         );
     }
     let mut listed = head.exists.clone();
+    if !listed.is_empty() {
+        // Only after `forall` is it plain that the head means another variable than the body.
+        let mut free = Set::from_iter(body.terms().filter(|term| term.is_free()).map(Term::name));
+        scope
+            .forall
+            .iter()
+            .for_each(|variable| _ = free.remove(variable.name()));
+        if let Some(both) = listed
+            .iter()
+            .find(|variable| free.contains(variable.name()))
+        {
+            let cause = format!(
+                "`{}` is in the body, so it is not existential",
+                brief(both.span)
+            );
+            return refuse(both.span, cause);
+        }
+    }
     if !body.exists.is_empty() {
-        let [in_body, in_head] = [body, head].map(|side| Set::from_iter(side.terms().map(name)));
-        let prenex = Set::from_iter(scope.prenex().map(name));
+        let in_body = Set::from_iter(body.terms().map(Term::key));
+        let prenex = Set::from_iter(scope.prenex().map(Term::key));
+        let free_in_head =
+            Set::from_iter(head.terms().filter(|term| term.is_free()).map(Term::name));
         for variable in &body.exists {
-            if prenex.contains(name(variable)) || !in_body.contains(name(variable)) {
+            if prenex.contains(&variable.key()) {
                 listed.push(variable.clone());
-            } else if in_head.contains(name(variable)) {
-                return refuse(
-                    variable.span,
-                    "this `exists` is in the body, so its variable cannot be in the head",
-                );
+            } else if !in_body.contains(&variable.key()) && free_in_head.contains(variable.name()) {
+                // `∃y A(x) → R(x,y)` can only be about the head.
+                listed.push(Term {
+                    kind: TermKind::Bare,
+                    ..variable.clone()
+                });
             }
         }
     }
-    let mut seen = Set::from_iter(listed.iter().map(name));
+    let mut seen = Set::from_iter(listed.iter().map(Term::key));
     listed.extend(
         head.terms()
             .filter(is_marked)
-            .filter(|term| seen.insert(name(term)))
+            .filter(|term| seen.insert(term.key()))
             .cloned(),
     );
     Ok(("", listed))
@@ -216,6 +233,8 @@ pub fn rule<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Rule<'a>> {
         );
     }
     scope.close(rest)?;
+    let terms = left.terms().chain(right.terms());
+    scope.bindings.check_reach(terms, &scope.forall)?;
     let is_head_first = IF.contains(&arrow);
     let (body, head) = if is_head_first {
         (right, left)
@@ -229,31 +248,16 @@ pub fn rule<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Rule<'a>> {
         return refuse(start, "a rule with the head `true` says nothing");
     }
     let exists = Some(existentials(&scope, &body, &head)?.1).filter(|listed| !listed.is_empty());
-    // An existential variable of the body is a universal one of the rule.
-    if !scope.forall.is_empty() {
-        let in_body = Set::from_iter(body.terms().map(name));
-        scope.forall.extend(
-            body.exists
-                .iter()
-                .filter(|variable| in_body.contains(name(variable)))
-                .cloned(),
-        );
-    }
-    let (forall, equalities, head) = (
-        scope.forall,
-        head.equalities,
-        (!head.is_false).then_some(head.atoms),
-    );
     Ok((
         rest,
         Rule {
             label,
-            forall,
+            forall: scope.forall,
             body: body.atoms,
             exists,
-            head,
-            equalities,
-            is_head_first,
+            head: (!head.is_false).then_some(head.atoms),
+            equalities: head.equalities,
+            arrow,
         },
     ))
 }
@@ -265,11 +269,12 @@ pub fn query_head(input: &str) -> Parsed<'_, (&str, Vec<Term<'_>>)> {
         .parse(input)
 }
 
-/// The body of one disjunct.
-fn conjunction<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Side<'a>> {
+/// The body of one disjunct with this `head`.
+fn conjunction<'a>(input: &'a str, head: &[Term<'a>], clock: &Budget) -> Parsed<'a, Side<'a>> {
     let mut scope = Scope::default();
     let (rest, body) = scope.side(input, Place::Query, clock)?;
     scope.close(rest)?;
+    scope.bindings.check_reach(body.terms(), head)?;
     if let Some(&(not, _)) = body.negations.first() {
         return advise(
             not,
@@ -300,12 +305,20 @@ pub fn query<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Query<'a>> {
     let (first, mut own) = (head.unwrap_or_default(), None);
     let mut disjuncts = Vec::new();
     loop {
-        let (after, body) = conjunction(rest, clock)?;
+        let head = own.unwrap_or_else(|| first.clone());
+        let (after, body) = conjunction(rest, &head, clock)?;
         paced(after, clock, 1 + first.len())?;
-        disjuncts.push(disjunct(own.unwrap_or_else(|| first.clone()), body));
+        disjuncts.push(disjunct(head, body));
         let after = opt(sign(&["."])).parse(after)?.0;
         let Ok((after, _)) = sign(OR)(after) else {
-            return Ok((after, Query { name, disjuncts }));
+            return Ok((
+                after,
+                Query {
+                    name,
+                    disjuncts,
+                    is_head_written: true,
+                },
+            ));
         };
         (rest, own) = match query_head(after) {
             Ok((after, (_, head))) => (after, Some(head)),
@@ -354,20 +367,22 @@ pub fn question<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Query<'a>> {
         .parse(rest)?;
     let mut bodies = Vec::new();
     loop {
-        let (after, (body, bar)) = (|rest| conjunction(rest, clock), opt(sign(OR))).parse(rest)?;
+        let body = |rest| conjunction(rest, given.as_deref().unwrap_or_default(), clock);
+        let (after, (body, bar)) = (body, opt(sign(OR))).parse(rest)?;
         bodies.push(body);
         rest = after;
         if bar.is_none() {
             break;
         }
     }
+    let is_head_written = given.is_some();
     let head = given.unwrap_or_else(|| {
-        let mut seen = Set::from_iter(bodies[0].exists.iter().map(self::name));
+        let mut seen = Set::default();
         let named = bodies[0]
             .terms()
             .filter(|term| matches!(term.kind, TermKind::Bare | TermKind::Variable));
         named
-            .filter(|term| !term.span.starts_with('_') && seen.insert(self::name(term)))
+            .filter(|term| !term.span.starts_with('_') && seen.insert(term.name()))
             .cloned()
             .collect()
     });
@@ -376,6 +391,7 @@ pub fn question<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Query<'a>> {
         rest,
         Query {
             name,
+            is_head_written,
             disjuncts: bodies
                 .into_iter()
                 .map(|body| disjunct(head.clone(), body))

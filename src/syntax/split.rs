@@ -2,10 +2,14 @@
 
 use nom::Parser;
 
+use super::ast::{Term, TermKind};
+use super::formula::AND;
 use super::grammar::arguments;
+use super::rules::{ARROW, IF};
 use super::token::{
     blank, closing_quotes, consumed, identifier, iri, is_word_char, label, sign, string,
 };
+use crate::logic::Set;
 
 /// The lexical classes, which also drive the prompt's colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -165,10 +169,67 @@ fn goes_on(line: &str) -> bool {
     line.starts_with(['|', '∨', '{']) || text.starts_with(|c| closing_quotes(c).is_some())
 }
 
+/// How many atoms are looked through for the arrow after them.
+const LOOK_AHEAD: usize = 32;
+
+/// The terms of the atoms that `text` starts with, and what follows those. `;` may part them too.
+fn leading_atoms(mut text: &str) -> Option<(Vec<Term<'_>>, &str)> {
+    let mut terms = Vec::new();
+    for _ in 0..LOOK_AHEAD {
+        let after_name = identifier(text)
+            .ok()
+            .filter(|(rest, _)| rest.starts_with('('))?
+            .0;
+        let (rest, args) = arguments(after_name).ok()?;
+        terms.extend(args);
+        let parted = sign(AND)(rest).or_else(|_| sign(&[";"])(rest));
+        match parted
+            .ok()
+            .filter(|(next, _)| (identifier, arguments).parse(next).is_ok())
+        {
+            Some((next, _)) => text = next,
+            None => return Some((terms, rest)),
+        }
+    }
+    Some((terms, text))
+}
+
+/// Whether the `;` between two texts may be meant as Prolog's "or". Then it ends no statement, and the parser refuses it.
+///
+/// That is so if atoms stand on both sides of it, with no dot, and only one side has an arrow.
+fn may_mean_or(before: &str, arrow: Option<&str>, after: &str) -> bool {
+    let is_arrow = |rest: &str| sign(ARROW)(rest).is_ok() || sign(IF)(rest).is_ok();
+    let is_body_last = arrow.is_some_and(|arrow| !ARROW.contains(&arrow));
+    if is_body_last && before.ends_with(is_word_char) {
+        return !before.contains('(') && (identifier, sign(&[".", ",", ";"])).parse(after).is_ok();
+    }
+    if !before.ends_with(')') {
+        return false;
+    }
+    let Some((terms, rest)) = leading_atoms(after) else {
+        return is_body_last && blank(after).starts_with('(');
+    };
+    // `Cat(tom); Cat(x) -> Pet(x)` are two statements, since they share no variable.
+    let shares_variable = || {
+        let mut variables = terms
+            .iter()
+            .filter(|term| matches!(term.kind, TermKind::Bare | TermKind::Variable));
+        let words = Set::from_iter(lexemes(before).map(|(_, token)| token));
+        variables.any(|variable| words.contains(variable.name()))
+    };
+    match arrow {
+        Some(_) => !is_arrow(rest) && (is_body_last || shares_variable()),
+        None => is_arrow(rest) && leading_atoms(before).is_some() && shares_variable(),
+    }
+}
+
 fn first_statement(text: &str) -> (Statement<'_>, &str) {
     let mut open = Vec::new();
     let (mut at, mut end, mut wants_more, mut broken) = (0, 0, false, false);
     let (mut tokens, is_facts) = (lexemes(text), starts_with_fact(text));
+    // The last arrow outside all brackets, and whether a `;` has been taken into the statement.
+    let mut arrow = text.starts_with('?').then_some("?-");
+    let mut has_or = false;
     loop {
         if open.last() == Some(&"}") && !broken {
             let skipped = tokens.skip_plain();
@@ -188,7 +249,9 @@ fn first_statement(text: &str) -> (Statement<'_>, &str) {
             Lexeme::Newline if broken => true,
             Lexeme::Newline if !open.is_empty() || wants_more => continue,
             Lexeme::Newline => {
-                wants_more = goes_on(blank(&text[at..]));
+                let line = blank(&text[at..]);
+                let is_or = |after| has_or || may_mean_or(&text[..end], arrow, after);
+                wants_more = goes_on(line) || line.strip_prefix(';').is_some_and(is_or);
                 let next = text[at..].trim_start_matches([' ', '\t']);
                 if wants_more
                     || (is_facts
@@ -200,7 +263,11 @@ fn first_statement(text: &str) -> (Statement<'_>, &str) {
                 }
                 true
             }
-            _ => token == ";" && open.is_empty(),
+            _ if token == ";" && open.is_empty() => {
+                has_or = has_or || may_mean_or(&text[..end], arrow, &text[at..]);
+                !has_or || text[..end].ends_with('.') || blank(&text[at..]).is_empty()
+            }
+            _ => false,
         };
         if ends {
             return (
@@ -212,7 +279,13 @@ fn first_statement(text: &str) -> (Statement<'_>, &str) {
             );
         }
         end = at;
-        wants_more = WANT_MORE.contains(&token);
+        wants_more = WANT_MORE.contains(&token) || (has_or && token == ";");
+        if lexeme == Lexeme::Sign
+            && open.is_empty()
+            && (ARROW.contains(&token) || IF.contains(&token))
+        {
+            arrow = Some(token);
+        }
         match token {
             "(" => open.push(")"),
             "{" => open.push("}"),

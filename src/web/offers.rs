@@ -150,7 +150,7 @@ impl<'a> Site<'a> {
     fn fits(&self, statement: &str) -> bool {
         let source = Source::new("", statement);
         Statement::parse(&source, &source.text, Budget::unlimited())
-            .is_ok_and(|it| it.reading(&self.after.state).is_ok())
+            .is_ok_and(|it| it.reading(self.after).is_ok())
     }
 
     /// The chase or trace that is its first operand.

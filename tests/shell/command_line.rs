@@ -32,10 +32,7 @@ fn keep_going_runs_the_rest_and_gives_the_worst_status() {
 
 #[test]
 fn json_has_a_line_for_each_result_and_nothing_else() {
-    let ran = omq(
-        &["run", "--json", "-"],
-        "example first\nquery p(X) :- R(X,bob).\nforest O D",
-    );
+    let ran = omq(&["run", "--json", "-"], "example first\ndrop q\nforest O D");
     assert_eq!(
         ran.out,
         "{\"command\":\"forest\",\"count\":1,\"complete\":true}\n"

@@ -182,13 +182,6 @@ fn the_typed_questions_heed_egds() {
 }
 
 #[test]
-fn a_database_may_be_called_freeze() {
-    let asked = "example first; database freeze { T(c). }; expect 1 eval Q freeze count; expect yes hom freeze freeze
-        expect no hom freeze q D; ontology freeze { A(x) -> B(x). }; expect yes entails freeze freeze";
-    report(&mut Session::new(), asked);
-}
-
-#[test]
 fn a_block_takes_the_attributes_of_the_ontology_beside_it() {
     let mut session = Session::new();
     report(

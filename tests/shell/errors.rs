@@ -67,7 +67,7 @@ fn names_and_files() {
 }
 
 #[test]
-fn warnings() {
+fn doubts() {
     insta::assert_snapshot!(messages(&[
         "query p(X) :- parent(X, alice).",
         "query p(x,y) :- knows(x, Bob), knows(y, Bob).",

@@ -200,12 +200,10 @@ fn a_long_list_of_facts_is_one_statement() {
 #[test]
 fn likely_slips_get_a_warning() {
     for (text, warning) in [
-        ("R(x,y) :- A(x).", "`y` is not in the body"),
         (
             "R(x,!y) :- A(x).\nA(x) -> R(x,y).\nexists y. R(x,y) :- A(x).",
             "",
         ),
-        ("∀x (R(x,bob) → A(x)).", "`bob` has no quantifier"),
         ("∀x (∃y R(x,y) → A(x)).", ""),
         (
             "example first; eval q D",

@@ -105,7 +105,7 @@ impl Writer {
             match writer.0.u8(..5) {
                 0 => format!("{label}true -> {head}."),
                 1 => format!("{label}{body} -> false."),
-                2 => format!("{label}{head} :- {body}."),
+                2 => format!("{label}{head} :- {body}, {head}."),
                 _ => format!("{label}{body} → {head}."),
             }
         })

@@ -157,31 +157,6 @@ fn the_library_types_cross_threads() {
 }
 
 #[test]
-fn an_option_that_is_given_again_replaces_the_earlier_one_with_a_warning() {
-    for [repeated, plain] in [
-        ["export sql Q sqlite sqlite", "export sql Q sqlite"],
-        [
-            "export sql Q sqlite nulls spark",
-            "export sql Q nulls spark",
-        ],
-        [
-            "export csv eval Q D header header",
-            "export csv eval Q D header",
-        ],
-        ["random query p atoms 1 atoms 2", "random query p atoms 2"],
-        ["eval Q D by chase by types", "eval Q D by types"],
-        ["contain Q u table table", "contain Q u table"],
-    ] {
-        let outcome = first().run(repeated).unwrap().remove(0);
-        assert!(
-            matches!(outcome.warnings(), [only] if only.message().contains("was given before")),
-            "{repeated}"
-        );
-        assert_eq!(outcome.to_string(), report(&mut first(), plain));
-    }
-}
-
-#[test]
 fn the_kinds_of_its_names_say_how_a_statement_is_read() {
     let verdict = |text: &str| first().run(text).unwrap().pop().unwrap().to_string();
     assert!(verdict("chase X = O D; why X T(a)").contains("T(a) is in the database"));

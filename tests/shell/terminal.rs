@@ -287,3 +287,22 @@ fn a_demo_goes_forward_back_to_the_prompt_and_on() {
     terminal.shows(" ", "page 2 of");
     terminal.leave("q");
 }
+
+#[test]
+fn each_of_two_prompts_that_quit_can_be_recovered() {
+    let folder = folder(&[("home/last.omq", "format 1\nschema Earliest { }\nend\n")]);
+    let mut prompts = [(); 2].map(|()| Terminal::prompt(folder.path()));
+    prompts[0].keys("schema First { }\r");
+    prompts[1].keys("schema Second { }\r");
+    prompts
+        .into_iter()
+        .for_each(|prompt| prompt.leave("quit\r"));
+    let mut terminal = Terminal::prompt(folder.path());
+    let shown = ["1", "2", "3"].map(|number| terminal.keys(&format!("recover {number}\r")));
+    for name in ["First", "Second", "Earliest"] {
+        assert!(
+            shown.concat().contains(&format!("recovered {name}")),
+            "{shown:?}"
+        );
+    }
+}

@@ -46,12 +46,20 @@ fn system<'a>(reader: &mut Reader<'a>) -> Option<Arc<Tiling>> {
             .inspect(|&tile| mentioned.push(tile))
             .map(|tile| *tile)
     };
+    let mut given = crate::logic::Set::default();
     reader.word("{")?;
     while !reader.has("}") {
-        match ["exponent", "tiles", "horizontal", "vertical", "start"]
-            .into_iter()
-            .find(|word| reader.has(word))?
-        {
+        let Spanned { span, value: part } = reader.spanned(|reader| {
+            let mut parts = ["exponent", "tiles", "horizontal", "vertical", "start"].into_iter();
+            parts.find(|word| reader.has(word))
+        })?;
+        let is_new = given.insert(part) || ["horizontal", "vertical"].contains(&part);
+        reader.require(
+            is_new,
+            span,
+            format!("`{part}` is given twice: leave one out"),
+        )?;
+        match part {
             "exponent" => tiling.exponent = *NUMBER::read(reader)?,
             "tiles" => tiling.tiles = *NUMBER::read(reader)?,
             "start" => tiling.start = reader.parted(",", &mut tile)?,

@@ -87,8 +87,8 @@ impl Session {
                     .map(|&pred| names.pred(pred)),
             );
         }
-        let commands =
-            commands::all().filter(|command| takes("command") && command.name.starts_with(start));
+        let commands = commands::offered()
+            .filter(|command| takes("command") && command.name.starts_with(start));
         found.extend(commands.map(|command| (command.name.to_owned(), Some(command.summary()))));
         found
     }

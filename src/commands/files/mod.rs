@@ -2,21 +2,17 @@
 
 pub mod saved;
 
-use std::io::Read;
-use std::path::Path;
-
 use encoding_rs::Encoding;
 
 use super::kit::*;
-use crate::host::FileKind;
 use crate::session::save::saved_names;
 
 commands! {
     /// write a session file that rebuilds the present state
     ///
     /// The file holds every named object, chases and traces in progress included, and needs no other file. The old file
-    /// is replaced in one step, so it stays whole if the save fails. If it holds your own comments or statements, or
-    /// objects that this session never had, it is first copied to FILE.bak.
+    /// is replaced in one step, so it stays whole if the save fails. Unless this session saved or loaded it, and it is
+    /// as `save` wrote it, it is first copied to FILE.bak.
     ///
     ///     save "work.omq"
     "save" {
@@ -38,8 +34,8 @@ commands! {
     /// bring back the prompt's previous session
     ///
     /// The prompt keeps a copy of its session on disk after each change, so nothing is lost to a crash, a closed
-    /// terminal or a hasty Ctrl-D. The objects of that copy join the present ones. The last session that was left by
-    /// `quit` or Ctrl-D is kept, and the last nine that ended otherwise. A number picks one, counting from the latest.
+    /// terminal or a hasty Ctrl-D. The objects of that copy join the present ones. The last nine sessions that were left by
+    /// `quit` or Ctrl-D are kept, and the last nine that ended otherwise. A number picks one, counting from the latest.
     ///
     ///     recover
     "recover" {
@@ -55,48 +51,12 @@ operands! {
     };
 }
 
-/// Whether a file holds what would be lost with it: text that `save` did not write, or an object that this session never had.
-fn is_foreign(cx: &Context<'_>, path: &Path) -> bool {
-    let (host, mut bytes) = (cx.files.host(), Vec::new());
-    if let Some(FileKind::File(_)) = host.kind(path) {
-        let _ = host
-            .open(path)
-            .and_then(|mut file| file.read_to_end(&mut bytes));
-    }
-    let text = String::from_utf8_lossy(&bytes);
-    let states = || {
-        cx.session
-            .history
-            .iter()
-            .map(|(state, _)| state)
-            .chain([&cx.session.state])
-            .rev()
-    };
-    let is_known = |name| states().any(|state| state.entries.contains_key(name));
-    !text.trim().is_empty() && !saved_names(&text).is_some_and(|mut names| names.all(is_known))
-}
-
 fn save(cx: &mut Context<'_>, Save { file, .. }: &Save<'_>) -> Result<Report> {
     let text = cx
         .session
         .saved_within(cx.clock.clone())
         .map_err(|stop| Error::unfinished("nothing was saved", stop))?;
-    let path = cx.path(file);
-    let copy = (!cx.frame.searching && is_foreign(cx, &path)).then(|| cx.files.keep_copy(&path));
-    let copy = copy
-        .transpose()
-        .map_err(|error| error.at(cx.source, file.span))?;
-    let replaced = cx
-        .write_file(file, &text)
-        .inspect_err(|_| _ = copy.as_ref().map(|copy| cx.files.host().remove(copy)))?;
-    if let Some(copy) = copy {
-        let kept = format!(
-            "{} held something that this session does not, and is kept as {}",
-            file.path,
-            copy.display()
-        );
-        cx.warn(cx.error(file.span, kept));
-    }
+    let replaced = cx.replace_file(file, &text, true)?;
     Ok(Report::default().note(format!(
         "saved {} to {}{replaced}",
         counted(cx.state().entries.len(), "object"),

@@ -1,8 +1,9 @@
 //! The statements that only saved files need.
 
 use crate::commands::kit::*;
-use crate::session::save::{FORMAT, intact_parts};
+use crate::session::save::{FORMAT, digest, intact_parts};
 use crate::session::state::{Entry, Origin};
+use crate::syntax::split::statements;
 
 commands! {
     /// mark a file as written by `save`
@@ -27,15 +28,12 @@ commands! {
 
     /// mark the end of what `save` wrote
     ///
-    /// Statements that are added after it run as in any other file. A saved file without it was cut short, and gives a
-    /// warning.
+    /// Statements that are added after it run as in any other file. A saved file without it was cut short, and is
+    /// refused.
     ///
     ///     save "work.omq"  # its last line starts with: end
     "end" {
-        End() => |cx, _| match std::mem::take(&mut cx.frame.saved) {
-            true => Ok(Report::default()),
-            false => Err(Error::new("`end` closes a saved session, and none is open").hint("`quit` leaves")),
-        };
+        End() => end;
     }
 }
 
@@ -62,13 +60,29 @@ fn format(cx: &mut Context<'_>, Format { version, .. }: &Format<'_>) -> Result<R
         .rev()
         .any(|line| line.split_whitespace().next() == Some("end"))
     {
-        let warning = Error::new("this saved session has no `end`, so it was cut short");
-        cx.warn(
-            warning
-                .hint("objects may be missing, and statements that were added to it run silently"),
+        let last = statements(&cx.source.text).last().map_or("", |it| it.text);
+        let error = cx.error(
+            last,
+            "this saved session has no `end`, so it was cut short here",
         );
+        return Err(error.hint(
+            "to load what is left, remove this statement unless it is whole, and add a line `end`",
+        ));
     }
     (cx.frame.saved, cx.frame.intact) = (true, intact_parts(&cx.source.text).is_some());
+    Ok(Report::default())
+}
+
+fn end(cx: &mut Context<'_>, _: &End<'_>) -> Result<Report> {
+    if !std::mem::take(&mut cx.frame.saved) {
+        return Err(
+            Error::new("`end` closes a saved session, and none is open").hint("`quit` leaves")
+        );
+    }
+    let text = &cx.source.text;
+    if intact_parts(text).is_some_and(|(_, added)| added.trim().is_empty()) {
+        cx.state_mut().loaded.insert_mut(digest(text.as_bytes()));
+    }
     Ok(Report::default())
 }
 

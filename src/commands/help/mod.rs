@@ -4,7 +4,7 @@ mod index;
 
 use self::index::Entries;
 use super::kit::*;
-use super::{TOPICS, all, find};
+use super::{TOPICS, find, is_offered, offered};
 use crate::commands::command;
 use crate::commands::statement::no_such_command;
 use crate::syntax::token::identifier;
@@ -100,7 +100,7 @@ fn explain(cx: &mut Context<'_>, Explain { words, .. }: &Explain<'_>) -> Result<
         return Ok(Report::shown(Help::Command(command)));
     }
     let found = Entries::about(&phrase);
-    if !found.is_empty() || all().any(|command| mentions(command, &phrase)) {
+    if !found.is_empty() || offered().any(|command| mentions(command, &phrase)) {
         return Ok(Report::shown(found).showing(Help::Mentions(phrase)));
     }
     Err(match phrase.split_once(' ') {
@@ -145,7 +145,7 @@ impl View for Help {
             Help::Mentions(word) => {
                 for (topic, commands) in topics {
                     for (at, command) in commands
-                        .filter(|command| mentions(command, word))
+                        .filter(|command| is_offered(command) && mentions(command, word))
                         .enumerate()
                     {
                         if at == 0 {
@@ -174,6 +174,7 @@ impl View for Help {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::commands::all;
     use crate::error::Source;
     use crate::session::{Frame, Session};
 

@@ -5,7 +5,7 @@ use crate::commands::Statement;
 use crate::commands::chasing::VARIANT;
 use crate::commands::kit::*;
 use crate::generate::Class;
-use crate::session::exercise::{Atoms, Exercise, Task};
+use crate::session::exercise::{Atoms, Exercise, Task, unsealed};
 use crate::syntax::split::enclosed;
 
 commands! {
@@ -125,7 +125,7 @@ operands! {
         reader.remarks.mentions.pop_if(|name| Some(name.span) == database.as_name());
         Some((database.as_name().map(ast::QueryExpr::Name), Some(database)))
     });
-    CLAIM "(COMMAND)|yes|no" -> Claim<'a> = |reader| TRUTH::read(reader).map(Claim::Settled).or_else(|| {
+    CLAIM "(COMMAND)|yes|no" -> Claim<'a> = |reader| TRUTH::read(reader).or_else(|| seal(reader)).map(Claim::Settled).or_else(|| {
         let open = reader.spanned(|reader| reader.word("("))?.span;
         let depth = reader.commands.iter().filter(|&&command| command == "exercise").count();
         reader.require(depth == 1, open, "one exercise cannot stand in another")?;
@@ -133,6 +133,21 @@ operands! {
         let value = reader.aside(span, Statement::read)?.0;
         reader.word(")").map(|()| Claim::Command(Spanned { span, value }))
     });
+}
+
+/// A verdict as `save` writes it.
+fn seal(reader: &mut Reader<'_>) -> Option<bool> {
+    if !reader.skip("sealed") {
+        return None;
+    }
+    let seal = STRING::read(reader)?;
+    let verdict = unsealed(&seal);
+    reader.require(
+        verdict.is_some(),
+        seal.span,
+        "this is not as `save` wrote it: set the exercise again",
+    )?;
+    verdict
 }
 
 /// An operand as a question quotes it.

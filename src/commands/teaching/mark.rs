@@ -1,25 +1,23 @@
 //! `mark`: a folder of hand-ins against the session's exercises.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use super::hand_in;
 use crate::commands::kit::*;
-use crate::commands::{command_of, is_definition};
 use crate::formats::csv;
-use crate::formats::file::Files;
 use crate::host::FileKind;
 use crate::logic::OrderedMap;
 use crate::reason::Reasoner;
 use crate::report::Cutoff;
 use crate::session::exercise::Exercise;
-use crate::session::{Event, Frame, Session, Settings};
-use crate::syntax::split::statements;
+use crate::session::{Session, Settings};
 
 commands! {
     /// mark a folder of hand-ins against the session's exercises
     ///
     /// A hand-in is a session file with `answer` statements, in the folder or below it. Only its definitions and
     /// answers are run, on a copy of the session, so it can neither touch a file nor change a task. Its last answer to
-    /// each exercise counts.
+    /// each exercise counts, also under `expect`, unless `undo` takes it back.
     ///
     /// Each answer has 5,000,000 units of work, or those of `set work`, and no timeout, so a mark is the same on every
     /// machine. One that needs more is `undecided`, never wrong. `to` also writes the marks as CSV.
@@ -33,17 +31,6 @@ commands! {
 }
 
 const STEPS: u64 = 5_000_000;
-/// What reading one statement of a hand-in may take.
-const READING: Settings = Settings {
-    timeout: Some(60.0),
-    memory: Some(256),
-    rows: Some(1),
-    ..Settings::UNLIMITED
-};
-/// The statements of a hand-in that are run, besides definitions.
-const ALLOWED: [&str; 5] = ["answer", "example", "format", "end", "drop"];
-/// Errors of one hand-in after which the rest is not read.
-const MAX_ERRORS: usize = 20;
 
 #[derive(Serialize)]
 struct Mark {
@@ -123,43 +110,6 @@ impl Marks {
                 .chain(rows),
         )
     }
-}
-
-/// The session after a hand-in's definitions and answers, and what went wrong on the way.
-fn read(sheet: &Session, path: &Path) -> (Session, Vec<Error>) {
-    let (mut session, mut errors, mut frame) = (
-        sheet.clone(),
-        Vec::new(),
-        Frame {
-            handed_in: true,
-            ..Frame::default()
-        },
-    );
-    *session.settings_mut() = READING;
-    let source = match Files::new(READING.budget(session.monitor.clone())).read(path) {
-        Ok(source) => source,
-        Err(error) => return (session, vec![error]),
-    };
-    for statement in statements(&source.text).map(|statement| statement.text) {
-        // What is no command at all is run too, to get its error.
-        let command = command_of(statement).map(|command| command.name);
-        if is_definition(statement) || command.is_none_or(|command| ALLOWED.contains(&command)) {
-            // The only warning of `format` is that the file was cut short.
-            let result = session.replay(&source, statement, &mut frame, &mut |event| match event {
-                Event::Warning(warning) if command == Some("format") => errors.push(warning),
-                _ => {}
-            });
-            errors.extend(result.err());
-        }
-        if errors.len() >= MAX_ERRORS {
-            errors.push(Error::new(format!(
-                "the rest of {} was not read",
-                source.name
-            )));
-            break;
-        }
-    }
-    (session, errors)
 }
 
 fn judge(session: &Session, name: &str, exercise: &Exercise, settings: Settings) -> Mark {
@@ -260,7 +210,7 @@ pub fn mark(
         Vec::new(),
     );
     for path in &paths {
-        let (session, errors) = read(&sheet, path);
+        let (session, errors) = hand_in::read(&sheet, path);
         let results = exercises
             .iter()
             .map(|(name, exercise)| (name.to_string(), judge(&session, name, exercise, settings)));

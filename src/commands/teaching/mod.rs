@@ -2,6 +2,7 @@
 
 mod answer;
 mod exercises;
+mod hand_in;
 mod hunt;
 mod library;
 mod mark;

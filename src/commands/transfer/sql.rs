@@ -143,13 +143,13 @@ pub fn export<'a>(cx: &mut Context<'a>, it: &Sql<'a>) -> Result<Report> {
         counted(program.goal.disjuncts().len(), "CQ"),
         counted(tables.len(), "table")
     );
+    let delivered = cx.delivery(&it.target, &text, &what)?;
     let source = |(pred, Table { name, columns })| Source {
         predicate: cx.names().pred(pred),
         path: name,
         columns,
     };
-    Ok(cx
-        .delivery(&it.target, &text, &what)?
+    Ok(delivered
         .recording(Sources {
             tables: tables.into_iter().map(source).collect(),
         })

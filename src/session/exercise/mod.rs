@@ -3,6 +3,7 @@
 mod computed;
 mod judge;
 mod rules;
+mod seal;
 mod solvable;
 mod task;
 
@@ -17,6 +18,7 @@ use crate::report::{Block, Line, Report, counted, joined};
 use crate::syntax::{Names, quoted};
 
 pub use judge::Judgement;
+pub use seal::unsealed;
 pub use task::{Atoms, Task};
 
 #[derive(Clone)]
@@ -172,7 +174,7 @@ impl Value for Exercise {
             .collect();
         format!(
             "exercise {name} = {} {}{hints}{answer}",
-            self.task.saved(saver),
+            self.task.saved(&self.question, saver),
             quoted(&self.question)
         )
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::seal::sealed;
 use crate::engine::Instance;
 use crate::generate::Class;
 use crate::logic::{Atom, Cq, Omq, OmqWithEgds, Ontology, Term, Theory, Ucq};
@@ -160,7 +161,7 @@ impl Task {
     }
 
     /// As an `exercise` statement sets it.
-    pub(super) fn saved(&self, saver: &Saver) -> String {
+    pub(super) fn saved(&self, question: &str, saver: &Saver) -> String {
         let class = |class: &Class| {
             if *class == Class::Any {
                 String::new()
@@ -194,7 +195,7 @@ impl Task {
                 )
             }
             Task::Implied(rules) => saver.theory(rules),
-            Task::Whether(holds) => if *holds { "yes" } else { "no" }.to_owned(),
+            Task::Whether(holds) => format!("sealed \"{}\"", sealed(*holds, question)),
             Task::Witness(left, right) => {
                 format!("{} {}", saver.omq("q", left), saver.omq("q", right))
             }
