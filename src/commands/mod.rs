@@ -30,6 +30,8 @@ mod witness;
 
 use std::sync::LazyLock;
 
+pub use chasing::stepped;
+
 pub use statement::{Statement, syntax_errors};
 pub use teaching::{lessons, mark};
 pub use transfer::versions;

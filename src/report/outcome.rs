@@ -66,9 +66,13 @@ impl Outcome {
         self.write_json(&mut |piece| line += piece).then_some(line)
     }
 
-    /// Whether it says that no more is to come.
-    pub(crate) fn is_complete(&self) -> bool {
-        self.report.summary.complete == Some(true)
+    pub(crate) fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// The same outcome, whose listings keep so many rows.
+    pub(crate) fn with_rows(self, rows: usize) -> Outcome {
+        Outcome { rows, ..self }
     }
 
     pub(crate) fn cutoff(&self) -> &Cutoff {

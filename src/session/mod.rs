@@ -56,8 +56,6 @@ pub struct Frame {
     pub saved: bool,
     /// Whether the saved session is as `save` wrote it. It only rebuilds what was there, so it needs no budget.
     pub intact: bool,
-    /// Set where someone types the statements, and waits for each.
-    pub is_typed: bool,
     /// Set by `quit`: no further statement of this file runs.
     pub ended: bool,
     /// Set for a hand-in that is being marked: it never lifts its budget, and `answer` only records.
@@ -92,14 +90,6 @@ impl AsData {
 }
 
 impl Frame {
-    /// That of a prompt.
-    pub fn typed() -> Frame {
-        Frame {
-            is_typed: true,
-            ..Frame::default()
-        }
-    }
-
     /// That of the statements which a statement of this frame runs.
     pub fn inner(&self) -> Frame {
         Frame {

@@ -30,7 +30,7 @@ fn typed(session: &mut Session, folder: &Path, text: &str) -> (String, bool) {
         session.execute(
             &source,
             statement.text,
-            &mut Frame::typed(),
+            &mut Frame::default(),
             &mut |event| match event {
                 Event::Outcome(outcome) => out += &TERMINAL.outcome(&outcome),
                 Event::Warning(warning) => out += &TERMINAL.warning(&warning),

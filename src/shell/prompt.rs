@@ -100,7 +100,7 @@ impl Prompt {
                 Input::Dropped => continue,
                 Input::End => return Ok(()),
             };
-            let mut frame = Frame::typed();
+            let mut frame = Frame::default();
             let mut pending = statements(&source.text);
             while let Some(statement) = pending.next() {
                 let result = self.execute(session, &source, statement.text, &mut frame);

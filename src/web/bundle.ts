@@ -3,7 +3,7 @@
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, constants, gzipSync } from "node:zlib";
 import { type BuildOptions, buildSync } from "esbuild";
 
 const here = import.meta.dirname;
@@ -19,6 +19,8 @@ function bundled(entry: string, options: BuildOptions = {}): string {
     minify: true,
     target: "es2023",
     legalComments: "none",
+    // The unpacker would fetch itself from there, if it were not handed its bytes.
+    logOverride: { "empty-import-meta": "silent" },
     loader: { ".omq": "text" },
     ...options,
     write: false,
@@ -33,7 +35,7 @@ function bundled(entry: string, options: BuildOptions = {}): string {
 
 function licences(): string {
   const notices = [...packages].sort().map((folder) => {
-    const file = readdirSync(join(here, folder)).find((name) => /licen[cs]e/i.test(name)) ?? "LICENSE";
+    const file = readdirSync(join(here, folder)).findLast((name) => /licen[cs]e/i.test(name)) ?? "LICENSE";
     return `${folder.replace("node_modules/", "")}\n\n${readFileSync(join(here, folder, file), "utf8").trim()}`;
   });
   const own = "omq is free software under the MIT License or the Apache License, version 2.0, at your option.";
@@ -41,13 +43,22 @@ function licences(): string {
   return [own, linked, ...notices].join("\n\n————\n\n");
 }
 
+/** The best quality takes a minute, so OMQ_QUALITY may ask for less, from 0 to 11. */
+function packed(bytes: Buffer): string {
+  const quality = Number(process.env.OMQ_QUALITY ?? constants.BROTLI_MAX_QUALITY);
+  const params = { [constants.BROTLI_PARAM_QUALITY]: quality, [constants.BROTLI_PARAM_LGWIN]: 24 };
+  return brotliCompressSync(bytes, { params }).toString("base64");
+}
+
+const unpacker = readFileSync(new URL(import.meta.resolve("brotli-dec-wasm/web/bg.wasm")));
 const script = bundled("main.ts", { define: { WORKER: JSON.stringify(bundled("engine/worker.ts")) } });
 const slots: Record<string, string> = {
   script,
   hash: `sha256-${createHash("sha256").update(script).digest("base64")}`,
   style: bundled("style/index.css"),
   licences: licences(),
-  library: gzipSync(readFileSync(module), { level: 9 }).toString("base64"),
+  unpacker: gzipSync(unpacker, { level: 9 }).toString("base64"),
+  library: packed(readFileSync(module)),
 };
 for (const [name, text] of Object.entries(slots)) {
   if (/<\/(script|style)|<!--/i.test(text)) throw new Error(`the ${name} would end its element early`);

@@ -15,7 +15,7 @@ const GUEST_TIME: Duration = Duration::from_secs(2);
 const GUEST_ROOM: usize = 128 << 20;
 
 /// A path without its `.` and `..`, as far as they cancel.
-fn normal(path: &Path) -> PathBuf {
+pub fn normal(path: &Path) -> PathBuf {
     let mut out = PathBuf::new();
     for part in path.components() {
         match part {
@@ -32,8 +32,8 @@ pub struct Contents(Arc<BTreeMap<PathBuf, Arc<[u8]>>>);
 
 #[derive(Serialize)]
 pub struct Written {
-    name: String,
-    text: String,
+    pub name: String,
+    pub text: String,
 }
 
 impl Contents {
@@ -81,6 +81,8 @@ impl Contents {
 #[derive(Clone)]
 pub struct Disk {
     contents: Arc<Mutex<Contents>>,
+    /// The files that were opened, while someone wants to know.
+    opened: Arc<Mutex<Option<Vec<PathBuf>>>>,
     machine: Arc<dyn Host>,
     guest: bool,
 }
@@ -89,6 +91,7 @@ impl Disk {
     pub fn new(machine: impl Host + 'static) -> Disk {
         Disk {
             contents: Arc::default(),
+            opened: Arc::default(),
             machine: Arc::new(machine),
             guest: false,
         }
@@ -106,6 +109,21 @@ impl Disk {
         std::mem::replace(&mut self.contents(), contents)
     }
 
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.contents().0.keys().cloned().collect()
+    }
+
+    /// The files that `work` opens.
+    pub fn opened_by(&self, work: impl FnOnce()) -> Vec<PathBuf> {
+        *self.opened() = Some(Vec::new());
+        work();
+        self.opened().take().unwrap_or_default()
+    }
+
+    fn opened(&self) -> MutexGuard<'_, Option<Vec<PathBuf>>> {
+        self.opened.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn contents(&self) -> MutexGuard<'_, Contents> {
         self.contents.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -113,6 +131,9 @@ impl Disk {
 
 impl Host for Disk {
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read>> {
+        if let Some(opened) = &mut *self.opened() {
+            opened.push(normal(path));
+        }
         let missing = || {
             io::Error::new(
                 io::ErrorKind::NotFound,

@@ -6,6 +6,7 @@
 mod disk;
 mod offers;
 mod opening;
+mod parts;
 mod shown;
 mod stage;
 #[cfg(test)]
@@ -19,14 +20,14 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use self::disk::{Contents, Disk};
-use self::shown::Shown;
+use self::opening::Brought;
+use self::shown::{Medium, Shown};
 use crate::commands::editing::typing;
 use crate::error::{Error, Result, Source};
 use crate::host::Host;
 use crate::logic::Map;
 use crate::session::{Frame, Session, prelude};
 use crate::syntax::Nicknames;
-use crate::syntax::split::statements;
 
 /// A request is one line of JSON, and then some bytes: "the text", or "the file".
 #[derive(Deserialize)]
@@ -44,10 +45,13 @@ enum Request {
     Complete {
         state: Option<u32>,
     },
-    /// How the file gets into the worksheet `sheet`.
+    /// What becomes of the files of a state, if the text is the open worksheet.
     Opening {
-        name: String,
-        sheet: String,
+        state: u32,
+    },
+    /// The ontologies among the files of a state.
+    Ontologies {
+        state: u32,
     },
     /// The statements that compare two files.
     Comparing {
@@ -67,7 +71,14 @@ enum Request {
     Run {
         state: u32,
         statement: usize,
-        json: bool,
+        medium: Medium,
+    },
+    /// The statement that fires, in a state, the trigger which has this number in the state `listed`.
+    Firing {
+        listed: u32,
+        state: u32,
+        name: String,
+        number: usize,
     },
     /// A chase or a trace, with the ways to go on.
     Stage {
@@ -141,11 +152,13 @@ impl Engine {
                     .candidates(&text(), |folder| state.contents.entries(folder));
                 json!({ "from": text::units(&text()[..start]), "candidates": found })
             }
-            Request::Opening { name, sheet } => {
-                let mut state = self.empty(false);
-                state.contents.insert(name.as_ref(), bytes);
-                self.disk.swap(state.contents);
-                opening::opening(&state.session, &name, &sheet)?
+            Request::Opening { state } => {
+                let session = self.enter(state)?.session;
+                json!(Brought::new(&session, &self.disk).opening(&text())?)
+            }
+            Request::Ontologies { state } => {
+                let session = self.enter(state)?.session;
+                json!(Brought::new(&session, &self.disk).ontologies()?)
             }
             Request::Comparing { names } => opening::comparing(&names).into(),
             Request::Start { guest } => self.keep(self.empty(guest)).into(),
@@ -161,21 +174,28 @@ impl Engine {
                 self.source.text = text().into_owned();
                 let span =
                     |text: &str| self.source.offset(text)..self.source.offset(text) + text.len();
-                self.statements = statements(&self.source.text)
-                    .map(|statement| span(statement.text))
-                    .collect();
+                self.statements = text::statements(&self.source.text).map(span).collect();
                 Value::Null
             }
             Request::Run {
                 state,
                 statement,
-                json,
+                medium,
             } => {
-                let shown = self.run(state, statement, json)?;
+                let shown = self.run(state, statement, medium)?;
                 return serde_json::to_string(&shown)
                     .map_err(|error| Error::new(error.to_string()));
             }
             Request::Stage { state, name } => stage::stage(&self.enter(state)?.session, &name)?,
+            Request::Firing {
+                listed,
+                state,
+                name,
+                number,
+            } => {
+                let listed = self.enter(listed)?.session;
+                stage::firing(&listed, &self.enter(state)?.session, &name, number)?.into()
+            }
             Request::HandIn { state } => self.enter(state)?.session.hand_in()?.into(),
             Request::Forget { states } => {
                 states
@@ -190,7 +210,7 @@ impl Engine {
     fn empty(&self, guest: bool) -> State {
         State {
             session: Session::with_host(self.disk.serving(guest)),
-            frame: Frame::typed(),
+            frame: Frame::default(),
             contents: Contents::default(),
             nicknames: Nicknames::default(),
         }
@@ -210,7 +230,7 @@ impl Engine {
         Ok(state)
     }
 
-    fn run(&mut self, state: u32, statement: usize, json: bool) -> Result<Shown> {
+    fn run(&mut self, state: u32, statement: usize, medium: Medium) -> Result<Shown> {
         let span = self
             .statements
             .get(statement)
@@ -235,9 +255,9 @@ impl Engine {
             events,
             result,
             &before.nicknames,
-            json,
+            medium,
         );
-        shown.files = contents.written_since(&before.contents);
+        shown.files.extend(contents.written_since(&before.contents));
         shown.ended = frame.ended;
         let is_same =
             Arc::ptr_eq(&session.state, &before.session.state) && frame.saved == before.frame.saved;

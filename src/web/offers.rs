@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::shown::{Part, plain};
+use super::parts::{Part, RowOffers, numbers, plain};
 use crate::budget::Budget;
 use crate::commands::Statement;
-use crate::error::{Source, brief};
-use crate::report::{Block, Line, Table, joined};
-use crate::session::Session;
+use crate::error::{Remedy, Source, brief};
+use crate::paper::structure::{bag_size, page_of_squids};
+use crate::report::{Block, Line, Outcome, Table, joined};
+use crate::session::exercise::Exercise;
+use crate::session::state::Entry;
+use crate::session::{Context, Frame, Session};
 use crate::syntax::Reader;
 use crate::syntax::ast::{OmqExpr, OmqKind};
 use crate::syntax::forms::{OMQ, Operand};
@@ -17,7 +20,8 @@ use crate::syntax::split::{Lexeme, lexemes};
 
 /// The work for finding out whether there is a next squid.
 const LOOK_AHEAD: u64 = 1_000_000;
-const MAX_HINTS: usize = 20;
+/// The facts of a witness that a statement spells out.
+const MAX_SPELLED: usize = 40;
 
 /// Where an offer's statement goes, seen from the one that made it.
 #[derive(Clone, Copy, Serialize)]
@@ -50,20 +54,12 @@ impl Offer {
     }
 }
 
-/// An offer for each row of a table: its statement is `lead`, and then the row's key.
-#[derive(Serialize)]
-pub struct RowOffers {
-    pub label: &'static str,
-    pub lead: String,
-    pub keys: Vec<String>,
-}
-
 /// An exercise. An attempt is `lead`, and then something like `form`.
 #[derive(Serialize)]
 pub struct Question {
     name: String,
     lead: String,
-    form: String,
+    form: &'static str,
     /// As HTML.
     hints: Vec<String>,
 }
@@ -104,15 +100,18 @@ fn omqs<T>(text: &str, read: impl Fn(OmqExpr<'_>) -> T) -> Vec<T> {
         .collect()
 }
 
-/// The paragraphs of a report.
-fn paragraphs(blocks: &[Block]) -> impl Iterator<Item = String> {
-    blocks.iter().filter_map(|block| {
-        if let Block::Text(line) = block {
-            Some(plain(line))
-        } else {
-            None
-        }
-    })
+/// The word after `option`.
+fn option<'t>(options: &'t str, option: &str) -> Option<&'t str> {
+    outer_words(options)
+        .skip_while(|word| *word != option)
+        .nth(1)
+}
+
+/// The word that picks one squid.
+fn squid_number(options: &str) -> Option<&str> {
+    outer_words(options)
+        .next()
+        .filter(|word| word.parse::<usize>().is_ok())
 }
 
 impl<'a> Site<'a> {
@@ -159,35 +158,26 @@ impl<'a> Site<'a> {
         matches!(self.kind(first)?, "chase" | "trace").then_some(first)
     }
 
-    pub fn question(&self, blocks: &[Block]) -> Option<Question> {
-        let name = outer_words(self.operands("exercise")?)
-            .next()
-            .filter(|name| self.kind(name) == Some("exercise"))?;
-        let lead = format!("answer {name} ");
-        let forms = paragraphs(blocks)
-            .filter_map(|text| Some(text.split_once(&lead)?.1.split('`').next()?.to_owned()));
-        let hints = (1..=MAX_HINTS).map_while(|number| {
-            let hint = self
-                .after
-                .clone()
-                .internal(format!("{lead}hint {number}"), &mut drop)
-                .ok()??;
-            Some(hint.blocks().first()?.html())
-        });
-        let (form, hints) = (forms.last().unwrap_or_default(), hints.collect());
+    pub fn question(&self) -> Option<Question> {
+        let name = outer_words(self.operands("exercise")?).next()?;
+        let exercise = self.after.state.get(name)?.downcast::<Exercise>()?;
+        let count = exercise.hints.len();
+        let hint = |(number, hint): (usize, &String)| {
+            let line = Line::strong(format!("hint {number} of {count}: ")).and(Line::prose(hint));
+            Block::Text(line).html()
+        };
         Some(Question {
             name: name.to_owned(),
-            lead,
-            form,
-            hints,
+            lead: format!("answer {name} "),
+            form: exercise.task.form(),
+            hints: (1..).zip(&exercise.hints).map(hint).collect(),
         })
     }
 
-    pub fn offers(&self, blocks: &[Block]) -> Vec<Offer> {
+    pub fn offers(&self, outcome: &Outcome, remedies: &[Remedy]) -> Vec<Offer> {
         let mut offers = self.on_witness();
-        offers.extend(self.on_squids(blocks).into_iter().flatten());
-        if paragraphs(blocks).any(|text| text.starts_with('…') && text.contains("`set rows all`"))
-        {
+        offers.extend(self.on_squids(outcome).into_iter().flatten());
+        if remedies.contains(&Remedy::AllRows) {
             offers.push(Offer::new(
                 "Show all rows",
                 "set rows all".to_owned(),
@@ -213,6 +203,21 @@ impl<'a> Site<'a> {
             .then(|| Offer::new("It has a header row", statement, Spot::Instead))
     }
 
+    /// The operand for a new witness. That of an attempt goes when the attempt is mended, so it is spelled out.
+    fn operand_for(&self, witness: &Entry) -> Option<String> {
+        if self.command != "answer" {
+            return Some("witness".to_owned());
+        }
+        let facts = witness
+            .value
+            .as_database()
+            .filter(|it| it.len() <= MAX_SPELLED)?;
+        Some(format!(
+            "{{ {} }}",
+            joined(self.after.names().fact_lines(&facts), " ")
+        ))
+    }
+
     fn on_witness(&self) -> Vec<Offer> {
         let (earlier, state) = (self.before.state.witness.as_ref(), &self.after.state);
         let is_new =
@@ -223,6 +228,9 @@ impl<'a> Site<'a> {
             .filter(is_new)
             .filter(|_| !state.entries.contains_key("witness"))
         else {
+            return Vec::new();
+        };
+        let Some(facts) = self.operand_for(witness) else {
             return Vec::new();
         };
         let has_rules = |name: &str| matches!(self.kind(name), Some("omq" | "ontology"));
@@ -259,13 +267,13 @@ impl<'a> Site<'a> {
             );
             Offer::new(
                 label,
-                format!("chase {name} = ({rules}, witness)"),
+                format!("chase {name} = ({rules}, {facts})"),
                 Spot::After,
             )
         });
         [Offer::new(
             "Draw the witness",
-            "draw witness".to_owned(),
+            format!("draw {facts}"),
             Spot::After,
         )]
         .into_iter()
@@ -281,95 +289,102 @@ impl<'a> Site<'a> {
         Some(operands.split_at(*omqs(operands, |omq| omq.span.len()).first()?))
     }
 
+    /// Whether some work finds a squid with this number.
+    fn has_squid(&self, number: usize) -> Option<bool> {
+        let (omq, options) = self.squid_operands()?;
+        let source = Source::new("", omq);
+        let mut session = self.before.clone();
+        session.settings_mut().work = Some(LOOK_AHEAD);
+        let mut frame = Frame::default();
+        let mut sink = drop;
+        let mut cx = Context::new(&mut session, &source, &source.text, &mut frame, &mut sink);
+        let written = OMQ::read(&mut Reader::new(&source, &source.text, Budget::unlimited()))?;
+        let omq = cx.omq(&written).ok()?.omq;
+        let arity = option(options, "arity").and_then(|word| word.parse().ok());
+        let arity = arity.unwrap_or_else(|| bag_size(&omq));
+        let found = page_of_squids(&omq.query, arity, number - 1..number, None, &cx.budget);
+        Some(!found.squids.is_empty())
+    }
+
     /// Back and forth through single squids, or through the pages of their list.
-    fn on_squids(&self, blocks: &[Block]) -> Option<[Offer; 2]> {
+    fn on_squids(&self, outcome: &Outcome) -> Option<[Offer; 2]> {
         let options = self.squid_operands()?.1;
-        let number = outer_words(options)
-            .next()
-            .filter(|word| word.parse::<usize>().is_ok());
-        let page = outer_words(options)
-            .skip_while(|word| *word != "page")
-            .nth(1);
-        let (noun, (lead, rest), now) = match number.or(page) {
-            Some(word) => (
-                if number.is_some() { "squid" } else { "page" },
-                around(self.statement, word),
-                word.parse().ok()?,
-            ),
-            None if paragraphs(blocks).any(|text| text.contains("`page 2`")) => {
-                ("page", (self.statement, ""), 1usize)
+        let number = squid_number(options);
+        let word = number.or(option(options, "page"));
+        let now: usize = word.map_or(Some(1), |word| word.parse().ok())?;
+        let next = now.checked_add(1)?;
+        let has_next = match number {
+            Some(_) => self.has_squid(next)?,
+            None => {
+                let rows = self.before.state.settings.rows.unwrap_or(usize::MAX);
+                outcome.report().summary.count? > now.saturating_mul(rows)
             }
-            None => return None,
         };
-        let word = if number.or(page).is_some() {
-            ""
-        } else {
-            " page "
+        if word.is_none() && !has_next {
+            return None;
+        }
+        let going_to = |number: usize| match word.map(|word| around(self.statement, word)) {
+            Some((lead, rest)) => format!("{lead}{number}{rest}"),
+            None => format!("{} page {number}", self.statement),
         };
-        let going_to = |number: usize| format!("{lead}{word}{number}{rest}");
-        let mut trial = self.before.clone();
-        trial.settings_mut().work = Some(LOOK_AHEAD);
-        let next = Some(going_to(now.saturating_add(1)))
-            .filter(|next| trial.internal(next.clone(), &mut drop).is_ok());
+        let noun = if number.is_some() { "squid" } else { "page" };
+        let previous = (now > 1).then(|| going_to(now - 1));
         Some([
+            Offer::new(format!("Previous {noun}"), previous, Spot::Instead),
             Offer::new(
-                format!("Previous {noun}"),
-                (now > 1).then(|| going_to(now - 1)),
+                format!("Next {noun}"),
+                has_next.then(|| going_to(next)),
                 Spot::Instead,
             ),
-            Offer::new(format!("Next {noun}"), next, Spot::Instead),
         ])
     }
 
     /// The report, with offers on the rows of its tables.
-    pub fn parts(&self, blocks: Vec<Block>) -> Vec<Part> {
-        let mut tables = 0..;
-        Part::all(blocks, |table| {
-            self.on_rows(table, tables.next() == Some(0))
+    pub fn parts(&self, blocks: Vec<Block>, folds: bool) -> Vec<Part> {
+        let count = blocks
+            .iter()
+            .filter(|it| matches!(it, Block::Table(_)))
+            .count();
+        let mut number = 0;
+        Part::all(blocks, folds, |table| {
+            number += 1;
+            let offers = self.on_rows(table, number == 1, number == count)?;
+            self.fits(&offers.first()?).then_some(offers)
         })
     }
 
-    fn on_rows(&self, table: &Table, is_first: bool) -> Option<RowOffers> {
-        let titled = |titles: &[&str]| table.header.iter().take(titles.len()).eq(titles);
-        let number = |row: &[Line]| row.first().map(plain).unwrap_or_default();
-        let keyed =
-            |key: &dyn Fn(&[Line]) -> String| Vec::from_iter(table.rows.iter().map(|row| key(row)));
-        let (label, lead, keys) = match self.command {
-            "triggers" if titled(&["#"]) => {
-                ("Fire", format!("fire {} ", self.subject()?), keyed(&number))
+    fn on_rows(&self, table: &Table, is_first: bool, is_last: bool) -> Option<RowOffers> {
+        let operands = self.operands(self.command)?;
+        match self.command {
+            "triggers" => Some(RowOffers::firing(self.subject()?, table)),
+            "xrewrite" if is_last => Some(RowOffers::explaining(self.subject()?, table)),
+            "show" if is_first && self.kind(operands) == Some("trace") => {
+                Some(RowOffers::explaining(operands, table))
             }
-            "show" | "xrewrite" if titled(&["#", "labels"]) => {
-                ("Why", format!("why {} ", self.subject()?), keyed(&number))
-            }
-            "squid" if titled(&["#"]) => {
+            "squid" => {
                 let (omq, options) = self.squid_operands()?;
-                let arity = outer_words(options)
-                    .skip_while(|word| *word != "arity")
-                    .nth(1);
-                let arity = arity
-                    .map(|arity| format!(" arity {arity}"))
-                    .unwrap_or_default();
-                (
-                    "Draw",
-                    format!("draw squid {} ", omq.trim_end()),
-                    keyed(&|row| number(row) + &arity),
-                )
+                let first = outer_words(options).next();
+                let is_list =
+                    options.trim().is_empty() || matches!(first?, "arity" | "page" | "count");
+                let arity = option(options, "arity").map(|arity| format!(" arity {arity}"));
+                let arity = arity.unwrap_or_default();
+                let keys = numbers(table).map(|number| number + &arity).collect();
+                is_list.then(|| {
+                    RowOffers::new("Draw", format!("draw squid {} ", omq.trim_end()), keys)
+                })
             }
             "eval" if is_first => {
-                let operands = self.operands("eval")?;
                 let option = outer_words(operands).skip(1).find(|word| *word == "by");
-                let operands = option
-                    .map_or(operands, |word| around(operands, word).0)
-                    .trim_end();
-                (
+                let operands = option.map_or(operands, |word| around(operands, word).0);
+                let tuple = |row: &Vec<Line>| format!("({})", joined(row.iter().map(plain), ", "));
+                let lead = format!("why {} ", operands.trim_end());
+                Some(RowOffers::new(
                     "Why",
-                    format!("why {operands} "),
-                    keyed(&|row| format!("({})", joined(row.iter().map(plain), ", "))),
-                )
+                    lead,
+                    table.rows.iter().map(tuple).collect(),
+                ))
             }
-            _ => return None,
-        };
-        self.fits(&format!("{lead}{}", keys.first()?))
-            .then_some(RowOffers { label, lead, keys })
+            _ => None,
+        }
     }
 }

@@ -1,107 +1,109 @@
-//! A chase or a trace as the page keeps it in sight while it is stepped. All of it comes from ordinary commands.
+//! A chase or a trace as the page keeps it in sight while it is stepped.
 
 use serde_json::{Value, json};
 
-use super::offers::{Offer, RowOffers, Site, Spot};
-use super::shown::Part;
+use super::offers::{Offer, Spot};
+use super::parts::{Part, RowOffers};
+use crate::commands::stepped::{Stepped, renumbered};
+use crate::engine::Instance;
 use crate::error::{Error, Result};
-use crate::report::{Block, Line, Outcome, Table, counted};
+use crate::report::{Block, Line, Report, Table, counted};
 use crate::session::Session;
 
-/// The facts that are listed.
-const MAX_FACTS: usize = 200;
-/// The seconds for each of the commands behind it.
-const TIMEOUT: f64 = 2.0;
+/// The rows of a listing.
+const MAX_ROWS: usize = 200;
+/// The seconds for the picture and the listing.
+const TIMEOUT: f64 = 4.0;
+
+fn stepped(session: &Session, name: &str) -> Result<Stepped> {
+    Stepped::named(&session.state, name)
+        .ok_or_else(|| Error::new(format!("there is no chase or trace called {name} here")))
+}
+
+/// A heading that says how much its listing leaves out.
+fn heading(title: &str, total: usize, shown: usize) -> String {
+    match total.saturating_sub(shown) {
+        0 => title.to_owned(),
+        rest => format!("{title}, without {}", counted(rest, "further one")),
+    }
+}
+
+fn facts(session: &Session, name: &str, facts: &Instance) -> (String, Vec<Part>) {
+    let names = session.names();
+    let keys = Vec::from_iter(facts.facts().take(MAX_ROWS).map(|fact| names.fact(&fact)));
+    let title = heading("Facts", facts.len(), keys.len());
+    let table = Table {
+        header: Vec::new(),
+        rows: keys.iter().map(|key| vec![Line::logic(key)]).collect(),
+    };
+    let offers = RowOffers::new("Why", format!("why {name} "), keys);
+    (title, vec![Part::rows(&table, Some(offers))])
+}
 
 pub fn stage(session: &Session, name: &str) -> Result<Value> {
-    let entry = session
-        .state
-        .get(name)
-        .filter(|entry| ["chase", "trace"].contains(&entry.value.kind()));
-    let value = &entry
-        .ok_or_else(|| Error::new(format!("there is no chase or trace called {name} here")))?
-        .value;
-    let ask = |statement: &str| -> Result<Outcome> {
-        let mut aside = session.clone();
-        aside.settings_mut().timeout = Some(TIMEOUT);
-        aside.settings_mut().rows = Some(MAX_FACTS);
-        aside
-            .internal(statement.to_owned(), &mut drop)?
-            .ok_or_else(|| Error::new("there is nothing to show"))
-    };
-    // The stage has its own title and buttons, so it needs only the tables.
-    let tables = |statement: String| -> Result<Vec<Part>> {
-        let outcome = ask(&statement)?;
-        let mut blocks = outcome.blocks();
-        blocks.retain(|block| match block {
-            Block::Text(Line(pieces)) => pieces
-                .first()
-                .is_some_and(|(_, text)| text.starts_with('…')),
-            block => matches!(block, Block::Table(_)),
-        });
-        Ok(Site::new(&statement, outcome.command(), session, session).parts(blocks))
-    };
-    let (drawing, sections) = match value.as_database() {
-        Some(facts) => {
-            let names = session.names();
-            let keys = Vec::from_iter(facts.facts().take(MAX_FACTS).map(|fact| names.fact(&fact)));
-            let title = match facts.len() - keys.len() {
-                0 => "Facts".to_owned(),
-                rest => format!("Facts, without {}", counted(rest, "further one")),
-            };
-            let table = Table {
-                header: Vec::new(),
-                rows: keys.iter().map(|key| vec![Line::logic(key)]).collect(),
-            };
-            let facts = Part::rows(
-                &table,
-                Some(RowOffers {
-                    label: "Why",
-                    lead: format!("why {name} "),
-                    keys,
-                }),
-            );
-            let triggers = tables(format!("triggers {name}"))?;
-            (
-                format!("draw {name} instance"),
-                vec![
-                    ("Active triggers".to_owned(), triggers),
-                    (title, vec![facts]),
-                ],
-            )
-        }
-        None => (
-            format!("draw {name}"),
-            vec![("CQs".to_owned(), tables(format!("show {name}"))?)],
-        ),
-    };
-    let pictures = ask(&drawing)?.blocks();
-    let graph = pictures.iter().find_map(|block| {
-        if let Block::Picture { picture, .. } = block {
-            picture.graph()
-        } else {
-            None
-        }
+    let stepped = stepped(session, name)?;
+    let mut aside = session.clone();
+    aside.settings_mut().timeout = Some(TIMEOUT);
+    aside.settings_mut().rows = Some(MAX_ROWS);
+    let mut graph = None;
+    let listing = aside.call("show", &mut drop, |cx| -> Result<Report> {
+        graph = stepped.picture(cx, name)?.graph();
+        stepped.listing(cx, name)
+    })?;
+    let table = listing.blocks().into_iter().find_map(|block| match block {
+        Block::Table(table) => Some(table),
+        _ => None,
     });
-    let goes_on = !ask(&format!("show {name}"))?.is_complete();
-    let has_begun = ask(&format!("show {name} steps"))?
-        .blocks()
-        .iter()
-        .any(|it| matches!(it, Block::Table(_) | Block::Tree(_)));
+    let shown = table.as_ref().map_or(0, |table| table.rows.len());
+    let rows = |offers: fn(&str, &Table) -> RowOffers| {
+        Vec::from_iter(
+            table
+                .iter()
+                .map(|it| Part::rows(it, Some(offers(name, it)))),
+        )
+    };
+    let mut sections = match &stepped {
+        Stepped::Chase(chase) => {
+            let total = listing.report().summary.count.unwrap_or(0);
+            let title = heading("Active triggers", total, shown);
+            vec![
+                (title, rows(RowOffers::firing)),
+                facts(session, name, &chase.instance()),
+            ]
+        }
+        Stepped::Trace(named) => {
+            let title = heading("CQs", named.trace.cqs().len(), shown);
+            vec![(title, rows(RowOffers::explaining))]
+        }
+    };
+    if let Some(reason) = listing.reason() {
+        sections[0].1.push(Part::text(Line::faint(reason)));
+    }
+    let goes_on = !stepped.is_complete();
+    let offer = |label, is_possible: bool, statement: String| {
+        Offer::new(label, is_possible.then_some(statement), Spot::After)
+    };
     let offers = [
-        Offer::new(
-            "Back",
-            has_begun.then(|| format!("back {name}")),
-            Spot::After,
-        ),
-        Offer::new("Step", goes_on.then(|| format!("step {name}")), Spot::After),
-        Offer::new(
-            "10 steps",
-            goes_on.then(|| format!("step {name} 10")),
-            Spot::After,
-        ),
+        offer("Back", stepped.has_begun(), format!("back {name}")),
+        offer("Step", goes_on, format!("step {name}")),
+        offer("10 steps", goes_on, format!("step {name} 10")),
     ];
-    Ok(
-        json!({ "title": value.title(name), "graph": graph, "offers": offers, "sections": sections }),
-    )
+    let title = stepped.value().title(name);
+    Ok(json!({ "title": title, "graph": graph, "offers": offers, "sections": sections }))
+}
+
+/// The statement that fires, in `session`, the trigger which has this number in `listed`.
+pub fn firing(listed: &Session, session: &Session, name: &str, number: usize) -> Result<String> {
+    let (Stepped::Chase(earlier), Stepped::Chase(later)) =
+        (stepped(listed, name)?, stepped(session, name)?)
+    else {
+        return Err(Error::new(format!("{name} is no chase")));
+    };
+    let budget = session.state.settings.budget(session.monitor.clone());
+    match renumbered(number, &earlier, &later, &budget)? {
+        Some(now) => Ok(format!("fire {name} {now}")),
+        None => Err(Error::new(format!(
+            "trigger {number} of this list is no longer active"
+        ))),
+    }
 }

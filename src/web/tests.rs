@@ -30,6 +30,7 @@ impl Page {
 
     /// The reply to each statement, with the state before it and after it.
     fn run(&mut self, mut state: Value, text: &str, json: bool) -> Vec<(Value, Value, Value)> {
+        let medium = if json { "json" } else { "report" };
         self.ask(json!({ "op": "source" }), text);
         let count = self
             .ask(json!({ "op": "outline" }), text)
@@ -38,7 +39,7 @@ impl Page {
             .len();
         let step = |statement| {
             let shown = self.ask(
-                json!({ "op": "run", "state": state, "statement": statement, "json": json }),
+                json!({ "op": "run", "state": state, "statement": statement, "medium": medium }),
                 "",
             );
             let after = if shown["state"].is_null() {
@@ -49,6 +50,11 @@ impl Page {
             (shown, std::mem::replace(&mut state, after.clone()), after)
         };
         (0..count).map(step).collect()
+    }
+
+    fn opening(&mut self, files: &[(&str, &str)], sheet: &str) -> Value {
+        let state = self.start(files);
+        self.ask(json!({ "op": "opening", "state": state }), sheet)
     }
 
     fn last(&mut self, files: &[(&str, &str)], text: &str) -> Value {
@@ -232,28 +238,141 @@ fn two_files_are_compared_whatever_their_formats() {
     );
 }
 
+fn imports(files: &[(&str, &str)], sheet: &str) -> Vec<String> {
+    let opening = Page::new().opening(files, sheet);
+    let statements = items(&opening["imports"]).filter_map(|it| it["statement"].as_str());
+    statements.map(String::from).collect()
+}
+
 #[test]
-fn a_file_is_read_by_the_statement_for_its_format() {
-    let open = |name: &str, sheet: &str, text| {
-        Page::new().ask(
-            json!({ "op": "opening", "name": name, "sheet": sheet }),
-            text,
-        )
+fn each_file_is_read_by_the_statement_for_its_format_under_a_name_of_its_own() {
+    let files = [
+        "2 b.csv",
+        "sales.2023.csv",
+        "sales.2024.csv",
+        "zoo.rq",
+        "zoo.dlgp",
+    ]
+    .map(|name| (name, ""));
+    assert_eq!(
+        imports(
+            &files,
+            "query q(x) :- File2_b(x)\nimport csv \"old.csv\" as Sales_2024 into Data"
+        ),
+        [
+            r#"import dlgp "zoo.dlgp" as Zoo"#,
+            r#"import csv "2 b.csv" as File2_b into Data"#,
+            r#"import csv "sales.2023.csv" as Sales_2023 into Data"#,
+            r#"import csv "sales.2024.csv" as Sales_2024_csv into Data"#,
+            r#"import sparql "zoo.rq" as Zoo_rq"#,
+        ]
+    );
+}
+
+#[test]
+fn a_file_goes_where_the_worksheet_looks_for_it() {
+    let kept = |path: &str| {
+        let opening = Page::new().opening(&[(path, "")], "import dlgp \"./data/zoo.dlgp\" as Z");
+        assert_eq!(opening["imports"], json!([]));
+        opening["kept"][0][1].clone()
     };
+    for path in ["zoo.dlgp", "data/zoo.dlgp", "course/data/zoo.dlgp"] {
+        assert_eq!(kept(path), "data/zoo.dlgp");
+    }
+}
+
+#[test]
+fn the_session_that_no_other_loads_opens_even_if_it_names_itself() {
+    let text = "load \"lib/long.omq\"; import csv \"../t.csv\" as T into D; exercise E = whether yes \"talk.omq\"";
+    let files = [
+        ("a/b/talk.omq", text),
+        ("a/b/lib/long.omq", "list"),
+        ("a/t.csv", "x"),
+    ];
+    for sheet in ["", text] {
+        let opening = Page::new().opening(&files, sheet);
+        assert_eq!(opening["session"]["text"], text);
+        assert_eq!(
+            opening["kept"],
+            json!([
+                ["a/t.csv", "../t.csv"],
+                ["a/b/lib/long.omq", "lib/long.omq"]
+            ])
+        );
+    }
+}
+
+#[test]
+fn an_ontology_with_its_catalog_is_imported_once() {
+    let catalog = r#"<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">
+        <uri name="http://e.org/main" uri="main.ofn"/><uri name="http://e.org/part" uri="part.ofn"/></catalog>"#;
+    let part =
+        "Ontology(<http://e.org/part> SubClassOf(<http://e.org/Apple> <http://e.org/Fruit>))";
+    let files = [
+        ("o/catalog-v001.xml", catalog),
+        (
+            "o/main.ofn",
+            "Ontology(<http://e.org/main> Import(<http://e.org/part>))",
+        ),
+        ("o/part.ofn", part),
+        ("o/README.md", "Fruit."),
+    ];
     assert_eq!(
-        open("2 b.csv", "", "a,b")["statement"],
-        "import csv \"2 b.csv\" as File2_b into Data"
+        imports(&files, ""),
+        [r#"import owl "o/main.ofn" as Main with imports"#]
+    );
+}
+
+#[test]
+fn a_statement_that_is_left_open_ends_before_the_next_command() {
+    let cut = |text| Vec::from_iter(super::text::statements(text));
+    assert_eq!(
+        cut("ontology O {\n  A(x) -> B(x).\n# Next.\nlist\neval (O,\nshow O"),
+        [
+            "ontology O {\n  A(x) -> B(x).",
+            "list",
+            "eval (O,",
+            "show O"
+        ]
     );
     assert_eq!(
-        open("zoo.dlgp", "", "p(a).")["statement"],
-        "import dlgp \"zoo.dlgp\" as Zoo"
+        cut("answer E a, b,\nexercise F = core q"),
+        ["answer E a, b,", "exercise F = core q"]
     );
-    assert_eq!(
-        open("talk.omq", "save \"talk.omq\"", "\u{feff}list")["text"],
-        "list"
+    for whole in [
+        "query q(x) :- A(x),\nlist (x)",
+        "search 1..2 {\nlist\nshow ?\n}",
+    ] {
+        assert_eq!(cut(whole), [whole]);
+    }
+}
+
+#[test]
+fn a_trigger_is_known_by_its_rule_and_binding_after_others_have_fired() {
+    let mut page = Page::new();
+    let state = page.start(&[]);
+    let replies = page.run(
+        state,
+        "chase C = ({ A(x) -> B(x). }, { A(a). A(b). A(c). }); fire C 1",
+        false,
     );
-    assert_eq!(
-        open("zoo.dlgp", "import dlgp \"data/zoo.dlgp\" as Z", ""),
-        json!({ "path": "data/zoo.dlgp" })
+    let (_, listed, state) = &replies[1];
+    let firing = |number: usize| json!({ "op": "firing", "listed": listed, "state": state, "name": "C", "number": number });
+    assert_eq!(page.ask(firing(3), ""), "fire C 2");
+    assert!(
+        page.0
+            .serve(firing(1).to_string().as_bytes())
+            .contains("no longer active")
     );
+}
+
+#[test]
+fn an_endless_chase_stops_at_the_same_step_here_and_in_a_file() {
+    let text = "example first; chase C = (O, D); step C all";
+    let outcome = Session::new().run(text).unwrap().pop().unwrap();
+    let mut page = Page::new();
+    let state = page.start(&[]);
+    let (shown, ..) = page.run(state, text, true).pop().unwrap();
+    assert_eq!(shown["json"][0].as_str(), outcome.json().as_deref());
+    assert!(outcome.json().unwrap().contains("\"steps\":10,"));
 }

@@ -2,12 +2,17 @@
 
 use serde_json::{Value, json};
 
+use crate::budget::Budget;
 use crate::commands::editing::styles;
 use crate::commands::play::{Secret, staged, steps};
+use crate::commands::{self, Statement};
 use crate::error::Source;
 use crate::report::{Line, Style};
 use crate::syntax::script::Passage;
-use crate::syntax::split::statements;
+use crate::syntax::split;
+
+/// The open statements of one text after which the statements start afresh.
+const MAX_OPEN: usize = 20;
 
 pub fn units(text: &str) -> usize {
     if text.is_ascii() {
@@ -28,10 +33,59 @@ fn places(text: &str) -> impl FnMut(&str) -> [usize; 2] {
     }
 }
 
+/// The offset of the first line within a statement that starts as another statement would.
+fn next_command(statement: &str) -> Option<usize> {
+    let mut starts = statement.match_indices('\n').map(|(at, _)| at + 1);
+    starts.find(|&at| {
+        let rest = &statement[at..];
+        let word = &rest[..rest
+            .find(|c: char| !c.is_ascii_lowercase())
+            .unwrap_or(rest.len())];
+        let stands_alone = rest[word.len()..]
+            .chars()
+            .next()
+            .is_none_or(char::is_whitespace);
+        !word.is_empty() && stands_alone && commands::find(word).is_some()
+    })
+}
+
+/// Where a statement that was left open runs into the next: by a bracket, or by a sign that asks for more.
+fn overrun(text: &str) -> Option<usize> {
+    split::statements(text).find_map(|statement| {
+        let at = next_command(statement.text)?;
+        let head = &statement.text[..at];
+        let is_in_block = head.matches('{').count() > head.matches('}').count();
+        let is_faulty = || {
+            let source = Source::new("", statement.text);
+            Statement::parse(&source, &source.text, Budget::unlimited()).is_err()
+        };
+        let start = statement.text.as_ptr() as usize - text.as_ptr() as usize;
+        (!statement.finished || (!is_in_block && is_faulty())).then_some(start + at)
+    })
+}
+
+/// The text, cut after each statement that was left open. A file would end with that fault, but a worksheet goes on.
+fn pieces(mut text: &str) -> Vec<&str> {
+    let mut pieces = Vec::new();
+    while pieces.len() < MAX_OPEN
+        && let Some(at) = overrun(text)
+    {
+        pieces.push(&text[..at]);
+        text = &text[at..];
+    }
+    pieces.push(text);
+    pieces
+}
+
+pub fn statements(text: &str) -> impl Iterator<Item = &str> {
+    let all = pieces(text).into_iter().flat_map(split::statements);
+    all.map(|statement| statement.text)
+}
+
 pub fn outline(text: &str) -> Value {
     let mut place = places(text);
     statements(text)
-        .map(|statement| json!(place(statement.text)))
+        .map(|statement| json!(place(statement)))
         .collect()
 }
 
@@ -60,8 +114,9 @@ pub fn slides(text: &str) -> Value {
             "isHeld": secret != Secret::Nothing,
         })
     };
-    steps(&source.text)
+    pieces(&source.text)
         .into_iter()
+        .flat_map(steps)
         .map(|step| Value::from_iter(step.into_iter().map(&mut passage)))
         .collect()
 }

@@ -11,7 +11,7 @@ use crate::methods::termination::{self, Kind};
 /// After more steps than this, no tableau is shown unasked.
 const SHORT: usize = 1_000;
 
-/// The steps that `step all` takes at a prompt, in a chase that is known to be endless.
+/// The steps that `step all` takes in a chase that is known to be endless.
 const SAMPLE: usize = 10;
 
 /// The options that start such a chase.
@@ -267,7 +267,9 @@ pub fn step(cx: &mut Context<'_>, it: &StepChase<'_>) -> Result<Report> {
         it.stride,
         Stride::Steps(usize::MAX) | Stride::Rounds(usize::MAX)
     );
-    if is_all && cx.frame.is_typed && !cx.frame.saved && is_endless(cx, &chase) {
+    // A budget of work ends at the same step everywhere, and one of time does not. A search must not go on from a sample.
+    let runs_on = cx.state().settings.work.is_some() || cx.frame.saved || cx.frame.trial.is_some();
+    if is_all && !runs_on && is_endless(cx, &chase) {
         let after = advance(cx, &chase, Stride::Steps(SAMPLE))?;
         let why = format!(
             "this chase never ends, so it stops here; `step {} 1000` goes on, and `terminates` shows why",

@@ -3,6 +3,7 @@
 mod chase;
 mod mapping;
 mod moving;
+pub mod stepped;
 mod steps;
 mod trace;
 mod why;
@@ -65,7 +66,7 @@ commands! {
     /// take steps in a chase or an XRewrite trace
     ///
     /// One step of a chase is one firing; `round` and `2 rounds` go to the end of a round. If the budget ends first, the steps taken so far are kept.
-    /// At the prompt, `all` stops early in a chase that is known to be endless.
+    /// `all` stops early in a chase that is known to be endless, unless `set work` says how far to go.
     ///
     ///     chase C = (O, D) oblivious
     ///     step C

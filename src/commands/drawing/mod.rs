@@ -3,6 +3,7 @@
 mod graphs;
 mod mapping;
 
+pub(super) use graphs::{derivation, instance};
 pub(super) use mapping::{Mapped, Side};
 
 use super::chasing::{CHASE, NamedTrace, TRACE};
@@ -84,7 +85,7 @@ commands! {
 }
 
 /// The nodes of a picture, unless `limit` says otherwise, and the most that it may say.
-const NODES: usize = 40;
+pub const NODES: usize = 40;
 const MAX_NODES: usize = 200;
 /// The commands whose results have a picture.
 const PICTURED: [&str; 11] = [

@@ -1,8 +1,9 @@
 /** What the controls of a result do to the worksheet. Each writes a statement, so the text stays the whole truth. */
 
-import { announce } from "./dom";
-import type { Question, Spot } from "./engine/protocol";
-import { type Step, shownOf } from "./engine/runner";
+import type { Answers } from "./answers";
+import { announce, attempt, notify } from "./dom";
+import type { RowOffers, Spot } from "./engine/protocol";
+import { type Runner, type Step, shownOf } from "./engine/runner";
 import { type Cell, visible } from "./sheet/cells";
 import type { Worksheet } from "./sheet/worksheet";
 import type { Actions } from "./show/result";
@@ -10,9 +11,13 @@ import type { Actions } from "./show/result";
 export class Touches {
   /** The statement that was written last, until it has run. */
   private pending: Step | undefined;
+  /** Each firing waits for the one before, which changes the numbers of the triggers. */
+  private firings = Promise.resolve();
 
   constructor(
     private readonly sheet: Worksheet,
+    private readonly runner: Runner,
+    private readonly answers: Answers,
     private readonly explore: (name: string, cell: Cell) => void,
     private readonly reveal: (cell: Cell) => void,
   ) {
@@ -21,31 +26,58 @@ export class Touches {
 
   on(step: Step): Actions {
     const { sheet } = this;
-    // A result that is out of date offers nothing.
-    const fresh = () => sheet.cells.find((cell) => cell.step === step);
-    const cell = () => sheet.cells.find((cell) => visible(cell) === step);
-    const attempt = ({ lead }: Question) =>
-      sheet.cells
-        .slice(cell()?.step.index)
-        .findLast(({ step }) => step.text.startsWith(lead) && !step.text.startsWith(`${lead}hint`));
     return {
-      write: (statement, spot) => this.write(statement, fresh(), spot),
-      rerun: () => fresh() && sheet.rerun(step),
+      write: (statement, spot) => this.write(statement, this.fresh(step), spot),
+      take: (offers, key) => this.take(step, offers, key),
+      rerun: () => this.fresh(step) && sheet.rerun(step),
+      answers: () => this.runner.answers(step),
       explore: (name) => {
-        const own = cell();
+        const own = sheet.cells.find((cell) => visible(cell) === step);
         if (own) this.explore(name, own);
       },
-      attempt: (question) => attempt(question)?.step.text.slice(question.lead.length),
-      answer: (question, text) => {
-        const earlier = attempt(question);
-        this.write(question.lead + balanced(text), earlier ?? cell(), earlier ? "instead" : "after");
-      },
+      exercise: (question) => this.answers.field(question, step),
     };
   }
 
+  /** The cell of a step, unless its result is out of date. Then it offers nothing. */
+  private fresh(step: Step): Cell | undefined {
+    return this.sheet.cells.find((cell) => cell.step === step);
+  }
+
+  /** What the rows of one table write stands under it in the order in which they were taken. */
+  private take(step: Step, { lead, chase }: RowOffers, key: string): void {
+    if (chase !== null) {
+      this.firings = this.firings.then(() => attempt("Nothing was fired", () => this.fire(step, chase, Number(key))));
+      return;
+    }
+    const cell = this.fresh(step);
+    if (cell)
+      this.write(
+        lead + key,
+        this.sheet.lastOfRun(cell, (text) => text.startsWith(lead)),
+        "after",
+      );
+  }
+
+  private async fire(listing: Step, chase: string, number: number): Promise<void> {
+    const movesOn = (text: string) => /^(?:fire|step|back|why)\s+(\S+)/.exec(text)?.[1] === chase;
+    const last = () => {
+      const cell = this.fresh(listing);
+      return cell && this.sheet.lastOfRun(cell, movesOn).step;
+    };
+    if (!last()?.outcome) await this.sheet.settled();
+    const point = last();
+    if (!point?.outcome) return;
+    this.write(await this.runner.firing(listing, point, chase, number), this.fresh(point), "after");
+  }
+
   private write(statement: string, next: Cell | undefined, spot: Spot): void {
-    const cell = next && this.sheet.write(statement, next, spot);
-    if (!cell) return;
+    if (!next) return;
+    const cell = this.sheet.write(statement, next, spot);
+    if (!cell) {
+      notify("failure", "warning", `\`${statement}\` was not written, as it would run together with the text there.`);
+      return;
+    }
     this.pending = cell.step;
     if (spot !== "before") this.reveal(cell);
   }
@@ -56,10 +88,4 @@ export class Touches {
     // A chase that was started by a touch is there to be watched.
     if (shown?.subject && shown.state !== null && cell) this.explore(shown.subject, cell);
   }
-}
-
-/** An attempt with an open bracket would swallow the rest of the worksheet. */
-function balanced(text: string): string {
-  const open = (left: string, right: string) => Math.max(0, text.split(left).length - text.split(right).length);
-  return text.includes("{") ? text + " }".repeat(open("{", "}")) : text + ")".repeat(open("(", ")"));
 }

@@ -1,11 +1,9 @@
 /** Which worksheet is open, and keeping it: across reloads and tabs, with its files. Opening one replaces no other. */
 
+import { type Answers, attemptsIn } from "./answers";
 import { attempt, button, byId, dismiss, notify } from "./dom";
-import { read } from "./engine/reader";
-import type { Runner } from "./engine/runner";
 import { bytesOf, isLink, linked } from "./packing";
 import type { Worksheet } from "./sheet/worksheet";
-import { drafts } from "./show/result";
 import { guarded, newSheet, parse, type Sheet, Store } from "./store";
 import welcome from "./welcome.omq";
 
@@ -16,7 +14,6 @@ interface Lesson {
   files: Record<string, string>;
 }
 
-const MAX_FILE = 256 << 20;
 const WELCOME = "welcome";
 
 /** FNV-1a. */
@@ -27,7 +24,10 @@ function digest(text: string): string {
 }
 
 export class Desk {
-  readonly store = new Store((sheet) => this.follow(sheet));
+  readonly store = new Store(
+    (sheet) => this.follow(sheet),
+    () => void this.noticeRemoval(),
+  );
   current: Sheet = newSheet("", "");
   /** Called when another worksheet has been opened. */
   onOpen: () => void = () => {};
@@ -38,19 +38,26 @@ export class Desk {
 
   constructor(
     private readonly sheet: Worksheet,
-    private readonly runner: Runner,
+    private readonly answers: Answers,
   ) {
     sheet.listeners.push({ edited: (_, isOwn) => isOwn && this.change({ text: sheet.text }) });
-    this.title.onchange = () => this.change({ name: this.title.value.trim() || "untitled" });
+    answers.onDraft = () => this.change({ drafts: Object.fromEntries(answers.drafts) });
+    this.title.oninput = () => this.change({ name: this.title.value.trim() || "untitled" });
+    this.title.onblur = () => this.show(false);
     addEventListener("hashchange", () => void this.openLink());
   }
 
   /** Opens what the address asks for, or else what this tab had, or the page's lesson, or the latest work. */
   async begin(): Promise<void> {
     if (await this.openLink()) return;
-    const [had, own] = [parse(guarded(() => sessionStorage.getItem(this.bookmark))), await this.ownLesson()];
-    const wanted = had ?? own ?? this.store.all()[0] ?? this.welcome();
+    const had = parse(guarded(() => sessionStorage.getItem(this.bookmark)));
+    const own = await this.ownLesson();
+    // Of a worksheet that was stored, the tab has kept no text of its own.
+    const isGone = had !== undefined && had.changed > 0 && !this.store.get(had.id);
+    const wanted = (isGone ? undefined : had) ?? own ?? this.store.all()[0] ?? this.welcome();
     await this.open(this.store.get(wanted.id) ?? wanted);
+    if (isGone) notify("removed", "plain", `The worksheet "${had.name}" has been deleted from this browser.`);
+    if (own && this.current.id === own.id && !this.store.get(own.id)) this.recallEarlierIssue(own.name);
   }
 
   welcome(): Sheet {
@@ -66,6 +73,7 @@ export class Desk {
     return {
       ...newSheet(lesson.name, lesson.text),
       id,
+      handout: lesson.name,
       files: await Promise.all(Object.entries(lesson.files).map(keep)),
     };
   }
@@ -75,71 +83,64 @@ export class Desk {
   }
 
   async open(sheet: Sheet): Promise<void> {
-    for (const notice of ["files", "taken", "hand-in"]) dismiss(notice);
+    for (const notice of ["files", "taken", "hand-in", "removed", "reissued"]) dismiss(notice);
     const files = await this.store.files(sheet);
     this.current = sheet;
-    drafts.clear();
+    this.title.value = sheet.name;
+    this.answers.drafts = new Map(Object.entries(sheet.drafts ?? {}));
     this.sheet.open(sheet.text, { guest: sheet.guest, files });
     this.show();
     this.onOpen();
   }
 
-  /** Takes in files. A session is opened, two ontologies are compared if `compare`, and others are imported. */
-  take(picked: File[], compare = false): Promise<void> {
-    return attempt("Nothing was opened", async () => {
-      const large = picked.find((file) => file.size > MAX_FILE);
-      if (large) throw new Error(`${large.name} has over 256 MiB, which is the limit in a browser`);
-      const load = async (file: File) => ({ name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) });
-      const files = await Promise.all(picked.map(load));
-      if (compare) return this.compare(files);
-      const opening = (name: string, bytes: Uint8Array, sheet: string) =>
-        this.runner.about(this.sheet.start, (thread) => thread.ask("opening", { name, sheet }, bytes));
-      // One session among them is the worksheet, and the other files are its own.
-      const kinds = await Promise.all(files.map(({ name, bytes }) => opening(name, bytes, this.sheet.text)));
-      const sessions = kinds.flatMap((kind, at) => ("text" in kind ? [{ ...kind, file: files[at] }] : []));
-      const main = sessions.find(({ file }) => !sessions.some((other) => other.text.includes(`${file?.name}"`)));
-      if (main?.file) {
-        await this.open(newSheet(main.file.name.replace(/\.omq(\.txt)?$/i, ""), main.text));
-        this.change({});
-        if (main.warnings.length > 0) notify("files", "warning", main.warnings.join(" "));
-      }
-      const [kept, statements]: [Sheet["files"], string[]] = [[], []];
-      const versions = kinds.filter((kind) => "isOntology" in kind && kind.isOntology).length;
-      if (!main && files.length === 2 && versions === 2) {
-        const order = picked.toSorted((a, b) => a.lastModified - b.lastModified).map((file) => picked.indexOf(file));
-        return this.compare(order.flatMap((at) => files[at] ?? []));
-      }
-      for (const [at, { name, bytes }] of files.entries()) {
-        if (files[at] === main?.file) continue;
-        const kind = main ? await opening(name, bytes, main.text) : kinds[at];
-        const { path, statement } = kind && "path" in kind ? kind : { path: name, statement: undefined };
-        kept.push(await this.store.putFile(path, bytes));
-        if (statement && !main) statements.push(statement);
-      }
-      await this.setFiles([...this.current.files.filter(([old]) => kept.every(([path]) => path !== old)), ...kept]);
-      const cell = statements.length > 0 ? this.sheet.write(statements.join("\n")) : undefined;
-      if (cell) this.sheet.reveal(cell);
-      const paths = kept.map(([path]) => path).join(", ");
-      if (kept.length > statements.length)
-        notify("taken", "plain", `The worksheet's statements can now read ${paths}.`);
-    });
+  /** Opens a worksheet that is nowhere else, and so is stored at once. */
+  async adopt(sheet: Sheet, files = new Map<string, Uint8Array>()): Promise<void> {
+    await this.open(this.store.put({ ...sheet, files: await this.store.putFiles(files) }));
   }
 
-  async setFiles(files: Sheet["files"]): Promise<void> {
+  /** Gives the worksheet some files, in place of any with their paths, and takes those at `removed` away. */
+  async setFiles(files: Map<string, Uint8Array>, removed: string[] = []): Promise<void> {
+    const added = await this.store.putFiles(files);
     const old = this.current.files;
-    this.change({ files });
+    this.change({ files: [...old.filter(([path]) => !files.has(path) && !removed.includes(path)), ...added] });
     this.store.release(old);
     await this.restart();
   }
 
-  private async compare(files: { name: string; bytes: Uint8Array }[]): Promise<void> {
-    const isAlike = files[0]?.name === files[1]?.name;
-    const path = (name: string, at: number) => (isAlike ? `${["old", "new"][at]}/${name}` : name);
-    const kept = await Promise.all(files.map(({ name, bytes }, at) => this.store.putFile(path(name, at), bytes)));
-    const names = kept.map(([name]) => name) as [string, string];
-    const text = `# What changes from the first file to the second?\n${read("comparing", "", { names })}`;
-    await this.open({ ...newSheet(`diff of ${names[1]}`, text), files: kept });
-    this.change({});
+  /** A handout that was corrected and given out again is another worksheet, so it points to the work on the last. */
+  private recallEarlierIssue(name: string): void {
+    // Release 0.2.0 did not store the handout's name.
+    const handout = (sheet: Sheet) => sheet.handout ?? (sheet.id.startsWith("lesson-") ? sheet.name : undefined);
+    const earlier = this.store.all().find((sheet) => handout(sheet) === name);
+    if (!earlier) return;
+    const attempts = new Map([...attemptsIn(earlier.text), ...Object.entries(earlier.drafts ?? {})]);
+    const bring = async () => {
+      dismiss("reissued");
+      const left = await this.answers.checkAll(attempts);
+      const note = `Your answers to ${left.join(", ")} did not fit this sheet. The earlier one is under Open.`;
+      if (left.length > 0) notify("reissued", "warning", note);
+    };
+    notify(
+      "reissued",
+      "plain",
+      `You have worked on another issue of "${name}". That work is kept.`,
+      attempts.size > 0 && button("Bring my answers here", bring),
+      button("Open it", () => this.open(earlier)),
+    );
+  }
+
+  /** If another tab has deleted the open worksheet, it lives on in this tab, and is stored again if it is edited. */
+  private async noticeRemoval(): Promise<void> {
+    const { id, changed } = this.current;
+    if (changed === 0 || this.store.get(id)) return;
+    this.current = { ...this.current, changed: 0 };
+    this.show(false);
+    const files = await this.store.putFiles(this.sheet.start.files);
+    if (this.current.id !== id) return;
+    this.current = { ...this.current, files };
+    this.show(false);
+    const keep = button("Keep it", () => this.change({}));
+    notify("removed", "warning", "Another tab has deleted this worksheet. It lasts as long as this tab.", keep);
   }
 
   private async restart(): Promise<void> {
@@ -153,7 +154,9 @@ export class Desk {
     if (!isLink(fragment)) return false;
     await attempt("The link was not opened", async () => {
       const { name, text } = await linked(fragment);
-      await this.open(newSheet(name || "link", text, true));
+      const sheet = newSheet(name || "link", text, true);
+      const same = this.store.all().find((it) => it.name === sheet.name && it.text === text);
+      await (same ? this.open(same) : this.adopt(sheet));
     });
     // From now on the tab remembers the worksheet, and a reload must not bring the link's text back.
     guarded(() => history.replaceState(null, "", location.href.replace(/#.*/, "")));
@@ -162,6 +165,7 @@ export class Desk {
 
   private change(fields: Partial<Sheet>): void {
     const wasGuest = this.current.guest;
+    dismiss("removed");
     this.current = this.store.put({ ...this.current, ...fields });
     this.show(wasGuest !== this.current.guest);
   }
@@ -170,6 +174,7 @@ export class Desk {
     const old = this.current;
     if (sheet.id !== old.id) return;
     this.current = sheet;
+    this.answers.drafts = new Map(Object.entries(sheet.drafts ?? {}));
     this.sheet.follow(sheet.text);
     this.show(sheet.guest !== old.guest);
     if (sheet.guest !== old.guest || String(sheet.files) !== String(old.files)) void this.restart();
@@ -177,7 +182,7 @@ export class Desk {
 
   private show(tellsOfGuest = true): void {
     const { name, guest, changed, text } = this.current;
-    this.title.value = name;
+    if (document.activeElement !== this.title) this.title.value = name;
     document.title = `${name} · omq`;
     byId("ways").hidden = name !== WELCOME;
     guarded(() =>

@@ -1,51 +1,26 @@
 /** The dialogs behind the buttons at the top of the page. */
 
+import { type Answers, attemptAt } from "./answers";
 import type { Desk } from "./desk";
-import { attempt, button, byId, type Child, download, h, notify, refill } from "./dom";
+import { attempt, button, dismiss, download, h, notify } from "./dom";
 import type { BuiltIn } from "./engine/protocol";
 import { read } from "./engine/reader";
-import { chain, type Runner, shownOf } from "./engine/runner";
+import { chain, hasSucceeded, type Runner, shownOf } from "./engine/runner";
+import type { Intake } from "./files/intake";
+import { pick } from "./files/picking";
+import { choice, close, list, show } from "./modal";
 import { linkTo } from "./packing";
 import { pointAt } from "./sheet/cells";
 import type { Worksheet } from "./sheet/worksheet";
 import { newId, newSheet } from "./store";
-
-const dialog = () => byId<HTMLDialogElement>("dialog");
-
-export function show(title: string, ...content: Child[]): void {
-  const close = button("×", () => dialog().close(), { "aria-label": "Close", class: "quiet" });
-  refill(
-    dialog(),
-    h("header", {}, h("h2", { id: "dialog-title" }, title), close),
-    h("div", { class: "body" }, ...content),
-  );
-  dialog().onclick = (event) => {
-    if (event.target === dialog()) dialog().close();
-  };
-  if (!dialog().open) dialog().showModal();
-}
-
-/** A wide button with a line on what it does. It closes the dialog. */
-export function choice(label: string, detail: string, action: () => unknown): HTMLElement {
-  const element = button("", () => {
-    dialog().close();
-    return action();
-  });
-  element.className = "choice";
-  element.append(h("b", {}, label), " ", h("span", {}, detail));
-  return element;
-}
-
-function list(heading: string, rows: Child[][]): Child {
-  const items = rows.map((row) => h("li", {}, ...row));
-  return rows.length > 0 && h("section", {}, heading && h("h3", {}, heading), h("ul", { class: "choices" }, ...items));
-}
 
 export class Dialogs {
   constructor(
     private readonly desk: Desk,
     private readonly sheet: Worksheet,
     private readonly runner: Runner,
+    private readonly intake: Intake,
+    private readonly answers: Answers,
     private readonly present: () => void,
   ) {}
 
@@ -55,7 +30,7 @@ export class Dialogs {
     const entry = (it: BuiltIn) => choice(it.name, it.title.replaceAll("`", ""), () => open(it));
     const play = (it: BuiltIn) => {
       const action = () => {
-        dialog().close();
+        close();
         return open(it).then(this.present);
       };
       return button("Slides", action, { "aria-label": `Play ${it.name} as slides` });
@@ -79,19 +54,8 @@ export class Dialogs {
   }
 
   open(): void {
-    const { desk } = this;
-    const pick = () => {
-      const input = h("input", { type: "file", multiple: "" });
-      input.onchange = () => void desk.take([...(input.files ?? [])]);
-      input.click();
-    };
-    const files = [...this.sheet.start.files].map(([path, bytes]) => {
-      const remove = () =>
-        desk.setFiles(desk.current.files.filter(([other]) => other !== path)).then(() => this.open());
-      const save = () => download(path, bytes as BlobPart);
-      const detail = `download its ${bytes.length.toLocaleString("en")} bytes`;
-      return [choice(path, detail, save), button("Remove", remove, { "aria-label": `Remove ${path}` })];
-    });
+    const { desk, intake } = this;
+    const files = [...this.sheet.start.files].map(([path, bytes]) => this.fileRow(path, bytes));
     const sheets = desk.store.all().map((sheet) => {
       const isOpen = sheet.id === desk.current.id;
       const when = sheet.changed
@@ -117,8 +81,17 @@ export class Dialogs {
             desk.open(newSheet("untitled", "")).then(() => this.sheet.view.focus()),
           ),
         ],
-        [choice("Files…", "sessions, ontologies and tables; you can also drop them on the page", pick)],
-        [choice("Two versions…", "of an ontology, to see what the edit changes", () => this.versions())],
+        [
+          choice("Files…", "sessions, ontologies and tables; you can also drop them on the page", () =>
+            intake.take(pick("files")),
+          ),
+        ],
+        [
+          choice("Folder…", "a session with its files, or an ontology with its catalog and imports", () =>
+            intake.take(pick("folder")),
+          ),
+        ],
+        [choice("Two versions…", "of an ontology, to see what the edit changes", () => intake.askForVersions())],
       ]),
       list("Files of this worksheet", files),
       list("Your worksheets in this browser", sheets),
@@ -148,33 +121,26 @@ export class Dialogs {
           : []),
         [choice("Results as JSON", "a line for each result, for programs", () => this.json(name))],
       ]),
-      h("p", { class: "faint" }, "Your work is kept in this browser as you type. Nothing leaves this machine."),
+      this.desk.store.keeps(this.desk.current)
+        ? h("p", { class: "faint" }, "Your work is kept in this browser as you type. Nothing leaves this machine.")
+        : h("p", { class: "bad" }, "This browser cannot store all of this work. Download it before you leave."),
     );
   }
 
-  private versions(): void {
-    const [old, edited] = [h("input", { type: "file", required: "" }), h("input", { type: "file", required: "" })];
-    const submit = h("button", { class: "primary" }, "Compare");
-    const form = h(
-      "form",
-      {},
-      h("label", {}, "Before the edit", old),
-      h("label", {}, "After the edit", edited),
-      submit,
-    );
-    form.onsubmit = (event) => {
-      event.preventDefault();
-      dialog().close();
-      void this.desk.take(
-        [old, edited].flatMap((input) => [...(input.files ?? [])]),
-        true,
-      );
+  /** The row stays where it is when its file is removed, and can put that back. */
+  private fileRow(path: string, bytes: Uint8Array): HTMLElement[] {
+    const detail = `download its ${bytes.length.toLocaleString("en")} bytes`;
+    const name = choice(path, detail, () => download(path, bytes as BlobPart));
+    const toggle = button("Remove", null, { "aria-label": `Remove ${path}`, "aria-disabled": undefined });
+    toggle.onclick = (event) => {
+      const isSecondClick = event.detail > 1;
+      if (isSecondClick) return;
+      const isRemoved = name.classList.toggle("removed");
+      toggle.textContent = isRemoved ? "Put back" : "Remove";
+      toggle.setAttribute("aria-label", `${toggle.textContent} ${path}`);
+      void (isRemoved ? this.desk.setFiles(new Map(), [path]) : this.desk.setFiles(new Map([[path, bytes]])));
     };
-    show(
-      "Two versions of an ontology",
-      h("p", {}, "Each may be OWL, OBO, DLGP, or a session with one ontology."),
-      form,
-    );
+    return [name, toggle];
   }
 
   private async link(): Promise<void> {
@@ -208,13 +174,22 @@ export class Dialogs {
 
   private handIn(name: string): Promise<void> {
     return attempt("There is no hand-in", async () => {
-      await this.sheet.settled();
+      const unchecked = await this.answers.checkAll(new Map(this.answers.drafts));
       if (!this.sheet.isDone) throw new Error("the worksheet has not run to its end");
       const end = pointAt(this.sheet.view.state, this.sheet.cells.at(-1));
       download(`${name}-answers.omq`, await this.runner.about(end, (thread, state) => thread.ask("handIn", { state })));
-      const failed = this.sheet.cells.filter(({ step }) => step.text.startsWith("answer ") && !shownOf(step)?.state);
-      if (failed.length > 0)
-        notify("hand-in", "warning", `The hand-in lacks what did not run: ${failed[0]?.step.text}`);
+      const steps = this.sheet.cells.map((cell) => cell.step);
+      const latest = new Map(steps.map((step) => [attemptAt(step.text)?.name, step]));
+      const failed = [...latest].flatMap(([name, step]) => (name && !hasSucceeded(step) ? name : []));
+      const open = steps.flatMap((step) => shownOf(step)?.question?.name ?? []).filter((name) => !latest.has(name));
+      const lost = new Set([...failed, ...unchecked]);
+      const blank = open.filter((name) => !lost.has(name));
+      const notes = [
+        lost.size > 0 && `The hand-in lacks your latest answer to ${[...lost].join(", ")}, which did not run.`,
+        blank.length > 0 && `You have not answered ${blank.join(", ")}.`,
+      ].filter(Boolean);
+      if (notes.length > 0) notify("hand-in", "warning", notes.join(" "));
+      else dismiss("hand-in");
     });
   }
 
@@ -225,7 +200,7 @@ export class Dialogs {
       const [steps, lines]: [ReturnType<typeof chain>, string[]] = [chain(start, this.sheet.text), []];
       try {
         for (const step of steps) {
-          await this.runner.run(step, undefined, true);
+          await this.runner.run(step, undefined, "json");
           const shown = shownOf(step);
           if (!shown) throw new Error("a statement was stopped");
           lines.push(...shown.json.map((line) => `${line}\n`));

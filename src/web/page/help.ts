@@ -1,8 +1,8 @@
 /** The page's own help, and its colours. The help on the language is the library's. */
 
-import { choice, show } from "./dialogs";
 import { byId, h } from "./dom";
 import { read } from "./engine/reader";
+import { choice, show } from "./modal";
 import { guarded } from "./store";
 
 const THEME = "omq:theme";
@@ -12,6 +12,7 @@ const KEYS: [heading: string, keys: [string, string][]][] = [
     "In the worksheet and at the prompt",
     [
       ["Ctrl-Space", "lists what may come next; Tab takes it"],
+      ["Tab", "at a line's start, indents; Esc and then Tab leaves the text"],
       ["\\exists Tab", "gives ∃; also \\to, \\and, \\or, \\Sigma"],
       ["Ctrl-Enter", "runs at once; otherwise an edit runs after a moment"],
       ["Ctrl-Z", "takes back an edit, or what a button wrote"],
@@ -24,6 +25,7 @@ const KEYS: [heading: string, keys: [string, string][]][] = [
     [
       ["Space, →, Page Down", "shows the result, or goes on"],
       ["←, Page Up", "goes back"],
+      ["Home", "goes to the first slide"],
       ["p, f, q", "the prompt; full screen; leave"],
     ],
   ],

@@ -1,14 +1,17 @@
 /** Starts the engine, and joins the parts of the page. */
 
+import { redo, undo } from "@codemirror/commands";
 import { Touches } from "./actions";
+import { Answers } from "./answers";
 import { Desk } from "./desk";
 import { Dialogs } from "./dialogs";
 import { button, byId, dismiss, notify } from "./dom";
 import { read, startReader } from "./engine/reader";
 import { Runner, type Step } from "./engine/runner";
 import { Thread } from "./engine/thread";
+import { Intake } from "./files/intake";
 import { help, startTheme } from "./help";
-import { unpacked } from "./packing";
+import { library } from "./packing";
 import { Prompt } from "./prompt";
 import { type Cell, pointAt } from "./sheet/cells";
 import { Worksheet } from "./sheet/worksheet";
@@ -22,10 +25,12 @@ const LONG = 300;
 const FIRST_LESSONS = 3;
 
 function compiled(): Promise<WebAssembly.Module> {
-  const holder = byId("library");
-  const bytes = unpacked(holder.textContent ?? "", "gzip");
-  holder.remove();
-  return WebAssembly.compileStreaming(new Response(bytes, { headers: { "Content-Type": "application/wasm" } }));
+  const taken = (id: string) => {
+    const holder = byId(id);
+    holder.remove();
+    return holder.textContent ?? "";
+  };
+  return library(taken("unpacker"), taken("library"));
 }
 
 /** Shows Stop while the engine works, and says so when Stop has left statements unrun. */
@@ -66,20 +71,6 @@ function watch(runner: Runner, sheet: Worksheet): void {
   });
 }
 
-function acceptDrops(desk: Desk): void {
-  const over = (isOver: boolean) => (event: DragEvent) => {
-    if (!event.dataTransfer?.types.includes("Files")) return;
-    // The editor would paste a file's text.
-    event.preventDefault();
-    event.stopPropagation();
-    document.body.classList.toggle("dropping", isOver);
-    if (event.type === "drop") void desk.take([...event.dataTransfer.files]);
-  };
-  addEventListener("dragover", over(true), { capture: true });
-  addEventListener("dragleave", over(false), { capture: true });
-  addEventListener("drop", over(false), { capture: true });
-}
-
 async function start(): Promise<void> {
   startTheme();
   const module = await compiled();
@@ -89,28 +80,33 @@ async function start(): Promise<void> {
   const actions = (step: Step) => touches.on(step);
   const reveal = (cell: Cell) => (slides.isOpen ? slides : sheet).reveal(cell);
   const sheet: Worksheet = new Worksheet(byId("sheet"), runner, actions);
-  const stage = new Stage(sheet, runner, reveal);
-  const touches: Touches = new Touches(sheet, (name, cell) => stage.open(name, cell), reveal);
+  const stage: Stage = new Stage(sheet, runner, () => (slides.isOpen ? slides : undefined));
+  const answers = new Answers(sheet, reveal);
+  const touches: Touches = new Touches(sheet, runner, answers, (name, cell) => stage.open(name, cell), reveal);
   const slides: Slides = new Slides(
     sheet,
     actions,
     () => prompt.focus(),
     () => prompt.close(),
+    () => stage.update(),
   );
   const prompt: Prompt = new Prompt(runner, {
-    base: () => pointAt(sheet.view.state, slides.isOpen ? slides.cell : sheet.cells.at(-1)),
+    base: () => stage.tried ?? pointAt(sheet.view.state, slides.isOpen ? slides.cell : sheet.cells.at(-1)),
     settled: () => sheet.settled(),
     keep(text) {
       const cell = sheet.write(text, slides.isOpen ? slides.cell : undefined);
       if (cell) reveal(cell);
     },
+    hand: (text) => answers.append(text),
     leave: () => (slides.isOpen ? byId("slides") : sheet.view).focus(),
   });
-  const desk = new Desk(sheet, runner);
-  const dialogs = new Dialogs(desk, sheet, runner, () => slides.open());
+  const desk = new Desk(sheet, answers);
+  const intake = new Intake(desk, sheet, runner);
+  const dialogs = new Dialogs(desk, sheet, runner, intake, answers, () => slides.open());
 
   watch(runner, sheet);
-  acceptDrops(desk);
+  byId("undo").onclick = () => undo(sheet.view);
+  byId("redo").onclick = () => redo(sheet.view);
   byId("lessons").onclick = () => dialogs.lessons();
   byId("open").onclick = () => dialogs.open();
   byId("save").onclick = () => dialogs.save();
@@ -135,7 +131,7 @@ async function start(): Promise<void> {
   desk.onOpen = () => {
     byId("sheet").setAttribute("aria-busy", "true");
     stage.close();
-    slides.close();
+    slides.reset();
     prompt.dismiss();
   };
   byId("starting").remove();

@@ -1,5 +1,7 @@
 /** Bytes as compressed text: the library in the page, and a worksheet in a link. */
 
+import { decompress, initSync } from "brotli-dec-wasm/web";
+
 /** The fragment of a link starts with this. */
 const MARK = "#session=";
 /** The most bytes that a link may unpack to. */
@@ -12,8 +14,14 @@ export function bytesOf(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-export function unpacked(base64: string, format: CompressionFormat): ReadableStream<Uint8Array> {
+function unpacked(base64: string, format: CompressionFormat): ReadableStream<Uint8Array> {
   return new Blob([bytesOf(atob(base64))]).stream().pipeThrough(new DecompressionStream(format));
+}
+
+/** The library is in Brotli, which is a quarter smaller than gzip. Browsers cannot all read that, so `unpacker` does. */
+export async function library(unpacker: string, packed: string): Promise<WebAssembly.Module> {
+  initSync({ module: await new Response(unpacked(unpacker, "gzip")).arrayBuffer() });
+  return WebAssembly.compile(decompress(bytesOf(atob(packed))) as BufferSource);
 }
 
 export async function linkTo(name: string, text: string): Promise<string> {

@@ -1,13 +1,15 @@
-/** The prompt, for side questions. They go on from the worksheet's session, and leave the worksheet as it is. */
+/** The prompt, for side questions. They go on from the worksheet's session, and only an answer is written into it. */
 
 import { selectedCompletion } from "@codemirror/autocomplete";
 import { Prec } from "@codemirror/state";
 import { EditorView, keymap, placeholder } from "@codemirror/view";
-import { button, byId, fromLibrary, h } from "./dom";
+import { attemptAt } from "./answers";
+import { attempt, button, byId, fromLibrary, h } from "./dom";
+import type { RowOffers } from "./engine/protocol";
 import { read } from "./engine/reader";
-import { chain, type Point, type Runner, type Step, shownOf } from "./engine/runner";
+import { chain, hasSucceeded, type Point, type Runner, type Step, shownOf } from "./engine/runner";
 import { type Completer, coloured, language } from "./sheet/language";
-import { isEmpty, result } from "./show/result";
+import { type Actions, isEmpty, result } from "./show/result";
 
 export interface Surroundings {
   /** The session that a question is about. */
@@ -16,14 +18,24 @@ export interface Surroundings {
   settled(): Promise<void>;
   /** Writes statements into the worksheet. */
   keep(text: string): void;
+  /** Writes an attempt at an exercise into the worksheet, after the statements that it needs. */
+  hand(statements: string[]): void;
   leave(): void;
+}
+
+interface Exchange {
+  step: Step;
+  /** Adds it to the worksheet, and goes when it is there. */
+  keep: HTMLElement;
+  isKept: boolean;
 }
 
 export class Prompt {
   private readonly view: EditorView;
   private readonly drawer = byId("answers");
   private readonly list = h("div", { class: "list", role: "log" });
-  /** The statements so far, each of which goes on from the one before. */
+  private exchanges: Exchange[] = [];
+  /** The steps that lead from the worksheet's session to the prompt's. */
   private steps: Step[] = [];
   private readonly history: string[] = [];
   private recalled = 0;
@@ -67,6 +79,7 @@ export class Prompt {
   /** Forgets the questions. */
   dismiss(): void {
     this.runner.discard(this.steps.splice(0));
+    this.exchanges = [];
     this.list.replaceChildren();
     this.drawer.hidden = true;
     document.body.classList.remove("prompting");
@@ -74,39 +87,92 @@ export class Prompt {
 
   /** Runs statements, up to the first that fails. */
   ask(text: string): void {
-    this.asking = this.asking.then(async () => {
-      await this.around.settled();
-      const start = this.point();
-      if (start === this.around.base()) {
-        this.runner.discard(this.steps.splice(0));
-        for (const old of this.list.children) old.classList.add("stale");
-      }
-      for (const step of chain(start, text)) {
-        this.steps.push(step);
-        if (!(await this.answer(step))) break;
-      }
-    });
+    this.inTurn(() => this.run(text));
   }
 
-  /** Once the worksheet has changed, the questions start afresh from it. */
+  private inTurn(work: () => Promise<void>): void {
+    this.asking = this.asking.then(() =>
+      attempt("That was not run", async () => {
+        await this.around.settled();
+        await this.catchUp();
+        await work();
+      }),
+    );
+  }
+
   private point(): Point {
     const base = this.around.base();
     return this.steps[0]?.parent === base ? (this.steps.at(-1) as Step) : base;
   }
 
-  private async answer(step: Step): Promise<boolean> {
-    const keep = button("Add to the worksheet", () => this.around.keep(step.text), { class: "quiet" });
+  /** Once the worksheet has changed, makes again what the questions have defined and the worksheet lacks. */
+  private async catchUp(): Promise<void> {
+    if (this.steps.length === 0 || this.steps[0]?.parent === this.around.base()) return;
+    this.runner.discard(this.steps.splice(0));
+    for (const old of this.list.querySelectorAll(".result")) old.classList.add("stale");
+    for (const exchange of this.exchanges) {
+      if (exchange.isKept || typeof shownOf(exchange.step)?.state !== "number") continue;
+      exchange.step = chain(this.point(), exchange.step.text)[0] as Step;
+      await this.advance(exchange.step);
+    }
+  }
+
+  private advance(step: Step): Promise<void> {
+    this.steps.push(step);
+    return this.runner.run(step, () => this.steps.includes(step));
+  }
+
+  private async run(text: string): Promise<void> {
+    for (const step of chain(this.point(), text)) {
+      await this.answer(step);
+      if (!hasSucceeded(step)) break;
+    }
+  }
+
+  private async answer(step: Step): Promise<void> {
+    const keep = button("Add to the worksheet", () => this.around.keep(this.keeping(exchange).join("\n")), {
+      class: "quiet",
+    });
+    const exchange: Exchange = { step, keep, isKept: false };
     const entry = h("div", { class: "exchange" }, h("div", { class: "asked" }, coloured(step.text), keep));
+    this.exchanges.push(exchange);
     this.drawer.hidden = false;
     this.list.append(entry);
     entry.scrollIntoView({ block: "start" });
-    await this.runner.run(step, () => this.steps.includes(step));
-    const shown = shownOf(step);
-    if (shown?.brief) entry.append(fromLibrary(h("div", { class: "result" }), shown.brief));
-    if (!isEmpty(step))
-      entry.append(result(step, { write: (text) => this.ask(text), rerun: () => this.ask(step.text) }));
+    await this.advance(step);
+    const brief = shownOf(step)?.brief;
+    if (brief) entry.append(fromLibrary(h("div", { class: "result" }), brief));
+    if (!isEmpty(step)) entry.append(result(step, this.actions(step)));
+    if (attemptAt(step.text) && hasSucceeded(step)) this.around.hand(this.keeping(exchange));
     entry.scrollIntoView({ block: "start" });
-    return !!shown && !shown.parts.some((part) => part.kind === "fault" && part.error);
+  }
+
+  private actions(step: Step): Actions {
+    const fire = async (chase: string, number: number) =>
+      this.run(await this.runner.firing(step, this.point(), chase, number));
+    return {
+      write: (text) => this.ask(text),
+      take: ({ lead, chase }: RowOffers, key) =>
+        chase === null ? this.ask(lead + key) : this.inTurn(() => fire(chase, Number(key))),
+      rerun: () => this.ask(step.text),
+      answers: () => this.runner.answers(step),
+    };
+  }
+
+  /** Marks an exchange as kept, with the earlier ones that define what it names, and returns their statements. */
+  private keeping(last: Exchange): string[] {
+    const needed: Exchange[] = [];
+    const named = new Set<string>();
+    for (const exchange of this.exchanges.slice(0, this.exchanges.indexOf(last) + 1).reverse()) {
+      const { step } = exchange;
+      const isNeeded = exchange === last || shownOf(step)?.defined.some((name) => named.has(name));
+      if (exchange.isKept || !isNeeded) continue;
+      needed.unshift(exchange);
+      for (const [word] of step.text.matchAll(/[\p{L}\p{N}_']+/gu)) named.add(word);
+      exchange.isKept = true;
+      exchange.keep.replaceWith(h("span", { class: "faint" }, "in the worksheet"));
+    }
+    return needed.map(({ step }) => step.text);
   }
 
   private put(text: string): void {
@@ -115,11 +181,8 @@ export class Prompt {
   }
 
   private enter(): boolean {
-    const { doc, selection } = this.view.state;
-    const text = doc.toString();
-    // The editor closes a brace as it is opened, so Enter just after one starts the block's first line.
-    const opensBlock = text.slice(0, selection.main.head).trimEnd().endsWith("{");
-    if (selectedCompletion(this.view.state) || opensBlock || read("unfinished", text)) return false;
+    const text = this.view.state.doc.toString();
+    if (selectedCompletion(this.view.state) || read("unfinished", text)) return false;
     if (text.trim()) {
       this.recalled = this.history.push(text);
       this.ask(text);

@@ -29,8 +29,10 @@ export class Slides {
     private readonly actions: (step: Step) => Actions,
     private readonly prompt: () => void,
     private readonly left: () => void,
+    private readonly moved: () => void,
   ) {
     const controls = [
+      button("«", () => this.go(0, 0), { "aria-label": "First slide" }),
       button("‹", () => this.back(), { "aria-label": "Back" }),
       button("›", () => this.forward(), { "aria-label": "Next" }),
       this.counter,
@@ -57,22 +59,33 @@ export class Slides {
     return this.sheet.cells[typeof held === "number" ? held - 1 : (seen?.statement ?? -1)];
   }
 
+  /** Goes on where the slides were left. */
   open(): void {
     this.element.hidden = false;
     document.body.classList.add("presenting");
     this.cut();
-    this.go(0, 0);
+    this.go(this.at, this.released);
     this.element.focus();
   }
 
+  /** Leaves for the same place in the worksheet. */
   close(): void {
     if (!this.isOpen) return;
-    const { cell } = this;
+    const first = this.slides[this.at]?.find((passage) => passage.statement !== null);
+    const cell = this.sheet.cells[first?.statement ?? -1] ?? this.cell;
     this.element.hidden = true;
     document.body.classList.remove("presenting");
     if (document.fullscreenElement) void document.exitFullscreen();
+    if (cell) this.sheet.goTo(cell.to);
     this.left();
-    if (cell) this.sheet.reveal(cell);
+    this.moved();
+  }
+
+  /** For another worksheet. */
+  reset(): void {
+    this.slides = [];
+    this.at = this.released = 0;
+    this.close();
   }
 
   /** Goes to a statement, with its result. */
@@ -102,6 +115,7 @@ export class Slides {
     [this.at, this.released] = [at, released];
     this.draw();
     if (isOther) this.page.scrollTop = 0;
+    this.moved();
   }
 
   /** A slide that is too long scrolls first, so that a clicker reaches all of it. */

@@ -14,6 +14,10 @@ export interface Sheet {
   guest: boolean;
   /** The path of each file, with the key of its bytes. */
   files: [path: string, key: string][];
+  /** What has been typed for each exercise, and not checked yet. */
+  drafts?: Record<string, string>;
+  /** For the work on a handout, the name that the handout has. */
+  handout?: string;
   /** When it was last stored, or 0 if never. It tells one tab that another has written. */
   changed: number;
 }
@@ -48,13 +52,16 @@ export class Store {
   /** What could not be stored, and lasts only as long as the page. */
   private readonly unstored = new Map<string, Sheet>();
   private readonly bytes = new Map<string, Uint8Array>();
+  /** The keys of the files that could not be stored. */
+  private readonly unstoredFiles = new Set<string>();
   private database: UseStore | undefined;
 
-  /** `changed` hears of each worksheet that another tab writes. */
-  constructor(changed: (sheet: Sheet) => void) {
+  /** `changed` hears of each worksheet that another tab writes, and `removed` of each time that it deletes some. */
+  constructor(changed: (sheet: Sheet) => void, removed: () => void) {
     addEventListener("storage", ({ key, newValue }) => {
       const sheet = key?.startsWith(PREFIX) ? parse(newValue) : undefined;
       if (sheet && !this.unstored.has(sheet.id)) changed(sheet);
+      if (newValue === null) removed();
     });
     addEventListener("beforeunload", (event) => this.unstored.size > 0 && event.preventDefault());
     if (!guarded(() => localStorage)) this.warn();
@@ -69,6 +76,12 @@ export class Store {
 
   get(id: string): Sheet | undefined {
     return this.unstored.get(id) ?? this.stored(id);
+  }
+
+  /** Whether a worksheet would outlast the page, with all its files. */
+  keeps({ id, files }: Sheet): boolean {
+    const isForbidden = !guarded(() => localStorage);
+    return !isForbidden && !this.unstored.has(id) && files.every(([, key]) => !this.unstoredFiles.has(key));
   }
 
   /** Stores a worksheet, and returns it as stored: as a copy, if that would overwrite what another tab has done. */
@@ -108,9 +121,14 @@ export class Store {
   async putFile(path: string, bytes: Uint8Array, key = newId()): Promise<[string, string]> {
     this.bytes.set(key, bytes);
     await this.withDatabase((database) => set(key, bytes, database)).catch(() => {
+      this.unstoredFiles.add(key);
       notify("files", "warning", `The browser's storage is full or forbidden, so ${path} lasts only until a reload.`);
     });
     return [path, key];
+  }
+
+  putFiles(files: Map<string, Uint8Array>): Promise<Sheet["files"]> {
+    return Promise.all([...files].map(([path, bytes]) => this.putFile(path, bytes)));
   }
 
   async files(sheet: Sheet): Promise<Map<string, Uint8Array>> {

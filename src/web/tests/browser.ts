@@ -1,22 +1,27 @@
-/** Chromium with the page in it, and the things that a user does there. */
+/** A browser with the page in it, and the things that a user does there. OMQ_BROWSER=firefox picks the other one. */
 
 import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { type Browser, type BrowserContextOptions, chromium, type Locator, type Page } from "playwright-core";
+import { deflateSync } from "node:zlib";
+import type { EditorView } from "@codemirror/view";
+import { type Browser, type BrowserContextOptions, chromium, firefox, type Locator, type Page } from "playwright-core";
 
 export const ROOT = resolve(import.meta.dirname, "../../..");
 export const PAGE = resolve(process.env.OMQ_PAGE ?? join(ROOT, "target/omq.html"));
 const OMQ = resolve(process.env.OMQ ?? join(ROOT, "target/release/omq"));
+
+export const ENDLESS = "search 1..999999999999 { expect 0 eval { z() :- Nothing(x) } { P(a). } }";
 
 /** A folder that lasts as long as the process. */
 export const scratch = mkdtempSync(join(tmpdir(), "omq-page-"));
 process.on("exit", () => rmSync(scratch, { recursive: true }));
 
 export function write(name: string, content: string | Uint8Array): string {
+  mkdirSync(dirname(join(scratch, name)), { recursive: true });
   writeFileSync(join(scratch, name), content);
   return join(scratch, name);
 }
@@ -33,7 +38,11 @@ export function omq(...args: string[]): string {
 }
 
 export function launch(): Promise<Browser> {
-  const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+  const installed = (name: string) => execFileSync("which", [name], { encoding: "utf8" }).trim();
+  // This channel drives Firefox as it is released, by WebDriver BiDi.
+  if (process.env.OMQ_BROWSER === "firefox")
+    return firefox.launch({ channel: "moz-firefox", executablePath: process.env.FIREFOX ?? installed("firefox-esr") });
+  const executablePath = process.env.CHROMIUM ?? installed("chromium");
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
 }
 
@@ -42,6 +51,9 @@ export interface Setting extends BrowserContextOptions {
   /** A script that runs before the page's own. */
   before?: string;
 }
+
+/** The editor's element leads to its view. */
+type Content = { cmTile: { root: { view: EditorView } } };
 
 export class Tab {
   /** The errors that the page did not catch, and the requests that it made. */
@@ -128,12 +140,68 @@ export class Tab {
     return readFileSync(await file.path(), "utf8");
   }
 
-  text(): Promise<string> {
-    return this.download("Save", /^Worksheet/);
+  /** The worksheet's text, and the ends of its selection. */
+  editor(): Promise<{ text: string; from: number; to: number }> {
+    return this.page.locator("#sheet .cm-content").evaluate((content) => {
+      const { doc, selection } = (content as unknown as Content).cmTile.root.view.state;
+      return { text: doc.toString(), from: selection.main.from, to: selection.main.to };
+    });
   }
 
-  async pick(...paths: string[]): Promise<void> {
-    const [chooser] = await Promise.all([this.page.waitForEvent("filechooser"), this.press("Open", /^Files…/)]);
+  async text(): Promise<string> {
+    return (await this.editor()).text;
+  }
+
+  /** Puts the cursor at the end of the first line that has some text. */
+  async endOf(text: string): Promise<void> {
+    await this.page
+      .locator("#sheet .cm-line", { hasText: text })
+      .first()
+      .click({ position: { x: 4, y: 8 } });
+    await this.page.keyboard.press("End");
+  }
+
+  /** Types an answer key by key, in place of the one in the field. */
+  async draft(name: string, text: string): Promise<void> {
+    await this.page.getByLabel(`Your answer to ${name}`).filter({ visible: true }).fill("");
+    for (const [at, line] of text.split("\n").entries()) {
+      if (at > 0) await this.page.keyboard.press("Shift+Enter");
+      await this.page.keyboard.type(line);
+    }
+  }
+
+  async answer(name: string, text: string): Promise<void> {
+    await this.draft(name, text);
+    await this.page.keyboard.press("Enter");
+    await this.settled();
+  }
+
+  async choose(buttons: (string | RegExp)[], paths: string[]): Promise<void> {
+    const [chooser] = await Promise.all([this.page.waitForEvent("filechooser"), this.press(...buttons)]);
     await chooser.setFiles(paths);
   }
+
+  pick(...paths: string[]): Promise<void> {
+    return this.choose(["Open", /^Files…/], paths);
+  }
+
+  /** Drags files or folders from the disk to an element. Only Chromium can be made to. */
+  async drop(selector: string, ...files: string[]): Promise<void> {
+    const box = (await this.page.locator(selector).boundingBox()) ?? assert.fail(selector);
+    const at = { x: box.x + box.width / 2, y: box.y + box.height / 2 };
+    const session = await this.page.context().newCDPSession(this.page);
+    for (const type of ["dragEnter", "dragOver", "drop"] as const) {
+      await session.send("Input.dispatchDragEvent", { type, ...at, data: { items: [], files, dragOperationsMask: 1 } });
+    }
+  }
+}
+
+export function link(text: string): string {
+  return `${pathToFileURL(PAGE)}#session=${deflateSync(text).toString("base64url")}`;
+}
+
+/** A copy of the page that carries a lesson, as `omq handout --page` writes it. */
+export function handout(name: string, slot: string): string {
+  const page = readFileSync(PAGE, "utf8").replace('json">null<', () => `json">${slot}<`);
+  return pathToFileURL(write(name, page)).href;
 }

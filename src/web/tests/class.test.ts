@@ -1,13 +1,11 @@
 /** Lessons, slides, exercises and files, beside the native command. */
 
 import assert from "node:assert/strict";
-import { mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { omq, PAGE, ROOT, scratch, write } from "./browser";
+import { omq, PAGE, ROOT, scratch, type Tab, write } from "./browser";
 import { scenario } from "./scenario";
-
-const clinic = (name: string) => join(ROOT, "docs/clinic", name);
 
 scenario("every lesson gives the native JSON, and shows no error", async (tab) => {
   const lessons = readdirSync(join(ROOT, "sessions")).map((file) => file.replace(/\.omq$/, ""));
@@ -29,7 +27,8 @@ scenario("every lesson gives the native JSON, and shows no error", async (tab) =
 scenario("seeded objects and budgets of work are those of the terminal", async (tab) => {
   const text = `random ontology G guarded rules 6 seed 7; show G
 search 1..100 { random ontology H guarded rules 5; assume non_recursive classify H; expect sticky classify H }
-example first; set work 500; chase C = (O, D); step C 1000`;
+example first; chase Endless = (O, D); step Endless all
+set work 500; chase C = (O, D); step C 1000`;
   await tab.run(text);
   assert.equal(await tab.download("Save", /^Results as JSON/), omq("run", "--json", write("seeded.omq", text)));
 });
@@ -93,47 +92,90 @@ exercise E2 = witness Q (S, O without 3, q)`,
   assert.deepEqual([results.E1.mark, results.E2.mark, errors], ["right", "wrong", []]);
 });
 
-scenario("ontologies and tables are imported, and kept across a reload", async (tab) => {
-  await tab.run("");
-  await tab.pick(clinic("clinic.ttl"));
-  await tab.sees("ontology Clinic: ");
-  const dataTransfer = await tab.page.evaluateHandle(
-    (text) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([text], "visits.csv"));
-      return transfer;
-    },
-    readFileSync(clinic("visits.csv"), "utf8"),
-  );
-  await tab.page.locator(".cm-line").first().dispatchEvent("drop", { dataTransfer });
-  await tab.press("It has a header row");
+const EXERCISES = `example first
+exercise E1 = answers Q D
+exercise E2 = witness Q (S, O without 3, q)
+exercise E3 = whether (contain Q Q)`;
+
+/** The marks that the page's hand-in gets. */
+async function marks(tab: Tab, folder: string): Promise<string[]> {
+  write(`${folder}/zoe.omq`, await tab.download("Save", /^Hand-in/));
+  const [{ results }] = JSON.parse(omq("mark", write("exercises.omq", EXERCISES), folder, "--json")).marks;
+  return ["E1", "E2", "E3"].map((name) => results[name].mark);
+}
+
+scenario("an answer at the prompt and one that was never checked are handed in, or else named", async (tab) => {
+  await tab.page.setViewportSize({ width: 1280, height: 1400 });
+  await tab.run(EXERCISES);
+  await tab.ask("database Mine { T(z). }; list");
+  await tab.ask("answer E2 Mine");
+  await tab.sees(/^yes$/, "#answers");
+  await tab.page.keyboard.press("Escape");
+  assert.equal(await tab.text(), `${EXERCISES}\ndatabase Mine { T(z). }\nanswer E2 Mine\n`);
+  await tab.draft("E1", "a, b");
+  await tab.draft("E3", "yes; no");
   await tab.page.reload();
   await tab.settled();
-  const text = await tab.text();
-  assert.equal(text, 'import owl "clinic.ttl" as Clinic\nimport csv "visits.csv" as Visits into Data header\n');
-  assert.equal(await tab.page.locator(".fault.error").count(), 0);
+  const [first, second, third] = await marks(tab, "unchecked");
+  assert.deepEqual([first, second], ["right", "right"]);
+  assert.notEqual(third, "right");
+  await tab.sees("The hand-in lacks your latest answer to E3");
 });
 
-scenario("what save and export write is downloaded, and a saved session opens", async (tab) => {
-  const text = 'example first\nchase C = (O, D); step C 3\nsave "work.omq"\nexport sql Q to "q.sql"';
-  omq("run", write("writer.omq", text));
-  await tab.run(text);
-  for (const name of ["work.omq", "q.sql"]) {
-    assert.equal(await tab.download(`Download ${name}`), readFileSync(join(scratch, name), "utf8"));
-  }
-  await tab.pick(join(scratch, "work.omq"));
-  await tab.sees("format 1");
-  await tab.ask("show C");
-  await tab.sees("3 steps", "#answers");
+scenario("what was drawn of a wrong answer's witness is no error under the right one", async (tab) => {
+  await tab.run("example first\nexercise E = rewriting Q");
+  await tab.answer("E", "r(x) :- P(x)");
+  await tab.press("Draw the witness");
+  await tab.page.locator("#sheet .picture").waitFor();
+  await tab.answer("E", "r(x) :- P(x) | T(x)");
+  await tab.sees("has the OMQ's answers");
+  assert.equal(await tab.page.locator(".fault").count(), 0);
 });
 
-scenario("two versions give the report of omq diff", async (tab) => {
-  const versions = [clinic("organs-old.obo"), clinic("organs-new.obo")] as const;
-  await tab.press("Open", /^Two versions/);
-  await tab.page.getByLabel("Before the edit").setInputFiles(versions[0]);
-  await tab.page.getByLabel("After the edit").setInputFiles(versions[1]);
-  await tab.press("Compare");
-  await tab.sees("import versions");
-  await tab.page.locator(".result.no").waitFor();
-  assert.equal(await tab.download("Save", /^Results as JSON/), omq("diff", ...versions, "--json"));
-});
+const TALK = `# A chase.
+ontology O { Person(x) -> exists y. HasBiologicalParent(x,y), Person(y). Person(x) -> Mortal(x), Vertebrate(x), Taxpayer(x). }
+chase C = (O, { Person(ann). })
+# Two steps.
+step C 2
+# Five more.
+step C 5
+# The end.`;
+
+scenario(
+  "the stage follows a talk, in type as large, and its moves leave the talk as it is",
+  async (tab) => {
+    const { keyboard } = tab.page;
+    const next = async (title: string) => {
+      await keyboard.press("PageDown");
+      await tab.sees(title, "#stage h2");
+    };
+    await tab.run(TALK);
+    await tab.press("Slides");
+    await tab.button("Step through C", "#slides").click();
+    await tab.sees("0 steps", "#stage h2");
+    await next("0 steps");
+    await next("2 steps");
+    await next("2 steps");
+    await tab.button("Back", "#stage").click();
+    await tab.sees("1 step,", "#stage h2");
+    await tab.button("Why Person(_:1)", "#stage").click();
+    await tab.sees("came at step 1", "#stage");
+    await tab.sees("3 of 4");
+    await next("7 steps");
+    assert.equal(await tab.text(), TALK);
+
+    const boxes = (selector: string) =>
+      tab.page.locator(selector).evaluateAll((all) => all.map((it) => it.getBoundingClientRect().toJSON() as DOMRect));
+    const [labels, nodes] = [await boxes("#stage .label"), await boxes("#stage .node rect")];
+    const apart = (a: DOMRect, b: DOMRect) =>
+      a.right < b.left || b.right < a.left || a.bottom < b.top || b.bottom < a.top;
+    assert.ok(labels.length > 2 && labels.every((label) => nodes.every((node) => apart(label, node))));
+    assert.ok(labels.every((label) => label.height > 20));
+
+    await keyboard.press("q");
+    assert.equal((await tab.editor()).from, TALK.indexOf("\n# The end"));
+    await tab.press("Slides");
+    await tab.sees("3 of 4");
+  },
+  { viewport: { width: 1920, height: 1080 } },
+);

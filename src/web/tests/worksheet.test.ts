@@ -1,6 +1,9 @@
 /** The worksheet, the prompt, and the things to touch. */
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { omq, scratch, write } from "./browser";
 import { scenario } from "./scenario";
 
 scenario("the first screen has an answered containment, and the way to the lessons", async (tab) => {
@@ -48,7 +51,7 @@ scenario("the editor colours, completes and makes signs", async (tab) => {
   await keyboard.press("Tab");
   await keyboard.type(" \\exists");
   await keyboard.press("Tab");
-  await keyboard.type("y. R(x,y). ");
+  await keyboard.type("y. R(x,y). }");
   await tab.sees("ontology E: 1 rule", ".brief");
   assert.match(await tab.text(), /\nshow Zoo\nontology E \{ A\(x\) → ∃y\. R\(x,y\)\. \}$/);
   assert.deepEqual(await tab.page.locator("#sheet .c-strong").allTextContents(), ["ontology", "show", "ontology"]);
@@ -60,8 +63,48 @@ scenario("side questions build on the worksheet and on each other, and stay out 
   await tab.ask("eval Q Side");
   await tab.sees("1 answer", "#answers");
   assert.equal(await tab.text(), "example first");
-  await tab.press("Add to the worksheet");
-  assert.equal(await tab.text(), "example first\ndatabase Side { T(s). }\n");
+  await tab.ask("database Other { T(o). T(p). }");
+  await tab.sees("database Other", "#answers .result");
+  await tab.button("Add to the worksheet", "#answers .exchange >> nth=1").click();
+  assert.equal(await tab.text(), "example first\ndatabase Side { T(s). }\neval Q Side\n");
+  await tab.ask("eval Q Other");
+  await tab.sees("2 answers", "#answers");
+  assert.equal(await tab.download("Save", /^Worksheet/), await tab.text());
+});
+
+scenario("the rows of a list of triggers fire those triggers, in the order of the clicks", async (tab) => {
+  const start = "chase C = ({ A(x) -> B(x). }, { A(a). A(b). A(c). A(d). })\ntriggers C";
+  await tab.run(`${start}\nshow C about B`);
+  for (const row of [2, 1, 4]) await tab.button(`Fire ${row}`, "#sheet").click();
+  await tab.sees("3 steps", "#stage h2");
+  await tab.button("Fire 2", "#sheet").click();
+  await tab.sees("trigger 2 of this list is no longer active");
+  assert.equal(await tab.text(), `${start}\nfire C 2\nfire C 1\nfire C 2\nshow C about B`);
+  const facts = await tab.page.locator("#stage td code").allTextContents();
+  assert.deepEqual(
+    facts.filter((it) => it.startsWith("B(")),
+    ["B(c)", "B(b)", "B(a)", "B(d)"],
+  );
+});
+
+scenario("all the answers download, and a large hierarchy folds", async (tab) => {
+  const facts = Array.from({ length: 60 }, (_, at) => `N(n${at}).`).join(" ");
+  const asked = `database D { ${facts} }\nquery q(name) :- N(name)\n`;
+  omq("run", write("export.omq", `${asked}export csv eval q D header to "native.csv"`));
+  await tab.run(`${asked}eval q D`);
+  assert.equal(await tab.download("Download the answers"), readFileSync(join(scratch, "native.csv"), "utf8"));
+
+  const rules = Array.from({ length: 340 }, (_, at) => `C${at + 1}(x) -> C${at >> 2}(x).`);
+  await tab.run(`ontology O { ${rules.join(" ")} }\nhierarchy O`);
+  await tab.page.keyboard.press("Control+End");
+  const node = (name: string) => tab.page.locator(".tree").getByText(name, { exact: true });
+  await node("C20").waitFor();
+  assert.equal(await node("C84").count(), 0);
+  await node("C20").click();
+  await node("C84").click();
+  await node("C340").waitFor();
+  await node("C4").click();
+  await node("C340").waitFor({ state: "hidden" });
 });
 
 scenario("a chase grows on the stage with its nodes in place, and each touch is a statement", async (tab) => {

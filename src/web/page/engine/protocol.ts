@@ -14,7 +14,22 @@ export interface Rows {
   header: string[];
   widths: number[];
   html: string[];
-  offers: { label: string; lead: string; keys: string[] } | null;
+  offers: RowOffers | null;
+}
+
+/** The statement for a row is `lead`, and then its key. If the rows are triggers, `chase` says whose. */
+export interface RowOffers {
+  label: string;
+  lead: string;
+  keys: string[];
+  chase: string | null;
+}
+
+/** A forest in preorder. */
+export interface Tree {
+  kind: "tree";
+  depths: number[];
+  html: string[];
 }
 
 export interface Fault {
@@ -26,7 +41,7 @@ export interface Fault {
 }
 
 export type Part =
-  Rows | Fault | { kind: "html" | "met"; html: string } | { kind: "picture"; title: string; html: string };
+  Rows | Tree | Fault | { kind: "html" | "met"; html: string } | { kind: "picture"; title: string; html: string };
 
 export interface Question {
   name: string;
@@ -34,6 +49,9 @@ export interface Question {
   form: string;
   hints: string[];
 }
+
+/** A statement's report, its lines of JSON, or its answers as a file. */
+export type Medium = "report" | "json" | "csv";
 
 export interface Shown {
   state: number | null;
@@ -47,6 +65,8 @@ export interface Shown {
   offers: Offer[];
   subject: string | null;
   question: Question | null;
+  defined: string[];
+  hasAnswers: boolean;
   json: string[];
 }
 
@@ -82,7 +102,19 @@ export interface Completions {
   candidates: { label: string; text: string; summary: string | null }[];
 }
 
-export type Opening = { text: string; warnings: string[] } | { path: string; statement?: string; isOntology?: boolean };
+/** A statement that reads a file. */
+export interface Import {
+  path: string;
+  statement: string;
+  isOntology: boolean;
+}
+
+export interface Opening {
+  session: { path: string; text: string } | null;
+  /** The path by which each file came, and the one under which the worksheet keeps it. */
+  kept: [given: string, path: string][];
+  imports: Import[];
+}
 
 type None = Record<string, never>;
 
@@ -94,12 +126,14 @@ export interface Protocol {
   slides: [None, Passage[][]];
   unfinished: [None, boolean];
   complete: [{ state: number | null }, Completions];
-  opening: [{ name: string; sheet: string }, Opening];
+  opening: [{ state: number }, Opening];
+  ontologies: [{ state: number }, string[]];
   comparing: [{ names: [string, string] }, string];
   start: [{ guest: boolean }, number];
   file: [{ state: number; name: string }, null];
   source: [None, null];
-  run: [{ state: number; statement: number; json: boolean }, Shown];
+  run: [{ state: number; statement: number; medium: Medium }, Shown];
+  firing: [{ listed: number; state: number; name: string; number: number }, string];
   stage: [{ state: number; name: string }, Staged];
   handIn: [{ state: number }, string];
   forget: [{ states: number[] }, null];

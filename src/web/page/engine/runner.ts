@@ -1,6 +1,6 @@
 /** Runs statements one after another, and rebuilds the engine's states when they are lost. */
 
-import { type Completions, Crash, type Shown } from "./protocol";
+import { type Completions, Crash, type Medium, type Shown } from "./protocol";
 import { read } from "./reader";
 import type { Thread } from "./thread";
 
@@ -26,6 +26,10 @@ export type Outcome = { shown: Shown; seconds: number } | { stopped: true } | { 
 
 export function shownOf(step: Step | undefined): Shown | undefined {
   return step?.outcome && "shown" in step.outcome ? step.outcome.shown : undefined;
+}
+
+export function hasSucceeded(step: Step): boolean {
+  return shownOf(step)?.parts.every((part) => part.kind !== "fault" || !part.error) ?? false;
 }
 
 /** The statements of `source`, as steps from `start`. */
@@ -55,14 +59,14 @@ export class Runner {
   constructor(private readonly thread: Thread) {}
 
   /** Gives a step its outcome, unless it is no longer wanted when its turn comes. Its parent must have one. */
-  run(step: Step, isWanted: () => boolean = () => true, json = false): Promise<void> {
+  run(step: Step, isWanted: () => boolean = () => true, medium: Medium = "report"): Promise<void> {
     return this.inTurn(async () => {
       if (!isWanted()) return;
       this.running = step;
       try {
         const state = await this.stateAfter(step.parent);
         const began = performance.now();
-        const shown = await this.execute(step, state, json);
+        const shown = await this.execute(step, state, medium);
         step.outcome = { shown, seconds: (performance.now() - began) / 1000 };
       } catch (cause) {
         step.outcome = this.isStopped ? { stopped: true } : { crash: (cause as Error).message };
@@ -74,6 +78,30 @@ export class Runner {
   /** Puts a request about the session after `point`. */
   about<T>(point: Point, ask: (thread: Thread, state: number) => Promise<T>): Promise<T> {
     return this.inTurn(async () => ask(this.thread, await this.stateAfter(point)));
+  }
+
+  /** Puts a request about some files, which belong to no worksheet yet. */
+  aboutFiles<T>(files: Start["files"], ask: (thread: Thread, state: number) => Promise<T>): Promise<T> {
+    const start = { guest: false, files };
+    return this.about(start, ask).finally(() => this.discard([start]));
+  }
+
+  /** The statement which, after `point`, fires the trigger that had this number after `listing`. */
+  firing(listing: Point, point: Point, name: string, number: number): Promise<string> {
+    return this.about(point, async (thread, state) => {
+      const listed = await this.stateAfter(listing);
+      return thread.ask("firing", { listed, state, name, number });
+    });
+  }
+
+  /** All the answers that a step has found, as CSV. */
+  async answers({ parent, text, source, index }: Step): Promise<string> {
+    const again: Step = { parent, text, source, index };
+    await this.run(again, undefined, "csv");
+    this.discard([again]);
+    const file = shownOf(again)?.files[0];
+    if (!file) throw new Error("the statement did not finish");
+    return file.text;
   }
 
   /** While the engine works, only what needs no session is offered. */
@@ -120,12 +148,12 @@ export class Runner {
     return done;
   }
 
-  private async execute(step: Step, state: number, json: boolean): Promise<Shown> {
+  private async execute(step: Step, state: number, medium: Medium): Promise<Shown> {
     const known = this.current();
     if (known.source !== step.source) await this.thread.ask("source", {}, step.source);
     known.source = step.source;
     if (this.isStopped) throw new Stopped("it was stopped");
-    const shown = await this.thread.ask("run", { state, statement: step.index, json });
+    const shown = await this.thread.ask("run", { state, statement: step.index, medium });
     if (shown.state !== null) known.states.set(step, shown.state);
     if (!shown.stopped && !this.isStopped) return shown;
     if (shown.state !== null) this.forgotten.push(shown.state);
@@ -145,7 +173,7 @@ export class Runner {
     let state = states.get(at) ?? (await this.begin(at as Start));
     states.set(at, state);
     for (const step of lost.reverse()) {
-      const again = await this.execute(step, state, false);
+      const again = await this.execute(step, state, "report");
       if (again.state === null) throw new Crash("an earlier statement did not give its result again");
       state = again.state;
     }

@@ -5,12 +5,19 @@ import {
   autocompletion,
   type CompletionContext,
   type CompletionResult,
-  closeBrackets,
-  closeBracketsKeymap,
   moveCompletionSelection,
   selectedCompletion,
+  startCompletion,
 } from "@codemirror/autocomplete";
-import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import {
+  defaultKeymap,
+  deleteCharBackwardStrict,
+  history,
+  historyKeymap,
+  indentLess,
+  indentMore,
+  insertNewline,
+} from "@codemirror/commands";
 import { EditorState, type Extension, type Range } from "@codemirror/state";
 import {
   Decoration,
@@ -28,6 +35,7 @@ import { read } from "../engine/reader";
 const MAX_COLOURED = 100_000;
 /** A first paragraph of at most this many characters is the title. */
 export const MAX_TITLE = 80;
+const INDENT = "  ";
 
 /** A text in its colours, for a place that is no editor. */
 export function coloured(text: string): HTMLElement {
@@ -81,14 +89,54 @@ function putSign(view: EditorView): boolean {
   return true;
 }
 
-/** Where there is nothing to complete, Tab leaves the editor as it does any field. */
+/** Tab completes, or at the start of a line indents. It leaves only an empty editor. */
 function tab(view: EditorView): boolean {
+  const { doc, selection } = view.state;
+  const { from, empty } = selection.main;
+  if (doc.length === 0) return false;
+  if (!empty) return indentMore(view);
   if (!selectedCompletion(view.state)) {
     if (putSign(view)) return true;
     moveCompletionSelection(true)(view);
   }
-  return acceptCompletion(view);
+  if (acceptCompletion(view)) return true;
+  if (doc.sliceString(doc.lineAt(from).from, from).trim()) return startCompletion(view);
+  view.dispatch(view.state.replaceSelection(INDENT), { userEvent: "input.indent" });
+  return true;
 }
+
+/** Whoever comes into the editor by Tab can go on by Tab, until they press another key. */
+function passage(): Extension {
+  let wasPressedHere = false;
+  return EditorView.domEventObservers({
+    keydown: () => {
+      wasPressedHere = true;
+    },
+    focus: () => {
+      wasPressedHere = false;
+    },
+    keyup: (event, view) => {
+      if (event.key === "Tab" && !wasPressedHere) view.setTabFocusMode(Number.MAX_SAFE_INTEGER);
+    },
+    mousedown: (_, view) => view.setTabFocusMode(false),
+  });
+}
+
+/** A browser that types over several lines gets their ends wrong where results stand between, so it is not let to. */
+const typingOver = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    if (inputType !== "insertText" || !data || view.composing || view.state.selection.main.empty) return false;
+    view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+    return true;
+  },
+});
+
+/** A key puts in or takes out what it says and no more: no bracket is closed, and no line indented, unasked. */
+const KEYS = [
+  { key: "Tab", run: tab, shift: (view: EditorView) => view.state.doc.length > 0 && indentLess(view) },
+  { key: "Enter", run: insertNewline, shift: insertNewline },
+  { key: "Backspace", run: deleteCharBackwardStrict, shift: deleteCharBackwardStrict },
+];
 
 /** What may follow the text from `start` to the cursor. */
 export type Completer = (state: EditorState, at: number) => { start: number; found: Promise<Completions> };
@@ -109,11 +157,12 @@ export function language(label: string, completer: Completer): Extension {
   return [
     colouring,
     history(),
-    closeBrackets(),
+    passage(),
+    typingOver,
     highlightSpecialChars(),
     autocompletion({ override: [source], selectOnOpen: false, icons: false, interactionDelay: 0 }),
-    keymap.of([{ key: "Tab", run: tab }, ...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap]),
-    EditorState.languageData.of(() => [{ commentTokens: { line: "#" }, closeBrackets: { brackets: ["(", "{"] } }]),
+    keymap.of([...KEYS, ...defaultKeymap, ...historyKeymap]),
+    EditorState.languageData.of(() => [{ commentTokens: { line: "#" } }]),
     EditorView.lineWrapping,
     EditorView.contentAttributes.of({ "aria-label": label }),
   ];

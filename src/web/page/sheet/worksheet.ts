@@ -1,9 +1,11 @@
 /** The worksheet: a text in an editor, whose statements are run from the first one that an edit has touched. */
 
+import { isolateHistory } from "@codemirror/commands";
 import { searchKeymap } from "@codemirror/search";
 import { type ChangeDesc, EditorState, Prec, type StateEffect, Transaction } from "@codemirror/state";
 import { EditorView, keymap, placeholder, type ViewUpdate } from "@codemirror/view";
 import type { Spot } from "../engine/protocol";
+import { read } from "../engine/reader";
 import { type Runner, type Start, type Step, shownOf } from "../engine/runner";
 import type { Actions } from "../show/result";
 import { type Cell, cellBefore, cells, firstStart, pointAt, rerun, restart } from "./cells";
@@ -87,7 +89,10 @@ export class Worksheet {
     this.apply(rerun.of(step.index));
   }
 
-  /** Writes statements next to a cell, or at the end, runs them, and returns the last one's cell. */
+  /**
+   * Writes statements next to a cell, or at the end, runs them, and returns the last one's cell. Next to a cell it
+   * writes nothing that would run together with another statement.
+   */
   write(text: string, cell?: Cell, spot: Spot = "after"): Cell | undefined {
     const { doc } = this.view.state;
     let [from, to, lead, trail] = [doc.length, doc.length, doc.lineAt(doc.length).length > 0 ? "\n" : "", "\n"];
@@ -100,15 +105,37 @@ export class Worksheet {
       lead = "";
     }
     const end = from + lead.length + text.trimEnd().length;
-    this.view.dispatch({ changes: { from, to, insert: lead + text.trimEnd() + trail }, userEvent: "input.touch" });
+    const insert = lead + text.trimEnd() + trail;
+    if (cell && !this.leavesTheRest(from, to, insert)) return undefined;
+    this.view.dispatch({
+      changes: { from, to, insert },
+      userEvent: "input.touch",
+      annotations: isolateHistory.of("full"),
+    });
     void this.run();
     return cellBefore(this.view.state, end);
+  }
+
+  /** The last of the cells that follow one line by line, and all pass a test; or else that cell. */
+  lastOfRun(cell: Cell, test: (text: string) => boolean): Cell {
+    const line = (at: number) => this.view.state.doc.lineAt(at).number;
+    let last = cell;
+    for (const next of this.cells.slice(cell.step.index + 1)) {
+      if (line(next.from) > line(last.to) + 1 || !test(next.step.text)) break;
+      last = next;
+    }
+    return last;
   }
 
   /** Scrolls to a cell and its result. */
   reveal(cell: Cell): void {
     const yMargin = Math.min(280, this.view.scrollDOM.clientHeight / 2.5);
     this.view.dispatch({ effects: EditorView.scrollIntoView(cell.from, { yMargin }) });
+  }
+
+  /** Puts the cursor at a place, in the middle of the window. */
+  goTo(anchor: number): void {
+    this.view.dispatch({ selection: { anchor }, effects: EditorView.scrollIntoView(anchor, { y: "center" }) });
   }
 
   /** Runs all that has no result yet. */
@@ -130,6 +157,15 @@ export class Worksheet {
   stop(): void {
     this.isHalted = true;
     this.runner.stop();
+  }
+
+  /** Whether each statement outside a range would still be one, with `insert` in that range. */
+  private leavesTheRest(from: number, to: number, insert: string): boolean {
+    const shift = insert.length - (to - from);
+    const spans = new Set(read("outline", this.text.slice(0, from) + insert + this.text.slice(to)).map(String));
+    const before = this.cells.filter((cell) => cell.to <= from).map((cell) => [cell.from, cell.to]);
+    const after = this.cells.filter((cell) => cell.from >= to).map((cell) => [cell.from + shift, cell.to + shift]);
+    return [...before, ...after].every((span) => spans.has(String(span)));
   }
 
   /** The first step without an outcome, unless the one before it has quit. */

@@ -8,7 +8,12 @@ import { type Box, cuts, Layout } from "./layout";
 const FONT = 13;
 const COLUMN = 7.9;
 const LINE = 17;
+const MARGIN = 12;
 const NEW = "#1d5fd1";
+/** The characters after which a list of predicates goes on in a further line. */
+const WRAP = 20;
+/** The places along an edge that its label tries, in turn. */
+const ALONG = [0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78];
 
 type Place = { x: number; y: number };
 
@@ -18,6 +23,24 @@ function text(lines: string[], { x, y }: Place, attributes: Record<string, strin
   return svg("text", { "text-anchor": "middle", ...attributes }, ...spans);
 }
 
+function measure(lines: string[]): { width: number; height: number } {
+  return { width: Math.max(0, ...lines.map((line) => line.length)) * COLUMN, height: lines.length * LINE };
+}
+
+function wrapped(list: string): string[] {
+  const lines: string[] = [];
+  for (const item of list.split(/(?<=,) /)) {
+    const last = lines.at(-1);
+    if (last !== undefined && last.length + item.length < WRAP) lines[lines.length - 1] = `${last} ${item}`;
+    else lines.push(item);
+  }
+  return lines;
+}
+
+function overlap(a: Box, b: Box): boolean {
+  return Math.abs(a.x - b.x) < (a.width + b.width) / 2 && Math.abs(a.y - b.y) < (a.height + b.height) / 2;
+}
+
 /** Where the line from a box's centre to `other` leaves it. */
 function border(box: Box, other: Place): Place {
   const [dx, dy] = [other.x - box.x, other.y - box.y];
@@ -25,8 +48,8 @@ function border(box: Box, other: Place): Place {
   return { x: box.x + dx * share, y: box.y + dy * share };
 }
 
-/** The points of a cubic curve between two boxes, and the place of its label. */
-function route(from: Box, to: Box, bend: number, labelWidth: number): { points: Place[]; label: Place } {
+/** The points of a cubic curve between two boxes, and the places that its label may take. */
+function route(from: Box, to: Box, bend: number, labelWidth: number): { points: Place[]; labels: Place[] } {
   if (from === to) {
     const [x, y] = [from.x + from.width / 2, from.y];
     const points = [
@@ -35,7 +58,7 @@ function route(from: Box, to: Box, bend: number, labelWidth: number): { points: 
       { x: x + 34, y: y + 20 },
       { x, y: y + 7 },
     ];
-    return { points, label: { x: x + 30 + labelWidth / 2, y } };
+    return { points, labels: [0, -LINE, LINE].map((down) => ({ x: x + 30 + labelWidth / 2, y: y + down })) };
   }
   const [dx, dy] = [to.x - from.x, to.y - from.y];
   const share = bend / Math.hypot(dx, dy);
@@ -43,9 +66,12 @@ function route(from: Box, to: Box, bend: number, labelWidth: number): { points: 
   const [first, second] = bend === 0 ? [to, from] : [along(0.25), along(0.75)];
   const [start, end] = [border(from, first), border(to, second)];
   const [near, far] = bend === 0 ? [start, start] : [first, second];
-  const middle = (axis: "x" | "y") =>
-    bend === 0 ? (start[axis] + end[axis]) / 2 : (start[axis] + 3 * near[axis] + 3 * far[axis] + end[axis]) / 8;
-  return { points: [start, near, far, end], label: { x: middle("x"), y: middle("y") } };
+  const on = (t: number, axis: "x" | "y") => {
+    const s = 1 - t;
+    if (bend === 0) return s * start[axis] + t * end[axis];
+    return s ** 3 * start[axis] + 3 * s * t * (s * near[axis] + t * far[axis]) + t ** 3 * end[axis];
+  };
+  return { points: [start, near, far, end], labels: ALONG.map((t) => ({ x: on(t, "x"), y: on(t, "y") })) };
 }
 
 function arrowhead(before: Place, tip: Place, fill: string): SVGElement {
@@ -60,8 +86,6 @@ function arrowhead(before: Place, tip: Place, fill: string): SVGElement {
 export class GrowingGraph {
   readonly element = h("div");
   private layout: Layout | undefined;
-  /** What is in view. It grows with the graph, and never shrinks. */
-  private bounds = { left: 0, top: 0, right: 0, bottom: 0 };
   /** The nodes and edges of the last drawing, by what they say. */
   private seen: Set<string> | undefined;
 
@@ -71,19 +95,22 @@ export class GrowingGraph {
     this.element.replaceChildren();
   }
 
-  draw({ nodes, edges, caption }: Graph): void {
-    if (!this.layout) {
-      const [width, height] = [Math.max(this.element.clientWidth, 420), Math.max(this.element.clientHeight, 240)];
-      this.layout = new Layout({ width, height });
-      this.bounds = { left: -width / 2, top: -height / 2, right: width / 2, bottom: height / 2 };
-    }
-    const width = (lines: string[]) => Math.max(0, ...lines.map((line) => line.length)) * COLUMN;
+  draw(graph: Graph): void {
+    this.layout ??= new Layout(this.room());
+    const nodes = graph.nodes.map((node) => {
+      const lines = node.round ? node.lines.flatMap((line, at) => (at > 0 ? wrapped(line) : line)) : node.lines;
+      return { ...node, lines };
+    });
+    const edges = graph.edges.map((edge) => ({ ...edge, ...measure(edge.label) }));
     // A node is known by its first line, and by how many before it have the same.
     const sized = nodes.map(({ lines }, at) => {
       const namesakes = nodes.slice(0, at).filter((other) => other.lines[0] === lines[0]).length;
-      return { key: `${lines[0]} ${namesakes}`, width: width(lines) + 22, height: lines.length * LINE + 12 };
+      const { width, height } = measure(lines);
+      return { key: `${lines[0]} ${namesakes}`, width: width + 22, height: height + 12 };
     });
-    const [boxes, seen] = [this.layout.place(sized, edges), new Set<string>()];
+    const boxes = this.layout.place(sized, edges);
+    const taken = [...boxes];
+    const seen = new Set<string>();
     const pen = (identity: unknown[], dashed: boolean) => {
       const key = JSON.stringify(identity);
       const isNew = this.seen !== undefined && !this.seen.has(key);
@@ -91,26 +118,29 @@ export class GrowingGraph {
       const dashes = dashed ? { "stroke-dasharray": "5 3" } : {};
       return { stroke: isNew ? NEW : "black", "stroke-width": isNew ? "2" : "1", ...dashes };
     };
+    const labels: SVGElement[] = [];
     const arrows = edges.map((edge, at) => {
       const [from, to] = [boxes[edge.from] as Box, boxes[edge.to] as Box];
       const isTwin = edges.some((other) => other.from === edge.to && other.to === edge.from);
       const twins = edges.slice(0, at).filter((other) => other.from === edge.from && other.to === edge.to).length;
       const isBlocked = boxes.some((box) => box !== from && box !== to && cuts(from, to, box));
-      const { points, label } = route(from, to, (isBlocked ? 80 : isTwin ? 34 : 0) + 40 * twins, width(edge.label));
-      const [start, ...rest] = points.map(({ x, y }) => `${x},${y}`);
+      const curve = route(from, to, (isBlocked ? 80 : isTwin ? 34 : 0) + 40 * twins, edge.width);
+      const [start, ...rest] = curve.points.map(({ x, y }) => `${x},${y}`);
       const stroke = pen([sized[edge.from]?.key, sized[edge.to]?.key, edge.label], edge.dashed);
-      this.include({ ...label, width: width(edge.label), height: edge.label.length * LINE });
+      const spots = curve.labels.map((place) => ({ ...place, width: edge.width, height: edge.height }));
+      const spot = spots.find((spot) => !taken.some((box) => overlap(spot, box))) ?? (spots[0] as Box);
+      taken.push(spot);
+      const halo = { stroke: "white", "stroke-width": "5", "paint-order": "stroke" };
+      labels.push(text(edge.label, spot, { class: "label", fill: stroke.stroke, ...halo }));
       return svg(
         "g",
         {},
         svg("path", { d: `M${start} C${rest.join(" ")}`, fill: "none", ...stroke }),
-        edge.arrow && arrowhead(points[2] as Place, points[3] as Place, stroke.stroke),
-        text(edge.label, label, { fill: stroke.stroke, stroke: "white", "stroke-width": "5", "paint-order": "stroke" }),
+        edge.arrow && arrowhead(curve.points[2] as Place, curve.points[3] as Place, stroke.stroke),
       );
     });
     const frames = nodes.map((node, at) => {
       const box = boxes[at] as Box;
-      this.include(box);
       const size = { x: `${-box.width / 2}`, y: `${-box.height / 2}`, width: `${box.width}`, height: `${box.height}` };
       const look = { rx: node.round ? "12" : "0", fill: node.shaded ? "#dbdbdb" : "white" };
       const frame = svg("rect", { ...size, ...look, ...pen([sized[at]?.key, node.lines], node.dashed) });
@@ -122,24 +152,30 @@ export class GrowingGraph {
       );
     });
     this.seen = seen;
-    const { left, top, right, bottom } = this.bounds;
-    const area = { x: `${left}`, y: `${top}`, width: `${right - left}`, height: `${bottom - top}` };
-    const font = { "font-family": "'DejaVu Sans Mono', Menlo, Consolas, monospace", "font-size": `${FONT}` };
-    const attributes = { role: "img", viewBox: Object.values(area).join(" "), ...font };
-    const paper = svg("rect", { ...area, fill: "white" });
-    this.element.replaceChildren(
-      svg("svg", attributes, svg("title", {}, caption.join(" ")), paper, ...arrows, ...frames),
-    );
+    this.show(taken, graph.caption.join(" "), [...arrows, ...frames, ...labels]);
   }
 
-  private include({ x, y, width, height }: Box): void {
-    const { left, top, right, bottom } = this.bounds;
-    const [across, down] = [width / 2 + 8, height / 2 + 8];
-    this.bounds = {
-      left: Math.min(left, x - across),
-      top: Math.min(top, y - down),
-      right: Math.max(right, x + across),
-      bottom: Math.max(bottom, y + down),
-    };
+  /** The size of the frame, in units in which the picture's text is as large as the text around it. */
+  private room(): { width: number; height: number } {
+    const scale = Number.parseFloat(getComputedStyle(this.element).fontSize) / FONT;
+    const { clientWidth, clientHeight } = this.element;
+    return { width: Math.max(clientWidth / scale, 340), height: Math.max(clientHeight / scale, 200) };
+  }
+
+  /** Shows just the part of the plane that has the boxes. The style sheet scales it to the frame. */
+  private show(boxes: Box[], title: string, shapes: SVGElement[]): void {
+    const all = boxes.length > 0 ? boxes : [{ x: 0, y: 0, width: 0, height: 0 }];
+    const x = Math.min(...all.map((box) => box.x - box.width / 2)) - MARGIN;
+    const y = Math.min(...all.map((box) => box.y - box.height / 2)) - MARGIN;
+    const width = Math.max(...all.map((box) => box.x + box.width / 2)) + MARGIN - x;
+    const height = Math.max(...all.map((box) => box.y + box.height / 2)) + MARGIN - y;
+    const area = { x: `${x}`, y: `${y}`, width: `${width}`, height: `${height}` };
+    const font = { "font-family": "'DejaVu Sans Mono', Menlo, Consolas, monospace", "font-size": `${FONT}` };
+    const paper = svg("rect", { ...area, fill: "white" });
+    const drawing = svg("g", font, paper, ...shapes);
+    this.element.style.setProperty("--ems", `${width / FONT}`);
+    this.element.replaceChildren(
+      svg("svg", { role: "img", viewBox: Object.values(area).join(" ") }, svg("title", {}, title), drawing),
+    );
   }
 }

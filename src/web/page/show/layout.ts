@@ -1,4 +1,4 @@
-/** Places for the nodes of a graph that grows. A node that has a place keeps it, and a new one takes the best left. */
+/** Places for the nodes of a graph that grows. A new node takes the best place left, and the others keep their arrangement. */
 
 export interface Box {
   x: number;
@@ -7,7 +7,8 @@ export interface Box {
   height: number;
 }
 
-type Edge = { from: number; to: number };
+/** Its size is that of its label. */
+type Edge = { from: number; to: number; width: number; height: number };
 type Place = { x: number; y: number };
 
 /** The room that is kept for each node, which may gain labels, and the gap around it. */
@@ -37,6 +38,13 @@ function collide(a: Box, b: Box): boolean {
   return Math.abs(a.x - b.x) < across && Math.abs(a.y - b.y) < down;
 }
 
+/** The factor by which two boxes must move apart to have so much room between them, across or down. */
+function crowding(a: Box, b: Box, across: number, down: number): number {
+  const wide = ((a.width + b.width) / 2 + across) / Math.abs(a.x - b.x);
+  const high = ((a.height + b.height) / 2 + down) / Math.abs(a.y - b.y);
+  return Math.min(wide, high);
+}
+
 export class Layout {
   private readonly places = new Map<string, Place>();
 
@@ -58,7 +66,21 @@ export class Layout {
       boxes[at] = { x, y, width, height };
       this.places.set(key, { x, y });
     }
-    return boxes as Box[];
+    return this.spread(boxes as Box[], edges);
+  }
+
+  /** Stretches the whole where nodes have grown, until none touches another or the label of its edge. */
+  private spread(boxes: Box[], edges: Edge[]): Box[] {
+    const pairs = boxes.flatMap((box, at) => boxes.slice(0, at).map((other) => crowding(box, other, 12, 12)));
+    const labels = edges
+      .filter(({ from, to }) => from !== to)
+      .map(({ from, to, width, height }) => crowding(boxes[from] as Box, boxes[to] as Box, width + 26, height + 22));
+    const factor = Math.max(1, ...pairs, ...labels);
+    for (const place of [...boxes, ...this.places.values()]) {
+      place.x *= factor;
+      place.y *= factor;
+    }
+    return boxes;
   }
 
   private best(at: number, size: Box, boxes: (Box | undefined)[], edges: Edge[]): Place {
@@ -66,9 +88,9 @@ export class Layout {
     const lines = edges
       .map(({ from, to }) => [boxes[from], boxes[to]])
       .filter((ends): ends is [Box, Box] => ends.every(Boolean));
-    const links = edges.flatMap(({ from, to }) => {
+    const links = edges.flatMap(({ from, to, width }) => {
       const other = boxes[from === at ? to : to === at ? from : -1];
-      return other ? [{ other, down: from === at ? -1 : 1 }] : [];
+      return other ? [{ other, down: from === at ? -1 : 1, width }] : [];
     });
     const top = (size.height - this.view.height) / 2 + 30;
     const cost = (box: Box): number => {
@@ -78,11 +100,11 @@ export class Layout {
       // A node on its own goes to the top row, from the left.
       if (links.length === 0) sum += 2 * Math.abs(box.y - top) + Math.abs(box.x + this.view.width / 2) / 2;
       sum += 500 * lines.filter(([from, to]) => cuts(from, to, box)).length;
-      for (const { other, down } of links) {
+      for (const { other, down, width } of links) {
         const [dx, dy] = [box.x - other.x, box.y - other.y];
         sum += Math.hypot(dx, dy) + (dy * down > 0 ? 0 : 50) + Math.abs(dx) / 10;
         // A level edge needs the room for its label.
-        if (Math.abs(dy) < 60 && Math.abs(dx) < (box.width + other.width) / 2 + 90) sum += 150;
+        if (Math.abs(dy) < 60 && Math.abs(dx) < (box.width + other.width) / 2 + Math.max(90, width + 40)) sum += 150;
         sum += 500 * others.filter((third) => third !== other && cuts(box, other, third)).length;
         sum += 120 * lines.filter(([from, to]) => cross(box, other, from, to)).length;
       }

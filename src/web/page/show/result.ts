@@ -1,10 +1,11 @@
 /** The result of one statement, wherever it stands: in the worksheet, on a slide or over the prompt. */
 
-import { button, type Child, download, fromLibrary, h } from "../dom";
-import type { Offer, Part, Question, Spot } from "../engine/protocol";
+import { attempt, button, type Child, download, fromLibrary, h } from "../dom";
+import type { Offer, Part, Question, RowOffers, Spot } from "../engine/protocol";
 import { type Step, shownOf } from "../engine/runner";
 import { picture } from "./picture";
 import { table } from "./table";
+import { tree } from "./tree";
 
 /** A statement that took more seconds says how many. */
 const SLOW = 0.5;
@@ -14,16 +15,16 @@ export type Write = (statement: string, spot: Spot) => void;
 /** What the controls of a result do. */
 export interface Actions {
   write: Write;
+  /** Takes the offer of a row. */
+  take(offers: RowOffers, key: string): void;
   rerun(): void;
+  /** All the answers, as CSV. */
+  answers(): Promise<string>;
   /** Puts a chase or a trace on the stage. */
   explore?(name: string): void;
-  /** The attempt at an exercise that is in the worksheet. */
-  attempt?(question: Question): string | undefined;
-  answer?(question: Question, attempt: string): void;
+  /** The field in which an exercise is answered. */
+  exercise?(question: Question): HTMLElement;
 }
-
-/** What has been typed for each exercise and not checked yet. A result's elements do not last, so it is kept here. */
-export const drafts = new Map<string, string>();
 
 export function offers(list: Offer[], write: Write): HTMLElement[] {
   return list.map(({ label, statement, spot }) =>
@@ -31,14 +32,16 @@ export function offers(list: Offer[], write: Write): HTMLElement[] {
   );
 }
 
-export function part(it: Part, write: Write): HTMLElement {
+export function part(it: Part, take: Actions["take"]): HTMLElement {
   switch (it.kind) {
     case "html":
       return fromLibrary(h("div"), it.html);
     case "met":
       return fromLibrary(h("p", { class: "met" }), it.html);
     case "rows":
-      return table(it, (statement) => write(statement, "after"));
+      return table(it, take);
+    case "tree":
+      return tree(it);
     case "picture":
       return picture(fromLibrary(h("div"), it.html), () => it.title);
     case "fault": {
@@ -47,35 +50,6 @@ export function part(it: Part, write: Write): HTMLElement {
       return h("div", { class: it.error ? "fault error" : "fault warning" }, message, ...hints);
     }
   }
-}
-
-function exercise(question: Question, actions: Actions): HTMLElement {
-  const label = `Your answer to ${question.name}`;
-  const field = h("textarea", { "aria-label": label, placeholder: question.form, rows: "1", spellcheck: "false" });
-  field.value = drafts.get(question.name) ?? actions.attempt?.(question) ?? "";
-  field.autocapitalize = "off";
-  const check = () => {
-    const typed = field.value.trim();
-    // Braces that were left out are put in, so that several lines are one statement.
-    const isBare = question.form.startsWith("{") && !typed.includes("{") && typed.includes("(");
-    drafts.delete(question.name);
-    if (typed) actions.answer?.(question, isBare ? `{ ${typed} }` : typed);
-  };
-  field.oninput = () => drafts.set(question.name, field.value);
-  field.onkeydown = (event) => {
-    if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
-    event.preventDefault();
-    check();
-  };
-  const hints = h("div", { "aria-live": "polite" });
-  const hint = button("Hint", () => {
-    hints.append(fromLibrary(h("div"), question.hints[hints.children.length] ?? ""));
-    if (hints.children.length < question.hints.length) return;
-    field.focus();
-    hint.remove();
-  });
-  const controls = [field, button("Check", check, { class: "primary" }), question.hints.length > 0 && hint];
-  return h("div", {}, h("div", { class: "exercise" }, ...controls), hints);
 }
 
 /** Whether there is nothing to show but a few words beside the statement. */
@@ -95,10 +69,12 @@ export function result({ outcome }: Step, actions: Actions, isSlide = false): HT
       h("div", { class: "offers" }, button("Run it again", actions.rerun)),
     );
   }
-  const { files, subject, question, verdict, onSlides } = outcome.shown;
+  const { files, subject, question, verdict, onSlides, hasAnswers } = outcome.shown;
   const parts = (isSlide && onSlides) || outcome.shown.parts;
+  const save = () => attempt("Nothing was downloaded", async () => download("answers.csv", await actions.answers()));
   const controls: Child[] = [
     ...offers(outcome.shown.offers, actions.write),
+    hasAnswers && !isSlide && button("Download the answers", save),
     ...files.map(({ name, text }) => button(`Download ${name}`, () => download(name, text))),
     outcome.seconds > SLOW && h("span", { class: "faint" }, `${outcome.seconds.toFixed(1)} s`),
   ].filter(Boolean);
@@ -109,8 +85,8 @@ export function result({ outcome }: Step, actions: Actions, isSlide = false): HT
     subject &&
       actions.explore &&
       button(`Step through ${subject}`, () => actions.explore?.(subject), { class: "explore" }),
-    ...parts.map((it) => part(it, actions.write)),
-    question && actions.answer && exercise(question, actions),
+    ...parts.map((it) => part(it, actions.take)),
+    question && actions.exercise?.(question),
     controls.length > 0 && h("div", { class: "offers" }, ...controls),
   );
 }

@@ -1,7 +1,7 @@
 /** A table. Of a long one, only the rows in sight are in the document. */
 
 import { fromLibrary, h } from "../dom";
-import type { Rows } from "../engine/protocol";
+import type { RowOffers, Rows } from "../engine/protocol";
 
 const MAX_WHOLE = 200;
 /** The height of a row of a long table, in ems, and how many rows are drawn around the first in sight. */
@@ -9,17 +9,20 @@ const ROW = 2;
 const ABOVE = 15;
 const DRAWN = 50;
 
-export function table({ header, widths, html, offers }: Rows, write: (statement: string) => void): HTMLElement {
+export function table(
+  { header, widths, html, offers }: Rows,
+  take: (offers: RowOffers, key: string) => void,
+): HTMLElement {
   const row = (cells: string, at: number) => {
     const element = fromLibrary(h("tr", { "aria-rowindex": String(at + 2) }), cells);
     if (!offers) return element;
-    const [key, statement] = [offers.keys[at], offers.lead + offers.keys[at]];
+    const key = offers.keys[at] ?? "";
     const offer = h(
       "button",
-      { type: "button", title: statement, "aria-label": `${offers.label} ${key}` },
+      { type: "button", title: offers.lead + key, "aria-label": `${offers.label} ${key}` },
       offers.label,
     );
-    offer.onclick = () => write(statement);
+    offer.onclick = () => take(offers, key);
     element.append(h("td", { class: "offer" }, offer));
     return element;
   };
