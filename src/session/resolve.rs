@@ -425,17 +425,27 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// An ontology, or that of an OMQ, with how it was written.
-    pub fn rules_with_egds(&mut self, written: &RulesExpr<'a>) -> Result<(String, Arc<Theory>)> {
-        let resolved = match written {
-            RulesExpr::Omq(omq) => self.omq_with_egds(omq)?,
+    /// The OMQ that `written` is or names, or else the ontology.
+    pub fn omq_or_ontology(&self, written: &RulesExpr<'a>) -> RulesExpr<'a> {
+        match written {
+            RulesExpr::Omq(omq) => RulesExpr::Omq(omq.clone()),
             RulesExpr::Ontology(expr) => match expr.as_name().filter(|name| self.names_omq(name)) {
-                Some(span) => self.omq_with_egds(&ast::OmqExpr {
+                Some(span) => RulesExpr::Omq(ast::OmqExpr {
                     span,
                     kind: ast::OmqKind::Alone(QueryExpr::Name(span)),
-                })?,
-                None => return Ok((self.operand_label(expr.span), self.theory(expr)?)),
+                }),
+                None => RulesExpr::Ontology(expr.clone()),
             },
+        }
+    }
+
+    /// An ontology, or that of an OMQ, with how it was written.
+    pub fn rules_with_egds(&mut self, written: &RulesExpr<'a>) -> Result<(String, Arc<Theory>)> {
+        let resolved = match self.omq_or_ontology(written) {
+            RulesExpr::Omq(omq) => self.omq_with_egds(&omq)?,
+            RulesExpr::Ontology(expr) => {
+                return Ok((self.operand_label(expr.span), self.theory(&expr)?));
+            }
         };
         Ok((resolved.title, resolved.omq.theory))
     }

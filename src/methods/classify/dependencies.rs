@@ -1,6 +1,6 @@
 //! The graph of rule dependencies: which rules can give another a new match.
 
-use super::graph::find_cycle;
+use super::graph::{Graph, find_cycle};
 use crate::budget::{Budget, Limited};
 use crate::engine::RuleSet;
 use crate::logic::{OrderedSet, Pred, Rule, Term, Tgd, Unifier};
@@ -81,4 +81,15 @@ pub fn dependents(rules: &RuleSet, maker: usize, budget: &Budget) -> Limited<Vec
 pub fn dependency_cycle(rules: &[Rule], budget: &Budget) -> Limited<Option<Vec<usize>>> {
     let set = RuleSet::new(rules.to_vec());
     find_cycle(rules.len(), |maker| dependents(&set, maker, budget))
+}
+
+/// The positions of rules that have no such cycle, in levels: a rule can trigger only those of later levels.
+pub fn dependency_levels(rules: &[Rule], budget: &Budget) -> Limited<Vec<Vec<usize>>> {
+    let set = RuleSet::new(rules.to_vec());
+    let mut edges = Vec::new();
+    for maker in 0..rules.len() {
+        let users = dependents(&set, maker, budget)?;
+        edges.extend(users.into_iter().map(|user| (maker, user)));
+    }
+    Ok(Graph::new(rules.len(), edges).levels(|_| true))
 }

@@ -66,6 +66,32 @@ impl Graph {
         cyclic
     }
 
+    /// The strongly connected components, with every edge between two of them pointing forward.
+    pub fn components(&self) -> impl Iterator<Item = Vec<usize>> + use<> {
+        let numbers = |nodes: Vec<NodeIndex>| nodes.into_iter().map(NodeIndex::index).collect();
+        kosaraju_scc(&self.0).into_iter().rev().map(numbers)
+    }
+
+    /// The `counted` nodes, of which none is on a cycle, by the most of them on a path that leads there.
+    pub fn levels(&self, counted: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
+        let mut before = vec![0; self.len()];
+        let mut levels = Vec::new();
+        for component in self.components() {
+            let nodes = || component.iter().copied();
+            let mut level = nodes().map(|node| before[node]).max().unwrap_or(0);
+            if let Some(node) = nodes().find(|&node| counted(node)) {
+                levels.resize(levels.len().max(level + 1), Vec::new());
+                levels[level].push(node);
+                level += 1;
+            }
+            for next in nodes().flat_map(|node| self.successors(node)) {
+                before[next] = before[next].max(level);
+            }
+        }
+        levels.iter_mut().for_each(|level| level.sort_unstable());
+        levels
+    }
+
     /// For each node, whether a path leads to it from one of `starts`.
     pub fn reachable(&self, starts: impl IntoIterator<Item = usize>) -> Vec<bool> {
         let mut seen = vec![false; self.len()];

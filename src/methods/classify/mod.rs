@@ -13,7 +13,7 @@ mod termination;
 mod tests;
 
 pub use complexity::{Class, PLAIN_CONTAINMENT, containment_complexity, witness_bound};
-pub use dependencies::dependency_cycle;
+pub use dependencies::{dependency_cycle, dependency_levels};
 pub use edges::{Edge, position_edges, predicate_edges, rule_edges};
 pub use graph::Graph;
 pub use marking::{Cause, Mark, Marking};

@@ -189,6 +189,29 @@ impl<'a> Positions<'a> {
         Ok(cycle.map(|cycle| cycle.into_iter().map(named).collect()))
     }
 
+    fn invents(&self, node: usize) -> bool {
+        self.rules.get(node).is_some_and(|rule| !rule.is_full())
+    }
+
+    /// The existential ones among weakly acyclic rules, in levels: a null reaches the frontier only of later levels.
+    pub fn weak_levels(&self) -> Vec<Vec<usize>> {
+        self.graph.levels(|node| self.invents(node))
+    }
+
+    /// The same for jointly acyclic rules.
+    pub fn joint_levels(&self, budget: &Budget) -> Limited<Vec<Vec<usize>>> {
+        let mut edges = Vec::new();
+        for maker in 0..self.rules.len() {
+            for source in self.existentials(maker) {
+                let reached = self.reach([source].into_iter(), budget)?;
+                let users = reached.into_iter().map(|var| self.variables[var].rule);
+                edges.extend(users.map(|user| (maker, user)));
+            }
+        }
+        edges.retain(|&(_, user)| self.invents(user));
+        Ok(Graph::new(self.rules.len(), edges).levels(|node| self.invents(node)))
+    }
+
     /// For each rule, the variables of its body that can be bound to nulls.
     pub fn nullable(&self, budget: &Budget) -> Limited<Vec<Vec<usize>>> {
         let sources = || (0..self.rules.len()).flat_map(|rule| self.existentials(rule));

@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Atom, Map, OrderedSet, Pred, Rule, Term};
+use crate::logic::{Atom, Map, OrderedSet, Pred, Rule, Schema, Term};
 use crate::methods::classify::Position;
 
 /// The term that stands for every constant that the rules do not name.
@@ -17,9 +17,9 @@ fn places(atom: &Atom) -> impl Iterator<Item = (Position, Term)> + '_ {
         .map(|(place, &term)| (Position(atom.pred, place), term))
 }
 
-/// Every fact that a rule could read, over [`OTHER`] and the rules' constants. Positions that no chain of variables
+/// Every fact of `schema` that a rule could read, over [`OTHER`] and the rules' constants. Positions that no chain of variables
 /// links never compare their values, so a position gets only the constants of those that are linked to it.
-pub fn critical_instance(rules: &[Rule], budget: &Budget) -> Limited<Instance> {
+pub fn critical_instance(rules: &[Rule], schema: &Schema, budget: &Budget) -> Limited<Instance> {
     let occurrences = || {
         rules
             .iter()
@@ -50,7 +50,7 @@ pub fn critical_instance(rules: &[Rule], budget: &Budget) -> Limited<Instance> {
         .map(|atom| atom.pred)
         .collect();
     let mut instance = Instance::default();
-    for pred in read.into_iter().filter(|pred| !pred.is_helper()) {
+    for pred in read.into_iter().filter(|pred| schema.contains(pred)) {
         let columns = Vec::from_iter(
             (0..pred.arity()).map(|place| &values[linked.find_mut(number(Position(pred, place)))]),
         );

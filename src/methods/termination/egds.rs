@@ -3,7 +3,7 @@
 //! A merge can end a chase, by closing a chain into a loop. It can also prolong one, by making a new trigger. So a
 //! result about the tgds is kept only where no egd ever merges an invented null.
 
-use super::{Ending, Kind, Obstacle, Question};
+use super::{Databases, Ending, Kind, Obstacle, Question};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Instance, each_match};
 use crate::logic::{Atom, Egd, Rule, Term, Tgd};
@@ -49,7 +49,7 @@ fn is_first_with_key(rule: &Rule, atom: &Atom, key: &[usize], kind: Kind) -> boo
     };
     let asks_only_for_key =
         (0..atom.args.len()).all(|place| key.contains(&place) || is_free(atom.args[place]));
-    has_new_key || (kind == Kind::Restricted && rule.head().len() == 1 && asks_only_for_key)
+    has_new_key || (kind.is_restricted() && rule.head().len() == 1 && asks_only_for_key)
 }
 
 /// Whether no step of `rules` can make `egd` false. This is the test for non-conflicting keys of Calì, Gottlob and
@@ -104,16 +104,13 @@ fn spare_nulls(egds: &[Egd], rules: &[Rule], budget: &Budget) -> Limited<bool> {
 impl Question<'_> {
     /// The egds that can fire, judged by predicates alone.
     pub(super) fn live_egds(&self) -> Vec<Egd> {
-        match self.database {
-            Some(database) => self.theory.live_egds(&database.preds().collect()),
-            None => self.theory.live_egds(self.theory.preds()),
-        }
+        self.theory.live_egds(&self.schema())
     }
 
     /// Whether no egd ever fires in a chase of `database`.
     fn are_egds_idle(&self, database: &Instance, budget: &Budget) -> Limited<bool> {
         let question = Question {
-            database: Some(database),
+            databases: Databases::One(database),
             ..*self
         };
         let rules = question.live_rules();
@@ -132,7 +129,7 @@ impl Question<'_> {
             return Ok(Ending::Ends(reason));
         }
         budget.spend(egds.len() * rules.len())?;
-        let (is_idle, has_nulls) = match self.database {
+        let (is_idle, has_nulls) = match self.database() {
             Some(database) => (
                 self.are_egds_idle(database, budget)?,
                 database.terms().any(Term::is_null),
@@ -147,14 +144,14 @@ impl Question<'_> {
         }
         // An egd that meets only constants can only make the chase fail, which is an end.
         let cannot_prolong = is_idle || (!has_nulls && spare_nulls(egds, &rules, budget)?);
-        if !cannot_prolong && self.database.is_some() {
+        if !cannot_prolong && self.database().is_some() {
             return Ok(Ending::Open(Obstacle::Egds));
         }
         Ok(match self.under_tgds(budget)? {
             Ending::Ends(reason) if cannot_prolong => Ending::Ends(reason),
             Ending::Endless(pump)
                 if self.are_egds_idle(
-                    self.database
+                    self.database()
                         .unwrap_or(&pump.database.iter().cloned().collect()),
                     budget,
                 )? =>

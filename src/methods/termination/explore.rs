@@ -1,11 +1,14 @@
 //! A chase that watches for a pump, under any tgds.
 //!
 //! For the restricted chase it stands for all orders at once: it is the Skolem chase without the triggers that are
-//! inactive in every order. If it ends, they all do.
+//! inactive in every order. If it ends, they all do. With Datalog first a trigger is also inactive if the full rules give
+//! its head from the facts that must be there. On the critical instance that is the test for restricted model-faithful
+//! acyclicity of Carral, Dragoste and Krötzsch (IJCAI 2017), except that it goes on past a cyclic term.
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
+use super::datalog_first::closure;
 use super::derivation::Derivation;
 use super::{Kind, Pump};
 use crate::budget::{Budget, Limited};
@@ -14,6 +17,9 @@ use crate::logic::{Atom, Map, OrderedSet, Rule, Set, Term, Tuple};
 
 /// How many generations of a null's history are used to show that a trigger is inactive.
 const HISTORY: usize = 3;
+/// With Datalog first the history goes back further, while it has fewer terms than this. A database with fewer facts
+/// than this is part of it.
+const LONGEST_HISTORY: usize = 128;
 /// How many steps are tried as the end of a segment in one look, and how many of their ancestors as its start.
 const ENDS: usize = 96;
 const STARTS: usize = 4;
@@ -21,6 +27,11 @@ const STARTS: usize = 4;
 pub struct Explorer<'a> {
     rules: &'a RuleSet,
     kind: Kind,
+    /// The full rules that fire ahead of every existential one.
+    eager: &'a RuleSet,
+    /// How many generations of a null's history count.
+    generations: usize,
+    /// With what the eager rules add.
     database: Instance,
     /// Whether the database stands for all that map into it, so that equal terms here may differ there.
     is_critical: bool,
@@ -50,6 +61,7 @@ impl<'a> Explorer<'a> {
     pub fn new(
         rules: &'a RuleSet,
         kind: Kind,
+        eager: &'a RuleSet,
         database: Instance,
         is_critical: bool,
         budget: &Budget,
@@ -57,10 +69,19 @@ impl<'a> Explorer<'a> {
         budget.spend(rules.rules().len() / 8 + database.len())?;
         let (waiting, next_null) = (database.facts().collect(), database.next_null());
         let (derivation, fired) = (Derivation::new(database.clone()), Set::default());
+        // A term that is not cyclic has each rule at most once on a branch.
+        let existential = rules.rules().iter().filter(|rule| !rule.is_full());
+        let generations = if eager.rules().is_empty() {
+            HISTORY
+        } else {
+            HISTORY.max(existential.count())
+        };
         let mut explorer = Explorer {
             rules,
             kind,
-            database,
+            eager,
+            generations,
+            database: closure(eager, database, budget)?,
             is_critical,
             derivation,
             waiting,
@@ -77,6 +98,10 @@ impl<'a> Explorer<'a> {
         self.derivation.firings.len()
     }
 
+    pub fn into_instance(self) -> Instance {
+        self.derivation.instance
+    }
+
     /// A term that any occurrence of `term` is an instance of. Adds the facts that held when it was made.
     fn recall(&self, term: Term, generations: usize, history: &mut History) -> Term {
         let maker = self
@@ -89,7 +114,10 @@ impl<'a> Explorer<'a> {
         if let Some(&name) = history.names.get(&term).filter(|_| !self.is_critical) {
             return name;
         }
-        let Some(Firing { rule, binding }) = maker.filter(|_| generations > 0) else {
+        let is_recent = self.generations - generations < HISTORY;
+        let has_room = history.next_null - self.next_null < LONGEST_HISTORY;
+        let goes_on = generations > 0 && (is_recent || has_room);
+        let Some(Firing { rule, binding }) = maker.filter(|_| goes_on) else {
             return history.fresh();
         };
         let mut general: Vec<Term> = (0..rule.var_count()).map(|_| history.fresh()).collect();
@@ -113,20 +141,28 @@ impl<'a> Explorer<'a> {
         {
             return Ok(true);
         }
+        let joins_database = !self.is_critical
+            && !self.eager.rules().is_empty()
+            && self.database.len() < LONGEST_HISTORY;
         let mut history = History {
-            facts: Instance::default(),
+            facts: if joins_database {
+                self.database.clone()
+            } else {
+                Instance::default()
+            },
             names: Map::default(),
             next_null: self.next_null,
         };
         let general: Vec<Term> = trigger
             .iter()
-            .map(|&term| self.recall(term, HISTORY, &mut history))
+            .map(|&term| self.recall(term, self.generations, &mut history))
             .collect();
         budget.spend(4 * (1 + history.next_null - self.next_null))?;
         rule.body()
             .iter()
             .for_each(|atom| _ = history.facts.insert(&atom.under(&general)));
-        Ok(find_match(rule.head(), &history.facts, open(&general), budget)?.is_some())
+        let facts = closure(self.eager, history.facts, budget)?;
+        Ok(find_match(rule.head(), &facts, open(&general), budget)?.is_some())
     }
 
     /// Fires a trigger, unless it has nothing to add.
@@ -150,8 +186,7 @@ impl<'a> Explorer<'a> {
                     .collect(),
             );
             if self.fired.contains(&key)
-                || (self.kind == Kind::Restricted
-                    && self.is_never_active(rule, &binding, budget)?)
+                || (self.kind.is_restricted() && self.is_never_active(rule, &binding, budget)?)
             {
                 return Ok(());
             }

@@ -10,10 +10,10 @@
 
 use std::collections::BTreeSet;
 
-use super::Pump;
+use super::{Databases, Pump};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Firing, Instance};
-use crate::logic::{Atom, Map, OrderedSet, Pred, Rule, Set, Term, Tgd, Unifier};
+use crate::logic::{Atom, Map, OrderedSet, Pred, Rule, Schema, Set, Term, Tgd, Unifier};
 
 /// Linear rules in which a head with an existential variable has one atom.
 pub struct Branching<'a> {
@@ -30,10 +30,11 @@ type Demand = Atom;
 
 /// The terms are the rules' constants, and nulls numbered as they come in `fact`.
 #[derive(Clone)]
-struct State {
+pub struct State {
     /// `None` before the first step, if that has an empty body.
-    fact: Option<Atom>,
-    satisfied: BTreeSet<Demand>,
+    pub fact: Option<Atom>,
+    /// The heads that hold, with their existential variables.
+    pub satisfied: BTreeSet<Demand>,
 }
 
 /// A step along a branch: a rule, and the atom of its head from which the branch goes on.
@@ -68,8 +69,8 @@ struct Frame<'a> {
 }
 
 pub enum Branches {
-    /// Every branch ends. So many states were visited.
-    Finite(usize),
+    /// Every branch ends. These states were visited; a step that invents a null leads only to what earlier ones cover.
+    Finite(Vec<State>),
     Endless(Pump),
 }
 
@@ -243,7 +244,7 @@ impl<'a> Branching<'a> {
         &self,
         start: State,
         dead: &mut Antichain,
-        visited: &mut usize,
+        visited: &mut Vec<State>,
         budget: &Budget,
     ) -> Limited<Option<[Vec<Move<'a>>; 2]>> {
         let (mut branch, mut depths) = (
@@ -284,7 +285,7 @@ impl<'a> Branching<'a> {
                         return Ok(None);
                     };
                     depths.get_mut(&reached[0].fact).and_then(Vec::pop);
-                    *visited += reached.len();
+                    visited.extend(reached.iter().rev().cloned());
                     reached.into_iter().for_each(|state| dead.insert(state));
                 }
             }
@@ -292,9 +293,9 @@ impl<'a> Branching<'a> {
         }
     }
 
-    /// The facts that a branch may start from, on any database. More equalities only satisfy more heads, so a start has
+    /// The facts that a branch may start from, on any database over `schema`. More equalities only satisfy more heads, so a start has
     /// just those that the bodies along some branch ask for.
-    fn general_starts(&self, budget: &Budget) -> Limited<Vec<Atom>> {
+    fn general_starts(&self, schema: &Schema, budget: &Budget) -> Limited<Vec<Atom>> {
         let canonical = |atom: &Atom| Tgd::new(vec![atom.clone()], Vec::new()).body()[0].clone();
         let mut makers = Map::<Pred, Vec<(&Rule, &Atom)>>::default();
         for rule in self.rules.iter().filter(|rule| !rule.body().is_empty()) {
@@ -326,7 +327,7 @@ impl<'a> Branching<'a> {
         }
         Ok(starts
             .iter()
-            .filter(|atom| !atom.pred.is_helper())
+            .filter(|atom| schema.contains(&atom.pred))
             .map(|atom| atom.map(Term::frozen))
             .collect())
     }
@@ -356,19 +357,19 @@ impl<'a> Branching<'a> {
         Ok(satisfied)
     }
 
-    /// Looks for an endless branch from `database`, or from any.
-    pub fn search(&self, database: Option<&Instance>, budget: &Budget) -> Limited<Branches> {
-        let (starts, given): (Box<dyn Iterator<Item = Atom>>, _) = match database {
-            Some(database) => (
+    /// Looks for an endless branch from one of the `databases`.
+    pub fn search(&self, databases: Databases<'_>, budget: &Budget) -> Limited<Branches> {
+        let (starts, given): (Box<dyn Iterator<Item = Atom>>, _) = match databases {
+            Databases::One(database) => (
                 Box::new(database.facts()),
                 self.satisfied_in(database, budget)?,
             ),
-            None => (
-                Box::new(self.general_starts(budget)?.into_iter()),
+            Databases::Over(schema) => (
+                Box::new(self.general_starts(schema, budget)?.into_iter()),
                 Map::default(),
             ),
         };
-        let (mut dead, mut visited) = (Antichain::default(), 0);
+        let (mut dead, mut visited) = (Antichain::default(), Vec::new());
         for start in starts.map(Some).chain([None]) {
             let own: Vec<Demand> = start
                 .iter()
@@ -391,10 +392,10 @@ impl<'a> Branching<'a> {
                 &mut visited,
                 budget,
             )? {
-                let first_null = database.map_or(
-                    start.as_ref().map_or(0, |fact| fact.args.len()),
-                    Instance::next_null,
-                );
+                let first_null = match databases {
+                    Databases::One(database) => database.next_null(),
+                    Databases::Over(_) => start.as_ref().map_or(0, |fact| fact.args.len()),
+                };
                 return Ok(Branches::Endless(pump(start, moves, first_null)));
             }
         }

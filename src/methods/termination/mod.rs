@@ -5,10 +5,14 @@
 //! | linear, one atom in each existential head | exact, by types | exact, by branches |
 //! | guarded | exact, by types | the Skolem chase ends, or as below |
 //! | any other | a chase that ends, or a pump | the same, without the triggers that are never active |
+//!
+//! With Datalog first there are fewer orders. So a "yes" carries over, and a pump has to pass a second checker.
 
 mod critical;
+mod datalog_first;
 mod derivation;
 mod egds;
+mod evidence;
 mod explore;
 mod linear;
 mod orders;
@@ -19,30 +23,38 @@ mod tgds;
 
 use std::sync::Arc;
 
+pub use evidence::Evidence;
 pub use pump::Pump;
 
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Rule, Symbols, Tgd, Theory};
+use crate::logic::{Pred, Rule, Schema, Symbols, Tgd, Theory};
 use crate::methods::classify::Termination;
 
-/// The steps that [`is_endless`] may take.
+/// The steps of a quick look.
 const QUICK: u64 = 2_000_000;
 
 /// The chases whose end is asked about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Restricted,
+    /// The restricted chase, in the orders that fire an existential rule only when no full rule can fire.
+    DatalogFirst,
     Skolem,
     Oblivious,
 }
 
 impl Kind {
+    /// Whether a trigger fires only while its head does not hold, so that the order matters.
+    pub fn is_restricted(self) -> bool {
+        matches!(self, Kind::Restricted | Kind::DatalogFirst)
+    }
+
     /// The variables whose values tell one firing of an existential rule from another.
     fn arguments(self, rule: &Rule) -> Vec<usize> {
         match self {
             Kind::Oblivious => rule.universals().collect(),
-            Kind::Restricted | Kind::Skolem => rule.frontier(),
+            Kind::Restricted | Kind::DatalogFirst | Kind::Skolem => rule.frontier(),
         }
     }
 
@@ -60,12 +72,18 @@ impl Kind {
     }
 }
 
+/// The databases that a question is about.
+#[derive(Clone, Copy)]
+pub enum Databases<'a> {
+    One(&'a Instance),
+    Over(&'a Schema),
+}
+
 #[derive(Clone, Copy)]
 pub struct Question<'a> {
     pub theory: &'a Arc<Theory>,
     pub kind: Kind,
-    /// `None` asks about every database.
-    pub database: Option<&'a Instance>,
+    pub databases: Databases<'a>,
     pub symbols: &'a Symbols,
 }
 
@@ -104,7 +122,30 @@ pub enum Obstacle {
     Egds,
 }
 
-impl Question<'_> {
+impl<'a> Question<'a> {
+    /// The database, unless the question is about all over a schema.
+    pub fn database(&self) -> Option<&'a Instance> {
+        match self.databases {
+            Databases::One(database) => Some(database),
+            Databases::Over(_) => None,
+        }
+    }
+
+    /// The predicates that a database may have.
+    fn schema(&self) -> Schema {
+        match self.databases {
+            Databases::One(database) => database.preds().collect(),
+            Databases::Over(schema) => schema.clone(),
+        }
+    }
+
+    fn is_data(&self, pred: Pred) -> bool {
+        match self.databases {
+            Databases::One(database) => database.count(pred) > 0,
+            Databases::Over(schema) => schema.contains(&pred),
+        }
+    }
+
     fn rules(&self) -> &[Rule] {
         self.theory.without_egds().rules()
     }
@@ -121,8 +162,14 @@ impl Question<'_> {
     /// Whether the chase that `pump` shows to be endless is so in every fair order, and not only in some.
     pub fn is_endless_in_every_order(&self, pump: &Pump, budget: &Budget) -> Limited<bool> {
         let own = pump.database.iter().cloned().collect();
-        Ok(self.kind != Kind::Restricted
-            || pump.is_forced(self.rules(), self.database.unwrap_or(&own), budget)?)
+        Ok(!self.kind.is_restricted()
+            || pump.is_forced(self.rules(), self.database().unwrap_or(&own), budget)?)
+    }
+
+    /// The ending of another `kind` of chase, if a quick look finds it.
+    pub fn quickly_for(&self, kind: Kind, budget: &Budget) -> Option<Ending> {
+        let other = Question { kind, ..*self };
+        budget.turn(QUICK, || other.decide(budget)).unwrap_or(None)
     }
 }
 
@@ -137,7 +184,7 @@ pub fn is_endless(
     let question = Question {
         theory,
         kind,
-        database: Some(database),
+        databases: Databases::One(database),
         symbols,
     };
     let look = || match question.decide(budget)? {

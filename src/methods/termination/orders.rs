@@ -1,10 +1,12 @@
 //! Running the chase itself: to a failure, or in every order of steps, which only the smallest examples allow.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::{Kind, Question, Reason};
 use crate::budget::{Budget, Limited};
-use crate::methods::chase::{Chase, Start, Variant};
+use crate::engine::Instance;
+use crate::methods::chase::{Active, Chase, Start, Variant};
 
 /// The work that it may take.
 const TURN: u64 = 4_000_000;
@@ -12,22 +14,26 @@ const TURN: u64 = 4_000_000;
 const LONGEST: usize = 64;
 
 impl Question<'_> {
-    /// Why every chase of the database ends, if running it shows that quickly. A chase that fails in one order
-    /// fails in every fair one.
-    pub(super) fn by_orders(&self, budget: &Budget) -> Limited<Option<Reason>> {
-        let Some(database) = self.database else {
-            return Ok(None);
-        };
+    /// The chase of `database` before its first step.
+    pub(super) fn stepped(&self, database: &Instance) -> Chase {
         let variant = match self.kind {
-            Kind::Restricted => Variant::Restricted,
+            Kind::Restricted | Kind::DatalogFirst => Variant::Restricted,
             Kind::Skolem => Variant::Skolem,
             Kind::Oblivious => Variant::Oblivious,
         };
-        let start = Chase::from(Start::new(
-            self.theory.clone(),
-            Arc::new(database.clone()),
-            variant,
-        ));
+        Chase::from(Start {
+            datalog_first: self.kind == Kind::DatalogFirst,
+            ..Start::new(self.theory.clone(), Arc::new(database.clone()), variant)
+        })
+    }
+
+    /// Why every chase of the database ends, if running it shows that quickly. A chase that fails in one order
+    /// fails in every fair one.
+    pub(super) fn by_orders(&self, budget: &Budget) -> Limited<Option<Reason>> {
+        let Some(database) = self.database() else {
+            return Ok(None);
+        };
+        let start = self.stepped(database);
         let fails = || {
             let mut chase = start.clone();
             chase
@@ -46,14 +52,38 @@ impl Question<'_> {
     }
 }
 
+/// With Datalog first, fires full rules and egds until none is active. Their order makes no difference to the result.
+pub(super) fn exhaust_full(chase: &mut Chase, budget: &Budget) -> Limited<()> {
+    while chase.start().datalog_first {
+        let mut passed = 0;
+        let mut found = false;
+        chase.each_active(budget, |active| {
+            found = !matches!(active, Active::Tgd(trigger) if !trigger.rule.is_full());
+            if found {
+                return ControlFlow::Break(());
+            }
+            passed += 1;
+            ControlFlow::Continue(())
+        })?;
+        if !found {
+            break;
+        }
+        chase.fire(passed, budget)?;
+    }
+    Ok(())
+}
+
 /// The steps of the longest way in which `start` can go on; `None` if one is too long.
-fn longest(start: Chase, budget: &Budget) -> Limited<Option<usize>> {
+fn longest(mut start: Chase, budget: &Budget) -> Limited<Option<usize>> {
+    exhaust_full(&mut start, budget)?;
+    let mut longest = start.steps();
     // Each chase on the way, with the number of the trigger that it is to fire next.
-    let (mut path, mut longest) = (vec![(start, 0)], 0);
+    let mut path = vec![(start, 0)];
     while let Some((chase, trigger)) = path.pop() {
         budget.spend(16 + chase.size_after(chase.steps()))?;
         let mut next = chase.clone();
         if next.fire(trigger, budget)? {
+            exhaust_full(&mut next, budget)?;
             longest = longest.max(next.steps());
             path.extend([(chase, trigger + 1), (next, 0)]);
         }

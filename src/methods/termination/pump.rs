@@ -63,7 +63,7 @@ impl Renaming {
 }
 
 /// Whether `head` has a match that agrees with the trigger of `firing`.
-fn is_matched(
+pub(super) fn is_matched(
     head: &[Atom],
     firing: &Firing,
     instance: &Instance,
@@ -112,14 +112,14 @@ impl Pump {
     }
 
     /// The pump as it is shown: with the user's rules, and nulls numbered as they come. If any database will do, it
-    /// is the pattern itself, on constants.
+    /// is the pattern itself where the schema allows, on constants.
     pub(super) fn tidied(mut self, question: &Question<'_>) -> Pump {
         let mut renaming = Renaming {
             terms: Map::default(),
-            next_null: question.database.map_or(1, Instance::next_null),
+            next_null: question.database().map_or(1, Instance::next_null),
         };
-        if question.database.is_none() {
-            if !self.pattern.iter().any(|fact| fact.pred.is_helper()) {
+        if question.database().is_none() {
+            if self.pattern.iter().all(|fact| question.is_data(fact.pred)) {
                 (self.database, self.prefix) = (self.pattern.clone(), Vec::new());
             }
             let terms: OrderedSet<Term> = self
@@ -321,7 +321,8 @@ impl Pump {
         Ok(self.segment.iter().any(|firing| !firing.rule.is_full()))
     }
 
-    /// Whether this shows that a chase of `database` is endless; for the restricted one, in some fair order.
+    /// Whether this shows that a chase of `database` is endless; for the restricted one, in some fair order, which
+    /// need not have Datalog first.
     pub fn holds(&self, kind: Kind, database: &Instance, budget: &Budget) -> Limited<bool> {
         budget.spend(self.segment.len() + self.pattern.len())?;
         let Some(first_null) = self.first_null(database).filter(|_| self.repeats()) else {
@@ -330,7 +331,7 @@ impl Pump {
         let mut instance = database.clone();
         for firing in &self.prefix {
             budget.spend(1 + firing.binding.len())?;
-            let must_be_active = kind == Kind::Restricted && !firing.rule.is_full();
+            let must_be_active = kind.is_restricted() && !firing.rule.is_full();
             if !firing.premises().all(|fact| instance.contains(&fact))
                 || (must_be_active && is_matched(firing.rule.head(), firing, &instance, budget)?)
             {
@@ -342,7 +343,9 @@ impl Pump {
         }
         match kind {
             _ if !self.pattern.iter().all(|fact| instance.contains(fact)) => Ok(false),
-            Kind::Restricted => self.stays_active(instance, first_null, budget),
+            Kind::Restricted | Kind::DatalogFirst => {
+                self.stays_active(instance, first_null, budget)
+            }
             Kind::Skolem | Kind::Oblivious => self.deepens(kind, budget),
         }
     }

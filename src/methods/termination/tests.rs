@@ -3,17 +3,14 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::orders::exhaust_full;
 use super::*;
 use crate::generate::{Class, Generator};
 use crate::logic::{Ontology, OrderedSet, Schema};
-use crate::methods::chase::{Active, Chase, Start, Variant};
+use crate::methods::chase::{Active, Chase};
 use crate::syntax::Names;
 
-const KINDS: [(Kind, Variant); 3] = [
-    (Kind::Restricted, Variant::Restricted),
-    (Kind::Skolem, Variant::Skolem),
-    (Kind::Oblivious, Variant::Oblivious),
-];
+const KINDS: [Kind; 3] = [Kind::Restricted, Kind::Skolem, Kind::Oblivious];
 
 /// No chase of these small cases that ends takes so many steps.
 const LONG: usize = 30_000;
@@ -31,6 +28,7 @@ struct Case {
     symbols: Symbols,
     random: Generator,
     theory: Arc<Theory>,
+    schema: Schema,
 }
 
 impl Case {
@@ -48,6 +46,7 @@ impl Case {
         Case {
             seed,
             theory: Theory::of(random.ontology(class, count)),
+            schema: random.preds.iter().copied().collect(),
             symbols,
             random,
         }
@@ -63,28 +62,37 @@ impl Case {
         }
     }
 
+    /// Adds full rules, which is where Datalog first matters.
+    fn with_full_rules(mut self) -> Case {
+        let full = self
+            .random
+            .ontology(Class::Full, 1 + self.seed as usize % 3);
+        self.theory = Arc::new(self.theory.joined(&Theory::of(full)));
+        self
+    }
+
     fn database(&mut self) -> Instance {
-        let schema: Schema = self.random.preds.iter().copied().collect();
-        self.random.database(&schema, 4, 3)
+        self.random.database(&self.schema, 4, 3)
     }
 
     fn question<'a>(&'a self, kind: Kind, database: Option<&'a Instance>) -> Question<'a> {
         Question {
             theory: &self.theory,
             kind,
-            database,
+            databases: database.map_or(Databases::Over(&self.schema), Databases::One),
             symbols: &self.symbols,
         }
     }
 
-    fn chase(&self, database: &Instance, variant: Variant) -> Chase {
-        Start::new(self.theory.clone(), Arc::new(database.clone()), variant).into()
+    fn chase(&self, database: &Instance, kind: Kind) -> Chase {
+        self.question(kind, Some(database)).stepped(database)
     }
 
     /// Whether the chase ends within `steps`. It starts with some steps in a random order.
-    fn ends(&mut self, database: &Instance, variant: Variant, steps: usize) -> bool {
-        let (mut chase, budget) = (self.chase(database, variant), Budget::unlimited());
+    fn ends(&mut self, database: &Instance, kind: Kind, steps: usize) -> bool {
+        let (mut chase, budget) = (self.chase(database, kind), Budget::unlimited());
         for _ in 0..self.random.below(12) {
+            exhaust_full(&mut chase, &budget).unwrap();
             let mut active = 0;
             let count = |_: Active<'_>| {
                 active += 1;
@@ -100,16 +108,14 @@ impl Case {
     }
 
     /// Whether the stepped chase can take the steps of `pump` that make nulls, several times over.
-    fn follows(&self, pump: &Pump, database: &Instance) -> bool {
-        let (mut chase, budget) = (
-            self.chase(database, Variant::Restricted),
-            Budget::unlimited(),
-        );
+    fn follows(&self, pump: &Pump, database: &Instance, kind: Kind) -> bool {
+        let (mut chase, budget) = (self.chase(database, kind), Budget::unlimited());
         let rounds = pump
             .rounds(pump.first_null(database).unwrap())
             .take(6)
             .flatten();
         pump.prefix.iter().cloned().chain(rounds).all(|firing| {
+            exhaust_full(&mut chase, &budget).unwrap();
             let (mut place, mut found) = (0, false);
             let look = |trigger: Active<'_>| {
                 found = matches!(trigger, Active::Tgd(it) if *it.rule == firing.rule && it.binding == firing.trigger());
@@ -122,7 +128,7 @@ impl Case {
     }
 
     /// Decides a question, and holds the verdict against the chase. Returns the reason for a "yes", or `no` or `open`.
-    fn play(&mut self, (kind, variant): (Kind, Variant), database: Option<&Instance>) -> String {
+    fn play(&mut self, kind: Kind, database: Option<&Instance>) -> String {
         let budget = Budget::unlimited();
         let rules = Names::exact(&self.symbols)
             .theory_lines(&self.theory)
@@ -137,9 +143,16 @@ impl Case {
             .unwrap()
         {
             Some(Ending::Ends(reason)) => {
+                let evidence = self.question(kind, database).evidence(reason, &budget);
+                if let Some(Evidence::Chase { end, .. }) = evidence
+                    && let Some(database) = database
+                    && self.theory.as_tgds().is_some()
+                {
+                    assert!(database.facts().all(|fact| end.contains(&fact)), "{shown}");
+                }
                 for _ in 0..3 {
                     let database = database.cloned().unwrap_or_else(|| self.database());
-                    assert!(self.ends(&database, variant, LONG), "{reason:?}: {shown}");
+                    assert!(self.ends(&database, kind, LONG), "{reason:?}: {shown}");
                 }
                 format!("{reason:?}").split('(').next().unwrap().to_owned()
             }
@@ -147,8 +160,9 @@ impl Case {
                 let start = database
                     .cloned()
                     .unwrap_or_else(|| pump.database.iter().cloned().collect());
+                assert!(start.preds().all(|it| self.schema.contains(&it)), "{shown}");
                 assert!(
-                    kind != Kind::Restricted || self.follows(&pump, &start),
+                    !kind.is_restricted() || self.follows(&pump, &start, kind),
                     "{shown}"
                 );
                 if self
@@ -156,7 +170,7 @@ impl Case {
                     .is_endless_in_every_order(&pump, &budget)
                     .unwrap()
                 {
-                    assert!(!self.ends(&start, variant, 300), "{shown}");
+                    assert!(!self.ends(&start, kind, 300), "{shown}");
                 }
                 "no".to_owned()
             }
@@ -164,7 +178,7 @@ impl Case {
         }
     }
 
-    fn play_both(&mut self, kind: (Kind, Variant)) -> [String; 2] {
+    fn play_both(&mut self, kind: Kind) -> [String; 2] {
         let database = self.database();
         [self.play(kind, None), self.play(kind, Some(&database))]
     }
@@ -228,10 +242,47 @@ fn under_any_rules_a_verdict_is_right_and_few_are_missing() {
 }
 
 #[test]
+fn with_datalog_first_a_verdict_is_right_and_few_are_missing() {
+    let mut outcomes = Vec::new();
+    let mut ended_only_so = 0;
+    for seed in seeds(240) {
+        let class = [Class::Linear, Class::Guarded, Class::Any][seed as usize / 12 % 3];
+        let mut case = Case::new(seed, class).with_full_rules();
+        let [everywhere, on_one] = case.play_both(Kind::DatalogFirst);
+        let plain = case.play(Kind::Restricted, None);
+        let ends = |outcome: &str| !["no", "open"].contains(&outcome);
+        assert!(!ends(&plain) || ends(&everywhere), "seed {seed}");
+        ended_only_so += usize::from(plain == "no" && ends(&everywhere));
+        outcomes.extend([everywhere, on_one]);
+    }
+    let count = |wanted: &str| outcomes.iter().filter(|it| *it == wanted).count();
+    assert!(10 * count("open") < outcomes.len(), "{}", count("open"));
+    assert!(count("no") > 0 && ended_only_so > 0);
+}
+
+#[test]
+fn only_databases_over_the_schema_count() {
+    let mut ended_only_so = 0;
+    for seed in seeds(120) {
+        let class = [Class::Linear, Class::Guarded][seed as usize / 4 % 2];
+        for kind in KINDS {
+            let mut case = Case::new(seed, class).with_single_heads();
+            let wide = case.play(kind, None);
+            case.schema.truncate(1);
+            let narrow = case.play(kind, None);
+            let is_exact = class == Class::Linear || !kind.is_restricted();
+            assert!(!is_exact || narrow != "open", "seed {seed}");
+            ended_only_so += usize::from(wide == "no" && narrow != "no");
+        }
+    }
+    assert!(ended_only_so > 0);
+}
+
+#[test]
 fn egds_are_never_overlooked() {
     let mut outcomes = OrderedSet::default();
     for seed in seeds(120) {
-        for kind in KINDS {
+        for kind in KINDS.into_iter().chain([Kind::DatalogFirst]) {
             let mut case = Case::new(seed, Class::Guarded);
             case.theory = Arc::new(case.theory.with_egds(case.random.egds(1)));
             outcomes.extend(case.play_both(kind));

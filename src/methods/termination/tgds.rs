@@ -4,10 +4,10 @@ use super::critical::critical_instance;
 use super::derivation::pump_of;
 use super::explore::Explorer;
 use super::linear::{Branches, Branching};
-use super::{Ending, Kind, Obstacle, Pump, Question, Reason};
+use super::{Databases, Ending, Kind, Obstacle, Pump, Question, Reason};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Instance, RuleSet};
-use crate::logic::{Helpers, Ontology, Rule, Term, productive};
+use crate::logic::{Helpers, Ontology, OrderedSet, Rule, Term, productive};
 use crate::methods::classify::{Positions, PredicateGraph, Termination, chase_ends};
 use crate::methods::guarded::Parts;
 use crate::methods::guarded::types::{Depth, Types};
@@ -25,14 +25,20 @@ const PATIENCE: usize = 4096;
 impl Question<'_> {
     /// The rules that can fire.
     pub(super) fn live_rules(&self) -> Vec<Rule> {
-        let Some(database) = self.database else {
-            return self.rules().to_vec();
-        };
-        let mut live = productive(self.rules(), &database.preds().collect());
+        let mut live = productive(self.rules(), &self.schema());
         live.sort_unstable();
         live.into_iter()
             .map(|at| self.rules()[at].clone())
             .collect()
+    }
+
+    /// The full rules that fire ahead of every existential one.
+    pub(super) fn eager_rules(&self) -> RuleSet {
+        let mut rules = Vec::new();
+        if self.kind == Kind::DatalogFirst {
+            rules.extend(self.live_rules().into_iter().filter(|rule| rule.is_full()));
+        }
+        RuleSet::new(rules)
     }
 
     /// The rules whose nulls may feed themselves: those with a special edge on a cycle of positions.
@@ -41,6 +47,13 @@ impl Question<'_> {
             .rules_on_cycles()
             .map(|at| &rules[at])
             .collect()
+    }
+
+    /// The suspects, and the rules that feed them. The others only make finitely much of what these make.
+    pub(super) fn feeding_cycles(&self, live: &[Rule]) -> Vec<Rule> {
+        let suspects = self.suspects(live);
+        let bodies = suspects.into_iter().flat_map(|rule| rule.body());
+        Ontology::relevant_among(live, bodies.map(|atom| atom.pred))
     }
 
     /// A reason that holds whatever egds there are: they merge terms, which leaves fewer triggers.
@@ -62,15 +75,21 @@ impl Question<'_> {
     fn checked(&self, pump: Pump, kind: Kind, budget: &Budget) -> Limited<Option<Pump>> {
         let pump = pump.tidied(self);
         let own = pump.database.iter().cloned().collect();
-        Ok(pump
-            .holds(kind, self.database.unwrap_or(&own), budget)?
-            .then_some(pump))
+        let database = self.database().unwrap_or(&own);
+        let holds = match kind {
+            Kind::DatalogFirst => {
+                pump.holds_with_datalog_first(&self.live_rules(), database, self.symbols, budget)?
+            }
+            _ => pump.holds(kind, database, budget)?,
+        };
+        Ok(holds.then_some(pump))
     }
 
-    fn start(&self, rules: &[Rule], budget: &Budget) -> Limited<Instance> {
-        self.database
-            .cloned()
-            .map_or_else(|| critical_instance(rules, budget), Ok)
+    pub(super) fn start(&self, rules: &[Rule], budget: &Budget) -> Limited<Instance> {
+        match self.databases {
+            Databases::One(database) => Ok(database.clone()),
+            Databases::Over(schema) => critical_instance(rules, schema, budget),
+        }
     }
 
     /// The answer that the types of the Skolem chase give, if the rules are guarded.
@@ -90,7 +109,7 @@ impl Question<'_> {
             .map(|pump| self.checked(pump, self.kind, budget))
             .transpose()?
             .flatten();
-        debug_assert!(pump.is_some() || self.kind == Kind::Restricted);
+        debug_assert!(pump.is_some() || self.kind.is_restricted());
         Ok(pump.map(Ending::Endless))
     }
 
@@ -99,32 +118,35 @@ impl Question<'_> {
         let Some(branching) = Branching::of(rules) else {
             return Ok(None);
         };
-        let pump = match branching.search(self.database, budget)? {
-            Branches::Finite(states) => return Ok(Some(Ending::Ends(Reason::Branches(states)))),
+        let pump = match branching.search(self.databases, budget)? {
+            Branches::Finite(states) => {
+                return Ok(Some(Ending::Ends(Reason::Branches(states.len()))));
+            }
             Branches::Endless(pump) => self.checked(pump, self.kind, budget)?,
         };
-        debug_assert!(pump.is_some());
+        debug_assert!(pump.is_some() || self.kind == Kind::DatalogFirst);
         Ok(pump.map(Ending::Endless))
     }
 
     /// A pump in the chase of the body of some rule. Its terms all differ, so fewer heads hold than in the critical
     /// instance.
-    fn pump_from_bodies(&self, rules: &RuleSet, budget: &Budget) -> Limited<Option<Pump>> {
-        let (existential, full) = (
-            self.suspects(rules.rules()),
-            rules.rules().iter().filter(|rule| rule.is_full()),
-        );
-        for rule in existential
-            .into_iter()
-            .chain(full)
-            .filter(|rule| !rule.body().iter().any(|it| it.pred.is_helper()))
-        {
+    fn pump_from_bodies(
+        &self,
+        rules: &RuleSet,
+        eager: &RuleSet,
+        budget: &Budget,
+    ) -> Limited<Option<Pump>> {
+        let mut starts: OrderedSet<&Rule> = self.suspects(rules.rules()).into_iter().collect();
+        starts.extend(rules.rules().iter().filter(|rule| rule.is_full()));
+        starts.extend(rules.rules());
+        starts.retain(|rule| rule.body().iter().all(|atom| self.is_data(atom.pred)));
+        for rule in starts {
             let body = rule
                 .body()
                 .iter()
                 .map(|atom| atom.map(Term::frozen))
                 .collect();
-            let mut explorer = Explorer::new(rules, self.kind, body, false, budget)?;
+            let mut explorer = Explorer::new(rules, self.kind, eager, body, false, budget)?;
             for steps in [FIRST_LOOK, FROM_A_BODY] {
                 if explorer.run_to(steps, budget)? {
                     break;
@@ -141,22 +163,25 @@ impl Question<'_> {
 
     /// Chases until the chase ends or shows a pump.
     pub(super) fn by_chasing(&self, rules: Vec<Rule>, budget: &Budget) -> Limited<Ending> {
-        let (rules, is_critical) = (RuleSet::new(rules), self.database.is_none());
+        let rules = RuleSet::new(rules);
+        let eager = self.eager_rules();
+        let is_critical = self.database().is_none();
         if is_critical
-            && let Some(Some(pump)) = budget.turn(TURN, || self.pump_from_bodies(&rules, budget))?
+            && let Some(Some(pump)) =
+                budget.turn(TURN, || self.pump_from_bodies(&rules, &eager, budget))?
         {
             return Ok(Ending::Endless(pump));
         }
         let start = self.start(rules.rules(), budget)?;
         let (patience, mut is_skolem_endless) = (PATIENCE + start.len(), false);
         let (mut explorer, mut steps) = (
-            Explorer::new(&rules, self.kind, start, is_critical, budget)?,
+            Explorer::new(&rules, self.kind, &eager, start, is_critical, budget)?,
             FIRST_LOOK,
         );
         while !explorer.run_to(steps, budget)? {
             let found = explorer.find_pump(budget, |pump| {
                 is_skolem_endless = is_skolem_endless
-                    || (self.kind == Kind::Restricted
+                    || (self.kind.is_restricted()
                         && self.checked(pump.clone(), Kind::Skolem, budget)?.is_some());
                 self.checked(pump, self.kind, budget)
             })?;
@@ -182,16 +207,10 @@ impl Question<'_> {
         {
             return Ok(Ending::Ends(Reason::Criterion(criterion)));
         }
-        // The other rules only make finitely much of what these make.
-        let read = self
-            .suspects(&live)
-            .into_iter()
-            .flat_map(|rule| rule.body())
-            .map(|atom| atom.pred);
-        let rules = Ontology::relevant_among(&live, read);
+        let rules = self.feeding_cycles(&live);
         let decided = match self.kind {
             Kind::Skolem | Kind::Oblivious => self.by_types(&rules, budget)?,
-            Kind::Restricted => match self.by_branches(&rules, budget)? {
+            Kind::Restricted | Kind::DatalogFirst => match self.by_branches(&rules, budget)? {
                 None => budget
                     .turn(TURN, || self.by_types(&rules, budget))?
                     .flatten(),
