@@ -82,21 +82,6 @@ impl Session {
         })
     }
 
-    /// Runs a statement of our own making, and returns its last outcome. An error shows no place in that statement.
-    pub(crate) fn internal(
-        &mut self,
-        statement: String,
-        warn: &mut dyn FnMut(Error),
-    ) -> Result<Option<Outcome>> {
-        let (source, mut last) = (Source::new("<command line>", statement), None);
-        let mut sink = |event| match event {
-            Event::Outcome(outcome) => last = Some(*outcome),
-            Event::Warning(warning) => warn(warning.not_in(&source)),
-        };
-        let result = self.undoable(&source, &source.text, &mut Frame::default(), &mut sink);
-        result.map(|()| last).map_err(|error| error.not_in(&source))
-    }
-
     /// As [`Session::execute`], but an interrupt that has already come still counts.
     pub(super) fn undoable(
         &mut self,

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::parts::{Part, RowOffers, numbers, plain};
 use crate::budget::Budget;
 use crate::commands::Statement;
+use crate::engine::Instance;
 use crate::error::{Remedy, Source, brief};
 use crate::paper::structure::{bag_size, page_of_squids};
 use crate::report::{Block, Line, Outcome, Table, joined};
@@ -209,8 +210,7 @@ impl<'a> Site<'a> {
             return Some("witness".to_owned());
         }
         let facts = witness
-            .value
-            .as_database()
+            .downcast::<Instance>()
             .filter(|it| it.len() <= MAX_SPELLED)?;
         Some(format!(
             "{{ {} }}",

@@ -79,9 +79,9 @@ export class Store {
   }
 
   /** Whether a worksheet would outlast the page, with all its files. */
-  keeps({ id, files }: Sheet): boolean {
+  keeps({ files }: Sheet): boolean {
     const isForbidden = !guarded(() => localStorage);
-    return !isForbidden && !this.unstored.has(id) && files.every(([, key]) => !this.unstoredFiles.has(key));
+    return !isForbidden && this.unstored.size === 0 && files.every(([, key]) => !this.unstoredFiles.has(key));
   }
 
   /** Stores a worksheet, and returns it as stored: as a copy, if that would overwrite what another tab has done. */

@@ -149,6 +149,8 @@ scenario(
       await keyboard.press("PageDown");
       await tab.sees(title, "#stage h2");
     };
+    const boxes = (selector: string) =>
+      tab.page.locator(selector).evaluateAll((all) => all.map((it) => it.getBoundingClientRect().toJSON() as DOMRect));
     await tab.run(TALK);
     await tab.press("Slides");
     await tab.button("Step through C", "#slides").click();
@@ -156,6 +158,7 @@ scenario(
     await next("0 steps");
     await next("2 steps");
     await next("2 steps");
+    assert.ok(((await boxes("#stage .label"))[0]?.height ?? 0) > 26);
     await tab.button("Back", "#stage").click();
     await tab.sees("1 step,", "#stage h2");
     await tab.button("Why Person(_:1)", "#stage").click();
@@ -164,13 +167,10 @@ scenario(
     await next("7 steps");
     assert.equal(await tab.text(), TALK);
 
-    const boxes = (selector: string) =>
-      tab.page.locator(selector).evaluateAll((all) => all.map((it) => it.getBoundingClientRect().toJSON() as DOMRect));
     const [labels, nodes] = [await boxes("#stage .label"), await boxes("#stage .node rect")];
     const apart = (a: DOMRect, b: DOMRect) =>
       a.right < b.left || b.right < a.left || a.bottom < b.top || b.bottom < a.top;
     assert.ok(labels.length > 2 && labels.every((label) => nodes.every((node) => apart(label, node))));
-    assert.ok(labels.every((label) => label.height > 20));
 
     await keyboard.press("q");
     assert.equal((await tab.editor()).from, TALK.indexOf("\n# The end"));

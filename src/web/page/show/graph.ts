@@ -2,7 +2,7 @@
 
 import { h, svg } from "../dom";
 import type { Graph } from "../engine/protocol";
-import { type Box, cuts, Layout } from "./layout";
+import { type Box, cuts, hull, Layout } from "./layout";
 
 /** The measures of the library's own pictures. */
 const FONT = 13;
@@ -164,11 +164,10 @@ export class GrowingGraph {
 
   /** Shows just the part of the plane that has the boxes. The style sheet scales it to the frame. */
   private show(boxes: Box[], title: string, shapes: SVGElement[]): void {
-    const all = boxes.length > 0 ? boxes : [{ x: 0, y: 0, width: 0, height: 0 }];
-    const x = Math.min(...all.map((box) => box.x - box.width / 2)) - MARGIN;
-    const y = Math.min(...all.map((box) => box.y - box.height / 2)) - MARGIN;
-    const width = Math.max(...all.map((box) => box.x + box.width / 2)) + MARGIN - x;
-    const height = Math.max(...all.map((box) => box.y + box.height / 2)) + MARGIN - y;
+    const around = hull(boxes);
+    const width = around.width + 2 * MARGIN;
+    const height = around.height + 2 * MARGIN;
+    const [x, y] = [around.x - width / 2, around.y - height / 2];
     const area = { x: `${x}`, y: `${y}`, width: `${width}`, height: `${height}` };
     const font = { "font-family": "'DejaVu Sans Mono', Menlo, Consolas, monospace", "font-size": `${FONT}` };
     const paper = svg("rect", { ...area, fill: "white" });

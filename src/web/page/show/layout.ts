@@ -10,12 +10,19 @@ export interface Box {
 /** Its size is that of its label. */
 type Edge = { from: number; to: number; width: number; height: number };
 type Place = { x: number; y: number };
+type Node = { key: string; width: number; height: number };
+type Size = { width: number; height: number };
 
 /** The room that is kept for each node, which may gain labels, and the gap around it. */
 const LEAST = { width: 84, height: 46 };
-const GAP = { x: 34, y: 44 };
+const GAP = { x: 30, y: 42 };
 const STEP = 30;
 const REACH = 12;
+/** A graph of at most so many nodes is arranged afresh once its nodes have grown, if that shows it so much larger. */
+const FEW = 14;
+const GAIN = 1.15;
+/** The views, as multiples of the frame, for which that is tried. */
+const ZOOMS = [1, 1.2, 1.45, 1.8];
 
 /** Whether the line from `a` to `b` passes through a box. */
 export function cuts(a: Place, b: Place, box: Box): boolean {
@@ -45,13 +52,51 @@ function crowding(a: Box, b: Box, across: number, down: number): number {
   return Math.min(wide, high);
 }
 
+/** The smallest box around some others. */
+export function hull(boxes: Box[]): Box {
+  if (boxes.length === 0) return { x: 0, y: 0, width: 0, height: 0 };
+  const left = Math.min(...boxes.map((box) => box.x - box.width / 2));
+  const right = Math.max(...boxes.map((box) => box.x + box.width / 2));
+  const top = Math.min(...boxes.map((box) => box.y - box.height / 2));
+  const bottom = Math.max(...boxes.map((box) => box.y + box.height / 2));
+  return { x: (left + right) / 2, y: (top + bottom) / 2, width: right - left, height: bottom - top };
+}
+
 export class Layout {
-  private readonly places = new Map<string, Place>();
+  private places = new Map<string, Place>();
+
+  private wasStretched = false;
 
   /** New nodes stay within `view`, whose centre is (0, 0), for as long as they can. */
-  constructor(private readonly view: { width: number; height: number }) {}
+  constructor(
+    private readonly frame: Size,
+    private view = frame,
+  ) {}
 
-  place(nodes: { key: string; width: number; height: number }[], edges: Edge[]): Box[] {
+  place(nodes: Node[], edges: Edge[]): Box[] {
+    let boxes = this.extend(nodes, edges);
+    if (!this.wasStretched || nodes.length > FEW) return boxes;
+    let toBeat = this.scale(boxes) * GAIN;
+    for (const zoom of ZOOMS) {
+      const fresh = new Layout(this.frame, { width: this.frame.width * zoom, height: this.frame.height * zoom });
+      const others = fresh.extend(nodes, edges);
+      if (this.scale(others) <= toBeat) continue;
+      toBeat = this.scale(others);
+      boxes = others;
+      this.places = fresh.places;
+      this.view = fresh.view;
+      this.wasStretched = fresh.wasStretched;
+    }
+    return boxes;
+  }
+
+  /** The factor by which boxes must shrink to fit the frame. */
+  private scale(boxes: Box[]): number {
+    const { width, height } = hull(boxes);
+    return Math.min(1, this.frame.width / width, this.frame.height / height);
+  }
+
+  private extend(nodes: Node[], edges: Edge[]): Box[] {
     const boxes = nodes.map(({ key, width, height }): Box | undefined => {
       const place = this.places.get(key);
       return place && { ...place, width, height };
@@ -61,7 +106,7 @@ export class Layout {
     for (let first = boxes.indexOf(undefined); first >= 0; first = boxes.indexOf(undefined)) {
       const onward = edges.find(({ from, to }) => !boxes[from] !== !boxes[to]);
       const at = onward ? (boxes[onward.from] ? onward.to : onward.from) : first;
-      const { key, width, height } = nodes[at] as (typeof nodes)[number];
+      const { key, width, height } = nodes[at] as Node;
       const { x, y } = this.best(at, { x: 0, y: 0, width, height }, boxes, edges);
       boxes[at] = { x, y, width, height };
       this.places.set(key, { x, y });
@@ -76,6 +121,7 @@ export class Layout {
       .filter(({ from, to }) => from !== to)
       .map(({ from, to, width, height }) => crowding(boxes[from] as Box, boxes[to] as Box, width + 26, height + 22));
     const factor = Math.max(1, ...pairs, ...labels);
+    this.wasStretched ||= factor > 1;
     for (const place of [...boxes, ...this.places.values()]) {
       place.x *= factor;
       place.y *= factor;
