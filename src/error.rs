@@ -243,12 +243,6 @@ impl Error {
         worded
     }
 
-    /// Replaces each hint by what `reword` makes of it, if anything.
-    pub(crate) fn rehinted(self, reword: impl Fn(&str) -> Option<String>) -> Error {
-        let hints = self.hints().iter().filter_map(|hint| reword(hint));
-        hints.fold(self.clone().without_hints(), Error::hint)
-    }
-
     /// Adds "did you mean", if one of `candidates` is close to `typed`.
     pub(crate) fn suggest<S: AsRef<str>>(
         self,

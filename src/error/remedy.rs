@@ -12,6 +12,8 @@ pub enum Remedy {
     WithoutEgds,
     /// List what the import of this ontology left out.
     ShowOmitted(String),
+    /// Skip the header of a table.
+    CsvHeader,
     /// Follow an ontology's imports.
     WithImports,
     /// Name a file's encoding, such as this one.
@@ -28,6 +30,7 @@ impl Remedy {
                 "`ONTOLOGY without egds` leaves them out, which may change the result".to_owned()
             }
             Remedy::ShowOmitted(name) => format!("`show {name} omitted` lists them"),
+            Remedy::CsvHeader => "if it is the header, add `header`".to_owned(),
             Remedy::WithImports => {
                 "`with imports` reads the local copies that a catalog-v001.xml names".to_owned()
             }

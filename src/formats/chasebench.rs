@@ -61,6 +61,16 @@ pub fn read(
         };
         return Err(Error::new(format!("this scenario has no size `{}`", brief(size))).hint(known));
     }
+    if let Some(first) = sizes
+        .first()
+        .filter(|_| size.is_none() && sizes.len() == data.len())
+    {
+        let error = Error::new(format!(
+            "this scenario has its data by size: {}",
+            listed(&sizes)
+        ));
+        return Err(error.hint(format!("end the import in `size \"{first}\"` or the like")));
+    }
     let mut scenario = Scenario {
         table,
         budget,
@@ -110,7 +120,7 @@ pub fn read(
     let mut next_null = 1;
     for path in within("data", "csv")? {
         let source = files.read_table(&path)?;
-        let rows = csv::read_plain(&source, scenario.table, budget)?;
+        let rows = csv::read_plain(&source, b',', false, scenario.table, budget)?;
         let Some(arity) = rows.arity() else { continue };
         let pred = scenario.pred(&source, &source.text, &stem(&path), arity)?;
         drop(source);

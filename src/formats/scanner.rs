@@ -11,6 +11,8 @@ pub struct Scanner<'a> {
     rest: &'a str,
     /// What was unread just after the last token.
     after_token: &'a str,
+    /// Whether `/* */` is a comment, besides `%`.
+    has_block_comments: bool,
 }
 
 /// ASCII letters, digits and `_`. Names mix them freely, so a table beats a chain of tests.
@@ -48,11 +50,17 @@ pub fn word_length(text: &str, also: impl Fn(u8) -> bool) -> usize {
     .unwrap_or(text.len())
 }
 
-fn skip_blanks(mut text: &str) -> &str {
+fn skip_blanks(mut text: &str, has_block_comments: bool) -> &str {
     loop {
         text = text.trim_ascii_start();
         text = match text.chars().next() {
             Some('%') => &text[text.find(['\n', '\r']).unwrap_or(text.len())..],
+            Some('/') if has_block_comments => {
+                match text.strip_prefix("/*").and_then(|it| it.split_once("*/")) {
+                    Some((_, after)) => after,
+                    None => return text,
+                }
+            }
             Some(c)
                 if !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')) =>
             {
@@ -67,9 +75,15 @@ impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source) -> Self {
         Scanner {
             source,
-            rest: skip_blanks(&source.text),
+            rest: skip_blanks(&source.text, false),
             after_token: &source.text,
+            has_block_comments: false,
         }
+    }
+
+    pub fn allow_block_comments(&mut self) {
+        self.has_block_comments = true;
+        self.take(0);
     }
 
     pub fn rest(&self) -> &'a str {
@@ -84,7 +98,8 @@ impl<'a> Scanner<'a> {
     #[inline]
     pub fn take(&mut self, length: usize) -> &'a str {
         let (token, rest) = self.rest.split_at(length);
-        (self.after_token, self.rest) = (rest, skip_blanks(rest));
+        self.after_token = rest;
+        self.rest = skip_blanks(rest, self.has_block_comments);
         token
     }
 

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use crate::logic::{ConstKind, SymbolTable, Term, local_name};
 
 pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
+pub const XSD_STRING: &str = "http://www.w3.org/2001/XMLSchema#string";
 pub const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
 /// Datatypes whose values are strings. Each includes those before it.
@@ -61,6 +62,26 @@ pub fn integer_range(name: &str) -> Option<RangeInclusive<i128>> {
         "unsignedByte" => unsigned(8),
         _ => return None,
     })
+}
+
+/// A well-formed language tag for any that a file has: `en-US` for `en_US`, and a private one for what is beyond mending.
+pub fn language_tag(written: &str) -> Cow<'_, str> {
+    let is_well_formed = |tag: &str| oxrdf::Literal::new_language_tagged_literal("", tag).is_ok();
+    if is_well_formed(written) {
+        return written.into();
+    }
+    let words = written.split(|c: char| !c.is_ascii_alphanumeric());
+    let words = Vec::from_iter(words.filter(|word| !word.is_empty()));
+    let hyphenated = words.join("-");
+    if is_well_formed(&hyphenated) {
+        return hyphenated.into();
+    }
+    let mut private = String::from("x-tag");
+    for subtag in words.iter().flat_map(|word| word.as_bytes().chunks(8)) {
+        private.push('-');
+        private.extend(subtag.iter().copied().map(char::from));
+    }
+    private.into()
 }
 
 /// The sort of a datatype's literals, if they are strings, Booleans or numbers.
@@ -184,17 +205,18 @@ pub fn value<'a>(
         .or(datatype.strip_prefix(RDF))
         .unwrap_or("");
     let spelling = match (name, text.trim_ascii()) {
-        _ if language.is_some() => return literal(text, language, datatype),
+        _ if let Some(language) = language => {
+            return match language {
+                "" => value(text, None, XSD_STRING),
+                _ => literal(text, Some(&language_tag(language)), datatype),
+            };
+        }
         ("PlainLiteral", _) if let Some((text, language)) = text.rsplit_once('@') => {
-            return value(
-                text,
-                Some(language).filter(|language| !language.is_empty()),
-                &[XSD, "string"].concat(),
-            );
+            return value(text, Some(language), XSD_STRING);
         }
         _ if STRING_TYPES.contains(&name) || name == "language" => {
             return if spells_a_value(text) {
-                typed(text, &[XSD, "string"].concat())
+                typed(text, XSD_STRING)
             } else {
                 (ConstKind::Plain, text.into())
             };

@@ -7,11 +7,12 @@ use super::charge::charged;
 use super::spellings::{Spellings, comment, lower_word};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Atom, Egd, Pred, Rule, SymbolTable, Term, Ucq, local_name};
+use crate::logic::{Atom, Constraint, Egd, Pred, Rule, SymbolTable, Term, Ucq, local_name};
 
 #[derive(Clone, Copy)]
 pub struct Dependencies<'a> {
     pub rules: &'a [Rule],
+    pub constraints: &'a [Constraint],
     pub egds: &'a [Egd],
 }
 
@@ -99,6 +100,15 @@ impl Writer<'_> {
         ))
     }
 
+    fn constraint(&mut self, Constraint { body, .. }: &Constraint) -> Limited<String> {
+        let atoms = self.conjunction(body.body())?;
+        Ok(quantified(
+            '!',
+            0..body.var_count(),
+            format!("({atoms} => $false)"),
+        ))
+    }
+
     fn egd(&mut self, egd: &Egd) -> Limited<String> {
         let body = self.conjunction(egd.body())?;
         let equalities = egd
@@ -142,10 +152,17 @@ impl Writer<'_> {
     fn conjecture(&mut self, conjecture: &Conjecture<'_>) -> Limited<String> {
         let mut parts = Vec::new();
         match conjecture {
-            Conjecture::Rules(Dependencies { rules, egds }) => {
+            Conjecture::Rules(Dependencies {
+                rules,
+                constraints,
+                egds,
+            }) => {
                 rules
                     .iter()
                     .try_for_each(|rule| self.tgd(rule).map(|tgd| parts.push(tgd)))?;
+                for constraint in *constraints {
+                    parts.push(self.constraint(constraint)?);
+                }
                 egds.iter()
                     .try_for_each(|egd| self.egd(egd).map(|egd| parts.push(egd)))?;
                 Ok(joined(parts, "\n  & ", "$true"))
@@ -177,7 +194,11 @@ impl Writer<'_> {
 
 pub fn write(
     title: &str,
-    Dependencies { rules, egds }: Dependencies<'_>,
+    Dependencies {
+        rules,
+        constraints,
+        egds,
+    }: Dependencies<'_>,
     facts: &Instance,
     conjecture: &Conjecture<'_>,
     table: &SymbolTable,
@@ -195,6 +216,13 @@ pub fn write(
             "fof(rule_{}, axiom, {}).",
             rule.number,
             writer.tgd(rule)?
+        );
+    }
+    for (number, constraint) in (1..).zip(constraints) {
+        let _ = writeln!(
+            out,
+            "fof(constraint_{number}, axiom, {}).",
+            writer.constraint(constraint)?
         );
     }
     for egd in egds {

@@ -80,6 +80,7 @@ def fixed_cases() -> Iterator[Case]:
     yield Case("A(x) -> On().", "q() :- On(), Ready()", {("A", 1): [("a",)], ("Ready", 0): []})
     rows: list[Row] = [("a", None), ("b", None), (None, "c")]
     yield Case("", "q(x,z) :- R(x,y), R(z,y)", {("R", 2): rows})
+    yield Case("P(x,y) -> R(x,y), S(y,x).", "q(x,z) :- R(x,y), S(y,z), R(w,y)", {("P", 2): rows, ("R", 2): []})
 
 
 def wide_case() -> Case:

@@ -108,3 +108,14 @@ fn a_size_picks_its_subfolders() {
     }
     assert_has(&desk.error(&format!("{IMPORT} size 5k")), "no size `5k`");
 }
+
+#[test]
+fn data_that_comes_only_by_size_needs_a_size() {
+    let mut desk = Desk::with("b/dependencies/d.txt", "P(?x) -> Q(?x) .");
+    desk.write("b/data/10k/P.csv", "a\n");
+    assert_has(
+        &desk.error("import chasebench \"@/b\" as B"),
+        "by size: 10k",
+    );
+    desk.run("import chasebench \"@/b\" as B size 10k; expect 1 show B_data");
+}

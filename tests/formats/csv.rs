@@ -110,6 +110,8 @@ fn a_broken_or_ambiguous_file_imports_nothing() {
         ),
         ("a;b\nc;d\ne\n", "", "t.csv:3:1: this row has 1 cell"),
         ("Title\na,b\nc,d\n", "", "t.csv:1:1: this row has 1 cell"),
+        ("1\n2\n3\na;b\nc;d\n", "", "t.csv:1:1: this row has 1 cell"),
+        ("x\ny\nz\na,b\n", "", "t.csv:4:1: this row has 2 cells"),
         (
             "x,y\n1,a,b\n2,c,d\n",
             "header",
@@ -137,49 +139,85 @@ fn a_broken_or_ambiguous_file_imports_nothing() {
 }
 
 #[test]
-fn a_doubtful_row_gets_a_warning() {
-    let warnings = |text| Desk::with("t.csv", text).warnings(&format!("{IMPORT} header"));
-    assert_has(
-        &warnings("Made,today\n\nx,y\na,b\n")[0],
-        "took `Made,today` as the header",
-    );
-    assert_has(&warnings("x,y\na,b\nx,y\nc,d\n")[0], "repeats the header");
-    assert_has(
-        &warnings("x,y\n,kg\na,1\nb,2\n")[0],
-        "words where the next ones have numbers",
-    );
-    assert_has(
-        &warnings("Who,What\nx,y\na,1\nb,2\n")[0],
-        "words where the next ones have numbers",
-    );
-    assert_has(&warnings("x,y\na,1\nTotal,1\n,\n")[0], "looks like a total");
-    assert_has(&warnings("")[0], "t.csv is empty");
-    assert_eq!(warnings("x,y\na,\nb,1\nc,2\n"), [""; 0]);
-}
-
-#[test]
-fn a_comment_is_called_one() {
-    let import = |options: &str| format!("import csv \"@/f\" as P into D {options}");
-    for (text, options, line) in [
-        ("# by Al\na,b\nc,d\n", "", 1),
-        ("# by Al\n# in May\n# for Bo\na,b\nc,d\ne,f\ng,h\n", "", 1),
-        ("#by Al, in May, for Bo\na,b\n", "", 1),
-        ("x,y\na,b\n// the rest\nc,d\n", "header", 3),
+fn a_doubtful_row_is_an_error_until_an_option_settles_it() {
+    for (text, options, fault, settled) in [
+        (
+            "Made,today\n\nx,y\na,b\nc,d\n",
+            "header",
+            "1:1: this line may be a title",
+            "header line 3",
+        ),
+        (
+            "x,\na,b\nc,d\n",
+            "header",
+            "1:1: this line may be a title, or a header",
+            "header line 1",
+        ),
+        (
+            "# by Al, in May\nx,y\na,b\nc,d\n",
+            "header",
+            "1:1: this line may be a comment",
+            "header skip \"#\"",
+        ),
+        (
+            "x,y\na,b\nx,y\nc,d\n",
+            "header",
+            "3:1: this row repeats the header",
+            "header skip 3",
+        ),
+        (
+            "x,y,z\n,,kg\na,b,1\nc,d,2\n",
+            "header",
+            "2:1: this row has words",
+            "header skip 2 columns x, y",
+        ),
+        (
+            "x,y,z\na,b,1\nc,d,2\n",
+            "",
+            "1:1: this row has words",
+            "header columns 1, 2",
+        ),
+        (
+            "a,b\nc,d\nTotal,2\n,\n",
+            "",
+            "3:1: this row looks like a total",
+            "skip \"Total\"",
+        ),
+        (
+            "#1\n#2\n#3\na,b\nc,d\n",
+            "",
+            "1:1: this line looks like a comment",
+            "skip \"#\"",
+        ),
+        (
+            "a,b\n// \"rest, of it\nc,d\n",
+            "",
+            "2:1: this line looks like a comment",
+            "skip 2",
+        ),
     ] {
-        let error = Desk::with("f", text).error(&import(options));
-        assert_has(
-            &error,
-            &format!("f:{line}:1: this line looks like a comment"),
+        let mut desk = Desk::with("t.csv", text);
+        assert_has(&desk.error(&format!("{IMPORT} {options}")), fault);
+        assert_eq!(
+            desk.answers(&format!("{IMPORT} {settled}; {PAIRS}")),
+            ["a|b", "c|d"],
+            "{text}"
         );
     }
-    for options in ["", "header"] {
-        assert_has(
-            &Desk::with("f", "# by Al, in May\na,b\nc,d\n").warnings(&import(options))[0],
-            "looks like a comment",
-        );
+    for (text, options, count) in [
+        ("#f00,red\nblue,blue\ntotal,x\n", "all rows", 3),
+        ("#1,a\n#2,b\n", "", 2),
+        ("Weights,\nx,kg\na,1\nb,2\n", "header", 2),
+        ("x,y\na,\nb,1\nc,2\n", "header", 3),
+    ] {
+        Desk::with("t.csv", text).run(&format!("{IMPORT} {options}; expect {count} show D"));
     }
     assert_has(
-        &Desk::with("f", "#1,a\n#2,b\n#3\n").error(&import("")),
-        "this row has 1 cell",
+        &Desk::with("t.csv", "").warnings(IMPORT)[0],
+        "t.csv is empty",
+    );
+    assert_has(
+        &Desk::with("t.csv", "a,b").error(&format!("{IMPORT} skip 2")),
+        "has no line 2",
     );
 }

@@ -128,10 +128,6 @@ fn egds_can_be_left_out_and_listed() {
 
 #[test]
 fn names_that_read_alike_get_a_warning() {
-    assert_has(
-        &Desk::with("k.dlgp", "p(a). p(\"a\").").warnings(IMPORT)[0],
-        "one constant",
-    );
     let mut desk = Desk::with("k.dlgp", "<http://e/P>(<http://e/al>).");
     assert_eq!(desk.warnings(IMPORT), [""; 0]);
     assert_has(
@@ -147,4 +143,24 @@ fn a_comment_ends_at_any_line_end() {
         desk.answers("import dlgp \"@/k\" as N; eval { q(x) :- p(x) } N_data"),
         ["a", "b"]
     );
+}
+
+#[test]
+fn a_string_is_not_the_name_or_the_number_that_it_spells() {
+    for facts in [
+        "p(a). r(\"a\").",
+        "r(\"a\"). p(a).",
+        "r(\"1\"). p(1).",
+        "p(1). r(\"1\").",
+    ] {
+        let mut desk = Desk::with("k.dlgp", facts);
+        let check = "expect no eval { q() :- p(x), r(x) } N_data";
+        assert_has(
+            &desk.report(&format!("{IMPORT}; {check}")),
+            "keeps its datatype",
+        );
+        desk.run(&format!(
+            "export dlgp N_data to \"@/again\"; import dlgp \"@/again\" as N; {check}"
+        ));
+    }
 }

@@ -136,3 +136,43 @@ fn csv_warns_of_a_cell_that_does_not_read_back() {
         );
     }
 }
+
+#[test]
+fn sql_provides_for_a_null_only_where_it_can_meet_itself() {
+    let mut desk = Desk::new();
+    desk.run("schema S { R/2, P/2, A/1 }; ontology O { P(x,y) -> R(x,y). }");
+    for (query, options, selects, is_marked) in [
+        ("(S, none, q(x) :- R(x,y), A(y))", "", 1, false),
+        ("(S, none, q(x,y) :- R(x,y), R(z,y), A(z))", "", 1, false),
+        ("(S, none, q(x) :- R(x,y), R(z,y), A(z))", "", 2, false),
+        (
+            "(S, none, q(x) :- R(x,y), R(z,y), A(z))",
+            "without nulls",
+            1,
+            false,
+        ),
+        ("(S, O, q(x) :- R(x,y), A(y))", "factored", 0, false),
+        ("(S, O, q(x) :- R(x,y), R(z,y), A(z))", "factored", 0, true),
+    ] {
+        let report = desk.report(&format!("export sql {query} {options}"));
+        assert_eq!(report.contains("COALESCE"), is_marked, "{report}");
+        assert_eq!(report.contains("`without nulls`"), is_marked, "{report}");
+        if options != "factored" {
+            assert_eq!(report.matches("SELECT").count(), selects, "{report}");
+        }
+    }
+}
+
+#[test]
+fn a_first_order_problem_has_the_constraints_of_both_sides() {
+    let report =
+        Desk::new().report("export tptp entails { A(x) -> false. } { A(x), B(x) -> false. }");
+    assert_has(
+        &report,
+        "fof(constraint_1, axiom, (![X1]: (a(X1) => $false))).",
+    );
+    assert_has(
+        &report,
+        "conjecture, (![X1]: ((a(X1) & b(X1)) => $false))).",
+    );
+}

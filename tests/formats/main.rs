@@ -9,6 +9,7 @@ mod imports;
 mod limits;
 mod meaning;
 mod owl;
+mod readers;
 mod rls;
 mod sparql;
 

@@ -61,6 +61,14 @@ fn what_is_no_tgd_is_refused_with_its_place() {
         ("p(?x) :- q(?x), ~r(?x) .", "1:17: negation"),
         ("p(#count(?x)) :- q(?x) .", "aggregates"),
         ("p(?x) :- q(?x), ?x > 3 .", "comparisons"),
+        ("p(?x) :- q(?x), ?x != a .", "comparisons"),
+        ("p(?x) :- q(?y), ?x = ?y + 1 .", "arithmetic"),
+        ("p(?x) :- q(?y), ?x = ?z .", "neither side"),
+        ("a = b .", "only in a body"),
+        (
+            "@import p :- tsv{resource = \"desk.tsv\", format = (int, int)} .",
+            "\"ann\" in a column of type `int`",
+        ),
         ("p(?x + 1) :- q(?x) .", "arithmetic"),
         ("p(f(?x)) :- q(?x) .", "function terms"),
         ("p(?x, ?y) :- q(?x) .", "`?y` is not in the body"),
@@ -88,5 +96,32 @@ fn what_is_no_tgd_is_refused_with_its_place() {
         let mut desk = desk();
         desk.write("f.rls", text);
         assert_has(&desk.error("import rls \"@/f.rls\" as N"), cause);
+    }
+}
+
+#[test]
+fn cells_and_literals_meet_as_in_nemo() {
+    let mut desk = Desk::with(
+        "t.csv",
+        ",\na,01\nb,+1.0\nc,\"\"\"1\"\"\"\nd,\"\"\"x y\"\"\"\ne,x y\nf,x\ng,\"\"\"x\"\"\"\n\
+         h,\"\"\"x\"\"@EN\"\ni,\"\"\"1\"\"^^<http://www.w3.org/2001/XMLSchema#int>\"\nj,\n# k,New%20York\n",
+    );
+    for (term, expected) in [
+        ("1", &["a", "b", "i"][..]),
+        ("\"1\"", &["c"]),
+        ("\"x y\"", &["d", "e"]),
+        ("x", &["f"]),
+        ("\"x\"", &["g"]),
+        ("\"x\"@en", &["h"]),
+        ("\"\"", &["j"]),
+        ("New%20York", &["# k"]),
+    ] {
+        let rules = format!(
+            "@import p :- csv{{resource = \"t.csv\", ignore_headers = true}} .\n\
+             hit(?z) :- p(?x, ?y), /* so */ ?y = {term}, ?z = ?x .\nhit(?x) :- p(?x, _), a = b ."
+        );
+        desk.write("f.rls", rules);
+        let found = desk.answers("import rls \"@/f.rls\" as N; eval q(x) :- hit(x). N N_data");
+        assert_eq!(found, expected, "{term}");
     }
 }

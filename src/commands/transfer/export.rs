@@ -14,8 +14,8 @@ commands! {
     ///
     /// `sql` writes one query for the certain answers, for `postgres` (the default), `sqlite` or `spark`. It is the
     /// rewriting as a `union` if that is small, and else `factored` into WITH clauses; either word forces its form.
-    /// `tables { P = people(id), R = hr.links(a, b) }` maps predicates to your own tables. `nulls` makes the answers
-    /// exact on tables that hold NULL. `local` writes an IRI by its local name.
+    /// `tables { P = people(id), R = hr.links(a, b) }` maps predicates to your own tables. A NULL is an unknown
+    /// value. `nulls` compares all values as text, and `without nulls` says that the tables hold none. `local` writes an IRI by its local name.
     ///
     /// `csv` takes `header` and `local`. A cell that a spreadsheet would run or alter gets an apostrophe, which `import
     /// csv` removes; `raw` leaves it out, for loading into a database.
@@ -23,7 +23,7 @@ commands! {
     ///     export sql Q tables { P = people(id) }
     ///     export csv eval Q D header
     "export" {
-        Sql "sql" (omq: OMQ) [target: TARGET, dialect: DIALECT, shape: SHAPE, nulls, local, "tables" tables: TABLES] => sql::export;
+        Sql "sql" (omq: OMQ) [target: TARGET, dialect: DIALECT, shape: SHAPE, nulls, "without" "nulls" no_nulls, local, "tables" tables: TABLES] => sql::export;
         Datalog "datalog" (omq: OMQ, database: Maybe<DATABASE>) [target: TARGET] => program;
         Entailment "tptp" "entails" (premises: ONTOLOGY, claims: ONTOLOGY) [target: TARGET] => entailment;
         Answer "tptp" "eval" (omq: OMQ, database: DATABASE, answer: Maybe<TUPLE>) [target: TARGET] => answer;
@@ -94,18 +94,14 @@ fn entailment<'a>(cx: &mut Context<'a>, it: &Entailment<'a>) -> Result<Report> {
         it.claims.span,
         premises.preds().iter().chain(claims.preds()).copied(),
     )?;
-    let kinds = if premises.egds().is_empty() && claims.egds().is_empty() {
-        "tgds"
-    } else {
-        "tgds and egds"
-    };
     let title = format!(
-        "the {kinds} of {} follow from those of {}",
+        "the rules of {} follow from those of {}",
         brief(it.claims.span),
         brief(it.premises.span)
     );
     let [given, claimed] = [&premises, &claims].map(|it| Dependencies {
         rules: it.without_egds().rules(),
+        constraints: it.without_egds().constraints(),
         egds: it.egds(),
     });
     let (facts, conjecture) = (Instance::default(), Conjecture::Rules(claimed));
@@ -148,6 +144,7 @@ fn answer<'a>(cx: &mut Context<'a>, it: &Answer<'a>) -> Result<Report> {
         &title,
         Dependencies {
             rules: &rules,
+            constraints: &[],
             egds,
         },
         &facts,

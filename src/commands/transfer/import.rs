@@ -1,7 +1,7 @@
 //! `import`: reading a file, and naming what it holds.
 
 use super::imported::define;
-use super::table::{self, COLUMNS, HEADER, INTO, PREFIX, SEPARATOR};
+use super::table::{self, COLUMNS, HEADER, INTO, PREFIX, SEPARATOR, SKIPS};
 use super::versions::Options;
 use crate::commands::files::ENCODING;
 use crate::commands::kit::*;
@@ -22,7 +22,8 @@ commands! {
     /// `csv` adds a fact for each row to a database, which is made if new; an empty cell is a null. `header` skips the
     /// header and any title above it, and `header line 3` says where it is. `separator ";"` overrides the guess.
     /// `columns name, 3` picks columns. `prefix "http://example.org/"` turns cells into IRIs, in all columns or those
-    /// listed after `on`.
+    /// listed after `on`. A row that looks like a header, a comment or a total is an error: `skip 7, "#"` leaves out line 7
+    /// and those that start with `#`, and `all rows` takes every other row as a fact.
     ///
     /// `versions` reads two versions of an ontology as `omq diff` does, in any format, and defines Old, Old_data, New
     /// and New_data.
@@ -62,7 +63,8 @@ commands! {
             super::sparql::define(cx, it.name, &cx.read_file(&it.file)?, it.file.span)
         };
         Csv "csv" (file: FILE, "as" pred: PREDICATE, "into" name: INTO)
-            [header: HEADER, "separator" separator: SEPARATOR, "columns" columns: COLUMNS, prefixes: PREFIX, "encoding" encoding: ENCODING]
+            [header: HEADER, "separator" separator: SEPARATOR, "columns" columns: COLUMNS, prefixes: PREFIX,
+             "skip" skips: SKIPS, "all" "rows" all_rows, "encoding" encoding: ENCODING]
             => table::import;
         Versions "versions" (old: FILE, new: FILE) ["without" "egds" no_egds, "encoding" encoding: ENCODING] => |cx, it| {
             let options = Options { imports: owl::Imports::Follow(None), egds: egds(it.no_egds), encoding: it.encoding };

@@ -111,14 +111,29 @@ pub fn export<'a>(cx: &mut Context<'a>, it: &Sql<'a>) -> Result<Report> {
         it.tables.as_deref().unwrap_or_default(),
         &query.omq.schema,
     )?;
-    let (program, shape) = cx.reasoner().flatten(&query.omq, it.shape, &cx.budget)?.ok_or_else(|| {
+    let (mut program, shape) = cx.reasoner().flatten(&query.omq, it.shape, &cx.budget)?.ok_or_else(|| {
         Error::new("found no rewriting: the rules are not linear, non-recursive or sticky, and there may be none")
             .hint("`rewritable` decides that, `union` tries until the timeout, and `export datalog` allows recursion")
     })?;
     let tables = sql::tables(&program, &query.omq.schema, &mapped, &cx.symbols().read());
+    if it.nulls && it.no_nulls {
+        return Err(Error::new(
+            "`nulls` and `without nulls` contradict each other",
+        ));
+    }
+    let mut marks_nulls = it.nulls;
+    if !it.nulls && !it.no_nulls {
+        match sql::goal_for_nulls(&program, |pred| tables.contains_key(&pred), &cx.budget)? {
+            Some(goal) => program.goal = goal,
+            None => {
+                marks_nulls = true;
+                cx.remark("The query may join a NULL with itself, so it reads all values as text. If the tables hold no NULL, `without nulls` lets it use their indexes.");
+            }
+        }
+    }
     let style = sql::Style {
         dialect: it.dialect.unwrap_or(Dialect::Postgres),
-        nulls: it.nulls,
+        nulls: marks_nulls,
         local: it.local,
     };
     let text = sql::write(

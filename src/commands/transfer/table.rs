@@ -2,7 +2,7 @@
 
 use super::import::Csv;
 use crate::commands::kit::*;
-use crate::formats::csv::{self, Column, Options, Table};
+use crate::formats::csv::{self, Column, Options, Skip, Table};
 use crate::logic::ConstKind;
 use crate::syntax::Scope;
 use crate::syntax::token::iri;
@@ -20,6 +20,10 @@ operands! {
         reader.require(is_one, text.span, "a separator is one ASCII character, such as \";\" or \"\\t\"")?;
         text.bytes().next()
     };
+    SKIPS "..." -> Vec<Skip> = |reader| reader.parted(",", |reader| {
+        let start = STRING::read(reader).map(|text| Skip::Start(text.to_string()));
+        start.or_else(|| Some(Skip::Line(*NUMBER::read(reader)?)))
+    });
     COLUMNS "..." -> Vec<Column<'a>> = |reader| reader.parted(",", |reader| {
         let title = |reader: &mut Reader<'a>| NEW::read(reader).map(String::from).or_else(|| Some(STRING::read(reader)?.to_string()));
         let column = reader.spanned(|reader| title(reader).map(Some).or_else(|| NUMBER::read(reader).map(|_| None)))?;
@@ -86,6 +90,8 @@ pub fn import<'a>(cx: &mut Context<'a>, it: &Csv<'a>) -> Result<Report> {
         header: it.header.is_some(),
         header_line: it.header.flatten(),
         separator: it.separator,
+        skips: it.skips.clone().unwrap_or_default(),
+        all_rows: it.all_rows,
         columns: it.columns.clone().unwrap_or_default(),
         prefixes: it.prefixes.clone().unwrap_or_default(),
     };
@@ -103,9 +109,9 @@ pub fn import<'a>(cx: &mut Context<'a>, it: &Csv<'a>) -> Result<Report> {
         &mut cx.symbols().write(),
         &cx.budget,
     )?;
-    std::mem::take(&mut table.warnings)
-        .into_iter()
-        .for_each(|warning| cx.warn(warning));
+    if table.arity().is_none() {
+        cx.warn(Error::new(format!("{} is empty", it.file.path)));
+    }
     resolve_iris(cx, &mut table);
     let (mut read, mut added) = (format!("read {}", table.description), Instance::default());
     if let Some(arity) = table.arity() {

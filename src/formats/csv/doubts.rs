@@ -1,8 +1,9 @@
-//! Rows that are imported as facts, though a person would not read them as data.
+//! Rows that a person might not read as data, or as the header. Each is an error, until an option says what it is.
 
 use super::layout::Layout;
+use super::options::Options;
 use super::records::{Records, Row};
-use crate::error::{Error, Source};
+use crate::error::{Error, Remedy, Result, Source};
 
 /// The rows below the first that are compared with it.
 const WITNESSES: usize = 20;
@@ -21,91 +22,159 @@ fn is_numeric(cell: &str) -> bool {
         .starts_with(|c: char| c.is_ascii_digit())
 }
 
-/// The comment that makes `row` seem to have the wrong width: that row, or the first one, which set the width.
-pub fn misleading_comment<'a>(row: &Row<'a>, layout: &Layout<'a>) -> Option<&'a str> {
-    let is_comment = |line: &&str| {
-        ["#", "//", "-- ", "% "]
-            .iter()
-            .any(|sign| line.trim_start().starts_with(sign))
-    };
-    let mut lines = layout
-        .records
-        .rest()
-        .lines()
-        .filter(|line| !line.trim().is_empty());
-    let first = layout
-        .header
-        .as_ref()
-        .map(|header| header.span)
-        .or_else(|| lines.next());
-    // Where the next line looks the same, the sign is part of the data.
-    let is_data = first.is_some_and(|line| is_comment(&line) && !line.starts_with("# "))
-        && lines.next().is_some_and(|line| is_comment(&line));
-    [Some(row.span), first]
+/// The sign of a comment that a line starts with.
+fn comment_sign(line: &str) -> Option<&'static str> {
+    ["#", "//", "-- ", "% "]
         .into_iter()
-        .flatten()
-        .find(is_comment)
-        .filter(|_| !is_data)
+        .find(|sign| line.starts_with(sign))
 }
 
-/// A first row with words in a column whose other cells are numbers: a header, or a line of units below one.
-pub fn first_row(source: &Source, layout: &Layout<'_>, picked: &[usize]) -> Option<Error> {
-    let mut records = layout.records.clone();
+/// The first few rows that hold something.
+fn first_rows<'a>(records: &Records<'a>) -> Vec<Row<'a>> {
+    let mut records = records.clone();
     let rows = std::iter::from_fn(|| {
         let mut row = Row::default();
         records.try_read(&mut row).ok()?.then_some(row)
     });
-    let rows: Vec<Row<'_>> = rows
-        .take(1 + WITNESSES)
+    rows.take(1 + WITNESSES)
         .filter(|row| row.extent() > 0)
-        .collect();
-    let (first, others) = rows.split_first().filter(|(_, others)| others.len() >= 2)?;
-    let numeric = |&at: &usize| {
-        others
-            .iter()
-            .all(|row| row.cells.get(at).is_some_and(|cell| is_numeric(cell)))
-    };
-    let cells: Vec<&str> = picked
-        .iter()
-        .filter(|at| numeric(at))
-        .filter_map(|&at| Some(&**first.cells.get(at)?))
-        .collect();
-    (cells.iter().any(|cell| !cell.is_empty()) && !cells.iter().any(|cell| is_numeric(cell))).then(
-        || {
-            let warning = source.error(
-                first.span,
-                "this row has words where the next ones have numbers, and is imported as a fact",
-            );
-            warning.hint(match layout.header {
-                Some(_) => "if it is a part of the header, `header line NUMBER` skips all up to it",
-                None => "if it is a header, add `header`",
-            })
-        },
-    )
+        .collect()
 }
 
-/// A last line that sums up the others.
-pub fn last_row(source: &Source, layout: &Layout<'_>) -> Option<Error> {
-    let blank = |c: char| c.is_whitespace() || c == char::from(layout.separator);
-    let (_, line) = layout
-        .records
-        .rest()
-        .trim_end_matches(blank)
-        .rsplit_once('\n')?;
-    let mut row = Row::default();
-    Records::new(source, line, layout.separator)
-        .try_read(&mut row)
-        .ok()?;
-    let first = row
-        .cells
-        .iter()
-        .find(|cell| !cell.is_empty())?
-        .trim_end_matches(':')
-        .to_lowercase();
-    TOTALS.contains(&&*first).then(|| {
-        source.error(
-            row.span,
-            "this row looks like a total, and is imported as a fact",
-        )
-    })
+/// Whether `first` has words, and no number, in those of `columns` in which all of at least two `others` have numbers.
+fn heads_numbers(
+    first: &Row<'_>,
+    others: &[Row<'_>],
+    columns: impl Iterator<Item = usize>,
+) -> bool {
+    let holds_number =
+        |row: &Row<'_>, at: usize| row.cells.get(at).is_some_and(|it| is_numeric(it));
+    let numeric = columns.filter(|&at| others.iter().all(|row| holds_number(row, at)));
+    let cells = Vec::from_iter(numeric.filter_map(|at| first.cells.get(at)));
+    others.len() >= 2
+        && cells.iter().any(|cell| !cell.is_empty())
+        && !cells.iter().any(|cell| is_numeric(cell))
+}
+
+fn line_of(error: &Error) -> usize {
+    error.place().map_or(1, |place| place.line)
+}
+
+/// The hint that leaves out the line of an error.
+pub fn skip_line(error: &Error) -> String {
+    format!("`skip {}` leaves this line out", line_of(error))
+}
+
+/// Fails if the row that is taken as the header may be a title or a comment, or if the title above it may be the header.
+pub fn check_header(source: &Source, layout: &Layout<'_>, options: &Options<'_>) -> Result<()> {
+    let Some(header) = layout
+        .header
+        .as_ref()
+        .filter(|_| options.header_line.is_none())
+    else {
+        return Ok(());
+    };
+    let is_named = options.columns.iter().any(|column| column.title.is_some());
+    if is_named {
+        return Ok(());
+    }
+    let is_comment = header.span.starts_with("# ") && header.cells[0] != "#";
+    let heads_data = heads_numbers(header, &first_rows(&layout.records), 0..layout.width);
+    let is_like_data = !layout.gaps[0] || header.cells.iter().any(|cell| is_numeric(cell));
+    let (row, message) = match layout.titles.last() {
+        _ if is_comment => (header, "this line may be a comment or the header"),
+        _ if heads_data => return Ok(()),
+        _ if layout.gaps[1] => (header, "this line may be a title or the header"),
+        Some(title) if title.cells.len() == layout.width && is_like_data => (
+            title,
+            "this line may be a title, or a header with empty cells",
+        ),
+        _ => return Ok(()),
+    };
+    let error = source.error(row.span, message);
+    let hint = format!(
+        "say where the header is: `header line {}` if it is here",
+        line_of(&error)
+    );
+    Err(error.hint(hint))
+}
+
+pub struct Doubts<'l, 'a> {
+    source: &'a Source,
+    layout: &'l Layout<'a>,
+    first_rows: Vec<Row<'a>>,
+    last_row: Option<Row<'a>>,
+    /// Whether the first rows and the last all start as in `#12`, so that the sign is a part of the data.
+    is_sign_data: bool,
+}
+
+impl<'l, 'a> Doubts<'l, 'a> {
+    pub fn new(source: &'a Source, layout: &'l Layout<'a>) -> Self {
+        let first = first_rows(&layout.records);
+        let is_blank = |c: char| c.is_whitespace() || c == char::from(layout.separator);
+        let filled = layout.records.rest().trim_end_matches(is_blank);
+        let last_line = filled.rsplit_once(['\n', '\r']).map(|(_, line)| line);
+        let last_row = last_line.and_then(|line| first_rows(&layout.records.at(line)).pop());
+        let has_sign =
+            |row: &Row<'_>| comment_sign(row.span).is_some() && !row.span.starts_with("# ");
+        Doubts {
+            source,
+            layout,
+            is_sign_data: first.iter().chain(&last_row).all(has_sign),
+            first_rows: first,
+            last_row,
+        }
+    }
+
+    /// `skip` is the hint that leaves the row out, unless that goes by its number.
+    fn doubt(&self, row: &Row<'_>, message: &str, skip: Option<String>) -> Error {
+        let error = self.source.error(row.span, message);
+        let skip = skip.unwrap_or_else(|| skip_line(&error));
+        error.hint(format!("{skip}, and `all rows` imports it as a fact"))
+    }
+
+    pub fn check_row(&self, row: &Row<'_>) -> Result<()> {
+        if let Some(sign) = comment_sign(row.span).filter(|_| !self.is_sign_data) {
+            let skip = format!("`skip \"{sign}\"` leaves out the lines that start so");
+            return Err(self.doubt(row, "this line looks like a comment", Some(skip)));
+        }
+        match &self.layout.header {
+            Some(header) if header.cells == row.cells => {
+                Err(self.doubt(row, "this row repeats the header", None))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fails on a header that is not skipped, or on a line of units below one.
+    pub fn check_first_row(&self, picked: &[usize]) -> Result<()> {
+        match self.first_rows.split_first() {
+            Some((first, others)) if heads_numbers(first, others, picked.iter().copied()) => {
+                let message = "this row has words where the next ones have numbers";
+                Err(match self.layout.header {
+                    Some(_) => self.doubt(first, message, None),
+                    None => {
+                        let error = self
+                            .source
+                            .error(first.span, message)
+                            .remedy(Remedy::CsvHeader);
+                        error.hint("if it is a fact, add `all rows`")
+                    }
+                })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fails on a last line that sums up the others.
+    pub fn check_last_row(&self) -> Result<()> {
+        let is_total = |row: &&Row<'_>| {
+            let first = row.cells.iter().find(|cell| !cell.is_empty());
+            first.is_some_and(|cell| TOTALS.contains(&&*cell.trim_end_matches(':').to_lowercase()))
+        };
+        match self.last_row.as_ref().filter(is_total) {
+            Some(row) => Err(self.doubt(row, "this row looks like a total", None)),
+            None => Ok(()),
+        }
+    }
 }

@@ -1,9 +1,9 @@
 //! Finding the separator, the width and the header of a table from its first rows.
 
-use super::Options;
-use super::records::{Broken, Records, Row};
+use super::options::Options;
+use super::records::{Broken, Records, Row, Skipped};
 use crate::budget::Budget;
-use crate::error::{Error, Result, Source, brief};
+use crate::error::{Result, Source};
 use crate::formats::charge::charged;
 use crate::logic::OrderedMap;
 
@@ -18,8 +18,9 @@ pub struct Layout<'a> {
     pub width: usize,
     pub header: Option<Row<'a>>,
     /// The rows above the header.
-    pub titles: Vec<&'a str>,
-    pub doubt: Option<Error>,
+    pub titles: Vec<Row<'a>>,
+    /// Whether an empty row parts the last title from the header, and the header from the data.
+    pub gaps: [bool; 2],
 }
 
 /// How the first rows read with one separator.
@@ -37,12 +38,13 @@ struct Reading<'a> {
 impl<'a> Reading<'a> {
     fn new(
         source: &'a Source,
-        text: &'a str,
+        mut records: Records<'a>,
         separator: u8,
         may_have_titles: bool,
         budget: &Budget,
     ) -> Result<Self> {
-        let (mut records, mut row) = (Records::new(source, text, separator), Row::default());
+        let text = records.rest();
+        let mut row = Row::default();
         let (mut rows, mut broken) = (Vec::<(Row, bool)>::new(), false);
         while rows.len() < SAMPLE_ROWS
             && (rows.is_empty() || text.len() - records.rest().len() < SAMPLE_BYTES)
@@ -58,11 +60,11 @@ impl<'a> Reading<'a> {
             }
             charged(budget, row.span)?;
         }
-        // Lines of one cell above the first wide row may be titles, and have no say in the width.
+        // Lines of one cell above the first wide row may be titles or notes, and have no say in the width.
         let wide = rows.iter().position(|(row, _)| row.extent() > 1);
         let wide = wide.filter(|&at| at + 1 < rows.len() && rows[at + 1].0.cells.len() > 1);
         let mut widths = OrderedMap::<usize, usize>::default();
-        for (row, _) in &rows[wide.filter(|_| may_have_titles).unwrap_or(0)..] {
+        for (row, _) in &rows[wide.unwrap_or(0)..] {
             *widths.entry(row.cells.len()).or_default() += 1;
         }
         let width = widths
@@ -144,9 +146,9 @@ fn choose<'a>(source: &Source, mut readings: Vec<Reading<'a>>) -> Result<Reading
         let fitting = (reading.rows.len() - reading.titles).saturating_sub(reading.misfits);
         (
             reading.width == 1,
+            reading.width == 1 && reading.separator != b',',
             reading.misfits > 0,
             usize::MAX - fitting,
-            reading.width == 1 && reading.separator != b',',
         )
     };
     readings.sort_by_key(rank);
@@ -169,6 +171,7 @@ fn choose<'a>(source: &Source, mut readings: Vec<Reading<'a>>) -> Result<Reading
 pub fn detect<'a>(
     source: &'a Source,
     options: &Options<'_>,
+    skipped: &'a Skipped<'a>,
     budget: &Budget,
 ) -> Result<Layout<'a>> {
     let (mut text, mut separator) = (source.text.as_str(), options.separator);
@@ -194,9 +197,16 @@ pub fn detect<'a>(
     let candidates = separator
         .as_ref()
         .map_or(&SEPARATORS[..], std::slice::from_ref);
-    let readings = candidates
-        .iter()
-        .map(|&separator| Reading::new(source, text, separator, may_have_titles, budget));
+    let records = |separator| Records::new(source, text, separator).skipping(skipped);
+    let readings = candidates.iter().map(|&separator| {
+        Reading::new(
+            source,
+            records(separator),
+            separator,
+            may_have_titles,
+            budget,
+        )
+    });
     let Reading {
         separator,
         rows,
@@ -204,33 +214,28 @@ pub fn detect<'a>(
         titles,
         ..
     } = choose(source, readings.collect::<Result<_>>()?)?;
-    let mut records = Records::new(source, text, separator);
     let mut layout = Layout {
-        records: records.clone(),
+        records: records(separator),
         separator,
         width,
         header: None,
         titles: vec![],
-        doubt: None,
+        gaps: [false; 2],
     };
     if let Some((header, gap)) = rows.get(titles).filter(|_| options.header) {
-        records = Records::new(
-            source,
-            &source.text[source.offset(header.span)..],
-            separator,
-        );
-        records.read(&mut Row::default())?;
-        if *gap && may_have_titles && rows.get(titles + 1).is_some_and(|&(_, gap)| !gap) {
-            let doubt = source.error(
-                header.span,
-                format!("took `{}` as the header", brief(header.span.trim())),
-            );
-            layout.doubt =
-                Some(doubt.hint("if it is a title, say where the header is: `header line NUMBER`"));
-        }
-        layout.titles = rows[..titles].iter().map(|(row, _)| row.span).collect();
-        (layout.records, layout.header, layout.width) =
-            (records, Some(header.clone()), header.cells.len());
+        layout.records = layout
+            .records
+            .at(&source.text[source.offset(header.span)..]);
+        layout.records.read(&mut Row::default())?;
+        // Where an empty row follows every row, it parts nothing.
+        let is_parted = *gap && rows.get(titles + 1).is_some_and(|&(_, gap)| !gap);
+        layout.gaps = [
+            rows[..titles].last().is_some_and(|&(_, gap)| gap),
+            is_parted,
+        ];
+        layout.titles = rows[..titles].iter().map(|(row, _)| row.clone()).collect();
+        layout.width = header.cells.len();
+        layout.header = Some(header.clone());
     }
     Ok(layout)
 }

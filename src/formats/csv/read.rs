@@ -2,109 +2,18 @@
 
 use std::borrow::Cow;
 
+use super::doubts::{self, Doubts};
+use super::guard;
 use super::layout::{self, Layout, fits, separator_name};
-use super::records::{Records, Row};
-use super::{doubts, guard};
+use super::options::{Column, Options};
+use super::records::{Records, Row, Skipped};
+use super::table::{BATCH_ROWS, Table};
 use crate::budget::Budget;
-use crate::engine::Relation;
 use crate::error::{Error, Result, Source, brief};
 use crate::formats::charge::charged;
 use crate::formats::terms;
 use crate::logic::{ConstKind, MAX_ARGUMENTS, SymbolTable, Term};
 use crate::report::{counted, listed};
-
-/// Cells are interned, and rows added, this many rows at a time.
-const BATCH_ROWS: usize = 128;
-
-/// A column as the user names it, with the place for an error about it.
-#[derive(Clone)]
-pub struct Column<'a> {
-    pub source: &'a Source,
-    pub span: &'a str,
-    /// `None` if the span is its number, from 1.
-    pub title: Option<String>,
-}
-
-#[derive(Default)]
-pub struct Options<'a> {
-    pub header: bool,
-    /// Counted from 1.
-    pub header_line: Option<usize>,
-    /// An ASCII character.
-    pub separator: Option<u8>,
-    /// Empty for all.
-    pub columns: Vec<Column<'a>>,
-    /// Each namespace with the columns that take it; none means all.
-    pub prefixes: Vec<(String, Vec<Column<'a>>)>,
-}
-
-pub struct Table {
-    width: usize,
-    /// Row after row. An empty cell is [`Term::UNBOUND`].
-    cells: Vec<Term>,
-    /// What was found out about the file.
-    pub description: String,
-    pub warnings: Vec<Error>,
-}
-
-impl Table {
-    /// The number of columns, unless the file has neither a row nor a header.
-    pub fn arity(&self) -> Option<usize> {
-        Some(self.width).filter(|&width| width > 0)
-    }
-
-    /// Keeps the first `rows` rows.
-    pub fn truncate(&mut self, rows: usize) {
-        self.cells.truncate(rows.saturating_mul(self.width));
-    }
-
-    pub fn empty_cells(&self) -> usize {
-        self.cells
-            .iter()
-            .filter(|&&cell| cell == Term::UNBOUND)
-            .count()
-    }
-
-    pub fn cells_mut(&mut self) -> impl Iterator<Item = &mut Term> {
-        self.cells.iter_mut().filter(|cell| cell.is_const())
-    }
-
-    /// Adds the rows to `relation`, numbering the nulls of the empty cells from `next_null`.
-    pub fn insert_into(
-        mut self,
-        relation: &mut Relation,
-        next_null: &mut usize,
-        budget: &Budget,
-    ) -> Result<()> {
-        relation.reserve(self.cells.len() / self.width.max(1));
-        for rows in self.cells.chunks_mut(BATCH_ROWS * self.width.max(1)) {
-            budget.spend(rows.len())?;
-            for cell in rows.iter_mut().filter(|cell| **cell == Term::UNBOUND) {
-                *cell = Term::null(*next_null);
-                *next_null += 1;
-            }
-            relation.extend(rows);
-        }
-        Ok(())
-    }
-
-    /// Drops the columns without a title that hold nothing: a spreadsheet's margins.
-    fn drop_margins(&mut self, header: &Row<'_>) {
-        let empty = |at: usize| {
-            self.cells
-                .iter()
-                .skip(at)
-                .step_by(self.width)
-                .all(|&cell| cell == Term::UNBOUND)
-        };
-        let kept: Vec<bool> = (0..self.width)
-            .map(|at| !header.cells[at].is_empty() || !empty(at))
-            .collect();
-        let mut keep = kept.iter().cycle();
-        self.cells.retain(|_| keep.next() == Some(&true));
-        self.width = kept.iter().filter(|&&kept| kept).count();
-    }
-}
 
 impl Column<'_> {
     fn position(&self, layout: &Layout<'_>) -> Result<usize> {
@@ -149,50 +58,57 @@ impl Column<'_> {
     }
 }
 
-fn ragged(source: &Source, row: &Row<'_>, layout: &Layout<'_>, is_first: bool) -> Error {
-    if let Some(comment) = doubts::misleading_comment(row, layout) {
-        let error = source.error(
-            comment,
-            "this line looks like a comment, and CSV has no comments",
-        );
-        return error.hint("remove it; above a header, `header line NUMBER` skips it");
-    }
+fn ragged(source: &Source, row: &Row<'_>, layout: &Layout<'_>) -> Error {
     let others = if layout.header.is_some() {
         "the header has"
     } else {
         "the others have"
     };
-    let message = format!(
-        "this row has {}, but {others} {}",
-        counted(row.cells.len(), "cell"),
-        layout.width
+    let cells = counted(row.cells.len(), "cell");
+    let error = source.error(
+        row.span,
+        format!("this row has {cells}, but {others} {}", layout.width),
     );
-    source
-        .error(row.span, message)
-        .hint(match (is_first, &layout.header) {
-            (true, None) => "with `header`, a title above the header is skipped".to_owned(),
-            (true, Some(header)) => {
-                format!(
-                    "if `{}` is not the header, say where that is: `header line NUMBER`",
-                    brief(header.span.trim())
-                )
-            }
-            (false, _) => {
-                format!(
-                    "cells are parted by {}; one that holds it needs quotes",
-                    separator_name(layout.separator)
-                )
-            }
-        })
+    let separator = separator_name(layout.separator);
+    error.hint(format!(
+        "cells are parted by {separator}; one that holds it needs quotes"
+    ))
 }
 
-/// Reads the remaining rows. `cell` gives the kind and text of the constant for a cell of a picked column.
+/// Adds to the error for a row of another width the options that may mend it.
+fn with_options(error: Error, row: &Row<'_>, layout: &Layout<'_>, is_first: bool) -> Error {
+    let skip = doubts::skip_line(&error);
+    error.hint(match &layout.header {
+        None if is_first => format!("with `header`, a title above the header is skipped; {skip}"),
+        Some(header) if is_first => format!(
+            "if `{}` is not the header, say where that is: `header line NUMBER`",
+            brief(header.span.trim())
+        ),
+        _ if layout.width == 1 || row.cells.len() == 1 => {
+            format!("{skip}, and a `separator` that the file lacks makes each line one cell")
+        }
+        _ => skip,
+    })
+}
+
+impl Layout<'_> {
+    fn admits(&self, row: &Row<'_>) -> bool {
+        fits(row, self.width)
+            || self
+                .header
+                .as_ref()
+                .is_some_and(|header| header.extent() == row.cells.len())
+    }
+}
+
+/// Reads the remaining rows, each of which must pass `check`. `cell` gives the kind and text of the constant for a cell of a picked column.
 fn fill<'a>(
     source: &Source,
     layout: &Layout<'a>,
     picked: &[usize],
     table: &mut SymbolTable,
     budget: &Budget,
+    mut check: impl FnMut(&Row<'a>) -> Result<()>,
     cell: impl Fn(usize, Cow<'a, str>) -> (ConstKind, Cow<'a, str>),
 ) -> Result<Table> {
     if picked.len() > MAX_ARGUMENTS {
@@ -201,7 +117,7 @@ fn fill<'a>(
         return Err(source.error(layout.records.rest(), message));
     }
     let (mut records, mut row) = (layout.records.clone(), Row::default());
-    let (mut cells, mut warnings) = (Vec::new(), Vec::new());
+    let mut cells = Vec::new();
     let mut waiting = Vec::new();
     while records.read(&mut row)? {
         charged(budget, row.span)?;
@@ -209,36 +125,7 @@ fn fill<'a>(
             continue;
         }
         budget.spend(picked.len())?;
-        if !fits(&row, layout.width)
-            && layout
-                .header
-                .as_ref()
-                .is_none_or(|header| header.extent() != row.cells.len())
-        {
-            return Err(ragged(
-                source,
-                &row,
-                layout,
-                cells.is_empty() && waiting.is_empty(),
-            ));
-        }
-        if warnings.is_empty()
-            && layout
-                .header
-                .as_ref()
-                .is_some_and(|header| header.cells == row.cells)
-        {
-            warnings.push(source.error(
-                row.span,
-                "this row repeats the header, and is imported as a fact",
-            ));
-        }
-        if warnings.is_empty() && row.span.starts_with("# ") {
-            warnings.push(source.error(
-                row.span,
-                "this line looks like a comment, and is imported as a fact",
-            ));
-        }
+        check(&row)?;
         let text = |at: usize| row.cells.get(at).filter(|text| !text.is_empty()).cloned();
         waiting.extend(
             picked
@@ -262,11 +149,14 @@ fn fill<'a>(
     } else {
         picked.len()
     };
+    let mut description = counted(cells.len() / picked.len().max(1), "row");
+    if layout.width > 1 {
+        description += &format!(" parted by {}", separator_name(layout.separator));
+    }
     Ok(Table {
         width,
         cells,
-        description: String::new(),
-        warnings,
+        description,
     })
 }
 
@@ -277,7 +167,8 @@ pub fn read(
     table: &mut SymbolTable,
     budget: &Budget,
 ) -> Result<Table> {
-    let layout = layout::detect(source, options, budget)?;
+    let skipped = Skipped::new(source, &options.skips)?;
+    let layout = layout::detect(source, options, &skipped, budget)?;
     let positions = |columns: &[Column<'_>]| match columns {
         [] => Ok((0..layout.width).collect()),
         _ => columns
@@ -292,12 +183,29 @@ pub fn read(
             .into_iter()
             .for_each(|at| prefixes[at] = Some(prefix));
     }
+    doubts::check_header(source, &layout, options)?;
+    let doubts = (!options.all_rows).then(|| Doubts::new(source, &layout));
+    let mut is_first = true;
+    let check = |row: &Row<'_>| {
+        doubts.iter().try_for_each(|doubts| doubts.check_row(row))?;
+        if !layout.admits(row) {
+            return Err(with_options(
+                ragged(source, row, &layout),
+                row,
+                &layout,
+                is_first,
+            ));
+        }
+        is_first = false;
+        Ok(())
+    };
     let mut read = fill(
         source,
         &layout,
         &picked,
         table,
         budget,
+        check,
         |column, cell| match prefixes[column] {
             None if cell.starts_with('\'') => {
                 (ConstKind::Plain, guard::removed(&cell).to_owned().into())
@@ -313,9 +221,9 @@ pub fn read(
             }
         },
     )?;
-    read.description = counted(read.cells.len() / picked.len(), "row");
-    if layout.width > 1 {
-        read.description += &format!(" parted by {}", separator_name(layout.separator));
+    if let Some(doubts) = doubts {
+        doubts.check_first_row(&picked)?;
+        doubts.check_last_row()?;
     }
     if let Some(header) = &layout.header {
         if options.columns.is_empty() {
@@ -328,59 +236,58 @@ pub fn read(
         read.description += &format!(", columns {}", listed(titles));
     }
     if let Some(first) = layout.titles.first() {
-        let first = brief(first.trim().trim_end_matches(char::from(layout.separator)));
+        let first = brief(
+            first
+                .span
+                .trim()
+                .trim_end_matches(char::from(layout.separator)),
+        );
         read.description += &format!(
             "; skipped {} above the header, from `{first}`",
             counted(layout.titles.len(), "line")
         );
     }
-    read.warnings.extend(
-        doubts::first_row(source, &layout, &picked)
-            .into_iter()
-            .chain(doubts::last_row(source, &layout)),
-    );
-    read.warnings.extend(
-        read.arity()
-            .is_none()
-            .then(|| Error::new(format!("{} is empty", source.name))),
-    );
-    let comment = layout
-        .header
-        .as_ref()
-        .filter(|header| header.span.starts_with("# ") && header.cells[0] != "#");
-    read.warnings.extend(comment.map(|header| {
-        let warning = source.error(
-            header.span,
-            "this line looks like a comment, and is taken as the header",
-        );
-        warning.hint("if it is none, say where the header is: `header line NUMBER`")
-    }));
-    read.warnings.extend(layout.doubt);
     Ok(read)
 }
 
-/// Reads a file that has commas and no header.
-pub fn read_plain(source: &Source, table: &mut SymbolTable, budget: &Budget) -> Result<Table> {
-    let records = Records::new(source, &source.text, b',');
-    let (mut ahead, mut first) = (records.clone(), Row::default());
+/// Reads a file whose layout is known. A header is its first line, and every other row is data.
+pub fn read_plain(
+    source: &Source,
+    separator: u8,
+    has_header: bool,
+    table: &mut SymbolTable,
+    budget: &Budget,
+) -> Result<Table> {
+    let mut records = Records::new(
+        source,
+        source.text.trim_start_matches(['\r', '\n']),
+        separator,
+    );
+    let mut first = Row::default();
+    if has_header {
+        records.read(&mut first)?;
+    }
+    let mut ahead = records.clone();
     while ahead.read(&mut first)? && first.extent() == 0 {
         charged(budget, first.span)?;
     }
-    let width = first.cells.len();
     let layout = Layout {
         records,
-        separator: b',',
-        width,
+        separator,
+        width: first.cells.len(),
         header: None,
         titles: Vec::new(),
-        doubt: None,
+        gaps: [false; 2],
     };
-    fill(
-        source,
-        &layout,
-        &Vec::from_iter(0..width),
-        table,
-        budget,
-        |_, cell| (ConstKind::Plain, cell),
-    )
+    let check = |row: &Row<'_>| {
+        if layout.admits(row) {
+            Ok(())
+        } else {
+            Err(ragged(source, row, &layout))
+        }
+    };
+    let picked = Vec::from_iter(0..layout.width);
+    fill(source, &layout, &picked, table, budget, check, |_, cell| {
+        (ConstKind::Plain, cell)
+    })
 }

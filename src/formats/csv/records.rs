@@ -1,9 +1,11 @@
 //! Cutting a text into rows and cells: RFC 4180, with any separator, and blanks around a cell ignored.
-//! The `csv` crate would break what release 0.1.0 does: it takes an unclosed quote in silence, and cannot tell `" a"` from ` a`.
+//! The `csv` crate is not used: it takes an unclosed quote in silence, and cannot tell `" a"` from ` a`.
 
 use std::borrow::Cow;
 
+use super::options::Skip;
 use crate::error::{Error, Result, Source};
+use crate::logic::Set;
 
 /// The most cells of a row. It is more than a table's columns, since `columns` may pick a few of them.
 const MAX_CELLS: usize = 100_000;
@@ -24,12 +26,48 @@ impl Row<'_> {
     }
 }
 
+/// The lines that the user leaves out.
+pub struct Skipped<'a> {
+    /// Where they start in the source.
+    offsets: Set<usize>,
+    starts: Vec<&'a str>,
+}
+
+impl<'a> Skipped<'a> {
+    pub fn new(source: &Source, skips: &'a [Skip]) -> Result<Skipped<'a>> {
+        let mut skipped = Skipped {
+            offsets: Set::default(),
+            starts: Vec::new(),
+        };
+        for skip in skips {
+            match skip {
+                Skip::Start(start) => skipped.starts.push(start),
+                Skip::Line(number) => {
+                    let line = source.text.lines().nth(number.wrapping_sub(1));
+                    let missing = || Error::new(format!("{} has no line {number}", source.name));
+                    skipped
+                        .offsets
+                        .insert(source.offset(line.ok_or_else(missing)?));
+                }
+            }
+        }
+        Ok(skipped)
+    }
+
+    /// Whether the line that `rest` starts with is one of them.
+    fn has(&self, source: &Source, rest: &str) -> bool {
+        self.offsets.contains(&source.offset(rest))
+            || self.starts.iter().any(|start| rest.starts_with(start))
+    }
+}
+
 #[derive(Clone)]
 pub struct Records<'a> {
     source: &'a Source,
     rest: &'a str,
     /// An ASCII character.
     separator: u8,
+    skipped: Option<&'a Skipped<'a>>,
 }
 
 /// Why a row cannot be read. Placing an error costs a pass over the file, so that waits until it is reported.
@@ -79,6 +117,23 @@ impl<'a> Records<'a> {
             source,
             rest,
             separator,
+            skipped: None,
+        }
+    }
+
+    pub fn skipping(self, skipped: &'a Skipped<'a>) -> Self {
+        let is_idle = skipped.offsets.is_empty() && skipped.starts.is_empty();
+        Records {
+            skipped: (!is_idle).then_some(skipped),
+            ..self
+        }
+    }
+
+    /// The rows of another suffix of the source, read alike.
+    pub fn at(&self, rest: &'a str) -> Self {
+        Records {
+            rest,
+            ..self.clone()
         }
     }
 
@@ -93,6 +148,14 @@ impl<'a> Records<'a> {
     }
 
     pub fn try_read(&mut self, row: &mut Row<'a>) -> Result<bool, Broken<'a>> {
+        while !self.rest.is_empty()
+            && self
+                .skipped
+                .is_some_and(|it| it.has(self.source, self.rest))
+        {
+            let end = self.rest.find(['\n', '\r']).unwrap_or(self.rest.len());
+            self.rest = after_line_end(&self.rest[end..]);
+        }
         let start = self.rest;
         row.cells.clear();
         while !start.is_empty() {

@@ -2,11 +2,9 @@
 
 pub(super) mod parse;
 mod read;
+pub(super) mod sorts;
 pub(super) mod token;
 mod write;
 
 pub use read::read;
 pub use write::Writer;
-
-/// The namespace in which a file has our helper predicates.
-const HELPERS: &str = "urn:omq:helper:";

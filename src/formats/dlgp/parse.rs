@@ -2,14 +2,17 @@
 
 use std::borrow::Cow;
 
+use super::sorts::{NAME, Sort, Sorts};
 use super::token::{self, Name};
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
 use crate::formats::charge::charged;
 use crate::formats::scanner::{Scanner, word_length};
 use crate::formats::statement::{Variables, check_arity};
-use crate::formats::terms;
-use crate::logic::{Atom, ConstKind, Map, Pred, SymbolTable, Term, Tuple};
+use crate::formats::terms::{self, XSD_STRING};
+use crate::logic::{
+    Atom, ConstKind, MAX_ARGUMENTS, Map, OrderedSet, Pred, SymbolTable, Term, Tuple,
+};
 
 const SECTIONS: [&str; 5] = ["facts", "rules", "constraints", "queries", "una"];
 
@@ -23,16 +26,15 @@ pub struct Parser<'a> {
     pub scanner: Scanner<'a>,
     pub table: &'a mut SymbolTable,
     pub variables: Variables<'a>,
-    /// The first pair of terms that DLGP keeps apart and that are one constant here.
-    pub merged: Option<Error>,
+    /// Whether literals are compared by their values, as in Nemo, and not as they are spelled.
+    pub is_by_value: bool,
     budget: &'a Budget,
     pub base: Option<Cow<'a, str>>,
     /// Each prefix with its namespace, and whether that is absolute.
     prefixes: Map<&'a str, (Cow<'a, str>, bool)>,
     /// It is expanded at its first use, since `@base` and `@prefix` may follow it.
     top: Option<(Name<'a>, Option<Pred>)>,
-    /// The datatype, or "" for a name, under which each plain constant was first met.
-    sorts: Map<Term, &'static str>,
+    sorts: &'a mut Sorts,
     /// The name last expanded.
     expanded: String,
     /// The conjunction being read. It is copied out at its exact size.
@@ -40,17 +42,22 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(source: &'a Source, table: &'a mut SymbolTable, budget: &'a Budget) -> Self {
+    pub fn new(
+        source: &'a Source,
+        table: &'a mut SymbolTable,
+        sorts: &'a mut Sorts,
+        budget: &'a Budget,
+    ) -> Self {
         Parser {
             scanner: Scanner::new(source),
             table,
             variables: Variables::default(),
-            merged: None,
+            is_by_value: false,
             budget,
             base: None,
             prefixes: Map::default(),
             top: None,
-            sorts: Map::default(),
+            sorts,
             expanded: String::new(),
             atoms: Vec::new(),
         }
@@ -153,40 +160,50 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// Notes that `constant`, written at `span`, is of a sort that DLGP keeps apart from the others.
-    fn sorted(&mut self, constant: Term, sort: &'static str, span: &str) -> Term {
-        if self.merged.is_none() && self.table.text(constant).0 == ConstKind::Plain {
-            let first = *self.sorts.entry(constant).or_insert(sort);
-            if first != sort {
-                let other = if first.is_empty() {
-                    "name".to_owned()
-                } else {
-                    format!("xsd:{first}")
-                };
-                let message = format!(
-                    "`{}` and the {other} spelled like it are one constant here",
-                    brief(span)
-                );
-                self.merged = Some(
-                    self.error(span, message)
-                        .hint("DLGP keeps them apart; omq compares the text"),
-                );
-            }
+    /// The constant for a term of this sort that is spelled as `constant` is.
+    pub fn sorted(&mut self, constant: Term, sort: Sort) -> Term {
+        self.sorts.constant(constant, sort, self.table)
+    }
+
+    /// The constant for a literal without a language.
+    pub fn typed(&mut self, text: &str, datatype: &str) -> Term {
+        let spell = if self.is_by_value {
+            terms::value
+        } else {
+            terms::literal
+        };
+        let (kind, text) = spell(text, None, datatype);
+        let constant = self.table.constant(kind, &text);
+        if self.is_by_value && terms::spells_a_value(&text) {
+            return constant;
         }
-        constant
+        self.sorted(constant, terms::plain_type(datatype).unwrap_or("string"))
     }
 
     pub fn named_constant(&mut self, name: &Name<'a>) -> Result<Term> {
         if matches!(name.span, "true" | "false") {
-            let constant = self.table.constant(ConstKind::Plain, name.span);
-            return Ok(self.sorted(constant, "boolean", name.span));
+            return Ok(self.typed(name.span, &[terms::XSD, "boolean"].concat()));
         }
         self.expand(name)?;
         let constant = terms::iri(self.table, &self.expanded);
-        Ok(self.sorted(constant, "", name.span))
+        Ok(self.sorted(constant, NAME))
     }
 
-    fn literal(&mut self, start: &'a str, text: &str) -> Result<Term> {
+    /// A body that nothing satisfies, on the variables of `atoms`. The rule stays, so that the others keep their numbers.
+    pub fn never(&mut self, atoms: &[Atom]) -> Vec<Atom> {
+        let vars: OrderedSet<usize> = atoms.iter().flat_map(Atom::vars).collect();
+        let args: Tuple = vars
+            .into_iter()
+            .take(MAX_ARGUMENTS)
+            .map(Term::var)
+            .collect();
+        let pred = self
+            .table
+            .pred(&format!("never{}", args.len()), args.len(), true);
+        vec![Atom { pred, args }]
+    }
+
+    fn literal(&mut self, text: &str) -> Result<Term> {
         if self.scanner.is_adjacent() && self.scanner.sign("@") {
             let rest = self.scanner.rest();
             return match rest
@@ -201,19 +218,13 @@ impl<'a> Parser<'a> {
                 }
             };
         }
-        let (constant, sort) = if self.scanner.sign("^^") {
-            let datatype = token::name(&mut self.scanner)?
-                .ok_or_else(|| self.scanner.expected("a datatype"))?;
-            self.expand(&datatype)?;
-            let (kind, text) = terms::literal(text, None, &self.expanded);
-            (
-                self.table.constant(kind, &text),
-                terms::plain_type(&self.expanded).unwrap_or(""),
-            )
-        } else {
-            (self.table.constant(ConstKind::Plain, text), "string")
-        };
-        Ok(self.sorted(constant, sort, self.scanner.since(start)))
+        if !self.scanner.sign("^^") {
+            return Ok(self.typed(text, XSD_STRING));
+        }
+        let datatype = token::name(&mut self.scanner)?;
+        let datatype = datatype.ok_or_else(|| self.scanner.expected("a datatype"))?;
+        let datatype = self.iri(&datatype)?;
+        Ok(self.typed(text, &datatype))
     }
 
     pub fn term(&mut self, what: &str) -> Result<Term> {
@@ -226,11 +237,20 @@ impl<'a> Parser<'a> {
                 .variables
                 .term(self.scanner.take(word_length(start, |_| false))))
         } else if let Some(text) = self.scanner.string()? {
-            self.literal(start, &text)
+            self.literal(&text)
         } else if let Some((length, datatype)) = token::number(start) {
             let span = self.scanner.take(length);
+            if self.is_by_value {
+                // Nemo has no decimals.
+                let datatype = if datatype == "integer" {
+                    datatype
+                } else {
+                    "double"
+                };
+                return Ok(self.typed(span, &[terms::XSD, datatype].concat()));
+            }
             let constant = self.table.constant(ConstKind::Plain, span);
-            Ok(self.sorted(constant, datatype, span))
+            Ok(self.sorted(constant, datatype))
         } else {
             Err(self.scanner.expected(what))
         }
@@ -261,7 +281,7 @@ impl<'a> Parser<'a> {
                     self.expand(&name)?;
                     let iri = std::mem::take(&mut self.expanded);
                     let args = self.arguments(name.span)?;
-                    let helper = iri.strip_prefix(super::HELPERS);
+                    let helper = iri.strip_prefix(token::HELPERS);
                     let pred =
                         self.table
                             .pred(helper.unwrap_or(&iri), args.len(), helper.is_some());

@@ -1,12 +1,11 @@
 //! From the statements of a DLGP file to facts, tgds, egds, constraints and queries.
 
 use super::parse::{Conjunction, Parser};
+use super::sorts::Sorts;
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
 use crate::formats::{Egds, Import};
-use crate::logic::{
-    Atom, Constraint, MAX_ARGUMENTS, OrderedSet, Rule, SymbolTable, Term, Tuple, Ucq, Unifier,
-};
+use crate::logic::{Atom, Constraint, Rule, SymbolTable, Term, Tuple, Ucq, Unifier};
 
 struct Reader<'a> {
     parser: Parser<'a>,
@@ -34,7 +33,15 @@ pub fn read(
     table: &mut SymbolTable,
     budget: &Budget,
 ) -> Result<Import> {
-    let parser = Parser::new(source, table, budget);
+    let (mut import, remark) = Sorts::settling(|sorts| {
+        read_once(Parser::new(source, table, sorts, budget), egds, budget)
+    })?;
+    import.remarks.extend(remark);
+    Ok(import)
+}
+
+fn read_once<'a>(parser: Parser<'a>, egds: Egds, budget: &'a Budget) -> Result<Import> {
+    let source = parser.scanner.source;
     let mut reader = Reader {
         parser,
         budget,
@@ -57,11 +64,7 @@ pub fn read(
             reader.statement()?
         }
     }
-    let Reader {
-        parser, mut import, ..
-    } = reader;
-    import.warnings.extend(parser.merged);
-    Ok(import)
+    Ok(reader.import)
 }
 
 impl<'a> Reader<'a> {
@@ -81,7 +84,7 @@ impl<'a> Reader<'a> {
             let atoms = if body.possible {
                 body.atoms
             } else {
-                self.never(&[])
+                self.parser.never(&[])
             };
             let body = self
                 .parser
@@ -151,7 +154,7 @@ impl<'a> Reader<'a> {
             atoms = if body.possible {
                 body.atoms
             } else {
-                self.never(&body.atoms)
+                self.parser.never(&body.atoms)
             };
         }
         if !equalities.is_empty() {
@@ -261,22 +264,5 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(())
-    }
-
-    /// A body that nothing satisfies, on the variables of `atoms`. The rule stays, so that the others keep their numbers.
-    fn never(&mut self, atoms: &[Atom]) -> Vec<Atom> {
-        let vars: OrderedSet<usize> = atoms.iter().flat_map(Atom::vars).collect();
-        let args: Tuple = vars
-            .into_iter()
-            .take(MAX_ARGUMENTS)
-            .map(Term::var)
-            .collect();
-        vec![Atom {
-            pred: self
-                .parser
-                .table
-                .pred(&format!("never{}", args.len()), args.len(), true),
-            args,
-        }]
     }
 }

@@ -9,6 +9,9 @@ use nom::combinator::{opt, recognize};
 use crate::error::Result;
 use crate::formats::scanner::{Scanner, unescape, word_length};
 
+/// The namespace in which a file has our helper predicates.
+pub const HELPERS: &str = "urn:omq:helper:";
+
 /// An IRI as written: `p`, `<p>` or `ex:p`.
 #[derive(Clone)]
 pub struct Name<'a> {

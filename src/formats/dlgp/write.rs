@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::HELPERS;
+use super::token::HELPERS;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief};

@@ -80,7 +80,7 @@ impl Document {
         if property != LABEL && property != PREFERRED_LABEL {
             return self.annotations += 1;
         }
-        let is_foreign = language.is_some_and(|language| !language.starts_with("en"));
+        let is_foreign = language.is_some_and(|tag| !tag.is_empty() && !tag.starts_with("en"));
         self.labels.push(Label {
             iri: iri.to_owned(),
             is_foreign,

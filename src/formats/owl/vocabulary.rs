@@ -1,6 +1,6 @@
 //! The namespaces of OWL and RDF.
 
-pub use crate::formats::terms::{RDF, XSD};
+pub use crate::formats::terms::{RDF, XSD, XSD_STRING};
 
 pub const OWL: &str = "http://www.w3.org/2002/07/owl#";
 pub const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
@@ -10,7 +10,6 @@ pub const SWRLB: &str = "http://www.w3.org/2003/11/swrlb#";
 pub const RDF_TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
 pub const LABEL: &str = "http://www.w3.org/2000/01/rdf-schema#label";
 pub const PREFERRED_LABEL: &str = "http://www.w3.org/2004/02/skos/core#prefLabel";
-pub const XSD_STRING: &str = "http://www.w3.org/2001/XMLSchema#string";
 /// The base of a file that states none. It is the same for all, so that a moved or edited copy has the same names.
 pub const BASE: &str = "file:///ontology";
 

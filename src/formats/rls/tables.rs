@@ -1,23 +1,23 @@
 //! The tables that a rule file reads: Nemo's `@import p :- csv{…}` and Rulewerk's `@source p[2]: load-csv(…)`.
 
 use std::borrow::Cow;
+use std::collections::hash_map::Entry;
 
-use super::Reader;
-use crate::engine::Relation;
+use super::cells::COLUMN_TYPES;
+use super::reader::Reader;
 use crate::error::{Error, Result, brief};
+use crate::formats::csv;
 use crate::formats::scanner::word_length;
-use crate::formats::{csv, terms};
-use crate::logic::{Atom, Pred, Set, Term};
+use crate::logic::{Atom, Map, Pred, Set, Term, Tuple};
 use crate::report::counted;
-
-const COLUMN_TYPES: [&str; 7] = ["any", "string", "int", "integer", "double", "float", "skip"];
 
 pub struct Table<'a> {
     /// The predicate as written, and its whole name.
     span: &'a str,
     name: String,
     resource: Cow<'a, str>,
-    options: csv::Options<'a>,
+    separator: u8,
+    has_header: bool,
     /// The type of each column, or none at all. `skip` drops the column.
     formats: Vec<Cow<'a, str>>,
     limit: usize,
@@ -62,17 +62,13 @@ impl<'a> Reader<'a> {
 
     fn table(&mut self) -> Result<Table<'a>> {
         let name = self.name("a predicate")?;
-        let options = csv::Options {
-            separator: Some(b','),
-            ..csv::Options::default()
-        };
-        let (resource, formats) = Default::default();
         Ok(Table {
             span: name.span,
             name: self.parser.iri(&name)?,
-            resource,
-            options,
-            formats,
+            resource: Cow::default(),
+            separator: b',',
+            has_header: false,
+            formats: Vec::new(),
             limit: usize::MAX,
         })
     }
@@ -94,18 +90,16 @@ impl<'a> Reader<'a> {
         self.parser.scanner.require(":-", "`:-`")?;
         match self.name("a format")?.span {
             "csv" | "dsv" => {}
-            "tsv" => table.options.separator = Some(b'\t'),
+            "tsv" => table.separator = b'\t',
             other => return Err(self.unknown_format(other)),
         }
         for (key, values) in self.parameters()? {
             match (key, &values[..]) {
                 ("format", _) => table.formats = values,
                 ("resource", [path]) => table.resource = path.clone(),
-                ("delimiter", [sign]) if sign.len() == 1 => {
-                    table.options.separator = sign.bytes().next()
-                }
+                ("delimiter", [sign]) if sign.len() == 1 => table.separator = sign.as_bytes()[0],
                 ("ignore_headers", [flag]) if flag == "true" || flag == "false" => {
-                    table.options.header = flag == "true"
+                    table.has_header = flag == "true"
                 }
                 ("limit", [rows]) if let Ok(rows) = rows.parse() => table.limit = rows,
                 // A gzipped file is known by its content.
@@ -139,7 +133,7 @@ impl<'a> Reader<'a> {
         scanner.require(":", "`:`")?;
         match self.name("`load-csv`")?.span {
             "load-csv" => {}
-            "load-tsv" => table.options.separator = Some(b'\t'),
+            "load-tsv" => table.separator = b'\t',
             other => return Err(self.unknown_format(other)),
         }
         self.parser.scanner.require("(", "`(`")?;
@@ -182,13 +176,13 @@ impl<'a> Reader<'a> {
                 .files
                 .resolve(self.parser.scanner.source, &table.resource),
         )?;
-        let rows = csv::read(&file, &table.options, self.parser.table, self.budget);
-        let mut rows = rows.map_err(|error| error.rehinted(|hint| Some(for_nemo(hint))))?;
-        self.import.warnings.extend(
-            rows.warnings
-                .drain(..)
-                .map(|it| it.rehinted(|hint| Some(for_nemo(hint)))),
-        );
+        let rows = csv::read_plain(
+            &file,
+            table.separator,
+            table.has_header,
+            self.parser.table,
+            self.budget,
+        )?;
         let Some(width) = rows.arity() else {
             return Ok(());
         };
@@ -213,59 +207,36 @@ impl<'a> Reader<'a> {
                 error.hint("`skip` in `format` drops a column, and `dsv` with a `delimiter` parts them otherwise")
             );
         }
-        rows.truncate(table.limit);
-        if rows.empty_cells() > 0 {
-            let cells = counted(rows.empty_cells(), "empty cell");
-            self.import
-                .remarks
-                .push(format!("{} has {cells}, and each is a null.", file.name));
-        }
-        let mut relation = Relation::new(width);
-        rows.insert_into(&mut relation, &mut self.next_null, self.budget)?;
-        for row in relation.rows() {
-            self.budget.tick()?;
-            let kept = row
-                .iter()
-                .zip(formats)
-                .filter(|(_, format)| *format != "skip");
-            let args = kept
-                .map(|(&cell, format)| {
-                    if format == "any" {
-                        self.as_iri(cell)
-                    } else {
-                        cell
-                    }
-                })
-                .collect();
+        let mut values = vec![Map::<Term, Term>::default(); width];
+        for row in rows.rows().take(table.limit) {
+            self.budget.spend(width)?;
+            let mut args = Tuple::new();
+            for ((&cell, format), known) in row.iter().zip(formats).zip(&mut values) {
+                if format == "skip" {
+                    continue;
+                }
+                args.push(match known.entry(cell) {
+                    Entry::Occupied(value) => *value.get(),
+                    Entry::Vacant(slot) => *slot.insert(self.value_of(cell, format, &file.name)?),
+                });
+            }
             self.import.database.insert(&Atom { pred, args });
         }
         Ok(())
     }
 
-    /// The IRI that a cell spells, with or without its brackets, or else the cell.
-    fn as_iri(&mut self, cell: Term) -> Term {
-        let text = if cell.is_const() {
-            self.parser.table.text(cell).1
-        } else {
-            ""
+    fn value_of(&mut self, cell: Term, format: &str, file: &str) -> Result<Term> {
+        let text = match cell {
+            Term::UNBOUND => String::new(),
+            _ => self.parser.table.text(cell).1.to_owned(),
         };
-        let bracketed = text
-            .strip_prefix('<')
-            .and_then(|text| text.strip_suffix('>'));
-        match bracketed
-            .or(Some(text).filter(|text| terms::is_absolute(text) && !text.contains(' ')))
-            .map(str::to_owned)
-        {
-            Some(iri) => terms::iri(self.parser.table, &iri),
-            None => cell,
-        }
-    }
-}
-
-/// A hint on `import csv`, for a table of a rule file.
-fn for_nemo(hint: &str) -> String {
-    match hint.starts_with("cells are parted") {
-        true => format!("{hint}, and `dsv{{delimiter = \";\", …}}` names another sign"),
-        false => hint.replace("`header`", "`ignore_headers = true`"),
+        self.cell(&text, format).ok_or_else(|| {
+            let error = Error::new(format!(
+                "{file} has \"{}\" in a column of type `{format}`",
+                brief(&text)
+            ));
+            error
+                .hint("`ignore_headers = true` skips a header, and the type `any` takes every cell")
+        })
     }
 }

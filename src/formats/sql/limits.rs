@@ -6,18 +6,18 @@ use crate::logic::{Atom, Cq, Map, OrderedSet, Pred, Term, Ucq};
 /// SQLite takes 500 terms in one union, 64 tables in one join, and expressions that nest 1,000 deep.
 pub const UNION_TERMS: usize = 250;
 pub const JOINED_TABLES: usize = 64;
-const CONJUNCTS: usize = 200;
+const CONDITIONS: usize = 200;
 /// How often SQLite lets a query refer to one table, once each `WITH` clause is copied to where it is used.
 const REFERENCES: u64 = 65_534;
 
-pub fn conjunction(mut conditions: Vec<String>) -> String {
-    while conditions.len() > CONJUNCTS {
+pub fn connected(mut conditions: Vec<String>, connective: &str) -> String {
+    while conditions.len() > CONDITIONS {
         conditions = conditions
-            .chunks(CONJUNCTS)
-            .map(|group| format!("({})", group.join(" AND ")))
+            .chunks(CONDITIONS)
+            .map(|group| format!("({})", group.join(connective)))
             .collect();
     }
-    conditions.join(" AND ")
+    conditions.join(connective)
 }
 
 /// The atoms in an order in which each shares a variable with a recent one, if any does.

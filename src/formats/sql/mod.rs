@@ -1,15 +1,20 @@
 //! A non-recursive program as one SQL query: a `WITH` clause for each derived predicate, and a union for the goal.
 
+mod definitions;
 mod dialect;
+mod heads;
 mod limits;
+mod nulls;
 mod tables;
 mod values;
 
 use std::fmt::Write;
 
+use definitions::definitions;
 pub use dialect::Dialect;
+use heads::{Constants, HeadConstants};
 use limits::{JOINED_TABLES, UNION_TERMS};
-use petgraph::graph::{DiGraph, NodeIndex};
+pub use nulls::goal_for_nulls;
 pub use tables::{Table, tables};
 
 use super::charge::charged;
@@ -36,6 +41,9 @@ struct Writer<'a> {
     budget: &'a Budget,
     /// Where the facts of each predicate are read: a table or a `WITH` clause.
     sources: Map<Pred, Table>,
+    heads: HeadConstants,
+    /// For each column of the answers, the numbers that a head gives as text. A table's own are then answered as that text.
+    answered_numbers: Vec<Constants>,
 }
 
 /// `columns` names the answer's columns, and `tables` has the table of each data predicate that the program reads.
@@ -73,6 +81,8 @@ pub fn write(
         symbols,
         budget,
         sources: Map::default(),
+        heads: HeadConstants::default(),
+        answered_numbers: Vec::new(),
     };
     let mut names = Spellings::avoiding(tables.values().filter_map(|table| table.name.last()));
     let mut clauses = Vec::new();
@@ -99,6 +109,11 @@ pub fn write(
         for cq in &cqs {
             selects.push(writer.select(cq, &clause.columns, false)?);
         }
+        let constants = writer
+            .heads
+            .of_union(&cqs, pred.arity(), |it| writer.has_other_forms(it));
+        budget.spend(constants.iter().map(Constants::len).sum())?;
+        writer.heads.record(pred, constants);
         let union = writer.union(selects, &clause.columns);
         clauses.push(format!("{} AS (\n{union}\n)", clause.path(dialect)));
         writer.sources.insert(pred, clause);
@@ -106,6 +121,14 @@ pub fn write(
     if !clauses.is_empty() {
         let _ = writeln!(out, "WITH {}", clauses.join(",\n"));
     }
+    let is_number = |constant| {
+        let (kind, text) = writer.text(constant);
+        !style.nulls && values::is_numeric(dialect, kind, text)
+    };
+    writer.answered_numbers =
+        writer
+            .heads
+            .of_union(program.goal.disjuncts(), columns.len(), is_number);
     let selects = program
         .goal
         .disjuncts()
@@ -118,47 +141,6 @@ pub fn write(
         ));
     }
     Ok(out + ";\n")
-}
-
-/// Each predicate with the CQs that derive it, after those that it depends on.
-fn definitions(program: &Program, budget: &Budget) -> Result<Vec<(Pred, Vec<Cq>)>> {
-    let mut cqs: OrderedMap<Pred, Vec<Cq>> = program
-        .goal
-        .atoms()
-        .map(|atom| (atom.pred, Vec::new()))
-        .collect();
-    let mut edges = Vec::new();
-    for rule in &program.rules {
-        for Atom { pred, args } in rule.head() {
-            budget.spend(
-                rule.body()
-                    .iter()
-                    .fold(1, |size, atom| size + 1 + atom.args.len()),
-            )?;
-            let entry = cqs.entry(*pred);
-            let head = entry.index();
-            entry
-                .or_default()
-                .push(Cq::new(args.clone(), rule.body().to_vec()));
-            for atom in rule.body() {
-                let entry = cqs.entry(atom.pred);
-                edges.push((entry.index() as u32, head as u32));
-                entry.or_default();
-            }
-        }
-    }
-    let mut graph = DiGraph::<Pred, ()>::new();
-    cqs.keys().for_each(|&pred| _ = graph.add_node(pred));
-    edges
-        .into_iter()
-        .for_each(|(from, to)| _ = graph.add_edge(NodeIndex::from(from), NodeIndex::from(to), ()));
-    budget.poll()?;
-    let order = petgraph::algo::toposort(&graph, None)
-        .map_err(|_| Error::new("the program is recursive"))?;
-    Ok(order
-        .into_iter()
-        .map(|node| (graph[node], std::mem::take(&mut cqs[node.index()])))
-        .collect())
 }
 
 /// A table or a subquery in a join, with the term that each of its columns stands for.
@@ -180,6 +162,52 @@ impl Writer<'_> {
         let (Style { dialect, nulls, .. }, (_, text)) = (self.style, self.text(term));
         let mark = if nulls && !is_answer { "c" } else { "" };
         charged(self.budget, dialect.string(&format!("{mark}{text}")))
+    }
+
+    /// Whether a table may hold a constant otherwise than as its text.
+    fn has_other_forms(&self, constant: Term) -> bool {
+        let (kind, text) = self.text(constant);
+        let dialect = self.style.dialect;
+        values::spellings(dialect, kind, text).len() > 1
+            || (!self.style.nulls && values::is_numeric(dialect, kind, text))
+    }
+
+    /// The condition that two cells are equal, or hold one of `constants` in two forms.
+    fn equal(&self, [one, other]: [&str; 2], constants: Option<&Constants>) -> Limited<String> {
+        let mut ways = vec![format!("{one} = {other}")];
+        for &constant in constants.into_iter().flatten() {
+            ways.push(format!(
+                "({} AND {})",
+                self.holds(one, constant)?,
+                self.holds(other, constant)?
+            ));
+        }
+        Ok(if ways.len() == 1 {
+            ways.remove(0)
+        } else {
+            format!("({})", limits::connected(ways, " OR "))
+        })
+    }
+
+    /// A cell as the answer in the column `at`.
+    fn answer(&self, cell: &str, at: usize) -> Limited<String> {
+        if self.style.nulls {
+            return Ok(format!("substr({cell}, 2)"));
+        }
+        let mut cases = String::new();
+        for &number in &self.answered_numbers[at] {
+            let _ = write!(
+                cases,
+                " WHEN {} THEN {}",
+                self.holds(cell, number)?,
+                self.constant(number, true)?
+            );
+        }
+        Ok(if cases.is_empty() {
+            cell.to_owned()
+        } else {
+            format!("CASE{cases} ELSE {cell} END")
+        })
     }
 
     fn holds(&self, cell: &str, constant: Term) -> Limited<String> {
@@ -269,14 +297,20 @@ impl Writer<'_> {
                 .map(joined)
                 .collect(),
         };
+        let carried = self.heads.of_variables(cq);
         while parts.len() > JOINED_TABLES {
-            parts = self.grouped(&parts, cq)?;
+            parts = self.grouped(&parts, cq, &carried)?;
         }
-        self.join(&parts, cq.head(), columns, is_answer)
+        self.join(&parts, &carried, cq.head(), columns, is_answer)
     }
 
     /// A subquery for each group of `parts`, over the variables that the rest needs. `DISTINCT` keeps it a subquery.
-    fn grouped(&self, parts: &[Joined], cq: &Cq) -> Result<Vec<Joined>> {
+    fn grouped(
+        &self,
+        parts: &[Joined],
+        cq: &Cq,
+        carried: &Map<Term, Constants>,
+    ) -> Result<Vec<Joined>> {
         let variables = |group: &[Joined]| -> OrderedSet<Term> {
             group
                 .iter()
@@ -299,7 +333,7 @@ impl Writer<'_> {
             let names = Table::generic("", shared.len()).columns;
             let source = format!(
                 "(SELECT DISTINCT {})",
-                self.join(group, &shared, &names, false)?
+                self.join(group, carried, &shared, &names, false)?
             );
             Ok(Joined {
                 source,
@@ -313,6 +347,7 @@ impl Writer<'_> {
     fn join(
         &self,
         parts: &[Joined],
+        carried: &Map<Term, Constants>,
         head: &[Term],
         columns: &[String],
         is_answer: bool,
@@ -329,7 +364,7 @@ impl Writer<'_> {
                 match first.get(term) {
                     _ if term.is_const() => conditions.push(self.holds(&cell, *term)?),
                     None => drop(first.insert(*term, cell)),
-                    Some(other) => conditions.push(format!("{cell} = {other}")),
+                    Some(other) => conditions.push(self.equal([&cell, other], carried.get(term))?),
                 }
             }
         }
@@ -344,18 +379,16 @@ impl Writer<'_> {
                 format!("{cell} IS NOT NULL")
             });
         }
-        let value = |term: &Term| match first.get(term) {
+        let value = |(at, term): (usize, &Term)| match first.get(term) {
             None => self.constant(*term, is_answer),
-            Some(cell) => Ok(if nulls && is_answer {
-                format!("substr({cell}, 2)")
-            } else {
-                cell.clone()
-            }),
+            Some(cell) if is_answer => self.answer(cell, at),
+            Some(cell) => Ok(cell.clone()),
         };
-        let mut select = self.items(head.iter().map(value).collect::<Limited<_>>()?, columns);
+        let values = head.iter().enumerate().map(value);
+        let mut select = self.items(values.collect::<Limited<_>>()?, columns);
         for (keyword, text) in [
             ("FROM", from.join(", ")),
-            ("WHERE", limits::conjunction(conditions)),
+            ("WHERE", limits::connected(conditions, " AND ")),
         ] {
             if !text.is_empty() {
                 let _ = write!(select, " {keyword} {text}");

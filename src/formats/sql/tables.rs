@@ -1,6 +1,6 @@
 //! The table behind each data predicate.
 
-use super::Dialect;
+use super::dialect::Dialect;
 use crate::formats::spellings::Spellings;
 use crate::logic::{Map, OrderedMap, Pred, Program, Schema, Set, SymbolTable, local_name};
 

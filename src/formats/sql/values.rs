@@ -1,6 +1,6 @@
 //! Constants as SQL compares them. A table may hold a number, a Boolean or a date as that, or as text.
 
-use super::Dialect;
+use super::dialect::Dialect;
 use crate::formats::terms::{XSD, lexical, spells_a_value};
 use crate::logic::ConstKind;
 
@@ -26,7 +26,7 @@ pub fn spellings(dialect: Dialect, kind: ConstKind, text: &str) -> Vec<String> {
 }
 
 /// Whether SQLite would store a constant as a number. It converts nothing in a column without a type.
-fn is_numeric(dialect: Dialect, kind: ConstKind, text: &str) -> bool {
+pub fn is_numeric(dialect: Dialect, kind: ConstKind, text: &str) -> bool {
     // A longer one may have more digits than a number keeps.
     dialect == Dialect::Sqlite
         && kind == ConstKind::Plain

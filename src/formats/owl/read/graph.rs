@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::io::Read;
 
+use oxiri::Iri;
 use oxrdf::{NamedNode, Term};
 use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
 
@@ -10,6 +11,7 @@ use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief};
 use crate::formats::owl::vocabulary::{BASE, builtin};
 use crate::formats::scanner::from_position;
+use crate::formats::terms::is_absolute;
 use crate::logic::{OrderedSet, local_name};
 
 pub type Vertex = usize;
@@ -50,10 +52,23 @@ impl Graph {
     /// Parses `text`, which has the lines of `source`.
     pub fn parse(source: &Source, text: &str, format: RdfFormat, budget: &Budget) -> Result<Graph> {
         let is_json = matches!(format, RdfFormat::JsonLd { .. });
-        let given = Cell::new(0);
-        let parser = RdfParser::from_format(format)
+        let given = Cell::new(0usize);
+        let mut parser = RdfParser::from_format(format)
             .with_base_iri(BASE)
             .expect("the base is an IRI");
+        // The strict parsers refuse a malformed language tag, or drop its triple. A lenient one checks no IRI either.
+        let is_lenient = format != RdfFormat::Turtle;
+        if is_lenient {
+            parser = parser.lenient();
+        }
+        let invalid = |position: Option<(u64, u64)>, cause: &str| {
+            let read = &text.as_bytes()[..given.get().saturating_sub(1)];
+            let lines = read.iter().filter(|&&byte| byte == b'\n').count();
+            let (line, column) = position.unwrap_or((lines as u64, 0));
+            let span = from_position(&source.text, line as usize, column as usize);
+            let message = format!("this is not valid {}: {}", format.name(), brief(cause));
+            source.error(span, message)
+        };
         let mut graph = Graph::default();
         for quad in parser.for_reader(Feed {
             by_line: format == RdfFormat::RdfXml,
@@ -62,27 +77,37 @@ impl Graph {
         }) {
             budget.spend(8)?;
             let quad = quad.map_err(|error| {
-                let read = &text.as_bytes()[..given.get().saturating_sub(1)];
-                let (line, column) = match &error {
-                    RdfParseError::Syntax(error) => {
-                        error.location().map(|at| (at.start.line, at.start.column))
-                    }
+                let start = match &error {
+                    RdfParseError::Syntax(error) => error.location().map(|at| at.start),
                     RdfParseError::Io(_) => None,
-                }
-                .unwrap_or((read.iter().filter(|&&byte| byte == b'\n').count() as u64, 0));
+                };
                 let cause = error.to_string();
-                let cause = cause
+                let placed = cause
                     .strip_prefix("Parser error")
-                    .and_then(|c| c.split_once(": "))
-                    .map_or(&*cause, |c| c.1);
-                let span = from_position(&source.text, line as usize, column as usize);
-                source.error(
-                    span,
-                    format!("this is not valid {}: {}", format.name(), brief(cause)),
+                    .and_then(|it| it.split_once(": "));
+                invalid(
+                    start.map(|at| (at.line, at.column)),
+                    placed.map_or(&cause, |it| it.1),
                 )
             })?;
+            // In JSON-LD, a key that is no IRI says nothing.
+            if is_json && !is_absolute(quad.predicate.as_str()) {
+                continue;
+            }
+            let known = graph.vertices.len();
             let triple = [quad.subject.into(), quad.predicate.into(), quad.object]
                 .map(|term| graph.vertex(term));
+            let unchecked = (known..graph.vertices.len()).filter(|_| is_lenient);
+            for iri in unchecked.filter_map(|vertex| graph.iri(vertex)) {
+                if let Err(fault) = Iri::parse(iri) {
+                    let cause = format!("<{}> is no IRI: {fault}", brief(iri));
+                    return Err(if is_json {
+                        Error::new(format!("in {}, {cause}", source.name))
+                    } else {
+                        invalid(None, &cause)
+                    });
+                }
+            }
             graph.edges[triple[0]].push((triple[1], triple[2]));
         }
         if is_json && graph.vertices.is_empty() {

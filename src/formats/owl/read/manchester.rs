@@ -9,9 +9,48 @@ use crate::formats::owl::model::{
     Argument, Axiom, Bound, Characteristic, Class, Node, Role, RuleAtom, Text,
 };
 use crate::formats::owl::vocabulary::{OWL, SWRLB, XSD};
+use crate::logic::Set;
 
 /// The words that follow the property of a restriction.
 const RESTRICTIONS: [&str; 7] = ["some", "only", "value", "Self", "min", "max", "exactly"];
+
+/// The other words that mean something, in any case, unless the file declares an entity that is spelled so.
+const WORDS: [&str; 7] = ["and", "or", "that", "not", "inverse", "Thing", "Nothing"];
+
+/// The words that start a frame or a section, which may be in any case too.
+const HEADINGS: &str = "Prefix: Ontology: Import: Annotations: Class: Datatype: ObjectProperty: DataProperty: \
+    AnnotationProperty: Individual: EquivalentClasses: DisjointClasses: EquivalentProperties: DisjointProperties: \
+    SameIndividual: DifferentIndividuals: Rule: SubClassOf: SuperClassOf: EquivalentTo: DisjointWith: DisjointUnionOf: \
+    HasKey: Individuals: Domain: Range: SubPropertyOf: SuperPropertyOf: SubPropertyChain: InverseOf: Characteristics: \
+    Types: Facts: SameAs: DifferentFrom:";
+
+/// Whether a file whose first word is this one, with a colon, is in Manchester syntax.
+pub fn may_start_with(word: &str) -> bool {
+    matches!(word, "Prefix" | "Ontology") || Sort::called(word).is_some()
+}
+
+/// The keyword that a token spells in some case.
+fn keyword(token: &str) -> Option<&'static str> {
+    let is_same = |keyword: &&str| keyword.eq_ignore_ascii_case(token);
+    if token.ends_with(':') {
+        HEADINGS.split(' ').find(is_same)
+    } else {
+        RESTRICTIONS.into_iter().chain(WORDS).find(is_same)
+    }
+}
+
+/// The names that a frame declares, and that would else be read as keywords.
+fn keywords_declared(text: &str) -> Set<&str> {
+    let frames = text.lines().filter_map(|line| line.split_once(':'));
+    let declarations = frames.filter(|(word, _)| Sort::called(word.trim()).is_some());
+    let names = declarations.filter_map(|(_, rest)| rest.split_whitespace().next());
+    // An operator in its own case stays one.
+    names
+        .filter(|&name| {
+            keyword(name).is_some_and(|it| it != name || matches!(name, "Thing" | "Nothing"))
+        })
+        .collect()
+}
 
 /// What a frame is about.
 enum Subject {
@@ -25,6 +64,7 @@ struct Reader<'a, 'd> {
     lexer: Lexer<'a>,
     document: &'d mut Document,
     depth: usize,
+    declared: Set<&'a str>,
 }
 
 pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result<()> {
@@ -32,12 +72,13 @@ pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result
         lexer: Lexer::new(source, budget)?,
         document,
         depth: 0,
+        declared: keywords_declared(&source.text),
     };
-    while reader.lexer.accept("Prefix:")? {
+    while reader.accept("Prefix:")? {
         reader.lexer.declare_prefix("")?;
     }
     reader.lexer.default_prefix("");
-    if reader.lexer.accept("Ontology:")? {
+    if reader.accept("Ontology:")? {
         while reader.at_name() {
             reader
                 .document
@@ -51,13 +92,31 @@ pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result
     Ok(())
 }
 
-impl Reader<'_, '_> {
+impl<'a> Reader<'a, '_> {
+    /// The next token; a keyword in its own case.
+    fn word(&self) -> &'a str {
+        let token = self.lexer.peek();
+        keyword(token)
+            .filter(|_| !self.declared.contains(token))
+            .unwrap_or(token)
+    }
+
+    /// Moves past a keyword or a sign, if that comes next.
+    fn accept(&mut self, word: &str) -> Result<bool> {
+        let token = self.lexer.peek();
+        let is_next = token.eq_ignore_ascii_case(word) && !self.declared.contains(token);
+        if is_next {
+            self.lexer.take()?;
+        }
+        Ok(is_next)
+    }
+
     /// Whether a name comes next, and no keyword or sign.
     fn at_name(&self) -> bool {
         let token = self.lexer.peek();
         let is_word = token.starts_with(|c: char| c.is_alphanumeric() || matches!(c, '_' | ':'));
         self.lexer.at_full_iri()
-            || (is_word && !token.ends_with(':') && !matches!(token, "and" | "or" | "that"))
+            || (is_word && !token.ends_with(':') && !matches!(self.word(), "and" | "or" | "that"))
     }
 
     fn name(&mut self, what: &str) -> Result<Text> {
@@ -66,6 +125,9 @@ impl Reader<'_, '_> {
         }
         Ok(match self.lexer.peek() {
             "integer" | "decimal" | "float" | "string" => [XSD, self.lexer.take()?].concat().into(),
+            token @ ("Thing" | "Nothing") if !self.declared.contains(token) => {
+                [OWL, self.lexer.take()?].concat().into()
+            }
             _ => self.lexer.iri()?.into(),
         })
     }
@@ -77,7 +139,7 @@ impl Reader<'_, '_> {
         mut item: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Vec<T>> {
         let mut items = vec![item(self)?];
-        while self.lexer.accept(sign)? {
+        while self.accept(sign)? {
             items.push(item(self)?);
         }
         Ok(items)
@@ -95,7 +157,7 @@ impl Reader<'_, '_> {
 
     /// Skips the annotations of an axiom or of an annotation.
     fn skip_annotations(&mut self) -> Result<()> {
-        while self.lexer.accept("Annotations:")? {
+        while self.accept("Annotations:")? {
             self.nested(|reader| reader.annotations(None))?;
         }
         Ok(())
@@ -126,7 +188,8 @@ impl Reader<'_, '_> {
     }
 
     fn frame(&mut self) -> Result<()> {
-        let keyword = self.lexer.take()?;
+        let keyword = self.word();
+        let span = self.lexer.take()?;
         if keyword == "Annotations:" {
             return self.annotations(Some(""));
         }
@@ -163,10 +226,9 @@ impl Reader<'_, '_> {
             _ => match keyword.strip_suffix(':').and_then(Sort::called) {
                 Some(sort) => return self.entity(sort),
                 None => {
-                    return Err(self.lexer.error(
-                        keyword,
-                        "expected a keyword that fits here, such as `Class:`",
-                    ));
+                    return Err(self
+                        .lexer
+                        .error(span, "expected a keyword that fits here, such as `Class:`"));
                 }
             },
         };
@@ -194,7 +256,7 @@ impl Reader<'_, '_> {
         name.iter()
             .for_each(|iri| self.document.declare(sort, iri.clone()));
         loop {
-            if self.lexer.accept("Annotations:")? {
+            if self.accept("Annotations:")? {
                 self.annotations(Some(name.as_deref().unwrap_or("")))?;
             } else if !self.section(&subject)? {
                 return Ok(());
@@ -214,7 +276,7 @@ impl Reader<'_, '_> {
 
     /// Reads a section of a frame; false if none comes next.
     fn section(&mut self, subject: &Subject) -> Result<bool> {
-        match (subject, self.lexer.peek()) {
+        match (subject, self.word()) {
             (Subject::Class(class), keyword) => self.class_section(class, keyword),
             (Subject::Property(role), keyword) => self.property_section(role, keyword),
             (Subject::Individual(node), keyword) => self.individual_section(node, keyword),
@@ -256,9 +318,10 @@ impl Reader<'_, '_> {
             "DisjointUnionOf:" => {
                 self.axioms(|r| Ok(Axiom::DisjointUnion(this(), r.parted(",", Self::class)?)))
             }
+            "Individuals:" => self.axioms(|r| Ok(Axiom::Member(this(), r.node()?))),
             "HasKey:" => self.axioms(|r| {
                 let mut roles = Vec::new();
-                while roles.is_empty() || r.lexer.accept(",")? || r.at_name() {
+                while roles.is_empty() || r.accept(",")? || r.at_name() {
                     roles.push(r.role()?);
                 }
                 Ok(Axiom::Key(this(), roles))
@@ -304,7 +367,7 @@ impl Reader<'_, '_> {
         match keyword {
             "Types:" => self.axioms(|r| Ok(Axiom::Member(r.class()?, this()))),
             "Facts:" => self.axioms(|r| {
-                let fact = if r.lexer.accept("not")? {
+                let fact = if r.accept("not")? {
                     Axiom::NoEdge
                 } else {
                     Axiom::Edge
@@ -318,9 +381,9 @@ impl Reader<'_, '_> {
     }
 
     fn role(&mut self) -> Result<Role> {
-        if self.lexer.accept("inverse")? {
+        if self.accept("inverse")? {
             self.nested(Self::role).map(Role::inverted)
-        } else if self.lexer.accept("(")? {
+        } else if self.accept("(")? {
             self.nested(Self::role)
                 .and_then(|role| self.lexer.require(")").map(|()| role))
         } else {
@@ -367,7 +430,7 @@ impl Reader<'_, '_> {
         };
         let conjunction = |reader: &mut Self| {
             let mut parts = vec![reader.primary()?];
-            while reader.lexer.accept("and")? || reader.lexer.accept("that")? {
+            while reader.accept("and")? || reader.accept("that")? {
                 parts.push(reader.primary()?);
             }
             Ok(joined(parts, Class::And))
@@ -376,22 +439,22 @@ impl Reader<'_, '_> {
     }
 
     fn primary(&mut self) -> Result<Class> {
-        if self.lexer.accept("not")? {
+        if self.accept("not")? {
             return Ok(Class::Not(self.nested(Self::primary)?.into()));
-        } else if self.lexer.accept("(")? {
+        } else if self.accept("(")? {
             return self
                 .nested(Self::class)
                 .and_then(|class| self.lexer.require(")").map(|()| class));
-        } else if self.lexer.accept("{")? {
+        } else if self.accept("{")? {
             let members = self.parted(",", Self::node)?;
             return self.lexer.require("}").map(|()| Class::OneOf(members));
-        } else if self.lexer.peek() == "inverse" {
+        } else if self.word() == "inverse" {
             return self.role().and_then(|role| self.restriction(role));
         }
         let name = self.name("a class expression")?;
-        if RESTRICTIONS.contains(&self.lexer.peek()) {
+        if RESTRICTIONS.contains(&self.word()) {
             self.restriction(Role::named(name))
-        } else if self.lexer.accept("[")? {
+        } else if self.accept("[")? {
             let facets = self.parted(",", Self::facet)?;
             self.lexer
                 .require("]")
@@ -414,7 +477,10 @@ impl Reader<'_, '_> {
 
     fn restriction(&mut self, role: Role) -> Result<Class> {
         let filler = |reader: &mut Self| reader.nested(Self::primary).map(Box::new);
-        let bound = match self.lexer.take()? {
+        let word = self.word();
+        let span = self.lexer.take()?;
+        let bound = match word {
+            "some" if self.accept("Self")? => return Ok(Class::HasSelf(role)),
             "some" => return Ok(Class::Some(role, filler(self)?)),
             "only" => return Ok(Class::Only(role, filler(self)?)),
             "value" => return Ok(Class::HasValue(role, self.node()?)),
@@ -422,10 +488,10 @@ impl Reader<'_, '_> {
             "min" => Bound::Min,
             "max" => Bound::Max,
             "exactly" => Bound::Exactly,
-            other => {
+            _ => {
                 return Err(self
                     .lexer
-                    .error(other, "expected `some`, `only`, `value` or the like"));
+                    .error(span, "expected `some`, `only`, `value` or the like"));
             }
         };
         let count = self

@@ -10,6 +10,7 @@ mod obo;
 mod owl_xml;
 mod rdf;
 mod structural;
+mod turtle;
 mod xml;
 
 use oxrdfio::{JsonLdProfileSet, RdfFormat};
@@ -52,9 +53,9 @@ impl Syntax {
         let (word, after) = start.split_at(word_length(start, |byte| matches!(byte, b'-' | b'_')));
         Some(match (word, after.trim_start().chars().next()) {
             _ if is_xml(start) => Syntax::Xml,
-            ("Prefix" | "Ontology" | "Class", _) if after.starts_with(':') => Syntax::Manchester,
+            _ if after.starts_with(':') && manchester::may_start_with(word) => Syntax::Manchester,
             ("Prefix" | "Ontology", Some('(')) => Syntax::Functional,
-            (_, Some(':')) if obo::is_header_tag(word) => Syntax::Obo,
+            (_, Some(':')) if obo::starts_a_header(word, start) => Syntax::Obo,
             _ if ["[Term]", "[Typedef]", "[Instance]"]
                 .iter()
                 .any(|stanza| start.starts_with(stanza)) =>
@@ -120,7 +121,12 @@ fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result<Opt
         None => document
             .warnings
             .push(Error::new(format!("{} is empty", source.name))),
-        Some(Syntax::Turtle) => return rdf(&source.text, RdfFormat::Turtle),
+        Some(Syntax::Turtle) => {
+            return rdf(
+                &turtle::with_mended_tags(source, budget)?,
+                RdfFormat::Turtle,
+            );
+        }
         Some(Syntax::JsonLd) => {
             json_ld::check_limits(source, budget)?;
             let profile = JsonLdProfileSet::empty();

@@ -2,25 +2,69 @@
 
 use super::functional;
 use crate::budget::Budget;
-use crate::error::{Error, Result, Source, brief};
+use crate::error::{Error, Result, Source, brief, closest};
 use crate::formats::charge::charged;
 use crate::formats::owl::document::{Document, Sort};
 use crate::formats::owl::model::{Axiom, Bound, Characteristic, Class, Node, Role, Text};
 use crate::formats::owl::vocabulary::{LABEL, STANDARD_PREFIXES};
-use crate::logic::{Map, Set};
+use crate::logic::{Map, OrderedMap, Set};
 
 const OBO: &str = "http://purl.obolibrary.org/obo/";
 
 const HEADER_TAGS: &str = "format-version data-version date saved-by auto-generated-by import subsetdef \
     synonymtypedef default-namespace namespace-id-rule idspace remark ontology owl-axioms";
-/// The tags of a stanza that have no logical meaning.
-const ANNOTATION_TAGS: &str = "def synonym xref subset comment namespace alt_id property_value created_by \
-    creation_date is_obsolete replaced_by consider is_anonymous builtin is_cyclic is_anti_symmetric is_metadata_tag \
-    is_class_level expand_assertion_to expand_expression_to exact_synonym narrow_synonym broad_synonym \
-    related_synonym xref_analog xref_unk use_term";
+/// The tags of a stanza that can make an axiom, and `id`. Any other annotates.
+const LOGICAL_TAGS: [&str; 20] = [
+    "is_a",
+    "relationship",
+    "equivalent_to",
+    "disjoint_from",
+    "intersection_of",
+    "union_of",
+    "instance_of",
+    "domain",
+    "range",
+    "inverse_of",
+    "transitive_over",
+    "holds_over_chain",
+    "equivalent_to_chain",
+    "is_transitive",
+    "is_symmetric",
+    "is_asymmetric",
+    "is_reflexive",
+    "is_functional",
+    "is_inverse_functional",
+    "id",
+];
+/// The common tags that annotate, of which none is a slip for one of those.
+const ANNOTATION_TAGS: [&str; 12] = [
+    "name",
+    "def",
+    "synonym",
+    "xref",
+    "subset",
+    "comment",
+    "namespace",
+    "alt_id",
+    "property_value",
+    "is_obsolete",
+    "is_anti_symmetric",
+    "disjoint_over",
+];
 
-pub fn is_header_tag(tag: &str) -> bool {
-    HEADER_TAGS.split(' ').any(|known| known == tag)
+/// Whether a text that starts with `tag:` is an OBO file. Its header may have any tags, in any order.
+pub fn starts_a_header(tag: &str, text: &str) -> bool {
+    let is_telling = |line: &str| {
+        let starts = ["format-version:", "[Term]", "[Typedef]", "[Instance]"];
+        starts.iter().any(|start| line.starts_with(start))
+    };
+    HEADER_TAGS.split(' ').any(|known| known == tag) || (tag != "_" && text.lines().any(is_telling))
+}
+
+/// Whether a tag says something logical, or is so like one which does that it may be a slip.
+fn may_be_logical(tag: &str) -> bool {
+    LOGICAL_TAGS.contains(&tag)
+        || (!ANNOTATION_TAGS.contains(&tag) && closest(tag, LOGICAL_TAGS).is_some())
 }
 
 /// `tag: value {qualifiers} ! comment`.
@@ -145,7 +189,20 @@ fn stanzas<'a>(source: &'a Source, budget: &Budget) -> Result<Vec<Stanza<'a>>> {
         }
     }
     stanzas.push(open);
-    Ok(stanzas)
+    Ok(merged(stanzas))
+}
+
+/// The stanzas of one kind and one `id` are one frame, so all its `intersection_of` make one definition.
+fn merged(stanzas: Vec<Stanza<'_>>) -> Vec<Stanza<'_>> {
+    let mut frames = OrderedMap::<_, Stanza<'_>>::default();
+    for stanza in stanzas {
+        let key = (stanza.heading, stanza.values("id").next());
+        match frames.get_mut(&key) {
+            Some(frame) => frame.clauses.extend(stanza.clauses),
+            None => _ = frames.insert(key, stanza),
+        }
+    }
+    frames.into_values().collect()
 }
 
 fn invalid(source: &Source, span: &str, cause: &str) -> Error {
@@ -293,9 +350,10 @@ impl<'a> Reader<'a, '_> {
         let (mut conjuncts, mut disjuncts) = (Vec::new(), Vec::new());
         for clause in &stanza.clauses {
             self.budget.tick()?;
-            if sort == Sort::AnnotationProperty && clause.tag != "name"
-                || ANNOTATION_TAGS.split(' ').any(|tag| tag == clause.tag)
-            {
+            let annotates = sort == Sort::AnnotationProperty
+                || (sort == Sort::ObjectProperty && clause.tag == "relationship")
+                || !may_be_logical(clause.tag);
+            if annotates && clause.tag != "name" {
                 self.document.annotations += 1;
                 continue;
             }

@@ -13,6 +13,8 @@ use crate::formats::owl::model::{
     Argument, Axiom, Bound, Characteristic, Class, Node, Role, RuleAtom, Text,
 };
 use crate::formats::owl::vocabulary::OWL;
+use crate::ids::stable_hash;
+use crate::logic::Map;
 
 const CARDINALITIES: [(&str, Bound); 6] = [
     ("minCardinality", Bound::Min),
@@ -98,8 +100,10 @@ enum Kind {
     AnnotationProperty,
     /// A blank node that is part of an axiom.
     Structure,
-    /// A blank node that annotates an axiom, or is only the value of annotations.
+    /// A blank node that annotates an axiom.
     Annotation,
+    /// A blank node that is the value of annotations, and of nothing else.
+    Note,
 }
 
 fn kind(graph: &Graph, vertex: Vertex, document: &Document) -> Kind {
@@ -145,45 +149,58 @@ fn is_annotation(graph: &Graph, kinds: &[Kind], subject: Kind, predicate: Vertex
     }
 }
 
-/// Marks the blank nodes that are the values of annotations, where they take part in no axiom.
-///
-/// What undeclared properties say of such a node describes the annotation, as in `skos:note [ rdf:value "text" ]`.
-fn mark_annotation_values(graph: &Graph, kinds: &mut [Kind], budget: &Budget) -> Limited<()> {
+/// Finds the notes. What an undeclared property says of one is an annotation too, as in `skos:note [ rdf:value "text" ]`.
+fn mark_notes(graph: &Graph, kinds: &mut [Kind], budget: &Budget) -> Limited<()> {
     // For each vertex, the triples that have it as their object and are not known to annotate.
     let mut uses = vec![0usize; kinds.len()];
     for &(_, object) in graph.vertices().flat_map(|subject| graph.edges(subject)) {
         uses[object] += 1;
     }
-    let annotating = |kinds: &[Kind], kind: Kind, subject: Vertex| {
-        let edges = graph.edges(subject).iter();
-        let found = edges.filter(|&&(predicate, _)| is_annotation(graph, kinds, kind, predicate));
-        Vec::from_iter(found.copied())
-    };
-    let mut pending = Vec::new();
+    let mut values = Vec::new();
     for subject in graph.vertices() {
-        budget.tick()?;
-        pending.extend(annotating(kinds, kinds[subject], subject));
+        budget.spend(1 + graph.edges(subject).len())?;
+        for &(predicate, object) in graph.edges(subject) {
+            if is_annotation(graph, kinds, kinds[subject], predicate) {
+                values.push(object);
+            }
+        }
     }
-    while let Some((_, value)) = pending.pop() {
+    while let Some(value) = values.pop() {
         budget.tick()?;
         uses[value] -= 1;
-        if uses[value] > 0 || !graph.is_blank(value) || kinds[value] != Kind::Individual {
-            continue;
-        }
-        let said = annotating(kinds, Kind::Annotation, value);
-        if said.len() == graph.edges(value).len() {
-            let is_new =
-                |edge: &(Vertex, Vertex)| !is_annotation(graph, kinds, Kind::Individual, edge.0);
-            pending.extend(said.into_iter().filter(is_new));
-            kinds[value] = Kind::Annotation;
+        if uses[value] == 0 && graph.is_blank(value) && kinds[value] == Kind::Individual {
+            kinds[value] = Kind::Note;
+            for &(predicate, object) in graph.edges(value) {
+                let annotates = |kind| is_annotation(graph, kinds, kind, predicate);
+                if annotates(Kind::Note) && !annotates(Kind::Individual) {
+                    values.push(object);
+                }
+            }
         }
     }
     Ok(())
 }
 
+/// A label for each anonymous individual. It follows from what is said of it, so an edit elsewhere leaves it alone.
+fn blank_labels(graph: &Graph, kinds: &[Kind], budget: &Budget) -> Limited<Map<Vertex, String>> {
+    let mut labels = Map::default();
+    let mut counts = Map::<u64, usize>::default();
+    for vertex in graph.vertices().filter(|&it| graph.is_blank(it)) {
+        if !matches!(kinds[vertex], Kind::Structure | Kind::Annotation) {
+            budget.spend(1 + graph.edges(vertex).len())?;
+            let hash = stable_hash(graph.outline(vertex).bytes()) >> 40;
+            let count = counts.entry(hash).or_default();
+            *count += 1;
+            labels.insert(vertex, format!("b{hash:06x}_{count}"));
+        }
+    }
+    Ok(labels)
+}
+
 struct Reader<'a> {
     graph: &'a Graph,
     kinds: Vec<Kind>,
+    labels: Map<Vertex, String>,
     document: &'a mut Document,
     budget: &'a Budget,
     /// How many more parts the expressions may have. A shared blank node counts each time that it is used.
@@ -236,10 +253,11 @@ fn is_marker(class: &str) -> bool {
 /// Takes in all else, once `document` has the declarations of all files.
 pub fn read_axioms(graph: &Graph, document: &mut Document, budget: &Budget) -> Result<()> {
     let mut kinds = Vec::from_iter(graph.vertices().map(|vertex| kind(graph, vertex, document)));
-    mark_annotation_values(graph, &mut kinds, budget)?;
+    mark_notes(graph, &mut kinds, budget)?;
     let room = Cell::new(20 * graph.vertices().len() + (1 << 20));
     let mut reader = Reader {
         graph,
+        labels: blank_labels(graph, &kinds, budget)?,
         kinds,
         document,
         budget,
@@ -438,8 +456,10 @@ impl Reader<'_> {
                 it.language(),
                 Some(it.datatype().as_str()),
             )),
-            _ => (self.kinds[vertex] != Kind::Structure)
-                .then(|| self.document.blank(&format!("b{vertex}"))),
+            _ => self
+                .labels
+                .get(&vertex)
+                .map(|label| self.document.blank(label)),
         }
     }
 

@@ -5,6 +5,7 @@ use quick_xml::events::Event;
 use super::nesting::{MAX_DEPTH, too_deep};
 use crate::budget::Budget;
 use crate::error::{Result, Source, brief};
+use crate::formats::terms::RDF;
 use crate::logic::Map;
 
 /// The longest value of an entity, in bytes.
@@ -116,6 +117,21 @@ impl<'a> Entities<'a> {
     }
 }
 
+/// The RDF/XML parser refuses an empty XML literal, so the tag at the end of `out` gets its datatype instead.
+fn type_empty_literal(out: &mut String, tag: usize) {
+    let Some(at) = out[tag..].find("parseType").map(|at| tag + at) else {
+        return;
+    };
+    let value = out[at + "parseType".len()..].trim_start_matches([' ', '=']);
+    if let Some(rest) = value
+        .strip_prefix("\"Literal\"")
+        .or(value.strip_prefix("'Literal'"))
+    {
+        let end = out.len() - rest.len();
+        out.replace_range(at..end, &format!("datatype='{RDF}XMLLiteral'"));
+    }
+}
+
 pub fn prepare(source: &Source, budget: &Budget) -> Result<Plain> {
     let text = source.text.trim_start_matches('\u{feff}');
     let limit = text
@@ -130,6 +146,8 @@ pub fn prepare(source: &Source, budget: &Budget) -> Result<Plain> {
         room: limit,
     };
     let (mut out, mut open, mut is_rdf) = (String::with_capacity(text.len()), Vec::new(), None);
+    // Where the last start tag is in `out`.
+    let mut last_tag = 0..0;
     loop {
         budget.tick()?;
         let start = from(reader.buffer_position());
@@ -176,9 +194,17 @@ pub fn prepare(source: &Source, budget: &Budget) -> Result<Plain> {
                     });
                 }
                 open.extend(matches!(event, Event::Start(_)).then_some(span));
+                last_tag.start = out.len();
                 entities.expand(span, &mut out, limit)?;
+                last_tag.end = out.len();
+                if matches!(event, Event::Empty(_)) {
+                    type_empty_literal(&mut out, last_tag.start);
+                }
             }
             Event::End(_) => {
+                if last_tag.end == out.len() {
+                    type_empty_literal(&mut out, last_tag.start);
+                }
                 open.pop();
                 out.push_str(span);
             }
