@@ -19,6 +19,8 @@ pub struct Source {
     pub name: String,
     pub text: String,
     pub path: Option<PathBuf>,
+    /// The lines before it, if it is a later part of a stream.
+    pub lines_before: usize,
 }
 
 impl Source {
@@ -27,6 +29,7 @@ impl Source {
             name: name.into(),
             text: text.into(),
             path: None,
+            lines_before: 0,
         }
     }
 
@@ -35,6 +38,12 @@ impl Source {
         (span.as_ptr() as usize)
             .saturating_sub(self.text.as_ptr() as usize)
             .min(self.text.len())
+    }
+
+    /// The line on which `span` starts, counted from 1.
+    pub fn line(&self, span: &str) -> usize {
+        let before = self.text.get(..self.offset(span)).unwrap_or(&self.text);
+        self.lines_before + line_ends(before) + 1
     }
 
     /// An error at `span`, a slice of the text.
@@ -70,7 +79,7 @@ impl Source {
             .collect();
         Place {
             file: self.name.clone(),
-            line: line_ends(before) + 1,
+            line: self.line(span),
             column: column + 1,
             lead,
             marked,

@@ -1,5 +1,6 @@
 //! The commands. Each is a description, a function from its operands to typed results, and a view of those.
 
+mod atom_graph;
 mod chasing;
 mod classes;
 pub mod command;
@@ -23,6 +24,7 @@ mod running;
 pub mod scratch;
 mod show;
 mod statement;
+pub mod stepped;
 mod teaching;
 mod transfer;
 mod trees;
@@ -30,13 +32,12 @@ mod witness;
 
 use std::sync::LazyLock;
 
-pub use chasing::stepped;
-
 pub use statement::{Statement, syntax_errors};
 pub use teaching::{lessons, mark};
 pub use transfer::versions;
 
-use crate::syntax::token::identifier;
+use crate::error::{Error, Source, brief};
+use crate::syntax::token::{blank, identifier};
 
 type Topic = (&'static str, Vec<&'static [command::Command]>);
 
@@ -112,4 +113,22 @@ pub fn is_definition(statement: &str) -> bool {
             .iter()
             .any(|command| command.name == found.name)
     })
+}
+
+/// The error for `word`, a span of `source`.
+pub fn no_such_command(source: &Source, word: &str) -> Error {
+    let error = source.error(word, format!("there is no command `{}`", brief(word)));
+    if blank(&source.text[source.offset(word) + word.len()..]).starts_with(['=', '{']) {
+        error.hint(
+            "a definition starts with its kind: `ontology`, `database`, `query`, `schema` or `omq`",
+        )
+    } else if ["demo", "handout", "run"].contains(&word) {
+        error.hint(format!(
+            "`omq {word}` is typed in a shell; here `lesson` and `load` bring in a lesson or a file"
+        ))
+    } else {
+        error
+            .suggest(word, offered().map(|command| command.name))
+            .hint("`help` lists the commands")
+    }
 }

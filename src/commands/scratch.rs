@@ -4,8 +4,9 @@ use super::kit::*;
 use super::reasoning::{Eval, eval};
 use super::{find, show};
 use crate::commands::command::{Action, Command};
-use crate::commands::statement::no_such_command;
+use crate::commands::no_such_command;
 use crate::error::closest;
+use crate::session::growing::GrowingDatabase;
 use crate::session::scratch::{FACTS, RULES};
 use crate::syntax::ast::{Clause, Expr, OmqExpr, OmqKind, QueryExpr};
 use crate::syntax::token::{blank, closing_quotes, identifier, is_word_char};
@@ -130,10 +131,14 @@ fn add<'a>(
         grow(cx, RULES, Arc::new(joined))?;
     }
     if !facts.is_empty() {
-        let mut database = Arc::unwrap_or_clone(scratch::<Instance>(cx, FACTS)?);
-        cx.checker.add_facts(facts, &mut database)?;
-        cx.check_arities(cx.statement, database.preds())?;
-        grow(cx, FACTS, Arc::new(database))?;
+        let earlier = match cx.state().get(FACTS).and_then(|entry| entry.downcast()) {
+            Some(growing) => growing,
+            None => Arc::new(GrowingDatabase::of(scratch(cx, FACTS)?)),
+        };
+        let more = cx.checker.facts_after(facts, || earlier.next_null())?;
+        let namesakes = cx.namesakes(more.preds(), |pred| earlier.mentions(pred));
+        cx.check_arities(cx.statement, namesakes.into_iter())?;
+        grow(cx, FACTS, Arc::new(earlier.with(&more)))?;
     }
     if is_first {
         cx.remark("`?- ATOMS` asks a question of what you type like this.");

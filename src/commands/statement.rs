@@ -7,8 +7,8 @@
 use super::command::{Action, Command, Form};
 use super::scratch::Kind;
 use crate::budget::Budget;
-use crate::commands;
-use crate::error::{Error, Result, Source, brief};
+use crate::commands::{self, no_such_command};
+use crate::error::{Error, Result, Source};
 use crate::logic::OrderedSet;
 use crate::session::Session;
 use crate::syntax::forms::ANY;
@@ -166,22 +166,4 @@ impl<'a> Statement<'a> {
 pub fn syntax_errors(source: &Source) -> impl Iterator<Item = Error> {
     statements(&source.text)
         .filter_map(|statement| Statement::parse(source, statement.text, Budget::unlimited()).err())
-}
-
-/// The error for `word`, a span of `source`.
-pub fn no_such_command(source: &Source, word: &str) -> Error {
-    let error = source.error(word, format!("there is no command `{}`", brief(word)));
-    if token::blank(&source.text[source.offset(word) + word.len()..]).starts_with(['=', '{']) {
-        error.hint(
-            "a definition starts with its kind: `ontology`, `database`, `query`, `schema` or `omq`",
-        )
-    } else if ["demo", "handout", "run"].contains(&word) {
-        error.hint(format!(
-            "`omq {word}` is typed in a shell; here `lesson` and `load` bring in a lesson or a file"
-        ))
-    } else {
-        error
-            .suggest(word, commands::offered().map(|command| command.name))
-            .hint("`help` lists the commands")
-    }
 }

@@ -7,7 +7,7 @@ use codespan_reporting::files::{Error as Missing, Files};
 use codespan_reporting::term::{self, Chars, Config};
 use unicode_width::UnicodeWidthStr;
 
-use super::terminal::visible;
+use super::escape::visible;
 use super::{Line, Style, Terminal};
 use crate::error::{Error, Place};
 

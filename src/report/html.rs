@@ -1,24 +1,15 @@
 //! A handout as one page that needs no other file, and has no script.
 
-use super::terminal::visible;
+use super::escape;
 use super::{Block, Handout, Line, Part, Style};
 
 const STYLE: &str = include_str!("handout.css");
 /// Levels of a tree that are nested; deeper nodes state their depth.
 const MAX_NESTING: usize = 24;
 
-/// `text` as the content of an HTML or XML element.
-pub fn escaped(text: &str) -> String {
-    // The last two are no characters in XML.
-    let text = visible(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-}
-
 fn line(line: &Line) -> String {
     let piece = |(style, text): (Style, &str)| {
-        let text = escaped(text);
+        let text = escape::html(text);
         match style {
             Style::Plain => text,
             Style::Strong => format!("<b>{text}</b>"),
@@ -35,7 +26,7 @@ fn line(line: &Line) -> String {
 fn listing<'a>(class: &str, lines: impl Iterator<Item = &'a str>) -> String {
     format!(
         "<pre class=\"{class}\">{}</pre>\n",
-        lines.map(escaped).collect::<Vec<_>>().join("\n")
+        lines.map(escape::html).collect::<Vec<_>>().join("\n")
     )
 }
 
@@ -59,12 +50,12 @@ fn tree(nodes: &[(usize, Line)]) -> String {
 
 fn block(block: &Block) -> String {
     match block {
-        Block::Heading(text) => format!("<h2>{}</h2>\n", escaped(text)),
+        Block::Heading(text) => format!("<h2>{}</h2>\n", escape::html(text)),
         Block::Text(text) => format!("<p>{}</p>\n", line(text)),
         Block::Code(lines) => listing("code", lines.iter().map(String::as_str)),
         Block::Fields(entries) => {
             let entry = |(label, value): &(String, Line)| {
-                format!("<dt>{}</dt><dd>{}</dd>\n", escaped(label), line(value))
+                format!("<dt>{}</dt><dd>{}</dd>\n", escape::html(label), line(value))
             };
             format!(
                 "<dl>\n{}</dl>\n",
@@ -75,7 +66,7 @@ fn block(block: &Block) -> String {
             let header: String = table
                 .header
                 .iter()
-                .map(|title| format!("<th>{}</th>", escaped(title)))
+                .map(|title| format!("<th>{}</th>", escape::html(title)))
                 .collect();
             let cells = |row: &[Line]| {
                 row.iter()
@@ -119,7 +110,7 @@ impl Handout {
             ),
         };
         let (title, body) = (
-            escaped(&self.title),
+            escape::html(&self.title),
             self.parts.iter().map(part).collect::<String>(),
         );
         format!(

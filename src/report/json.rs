@@ -2,12 +2,12 @@
 
 use std::io::{self, BufWriter, Write};
 use std::ops::Deref;
+use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 use serde_json::ser::Formatter;
 
-use super::results::Summary;
-use super::{Cutoff, Outcome};
+use super::{Cutoff, Verdict};
 use crate::error::is_hidden;
 use crate::syntax::Names;
 
@@ -15,6 +15,24 @@ use crate::syntax::Names;
 const CHUNK: usize = 1 << 16;
 /// The items of a list that are written however late it is.
 const LEAST_ITEMS: usize = 1000;
+
+/// The JSON fields that any command may have.
+#[derive(Clone, Default, PartialEq, Serialize)]
+pub struct Summary {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub verdict: Option<Verdict>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub count: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub as_expected: Option<bool>,
+    /// The lists that were cut short while they were written.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cut: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub complete: Option<bool>,
+}
 
 /// What a result needs to write its terms later on: their names, and when to give up.
 #[derive(Clone)]
@@ -162,7 +180,7 @@ impl Write for Emitter<'_> {
 }
 
 /// An object that is being written.
-pub struct Object<'e> {
+pub struct OpenObject<'e> {
     out: BufWriter<Emitter<'e>>,
     cutoff: &'e Cutoff,
     cut: Vec<String>,
@@ -170,11 +188,14 @@ pub struct Object<'e> {
 
 /// A result whose fields are those of a JSON line. Any struct that derives `Serialize` is one.
 pub trait Fields: Send + Sync + 'static {
-    fn write(&self, object: &mut Object<'_>) -> serde_json::Result<()>;
+    fn write(&self, object: &mut OpenObject<'_>) -> serde_json::Result<()>;
 }
 
 impl<T: Serialize + Send + Sync + 'static> Fields for T {
-    fn write(&self, Object { out, cutoff, cut }: &mut Object<'_>) -> serde_json::Result<()> {
+    fn write(
+        &self,
+        OpenObject { out, cutoff, cut }: &mut OpenObject<'_>,
+    ) -> serde_json::Result<()> {
         let members = Members {
             depth: 0,
             key: Default::default(),
@@ -185,51 +206,60 @@ impl<T: Serialize + Send + Sync + 'static> Fields for T {
     }
 }
 
-impl Outcome {
-    /// Hands the JSON object to `emit` in pieces, and says whether the command has one.
-    pub(crate) fn write_json(&self, emit: &mut dyn FnMut(&str)) -> bool {
-        let (report, cutoff) = (&self.report, self.cutoff());
-        if report.fields.is_empty() && report.summary == Summary::default() {
-            return false;
+/// A value as JSON, with the characters escaped that a terminal would obey.
+pub fn json_text(value: &impl Serialize) -> String {
+    let text = serde_json::to_string(value).expect("it has only text as keys");
+    let escaped = |c: char| {
+        if is_hidden(c) {
+            format!("\\u{:04x}", u32::from(c))
+        } else {
+            c.into()
         }
-        let mut object = Object {
-            out: BufWriter::with_capacity(CHUNK, Emitter(emit)),
-            cutoff,
-            cut: Vec::new(),
+    };
+    text.chars().map(escaped).collect()
+}
+
+/// Hands the object with a command's results to `emit` in pieces.
+pub fn write(
+    command: &str,
+    fields: &[Arc<dyn Fields>],
+    summary: &Summary,
+    cutoff: &Cutoff,
+    emit: &mut dyn FnMut(&str),
+) {
+    let mut object = OpenObject {
+        out: BufWriter::with_capacity(CHUNK, Emitter(emit)),
+        cutoff,
+        cut: Vec::new(),
+    };
+    let written = cutoff.running(|| -> io::Result<()> {
+        write!(object.out, "{{\"command\":\"{command}\"")?;
+        fields
+            .iter()
+            .try_for_each(|fields| fields.write(&mut object))?;
+        // The summary comes last, since a list that was cut makes the result incomplete.
+        let cut = std::mem::take(&mut object.cut);
+        let complete = if cut.is_empty() {
+            summary.complete
+        } else {
+            Some(false)
         };
-        let written = cutoff.running(|| -> io::Result<()> {
-            write!(object.out, "{{\"command\":\"{}\"", self.command)?;
-            report
-                .fields
-                .iter()
-                .try_for_each(|fields| fields.write(&mut object))?;
-            // The summary comes last, since a list that was cut makes the result incomplete.
-            let cut = std::mem::take(&mut object.cut);
-            let complete = if cut.is_empty() {
-                report.summary.complete
-            } else {
-                Some(false)
-            };
-            Summary {
-                cut,
-                complete,
-                ..report.summary.clone()
-            }
-            .write(&mut object)?;
-            object.out.write_all(b"}").and_then(|()| object.out.flush())
-        });
-        written.expect("results have only text as keys, and the writer takes everything");
-        true
-    }
+        Summary {
+            cut,
+            complete,
+            ..summary.clone()
+        }
+        .write(&mut object)?;
+        object.out.write_all(b"}").and_then(|()| object.out.flush())
+    });
+    written.expect("results have only text as keys, and the writer takes everything");
 }
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use super::*;
     use crate::budget::{Budget, Monitor};
-    use crate::report::Report;
+    use crate::report::{Outcome, Report};
 
     struct Endless(Spelling);
 

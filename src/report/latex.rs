@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::terminal::visible;
+use super::escape::{self, CODE_POINT};
 use super::{Block, Handout, Line, Part, Style, listed};
 use crate::error::Error;
 use crate::logic::OrderedSet;
@@ -15,63 +15,6 @@ const PAGE_COLUMNS: usize = 72;
 const PAGE_ROWS: usize = 25;
 /// Levels of a tree that are indented; deeper nodes state their depth.
 const MAX_INDENT: usize = 16;
-
-/// What a character without a glyph starts with.
-const CODE_POINT: &str = "{[}U+";
-
-/// Each symbol with its command in math mode.
-const SYMBOLS: &str = "→rightarrow ←leftarrow ↔leftrightarrow ↑uparrow ↓downarrow ↦mapsto ⇒Rightarrow ∃exists ∀forall \
-    ∧wedge ∨vee ¬neg ⊥bot ⊤top ⊆subseteq ⊇supseteq ⊂subset ⊃supset ⊑sqsubseteq ∈in ∉notin ∪cup ∩cap ∅emptyset ≡equiv \
-    ≠neq ≤leq ≥geq ≈approx ⊨models ⊢vdash ×times ·cdot ∞infty ◇diamond ◊diamond ⟨langle ⟩rangle αalpha βbeta γgamma \
-    δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho σsigma τtau υupsilon φvarphi χchi \
-    ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega ✓surd ✗times ⊈not\\subseteq ⊉not\\supseteq ≢not\\equiv ⊓sqcap ⊔sqcup ∘circ ⊒sqsupseteq ϵepsilon ϕphi ϑvartheta ςvarsigma ΥUpsilon ℓell ⟶longrightarrow ▶triangleright";
-
-fn character(c: char) -> String {
-    let command = match c {
-        '\\' => "textbackslash",
-        '^' => "textasciicircum",
-        '~' => "textasciitilde",
-        '<' => "textless",
-        '>' => "textgreater",
-        '|' => "textbar",
-        '"' => "textquotedbl",
-        '\'' => "textquotesingle",
-        '`' => "textasciigrave",
-        '…' => "dots",
-        '{' | '}' | '$' | '&' | '#' | '_' | '%' => return format!("\\{c}"),
-        // These would be read as part of a command before them.
-        '[' | ']' | '*' => return format!("{{{c}}}"),
-        'ᵖ' => return "\\textsuperscript{p}".into(),
-        '⁻' => return "\\ensuremath{^-}".into(),
-        '′' => return "\\ensuremath{'}".into(),
-        '₀'..='₉' => return format!("\\textsubscript{{{}}}", u32::from(c) - u32::from('₀')),
-        _ => {
-            let latin = matches!(c, '\u{c0}'..='\u{17e}') && !"ĦħĸĿŀŉŦŧ".contains(c);
-            return match SYMBOLS
-                .split(' ')
-                .find_map(|entry| entry.strip_prefix(c).filter(|_| !c.is_ascii()))
-            {
-                Some(command) => format!("\\ensuremath{{\\{command}}}"),
-                None if c.is_ascii() || latin || "§°²³¹£€–—‘’“”„".contains(c) => {
-                    c.into()
-                }
-                None => format!("{CODE_POINT}{:04X}{{]}}", u32::from(c)),
-            };
-        }
-    };
-    format!("\\{command}{{}}")
-}
-
-/// `text` as it stands. A character that pdfLaTeX has no glyph for is given by its code point.
-pub fn escaped(text: &str) -> String {
-    // The pairs would form ligatures.
-    visible(text)
-        .chars()
-        .map(character)
-        .collect::<String>()
-        .replace("--", "-{}-{}")
-        .replace(",,", ",{},{}")
-}
 
 /// A warning, if some LaTeX of ours gives characters by their code points.
 pub fn missing_glyphs(latex: &str) -> Option<Error> {
@@ -101,15 +44,15 @@ fn logic(text: &str) -> String {
             after_backslash = c == '\\' && !after_backslash;
         }
     }
-    escaped(&out)
+    escape::latex(&out)
 }
 
 fn line(line: &Line) -> String {
     let piece = |(style, text): (Style, &str)| match style {
-        Style::Plain | Style::Faint => escaped(text),
+        Style::Plain | Style::Faint => escape::latex(text),
         Style::Logic | Style::Keyword | Style::Constant => format!("\\texttt{{{}}}", logic(text)),
         Style::Strong | Style::Good | Style::Bad | Style::Unsure => {
-            format!("\\textbf{{{}}}", escaped(text))
+            format!("\\textbf{{{}}}", escape::latex(text))
         }
     };
     line.typeset().map(piece).collect()
@@ -211,7 +154,7 @@ fn block(block: &Block) -> String {
     match block {
         Block::Heading(text) => format!(
             "\\medskip\\noindent\\textbf{{{}}}\\par\\nopagebreak\n",
-            escaped(text)
+            escape::latex(text)
         ),
         Block::Text(text) => format!("\\noindent{{\\small {}\\par}}\n", line(text)),
         Block::Code(lines) => listing("\\ttfamily", lines.iter().map(String::as_str), logic),
@@ -255,13 +198,13 @@ impl Handout {
     pub fn latex(&self) -> String {
         let part = |part: &Part| match part {
             Part::Narration(text) => format!("\n\\medskip\\noindent {}\n\n", line(text)),
-            Part::Typed(text) => listing("\\ttfamily\\bfseries", text.lines(), escaped),
+            Part::Typed(text) => listing("\\ttfamily\\bfseries", text.lines(), escape::latex),
             Part::Report(blocks) => blocks.iter().map(block).collect(),
         };
         format!(
             "\\documentclass[a4paper]{{article}}\n{PACKAGES}\n\\usepackage[margin=25mm]{{geometry}}\n\\sloppy\n\
              \\begin{{document}}\n\\section*{{{}}}\n{}\\end{{document}}\n",
-            escaped(&self.title),
+            escape::latex(&self.title),
             self.parts.iter().map(part).collect::<String>()
         )
     }

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Block, Cutoff, Page, Report, Spelling, Terminal, Verdict};
+use super::json::{self, Summary};
+use super::{Block, Cutoff, Page, Report, Spelling, Verdict};
 use crate::error::{Error, Wording};
 use crate::syntax::Nicknames;
 
@@ -89,6 +90,18 @@ impl Outcome {
         outcome
     }
 
+    /// Hands the JSON object to `emit` in pieces, and says whether the command has one.
+    pub(crate) fn write_json(&self, emit: &mut dyn FnMut(&str)) -> bool {
+        let Report {
+            fields, summary, ..
+        } = &self.report;
+        let has_result = !fields.is_empty() || *summary != Summary::default();
+        if has_result {
+            json::write(self.command, fields, summary, self.cutoff(), emit);
+        }
+        has_result
+    }
+
     /// The same outcome, with short names for its helper predicates.
     pub(crate) fn nicknaming(mut self, nicknames: &Nicknames) -> Outcome {
         self.spelling.names = self.spelling.names.nicknaming(Some(nicknames.clone()));
@@ -124,13 +137,6 @@ impl Outcome {
         self.cutoff()
             .running(|| self.report.view(&mut page, &self.spelling.names));
         page
-    }
-}
-
-/// The report as plain text.
-impl fmt::Display for Outcome {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Terminal::PLAIN.outcome(self))
     }
 }
 

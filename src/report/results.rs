@@ -5,45 +5,10 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::json::Fields;
-use super::{Block, Line, Page, Picture, Style};
+use super::json::{Fields, Summary};
+use super::{Block, Line, Page, Picture, Style, Verdict};
 use crate::engine::Relation;
 use crate::syntax::Names;
-
-/// The answer to a yes-or-no question.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Verdict {
-    /// Proved.
-    Yes,
-    /// Refuted.
-    No,
-    /// Not decided within the budget.
-    Unknown,
-}
-
-impl From<bool> for Verdict {
-    fn from(holds: bool) -> Verdict {
-        if holds { Verdict::Yes } else { Verdict::No }
-    }
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
-}
-
-impl Verdict {
-    pub(crate) fn style(self) -> Style {
-        match self {
-            Verdict::Yes => Style::Good,
-            Verdict::No => Style::Bad,
-            Verdict::Unknown => Style::Unsure,
-        }
-    }
-}
 
 /// How a result is shown to people. A view has no session and no budget, so it cannot reason.
 pub trait View: Send + Sync + 'static {
@@ -84,24 +49,6 @@ pub struct Finding {
     pub count: Option<usize>,
     pub answers: Option<Arc<Relation>>,
     pub classes: Vec<(&'static str, bool)>,
-}
-
-/// The JSON fields that any command may have.
-#[derive(Clone, Default, PartialEq, Serialize)]
-pub struct Summary {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub verdict: Option<Verdict>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reason: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub count: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub as_expected: Option<bool>,
-    /// The lists that were cut short while they were written.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub cut: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub complete: Option<bool>,
 }
 
 /// The results of one command, in the order in which they are shown.

@@ -1,16 +1,16 @@
 //! Reports and errors as text for a terminal or a pipe.
 
+use std::fmt;
+
 #[cfg(feature = "terminal")]
 use colored::Colorize;
 use comfy_table::{ContentArrangement, presets};
 use textwrap::{Options, WordSplitter};
 use unicode_width::UnicodeWidthStr;
 
+use super::escape::visible;
 use super::{Block, Line, Outcome, Style, counted, joined};
-use crate::error::is_hidden;
 
-/// Characters of one piece of text that are shown.
-const MAX_PIECE: usize = 20_000;
 /// Cells or lines that are drawn at once. A larger table is drawn as several.
 const MAX_RUN: usize = 10_000;
 /// Columns of a table that are drawn.
@@ -26,25 +26,6 @@ pub struct Terminal {
     pub width: Option<usize>,
 }
 
-/// `text` with each control character, and each that reorders a line, spelled out.
-pub(super) fn visible(text: &str) -> String {
-    let mut out = String::with_capacity(text.len().min(MAX_PIECE));
-    let mut chars = text.chars();
-    for c in chars.by_ref().take(MAX_PIECE) {
-        match c {
-            '\t' => out.push(' '),
-            _ if is_hidden(c) => {
-                out.extend(c.escape_default());
-            }
-            _ => out.push(c),
-        }
-    }
-    if chars.next().is_some() {
-        out.push('…');
-    }
-    out
-}
-
 /// For each node of a forest in preorder: whether each of its drawn levels, its own last, has a sibling still to come.
 fn stems(nodes: &[(usize, Line)]) -> impl Iterator<Item = Vec<bool>> + use<> {
     let (mut open, mut stems) = (Vec::new(), Vec::new());
@@ -55,6 +36,13 @@ fn stems(nodes: &[(usize, Line)]) -> impl Iterator<Item = Vec<bool>> + use<> {
         open[depth] = true;
     }
     stems.into_iter().rev()
+}
+
+/// The report as plain text.
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Terminal::PLAIN.outcome(self))
+    }
 }
 
 impl Terminal {

@@ -7,6 +7,7 @@ mod entries;
 pub mod exercise;
 pub mod files;
 mod freeze;
+pub mod growing;
 pub mod named_omq;
 mod objects;
 mod omqs;

@@ -201,7 +201,8 @@ impl<'a> Context<'a> {
     /// `theory + other`, as written at `span`.
     pub fn joined_theory(&self, span: &str, theory: &Theory, other: &Theory) -> Result<Theory> {
         self.pace(other.len() + theory.len() / 1024)?;
-        self.check_arities(span, self.namesakes(theory, other).into_iter())?;
+        let namesakes = self.namesakes(other.preds().iter().copied(), |pred| theory.mentions(pred));
+        self.check_arities(span, namesakes.into_iter())?;
         let differs = |(pred, names): &(&Pred, &Arc<[Box<str>]>)| {
             theory.attributes(**pred).is_some_and(|own| own != *names)
         };
@@ -224,17 +225,19 @@ impl<'a> Context<'a> {
         Ok(theory.joined(other))
     }
 
-    /// The predicates of `other`, after those of `theory` that share a name with one of them.
-    fn namesakes(&self, theory: &Theory, other: &Theory) -> Vec<Pred> {
+    /// Some `added` predicates, after the earlier ones that share a name with one of them.
+    pub fn namesakes(
+        &self,
+        added: impl Iterator<Item = Pred>,
+        is_earlier: impl Fn(Pred) -> bool,
+    ) -> Vec<Pred> {
+        let added = Vec::from_iter(added);
         let table = self.symbols().read();
-        let doubtful = other
-            .preds()
-            .iter()
-            .filter(|&&pred| table.has_homonyms(pred));
+        let doubtful = added.iter().filter(|&&pred| table.has_homonyms(pred));
         let alike = doubtful.flat_map(|&pred| table.preds_named(local_name(table.name(pred))));
         alike
-            .filter(|&pred| theory.mentions(pred))
-            .chain(other.preds().iter().copied())
+            .filter(|&pred| is_earlier(pred))
+            .chain(added.iter().copied())
             .collect()
     }
 

@@ -169,6 +169,10 @@ impl Session {
                 .written
                 .entry(Arc::as_ptr(&entry.value).cast())
                 .or_insert_with(|| name.clone());
+            if let Some(database) = entry.downcast::<Instance>() {
+                let address = Arc::as_ptr(&database).cast();
+                saver.written.entry(address).or_insert_with(|| name.clone());
+            }
             if let Some(theory) = entry
                 .downcast::<Theory>()
                 .filter(|theory| theory.egds().is_empty())

@@ -1,9 +1,10 @@
 //! The objects of a session at one moment. A state is never changed once it is shared, so `undo` copies no facts.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::sync::{Arc, OnceLock};
 
 use super::entries::Entries;
+use super::growing::GrowingDatabase;
 use super::{Context, Saver, Selection, Settings};
 use crate::engine::Instance;
 use crate::error::Result;
@@ -112,9 +113,17 @@ impl Entry {
     }
 
     pub fn downcast<T: Value>(&self) -> Option<Arc<T>> {
-        (self.value.clone() as Arc<dyn Any + Send + Sync>)
-            .downcast()
-            .ok()
+        let value: Arc<dyn Any + Send + Sync> = match self.peek::<GrowingDatabase>() {
+            Some(growing) if TypeId::of::<T>() == TypeId::of::<Instance>() => {
+                growing.whole().clone()
+            }
+            _ => self.value.clone(),
+        };
+        value.downcast().ok()
+    }
+
+    fn peek<T: Value>(&self) -> Option<&T> {
+        (&*self.value as &dyn Any).downcast_ref()
     }
 
     pub fn preds(&self) -> &Schema {
@@ -128,13 +137,20 @@ impl Entry {
         })
     }
 
-    /// Whether `pred` is one of [`Entry::preds`]. An ontology that is still growing need not list them for that.
+    /// Whether `pred` is one of [`Entry::preds`]. An object that is still growing need not list them for that.
     fn mentions(&self, pred: Pred) -> bool {
-        let theory = (&*self.value as &dyn Any).downcast_ref::<Theory>();
-        theory.map_or_else(
-            || self.preds().contains(&pred),
-            |theory| theory.mentions(pred),
-        )
+        match (self.peek::<Theory>(), self.peek::<GrowingDatabase>()) {
+            (Some(theory), _) => theory.mentions(pred),
+            (_, Some(database)) => database.mentions(pred),
+            _ => self.preds().contains(&pred),
+        }
+    }
+
+    fn has_constant(&self, constant: Term) -> bool {
+        match self.peek::<GrowingDatabase>() {
+            Some(database) => database.has_constant(constant),
+            None => self.constants().contains(&constant),
+        }
     }
 
     pub fn constants(&self) -> &Set<Term> {
@@ -266,6 +282,6 @@ impl Scope for State {
     fn has_constant(&self, constant: Term) -> bool {
         self.entries
             .values()
-            .any(|entry| entry.constants().contains(&constant))
+            .any(|entry| entry.has_constant(constant))
     }
 }

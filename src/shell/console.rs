@@ -6,10 +6,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use encoding_rs::Encoding;
-use terminal_size::{Height, Width};
 
 use super::Status;
 use super::progress::Progress;
+use super::screen::{is_dumb, size};
 use super::viewer::Viewer;
 use crate::budget::{Budget, Monitor};
 use crate::error::{Error, Result, Source};
@@ -17,27 +17,12 @@ use crate::formats::file::{self, Files};
 use crate::report::{Line, Outcome, Report, Terminal};
 use crate::session::{Context, Event, Frame, Session};
 
-/// The columns and rows of a terminal that does not state its size.
-const DEFAULT_SIZE: (usize, usize) = (80, 24);
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 pub enum Colour {
     #[default]
     Auto,
     Always,
     Never,
-}
-
-/// Whether the terminal takes no escape sequences.
-pub fn is_dumb() -> bool {
-    env::var("TERM").is_ok_and(|term| ["dumb", "cons25", "emacs"].contains(&&*term))
-}
-
-/// The terminal's present columns and rows.
-pub fn size() -> (usize, usize) {
-    terminal_size::terminal_size().map_or(DEFAULT_SIZE, |(Width(columns), Height(rows))| {
-        (columns.into(), rows.into())
-    })
 }
 
 #[derive(Clone, Copy)]

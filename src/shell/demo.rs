@@ -5,9 +5,10 @@ use std::path::Path;
 use rustyline::{KeyCode, KeyEvent};
 use unicode_width::UnicodeWidthChar;
 
-use super::console::{self, Colour, Console};
+use super::console::{Colour, Console};
 use super::prompt::Prompt;
 use super::recovery::Ending;
+use super::screen;
 use super::{Status, colour};
 use crate::commands::play::{Scene, steps};
 use crate::error::{Error, Result, Source, brief};
@@ -208,7 +209,7 @@ pub fn play(lesson: &Path, hide_answers: bool, colour: Option<Colour>) -> Status
                 played[step]
                     .texts
                     .iter()
-                    .flat_map(|text| pages(text, console::size())),
+                    .flat_map(|text| pages(text, screen::size())),
             );
             page = page.min(pages.len() - 1);
             let part = if pages.len() > 1 {
@@ -225,7 +226,7 @@ pub fn play(lesson: &Path, hide_answers: bool, colour: Option<Colour>) -> Status
                 step + 1,
                 steps.len()
             )));
-            let clear = if console::is_dumb() {
+            let clear = if screen::is_dumb() {
                 "\n"
             } else {
                 CLEAR_SCREEN

@@ -17,7 +17,8 @@ use rustyline::{
 };
 
 use super::config::Config;
-use super::console::{Console, is_dumb};
+use super::console::Console;
+use super::screen::is_dumb;
 use super::{colour, complete};
 use crate::commands;
 use crate::commands::editing::typing::{is_unfinished, open_statement};

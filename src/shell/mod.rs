@@ -1,5 +1,6 @@
 //! The command line and the prompt: the only layer that prints.
 
+mod arrivals;
 mod colour;
 mod complete;
 mod config;
@@ -15,6 +16,8 @@ mod progress;
 mod prompt;
 mod recovery;
 mod replay;
+mod reply;
+mod screen;
 mod viewer;
 
 use std::io::{self, IsTerminal};
@@ -26,6 +29,7 @@ use clap::error::{ContextKind, ContextValue};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use encoding_rs::Encoding;
 
+use self::arrivals::Arrivals;
 use self::console::{Colour, Console, Mode};
 use self::replay::Replay;
 use crate::commands;
@@ -76,6 +80,9 @@ enum Action {
         /// Go on after a statement that fails
         #[arg(long)]
         keep_going: bool,
+        /// With --json, print exactly one numbered line for each statement, errors too, and go on after one
+        #[arg(long, requires = "json")]
+        each: bool,
         /// Show comments and statements with the results, as on a terminal
         #[arg(long, conflicts_with = "json")]
         echo: bool,
@@ -230,27 +237,33 @@ pub fn main() -> ExitCode {
     let status = match action {
         None if io::stdin().is_terminal() => prompt::open(colour),
         None => unattended(&Batch::default(), colour, |session, console| {
-            Ok(Replay {
+            let replay = Replay {
                 keep_going: true,
-                echo: false,
-            }
-            .run(session, &console.read(Path::new("-"), None)?, console))
+                ..Replay::default()
+            };
+            replay.run(session, [console.read(Path::new("-"), None)], console)
         }),
         Some(Action::Run {
             file,
             batch,
             keep_going,
+            each,
             echo,
             check,
             encoding,
         }) => unattended(&batch, colour, |session, console| {
-            let echo = echo || (!batch.json && io::stdout().is_terminal());
-            let source = console.read(&file, encoding)?;
-            Ok(if check {
-                replay::check(&source, console)
+            let replay = Replay {
+                keep_going: keep_going || each,
+                echo: echo || (!batch.json && io::stdout().is_terminal()),
+                each,
+            };
+            if check {
+                Ok(replay::check(&console.read(&file, encoding)?, console))
+            } else if batch.json && file.as_os_str() == "-" && encoding.is_none() {
+                replay.run(session, Arrivals::new(io::stdin(), each), console)
             } else {
-                Replay { keep_going, echo }.run(session, &source, console)
-            })
+                replay.run(session, [console.read(&file, encoding)], console)
+            }
         }),
         Some(Action::Demo {
             lesson: Some(lesson),

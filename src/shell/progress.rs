@@ -96,7 +96,7 @@ impl Progress {
         );
         let line: String = line
             .chars()
-            .take(super::console::size().0.saturating_sub(1))
+            .take(super::screen::size().0.saturating_sub(1))
             .collect();
         let plain = ProgressStyle::with_template("{msg}")
             .unwrap_or_else(|_| ProgressStyle::default_spinner());

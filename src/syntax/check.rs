@@ -155,10 +155,7 @@ impl<'a> Checker<'a> {
             Some(&(known, _)) if known.arity() == arity => Ok(known),
             Some(&(known, first)) => {
                 let (name, other) = (brief(pred.span), known.arity());
-                let line = self.source.text[..self.source.offset(first)]
-                    .matches('\n')
-                    .count()
-                    + 1;
+                let line = self.source.line(first);
                 let message =
                     format!("`{name}` has arity {arity} here, but arity {other} on line {line}");
                 let hint = format!(
@@ -226,12 +223,16 @@ impl<'a> Checker<'a> {
     }
 
     pub fn database(&mut self, facts: &[ast::Atom<'a>]) -> Result<Instance> {
-        let mut database = Instance::default();
-        self.add_facts(facts, &mut database).map(|()| database)
+        self.facts_after(facts, || 1)
     }
 
-    /// A numbered null is the one that the database has, and a named one is new.
-    pub fn add_facts(&mut self, facts: &[ast::Atom<'a>], database: &mut Instance) -> Result<()> {
+    /// More facts of a database, whose nulls are below `next_null`. A numbered null is the database's, and a named one is new.
+    pub fn facts_after(
+        &mut self,
+        facts: &[ast::Atom<'a>],
+        next_null: impl FnOnce() -> usize,
+    ) -> Result<Instance> {
+        let mut database = Instance::default();
         let numbered = facts
             .iter()
             .flat_map(|fact| &fact.args)
@@ -243,7 +244,7 @@ impl<'a> Checker<'a> {
         let first_free = numbered
             .max()
             .map_or(1, |null| null.index() + 1)
-            .max(if has_named { database.next_null() } else { 1 });
+            .max(if has_named { next_null() } else { 1 });
         let mut named = Map::default();
         for fact in facts {
             let args = fact.args.iter().map(|term| match term.kind {
@@ -259,7 +260,7 @@ impl<'a> Checker<'a> {
                 args,
             });
         }
-        Ok(())
+        Ok(database)
     }
 
     /// A predicate without its arity must be one that the session knows.

@@ -128,15 +128,26 @@ pub fn enclosed<'a>(text: &'a str, [open, close]: [&str; 2]) -> &'a str {
 
 /// One statement's text.
 #[derive(Clone, Copy, Debug)]
-pub struct Statement<'a> {
+pub struct StatementText<'a> {
     pub text: &'a str,
     /// False if the input ended inside a bracket, or after a sign that asks for more.
     pub finished: bool,
+    /// Whether the input ended inside braces, so that only a `}` can finish it.
+    pub in_block: bool,
 }
 
 /// The statements of `text`. One ends at `;` or the line's end, unless a bracket is open, the line ends in a sign
 /// that asks for more, or the next one starts with `|`, `{`, a string or a hint.
-pub fn statements(mut text: &str) -> impl Iterator<Item = Statement<'_>> {
+pub fn statements(text: &str) -> impl Iterator<Item = StatementText<'_>> {
+    split(text, true)
+}
+
+/// The statements of `text` if its lines come one by one, as at a prompt: no line goes on with a finished statement.
+pub fn typed_statements(text: &str) -> impl Iterator<Item = StatementText<'_>> {
+    split(text, false)
+}
+
+fn split(mut text: &str, looks_ahead: bool) -> impl Iterator<Item = StatementText<'_>> {
     std::iter::from_fn(move || {
         text = blank(text);
         while let Some(rest) = text.strip_prefix(';') {
@@ -145,7 +156,7 @@ pub fn statements(mut text: &str) -> impl Iterator<Item = Statement<'_>> {
         if text.is_empty() {
             return None;
         }
-        let (statement, rest) = first_statement(text);
+        let (statement, rest) = first_statement(text, looks_ahead);
         text = rest;
         Some(statement)
     })
@@ -223,7 +234,7 @@ fn may_mean_or(before: &str, arrow: Option<&str>, after: &str) -> bool {
     }
 }
 
-fn first_statement(text: &str) -> (Statement<'_>, &str) {
+fn first_statement(text: &str, looks_ahead: bool) -> (StatementText<'_>, &str) {
     let mut open = Vec::new();
     let (mut at, mut end, mut wants_more, mut broken) = (0, 0, false, false);
     let (mut tokens, is_facts) = (lexemes(text), starts_with_fact(text));
@@ -248,6 +259,7 @@ fn first_statement(text: &str) -> (Statement<'_>, &str) {
             Lexeme::Space | Lexeme::Comment => continue,
             Lexeme::Newline if broken => true,
             Lexeme::Newline if !open.is_empty() || wants_more => continue,
+            Lexeme::Newline if !looks_ahead => true,
             Lexeme::Newline => {
                 let line = blank(&text[at..]);
                 let is_or = |after| has_or || may_mean_or(&text[..end], arrow, after);
@@ -264,16 +276,21 @@ fn first_statement(text: &str) -> (Statement<'_>, &str) {
                 true
             }
             _ if token == ";" && open.is_empty() => {
-                has_or = has_or || may_mean_or(&text[..end], arrow, &text[at..]);
+                let is_line_end = text[at..]
+                    .trim_start_matches([' ', '\t'])
+                    .starts_with(['\r', '\n', '#', '%']);
+                let sees_more = looks_ahead || !is_line_end;
+                has_or = sees_more && (has_or || may_mean_or(&text[..end], arrow, &text[at..]));
                 !has_or || text[..end].ends_with('.') || blank(&text[at..]).is_empty()
             }
             _ => false,
         };
         if ends {
             return (
-                Statement {
+                StatementText {
                     text: &text[..end],
                     finished: true,
+                    in_block: false,
                 },
                 &text[at..],
             );
@@ -299,9 +316,10 @@ fn first_statement(text: &str) -> (Statement<'_>, &str) {
         }
     }
     (
-        Statement {
+        StatementText {
             text: &text[..end],
             finished: broken || (open.is_empty() && !wants_more),
+            in_block: !broken && open.contains(&"}"),
         },
         &text[at..],
     )

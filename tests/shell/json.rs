@@ -1,10 +1,14 @@
 //! The JSON of every command against docs/json.md, and lists that a timeout cuts.
 
 use std::collections::BTreeMap;
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+use std::sync::mpsc;
+use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::{folder, omq, omq_in};
+use crate::{command, folder, omq, omq_in};
 
 /// Statements that reach the fields which no example in the reference does.
 const MORE: &str = "show S; show D; witness = D; eval (S, O + { T(x) -> false. }, q) D; equiv Q { p(x) :- P(x) }
@@ -126,4 +130,82 @@ fn hidden_characters_are_escaped() {
         r#"database D { A("é\u009b\u007f\u202e"). }; show D"#,
     );
     assert!(ran.out.contains(r#""é\u009b\u007f\u202e""#), "{}", ran.out);
+}
+
+/// Writes each line to `omq run --json -`, and waits for that many lines of JSON before it writes the next.
+fn converse(options: &[&str], script: &[(&str, usize)]) -> Vec<Value> {
+    let folder = folder(&[("part.omq", "eval Q D count")]);
+    let mut command = command(folder.path(), &[&["run", "--json", "-"], options].concat());
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut input = child.stdin.take().unwrap();
+    let output = BufReader::new(child.stdout.take().unwrap());
+    let (sender, receiver) = mpsc::channel();
+    std::thread::spawn(move || {
+        output
+            .lines()
+            .try_for_each(|line| sender.send(line.unwrap()))
+    });
+    let mut replies = Vec::new();
+    for &(line, count) in script {
+        input.write_all(format!("{line}\n").as_bytes()).unwrap();
+        for _ in 0..count {
+            let reply = receiver.recv_timeout(Duration::from_secs(60)).expect(line);
+            replies.extend(lines(&reply));
+        }
+    }
+    drop(input);
+    child.wait().unwrap();
+    assert_eq!(Vec::from_iter(receiver), [""; 0]);
+    replies
+}
+
+#[test]
+fn a_statement_is_answered_as_it_arrives() {
+    let script = [
+        ("example first; eval Q D count", 1),
+        ("query p(x) :- T(x)", 0),
+        ("  | P(x)", 0),
+        ("show p", 1),
+    ];
+    let replies = converse(&[], &script);
+    assert!(
+        replies[0]["count"] == 2 && replies[1]["count"] == 2,
+        "{replies:?}"
+    );
+}
+
+#[test]
+fn each_statement_can_have_exactly_one_line() {
+    let script = [
+        ("example first", 1),
+        ("A(a).\nA(b).", 2),
+        ("# a comment", 0),
+        ("database E {", 0),
+        ("  T(c). }", 1),
+        ("eval Q Ee", 1),
+        ("expect 7 eval q D; load \"part.omq\"", 2),
+    ];
+    let replies = converse(&["--each"], &script);
+    for (number, reply) in (1..).zip(&replies) {
+        assert_eq!(reply["statement"], number);
+    }
+    let [.., defined, unknown, unexpected, loaded] = &replies[..] else {
+        panic!("{replies:?}");
+    };
+    assert_eq!(defined["command"], "database");
+    let error = &unknown["error"];
+    assert!(
+        error["line"] == 7 && error["column"] == 8 && error["hints"][0] == "did you mean `E`?",
+        "{error}"
+    );
+    assert!(
+        unexpected["error"]["kind"] == "expectation" && unexpected["count"] == 0,
+        "{unexpected}"
+    );
+    assert_eq!(unexpected["warnings"].as_array().unwrap().len(), 1);
+    assert_eq!(loaded["inner"][0]["count"], 2);
 }

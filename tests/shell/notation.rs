@@ -198,6 +198,29 @@ fn a_long_list_of_facts_is_one_statement() {
 }
 
 #[test]
+fn facts_typed_among_rules_make_one_database() {
+    let line = |n| {
+        format!(
+            "R(a{},_:n). R(a0,b).\n# a comment\nR(x,y) -> P{n}(x).\n",
+            n / 2
+        )
+    };
+    let text: String = (0..300).map(line).collect();
+    let checks = "expect 301 facts; expect 150 ?- P7(x)
+        R(c,d).
+        expect 302 facts; undo; expect 301 facts; expect yes hom { R(a0,b). } facts";
+    let mut session = Session::new();
+    report(&mut session, &(text + checks));
+    assert!(
+        session
+            .run("R(a).")
+            .unwrap_err()
+            .message()
+            .contains("arity")
+    );
+}
+
+#[test]
 fn likely_slips_get_a_warning() {
     for (text, warning) in [
         (

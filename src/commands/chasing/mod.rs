@@ -1,14 +1,16 @@
 //! The chase and XRewrite as objects to step through, and the tools that go with them.
 
 mod chase;
+mod homomorphisms;
+mod mapped;
 mod mapping;
 mod moving;
-pub mod stepped;
 mod steps;
 mod trace;
 mod why;
 
-pub(super) use mapping::Homomorphisms;
+pub(super) use chase::triggers;
+pub(super) use homomorphisms::Homomorphisms;
 pub(super) use steps::Worked;
 pub(super) use trace::{NamedTrace, normal_tag};
 

@@ -1,7 +1,7 @@
 //! `hom` with options: constants that move, terms that are fixed, and isomorphisms.
 
-use super::mapping::{Mapping, shown};
-use crate::commands::drawing::{Mapped, Side};
+use super::homomorphisms::{Mapping, shown};
+use super::mapped::{Mapped, Side};
 use crate::commands::kit::*;
 use crate::engine::homomorphism_moving;
 use crate::logic::{OrderedMap, Set};

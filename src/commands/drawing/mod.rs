@@ -1,10 +1,8 @@
 //! Results for a slide or a paper: `draw` and `latex`.
 
 mod graphs;
-mod mapping;
 
 pub(super) use graphs::{derivation, instance};
-pub(super) use mapping::{Mapped, Side};
 
 use super::chasing::{CHASE, NamedTrace, TRACE};
 use super::classes::{GRAPH, dependencies};

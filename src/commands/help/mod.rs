@@ -6,7 +6,7 @@ use self::index::Entries;
 use super::kit::*;
 use super::{TOPICS, find, is_offered, offered};
 use crate::commands::command;
-use crate::commands::statement::no_such_command;
+use crate::commands::no_such_command;
 use crate::syntax::token::identifier;
 
 commands! {

@@ -1,7 +1,7 @@
 //! A picture as DOT, for Graphviz to lay out.
 
 use super::{Colour, Edge, Figure, Look, Node, Picture, Stroke, shade};
-use crate::report::terminal::visible;
+use crate::report::escape::visible;
 
 /// Lines as one string. Graphviz reads entities and backslash sequences in a label, so both are escaped.
 fn label(lines: impl IntoIterator<Item = impl AsRef<str>>) -> String {

@@ -1,5 +1,6 @@
 //! Pictures: what they show, apart from any medium. All text is raw: each renderer escapes it.
 
+mod arrange;
 mod dot;
 mod graph;
 mod layers;
@@ -14,7 +15,7 @@ mod tikz;
 
 pub use sketch::Sketch;
 
-use super::terminal::visible;
+use super::escape::visible;
 
 /// Columns of a line in a node or on an edge.
 const COLUMNS: usize = 40;

@@ -1,20 +1,15 @@
 //! A picture as boxes, curves and text at fixed places, in pixels from the top left.
 
-use petgraph::unionfind::UnionFind;
 use unicode_width::UnicodeWidthStr;
 
-use super::layers::in_layers;
 use super::layout::Size;
-use super::ring::around_a_cycle;
-use super::{Colour, Edge, Figure, Look, Node, Picture, Stroke, shade, wrap};
+use super::{Colour, Edge, Look, Node, Stroke, shade, wrap};
 
 /// The size of the monospaced font, the room for one of its columns, and for a line.
 pub const FONT: f64 = 13.0;
 pub const COLUMN: f64 = 7.9;
 pub const LINE: f64 = 17.0;
-const MARGIN: f64 = 12.0;
-/// Components are set side by side up to this width.
-const PAGE: f64 = 720.0;
+pub const MARGIN: f64 = 12.0;
 const CELL: f64 = 30.0;
 /// The length of an arrowhead.
 pub const TIP: f64 = 8.0;
@@ -53,7 +48,7 @@ pub(super) enum Mark {
 type Area = [f64; 4];
 
 impl Mark {
-    fn shift(&mut self, (dx, dy): Point) {
+    pub fn shift(&mut self, (dx, dy): Point) {
         let points = match self {
             Mark::Frame { corner: point, .. } | Mark::Text { at: point, .. } => {
                 std::slice::from_mut(point)
@@ -138,19 +133,6 @@ pub fn frame_size(node: &Node) -> Size {
 }
 
 impl Scene {
-    pub fn of(picture: &Picture) -> Scene {
-        let mut scene = Scene::default();
-        match &picture.figure {
-            Figure::Graph(nodes, edges) => scene.graph(nodes, edges),
-            Figure::Grid(rows) => scene.grid(rows),
-        }
-        scene.size = Size {
-            width: scene.size.width + MARGIN,
-            height: scene.size.height + MARGIN,
-        };
-        scene
-    }
-
     /// Writes sentences under all that is there.
     pub fn caption<'a>(&mut self, sentences: impl Iterator<Item = &'a str>) {
         let columns = (((self.size.width - 2.0 * MARGIN) / COLUMN) as usize).clamp(48, 100);
@@ -233,7 +215,7 @@ impl Scene {
         self.marks.extend(lines.iter().enumerate().map(mark));
     }
 
-    fn grid(&mut self, rows: &[Vec<usize>]) {
+    pub fn grid(&mut self, rows: &[Vec<usize>]) {
         let digits = rows
             .iter()
             .flatten()
@@ -261,46 +243,6 @@ impl Scene {
                     height: y + side,
                 };
             }
-        }
-    }
-
-    /// Lays out each component by itself, and sets them in rows.
-    fn graph(&mut self, nodes: &[Node], edges: &[Edge]) {
-        let mut sets = UnionFind::<usize>::new(nodes.len());
-        for edge in edges {
-            sets.union(edge.from, edge.to);
-        }
-        let (mut done, mut x, mut y) = (vec![false; nodes.len()], MARGIN, MARGIN);
-        for first in 0..nodes.len() {
-            if std::mem::replace(&mut done[sets.find(first)], true) {
-                continue;
-            }
-            let members: Vec<usize> = (first..nodes.len())
-                .filter(|&node| sets.equiv(node, first))
-                .collect();
-            let local = |node| members.binary_search(&node).ok();
-            let inside = |edge: &Edge| {
-                Some(Edge {
-                    from: local(edge.from)?,
-                    to: local(edge.to)?,
-                    ..edge.clone()
-                })
-            };
-            let edges: Vec<Edge> = edges.iter().filter_map(inside).collect();
-            let nodes: Vec<&Node> = members.iter().map(|&at| &nodes[at]).collect();
-            let mut part =
-                around_a_cycle(&nodes, &edges).unwrap_or_else(|| in_layers(nodes, edges));
-            let Size { width, height } = part.size;
-            if x > MARGIN && x + width > PAGE.max(self.size.width) {
-                (x, y) = (MARGIN, self.size.height + 2.0 * MARGIN);
-            }
-            part.marks.iter_mut().for_each(|mark| mark.shift((x, y)));
-            self.marks.append(&mut part.marks);
-            self.size = Size {
-                width: self.size.width.max(x + width),
-                height: self.size.height.max(y + height),
-            };
-            x += width + 2.0 * MARGIN;
         }
     }
 

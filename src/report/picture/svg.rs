@@ -3,7 +3,7 @@
 use super::layout::Size;
 use super::scene::{FONT, Mark, Pen, Point, Scene};
 use super::{Colour, Picture};
-use crate::report::html::escaped;
+use crate::report::escape;
 
 fn path(points: &[Point]) -> String {
     points
@@ -78,7 +78,7 @@ fn element(mark: &Mark) -> String {
             format!(
                 r#"<text x="{x:.1}" y="{:.1}"{anchor}>{}</text>"#,
                 y + FONT * 0.35,
-                escaped(text)
+                escape::html(text)
             )
         }
     }
@@ -100,7 +100,7 @@ impl Picture {
              viewBox=\"0 0 {width} {height}\" font-family=\"'DejaVu Sans Mono', Menlo, Consolas, monospace\" \
              font-size=\"{FONT}\">\n<title>{}</title>\n<rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n\
              {marks}</svg>\n",
-            escaped(&self.title)
+            escape::html(&self.title)
         )
     }
 }

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::scene::{COLUMN, Mark, Pen, Point, Scene};
 use super::{Colour, Picture};
-use crate::report::latex::escaped;
+use crate::report::escape;
 
 /// Points for a pixel, at which a column of the 10-point typewriter font has its room.
 const SCALE: f64 = 0.67;
@@ -67,7 +67,7 @@ impl Picture {
                 text,
             } => {
                 let anchor = if *centred { "base" } else { "base west" };
-                let mut shown = escaped(text);
+                let mut shown = escape::latex(text);
                 if shown.contains("{[}U+") {
                     // A code point is wider than the character that was measured.
                     shown = format!(
@@ -82,7 +82,7 @@ impl Picture {
             }
         };
         let marks: String = scene.marks.iter().map(command).collect();
-        let caption: Vec<String> = self.caption().map(escaped).collect();
+        let caption: Vec<String> = self.caption().map(escape::latex).collect();
         format!(
             "\\begin{{center}}\n\\sbox0{{\\begin{{tikzpicture}}[x={SCALE}pt, y=-{SCALE}pt, every node/.style=\
              {{inner sep=0, scale={shrink:.3}, font=\\fontsize{{10}}{{12}}\\ttfamily\\frenchspacing}}]\n{marks}\\end{{tikzpicture}}}}%\n\

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{ListTriggers, NamedTrace, chase};
+use super::chasing::{ListTriggers, NamedTrace, triggers};
 use crate::budget::Budget;
 use crate::commands::drawing;
 use crate::commands::kit::*;
@@ -53,7 +53,7 @@ impl Stepped {
     /// The active triggers of a chase, or the CQs of a trace.
     pub fn listing(&self, cx: &mut Context<'_>, name: &str) -> Result<Report> {
         match self {
-            Stepped::Chase(_) => chase::triggers(cx, &ListTriggers { name, span: name }),
+            Stepped::Chase(_) => triggers(cx, &ListTriggers { name, span: name }),
             Stepped::Trace(named) => named.clone().show(name, cx, &mut Selection::default()),
         }
     }

@@ -1,7 +1,7 @@
 //! The picture of a homomorphism.
 
-use super::graphs::add_atoms;
 use crate::budget::Budget;
+use crate::commands::atom_graph::add_atoms;
 use crate::commands::kit::*;
 use crate::logic::{OrderedMap, OrderedSet};
 use crate::report::{Look, Sketch};
