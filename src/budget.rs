@@ -280,6 +280,11 @@ impl Budget {
         }
     }
 
+    /// The result of `work` that a verdict can do without, unless it takes more than `steps` or the budget ends.
+    pub fn extra<T>(&self, steps: u64, work: impl FnOnce() -> Limited<T>) -> Option<T> {
+        self.turn(steps, work).unwrap_or(None)
+    }
+
     /// Looks at the clock, the memory and the interrupt, and counts no step.
     #[cold]
     pub fn poll(&self) -> Limited<()> {

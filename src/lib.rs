@@ -22,6 +22,7 @@
 // Much of what a front end needs has no other user.
 #![cfg_attr(not(feature = "terminal"), allow(dead_code, unused_imports))]
 
+mod allowances;
 mod api;
 mod budget;
 mod commands;

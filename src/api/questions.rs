@@ -6,9 +6,9 @@ use super::{Budget, Database, Omq, Ontology, Query};
 use crate::budget::Stop;
 use crate::error::{Error, Result};
 use crate::formats::sorted_rows;
+use crate::reason::Edit;
 use crate::reason::{self, Rewritability};
 use crate::report::Verdict;
-use crate::review::Edit;
 use crate::session::{Context, Session};
 use crate::syntax::Names;
 
@@ -122,10 +122,7 @@ impl Session {
     pub fn eval(&self, omq: &Omq, database: &Database, budget: Budget) -> Result<Answers> {
         self.ask(omq.names.iter().chain([&database.1]), budget, |cx| {
             let query = cx.complete_on(omq.draft.clone(), &database.0, [cx.statement; 2])?;
-            let Ok((found, _)) =
-                cx.reasoner()
-                    .evaluate_with_egds(None, &query.omq, &database.0, &cx.budget)
-            else {
+            let Ok(found) = cx.reasoner().evaluate(&query.omq, &database.0, &cx.budget) else {
                 return Ok(Answers {
                     rows: Vec::new(),
                     complete: false,
@@ -165,13 +162,10 @@ impl Session {
             let (left, right) =
                 cx.complete_pair(left.draft.clone(), right.draft.clone(), [cx.statement; 2])?;
             Ok(
-                match cx
-                    .reasoner()
-                    .compare(&left.omq, &right.omq, false, &cx.budget)
-                {
+                match cx.reasoner().contain(&left.omq, &right.omq, &cx.budget) {
                     reason::Containment::Yes(..) => Containment::Yes,
-                    reason::Containment::No(_, witness) => {
-                        Containment::No(Witness::of(&witness, &cx.names()))
+                    reason::Containment::No(refutation) => {
+                        Containment::No(Witness::of(&refutation.witness, &cx.names()))
                     }
                     reason::Containment::Unknown(..) => Containment::Unknown,
                 },
@@ -257,6 +251,7 @@ impl Session {
                 let edit = Edit {
                     old,
                     new,
+                    egds: Default::default(),
                     schema,
                     preds,
                     queries,
@@ -266,14 +261,14 @@ impl Session {
                     .subjects()
                     .map(|subject| (subject, difference.change(subject)));
                 let changes = changes
-                    .filter(|(_, change)| *change != crate::review::Change::SAME)
+                    .filter(|(_, change)| *change != crate::reason::Change::SAME)
                     .map(|(subject, change)| {
                         let subject = match subject {
-                            crate::review::Subject::Predicate(pred) => {
+                            crate::reason::Subject::Predicate(pred) => {
                                 Subject::Predicate(names.pred(pred))
                             }
-                            crate::review::Subject::Query(at) => Subject::Query(at),
-                            crate::review::Subject::Violations => Subject::Violations,
+                            crate::reason::Subject::Query(at) => Subject::Query(at),
+                            crate::reason::Subject::Violations => Subject::Violations,
                         };
                         let [loses, gains] = [change.loses, change.gains]
                             .map(|known| known.map_or(Verdict::Unknown, Verdict::from));

@@ -78,31 +78,6 @@ fn class<'a>(cx: &Context<'a>, name: &ClassName<'a>, ontology: &Ontology) -> Res
 
 /// Says that rules outside the regular class were read as OWL reasoners read SWRL rules.
 #[derive(Serialize)]
-struct ForNamed {
-    named_individuals_only: bool,
-}
-
-impl View for ForNamed {
-    fn view(&self, page: &mut Page, _: &Names) {
-        page.note(
-            "Rules outside the regular class, such as SWRL's, are read as OWL reasoners do: on named individuals.",
-        );
-    }
-}
-
-impl Report {
-    pub fn for_named(self, named_individuals_only: bool) -> Report {
-        if named_individuals_only {
-            self.and(ForNamed {
-                named_individuals_only,
-            })
-        } else {
-            self
-        }
-    }
-}
-
-#[derive(Serialize)]
 struct Pairs {
     subsumptions: List<[Pred; 2], [String; 2]>,
     unsatisfiable: List<Pred, String>,
@@ -214,13 +189,14 @@ impl View for Trees {
 }
 
 fn hierarchy<'a>(cx: &mut Context<'a>, it: &Classify<'a>) -> Result<Report> {
-    let ontology = cx.ontology(&it.ontology)?;
+    let theory = cx.theory(&it.ontology)?;
+    let ontology = theory.without_egds().clone();
     let around = it
         .around
         .as_ref()
         .map(|name| class(cx, name, &ontology))
         .transpose()?;
-    let hierarchy: Hierarchy = cx.reasoner().hierarchy(&ontology, &cx.budget);
+    let hierarchy: Hierarchy = cx.reasoner().hierarchy(&theory, &cx.budget);
     if hierarchy.stop == Some(Stop::Interrupt) {
         return Err(Stop::Interrupt.into());
     }
@@ -269,10 +245,7 @@ fn hierarchy<'a>(cx: &mut Context<'a>, it: &Classify<'a>) -> Result<Report> {
             .map(|stop| format!("there may be more, but {stop}")),
     );
     let title = format!("The hierarchy of {}", cx.operand_label(it.ontology.span));
-    Ok(report
-        .for_named(hierarchy.is_for_named)
-        .titled(title)
-        .under([&*ontology]))
+    Ok(report.titled(title).under([&*ontology]))
 }
 
 /// A statement as its author wrote it, with labels. A rule or constraint has its number.
@@ -321,7 +294,8 @@ pub fn why<'a>(
     sub: &ClassName<'a>,
     sup: Option<&ClassName<'a>>,
 ) -> Result<Report> {
-    let ontology = cx.ontology(expr)?;
+    let theory = cx.theory(expr)?;
+    let ontology = theory.without_egds().clone();
     let (sub, sup) = (
         class(cx, sub, &ontology)?,
         sup.map(|sup| class(cx, sup, &ontology)).transpose()?,
@@ -332,17 +306,13 @@ pub fn why<'a>(
         legend.short(sub),
         sup.map(|sup| format!("below {}", legend.short(sup))),
     );
-    let (reason, statements) = match (
-        cx.reasoner().justify(&ontology, sub, sup, &cx.budget)?,
-        claim,
-    ) {
-        (Justification::Neither { is_for_named }, claim) => {
+    let (reason, statements) = match (cx.reasoner().justify(&theory, sub, sup, &cx.budget)?, claim)
+    {
+        (Justification::Neither, claim) => {
             let reason = claim.map_or(format!("{lower} is satisfiable"), |claim| {
                 format!("{lower} is not {claim}")
             });
-            return Ok(Report::verdict(false, reason)
-                .for_named(is_for_named)
-                .under([&*ontology]));
+            return Ok(Report::verdict(false, reason).under([&*ontology]));
         }
         (Justification::Below(statements), claim) => (
             format!("{lower} is {}", claim.unwrap_or_default()),
@@ -364,6 +334,9 @@ pub fn why<'a>(
             }
         )
     );
+    if !theory.live_egds(&[sub].into_iter().collect()).is_empty() {
+        cx.remark("The egds are taken as given.");
+    }
     let (count, source) = (statements.len(), ontology.clone());
     let axioms = cx.list(statements, move |names, statement| {
         spelled(names, statement, &source)

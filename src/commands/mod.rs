@@ -11,6 +11,7 @@ mod definitions;
 pub mod diff;
 mod drawing;
 pub mod editing;
+mod evidence;
 pub mod expect;
 mod files;
 mod guarded;

@@ -102,33 +102,24 @@ impl Context<'_> {
     }
 
     /// How `omq` derives a witness's answer, under a `title`.
-    pub fn derivation(&self, title: &str, omq: &Omq, witness: &reason::Witness) -> Report {
-        let proof = self.reasoner().derivation(omq, witness, &self.budget);
-        proof
-            .map(|proof| Report::default().text(title).showing(proof))
-            .unwrap_or_default()
-    }
-
-    pub fn derivation_with_egds(
+    pub fn derivation(
         &self,
         title: &str,
-        omq: &OmqWithEgds,
+        omq: impl Into<OmqWithEgds>,
         witness: &reason::Witness,
     ) -> Report {
-        let proof = self
-            .reasoner()
-            .derivation_with_egds(omq, witness, &self.budget);
+        let proof = self.reasoner().derivation(omq, witness, &self.budget);
         proof
-            .map(|proof| Report::default().text(title).showing(proof))
+            .map(|proof| Report::default().text(title).and(self.derived(proof)))
             .unwrap_or_default()
     }
 
-    /// A witness's size, how it was checked, and the constraints of each of some named OMQs that it violates.
+    /// A witness's size, how it was checked, and the constraints of each of some named theories that it violates.
     pub fn credentials(
         &self,
         witness: &reason::Witness,
         bound: Option<&str>,
-        omqs: &[(String, &Omq)],
+        theories: &[(String, &Arc<Theory>)],
     ) -> Report {
         let minimal = if witness.minimal {
             "and each is needed"
@@ -148,12 +139,12 @@ impl Context<'_> {
         } else {
             report.showing(size)
         };
-        let report = report.detailing(Block::entry("checked by", witness.checked_by));
+        let report = report.detailing(Block::entry("checked by", witness.checked_by.to_string()));
         let database = Arc::new(witness.database.clone());
-        let violations = omqs.iter().filter_map(|(name, omq)| {
-            let places =
-                self.reasoner()
-                    .violated_if_quick(&omq.ontology, &database, &self.budget)?;
+        let violations = theories.iter().filter_map(|(name, theory)| {
+            let places = self
+                .reasoner()
+                .violated_if_quick(theory, &database, &self.budget)?;
             (!places.is_empty()).then(|| format!("{} {name}", constraint_numbers(&places)))
         });
         match joined(violations, ", and ") {

@@ -1,4 +1,4 @@
-//! Semi-naive bottom-up evaluation: Datalog, and the restricted chase a round at a time.
+//! Semi-naive bottom-up evaluation: Datalog, and the restricted chase of tgds and egds a round at a time.
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
@@ -6,11 +6,12 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use super::folding::Folding;
+use super::merging::Merging;
 use super::parallel::Window;
 use super::relation::WAITING;
-use super::{Instance, Plan, Proof};
+use super::{Cause, Clash, Instance, Plan, Proof};
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Map, Pred, Rule, Term, Tuple};
+use crate::logic::{Atom, Egd, Map, Pred, Rule, Term, Tuple};
 
 /// Once a rule has this many more matches waiting than its body has facts,
 /// those that add nothing are dropped as they are found.
@@ -26,6 +27,7 @@ pub struct RuleSet {
     rules: Vec<Rule>,
     by_body: Map<Pred, Vec<u32>>,
     bodiless: Vec<u32>,
+    egds: Vec<Egd>,
 }
 
 impl RuleSet {
@@ -43,6 +45,14 @@ impl RuleSet {
             }
         }
         RuleSet { rules, ..set }
+    }
+
+    pub fn with_egds(self, egds: Vec<Egd>) -> RuleSet {
+        RuleSet { egds, ..self }
+    }
+
+    pub fn egds(&self) -> &[Egd] {
+        &self.egds
     }
 
     pub fn rules(&self) -> &[Rule] {
@@ -64,8 +74,8 @@ struct Progress {
     seen: SmallVec<[u32; 4]>,
 }
 
-/// A run of some rules on an instance. Full rules are exhausted before each round of existential ones,
-/// which fire only where their head does not hold yet. A stopped run keeps sound facts, and cannot go on.
+/// A run of some rules on an instance. Egds and full rules are exhausted before each round of existential
+/// rules, which fire only where their head does not hold yet. A stopped run keeps sound facts, and can go on.
 pub struct Fixpoint<'a> {
     rules: &'a RuleSet,
     instance: Instance,
@@ -73,23 +83,29 @@ pub struct Fixpoint<'a> {
     progress: Map<u32, Progress>,
     full: VecDeque<u32>,
     existential: VecDeque<u32>,
+    /// The existential rules that the present round has yet to apply.
+    in_round: VecDeque<u32>,
     next_null: Option<usize>,
     /// The rule and binding that first gave each derived fact, when proofs are wanted.
     origins: Option<Map<Atom, (u32, Tuple)>>,
     folding: Option<Folding>,
+    merging: Option<Box<Merging<'a>>>,
 }
 
 impl<'a> Fixpoint<'a> {
     pub fn new(rules: &'a RuleSet, instance: Instance) -> Self {
         let preds: Vec<Pred> = instance.preds().collect();
-        let (full, existential) = Default::default();
+        let merging =
+            (!rules.egds.is_empty()).then(|| Box::new(Merging::new(&rules.egds, &instance)));
         let mut run = Fixpoint {
             rules,
             size: instance.len(),
             instance,
             progress: Map::default(),
-            full,
-            existential,
+            full: VecDeque::new(),
+            existential: VecDeque::new(),
+            in_round: VecDeque::new(),
+            merging,
             next_null: None,
             origins: None,
             folding: None,
@@ -100,7 +116,10 @@ impl<'a> Fixpoint<'a> {
     }
 
     /// Makes the run remember how it derives each fact.
-    pub fn with_proofs(self) -> Self {
+    pub fn with_proofs(mut self) -> Self {
+        if let Some(merging) = &mut self.merging {
+            merging.keep_proofs();
+        }
         Fixpoint {
             origins: Some(Map::default()),
             ..self
@@ -116,6 +135,16 @@ impl<'a> Fixpoint<'a> {
         }
     }
 
+    /// Tells the run that the instance already satisfies some rules, and all that they depend on.
+    pub fn skipping(mut self, is_satisfied: impl Fn(&Rule) -> bool) -> Self {
+        let rules = &self.rules.rules;
+        self.full.retain(|&at| !is_satisfied(&rules[at as usize]));
+        self.existential
+            .retain(|&at| !is_satisfied(&rules[at as usize]));
+        self
+    }
+
+    /// The facts so far. With egds some may hold a null that has been replaced; [`Fixpoint::current`] has none of those.
     pub fn instance(&self) -> &Instance {
         &self.instance
     }
@@ -125,8 +154,35 @@ impl<'a> Fixpoint<'a> {
         self.size
     }
 
+    pub fn current(&self) -> Instance {
+        match &self.merging {
+            Some(merging) => merging.current(&self.instance),
+            None => self.instance.clone(),
+        }
+    }
+
     pub fn into_instance(self) -> Instance {
-        self.instance
+        match &self.merging {
+            Some(merging) => merging.current(&self.instance),
+            None => self.instance,
+        }
+    }
+
+    /// What the egds have made of a term.
+    pub fn image(&self, term: Term) -> Term {
+        self.merging
+            .as_ref()
+            .map_or(term, |merging| merging.image(term))
+    }
+
+    /// The egd that has ended the run by equating two constants.
+    pub fn clash(&self) -> Option<Clash> {
+        let failure = self.merging.as_ref()?.failure.as_ref()?;
+        Some(Clash {
+            egd: failure.egd.clone(),
+            constants: failure.constants,
+            proof: self.proof(failure.premises.iter().cloned()),
+        })
     }
 
     /// Runs until nothing is left to do.
@@ -135,30 +191,58 @@ impl<'a> Fixpoint<'a> {
         Ok(())
     }
 
-    /// Applies the waiting existential rules once, unless full ones wait, then exhausts the full ones.
-    /// True if the instance is now a model.
+    /// Applies the waiting existential rules once, unless egds or full rules wait, and then exhausts those.
+    /// True if the instance is now a model, or there is a [`Fixpoint::clash`].
     pub fn round(&mut self, budget: &Budget) -> Limited<bool> {
-        if self.full.is_empty() {
-            for rule in std::mem::take(&mut self.existential) {
-                self.apply(rule, budget)?;
-            }
+        let egds_wait = self
+            .merging
+            .as_ref()
+            .is_some_and(|merging| merging.waiting(&self.instance).is_some());
+        if self.in_round.is_empty() && self.full.is_empty() && !egds_wait {
+            std::mem::swap(&mut self.in_round, &mut self.existential);
         }
-        while let Some(rule) = self.full.pop_front() {
+        while let Some(rule) = self.in_round.pop_front() {
             self.apply(rule, budget)?;
         }
-        Ok(self.existential.is_empty())
+        loop {
+            if self.merge(budget)? {
+                return Ok(true);
+            }
+            let Some(rule) = self.full.pop_front() else {
+                return Ok(self.existential.is_empty());
+            };
+            self.apply(rule, budget)?;
+        }
+    }
+
+    /// Applies the egds. True if one has failed.
+    fn merge(&mut self, budget: &Budget) -> Limited<bool> {
+        let Some(merging) = &mut self.merging else {
+            return Ok(false);
+        };
+        let applied = merging.apply(&mut self.instance, budget);
+        let has_failed = merging.failure.is_some();
+        let mut grown = std::mem::take(&mut merging.grown);
+        self.size += grown.len();
+        grown.sort_unstable();
+        grown.dedup();
+        grown.into_iter().for_each(|pred| self.wake(pred));
+        applied.map(|()| has_failed)
     }
 
     /// The derivation of facts that the run holds. Without [`Fixpoint::with_proofs`] they are all leaves.
     pub fn proof(&self, facts: impl IntoIterator<Item = Atom>) -> Proof {
-        Proof::trace(facts, |fact| {
-            let (rule, binding) = self.origins.as_ref()?.get(fact)?;
-            let rule = &self.rules.rules[*rule as usize];
-            Some((
-                rule.clone(),
-                rule.body().iter().map(|atom| atom.under(binding)).collect(),
-            ))
-        })
+        Proof::trace_causes(facts, |fact| self.origin(fact))
+    }
+
+    /// What first gave a fact, and from which facts.
+    pub fn origin(&self, fact: &Atom) -> Option<(Cause, Vec<Atom>)> {
+        let Some((rule, binding)) = self.origins.as_ref()?.get(fact) else {
+            return self.merging.as_ref()?.origin(fact);
+        };
+        let rule = &self.rules.rules[*rule as usize];
+        let premises = rule.body().iter().map(|atom| atom.under(binding)).collect();
+        Some((Cause::Rule(rule.clone()), premises))
     }
 
     /// Queues the rules that read `pred`, which has new facts, unless another predicate of their body has none.
@@ -194,14 +278,34 @@ impl<'a> Fixpoint<'a> {
         }
     }
 
+    /// Applies a rule. If the budget ends first, the rule waits again with the rows that it had seen.
     fn apply(&mut self, at: u32, budget: &Budget) -> Limited<()> {
+        let progress = self.progress.entry(at).or_default();
+        progress.queued = false;
+        let seen = std::mem::take(&mut progress.seen);
+        self.fire(at, &seen, budget).inspect_err(|_| {
+            self.progress.entry(at).or_default().seen = seen.clone();
+            self.enqueue(at);
+            self.rules.rules[at as usize]
+                .head()
+                .iter()
+                .for_each(|atom| self.wake(atom.pred));
+        })
+    }
+
+    fn fire(&mut self, at: u32, seen: &[u32], budget: &Budget) -> Limited<()> {
         let rule = &self.rules.rules[at as usize];
         let kept = if self.origins.is_some() {
             rule.universals().collect()
         } else {
             rule.frontier()
         };
-        let (values, count) = self.new_matches(at, &kept, budget)?;
+        let (mut values, count) = self.new_matches(at, seen, &kept, budget)?;
+        if let Some(merging) = &self.merging {
+            values
+                .iter_mut()
+                .for_each(|term| *term = merging.image(*term));
+        }
         if count == 0 {
             return Ok(());
         }
@@ -229,6 +333,7 @@ impl<'a> Fixpoint<'a> {
     fn new_matches(
         &mut self,
         at: u32,
+        seen: &[u32],
         kept: &[usize],
         budget: &Budget,
     ) -> Limited<(Vec<Term>, usize)> {
@@ -239,9 +344,7 @@ impl<'a> Fixpoint<'a> {
             .iter()
             .map(|atom| instance.count(atom.pred) as u32)
             .collect();
-        let progress = self.progress.entry(at).or_default();
-        progress.queued = false;
-        let seen = std::mem::replace(&mut progress.seen, sizes.clone());
+        self.progress.entry(at).or_default().seen = sizes.clone();
         let filter_from = FILTER_FROM + sizes.iter().map(|&size| size as usize).sum::<usize>();
         let gather = |plan: &Plan,
                       window: Window<'_>,
@@ -314,8 +417,9 @@ impl<'a> Fixpoint<'a> {
             });
             let relation = self.instance.relation_mut(atom.pred);
             // Distinct matches give distinct facts if the atom has every variable.
-            let distinct =
-                relation.is_empty() && rule.universals().all(|var| atom.has(Term::var(var)));
+            let distinct = relation.is_empty()
+                && self.merging.is_none()
+                && rule.universals().all(|var| atom.has(Term::var(var)));
             let (before, mut waiting) = (relation.len(), Vec::new());
             for values in matches.clone() {
                 budget.tick()?;
@@ -386,7 +490,7 @@ impl<'a> Fixpoint<'a> {
                 *next = (*next).max(first + count);
                 rule.existentials()
                     .zip(first..)
-                    .for_each(|(var, null)| binding[var] = Term::null(null));
+                    .for_each(|(var, null)| binding[var] = self.image(Term::null(null)));
             }
             for (position, atom) in rule.head().iter().enumerate() {
                 let (fact, is_new) = (
@@ -400,8 +504,8 @@ impl<'a> Fixpoint<'a> {
                 if is_new || relation.insert(&fact.args) {
                     self.size += 1;
                     if let Some(origins) = &mut self.origins {
-                        budget.spend(binding.len() / 64)?;
                         origins.insert(fact, (at, binding[..].into()));
+                        budget.spend(binding.len() / 64)?;
                     }
                 }
             }

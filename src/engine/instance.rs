@@ -105,6 +105,15 @@ impl Instance {
         }
     }
 
+    /// These facts, with [`Pred::NAMED`] of each of `names`.
+    pub fn naming(&self, names: impl IntoIterator<Item = Term>) -> Instance {
+        let mut named = self.clone();
+        for name in names {
+            named.insert(&Atom::new(Pred::NAMED, [name]));
+        }
+        named
+    }
+
     /// The union with `other`, whose nulls are renamed apart.
     pub fn joined(&self, other: &Instance) -> Instance {
         let mut union = self.clone();

@@ -9,6 +9,7 @@ mod hom;
 mod instance;
 mod join;
 mod matches;
+mod merging;
 mod parallel;
 mod proof;
 mod relation;
@@ -24,5 +25,5 @@ pub use hom::{
 pub use instance::Instance;
 pub use join::Plan;
 pub use matches::{answers, each_match, find_answer, find_match};
-pub use proof::{Cause, Merge, Proof};
+pub use proof::{Cause, Clash, Merge, Proof};
 pub use relation::Relation;

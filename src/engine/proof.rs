@@ -10,6 +10,15 @@ pub struct Merge {
     pub pairs: Vec<[Term; 2]>,
 }
 
+/// An egd that equates two constants, so that there is no model.
+#[derive(Clone, Debug)]
+pub struct Clash {
+    pub egd: Egd,
+    pub constants: [Term; 2],
+    /// Of the facts that its body matches.
+    pub proof: Proof,
+}
+
 /// What gave a fact.
 pub enum Cause {
     Rule(Rule),
@@ -83,6 +92,11 @@ impl Proof {
             at += 1;
         }
         proof
+    }
+
+    /// The facts that were asked for.
+    pub fn conclusions(&self) -> impl Iterator<Item = &Atom> {
+        self.roots.iter().map(|&root| &self.steps[root].fact)
     }
 
     /// The part that leads to `facts`.

@@ -1,6 +1,6 @@
 //! Datalog programs, and the helper predicates that they are built with.
 
-use super::{Map, Omq, Ontology, Pred, Rule, Set, Symbols, Ucq};
+use super::{Map, Omq, Ontology, Pred, Rule, Set, Symbols, Tgd, Ucq};
 
 /// Full rules and a goal. A program *of* an OMQ has that OMQ's answers on every database over its schema.
 #[derive(Clone, Debug)]
@@ -10,6 +10,26 @@ pub struct Program {
 }
 
 impl Program {
+    /// The program without the atoms of [`Pred::NAMED`]. It invents no term, so they are all true.
+    pub fn without_names(self) -> Program {
+        let plain = |rule: Rule| {
+            if rule.body().iter().all(|atom| atom.pred != Pred::NAMED) {
+                return rule;
+            }
+            let body = rule
+                .body()
+                .iter()
+                .filter(|atom| atom.pred != Pred::NAMED)
+                .cloned()
+                .collect();
+            rule.derive(Tgd::named(body, rule.head().to_vec(), rule.names()))
+        };
+        Program {
+            rules: self.rules.into_iter().map(plain).collect(),
+            goal: self.goal.without_names(),
+        }
+    }
+
     /// The program without the rules that its goal does not depend on.
     pub fn trimmed(self) -> Program {
         Program {

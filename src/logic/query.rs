@@ -1,7 +1,7 @@
 //! Conjunctive queries and their unions.
 
 use super::vars::Renumbering;
-use super::{Atom, OrderedSet, Pred, Term, Tuple, VarNames, components};
+use super::{Atom, Map, OrderedSet, Pred, Term, Tuple, VarNames, components};
 
 /// `q(head) :- body`. The head may hold constants and repeats; its variables occur in the body.
 /// Variables are numbered by first occurrence, so the answer variables come first.
@@ -107,6 +107,24 @@ impl Cq {
         )
     }
 
+    /// The image under merges of the nulls of its canonical database. The first variable of each group stays.
+    pub fn merged(&self, images: &Map<Term, Term>) -> Cq {
+        if images.is_empty() {
+            return self.clone();
+        }
+        let mut first = Map::default();
+        let image = |var: usize| match images
+            .get(&Term::null(var))
+            .copied()
+            .unwrap_or(Term::null(var))
+        {
+            constant if constant.is_const() => constant,
+            null => *first.entry(null).or_insert(Term::var(var)),
+        };
+        let values: Vec<Term> = (0..self.var_count()).map(image).collect();
+        self.substitute(|term| term.under(&values))
+    }
+
     /// The canonical database and its answer: variables become nulls.
     pub fn freeze(&self) -> (Vec<Atom>, Tuple) {
         (
@@ -189,6 +207,23 @@ impl Ucq {
     pub fn new(arity: usize, disjuncts: Vec<Cq>) -> Ucq {
         debug_assert!(disjuncts.iter().all(|cq| cq.head.len() == arity));
         Ucq { arity, disjuncts }
+    }
+
+    /// The union without the atoms of [`Pred::NAMED`], which hold of every term of a database.
+    pub fn without_names(self) -> Ucq {
+        if self.atoms().all(|atom| atom.pred != Pred::NAMED) {
+            return self;
+        }
+        let plain = |cq: &Cq| {
+            cq.with_body(
+                cq.body()
+                    .iter()
+                    .filter(|atom| atom.pred != Pred::NAMED)
+                    .cloned()
+                    .collect(),
+            )
+        };
+        Ucq::new(self.arity(), self.disjuncts().iter().map(plain).collect())
     }
 
     pub fn arity(&self) -> usize {

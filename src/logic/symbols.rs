@@ -134,6 +134,7 @@ impl Default for SymbolTable {
             homonyms,
         };
         table.preds.push("Thing", key("Thing"), Pred::THING);
+        table.preds.push("Named", key("Named"), Pred::NAMED);
         table
     }
 }

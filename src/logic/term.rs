@@ -130,6 +130,13 @@ impl Pred {
         helper: true,
     };
 
+    /// The helper that holds of the constants and of no null. It keeps a SWRL rule to named individuals.
+    pub const NAMED: Pred = Pred {
+        id: 1,
+        arity: 1,
+        helper: true,
+    };
+
     pub fn arity(self) -> usize {
         self.arity.into()
     }

@@ -257,12 +257,17 @@ impl OmqWithEgds {
         }
     }
 
-    /// The OMQ of the tgds, if no egd can fire on a database over the schema.
-    pub fn as_tgds(&self) -> Option<Omq> {
-        self.theory
-            .live_egds(&self.schema)
-            .is_empty()
-            .then(|| self.without_egds())
+    /// The egds that can fire on a database over the schema.
+    pub fn live_egds(&self) -> Vec<Egd> {
+        self.theory.live_egds(&self.schema)
+    }
+
+    /// The same with [`Pred::NAMED`] in its schema, if a rule reads that. It holds of every term of a database.
+    pub fn with_names(mut self) -> OmqWithEgds {
+        if self.theory.mentions(Pred::NAMED) && !self.schema.contains(&Pred::NAMED) {
+            Arc::make_mut(&mut self.schema).insert(Pred::NAMED);
+        }
+        self
     }
 
     pub fn with_query(&self, query: impl Into<Ucq>) -> OmqWithEgds {
@@ -293,5 +298,17 @@ impl From<Omq> for OmqWithEgds {
             theory: Theory::of(ontology),
             query,
         }
+    }
+}
+
+impl From<&Omq> for OmqWithEgds {
+    fn from(omq: &Omq) -> OmqWithEgds {
+        omq.clone().into()
+    }
+}
+
+impl From<&OmqWithEgds> for OmqWithEgds {
+    fn from(omq: &OmqWithEgds) -> OmqWithEgds {
+        omq.clone()
     }
 }

@@ -2,7 +2,6 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
-use super::Solution;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::logic::{Ontology, Set, Tgd, Theory};
@@ -12,19 +11,21 @@ use crate::methods::regular::Local;
 const SATURATIONS_KEPT: usize = 4;
 
 /// A database chased to the end with some rules, which include all that they depend on.
-pub struct Chased {
+struct Chased {
     ontology: Weak<Ontology>,
     database: Weak<Instance>,
-    pub instance: Instance,
+    instance: Instance,
     /// The numbers of those rules.
-    pub finished: Set<usize>,
+    finished: Set<usize>,
 }
 
-/// A database on which no egd can fire any more.
-struct Solved {
+/// A database chased until some of a theory's egds can fire no more.
+struct Merged {
     theory: Weak<Theory>,
+    /// How many those are.
+    egds: usize,
     database: Weak<Instance>,
-    solution: Solution,
+    facts: Arc<Instance>,
 }
 
 #[derive(Default)]
@@ -32,7 +33,7 @@ pub struct Cache {
     /// The most recently used comes last.
     saturations: Mutex<Vec<Arc<Saturation>>>,
     chased: Mutex<Option<Chased>>,
-    solved: Mutex<Option<Solved>>,
+    merged: Mutex<Option<Merged>>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -96,44 +97,61 @@ impl Cache {
         Ok((saturation, redone))
     }
 
-    /// The chase of this very database under this very ontology, as far as earlier queries took it.
-    pub fn take_chased(&self, ontology: &Arc<Ontology>, database: &Arc<Instance>) -> Chased {
-        let (key, facts) = (Arc::downgrade(ontology), Arc::downgrade(database));
-        let kept = lock(&self.chased)
-            .take()
-            .filter(|kept| kept.ontology.ptr_eq(&key) && kept.database.ptr_eq(&facts));
-        kept.unwrap_or_else(|| Chased {
-            ontology: key,
-            database: facts,
-            instance: (**database).clone(),
-            finished: Set::default(),
-        })
+    /// The chase of this very database under this very ontology, with the rules that earlier queries took to the end.
+    pub fn take_chased(
+        &self,
+        ontology: &Arc<Ontology>,
+        database: &Arc<Instance>,
+    ) -> Option<(Instance, Set<usize>)> {
+        let kept = lock(&self.chased).take()?;
+        let is_same = kept.ontology.as_ptr() == Arc::as_ptr(ontology)
+            && kept.database.as_ptr() == Arc::as_ptr(database);
+        is_same.then_some((kept.instance, kept.finished))
     }
 
-    /// The solution for this very database under this very theory, if that is the one that is kept.
-    pub fn solution(&self, theory: &Arc<Theory>, database: &Arc<Instance>) -> Option<Solution> {
-        let mut kept = lock(&self.solved);
-        kept.take_if(|kept| {
-            kept.theory.as_ptr() != Arc::as_ptr(theory)
-                || kept.database.as_ptr() != Arc::as_ptr(database)
+    pub fn keep_chased(
+        &self,
+        ontology: &Arc<Ontology>,
+        database: &Arc<Instance>,
+        instance: Instance,
+        finished: Set<usize>,
+    ) {
+        *lock(&self.chased) = Some(Chased {
+            ontology: Arc::downgrade(ontology),
+            database: Arc::downgrade(database),
+            instance,
+            finished,
         });
-        kept.as_ref().map(|kept| kept.solution.clone())
     }
 
-    pub fn keep_solution(
+    /// What the egds of this very theory made of this very database, if that is what is kept.
+    pub fn merged(
         &self,
         theory: &Arc<Theory>,
+        egds: usize,
         database: &Arc<Instance>,
-        solution: Solution,
-    ) {
-        *lock(&self.solved) = Some(Solved {
-            theory: Arc::downgrade(theory),
-            database: Arc::downgrade(database),
-            solution,
+    ) -> Option<Arc<Instance>> {
+        let mut kept = lock(&self.merged);
+        kept.take_if(|kept| {
+            kept.theory.as_ptr() != Arc::as_ptr(theory)
+                || kept.egds != egds
+                || kept.database.as_ptr() != Arc::as_ptr(database)
         });
+        kept.as_ref().map(|kept| kept.facts.clone())
     }
 
-    pub fn keep_chased(&self, chased: Chased) {
-        *lock(&self.chased) = Some(chased);
+    pub fn keep_merged(
+        &self,
+        theory: &Arc<Theory>,
+        egds: usize,
+        database: &Arc<Instance>,
+        facts: Arc<Instance>,
+    ) {
+        *lock(&self.merged) = Some(Merged {
+            theory: Arc::downgrade(theory),
+            egds,
+            database: Arc::downgrade(database),
+            facts,
+        });
     }
 }

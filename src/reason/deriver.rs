@@ -1,71 +1,44 @@
-//! The classes that one ontology derives on many small databases, by one evaluator whose types they all share.
+//! The classes that one theory derives on many small databases, by one oracle whose types they all share.
 
 use std::sync::Arc;
 
-use super::{Evaluator, Reasoner};
-use crate::budget::{Budget, Limited};
-use crate::engine::{Fixpoint, Instance, Proof, RuleSet};
+use super::Reasoner;
+use super::oracle::{Consequences, Goal, Oracle};
+use crate::budget::{Budget, Limited, Stop};
+use crate::engine::{Instance, Proof};
 use crate::logic::{
-    Atom, Dependency, Omq, Ontology, OrderedSet, Pred, Rule, Schema, Tgd, Ucq, productive,
+    Atom, Dependency, OmqWithEgds, Ontology, OrderedSet, Pred, Rule, Schema, Tgd, Theory, Ucq,
+    productive,
 };
-
-/// The steps that may go to rules outside the regular class, where other questions wait or another reading will do.
-pub const PATIENCE: u64 = 3_000_000;
-
-/// The steps that starting a finite model counts for each rule.
-const MODEL_SETUP: usize = 8;
 
 /// What is entailed on one database.
 pub struct Derived {
-    pub facts: OrderedSet<Atom>,
+    pub facts: Instance,
     pub is_inconsistent: bool,
-    /// Whether nothing else follows.
-    pub is_settled: bool,
-    /// Whether it is settled only for the reading in which the rules outside the regular class fire on named
-    /// individuals alone. OWL reasoners read SWRL rules so, and an import falls back on that.
-    pub is_for_named: bool,
-}
-
-/// The patience for a question that stands alone.
-pub fn patience(ontology: &Ontology) -> u64 {
-    if ontology.notes.has_axioms() {
-        PATIENCE
-    } else {
-        u64::MAX
-    }
 }
 
 pub struct Deriver {
     ontology: Arc<Ontology>,
-    /// The ontology's rules under their own numbers, then a rule for each constraint, and then one for each test.
-    rules: Vec<Rule>,
-    evaluator: Evaluator,
+    /// Of the ontology's rules under their own numbers, then a rule for each constraint, and then one for each test.
+    oracle: Oracle,
     /// The heads of the constraints' rules, and of the tests'.
     falsum: Pred,
     pub goals: Vec<Pred>,
-    /// For finite models, if the rules are outside the regular class.
-    indexed: Option<RuleSet>,
-    patience: u64,
 }
 
 impl Reasoner {
     /// A deriver for databases over `schema`. The fewer rules those can fire, the sooner it is set up.
     /// Each of `tests` gets a goal: a predicate without places that holds where the test has a match.
-    /// Rules outside the regular class get `patience` steps in all.
-    pub(crate) fn deriver(
-        &self,
-        ontology: &Arc<Ontology>,
-        schema: &Schema,
-        tests: Vec<Vec<Atom>>,
-        patience: u64,
-    ) -> Deriver {
+    pub fn deriver(&self, theory: &Arc<Theory>, schema: &Schema, tests: Vec<Vec<Atom>>) -> Deriver {
         let query = Arc::new(Ucq::new(0, Vec::new()));
-        let omq = Omq {
-            schema: Arc::default(),
-            ontology: ontology.clone(),
+        let omq = OmqWithEgds {
+            schema: Arc::new(schema.clone()),
+            theory: theory.clone(),
             query,
-        };
-        let mut helpers = self.helpers([&omq]);
+        }
+        .with_names();
+        let ontology = theory.without_egds();
+        let mut helpers = self.helpers([&omq.without_egds()]);
         let falsum = helpers.fresh("false", 0);
         let goals: Vec<Pred> = tests.iter().map(|_| helpers.fresh("goal", 0)).collect();
         let violations = ontology
@@ -78,7 +51,7 @@ impl Reasoner {
             ontology.rules().iter().cloned().chain(more).collect(),
             Vec::new(),
         ));
-        let mut live = productive(whole.rules(), schema);
+        let mut live = productive(whole.rules(), &omq.schema);
         live.sort_unstable();
         let live = Vec::from_iter(live.into_iter().map(|at| whole.rules()[at].clone()));
         let rules = Ontology::relevant_among(
@@ -89,87 +62,73 @@ impl Reasoner {
                 .copied()
                 .filter(|pred| pred.arity() <= 1),
         );
-        let omq = Omq {
-            ontology: whole,
-            ..omq
-        };
-        let evaluator = Evaluator::new(&omq, rules.clone(), self.helpers([&omq]));
+        let omq = omq.with_theory(theory.with_ontology(whole));
+        let oracle = self.oracle_with(&omq, rules, self.helpers([&omq.without_egds()]));
         Deriver {
             ontology: ontology.clone(),
-            rules,
-            evaluator,
+            oracle: oracle.with_unnamed_nulls(),
             falsum,
             goals,
-            indexed: None,
-            patience,
         }
     }
 }
 
 impl Deriver {
+    /// How many rules can fire.
+    pub fn rules(&self) -> usize {
+        self.oracle.rules().len()
+    }
+
     /// The facts on the terms of `database`, for the `wanted` predicates. None of those has two places or more.
     pub fn derive(
-        &mut self,
+        &self,
         database: &Instance,
         wanted: impl Fn(Pred) -> bool,
         budget: &Budget,
     ) -> Limited<Derived> {
-        let falsum = self.falsum;
-        let wanted = |pred| pred == falsum || wanted(pred);
-        let (types, fit) = self.evaluator.types(budget)?;
-        let (root, mut is_exact) = (types.chase(database, budget)?, fit.is_exact());
-        let mut facts: OrderedSet<Atom> = types.facts(&root, wanted).collect();
-        if !is_exact && self.patience > 0 {
-            let start = budget.spent();
-            is_exact = budget
-                .turn(self.patience, || {
-                    self.complete(database, wanted, &mut facts, budget)
-                })?
-                .is_some();
-            self.patience = self.patience.saturating_sub(budget.spent() - start);
-        }
-        let is_inconsistent = facts.shift_remove(&Atom::new(falsum, []));
-        let is_for_named = !is_exact && !is_inconsistent && self.ontology.notes.has_axioms();
-        Ok(Derived {
-            facts,
-            is_inconsistent,
-            is_settled: is_exact || is_inconsistent || is_for_named,
-            is_for_named,
-        })
+        self.derive_some(database, wanted, budget)
+            .map_err(|(_, stop)| stop)
     }
 
-    /// Tells it how many databases will come. If its patience cannot last for them, it spends none on the first few.
-    pub fn expect(&mut self, databases: usize) {
-        if self.patience < (MODEL_SETUP * self.rules.len()) as u64 * databases as u64 {
-            self.patience = 0;
-        }
-    }
-
-    /// Adds what the types miss. A finite model has all of that, and each of its facts is put to the test.
-    fn complete(
-        &mut self,
+    /// As [`Deriver::derive`], but a spent budget leaves the facts that were found.
+    pub fn derive_some(
+        &self,
         database: &Instance,
         wanted: impl Fn(Pred) -> bool,
-        facts: &mut OrderedSet<Atom>,
         budget: &Budget,
-    ) -> Limited<()> {
-        budget.spend(MODEL_SETUP * self.rules.len())?;
-        let rules = self
-            .indexed
-            .get_or_insert_with(|| RuleSet::new(self.rules.clone()));
-        let mut model = Fixpoint::new(rules, database.clone()).folded(1);
-        model.run(budget)?;
-        let terms = database.domain();
-        let is_open = |fact: &Atom| {
-            !facts.contains(fact) && fact.args.iter().all(|term| terms.contains(term))
-        };
-        for fact in Vec::from_iter(model.instance().restricted(wanted).facts().filter(is_open)) {
-            self.evaluator.retarget(fact.pred);
-            if self.evaluator.holds(database, &fact.args, budget)? {
-                facts.insert(fact);
+    ) -> Result<Derived, (Derived, Stop)> {
+        let wanted = |pred| pred == self.falsum || wanted(pred);
+        match self
+            .oracle
+            .ask(&Arc::new(database.clone()), Goal::Facts(&wanted), budget)
+        {
+            Ok(all) => Ok(self.derived(all)),
+            Err(partial) => match self.derived(partial.lower) {
+                some if some.is_inconsistent => Ok(some),
+                some => Err((some, partial.stop)),
+            },
+        }
+    }
+
+    fn derived(&self, known: Consequences) -> Derived {
+        let mut facts = known.found.facts;
+        let is_violated = facts.count(self.falsum) > 0;
+        if is_violated {
+            facts = facts.restricted(|pred| pred != self.falsum);
+        }
+        for (&null, &image) in &known.images {
+            let classes =
+                Vec::from_iter(facts.preds().filter(|&pred| {
+                    pred.arity() == 1 && facts.contains(&Atom::new(pred, [image]))
+                }));
+            for class in classes {
+                facts.insert(&Atom::new(class, [null]));
             }
         }
-        Ok(())
+        Derived {
+            facts,
+            is_inconsistent: is_violated || known.violation.is_some(),
+        }
     }
 
     /// The rules and constraints that one derivation uses, in the order in which they fire.
@@ -181,9 +140,13 @@ impl Deriver {
         budget: &Budget,
     ) -> Limited<Option<Vec<Dependency>>> {
         let goal = fact.cloned().unwrap_or(Atom::new(self.falsum, []));
-        self.evaluator.retarget(goal.pred);
-        let explanation = self.evaluator.explain(database, &goal.args, budget)?;
-        Ok(explanation.map(|explanation| used(&explanation.proof, &self.ontology)))
+        self.oracle.retarget(goal.pred);
+        let found = self.oracle.decide(
+            &Arc::new(database.clone()),
+            Goal::Derivation(&goal.args),
+            budget,
+        )?;
+        Ok(found.proof().map(|proof| used(proof, &self.ontology)))
     }
 }
 

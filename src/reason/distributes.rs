@@ -2,8 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use super::witness::Example;
-use super::{Evaluator, Reasoner, Rewritability, Witness, take_turns};
+use super::Reasoner;
+use super::oracle::Oracle;
+use super::rewritable::Rewritability;
+use super::turns::{equally, take_turns};
+use super::witness::{Example, Witness};
+use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
 use crate::logic::{Atom, Cq, Map, Omq, Rule, Term, Tuple, Ucq, components};
@@ -23,7 +27,7 @@ pub enum Distribution {
 }
 
 #[derive(Clone, Copy)]
-enum Method {
+enum Approach {
     Rewriting,
     Components,
     Search,
@@ -39,13 +43,13 @@ pub fn database_components(database: &Instance) -> Vec<Instance> {
 }
 
 fn one_component_answers(
-    evaluator: &mut Evaluator,
+    oracle: &Oracle,
     database: &Instance,
     answer: &[Term],
     budget: &Budget,
 ) -> Limited<bool> {
     for component in database_components(database) {
-        if evaluator.holds(&component, answer, budget)? {
+        if oracle.holds(&component, answer, budget)? {
             return Ok(true);
         }
     }
@@ -123,8 +127,8 @@ impl Reasoner {
             };
             if head.len() < cq.head().len() || sufficient.is_some() {
                 witnesses.push((head, witness));
-            } else if let Some(witness) = self.contain(&alone, omq, budget).settled()? {
-                witnesses.push((head, *witness));
+            } else if let Some(refutation) = self.contain(&alone, omq, budget).refutation()? {
+                witnesses.push((head, refutation.witness));
             } else {
                 sufficient = Some(component);
             }
@@ -138,9 +142,9 @@ impl Reasoner {
 
     fn distribution_by(
         &self,
-        method: Method,
+        method: Approach,
         omq: &Omq,
-        evaluator: &mut Evaluator,
+        oracle: &Oracle,
         budget: &Budget,
     ) -> Limited<Option<Result<Distribution, Example>>> {
         let mut count = 0;
@@ -148,7 +152,7 @@ impl Reasoner {
             let example = Example::new(cq.freeze());
             count += 1;
             let served =
-                one_component_answers(evaluator, &example.database(), &example.answer, budget)?;
+                one_component_answers(oracle, &example.database(), &example.answer, budget)?;
             Ok(if served {
                 ControlFlow::Continue(())
             } else {
@@ -156,8 +160,8 @@ impl Reasoner {
             })
         };
         let refuted = match method {
-            Method::Search => rewrite::search(omq, budget, visit)?,
-            Method::Rewriting => {
+            Approach::Search => rewrite::search(omq, budget, visit)?,
+            Approach::Rewriting => {
                 let ucq: Ucq = match self.rewritable(omq, budget) {
                     Rewritability::Yes(ucq) => ucq,
                     Rewritability::No(..) => return Ok(None),
@@ -168,7 +172,7 @@ impl Reasoner {
                     .find_map(|cq| visit(cq).map(ControlFlow::break_value).transpose())
                     .transpose()?
             }
-            Method::Components => {
+            Approach::Components => {
                 let found = omq
                     .query
                     .disjuncts()
@@ -202,27 +206,26 @@ impl Reasoner {
             return Distribution::ByConnection;
         }
         let testable = apart && is_plain(rules, &omq.query);
-        let methods: &[Method] = match (testable, profile.fit.is_regular()) {
-            (true, true) => &[Method::Components],
-            (true, false) => &[Method::Rewriting, Method::Components, Method::Search],
-            (false, _) => &[Method::Rewriting, Method::Search],
+        let methods: &[Approach] = match (testable, profile.fit.is_regular()) {
+            (true, true) => &[Approach::Components],
+            (true, false) => &[Approach::Rewriting, Approach::Components, Approach::Search],
+            (false, _) => &[Approach::Rewriting, Approach::Search],
         };
-        let mut evaluator = Evaluator::new(omq, rules.clone(), self.helpers([omq]));
-        let result = take_turns(methods, 400_000, budget, |method, _| {
-            self.distribution_by(method, omq, &mut evaluator, budget)
-        });
+        let oracle = self.oracle_with(omq, rules.clone(), self.helpers([omq]));
+        let result = take_turns(
+            equally(methods.iter().copied()),
+            allowances::DISTRIBUTION,
+            budget,
+            |method, _| self.distribution_by(method, omq, &oracle, budget),
+        );
         let checked = result.and_then(|found| match found {
             Some((_, Err(example))) => {
                 // No part of the database has a component that answers either, so shrinking keeps it a witness.
                 let witness = self
-                    .witness(example, &mut evaluator, &mut [], budget)?
+                    .witness(example, &oracle, &[], budget)?
                     .ok_or(Stop::Steps)?;
-                let served = one_component_answers(
-                    &mut evaluator,
-                    &witness.database,
-                    &witness.answer,
-                    budget,
-                )?;
+                let served =
+                    one_component_answers(&oracle, &witness.database, &witness.answer, budget)?;
                 if served {
                     Err(Stop::Steps)
                 } else {

@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Explanation, Reasoner};
-use crate::budget::{Budget, Limited};
-use crate::engine::Instance;
-use crate::logic::{Atom, Cq, Map, Omq, Pred, Set, Term, Ucq};
+use super::Reasoner;
+use super::oracle::{Explanation, Goal, Oracle, Violation};
+use super::plan::Strategy;
+use super::verdict::Verdict;
+use crate::allowances;
+use crate::budget::{Budget, Limited, Stop};
+use crate::engine::{Clash, Instance, Proof};
+use crate::logic::{Atom, Cq, Map, OmqWithEgds, Pred, Set, Term, Ucq};
 
 /// From this many facts on, a proof is first looked for near the answer.
 const LARGE: usize = 2_000;
@@ -13,8 +17,6 @@ const LARGE: usize = 2_000;
 const WIDTHS: [usize; 3] = [8, 128, 2_048];
 /// The most layers of a neighbourhood.
 const DEPTH: usize = 8;
-/// The steps for a look at how far a match gets, besides those for the size of the database.
-const FOR_A_MISS: u64 = 20_000_000;
 
 /// Some facts of a database that are near some terms.
 struct Neighbourhood {
@@ -59,6 +61,46 @@ impl Neighbourhood {
     }
 }
 
+/// A derivation among the facts near `answer`, where each term brings in `width` facts of each relation.
+fn explain_nearby(
+    oracle: &Oracle,
+    database: &Instance,
+    answer: &[Term],
+    width: usize,
+    budget: &Budget,
+) -> Limited<Option<Explanation>> {
+    let read = oracle.reads();
+    let relevant = database.restricted(|pred| read.contains(&pred));
+    let seeds: Set<Term> = answer
+        .iter()
+        .copied()
+        .chain(oracle.query().constants())
+        .collect();
+    let mut near = Neighbourhood {
+        facts: Instance::default(),
+        terms: seeds.clone(),
+        border: seeds,
+        width,
+    };
+    for _ in 0..DEPTH {
+        near.grow(&relevant, budget)?;
+        if near.facts.len() > database.len() / 16 {
+            break;
+        }
+        let steps = allowances::NEAR_DERIVATION.of(near.facts.len() + oracle.rules().len());
+        if let Some(Some(found)) =
+            budget.turn(steps, || oracle.explain(&near.facts, answer, budget))?
+        {
+            return Ok(Some(
+                found.with_nulls_from(near.facts.next_null(), database.next_null()),
+            ));
+        } else if near.border.is_empty() {
+            break;
+        }
+    }
+    Ok(None)
+}
+
 /// How far one disjunct gets towards a tuple that is no answer.
 pub struct Miss {
     pub disjunct: usize,
@@ -68,70 +110,128 @@ pub struct Miss {
     pub binding: Option<Vec<Term>>,
 }
 
+/// Why a tuple is a certain answer.
+pub enum Support {
+    Derivation(Explanation),
+    /// There is no model.
+    Clash(Box<Clash>),
+    /// A strategy that gives no derivation has shown it, and the budget did not last for another.
+    Unexplained,
+}
+
+impl Support {
+    pub fn into_proof(self) -> Option<Proof> {
+        match self {
+            Support::Derivation(found) => Some(found.proof),
+            Support::Clash(clash) => Some(clash.proof),
+            Support::Unexplained => None,
+        }
+    }
+}
+
 impl Reasoner {
-    /// Why `answer` is entailed, in terms of the OMQ's own rules; `None` if it is not.
+    /// Whether `answer` is entailed, and why. A "no" has a finite model of the rules that matter, if one was built.
+    pub fn why(
+        &self,
+        omq: impl Into<OmqWithEgds>,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Verdict<Support, Option<Instance>> {
+        self.why_in(&omq.into(), database, answer, budget)
+            .unwrap_or_else(Verdict::from)
+    }
+
+    /// A derivation of `answer` by the OMQ's own rules; `None` if it is not entailed, or only for want of a model.
     pub fn explain(
         &self,
-        omq: &Omq,
+        omq: impl Into<OmqWithEgds>,
         database: &Instance,
         answer: &[Term],
         budget: &Budget,
     ) -> Limited<Option<Explanation>> {
-        let omq = omq.over(database.preds());
-        let mut evaluator = self.evaluator(&omq);
-        if database.len() < LARGE || answer.iter().any(|term| term.is_null()) {
-            return evaluator.explain(database, answer, budget);
+        match self.why_in(&omq.into(), database, answer, budget)? {
+            Verdict::Yes(Support::Derivation(found)) => Ok(Some(found)),
+            _ => budget.poll().map(|()| None),
         }
-        let rules = omq.relevant_rules();
-        let read: Set<Pred> = omq
-            .query
-            .atoms()
-            .chain(rules.iter().flat_map(|rule| rule.body()))
-            .map(|it| it.pred)
-            .collect();
-        let (relevant, most) = (
-            database.restricted(|pred| read.contains(&pred)),
-            database.len() / 16,
-        );
-        let seeds: Set<Term> = answer
-            .iter()
-            .copied()
-            .chain(omq.query.constants())
-            .collect();
-        for width in WIDTHS {
-            let mut near = Neighbourhood {
-                facts: Instance::default(),
-                terms: seeds.clone(),
-                border: seeds.clone(),
-                width,
-            };
-            for _ in 0..DEPTH {
-                near.grow(&relevant, budget)?;
-                let steps = 100_000 + 1_000 * (near.facts.len() + rules.len()) as u64;
-                if near.facts.len() > most {
-                    break;
-                } else if let Some(Some(found)) =
-                    budget.turn(steps, || evaluator.explain(&near.facts, answer, budget))?
-                {
-                    return Ok(Some(
-                        found.with_nulls_from(near.facts.next_null(), database.next_null()),
-                    ));
-                } else if near.border.is_empty() {
-                    break;
-                }
-            }
-            // To tell that there is no proof costs far less than to keep track of all that there are.
-            if width == WIDTHS[0] && !self.has_answer(&omq, &relevant, answer, budget)? {
-                return Ok(None);
-            }
-        }
-        evaluator.explain(database, answer, budget)
     }
 
-    /// Whether a tuple of constants is an answer, by the methods for large databases.
+    fn why_in(
+        &self,
+        omq: &OmqWithEgds,
+        database: &Instance,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Limited<Verdict<Support, Option<Instance>>> {
+        let oracle = self.oracle_on(&omq.theory, &omq.query, database);
+        let mut is_entailed = false;
+        if database.len() >= LARGE && answer.iter().all(|term| term.is_const()) {
+            for width in WIDTHS {
+                if let Some(found) = explain_nearby(&oracle, database, answer, width, budget)? {
+                    return Ok(Verdict::Yes(Support::Derivation(found)));
+                }
+                // To tell that there is no proof costs far less than to keep track of all that there are.
+                is_entailed = is_entailed || self.has_answer(omq, database, answer, budget)?;
+                if !is_entailed {
+                    return Ok(Verdict::No(None));
+                }
+            }
+        }
+        let database = Arc::new(database.clone());
+        let found = match oracle.ask(&database, Goal::Derivation(answer), budget) {
+            Ok(found) => found,
+            Err(partial) if is_entailed && partial.stop != Stop::Interrupt => {
+                return Ok(Verdict::Yes(Support::Unexplained));
+            }
+            Err(partial) => return Err(partial.stop),
+        };
+        Ok(match (found.holds(), found.violation, found.explanation) {
+            (false, ..) => Verdict::No(
+                found
+                    .model
+                    .or_else(|| self.countermodel(omq, &database, answer, budget)),
+            ),
+            (_, Some(Violation::Clash(clash)), _) => Verdict::Yes(Support::Clash(clash)),
+            (.., explanation) => {
+                Verdict::Yes(explanation.map_or(Support::Unexplained, Support::Derivation))
+            }
+        })
+    }
+
+    /// A finite model of the rules that matter in which `answer` is none, if a short look at a small database finds one.
+    pub fn countermodel(
+        &self,
+        omq: &OmqWithEgds,
+        database: &Arc<Instance>,
+        answer: &[Term],
+        budget: &Budget,
+    ) -> Option<Instance> {
+        if database.len() >= LARGE {
+            return None;
+        }
+        let oracle = self
+            .oracle_on(&omq.theory, &omq.query, database)
+            .unchecked();
+        let look = || {
+            oracle
+                .ask_by(
+                    Some(Strategy::Models),
+                    database,
+                    Goal::Answer(answer),
+                    budget,
+                )
+                .map_err(|partial| partial.stop)
+        };
+        budget
+            .extra(allowances::SHOWN_CHASE, look)
+            .filter(|known| !known.holds())?
+            .model
+    }
+
+    /// Whether a tuple of constants is an answer. With the tuple in the query, the methods look at fewer facts.
     fn has_answer(
         &self,
-        omq: &Omq,
+        omq: &OmqWithEgds,
         database: &Instance,
         answer: &[Term],
         budget: &Budget,
@@ -148,13 +248,12 @@ impl Reasoner {
             Some(Cq::new([], bound.body().to_vec()))
         };
         let query = Ucq::new(0, omq.query.disjuncts().iter().filter_map(bound).collect());
-        let found = self.evaluate(&omq.with_query(query), &Arc::new(database.clone()), budget);
-        found.stop.map_or(Ok(!found.answers.is_empty()), Err)
+        self.holds(omq.with_query(query), database, &[], budget)
     }
 
     fn miss(
         &self,
-        omq: &Omq,
+        omq: &OmqWithEgds,
         disjunct: usize,
         database: &Instance,
         answer: &[Term],
@@ -211,7 +310,7 @@ impl Reasoner {
     /// How far the disjuncts get towards a tuple that is no answer, the nearest first, as far as a short look shows.
     pub fn misses(
         &self,
-        omq: &Omq,
+        omq: &OmqWithEgds,
         database: &Instance,
         answer: &[Term],
         budget: &Budget,
@@ -223,7 +322,7 @@ impl Reasoner {
                     .map(|it| misses.push(it))
             })
         };
-        let _ = budget.turn(FOR_A_MISS + 20 * database.len() as u64, look);
+        budget.extra(allowances::EVIDENCE.of(database.len()), look);
         misses.sort_by_key(|miss| {
             (
                 miss.binding.is_none(),

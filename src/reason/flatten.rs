@@ -1,13 +1,13 @@
 //! An OMQ as a program without recursion, for an engine that has none.
 
 use super::Reasoner;
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::logic::{Omq, Program};
 use crate::methods::rewrite::rewrite_fully;
 
-/// A larger rewriting is factored, as is one that takes more steps to list.
+/// A larger rewriting is factored, as is one that takes long to list.
 const SMALL_UNION: usize = 64;
-const UNION_STEPS: u64 = 2_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
@@ -30,10 +30,10 @@ impl Reasoner {
         let union = if wanted == Some(Shape::Union) {
             Some(union()?)
         } else if !crate::methods::classify::Classes::of(&omq.relevant_rules()).rewritable() {
-            budget.turn(10 * UNION_STEPS, union)?
+            budget.turn(allowances::UNLIKELY_UNION, union)?
         } else if wanted.is_none()
             && let Some(small) = budget
-                .turn(UNION_STEPS, union)?
+                .turn(allowances::SMALL_UNION, union)?
                 .filter(|it| it.disjuncts().len() <= SMALL_UNION)
         {
             Some(small)

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::Reasoner;
+use super::entail::Claim;
 use super::nearby::Nearby;
+use super::oracle::{Goal, feeding};
+use super::turns::{equally, take_turns};
+use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
-use crate::logic::{Atom, Cq, Omq, Ontology, Rule, Ucq, variables};
-
-/// Steps in the first round for each removal.
-const FIRST_TURN: u64 = 20_000_000;
+use crate::logic::{Atom, Cq, OmqWithEgds, Ontology, OrderedMap, Rule, Set, Ucq, variables};
 
 /// What is left of some items, and what was dropped. The items left give an equivalent OMQ in any case.
 pub struct Minimized<T> {
@@ -21,10 +22,10 @@ pub struct Minimized<T> {
 
 /// Tries to drop each item, from the last. `suffices` says whether some items serve without one more; an item that
 /// is needed stays needed as others go, so only the undecided ones are tried again, with longer turns.
-pub(super) fn prune<T: Clone>(
+fn prune<T: Clone>(
     items: Vec<T>,
     budget: &Budget,
-    suffices: impl Fn(&[T], &T) -> Option<bool>,
+    suffices: impl Fn(&[T], &T) -> Limited<bool>,
 ) -> Minimized<T> {
     prune_with(items, budget, |_, _| Ok(None), suffices)
 }
@@ -34,116 +35,149 @@ fn prune_with<T: Clone>(
     items: Vec<T>,
     budget: &Budget,
     mut can_spare: impl FnMut(usize, &[Option<bool>]) -> Limited<Option<bool>>,
-    suffices: impl Fn(&[T], &T) -> Option<bool>,
+    suffices: impl Fn(&[T], &T) -> Limited<bool>,
 ) -> Minimized<T> {
     let mut needed: Vec<Option<bool>> = vec![None; items.len()];
-    let with = |needed: &[Option<bool>], keep: &dyn Fn(usize, Option<bool>) -> bool| -> Vec<T> {
-        items
-            .iter()
-            .zip(needed)
-            .enumerate()
-            .filter(|&(at, (_, &needed))| keep(at, needed))
-            .map(|(_, (item, _))| item.clone())
-            .collect()
+    let picked = |is_picked: &dyn Fn(usize) -> bool| {
+        Vec::from_iter(
+            (0..items.len())
+                .filter(|&at| is_picked(at))
+                .map(|at| items[at].clone()),
+        )
     };
-    let (mut steps, mut stop) = (FIRST_TURN, None);
-    while needed.contains(&None) && stop.is_none() {
-        for at in (0..items.len()).rev() {
-            let mut quick = || {
-                if needed[at].is_none() {
-                    needed[at] = can_spare(at, &needed)?.map(|can_spare| !can_spare);
-                }
-                budget.spend(if needed[at].is_none() { items.len() } else { 1 })
-            };
-            stop = quick().err();
-            if stop.is_some() {
-                break;
+    let attempt = |at: usize, _| {
+        let is_spare = match can_spare(at, &needed)? {
+            Some(is_spare) => is_spare,
+            None => {
+                budget.spend(items.len())?;
+                suffices(
+                    &picked(&|other| other != at && needed[other] != Some(false)),
+                    &items[at],
+                )?
             }
-            if needed[at].is_none() {
-                let rest = with(&needed, &|other, needed| {
-                    other != at && needed != Some(false)
-                });
-                needed[at] = budget
-                    .turn(steps, || Ok(suffices(&rest, &items[at])))
-                    .ok()
-                    .flatten()
-                    .flatten()
-                    .map(|suffices| !suffices);
-            }
-        }
-        steps = steps.saturating_mul(4);
-    }
-    let kept = with(&needed, &|_, needed| needed != Some(false));
-    let undecided = with(&needed, &|_, needed| needed.is_none());
+        };
+        needed[at] = Some(!is_spare);
+        Ok(None::<()>)
+    };
+    let stop = take_turns(
+        equally((0..items.len()).rev()),
+        allowances::REMOVAL,
+        budget,
+        attempt,
+    )
+    .err();
     Minimized {
-        kept,
-        dropped: with(&needed, &|_, needed| needed == Some(false)),
-        stop: stop.filter(|_| !undecided.is_empty()),
-        undecided,
+        kept: picked(&|at| needed[at] != Some(false)),
+        dropped: picked(&|at| needed[at] == Some(false)),
+        undecided: picked(&|at| needed[at].is_none()),
+        stop,
     }
 }
 
 /// The outcome of minimising a query: for each disjunct its atoms, and then the disjuncts that those leave.
 pub struct MinimizedQuery {
+    /// The query with the variables merged that the egds equate. The rest is about this one.
+    pub merged: Ucq,
     pub atoms: Vec<Minimized<Atom>>,
     pub disjuncts: Minimized<Cq>,
 }
 
-/// `contains` says whether every answer of one query is an answer of another.
-pub(super) fn prune_query(
-    query: &Ucq,
-    budget: &Budget,
-    contains: impl Fn(Cq, Ucq) -> Option<bool>,
-) -> MinimizedQuery {
-    let fewer_atoms = |cq: &Cq| {
-        prune(cq.body().to_vec(), budget, |rest, _| {
-            let held = variables(rest);
-            let safe = (0..cq.answer_vars()).all(|var| held.contains(&var));
-            if safe {
-                contains(cq.with_body(rest.to_vec()), query.clone())
-            } else {
-                Some(false)
-            }
-        })
-    };
-    let atoms: Vec<_> = query.disjuncts().iter().map(fewer_atoms).collect();
-    let smaller = query
-        .disjuncts()
-        .iter()
-        .zip(&atoms)
-        .map(|(cq, atoms)| cq.with_body(atoms.kept.clone()))
-        .collect();
-    let disjuncts = prune(smaller, budget, |rest, cq: &Cq| {
-        contains(cq.clone(), Ucq::new(query.arity(), rest.to_vec()))
-    });
-    MinimizedQuery { atoms, disjuncts }
-}
-
 impl Reasoner {
-    pub fn minimize_query(&self, omq: &Omq, budget: &Budget) -> MinimizedQuery {
-        prune_query(&omq.query, budget, |left, right| {
-            self.contain(&omq.with_query(left), &omq.with_query(right), budget)
-                .holds()
-        })
+    fn is_contained(
+        &self,
+        left: OmqWithEgds,
+        right: OmqWithEgds,
+        budget: &Budget,
+    ) -> Limited<bool> {
+        Ok(self.contain(left, right, budget).refutation()?.is_none())
     }
 
-    /// Minimises the rules that the query depends on; the others go without a test.
-    pub fn minimize_rules(&self, omq: &Omq, budget: &Budget) -> Minimized<Rule> {
-        let rules = omq.relevant_rules();
-        let mut nearby = Nearby::new(self, omq, &rules);
-        let can_spare = |at, needed: &[Option<bool>]| {
-            nearby.can_spare(at, |other| needed[other] != Some(false), budget)
+    /// An equivalent CQ, in which the variables that the egds equate are one, as far as a short look shows.
+    fn merged(&self, omq: &OmqWithEgds, cq: &Cq, budget: &Budget) -> Cq {
+        let database = Arc::new(cq.freeze().0.into_iter().collect());
+        let oracle = self.oracle_on(&omq.theory, &Arc::new(Ucq::new(0, Vec::new())), &database);
+        let look = || {
+            Ok(oracle
+                .ask(&database, Goal::Answer(&[]), budget)
+                .unwrap_or_else(|partial| partial.lower)
+                .images)
         };
-        prune_with(rules.clone(), budget, can_spare, |rest, _| {
-            self.contain(
-                omq,
-                &Omq {
-                    ontology: Arc::new(Ontology::new(rest.to_vec(), Vec::new())),
-                    ..omq.clone()
-                },
-                budget,
-            )
-            .holds()
+        cq.merged(
+            &budget
+                .extra(allowances::CONTAINMENT.of(0), look)
+                .unwrap_or_default(),
+        )
+    }
+
+    pub fn minimize_query(&self, omq: impl Into<OmqWithEgds>, budget: &Budget) -> MinimizedQuery {
+        let omq = omq.into();
+        let arity = omq.query.arity();
+        let merged = Ucq::new(
+            arity,
+            omq.query
+                .disjuncts()
+                .iter()
+                .map(|cq| self.merged(&omq, cq, budget))
+                .collect(),
+        );
+        let contains = |cq: Cq, union: Ucq| {
+            self.is_contained(omq.with_query(cq), omq.with_query(union), budget)
+        };
+        let fewer_atoms = |cq: &Cq| {
+            prune(cq.body().to_vec(), budget, |rest, _| {
+                let held = variables(rest);
+                let is_safe = (0..cq.answer_vars()).all(|var| held.contains(&var));
+                Ok(is_safe && contains(cq.with_body(rest.to_vec()), merged.clone())?)
+            })
+        };
+        let atoms: Vec<_> = merged.disjuncts().iter().map(fewer_atoms).collect();
+        let smaller = merged
+            .disjuncts()
+            .iter()
+            .zip(&atoms)
+            .map(|(cq, atoms)| cq.with_body(atoms.kept.clone()));
+        let disjuncts = prune(smaller.collect(), budget, |rest, cq: &Cq| {
+            contains(cq.clone(), Ucq::new(arity, rest.to_vec()))
+        });
+        MinimizedQuery {
+            merged,
+            atoms,
+            disjuncts,
+        }
+    }
+
+    /// Minimises the rules that the query or an egd depends on; the others go without a test.
+    ///
+    /// Containment sees only the databases that have a model on both sides. So that no database gains a model, a rule
+    /// that an egd depends on goes only if the others entail it.
+    pub fn minimize_rules(&self, omq: impl Into<OmqWithEgds>, budget: &Budget) -> Minimized<Rule> {
+        let omq = omq.into();
+        let plain = omq.without_egds();
+        let egds = omq.live_egds();
+        let fed = feeding(&plain, &egds);
+        let feeds: Set<usize> = fed.iter().map(|rule| rule.number).collect();
+        let mut rules: OrderedMap<usize, Rule> = plain
+            .relevant_rules()
+            .into_iter()
+            .chain(fed)
+            .map(|rule| (rule.number, rule))
+            .collect();
+        rules.sort_unstable_keys();
+        let rules = Vec::from_iter(rules.into_values());
+        let mut nearby = egds.is_empty().then(|| Nearby::new(self, &plain, &rules));
+        let can_spare = |at, needed: &[Option<bool>]| match &mut nearby {
+            Some(nearby) => nearby.can_spare(at, |other| needed[other] != Some(false), budget),
+            None => Ok(None),
+        };
+        prune_with(rules.clone(), budget, can_spare, |rest, rule| {
+            let fewer = omq.with_theory(
+                omq.theory
+                    .with_ontology(Ontology::new(rest.to_vec(), Vec::new())),
+            );
+            if feeds.contains(&rule.number) {
+                return self.follows(&fewer.theory, &Claim::from(rule), false, budget);
+            }
+            self.is_contained(omq.clone(), fewer, budget)
         })
     }
 }
@@ -152,7 +186,7 @@ impl Reasoner {
 mod tests {
     use super::*;
     use crate::generate::{Class, Generator};
-    use crate::logic::{Symbols, Term, Tgd};
+    use crate::logic::{Omq, Symbols, Term, Tgd};
 
     #[test]
     fn the_rules_nearby_judge_as_all_rules_do() {
@@ -174,7 +208,7 @@ mod tests {
                     ontology: Arc::new(Ontology::new(rest.to_vec(), Vec::new())),
                     ..omq.clone()
                 };
-                reasoner.contain(&omq, &fewer, &budget).holds()
+                reasoner.is_contained((&omq).into(), fewer.into(), &budget)
             });
             assert_eq!(
                 reasoner.minimize_rules(&omq, &budget).kept,

@@ -1,120 +1,53 @@
-//! The questions about OMQs. Each picks its methods from the classes of the rules.
+//! The questions about theories and OMQs.
+//!
+//! Each goes the same way: `plan` says which methods apply, `turns` schedules them, and the result is a [`Verdict`] with
+//! its evidence. `oracle` finds what follows on one database, `entail` asks it about the frozen body of a rule, and
+//! `contain` and `difference` look for a database on which it tells two OMQs apart.
 
 mod cache;
-mod compare;
-mod constraints;
 mod contain;
-pub mod deriver;
+mod deriver;
+mod difference;
 mod distributes;
-mod egds;
 mod entail;
 mod evaluate;
-mod evaluator;
-mod evidence;
 mod explain;
 mod flatten;
 mod minimize;
 mod nearby;
+mod oracle;
 mod outlook;
+mod plan;
 mod programs;
-mod question;
-mod renaming;
+mod reasoner;
 mod rewritable;
-mod satisfiable;
 mod standing;
-pub mod table;
 #[cfg(test)]
 mod tests;
+pub mod turns;
 mod unfolder;
-pub mod witness;
-
-use std::sync::Arc;
+mod verdict;
+mod witness;
 
 pub use cache::Cache;
-pub use compare::Mapping;
-pub use contain::{Argument, Containment, Method, Undecided};
+pub use contain::{
+    Argument, Classified, Containment, Cover, Coverage, Mapping, Options, Refutation,
+};
+pub use deriver::{Deriver, used};
+pub use difference::{
+    Change, Difference, Direction, Edit, Evidence, Subject, constraints_only_in, rules_only_in,
+};
 pub use distributes::{Distribution, database_components};
-pub use egds::{Chased, Claim, Clash, Consistency, Implication, Solution, Why};
-pub use entail::Finding;
-pub use evaluate::Strategy;
-pub use evaluator::{Evaluator, Explanation};
-pub use evidence::{Cover, Profile};
-pub use explain::Miss;
+pub use entail::{Claim, Entailment, Failure, Knowledge};
+pub use evaluate::Inconsistency;
+pub use explain::{Miss, Support};
 pub use flatten::Shape;
+pub use oracle::Explanation;
 pub use outlook::outlook;
+pub use plan::{Method, Strategy};
+pub use reasoner::Reasoner;
 pub use rewritable::Rewritability;
 pub use standing::Standing;
 pub use unfolder::assertions;
-pub use witness::{Witness, WitnessBag, WitnessTree};
-
-use crate::budget::{Budget, Limited};
-use crate::logic::{Helpers, Omq, Rule, Symbols};
-use crate::methods::classify::Classes;
-
-/// The entry point for every question, with what it remembers from earlier ones.
-#[derive(Clone)]
-pub struct Reasoner {
-    pub(crate) symbols: Symbols,
-    cache: Arc<Cache>,
-}
-
-impl Reasoner {
-    #[cfg(test)]
-    pub fn new(symbols: &Symbols) -> Reasoner {
-        Reasoner::with_cache(symbols, Arc::default())
-    }
-
-    pub fn with_cache(symbols: &Symbols, cache: Arc<Cache>) -> Reasoner {
-        Reasoner {
-            symbols: symbols.clone(),
-            cache,
-        }
-    }
-
-    pub(crate) fn helpers<'a>(&self, omqs: impl IntoIterator<Item = &'a Omq>) -> Helpers {
-        Helpers::avoiding(&self.symbols, omqs)
-    }
-}
-
-fn all_guarded(rules: &[Rule]) -> bool {
-    rules.iter().all(|rule| rule.is_guarded())
-}
-
-pub fn all_full(rules: &[Rule]) -> bool {
-    rules.iter().all(|rule| rule.is_full())
-}
-
-fn all_linear(rules: &[Rule]) -> bool {
-    rules.iter().all(|rule| rule.is_linear())
-}
-
-/// Whether the rules are linear, non-recursive or sticky. The first is far cheaper to see than the other two.
-fn always_rewritable(rules: &[Rule]) -> bool {
-    all_linear(rules) || Classes::of(rules).rewritable()
-}
-
-/// Gives `methods` turns of `steps`, four times as long each round, until one has a result.
-/// A method that returns `None` has given up; the last one left runs without a limit of its own.
-fn take_turns<M: Copy, T>(
-    methods: &[M],
-    mut steps: u64,
-    budget: &Budget,
-    mut attempt: impl FnMut(M, u64) -> Limited<Option<T>>,
-) -> Limited<Option<(M, T)>> {
-    let mut methods = methods.to_vec();
-    while !methods.is_empty() {
-        let mut at = 0;
-        while let Some(&method) = methods.get(at) {
-            // A method begins with passes over the rules that count no steps.
-            budget.poll()?;
-            let turn = if methods.len() == 1 { u64::MAX } else { steps };
-            match budget.turn(turn, || attempt(method, turn))? {
-                Some(Some(result)) => return Ok(Some((method, result))),
-                Some(None) => drop(methods.remove(at)),
-                None => at += 1,
-            }
-        }
-        steps = steps.saturating_mul(4);
-    }
-    Ok(None)
-}
+pub use verdict::{Unknown, Verdict, all_hold};
+pub use witness::{Example, Witness, WitnessBag, WitnessTree};

@@ -6,13 +6,13 @@
 use std::sync::Arc;
 
 use super::Reasoner;
+use super::entail::Claim;
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::logic::{
-    Atom, Cq, Map, Omq, Ontology, OrderedMap, OrderedSet, Pred, Rule, Schema, Set, productive,
+    Atom, Cq, Map, Omq, Ontology, OrderedMap, OrderedSet, Pred, Rule, Schema, Set, Theory,
+    productive,
 };
-
-/// The work for one question about the rules nearby.
-const TURN: u64 = 200_000;
 
 /// How a predicate first serves the query: in a disjunct, or in a rule with some head that does.
 #[derive(Clone, Copy)]
@@ -217,7 +217,7 @@ impl<'a> Nearby<'a> {
             };
             Ok(self.reasoner.contain(&with, &without, budget).holds() == Some(false))
         };
-        let is_needed = is_evident || budget.turn(TURN, differs)? == Some(true);
+        let is_needed = is_evident || budget.turn(allowances::NEARBY_RULES, differs)? == Some(true);
         self.needed.extend(
             unavoidable
                 .filter(|_| is_needed)
@@ -242,9 +242,10 @@ impl<'a> Nearby<'a> {
             |other| other != at && is_kept(other),
             budget,
         )?;
-        let follows = budget.turn(TURN, || {
-            self.reasoner
-                .entails(&self.ontology(others.into_iter()), &self.rules[at], budget)
+        let others = Theory::of(self.ontology(others.into_iter()));
+        let claim = Claim::from(&self.rules[at]);
+        let follows = budget.turn(allowances::NEARBY_RULES, || {
+            self.reasoner.follows(&others, &claim, false, budget)
         })?;
         Ok(follows.filter(|&follows| follows))
     }

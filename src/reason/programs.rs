@@ -12,6 +12,15 @@ use crate::methods::guarded::{Parts, saturation};
 use crate::methods::regular::{Encoding, Fit, Local, complex_predicates, encode};
 use crate::methods::rewrite;
 
+/// With more existential rules than this, an encoded left side is saturated only as far as its losses need.
+const FEW_EXISTENTIAL: usize = 40;
+
+/// Whether the whole saturation of an encoding is best avoided.
+pub(super) fn is_large(encoding: &Encoding) -> bool {
+    !matches!(encoding.fit, Fit::Guarded)
+        && encoding.rules.all().filter(|rule| !rule.is_full()).count() > FEW_EXISTENTIAL
+}
+
 /// A saturated OMQ.
 pub struct Saturated {
     /// It has the OMQ's answers if the fit is exact, and else some of them.
@@ -24,9 +33,18 @@ pub struct Saturated {
     pub redone: usize,
 }
 
+/// Full rules that derive the facts of some predicates.
+pub struct FactsProgram {
+    pub rules: Vec<Rule>,
+    /// Whether they derive all that are entailed.
+    pub is_exact: bool,
+    /// The existential rules that were saturated anew.
+    pub redone: usize,
+}
+
 impl Reasoner {
     /// The full rules that stand for the encoding of some rules of `ontology`, and how many rules were saturated anew.
-    pub(crate) fn full_rules(
+    pub(super) fn full_rules(
         &self,
         encoding: &Encoding,
         ontology: &Ontology,
@@ -63,7 +81,7 @@ impl Reasoner {
         ))
     }
 
-    pub(crate) fn saturate_with(
+    pub(super) fn saturate_with(
         &self,
         omq: &Omq,
         encoding: &Encoding,
@@ -82,6 +100,27 @@ impl Reasoner {
         })
     }
 
+    /// The rules that close the table's bags. Guarded ones are saturated, since that is kept between commands. Others
+    /// are left to the types, with the conditions named as on the left.
+    pub(super) fn closing_rules(
+        &self,
+        right: &Encoding,
+        ontology: &Ontology,
+        left: Option<&Encoding>,
+        parts: &mut Parts,
+        budget: &Budget,
+    ) -> Limited<Local> {
+        Ok(match left {
+            _ if matches!(right.fit, Fit::Guarded) && !left.is_some_and(is_large) => {
+                self.full_rules(right, ontology, parts, budget)?.0
+            }
+            Some(left) => {
+                saturation::Naming::of(left.rules.rules(), &parts.helpers).apply(&right.rules)
+            }
+            None => right.rules.clone(),
+        })
+    }
+
     /// The program of an OMQ, given its relevant rules.
     pub fn saturate(&self, omq: &Omq, rules: &[Rule], budget: &Budget) -> Limited<Saturated> {
         let helpers = self.helpers([omq]);
@@ -93,15 +132,14 @@ impl Reasoner {
         )
     }
 
-    /// Full rules that derive the facts of `preds` that `rules`, which are among those of the OMQ, entail on its
-    /// databases, and how many rules were saturated anew. Their fit must be exact.
-    pub(crate) fn facts_program(
+    /// The program for the facts of `preds` under `rules`, which are among those of the OMQ.
+    pub(super) fn facts_program(
         &self,
         omq: &Omq,
         rules: &[Rule],
         preds: &[Pred],
         budget: &Budget,
-    ) -> Limited<(Vec<Rule>, usize)> {
+    ) -> Limited<FactsProgram> {
         let (complex, helpers) = (complex_predicates(rules), self.helpers([omq]));
         let asked: Vec<Cq> = preds
             .iter()
@@ -122,7 +160,11 @@ impl Reasoner {
             .filter(|(atom, way)| atom != way);
         let closing =
             ways.map(|(atom, way)| Rule::new(Tgd::new(way.body().to_vec(), atom.body().to_vec())));
-        Ok((full.all().cloned().chain(closing).collect(), redone))
+        Ok(FactsProgram {
+            rules: full.all().cloned().chain(closing).collect(),
+            is_exact: encoding.fit.is_exact(),
+            redone,
+        })
     }
 
     /// The full rules for a whole ontology whose fit is exact, and how many of its rules were saturated anew.
@@ -136,12 +178,9 @@ impl Reasoner {
             ontology: ontology.clone(),
             query: Arc::new(Ucq::new(0, Vec::new())),
         };
-        self.facts_program(
-            &omq,
-            ontology.rules(),
-            &Vec::from_iter(ontology.preds().iter().copied()),
-            budget,
-        )
+        let preds = Vec::from_iter(ontology.preds().iter().copied());
+        let program = self.facts_program(&omq, ontology.rules(), &preds, budget)?;
+        Ok((program.rules, program.redone))
     }
 
     /// The guarded chase forest of a database.
@@ -157,6 +196,12 @@ impl Reasoner {
     /// A program of an OMQ, non-recursive if the rules are linear, non-recursive or sticky.
     /// `None` if they are none of those, nor full, and have no exact encoding.
     pub fn program(&self, omq: &Omq, budget: &Budget) -> Limited<Option<Program>> {
+        Ok(self
+            .program_with_names(omq, budget)?
+            .map(Program::without_names))
+    }
+
+    fn program_with_names(&self, omq: &Omq, budget: &Budget) -> Limited<Option<Program>> {
         let rules = omq.relevant_rules();
         match Classes::of(&rules) {
             Classes {

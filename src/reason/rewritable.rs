@@ -4,9 +4,12 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use super::standing::Profile;
-use super::witness::Example;
-use super::{Evaluator, Reasoner, Witness, always_rewritable, take_turns};
+use super::Reasoner;
+use super::oracle::Oracle;
+use super::standing::{Profile, always_rewritable};
+use super::turns::{equally, take_turns};
+use super::witness::{Example, Witness};
+use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::RuleSet;
 use crate::logic::{Atom, Cq, Helpers, Map, Omq, Program, Rule, Term, Ucq};
@@ -18,8 +21,6 @@ use crate::methods::rewrite::{self, Rewriting};
 
 /// How many of a pump's databases are built and checked.
 const SHOWN: usize = 3;
-/// Steps for listing a rewriting when only its existence is asked.
-const LISTING: u64 = 40_000_000;
 /// How many disjuncts are looked for once the budget is spent.
 const SAMPLE: usize = 20;
 /// How many times an early try goes round a cycle.
@@ -41,7 +42,7 @@ pub enum Rewritability {
 }
 
 #[derive(Clone, Copy)]
-enum Method {
+enum Approach {
     /// Proves only.
     Rewriting,
     Growth,
@@ -55,7 +56,7 @@ struct Growth<'a> {
     helpers: Helpers,
     /// The saturated rules with their tentacles. Only regular rules have pumps.
     local: Option<(RuleSet, Parts)>,
-    evaluator: Evaluator,
+    oracle: Oracle,
     union: Vec<Cq>,
     /// How many round trips have been tried.
     trips: usize,
@@ -70,7 +71,7 @@ impl<'a> Growth<'a> {
         budget: &Budget,
     ) -> Limited<Self> {
         let mut helpers = reasoner.helpers([omq]);
-        let evaluator = Evaluator::new(omq, profile.rules.clone(), helpers.clone());
+        let oracle = reasoner.oracle_with(omq, profile.rules.clone(), helpers.clone());
         let (mut program, mut local) = (
             Program {
                 rules: profile.rules.clone(),
@@ -93,13 +94,14 @@ impl<'a> Growth<'a> {
                 saturated.program
             };
         }
+        let program = program.without_names();
         Ok(Growth {
             reasoner,
             omq,
             program,
             helpers,
             local,
-            evaluator,
+            oracle,
             union: Vec::new(),
             trips: 0,
         })
@@ -112,7 +114,7 @@ impl<'a> Growth<'a> {
         budget: &Budget,
     ) -> Limited<Result<Cq, Rewritability>> {
         let mut example = Example::from(expansion);
-        example.shrink(&mut self.evaluator, budget)?;
+        example.shrink(&self.oracle, budget)?;
         if let (Some((rules, parts)), Some(expansion)) = (&self.local, &example.expansion)
             && let Some(pump) = pump::find(expansion, &example.facts, rules, parts, budget)?
             && let Some(refutation) = self.confirm(pump, budget)?
@@ -129,8 +131,8 @@ impl<'a> Growth<'a> {
             let size = facts.len();
             match self.reasoner.witness(
                 Example::new((facts, pump.answer.clone())),
-                &mut self.evaluator,
-                &mut [],
+                &self.oracle,
+                &[],
                 budget,
             )? {
                 Some(witness) if witness.minimal && witness.database.len() == size => {
@@ -140,9 +142,10 @@ impl<'a> Growth<'a> {
             }
         }
         let facts = [&pump.context[..], &pump.segment, &pump.base].concat();
-        let named = self
-            .reasoner
-            .named(Example::new((facts, pump.answer.clone())), &[self.omq]);
+        let named = self.reasoner.named(
+            Example::new((facts, pump.answer.clone())),
+            self.omq.constants(),
+        );
         let names: Map<_, _> = [&pump.context, &pump.segment, &pump.base]
             .into_iter()
             .flatten()
@@ -232,7 +235,7 @@ impl Reasoner {
     /// As [`Reasoner::rewritable`], but a rewriting that is sure to exist is listed only if that is quick.
     pub fn has_rewriting(&self, omq: &Omq, budget: &Budget) -> Rewritability {
         let steps = if always_rewritable(&omq.pruned().relevant_rules()) {
-            LISTING
+            allowances::LISTING
         } else {
             u64::MAX
         };
@@ -259,29 +262,34 @@ impl Reasoner {
             }
         };
         let grows = profile.has_program() && !profile.rewritable;
-        let methods: &[Method] = if grows {
-            &[Method::Rewriting, Method::Growth]
+        let methods: &[Approach] = if grows {
+            &[Approach::Rewriting, Approach::Growth]
         } else {
-            &[Method::Rewriting]
+            &[Approach::Rewriting]
         };
         let (mut growth, mut partial) = (None, Ucq::new(omq.query.arity(), Vec::new()));
-        let result = take_turns(methods, 100_000, budget, |method, _| match method {
-            Method::Rewriting => {
-                let Rewriting { ucq, stop } = rewrite::rewrite(omq, budget);
-                let Some(stop) = stop else {
-                    return Ok(Some(Rewritability::Yes(ucq)));
-                };
-                partial = ucq;
-                Err(stop)
-            }
-            Method::Growth => {
-                let growth = match &mut growth {
-                    Some(growth) => growth,
-                    None => growth.insert(Growth::new(self, omq, &profile, budget)?),
-                };
-                growth.run(budget).map(Some)
-            }
-        });
+        let result = take_turns(
+            equally(methods.iter().copied()),
+            allowances::REWRITABILITY,
+            budget,
+            |method, _| match method {
+                Approach::Rewriting => {
+                    let Rewriting { ucq, stop } = rewrite::rewrite(omq, budget);
+                    let Some(stop) = stop else {
+                        return Ok(Some(Rewritability::Yes(ucq)));
+                    };
+                    partial = ucq;
+                    Err(stop)
+                }
+                Approach::Growth => {
+                    let growth = match &mut growth {
+                        Some(growth) => growth,
+                        None => growth.insert(Growth::new(self, omq, &profile, budget)?),
+                    };
+                    growth.run(budget).map(Some)
+                }
+            },
+        );
         match result {
             Ok(Some((_, rewritability))) => rewritability,
             stopped => Rewritability::Unknown {
@@ -320,7 +328,7 @@ impl Reasoner {
                     ControlFlow::Break(())
                 })
             };
-            let _ = grace.turn(200_000, || rewrite::search(omq, &grace, keep));
+            let _ = grace.turn(allowances::SAMPLE, || rewrite::search(omq, &grace, keep));
         }
         rewrite::with_answer_names(
             &omq.query,

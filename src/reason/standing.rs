@@ -1,12 +1,18 @@
 //! What the rules of an OMQ allow, and so which pairs have a complete method.
 
-use super::{Reasoner, all_full, always_rewritable};
+use super::Reasoner;
 use crate::budget::{Budget, Limited};
 use crate::logic::{Omq, Rule};
+use crate::methods::classify::Classes;
 use crate::methods::regular::Fit;
 
+/// Whether the rules are linear, non-recursive or sticky. The first is far cheaper to see than the other two.
+pub(super) fn always_rewritable(rules: &[Rule]) -> bool {
+    rules.iter().all(|rule| rule.is_linear()) || Classes::of(rules).rewritable()
+}
+
 /// The relevant rules of an OMQ, with all that the choice of a method depends on.
-pub(crate) struct Profile {
+pub(super) struct Profile {
     pub rules: Vec<Rule>,
     pub fit: Fit,
     pub full: bool,
@@ -37,7 +43,7 @@ pub enum Standing {
 }
 
 impl Standing {
-    pub(crate) fn of(left: &Profile, right: &Profile) -> Standing {
+    pub(super) fn of(left: &Profile, right: &Profile) -> Standing {
         if (left.has_program() && right.is_tame())
             || (left.rewritable && (right.is_tame() || right.has_program()))
         {
@@ -51,19 +57,19 @@ impl Standing {
 }
 
 impl Reasoner {
-    pub(crate) fn profile(&self, omq: &Omq, budget: &Budget) -> Limited<Profile> {
+    pub(super) fn profile(&self, omq: &Omq, budget: &Budget) -> Limited<Profile> {
         let rules = omq.relevant_rules();
         budget.poll()?;
         Ok(Profile {
             fit: Fit::of(&rules, budget)?,
-            full: all_full(&rules),
+            full: rules.iter().all(|rule| rule.is_full()),
             rewritable: always_rewritable(&rules),
             rules,
         })
     }
 
     /// What all of some OMQs allow, of which there is at least one. The rules are those of the one that fits worst.
-    pub(crate) fn joint_profile(&self, omqs: &[Omq], budget: &Budget) -> Limited<Profile> {
+    pub(super) fn joint_profile(&self, omqs: &[Omq], budget: &Budget) -> Limited<Profile> {
         let profiles = omqs
             .iter()
             .map(|omq| self.profile(omq, budget))

@@ -3,7 +3,7 @@
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::logic::{
-    Atom, Cq, Dependency, HelperKind, Map, Ontology, Pred, SymbolTable, Term, Tgd, Unifier,
+    Atom, Cq, Dependency, HelperKind, Map, Ontology, Pred, SymbolTable, Term, Tgd, Ucq, Unifier,
     components, variables,
 };
 
@@ -12,19 +12,35 @@ use crate::logic::{
 pub struct Case {
     pub body: Vec<Atom>,
     pub head: Vec<Atom>,
+    /// Whether the head asks that marked terms meet, which is how an egd is put.
+    pub is_of_egd: bool,
 }
 
 impl Case {
-    fn of(dependency: &Dependency) -> Case {
+    fn new(body: Vec<Atom>, head: Vec<Atom>) -> Case {
         Case {
-            body: dependency.body().to_vec(),
-            head: dependency.head().to_vec(),
+            body,
+            head,
+            is_of_egd: false,
         }
+    }
+
+    pub(super) fn of(dependency: &Dependency) -> Case {
+        Case::new(dependency.body().to_vec(), dependency.head().to_vec())
     }
 
     /// The body and the head as CQs on the frontier.
     pub fn sides(&self) -> (Cq, Cq) {
         Tgd::new(self.body.clone(), self.head.clone()).sides()
+    }
+
+    /// The head as a query on the frontier. `false` has no disjunct.
+    pub fn query(&self) -> Ucq {
+        if self.head.is_empty() {
+            Ucq::new(0, Vec::new())
+        } else {
+            self.sides().1.into()
+        }
     }
 
     pub fn is_about_helpers(&self) -> bool {
@@ -36,10 +52,7 @@ impl Case {
 
     fn map(&self, f: impl Fn(Term) -> Term) -> Case {
         let map = |atoms: &[Atom]| atoms.iter().map(|atom| atom.map(&f)).collect();
-        Case {
-            body: map(&self.body),
-            head: map(&self.head),
-        }
+        Case::new(map(&self.body), map(&self.head))
     }
 
     fn var_count(&self) -> usize {
@@ -134,15 +147,12 @@ impl Unfolder {
             } else if let Some(at) = case.head.iter().position(is_due) {
                 let duty = case.head.remove(at);
                 for definition in &self.duties[&duty.pred] {
-                    let Some((case, Case { body, head })) =
+                    let Some((case, Case { body, head, .. })) =
                         case.unified(&duty, definition, &definition.body[0])
                     else {
                         continue;
                     };
-                    open.push(Case {
-                        body: [&case.body[..], &body[1..]].concat(),
-                        head,
-                    });
+                    open.push(Case::new([&case.body[..], &body[1..]].concat(), head));
                 }
                 open.extend(Some(case).filter(|case| !case.head.is_empty()));
             } else {

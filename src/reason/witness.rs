@@ -1,15 +1,18 @@
 //! Witnesses: databases that are shrunk, given names, and checked again before anyone sees them.
 
-use super::{Evaluator, Reasoner};
+use std::sync::Arc;
+
+use super::Reasoner;
+use super::oracle::{Goal, Oracle};
+use super::plan::Strategy;
+use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
-use crate::logic::{Atom, Map, Omq, OrderedSet, Set, Term, Tuple};
+use crate::logic::{Atom, Map, OrderedSet, Pred, Set, Term, Tuple};
 use crate::methods::guarded::table::Expansion;
 
 /// An expansion with more bags than this is no longer read in its own order.
 const HUGE: usize = 64;
-/// Shrinking gets this many steps, or a few times what the command has taken so far. A verdict does not wait longer.
-const LEAST_FOR_SHRINKING: u64 = 100_000_000;
 
 /// A database with an answer on it. Its nulls stand for fresh constants.
 #[derive(Clone, Debug)]
@@ -22,19 +25,21 @@ pub struct Example {
 
 impl Example {
     pub fn new((facts, answer): (Vec<Atom>, Tuple)) -> Example {
-        Example {
+        let mut example = Example {
             facts,
             answer,
             expansion: None,
-        }
+        };
+        example.facts.retain(|fact| fact.pred != Pred::NAMED);
+        example
     }
 
     pub fn database(&self) -> Instance {
         self.facts.iter().cloned().collect()
     }
 
-    /// Drops each fact that `evaluator` does not need for the answer. If the budget ends first, some stay.
-    pub fn shrink(&mut self, evaluator: &mut Evaluator, budget: &Budget) -> Limited<()> {
+    /// Drops each fact that `oracle` does not need for the answer. If the budget ends first, some stay.
+    pub fn shrink(&mut self, oracle: &Oracle, budget: &Budget) -> Limited<()> {
         budget.phase("shrinking the witness");
         // A huge example often has the answer on a small start of it, which costs little to try.
         let count = self.facts.len();
@@ -42,7 +47,7 @@ impl Example {
             .map(|power| 1 << power)
             .take_while(|size| 4 * size <= count)
         {
-            if evaluator.holds(
+            if oracle.holds(
                 &self.facts[..size].iter().cloned().collect(),
                 &self.answer,
                 budget,
@@ -52,9 +57,9 @@ impl Example {
             }
         }
         // A proof drops most idle facts at once, but finding one can take a far larger chase than the answer does.
-        let turn = 1_000_000 + 10_000 * self.facts.len() as u64;
+        let turn = allowances::IDLE_FACTS.of(self.facts.len());
         if let Some(Some(explanation)) = budget.turn(turn, || {
-            evaluator.explain(&self.database(), &self.answer, budget)
+            oracle.explain(&self.database(), &self.answer, budget)
         })? {
             let used: Set<&Atom> = explanation.proof.leaves().collect();
             self.facts.retain(|fact| used.contains(fact));
@@ -68,7 +73,7 @@ impl Example {
                 .filter(|&(other, _)| other != at)
                 .map(|(_, fact)| fact.clone())
                 .collect();
-            if evaluator.holds(&rest, &self.answer, budget)? {
+            if oracle.holds(&rest, &self.answer, budget)? {
                 self.facts.remove(at);
             }
         }
@@ -87,10 +92,10 @@ impl From<Expansion> for Example {
             .iter()
             .flat_map(|(bag, _)| bag.facts.iter().cloned())
             .collect();
+        let example = Example::new((facts.into_iter().collect(), expansion.root().args.clone()));
         Example {
-            facts: facts.into_iter().collect(),
-            answer: expansion.root().args.clone(),
             expansion: Some(expansion),
+            ..example
         }
     }
 }
@@ -104,8 +109,8 @@ pub struct Witness {
     pub minimal: bool,
     /// The counterexample before it was shrunk, with the same names.
     pub expansion: Option<Expansion>,
-    /// The evaluator that confirmed it.
-    pub checked_by: &'static str,
+    /// The strategy that confirmed it.
+    pub checked_by: Strategy,
 }
 
 /// A bag of a tree decomposition, with the facts that are placed in it.
@@ -170,17 +175,8 @@ impl Witness {
 }
 
 impl Reasoner {
-    /// The example with a constant, which `omqs` do not mention, for each null.
-    pub(crate) fn named(&self, example: Example, omqs: &[&Omq]) -> Example {
-        self.named_avoiding(example, omqs.iter().flat_map(|omq| omq.constants()))
-    }
-
     /// The example with a constant, which is none of `taken`, for each null.
-    pub(crate) fn named_avoiding(
-        &self,
-        mut example: Example,
-        taken: impl Iterator<Item = Term>,
-    ) -> Example {
+    pub fn named(&self, mut example: Example, taken: impl Iterator<Item = Term>) -> Example {
         let in_example = example.facts.iter().flat_map(|fact| &fact.args).copied();
         let taken = Vec::from_iter(taken.chain(in_example).filter(|term| term.is_const()));
         let mut fresh = self.symbols.fresh_constants(taken);
@@ -212,40 +208,43 @@ impl Reasoner {
         example
     }
 
-    /// Shrinks and names an example, and confirms that `giver` has its answer and none of `others` does; a Boolean one
-    /// counts as having every answer when it is true. `None` if that check fails.
-    pub(crate) fn witness(
+    /// Shrinks and names an example, and confirms that `giver` has its answer and none of `others` does.
+    /// `None` if that check fails.
+    pub(super) fn witness(
         &self,
         mut example: Example,
-        giver: &mut Evaluator,
-        others: &mut [Evaluator],
+        giver: &Oracle,
+        others: &[&Oracle],
         budget: &Budget,
     ) -> Limited<Option<Witness>> {
-        let steps = LEAST_FOR_SHRINKING.max(4 * budget.spent());
-        let (shrunk, grace) = (
-            budget.turn(steps, || example.shrink(giver, budget)),
-            budget.grace(),
-        );
+        let steps = allowances::SHRINKING.max(4 * budget.spent());
+        let shrunk = budget.turn(steps, || example.shrink(giver, budget));
+        let grace = budget.grace();
         let (minimal, budget) = match shrunk {
             Ok(finished) => (finished.is_some(), budget),
             Err(Stop::Time) => (false, &grace),
             Err(stop) => return Err(stop),
         };
-        let omqs: Vec<&Omq> = others
-            .iter()
-            .map(Evaluator::omq)
-            .chain([giver.omq()])
-            .collect();
-        let example = self.named(example, &omqs);
-        let database = example.database();
+        let example = self.named(
+            example,
+            others
+                .iter()
+                .chain([&giver])
+                .flat_map(|oracle| oracle.constants()),
+        );
+        let database = Arc::new(example.database());
         budget.phase("checking the witness");
-        let mut confirmed = giver.holds(&database, &example.answer, budget)?;
-        for other in others.iter_mut() {
-            confirmed &= !other.holds(&database, &example.answer, budget)?;
+        let ask = |oracle: &Oracle| oracle.decide(&database, Goal::Answer(&example.answer), budget);
+        let given = ask(giver)?;
+        let mut is_confirmed = given.holds() && given.violation.is_none();
+        let mut checked_by = given.strategy;
+        for other in others.iter().rev() {
+            let lacking = ask(other)?;
+            is_confirmed &= !lacking.holds();
+            checked_by = lacking.strategy;
         }
-        let checked_by = others.first().unwrap_or(giver).name();
-        Ok(confirmed.then_some(Witness {
-            database,
+        Ok(is_confirmed.then(|| Witness {
+            database: Arc::unwrap_or_clone(database),
             answer: example.answer,
             minimal,
             expansion: example.expansion,

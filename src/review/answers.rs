@@ -4,14 +4,16 @@ use std::cmp::Reverse;
 
 use super::probes::probe;
 use super::{Causes, Commit, Depth, Taxonomy};
+use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::{Instance, Proof};
 use crate::logic::{Atom, Dependency, Map, OrderedMap, Pred, Set, Term, Tuple};
+use crate::reason::Deriver;
+use crate::reason::Difference;
 use crate::reason::Reasoner;
-use crate::reason::deriver::used;
-use crate::review::diff::Difference;
+use crate::reason::used;
+use crate::reason::{Change, Direction, Edit, Evidence, Subject};
 use crate::review::hierarchy::is_class;
-use crate::review::{Change, Direction, Edit, Evidence, Subject};
 
 /// A database on which one version alone has an answer.
 pub struct Shown {
@@ -226,7 +228,7 @@ impl Gatherer<'_> {
         if open.is_empty() {
             return Ok(());
         }
-        let mut derivers = self.commit.derivers(reasoner, &edit.schema);
+        let derivers = self.commit.derivers(reasoner, &edit.schema);
         let parts = self
             .causes
             .all
@@ -237,9 +239,9 @@ impl Gatherer<'_> {
             .flat_map(Dependency::head)
             .map(|atom| atom.pred)
             .collect();
-        let mut depth = |pred, to: Direction| {
+        let depth = |pred, to: Direction| {
             self.taxonomy
-                .depth(pred, to, &mut derivers[to as usize], budget)
+                .depth(pred, to, &derivers[to as usize], budget)
         };
         open.sort_by_cached_key(|&(subject, direction)| match subject {
             Subject::Predicate(pred) => Some((
@@ -266,20 +268,16 @@ impl Gatherer<'_> {
             };
             let mut others = Vec::new();
             if matches!(subject, Subject::Predicate(_)) && self.taxonomy.hierarchies.is_some() {
-                let [old, new] = derivers
-                    .each_mut()
-                    .map(|deriver| deriver.derive(&witness.database, is_class, budget));
-                let (from, to) = if direction == Direction::Loses {
-                    (old?, new?)
-                } else {
-                    (new?, old?)
+                let derive = |deriver: &Deriver| {
+                    budget.turn(allowances::CLAIM.of(deriver.rules()), || {
+                        deriver.derive(&witness.database, is_class, budget)
+                    })
                 };
-                others.extend(
-                    from.facts
-                        .difference(&to.facts)
-                        .filter(|_| to.is_settled && !to.is_inconsistent)
-                        .cloned(),
-                );
+                if let (Some(from), Some(to)) = (derive(&derivers[at])?, derive(&derivers[1 - at])?)
+                    && !to.is_inconsistent
+                {
+                    others.extend(from.facts.facts().filter(|fact| !to.facts.contains(fact)));
+                }
             }
             let [version, _] = edit.versions(direction);
             let mut used = used(&proof, version);

@@ -1,13 +1,13 @@
 //! How an edit changes what follows from each version's own assertions.
 
-use std::sync::Arc;
+use crate::reason::{Claim, Knowledge};
 
 use super::Commit;
 use crate::budget::{Budget, Limited};
 use crate::logic::{Atom, Dependency, OrderedSet, Pred, Set, Term};
-use crate::reason::deriver::Deriver;
+use crate::reason::Deriver;
+use crate::reason::Direction;
 use crate::reason::{Reasoner, assertions};
-use crate::review::Direction;
 use crate::review::hierarchy::is_class;
 
 /// Facts that nulls connect, which one version asserts alone.
@@ -31,7 +31,7 @@ impl Assertions {
     pub(super) fn new(
         reasoner: &Reasoner,
         commit: &Commit,
-        derivers: &mut [Deriver; 2],
+        derivers: &[Deriver; 2],
         budget: &Budget,
     ) -> Assertions {
         let mut found = Assertions::default();
@@ -42,7 +42,7 @@ impl Assertions {
                 .for_each(|direction| found.judge(reasoner, commit, direction, budget));
             found.infer(reasoner, commit, derivers, budget)
         };
-        let is_decided = !has_facts || budget.turn(commit.share(), compare) == Ok(Some(true));
+        let is_decided = !has_facts || budget.extra(commit.share(), compare).is_some();
         Assertions {
             is_decided: is_decided && found.asserted.iter().all(|it| it.is_entailed.is_some()),
             ..found
@@ -79,38 +79,47 @@ impl Assertions {
         if claims.is_empty() {
             return;
         }
-        let [claimant, premises] = commit.edit.versions(direction);
-        let entailment = reasoner
-            .judge(premises, theirs, claimant, mine)
-            .each(&claims, true, budget);
-        self.asserted.extend(
-            claims
-                .iter()
-                .zip(entailment.findings)
-                .map(|(claim, finding)| {
-                    let facts = claim
-                        .head()
-                        .iter()
-                        .map(|atom| atom.map(Term::frozen))
-                        .collect();
-                    Asserted {
-                        direction,
-                        facts,
-                        is_entailed: finding.follows(),
-                    }
-                }),
+        let [claimant, premises] = commit.edit.theories(direction);
+        let premises = Knowledge {
+            theory: premises,
+            facts: theirs.clone(),
+        };
+        let judge = reasoner.judge(
+            &premises,
+            &Knowledge {
+                theory: claimant,
+                facts: mine.clone(),
+            },
         );
+        let findings = judge.each(
+            &Vec::from_iter(claims.iter().cloned().map(Claim::Dependency)),
+            true,
+            budget,
+        );
+        self.asserted
+            .extend(claims.iter().zip(findings).map(|(claim, finding)| {
+                let facts = claim
+                    .head()
+                    .iter()
+                    .map(|atom| atom.map(Term::frozen))
+                    .collect();
+                Asserted {
+                    direction,
+                    facts,
+                    is_entailed: finding.holds(),
+                }
+            }));
     }
 
     /// Compares the classes of the individuals, and the other facts where no compared query answers for them.
-    /// False if that leaves some doubt.
+
     fn infer(
         &mut self,
         reasoner: &Reasoner,
         commit: &Commit,
-        derivers: &mut [Deriver; 2],
+        derivers: &[Deriver; 2],
         budget: &Budget,
-    ) -> Limited<bool> {
+    ) -> Limited<()> {
         let edit = &commit.edit;
         let is_covered = commit.facts[0]
             .preds()
@@ -120,19 +129,20 @@ impl Assertions {
             !(pred.is_helper() || is_class(*pred) || is_covered && edit.old.preds().contains(pred))
         };
         let open: Vec<Pred> = preds.into_iter().filter(is_open).collect();
-        let (mut entailed, mut is_settled) = (<[OrderedSet<Atom>; 2]>::default(), [false; 2]);
-        for (at, version) in [&edit.old, &edit.new].into_iter().enumerate() {
+        let mut entailed = <[OrderedSet<Atom>; 2]>::default();
+        for (at, version) in edit.theories(Direction::Loses).iter().enumerate() {
             let derived = derivers[at].derive(&commit.facts[at], is_class, budget)?;
-            (self.is_inconsistent[at], is_settled[at]) =
-                (derived.is_inconsistent, derived.is_settled);
-            entailed[at] = derived.facts;
+            self.is_inconsistent[at] = derived.is_inconsistent;
+            entailed[at].extend(derived.facts.facts());
             if !open.is_empty() {
-                let facts =
-                    Arc::new(reasoner.entailed_facts(version, &open, &commit.facts[at], budget)?);
-                entailed[at].extend(facts.restricted(|pred| open.contains(&pred)).facts());
+                entailed[at].extend(
+                    reasoner
+                        .entailed_facts(version, &open, &commit.facts[at], budget)?
+                        .facts(),
+                );
             }
         }
-        for at in (0..2).filter(|at| is_settled[1 - at]) {
+        for at in 0..2 {
             let is_shown = |fact: &&Atom| {
                 fact.args.iter().all(|term| term.is_const())
                     && commit.cares_about(fact.pred)
@@ -146,6 +156,6 @@ impl Assertions {
                 .cloned()
                 .collect();
         }
-        Ok(is_settled == [true; 2])
+        Ok(())
     }
 }

@@ -1,13 +1,14 @@
 //! The statements that differ, grouped by the class or property that they are about.
 
-use std::sync::Arc;
+use crate::reason::{Claim, Knowledge, Verdict, all_hold};
 
 use super::Commit;
 use super::renames::{Side, outline, renames};
 use crate::budget::Budget;
 use crate::logic::{Cq, Dependency, Map, OrderedMap, Pred, Set, SymbolTable};
-use crate::reason::{Finding, Reasoner, Witness};
-use crate::review::{Direction, Statement, Statements};
+use crate::reason::Direction;
+use crate::reason::{Reasoner, Witness};
+use crate::review::{Statement, Statements};
 
 /// What happens to the subject of a cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,8 +50,6 @@ pub struct Causes {
     /// Whether each version entails the other.
     pub is_equivalent: Option<bool>,
     pub distinction: Option<Distinction>,
-    /// Whether some statement was judged with rules outside the regular class firing on named individuals only.
-    pub is_for_named: bool,
     pub(super) versions: [Statements; 2],
     /// By direction: the cause of each dependency that the other version lacks, and each name's name there.
     blame: [Map<Dependency, usize>; 2],
@@ -165,7 +164,7 @@ impl Causes {
             all,
             is_equivalent: None,
             distinction: None,
-            is_for_named: false,
+
             versions,
             blame,
             images,
@@ -175,45 +174,42 @@ impl Causes {
 
     /// Decides for each statement whether the other version entails it.
     pub(super) fn judge(&mut self, reasoner: &Reasoner, commit: &Commit, budget: &Budget) {
-        let none = Arc::default();
+        let mut egds_follow = Vec::new();
         for direction in Direction::BOTH {
             let statements = self.all.iter_mut().flat_map(|cause| &mut cause.statements);
             let statements: Vec<&mut Differing> =
                 statements.filter(|it| it.direction == direction).collect();
-            let claims: Vec<Dependency> = statements
+            let [claimant, premises] = commit.edit.theories(direction);
+            let parts = statements
                 .iter()
                 .flat_map(|it| it.statement.parts.clone())
-                .collect();
+                .map(Claim::Dependency);
+            let claims =
+                Vec::from_iter(parts.chain(claimant.egds().iter().cloned().map(Claim::Egd)));
             if claims.is_empty() {
                 continue;
             }
-            let [claimant, premises] = commit.edit.versions(direction);
-            let judge = reasoner.judge(premises, &none, claimant, &none);
-            let Ok(Some(entailment)) =
-                budget.turn(commit.share(), || Ok(judge.each(&claims, true, budget)))
-            else {
-                continue;
-            };
-            let mut findings = &entailment.findings[..];
+            let judge = reasoner.judge(&Knowledge::from(premises), &Knowledge::from(claimant));
+            let all = budget
+                .extra(commit.share(), || Ok(judge.each(&claims, true, budget)))
+                .unwrap_or_default();
+            let mut findings = &all[..];
             for differing in statements {
                 let own = findings
                     .split_off(..differing.statement.parts.len())
                     .unwrap_or_default();
-                differing.is_entailed = Finding::all(own.iter().map(Finding::follows));
+                differing.is_entailed = all_hold(own.iter().map(Verdict::holds));
             }
-            self.is_for_named |= entailment.is_for_named;
-            let failed = entailment
-                .findings
-                .iter()
-                .find_map(|finding| match finding {
-                    Finding::Fails(case) if !case.head.is_empty() && !case.is_about_helpers() => {
-                        Some(case)
-                    }
-                    _ => None,
-                });
+            egds_follow.extend(findings.iter().map(Verdict::holds));
+            let failed = all.iter().find_map(|finding| match finding {
+                Verdict::No(case) if !case.head.is_empty() && !case.is_about_helpers() => {
+                    Some(case)
+                }
+                _ => None,
+            });
             if let Some(case) = failed.filter(|_| self.distinction.is_none())
-                && let Ok(Some(Some(witness))) =
-                    budget.turn(commit.share() / 10, || judge.refute(case, budget))
+                && let Some(witness) =
+                    budget.extra(commit.share() / 10, || judge.refute(case, budget))
             {
                 self.distinction = Some(Distinction {
                     direction,
@@ -222,12 +218,8 @@ impl Causes {
                 });
             }
         }
-        self.is_equivalent = Finding::all(
-            self.all
-                .iter()
-                .flat_map(|cause| &cause.statements)
-                .map(|it| it.is_entailed),
-        );
+        let statements = self.all.iter().flat_map(|cause| &cause.statements);
+        self.is_equivalent = all_hold(statements.map(|it| it.is_entailed).chain(egds_follow));
     }
 
     /// The name that a predicate of one version has in the other.

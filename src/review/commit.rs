@@ -9,12 +9,13 @@ use super::assertions::Assertions;
 use super::causes::Causes;
 use super::taxonomy::Taxonomy;
 
-use super::{Direction, Edit};
+use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
 use crate::logic::{Ontology, OrderedSet, Pred, Schema, Set};
+use crate::reason::Deriver;
 use crate::reason::Reasoner;
-use crate::reason::deriver::{Deriver, PATIENCE};
+use crate::reason::{Direction, Edit};
 
 /// How far a review goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,13 +47,14 @@ impl Commit {
     }
 
     pub(super) fn derivers(&self, reasoner: &Reasoner, schema: &Schema) -> [Deriver; 2] {
-        [&self.edit.old, &self.edit.new]
-            .map(|version| reasoner.deriver(version, schema, Vec::new(), PATIENCE))
+        self.edit
+            .theories(Direction::Loses)
+            .map(|version| reasoner.deriver(&version, schema, Vec::new()))
     }
 
     /// The steps for a part that must leave time for the others.
     pub(super) fn share(&self) -> u64 {
-        20_000_000 + 20_000 * self.edit.old.rules().len().max(self.edit.new.rules().len()) as u64
+        allowances::REVIEW_PART.of(self.edit.old.rules().len().max(self.edit.new.rules().len()))
     }
 }
 
@@ -87,9 +89,9 @@ impl Reasoner {
         let asserted = commit.facts.iter().flat_map(|facts| facts.preds());
         let mut derivers =
             commit.derivers(self, &touched.iter().copied().chain(asserted).collect());
-        let mut taxonomy = Taxonomy::new(commit, &causes, &touched, &mut derivers, budget);
+        let mut taxonomy = Taxonomy::new(commit, &causes, &touched, &derivers, budget);
         causes.judge(self, commit, budget);
-        let assertions = Assertions::new(self, commit, &mut derivers, budget);
+        let assertions = Assertions::new(self, commit, &derivers, budget);
         taxonomy.explain(self, commit, &causes, &mut derivers, budget);
         let answers = Answers::new(self, commit, &causes, &taxonomy, budget);
         let left_out = [left_out_of_only(old, new), left_out_of_only(new, old)];

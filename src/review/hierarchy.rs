@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use petgraph::graph::DiGraph;
 
+use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
-use crate::engine::Instance;
-use crate::logic::{Atom, Map, Ontology, OrderedSet, Pred, Set, Term};
+use crate::engine::{Instance, Relation};
+use crate::logic::{Atom, Map, Ontology, OrderedSet, Pred, Set, Term, Theory};
+use crate::reason::Deriver;
 use crate::reason::Reasoner;
-use crate::reason::deriver::{Derived, Deriver, patience};
+use crate::reason::turns::{Share, Tasks, schedule};
 
 /// The one individual of the database that a class is tried on.
 pub const MEMBER: Term = Term::null(0);
@@ -42,20 +44,67 @@ pub struct Hierarchy {
     pub classes: OrderedSet<Pred>,
     /// For the classes that were asked for, as far as the budget went.
     entries: Map<Pred, Entry>,
-    /// See [`Derived::is_for_named`].
-    pub is_for_named: bool,
+
     pub stop: Option<Stop>,
 }
 
 impl Reasoner {
-    pub fn hierarchy(&self, ontology: &Arc<Ontology>, budget: &Budget) -> Hierarchy {
-        let mut hierarchy = Hierarchy::of(ontology);
-        let mut deriver =
-            self.deriver(ontology, &hierarchy.classes, Vec::new(), patience(ontology));
+    pub fn hierarchy(&self, theory: &Arc<Theory>, budget: &Budget) -> Hierarchy {
+        let mut hierarchy = Hierarchy::of(theory.without_egds());
+        let deriver = self.deriver(theory, &hierarchy.classes, Vec::new());
         hierarchy.stop = hierarchy
-            .fill(hierarchy.classes.clone(), &mut deriver, budget)
+            .fill(hierarchy.classes.clone(), &deriver, budget)
             .err();
         hierarchy
+    }
+}
+
+/// The classes that are wanted take turns, so that one that is never settled hides no other.
+struct Classifying<'a> {
+    hierarchy: &'a mut Hierarchy,
+    wanted: OrderedSet<Pred>,
+    deriver: &'a Deriver,
+}
+
+impl Tasks for Classifying<'_> {
+    type Task = Pred;
+
+    fn tasks(&self) -> Vec<Pred> {
+        self.wanted.iter().copied().collect()
+    }
+
+    fn share(&self, class: Pred) -> Option<Share> {
+        self.hierarchy.is_open(class).then_some(Share::WHOLE)
+    }
+
+    fn work(&mut self, class: Pred, _: u64, budget: &Budget) -> Limited<()> {
+        budget.phase("classifying");
+        let (derived, stop) = match self.deriver.derive_some(
+            &Instance::from_iter([member_of(class)]),
+            is_class,
+            budget,
+        ) {
+            Ok(all) => (all, None),
+            Err((some, stop)) => (some, Some(stop)),
+        };
+        let holds =
+            |&(other, members): &(Pred, &Relation)| other != class && members.contains(&[MEMBER]);
+        let above: OrderedSet<Pred> = derived
+            .facts
+            .relations()
+            .filter(holds)
+            .map(|(other, _)| other)
+            .collect();
+        if self.wanted.len() < self.hierarchy.classes.len() {
+            self.wanted.extend(&above);
+        }
+        let entry = Entry {
+            above,
+            is_satisfiable: !derived.is_inconsistent,
+            is_settled: stop.is_none(),
+        };
+        self.hierarchy.entries.insert(class, entry);
+        stop.map_or(Ok(()), Err)
     }
 }
 
@@ -71,7 +120,6 @@ impl Hierarchy {
         Hierarchy {
             classes,
             entries: Map::default(),
-            is_for_named: false,
             stop: None,
         }
     }
@@ -79,38 +127,20 @@ impl Hierarchy {
     /// Classifies the `wanted` classes, and then those above them.
     pub(super) fn fill(
         &mut self,
-        mut wanted: OrderedSet<Pred>,
-        deriver: &mut Deriver,
+        wanted: OrderedSet<Pred>,
+        deriver: &Deriver,
         budget: &Budget,
     ) -> Limited<()> {
-        wanted.retain(|class| self.classes.contains(class));
-        deriver.expect(wanted.len());
-        while let Some(&class) = wanted.get_index(self.entries.len()) {
-            let derived =
-                deriver.derive(&Instance::from_iter([member_of(class)]), is_class, budget)?;
-            let Derived {
-                facts,
-                is_inconsistent,
-                is_settled,
-                is_for_named,
-            } = derived;
-            let above = facts
-                .iter()
-                .filter(|fact| fact.args[0] == MEMBER && fact.pred != class)
-                .map(|fact| fact.pred);
-            let entry = Entry {
-                above: above.collect(),
-                is_satisfiable: !is_inconsistent,
-                is_settled,
-            };
-            if wanted.len() < self.classes.len() {
-                wanted.extend(&entry.above);
-            }
-            self.entries.insert(class, entry);
-            self.is_for_named |= is_for_named;
-            budget.phase("classifying");
-        }
-        Ok(())
+        let first = allowances::CLAIM.of(deriver.rules());
+        schedule(
+            &mut Classifying {
+                hierarchy: self,
+                wanted,
+                deriver,
+            },
+            first,
+            budget,
+        )
     }
 
     /// Whether more may hold of `class` than is known. A class that the ontology lacks has no superclass.

@@ -4,56 +4,45 @@ use std::sync::Arc;
 
 use super::hierarchy::member_of;
 use super::statements::{Statement, Statements};
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Dependency, Ontology, OrderedSet, Pred, Schema};
+use crate::logic::{Dependency, Ontology, OrderedSet, Pred, Schema, Theory};
 use crate::reason::Reasoner;
-use crate::reason::deriver::{PATIENCE, patience};
-
-/// The steps for leaving out what one derivation used and did not need.
-const TRIMMING: u64 = 20_000_000;
 
 pub enum Justification {
     /// The statements, in the order in which they apply.
     Below(Vec<Statement>),
     /// A class without members is below every class.
     Unsatisfiable(Vec<Statement>),
-    /// It is satisfiable, and not below the other. The flag is that of [`Hierarchy`](super::Hierarchy).
-    Neither { is_for_named: bool },
+    /// It is satisfiable, and not below the other.
+    Neither,
 }
 
 impl Reasoner {
-    /// Whether `sub` is below `sup`, or without one unsatisfiable, and why.
+    /// Whether `sub` is below `sup`, or without one unsatisfiable, and why. The egds are taken as given.
     pub fn justify(
         &self,
-        ontology: &Arc<Ontology>,
+        theory: &Arc<Theory>,
         sub: Pred,
         sup: Option<Pred>,
         budget: &Budget,
     ) -> Limited<Justification> {
-        let (mut deriver, database) = (
-            self.deriver(
-                ontology,
-                &Schema::from_iter([sub]),
-                Vec::new(),
-                patience(ontology),
-            ),
-            Instance::from_iter([member_of(sub)]),
-        );
+        let mut deriver = self.deriver(theory, &Schema::from_iter([sub]), Vec::new());
+        let database = Instance::from_iter([member_of(sub)]);
         let derived = deriver.derive(&database, |pred| Some(pred) == sup, budget)?;
         let goal = sup
             .map(member_of)
             .filter(|goal| derived.facts.contains(goal));
         if goal.is_none() && !derived.is_inconsistent {
-            return Ok(Justification::Neither {
-                is_for_named: derived.is_for_named,
-            });
+            return Ok(Justification::Neither);
         }
         let used = deriver
             .grounds(&database, goal.as_ref(), budget)?
             .unwrap_or_default();
         let statements = self.trimmed(
-            &Statements::of(ontology),
+            theory,
+            &Statements::of(theory.without_egds()),
             &used,
             sub,
             goal.as_ref().map(|goal| goal.pred),
@@ -69,6 +58,7 @@ impl Reasoner {
     /// The statements behind `used`, without those that the others do not need to put `sub` below `sup`.
     pub(super) fn trimmed(
         &self,
+        theory: &Theory,
         statements: &Statements,
         used: &[Dependency],
         sub: Pred,
@@ -84,17 +74,13 @@ impl Reasoner {
             .iter()
             .filter(|part| statements.source(part).is_none())
             .cloned();
-        let suffice = |some: &[&Statement]| {
+        let suffice = |some: &[&Statement]| -> Limited<bool> {
             let parts = some
                 .iter()
                 .flat_map(|statement| statement.parts.clone())
                 .chain(definitions.clone());
-            let mut deriver = self.deriver(
-                &Arc::new(Ontology::of_dependencies(parts)),
-                &Schema::from_iter([sub]),
-                Vec::new(),
-                PATIENCE,
-            );
+            let fewer = Arc::new(theory.with_ontology(Ontology::of_dependencies(parts)));
+            let deriver = self.deriver(&fewer, &Schema::from_iter([sub]), Vec::new());
             let derived = deriver.derive(
                 &Instance::from_iter([member_of(sub)]),
                 |pred| Some(pred) == sup,
@@ -104,7 +90,7 @@ impl Reasoner {
                 derived.facts.contains(&member_of(sup))
             }))
         };
-        budget.turn(TRIMMING, || {
+        budget.turn(allowances::TRIMMING, || {
             for at in (0..kept.len()).rev() {
                 budget.spend(100 * kept.len())?;
                 if suffice(&[&kept[..at], &kept[at + 1..]].concat())? {

@@ -4,7 +4,7 @@ mod answers;
 mod assertions;
 mod causes;
 mod commit;
-mod diff;
+
 pub(crate) mod hierarchy;
 mod justification;
 mod outline;
@@ -18,7 +18,7 @@ pub use answers::Shown;
 use causes::Causes;
 pub use causes::{Cause, Fate};
 pub use commit::{Commit, Depth, Review};
-pub use diff::{Change, Direction, Edit, Evidence, Subject, rules_only_in};
+
 pub use hierarchy::{Hierarchy, RootCause, is_class};
 pub use justification::Justification;
 pub use outline::Outline;

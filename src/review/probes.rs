@@ -1,16 +1,14 @@
 //! A first look for a change, on the databases that the changed statements suggest. It needs no search.
 
 use super::{Causes, Shown};
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::{Fixpoint, RuleSet};
 use crate::logic::{Atom, Cq, OrderedSet, Pred, Set};
+use crate::reason::Example;
 use crate::reason::Reasoner;
-use crate::reason::deriver::used;
-use crate::reason::witness::Example;
-use crate::review::{Direction, Edit, Subject};
-
-/// The steps for showing that one fact does not follow.
-const CHECK: u64 = 2_000_000;
+use crate::reason::used;
+use crate::reason::{Direction, Edit, Subject};
 
 /// The body of each changed rule, and one fact of each predicate in it, as far as the edit's schema has them.
 fn suggested(edit: &Edit, causes: &Causes, direction: Direction) -> OrderedSet<Cq> {
@@ -44,11 +42,12 @@ pub fn probe(
             it.rules().iter().filter(|rule| rule.is_full()).cloned(),
         ))
     });
-    let omqs = [from, to].map(|version| edit.omq(Subject::Violations, version));
+    let theories = edit.theories(direction);
+    let constants = Vec::from_iter(theories.iter().flat_map(|theory| theory.constants()));
     for body in suggested(edit, causes, direction) {
         budget.spend(from.rules().len() + to.rules().len())?;
         let database = reasoner
-            .named(Example::new(body.freeze()), &[&omqs[0], &omqs[1]])
+            .named(Example::new(body.freeze()), constants.iter().copied())
             .database();
         let [mut ours, mut theirs] = full
             .each_ref()
@@ -61,8 +60,13 @@ pub fn probe(
             .filter(|fact| compared.contains(&fact.pred) && !theirs.instance().contains(fact))
         {
             let subject = Subject::Predicate(fact.pred);
-            if budget.turn(CHECK, || {
-                reasoner.holds(&edit.omq(subject, to), &database, &fact.args, budget)
+            if budget.turn(allowances::PROBE, || {
+                reasoner.holds(
+                    edit.omq(subject, &theories[1]),
+                    &database,
+                    &fact.args,
+                    budget,
+                )
             })? == Some(false)
             {
                 let proof = ours.proof([fact.clone()]);

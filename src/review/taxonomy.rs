@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use super::{Causes, Commit, Depth};
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::logic::{Atom, Dependency, Map, OrderedMap, OrderedSet, Pred, Set, Term, Tgd};
+use crate::reason::Deriver;
+use crate::reason::Direction;
 use crate::reason::Reasoner;
-use crate::reason::deriver::Deriver;
 use crate::review::hierarchy::member_of;
-use crate::review::{Direction, Hierarchy, RootCause, Statement, is_class};
+use crate::review::{Hierarchy, RootCause, Statement, is_class};
 
 /// A subclass and a superclass.
 pub type Pair = [Pred; 2];
@@ -89,11 +91,11 @@ impl Taxonomy {
         commit: &Commit,
         causes: &Causes,
         touched: &OrderedSet<Pred>,
-        derivers: &mut [Deriver; 2],
+        derivers: &[Deriver; 2],
         budget: &Budget,
     ) -> Taxonomy {
         let (mut taxonomy, edit) = (Taxonomy::default(), &commit.edit);
-        if commit.depth == Depth::Answers || edit.old == edit.new {
+        if commit.depth == Depth::Answers || edit.old == edit.new && edit.egds[0] == edit.egds[1] {
             return taxonomy;
         }
         let [old, new] = derivers;
@@ -219,6 +221,7 @@ impl Taxonomy {
                 let used =
                     derivers[1].grounds(&Instance::from_iter([member_of(class)]), None, budget)?;
                 *statements = reasoner.trimmed(
+                    &commit.edit.theories(Direction::Gains)[0],
                     &causes.versions[1],
                     &used.unwrap_or_default(),
                     class,
@@ -243,7 +246,7 @@ impl Taxonomy {
         &self,
         pred: Pred,
         direction: Direction,
-        deriver: &mut Deriver,
+        deriver: &Deriver,
         budget: &Budget,
     ) -> usize {
         match self
@@ -252,19 +255,13 @@ impl Taxonomy {
             .map(|both| &both[direction as usize])
         {
             Some(hierarchy) if hierarchy.is_open(pred) => {
-                let derived =
-                    deriver.derive(&Instance::from_iter([member_of(pred)]), is_class, budget);
+                let derive =
+                    || deriver.derive(&Instance::from_iter([member_of(pred)]), is_class, budget);
+                let derived = budget.extra(allowances::CLAIM.of(deriver.rules()), derive);
                 derived.map_or(0, |derived| derived.facts.len().saturating_sub(1))
             }
             Some(hierarchy) => hierarchy.depth(pred),
             None => 0,
         }
-    }
-
-    pub fn is_for_named(&self) -> bool {
-        self.hierarchies
-            .iter()
-            .flatten()
-            .any(|hierarchy| hierarchy.is_for_named)
     }
 }

@@ -5,8 +5,9 @@
 //! without a body. If no rule or constraint of one version alone leads back to `A`, both have the same chase of `A(a)`.
 
 use crate::logic::{Atom, Cq, Ontology, OrderedSet, Pred, Set};
-use crate::review::diff::constraints_only_in;
-use crate::review::{Direction, Edit, is_class, rules_only_in};
+use crate::reason::constraints_only_in;
+use crate::reason::{Direction, Edit, rules_only_in};
+use crate::review::is_class;
 
 /// Few rules give a class and many give a property, so a unary key keeps the walk short.
 fn key(body: &[Atom]) -> Option<Pred> {
@@ -36,15 +37,22 @@ pub fn touched(edit: &Edit) -> OrderedSet<Pred> {
         .map(|direction| edit.versions(direction))
         .map(|[from, to]| sources(from, to));
     let (old, new) = (edit.old.preds(), edit.new.preds());
+    // The walk knows no egds.
+    let classes = old
+        .union(new)
+        .copied()
+        .filter(|&pred| is_class(pred))
+        .collect();
+    let may_merge = edit
+        .theories(Direction::Loses)
+        .iter()
+        .any(|theory| !theory.live_egds(&classes).is_empty());
     let is_touched = |class: &Pred| {
-        old.contains(class) != new.contains(class)
+        may_merge
+            || old.contains(class) != new.contains(class)
             || sources
                 .iter()
                 .any(|met| met.as_ref().is_none_or(|met| met.contains(class)))
     };
-    old.union(new)
-        .copied()
-        .filter(|&pred| is_class(pred))
-        .filter(is_touched)
-        .collect()
+    classes.iter().copied().filter(is_touched).collect()
 }

@@ -13,8 +13,12 @@ use crate::syntax::ast::{DatabaseExpr, OmqExpr, OntologyExpr};
 use crate::syntax::forms::RulesExpr;
 
 impl Resolved<OmqWithEgds> {
-    /// The same names for an OMQ without egds.
-    pub fn standing_for(&self, omq: Omq) -> Resolved {
+    /// The OMQ of the tgds, under the same names. The caller answers for the egds.
+    pub fn tgds(&self) -> Resolved {
+        self.standing_for(self.omq.without_egds())
+    }
+
+    fn standing_for(&self, omq: Omq) -> Resolved {
         Resolved {
             omq,
             title: self.title.clone(),
@@ -25,7 +29,7 @@ impl Resolved<OmqWithEgds> {
 
 impl<'a> Context<'a> {
     /// The refusal of `what`, which knows only tgds.
-    pub fn refuse_egds(&self, span: &str, what: &str, theory: &Theory) -> Error {
+    fn refuse_egds(&self, span: &str, what: &str, theory: &Theory) -> Error {
         let message = format!(
             "{what} takes no egds, and this ontology has {}",
             counted(theory.egds().len(), "egd")
@@ -51,11 +55,18 @@ impl<'a> Context<'a> {
     }
 
     /// The OMQ that was written at `span`, unless its egds can matter.
-    pub fn only_tgds_of(&self, span: &str, resolved: &Resolved<OmqWithEgds>) -> Result<Resolved> {
+    pub fn only_tgds_of(
+        &mut self,
+        span: &str,
+        resolved: &Resolved<OmqWithEgds>,
+    ) -> Result<Resolved> {
         let omq = resolved
             .omq
-            .as_tgds()
+            .setting_egds_aside()
             .ok_or_else(|| self.refuse_here(span, &resolved.omq.theory))?;
+        if !resolved.omq.live_egds().is_empty() {
+            self.remark("This is about the tgds alone. The egds change no answer on a database that has a model.");
+        }
         Ok(resolved.standing_for(omq))
     }
 

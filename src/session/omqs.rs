@@ -237,7 +237,8 @@ impl<'a> Context<'a> {
                 schema,
                 theory,
                 query: draft.query,
-            },
+            }
+            .with_names(),
             title,
             query_name,
         })

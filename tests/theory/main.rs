@@ -2,8 +2,10 @@
 
 mod classes;
 mod errors;
+mod large;
 mod objects;
 mod paper;
+mod planner;
 
 use omq::Session;
 use serde_json::Value;

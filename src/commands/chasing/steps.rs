@@ -1,9 +1,9 @@
 //! How a chase looks: its steps, its active triggers, and its facts as a tableau.
 
 use crate::commands::kit::*;
+use crate::engine::Clash;
 use crate::logic::Pred;
 use crate::methods::chase::{Active, Bookmark, Chase, Equation, Step, Trigger};
-use crate::reason::Clash;
 
 /// The cells that say what fires, and on what.
 fn cause(names: &Names, active: Active<'_>, has_attributes: bool) -> [Line; 2] {

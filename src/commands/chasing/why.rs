@@ -7,7 +7,7 @@ use crate::commands::kit::*;
 use crate::commands::witness::Inconsistent;
 use crate::methods::chase::Bookmark;
 use crate::paper::xrewrite::{NormalRule, Obstacle, factorizable, obstacle};
-use crate::reason::{Explanation, Miss, Why};
+use crate::reason::{self, Explanation, Miss, Support};
 
 commands! {
     /// explain an answer, a fact, a CQ of XRewrite or a subsumption
@@ -136,7 +136,7 @@ fn fact<'a>(cx: &mut Context<'a>, it: &WhyFact<'a>) -> Result<Report> {
         image == fact,
         format!("{} {origin}{fate}", names.fact(&fact)),
     );
-    let report = report.showing(proof).recording(used);
+    let report = report.and(cx.derived(proof)).recording(used);
     if !it.all {
         return Ok(report);
     }
@@ -230,38 +230,48 @@ impl View for Misses {
 
 fn answer<'a>(cx: &mut Context<'a>, it: &WhyAnswer<'a>) -> Result<Report> {
     let (whole, facts) = cx.omq_on_with_egds(&it.omq, &it.database)?;
-    let query = whole.standing_for(whole.omq.without_egds());
+    let query = whole.tgds();
     let answer = cx.answer(&it.answer, &query.omq)?;
     let (subject, what) = if answer.is_empty() {
         ("the query".into(), "entailed")
     } else {
         (cx.names().tuple(&answer), "an answer")
     };
-    let report = match cx
-        .reasoner()
-        .explain_with_egds(&whole.omq, &facts, &answer, &cx.budget)?
-    {
-        Why::NoModel(clash) => {
+    let report = match cx.reasoner().why(&whole.omq, &facts, &answer, &cx.budget) {
+        reason::Verdict::Unknown(unknown) => {
+            return Err(unknown.stop.unwrap_or(Stop::Steps).into());
+        }
+        reason::Verdict::Yes(Support::Unexplained) => {
+            Report::verdict(true, format!("{subject} is {what}"))
+                .note("The budget did not last for a derivation.")
+        }
+        reason::Verdict::Yes(Support::Clash(clash)) => {
             let reason = format!(
                 "{subject} is {what} only because there is no model: {}",
                 clash.text(&cx.names())
             );
             Report::verdict(true, reason)
+                .recording(cx.derived(clash.proof.clone()))
                 .showing(*clash)
                 .recording(Inconsistent { inconsistent: true })
         }
-        Why::NoAnswer(facts) => {
+        reason::Verdict::No(model) => {
             let misses = cx
                 .reasoner()
-                .misses(&query.omq, &facts, &answer, &cx.budget);
+                .misses(&whole.omq, &facts, &answer, &cx.budget);
             let misses = Misses(query.query_name.clone(), query.omq.query.clone(), misses);
-            Report::verdict(false, format!("{subject} is not {what}")).showing(misses)
+            let report = Report::verdict(false, format!("{subject} is not {what}")).showing(misses);
+            report.then(
+                model
+                    .map(|model| Report::default().recording(cx.model(model)))
+                    .unwrap_or_default(),
+            )
         }
-        Why::Answer(Explanation {
+        reason::Verdict::Yes(Support::Derivation(Explanation {
             disjunct,
             binding,
             proof,
-        }) => Report::verdict(true, format!("{subject} is {what}"))
+        })) => Report::verdict(true, format!("{subject} is {what}"))
             .showing(Match(
                 query.query_name.clone(),
                 query.omq.query.disjuncts()[disjunct].clone(),
@@ -272,7 +282,7 @@ fn answer<'a>(cx: &mut Context<'a>, it: &WhyAnswer<'a>) -> Result<Report> {
                 egds_used: proof.egds(),
                 leaves: None,
             })
-            .showing(proof),
+            .and(cx.derived(proof)),
     };
     Ok(report
         .titled(format!(

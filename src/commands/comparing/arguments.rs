@@ -5,14 +5,15 @@ use crate::commands::guarded::Tentacles;
 use crate::commands::kit::*;
 use crate::logic::{OrderedMap, Pred, Set};
 use crate::methods::guarded::table::{Certificate, Flaw};
-use crate::reason::{Argument, Chased, Cover};
+use crate::reason::{Argument, Cover, Coverage};
 
 /// The argument in one sentence. `consistent` says that inconsistent databases were left aside.
-pub fn reason(argument: &Argument, consistent: bool) -> String {
-    let excuse = if consistent {
-        ", unless that violates a constraint"
-    } else {
-        ""
+pub fn reason(argument: &Argument, sides: [&OmqWithEgds; 2], consistent: bool) -> String {
+    let has_egds = sides.iter().any(|side| !side.live_egds().is_empty());
+    let excuse = match (consistent, has_egds) {
+        (true, _) => ", unless that violates a constraint",
+        (false, true) => ", unless that has no model",
+        (false, false) => "",
     };
     match argument {
         Argument::Entailment { renamed, .. } if !renamed.is_empty() => {
@@ -32,15 +33,10 @@ pub fn reason(argument: &Argument, consistent: bool) -> String {
         },
         Argument::Homomorphisms(mappings) if mappings.len() == 1 => "the right query maps into the left".into(),
         Argument::Homomorphisms(_) => "the right query maps into each disjunct of the left".into(),
-        Argument::Chased { is_rewriting: false, .. } => {
-            format!("the right query matches in the chase of the left, unless that fails{excuse}")
-        }
-        Argument::Chased { cqs, .. } => {
-            let cqs = counted(cqs.disjuncts().len(), "CQ");
-            format!("the left side rewrites to {cqs}, and the right side answers on each, unless a chase fails{excuse}")
-        }
-        Argument::Simulated => "it holds on every database, even when tgds stand for the egds".into(),
-        Argument::Table(..) => format!("the right side answers on every proof tree of the left side{excuse}"),
+        Argument::Claims => "by induction on the left side's derivations, the right side has all that they give".into(),
+Argument::Critical => "the left side has no answer even on the database that has every fact".into(),
+Argument::Table(..) if sides.iter().any(|side| side.setting_egds_aside().is_none()) => format!("with tgds that stand for the egds, the right side answers on every proof tree of the left side{excuse}"),
+Argument::Table(..) => format!("the right side answers on every proof tree of the left side{excuse}"),
     }
 }
 
@@ -61,118 +57,87 @@ impl View for Entailed {
     }
 }
 
-/// How the right side answers on the first of some CQs.
+/// How the right side fares on the first of some CQs.
 struct Covered {
     title: &'static str,
     name: String,
     total: usize,
-    covers: Vec<(Cq, Option<Cover>)>,
+    coverages: Vec<(Cq, Coverage)>,
+}
+
+impl Covered {
+    /// The cells for a CQ: as it is, after the egds, the right's rules, and the right's match.
+    fn cells(&self, names: &Names, cq: &Cq, coverage: &Coverage) -> Vec<Line> {
+        let text = Line::logic(names.cq(&self.name, cq));
+        match coverage {
+            Coverage::Clash([one, other]) => row![
+                text,
+                format!(
+                    "they equate {} and {}",
+                    names.term(*one),
+                    names.term(*other)
+                ),
+                "",
+                ""
+            ],
+            Coverage::Otherwise => row![text, "", "", "it has no model that counts"],
+            Coverage::Answers(Cover {
+                merged,
+                rules,
+                egds,
+                matched,
+                nulls,
+            }) => {
+                let mut vars = merged.names().spelled(merged.var_count());
+                vars.extend((1..=*nulls).map(|number| format!("_:{number}")));
+                let used = listed(
+                    rules
+                        .iter()
+                        .map(rule_tag)
+                        .chain(egds.iter().map(|number| format!("={number}"))),
+                );
+                let after = if merged == cq {
+                    String::new()
+                } else {
+                    names.cq(&self.name, merged)
+                };
+                let used = if used.is_empty() { "none" } else { &used };
+                row![
+                    text,
+                    Line::logic_or(after, "the same"),
+                    used,
+                    Line::logic(names.atoms(matched, &vars))
+                ]
+            }
+        }
+    }
 }
 
 impl View for Covered {
     fn view(&self, page: &mut Page, names: &Names) {
-        let rows = self.covers.iter().map(|(cq, cover)| {
-            let (text, mut vars) = (
-                Line::logic(names.cq(&self.name, cq)),
-                cq.names().spelled(cq.var_count()),
-            );
-            let Some(Cover {
-                rules,
-                matched,
-                nulls,
-                ..
-            }) = cover
-            else {
-                return row![text, "", "it violates a constraint"];
-            };
-            vars.extend((1..=*nulls).map(|number| format!("_:{number}")));
-            row![
-                text,
-                if rules.is_empty() {
-                    "none".into()
-                } else {
-                    listed(rules.iter().map(rule_tag))
-                },
-                Line::logic(names.atoms(matched, &vars))
-            ]
-        });
-        page.table(
-            &[self.title, "right's rules", "right's match"],
-            self.total,
-            rows,
-        );
-    }
-}
-
-/// How the right side fares on the first of some CQs, under its egds.
-struct Merged {
-    name: String,
-    total: usize,
-    chased: Vec<(Cq, Chased)>,
-}
-
-impl View for Merged {
-    fn view(&self, page: &mut Page, names: &Names) {
-        let rows = self.chased.iter().map(|(cq, chased)| {
-            let text = Line::logic(names.cq(&self.name, cq));
-            match chased {
-                Chased::Fails([one, other]) => {
-                    row![
-                        text,
-                        format!(
-                            "they equate {} and {}",
-                            names.term(*one),
-                            names.term(*other)
-                        ),
-                        "",
-                        ""
-                    ]
-                }
-                Chased::Otherwise => {
-                    row![text, "", "", "it takes the left's egds, or a constraint"]
-                }
-                Chased::Answers(
-                    merged,
-                    Cover {
-                        rules,
-                        egds,
-                        matched,
-                        nulls,
-                    },
-                ) => {
-                    let mut vars = merged.names().spelled(merged.var_count());
-                    vars.extend((1..=*nulls).map(|number| format!("_:{number}")));
-                    let used = listed(
-                        rules
-                            .iter()
-                            .map(rule_tag)
-                            .chain(egds.iter().map(|number| format!("={number}"))),
-                    );
-                    let after = if merged == cq {
-                        String::new()
-                    } else {
-                        names.cq(&self.name, merged)
-                    };
-                    let used = if used.is_empty() { "none" } else { &used };
-                    row![
-                        text,
-                        Line::logic_or(after, "the same"),
-                        used,
-                        Line::logic(names.atoms(matched, &vars))
-                    ]
-                }
+        let is_merged = |(cq, coverage): &(Cq, Coverage)| match coverage {
+            Coverage::Answers(cover) => cover.merged != *cq,
+            Coverage::Clash(_) => true,
+            Coverage::Otherwise => false,
+        };
+        let shows_egds = self.coverages.iter().any(is_merged);
+        let mut header = vec![
+            self.title,
+            "after the egds",
+            "right's rules",
+            "right's match",
+        ];
+        if !shows_egds {
+            header.remove(1);
+        }
+        let rows = self.coverages.iter().map(|(cq, coverage)| {
+            let mut cells = self.cells(names, cq, coverage);
+            if !shows_egds {
+                cells.remove(1);
             }
+            cells
         });
-        page.table(
-            &[
-                "on the left",
-                "after the egds",
-                "right's rules",
-                "right's match",
-            ],
-            self.total,
-            rows,
-        );
+        page.table(&header, self.total, rows);
     }
 }
 
@@ -221,20 +186,17 @@ pub fn argued(
     argument: &Argument,
     [left, other]: [&Resolved<OmqWithEgds>; 2],
 ) -> Report {
-    let right = &other.omq.without_egds();
+    let right = &other.omq;
     let covered = |title, ucq: &Ucq| {
-        let covers = cx.cutoff.first(
-            cx.rows,
-            ucq.disjuncts()
-                .iter()
-                .cloned()
-                .zip(cx.reasoner().covers(ucq, right, &cx.budget)),
-        );
+        let coverages = cx.reasoner().coverages(ucq, right, &cx.budget);
+        let coverages = cx
+            .cutoff
+            .first(cx.rows, ucq.disjuncts().iter().cloned().zip(coverages));
         Covered {
             title,
             name: left.query_name.clone(),
             total: ucq.disjuncts().len(),
-            covers,
+            coverages,
         }
     };
     match argument {
@@ -252,23 +214,7 @@ pub fn argued(
             mappings,
             [&other.query_name, &left.query_name],
         )),
-        Argument::Chased { cqs, .. } => {
-            let chased = |cq: &Cq| {
-                Some((
-                    cq.clone(),
-                    cx.reasoner().chased(cq, &other.omq, &cx.budget)?,
-                ))
-            };
-            let chased = cx
-                .cutoff
-                .first(cx.rows, cqs.disjuncts().iter().map_while(chased));
-            Report::shown(Merged {
-                name: left.query_name.clone(),
-                total: cqs.disjuncts().len(),
-                chased,
-            })
-        }
-        Argument::Simulated => Report::default(),
+        Argument::Claims | Argument::Critical => Report::default(),
         Argument::Table(certificate, effort) => {
             let (sides, right) = (
                 &certificate.sides,

@@ -4,8 +4,10 @@ use super::arguments::{argued, checked, final_table, reason};
 use crate::commands::kit::*;
 use crate::commands::witness::answer_phrase;
 use crate::methods::classify::{PLAIN_CONTAINMENT, containment_complexity};
-use crate::reason::Profile;
-use crate::reason::{Argument, Containment, Method, Standing, Undecided, Witness};
+
+use crate::reason::{
+    Argument, Classified, Containment, Method, Options, Refutation, Standing, Unknown,
+};
 use crate::report::Block;
 
 commands! {
@@ -37,16 +39,17 @@ commands! {
 
     /// decide whether two OMQs have the same answers
     ///
-    /// This is `contain` in both directions. A "no" gives the witness of the first direction that fails.
+    /// This is `contain` in both directions, with its options. A "no" gives the witness of the first direction that fails.
     ///
     ///     equiv Q u
     "equiv" {
-        Equiv(left: OMQ, right: OMQ) [consistent, alias: ALIAS] => equiv;
+        Equiv(left: OMQ, right: OMQ) [consistent, table, check, alias: ALIAS] => equiv;
     }
 
     /// decide whether an OMQ has an answer on some database
     ///
-    /// A "yes" gives such a database, in which each fact is needed. Constraints play no part.
+    /// A "yes" gives such a database, in which each fact is needed. It has a model under the egds, and constraints play
+    /// no part.
     ///
     ///     satisfiable Q
     ///     satisfiable (S, none, q)
@@ -57,12 +60,8 @@ commands! {
 
 /// One side of a comparison.
 struct Side {
-    /// With its tgds alone.
-    query: Resolved,
-    whole: Resolved<OmqWithEgds>,
-    /// Whether an egd can fire.
-    has_egds: bool,
-    profile: Profile,
+    query: Resolved<OmqWithEgds>,
+    classified: Classified,
     /// "left" or "right".
     place: &'static str,
 }
@@ -71,24 +70,24 @@ struct Side {
 type Direction<'s> = [&'s Side; 2];
 
 fn sides((left, right): (Resolved<OmqWithEgds>, Resolved<OmqWithEgds>)) -> [Side; 2] {
-    [(left, "left"), (right, "right")].map(|(whole, place)| {
-        let (query, has_egds) = (
-            whole.standing_for(whole.omq.without_egds()),
-            whole.omq.as_tgds().is_none(),
-        );
-        let profile = Profile::of(&query.omq);
-        // The paper's bounds are for tgds.
-        Side {
-            profile: Profile {
-                bound: profile.bound.filter(|_| !has_egds),
-                ..profile
-            },
-            query,
-            whole,
-            has_egds,
-            place,
-        }
+    [(left, "left"), (right, "right")].map(|(query, place)| Side {
+        classified: Classified::of(&query.omq),
+        query,
+        place,
     })
+}
+
+fn has_egds(sides: Direction<'_>) -> bool {
+    sides.iter().any(|side| side.classified.classes.is_none())
+}
+
+/// The paper's bound on a least witness.
+fn bound(sides: Direction<'_>) -> Option<String> {
+    sides[0]
+        .classified
+        .bound
+        .clone()
+        .filter(|_| !has_egds(sides))
 }
 
 #[derive(Serialize)]
@@ -140,21 +139,20 @@ fn difficulty(method: Option<Method>, [from, to]: Direction<'_>, places: [&str; 
     let rules = rules.map(|(side, place)| {
         format!(
             "{} on the {place}",
-            side.profile.rules.map(thousands).join(" of ")
+            side.classified.rules.map(thousands).join(" of ")
         )
     });
-    let complexity = match from.profile.rules[0] + to.profile.rules[0] {
-        _ if from.has_egds || to.has_egds => "tgds and egds: undecidable in general".to_owned(),
-        0 => PLAIN_CONTAINMENT.to_owned(),
-        _ => containment_complexity(from.profile.classes, to.profile.classes),
+    let complexity = match from.classified.classes.zip(to.classified.classes) {
+        None => "tgds and egds: undecidable in general".to_owned(),
+        Some(_) if from.classified.rules[0] + to.classified.rules[0] == 0 => {
+            PLAIN_CONTAINMENT.to_owned()
+        }
+        Some((left, right)) => containment_complexity(left, right),
     };
     Difficulty {
         complexity,
-        bound: from.profile.bound.clone().filter(|_| !to.has_egds),
-        lines: (
-            method,
-            (!from.has_egds && !to.has_egds).then(|| joined(rules, ", ")),
-        ),
+        bound: bound([from, to]),
+        lines: (method, (!has_egds([from, to])).then(|| joined(rules, ", "))),
     }
 }
 
@@ -163,7 +161,7 @@ fn heading([from, to]: Direction<'_>, sign: &str, consistent: bool) -> String {
         "{} {sign} {}{}",
         from.query.title,
         to.query.title,
-        match (consistent, from.has_egds || to.has_egds) {
+        match (consistent, has_egds([from, to])) {
             (true, _) => ", on consistent databases",
             (_, true) => ", on databases that keep the egds",
             _ => "",
@@ -176,33 +174,28 @@ fn compared(
     [left, right]: Direction<'_>,
     methods: impl IntoIterator<Item = Method>,
 ) -> Report {
-    let word = |method| match method {
-        Method::Entailment => "entailment",
-        Method::Disjuncts => "rewriting",
-        Method::Table => "table",
-        Method::Search => "search",
-        Method::Homomorphism => "homomorphism",
-        Method::Chase => "chase",
-        Method::Simulation => "simulation",
-    };
-    let (left, right, methods) = (
-        &left.query,
-        &right.query,
-        methods.into_iter().map(word).collect(),
-    );
+    let methods = methods.into_iter().map(Method::word).collect();
     report
         .recording(Compared {
-            left: left.title.clone(),
-            right: right.title.clone(),
+            left: left.query.title.clone(),
+            right: right.query.title.clone(),
             methods,
         })
-        .under([&*left.omq.ontology, &*right.omq.ontology])
+        .under([left, right].map(|side| &**side.query.omq.theory.without_egds()))
 }
 
 /// Why an OMQ has no answer on any database.
-fn emptiness(names: &Names, omq: &Omq) -> String {
-    match listed(omq.empty_preds().into_iter().map(|pred| names.pred(pred))) {
+fn emptiness(names: &Names, omq: &OmqWithEgds) -> String {
+    match listed(
+        omq.without_egds()
+            .empty_preds()
+            .into_iter()
+            .map(|pred| names.pred(pred)),
+    ) {
         _ if omq.query.disjuncts().is_empty() => "its query is `false`".to_owned(),
+        preds if preds.is_empty() && !omq.live_egds().is_empty() => {
+            "no database that has a model gives it an answer".to_owned()
+        }
         preds if preds.is_empty() => {
             "no database over the data schema gives it an answer".to_owned()
         }
@@ -210,7 +203,7 @@ fn emptiness(names: &Names, omq: &Omq) -> String {
     }
 }
 
-fn vacuous(names: &Names, cause: &str, omq: &Omq) -> Report {
+fn vacuous(names: &Names, cause: &str, omq: &OmqWithEgds) -> Report {
     Report::verdict(
         true,
         format!(
@@ -221,7 +214,13 @@ fn vacuous(names: &Names, cause: &str, omq: &Omq) -> Report {
     .recording(Vacuous { vacuous: true })
 }
 
-fn undecided(Undecided { tried, standing }: &Undecided, stop: Option<Stop>) -> String {
+fn undecided(
+    Unknown {
+        tried,
+        standing,
+        stop,
+    }: &Unknown,
+) -> String {
     let standing = match standing {
         None | Some(Standing::Decidable) => "",
         Some(Standing::NoCompleteMethod) => "we have no complete method for this pair, and ",
@@ -230,29 +229,22 @@ fn undecided(Undecided { tried, standing }: &Undecided, stop: Option<Stop>) -> S
     let stop = stop.map_or("no method could confirm what it found".to_owned(), |stop| {
         stop.to_string()
     });
-    format!("{standing}{stop}; tried {}", joined(tried, ", "))
+    let tried = if tried.is_empty() {
+        String::new()
+    } else {
+        format!("; tried {}", joined(tried, ", "))
+    };
+    format!("{standing}{stop}{tried}")
 }
 
 fn refuted(
     cx: &mut Context<'_>,
-    method: Method,
-    witness: &Witness,
+    refutation: &Refutation,
     sides: Direction<'_>,
     alias: Option<&str>,
 ) -> Result<Report> {
-    let (
-        Side {
-            query,
-            whole,
-            has_egds,
-            profile,
-            place,
-        },
-        omqs,
-    ) = (
-        sides[0],
-        sides.map(|side| (format!("on the {}", side.place), &side.query.omq)),
-    );
+    let Refutation { method, witness } = refutation;
+    let Side { query, place, .. } = sides[0];
     let cause = match method {
         Method::Homomorphism => format!(
             "the {} query does not map into the {place}; ",
@@ -260,130 +252,161 @@ fn refuted(
         ),
         _ => String::new(),
     };
-    let title = format!("The {place} side derives it like this:");
-    let derivation = match has_egds {
-        true => cx.derivation_with_egds(&title, &whole.omq, witness),
-        false => cx.derivation(&title, &query.omq, witness),
-    };
-    Ok(Report::verdict(
-        false,
-        format!(
-            "{cause}on this database only the {place} side {}",
-            answer_phrase(&cx.names(), &witness.answer)
-        ),
-    )
-    .recording(Refuted { side: place })
-    .and(cx.witnessed(witness, alias)?)
-    .then(derivation)
-    .then(
-        witness
-            .decomposition()
-            .map(Report::shown)
-            .unwrap_or_default(),
-    )
-    .then(cx.credentials(witness, profile.bound.as_deref(), &omqs))
-    .and(difficulty(
-        Some(method),
-        sides,
-        sides.map(|side| side.place),
-    )))
+    let reason = format!(
+        "{cause}on this database only the {place} side {}",
+        answer_phrase(&cx.names(), &witness.answer)
+    );
+    let theories = sides.map(|side| (format!("on the {}", side.place), &side.query.omq.theory));
+    Ok(Report::verdict(false, reason)
+        .recording(Refuted { side: place })
+        .and(cx.witnessed(witness, alias)?)
+        .then(cx.derivation(
+            &format!("The {place} side derives it like this:"),
+            &query.omq,
+            witness,
+        ))
+        .then(
+            witness
+                .decomposition()
+                .map(Report::shown)
+                .unwrap_or_default(),
+        )
+        .then(cx.credentials(witness, bound(sides).as_deref(), &theories))
+        .and(difficulty(
+            Some(*method),
+            sides,
+            sides.map(|side| side.place),
+        )))
 }
 
+/// The argument for one direction, with the table or its check if they are wanted.
 fn proved(
-    cx: &Context<'_>,
-    method: Method,
-    argument: &Argument,
-    sides @ [from, to]: Direction<'_>,
-) -> Report {
-    let bound = from.profile.bound.as_ref().map(|bound| {
-        let largest = if let Argument::Disjuncts(ucq) = argument {
-            format!("; the largest disjunct has {}", ucq.size())
-        } else {
-            String::new()
+    cx: &mut Context<'_>,
+    (method, argument): &(Method, Argument),
+    sides: Direction<'_>,
+    wishes: Wishes,
+) -> Result<Report> {
+    let bound = bound(sides).map(|bound| {
+        let largest = match argument {
+            Argument::Disjuncts(ucq) => format!("; the largest disjunct has {}", ucq.size()),
+            _ => String::new(),
         };
-        Report::default().detailing(Block::entry(
-            "bound",
-            format!("if there is a witness, one has at most this many facts: {bound}{largest}"),
-        ))
+        let text =
+            format!("if there is a witness, one has at most this many facts: {bound}{largest}");
+        Report::default().detailing(Block::entry("bound", text))
     });
-    argued(cx, argument, [&from.whole, &to.whole])
+    let mut report = argued(cx, argument, sides.map(|side| &side.query))
         .then(bound.unwrap_or_default())
-        .and(difficulty(Some(method), sides, ["left", "right"]))
+        .and(difficulty(Some(*method), sides, ["left", "right"]));
+    if let Argument::Table(certificate, _) = argument {
+        if wishes.check {
+            report = checked(cx, report, certificate)?;
+        }
+        if wishes.table {
+            report = report.then(final_table(cx, certificate));
+        }
+    }
+    Ok(report)
+}
+
+/// The options that `contain` and `equiv` share.
+#[derive(Clone, Copy)]
+struct Wishes {
+    consistent: bool,
+    table: bool,
+    check: bool,
+}
+
+impl Wishes {
+    fn options(self) -> Options {
+        Options {
+            consistent: self.consistent,
+            by_table: self.table || self.check,
+        }
+    }
+
+    /// An error if the table was asked for, and does not apply to the side at `span`.
+    fn admit(self, cx: &Context<'_>, span: &str, result: &Containment) -> Result<()> {
+        if !matches!(result, Containment::Unknown(Unknown { tried, stop: None, .. }) if tried.is_empty())
+        {
+            return Ok(());
+        }
+        let error = cx.error(
+            span,
+            "the table needs a left side whose rules are regular or full",
+        );
+        Err(error.hint("`classify` shows which rules break each class"))
+    }
 }
 
 fn contain<'a>(cx: &mut Context<'a>, it: &Contain<'a>) -> Result<Report> {
-    let (pair, reasoner) = (cx.omq_pair_with_egds(&it.left, &it.right)?, cx.reasoner());
-    let result = match it.table || it.check {
-        false => reasoner.compare(&pair.0.omq, &pair.1.omq, it.consistent, &cx.budget),
-        true => {
-            let tgds = |span, side: &Resolved<OmqWithEgds>| {
-                side.omq
-                    .as_tgds()
-                    .ok_or_else(|| cx.refuse_egds(span, "the table", &side.omq.theory))
-            };
-            let (left, right) = (tgds(it.left.span, &pair.0)?, tgds(it.right.span, &pair.1)?);
-            reasoner
-                .contain_by_table(&left, &right, it.consistent, &cx.budget)
-                .ok_or_else(|| {
-                    let error = cx.error(
-                        it.left.span,
-                        "the table needs a left side whose rules are regular or full",
-                    );
-                    error.hint("`classify` shows which rules break each class")
-                })?
-        }
+    let [left, right] = sides(cx.omq_pair_with_egds(&it.left, &it.right)?);
+    let wishes = Wishes {
+        consistent: it.consistent,
+        table: it.table,
+        check: it.check,
     };
-    let [left, right] = sides(pair);
-    let (sides, plain) = ([&left, &right], |method| {
-        difficulty(method, [&left, &right], ["left", "right"])
-    });
-    let (mut report, method) = match &result {
-        Containment::No(method, witness) => (
-            refuted(cx, *method, witness, sides, it.alias)?,
-            Some(*method),
+    let sides = [&left, &right];
+    let reasoner = cx.reasoner();
+    let result = reasoner.contain_with(
+        wishes.options(),
+        sides.map(|side| &side.query.omq),
+        &cx.budget,
+    );
+    wishes.admit(cx, it.left.span, &result)?;
+    let plain = |method| difficulty(method, sides, ["left", "right"]);
+    let (report, method) = match &result {
+        Containment::No(refutation) => (
+            refuted(cx, refutation, sides, it.alias)?,
+            Some(refutation.method),
         ),
-        Containment::Unknown(open, stop) => (
-            Report::verdict(Verdict::Unknown, undecided(open, *stop)).and(plain(None)),
+        Containment::Unknown(unknown) => (
+            Report::verdict(Verdict::Unknown, undecided(unknown)).and(plain(None)),
             None,
         ),
-        Containment::Yes(method, argument)
-            if reasoner.is_vacuous(&left.query.omq, argument, &cx.budget) =>
+        Containment::Yes((method, argument))
+            if !wishes.options().by_table
+                && reasoner.is_vacuous(&left.query.omq, argument, &cx.budget) =>
         {
-            (
-                vacuous(
-                    &cx.names(),
-                    "the left side never has an answer",
-                    &left.query.omq,
-                )
-                .and(plain(Some(*method))),
-                Some(*method),
+            let report = vacuous(
+                &cx.names(),
+                "the left side never has an answer",
+                &left.query.omq,
+            );
+            (report.and(plain(Some(*method))), Some(*method))
+        }
+        Containment::Yes(proof @ (method, argument)) => {
+            let mut report = Report::verdict(
+                true,
+                reason(argument, sides.map(|side| &side.query.omq), it.consistent),
             )
+            .then(proved(cx, proof, sides, wishes)?);
+            if matches!(argument, Argument::Table(..)) && !wishes.options().by_table {
+                report = report.note("With `table` after it the command prints the table, and with `check` it verifies it.");
+            }
+            (report, Some(*method))
         }
-        Containment::Yes(method, argument) => (
-            Report::verdict(true, reason(argument, it.consistent))
-                .then(proved(cx, *method, argument, sides)),
-            Some(*method),
-        ),
     };
-    report = report.titled(heading(sides, "⊆", it.consistent));
-    if let Containment::Yes(_, Argument::Table(certificate, _)) = &result {
-        if it.check {
-            report = checked(cx, report, certificate)?;
-        }
-        if it.table {
-            report = report.then(final_table(cx, certificate));
-        } else if !it.check {
-            report =
-                report.note("With `table` after it the command prints the table, and with `check` it verifies it.");
-        }
-    }
-    Ok(compared(report, sides, method))
+    Ok(compared(
+        report.titled(heading(sides, "⊆", it.consistent)),
+        sides,
+        method,
+    ))
 }
 
 fn equiv<'a>(cx: &mut Context<'a>, it: &Equiv<'a>) -> Result<Report> {
-    let (pair, reasoner) = (cx.omq_pair_with_egds(&it.left, &it.right)?, cx.reasoner());
-    let results = reasoner.equivalent(&pair.0.omq, &pair.1.omq, it.consistent, &cx.budget);
-    let ([left, right], mut proofs, mut open) = (sides(pair), Vec::new(), None);
+    let [left, right] = sides(cx.omq_pair_with_egds(&it.left, &it.right)?);
+    let wishes = Wishes {
+        consistent: it.consistent,
+        table: it.table,
+        check: it.check,
+    };
+    let reasoner = cx.reasoner();
+    let results = reasoner.equivalent(
+        wishes.options(),
+        [&left.query.omq, &right.query.omq],
+        &cx.budget,
+    );
     let close = |report: Report, methods: Vec<Method>| {
         Ok(compared(
             report.titled(heading([&left, &right], "≡", it.consistent)),
@@ -391,35 +414,40 @@ fn equiv<'a>(cx: &mut Context<'a>, it: &Equiv<'a>) -> Result<Report> {
             methods,
         ))
     };
-    for (sides @ [from, to], result) in [[&left, &right], [&right, &left]].into_iter().zip(&results)
-    {
+    let directions = [
+        ([&left, &right], it.left.span),
+        ([&right, &left], it.right.span),
+    ];
+    let mut proofs = Vec::new();
+    let mut open = None;
+    for ((sides @ [from, to], span), result) in directions.into_iter().zip(&results) {
+        let Some(result) = result else { continue };
+        wishes.admit(cx, span, result)?;
         match result {
-            Some(Containment::No(method, witness)) => {
+            Containment::No(refutation) => {
                 return close(
-                    refuted(cx, *method, witness, sides, it.alias)?,
-                    vec![*method],
+                    refuted(cx, refutation, sides, it.alias)?,
+                    vec![refutation.method],
                 );
             }
-            Some(Containment::Yes(method, argument)) => proofs.push((sides, *method, argument)),
-            Some(Containment::Unknown(why, stop)) => {
+            Containment::Yes(proof) => proofs.push((sides, proof)),
+            Containment::Unknown(unknown) => {
                 open.get_or_insert(format!(
                     "whether the {} is in the {} is open: {}",
                     from.place,
                     to.place,
-                    undecided(why, *stop)
+                    undecided(unknown)
                 ));
             }
-            None => {}
         }
     }
     if let Some(open) = open {
         return close(Report::verdict(Verdict::Unknown, open), Vec::new());
     }
-    let methods = proofs.iter().map(|&(_, method, _)| method).collect();
-    if proofs
-        .iter()
-        .all(|([from, _], _, argument)| reasoner.is_vacuous(&from.query.omq, argument, &cx.budget))
-    {
+    let methods = proofs.iter().map(|(_, (method, _))| *method).collect();
+    if proofs.iter().all(|([from, _], (_, argument))| {
+        reasoner.is_vacuous(&from.query.omq, argument, &cx.budget)
+    }) {
         return close(
             vacuous(
                 &cx.names(),
@@ -429,42 +457,45 @@ fn equiv<'a>(cx: &mut Context<'a>, it: &Equiv<'a>) -> Result<Report> {
             methods,
         );
     }
-    let shown = proofs.into_iter().map(|(sides, method, argument)| {
-        let sentence = Report::default().text(format!("Here {}.", reason(argument, it.consistent)));
-        sentence
-            .titled(heading(sides, "⊆", it.consistent))
-            .then(proved(cx, method, argument, sides))
-    });
-    close(
-        shown.fold(
-            Report::verdict(true, "each side is contained in the other"),
-            Report::then,
-        ),
-        methods,
-    )
+    let mut report = Report::verdict(true, "each side is contained in the other");
+    for (sides, proof) in proofs {
+        let sentence = format!(
+            "Here {}.",
+            reason(&proof.1, sides.map(|side| &side.query.omq), it.consistent)
+        );
+        let part = Report::default()
+            .text(sentence)
+            .titled(heading(sides, "⊆", it.consistent));
+        report = report.then(part.then(proved(cx, proof, sides, wishes)?));
+    }
+    close(report, methods)
 }
 
 fn satisfiable<'a>(cx: &mut Context<'a>, it: &Satisfy<'a>) -> Result<Report> {
-    let (query, names) = (cx.omq(&it.omq)?, cx.names());
+    let query = cx.omq_with_egds(&it.omq)?;
+    let names = cx.names();
     let report = match cx.reasoner().satisfy(&query.omq, &cx.budget)? {
         None => Report::verdict(
             false,
             format!("it never has an answer: {}", emptiness(&names, &query.omq)),
         ),
-        Some(witness) => Report::verdict(
-            true,
-            format!(
-                "on this database it {}",
-                answer_phrase(&names, &witness.answer)
-            ),
-        )
-        .and(cx.witnessed(&witness, it.alias)?)
-        .then(cx.derivation("It is derived like this:", &query.omq, &witness))
-        .then(cx.credentials(
-            &witness,
-            Profile::of(&query.omq).bound.as_deref(),
-            &[("of its ontology".into(), &query.omq)],
-        )),
+        Some(witness) => {
+            let bound = Classified::of(&query.omq).bound;
+            Report::verdict(
+                true,
+                format!(
+                    "on this database it {}",
+                    answer_phrase(&names, &witness.answer)
+                ),
+            )
+            .and(cx.witnessed(&witness, it.alias)?)
+            .then(cx.derivation("It is derived like this:", &query.omq, &witness))
+            .then(cx.credentials(
+                &witness,
+                bound.as_deref(),
+                &[("of its ontology".into(), &query.omq.theory)],
+            ))
+        }
     };
-    Ok(report.titled(&query.title).about(&query))
+    Ok(report.titled(&query.title).about(&query.tgds()))
 }

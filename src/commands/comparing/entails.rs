@@ -4,17 +4,17 @@ use crate::commands::chasing::Worked;
 use crate::commands::kit::*;
 use crate::logic::Headings;
 use crate::methods::chase::Bookmark;
-use crate::reason::{Claim, Finding, Implication, assertions};
+use crate::reason::{self, Claim, Entailment, Knowledge, Unknown};
 
 commands! {
     /// decide whether each tgd and egd of the second ontology follows from the first
     ///
     /// A rule follows if its head is entailed on its body, read as a database. A "no" gives that database for the first
-    /// rule that fails. With egds or named attributes it shows the chase of that body, or of the only rule's. Between
-    /// typed ontologies constraints play no part.
+    /// rule that fails, and a "yes" to one rule its derivation. With egds or named attributes it shows the chase of that
+    /// body. Constraints count on both sides: anything follows from a body that violates one.
     ///
-    /// If either was imported from OWL, the question is about the axioms: helpers are unfolded, and constraints count on
-    /// both sides. So they do when a side has a database, whose facts are then premises or claims.
+    /// Of an import from OWL the question is about the axioms, so helpers are unfolded. If a side has a database, its facts
+    /// are premises or claims too.
     ///
     ///     entails O { T(x) -> exists y. R(x,y), P(y). }
     ///     entails O without back O
@@ -23,19 +23,17 @@ commands! {
     }
 }
 
-fn side<'a>(
-    cx: &mut Context<'a>,
-    written: &Asserted<'a>,
-    earlier: &Theory,
-) -> Result<(Arc<Theory>, Arc<Instance>)> {
+fn side<'a>(cx: &mut Context<'a>, written: &Asserted<'a>, earlier: &Theory) -> Result<Knowledge> {
     let theory = cx.theory_after(&written.ontology, earlier)?;
-    Ok((
+    let facts = written
+        .assertions
+        .as_ref()
+        .map(|facts| cx.database(facts))
+        .transpose()?;
+    Ok(Knowledge {
         theory,
-        written
-            .assertions
-            .as_ref()
-            .map_or(Ok(Arc::default()), |facts| cx.database(facts))?,
-    ))
+        facts: facts.unwrap_or_default(),
+    })
 }
 
 /// Whether each claim follows. The rules come first, and then the constraints, the egds and the assertions.
@@ -139,46 +137,6 @@ impl View for Judged {
     }
 }
 
-/// Judges the claims where neither side has egds. True if that read some rules as firing on named individuals alone.
-fn judge_tgds(
-    cx: &Context<'_>,
-    (premises, facts): (&Arc<Ontology>, &Arc<Instance>),
-    (claimant, asserted): (&Arc<Ontology>, &Arc<Instance>),
-) -> Limited<(Implication, bool)> {
-    let judge = cx.reasoner().judge(premises, facts, claimant, asserted);
-    let found = judge.each(
-        &Vec::from_iter(claimant.dependencies().chain(assertions(asserted))),
-        false,
-        &cx.budget,
-    );
-    let budget = if found.stop.is_some() {
-        &cx.budget.grace()
-    } else {
-        &cx.budget
-    };
-    let refuted = found
-        .findings
-        .iter()
-        .enumerate()
-        .find_map(|(at, finding)| match finding {
-            Finding::Fails(case) => Some(
-                judge
-                    .refute(case, budget)
-                    .map(|witness| Some((at, witness?))),
-            ),
-            _ => None,
-        });
-    let follows = found.findings.iter().map(Finding::follows).collect();
-    Ok((
-        Implication {
-            follows,
-            refuted: refuted.transpose()?.flatten(),
-            stop: found.stop,
-        },
-        found.is_for_named,
-    ))
-}
-
 /// The chase of a claim's body, as a course on dependencies writes it down.
 fn worked(cx: &Context<'_>, premises: &Theory, claimant: &Theory, claim: &Claim) -> Option<Worked> {
     let headings: Headings = premises
@@ -206,110 +164,75 @@ fn worked(cx: &Context<'_>, premises: &Theory, claimant: &Theory, claim: &Claim)
 }
 
 fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
-    let (first, facts) = side(cx, &it.premises, &Theory::default())?;
-    let (second, asserted) = side(cx, &it.claims, &first)?;
+    let premises = side(cx, &it.premises, &Theory::default())?;
+    let claimant = side(cx, &it.claims, &premises.theory)?;
+    let sides = [&premises, &claimant];
     let preds = || {
-        first
-            .preds()
-            .iter()
-            .chain(second.preds())
-            .copied()
-            .chain(facts.preds())
-            .chain(asserted.preds())
+        sides.into_iter().flat_map(|side| {
+            side.theory
+                .preds()
+                .iter()
+                .copied()
+                .chain(side.facts.preds())
+        })
     };
     cx.check_arities(it.claims.span, preds())?;
-    let is_imported = |side: &Theory| side.without_egds().notes.has_axioms();
-    let has_facts = it.premises.assertions.is_some() || it.claims.assertions.is_some();
-    let counts_constraints = has_facts || is_imported(&first) || is_imported(&second);
-    let [premises, claimant] =
-        [&first, &second].map(
-            |side| match counts_constraints || side.counts().constraints == 0 {
-                true => side.clone(),
-                false => {
-                    Arc::new(side.with_ontology(side.without_egds().filtered(|_| true, |_| false)))
-                }
-            },
-        );
-    let claims = Vec::from_iter(
-        Claim::all(&claimant).chain(assertions(&asserted).into_iter().map(Claim::Dependency)),
-    );
-    let (
-        Implication {
-            follows,
-            refuted,
-            stop,
-        },
-        is_for_named,
-    ) = match [&premises, &claimant]
-        .into_iter()
-        .find(|it| !it.egds().is_empty())
-    {
-        None => judge_tgds(
-            cx,
-            (premises.without_egds(), &facts),
-            (claimant.without_egds(), &asserted),
-        )?,
-        Some(side)
-            if is_imported(&claimant) && claimant.preds().iter().any(|pred| pred.is_helper()) =>
-        {
-            return Err(cx.refuse_egds(it.span, "a question about axioms that need helpers", side));
-        }
-        Some(_) => (
-            cx.reasoner()
-                .implication(&premises.covering(preds()), &facts, &claims, &cx.budget),
-            false,
-        ),
+    let Entailment {
+        claims,
+        follows,
+        verdict,
+    } = cx.reasoner().entailment(&premises, &claimant, &cx.budget);
+    let shown = match &verdict {
+        reason::Verdict::No(failure) => Some(failure.claim),
+        _ => (follows == [Some(true)]).then_some(0),
     };
-    let (counts, ignored) = (
-        claimant.counts(),
-        second.counts().constraints - claimant.counts().constraints,
-    );
-    let shown = refuted
-        .as_ref()
-        .map(|(at, _)| *at)
-        .or((follows == [Some(true)]).then_some(0));
-    let worked = shown
-        .filter(|_| !has_facts)
-        .and_then(|at| worked(cx, &premises.covering(preds()), &claimant, &claims[at]));
+    let has_facts = it.premises.assertions.is_some() || it.claims.assertions.is_some();
+    let worked = shown.filter(|_| !has_facts).and_then(|at| {
+        worked(
+            cx,
+            &premises.theory.covering(preds()),
+            &claimant.theory,
+            &claims[at],
+        )
+    });
+    let counts = claimant.theory.counts();
     let judged = Judged {
         follows: follows[..counts.rules].to_vec(),
         egds_follow: follows[counts.rules + counts.constraints..][..counts.egds].to_vec(),
-        claimant,
+        claimant: claimant.theory.clone(),
         claims,
         all: follows,
     };
-    let report = match (refuted, stop, Finding::all(judged.all.iter().copied())) {
-        (Some((at, witness)), ..) => {
-            let reason = format!(
-                "{} does not follow: {}",
-                judged.described(at, &cx.names())[1],
-                judged.fault(at)
-            );
-            Report::verdict(false, reason).and(cx.witnessed(&witness, it.alias)?)
+    let report = match verdict {
+        reason::Verdict::No(failure) => {
+            let [_, claim, _] = judged.described(failure.claim, &cx.names());
+            let reason = format!("{claim} does not follow: {}", judged.fault(failure.claim));
+            Report::verdict(false, reason).and(cx.witnessed(&failure.witness, it.alias)?)
         }
-        (None, Some(stop), _) => Report::verdict(Verdict::Unknown, stop.to_string()),
-        (None, None, None) => Report::verdict(
+        reason::Verdict::Unknown(Unknown {
+            stop: Some(stop), ..
+        }) => Report::verdict(Verdict::Unknown, stop.to_string()),
+        reason::Verdict::Unknown(_) => Report::verdict(
             Verdict::Unknown,
             "no tgd can test for a universal inside an existential",
         ),
-        (None, None, Some(holds)) => {
+        reason::Verdict::Yes(proof) => {
             let kinds = [(counts.rules, "tgd"), (counts.egds, "egd")];
             let noun = kinds
                 .into_iter()
                 .find(|kind| kind.0 == judged.all.len())
                 .map_or("statement", |kind| kind.1);
-            Report::verdict(
-                holds,
-                format!("{} checked", counted(judged.all.len(), noun)),
-            )
+            let report =
+                Report::verdict(true, format!("{} checked", counted(judged.all.len(), noun)));
+            match proof {
+                Some(proof) if worked.is_some() => report.recording(cx.derived(proof)),
+                Some(proof) => report
+                    .text("On its body, read as a database, the head is derived like this:")
+                    .and(cx.derived(proof)),
+                None => report,
+            }
         }
     };
-    if ignored > 0 {
-        cx.remark(format!(
-            "Constraints are no tgds: {} played no part.",
-            counted(ignored, "constraint")
-        ));
-    }
     let title = format!(
         "{} ⊨ {}",
         cx.operand_label(it.premises.span),
@@ -319,7 +242,6 @@ fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
         .and(judged)
         .then(worked.map(Report::shown).unwrap_or_default());
     Ok(report
-        .for_named(is_for_named)
         .titled(title)
-        .under([&first, &second].map(|side| &**side.without_egds())))
+        .under(sides.map(|side| &**side.theory.without_egds())))
 }

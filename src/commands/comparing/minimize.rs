@@ -56,14 +56,13 @@ impl View for FewerAtoms {
 
 fn of_query<'a>(cx: &mut Context<'a>, it: &OfQuery<'a>) -> Result<Report> {
     let (whole, names) = (cx.omq_with_egds(&it.omq)?, cx.names());
-    let query = whole.standing_for(whole.omq.without_egds());
-    let (merged, result) = cx
-        .reasoner()
-        .minimize_query_with_egds(&whole.omq, &cx.budget);
-    if merged != *query.omq.query {
+    let query = whole.tgds();
+    let result = cx.reasoner().minimize_query(&whole.omq, &cx.budget);
+    let merged = &result.merged;
+    if *merged != *query.omq.query {
         cx.remark(format!(
             "The egds first made it {}.",
-            brief(&names.ucq(&query.query_name, &merged))
+            brief(&names.ucq(&query.query_name, merged))
         ));
     }
     let (mut dropped, mut undecided) = (Vec::new(), Vec::new());
@@ -136,10 +135,9 @@ impl View for FewerRules {
 
 fn of_rules<'a>(cx: &mut Context<'a>, it: &OfRules<'a>) -> Result<Report> {
     let given = cx.omq_with_egds(&it.omq)?;
-    let query = given.standing_for(given.omq.without_egds());
+    let query = given.tgds();
     let (result, whole) = (
-        cx.reasoner()
-            .minimize_rules_with_egds(&given.omq, &cx.budget),
+        cx.reasoner().minimize_rules(&given.omq, &cx.budget),
         &query.omq.ontology,
     );
     let is_kept = |at: usize| {

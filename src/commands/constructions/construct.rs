@@ -5,7 +5,7 @@ use crate::commands::classes::members;
 use crate::commands::kit::*;
 use crate::methods::classify::{Classes, witness_bound};
 use crate::paper::constructions::{self, Family, Tiling};
-use crate::reason::Containment;
+use crate::reason::{Containment, Unknown};
 
 commands! {
     /// carry out one of the paper's constructions
@@ -291,10 +291,10 @@ fn measure(cx: &mut Context<'_>, &Measure { family, last, .. }: &Measure<'_>) ->
             .map(|bound| bound.to_string())
             .unwrap_or_default();
         stopped = Some(match cx.reasoner().contain(&left, &right, &cx.budget) {
-            Containment::No(_, witness) if witness.minimal => {
+            Containment::No(refutation) if refutation.witness.minimal => {
                 sizes.push(Size {
                     n,
-                    facts: witness.database.len(),
+                    facts: refutation.witness.database.len(),
                     bounds: [power_of_two(family.exponent(n)), upper],
                 });
                 continue;
@@ -304,7 +304,9 @@ fn measure(cx: &mut Context<'_>, &Measure { family, last, .. }: &Measure<'_>) ->
                     "containment found no witness for n = {n}"
                 )));
             }
-            Containment::Unknown(_, Some(stop)) => format!("n = {n} is undecided: {stop}"),
+            Containment::Unknown(Unknown {
+                stop: Some(stop), ..
+            }) => format!("n = {n} is undecided: {stop}"),
             _ => format!("n = {n} gave no minimal witness within the budget"),
         });
         break;

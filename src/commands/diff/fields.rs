@@ -4,7 +4,8 @@ use super::request::{Reviewed, Titled};
 use crate::commands::hierarchy::spelled;
 use crate::commands::kit::*;
 use crate::logic::{OrderedMap, Pred, Set};
-use crate::review::{Change, Depth, Direction, Edit, Subject, rules_only_in};
+use crate::reason::{Change, Direction, Edit, Subject, rules_only_in};
+use crate::review::Depth;
 
 /// The numbers of the rules and constraints that one version has alone.
 #[derive(Serialize)]

@@ -21,7 +21,8 @@ commands! {
     ///
     /// The queries are the atomic query of each predicate of the first ontology, and the named queries. The databases
     /// are all those over its predicates, or `over` another schema. `about` compares one query, and `on` lists the rows
-    /// that change on one database; only then may the versions have egds. A version `(ONTOLOGY, DATABASE)` has its own
+    /// that change on one database. A database to which the egds leave no model counts as a violation.
+    /// A version `(ONTOLOGY, DATABASE)` has its own
     /// assertions compared too.
     ///
     /// `namespace` keeps the names that start with one of these texts. `quick` ends soon after the subsumptions are
@@ -45,9 +46,7 @@ fn request<'a>(cx: &mut Context<'a>, it: &Diff<'a>) -> Result<Request> {
     let mut versions = Vec::new();
     for written in [&it.old, &it.new] {
         let theory = cx.theory(&written.ontology)?;
-        if it.on.is_none() {
-            request::admit(cx, written.ontology.span, &theory)?;
-        }
+        
         let assertions = written.assertions.as_ref().map(|facts| cx.database(facts));
         versions.push((theory, assertions.transpose()?.unwrap_or_default()));
     }
@@ -106,12 +105,11 @@ fn diff<'a>(cx: &mut Context<'a>, it: &Diff<'a>) -> Result<Report> {
 
 /// The report on a review. With `is_strict`, its verdict is yes only if the versions are equivalent.
 pub fn report(cx: &Context<'_>, request: &Request, reviewed: Reviewed, is_strict: bool) -> Report {
-    let review = &reviewed.review;
-    let is_for_named = review.taxonomy.is_for_named() || review.causes.is_for_named;
+    
     let rules = fields::rules(&reviewed.titled.edit);
     let reviewed = Arc::new(reviewed);
     let report = summary::of_review(&reviewed, is_strict).showing(view::Sections(reviewed.clone()));
-    let report = fields::of_review(cx, &reviewed, request.depth, report).for_named(is_for_named);
+    let report = fields::of_review(cx, &reviewed, request.depth, report);
     framed(request, rules, report, request.scope(None))
 }
 

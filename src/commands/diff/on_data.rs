@@ -6,7 +6,7 @@ use super::summary;
 use crate::commands::kit::*;
 use crate::formats::sorted_rows;
 use crate::logic::{OrderedMap, Set, Tuple};
-use crate::review::{Change, Direction, Subject};
+use crate::reason::{Change, Direction, Subject};
 
 #[derive(Serialize)]
 struct Row {
@@ -95,11 +95,8 @@ pub fn report<'a>(
         database = Arc::new(database.restricted(|pred| edit.schema.contains(&pred)));
     }
     [edit.old, edit.new] = [&edit.old, &edit.new].map(|version| version.covering(database.preds()));
-    let whole = [(&versions[0], &edit.old), (&versions[1], &edit.new)];
-    let whole = whole.map(|(version, ontology)| Arc::new(version.with_ontology(ontology.clone())));
-    let (all, has_failed) = cx
-        .reasoner()
-        .difference_with_egds(edit, &whole, &database, &cx.budget)?;
+    let difference = cx.reasoner().difference_on(edit, &database, &cx.budget)?;
+    let all = difference.rows;
     let (names, titled) = (cx.names(), Arc::new(titled));
     let [removed_egds, added_egds] = [0, 1].map(|at| {
         let theirs: Set<_> = versions[1 - at].egds().iter().map(Egd::meaning).collect();
@@ -141,7 +138,7 @@ pub fn report<'a>(
         titled
             .versions
             .iter()
-            .zip(has_failed)
+            .zip(difference.has_clash)
             .filter(|it| it.1)
             .map(|it| it.0),
         " and of ",

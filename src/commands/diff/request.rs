@@ -3,7 +3,8 @@
 use crate::commands::kit::*;
 use crate::formats::owl::MISSING_IMPORT;
 use crate::logic::{OrderedSet, Pred, Schema, Set, local_name};
-use crate::review::{Commit, Depth, Edit, Review, Subject};
+use crate::reason::{Edit, Subject};
+use crate::review::{Commit, Depth, Review};
 use crate::session::versions;
 use crate::syntax::quoted;
 
@@ -48,14 +49,6 @@ impl Titled {
             Subject::Query(at) => ("query", self.queries[at].to_string()),
             Subject::Violations => ("violations", String::new()),
         }
-    }
-}
-
-/// Fails unless a version, which was written at `span`, can be compared on all databases.
-pub fn admit(cx: &Context<'_>, span: &str, theory: &Theory) -> Result<()> {
-    match theory.as_tgds() {
-        Some(_) => Ok(()),
-        None => Err(cx.refuse_egds(span, "a comparison on all databases", theory)),
     }
 }
 
@@ -124,9 +117,7 @@ impl Request {
         let (names, queries) = self.queries.iter().cloned().unzip();
         Ok(Titled {
             edit: Edit {
-                old,
-                new,
-                schema,
+                old, new, egds: self.theories.each_ref().map(|theory| theory.egds().to_vec()), schema,
                 preds,
                 queries,
             },
@@ -138,9 +129,7 @@ impl Request {
 
     /// Compares the versions on all databases.
     pub fn review(&self, cx: &Context<'_>) -> Result<Reviewed> {
-        for theory in &self.theories {
-            admit(cx, cx.statement, theory)?;
-        }
+        
         let titled = self.titled(cx)?;
         let commit = Commit {
             edit: titled.edit.clone(),

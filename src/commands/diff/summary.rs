@@ -3,7 +3,7 @@
 use super::request::{Reviewed, Titled};
 use crate::commands::kit::*;
 use crate::logic::OrderedMap;
-use crate::review::{Change, Subject};
+use crate::reason::{Change, Subject};
 
 /// The imports that were not found. What they say may have changed, so the versions are not known to be the same.
 #[derive(Serialize)]

@@ -9,8 +9,9 @@ use crate::commands::hierarchy::{equivalents, worded};
 use crate::commands::kit::*;
 use crate::error::Wording;
 use crate::logic::{OrderedMap, Pred};
+use crate::reason::{Direction, Subject};
 use crate::report::Legend;
-use crate::review::{Cause, Direction, Fate, Review, Shown, Subject};
+use crate::review::{Cause, Fate, Review, Shown};
 
 pub struct Sections(pub Arc<Reviewed>);
 

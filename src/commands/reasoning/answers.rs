@@ -2,11 +2,12 @@
 
 use crate::commands::kit::*;
 use crate::commands::witness::{Inconsistent, constraint_numbers};
+use crate::engine::Clash;
 use crate::engine::Relation;
 use crate::formats::sorted_rows;
 use crate::ids::BATCH;
 use crate::logic::SymbolTable;
-use crate::reason::{Clash, Consistency, Strategy};
+use crate::reason::{Inconsistency, Strategy};
 use crate::report::Block;
 use crate::session::results::Spelled;
 
@@ -43,7 +44,7 @@ commands! {
 
 operands! {
     STRATEGY "chase|rewriting|saturation|types|models" -> Strategy =
-        |reader| Strategy::WORDS.into_iter().find_map(|(word, strategy)| reader.has(word).then_some(strategy));
+        |reader| Strategy::ALL.into_iter().find(|strategy| reader.has(strategy.word()));
 }
 
 impl Serialize for Spelled<Arc<Relation>> {
@@ -143,17 +144,19 @@ impl View for Evaluated {
 }
 
 /// Warns if the database is inconsistent.
-fn violations(cx: &mut Context<'_>, ontology: &Arc<Ontology>, database: &Arc<Instance>) -> Report {
+fn violations(cx: &mut Context<'_>, theory: &Arc<Theory>, database: &Arc<Instance>) -> Report {
     match cx
         .reasoner()
-        .violated_if_quick(ontology, database, &cx.budget)
+        .violated_if_quick(theory, database, &cx.budget)
         .as_deref()
     {
         None => Report::default()
             .note("The constraints were not checked in full; `consistent` does that."),
         Some([]) => Report::default(),
         Some(&[first, ..]) => {
-            let constraint = cx.names().constraint(&ontology.constraints()[first]);
+            let constraint = cx
+                .names()
+                .constraint(&theory.without_egds().constraints()[first]);
             let warning = Error::new(format!(
                 "the database is inconsistent: it violates the constraint !{}, {constraint}",
                 first + 1
@@ -177,27 +180,19 @@ fn no_model(cx: &Context<'_>, clash: &Clash) -> Report {
 
 pub fn eval<'a>(cx: &mut Context<'a>, it: &Eval<'a>) -> Result<Report> {
     let (whole, facts) = cx.omq_on_with_egds(&it.omq, &it.database)?;
-    let query = whole.standing_for(whole.omq.without_egds());
+    let query = whole.tgds();
     let title = format!("{} on {}", query.title, cx.operand_label(it.database.span));
-    if it
-        .strategy
-        .is_some_and(|strategy| strategy != Strategy::Chase)
-        && whole.omq.as_tgds().is_none()
-    {
-        return Err(cx.refuse_egds(it.omq.span, "this method", &whole.omq.theory));
-    }
     cx.warn_of_unused_rules(&it.omq, &query.omq.query);
     if it.strategy.is_some_and(Strategy::needs_encoding) {
         cx.require_regular(it.omq.span, &query.omq.relevant_rules(), "this method")?;
     }
-    let (found, solution) =
-        match cx
-            .reasoner()
-            .evaluate_with_egds(it.strategy, &whole.omq, &facts, &cx.budget)
-        {
-            Ok(evaluated) => evaluated,
-            Err(clash) => return Ok(no_model(cx, &clash).titled(title).about(&query)),
-        };
+    let found = match cx
+        .reasoner()
+        .evaluate_by(it.strategy, &whole.omq, &facts, &cx.budget)
+    {
+        Ok(evaluated) => evaluated,
+        Err(clash) => return Ok(no_model(cx, &clash).titled(title).about(&query)),
+    };
     let (answers, mut report) = (found.answers, Report::default());
     if !it.count {
         report = report.and(Answers {
@@ -210,11 +205,7 @@ pub fn eval<'a>(cx: &mut Context<'a>, it: &Eval<'a>) -> Result<Report> {
         (0, count) => (count > 0).to_string(),
         (_, count) => counted(count, "answer"),
     };
-    let methods = Strategy::WORDS
-        .iter()
-        .filter(|(_, strategy)| *strategy == found.strategy)
-        .map(|&(word, _)| word)
-        .collect();
+    let methods = vec![found.strategy.word()];
     report = report
         .and(Evaluated {
             methods,
@@ -227,9 +218,20 @@ pub fn eval<'a>(cx: &mut Context<'a>, it: &Eval<'a>) -> Result<Report> {
         } else {
             report
         };
+        if answers.arity() == 0 && answers.is_empty() && found.rules > 0 {
+            let model = found.model.or_else(|| {
+                cx.reasoner()
+                    .countermodel(&whole.omq, &facts, &[], &cx.budget)
+            });
+            report = report.then(
+                model
+                    .map(|model| Report::of(cx.model(model)))
+                    .unwrap_or_default(),
+            );
+        }
         report.finding.answers = Some(answers);
-        report = report.then(violations(cx, &solution.ontology, &solution.facts));
-        if !solution.is_settled {
+        report = report.then(violations(cx, &whole.omq.theory, &facts));
+        if !found.is_checked {
             report = report.note("The egds were not checked in full; `consistent` does that.");
         }
     }
@@ -258,8 +260,12 @@ fn consistent<'a>(
         violated: Vec::new(),
         failed: false,
     };
-    let report = match cx.reasoner().consistency(&theory, &facts, &cx.budget)? {
-        Consistency::Consistent => {
+    let report = match cx
+        .reasoner()
+        .consistency(&theory, &facts, &cx.budget)
+        .refutation()?
+    {
+        None => {
             let kinds = [
                 (theory.egds().len(), "egd"),
                 (ontology.constraints().len(), "constraint"),
@@ -280,11 +286,13 @@ fn consistent<'a>(
                 }
             }
         }
-        Consistency::Failed(clash) => {
+        Some(Inconsistency::Clash(clash)) => {
             violated.failed = true;
-            Report::verdict(false, clash.text(&names)).showing(*clash)
+            Report::verdict(false, clash.text(&names))
+                .recording(cx.derived(clash.proof.clone()))
+                .showing(*clash)
         }
-        Consistency::Violated(places, proof) => {
+        Some(Inconsistency::Constraints(places, proof)) => {
             violated.violated.extend(places.iter().map(|at| at + 1));
             let first = Line::logic(names.constraint(&ontology.constraints()[places[0]]));
             Report::verdict(
@@ -292,7 +300,7 @@ fn consistent<'a>(
                 format!("the database violates {}", constraint_numbers(&places)),
             )
             .showing(Block::entry(&constraint_numbers(&places[..1]), first))
-            .showing(proof)
+            .and(cx.derived(proof))
         }
     };
     let title = format!(

@@ -249,10 +249,10 @@ fn stored<'a>(cx: &mut Context<'a>, it: &Stored<'a>) -> Result<Report> {
 
 fn answers<'a>(cx: &mut Context<'a>, it: &Answers<'a>) -> Result<Report> {
     let (whole, database) = cx.omq_on_with_egds(&it.omq, &it.database)?;
-    let query = whole.standing_for(whole.omq.without_egds());
-    let (evaluation, _) = cx
+    let query = whole.tgds();
+    let evaluation = cx
         .reasoner()
-        .evaluate_with_egds(None, &whole.omq, &database, &cx.budget)
+        .evaluate(&whole.omq, &database, &cx.budget)
         .map_err(|clash| {
             let error = cx.error(
                 it.database.span,

@@ -1,11 +1,11 @@
-//! SWRL rules over classes and properties as tgds, under SWRL's first-order semantics.
+//! SWRL rules over classes and properties as tgds. As in OWL's reasoners, their variables range over named individuals.
 
 use super::axioms::Translator;
 use super::concept::{Concept, kind};
 use super::model::{Argument, RuleAtom, Text};
 use super::rules::{Body, ranging};
 use crate::budget::Limited;
-use crate::logic::{Atom, OrderedSet, Term, variables};
+use crate::logic::{Atom, OrderedSet, Pred, Term, variables};
 
 /// One side of a rule.
 #[derive(Default)]
@@ -47,7 +47,13 @@ impl Translator<'_> {
             rules.lose(kind::SWRL);
         } else if !atoms.is_empty() || is_constraint {
             let members = body.memberships.iter().map(|(term, _)| *term);
-            rules.add(ranging(condition.into_atoms(), &atoms, members), atoms)?;
+            let mut premises = ranging(condition.into_atoms(), &atoms, members);
+            let held = variables(&premises);
+            let named = (0..universals)
+                .filter(|var| held.contains(var))
+                .map(Term::var);
+            premises.extend(named.map(|var| Atom::new(Pred::NAMED, [var])));
+            rules.add(premises, atoms)?;
         }
         Ok(())
     }

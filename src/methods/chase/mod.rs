@@ -30,7 +30,7 @@ pub use provenance::Step;
 
 use crate::budget::{Budget, Limited};
 use crate::engine::{Instance, Relation, RuleSet};
-use crate::logic::{Atom, Egd, Map, Ontology, Rule, Term, Theory, Tuple};
+use crate::logic::{Atom, Egd, Map, Ontology, Pred, Rule, Term, Theory, Tuple};
 
 /// When a trigger is active.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +68,18 @@ pub struct Start {
 
 impl Start {
     pub fn new(theory: Arc<Theory>, database: Arc<Instance>, variant: Variant) -> Start {
+        let names = || {
+            database
+                .terms()
+                .chain(theory.constants())
+                .filter(|term| term.is_const())
+        };
+        let database = if theory.mentions(Pred::NAMED) {
+            Arc::new(database.naming(names()))
+        } else {
+            database
+        };
+
         Start {
             theory,
             database,

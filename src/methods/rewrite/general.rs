@@ -16,7 +16,7 @@ use super::cover::{Cover, minimal};
 use super::piece::Pieces;
 use crate::budget::{Budget, Limited};
 use crate::engine::{core, homomorphism};
-use crate::logic::{Atom, Cq, Map, Omq, Ontology, Pred, Rule, Schema};
+use crate::logic::{Atom, Cq, Map, Omq, Ontology, Pred, Rule, Schema, Ucq};
 
 /// Whether the homomorphism that is found first, from `general` to `specific`, is one-to-one on atoms.
 fn embeds(general: &Cq, specific: &Cq, budget: &Budget) -> Limited<bool> {
@@ -41,6 +41,9 @@ struct Closure<'a> {
     cqs: Vec<Cq>,
     cover: Cover,
     agenda: BinaryHeap<Reverse<(usize, usize)>>,
+    /// For each CQ the one that it was rewritten from, and the CQ that is being explored.
+    parents: Vec<Option<usize>>,
+    current: Option<usize>,
 }
 
 impl<'a> Closure<'a> {
@@ -50,6 +53,8 @@ impl<'a> Closure<'a> {
             cqs: Vec::new(),
             cover: Cover::default(),
             agenda: BinaryHeap::new(),
+            parents: Vec::new(),
+            current: None,
         }
     }
 
@@ -62,6 +67,7 @@ impl<'a> Closure<'a> {
             self.cover.peers(&cq).push(self.cqs.len() as u32);
             self.agenda.push(Reverse((cq.body().len(), self.cqs.len())));
             self.cqs.push(cq);
+            self.parents.push(self.current);
         }
         Ok(())
     }
@@ -73,6 +79,7 @@ impl<'a> Closure<'a> {
             if !self.cover.any_below(cq, |other| {
                 Ok(other > at && embeds(&self.cqs[other], cq, budget)?)
             })? {
+                self.current = Some(at);
                 return Ok(Some(cq.clone()));
             }
         }
@@ -263,6 +270,30 @@ pub fn search<T>(
             && let ControlFlow::Break(result) = visit(&cq)?
         {
             return Ok(Some(result));
+        }
+        closure.explore(&cq, 0..cq.body().len(), budget)?;
+    }
+    Ok(None)
+}
+
+/// CQs that `rules` rewrite a disjunct of `query` to, each from the next, where `is_goal` accepts the first and the last
+/// is that disjunct's core. `None` if there are none.
+pub(super) fn path(
+    query: &Ucq,
+    rules: &[Rule],
+    budget: &Budget,
+    mut is_goal: impl FnMut(&Cq) -> Limited<bool>,
+) -> Limited<Option<Vec<Cq>>> {
+    let rules = Ontology::new(rules.to_vec(), Vec::new());
+    let mut closure = Closure::new(&rules);
+    query
+        .disjuncts()
+        .iter()
+        .try_for_each(|cq| closure.add(cq.clone(), budget))?;
+    while let Some(cq) = closure.next(budget)? {
+        if is_goal(&cq)? {
+            let places = std::iter::successors(closure.current, |&at| closure.parents[at]);
+            return Ok(Some(places.map(|at| closure.cqs[at].clone()).collect()));
         }
         closure.explore(&cq, 0..cq.body().len(), budget)?;
     }

@@ -1,5 +1,6 @@
 //! Minimal UCQ rewritings, and the non-recursive programs that stand for them without listing them.
 
+mod backward;
 mod cover;
 mod factored;
 mod general;
@@ -8,6 +9,7 @@ mod piece;
 mod product;
 mod unfold;
 
+pub use backward::derive_backward;
 pub use cover::minimal;
 pub use factored::program;
 use general::Layers;
@@ -17,7 +19,7 @@ use product::{Factor, conjoin};
 
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::core;
-use crate::logic::{Cq, Omq, Term, Ucq, VarNames};
+use crate::logic::{Cq, Omq, Pred, Term, Ucq, VarNames};
 
 /// A rewriting, or as much of one as the budget allowed. Each disjunct is sound either way.
 #[derive(Clone, Debug)]
@@ -88,10 +90,18 @@ fn gather(omq: &Omq, found: &mut Vec<Cq>, budget: &Budget) -> Limited<()> {
     budget.phase("rewriting");
     budget.poll()?;
     let mut rewriter = Rewriter::new(omq);
-    omq.query
+    let gathered = omq
+        .query
         .disjuncts()
         .iter()
-        .try_for_each(|cq| rewriter.disjunct(cq, found, budget))
+        .try_for_each(|cq| rewriter.disjunct(cq, found, budget));
+    if omq.schema.contains(&Pred::NAMED) {
+        *found = Ucq::new(omq.query.arity(), std::mem::take(found))
+            .without_names()
+            .disjuncts()
+            .to_vec();
+    }
+    gathered
 }
 
 /// The minimal UCQ rewriting over the data schema. It ends on linear, non-recursive and sticky rules.

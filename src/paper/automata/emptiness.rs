@@ -5,7 +5,7 @@ use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::logic::{Omq, Ucq};
 use crate::paper::structure::{Decomposition, LabelledTree, c_tree, cyclic_part};
-use crate::reason::{Containment, Reasoner, Witness};
+use crate::reason::{Containment, Options, Reasoner, Witness};
 
 pub enum Emptiness {
     Empty,
@@ -100,12 +100,26 @@ impl Automaton {
         let right = right
             .cloned()
             .unwrap_or_else(|| left.with_query(Ucq::new(0, Vec::new())));
-        let by_table = reasoner.contain_by_table(left, &right, false, budget);
-        let witness = match by_table.unwrap_or_else(|| reasoner.contain(left, &right, budget)) {
-            Containment::Yes(..) => return Ok(Some(Emptiness::Empty)),
-            Containment::No(_, witness) => *witness,
-            Containment::Unknown(_, stop) => {
-                return stop.map_or(Ok(Some(Emptiness::Unsettled)), Err);
+        let sides = [left.into(), right.into()];
+        let by_table = reasoner.contain_with(
+            Options {
+                by_table: true,
+                ..Options::default()
+            },
+            sides.each_ref(),
+            budget,
+        );
+        let result = match by_table {
+            Containment::Unknown(unknown) if unknown.tried.is_empty() => {
+                reasoner.contain(&sides[0], &sides[1], budget)
+            }
+            tried => tried,
+        };
+        let witness = match result {
+            Containment::Yes(_) => return Ok(Some(Emptiness::Empty)),
+            Containment::No(refutation) => refutation.witness,
+            Containment::Unknown(unknown) => {
+                return unknown.stop.map_or(Ok(Some(Emptiness::Unsettled)), Err);
             }
         };
         let alphabet = self.alphabet();

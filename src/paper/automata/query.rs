@@ -279,11 +279,11 @@ impl<'a> QueryAutomaton<'a> {
             pattern.body().iter().map(|atom| atom.map(open)).collect(),
         );
         let answer: Vec<Term> = names.into_iter().collect();
-        let mut evaluator =
-            self.reasoner
-                .evaluator(&Omq::new(preds, Ontology::new(rules, Vec::new()), query));
+        let oracle = self
+            .reasoner
+            .oracle(Omq::new(preds, Ontology::new(rules, Vec::new()), query));
         let holds = |set: &FixedBitSet| {
-            evaluator.holds(
+            oracle.holds(
                 &set.ones().map(|at| atoms[at].clone()).collect(),
                 &answer,
                 budget,

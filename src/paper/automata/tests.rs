@@ -64,6 +64,7 @@ fn the_query_automaton_agrees_with_evaluation_on_c_trees() {
             let (database, tree) = draw_tree(&mut generator, &omq);
             let holds = !reasoner
                 .evaluate(&omq, &Arc::new(database), &Budget::unlimited())
+                .unwrap()
                 .answers
                 .is_empty();
             match round {

@@ -42,7 +42,8 @@ impl Bench {
     fn answers(&self, omq: &Omq, database: &Instance) -> Set<Vec<Term>> {
         let found = self
             .reasoner
-            .evaluate(omq, &Arc::new(database.clone()), &Budget::unlimited());
+            .evaluate(omq, &Arc::new(database.clone()), &Budget::unlimited())
+            .unwrap();
         found.answers.rows().map(<[Term]>::to_vec).collect()
     }
 
@@ -222,11 +223,12 @@ fn the_families_have_witnesses_between_the_two_bounds() {
         } else {
             classes.non_recursive && left.ontology.preds().len() == n + 2
         });
-        let Containment::No(_, witness) =
+        let Containment::No(refutation) =
             bench.reasoner.contain(&left, &right, &Budget::unlimited())
         else {
             panic!()
         };
+        let witness = refutation.witness;
         assert_eq!(witness.database.len(), facts);
         assert!(
             1 << family.exponent(n) <= facts

@@ -5,8 +5,8 @@ use super::{Lab, seeds, steps};
 use crate::generate::Class;
 use crate::logic::{Atom, Omq, Ontology, Term, Ucq};
 use crate::methods::guarded::pump::Pump;
+use crate::reason::{Direction, Edit, Evidence};
 use crate::reason::{Distribution, Rewritability, database_components};
-use crate::review::{Direction, Edit, Evidence};
 
 const FUEL: u64 = 100_000_000;
 
@@ -19,7 +19,7 @@ pub fn contained(lab: &Lab, left: &Omq, right: &Omq) -> bool {
 
 /// Past the databases that `rewritable` checked, each copy of the segment makes a larger one that needs every fact.
 pub fn assert_pumps(lab: &Lab, omq: &Omq, pump: &Pump) {
-    let mut evaluator = lab.reasoner.evaluator(omq);
+    let oracle = lab.reasoner.oracle(omq);
     // The copies get fresh nulls in place of the segment's own constants.
     let rigid: Vec<Term> = omq.constants().collect();
     let loose = |term: Term| {
@@ -41,8 +41,8 @@ pub fn assert_pumps(lab: &Lab, omq: &Omq, pump: &Pump) {
         upper,
         lower,
     };
-    let mut holds = |facts: Vec<Atom>| {
-        evaluator
+    let holds = |facts: Vec<Atom>| {
+        oracle
             .holds(&facts.into_iter().collect(), &pump.answer, &steps(FUEL))
             .unwrap()
     };
@@ -151,6 +151,7 @@ pub fn assert_difference_is_right(lab: &Lab, old: &Omq, new: &Arc<Ontology>) -> 
     let edit = Edit {
         old: old.ontology.clone(),
         new: new.clone(),
+        egds: Default::default(),
         schema: old.schema.clone(),
         preds,
         queries,
@@ -161,8 +162,8 @@ pub fn assert_difference_is_right(lab: &Lab, old: &Omq, new: &Arc<Ontology>) -> 
         .flat_map(|subject| Direction::BOTH.map(|direction| (subject, direction)))
     {
         let [from, to] = edit
-            .versions(direction)
-            .map(|ontology| edit.omq(subject, ontology));
+            .theories(direction)
+            .map(|theory| edit.omq(subject, &theory).without_egds());
         let (expected, case) = (!contained(lab, &from, &to), lab.describe(&[&from, &to]));
         assert_eq!(
             difference.change(subject).towards(direction),

@@ -1,20 +1,31 @@
 use super::{Lab, seeds, steps};
+use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::generate::Class;
 use crate::logic::{Constraint, Omq, Ontology};
 use crate::methods::classify::Classes;
 use crate::methods::guarded::table::{Assume, Certificate, Pruning};
-use crate::reason::question::{Finding, Question};
-use crate::reason::table::{RightForm, Table};
-use crate::reason::{Argument, Containment, Method};
+use crate::reason::contain::{Finding, Question, Table};
+use crate::reason::plan::RightForm;
+use crate::reason::{Argument, Containment, Method, Options};
 
 const FUEL: u64 = 30_000_000;
+
+pub fn question<'a>(lab: &'a Lab, sides: [&Omq; 2], budget: &'a Budget) -> Question<'a> {
+    Question::new(
+        &lab.reasoner,
+        sides.map(Into::into).each_ref(),
+        false,
+        budget,
+    )
+    .unwrap()
+}
 
 /// A "yes" has a valid certificate and no small counterexample; a "no" has a least witness.
 pub fn assert_right(lab: &mut Lab, left: &Omq, right: &Omq, result: &Containment) {
     let case = lab.describe(&[left, right]);
     match result {
-        Containment::Yes(_, argument) => {
+        Containment::Yes((_, argument)) => {
             if let Argument::Table(certificate, _) = argument {
                 assert!(
                     certificate.check(&steps(FUEL * 10)).unwrap().is_ok(),
@@ -34,16 +45,18 @@ pub fn assert_right(lab: &mut Lab, left: &Omq, right: &Omq, result: &Containment
                 }
             }
         }
-        Containment::No(_, witness) => {
+        Containment::No(refutation) => {
+            let witness = &refutation.witness;
             assert!(
                 lab.answers(left, &witness.database)
                     .unwrap()
                     .contains(&witness.answer),
                 "{case}"
             );
-            let evaluation =
-                lab.reasoner
-                    .evaluate(right, &witness.database.clone().into(), &steps(FUEL));
+            let evaluation = lab
+                .reasoner
+                .evaluate(right, &witness.database.clone().into(), &steps(FUEL))
+                .unwrap();
             assert!(
                 evaluation.stop.is_none() && !evaluation.answers.contains(&witness.answer),
                 "{:?} {case}",
@@ -98,30 +111,19 @@ fn every_pair_of_classes_is_decided_rightly() {
 }
 
 #[test]
-fn a_cross_product_that_no_chase_could_hold_still_gets_its_witness() {
-    let places = |name: &str| (0..12).map(|at| format!("{name}{at}")).collect::<Vec<_>>();
-    let (terms, body) = (places("x").join(","), places("A(x").join("), ") + ")");
-    let text = format!(
-        "query q({terms}) :- P({terms}); expect no contain (*, {{ {body} -> P({terms}). }}, q) q"
-    );
-    crate::Session::new().run(&text).unwrap();
-}
-
-#[test]
 fn on_linear_omqs_the_table_agrees_with_rewriting() {
     for seed in seeds(500) {
         let mut lab = Lab::new(seed);
         let left = lab.omq(Class::Linear);
         let right = lab.rival(&left, Class::Linear);
         let by = |method| {
-            Question::new(&lab.reasoner, &left, &[&right], &steps(FUEL))
-                .unwrap()
-                .answer_by(method)
+            question(&lab, [&left, &right], &steps(FUEL))
+                .answer(Some(method))
                 .holds()
                 .unwrap()
         };
         assert_eq!(
-            by(Method::Table),
+            by(Method::Table(RightForm::Encoded)),
             by(Method::Disjuncts),
             "{}",
             lab.describe(&[&left, &right])
@@ -130,10 +132,7 @@ fn on_linear_omqs_the_table_agrees_with_rewriting() {
 }
 
 fn certificate(lab: &Lab, left: &Omq, right: &Omq, pruning: Pruning) -> Option<Box<Certificate>> {
-    match Question::new(&lab.reasoner, left, &[right], &steps(FUEL * 10))
-        .unwrap()
-        .table(RightForm::Encoded, &[pruning])
-    {
+    match question(lab, [left, right], &steps(FUEL * 10)).table(RightForm::Encoded, &[pruning]) {
         Ok(Some(Finding::Proof(Argument::Table(certificate, _)))) => Some(certificate),
         Ok(_) => None,
         Err(stop) => panic!("{stop} under {pruning:?}: {}", lab.describe(&[left, right])),
@@ -271,8 +270,17 @@ fn consistent_containment_ignores_just_the_inconsistent_databases() {
                 .iter()
                 .all(|omq| lab.answers(&omq.violation(), database).unwrap().is_empty())
         };
-        match lab.reasoner.contain_consistent(&left, &right, &steps(FUEL)) {
-            Containment::No(_, witness) => assert!(consistent(&lab, &witness.database), "{case}"),
+        match lab.reasoner.contain_with(
+            Options {
+                consistent: true,
+                by_table: false,
+            },
+            [&(&left).into(), &(&right).into()],
+            &steps(FUEL),
+        ) {
+            Containment::No(refutation) => {
+                assert!(consistent(&lab, &refutation.witness.database), "{case}")
+            }
             Containment::Unknown(..) => panic!("undecided: {case}"),
             Containment::Yes(..)
                 if lab.reasoner.contain(&left, &right, &steps(FUEL)).holds() == Some(false) =>

@@ -4,7 +4,7 @@ use super::*;
 use crate::engine::{Relation, answers};
 use crate::logic::{OmqWithEgds, Theory};
 use crate::methods::chase::{Chase, Start, Variant};
-use crate::reason::{Claim, Consistency, Containment};
+use crate::reason::{Claim, Containment, Inconsistency, Support, Verdict};
 
 const FUEL: u64 = 3_000_000;
 
@@ -18,7 +18,7 @@ impl Lab {
         }
     }
 
-    fn describe_with_egds(&self, omqs: &[&OmqWithEgds]) -> String {
+    pub(super) fn describe_with_egds(&self, omqs: &[&OmqWithEgds]) -> String {
         let names = Names::exact(&self.symbols);
         let triple = |omq: &&OmqWithEgds| {
             let rules = Vec::from_iter(names.theory_lines(&omq.theory)).join(" ");
@@ -79,17 +79,16 @@ fn answers_and_their_proofs_agree_with_the_chase() {
             .consistency(&omq.theory, &database, &steps(FUEL));
         if chase.is_complete() {
             assert_eq!(
-                matches!(consistency, Ok(Consistency::Failed(_))),
+                matches!(consistency, Verdict::No(Inconsistency::Clash(_))),
                 chase.has_failed(),
                 "{about}"
             );
         }
         let (found, expected) = match (
-            lab.reasoner
-                .evaluate_with_egds(None, &omq, &database, &steps(FUEL)),
+            lab.reasoner.evaluate(&omq, &database, &steps(FUEL)),
             read_off(&chase, &omq),
         ) {
-            (Ok((found, _)), Some(expected)) if found.stop.is_none() => {
+            (Ok(found), Some(expected)) if found.stop.is_none() => {
                 (sorted(&found.answers), expected)
             }
             (found, expected) => {
@@ -107,10 +106,8 @@ fn answers_and_their_proofs_agree_with_the_chase() {
         );
         assert!(!chase.is_complete() || found == expected, "{about}");
         for answer in found.iter().take(2) {
-            let explained =
-                lab.reasoner
-                    .explain_with_egds(&omq, &database, answer, &steps(10 * FUEL));
-            let Ok(crate::reason::Why::Answer(explanation)) = explained else {
+            let explained = lab.reasoner.why(&omq, &database, answer, &steps(10 * FUEL));
+            let Verdict::Yes(Support::Derivation(explanation)) = explained else {
                 panic!("{about}")
             };
             assert!(
@@ -146,7 +143,7 @@ fn a_containment_holds_on_small_databases_and_a_witness_has_models() {
                 [&left, &right].map(|side| read_off(&chased(&side.theory, database), side));
             left.zip(right)
         };
-        match lab.reasoner.compare(&left, &right, false, &steps(FUEL)) {
+        match lab.reasoner.contain(&left, &right, &steps(FUEL)) {
             Containment::Yes(..) => {
                 let databases = lab.small_databases(&plain);
                 for (ours, theirs) in databases.iter().filter_map(both) {
@@ -154,7 +151,8 @@ fn a_containment_holds_on_small_databases_and_a_witness_has_models() {
                 }
                 verdicts[0] += 1;
             }
-            Containment::No(_, witness) => {
+            Containment::No(refutation) => {
+                let witness = refutation.witness;
                 let (ours, theirs) = both(&witness.database).expect(&about);
                 assert!(
                     ours.contains(&witness.answer) && !theirs.contains(&witness.answer),
@@ -188,13 +186,14 @@ fn a_rule_follows_just_if_it_holds_in_the_chase_of_its_body() {
             lab.describe_with_egds(&[&premises, &claims]),
             Vec::from_iter(Claim::all(&claims.theory)),
         );
-        let found = lab.reasoner.implication(
-            &premises.theory,
-            &Instance::default(),
-            &all,
-            &steps(10 * FUEL),
-        );
-        for (claim, follows) in all.iter().zip(found.follows) {
+        let found = lab
+            .reasoner
+            .judge(
+                &premises.theory.clone().into(),
+                &claims.theory.clone().into(),
+            )
+            .each(&all, true, &steps(10 * FUEL));
+        for (claim, follows) in all.iter().zip(found.iter().map(Verdict::holds)) {
             let (facts, answer) = claim.body().freeze();
             let chase = chased(&premises.theory, &facts.into_iter().collect());
             let answer = Vec::from_iter(answer.iter().map(|&term| chase.image(term)));

@@ -14,12 +14,15 @@ pub fn by(
     database: &Instance,
     fuel: u64,
 ) -> (Vec<Tuple>, bool) {
-    let evaluation = lab.reasoner.evaluate_by(
-        Some(strategy),
-        omq,
-        &Arc::new(database.clone()),
-        &steps(fuel),
-    );
+    let evaluation = lab
+        .reasoner
+        .evaluate_by(
+            Some(strategy),
+            omq,
+            &Arc::new(database.clone()),
+            &steps(fuel),
+        )
+        .unwrap();
     (sorted(&evaluation.answers), evaluation.stop.is_none())
 }
 

@@ -1,11 +1,12 @@
 //! Seeded tests that play the methods against each other.
 
+mod agreement;
 mod applications;
 mod claims;
 mod containment;
 mod egds;
 mod evaluation;
-mod large;
+
 mod plain;
 mod regular;
 mod review;
@@ -86,9 +87,10 @@ impl Lab {
     }
 
     fn answers(&self, omq: &Omq, database: &Instance) -> Option<Vec<Tuple>> {
-        let evaluation =
-            self.reasoner
-                .evaluate(omq, &Arc::new(database.clone()), &steps(2_000_000));
+        let evaluation = self
+            .reasoner
+            .evaluate(omq, &Arc::new(database.clone()), &steps(2_000_000))
+            .unwrap();
         evaluation
             .stop
             .is_none()

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::applications::{assert_difference_is_right, assert_pumps, contained};
 use super::containment::assert_right;
+use super::containment::question;
 use super::evaluation::{assert_agrees_with_chase, assert_valid, by};
 use super::{Lab, plain, seeds, steps};
 use crate::generate::Class;
@@ -11,8 +12,8 @@ use crate::logic::{Atom, Constraint, Omq, Ontology, OrderedSet};
 use crate::methods::guarded::Parts;
 use crate::methods::guarded::table::{Ascent, Decision, Lazy};
 use crate::methods::regular::{Fit, encode};
-use crate::reason::question::Question;
-use crate::reason::{Evaluator, Method, Rewritability, Strategy};
+use crate::reason::plan::RightForm;
+use crate::reason::{Method, Rewritability, Strategy};
 
 const FUEL: u64 = 200_000_000;
 
@@ -100,11 +101,13 @@ fn the_encoding_agrees_with_the_chase_finite_models_and_the_plain_reduction() {
             }
             let (rules, helpers) = (omq.ontology.rules(), lab.reasoner.helpers([&omq]));
             let encoding = encode(rules, omq.query.disjuncts(), &helpers, &steps(FUEL)).unwrap();
-            let mut evaluator =
-                Evaluator::new(&omq, rules.to_vec(), helpers).with_encoding(encoding);
+            let oracle = lab
+                .reasoner
+                .oracle_with(&omq, rules.to_vec(), helpers)
+                .with_encoding(encoding);
             for answer in &answers {
                 assert_valid(
-                    &evaluator
+                    &oracle
                         .explain(&database, answer, &steps(FUEL))
                         .unwrap()
                         .unwrap()
@@ -165,9 +168,8 @@ fn the_lazy_left_side_agrees_with_the_whole_saturation() {
         let mut lab = Lab::new(seed);
         let (left, right) = pair(&mut lab);
         let (budget, helpers) = (&steps(FUEL), lab.reasoner.helpers([&left, &right]));
-        let whole = Question::new(&lab.reasoner, &left, &[&right], budget)
-            .unwrap()
-            .answer_by(Method::Table);
+        let whole =
+            question(&lab, [&left, &right], budget).answer(Some(Method::Table(RightForm::Encoded)));
         assert_right(&mut lab, &left, &right, &whole);
         let [one, other] = [&left, &right].map(|omq| {
             encode(

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::{Lab, seeds, steps};
 use crate::engine::Instance;
 use crate::generate::{Class, Generator};
-use crate::logic::{Atom, Constraint, Cq, Omq, Ontology, Pred, Rule, Set, Term, Tgd};
+use crate::logic::{Atom, Constraint, Cq, Omq, Ontology, Pred, Rule, Set, Term, Tgd, Theory};
+use crate::reason::{Direction, Edit};
 use crate::review::hierarchy::{MEMBER, member_of};
-use crate::review::{Commit, Depth, Direction, Edit, Justification};
+use crate::review::{Commit, Depth, Justification};
 
 const FUEL: u64 = 200_000_000;
 
@@ -56,7 +57,9 @@ fn the_hierarchy_is_what_each_class_entails_and_each_justification_is_least() {
     let mut met = [0, 0];
     for seed in seeds(60) {
         let (lab, ontology) = ontology(seed);
-        let hierarchy = lab.reasoner.hierarchy(&ontology, &steps(FUEL / 100));
+        let hierarchy = lab
+            .reasoner
+            .hierarchy(&Theory::of(ontology.clone()), &steps(FUEL / 100));
         for &sub in hierarchy
             .classes
             .iter()
@@ -82,7 +85,7 @@ fn the_hierarchy_is_what_each_class_entails_and_each_justification_is_least() {
                 met[usize::from(sup.is_some())] += 1;
                 let (Justification::Below(all) | Justification::Unsatisfiable(all)) = lab
                     .reasoner
-                    .justify(&ontology, sub, sup, &steps(FUEL))
+                    .justify(&Theory::of(ontology.clone()), sub, sup, &steps(FUEL))
                     .unwrap()
                 else {
                     panic!("seed {seed}: no justification");
@@ -119,6 +122,7 @@ fn each_change_of_a_review_has_a_witness_and_each_pair_one_direct_source() {
             schema: Arc::new(old.preds().clone()),
             old,
             new,
+            egds: Default::default(),
             preds,
             queries: Vec::new(),
         };
@@ -142,18 +146,18 @@ fn each_change_of_a_review_has_a_witness_and_each_pair_one_direct_source() {
                 let others = shown
                     .others
                     .iter()
-                    .map(|fact| (crate::review::Subject::Predicate(fact.pred), &fact.args));
+                    .map(|fact| (crate::reason::Subject::Predicate(fact.pred), &fact.args));
                 for (subject, answer) in others.chain([(shown.subject, &shown.answer)]) {
                     let has = |version| {
                         lab.reasoner.holds(
-                            &edit.omq(subject, version),
+                            edit.omq(subject, &version),
                             &shown.database,
                             answer,
                             &steps(FUEL),
                         )
                     };
                     assert_eq!(
-                        edit.versions(direction).map(has),
+                        edit.theories(direction).map(has),
                         [Ok(true), Ok(false)],
                         "seed {seed}"
                     );
@@ -202,11 +206,15 @@ fn a_review_finds_the_pairs_that_the_whole_hierarchies_differ_in() {
             old.filtered(|at| at != seed as usize / 2 % 12, |_| seed % 7 != 0)
                 .joined(&more),
         );
-        let whole = [&old, &new].map(|version| lab.reasoner.hierarchy(version, &steps(FUEL)));
+        let whole = [&old, &new].map(|version| {
+            lab.reasoner
+                .hierarchy(&Theory::of(version.clone()), &steps(FUEL))
+        });
         let edit = Edit {
             schema: Arc::new(old.preds().clone()),
             old,
             new,
+            egds: Default::default(),
             preds: Vec::new(),
             queries: Vec::new(),
         };

@@ -39,10 +39,7 @@ impl Judge<'_> {
         database: &Arc<Instance>,
         given: &[Tuple],
     ) -> Limited<Fault> {
-        let Ok((found, _)) = self
-            .reasoner
-            .evaluate_with_egds(None, omq, database, self.budget)
-        else {
+        let Ok(found) = self.reasoner.evaluate(omq, database, self.budget) else {
             return fault("the chase fails, so every tuple is an answer");
         };
         found.stop.map_or(Ok(()), Err)?;

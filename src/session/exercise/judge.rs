@@ -8,7 +8,7 @@ use crate::engine::Instance;
 use crate::generate::Class;
 use crate::logic::{Omq, Ontology, Pred, Schema, Term, Ucq};
 use crate::methods::chase::{Chase, Start, Variant};
-use crate::reason::{Containment, Reasoner};
+use crate::reason::{Containment, Reasoner, Unknown};
 use crate::report::{Verdict, listed};
 use crate::syntax::Names;
 
@@ -36,6 +36,16 @@ pub(super) fn undecided(reason: String) -> Judgement {
         reason,
         database: None,
     }
+}
+
+pub(super) fn unjudged(unknown: &Unknown) -> Judgement {
+    undecided(
+        unknown
+            .stop
+            .map_or("no method decides this attempt".to_owned(), |stop| {
+                stop.to_string()
+            }),
+    )
 }
 
 /// The first fault that is sure, or else the first doubt.
@@ -213,10 +223,13 @@ impl Judge<'_> {
         if let Some(fault) = self.outside_schema("your database", database.preds(), &left.schema) {
             return Ok(fault);
         }
-        let found = self.reasoner.evaluate(left, database, self.budget);
-        let mut evaluator = self.reasoner.evaluator(right);
+        let found = self
+            .reasoner
+            .evaluate(left, database, self.budget)
+            .expect("tgds have a model");
+        let oracle = self.reasoner.oracle(right);
         for answer in found.answers.rows() {
-            if !evaluator.holds(database, answer, self.budget)? {
+            if !oracle.holds(database, answer, self.budget)? {
                 let reason = format!(
                     "on your database only the first OMQ has {}",
                     self.answer(answer)
@@ -260,21 +273,14 @@ impl Judge<'_> {
     }
 
     /// A fault unless `left` is contained in `right`. `reason` words it, given the answer that is lost.
-    pub(super) fn containment(
-        &self,
-        left: &Omq,
-        right: &Omq,
-        reason: impl Fn(&[Term]) -> String,
-    ) -> Fault {
+    fn containment(&self, left: &Omq, right: &Omq, reason: impl Fn(&[Term]) -> String) -> Fault {
         match self.reasoner.contain(left, right, self.budget) {
             Containment::Yes(..) => None,
-            Containment::No(_, witness) => {
-                Some(wrong(reason(&witness.answer), Some(witness.database)))
-            }
-            Containment::Unknown(_, Some(stop)) => Some(undecided(stop.to_string())),
-            Containment::Unknown(..) => {
-                Some(undecided("no method decides this attempt".to_owned()))
-            }
+            Containment::No(refutation) => Some(wrong(
+                reason(&refutation.witness.answer),
+                Some(refutation.witness.database),
+            )),
+            Containment::Unknown(unknown) => Some(unjudged(&unknown)),
         }
     }
 

@@ -52,12 +52,10 @@ impl Task {
 
     fn obstacle(&self, reasoner: &Reasoner, budget: &Budget) -> Limited<Option<&'static str>> {
         Ok(match self {
-            Task::Answers(omq, database) => {
-                match reasoner.evaluate_with_egds(None, omq, database, budget) {
-                    Ok((found, _)) => found.stop.map_or(Ok(None), Err)?,
-                    Err(_) => Some("the chase fails, so every tuple is an answer"),
-                }
-            }
+            Task::Answers(omq, database) => match reasoner.evaluate(omq, database, budget) {
+                Ok(found) => found.stop.map_or(Ok(None), Err)?,
+                Err(_) => Some("the chase fails, so every tuple is an answer"),
+            },
             Task::Chase(rules, database, variant) => {
                 let mut chase = Chase::from(Start::new(
                     rules.clone(),

@@ -83,7 +83,10 @@ pub fn run<'a>(cx: &mut Context<'a>, it: &Matched<'a>) -> Result<Report> {
     let answer = if it.answer.is_some() || omq.query.arity() == 0 {
         cx.answer(&it.answer, omq)?
     } else {
-        let found = cx.reasoner().evaluate(omq, &database, &cx.budget);
+        let found = cx
+            .reasoner()
+            .evaluate(omq, &database, &cx.budget)
+            .expect("tgds have a model");
         let Some(first) = sorted_rows(&names, &found.answers, 1, || cx.clock.poll().is_err()).pop()
         else {
             found.stop.map_or(Ok(()), Err)?;

@@ -1,26 +1,17 @@
 //! Two OMQs as the sides of a table.
 
-use super::standing::Profile;
-use super::{Reasoner, all_guarded};
+use crate::allowances;
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Cq, Helpers, Map, Omq, Ontology, Pred, Program, Rule, Tgd};
+use crate::logic::{Atom, Cq, Helpers, Map, Omq, Ontology, Pred, Program, Rule, Schema, Tgd};
 use crate::methods::guarded::Parts;
-use crate::methods::guarded::saturation::Naming;
+use crate::reason::Reasoner;
+use crate::reason::plan::{RightForm, all_guarded};
+use crate::reason::programs::is_large;
+use crate::reason::standing::Profile;
+
 use crate::methods::guarded::table::{self, Ascent, Decision, Lazy, Left, Pruning, Sides};
-use crate::methods::regular::{Encoding, Fit, Local, encode};
+use crate::methods::regular::{Encoding, Fit, encode};
 use crate::methods::rewrite;
-
-/// With more existential rules than this, an encoded left side is saturated only as far as its losses need.
-const FEW_EXISTENTIAL: usize = 40;
-
-/// How the table takes a right side that is not guarded.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum RightForm {
-    /// Exact if it is regular. Otherwise a "yes" stands.
-    Encoded,
-    /// Exact, but the rewriting may never end.
-    Rewritten,
-}
 
 pub enum Table {
     Whole(Box<Sides>),
@@ -36,10 +27,21 @@ impl Table {
     }
 }
 
-/// Whether the whole saturation of an encoding is best avoided.
-pub(crate) fn is_large(encoding: &Encoding) -> bool {
-    !matches!(encoding.fit, Fit::Guarded)
-        && encoding.rules.all().filter(|rule| !rule.is_full()).count() > FEW_EXISTENTIAL
+/// Rules that give `named` of each term of a database.
+fn naming(schema: &Schema, named: Pred) -> impl Iterator<Item = Rule> + '_ {
+    let rule = move |fact: Atom| {
+        let heads = fact
+            .args
+            .iter()
+            .map(|&term| Atom::new(named, [term]))
+            .collect();
+        Rule::new(Tgd::new(vec![fact], heads))
+    };
+    schema
+        .iter()
+        .filter(|pred| pred.arity() > 0)
+        .map(|&pred| Atom::generic(pred))
+        .map(rule)
 }
 
 impl Reasoner {
@@ -56,7 +58,7 @@ impl Reasoner {
             return encoding().map(Some);
         }
         let steps = if profile.fit.is_regular() {
-            100_000 + 1_000 * profile.rules.len() as u64
+            allowances::ENCODING.of(profile.rules.len())
         } else {
             0
         };
@@ -137,32 +139,16 @@ impl Reasoner {
                     .map(|cq| cq.with_body(cq.body().iter().map(&mut rename).collect())),
             );
             all_rules.append(&mut copying);
+            if let Some(&named) = copies.get(&Pred::NAMED) {
+                all_rules.extend(naming(&omq.schema, named));
+            }
         }
         Ok((all_rules, all_disjuncts))
     }
 
-    /// The rules that close the table's bags. Guarded ones are saturated, since that is kept between commands. Others
-    /// are left to the types, with the conditions named as on the left.
-    pub(crate) fn closing_rules(
-        &self,
-        right: &Encoding,
-        ontology: &Ontology,
-        left: Option<&Encoding>,
-        parts: &mut Parts,
-        budget: &Budget,
-    ) -> Limited<Local> {
-        Ok(match left {
-            _ if matches!(right.fit, Fit::Guarded) && !left.is_some_and(is_large) => {
-                self.full_rules(right, ontology, parts, budget)?.0
-            }
-            Some(left) => Naming::of(left.rules.rules(), &parts.helpers).apply(&right.rules),
-            None => right.rules.clone(),
-        })
-    }
-
     /// The table for "`left` is contained in the union of `rights`", where a Boolean OMQ gives every answer.
     /// The left side has a program. It also says whether either side was encoded.
-    pub(crate) fn table(
+    pub(in crate::reason) fn table(
         &self,
         left: &Omq,
         profile: &Profile,
@@ -171,16 +157,24 @@ impl Reasoner {
         budget: &Budget,
     ) -> Limited<(Table, bool)> {
         let mut helpers = self.helpers(rights.iter().chain([left]));
-        let (rules, query) = match rights {
-            [right] => self.right_rules(right, &profile.rules, form, budget)?,
-            _ => self.side_by_side(rights, form, &mut helpers, budget)?,
+        // On copies of the predicates, those of the data are left to tell which terms are named.
+        let reads_names = |omq: &Omq| {
+            omq.schema.contains(&Pred::NAMED)
+                && omq
+                    .relevant_rules()
+                    .iter()
+                    .flat_map(|rule| rule.body())
+                    .any(|atom| atom.pred == Pred::NAMED)
+        };
+        let is_copied = rights.len() > 1 || reads_names(&rights[0]);
+        let (rules, query) = if is_copied {
+            self.side_by_side(rights, form, &mut helpers, budget)?
+        } else {
+            self.right_rules(&rights[0], &profile.rules, form, budget)?
         };
         let right = encode(&rules, &query, &helpers, budget)?;
-        let joined = Ontology::new(
-            if rights.len() > 1 { rules } else { Vec::new() },
-            Vec::new(),
-        );
-        let ontology = if rights.len() > 1 {
+        let joined = Ontology::new(if is_copied { rules } else { Vec::new() }, Vec::new());
+        let ontology = if is_copied {
             &joined
         } else {
             &*rights[0].ontology

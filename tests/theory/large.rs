@@ -1,6 +1,6 @@
 //! Huge rules and ontologies under a small budget of steps. Quadratic work that counts no steps would take minutes.
 
-use crate::Session;
+use omq::Session;
 
 const HUGE: usize = 70_000;
 
@@ -57,4 +57,14 @@ fn a_huge_frontier_ends_rewriting_and_the_normal_form() {
         &format!("{body} -> exists y. {head}."),
         "omq Q = (*, O, q(x) :- R(x,y))\nexpect unknown rewrite Q\nexpect unknown xrewrite T = Q",
     );
+}
+
+#[test]
+fn a_cross_product_that_no_chase_could_hold_still_gets_its_witness() {
+    let places = |name: &str| (0..12).map(|at| format!("{name}{at}")).collect::<Vec<_>>();
+    let (terms, body) = (places("x").join(","), places("A(x").join("), ") + ")");
+    let text = format!(
+        "query q({terms}) :- P({terms}); expect no contain (*, {{ {body} -> P({terms}). }}, q) q"
+    );
+    Session::new().run(&text).unwrap();
 }

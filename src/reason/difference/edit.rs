@@ -1,25 +1,21 @@
-//! What an edit to an ontology changes: for every predicate at once, on all databases or on one.
-
-mod climb;
-mod everywhere;
-mod losses;
-mod on_data;
-mod stand_ins;
-mod versions;
+//! Two versions of an ontology, and the subjects that are compared under them.
 
 use std::sync::Arc;
 
-pub use everywhere::{Difference, Evidence};
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
-use crate::logic::{Cq, Map, Omq, Ontology, Pred, Rule, Schema, Set, Ucq};
+use crate::logic::{
+    Cq, Egd, Headings, Map, OmqWithEgds, Ontology, Pred, Rule, Schema, Set, Theory, Ucq,
+};
 
 /// Two versions of an ontology, and what is compared under them.
 #[derive(Clone)]
 pub struct Edit {
     pub old: Arc<Ontology>,
     pub new: Arc<Ontology>,
+    /// The egds of the old version, and of the new.
+    pub egds: [Vec<Egd>; 2],
     pub schema: Arc<Schema>,
     pub preds: Vec<Pred>,
     pub queries: Vec<Arc<Ucq>>,
@@ -79,6 +75,33 @@ impl Change {
 }
 
 impl Edit {
+    pub fn of_tgds([old, new]: [Arc<Ontology>; 2], schema: Arc<Schema>, preds: Vec<Pred>) -> Edit {
+        Edit {
+            old,
+            new,
+            egds: Default::default(),
+            schema,
+            preds,
+            queries: Vec::new(),
+        }
+    }
+
+    pub fn has_egds(&self) -> bool {
+        self.egds.iter().any(|egds| !egds.is_empty())
+    }
+
+    /// As [`OmqWithEgds::with_names`].
+    pub(super) fn with_names(&self) -> Edit {
+        let mut edit = self.clone();
+        if [&self.old, &self.new]
+            .iter()
+            .any(|version| version.preds().contains(&Pred::NAMED))
+        {
+            Arc::make_mut(&mut edit.schema).insert(Pred::NAMED);
+        }
+        edit
+    }
+
     /// The queries, the violations, and then the predicates.
     pub fn subjects(&self) -> impl Iterator<Item = Subject> + '_ {
         let preds = self.preds.iter().map(|&pred| Subject::Predicate(pred));
@@ -88,7 +111,19 @@ impl Edit {
             .chain(preds)
     }
 
-    /// The version that has the answers in question, and the one that lacks them.
+    /// As [`Edit::versions`], with their egds.
+    pub fn theories(&self, direction: Direction) -> [Arc<Theory>; 2] {
+        let at = direction as usize;
+        [at, 1 - at].map(|at| {
+            Arc::new(Theory::new(
+                [&self.old, &self.new][at].clone(),
+                self.egds[at].clone(),
+                Headings::default(),
+            ))
+        })
+    }
+
+    /// The tgds of the version that has the answers in question, and of the one that lacks them.
     pub fn versions(&self, direction: Direction) -> [&Arc<Ontology>; 2] {
         match direction {
             Direction::Loses => [&self.old, &self.new],
@@ -97,21 +132,21 @@ impl Edit {
     }
 
     /// A subject under one of the versions.
-    pub fn omq(&self, subject: Subject, ontology: &Arc<Ontology>) -> Omq {
+    pub fn omq(&self, subject: Subject, theory: &Arc<Theory>) -> OmqWithEgds {
         let query = match subject {
             Subject::Predicate(pred) => Arc::new(Cq::atomic(pred).into()),
             Subject::Query(at) => self.queries[at].clone(),
-            Subject::Violations => Arc::new(ontology.violation()),
+            Subject::Violations => Arc::new(theory.without_egds().violation()),
         };
-        Omq {
+        OmqWithEgds {
             schema: self.schema.clone(),
-            ontology: ontology.clone(),
+            theory: theory.clone(),
             query,
         }
     }
 
     /// The subjects that can change in a direction if the rules for `reached` may derive too much.
-    fn within(&self, reached: &Set<Pred>, direction: Direction) -> Vec<Subject> {
+    pub(super) fn within(&self, reached: &Set<Pred>, direction: Direction) -> Vec<Subject> {
         let [from, to] = self.versions(direction);
         let reads = |cq: &Cq| cq.body().iter().any(|atom| reached.contains(&atom.pred));
         let can_change = |subject: &Subject| match *subject {
@@ -149,7 +184,7 @@ pub fn rules_only_in<'o>(one: &'o Ontology, other: &Ontology) -> Vec<&'o Rule> {
 }
 
 /// The bodies of the constraints of `one` that `other` lacks.
-pub(super) fn constraints_only_in<'o>(one: &'o Ontology, other: &Ontology) -> Vec<&'o Cq> {
+pub fn constraints_only_in<'o>(one: &'o Ontology, other: &Ontology) -> Vec<&'o Cq> {
     let kept: Set<&Cq> = other
         .constraints()
         .iter()
@@ -163,7 +198,7 @@ pub(super) fn constraints_only_in<'o>(one: &'o Ontology, other: &Ontology) -> Ve
 }
 
 /// The predicates that some rules of `ontology` can feed.
-fn reach<'o>(ontology: &'o Ontology, mut todo: Vec<&'o Rule>) -> Set<Pred> {
+pub(super) fn reach<'o>(ontology: &'o Ontology, mut todo: Vec<&'o Rule>) -> Set<Pred> {
     let mut users = Map::<Pred, SmallVec<[&Rule; 2]>>::default();
     for rule in ontology.rules().iter().filter(|_| !todo.is_empty()) {
         rule.body()

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::stand_ins::StandIns;
 use super::{Direction, Edit, Subject, reach};
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::Proof;
 use crate::logic::{Atom, Helpers, Omq, Ontology, OrderedMap, Pred, Program, Rule, Set, Ucq};
@@ -12,9 +13,11 @@ use crate::methods::claims::Comparison;
 use crate::methods::guarded::Parts;
 use crate::methods::guarded::table::{Ascent, Expansion, Lazy, Left, Loss, Sides};
 use crate::methods::regular::{Encoding, encode};
-use crate::reason::table::is_large;
-use crate::reason::witness::Example;
-use crate::reason::{Evaluator, Reasoner, Witness, all_full};
+use crate::reason::Reasoner;
+use crate::reason::oracle::{Goal, Oracle};
+use crate::reason::plan::{Strategy, all_full};
+use crate::reason::programs::is_large;
+use crate::reason::witness::{Example, Witness};
 
 pub struct Versions {
     stand_ins: StandIns,
@@ -25,7 +28,7 @@ pub struct Versions {
     /// Of each pair, the version that has the answers in question comes first.
     omqs: [Omq; 2],
     encodings: [Encoding; 2],
-    evaluators: [Evaluator; 2],
+    oracles: [Oracle; 2],
     left_rules: Vec<Rule>,
     helpers: Helpers,
 }
@@ -79,9 +82,13 @@ impl Versions {
             unprovable
                 .extend(edit.within(&reach(&from.ontology, understated.collect()), direction));
         }
-        let evaluators = [
-            Evaluator::new(&from, from_rules.clone(), helpers.clone()).with_encoding(left.clone()),
-            Evaluator::new(&to, to_rules, helpers.clone()).with_encoding(right.clone()),
+        let oracles = [
+            reasoner
+                .oracle_with(&from, from_rules.clone(), helpers.clone())
+                .with_encoding(left.clone()),
+            reasoner
+                .oracle_with(&to, to_rules, helpers.clone())
+                .with_encoding(right.clone()),
         ];
         let (omqs, encodings) = ([from, to], [left, right]);
         Ok(Versions {
@@ -90,14 +97,16 @@ impl Versions {
             unprovable,
             omqs,
             encodings,
-            evaluators,
+            oracles,
             left_rules: from_rules,
             helpers,
         })
     }
 
     pub fn pred(&self, subject: Subject) -> Option<Pred> {
-        self.stand_ins.pred(subject)
+        self.stand_ins
+            .pred(subject)
+            .filter(|pred| self.subjects.contains_key(pred))
     }
 
     /// The search by claims, for all subjects.
@@ -152,19 +161,39 @@ impl Versions {
         Ok(Ascent::whole(Sides::new(prepared, closing, parts, budget)?))
     }
 
-    /// The `open` subjects that the evaluators find to be lost on a database.
+    /// The `open` subjects that the oracles find to be lost on a database.
     pub fn confirm(
-        &mut self,
+        &self,
         expansion: &Rc<Expansion>,
         is_open: impl Fn(Subject) -> bool,
         budget: &Budget,
     ) -> Limited<Vec<(Subject, Loss)>> {
-        let (database, [from, to]) = (expansion.database(), &mut self.evaluators);
-        let before = from.derived(
+        let [from, to] = &self.oracles;
+        let database = Arc::new(expansion.database());
+        let is_wanted = |pred| {
+            self.subjects
+                .get(&pred)
+                .is_some_and(|&subject| is_open(subject))
+        };
+        let before = from.ask_by(
+            Some(Strategy::Types),
             &database,
-            |pred| self.subjects.get(&pred).is_some_and(|&it| is_open(it)),
+            Goal::Facts(&is_wanted),
             budget,
-        )?;
+        );
+        let before = before.unwrap_or_else(|partial| partial.lower).found.facts;
+        budget.poll()?;
+        let goal = Goal::Facts(&|pred| before.count(pred) > 0);
+        let steps = allowances::LOST_FACTS.of(to.rules().len() + database.len());
+        let possible = budget.turn(steps, || {
+            Ok(to
+                .ask(&database, goal, budget)
+                .map_or_else(|partial| partial.upper, |all| Some(all.found)))
+        })?;
+        budget.poll()?;
+        let Some(possible) = possible.flatten() else {
+            return Ok(Vec::new());
+        };
         let loss = |fact: Atom| {
             (
                 self.subjects[&fact.pred],
@@ -174,9 +203,9 @@ impl Versions {
                 },
             )
         };
-        Ok(to
-            .not_entailed(&database, before, budget)?
-            .into_iter()
+        Ok(before
+            .facts()
+            .filter(|fact| !possible.facts.contains(fact))
             .map(loss)
             .collect())
     }
@@ -188,16 +217,14 @@ impl Versions {
         loss: &Loss,
         budget: &Budget,
     ) -> Limited<Option<(Witness, Proof)>> {
-        let [from, to] = &mut self.evaluators;
+        let [from, to] = &mut self.oracles;
         from.retarget(loss.fact.pred);
         to.retarget(loss.fact.pred);
         let example = Example::new((
             loss.expansion.database().facts().collect(),
             loss.fact.args.clone(),
         ));
-        let Some(mut witness) =
-            reasoner.witness(example, from, std::slice::from_mut(to), budget)?
-        else {
+        let Some(mut witness) = reasoner.witness(example, from, &[to], budget)? else {
             return Ok(None);
         };
         let Some(explanation) = from.explain(&witness.database, &witness.answer, budget)? else {

@@ -4,12 +4,12 @@
 //! contained in another if, under some such reading, the other entails its rules and its query. A reading is proposed
 //! by matching the rules that look the same but for their private predicates.
 
-use super::Reasoner;
 use crate::budget::{Budget, Limited};
 use crate::engine::{Instance, find_match};
 use crate::logic::{
     Atom, Cq, Map, Omq, OrderedMap, OrderedSet, Pred, Rule, Schema, Term, Tuple, Ucq,
 };
+use crate::reason::Reasoner;
 
 pub struct Renaming(OrderedMap<Pred, Pred>);
 

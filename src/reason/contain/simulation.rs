@@ -10,7 +10,11 @@ use crate::methods::classify::Positions;
 use crate::reason::Reasoner;
 
 impl Reasoner {
+    /// An OMQ without egds that has the same answers on each database of constants that has a model.
     pub(super) fn simulation(&self, omq: &OmqWithEgds, budget: &Budget) -> Limited<Omq> {
+        if let Some(plain) = omq.setting_egds_aside() {
+            return Ok(plain);
+        }
         let (plain, egds) = (omq.without_egds(), omq.theory.live_egds(&omq.schema));
         let (rules, preds) = (
             plain.ontology.rules(),

@@ -1,0 +1,91 @@
+//! How many steps each piece of work may take before another gets its turn, or before it is left out.
+//!
+//! An allowance decides which method wins and which extras are shown. It never decides a verdict.
+
+/// Steps that grow with the size of the input, in facts and rules.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    base: u64,
+    per_item: u64,
+}
+
+impl Allowance {
+    const fn new(base: u64, per_item: u64) -> Allowance {
+        Allowance { base, per_item }
+    }
+
+    pub fn of(self, size: usize) -> u64 {
+        self.base + self.per_item * size as u64
+    }
+}
+
+// First turns. Each round of the scheduler has turns four times as long as the last.
+
+/// All the answers, or all the facts, that follow on a database.
+pub const ANSWERS: Allowance = Allowance::new(400_000, 400);
+/// The same where finite models take part: they come after a chase that may have no end.
+pub const ANSWERS_WITH_MODELS: Allowance = Allowance::new(25_000, 400);
+/// One answer on a small database, or its derivation.
+pub const ONE_ANSWER: Allowance = Allowance::new(20_000, 100);
+/// Each of several rules that may follow, or of the classes of a hierarchy.
+pub const CLAIM: Allowance = Allowance::new(1_000_000, 1_000);
+/// Each method for a containment.
+pub const CONTAINMENT: Allowance = Allowance::new(400_000, 100);
+/// Each direction of an equivalence.
+pub const DIRECTION: u64 = 40_000_000;
+/// Each search for the losses of an edit. It aims to stop after a quarter, since a step that is cut short is lost.
+pub const LOSSES: Allowance = Allowance::new(8_000_000, 4_000);
+/// Each try to drop an atom or a rule.
+pub const REMOVAL: u64 = 20_000_000;
+/// Each method for rewritability.
+pub const REWRITABILITY: u64 = 100_000;
+/// Each method for distribution over components.
+pub const DISTRIBUTION: u64 = 400_000;
+
+// Tries at a short cut. The work goes on another way if one runs out.
+
+/// Encoding chains, to see whether that avoids their closure.
+pub const WALKING: Allowance = Allowance::new(0, 100);
+/// Encoding a left side whose own rules would serve as its program.
+pub const ENCODING: Allowance = Allowance::new(100_000, 1_000);
+/// Matching the private predicates of two sides.
+pub const RENAMING: u64 = 100_000;
+/// Finding the disjuncts of a query that never have an answer.
+pub const DEAD_DISJUNCTS: u64 = 6_400_000;
+/// The table without the constraints, which mostly settles the question with them too.
+pub const WITHOUT_CONSTRAINTS: u64 = 20_000_000;
+/// One of many rules that may follow, by the oracle that they all share.
+pub const SHARED_CLAIM: Allowance = Allowance::new(3_000_000, 20_000);
+/// A derivation among the facts near an answer.
+pub const NEAR_DERIVATION: Allowance = Allowance::new(100_000, 1_000);
+/// A derivation that shows which facts of a witness are idle.
+pub const IDLE_FACTS: Allowance = Allowance::new(1_000_000, 10_000);
+/// One question about the rules near a rule.
+pub const NEARBY_RULES: u64 = 200_000;
+/// Showing that the facts which a search has found do not follow.
+pub const LOST_FACTS: Allowance = Allowance::new(3_000_000, 3_000);
+/// A search for losses, between two checks of what it has found.
+pub const BETWEEN_CHECKS: u64 = 1_000_000;
+/// Listing a rewriting that is written as a union if it is small.
+pub const SMALL_UNION: u64 = 2_000_000;
+/// Listing a rewriting that need not exist.
+pub const UNLIKELY_UNION: u64 = 20_000_000;
+
+// Extras. The verdict stands without them.
+
+/// Evidence that is shown beside a verdict.
+pub const EVIDENCE: Allowance = Allowance::new(20_000_000, 20);
+/// The least for shrinking a witness. It may also take four times what the command has taken so far.
+pub const SHRINKING: u64 = 100_000_000;
+/// A chase or a finite model that is shown as evidence.
+pub const SHOWN_CHASE: u64 = 1_000_000;
+/// Listing a rewriting when only its existence is asked.
+pub const LISTING: u64 = 40_000_000;
+/// Finding a few disjuncts once the budget is spent.
+pub const SAMPLE: u64 = 200_000;
+/// Leaving out the axioms that one derivation used and did not need.
+pub const TRIMMING: u64 = 20_000_000;
+/// Each part of a review that must leave time for the others.
+pub const REVIEW_PART: Allowance = Allowance::new(20_000_000, 20_000);
+/// One fact of a first look at an edit.
+pub const PROBE: u64 = 2_000_000;
