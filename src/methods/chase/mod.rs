@@ -215,11 +215,6 @@ impl Chase {
         self.log.len()
     }
 
-    /// The number of the next null to be invented.
-    pub fn next_null(&self) -> usize {
-        self.next_null
-    }
-
     /// The number of facts after some steps.
     pub fn size_after(&self, steps: usize) -> usize {
         steps
