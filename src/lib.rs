@@ -13,8 +13,10 @@
 //! # Ok::<(), omq::Error>(())
 //! ```
 //!
-//! The main questions are also functions with typed results: [`Session::eval`], [`Session::contain`],
-//! [`Session::rewrite`] and [`Session::diff`]. [`Session::outcomes`] runs statements one at a time, an [`Interrupter`]
+//! The main questions are also functions with typed results: [`Session::eval`], [`Session::why`],
+//! [`Session::consistent`], [`Session::entails`], [`Session::contain`], [`Session::rewrite`], [`Session::hierarchy`]
+//! and [`Session::diff`]. A [`Decision`] has its [`Evidence`] as data, and [`Session::facts`] makes a database of values.
+//! [`Session::outcomes`] runs statements one at a time, an [`Interrupter`]
 //! stops them, and a [`Host`] stands for the files, the clock and the threads.
 //!
 //! The default feature `terminal` builds the `omq` command. A program that uses only the library can turn it off.

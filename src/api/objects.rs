@@ -103,17 +103,7 @@ impl Query {
 impl Database {
     /// Its facts, predicate by predicate.
     pub fn facts(&self) -> impl Iterator<Item = Fact> {
-        let term = |&it: &logic::Term| {
-            if it.is_const() {
-                Term::Constant(self.1.value(it))
-            } else {
-                Term::Null(it.index())
-            }
-        };
-        self.0.facts().map(move |fact| Fact {
-            predicate: self.1.pred(fact.pred),
-            terms: fact.args.iter().map(term).collect(),
-        })
+        self.0.facts().map(|fact| Fact::of(&fact, &self.1))
     }
 }
 

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Budget, Database, Omq, Ontology, Query};
+use super::evidence::{Argument, Decision, Evidence, Witness};
+use super::objects::{Budget, Database, Omq, Ontology, Query};
 use crate::budget::Stop;
 use crate::error::{Error, Result};
 use crate::formats::sorted_rows;
-use crate::reason::Edit;
-use crate::reason::{self, Rewritability};
-use crate::report::Verdict;
+use crate::reason::{self, Inconsistency, Knowledge, Rewritability};
 use crate::session::{Context, Session};
 use crate::syntax::Names;
 
@@ -23,30 +22,6 @@ pub struct Answers {
     /// Whether an egd equates two constants. There is then no model, so every tuple is an answer, and none is listed.
     /// Negative constraints are not checked.
     pub inconsistent: bool,
-}
-
-/// A database with an answer on it, which the evaluator has checked.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Witness {
-    /// The facts.
-    pub database: Database,
-    /// The constants of the answer.
-    pub answer: Vec<String>,
-}
-
-impl Witness {
-    fn of(witness: &reason::Witness, names: &Names) -> Witness {
-        let answer = witness
-            .answer
-            .iter()
-            .map(|&term| names.value(term))
-            .collect();
-        Witness {
-            database: Database(Arc::new(witness.database.clone()), names.clone()),
-            answer,
-        }
-    }
 }
 
 /// Whether every answer of one OMQ is an answer of another.
@@ -73,40 +48,18 @@ pub enum Rewriting {
     Partial(Query),
 }
 
-/// What [`Session::diff`] compares under two versions of an ontology.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Subject {
-    /// The atomic query of a predicate, which is given as it would be typed.
-    Predicate(String),
-    /// The query at this place of those that were given.
-    Query(usize),
-    /// Whether a constraint is violated.
-    Violations,
-}
-
-/// How the answers of one subject change, on some database.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Change {
-    /// What changes.
-    pub subject: Subject,
-    /// Whether only the old version has some answer.
-    pub loses: Verdict,
-    /// Whether only the new version has some answer.
-    pub gains: Verdict,
-}
-
-/// What an edit to an ontology changes.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Difference {
-    /// Each subject that is not proved to stay the same.
-    pub changes: Vec<Change>,
+fn refuted(witness: &reason::Witness, names: &Names) -> Decision {
+    Decision::new(
+        false,
+        Some(Evidence::Witness(Witness::of(
+            &witness.database,
+            &witness.answer,
+            names,
+        ))),
+    )
 }
 
 /// Questions. Each fails if its objects do not fit together, as the command of that name does.
-/// [`Session::rewrite`] and [`Session::diff`] take no egds.
 impl Session {
     /// The certain answers.
     ///
@@ -158,22 +111,155 @@ impl Session {
     /// # Ok::<(), omq::Error>(())
     /// ```
     pub fn contain(&self, left: &Omq, right: &Omq, budget: Budget) -> Result<Containment> {
+        let decision = self.compare(left, right, budget)?;
+        Ok(match decision.evidence {
+            Evidence::Argument(_) => Containment::Yes,
+            Evidence::Witness(witness) => Containment::No(witness),
+            _ => Containment::Unknown,
+        })
+    }
+
+    /// As [`Session::contain`], with the argument for a "yes" and the cause of an unknown.
+    pub fn compare(&self, left: &Omq, right: &Omq, budget: Budget) -> Result<Decision> {
         self.ask(left.names.iter().chain(&right.names), budget, |cx| {
             let (left, right) =
                 cx.complete_pair(left.draft.clone(), right.draft.clone(), [cx.statement; 2])?;
+            let names = cx.names();
             Ok(
                 match cx.reasoner().contain(&left.omq, &right.omq, &cx.budget) {
-                    reason::Containment::Yes(..) => Containment::Yes,
-                    reason::Containment::No(refutation) => {
-                        Containment::No(Witness::of(&refutation.witness, &cx.names()))
-                    }
-                    reason::Containment::Unknown(..) => Containment::Unknown,
+                    reason::Verdict::Yes((_, argument)) => Decision::new(
+                        true,
+                        Some(Evidence::Argument(Argument::of(argument, &names))),
+                    ),
+                    reason::Verdict::No(refutation) => refuted(&refutation.witness, &names),
+                    reason::Verdict::Unknown(unknown) => Decision::unknown(&unknown),
                 },
             )
         })
     }
 
-    /// The minimal UCQ rewriting.
+    /// Whether a tuple is a certain answer. A "yes" has its derivation, and a "no" a finite model if one is soon found.
+    ///
+    /// ```
+    /// use omq::{Budget, Evidence, Session};
+    ///
+    /// let session = Session::new();
+    /// let pets = session.omq("(*, { Cat(x) -> Pet(x). }, q(x) :- Pet(x))")?;
+    /// let decision = session.why(&pets, &session.database("{ Cat(tom). }")?, &["tom"], Budget::default())?;
+    /// let Evidence::Derivation(derivation) = decision.evidence else { panic!() };
+    /// assert_eq!(derivation.steps[0].rule, Some(1));
+    /// # Ok::<(), omq::Error>(())
+    /// ```
+    pub fn why(
+        &self,
+        omq: &Omq,
+        database: &Database,
+        answer: &[&str],
+        budget: Budget,
+    ) -> Result<Decision> {
+        self.ask(omq.names.iter().chain([&database.1]), budget, |cx| {
+            let query = cx.complete_on(omq.draft.clone(), &database.0, [cx.statement; 2])?;
+            let arity = query.omq.query.arity();
+            if answer.len() != arity {
+                return Err(Error::new(format!(
+                    "the query's answers have arity {arity}, and this has {}",
+                    answer.len()
+                )));
+            }
+            let answer = answer
+                .iter()
+                .map(|text| cx.checker.value(text))
+                .collect::<Result<Vec<_>>>()?;
+            let names = cx.names();
+            Ok(
+                match cx
+                    .reasoner()
+                    .why(&query.omq, &database.0, &answer, &cx.budget)
+                {
+                    reason::Verdict::Yes(support) => Decision::new(
+                        true,
+                        support
+                            .into_proof()
+                            .map(|proof| Evidence::of_proof(&proof, &names)),
+                    ),
+                    reason::Verdict::No(model) => {
+                        Decision::new(false, model.map(|model| Evidence::of_model(model, &names)))
+                    }
+                    reason::Verdict::Unknown(unknown) => Decision::unknown(&unknown),
+                },
+            )
+        })
+    }
+
+    /// Whether each rule of `claims` follows from `premises`. A "no" has the body of the first that does not, and a "yes" to
+    /// a single rule its derivation.
+    ///
+    /// ```
+    /// use omq::{Budget, Session, Verdict};
+    ///
+    /// let session = Session::new();
+    /// let rules = session.ontology("{ Cat(x) -> Pet(x). Pet(x) -> Animal(x). }")?;
+    /// let claim = session.ontology("{ Cat(x) -> Animal(x). }")?;
+    /// assert_eq!(session.entails(&rules, &claim, Budget::default())?.verdict, Verdict::Yes);
+    /// assert_eq!(session.entails(&claim, &rules, Budget::default())?.verdict, Verdict::No);
+    /// # Ok::<(), omq::Error>(())
+    /// ```
+    pub fn entails(
+        &self,
+        premises: &Ontology,
+        claims: &Ontology,
+        budget: Budget,
+    ) -> Result<Decision> {
+        self.ask([&premises.1, &claims.1], budget, |cx| {
+            cx.check_arities(
+                cx.statement,
+                premises.0.preds().iter().chain(claims.0.preds()).copied(),
+            )?;
+            let [premises, claims] = [premises, claims].map(|side| Knowledge::from(side.0.clone()));
+            let names = cx.names();
+            Ok(
+                match cx
+                    .reasoner()
+                    .entailment(&premises, &claims, &cx.budget)
+                    .verdict
+                {
+                    reason::Verdict::Yes(proof) => {
+                        Decision::new(true, proof.map(|proof| Evidence::of_proof(&proof, &names)))
+                    }
+                    reason::Verdict::No(failure) => refuted(&failure.witness, &names),
+                    reason::Verdict::Unknown(unknown) => Decision::unknown(&unknown),
+                },
+            )
+        })
+    }
+
+    /// Whether a database has a model that keeps the egds and the constraints. A "no" derives the facts that break one.
+    pub fn consistent(
+        &self,
+        ontology: &Ontology,
+        database: &Database,
+        budget: Budget,
+    ) -> Result<Decision> {
+        self.ask([&ontology.1, &database.1], budget, |cx| {
+            cx.check_arities(
+                cx.statement,
+                ontology.0.preds().iter().copied().chain(database.0.preds()),
+            )?;
+            let theory = ontology.0.covering(database.0.preds());
+            let derived =
+                |proof| Decision::new(false, Some(Evidence::of_proof(proof, &cx.names())));
+            Ok(
+                match &cx.reasoner().consistency(&theory, &database.0, &cx.budget) {
+                    reason::Verdict::Yes(()) => Decision::new(true, None),
+                    reason::Verdict::No(Inconsistency::Clash(clash)) => derived(&clash.proof),
+                    reason::Verdict::No(Inconsistency::Constraints(_, proof)) => derived(proof),
+                    reason::Verdict::Unknown(unknown) => Decision::unknown(unknown),
+                },
+            )
+        })
+    }
+
+    /// The minimal UCQ rewriting. It takes no egd that can change an answer.
     ///
     /// ```
     /// use omq::{Budget, Rewriting, Session};
@@ -193,9 +279,12 @@ impl Session {
             let query = cx.only_tgds_of(cx.statement, &query)?;
             Ok(match cx.reasoner().rewritable(&query.omq, &cx.budget) {
                 Rewritability::Yes(ucq) => Rewriting::Found(Query(Arc::new(ucq), names)),
-                Rewritability::No(_, pumped) => {
-                    Rewriting::Impossible(pumped.iter().map(|it| Witness::of(it, &names)).collect())
-                }
+                Rewritability::No(_, pumped) => Rewriting::Impossible(
+                    pumped
+                        .iter()
+                        .map(|it| Witness::of(&it.database, &it.answer, &names))
+                        .collect(),
+                ),
                 Rewritability::Unknown { partial, .. } => {
                     Rewriting::Partial(Query(Arc::new(partial), names))
                 }
@@ -203,90 +292,8 @@ impl Session {
         })
     }
 
-    /// Compares `queries`, the violations and each predicate of `old`, on all databases over those predicates.
-    /// [`Session::contain`] gives a witness for a change.
-    ///
-    /// ```
-    /// use omq::{Budget, Session, Subject, Verdict};
-    ///
-    /// let mut session = Session::new();
-    /// session.run("ontology O { Cat(x) -> Pet(x). Dog(x) -> Pet(x). }")?;
-    /// let (old, new) = (session.ontology("O")?, session.ontology("O without 2")?);
-    /// let [change] = &session.diff(&old, &new, &[], Budget::default())?.changes[..] else { panic!() };
-    /// assert_eq!(change.subject, Subject::Predicate("Pet".into()));
-    /// assert_eq!((change.loses, change.gains), (Verdict::Yes, Verdict::No));
-    /// # Ok::<(), omq::Error>(())
-    /// ```
-    pub fn diff(
-        &self,
-        old: &Ontology,
-        new: &Ontology,
-        queries: &[Query],
-        budget: Budget,
-    ) -> Result<Difference> {
-        self.ask(
-            queries.iter().map(|query| &query.1).chain([&old.1, &new.1]),
-            budget,
-            |cx| {
-                cx.check_arities(
-                    cx.statement,
-                    old.0.preds().iter().chain(new.0.preds()).copied(),
-                )?;
-                let preds = Vec::from_iter(
-                    old.0
-                        .preds()
-                        .iter()
-                        .copied()
-                        .filter(|pred| !pred.is_helper()),
-                );
-                let [old, new] = [
-                    cx.only_tgds(cx.statement, &old.0)?,
-                    cx.only_tgds(cx.statement, &new.0)?,
-                ];
-                let [old, new] = [old, new].map(|version| version.covering(preds.iter().copied()));
-                let (schema, queries) = (
-                    Arc::new(preds.iter().copied().collect()),
-                    queries.iter().map(|it| it.0.clone()).collect(),
-                );
-                let edit = Edit {
-                    old,
-                    new,
-                    egds: Default::default(),
-                    schema,
-                    preds,
-                    queries,
-                };
-                let (difference, names) = (cx.reasoner().difference(&edit, &cx.budget), cx.names());
-                let changes = edit
-                    .subjects()
-                    .map(|subject| (subject, difference.change(subject)));
-                let changes = changes
-                    .filter(|(_, change)| *change != crate::reason::Change::SAME)
-                    .map(|(subject, change)| {
-                        let subject = match subject {
-                            crate::reason::Subject::Predicate(pred) => {
-                                Subject::Predicate(names.pred(pred))
-                            }
-                            crate::reason::Subject::Query(at) => Subject::Query(at),
-                            crate::reason::Subject::Violations => Subject::Violations,
-                        };
-                        let [loses, gains] = [change.loses, change.gains]
-                            .map(|known| known.map_or(Verdict::Unknown, Verdict::from));
-                        Change {
-                            subject,
-                            loses,
-                            gains,
-                        }
-                    });
-                Ok(Difference {
-                    changes: changes.collect(),
-                })
-            },
-        )
-    }
-
     /// `owners` are the names that came with the objects of the question.
-    fn ask<'n, T>(
+    pub(super) fn ask<'n, T>(
         &self,
         owners: impl IntoIterator<Item = &'n Names>,
         budget: Budget,

@@ -26,6 +26,10 @@ impl View for Derivation {
     fn view(&self, page: &mut Page, names: &Names) {
         self.proof.view(page, names);
     }
+
+    fn picture(&self, names: &Names, limit: usize) -> Option<Picture> {
+        self.proof.picture(names, limit)
+    }
 }
 
 #[derive(Serialize)]

@@ -346,23 +346,29 @@ impl Pair<'_> {
             ]
         } else {
             let rewritten = Method::Table(RightForm::Rewritten);
-            let has_many_chains = !are_guarded && left.rules.len() > FEW_RULES;
+            // On a large ontology with chains, claims are far likelier to end than the table or the search.
+            let favours_claims = self.is_atomic && !are_guarded && left.rules.len() > FEW_RULES;
+            let after_claims = |share: Option<Share>| {
+                share.map(|share| if favours_claims { Share::MINOR } else { share })
+            };
             vec![
                 (Method::Entailment, only_if(true)),
                 (Method::Disjuncts, only_if(left.rewritable)),
                 // The table wins where there are too many disjuncts to list.
-                (encoded, only_if(left.has_program())),
+                (encoded, after_claims(only_if(left.has_program()))),
                 (
                     rewritten,
-                    only_if(self.tables().contains(&(rewritten, Share::WHOLE))),
+                    after_claims(only_if(self.tables().contains(&(rewritten, Share::WHOLE)))),
                 ),
                 (
                     Method::Claims,
-                    likely_if(has_many_chains).filter(|_| self.is_atomic),
+                    likely_if(favours_claims).filter(|_| self.is_atomic),
                 ),
                 (
                     Method::Search,
-                    likely_if(left.rewritable || !are_guarded || self.is_restricted),
+                    likely_if(
+                        left.rewritable || !favours_claims && (!are_guarded || self.is_restricted),
+                    ),
                 ),
                 (
                     Method::Disjuncts,

@@ -11,6 +11,7 @@ pub struct Share(pub u64);
 
 impl Share {
     pub const WHOLE: Share = Share(1);
+    pub const MINOR: Share = Share(4);
     /// For a method that applies but is unlikely to win. It sits out the first round.
     pub const RESERVE: Share = Share(16);
 }

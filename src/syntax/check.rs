@@ -194,6 +194,21 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// The constant that JSON gives as `text`.
+    pub fn value(&self, text: &str) -> Result<Term> {
+        let iri = self
+            .names
+            .symbols()
+            .read()
+            .find_constant(ConstKind::Iri, text);
+        iri.map_or_else(|| self.constant(text, ConstKind::Plain, text), Ok)
+    }
+
+    pub fn null(&self, number: usize) -> Result<Term> {
+        let null = (number < MAX_NULL).then(|| Term::null(number));
+        null.ok_or_else(|| Error::new(format!("the number of a null must be below {MAX_NULL}")))
+    }
+
     /// A term of a fact or an answer. A null is written with its number.
     pub fn ground_term(&self, term: &ast::Term<'a>) -> Result<Term> {
         match &term.kind {

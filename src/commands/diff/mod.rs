@@ -46,7 +46,7 @@ fn request<'a>(cx: &mut Context<'a>, it: &Diff<'a>) -> Result<Request> {
     let mut versions = Vec::new();
     for written in [&it.old, &it.new] {
         let theory = cx.theory(&written.ontology)?;
-        
+
         let assertions = written.assertions.as_ref().map(|facts| cx.database(facts));
         versions.push((theory, assertions.transpose()?.unwrap_or_default()));
     }
@@ -105,7 +105,6 @@ fn diff<'a>(cx: &mut Context<'a>, it: &Diff<'a>) -> Result<Report> {
 
 /// The report on a review. With `is_strict`, its verdict is yes only if the versions are equivalent.
 pub fn report(cx: &Context<'_>, request: &Request, reviewed: Reviewed, is_strict: bool) -> Report {
-    
     let rules = fields::rules(&reviewed.titled.edit);
     let reviewed = Arc::new(reviewed);
     let report = summary::of_review(&reviewed, is_strict).showing(view::Sections(reviewed.clone()));

@@ -41,6 +41,15 @@ pub struct Reviewed {
     pub review: Review,
 }
 
+impl Reviewed {
+    /// Whether nothing changes. What an import that was not found says may have changed.
+    pub fn is_same(&self) -> Option<bool> {
+        self.review
+            .is_same(&self.titled.edit)
+            .filter(|&is_same| !is_same || self.titled.missing_imports.is_empty())
+    }
+}
+
 impl Titled {
     /// The kind and the name of a subject.
     pub fn subject(&self, names: &Names, subject: Subject) -> (&'static str, String) {
@@ -117,7 +126,13 @@ impl Request {
         let (names, queries) = self.queries.iter().cloned().unzip();
         Ok(Titled {
             edit: Edit {
-                old, new, egds: self.theories.each_ref().map(|theory| theory.egds().to_vec()), schema,
+                old,
+                new,
+                egds: self
+                    .theories
+                    .each_ref()
+                    .map(|theory| theory.egds().to_vec()),
+                schema,
                 preds,
                 queries,
             },
@@ -129,7 +144,6 @@ impl Request {
 
     /// Compares the versions on all databases.
     pub fn review(&self, cx: &Context<'_>) -> Result<Reviewed> {
-        
         let titled = self.titled(cx)?;
         let commit = Commit {
             edit: titled.edit.clone(),

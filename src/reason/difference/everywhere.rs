@@ -5,7 +5,7 @@ use super::climb::Search;
 use super::losses::Losses;
 use super::{Change, Direction, Edit, Subject};
 use crate::allowances;
-use crate::budget::{Budget, Limited, Stop};
+use crate::budget::{Budget, Limited};
 use crate::engine::Proof;
 use crate::reason::Reasoner;
 use crate::reason::turns::{Share, Tasks, schedule};
@@ -25,8 +25,6 @@ pub struct Difference {
     edit: Edit,
     /// By direction.
     losses: [Losses; 2],
-    /// The budget that left something undecided.
-    pub stop: Option<Stop>,
 }
 
 /// A part of the work in one direction.
@@ -48,7 +46,6 @@ impl Difference {
             reasoner: reasoner.clone(),
             edit,
             losses,
-            stop: None,
         }
     }
 
@@ -122,7 +119,7 @@ impl Tasks for Difference {
             {
                 Some(Share(4 * count as u64))
             }
-            Part::Alone(..) => Some(Share(4)),
+            Part::Alone(..) => Some(Share::MINOR),
         }
     }
 
@@ -138,14 +135,5 @@ impl Tasks for Difference {
             Part::Narrowing => losses[at].narrow(reasoner, edit, steps / 4, budget),
             Part::Alone(subject, _) => losses[at].decide_alone(reasoner, edit, subject, budget),
         }
-    }
-}
-
-impl Reasoner {
-    /// Which subjects lose an answer by an edit, and which gain one, on some database over the schema.
-    pub fn difference(&self, edit: &Edit, budget: &Budget) -> Difference {
-        let mut difference = Difference::new(self, edit);
-        difference.stop = difference.decide(budget).err();
-        difference
     }
 }

@@ -5,10 +5,14 @@ use std::sync::Arc;
 use super::climb::{Climb, Search};
 use super::versions::Versions;
 use super::{Direction, Edit, Subject};
+use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
 use crate::logic::{Atom, Cq, Omq, Ontology, OrderedSet, Pred, Rule, Tgd};
 use crate::reason::Reasoner;
 use crate::reason::witness::Example;
+
+/// The table is a method of its own.
+const SEARCHES: [Search; 2] = [Search::Claims, Search::Probes];
 
 pub enum Claimed {
     /// The right side has every answer of the left.
@@ -70,25 +74,35 @@ impl OneLoss {
         })
     }
 
-    /// Works for about `steps`, and then reports its turn as over.
+    /// Gives each search about `steps`, and then reports its turn as over.
     pub fn run(&mut self, reasoner: &Reasoner, steps: u64, budget: &Budget) -> Limited<Claimed> {
-        let end = budget.spent().saturating_add(steps);
-        while self.climb.is_useful(Search::Claims, &self.open) && budget.spent() < end {
-            if let Some((_, loss)) = self
-                .climb
-                .step(reasoner, Search::Claims, &self.open, steps / 4, budget)?
-                .pop()
-                && let Some((witness, _)) = self.climb.versions.witness(reasoner, &loss, budget)?
-            {
-                return Ok(Claimed::Lost(Example::new((
-                    witness.database.facts().collect(),
-                    witness.answer,
-                ))));
+        for search in SEARCHES {
+            let end = budget.spent().saturating_add(steps);
+            while self.climb.is_useful(search, &self.open) && budget.spent() < end {
+                let mut lost = self.climb.step(
+                    reasoner,
+                    search,
+                    &self.open,
+                    allowances::BETWEEN_CHECKS.min(steps / 4),
+                    budget,
+                )?;
+                if let Some((_, loss)) = lost.pop()
+                    && let Some((witness, _)) =
+                        self.climb.versions.witness(reasoner, &loss, budget)?
+                {
+                    return Ok(Claimed::Lost(Example::new((
+                        witness.database.facts().collect(),
+                        witness.answer,
+                    ))));
+                }
             }
         }
         if !self.climb.kept(Search::Claims, &self.open).is_empty() {
             Ok(Claimed::Kept)
-        } else if self.climb.is_useful(Search::Claims, &self.open) {
+        } else if SEARCHES
+            .iter()
+            .any(|&search| self.climb.is_useful(search, &self.open))
+        {
             Err(Stop::Steps)
         } else {
             Ok(Claimed::Undecided)

@@ -156,7 +156,9 @@ pub fn assert_difference_is_right(lab: &Lab, old: &Omq, new: &Arc<Ontology>) -> 
         preds,
         queries,
     };
-    let (mut difference, mut changes) = (lab.reasoner.difference(&edit, &steps(FUEL)), 0);
+    let mut difference = crate::reason::Difference::new(&lab.reasoner, &edit);
+    difference.decide(&steps(FUEL)).unwrap();
+    let mut changes = 0;
     for (subject, direction) in edit
         .subjects()
         .flat_map(|subject| Direction::BOTH.map(|direction| (subject, direction)))
