@@ -47,14 +47,27 @@ pub enum Format {
 impl Format {
     /// By the file's extension, or else by its text, as for a copy that `git difftool` makes.
     pub fn of(path: &Path, files: &Files) -> Result<Format> {
-        Ok(match &*extension(path) {
+        match Format::of_extension(path) {
+            Some(format) => Ok(format),
+            None => Ok(Format::of_text(&files.read(path)?)),
+        }
+    }
+
+    /// As [`Format::of`], for a file that has been read. A pipe can be read only once.
+    pub fn of_source(source: &Source) -> Format {
+        let named = source.path.as_deref().and_then(Format::of_extension);
+        named.unwrap_or_else(|| Format::of_text(source))
+    }
+
+    fn of_extension(path: &Path) -> Option<Format> {
+        Some(match &*extension(path) {
             "omq" => Format::Session,
             "dlgp" | "dlp" => Format::Dlgp,
             "rls" => Format::Rls,
             "owl" | "owx" | "ofn" | "omn" | "obo" | "rdf" | "ttl" | "xml" | "nt" | "jsonld" => {
                 Format::Owl
             }
-            _ => Format::of_text(&files.read(path)?),
+            _ => return None,
         })
     }
 

@@ -207,6 +207,7 @@ fn a_doubtful_row_is_an_error_until_an_option_settles_it() {
     for (text, options, count) in [
         ("#f00,red\nblue,blue\ntotal,x\n", "all rows", 3),
         ("#1,a\n#2,b\n", "", 2),
+        ("a,N/A\nb,1\nc,2\n", "", 3),
         ("Weights,\nx,kg\na,1\nb,2\n", "header", 2),
         ("x,y\na,\nb,1\nc,2\n", "header", 3),
     ] {

@@ -80,14 +80,14 @@ fn a_local_name_may_hold_dots() {
 }
 
 #[test]
-fn an_order_of_rows_or_of_variables_gets_a_warning() {
+fn an_order_of_rows_is_ignored_and_one_of_variables_must_agree() {
     let mut desk = desk();
     assert_has(
         &desk.warnings(&typed("SELECT ?x ?y { ?x :age ?y } ORDER BY ?y"))[0],
         "ORDER BY is ignored",
     );
-    let warnings = desk.warnings("sparql p = \"SELECT ?y ?x { ?x :age ?y }\"; contain q p");
-    assert_has(&warnings[0], "another order: ?x ?y and ?y ?x");
+    desk.run("sparql p = \"SELECT ?y ?x { ?x :age ?y }\"");
+    assert_has(&desk.error("contain q p"), "another order: ?x ?y and ?y ?x");
 }
 
 #[test]

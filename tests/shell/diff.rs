@@ -116,3 +116,11 @@ fn a_comment_fits_and_says_what_it_cut() {
     );
     assert!(out.contains("### Left out or undecided"));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_version_may_come_through_a_pipe() {
+    let folder = folder(&[("old.ttl", TURTLE)]);
+    let ran = omq_in(folder.path(), &["diff", "old.ttl", "/dev/stdin"], TURTLE);
+    assert_eq!(ran.status, 0, "{}{}", ran.out, ran.err);
+}

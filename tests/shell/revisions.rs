@@ -112,6 +112,7 @@ fn a_missing_import_leaves_the_verdict_open_unless_a_change_is_proven() {
     let main = functional("Import(:upper) SubClassOf(:A :B)");
     let folder = folder(&[
         ("a/o.ofn", &main),
+        ("a/s.omq", "import owl \"o.ofn\" as O"),
         ("a/less.ofn", &functional("Import(:upper)")),
         ("b/src/deep/o.ofn", &main),
         ("b/catalog-v001.xml", &catalog("upper.ofn")),
@@ -123,7 +124,11 @@ fn a_missing_import_leaves_the_verdict_open_unless_a_change_is_proven() {
         let args = Vec::from_iter(["diff"].into_iter().chain(args.split(' ')));
         omq_in(&folder.path().join(at), &args, "")
     };
-    for (args, status) in [("o.ofn o.ofn --markdown", 3), ("o.ofn less.ofn", 1)] {
+    for (args, status) in [
+        ("o.ofn o.ofn --markdown", 3),
+        ("s.omq s.omq", 3),
+        ("o.ofn less.ofn", 1),
+    ] {
         let ran = diff("a", args);
         assert!(
             ran.status == status && ran.out.contains("<http://e/upper>"),

@@ -60,13 +60,19 @@ pub fn read(
         cx.session.state = Arc::new(State::default());
         *cx.session.settings_mut() = settings;
         define_from(cx, path, name, options)?;
-        defined(cx.session, path, options.egds)
+        let mut version = defined(cx.session, path, options.egds)?;
+        let tgds = version.ontology.without_egds();
+        if let Some(notes) = options.imports.with_missing(&tgds.notes) {
+            let noted = tgds.filtered(|_| true, |_| true).with_notes(notes);
+            version.ontology = Arc::new(version.ontology.with_ontology(noted));
+        }
+        Ok(version)
     })
 }
 
 fn define_from(cx: &mut Context<'_>, path: &Path, name: &str, options: Options<'_>) -> Result<()> {
-    let format = Format::of(path, &cx.files)?;
     let source = cx.files.read(path)?;
+    let format = Format::of_source(&source);
     let symbols = cx.symbols().clone();
     let import = match format {
         Format::Dlgp => dlgp::read(&source, options.egds, &mut symbols.write(), &cx.budget)?,

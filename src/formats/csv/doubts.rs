@@ -17,9 +17,20 @@ const TOTALS: [&str; 7] = [
     "totale",
 ];
 
+/// What programs write in a column of numbers that lacks one.
+const NO_NUMBERS: [&str; 10] = [
+    "", "-", "?", "na", "n/a", "nan", "null", "none", "inf", "infinity",
+];
+
+/// Whether a cell can be a column's title, unlike a number or a spreadsheet's `#DIV/0!`.
+fn is_word(cell: &str) -> bool {
+    let is_error = cell.starts_with('#') && (cell.ends_with(['!', '?']) || cell == "#N/A");
+    !is_numeric(cell) && !is_error && !NO_NUMBERS.iter().any(|it| it.eq_ignore_ascii_case(cell))
+}
+
 fn is_numeric(cell: &str) -> bool {
     cell.trim_start_matches(['-', '+'])
-        .starts_with(|c: char| c.is_ascii_digit())
+        .starts_with(char::is_numeric)
 }
 
 /// The sign of a comment that a line starts with.
@@ -52,7 +63,7 @@ fn heads_numbers(
     let numeric = columns.filter(|&at| others.iter().all(|row| holds_number(row, at)));
     let cells = Vec::from_iter(numeric.filter_map(|at| first.cells.get(at)));
     others.len() >= 2
-        && cells.iter().any(|cell| !cell.is_empty())
+        && cells.iter().any(|cell| is_word(cell))
         && !cells.iter().any(|cell| is_numeric(cell))
 }
 

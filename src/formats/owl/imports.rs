@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::catalog::{Catalog, normalized};
+use super::concept::kind;
 use super::document::Document;
 use super::read::Reading;
 use crate::budget::Budget;
@@ -10,7 +11,7 @@ use crate::error::{Error, Remedy, Result, brief};
 use crate::formats::file::Files;
 use crate::formats::terms::is_absolute;
 use crate::host::FileKind;
-use crate::logic::{OrderedSet, Set};
+use crate::logic::{Notes, OrderedSet, Set};
 use crate::report::listed;
 
 const CATALOG: &str = "catalog-v001.xml";
@@ -26,6 +27,22 @@ pub enum Imports<'a> {
     /// Through this catalog, or else the nearest one.
     Follow(Option<&'a Path>),
     LeaveOut,
+}
+
+impl Imports<'_> {
+    /// If imports are wanted, and these notes have some that were not followed: the notes with those as not found.
+    pub fn with_missing(self, notes: &Notes) -> Option<Notes> {
+        let is_import = |(kind, _): &(String, String)| kind == kind::IMPORTS;
+        if self == Imports::LeaveOut || !notes.left_out.iter().any(is_import) {
+            return None;
+        }
+        let mut notes = notes.clone();
+        for entry in notes.left_out.iter_mut().filter(|it| is_import(it)) {
+            let iri = entry.1.trim_start_matches("Import: ").to_owned();
+            *entry = (MISSING_IMPORT.to_owned(), iri);
+        }
+        Some(notes)
+    }
 }
 
 fn is_file(path: &Path, files: &Files) -> bool {

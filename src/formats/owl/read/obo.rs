@@ -37,7 +37,7 @@ const LOGICAL_TAGS: [&str; 20] = [
     "id",
 ];
 /// The common tags that annotate, of which none is a slip for one of those.
-const ANNOTATION_TAGS: [&str; 12] = [
+const ANNOTATION_TAGS: [&str; 18] = [
     "name",
     "def",
     "synonym",
@@ -48,6 +48,12 @@ const ANNOTATION_TAGS: [&str; 12] = [
     "alt_id",
     "property_value",
     "is_obsolete",
+    "created_by",
+    "creation_date",
+    "replaced_by",
+    "consider",
+    "is_class_level",
+    "is_metadata_tag",
     "is_anti_symmetric",
     "disjoint_over",
 ];
