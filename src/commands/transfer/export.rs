@@ -1,6 +1,6 @@
 //! `export`: what is to be written, and where.
 
-use super::sql::{self, DIALECT, SHAPE, TABLES};
+use super::sql::{self, DIALECT, SHAPE, TABLES, answer_columns};
 use crate::commands::kit::*;
 use crate::engine::Relation;
 use crate::formats::tptp::{Conjecture, Dependencies};
@@ -23,7 +23,15 @@ commands! {
     ///     export sql Q tables { P = people(id) }
     ///     export csv eval Q D header
     "export" {
-        Sql "sql" (omq: OMQ) [target: TARGET, dialect: DIALECT, shape: SHAPE, nulls, "without" "nulls" no_nulls, local, "tables" tables: TABLES] => sql::export;
+        Sql "sql" (omq: OMQ) [target: TARGET, dialect: DIALECT, shape: SHAPE, nulls, "without" "nulls" no_nulls, local, "tables" tables: TABLES] => |cx, it| {
+            let nulls = match (it.nulls, it.no_nulls) {
+                (true, true) => return Err(Error::new("`nulls` and `without nulls` contradict each other")),
+                (false, false) => None,
+                (nulls, _) => Some(nulls),
+            };
+            let tables = it.tables.as_deref().unwrap_or_default();
+            sql::export(cx, &it.omq, &it.target, sql::SqlOptions { dialect: it.dialect, shape: it.shape, nulls, local: it.local, tables })
+        };
         Datalog "datalog" (omq: OMQ, database: Maybe<DATABASE>) [target: TARGET] => program;
         Entailment "tptp" "entails" (premises: ONTOLOGY, claims: ONTOLOGY) [target: TARGET] => entailment;
         Answer "tptp" "eval" (omq: OMQ, database: DATABASE, answer: Maybe<TUPLE>) [target: TARGET] => answer;
@@ -35,30 +43,6 @@ commands! {
 
 operands! {
     NAMES "NAME, NAME" -> Vec<&'a str> = |reader| reader.parted(",", NAME::read);
-}
-
-/// The names of the answer variables, if they are distinct in any case, and else `c1`, `c2`, ...
-pub fn answer_columns(query: &Ucq) -> Vec<String> {
-    let named = query.disjuncts().first().and_then(|cq| {
-        let names = cq.names().spelled(cq.var_count());
-        cq.head()
-            .iter()
-            .map(|term| Some(names[term.as_var()?].trim_start_matches('?').to_owned()))
-            .collect()
-    });
-    let distinct = |names: &Vec<String>| {
-        names
-            .iter()
-            .map(|name| name.to_lowercase())
-            .collect::<Set<_>>()
-            .len()
-            == names.len()
-    };
-    named.filter(distinct).unwrap_or_else(|| {
-        (1..=query.arity())
-            .map(|column| format!("c{column}"))
-            .collect()
-    })
 }
 
 fn program<'a>(cx: &mut Context<'a>, it: &Datalog<'a>) -> Result<Report> {

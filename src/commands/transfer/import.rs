@@ -5,7 +5,7 @@ use super::table::{self, COLUMNS, HEADER, INTO, PREFIX, SEPARATOR, SKIPS};
 use super::versions::Options;
 use crate::commands::files::ENCODING;
 use crate::commands::kit::*;
-use crate::formats::{Egds, chasebench, dlgp, owl, rls};
+use crate::formats::{Egds, chasebench, csv, dlgp, owl, rls};
 use crate::syntax::token::is_word_char;
 
 commands! {
@@ -65,7 +65,7 @@ commands! {
         Csv "csv" (file: FILE, "as" pred: PREDICATE, "into" name: INTO)
             [header: HEADER, "separator" separator: SEPARATOR, "columns" columns: COLUMNS, prefixes: PREFIX,
              "skip" skips: SKIPS, "all" "rows" all_rows, "encoding" encoding: ENCODING]
-            => table::import;
+            => csv;
         Versions "versions" (old: FILE, new: FILE) ["without" "egds" no_egds, "encoding" encoding: ENCODING] => |cx, it| {
             let options = Options { imports: owl::Imports::Follow(None), egds: egds(it.no_egds), encoding: it.encoding };
             super::versions::import(cx, [&it.old, &it.new], options)
@@ -79,6 +79,20 @@ operands! {
         0 => STRING::read(reader).map(|text| text.to_string()),
         length => Some(reader.take(length).to_owned()),
     };
+}
+
+fn csv<'a>(cx: &mut Context<'a>, it: &Csv<'a>) -> Result<Report> {
+    let options = csv::Options {
+        header: it.header.is_some(),
+        header_line: it.header.flatten(),
+        separator: it.separator,
+        skips: it.skips.clone().unwrap_or_default(),
+        all_rows: it.all_rows,
+        columns: it.columns.clone().unwrap_or_default(),
+        prefixes: it.prefixes.clone().unwrap_or_default(),
+    };
+    cx.files.encoding = it.encoding;
+    table::import(cx, &it.file, &it.pred, it.name, &options)
 }
 
 fn egds(left_out: bool) -> Egds {

@@ -1,9 +1,8 @@
 //! `export sql`: its options, and the tables that it reads.
 
-use super::export::{Sql, answer_columns};
 use crate::commands::kit::*;
 use crate::formats::sql::{self, Dialect, Table};
-use crate::logic::{Map, Pred, Schema};
+use crate::logic::{Map, Pred, Schema, Set};
 use crate::reason::Shape;
 
 choices! {
@@ -104,25 +103,55 @@ struct Sources {
     tables: Vec<Source>,
 }
 
-pub fn export<'a>(cx: &mut Context<'a>, it: &Sql<'a>) -> Result<Report> {
-    let query = cx.omq(&it.omq)?;
-    let mapped = mapped(
-        cx,
-        it.tables.as_deref().unwrap_or_default(),
-        &query.omq.schema,
-    )?;
+/// The names of the answer variables, if they are distinct in any case, and else `c1`, `c2`, ...
+pub fn answer_columns(query: &Ucq) -> Vec<String> {
+    let named = query.disjuncts().first().and_then(|cq| {
+        let names = cq.names().spelled(cq.var_count());
+        cq.head()
+            .iter()
+            .map(|term| Some(names[term.as_var()?].trim_start_matches('?').to_owned()))
+            .collect()
+    });
+    let distinct = |names: &Vec<String>| {
+        names
+            .iter()
+            .map(|name| name.to_lowercase())
+            .collect::<Set<_>>()
+            .len()
+            == names.len()
+    };
+    named.filter(distinct).unwrap_or_else(|| {
+        (1..=query.arity())
+            .map(|column| format!("c{column}"))
+            .collect()
+    })
+}
+
+/// `None` leaves a choice to omq.
+pub struct SqlOptions<'s, 'a> {
+    pub dialect: Option<Dialect>,
+    pub shape: Option<Shape>,
+    /// Whether the tables may hold NULL.
+    pub nulls: Option<bool>,
+    pub local: bool,
+    pub tables: &'s [Mapping<'a>],
+}
+
+pub fn export<'a>(
+    cx: &mut Context<'a>,
+    omq: &ast::OmqExpr<'a>,
+    target: &Option<FileName<'_>>,
+    it: SqlOptions<'_, 'a>,
+) -> Result<Report> {
+    let query = cx.omq(omq)?;
+    let mapped = mapped(cx, it.tables, &query.omq.schema)?;
     let (mut program, shape) = cx.reasoner().flatten(&query.omq, it.shape, &cx.budget)?.ok_or_else(|| {
         Error::new("found no rewriting: the rules are not linear, non-recursive or sticky, and there may be none")
             .hint("`rewritable` decides that, `union` tries until the timeout, and `export datalog` allows recursion")
     })?;
     let tables = sql::tables(&program, &query.omq.schema, &mapped, &cx.symbols().read());
-    if it.nulls && it.no_nulls {
-        return Err(Error::new(
-            "`nulls` and `without nulls` contradict each other",
-        ));
-    }
-    let mut marks_nulls = it.nulls;
-    if !it.nulls && !it.no_nulls {
+    let mut marks_nulls = it.nulls == Some(true);
+    if it.nulls.is_none() {
         match sql::goal_for_nulls(&program, |pred| tables.contains_key(&pred), &cx.budget)? {
             Some(goal) => program.goal = goal,
             None => {
@@ -158,7 +187,7 @@ pub fn export<'a>(cx: &mut Context<'a>, it: &Sql<'a>) -> Result<Report> {
         counted(program.goal.disjuncts().len(), "CQ"),
         counted(tables.len(), "table")
     );
-    let delivered = cx.delivery(&it.target, &text, &what)?;
+    let delivered = cx.delivery(target, &text, &what)?;
     let source = |(pred, Table { name, columns })| Source {
         predicate: cx.names().pred(pred),
         path: name,

@@ -1,6 +1,5 @@
 //! `import csv`: its options, and adding the rows to a database.
 
-use super::import::Csv;
 use crate::commands::kit::*;
 use crate::formats::csv::{self, Column, Options, Skip, Table};
 use crate::logic::ConstKind;
@@ -85,32 +84,29 @@ fn resolve_iris(cx: &Context<'_>, table: &mut Table) {
     }
 }
 
-pub fn import<'a>(cx: &mut Context<'a>, it: &Csv<'a>) -> Result<Report> {
-    let options = Options {
-        header: it.header.is_some(),
-        header_line: it.header.flatten(),
-        separator: it.separator,
-        skips: it.skips.clone().unwrap_or_default(),
-        all_rows: it.all_rows,
-        columns: it.columns.clone().unwrap_or_default(),
-        prefixes: it.prefixes.clone().unwrap_or_default(),
-    };
-    let is_new = !cx.state().entries.contains_key(it.name);
+/// Adds the rows of a file to the database called `name`, as facts of the `written` predicate.
+pub fn import<'a>(
+    cx: &mut Context<'a>,
+    file: &FileName<'_>,
+    written: &ast::Pred<'a>,
+    name: &str,
+    options: &Options,
+) -> Result<Report> {
+    let is_new = !cx.state().entries.contains_key(name);
     let mut database = if is_new {
         Instance::default()
     } else {
-        Arc::unwrap_or_clone(cx.get(it.name, "database")?)
+        Arc::unwrap_or_clone(cx.get(name, "database")?)
     };
-    cx.files.encoding = it.encoding;
-    let source = cx.files.read_table(&cx.path(&it.file));
+    let source = cx.files.read_table(&cx.path(file));
     let mut table = csv::read(
-        &source.map_err(|error| error.at(cx.source, it.file.span))?,
-        &options,
+        &source.map_err(|error| error.at(cx.source, file.span))?,
+        options,
         &mut cx.symbols().write(),
         &cx.budget,
     )?;
     if table.arity().is_none() {
-        cx.warn(Error::new(format!("{} is empty", it.file.path)));
+        cx.warn(Error::new(format!("{} is empty", file.path)));
     }
     resolve_iris(cx, &mut table);
     let (mut read, mut added) = (format!("read {}", table.description), Instance::default());
@@ -121,9 +117,9 @@ pub fn import<'a>(cx: &mut Context<'a>, it: &Csv<'a>) -> Result<Report> {
         );
         let pred = cx
             .checker
-            .pred(&it.pred, arity)
+            .pred(written, arity)
             .map_err(|error| error.hint(&hint))?;
-        cx.check_arities(it.pred.span, database.preds().chain([pred]))
+        cx.check_arities(written.span, database.preds().chain([pred]))
             .map_err(|error| error.hint(&hint))?;
         let empty = table.empty_cells();
         let mut next_null = if empty > 0 { database.next_null() } else { 1 };
@@ -133,11 +129,11 @@ pub fn import<'a>(cx: &mut Context<'a>, it: &Csv<'a>) -> Result<Report> {
         }
         added = database.restricted(|other| other == pred);
     }
-    let report = Report::default().note(read).note(database.title(it.name));
+    let report = Report::default().note(read).note(database.title(name));
     if is_new {
-        cx.bind(it.name, Arc::new(database))?
+        cx.bind(name, Arc::new(database))?
     } else {
-        cx.update(it.name, Arc::new(database))
+        cx.update(name, Arc::new(database))
     }
     cx.warn_of_shadows(
         &[Arc::new(added)],
