@@ -7,7 +7,7 @@ use crate::engine::Relation;
 use crate::error::{ErrorKind, Source};
 use crate::logic::{OrderedMap, Tuple};
 use crate::report::Finding;
-use crate::session::trial::Ending;
+use crate::session::trial::TrialEnding;
 
 commands! {
     /// run a command, and fail unless it has the stated result
@@ -24,7 +24,7 @@ commands! {
     ///     expect 2 rewrite Q
     ///     expect linear, not full classify O
     "expect" {
-        Expect(result: RESULT, command: COMMAND) => |cx, it| compare(cx, &it.result, &it.command, Ending::Broken);
+        Expect(result: RESULT, command: COMMAND) => |cx, it| compare(cx, &it.result, &it.command, TrialEnding::Broken);
     }
 
     /// state the premise of a conjecture
@@ -34,7 +34,7 @@ commands! {
     ///
     ///     assume linear classify O
     "assume" {
-        Assume(result: RESULT, command: COMMAND) => |cx, it| compare(cx, &it.result, &it.command, |_| Ending::SetAside);
+        Assume(result: RESULT, command: COMMAND) => |cx, it| compare(cx, &it.result, &it.command, |_| TrialEnding::SetAside);
     }
 }
 
@@ -250,7 +250,7 @@ fn compare<'a>(
     cx: &mut Context<'a>,
     expected: &Spanned<'a, Expected<'a>>,
     command: &Statement<'a>,
-    ending: fn(Error) -> Ending,
+    ending: fn(Error) -> TrialEnding,
 ) -> Result<Report> {
     let mut report = cx.run(command)?;
     if let Some(lack) = lacking(expected, &report).filter(|_| cx.frame.searching) {
@@ -281,7 +281,7 @@ fn compare<'a>(
     if cx.frame.end_trial(if settled {
         ending(error.clone())
     } else {
-        Ending::Undecided
+        TrialEnding::Undecided
     }) {
         return Ok(report);
     }

@@ -104,7 +104,7 @@ pub fn command_of(statement: &str) -> Option<&'static command::Command> {
     identifier(statement)
         .ok()
         .and_then(|(_, word)| find(word))
-        .or_else(|| scratch::Kind::of(statement)?.command())
+        .or_else(|| scratch::BareKind::of(statement)?.command())
 }
 
 /// Whether `statement` only makes a schema, an ontology, a query, a database or an OMQ.

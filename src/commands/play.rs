@@ -22,7 +22,7 @@ pub enum Secret {
 }
 
 /// A passage that has been run.
-pub struct Scene<'a> {
+pub struct PlayedScene<'a> {
     /// Its statement is shown without `expect RESULT`.
     pub passage: Passage<'a>,
     /// The warnings and the results. A definition is on the screen, so it has no summary.
@@ -31,7 +31,7 @@ pub struct Scene<'a> {
     secret: Secret,
 }
 
-impl Scene<'_> {
+impl PlayedScene<'_> {
     /// What is left when the answers are hidden.
     pub fn unanswered(mut self) -> Self {
         if self.secret != Secret::Nothing {
@@ -104,10 +104,10 @@ impl Session {
         source: &'a Source,
         passage: Passage<'a>,
         frame: &mut Frame,
-    ) -> Scene<'a> {
+    ) -> PlayedScene<'a> {
         let ((passage, secret), mut events) = (staged(source, passage), Vec::new());
         let Some(statement) = passage.statement else {
-            return Scene {
+            return PlayedScene {
                 passage,
                 events,
                 error: None,
@@ -121,7 +121,7 @@ impl Session {
                 Some(event).filter(|event| !is_definition || matches!(event, Event::Warning(_))),
             );
         });
-        Scene {
+        PlayedScene {
             passage,
             events,
             error: result.err(),

@@ -7,7 +7,7 @@ use super::statement::{Misfit, Statement, forms_of};
 use crate::budget::Stop;
 use crate::error::{Cause, Error, Result, Source, brief};
 use crate::report::{Outcome, Report, Verdict, listed};
-use crate::session::trial::Ending;
+use crate::session::trial::TrialEnding;
 use crate::session::{Context, Event, Frame, Session, Settings, State};
 use crate::syntax::split;
 
@@ -170,7 +170,7 @@ impl<'a> Context<'a> {
         }
         if self.frame.trial.is_some() && self.budget.tick().is_err() {
             // Whatever the command left is incomplete, and what follows must not take it for a result.
-            self.frame.end_trial(Ending::Undecided);
+            self.frame.end_trial(TrialEnding::Undecided);
         }
         match result.as_ref().map_err(Error::stop) {
             Ok(_) if self.session.monitor.is_interrupted() && before.same_as(self.state()) => {

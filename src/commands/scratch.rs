@@ -16,20 +16,20 @@ use crate::syntax::{SHORTHANDS, loose, question};
 const OPENINGS: [&str; 3] = ["forall", "exists", "not"];
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum BareKind {
     Additions,
     Question,
     Name,
 }
 
-impl Kind {
+impl BareKind {
     /// What a statement is, if its first word is no command. `None` if it looks like a command all the same.
-    pub fn of(statement: &str) -> Option<Kind> {
+    pub fn of(statement: &str) -> Option<BareKind> {
         let Ok((after, word)) = identifier(statement) else {
             return Some(if blank(statement).starts_with('?') {
-                Kind::Question
+                BareKind::Question
             } else {
-                Kind::Additions
+                BareKind::Additions
             });
         };
         let next = blank(after);
@@ -39,11 +39,10 @@ impl Kind {
         // `rewrit (S, O, q)` is a slip, and `step(a,b).` a fact.
         let is_call = next.starts_with('(') && (next.len() < after.len() || find(word).is_some());
         match blank(next.strip_prefix('.').unwrap_or(next)) {
-            "" => Some(Kind::Name),
-            _ if is_operand => {
-                (OPENINGS.contains(&word) || SHORTHANDS.contains(&word)).then_some(Kind::Additions)
-            }
-            _ => (!is_call || statement.trim_end().ends_with('.')).then_some(Kind::Additions),
+            "" => Some(BareKind::Name),
+            _ if is_operand => (OPENINGS.contains(&word) || SHORTHANDS.contains(&word))
+                .then_some(BareKind::Additions),
+            _ => (!is_call || statement.trim_end().ends_with('.')).then_some(BareKind::Additions),
         }
     }
 
@@ -55,16 +54,16 @@ impl Kind {
     pub fn read<'a>(self, reader: &mut Reader<'a>) -> Option<Action<'a>> {
         let span = reader.rest();
         let action: Action<'a> = match self {
-            Kind::Additions => {
+            BareKind::Additions => {
                 let (clauses, facts) = reader.parse("a rule", &[], loose)?;
                 Box::new(move |cx| add(cx, &clauses, &facts))
             }
-            Kind::Question => {
+            BareKind::Question => {
                 let query = reader.parse("a question", &["predicate"], question)?;
                 reader.details();
                 Box::new(move |cx| ask(cx, span, &query))
             }
-            Kind::Name => {
+            BareKind::Name => {
                 let name = NEW::read(reader)?;
                 Box::new(move |cx| match cx.session.kind_of(name) {
                     Some(_) => cx

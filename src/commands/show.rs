@@ -48,10 +48,10 @@ commands! {
     }
 }
 
-type Part<'a> = (ast::Item<'a>, Option<Text<'a>>);
+type ShownPart<'a> = (ast::Item<'a>, Option<Text<'a>>);
 
 operands! {
-    PART "PART" -> Part<'a> = |reader| {
+    PART "PART" -> ShownPart<'a> = |reader| {
         for word in ["steps", "rules", "omitted", "labels", "dl"] {
             reader.attempt(|reader| reader.word(word).and(None::<()>));
         }
@@ -73,7 +73,7 @@ pub fn show<'a>(
     cx: &mut Context<'a>,
     name: &str,
     entry: &Entry,
-    part: &Option<Part<'a>>,
+    part: &Option<ShownPart<'a>>,
     about: &About<'a>,
 ) -> Result<Report> {
     let (item, words) = part
@@ -110,7 +110,7 @@ fn unnamed<'a>(
     cx: &mut Context<'a>,
     span: &str,
     value: Arc<dyn Value>,
-    part: &Option<Part<'a>>,
+    part: &Option<ShownPart<'a>>,
     about: &About<'a>,
 ) -> Result<Report> {
     show(

@@ -5,7 +5,7 @@
 //! `contain q O p`, `O` may be the ontology of `q` or the second OMQ.
 
 use super::command::{Action, Command, Form};
-use super::scratch::Kind;
+use super::scratch::BareKind;
 use crate::budget::Budget;
 use crate::commands::{self, no_such_command};
 use crate::error::{Error, Result, Source};
@@ -13,7 +13,7 @@ use crate::logic::OrderedSet;
 use crate::session::Session;
 use crate::syntax::forms::ANY;
 use crate::syntax::split::statements;
-use crate::syntax::{Failure, Kinds, Reader, Remarks, Spanned, Way, token};
+use crate::syntax::{Failure, Kinds, Reader, Remarks, ShortForms, Spanned, token};
 
 /// A statement as one form of its command reads it.
 pub struct Reading<'a> {
@@ -56,9 +56,9 @@ impl<'a> Statement<'a> {
         let text = reader.take(reader.rest().len());
         let (word, kind) = (
             token::identifier(text).ok().map(|(_, word)| word),
-            Kind::of(text),
+            BareKind::of(text),
         );
-        let bare = |reader: &mut Reader<'a>, kind: Kind| {
+        let bare = |reader: &mut Reader<'a>, kind: BareKind| {
             let (action, remarks) = reader.aside(text, |reader| kind.read(reader))?;
             Some(Statement {
                 command: kind.command()?,
@@ -76,7 +76,7 @@ impl<'a> Statement<'a> {
             (Some((statement, _)), ..) => Some(statement),
             // A predicate may be called like a command.
             (_, Some(word), kind) if commands::find(word).is_some() => kind
-                .filter(|&kind| kind == Kind::Additions && text.ends_with('.'))
+                .filter(|&kind| kind == BareKind::Additions && text.ends_with('.'))
                 .and_then(|kind| bare(reader, kind)),
             (_, _, Some(kind)) => bare(reader, kind),
             (_, word, None) => reader.refuse(no_such_command(reader.source, word.unwrap_or(text))),
@@ -97,7 +97,7 @@ impl<'a> Statement<'a> {
         let mut readings = Vec::new();
         let mut ways = Vec::new();
         for form in command.forms {
-            let (reading, way) = reader.in_way(Way::default(), |reader| read(reader, form));
+            let (reading, way) = reader.in_way(ShortForms::default(), |reader| read(reader, form));
             readings.extend(reading);
             ways.push(way);
         }

@@ -6,17 +6,17 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Its paths are canonical.
 #[derive(Default)]
-pub struct Ledger(Mutex<Entries>);
+pub struct Ledger(Mutex<Logbook>);
 
 #[derive(Default)]
-struct Entries {
+struct Logbook {
     read: HashSet<PathBuf>,
     /// The digest of what was last written to each file.
     written: HashMap<PathBuf, u64>,
 }
 
 impl Ledger {
-    fn entries(&self) -> MutexGuard<'_, Entries> {
+    fn entries(&self) -> MutexGuard<'_, Logbook> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Block, Line};
 
-pub enum Part {
+pub enum HandoutPart {
     /// A paragraph of the file's comments.
     Narration(Line),
     /// Statements, as they were typed.
@@ -12,5 +12,5 @@ pub enum Part {
 
 pub struct Handout {
     pub title: String,
-    pub parts: Vec<Part>,
+    pub parts: Vec<HandoutPart>,
 }

@@ -1,7 +1,7 @@
 //! A handout as one page that needs no other file, and has no script.
 
 use super::escape;
-use super::{Block, Handout, Line, Part, Style};
+use super::{Block, Handout, HandoutPart, Line, Style};
 
 const STYLE: &str = include_str!("handout.css");
 /// Levels of a tree that are nested; deeper nodes state their depth.
@@ -101,10 +101,10 @@ impl Block {
 
 impl Handout {
     pub fn html(&self) -> String {
-        let part = |part: &Part| match part {
-            Part::Narration(text) => format!("<p>{}</p>\n", line(text)),
-            Part::Typed(text) => listing("typed", text.lines()),
-            Part::Report(blocks) => format!(
+        let part = |part: &HandoutPart| match part {
+            HandoutPart::Narration(text) => format!("<p>{}</p>\n", line(text)),
+            HandoutPart::Typed(text) => listing("typed", text.lines()),
+            HandoutPart::Report(blocks) => format!(
                 "<section>\n{}</section>\n",
                 blocks.iter().map(block).collect::<String>()
             ),

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::escape::{self, CODE_POINT};
-use super::{Block, Handout, Line, Part, Style, listed};
+use super::{Block, Handout, HandoutPart, Line, Style, listed};
 use crate::error::Error;
 use crate::logic::OrderedSet;
 
@@ -196,10 +196,12 @@ pub fn fragment(blocks: &[Block]) -> String {
 impl Handout {
     /// A whole document.
     pub fn latex(&self) -> String {
-        let part = |part: &Part| match part {
-            Part::Narration(text) => format!("\n\\medskip\\noindent {}\n\n", line(text)),
-            Part::Typed(text) => listing("\\ttfamily\\bfseries", text.lines(), escape::latex),
-            Part::Report(blocks) => blocks.iter().map(block).collect(),
+        let part = |part: &HandoutPart| match part {
+            HandoutPart::Narration(text) => format!("\n\\medskip\\noindent {}\n\n", line(text)),
+            HandoutPart::Typed(text) => {
+                listing("\\ttfamily\\bfseries", text.lines(), escape::latex)
+            }
+            HandoutPart::Report(blocks) => blocks.iter().map(block).collect(),
         };
         format!(
             "\\documentclass[a4paper]{{article}}\n{PACKAGES}\n\\usepackage[margin=25mm]{{geometry}}\n\\sloppy\n\

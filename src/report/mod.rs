@@ -21,7 +21,7 @@ mod words;
 
 pub use cutoff::Cutoff;
 pub use document::{Block, Line, Style, Table};
-pub use handout::{Handout, Part};
+pub use handout::{Handout, HandoutPart};
 pub use json::{List, Spelling, json_text};
 pub use latex::{fragment, missing_glyphs};
 pub use legend::Legend;

@@ -7,17 +7,17 @@ use crate::syntax::yaml;
 
 macro_rules! texts {
     ($folder:literal: $($name:literal),* $(,)?) => {
-        &[$(Text { name: $name, text: include_str!(concat!("../../", $folder, "/", $name, ".omq")) }),*]
+        &[$(BuiltIn { name: $name, text: include_str!(concat!("../../", $folder, "/", $name, ".omq")) }),*]
     };
 }
 
 /// A session file in the binary.
-pub struct Text {
+pub struct BuiltIn {
     pub name: &'static str,
     pub text: &'static str,
 }
 
-impl Text {
+impl BuiltIn {
     pub fn source(&self) -> Source {
         Source::new(format!("<{}>", self.name), self.text)
     }
@@ -33,13 +33,13 @@ impl Text {
     }
 }
 
-pub const EXAMPLES: &[Text] = texts!("prelude":
+pub const EXAMPLES: &[BuiltIn] = texts!("prelude":
     "first", "marking", "reach", "islands", "doubling", "L_NR_S", "L_NR", "L_S", "L", "G_NR_S", "G_NR", "G_S",
     "G", "NR_S", "NR", "S", "outside", "university", "allergens", "access",
 );
 
 /// In the order of a course.
-pub const LESSONS: &[Text] = texts!("sessions":
+pub const LESSONS: &[BuiltIn] = texts!("sessions":
     "basics", "chase", "keys", "exchange", "classes", "termination", "xrewrite", "containment", "guarded", "paths", "automata", "applications", "bounds", "edit",
 );
 
@@ -92,7 +92,7 @@ mod tests {
 
     #[test]
     fn every_file_is_compiled_in_and_catalogued() {
-        let names = |texts: &[Text]| {
+        let names = |texts: &[BuiltIn]| {
             texts
                 .iter()
                 .map(|text| text.name.to_owned())

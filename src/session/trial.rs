@@ -7,7 +7,7 @@ use crate::logic::OrderedMap;
 
 /// Why a trial ended before its block did.
 #[derive(Clone)]
-pub enum Ending {
+pub enum TrialEnding {
     /// An `assume` did not hold.
     SetAside,
     /// A budget ran out, so the seed shows nothing either way.
@@ -21,12 +21,12 @@ pub struct Trial {
     pub seed: u64,
     /// The object of each `random` statement and its name, by the statement's offset. One that is here is not drawn.
     pub drawn: OrderedMap<usize, (String, Drawn)>,
-    pub ending: Option<Ending>,
+    pub ending: Option<TrialEnding>,
 }
 
 impl Trial {
     pub fn broken(&self) -> Option<&Error> {
-        if let Some(Ending::Broken(error)) = &self.ending {
+        if let Some(TrialEnding::Broken(error)) = &self.ending {
             Some(error)
         } else {
             None
@@ -43,7 +43,7 @@ impl Trial {
 
 impl Frame {
     /// Ends the trial, if this is one, and says whether it is.
-    pub fn end_trial(&mut self, ending: Ending) -> bool {
+    pub fn end_trial(&mut self, ending: TrialEnding) -> bool {
         let Some(trial) = &mut self.trial else {
             return false;
         };

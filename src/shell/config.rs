@@ -6,8 +6,8 @@ use clap::ValueEnum;
 use directories::ProjectDirs;
 use rustyline::EditMode;
 
-use super::console::Colour;
-use super::viewer::Program;
+use super::console::ColourChoice;
+use super::viewer::ViewerChoice;
 use crate::budget::Budget;
 use crate::error::{Error, Source, brief};
 use crate::formats::file::Files;
@@ -19,11 +19,11 @@ const OWN_NAMES: [&str; 4] = ["colour", "keys", "history", "viewer"];
 
 pub struct Config {
     pub settings: Settings,
-    pub colour: Colour,
+    pub colour: ColourChoice,
     pub keys: EditMode,
     /// Statements that the history keeps.
     pub history: usize,
-    pub viewer: Program,
+    pub viewer: ViewerChoice,
     /// Where the history and the last session are kept, if the user has a home.
     pub data: Option<PathBuf>,
     /// What was wrong with the file. Each such setting keeps its default.
@@ -44,10 +44,10 @@ impl Config {
         let (folder, data) = folders().unzip();
         let mut config = Config {
             settings: Settings::default(),
-            colour: Colour::Auto,
+            colour: ColourChoice::Auto,
             keys: EditMode::Emacs,
             history: 1000,
-            viewer: Program::Usual,
+            viewer: ViewerChoice::Usual,
             data,
             warnings: Vec::new(),
         };
@@ -84,16 +84,16 @@ impl Config {
         let budgets = Settings::NAMES.map(|(name, _)| name);
         match (name, value) {
             ("colour" | "color", _) => {
-                self.colour =
-                    Colour::from_str(value, true).map_err(|_| takes("auto, always or never"))?;
+                self.colour = ColourChoice::from_str(value, true)
+                    .map_err(|_| takes("auto, always or never"))?;
             }
             ("keys", "emacs") => self.keys = EditMode::Emacs,
             ("keys", "vi") => self.keys = EditMode::Vi,
             ("keys", _) => return Err(takes("emacs or vi")),
             ("history", _) => self.history = value.parse().map_err(|_| takes("a whole number"))?,
-            ("viewer", "auto") => self.viewer = Program::Usual,
-            ("viewer", "none") => self.viewer = Program::None,
-            ("viewer", _) => self.viewer = Program::Named(value.to_owned()),
+            ("viewer", "auto") => self.viewer = ViewerChoice::Usual,
+            ("viewer", "none") => self.viewer = ViewerChoice::None,
+            ("viewer", _) => self.viewer = ViewerChoice::Named(value.to_owned()),
             _ if budgets.contains(&name) => self.settings.set(name, value).map_err(Error::new)?,
             _ => {
                 let error = Error::new(format!("there is no setting `{}`", brief(name)));

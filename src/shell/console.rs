@@ -18,7 +18,7 @@ use crate::report::{Line, Outcome, Report, Terminal};
 use crate::session::{Context, Event, Frame, Session};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
-pub enum Colour {
+pub enum ColourChoice {
     #[default]
     Auto,
     Always,
@@ -32,11 +32,12 @@ struct Stream {
 }
 
 impl Stream {
-    fn new(is_terminal: bool, colour: Colour) -> Stream {
+    fn new(is_terminal: bool, colour: ColourChoice) -> Stream {
         let wanted = || !is_dumb() && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         Stream {
             is_terminal,
-            colour: colour == Colour::Always || (colour == Colour::Auto && is_terminal && wanted()),
+            colour: colour == ColourChoice::Always
+                || (colour == ColourChoice::Auto && is_terminal && wanted()),
         }
     }
 
@@ -67,7 +68,7 @@ pub struct Console {
 
 impl Console {
     /// Where someone watches, it also shows progress, and makes Ctrl-C interrupt `monitor`.
-    pub fn new(colour: Colour, mode: Mode, monitor: &Arc<Monitor>) -> Console {
+    pub fn new(colour: ColourChoice, mode: Mode, monitor: &Arc<Monitor>) -> Console {
         // `Terminal` decides on colour, so the crate must not decide again.
         colored::control::set_override(true);
         let (out, err) = (

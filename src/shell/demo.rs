@@ -5,12 +5,12 @@ use std::path::Path;
 use rustyline::{KeyCode, KeyEvent};
 use unicode_width::UnicodeWidthChar;
 
-use super::console::{Colour, Console};
+use super::console::{ColourChoice, Console};
 use super::prompt::Prompt;
-use super::recovery::Ending;
+use super::recovery::PromptEnding;
 use super::screen;
 use super::{Status, colour};
-use crate::commands::play::{Scene, steps};
+use crate::commands::play::{PlayedScene, steps};
 use crate::error::{Error, Result, Source, brief};
 use crate::report::{Line, Style, Terminal};
 use crate::session::{Event, Frame, Session, prelude};
@@ -73,7 +73,7 @@ pub fn print(
 }
 
 /// An error is part of what a scene shows.
-fn drawn(scene: &Scene<'_>, terminal: Terminal) -> String {
+fn drawn(scene: &PlayedScene<'_>, terminal: Terminal) -> String {
     let events = scene.events.iter().map(|event| match event {
         Event::Outcome(outcome) => terminal.outcome(outcome),
         Event::Warning(warning) => terminal.warning(warning),
@@ -181,8 +181,8 @@ fn run<'a>(
     }
 }
 
-pub fn play(lesson: &Path, hide_answers: bool, colour: Option<Colour>) -> Status {
-    Prompt::with(colour, Ending::Dropped, |prompt, session| {
+pub fn play(lesson: &Path, hide_answers: bool, colour: Option<ColourChoice>) -> Status {
+    Prompt::with(colour, PromptEnding::Dropped, |prompt, session| {
         let source = find(lesson, &prompt.console)?;
         let steps = steps(&source.text);
         if steps.is_empty() {

@@ -150,7 +150,7 @@ impl ConditionalEventHandler for KeyCatcher {
     }
 }
 
-pub enum Input {
+pub enum EditorInput {
     Text(String),
     /// Ctrl-C.
     Dropped,
@@ -237,7 +237,7 @@ impl Editor {
     }
 
     /// Reads one or more whole statements.
-    pub fn statements(&mut self, session: &Session, console: &Console) -> Result<Input> {
+    pub fn statements(&mut self, session: &Session, console: &Console) -> Result<EditorInput> {
         let terminal = console.terminal();
         self.lines.set_helper(Some(Helper {
             session: session.clone(),
@@ -259,13 +259,13 @@ impl Editor {
                 {
                     self.with_history(console, |lines, path| lines.append_history(path));
                 }
-                Ok(Input::Text(text))
+                Ok(EditorInput::Text(text))
             }
-            Err(ReadlineError::Interrupted) => Ok(Input::Dropped),
-            Err(ReadlineError::Eof) => Ok(Input::End),
+            Err(ReadlineError::Interrupted) => Ok(EditorInput::Dropped),
+            Err(ReadlineError::Eof) => Ok(EditorInput::End),
             Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                 console.fail(&Error::new("that input is not UTF-8, and was dropped"));
-                Ok(Input::Dropped)
+                Ok(EditorInput::Dropped)
             }
             Err(error) => Err(unreadable(&error)),
         }

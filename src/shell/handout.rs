@@ -5,10 +5,10 @@ use std::path::Path;
 use super::console::Console;
 use super::{Status, demo};
 use crate::budget::{Budget, Stop};
-use crate::commands::play::Scene;
+use crate::commands::play::PlayedScene;
 use crate::error::{Error, Result, Source};
 use crate::formats::file::Files;
-use crate::report::{Block, Handout, Line, Part, Style, missing_glyphs};
+use crate::report::{Block, Handout, HandoutPart, Line, Style, missing_glyphs};
 use crate::session::{Event, Session};
 use crate::syntax::script::passages;
 
@@ -27,7 +27,7 @@ fn replay(
             if title.is_none() && parts.is_empty() && paragraph.chars().count() <= MAX_TITLE {
                 title = Some(paragraph.trim_end_matches('.').to_owned());
             } else {
-                parts.push(Part::Narration(Line::prose(&paragraph)));
+                parts.push(HandoutPart::Narration(Line::prose(&paragraph)));
             }
         }
         let scene = console.busy(|| session.play(source, passage, &mut frame));
@@ -36,7 +36,7 @@ fn replay(
                 console.warn(warning);
             }
         }
-        let Scene {
+        let PlayedScene {
             passage,
             events,
             error,
@@ -49,8 +49,8 @@ fn replay(
         error.map_or(Ok(()), Err)?;
         match parts.last_mut() {
             _ if passage.statement.is_none() => {}
-            Some(Part::Typed(earlier)) => *earlier += &format!("\n{}", passage.shown),
-            _ => parts.push(Part::Typed(passage.shown.to_owned())),
+            Some(HandoutPart::Typed(earlier)) => *earlier += &format!("\n{}", passage.shown),
+            _ => parts.push(HandoutPart::Typed(passage.shown.to_owned())),
         }
         let blocks = Vec::from_iter(events.iter().flat_map(|event| match event {
             Event::Outcome(outcome) => outcome.blocks(),
@@ -64,7 +64,7 @@ fn replay(
             return Err(Stop::Interrupt.into());
         }
         if !blocks.is_empty() {
-            parts.push(Part::Report(blocks));
+            parts.push(HandoutPart::Report(blocks));
         }
         if frame.ended {
             break;

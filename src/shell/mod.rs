@@ -30,7 +30,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use encoding_rs::Encoding;
 
 use self::arrivals::Arrivals;
-use self::console::{Colour, Console, Mode};
+use self::console::{ColourChoice, Console, Mode};
 use self::replay::Replay;
 use crate::commands;
 use crate::error::{Error, ErrorKind, Result};
@@ -46,7 +46,7 @@ Exit status: 0 done, 1 an `expect` failed, 2 bad input.";
 #[command(version, about, after_help = AFTER_HELP)]
 struct Cli {
     #[command(subcommand)]
-    action: Option<Action>,
+    action: Option<Invocation>,
     /// When to use colour; `auto` respects NO_COLOR
     #[arg(
         long = "color",
@@ -54,11 +54,11 @@ struct Cli {
         global = true,
         value_name = "WHEN"
     )]
-    colour: Option<Colour>,
+    colour: Option<ColourChoice>,
 }
 
 #[derive(Args, Default)]
-struct Batch {
+struct BatchFlags {
     /// Print one JSON object a line, for each command that has a result
     #[arg(long)]
     json: bool,
@@ -68,7 +68,7 @@ struct Batch {
 }
 
 #[derive(Subcommand)]
-enum Action {
+enum Invocation {
     /// Replay a session file
     #[command(after_help = "Exit status: 0 done, 1 an `expect` failed, 2 bad input.")]
     Run {
@@ -76,7 +76,7 @@ enum Action {
         #[arg(value_hint = ValueHint::FilePath)]
         file: PathBuf,
         #[command(flatten)]
-        batch: Batch,
+        batch: BatchFlags,
         /// Go on after a statement that fails
         #[arg(long)]
         keep_going: bool,
@@ -126,7 +126,7 @@ enum Action {
         #[command(flatten)]
         flags: diff::Flags,
         #[command(flatten)]
-        batch: Batch,
+        batch: BatchFlags,
     },
     /// Mark a folder of hand-ins
     Mark {
@@ -182,8 +182,8 @@ impl Status {
 
 /// Does a job that needs no keyboard. It reads no settings file, so its results are the same for everyone.
 fn unattended(
-    batch: &Batch,
-    colour: Option<Colour>,
+    batch: &BatchFlags,
+    colour: Option<ColourChoice>,
     job: impl FnOnce(&mut Session, &Console) -> Result<Status>,
 ) -> Status {
     unattended_in(Session::new(), batch, colour, job)
@@ -191,8 +191,8 @@ fn unattended(
 
 fn unattended_in(
     session: Session,
-    batch: &Batch,
-    colour: Option<Colour>,
+    batch: &BatchFlags,
+    colour: Option<ColourChoice>,
     job: impl FnOnce(&mut Session, &Console) -> Result<Status>,
 ) -> Status {
     // The process ends with the job, and the system takes the memory back far faster than `drop` would.
@@ -236,14 +236,14 @@ pub fn main() -> ExitCode {
     let Cli { action, colour } = Cli::try_parse().unwrap_or_else(|error| with_advice(error).exit());
     let status = match action {
         None if io::stdin().is_terminal() => prompt::open(colour),
-        None => unattended(&Batch::default(), colour, |session, console| {
+        None => unattended(&BatchFlags::default(), colour, |session, console| {
             let replay = Replay {
                 keep_going: true,
                 ..Replay::default()
             };
             replay.run(session, [console.read(Path::new("-"), None)], console)
         }),
-        Some(Action::Run {
+        Some(Invocation::Run {
             file,
             batch,
             keep_going,
@@ -265,56 +265,56 @@ pub fn main() -> ExitCode {
                 replay.run(session, [console.read(&file, encoding)], console)
             }
         }),
-        Some(Action::Demo {
+        Some(Invocation::Demo {
             lesson: Some(lesson),
             hide_answers,
         }) if io::stdin().is_terminal() && io::stdout().is_terminal() => {
             demo::play(&lesson, hide_answers, colour)
         }
-        Some(Action::Demo {
+        Some(Invocation::Demo {
             lesson,
             hide_answers,
-        }) => unattended(&Batch::default(), colour, |session, console| {
+        }) => unattended(&BatchFlags::default(), colour, |session, console| {
             demo::print(lesson.as_deref(), hide_answers, session, console)
         }),
-        Some(Action::Handout {
+        Some(Invocation::Handout {
             lesson,
             output,
             page: Some(page),
             ..
-        }) => unattended(&Batch::default(), colour, |_, console| {
+        }) => unattended(&BatchFlags::default(), colour, |_, console| {
             page::run(&lesson, &page, &output, console)
         }),
-        Some(Action::Handout {
+        Some(Invocation::Handout {
             lesson,
             output,
             hide_answers,
             page: None,
-        }) => unattended(&Batch::default(), colour, |session, console| {
+        }) => unattended(&BatchFlags::default(), colour, |session, console| {
             handout::run(&lesson, &output, hide_answers, session, console)
         }),
-        Some(Action::Diff { flags, batch }) => {
+        Some(Invocation::Diff { flags, batch }) => {
             let checkout = diff::Checkout::default();
             let session = Session::with_host(checkout.clone());
             unattended_in(session, &batch, colour, |session, console| {
                 diff::run(&flags, &checkout, session, console)
             })
         }
-        Some(Action::Mark {
+        Some(Invocation::Mark {
             sheet,
             folder,
             output,
             json,
         }) => unattended(
-            &Batch {
+            &BatchFlags {
                 json,
                 timeout: None,
             },
             colour,
             |session, console| mark(&sheet, &folder, output.as_deref(), session, console),
         ),
-        Some(Action::Completions { shell }) => {
-            unattended(&Batch::default(), colour, |_, console| {
+        Some(Invocation::Completions { shell }) => {
+            unattended(&BatchFlags::default(), colour, |_, console| {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "omq", &mut script);
                 console.print(&String::from_utf8_lossy(&script));

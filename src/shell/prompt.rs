@@ -6,9 +6,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::Status;
 use super::config::Config;
-use super::console::{Colour, Console, Mode};
-use super::editor::{Editor, Input};
-use super::recovery::{Ending, Recovery};
+use super::console::{ColourChoice, Console, Mode};
+use super::editor::{Editor, EditorInput};
+use super::recovery::{PromptEnding, Recovery};
 use super::viewer::Viewer;
 use crate::error::{Error, Result, Source};
 use crate::report::{Line, Style};
@@ -25,8 +25,8 @@ impl Prompt {
     /// Does `job` with a prompt and a session that are set up as the settings file says.
     /// `ending` applies if all goes well.
     pub fn with(
-        colour: Option<Colour>,
-        ending: Ending,
+        colour: Option<ColourChoice>,
+        ending: PromptEnding,
         job: impl FnOnce(&mut Prompt, &mut Session) -> Result<()>,
     ) -> Status {
         let config = Config::load();
@@ -63,7 +63,7 @@ impl Prompt {
         let ending = if result.is_ok() && io::stdin().is_terminal() {
             ending
         } else {
-            Ending::Unclean
+            PromptEnding::Unclean
         };
         if let Some(Err(error)) = prompt.recovery.map(|recovery| recovery.finish(ending)) {
             prompt.console.warn(&error);
@@ -96,9 +96,9 @@ impl Prompt {
     pub fn converse(&mut self, session: &mut Session) -> Result<()> {
         loop {
             let source = match self.editor.statements(session, &self.console)? {
-                Input::Text(text) => Source::new("<prompt>", text),
-                Input::Dropped => continue,
-                Input::End => return Ok(()),
+                EditorInput::Text(text) => Source::new("<prompt>", text),
+                EditorInput::Dropped => continue,
+                EditorInput::End => return Ok(()),
             };
             let mut frame = Frame::default();
             let mut pending = statements(&source.text);
@@ -150,8 +150,8 @@ impl Prompt {
 }
 
 /// `omq` with no command.
-pub fn open(colour: Option<Colour>) -> Status {
-    Prompt::with(colour, Ending::Kept, |prompt, session| {
+pub fn open(colour: Option<ColourChoice>) -> Status {
+    Prompt::with(colour, PromptEnding::Kept, |prompt, session| {
         let title = Line::styled(Style::Strong, concat!("omq ", env!("CARGO_PKG_VERSION")));
         prompt.console.say(&title.and(Line::prose(
             ". `help` lists the commands, Tab completes, Ctrl-D leaves.",

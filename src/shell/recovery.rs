@@ -36,7 +36,7 @@ pub struct Recovery {
 
 /// What becomes of the copy when a prompt ends.
 #[derive(Clone, Copy)]
-pub enum Ending {
+pub enum PromptEnding {
     /// It joins the sessions that `recover` offers.
     Kept,
     /// It is removed.
@@ -171,16 +171,16 @@ impl Recovery {
             .unwrap_or_else(|_| Err(Error::new("the session could not be written")))
     }
 
-    pub fn finish(mut self, ending: Ending) -> Result<()> {
+    pub fn finish(mut self, ending: PromptEnding) -> Result<()> {
         self.stop_writer()?;
         let finished = match ending {
-            Ending::Unclean => self.lock.keep().map(drop).map_err(|failure| failure.error),
+            PromptEnding::Unclean => self.lock.keep().map(drop).map_err(|failure| failure.error),
             _ if !self.copy.exists() => Ok(()),
-            Ending::Kept => fs::rename(
+            PromptEnding::Kept => fs::rename(
                 &self.copy,
                 self.left.join(self.copy.file_name().unwrap_or_default()),
             ),
-            Ending::Dropped => fs::remove_file(&self.copy),
+            PromptEnding::Dropped => fs::remove_file(&self.copy),
         };
         finished.map_err(|error| {
             Error::new(format!(

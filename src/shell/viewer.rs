@@ -12,7 +12,7 @@ use crate::report::Picture;
 
 /// The setting `viewer`.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub enum Program {
+pub enum ViewerChoice {
     /// What the system opens an SVG file with.
     #[default]
     Usual,
@@ -22,7 +22,7 @@ pub enum Program {
 
 /// The files that it writes last as long as it does.
 pub struct Viewer {
-    program: Program,
+    program: ViewerChoice,
     files: RefCell<Vec<NamedTempFile>>,
 }
 
@@ -36,8 +36,9 @@ fn has_screen() -> bool {
 
 impl Viewer {
     /// `None` if pictures are not to be opened, or there is no screen for the usual program.
-    pub fn new(program: Program) -> Option<Viewer> {
-        let is_wanted = program != Program::None && (program != Program::Usual || has_screen());
+    pub fn new(program: ViewerChoice) -> Option<Viewer> {
+        let is_wanted =
+            program != ViewerChoice::None && (program != ViewerChoice::Usual || has_screen());
         is_wanted.then(|| Viewer {
             program,
             files: RefCell::default(),
@@ -55,7 +56,7 @@ impl Viewer {
             fs::write(&path, picture.svg())?;
             self.files.borrow_mut().push(file);
             match &self.program {
-                Program::Named(program) => open::with_detached(&path, program).map(|()| path),
+                ViewerChoice::Named(program) => open::with_detached(&path, program).map(|()| path),
                 _ => open::that_detached(&path).map(|()| path),
             }
         };

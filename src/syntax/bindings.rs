@@ -9,7 +9,7 @@ use super::token::{Parsed, advise};
 use crate::error::brief;
 use crate::logic::{Map, Set};
 
-struct Binding<'a> {
+struct OpenBinding<'a> {
     name: &'a str,
     /// How many brackets are open at its quantifier.
     depth: usize,
@@ -20,7 +20,7 @@ struct Binding<'a> {
 #[derive(Default)]
 pub struct Bindings<'a> {
     /// Those in force, the outermost first.
-    open: Vec<Binding<'a>>,
+    open: Vec<OpenBinding<'a>>,
     /// For each name that has been bound, the numbers of its bindings in force.
     numbers: Map<&'a str, Vec<usize>>,
     count: usize,
@@ -37,7 +37,7 @@ impl<'a> Bindings<'a> {
         self.count += 1;
         self.waiting += 1;
         self.numbers.entry(name).or_default().push(self.count);
-        self.open.push(Binding {
+        self.open.push(OpenBinding {
             name,
             depth,
             reach: depth,
@@ -67,7 +67,7 @@ impl<'a> Bindings<'a> {
         self.end(|binding| binding.depth >= depth);
     }
 
-    fn end(&mut self, is_over: impl Fn(&Binding<'a>) -> bool) {
+    fn end(&mut self, is_over: impl Fn(&OpenBinding<'a>) -> bool) {
         while let Some(binding) = self.open.pop_if(|binding| is_over(binding)) {
             self.numbers.entry(binding.name).or_default().pop();
         }

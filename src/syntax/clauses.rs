@@ -2,7 +2,7 @@
 
 use super::ast::{self, Clause};
 use super::check::{Variables, var_names};
-use super::shorthand::Expansion;
+use super::shorthand::ShorthandRule;
 use super::{Checker, quoted};
 use crate::error::{Result, brief};
 use crate::logic::{
@@ -50,8 +50,8 @@ impl<'a> Checker<'a> {
         for clause in written {
             if let Clause::Shorthand(shorthand) = clause {
                 match self.expand(shorthand, &mut headings, earlier)? {
-                    Some(Expansion::Rule(rule)) => rules.push(rule),
-                    Some(Expansion::Egd(egd)) => egds.push(egd),
+                    Some(ShorthandRule::Rule(rule)) => rules.push(rule),
+                    Some(ShorthandRule::Egd(egd)) => egds.push(egd),
                     None => {}
                 }
             }

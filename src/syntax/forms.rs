@@ -10,7 +10,7 @@ use std::path::Path;
 use nom::Parser;
 
 use super::ast::{self, DatabaseExpr, Expr, OmqExpr, OmqKind, OntologyExpr, QueryExpr, SchemaExpr};
-use super::operand::{self, Position};
+use super::operand::{self, TuplePlace};
 use super::reader::{Kinds, Reader, Spanned};
 use super::{grammar, token};
 use crate::error::brief;
@@ -253,7 +253,7 @@ operands! {
     /// A rule's number or label, or the number of a constraint or an egd.
     ITEM "NUMBER|!NUMBER|=NUMBER|LABEL" -> ast::Item<'a> = |reader| reader.token("a number or a label", operand::item);
     SCHEMA "SCHEMA" -> SchemaExpr<'a> = schema;
-    ONTOLOGY "ONTOLOGY" -> OntologyExpr<'a> = |reader| ontology(reader, Position::Alone, &["ontology"]);
+    ONTOLOGY "ONTOLOGY" -> OntologyExpr<'a> = |reader| ontology(reader, TuplePlace::Alone, &["ontology"]);
     DATABASE "DATABASE" -> DatabaseExpr<'a> = database;
     QUERY "QUERY" -> QueryExpr<'a> = query;
     /// A query that is written out under its own name.
@@ -309,7 +309,7 @@ fn tuple<'a>(reader: &mut Reader<'a>) -> Option<TupleExpr<'a>> {
 
 fn schema<'a>(reader: &mut Reader<'a>) -> Option<SchemaExpr<'a>> {
     let expr = reader.parse("a schema", &["schema"], |rest, clock| {
-        operand::schema(rest, Position::Alone, clock)
+        operand::schema(rest, TuplePlace::Alone, clock)
     })?;
     if let ast::Operand::Name(name) = expr.first {
         reader.mention(name, &["schema"]);
@@ -329,7 +329,7 @@ fn mention_first<'a, L>(reader: &mut Reader<'a>, expr: &Expr<'a, L>, kinds: Kind
 
 fn ontology<'a>(
     reader: &mut Reader<'a>,
-    position: Position,
+    position: TuplePlace,
     kinds: Kinds,
 ) -> Option<OntologyExpr<'a>> {
     let expr = reader.parse("an ontology", kinds, |rest, clock| {
@@ -390,9 +390,9 @@ fn omq<'a>(reader: &mut Reader<'a>) -> Option<OmqExpr<'a>> {
 /// An ontology, or `(O, D)`, whose database is left to be the next operand.
 fn perhaps_paired<'a>(reader: &mut Reader<'a>, kinds: Kinds) -> Option<OntologyExpr<'a>> {
     if !reader.skip("(") {
-        return ontology(reader, Position::Alone, kinds);
+        return ontology(reader, TuplePlace::Alone, kinds);
     }
-    let ontology = ontology(reader, Position::BeforeLast, kinds)?;
+    let ontology = ontology(reader, TuplePlace::BeforeLast, kinds)?;
     reader.word(",")?;
     let database = database(reader)?;
     reader.word(")")?;
@@ -406,10 +406,10 @@ fn rules<'a>(reader: &mut Reader<'a>) -> Option<RulesExpr<'a>> {
         return triple.or_else(|| perhaps_paired(reader, RULE_SETS).map(RulesExpr::Ontology));
     }
     if !reader.is_short() {
-        return ontology(reader, Position::Alone, RULE_SETS).map(RulesExpr::Ontology);
+        return ontology(reader, TuplePlace::Alone, RULE_SETS).map(RulesExpr::Ontology);
     }
     let start = reader.rest();
-    let query = query(reader)?;
+    let query = query(reader).filter(|_| !reader.at_end())?;
     let ontology = perhaps_paired(reader, &["ontology"])?;
     Some(RulesExpr::Omq(OmqExpr::open(
         reader.since(start),

@@ -24,7 +24,7 @@ const NOT: &[&str] = &["¬", "~", "\\+", "!"];
 pub const MAX_DEPTH: usize = 100;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Place {
+pub enum SideKind {
     BeforeArrow,
     AfterArrow,
     /// A disjunct of a query, which a bar ends.
@@ -33,7 +33,7 @@ pub enum Place {
 
 /// The brackets and the leading quantifiers of one rule, which may reach over its arrow.
 #[derive(Default)]
-pub struct Scope<'a> {
+pub struct QuantifierScope<'a> {
     /// The closing sign of each open bracket.
     open: Vec<&'static str>,
     /// How many of them have been open since before the first atom.
@@ -131,7 +131,7 @@ fn negation(input: &str) -> Parsed<'_, &str> {
     alt((terminated(sign(NOT), not(char('='))), word, minus)).parse(input)
 }
 
-impl<'a> Scope<'a> {
+impl<'a> QuantifierScope<'a> {
     /// Fails unless the arrow at `arrow` is the main connective, with every `forall` around it.
     pub fn cross(&mut self, arrow: &'a str) -> Parsed<'a, ()> {
         if self.open.len() > self.outer {
@@ -233,17 +233,22 @@ impl<'a> Scope<'a> {
     }
 
     /// Reads one side, and the brackets that close after it.
-    pub fn side(&mut self, input: &'a str, place: Place, clock: &Budget) -> Parsed<'a, Side<'a>> {
+    pub fn side(
+        &mut self,
+        input: &'a str,
+        place: SideKind,
+        clock: &Budget,
+    ) -> Parsed<'a, Side<'a>> {
         let (start, mut side) = (blank(input), Side::default());
         let (mut rest, mut is_first) = (start, true);
         loop {
             let (before, ()) = self.prefix(
                 rest,
                 &mut side,
-                is_first && place == Place::BeforeArrow,
+                is_first && place == SideKind::BeforeArrow,
                 clock,
             )?;
-            if is_first && place == Place::BeforeArrow {
+            if is_first && place == SideKind::BeforeArrow {
                 self.outer = self.open.len();
             }
             (rest, ()) = side.literal(before, is_first, &mut self.bindings)?;
@@ -267,15 +272,15 @@ impl<'a> Scope<'a> {
                 );
             }
             let is_over =
-                side.is_false || (place == Place::AfterArrow && self.open.len() < self.outer);
-            if place == Place::BeforeArrow {
+                side.is_false || (place == SideKind::AfterArrow && self.open.len() < self.outer);
+            if place == SideKind::BeforeArrow {
                 self.outer = self.outer.min(self.open.len());
             }
             side.span = consumed(start, rest);
             rest = match (sign(AND)(rest), sign(OR)(rest)) {
                 _ if is_over => return Ok((rest, side)),
                 (Ok((after, _)), _) => after,
-                (_, Ok((after, bar))) if place != Place::Query || !self.open.is_empty() => {
+                (_, Ok((after, bar))) if place != SideKind::Query || !self.open.is_empty() => {
                     side.bars.push((bar, side.atoms.len()));
                     after
                 }

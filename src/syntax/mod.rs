@@ -28,6 +28,6 @@ pub use grammar::loose;
 pub use labels::is_redundant;
 pub use names::{Names, Nicknames, Overloaded, Scope};
 pub use print::{block, egd_tag, quoted, rule_tag};
-pub use reader::{Failure, Kinds, Reader, Remarks, Spanned, Way, before_options};
+pub use reader::{Failure, Kinds, Reader, Remarks, ShortForms, Spanned, before_options};
 pub use rules::question;
 pub use shorthand::WORDS as SHORTHANDS;

@@ -17,11 +17,11 @@ use super::token::{
 use crate::budget::Budget;
 
 /// The parser of an object that is written out.
-type Literal<'a, L> = fn(&'a str, &Budget) -> Parsed<'a, L>;
+type BlockParser<'a, L> = fn(&'a str, &Budget) -> Parsed<'a, L>;
 
 /// Where an expression stands, which decides what a comma after `without` belongs to.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Position {
+pub enum TuplePlace {
     Alone,
     /// Before the last place of a tuple: the list ends where that place begins.
     BeforeLast,
@@ -47,14 +47,14 @@ pub fn item(input: &str) -> Parsed<'_, Item<'_>> {
     required("a number, a label or a predicate", item)(blank(input))
 }
 
-fn items<'a>(input: &'a str, position: Position, clock: &Budget) -> Parsed<'a, Vec<Item<'a>>> {
+fn items<'a>(input: &'a str, position: TuplePlace, clock: &Budget) -> Parsed<'a, Vec<Item<'a>>> {
     let (mut rest, first) = item(input)?;
     let mut items = vec![first];
-    while position != Position::Early
+    while position != TuplePlace::Early
         && let Ok((after, _)) = sign(&[","])(rest)
     {
         let (after, next) = match (item(after), position) {
-            (found, Position::Alone) => found?,
+            (found, TuplePlace::Alone) => found?,
             (Ok((after, next)), _) if sign(&[","])(after).is_ok() => (after, next),
             _ => break,
         };
@@ -66,7 +66,7 @@ fn items<'a>(input: &'a str, position: Position, clock: &Budget) -> Parsed<'a, V
 
 fn operand<'a, L>(
     what: &'static str,
-    literal: Literal<'a, L>,
+    literal: BlockParser<'a, L>,
     clock: &Budget,
 ) -> impl FnMut(&'a str) -> Parsed<'a, Operand<'a, L>> {
     let frozen = preceded(keyword("freeze"), |rest| query_operand(rest, clock))
@@ -86,9 +86,9 @@ fn operand<'a, L>(
 fn expr<'a, L>(
     input: &'a str,
     what: &'static str,
-    literal: Literal<'a, L>,
+    literal: BlockParser<'a, L>,
     clock: &Budget,
-    position: Position,
+    position: TuplePlace,
 ) -> Parsed<'a, Expr<'a, L>> {
     let input = blank(input);
     let (mut rest, first) = operand(what, literal, clock)(input)?;
@@ -121,7 +121,7 @@ fn expr<'a, L>(
 
 pub fn schema<'a>(
     input: &'a str,
-    position: Position,
+    position: TuplePlace,
     clock: &Budget,
 ) -> Parsed<'a, SchemaExpr<'a>> {
     expr(input, "a schema", preds, clock, position)
@@ -129,14 +129,14 @@ pub fn schema<'a>(
 
 pub fn ontology<'a>(
     input: &'a str,
-    position: Position,
+    position: TuplePlace,
     clock: &Budget,
 ) -> Parsed<'a, OntologyExpr<'a>> {
     expr(input, "an ontology", rules, clock, position)
 }
 
 pub fn database<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, DatabaseExpr<'a>> {
-    expr(input, "a database", facts, clock, Position::Alone)
+    expr(input, "a database", facts, clock, TuplePlace::Alone)
 }
 
 /// A name, or `q(x) :- ...` with or without braces around it.
@@ -163,10 +163,10 @@ fn triple<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Triple<'a>> {
     let (rest, _) = sign(&["("])(input)?;
     let (rest, schema) = alt((
         sign(&["*"]).map(|_| None),
-        (|rest| schema(rest, Position::Early, clock)).map(Some),
+        (|rest| schema(rest, TuplePlace::Early, clock)).map(Some),
     ))
     .parse(rest)?;
-    let (rest, ontology) = ontology(comma(rest)?.0, Position::BeforeLast, clock)?;
+    let (rest, ontology) = ontology(comma(rest)?.0, TuplePlace::BeforeLast, clock)?;
     let (rest, _) = comma(rest)?;
     let (rest, query) = match (identifier, sign(&["(", ":-"])).parse(rest) {
         Ok(_) => (|rest| query(rest, clock))

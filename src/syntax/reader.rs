@@ -74,7 +74,7 @@ pub struct Reader<'a> {
 
 /// One way to read a form: at each place where an operand may be in its short form, whether it is.
 #[derive(Default)]
-pub struct Way(Vec<bool>);
+pub struct ShortForms(Vec<bool>);
 
 /// The most places in one statement at which a short form is tried. Each doubles the ways to read it.
 const MAX_SHORT_FORMS: usize = 4;
@@ -297,28 +297,32 @@ impl<'a> Reader<'a> {
     /// What `read` finds in each way that takes at least one short form. `long` is the way that takes none.
     pub fn short_ways<T>(
         &mut self,
-        long: Way,
+        long: ShortForms,
         mut read: impl FnMut(&mut Self) -> Option<T>,
     ) -> Vec<T> {
         let mut found = Vec::new();
-        let Way(mut way) = long;
+        let ShortForms(mut way) = long;
         while let Some(last) = way.iter().rposition(|&is_short| !is_short) {
             way.truncate(last);
             way.push(true);
             let value;
-            (value, Way(way)) = self.in_way(Way(way), &mut read);
+            (value, ShortForms(way)) = self.in_way(ShortForms(way), &mut read);
             found.extend(value);
         }
         found
     }
 
     /// What `read` finds in a way that starts like `way`, and takes no short form after that. Also returns the whole way.
-    pub fn in_way<T>(&mut self, way: Way, read: impl FnOnce(&mut Self) -> T) -> (T, Way) {
+    pub fn in_way<T>(
+        &mut self,
+        way: ShortForms,
+        read: impl FnOnce(&mut Self) -> T,
+    ) -> (T, ShortForms) {
         let outer = std::mem::replace(&mut self.way, way.0);
         let passed = std::mem::take(&mut self.passed);
         let value = read(self);
         self.passed = passed;
-        (value, Way(std::mem::replace(&mut self.way, outer)))
+        (value, ShortForms(std::mem::replace(&mut self.way, outer)))
     }
 
     /// Why no form has applied so far.

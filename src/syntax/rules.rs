@@ -5,7 +5,7 @@ use nom::branch::alt;
 use nom::combinator::opt;
 
 use super::ast::{Atom, Disjunct, Query, Rule, Term, TermKind};
-use super::formula::{OR, Place, Scope, Side};
+use super::formula::{OR, QuantifierScope, Side, SideKind};
 use super::grammar::{MISPLACED_EQUALITY, arguments};
 use super::token::{Parsed, advise, blank, identifier, iri, label, paced, refuse, required, sign};
 use crate::budget::Budget;
@@ -140,7 +140,7 @@ fn arrowless<'a>(side: &Side<'a>, rest: &'a str) -> Parsed<'a, &'a str> {
 
 /// The variables that are said to be existential, by a quantifier or by `!`.
 fn existentials<'a>(
-    scope: &Scope<'a>,
+    scope: &QuantifierScope<'a>,
     body: &Side<'a>,
     head: &Side<'a>,
 ) -> Parsed<'a, Vec<Term<'a>>> {
@@ -199,25 +199,25 @@ fn existentials<'a>(
 
 pub fn rule<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Rule<'a>> {
     let (start, label) = opt(label).parse(input)?;
-    let (start, mut scope) = (blank(start), Scope::default());
+    let (start, mut scope) = (blank(start), QuantifierScope::default());
     // `<-a>` is a name.
     if let Ok((rest, (_, arrow))) = (opt(sign(&["!"])), sign(IF)).parse(start)
         && !iri(start).is_ok_and(|(_, name)| !name.contains(char::is_whitespace))
     {
-        let body = scope.side(rest, Place::AfterArrow, clock)?.1;
+        let body = scope.side(rest, SideKind::AfterArrow, clock)?.1;
         return advise(
             arrow,
             "this rule has no head",
             format!("write `{} -> false.`", brief(body.span)),
         );
     }
-    let (rest, left) = scope.side(start, Place::BeforeArrow, clock)?;
+    let (rest, left) = scope.side(start, SideKind::BeforeArrow, clock)?;
     let (rest, arrow) = alt((sign(IFF), sign(ARROW), sign(IF), |rest| {
         arrowless(&left, rest)
     }))
     .parse(rest)?;
     scope.cross(arrow)?;
-    let (rest, right) = scope.side(rest, Place::AfterArrow, clock)?;
+    let (rest, right) = scope.side(rest, SideKind::AfterArrow, clock)?;
     if IFF.contains(&arrow) {
         let [left, right] = [&left, &right].map(|side| spelled(&side.atoms, "false"));
         return advise(
@@ -271,8 +271,8 @@ pub fn query_head(input: &str) -> Parsed<'_, (&str, Vec<Term<'_>>)> {
 
 /// The body of one disjunct with this `head`.
 fn conjunction<'a>(input: &'a str, head: &[Term<'a>], clock: &Budget) -> Parsed<'a, Side<'a>> {
-    let mut scope = Scope::default();
-    let (rest, body) = scope.side(input, Place::Query, clock)?;
+    let mut scope = QuantifierScope::default();
+    let (rest, body) = scope.side(input, SideKind::Query, clock)?;
     scope.close(rest)?;
     scope.bindings.check_reach(body.terms(), head)?;
     if let Some(&(not, _)) = body.negations.first() {

@@ -33,7 +33,7 @@ pub struct Attributes<'a> {
 }
 
 #[derive(Clone, Debug)]
-enum Kind<'a> {
+enum ShorthandKind<'a> {
     Relation(Attributes<'a>),
     Key(Attributes<'a>),
     Functional([Attributes<'a>; 2]),
@@ -46,7 +46,7 @@ enum Kind<'a> {
 pub struct Shorthand<'a> {
     label: Option<Cow<'a, str>>,
     relation: Pred<'a>,
-    kind: Kind<'a>,
+    kind: ShorthandKind<'a>,
 }
 
 /// `A, B` or `A B`, perhaps in brackets of any shape.
@@ -95,18 +95,18 @@ pub fn shorthand<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Shorthand<'a>
         |rest| some_attributes(rest, clock),
     );
     let (rest, kind) = match word {
-        "relation" => some.map(Kind::Relation).parse(rest)?,
-        "key" => some.map(Kind::Key).parse(rest)?,
+        "relation" => some.map(ShorthandKind::Relation).parse(rest)?,
+        "key" => some.map(ShorthandKind::Key).parse(rest)?,
         "fd" => {
             let (rest, from) = any(rest)?;
             if sign(&["->>", "↠"])(rest).is_ok() {
                 return refuse(word, "a multivalued dependency begins with `mvd`");
             }
             let (rest, (_, to)) = (required("`->`", sign(&["->", "→"])), some).parse(rest)?;
-            (rest, Kind::Functional([from, to]))
+            (rest, ShorthandKind::Functional([from, to]))
         }
         "mvd" => (any, required("`->>`", sign(&["->>", "↠", "→→"])), some)
-            .map(|(from, _, to)| Kind::Multivalued([from, to]))
+            .map(|(from, _, to)| ShorthandKind::Multivalued([from, to]))
             .parse(rest)?,
         "jd" => {
             let (mut rest, mut parts) = (opt(sign(&["⋈", "*"])).parse(rest)?.0, Vec::new());
@@ -119,7 +119,7 @@ pub fn shorthand<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Shorthand<'a>
                 parts.push(part);
                 rest = after;
                 if more.is_none() {
-                    break (rest, Kind::Join(parts));
+                    break (rest, ShorthandKind::Join(parts));
                 }
             }
         }
@@ -129,7 +129,7 @@ pub fn shorthand<'a>(input: &'a str, clock: &Budget) -> Parsed<'a, Shorthand<'a>
             required("a relation", pred),
             some,
         )
-            .map(|(from, _, other, to)| Kind::Inclusion(from, other, to))
+            .map(|(from, _, other, to)| ShorthandKind::Inclusion(from, other, to))
             .parse(rest)?,
     };
     Ok((
@@ -147,7 +147,7 @@ fn listed<S: std::borrow::Borrow<str>>(items: impl Iterator<Item = S>) -> String
 }
 
 /// What a shorthand stands for.
-pub enum Expansion {
+pub enum ShorthandRule {
     Rule(Rule),
     Egd(Egd),
 }
@@ -178,7 +178,7 @@ impl<'a> Checker<'a> {
         written: &Shorthand<'a>,
         headings: &mut Headings,
     ) -> Result<()> {
-        let Kind::Relation(Attributes { names, .. }) = &written.kind else {
+        let ShorthandKind::Relation(Attributes { names, .. }) = &written.kind else {
             return Ok(());
         };
         let mut seen = OrderedSet::default();
@@ -305,17 +305,17 @@ impl<'a> Checker<'a> {
         written: &Shorthand<'a>,
         headings: &mut Headings,
         earlier: &Theory,
-    ) -> Result<Option<Expansion>> {
+    ) -> Result<Option<ShorthandRule>> {
         let relation = self.declared(&written.relation, headings, earlier)?;
         let (heading, name) = (relation.heading(), self.names.pred(relation.pred));
         let label = |text: String| Some(written.label.as_deref().unwrap_or(&text).into());
         let rule = |tgd, text| {
-            Expansion::Rule(Rule {
+            ShorthandRule::Rule(Rule {
                 label: label(text),
                 ..Rule::new(tgd)
             })
         };
-        let egd = |egd: Egd, text| Expansion::Egd(egd.labelled(label(text)));
+        let egd = |egd: Egd, text| ShorthandRule::Egd(egd.labelled(label(text)));
         let arrow = |from: &[usize], sign: &str, to: &[usize]| {
             format!(
                 "{name}: {} {sign} {}",
@@ -324,27 +324,27 @@ impl<'a> Checker<'a> {
             )
         };
         Ok(Some(match &written.kind {
-            Kind::Relation(_) => return Ok(None),
-            Kind::Key(key) => {
+            ShorthandKind::Relation(_) => return Ok(None),
+            ShorthandKind::Key(key) => {
                 let key = self.places(&relation, key)?;
                 egd(
                     heading.key(&key),
                     format!("key {name}: {}", relation.spelled(&key)),
                 )
             }
-            Kind::Functional([from, to]) => {
+            ShorthandKind::Functional([from, to]) => {
                 let (from, to) = (self.places(&relation, from)?, self.places(&relation, to)?);
                 egd(heading.functional(&from, &to), arrow(&from, "->", &to))
             }
-            Kind::Multivalued([from, to]) => {
+            ShorthandKind::Multivalued([from, to]) => {
                 let (from, to) = (self.places(&relation, from)?, self.places(&relation, to)?);
                 rule(heading.multivalued(&from, &to), arrow(&from, "->>", &to))
             }
-            Kind::Join(parts) => {
+            ShorthandKind::Join(parts) => {
                 let (tgd, text) = self.join(&relation, parts)?;
                 rule(tgd, format!("{name}: {text}"))
             }
-            Kind::Inclusion(left, other, right) => {
+            ShorthandKind::Inclusion(left, other, right) => {
                 let other = self.declared(other, headings, earlier)?;
                 let (from, to) = (self.places(&relation, left)?, self.places(&other, right)?);
                 if from.len() != to.len() {

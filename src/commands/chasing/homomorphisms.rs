@@ -5,11 +5,11 @@ use crate::logic::OrderedMap;
 use crate::reason;
 
 /// From term to term, as they are typed.
-pub type Mapping = OrderedMap<String, String>;
+pub type TermMap = OrderedMap<String, String>;
 
 #[derive(Default, Serialize)]
 pub struct Homomorphisms {
-    mappings: Vec<Mapping>,
+    mappings: Vec<TermMap>,
     /// Between queries, the two CQs of each mapping.
     #[serde(skip)]
     ends: Vec<[String; 2]>,
@@ -59,7 +59,7 @@ impl View for Homomorphisms {
     }
 }
 
-pub fn mapping(cq: &Cq, images: &[Term], show: impl Fn(Term) -> String) -> Mapping {
+pub fn mapping(cq: &Cq, images: &[Term], show: impl Fn(Term) -> String) -> TermMap {
     cq.names()
         .spelled(cq.var_count())
         .into_iter()
@@ -67,7 +67,7 @@ pub fn mapping(cq: &Cq, images: &[Term], show: impl Fn(Term) -> String) -> Mappi
         .collect()
 }
 
-pub fn shown(mapping: Mapping) -> Homomorphisms {
+pub fn shown(mapping: TermMap) -> Homomorphisms {
     Homomorphisms {
         mappings: vec![mapping],
         ends: Vec::new(),

@@ -7,21 +7,21 @@ use crate::logic::{OrderedMap, OrderedSet};
 use crate::report::{Look, Sketch};
 
 /// The atoms of a query or a database, with the names of its variables.
-pub struct Side {
+pub struct MappedAtoms {
     pub atoms: Instance,
     pub vars: Vec<String>,
 }
 
-impl Side {
-    pub fn of_query(cq: &Cq) -> Side {
-        Side {
+impl MappedAtoms {
+    pub fn of_query(cq: &Cq) -> MappedAtoms {
+        MappedAtoms {
             atoms: cq.body().iter().cloned().collect(),
             vars: cq.names().spelled(cq.var_count()),
         }
     }
 
-    pub fn of_database(database: &Instance) -> Side {
-        Side {
+    pub fn of_database(database: &Instance) -> MappedAtoms {
+        MappedAtoms {
             atoms: database.clone(),
             vars: Vec::new(),
         }
@@ -30,16 +30,16 @@ impl Side {
 
 /// A homomorphism, which only `draw` shows. A term without an image stays put.
 pub struct Mapped {
-    pub from: Side,
-    pub to: Side,
+    pub from: MappedAtoms,
+    pub to: MappedAtoms,
     pub images: OrderedMap<Term, Term>,
 }
 
 impl Mapped {
     /// `images` has the image of each variable.
-    pub fn of_query(from: &Cq, to: Side, images: &[Term]) -> Mapped {
+    pub fn of_query(from: &Cq, to: MappedAtoms, images: &[Term]) -> Mapped {
         Mapped {
-            from: Side::of_query(from),
+            from: MappedAtoms::of_query(from),
             to,
             images: (0..).map(Term::var).zip(images.iter().copied()).collect(),
         }

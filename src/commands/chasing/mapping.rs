@@ -1,8 +1,8 @@
 //! `hom` and `core`, on queries and on instances.
 
-use super::homomorphisms::{Homomorphisms, Mapping, mapping, shown};
-use super::mapped::{Mapped, Side};
-use super::moving::{self, End, Options};
+use super::homomorphisms::{Homomorphisms, TermMap, mapping, shown};
+use super::mapped::{Mapped, MappedAtoms};
+use super::moving::{self, End, HomOptions};
 use crate::commands::kit::*;
 use crate::engine::{core_of_instance, find_match, instance_homomorphism};
 use crate::engine::{core_of_union, disjunct_into};
@@ -39,7 +39,7 @@ commands! {
     }
 }
 
-fn found(mapping: Option<Mapping>) -> Report {
+fn found(mapping: Option<TermMap>) -> Report {
     let Some(mapping) = mapping else {
         return Report::verdict(
             false,
@@ -57,7 +57,7 @@ fn between_queries<'a>(cx: &mut Context<'a>, it: &BetweenQueries<'a>) -> Result<
             format!("the heads have arities {} and {}", from.arity(), to.arity()),
         ));
     }
-    let options = Options {
+    let options = HomOptions {
         moving: it.moving,
         fixed: &it.fixed,
         iso: it.iso,
@@ -93,7 +93,7 @@ fn between_queries<'a>(cx: &mut Context<'a>, it: &BetweenQueries<'a>) -> Result<
     Ok(found.first().map_or(report.clone(), |it| {
         report.showing(Mapped::of_query(
             &it.from,
-            Side::of_query(&it.to),
+            MappedAtoms::of_query(&it.to),
             &it.images,
         ))
     }))
@@ -101,7 +101,7 @@ fn between_queries<'a>(cx: &mut Context<'a>, it: &BetweenQueries<'a>) -> Result<
 
 fn into_database<'a>(cx: &mut Context<'a>, it: &IntoDatabase<'a>) -> Result<Report> {
     let ((name, from), to, names) = (cx.query(&it.from)?, cx.database(&it.to)?, cx.names());
-    let options = Options {
+    let options = HomOptions {
         moving: it.moving,
         fixed: &it.fixed,
         iso: it.iso,
@@ -121,7 +121,11 @@ fn into_database<'a>(cx: &mut Context<'a>, it: &IntoDatabase<'a>) -> Result<Repo
             &cx.budget,
         )? {
             let report = found(Some(mapping(cq, &images, |term| names.term(term))));
-            return Ok(report.showing(Mapped::of_query(cq, Side::of_database(&to), &images)));
+            return Ok(report.showing(Mapped::of_query(
+                cq,
+                MappedAtoms::of_database(&to),
+                &images,
+            )));
         }
     }
     Ok(found(None))
@@ -129,7 +133,7 @@ fn into_database<'a>(cx: &mut Context<'a>, it: &IntoDatabase<'a>) -> Result<Repo
 
 fn between_databases<'a>(cx: &mut Context<'a>, it: &BetweenDatabases<'a>) -> Result<Report> {
     let (from, to, names) = (cx.database(&it.from)?, cx.database(&it.to)?, cx.names());
-    let options = Options {
+    let options = HomOptions {
         moving: it.moving,
         fixed: &it.fixed,
         iso: it.iso,
@@ -163,8 +167,8 @@ fn between_databases<'a>(cx: &mut Context<'a>, it: &BetweenDatabases<'a>) -> Res
             .collect(),
     ));
     Ok(report.showing(Mapped {
-        from: Side::of_database(&from),
-        to: Side::of_database(&to),
+        from: MappedAtoms::of_database(&from),
+        to: MappedAtoms::of_database(&to),
         images,
     }))
 }

@@ -1,19 +1,19 @@
 //! `hom` with options: constants that move, terms that are fixed, and isomorphisms.
 
-use super::homomorphisms::{Mapping, shown};
-use super::mapped::{Mapped, Side};
+use super::homomorphisms::{TermMap, shown};
+use super::mapped::{Mapped, MappedAtoms};
 use crate::commands::kit::*;
 use crate::engine::homomorphism_moving;
 use crate::logic::{OrderedMap, Set};
 use crate::paper::structure::isomorphism;
 
-pub struct Options<'s, 'a> {
+pub struct HomOptions<'s, 'a> {
     pub moving: bool,
     pub fixed: &'s Option<TupleExpr<'a>>,
     pub iso: bool,
 }
 
-impl Options<'_, '_> {
+impl HomOptions<'_, '_> {
     pub fn are_given(&self) -> bool {
         self.moving || self.iso || self.fixed.is_some()
     }
@@ -87,7 +87,7 @@ fn fixed<'a>(cx: &Context<'a>, from: &End, written: &Option<TupleExpr<'a>>) -> R
 pub fn between<'a>(
     cx: &mut Context<'a>,
     [from, to]: [End; 2],
-    options: &Options<'_, 'a>,
+    options: &HomOptions<'_, 'a>,
 ) -> Result<Report> {
     let (fixed, names) = (fixed(cx, &from, options.fixed)?, cx.names());
     let moves = |term: Term| (options.moving || !term.is_const()) && !fixed.contains(&term);
@@ -116,8 +116,8 @@ pub fn between<'a>(
     } else {
         "the first maps into the second"
     };
-    let report = Report::verdict(true, reason).and(shown(Mapping::from_iter(pairs)));
-    let [from, to] = [from, to].map(|End { atoms, vars }| Side {
+    let report = Report::verdict(true, reason).and(shown(TermMap::from_iter(pairs)));
+    let [from, to] = [from, to].map(|End { atoms, vars }| MappedAtoms {
         atoms: atoms.restricted(|pred| !pred.is_helper()),
         vars,
     });

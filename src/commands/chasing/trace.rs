@@ -70,7 +70,7 @@ impl Value for NamedTrace {
 }
 
 #[derive(Serialize)]
-struct Progress {
+struct TraceProgress {
     steps: usize,
 }
 
@@ -100,7 +100,7 @@ impl NamedTrace {
     fn result(&self, cx: &Context<'_>) -> Report {
         let (result, complete) = (Arc::new(self.trace.result()), self.trace.is_complete());
         let (report, union) = (
-            Report::default().recording(Progress {
+            Report::default().recording(TraceProgress {
                 steps: self.trace.steps().len(),
             }),
             cx.union(&self.query_name, &result, complete),

@@ -74,14 +74,14 @@ fn citations(text: &str) -> Vec<(&'static str, usize)> {
 }
 
 /// The rows of the two pages that are about some words.
-pub struct Entries {
+pub struct Articles {
     terms: Vec<Vec<&'static str>>,
     results: Vec<Vec<&'static str>>,
 }
 
-impl Entries {
+impl Articles {
     /// `phrase` is in lower case.
-    pub fn about(phrase: &str) -> Entries {
+    pub fn about(phrase: &str) -> Articles {
         let plain = |text: &str| text.to_lowercase().replace(['-', '_'], " ");
         let singular = plain(
             phrase
@@ -94,7 +94,7 @@ impl Entries {
         let asked = citations(phrase);
         let is_cited =
             |row: &Vec<&str>| citations(row[0]).iter().any(|cited| asked.contains(cited));
-        Entries {
+        Articles {
             terms: rows(GLOSSARY).filter(|row| starts_a_word(row[0])).collect(),
             results: rows(PAPER).filter(is_cited).collect(),
         }
@@ -105,7 +105,7 @@ impl Entries {
     }
 }
 
-impl View for Entries {
+impl View for Articles {
     fn view(&self, page: &mut Page, _: &Names) {
         for row in &self.terms {
             let [term, meaning, commands] = row[..] else {

@@ -2,7 +2,7 @@
 
 mod index;
 
-use self::index::Entries;
+use self::index::Articles;
 use super::kit::*;
 use super::{TOPICS, find, is_offered, offered};
 use crate::commands::command;
@@ -99,7 +99,7 @@ fn explain(cx: &mut Context<'_>, Explain { words, .. }: &Explain<'_>) -> Result<
     if let Some(command) = find(&phrase) {
         return Ok(Report::shown(Help::Command(command)));
     }
-    let found = Entries::about(&phrase);
+    let found = Articles::about(&phrase);
     if !found.is_empty() || offered().any(|command| mentions(command, &phrase)) {
         return Ok(Report::shown(found).showing(Help::Mentions(phrase)));
     }

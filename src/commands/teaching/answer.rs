@@ -32,7 +32,7 @@ commands! {
 type Pair<'a> = (ast::Term<'a>, ast::Term<'a>);
 
 /// An attempt as each thing that its text could be. The exercise says which is meant.
-pub struct Readings<'a> {
+pub struct AttemptText<'a> {
     span: &'a str,
     database: Option<ast::DatabaseExpr<'a>>,
     query: Option<ast::QueryExpr<'a>>,
@@ -45,10 +45,10 @@ pub struct Readings<'a> {
 
 operands! {
     EXERCISE "EXERCISE" -> &'a str = |reader| reader.name("an exercise", &["exercise"]);
-    ATTEMPT "ATTEMPT" -> Readings<'a> = |reader| {
+    ATTEMPT "ATTEMPT" -> AttemptText<'a> = |reader| {
         reader.skip("=");
         let span = reader.take(reader.rest().len());
-        let it = Readings {
+        let it = AttemptText {
             span,
             database: whole(reader, span, DATABASE::read),
             query: whole(reader, span, QUERY::read),
@@ -138,18 +138,18 @@ fn tuples<'a>(cx: &Context<'a>, written: &[TupleExpr<'a>], arity: usize) -> Resu
 fn attempt<'a>(
     cx: &mut Context<'a>,
     task: &Task,
-    written: &Readings<'a>,
+    written: &AttemptText<'a>,
 ) -> Result<Option<Attempt>> {
     Ok(Some(match (task, written) {
         (
             Task::Whether(_),
-            &Readings {
+            &AttemptText {
                 truth: Some(holds), ..
             },
         ) => Attempt::Verdict(holds),
         (
             Task::Answers(omq, _),
-            &Readings {
+            &AttemptText {
                 truth: Some(holds), ..
             },
         ) if omq.query.arity() == 0 => {
@@ -157,34 +157,34 @@ fn attempt<'a>(
         }
         (
             Task::Answers(omq, _),
-            Readings {
+            AttemptText {
                 tuples: Some(given),
                 ..
             },
         ) => Attempt::Tuples(tuples(cx, given, omq.query.arity())?),
         (
             Task::Chase(..),
-            Readings {
+            AttemptText {
                 span: "fails" | "fails.",
                 ..
             },
         ) => Attempt::Fails,
         (
             Task::Chase(..) | Task::Core(Atoms::Database(_)) | Task::Witness(..),
-            Readings {
+            AttemptText {
                 database: Some(facts),
                 ..
             },
         ) => Attempt::database(cx.database(facts)?),
         (
             Task::Core(Atoms::Query(_)) | Task::Rewriting(_),
-            Readings {
+            AttemptText {
                 query: Some(query), ..
             },
         ) => Attempt::query(cx.query(query)?.1),
         (
             Task::Homomorphism(from, to),
-            Readings {
+            AttemptText {
                 pairs: Some(pairs), ..
             },
         ) => {
@@ -199,15 +199,15 @@ fn attempt<'a>(
         }
         (
             Task::Classes(..),
-            Readings {
+            AttemptText {
                 classes: Some(classes),
                 ..
             },
         ) => Attempt::Classes(classes.clone()),
-        (Task::Classes(..), Readings { span: "none", .. }) => Attempt::Classes(Vec::new()),
+        (Task::Classes(..), AttemptText { span: "none", .. }) => Attempt::Classes(Vec::new()),
         (
             Task::Implied(_) | Task::RulesFor(..) | Task::Rules(..),
-            Readings {
+            AttemptText {
                 rules: Some(rules), ..
             },
         ) => Attempt::Ontology(cx.theory(rules)?),

@@ -88,7 +88,7 @@ const PAPER: [Class; 5] = [
     Class::Full,
 ];
 
-pub struct Wording {
+pub struct QuestionText {
     question: Option<String>,
     hints: Vec<String>,
 }
@@ -97,7 +97,7 @@ pub struct Wording {
 type AtomsExpr<'a> = Spanned<'a, (Option<ast::QueryExpr<'a>>, Option<ast::DatabaseExpr<'a>>)>;
 
 /// The command whose verdict is asked for, or the verdict itself.
-pub enum Claim<'a> {
+pub enum AskedVerdict<'a> {
     Command(Spanned<'a, Statement<'a>>),
     Settled(bool),
 }
@@ -107,12 +107,12 @@ choices! {
 }
 
 operands! {
-    WORDING "[WORDING]" -> Wording = |reader| {
+    WORDING "[WORDING]" -> QuestionText = |reader| {
         let (question, mut hints) = (reader.attempt(STRING::read).map(|text| text.to_string()), Vec::new());
         while reader.has("hint") {
             hints.push(STRING::read(reader)?.to_string());
         }
-        Some(Wording { question, hints })
+        Some(QuestionText { question, hints })
     };
     AMONG "among CLASS, CLASS" -> Vec<Class> = |reader| reader.word("among").and_then(|()| reader.parted(",", CLASS::read));
     ATOMS "QUERY|DATABASE" -> AtomsExpr<'a> = |reader| reader.spanned(|reader| {
@@ -125,13 +125,13 @@ operands! {
         reader.remarks.mentions.pop_if(|name| Some(name.span) == database.as_name());
         Some((database.as_name().map(ast::QueryExpr::Name), Some(database)))
     });
-    CLAIM "(COMMAND)|yes|no" -> Claim<'a> = |reader| TRUTH::read(reader).or_else(|| seal(reader)).map(Claim::Settled).or_else(|| {
+    CLAIM "(COMMAND)|yes|no" -> AskedVerdict<'a> = |reader| TRUTH::read(reader).or_else(|| seal(reader)).map(AskedVerdict::Settled).or_else(|| {
         let open = reader.spanned(|reader| reader.word("("))?.span;
         let depth = reader.commands.iter().filter(|&&command| command == "exercise").count();
         reader.require(depth == 1, open, "one exercise cannot stand in another")?;
         let span = reader.take(enclosed(reader.rest(), ["(", ")"]).len());
         let value = reader.aside(span, Statement::read)?.0;
-        reader.word(")").map(|()| Claim::Command(Spanned { span, value }))
+        reader.word(")").map(|()| AskedVerdict::Command(Spanned { span, value }))
     });
 }
 
@@ -214,11 +214,11 @@ fn mapping<'a>(cx: &mut Context<'a>, it: &AskMapping<'a>) -> Result<Report> {
 
 fn whether<'a>(cx: &mut Context<'a>, it: &AskVerdict<'a>) -> Result<Report> {
     let command = match &it.claim {
-        Claim::Command(command) => command,
-        Claim::Settled(_) if it.wording.question.is_none() => {
+        AskedVerdict::Command(command) => command,
+        AskedVerdict::Settled(_) if it.wording.question.is_none() => {
             return Err(cx.error(it.span, "this needs its question, in double quotes"));
         }
-        Claim::Settled(holds) => {
+        AskedVerdict::Settled(holds) => {
             return set(
                 cx,
                 it.name,
@@ -255,7 +255,7 @@ fn set(
     cx: &mut Context<'_>,
     name: &str,
     task: Task,
-    wording: &Wording,
+    wording: &QuestionText,
     usual: String,
 ) -> Result<Report> {
     if let Some(doubt) = (!cx.frame.saved)

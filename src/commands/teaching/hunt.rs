@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::budget::{Budget, Stop};
 use crate::error::{Error, Result, Source};
 use crate::generate::{Drawn, Fate, Sweep, shrink, sweep};
-use crate::session::trial::{Ending, Trial};
+use crate::session::trial::{Trial, TrialEnding};
 use crate::session::{Context, Frame, Session, Settings, State};
 
 /// The work for each command of a block, unless `set work` says otherwise.
@@ -101,9 +101,9 @@ impl<'a> Hunt<'a> {
                     .map(|(trial, _)| trial.ending)
                 {
                     Ok(None) => Fate::Held,
-                    Ok(Some(Ending::SetAside)) => Fate::SetAside,
-                    Ok(Some(Ending::Undecided)) => Fate::Undecided,
-                    Ok(Some(Ending::Broken(_))) | Err(_) => Fate::Decisive,
+                    Ok(Some(TrialEnding::SetAside)) => Fate::SetAside,
+                    Ok(Some(TrialEnding::Undecided)) => Fate::Undecided,
+                    Ok(Some(TrialEnding::Broken(_))) | Err(_) => Fate::Decisive,
                 }
             })
         })

@@ -60,15 +60,15 @@ choices! {
 }
 
 operands! {
-    EXAMPLE "NAME" -> &'static prelude::Text = |reader| built_in(reader, "example", prelude::EXAMPLES);
-    LESSON "NAME" -> &'static prelude::Text = |reader| built_in(reader, "lesson", prelude::LESSONS);
+    EXAMPLE "NAME" -> &'static prelude::BuiltIn = |reader| built_in(reader, "example", prelude::EXAMPLES);
+    LESSON "NAME" -> &'static prelude::BuiltIn = |reader| built_in(reader, "lesson", prelude::LESSONS);
 }
 
 fn built_in(
     reader: &mut Reader<'_>,
     noun: &str,
-    texts: &'static [prelude::Text],
-) -> Option<&'static prelude::Text> {
+    texts: &'static [prelude::BuiltIn],
+) -> Option<&'static prelude::BuiltIn> {
     texts.iter().find(|text| reader.has(text.name)).or_else(|| {
         let (_, name) = identifier(reader.rest()).ok()?;
         let error = reader

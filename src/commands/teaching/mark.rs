@@ -33,7 +33,7 @@ commands! {
 const STEPS: u64 = 5_000_000;
 
 #[derive(Serialize)]
-struct Mark {
+struct ExerciseMark {
     mark: &'static str,
     reason: Option<String>,
     #[serde(skip)]
@@ -45,19 +45,19 @@ struct HandIn {
     file: String,
     right: usize,
     /// By exercise.
-    results: OrderedMap<String, Mark>,
+    results: OrderedMap<String, ExerciseMark>,
     errors: Vec<String>,
 }
 
 #[derive(Serialize)]
-struct Marks {
+struct MarkSheet {
     marks: Vec<HandIn>,
     /// `hand-in`, the exercises, and `right`.
     #[serde(skip)]
     header: Vec<String>,
 }
 
-impl View for Marks {
+impl View for MarkSheet {
     fn view(&self, page: &mut Page, _: &Names) {
         page.rows = usize::MAX;
         page.table_of(
@@ -94,7 +94,7 @@ impl View for Marks {
     }
 }
 
-impl Marks {
+impl MarkSheet {
     fn spreadsheet(&self) -> String {
         let rows = self.marks.iter().map(|hand_in| {
             let marks = hand_in.results.values().map(|mark| mark.mark.to_owned());
@@ -112,13 +112,13 @@ impl Marks {
     }
 }
 
-fn judge(session: &Session, name: &str, exercise: &Exercise, settings: Settings) -> Mark {
+fn judge(session: &Session, name: &str, exercise: &Exercise, settings: Settings) -> ExerciseMark {
     let attempt = session
         .state
         .get(name)
         .and_then(|entry| entry.downcast::<Exercise>()?.attempt.clone());
     let Some(attempt) = attempt else {
-        return Mark {
+        return ExerciseMark {
             mark: "missing",
             reason: None,
             style: Style::Faint,
@@ -143,7 +143,7 @@ fn judge(session: &Session, name: &str, exercise: &Exercise, settings: Settings)
         Verdict::No => "wrong",
         Verdict::Unknown => "undecided",
     };
-    Mark {
+    ExerciseMark {
         mark,
         reason: Some(judgement.reason + &facts.unwrap_or_default()),
         style: judgement.verdict.style(),
@@ -233,7 +233,7 @@ pub fn mark(
         .into_iter()
         .chain(exercises.iter().map(|(name, _)| &**name))
         .chain(["right"]);
-    let marks = Marks {
+    let marks = MarkSheet {
         marks,
         header: header.map(String::from).collect(),
     };

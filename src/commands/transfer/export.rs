@@ -5,7 +5,6 @@ use crate::commands::kit::*;
 use crate::engine::Relation;
 use crate::formats::tptp::{Conjecture, Dependencies};
 use crate::formats::{csv, datalog, dlgp, sorted_rows, tptp};
-use crate::logic::Set;
 
 commands! {
     /// write what another tool runs or reads

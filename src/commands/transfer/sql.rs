@@ -11,17 +11,17 @@ choices! {
 }
 
 /// `R = hr.links(a, b)`.
-pub struct Mapping<'a> {
+pub struct MappedTable<'a> {
     pred: ast::Pred<'a>,
     name: Vec<String>,
     columns: Option<Vec<String>>,
 }
 
 operands! {
-    TABLES "{ ... }" -> Vec<Mapping<'a>> = |reader| reader.word("{").and_then(|()| reader.until("}", mapping));
+    TABLES "{ ... }" -> Vec<MappedTable<'a>> = |reader| reader.word("{").and_then(|()| reader.until("}", mapping));
 }
 
-fn mapping<'a>(reader: &mut Reader<'a>) -> Option<Mapping<'a>> {
+fn mapping<'a>(reader: &mut Reader<'a>) -> Option<MappedTable<'a>> {
     let identifier = |reader: &mut Reader<'a>| {
         NEW::read(reader)
             .map(String::from)
@@ -38,7 +38,7 @@ fn mapping<'a>(reader: &mut Reader<'a>) -> Option<Mapping<'a>> {
     } else {
         None
     };
-    Some(Mapping {
+    Some(MappedTable {
         pred,
         name,
         columns,
@@ -47,11 +47,11 @@ fn mapping<'a>(reader: &mut Reader<'a>) -> Option<Mapping<'a>> {
 
 fn mapped<'a>(
     cx: &Context<'a>,
-    mappings: &[Mapping<'a>],
+    mappings: &[MappedTable<'a>],
     schema: &Schema,
 ) -> Result<Map<Pred, Table>> {
     let mut mapped = Map::default();
-    for Mapping {
+    for MappedTable {
         pred: written,
         name,
         columns,
@@ -92,7 +92,7 @@ fn mapped<'a>(
 }
 
 #[derive(Serialize)]
-struct Source {
+struct SourceTable {
     predicate: String,
     path: Vec<String>,
     columns: Vec<String>,
@@ -100,7 +100,7 @@ struct Source {
 
 #[derive(Serialize)]
 struct Sources {
-    tables: Vec<Source>,
+    tables: Vec<SourceTable>,
 }
 
 /// The names of the answer variables, if they are distinct in any case, and else `c1`, `c2`, ...
@@ -134,7 +134,7 @@ pub struct SqlOptions<'s, 'a> {
     /// Whether the tables may hold NULL.
     pub nulls: Option<bool>,
     pub local: bool,
-    pub tables: &'s [Mapping<'a>],
+    pub tables: &'s [MappedTable<'a>],
 }
 
 pub fn export<'a>(
@@ -188,7 +188,7 @@ pub fn export<'a>(
         counted(tables.len(), "table")
     );
     let delivered = cx.delivery(target, &text, &what)?;
-    let source = |(pred, Table { name, columns })| Source {
+    let source = |(pred, Table { name, columns })| SourceTable {
         predicate: cx.names().pred(pred),
         path: name,
         columns,

@@ -26,16 +26,16 @@ commands! {
     }
 }
 
-pub enum Expr<'a> {
+pub enum AutomatonExpr<'a> {
     Name(&'a str),
     Consistency((ast::SchemaExpr<'a>, usize)),
     Query((ast::OmqExpr<'a>, usize)),
     Product(ast::OmqExpr<'a>, ast::OmqExpr<'a>),
-    Complement(Box<Expr<'a>>),
+    Complement(Box<AutomatonExpr<'a>>),
     Intersection(Parts<'a>),
 }
 
-type Parts<'a> = Vec<Spanned<'a, Expr<'a>>>;
+type Parts<'a> = Vec<Spanned<'a, AutomatonExpr<'a>>>;
 
 operands! {
     AUTOMATON "AUTOMATON" -> &'a str = |reader| reader.name("an automaton", &["automaton"]);
@@ -56,15 +56,18 @@ fn read_parts<'a>(reader: &mut Reader<'a>, depth: usize) -> Option<Parts<'a>> {
     })
 }
 
-fn read_part<'a>(reader: &mut Reader<'a>, depth: usize) -> Option<Expr<'a>> {
+fn read_part<'a>(reader: &mut Reader<'a>, depth: usize) -> Option<AutomatonExpr<'a>> {
     reader.require(depth <= Automaton::MAX_PARTS, reader.rest(), too_large())?;
     if reader.skip("(") {
         return read_parts(reader, depth + 1)
             .filter(|_| reader.has(")"))
-            .map(Expr::Intersection);
+            .map(AutomatonExpr::Intersection);
     }
     if reader.skip("not") || reader.skip("¬") {
-        return Some(Expr::Complement(Box::new(read_part(reader, depth + 1)?)));
+        return Some(AutomatonExpr::Complement(Box::new(read_part(
+            reader,
+            depth + 1,
+        )?)));
     }
     let word = reader.name(
         "`C(SCHEMA, L)`, `A(OMQ, L)`, `product OMQ OMQ` or the name of an automaton",
@@ -73,10 +76,12 @@ fn read_part<'a>(reader: &mut Reader<'a>, depth: usize) -> Option<Expr<'a>> {
     let stands_alone =
         reader.at_end() || reader.rest().starts_with(')') || reader.peek_name() == Some("and");
     Some(match word {
-        "C" if !stands_alone => Expr::Consistency(with_core::<SCHEMA>(reader)?),
-        "A" if !stands_alone => Expr::Query(with_core::<OMQ>(reader)?),
-        "product" if !stands_alone => Expr::Product(OMQ::read(reader)?, OMQ::read(reader)?),
-        _ => Expr::Name(word),
+        "C" if !stands_alone => AutomatonExpr::Consistency(with_core::<SCHEMA>(reader)?),
+        "A" if !stands_alone => AutomatonExpr::Query(with_core::<OMQ>(reader)?),
+        "product" if !stands_alone => {
+            AutomatonExpr::Product(OMQ::read(reader)?, OMQ::read(reader)?)
+        }
+        _ => AutomatonExpr::Name(word),
     })
 }
 
@@ -144,21 +149,21 @@ fn intersection<'a>(cx: &mut Context<'a>, written: &Parts<'a>) -> Result<Arc<Aut
     })
 }
 
-fn build<'a>(cx: &mut Context<'a>, expr: &Expr<'a>) -> Result<Arc<Automaton>> {
+fn build<'a>(cx: &mut Context<'a>, expr: &AutomatonExpr<'a>) -> Result<Arc<Automaton>> {
     Ok(Arc::new(match expr {
-        Expr::Name(name) => return cx.get(name, "automaton"),
-        Expr::Intersection(parts) => return intersection(cx, parts),
-        Expr::Complement(inner) => Automaton::Complement(build(cx, inner)?),
-        Expr::Consistency((schema, core)) => Automaton::Consistency(Alphabet {
+        AutomatonExpr::Name(name) => return cx.get(name, "automaton"),
+        AutomatonExpr::Intersection(parts) => return intersection(cx, parts),
+        AutomatonExpr::Complement(inner) => Automaton::Complement(build(cx, inner)?),
+        AutomatonExpr::Consistency((schema, core)) => Automaton::Consistency(Alphabet {
             schema: cx.schema(schema)?,
             core: *core,
         }),
-        Expr::Query((omq, core)) => Automaton::Query(
+        AutomatonExpr::Query((omq, core)) => Automaton::Query(
             cx.omq(omq)
                 .and_then(|given| admit(cx, omq.span, given.omq))?,
             *core,
         ),
-        Expr::Product(first, second) => {
+        AutomatonExpr::Product(first, second) => {
             let (left, right) = cx.omq_pair(first, second)?;
             Automaton::product(
                 admit(cx, first.span, left.omq)?,

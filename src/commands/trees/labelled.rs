@@ -255,14 +255,14 @@ fn sentence(tree: &LabelledTree, breach: &Breach) -> String {
 }
 
 #[derive(Serialize)]
-struct Fault {
+struct TreeFault {
     node: String,
     condition: usize,
 }
 
 #[derive(Serialize)]
 struct Faults {
-    faults: List<Breach, Fault>,
+    faults: List<Breach, TreeFault>,
     #[serde(skip)]
     tree: Arc<LabelledTree>,
 }
@@ -308,7 +308,7 @@ fn conditions(cx: &mut Context<'_>, &Check { name, .. }: &Check<'_>) -> Result<R
                 sentence(&tree, first)
             }),
     );
-    let faults = cx.list(found, move |_, (node, it)| Fault {
+    let faults = cx.list(found, move |_, (node, it)| TreeFault {
         node: shared.tree.address(*node),
         condition: it.condition(),
     });
