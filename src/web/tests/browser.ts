@@ -111,8 +111,11 @@ export class Tab {
   /** Replaces the worksheet's text, and does not wait for it to run. */
   async enter(text: string): Promise<void> {
     await this.page.getByRole("textbox", { name: "Worksheet", exact: true }).focus();
-    await this.page.keyboard.press("Control+a");
-    await this.page.keyboard.insertText(text);
+    // Firefox's driver has no way to insert several lines as a user would.
+    await this.page.locator("#sheet .cm-content").evaluate((content, insert) => {
+      const { view } = (content as unknown as Content).cmTile.root;
+      view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert } });
+    }, text);
     await this.page.keyboard.press("Control+Home");
     await this.page.keyboard.press("Control+Enter");
   }
