@@ -67,7 +67,8 @@ commands! {
     /// Databases range over the data schema; any other predicate is private to the OMQ. A named OMQ follows its parts
     /// when they are defined again.
     ///
-    /// Where an OMQ is wanted, give a name, a triple, or a query alone, which means `(*, none, q)`. The schema `*` is
+    /// Where an OMQ is wanted, give a name, a triple, `q O` for `(*, O, q)`, or a query alone,
+    /// which means `(*, none, q)`. The schema `*` is
     /// the other OMQ's, if that declares one, and otherwise every predicate of the command's OMQs and database.
     ///
     ///     omq Weaker = (S, O without back, q)

@@ -10,28 +10,28 @@ use crate::report::{Block, Line, Report, listed};
 use crate::syntax::quoted;
 
 /// One place of a named OMQ.
-pub(super) enum Part<T> {
+pub(super) enum OmqPart<T> {
     /// A name, looked up at each use.
     Follows(String),
     /// An object that was derived or written out, and how it is shown.
     Fixed(Arc<T>, String),
 }
 
-impl<T> Part<T> {
+impl<T> OmqPart<T> {
     pub(super) fn new(name: Option<&str>, value: Arc<T>, label: String) -> Self {
         name.filter(|&name| name != "none")
-            .map_or(Part::Fixed(value, label), |name| {
-                Part::Follows(name.to_owned())
+            .map_or(OmqPart::Fixed(value, label), |name| {
+                OmqPart::Follows(name.to_owned())
             })
     }
 
     pub(super) fn label(&self) -> &str {
-        let (Part::Follows(label) | Part::Fixed(_, label)) = self;
+        let (OmqPart::Follows(label) | OmqPart::Fixed(_, label)) = self;
         label
     }
 
     fn fixed(&self) -> Option<&T> {
-        if let Part::Fixed(value, _) = self {
+        if let OmqPart::Fixed(value, _) = self {
             Some(value)
         } else {
             None
@@ -40,8 +40,8 @@ impl<T> Part<T> {
 
     fn saved(&self, write: impl Fn(&Arc<T>, &str) -> String) -> String {
         match self {
-            Part::Follows(name) => name.clone(),
-            Part::Fixed(value, label) => write(value, label),
+            OmqPart::Follows(name) => name.clone(),
+            OmqPart::Fixed(value, label) => write(value, label),
         }
     }
 }
@@ -49,9 +49,9 @@ impl<T> Part<T> {
 /// What `omq Q = (S, O, q)` defines.
 pub struct OmqDefinition {
     /// `None` for `*`.
-    pub(super) schema: Option<Part<Schema>>,
-    pub(super) ontology: Part<Theory>,
-    pub(super) query: Part<Ucq>,
+    pub(super) schema: Option<OmqPart<Schema>>,
+    pub(super) ontology: OmqPart<Theory>,
+    pub(super) query: OmqPart<Ucq>,
 }
 
 impl OmqDefinition {
@@ -59,18 +59,18 @@ impl OmqDefinition {
     pub fn following(schema: &str, ontology: &str, query: &str) -> Self {
         let (schema, ontology, query) = (schema.to_owned(), ontology.to_owned(), query.to_owned());
         OmqDefinition {
-            schema: Some(Part::Follows(schema)),
-            ontology: Part::Follows(ontology),
-            query: Part::Follows(query),
+            schema: Some(OmqPart::Follows(schema)),
+            ontology: OmqPart::Follows(ontology),
+            query: OmqPart::Follows(query),
         }
     }
 
     /// Shows the schema and the ontology, where they are written out, as the expressions that once made them.
     pub fn retitle(&mut self, schema: String, ontology: String) {
-        if let Some(Part::Fixed(_, label)) = &mut self.schema {
+        if let Some(OmqPart::Fixed(_, label)) = &mut self.schema {
             *label = schema;
         }
-        if let Part::Fixed(_, label) = &mut self.ontology {
+        if let OmqPart::Fixed(_, label) = &mut self.ontology {
             *label = ontology;
         }
     }
@@ -81,7 +81,7 @@ impl OmqDefinition {
             .schema
             .iter()
             .filter(|part| part.fixed().is_none())
-            .map(Part::label);
+            .map(OmqPart::label);
         let ontology = self
             .ontology
             .fixed()
@@ -101,7 +101,7 @@ impl Value for OmqDefinition {
     fn summary(&self) -> String {
         format!(
             "({}, {}, {})",
-            self.schema.as_ref().map_or("*", Part::label),
+            self.schema.as_ref().map_or("*", OmqPart::label),
             self.ontology.label(),
             self.query.label()
         )
@@ -111,7 +111,7 @@ impl Value for OmqDefinition {
         let schema = self
             .schema
             .as_ref()
-            .and_then(Part::fixed)
+            .and_then(OmqPart::fixed)
             .map(|schema| schema as &dyn Value);
         let parts = [
             schema,
@@ -165,7 +165,7 @@ impl Value for OmqDefinition {
             .saved(|ontology, _| saver.theory_literal(ontology));
         let query = self.query.saved(|query, name| saver.names.ucq(name, query));
         let labels = [
-            self.schema.as_ref().map_or("*", Part::label),
+            self.schema.as_ref().map_or("*", OmqPart::label),
             self.ontology.label(),
         ];
         let titles = if labels == [&schema, &ontology] {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::named_omq::{OmqDefinition, Part};
+use super::named_omq::{OmqDefinition, OmqPart};
 use super::{Context, Value};
 use crate::engine::Instance;
 use crate::error::{Error, Result, brief};
@@ -102,32 +102,32 @@ impl<'a> Context<'a> {
         let schema = match schema {
             None => None,
             Some(expr) if saved && expr.as_name().is_some() => {
-                Some(Part::Follows(expr.span.to_owned()))
+                Some(OmqPart::Follows(expr.span.to_owned()))
             }
-            Some(expr) => Some(Part::new(
+            Some(expr) => Some(OmqPart::new(
                 expr.as_name(),
                 self.schema(expr)?,
                 self.operand_label(expr.span),
             )),
         };
         let ontology = match ontology {
-            None => Part::Fixed(Arc::default(), "none".to_owned()),
-            Some(expr) if saved && expr.as_name().is_some() => Part::new(
+            None => OmqPart::Fixed(Arc::default(), "none".to_owned()),
+            Some(expr) if saved && expr.as_name().is_some() => OmqPart::new(
                 expr.as_name(),
                 Arc::default(),
                 self.operand_label(expr.span),
             ),
-            Some(expr) => Part::new(
+            Some(expr) => OmqPart::new(
                 expr.as_name(),
                 self.theory(expr)?,
                 self.operand_label(expr.span),
             ),
         };
         let query = match query {
-            QueryExpr::Name(name) if saved => Part::Follows((*name).to_owned()),
-            QueryExpr::Name(_) => Part::Follows(self.query(query)?.0.to_owned()),
+            QueryExpr::Name(name) if saved => OmqPart::Follows((*name).to_owned()),
+            QueryExpr::Name(_) => OmqPart::Follows(self.query(query)?.0.to_owned()),
             QueryExpr::Literal(literal) => {
-                Part::Fixed(self.query(query)?.1, literal.name.to_owned())
+                OmqPart::Fixed(self.query(query)?.1, literal.name.to_owned())
             }
         };
         Ok(Arc::new(OmqDefinition {
@@ -146,13 +146,13 @@ impl<'a> Context<'a> {
     fn follow<T: Value>(
         &mut self,
         span: &str,
-        part: &Part<T>,
+        part: &OmqPart<T>,
         noun: &str,
         other: fn(&dyn Value) -> Option<T>,
     ) -> Result<Arc<T>> {
         let name = match part {
-            Part::Fixed(value, _) => return Ok(value.clone()),
-            Part::Follows(name) => name,
+            OmqPart::Fixed(value, _) => return Ok(value.clone()),
+            OmqPart::Follows(name) => name,
         };
         let found = self.entry(name, noun).ok().and_then(|entry| {
             entry
@@ -181,7 +181,7 @@ impl<'a> Context<'a> {
             ontology: self.follow(span, &omq.ontology, "ontology", |_| None)?,
             query: self.follow(span, &omq.query, "query", |value| value.as_query())?,
             labels: [
-                omq.schema.as_ref().map_or("*", Part::label),
+                omq.schema.as_ref().map_or("*", OmqPart::label),
                 omq.ontology.label(),
                 omq.query.label(),
             ]

@@ -171,6 +171,8 @@ pub struct State {
     pub entries: Entries,
     /// The latest counterexample, which `witness` names unless the user has taken that name.
     pub witness: Option<Arc<Entry>>,
+    /// The latest chase that was run without a name, for `why`. It is not saved.
+    pub unnamed_chase: Option<Arc<Entry>>,
     pub settings: Settings,
     pub overloaded: Overloaded,
     /// The digests of the saved sessions that were loaded as `save` wrote them. This state goes on from each.

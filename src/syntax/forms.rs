@@ -122,10 +122,11 @@ pub fn option<'a, T: Operand>(
     words: &[&'static str],
     given: &mut Option<Spanned<'a, T::Value<'a>>>,
 ) -> bool {
-    let is_bare = words == ["on"]
-        && given.is_none()
-        && (reader.paired.is_some()
-            || (is_operand_next(reader) && reader.peek_name() != Some("on") && reader.is_short()));
+    let mut is_bare = false;
+    if words == ["on"] && given.is_none() && reader.peek_name() != Some("on") {
+        reader.offer(DATABASES);
+        is_bare = reader.paired.is_some() || (is_operand_next(reader) && reader.is_short());
+    }
     let words = if is_bare { &[] } else { words };
     let read = |reader: &mut Reader<'a>| {
         words
@@ -214,16 +215,6 @@ pub struct KnowledgeBase<'a> {
 pub struct Asserted<'a> {
     pub ontology: OntologyExpr<'a>,
     pub assertions: Option<DatabaseExpr<'a>>,
-}
-
-impl<'a> KnowledgeBase<'a> {
-    /// `q O D`, which was written at `span`, as `(*, O, q) D`.
-    pub fn asking(&self, span: &'a str, query: &QueryExpr<'a>) -> (OmqExpr<'a>, DatabaseExpr<'a>) {
-        (
-            OmqExpr::open(span, self.ontology.clone(), query.clone()),
-            self.database.clone(),
-        )
-    }
 }
 
 /// A name of any kind fits.
@@ -376,6 +367,7 @@ fn omq<'a>(reader: &mut Reader<'a>) -> Option<OmqExpr<'a>> {
     let OmqKind::Alone(query) = &expr.kind else {
         return Some(expr);
     };
+    reader.offer(&["ontology"]);
     let is_short = (is_operand_next(reader) || reader.rest().starts_with('(')) && reader.is_short();
     if let QueryExpr::Name(name) = query {
         reader.mention(name, if is_short { QUERIES } else { OMQS });

@@ -68,6 +68,8 @@ pub struct Reader<'a> {
     way: Vec<bool>,
     /// How many of those places have been passed.
     passed: usize,
+    /// The kinds of name with which a short form could go on at the end.
+    offered: Vec<&'static str>,
     /// The database of a pair `(O, D)` whose ontology has been read. It is the next operand.
     pub(super) paired: Option<DatabaseExpr<'a>>,
 }
@@ -93,6 +95,7 @@ impl<'a> Reader<'a> {
             refusal: None,
             way: Vec::new(),
             passed: 0,
+            offered: Vec::new(),
             paired: None,
         }
     }
@@ -294,6 +297,13 @@ impl<'a> Reader<'a> {
         self.way.get(self.passed - 1) == Some(&true)
     }
 
+    /// Notes, for completion, that a short form could go on here with a name of one of `kinds`.
+    pub(super) fn offer(&mut self, kinds: Kinds) {
+        if self.rest().is_empty() {
+            self.offered.extend(kinds);
+        }
+    }
+
     /// What `read` finds in each way that takes at least one short form. `long` is the way that takes none.
     pub fn short_ways<T>(
         &mut self,
@@ -391,8 +401,9 @@ impl<'a> Reader<'a> {
     }
 
     /// What was wanted at the very end of the source, which an unfinished statement may go on with.
-    pub fn continuations(self) -> Wanted<'a> {
+    pub fn continuations(mut self) -> Wanted<'a> {
         if self.wanted.at == Some("") {
+            self.wanted.kinds.extend(self.offered);
             self.wanted
         } else {
             Wanted::default()

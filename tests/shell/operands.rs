@@ -96,3 +96,29 @@ fn help_lists_no_statement_of_saved_files() {
     let all = after("list", "help all");
     assert!(all.contains("recover") && !all.contains("origin") && !all.contains("In saved files"));
 }
+
+#[test]
+fn why_takes_a_fact_of_the_last_chase() {
+    after(
+        "example first",
+        "chase C = (O, D); step C 4
+        expect yes why P(a)
+        chase O without 1, 3 D
+        expect no why P(a); expect yes why T(a) all
+        step C
+        expect yes why P(a)
+        expect yes why { p() :- P(x) } (O, D)",
+    );
+    let error = Session::new().run("why P(a)").unwrap_err();
+    assert!(error.message().contains("there is none yet"), "{error}");
+}
+
+#[test]
+fn help_says_that_regular_rules_are_decided() {
+    for command in ["eval", "contain", "rewritable", "distributes"] {
+        assert!(
+            after("list", &format!("help {command}")).contains("regular"),
+            "{command}"
+        );
+    }
+}

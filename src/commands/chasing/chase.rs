@@ -7,6 +7,7 @@ use super::{BackChase, Begin, Fire, ListTriggers, RunChase, StepChase, status};
 use crate::commands::kit::*;
 use crate::methods::chase::{Active, Bookmark, Start, Stride, Variant};
 use crate::methods::termination::{self, Kind};
+use crate::session::state::Entry;
 
 /// After more steps than this, no tableau is shown unasked.
 const SHORT: usize = 1_000;
@@ -250,7 +251,13 @@ pub fn run<'a>(cx: &mut Context<'a>, it: &RunChase<'a>) -> Result<Report> {
             report.and(facts)
         };
     }
-    cx.define_as(it.alias, Arc::new(chase))?;
+    match it.alias {
+        Some(name) => cx.define(name, Arc::new(chase))?,
+        None => {
+            let state = cx.state_mut();
+            state.unnamed_chase = Some(Entry::new(Arc::new(chase), None, state.next_stamp()));
+        }
+    }
     Ok(report.unless(
         is_endless.then_some("this chase never ends, so it stops here; `terminates` shows why"),
     ))

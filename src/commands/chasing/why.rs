@@ -13,7 +13,8 @@ commands! {
     /// explain an answer, a fact, a CQ of XRewrite or a subsumption
     ///
     /// For a fact or an answer it shows a derivation tree down to the database. `all` adds the other ways in which the
-    /// facts of the chase give that fact. For a tuple that is no answer it shows how far a match gets.
+    /// facts of the chase give that fact. For a tuple that is no answer it shows how far a match gets. A fact alone
+    /// is one of the chase that was run or stepped last.
     ///
     /// For a CQ of a trace it shows the steps that led to it, and for each rule why it is or is not applicable.
     ///
@@ -23,21 +24,55 @@ commands! {
     ///     chase C = (O, D)
     ///     step C 4
     ///     why C R(a, _:2)
+    ///     why P(a)
     ///     why Q D (a)
     ///     xrewrite T = Q
     ///     why T 1
     ///     why O T P
     "why" {
-        WhyFact(name: CHASE, fact: FACT) [all] => fact;
+        WhyFact(name: CHASE, fact: FACT) [all] => |cx, it| {
+            let chase = cx.get(it.name, "chase")?;
+            fact(cx, it.name, chase, &it.fact, it.all)
+        };
+        WhyLatest(fact: CALL) [all] => |cx, it| {
+            let (name, chase) = latest_chase(cx, it.fact.span)?;
+            fact(cx, &name, chase, &it.fact, it.all)
+        };
         WhyCq(name: TRACE, number: NUMBER) ["rule" rule: NUMBER] => cq;
         WhyAnswer(omq: OMQ, database: DATABASE, answer: Maybe<TUPLE>) => answer;
-        WhyUnder(query: QUERY, input: KNOWLEDGE, answer: Maybe<TUPLE>) => |cx, it| {
-            let (omq, database) = it.input.asking(it.span, &it.query);
-            answer(cx, &WhyAnswer { omq, database, answer: it.answer.clone(), span: it.span })
-        };
         WhyClass(ontology: ONTOLOGY, sub: CLASS, sup: Maybe<CLASS>) =>
             |cx, it| hierarchy::why(cx, &it.ontology, &it.sub, it.sup.as_ref());
     }
+}
+
+operands! {
+    /// A fact whose bracket follows its predicate at once, which tells it from a query before `(O, D)`.
+    CALL "FACT" -> ast::Atom<'a> = |reader| {
+        FACT::read(reader).filter(|fact| fact.span.split_once('(').is_some_and(|(pred, _)| !pred.ends_with(' ')))
+    };
+}
+
+/// The chase that was run or stepped last, and what to call it.
+fn latest_chase(cx: &Context<'_>, span: &str) -> Result<(String, Arc<Bookmark>)> {
+    let state = cx.state();
+    let named = state.entries.iter().map(|(name, entry)| (&**name, entry));
+    let unnamed = state
+        .unnamed_chase
+        .iter()
+        .map(|entry| ("the last chase", entry));
+    let chases = named
+        .chain(unnamed)
+        .filter_map(|(name, entry)| Some((entry.stamp, name, entry.downcast()?)));
+    let Some((_, name, chase)) = chases.max_by_key(|&(stamp, ..)| stamp) else {
+        let error = cx.error(
+            span,
+            "a fact alone is explained in the last chase, and there is none yet",
+        );
+        return Err(error.hint(
+            "run `chase ONTOLOGY DATABASE` first, or ask `why QUERY ONTOLOGY DATABASE (a, b)`",
+        ));
+    };
+    Ok((name.to_owned(), chase))
 }
 
 /// The most disjuncts that are shown for a tuple that is no answer.
@@ -107,13 +142,16 @@ fn absent(names: &Names, name: &str, chase: &Bookmark, fact: &Atom) -> Report {
     }
 }
 
-fn fact<'a>(cx: &mut Context<'a>, it: &WhyFact<'a>) -> Result<Report> {
-    let (bookmark, fact) = (
-        cx.get::<Bookmark>(it.name, "chase")?,
-        cx.checker.fact(&it.fact)?,
-    );
+fn fact<'a>(
+    cx: &mut Context<'a>,
+    name: &str,
+    bookmark: Arc<Bookmark>,
+    written: &ast::Atom<'a>,
+    all: bool,
+) -> Result<Report> {
+    let fact = cx.checker.fact(written)?;
     if !bookmark.history().has_had(&fact, bookmark.steps) {
-        return Ok(absent(&cx.names(), it.name, &bookmark, &fact));
+        return Ok(absent(&cx.names(), name, &bookmark, &fact));
     }
     let (chase, names) = (bookmark.history(), cx.names());
     let (birth, proof) = (chase.birth(&fact), chase.proof([fact.clone()]));
@@ -137,7 +175,7 @@ fn fact<'a>(cx: &mut Context<'a>, it: &WhyFact<'a>) -> Result<Report> {
         format!("{} {origin}{fate}", names.fact(&fact)),
     );
     let report = report.and(cx.derived(proof)).recording(used);
-    if !it.all {
+    if !all {
         return Ok(report);
     }
     let ways = chase.derivations(&fact, &chase.instance_after(bookmark.steps), &cx.budget)?;

@@ -17,8 +17,8 @@ commands! {
     /// answer that the second lacks. Each of its facts is needed, and it is checked again by evaluation. `witness` then
     /// names it, and so does `as NAME`. A "yes" gives the argument.
     ///
-    /// It is exact when the left side is linear, guarded, non-recursive, sticky or full and the right is one of the
-    /// first four, or when the left has a rewriting and the right's chase ends. Only the rules that a query depends on
+    /// It is exact when the left side is regular (as linear and guarded rules are), non-recursive, sticky or full and
+    /// the right is one of the first three, or when the left has a rewriting and the right's chase ends. Only the rules that a query depends on
     /// count. Other pairs get a search for a proof and for a counterexample. Two plain queries are compared by a
     /// homomorphism.
     ///

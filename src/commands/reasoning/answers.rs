@@ -14,7 +14,8 @@ use crate::session::results::Spelled;
 commands! {
     /// compute the certain answers
     ///
-    /// Exact when the rules that the query depends on are linear, guarded, non-recursive or sticky, or the chase ends.
+    /// Exact when the rules that the query depends on are regular, non-recursive or sticky, or the chase ends. Linear
+    /// and guarded rules are regular.
     /// Otherwise it gives the answers found within the budget, and says that there may be more. If an egd equates two
     /// constants there is no model, and it says that in place of the answers.
     ///
@@ -22,13 +23,10 @@ commands! {
     /// b)` explains an answer.
     ///
     ///     eval Q D
+    ///     eval q O D
     ///     why Q D (a)
     "eval" {
         Eval(omq: OMQ, database: DATABASE) [count, "by" strategy: STRATEGY] => eval;
-        EvalUnder(query: QUERY, input: KNOWLEDGE) [count, "by" strategy: STRATEGY] => |cx, it| {
-            let (omq, database) = it.input.asking(it.span, &it.query);
-            eval(cx, &Eval { omq, database, count: it.count, strategy: it.strategy, span: it.span })
-        };
     }
 
     /// check a database against the egds and the negative constraints

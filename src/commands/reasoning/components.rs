@@ -8,7 +8,8 @@ use crate::reason::{Distribution, database_components};
 commands! {
     /// decide whether an OMQ can be answered on each component of a database alone
     ///
-    /// Exact when the OMQ has a rewriting, and for guarded rules without constants, fact tgds and 0-ary atoms.
+    /// Exact when the OMQ has a rewriting, and for regular rules with connected bodies and without constants, fact tgds
+    /// and 0-ary atoms.
     /// Otherwise it looks for a counterexample. A "no" gives a database with an answer that no single component has.
     ///
     ///     distributes Q

@@ -21,7 +21,7 @@ commands! {
 
     /// decide whether an OMQ has a UCQ rewriting
     ///
-    /// Exact for guarded rules, at any arity. A "yes" gives the minimal rewriting. A "no" gives a pump: a context, a
+    /// Exact for regular rules, guarded ones among them, at any arity. A "yes" gives the minimal rewriting. A "no" gives a pump: a context, a
     /// segment and a base, where each further copy of the segment gives a larger database that needs all its facts. The
     /// first three are checked by evaluation. On other rules it can find a rewriting, but not rule one out.
     ///
