@@ -56,6 +56,8 @@ pub const DEAD_DISJUNCTS: u64 = 6_400_000;
 pub const WITHOUT_CONSTRAINTS: u64 = 20_000_000;
 /// One of many rules that may follow, by the oracle that they all share.
 pub const SHARED_CLAIM: Allowance = Allowance::new(3_000_000, 20_000);
+/// The relations in which many asserted tuples are looked up, for each fact and rule.
+pub const ASKED_RELATIONS: Allowance = Allowance::new(1_000_000, 1_000);
 /// A derivation among the facts near an answer.
 pub const NEAR_DERIVATION: Allowance = Allowance::new(100_000, 1_000);
 /// A derivation that shows which facts of a witness are idle.

@@ -18,8 +18,20 @@ use crate::methods::chase::{Chase, Start, Variant};
 
 /// With more cases than this, one oracle for them all is worth setting up.
 const FEW_CASES: usize = 3;
+/// With more asserted tuples than this, their relations are worked out once, and no tuple gets a test of its own.
+const FEW_TUPLES: usize = 50;
 /// The most steps of a chase that is shown as evidence.
 const SHOWN_STEPS: usize = 200;
+
+/// The fact of two or more constants that a case asserts, if that is all it does.
+fn tuple_asked(case: &Case) -> Option<&Atom> {
+    let is_tuple =
+        |fact: &Atom| fact.args.len() > 1 && fact.args.iter().all(|term| term.is_const());
+    match (&case.body[..], &case.head[..]) {
+        ([], [fact]) if is_tuple(fact) => Some(fact),
+        _ => None,
+    }
+}
 
 /// A theory with some facts.
 #[derive(Clone, Default)]
@@ -197,6 +209,8 @@ impl Judge {
         }
         let Knowledge { theory, facts } = &self.premises;
         let marks = |terms: &[Term]| self.reasoner.marks("frontier", terms);
+        let relations = self.relations_asked(cases.iter().flatten(), budget)?;
+        let in_relations = |case: &Case| Some(relations.as_ref()?.contains(tuple_asked(case)?));
         // The class of a constant needs no test: it is looked up among the facts.
         let is_lookup = |case: &Case| matches!(&case.head[..], [fact] if fact.pred.arity() == 1 && fact.args[0].is_const());
         let test = |case: &Case| {
@@ -208,7 +222,9 @@ impl Judge {
             .flatten()
             .flat_map(|case| [case.clone(), self.without_duties(case)]);
         let tests: OrderedSet<Vec<Atom>> = variants
-            .filter(|case| !case.head.is_empty() && !is_lookup(case))
+            .filter(|case| {
+                !case.head.is_empty() && !is_lookup(case) && in_relations(case).is_none()
+            })
             .map(|case| test(&case))
             .collect();
         let given = cases
@@ -252,7 +268,8 @@ impl Judge {
                     &own
                 }
             };
-            Ok(derived.is_inconsistent || goal.is_some_and(|goal| derived.facts.contains(&goal)))
+            let is_derived = goal.is_some_and(|goal| derived.facts.contains(&goal));
+            Ok(derived.is_inconsistent || in_relations(case).unwrap_or(is_derived))
         };
         let steps = allowances::SHARED_CLAIM.of(facts.len() + theory.len() + tests.len());
         for (at, cases) in open.into_iter().zip(cases) {
@@ -262,6 +279,24 @@ impl Judge {
             }
         }
         Ok(())
+    }
+
+    /// The entailed facts of the predicates whose tuples the cases ask for. `None` if those are few, or this takes long.
+    fn relations_asked<'c>(
+        &self,
+        cases: impl Iterator<Item = &'c Case>,
+        budget: &Budget,
+    ) -> Limited<Option<Instance>> {
+        let asked = Vec::from_iter(cases.filter_map(tuple_asked));
+        if asked.len() <= FEW_TUPLES {
+            return Ok(None);
+        }
+        let preds = Vec::from_iter(OrderedSet::from_iter(asked.iter().map(|fact| fact.pred)));
+        let Knowledge { theory, facts } = &self.premises;
+        let steps = allowances::ASKED_RELATIONS.of(facts.len() + theory.len());
+        budget.turn(steps, || {
+            self.reasoner.entailed_facts(theory, &preds, facts, budget)
+        })
     }
 
     fn without_duties(&self, case: &Case) -> Case {

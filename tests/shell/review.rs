@@ -175,3 +175,22 @@ fn swrl_rules_fire_on_nulls_unless_that_is_too_much_to_settle() {
         assert_eq!((has_it, found["named_individuals_only"].take()), expected);
     }
 }
+
+#[test]
+fn ten_thousand_assertions_are_each_judged() {
+    let version = |assertion: &dyn Fn(usize) -> String| {
+        let assertions: String = (0..10_000).map(assertion).collect();
+        functional(&format!(
+            "SubClassOf(:A :B) SubObjectPropertyOf(:r :s) {assertions}"
+        ))
+    };
+    let class = |name: &str, n| format!("ClassAssertion(:{name} :i{n}) ");
+    let edge = |name: &str, n| format!("ObjectPropertyAssertion(:{name} :i{n} :j{n}) ");
+    let lean = version(&|n| class("A", n) + &edge("r", n));
+    let full = version(&|n| class("A", n) + &class("B", n) + &edge("r", n) + &edge("s", n));
+    let stray = full.replace(":s :i9999 :j9999", ":s :j9999 :i9999");
+    for (old, status) in [(full, 0), (stray, 1)] {
+        let ran = diff(&old, &lean, &["--timeout", "none"]);
+        assert_eq!(ran.status, status, "{}", ran.out);
+    }
+}
