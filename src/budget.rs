@@ -24,6 +24,8 @@ pub enum Stop {
     Ceiling,
     /// A predicate would need more places than it can have.
     Arity,
+    /// The work ran to its end, and yet cannot tell.
+    Doubt(Doubt),
     Steps,
     Interrupt,
 }
@@ -34,6 +36,7 @@ impl Stop {
             Stop::Time => "the time budget is spent",
             Stop::Memory => "the memory budget is spent",
             Stop::Ceiling => "the system allows this process too little memory to go on",
+            Stop::Doubt(doubt) => doubt.words(),
             Stop::Arity => {
                 "this needs a predicate with more than 65,535 places, which is the limit"
             }
@@ -48,7 +51,7 @@ impl Stop {
             Stop::Time => Some("set timeout SECONDS"),
             Stop::Memory => Some("set memory MIB"),
             Stop::Steps => Some("set work N"),
-            Stop::Ceiling | Stop::Arity | Stop::Interrupt => None,
+            Stop::Ceiling | Stop::Arity | Stop::Doubt(_) | Stop::Interrupt => None,
         }
     }
 }
@@ -59,6 +62,36 @@ impl fmt::Display for Stop {
         match self.setting() {
             Some(setting) => write!(f, " (`{setting}` raises it)"),
             None => Ok(()),
+        }
+    }
+}
+
+/// What a search for models met and could not check. It never spoils a refutation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Doubt {
+    Unread,
+    Shape,
+    ComplexRole,
+    Datatype,
+    Sorts,
+    Count,
+}
+
+impl Doubt {
+    fn words(self) -> &'static str {
+        match self {
+            Doubt::Unread => "it may depend on an axiom that omq does not understand",
+            Doubt::Shape => "it may depend on a rule that is neither a tree nor a regular chain",
+            Doubt::ComplexRole => {
+                "it may depend on a limit or a disjointness on a property that has chains, which OWL 2 DL forbids"
+            }
+            Doubt::Datatype => {
+                "it may depend on a datatype, a facet or a literal whose values are not known"
+            }
+            Doubt::Sorts => {
+                "it may depend on a property that is used both for individuals and for values"
+            }
+            Doubt::Count => "it needs more than 100,000 successors of one individual",
         }
     }
 }

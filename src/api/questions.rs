@@ -7,7 +7,7 @@ use super::objects::{Budget, Database, Omq, Ontology, Query};
 use crate::budget::Stop;
 use crate::error::{Error, Result};
 use crate::formats::sorted_rows;
-use crate::reason::{self, Inconsistency, Knowledge, Rewritability};
+use crate::reason::{self, Inconsistency, Knowledge, Refuted, Rewritability};
 use crate::session::{Context, Session};
 use crate::syntax::Names;
 
@@ -220,13 +220,16 @@ impl Session {
             Ok(
                 match cx
                     .reasoner()
-                    .entailment(&premises, &claims, &cx.budget)
+                    .judgement(&premises, &claims, &cx.budget)
                     .verdict
                 {
                     reason::Verdict::Yes(proof) => {
                         Decision::new(true, proof.map(|proof| Evidence::of_proof(&proof, &names)))
                     }
-                    reason::Verdict::No(failure) => refuted(&failure.witness, &names),
+                    reason::Verdict::No(Refuted::Database(failure)) => {
+                        refuted(&failure.witness, &names)
+                    }
+                    reason::Verdict::No(Refuted::Model(..)) => Decision::new(false, None),
                     reason::Verdict::Unknown(unknown) => Decision::unknown(&unknown),
                 },
             )
@@ -253,6 +256,7 @@ impl Session {
                     reason::Verdict::Yes(()) => Decision::new(true, None),
                     reason::Verdict::No(Inconsistency::Clash(clash)) => derived(&clash.proof),
                     reason::Verdict::No(Inconsistency::Constraints(_, proof)) => derived(proof),
+                    reason::Verdict::No(Inconsistency::Axioms) => Decision::new(false, None),
                     reason::Verdict::Unknown(unknown) => Decision::unknown(unknown),
                 },
             )

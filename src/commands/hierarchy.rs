@@ -8,11 +8,12 @@ use crate::review::{Hierarchy, Justification, Outline, RootCause, Statement, Wor
 commands! {
     /// show the inferred class hierarchy
     ///
-    /// A class is a predicate with one place. `A` is below `B` if the rules derive `B(a)` from `A(a)`, and it is
-    /// unsatisfiable if `A(a)` violates a constraint. The unsatisfiable classes come first, under those that cause it.
+    /// A class is a predicate with one place. `A` is below `B` if every member of `A` is in `B` in every model, and it is
+    /// unsatisfiable if no model gives it a member. All axioms count, and the assertions that were imported with them.
+    /// The unsatisfiable classes come first, under those that cause it.
     ///
     /// The tree goes as deep as the rows allow. `around` shows what is above and below one class, which may be given
-    /// by its label in double quotes. `why ONTOLOGY CLASS CLASS` explains a subsumption.
+    /// by its label in double quotes. `why ONTOLOGY CLASS CLASS` explains a subsumption, or shows a model without it.
     ///
     ///     hierarchy O
     ///     hierarchy O around P
@@ -245,13 +246,14 @@ fn hierarchy<'a>(cx: &mut Context<'a>, it: &Classify<'a>) -> Result<Report> {
             .map(|stop| format!("there may be more, but {stop}")),
     );
     let title = format!("The hierarchy of {}", cx.operand_label(it.ontology.span));
-    Ok(report.titled(title).under([&*ontology]))
+    Ok(report.titled(title).under_all([&*ontology]))
 }
 
 /// A statement as its author wrote it, with labels. A rule or constraint has its number.
 pub fn worded(legend: &Legend<'_>, statement: &Statement, ontology: &Ontology) -> Line {
     match &statement.wording {
         Wording::Axiom(text) => Line::logic(legend.axiom(text)),
+        Wording::Fact(fact) => Line::logic(legend.facts([fact])),
         &Wording::Rule(at) => Line::faint(format!("{} ", at + 1))
             .and(Line::logic(legend.names.rule(&ontology.rules()[at]))),
         &Wording::Constraint(at) => Line::faint(format!("!{} ", at + 1)).and(Line::logic(
@@ -264,16 +266,31 @@ pub fn worded(legend: &Legend<'_>, statement: &Statement, ontology: &Ontology) -
 pub fn spelled(names: &Names, statement: &Statement, ontology: &Ontology) -> String {
     match &statement.wording {
         Wording::Axiom(text) => text.to_string(),
+        Wording::Fact(fact) => names.facts(std::slice::from_ref(fact)),
         &Wording::Rule(at) => names.rule(&ontology.rules()[at]),
         &Wording::Constraint(at) => names.constraint(&ontology.constraints()[at]),
     }
 }
 
 #[derive(Serialize)]
-struct Grounds {
+pub struct Grounds {
     axioms: List<Statement, String>,
     #[serde(skip)]
     ontology: Arc<Ontology>,
+}
+
+impl Context<'_> {
+    /// Some statements of an ontology, as the grounds of a verdict.
+    pub fn grounds(&self, statements: Vec<Statement>, ontology: &Arc<Ontology>) -> Grounds {
+        let source = ontology.clone();
+        let axioms = self.list(statements, move |names, statement| {
+            spelled(names, statement, &source)
+        });
+        Grounds {
+            axioms,
+            ontology: ontology.clone(),
+        }
+    }
 }
 
 impl View for Grounds {
@@ -308,11 +325,14 @@ pub fn why<'a>(
     );
     let (reason, statements) = match (cx.reasoner().justify(&theory, sub, sup, &cx.budget)?, claim)
     {
-        (Justification::Neither, claim) => {
+        (Justification::Neither(model), claim) => {
             let reason = claim.map_or(format!("{lower} is satisfiable"), |claim| {
                 format!("{lower} is not {claim}")
             });
-            return Ok(Report::verdict(false, reason).under([&*ontology]));
+            let model = model.map(|model| Report::of(cx.folded(model, &ontology)));
+            return Ok(Report::verdict(false, reason)
+                .then(model.unwrap_or_default())
+                .under_all([&*ontology]));
         }
         (Justification::Below(statements), claim) => (
             format!("{lower} is {}", claim.unwrap_or_default()),
@@ -337,11 +357,8 @@ pub fn why<'a>(
     if !theory.live_egds(&[sub].into_iter().collect()).is_empty() {
         cx.remark("The egds are taken as given.");
     }
-    let (count, source) = (statements.len(), ontology.clone());
-    let axioms = cx.list(statements, move |names, statement| {
-        spelled(names, statement, &source)
-    });
+    let count = statements.len();
     Ok(Report::verdict(true, reason)
-        .and(Grounds { axioms, ontology })
+        .and(cx.grounds(statements, &ontology))
         .counting(count, true))
 }

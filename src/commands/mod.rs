@@ -14,6 +14,7 @@ pub mod editing;
 mod evidence;
 pub mod expect;
 mod files;
+mod folded;
 mod guarded;
 mod help;
 mod hierarchy;

@@ -1,6 +1,7 @@
 //! Terms, atoms, tgds, queries and OMQs, as section 2 of the paper defines them.
 
 mod egd;
+mod formula;
 mod notes;
 mod ontology;
 mod program;
@@ -16,6 +17,7 @@ mod unify;
 mod vars;
 
 pub use egd::Egd;
+pub use formula::{Concept, Formula, Role};
 pub use notes::{Axiom, Dependency, Entity, HelperKind, Note, Notes, renamed};
 pub use ontology::{Omq, Ontology, Schema};
 pub use program::{Helpers, Program};

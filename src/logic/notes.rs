@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Atom, Constraint, Cq, Map, Ontology, OrderedMap, Pred, Rule, SymbolTable, Tgd};
+use super::formula::{Decoder, Encoder};
+use super::{
+    Atom, Concept, Constraint, Cq, Formula, Map, Ontology, OrderedMap, Pred, Rule, Set,
+    SymbolTable, Tgd,
+};
 
 /// A tgd, or the body of a negative constraint.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -113,11 +117,31 @@ pub struct Notes {
     /// IRIs with their labels, the preferred label first.
     pub labels: Vec<(String, String)>,
     pub axioms: Vec<Axiom>,
+    /// By its text, all that an axiom says, where its dependencies say less or need helpers to say it.
+    pub formulas: OrderedMap<Arc<str>, Arc<[Formula]>>,
+    /// The facts of an OWL file. A number with a point has its datatype here.
+    pub assertions: Vec<Atom>,
+    /// Whether two constants may name one individual, as in OWL.
+    pub has_open_names: bool,
     /// What gives the helper predicates their meaning. It says nothing about any other predicate.
     pub definitions: Vec<Dependency>,
     /// The data properties, and the classes and properties that no rule mentions.
     pub declared: OrderedMap<Pred, Entity>,
 }
+
+/// The text of an OWL axiom that equates individuals has one of these.
+const OWL_WORDS: [&str; 10] = [
+    " SubClassOf ",
+    "Equivalent",
+    "Functional: ",
+    " SameAs ",
+    "SameIndividual: ",
+    " HasKey ",
+    " Type ",
+    " Domain ",
+    " Range ",
+    "Disjoint",
+];
 
 /// A note as it is saved: `word "key" "text"`.
 pub struct Note {
@@ -128,7 +152,16 @@ pub struct Note {
 
 impl Note {
     /// The words that begin a note. The text of an `axiom` or of the `definitions` lists numbers, as in `3 4 !2`.
-    pub const WORDS: [&'static str; 5] = ["omitted", "label", "declared", "axiom", "definitions"];
+    pub const WORDS: [&'static str; 8] = [
+        "omitted",
+        "label",
+        "declared",
+        "axiom",
+        "definitions",
+        "formulas",
+        "asserted",
+        "names",
+    ];
 }
 
 impl Notes {
@@ -137,6 +170,19 @@ impl Notes {
             left_out: [&self.left_out[..], &other.left_out].concat(),
             labels: [&self.labels[..], &other.labels].concat(),
             axioms: [&self.axioms[..], &other.axioms].concat(),
+            formulas: self
+                .formulas
+                .clone()
+                .into_iter()
+                .chain(other.formulas.clone())
+                .collect(),
+            assertions: self
+                .assertions
+                .iter()
+                .cloned()
+                .chain(other.assertions_apart_from(self))
+                .collect(),
+            has_open_names: self.has_open_names || other.has_open_names,
             definitions: [&self.definitions[..], &other.definitions].concat(),
             declared: self
                 .declared
@@ -147,19 +193,83 @@ impl Notes {
         }
     }
 
+    /// The assertions, with nulls that `other` does not have.
+    fn assertions_apart_from(&self, other: &Notes) -> impl Iterator<Item = Atom> {
+        let nulls = other
+            .assertions
+            .iter()
+            .flat_map(|fact| &fact.args)
+            .filter(|term| term.is_null());
+        let offset = nulls.map(|null| null.index() + 1).max().unwrap_or(0);
+        self.assertions
+            .iter()
+            .map(move |fact| fact.map(|term| term.thawed().shifted(offset).frozen()))
+    }
+
     /// These notes without the axioms and definitions of which a part is gone.
     pub(super) fn narrowed(&self, is_kept: impl Fn(&Dependency) -> bool) -> Notes {
         let mut notes = self.clone();
-        notes
+        let gone = notes
             .axioms
-            .retain(|axiom| axiom.parts.iter().all(&is_kept));
+            .extract_if(.., |axiom| !axiom.parts.iter().all(&is_kept));
+        let gone: Set<Arc<str>> = gone.map(|axiom| axiom.text).collect();
+        notes.formulas.retain(|text, _| !gone.contains(text));
+        notes.left_out.retain(|(_, text)| !gone.contains(&**text));
         notes.definitions.retain(is_kept);
+        if notes.definitions.len() < self.definitions.len() {
+            // A helper has lost its meaning, so the rules that use it no longer say their axioms.
+            let left_out: Set<&str> = self.left_out.iter().map(|(_, text)| &**text).collect();
+            let as_rules: Set<&str> = self.axioms.iter().map(|axiom| &*axiom.text).collect();
+            notes
+                .formulas
+                .retain(|text, _| left_out.contains(&**text) || !as_rules.contains(&**text));
+        }
         notes
     }
 
     /// Whether the ontology, or a part of it, was translated from axioms.
     pub fn has_axioms(&self) -> bool {
-        !self.axioms.is_empty() || !self.definitions.is_empty()
+        !self.axioms.is_empty() || !self.definitions.is_empty() || !self.formulas.is_empty()
+    }
+
+    /// Whether there is an axiom with this text and these values. The text does not tell `1.5` of two datatypes apart.
+    pub fn states(&self, text: &str, formulas: &[Formula]) -> bool {
+        let terms = |formulas: &[Formula]| Set::from_iter(formulas.iter().flat_map(Formula::terms));
+        self.formulas
+            .get(text)
+            .is_some_and(|own| terms(own) == terms(formulas))
+    }
+
+    /// The kind and text of the axioms that the rules do not say in full. An import that was not read is not among them,
+    /// nor an egd that the user left out.
+    pub fn beyond_rules(&self) -> impl Iterator<Item = &(String, String)> {
+        let is_owl = |text: &str| {
+            self.formulas.contains_key(text) || OWL_WORDS.iter().any(|word| text.contains(word))
+        };
+        self.left_out
+            .iter()
+            .filter(move |(kind, text)| match &**kind {
+                "owl:imports" | "import not found" => false,
+                "equality" => is_owl(text),
+                _ => true,
+            })
+    }
+
+    /// The kind and text of the axioms of which only the text is known.
+    pub fn unread(&self) -> impl Iterator<Item = &(String, String)> {
+        self.beyond_rules()
+            .filter(|(_, text)| !self.formulas.contains_key(&**text))
+    }
+
+    /// Whether more may follow from the axioms than from the rules.
+    pub fn exceeds_rules(&self) -> bool {
+        let mut concepts = self
+            .formulas
+            .values()
+            .flat_map(|all| all.iter())
+            .flat_map(Formula::concepts);
+        self.beyond_rules().next().is_some()
+            || concepts.any(|concept| matches!(concept, Concept::Datatype(..)))
     }
 
     /// Takes in a saved note of `ontology`. False if it is malformed.
@@ -179,6 +289,15 @@ impl Notes {
         match word {
             "omitted" => self.left_out.push((key, text)),
             "label" => self.labels.push((key, text)),
+            "names" => self.has_open_names = true,
+            "formulas" => match Decoder::new(&text, table).formulas() {
+                Some(formulas) => _ = self.formulas.insert(key.into(), formulas.into()),
+                None => return false,
+            },
+            "asserted" => match Decoder::new(&text, table).fact(&key) {
+                Some(fact) => self.assertions.push(fact),
+                None => return false,
+            },
             "declared" => {
                 let Some(entity) = Entity::ALL.into_iter().find(|entity| entity.word() == key)
                 else {
@@ -265,6 +384,23 @@ impl Ontology {
                 .iter()
                 .map(|axiom| note("axiom", &axiom.text, &listed(&axiom.parts))),
         );
+        for (text, formulas) in &notes.formulas {
+            saved.push(note(
+                "formulas",
+                text,
+                &Encoder::new(table).formulas(formulas).finish(),
+            ));
+        }
+        for fact in &notes.assertions {
+            saved.push(note(
+                "asserted",
+                table.name(fact.pred),
+                &Encoder::new(table).terms(&fact.args).finish(),
+            ));
+        }
+        if notes.has_open_names {
+            saved.push(note("names", "of individuals", "are not unique"));
+        }
         if !notes.definitions.is_empty() {
             saved.push(note(
                 "definitions",

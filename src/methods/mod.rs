@@ -6,4 +6,5 @@ pub mod classify;
 pub mod guarded;
 pub mod regular;
 pub mod rewrite;
+pub mod tableau;
 pub mod termination;

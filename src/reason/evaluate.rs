@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Reasoner;
 use super::oracle::{Goal, Violation};
-use super::plan::Strategy;
+use super::plan::{Scope, Strategy};
 use super::verdict::Verdict;
 use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
@@ -24,6 +24,10 @@ pub struct Evaluation {
     pub is_checked: bool,
     /// A small finite model of those rules that has no other answer, if a strategy built one.
     pub model: Option<Instance>,
+    /// Whether the axioms that are no rules were heeded.
+    pub is_whole: bool,
+    /// Whether those leave no model. The answers are then those of the rules.
+    pub is_inconsistent: bool,
 }
 
 /// Why a database has no model.
@@ -31,6 +35,8 @@ pub enum Inconsistency {
     Clash(Box<Clash>),
     /// The places of the violated constraints, from 0, and how the first is violated.
     Constraints(Vec<usize>, Proof),
+    /// It takes axioms that are no rules to show it.
+    Axioms,
 }
 
 impl Reasoner {
@@ -53,7 +59,9 @@ impl Reasoner {
         budget: &Budget,
     ) -> Result<Evaluation, Box<Clash>> {
         let omq = omq.into();
-        let oracle = self.oracle_on(&omq.theory, &omq.query, database);
+        let oracle = self
+            .oracle_on(&omq.theory, &omq.query, database)
+            .with_axioms();
         let (known, stop) = match oracle.ask_by(strategy, database, Goal::Answers, budget) {
             Ok(all) => (all, None),
             Err(partial) => (partial.lower, Some(partial.stop)),
@@ -62,6 +70,8 @@ impl Reasoner {
             return Err(clash);
         }
         Ok(Evaluation {
+            is_whole: strategy.is_none() && oracle.scope() == Some(Scope::Axioms),
+            is_inconsistent: matches!(known.violation, Some(Violation::Axioms)),
             answers: Arc::new(known.found.answers),
             stop,
             strategy: known.strategy,
@@ -93,10 +103,12 @@ impl Reasoner {
     ) -> Limited<Option<Inconsistency>> {
         let oracle = self
             .oracle_on(theory, &Arc::new(Ucq::new(0, Vec::new())), database)
-            .with_constraints();
+            .with_constraints()
+            .with_axioms();
         Ok(
             match oracle.decide(database, Goal::Answers, budget)?.violation {
                 None => None,
+                Some(Violation::Axioms) => Some(Inconsistency::Axioms),
                 Some(Violation::Clash(clash)) => {
                     // To keep track of every cause is worth it only once there is a clash to explain.
                     let traced = oracle

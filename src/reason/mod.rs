@@ -4,6 +4,7 @@
 //! its evidence. `oracle` finds what follows on one database, `entail` asks it about the frozen body of a rule, and
 //! `contain` and `difference` look for a database on which it tells two OMQs apart.
 
+mod axioms;
 mod cache;
 mod contain;
 mod deriver;
@@ -29,6 +30,7 @@ mod unfolder;
 mod verdict;
 mod witness;
 
+pub use axioms::{Judgement, Refuted};
 pub use cache::Cache;
 pub use contain::{
     Argument, Classified, Containment, Cover, Coverage, Mapping, Options, Refutation,
@@ -38,7 +40,7 @@ pub use difference::{
     Change, Difference, Direction, Edit, Evidence, Subject, constraints_only_in, rules_only_in,
 };
 pub use distributes::{Distribution, database_components};
-pub use entail::{Claim, Entailment, Failure, Knowledge};
+pub use entail::{Claim, Failure, Knowledge};
 pub use evaluate::Inconsistency;
 pub use explain::{Miss, Support};
 pub use flatten::Shape;

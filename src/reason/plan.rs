@@ -10,9 +10,10 @@ use super::turns::{Share, equally};
 use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Helpers, Ontology, Rule, Ucq};
+use crate::logic::{Helpers, Ontology, Rule, Theory, Ucq};
 use crate::methods::classify::chase_ends;
 use crate::methods::regular::{Fit, complex_predicates, encode};
+use crate::methods::tableau::is_answerable;
 
 /// Up to this many facts, the types that occur are fewer than those that a saturation covers.
 const SMALL_DATABASE: usize = 500;
@@ -34,6 +35,8 @@ pub enum Strategy {
     Types,
     /// Finite models, which give upper bounds.
     Models,
+    /// The search for a model, finite or not, of unary and binary rules and of the axioms that are no rules.
+    Tableau,
 }
 
 impl Strategy {
@@ -54,6 +57,7 @@ impl Strategy {
             Strategy::Saturation => "saturation",
             Strategy::Types => "types",
             Strategy::Models => "models",
+            Strategy::Tableau => "tableau",
         }
     }
 
@@ -70,8 +74,29 @@ impl fmt::Display for Strategy {
             Strategy::Saturation => "saturation into Datalog",
             Strategy::Types => "the chase with one subtree per type",
             Strategy::Models => "the chase and a finite model",
+            Strategy::Tableau => "the search for models",
         })
     }
+}
+
+/// What the tableau is planned for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    /// Rules with egds, whose models may all be infinite. It only shows what does not follow.
+    Rules,
+    /// All the axioms. The other strategies then give only a lower bound.
+    Axioms,
+}
+
+/// Whether the tableau applies to a query, where the axioms that are no rules count if `is_whole`.
+pub fn scope(theory: &Theory, query: &Ucq, has_egds: bool, is_whole: bool) -> Option<Scope> {
+    let is_binary = || theory.preds().iter().all(|pred| pred.arity() <= 2);
+    let scope = if is_whole && theory.without_egds().notes.exceeds_rules() {
+        Some(Scope::Axioms)
+    } else {
+        (has_egds && is_binary()).then_some(Scope::Rules)
+    };
+    scope.filter(|_| is_answerable(query))
 }
 
 /// How much is asked about a database.

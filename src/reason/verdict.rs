@@ -41,6 +41,14 @@ impl<Yes, No> Verdict<Yes, No> {
         }
     }
 
+    pub fn map_no<Other>(self, f: impl FnOnce(No) -> Other) -> Verdict<Yes, Other> {
+        match self {
+            Verdict::Yes(evidence) => Verdict::Yes(evidence),
+            Verdict::No(evidence) => Verdict::No(f(evidence)),
+            Verdict::Unknown(unknown) => Verdict::Unknown(unknown),
+        }
+    }
+
     /// The budget that left it undecided.
     pub fn stop(&self) -> Option<Stop> {
         match self {

@@ -7,7 +7,10 @@ use super::{Causes, Commit, Depth, Taxonomy};
 use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::{Instance, Proof};
-use crate::logic::{Atom, Dependency, Map, OrderedMap, Pred, Set, Term, Tuple};
+use crate::logic::{
+    Atom, Cq, Dependency, Map, OrderedMap, OrderedSet, Pred, Set, Term, Tgd, Tuple,
+};
+use crate::methods::tableau::Sentence;
 use crate::reason::Deriver;
 use crate::reason::Difference;
 use crate::reason::Reasoner;
@@ -30,6 +33,59 @@ pub struct Shown {
     pub proof: Option<Proof>,
 }
 
+impl Shown {
+    /// That the database gives the answer, and that it gives each of the others. Its own constants become variables.
+    pub(super) fn claims(&self, commit: &Commit) -> Vec<Vec<Sentence>> {
+        let edit = &commit.edit;
+        let given: Set<Term> = edit.old.constants().chain(edit.new.constants()).collect();
+        let own: OrderedSet<Term> = self
+            .database
+            .terms()
+            .filter(|term| !given.contains(term))
+            .collect();
+        let variable = |term: Term| own.get_index_of(&term).map_or(term, Term::var);
+        let named = (0..own.len()).map(|at| Atom::new(Pred::NAMED, [Term::var(at)]));
+        let body = Vec::from_iter(
+            self.database
+                .facts()
+                .map(|fact| fact.map(variable))
+                .chain(named),
+        );
+        let rule = |head: Vec<Atom>| Dependency::Tgd(Tgd::new(body.clone(), head).into());
+        let main = match self.subject {
+            Subject::Predicate(pred) => {
+                rule(vec![Atom::new(pred, self.answer.clone()).map(variable)])
+            }
+            Subject::Violations => Dependency::Constraint(Cq::new([], body.clone())),
+            Subject::Query(at) => match edit.queries[at].disjuncts() {
+                [only] => {
+                    let value = |term: Term| {
+                        only.head()
+                            .iter()
+                            .position(|&it| it == term)
+                            .map_or(term.shifted(own.len()), |place| {
+                                variable(self.answer[place])
+                            })
+                    };
+                    rule(only.body().iter().map(|atom| atom.map(value)).collect())
+                }
+                // No sentence says that one of several queries holds, so this stays unconfirmed.
+                _ => return vec![Vec::new(); 1 + self.others.len()],
+            },
+        };
+        let others = self
+            .others
+            .iter()
+            .map(|fact| rule(vec![fact.map(variable)]));
+        [main]
+            .into_iter()
+            .chain(others)
+            .map(|it| vec![Sentence::Dependency(it)])
+            .collect()
+    }
+}
+
+#[derive(Default)]
 pub struct Answers {
     /// In the order of [`Edit::subjects`], without those that stay the same.
     pub changes: OrderedMap<Subject, Change>,
@@ -54,6 +110,8 @@ impl Answers {
         commit: &Commit,
         causes: &Causes,
         taxonomy: &Taxonomy,
+        is_whole: bool,
+        is_proven: bool,
         budget: &Budget,
     ) -> Answers {
         let edit = &commit.edit;
@@ -75,9 +133,16 @@ impl Answers {
         Direction::BOTH
             .into_iter()
             .for_each(|direction| gatherer.show_subclasses(direction, member));
+        // What the other axioms give is no change in the answers of the tgds.
+        let by_axioms = if is_whole {
+            gatherer.covered.clone()
+        } else {
+            Default::default()
+        };
         // The search takes long to set up on an import, so the status does not wait for it.
         if gatherer.shown.is_empty()
             && commit.depth != Depth::Answers
+            && !(is_proven && commit.depth == Depth::Quick)
             && edit.old.notes.has_axioms()
         {
             for direction in Direction::BOTH {
@@ -92,7 +157,8 @@ impl Answers {
             }
         }
         let steps = match commit.depth {
-            Depth::Quick => commit.share() / if gatherer.shown.is_empty() { 2 } else { 40 },
+            Depth::Quick if is_proven || !gatherer.shown.is_empty() => commit.share() / 400,
+            Depth::Quick => commit.share() / 2,
             _ => u64::MAX,
         };
         let mut difference = Difference::new(reasoner, edit);
@@ -110,9 +176,9 @@ impl Answers {
                 difference
                     .change(subject)
                     .towards(to)
-                    .or(gatherer.covered[to as usize]
-                        .contains(&subject)
-                        .then_some(true))
+                    .or((gatherer.covered[to as usize].contains(&subject)
+                        && !by_axioms[to as usize].contains(&subject))
+                    .then_some(true))
             });
             Some((subject, Change { loses, gains })).filter(|(_, change)| *change != Change::SAME)
         };

@@ -1,10 +1,10 @@
 //! The statements that differ, grouped by the class or property that they are about.
 
-use crate::reason::{Claim, Knowledge, Verdict, all_hold};
+use crate::reason::{Claim, Knowledge, Verdict};
 
 use super::Commit;
 use super::renames::{Side, outline, renames};
-use crate::budget::Budget;
+use crate::budget::{Budget, Limited};
 use crate::logic::{Cq, Dependency, Map, OrderedMap, Pred, Set, SymbolTable};
 use crate::reason::Direction;
 use crate::reason::{Reasoner, Witness};
@@ -14,7 +14,7 @@ use crate::review::{Statement, Statements};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fate {
     Edited,
-    /// No rule of the old version mentions it.
+    /// The old version does not have it.
     Introduced,
     /// No rule of the new version mentions it.
     Retired,
@@ -60,8 +60,14 @@ pub struct Causes {
 
 /// What a statement is about: the property that a chain gives, and else the first name of its body.
 fn subject(statement: &Statement) -> Option<Pred> {
-    match (statement.parts[0].body(), statement.parts[0].head()) {
-        ([_, _, ..], [head]) if head.pred.arity() == 2 && !head.pred.is_helper() => Some(head.pred),
+    match statement
+        .parts
+        .first()
+        .map(|part| (part.body(), part.head()))
+    {
+        Some(([_, _, ..], [head])) if head.pred.arity() == 2 && !head.pred.is_helper() => {
+            Some(head.pred)
+        }
         _ => statement.preds().first().copied(),
     }
 }
@@ -127,6 +133,11 @@ impl Causes {
                     (old, Some(new), Direction::Loses) => (old, Fate::RenamedTo(new)),
                     (Some(new), old @ Some(_), Direction::Gains) => (old, Fate::RenamedTo(new)),
                     (_, None, Direction::Loses) => (name, Fate::Retired),
+                    (Some(known), None, Direction::Gains)
+                        if commit.edit.old.preds().contains(&known) =>
+                    {
+                        (name, Fate::Edited)
+                    }
                     (_, None, Direction::Gains) => (name, Fate::Introduced),
                 };
                 let entry = causes.entry(subject);
@@ -172,54 +183,59 @@ impl Causes {
         }
     }
 
-    /// Decides for each statement whether the other version entails it.
-    pub(super) fn judge(&mut self, reasoner: &Reasoner, commit: &Commit, budget: &Budget) {
-        let mut egds_follow = Vec::new();
+    /// Finds a database on which a rule that the other version does not entail gives an answer that this lacks.
+    pub(super) fn distinguish(
+        &mut self,
+        reasoner: &Reasoner,
+        commit: &Commit,
+        budget: &Budget,
+    ) -> Limited<()> {
         for direction in Direction::BOTH {
-            let statements = self.all.iter_mut().flat_map(|cause| &mut cause.statements);
-            let statements: Vec<&mut Differing> =
-                statements.filter(|it| it.direction == direction).collect();
-            let [claimant, premises] = commit.edit.theories(direction);
-            let parts = statements
-                .iter()
-                .flat_map(|it| it.statement.parts.clone())
-                .map(Claim::Dependency);
+            let statements = self.all.iter().flat_map(|cause| &cause.statements);
+            let failing =
+                statements.filter(|it| it.direction == direction && it.is_entailed == Some(false));
+            let parts = failing
+                .flat_map(|it| &it.statement.parts)
+                .filter(|part| !part.head().is_empty());
+            let is_old = |part: &&Dependency| {
+                part.atoms().all(|atom| {
+                    !atom.pred.is_helper() && commit.edit.old.preds().contains(&atom.pred)
+                })
+            };
             let claims =
-                Vec::from_iter(parts.chain(claimant.egds().iter().cloned().map(Claim::Egd)));
+                Vec::from_iter(parts.filter(is_old).take(3).cloned().map(Claim::Dependency));
             if claims.is_empty() {
                 continue;
             }
+            let [claimant, premises] = commit.edit.theories(direction);
             let judge = reasoner.judge(&Knowledge::from(premises), &Knowledge::from(claimant));
-            let all = budget
-                .extra(commit.share(), || Ok(judge.each(&claims, true, budget)))
-                .unwrap_or_default();
-            let mut findings = &all[..];
-            for differing in statements {
-                let own = findings
-                    .split_off(..differing.statement.parts.len())
-                    .unwrap_or_default();
-                differing.is_entailed = all_hold(own.iter().map(Verdict::holds));
-            }
-            egds_follow.extend(findings.iter().map(Verdict::holds));
-            let failed = all.iter().find_map(|finding| match finding {
-                Verdict::No(case) if !case.head.is_empty() && !case.is_about_helpers() => {
-                    Some(case)
-                }
-                _ => None,
-            });
-            if let Some(case) = failed.filter(|_| self.distinction.is_none())
-                && let Some(witness) =
-                    budget.extra(commit.share() / 10, || judge.refute(case, budget))
-            {
+            if let Verdict::No(failure) = judge.entailment(claims, budget).verdict {
                 self.distinction = Some(Distinction {
                     direction,
-                    query: case.sides().1,
-                    witness,
+                    query: failure.case.sides().1,
+                    witness: failure.witness,
                 });
+                break;
             }
         }
-        let statements = self.all.iter().flat_map(|cause| &cause.statements);
-        self.is_equivalent = all_hold(statements.map(|it| it.is_entailed).chain(egds_follow));
+        budget.poll()
+    }
+
+    /// The cause of the first of some statements of one version that the other lacks.
+    pub(super) fn of_statements(
+        &self,
+        statements: &[Statement],
+        direction: Direction,
+    ) -> Option<usize> {
+        let has = |cause: &Cause, statement: &Statement| {
+            cause
+                .statements
+                .iter()
+                .any(|it| it.direction == direction && it.statement.wording == statement.wording)
+        };
+        statements
+            .iter()
+            .find_map(|statement| self.all.iter().position(|cause| has(cause, statement)))
     }
 
     /// The name that a predicate of one version has in the other.

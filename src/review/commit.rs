@@ -2,41 +2,50 @@
 //!
 //! The cheap and telling parts come first, each within a share of steps, so that a stop leaves them whole.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::answers::Answers;
-use super::assertions::Assertions;
+use super::answers::{Answers, Shown};
+use super::assertions::inferred;
 use super::causes::Causes;
+use super::relations::{Relation, relations};
+use super::status::Status;
 use super::taxonomy::Taxonomy;
-
+use super::touched::touched;
+use super::{Statement, is_class};
 use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
-use crate::logic::{Ontology, OrderedSet, Pred, Schema, Set};
-use crate::reason::Deriver;
-use crate::reason::Reasoner;
-use crate::reason::{Direction, Edit};
+use crate::logic::{Atom, Ontology, OrderedSet, Pred, Schema, Set};
+use crate::reason::{Deriver, Direction, Edit, Knowledge, Reasoner, Subject};
 
 /// How far a review goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Depth {
     /// The answers of the edit's subjects, and no hierarchy.
     Answers,
+    /// The hierarchy, and no answers.
+    Classes,
     /// The hierarchy, and the answers as far as a short search decides them.
     Quick,
     Full,
 }
 
 /// An edit, with what else is to be reviewed.
+#[derive(Clone)]
 pub struct Commit {
     pub edit: Edit,
     /// The assertions of the old version, and of the new.
     pub facts: [Arc<Instance>; 2],
     /// The predicates that the reviewer cares about, unless that is all.
     pub focus: Option<Set<Pred>>,
+    /// Whether the verdict is about the answers of the subjects alone, and not about all that follows over the old names.
+    pub is_narrow: bool,
     pub depth: Depth,
     /// The most witnesses to look for, besides those that the hierarchy gives.
     pub witnesses: usize,
+    /// How many times the usual share of steps each part gets.
+    pub effort: u64,
 }
 
 impl Commit {
@@ -44,6 +53,15 @@ impl Commit {
         self.focus
             .as_ref()
             .is_none_or(|focus| focus.contains(&pred))
+    }
+
+    /// The version that has what is lost or gained, with its assertions.
+    pub(super) fn knowledge(&self, side: Direction) -> Knowledge {
+        let [theory, _] = self.edit.theories(side);
+        Knowledge {
+            theory,
+            facts: self.facts[side as usize].clone(),
+        }
     }
 
     pub(super) fn derivers(&self, reasoner: &Reasoner, schema: &Schema) -> [Deriver; 2] {
@@ -55,18 +73,31 @@ impl Commit {
     /// The steps for a part that must leave time for the others.
     pub(super) fn share(&self) -> u64 {
         allowances::REVIEW_PART.of(self.edit.old.rules().len().max(self.edit.new.rules().len()))
+            * self.effort
     }
 }
 
 /// Of each pair here, the first is about what the old version has alone, and the second about the new.
 pub struct Review {
     pub causes: Causes,
+    pub status: Status,
+    /// Why the new version is inconsistent, if the old one was not.
+    pub conflict: Vec<Statement>,
     pub taxonomy: Taxonomy,
-    pub assertions: Assertions,
+    /// `None` if they were not compared to the end.
+    pub relations: Option<Vec<Relation>>,
+    /// Facts that follow from the assertions in one version alone.
+    pub inferred: [Vec<Atom>; 2],
     pub answers: Answers,
-    /// The kind and text of the axioms that are left out of one version, and are not in the other.
+    /// The kind and text of what is left out of the rules of one version, and is not in the other.
     pub left_out: [Vec<(String, String)>; 2],
-    /// The budget that left something undecided.
+    /// Those of them that are not understood at all.
+    pub unread: [Vec<(String, String)>; 2],
+    /// Whether some version says more than its rules do.
+    pub is_whole: bool,
+    /// Whether nothing changes: not if some change is proven, and else `None` without a proof that there is none.
+    pub is_same: Option<bool>,
+    /// What left something undecided.
     pub stop: Option<Stop>,
 }
 
@@ -83,54 +114,341 @@ fn left_out_of_only(one: &Ontology, other: &Ontology) -> Vec<(String, String)> {
 impl Reasoner {
     /// Fails only on an interrupt: what a spent budget did not reach is marked as undecided.
     pub fn review(&self, commit: &Commit, budget: &Budget) -> Limited<Review> {
-        let Edit { old, new, .. } = &commit.edit;
+        let mut review = self.review_axioms(commit, budget);
+        self.persist(&mut review, commit, 4..=16, budget);
+        let is_moot =
+            review.is_same == Some(true) && commit.edit.queries.is_empty() && !commit.is_narrow;
+        if commit.depth != Depth::Classes && !is_moot {
+            review.answers = Answers::new(
+                self,
+                commit,
+                &review.causes,
+                &review.taxonomy,
+                review.is_whole,
+                review.is_same == Some(false),
+                budget,
+            );
+            if review.answers.shown.is_empty() && !review.is_whole {
+                budget.extra(commit.share() / 10, || {
+                    review.causes.distinguish(self, commit, budget)
+                });
+            }
+        }
+        if review.is_whole {
+            self.confirm(&mut review, commit, budget);
+        }
+        review.is_same = review.verdict(commit, true);
+        self.persist(&mut review, commit, 64..=1 << 20, budget);
+        let mut doubts = [review.status.stop, review.taxonomy.stop]
+            .into_iter()
+            .flatten();
+        review.stop = review
+            .answers
+            .stop
+            .or(budget.poll().err())
+            .or(doubts.find(|&stop| stop != Stop::Steps));
+        if review.stop == Some(Stop::Interrupt) {
+            Err(Stop::Interrupt)
+        } else {
+            Ok(review)
+        }
+    }
+
+    /// Tries again with ever more effort, while only a share that ran out leaves the verdict open.
+    fn persist(
+        &self,
+        review: &mut Review,
+        commit: &Commit,
+        efforts: RangeInclusive<u64>,
+        budget: &Budget,
+    ) {
+        let is_open = |review: &Review| {
+            if commit.depth == Depth::Classes {
+                !review.are_classes_settled()
+            } else {
+                review.is_same.is_none() && !commit.is_narrow
+            }
+        };
+        for effort in std::iter::successors(Some(*efforts.start()), |effort| Some(4 * effort))
+            .take_while(|effort| efforts.contains(effort))
+        {
+            if !is_open(review)
+                || ![review.status.stop, review.taxonomy.stop].contains(&Some(Stop::Steps))
+            {
+                return;
+            }
+            let mut again = self.review_axioms(
+                &Commit {
+                    effort,
+                    ..commit.clone()
+                },
+                budget,
+            );
+            if budget.poll().is_err() {
+                return;
+            }
+            again.answers = std::mem::take(&mut review.answers);
+            *review = again;
+        }
+    }
+
+    /// All of a review but the answers of the queries.
+    fn review_axioms(&self, commit: &Commit, budget: &Budget) -> Review {
+        let edit = &commit.edit;
         let mut causes = Causes::new(commit, &self.symbols.read());
-        let touched = super::touched::touched(&commit.edit);
+        let needs_search =
+            Direction::BOTH.map(|side| self.needs_search(&commit.knowledge(side), budget));
+        let status = Status::new(self, commit, &mut causes, needs_search, budget);
+        let left_out = Direction::BOTH
+            .map(|side| edit.versions(side))
+            .map(|[one, other]| left_out_of_only(one, other));
+        let unread = Direction::BOTH.map(|side| {
+            let is_unread = |(kind, text): &&(String, String)| {
+                !kind.contains("import")
+                    && !edit.versions(side)[0].notes.formulas.contains_key(&**text)
+            };
+            Vec::from_iter(left_out[side as usize].iter().filter(is_unread).cloned())
+        });
+        let mut review = Review {
+            causes,
+            status,
+            left_out,
+            unread,
+            conflict: Vec::new(),
+            taxonomy: Taxonomy::default(),
+            relations: Some(Vec::new()),
+            inferred: Default::default(),
+            answers: Answers::default(),
+            is_whole: needs_search.contains(&true),
+            is_same: None,
+            stop: None,
+        };
+        if review.unread.iter().any(|only| !only.is_empty()) {
+            review.status.is_conservative = false;
+            review.causes.is_equivalent = review
+                .causes
+                .is_equivalent
+                .filter(|&is_equivalent| !is_equivalent);
+        }
+        let is_edited = !review.causes.all.is_empty()
+            || !review.status.asserted.is_empty()
+            || edit.egds[0] != edit.egds[1]
+            || edit.old.preds().len() != edit.new.preds().len();
+        if review.status.is_inconsistent == [Some(false), Some(true)] {
+            review.conflict = budget
+                .extra(commit.share(), || {
+                    self.conflict(&commit.knowledge(Direction::Gains), budget)
+                })
+                .unwrap_or_default();
+        }
+        // Without a model, every class is below every other.
+        let has_no_model = review.is_whole && review.status.is_inconsistent.contains(&Some(true));
+        if is_edited && !has_no_model {
+            self.compare_classes(&mut review, commit, needs_search, budget);
+        }
+        review.is_same = review.verdict(commit, false);
+        review
+    }
+
+    /// Fills in what changes for the classes and for the individuals.
+    fn compare_classes(
+        &self,
+        review: &mut Review,
+        commit: &Commit,
+        needs_search: [bool; 2],
+        budget: &Budget,
+    ) {
+        let edit = &commit.edit;
+        let all = || {
+            edit.old
+                .preds()
+                .union(edit.new.preds())
+                .copied()
+                .filter(|&pred| is_class(pred))
+                .collect()
+        };
+        let touched = if review.is_whole {
+            all()
+        } else {
+            touched(edit)
+        };
         let asserted = commit.facts.iter().flat_map(|facts| facts.preds());
         let mut derivers =
             commit.derivers(self, &touched.iter().copied().chain(asserted).collect());
-        let mut taxonomy = Taxonomy::new(commit, &causes, &touched, &derivers, budget);
-        causes.judge(self, commit, budget);
-        let assertions = Assertions::new(self, commit, &derivers, budget);
-        taxonomy.explain(self, commit, &causes, &mut derivers, budget);
-        let answers = Answers::new(self, commit, &causes, &taxonomy, budget);
-        let left_out = [left_out_of_only(old, new), left_out_of_only(new, old)];
-        match answers.stop.or(budget.poll().err()) {
-            Some(Stop::Interrupt) => Err(Stop::Interrupt),
-            stop => Ok(Review {
-                causes,
-                taxonomy,
-                assertions,
-                answers,
-                left_out,
-                stop,
-            }),
+        if commit.depth != Depth::Answers {
+            review.taxonomy = Taxonomy::new(
+                self,
+                commit,
+                &review.causes,
+                &touched,
+                &derivers,
+                needs_search,
+                budget,
+            );
+            review.taxonomy.explain(
+                self,
+                commit,
+                &review.causes,
+                &mut derivers,
+                needs_search,
+                budget,
+            );
+        }
+        if review.status.is_conservative || commit.depth == Depth::Classes {
+            return;
+        }
+        if commit.facts.iter().any(|facts| !facts.is_empty()) {
+            review.inferred = budget
+                .extra(commit.share(), || inferred(self, commit, &derivers, budget))
+                .unwrap_or_default();
+        }
+        if let Some(hierarchies) = review
+            .taxonomy
+            .hierarchies
+            .as_ref()
+            .filter(|_| edit.old.notes.has_axioms())
+        {
+            let steps = commit.share() / if commit.depth == Depth::Quick { 40 } else { 2 };
+            review.relations = budget.extra(steps, || {
+                relations(self, commit, &review.causes, hierarchies, budget)
+            });
+        }
+    }
+
+    /// Drops each witness and each inferred fact that is not shown to fail under all the axioms of the other version.
+    fn confirm(&self, review: &mut Review, commit: &Commit, budget: &Budget) {
+        for direction in Direction::BOTH {
+            let is_asked = |shown: &Shown| shown.direction == direction && shown.proof.is_some();
+            let witnesses = review
+                .answers
+                .shown
+                .iter()
+                .filter(|shown| is_asked(shown))
+                .map(|shown| shown.claims(commit));
+            let facts = &mut review.inferred[direction as usize];
+            let stated = facts
+                .iter()
+                .map(|fact| vec![Statement::of_fact(fact.clone()).sentences()]);
+            let claims = Vec::from_iter(witnesses.chain(stated).flatten());
+            let mut axioms = self.axioms(&commit.knowledge(direction.opposite()));
+            axioms.declare(&commit.edit.versions(direction)[0].notes);
+            let budget = if budget.poll().is_ok() {
+                budget
+            } else {
+                &budget.grace()
+            };
+            let findings = budget
+                .extra(commit.share(), || {
+                    Ok(self.refute_each(&axioms, &claims, true, budget))
+                })
+                .unwrap_or_default();
+            let mut fails = findings
+                .iter()
+                .map(|finding| finding.holds() == Some(false));
+            review.answers.shown.retain_mut(|shown| {
+                if !is_asked(shown) {
+                    return true;
+                }
+                let is_confirmed = fails.next() == Some(true);
+                shown.others.retain(|_| fails.next() == Some(true));
+                is_confirmed
+            });
+            facts.retain(|_| fails.next() == Some(true));
         }
     }
 }
 
 impl Review {
-    /// Whether nothing changes: not if some change is proven, and else `None` if anything is in doubt.
+    /// Whether it is proven that the assertions have other consequences.
+    pub fn do_assertions_differ(&self) -> bool {
+        let [old, new] = self.status.is_inconsistent;
+        self.status
+            .asserted
+            .iter()
+            .any(|it| it.is_entailed == Some(false))
+            || self.inferred.iter().any(|facts| !facts.is_empty())
+            || old.zip(new).is_some_and(|(old, new)| old != new)
+    }
+
+    /// Whether it is known of each class and property if it is satisfiable, and of each class what is above it.
+    pub fn are_classes_settled(&self) -> bool {
+        self.taxonomy.open.is_empty()
+            && self.status.are_properties_settled
+            && self.status.is_inconsistent[1].is_some()
+            && self.unread.iter().all(Vec::is_empty)
+    }
+
+    /// How many groups of classes become equivalent, other than by statements that say just that.
+    pub fn inferred_equivalences(&self) -> usize {
+        let is_stated = |group: &&Vec<Pred>| {
+            let linking = self.causes.versions[1].all.iter().filter(|it| {
+                it.parts.len() > 1 && it.preds().iter().all(|pred| group.contains(pred))
+            });
+            let linked: Set<Pred> = linking.flat_map(Statement::preds).collect();
+            linked.len() == group.len()
+        };
+        self.taxonomy
+            .merged
+            .iter()
+            .filter(|group| !is_stated(group))
+            .count()
+    }
+
     /// A class counts only if a database of the edit can use it, or it is new.
-    pub fn is_same(&self, edit: &Edit) -> Option<bool> {
-        let counts =
-            |class: &Pred| edit.schema.contains(class) || !edit.old.preds().contains(class);
+    fn verdict(&self, commit: &Commit, with_answers: bool) -> Option<bool> {
+        let Commit { edit, .. } = commit;
         let changes = || self.answers.changes.values();
-        let is_proven = changes().any(|change| change.is_proven())
-            || self.assertions.differ()
+        let is_old = |class: &Pred| edit.old.preds().contains(class);
+        let counts = |class: &Pred| edit.schema.contains(class) || !is_old(class);
+        let do_answers_differ = if self.is_whole {
+            !self.answers.shown.is_empty()
+        } else {
+            changes().any(|change| change.is_proven())
+        };
+        let is_proven = do_answers_differ
             || self.taxonomy.unsatisfiable[Direction::Gains as usize]
                 .iter()
                 .any(counts);
-        let is_in_doubt = changes().any(|change| !change.is_decided())
-            || !self.assertions.is_decided
-            || self.taxonomy.open.iter().any(|class| {
-                !edit.old.preds().contains(class) && !edit.new.constraints().is_empty()
-            })
-            || self.left_out.iter().any(|only| !only.is_empty());
-        if is_proven {
-            Some(false)
-        } else {
-            (!is_in_doubt).then_some(true)
+        let can_be_empty = self.is_whole || !edit.new.constraints().is_empty();
+        let may_be_empty = can_be_empty
+            && self.causes.is_equivalent != Some(true)
+            && self.taxonomy.open.iter().any(|class| !is_old(class));
+        if commit.is_narrow {
+            let is_in_doubt = !with_answers
+                || changes().next().is_some()
+                || may_be_empty
+                || self
+                    .status
+                    .asserted
+                    .iter()
+                    .any(|it| it.is_entailed.is_none())
+                || self.left_out.iter().any(|only| !only.is_empty());
+            return if is_proven || self.do_assertions_differ() {
+                Some(false)
+            } else {
+                (!is_in_doubt).then_some(true)
+            };
         }
+        let do_pairs_differ = self
+            .taxonomy
+            .pairs
+            .iter()
+            .flatten()
+            .any(|pair| pair.iter().all(is_old));
+        if is_proven
+            || do_pairs_differ
+            || self.status.is_changed()
+            || !self.taxonomy.unsatisfiable[Direction::Loses as usize].is_empty()
+        {
+            return Some(false);
+        }
+        // A named query may have new names, of which the proof says nothing.
+        let has_new_names = |at: usize| edit.queries[at].atoms().any(|atom| !is_old(&atom.pred));
+        let is_query_open = self
+            .answers
+            .changes
+            .keys()
+            .any(|subject| matches!(*subject, Subject::Query(at) if has_new_names(at)));
+        (self.status.is_conservative && !may_be_empty && !is_query_open).then_some(true)
     }
 }

@@ -5,13 +5,15 @@ use std::sync::Arc;
 
 use petgraph::graph::DiGraph;
 
+use super::searching::with_own_facts;
 use crate::allowances;
-use crate::budget::{Budget, Limited, Stop};
+use crate::budget::{Budget, Doubt, Limited, Stop};
 use crate::engine::{Instance, Relation};
 use crate::logic::{Atom, Map, Ontology, OrderedSet, Pred, Set, Term, Theory};
+use crate::methods::tableau::{Found, Tableau};
 use crate::reason::Deriver;
-use crate::reason::Reasoner;
-use crate::reason::turns::{Share, Tasks, schedule};
+use crate::reason::turns::{Share, Tasks, equally, schedule, take_turns};
+use crate::reason::{Knowledge, Reasoner};
 
 /// The one individual of the database that a class is tried on.
 pub const MEMBER: Term = Term::null(0);
@@ -49,13 +51,96 @@ pub struct Hierarchy {
 }
 
 impl Reasoner {
+    /// The hierarchy under all the axioms, and the assertions that were imported with them.
     pub fn hierarchy(&self, theory: &Arc<Theory>, budget: &Budget) -> Hierarchy {
         let mut hierarchy = Hierarchy::of(theory.without_egds());
         let deriver = self.deriver(theory, &hierarchy.classes, Vec::new());
-        hierarchy.stop = hierarchy
-            .fill(hierarchy.classes.clone(), &deriver, budget)
+        let knowledge = with_own_facts(theory);
+        let needs_search = self.needs_search(&knowledge, budget);
+        let all = hierarchy.classes.clone();
+        hierarchy.stop = self
+            .classify(
+                &mut hierarchy,
+                all,
+                &deriver,
+                &knowledge,
+                needs_search,
+                budget,
+            )
             .err();
         hierarchy
+    }
+
+    /// Classifies the `wanted` classes. The rules give a lower bound, and the search closes the gap where there may be one.
+    pub(super) fn classify(
+        &self,
+        hierarchy: &mut Hierarchy,
+        wanted: OrderedSet<Pred>,
+        deriver: &Deriver,
+        knowledge: &Knowledge,
+        needs_search: bool,
+        budget: &Budget,
+    ) -> Limited<()> {
+        if !needs_search && knowledge.theory.egds().is_empty() {
+            return hierarchy.fill(wanted, deriver, budget);
+        }
+        let steps = allowances::REVIEW_PART.of(deriver.rules());
+        let by_rules = budget.turn(steps, || hierarchy.fill(wanted.clone(), deriver, budget));
+        if needs_search {
+            hierarchy
+                .entries
+                .values_mut()
+                .for_each(|entry| entry.is_settled = !entry.is_satisfiable);
+        }
+        by_rules?;
+        match self.search_hierarchy(hierarchy, wanted.iter().copied(), knowledge, budget) {
+            Err(Stop::Doubt(_)) if !needs_search => hierarchy.fill(wanted, deriver, budget),
+            searched => searched,
+        }
+    }
+
+    /// Settles those of `classes` that are open. They take turns, so that a hard one hides no other.
+    fn search_hierarchy(
+        &self,
+        hierarchy: &mut Hierarchy,
+        classes: impl Iterator<Item = Pred>,
+        knowledge: &Knowledge,
+        budget: &Budget,
+    ) -> Limited<()> {
+        let mut open = Vec::from_iter(classes.filter(|&class| hierarchy.is_open(class)));
+        if open.is_empty() {
+            return Ok(());
+        }
+        budget.phase("looking for models");
+        // A class comes after those above it, whose superclasses it need not search for.
+        open.sort_by_key(|&class| hierarchy.depth(class));
+        let mut tableau = Tableau::new(&self.axioms(knowledge), &[], &[], &self.symbols, budget)?;
+        tableau.consistency(budget)?;
+        let mut gains = Map::<Pred, Vec<Pred>>::default();
+        let mut doubt = None::<Doubt>;
+        let attempt = |class: Pred, _| {
+            if !gains.is_empty() {
+                let inherited = Vec::from_iter(
+                    hierarchy
+                        .above(class)
+                        .filter_map(|other| gains.get(&other))
+                        .flatten()
+                        .copied(),
+                );
+                hierarchy.raise(class, inherited);
+            }
+            let certain =
+                tableau.superclasses(class, |other| hierarchy.is_below(class, other), budget)?;
+            hierarchy.raise(class, certain.facts.iter().copied());
+            gains.extend((!certain.facts.is_empty()).then_some((class, certain.facts)));
+            match certain.found {
+                Found::Unknown(cause) => doubt = Some(cause),
+                found => hierarchy.settle(class, found == Found::Model),
+            }
+            Ok(None::<()>)
+        };
+        take_turns(equally(open), allowances::CLAIM.of(0), budget, attempt)?;
+        doubt.map_or(Ok(()), |doubt| Err(Stop::Doubt(doubt)))
     }
 }
 
@@ -125,7 +210,7 @@ impl Hierarchy {
     }
 
     /// Classifies the `wanted` classes, and then those above them.
-    pub(super) fn fill(
+    fn fill(
         &mut self,
         wanted: OrderedSet<Pred>,
         deriver: &Deriver,
@@ -141,6 +226,28 @@ impl Hierarchy {
             first,
             budget,
         )
+    }
+
+    fn entry(&mut self, class: Pred) -> &mut Entry {
+        self.entries.entry(class).or_insert_with(|| Entry {
+            above: OrderedSet::default(),
+            is_satisfiable: true,
+            is_settled: false,
+        })
+    }
+
+    /// Records some superclasses.
+    fn raise(&mut self, class: Pred, above: impl IntoIterator<Item = Pred>) {
+        self.entry(class)
+            .above
+            .extend(above.into_iter().filter(|&other| other != class));
+    }
+
+    /// Records that a class has no other superclasses, or no members.
+    fn settle(&mut self, class: Pred, is_satisfiable: bool) {
+        let entry = self.entry(class);
+        entry.is_settled = true;
+        entry.is_satisfiable = is_satisfiable;
     }
 
     /// Whether more may hold of `class` than is known. A class that the ontology lacks has no superclass.

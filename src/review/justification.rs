@@ -3,23 +3,77 @@
 use std::sync::Arc;
 
 use super::hierarchy::member_of;
+use super::minimal::Explainer;
+use super::searching::with_own_facts;
 use super::statements::{Statement, Statements};
 use crate::allowances;
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
-use crate::logic::{Dependency, Ontology, OrderedSet, Pred, Schema, Theory};
-use crate::reason::Reasoner;
+use crate::logic::{Concept, Dependency, Ontology, OrderedSet, Pred, Schema, Theory};
+use crate::methods::tableau::{Folded, Found, Sentence, Tableau};
+use crate::reason::{Knowledge, Reasoner};
 
 pub enum Justification {
     /// The statements, in the order in which they apply.
     Below(Vec<Statement>),
     /// A class without members is below every class.
     Unsatisfiable(Vec<Statement>),
-    /// It is satisfiable, and not below the other.
-    Neither,
+    /// It is satisfiable, and not below the other. A model shows it, if the search applies.
+    Neither(Option<Folded>),
+}
+
+/// That `sub` is below `sup`, or without one empty.
+pub(super) fn inclusion(sub: Pred, sup: Option<Pred>) -> Sentence {
+    Sentence::sub(
+        Concept::Class(sub),
+        sup.map_or(Concept::BOTTOM, Concept::Class),
+    )
 }
 
 impl Reasoner {
+    /// Some statements and facts that have no model together, of which none can be spared.
+    pub fn conflict(&self, knowledge: &Knowledge, budget: &Budget) -> Limited<Vec<Statement>> {
+        let claim = Sentence::sub(Concept::TOP, Concept::BOTTOM);
+        Explainer {
+            reasoner: self,
+            knowledge,
+            claim,
+            budget,
+        }
+        .least(&Statements::of(knowledge.theory.without_egds()).all)
+    }
+
+    /// As [`Reasoner::justify`], by the search for models.
+    fn justify_by_search(
+        &self,
+        knowledge: &Knowledge,
+        sub: Pred,
+        sup: Option<Pred>,
+        budget: &Budget,
+    ) -> Limited<Justification> {
+        let claims = [inclusion(sub, None), inclusion(sub, sup)];
+        let mut tableau =
+            Tableau::new(&self.axioms(knowledge), &claims, &[], &self.symbols, budget)?;
+        match tableau.counterexample(1, budget)? {
+            Found::Model => return Ok(Justification::Neither(tableau.model(false))),
+            Found::Unknown(doubt) => return Err(Stop::Doubt(doubt)),
+            Found::NoModel => {}
+        }
+        let is_empty = tableau.counterexample(0, budget)? == Found::NoModel;
+        let explainer = Explainer {
+            reasoner: self,
+            knowledge,
+            claim: inclusion(sub, sup.filter(|_| !is_empty)),
+            budget,
+        };
+        let statements = explainer.least(&Statements::of(knowledge.theory.without_egds()).all)?;
+        Ok(if is_empty {
+            Justification::Unsatisfiable(statements)
+        } else {
+            Justification::Below(statements)
+        })
+    }
+
     /// Whether `sub` is below `sup`, or without one unsatisfiable, and why. The egds are taken as given.
     pub fn justify(
         &self,
@@ -28,6 +82,27 @@ impl Reasoner {
         sup: Option<Pred>,
         budget: &Budget,
     ) -> Limited<Justification> {
+        let knowledge = with_own_facts(theory);
+        if self.needs_search(&knowledge, budget) {
+            return self.justify_by_search(&knowledge, sub, sup, budget);
+        }
+        let claims = [inclusion(sub, sup)];
+        let model = budget.extra(allowances::EVIDENCE.of(theory.len()), || {
+            let mut tableau = Tableau::new(
+                &self.axioms(&knowledge),
+                &claims,
+                &[],
+                &self.symbols,
+                budget,
+            )?;
+            Ok(tableau
+                .counterexample(0, budget)?
+                .has_model()
+                .and_then(|_| tableau.model(false)))
+        });
+        if let Some(model @ Some(_)) = model {
+            return Ok(Justification::Neither(model));
+        }
         let mut deriver = self.deriver(theory, &Schema::from_iter([sub]), Vec::new());
         let database = Instance::from_iter([member_of(sub)]);
         let derived = deriver.derive(&database, |pred| Some(pred) == sup, budget)?;
@@ -35,7 +110,7 @@ impl Reasoner {
             .map(member_of)
             .filter(|goal| derived.facts.contains(goal));
         if goal.is_none() && !derived.is_inconsistent {
-            return Ok(Justification::Neither);
+            return Ok(Justification::Neither(None));
         }
         let used = deriver
             .grounds(&database, goal.as_ref(), budget)?

@@ -4,13 +4,17 @@ mod answers;
 mod assertions;
 mod causes;
 mod commit;
-
+mod conservative;
 pub(crate) mod hierarchy;
 mod justification;
+mod minimal;
 mod outline;
 mod probes;
+mod relations;
 mod renames;
+mod searching;
 mod statements;
+mod status;
 mod taxonomy;
 mod touched;
 
@@ -22,6 +26,7 @@ pub use commit::{Commit, Depth, Review};
 pub use hierarchy::{Hierarchy, RootCause, is_class};
 pub use justification::Justification;
 pub use outline::Outline;
+pub use relations::Relation;
 use statements::Statements;
 pub use statements::{Statement, Wording};
 use taxonomy::Taxonomy;

@@ -1,7 +1,8 @@
 //! Which name that an edit drops is which name that it brings.
 
 use crate::logic::{
-    Dependency, Map, Ontology, OrderedMap, OrderedSet, Pred, Set, SymbolTable, local_name, renamed,
+    Dependency, Formula, Map, Ontology, OrderedMap, OrderedSet, Pred, Set, SymbolTable, local_name,
+    renamed,
 };
 use crate::review::{Statement, Wording};
 
@@ -59,11 +60,15 @@ impl<'a> Side<'a> {
         [one, other]: [&'a Ontology; 2],
         table: &'a SymbolTable,
     ) -> Side<'a> {
-        let theirs: Set<Pred> = other.atoms().map(|atom| atom.pred).collect();
-        let own = one
-            .atoms()
-            .map(|atom| atom.pred)
-            .filter(|pred| !pred.is_helper() && !theirs.contains(pred));
+        let used = |version: &'a Ontology| {
+            let formulas = version.notes.formulas.values().flat_map(|all| all.iter());
+            version
+                .atoms()
+                .map(|atom| atom.pred)
+                .chain(formulas.flat_map(Formula::preds))
+        };
+        let theirs: Set<Pred> = used(other).collect();
+        let own = used(one).filter(|pred| !pred.is_helper() && !theirs.contains(pred));
         let labels = one
             .notes
             .labels

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::logic::{Dependency, Map, Ontology, OrderedSet, Pred, Set};
+use crate::logic::{Atom, Dependency, Formula, Map, Ontology, OrderedSet, Pred, Set, Term, Tgd};
+use crate::methods::tableau::{Sentence, is_whole};
 
 /// How a statement is shown.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,21 +13,54 @@ pub enum Wording {
     /// The rule, or the constraint, at this place of the ontology, from 0.
     Rule(usize),
     Constraint(usize),
+    /// An assertion.
+    Fact(Atom),
 }
 
 #[derive(Clone, Debug)]
 pub struct Statement {
     pub wording: Wording,
     pub parts: Vec<Dependency>,
+    /// What it says, if the parts do not say that plainly.
+    pub formulas: Arc<[Formula]>,
 }
 
 impl Statement {
+    pub fn of_fact(fact: Atom) -> Statement {
+        let parts = vec![Dependency::Tgd(
+            Tgd::new(Vec::new(), vec![fact.map(Term::thawed)]).into(),
+        )];
+        Statement {
+            wording: Wording::Fact(fact),
+            parts,
+            formulas: Arc::default(),
+        }
+    }
+
+    /// All that it says.
+    pub fn sentences(&self) -> Vec<Sentence> {
+        let are_parts_needed = self.formulas.is_empty() || !is_whole(&self.formulas);
+        let parts = self
+            .parts
+            .iter()
+            .filter(|_| are_parts_needed)
+            .cloned()
+            .map(Sentence::Dependency);
+        self.formulas
+            .iter()
+            .cloned()
+            .map(Sentence::Formula)
+            .chain(parts)
+            .collect()
+    }
+
     /// Its predicates, helpers aside. The first is what it is about.
     pub fn preds(&self) -> OrderedSet<Pred> {
         self.parts
             .iter()
             .flat_map(Dependency::atoms)
             .map(|atom| atom.pred)
+            .chain(self.formulas.iter().flat_map(Formula::preds))
             .filter(|pred| !pred.is_helper())
             .collect()
     }
@@ -53,7 +87,25 @@ impl Statements {
             .iter()
             .filter(|axiom| texts.insert(&axiom.text))
         {
-            statements.push(Wording::Axiom(axiom.text.clone()), axiom.parts.clone());
+            let formulas = ontology
+                .notes
+                .formulas
+                .get(&axiom.text)
+                .cloned()
+                .unwrap_or_default();
+            statements.push(
+                Wording::Axiom(axiom.text.clone()),
+                axiom.parts.clone(),
+                formulas,
+            );
+        }
+        for (text, formulas) in ontology
+            .notes
+            .formulas
+            .iter()
+            .filter(|(text, _)| !texts.contains(text))
+        {
+            statements.push(Wording::Axiom(text.clone()), Vec::new(), formulas.clone());
         }
         let definitions: Set<&Dependency> = ontology.notes.definitions.iter().collect();
         for (at, dependency) in ontology.dependencies().enumerate() {
@@ -61,17 +113,21 @@ impl Statements {
                 let wording = at
                     .checked_sub(ontology.rules().len())
                     .map_or(Wording::Rule(at), Wording::Constraint);
-                statements.push(wording, vec![dependency]);
+                statements.push(wording, vec![dependency], Arc::default());
             }
         }
         statements
     }
 
-    fn push(&mut self, wording: Wording, parts: Vec<Dependency>) {
+    fn push(&mut self, wording: Wording, parts: Vec<Dependency>, formulas: Arc<[Formula]>) {
         parts
             .iter()
             .for_each(|part| _ = self.sources.entry(part.clone()).or_insert(self.all.len()));
-        self.all.push(Statement { wording, parts });
+        self.all.push(Statement {
+            wording,
+            parts,
+            formulas,
+        });
     }
 
     /// `None` for the definition of a helper.
@@ -88,15 +144,31 @@ impl Statements {
                 None
             }
         };
-        let texts: Set<&Arc<str>> = other.all.iter().filter_map(text).collect();
+        let values = |statement: &Statement| {
+            Set::from_iter(statement.formulas.iter().flat_map(Formula::terms))
+        };
+        let texts: Map<&Arc<str>, &Statement> = other
+            .all
+            .iter()
+            .filter_map(|it| Some((text(it)?, it)))
+            .collect();
+        // A text does not tell `1.5` of two datatypes apart. Formulas that only one side has say what its parts do.
+        let differ = move |one: &Statement, other: &Statement| {
+            !one.formulas.is_empty() && !other.formulas.is_empty() && values(one) != values(other)
+        };
         self.all
             .iter()
             .filter(move |statement| match text(statement) {
-                Some(text) if !texts.is_empty() => !texts.contains(text),
-                _ => statement
-                    .parts
-                    .iter()
-                    .any(|part| other.source(part).is_none()),
+                Some(text) if !texts.is_empty() => {
+                    texts.get(text).is_none_or(|twin| differ(statement, twin))
+                }
+                _ => {
+                    !statement.formulas.is_empty()
+                        || statement
+                            .parts
+                            .iter()
+                            .any(|part| other.source(part).is_none())
+                }
             })
     }
 }

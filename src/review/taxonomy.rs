@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Causes, Commit, Depth};
+use super::justification::inclusion;
+use super::minimal::Explainer;
+use super::{Causes, Commit};
 use crate::allowances;
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
 use crate::logic::{Atom, Dependency, Map, OrderedMap, OrderedSet, Pred, Set, Term, Tgd};
 use crate::reason::Deriver;
@@ -12,6 +14,9 @@ use crate::reason::Direction;
 use crate::reason::Reasoner;
 use crate::review::hierarchy::member_of;
 use crate::review::{Hierarchy, RootCause, Statement, is_class};
+
+/// The most subsumptions that are traced to their cause by the search for models.
+const MOST_SEARCHED: usize = 8;
 
 /// A subclass and a superclass.
 pub type Pair = [Pred; 2];
@@ -49,11 +54,28 @@ pub struct Taxonomy {
     pub unsatisfiable: [Vec<Pred>; 2],
     /// The touched classes of which too little is known in one of the versions.
     pub open: Vec<Pred>,
+    pub stop: Option<Stop>,
+    /// The touched classes that are unsatisfiable in both versions.
+    pub still_unsatisfiable: Vec<Pred>,
+    /// The groups of classes that are equivalent in the new version, and were not all so in the old.
+    pub merged: Vec<Vec<Pred>>,
     pub moved: Vec<Moved>,
     pub arrivals: Vec<Arrival>,
     pub collapses: Vec<Collapse>,
     /// For each cause, how many of the old version's pairs the new one has under another name.
     pub renamed: Map<usize, usize>,
+}
+
+fn merged(gained: &[Pair], new: &Hierarchy) -> Vec<Vec<Pred>> {
+    let (mut groups, mut met) = (Vec::new(), Set::default());
+    for &[sub, sup] in gained {
+        if new.is_below(sup, sub) && !met.contains(&sub) {
+            let group = Vec::from_iter([sub].into_iter().chain(new.equivalents(sub)));
+            met.extend(group.iter().copied());
+            groups.push(group);
+        }
+    }
+    groups
 }
 
 /// The direct pair among `changed` that `pair` is inherited from, or else the highest pair on its way that changes.
@@ -88,22 +110,35 @@ fn source(
 
 impl Taxonomy {
     pub(super) fn new(
+        reasoner: &Reasoner,
         commit: &Commit,
         causes: &Causes,
         touched: &OrderedSet<Pred>,
         derivers: &[Deriver; 2],
+        needs_search: [bool; 2],
         budget: &Budget,
     ) -> Taxonomy {
-        let (mut taxonomy, edit) = (Taxonomy::default(), &commit.edit);
-        if commit.depth == Depth::Answers || edit.old == edit.new && edit.egds[0] == edit.egds[1] {
-            return taxonomy;
-        }
-        let [old, new] = derivers;
-        let hierarchies = [(&edit.old, old), (&edit.new, new)].map(|(version, deriver)| {
-            let mut hierarchy = Hierarchy::of(version);
-            let _ = budget.turn(commit.share(), || {
-                hierarchy.fill(touched.clone(), deriver, budget)
-            });
+        let mut taxonomy = Taxonomy::default();
+        let edit = &commit.edit;
+        let hierarchies = Direction::BOTH.map(|side| {
+            let at = side as usize;
+            let mut hierarchy = Hierarchy::of(edit.versions(side)[0]);
+            let knowledge = commit.knowledge(side);
+            let classify = || {
+                reasoner.classify(
+                    &mut hierarchy,
+                    touched.clone(),
+                    &derivers[at],
+                    &knowledge,
+                    needs_search[at],
+                    budget,
+                )
+            };
+            let steps = commit.share() * if needs_search[at] { 10 } else { 1 };
+            taxonomy.stop = taxonomy.stop.or(budget
+                .turn(steps, classify)
+                .and_then(|done| done.ok_or(Stop::Steps))
+                .err());
             hierarchy
         });
         taxonomy.open = touched
@@ -125,6 +160,11 @@ impl Taxonomy {
             taxonomy.group(direction, [from, to], causes);
         }
         let [old, new] = &hierarchies;
+        taxonomy.still_unsatisfiable = new
+            .unsatisfiable()
+            .filter(|&class| old.is_unsatisfiable(class) && commit.cares_about(class))
+            .collect();
+        taxonomy.merged = merged(&taxonomy.pairs[Direction::Gains as usize], new);
         let is_new = |&class: &Pred| {
             !old.classes.contains(&class) && causes.image(class, Direction::Gains) == class
         };
@@ -202,6 +242,7 @@ impl Taxonomy {
         commit: &Commit,
         causes: &Causes,
         derivers: &mut [Deriver; 2],
+        needs_search: [bool; 2],
         budget: &Budget,
     ) {
         for moved in &mut self.moved {
@@ -216,8 +257,21 @@ impl Taxonomy {
         }
         let _ = budget.turn(commit.share(), || -> Limited<()> {
             budget.phase("explaining");
+            let by_search = |side: Direction, claim| {
+                let explainer = Explainer {
+                    reasoner,
+                    knowledge: &commit.knowledge(side),
+                    claim,
+                    budget,
+                };
+                explainer.least(&causes.versions[side as usize].all)
+            };
             for Collapse { root, statements } in &mut self.collapses {
                 let class = root.classes[0];
+                if needs_search[1] {
+                    *statements = by_search(Direction::Gains, inclusion(class, None))?;
+                    continue;
+                }
                 let used =
                     derivers[1].grounds(&Instance::from_iter([member_of(class)]), None, budget)?;
                 *statements = reasoner.trimmed(
@@ -236,6 +290,21 @@ impl Taxonomy {
                     .grounds(&Instance::from_iter([fact]), Some(&goal), budget)?
                     .unwrap_or_default();
                 moved.cause = causes.behind(&moved.used, moved.direction);
+            }
+            let is_untraced = |moved: &&mut Moved| {
+                moved.used.is_empty() && needs_search[moved.direction as usize]
+            };
+            for moved in self
+                .moved
+                .iter_mut()
+                .filter(is_untraced)
+                .take(MOST_SEARCHED)
+            {
+                let statements = by_search(
+                    moved.direction,
+                    inclusion(moved.pair[0], Some(moved.pair[1])),
+                )?;
+                moved.cause = causes.of_statements(&statements, moved.direction);
             }
             Ok(())
         });

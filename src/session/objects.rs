@@ -211,7 +211,7 @@ fn show_notes(ontology: &Ontology, name: &str, part: &str, words: &str) -> Repor
         found.sort_by(|one, other| one.0.cmp(&other.0));
         (
             Noted::Omitted { omitted: found },
-            format!("{}{among} left out", counted(count, "axiom")),
+            format!("{}{among} beyond the rules", counted(count, "axiom")),
         )
     };
     Report::of(noted)
@@ -230,7 +230,14 @@ impl Value for Theory {
             constraints,
             egds,
         } = self.counts();
-        let counts = [(rules, "rule"), (constraints, "constraint"), (egds, "egd")].into_iter();
+        let others = self.notes().map(|notes| notes.beyond_rules().count()).sum();
+        let counts = [
+            (rules, "rule"),
+            (constraints, "constraint"),
+            (egds, "egd"),
+            (others, "other axiom"),
+        ]
+        .into_iter();
         let counts = counts.filter(|&(count, noun)| count > 0 || (noun == "rule" && egds == 0));
         joined(counts.map(|(count, noun)| counted(count, noun)), ", ")
     }
@@ -302,7 +309,7 @@ impl Value for Theory {
         if !ontology.notes.left_out.is_empty() {
             let count = counted(ontology.notes.left_out.len(), "axiom");
             cx.remark(format!(
-                "The import left out {count}; `show {name} omitted` lists them."
+                "The rules do not say all of {count}; `show {name} omitted` lists them."
             ));
         }
         let rules = Rules {

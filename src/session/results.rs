@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 use super::{Context, Resolved};
 use crate::engine::Instance;
 use crate::logic::{Atom, Egd, Ontology, Rule, Term, Ucq};
-use crate::report::{List, Page, Report, Spelling, View, counted};
+use crate::report::{Block, Line, List, Page, Report, Spelling, Style, View, counted};
 use crate::syntax::Names;
 
 /// A term or a predicate in JSON. A constant is a string, and so a null is not.
@@ -126,18 +126,74 @@ pub struct Subject {
     pub omq: String,
 }
 
-/// How many axioms an import left out of the ontologies that a result is about.
+/// What a result has to say of the axioms that are no tgds.
 #[derive(Serialize)]
 struct LeftOut {
     left_out: usize,
+    /// Whether the result is about the tgds alone, and those are not all there is.
+    tgds_only: bool,
+    #[serde(skip)]
+    others: usize,
+    #[serde(skip)]
+    imports: usize,
+}
+
+impl LeftOut {
+    fn of<'o>(
+        ontologies: impl IntoIterator<Item = &'o Ontology>,
+        is_whole: bool,
+    ) -> Option<LeftOut> {
+        let counts = ontologies.into_iter().map(|ontology| {
+            let all = &ontology.notes.left_out;
+            let imports = all
+                .iter()
+                .filter(|(kind, _)| kind.contains("import"))
+                .count();
+            let heeded = if is_whole {
+                ontology.notes.beyond_rules().count()
+            } else {
+                0
+            };
+            let others = all.len() - imports - heeded;
+            LeftOut {
+                left_out: all.len(),
+                tgds_only: others > 0,
+                others,
+                imports,
+            }
+        });
+        counts
+            .max_by_key(|it| (it.others, it.left_out))
+            .filter(|it| it.left_out > 0)
+    }
 }
 
 impl View for LeftOut {
     fn view(&self, page: &mut Page, _: &Names) {
-        page.note(format!(
-            "This is about the imported part: the import left out {}.",
-            counted(self.left_out, "axiom")
-        ));
+        if self.tgds_only {
+            let caveat = format!(
+                "for the tgds alone, without {}",
+                counted(self.others, "other axiom")
+            );
+            match page
+                .blocks
+                .iter_mut()
+                .find(|block| matches!(block, Block::Text(_)))
+            {
+                Some(Block::Text(verdict)) => {
+                    *verdict = verdict
+                        .clone()
+                        .and(Line::styled(Style::Unsure, format!(" ({caveat})")))
+                }
+                _ => page.note(format!("This is {caveat}.")),
+            }
+        }
+        if self.imports > 0 {
+            page.note(format!(
+                "This is about the files that were read, without {}.",
+                counted(self.imports, "import")
+            ));
+        }
     }
 }
 
@@ -150,16 +206,18 @@ impl Report {
         .under([&*subject.omq.ontology])
     }
 
-    /// Ends a report that rests on some ontologies.
+    /// Ends a report that rests on the tgds of some ontologies.
     pub fn under<'o>(self, ontologies: impl IntoIterator<Item = &'o Ontology>) -> Report {
-        match ontologies
+        LeftOut::of(ontologies, false)
             .into_iter()
-            .map(|ontology| ontology.notes.left_out.len())
-            .max()
-        {
-            Some(left_out @ 1..) => self.and(LeftOut { left_out }),
-            _ => self,
-        }
+            .fold(self, Report::and)
+    }
+
+    /// Ends a report that rests on all the axioms of some ontologies.
+    pub fn under_all<'o>(self, ontologies: impl IntoIterator<Item = &'o Ontology>) -> Report {
+        LeftOut::of(ontologies, true)
+            .into_iter()
+            .fold(self, Report::and)
     }
 }
 

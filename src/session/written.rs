@@ -23,26 +23,7 @@ impl<'a> Context<'a> {
         let Translation {
             dependencies,
             notes,
-            lost,
         } = translation.map_err(|stop| Error::unfinished(UNREAD, stop))?;
-        if let Some((at, kind)) = lost {
-            let span = clauses
-                .iter()
-                .filter_map(Clause::as_axiom)
-                .nth(at)
-                .map_or(self.statement, |axiom| axiom.span);
-            let error = self.error(
-                span,
-                format!("no rule says all that this axiom does: {kind}"),
-            );
-            return Err(error.hint(match kind {
-                "equality" => "`A ⊑ {a}` is the egd `A(x) -> x = \"a\".`",
-                "union on the right" => {
-                    "no tgd leaves a choice open, so `⊔` stands only on the left of `⊑`"
-                }
-                _ => "`∀` and `¬` stand only on the right of `⊑`",
-            }));
-        }
         let theory = Arc::new(
             self.checker
                 .ontology(clauses, dependencies, notes, earlier)?,

@@ -114,7 +114,7 @@ fn a_comment_fits_and_says_what_it_cut() {
         last.contains("after 500 characters") && last.contains("rows after the first"),
         "{last}"
     );
-    assert!(out.contains("### Left out or undecided"));
+    assert!(out.contains("### Axioms that differ"));
 }
 
 #[cfg(unix)]

@@ -11,7 +11,8 @@ use serde_json::Value;
 use crate::{command, folder, omq, omq_in};
 
 /// Statements that reach the fields which no example in the reference does.
-const MORE: &str = "show S; show D; witness = D; eval (S, O + { T(x) -> false. }, q) D; equiv Q { p(x) :- P(x) }
+const MORE: &str = "ontology Cases { A ⊑ B ⊔ C. }; why Cases A B; hierarchy Cases; diff Cases Cases + { C ⊑ N. N ⊑ B. }
+show S; show D; witness = D; eval (S, O + { T(x) -> false. }, q) D; equiv Q { p(x) :- P(x) }
     contain (S, none, q) Q; squid q 1; chase C = (O, D); why C T(a); export sql Q to \"q.sql\"
     show O omitted; show O labels; search 1..2 { expect 3 show O }; search 1..2 { expect 4 show O }
     tiling A { exponent 1. tiles 1. horizontal (1,1). vertical (1,1). }; tiling B { exponent 1. tiles 1. }; tile A B 1

@@ -20,6 +20,7 @@ mod session;
 mod teaching;
 #[cfg(unix)]
 mod terminal;
+mod whole;
 
 use std::io::Write;
 use std::path::Path;

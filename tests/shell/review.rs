@@ -69,8 +69,13 @@ fn the_status_follows_from_what_is_proven() {
         format!("SubClassOf(:A ObjectSomeValuesFrom(:r :{filler})) SubClassOf(:B :C)")
     };
     for (old, new, flags, status) in [
-        (some("B"), some("C"), &[][..], 0),
-        (some("B"), some("C"), &["--strict"], 1),
+        (some("B"), some("C"), &[][..], 1),
+        (
+            some("B"),
+            some("B") + "SubClassOf(:New :A)",
+            &["--strict"],
+            1,
+        ),
         (some("B"), some("B") + &some("C"), &["--strict"], 0),
         (some("B"), some("B") + "SubClassOf(:New :A)", &[], 0),
         (some("B"), some("B") + "SubClassOf(:r :A)", &[], 0),
@@ -84,7 +89,7 @@ fn the_status_follows_from_what_is_proven() {
             some("B"),
             some("B") + "FunctionalObjectProperty(:r)",
             &[],
-            3,
+            1,
         ),
         (
             some("B") + "ClassAssertion(:B :b)",

@@ -139,7 +139,7 @@ fn a_missing_import_leaves_the_verdict_open_unless_a_change_is_proven() {
     let found = fields(&diff("a", "o.ofn o.ofn --json"));
     assert_eq!(found["missing_imports"], json!(["http://e/upper"]));
     assert_says(&diff("a", "o.ofn o.ofn --no-imports"), 0, "same");
-    assert_says(&diff("b/src/deep", "o.ofn o.ofn"), 0, "of 3 queries");
+    assert_says(&diff("b/src/deep", "o.ofn o.ofn"), 0, "are equivalent");
     assert_says(&diff("a", "o.ofn o.ofn --catalog ../other.xml"), 0, "same");
     let both = "o.ofn o.ofn --catalog ../b/catalog-v001.xml --catalog ../other.xml";
     assert_says(&diff("a", both), 1, "- C(a) on");

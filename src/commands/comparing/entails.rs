@@ -4,7 +4,8 @@ use crate::commands::chasing::Worked;
 use crate::commands::kit::*;
 use crate::logic::Headings;
 use crate::methods::chase::Bookmark;
-use crate::reason::{self, Claim, Entailment, Knowledge, Unknown};
+use crate::reason::{self, Claim, Judgement, Knowledge, Refuted, Unknown};
+use crate::report::Legend;
 
 commands! {
     /// decide whether each tgd and egd of the second ontology follows from the first
@@ -13,8 +14,8 @@ commands! {
     /// rule that fails, and a "yes" to one rule its derivation. With egds or named attributes it shows the chase of that
     /// body. Constraints count on both sides: anything follows from a body that violates one.
     ///
-    /// Of an import from OWL the question is about the axioms, so helpers are unfolded. If a side has a database, its facts
-    /// are premises or claims too.
+    /// Of an import from OWL the question is about all the axioms, and a "no" may show a model. If a side has a database,
+    /// its facts are premises or claims too.
     ///
     ///     entails O { T(x) -> exists y. R(x,y), P(y). }
     ///     entails O without back O
@@ -47,6 +48,9 @@ struct Judged {
     claimant: Arc<Theory>,
     #[serde(skip)]
     claims: Vec<Claim>,
+    /// The texts of the further claims, which are no rules.
+    #[serde(skip)]
+    axioms: Vec<Arc<str>>,
     #[serde(skip)]
     all: Vec<Option<bool>>,
 }
@@ -55,6 +59,10 @@ impl Judged {
     /// How the claim at a place is numbered, referred to and written.
     fn described(&self, at: usize, names: &Names) -> [String; 3] {
         let ontology = self.claimant.without_egds();
+        if let Some(further) = at.checked_sub(self.claims.len()) {
+            let text = Legend::new(names, [&**ontology]).axiom(&self.axioms[further]);
+            return [String::new(), "an axiom".to_owned(), text];
+        }
         let number = at.saturating_sub(ontology.rules().len()) + 1;
         match (
             ontology.rules().get(at),
@@ -115,7 +123,9 @@ impl View for Judged {
             |wanted: Option<bool>| (0..self.all.len()).filter(move |&at| self.all[at] == wanted);
         let header = [
             "#",
-            if self.egds_follow.is_empty() {
+            if !self.axioms.is_empty() {
+                "statement"
+            } else if self.egds_follow.is_empty() {
                 "tgd"
             } else {
                 "rule"
@@ -177,14 +187,18 @@ fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
         })
     };
     cx.check_arities(it.claims.span, preds())?;
-    let Entailment {
+    let Judgement {
         claims,
+        axioms,
         follows,
         verdict,
-    } = cx.reasoner().entailment(&premises, &claimant, &cx.budget);
+    } = cx.reasoner().judgement(&premises, &claimant, &cx.budget);
     let shown = match &verdict {
-        reason::Verdict::No(failure) => Some(failure.claim),
-        _ => (follows == [Some(true)]).then_some(0),
+        reason::Verdict::No(Refuted::Database(failure)) => Some(failure.claim),
+        _ => (follows == [Some(true)]
+            && axioms.is_empty()
+            && !premises.theory.without_egds().notes.exceeds_rules())
+        .then_some(0),
     };
     let has_facts = it.premises.assertions.is_some() || it.claims.assertions.is_some();
     let worked = shown.filter(|_| !has_facts).and_then(|at| {
@@ -201,21 +215,23 @@ fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
         egds_follow: follows[counts.rules + counts.constraints..][..counts.egds].to_vec(),
         claimant: claimant.theory.clone(),
         claims,
+        axioms,
         all: follows,
     };
     let report = match verdict {
-        reason::Verdict::No(failure) => {
+        reason::Verdict::No(Refuted::Model(at, model)) => {
+            let [_, claim, _] = judged.described(at, &cx.names());
+            Report::verdict(false, format!("{claim} does not follow"))
+                .and(cx.folded(model, premises.theory.without_egds()))
+        }
+        reason::Verdict::No(Refuted::Database(failure)) => {
             let [_, claim, _] = judged.described(failure.claim, &cx.names());
             let reason = format!("{claim} does not follow: {}", judged.fault(failure.claim));
             Report::verdict(false, reason).and(cx.witnessed(&failure.witness, it.alias)?)
         }
-        reason::Verdict::Unknown(Unknown {
-            stop: Some(stop), ..
-        }) => Report::verdict(Verdict::Unknown, stop.to_string()),
-        reason::Verdict::Unknown(_) => Report::verdict(
-            Verdict::Unknown,
-            "no tgd can test for a universal inside an existential",
-        ),
+        reason::Verdict::Unknown(Unknown { stop, .. }) => {
+            Report::verdict(Verdict::Unknown, stop.unwrap_or(Stop::Steps).to_string())
+        }
         reason::Verdict::Yes(proof) => {
             let kinds = [(counts.rules, "tgd"), (counts.egds, "egd")];
             let noun = kinds
@@ -243,5 +259,5 @@ fn entails<'a>(cx: &mut Context<'a>, it: &Entails<'a>) -> Result<Report> {
         .then(worked.map(Report::shown).unwrap_or_default());
     Ok(report
         .titled(title)
-        .under(sides.map(|side| &**side.theory.without_egds())))
+        .under_all(sides.map(|side| &**side.theory.without_egds())))
 }

@@ -111,6 +111,9 @@ struct Evidence {
     axioms: Vec<Axiom>,
     equivalent: Option<bool>,
     assertions: &'static str,
+    consistent: [Option<bool>; 2],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    consequence: Option<String>,
     removed_left_out: Vec<(String, String)>,
     added_left_out: Vec<(String, String)>,
 }
@@ -122,6 +125,11 @@ struct Hierarchies {
     newly_satisfiable: List<Pred, String>,
     newly_unsatisfiable: List<Pred, String>,
     subsumptions_complete: bool,
+    still_unsatisfiable: List<Pred, String>,
+    newly_unsatisfiable_properties: List<Pred, String>,
+    newly_equivalent: List<Vec<Pred>, Vec<String>>,
+    lost_relations: List<[Pred; 3], [String; 3]>,
+    gained_relations: List<[Pred; 3], [String; 3]>,
 }
 
 fn witness(
@@ -188,11 +196,20 @@ pub fn of_review(
         }),
         axioms: axioms.collect(),
         equivalent: review.causes.is_equivalent,
-        assertions: match &review.assertions {
-            assertions if assertions.differ() => "differ",
-            assertions if assertions.is_decided => "same",
+        assertions: match &review.status.asserted {
+            _ if review.do_assertions_differ() => "differ",
+            all if all.iter().all(|it| it.is_entailed.is_some()) => "same",
             _ => "unknown",
         },
+        consistent: review
+            .status
+            .is_inconsistent
+            .map(|side| side.map(|is_inconsistent| !is_inconsistent)),
+        consequence: review
+            .status
+            .consequence
+            .as_ref()
+            .map(|formula| formula.text(&cx.symbols().read())),
         removed_left_out,
         added_left_out,
     });
@@ -210,7 +227,26 @@ pub fn of_review(
         .clone()
         .map(|classes| cx.list(classes, |names, &class| names.pred(class)));
     let subsumptions_complete = taxonomy.open.is_empty();
+    let named = |preds: &[Pred]| cx.list(preds.to_vec(), |names, &pred| names.pred(pred));
+    let [lost_relations, gained_relations] = Direction::BOTH.map(|direction| {
+        let own = review
+            .relations
+            .iter()
+            .flatten()
+            .filter(|it| it.direction == direction);
+        cx.list(
+            own.map(|it| [it.class, it.property, it.target]).collect(),
+            |names, triple| triple.map(|pred| names.pred(pred)),
+        )
+    });
     report.recording(Hierarchies {
+        still_unsatisfiable: named(&taxonomy.still_unsatisfiable),
+        newly_unsatisfiable_properties: named(&review.status.emptied),
+        newly_equivalent: cx.list(taxonomy.merged.clone(), |names, group| {
+            group.iter().map(|&class| names.pred(class)).collect()
+        }),
+        lost_relations,
+        gained_relations,
         lost_subsumptions,
         gained_subsumptions,
         newly_satisfiable,

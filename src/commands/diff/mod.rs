@@ -6,8 +6,8 @@ mod request;
 mod summary;
 mod view;
 
-pub use request::Request;
 use request::Reviewed;
+pub use request::{Gate, Request};
 
 use crate::commands::kit::*;
 use crate::review::Depth;
@@ -15,29 +15,33 @@ use crate::review::Depth;
 commands! {
     /// show what an edit to an ontology changes
     ///
-    /// The report gives the axioms or rules that differ, and whether the other version entails each; the classes that
-    /// become unsatisfiable; the subsumptions that are lost and gained; and the queries whose answers change, with
-    /// witnesses. Changes are grouped by their cause, and those that are inherited are counted.
+    /// The verdict is no if something over the names of the first ontology follows from one version only, or a class or
+    /// property becomes unsatisfiable. It is yes if it is proven that nothing does: the versions are equivalent, or the
+    /// second only describes or defines new names. With `strict` they must be equivalent. `failing on` keeps the verdict to
+    /// `incoherence`, to an inferred `equivalence` of classes, or to both.
     ///
-    /// The queries are the atomic query of each predicate of the first ontology, and the named queries. The databases
-    /// are all those over its predicates, or `over` another schema. `about` compares one query, and `on` lists the rows
-    /// that change on one database. A database to which the egds leave no model counts as a violation.
-    /// A version `(ONTOLOGY, DATABASE)` has its own
-    /// assertions compared too.
+    /// The report gives what becomes inconsistent, unsatisfiable or equivalent; the subsumptions and relations that are
+    /// lost and gained; the axioms or rules that differ, and whether the other version entails each; and the queries whose
+    /// answers change, with witnesses. Changes are grouped by their cause, and those that are inherited are counted.
     ///
-    /// `namespace` keeps the names that start with one of these texts. `quick` ends soon after the subsumptions are
-    /// known. The verdict is yes if nothing changes; with `strict`, the versions must also be equivalent.
+    /// The queries are the atomic query of each predicate of the first ontology, and the named queries. With `over`
+    /// another schema, `about` one query or `on` one database, the verdict is about those answers alone, under the tgds
+    /// and egds. A version `(ONTOLOGY, DATABASE)` has its own assertions compared too.
+    ///
+    /// `namespace` keeps the names that start with one of these texts. `quick` ends soon after the verdict is known.
     ///
     ///     diff O O without back
     ///     diff O O without 3 on D
     "diff" {
         Diff(old: ASSERTED, new: ASSERTED) [
-            "over" over: SCHEMA, "on" on: DATABASE, "about" about: PREDICATE, "namespace" within: PREFIXES, quick, strict
+            "over" over: SCHEMA, "on" on: DATABASE, "about" about: PREDICATE, "namespace" within: PREFIXES, quick, strict,
+            "failing" "on" gates: GATES
         ] => diff;
     }
 }
 
 operands! {
+    GATES "incoherence|equivalence, ..." -> Vec<Gate> = |reader| reader.parted(",", |reader| Gate::ALL.into_iter().find(|gate| reader.has(gate.word())));
     PREFIXES "\"PREFIX\", ..." -> Vec<Text<'a>> = |reader| reader.parted(",", STRING::read);
 }
 
@@ -59,6 +63,7 @@ fn request<'a>(cx: &mut Context<'a>, it: &Diff<'a>) -> Result<Request> {
     if let Some(over) = &it.over {
         request.schema = Some((cx.operand_label(over.span), cx.schema(over)?));
     }
+    request.gates = it.gates.clone().unwrap_or_default();
     if it.quick {
         request.depth = Depth::Quick;
     }
@@ -87,13 +92,19 @@ fn diff<'a>(cx: &mut Context<'a>, it: &Diff<'a>) -> Result<Report> {
             format!("`on` compares the rows on this one database, so {unused} has no use"),
         ));
     }
+    if it.gates.is_some()
+        && (it.strict || it.on.is_some() || it.over.is_some() || it.about.is_some())
+    {
+        return Err(cx.error(it.span, "`failing on` says what the verdict is about, so it goes with none of `strict`, `on`, `over` and `about`"));
+    }
     let request = request(cx, it)?;
     if let Some(on) = &it.on {
         let titled = request.titled(cx)?;
         let rules = fields::rules(&titled.edit);
         let rows = on_data::report(cx, titled, &request.theories, on, it.over.is_some())?;
         let scope = request.scope(Some(cx.operand_label(on.span)));
-        return Ok(framed(&request, rules, rows, scope));
+        return Ok(framed(&request, rules, rows, scope)
+            .under(request.theories.iter().map(|it| &**it.without_egds())));
     }
     let reviewed = request.review(cx)?;
     if let Some(first) = reviewed.review.answers.shown.first() {
@@ -107,9 +118,16 @@ fn diff<'a>(cx: &mut Context<'a>, it: &Diff<'a>) -> Result<Report> {
 pub fn report(cx: &Context<'_>, request: &Request, reviewed: Reviewed, is_strict: bool) -> Report {
     let rules = fields::rules(&reviewed.titled.edit);
     let reviewed = Arc::new(reviewed);
-    let report = summary::of_review(&reviewed, is_strict).showing(view::Sections(reviewed.clone()));
+    let report =
+        summary::of_review(&reviewed, request, is_strict).showing(view::Sections(reviewed.clone()));
     let report = fields::of_review(cx, &reviewed, request.depth, report);
-    framed(request, rules, report, request.scope(None))
+    let report = framed(request, rules, report, request.scope(None));
+    let versions = request.theories.iter().map(|it| &**it.without_egds());
+    if request.is_narrow() {
+        report.under(versions)
+    } else {
+        report.under_all(versions)
+    }
 }
 
 /// A report with what every `diff` says before and after it.
@@ -120,5 +138,4 @@ fn framed(request: &Request, rules: fields::Rules, report: Report, scope: String
         .then(report)
         .note(scope)
         .titled(format!("From {old} to {new}"))
-        .under(request.theories.iter().map(|it| &**it.without_egds()))
 }

@@ -144,7 +144,12 @@ pub fn report<'a>(
         " and of ",
     );
     let report = match failed.is_empty() {
-        true => summary::verdict(&titled, &changes, Some(changes.is_empty()), Vec::new()),
+        true => summary::verdict(
+            &titled,
+            &changes,
+            Some(changes.is_empty()),
+            summary::of_answers(&titled, &changes),
+        ),
         false => {
             let (same, word) = (
                 changes.is_empty(),

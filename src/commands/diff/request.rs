@@ -8,6 +8,23 @@ use crate::review::{Commit, Depth, Review};
 use crate::session::versions;
 use crate::syntax::quoted;
 
+/// A kind of change that a job may fail on alone.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Gate {
+    /// The ontology becomes inconsistent, or a class or a property unsatisfiable.
+    Incoherence,
+    /// Two classes become equivalent, and no one axiom says so.
+    Equivalence,
+}
+
+impl Gate {
+    pub const ALL: [Gate; 2] = [Gate::Incoherence, Gate::Equivalence];
+
+    pub fn word(self) -> &'static str {
+        ["incoherence", "equivalence"][self as usize]
+    }
+}
+
 /// Of each pair, the first is the old version's.
 pub struct Request {
     pub names: [String; 2],
@@ -20,6 +37,8 @@ pub struct Request {
     /// The schema of the databases, with its name. It is that of the old version if there is none.
     pub schema: Option<(String, Arc<Schema>)>,
     pub depth: Depth,
+    /// Unless this is empty, the verdict is only about these kinds of change.
+    pub gates: Vec<Gate>,
     namespaces: Vec<String>,
     /// The predicates in those namespaces.
     focus: Option<Set<Pred>>,
@@ -45,7 +64,7 @@ impl Reviewed {
     /// Whether nothing changes. What an import that was not found says may have changed.
     pub fn is_same(&self) -> Option<bool> {
         self.review
-            .is_same(&self.titled.edit)
+            .is_same
             .filter(|&is_same| !is_same || self.titled.missing_imports.is_empty())
     }
 }
@@ -79,6 +98,7 @@ impl Request {
             about: None,
             schema: None,
             depth: Depth::Full,
+            gates: Vec::new(),
             namespaces: Vec::new(),
             focus: None,
         }
@@ -142,6 +162,11 @@ impl Request {
         })
     }
 
+    /// Whether the verdict is about some answers alone.
+    pub fn is_narrow(&self) -> bool {
+        self.about.is_some() || self.schema.is_some()
+    }
+
     /// Compares the versions on all databases.
     pub fn review(&self, cx: &Context<'_>) -> Result<Reviewed> {
         let titled = self.titled(cx)?;
@@ -149,8 +174,14 @@ impl Request {
             edit: titled.edit.clone(),
             facts: self.assertions.clone(),
             focus: self.focus.clone(),
-            depth: self.depth,
+            is_narrow: self.is_narrow(),
+            depth: if self.gates.is_empty() {
+                self.depth
+            } else {
+                Depth::Classes
+            },
             witnesses: cx.rows,
+            effort: 1,
         };
         let review = cx.reasoner().review(&commit, &cx.budget)?;
         Ok(Reviewed { titled, review })
@@ -159,6 +190,14 @@ impl Request {
     /// What the verdict is about. `database` names the only one that is looked at.
     pub fn scope(&self, database: Option<String>) -> String {
         let old = &self.names[0];
+        if database.is_none() && !self.is_narrow() {
+            let within = if self.namespaces.is_empty() {
+                String::new()
+            } else {
+                format!(" within {}", listed(&self.namespaces))
+            };
+            return format!("This compares all that follows over the names of {old}{within}.");
+        }
         let compared = match &self.about {
             Some((name, preds)) if preds.is_empty() => format!("the query {name}"),
             Some((name, _)) => format!("the atomic query of {name}"),

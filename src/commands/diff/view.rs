@@ -11,7 +11,7 @@ use crate::error::Wording;
 use crate::logic::{OrderedMap, Pred};
 use crate::reason::{Direction, Subject};
 use crate::report::Legend;
-use crate::review::{Cause, Fate, Review, Shown};
+use crate::review::{self, Cause, Fate, Relation, Review, Shown, Statement};
 
 pub struct Sections(pub Arc<Reviewed>);
 
@@ -97,24 +97,54 @@ impl View for Sections {
             "Rules"
         };
         if review.causes.all.is_empty() {
-            page.note("The two have the same rules and constraints.");
+            page.note(format!(
+                "The two have the same {}.",
+                if noun == "Axioms" {
+                    "axioms"
+                } else {
+                    "rules and constraints"
+                }
+            ));
         }
-        section(page, &format!("{noun} that differ"), writer.causes());
-        section(page, "Assertions", writer.assertions());
+        let each = |preds: &[Pred]| {
+            Vec::from_iter(preds.iter().map(|&pred| (writer.legend.full(pred), vec![])))
+        };
+        section(page, "Consistency", writer.consistency());
         section(
             page,
             "Classes that become unsatisfiable",
             writer.collapses(),
         );
-        let saved = review.taxonomy.unsatisfiable[Direction::Loses as usize].iter();
+        section(
+            page,
+            "Properties that become unsatisfiable",
+            each(&review.status.emptied),
+        );
+        let merged = review.taxonomy.merged.iter();
+        section(
+            page,
+            "Classes that become equivalent",
+            merged
+                .map(|group| (equivalents(&writer.legend, group), vec![]))
+                .collect(),
+        );
         section(
             page,
             "Classes that become satisfiable",
-            saved
-                .map(|&class| (writer.legend.full(class), vec![]))
-                .collect(),
+            each(&review.taxonomy.unsatisfiable[Direction::Loses as usize]),
         );
+        if let still @ [_, ..] = &review.taxonomy.still_unsatisfiable[..] {
+            page.text(Line::from("Unsatisfiable in both versions: ").and(writer.list(still)));
+        }
         section(page, "Subsumptions lost and gained", writer.subsumptions());
+        section(page, "Relations lost and gained", writer.relations());
+        section(page, &format!("{noun} that differ"), writer.causes());
+        section(
+            page,
+            "What the new names add to the old",
+            writer.consequence(),
+        );
+        section(page, "Assertions", writer.assertions());
         section(page, "New classes", writer.arrivals());
         // The smallest witnesses of a cause tell the most, and the others tend to repeat them.
         let parts = if review.answers.shown.len() > page.rows / 4 {
@@ -129,7 +159,7 @@ impl View for Sections {
             parts,
             writer.answers(),
         );
-        if review.answers.unshown() > 0 {
+        if review.answers.unshown() > 0 && !review.is_whole {
             page.note(format!(
                 "… no witness was worked out for {}",
                 counted(review.answers.unshown(), "more change")
@@ -151,7 +181,7 @@ impl View for Sections {
             writer.distinction(),
         );
         let doubts = writer.doubts(page.wording);
-        section(page, "Left out or undecided", doubts);
+        section(page, "Undecided", doubts);
     }
 }
 
@@ -254,15 +284,14 @@ impl Writer<'_> {
     }
 
     fn assertions(&self) -> Vec<Entry> {
-        let assertions = &self.review.assertions;
-        let asserted = assertions.asserted.iter().map(|it| {
+        let asserted = self.review.status.asserted.iter().map(|it| {
             sign(it.direction)
                 .and(Line::logic(self.legend.facts(&it.facts)))
                 .and(self.entailment(it.direction, it.is_entailed))
         });
         let inferred = Direction::BOTH
             .into_iter()
-            .zip(&assertions.inferred)
+            .zip(&self.review.inferred)
             .flat_map(|(direction, facts)| {
                 facts
                     .iter()
@@ -273,44 +302,95 @@ impl Writer<'_> {
             ("inferred".into(), inferred.collect()),
         ];
         entries.retain(|(_, lines)| !lines.is_empty());
-        match assertions.is_inconsistent {
-            [false, true] => entries.insert(
-                0,
-                (
-                    Line::styled(Style::Bad, "They become inconsistent."),
-                    vec![],
-                ),
-            ),
-            [true, false] => entries.insert(
-                0,
-                ("They were inconsistent, and no longer are.".into(), vec![]),
-            ),
-            _ => {}
-        }
         entries
     }
 
-    fn collapses(&self) -> Vec<Entry> {
-        let new = &self.reviewed.titled.edit.new;
-        let added = self
-            .review
-            .causes
-            .all
-            .iter()
-            .flat_map(|cause| &cause.statements)
-            .filter(|it| it.direction == Direction::Gains);
-        let entries = self.review.taxonomy.collapses.iter().map(|collapse| {
-            let grounds = collapse.statements.iter().map(|statement| {
-                let is_added = added
-                    .clone()
-                    .any(|it| it.statement.wording == statement.wording);
-                if is_added {
-                    sign(Direction::Gains)
-                } else {
-                    "by ".into()
-                }
-                .and(worded(&self.legend, statement, new))
+    /// A statement of the new version that is behind something, with a sign if it is new.
+    fn ground(&self, statement: &Statement) -> Line {
+        let review = self.review;
+        let statements = review.causes.all.iter().flat_map(|cause| &cause.statements);
+        let mut added = statements
+            .filter(|it| it.direction == Direction::Gains)
+            .map(|it| &it.statement.wording);
+        let is_added = match &statement.wording {
+            review::Wording::Fact(fact) => review
+                .status
+                .asserted
+                .iter()
+                .any(|it| it.facts.contains(fact)),
+            wording => added.any(|other| other == wording),
+        };
+        let start = if is_added {
+            sign(Direction::Gains)
+        } else {
+            "by ".into()
+        };
+        start.and(worded(
+            &self.legend,
+            statement,
+            &self.reviewed.titled.edit.new,
+        ))
+    }
+
+    fn consistency(&self) -> Vec<Entry> {
+        let [old, new] = &self.reviewed.titled.versions;
+        let line = match self.review.status.is_inconsistent {
+            [Some(true), Some(true)] => "Both versions are inconsistent.".into(),
+            [_, Some(true)] => Line::styled(Style::Bad, format!("{new} is inconsistent.")),
+            [Some(true), _] => format!("{old} was inconsistent.").into(),
+            _ => return Vec::new(),
+        };
+        vec![(
+            line,
+            self.review
+                .conflict
+                .iter()
+                .map(|statement| self.ground(statement))
+                .collect(),
+        )]
+    }
+
+    fn relations(&self) -> Vec<Entry> {
+        let mut all = Vec::from_iter(self.review.relations.iter().flatten());
+        all.sort_by_key(|relation| Reverse(relation.inherited));
+        let line = |relation: &Relation| {
+            let [class, property, target] = [relation.class, relation.property, relation.target]
+                .map(|pred| self.legend.short(pred));
+            let inherited = aside(relation.inherited, |count| {
+                format!("and {} inherited", thousands(count))
             });
+            sign(relation.direction)
+                .and(Line::logic(format!(
+                    "{class} SubClassOf {property} some {target}"
+                )))
+                .and(inherited)
+        };
+        all.into_iter()
+            .map(|relation| (line(relation), vec![]))
+            .collect()
+    }
+
+    fn consequence(&self) -> Vec<Entry> {
+        let text = self
+            .review
+            .status
+            .consequence
+            .as_ref()
+            .map(|it| it.text(&self.legend.names.symbols().read()));
+        let line = |text: String| {
+            sign(Direction::Gains)
+                .and(Line::logic(self.legend.axiom(&text)))
+                .and(self.entailment(Direction::Gains, Some(false)))
+        };
+        Vec::from_iter(text.map(|text| (line(text), vec![])))
+    }
+
+    fn collapses(&self) -> Vec<Entry> {
+        let entries = self.review.taxonomy.collapses.iter().map(|collapse| {
+            let grounds = collapse
+                .statements
+                .iter()
+                .map(|statement| self.ground(statement));
             let dependents = &collapse.root.dependents;
             let through = (!dependents.is_empty())
                 .then(|| Line::from("and through it ").and(self.list(dependents)));
@@ -432,7 +512,7 @@ impl Writer<'_> {
         let left_out =
             Direction::BOTH
                 .into_iter()
-                .zip(&review.left_out)
+                .zip(&review.unread)
                 .flat_map(|(direction, axioms)| {
                     let line = move |(kind, text): &(String, String)| {
                         sign(direction)
@@ -441,7 +521,7 @@ impl Writer<'_> {
                     };
                     axioms.iter().map(line)
                 });
-        let title = Line::from("axioms that differ, and are compared only as far as they are tgds");
+        let title = Line::from("axioms that differ, and are left out or not understood");
         entries
             .extend(Some((title, Vec::from_iter(left_out))).filter(|(_, lines)| !lines.is_empty()));
         let why = review
@@ -481,7 +561,18 @@ impl Writer<'_> {
                 counted(review.taxonomy.open.len(), "class")
             )));
         }
-        if !review.assertions.is_decided {
+        if review.relations.is_none() {
+            entries.push(open("the relations between classes".to_owned()));
+        }
+        if !review.status.are_properties_settled {
+            entries.push(open("whether each property is satisfiable".to_owned()));
+        }
+        if review
+            .status
+            .asserted
+            .iter()
+            .any(|it| it.is_entailed.is_none())
+        {
             entries.push(open("some consequences of the assertions".to_owned()));
         }
         entries

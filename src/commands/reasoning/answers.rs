@@ -7,9 +7,9 @@ use crate::engine::Relation;
 use crate::formats::sorted_rows;
 use crate::ids::BATCH;
 use crate::logic::SymbolTable;
-use crate::reason::{Inconsistency, Strategy};
+use crate::reason::{Inconsistency, Knowledge, Strategy};
 use crate::report::Block;
-use crate::session::results::Spelled;
+use crate::session::results::{Spelled, Subject};
 
 commands! {
     /// compute the certain answers
@@ -18,6 +18,8 @@ commands! {
     /// and guarded rules are regular.
     /// Otherwise it gives the answers found within the budget, and says that there may be more. If an egd equates two
     /// constants there is no model, and it says that in place of the answers.
+    ///
+    /// Axioms that are no tgds count if the query is one atom, or a tree with at most one answer variable.
     ///
     /// It picks its method, which `details` shows; `by` insists on one. `count` gives the number alone. `why OMQ DATABASE (a,
     /// b)` explains an answer.
@@ -29,10 +31,10 @@ commands! {
         Eval(omq: OMQ, database: DATABASE) [count, "by" strategy: STRATEGY] => eval;
     }
 
-    /// check a database against the egds and the negative constraints
+    /// check a database against the egds, the negative constraints and the other axioms
     ///
     /// A "no" names the egd that equates two constants, or else each violated constraint. It derives the clash or the
-    /// first violation from the database.
+    /// first violation from the database. Where it takes axioms that are no rules, it lists those that conflict.
     ///
     ///     consistent O + { R(x,y), T(x) -> false. } D
     "consistent" {
@@ -142,12 +144,24 @@ impl View for Evaluated {
 }
 
 /// Warns if the database is inconsistent.
-fn violations(cx: &mut Context<'_>, theory: &Arc<Theory>, database: &Arc<Instance>) -> Report {
+fn violations(
+    cx: &mut Context<'_>,
+    theory: &Arc<Theory>,
+    database: &Arc<Instance>,
+    has_no_model: bool,
+) -> Report {
     match cx
         .reasoner()
         .violated_if_quick(theory, database, &cx.budget)
         .as_deref()
     {
+        None | Some([]) if has_no_model => {
+            let warning = Error::new("the database is inconsistent with the axioms");
+            cx.warn(warning.hint(
+                "these are the answers of the tgds; `consistent` shows the axioms that conflict",
+            ));
+            Report::default().recording(Inconsistent { inconsistent: true })
+        }
         None => Report::default()
             .note("The constraints were not checked in full; `consistent` does that."),
         Some([]) => Report::default(),
@@ -216,7 +230,7 @@ pub fn eval<'a>(cx: &mut Context<'a>, it: &Eval<'a>) -> Result<Report> {
         } else {
             report
         };
-        if answers.arity() == 0 && answers.is_empty() && found.rules > 0 {
+        if answers.arity() == 0 && answers.is_empty() && found.rules > 0 && !found.is_whole {
             let model = found.model.or_else(|| {
                 cx.reasoner()
                     .countermodel(&whole.omq, &facts, &[], &cx.budget)
@@ -228,7 +242,12 @@ pub fn eval<'a>(cx: &mut Context<'a>, it: &Eval<'a>) -> Result<Report> {
             );
         }
         report.finding.answers = Some(answers);
-        report = report.then(violations(cx, &whole.omq.theory, &facts));
+        report = report.then(violations(
+            cx,
+            &whole.omq.theory,
+            &facts,
+            found.is_inconsistent,
+        ));
         if !found.is_checked {
             report = report.note("The egds were not checked in full; `consistent` does that.");
         }
@@ -238,7 +257,15 @@ pub fn eval<'a>(cx: &mut Context<'a>, it: &Eval<'a>) -> Result<Report> {
             .stop
             .map(|stop| format!("there may be more, but {stop}")),
     );
-    Ok(report.titled(title).about(&query))
+    let report = report.titled(title);
+    if !found.is_whole {
+        return Ok(report.about(&query));
+    }
+    Ok(report
+        .recording(Subject {
+            omq: query.title.clone(),
+        })
+        .under_all([&*query.omq.ontology]))
 }
 
 #[derive(Serialize)]
@@ -263,6 +290,26 @@ fn consistent<'a>(
         .consistency(&theory, &facts, &cx.budget)
         .refutation()?
     {
+        None if ontology.notes.exceeds_rules() => {
+            Report::verdict(true, "the database has a model of all the axioms")
+        }
+        Some(Inconsistency::Axioms) => {
+            let knowledge = Knowledge {
+                theory: theory.clone(),
+                facts: facts.clone(),
+            };
+            let explain = || cx.reasoner().conflict(&knowledge, &cx.budget);
+            let conflict = cx
+                .budget
+                .extra(crate::allowances::EVIDENCE.of(facts.len()), explain);
+            let grounds = conflict.map(|statements| {
+                Report::default()
+                    .text("These conflict, and none can be spared:")
+                    .and(cx.grounds(statements, ontology))
+            });
+            Report::verdict(false, "the axioms and the database have no model")
+                .then(grounds.unwrap_or_default())
+        }
         None => {
             let kinds = [
                 (theory.egds().len(), "egd"),
@@ -309,5 +356,5 @@ fn consistent<'a>(
     Ok(report
         .recording(violated)
         .titled(title)
-        .under([&**ontology]))
+        .under_all([&**ontology]))
 }

@@ -4,10 +4,11 @@ use crate::commands::kit::*;
 use crate::error::Cause;
 use crate::formats::Import;
 use crate::logic::OrderedMap;
+use crate::methods::tableau::is_whole;
 use crate::syntax::token::is_word_char;
 
 /// `equality (3), reflexivity (1)`.
-fn kinds_left_out(left_out: &[(String, String)]) -> String {
+fn kinds(left_out: &[&(String, String)]) -> String {
     let mut kinds = OrderedMap::<&str, usize>::default();
     left_out
         .iter()
@@ -39,17 +40,31 @@ pub fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) 
         remarks,
     } = import;
     warnings.into_iter().for_each(|warning| cx.warn(warning));
-    if !notes.left_out.is_empty() {
-        let (count, kinds) = (
-            counted(notes.left_out.len(), "axiom"),
-            kinds_left_out(&notes.left_out),
-        );
+    let is_kept = |(_, text): &&(String, String)| {
+        notes
+            .formulas
+            .get(&**text)
+            .is_some_and(|formulas| is_whole(formulas))
+    };
+    let (kept, lost): (Vec<_>, Vec<_>) = notes.left_out.iter().partition(is_kept);
+    if !lost.is_empty() {
+        let warning = Error::new(format!(
+            "left out {}: {}",
+            counted(lost.len(), "statement"),
+            kinds(&lost)
+        ));
         cx.warn(
-            Error::new(format!("left out {count}, in whole or in part: {kinds}"))
+            warning
                 .because(Cause::LeftOut)
                 .remedy(Remedy::ShowOmitted(name.to_owned())),
         );
     }
+    let beyond = (!kept.is_empty()).then(|| {
+        format!(
+            "The other axioms are more than tgds can say: {}. `show {name} omitted` lists them.",
+            kinds(&kept)
+        )
+    });
     let (labels, before) = (notes.labels.len(), cx.session.state.clone());
     let ontology = Ontology::new(rules, constraints).with_notes(notes);
     let ontology = Arc::new(Theory::new(ontology, egds, Default::default())).covering([]);
@@ -82,7 +97,10 @@ pub fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) 
             counted(labels, "label")
         ));
     }
-    remarks.into_iter().for_each(|remark| cx.remark(remark));
+    beyond
+        .into_iter()
+        .chain(remarks)
+        .for_each(|remark| cx.remark(remark));
     values.extend(
         queries
             .into_iter()

@@ -3,12 +3,13 @@
 use std::slice::from_ref;
 
 use super::concept::{Concept, kind};
+use super::formulas::{Anonymous, Formulas, exact};
 use super::lowering::Lowering;
 use super::model::{Axiom, Characteristic, Class, Node, Role};
 use super::rules::{Body, Rules, X, Y, ranging};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Atom, Map, OrderedSet, Term};
+use crate::logic::{self, Atom, Dependency, Entity, Map, Notes, OrderedSet, Pred, Term};
 
 pub struct Translator<'a> {
     pub rules: Rules<'a>,
@@ -16,6 +17,8 @@ pub struct Translator<'a> {
     pub database: Instance,
     /// The named individuals that may be in no fact.
     pub individuals: OrderedSet<Term>,
+    /// The facts whose value has a more exact constant, each with that constant.
+    exact_values: OrderedSet<(Atom, Term)>,
     blanks: Map<Node, Term>,
     nulls: std::ops::RangeFrom<usize>,
 }
@@ -31,18 +34,69 @@ fn pairs<T>(budget: &Budget, items: &[T], mut f: impl FnMut(&T, &T) -> Limited<(
 
 impl<'a> Translator<'a> {
     pub fn new(rules: Rules<'a>, lowering: Lowering) -> Self {
-        let (database, individuals, blanks) = Default::default();
         Translator {
             rules,
             lowering,
-            database,
-            individuals,
-            blanks,
+            database: Instance::default(),
+            individuals: OrderedSet::default(),
+            exact_values: OrderedSet::default(),
+            blanks: Map::default(),
             nulls: 1..,
         }
     }
 
-    pub fn axiom(&mut self, axiom: &Axiom) -> Limited<()> {
+    /// Translates an axiom, and notes its rules and what it says beyond them.
+    pub fn add(
+        &mut self,
+        axiom: &Axiom,
+        anonymous: &Anonymous<'_>,
+        notes: &mut Notes,
+    ) -> Limited<()> {
+        self.lowering.has_met_fraction = false;
+        self.axiom(axiom)?;
+        let parts = std::mem::take(&mut self.rules.parts);
+        let lost = self.rules.lost.take();
+        let is_helper = |atom: &Atom| atom.pred.is_helper() && atom.pred != Pred::THING;
+        let is_indirect = self.lowering.has_met_fraction
+            || parts.iter().flat_map(Dependency::atoms).any(is_helper);
+        let mut formulas = Formulas {
+            table: self.rules.table,
+            lowering: &self.lowering,
+            anonymous,
+        };
+        let formulas = formulas.of(axiom, lost.is_some(), is_indirect);
+        if parts.is_empty() && formulas.is_empty() {
+            return Ok(());
+        }
+        let text: std::sync::Arc<str> = axiom.to_string().into();
+        notes
+            .left_out
+            .extend(lost.map(|kind| (kind.to_owned(), text.to_string())));
+        if !formulas.is_empty() {
+            self.rules.budget.spend(formulas.len())?;
+            notes.formulas.insert(text.clone(), formulas.into());
+        }
+        if !parts.is_empty() {
+            notes.axioms.push(logic::Axiom { text, parts });
+        }
+        Ok(())
+    }
+
+    /// The facts, with the exact constant of each value.
+    pub fn assertions(&self) -> Vec<Atom> {
+        let inexact: OrderedSet<&Atom> = self.exact_values.iter().map(|(fact, _)| fact).collect();
+        let exact = self
+            .exact_values
+            .iter()
+            .map(|(fact, value)| Atom::new(fact.pred, [fact.args[0], *value]));
+        self.database
+            .facts()
+            .filter(|fact| !inexact.contains(fact))
+            .chain(exact)
+            .collect()
+    }
+
+    fn axiom(&mut self, axiom: &Axiom) -> Limited<()> {
         match axiom {
             Axiom::SubClass { sub, sup } => {
                 let [sub, sup] = [sub, sup].map(|class| self.lowering.concept(class));
@@ -75,7 +129,10 @@ impl<'a> Translator<'a> {
                 self.member(from, &concept.negated())
             }
             Axiom::Rule { body, head } => self.swrl(body, head),
-            Axiom::Key(class, _) => {
+            Axiom::Key(class, roles) => {
+                roles
+                    .iter()
+                    .for_each(|role| self.lowering.meet(&role.iri, Entity::ObjectProperty));
                 self.lowering.concept(class);
                 self.rules.lose(kind::EQUALITY);
                 Ok(())
@@ -210,7 +267,17 @@ impl<'a> Translator<'a> {
         }
         let edge = (role, self.term(from), self.term(to));
         match self.edges([edge].into_iter()) {
-            Some(facts) => facts.iter().for_each(|fact| _ = self.database.insert(fact)),
+            Some(facts) => {
+                for fact in facts {
+                    self.database.insert(&fact);
+                    if let Node::Literal { value, datatype } = to
+                        && let exact = exact(value, datatype, self.rules.table)
+                        && exact != edge.2
+                    {
+                        self.exact_values.insert((fact, exact));
+                    }
+                }
+            }
             None if role.is_empty() => self.rules.add(Vec::new(), Vec::new())?,
             None => {}
         }

@@ -6,6 +6,7 @@ mod concept;
 mod datatypes;
 mod display;
 mod document;
+mod formulas;
 mod imports;
 mod lowering;
 mod model;

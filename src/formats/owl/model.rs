@@ -84,14 +84,14 @@ impl Node {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Bound {
     Min,
     Max,
     Exactly,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Class {
     Named(Text),
     And(Vec<Class>),
@@ -109,7 +109,7 @@ pub enum Class {
     Unread(Text),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Characteristic {
     Functional,
     InverseFunctional,
@@ -139,13 +139,13 @@ impl Characteristic {
 }
 
 /// A term of a SWRL rule.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Argument {
     Variable(Text),
     Node(Node),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum RuleAtom {
     Member(Class, Argument),
     Edge(Role, Argument, Argument),
@@ -153,7 +153,7 @@ pub enum RuleAtom {
     Test(Text, Vec<Argument>),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Axiom {
     SubClass {
         sup: Class,

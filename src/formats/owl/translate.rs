@@ -3,6 +3,7 @@
 use super::axioms::Translator;
 use super::concept::{Concept, kind};
 use super::document::{Document, Sort};
+use super::formulas::Anonymous;
 use super::lowering::Lowering;
 use super::model::{Axiom, Node};
 use super::recurrence::Recurrence;
@@ -10,9 +11,7 @@ use super::rules::{Rules, thing};
 use crate::budget::{Budget, Limited};
 use crate::error::Result;
 use crate::formats::Import;
-use crate::logic::{
-    self, Dependency, Entity, Notes, Ontology, OrderedSet, Pred, Set, SymbolTable, Term,
-};
+use crate::logic::{Dependency, Entity, Notes, Ontology, OrderedSet, Pred, Set, SymbolTable, Term};
 use crate::report::{counted, listed};
 
 /// Whether an axiom is about a property that, perhaps in another file, is declared to be for annotations alone.
@@ -67,23 +66,15 @@ pub fn translate(
     }
     let mut translator = Translator::new(Rules::new(table, recurrence, budget), lowering);
     let mut notes = Notes::default();
-    for axiom in axioms {
+    let anonymous = Anonymous::of(&axioms);
+    for axiom in &axioms {
         budget.tick()?;
-        translator.axiom(&axiom)?;
-        let (parts, lost) = (
-            std::mem::take(&mut translator.rules.parts),
-            translator.rules.lost.take(),
-        );
-        notes
-            .left_out
-            .extend(lost.map(|kind| (kind.to_owned(), axiom.to_string())));
-        if !parts.is_empty() {
-            notes.axioms.push(logic::Axiom {
-                text: axiom.to_string().into(),
-                parts,
-            });
-        }
+        translator.add(axiom, &anonymous, &mut notes)?;
     }
+    drop(anonymous);
+    drop(axioms);
+    notes.assertions = translator.assertions();
+    notes.has_open_names = true;
     translator
         .rules
         .define_datatypes(&translator.lowering.literals)?;

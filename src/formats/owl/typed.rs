@@ -1,23 +1,22 @@
 //! Axioms that are typed in a session, translated as those of a file are.
 
 use super::axioms::Translator;
+use super::formulas::Anonymous;
 use super::lowering::Lowering;
-use super::model::{Axiom, Class, Node, Role, Value};
+use super::model::{Axiom, Bound, Class, Node, Role, Value};
 use super::recurrence::Recurrence;
 use super::rules::Rules;
 use crate::budget::{Budget, Limited};
 use crate::formats::terms;
-use crate::logic::{self, Dependency, Notes, Pred, SymbolTable, Term};
+use crate::logic::{Dependency, Notes, Pred, SymbolTable, Term};
 use crate::syntax::description::{self, Concept, Meaning};
 
-/// What some axioms say as rules.
+/// What some axioms say as rules, and in the notes what they say beyond that.
 #[derive(Default)]
 pub struct Translation {
     /// For each axiom, the dependencies that it is the first to need.
     pub dependencies: Vec<Vec<Dependency>>,
     pub notes: Notes,
-    /// The place of the first axiom that says more than rules can, and the kind of what is lost.
-    pub lost: Option<(usize, &'static str)>,
 }
 
 fn role(role: &description::Role<Pred>, table: &SymbolTable) -> Role {
@@ -59,6 +58,18 @@ fn class(concept: &Concept<Pred, Term>, table: &SymbolTable) -> Class {
         Concept::Only(along, filler) => {
             Class::Only(role(along, table), class(filler, table).into())
         }
+        Concept::AtLeast(count, along, filler) => Class::Count(
+            Bound::Min,
+            *count,
+            role(along, table),
+            Some(class(filler, table).into()),
+        ),
+        Concept::AtMost(count, along, filler) => Class::Count(
+            Bound::Max,
+            *count,
+            role(along, table),
+            Some(class(filler, table).into()),
+        ),
         Concept::Loop(along) => Class::HasSelf(role(along, table)),
     }
 }
@@ -96,21 +107,11 @@ pub fn translate_typed(
     }
     let mut translator = Translator::new(Rules::new(table, recurrence, budget), lowering);
     let mut made = Translation::default();
-    for (at, axiom) in axioms.iter().enumerate() {
+    for axiom in &axioms {
         let known = translator.rules.all.len();
-        translator.axiom(axiom)?;
-        let Rules {
-            all, parts, lost, ..
-        } = &mut translator.rules;
-        made.lost = made.lost.or(lost.take().map(|kind| (at, kind)));
+        translator.add(axiom, &Anonymous::of(&[]), &mut made.notes)?;
         made.dependencies
-            .push(all.iter().skip(known).cloned().collect());
-        if !parts.is_empty() {
-            made.notes.axioms.push(logic::Axiom {
-                text: axiom.to_string().into(),
-                parts: std::mem::take(parts),
-            });
-        }
+            .push(translator.rules.all.iter().skip(known).cloned().collect());
     }
     translator.declare(&mut made.notes);
     made.notes.definitions = translator.rules.definitions.into_iter().collect();

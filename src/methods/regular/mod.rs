@@ -17,9 +17,10 @@ mod paths;
 mod replay;
 mod shape;
 
-pub use chain::is_chain;
+pub use automaton::{Automata, State};
+pub use chain::{Letter, is_chain};
 pub use encode::{Encoding, encode};
 pub use fit::Fit;
-pub use grammar::complex_predicates;
+pub use grammar::{Grammar, complex_predicates};
 pub use local::Local;
 pub use replay::replay;

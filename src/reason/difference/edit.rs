@@ -42,6 +42,10 @@ pub enum Direction {
 
 impl Direction {
     pub const BOTH: [Direction; 2] = [Direction::Loses, Direction::Gains];
+
+    pub fn opposite(self) -> Direction {
+        Direction::BOTH[1 - self as usize]
+    }
 }
 
 /// Whether a subject loses an answer, and whether it gains one. `None` is undecided.

@@ -247,6 +247,7 @@ impl<'a> Inquiry<'a> {
     pub fn work(&mut self, strategy: Strategy, budget: &Budget) -> Limited<()> {
         let is_exact = match strategy {
             Strategy::Merging => return self.merge(budget),
+            Strategy::Tableau => unreachable!("the tableau is in no plan of one inquiry"),
             Strategy::Chase => self.chase(budget)?,
             Strategy::Types => self.types(budget)?,
             Strategy::Rewriting => self.rewrite(budget)?,

@@ -11,6 +11,7 @@ mod evaluator;
 mod explanation;
 mod goal;
 mod inquiry;
+mod search;
 mod tgds;
 
 use std::sync::Arc;
@@ -21,20 +22,24 @@ pub use explanation::Explanation;
 use goal::Found;
 pub use goal::Goal;
 use inquiry::{Inquiry, Setting};
+use search::Search;
 
 use super::Reasoner;
-use super::plan::Strategy;
+use super::plan::{self, Extent, Scope, Strategy};
 use super::turns::{Share, Tasks, schedule};
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::{Clash, Instance, Proof};
 use crate::logic::{Egd, Helpers, Map, Omq, OmqWithEgds, Pred, Rule, Set, Term, Theory, Ucq};
 use crate::methods::regular::Encoding;
+use crate::methods::tableau::{self, Axioms, exact_facts};
 
 /// Why a database has no model.
 #[derive(Clone, Debug)]
 pub enum Violation {
     Clash(Box<Clash>),
     Constraint,
+    /// The search has found none for all the axioms.
+    Axioms,
 }
 
 /// All that a goal asks for, unless there is no model.
@@ -107,6 +112,8 @@ pub struct Oracle {
     names: Option<Vec<Term>>,
     /// Whether the nulls of a database stand for constants, and so are named too.
     names_nulls: bool,
+    /// Whether the axioms that are no rules count.
+    is_whole: bool,
 }
 
 impl Reasoner {
@@ -220,6 +227,7 @@ impl Oracle {
             merging: egds,
             names,
             names_nulls: true,
+            is_whole: false,
         }
     }
 
@@ -240,6 +248,49 @@ impl Oracle {
             self.conditions.push((Condition::Constraints, evaluator));
         }
         self
+    }
+
+    /// The same, where the axioms that are no rules count too, if the tableau can take the query.
+    pub fn with_axioms(self) -> Oracle {
+        Oracle {
+            is_whole: true,
+            ..self
+        }
+    }
+
+    /// What the tableau does for this query.
+    pub fn scope(&self) -> Option<Scope> {
+        let has_egds = !self.merging.is_empty();
+        plan::scope(&self.theory, self.query(), has_egds, self.is_whole)
+    }
+
+    /// What the tableau is to find a model of.
+    fn axioms(&self, scope: Scope, database: &Instance) -> Axioms {
+        let ontology = self.theory.without_egds();
+        let has_constraints = self
+            .conditions
+            .iter()
+            .any(|(condition, _)| matches!(condition, Condition::Constraints));
+        let mut axioms = match scope {
+            Scope::Axioms => Axioms::of(ontology),
+            Scope::Rules => Axioms {
+                dependencies: ontology
+                    .dependencies()
+                    .filter(|it| has_constraints || !it.head().is_empty())
+                    .collect(),
+                ..Axioms::default()
+            },
+        };
+        axioms.egds = self.theory.egds().to_vec();
+        axioms.facts = match scope {
+            Scope::Axioms => exact_facts(
+                database.facts().filter(|fact| fact.pred != Pred::NAMED),
+                &ontology.notes,
+                &self.reasoner.symbols.read(),
+            ),
+            Scope::Rules => database.facts().collect(),
+        };
+        axioms
     }
 
     /// The same, for a database that is known to have a model.
@@ -347,11 +398,25 @@ impl Oracle {
             oracle: self,
             setting,
             inquiries,
+            search: self
+                .scope()
+                .filter(|_| only.is_none() && goal.extent() != Extent::Facts)
+                .map(|scope| Search::new(scope, goal, self.query())),
             violation: None,
         };
-        let stop = match asking.run(budget) {
-            Ok(()) if asking.is_over() => return Ok(asking.consequences()),
-            ended => ended.err().unwrap_or(Stop::Steps),
+        let ended = asking.run(budget);
+        let doubt = asking
+            .search
+            .as_ref()
+            .and_then(Search::doubt)
+            .filter(|_| asking.violation.is_none() && !asking.inquiries[0].has_tuple());
+        let stop = match (ended, doubt) {
+            (Ok(()), None) if asking.is_over() => return Ok(asking.consequences()),
+            (Err(stop), _) if stop != Stop::Interrupt && asking.has_no_model() => {
+                return Ok(asking.consequences());
+            }
+            (Err(stop), _) => stop,
+            (Ok(()), doubt) => doubt.map_or(Stop::Steps, Stop::Doubt),
         };
         // A turn that has run out is followed by another, but after the last one all that was derived should show.
         if stop != Stop::Steps || matches!(goal, Goal::Answers) {
@@ -405,6 +470,7 @@ struct Asking<'a> {
     oracle: &'a Oracle,
     setting: Setting<'a>,
     inquiries: Vec<Inquiry<'a>>,
+    search: Option<Search<'a>>,
     violation: Option<Violation>,
 }
 
@@ -430,6 +496,35 @@ impl Asking<'_> {
                 .inquiries
                 .iter()
                 .all(|inquiry| inquiry.winner.is_some())
+                && !self.search.as_ref().is_some_and(Search::is_awaited)
+    }
+
+    /// Whether the axioms have no model. The rules still go on, to give their answers or to show a violation.
+    fn has_no_model(&self) -> bool {
+        self.search.as_ref().is_some_and(|search| {
+            search.scope == Scope::Axioms && search.found == Some(tableau::Found::NoModel)
+        })
+    }
+
+    fn work_on_model(&mut self, budget: &Budget) -> Limited<()> {
+        let Some(search) = &mut self.search else {
+            return Ok(());
+        };
+        let scope = search.scope;
+        let axioms = || self.oracle.axioms(scope, self.setting.database);
+        if search.work(
+            axioms,
+            &mut self.inquiries[0],
+            &self.oracle.reasoner.symbols,
+            budget,
+        )? {
+            for inquiry in &mut self.inquiries {
+                inquiry.winner = Some(Strategy::Tableau);
+                inquiry.upper = Some(inquiry.lower.clone());
+                inquiry.model = None;
+            }
+        }
+        Ok(())
     }
 
     fn condition(&self, at: usize) -> Option<&Condition> {
@@ -471,6 +566,7 @@ impl Asking<'_> {
         )];
         let mut asking = Asking {
             inquiries,
+            search: None,
             violation: None,
             ..*self
         };
@@ -485,13 +581,14 @@ impl Asking<'_> {
         let is_checked = self.inquiries[1..]
             .iter()
             .all(|inquiry| inquiry.winner.is_some());
+        let by_search = self.has_no_model().then_some(Violation::Axioms);
         let main = self.inquiries.swap_remove(0);
         let first = main
             .plan
             .first()
             .map_or(Strategy::Chase, |planned| planned.0);
         Consequences {
-            violation: self.violation,
+            violation: self.violation.or(by_search),
             is_checked: is_checked && (main.is_merged || main.upper.is_some()),
             strategy: main.winner.unwrap_or(first),
             rules: main.rules(),
@@ -518,16 +615,26 @@ impl Tasks for Asking<'_> {
                 Some(Condition::Merges | Condition::Equal(_))
             )
         });
+        tasks.extend(self.search.as_ref().map(|_| (0, Strategy::Tableau)));
         tasks
     }
 
     fn share(&self, (at, strategy): Self::Task) -> Option<Share> {
-        self.inquiries[at]
-            .share(strategy)
-            .filter(|_| !self.is_over())
+        let share = match strategy {
+            Strategy::Tableau => self
+                .search
+                .as_ref()
+                .filter(|search| search.found.is_none())
+                .map(|_| Share::WHOLE),
+            _ => self.inquiries[at].share(strategy),
+        };
+        share.filter(|_| !self.is_over())
     }
 
     fn work(&mut self, (at, strategy): Self::Task, _: u64, budget: &Budget) -> Limited<()> {
+        if strategy == Strategy::Tableau {
+            return self.work_on_model(budget);
+        }
         let worked = self.inquiries[at].work(strategy, budget);
         self.violation = self.violation_in(at, budget);
         worked

@@ -130,6 +130,8 @@ fn each_change_of_a_review_has_a_witness_and_each_pair_one_direct_source() {
             edit: edit.clone(),
             facts: Default::default(),
             focus: None,
+            is_narrow: true,
+            effort: 1,
             depth: Depth::Full,
             witnesses: usize::MAX,
         };
@@ -222,6 +224,8 @@ fn a_review_finds_the_pairs_that_the_whole_hierarchies_differ_in() {
             edit,
             facts: Default::default(),
             focus: None,
+            is_narrow: true,
+            effort: 1,
             depth: Depth::Quick,
             witnesses: 0,
         };

@@ -14,7 +14,7 @@ pub use revision::Checkout;
 use super::Status;
 use super::console::Console;
 use crate::budget::Stop;
-use crate::commands::diff::{self, Request};
+use crate::commands::diff::{self, Gate, Request};
 use crate::commands::versions::{Options, add_queries, read};
 use crate::error::{Cause, Error, Remedy, Result, Wording};
 use crate::formats::Egds;
@@ -42,6 +42,9 @@ pub struct Flags {
     /// Count it as a change if the versions are not equivalent
     #[arg(long)]
     strict: bool,
+    /// Fail only on this kind of change: a new inconsistency or unsatisfiable class or property, or a newly inferred equivalence of classes; may be repeated
+    #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = Gate::ALL.map(Gate::word), conflicts_with = "strict")]
+    fail_on: Vec<String>,
     /// End soon after the subsumptions are known, and leave the harder queries undecided
     #[arg(long)]
     quick: bool,
@@ -198,6 +201,11 @@ impl Flags {
         for prefix in &self.namespace {
             request.add_namespace(cx, prefix)?;
         }
+        request.gates.extend(
+            Gate::ALL
+                .into_iter()
+                .filter(|gate| self.fail_on.iter().any(|word| word == gate.word())),
+        );
         if self.quick {
             request.depth = Depth::Quick;
         }

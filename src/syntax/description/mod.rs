@@ -30,6 +30,9 @@ pub enum Concept<P, T> {
     Or(Vec<Self>),
     Some(Role<P>, Box<Self>),
     Only(Role<P>, Box<Self>),
+    /// `≥n R.C`, and `≤n R.C`.
+    AtLeast(u64, Role<P>, Box<Self>),
+    AtMost(u64, Role<P>, Box<Self>),
     /// `∃R.Self`.
     Loop(Role<P>),
 }

@@ -139,12 +139,23 @@ impl Nesting<'_> {
                     Concept::OneOf(members),
                 ))
             }
-            _ => advise(
-                first,
-                "counting is not supported",
-                "`≥1 R` is `∃R`, and `A ⊑ ≤1 R` is the egd `A(x), R(x,y), R(x,z) -> y = z.`",
-            ),
+            _ => inner.counting(rest, matches!(first, "≥" | "⩾")),
         }
+    }
+
+    /// What follows `≥` or `≤`. `≥2 R` alone is `≥2 R.⊤`.
+    fn counting(self, input: &str, is_lower: bool) -> Parsed<'_, Written<'_>> {
+        let (rest, count) = required("a number", nom::character::complete::u32)(blank(input))?;
+        let (rest, restriction) = self.restriction(blank(rest), true)?;
+        let Concept::Some(role, filler) = restriction else {
+            return refuse(input, "`Self` cannot be counted");
+        };
+        let bound = if is_lower {
+            Concept::AtLeast
+        } else {
+            Concept::AtMost
+        };
+        Ok((rest, bound(count.into(), role, filler)))
     }
 
     /// What follows `∃` or `∀`. `∃R` alone is `∃R.⊤`.

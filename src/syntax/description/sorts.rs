@@ -27,7 +27,10 @@ impl<'a> Written<'a> {
                 roles.push(&role.name.name)
             }
             Concept::Loop(role) => roles.push(&role.name.name),
-            Concept::Some(role, inner) | Concept::Only(role, inner) => {
+            Concept::Some(role, inner)
+            | Concept::Only(role, inner)
+            | Concept::AtLeast(_, role, inner)
+            | Concept::AtMost(_, role, inner) => {
                 roles.push(&role.name.name);
                 inner.find_roles(roles);
             }
@@ -213,6 +216,12 @@ impl<'a> Checker<'a> {
             }
             Concept::Only(role, filler) => {
                 Concept::Only(self.role(role)?, self.concept(filler)?.into())
+            }
+            Concept::AtLeast(count, role, filler) => {
+                Concept::AtLeast(*count, self.role(role)?, self.concept(filler)?.into())
+            }
+            Concept::AtMost(count, role, filler) => {
+                Concept::AtMost(*count, self.role(role)?, self.concept(filler)?.into())
             }
             Concept::Loop(role) => Concept::Loop(self.role(role)?),
         })

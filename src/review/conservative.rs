@@ -1,0 +1,306 @@
+//! Whether some sentences with new names say nothing about the old ones.
+//!
+//! They do not if every model of the old version can give the new names a meaning under which the sentences hold. The
+//! meanings that are tried are the least and the greatest that the sentences themselves suggest.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
+use crate::logic::{
+    Atom, Concept, Cq, Dependency, Map, OrderedMap, OrderedSet, Pred, Role, Set, SymbolTable,
+    Symbols, Tgd,
+};
+use crate::methods::tableau::{Sentence, as_inclusions};
+
+/// How often a new name is replaced within its own replacement.
+const UNFOLDINGS: usize = 2;
+
+/// A concept, and one that includes it.
+pub struct Inclusion(pub [Concept; 2]);
+
+impl Inclusion {
+    pub fn text(&self, table: &SymbolTable) -> String {
+        self.0
+            .each_ref()
+            .map(|side| side.text(table))
+            .join(" SubClassOf ")
+    }
+}
+
+/// Some sentences, and the names of the old version.
+pub struct Extension<'a> {
+    sentences: &'a [Sentence],
+    old: &'a Set<Pred>,
+    /// The sentences that are inclusions between concepts, with one conjunct on the right of each.
+    inclusions: Vec<[Concept; 2]>,
+    /// For each new class, the concepts that are said to lie below it, and above it.
+    bounds: OrderedMap<Pred, [Vec<Concept>; 2]>,
+}
+
+/// The classes in a concept, each with whether more members of it can only give the concept more.
+fn occurrences(concept: &Concept, is_positive: bool, found: &mut Vec<(Pred, bool)>) {
+    match concept {
+        Concept::Class(class) => found.push((*class, is_positive)),
+        Concept::Not(inner) => occurrences(inner, !is_positive, found),
+        _ => concept
+            .operands()
+            .iter()
+            .for_each(|part| occurrences(part, is_positive, found)),
+    }
+}
+
+/// Whether some definitions have a solution in every model: no class depends on its own complement.
+fn are_solvable(definitions: &OrderedMap<Pred, Concept>) -> bool {
+    let mut uses = DiGraph::<(), bool>::new();
+    let nodes = Vec::from_iter(definitions.keys().map(|_| uses.add_node(())));
+    for (&from, concept) in nodes.iter().zip(definitions.values()) {
+        let mut found = Vec::new();
+        occurrences(concept, true, &mut found);
+        for (class, is_positive) in found {
+            definitions
+                .get_index_of(&class)
+                .into_iter()
+                .for_each(|to| _ = uses.add_edge(from, nodes[to], is_positive));
+        }
+    }
+    let groups: Map<_, usize> = kosaraju_scc(&uses)
+        .into_iter()
+        .zip(0..)
+        .flat_map(|(group, at)| group.into_iter().map(move |node| (node, at)))
+        .collect();
+    uses.raw_edges()
+        .iter()
+        .all(|edge| edge.weight || groups[&edge.source()] != groups[&edge.target()])
+}
+
+impl<'a> Extension<'a> {
+    pub fn new(
+        sentences: &'a [Sentence],
+        old: &'a Set<Pred>,
+        data_properties: &Set<Pred>,
+        symbols: &Symbols,
+    ) -> Self {
+        let mut extension = Extension {
+            sentences,
+            old,
+            inclusions: Vec::new(),
+            bounds: OrderedMap::default(),
+        };
+        let classes = Vec::from_iter(
+            sentences
+                .iter()
+                .flat_map(Sentence::preds)
+                .filter(|&pred| pred.arity() == 1 && extension.is_new(pred)),
+        );
+        extension
+            .bounds
+            .extend(classes.into_iter().map(|class| (class, Default::default())));
+        for [sub, whole] in as_inclusions(sentences, data_properties, symbols) {
+            for sup in whole.conjuncts() {
+                for (side, (own, other)) in [(sup, &sub), (&sub, sup)].into_iter().enumerate() {
+                    if let Concept::Class(class) = own
+                        && let Some(bounds) = extension.bounds.get_mut(class)
+                    {
+                        bounds[side].push(other.clone());
+                    }
+                }
+                extension.inclusions.push([sub.clone(), sup.clone()]);
+            }
+        }
+        extension
+    }
+
+    fn is_new(&self, pred: Pred) -> bool {
+        !self.old.contains(&pred)
+    }
+
+    fn dependencies(&self) -> impl Iterator<Item = &'a Dependency> + use<'a> {
+        self.sentences.iter().filter_map(|it| {
+            if let Sentence::Dependency(dependency) = it {
+                Some(dependency)
+            } else {
+                None
+            }
+        })
+    }
+
+    /// Those of some rules that can fire on a database over the old names.
+    fn live(&self, mut waiting: Vec<&'a Dependency>) -> (Vec<&'a Dependency>, Set<Pred>) {
+        let (mut live, mut derived) = (Vec::new(), Set::default());
+        loop {
+            let can_fire = |rule: &mut &Dependency| {
+                rule.body()
+                    .iter()
+                    .all(|atom| !self.is_new(atom.pred) || derived.contains(&atom.pred))
+            };
+            let firing = Vec::from_iter(waiting.extract_if(.., can_fire));
+            if firing.is_empty() {
+                return (live, derived);
+            }
+            derived.extend(
+                firing
+                    .iter()
+                    .flat_map(|rule| rule.head())
+                    .map(|atom| atom.pred),
+            );
+            live.extend(firing);
+        }
+    }
+
+    /// Whether the sentences are rules that either never fire, or only give new predicates. Their chase is then the meaning.
+    pub fn only_derives_new_names(&self) -> bool {
+        let (live, derived) = self.live(self.dependencies().collect());
+        let is_harmless = |sentence: &Sentence| match sentence {
+            Sentence::Formula(_) => false,
+            Sentence::Dependency(_) => true,
+            Sentence::Egd(egd) => egd
+                .body()
+                .iter()
+                .any(|atom| self.is_new(atom.pred) && !derived.contains(&atom.pred)),
+        };
+        let is_defining = |rule: &&Dependency| {
+            !rule.head().is_empty() && rule.head().iter().all(|atom| self.is_new(atom.pred))
+        };
+        self.sentences.iter().all(is_harmless) && live.iter().all(is_defining)
+    }
+
+    /// The least meaning of the new properties: the rules that give them, and that nothing else does where that can be said.
+    fn properties(&self) -> Vec<Sentence> {
+        let is_defining = |rule: &&Dependency| match rule {
+            Dependency::Tgd(tgd) => {
+                tgd.is_full()
+                    && matches!(tgd.head(), [head] if head.args.len() == 2 && self.is_new(head.pred))
+                    && tgd
+                        .body()
+                        .iter()
+                        .all(|atom| !self.bounds.contains_key(&atom.pred))
+            }
+            Dependency::Constraint(_) => false,
+        };
+        let (live, _) = self.live(self.dependencies().filter(is_defining).collect());
+        let properties = self
+            .sentences
+            .iter()
+            .flat_map(Sentence::preds)
+            .filter(|&pred| pred.arity() == 2 && self.is_new(pred));
+        let mut meaning = Vec::from_iter(live.iter().map(|&rule| rule.clone()));
+        for property in OrderedSet::from_iter(properties) {
+            match Vec::from_iter(live.iter().filter(|rule| rule.head()[0].pred == property))[..] {
+                [] => meaning.push(Dependency::Constraint(Cq::new(
+                    [],
+                    vec![Atom::generic(property)],
+                ))),
+                [only]
+                    if only.body().len() == 1
+                        && only.head()[0].vars().collect::<Set<_>>().len() == 2 =>
+                {
+                    meaning.push(Dependency::Tgd(
+                        Tgd::new(only.head().to_vec(), only.body().to_vec()).into(),
+                    ))
+                }
+                _ => {}
+            }
+        }
+        meaning.into_iter().map(Sentence::Dependency).collect()
+    }
+
+    /// Sets of definitions, each of which has a solution in every model of the old version.
+    pub fn meanings(&self) -> Vec<Vec<Sentence>> {
+        let defined = |define: &dyn Fn(&[Vec<Concept>; 2]) -> Concept| {
+            OrderedMap::from_iter(
+                self.bounds
+                    .iter()
+                    .map(|(&class, bounds)| (class, define(bounds))),
+            )
+        };
+        let least = defined(&|[below, _]| Concept::or(below.clone()));
+        let greatest = defined(&|[_, above]| Concept::and(above.clone()));
+        let sentences = |definitions: OrderedMap<Pred, Concept>| {
+            let both_ways = |(class, concept): (Pred, Concept)| {
+                [
+                    Sentence::sub(Concept::Class(class), concept.clone()),
+                    Sentence::sub(concept, Concept::Class(class)),
+                ]
+            };
+            definitions
+                .into_iter()
+                .flat_map(both_ways)
+                .chain(self.properties())
+                .collect()
+        };
+        [least, greatest]
+            .into_iter()
+            .take(if self.bounds.is_empty() { 1 } else { 2 })
+            .filter(are_solvable)
+            .map(sentences)
+            .collect()
+    }
+
+    /// An old property that is said to include a new one.
+    fn old_above(&self, role: Role) -> Option<Role> {
+        self.dependencies()
+            .find_map(|rule| match (rule.body(), rule.head()) {
+                ([sub], [sup])
+                    if sub.pred == role.pred
+                        && !self.is_new(sup.pred)
+                        && sub.args[0] != sub.args[1]
+                        && sup.args.len() == 2
+                        && sub.args.iter().all(|&term| term.is_var() && sup.has(term)) =>
+                {
+                    Some(Role {
+                        pred: sup.pred,
+                        inverse: role.inverse != (sub.args != sup.args),
+                    })
+                }
+                _ => None,
+            })
+    }
+
+    /// A concept without new predicates that the sentences put above this one, or below it.
+    fn bound(&self, concept: &Concept, is_upper: bool, depth: usize) -> Concept {
+        let parts = |parts: &[Concept], depth| {
+            Vec::from_iter(parts.iter().map(|part| self.bound(part, is_upper, depth)))
+        };
+        let loosest = if is_upper {
+            Concept::TOP
+        } else {
+            Concept::BOTTOM
+        };
+        match concept {
+            Concept::Class(class) if let Some([below, above]) = self.bounds.get(class) => {
+                match depth.checked_sub(1) {
+                    Some(depth) if is_upper => Concept::and(parts(above, depth)),
+                    Some(depth) => Concept::or(parts(below, depth)),
+                    None => loosest,
+                }
+            }
+            Concept::Not(inner) => self.bound(inner, !is_upper, depth).negated(),
+            Concept::And(all) => Concept::and(parts(all, depth)),
+            Concept::Or(all) => Concept::or(parts(all, depth)),
+            Concept::Somewhere(inner) => Concept::somewhere(self.bound(inner, is_upper, depth)),
+            Concept::AtLeast(count, role, filler) => match Some(*role)
+                .filter(|role| !self.is_new(role.pred))
+                .or(self.old_above(*role).filter(|_| is_upper))
+            {
+                Some(role) => Concept::at_least(*count, role, self.bound(filler, is_upper, depth)),
+                None => loosest,
+            },
+            Concept::Loop(role) if self.is_new(role.pred) => loosest,
+            _ => concept.clone(),
+        }
+    }
+
+    /// Some inclusions without new predicates that follow from the sentences.
+    pub fn consequences(&self) -> Vec<Inclusion> {
+        let weakened = self.inclusions.iter().map(|[sub, sup]| {
+            [
+                self.bound(sub, false, UNFOLDINGS),
+                self.bound(sup, true, UNFOLDINGS),
+            ]
+        });
+        weakened
+            .filter(|[sub, sup]| !sub.is_bottom() && !sup.is_top())
+            .map(Inclusion)
+            .collect()
+    }
+}

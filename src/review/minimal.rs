@@ -1,0 +1,159 @@
+//! A least set of statements from which something follows, by the search for models.
+
+use super::{Statement, Wording};
+use crate::budget::{Budget, Limited};
+use crate::logic::{Concept, Formula, Pred, Set};
+use crate::methods::tableau::{Axioms, Found, Sentence, Tableau, exact_facts};
+use crate::reason::{Knowledge, Reasoner};
+
+/// Whether a concept is everything or nothing, once all classes and properties but `used` are empty.
+fn trivial(concept: &Concept, used: &Set<Pred>) -> Option<bool> {
+    let any_is = |value| {
+        concept
+            .operands()
+            .iter()
+            .any(|part| trivial(part, used) == Some(value))
+    };
+    let all_are = |value| {
+        concept
+            .operands()
+            .iter()
+            .all(|part| trivial(part, used) == Some(value))
+    };
+    match concept {
+        _ if concept.pred().is_some_and(|pred| !used.contains(&pred)) => Some(false),
+        Concept::Not(inner) => trivial(inner, used).map(|value| !value),
+        Concept::And(_) if all_are(true) => Some(true),
+        Concept::Or(_) if any_is(true) => Some(true),
+        Concept::Or(_) => all_are(false).then_some(false),
+        _ => any_is(false).then_some(false),
+    }
+}
+
+/// Whether a sentence holds once all classes and properties but `used` are empty.
+fn is_idle(sentence: &Sentence, used: &Set<Pred>) -> bool {
+    let body = match sentence {
+        Sentence::Formula(Formula::Sub(sub, sup)) => {
+            return trivial(sub, used) == Some(false) || trivial(sup, used) == Some(true);
+        }
+        Sentence::Formula(_) => return false,
+        Sentence::Dependency(dependency) => dependency.body(),
+        Sentence::Egd(egd) => egd.body(),
+    };
+    body.iter()
+        .any(|atom| !atom.pred.is_helper() && !used.contains(&atom.pred))
+}
+
+/// The statements that can bear on `start`, in the order in which they are reached.
+fn module<'s>(
+    statements: impl Iterator<Item = &'s Statement>,
+    start: Vec<Pred>,
+    budget: &Budget,
+) -> Limited<Vec<&'s Statement>> {
+    let mut waiting =
+        Vec::from_iter(statements.map(|statement| (statement, statement.sentences())));
+    let mut used: Set<Pred> = start.into_iter().chain([Pred::NAMED]).collect();
+    let mut found = Vec::new();
+    loop {
+        budget.spend(waiting.len())?;
+        let reached = Vec::from_iter(waiting.extract_if(.., |(_, sentences)| {
+            !sentences.iter().all(|it| is_idle(it, &used))
+        }));
+        if reached.is_empty() {
+            return Ok(found);
+        }
+        used.extend(
+            reached
+                .iter()
+                .flat_map(|(_, sentences)| sentences)
+                .flat_map(Sentence::preds),
+        );
+        found.extend(reached.into_iter().map(|(statement, _)| statement));
+    }
+}
+
+/// A claim that follows from some knowledge.
+pub struct Explainer<'a> {
+    pub reasoner: &'a Reasoner,
+    pub knowledge: &'a Knowledge,
+    pub claim: Sentence,
+    pub budget: &'a Budget,
+}
+
+impl Explainer<'_> {
+    /// Whether the claim follows from these statements, with the egds.
+    fn suffice(&self, statements: &[&Statement]) -> Limited<bool> {
+        let notes = &self.knowledge.theory.without_egds().notes;
+        let mut axioms = Axioms::like(notes);
+        axioms.egds = self.knowledge.theory.egds().to_vec();
+        for statement in statements {
+            match &statement.wording {
+                Wording::Fact(fact) => axioms.facts.push(fact.clone()),
+                _ => statement
+                    .sentences()
+                    .into_iter()
+                    .for_each(|sentence| axioms.add(sentence)),
+            }
+        }
+        axioms.define_helpers(notes);
+        self.budget.spend(1000)?;
+        let mut tableau = Tableau::new(
+            &axioms,
+            std::slice::from_ref(&self.claim),
+            &[],
+            &self.reasoner.symbols,
+            self.budget,
+        )?;
+        Ok(tableau.counterexample(0, self.budget)? == Found::NoModel)
+    }
+
+    /// Those of `candidates` that are needed besides `kept`, given that all together suffice and `kept` alone does not.
+    /// Halving finds a few among many with few searches.
+    fn needed<'s>(
+        &self,
+        kept: &[&'s Statement],
+        candidates: &[&'s Statement],
+    ) -> Limited<Vec<&'s Statement>> {
+        if candidates.len() <= 1 {
+            return Ok(candidates.to_vec());
+        }
+        let (early, late) = candidates.split_at(candidates.len() / 2);
+        let unless_enough = |kept: Vec<&'s Statement>, more| {
+            if self.suffice(&kept)? {
+                Ok(Vec::new())
+            } else {
+                self.needed(&kept, more)
+            }
+        };
+        let of_late = unless_enough([kept, early].concat(), late)?;
+        let of_early = if of_late.is_empty() {
+            self.needed(kept, early)?
+        } else {
+            unless_enough([kept, &of_late].concat(), early)?
+        };
+        Ok([of_early, of_late].concat())
+    }
+
+    /// Some of `statements`, and of the facts if those are needed, of which none can be spared.
+    pub fn least(&self, statements: &[Statement]) -> Limited<Vec<Statement>> {
+        self.budget.phase("explaining");
+        let start = || self.claim.preds();
+        let notes = &self.knowledge.theory.without_egds().notes;
+        let facts = exact_facts(
+            self.knowledge.facts.facts(),
+            notes,
+            &self.reasoner.symbols.read(),
+        );
+        let facts = Vec::from_iter(facts.into_iter().map(Statement::of_fact));
+        let mut candidates = module(statements.iter(), start(), self.budget)?;
+        if !facts.is_empty() && !self.suffice(&candidates)? {
+            candidates = module(statements.iter().chain(&facts), start(), self.budget)?;
+        }
+        let needed = if self.suffice(&[])? {
+            Vec::new()
+        } else {
+            self.needed(&[], &candidates)?
+        };
+        Ok(needed.into_iter().cloned().collect())
+    }
+}

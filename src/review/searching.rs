@@ -1,0 +1,40 @@
+//! When the rules of an ontology are not all that its classes depend on.
+
+use std::sync::Arc;
+
+use crate::allowances;
+use crate::budget::Budget;
+use crate::logic::Theory;
+use crate::reason::{Knowledge, Reasoner};
+
+/// An ontology with the assertions that were imported with it.
+pub fn with_own_facts(theory: &Arc<Theory>) -> Knowledge {
+    let facts = theory.without_egds().notes.assertions.iter().cloned();
+    Knowledge {
+        theory: theory.clone(),
+        facts: Arc::new(facts.collect()),
+    }
+}
+
+impl Reasoner {
+    /// Whether more may follow about classes than the rules give without the facts.
+    /// Facts matter if a rule can reach them from any individual, or if they are inconsistent.
+    pub fn needs_search(&self, Knowledge { theory, facts }: &Knowledge, budget: &Budget) -> bool {
+        let ontology = theory.without_egds();
+        let can_reach_facts = || {
+            ontology.constants().next().is_some()
+                || ontology.preds().iter().any(|pred| pred.arity() == 0)
+        };
+        let is_consistent = || {
+            budget
+                .extra(allowances::REVIEW_PART.of(facts.len()), || {
+                    self.violated(theory, facts, budget)
+                })
+                .is_some_and(|violated| violated.is_empty())
+        };
+        ontology.notes.exceeds_rules()
+            || ontology.notes.has_open_names
+                && !facts.is_empty()
+                && (can_reach_facts() || !is_consistent())
+    }
+}

@@ -1,0 +1,208 @@
+//! Verdicts about all the axioms of an ontology, and the statuses of `omq diff`.
+
+use serde_json::{Value, json};
+
+use super::review::{fields, functional};
+use super::{folder, omq_in};
+
+/// The last result of some statements about `O`, which has these axioms.
+fn asked(axioms: &str, statements: &str) -> Value {
+    let folder = folder(&[("o.ofn", &functional(axioms))]);
+    let ran = omq_in(
+        folder.path(),
+        &["run", "--json", "-"],
+        format!("import owl \"o.ofn\" as O\n{statements}"),
+    );
+    serde_json::from_str(
+        ran.out
+            .lines()
+            .last()
+            .unwrap_or_else(|| panic!("{}", ran.err)),
+    )
+    .unwrap()
+}
+
+fn diff(old: &str, new: &str, flags: &[&str]) -> (i32, Value) {
+    let folder = folder(&[("old.ofn", &functional(old)), ("new.ofn", &functional(new))]);
+    let ran = omq_in(
+        folder.path(),
+        &[&["diff", "--json", "old.ofn", "new.ofn"], flags].concat(),
+        "",
+    );
+    (ran.status, fields(&ran))
+}
+
+const PAYMENTS: &str = "SubClassOf(:Payment ObjectUnionOf(:Cash :Card)) SubClassOf(:Cash :Taken) SubClassOf(:Card :Taken)";
+
+#[test]
+fn typed_axioms_go_beyond_rules() {
+    let text = "
+        expect yes entails { A ⊑ B ⊔ C. B ⊑ D. C ⊑ D. } { A ⊑ D. }
+        expect no entails { A ⊑ B ⊔ C. } { A ⊑ B. }
+        expect no entails { A ⊑ D. } { A ⊑ B ⊔ C. }
+        expect yes entails { A ⊑ ≥3 R.B. } { A ⊑ ≥2 R. }
+        expect no consistent { ⊤ ⊑ ≤1 R. } { R(a,b). R(a,c). }
+        expect yes consistent { A ⊑ ∃r. ∃r⁻ ⊑ ∃r. A ⊑ ¬∃r⁻. r(x,y), r(z,y) -> x = z. } { A(a). }
+        expect no entails { relation R(A,B). fd R: A -> B. ind R[A] <= R[B]. } { ind R[B] <= R[A]. }
+        expect yes eval (*, { A ⊑ B ⊔ C. }, { q() :- B(x). q() :- C(x). }) { A(a). }
+        expect unknown consistent { A ⊑ B ⊔ C. B(x) -> exists y. T(x,y,y). C(x) -> exists y. T(x,y,y). T(x,y,z) -> false. } { A(a). }";
+    let ran = omq_in(folder(&[]).path(), &["run", "-"], text);
+    assert_eq!(ran.status, 0, "{}{}", ran.out, ran.err);
+}
+
+#[test]
+fn a_verdict_comes_with_axioms_or_a_model() {
+    let text = "ontology O { A ⊑ B ⊔ C. B ⊑ D. C ⊑ D ⊓ ∃r.C. E ⊑ D. }\nwhy O A D\nwhy O A B\nconsistent O + { D ⊑ ¬F. } { A(a). F(a). }\ncontain (*, O, q(x) :- A(x)) (*, O, q(x) :- D(x))";
+    insta::assert_snapshot!(omq_in(folder(&[]).path(), &["run", "-"], text).out);
+}
+
+#[test]
+fn answers_come_by_cases_and_by_equality() {
+    let axioms = format!(
+        "{PAYMENTS} ClassAssertion(:Payment :p) SameIndividual(:p :q) DataPropertyAssertion(:sum :p \"1.5\"^^xsd:double) DataPropertyRange(:sum xsd:double) ObjectPropertyAssertion(:by :q :al)"
+    );
+    for (query, answers) in [
+        ("q(x) :- Taken(x)", json!([["p"], ["q"]])),
+        ("q(x) :- Cash(x)", json!([])),
+        ("q(x,y) :- by(x,y)", json!([["p", "al"], ["q", "al"]])),
+        ("q(x,y) :- sum(x,y)", json!([["p", "1.5"], ["q", "1.5"]])),
+    ] {
+        let result = asked(&axioms, &format!("eval (*, O, {{ {query} }}) O_data"));
+        assert_eq!(
+            [
+                &result["answers"],
+                &result["complete"],
+                &result["tgds_only"]
+            ],
+            [&answers, &json!(true), &json!(false)]
+        );
+    }
+    assert_eq!(
+        asked(
+            &axioms,
+            "eval (*, O, { q(x,y) :- by(x,y), Taken(x) }) O_data"
+        )["tgds_only"],
+        true
+    );
+}
+
+#[test]
+fn a_saved_session_keeps_every_axiom() {
+    let axioms = format!(
+        "{PAYMENTS} HasKey(:Taken () (:id)) DataPropertyAssertion(:id :p \"a b%\") DataPropertyAssertion(:id :q \"a b%\") ClassAssertion(:Payment :p)
+        ClassAssertion(:Cash :q) SubClassOf(:Gift ObjectHasValue(:like :p)) EquivalentClasses(:Coin ObjectSomeValuesFrom(:like :Cash))
+        DLSafeRule(Body(ObjectPropertyAtom(:like Variable(:x) Variable(:y))) Head(SameIndividualAtom(Variable(:x) Variable(:y))))"
+    );
+    let (direct, loaded) = (
+        asked(&axioms, "hierarchy O"),
+        asked(
+            &axioms,
+            "save \"s.omq\"\ndrop O\nload \"s.omq\"\nhierarchy O",
+        ),
+    );
+    assert!(
+        direct["subsumptions"]
+            .as_array()
+            .unwrap()
+            .contains(&json!(["Gift", "Coin"]))
+    );
+    assert_eq!(direct["complete"], true);
+    assert_eq!(direct, loaded);
+}
+
+#[test]
+fn an_axiom_that_is_only_text_overturns_no_verdict() {
+    let text =
+        "ontology O { A(x) -> B(x). omitted \"union on the right\" \"<A> SubClassOf <C> or <D>\". }
+        expect yes why O A B
+        expect unknown why O B A
+        expect unknown hierarchy O
+        expect unknown consistent O { A(a). }
+        expect unknown entails O { B(x) -> A(x). }
+        expect unknown entails { A(x) -> B(x). } O";
+    let ran = omq_in(folder(&[]).path(), &["run", "-"], text);
+    assert_eq!(ran.status, 0, "{}{}", ran.out, ran.err);
+}
+
+#[test]
+fn the_status_rests_on_a_proof() {
+    let old = format!(
+        "{PAYMENTS} DisjointClasses(:Cash :Card :Gift) SubClassOf(:Card ObjectSomeValuesFrom(:from :Bank)) ClassAssertion(:Bank :b)"
+    );
+    for (added, status) in [
+        ("SubClassOf(:Payment :Taken)", 0),
+        (
+            "SubClassOf(:Visa :Card) SubClassOf(:Visa ObjectAllValuesFrom(:from :Bank))",
+            0,
+        ),
+        (
+            "EquivalentClasses(:Local ObjectIntersectionOf(:Card ObjectComplementOf(ObjectSomeValuesFrom(:from :Gift))))",
+            0,
+        ),
+        (
+            "SubObjectPropertyOf(:from :near) InverseObjectProperties(:from :issues)",
+            0,
+        ),
+        (
+            "SubClassOf(:Card ObjectSomeValuesFrom(:from :Issuer)) SubClassOf(:Issuer :Bank)",
+            0,
+        ),
+        ("ClassAssertion(:Bank :c)", 0),
+        ("ClassAssertion(:Gift :c)", 1),
+        (
+            "SubClassOf(:Voucher :Payment) SubClassOf(:Voucher :Gift)",
+            1,
+        ),
+        ("SubClassOf(:Cash ObjectSomeValuesFrom(:from :Mint))", 1),
+        ("SubClassOf(:Cash :Coin) SubClassOf(:Coin :Bank)", 1),
+        (
+            "ObjectPropertyDomain(:pays :Cash) ObjectPropertyDomain(:pays :Card)",
+            1,
+        ),
+        ("FunctionalObjectProperty(:from)", 1),
+        ("EquivalentClasses(:Odd ObjectComplementOf(:Odd))", 1),
+        ("SubClassOf(:Cash ObjectMinCardinality(2 :has :Side))", 3),
+    ] {
+        assert_eq!(
+            diff(&old, &format!("{old} {added}"), &[]).0,
+            status,
+            "{added}"
+        );
+    }
+}
+
+#[test]
+fn a_changed_relation_is_reported_and_a_gate_ignores_it() {
+    let version = |whole: &str| {
+        format!(
+            "SubClassOf(:Finger ObjectSomeValuesFrom(:part_of :{whole})) SubClassOf(:Thumb :Finger) SubClassOf(:Hand :Organ) SubClassOf(:Foot :Organ)"
+        )
+    };
+    let (old, new) = (version("Hand"), version("Foot"));
+    let (status, report) = diff(&old, &new, &[]);
+    assert_eq!(
+        (status, &report["lost_relations"]),
+        (1, &json!([["Finger", "part_of", "Hand"]]))
+    );
+    let gate = |more: &str, kind| diff(&old, &format!("{new} {more}"), &["--fail-on", kind]).0;
+    assert_eq!(gate("", "incoherence,equivalence"), 0);
+    assert_eq!(
+        ["incoherence", "equivalence"].map(|kind| gate("DisjointClasses(:Thumb :Finger)", kind)),
+        [1, 0]
+    );
+    assert_eq!(
+        ["incoherence", "equivalence"].map(|kind| gate("SubClassOf(:Finger :Thumb)", kind)),
+        [0, 1]
+    );
+    assert_eq!(gate("EquivalentClasses(:Finger :Digit)", "equivalence"), 0);
+}
+
+#[test]
+fn typed_rules_are_compared_as_a_conservative_extension() {
+    let text = "ontology O { T(x,y,z) -> exists w. R(x,w). }
+        expect yes diff O O + { R(x,y) -> exists z. N(x,y,z). M(x) -> R(x,x). }
+        expect no diff O O + { R(x,y) -> N(y). N(x) -> exists y. R(x,y). }
+        expect no diff O { T(x,y,z) -> exists w. R(y,w). }";
+    let ran = omq_in(folder(&[]).path(), &["run", "-"], text);
+    assert_eq!(ran.status, 0, "{}{}", ran.out, ran.err);
+}
