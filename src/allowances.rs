@@ -39,6 +39,8 @@ pub const LOSSES: Allowance = Allowance::new(8_000_000, 4_000);
 pub const REMOVAL: u64 = 20_000_000;
 /// Each method for rewritability.
 pub const REWRITABILITY: u64 = 100_000;
+/// Each way to find a proof.
+pub const PROOF_TURN: Allowance = Allowance::new(20_000, 400);
 /// Each method for distribution over components.
 pub const DISTRIBUTION: u64 = 400_000;
 
@@ -77,6 +79,13 @@ pub const UNLIKELY_UNION: u64 = 20_000_000;
 
 /// Evidence that is shown beside a verdict.
 pub const EVIDENCE: Allowance = Allowance::new(20_000_000, 20);
+/// A proof that is shown under a verdict, unasked.
+pub const SHOWN_PROOF: Allowance = Allowance::new(15_000_000, 1_000);
+/// A proof that is asked for.
+pub const PROOF: Allowance = Allowance::new(150_000_000, 20_000);
+/// Each try to do without a part of a claim, and all of them for one proof.
+pub const SHORTER_CLAIM: u64 = 30_000;
+pub const SHORTER_PROOF: u64 = 600_000;
 /// The least for shrinking a witness. It may also take four times what the command has taken so far.
 pub const SHRINKING: u64 = 100_000_000;
 /// A chase or a finite model that is shown as evidence.

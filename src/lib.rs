@@ -37,6 +37,7 @@ mod ids;
 mod logic;
 mod methods;
 mod paper;
+mod proof;
 mod reason;
 mod report;
 mod review;

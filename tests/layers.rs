@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// The modules of the crate from the bottom up. Each may use only those before it.
-const LAYERS: &str = "host ids allowances budget error logic engine methods generate reason review paper \
+const LAYERS: &str = "host ids allowances budget error logic engine methods generate reason proof review paper \
     syntax report formats session commands api web shell";
 
 /// The folders in which some files still import each other.

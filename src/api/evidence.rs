@@ -155,8 +155,8 @@ impl Argument {
                 };
                 Argument::Homomorphisms(mappings.iter().map(spelled).collect())
             }
-            reason::Argument::Table(certificate, _) => {
-                let rows = certificate.rows.iter();
+            reason::Argument::Table(table, _) => {
+                let rows = table.rows.iter();
                 Argument::Table(
                     rows.map(|((call, given), sets)| {
                         (

@@ -21,6 +21,7 @@ mod hierarchy;
 mod kit;
 mod manage;
 pub mod play;
+mod proving;
 mod reasoning;
 mod running;
 pub mod scratch;
@@ -34,6 +35,7 @@ mod witness;
 
 use std::sync::LazyLock;
 
+pub use proving::verify;
 pub use statement::{Statement, syntax_errors};
 pub use teaching::{lessons, mark};
 pub use transfer::versions;

@@ -36,6 +36,11 @@ impl Cutoff {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// The time and memory that are left, for evidence that is looked for only if it is shown.
+    pub fn clock(&self) -> Budget {
+        self.watch().clock.clone()
+    }
+
     /// Whether the budget is spent, so that only the grace is left.
     pub fn is_late(&self) -> bool {
         self.watch().clock.poll().is_err()

@@ -3,11 +3,12 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::escape::{self, CODE_POINT};
+use super::mathematics::formula;
 use super::{Block, Handout, HandoutPart, Line, Style, listed};
 use crate::error::Error;
 use crate::logic::OrderedSet;
 
-const PACKAGES: &str =
+pub(super) const PACKAGES: &str =
     "\\usepackage[T1]{fontenc} \\usepackage{lmodern,array,booktabs,longtable,tikz}";
 /// Characters that fit across a page. A wider table wraps its cells.
 const PAGE_COLUMNS: usize = 72;
@@ -29,28 +30,32 @@ pub fn missing_glyphs(latex: &str) -> Option<Error> {
     Some(warning.hint("a handout in HTML and a picture in SVG show every script"))
 }
 
-/// Text of the session language with its connectives as symbols. What is in quotes stays as it is.
+/// Text of the session language: a formula as mathematics, and a command as it is typed.
 fn logic(text: &str) -> String {
-    let (mut quoted, mut after_backslash, mut out) = (false, false, String::new());
-    for word in text.split_inclusive(' ') {
-        out += match word {
-            "-> " if !quoted => "→ ",
-            ":- " if !quoted => "← ",
-            "exists " if !quoted => "∃",
-            _ => word,
-        };
-        for c in word.chars() {
-            quoted ^= c == '"' && !after_backslash;
-            after_backslash = c == '\\' && !after_backslash;
-        }
-    }
-    escape::latex(&out)
+    formula(text).unwrap_or_else(|| format!("\\texttt{{{}}}", escape::latex(text)))
 }
 
-fn line(line: &Line) -> String {
+/// An aside. That of a derivation's step ends in a rule, after a colon.
+fn aside(text: &str) -> String {
+    let cited = text
+        .split_once(": ")
+        .filter(|(_, rule)| rule.contains(" -> "));
+    let gap = if text.starts_with("  ") {
+        "\\quad "
+    } else {
+        ""
+    };
+    match cited.and_then(|(lead, rule)| Some((lead, formula(rule)?))) {
+        Some((lead, rule)) => format!("{gap}{}: {rule}", escape::latex(lead)),
+        None => format!("{gap}{}", escape::latex(text)),
+    }
+}
+
+pub(super) fn line(line: &Line) -> String {
     let piece = |(style, text): (Style, &str)| match style {
-        Style::Plain | Style::Faint => escape::latex(text),
-        Style::Logic | Style::Keyword | Style::Constant => format!("\\texttt{{{}}}", logic(text)),
+        Style::Plain => escape::latex(text),
+        Style::Faint => aside(text),
+        Style::Logic | Style::Keyword | Style::Constant => logic(text),
         Style::Strong | Style::Good | Style::Bad | Style::Unsure => {
             format!("\\textbf{{{}}}", escape::latex(text))
         }
@@ -150,14 +155,14 @@ fn table(header: Option<Vec<Line>>, rows: &[Vec<Line>]) -> String {
     )
 }
 
-fn block(block: &Block) -> String {
+pub(super) fn block(block: &Block) -> String {
     match block {
         Block::Heading(text) => format!(
             "\\medskip\\noindent\\textbf{{{}}}\\par\\nopagebreak\n",
             escape::latex(text)
         ),
         Block::Text(text) => format!("\\noindent{{\\small {}\\par}}\n", line(text)),
-        Block::Code(lines) => listing("\\ttfamily", lines.iter().map(String::as_str), logic),
+        Block::Code(lines) => listing("", lines.iter().map(String::as_str), logic),
         Block::Fields(entries) => table(
             None,
             &entries
@@ -185,12 +190,15 @@ fn block(block: &Block) -> String {
     }
 }
 
-/// A report as a file to `\input`.
+/// Whether a block only says what to type next.
+fn is_hint(block: &Block) -> bool {
+    matches!(block, Block::Text(Line(pieces)) if matches!(&pieces[..], [(Style::Faint, text)] if text.contains('`')))
+}
+
+/// A report as a file to `\input`, without the hints that are meant for the prompt.
 pub fn fragment(blocks: &[Block]) -> String {
-    format!(
-        "% Needs {PACKAGES}\n{}",
-        blocks.iter().map(block).collect::<String>()
-    )
+    let blocks: String = blocks.iter().filter(|it| !is_hint(it)).map(block).collect();
+    format!("% Needs {PACKAGES}\n{blocks}")
 }
 
 impl Handout {

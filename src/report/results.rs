@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::json::{Fields, Summary};
-use super::{Block, Line, Page, Picture, Style, Verdict};
+use super::{Block, Line, Page, Picture, Style, Theorem, Verdict};
 use crate::engine::Relation;
 use crate::syntax::Names;
 
@@ -16,6 +16,11 @@ pub trait View: Send + Sync + 'static {
 
     /// What `draw` makes of the result, with at most `limit` nodes.
     fn picture(&self, _names: &Names, _limit: usize) -> Option<Picture> {
+        None
+    }
+
+    /// What `latex` makes of a result that has a proof. It may draft on `page`.
+    fn theorem(&self, _page: &mut Page, _names: &Names) -> Option<Theorem> {
         None
     }
 }
@@ -186,6 +191,12 @@ impl Report {
     /// Has each view write on `page`.
     pub fn view(&self, page: &mut Page, names: &Names) {
         self.views.iter().for_each(|view| view.view(page, names));
+    }
+
+    /// Those of its results that are theorems.
+    pub fn theorems(&self, page: &mut Page, names: &Names) -> Vec<Theorem> {
+        let views = self.views.iter();
+        views.filter_map(|view| view.theorem(page, names)).collect()
     }
 
     /// The picture of the first result that has one.

@@ -34,6 +34,7 @@ use self::console::{ColourChoice, Console, Mode};
 use self::replay::Replay;
 use crate::commands;
 use crate::error::{Error, ErrorKind, Result};
+use crate::report::Verdict;
 use crate::session::{Session, Settings};
 use crate::syntax::FileName;
 
@@ -143,6 +144,16 @@ enum Invocation {
         #[arg(long)]
         json: bool,
     },
+    /// Check a proof that `export proof` has written
+    #[command(
+        after_help = "Exit status: 0 the proof holds, 1 it does not, 2 it cannot be read, 3 out of time."
+    )]
+    Verify {
+        #[arg(value_hint = ValueHint::FilePath)]
+        file: PathBuf,
+        #[command(flatten)]
+        batch: BatchFlags,
+    },
     /// Print a script that lets a shell complete omq's arguments
     Completions { shell: clap_complete::Shell },
 }
@@ -161,7 +172,7 @@ fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     Done = 0,
-    /// An `expect` failed, or `omq diff` found a change.
+    /// An `expect` failed, `omq diff` found a change, or a proof does not hold.
     Differs = 1,
     BadInput = 2,
     Undecided = 3,
@@ -217,6 +228,18 @@ fn mark(
     console.busy(|| session.replay(&sheet, &sheet.text, &mut session.frame(&sheet), &mut drop))?;
     console.call(session, "mark", |cx| {
         commands::mark(cx, &FileName::of(folder), &csv.map(FileName::of))
+    })
+}
+
+fn verify(file: &Path, session: &mut Session, console: &Console) -> Result<Status> {
+    let mut verdict = None;
+    console.call(session, "verify", |cx| {
+        commands::verify(cx, &FileName::of(file)).inspect(|report| verdict = report.summary.verdict)
+    })?;
+    Ok(match verdict {
+        Some(Verdict::Yes) => Status::Done,
+        Some(Verdict::No) => Status::Differs,
+        _ => Status::Undecided,
     })
 }
 
@@ -313,6 +336,11 @@ pub fn main() -> ExitCode {
             colour,
             |session, console| mark(&sheet, &folder, output.as_deref(), session, console),
         ),
+        Some(Invocation::Verify { file, batch }) => {
+            unattended(&batch, colour, |session, console| {
+                verify(&file, session, console)
+            })
+        }
         Some(Invocation::Completions { shell }) => {
             unattended(&BatchFlags::default(), colour, |_, console| {
                 let mut script = Vec::new();

@@ -15,6 +15,7 @@ import chains
 import commits
 import guarded
 import merging
+import proofs
 import rewriting
 import scaling
 from measure import Bench, Mismatch
@@ -27,6 +28,7 @@ SUITES = {
     "guarded": guarded,
     "chains": chains,
     "commits": commits,
+    "proofs": proofs,
     "browser": browser,
 }
 ROOT = Path(__file__).resolve().parents[2]

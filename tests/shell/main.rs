@@ -13,6 +13,7 @@ mod meaning;
 mod notation;
 mod operands;
 mod pictures;
+mod proofs;
 mod review;
 mod revisions;
 mod round_trip;

@@ -441,7 +441,7 @@ fn exercises_take_egds_and_nested_axioms() {
 }
 
 /// Model answers, which show that the exercises of the lessons can be solved.
-const SOLUTIONS: [(&str, &[&str]); 14] = [
+const SOLUTIONS: [(&str, &[&str]); 15] = [
     (
         "basics",
         &[
@@ -479,6 +479,10 @@ const SOLUTIONS: [(&str, &[&str]); 14] = [
         &["{ Parent(a,b). Royal(b). Person(b). }", "cy, di"],
     ),
     ("paths", &["{ Hand(a). }", "{ Finger(x) -> ArmPart(x). }"]),
+    (
+        "proofs",
+        &["{ T(a,b). E(b,c). }", "{ Start(x) -> Reached(x). }"],
+    ),
     (
         "automata",
         &["no", "_:1 -> b, _:2 -> c, _:3 -> a, _:4 -> b"],

@@ -4,7 +4,7 @@ use crate::commands::chasing::Homomorphisms;
 use crate::commands::guarded::Tentacles;
 use crate::commands::kit::*;
 use crate::logic::{OrderedMap, Pred, Set};
-use crate::methods::guarded::table::{Certificate, Flaw};
+use crate::methods::guarded::table::FinalTable;
 use crate::reason::{Argument, Cover, Coverage};
 
 /// The argument in one sentence. `consistent` says that inconsistent databases were left aside.
@@ -215,11 +215,8 @@ pub fn argued(
             [&other.query_name, &left.query_name],
         )),
         Argument::Claims | Argument::Critical => Report::default(),
-        Argument::Table(certificate, effort) => {
-            let (sides, right) = (
-                &certificate.sides,
-                certificate.sides.right_rules.all().count(),
-            );
+        Argument::Table(table, effort) => {
+            let (sides, right) = (&table.sides, table.sides.right_rules.all().count());
             let rules = [
                 counted(sides.left.rules.rules().len(), "full rule"),
                 if sides.is_right_full() {
@@ -244,9 +241,9 @@ pub fn argued(
 type Key = (Atom, Vec<Atom>);
 
 /// For each key, the least sets of facts that the right side derives.
-struct FinalTable(OrderedMap<Key, Vec<Vec<Atom>>>);
+struct Entries(OrderedMap<Key, Vec<Vec<Atom>>>);
 
-impl View for FinalTable {
+impl View for Entries {
     fn view(&self, page: &mut Page, names: &Names) {
         let set = |facts: &Vec<Atom>| {
             format!(
@@ -281,8 +278,8 @@ impl View for FinalTable {
 }
 
 /// The final table, and what its helper predicates stand for.
-pub fn final_table(cx: &Context<'_>, certificate: &Certificate) -> Report {
-    let shown: Set<_> = certificate
+pub fn final_table(cx: &Context<'_>, table: &FinalTable) -> Report {
+    let shown: Set<_> = table
         .rows
         .values()
         .take(cx.rows)
@@ -290,82 +287,6 @@ pub fn final_table(cx: &Context<'_>, certificate: &Certificate) -> Report {
         .flatten()
         .map(|fact| fact.pred)
         .collect();
-    Report::shown(FinalTable(certificate.rows.clone()))
-        .showing(Tentacles::of(&certificate.sides.right.parts, &shown))
-}
-
-/// What the checker takes as given.
-fn trusted(certificate: &Certificate) -> String {
-    let sides = if certificate.sides.is_right_full() {
-        "the two saturations"
-    } else {
-        "the left saturation, and the type evaluator"
-    };
-    let idle = format!(
-        "that no loss needs {} to fire on the database",
-        counted(certificate.idle, "unchanged rule")
-    );
-    let all = [
-        (certificate.is_encoded, "the encoding of paths and bodies"),
-        (true, sides),
-        (certificate.idle > 0, &idle),
-    ];
-    joined(
-        all.iter()
-            .filter(|(applies, _)| *applies)
-            .map(|(_, what)| what),
-        ", and ",
-    )
-}
-
-/// What the checker says of a table; `None` if it did not finish.
-#[derive(Serialize)]
-struct Checked {
-    checked: Option<bool>,
-    #[serde(skip)]
-    remark: String,
-}
-
-impl View for Checked {
-    fn view(&self, page: &mut Page, _: &Names) {
-        page.entry(
-            "certificate",
-            Line::styled(
-                self.checked.map_or(Verdict::Unknown, Verdict::from).style(),
-                &self.remark,
-            ),
-        );
-    }
-}
-
-/// Has the checker confirm a table, and adds that to the report. A flaw fails the command.
-pub fn checked(cx: &mut Context<'_>, report: Report, certificate: &Certificate) -> Result<Report> {
-    let (checked, remark) = match certificate.check(&cx.budget) {
-        Ok(Ok(branches)) => (
-            Some(true),
-            format!(
-                "confirmed on {}; the checker trusts {}",
-                counted(branches, "branch"),
-                trusted(certificate)
-            ),
-        ),
-        Ok(Err(
-            ref flaw @ (Flaw::MissingKey(ref call)
-            | Flaw::UncoveredBranch(ref call)
-            | Flaw::FalseAssumption(ref call)),
-        )) => (
-            Some(false),
-            format!("rejected: {flaw}, at {}", cx.names().fact(call)),
-        ),
-        Ok(Err(flaw)) => (Some(false), format!("rejected: {flaw}")),
-        Err(stop) => (None, format!("unfinished: {stop}")),
-    };
-    let report = report.and(Checked { checked, remark });
-    if checked != Some(false) {
-        return Ok(report);
-    }
-    cx.emit(report);
-    Err(Error::new(
-        "the checker rejects the table, so this \"yes\" is not to be trusted; this is a fault of omq",
-    ))
+    Report::shown(Entries(table.rows.clone()))
+        .showing(Tentacles::of(&table.sides.right.parts, &shown))
 }

@@ -1,7 +1,8 @@
 //! `contain`, `equiv` and `satisfiable`.
 
-use super::arguments::{argued, checked, final_table, reason};
+use super::arguments::{argued, final_table, reason};
 use crate::commands::kit::*;
+use crate::commands::proving::{Comparison, Depth};
 use crate::commands::witness::answer_phrase;
 use crate::methods::classify::{PLAIN_CONTAINMENT, containment_complexity};
 
@@ -15,7 +16,8 @@ commands! {
     ///
     /// The question is about all databases over the data schema. A "no" gives a database on which the first OMQ has an
     /// answer that the second lacks. Each of its facts is needed, and it is checked again by evaluation. `witness` then
-    /// names it, and so does `as NAME`. A "yes" gives the argument.
+    /// names it, and so does `as NAME`. A "yes" gives its proof, and `proof` goes through it case by case. After a "no",
+    /// `proof` shows a finite model of the right side that lacks the answer.
     ///
     /// It is exact when the left side is regular (as linear and guarded rules are), non-recursive, sticky or full and
     /// the right is one of the first three, or when the left has a rewriting and the right's chase ends. Only the rules that a query depends on
@@ -26,15 +28,15 @@ commands! {
     /// have one ontology, the schema is `*`, and the chase of the left query ends.
     ///
     /// `consistent` asks only about databases that violate no constraint of either side. For a guarded or full left
-    /// side, `table` decides by the table method and prints the final table, and `check` has a separate checker confirm
-    /// it.
+    /// side, `table` decides by the table method and prints the final table, and `check` decides by it and
+    /// reports whether the checker has accepted a proof.
     ///
     ///     contain Q u
     ///     contain Q (S, O without back, q) as W
     ///     eval Q W
-    ///     contain Q u check
+    ///     contain Q u proof
     "contain" {
-        Contain(left: OMQ, right: OMQ) [consistent, table, check, alias: ALIAS] => contain;
+        Contain(left: OMQ, right: OMQ) [consistent, proof, table, check, alias: ALIAS] => contain;
     }
 
     /// decide whether two OMQs have the same answers
@@ -43,7 +45,7 @@ commands! {
     ///
     ///     equiv Q u
     "equiv" {
-        Equiv(left: OMQ, right: OMQ) [consistent, table, check, alias: ALIAS] => equiv;
+        Equiv(left: OMQ, right: OMQ) [consistent, proof, table, check, alias: ALIAS] => equiv;
     }
 
     /// decide whether an OMQ has an answer on some database
@@ -241,9 +243,15 @@ fn refuted(
     cx: &mut Context<'_>,
     refutation: &Refutation,
     sides: Direction<'_>,
+    wishes: Wishes,
     alias: Option<&str>,
 ) -> Result<Report> {
     let Refutation { method, witness } = refutation;
+    let proof = wishes.proof.then(|| {
+        wishes
+            .comparison(cx, sides)
+            .report(cx, Some(witness), Depth::Cases)
+    });
     let Side { query, place, .. } = sides[0];
     let cause = match method {
         Method::Homomorphism => format!(
@@ -271,6 +279,7 @@ fn refuted(
                 .map(Report::shown)
                 .unwrap_or_default(),
         )
+        .then(proof.unwrap_or_default())
         .then(cx.credentials(witness, bound(sides).as_deref(), &theories))
         .and(difficulty(
             Some(*method),
@@ -279,13 +288,13 @@ fn refuted(
         )))
 }
 
-/// The argument for one direction, with the table or its check if they are wanted.
+/// The argument for one direction, with its proof, and with the table if that is wanted.
 fn proved(
-    cx: &mut Context<'_>,
+    cx: &Context<'_>,
     (method, argument): &(Method, Argument),
     sides: Direction<'_>,
     wishes: Wishes,
-) -> Result<Report> {
+) -> Report {
     let bound = bound(sides).map(|bound| {
         let largest = match argument {
             Argument::Disjuncts(ucq) => format!("; the largest disjunct has {}", ucq.size()),
@@ -295,18 +304,29 @@ fn proved(
             format!("if there is a witness, one has at most this many facts: {bound}{largest}");
         Report::default().detailing(Block::entry("bound", text))
     });
-    let mut report = argued(cx, argument, sides.map(|side| &side.query))
-        .then(bound.unwrap_or_default())
-        .and(difficulty(Some(*method), sides, ["left", "right"]));
-    if let Argument::Table(certificate, _) = argument {
-        if wishes.check {
-            report = checked(cx, report, certificate)?;
-        }
-        if wishes.table {
-            report = report.then(final_table(cx, certificate));
-        }
+    let comparison = wishes.comparison(cx, sides);
+    let mut report = Report::default();
+    // A proof shows which rules are entailed, and how.
+    if !matches!(argument, Argument::Entailment { .. }) || comparison.is_obstructed() {
+        report = argued(cx, argument, sides.map(|side| &side.query));
     }
-    Ok(report)
+    let is_whole_proof = match argument {
+        Argument::Homomorphisms(_) => true,
+        Argument::Disjuncts(ucq) => {
+            *ucq == *sides[0].query.omq.query
+                && sides[0].query.tgds().omq.relevant_rules().is_empty()
+        }
+        _ => false,
+    };
+    if !is_whole_proof || wishes.depth() != Depth::Argument {
+        report = report.then(comparison.report(cx, None, wishes.depth()));
+    }
+    if let (Argument::Table(table, _), true) = (argument, wishes.table) {
+        report = report.then(final_table(cx, table));
+    }
+    report
+        .then(bound.unwrap_or_default())
+        .and(difficulty(Some(*method), sides, ["left", "right"]))
 }
 
 /// The options that `contain` and `equiv` share.
@@ -315,9 +335,23 @@ struct Wishes {
     consistent: bool,
     table: bool,
     check: bool,
+    proof: bool,
 }
 
 impl Wishes {
+    fn depth(self) -> Depth {
+        match (self.proof, self.check) {
+            (true, _) => Depth::Cases,
+            (false, true) => Depth::Checked,
+            (false, false) => Depth::Argument,
+        }
+    }
+
+    fn comparison(self, cx: &Context<'_>, sides: Direction<'_>) -> Comparison {
+        let places = sides.map(|side| side.place);
+        Comparison::new(cx, sides.map(|side| &side.query), places, self.consistent)
+    }
+
     fn options(self) -> Options {
         Options {
             consistent: self.consistent,
@@ -345,6 +379,7 @@ fn contain<'a>(cx: &mut Context<'a>, it: &Contain<'a>) -> Result<Report> {
         consistent: it.consistent,
         table: it.table,
         check: it.check,
+        proof: it.proof,
     };
     let sides = [&left, &right];
     let reasoner = cx.reasoner();
@@ -357,7 +392,7 @@ fn contain<'a>(cx: &mut Context<'a>, it: &Contain<'a>) -> Result<Report> {
     let plain = |method| difficulty(method, sides, ["left", "right"]);
     let (report, method) = match &result {
         Containment::No(refutation) => (
-            refuted(cx, refutation, sides, it.alias)?,
+            refuted(cx, refutation, sides, wishes, it.alias)?,
             Some(refutation.method),
         ),
         Containment::Unknown(unknown) => (
@@ -373,17 +408,18 @@ fn contain<'a>(cx: &mut Context<'a>, it: &Contain<'a>) -> Result<Report> {
                 "the left side never has an answer",
                 &left.query.omq,
             );
+            let proof = wishes
+                .proof
+                .then(|| wishes.comparison(cx, sides).report(cx, None, Depth::Cases));
+            let report = report.then(proof.unwrap_or_default());
             (report.and(plain(Some(*method))), Some(*method))
         }
         Containment::Yes(proof @ (method, argument)) => {
-            let mut report = Report::verdict(
+            let report = Report::verdict(
                 true,
                 reason(argument, sides.map(|side| &side.query.omq), it.consistent),
             )
-            .then(proved(cx, proof, sides, wishes)?);
-            if matches!(argument, Argument::Table(..)) && !wishes.options().by_table {
-                report = report.note("With `table` after it the command prints the table, and with `check` it verifies it.");
-            }
+            .then(proved(cx, proof, sides, wishes));
             (report, Some(*method))
         }
     };
@@ -400,6 +436,7 @@ fn equiv<'a>(cx: &mut Context<'a>, it: &Equiv<'a>) -> Result<Report> {
         consistent: it.consistent,
         table: it.table,
         check: it.check,
+        proof: it.proof,
     };
     let reasoner = cx.reasoner();
     let results = reasoner.equivalent(
@@ -426,7 +463,7 @@ fn equiv<'a>(cx: &mut Context<'a>, it: &Equiv<'a>) -> Result<Report> {
         match result {
             Containment::No(refutation) => {
                 return close(
-                    refuted(cx, refutation, sides, it.alias)?,
+                    refuted(cx, refutation, sides, wishes, it.alias)?,
                     vec![refutation.method],
                 );
             }
@@ -445,9 +482,11 @@ fn equiv<'a>(cx: &mut Context<'a>, it: &Equiv<'a>) -> Result<Report> {
         return close(Report::verdict(Verdict::Unknown, open), Vec::new());
     }
     let methods = proofs.iter().map(|(_, (method, _))| *method).collect();
-    if proofs.iter().all(|([from, _], (_, argument))| {
-        reasoner.is_vacuous(&from.query.omq, argument, &cx.budget)
-    }) {
+    if !wishes.proof
+        && proofs.iter().all(|([from, _], (_, argument))| {
+            reasoner.is_vacuous(&from.query.omq, argument, &cx.budget)
+        })
+    {
         return close(
             vacuous(
                 &cx.names(),
@@ -466,7 +505,7 @@ fn equiv<'a>(cx: &mut Context<'a>, it: &Equiv<'a>) -> Result<Report> {
         let part = Report::default()
             .text(sentence)
             .titled(heading(sides, "⊆", it.consistent));
-        report = report.then(part.then(proved(cx, proof, sides, wishes)?));
+        report = report.then(part.then(proved(cx, proof, sides, wishes)));
     }
     close(report, methods)
 }

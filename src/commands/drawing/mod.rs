@@ -12,7 +12,7 @@ use super::kit::*;
 use super::trees::TREE;
 use crate::commands::Statement;
 use crate::methods::chase::Bookmark;
-use crate::report::{Block, fragment, missing_glyphs};
+use crate::report::{Block, fragment, missing_glyphs, theorems};
 use crate::session::files::Delivery;
 use crate::syntax::before_options;
 
@@ -72,10 +72,12 @@ commands! {
     /// give an object, or the report of a command, as LaTeX
     ///
     /// The result is for `\input`, and its first line names the packages that it needs. Tables are given whole,
-    /// whatever `set rows` says.
+    /// whatever `set rows` says. Rules, queries and facts are set as mathematics, and a containment that holds as a
+    /// theorem with its proof.
     ///
     ///     latex O
     ///     latex classify O
+    ///     latex contain Q u
     "latex" {
         OfObject(show: OBJECT) [target: TARGET] => |cx, it| latex(cx, &it.show, &it.target);
         OfReport(command: COMMAND) [target: TARGET] => |cx, it| latex(cx, &it.command, &it.target);
@@ -225,8 +227,18 @@ fn latex<'a>(
         details: cx.details,
         ..Page::new(MAX_ROWS, cx.cutoff.clone())
     };
-    report.view(&mut page, &cx.names());
-    if page.abridged || page.blocks.iter().map(Block::size).sum::<usize>() > MAX_BYTES {
+    // A theorem has no place for methods and bounds.
+    let proved = if cx.details {
+        Vec::new()
+    } else {
+        report.theorems(&mut page, &cx.names())
+    };
+    if proved.is_empty() {
+        report.view(&mut page, &cx.names());
+    }
+    let proofs = proved.iter().flat_map(|theorem| &theorem.proof);
+    let bytes: usize = page.blocks.iter().chain(proofs).map(Block::size).sum();
+    if page.abridged || bytes > MAX_BYTES {
         cx.clock.poll()?;
         let (rows, bytes) = (thousands(MAX_ROWS), thousands(MAX_BYTES));
         return Err(Error::new(format!(
@@ -234,7 +246,11 @@ fn latex<'a>(
         )));
     }
     cx.rows = usize::MAX;
-    let text = fragment(&page.blocks);
+    let text = if proved.is_empty() {
+        fragment(&page.blocks)
+    } else {
+        theorems(&proved)
+    };
     missing_glyphs(&text)
         .into_iter()
         .for_each(|warning| cx.warn(warning));

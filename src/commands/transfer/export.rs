@@ -2,6 +2,7 @@
 
 use super::sql::{self, DIALECT, SHAPE, TABLES, answer_columns};
 use crate::commands::kit::*;
+use crate::commands::proving::export as proof;
 use crate::engine::Relation;
 use crate::formats::tptp::{Conjecture, Dependencies};
 use crate::formats::{csv, datalog, dlgp, sorted_rows, tptp};
@@ -19,8 +20,11 @@ commands! {
     /// `csv` takes `header` and `local`. A cell that a spreadsheet would run or alter gets an apostrophe, which `import
     /// csv` removes; `raw` leaves it out, for loading into a database.
     ///
+    /// `proof` writes the proof of a verdict, for `omq verify` to check. If there is none it says so, and writes no file.
+    ///
     ///     export sql Q tables { P = people(id) }
     ///     export csv eval Q D header
+    ///     export proof contain Q u
     "export" {
         Sql "sql" (omq: OMQ) [target: TARGET, dialect: DIALECT, shape: SHAPE, nulls, "without" "nulls" no_nulls, local, "tables" tables: TABLES] => |cx, it| {
             let nulls = match (it.nulls, it.no_nulls) {
@@ -34,6 +38,12 @@ commands! {
         Datalog "datalog" (omq: OMQ, database: Maybe<DATABASE>) [target: TARGET] => program;
         Entailment "tptp" "entails" (premises: ONTOLOGY, claims: ONTOLOGY) [target: TARGET] => entailment;
         Answer "tptp" "eval" (omq: OMQ, database: DATABASE, answer: Maybe<TUPLE>) [target: TARGET] => answer;
+        Contained "proof" "contain" (left: OMQ, right: OMQ) [target: TARGET] => |cx, it| proof::contain(cx, [&it.left, &it.right], &it.target);
+        Equivalent "proof" "equiv" (left: OMQ, right: OMQ) [target: TARGET] => |cx, it| proof::equiv(cx, [&it.left, &it.right], &it.target);
+        Entailed "proof" "entails" (premises: ONTOLOGY, claims: ONTOLOGY) [target: TARGET] => |cx, it| {
+            proof::entails(cx, [&it.premises, &it.claims], &it.target)
+        };
+        Rewritten "proof" "rewrite" (omq: OMQ) [target: TARGET] => |cx, it| proof::rewrite(cx, &it.omq, &it.target);
         Objects "dlgp" (names: NAMES) [target: TARGET] => objects;
         Stored "csv" (pred: PREDICATE, "from" database: DATABASE) [target: TARGET, header, local, raw] => stored;
         Answers "csv" "eval" (omq: OMQ, database: DATABASE) [target: TARGET, header, local, raw] => answers;

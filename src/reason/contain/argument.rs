@@ -1,7 +1,7 @@
 //! The evidence of a containment's verdict.
 
 use crate::logic::{Cq, Pred, Rule, Term, Ucq};
-use crate::methods::guarded::table::{Certificate, Effort};
+use crate::methods::guarded::table::{Effort, FinalTable};
 use crate::reason::plan::Method;
 use crate::reason::verdict::Verdict;
 use crate::reason::witness::Witness;
@@ -34,7 +34,7 @@ pub enum Argument {
     Disjuncts(Ucq),
     /// One for each disjunct of the left side that is over the data schema.
     Homomorphisms(Vec<Mapping>),
-    Table(Box<Certificate>, Effort),
+    Table(Box<FinalTable>, Effort),
     /// Every claim that the query's answers rest on has been checked against every rule of the left.
     Claims,
     /// The left side has no answer even on the database that has every fact.

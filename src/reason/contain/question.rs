@@ -276,13 +276,12 @@ impl<'a> Question<'a> {
             &[]
         };
         let rights = [std::slice::from_ref(&self.right), violations].concat();
-        let (table, is_encoded) =
+        let table =
             self.reasoner
                 .table(&self.left, &self.profiles[0], &rights, form, self.budget)?;
         Ok(match table.decide(prunings, self.budget)? {
-            Decision::Contained(mut certificate, effort) => {
-                certificate.is_encoded = is_encoded;
-                Some(Finding::Proof(Argument::Table(certificate, effort)))
+            Decision::Contained(table, effort) => {
+                Some(Finding::Proof(Argument::Table(table, effort)))
             }
             Decision::Counterexample(expansion) => Some(Finding::Counterexample(
                 Rc::unwrap_or_clone(expansion).into(),

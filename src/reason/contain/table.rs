@@ -147,7 +147,7 @@ impl Reasoner {
     }
 
     /// The table for "`left` is contained in the union of `rights`", where a Boolean OMQ gives every answer.
-    /// The left side has a program. It also says whether either side was encoded.
+    /// The left side has a program.
     pub(in crate::reason) fn table(
         &self,
         left: &Omq,
@@ -155,7 +155,7 @@ impl Reasoner {
         rights: &[Omq],
         form: RightForm,
         budget: &Budget,
-    ) -> Limited<(Table, bool)> {
+    ) -> Limited<Table> {
         let mut helpers = self.helpers(rights.iter().chain([left]));
         // On copies of the predicates, those of the data are left to tell which terms are named.
         let reads_names = |omq: &Omq| {
@@ -181,10 +181,6 @@ impl Reasoner {
         };
         let encoding = self.left_encoding(left, profile, &helpers, budget)?;
         let mut parts = Parts::new(&right.query, helpers.clone());
-        let is_encoded = encoding
-            .iter()
-            .chain([&right])
-            .any(|encoding| !matches!(encoding.fit, Fit::Guarded));
         let program = match &encoding {
             None => Program {
                 rules: profile.rules.clone(),
@@ -194,10 +190,9 @@ impl Reasoner {
                 let closing =
                     self.closing_rules(&right, ontology, Some(encoding), &mut parts, budget)?;
                 let lazy = Lazy::new(encoding, left, helpers);
-                return Ok((
-                    Table::Lazy(Box::new(Ascent::lazy(lazy, closing, parts, budget)?)),
-                    is_encoded,
-                ));
+                return Ok(Table::Lazy(Box::new(Ascent::lazy(
+                    lazy, closing, parts, budget,
+                )?)));
             }
             Some(encoding) => {
                 let saturated = self.saturate_with(left, encoding, helpers, budget)?;
@@ -215,9 +210,8 @@ impl Reasoner {
         budget.poll()?;
         let closing =
             self.closing_rules(&right, ontology, encoding.as_ref(), &mut parts, budget)?;
-        Ok((
-            Table::Whole(Box::new(Sides::new(prepared, closing, parts, budget)?)),
-            is_encoded,
-        ))
+        Ok(Table::Whole(Box::new(Sides::new(
+            prepared, closing, parts, budget,
+        )?)))
     }
 }

@@ -1,11 +1,12 @@
+use super::proofs::proof_of;
 use super::{Lab, seeds, steps};
 use crate::budget::Budget;
 use crate::engine::Instance;
 use crate::generate::Class;
 use crate::logic::{Constraint, Omq, Ontology};
 use crate::methods::classify::Classes;
-use crate::methods::guarded::table::{Assume, Certificate, Pruning};
-use crate::reason::contain::{Finding, Question, Table};
+use crate::methods::guarded::table::{Assume, Pruning};
+use crate::reason::contain::{Finding, Question};
 use crate::reason::plan::RightForm;
 use crate::reason::{Argument, Containment, Method, Options};
 
@@ -21,17 +22,21 @@ pub fn question<'a>(lab: &'a Lab, sides: [&Omq; 2], budget: &'a Budget) -> Quest
     .unwrap()
 }
 
-/// A "yes" has a valid certificate and no small counterexample; a "no" has a least witness.
+/// A "yes" has no small counterexample, and a "no" a least witness. Each has a proof, unless a side has chains.
 pub fn assert_right(lab: &mut Lab, left: &Omq, right: &Omq, result: &Containment) {
     let case = lab.describe(&[left, right]);
+    let has_class = |side: &Omq| {
+        Classes::of(&side.relevant_rules())
+            .members()
+            .next()
+            .is_some()
+    };
+    let is_covered = has_class(left) && has_class(right);
+    let fuel = if is_covered { FUEL } else { FUEL / 30 };
+    let proof = proof_of(lab, [left, right], result, fuel);
+    assert!(proof.is_some() || !is_covered, "no proof: {case}");
     match result {
-        Containment::Yes((_, argument)) => {
-            if let Argument::Table(certificate, _) = argument {
-                assert!(
-                    certificate.check(&steps(FUEL * 10)).unwrap().is_ok(),
-                    "{case}"
-                );
-            }
+        Containment::Yes(_) => {
             for database in lab.small_databases(left) {
                 for answer in lab
                     .answers(left, &database)
@@ -131,10 +136,9 @@ fn on_linear_omqs_the_table_agrees_with_rewriting() {
     }
 }
 
-fn certificate(lab: &Lab, left: &Omq, right: &Omq, pruning: Pruning) -> Option<Box<Certificate>> {
+fn is_contained(lab: &Lab, left: &Omq, right: &Omq, pruning: Pruning) -> bool {
     match question(lab, [left, right], &steps(FUEL * 10)).table(RightForm::Encoded, &[pruning]) {
-        Ok(Some(Finding::Proof(Argument::Table(certificate, _)))) => Some(certificate),
-        Ok(_) => None,
+        Ok(finding) => matches!(finding, Some(Finding::Proof(_))),
         Err(stop) => panic!("{stop} under {pruning:?}: {}", lab.describe(&[left, right])),
     }
 }
@@ -146,7 +150,7 @@ const UNPRUNED: Pruning = Pruning {
 };
 
 #[test]
-fn each_pruning_agrees_with_the_unpruned_search_and_gives_a_certificate() {
+fn each_pruning_agrees_with_the_unpruned_search() {
     let prunings = [
         Pruning {
             abandon: true,
@@ -171,80 +175,16 @@ fn each_pruning_agrees_with_the_unpruned_search_and_gives_a_certificate() {
         let mut lab = Lab::new(seed);
         let left = lab.omq(Class::Guarded);
         let right = lab.rival(&left, Class::Guarded);
-        let contained = certificate(&lab, &left, &right, UNPRUNED).is_some();
+        let contained = is_contained(&lab, &left, &right, UNPRUNED);
         for pruning in prunings {
-            let checked = certificate(&lab, &left, &right, pruning)
-                .map(|table| table.check(&steps(FUEL * 10)).unwrap().is_ok());
             assert_eq!(
-                checked,
-                contained.then_some(true),
+                is_contained(&lab, &left, &right, pruning),
+                contained,
                 "{pruning:?} {}",
                 lab.describe(&[&left, &right])
             );
         }
     }
-}
-
-#[test]
-fn the_checker_rejects_corrupted_tables() {
-    let mut rejected = [0; 3];
-    for seed in seeds(400) {
-        let mut lab = Lab::new(seed);
-        let left = lab.omq(Class::Guarded);
-        let right = lab.rival(&left, Class::Guarded);
-        let Some(mut table) = certificate(&lab, &left, &right, UNPRUNED) else {
-            continue;
-        };
-        let (rows, case) = (table.rows.clone(), lab.describe(&[&left, &right]));
-        let Some(at) = rows.values().position(|entries| !entries.is_empty()) else {
-            continue;
-        };
-        let passes = |table: &Certificate| table.check(&steps(FUEL * 10)).unwrap().is_ok();
-        table.rows.clear();
-        assert!(!passes(&table), "no keys: {case}");
-        table.rows = rows.clone();
-        table.rows[at].clear();
-        assert!(!passes(&table), "no entries: {case}");
-        table.rows = rows.clone();
-        let invented = crate::logic::Atom::new(lab.symbols.pred("Invented", 0), []);
-        table.rows[at]
-            .iter_mut()
-            .for_each(|entry| entry.push(invented.clone()));
-        assert!(!passes(&table), "overstated entries: {case}");
-        rejected[0] += 1;
-        table.rows = rows;
-        table.rows.values_mut().flatten().for_each(Vec::clear);
-        rejected[1] += usize::from(!passes(&table));
-    }
-    // A table that assumes everything proves nothing about a pair that is not contained.
-    for seed in seeds(200) {
-        let mut lab = Lab::new(seed);
-        let left = lab.omq(Class::Guarded);
-        let right = lab.rival(&left, Class::Guarded);
-        let Some(mut forged) = certificate(&lab, &left, &left, Pruning::UPWARD) else {
-            panic!("an OMQ contains itself")
-        };
-        if certificate(&lab, &left, &right, UNPRUNED).is_none() {
-            let (budget, rights) = (&steps(FUEL), std::slice::from_ref(&right));
-            let profile = lab.reasoner.profile(&left, budget).unwrap();
-            let table = lab
-                .reasoner
-                .table(&left, &profile, rights, RightForm::Encoded, budget)
-                .unwrap()
-                .0;
-            let Table::Whole(sides) = table else {
-                panic!("guarded rules are saturated whole")
-            };
-            forged.sides = *sides;
-            assert!(
-                forged.check(&steps(FUEL)).unwrap().is_err(),
-                "{}",
-                lab.describe(&[&left, &right])
-            );
-            rejected[2] += 1;
-        }
-    }
-    assert!(rejected.iter().all(|&count| count > 10), "{rejected:?}");
 }
 
 #[test]

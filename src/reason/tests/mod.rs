@@ -8,6 +8,7 @@ mod egds;
 mod evaluation;
 
 mod plain;
+mod proofs;
 mod regular;
 mod review;
 

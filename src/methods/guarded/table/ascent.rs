@@ -235,12 +235,6 @@ impl Ascent {
         let Some(search) = self.search.filter(|_| !self.doubted.contains(&goal)) else {
             return Ok(Decision::Doubtful);
         };
-        Ok(match search.decision(self.sides) {
-            Decision::Contained(mut certificate, effort) => {
-                certificate.idle = self.growing.map_or(0, |growing| growing.idle.len());
-                Decision::Contained(certificate, effort)
-            }
-            other => other,
-        })
+        Ok(search.decision(self.sides))
     }
 }

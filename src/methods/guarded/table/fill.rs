@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::assumptions::Assumptions;
-use super::certificate::Rows;
+use super::final_table::Rows;
 use super::key::{Entry, Facts, Key, KeyId, StateId};
 use super::left::{Child, Instantiation, LeftRule};
 use super::sides::Sides;

@@ -6,8 +6,8 @@
 
 mod ascent;
 mod assumptions;
-mod certificate;
 mod fill;
+mod final_table;
 mod key;
 mod left;
 mod probe;
@@ -22,8 +22,8 @@ use std::rc::Rc;
 
 pub use ascent::{Ascent, Lazy};
 use assumptions::Assumptions;
-pub use certificate::{Certificate, Flaw};
 use fill::Table;
+pub use final_table::FinalTable;
 pub use left::Left;
 pub use sides::Sides;
 use tree::Tree;
@@ -265,16 +265,7 @@ impl Search {
             None if self.doubted.contains(&sides.left.goal) => Decision::Doubtful,
             None => {
                 let (rows, effort) = (self.table.rows(&sides), self.effort());
-                Decision::Contained(
-                    Box::new(Certificate {
-                        sides,
-                        assumptions: self.table.assumptions,
-                        rows,
-                        idle: 0,
-                        is_encoded: false,
-                    }),
-                    effort,
-                )
+                Decision::Contained(Box::new(FinalTable { sides, rows }), effort)
             }
         }
     }
@@ -290,7 +281,7 @@ impl Search {
 }
 
 pub enum Decision {
-    Contained(Box<Certificate>, Effort),
+    Contained(Box<FinalTable>, Effort),
     Counterexample(Rc<Expansion>),
     /// The right side answers on each expansion that was tried, but by rules that are not local.
     Doubtful,
