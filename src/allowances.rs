@@ -41,6 +41,8 @@ pub const REMOVAL: u64 = 20_000_000;
 pub const REWRITABILITY: u64 = 100_000;
 /// Each way to find a proof.
 pub const PROOF_TURN: Allowance = Allowance::new(20_000, 400);
+/// Each of the three questions about views.
+pub const VIEWS: u64 = 4_000_000;
 /// Each method for distribution over components.
 pub const DISTRIBUTION: u64 = 400_000;
 
@@ -74,6 +76,16 @@ pub const BETWEEN_CHECKS: u64 = 1_000_000;
 pub const SMALL_UNION: u64 = 2_000_000;
 /// Listing a rewriting that need not exist.
 pub const UNLIKELY_UNION: u64 = 20_000_000;
+/// Listing a rewriting over views under egds, where nothing can show that there is none.
+pub const UNION_UNDER_EGDS: u64 = 60_000_000;
+/// Looking for a pump by types, or from the bodies of the rules, before the chase itself is searched.
+pub const PUMP: u64 = 4_000_000;
+/// Running a chase to its failure, or in every order.
+pub const EVERY_ORDER: u64 = 4_000_000;
+/// Solving a guess over one domain before a larger one is tried too. It also gets four times its grounding.
+pub const ONE_DOMAIN: u64 = 1_000_000;
+/// Grounding a guess over one domain. This bounds its memory.
+pub const GROUNDING: u64 = 80_000_000;
 
 // Extras. The verdict stands without them.
 
@@ -90,6 +102,8 @@ pub const SHORTER_PROOF: u64 = 600_000;
 pub const SHRINKING: u64 = 100_000_000;
 /// A chase or a finite model that is shown as evidence.
 pub const SHOWN_CHASE: u64 = 1_000_000;
+/// Whether a chase ends, when that is not the question.
+pub const OTHER_ENDING: u64 = 2_000_000;
 /// Listing a rewriting when only its existence is asked.
 pub const LISTING: u64 = 40_000_000;
 /// Finding a few disjuncts once the budget is spent.

@@ -4,6 +4,7 @@ pub mod chase;
 pub mod claims;
 pub mod classify;
 pub mod guarded;
+pub mod guess;
 pub mod regular;
 pub mod rewrite;
 pub mod tableau;

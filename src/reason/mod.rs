@@ -28,6 +28,7 @@ mod tests;
 pub mod turns;
 mod unfolder;
 mod verdict;
+mod views;
 mod witness;
 
 pub use axioms::{Judgement, Refuted};
@@ -52,4 +53,5 @@ pub use rewritable::Rewritability;
 pub use standing::Standing;
 pub use unfolder::assertions;
 pub use verdict::{Unknown, Verdict, all_hold};
+pub use views::{Transfer, Twins, View, ViewVerdict, Views};
 pub use witness::{Example, Witness, WitnessBag, WitnessTree};

@@ -35,18 +35,21 @@ pub enum Strategy {
     Types,
     /// Finite models, which give upper bounds.
     Models,
+    /// The same, guessed by a SAT solver. It finds the small models that no folding of the chase gives.
+    Guess,
     /// The search for a model, finite or not, of unary and binary rules and of the axioms that are no rules.
     Tableau,
 }
 
 impl Strategy {
     /// Those that can be asked for, in the order in which they stand in reserve.
-    pub const ALL: [Strategy; 5] = [
+    pub const ALL: [Strategy; 6] = [
         Strategy::Models,
         Strategy::Chase,
         Strategy::Types,
         Strategy::Rewriting,
         Strategy::Saturation,
+        Strategy::Guess,
     ];
 
     /// The word that asks for it, and that JSON gives.
@@ -57,8 +60,13 @@ impl Strategy {
             Strategy::Saturation => "saturation",
             Strategy::Types => "types",
             Strategy::Models => "models",
+            Strategy::Guess => "guess",
             Strategy::Tableau => "tableau",
         }
+    }
+
+    fn gives_models(self) -> bool {
+        matches!(self, Strategy::Models | Strategy::Guess)
     }
 
     pub fn needs_encoding(self) -> bool {
@@ -74,6 +82,7 @@ impl fmt::Display for Strategy {
             Strategy::Saturation => "saturation into Datalog",
             Strategy::Types => "the chase with one subtree per type",
             Strategy::Models => "the chase and a finite model",
+            Strategy::Guess => "the chase and a guessed finite model",
             Strategy::Tableau => "the search for models",
         })
     }
@@ -137,16 +146,16 @@ fn with_reserve(likely: &[Strategy]) -> Vec<(Strategy, Share)> {
 
 /// The plan when a user insists on a strategy. Finite models need the chase for their lower bound.
 pub fn only(strategy: Strategy) -> Vec<(Strategy, Share)> {
-    let lower = (strategy == Strategy::Models).then_some(Strategy::Chase);
+    let lower = strategy.gives_models().then_some(Strategy::Chase);
     equally(lower.into_iter().chain([strategy])).collect()
 }
 
 /// The plan while egds may still merge nulls, given that for the tgds. Until then only a finite model gives a "no".
 pub fn while_merging(mut plan: Vec<(Strategy, Share)>) -> Vec<(Strategy, Share)> {
-    plan.retain(|&(strategy, _)| strategy != Strategy::Models);
+    plan.retain(|&(strategy, _)| !strategy.gives_models());
     equally([Strategy::Merging])
         .chain(plan)
-        .chain(equally([Strategy::Models]))
+        .chain(equally([Strategy::Models, Strategy::Guess]))
         .collect()
 }
 
@@ -290,6 +299,8 @@ pub enum Method {
     Search,
     /// Evaluation on the database that has every fact, where the right side never has an answer.
     Critical,
+    /// A SAT solver guesses a database, a derivation on the left and a model of the right. Refutes only.
+    Guess,
 }
 
 impl Method {
@@ -303,6 +314,7 @@ impl Method {
             Method::Claims => "claims",
             Method::Search => "search",
             Method::Critical => "critical",
+            Method::Guess => "guess",
         }
     }
 }
@@ -317,6 +329,7 @@ impl fmt::Display for Method {
             Method::Claims => "a search by claims",
             Method::Search => "a search through the left side's expansions",
             Method::Critical => "evaluation on the critical database",
+            Method::Guess => "guessing a small witness",
         })
     }
 }
@@ -368,6 +381,7 @@ impl Pair<'_> {
                 (Method::Search, only_if(true)),
                 (encoded, likely_if(is_tame).filter(|_| left.has_program())),
                 (Method::Critical, likely_if(!is_tame)),
+                (Method::Guess, likely_if(self.is_restricted)),
             ]
         } else {
             let rewritten = Method::Table(RightForm::Rewritten);
@@ -398,6 +412,10 @@ impl Pair<'_> {
                 (
                     Method::Disjuncts,
                     only_if(!left.rewritable && !left.has_program()),
+                ),
+                (
+                    Method::Guess,
+                    likely_if(!are_guarded && (left.rewritable || left.rules.len() <= FEW_RULES)),
                 ),
             ]
         };

@@ -21,6 +21,8 @@ pub struct Example {
     pub answer: Tuple,
     /// The proof tree that it was read off, if there was one.
     pub expansion: Option<Expansion>,
+    /// Whether the method that found it has shown that the answer needs every fact.
+    pub is_minimal: bool,
 }
 
 impl Example {
@@ -29,6 +31,7 @@ impl Example {
             facts,
             answer,
             expansion: None,
+            is_minimal: false,
         };
         example.facts.retain(|fact| fact.pred != Pred::NAMED);
         example
@@ -40,6 +43,9 @@ impl Example {
 
     /// Drops each fact that `oracle` does not need for the answer. If the budget ends first, some stay.
     pub fn shrink(&mut self, oracle: &Oracle, budget: &Budget) -> Limited<()> {
+        if self.is_minimal {
+            return Ok(());
+        }
         budget.phase("shrinking the witness");
         // A huge example often has the answer on a small start of it, which costs little to try.
         let count = self.facts.len();

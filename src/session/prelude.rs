@@ -40,7 +40,7 @@ pub const EXAMPLES: &[BuiltIn] = texts!("prelude":
 
 /// In the order of a course.
 pub const LESSONS: &[BuiltIn] = texts!("sessions":
-    "basics", "chase", "keys", "exchange", "classes", "termination", "xrewrite", "containment", "guarded", "paths", "proofs", "automata", "applications", "bounds", "edit",
+    "basics", "chase", "keys", "exchange", "classes", "termination", "xrewrite", "containment", "guarded", "paths", "proofs", "automata", "applications", "views", "bounds", "edit",
 );
 
 /// An entry of the catalogue.

@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 import answers
+import bounds
 import browser
 import chains
 import commits
@@ -27,6 +28,7 @@ SUITES = {
     "merging": merging,
     "guarded": guarded,
     "chains": chains,
+    "bounds": bounds,
     "commits": commits,
     "proofs": proofs,
     "browser": browser,

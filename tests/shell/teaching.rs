@@ -441,7 +441,7 @@ fn exercises_take_egds_and_nested_axioms() {
 }
 
 /// Model answers, which show that the exercises of the lessons can be solved.
-const SOLUTIONS: [(&str, &[&str]); 15] = [
+const SOLUTIONS: [(&str, &[&str]); 16] = [
     (
         "basics",
         &[
@@ -517,6 +517,7 @@ const SOLUTIONS: [(&str, &[&str]); 15] = [
             "fails",
         ],
     ),
+    ("views", &["far(x) :- Two(x,y), Two(y,z)"]),
     ("termination", &["yes", "no", "jointly_acyclic"]),
 ];
 

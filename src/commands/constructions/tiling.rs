@@ -21,14 +21,17 @@ commands! {
     /// solve a tiling problem by brute force
     ///
     /// With two systems it answers the extended problem: does the second have a solution with every start of that
-    /// length with which the first has one?
+    /// length with which the first has one? With `from`, it reads the tiling off a database of the exponential
+    /// reduction, and checks it.
     ///
     ///     tiling Chess { exponent 1. tiles 2. horizontal (1,2), (2,1). vertical (1,2), (2,1). }
     ///     tile Chess
     ///     construct R = exponential Chess
     ///     expect no contain R_left R_right
+    ///     tile Chess from witness
     "tile" {
         Solve(name: TILING) => |cx, it| solve(cx, it.name);
+        Read(name: TILING, "from" database: DATABASE) => read;
         Compare(first: TILING, second: TILING, length: NUMBER) => compare;
     }
 }
@@ -156,7 +159,7 @@ impl Value for Tiling {
 struct Solution {
     solution: List<Vec<usize>, Vec<usize>>,
     #[serde(skip)]
-    name: String,
+    title: String,
 }
 
 impl View for Solution {
@@ -174,11 +177,7 @@ impl View for Solution {
     }
 
     fn picture(&self, _: &Names, limit: usize) -> Option<Picture> {
-        Some(Picture::grid(
-            format!("The least solution of {}", self.name),
-            &self.solution,
-            limit,
-        ))
+        Some(Picture::grid(self.title.clone(), &self.solution, limit))
     }
 }
 
@@ -200,13 +199,32 @@ pub fn solve(cx: &mut Context<'_>, name: &str) -> Result<Report> {
     };
     let solution = Solution {
         solution: cx.list(rows, |_, row| row.clone()),
-        name: name.to_owned(),
+        title: format!("The least solution of {name}"),
     };
     Ok(Report::verdict(
         true,
         format!("{name} has a solution; the first row is on top"),
     )
     .and(solution))
+}
+
+fn read<'a>(cx: &mut Context<'a>, it: &Read<'a>) -> Result<Report> {
+    let name = it.name;
+    let tiling = solvable(cx, name)?;
+    let database = cx.database(&it.database)?;
+    let rows = match tiling.read(&database, cx.symbols()) {
+        Ok(rows) => rows,
+        Err(fault) => {
+            let reason = format!("the database is no solution of {name}: {fault}");
+            return Ok(Report::verdict(false, reason));
+        }
+    };
+    let solution = Solution {
+        solution: cx.list(rows, |_, row| row.clone()),
+        title: format!("A solution of {name}"),
+    };
+    let reason = format!("the database is a solution of {name}; the first row is on top");
+    Ok(Report::verdict(true, reason).and(solution))
 }
 
 #[derive(Serialize)]

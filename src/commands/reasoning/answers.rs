@@ -43,7 +43,7 @@ commands! {
 }
 
 operands! {
-    STRATEGY "chase|rewriting|saturation|types|models" -> Strategy =
+    STRATEGY "chase|rewriting|saturation|types|models|guess" -> Strategy =
         |reader| Strategy::ALL.into_iter().find(|strategy| reader.has(strategy.word()));
 }
 

@@ -3,6 +3,7 @@
 mod answers;
 mod components;
 mod rewritings;
+pub(super) mod views;
 
 pub(super) use answers::{Eval, eval};
 

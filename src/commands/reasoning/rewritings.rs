@@ -1,5 +1,6 @@
 //! `rewrite` and `rewritable`.
 
+use super::views::{self, VIEWS};
 use crate::commands::kit::*;
 use crate::commands::witness::Example;
 use crate::methods::guarded::pump::Pump;
@@ -13,10 +14,16 @@ commands! {
     /// command finds one or shows that there is none, as `rewritable` does. `xrewrite` shows the paper's algorithm step
     /// by step.
     ///
+    /// With `using`, the result is over some views, which are named CQs. It gives the certain answers: those of every
+    /// database that satisfies the rules and has at least the views' tuples. It also says whether that rewriting is exact,
+    /// and whether the views determine the query.
+    ///
     ///     rewrite Q as flat
     ///     equiv Q flat
+    ///     query v(x) :- R(x,y), P(y).
+    ///     rewrite Q using v
     "rewrite" {
-        Rewrite(omq: OMQ) [alias: ALIAS] => rewrite;
+        Rewrite(omq: OMQ) ["using" views: VIEWS, alias: ALIAS] => rewrite;
     }
 
     /// decide whether an OMQ has a UCQ rewriting
@@ -95,10 +102,11 @@ fn rewriting(
     query: &Resolved,
     alias: Option<&str>,
     ucq: Ucq,
+    is_complete: bool,
 ) -> Result<Report> {
     let ucq = Arc::new(ucq);
     cx.define_as(alias, ucq.clone())
-        .map(|()| cx.union(alias.unwrap_or(&query.query_name), &ucq, true))
+        .map(|()| cx.union(alias.unwrap_or(&query.query_name), &ucq, is_complete))
 }
 
 fn why_undecided(obstacle: Option<Rule>, stop: Stop) -> String {
@@ -112,15 +120,50 @@ fn why_undecided(obstacle: Option<Rule>, stop: Stop) -> String {
 }
 
 fn rewrite<'a>(cx: &mut Context<'a>, it: &Rewrite<'a>) -> Result<Report> {
+    if let Some(names) = &it.views {
+        return rewrite_using(cx, it, names);
+    }
     let query = cx.omq(&it.omq)?;
-    let report = match cx.reasoner().rewritable(&query.omq, &cx.budget) {
+    let found = cx.reasoner().rewritable(&query.omq, &cx.budget);
+    Ok(listing(cx, &query, it.alias, found)?.about(&query))
+}
+
+fn rewrite_using<'a>(cx: &mut Context<'a>, it: &Rewrite<'a>, names: &[&'a str]) -> Result<Report> {
+    let whole = cx.omq_with_egds(&it.omq)?;
+    let views = cx.views(&whole.omq, names)?;
+    let found = cx.reasoner().answer_with_views(&views, &cx.budget);
+    let query = views::titled(&whole, whole.omq.without_egds(), names);
+    let has_merges = views.omq(cx.symbols()).setting_egds_aside().is_none();
+    let report = match found.rewriting {
+        Rewritability::Unknown { partial, .. } if has_merges => rewriting(
+            cx, &query, it.alias, partial, false,
+        )?
+        .unless(Some(
+            "the egds may make more answers certain, and a finite union need not have them all",
+        ))
+        .titled(format!("Part of the rewriting of {}", query.title)),
+        other => listing(cx, &query, it.alias, other)?,
+    };
+    Ok(report
+        .then(views::verdicts(cx, found.exact, found.determined))
+        .about(&query))
+}
+
+/// The rewriting of `query`, or why there is none, or the part that was found.
+fn listing(
+    cx: &mut Context<'_>,
+    query: &Resolved,
+    alias: Option<&str>,
+    found: Rewritability,
+) -> Result<Report> {
+    Ok(match found {
         Rewritability::Yes(ucq) => {
             let title = format!(
                 "Minimal rewriting of {}: {}",
                 query.title,
                 counted(ucq.disjuncts().len(), "CQ")
             );
-            rewriting(cx, &query, it.alias, ucq)?.titled(title)
+            rewriting(cx, query, alias, ucq, true)?.titled(title)
         }
         Rewritability::No(pump, databases) => (cx
             .union("", &Arc::new(Ucq::new(0, Vec::new())), false)
@@ -138,8 +181,7 @@ fn rewrite<'a>(cx: &mut Context<'a>, it: &Rewrite<'a>) -> Result<Report> {
         } => (cx.union(&query.query_name, &Arc::new(partial), false))
             .unless(Some(why_undecided(obstacle, stop)))
             .titled(format!("Part of the rewriting of {}", query.title)),
-    };
-    Ok(report.about(&query))
+    })
 }
 
 fn rewritable<'a>(cx: &mut Context<'a>, it: &Rewritable<'a>) -> Result<Report> {
@@ -159,7 +201,7 @@ fn rewritable<'a>(cx: &mut Context<'a>, it: &Rewritable<'a>) -> Result<Report> {
                 counted(ucq.disjuncts().len(), "CQ")
             ),
         )
-        .then(rewriting(cx, &query, it.alias, ucq)?),
+        .then(rewriting(cx, &query, it.alias, ucq, true)?),
         Rewritability::No(pump, databases) => {
             Report::verdict(false, PUMPS).and(pumped(cx, pump, databases))
         }

@@ -3,6 +3,7 @@
 use super::sql::{self, DIALECT, SHAPE, TABLES, answer_columns};
 use crate::commands::kit::*;
 use crate::commands::proving::export as proof;
+use crate::commands::reasoning::views::VIEWS;
 use crate::engine::Relation;
 use crate::formats::tptp::{Conjecture, Dependencies};
 use crate::formats::{csv, datalog, dlgp, sorted_rows, tptp};
@@ -15,7 +16,8 @@ commands! {
     /// `sql` writes one query for the certain answers, for `postgres` (the default), `sqlite` or `spark`. It is the
     /// rewriting as a `union` if that is small, and else `factored` into WITH clauses; either word forces its form.
     /// `tables { P = people(id), R = hr.links(a, b) }` maps predicates to your own tables. A NULL is an unknown
-    /// value. `nulls` compares all values as text, and `without nulls` says that the tables hold none. `local` writes an IRI by its local name.
+    /// value. `nulls` compares all values as text, and `without nulls` says that the tables hold none. `local` writes an IRI by its local name. With `using`, the tables are those of
+    /// some views, as for `rewrite`.
     ///
     /// `csv` takes `header` and `local`. A cell that a spreadsheet would run or alter gets an apostrophe, which `import
     /// csv` removes; `raw` leaves it out, for loading into a database.
@@ -26,14 +28,18 @@ commands! {
     ///     export csv eval Q D header
     ///     export proof contain Q u
     "export" {
-        Sql "sql" (omq: OMQ) [target: TARGET, dialect: DIALECT, shape: SHAPE, nulls, "without" "nulls" no_nulls, local, "tables" tables: TABLES] => |cx, it| {
+        Sql "sql" (omq: OMQ) ["using" views: VIEWS, target: TARGET, dialect: DIALECT, shape: SHAPE, nulls, "without" "nulls" no_nulls, local, "tables" tables: TABLES] => |cx, it| {
             let nulls = match (it.nulls, it.no_nulls) {
                 (true, true) => return Err(Error::new("`nulls` and `without nulls` contradict each other")),
                 (false, false) => None,
                 (nulls, _) => Some(nulls),
             };
             let tables = it.tables.as_deref().unwrap_or_default();
-            sql::export(cx, &it.omq, &it.target, sql::SqlOptions { dialect: it.dialect, shape: it.shape, nulls, local: it.local, tables })
+            let query = match &it.views {
+                Some(names) => cx.omq_over_views(&it.omq, names)?,
+                None => cx.omq(&it.omq)?,
+            };
+            sql::export(cx, query, &it.target, sql::SqlOptions { dialect: it.dialect, shape: it.shape, nulls, local: it.local, tables })
         };
         Datalog "datalog" (omq: OMQ, database: Maybe<DATABASE>) [target: TARGET] => program;
         Entailment "tptp" "entails" (premises: ONTOLOGY, claims: ONTOLOGY) [target: TARGET] => entailment;

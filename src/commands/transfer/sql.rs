@@ -139,11 +139,10 @@ pub struct SqlOptions<'s, 'a> {
 
 pub fn export<'a>(
     cx: &mut Context<'a>,
-    omq: &ast::OmqExpr<'a>,
+    query: Resolved,
     target: &Option<FileName<'_>>,
     it: SqlOptions<'_, 'a>,
 ) -> Result<Report> {
-    let query = cx.omq(omq)?;
     let mapped = mapped(cx, it.tables, &query.omq.schema)?;
     let (mut program, shape) = cx.reasoner().flatten(&query.omq, it.shape, &cx.budget)?.ok_or_else(|| {
         Error::new("found no rewriting: the rules are not linear, non-recursive or sticky, and there may be none")

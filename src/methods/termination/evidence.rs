@@ -4,13 +4,11 @@ use super::critical::OTHER;
 use super::explore::Explorer;
 use super::linear::{Branches, Branching, State};
 use super::{Question, Reason};
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::{Instance, RuleSet};
 use crate::logic::{Rule, Term};
 use crate::methods::classify::{Positions, Termination, dependency_levels};
-
-/// The work that it may take.
-const TURN: u64 = 1_000_000;
 
 pub enum Evidence {
     /// The rules that invent nulls, in levels. A null of one level is used to make a null only at later levels.
@@ -26,7 +24,7 @@ pub enum Evidence {
 impl Question<'_> {
     /// The evidence for `reason`; `None` if it takes too long to lay out.
     pub fn evidence(&self, reason: Reason, budget: &Budget) -> Option<Evidence> {
-        let found = budget.turn(TURN, || self.lay_out(reason, budget));
+        let found = budget.turn(allowances::SHOWN_CHASE, || self.lay_out(reason, budget));
         found.unwrap_or(None).flatten()
     }
 

@@ -26,13 +26,11 @@ use std::sync::Arc;
 pub use evidence::Evidence;
 pub use pump::Pump;
 
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::logic::{Pred, Rule, Schema, Symbols, Tgd, Theory};
 use crate::methods::classify::Termination;
-
-/// The steps of a quick look.
-const QUICK: u64 = 2_000_000;
 
 /// The chases whose end is asked about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -169,7 +167,9 @@ impl<'a> Question<'a> {
     /// The ending of another `kind` of chase, if a quick look finds it.
     pub fn quickly_for(&self, kind: Kind, budget: &Budget) -> Option<Ending> {
         let other = Question { kind, ..*self };
-        budget.turn(QUICK, || other.decide(budget)).unwrap_or(None)
+        budget
+            .turn(allowances::OTHER_ENDING, || other.decide(budget))
+            .unwrap_or(None)
     }
 }
 
@@ -191,5 +191,5 @@ pub fn is_endless(
         Ending::Endless(pump) => question.is_endless_in_every_order(&pump, budget),
         _ => Ok(false),
     };
-    budget.turn(QUICK, look) == Ok(Some(true))
+    budget.turn(allowances::OTHER_ENDING, look) == Ok(Some(true))
 }

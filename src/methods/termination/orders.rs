@@ -4,12 +4,11 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::{Kind, Question, Reason};
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::methods::chase::{Active, Chase, Start, Variant};
 
-/// The work that it may take.
-const TURN: u64 = 4_000_000;
 /// The most steps of one order.
 const LONGEST: usize = 64;
 
@@ -41,12 +40,13 @@ impl Question<'_> {
                 .map(|()| chase.has_failed())
         };
         if self.theory.as_tgds().is_none()
-            && budget.turn(TURN + 16 * database.len() as u64, fails)? == Some(true)
+            && budget.turn(allowances::EVERY_ORDER + 16 * database.len() as u64, fails)?
+                == Some(true)
         {
             return Ok(Some(Reason::Failure));
         }
         Ok(budget
-            .turn(TURN, || longest(start, budget))?
+            .turn(allowances::EVERY_ORDER, || longest(start, budget))?
             .flatten()
             .map(Reason::Orders))
     }

@@ -5,6 +5,7 @@ use super::derivation::pump_of;
 use super::explore::Explorer;
 use super::linear::{Branches, Branching};
 use super::{Databases, Ending, Kind, Obstacle, Pump, Question, Reason};
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::{Instance, RuleSet};
 use crate::logic::{Helpers, Ontology, OrderedSet, Rule, Term, productive};
@@ -13,8 +14,6 @@ use crate::methods::guarded::Parts;
 use crate::methods::guarded::types::{Depth, Types};
 use crate::methods::regular::Local;
 
-/// The work for a method that is only tried on the way to another.
-const TURN: u64 = 4_000_000;
 /// After so many steps a chase is first searched for a pump, and again whenever it is four times as long.
 const FIRST_LOOK: usize = 16;
 /// The steps of a chase that starts from the body of one rule.
@@ -167,8 +166,9 @@ impl Question<'_> {
         let eager = self.eager_rules();
         let is_critical = self.database().is_none();
         if is_critical
-            && let Some(Some(pump)) =
-                budget.turn(TURN, || self.pump_from_bodies(&rules, &eager, budget))?
+            && let Some(Some(pump)) = budget.turn(allowances::PUMP, || {
+                self.pump_from_bodies(&rules, &eager, budget)
+            })?
         {
             return Ok(Ending::Endless(pump));
         }
@@ -212,7 +212,7 @@ impl Question<'_> {
             Kind::Skolem | Kind::Oblivious => self.by_types(&rules, budget)?,
             Kind::Restricted | Kind::DatalogFirst => match self.by_branches(&rules, budget)? {
                 None => budget
-                    .turn(TURN, || self.by_types(&rules, budget))?
+                    .turn(allowances::PUMP, || self.by_types(&rules, budget))?
                     .flatten(),
                 decided => decided,
             },

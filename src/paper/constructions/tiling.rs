@@ -27,22 +27,27 @@ impl Tiling {
         2usize.saturating_pow(self.exponent.try_into().unwrap_or(u32::MAX))
     }
 
+    /// Whether `tile` may come after `cells`, which go row by row.
+    pub(super) fn fits(&self, cells: &[usize], tile: usize) -> bool {
+        let at = cells.len();
+        let side = self.side();
+        self.start.get(at).is_none_or(|&given| given == tile)
+            && (at.is_multiple_of(side) || self.horizontal.contains(&(cells[at - 1], tile)))
+            && (at < side || self.vertical.contains(&(cells[at - side], tile)))
+    }
+
     /// The rows of the least solution, if there is one.
     pub fn solve(&self, budget: &Budget) -> Limited<Option<Vec<Vec<usize>>>> {
         let side = self.side();
         let (mut cells, mut tile) = (Vec::<usize>::new(), 1);
         while cells.len() < side * side {
             budget.tick()?;
-            let at = cells.len();
             if tile > self.tiles {
                 let Some(last) = cells.pop() else {
                     return Ok(None);
                 };
                 tile = last + 1;
-            } else if self.start.get(at).is_none_or(|&given| given == tile)
-                && (at % side == 0 || self.horizontal.contains(&(cells[at - 1], tile)))
-                && (at < side || self.vertical.contains(&(cells[at - side], tile)))
-            {
+            } else if self.fits(&cells, tile) {
                 cells.push(std::mem::replace(&mut tile, 1));
             } else {
                 tile += 1;

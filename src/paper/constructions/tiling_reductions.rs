@@ -2,7 +2,8 @@
 
 use super::Tiling;
 use super::builder::{Made, Templates, admit, each, run};
-use crate::logic::{Omq, Schema, Symbols, Ucq};
+use crate::engine::Instance;
+use crate::logic::{Map, Omq, Schema, Symbols, Term, Ucq};
 
 /// `Bit(x1), Bit(x2),` for `x` and `1..=2`.
 fn bits(letter: &str, numbers: impl IntoIterator<Item = usize>) -> String {
@@ -21,13 +22,52 @@ pub fn exponential(tiling: &Tiling, symbols: &Symbols) -> Made<[Omq; 2]> {
         36.0 * m * m * n + 27.0 * n * n + 2.0 * m * n * tiling.start.len() as f64,
         tiling.exponent.saturating_mul(2),
     )?;
-    let schema: Schema = (1..=tiling.tiles)
-        .map(|i| symbols.pred(&format!("TiledBy{i}"), 2 * tiling.exponent))
-        .collect();
+    let schema = tiling.schema(symbols);
     Ok([
         all_tiled(tiling, &schema, symbols),
         badly_tiled(tiling, &schema, symbols),
     ])
+}
+
+impl Tiling {
+    /// The data schema of [`exponential`]: for each tile, the bits of the column and then of the row of its cells.
+    fn schema(&self, symbols: &Symbols) -> Schema {
+        let pred = |tile| symbols.pred(&format!("TiledBy{tile}"), 2 * self.exponent);
+        (1..=self.tiles).map(pred).collect()
+    }
+
+    /// The rows of the solution that a database of [`exponential`] stands for, or its first fault.
+    pub fn read(&self, database: &Instance, symbols: &Symbols) -> Result<Vec<Vec<usize>>, String> {
+        let digits = ["0", "1"].map(|digit| symbols.constant(digit));
+        let number = |bits: &[Term]| {
+            let append = |number, bit| Some(2 * number + digits.iter().position(|it| it == bit)?);
+            bits.iter().try_fold(0, append)
+        };
+        let mut tiles = Map::<(usize, usize), Vec<usize>>::default();
+        for (tile, pred) in (1..).zip(self.schema(symbols)) {
+            for bits in database.relation(pred).into_iter().flat_map(|it| it.rows()) {
+                let (column, row) = bits.split_at(self.exponent);
+                if let Some(cell) = number(row).zip(number(column)) {
+                    tiles.entry(cell).or_default().push(tile);
+                }
+            }
+        }
+        let side = self.side();
+        let mut cells = Vec::new();
+        for (row, column) in (0..side * side).map(|at| (at / side, at % side)) {
+            let fault = match tiles.get(&(row, column)).map(Vec::as_slice) {
+                Some(&[tile]) if self.fits(&cells, tile) => {
+                    cells.push(tile);
+                    continue;
+                }
+                Some(&[tile]) => format!("may not have the tile {tile}"),
+                Some(_) => "has several tiles".to_owned(),
+                None => "has no tile".to_owned(),
+            };
+            return Err(format!("cell {} of row {} {fault}", column + 1, row + 1));
+        }
+        Ok(cells.chunks(side).map(<[usize]>::to_vec).collect())
+    }
 }
 
 fn all_tiled(tiling: &Tiling, schema: &Schema, symbols: &Symbols) -> Omq {

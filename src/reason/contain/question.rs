@@ -12,6 +12,7 @@ use crate::budget::{Budget, Limited, Stop};
 use crate::engine::disjunct_into;
 use crate::logic::{Cq, Omq, OmqWithEgds, Pred, Rule, Ucq};
 use crate::methods::guarded::table::{Decision, Pruning};
+use crate::methods::guess::Witnesses;
 use crate::methods::rewrite;
 use crate::reason::Reasoner;
 use crate::reason::difference::{Claimed, OneLoss};
@@ -45,6 +46,7 @@ pub struct Question<'a> {
     /// Whether the table has found such a database without the violations, and now needs them.
     needs_violations: bool,
     claims: Option<OneLoss>,
+    guess: Option<Box<Witnesses>>,
     budget: &'a Budget,
 }
 
@@ -83,6 +85,7 @@ impl<'a> Question<'a> {
                 || sides.iter().any(|side| !side.live_egds().is_empty()),
             needs_violations: false,
             claims: None,
+            guess: None,
             sides,
             left,
             right,
@@ -353,6 +356,25 @@ impl<'a> Question<'a> {
         }
     }
 
+    fn guess(&mut self) -> Limited<Option<Finding>> {
+        self.budget.phase("guessing a witness");
+        let search = match &mut self.guess {
+            Some(search) => search,
+            missing => {
+                let rules = self.profiles.iter().map(|profile| profile.rules.len());
+                self.budget.spend(8 * rules.sum::<usize>())?;
+                let sides = self.sides.each_ref();
+                missing.insert(Box::new(Witnesses::new(&self.left, sides, self.consistent)))
+            }
+        };
+        Ok(search.find(self.budget)?.map(|found| {
+            Finding::Counterexample(Example {
+                is_minimal: found.is_minimal,
+                ..Example::new((found.facts, found.answer))
+            })
+        }))
+    }
+
     /// One turn of a method. `None` if it can do no more.
     fn attempt(&mut self, method: Method, turn: u64) -> Limited<Option<Finding>> {
         match method {
@@ -363,6 +385,7 @@ impl<'a> Question<'a> {
             Method::Claims => self.claims(turn),
             Method::Search => self.search(turn).map(Some),
             Method::Critical => self.critical(),
+            Method::Guess => self.guess(),
         }
     }
 

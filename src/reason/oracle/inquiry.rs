@@ -9,6 +9,7 @@ use super::tgds::{Compiled, Tgds};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Clash, Fixpoint, Instance, RuleSet, answers};
 use crate::logic::{Cq, Map, OrderedSet, Pred, Set, Term, Theory, Tuple, Ucq};
+use crate::methods::guess::{Countermodels, Doubts};
 use crate::methods::rewrite::derive_backward;
 use crate::reason::Reasoner;
 use crate::reason::plan::{self, Extent, Strategy};
@@ -18,6 +19,8 @@ use crate::reason::turns::Share;
 const MUCH: usize = 100_000;
 /// The most facts of a model that is kept as evidence.
 const SMALL_MODEL: usize = 10_000;
+/// The most facts of a database for which a model is guessed.
+const MOST_GUESSED: usize = 10_000;
 
 /// What an inquiry takes from its oracle.
 #[derive(Clone, Copy)]
@@ -40,6 +43,13 @@ struct Chase<'a> {
     next_look: usize,
 }
 
+/// A search for finite models that goes on from turn to turn, as long as the egds merge no more of the database.
+struct Guess {
+    search: Countermodels,
+    is_merged: bool,
+    images: Map<Term, Term>,
+}
+
 pub struct Inquiry<'a> {
     setting: Setting<'a>,
     evaluator: &'a Evaluator,
@@ -53,6 +63,7 @@ pub struct Inquiry<'a> {
     chase: Option<Chase<'a>>,
     /// How many finite models have been tried.
     models: usize,
+    guess: Option<Box<Guess>>,
     /// The strategies that have not left.
     pub plan: Vec<(Strategy, Share)>,
     /// Whether no egd can fire any more.
@@ -86,6 +97,7 @@ impl<'a> Inquiry<'a> {
             merging: None,
             chase: None,
             models: 0,
+            guess: None,
             plan: Vec::new(),
             is_merged: evaluator.merges.is_none(),
             lower: Found::new(goal, &evaluator.tgds.omq.query),
@@ -253,6 +265,7 @@ impl<'a> Inquiry<'a> {
             Strategy::Rewriting => self.rewrite(budget)?,
             Strategy::Saturation => self.saturate(budget)?,
             Strategy::Models => self.close_in(budget)?,
+            Strategy::Guess => self.guess(budget)?,
         };
         let do_bounds_meet = self
             .upper
@@ -539,6 +552,91 @@ impl<'a> Inquiry<'a> {
         self.run(&program, budget)
     }
 
+    /// Whether a model could still bring the bounds closer.
+    fn has_gap(&self) -> bool {
+        let upper = self.upper.as_ref();
+        !self.has_tuple() && upper.is_none_or(|upper| upper.len() > self.lower.len())
+    }
+
+    /// Lowers the upper bound by a model.
+    fn lower_upper(&mut self, model: &Instance, budget: &Budget) -> Limited<()> {
+        let mut found = Found::new(self.goal, self.query());
+        self.read(self.query(), model, &mut found, budget)?;
+        if found.len() == self.lower.len() {
+            self.keep_model(model);
+        }
+        self.upper.iter().for_each(|earlier| found.narrow(earlier));
+        self.upper = Some(found);
+        Ok(())
+    }
+
+    /// What lies between the bounds.
+    fn doubts(&self) -> Doubts {
+        match (self.tuple(), &self.upper) {
+            (Some(tuple), _) => Doubts::Answers(vec![tuple]),
+            (_, None) => Doubts::None,
+            (_, Some(upper)) if self.goal.extent() == Extent::Facts => {
+                let facts = upper.facts.facts();
+                Doubts::Facts(facts.filter(|it| !self.lower.facts.contains(it)).collect())
+            }
+            (_, Some(upper)) => {
+                let rows = upper
+                    .answers
+                    .rows()
+                    .filter(|it| !self.lower.answers.contains(it));
+                Doubts::Answers(rows.map(Tuple::from).collect())
+            }
+        }
+    }
+
+    fn countermodels(&self) -> Countermodels {
+        let query = self.tgds.omq.query.clone();
+        let Some(merges) = self.evaluator.merges.as_ref().filter(|_| !self.is_merged) else {
+            let facts = self.facts.clone();
+            return Countermodels::new(&self.tgds.rules, Vec::new(), Vec::new(), facts, query);
+        };
+        let facts = self.setting.database.facts();
+        let facts = Arc::new(
+            facts
+                .map(|fact| fact.map(|term| self.image(term)))
+                .collect(),
+        );
+        let egds = merges.rules.egds().to_vec();
+        Countermodels::new(&self.tgds.rules, egds, Vec::new(), facts, query)
+    }
+
+    /// Guesses models that each lack something between the bounds. It is never exact by itself.
+    fn guess(&mut self, budget: &Budget) -> Limited<bool> {
+        // The only model that full rules need is their chase.
+        let is_needless = self.is_merged && plan::all_full(&self.tgds.rules);
+        let facts = self.setting.database.len();
+        if is_needless || facts > MOST_GUESSED {
+            return Ok(false);
+        }
+        budget.phase("guessing a finite model");
+        self.read_off_chase(budget)?;
+        let images = self.images();
+        self.guess
+            .take_if(|it| it.is_merged != self.is_merged || it.images != images);
+        if self.guess.is_none() {
+            budget.spend(8 * (facts + self.rules()))?;
+            self.guess = Some(Box::new(Guess {
+                search: self.countermodels(),
+                is_merged: self.is_merged,
+                images,
+            }));
+        }
+        while self.has_gap() {
+            let doubts = self.doubts();
+            let found = self.guess.as_mut().map(|it| it.search.find(doubts, budget));
+            let Some(model) = found.transpose()?.flatten() else {
+                break;
+            };
+            self.lower_upper(&model, budget)?;
+        }
+        Ok(false)
+    }
+
     /// Builds ever finer finite models, until they leave no more than the lower bound. It is never exact by itself.
     fn close_in(&mut self, budget: &Budget) -> Limited<bool> {
         budget.phase("looking for a finite model");
@@ -548,23 +646,11 @@ impl<'a> Inquiry<'a> {
         } else {
             self.evaluator.indexed()
         };
-        while !self.has_tuple()
-            && self
-                .upper
-                .as_ref()
-                .is_none_or(|upper| upper.len() > self.lower.len())
-        {
+        while self.has_gap() {
             budget.spend(rules.rules().len())?;
             let mut run = Fixpoint::new(rules, (*self.facts).clone()).folded(self.models + 1);
             if self.run_looking(&mut run, &mut 0, budget)? && self.keeps_terms_apart(&run) {
-                let model = run.into_instance();
-                let mut found = Found::new(self.goal, self.query());
-                self.read(self.query(), &model, &mut found, budget)?;
-                if found.len() == self.lower.len() {
-                    self.keep_model(&model);
-                }
-                self.upper.iter().for_each(|earlier| found.narrow(earlier));
-                self.upper = Some(found);
+                self.lower_upper(&run.into_instance(), budget)?;
             }
             self.models += 1;
         }

@@ -6,11 +6,13 @@ mod claims;
 mod containment;
 mod egds;
 mod evaluation;
+mod guess;
 
 mod plain;
 mod proofs;
 mod regular;
 mod review;
+mod views;
 
 use std::sync::Arc;
 
