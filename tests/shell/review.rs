@@ -199,3 +199,22 @@ fn ten_thousand_assertions_are_each_judged() {
         assert_eq!(ran.status, status, "{}", ran.out);
     }
 }
+
+#[test]
+fn a_class_that_the_old_version_has_is_not_new() {
+    for (old, is_new) in [
+        ("", true),
+        ("Declaration(Class(:A))", false),
+        ("ClassAssertion(:A :a)", false),
+    ] {
+        let old = format!("{old} SubClassOf(:B :C)");
+        let out = diff(
+            &functional(&old),
+            &functional(&format!("{old} SubClassOf(:A :B)")),
+            &[],
+        )
+        .out;
+        assert_eq!(out.contains("A is new"), is_new, "{out}");
+        assert_eq!(out.contains("New classes"), is_new, "{out}");
+    }
+}
