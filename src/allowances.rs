@@ -58,6 +58,8 @@ pub const RENAMING: u64 = 100_000;
 pub const DEAD_DISJUNCTS: u64 = 6_400_000;
 /// The table without the constraints, which mostly settles the question with them too.
 pub const WITHOUT_CONSTRAINTS: u64 = 20_000_000;
+/// The superclasses that the rules give, before the search for models goes on from them.
+pub const LOWER_BOUND: Allowance = Allowance::new(4_000_000, 4_000);
 /// One of many rules that may follow, by the oracle that they all share.
 pub const SHARED_CLAIM: Allowance = Allowance::new(3_000_000, 20_000);
 /// The relations in which many asserted tuples are looked up, for each fact and rule.

@@ -3,17 +3,12 @@
 use super::Commit;
 use crate::budget::{Budget, Limited};
 use crate::logic::{Atom, OrderedSet, Pred};
-use crate::reason::{Deriver, Direction, Reasoner};
+use crate::reason::{Direction, Reasoner};
 use crate::review::hierarchy::is_class;
 
 /// By direction, facts that the rules of one version alone derive from its assertions. They are those of the classes,
 /// and of the other predicates for which no compared query answers.
-pub fn inferred(
-    reasoner: &Reasoner,
-    commit: &Commit,
-    derivers: &[Deriver; 2],
-    budget: &Budget,
-) -> Limited<[Vec<Atom>; 2]> {
+pub fn inferred(reasoner: &Reasoner, commit: &Commit, budget: &Budget) -> Limited<[Vec<Atom>; 2]> {
     let edit = &commit.edit;
     let is_covered = commit.facts[0]
         .preds()
@@ -25,7 +20,8 @@ pub fn inferred(
     let open: Vec<Pred> = preds.into_iter().filter(is_open).collect();
     let mut entailed = <[OrderedSet<Atom>; 2]>::default();
     for (at, version) in edit.theories(Direction::Loses).iter().enumerate() {
-        let derived = derivers[at].derive(&commit.facts[at], is_class, budget)?;
+        let deriver = reasoner.deriver(version, &commit.facts[at].preds().collect(), Vec::new());
+        let derived = deriver.derive(&commit.facts[at], is_class, budget)?;
         entailed[at].extend(derived.facts.facts());
         if !open.is_empty() {
             entailed[at].extend(

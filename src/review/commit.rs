@@ -67,7 +67,7 @@ impl Commit {
     pub(super) fn derivers(&self, reasoner: &Reasoner, schema: &Schema) -> [Deriver; 2] {
         self.edit
             .theories(Direction::Loses)
-            .map(|version| reasoner.deriver(&version, schema, Vec::new()))
+            .map(|version| reasoner.class_deriver(&version, schema))
     }
 
     /// The steps for a part that must leave time for the others.
@@ -272,9 +272,7 @@ impl Reasoner {
         } else {
             touched(edit)
         };
-        let asserted = commit.facts.iter().flat_map(|facts| facts.preds());
-        let mut derivers =
-            commit.derivers(self, &touched.iter().copied().chain(asserted).collect());
+        let mut derivers = commit.derivers(self, &touched);
         if commit.depth != Depth::Answers {
             review.taxonomy = Taxonomy::new(
                 self,
@@ -299,7 +297,7 @@ impl Reasoner {
         }
         if commit.facts.iter().any(|facts| !facts.is_empty()) {
             review.inferred = budget
-                .extra(commit.share(), || inferred(self, commit, &derivers, budget))
+                .extra(commit.share(), || inferred(self, commit, budget))
                 .unwrap_or_default();
         }
         if let Some(hierarchies) = review

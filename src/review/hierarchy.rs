@@ -54,7 +54,7 @@ impl Reasoner {
     /// The hierarchy under all the axioms, and the assertions that were imported with them.
     pub fn hierarchy(&self, theory: &Arc<Theory>, budget: &Budget) -> Hierarchy {
         let mut hierarchy = Hierarchy::of(theory.without_egds());
-        let deriver = self.deriver(theory, &hierarchy.classes, Vec::new());
+        let deriver = self.class_deriver(theory, &hierarchy.classes);
         let knowledge = with_own_facts(theory);
         let needs_search = self.needs_search(&knowledge, budget);
         let all = hierarchy.classes.clone();
@@ -84,7 +84,7 @@ impl Reasoner {
         if !needs_search && knowledge.theory.egds().is_empty() {
             return hierarchy.fill(wanted, deriver, budget);
         }
-        let steps = allowances::REVIEW_PART.of(deriver.rules());
+        let steps = allowances::LOWER_BOUND.of(deriver.rules());
         let by_rules = budget.turn(steps, || hierarchy.fill(wanted.clone(), deriver, budget));
         if needs_search {
             hierarchy

@@ -103,7 +103,7 @@ impl Reasoner {
         if let Some(model @ Some(_)) = model {
             return Ok(Justification::Neither(model));
         }
-        let mut deriver = self.deriver(theory, &Schema::from_iter([sub]), Vec::new());
+        let mut deriver = self.class_deriver(theory, &Schema::from_iter([sub]));
         let database = Instance::from_iter([member_of(sub)]);
         let derived = deriver.derive(&database, |pred| Some(pred) == sup, budget)?;
         let goal = sup

@@ -24,9 +24,7 @@ public final class CallReasoner {
                 ontology.addAxioms(part.axioms());
             }
         }
-        ontology.removeAxioms(ontology.axioms()
-                .filter(axiom -> axiom.isOfType(AxiomType.ABoxAxiomTypes) || axiom.isOfType(AxiomType.SWRL_RULE))
-                .collect(Collectors.toList()));
+        ontology.removeAxioms(ontology.axioms(AxiomType.SWRL_RULE).collect(Collectors.toList()));
         OWLReasonerFactory factory = (OWLReasonerFactory) Class.forName(args[0]).getConstructor().newInstance();
         long start = System.nanoTime();
         OWLReasoner reasoner = factory.createReasoner(ontology);

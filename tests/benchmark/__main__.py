@@ -53,6 +53,8 @@ def main() -> int:
     parser.add_argument("--rapid", type=path, metavar="JAR", help="Rapid's jar")
     parser.add_argument("--graal", type=path, metavar="JAR", help="Graal's jar, with its dependencies")
     parser.add_argument("--owlapi", type=path, metavar="FOLDER", help="the jars of the OWL API, ELK and HermiT")
+    parser.add_argument("--konclude", type=path, metavar="PROGRAM", help="Konclude; it needs --owlapi for its input")
+    parser.add_argument("--pairs", type=path, metavar="FOLDER", help="more commits, laid out as those of --data")
     parser.add_argument("--only", default="", metavar="TEXT", help="only the cases whose name holds this")
     parser.add_argument("--runs", type=int, default=3, help="runs of each process; the median counts (3)")
     parser.add_argument("--edits", type=int, default=100, help="seeded edits of the Cell Ontology (100)")

@@ -1,4 +1,4 @@
-"""Real ontologies: the class hierarchy with its import beside ELK and HermiT, and `omq diff` on a commit."""
+"""Real ontologies: the class hierarchy with its import beside its peers, and `omq diff` on a commit."""
 
 import gzip
 import re
@@ -41,38 +41,59 @@ def without_imports(bench: Bench, root: Path) -> list[Path]:
     return copies
 
 
-def peer(bench: Bench, jars: Path, factory: str, files: list[Path]) -> Usage | None:
-    """The reasoners are libraries, so a small program of ours calls them."""
-    if not (bench.scratch / "CallReasoner.class").exists():
-        caller = Path(__file__).with_name("CallReasoner.java")
+def java(bench: Bench, jars: Path, program: str) -> list[str]:
+    """The command for a small program of ours that calls the OWL API."""
+    if not (bench.scratch / f"{program}.class").exists():
+        source = Path(__file__).with_name(f"{program}.java")
         subprocess.run(
-            ["javac", "-Xlint:all,-path", "-Werror", "-cp", jars / "*", "-d", bench.scratch, caller], check=True
+            ["javac", "-Xlint:all,-path", "-Werror", "-cp", jars / "*", "-d", bench.scratch, source], check=True
         )
     # The OWL API's injector reflects on the JDK.
-    java = ["java", "--add-opens", "java.base/java.lang=ALL-UNNAMED", "-cp", f"{jars / '*'}:{bench.scratch}"]
-    return bench.measure([*java, "CallReasoner", factory, *files])
+    opens = ["--add-opens", "java.base/java.lang=ALL-UNNAMED"]
+    return ["java", *opens, "-cp", f"{jars / '*'}:{bench.scratch}", program]
 
 
-def hierarchies(bench: Bench, files: dict[str, Path]) -> None:
-    table = Table(bench.timeout)
+def konclude(bench: Bench, program: Path, jars: Path, files: list[Path]) -> Usage | None:
+    """Konclude reads OWL/XML, which is written before the clock starts."""
+    source = bench.scratch / "all.owx"
+    subprocess.run([*java(bench, jars, "WriteOwlXml"), source, *files], check=True, capture_output=True)
+    return bench.measure([program, "classification", "-w", "2", "-i", source, "-o", bench.scratch / "classes.owx"])
+
+
+def hierarchies(bench: Bench, files: dict[str, Path]) -> dict[str, Usage]:
+    table, all_ours, ratios = Table(bench.timeout), {}, []
     for name, file in files.items():
-        ours = bench.session([f"import owl {quoted(file)} as O with imports", "hierarchy O"])
+        ours = all_ours[name] = bench.session([f"import owl {quoted(file)} as O with imports", "hierarchy O"])
         count = ours.results()[-1]["count"]
         table.row(name, "omq", ours)
-        for system, factory in FACTORIES.items() if bench.owlapi else ():
-            theirs = peer(bench, bench.owlapi or Path(), factory, without_imports(bench, file))
+        if bench.owlapi is None:
+            continue
+        copies = without_imports(bench, file)
+        if bench.konclude:
+            try:
+                theirs = konclude(bench, bench.konclude, bench.owlapi, copies)
+                table.row("", "Konclude", theirs, ours)
+                ratios += [(theirs.cpu / ours.cpu, theirs.memory / ours.memory)] if theirs else []
+            except Mismatch:
+                table.print("", "Konclude", "fails")
+        for system, factory in FACTORIES.items():
+            theirs = bench.measure([*java(bench, bench.owlapi, "CallReasoner"), factory, *copies])
             table.row("", system, theirs, ours)
             if theirs is None:
                 continue
             seconds, pairs = theirs.output.split()[-2:]
-            # ELK ignores inverses, and HermiT also reasons by cases.
-            if count < int(pairs) if system == "ELK" else count > int(pairs):
+            # ELK ignores inverses and cases.
+            if count < int(pairs) if system == "ELK" else count != int(pairs):
                 raise Mismatch(f"on {name}, omq finds {count} subsumptions, and {system} {pairs}")
             if system == "ELK":
                 table.print("", "ELK alone", "", f"{float(seconds):.3f}", "", "", f"{float(seconds) / ours.wall:.1f}")
+    for figure, each in zip(("CPU time", "memory"), zip(*ratios, strict=True), strict=False):
+        print(f"\nKonclude's {figure} over omq's: least {min(each):.1f}, median {statistics.median(each):.1f}.")
+    return all_ours
 
 
-def diffs(bench: Bench, pairs: list[Path]) -> None:
+def diffs(bench: Bench, pairs: list[Path], hierarchy: dict[str, Usage]) -> None:
+    """The ratios are over `hierarchy` of the new version."""
     table, times = Table(bench.timeout), []
     for pair in pairs:
         for flags in (["--quick"], []):
@@ -81,7 +102,8 @@ def diffs(bench: Bench, pairs: list[Path]) -> None:
             usage = bench.measure([*command, version(pair, "old"), version(pair, "new")], STATUSES)
             last = usage.last() if usage else {}
             undecided = list(last.get("changes", {}).values()).count("unknown")
-            table.row("" if not flags else pair.name, f"{'quick' if flags else 'full'}, {undecided}?", usage)
+            mode = f"{'quick' if flags else 'full'}, {undecided}?"
+            table.row("" if not flags else pair.name, mode, usage, hierarchy[pair.name])
             if not flags:
                 times.append(usage.cpu if usage else bench.timeout)
     if times:
@@ -93,7 +115,9 @@ def diffs(bench: Bench, pairs: list[Path]) -> None:
 def run(bench: Bench) -> None:
     if (folder := bench.folder("commits")) is None:
         return
-    pairs = [folder / name for name in bench.cases(sorted(path.name for path in folder.iterdir() if path.is_dir()))]
-    hierarchies(bench, {pair.name: version(pair, "new") for pair in pairs})
+    folders = [*folder.iterdir(), *(bench.pairs.iterdir() if bench.pairs else ())]
+    found = {path.name: path for path in folders if any(path.glob("old*"))}
+    pairs = [found[name] for name in bench.cases(sorted(found))]
+    usages = hierarchies(bench, {pair.name: version(pair, "new") for pair in pairs})
     print()
-    diffs(bench, pairs)
+    diffs(bench, pairs, usages)

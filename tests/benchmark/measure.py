@@ -51,6 +51,8 @@ class Bench:
     rapid: Path | None
     graal: Path | None
     owlapi: Path | None
+    konclude: Path | None
+    pairs: Path | None
     only: str
     runs: int
     edits: int

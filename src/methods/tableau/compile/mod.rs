@@ -5,6 +5,7 @@
 
 mod clauses;
 mod finish;
+mod live;
 mod query;
 mod roots;
 mod rules;
@@ -55,8 +56,8 @@ struct Compiler<'a> {
 }
 
 /// The full rules with one head atom that are chains. Those for named individuals are not among them.
-fn chains(axioms: &Axioms) -> Vec<Rule> {
-    let tgds = axioms.dependencies.iter().filter_map(|it| {
+fn chains(dependencies: &[&Dependency]) -> Vec<Rule> {
+    let tgds = dependencies.iter().filter_map(|it| {
         if let Dependency::Tgd(tgd) = it {
             Some(tgd)
         } else {
@@ -83,13 +84,16 @@ fn chains(axioms: &Axioms) -> Vec<Rule> {
 }
 
 /// The data properties, with those that an inclusion links to one.
-fn data_properties(axioms: &Axioms, chains: &[Rule]) -> Set<Pred> {
-    let inclusions = Vec::from_iter(
-        chains
-            .iter()
-            .filter(|rule| rule.body().len() == 1)
-            .map(|rule| [rule.body()[0].pred, rule.head()[0].pred]),
-    );
+fn data_properties(axioms: &Axioms) -> Set<Pred> {
+    let linked = |dependency: &Dependency| match (dependency.body(), dependency.head()) {
+        ([sub], [sup])
+            if sub.args.len() == 2 && sub.args == sup.args && sub.vars().count() == 2 =>
+        {
+            Some([sub.pred, sup.pred])
+        }
+        _ => None,
+    };
+    let inclusions = Vec::from_iter(axioms.dependencies.iter().filter_map(linked));
     let preds: OrderedSet<Pred> = axioms
         .data_properties
         .iter()
@@ -121,8 +125,9 @@ pub fn compile(
     budget: &Budget,
 ) -> Limited<Compiled> {
     budget.spend(axioms.dependencies.len())?;
-    let mut chains = chains(axioms);
-    let data = data_properties(axioms, &chains);
+    let dependencies = live::live(axioms, claims);
+    let data = data_properties(axioms);
+    let mut chains = chains(&dependencies);
     chains.retain(|rule| rule.atoms().all(|atom| !data.contains(&atom.pred)));
     let grammar = Grammar::new(&chains, |pred| symbols.name(pred), budget)?;
     let complex = chains
@@ -145,8 +150,7 @@ pub fn compile(
         .iter()
         .flat_map(|all| all.iter())
         .try_for_each(|formula| compiler.formula(formula))?;
-    axioms
-        .dependencies
+    dependencies
         .iter()
         .try_for_each(|dependency| compiler.dependency(dependency))?;
     axioms.egds.iter().try_for_each(|egd| compiler.egd(egd))?;
