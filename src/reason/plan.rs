@@ -392,6 +392,10 @@ impl Pair<'_> {
             };
             vec![
                 (Method::Entailment, only_if(true)),
+                (
+                    Method::Guess,
+                    likely_if(!are_guarded && (left.rewritable || left.rules.len() <= FEW_RULES)),
+                ),
                 (Method::Disjuncts, only_if(left.rewritable)),
                 // The table wins where there are too many disjuncts to list.
                 (encoded, after_claims(only_if(left.has_program()))),
@@ -412,10 +416,6 @@ impl Pair<'_> {
                 (
                     Method::Disjuncts,
                     only_if(!left.rewritable && !left.has_program()),
-                ),
-                (
-                    Method::Guess,
-                    likely_if(!are_guarded && (left.rewritable || left.rules.len() <= FEW_RULES)),
                 ),
             ]
         };

@@ -7,9 +7,11 @@ use smallvec::SmallVec;
 pub use batsat::Lit;
 
 use crate::budget::{Budget, Limited, Stop};
+use crate::logic::Map;
 
 /// The steps that each of these counts for.
 const VARIABLE: usize = 16;
+const LOOK_UP: usize = 6;
 const CLAUSE: usize = 10;
 const PROPAGATION: usize = 8;
 const BACKJUMP: usize = 200;
@@ -35,18 +37,17 @@ pub enum Role {
     Implied,
 }
 
-impl Bound {
-    fn role(self) -> Role {
-        match self {
-            Bound::Upper => Role::Implied,
-            Bound::Lower => Role::Guessed,
-        }
-    }
+/// A gate that is a lower bound.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Gate {
+    All,
+    Any,
 }
 
 pub struct Circuit {
     solver: Solver<AsyncInterrupt>,
     truth: Lit,
+    gates: Map<(Gate, Conjunction), Lit>,
     clause: Vec<Lit>,
 }
 
@@ -58,6 +59,7 @@ impl Circuit {
         Circuit {
             solver,
             truth,
+            gates: Map::default(),
             clause: Vec::new(),
         }
     }
@@ -88,22 +90,39 @@ impl Circuit {
         Ok(())
     }
 
-    /// A literal for a conjunction.
-    pub fn all(&mut self, lits: &[Lit], bound: Bound, budget: &Budget) -> Limited<Lit> {
-        let output = match *lits {
-            [] => return Ok(self.truth),
-            [only] => return Ok(only),
-            _ => self.variable(bound.role(), budget)?,
-        };
-        match bound {
-            Bound::Upper => self.require(lits, &[output], budget)?,
-            Bound::Lower => {
-                for &lit in lits {
-                    self.require(&[output], &[lit], budget)?;
+    /// The output of a gate. Gates with the same inputs are one, so that what is forced of them propagates.
+    fn gate(&mut self, kind: Gate, mut inputs: Conjunction, budget: &Budget) -> Limited<Lit> {
+        inputs.sort_unstable();
+        inputs.dedup();
+        if let [only] = inputs[..] {
+            return Ok(only);
+        }
+        budget.spend(LOOK_UP + inputs.len())?;
+        let key = (kind, inputs);
+        if let Some(&output) = self.gates.get(&key) {
+            return Ok(output);
+        }
+        let output = self.variable(Role::Guessed, budget)?;
+        match kind {
+            Gate::Any => self.require(&[output], &key.1, budget)?,
+            Gate::All => {
+                for &input in &key.1 {
+                    self.require(&[output], &[input], budget)?;
                 }
             }
         }
+        self.gates.insert(key, output);
         Ok(output)
+    }
+
+    /// A literal for a conjunction.
+    pub fn all(&mut self, lits: &[Lit], bound: Bound, budget: &Budget) -> Limited<Lit> {
+        match (lits, bound) {
+            ([], _) => Ok(self.truth),
+            (&[only], _) => Ok(only),
+            (_, Bound::Lower) => self.gate(Gate::All, lits.into(), budget),
+            (_, Bound::Upper) => self.implied_by(&[lits], budget),
+        }
     }
 
     /// A conjunction for the disjunction of `cases`.
@@ -114,20 +133,28 @@ impl Circuit {
         if cases.iter().any(|case| case.is_empty()) {
             return Ok(Conjunction::new());
         }
-        let output = self.variable(bound.role(), budget)?;
-        match bound {
-            Bound::Upper => {
-                for case in cases {
-                    self.require(case, &[output], budget)?;
-                }
-            }
+        let output = match bound {
+            Bound::Upper => self.implied_by(cases, budget)?,
             Bound::Lower => {
                 let options = cases.iter().map(|case| self.all(case, bound, budget));
-                let options = options.collect::<Limited<Vec<Lit>>>()?;
-                self.require(&[output], &options, budget)?;
+                let options = options.collect::<Limited<_>>()?;
+                self.gate(Gate::Any, options, budget)?
             }
-        }
+        };
         Ok(Conjunction::from_slice(&[output]))
+    }
+
+    /// A literal that is true only if one of two is.
+    pub fn either(&mut self, lits: [Lit; 2], budget: &Budget) -> Limited<Lit> {
+        self.gate(Gate::Any, Conjunction::from_slice(&lits), budget)
+    }
+
+    fn implied_by(&mut self, cases: &[&[Lit]], budget: &Budget) -> Limited<Lit> {
+        let output = self.variable(Role::Implied, budget)?;
+        for case in cases {
+            self.require(case, &[output], budget)?;
+        }
+        Ok(output)
     }
 
     /// Whether there is a solution in which `assumed` hold. What a stopped call has learnt is kept.

@@ -4,7 +4,7 @@
 //! the steps that gave it had true premises. A literal is never used to support itself: a further step makes a new one.
 //! So recursive rules are unrolled for some rounds, and their nulls are nested only to some depth.
 
-use super::circuit::{Bound, Circuit, Role};
+use super::circuit::{Bound, Circuit};
 use super::strata::{SkolemNulls, Strata, values};
 use super::table::{Facts, Matcher};
 use crate::budget::{Budget, Limited};
@@ -107,9 +107,7 @@ impl Derivation {
                 let lit = match self.facts.get(&fact) {
                     Some(before) if before == step || circuit.is_sure(before) => continue,
                     Some(before) if !circuit.is_sure(step) => {
-                        let either = circuit.variable(Role::Guessed, budget)?;
-                        circuit.require(&[either], &[before, step], budget)?;
-                        either
+                        circuit.either([before, step], budget)?
                     }
                     _ => step,
                 };

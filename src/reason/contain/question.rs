@@ -47,6 +47,7 @@ pub struct Question<'a> {
     needs_violations: bool,
     claims: Option<OneLoss>,
     guess: Option<Box<Witnesses>>,
+    has_guess_waited: bool,
     budget: &'a Budget,
 }
 
@@ -86,6 +87,7 @@ impl<'a> Question<'a> {
             needs_violations: false,
             claims: None,
             guess: None,
+            has_guess_waited: false,
             sides,
             left,
             right,
@@ -357,6 +359,10 @@ impl<'a> Question<'a> {
     }
 
     fn guess(&mut self) -> Limited<Option<Finding>> {
+        // The first round is left to the methods that can also prove. After it, a guess is the cheapest try.
+        if !std::mem::replace(&mut self.has_guess_waited, true) {
+            return Err(Stop::Steps);
+        }
         self.budget.phase("guessing a witness");
         let search = match &mut self.guess {
             Some(search) => search,
