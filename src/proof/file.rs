@@ -10,7 +10,9 @@ use super::syntax::*;
 
 const FORMAT: &str = "omq-proof 1";
 /// Variables are numbered below this.
-const VARIABLES: u32 = 100_000;
+const VARIABLES: u32 = 1_000_000;
+/// The most bytes of a file. Reading one takes many times its size in memory.
+const LARGEST: usize = 100_000_000;
 
 #[derive(Serialize, Deserialize)]
 #[serde(untagged, expecting = "expected a name or a natural number")]
@@ -267,6 +269,9 @@ fn read_derivation(steps: Steps) -> Read<Derivation> {
 
 /// Reads a proof file, and does not check it.
 pub fn read(text: &str) -> Read<Proof> {
+    if text.len() > LARGEST {
+        return Err("it has more than 100,000,000 bytes, which is the limit".into());
+    }
     let header: Header = serde_json::from_str(text).map_err(|error| error.to_string())?;
     if header.format != FORMAT {
         return Err(format!("its format is {:?}, not {FORMAT:?}", header.format));

@@ -14,4 +14,4 @@ mod tests;
 
 pub use proved::{Proved, Thesis};
 pub use replay::{Case, cases};
-pub use stating::{Dictionary, Source, entailment_as_containment};
+pub use stating::{Dictionary, Meaning, Source, entailment_as_containment, versions_as_omqs};

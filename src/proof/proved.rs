@@ -1,7 +1,7 @@
 //! A proof for a verdict that the reasoner has given.
 
 use super::check::{Refusal, check};
-use super::search::{contained, refuted};
+use super::search::{LONGEST, contained, refuted};
 use super::stating::{Dictionary, Stating};
 use super::syntax::{Evidence, Proof};
 use crate::budget::{Budget, Limited};
@@ -40,6 +40,10 @@ impl Proved {
             Thesis::Contained | Thesis::Equivalent => None,
         };
         let (problem, dictionary) = stating.problem(sides);
+        let mut rules = problem.left.iter().chain(&problem.right);
+        if rules.any(|rule| rule.body.len().max(rule.head.len()) > LONGEST) {
+            return Ok(None);
+        }
         let links = |from, to| contained::search(&problem.schema, [from, to], budget);
         let evidence = match (example, thesis) {
             (Some((database, answer)), _) => {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::syntax::{Atom, Pred, Problem, Program, Rule, Term, Vocabulary};
-use crate::logic::{self, ConstKind, Cq, Omq, Ontology, OrderedSet, Symbols, Tgd, Ucq, VarNames};
+use crate::logic::{
+    self, ConstKind, Cq, HelperKind, Map, Omq, Ontology, OrderedSet, Symbols, Ucq, VarNames,
+};
 
 /// What a rule of a program stands for.
 #[derive(Clone)]
@@ -21,6 +23,14 @@ impl Source {
     }
 }
 
+/// What a helper of an OWL import stands for, by the rules that define it.
+pub enum Meaning {
+    /// The body of one of these rules, whose head it is.
+    Test(OrderedSet<Arc<Rule>>),
+    /// What all these rules say where it holds.
+    Duty(OrderedSet<Arc<Rule>>),
+}
+
 /// The session's predicates and constants, in the order of a proof's vocabulary.
 #[derive(Default)]
 pub struct Dictionary {
@@ -28,6 +38,7 @@ pub struct Dictionary {
     constants: OrderedSet<logic::Term>,
     /// For the rules of the left program and of the right.
     pub sources: [Vec<Source>; 2],
+    pub meanings: Map<Pred, Meaning>,
 }
 
 impl Dictionary {
@@ -109,12 +120,34 @@ impl<'a> Stating<'a> {
         Atom::new(Pred::GOAL, terms.iter().map(|&term| self.term(term)))
     }
 
+    /// Adds a rule to the meaning of each helper that it defines.
+    fn note_definition(&mut self, rule: &Arc<Rule>) {
+        let heads = rule.head.iter().map(|atom| (atom.pred, HelperKind::Test));
+        let bodies = rule.body.iter().map(|atom| (atom.pred, HelperKind::Duty));
+        for (pred, kind) in heads.chain(bodies) {
+            let helper = self.dictionary.pred(pred).filter(|it| it.is_helper());
+            if helper.and_then(|it| HelperKind::of(it, &self.symbols.read())) != Some(kind) {
+                continue;
+            }
+            let meaning = self
+                .dictionary
+                .meanings
+                .entry(pred)
+                .or_insert_with(|| match kind {
+                    HelperKind::Test => Meaning::Test(OrderedSet::default()),
+                    _ => Meaning::Duty(OrderedSet::default()),
+                });
+            let (Meaning::Test(rules) | Meaning::Duty(rules)) = meaning;
+            rules.insert(rule.clone());
+        }
+    }
+
     fn program(&mut self, omq: &Omq, side: usize) -> Program {
         let mut program = Program::new();
         for rule in omq.ontology.rules() {
             let body = self.atoms(rule.body());
             let head = self.atoms(rule.head());
-            program.push(Arc::new(Rule { body, head }));
+            self.note_definition(program.push_mut(Arc::new(Rule { body, head })));
             self.dictionary.sources[side].push(Source::Rule(rule.clone()));
         }
         for cq in omq.query.disjuncts() {
@@ -138,32 +171,45 @@ impl<'a> Stating<'a> {
     }
 }
 
+/// One query that asks all of `queries`. Where there are several, an answer is filled up with the number of its query,
+/// which also comes last.
+fn numbered(queries: Vec<Cq>, symbols: &Symbols) -> Ucq {
+    let widest = queries.iter().map(|cq| cq.head().len()).max();
+    let arity = widest.unwrap_or(0) + usize::from(queries.len() > 1);
+    let disjunct = |(place, cq): (usize, &Cq)| {
+        let number = std::iter::repeat_with(|| symbols.constant(&(place + 1).to_string()));
+        let answer = cq.head().iter().copied().chain(number).take(arity);
+        Cq::named(answer, cq.body().to_vec(), cq.names())
+    };
+    Ucq::new(arity, queries.iter().enumerate().map(disjunct).collect())
+}
+
 /// Two OMQs of which the first is contained in the second just if `premises` entail each of `claims`.
-///
-/// The left query asks for the bodies and the right for the heads. An answer is a frontier, and where there are several
-/// claims it is filled up with the claim's number, which also comes last.
+/// The left query asks for the bodies, and the right for the heads.
 pub fn entailment_as_containment(
     premises: &Arc<Ontology>,
     claims: &[logic::Rule],
     symbols: &Symbols,
 ) -> [Omq; 2] {
-    let widest = claims.iter().map(|claim| claim.frontier().len()).max();
-    let arity = widest.unwrap_or(0) + usize::from(claims.len() > 1);
-    let query = |part: fn(&Tgd) -> &[logic::Atom]| {
-        let disjunct = |(place, claim): (usize, &logic::Rule)| {
-            let number = std::iter::repeat_with(|| symbols.constant(&(place + 1).to_string()));
-            let frontier = claim.frontier().into_iter().map(logic::Term::var);
-            let answer = frontier.chain(number).take(arity);
-            Cq::named(answer, part(claim).to_vec(), claim.names())
-        };
-        Ucq::new(arity, claims.iter().enumerate().map(disjunct).collect())
-    };
-    let bodies = claims.iter().flat_map(|claim| claim.body());
-    let schema = bodies.map(|atom| atom.pred).collect();
-    let left = Omq::new(schema, Ontology::of_tgds([]), query(Tgd::body));
+    let (bodies, heads) = claims.iter().map(|claim| claim.sides()).unzip();
+    let atoms = claims.iter().flat_map(|claim| claim.body());
+    let schema = atoms.map(|atom| atom.pred).collect();
+    let left = Omq::new(schema, Ontology::of_tgds([]), numbered(bodies, symbols));
     let right = Omq {
         ontology: premises.clone(),
-        ..left.with_query(query(Tgd::head))
+        ..left.with_query(numbered(heads, symbols))
     };
     [left, right]
+}
+
+/// Two OMQs that are equivalent just if two versions give the same facts of the first's predicates, on each database
+/// over those.
+pub fn versions_as_omqs([old, new]: [&Arc<Ontology>; 2], symbols: &Symbols) -> [Omq; 2] {
+    let preds = || old.preds().iter().copied().filter(|pred| !pred.is_helper());
+    let query = numbered(preds().map(Cq::atomic).collect(), symbols);
+    let bare = Omq::new(preds().collect(), Ontology::of_tgds([]), query);
+    [old, new].map(|version| Omq {
+        ontology: version.covering(preds()),
+        ..bare.clone()
+    })
 }

@@ -53,7 +53,7 @@ fn aside(text: &str) -> String {
 
 pub(super) fn line(line: &Line) -> String {
     let piece = |(style, text): (Style, &str)| match style {
-        Style::Plain => escape::latex(text),
+        Style::Plain => escape::latex(text).replace("\\textquotesingle{}s ", "'s "),
         Style::Faint => aside(text),
         Style::Logic | Style::Keyword | Style::Constant => logic(text),
         Style::Strong | Style::Good | Style::Bad | Style::Unsure => {

@@ -117,19 +117,25 @@ pub fn formula(text: &str) -> Option<String> {
     let tokens = tokens(text)?;
     let tokens = tokens.strip_suffix(&[Token::Sign(".")]).unwrap_or(&tokens);
     let mut out = String::new();
-    let mut depth = 0_usize;
+    // For each bracket that is open, whether it holds terms or a set, and not a formula.
+    let mut open: Vec<bool> = Vec::new();
     for (at, &token) in tokens.iter().enumerate() {
         let is_applied = tokens.get(at + 1) == Some(&Token::Sign("("));
         let follows_atom = at > 0 && tokens[at - 1] == Token::Sign(")");
         let precedes_atom = tokens.get(at + 2) == Some(&Token::Sign("("));
         let precedes_equation = tokens.get(at + 2) == Some(&Token::Sign("="));
-        let joins_atoms = depth == 0 && (follows_atom || precedes_atom || precedes_equation);
+        let is_in_list = open.last() == Some(&true);
+        let joins_atoms = !is_in_list && (follows_atom || precedes_atom || precedes_equation);
+        let starts_formula =
+            is_applied || precedes_atom || tokens.get(at + 1) == Some(&Token::Name("exists"));
+        let follows_name = at > 0 && !matches!(tokens[at - 1], Token::Sign(_));
         match token {
-            Token::Sign("(" | "{") => depth += 1,
-            Token::Sign(")" | "}") => depth = depth.saturating_sub(1),
+            Token::Sign("(") => open.push(follows_name || !starts_formula),
+            Token::Sign("{") => open.push(true),
+            Token::Sign(")" | "}") => drop(open.pop()),
             _ => {}
         }
-        let is_word = depth == 0 && !is_applied;
+        let is_word = !is_in_list && !is_applied;
         out += &match token {
             Token::Name("exists") if is_word => "\\exists ".to_owned(),
             Token::Name("true") if is_word => "\\top ".to_owned(),
@@ -141,7 +147,7 @@ pub fn formula(text: &str) -> Option<String> {
             }
             Token::Verbatim(text) => format!("\\mbox{{\\ttfamily {}}}", escaped(text)),
             Token::Sign(",") if joins_atoms => " \\land ".to_owned(),
-            Token::Sign(",") if depth > 0 && !precedes_atom && tokens[0] != Token::Sign("{") => {
+            Token::Sign(",") if is_in_list && !precedes_atom && tokens[0] != Token::Sign("{") => {
                 ",".to_owned()
             }
             Token::Sign(".") if follows_atom => ",\\quad\\allowbreak ".to_owned(),

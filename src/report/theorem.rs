@@ -34,7 +34,10 @@ fn cases(nodes: &[(usize, Line)]) -> String {
         let follows_parent = at > 0 && nodes[at - 1].0 < *depth;
         let indent = 0.75 * (*depth).min(MAX_INDENT) as f64;
         out += &match depth {
-            0 => format!("\\par\\smallskip\\noindent {}.\n", line(node)),
+            0 => format!(
+                "\\par\\smallskip\\noindent\\hangindent=0pt {}.\n",
+                line(node)
+            ),
             _ if depth % 2 == 0 && is_parent => {
                 format!(
                     "\\par\\noindent\\hangindent={indent}em \\hangafter=0 {}\n",
@@ -42,7 +45,7 @@ fn cases(nodes: &[(usize, Line)]) -> String {
                 )
             }
             _ if follows_parent || nodes[at - 1].0 == *depth => format!("{}\n", line(node)),
-            _ => format!("\\par\\noindent {}\n", line(node)),
+            _ => format!("\\par\\noindent\\hangindent=0pt {}\n", line(node)),
         };
     }
     out
@@ -54,7 +57,10 @@ fn prose(blocks: &[Block]) -> String {
     for (at, it) in blocks.iter().enumerate() {
         out += &match it {
             Block::Text(text) if at > 0 && matches!(blocks[at - 1], Block::Tree(_)) => {
-                format!("\\par\\smallskip\\noindent {}\n", line(text))
+                format!(
+                    "\\par\\smallskip\\noindent\\hangindent=0pt {}\n",
+                    line(text)
+                )
             }
             Block::Text(text) => line(text) + "\n",
             Block::Fields(entries) => items(entries),

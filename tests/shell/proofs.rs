@@ -33,6 +33,15 @@ fn a_proof_is_in_the_users_words() {
 }
 
 #[test]
+fn a_helper_of_an_import_is_said_by_its_meaning() {
+    let text = shown(
+        "ontology O { A ⊑ ∃r.(B ⊓ ∀s.C). ∃r.(B ⊔ ∃s.(C ⊔ E)) ⊑ D. }
+        contain (*, none, q(x) :- A(x)) (*, O, q(x) :- D(x)) proof",
+    );
+    assert!(!text.contains('$') && text.contains("(B(y) | "), "{text}");
+}
+
+#[test]
 fn latex_sets_a_theorem_and_gives_no_hint() {
     insta::assert_snapshot!(shown("latex contain L R proof"));
     let refuted = shown("latex contain L ({E/2}, none, t(x,y) :- E(x,y))");

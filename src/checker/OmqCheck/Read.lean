@@ -13,7 +13,7 @@ namespace Read
 abbrev Result := Except String
 
 /-- Variables are numbered below this. -/
-def variableLimit : Nat := 100000
+def variableLimit : Nat := 1000000
 
 def list {α : Type} (item : Json → Result α) (json : Json) : Result (List α) := do
   (← json.asList).mapM item

@@ -3,7 +3,7 @@
 use super::cases;
 use super::chain::Telling;
 use super::formulas::Formulas;
-use crate::commands::kit::{Line, Page, counted, listed};
+use crate::commands::kit::{Line, Page, counted};
 use crate::logic::{OrderedMap, Set};
 use crate::proof::check::Origin;
 use crate::proof::check::absorption::absorbed;
@@ -22,21 +22,37 @@ fn entries(page: &mut Page, total: usize, lines: impl Iterator<Item = (String, L
     page.cut(total, shown, noun);
 }
 
-/// `A(x) or exists y. R(x,y)`.
-fn alternatives(formulas: &Formulas<'_>, claim: &Claim, most: usize) -> Line {
-    let mut line = Line::default();
-    for (number, case) in claim.cases.iter().take(most).enumerate() {
-        let separator = match (number, claim.cases.iter().all(|it| it.len() == 1)) {
-            (0, _) => "",
-            (_, true) => " or ",
-            (_, false) => ", or ",
-        };
-        line = line.and(separator).and(formulas.case(case, claim.fixed()));
-    }
-    match claim.cases.len().saturating_sub(most) {
+/// The first few of some alternatives, and how many more there are.
+fn either(
+    all: impl ExactSizeIterator<Item = Line>,
+    separator: &str,
+    most: usize,
+    noun: &str,
+) -> Line {
+    let rest = all.len().saturating_sub(most);
+    let shown = all
+        .take(most)
+        .reduce(|line, next| line.and(separator).and(next));
+    let line = shown.unwrap_or_default();
+    match rest {
         0 => line,
-        rest => line.and(format!(", or one of {}", counted(rest, "more case"))),
+        _ => line.and(format!("{separator}{}", counted(rest, noun))),
     }
+}
+
+/// `A(x), or exists y. R(x,y), B(y)`.
+fn alternatives(formulas: &Formulas<'_>, claim: &Claim, most: usize) -> Line {
+    let is_short = claim.cases.iter().all(|case| case.len() == 1);
+    let cases = claim
+        .cases
+        .iter()
+        .map(|case| formulas.case(case, claim.fixed()));
+    either(
+        cases,
+        if is_short { " or " } else { ", or " },
+        most,
+        "more case",
+    )
 }
 
 impl Telling<'_> {
@@ -69,15 +85,14 @@ impl Telling<'_> {
     /// A link that only drops rules. Its claims say that some predicates have no facts.
     fn pruning(&self, page: &mut Page, opening: Line, invariant: &Invariant) {
         let place = self.own.side.place;
-        let never = Vec::from_iter(invariant.claims.iter().map(|claim| claim.atom.pred));
-        let empty: Set<Pred> = never.iter().copied().collect();
+        let never = Vec::from_iter(invariant.claims.iter().map(|claim| &claim.atom));
+        let empty: Set<Pred> = never.iter().map(|atom| atom.pred).collect();
         let dropped = absorbed(self.from, &self.link.to).into_iter();
         let (dead, idle): (Vec<&Rule>, Vec<&Rule>) = (dropped.map(|(_, rule)| rule))
             .partition(|it| it.body.iter().any(|it| empty.contains(&it.pred)));
         let mut line = opening;
         if !never.is_empty() {
-            let formulas = self.formulas();
-            let preds = listed(never.iter().map(|&pred| formulas.pred(pred)));
+            let atoms = never.iter().map(|&atom| self.formulas().atoms([atom]));
             let (queries, rules): (Vec<&Rule>, Vec<&Rule>) =
                 dead.iter().partition(|it| it.is_query());
             let mut lost = Vec::from_iter((!rules.is_empty()).then(|| self.own.names(rules)));
@@ -90,8 +105,8 @@ impl Telling<'_> {
                 ));
             }
             line = line
-                .and(format!("On the {place}, no database leads to a fact of "))
-                .and(Line::logic(preds))
+                .and(format!("On the {place}, no database leads to "))
+                .and(either(atoms, " or ", FEW, "more atom"))
                 .and(format!(", so {} can never apply. ", lost.join(" and ")));
         }
         if !idle.is_empty() && !self.link.to.is_empty() {

@@ -3,7 +3,7 @@
 use super::shown::{Comparison, Lack, prove};
 use crate::allowances;
 use crate::commands::kit::*;
-use crate::proof::{Proved, Thesis, entailment_as_containment, file};
+use crate::proof::{Proved, Thesis, entailment_as_containment, file, versions_as_omqs};
 use crate::reason::{Containment, Options, Rewritability};
 
 const PLACES: [&str; 2] = ["left", "right"];
@@ -27,14 +27,15 @@ fn delivered(
     target: &Target<'_>,
 ) -> Result<Report> {
     let report = Report::verdict(holds, claim);
-    match proved {
-        Ok(proved) => {
-            Ok(report.then(cx.delivery(target, &file::write(proved.proof()), "its proof")?))
-        }
-        Err(lack) => Ok(report.unless(Some(format!(
-            "the verdict stands, but it has no proof: {lack}"
-        )))),
-    }
+    let text = proved.map(|proved| file::write(proved.proof()));
+    let lack = match text.map(|text| file::read(&text).map(|_| text)) {
+        Ok(Ok(text)) => return Ok(report.then(cx.delivery(target, &text, "its proof")?)),
+        Ok(Err(limit)) => format!("its file could not be read back, as {limit}"),
+        Err(lack) => lack.to_string(),
+    };
+    Ok(report.unless(Some(format!(
+        "the verdict stands, but it has no proof: {lack}"
+    ))))
 }
 
 /// The proof of a verdict on whether the first of `sides` is contained in the second.
@@ -52,7 +53,8 @@ fn containment(
     let proved =
         Comparison::new(cx, sides, PLACES, false).prove(thesis, allowances::PROOF, &cx.budget);
     let claim = format!("{} {verb} contained in {}", sides[0].title, sides[1].title);
-    delivered(cx, result.holds() == Some(true), &claim, proved, target)
+    let report = delivered(cx, result.holds() == Some(true), &claim, proved, target)?;
+    Ok(report.under(sides.map(|side| &**side.omq.theory.without_egds())))
 }
 
 pub fn contain<'a>(
@@ -85,7 +87,8 @@ pub fn equiv<'a>(
     let comparison = Comparison::new(cx, directions[0], PLACES, false);
     let proved = comparison.prove(Thesis::Equivalent, allowances::PROOF, &cx.budget);
     let claim = format!("{} is equivalent to {}", left.title, right.title);
-    delivered(cx, true, &claim, proved, target)
+    let report = delivered(cx, true, &claim, proved, target)?;
+    Ok(report.under([&left, &right].map(|side| &**side.omq.theory.without_egds())))
 }
 
 pub fn entails<'a>(
@@ -134,7 +137,8 @@ pub fn entails<'a>(
         allowances::PROOF,
         &cx.budget,
     );
-    delivered(cx, result.holds() == Some(true), claim, proved, target)
+    let report = delivered(cx, result.holds() == Some(true), claim, proved, target)?;
+    Ok(report.under([&**claims.without_egds()]))
 }
 
 pub fn rewrite<'a>(
@@ -169,5 +173,35 @@ pub fn rewrite<'a>(
         allowances::PROOF,
         &cx.budget,
     );
-    delivered(cx, true, &claim, proved, target)
+    Ok(delivered(cx, true, &claim, proved, target)?.about(&query))
+}
+
+pub fn diff<'a>(
+    cx: &mut Context<'a>,
+    [old, new]: [&ast::OntologyExpr<'a>; 2],
+    target: &Target<'_>,
+) -> Result<Report> {
+    let span = new.span;
+    let old = cx.theory(old)?;
+    let new = cx.theory_after(new, &old)?;
+    cx.check_arities(span, old.preds().iter().chain(new.preds()).copied())?;
+    let versions = [&old, &new].map(|version| version.without_egds());
+    let sides = versions_as_omqs(versions, cx.symbols());
+    let proved = if old.egds().is_empty() && new.egds().is_empty() {
+        prove(
+            sides.each_ref(),
+            Thesis::Equivalent,
+            cx.symbols(),
+            allowances::PROOF,
+            &cx.budget,
+        )
+    } else {
+        Err(Lack::Egds)
+    };
+    if let Err(lack) = &proved {
+        let reason = format!("there is no proof that the tgds give the same facts: {lack}");
+        return Ok(Report::verdict(Verdict::Unknown, reason).note("`diff` shows whether they do."));
+    }
+    let claim = "on each database over the old predicates, the tgds of both versions give the same facts of those";
+    Ok(delivered(cx, true, claim, proved, target)?.under(versions.map(|version| &**version)))
 }

@@ -2,10 +2,14 @@
 
 use crate::commands::kit::{Line, Names, joined};
 use crate::logic::{self, Map, OrderedSet, Set, VarNames};
-use crate::proof::Dictionary;
 use crate::proof::syntax::{Atom, Pred, Rule, Term};
+use crate::proof::{Dictionary, Meaning};
 
 const LETTERS: [&str; 6] = ["x", "y", "z", "u", "v", "w"];
+/// The most helpers inside one another that are said by their meaning.
+const DEEPEST: u32 = 4;
+/// The bound variables of a meaning are numbered from a multiple of this, which no unknown reaches.
+const BOUND: u32 = 1 << 28;
 
 /// Spells the formulas of one sentence or derivation, in which an unknown keeps its name.
 #[derive(Clone)]
@@ -18,6 +22,8 @@ pub struct Formulas<'a> {
     taken: Set<String>,
     /// How many names have been tried.
     tried: usize,
+    /// How many meanings are being spelled.
+    depth: u32,
 }
 
 impl<'a> Formulas<'a> {
@@ -29,6 +35,7 @@ impl<'a> Formulas<'a> {
             called: Map::default(),
             taken: Set::default(),
             tried: 0,
+            depth: 0,
         }
     }
 
@@ -62,18 +69,58 @@ impl<'a> Formulas<'a> {
         self.called[&var].clone()
     }
 
-    pub fn pred(&self, pred: Pred) -> String {
+    fn pred(&self, pred: Pred) -> String {
         let found = self.dictionary.pred(pred);
-        found.map_or_else(|| self.goal.to_owned(), |pred| self.names.pred(pred))
+        match found {
+            None => self.goal.to_owned(),
+            Some(pred) if pred == logic::Pred::THING => "Thing".to_owned(),
+            Some(pred) => self.names.pred(pred),
+        }
+    }
+
+    /// What a rule that defines the helper of `atom` says of its terms.
+    fn definition(&self, atom: &Atom, rule: &Rule, is_test: bool) -> String {
+        let mut inner = self.clone();
+        inner.depth += 1;
+        let first = BOUND * (8 + inner.depth);
+        let own = rule.atoms().find(|it| it.pred == atom.pred);
+        let place = |var| own?.args.iter().position(|&it| it == Term::Var(var));
+        let value = |var| place(var).map_or(Term::Var(first + var), |at| atom.args[at]);
+        let others = |atoms: &[Atom]| {
+            let others = atoms.iter().filter(|it| it.pred != atom.pred);
+            Vec::from_iter(others.map(|it| it.substitute(value)))
+        };
+        let body = others(&rule.body);
+        if is_test {
+            return inner.quantified(&body, |var| var >= first);
+        }
+        let condition = (!body.is_empty()).then(|| inner.conjunction(&body) + " -> ");
+        let existential = first + rule.fixed();
+        condition.unwrap_or_default()
+            + &inner.quantified(&others(&rule.head), |var| var >= existential)
+    }
+
+    /// An atom of a helper, by what it means.
+    fn meaning(&self, atom: &Atom) -> Option<String> {
+        let meaning = self.dictionary.meanings.get(&atom.pred.plain());
+        let atom = &Atom::new(atom.pred.plain(), atom.args.iter().copied());
+        let (rules, is_test, separator) = match meaning.filter(|_| self.depth < DEEPEST)? {
+            Meaning::Test(rules) => (rules, true, " | "),
+            Meaning::Duty(rules) => (rules, false, "), ("),
+        };
+        let parts = rules
+            .iter()
+            .map(|rule| self.definition(atom, rule, is_test));
+        Some(format!("({})", joined(parts, separator)))
     }
 
     fn atom(&mut self, atom: &Atom) -> String {
         let terms = Vec::from_iter(atom.args.iter().map(|&term| self.term(term)));
         if atom.is_equation() {
-            terms.join(" = ")
-        } else {
-            format!("{}({})", self.pred(atom.pred), terms.join(","))
+            return terms.join(" = ");
         }
+        let plain = || format!("{}({})", self.pred(atom.pred), terms.join(","));
+        self.meaning(atom).unwrap_or_else(plain)
     }
 
     fn conjunction<'t>(&mut self, atoms: impl IntoIterator<Item = &'t Atom>) -> String {

@@ -1,16 +1,13 @@
 //! `omq verify`: checks a proof file, and shows the question that it settles.
 
 use crate::commands::kit::{
-    Context, Error, FileName, Line, Names, Page, Report, Result, Verdict, View, joined, thousands,
+    Context, Error, FileName, Line, Names, Page, Report, Result, Verdict, View, joined,
 };
 use crate::proof::check::{Refusal, check};
 use crate::proof::file;
 use crate::proof::syntax::*;
 use crate::syntax::quoted;
 use crate::syntax::token::is_identifier;
-
-/// The most bytes of a proof file. Reading one takes about twenty times its size in memory.
-const LARGEST: usize = 100_000_000;
 
 /// The question as the checker has read it.
 struct Stated(Problem);
@@ -66,12 +63,6 @@ impl View for Stated {
 pub fn verify(cx: &mut Context<'_>, name: &FileName<'_>) -> Result<Report> {
     let source = cx.read_file(name)?;
     let refused = |reason: String| Error::new(format!("{} is no proof file: {reason}", name.path));
-    if source.text.len() > LARGEST {
-        return Err(refused(format!(
-            "it has more than {} bytes, which is the limit",
-            thousands(LARGEST)
-        )));
-    }
     let proof = file::read(&source.text).map_err(refused)?;
     let claim = match proof.evidence {
         Evidence::Contained(_) => "the left side is contained in the right",

@@ -49,6 +49,7 @@ commands! {
         Entailed "proof" "entails" (premises: ONTOLOGY, claims: ONTOLOGY) [target: TARGET] => |cx, it| {
             proof::entails(cx, [&it.premises, &it.claims], &it.target)
         };
+        Unchanged "proof" "diff" (old: ONTOLOGY, new: ONTOLOGY) [target: TARGET] => |cx, it| proof::diff(cx, [&it.old, &it.new], &it.target);
         Rewritten "proof" "rewrite" (omq: OMQ) [target: TARGET] => |cx, it| proof::rewrite(cx, &it.omq, &it.target);
         Objects "dlgp" (names: NAMES) [target: TARGET] => objects;
         Stored "csv" (pred: PREDICATE, "from" database: DATABASE) [target: TARGET, header, local, raw] => stored;

@@ -4,6 +4,8 @@
 //! rule's context gives. The obligations say that the result has the rule's head, and is again a model of the next
 //! program. No clause gives an answer without a null. So any number of firings adds no answer.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::branch::{Branch, Mark};
@@ -13,9 +15,10 @@ use crate::proof::syntax::*;
 
 /// One firing of a rule. Its variables are the first unknowns of each obligation, and the existential ones are nulls.
 pub struct Firing<'a> {
-    pub rule: &'a Rule,
+    rule: &'a Rule,
+    nulls: Range<u32>,
     /// The clauses of its context, by their predicate.
-    pub clauses: &'a FxHashMap<Pred, Vec<Clause>>,
+    clauses: &'a FxHashMap<Pred, Vec<Clause>>,
 }
 
 /// A way for the body of a rule to hold after a firing, in terms of the older facts.
@@ -36,14 +39,18 @@ struct Partial {
     options: std::iter::Enumerate<std::vec::IntoIter<Vec<Atom>>>,
 }
 
-impl Firing<'_> {
-    fn nulls(&self) -> std::ops::Range<u32> {
-        self.rule.fixed()..self.rule.width()
+impl<'a> Firing<'a> {
+    pub fn new(rule: &'a Rule, clauses: &'a FxHashMap<Pred, Vec<Clause>>) -> Firing<'a> {
+        Firing {
+            rule,
+            nulls: rule.fixed()..rule.width(),
+            clauses,
+        }
     }
 
     /// The ways for `atom` to hold: as an older fact, or by a clause. Their own variables come after `fixed`.
     pub fn options(&self, atom: &Atom, fixed: u32) -> Vec<Vec<Atom>> {
-        let width = self.rule.width();
+        let width = self.nulls.end;
         let by = |clause: &Clause| {
             let given = clause.atom.shifted(width, fixed - width);
             let conditions = clause.conditions.iter();
@@ -58,7 +65,7 @@ impl Firing<'_> {
 
     /// Whether the nulls differ from each other, from the constants, and from the terms of the older facts.
     fn has_fresh_nulls(&self, branch: &Branch, budget: &Budget) -> Limited<bool> {
-        let nulls = self.nulls();
+        let nulls = &self.nulls;
         budget.spend(nulls.len())?;
         // An unknown resolves to the least term that equals it, and only the body's terms are less than a null.
         if nulls
@@ -84,7 +91,7 @@ impl Firing<'_> {
         budget: &Budget,
         visit: &mut dyn FnMut(Unfolding<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let width = self.rule.width();
+        let width = self.nulls.end;
         let mut body = self.rule.body.clone();
         let mut branch = Branch::default();
         branch.assume(&body, budget)?;
@@ -130,7 +137,7 @@ impl Firing<'_> {
     }
 }
 
-pub fn by_pred(context: &Context) -> FxHashMap<Pred, Vec<Clause>> {
+fn by_pred(context: &Context) -> FxHashMap<Pred, Vec<Clause>> {
     let mut clauses = FxHashMap::<Pred, Vec<Clause>>::default();
     for clause in context {
         let list = clauses.entry(clause.atom.pred).or_default();
@@ -165,14 +172,14 @@ pub(super) fn obligations(
     }
     for ((number, rule), context) in absorbed.into_iter().zip(contexts) {
         let clauses = &by_pred(context);
-        let firing = Firing { rule, clauses };
-        let nulls = firing.nulls();
+        let firing = Firing::new(rule, clauses);
+        let nulls = &firing.nulls;
         let mut answers = clauses.get(&Pred::GOAL).into_iter().flatten();
         require(
             answers.all(|clause| clause.atom.vars().any(|var| nulls.contains(&var))),
             "a clause gives an answer without a null",
         )?;
-        let width = rule.width();
+        let width = nulls.end;
         for atom in &rule.head {
             let sequent = Sequent {
                 fixed: width,
@@ -192,6 +199,7 @@ pub(super) fn obligations(
                 under,
             };
             let under = &to[under];
+            budget.spend(under.body.len() + under.head.len())?;
             firing.unfoldings(under, budget, &mut |Unfolding { fixed, body, .. }| {
                 let reach = |cases| Sequent {
                     fixed,

@@ -101,6 +101,7 @@ pub(super) fn obligations(
             continue;
         }
         for atom in head {
+            budget.spend(body.len())?;
             let Some(claims) = about.get(&atom.pred) else {
                 visit(origin(None), reach(vec![vec![atom]]))?;
                 continue;

@@ -135,7 +135,7 @@ impl Absorber<'_> {
         let other = &self.rules[under];
         let mut found = Vec::new();
         self.budget.spend(8)?;
-        Firing { rule, clauses }.unfoldings::<Stop>(other, self.budget, &mut |unfolding| {
+        Firing::new(rule, clauses).unfoldings::<Stop>(other, self.budget, &mut |unfolding| {
             self.budget.spend(8 * unfolding.body.len())?;
             let head = other.head.iter().map(|atom| atom.shifted(0, rule.width()));
             found.extend(head.map(|atom| clause_of(rule, &unfolding, &atom)));
@@ -169,7 +169,7 @@ impl Absorber<'_> {
         let rule = &*self.rules[number];
         let clauses = &self.contexts[&number].clauses;
         let fixed = (rule.width()).max(bound(clause.conditions.iter().chain([&clause.atom])));
-        let cases = Firing { rule, clauses }.options(&clause.atom, fixed);
+        let cases = Firing::new(rule, clauses).options(&clause.atom, fixed);
         self.budget.spend(4 * cases.len())?;
         let body = [&rule.body[..], &clause.conditions].concat();
         self.follows(&Sequent { fixed, body, cases })

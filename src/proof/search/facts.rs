@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, Stop};
 use crate::logic::{Map, OrderedSet};
 use crate::proof::syntax::*;
 
@@ -54,6 +54,9 @@ pub struct Join<'a> {
     /// Matches that agree on these variables count as one.
     outputs: &'a [u32],
 }
+
+/// The most atoms of a join, which goes one call deeper for each.
+pub const LONGEST: usize = 1_000;
 
 const OPEN: FactId = FactId::MAX;
 const SKIPPED: FactId = FactId::MAX - 1;
@@ -174,6 +177,9 @@ impl Facts {
         budget: &Budget,
         visit: &mut dyn FnMut(&Binding, &Premises),
     ) -> Limited<bool> {
+        if join.atoms.len() > LONGEST {
+            return Err(Stop::Steps);
+        }
         let mut best: Option<(usize, &[FactId])> = None;
         for (place, atom) in join.atoms.iter().enumerate() {
             if join.chosen[place] != OPEN {

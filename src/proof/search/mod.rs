@@ -15,3 +15,5 @@ mod renaming;
 mod summary;
 mod table;
 mod trim;
+
+pub use facts::LONGEST;

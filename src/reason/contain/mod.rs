@@ -14,8 +14,6 @@ pub use evidence::{Classified, Cover, Coverage};
 #[cfg(test)]
 pub(super) use question::Finding;
 pub(super) use question::Question;
-#[cfg(test)]
-pub(super) use table::Table;
 
 use super::Reasoner;
 use super::plan::{Method, RightForm};

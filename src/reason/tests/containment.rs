@@ -8,7 +8,7 @@ use crate::methods::classify::Classes;
 use crate::methods::guarded::table::{Assume, Pruning};
 use crate::reason::contain::{Finding, Question};
 use crate::reason::plan::RightForm;
-use crate::reason::{Argument, Containment, Method, Options};
+use crate::reason::{Containment, Method, Options};
 
 const FUEL: u64 = 30_000_000;
 
