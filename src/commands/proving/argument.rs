@@ -217,7 +217,7 @@ impl Telling<'_> {
                 "By induction, the {other} side has each fact that the {own} derives and its query depends on."
             )));
         } else {
-            page.text(opening.and(format!("The {own} query reads only facts of the database.")));
+            page.text(opening.and(format!("No rule of the {own} side matters.")));
         }
         if self.cases.is_empty() {
             page.text(format!(
