@@ -3,8 +3,8 @@
 //! Each premise gets a known database of its own. If the right side derives too much on their union, the case is split
 //! on a concept of that derivation: either it holds, or it fails.
 
-use super::claims::{Check, ClaimId, Claims, Way};
 use super::closure::{Case, Clash, Closure, Mark, Right};
+use super::ledger::{Check, ClaimId, Claims, Way};
 use super::program::Program;
 use super::vocabulary::{Concept, Concepts, Meaning, Role, conjunction};
 use crate::budget::{Budget, Limited};

@@ -3,13 +3,14 @@
 use std::collections::VecDeque;
 
 use super::program::{ClauseId, Program};
+use super::saturate::Growing;
 use super::vocabulary::{Concept, Concepts, Vocabulary, conjunction};
 use crate::budget::{Budget, Limited};
 use crate::logic::OrderedSet;
 
 /// The right side, with all that closing a term needs.
 pub struct Right {
-    pub program: Program,
+    pub program: Growing,
     pub words: Vocabulary,
 }
 

@@ -9,7 +9,8 @@
 //! premises. When no check is left, the standing claims are true, by induction on the height of a derivation.
 
 mod check;
-mod claims;
+mod ledger;
+
 mod closure;
 mod context;
 mod labels;
@@ -23,8 +24,8 @@ mod vocabulary;
 use std::sync::Arc;
 
 use check::Checker;
-use claims::{ClaimId, Claims, Way};
 use closure::{Closure, Mark};
+use ledger::{ClaimId, Claims, Way};
 use sides::Sides;
 use vocabulary::{Concept, Concepts, Meaning, Role};
 

@@ -2,11 +2,9 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::context::Context;
 use super::normal::{Clause, Link, Normal, roles_above};
 use super::vocabulary::{Concept, Role, Vocabulary};
 use crate::ids::define_id;
-use crate::logic::Map;
 
 define_id! {
     /// The place of a clause in its program.
@@ -56,10 +54,6 @@ pub struct Program {
     links_by_role: Vec<Vec<Link>>,
     /// By role: those that include it.
     above: Vec<FixedBitSet>,
-    /// The branches whose outputs are all here.
-    pub saturated: FixedBitSet,
-    /// The contexts of prototypes, and of subtrees, which go on when they are offered more.
-    pub contexts: Map<Concept, Box<Context>>,
 }
 
 impl Program {

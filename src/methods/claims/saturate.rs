@@ -2,15 +2,37 @@
 //!
 //! On a cycle a context uses the outputs that its child has so far, and is worked on again when there are more.
 
+use std::ops::Deref;
+
+use fixedbitset::FixedBitSet;
+
 use super::context::Context;
 use super::program::Program;
 use super::vocabulary::{Concept, Vocabulary};
 use crate::budget::{Budget, Limited};
 use crate::logic::{Map, OrderedMap, OrderedSet};
 
+/// A program that gains the outputs of its branches as they are asked for.
+pub struct Growing {
+    program: Program,
+    /// The branches whose outputs are all in the program.
+    saturated: FixedBitSet,
+    /// The contexts of prototypes, and of subtrees, which go on when they are offered more.
+    contexts: Map<Concept, Box<Context>>,
+}
+
+impl Deref for Growing {
+    type Target = Program;
+
+    fn deref(&self) -> &Program {
+        &self.program
+    }
+}
+
 /// One call's work on the contexts.
 struct Saturation<'a> {
     program: &'a mut Program,
+    saturated: &'a FixedBitSet,
     words: &'a Vocabulary,
     contexts: Map<Concept, Box<Context>>,
     /// The branches that have been met and are not saturated, each with the contexts that it is a child in.
@@ -32,7 +54,7 @@ impl Saturation<'_> {
 
     /// Puts a branch on the agenda when it is first met.
     fn meet(&mut self, branch: Concept, listener: Option<Concept>) {
-        if !self.program.saturated.contains(branch.index()) && !self.words.is_subtree(branch) {
+        if !self.saturated.contains(branch.index()) && !self.words.is_subtree(branch) {
             self.agenda
                 .extend((!self.listeners.contains_key(&branch)).then_some(branch));
             self.listeners.entry(branch).or_default().extend(listener);
@@ -101,7 +123,15 @@ impl Saturation<'_> {
     }
 }
 
-impl Program {
+impl Growing {
+    pub fn new(program: Program) -> Growing {
+        Growing {
+            program,
+            saturated: FixedBitSet::new(),
+            contexts: Map::default(),
+        }
+    }
+
     /// Adds the outputs of a branch or subtree, and of all below it. A subtree is `offered` some more conditions.
     pub fn saturate(
         &mut self,
@@ -120,7 +150,8 @@ impl Program {
             Vec::new(),
         );
         let mut work = Saturation {
-            program: self,
+            program: &mut self.program,
+            saturated: &self.saturated,
             words,
             contexts,
             listeners,

@@ -8,6 +8,7 @@ use super::closure::Right;
 use super::normal::{Normal, add_loops};
 use super::program::Program;
 use super::prototypes::add_prototypes;
+use super::saturate::Growing;
 use super::vocabulary::{Role, Vocabulary};
 use crate::budget::{Budget, Limited};
 use crate::engine::RuleSet;
@@ -18,7 +19,7 @@ use crate::methods::regular::Local;
 const MOST_ROLES: usize = 10_000;
 
 pub struct Sides {
-    pub left: Program,
+    pub left: Growing,
     pub right: Right,
     /// The left side's own clauses that the right has too.
     pub shared: FixedBitSet,
@@ -87,7 +88,9 @@ impl Sides {
         let shared = (0..mine.clauses.len())
             .filter(|&at| theirs.clauses.contains(&mine.clauses[at]))
             .collect();
-        let [left, program] = normal.each_ref().map(|side| Program::new(side, &words));
+        let [left, program] = normal
+            .each_ref()
+            .map(|side| Growing::new(Program::new(side, &words)));
         Ok(Some(Sides {
             left,
             right: Right { program, words },

@@ -26,7 +26,7 @@ impl Asked {
         Tgd::new(Vec::new(), facts.into_iter().collect())
     }
 
-    /// Whether the fact holds in every model. `None` if that is not decided, and for a comparison without a model.
+    /// Whether the fact holds in every model.  `None` if that is not decided.
     fn by(&self, way: &str, lab: &Lab, budget: &Budget) -> Option<bool> {
         let Asked {
             omq,
@@ -72,6 +72,10 @@ impl Asked {
                     ..Edit::of_tgds([ontology.clone(), stated], omq.schema.clone(), Vec::new())
                 };
                 let difference = reasoner.difference_on(&edit, database, budget).ok()?;
+                // Without a model everything follows. The stated fact alone makes no clash if it follows.
+                if difference.has_clash.contains(&true) {
+                    return Some(difference.has_clash[0]);
+                }
                 let gains = difference
                     .rows
                     .iter()
