@@ -45,6 +45,8 @@ pub const PROOF_TURN: Allowance = Allowance::new(20_000, 400);
 pub const VIEWS: u64 = 4_000_000;
 /// Each method for distribution over components.
 pub const DISTRIBUTION: u64 = 400_000;
+/// Each search for a table.
+pub const TABLE_SEARCH: u64 = 200_000;
 
 // Tries at a short cut. The work goes on another way if one runs out.
 
@@ -88,6 +90,10 @@ pub const EVERY_ORDER: u64 = 4_000_000;
 pub const ONE_DOMAIN: u64 = 1_000_000;
 /// Grounding a guess over one domain. This bounds its memory.
 pub const GROUNDING: u64 = 80_000_000;
+/// Each criterion for the end of a chase that takes more than linear time.
+pub const CRITERION: u64 = 400_000;
+/// Telling whether one more random rule keeps a class. If that is too little, the rule is not taken.
+pub const KEEPS_CLASS: u64 = 1_000_000;
 
 // Extras. The verdict stands without them.
 
@@ -116,3 +122,20 @@ pub const TRIMMING: u64 = 20_000_000;
 pub const REVIEW_PART: Allowance = Allowance::new(20_000_000, 20_000);
 /// One fact of a first look at an edit.
 pub const PROBE: u64 = 2_000_000;
+/// Each criterion of termination that `classify` shows. It should answer at once.
+pub const SHOWN_CRITERION: u64 = 20_000_000;
+/// Searching for a better order of elimination than the greedy one.
+pub const TREEWIDTH: u64 = 3_000_000;
+/// Counting the squids beyond the page, unless the count is asked for.
+pub const SQUID_COUNT: u64 = 10_000_000;
+/// Finding out whether there is a next squid to offer.
+pub const NEXT_SQUID: u64 = 1_000_000;
+/// Looking for a reason why an exercise has no answer.
+pub const SOLVABLE: u64 = 500_000;
+
+// Budgets that hold unless `set work` gives another.
+
+/// Marking one answer.
+pub const MARKING: u64 = 5_000_000;
+/// Each command in the block of a `search`.
+pub const TRIAL: u64 = 200_000;

@@ -9,6 +9,7 @@ use fastrand::Rng;
 pub use shrink::{Drawn, shrink};
 pub use sweep::{Fate, Sweep, sweep};
 
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::logic::{
@@ -16,9 +17,6 @@ use crate::logic::{
 };
 #[cfg(test)]
 use crate::logic::{Omq, Ucq};
-
-/// The work for telling whether one more rule keeps a class. If that is too little, the rule is not taken.
-const TEST: u64 = 1_000_000;
 
 /// Draws objects over one signature. The same seed gives the same objects.
 pub struct Generator {
@@ -207,7 +205,10 @@ impl Generator {
                 Class::Linear | Class::Guarded | Class::Full | Class::Any => true,
                 Class::NonRecursive => self.preds.len() > 1,
                 Class::Sticky | Class::Regular => class.contains(&rules, budget)?,
-                _ => budget.turn(TEST, || class.contains(&rules, budget))? == Some(true),
+                _ => {
+                    budget.turn(allowances::KEEPS_CLASS, || class.contains(&rules, budget))?
+                        == Some(true)
+                }
             };
             if !fits {
                 rules.pop();

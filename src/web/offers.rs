@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::parts::{Part, RowOffers, numbers, plain};
+use crate::allowances;
 use crate::budget::Budget;
 use crate::commands::Statement;
 use crate::engine::Instance;
@@ -19,8 +20,6 @@ use crate::syntax::ast::{OmqExpr, OmqKind};
 use crate::syntax::forms::{OMQ, Operand};
 use crate::syntax::split::{Lexeme, lexemes};
 
-/// The work for finding out whether there is a next squid.
-const LOOK_AHEAD: u64 = 1_000_000;
 /// The facts of a witness that a statement spells out.
 const MAX_SPELLED: usize = 40;
 
@@ -294,7 +293,7 @@ impl<'a> Site<'a> {
         let (omq, options) = self.squid_operands()?;
         let source = Source::new("", omq);
         let mut session = self.before.clone();
-        session.settings_mut().work = Some(LOOK_AHEAD);
+        session.settings_mut().work = Some(allowances::NEXT_SQUID);
         let mut frame = Frame::default();
         let mut sink = drop;
         let mut cx = Context::new(&mut session, &source, &source.text, &mut frame, &mut sink);

@@ -1,5 +1,6 @@
 //! Whether some rules are in each class, with the reason as a sentence.
 
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::logic::{Atom, OrderedSet, Rule, Term};
 use crate::methods::classify::{
@@ -9,9 +10,6 @@ use crate::methods::classify::{
 use crate::methods::regular::{Fit, is_chain};
 use crate::report::{counted, joined, listed};
 use crate::syntax::{Names, rule_tag};
-
-/// The steps that each criterion of termination may take. `classify` should answer at once.
-const TURN: u64 = 20_000_000;
 
 /// A class, and whether the rules are in it; `None` if the budget ended first.
 pub struct Row {
@@ -199,7 +197,9 @@ impl Reasons<'_> {
             format!("rule {rule} can pass on nulls in {vars}, but not from one atom that joins on no null")
         });
         let shy = budget
-            .turn(TURN, || self.positions.meeting(budget))?
+            .turn(allowances::SHOWN_CRITERION, || {
+                self.positions.meeting(budget)
+            })?
             .map(|found| found.map(|it| self.meeting(it)));
         let irregular = fit.irregular().first().map(|first| {
             let all: OrderedSet<String> = fit.irregular().iter().map(rule_tag).collect();
@@ -285,7 +285,9 @@ impl Reasons<'_> {
             )
         });
         let joint = budget
-            .turn(TURN, || self.positions.joint_cycle(budget))?
+            .turn(allowances::SHOWN_CRITERION, || {
+                self.positions.joint_cycle(budget)
+            })?
             .map(|cycle| {
                 cycle.map(|cycle| {
                     format!(
@@ -295,7 +297,9 @@ impl Reasons<'_> {
                 })
             });
         let dependencies = budget
-            .turn(TURN, || dependency_cycle(self.rules, budget))?
+            .turn(allowances::SHOWN_CRITERION, || {
+                dependency_cycle(self.rules, budget)
+            })?
             .map(|cycle| {
                 cycle.map(|cycle| {
                     format!(
@@ -318,7 +322,9 @@ impl Reasons<'_> {
                     )
                 };
                 let found = budget
-                    .turn(TURN, || cyclic_term(self.rules, budget))?
+                    .turn(allowances::SHOWN_CRITERION, || {
+                        cyclic_term(self.rules, budget)
+                    })?
                     .map(|found| found.map(nested));
                 bounded(
                     "model_faithful_acyclic",

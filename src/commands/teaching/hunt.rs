@@ -3,14 +3,12 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use crate::allowances;
 use crate::budget::{Budget, Stop};
 use crate::error::{Error, Result, Source};
 use crate::generate::{Drawn, Fate, Sweep, shrink, sweep};
 use crate::session::trial::{Trial, TrialEnding};
 use crate::session::{Context, Frame, Session, Settings, State};
-
-/// The work for each command of a block, unless `set work` says otherwise.
-const TRIAL_STEPS: u64 = 200_000;
 
 pub struct Counterexample {
     /// The `expect` that fails on it.
@@ -37,7 +35,7 @@ pub struct Hunt<'a> {
 impl<'a> Hunt<'a> {
     pub fn new(cx: &Context<'a>, block: &'a str) -> Hunt<'a> {
         let settings = Settings {
-            work: cx.state().settings.work.or(Some(TRIAL_STEPS)),
+            work: cx.state().settings.work.or(Some(allowances::TRIAL)),
             ..cx.state().settings
         };
         let frame = Frame {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::hand_in;
+use crate::allowances;
 use crate::commands::kit::*;
 use crate::formats::csv;
 use crate::host::FileKind;
@@ -29,8 +30,6 @@ commands! {
         MarkFolder(folder: FOLDER) [target: TARGET] => |cx, it| mark(cx, &it.folder, &it.target);
     }
 }
-
-const STEPS: u64 = 5_000_000;
 
 #[derive(Serialize)]
 struct ExerciseMark {
@@ -200,7 +199,7 @@ pub fn mark(
             format!("only .omq files are marked, which leaves out {names}"),
         ));
     }
-    let steps = cx.state().settings.work.unwrap_or(STEPS);
+    let steps = cx.state().settings.work.unwrap_or(allowances::MARKING);
     let (settings, mut marks) = (
         Settings {
             timeout: None,

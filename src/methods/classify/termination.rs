@@ -5,13 +5,11 @@ use std::sync::Arc;
 
 use super::dependencies::dependency_cycle;
 use super::{Positions, PredicateGraph};
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::logic::{Atom, Ontology, OrderedSet, Rule, Term};
 use crate::methods::chase::{Chase, Trigger, Variant};
-
-/// The steps that [`chase_ends`] gives each criterion that takes more than linear time.
-const TURN: u64 = 400_000;
 
 /// A reason why the chase ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,11 +47,15 @@ pub fn chase_ends(rules: &[Rule], budget: &Budget) -> Limited<Option<Termination
     let positions = Positions::new(rules);
     Ok(if positions.special_cycle().is_none() {
         Some(Termination::Weak)
-    } else if let Some(None) = budget.turn(TURN, || positions.joint_cycle(budget))? {
+    } else if let Some(None) =
+        budget.turn(allowances::CRITERION, || positions.joint_cycle(budget))?
+    {
         Some(Termination::Joint)
-    } else if let Some(None) = budget.turn(TURN, || dependency_cycle(rules, budget))? {
+    } else if let Some(None) =
+        budget.turn(allowances::CRITERION, || dependency_cycle(rules, budget))?
+    {
         Some(Termination::Dependencies)
-    } else if let Some(None) = budget.turn(TURN, || cyclic_term(rules, budget))? {
+    } else if let Some(None) = budget.turn(allowances::CRITERION, || cyclic_term(rules, budget))? {
         Some(Termination::ModelFaithful)
     } else {
         None

@@ -6,11 +6,9 @@ use std::collections::{BTreeSet, BinaryHeap};
 use super::acyclic::join_tree;
 use super::decomposition::bags_under;
 use super::{Bag, Decomposition, Forest};
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::logic::{OrderedSet, Set, Term};
-
-/// The steps that the search for a better order than the greedy one may take.
-const SEARCH: u64 = 3_000_000;
 
 /// The Gaifman graph, with the terms numbered in order of first occurrence.
 #[derive(Clone)]
@@ -144,7 +142,9 @@ pub fn decompose(
     let (mut order, mut width) = graph.clone().greedy(true, budget)?;
     let (_, mut at_least) = graph.clone().greedy(false, budget)?;
     while at_least < width {
-        match budget.turn(SEARCH, || graph.order_within(width - 1, budget))? {
+        match budget.turn(allowances::TREEWIDTH, || {
+            graph.order_within(width - 1, budget)
+        })? {
             Some(Some(better)) => (order, width) = (better, width - 1),
             Some(None) => at_least = width,
             None => break,

@@ -1,15 +1,13 @@
 //! Whether a task can be solved, as far as a short look shows.
 
 use super::{Atoms, Task};
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::{find_match, homomorphism, instance_homomorphism};
 use crate::generate::Class;
 use crate::logic::Term;
 use crate::methods::chase::{Chase, Start, Variant};
 use crate::reason::{Containment, Reasoner, Rewritability};
-
-/// The units of work for the look.
-const STEPS: u64 = 500_000;
 
 fn has_homomorphism(from: &Atoms, to: &Atoms, budget: &Budget) -> Limited<bool> {
     Ok(match (from, from.cq(), to, to.cq()) {
@@ -33,7 +31,7 @@ impl Task {
     pub fn doubt(&self, reasoner: &Reasoner, budget: &Budget) -> Option<String> {
         match (
             budget
-                .turn(STEPS, || self.obstacle(reasoner, budget))
+                .turn(allowances::SOLVABLE, || self.obstacle(reasoner, budget))
                 .ok()?,
             self,
         ) {

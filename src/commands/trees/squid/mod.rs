@@ -5,6 +5,7 @@ mod print;
 
 use print::{COVER, Printer, Shape, Single};
 
+use crate::allowances;
 use crate::commands::kit::*;
 use crate::logic::OrderedMap;
 use crate::paper::structure::{Squid, bag_size, page_of_squids};
@@ -32,9 +33,6 @@ commands! {
         Enumerate(omq: OMQ) [number: NUMBER, "arity" arity: NUMBER, "page" page: NUMBER, count] => enumerate;
     }
 }
-
-/// The steps that go to counting beyond the page, unless the user asks for the count.
-const COUNTING: u64 = 10_000_000;
 
 #[derive(Serialize)]
 struct Listed {
@@ -109,7 +107,11 @@ fn enumerate<'a>(cx: &mut Context<'a>, it: &Enumerate<'a>) -> Result<Report> {
         Some(number) => (*number - 1..*number, None),
         None => (
             (page - 1).saturating_mul(cx.rows)..page.saturating_mul(cx.rows),
-            Some(if it.count { u64::MAX } else { COUNTING }),
+            Some(if it.count {
+                u64::MAX
+            } else {
+                allowances::SQUID_COUNT
+            }),
         ),
     };
     let mut found = page_of_squids(

@@ -9,7 +9,8 @@
 use std::sync::Arc;
 
 use super::probe::Probes;
-use super::{Decision, Left, Loss, Pruning, Search, Sides, TURN};
+use super::{Decision, Left, Loss, Pruning, Search, Sides};
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::logic::{
     Cq, Helpers, Omq, OrderedMap, OrderedSet, Pred, Program, Rule, Schema, Set, Tgd, Ucq,
@@ -211,7 +212,7 @@ impl Ascent {
                 self.current_search(budget)?,
                 self.losses.len() + self.doubted.len(),
             );
-            let ended = search.run(&mut self.sides, TURN, budget);
+            let ended = search.run(&mut self.sides, allowances::TABLE_SEARCH, budget);
             for (pred, loss) in &search.losses {
                 self.losses.entry(*pred).or_insert_with(|| loss.clone());
             }

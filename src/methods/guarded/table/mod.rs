@@ -30,12 +30,11 @@ use tree::Tree;
 pub use tree::{Expansion, ExpansionBag};
 use watched::Watched;
 
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::Fixpoint;
 use crate::logic::{Atom, OrderedMap, OrderedSet, Pred, PredSet, Set};
 
-/// Steps in the first turn of a search.
-const TURN: u64 = 200_000;
 /// A tree larger than this is not worth unfolding while it may be spurious.
 const LARGE_TREE: u64 = 200_000;
 
@@ -295,7 +294,7 @@ pub fn decide(mut sides: Sides, prunings: &[Pruning], budget: &Budget) -> Limite
         if at == searches.len() {
             searches.push(Search::new(&sides, prunings[at]));
         }
-        if searches[at].run(&mut sides, TURN, budget)? {
+        if searches[at].run(&mut sides, allowances::TABLE_SEARCH, budget)? {
             break searches.swap_remove(at);
         }
         at = (at + 1) % prunings.len();
