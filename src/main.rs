@@ -1,5 +1,5 @@
 //! The `omq` command.
 
 fn main() -> std::process::ExitCode {
-    omq::shell::main()
+    omq::shell::run(std::env::args_os()).into()
 }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::objects::{Database, Fact, Query};
-use crate::engine::{Instance, Proof};
+use crate::engine::{self, Instance};
 use crate::reason::{self, Unknown};
-use crate::report::Verdict;
+use crate::report::{Outcome, Verdict};
 use crate::syntax::Names;
 
 /// The outcome of a question.
@@ -30,10 +30,22 @@ pub enum Evidence {
     Witness(Witness),
     /// Why a containment holds.
     Argument(Argument),
+    /// A proof that a containment holds, or that it does not.
+    Proof(Box<Proof>),
     /// Why there is no verdict, as a sentence.
     Unknown(String),
     /// The method that decided builds none, and the budget allowed no other.
     Absent,
+}
+
+/// A proof that the checker has accepted.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Proof {
+    /// The text of its file, which `omq verify` checks.
+    pub file: String,
+    /// The proof for people.
+    pub shown: Outcome,
 }
 
 /// Some facts, each with the facts that it comes from. The first are those that were asked about.
@@ -108,7 +120,7 @@ impl Decision {
 }
 
 impl Evidence {
-    pub(super) fn of_proof(proof: &Proof, names: &Names) -> Evidence {
+    pub(super) fn of_proof(proof: &engine::Proof, names: &Names) -> Evidence {
         let steps = proof.steps.iter().map(|step| Step {
             fact: Fact::of(&step.fact, names),
             rule: step.rule.as_ref().map(|rule| rule.number),

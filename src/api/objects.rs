@@ -5,11 +5,15 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::commands::transfer::imported;
 use crate::engine::Instance;
 use crate::error::{Error, Result, Source};
+use crate::formats::{Egds, chasebench, dlgp, owl, rls};
 use crate::logic;
-use crate::session::{Context, Draft, Frame, Session, Settings};
-use crate::syntax::forms::{DATABASE, OMQ, ONTOLOGY, Operand, QUERY};
+use crate::report::Report;
+use crate::session::{Context, Draft, Frame, Session, Settings, Value};
+use crate::syntax::forms::{DATABASE, FileName, OMQ, ONTOLOGY, Operand, QUERY};
+use crate::syntax::token::is_identifier;
 use crate::syntax::{Names, Reader, block, quoted};
 
 /// What one question may spend. The default is a minute and 2 GiB.
@@ -68,7 +72,7 @@ pub struct Omq {
     pub(super) names: [Names; 2],
 }
 
-/// A value in a fact.
+/// A value in a fact, or a term of a rule.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Term {
@@ -76,9 +80,11 @@ pub enum Term {
     Constant(String),
     /// An unknown value, by its number.
     Null(usize),
+    /// A variable of a rule or a query.
+    Variable(String),
 }
 
-/// One fact of a [`Database`].
+/// One fact of a [`Database`], or an atom of a [`Rule`](crate::Rule).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Fact {
@@ -101,13 +107,35 @@ impl Query {
 }
 
 impl Database {
+    /// How many facts it has.
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+
     /// Its facts, predicate by predicate.
     pub fn facts(&self) -> impl Iterator<Item = Fact> {
         self.0.facts().map(|fact| Fact::of(&fact, &self.1))
     }
 }
 
+/// A value that [`Session::define`] can name.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Object {
+    /// Rules, constraints and egds.
+    Ontology(Ontology),
+    /// A union of conjunctive queries.
+    Query(Query),
+    /// A set of facts.
+    Database(Database),
+}
+
 impl Omq {
+    /// A name for each place of its answers: that of the variable there, or else `c1`, `c2`, and so on.
+    pub fn columns(&self) -> Vec<String> {
+        self.draft.query().columns()
+    }
+
     /// The OMQ `(*, ontology, query)`, in which any predicate may hold data. [`Session::omq`] can state a schema.
     pub fn new(ontology: &Ontology, query: &Query) -> Omq {
         Omq {
@@ -155,18 +183,6 @@ pub enum Format {
     Rls,
 }
 
-impl Format {
-    /// The word by which `import` knows it.
-    fn word(self) -> &'static str {
-        match self {
-            Format::Owl => "owl",
-            Format::Dlgp => "dlgp",
-            Format::ChaseBench => "chasebench",
-            Format::Rls => "rls",
-        }
-    }
-}
-
 /// What a file holds.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -177,6 +193,14 @@ pub struct Imported {
     pub database: Database,
     /// What was left out or had to be guessed.
     pub warnings: Vec<Error>,
+}
+
+fn check_name(name: &str) -> Result<()> {
+    if is_identifier(name) {
+        Ok(())
+    } else {
+        Err(Error::new(format!("{} is not a name", quoted(name))))
+    }
 }
 
 /// Objects, each given as a command would take it: by name, written out, or as an expression such as `O without 2`.
@@ -223,23 +247,86 @@ impl Session {
         path: impl AsRef<Path>,
         name: &str,
     ) -> Result<Imported> {
-        if !crate::syntax::token::is_identifier(name) {
-            return Err(Error::new(format!("{} is not a name", quoted(name))));
-        }
-        let (format, path) = (format.word(), quoted(&path.as_ref().to_string_lossy()));
-        let outcomes = self.run(&format!("import {format} {path} as {name}"))?;
-        if let Some(reason) = outcomes.iter().find_map(|outcome| outcome.reason()) {
+        let mut warnings = Vec::new();
+        let file = FileName::of(path.as_ref());
+        self.monitor.reset();
+        let outcome = self.call("import", &mut |warning| warnings.push(warning), |cx| {
+            check_name(name)?;
+            let import = match format {
+                Format::Owl => owl::read(
+                    cx.read_file(&file)?,
+                    owl::Imports::LeaveOut,
+                    &cx.files,
+                    &mut cx.symbols().write(),
+                    &cx.budget,
+                ),
+                Format::Dlgp => dlgp::read(
+                    &cx.read_file(&file)?,
+                    Egds::Keep,
+                    &mut cx.symbols().write(),
+                    &cx.budget,
+                ),
+                Format::ChaseBench => chasebench::read(
+                    &cx.path(&file),
+                    (None, Egds::Keep),
+                    &cx.files,
+                    &mut cx.symbols().write(),
+                    &cx.budget,
+                ),
+                Format::Rls => rls::read(
+                    &cx.read_file(&file)?,
+                    &cx.files,
+                    &mut cx.symbols().write(),
+                    &cx.budget,
+                ),
+            };
+            imported::define(cx, name, import?, format == Format::Dlgp)
+        })?;
+        if let Some(reason) = outcome.reason() {
             return Err(Error::new(reason));
         }
-        let warnings = outcomes
-            .into_iter()
-            .flat_map(|outcome| outcome.warnings)
-            .collect();
+
         Ok(Imported {
             ontology: self.ontology(name)?,
             database: self.database(&format!("{name}_data"))?,
             warnings,
         })
+    }
+
+    /// Gives an object a name, by which later statements know it.
+    pub fn define(&mut self, name: &str, object: Object) -> Result<()> {
+        check_name(name)?;
+        let (value, names): (Arc<dyn Value>, Names) = match object {
+            Object::Ontology(Ontology(theory, names)) => (theory, names),
+            Object::Query(Query(query, names)) => (query, names),
+            Object::Database(Database(facts, names)) => (facts, names),
+        };
+        self.check_owner([&names])?;
+        self.monitor.reset();
+        self.call("define", &mut drop, |cx| {
+            cx.bind(name, value).map(|()| Report::default())
+        })
+        .map(drop)
+    }
+
+    /// The limits that `set` has given this session.
+    pub fn budget(&self) -> Budget {
+        Budget(self.state.settings)
+    }
+
+    pub(super) fn check_owner<'n>(
+        &self,
+        owners: impl IntoIterator<Item = &'n Names>,
+    ) -> Result<()> {
+        if owners
+            .into_iter()
+            .all(|names| names.symbols().is_same(&self.symbols))
+        {
+            return Ok(());
+        }
+        Err(Error::new(
+            "an object of this question was made by another session",
+        ))
     }
 
     fn operand<O: Operand, T>(

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::evidence::{Argument, Decision, Evidence, Witness};
+use super::evidence::{Argument, Decision, Evidence, Proof, Witness};
 use super::objects::{Budget, Database, Omq, Ontology, Query};
 use crate::budget::Stop;
+use crate::commands::Comparison;
 use crate::error::{Error, Result};
 use crate::formats::sorted_rows;
 use crate::reason::{self, Inconsistency, Knowledge, Refuted, Rewritability};
@@ -121,20 +122,55 @@ impl Session {
 
     /// As [`Session::contain`], with the argument for a "yes" and the cause of an unknown.
     pub fn compare(&self, left: &Omq, right: &Omq, budget: Budget) -> Result<Decision> {
+        self.decide([left, right], false, budget)
+    }
+
+    /// As [`Session::compare`], with a proof that the checker has accepted in place of the evidence. Where proofs do not
+    /// reach, as under egds, or the budget allows none, the evidence is that of `compare`.
+    ///
+    /// ```
+    /// use omq::{Budget, Evidence, Session};
+    ///
+    /// let session = Session::new();
+    /// let pets = session.omq("(*, { Cat(x) -> Pet(x). }, q(x) :- Pet(x))")?;
+    /// let decision = session.prove(&session.omq("q(x) :- Cat(x)")?, &pets, Budget::default())?;
+    /// let Evidence::Proof(proof) = decision.evidence else { panic!() };
+    /// assert!(proof.shown.to_string().starts_with("Proof."));
+    /// # Ok::<(), omq::Error>(())
+    /// ```
+    pub fn prove(&self, left: &Omq, right: &Omq, budget: Budget) -> Result<Decision> {
+        self.decide([left, right], true, budget)
+    }
+
+    fn decide(
+        &self,
+        [left, right]: [&Omq; 2],
+        with_proof: bool,
+        budget: Budget,
+    ) -> Result<Decision> {
         self.ask(left.names.iter().chain(&right.names), budget, |cx| {
             let (left, right) =
                 cx.complete_pair(left.draft.clone(), right.draft.clone(), [cx.statement; 2])?;
             let names = cx.names();
-            Ok(
+
+            let (mut decision, witness) =
                 match cx.reasoner().contain(&left.omq, &right.omq, &cx.budget) {
-                    reason::Verdict::Yes((_, argument)) => Decision::new(
-                        true,
-                        Some(Evidence::Argument(Argument::of(argument, &names))),
+                    reason::Verdict::Yes((_, argument)) => {
+                        let argument = Evidence::Argument(Argument::of(argument, &names));
+                        (Decision::new(true, Some(argument)), None)
+                    }
+                    reason::Verdict::No(refutation) => (
+                        refuted(&refutation.witness, &names),
+                        Some(refutation.witness),
                     ),
-                    reason::Verdict::No(refutation) => refuted(&refutation.witness, &names),
-                    reason::Verdict::Unknown(unknown) => Decision::unknown(&unknown),
-                },
-            )
+                    reason::Verdict::Unknown(unknown) => return Ok(Decision::unknown(&unknown)),
+                };
+            let comparison = || Comparison::new(cx, [&left, &right], ["left", "right"], false);
+            if with_proof && let Some((file, report)) = comparison().proved(cx, witness.as_ref()) {
+                let shown = cx.outcome(report);
+                decision.evidence = Evidence::Proof(Box::new(Proof { file, shown }));
+            }
+            Ok(decision)
         })
     }
 
@@ -303,14 +339,7 @@ impl Session {
         budget: Budget,
         question: impl FnOnce(&mut Context<'_>) -> Result<T>,
     ) -> Result<T> {
-        if !owners
-            .into_iter()
-            .all(|names| names.symbols().is_same(&self.symbols))
-        {
-            return Err(Error::new(
-                "an object of this question was made by another session",
-            ));
-        }
+        self.check_owner(owners)?;
         self.monitor.reset();
         let result = self.aside("", budget.0, question)?;
         if self.monitor.is_interrupted() {

@@ -29,13 +29,13 @@ mod show;
 mod statement;
 pub mod stepped;
 mod teaching;
-mod transfer;
+pub mod transfer;
 mod trees;
 mod witness;
 
 use std::sync::LazyLock;
 
-pub use proving::verify;
+pub use proving::{Comparison, verify};
 pub use statement::{Statement, syntax_errors};
 pub use teaching::{lessons, mark};
 pub use transfer::versions;

@@ -209,6 +209,21 @@ impl Ucq {
         Ucq { arity, disjuncts }
     }
 
+    /// The names of the answer variables, if they are distinct in any case, and else `c1`, `c2`, ...
+    pub fn columns(&self) -> Vec<String> {
+        let named = self.disjuncts.first().and_then(|cq| {
+            let names = cq.names().spelled(cq.var_count());
+            let name = |term: &Term| Some(names[term.as_var()?].trim_start_matches('?').to_owned());
+            cq.head().iter().map(name).collect()
+        });
+        let are_distinct = |names: &Vec<String>| {
+            let folded = OrderedSet::from_iter(names.iter().map(|name| name.to_lowercase()));
+            folded.len() == names.len()
+        };
+        let numbered = || (1..=self.arity).map(|at| format!("c{at}")).collect();
+        named.filter(are_distinct).unwrap_or_else(numbered)
+    }
+
     /// The union without the atoms of [`Pred::NAMED`], which hold of every term of a database.
     pub fn without_names(self) -> Ucq {
         if self.atoms().all(|atom| atom.pred != Pred::NAMED) {

@@ -1,9 +1,10 @@
 //! A handout as one page that needs no other file, and has no script.
 
 use super::escape;
-use super::{Block, Handout, HandoutPart, Line, Style};
+use super::{Block, Handout, HandoutPart, Line, Outcome, Style};
 
 const STYLE: &str = include_str!("handout.css");
+const FRAGMENT_STYLE: &str = include_str!("fragment.css");
 /// Levels of a tree that are nested; deeper nodes state their depth.
 const MAX_NESTING: usize = 24;
 
@@ -96,6 +97,17 @@ impl Line {
 impl Block {
     pub fn html(&self) -> String {
         block(self)
+    }
+}
+
+impl Outcome {
+    /// The report as a piece of HTML with its own style, for a page that shows other things too.
+    pub fn html(&self) -> String {
+        let blocks: String = self.blocks().iter().map(block).collect();
+        // The two classes keep MathJax from reading a `$` in a name as mathematics.
+        format!(
+            "<div class=\"omq tex2jax_ignore mathjax_ignore\">\n<style>\n{FRAGMENT_STYLE}</style>\n{blocks}</div>\n"
+        )
     }
 }
 

@@ -36,6 +36,18 @@ impl Draft {
         }
     }
 
+    pub fn over(self, schema: Arc<Schema>) -> Draft {
+        Draft {
+            schema: Some(schema),
+            labels: ["S", "O", "q"].map(String::from),
+            ..self
+        }
+    }
+
+    pub fn query(&self) -> &Ucq {
+        &self.query
+    }
+
     /// The triple, written out.
     pub fn text(&self, names: &Names) -> String {
         let schema = self

@@ -20,10 +20,10 @@ mod reply;
 mod screen;
 mod viewer;
 
-use std::io::{self, IsTerminal};
+use std::ffi::OsString;
+use std::io::{self, IsTerminal, Write};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use clap::error::{ContextKind, ContextValue};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
@@ -254,10 +254,17 @@ fn with_advice(mut error: clap::Error) -> clap::Error {
     error
 }
 
-/// Runs the `omq` command.
-pub fn main() -> ExitCode {
-    let Cli { action, colour } = Cli::try_parse().unwrap_or_else(|error| with_advice(error).exit());
-    let status = match action {
+/// Runs the `omq` command, whose name is the first of the `arguments`, and gives its exit status.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let parsed = Cli::try_parse_from(arguments);
+    let status = invoke(parsed.unwrap_or_else(|error| with_advice(error).exit()));
+    // A caller in another language ends the process without Rust's flush.
+    _ = io::stdout().flush();
+    status as u8
+}
+
+fn invoke(Cli { action, colour }: Cli) -> Status {
+    match action {
         None if io::stdin().is_terminal() => prompt::open(colour),
         None => unattended(&BatchFlags::default(), colour, |session, console| {
             let replay = Replay {
@@ -349,6 +356,5 @@ pub fn main() -> ExitCode {
                 Ok(Status::Done)
             })
         }
-    };
-    ExitCode::from(status as u8)
+    }
 }

@@ -10,7 +10,7 @@ use crate::commands::kit::*;
 use crate::logic::{Pred, Symbols};
 use crate::proof::check::Refusal;
 use crate::proof::syntax::{self, Argument, Evidence, Link};
-use crate::proof::{Case, Proved, Source, Thesis, cases};
+use crate::proof::{Case, Proved, Source, Thesis, cases, file};
 use crate::reason::Witness;
 use crate::report::{Block, Theorem};
 
@@ -120,6 +120,20 @@ impl Comparison {
             .get_or_init(|| shown.find(thesis, allowances::PROOF, &cx.budget));
         let checked = found.is_ok().then_some(true);
         Report::shown(shown).and(Checked { checked })
+    }
+
+    /// The text of the proof's file and its report, if there is a proof.
+    pub fn proved(self, cx: &Context<'_>, witness: Option<&Witness>) -> Option<(String, Report)> {
+        let thesis = witness.map_or(Thesis::Contained, Thesis::NotContained);
+        let mut shown = Shown {
+            comparison: self,
+            depth: Depth::Checked,
+            found: OnceLock::new(),
+        };
+        let found = shown.find(thesis, allowances::PROOF, &cx.budget).ok()?;
+        let text = file::write(found.proved.proof());
+        shown.found = Ok(found).into();
+        Some((text, Report::shown(shown)))
     }
 }
 

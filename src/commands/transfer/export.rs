@@ -1,6 +1,6 @@
 //! `export`: what is to be written, and where.
 
-use super::sql::{self, DIALECT, SHAPE, TABLES, answer_columns};
+use super::sql::{self, DIALECT, SHAPE, TABLES};
 use crate::commands::kit::*;
 use crate::commands::proving::export as proof;
 use crate::commands::reasoning::views::VIEWS;
@@ -207,10 +207,7 @@ fn table(
         );
     }
     cx.budget.poll()?;
-    let (columns, what) = (
-        header.then(|| answer_columns(query)),
-        counted(rows.len(), "row"),
-    );
+    let (columns, what) = (header.then(|| query.columns()), counted(rows.len(), "row"));
     let (text, warning) = csv::write(
         columns.as_deref(),
         rows.into_iter(),

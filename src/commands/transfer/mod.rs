@@ -2,7 +2,7 @@
 
 mod export;
 mod import;
-mod imported;
+pub mod imported;
 mod sparql;
 mod sql;
 mod table;

@@ -2,7 +2,7 @@
 
 use crate::commands::kit::*;
 use crate::formats::sql::{self, Dialect, Table};
-use crate::logic::{Map, Pred, Schema, Set};
+use crate::logic::{Map, Pred, Schema};
 use crate::reason::Shape;
 
 choices! {
@@ -103,30 +103,6 @@ struct Sources {
     tables: Vec<SourceTable>,
 }
 
-/// The names of the answer variables, if they are distinct in any case, and else `c1`, `c2`, ...
-pub fn answer_columns(query: &Ucq) -> Vec<String> {
-    let named = query.disjuncts().first().and_then(|cq| {
-        let names = cq.names().spelled(cq.var_count());
-        cq.head()
-            .iter()
-            .map(|term| Some(names[term.as_var()?].trim_start_matches('?').to_owned()))
-            .collect()
-    });
-    let distinct = |names: &Vec<String>| {
-        names
-            .iter()
-            .map(|name| name.to_lowercase())
-            .collect::<Set<_>>()
-            .len()
-            == names.len()
-    };
-    named.filter(distinct).unwrap_or_else(|| {
-        (1..=query.arity())
-            .map(|column| format!("c{column}"))
-            .collect()
-    })
-}
-
 /// `None` leaves a choice to omq.
 pub struct SqlOptions<'s, 'a> {
     pub dialect: Option<Dialect>,
@@ -167,7 +143,7 @@ pub fn export<'a>(
     let text = sql::write(
         &query.title,
         &program,
-        &answer_columns(&query.omq.query),
+        &query.omq.query.columns(),
         &tables,
         style,
         &cx.symbols().read(),
