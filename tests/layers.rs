@@ -8,7 +8,7 @@ const LAYERS: &str = "host ids allowances budget error logic engine methods gene
     syntax report formats session commands api web shell";
 
 /// The folders in which some files still import each other.
-const WITH_CIRCLES: &str = "logic methods/claims methods/classify review session syntax";
+const WITH_CIRCLES: &str = "logic methods/classify review session syntax";
 
 /// What only `host` and `shell` may name.
 const SYSTEM: [&str; 9] = [
@@ -23,7 +23,7 @@ const SYSTEM: [&str; 9] = [
     ".exists()",
 ];
 
-/// Each line of the product with its file and its module. Tests may use any layer, and are left out.
+/// Each line of the product with its file and its module. Tests and the crate for Python stand above all layers.
 fn lines() -> Vec<(String, String, String)> {
     let (root, mut lines) = (
         Path::new(env!("CARGO_MANIFEST_DIR")).join("src"),
@@ -39,6 +39,7 @@ fn lines() -> Vec<(String, String, String)> {
         if file.ends_with(".rs")
             && !file.contains("tests")
             && !file.ends_with("lib.rs")
+            && !file.starts_with("python/")
             && file != "main.rs"
         {
             let (text, module) = (

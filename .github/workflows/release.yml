@@ -1,4 +1,4 @@
-# A tag such as v0.2.0 publishes the page, and the command for Linux, macOS and Windows.
+# A tag such as v0.2.0 publishes the page, and the command and the Python wheel for Linux, macOS and Windows.
 name: release
 
 on:
@@ -36,8 +36,8 @@ jobs:
     strategy:
       matrix:
         include:
-          - { os: ubuntu-22.04, target: x86_64-unknown-linux-gnu }
-          - { os: ubuntu-22.04-arm, target: aarch64-unknown-linux-gnu }
+          - { os: ubuntu-24.04, target: x86_64-unknown-linux-gnu }
+          - { os: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu }
           - { os: macos-latest, target: aarch64-apple-darwin }
           - { os: macos-latest, target: x86_64-apple-darwin }
           - { os: windows-latest, target: x86_64-pc-windows-msvc }
@@ -71,8 +71,40 @@ jobs:
           path: packed/*
           if-no-files-found: error
 
+  wheel:
+    strategy:
+      matrix:
+        include:
+          - { os: ubuntu-24.04, target: x86_64-unknown-linux-gnu }
+          - { os: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu }
+          - { os: macos-latest, target: aarch64-apple-darwin }
+          - { os: macos-latest, target: x86_64-apple-darwin }
+          - { os: windows-latest, target: x86_64-pc-windows-msvc }
+    runs-on: ${{ matrix.os }}
+    steps:
+      - run: git config --global core.autocrlf false
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+      - run: cp LICENSE-APACHE LICENSE-MIT src/python
+      - uses: PyO3/maturin-action@v1
+        with:
+          target: ${{ matrix.target }}
+          manylinux: "2_28"
+          rust-toolchain: stable
+          args: --release --manifest-path src/python/Cargo.toml --out packed
+      - name: A lesson runs
+        if: matrix.target != 'x86_64-apple-darwin'
+        run: pip install packed/*.whl && omq run sessions/edit.omq
+      - uses: actions/upload-artifact@v4
+        with:
+          name: wheel-${{ matrix.target }}
+          path: packed/*
+          if-no-files-found: error
+
   publish:
-    needs: [page, command]
+    needs: [page, command, wheel]
     runs-on: ubuntu-24.04
     permissions:
       contents: write

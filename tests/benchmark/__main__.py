@@ -14,6 +14,7 @@ import bounds
 import browser
 import chains
 import commits
+import frames
 import guarded
 import merging
 import proofs
@@ -32,6 +33,7 @@ SUITES = {
     "commits": commits,
     "proofs": proofs,
     "browser": browser,
+    "frames": frames,
 }
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -50,6 +52,7 @@ def main() -> int:
     )
     parser.add_argument("--omq", type=path, help="the binary; by default a release build is made")
     parser.add_argument("--clingo", type=path, metavar="PYTHON", help="a Python that has the package clingo")
+    parser.add_argument("--wheel", type=path, metavar="PYTHON", help="a Python that has omq's wheel and pandas")
     parser.add_argument("--rapid", type=path, metavar="JAR", help="Rapid's jar")
     parser.add_argument("--graal", type=path, metavar="JAR", help="Graal's jar, with its dependencies")
     parser.add_argument("--owlapi", type=path, metavar="FOLDER", help="the jars of the OWL API, ELK and HermiT")

@@ -48,6 +48,7 @@ class Bench:
     scratch: Path
     data: Path | None
     clingo: Path | None
+    wheel: Path | None
     rapid: Path | None
     graal: Path | None
     owlapi: Path | None
