@@ -151,11 +151,12 @@ pub fn only(strategy: Strategy) -> Vec<(Strategy, Share)> {
 }
 
 /// The plan while egds may still merge nulls, given that for the tgds. Until then only a finite model gives a "no".
+/// The guess comes first, since a folded model holds all that the merging has made so far, and is too large to read.
 pub fn while_merging(mut plan: Vec<(Strategy, Share)>) -> Vec<(Strategy, Share)> {
     plan.retain(|&(strategy, _)| !strategy.gives_models());
     equally([Strategy::Merging])
         .chain(plan)
-        .chain(equally([Strategy::Models, Strategy::Guess]))
+        .chain(equally([Strategy::Guess, Strategy::Models]))
         .collect()
 }
 

@@ -13,8 +13,8 @@ use crate::logic::Map;
 const VARIABLE: usize = 16;
 const LOOK_UP: usize = 6;
 const CLAUSE: usize = 10;
-const PROPAGATION: usize = 8;
-const BACKJUMP: usize = 200;
+const PROPAGATION: usize = 3;
+const BACKJUMP: usize = 60;
 
 /// A conjunction of literals. The empty one is true.
 pub type Conjunction = SmallVec<[Lit; 4]>;
