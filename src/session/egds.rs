@@ -29,7 +29,7 @@ impl Resolved<OmqWithEgds> {
 
 impl<'a> Context<'a> {
     /// The refusal of `what`, which knows only tgds.
-    fn refuse_egds(&self, span: &str, what: &str, theory: &Theory) -> Error {
+    pub fn refuse_egds(&self, span: &str, what: &str, theory: &Theory) -> Error {
         let message = format!(
             "{what} takes no egds, and this ontology has {}",
             counted(theory.egds().len(), "egd")

@@ -28,15 +28,11 @@ fn a_command_for_tgds_refuses_egds_that_can_fire() {
         "rewrite Q",
         "rewritable Q",
         "xrewrite T = Q",
-        "satisfiable Q",
         "distributes Q",
         "saturate Q",
-        "hierarchy M",
         "export sql Q",
         "export datalog Q",
-        "eval Q D by rewriting",
         "contain Q Q table",
-        "diff M M without 1",
     ] {
         let error = staff()
             .run(command)

@@ -360,10 +360,14 @@ impl Wishes {
     }
 
     /// An error if the table was asked for, and does not apply to the side at `span`.
-    fn admit(self, cx: &Context<'_>, span: &str, result: &Containment) -> Result<()> {
+    fn admit(self, cx: &Context<'_>, side: &Side, span: &str, result: &Containment) -> Result<()> {
         if !matches!(result, Containment::Unknown(Unknown { tried, stop: None, .. }) if tried.is_empty())
         {
             return Ok(());
+        }
+        let omq = &side.query.omq;
+        if !omq.live_egds().is_empty() {
+            return Err(cx.refuse_egds(span, "the table", &omq.theory));
         }
         let error = cx.error(
             span,
@@ -388,7 +392,7 @@ fn contain<'a>(cx: &mut Context<'a>, it: &Contain<'a>) -> Result<Report> {
         sides.map(|side| &side.query.omq),
         &cx.budget,
     );
-    wishes.admit(cx, it.left.span, &result)?;
+    wishes.admit(cx, &left, it.left.span, &result)?;
     let plain = |method| difficulty(method, sides, ["left", "right"]);
     let (report, method) = match &result {
         Containment::No(refutation) => (
@@ -459,7 +463,7 @@ fn equiv<'a>(cx: &mut Context<'a>, it: &Equiv<'a>) -> Result<Report> {
     let mut open = None;
     for ((sides @ [from, to], span), result) in directions.into_iter().zip(&results) {
         let Some(result) = result else { continue };
-        wishes.admit(cx, span, result)?;
+        wishes.admit(cx, from, span, result)?;
         match result {
             Containment::No(refutation) => {
                 return close(
