@@ -139,7 +139,7 @@ pub enum Cause {
     Unfinished(String, Stop),
     /// No object has this name.
     NoSuchName(String),
-    /// An import left out axioms.
+    /// An import left out statements.
     LeftOut,
 }
 

@@ -7,7 +7,7 @@ commands! {
     /// show an object
     ///
     /// A PART of an ontology is the number or label of a rule, `!1` for a constraint, or `=1` for an egd. `omitted` lists the axioms
-    /// that an import left out, and `labels` its labels; `"WORDS"` after either searches them. A chase and a trace have
+    /// that the rules do not say, and `labels` its labels; `"WORDS"` after either searches them. A chase and a trace have
     /// `steps`, and a trace has `rules`.
     ///
     /// `dl` shows an ontology in description logic, as far as its rules have such a form. A name alone shows its object.

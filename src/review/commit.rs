@@ -372,7 +372,10 @@ impl Review {
     pub fn are_classes_settled(&self) -> bool {
         self.taxonomy.open.is_empty()
             && self.status.are_properties_settled
-            && self.status.is_inconsistent[1].is_some()
+            && matches!(
+                self.status.is_inconsistent,
+                [_, Some(false)] | [Some(_), Some(true)]
+            )
             && self.unread.iter().all(Vec::is_empty)
     }
 
@@ -427,12 +430,10 @@ impl Review {
                 (!is_in_doubt).then_some(true)
             };
         }
-        let do_pairs_differ = self
-            .taxonomy
-            .pairs
-            .iter()
-            .flatten()
-            .any(|pair| pair.iter().all(is_old));
+        let do_pairs_differ = self.taxonomy.pairs.iter().flatten().any(|pair| {
+            pair.iter()
+                .all(|class| is_old(class) && edit.new.preds().contains(class))
+        });
         if is_proven
             || do_pairs_differ
             || self.status.is_changed()

@@ -117,7 +117,7 @@ fn entailment_is_about_the_axioms() {
         (
             format!("SubClassOf(:A {some}(:r :C))"),
             format!("SubClassOf(:A {some}(:r {only}(:s :B)))"),
-            "unknown",
+            "no",
         ),
         (
             "SubClassOf(:A owl:Nothing)".into(),

@@ -67,7 +67,7 @@ fn the_report_says_what_was_left_out() {
     );
     assert_has(
         &desk.report("contain (*, N, { q(x) :- Patient(x) }) (*, N, { q(x) :- Person(x) })"),
-        "imported part",
+        "for the tgds alone, without 3 other axioms",
     );
 }
 
@@ -195,7 +195,7 @@ fn axioms_become_guarded_rules() {
         ),
         (
             "DLSafeRule(Body(ObjectPropertyAtom(:r Variable(:x) Variable(:y))) Head(ClassAtom(:A Variable(:y))))",
-            "r(x,y) -> A(y).",
+            "r(x,y), $h(x), $h(y) -> A(y).",
         ),
     ] {
         assert_eq!(translation(&functional(axiom)), expected, "{axiom}");
@@ -409,7 +409,7 @@ fn a_rule_reads_alike_in_each_syntax() {
     ] {
         assert_eq!(
             translation(&text),
-            "r(x,y) -> A(y). [SWRL rule that is no tgd]"
+            "r(x,y), $h(x), $h(y) -> A(y). [SWRL rule that is no tgd]"
         );
     }
 }

@@ -172,6 +172,12 @@ fn the_status_rests_on_a_proof() {
 }
 
 #[test]
+fn a_class_that_goes_loses_nothing_that_holds_of_everything() {
+    let new = "SubClassOf(owl:Thing :B)";
+    assert_eq!(diff(&format!("{new} SubClassOf(:A :B)"), new, &[]).0, 0);
+}
+
+#[test]
 fn a_changed_relation_is_reported_and_a_gate_ignores_it() {
     let version = |whole: &str| {
         format!(

@@ -170,7 +170,10 @@ fn findings(reviewed: &Reviewed) -> Vec<String> {
 fn gated(reviewed: &Reviewed, gates: &[Gate]) -> (Option<bool>, Vec<String>) {
     let review = &reviewed.review;
     let mut reasons = Vec::new();
-    if gates.contains(&Gate::Incoherence) {
+    // Without a model, all classes are equivalent.
+    if gates.contains(&Gate::Incoherence)
+        || review.status.is_inconsistent == [Some(false), Some(true)]
+    {
         reasons.extend(incoherence(reviewed));
     }
     if gates.contains(&Gate::Equivalence) {
