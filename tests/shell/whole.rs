@@ -87,6 +87,17 @@ fn answers_come_by_cases_and_by_equality() {
 }
 
 #[test]
+fn a_foreign_datatype_is_any_set_of_values() {
+    let axioms = "DataPropertyRange(:unit :Symbol) SubClassOf(:Metre DataHasValue(:unit \"m\")) SubClassOf(:Note DataHasValue(:has \"n\"))
+        SubClassOf(DataSomeValuesFrom(:has rdf:JSON) :Data) SubClassOf(:Record DataSomeValuesFrom(:has rdf:JSON))";
+    let result = asked(axioms, "hierarchy O");
+    assert_eq!(
+        [&result["subsumptions"], &result["complete"]],
+        [&json!([["Record", "Data"]]), &json!(true)]
+    );
+}
+
+#[test]
 fn a_saved_session_keeps_every_axiom() {
     let axioms = format!(
         "{PAYMENTS} HasKey(:Taken () (:id)) DataPropertyAssertion(:id :p \"a b%\") DataPropertyAssertion(:id :q \"a b%\") ClassAssertion(:Payment :p)

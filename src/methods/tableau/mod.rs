@@ -66,16 +66,18 @@ impl Attempt {
         Id::new(self.start.nodes)
     }
 
-    fn doubt(&self, from: usize) -> Option<Doubt> {
-        self.graph.doubts[from..]
-            .iter()
-            .find(|(id, _)| self.graph[*id].status != Status::Pruned)
-            .map(|&(_, doubt)| doubt)
+    /// The first doubt that stands, with its place among all.
+    fn doubt(&self) -> Option<(usize, Doubt)> {
+        let mut all = self.graph.doubts.iter().enumerate();
+        let (at, &(_, doubt)) =
+            all.find(|(_, (id, _))| self.graph[*id].status != Status::Pruned)?;
+        Some((at, doubt))
     }
 
     fn found(&self) -> Found {
         self.finished.map_or(Found::NoModel, |_| {
-            self.doubt(0).map_or(Found::Model, Found::Unknown)
+            self.doubt()
+                .map_or(Found::Model, |(_, doubt)| Found::Unknown(doubt))
         })
     }
 
@@ -114,7 +116,7 @@ impl Attempt {
             .any(|node| node.parent.is_some() && node.status == Status::Awake);
         let is_harmless = || {
             self.graph.everywhere.len() == self.start.everywhere
-                && self.doubt(self.start.doubts).is_none()
+                && self.doubt().is_none_or(|(at, _)| at < self.start.doubts)
                 && !self.graph.has_merged_roots()
         };
         let kept = self.finished.filter(|_| has_lenders && is_harmless());

@@ -162,9 +162,9 @@ pub struct Program {
 pub struct Values {
     pub cells: Cells,
     pub ranges: Vec<Range>,
-    /// The tests for one cell, by that cell, and all others.
-    pub single_tests: Map<u32, Vec<ValueTest>>,
-    pub wide_tests: Vec<ValueTest>,
+    /// The tests for one cell, by that cell, and all others. Each has the cells that pass it.
+    pub single_tests: Map<u32, Vec<(ValueTest, Range)>>,
+    pub wide_tests: Vec<(ValueTest, Range)>,
 }
 
 impl Program {

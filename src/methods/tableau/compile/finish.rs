@@ -64,7 +64,15 @@ impl Clausifier<'_> {
         self.program.index_clauses();
         self.program.index_ranges(self.budget)?;
         if self.program.roles.iter().any(|role| role.is_data) {
-            let cells = Cells::new(&Vec::from_iter(&self.ranges), datatypes, table, self.budget)?;
+            let tested =
+                Vec::from_iter(self.value_tests.iter().map(|test| &self.ranges[test.range]));
+            let cells = Cells::new(
+                &Vec::from_iter(&self.ranges),
+                &tested,
+                datatypes,
+                table,
+                self.budget,
+            )?;
             let ranges = self
                 .ranges
                 .iter()
@@ -76,10 +84,15 @@ impl Clausifier<'_> {
                 single_tests: Map::default(),
                 wide_tests: Vec::new(),
             };
-            for test in self.value_tests {
-                match values.ranges[test.range].upper.single() {
-                    Some(cell) => values.single_tests.entry(cell).or_default().push(test),
-                    None => values.wide_tests.push(test),
+            for (&test, concept) in self.value_tests.iter().zip(tested) {
+                let passing = values.cells.test(concept, table);
+                match passing.upper.single() {
+                    Some(cell) => values
+                        .single_tests
+                        .entry(cell)
+                        .or_default()
+                        .push((test, passing)),
+                    None => values.wide_tests.push((test, passing)),
                 }
             }
             self.program.values = Some(values);

@@ -6,7 +6,7 @@ use super::basis::Basis;
 use super::graph::{Id, Mark, Task};
 use super::state::{Guess, Halt, Search, Step};
 use crate::budget::Doubt;
-use crate::methods::tableau::program::{Effect, ValueTest, Values};
+use crate::methods::tableau::program::{Effect, Name, ValueTest, Values};
 use crate::methods::tableau::values::{Intervals, Range, Size};
 
 /// How many cells are compared to find a large one.
@@ -49,26 +49,37 @@ impl Search<'_> {
         )
     }
 
-    /// The tests that a node may pass in a cell, each with the basis of the edge that it is about.
-    fn tests(&self, id: Id, cell: u32) -> Vec<(ValueTest, Basis)> {
-        let values = self.values();
+    /// The tests that a node may pass in a cell, each with the basis of the edge that it is about, and with whether all
+    /// that is `allowed` passes it.
+    fn tests(&self, id: Id, cell: u32, allowed: &Range) -> Vec<(Name, Basis, bool)> {
+        let (node, values) = (&self.graph[id], self.values());
         let wide = values
             .wide_tests
             .iter()
-            .filter(|test| values.ranges[test.range].upper.contains(cell));
-        let edge = |test: &ValueTest| {
-            self.graph
-                .edges(id)
-                .find(|edge| self.program.is_below(edge.link.inverted(), test.link))
-        };
+            .filter(|(_, passing)| passing.upper.contains(cell));
         let all = values
             .single_tests
             .get(&cell)
             .into_iter()
             .flatten()
             .chain(wide);
-        all.filter(|test| !self.graph[id].has(test.name))
-            .filter_map(|test| Some((*test, edge(test)?.basis)))
+        let outcome = |(test, passing): &(ValueTest, Range)| {
+            let edge = self
+                .graph
+                .edges(id)
+                .find(|edge| self.program.is_below(edge.link.inverted(), test.link))?;
+            let is_stated = node
+                .label
+                .names()
+                .any(|name| self.program.meaning(name).effect == Effect::Within(test.range));
+            Some((
+                test.name,
+                edge.basis,
+                is_stated || allowed.upper.is_subset(&passing.lower),
+            ))
+        };
+        all.filter(|(test, _)| !node.has(test.name))
+            .filter_map(outcome)
             .collect()
     }
 
@@ -83,13 +94,10 @@ impl Search<'_> {
             return Err(Halt::Clash(basis));
         };
         let mut is_sure = allowed.lower.contains(cell);
-        for (test, edge) in self.tests(id, cell) {
-            if allowed
-                .upper
-                .is_subset(&self.values().ranges[test.range].lower)
-            {
+        for (name, edge, passes) in self.tests(id, cell, &allowed) {
+            if passes {
                 let basis = self.union(basis, edge);
-                self.add(id, test.name, basis)?;
+                self.add(id, name, basis)?;
             } else {
                 is_sure = false;
             }

@@ -29,7 +29,7 @@ type Match = (Vec<Option<Element>>, Vec<Basis>);
 
 impl Search<'_> {
     fn table(&mut self, link: Link, individuals: &[Id]) -> Limited<Table> {
-        let forward = if link.index() % 2 == 0 {
+        let forward = if link.index().is_multiple_of(2) {
             link
         } else {
             link.inverted()

@@ -255,8 +255,8 @@ fn generator(seed: u64, classes: usize, roles: usize, symbols: &Symbols) -> Gene
             .map(|at| symbols.pred(&format!("r{at}"), 2))
             .collect(),
         individuals: ["a", "b"].map(|name| symbols.constant(name)),
-        has_nominals: seed % 3 == 0,
-        has_counting: seed % 4 != 0,
+        has_nominals: seed.is_multiple_of(3),
+        has_counting: !seed.is_multiple_of(4),
     }
 }
 
@@ -292,7 +292,7 @@ fn classify(
     for (at, pair) in pairs.iter().enumerate() {
         if !tableau.counterexample(at, &budget).ok()?.has_model()? {
             holding.insert(*pair);
-        } else if (seed as usize + at) % 3 == 0 {
+        } else if (seed as usize + at).is_multiple_of(3) {
             let model = tableau.model(true).unwrap();
             let unfolding = Unfolding::new(&model, axioms);
             let [sub, sup] = sides(pair).map(|side| unfolding.members(&side)[0][0]);

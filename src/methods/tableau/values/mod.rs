@@ -14,7 +14,7 @@ pub use intervals::Intervals;
 use literal::{Family, Literal, Point, STRING_TYPES, Value, XSD, builtin};
 
 use crate::budget::{Budget, Limited};
-use crate::logic::{Concept, Map, SymbolTable, Term};
+use crate::logic::{Concept, Map, Set, SymbolTable, Term};
 
 /// How many definitions of datatypes may rest on one another.
 const MAX_DEFINITIONS: usize = 16;
@@ -79,6 +79,18 @@ pub struct Cells {
     /// Sorted.
     cells: Vec<Cell>,
     definitions: Map<Arc<str>, Concept>,
+    /// The datatypes that something tests for, or may deny.
+    watched: Set<Arc<str>>,
+}
+
+/// How a range is looked at.
+#[derive(Clone, Copy)]
+struct Reading<'t> {
+    table: &'t SymbolTable,
+    /// Whether it is tested for in a model, where a foreign datatype has only its own cells.
+    is_test: bool,
+    /// How many definitions have been followed.
+    depth: usize,
 }
 
 /// The least and the greatest value of an integer type, where it has one.
@@ -264,9 +276,10 @@ fn size_between(family: &Family, from: Option<&Point>, to: Option<&Point>) -> Op
 }
 
 impl Cells {
-    /// The cells for some ranges, which may use defined datatypes.
+    /// The cells for some ranges, which may use defined datatypes. The `tests` are among them.
     pub fn new(
         ranges: &[&Concept],
+        tests: &[&Concept],
         definitions: Map<Arc<str>, Concept>,
         table: &SymbolTable,
         budget: &Budget,
@@ -375,7 +388,27 @@ impl Cells {
                 );
             }
         }
-        Ok(Cells { cells, definitions })
+        let is_denying =
+            |range: &&Concept| range.walk().any(|part| matches!(part, Concept::Not(_)));
+        let watching = ranges
+            .iter()
+            .copied()
+            .filter(is_denying)
+            .chain(tests.iter().copied())
+            .chain(definitions.values());
+        let iri = |part: &Concept| {
+            if let Concept::Datatype(iri, _) = part {
+                Some(iri.clone())
+            } else {
+                None
+            }
+        };
+        let watched = watching.flat_map(Concept::walk).filter_map(iri).collect();
+        Ok(Cells {
+            cells,
+            definitions,
+            watched,
+        })
     }
 
     pub fn size(&self, cell: u32) -> Size {
@@ -418,25 +451,35 @@ impl Cells {
         Intervals::of(values.iter().map(place).map(|cell| cell..cell + 1))
     }
 
-    fn datatype(
-        &self,
-        iri: &str,
-        facets: &[(Arc<str>, Term)],
-        table: &SymbolTable,
-        depth: usize,
-    ) -> Range {
+    /// A datatype that OWL 2 does not have. One of XML Schema has values that are not known here. Any other is *foreign*:
+    /// it may be any set of values, and a model gives it the one that suits it.
+    fn unknown(&self, iri: &str, reading: Reading<'_>) -> Range {
+        let own = Intervals::of([self.within(&Family::Other(iri.into()), &[])]);
+        let is_foreign = !iri.starts_with(XSD);
+        match self.definitions.get(iri) {
+            Some(defined) if reading.depth < MAX_DEFINITIONS => self.nested(
+                defined,
+                Reading {
+                    depth: reading.depth + 1,
+                    ..reading
+                },
+            ),
+            Some(_) => Range {
+                lower: Intervals::default(),
+                ..self.everything()
+            },
+            None if is_foreign && !self.watched.contains(iri) => self.everything(),
+            None if is_foreign && reading.is_test => Range::exact(own),
+            None => Range {
+                lower: own,
+                ..self.everything()
+            },
+        }
+    }
+
+    fn datatype(&self, iri: &str, facets: &[(Arc<str>, Term)], reading: Reading<'_>) -> Range {
         let Some(families) = families(iri) else {
-            let base = match self.definitions.get(iri) {
-                Some(defined) if depth < MAX_DEFINITIONS => self.nested(defined, table, depth + 1),
-                Some(_) => Range {
-                    lower: Intervals::default(),
-                    ..self.everything()
-                },
-                None => Range {
-                    lower: Intervals::of([self.within(&Family::Other(iri.into()), &[])]),
-                    ..self.everything()
-                },
-            };
+            let base = self.unknown(iri, reading);
             return if facets.is_empty() {
                 base
             } else {
@@ -448,7 +491,7 @@ impl Cells {
         };
         let mut is_known = true;
         let upper = Intervals::of(families.iter().map(|family| {
-            let (limits, are_all) = all_limits(iri, facets, family, table);
+            let (limits, are_all) = all_limits(iri, facets, family, reading.table);
             is_known &= are_all;
             self.within(family, &limits)
         }));
@@ -464,22 +507,47 @@ impl Cells {
 
     /// One of the ranges that the cells were made for.
     pub fn range(&self, concept: &Concept, table: &SymbolTable) -> Range {
-        self.nested(concept, table, 0)
+        self.nested(
+            concept,
+            Reading {
+                table,
+                is_test: false,
+                depth: 0,
+            },
+        )
     }
 
-    fn nested(&self, concept: &Concept, table: &SymbolTable, depth: usize) -> Range {
+    /// One of the tests: the cells that pass it in every model, and those that may in the model that is built.
+    pub fn test(&self, concept: &Concept, table: &SymbolTable) -> Range {
+        let upper = self
+            .nested(
+                concept,
+                Reading {
+                    table,
+                    is_test: true,
+                    depth: 0,
+                },
+            )
+            .upper;
+        Range {
+            upper,
+            ..self.range(concept, table)
+        }
+    }
+
+    fn nested(&self, concept: &Concept, reading: Reading<'_>) -> Range {
         let parts = Vec::from_iter(
             concept
                 .operands()
                 .iter()
-                .map(|part| self.nested(part, table, depth)),
+                .map(|part| self.nested(part, reading)),
         );
         match concept {
-            Concept::Datatype(iri, facets) => self.datatype(iri, facets, table, depth),
-            Concept::One(constant) => match Literal::of(*constant, table) {
+            Concept::Datatype(iri, facets) => self.datatype(iri, facets, reading),
+            Concept::One(constant) => match Literal::of(*constant, reading.table) {
                 Literal::Among(values) => Range::exact(self.cells_of(&values)),
                 Literal::Spelled(datatype, value) => {
-                    let whole = self.datatype(&datatype, &[], table, depth).upper;
+                    let whole = self.datatype(&datatype, &[], reading).upper;
                     Range {
                         lower: self.cells_of(&[value]).intersection(&whole),
                         upper: whole,
