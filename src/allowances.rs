@@ -120,6 +120,8 @@ pub const SAMPLE: u64 = 200_000;
 pub const TRIMMING: u64 = 20_000_000;
 /// Each part of a review that must leave time for the others.
 pub const REVIEW_PART: Allowance = Allowance::new(20_000_000, 20_000);
+/// Each detail of a quick review that its verdict does not need.
+pub const QUICK_DETAIL: u64 = 50_000;
 /// One fact of a first look at an edit.
 pub const PROBE: u64 = 2_000_000;
 /// Each criterion of termination that `classify` shows. It should answer at once.

@@ -295,9 +295,15 @@ impl Reasoner {
         if review.status.is_conservative || commit.depth == Depth::Classes {
             return;
         }
+        let is_detail = commit.depth == Depth::Quick && !commit.is_narrow;
+        let steps = if is_detail {
+            allowances::QUICK_DETAIL
+        } else {
+            commit.share()
+        };
         if commit.facts.iter().any(|facts| !facts.is_empty()) {
             review.inferred = budget
-                .extra(commit.share(), || inferred(self, commit, budget))
+                .extra(steps, || inferred(self, commit, budget))
                 .unwrap_or_default();
         }
         if let Some(hierarchies) = review
@@ -306,7 +312,6 @@ impl Reasoner {
             .as_ref()
             .filter(|_| edit.old.notes.has_axioms())
         {
-            let steps = commit.share() / if commit.depth == Depth::Quick { 40 } else { 2 };
             review.relations = budget.extra(steps, || {
                 relations(self, commit, &review.causes, hierarchies, budget)
             });

@@ -24,7 +24,7 @@ use program::{Name, Program};
 use search::{End, Graph, Id, Search, Snapshot, Status};
 
 use crate::budget::{Budget, Limited};
-use crate::logic::{Concept, Map, Pred, Symbols, Term, Tuple, Ucq};
+use crate::logic::{Concept, Map, OrderedMap, OrderedSet, Pred, Symbols, Term, Tuple, Ucq};
 
 /// Whether there is a model of some kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -431,6 +431,57 @@ impl Tableau {
         })
     }
 
+    /// Takes out those facts of the last model that follow from one class which their individual is certain to have.
+    /// Many answers that need cases need the same, and one search then serves them all.
+    fn by_class(&mut self, open: &mut Vec<Fact>, budget: &Budget) -> Limited<Vec<Fact>> {
+        let is_class = Vec::from_iter(
+            self.program
+                .meanings
+                .iter()
+                .map(|meaning| meaning.class.is_some()),
+        );
+        let mut sharing = OrderedMap::<[Name; 2], Vec<Fact>>::default();
+        let Some(attempt) = self.last() else {
+            return Ok(Vec::new());
+        };
+        for &(number, name) in open.iter() {
+            let Some(id) = number
+                .map(Id::new)
+                .filter(|&id| attempt.certainty(id, name) == Some(false))
+            else {
+                continue;
+            };
+            for class in attempt
+                .names(id)
+                .into_iter()
+                .filter(|class| is_class[class.index()])
+            {
+                budget.tick()?;
+                if attempt.certainty(id, class) == Some(true) {
+                    sharing
+                        .entry([class, name])
+                        .or_default()
+                        .push((number, name));
+                }
+            }
+        }
+        sharing.retain(|_, facts| facts.len() > 1);
+        let mut proven = OrderedSet::default();
+        for (&[class, name], facts) in &sharing {
+            let found = self.satisfy(class, budget)?;
+            if !self
+                .sift(class, vec![(None, name)], found, budget)?
+                .facts
+                .is_empty()
+            {
+                proven.extend(facts.iter().copied());
+            }
+        }
+        open.retain(|fact| !proven.contains(fact));
+        self.consistency(budget)?;
+        Ok(proven.into_iter().collect())
+    }
+
     /// The answers of the query, but for those that are known.
     pub fn answers(
         &mut self,
@@ -479,7 +530,9 @@ impl Tableau {
                 );
             }
         }
-        let Certain { found, facts } = self.sift(Name::TOP, open, found, budget)?;
+        let by_class = self.by_class(&mut open, budget)?;
+        let Certain { found, mut facts } = self.sift(Name::TOP, open, found, budget)?;
+        facts.extend(by_class);
         Ok(Certain {
             found,
             facts: facts.into_iter().flat_map(answers).collect(),
