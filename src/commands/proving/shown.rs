@@ -252,7 +252,8 @@ impl Shown {
     fn write(&self, found: &Found, mut opening: Line, page: &mut Page, names: &Names) {
         let (links, start) = found.links();
         let other = Labels::new(self.side(found, 1 - start), std::iter::empty());
-        let arrives = |link: &Link| start == 0 && link.to == *other.side.program && link.to != [];
+        let arrives =
+            |link: &Link| start == 0 && link.to == *other.side.program && !link.to.is_empty();
         let arrives =
             |link: &Link| arrives(link) && matches!(link.argument, Argument::Invariant(_));
         let made = links

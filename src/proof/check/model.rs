@@ -9,8 +9,11 @@ use crate::proof::syntax::*;
 /// The most atoms of a body or a head. Matching goes one call deeper for each.
 const LONGEST: usize = 2_000;
 
-/// The facts of each predicate, and those of them with a given term in a given place.
-struct Model<'f>(FxHashMap<(Pred, Option<(usize, Term)>), Vec<&'f Atom>>);
+/// A predicate, and perhaps a place with its term.
+type Key = (Pred, Option<(usize, Term)>);
+
+/// The facts that fit each key.
+struct Model<'f>(FxHashMap<Key, Vec<&'f Atom>>);
 
 type Binding = Vec<Option<Term>>;
 
