@@ -4,7 +4,9 @@ use super::*;
 use crate::engine::{Relation, answers};
 use crate::logic::{OmqWithEgds, Theory};
 use crate::methods::chase::{Chase, Start, Variant};
-use crate::reason::{Claim, Containment, Inconsistency, Support, Verdict};
+use crate::reason::{
+    Claim, Containment, Difference, Direction, Edit, Inconsistency, Subject, Support, Verdict,
+};
 
 const FUEL: u64 = 3_000_000;
 
@@ -214,4 +216,46 @@ fn a_rule_follows_just_if_it_holds_in_the_chase_of_its_body() {
         }
     }
     assert!(verdicts.iter().all(|&count| count >= 50), "{verdicts:?}");
+}
+
+#[test]
+fn an_edit_loses_an_answer_just_if_the_old_version_is_not_contained_in_the_new() {
+    let mut verdicts = [0; 2];
+    for seed in seeds(60) {
+        let mut lab = Lab::new(seed);
+        let plain = lab.omq(Class::NonRecursive);
+        let old = lab.with_egds(plain.clone());
+        let new = if seed % 2 == 0 {
+            old.theory.with_egds(Vec::new())
+        } else {
+            let fewer = plain.ontology.filtered(|at| at > 0, |_| true);
+            old.theory.with_ontology(fewer)
+        };
+        let sides = [old.clone(), old.with_theory(new)];
+        let tgds = sides
+            .each_ref()
+            .map(|side| side.theory.without_egds().clone());
+        let edit = Edit {
+            egds: sides.each_ref().map(|side| side.theory.egds().to_vec()),
+            queries: vec![old.query.clone()],
+            ..Edit::of_tgds(tgds, old.schema.clone(), Vec::new())
+        };
+        let mut difference = Difference::new(&lab.reasoner, &edit);
+        _ = difference.decide(&steps(FUEL));
+        let change = difference.change(Subject::Query(0));
+        for (at, direction) in Direction::BOTH.into_iter().enumerate() {
+            let (from, to) = (&sides[at], &sides[1 - at]);
+            let contained = lab.reasoner.contain(from, to, &steps(FUEL)).holds();
+            if let Some((is_lost, is_contained)) = change.towards(direction).zip(contained) {
+                assert_ne!(
+                    is_lost,
+                    is_contained,
+                    "{}",
+                    lab.describe_with_egds(&[from, to])
+                );
+                verdicts[usize::from(is_lost)] += 1;
+            }
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count >= 3), "{verdicts:?}");
 }
