@@ -606,7 +606,12 @@ impl Reasoner {
 
     /// The chase of a claim's frozen body until it shows the claim or ends, if it does so soon.
     /// The null with the number of a variable of [`Claim::body`] stands for it.
-    pub fn tableau(&self, premises: &Arc<Theory>, claim: &Claim, budget: &Budget) -> Option<Chase> {
+    pub fn chase_of_claim(
+        &self,
+        premises: &Arc<Theory>,
+        claim: &Claim,
+        budget: &Budget,
+    ) -> Option<Chase> {
         let (facts, frontier) = claim.body().freeze();
         let mut chase = Chase::from(Start::new(
             premises.clone(),

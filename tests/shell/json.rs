@@ -82,7 +82,7 @@ fn the_fields_are_those_of_the_manual() {
     }
     assert_eq!(
         (faults, Vec::from_iter(unseen.into_keys())),
-        (vec![], vec!["cut", "named_individuals_only"])
+        (vec![], vec!["cut"])
     );
 }
 

@@ -158,26 +158,22 @@ fn hints_name_flags_and_labels_stay_text() {
 }
 
 #[test]
-fn swrl_rules_fire_on_nulls_unless_that_is_too_much_to_settle() {
+fn a_swrl_rule_gives_no_subsumption_whatever_else_there_is() {
     let rule = "DLSafeRule(Body(ObjectPropertyAtom(:r Variable(:x) Variable(:y)) ObjectPropertyAtom(:r Variable(:x) Variable(:z)) \
         ObjectPropertyAtom(:s Variable(:y) Variable(:w)) ObjectPropertyAtom(:s Variable(:z) Variable(:w)) \
         ClassAtom(:B Variable(:y))) Head(ObjectPropertyAtom(:t Variable(:x) Variable(:w))))";
     let axioms = "SubClassOf(:A ObjectSomeValuesFrom(:r :B)) SubClassOf(:B ObjectSomeValuesFrom(:s :C)) ObjectPropertyDomain(:t :D)";
-    for (padding, expected) in [(0, (true, Value::Null)), (700, (false, json!(true)))] {
+    for padding in [0, 700] {
         let more: String = (0..padding)
             .map(|n| format!("SubClassOf(:P{n} :Q) "))
             .collect();
         let folder = folder(&[("o", &functional(&format!("{rule} {axioms} {more}")))]);
-        let mut found = fields(&omq_in(
+        let found = fields(&omq_in(
             folder.path(),
             &["run", "--json", "-"],
             "import owl \"o\" as O; hierarchy O",
         ));
-        let has_it = found["subsumptions"]
-            .as_array()
-            .unwrap()
-            .contains(&json!(["A", "D"]));
-        assert_eq!((has_it, found["named_individuals_only"].take()), expected);
+        assert_eq!(found["subsumptions"].as_array().unwrap().len(), padding);
     }
 }
 

@@ -526,9 +526,12 @@ fn every_lesson_has_exercises_that_can_be_solved() {
     for (lesson, solutions) in SOLUTIONS {
         let mut session = Session::new();
         assert_eq!(
-            report(&mut session, &format!("lesson {lesson}; list"))
-                .matches("┆ exercise")
-                .count(),
+            report(
+                &mut session,
+                &format!("lesson {lesson}; set rows all; list")
+            )
+            .matches("┆ exercise")
+            .count(),
             solutions.len(),
             "{lesson}"
         );

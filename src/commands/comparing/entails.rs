@@ -164,7 +164,7 @@ fn worked(cx: &Context<'_>, premises: &Theory, claimant: &Theory, claim: &Claim)
         headings,
     ));
     let (chase, body) = (
-        cx.reasoner().tableau(&theory, claim, &cx.budget)?,
+        cx.reasoner().chase_of_claim(&theory, claim, &cx.budget)?,
         claim.body(),
     );
     Some(Worked {
