@@ -1,11 +1,11 @@
 //! IRIs and RDF literals as constants. Every reader maps them alike, so that its facts meet another's.
 
 use std::borrow::Cow;
-use std::ops::RangeInclusive;
 
+pub use crate::logic::xsd::XSD;
+use crate::logic::xsd::integer_range;
 use crate::logic::{ConstKind, SymbolTable, Term, local_name};
 
-pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 pub const XSD_STRING: &str = "http://www.w3.org/2001/XMLSchema#string";
 pub const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
@@ -38,30 +38,6 @@ pub fn is_absolute(iri: &str) -> bool {
     let rest =
         iri.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || matches!(c, '+' | '-' | '.'));
     iri.starts_with(|c: char| c.is_ascii_alphabetic()) && rest.starts_with(':')
-}
-
-/// The values of the integer datatype with this local name. An open end is that of `i128`.
-pub fn integer_range(name: &str) -> Option<RangeInclusive<i128>> {
-    let (signed, unsigned) = (
-        |bits: u32| -(1 << (bits - 1))..=(1 << (bits - 1)) - 1,
-        |bits: u32| 0..=(1 << bits) - 1,
-    );
-    Some(match name {
-        "integer" => i128::MIN..=i128::MAX,
-        "nonNegativeInteger" => 0..=i128::MAX,
-        "positiveInteger" => 1..=i128::MAX,
-        "nonPositiveInteger" => i128::MIN..=0,
-        "negativeInteger" => i128::MIN..=-1,
-        "long" => signed(64),
-        "int" => signed(32),
-        "short" => signed(16),
-        "byte" => signed(8),
-        "unsignedLong" => unsigned(64),
-        "unsignedInt" => unsigned(32),
-        "unsignedShort" => unsigned(16),
-        "unsignedByte" => unsigned(8),
-        _ => return None,
-    })
 }
 
 /// A well-formed language tag for any that a file has: `en-US` for `en_US`, and a private one for what is beyond mending.

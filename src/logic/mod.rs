@@ -15,6 +15,7 @@ mod theory;
 mod thing;
 mod unify;
 mod vars;
+pub mod xsd;
 
 pub use egd::Egd;
 pub use formula::{Concept, Formula, Role};

@@ -1,6 +1,6 @@
 //! `hierarchy`, `why` and `omq diff` as the maintainer of an ontology uses them.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::{Ran, folder, omq_in};
 

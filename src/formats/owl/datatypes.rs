@@ -4,7 +4,8 @@ use super::model::{Node, Text, Value};
 use super::rules::Rules;
 use super::vocabulary::{XSD, builtin};
 use crate::budget::Limited;
-use crate::formats::terms::{STRING_TYPES, integer_range};
+use crate::formats::terms::STRING_TYPES;
+use crate::logic::xsd::integer_range;
 use crate::logic::{Atom, ConstKind, OrderedSet, Term};
 
 /// Whether every value of `sub` is one of `sup`, as far as their names tell.

@@ -1,5 +1,6 @@
 //! Where a value lies: its family, and its place on that family's line.
 
+use crate::logic::xsd::XSD;
 use crate::logic::{ConstKind, SymbolTable, Term};
 
 /// A place on a line: a whole number, and the digits of what is added to it, without trailing zeros.
@@ -99,8 +100,6 @@ pub enum Family {
     /// Another datatype, by its IRI. The times with a zone are `dateTimeStamp`'s, and not `dateTime`'s.
     Other(Box<str>),
 }
-
-pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
 /// The local name of an IRI of XML Schema, RDF or OWL, and else nothing.
 pub fn builtin(iri: &str) -> &str {

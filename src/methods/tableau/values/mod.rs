@@ -11,9 +11,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use intervals::Intervals;
-use literal::{Family, Literal, Point, STRING_TYPES, Value, XSD, builtin};
+use literal::{Family, Literal, Point, STRING_TYPES, Value, builtin};
 
 use crate::budget::{Budget, Limited};
+use crate::logic::xsd::{XSD, integer_range};
 use crate::logic::{Concept, Map, Set, SymbolTable, Term};
 
 /// How many definitions of datatypes may rest on one another.
@@ -95,24 +96,9 @@ struct Reading<'t> {
 
 /// The least and the greatest value of an integer type, where it has one.
 fn integer_bounds(name: &str) -> Option<[Option<i128>; 2]> {
-    let signed = |bits: u32| [Some(-(1 << (bits - 1))), Some((1 << (bits - 1)) - 1)];
-    let unsigned = |bits: u32| [Some(0), Some((1 << bits) - 1)];
-    Some(match name {
-        "integer" => [None, None],
-        "nonNegativeInteger" => [Some(0), None],
-        "positiveInteger" => [Some(1), None],
-        "nonPositiveInteger" => [None, Some(0)],
-        "negativeInteger" => [None, Some(-1)],
-        "long" => signed(64),
-        "int" => signed(32),
-        "short" => signed(16),
-        "byte" => signed(8),
-        "unsignedLong" => unsigned(64),
-        "unsignedInt" => unsigned(32),
-        "unsignedShort" => unsigned(16),
-        "unsignedByte" => unsigned(8),
-        _ => return None,
-    })
+    let (least, greatest) = integer_range(name)?.into_inner();
+    let closed = |end: i128, open: i128| (end != open).then_some(end);
+    Some([closed(least, i128::MIN), closed(greatest, i128::MAX)])
 }
 
 /// The families that make up a datatype of OWL 2.
