@@ -78,6 +78,8 @@ pub const LOST_FACTS: Allowance = Allowance::new(3_000_000, 3_000);
 pub const BETWEEN_CHECKS: u64 = 1_000_000;
 /// Listing a rewriting that is written as a union if it is small.
 pub const SMALL_UNION: u64 = 2_000_000;
+/// Listing a rewriting in which one tuple is looked up.
+pub const UNION_FOR_A_TUPLE: u64 = 15_000;
 /// Listing a rewriting that need not exist.
 pub const UNLIKELY_UNION: u64 = 20_000_000;
 /// Listing a rewriting over views under egds, where nothing can show that there is none.

@@ -490,7 +490,17 @@ impl<'a> Inquiry<'a> {
             return self.rewrite_each(wanted, budget);
         }
         if !self.has_tuple() {
-            self.run(&*self.tgds.rewriting(budget)?, budget)?;
+            let program = self.tgds.rewriting(budget)?;
+            // A program derives all the facts of its helpers. Where those are wide, a union finds one tuple far sooner.
+            let tgds = self.tgds;
+            if self.tuple().is_some()
+                && program.is_wide()
+                && let Some(union) = tgds.small_union(budget)?
+            {
+                self.raise(union, &self.facts.clone(), budget)?;
+            } else {
+                self.run(&program, budget)?;
+            }
         }
         if let Some(tuple) = self
             .tuple()

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::explanation::Explanation;
+use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::{Instance, RuleSet};
 use crate::logic::{Cq, Helpers, Omq, Ontology, Pred, Program, Rule, Term, Ucq};
@@ -31,6 +32,12 @@ impl Compiled {
             is_exact,
         })
     }
+
+    /// Whether it derives facts of more than two terms.
+    pub fn is_wide(&self) -> bool {
+        let mut heads = self.rules.rules().iter().flat_map(|rule| rule.head());
+        heads.any(|atom| atom.pred.arity() > 2)
+    }
 }
 
 pub struct Tgds {
@@ -45,6 +52,7 @@ pub struct Tgds {
     encoding: OnceCell<Encoding>,
     types: RefCell<Option<Box<Types>>>,
     rewritten: OnceCell<Rc<Compiled>>,
+    union: OnceCell<Option<Ucq>>,
     saturated: OnceCell<Rc<Compiled>>,
 }
 
@@ -68,6 +76,7 @@ impl Tgds {
             encoding: OnceCell::new(),
             types: RefCell::default(),
             rewritten: OnceCell::new(),
+            union: OnceCell::new(),
             saturated: OnceCell::new(),
         }
     }
@@ -82,6 +91,7 @@ impl Tgds {
     pub fn retarget(&mut self, pred: Pred) {
         self.omq = self.omq.with_query(Cq::atomic(pred));
         self.rewritten.take();
+        self.union.take();
         self.saturated.take();
         if let Some(encoding) = self.encoding.get_mut() {
             encoding.query = vec![Cq::atomic(pred)];
@@ -189,15 +199,28 @@ impl Tgds {
         }))
     }
 
+    fn under_rules(&self, query: Arc<Ucq>, budget: &Budget) -> Limited<Omq> {
+        budget.spend(self.rules.len())?;
+        Ok(Omq {
+            schema: self.omq.schema.clone(),
+            ontology: Arc::new(Ontology::new(self.rules.clone(), Vec::new())),
+            query,
+        })
+    }
+
+    /// The rewriting as a union, if that is quickly listed.
+    pub fn small_union(&self, budget: &Budget) -> Limited<&Option<Ucq>> {
+        kept(&self.union, || {
+            let omq = self.under_rules(self.omq.query.clone(), budget)?;
+            budget.turn(allowances::UNION_FOR_A_TUPLE, || {
+                rewrite::rewrite_fully(&omq, budget)
+            })
+        })
+    }
+
     /// The rewriting of `query` as a program.
     pub fn rewriting_of(&self, query: Arc<Ucq>, budget: &Budget) -> Limited<Rc<Compiled>> {
-        budget.spend(self.rules.len())?;
-        let ontology = Arc::new(Ontology::new(self.rules.clone(), Vec::new()));
-        let omq = Omq {
-            schema: self.omq.schema.clone(),
-            ontology,
-            query,
-        };
+        let omq = self.under_rules(query, budget)?;
         let program = rewrite::program(&omq, &mut self.helpers.clone(), budget)?;
         Ok(Compiled::new(program, true))
     }
