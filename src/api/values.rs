@@ -93,7 +93,7 @@ fn pred(cx: &mut Context<'_>, written: &str, arity: usize) -> Result<Pred> {
             span: cx.statement,
             name,
             helper: false,
-            arity: Some(arity),
+            arity: None,
         },
         arity,
     )
