@@ -28,6 +28,10 @@ impl Session {
         let takes_any = takes("object") || typed.last() == Some(&"of");
 
         let mut found = BTreeMap::new();
+        // A new name comes next, though a short form could take `as` for a query.
+        if typed.last() == Some(&"as") && takes("ontology") {
+            return found;
+        }
         let mut offer = |words: &mut dyn Iterator<Item = String>| {
             found.extend(
                 words
