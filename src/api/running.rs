@@ -115,7 +115,7 @@ impl Session {
     /// The error of each statement of `text` that does not parse. Nothing is run, and no name is looked up.
     ///
     /// ```
-    /// assert_eq!(omq::Session::check("eval Q\neval Q D\ncontain Q u tabel").len(), 2);
+    /// assert_eq!(omq::Session::check("eval Q\neval Q D\ncontain Q,").len(), 2);
     /// ```
     pub fn check(text: &str) -> Vec<Error> {
         syntax_errors(&Source::new("<input>", text)).collect()

@@ -100,7 +100,8 @@ fn a_session_with_egds_axioms_and_exercises_still_loads() {
     let folder = folder(&[("old.omq", include_str!("format-1-dependencies.omq"))]);
     let checks = "load \"old.omq\"; expect 30 list; expect 1 eval K W; expect 5 show Merged; expect 2 show Core
         expect no consistent Keys W + { Phone(ann,12). }; expect yes entails Keys { fd Staff: E -> P. }
-        expect 1 eval (*, Zoo, h(x) :- Hunter(x)) Zoo_data; expect 0 eval (*, Zoo, h(y) :- age(x,y), tag(x,y)) Zoo_data
+        expect 1 eval (*, Zoo, h(x) :- Hunter(x)) Zoo_data by chase; expect unknown why Zoo Lion Tame
+        expect 0 eval (*, Zoo, h(y) :- age(x,y), tag(x,y)) Zoo_data by chase
         expect yes entails Dl { Hand ⊑ ∃in.⊤. }; expect yes hom Frozen freeze q; expect 1 ?- Pet(x)
         expect yes answer E1 { (ann,lab,11) }; expect yes answer E4 { x -> x, y -> x, z -> x }; expect yes answer E7 no";
     let ran = omq_in(folder.path(), &["run", "-"], checks);

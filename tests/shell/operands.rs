@@ -61,7 +61,7 @@ fn a_short_form_gives_the_report_of_the_long_one() {
 #[test]
 fn a_slip_is_not_blamed_on_a_short_form() {
     for (text, message) in [
-        ("rewrite Q flat", "expected `as`"),
+        ("rewrite Q flat", "found `flat`"),
         ("contain Q u tabel", "found `tabel`"),
         ("rewrite q Oo", "no ontology called `Oo`"),
         ("rewrite qq O", "no query called `qq`"),

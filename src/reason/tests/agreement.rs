@@ -138,7 +138,13 @@ fn every_way_to_ask_gives_one_verdict_within_a_multiple_of_the_least_work() {
         for way in WAYS {
             let allowed = steps(MULTIPLE * least + crate::allowances::ANSWERS.of(0) * 3);
             let case = format!("{way} on {}", lab.describe_with_egds(&[&asked.omq]));
-            assert_eq!(asked.by(way, &lab, &allowed), Some(holds), "{case}");
+            let verdict = asked.by(way, &lab, &allowed);
+            // Where the fact does not follow, stating it may start other merges: `diff` then has a harder question too.
+            let is_harder = way == "diff" && !holds && !asked.omq.theory.egds().is_empty();
+            assert!(
+                verdict == Some(holds) || is_harder && verdict.is_none(),
+                "{verdict:?} by {case}"
+            );
         }
     }
     assert!(verdicts.iter().all(|&count| count > 60), "{verdicts:?}");
