@@ -269,6 +269,10 @@ impl SymbolTable {
         preds.into_iter()
     }
 
+    pub fn has_iri_preds(&self) -> bool {
+        !self.iri_preds.is_empty()
+    }
+
     /// Whether the table may have a plain name and an IRI with that local name, both predicates or both constants.
     pub fn has_shadows(&self) -> bool {
         let mut preds = self

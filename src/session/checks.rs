@@ -196,7 +196,7 @@ impl Context<'_> {
         others: impl Fn(Pred) -> bool,
     ) -> Result<()> {
         let table = self.symbols().read();
-        if self.frame.saved || !table.has_shadows() {
+        if self.frame.saved || !table.has_iri_preds() {
             return Ok(());
         }
         for pred in used.filter(|&pred| !pred.is_helper() && !others(pred)) {
