@@ -24,23 +24,10 @@
 // Much of what a front end needs has no other user.
 #![cfg_attr(not(feature = "terminal"), allow(dead_code, unused_imports))]
 
-mod allowances;
 mod api;
-mod budget;
 mod commands;
-mod engine;
-mod error;
 mod formats;
-mod generate;
-mod host;
-mod ids;
-mod logic;
-mod methods;
-mod paper;
-mod proof;
-mod reason;
 mod report;
-mod review;
 mod session;
 #[cfg(feature = "terminal")]
 #[doc(hidden)]
@@ -48,6 +35,11 @@ pub mod shell;
 mod syntax;
 #[doc(hidden)]
 pub mod web;
+
+use omq_core::{
+    allowances, budget, engine, error, generate, host, ids, logic, methods, paper, proof, reason,
+    review,
+};
 
 pub use api::*;
 pub use error::{Error, ErrorKind, Place};

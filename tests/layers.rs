@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-/// The modules of the crate from the bottom up. Each may use only those before it.
+/// The modules of both crates from the bottom up. Each may use only those before it.
 const LAYERS: &str = "host ids allowances budget error logic engine methods generate reason proof review paper \
     syntax report formats session commands api web shell";
 
@@ -36,6 +36,7 @@ fn lines() -> Vec<(String, String, String)> {
             .unwrap()
             .to_string_lossy()
             .replace('\\', "/");
+        let file = file.trim_start_matches("core/").to_owned();
         if file.ends_with(".rs")
             && !file.contains("tests")
             && !file.ends_with("lib.rs")

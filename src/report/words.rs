@@ -1,16 +1,6 @@
 //! Numbers and lists as a sentence has them.
 
-/// `1234567` as `1,234,567`.
-pub fn thousands(number: impl ToString) -> String {
-    let digits = number.to_string();
-    let groups: Vec<_> = digits
-        .as_bytes()
-        .rchunks(3)
-        .rev()
-        .map(String::from_utf8_lossy)
-        .collect();
-    groups.join(",")
-}
+pub use crate::error::thousands;
 
 /// `1 rule`, `2 rules`, `3 queries`.
 pub fn counted(count: usize, noun: &str) -> String {

@@ -131,10 +131,9 @@ fn run_page(root: &Path, page: &str) -> String {
 #[test]
 fn the_manual_runs_and_shows_what_is_printed() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let pages = fs::read_dir(root.join("docs"))
-        .unwrap()
-        .flatten()
-        .map(|entry| entry.path());
+    let pages = walkdir::WalkDir::new(root.join("docs"))
+        .into_iter()
+        .map(|entry| entry.unwrap().into_path());
     for path in pages
         .chain([root.join("README.md")])
         .filter(|path| path.extension().is_some_and(|e| e == "md"))

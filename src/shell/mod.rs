@@ -184,9 +184,9 @@ enum Status {
 impl Status {
     fn of(error: &Error) -> Status {
         match error.kind() {
-            ErrorKind::Input => Status::BadInput,
             ErrorKind::Expectation => Status::Differs,
             ErrorKind::Interrupted => Status::Interrupted,
+            _ => Status::BadInput,
         }
     }
 }

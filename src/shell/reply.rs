@@ -24,9 +24,9 @@ impl<'e> Diagnostic<'e> {
         let place = error.place();
         Diagnostic {
             kind: match error.kind() {
-                ErrorKind::Input => "input",
                 ErrorKind::Expectation => "expectation",
                 ErrorKind::Interrupted => "interrupted",
+                _ => "input",
             },
             message: error.message(),
             file: place.map(|place| &*place.file),

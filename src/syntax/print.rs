@@ -5,6 +5,7 @@ use std::fmt::Write;
 
 use super::Names;
 use super::token::{is_identifier, is_number};
+use crate::engine::Clash;
 use crate::engine::Instance;
 use crate::error::is_hidden;
 use crate::logic::{
@@ -304,6 +305,15 @@ impl Names {
         labelled(egd.label.as_deref(), self.bare_egd(egd))
     }
 
+    /// `egd =1 equates the constants a and b`.
+    pub fn clash(&self, clash: &Clash) -> String {
+        let [one, other] = clash.constants.map(|constant| self.term(constant));
+        format!(
+            "egd {} equates the constants {one} and {other}",
+            egd_tag(&clash.egd)
+        )
+    }
+
     /// `relation R(A, B).`
     pub fn heading(&self, pred: Pred, attributes: &[Box<str>]) -> String {
         format!("relation {}({}).", self.pred(pred), attributes.join(", "))
@@ -397,12 +407,6 @@ impl Names {
         self.rule_lines(theory.without_egds())
             .chain(theory.egds().iter().map(|egd| self.egd(egd)))
             .chain(headings)
-    }
-
-    /// A block with a rule or constraint on each line.
-    #[cfg(test)]
-    pub fn ontology(&self, ontology: &Ontology) -> String {
-        block(self.rule_lines(ontology))
     }
 
     pub fn fact_lines<'d>(&'d self, database: &'d Instance) -> impl Iterator<Item = String> + 'd {

@@ -229,17 +229,6 @@ impl View for Worked {
     }
 }
 
-impl Clash {
-    /// `egd =1 equates the constants a and b`.
-    pub(crate) fn text(&self, names: &Names) -> String {
-        let [one, other] = self.constants.map(|constant| names.term(constant));
-        format!(
-            "egd {} equates the constants {one} and {other}",
-            egd_tag(&self.egd)
-        )
-    }
-}
-
 impl View for Clash {
     fn view(&self, page: &mut Page, names: &Names) {
         page.entry(

@@ -286,7 +286,7 @@ fn answer<'a>(cx: &mut Context<'a>, it: &WhyAnswer<'a>) -> Result<Report> {
         reason::Verdict::Yes(Support::Clash(clash)) => {
             let reason = format!(
                 "{subject} is {what} only because there is no model: {}",
-                clash.text(&cx.names())
+                cx.names().clash(&clash)
             );
             Report::verdict(true, reason)
                 .recording(cx.derived(clash.proof.clone()))

@@ -2,8 +2,8 @@
 
 use crate::commands::define::define;
 use crate::commands::kit::*;
-use crate::logic::{OrderedSet, Pred};
-use crate::paper::constructions::{Refusal, SIZE_LIMIT, Tiling};
+use crate::logic::OrderedSet;
+use crate::paper::constructions::Tiling;
 use crate::report::Block;
 
 commands! {
@@ -260,25 +260,4 @@ fn compare(
         joined(&start, ", ")
     );
     Ok(Report::verdict(false, reason).recording(Separation { start }))
-}
-
-impl From<Refusal> for Error {
-    fn from(refusal: Refusal) -> Error {
-        let (need, limit) = match refusal {
-            Refusal::Input(reason) => return Error::new(reason),
-            Refusal::Size(size) if size < 1e15 => (
-                format!("have about {} symbols", thousands(size as u64)),
-                thousands(SIZE_LIMIT),
-            ),
-            Refusal::Size(size) => (
-                format!("have about {size:.1e} symbols"),
-                thousands(SIZE_LIMIT),
-            ),
-            Refusal::Arity(arity) => (
-                format!("need a predicate of arity {}", thousands(arity)),
-                thousands(Pred::MAX_ARITY),
-            ),
-        };
-        Error::new(format!("the result would {need}, and the limit is {limit}"))
-    }
 }

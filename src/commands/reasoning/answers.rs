@@ -183,7 +183,7 @@ fn violations(
 
 fn no_model(cx: &Context<'_>, clash: &Clash) -> Report {
     let line =
-        Line::styled(Style::Bad, "inconsistent").and(format!(": {}", clash.text(&cx.names())));
+        Line::styled(Style::Bad, "inconsistent").and(format!(": {}", cx.names().clash(&clash)));
     let report = Report::default()
         .text(line)
         .recording(Inconsistent { inconsistent: true });
@@ -333,7 +333,7 @@ fn consistent<'a>(
         }
         Some(Inconsistency::Clash(clash)) => {
             violated.failed = true;
-            Report::verdict(false, clash.text(&names))
+            Report::verdict(false, names.clash(&clash))
                 .recording(cx.derived(clash.proof.clone()))
                 .showing(*clash)
         }

@@ -253,7 +253,7 @@ fn answers<'a>(cx: &mut Context<'a>, it: &Answers<'a>) -> Result<Report> {
         .map_err(|clash| {
             let error = cx.error(
                 it.database.span,
-                format!("the database has no model: {}", clash.text(&cx.names())),
+                format!("the database has no model: {}", cx.names().clash(&clash)),
             );
             error.hint("`consistent` shows how the clash comes about")
         })?;
