@@ -2,7 +2,7 @@
 
 use crate::commands::kit::*;
 use crate::logic::{Pred, Schema, Set};
-use crate::report::Legend;
+use crate::report::{Legend, Spelling};
 use crate::review::{Hierarchy, Justification, Outline, RootCause, Statement, Wording, is_class};
 
 commands! {
@@ -77,18 +77,68 @@ fn class<'a>(cx: &Context<'a>, name: &ClassName<'a>, ontology: &Ontology) -> Res
     }
 }
 
-/// Says that rules outside the regular class were read as OWL reasoners read SWRL rules.
+/// The pairs of a hierarchy, or those of one class. They can be far more than the classes, so none is stored.
+struct Subsumptions {
+    hierarchy: Arc<Hierarchy>,
+    around: Option<Pred>,
+    spelling: Spelling,
+}
+
+impl Subsumptions {
+    fn iter(&self) -> Box<dyn Iterator<Item = [Pred; 2]> + '_> {
+        let Some(class) = self.around else {
+            return Box::new(self.hierarchy.subsumptions());
+        };
+        let classes = self.hierarchy.classes.iter().copied();
+        let below = classes.filter(move |&sub| {
+            self.hierarchy.is_below(sub, class) && !self.hierarchy.is_unsatisfiable(sub)
+        });
+        let above = self.hierarchy.above(class).map(move |sup| [class, sup]);
+        Box::new(above.chain(below.map(move |sub| [sub, class])))
+    }
+
+    fn count(&self) -> usize {
+        match self.around {
+            Some(_) => self.iter().count(),
+            None => self.hierarchy.count_subsumptions(),
+        }
+    }
+}
+
+impl Serialize for Subsumptions {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let classes = &self.hierarchy.classes;
+        let names = Vec::from_iter(classes.iter().map(|&it| self.spelling.names.pred(it)));
+        let name = |class| classes.get_index_of(&class).map(|at| &names[at]);
+        let pairs = self.iter().map(|pair| pair.map(name));
+        self.spelling.stream(serializer, self.count(), pairs)
+    }
+}
+
 #[derive(Serialize)]
 struct Pairs {
-    subsumptions: List<[Pred; 2], [String; 2]>,
+    subsumptions: Subsumptions,
     unsatisfiable: List<Pred, String>,
 }
 
-/// The unsatisfiable classes, and some titled trees of the others.
+/// The unsatisfiable classes, and the trees of the others: all of them, or those above and below one.
 struct Trees {
     ontology: Arc<Ontology>,
     unsatisfiable: Vec<RootCause>,
-    outlines: Vec<(&'static str, Outline)>,
+    hierarchy: Arc<Hierarchy>,
+    around: Option<Pred>,
+}
+
+impl Trees {
+    fn outlines(&self) -> Vec<(&'static str, Outline)> {
+        match self.around {
+            None => vec![("Classes", self.hierarchy.outline())],
+            Some(class) => {
+                let both = self.hierarchy.outlines_around(class);
+                ["Above", "Below"].into_iter().zip(both).collect()
+            }
+        }
+    }
 }
 
 /// `A ≡ B`.
@@ -141,7 +191,7 @@ impl View for Trees {
             }));
         }
         for (title, outline) in self
-            .outlines
+            .outlines()
             .iter()
             .filter(|(_, outline)| !outline.roots.is_empty())
         {
@@ -197,43 +247,35 @@ fn hierarchy<'a>(cx: &mut Context<'a>, it: &Classify<'a>) -> Result<Report> {
         .as_ref()
         .map(|name| class(cx, name, &ontology))
         .transpose()?;
-    let hierarchy: Hierarchy = cx.reasoner().hierarchy(&theory, &cx.budget);
+    let hierarchy = Arc::new(cx.reasoner().hierarchy(&theory, &cx.budget));
     if hierarchy.stop == Some(Stop::Interrupt) {
         return Err(Stop::Interrupt.into());
     }
     let is_near = |classes: &[Pred]| around.is_none_or(|class| classes.contains(&class));
-    let subsumptions = Vec::from_iter(hierarchy.subsumptions().filter(|pair| is_near(pair)));
+    let subsumptions = Subsumptions {
+        hierarchy: hierarchy.clone(),
+        around,
+        spelling: cx.spelling(),
+    };
     let unsatisfiable = Vec::from_iter(hierarchy.unsatisfiable());
     let mut causes = hierarchy.root_causes(&unsatisfiable, &ontology);
     causes.retain(|cause| is_near(&cause.classes) || is_near(&cause.dependents));
-    let outlines = match around {
-        None => vec![("Classes", hierarchy.outline())],
-        Some(class) => hierarchy
-            .outlines_around(class)
-            .into_iter()
-            .zip(["Above", "Below"])
-            .map(|(it, title)| (title, it))
-            .collect(),
-    };
-    let (count, classes) = (
-        subsumptions.len(),
-        counted(hierarchy.classes.len(), "class"),
-    );
+    let count = subsumptions.count();
+    let classes = counted(hierarchy.classes.len(), "class");
     let summary = format!(
         "{classes}, {} unsatisfiable; {}",
         thousands(unsatisfiable.len()),
         counted(count, "subsumption")
     );
     let pairs = Pairs {
-        subsumptions: cx.list(subsumptions, |names, pair| {
-            pair.map(|class| names.pred(class))
-        }),
+        subsumptions,
         unsatisfiable: cx.list(unsatisfiable, |names, &class| names.pred(class)),
     };
     let trees = Trees {
         ontology: ontology.clone(),
         unsatisfiable: causes,
-        outlines,
+        hierarchy: hierarchy.clone(),
+        around,
     };
     let report = Report::default()
         .text(summary)

@@ -141,3 +141,21 @@ impl FromIterator<Atom> for Instance {
         instance
     }
 }
+
+impl Extend<Atom> for Instance {
+    /// Predicates that come in a row with the same one fact share a relation, as the classes of one term do.
+    fn extend<I: IntoIterator<Item = Atom>>(&mut self, facts: I) {
+        let facts = facts.into_iter();
+        self.relations
+            .reserve(facts.size_hint().1.unwrap_or(0).min(64));
+        for fact in facts {
+            let last = self.relations.last().map(|(_, relation)| relation);
+            match last.filter(|last| last.len() == 1 && *last.row(0) == *fact.args) {
+                Some(same) if !self.relations.contains_key(&fact.pred) => {
+                    self.relations.insert(fact.pred, same.clone());
+                }
+                _ => _ = self.insert(&fact),
+            }
+        }
+    }
+}

@@ -86,21 +86,21 @@ impl Deriver {
         wanted: impl Fn(Pred) -> bool,
         budget: &Budget,
     ) -> Limited<Derived> {
-        self.derive_some(database, wanted, budget)
+        self.derive_some(database.clone(), wanted, budget)
             .map_err(|(_, stop)| stop)
     }
 
     /// As [`Deriver::derive`], but a spent budget leaves the facts that were found.
     pub fn derive_some(
         &self,
-        database: &Instance,
+        database: Instance,
         wanted: impl Fn(Pred) -> bool,
         budget: &Budget,
     ) -> Result<Derived, (Derived, Stop)> {
         let wanted = |pred| pred == self.falsum || wanted(pred);
         match self
             .oracle
-            .ask(&Arc::new(database.clone()), Goal::Facts(&wanted), budget)
+            .ask(&Arc::new(database), Goal::Facts(&wanted), budget)
         {
             Ok(all) => Ok(self.derived(all)),
             Err(partial) => match self.derived(partial.lower) {

@@ -4,15 +4,16 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use petgraph::graph::DiGraph;
+use smallvec::SmallVec;
 
 use super::searching::with_own_facts;
 use crate::allowances;
 use crate::budget::{Budget, Doubt, Limited, Stop};
-use crate::engine::{Instance, Relation};
+use crate::engine::Instance;
 use crate::logic::{Atom, Map, Ontology, OrderedSet, Pred, Set, Term, Theory};
 use crate::methods::tableau::{Found, Tableau};
 use crate::reason::Deriver;
-use crate::reason::turns::{Share, Tasks, equally, schedule, take_turns};
+use crate::reason::turns::{equally, take_turns};
 use crate::reason::{Knowledge, Reasoner};
 
 /// The one individual of the database that a class is tried on.
@@ -26,10 +27,12 @@ pub fn member_of(class: Pred) -> Atom {
     Atom::new(class, [MEMBER])
 }
 
-struct Entry {
-    /// Without the class itself.
-    above: OrderedSet<Pred>,
-    is_satisfiable: bool,
+/// What is known of one class.
+#[derive(Clone, Default)]
+pub(super) struct Entry {
+    /// The places of the other classes that hold its members, ascending.
+    pub above: Vec<u32>,
+    pub is_unsatisfiable: bool,
     /// Whether nothing more holds of its members.
     is_settled: bool,
 }
@@ -44,9 +47,8 @@ pub struct RootCause {
 
 pub struct Hierarchy {
     pub classes: OrderedSet<Pred>,
-    /// For the classes that were asked for, as far as the budget went.
-    entries: Map<Pred, Entry>,
-
+    /// By the place of the class.
+    pub(super) entries: Vec<Entry>,
     pub stop: Option<Stop>,
 }
 
@@ -89,8 +91,8 @@ impl Reasoner {
         if needs_search {
             hierarchy
                 .entries
-                .values_mut()
-                .for_each(|entry| entry.is_settled = !entry.is_satisfiable);
+                .iter_mut()
+                .for_each(|entry| entry.is_settled = entry.is_unsatisfiable);
         }
         by_rules?;
         match self.search_hierarchy(hierarchy, wanted.iter().copied(), knowledge, budget) {
@@ -144,154 +146,125 @@ impl Reasoner {
     }
 }
 
-/// The classes that are wanted take turns, so that one that is never settled hides no other.
-struct Classifying<'a> {
-    hierarchy: &'a mut Hierarchy,
-    wanted: OrderedSet<Pred>,
-    deriver: &'a Deriver,
-}
-
-impl Tasks for Classifying<'_> {
-    type Task = Pred;
-
-    fn tasks(&self) -> Vec<Pred> {
-        self.wanted.iter().copied().collect()
-    }
-
-    fn share(&self, class: Pred) -> Option<Share> {
-        self.hierarchy.is_open(class).then_some(Share::WHOLE)
-    }
-
-    fn work(&mut self, class: Pred, _: u64, budget: &Budget) -> Limited<()> {
-        budget.phase("classifying");
-        let (derived, stop) = match self.deriver.derive_some(
-            &Instance::from_iter([member_of(class)]),
-            is_class,
-            budget,
-        ) {
-            Ok(all) => (all, None),
-            Err((some, stop)) => (some, Some(stop)),
-        };
-        let holds =
-            |&(other, members): &(Pred, &Relation)| other != class && members.contains(&[MEMBER]);
-        let above: OrderedSet<Pred> = derived
-            .facts
-            .relations()
-            .filter(holds)
-            .map(|(other, _)| other)
-            .collect();
-        if self.wanted.len() < self.hierarchy.classes.len() {
-            self.wanted.extend(&above);
-        }
-        let entry = Entry {
-            above,
-            is_satisfiable: !derived.is_inconsistent,
-            is_settled: stop.is_none(),
-        };
-        self.hierarchy.entries.insert(class, entry);
-        stop.map_or(Ok(()), Err)
-    }
-}
-
 impl Hierarchy {
     /// The classes of an ontology, with nothing known of them.
     pub(super) fn of(ontology: &Ontology) -> Hierarchy {
-        let classes = ontology
-            .preds()
-            .iter()
-            .copied()
-            .filter(|&pred| is_class(pred))
-            .collect();
+        let preds = ontology.preds().iter().copied();
+        let classes = OrderedSet::from_iter(preds.filter(|&pred| is_class(pred)));
         Hierarchy {
+            entries: vec![Entry::default(); classes.len()],
             classes,
-            entries: Map::default(),
             stop: None,
         }
     }
 
-    /// Classifies the `wanted` classes, and then those above them.
+    /// Classifies the `wanted` classes, and then those above them. They take turns, so that a hard one hides no other.
     fn fill(
         &mut self,
-        wanted: OrderedSet<Pred>,
+        mut wanted: OrderedSet<Pred>,
         deriver: &Deriver,
         budget: &Budget,
     ) -> Limited<()> {
+        budget.phase("classifying");
         let first = allowances::CLAIM.of(deriver.rules());
-        schedule(
-            &mut Classifying {
-                hierarchy: self,
-                wanted,
-                deriver,
-            },
-            first,
-            budget,
-        )
+        let mut known = 0;
+        while known < wanted.len() {
+            let open = wanted[known..].iter().copied();
+            let open = Vec::from_iter(open.filter(|&class| self.is_open(class)));
+            known = wanted.len();
+            take_turns(equally(open), first, budget, |class, _| {
+                let derived = self.derive(class, deriver, budget);
+                if wanted.len() < self.classes.len() {
+                    wanted.extend(self.holders(class));
+                }
+                derived.map(|()| None::<()>)
+            })?;
+        }
+        Ok(())
     }
 
-    fn entry(&mut self, class: Pred) -> &mut Entry {
-        self.entries.entry(class).or_insert_with(|| Entry {
-            above: OrderedSet::default(),
-            is_satisfiable: true,
-            is_settled: false,
-        })
+    /// Records what the rules derive of a member of `class`, as far as the budget goes.
+    fn derive(&mut self, class: Pred, deriver: &Deriver, budget: &Budget) -> Limited<()> {
+        let database = Instance::from_iter([member_of(class)]);
+        let (derived, stop) = match deriver.derive_some(database, is_class, budget) {
+            Ok(all) => (all, None),
+            Err((some, stop)) => (some, Some(stop)),
+        };
+        let relations = derived.facts.relations();
+        let holders = relations.filter(|(_, members)| members.contains(&[MEMBER]));
+        self.raise(class, holders.map(|(other, _)| other));
+        if stop.is_none() {
+            self.settle(class, !derived.is_inconsistent);
+        }
+        stop.map_or(Ok(()), Err)
     }
 
-    /// Records some superclasses.
-    fn raise(&mut self, class: Pred, above: impl IntoIterator<Item = Pred>) {
-        self.entry(class)
-            .above
-            .extend(above.into_iter().filter(|&other| other != class));
+    fn entry(&self, class: Pred) -> Option<&Entry> {
+        Some(&self.entries[self.classes.get_index_of(&class)?])
+    }
+
+    /// Records some superclasses of one of the classes.
+    fn raise(&mut self, class: Pred, more: impl IntoIterator<Item = Pred>) {
+        let place = |class| self.classes.get_index_of(&class);
+        let Some(at) = place(class) else { return };
+        let more = more.into_iter().filter_map(place).filter(|&it| it != at);
+        let more = SmallVec::<[u32; 64]>::from_iter(more.map(|it| it as u32));
+        let above = &mut self.entries[at].above;
+        above.reserve_exact(more.len());
+        above.extend(more);
+        above.sort();
+        above.dedup();
     }
 
     /// Records that a class has no other superclasses, or no members.
     fn settle(&mut self, class: Pred, is_satisfiable: bool) {
-        let entry = self.entry(class);
-        entry.is_settled = true;
-        entry.is_satisfiable = is_satisfiable;
+        if let Some(at) = self.classes.get_index_of(&class) {
+            self.entries[at].is_settled = true;
+            self.entries[at].is_unsatisfiable = !is_satisfiable;
+        }
     }
 
     /// Whether more may hold of `class` than is known. A class that the ontology lacks has no superclass.
     pub fn is_open(&self, class: Pred) -> bool {
-        self.classes.contains(&class)
-            && !self
-                .entries
-                .get(&class)
-                .is_some_and(|entry| entry.is_settled)
+        self.entry(class).is_some_and(|entry| !entry.is_settled)
     }
 
     pub fn is_unsatisfiable(&self, class: Pred) -> bool {
-        self.entries
-            .get(&class)
-            .is_some_and(|entry| !entry.is_satisfiable)
+        self.entry(class).is_some_and(|it| it.is_unsatisfiable)
     }
 
     pub fn unsatisfiable(&self) -> impl Iterator<Item = Pred> + '_ {
-        self.classes
-            .iter()
-            .copied()
-            .filter(|&class| self.is_unsatisfiable(class))
+        let all = self.classes.iter().zip(&self.entries);
+        all.filter_map(|(&class, entry)| entry.is_unsatisfiable.then_some(class))
     }
 
-    /// The other classes that hold all members of a satisfiable class.
+    fn at<'a>(&'a self, places: &'a [u32]) -> impl Iterator<Item = Pred> + 'a {
+        places.iter().map(|&at| self.classes[at as usize])
+    }
+
+    /// The other classes that are derived of a member of `class`, satisfiable or not.
+    fn holders(&self, class: Pred) -> impl Iterator<Item = Pred> + '_ {
+        self.at(self.entry(class).map_or(&[], |entry| &entry.above))
+    }
+
+    /// The other classes that hold all members of a satisfiable class, in the order of the ontology.
     pub fn above(&self, class: Pred) -> impl Iterator<Item = Pred> + '_ {
-        self.entries
-            .get(&class)
-            .filter(|entry| entry.is_satisfiable)
-            .into_iter()
-            .flat_map(|it| it.above.iter().copied())
+        let entry = self.entry(class).filter(|entry| !entry.is_unsatisfiable);
+        self.at(entry.map_or(&[], |entry| &entry.above))
     }
 
     pub fn is_below(&self, sub: Pred, sup: Pred) -> bool {
-        self.entries
-            .get(&sub)
-            .is_some_and(|entry| entry.above.contains(&sup))
+        let places = [sub, sup].map(|class| self.classes.get_index_of(&class));
+        matches!(places, [Some(sub), Some(sup)] if self.is_below_at(sub as u32, sup as u32))
+    }
+
+    fn is_below_at(&self, sub: u32, sup: u32) -> bool {
+        self.entries[sub as usize].above.binary_search(&sup).is_ok()
     }
 
     /// How many classes are above `class`. A class has more than any that is strictly above it.
     pub fn depth(&self, class: Pred) -> usize {
-        self.entries
-            .get(&class)
-            .map_or(0, |entry| entry.above.len())
+        self.entry(class).map_or(0, |entry| entry.above.len())
     }
 
     /// Every pair of two satisfiable classes, the lower first.
@@ -301,30 +274,58 @@ impl Hierarchy {
             .flat_map(|&sub| self.above(sub).map(move |sup| [sub, sup]))
     }
 
+    pub fn count_subsumptions(&self) -> usize {
+        let satisfiable = self.entries.iter().filter(|it| !it.is_unsatisfiable);
+        satisfiable.map(|entry| entry.above.len()).sum()
+    }
+
+    /// Whether the class at `other`, which is above that at `at`, is also below it.
+    pub(super) fn is_equivalent_at(&self, at: u32, other: u32) -> bool {
+        let [own, others] = [at, other].map(|it| &self.entries[it as usize]);
+        let may_be = !own.is_settled || !others.is_settled || own.above.len() == others.above.len();
+        may_be && self.is_below_at(other, at)
+    }
+
     pub fn equivalents(&self, class: Pred) -> impl Iterator<Item = Pred> + '_ {
         self.above(class)
             .filter(move |&other| self.is_below(other, class))
     }
 
-    /// The classes directly above `class`.
+    /// The classes directly above `class`, the lowest first.
     pub fn parents(&self, class: Pred) -> Vec<Pred> {
-        let mut above: Vec<Pred> = self
-            .above(class)
-            .filter(|&other| !self.is_below(other, class))
-            .collect();
-        above.sort_by_key(|&other| Reverse(self.depth(other)));
+        let at = self.classes.get_index_of(&class);
+        let at = at.filter(|&at| !self.entries[at].is_unsatisfiable);
+        let parents = at.map_or(Vec::new(), |at| self.parents_at(at as u32));
+        self.at(&parents).collect()
+    }
+
+    /// The lowest class above is a parent, and those above that are none. Few are left then, unless the parents are many.
+    pub(super) fn parents_at(&self, at: u32) -> Vec<u32> {
+        let above = |at: u32| &self.entries[at as usize].above;
+        let height = |&at: &u32| Reverse(above(at).len());
+        let strictly_above = |at: u32| {
+            let all = above(at).iter().copied();
+            all.filter(move |&other| !self.is_equivalent_at(at, other))
+        };
+        let Some(lowest) = strictly_above(at).min_by_key(height) else {
+            return Vec::new();
+        };
+        let mut higher = strictly_above(lowest).peekable();
+        let mut parents = Vec::from_iter(strictly_above(at).filter(|&other| {
+            while higher.next_if(|&it| it < other).is_some() {}
+            higher.peek() != Some(&other)
+        }));
+        parents.sort_by_key(height);
         let mut indirect = Set::default();
-        above.retain(|&parent| {
+        let last = parents.last().copied();
+        parents.retain(|&parent| {
             let is_direct = !indirect.contains(&parent);
-            if is_direct {
-                indirect.extend(
-                    self.above(parent)
-                        .filter(|&other| !self.is_below(other, parent)),
-                );
+            if is_direct && parent != lowest && Some(parent) != last {
+                indirect.extend(strictly_above(parent));
             }
             is_direct
         });
-        above
+        parents
     }
 
     /// Some unsatisfiable classes by their causes among them, the cause with the most dependents first.
@@ -337,7 +338,7 @@ impl Hierarchy {
             .collect();
         let inherited = classes
             .iter()
-            .flat_map(|sub| self.entries[sub].above.iter().map(move |sup| (sub, sup)));
+            .flat_map(|&sub| self.holders(sub).map(move |sup| (sub, sup)));
         let rules = ontology
             .rules()
             .iter()
@@ -345,11 +346,11 @@ impl Hierarchy {
         let asked = rules.flat_map(|rule| {
             rule.head()
                 .iter()
-                .map(|atom| (&rule.body()[0].pred, &atom.pred))
+                .map(|atom| (rule.body()[0].pred, atom.pred))
         });
         for (&class, &needed) in inherited
             .chain(asked)
-            .filter_map(|(a, b)| nodes.get(a).zip(nodes.get(b)))
+            .filter_map(|(a, b)| nodes.get(&a).zip(nodes.get(&b)))
         {
             needs.add_edge(class, needed, ());
         }

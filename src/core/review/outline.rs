@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::Hierarchy;
-use crate::logic::{Map, Pred};
+use crate::logic::Pred;
 
 #[derive(Clone)]
 pub struct Node {
@@ -20,49 +20,49 @@ pub struct Outline {
 }
 
 impl Hierarchy {
-    /// The nodes as they lead up, the same as they lead down, and the node of each satisfiable class.
-    fn nodes(&self) -> ([Vec<Node>; 2], Map<Pred, usize>) {
-        let (mut up, mut places) = (Vec::new(), Map::default());
-        for &class in self
-            .classes
-            .iter()
-            .filter(|&&class| !self.is_unsatisfiable(class))
-        {
-            if !places.contains_key(&class) {
-                let classes: Vec<Pred> =
-                    [class].into_iter().chain(self.equivalents(class)).collect();
-                places.extend(classes.iter().map(|&class| (class, up.len())));
-                up.push(Node {
-                    classes,
-                    next: Vec::new(),
-                    reach: 0,
-                });
+    /// The nodes as they lead up, the same as they lead down, and by its place the node of each satisfiable class.
+    fn nodes(&self) -> ([Vec<Node>; 2], Vec<Option<usize>>) {
+        let mut up = Vec::new();
+        // The first class of a node stands for it.
+        let mut firsts = Vec::new();
+        let mut node_of = vec![None; self.classes.len()];
+        for (first, entry) in (0u32..).zip(&self.entries) {
+            if entry.is_unsatisfiable || node_of[first as usize].is_some() {
+                continue;
             }
+            let above = entry.above.iter().copied();
+            let equivalents = above.filter(|&other| self.is_equivalent_at(first, other));
+            let mut classes = Vec::new();
+            for place in [first].into_iter().chain(equivalents) {
+                node_of[place as usize] = Some(up.len());
+                classes.push(self.classes[place as usize]);
+            }
+            firsts.push(first);
+            up.push(Node {
+                reach: entry.above.len() + 1 - classes.len(),
+                classes,
+                next: Vec::new(),
+            });
         }
         let mut down = up.clone();
+        down.iter_mut().for_each(|node| node.reach = 0);
         for (at, node) in up.iter_mut().enumerate() {
-            let class = node.classes[0];
-            // One class stands for each node.
-            let place = |other: Pred| {
-                places
-                    .get(&other)
-                    .copied()
-                    .filter(|&it| it != at && down[it].classes[0] == other)
+            let other_node = |&place: &u32| {
+                node_of[place as usize].filter(|&it| it != at && firsts[it] == place)
             };
-            let above: Vec<usize> = self.above(class).filter_map(place).collect();
-            node.next = self.parents(class).into_iter().filter_map(place).collect();
-            node.reach = self.depth(class) + 1 - node.classes.len();
-            node.next
-                .iter()
-                .for_each(|&parent| down[parent].next.push(at));
-            above
-                .into_iter()
-                .for_each(|other| down[other].reach += node.classes.len());
+            node.next = Vec::from_iter(self.parents_at(firsts[at]).iter().filter_map(other_node));
+            for &parent in &node.next {
+                down[parent].next.push(at);
+            }
+            let above = &self.entries[firsts[at] as usize].above;
+            for other in above.iter().filter_map(other_node) {
+                down[other].reach += node.classes.len();
+            }
         }
         let reach: Vec<usize> = down.iter().map(|node| node.reach).collect();
         down.iter_mut()
             .for_each(|node| node.next.sort_by_key(|&at| Reverse(reach[at])));
-        ([up, down], places)
+        ([up, down], node_of)
     }
 
     /// From the highest classes down.
@@ -77,10 +77,11 @@ impl Hierarchy {
 
     /// From one class up, and from it down.
     pub fn outlines_around(&self, class: Pred) -> [Outline; 2] {
-        let (both, places) = self.nodes();
+        let (both, node_of) = self.nodes();
+        let root = self.classes.get_index_of(&class).and_then(|at| node_of[at]);
         both.map(|nodes| Outline {
             nodes,
-            roots: Vec::from_iter(places.get(&class).copied()),
+            roots: Vec::from_iter(root),
         })
     }
 }

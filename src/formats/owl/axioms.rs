@@ -1,6 +1,8 @@
 //! Each kind of axiom as tgds, constraints and facts.
 
+use std::fmt::Write;
 use std::slice::from_ref;
+use std::sync::Arc;
 
 use super::concept::{Concept, kind};
 use super::formulas::{Anonymous, Formulas, exact};
@@ -21,6 +23,8 @@ pub struct Translator<'a> {
     exact_values: OrderedSet<(Atom, Term)>,
     blanks: Map<Node, Term>,
     nulls: std::ops::RangeFrom<usize>,
+    /// Working space for the text of an axiom.
+    text: String,
 }
 
 /// Calls `f` on each two of `items`, the earlier first. A pair may be much work and no step, so each looks at the clock.
@@ -42,6 +46,7 @@ impl<'a> Translator<'a> {
             exact_values: OrderedSet::default(),
             blanks: Map::default(),
             nulls: 1..,
+            text: String::new(),
         }
     }
 
@@ -54,7 +59,7 @@ impl<'a> Translator<'a> {
     ) -> Limited<()> {
         self.lowering.has_met_fraction = false;
         self.axiom(axiom)?;
-        let parts = std::mem::take(&mut self.rules.parts);
+        let parts = Vec::from_iter(self.rules.parts.drain(..));
         let lost = self.rules.lost.take();
         let is_helper = |atom: &Atom| atom.pred.is_helper() && atom.pred != Pred::THING;
         let is_indirect = self.lowering.has_met_fraction
@@ -68,7 +73,9 @@ impl<'a> Translator<'a> {
         if parts.is_empty() && formulas.is_empty() {
             return Ok(());
         }
-        let text: std::sync::Arc<str> = axiom.to_string().into();
+        self.text.clear();
+        let _ = write!(self.text, "{axiom}");
+        let text = Arc::<str>::from(&*self.text);
         notes
             .left_out
             .extend(lost.map(|kind| (kind.to_owned(), text.to_string())));

@@ -61,10 +61,13 @@ pub struct Info {
     expanded: bool,
     /// One more than the number of its greatest null, or 0 if it has none.
     pub anchor: u32,
-    pub watchers: Vec<Watcher>,
+    pub watchers: SmallVec<[Watcher; 2]>,
     /// The firings of existential rules among those.
-    pub triggers: Vec<FiringId>,
+    pub triggers: SmallVec<[FiringId; 4]>,
 }
+
+/// From this many watchers on, they are also indexed by their other premise.
+const MANY_WATCHERS: usize = 128;
 
 pub struct Ground {
     pub index: Rc<Index>,
@@ -80,6 +83,8 @@ pub struct Ground {
     pub axioms: Vec<FiringId>,
     /// For a long rule, the place of the premise that was last found missing.
     missing: Map<RuleId, usize>,
+    /// For a fact with many watchers and another fact, the watchers whose `other` that is.
+    watching: Map<(Fact, Fact), SmallVec<[Watcher; 1]>>,
 }
 
 impl Ground {
@@ -99,6 +104,7 @@ impl Ground {
             triggers,
             axioms,
             missing,
+            watching: Map::default(),
         };
         for &rule in &index.bodiless {
             ground.axioms.push(FiringId::new(ground.firings.len()));
@@ -141,6 +147,17 @@ impl Ground {
         &self.infos[fact.index()]
     }
 
+    /// Whether it is quicker to look up the watchers of `fact` for each of `held` facts than to go through them all.
+    #[inline]
+    pub fn is_popular(&self, fact: Fact, held: usize) -> bool {
+        self.info(fact).watchers.len() >= MANY_WATCHERS.max(8 * held)
+    }
+
+    /// The watchers of a popular fact whose other premise is `other`.
+    pub fn watchers_with(&self, fact: Fact, other: Fact) -> &[Watcher] {
+        self.watching.get(&(fact, other)).map_or(&[], |it| it)
+    }
+
     /// Whether a fact has a term of its bag's own.
     #[inline]
     pub fn is_own(&self, fact: Fact) -> bool {
@@ -180,13 +197,10 @@ impl Ground {
     #[cold]
     fn expand_anew(&mut self, fact: Fact, budget: &Budget) -> Limited<()> {
         let (index, atom) = (self.index.clone(), self.atom(fact).clone());
-        if atom.args.len() > 1
-            || index.joins(atom.pred).next().is_some()
-            || index.guarded_by(atom.pred).next().is_some()
-        {
+        if index.is_searched(atom.pred) {
             self.pool.insert(atom.clone());
         }
-        let mut found: Vec<(RuleId, Binding)> = Vec::new();
+        let mut found = SmallVec::<[(RuleId, Binding); 4]>::new();
         let guards = index
             .guarded_by(atom.pred)
             .filter_map(|(id, rule)| Some((id, rule, rule.guard()?)));
@@ -196,9 +210,12 @@ impl Ground {
         {
             budget.spend(2)?;
             let mut binding = rule.unbound();
-            if pattern.bind(&atom.args, &mut binding)
-                && !(rule.weight() > 0 && self.lacks(id, rule, &binding, &atom, budget)?)
-            {
+            if !pattern.bind(&atom.args, &mut binding) {
+                continue;
+            } else if rule.rule.body().len() == 1 {
+                budget.spend(9 + 17 * rule.weight())?;
+                found.push((id, binding));
+            } else if !(rule.weight() > 0 && self.lacks(id, rule, &binding, &atom, budget)?) {
                 self.complete(rule, binding, &atom, budget, |binding| {
                     found.push((id, binding))
                 })?;
@@ -334,6 +351,15 @@ impl Ground {
             });
             info.triggers
                 .extend(matches!(effect, Effect::Trigger(_)).then_some(firing));
+            let unindexed = match info.watchers.len() {
+                ..MANY_WATCHERS => &[],
+                MANY_WATCHERS => &info.watchers[..],
+                count => &info.watchers[count - 1..],
+            };
+            for &watcher in unindexed {
+                let key = (premise, watcher.other);
+                self.watching.entry(key).or_default().push(watcher);
+            }
         }
         self.firings.push(Firing {
             rule: id,

@@ -18,7 +18,7 @@ pub type Binding = SmallVec<[Term; 8]>;
 pub struct Indexed {
     pub rule: Rule,
     guard: Option<usize>,
-    pub frontier: Vec<usize>,
+    pub frontier: SmallVec<[usize; 2]>,
     /// Whether it fires only on the terms of the database.
     pub on_database: bool,
 }
@@ -49,23 +49,26 @@ impl Indexed {
     }
 }
 
-/// A rule, and the place of an atom in its body.
-type Occurrence = (RuleId, u32);
+/// Rules, each with the place of an atom in its body.
+type Occurrences = SmallVec<[(RuleId, u32); 2]>;
 
 #[derive(Default)]
 pub struct Index {
     rules: Vec<Indexed>,
     pub bodiless: Vec<RuleId>,
-    by_guard: Map<Pred, Vec<RuleId>>,
-    by_side: Map<Pred, Vec<Occurrence>>,
-    by_join: Map<Pred, Vec<Occurrence>>,
+    by_guard: Map<Pred, SmallVec<[RuleId; 4]>>,
+    by_side: Map<Pred, Occurrences>,
+    by_join: Map<Pred, Occurrences>,
     /// The predicates of the joins that fire below the database too.
     joined: PredSet,
+    /// The predicates of the body atoms that another atom of the body does not determine.
+    searched: PredSet,
 }
 
 impl Index {
     pub fn new(rules: &Local) -> Index {
         let mut index = Index::default();
+        index.rules.reserve(rules.all().count());
         rules.rules().iter().for_each(|rule| index.add(rule, false));
         rules
             .on_database()
@@ -103,9 +106,13 @@ impl Index {
             if guard.is_none() && !on_database {
                 self.joined.insert(atom.pred);
             }
+            let is_partial = |other: &Atom| rule.universals().any(|it| !other.has(Term::var(it)));
+            if guard.is_none() || guard == Some(place) && rule.body().iter().any(is_partial) {
+                self.searched.insert(atom.pred);
+            }
         }
         self.rules.push(Indexed {
-            frontier: rule.frontier(),
+            frontier: SmallVec::from_slice(&rule.frontier()),
             rule: rule.clone(),
             guard,
             on_database,
@@ -127,7 +134,7 @@ impl Index {
 
     fn occurrences<'a>(
         &'a self,
-        list: Option<&'a Vec<Occurrence>>,
+        list: Option<&'a Occurrences>,
     ) -> impl Iterator<Item = (RuleId, &'a Indexed, &'a Atom)> {
         list.into_iter()
             .flatten()
@@ -146,6 +153,11 @@ impl Index {
 
     pub fn is_joined(&self, pred: Pred) -> bool {
         self.joined.contains(pred)
+    }
+
+    /// Whether the facts of `pred` are ever looked up by a part of their terms.
+    pub fn is_searched(&self, pred: Pred) -> bool {
+        self.searched.contains(pred)
     }
 
     /// Whether some rule has `pred` in its body.

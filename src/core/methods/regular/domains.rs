@@ -3,6 +3,8 @@
 //! For `R(x,y) -> C(x)`, a path that starts with the letter `a` need not be followed if the rules of one body atom
 //! already lead from `a(x,y)` to `C(x)`. Those rules all stay, on the single steps, so the argument is not circular.
 
+use std::cell::LazyCell;
+
 use super::chain::Letter;
 use crate::budget::{Budget, Limited};
 use crate::engine::{Fixpoint, Instance, RuleSet};
@@ -35,17 +37,17 @@ impl Domain {
 }
 
 /// What follows from one step.
-pub struct Steps {
-    rules: RuleSet,
+pub struct Steps<'r> {
+    rules: LazyCell<RuleSet, Box<dyn FnOnce() -> RuleSet + 'r>>,
     closures: Map<Letter, Instance>,
 }
 
-impl Steps {
+impl<'r> Steps<'r> {
     /// `kept` are rules that the encoding has as they are.
-    pub fn new<'r>(kept: impl Iterator<Item = &'r Rule>) -> Steps {
+    pub fn new(kept: impl Iterator<Item = &'r Rule> + 'r) -> Self {
         let linear = kept.filter(|rule| rule.is_full() && rule.body().len() == 1);
         Steps {
-            rules: RuleSet::new(linear.cloned().collect()),
+            rules: LazyCell::new(Box::new(|| RuleSet::new(linear.cloned().collect()))),
             closures: Map::default(),
         }
     }

@@ -95,6 +95,9 @@ pub(super) fn single_headed(rules: &[Rule], budget: &Budget) -> Limited<Vec<Rule
 
 /// Whether the frontier is at most one variable, or lies within a simple atom.
 pub(super) fn has_simple_frontier(rule: &Tgd, grammar: &Grammar) -> bool {
+    if rule.universals().len() <= 1 {
+        return true;
+    }
     let frontier = rule.frontier();
     frontier.len() <= 1 || simple_holder(rule.body(), &frontier, grammar).is_some()
 }

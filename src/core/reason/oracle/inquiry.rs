@@ -8,7 +8,7 @@ use super::goal::{Found, Goal, find};
 use super::tgds::{Compiled, Tgds};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Clash, Fixpoint, Instance, RuleSet, answers};
-use crate::logic::{Cq, Map, OrderedSet, Pred, Set, Term, Theory, Tuple, Ucq};
+use crate::logic::{Atom, Cq, Map, OrderedSet, Pred, Set, Term, Theory, Tuple, Ucq};
 use crate::methods::guess::{Countermodels, Doubts};
 use crate::methods::rewrite::derive_backward;
 use crate::reason::Reasoner;
@@ -442,11 +442,10 @@ impl<'a> Inquiry<'a> {
         match (self.goal, self.tuple()) {
             (Goal::Facts(wanted), _) => {
                 let root = types.chase(&self.facts, budget)?;
-                for fact in types.facts(&root, wanted) {
-                    if fact.args.iter().all(|&term| self.is_known(term)) {
-                        self.lower.facts.insert(&fact);
-                    }
-                }
+                let mut facts = std::mem::take(&mut self.lower.facts);
+                let is_known = |fact: &Atom| fact.args.iter().all(|&term| self.is_known(term));
+                facts.extend(types.facts(&root, wanted).filter(is_known));
+                self.lower.facts = facts;
                 return Ok(fit.is_exact() && !tgds.complex().iter().any(|&pred| wanted(pred)));
             }
             (_, None) => types.answers(&self.facts, &mut self.lower.answers, budget)?,

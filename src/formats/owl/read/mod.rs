@@ -132,10 +132,10 @@ fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result<Opt
             let profile = JsonLdProfileSet::empty();
             return rdf(&source.text, RdfFormat::JsonLd { profile });
         }
-        Some(Syntax::Xml) => match xml::prepare(source, budget)? {
-            xml::Plain { text, is_rdf: true } => return rdf(&text, RdfFormat::RdfXml),
-            xml::Plain { text, .. } => owl_xml::read(source, &text, document, budget)?,
-        },
+        Some(Syntax::Xml) if xml::is_rdf(source, budget)? => {
+            return rdf(&xml::plain(source, budget)?, RdfFormat::RdfXml);
+        }
+        Some(Syntax::Xml) => owl_xml::read(source, document, budget)?,
         Some(Syntax::Functional) => functional::read(source, document, budget)?,
         Some(Syntax::Manchester) => manchester::read(source, document, budget)?,
         Some(Syntax::Obo) => obo::read(source, document, budget)?,

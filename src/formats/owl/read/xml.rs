@@ -1,6 +1,8 @@
 //! Checking that XML is well-formed and within bounds, and expanding its entities.
 
-use quick_xml::events::Event;
+use std::borrow::Cow;
+
+use quick_xml::events::{BytesStart, Event};
 
 use super::nesting::{MAX_DEPTH, too_deep};
 use crate::budget::Budget;
@@ -14,13 +16,6 @@ const MAX_ENTITY: usize = 4096;
 const MAX_GROWTH: usize = 20;
 /// The most attributes of an element. The RDF/XML parser compares each two, and cannot be stopped in between.
 const MAX_ATTRIBUTES: usize = 10_000;
-
-/// A document without declaration, document type or entities of its own. Every line keeps its number.
-pub struct Plain {
-    pub text: String,
-    /// Whether it is RDF/XML, and not OWL/XML.
-    pub is_rdf: bool,
-}
 
 struct Entities<'a> {
     source: &'a Source,
@@ -54,7 +49,7 @@ impl<'a> Entities<'a> {
                 continue;
             };
             let mut expanded = String::new();
-            self.expand(value, &mut expanded, MAX_ENTITY)?;
+            self.expand(value, &mut expanded, 0, MAX_ENTITY)?;
             if expanded.contains('<') {
                 return Err(self
                     .source
@@ -76,10 +71,10 @@ impl<'a> Entities<'a> {
         Ok(())
     }
 
-    /// Appends `text` to `out`, which may grow to `limit` bytes.
-    fn expand(&self, text: &'a str, out: &mut String, limit: usize) -> Result<()> {
+    /// Appends `text` to `out`. With the bytes `before` it, that may grow to `limit`.
+    fn expand(&self, text: &'a str, out: &mut String, before: usize, limit: usize) -> Result<()> {
         let mut rest = text;
-        while let Some(at) = rest.find('&').filter(|_| out.len() <= limit) {
+        while let Some(at) = rest.find('&').filter(|_| before + out.len() <= limit) {
             let Some(length) = rest[at + 1..]
                 .find([';', '&', ' ', '\n'])
                 .filter(|&n| rest[at + 1 + n..].starts_with(';'))
@@ -107,7 +102,7 @@ impl<'a> Entities<'a> {
             rest = &rest[at + reference.len()..];
         }
         out.push_str(rest);
-        if out.len() > limit {
+        if before + out.len() > limit {
             return Err(self.source.error(
                 text,
                 format!("XML entities expand to more than {limit} bytes, which is the limit"),
@@ -132,70 +127,145 @@ fn type_empty_literal(out: &mut String, tag: usize) {
     }
 }
 
-pub fn prepare(source: &Source, budget: &Budget) -> Result<Plain> {
-    let text = source.text.trim_start_matches('\u{feff}');
-    let limit = text
-        .len()
-        .saturating_mul(1 + MAX_GROWTH)
-        .saturating_add(1 << 20);
-    let from = |at: u64| text.get(at as usize..).unwrap_or(&text[text.len()..]);
-    let mut reader = quick_xml::Reader::from_str(text);
-    let mut entities = Entities {
-        source,
-        values: Map::default(),
-        room: limit,
-    };
-    let (mut out, mut open, mut is_rdf) = (String::with_capacity(text.len()), Vec::new(), None);
-    // Where the last start tag is in `out`.
-    let mut last_tag = 0..0;
-    loop {
-        budget.tick()?;
-        let start = from(reader.buffer_position());
-        let event = reader
-            .read_event()
-            .map_err(|error| source.error(start, format!("this is not XML: {error}")))?;
-        let span = &start[..start.len() - from(reader.buffer_position()).len()];
+/// The events of a document that is well-formed and within bounds.
+pub struct Events<'a> {
+    source: &'a Source,
+    text: &'a str,
+    reader: quick_xml::Reader<&'a [u8]>,
+    entities: Entities<'a>,
+    /// The bytes that text with entities has expanded to, and the most that it may.
+    expanded: usize,
+    limit: usize,
+    /// The start tags that are not closed yet.
+    open: Vec<&'a str>,
+    /// Known from the root on.
+    is_rdf: Option<bool>,
+}
+
+impl<'a> Events<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        let text = source.text.trim_start_matches('\u{feff}');
+        let limit = text.len().saturating_mul(1 + MAX_GROWTH);
+        let limit = limit.saturating_add(1 << 20);
+        Events {
+            source,
+            text,
+            reader: quick_xml::Reader::from_str(text),
+            entities: Entities {
+                source,
+                values: Map::default(),
+                room: limit,
+            },
+            expanded: 0,
+            limit,
+            open: Vec::new(),
+            is_rdf: None,
+        }
+    }
+
+    fn rest(&self) -> &'a str {
+        let rest = self.text.get(self.reader.buffer_position() as usize..);
+        rest.unwrap_or(&self.text[self.text.len()..])
+    }
+
+    /// The next event with its text, or `None` at the end.
+    #[inline]
+    pub fn next(&mut self, budget: &Budget) -> Result<Option<(&'a str, Event<'a>)>> {
+        let (source, start) = (self.source, self.rest());
+        let event = self.reader.read_event();
+        let event =
+            event.map_err(|error| source.error(start, format!("this is not XML: {error}")))?;
+        let span = &start[..start.len() - self.rest().len()];
+        budget.spend(1 + span.len() / 64)?;
         match &event {
             Event::Start(tag) | Event::Empty(tag) => {
-                if open.len() == MAX_DEPTH {
-                    return Err(source.error(span, too_deep("elements")));
-                }
-                if span.len() > MAX_ATTRIBUTES
-                    && tag
-                        .attributes()
-                        .with_checks(false)
-                        .nth(MAX_ATTRIBUTES)
-                        .is_some()
-                {
-                    let message = format!(
-                        "this element has more than {MAX_ATTRIBUTES} attributes, which is the limit"
-                    );
-                    return Err(source.error(span, message));
-                }
-                if open.is_empty() {
-                    let about = tag
-                        .attributes()
-                        .with_checks(false)
-                        .flatten()
-                        .any(|a| a.key.local_name().as_ref() == b"about");
-                    is_rdf = Some(match tag.local_name().as_ref() {
-                        _ if is_rdf.is_some() => {
-                            return Err(source.error(span, "an XML file has one root element"));
-                        }
-                        b"RDF" => true,
-                        _ if about => true,
-                        b"Ontology" if span.contains("owl") => false,
-                        _ => {
-                            return Err(source.error(
-                                span,
-                                "expected `<rdf:RDF>` or OWL's `<Ontology>` as the root",
-                            ));
-                        }
-                    });
-                }
-                open.extend(matches!(event, Event::Start(_)).then_some(span));
+                self.check(span, tag)?;
+                self.open
+                    .extend(matches!(event, Event::Start(_)).then_some(span));
+            }
+            Event::End(_) => _ = self.open.pop(),
+            Event::Text(_) if self.open.is_empty() && !span.trim().is_empty() => {
+                return Err(source.error(span.trim(), "this text is outside the root element"));
+            }
+            Event::DocType(_) => self.entities.declare(span)?,
+            Event::Eof => return self.end().map(|()| None),
+            _ => {}
+        }
+        Ok(Some((span, event)))
+    }
+
+    fn check(&mut self, span: &'a str, tag: &BytesStart<'_>) -> Result<()> {
+        let fault = |message: &str| Err(self.source.error(span, message));
+        let attributes = || tag.attributes().with_checks(false).clone();
+        if self.open.len() == MAX_DEPTH {
+            return fault(&too_deep("elements"));
+        } else if span.len() > MAX_ATTRIBUTES && attributes().nth(MAX_ATTRIBUTES).is_some() {
+            return fault(&format!(
+                "this element has more than {MAX_ATTRIBUTES} attributes, which is the limit"
+            ));
+        } else if !self.open.is_empty() {
+            return Ok(());
+        }
+        let mut keys = attributes().flatten().map(|it| it.key.local_name());
+        self.is_rdf = Some(match tag.local_name().as_ref() {
+            _ if self.is_rdf.is_some() => return fault("an XML file has one root element"),
+            b"RDF" => true,
+            _ if keys.any(|key| key.as_ref() == b"about") => true,
+            b"Ontology" if span.contains("owl") => false,
+            _ => return fault("expected `<rdf:RDF>` or OWL's `<Ontology>` as the root"),
+        });
+        Ok(())
+    }
+
+    fn end(&self) -> Result<()> {
+        let (span, fault) = match (self.open.last(), self.is_rdf) {
+            (Some(&span), _) => (span, "this element is never closed"),
+            (None, None) => (self.text, "this XML has no root element"),
+            (None, Some(_)) => return Ok(()),
+        };
+        Err(self
+            .source
+            .error(span, format!("{fault}: the file is cut short")))
+    }
+
+    /// What a text or the value of an attribute stands for.
+    #[inline]
+    pub fn unescaped(&mut self, text: &'a str) -> Result<Cow<'a, str>> {
+        if !text.contains('&') {
+            return Ok(text.into());
+        }
+        let mut out = String::new();
+        self.entities
+            .expand(text, &mut out, self.expanded, self.limit)?;
+        self.expanded += out.len();
+        match quick_xml::escape::unescape(&out) {
+            Ok(plain) => Ok(plain.into_owned().into()),
+            Err(error) => {
+                let cause = brief(&error.to_string());
+                Err(self.source.error(text, format!("this is not XML: {cause}")))
+            }
+        }
+    }
+}
+
+/// Whether a document is RDF/XML, and not OWL/XML.
+pub fn is_rdf(source: &Source, budget: &Budget) -> Result<bool> {
+    let mut events = Events::new(source);
+    while events.is_rdf.is_none() && events.next(budget)?.is_some() {}
+    Ok(events.is_rdf == Some(true))
+}
+
+/// The document without declaration, document type or entities of its own. Every line keeps its number.
+pub fn plain(source: &Source, budget: &Budget) -> Result<String> {
+    let mut events = Events::new(source);
+    let mut out = String::with_capacity(source.text.len());
+    // Where the last start tag is in `out`.
+    let mut last_tag = 0..0;
+    while let Some((span, event)) = events.next(budget)? {
+        match event {
+            Event::Start(_) | Event::Empty(_) => {
                 last_tag.start = out.len();
-                entities.expand(span, &mut out, limit)?;
+                events.entities.expand(span, &mut out, 0, events.limit)?;
                 last_tag.end = out.len();
                 if matches!(event, Event::Empty(_)) {
                     type_empty_literal(&mut out, last_tag.start);
@@ -205,30 +275,12 @@ pub fn prepare(source: &Source, budget: &Budget) -> Result<Plain> {
                 if last_tag.end == out.len() {
                     type_empty_literal(&mut out, last_tag.start);
                 }
-                open.pop();
                 out.push_str(span);
             }
-            Event::Text(_) if open.is_empty() && !span.trim().is_empty() => {
-                return Err(source.error(span.trim(), "this text is outside the root element"));
-            }
-            Event::Text(_) => entities.expand(span, &mut out, limit)?,
+            Event::Text(_) => events.entities.expand(span, &mut out, 0, events.limit)?,
             Event::CData(_) => out.push_str(span),
-            Event::Eof => break,
-            Event::DocType(_) | Event::Decl(_) | Event::PI(_) | Event::Comment(_) => {
-                if matches!(event, Event::DocType(_)) {
-                    entities.declare(span)?;
-                }
-                out.extend(span.matches('\n'));
-            }
+            _ => out.extend(span.matches('\n')),
         }
     }
-    match (open.last(), is_rdf) {
-        (Some(span), _) => {
-            Err(source.error(span, "this element is never closed: the file is cut short"))
-        }
-        (None, None) => {
-            Err(source.error(text, "this XML has no root element: the file is cut short"))
-        }
-        (None, Some(is_rdf)) => Ok(Plain { text: out, is_rdf }),
-    }
+    Ok(out)
 }

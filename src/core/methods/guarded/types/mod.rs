@@ -24,13 +24,16 @@ use run::Run;
 use wants::Readings;
 
 use super::bag::Bag;
-use super::ground::{Fact, Ground};
+use super::ground::{Fact, Ground, TriggerId};
 use super::index::Index;
 use super::{Parts, cover};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Instance, Relation};
-use crate::logic::{Atom, Cq, OrderedSet, Pred, Set, Term};
+use crate::logic::{Atom, Cq, Map, OrderedSet, Pred, Set, Term};
 use crate::methods::regular::Local;
+
+/// Most roots have fewer facts than this.
+const USUAL_ROOT: usize = 64;
 
 /// An evaluator for local rules and a query. It keeps its types from one database to the next, and survives a spent
 /// budget.
@@ -43,6 +46,8 @@ pub struct Types {
     /// The types that have occurred, and the node of each.
     kinds: OrderedSet<Type>,
     nodes: Vec<Node>,
+    /// The type of each trigger that has occurred, with no fact given.
+    plain_kinds: Map<TriggerId, TypeId>,
     /// The nodes below this number can grow no more.
     settled: usize,
     agenda: Vec<TypeId>,
@@ -89,6 +94,7 @@ impl Types {
             parts,
             kinds: OrderedSet::default(),
             nodes: Vec::new(),
+            plain_kinds: Map::default(),
             settled: 0,
             agenda: Vec::new(),
             borders: Borders::default(),
@@ -109,6 +115,8 @@ impl Types {
         let mut run = std::mem::take(&mut self.root_run);
         run.start(
             Node {
+                facts: Vec::with_capacity(USUAL_ROOT),
+                origins: Vec::with_capacity(USUAL_ROOT),
                 fired: closed,
                 ..Node::default()
             },
@@ -143,9 +151,10 @@ impl Types {
         more: &[Fact],
         budget: &Budget,
     ) -> Limited<Vec<Fact>> {
-        Ok(self
-            .close_root(closed.iter().chain(more).copied(), closed.len(), budget)?
-            .facts)
+        let given = closed.iter().chain(more).copied();
+        let mut facts = self.close_root(given, closed.len(), budget)?.facts;
+        facts.shrink_to_fit();
+        Ok(facts)
     }
 
     /// Chases a database. Its nulls count as constants.

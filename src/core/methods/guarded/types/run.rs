@@ -2,7 +2,10 @@
 
 use super::node::{Child, ChildId, Node, Origin};
 use crate::budget::{Budget, Limited};
-use crate::methods::guarded::ground::{Effect, Fact, FiringId, Ground};
+use crate::methods::guarded::ground::{Effect, Fact, FiringId, Ground, Watcher};
+
+/// So many sites keep their memory from one node to the next.
+const KEPT_SITES: usize = 4;
 
 /// A set of small numbers that is emptied in constant time.
 #[derive(Default)]
@@ -66,7 +69,12 @@ impl Run {
         for child in &node.children {
             self.triggered.insert(child.trigger.index());
         }
-        self.sites.clear();
+        self.sites.truncate(KEPT_SITES);
+        for site in &mut self.sites {
+            site.facts.clear();
+            site.children.clear();
+            site.is_changed = false;
+        }
         self.changed.clear();
         (self.node, self.is_root, self.filed) = (node, is_root, (0, 0));
     }
@@ -118,17 +126,32 @@ impl Run {
         }
     }
 
+    /// Fires those of `watchers` that have become due. Returns the steps that this counts for.
+    #[inline]
+    fn notify(&mut self, watchers: &[Watcher], ground: &Ground) -> usize {
+        let mut work = watchers.len() / 8;
+        for watcher in watchers {
+            if self.holds(watcher.other) && !self.holds(watcher.head) {
+                work += ground.premises(watcher.firing).len() / 64;
+                self.try_firing(watcher.firing, ground);
+            }
+        }
+        work
+    }
+
     /// Tries the rules on each fact that they have not seen.
     pub fn propagate(&mut self, ground: &mut Ground, budget: &Budget) -> Limited<()> {
         while let Some(&fact) = self.node.facts.get(self.node.fired) {
             ground.expand(fact, budget)?;
-            let watchers = &ground.info(fact).watchers;
-            let mut work = 1 + watchers.len() / 8;
-            for watcher in watchers {
-                if self.holds(watcher.other) && !self.holds(watcher.head) {
-                    work += ground.premises(watcher.firing).len() / 64;
-                    self.try_firing(watcher.firing, ground);
+            let held = self.node.facts.len();
+            let mut work = 1;
+            if ground.is_popular(fact, held) {
+                for at in 0..held {
+                    let watchers = ground.watchers_with(fact, self.node.facts[at]);
+                    work += 1 + self.notify(watchers, ground);
                 }
+            } else {
+                work += self.notify(&ground.info(fact).watchers, ground);
             }
             self.node.fired += 1;
             budget.spend(work)?;

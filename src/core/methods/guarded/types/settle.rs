@@ -52,17 +52,23 @@ impl Types {
             .iter_mut()
             .filter(|child| child.kind.is_none())
         {
+            if let Some(&known) = self.plain_kinds.get(&child.trigger) {
+                child.kind = Some(known);
+                continue;
+            }
             let border = self.borders.of(child.trigger, &self.ground);
             let (rule, values) = self.ground.trigger(child.trigger);
             let frontier = values
                 .iter()
                 .filter_map(|&term| self.borders.term_down(border, term))
                 .collect();
-            child.kind = Some(self.type_id(Type {
+            let kind = self.type_id(Type {
                 rule: *rule,
                 frontier,
                 given: Rc::default(),
-            }));
+            });
+            self.plain_kinds.insert(child.trigger, kind);
+            child.kind = Some(kind);
         }
         (first..run.node.children.len()).map(ChildId::new).collect()
     }
