@@ -2,14 +2,16 @@
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
 use super::folding::Folding;
 use super::merging::Merging;
-use super::parallel::Window;
+use super::parallel::{Window, in_order};
+use super::pivot;
 use super::relation::WAITING;
-use super::{Cause, Clash, Instance, Plan, Proof};
+use super::{Cause, Clash, Instance, Plan, Proof, Relation};
 use crate::budget::{Budget, Limited};
 use crate::logic::{Atom, Egd, Map, Pred, Rule, Term, Tuple};
 
@@ -90,6 +92,8 @@ pub struct Fixpoint<'a> {
     origins: Option<Map<Atom, (u32, Tuple)>>,
     folding: Option<Folding>,
     merging: Option<Box<Merging<'a>>>,
+    /// Whether it closes one group of a recursion with a pivot.
+    is_group: bool,
 }
 
 impl<'a> Fixpoint<'a> {
@@ -109,6 +113,7 @@ impl<'a> Fixpoint<'a> {
             next_null: None,
             origins: None,
             folding: None,
+            is_group: false,
         };
         rules.bodiless.iter().for_each(|&rule| run.enqueue(rule));
         preds.into_iter().for_each(|pred| run.wake(pred));
@@ -293,8 +298,53 @@ impl<'a> Fixpoint<'a> {
         })
     }
 
+    /// The facts of the head of a rule that has a pivot, in groups, if it pays to close those apart.
+    fn groups(&self, rule: &Rule) -> Option<Vec<Relation>> {
+        let is_plain = !self.is_group && self.origins.is_none() && self.merging.is_none();
+        let relation = self.instance.relation(rule.head()[0].pred);
+        let relation = relation.filter(|it| is_plain && it.len() >= pivot::LEAST_TERMS)?;
+        pivot::groups(relation, pivot::pivot(rule)?)
+    }
+
+    /// Applies a rule until it gives no more, to each group of the facts of its head.
+    fn close_groups(&mut self, at: u32, groups: Vec<Relation>, budget: &Budget) -> Limited<()> {
+        let rule = &self.rules.rules[at as usize];
+        let (pred, alone) = (rule.head()[0].pred, RuleSet::new(vec![rule.clone()]));
+        let is_read = |other| other != pred && rule.body().iter().any(|atom| atom.pred == other);
+        let read = self.instance.restricted(is_read);
+        let close = |group: &Relation, budget: &Budget| {
+            let mut instance = read.clone();
+            instance.set_relation(pred, Arc::new(group.clone()));
+            let mut run = Fixpoint::new(&alone, instance);
+            run.is_group = true;
+            run.run(budget)?;
+            Ok((run.instance, group.len()))
+        };
+        let relation = self.instance.relation_mut(pred);
+        let before = relation.len();
+        let closed = in_order(&groups, budget, close, |(instance, known)| {
+            if let Some(closure) = instance.relation(pred) {
+                relation.extend_new(&closure.terms()[known * pred.arity()..]);
+            }
+        });
+        self.size += relation.len() - before;
+        closed?;
+        let sizes = rule
+            .body()
+            .iter()
+            .map(|it| self.instance.count(it.pred) as u32);
+        self.progress.entry(at).or_default().seen = sizes.collect();
+        self.wake(pred);
+        Ok(())
+    }
+
     fn fire(&mut self, at: u32, seen: &[u32], budget: &Budget) -> Limited<()> {
         let rule = &self.rules.rules[at as usize];
+        if seen.is_empty()
+            && let Some(groups) = self.groups(rule)
+        {
+            return self.close_groups(at, groups, budget);
+        }
         let kept = if self.origins.is_some() {
             rule.universals().collect()
         } else {

@@ -11,6 +11,7 @@ mod join;
 mod matches;
 mod merging;
 mod parallel;
+mod pivot;
 mod proof;
 mod relation;
 

@@ -1,5 +1,5 @@
-//! A large join on all cores. The rows of its first atom are cut into pieces whose results are merged in order,
-//! so that neither the result nor the steps that it costs depend on the number of threads.
+//! Large work on all cores. It is cut into pieces whose results are merged in order, so that neither the result nor
+//! the steps that it costs depend on the number of threads.
 
 use std::ops::Range;
 
@@ -14,6 +14,30 @@ const PIECE: usize = 1 << 14;
 /// The rows that each atom is held to.
 pub type Window<'a> = &'a (dyn Fn(usize) -> Range<usize> + Sync);
 
+/// Calls `work` on each of `pieces`, and `merge` on the results.
+pub(super) fn in_order<P: Sync, T: Send>(
+    pieces: &[P],
+    budget: &Budget,
+    work: impl Fn(&P, &Budget) -> Limited<T> + Sync,
+    mut merge: impl FnMut(T),
+) -> Limited<()> {
+    let threads = budget.host().threads();
+    for wave in pieces.chunks(2 * threads) {
+        let before = budget.spent();
+        let wave = Vec::from_iter(wave.iter().map(|piece| (piece, budget.clone())));
+        let run = |(piece, budget): (&P, Budget)| (work(piece, &budget), budget.spent() - before);
+        let results: Vec<_> = match threads {
+            1 => wave.into_iter().map(run).collect(),
+            _ => wave.into_par_iter().map(run).collect(),
+        };
+        for (result, steps) in results {
+            budget.spend(steps as usize)?;
+            merge(result?);
+        }
+    }
+    Ok(())
+}
+
 impl Plan {
     /// Whether the join is worth cutting into pieces.
     pub(super) fn is_large(&self, instance: &Instance, window: Window<'_>) -> bool {
@@ -21,47 +45,32 @@ impl Plan {
             .is_some_and(|(_, rows)| rows.len() >= 2 * PIECE)
     }
 
-    /// Calls `work` on the window of each piece of a large join, and `merge` on the results.
+    /// Calls `work` on the window of each piece of a large join, which is some rows of its first atom, and `merge` on the results.
     pub(super) fn in_pieces<T: Send>(
         &self,
         instance: &Instance,
         window: Window<'_>,
         budget: &Budget,
         work: impl Fn(Window<'_>, &Budget) -> Limited<T> + Sync,
-        mut merge: impl FnMut(T),
+        merge: impl FnMut(T),
     ) -> Limited<()> {
         let Some((first, rows)) = self.scanned(instance, window) else {
             return work(window, budget).map(merge);
         };
         let starts: Vec<usize> = rows.clone().step_by(PIECE).collect();
-        for wave in starts.chunks(2 * budget.host().threads()) {
-            let before = budget.spent();
-            let pieces: Vec<_> = wave
-                .iter()
-                .map(|&start| (start..rows.end.min(start + PIECE), budget.clone()))
-                .collect();
-            let run = |(piece, budget): (Range<usize>, Budget)| {
-                let result = work(
-                    &|atom| {
-                        if atom == first {
-                            piece.clone()
-                        } else {
-                            window(atom)
-                        }
-                    },
-                    &budget,
-                );
-                (result, budget.spent() - before)
-            };
-            let results: Vec<_> = match budget.host().threads() {
-                1 => pieces.into_iter().map(run).collect(),
-                _ => pieces.into_par_iter().map(run).collect(),
-            };
-            for (result, steps) in results {
-                budget.spend(steps as usize)?;
-                merge(result?);
-            }
-        }
-        Ok(())
+        let piece = |&start: &usize, budget: &Budget| {
+            let own = start..rows.end.min(start + PIECE);
+            work(
+                &|atom| {
+                    if atom == first {
+                        own.clone()
+                    } else {
+                        window(atom)
+                    }
+                },
+                budget,
+            )
+        };
+        in_order(&starts, budget, piece, merge)
     }
 }

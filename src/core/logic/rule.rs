@@ -5,6 +5,7 @@ use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::vars::Renumbering;
 use super::{Atom, Cq, Term, VarNames};
@@ -14,10 +15,11 @@ use super::{Atom, Cq, Term, VarNames};
 pub struct Tgd {
     /// The hash of the atoms. Edited ontologies are compared rule by rule, so it is wanted often.
     digest: u64,
-    body: Vec<Atom>,
-    head: Vec<Atom>,
-    universal: usize,
-    var_count: usize,
+    /// The body and then the head. Most rules of an ontology fit here, and so are read in one go.
+    atoms: SmallVec<[Atom; 3]>,
+    body_length: u32,
+    universal: u32,
+    var_count: u32,
     names: VarNames,
 }
 
@@ -36,29 +38,36 @@ impl Tgd {
         let mut numbering = Renumbering::default();
         body.iter_mut()
             .for_each(|atom| numbering.apply(&mut atom.args));
-        let universal = numbering.count();
+        let universal = numbering.count() as u32;
         head.iter_mut()
             .for_each(|atom| numbering.apply(&mut atom.args));
+        let digest = FxBuildHasher.hash_one((&body, &head));
+        let body_length = body.len() as u32;
+        let mut atoms = SmallVec::with_capacity(body.len() + head.len());
+        atoms.extend(body);
+        atoms.extend(head);
         Tgd {
-            digest: FxBuildHasher.hash_one((&body, &head)),
-            body,
-            head,
+            digest,
+            atoms,
+            body_length,
             universal,
-            var_count: numbering.count(),
+            var_count: numbering.count() as u32,
             names: numbering.carry(names),
         }
     }
 
+    #[inline]
     pub fn body(&self) -> &[Atom] {
-        &self.body
+        &self.atoms[..self.body_length as usize]
     }
 
+    #[inline]
     pub fn head(&self) -> &[Atom] {
-        &self.head
+        &self.atoms[self.body_length as usize..]
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
-        self.body.iter().chain(&self.head)
+        self.atoms.iter()
     }
 
     pub fn names(&self) -> &VarNames {
@@ -66,30 +75,31 @@ impl Tgd {
     }
 
     pub fn var_count(&self) -> usize {
-        self.var_count
+        self.var_count as usize
     }
 
     /// The variables of the body.
     pub fn universals(&self) -> Range<usize> {
-        0..self.universal
+        0..self.universal as usize
     }
 
     /// The variables of the head alone.
     pub fn existentials(&self) -> Range<usize> {
-        self.universal..self.var_count
+        self.universal as usize..self.var_count()
     }
 
     pub fn is_existential(&self, term: Term) -> bool {
-        term.as_var().is_some_and(|var| var >= self.universal)
+        term.as_var()
+            .is_some_and(|var| var >= self.universal as usize)
     }
 
     /// The variables in both body and head, ascending.
     pub fn frontier(&self) -> Vec<usize> {
         let mut frontier: Vec<usize> = self
-            .head
+            .head()
             .iter()
             .flat_map(Atom::vars)
-            .filter(|&v| v < self.universal)
+            .filter(|&v| v < self.universal as usize)
             .collect();
         frontier.sort_unstable();
         frontier.dedup();
@@ -101,27 +111,27 @@ impl Tgd {
     }
 
     pub fn is_linear(&self) -> bool {
-        self.body.iter().all(|atom| *atom == self.body[0])
+        self.body().iter().all(|atom| *atom == self.body()[0])
     }
 
     /// The first body atom that holds all of `vars`.
     pub fn atom_holding(&self, vars: &[usize]) -> Option<usize> {
-        self.body.iter().position(|atom| {
+        self.body().iter().position(|atom| {
             atom.args.len() >= vars.len() && vars.iter().all(|&v| atom.has(Term::var(v)))
         })
     }
 
     /// The first body atom that holds every variable of the body.
     pub fn guard(&self) -> Option<usize> {
-        self.body.iter().position(|atom| {
-            atom.args.len() >= self.universal
+        self.body().iter().position(|atom| {
+            atom.args.len() >= self.universal as usize
                 && self.universals().all(|var| atom.has(Term::var(var)))
         })
     }
 
     /// A fact tgd counts as guarded.
     pub fn is_guarded(&self) -> bool {
-        self.body.is_empty() || self.guard().is_some()
+        self.body().is_empty() || self.guard().is_some()
     }
 
     pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {
@@ -134,8 +144,8 @@ impl Tgd {
     /// The same tgd with each atom replaced.
     pub fn map(&self, mut f: impl FnMut(&Atom) -> Atom) -> Tgd {
         Tgd::named(
-            self.body.iter().map(&mut f).collect(),
-            self.head.iter().map(&mut f).collect(),
+            self.body().iter().map(&mut f).collect(),
+            self.head().iter().map(&mut f).collect(),
             &self.names,
         )
     }
@@ -150,7 +160,7 @@ impl Tgd {
                 &self.names,
             )
         };
-        (side(&self.body), side(&self.head))
+        (side(self.body()), side(self.head()))
     }
 }
 

@@ -241,6 +241,12 @@ impl SymbolTable {
         pred
     }
 
+    /// The predicate with this name and arity that is no helper, if the table has it.
+    pub fn find_pred(&self, name: &str, arity: usize) -> Option<Pred> {
+        let mut preds = self.preds.find(name, key(name)).map(|(_, pred)| pred);
+        preds.find(|pred| pred.arity() == arity && !pred.helper)
+    }
+
     pub fn name(&self, pred: Pred) -> &str {
         self.preds.get(pred.index()).1
     }

@@ -313,7 +313,7 @@ impl Reasoner {
             .filter(|_| edit.old.notes.has_axioms())
         {
             review.relations = budget.extra(steps, || {
-                relations(self, commit, &review.causes, hierarchies, budget)
+                relations(self, commit, &review.causes, hierarchies, &touched, budget)
             });
         }
     }

@@ -133,12 +133,13 @@ fn holding(
     Ok(all)
 }
 
-/// The changed relations of the classes in `hierarchies` that both versions have, each at the highest class that has it.
+/// The changed relations of the `touched` classes that both versions have, each at the highest class that has it.
 pub fn relations(
     reasoner: &Reasoner,
     commit: &Commit,
     causes: &Causes,
     hierarchies: &[Hierarchy; 2],
+    touched: &OrderedSet<Pred>,
     budget: &Budget,
 ) -> Limited<Vec<Relation>> {
     let targets = targets(reasoner, commit, causes, hierarchies);
@@ -151,8 +152,11 @@ pub fn relations(
             .iter()
             .map(|&(property, target)| Concept::some(Role::of(property), Concept::Class(target))),
     );
-    let is_compared =
-        |class: &Pred| hierarchies[1].classes.contains(class) && commit.cares_about(*class);
+    let is_compared = |class: &Pred| {
+        touched.contains(class)
+            && hierarchies[1].classes.contains(class)
+            && commit.cares_about(*class)
+    };
     let classes = Vec::from_iter(hierarchies[0].classes.iter().copied().filter(is_compared));
     let [old, new] = Direction::BOTH.map(|side| {
         holding(

@@ -80,3 +80,43 @@ fn pieces_give_the_rows_of_one_pass_in_its_order_with_any_threads() {
     });
     assert_eq!(steps[0], steps[1]);
 }
+
+#[test]
+fn a_recursion_in_groups_gives_the_closure_that_keeps_proofs() {
+    let symbols = Symbols::default();
+    let [edge, path, far] = ["edge", "path", "far"].map(|name| symbols.pred(name, 2));
+    let [x, y, z] = [0, 1, 2].map(Term::var);
+    let atom = |pred, terms: [Term; 2]| Atom::new(pred, terms);
+    let rule = |body, head| Rule::new(Tgd::new(body, vec![head]));
+    let rules = RuleSet::new(vec![
+        rule(vec![atom(edge, [x, y])], atom(path, [x, y])),
+        rule(
+            vec![atom(edge, [x, y]), atom(path, [y, z])],
+            atom(path, [x, z]),
+        ),
+        rule(
+            vec![atom(path, [x, x]), atom(far, [x, y])],
+            atom(edge, [x, y]),
+        ),
+    ]);
+    for seed in 0..4 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut pair = || [0; 2].map(|_| Term::null(rng.usize(..600)));
+        let instance: Instance = (0..900)
+            .map(|n| atom(if n < 650 { edge } else { far }, pair()))
+            .collect();
+        let mut plain = Fixpoint::new(&rules, instance.clone()).with_proofs();
+        plain.run(&Budget::unlimited()).unwrap();
+        // A run that is stopped goes on from what it has.
+        let (mut run, mut steps) = (Fixpoint::new(&rules, instance), 100);
+        let budget = Budget::unlimited();
+        while budget.turn(steps, || run.run(&budget)).unwrap().is_none() {
+            steps *= 4;
+        }
+        assert_eq!(run.size(), plain.size());
+        assert_eq!(
+            run.instance().relation(path),
+            plain.instance().relation(path)
+        );
+    }
+}

@@ -55,9 +55,19 @@ pub struct Document {
     pub warnings: Vec<Error>,
     /// How many files have been read to their end.
     pub files: usize,
+    texts: Set<Text>,
 }
 
 impl Document {
+    /// The one copy of an IRI. Axioms that share their texts are far quicker to sort.
+    pub fn shared(&mut self, iri: &str) -> Text {
+        self.texts.get(iri).cloned().unwrap_or_else(|| {
+            let text = Text::from(iri);
+            self.texts.insert(text.clone());
+            text
+        })
+    }
+
     pub fn declare(&mut self, sort: Sort, iri: impl Into<Text>) {
         self.declared.insert((sort, iri.into()));
     }

@@ -56,15 +56,11 @@ impl Lowering {
         );
     }
 
-    /// The entities met so far, by IRI.
-    pub fn entities(&self) -> Vec<(&Text, Entity)> {
-        let mut entities: Vec<_> = self
-            .entities
+    /// The entities met so far, in no order.
+    pub fn entities(&self) -> impl Iterator<Item = (&Text, Entity)> {
+        self.entities
             .iter()
             .map(|((iri, _), &entity)| (iri, entity))
-            .collect();
-        entities.sort_unstable_by_key(|&(iri, entity)| (iri, entity.arity()));
-        entities
     }
 
     fn is_datatype(&self, iri: &Text) -> bool {

@@ -297,13 +297,7 @@ impl<'a> Rules<'a> {
                 self.conclude(body, term, head)
             }
             _ => {
-                // Most heads are a class, or an edge to one.
-                let atoms = if matches!(concept, Concept::Some(..)) {
-                    2
-                } else {
-                    1
-                };
-                let mut head = Vec::with_capacity(atoms);
+                let mut head = Vec::new();
                 self.head(concept, term, &mut (2..).map(Term::var), &mut head)?;
                 self.conclude(body, term, head)
             }

@@ -11,7 +11,9 @@ use super::rules::{Rules, thing};
 use crate::budget::{Budget, Limited};
 use crate::error::Result;
 use crate::formats::Import;
-use crate::logic::{Dependency, Entity, Notes, Ontology, OrderedSet, Pred, Set, SymbolTable, Term};
+use crate::logic::{
+    Dependency, Entity, Notes, Ontology, OrderedSet, Pred, PredSet, Set, SymbolTable, Term,
+};
 use crate::report::{counted, listed};
 
 /// Whether an axiom is about a property that, perhaps in another file, is declared to be for annotations alone.
@@ -98,18 +100,17 @@ pub fn translate(
 }
 
 impl Translator<'_> {
-    fn mentioned(&self) -> Set<Pred> {
-        self.rules
-            .all
-            .iter()
-            .flat_map(Dependency::atoms)
-            .map(|atom| atom.pred)
-            .collect()
+    fn mentioned(&self) -> PredSet {
+        let mut preds = PredSet::default();
+        for atom in self.rules.all.iter().flat_map(Dependency::atoms) {
+            preds.insert(atom.pred);
+        }
+        preds
     }
 
     /// If the rules read `$Thing`, says it of the individuals that are in no fact.
     fn name_individuals(&mut self, document: &Document) -> Limited<()> {
-        if !self.mentioned().contains(&Pred::THING) {
+        if !self.mentioned().contains(Pred::THING) {
             return Ok(());
         }
         let mut declared = Vec::from_iter(
@@ -130,11 +131,15 @@ impl Translator<'_> {
 
     pub fn declare(&mut self, notes: &mut Notes) {
         let mentioned = self.mentioned();
-        for (iri, entity) in self.lowering.entities() {
-            let pred = self.rules.table.pred(iri, entity.arity(), false);
-            if entity == Entity::DataProperty || !mentioned.contains(&pred) {
-                notes.declared.insert(pred, entity);
-            }
+        let table = &mut *self.rules.table;
+        let mut declared = Vec::from_iter(self.lowering.entities().filter(|&(iri, entity)| {
+            let pred = table.find_pred(iri, entity.arity());
+            entity == Entity::DataProperty || !pred.is_some_and(|pred| mentioned.contains(pred))
+        }));
+        declared.sort_unstable_by_key(|&(iri, entity)| (iri, entity.arity()));
+        for (iri, entity) in declared {
+            let pred = table.pred(iri, entity.arity(), false);
+            notes.declared.insert(pred, entity);
         }
     }
 }

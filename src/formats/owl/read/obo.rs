@@ -1,5 +1,7 @@
 //! The OBO flat file format, with the meaning that its version 1.4 gives it in OWL.
 
+use std::cell::RefCell;
+
 use super::functional;
 use crate::budget::Budget;
 use crate::error::{Error, Result, Source, brief, closest};
@@ -226,6 +228,8 @@ struct Reader<'a, 'd> {
     /// The relations that annotate, and those that relate a class to a class as an individual.
     metadata: Set<&'a str>,
     class_level: Set<&'a str>,
+    /// The IRI of each id that has been met.
+    iris: RefCell<Map<Box<str>, Text>>,
 }
 
 pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result<()> {
@@ -242,6 +246,7 @@ pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result
         shorthands,
         metadata,
         class_level,
+        iris: RefCell::default(),
     };
     stanzas[0]
         .clauses
@@ -304,6 +309,18 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn iri(&self, id: &str) -> Text {
+        let mut iris = self.iris.borrow_mut();
+        let iri = iris.get(id).cloned().unwrap_or_else(|| {
+            let iri = self.expanded(id);
+            iris.insert(id.into(), iri.clone());
+            iri
+        });
+        // A long namespace makes each name long. The next look at the budget sees the charge.
+        let _ = charged(self.budget, &iri);
+        iri
+    }
+
+    fn expanded(&self, id: &str) -> Text {
         let id = unescaped(self.shorthands.get(id).unwrap_or(&id));
         let iri = match id.split_once(':') {
             Some(("http" | "https" | "ftp" | "urn", _)) => id,
@@ -314,8 +331,6 @@ impl<'a> Reader<'a, '_> {
             },
             None => format!("{OBO}{}#{id}", self.ontology),
         };
-        // A long namespace makes each name long. The next look at the budget sees the charge.
-        let _ = charged(self.budget, &iri);
         iri.into()
     }
 

@@ -83,7 +83,10 @@ pub fn add<'a>(tree: &Tree<'a>, document: &mut Document) -> Read<'a, ()> {
     match tree.parts() {
         ("Import", [iri]) => document.imports.push(iri.iri()?.to_owned()),
         ("Declaration", [entity]) => match Sort::called(entity.parts().0) {
-            Some(sort) => document.declare(sort, entity.iri()?),
+            Some(sort) => {
+                let iri = document.shared(entity.iri()?);
+                document.declare(sort, iri);
+            }
             None => return entity.expected("an entity"),
         },
         ("AnnotationAssertion", [property, subject, value]) => match (&subject.item, &value.item) {
@@ -210,7 +213,8 @@ impl<'a> Reader<'_> {
         if let ("ObjectInverseOf", [inner]) = tree.parts() {
             return self.property(inner, is_data).map(Role::inverted);
         }
-        let role = Role::named(tree.iri().or_else(|_| tree.expected("a property"))?);
+        let iri = tree.iri().or_else(|_| tree.expected("a property"))?;
+        let role = Role::named(self.0.shared(iri));
         if is_data {
             self.0.declare(Sort::DataProperty, role.iri.clone());
         }
@@ -232,7 +236,7 @@ impl<'a> Reader<'_> {
             if is_range {
                 self.0.declare(Sort::Datatype, &**iri);
             }
-            return Ok(Class::Named(Text::from(&**iri)));
+            return Ok(Class::Named(self.0.shared(iri)));
         }
         let (name, operands) = tree.parts();
         let is_data = name.starts_with("Data");

@@ -1,0 +1,35 @@
+//! A linear recursion that carries one term along, such as `T(x,y), E(y,z) -> T(x,z)`.
+//!
+//! A fact gives only facts with the same term at that place, the *pivot*. So the facts fall into groups that are closed
+//! apart: side by side, and each in a table that is small enough for the cache.
+
+use crate::engine::Relation;
+use crate::logic::{OrderedSet, Tgd};
+
+/// With fewer terms at the pivot, a closure is too small to gain from being cut.
+pub const LEAST_TERMS: usize = 256;
+/// The most groups. Each runs all the rounds of the recursion, so many would cost more than they save.
+const GROUPS: usize = 16;
+
+/// The pivot of a full rule, if it has one.
+pub fn pivot(rule: &Tgd) -> Option<usize> {
+    let [head] = rule.head() else { return None };
+    let mut recursive = rule.body().iter().filter(|atom| atom.pred == head.pred);
+    let (Some(atom), None) = (recursive.next(), recursive.next()) else {
+        return None;
+    };
+    let is_carried = |&at: &usize| head.args[at].is_var() && head.args[at] == atom.args[at];
+    (0..head.args.len())
+        .find(is_carried)
+        .filter(|_| rule.is_full())
+}
+
+/// The rows in groups, such that those with one term at `pivot` are in the same. `None` if they are too few.
+pub fn groups(relation: &Relation, pivot: usize) -> Option<Vec<Relation>> {
+    let mut terms = OrderedSet::default();
+    let mut groups = vec![Relation::new(relation.arity()); GROUPS];
+    for row in relation.rows() {
+        groups[terms.insert_full(row[pivot]).0 % GROUPS].push_new(row);
+    }
+    (terms.len() >= LEAST_TERMS).then_some(groups)
+}
