@@ -9,9 +9,10 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::halves::Halves;
 use super::{Cause, Instance, Merge, Plan, Relation};
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Egd, Map, OrderedSet, Pred, Term, Tuple};
+use crate::logic::{Atom, Egd, Map, OrderedSet, Pred, Term};
 
 /// Of two nulls the older stays, unless the younger is in this many rows more than twice the older's.
 /// So small examples go as in books, and in large ones no row is rewritten often.
@@ -26,14 +27,17 @@ pub struct Failure {
 
 /// How far one egd has got.
 struct Progress {
-    /// For each body atom, how many rows it has already joined.
+    /// For each atom that is joined, how many rows it has already joined.
     seen: SmallVec<[usize; 4]>,
     /// Whether it has been applied at all. An egd without a body has no row to wait for.
     is_started: bool,
-    /// The places on which two rows must agree, if the egd is a functional dependency.
-    key: Option<Vec<usize>>,
-    /// The first row with each value of that key. To compare the others with it alone keeps a large group linear.
-    firsts: Map<Tuple, u32>,
+    halves: Option<Halves>,
+}
+
+impl Progress {
+    fn atoms<'a>(&'a self, egd: &'a Egd) -> &'a [Atom] {
+        self.halves.as_ref().map_or(egd.body(), |it| &it.atoms)
+    }
 }
 
 pub struct Merging<'a> {
@@ -52,40 +56,16 @@ pub struct Merging<'a> {
     pub failure: Option<Failure>,
 }
 
-/// The places of the key, if the egd says that two rows of one relation which agree there agree somewhere else.
-fn key_of(egd: &Egd) -> Option<Vec<usize>> {
-    let [one, other] = egd.body() else {
-        return None;
-    };
-    let arity = one.args.len();
-    if one.pred != other.pred || *one != Atom::generic(one.pred) {
-        return None;
-    }
-    let key: Vec<usize> = (0..arity)
-        .filter(|&place| one.args[place] == other.args[place])
-        .collect();
-    let is_free = |place: usize| {
-        other.args[place]
-            .as_var()
-            .is_some_and(|var| var == place || var >= arity)
-    };
-    let is_column = |&[left, right]: &[Term; 2]| {
-        let (low, high) = (left.min(right), left.max(right));
-        low.as_var()
-            .is_some_and(|place| other.args.get(place) == Some(&high))
-    };
-    let has_no_repeats = egd.var_count() == 2 * arity - key.len();
-    (has_no_repeats && (0..arity).all(is_free) && egd.equalities().iter().all(is_column))
-        .then_some(key)
-}
-
 impl<'a> Merging<'a> {
     pub fn new(egds: &'a [Egd], database: &Instance) -> Self {
-        let progress = |egd: &Egd| Progress {
-            seen: SmallVec::from_elem(0, egd.body().len()),
-            is_started: false,
-            key: key_of(egd),
-            firsts: Map::default(),
+        let progress = |egd: &Egd| {
+            let halves = Halves::of(egd);
+            let atoms = halves.as_ref().map_or(egd.body(), |it| &it.atoms);
+            Progress {
+                seen: SmallVec::from_elem(0, atoms.len()),
+                is_started: false,
+                halves,
+            }
         };
         Merging {
             egds,
@@ -141,8 +121,8 @@ impl<'a> Merging<'a> {
     }
 
     fn sizes(&self, at: usize, instance: &Instance) -> SmallVec<[usize; 4]> {
-        self.egds[at]
-            .body()
+        self.progress[at]
+            .atoms(&self.egds[at])
             .iter()
             .map(|atom| instance.count(atom.pred))
             .collect()
@@ -163,95 +143,60 @@ impl<'a> Merging<'a> {
         while let Some(at) = self.waiting(instance) {
             budget.spend(self.egds.len())?;
             let sizes = self.sizes(at, instance);
-
-            match self.progress[at].key.clone() {
-                Some(key) => self.apply_key(at, &key, instance, budget)?,
-                None => {
-                    let matches = self.broken_matches(at, &sizes, instance, budget)?;
-                    self.equate_all(at, matches, instance, budget)?;
-                    self.progress[at].seen = sizes;
-                }
-            }
+            let matches = self.broken_matches(at, &sizes, instance, budget)?;
+            self.equate_all(at, matches, instance, budget)?;
+            self.progress[at].seen = sizes;
             self.progress[at].is_started = true;
         }
         Ok(())
     }
 
-    fn apply_key(
-        &mut self,
-        at: usize,
-        key: &[usize],
-        instance: &mut Instance,
-        budget: &Budget,
-    ) -> Limited<()> {
-        let egd = &self.egds[at];
-        let pred = egd.body()[0].pred;
-        let mut is_indexed = false;
-        while self.failure.is_none() && self.progress[at].seen[0] < instance.count(pred) {
-            budget.tick()?;
-            let number = self.progress[at].seen[0];
-            self.progress[at].seen.fill(number + 1);
-            let relation = instance.relation(pred).expect("it has a row");
-            let row = relation.row(number);
-            if self.is_stale(row) {
-                continue;
-            }
-            let value = key.iter().map(|&place| row[place]).collect();
-            let first = *self.progress[at]
-                .firsts
-                .entry(value)
-                .or_insert(number as u32) as usize;
-            if first == number {
-                continue;
-            }
-            let mut binding: Vec<Term> = relation
-                .row(first)
-                .iter()
-                .map(|&term| self.image(term))
-                .collect();
-            binding.resize(egd.var_count(), Term::UNBOUND);
-            egd.body()[1].bind(row, &mut binding);
-            if !std::mem::replace(&mut is_indexed, true) {
-                self.index(instance);
-            }
-            budget.spend(self.equate(at, &binding, instance))?;
-        }
-        Ok(())
-    }
-
-    /// The matches of an egd that use a row which it has not seen, and in which it does not hold.
+    /// Enough of the matches of an egd that use a row which it has not seen, and in which it does not hold.
+    /// Their values follow one another.
     fn broken_matches(
-        &self,
+        &mut self,
         at: usize,
         sizes: &[usize],
         instance: &Instance,
         budget: &Budget,
-    ) -> Limited<Vec<Tuple>> {
-        let egd = &self.egds[at];
-        let seen = &self.progress[at].seen;
-        let is_side = |var: usize| egd.equalities().as_flattened().contains(&Term::var(var));
-        let mut matches = Vec::from_iter(sizes.is_empty().then(Tuple::new));
-        for new in (0..sizes.len()).filter(|&atom| seen[atom] < sizes[atom] && !sizes.contains(&0))
-        {
+    ) -> Limited<Vec<Term>> {
+        let (egd, progress) = (&self.egds[at], &mut self.progress[at]);
+        let mut matches = Vec::new();
+        for new in 0..sizes.len() {
+            let seen = &progress.seen;
+            if sizes.contains(&0) || seen[..new].contains(&0) {
+                break;
+            } else if seen[new] == sizes[new] {
+                continue;
+            }
             let window = |atom: usize| match atom.cmp(&new) {
                 std::cmp::Ordering::Less => 0..seen[atom],
                 std::cmp::Ordering::Equal => seen[atom]..usize::MAX,
                 std::cmp::Ordering::Greater => 0..usize::MAX,
             };
-            if seen[..new].contains(&0) {
-                break;
-            }
-            let plan = Plan::new(egd.body(), |_| false, is_side, Some(new), instance);
+            let is_wanted = |var: usize| {
+                egd.equalities().as_flattened().contains(&Term::var(var))
+                    || progress.halves.as_ref().is_some_and(|it| it.is_key(var))
+            };
+            let plan = Plan::new(
+                progress.atoms(egd),
+                |_| false,
+                is_wanted,
+                Some(new),
+                instance,
+            );
             let mut binding = vec![Term::UNBOUND; egd.var_count()];
             let fails = plan.run_within(instance, window, &mut binding, budget, |binding| {
-                if egd.unmet(binding).next().is_some() {
-                    matches.push(Tuple::from_slice(binding));
+                let start = matches.len();
+                matches.extend_from_slice(binding);
+                if let Some(halves) = &mut progress.halves {
+                    halves.complete(&mut matches[start..]);
                 }
-                if egd
-                    .unmet(binding)
-                    .any(|sides| sides.iter().all(|side| side.is_const()))
-                {
+                let unmet = || egd.unmet(&matches[start..]);
+                if unmet().any(|sides| sides.iter().all(|side| side.is_const())) {
                     return ControlFlow::Break(());
+                } else if unmet().next().is_none() {
+                    matches.truncate(start);
                 }
                 ControlFlow::Continue(())
             })?;
@@ -265,18 +210,25 @@ impl<'a> Merging<'a> {
     fn equate_all(
         &mut self,
         at: usize,
-        matches: Vec<Tuple>,
+        mut matches: Vec<Term>,
         instance: &mut Instance,
         budget: &Budget,
     ) -> Limited<()> {
+        let egd = &self.egds[at];
+        if egd.var_count() == 0 {
+            if egd.body().iter().all(|fact| instance.contains(fact)) {
+                self.equate(at, &[], instance);
+            }
+            return Ok(());
+        }
         if !matches.is_empty() {
             self.index(instance);
         }
-        for mut binding in matches {
+        for binding in matches.chunks_exact_mut(egd.var_count()) {
             binding
                 .iter_mut()
                 .for_each(|term| *term = self.image(*term));
-            budget.spend(self.equate(at, &binding, instance))?;
+            budget.spend(self.equate(at, binding, instance))?;
             if self.failure.is_some() {
                 break;
             }

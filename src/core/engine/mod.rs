@@ -5,6 +5,7 @@ mod cores;
 mod firing;
 mod fixpoint;
 mod folding;
+mod halves;
 mod hom;
 mod instance;
 mod join;
