@@ -215,3 +215,21 @@ pub fn value<'a>(
         |spelling| (ConstKind::Plain, spelling.into()),
     )
 }
+
+/// As [`value`], for OWL and SPARQL. There no double or float is a decimal, so those keep their datatypes.
+pub fn owl_value<'a>(
+    text: &'a str,
+    language: Option<&str>,
+    datatype: &str,
+) -> (ConstKind, Cow<'a, str>) {
+    match value(text, language, datatype) {
+        (ConstKind::Plain, number) if language.is_none() && is_floating(datatype) => {
+            typed(&number, datatype)
+        }
+        other => other,
+    }
+}
+
+pub fn is_floating(datatype: &str) -> bool {
+    matches!(plain_type(datatype), Some("double" | "float"))
+}

@@ -32,6 +32,10 @@ fn one_value_is_one_constant_and_two_values_are_two() {
             "\".0\"^^xsd:decimal",
         ],
         &["\"1\"^^xsd:double", "\"10E-1\"^^xsd:double"],
+        &["\"1\"^^xsd:float", "\"1.0\"^^xsd:float"],
+        &["\"1.5\"^^xsd:decimal", "\"+1.50\"^^xsd:decimal"],
+        &["\"1.5\"^^xsd:double", "\"15e-1\"^^xsd:double"],
+        &["\"1.5\"^^xsd:float"],
         &["\"1\"^^xsd:boolean", "\"true\"^^xsd:boolean"],
         &["\"1\"", "\"1\"^^xsd:token", "\"1@\"^^rdf:PlainLiteral"],
         &["\"true\""],
@@ -54,6 +58,37 @@ fn one_value_is_one_constant_and_two_values_are_two() {
     assert_eq!(
         desk.answers("eval { q(x,y) :- d(x,y), E(y) } N_data + { E(2.5). }"),
         ["a|2.5"]
+    );
+}
+
+#[test]
+fn a_decimal_is_no_double_and_no_float() {
+    let axioms = ["decimal", "double", "float"].map(|sort| {
+        let literal = format!("\"1.5\"^^xsd:{sort}");
+        format!(
+            "SubClassOf(:Has_{sort} DataHasValue(:p {literal})) SubClassOf(DataHasValue(:p {literal}) :Is_{sort})
+            DataPropertyAssertion(:p :{sort} {literal}) "
+        )
+    });
+    let mut desk = imported(&[("N", &axioms.concat())]);
+    desk.run("expect 3 hierarchy N; expect no entails N { Has_double ⊑ Is_decimal. }");
+    for sort in ["decimal", "double", "float"] {
+        let asked = format!("eval (*, N, q(x) :- Is_{sort}(x)) N_data");
+        assert_eq!(desk.answers(&asked), [sort]);
+        desk.write(
+            "q.rq",
+            format!("SELECT ?x {{ ?x <p> \"1.5\"^^<http://www.w3.org/2001/XMLSchema#{sort}> }}"),
+        );
+        assert_eq!(
+            desk.answers("import sparql \"@/q.rq\" as s; eval s N_data"),
+            [sort]
+        );
+    }
+    desk.write("p.csv", "row,1.5\n");
+    desk.run("import csv \"@/p.csv\" as p into D");
+    assert_eq!(
+        desk.answers("eval (*, N, q(x) :- Is_decimal(x)) D"),
+        ["row"]
     );
 }
 

@@ -59,7 +59,7 @@ fn a_verdict_comes_with_axioms_or_a_model() {
 #[test]
 fn answers_come_by_cases_and_by_equality() {
     let axioms = format!(
-        "{PAYMENTS} ClassAssertion(:Payment :p) SameIndividual(:p :q) DataPropertyAssertion(:sum :p \"1.5\"^^xsd:double) DataPropertyRange(:sum xsd:double) ObjectPropertyAssertion(:by :q :al)"
+        "{PAYMENTS} ClassAssertion(:Payment :p) SameIndividual(:p :q) DataPropertyAssertion(:sum :p \"1.5\"^^xsd:decimal) DataPropertyRange(:sum xsd:decimal) ObjectPropertyAssertion(:by :q :al)"
     );
     for (query, answers) in [
         ("q(x) :- Taken(x)", json!([["p"], ["q"]])),

@@ -6,7 +6,7 @@ use crate::logic::{Atom, Dependency, Formula, Map, Ontology, OrderedSet, Pred, S
 use crate::methods::tableau::{Sentence, is_whole};
 
 /// How a statement is shown.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Wording {
     /// The text of an [`Axiom`](crate::logic::Axiom).
     Axiom(Arc<str>),
@@ -144,24 +144,11 @@ impl Statements {
                 None
             }
         };
-        let values = |statement: &Statement| {
-            Set::from_iter(statement.formulas.iter().flat_map(Formula::terms))
-        };
-        let texts: Map<&Arc<str>, &Statement> = other
-            .all
-            .iter()
-            .filter_map(|it| Some((text(it)?, it)))
-            .collect();
-        // A text does not tell `1.5` of two datatypes apart. Formulas that only one side has say what its parts do.
-        let differ = move |one: &Statement, other: &Statement| {
-            !one.formulas.is_empty() && !other.formulas.is_empty() && values(one) != values(other)
-        };
+        let texts = Set::from_iter(other.all.iter().filter_map(text));
         self.all
             .iter()
             .filter(move |statement| match text(statement) {
-                Some(text) if !texts.is_empty() => {
-                    texts.get(text).is_none_or(|twin| differ(statement, twin))
-                }
+                Some(text) if !texts.is_empty() => !texts.contains(text),
                 _ => {
                     !statement.formulas.is_empty()
                         || statement

@@ -11,10 +11,10 @@ use crate::logic::{
 /// How far the assertions about anonymous individuals are followed.
 const MAX_DEPTH: usize = 256;
 
-/// The constant that tells a literal's value from all others. Rules and facts have one for `1.5` of any type.
+/// The constant that tells a literal's value from all others. Rules and facts have a plain one for the decimal `1.5`,
+/// which in a table may as well be a double or a float.
 pub fn exact(Value(kind, text): &Value, datatype: &str, table: &mut SymbolTable) -> Term {
-    let is_numeric = matches!(builtin(datatype), Some("decimal" | "double" | "float"));
-    if *kind == ConstKind::Plain && is_numeric && text.contains(['.', 'e']) {
+    if *kind == ConstKind::Plain && builtin(datatype) == Some("decimal") && text.contains('.') {
         table.constant(ConstKind::Typed, &format!("{text}^^{datatype}"))
     } else {
         table.constant(*kind, text)

@@ -13,7 +13,7 @@ pub struct Lowering {
     entities: Map<(Text, usize), Entity>,
     /// The literals that class expressions mention.
     pub literals: OrderedSet<Node>,
-    /// Set on each literal that may be a number with a point, whose constant does not tell its datatype.
+    /// Set on each literal that may be a decimal with a point, whose constant does not tell its datatype.
     pub has_met_fraction: bool,
 }
 
@@ -89,7 +89,7 @@ impl Lowering {
 
     pub fn member(&mut self, node: &Node) -> Concept {
         if let Node::Literal { value, .. } = node {
-            self.has_met_fraction |= value.1.contains(['.', 'e']) && value.1.parse::<f64>().is_ok();
+            self.has_met_fraction |= value.1.contains('.') && value.1.parse::<f64>().is_ok();
             self.literals.insert(node.clone());
         }
         node.value().map_or_else(

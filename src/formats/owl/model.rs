@@ -67,7 +67,7 @@ pub enum Node {
 impl Node {
     pub fn literal(text: &str, language: Option<&str>, datatype: Option<&str>) -> Node {
         let datatype = datatype.unwrap_or(XSD_STRING);
-        let (kind, text) = terms::value(text, language, datatype);
+        let (kind, text) = terms::owl_value(text, language, datatype);
         Node::Literal {
             value: Value(kind, text.into()),
             datatype: datatype.into(),

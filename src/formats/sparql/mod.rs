@@ -213,7 +213,7 @@ fn term(
             resolver.constant(terms::iri_kind(iri), iri)
         }
         TermPattern::Literal(literal) => {
-            let (kind, text) = terms::value(
+            let (kind, text) = terms::owl_value(
                 literal.value(),
                 literal.language(),
                 literal.datatype().as_str(),

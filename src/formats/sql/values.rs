@@ -1,7 +1,7 @@
 //! Constants as SQL compares them. A table may hold a number, a Boolean or a date as that, or as text.
 
 use super::dialect::Dialect;
-use crate::formats::terms::{XSD, lexical, spells_a_value};
+use crate::formats::terms::{XSD, is_floating, lexical, spells_a_value};
 use crate::logic::ConstKind;
 
 /// The texts under which a table may hold a constant, its own first.
@@ -37,7 +37,11 @@ pub fn is_numeric(dialect: Dialect, kind: ConstKind, text: &str) -> bool {
 /// The condition that `cell` holds a constant.
 pub fn holds(dialect: Dialect, cell: &str, kind: ConstKind, text: &str) -> String {
     let spellings = spellings(dialect, kind, text);
-    let strings = Vec::from_iter(spellings.iter().map(|spelling| dialect.string(spelling)));
+    let mut strings = Vec::from_iter(spellings.iter().map(|spelling| dialect.string(spelling)));
+    let (number, datatype) = lexical(kind, text);
+    if is_floating(datatype) && is_numeric(dialect, ConstKind::Plain, number) {
+        strings.push(number.to_owned());
+    }
     match &strings[..] {
         [own, ..] if is_numeric(dialect, kind, text) => format!("{cell} IN ({own}, {text})"),
         [own] => format!("{cell} = {own}"),

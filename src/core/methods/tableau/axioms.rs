@@ -42,11 +42,10 @@ impl Sentence {
     }
 }
 
-/// How facts spell the number that this typed constant has with its datatype.
+/// How facts spell this typed constant, if it is a decimal with a point.
 pub fn inexact(typed: &str) -> Option<&str> {
     let (number, datatype) = typed.rsplit_once("^^")?;
-    (matches!(local_name(datatype), "decimal" | "double" | "float") && number.contains(['.', 'e']))
-        .then_some(number)
+    (local_name(datatype) == "decimal" && number.contains('.')).then_some(number)
 }
 
 /// Some facts, with the datatypes that their numbers have in the assertions of an import.
