@@ -9,6 +9,7 @@ use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
 use crate::ids::stable_hash;
 use crate::logic::{Map, Notes, Omq, OmqWithEgds, Ontology, Schema, Theory, Ucq};
+use crate::syntax::forms::LEADING_WORDS;
 use crate::syntax::token::identifier;
 use crate::syntax::{Names, block, quoted};
 
@@ -74,7 +75,7 @@ impl Saver {
             .get(&Arc::as_ptr(value).cast())
             .map(|name| name.to_string())
             // Before another operand it would be read as the keyword.
-            .filter(|name| !["freeze", "on"].contains(&&**name))
+            .filter(|name| !LEADING_WORDS.contains(&&**name))
     }
 
     pub fn schema(&self, schema: &Arc<Schema>) -> String {

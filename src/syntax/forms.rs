@@ -318,14 +318,36 @@ fn mention_first<'a, L>(reader: &mut Reader<'a>, expr: &Expr<'a, L>, kinds: Kind
     }
 }
 
+/// The words that can start an operand, and can be names too.
+pub const LEADING_WORDS: [&str; 3] = ["freeze", "on", "of"];
+
+/// Before a name or a block such a word is a keyword. To take it for a name even there is a short form.
+fn keyword_as_name<'a, L>(reader: &mut Reader<'a>) -> Option<Expr<'a, L>> {
+    let word = reader.peek_name().filter(|it| LEADING_WORDS.contains(it))?;
+    reader.attempt(|reader| {
+        let span = reader.take(word.len());
+        (is_operand_next(reader) && reader.is_short()).then(|| Expr {
+            span,
+            first: ast::Operand::Name(span),
+            operations: Vec::new(),
+        })
+    })
+}
+
 fn ontology<'a>(
     reader: &mut Reader<'a>,
     position: TuplePlace,
     kinds: Kinds,
 ) -> Option<OntologyExpr<'a>> {
-    let expr = reader.parse("an ontology", kinds, |rest, clock| {
-        operand::ontology(rest, position, clock)
+    let expr = keyword_as_name(reader).or_else(|| {
+        reader.parse("an ontology", kinds, |rest, clock| {
+            operand::ontology(rest, position, clock)
+        })
     })?;
+    if let ast::Operand::Frozen(_) = expr.first {
+        // That is no ontology, so a reading with one called `freeze` goes first.
+        reader.mention(expr.span, kinds);
+    }
     mention_first(reader, &expr, kinds);
     Some(expr)
 }
@@ -334,9 +356,10 @@ fn database<'a>(reader: &mut Reader<'a>) -> Option<DatabaseExpr<'a>> {
     if let Some(paired) = reader.paired.take() {
         return Some(paired);
     }
-    // A database may be called `on`, but not before a name or a block.
-    reader.attempt(|reader| (reader.skip("on") && is_operand_next(reader)).then_some(()));
-    let expr = reader.parse("a database", DATABASES, operand::database)?;
+    let expr = keyword_as_name(reader).or_else(|| {
+        reader.attempt(|reader| (reader.skip("on") && is_operand_next(reader)).then_some(()));
+        reader.parse("a database", DATABASES, operand::database)
+    })?;
     mention_first(reader, &expr, DATABASES);
     Some(expr)
 }

@@ -108,6 +108,33 @@ fn a_session_with_egds_axioms_and_exercises_still_loads() {
     assert_eq!((ran.status, &*ran.err), (0, ""));
 }
 
+/// Before 0.3.0, `save` wrote these names as it did any other.
+#[test]
+fn a_session_with_objects_that_are_named_like_keywords_still_loads() {
+    for name in ["freeze", "on"] {
+        let databases = format!(
+            "database {name} {{ R(a,_:1). }}\ndatabase D {{ R(a,b). }}
+            exercise E1 = hom {name} D \"Map.\"\nexercise E2 = hom {name} {{ R(a,c). }} \"Map.\""
+        );
+        let ontologies = format!(
+            "ontology {name} {{ A(x) -> B(x). }}
+            exercise E1 = classes {name} among linear \"Which?\"\nexercise E2 = ontology {name} linear \"Write.\""
+        );
+        for (saved, answers) in [
+            (databases, ["{ _:1 -> b }", "{ _:1 -> c }"]),
+            (ontologies, ["{ linear }", "{ A(x) -> B(x). }"]),
+        ] {
+            let folder = folder(&[("old.omq", &format!("format 1\n{saved}\nend\n"))]);
+            let [first, second] = answers;
+            let checks = format!(
+                "load \"old.omq\"; expect yes answer E1 {first}; expect yes answer E2 {second}"
+            );
+            let ran = omq_in(folder.path(), &["run", "-"], checks);
+            assert_eq!((ran.status, &*ran.err), (0, ""));
+        }
+    }
+}
+
 #[test]
 fn versions_that_import_themselves_are_refused() {
     let folder = folder(&[("a.omq", "import versions \"a.omq\" \"a.omq\"")]);
