@@ -264,3 +264,26 @@ fn a_file_may_be_new_renamed_deleted_or_in_another_work_tree() {
     );
     assert_says(&last_commit(&root, "big.owl"), 2, "a pointer of Git LFS");
 }
+
+#[cfg(unix)]
+#[test]
+fn the_timeout_ends_a_git_that_does_not_answer() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = folder(&[("bin/git", "#!/bin/sh\nexec /bin/sleep 600\n")]);
+    let bin = folder.path().join("bin");
+    std::fs::set_permissions(bin.join("git"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    let args = [
+        "diff",
+        "--timeout",
+        "0.1",
+        "--git",
+        "o.ofn",
+        "HEAD~",
+        "HEAD",
+    ];
+    let mut omq = super::command(folder.path(), &args);
+    let output = omq.env("PATH", bin).output().unwrap();
+    assert_eq!(output.status.code(), Some(3));
+    assert!(String::from_utf8_lossy(&output.stdout).contains("the time budget is spent"));
+}

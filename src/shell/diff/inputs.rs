@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::deadline::Deadline;
 use super::git::Repository;
 use super::revision::Revision;
 use crate::error::{Error, Result};
@@ -26,8 +27,8 @@ pub fn files(paths: [&Path; 2], catalogs: [Option<&Path>; 2]) -> [Input; 2] {
     })
 }
 
-fn locate(path: &Path) -> Result<(Repository, PathBuf)> {
-    Repository::of(path).map_err(|error| {
+fn locate(path: &Path, deadline: Deadline) -> Result<(Repository, PathBuf)> {
+    Repository::of(path, deadline).map_err(|error| {
         let path = path.display();
         Error::new(format!(
             "cannot find the repository of {path}: {}",
@@ -41,7 +42,9 @@ pub fn revisions(
     path: &Path,
     names: [&str; 2],
     catalogs: [Option<&Path>; 2],
+    deadline: Deadline,
 ) -> Result<[Input; 2]> {
+    let locate = |path| locate(path, deadline);
     let (repository, inside) = locate(path)?;
     let [old, new] = names.map(|name| Revision::find(&repository, name).map(Arc::new));
     let both = [old?, new?];

@@ -1,12 +1,14 @@
 //! `omq diff`: two ontology files, or two git revisions of one, compared by the `diff` command.
 
+mod deadline;
 mod git;
 mod inputs;
 mod revision;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
+use deadline::Deadline;
 use encoding_rs::Encoding;
 use inputs::Input;
 pub use revision::Checkout;
@@ -92,6 +94,7 @@ struct Front<'a> {
     flags: &'a Flags,
     session: &'a mut Session,
     console: &'a Console,
+    deadline: Deadline,
     /// The two versions give many a warning alike.
     warned: Set<String>,
 }
@@ -110,6 +113,7 @@ impl Front<'_> {
             }
         };
         self.session.monitor.reset();
+        self.session.settings_mut().timeout = self.deadline.left().map(|it| it.as_secs_f64());
         self.console
             .busy(|| self.session.call(command, &mut warn, work))
     }
@@ -130,7 +134,28 @@ impl Front<'_> {
         }
     }
 
-    /// `None` if a budget ran out, which is then reported.
+    /// What `work` reads; `None` if a budget ran out, which is then reported.
+    fn read<T>(
+        &mut self,
+        what: &Path,
+        work: impl FnOnce(&mut Context<'_>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let (mut found, deadline) = (None, self.deadline);
+        let outcome = self.call("import", |cx| {
+            let result = work(cx);
+            // A file that git had no time for is not missing.
+            if deadline.left().is_some_and(|left| left.is_zero()) {
+                return Err(Stop::Time.into());
+            }
+            found = Some(result?);
+            Ok(Report::default())
+        })?;
+        if found.is_none() {
+            self.report(&outcome, format!("Reading {}", what.display()));
+        }
+        Ok(found)
+    }
+
     fn version(
         &mut self,
         input: &Input,
@@ -154,26 +179,16 @@ impl Front<'_> {
             },
             encoding: flags.encoding,
         };
-        let mut version = None;
-        let mut call = || {
-            self.call("import", |cx| {
-                version = Some(read(cx, path, name, options)?);
-                Ok(Report::default())
-            })
-        };
-        let outcome = match &input.revision {
-            Some(revision) => checkout.at(revision, call)?,
-            None => call()?,
-        };
-        if version.is_none() {
-            self.report(&outcome, format!("Reading {}", path.display()));
+        let mut call = || self.read(path, |cx| read(cx, path, name, options));
+        match &input.revision {
+            Some(revision) => checkout.at(revision, call),
+            None => call(),
         }
-        Ok(version)
     }
 }
 
 impl Flags {
-    fn inputs(&self) -> Result<[Input; 2]> {
+    fn inputs(&self, deadline: Deadline) -> Result<[Input; 2]> {
         let catalogs = match &self.catalog[..] {
             [] => [None; 2],
             [both] => [Some(&**both); 2],
@@ -188,7 +203,7 @@ impl Flags {
             return Ok(inputs::files([&self.old, &self.new], catalogs));
         };
         let names = [&self.old, &self.new].map(|name| name.to_string_lossy());
-        inputs::revisions(path, [&names[0], &names[1]], catalogs)
+        inputs::revisions(path, [&names[0], &names[1]], catalogs, deadline)
     }
 
     fn compare(&self, cx: &mut Context<'_>, both: [Version; 2]) -> Result<Report> {
@@ -237,12 +252,17 @@ pub fn run(
     if let Some(memory) = &flags.memory {
         settings.set("memory", memory).map_err(Error::new)?;
     }
-    let inputs = flags.inputs()?;
+    let deadline = Deadline::after(settings.timeout);
     let mut front = Front {
         flags,
         session,
         console,
+        deadline,
         warned: Set::default(),
+    };
+    let first = flags.git.as_ref().unwrap_or(&flags.old);
+    let Some(inputs) = front.read(first, |_| flags.inputs(deadline))? else {
+        return Ok(Status::Undecided);
     };
     let Some(old) = front.version(&inputs[0], NAMES[0], checkout)? else {
         return Ok(Status::Undecided);
