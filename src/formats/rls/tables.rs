@@ -8,7 +8,7 @@ use super::reader::Reader;
 use crate::error::{Error, Result, brief};
 use crate::formats::csv;
 use crate::formats::scanner::word_length;
-use crate::logic::{Atom, Map, Pred, Set, Term, Tuple};
+use crate::logic::{Atom, Map, OrderedSet, Term, Tuple};
 use crate::report::counted;
 
 pub struct Table<'a> {
@@ -22,6 +22,9 @@ pub struct Table<'a> {
     formats: Vec<Cow<'a, str>>,
     limit: usize,
 }
+
+/// For each name in the rules, the arities that it has there.
+type Arities = Map<String, OrderedSet<usize>>;
 
 /// `key = value` or `key = (value, value)`.
 type Parameter<'a> = (&'a str, Vec<Cow<'a, str>>);
@@ -143,13 +146,11 @@ impl<'a> Reader<'a> {
 
     /// Adds the rows of the tables to the database.
     pub(super) fn load(&mut self, tables: &[Table<'a>]) -> Result<()> {
-        let used = self
-            .import
-            .rules
-            .iter()
-            .flat_map(|rule| rule.atoms())
-            .map(|atom| atom.pred)
-            .collect();
+        let mut used = Arities::default();
+        for atom in self.import.rules.iter().flat_map(|rule| rule.atoms()) {
+            let name = self.parser.table.name(atom.pred).to_owned();
+            used.entry(name).or_default().insert(atom.pred.arity());
+        }
         let source = self.parser.scanner.source;
         tables.iter().try_for_each(|table| {
             self.load_one(table, &used)
@@ -157,7 +158,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn load_one(&mut self, table: &Table<'a>, used: &Set<Pred>) -> Result<()> {
+    fn load_one(&mut self, table: &Table<'a>, used: &Arities) -> Result<()> {
         if table.resource.is_empty() || table.resource.contains("://") {
             return Err(Error::new(
                 "this table needs a local file as its `resource`: nothing is ever fetched",
@@ -194,9 +195,8 @@ impl<'a> Reader<'a> {
         };
         let arity = formats.iter().filter(|format| *format != "skip").count();
         let pred = self.parser.table.pred(&table.name, arity, false);
-        let is_namesake =
-            |other: &&Pred| !used.contains(&pred) && self.parser.table.name(**other) == table.name;
-        let wanted = used.iter().find(is_namesake).map(|other| other.arity());
+        let others = used.get(&table.name).filter(|all| !all.contains(&arity));
+        let wanted = others.map(|arities| arities[0]);
         if let Some(wanted) = wanted.or(Some(formats.len()).filter(|&stated| stated != width)) {
             let error = Error::new(format!(
                 "{} has {}, and not {wanted}",
