@@ -14,6 +14,10 @@ const CHECK_EVERY: u64 = 2048;
 const MEMORY_EVERY: Duration = Duration::from_millis(25);
 /// The least time for reading a statement and writing its result, however short the timeout.
 const LEAST_FOR_TEXT: Duration = Duration::from_secs(1);
+/// The time for reporting what was found before a budget ran out.
+const GRACE: Duration = Duration::from_millis(400);
+/// How long after a deadline the last grace ends, however many there are.
+const LAST_GRACE: Duration = Duration::from_millis(600);
 
 /// Why a computation ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -183,11 +187,17 @@ impl Monitor {
     }
 }
 
+fn last_grace(deadline: Option<Duration>) -> Option<Duration> {
+    deadline?.checked_add(LAST_GRACE)
+}
+
 /// What one command may spend. A clone has the same deadline, memory and interrupt, and counts its own steps.
 #[derive(Clone, Debug)]
 pub struct Budget {
     /// By the host's clock.
     deadline: Option<Duration>,
+    /// No grace goes on past this.
+    last_grace: Option<Duration>,
     /// Bytes that the process may grow by.
     memory: Option<usize>,
     /// The resident size at the first look, and the room that the system left then.
@@ -207,8 +217,10 @@ impl Budget {
         monitor: Arc<Monitor>,
     ) -> Self {
         let now = monitor.host.now();
+        let deadline = time.and_then(|time| now.checked_add(time));
         Budget {
-            deadline: time.and_then(|time| now.checked_add(time)),
+            deadline,
+            last_grace: last_grace(deadline),
             memory,
             baseline: Arc::default(),
             memory_checked: Cell::new(now),
@@ -225,12 +237,27 @@ impl Budget {
 
     /// A short fresh budget, for reporting what was found before this one ran out.
     pub fn grace(&self) -> Self {
-        Budget::new(
-            Some(Duration::from_millis(400)),
-            self.memory,
-            None,
-            Monitor::new(self.monitor.host.clone()).into(),
-        )
+        let monitor = Monitor::new(self.monitor.host.clone()).into();
+        let fresh = Budget::new(Some(GRACE), self.memory, None, monitor);
+        let deadline = fresh.deadline.into_iter().chain(self.last_grace).min();
+        Budget {
+            deadline,
+            last_grace: self.last_grace,
+            ..fresh
+        }
+    }
+
+    /// The budget for going through what was found: this one without its limit on steps, or a grace if it has run out.
+    pub fn with_grace(&self) -> Self {
+        let unlimited = Budget {
+            limit: Cell::new(u64::MAX),
+            ..self.clone()
+        };
+        if unlimited.poll().is_ok() {
+            unlimited
+        } else {
+            self.grace()
+        }
     }
 
     /// The files, clock and threads that the work may use.
@@ -256,6 +283,7 @@ impl Budget {
             .map(|deadline| deadline.max(self.host().now() + LEAST_FOR_TEXT));
         Budget {
             deadline,
+            last_grace: last_grace(deadline),
             limit: Cell::new(u64::MAX),
             ..self.clone()
         }
@@ -268,6 +296,7 @@ impl Budget {
             .and_then(|deadline| deadline.checked_add(pause));
         Budget {
             deadline,
+            last_grace: last_grace(deadline),
             ..Budget::new(None, self.memory, None, self.monitor.clone())
         }
     }

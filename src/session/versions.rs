@@ -138,28 +138,25 @@ pub fn define_queries(
     session: &mut Session,
     queries: impl IntoIterator<Item = (Arc<str>, Arc<Ucq>)>,
 ) {
-    let mut known: Vec<Arc<Ucq>> = self::queries(session)
+    let mut known: Set<Arc<Ucq>> = self::queries(session)
         .into_iter()
         .map(|(_, query)| query)
         .collect();
     for (name, query) in queries {
-        if !known.contains(&query) {
+        if known.insert(query.clone()) {
             let mut free = (0..).map(|primes| format!("{name}{}", "'".repeat(primes)));
             let name = free
                 .find(|name| session.state.get(name).is_none())
                 .unwrap_or_default();
-            insert(session, &name, query.clone());
-            known.push(query);
+            insert(session, &name, query);
         }
     }
 }
 
 fn edited_queries([old, new]: &[Version; 2]) -> Option<Error> {
     let only = |one: &Version, other: &Version| {
-        let lacking = one
-            .queries
-            .iter()
-            .filter(|(_, query)| other.queries.iter().all(|(_, it)| it != query));
+        let theirs = Set::from_iter(other.queries.iter().map(|(_, query)| query));
+        let lacking = one.queries.iter().filter(|(_, it)| !theirs.contains(it));
         Vec::from_iter(lacking.map(|(name, _)| name.to_string()))
     };
     let edited = listed([only(old, new), only(new, old)].concat());

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
-use super::{folder, omq, omq_in};
+use super::{folder, omq, omq_in, report};
 
 fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
     (0..count).map(item).collect::<Vec<_>>().join(separator)
@@ -167,6 +168,60 @@ fn the_work_on_long_rules_grows_with_their_length_and_no_faster() {
             "{command}: {small}, and then {large}"
         );
     }
+}
+
+/// `Old` has every other link of a chain of classes, and `New` has them all.
+fn chains(length: usize) -> String {
+    let link = |n: usize| format!("C{}(x) -> C{n}(x).", n + 1);
+    let old = joined(length / 2, " ", |n| link(2 * n));
+    let new = joined(length - 1, " ", link);
+    format!("ontology Old {{ {old} }}; ontology New {{ {new} }}")
+}
+
+#[test]
+fn the_work_on_a_deep_hierarchy_grows_with_the_subsumptions_that_change() {
+    let [small, large] = [100, 400].map(|length| {
+        let polls = Arc::new(AtomicUsize::new(0));
+        let mut session = omq::Session::with_host(Meter(polls.clone()));
+        let text = chains(length) + "; diff Old New failing on equivalence";
+        let shown = report(&mut session, &text);
+        assert!(shown.contains("+ C2 SubClassOf C1"), "{shown}");
+        polls.load(Ordering::Relaxed)
+    });
+    assert!(large <= 20 * small, "{small}, and then {large}");
+}
+
+/// A host whose clock goes on by ten milliseconds whenever it is read.
+struct Hurried(Arc<AtomicUsize>);
+
+impl omq::Host for Hurried {
+    fn now(&self) -> Duration {
+        Duration::from_millis(10) * self.0.fetch_add(1, Ordering::Relaxed) as u32
+    }
+}
+
+#[test]
+fn a_diff_that_runs_out_of_time_in_any_part_ends_within_a_second_and_says_so() {
+    let (readings, length) = (Arc::new(AtomicUsize::new(0)), 120);
+    let mut session = omq::Session::with_host(Hurried(readings.clone()));
+    report(
+        &mut session,
+        &format!("set timeout none; {}", chains(length)),
+    );
+    let is_complete = |seconds: &usize| {
+        report(&mut session, &format!("set timeout {seconds}"));
+        let start = readings.load(Ordering::Relaxed);
+        let outcome = session.run("diff Old New quick").unwrap().remove(0);
+        assert!(readings.load(Ordering::Relaxed) - start <= 100 * (seconds + 1));
+        assert_ne!(outcome.verdict(), Some(omq::Verdict::Yes));
+        let line: serde_json::Value = serde_json::from_str(&outcome.json().unwrap()).unwrap();
+        line["subsumptions_complete"] == true
+            && line["reason"]
+                .as_str()
+                .unwrap()
+                .contains("7,080 subsumptions gained")
+    };
+    assert!((1..30).find(is_complete).is_some_and(|seconds| seconds > 1));
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::request::Reviewed;
 use crate::commands::hierarchy::{equivalents, worded};
 use crate::commands::kit::*;
 use crate::error::Wording;
-use crate::logic::{OrderedMap, Pred};
+use crate::logic::{OrderedMap, Pred, Set};
 use crate::reason::{Direction, Subject};
 use crate::report::Legend;
 use crate::review::{self, Cause, Fate, Relation, Review, Shown, Statement};
@@ -24,6 +24,8 @@ struct Writer<'a> {
     legend: Legend<'a>,
     /// The places of the causes, in the order of their numbers.
     ranked: Vec<usize>,
+    /// The statements that the new version has alone, and the assertions that differ.
+    added: Set<review::Wording>,
 }
 
 fn sign(direction: Direction) -> Line {
@@ -90,6 +92,7 @@ impl View for Sections {
             review,
             legend,
             ranked: ranked(review),
+            added: added(review),
         };
         let noun = if titled.edit.old.notes.has_axioms() || titled.edit.new.notes.has_axioms() {
             "Axioms"
@@ -183,6 +186,16 @@ impl View for Sections {
         let doubts = writer.doubts(page.wording);
         section(page, "Undecided", doubts);
     }
+}
+
+fn added(review: &Review) -> Set<review::Wording> {
+    let statements = review.causes.all.iter().flat_map(|cause| &cause.statements);
+    let facts = review.status.asserted.iter().flat_map(|it| &it.facts);
+    statements
+        .filter(|it| it.direction == Direction::Gains)
+        .map(|it| it.statement.wording.clone())
+        .chain(facts.cloned().map(review::Wording::Fact))
+        .collect()
 }
 
 fn ranked(review: &Review) -> Vec<usize> {
@@ -307,20 +320,7 @@ impl Writer<'_> {
 
     /// A statement of the new version that is behind something, with a sign if it is new.
     fn ground(&self, statement: &Statement) -> Line {
-        let review = self.review;
-        let statements = review.causes.all.iter().flat_map(|cause| &cause.statements);
-        let mut added = statements
-            .filter(|it| it.direction == Direction::Gains)
-            .map(|it| &it.statement.wording);
-        let is_added = match &statement.wording {
-            review::Wording::Fact(fact) => review
-                .status
-                .asserted
-                .iter()
-                .any(|it| it.facts.contains(fact)),
-            wording => added.any(|other| other == wording),
-        };
-        let start = if is_added {
+        let start = if self.added.contains(&statement.wording) {
             sign(Direction::Gains)
         } else {
             "by ".into()

@@ -151,8 +151,9 @@ pub fn add_queries(cx: &mut Context<'_>, path: &Path) -> Result<()> {
     }
     // A labelled query is also there by its number, and should go by its label.
     queries.reverse();
-    let both = Vec::from_iter(NAMES.iter().filter_map(|name| before.get(name)));
-    let is_known = |pred| both.iter().any(|version| version.preds().contains(&pred));
+    let both = NAMES.iter().filter_map(|name| before.get(name));
+    let both = Vec::from_iter(both.map(|version| version.preds()));
+    let is_known = |pred| both.iter().any(|preds| preds.contains(&pred));
     let stray = queries
         .iter()
         .filter(|(_, query)| !query.preds().into_iter().any(is_known));

@@ -24,7 +24,7 @@ pub use ontology::{Omq, Ontology, Schema};
 pub use program::{Helpers, Program};
 pub use query::{Cq, Ucq};
 pub use relational::Heading;
-pub use relevance::productive;
+pub use relevance::{firing_order, productive};
 pub use rule::{Constraint, Rule, Tgd};
 pub use symbols::{ConstKind, SymbolTable, Symbols, local_name};
 pub use term::{Atom, Pred, PredSet, Term, Tuple, components, variables};

@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
-use super::{Map, Pred, PredSet, Rule, Schema};
+use super::{Atom, Map, Pred, PredSet, Rule, Schema};
 
 /// The places of some rules, by the predicates of their heads.
 #[derive(Debug)]
@@ -58,24 +58,31 @@ impl HeadIndex {
 
 /// The places of the rules that can fire on some database over `schema`, by the least height of a proof of their body.
 pub fn productive(rules: &[Rule], schema: &Schema) -> Vec<usize> {
+    let parts = |at: usize| (rules[at].body(), rules[at].head());
+    firing_order(rules.len(), parts, |pred| schema.contains(&pred))
+}
+
+/// As [`productive`], for `count` rules of which `parts` has the body and the head.
+pub fn firing_order<'a>(
+    count: usize,
+    parts: impl Fn(usize) -> (&'a [Atom], &'a [Atom]),
+    is_given: impl Fn(Pred) -> bool,
+) -> Vec<usize> {
     let mut waiting = Map::<Pred, SmallVec<[usize; 2]>>::default();
-    let mut missing = vec![0usize; rules.len()];
-    for (at, rule) in rules.iter().enumerate() {
-        for atom in rule
-            .body()
-            .iter()
-            .filter(|atom| !schema.contains(&atom.pred))
-        {
+    let mut missing = vec![0usize; count];
+    for (at, missing) in missing.iter_mut().enumerate() {
+        let (body, _) = parts(at);
+        for atom in body.iter().filter(|atom| !is_given(atom.pred)) {
             waiting.entry(atom.pred).or_default().push(at);
-            missing[at] += 1;
+            *missing += 1;
         }
     }
-    let mut ready: Vec<usize> = (0..rules.len()).filter(|&at| missing[at] == 0).collect();
+    let mut ready: Vec<usize> = (0..count).filter(|&at| missing[at] == 0).collect();
     let mut next = 0;
     while let Some(&at) = ready.get(next) {
         next += 1;
-        for waiter in rules[at]
-            .head()
+        let (_, head) = parts(at);
+        for waiter in head
             .iter()
             .filter_map(|atom| waiting.remove(&atom.pred))
             .flatten()

@@ -130,9 +130,10 @@ impl Answers {
             .fresh_constants(constants)
             .next()
             .expect("fresh constants never run out");
-        Direction::BOTH
+        let clock = budget.with_grace();
+        let subclasses = Direction::BOTH
             .into_iter()
-            .for_each(|direction| gatherer.show_subclasses(direction, member));
+            .try_for_each(|direction| gatherer.show_subclasses(direction, member, &clock));
         // What the other axioms give is no change in the answers of the tgds.
         let by_axioms = if is_whole {
             gatherer.covered.clone()
@@ -188,7 +189,7 @@ impl Answers {
         Answers {
             changes,
             shown,
-            stop: decided.err().or(gathered.err()),
+            stop: decided.err().or(gathered.err()).or(subclasses.err()),
         }
     }
 
@@ -217,9 +218,14 @@ impl Gatherer<'_> {
     }
 
     /// A class that is above `A` in one version alone has the witness `A(a)`.
-    fn show_subclasses(&mut self, direction: Direction, member: Term) {
+    fn show_subclasses(
+        &mut self,
+        direction: Direction,
+        member: Term,
+        budget: &Budget,
+    ) -> Limited<()> {
         let (Some(hierarchies), at) = (&self.taxonomy.hierarchies, direction as usize) else {
-            return;
+            return Ok(());
         };
         let (from, to, edit) = (&hierarchies[at], &hierarchies[1 - at], &self.commit.edit);
         let numbers: Map<Dependency, usize> = edit.versions(direction)[0]
@@ -240,6 +246,7 @@ impl Gatherer<'_> {
             .chain(inherited)
             .chain(all)
         {
+            budget.tick()?;
             let subject = Subject::Predicate(sup);
             if !edit.schema.contains(&sub)
                 || !self.compared.contains(&sup)
@@ -247,6 +254,7 @@ impl Gatherer<'_> {
             {
                 continue;
             }
+            budget.spend(from.depth(sub))?;
             let used = moved.iter().flat_map(|moved| &moved.used);
             let blamed = used.filter(|&part| {
                 self.causes
@@ -272,6 +280,7 @@ impl Gatherer<'_> {
                 proof: None,
             });
         }
+        Ok(())
     }
 
     /// What a changed statement derives comes first. Then come the lowest classes, whose witnesses tend to show those

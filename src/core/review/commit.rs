@@ -16,7 +16,7 @@ use super::{Statement, is_class};
 use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::Instance;
-use crate::logic::{Atom, Ontology, OrderedSet, Pred, Schema, Set};
+use crate::logic::{Atom, Map, Ontology, OrderedSet, Pred, Schema, Set};
 use crate::reason::{Deriver, Direction, Edit, Knowledge, Reasoner, Subject};
 
 /// How far a review goes.
@@ -386,18 +386,21 @@ impl Review {
 
     /// How many groups of classes become equivalent, other than by statements that say just that.
     pub fn inferred_equivalences(&self) -> usize {
-        let is_stated = |group: &&Vec<Pred>| {
-            let linking = self.causes.versions[1].all.iter().filter(|it| {
-                it.parts.len() > 1 && it.preds().iter().all(|pred| group.contains(pred))
-            });
-            let linked: Set<Pred> = linking.flat_map(Statement::preds).collect();
-            linked.len() == group.len()
-        };
-        self.taxonomy
-            .merged
-            .iter()
-            .filter(|group| !is_stated(group))
-            .count()
+        let groups = &self.taxonomy.merged;
+        let places = (0..).zip(groups);
+        let group_of: Map<Pred, usize> = places
+            .flat_map(|(at, group)| group.iter().map(move |&class| (class, at)))
+            .collect();
+        let mut linked = Set::<Pred>::default();
+        for statement in &self.causes.versions[1].all {
+            let preds = statement.preds();
+            let first = preds.first().and_then(|pred| group_of.get(pred));
+            if statement.parts.len() > 1 && preds.iter().all(|pred| group_of.get(pred) == first) {
+                linked.extend(preds.iter().filter(|_| first.is_some()));
+            }
+        }
+        let is_inferred = |group: &&Vec<Pred>| !group.iter().all(|class| linked.contains(class));
+        groups.iter().filter(is_inferred).count()
     }
 
     /// A class counts only if a database of the edit can use it, or it is new.

@@ -8,7 +8,7 @@ use petgraph::graph::DiGraph;
 
 use crate::logic::{
     Atom, Concept, Cq, Dependency, Map, OrderedMap, OrderedSet, Pred, Role, Set, SymbolTable,
-    Symbols, Tgd,
+    Symbols, Tgd, firing_order,
 };
 use crate::methods::tableau::{Sentence, as_inclusions};
 
@@ -35,6 +35,8 @@ pub struct Extension<'a> {
     inclusions: Vec<[Concept; 2]>,
     /// For each new class, the concepts that are said to lie below it, and above it.
     bounds: OrderedMap<Pred, [Vec<Concept>; 2]>,
+    /// For a property, the first old one that is said to include it.
+    above: Map<Pred, Role>,
 }
 
 /// The classes in a concept, each with whether more members of it can only give the concept more.
@@ -85,7 +87,13 @@ impl<'a> Extension<'a> {
             old,
             inclusions: Vec::new(),
             bounds: OrderedMap::default(),
+            above: Map::default(),
         };
+        for rule in extension.dependencies() {
+            if let Some((sub, sup)) = extension.old_above(rule) {
+                extension.above.entry(sub).or_insert(sup);
+            }
+        }
         let classes = Vec::from_iter(
             sentences
                 .iter()
@@ -125,26 +133,13 @@ impl<'a> Extension<'a> {
     }
 
     /// Those of some rules that can fire on a database over the old names.
-    fn live(&self, mut waiting: Vec<&'a Dependency>) -> (Vec<&'a Dependency>, Set<Pred>) {
-        let (mut live, mut derived) = (Vec::new(), Set::default());
-        loop {
-            let can_fire = |rule: &mut &Dependency| {
-                rule.body()
-                    .iter()
-                    .all(|atom| !self.is_new(atom.pred) || derived.contains(&atom.pred))
-            };
-            let firing = Vec::from_iter(waiting.extract_if(.., can_fire));
-            if firing.is_empty() {
-                return (live, derived);
-            }
-            derived.extend(
-                firing
-                    .iter()
-                    .flat_map(|rule| rule.head())
-                    .map(|atom| atom.pred),
-            );
-            live.extend(firing);
-        }
+    fn live(&self, rules: Vec<&'a Dependency>) -> (Vec<&'a Dependency>, Set<Pred>) {
+        let parts = |at: usize| (rules[at].body(), rules[at].head());
+        let firing = firing_order(rules.len(), parts, |pred| !self.is_new(pred));
+        let live = Vec::from_iter(firing.into_iter().map(|at| rules[at]));
+        let heads = live.iter().flat_map(|rule| rule.head());
+        let derived = heads.map(|atom| atom.pred).collect();
+        (live, derived)
     }
 
     /// Whether the sentences are rules that either never fire, or only give new predicates. Their chase is then the meaning.
@@ -184,8 +179,12 @@ impl<'a> Extension<'a> {
             .flat_map(Sentence::preds)
             .filter(|&pred| pred.arity() == 2 && self.is_new(pred));
         let mut meaning = Vec::from_iter(live.iter().map(|&rule| rule.clone()));
+        let mut giving = Map::<Pred, Vec<&Dependency>>::default();
+        for rule in live {
+            giving.entry(rule.head()[0].pred).or_default().push(rule);
+        }
         for property in OrderedSet::from_iter(properties) {
-            match Vec::from_iter(live.iter().filter(|rule| rule.head()[0].pred == property))[..] {
+            match giving.remove(&property).unwrap_or_default()[..] {
                 [] => meaning.push(Dependency::Constraint(Cq::new(
                     [],
                     vec![Atom::generic(property)],
@@ -236,24 +235,27 @@ impl<'a> Extension<'a> {
             .collect()
     }
 
+    /// The property in the body of a rule that puts it below an old one, and that one.
+    fn old_above(&self, rule: &Dependency) -> Option<(Pred, Role)> {
+        let ([sub], [sup]) = (rule.body(), rule.head()) else {
+            return None;
+        };
+        let is_inclusion = matches!(sub.args[..], [from, to] if from != to)
+            && sup.args.len() == 2
+            && sub.args.iter().all(|&term| term.is_var() && sup.has(term));
+        let role = Role {
+            pred: sup.pred,
+            inverse: sub.args != sup.args,
+        };
+        (is_inclusion && !self.is_new(sup.pred)).then_some((sub.pred, role))
+    }
+
     /// An old property that is said to include a new one.
-    fn old_above(&self, role: Role) -> Option<Role> {
-        self.dependencies()
-            .find_map(|rule| match (rule.body(), rule.head()) {
-                ([sub], [sup])
-                    if sub.pred == role.pred
-                        && !self.is_new(sup.pred)
-                        && sub.args[0] != sub.args[1]
-                        && sup.args.len() == 2
-                        && sub.args.iter().all(|&term| term.is_var() && sup.has(term)) =>
-                {
-                    Some(Role {
-                        pred: sup.pred,
-                        inverse: role.inverse != (sub.args != sup.args),
-                    })
-                }
-                _ => None,
-            })
+    fn widened(&self, role: Role) -> Option<Role> {
+        self.above.get(&role.pred).map(|above| Role {
+            pred: above.pred,
+            inverse: above.inverse != role.inverse,
+        })
     }
 
     /// A concept without new predicates that the sentences put above this one, or below it.
@@ -280,7 +282,7 @@ impl<'a> Extension<'a> {
             Concept::Somewhere(inner) => Concept::somewhere(self.bound(inner, is_upper, depth)),
             Concept::AtLeast(count, role, filler) => match Some(*role)
                 .filter(|role| !self.is_new(role.pred))
-                .or(self.old_above(*role).filter(|_| is_upper))
+                .or(self.widened(*role).filter(|_| is_upper))
             {
                 Some(role) => Concept::at_least(*count, role, self.bound(filler, is_upper, depth)),
                 None => loosest,

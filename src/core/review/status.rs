@@ -9,7 +9,7 @@ use super::{Causes, Commit};
 use crate::budget::{Budget, Stop};
 use crate::engine::Instance;
 use crate::logic::{
-    Atom, ConstKind, Cq, Dependency, Formula, Map, Pred, Set, Term, Tgd, components,
+    Atom, ConstKind, Cq, Dependency, Egd, Formula, Map, Pred, Set, Term, Tgd, components,
 };
 use crate::methods::tableau::{Axioms, Sentence, exact_facts, has_helpers};
 use crate::reason::{Claim, Direction, Knowledge, Reasoner, Verdict, all_hold, assertions};
@@ -361,10 +361,10 @@ impl Status {
                     .flat_map(|cause| &mut cause.statements)
                     .filter(|it| it.direction == direction),
             );
-            let theirs = &commit.edit.egds[1 - at];
+            let theirs = Set::from_iter(commit.edit.egds[1 - at].iter().map(Egd::meaning));
             let egds = commit.edit.egds[at]
                 .iter()
-                .filter(|egd| theirs.iter().all(|other| other.meaning() != egd.meaning()));
+                .filter(|egd| !theirs.contains(&egd.meaning()));
             let mut asserted = examiner.asserted(direction);
             let mut claims = Vec::from_iter(
                 statements

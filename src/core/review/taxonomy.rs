@@ -1,5 +1,6 @@
 //! How an edit changes the class hierarchy: every pair, and the few direct ones that the others are inherited from.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use super::justification::inclusion;
@@ -66,46 +67,55 @@ pub struct Taxonomy {
     pub renamed: Map<usize, usize>,
 }
 
-fn merged(gained: &[Pair], new: &Hierarchy) -> Vec<Vec<Pred>> {
-    let (mut groups, mut met) = (Vec::new(), Set::default());
-    for &[sub, sup] in gained {
-        if new.is_below(sup, sub) && !met.contains(&sub) {
-            let group = Vec::from_iter([sub].into_iter().chain(new.equivalents(sub)));
-            met.extend(group.iter().copied());
-            groups.push(group);
-        }
-    }
-    groups
+/// The changed pairs of one version, each with the pair that it is inherited from, as far as that is worked out.
+struct Sources<'a> {
+    hierarchy: &'a Hierarchy,
+    parents: Map<Pred, Vec<Pred>>,
+    changed: Map<Pair, Option<Pair>>,
 }
 
-/// The direct pair among `changed` that `pair` is inherited from, or else the highest pair on its way that changes.
-fn source(
-    hierarchy: &Hierarchy,
-    parents: &mut Map<Pred, Vec<Pred>>,
-    changed: &Set<Pair>,
-    [mut sub, sup]: Pair,
-) -> Pair {
-    loop {
-        let above = parents.entry(sub).or_insert_with(|| hierarchy.parents(sub));
-        let on_the_way = || {
-            above
-                .iter()
-                .copied()
-                .filter(|&parent| parent == sup || hierarchy.is_below(parent, sup))
-        };
-        match on_the_way().find(|&parent| parent != sup && changed.contains(&[parent, sup])) {
-            Some(parent) if !above.contains(&sup) => sub = parent,
-            _ if above.contains(&sup) => return [sub, sup],
-            _ => {
-                return [
-                    sub,
-                    on_the_way()
-                        .find(|&parent| changed.contains(&[sub, parent]))
-                        .unwrap_or(sup),
-                ];
+impl Sources<'_> {
+    /// The direct changed pair that a pair is inherited from, or else the highest pair on its way that changes.
+    fn of(&mut self, [mut sub, sup]: Pair, budget: &Budget) -> Limited<Pair> {
+        let (hierarchy, mut way) = (self.hierarchy, Vec::new());
+        let source = loop {
+            if let Some(source) = self.changed[&[sub, sup]] {
+                break source;
             }
-        }
+            way.push(sub);
+            let above = match self.parents.entry(sub) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(slot) => slot.insert(parents(hierarchy, sub, budget)?),
+            };
+            budget.spend(1 + above.len())?;
+            if above.contains(&sup) {
+                break [sub, sup];
+            }
+            let is_changed = |pair: Pair| self.changed.contains_key(&pair);
+            let on_the_way = || {
+                let all = above.iter().copied();
+                all.filter(|&parent| hierarchy.is_below(parent, sup))
+            };
+            match on_the_way().find(|&parent| is_changed([parent, sup])) {
+                Some(parent) => sub = parent,
+                None => {
+                    let lowest = on_the_way().find(|&parent| is_changed([sub, parent]));
+                    break [sub, lowest.unwrap_or(sup)];
+                }
+            }
+        };
+        let passed = way.into_iter().map(|sub| ([sub, sup], Some(source)));
+        self.changed.extend(passed);
+        Ok(source)
     }
+}
+
+/// As [`Hierarchy::parents`], for the steps that this takes.
+fn parents(hierarchy: &Hierarchy, class: Pred, budget: &Budget) -> Limited<Vec<Pred>> {
+    let parents = hierarchy.parents(class);
+    let looked_at = parents.iter().chain([&class]);
+    budget.spend(looked_at.map(|&class| 1 + hierarchy.depth(class)).sum())?;
+    Ok(parents)
 }
 
 impl Taxonomy {
@@ -141,47 +151,34 @@ impl Taxonomy {
                 .err());
             hierarchy
         });
-        taxonomy.open = touched
-            .iter()
-            .copied()
-            .filter(|&class| hierarchies.iter().any(|it| it.is_open(class)))
-            .collect();
-        for (at, direction) in Direction::BOTH.into_iter().enumerate() {
-            let (from, to) = (&hierarchies[at], &hierarchies[1 - at]);
-            let is_satisfiable = |class| !to.is_open(class) && !to.is_unsatisfiable(class);
-            let is_changed = |&[sub, sup]: &Pair| {
-                !to.is_below(sub, sup) && is_satisfiable(sub) && commit.cares_about(sub)
-            };
-            taxonomy.pairs[at] = from.subsumptions().filter(is_changed).collect();
-            taxonomy.unsatisfiable[at] = from
-                .unsatisfiable()
-                .filter(|&class| is_satisfiable(class) && commit.cares_about(class))
-                .collect();
-            taxonomy.group(direction, [from, to], causes);
+        let mut open = OrderedSet::from_iter(touched.iter().copied());
+        open.retain(|&class| hierarchies.iter().any(|it| it.is_open(class)));
+        let (clock, mut grouped) = (budget.with_grace(), Set::default());
+        for direction in Direction::BOTH {
+            let at = direction as usize;
+            let both @ [from, _] = [&hierarchies[at], &hierarchies[1 - at]];
+            let mut classes = from.classes.iter().copied();
+            let compared = classes.by_ref().try_for_each(|class| {
+                if !commit.cares_about(class) {
+                    return Ok(());
+                }
+                let compared =
+                    taxonomy.compare(class, direction, both, causes, &mut grouped, &clock);
+                compared.inspect_err(|_| _ = open.insert(class))
+            });
+            open.extend(classes.filter(|class| touched.contains(class)));
+            taxonomy.stop = taxonomy.stop.or(compared.err());
+        }
+        taxonomy.open = open.into_iter().collect();
+        for direction in Direction::BOTH {
+            let both = [direction, direction.opposite()].map(|side| &hierarchies[side as usize]);
+            let grouped = taxonomy.group(direction, both, causes, &clock);
+            taxonomy.stop = taxonomy.stop.or(grouped.err());
         }
         let [old, new] = &hierarchies;
         taxonomy.still_unsatisfiable = new
             .unsatisfiable()
             .filter(|&class| old.is_unsatisfiable(class) && commit.cares_about(class))
-            .collect();
-        taxonomy.merged = merged(&taxonomy.pairs[Direction::Gains as usize], new);
-        let is_new = |&class: &Pred| {
-            !old.classes.contains(&class) && causes.image(class, Direction::Gains) == class
-        };
-        let placed = new
-            .classes
-            .iter()
-            .copied()
-            .filter(is_new)
-            .filter(|&class| !new.is_unsatisfiable(class) && !new.is_open(class));
-        let arrival = |class| Arrival {
-            class,
-            equivalents: new.equivalents(class).collect(),
-            parents: new.parents(class),
-        };
-        taxonomy.arrivals = placed
-            .filter(|&class| commit.cares_about(class))
-            .map(arrival)
             .collect();
         let roots = new.root_causes(
             &taxonomy.unsatisfiable[Direction::Gains as usize],
@@ -200,10 +197,64 @@ impl Taxonomy {
         }
     }
 
+    /// Records what holds of a class in the first version alone. `grouped` has the classes of the merged groups.
+    fn compare(
+        &mut self,
+        class: Pred,
+        direction: Direction,
+        [from, to]: [&Hierarchy; 2],
+        causes: &Causes,
+        grouped: &mut Set<Pred>,
+        budget: &Budget,
+    ) -> Limited<()> {
+        let at = direction as usize;
+        if to.is_open(class) || to.is_unsatisfiable(class) {
+            return Ok(());
+        } else if from.is_unsatisfiable(class) {
+            self.unsatisfiable[at].push(class);
+            return Ok(());
+        }
+        budget.spend(1 + from.depth(class))?;
+        let known = self.pairs[at].len();
+        let changed = from.above(class).filter(|&sup| !to.is_below(class, sup));
+        self.pairs[at].extend(changed.map(|sup| [class, sup]));
+        if direction == Direction::Loses {
+            return Ok(());
+        }
+        let mut gained = self.pairs[at][known..].iter();
+        if !grouped.contains(&class) && gained.any(|&[_, sup]| from.is_below(sup, class)) {
+            let group = Vec::from_iter([class].into_iter().chain(from.equivalents(class)));
+            grouped.extend(&group);
+            self.merged.push(group);
+        }
+        let is_new = !to.classes.contains(&class) && causes.image(class, direction) == class;
+        if is_new && !from.is_open(class) {
+            self.arrivals.push(Arrival {
+                class,
+                equivalents: from.equivalents(class).collect(),
+                parents: parents(from, class, budget)?,
+            });
+        }
+        Ok(())
+    }
+
     /// Sorts the pairs of one direction under the direct ones. Those of a renamed class or of a new one are told apart.
-    fn group(&mut self, direction: Direction, [from, to]: [&Hierarchy; 2], causes: &Causes) {
+    /// After a stop, the rest are under none.
+    fn group(
+        &mut self,
+        direction: Direction,
+        [from, to]: [&Hierarchy; 2],
+        causes: &Causes,
+        budget: &Budget,
+    ) -> Limited<()> {
         let mut rest = Vec::new();
+        let mut sources = Sources {
+            hierarchy: from,
+            parents: Map::default(),
+            changed: Map::default(),
+        };
         for &pair in &self.pairs[direction as usize] {
+            budget.tick()?;
             let [sub, sup] = pair.map(|class| causes.image(class, direction));
             if to.is_below(sub, sup) {
                 let cause = causes
@@ -214,17 +265,16 @@ impl Taxonomy {
                     .for_each(|cause| *self.renamed.entry(cause).or_default() += 1);
             } else if direction == Direction::Loses || to.classes.contains(&sub) {
                 rest.push(pair);
+                sources.changed.insert(pair, None);
             }
         }
-        let (changed, mut parents) = (Set::from_iter(rest.iter().copied()), Map::default());
         let mut groups = OrderedMap::<Pair, Vec<Pair>>::default();
-        for pair in rest {
-            let source = source(from, &mut parents, &changed, pair);
-            groups
-                .entry(source)
-                .or_default()
-                .extend((source != pair).then_some(pair));
-        }
+        let grouped = rest.into_iter().try_for_each(|pair| {
+            let source = sources.of(pair, budget)?;
+            let inherited = groups.entry(source).or_default();
+            inherited.extend((source != pair).then_some(pair));
+            budget.tick()
+        });
         let moved = |(pair, inherited)| Moved {
             direction,
             pair,
@@ -233,6 +283,7 @@ impl Taxonomy {
             used: Vec::new(),
         };
         self.moved.extend(groups.into_iter().map(moved));
+        grouped
     }
 
     /// Finds what is behind each direct change, as far as a share of the budget goes.

@@ -84,6 +84,10 @@ pub fn find(
     if left.query == right.query && rules.iter().all(|rule| right.ontology.has(rule)) {
         return Ok(None);
     }
+    let own = looks(rules, &left.query, &left.schema);
+    if own.is_empty() {
+        return Ok(None);
+    }
     budget.spend(16 * (rules.len() + right.ontology.rules().len()))?;
     // Each look is a relation, with a row for each rule of the right that has it. The left's rules are a query on those.
     let (mut relations, mut helpers) = (Map::<Look, Pred>::default(), reasoner.helpers([]));
@@ -100,7 +104,7 @@ pub fn find(
         ));
     }
     let (mut atoms, mut sources) = (Vec::new(), OrderedSet::default());
-    for (look, private) in looks(rules, &left.query, &left.schema) {
+    for (look, private) in own {
         if let Some(&pred) = relations.get(&look) {
             atoms.push(Atom::new(
                 pred,

@@ -39,15 +39,13 @@ impl Losses {
     pub fn new(edit: &Edit, direction: Direction) -> Losses {
         let [from, to] = edit.versions(direction);
         let theory = &edit.theories(direction)[0];
-        let is_merged = |&subject: &Subject| {
-            subject == Subject::Violations
-                || edit.omq(subject, theory).setting_egds_aside().is_none()
-        };
-        let has_egds = !theory.live_egds(&edit.schema).is_empty();
-        let merged: Set<Subject> = edit
-            .subjects()
-            .filter(|subject| has_egds && is_merged(subject))
-            .collect();
+        let mut merged = Set::default();
+        if !theory.live_egds(&edit.schema).is_empty() {
+            let omq = edit.omq(Subject::Violations, theory);
+            let reached = reach(from, omq.merged_inventors().iter().collect());
+            merged.extend(edit.within(&reached, direction));
+            merged.insert(Subject::Violations);
+        }
         let mut open =
             OrderedSet::from_iter(edit.within(&reach(from, rules_only_in(from, to)), direction));
         open.extend(edit.subjects().filter(|subject| merged.contains(subject)));
@@ -220,7 +218,7 @@ impl Losses {
             Verdict::Unknown(unknown) => Some(unknown.stop.map_or(Ok(Found::Nothing), Err)?),
         };
         self.lost.extend(found.map(|found| (subject, found)));
-        self.open.shift_remove(&subject);
+        self.open.swap_remove(&subject);
         Ok(())
     }
 

@@ -52,12 +52,11 @@ pub fn share_nulls(omq: &Omq, merging: &[Egd], rules: &[Rule]) -> bool {
 }
 
 impl OmqWithEgds {
-    /// The OMQ of the tgds, if that has the same answers on each database of constants that has a model.
-    pub fn setting_egds_aside(&self) -> Option<Omq> {
-        let omq = self.without_egds();
-        let live = self.theory.live_egds(&self.schema);
+    /// The existential rules that an egd which merges nulls depends on. The query plays no part.
+    pub fn merged_inventors(&self) -> Vec<Rule> {
+        let (omq, live) = (self.without_egds(), self.live_egds());
         if live.is_empty() {
-            return Some(omq);
+            return Vec::new();
         }
         let merges = merge_nulls(&omq, &live);
         let merging = Vec::from_iter(
@@ -65,6 +64,16 @@ impl OmqWithEgds {
                 .zip(merges)
                 .filter_map(|(egd, merges)| merges.then_some(egd)),
         );
-        (!share_nulls(&omq, &merging, &omq.relevant_rules())).then_some(omq)
+        let mut rules = feeding(&omq, &merging);
+        rules.retain(|rule| !rule.is_full());
+        rules
+    }
+
+    /// The OMQ of the tgds, if that has the same answers on each database of constants that has a model.
+    pub fn setting_egds_aside(&self) -> Option<Omq> {
+        let omq = self.without_egds();
+        let merged = Set::from_iter(self.merged_inventors().iter().map(|rule| rule.number));
+        let is_merged = |rule: &Rule| merged.contains(&rule.number);
+        (merged.is_empty() || !omq.relevant_rules().iter().any(is_merged)).then_some(omq)
     }
 }
