@@ -15,6 +15,7 @@ import browser
 import chains
 import commits
 import frames
+import growth
 import guarded
 import merging
 import proofs
@@ -26,6 +27,7 @@ SUITES = {
     "rewriting": rewriting,
     "answers": answers,
     "scaling": scaling,
+    "growth": growth,
     "merging": merging,
     "guarded": guarded,
     "chains": chains,
@@ -36,6 +38,9 @@ SUITES = {
     "frames": frames,
 }
 ROOT = Path(__file__).resolve().parents[2]
+# These need the page or the wheel, so a tiny run has them only if they are named.
+BUILT_APART = ("browser", "frames")
+PEERS = ("clingo", "rapid", "graal", "owlapi", "konclude")
 
 
 def path(text: str) -> Path:
@@ -62,7 +67,16 @@ def main() -> int:
     parser.add_argument("--runs", type=int, default=3, help="runs of each process; the median counts (3)")
     parser.add_argument("--edits", type=int, default=100, help="seeded edits of the Cell Ontology (100)")
     parser.add_argument("--timeout", type=float, default=60, metavar="SECONDS", help="for each process (60)")
+    parser.add_argument(
+        "--tiny",
+        action="store_true",
+        help="only see that the suites work: one run at a tiny size, without peers; --data is ../shared/data by default",
+    )
     options = parser.parse_args()
+    if options.tiny:
+        vars(options).update(dict.fromkeys(PEERS), runs=1, edits=1)
+        options.data = options.data or ROOT.parent / "shared/data"
+        options.suites = options.suites or [name for name in SUITES if name not in BUILT_APART]
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"there is no suite {unknown.pop()}; there are {', '.join(SUITES)}")
     if options.omq is None:

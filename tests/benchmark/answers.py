@@ -86,15 +86,16 @@ def scenario(bench: Bench, table: Table, folder: Path, name: str) -> None:
 
 def chain(bench: Bench, table: Table) -> None:
     """Neither prints the pairs. omq's count is checked; clingo is spared the counting."""
-    edges = " ".join(f"e({node},{node + 1})." for node in range(1, CHAIN))
+    length = bench.size(CHAIN, tiny=20)
+    edges = " ".join(f"e({node},{node + 1})." for node in range(1, length))
     statements = [
         "ontology O { e(x,y) -> t(x,y). t(x,y), e(y,z) -> t(x,z). }",
         f"database D {{ {edges} }}",
         "query q(x,y) :- t(x,y).",
-        f"expect {CHAIN * (CHAIN - 1) // 2} eval (*, O, q) D",
+        f"expect {length * (length - 1) // 2} eval (*, O, q) D",
     ]
     ours = bench.session(statements, as_json=False)
-    table.row(f"chain-{CHAIN}", "omq", ours)
+    table.row(f"chain-{length}", "omq", ours)
     if bench.clingo:
         program = f"{edges}\nt(X,Y) :- e(X,Y).\nt(X,Z) :- t(X,Y), e(Y,Z).\n#show.\n"
         table.row("", "clingo", clingo(bench, bench.clingo, program), ours)
@@ -104,7 +105,7 @@ def run(bench: Bench) -> None:
     folder = bench.folder("chasebench")
     table = Table(bench.timeout)
     if folder:
-        for name in bench.cases(list(SCENARIOS)):
+        for name in bench.cases(list(SCENARIOS), smallest="deep-100"):
             scenario(bench, table, folder, name)
     if bench.cases([f"chain-{CHAIN}"]):
         chain(bench, table)

@@ -67,13 +67,15 @@ def refuted(bench: Bench, statements: list[str]) -> Usage | None:
 
 def run(bench: Bench) -> None:
     table = Table(bench.timeout)
-    cases = {"chess 32 × 32": (CHESS, 5), "colours 32 × 32": (COLOURS, 5)}
+    exponent = bench.size(5, tiny=1)
+    board = f"{2**exponent} × {2**exponent}"
+    cases = {f"chess {board}": (CHESS, exponent), f"colours {board}": (COLOURS, exponent)}
     for name in bench.cases(list(cases)):
         tiling(bench, table, name, *cases[name])
     header("family", "largest n", "facts in the witness", "CPU s", "MiB")
     for name in bench.cases(list(FAMILIES)):
         statements, first = FAMILIES[name]
-        runs = (refuted(bench, statements(n)) for n in range(first, LARGEST + 1))
+        runs = (refuted(bench, statements(n)) for n in range(first, bench.size(LARGEST, tiny=first) + 1))
         decided = list(itertools.takewhile(bool, runs))
         if decided and (last := decided[-1]):
             facts = len(last.last()["witness"]["facts"])

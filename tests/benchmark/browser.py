@@ -10,21 +10,24 @@ from measure import Bench, Mismatch
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def closure() -> list[str]:
-    chain = " ".join(f"E(n{n},n{n + 1})." for n in range(2500))
+def closure(bench: Bench) -> list[str]:
+    edges = bench.size(2500, tiny=20)
+    chain = " ".join(f"E(n{n},n{n + 1})." for n in range(edges))
     rules = "ontology O { E(x,y) -> T(x,y). T(x,y), E(y,z) -> T(x,z). }"
-    return [rules, f"database D {{ {chain} }}", "expect 3126250 eval (*, O, { q(x,y) :- T(x,y) }) D count by chase"]
+    asked = "eval (*, O, { q(x,y) :- T(x,y) }) D count by chase"
+    return [rules, f"database D {{ {chain} }}", f"expect {edges * (edges + 1) // 2} {asked}"]
 
 
-def rewriting() -> list[str]:
-    rules = " ".join(f"A{at}_{n}(x) -> B{at}(x)." for at in range(6) for n in range(8))
-    query = ", ".join(f"B{at}(x{at}), R{at}(x{at},x{at + 1})" for at in range(6))
-    return [f"ontology O {{ {rules} }}", f"query q(x0) :- {query}.", f"expect {9**6} rewrite (*, O, q)"]
+def rewriting(bench: Bench) -> list[str]:
+    length = bench.size(6, tiny=2)
+    rules = " ".join(f"A{at}_{n}(x) -> B{at}(x)." for at in range(length) for n in range(8))
+    query = ", ".join(f"B{at}(x{at}), R{at}(x{at},x{at + 1})" for at in range(length))
+    return [f"ontology O {{ {rules} }}", f"query q(x0) :- {query}.", f"expect {9**length} rewrite (*, O, q)"]
 
 
-def containment() -> list[str]:
+def containment(bench: Bench) -> list[str]:
     claim = "random ontology G guarded rules 8; random query p; expect yes contain (*, G without 1, p) (*, G, p)"
-    return [f"expect yes search 1..2000 {{ {claim} }}"]
+    return [f"expect yes search 1..{bench.size(2000, tiny=5)} {{ {claim} }}"]
 
 
 CASES = {"closure": closure, "rewriting": rewriting, "containment": containment}
@@ -39,7 +42,8 @@ def native(bench: Bench, statements: list[str]) -> float:
     finally:
         os.environ.clear()
         os.environ.update(before)
-    return whole - setup
+    # At a tiny size the difference is noise, which may be no time at all.
+    return max(whole - setup, 1e-3)
 
 
 def run(bench: Bench) -> None:
@@ -47,10 +51,11 @@ def run(bench: Bench) -> None:
     if not page.exists():
         print("skipped: src/web/build must first write the page")
         return
-    cases = {name: CASES[name]() for name in bench.cases(list(CASES))}
+    cases = {name: CASES[name](bench) for name in bench.cases(list(CASES))}
     files = [bench.write(f"{name}.omq", "\n".join(statements)) for name, statements in cases.items()]
     timing: list[str | Path] = [ROOT / "src/web/node_modules/.bin/tsx", ROOT / "src/web/tests/timing.ts"]
-    done = subprocess.run([*timing, str(bench.runs), *files], check=False, capture_output=True, text=True)
+    size = bench.size("full", tiny="tiny")
+    done = subprocess.run([*timing, str(bench.runs), size, *files], check=False, capture_output=True, text=True)
     if done.returncode != 0:
         raise Mismatch(f"the page failed: {done.stderr[-1000:]}")
     figures = json.loads(done.stdout)

@@ -15,6 +15,7 @@ IMPORT = re.compile(
     r'^\s*(?:Import\(<(.*)>\)|Import: <(.*)>|import: (\S+)|<owl:imports rdf:resource="(.*)"/>)\s*$', re.MULTILINE
 )
 STATUSES = (0, 1, 3)
+SMALLEST = "gist-a63c085"
 
 
 def version(pair: Path, name: str) -> Path:
@@ -117,7 +118,7 @@ def run(bench: Bench) -> None:
         return
     folders = [*folder.iterdir(), *(bench.pairs.iterdir() if bench.pairs else ())]
     found = {path.name: path for path in folders if any(path.glob("old*"))}
-    pairs = [found[name] for name in bench.cases(sorted(found))]
+    pairs = [found[name] for name in bench.cases(sorted(found), smallest=SMALLEST)]
     usages = hierarchies(bench, {pair.name: version(pair, "new") for pair in pairs})
     print()
     diffs(bench, pairs, usages)

@@ -28,19 +28,20 @@ def run(bench: Bench) -> None:
     if bench.wheel is None:
         print("skipped: --wheel must name a Python that has the omq wheel and pandas")
         return
-    file = bench.write("works.csv", "".join(f"p{n},d{n % 1000}\n" for n in range(ROWS)))
+    count, questions = bench.size((ROWS, QUESTIONS), tiny=(100, 5))
+    file = bench.write("works.csv", "".join(f"p{n},d{n % 1000}\n" for n in range(count)))
     through = [
         f"import csv {quoted(file)} as Works into D",
         f"export csv eval Q D to {quoted(bench.scratch / 'out.csv')}",
     ]
     table = bench.session([SETUP, *through], as_json=False).wall
-    asking = bench.session([SETUP, *[SMALL] * QUESTIONS]).wall - bench.session([SETUP]).wall
-    usage = bench.measure([bench.wheel, "-c", PROGRAM, file, SETUP, SMALL, str(QUESTIONS)])
+    asking = bench.session([SETUP, *[SMALL] * questions]).wall - bench.session([SETUP]).wall
+    usage = bench.measure([bench.wheel, "-c", PROGRAM, file, SETUP, SMALL, str(questions)])
     if usage is None:
         raise Mismatch("Python took too long")
     rows, frame, asked = json.loads(usage.output)
-    if rows != ROWS:
+    if rows != count:
         raise Mismatch(f"Python has {rows} answers")
-    print(f"{ROWS:,} rows in and out: the command {table:.2f} s, a frame {frame:.2f} s, ratio {frame / table:.2f}")
-    command, python = (1000 * seconds / QUESTIONS for seconds in (asking, asked))
+    print(f"{count:,} rows in and out: the command {table:.2f} s, a frame {frame:.2f} s, ratio {frame / table:.2f}")
+    command, python = (1000 * seconds / questions for seconds in (asking, asked))
     print(f"a small question: the command {command:.3f} ms, Python {python:.3f} ms")

@@ -25,6 +25,7 @@ PUBLISHED = {
     "go": 40.0,
     "galen": 11.0,
 }
+SMALLEST = "people"
 TRIALS = 100
 LIMIT = 10
 ATOM = re.compile(r"(<[^>]*>)\(([^)]*)\)")
@@ -136,7 +137,7 @@ def saturation(bench: Bench, files: dict[str, Path]) -> None:
 
 def edits(bench: Bench, files: dict[str, Path]) -> list[Timed]:
     header("ontology", "yes", "median s", "no", "median s", "undecided", "median s of all", "slowest s", "MiB")
-    undecided = []
+    undecided, count = [], bench.size(TRIALS, tiny=4)
     for name, file in files.items():
         rules, peak = read_rules(file), 0.0
         trials: list[Timed] = []
@@ -144,12 +145,12 @@ def edits(bench: Bench, files: dict[str, Path]) -> list[Timed]:
             source = questions(rules, schema, f"{name} {schema}")
             searched: list[Timed] = []
             # A pair that turns out to need no search is replaced by another.
-            while len(searched) < TRIALS // 2:
-                batch = [next(source) for _ in range(TRIALS // 2)]
+            while len(searched) < count // 2:
+                batch = [next(source) for _ in range(count // 2)]
                 results, memory = timed(bench, file, [partial_schema(rules, name)], batch)
                 searched += [trial for trial in results if needs_search(trial.result)]
                 peak = max(peak, memory)
-            trials += searched[: TRIALS // 2]
+            trials += searched[: count // 2]
         yes, no, unknown = ([t for t in trials if t.result["verdict"] == word] for word in ("yes", "no", "unknown"))
         slowest = f"{max(trial.seconds for trial in trials):.2f}"
         row(name, len(yes), median(yes), len(no), median(no), len(unknown), median(trials), slowest, f"{peak:.0f}")
@@ -159,13 +160,13 @@ def edits(bench: Bench, files: dict[str, Path]) -> list[Timed]:
 
 def diffs(bench: Bench, files: dict[str, Path]) -> list[Timed]:
     header("ontology", "complete", "median s", "slowest s", "most changes", "MiB")
-    undecided = []
+    undecided, count = [], bench.size(TRIALS, tiny=4)
     for name, file in files.items():
-        numbers = random.Random(name).sample(range(1, len(read_rules(file)) + 1), TRIALS)
+        numbers = random.Random(name).sample(range(1, len(read_rules(file)) + 1), count)
         trials, memory = timed(bench, file, [], [f"diff B B without {number}" for number in numbers])
         incomplete = [trial for trial in trials if not trial.result["complete"]]
         slowest, most = max(trial.seconds for trial in trials), max(len(trial.result["changes"]) for trial in trials)
-        row(name, TRIALS - len(incomplete), median(trials), f"{slowest:.2f}", most, f"{memory:.0f}")
+        row(name, count - len(incomplete), median(trials), f"{slowest:.2f}", most, f"{memory:.0f}")
         undecided += [Timed(f"{name}: {trial.statement}", trial.seconds, trial.result) for trial in incomplete]
     return undecided
 
@@ -173,7 +174,7 @@ def diffs(bench: Bench, files: dict[str, Path]) -> list[Timed]:
 def run(bench: Bench) -> None:
     if (folder := bench.folder("guarded")) is None:
         return
-    files = {name: folder / f"{name}.dlgp" for name in bench.cases(list(PUBLISHED))}
+    files = {name: folder / f"{name}.dlgp" for name in bench.cases(list(PUBLISHED), smallest=SMALLEST)}
     saturation(bench, files)
     for trial in edits(bench, files) + diffs(bench, files):
         print(f"\nundecided after {LIMIT} s: {trial.statement}")

@@ -8,10 +8,12 @@ import statistics
 import subprocess
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 
 class Mismatch(Exception):
@@ -58,9 +60,15 @@ class Bench:
     runs: int
     edits: int
     timeout: float
+    tiny: bool
 
-    def cases(self, names: Sequence[str]) -> list[str]:
-        return [name for name in names if self.only in name]
+    def size(self, full: T, *, tiny: T) -> T:
+        """What to run on: a tiny run only shows that the suite works."""
+        return tiny if self.tiny else full
+
+    def cases(self, names: Sequence[str], *, smallest: str | None = None) -> list[str]:
+        """Those that are asked for. Of cases that cannot shrink, a tiny run takes the smallest."""
+        return [name for name in (self.size(names, tiny=[smallest]) if smallest else names) if self.only in name]
 
     def folder(self, name: str) -> Path | None:
         """A folder of the data, or None after saying that it is missing."""
@@ -154,3 +162,11 @@ class Table:
         ratios = [usage.cpu / base.cpu, usage.wall / base.wall, usage.memory / base.memory] if base else []
         figures = [f"{usage.cpu:.3f}", f"{usage.wall:.3f}", f"{usage.memory:.0f}"]
         self.print(case, system, *figures, *(f"{ratio:.1f}" for ratio in ratios))
+
+    def tenfold(self, bench: Bench, name: str, measure: Callable[[Bench, int], Usage], size: int) -> None:
+        """A case at one size and at ten times that. The ratios are those of the second over the first."""
+        if bench.cases([name]):
+            size = bench.size(size, tiny=max(size // 500, 10))
+            small = measure(bench, size)
+            self.row(f"{size:,} {name}", "omq", small)
+            self.row(f"{10 * size:,} {name}", "omq", measure(bench, 10 * size), small)

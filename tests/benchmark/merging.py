@@ -3,7 +3,6 @@
 import json
 import random
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 from answers import atoms, clingo, logic_program
@@ -21,7 +20,7 @@ ONE_GROUP = """ontology O {
   Boss(d,b,e), Boss(d,c,f) -> b = c.
 }
 query q(e) :- Boss(d,b,e)."""
-ENDLESS = ["chase C = ({ P(x) -> exists y. R(x,y), P(y). }, { P(a). })", "step C 1000000"]
+ENDLESS = "chase C = ({ P(x) -> exists y. R(x,y), P(y). }, { P(a). })"
 SCENARIO = "doctors-10k"
 
 
@@ -83,36 +82,31 @@ def scenario(bench: Bench, table: Table, folder: Path) -> None:
 
 def stepping(bench: Bench, table: Table) -> None:
     """The ratios are those of the whole session, over one that ends after the long run."""
-    base = bench.session(ENDLESS, as_json=False)
-    table.row("1,000,000 steps", "omq", base)
+    steps = bench.size(1_000_000, tiny=100)
+    long = [ENDLESS, f"step C {steps}"]
+    base = bench.session(long, as_json=False)
+    table.row(f"{steps:,} steps", "omq", base)
     for command in ("back C", "step C"):
-        table.row(f"and 20 {command[:4]}", "omq", bench.session([*ENDLESS, *[command] * 20], as_json=False), base)
+        table.row(f"and 20 {command[:4]}", "omq", bench.session([*long, *[command] * 20], as_json=False), base)
 
 
 def why(bench: Bench, table: Table) -> None:
     """The ratios are those of `why` for one answer, over `eval` of all."""
-    people, draw = 500_000, random.Random(1).randrange
+    people, draw = bench.size(500_000, tiny=500), random.Random(1).randrange
     reports = imported(bench, "reportsTo", [f"p{n},p{draw(people // 10)}\n" for n in range(people)])
     works = imported(bench, "worksIn", [f"p{n},u{draw(people // 100)}\n" for n in range(people)])
     base = bench.session([ONTOLOGY, reports, works, f"expect {people} eval (*, O, q) D"], as_json=False)
-    table.row("eval, 1,000,000", "omq", base)
+    table.row(f"eval, {2 * people:,}", "omq", base)
     explained = [ONTOLOGY, reports, works, f"expect yes why (*, O, q) D (p{people - 7})"]
-    table.row("why, 1,000,000", "omq", bench.session(explained, as_json=False), base)
+    table.row(f"why, {2 * people:,}", "omq", bench.session(explained, as_json=False), base)
 
 
 def run(bench: Bench) -> None:
     folder = bench.folder("chasebench") if bench.cases([SCENARIO]) else None
     table = Table(bench.timeout)
-    sized: list[tuple[str, Callable[[Bench, int], Usage], int]] = [
-        ("keys", keys, 100_000),
-        ("one key", one_group, 100_000),
-        ("additions", additions, 2_000),
-    ]
-    for name, measure, size in sized:
-        if bench.cases([name]):
-            small = measure(bench, size)
-            table.row(f"{size:,} {name}", "omq", small)
-            table.row(f"{10 * size:,} {name}", "omq", measure(bench, 10 * size), small)
+    table.tenfold(bench, "keys", keys, 100_000)
+    table.tenfold(bench, "one key", one_group, 100_000)
+    table.tenfold(bench, "additions", additions, 2_000)
     if folder:
         scenario(bench, table, folder / SCENARIO)
     if bench.cases(["steps"]):

@@ -3,7 +3,7 @@
 import statistics
 from itertools import islice
 
-from guarded import PUBLISHED, header, questions, read_rules, row
+from guarded import PUBLISHED, SMALLEST, header, questions, read_rules, row
 from measure import Bench, Usage, quoted
 
 EDITS = 10
@@ -53,11 +53,11 @@ def report(bench: Bench, name: str, sessions: list[list[str]]) -> None:
 
 def run(bench: Bench) -> None:
     header("case", "proved", "verdict s", "with proof ×", "at most ×", "file MB", "verify s")
-    for bits in (4, 6, 8, 10):
+    for bits in bench.size([4, 6, 8, 10], tiny=[2]):
         if bench.cases([f"counter {bits}"]):
             report(bench, f"counter {bits}", [counter(bits)])
     if (folder := bench.folder("guarded")) is not None:
-        for name in bench.cases(list(PUBLISHED)):
+        for name in bench.cases(list(PUBLISHED), smallest=SMALLEST):
             file = folder / f"{name}.dlgp"
-            edits = islice(questions(read_rules(file), "*", name), EDITS)
+            edits = islice(questions(read_rules(file), "*", name), bench.size(EDITS, tiny=2))
             report(bench, name, [[f"import dlgp {quoted(file)} as B", edit] for edit in edits])

@@ -75,7 +75,7 @@ def run(bench: Bench) -> None:
     if (folder := bench.folder("rewriting")) is None:
         return
     table = Table(bench.timeout)
-    for name in bench.cases(ONTOLOGIES):
+    for name in bench.cases(ONTOLOGIES, smallest="path5"):
         file = folder / f"{name}.dlgp"
         commands = [f"rewrite (*, B, B_{number})" for number in range(1, QUERIES + 1)]
         ours = bench.session([f"import dlgp {quoted(file)} as B", *commands])

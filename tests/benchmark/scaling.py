@@ -48,7 +48,4 @@ def subclasses(bench: Bench, count: int) -> Usage:
 def run(bench: Bench) -> None:
     table = Table(bench.timeout)
     for name, measure, size in (("facts", facts, 100_000), ("rules", rules, 20_000), ("subclasses", subclasses, 2_000)):
-        if bench.cases([name]):
-            small = measure(bench, size)
-            table.row(f"{size:,} {name}", "omq", small)
-            table.row(f"{10 * size:,} {name}", "omq", measure(bench, 10 * size), small)
+        table.tenfold(bench, name, measure, size)

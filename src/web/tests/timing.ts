@@ -1,9 +1,10 @@
-/** Measures the page for tests/benchmark, and prints JSON. Usage: timing.ts RUNS SESSION… */
+/** Measures the page for tests/benchmark, and prints JSON. Usage: timing.ts RUNS full|tiny SESSION… */
 
 import { readFileSync, statSync } from "node:fs";
 import { launch, PAGE, Tab } from "./browser";
 
-const [runs, ...sessions] = process.argv.slice(2);
+const [runs, size, ...sessions] = process.argv.slice(2);
+const isTiny = size === "tiny";
 const browser = await launch();
 
 /** The median of a figure, each time taken in a new profile. */
@@ -38,7 +39,7 @@ async function slowestStep(tab: Tab): Promise<number> {
   await tab.press("Lessons");
   const lessons = await tab.page.locator("dialog li:has(button + button) b").allTextContents();
   await tab.press("Close");
-  for (const name of lessons) {
+  for (const name of isTiny ? lessons.slice(0, 1) : lessons) {
     await tab.lesson(name);
     await tab.press("Slides");
     const seconds = await tab.page.evaluate(`(async () => {
@@ -77,8 +78,9 @@ async function scrolling(tab: Tab): Promise<number> {
   await tab.page.getByRole("region", { name: "100,000 rows" }).scrollIntoViewIfNeeded();
   const gaps = await tab.page.evaluate<number[]>(`(async () => {
     const [table, gaps] = [document.querySelector(".long"), []];
-    for (let frame = 0, last = await new Promise(requestAnimationFrame); frame <= 300; frame++) {
-      table.scrollTop = (table.scrollHeight * frame) / 300;
+    const frames = ${isTiny ? 10 : 300};
+    for (let frame = 0, last = await new Promise(requestAnimationFrame); frame <= frames; frame++) {
+      table.scrollTop = (table.scrollHeight * frame) / frames;
       const now = await new Promise(requestAnimationFrame);
       gaps.push(now - last);
       last = now;
