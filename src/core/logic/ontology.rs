@@ -18,6 +18,7 @@ pub struct Ontology {
     rules: Vec<Rule>,
     constraints: Vec<Constraint>,
     preds: OnceLock<Schema>,
+    constants: OnceLock<OrderedSet<Term>>,
     by_head: OnceLock<HeadIndex>,
     tgds: OnceLock<Set<Arc<Tgd>>>,
 }
@@ -115,16 +116,15 @@ impl Ontology {
             .get_or_init(|| self.atoms().map(|atom| atom.pred).chain(declared).collect())
     }
 
+    /// Each once, in the order of the rules and then the constraints.
     pub fn constants(&self) -> impl Iterator<Item = Term> + '_ {
-        let constrained = self
-            .constraints
-            .iter()
-            .flat_map(|c| c.body.terms())
-            .filter(|term| term.is_const());
-        self.rules
-            .iter()
-            .flat_map(|rule| rule.constants())
-            .chain(constrained)
+        let all = self.constants.get_or_init(|| {
+            let of_rules = self.rules.iter().flat_map(|rule| rule.constants());
+            let constrained = self.constraints.iter().flat_map(|it| it.body.terms());
+            let constrained = constrained.filter(|term| term.is_const());
+            of_rules.chain(constrained).collect()
+        });
+        all.iter().copied()
     }
 
     fn by_head(&self) -> &HeadIndex {

@@ -89,8 +89,9 @@ impl Climb {
                 || search == Search::Claims
                 || (search, own) == (Search::Probes, Search::Table)
         };
-        !self.has_ended[search as usize]
-            && open.iter().filter_map(|&it| self.search_for(it)).any(helps)
+        // The queries come first, and no search is for them.
+        let mut searches = open.iter().rev().filter_map(|&it| self.search_for(it));
+        !self.has_ended[search as usize] && searches.any(helps)
     }
 
     /// Gives a search about `steps`. True once it has nothing left to find.
