@@ -25,6 +25,8 @@ pub struct Difference {
     edit: Edit,
     /// By direction.
     losses: [Losses; 2],
+    /// [`Losses::is_searching`] after the last turn. That goes through the open subjects, so each of them cannot ask.
+    is_searching: [bool; 2],
 }
 
 /// A part of the work in one direction.
@@ -45,6 +47,7 @@ impl Difference {
         Difference {
             reasoner: reasoner.clone(),
             edit,
+            is_searching: losses.each_ref().map(Losses::is_searching),
             losses,
         }
     }
@@ -115,7 +118,7 @@ impl Tasks for Difference {
             Part::Alone(subject, _) if !losses.is_left_over(subject) => None,
             // While a search for all predicates goes on, it is the better bet for one of them.
             Part::Alone(subject, count)
-                if !matches!(subject, Subject::Query(_)) && losses.is_searching() =>
+                if !matches!(subject, Subject::Query(_)) && self.is_searching[at] =>
             {
                 Some(Share(4 * count as u64))
             }
@@ -130,10 +133,14 @@ impl Tasks for Difference {
             losses,
             ..
         } = self;
-        match part {
+        let done = match part {
             Part::Search(search) => losses[at].climb(reasoner, edit, search, steps / 4, budget),
             Part::Narrowing => losses[at].narrow(reasoner, edit, steps / 4, budget),
             Part::Alone(subject, _) => losses[at].decide_alone(reasoner, edit, subject, budget),
+        };
+        if !matches!(part, Part::Alone(Subject::Query(_), _)) {
+            self.is_searching[at] = losses[at].is_searching();
         }
+        done
     }
 }
