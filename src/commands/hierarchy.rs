@@ -1,5 +1,6 @@
 //! `hierarchy`, and `why` for a subsumption or an unsatisfiable class.
 
+use crate::budget::{Budget, Limited};
 use crate::commands::kit::*;
 use crate::logic::{Pred, Schema, Set};
 use crate::report::{Legend, Spelling};
@@ -130,14 +131,14 @@ struct Trees {
 }
 
 impl Trees {
-    fn outlines(&self) -> Vec<(&'static str, Outline)> {
-        match self.around {
-            None => vec![("Classes", self.hierarchy.outline())],
+    fn outlines(&self, budget: &Budget) -> Limited<Vec<(&'static str, Outline)>> {
+        Ok(match self.around {
+            None => vec![("Classes", self.hierarchy.outline(budget)?)],
             Some(class) => {
-                let both = self.hierarchy.outlines_around(class);
+                let both = self.hierarchy.outlines_around(class, budget)?;
                 ["Above", "Below"].into_iter().zip(both).collect()
             }
-        }
+        })
     }
 }
 
@@ -190,8 +191,14 @@ impl View for Trees {
                     .chain(dependents)
             }));
         }
-        for (title, outline) in self
-            .outlines()
+        let outlines = match self.outlines(&page.cutoff.clock().with_grace()) {
+            Ok(outlines) => outlines,
+            Err(stop) => {
+                let why = page.wording.stop(stop);
+                return page.note(format!("The tree is left out, since {why}."));
+            }
+        };
+        for (title, outline) in outlines
             .iter()
             .filter(|(_, outline)| !outline.roots.is_empty())
         {

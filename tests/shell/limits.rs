@@ -225,6 +225,23 @@ fn a_diff_that_runs_out_of_time_in_any_part_ends_within_a_second_and_says_so() {
 }
 
 #[test]
+fn a_tree_of_classes_that_there_is_no_time_for_is_left_out() {
+    let readings = Arc::new(AtomicUsize::new(0));
+    let mut session = omq::Session::with_host(Hurried(readings.clone()));
+    report(&mut session, &format!("set timeout none; {}", chains(500)));
+    let is_left_out = |seconds: &usize| {
+        let start = readings.load(Ordering::Relaxed);
+        let shown = report(
+            &mut session,
+            &format!("set timeout {seconds}; hierarchy New"),
+        );
+        assert!(readings.load(Ordering::Relaxed) - start <= 100 * (seconds + 1));
+        shown.contains("The tree is left out, since the time budget is spent")
+    };
+    assert!([2, 8, 32].into_iter().find(is_left_out).is_some());
+}
+
+#[test]
 fn reading_obeys_the_memory_budget() {
     let facts = joined(1_000_000, " ", |n| format!("A({n})."));
     assert!(refusal(&format!("set memory 1\ndatabase D {{ {facts} }}")).contains("memory budget"));

@@ -328,6 +328,20 @@ impl Hierarchy {
         parents
     }
 
+    /// Those holders of a class that count, less some that another leads to. So a chain or a cycle has few links in all.
+    fn links(&self, at: u32, counts: &[bool]) -> Vec<u32> {
+        let above = |at: u32| self.entries[at as usize].above.iter().copied();
+        let holders = || above(at).filter(|&other| counts[other as usize]);
+        // The one that leads on has a lower rank, so no two classes leave a holder to each other.
+        let rank = |&at: &u32| (above(at).len(), at);
+        let next = holders().filter(|it| rank(it) < rank(&at)).max_by_key(rank);
+        let mut reached = next.into_iter().flat_map(above).peekable();
+        Vec::from_iter(holders().filter(|&other| {
+            while reached.next_if(|&it| it < other).is_some() {}
+            reached.peek() != Some(&other)
+        }))
+    }
+
     /// Some unsatisfiable classes by their causes among them, the cause with the most dependents first.
     /// A class depends on its superclasses, and on the classes that a rule of its own asks members of.
     pub fn root_causes(&self, classes: &[Pred], ontology: &Ontology) -> Vec<RootCause> {
@@ -336,9 +350,14 @@ impl Hierarchy {
             .iter()
             .map(|&class| (class, needs.add_node(class)))
             .collect();
-        let inherited = classes
-            .iter()
-            .flat_map(|&sub| self.holders(sub).map(move |sup| (sub, sup)));
+        let is_node = Vec::from_iter(self.classes.iter().map(|it| nodes.contains_key(it)));
+        let inherited = classes.iter().flat_map(|&sub| {
+            let at = self.classes.get_index_of(&sub);
+            let links = at.map_or(Vec::new(), |at| self.links(at as u32, &is_node));
+            links
+                .into_iter()
+                .map(move |sup| (sub, self.classes[sup as usize]))
+        });
         let rules = ontology
             .rules()
             .iter()

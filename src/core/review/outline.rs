@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::Hierarchy;
+use crate::budget::{Budget, Limited};
 use crate::logic::Pred;
 
 #[derive(Clone)]
@@ -19,9 +20,11 @@ pub struct Outline {
     pub roots: Vec<usize>,
 }
 
+/// The nodes as they lead up, the same as they lead down, and by its place the node of each satisfiable class.
+type Nodes = ([Vec<Node>; 2], Vec<Option<usize>>);
+
 impl Hierarchy {
-    /// The nodes as they lead up, the same as they lead down, and by its place the node of each satisfiable class.
-    fn nodes(&self) -> ([Vec<Node>; 2], Vec<Option<usize>>) {
+    fn nodes(&self, budget: &Budget) -> Limited<Nodes> {
         let mut up = Vec::new();
         // The first class of a node stands for it.
         let mut firsts = Vec::new();
@@ -30,6 +33,7 @@ impl Hierarchy {
             if entry.is_unsatisfiable || node_of[first as usize].is_some() {
                 continue;
             }
+            budget.spend(1 + entry.above.len())?;
             let above = entry.above.iter().copied();
             let equivalents = above.filter(|&other| self.is_equivalent_at(first, other));
             let mut classes = Vec::new();
@@ -52,9 +56,11 @@ impl Hierarchy {
             };
             node.next = Vec::from_iter(self.parents_at(firsts[at]).iter().filter_map(other_node));
             for &parent in &node.next {
+                budget.spend(1 + self.entries[firsts[parent] as usize].above.len())?;
                 down[parent].next.push(at);
             }
             let above = &self.entries[firsts[at] as usize].above;
+            budget.spend(1 + above.len())?;
             for other in above.iter().filter_map(other_node) {
                 down[other].reach += node.classes.len();
             }
@@ -62,26 +68,26 @@ impl Hierarchy {
         let reach: Vec<usize> = down.iter().map(|node| node.reach).collect();
         down.iter_mut()
             .for_each(|node| node.next.sort_by_key(|&at| Reverse(reach[at])));
-        ([up, down], node_of)
+        Ok(([up, down], node_of))
     }
 
     /// From the highest classes down.
-    pub fn outline(&self) -> Outline {
-        let ([up, nodes], _) = self.nodes();
+    pub fn outline(&self, budget: &Budget) -> Limited<Outline> {
+        let ([up, nodes], _) = self.nodes(budget)?;
         let mut roots: Vec<usize> = (0..nodes.len())
             .filter(|&at| up[at].next.is_empty())
             .collect();
         roots.sort_by_key(|&at| Reverse(nodes[at].reach));
-        Outline { nodes, roots }
+        Ok(Outline { nodes, roots })
     }
 
     /// From one class up, and from it down.
-    pub fn outlines_around(&self, class: Pred) -> [Outline; 2] {
-        let (both, node_of) = self.nodes();
+    pub fn outlines_around(&self, class: Pred, budget: &Budget) -> Limited<[Outline; 2]> {
+        let (both, node_of) = self.nodes(budget)?;
         let root = self.classes.get_index_of(&class).and_then(|at| node_of[at]);
-        both.map(|nodes| Outline {
+        Ok(both.map(|nodes| Outline {
             nodes,
             roots: Vec::from_iter(root),
-        })
+        }))
     }
 }
