@@ -163,7 +163,17 @@ impl<'a> Statement<'a> {
 }
 
 /// Why each statement of `source` that does not parse fails to.
+///
+/// A word that is almost a keyword may parse as the name in a short form. It is a slip unless that name may be defined.
 pub fn syntax_errors(source: &Source) -> impl Iterator<Item = Error> {
-    statements(&source.text)
-        .filter_map(|statement| Statement::parse(source, statement.text, Budget::unlimited()).err())
+    statements(&source.text).filter_map(|statement| {
+        let slip = match Statement::parse(source, statement.text, Budget::unlimited()) {
+            Ok(parsed) => parsed.unmet.filter(|unmet| unmet.is_misspelling())?,
+            Err(error) => return Some(error),
+        };
+        let earlier = &source.text[..source.offset(statement.text)];
+        let mut words = earlier.split(|c| !token::is_word_char(c));
+        let may_be_name = words.any(|word| word == slip.found() || word == "load");
+        (!may_be_name).then(|| slip.into_error(source, forms_of))
+    })
 }

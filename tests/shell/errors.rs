@@ -82,3 +82,10 @@ fn control_characters_never_reach_the_terminal() {
     let ran = omq(&["run", "--echo", "-"], text);
     assert!(!(ran.out + &ran.err).contains(['\u{1b}', '\u{7}', '\u{202e}']));
 }
+
+#[test]
+fn a_check_finds_a_misspelt_option_unless_it_may_be_a_name() {
+    let errors = omq::Session::check("contain Q u tabel");
+    assert!(errors[0].to_string().contains("`table`"), "{}", errors[0]);
+    assert!(omq::Session::check("query tabel(x) :- A(x).\ncontain q O tabel").is_empty());
+}

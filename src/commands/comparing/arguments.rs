@@ -6,6 +6,7 @@ use crate::commands::kit::*;
 use crate::logic::{OrderedMap, Pred, Set};
 use crate::methods::guarded::table::FinalTable;
 use crate::reason::{Argument, Cover, Coverage};
+use crate::syntax::Nicknames;
 
 /// The argument in one sentence. `consistent` says that inconsistent databases were left aside.
 pub fn reason(argument: &Argument, sides: [&OmqWithEgds; 2], consistent: bool) -> String {
@@ -277,6 +278,21 @@ impl View for Entries {
     }
 }
 
+/// A table whose helpers go by short names, since nobody types them back.
+struct Nicknamed {
+    entries: Entries,
+    tentacles: Tentacles,
+    nicknames: Nicknames,
+}
+
+impl View for Nicknamed {
+    fn view(&self, page: &mut Page, names: &Names) {
+        let names = &names.clone().nicknaming(Some(self.nicknames.clone()));
+        self.entries.view(page, names);
+        self.tentacles.view(page, names);
+    }
+}
+
 /// The final table, and what its helper predicates stand for.
 pub fn final_table(cx: &Context<'_>, table: &FinalTable) -> Report {
     let shown: Set<_> = table
@@ -287,6 +303,9 @@ pub fn final_table(cx: &Context<'_>, table: &FinalTable) -> Report {
         .flatten()
         .map(|fact| fact.pred)
         .collect();
-    Report::shown(Entries(table.rows.clone()))
-        .showing(Tentacles::of(&table.sides.right.parts, &shown))
+    Report::shown(Nicknamed {
+        entries: Entries(table.rows.clone()),
+        tentacles: Tentacles::of(&table.sides.right.parts, &shown),
+        nicknames: cx.frame.audience.clone().unwrap_or_default(),
+    })
 }

@@ -74,6 +74,7 @@ impl View for Definition {
 
 fn size(
     cx: &Context<'_>,
+    option: &str,
     given: Option<Number<'_>>,
     usual: usize,
     range: RangeInclusive<usize>,
@@ -81,7 +82,7 @@ fn size(
     match given {
         Some(size) if !range.contains(&size) => Err(cx.error(
             size.span,
-            format!("this takes {} to {}", range.start(), range.end()),
+            format!("`{option}` takes {} to {}", range.start(), range.end()),
         )),
         _ => Ok(given.map_or(usual, |size| *size)),
     }
@@ -132,9 +133,9 @@ fn draw<'a>(
 fn rules<'a>(cx: &mut Context<'a>, it: &Rules<'a>) -> Result<Report> {
     let (class, rules) = (
         it.class.unwrap_or(Class::Any),
-        size(cx, it.rules, 4, 0..=10_000)?,
+        size(cx, "rules", it.rules, 4, 0..=10_000)?,
     );
-    let egds = size(cx, it.egds, 0, 0..=10_000)?;
+    let egds = size(cx, "egds", it.egds, 0, 0..=10_000)?;
     draw(cx, (it.name, &it.over, it.seed), |cx, generator, _| {
         let ontology = generator.ontology_within(class, rules, &cx.clock)?;
         Ok(Drawn::Ontology(
@@ -150,8 +151,8 @@ fn rules<'a>(cx: &mut Context<'a>, it: &Rules<'a>) -> Result<Report> {
 
 fn query<'a>(cx: &mut Context<'a>, it: &Query<'a>) -> Result<Report> {
     let (arity, atoms) = (
-        size(cx, it.arity, 1, 0..=100)?,
-        size(cx, it.atoms, 3, 1..=1000)?,
+        size(cx, "arity", it.arity, 1, 0..=100)?,
+        size(cx, "atoms", it.atoms, 3, 1..=1000)?,
     );
     draw(
         cx,
@@ -167,8 +168,8 @@ fn query<'a>(cx: &mut Context<'a>, it: &Query<'a>) -> Result<Report> {
 
 fn database<'a>(cx: &mut Context<'a>, it: &Data<'a>) -> Result<Report> {
     let (facts, constants) = (
-        size(cx, it.facts, 6, 0..=1_000_000)?,
-        size(cx, it.constants, 3, 1..=1_000_000)?,
+        size(cx, "facts", it.facts, 6, 0..=1_000_000)?,
+        size(cx, "constants", it.constants, 3, 1..=1_000_000)?,
     );
     cx.clock.spend(facts)?;
     draw(cx, (it.name, &it.over, it.seed), |_, generator, over| {

@@ -68,7 +68,7 @@ pub struct Flags {
     /// The XML catalog for the imports, in place of the nearest catalog-v001.xml; a second one is for the new version
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, conflicts_with = "no_imports")]
     catalog: Vec<PathBuf>,
-    /// Leave out equality rules, where they would be an error
+    /// Leave out the egds of DLGP and session files; if those differ, the status is never 0
     #[arg(long)]
     without_egds: bool,
     /// The encoding of files that are not UTF-8, such as windows-1251
