@@ -47,6 +47,8 @@ pub const VIEWS: u64 = 4_000_000;
 pub const DISTRIBUTION: u64 = 400_000;
 /// Each search for a table.
 pub const TABLE_SEARCH: u64 = 200_000;
+/// How many times the steps of the rules the search for models gets, in a part of a review.
+pub const SEARCH_FACTOR: u64 = 10;
 
 // Tries at a short cut. The work goes on another way if one runs out.
 
@@ -116,6 +118,8 @@ pub const SHOWN_CHASE: u64 = 1_000_000;
 pub const OTHER_ENDING: u64 = 2_000_000;
 /// Listing a rewriting when only its existence is asked.
 pub const LISTING: u64 = 40_000_000;
+/// Reporting what was found, once the steps are spent.
+pub const GRACE: u64 = 20_000_000;
 /// Finding a few disjuncts once the budget is spent.
 pub const SAMPLE: u64 = 200_000;
 /// Leaving out the axioms that one derivation used and did not need.

@@ -1,11 +1,13 @@
 //! Limits on a computation: time, memory, steps and an interrupt.
 
+use std::borrow::Cow;
 use std::cell::Cell;
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
+use crate::allowances;
 use crate::host::{self, Host, Ledger};
 
 /// Steps between two looks at the clock and the interrupt.
@@ -236,9 +238,15 @@ impl Budget {
     }
 
     /// A short fresh budget, for reporting what was found before this one ran out.
+    /// Where the steps ran out it counts steps too, so that the report is the same on every machine.
     pub fn grace(&self) -> Self {
         let monitor = Monitor::new(self.monitor.host.clone()).into();
-        let fresh = Budget::new(Some(GRACE), self.memory, None, monitor);
+        let fresh = if self.spent.get() < self.limit.get() {
+            Budget::new(Some(GRACE), self.memory, None, monitor)
+        } else {
+            let time = self.time_left().map(|left| left.max(GRACE));
+            Budget::new(time, self.memory, Some(allowances::GRACE), monitor)
+        };
         let deadline = fresh.deadline.into_iter().chain(self.last_grace).min();
         Budget {
             deadline,
@@ -258,6 +266,12 @@ impl Budget {
         } else {
             self.grace()
         }
+    }
+
+    /// This budget, or its [grace](Budget::grace) if it is spent.
+    pub fn or_grace(&self) -> Cow<'_, Budget> {
+        self.poll()
+            .map_or_else(|_| Cow::Owned(self.grace()), |()| Cow::Borrowed(self))
     }
 
     /// The files, clock and threads that the work may use.
@@ -328,9 +342,8 @@ impl Budget {
         self.monitor.set_phase(phase);
     }
 
-    /// Gives `work` a turn of at most `steps`; `None` if that was too few.
-    /// Turns are counted in steps, not time, so which method wins does not depend on the machine.
-    pub fn turn<T>(&self, steps: u64, work: impl FnOnce() -> Limited<T>) -> Limited<Option<T>> {
+    /// Does `work`, for which this budget ends after at most `steps`.
+    pub fn within<T>(&self, steps: u64, work: impl FnOnce() -> T) -> T {
         let outer = self.limit.get();
         self.limit
             .set(outer.min(self.spent.get().saturating_add(steps)));
@@ -338,9 +351,15 @@ impl Budget {
             .set(self.next_check.get().min(self.limit.get()));
         let result = work();
         self.limit.set(outer);
-        match result {
+        result
+    }
+
+    /// Gives `work` a turn of at most `steps`; `None` if that was too few.
+    /// Turns are counted in steps, not time, so which method wins does not depend on the machine.
+    pub fn turn<T>(&self, steps: u64, work: impl FnOnce() -> Limited<T>) -> Limited<Option<T>> {
+        match self.within(steps, work) {
             Ok(value) => Ok(Some(value)),
-            Err(Stop::Steps) if self.spent.get() < outer => Ok(None),
+            Err(Stop::Steps) if self.spent.get() < self.limit.get() => Ok(None),
             Err(stop) => Err(stop),
         }
     }

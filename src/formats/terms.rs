@@ -1,6 +1,7 @@
 //! IRIs and RDF literals as constants. Every reader maps them alike, so that its facts meet another's.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 pub use crate::logic::xsd::XSD;
 use crate::logic::xsd::integer_range;
@@ -131,6 +132,19 @@ fn decimal(text: &str) -> Option<String> {
     Some([sign, zero, whole, point, fraction].concat())
 }
 
+/// The same for an integer in a range, whose open ends are those of `i128`.
+fn integer(text: &str, range: RangeInclusive<i128>) -> Option<String> {
+    let spelling = decimal(text).filter(|_| !text.contains('.'))?;
+    let end = if text.starts_with('-') {
+        i128::MIN
+    } else {
+        i128::MAX
+    };
+    range
+        .contains(&spelling.parse().unwrap_or(end))
+        .then_some(spelling)
+}
+
 /// A finite floating-point number in its shortest spelling that has a point or an exponent.
 fn floating<F: std::str::FromStr + std::fmt::Debug + Copy + Into<f64>>(
     text: &str,
@@ -206,9 +220,7 @@ pub fn value<'a>(
         ("double", text) => floating::<f64>(text),
         ("float", text) => floating::<f32>(text),
         ("decimal", text) => decimal(text),
-        (_, text) => integer_range(name)
-            .filter(|_| !text.contains('.'))
-            .and_then(|_| decimal(text)),
+        (_, text) => integer_range(name).and_then(|range| integer(text, range)),
     };
     spelling.map_or_else(
         || typed(text, datatype),

@@ -9,7 +9,8 @@ use super::{Context, Saver, Selection, Value, Vocabulary};
 use crate::engine::Instance;
 use crate::error::{Result, brief};
 use crate::logic::{
-    Atom, Constraint, Counts, Egd, Ontology, Pred, Rule, Schema, Theory, Ucq, local_name, renamed,
+    Atom, Constraint, Counts, Egd, Ontology, Pred, Rule, Schema, Theory, Ucq, is_import,
+    local_name, renamed,
 };
 use crate::report::{Line, List, Page, Report, View, counted, joined, row, thousands};
 use crate::syntax::Names;
@@ -209,10 +210,15 @@ fn show_notes(ontology: &Ontology, name: &str, part: &str, words: &str) -> Repor
         )
     } else {
         found.sort_by(|one, other| one.0.cmp(&other.0));
-        (
-            Noted::Omitted { omitted: found },
-            format!("{}{among} beyond the rules", counted(count, "axiom")),
-        )
+        let imports = found.iter().filter(|(kind, _)| is_import(kind)).count();
+        let mut what = format!(
+            "{}{among} beyond the rules",
+            counted(count - imports, "axiom")
+        );
+        if imports > 0 {
+            what += &format!(", and {} not read", counted(imports, "import"));
+        }
+        (Noted::Omitted { omitted: found }, what)
     };
     Report::of(noted)
         .counting(count, true)
@@ -306,8 +312,9 @@ impl Value for Theory {
             constraints.map(|(at, it)| (at + 1, it.clone())).collect(),
             spell,
         );
-        if !ontology.notes.left_out.is_empty() {
-            let count = counted(ontology.notes.left_out.len(), "axiom");
+        let left_out = ontology.notes.left_out.iter();
+        if let count @ 1.. = left_out.filter(|(kind, _)| !is_import(kind)).count() {
+            let count = counted(count, "axiom");
             cx.remark(format!(
                 "The rules do not say all of {count}; `show {name} omitted` lists them."
             ));

@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::{Context, Resolved};
 use crate::engine::Instance;
-use crate::logic::{Atom, Egd, Ontology, Rule, Term, Ucq};
+use crate::logic::{Atom, Egd, Ontology, Rule, Term, Ucq, is_import};
 use crate::report::{Block, Line, List, Page, Report, Spelling, Style, View, counted};
 use crate::syntax::Names;
 
@@ -145,10 +145,7 @@ impl LeftOut {
     ) -> Option<LeftOut> {
         let counts = ontologies.into_iter().map(|ontology| {
             let all = &ontology.notes.left_out;
-            let imports = all
-                .iter()
-                .filter(|(kind, _)| kind.contains("import"))
-                .count();
+            let imports = all.iter().filter(|(kind, _)| is_import(kind)).count();
             let heeded = if is_whole {
                 ontology.notes.beyond_rules().count()
             } else {

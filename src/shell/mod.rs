@@ -32,8 +32,9 @@ use encoding_rs::Encoding;
 use self::arrivals::Arrivals;
 use self::console::{ColourChoice, Console, Mode};
 use self::replay::Replay;
+use crate::budget::Stop;
 use crate::commands;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Remedy, Result, Wording};
 use crate::report::Verdict;
 use crate::session::{Session, Settings};
 use crate::syntax::FileName;
@@ -121,7 +122,7 @@ enum Invocation {
     /// Compare two versions of an ontology by what follows from them
     #[command(
         after_help = "Each file is DLGP, OWL, or a session file (.omq) that defines one ontology.\n\n\
-        Exit status: 0 same, 1 a change is proven, 2 bad input, 3 undecided or what is left out differs."
+        Exit status: 0 it is proven that nothing changes, 1 a change is proven, 2 bad input, 3 undecided."
     )]
     Diff {
         #[command(flatten)]
@@ -146,7 +147,7 @@ enum Invocation {
     },
     /// Check a proof that `export proof` has written
     #[command(
-        after_help = "Exit status: 0 the proof holds, 1 it does not, 2 it cannot be read, 3 out of time."
+        after_help = "Exit status: 0 the proof holds, 1 it does not, 2 it cannot be read, 3 out of time or memory."
     )]
     Verify {
         #[arg(value_hint = ValueHint::FilePath)]
@@ -232,6 +233,9 @@ fn mark(
 }
 
 fn verify(file: &Path, session: &mut Session, console: &Console) -> Result<Status> {
+    session.wording = Wording(|remedy| {
+        (*remedy == Remedy::Raise(Stop::Time)).then(|| "`--timeout SECONDS` raises it".to_owned())
+    });
     let mut verdict = None;
     console.call(session, "verify", |cx| {
         commands::verify(cx, &FileName::of(file)).inspect(|report| verdict = report.summary.verdict)

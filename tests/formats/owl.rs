@@ -75,11 +75,20 @@ fn the_report_says_what_was_left_out() {
 fn every_syntax_and_encoding_gives_the_same_objects() {
     let mut desk = Desk::with("o.owl", SAMPLES[0]);
     desk.run(IMPORT);
-    let expected = desk.saved();
+    // Only some of the samples declare their object properties, and the last line has a digest.
+    let saved = |desk: &mut Desk| {
+        let is_declaration =
+            |line: &&str| line.contains("declared \"object property\"") || line.starts_with("end");
+        desk.saved()
+            .lines()
+            .filter(|line| !is_declaration(line))
+            .collect::<String>()
+    };
+    let expected = saved(&mut desk);
     for (form, bytes) in SAMPLES.into_iter().flat_map(encodings) {
         desk.write("o.owl", bytes);
         desk.run(IMPORT);
-        assert_eq!(desk.saved(), expected, "{form}");
+        assert_eq!(saved(&mut desk), expected, "{form}");
     }
 }
 

@@ -99,3 +99,34 @@ fn a_verdict_without_a_proof_says_so_and_writes_no_file() {
     );
     assert!(!folder.path().join("proof.json").exists());
 }
+
+#[test]
+fn verify_needs_little_memory_and_names_only_its_own_options() {
+    let long = serde_json::json!({"body": vec![("A", 999_999); 1_999], "head": [["A", 999_999]]});
+    let query = |name| serde_json::json!([{"answer": [0], "body": [[name, 0]]}]);
+    let proof = serde_json::json!({
+        "format": "omq-proof 1", "verdict": "no", "schema": [["A", 1]],
+        "left": {"rules": [], "query": query("A")}, "right": {"rules": [long], "query": query("B")},
+        "predicates": [["A", 1]], "rules": [], "links": [],
+        "counterexample": {"database": [[0, "a"]], "answer": ["a"], "derivation": [[0, 0], [-1, 1]], "model": []},
+    });
+    let folder = folder(&[("long.json", &proof.to_string())]);
+    let ran = omq_in(folder.path(), &["verify", "long.json"], "");
+    assert_eq!(ran.status, 0, "{}{}", ran.out, ran.err);
+    std::fs::write(folder.path().join("latin.json"), b"{\"\xe9\"}").unwrap();
+    let ran = omq_in(folder.path(), &["verify", "latin.json"], "");
+    assert!(
+        ran.status == 2 && !ran.err.contains("--encoding"),
+        "{}",
+        ran.err
+    );
+}
+
+#[test]
+fn a_table_has_short_names_for_its_helpers() {
+    let text = shown(
+        "ontology C { E(x,y) -> T(x,y). T(x,y), T(y,z) -> T(x,z). }
+        contain ({E/2}, C, t(x) :- T(x,x)) ({E/2}, C, t(x) :- T(x,y), T(y,x)) table",
+    );
+    assert!(text.contains("way(") && !text.contains('$'), "{text}");
+}

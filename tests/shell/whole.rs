@@ -223,3 +223,147 @@ fn typed_rules_are_compared_as_a_conservative_extension() {
     let ran = omq_in(folder(&[]).path(), &["run", "-"], text);
     assert_eq!(ran.status, 0, "{}{}", ran.out, ran.err);
 }
+
+#[test]
+fn a_namespace_heeds_what_bears_on_it() {
+    let old = "SubClassOf(:CL_cell :U_a) SubClassOf(:CL_cell :U_b) SubClassOf(:CL_cell ObjectSomeValuesFrom(:in :U_eye))
+        SubClassOf(ObjectSomeValuesFrom(:in :U_head) :CL_up) SubClassOf(:U_eye ObjectSomeValuesFrom(:by :U_far)) SubClassOf(:U_kind :CL_up)
+        SubClassOf(:U_x :U_y) SubClassOf(:U_z :U_organ) ClassAssertion(:U_x :x) ClassAssertion(:U_kind :k)";
+    for (added, status) in [
+        ("DisjointClasses(:U_a :U_b)", 1),
+        ("SubClassOf(:U_eye :U_head)", 1),
+        ("SubClassOf(:U_eye :U_organ)", 1),
+        ("SubClassOf(:U_z :U_kind)", 1),
+        ("ClassAssertion(:U_kind :x)", 1),
+        ("SubClassOf(:U_far :U_organ)", 3),
+        (
+            "SubClassOf(:U_y :U_z) DisjointClasses(:U_x :U_a) ClassAssertion(:U_z :k)",
+            0,
+        ),
+        ("SubClassOf(:U_new :U_kind) SubClassOf(:U_a :U_above)", 0),
+    ] {
+        let new = format!("{old} {added}");
+        let (found, report) = diff(old, &new, &["--namespace", "CL_"]);
+        assert_eq!(found, status, "{added}");
+        assert!(status != 0 || report["equivalent"] != true, "{added}");
+    }
+    let new = format!("{old} DisjointClasses(:U_a :U_b)");
+    let (status, report) = diff(
+        old,
+        &new,
+        &["--namespace", "CL_", "--fail-on", "incoherence"],
+    );
+    assert_eq!(
+        (status, &report["newly_unsatisfiable"]),
+        (1, &json!(["CL_cell"]))
+    );
+}
+
+#[test]
+fn only_the_old_individuals_count() {
+    let old = "Declaration(NamedIndividual(:idle)) ClassAssertion(:Cat :tom) ClassAssertion(ObjectComplementOf(:Dog) :tom)
+        SubClassOf(:Dog ObjectHasValue(:chase :tom)) SubClassOf(:Fish :Pet) SubClassOf(owl:Thing :Any)";
+    for (added, statuses) in [
+        ("ClassAssertion(:Cat :idle)", [1, 1]),
+        ("DifferentIndividuals(:tom :idle)", [1, 1]),
+        ("ClassAssertion(:Cat :new)", [0, 1]),
+        ("ClassAssertion(:Any :new)", [0, 0]),
+        ("ClassAssertion(ObjectComplementOf(:Dog) :new)", [0, 1]),
+        (
+            "ClassAssertion(ObjectComplementOf(:Dog) :new) ClassAssertion(:Cat :new)",
+            [0, 1],
+        ),
+        ("ClassAssertion(ObjectComplementOf(:Fish) :new)", [1, 1]),
+        (
+            "ClassAssertion(ObjectComplementOf(:Cat) :new) ClassAssertion(:Any :new)",
+            [1, 1],
+        ),
+        ("SubClassOf(:Fish ObjectHasValue(:chase :new))", [1, 1]),
+        ("SubClassOf(ObjectHasValue(:chase :new) :Pet)", [1, 1]),
+        (
+            "SubClassOf(:Cat ObjectHasValue(:eat :new)) ObjectPropertyRange(:eat :Fish)",
+            [1, 1],
+        ),
+        (
+            "SameIndividual(:tom :new) SameIndividual(:idle :new)",
+            [1, 1],
+        ),
+        ("SubClassOf(:Dog ObjectHasValue(:chase :new))", [3, 1]),
+    ] {
+        let status = |flags: &[&str]| diff(old, &format!("{old} {added}"), flags).0;
+        assert_eq!([status(&[]), status(&["--strict"])], statuses, "{added}");
+    }
+}
+
+#[test]
+fn an_individual_in_no_fact_is_an_answer_and_is_saved() {
+    let axioms = "SubClassOf(ObjectMaxCardinality(1 :boss) :Plain) FunctionalObjectProperty(:boss) ClassAssertion(:Clerk :al)
+        Declaration(NamedIndividual(:bo)) NegativeObjectPropertyAssertion(:meets :al :cy)";
+    let answers = |axioms, statements: String| {
+        let result = asked(axioms, &statements);
+        let mut rows = result["answers"].as_array().unwrap().clone();
+        rows.sort_by_key(Value::to_string);
+        assert_eq!(json!(rows), json!([["al"], ["bo"], ["cy"]]), "{statements}");
+    };
+    for before in ["", "save \"s.omq\"\ndrop O\nload \"s.omq\"\n"] {
+        answers(
+            axioms,
+            format!("{before}eval (*, O, q(x) :- Plain(x)) O_data"),
+        );
+    }
+    let horn = "ClassAssertion(:Clerk :al) Declaration(NamedIndividual(:bo)) Declaration(NamedIndividual(:cy))";
+    answers(
+        horn,
+        "eval (*, O + { ⊤ ⊑ Any. }, q(x) :- Any(x)) O_data".to_owned(),
+    );
+}
+
+#[test]
+fn keys_datatypes_and_kinds_of_properties_are_compared() {
+    let range = |name| format!("DataPropertyRange(:id xsd:{name}) SubClassOf(:Car :Good)");
+    let keyed = |name| range(name) + " HasKey(:Car () (:id))";
+    let defined = |range| format!("DatatypeDefinition(:code {range}) DataPropertyRange(:id :code)");
+    let declared =
+        |kind| format!("Declaration({kind}Property(:id)) {kind}PropertyDomain(:id :Car)");
+    let narrow = "DataPropertyRange(:id DataOneOf(\"x\"))";
+    for (old, new, status) in [
+        (keyed("string"), range("string"), 1),
+        (range("positiveInteger"), keyed("positiveInteger"), 1),
+        (keyed("dateTime"), range("dateTime"), 1),
+        (
+            format!("{narrow} HasKey(:Car () (:id))"),
+            narrow.to_owned(),
+            3,
+        ),
+        (defined("xsd:integer"), defined("xsd:string"), 1),
+        (
+            defined("xsd:integer"),
+            defined("DataUnionOf(xsd:integer xsd:byte)"),
+            0,
+        ),
+        (
+            range("string"),
+            range("string") + " DatatypeDefinition(:code xsd:integer)",
+            0,
+        ),
+        (declared("Data"), declared("Object"), 1),
+    ] {
+        assert_eq!(diff(&old, &new, &[]).0, status, "{old} / {new}");
+    }
+}
+
+#[test]
+fn a_datatype_has_only_its_own_values() {
+    let verdict = |axioms: &str| asked(axioms, "consistent O O_data")["verdict"].clone();
+    let many = |count| format!("ClassAssertion(DataMinCardinality({count} :v xsd:byte) :a)");
+    assert_eq!([verdict(&many(256)), verdict(&many(257))], ["yes", "no"]);
+    let stated = |value| {
+        format!(
+            "DataPropertyRange(:v xsd:integer) DataPropertyAssertion(:v :a \"{value}\"^^xsd:byte)"
+        )
+    };
+    assert_eq!(
+        [verdict(&stated(127)), verdict(&stated(128))],
+        ["yes", "unknown"]
+    );
+}

@@ -195,7 +195,7 @@ pub fn of_review(
             witness(&shared, names, place)
         }),
         axioms: axioms.collect(),
-        equivalent: review.causes.is_equivalent,
+        equivalent: review.is_equivalent(),
         assertions: match &review.status.asserted {
             _ if review.do_assertions_differ() => "differ",
             all if all.iter().all(|it| it.is_entailed.is_some()) => "same",

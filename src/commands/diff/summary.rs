@@ -5,6 +5,8 @@ use crate::commands::kit::*;
 use crate::logic::OrderedMap;
 use crate::reason::{Change, Direction, Subject};
 
+const ASSERTIONS_DIFFER: &str = "the consequences of the assertions differ";
+
 /// The imports that were not found. What they say may have changed, so the versions are not known to be the same.
 #[derive(Serialize)]
 struct Unread {
@@ -146,6 +148,11 @@ fn findings(reviewed: &Reviewed) -> Vec<String> {
         some(relations(Direction::Loses), "relation", "lost"),
         some(relations(Direction::Gains), "relation", "gained"),
         some(
+            status.retyped.len(),
+            "property",
+            "changed between data and object",
+        ),
+        some(
             status.unentailed[0],
             "statement",
             &format!("not entailed by {new}"),
@@ -214,8 +221,11 @@ pub fn of_review(reviewed: &Reviewed, request: &Request, is_strict: bool) -> Rep
             reasons.extend(
                 review
                     .do_assertions_differ()
-                    .then(|| "the consequences of the assertions differ".to_owned()),
+                    .then(|| ASSERTIONS_DIFFER.to_owned()),
             );
+        }
+        Some(true) if is_equivalent == Some(true) && review.causes.is_partial => {
+            reasons = vec!["nothing changes within the namespace".to_owned()]
         }
         Some(true) if is_equivalent == Some(true) => {
             reasons = vec!["the versions are equivalent".to_owned()]
@@ -224,6 +234,9 @@ pub fn of_review(reviewed: &Reviewed, request: &Request, is_strict: bool) -> Rep
             0,
             "what is added says nothing new about the old names".to_owned(),
         ),
+        Some(false) if reasons.is_empty() && review.do_assertions_differ() => {
+            reasons = vec![ASSERTIONS_DIFFER.to_owned()]
+        }
         Some(false) if reasons.is_empty() => reasons = of_answers(titled, changes),
         Some(false) => {}
         None => reasons.insert(

@@ -99,15 +99,15 @@ impl View for Sections {
         } else {
             "Rules"
         };
-        if review.causes.all.is_empty() {
-            page.note(format!(
-                "The two have the same {}.",
-                if noun == "Axioms" {
-                    "axioms"
-                } else {
-                    "rules and constraints"
-                }
-            ));
+        if review.causes.is_partial {
+            page.note("What differs and cannot bear on the namespace is not shown.");
+        } else if review.causes.all.is_empty() && review.status.retyped.is_empty() {
+            let what = if noun == "Axioms" {
+                "axioms"
+            } else {
+                "rules and constraints"
+            };
+            page.note(format!("The two have the same {what}."));
         }
         let each = |preds: &[Pred]| {
             Vec::from_iter(preds.iter().map(|&pred| (writer.legend.full(pred), vec![])))
@@ -122,6 +122,11 @@ impl View for Sections {
             page,
             "Properties that become unsatisfiable",
             each(&review.status.emptied),
+        );
+        section(
+            page,
+            "Properties that change between data and object",
+            each(&review.status.retyped),
         );
         let merged = review.taxonomy.merged.iter();
         section(
@@ -298,9 +303,14 @@ impl Writer<'_> {
 
     fn assertions(&self) -> Vec<Entry> {
         let asserted = self.review.status.asserted.iter().map(|it| {
+            let finding = if it.is_weakened && it.is_entailed == Some(true) {
+                Line::faint("  says nothing new about the old names")
+            } else {
+                self.entailment(it.direction, it.is_entailed)
+            };
             sign(it.direction)
                 .and(Line::logic(self.legend.facts(&it.facts)))
-                .and(self.entailment(it.direction, it.is_entailed))
+                .and(finding)
         });
         let inferred = Direction::BOTH
             .into_iter()
@@ -554,6 +564,13 @@ impl Writer<'_> {
                 .0,
                 vec![Line::logic(listed(names))],
             ));
+        }
+        let statements = review.causes.all.iter().flat_map(|cause| &cause.statements);
+        if let count @ 1.. = statements.filter(|it| it.is_entailed.is_none()).count() {
+            entries.push(open(format!(
+                "the entailment of {}",
+                counted(count, "statement")
+            )));
         }
         if !review.taxonomy.open.is_empty() {
             entries.push(open(format!(

@@ -27,10 +27,11 @@ fn delivered(
     target: &Target<'_>,
 ) -> Result<Report> {
     let report = Report::verdict(holds, claim);
-    let text = proved.map(|proved| file::write(proved.proof()));
-    let lack = match text.map(|text| file::read(&text).map(|_| text)) {
-        Ok(Ok(text)) => return Ok(report.then(cx.delivery(target, &text, "its proof")?)),
-        Ok(Err(limit)) => format!("its file could not be read back, as {limit}"),
+    let lack = match proved.map(|proved| file::write(proved.proof())) {
+        Ok(text) => match file::read(&text, &cx.clock)? {
+            Ok(_) => return Ok(report.then(cx.delivery(target, &text, "its proof")?)),
+            Err(limit) => format!("its file could not be read back, as {limit}"),
+        },
         Err(lack) => lack.to_string(),
     };
     Ok(report.unless(Some(format!(

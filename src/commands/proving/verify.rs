@@ -63,7 +63,7 @@ impl View for Stated {
 pub fn verify(cx: &mut Context<'_>, name: &FileName<'_>) -> Result<Report> {
     let source = cx.read_file(name)?;
     let refused = |reason: String| Error::new(format!("{} is no proof file: {reason}", name.path));
-    let proof = file::read(&source.text).map_err(refused)?;
+    let proof = file::read(&source.text, &cx.budget)?.map_err(refused)?;
     let claim = match proof.evidence {
         Evidence::Contained(_) => "the left side is contained in the right",
         Evidence::Equivalent(..) => "the two sides are equivalent",
@@ -78,6 +78,8 @@ pub fn verify(cx: &mut Context<'_>, name: &FileName<'_>) -> Result<Report> {
         Err(Refusal::Flaw(flaw)) => {
             Report::verdict(false, format!("the proof does not hold: {flaw}"))
         }
-        Err(Refusal::Stopped(stop)) => Report::verdict(Verdict::Unknown, stop.to_string()),
+        Err(Refusal::Stopped(stop)) => {
+            Report::verdict(Verdict::Unknown, cx.session.wording.stop(stop))
+        }
     })
 }

@@ -3,7 +3,7 @@
 use crate::commands::kit::*;
 use crate::error::Cause;
 use crate::formats::Import;
-use crate::logic::OrderedMap;
+use crate::logic::{OrderedMap, is_import};
 use crate::methods::tableau::is_whole;
 use crate::syntax::token::is_word_char;
 
@@ -46,7 +46,12 @@ pub fn define(cx: &mut Context<'_>, name: &str, import: Import, numbered: bool) 
             .get(&**text)
             .is_some_and(|formulas| is_whole(formulas))
     };
-    let (kept, lost): (Vec<_>, Vec<_>) = notes.left_out.iter().partition(is_kept);
+    // An import that was not read has a warning of its own.
+    let (kept, lost): (Vec<_>, Vec<_>) = notes
+        .left_out
+        .iter()
+        .filter(|(kind, _)| !is_import(kind))
+        .partition(is_kept);
     if !lost.is_empty() {
         let warning = Error::new(format!(
             "left out {}: {}",

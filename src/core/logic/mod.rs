@@ -19,7 +19,7 @@ pub mod xsd;
 
 pub use egd::Egd;
 pub use formula::{Concept, Formula, Role};
-pub use notes::{Axiom, Dependency, Entity, HelperKind, Note, Notes, renamed};
+pub use notes::{Axiom, Dependency, Entity, HelperKind, Note, Notes, is_import, renamed};
 pub use ontology::{Omq, Ontology, Schema};
 pub use program::{Helpers, Program};
 pub use query::{Cq, Ucq};

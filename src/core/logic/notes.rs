@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::formula::{Decoder, Encoder};
 use super::{
-    Atom, Concept, Constraint, Cq, Formula, Map, Ontology, OrderedMap, Pred, Rule, Set,
-    SymbolTable, Tgd,
+    Atom, Concept, Constraint, Cq, Formula, Map, Ontology, OrderedMap, OrderedSet, Pred, Rule, Set,
+    SymbolTable, Term, Tgd,
 };
 
 /// A tgd, or the body of a negative constraint.
@@ -95,17 +95,24 @@ pub enum Entity {
     ObjectProperty,
     /// Its second place holds a value, and no individual.
     DataProperty,
+    /// It is not declared, and is taken for an object property.
+    Property,
 }
 
 impl Entity {
-    const ALL: [Entity; 3] = [Entity::Class, Entity::ObjectProperty, Entity::DataProperty];
+    const ALL: [Entity; 4] = [
+        Entity::Class,
+        Entity::ObjectProperty,
+        Entity::DataProperty,
+        Entity::Property,
+    ];
 
     pub fn arity(self) -> usize {
         if self == Entity::Class { 1 } else { 2 }
     }
 
     fn word(self) -> &'static str {
-        ["class", "object property", "data property"][self as usize]
+        ["class", "object property", "data property", "property"][self as usize]
     }
 }
 
@@ -121,11 +128,13 @@ pub struct Notes {
     pub formulas: OrderedMap<Arc<str>, Arc<[Formula]>>,
     /// The facts of an OWL file. A number with a point has its datatype here.
     pub assertions: Vec<Atom>,
+    /// The named individuals of an OWL file that are in none of those.
+    pub individuals: OrderedSet<Term>,
     /// Whether two constants may name one individual, as in OWL.
     pub has_open_names: bool,
     /// What gives the helper predicates their meaning. It says nothing about any other predicate.
     pub definitions: Vec<Dependency>,
-    /// The data properties, and the classes and properties that no rule mentions.
+    /// The data properties, the declared object properties, and the classes and properties that no rule mentions.
     pub declared: OrderedMap<Pred, Entity>,
 }
 
@@ -143,6 +152,11 @@ const OWL_WORDS: [&str; 10] = [
     "Disjoint",
 ];
 
+/// Whether this kind of thing that is left out is an import that was not read, and no axiom.
+pub fn is_import(kind: &str) -> bool {
+    matches!(kind, "owl:imports" | "import not found")
+}
+
 /// A note as it is saved: `word "key" "text"`.
 pub struct Note {
     pub word: &'static str,
@@ -152,7 +166,7 @@ pub struct Note {
 
 impl Note {
     /// The words that begin a note. The text of an `axiom` or of the `definitions` lists numbers, as in `3 4 !2`.
-    pub const WORDS: [&'static str; 8] = [
+    pub const WORDS: [&'static str; 9] = [
         "omitted",
         "label",
         "declared",
@@ -160,6 +174,7 @@ impl Note {
         "definitions",
         "formulas",
         "asserted",
+        "individuals",
         "names",
     ];
 }
@@ -182,6 +197,7 @@ impl Notes {
                 .cloned()
                 .chain(other.assertions_apart_from(self))
                 .collect(),
+            individuals: &self.individuals | &other.individuals,
             has_open_names: self.has_open_names || other.has_open_names,
             definitions: [&self.definitions[..], &other.definitions].concat(),
             declared: self
@@ -249,9 +265,8 @@ impl Notes {
         self.left_out
             .iter()
             .filter(move |(kind, text)| match &**kind {
-                "owl:imports" | "import not found" => false,
                 "equality" => is_owl(text),
-                _ => true,
+                kind => !is_import(kind),
             })
     }
 
@@ -296,6 +311,10 @@ impl Notes {
             },
             "asserted" => match Decoder::new(&text, table).fact(&key) {
                 Some(fact) => self.assertions.push(fact),
+                None => return false,
+            },
+            "individuals" => match Decoder::new(&text, table).constants() {
+                Some(individuals) => self.individuals.extend(individuals),
                 None => return false,
             },
             "declared" => {
@@ -397,6 +416,11 @@ impl Ontology {
                 table.name(fact.pred),
                 &Encoder::new(table).terms(&fact.args).finish(),
             ));
+        }
+        if !notes.individuals.is_empty() {
+            let all = Vec::from_iter(notes.individuals.iter().copied());
+            let text = Encoder::new(table).terms(&all).finish();
+            saved.push(note("individuals", "in no fact", &text));
         }
         if notes.has_open_names {
             saved.push(note("names", "of individuals", "are not unique"));

@@ -40,12 +40,11 @@ impl Ontology {
                     .map(|&member| Tgd::new(vec![atom.clone()], vec![thing(member)])),
             );
         }
-        for atom in self.atoms() {
-            let named = atom.args[..places(atom)]
-                .iter()
-                .filter(|term| term.is_const());
-            wanted.extend(named.map(|&individual| Tgd::new(Vec::new(), vec![thing(individual)])));
-        }
+        let in_rules = self.atoms().flat_map(|atom| &atom.args[..places(atom)]);
+        let named = in_rules
+            .chain(&self.notes.individuals)
+            .filter(|term| term.is_const());
+        wanted.extend(named.map(|&individual| Tgd::new(Vec::new(), vec![thing(individual)])));
         let missing: Vec<Rule> = wanted
             .into_iter()
             .filter(|tgd| !self.has(tgd))

@@ -1,5 +1,6 @@
 //! Proofs as JSON, in the format that docs/proofs.md describes.
 
+use std::io::{self, BufReader};
 use std::sync::Arc;
 
 use indexmap::IndexSet;
@@ -7,6 +8,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::syntax::*;
+use crate::budget::{Budget, Limited};
 
 const FORMAT: &str = "omq-proof 1";
 /// Variables are numbered below this.
@@ -27,6 +29,7 @@ type Row = Vec<Item>;
 type Steps = Vec<Vec<i64>>;
 
 #[derive(Deserialize)]
+#[serde(expecting = "a proof")]
 struct Header {
     format: String,
 }
@@ -39,6 +42,7 @@ enum Verdict {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a proof")]
 struct File {
     format: String,
     verdict: Verdict,
@@ -57,24 +61,28 @@ struct File {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a side")]
 struct Side {
     rules: Vec<FileRule>,
     query: Vec<Disjunct>,
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a rule")]
 struct FileRule {
     body: Vec<Row>,
     head: Vec<Row>,
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a disjunct")]
 struct Disjunct {
     answer: Vec<Item>,
     body: Vec<Row>,
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a link")]
 struct FileLink {
     to: Vec<usize>,
     by: FileArgument,
@@ -82,7 +90,11 @@ struct FileLink {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(
+    rename_all = "lowercase",
+    deny_unknown_fields,
+    expecting = "an argument"
+)]
 enum FileArgument {
     Invariant {
         apart: Vec<u32>,
@@ -93,6 +105,7 @@ enum FileArgument {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a claim")]
 struct FileClaim {
     atom: Row,
     given: Vec<Row>,
@@ -100,12 +113,14 @@ struct FileClaim {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a clause")]
 struct FileClause {
     conditions: Vec<Row>,
     atom: Row,
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a counterexample")]
 struct FileCounterexample {
     database: Vec<Row>,
     answer: Vec<Item>,
@@ -267,16 +282,49 @@ fn read_derivation(steps: Steps) -> Read<Derivation> {
     })
 }
 
-/// Reads a proof file, and does not check it.
-pub fn read(text: &str) -> Read<Proof> {
+/// Some bytes that end when a budget does.
+struct Metered<'a>(&'a [u8], &'a Budget);
+
+impl io::Read for Metered<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let Metered(bytes, budget) = self;
+        budget.poll().map_or(Ok(0), |()| bytes.read(buffer))
+    }
+}
+
+fn in_plain_words(error: serde_json::Error) -> String {
+    let kinds = [
+        ("usize", "a natural number"),
+        ("u32", "a natural number"),
+        ("i64", "an integer"),
+        ("a tuple of size 2", "a name and an arity"),
+        ("a sequence", "a list"),
+    ];
+    kinds.iter().fold(error.to_string(), |text, (kind, words)| {
+        text.replace(&format!("expected {kind}"), &format!("expected {words}"))
+    })
+}
+
+fn parse(text: &str, budget: &Budget) -> Read<File> {
     if text.len() > LARGEST {
         return Err("it has more than 100,000,000 bytes, which is the limit".into());
     }
-    let header: Header = serde_json::from_str(text).map_err(|error| error.to_string())?;
+    let header: Header = serde_json::from_str(text).map_err(in_plain_words)?;
     if header.format != FORMAT {
         return Err(format!("its format is {:?}, not {FORMAT:?}", header.format));
     }
-    let file: File = serde_json::from_str(text).map_err(|error| error.to_string())?;
+    let bytes = BufReader::new(Metered(text.as_bytes(), budget));
+    serde_json::from_reader(bytes).map_err(in_plain_words)
+}
+
+/// Reads a proof file, and does not check it.
+pub fn read(text: &str, budget: &Budget) -> Limited<Read<Proof>> {
+    let file = parse(text, budget);
+    budget.poll()?;
+    Ok(file.and_then(resolve))
+}
+
+fn resolve(file: File) -> Read<Proof> {
     let mut reader = Reader::default();
     let schema = each(file.schema, |(name, arity)| {
         Ok(reader.vocabulary.pred(name, arity))

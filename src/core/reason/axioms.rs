@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::Reasoner;
-use super::entail::{Claim, Entailment, Failure, Finding, Knowledge};
+use super::entail::{Claim, Entailment, Failure, Knowledge};
+use super::plan::Prover;
 use super::turns::{equally, take_turns};
 use super::unfolder::assertions;
-use super::verdict::{Unknown, Verdict, all_hold};
+use super::verdict::Verdict;
 use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::{Instance, Proof};
@@ -80,6 +81,67 @@ impl Reasoner {
         axioms
     }
 
+    /// All that the first says, ready for the claims of the second.
+    pub fn premises(&self, [premises, claimant]: &[Knowledge; 2]) -> Axioms {
+        let mut axioms = self.axioms(premises);
+        axioms.declare(&claimant.theory.without_egds().notes);
+        axioms
+    }
+
+    /// Whether each of some claims of the second follows from all that the first says. Each prover gets `steps`.
+    pub fn follow_each(
+        &self,
+        sides: &[Knowledge; 2],
+        claims: &[Vec<Sentence>],
+        needs_search: bool,
+        steps: u64,
+        budget: &Budget,
+    ) -> Vec<Verdict<(), ()>> {
+        let mut findings = vec![Verdict::unknown(None); claims.len()];
+        for prover in Prover::ALL {
+            let is_open = |&at: &usize| {
+                findings[at].holds().is_none() && prover.takes(&claims[at], needs_search)
+            };
+            let open = Vec::from_iter((0..claims.len()).filter(is_open));
+            let asked = Vec::from_iter(open.iter().map(|&at| claims[at].clone()));
+            let found = match prover {
+                _ if open.is_empty() => continue,
+                Prover::Rules => budget.within(steps, || self.by_rules(sides, asked, budget)),
+                Prover::Tableau => budget.within(allowances::SEARCH_FACTOR * steps, || {
+                    let found = self.refute_each(&self.premises(sides), &asked, true, budget);
+                    found.into_iter().map(|it| it.map_no(drop)).collect()
+                }),
+            };
+            for (at, finding) in open.into_iter().zip(found) {
+                let stands = |holds| holds || prover == Prover::Tableau || !needs_search;
+                if finding.holds().is_some_and(stands) || finding.stop().is_some() {
+                    findings[at] = finding;
+                }
+            }
+        }
+        findings
+    }
+
+    fn by_rules(
+        &self,
+        [premises, claimant]: &[Knowledge; 2],
+        claims: Vec<Vec<Sentence>>,
+        budget: &Budget,
+    ) -> Vec<Verdict<(), ()>> {
+        let parts = claims
+            .iter()
+            .flatten()
+            .filter_map(|sentence| match sentence {
+                Sentence::Dependency(dependency) => Some(Claim::Dependency(dependency.clone())),
+                Sentence::Egd(egd) => Some(Claim::Egd(egd.clone())),
+                Sentence::Formula(_) => None,
+            });
+        let judge = self.judge(premises, claimant);
+        let mut found = judge.each(&Vec::from_iter(parts), true, budget).into_iter();
+        let whole = |claim: &Vec<_>| Verdict::of_all(found.by_ref().take(claim.len())).map_no(drop);
+        claims.iter().map(whole).collect()
+    }
+
     /// Whether each claim follows, which it does if all its sentences do. The claims take turns.
     /// Unless `thorough`, it ends with the first that fails, and gives a model for that.
     pub fn refute_each(
@@ -118,16 +180,8 @@ impl Reasoner {
             )
         };
         let stop = if claims.is_empty() { None } else { run().err() };
-        let open = || {
-            Verdict::Unknown(Unknown {
-                stop,
-                ..Unknown::default()
-            })
-        };
-        findings
-            .into_iter()
-            .map(|finding| finding.unwrap_or_else(open))
-            .collect()
+        let or_open = |finding: Option<_>| finding.unwrap_or_else(|| Verdict::unknown(stop));
+        findings.into_iter().map(or_open).collect()
     }
 
     /// Whether all that `claimant` says follows from all that `premises` say.
@@ -168,11 +222,9 @@ impl Reasoner {
                 .chain(assertions(&facts).into_iter().map(Claim::Dependency)),
         );
         let judge = self.judge(premises, claimant);
-        let by_rules = || Ok(judge.each(&claims, true, budget));
-        let by_rules = budget
-            .extra(allowances::REVIEW_PART.of(premises.theory.len()), by_rules)
-            .unwrap_or_default();
-        let is_proven = |at: usize| by_rules.get(at).and_then(Finding::holds) == Some(true);
+        let steps = allowances::REVIEW_PART.of(premises.theory.len());
+        let by_rules = budget.within(steps, || judge.each(&claims, true, budget));
+        let is_proven = |at: usize| by_rules[at].holds() == Some(true);
         let mut sources = Map::<&Dependency, &[Formula]>::default();
         for axiom in &claimed.axioms {
             let formulas = further
@@ -202,25 +254,16 @@ impl Reasoner {
         let is_plain = |text: &str| !lost.contains(text) && are_rules.contains(text);
         further.retain(|text, _| !is_plain(text));
         asked.extend(further.values().map(|formulas| sentences(formulas)));
-        let mut axioms = self.axioms(premises);
-        axioms.declare(claimed);
-        let findings = self.refute_each(&axioms, &asked, false, budget);
-        let mut follows = Vec::from_iter(findings.iter().map(Verdict::holds));
-        (0..claims.len())
-            .filter(|&at| is_proven(at))
-            .for_each(|at| follows[at] = Some(true));
-        let stop = findings.iter().find_map(Verdict::stop);
-        let failed = findings
-            .into_iter()
-            .enumerate()
-            .find_map(|(at, finding)| match finding {
-                Verdict::No(model) => Some(Refuted::Model(at, model?)),
-                _ => None,
-            });
-        let verdict = match failed {
-            Some(refutation) => Verdict::No(refutation),
-            None if all_hold(follows.iter().copied()) == Some(true) => Verdict::Yes(None),
-            None => stop.unwrap_or(Stop::Steps).into(),
+        let axioms = self.premises(&[premises.clone(), claimant.clone()]);
+        let mut findings = self.refute_each(&axioms, &asked, false, budget);
+        for at in (0..claims.len()).filter(|&at| is_proven(at)) {
+            findings[at] = Verdict::Yes(());
+        }
+        let follows = Vec::from_iter(findings.iter().map(Verdict::holds));
+        let verdict = match Verdict::of_all(findings) {
+            Verdict::Yes(()) => Verdict::Yes(None),
+            Verdict::No((at, Some(model))) => Verdict::No(Refuted::Model(at, model)),
+            open => open.stop().unwrap_or(Stop::Steps).into(),
         };
         Judgement {
             claims,

@@ -6,7 +6,7 @@ use super::Reasoner;
 use super::oracle::{Consequences, Goal, Oracle};
 use super::turns::{equally, take_turns};
 use super::unfolder::{Case, Unfolder, assertions};
-use super::verdict::{Unknown, Verdict, all_hold};
+use super::verdict::Verdict;
 use super::witness::Witness;
 use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
@@ -327,7 +327,7 @@ impl Judge {
             if weaker.head.len() == case.head.len() || !holds(&weaker)? {
                 return Ok(Verdict::No(weaker));
             }
-            finding = Verdict::Unknown(Unknown::default());
+            finding = Verdict::unknown(None);
         }
         Ok(finding)
     }
@@ -453,43 +453,25 @@ impl Judge {
     pub fn entailment(&self, claims: Vec<Claim>, budget: &Budget) -> Entailment {
         let findings = self.each(&claims, false, budget);
         let follows = Vec::from_iter(findings.iter().map(Verdict::holds));
-        let stop = findings.iter().find_map(Verdict::stop);
-        let failed = findings
-            .into_iter()
-            .enumerate()
-            .find_map(|(at, finding)| match finding {
-                Verdict::No(case) => Some((at, case)),
-                _ => None,
-            });
-        let verdict = match (failed, &claims[..]) {
-            (Some((claim, case)), _) => {
-                let grace = budget.grace();
-                let witness = self.refute(
-                    &case,
-                    if budget.poll().is_ok() {
-                        budget
-                    } else {
-                        &grace
-                    },
-                );
-                witness.map_or_else(Verdict::from, |witness| {
-                    Verdict::No(Box::new(Failure {
-                        claim,
-                        case,
-                        witness,
-                    }))
-                })
+        let verdict = match (Verdict::of_all(findings), &claims[..]) {
+            (Verdict::No((claim, case)), _) => match self.refute(&case, &budget.or_grace()) {
+                Ok(witness) => Verdict::No(Box::new(Failure {
+                    claim,
+                    case,
+                    witness,
+                })),
+                Err(stop) => stop.into(),
+            },
+            (Verdict::Unknown(unknown), _) => Verdict::Unknown(unknown),
+            (_, [only]) => {
+                let derivation = || self.derivation(only, budget);
+                Verdict::Yes(
+                    budget
+                        .extra(allowances::EVIDENCE.of(0), derivation)
+                        .flatten(),
+                )
             }
-            _ if all_hold(follows.iter().copied()).is_none() => Verdict::Unknown(Unknown {
-                stop,
-                ..Unknown::default()
-            }),
-            (None, [only]) => Verdict::Yes(
-                budget
-                    .extra(allowances::EVIDENCE.of(0), || self.derivation(only, budget))
-                    .flatten(),
-            ),
-            (None, _) => Verdict::Yes(None),
+            _ => Verdict::Yes(None),
         };
         Entailment {
             claims,

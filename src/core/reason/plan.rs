@@ -13,7 +13,7 @@ use crate::engine::Instance;
 use crate::logic::{Helpers, Ontology, Rule, Theory, Ucq};
 use crate::methods::classify::chase_ends;
 use crate::methods::regular::{Fit, complex_predicates, encode};
-use crate::methods::tableau::is_answerable;
+use crate::methods::tableau::{Sentence, is_answerable};
 
 /// Up to this many facts, the types that occur are fewer than those that a saturation covers.
 const SMALL_DATABASE: usize = 500;
@@ -106,6 +106,28 @@ pub fn scope(theory: &Theory, query: &Ucq, has_egds: bool, is_whole: bool) -> Op
         (has_egds && is_binary()).then_some(Scope::Rules)
     };
     scope.filter(|_| is_answerable(query))
+}
+
+/// A way to tell whether a claim follows from a theory.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Prover {
+    /// A "no" stands only if the rules are all that the theory says.
+    Rules,
+    Tableau,
+}
+
+impl Prover {
+    /// In the order in which they get the claims that are still open.
+    pub const ALL: [Prover; 2] = [Prover::Tableau, Prover::Rules];
+
+    /// `needs_search` says that more may follow from the theory than from its rules.
+    pub fn takes(self, claim: &[Sentence], needs_search: bool) -> bool {
+        let are_rules = !claim.iter().any(|it| matches!(it, Sentence::Formula(_)));
+        match self {
+            Prover::Rules => are_rules,
+            Prover::Tableau => needs_search || !are_rules,
+        }
+    }
 }
 
 /// How much is asked about a database.

@@ -24,14 +24,31 @@ pub struct Unknown {
 
 impl<Yes, No> From<Stop> for Verdict<Yes, No> {
     fn from(stop: Stop) -> Self {
-        Verdict::Unknown(Unknown {
-            stop: Some(stop),
-            ..Unknown::default()
-        })
+        Verdict::unknown(Some(stop))
+    }
+}
+
+impl<No> Verdict<(), (usize, No)> {
+    /// Whether all of some things hold. A "no" is the first that fails, with its place.
+    pub fn of_all(each: impl IntoIterator<Item = Verdict<(), No>>) -> Self {
+        each.into_iter()
+            .enumerate()
+            .fold(Verdict::Yes(()), |all, (at, next)| match (all, next) {
+                (all @ Verdict::No(_), _) | (all, Verdict::Yes(())) => all,
+                (_, Verdict::No(evidence)) => Verdict::No((at, evidence)),
+                (all, open) => Verdict::unknown(all.stop().or(open.stop())),
+            })
     }
 }
 
 impl<Yes, No> Verdict<Yes, No> {
+    pub fn unknown(stop: Option<Stop>) -> Self {
+        Verdict::Unknown(Unknown {
+            stop,
+            ..Unknown::default()
+        })
+    }
+
     /// `None` if undecided.
     pub fn holds(&self) -> Option<bool> {
         match self {

@@ -3,6 +3,7 @@
 use crate::reason::{Claim, Knowledge, Verdict};
 
 use super::Commit;
+use super::focus::Bearing;
 use super::renames::{Side, outline, renames};
 use crate::budget::{Budget, Limited};
 use crate::logic::{Cq, Dependency, Map, OrderedMap, Pred, Set, SymbolTable};
@@ -47,8 +48,10 @@ pub struct Distinction {
 
 pub struct Causes {
     pub all: Vec<Cause>,
-    /// Whether each version entails the other.
+    /// Whether each version entails the other, as far as they are compared.
     pub is_equivalent: Option<bool>,
+    /// Whether something differs that cannot bear on the focus, and is not compared.
+    pub is_partial: bool,
     pub distinction: Option<Distinction>,
     pub(super) versions: [Statements; 2],
     /// By direction: the cause of each dependency that the other version lacks, and each name's name there.
@@ -73,7 +76,7 @@ fn subject(statement: &Statement) -> Option<Pred> {
 }
 
 impl Causes {
-    pub(super) fn new(commit: &Commit, table: &SymbolTable) -> Causes {
+    pub(super) fn new(commit: &Commit, bearing: &Bearing, table: &SymbolTable) -> Causes {
         let versions =
             [&commit.edit.old, &commit.edit.new].map(|ontology| Statements::of(ontology));
         let only =
@@ -110,12 +113,15 @@ impl Causes {
         let subjects = only
             .each_ref()
             .map(|statements| Set::from_iter(statements.iter().map(subject)));
+        let mut is_partial = false;
         let mut causes = OrderedMap::<Option<Pred>, Cause>::default();
         let (mut blame, mut of_name) = (<[Map<Dependency, usize>; 2]>::default(), Map::default());
         for (at, direction) in Direction::BOTH.into_iter().enumerate() {
-            for statement in only[at].iter().filter(|it| {
-                it.preds().is_empty() || it.preds().iter().any(|&pred| commit.cares_about(pred))
-            }) {
+            for statement in &only[at] {
+                if !commit.is_in_focus(statement.preds()) && !bearing.has_statement(statement) {
+                    is_partial = true;
+                    continue;
+                }
                 let owned = sides[at].own_in(statement, table);
                 // A statement that takes another's place goes with that, whatever new names it has.
                 let is_telling = |pred: &Pred| {
@@ -174,8 +180,8 @@ impl Causes {
         Causes {
             all,
             is_equivalent: None,
+            is_partial,
             distinction: None,
-
             versions,
             blame,
             images,

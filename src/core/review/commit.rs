@@ -3,79 +3,23 @@
 //! The cheap and telling parts come first, each within a share of steps, so that a stop leaves them whole.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
-use super::answers::{Answers, Shown};
+use super::answers::Answers;
 use super::assertions::inferred;
 use super::causes::Causes;
+use super::focus::Bearing;
+use super::old_names::OldNames;
 use super::relations::{Relation, relations};
+use super::request::{Commit, Depth};
+use super::shown::Shown;
 use super::status::Status;
 use super::taxonomy::Taxonomy;
 use super::touched::touched;
 use super::{Statement, is_class};
 use crate::allowances;
 use crate::budget::{Budget, Limited, Stop};
-use crate::engine::Instance;
-use crate::logic::{Atom, Map, Ontology, OrderedSet, Pred, Schema, Set};
-use crate::reason::{Deriver, Direction, Edit, Knowledge, Reasoner, Subject};
-
-/// How far a review goes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Depth {
-    /// The answers of the edit's subjects, and no hierarchy.
-    Answers,
-    /// The hierarchy, and no answers.
-    Classes,
-    /// The hierarchy, and the answers as far as a short search decides them.
-    Quick,
-    Full,
-}
-
-/// An edit, with what else is to be reviewed.
-#[derive(Clone)]
-pub struct Commit {
-    pub edit: Edit,
-    /// The assertions of the old version, and of the new.
-    pub facts: [Arc<Instance>; 2],
-    /// The predicates that the reviewer cares about, unless that is all.
-    pub focus: Option<Set<Pred>>,
-    /// Whether the verdict is about the answers of the subjects alone, and not about all that follows over the old names.
-    pub is_narrow: bool,
-    pub depth: Depth,
-    /// The most witnesses to look for, besides those that the hierarchy gives.
-    pub witnesses: usize,
-    /// How many times the usual share of steps each part gets.
-    pub effort: u64,
-}
-
-impl Commit {
-    pub(super) fn cares_about(&self, pred: Pred) -> bool {
-        self.focus
-            .as_ref()
-            .is_none_or(|focus| focus.contains(&pred))
-    }
-
-    /// The version that has what is lost or gained, with its assertions.
-    pub(super) fn knowledge(&self, side: Direction) -> Knowledge {
-        let [theory, _] = self.edit.theories(side);
-        Knowledge {
-            theory,
-            facts: self.facts[side as usize].clone(),
-        }
-    }
-
-    pub(super) fn derivers(&self, reasoner: &Reasoner, schema: &Schema) -> [Deriver; 2] {
-        self.edit
-            .theories(Direction::Loses)
-            .map(|version| reasoner.class_deriver(&version, schema))
-    }
-
-    /// The steps for a part that must leave time for the others.
-    pub(super) fn share(&self) -> u64 {
-        allowances::REVIEW_PART.of(self.edit.old.rules().len().max(self.edit.new.rules().len()))
-            * self.effort
-    }
-}
+use crate::logic::{Atom, Map, Ontology, OrderedSet, Pred, Set, is_import};
+use crate::reason::{Direction, Reasoner, Subject};
 
 /// Of each pair here, the first is about what the old version has alone, and the second about the new.
 pub struct Review {
@@ -99,6 +43,7 @@ pub struct Review {
     pub is_same: Option<bool>,
     /// What left something undecided.
     pub stop: Option<Stop>,
+    old: OldNames,
 }
 
 fn left_out_of_only(one: &Ontology, other: &Ontology) -> Vec<(String, String)> {
@@ -195,17 +140,26 @@ impl Reasoner {
     /// All of a review but the answers of the queries.
     fn review_axioms(&self, commit: &Commit, budget: &Budget) -> Review {
         let edit = &commit.edit;
-        let mut causes = Causes::new(commit, &self.symbols.read());
         let needs_search =
             Direction::BOTH.map(|side| self.needs_search(&commit.knowledge(side), budget));
-        let status = Status::new(self, commit, &mut causes, needs_search, budget);
+        let old = OldNames::of(commit, &self.symbols.read());
+        let bearing = Bearing::new(commit, needs_search.contains(&true), budget);
+        let mut causes = Causes::new(commit, &bearing, &self.symbols.read());
+        let status = Status::new(
+            self,
+            commit,
+            &old,
+            &bearing,
+            &mut causes,
+            needs_search,
+            budget,
+        );
         let left_out = Direction::BOTH
             .map(|side| edit.versions(side))
             .map(|[one, other]| left_out_of_only(one, other));
         let unread = Direction::BOTH.map(|side| {
             let is_unread = |(kind, text): &&(String, String)| {
-                !kind.contains("import")
-                    && !edit.versions(side)[0].notes.formulas.contains_key(&**text)
+                !is_import(kind) && !edit.versions(side)[0].notes.formulas.contains_key(&**text)
             };
             Vec::from_iter(left_out[side as usize].iter().filter(is_unread).cloned())
         });
@@ -222,6 +176,7 @@ impl Reasoner {
             is_whole: needs_search.contains(&true),
             is_same: None,
             stop: None,
+            old,
         };
         if review.unread.iter().any(|only| !only.is_empty()) {
             review.status.is_conservative = false;
@@ -333,18 +288,11 @@ impl Reasoner {
                 .iter()
                 .map(|fact| vec![Statement::of_fact(fact.clone()).sentences()]);
             let claims = Vec::from_iter(witnesses.chain(stated).flatten());
-            let mut axioms = self.axioms(&commit.knowledge(direction.opposite()));
-            axioms.declare(&commit.edit.versions(direction)[0].notes);
-            let budget = if budget.poll().is_ok() {
-                budget
-            } else {
-                &budget.grace()
-            };
-            let findings = budget
-                .extra(commit.share(), || {
-                    Ok(self.refute_each(&axioms, &claims, true, budget))
-                })
-                .unwrap_or_default();
+            let axioms = self.premises(&commit.opponents(direction));
+            let budget = budget.or_grace();
+            let findings = budget.within(commit.share(), || {
+                self.refute_each(&axioms, &claims, true, &budget)
+            });
             let mut fails = findings
                 .iter()
                 .map(|finding| finding.holds() == Some(false));
@@ -362,13 +310,21 @@ impl Reasoner {
 }
 
 impl Review {
+    /// Whether each version entails all of the other.
+    pub fn is_equivalent(&self) -> Option<bool> {
+        let causes = &self.causes;
+        causes
+            .is_equivalent
+            .filter(|&holds| !holds || !causes.is_partial)
+    }
+
     /// Whether it is proven that the assertions have other consequences.
     pub fn do_assertions_differ(&self) -> bool {
         let [old, new] = self.status.is_inconsistent;
         self.status
             .asserted
             .iter()
-            .any(|it| it.is_entailed == Some(false))
+            .any(|it| it.is_in_focus && it.is_entailed == Some(false))
             || self.inferred.iter().any(|facts| !facts.is_empty())
             || old.zip(new).is_some_and(|(old, new)| old != new)
     }
@@ -403,18 +359,44 @@ impl Review {
         groups.iter().filter(is_inferred).count()
     }
 
+    /// Whether it is proven that an answer differs which the verdict is about.
+    fn do_answers_differ(&self, commit: &Commit) -> bool {
+        let has_new_constants = commit.edit.new.constants().any(|term| self.old.lacks(term));
+        let always_counts = |subject: Subject| match subject {
+            Subject::Query(_) => true,
+            Subject::Violations if commit.focus.is_some() => commit.is_narrow,
+            _ => commit.is_narrow || !has_new_constants,
+        };
+        let counts = |shown: &Shown| {
+            let is_in_focus =
+                shown.subject != Subject::Violations || commit.is_in_focus(shown.database.preds());
+            let mut answers = shown
+                .others
+                .iter()
+                .map(|fact| &fact.args)
+                .chain([&shown.answer]);
+            is_in_focus
+                && !shown.database.terms().any(|term| self.old.lacks(term))
+                && answers.any(|answer| !answer.iter().any(|&term| self.old.lacks(term)))
+        };
+        let Answers { changes, shown, .. } = &self.answers;
+        // Under the tgds alone, a change needs no witness.
+        shown
+            .iter()
+            .any(|shown| always_counts(shown.subject) || counts(shown))
+            || !self.is_whole
+                && changes
+                    .iter()
+                    .any(|(&subject, change)| change.is_proven() && always_counts(subject))
+    }
+
     /// A class counts only if a database of the edit can use it, or it is new.
     fn verdict(&self, commit: &Commit, with_answers: bool) -> Option<bool> {
         let Commit { edit, .. } = commit;
         let changes = || self.answers.changes.values();
         let is_old = |class: &Pred| edit.old.preds().contains(class);
         let counts = |class: &Pred| edit.schema.contains(class) || !is_old(class);
-        let do_answers_differ = if self.is_whole {
-            !self.answers.shown.is_empty()
-        } else {
-            changes().any(|change| change.is_proven())
-        };
-        let is_proven = do_answers_differ
+        let is_proven = self.do_answers_differ(commit)
             || self.taxonomy.unsatisfiable[Direction::Gains as usize]
                 .iter()
                 .any(counts);
@@ -442,8 +424,12 @@ impl Review {
             pair.iter()
                 .all(|class| is_old(class) && edit.new.preds().contains(class))
         });
+        let is_over_old_names =
+            |fact: &Atom| is_old(&fact.pred) && !fact.args.iter().any(|&term| self.old.lacks(term));
         if is_proven
             || do_pairs_differ
+            || self.relations.iter().any(|all| !all.is_empty())
+            || with_answers && self.inferred.iter().flatten().any(is_over_old_names)
             || self.status.is_changed()
             || !self.taxonomy.unsatisfiable[Direction::Loses as usize].is_empty()
         {

@@ -6,9 +6,10 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
+use super::old_names::OldNames;
 use crate::logic::{
-    Atom, Concept, Cq, Dependency, Map, OrderedMap, OrderedSet, Pred, Role, Set, SymbolTable,
-    Symbols, Tgd, firing_order,
+    Atom, Concept, Cq, Dependency, Formula, Map, OrderedMap, OrderedSet, Pred, Role, Set,
+    SymbolTable, Symbols, Term, Tgd, firing_order,
 };
 use crate::methods::tableau::{Sentence, as_inclusions};
 
@@ -19,6 +20,11 @@ const UNFOLDINGS: usize = 2;
 pub struct Inclusion(pub [Concept; 2]);
 
 impl Inclusion {
+    pub fn sentence(&self) -> Sentence {
+        let [sub, sup] = self.0.clone();
+        Sentence::sub(sub, sup)
+    }
+
     pub fn text(&self, table: &SymbolTable) -> String {
         self.0
             .each_ref()
@@ -27,16 +33,63 @@ impl Inclusion {
     }
 }
 
+/// A new individual, and a concept without new names that it is in.
+pub struct Place(Term, Concept);
+
+impl Place {
+    pub fn sentence(&self) -> Sentence {
+        Sentence::sub(Concept::One(self.0), self.1.clone())
+    }
+
+    /// That the concept has a member. If the old version entails this, the individual can be that member.
+    pub fn existence(&self) -> Inclusion {
+        Inclusion([Concept::TOP, Concept::somewhere(self.1.clone())])
+    }
+}
+
 /// Some sentences, and the names of the old version.
 pub struct Extension<'a> {
-    sentences: &'a [Sentence],
-    old: &'a Set<Pred>,
+    pub sentences: &'a [Sentence],
+    old: &'a OldNames,
     /// The sentences that are inclusions between concepts, with one conjunct on the right of each.
     inclusions: Vec<[Concept; 2]>,
     /// For each new class, the concepts that are said to lie below it, and above it.
     bounds: OrderedMap<Pred, [Vec<Concept>; 2]>,
     /// For a property, the first old one that is said to include it.
     above: Map<Pred, Role>,
+    /// For each new individual, the concepts that it is said to be in.
+    types: OrderedMap<Term, Vec<Concept>>,
+}
+
+/// Given that `concept` and `context` have no member in common: a new individual in the first, and what it is not in.
+fn seen_from_newcomer(
+    concept: &Concept,
+    context: Concept,
+    old: &OldNames,
+) -> Option<(Term, Concept)> {
+    let parts = concept.conjuncts();
+    parts.iter().enumerate().find_map(|(at, part)| {
+        let others = || {
+            Concept::and(
+                [
+                    &parts[..at],
+                    &parts[at + 1..],
+                    std::slice::from_ref(&context),
+                ]
+                .concat(),
+            )
+        };
+        match part {
+            Concept::One(term) if old.lacks(*term) => Some((*term, others())),
+            Concept::Somewhere(inner) => {
+                seen_from_newcomer(inner, Concept::somewhere(others()), old)
+            }
+            Concept::AtLeast(1, role, inner) => {
+                seen_from_newcomer(inner, Concept::some(role.inverted(), others()), old)
+            }
+            _ => None,
+        }
+    })
 }
 
 /// The classes in a concept, each with whether more members of it can only give the concept more.
@@ -78,7 +131,7 @@ fn are_solvable(definitions: &OrderedMap<Pred, Concept>) -> bool {
 impl<'a> Extension<'a> {
     pub fn new(
         sentences: &'a [Sentence],
-        old: &'a Set<Pred>,
+        old: &'a OldNames,
         data_properties: &Set<Pred>,
         symbols: &Symbols,
     ) -> Self {
@@ -88,6 +141,7 @@ impl<'a> Extension<'a> {
             inclusions: Vec::new(),
             bounds: OrderedMap::default(),
             above: Map::default(),
+            types: OrderedMap::default(),
         };
         for rule in extension.dependencies() {
             if let Some((sub, sup)) = extension.old_above(rule) {
@@ -112,6 +166,16 @@ impl<'a> Extension<'a> {
                         bounds[side].push(other.clone());
                     }
                 }
+                if !old.newcomers.is_empty()
+                    && let Some((newcomer, outside)) =
+                        seen_from_newcomer(&sub, sup.clone().negated(), old)
+                {
+                    extension
+                        .types
+                        .entry(newcomer)
+                        .or_default()
+                        .push(outside.negated());
+                }
                 extension.inclusions.push([sub.clone(), sup.clone()]);
             }
         }
@@ -119,7 +183,7 @@ impl<'a> Extension<'a> {
     }
 
     fn is_new(&self, pred: Pred) -> bool {
-        !self.old.contains(&pred)
+        !self.old.preds.contains(&pred)
     }
 
     fn dependencies(&self) -> impl Iterator<Item = &'a Dependency> + use<'a> {
@@ -214,6 +278,7 @@ impl<'a> Extension<'a> {
         };
         let least = defined(&|[below, _]| Concept::or(below.clone()));
         let greatest = defined(&|[_, above]| Concept::and(above.clone()));
+        let is_datatype = |it: &&Sentence| matches!(it, Sentence::Formula(Formula::Datatype(..)));
         let sentences = |definitions: OrderedMap<Pred, Concept>| {
             let both_ways = |(class, concept): (Pred, Concept)| {
                 [
@@ -225,6 +290,7 @@ impl<'a> Extension<'a> {
                 .into_iter()
                 .flat_map(both_ways)
                 .chain(self.properties())
+                .chain(self.sentences.iter().filter(is_datatype).cloned())
                 .collect()
         };
         [least, greatest]
@@ -258,7 +324,7 @@ impl<'a> Extension<'a> {
         })
     }
 
-    /// A concept without new predicates that the sentences put above this one, or below it.
+    /// A concept without new names that the sentences put above this one, or below it.
     fn bound(&self, concept: &Concept, is_upper: bool, depth: usize) -> Concept {
         let parts = |parts: &[Concept], depth| {
             Vec::from_iter(parts.iter().map(|part| self.bound(part, is_upper, depth)))
@@ -274,6 +340,12 @@ impl<'a> Extension<'a> {
                     Some(depth) if is_upper => Concept::and(parts(above, depth)),
                     Some(depth) => Concept::or(parts(below, depth)),
                     None => loosest,
+                }
+            }
+            Concept::One(term) if self.old.lacks(*term) => {
+                match (self.types.get(term), depth.checked_sub(1)) {
+                    (Some(types), Some(depth)) if is_upper => Concept::and(parts(types, depth)),
+                    _ => loosest,
                 }
             }
             Concept::Not(inner) => self.bound(inner, !is_upper, depth).negated(),
@@ -292,7 +364,13 @@ impl<'a> Extension<'a> {
         }
     }
 
-    /// Some inclusions without new predicates that follow from the sentences.
+    /// Where the sentences put each new individual that they say something of.
+    pub fn places(&self) -> Vec<Place> {
+        let place = |&term| Place(term, self.bound(&Concept::One(term), true, UNFOLDINGS + 1));
+        self.types.keys().map(place).collect()
+    }
+
+    /// Some inclusions without new names that follow from the sentences.
     pub fn consequences(&self) -> Vec<Inclusion> {
         let weakened = self.inclusions.iter().map(|[sub, sup]| {
             [

@@ -75,6 +75,14 @@ fn targets(
                 .filter(|pred| pred.arity() == 1),
         );
     }
+    // A change above a class outside the focus shows only in the relations that lead to that class.
+    let own = commit.focus.iter().flat_map(|_| &hierarchies[0].classes);
+    let own = own.filter(|&&class| commit.cares_about(class));
+    for &(property, target) in own.filter_map(|class| stated.get(class)).flatten() {
+        let above = hierarchies.iter().flat_map(|it| it.above(target));
+        let is_changed = |&sup: &Pred| !hierarchies.iter().all(|it| it.is_below(target, sup));
+        found.extend(above.filter(is_changed).map(|sup| (property, sup)));
+    }
     let mut at = 0;
     while let Some(&class) = classes.get_index(at).filter(|_| found.len() < MOST_TARGETS) {
         classes.extend(

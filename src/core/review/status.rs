@@ -4,15 +4,17 @@
 //! names that the old version does not entail. If there is none, what is left are statements with new names. Those are
 //! shown to be [conservative](super::conservative), or to have a consequence that is new, or they leave the status open.
 
-use super::conservative::{Extension, Inclusion};
-use super::{Causes, Commit};
+use super::conservative::{Extension, Inclusion, Place};
+use super::focus::Bearing;
+use super::old_names::OldNames;
+use super::{Causes, Commit, is_class};
 use crate::budget::{Budget, Stop};
 use crate::engine::Instance;
 use crate::logic::{
-    Atom, ConstKind, Cq, Dependency, Egd, Formula, Map, Pred, Set, Term, Tgd, components,
+    Atom, Cq, Dependency, Egd, Entity, Formula, Map, Pred, Set, Term, Tgd, components,
 };
 use crate::methods::tableau::{Axioms, Sentence, exact_facts, has_helpers};
-use crate::reason::{Claim, Direction, Knowledge, Reasoner, Verdict, all_hold, assertions};
+use crate::reason::{Direction, Knowledge, Reasoner, Verdict, all_hold, assertions};
 
 /// Facts that one version asserts alone, and that nulls or new individuals connect.
 pub struct Asserted {
@@ -20,7 +22,15 @@ pub struct Asserted {
     pub facts: Vec<Atom>,
     /// Whether the other version entails them, with some individuals in place of the new ones.
     pub is_entailed: Option<bool>,
+    /// Whether the claim has some individuals in place of new ones, and so says less than the facts.
+    pub is_weakened: bool,
+    pub(super) is_in_focus: bool,
     claim: Dependency,
+}
+
+fn stated(facts: &[Atom]) -> Vec<Sentence> {
+    let groups = assertions(&facts.iter().cloned().collect());
+    groups.into_iter().map(Sentence::Dependency).collect()
 }
 
 /// Of each pair, the first is about the old version.
@@ -31,6 +41,8 @@ pub struct Status {
     /// The properties that can have no pair in the new version, and could in the old.
     pub emptied: Vec<Pred>,
     pub are_properties_settled: bool,
+    /// The properties that are for values in one version, and for individuals in the other.
+    pub retyped: Vec<Pred>,
     /// How many statements and assertions over the old names follow from one version alone.
     pub unentailed: [usize; 2],
     /// An inclusion over the old names that follows from statements with new names, and not from the old version.
@@ -41,149 +53,48 @@ pub struct Status {
     pub stop: Option<Stop>,
 }
 
-/// The classes, properties and individuals of the old version.
-struct OldNames {
-    preds: Set<Pred>,
-    individuals: Set<Term>,
-}
-
-impl OldNames {
-    fn of(commit: &Commit) -> OldNames {
-        let Knowledge { theory, facts } = commit.knowledge(Direction::Loses);
-        let notes = &theory.without_egds().notes;
-        let is_own = |pred: &Pred| !pred.is_helper() || !notes.has_axioms();
-        let preds = theory
-            .preds()
-            .iter()
-            .copied()
-            .chain(facts.preds())
-            .filter(is_own);
-        let in_formulas = notes
-            .formulas
-            .values()
-            .flat_map(|all| all.iter())
-            .flat_map(Formula::terms);
-        OldNames {
-            preds: preds.chain([Pred::THING, Pred::NAMED]).collect(),
-            individuals: theory
-                .constants()
-                .chain(facts.terms())
-                .chain(in_formulas)
-                .collect(),
-        }
-    }
-}
-
 /// One version as the judge of some claims of the other.
 struct Examiner<'a> {
     reasoner: &'a Reasoner,
     commit: &'a Commit,
-    old: OldNames,
+    old: &'a OldNames,
     needs_search: [bool; 2],
     budget: &'a Budget,
     stop: Option<Stop>,
 }
 
 impl Examiner<'_> {
-    /// Only in OWL is a constant a name that a version may lack.
-    fn is_new_individual(&self, term: Term) -> bool {
-        let is_iri = || self.reasoner.symbols.read().text(term).0 == ConstKind::Iri;
-        term.is_const()
-            && self.commit.edit.new.notes.has_open_names
-            && !self.old.individuals.contains(&term)
-            && is_iri()
-    }
-
-    fn is_over_old_names(&self, sentence: &Sentence) -> bool {
-        let is_old = |pred: &Pred| {
-            self.old.preds.contains(pred)
-                && (!pred.is_helper() || [Pred::THING, Pred::NAMED].contains(pred))
-        };
-        sentence.preds().iter().all(is_old)
-            && !sentence
-                .terms()
-                .into_iter()
-                .any(|term| self.is_new_individual(term))
-    }
-
-    /// All that the version says which is to judge the claims in a direction.
-    fn premises(&self, direction: Direction) -> Axioms {
-        let mut axioms = self
-            .reasoner
-            .axioms(&self.commit.knowledge(direction.opposite()));
-        axioms.declare(&self.commit.edit.versions(direction)[0].notes);
-        axioms
-    }
-
     /// Records why some findings are open. More steps are the cause that can be helped, so that comes first.
-    fn note<No>(&mut self, findings: &[Verdict<(), No>]) {
+    fn noted<No>(&mut self, findings: Vec<Verdict<(), No>>) -> Vec<Option<bool>> {
         let stops = findings.iter().filter_map(Verdict::stop).chain(self.stop);
         self.stop = stops.max_by_key(|&stop| stop == Stop::Steps);
+        findings.iter().map(Verdict::holds).collect()
     }
 
-    fn by_search(&mut self, axioms: &Axioms, claims: &[Vec<Sentence>]) -> Vec<Option<bool>> {
-        let search = || Ok(self.reasoner.refute_each(axioms, claims, true, self.budget));
-        let findings = self
-            .budget
-            .extra(10 * self.commit.share(), search)
-            .unwrap_or_default();
-        self.note(&findings);
-        Vec::from_iter((0..claims.len()).map(|at| findings.get(at).and_then(Verdict::holds)))
+    /// Whether the other version entails each claim.
+    fn follow(&mut self, direction: Direction, claims: &[Vec<Sentence>]) -> Vec<Option<bool>> {
+        let Examiner {
+            reasoner,
+            commit,
+            budget,
+            ..
+        } = *self;
+        let sides = commit.opponents(direction);
+        let needs_search = self.needs_search[1 - direction as usize];
+        self.noted(reasoner.follow_each(&sides, claims, needs_search, commit.share(), budget))
     }
 
-    /// Whether the other version entails each claim. The rules judge first, unless they are known to say too little.
-    fn judge(&mut self, direction: Direction, claims: &[Vec<Sentence>]) -> Vec<Option<bool>> {
-        let is_needed = self.needs_search[1 - direction as usize];
-        let is_for_rules = |claim: &[Sentence]| {
-            claim
-                .iter()
-                .all(|sentence| !matches!(sentence, Sentence::Formula(_)))
-        };
-        let mut findings = vec![None; claims.len()];
-        let searched =
-            Vec::from_iter((0..claims.len()).filter(|&at| is_needed || !is_for_rules(&claims[at])));
-        if !searched.is_empty() {
-            let found = self.by_search(
-                &self.premises(direction),
-                &Vec::from_iter(searched.iter().map(|&at| claims[at].clone())),
-            );
-            searched
-                .into_iter()
-                .zip(found)
-                .for_each(|(at, finding)| findings[at] = finding);
-        }
-        let open = Vec::from_iter(
-            (0..claims.len()).filter(|&at| findings[at].is_none() && is_for_rules(&claims[at])),
-        );
-        if open.is_empty() {
-            return findings;
-        }
-        let parts = Vec::from_iter(open.iter().flat_map(|&at| &claims[at]).filter_map(
-            |sentence| match sentence {
-                Sentence::Dependency(dependency) => Some(Claim::Dependency(dependency.clone())),
-                Sentence::Egd(egd) => Some(Claim::Egd(egd.clone())),
-                Sentence::Formula(_) => None,
-            },
-        ));
-        let judge = self.reasoner.judge(
-            &self.commit.knowledge(direction.opposite()),
-            &self.commit.knowledge(direction),
-        );
-        let all = self
-            .budget
-            .extra(self.commit.share(), || {
-                Ok(judge.each(&parts, true, self.budget))
+    /// Whether something tells the named individuals from the others.
+    fn heeds_names(&self) -> bool {
+        let new = &self.commit.edit.new;
+        let mut formulas = new.notes.formulas.values().flat_map(|all| all.iter());
+        new.preds().contains(&Pred::NAMED)
+            || formulas.any(|it| {
+                matches!(
+                    it,
+                    Formula::Key(..) | Formula::Same(..) | Formula::Unread(_)
+                )
             })
-            .unwrap_or_default();
-        self.note(&all);
-        let mut rest = &all[..];
-        for at in open {
-            let own = rest.split_off(..claims[at].len());
-            findings[at] = own
-                .and_then(|own| all_hold(own.iter().map(Verdict::holds)))
-                .filter(|&holds| holds || !is_needed);
-        }
-        findings
     }
 
     /// The facts that one version has alone. A new individual is as a null, unless rules tell the named from the others.
@@ -199,23 +110,8 @@ impl Examiner<'_> {
                 &self.reasoner.symbols.read(),
             ))
         });
-        let new = &self.commit.edit.new;
-        let has_keys = new
-            .notes
-            .formulas
-            .values()
-            .flat_map(|all| all.iter())
-            .any(|it| {
-                matches!(
-                    it,
-                    Formula::Key(..) | Formula::Same(..) | Formula::Unread(_)
-                )
-            });
-        let heeds_names = has_keys || new.preds().contains(&Pred::NAMED);
-        let is_anyone = |term: Term| {
-            term.is_null()
-                || direction == Direction::Gains && !heeds_names && self.is_new_individual(term)
-        };
+        let heeds_names = self.heeds_names();
+        let is_anyone = |term: Term| term.is_null() || !heeds_names && self.old.lacks(term);
         let known: Set<Dependency> = assertions(&theirs).into_iter().collect();
         let facts =
             Vec::from_iter(mine.facts().filter(|fact| {
@@ -236,19 +132,47 @@ impl Examiner<'_> {
             Asserted {
                 direction,
                 is_entailed: None,
+                is_weakened: variables.keys().any(|term| term.is_const()),
+                is_in_focus: self.commit.is_in_focus(facts.iter().map(|fact| fact.pred)),
                 claim: Dependency::Tgd(Tgd::new(Vec::new(), head).into()),
                 facts,
             }
         };
         let groups = components(&facts, is_anyone).into_iter().map(group);
         groups
-            .filter(|it| {
-                !known.contains(&it.claim)
-                    && it
-                        .facts
-                        .iter()
-                        .any(|fact| self.commit.cares_about(fact.pred))
-            })
+            .filter(|it| it.is_weakened || !known.contains(&it.claim))
+            .collect()
+    }
+
+    /// Whether the old version entails the assertions about new individuals as they stand. Mostly the first fails.
+    fn follow_as_stated(&mut self, asserted: &[Asserted]) -> Option<bool> {
+        let weakened = asserted.iter().filter(|it| it.is_weakened);
+        let claims = Vec::from_iter(weakened.map(|it| stated(&it.facts)));
+        let (first, rest) = claims.split_at(claims.len().min(1));
+        all_hold(self.follow(Direction::Gains, first)).and_then(|holds| {
+            if holds {
+                all_hold(self.follow(Direction::Gains, rest))
+            } else {
+                Some(false)
+            }
+        })
+    }
+
+    fn retyped(&self) -> Vec<Pred> {
+        let [old, new] = self
+            .commit
+            .edit
+            .versions(Direction::Loses)
+            .map(|it| &it.notes.declared);
+        let differs = |(pred, entity): &(&Pred, &Entity)| {
+            let both = [Some(*entity), new.get(*pred)];
+            [Entity::DataProperty, Entity::ObjectProperty]
+                .iter()
+                .all(|it| both.contains(&Some(it)))
+        };
+        let preds = old.iter().filter(differs).map(|(&pred, _)| pred);
+        preds
+            .filter(|&pred| self.commit.cares_about(pred))
             .collect()
     }
 
@@ -266,65 +190,113 @@ impl Examiner<'_> {
             .collect()
     }
 
+    /// The classes that the rules of the new version give its individuals, if those are found in time.
+    fn memberships(&self) -> Instance {
+        let Knowledge { theory, facts } = self.commit.knowledge(Direction::Gains);
+        let deriver = self
+            .reasoner
+            .deriver(&theory, &facts.preds().collect(), Vec::new());
+        let derive = || deriver.derive(&facts, is_class, self.budget);
+        let derived = self.budget.extra(self.commit.share(), derive);
+        derived
+            .map(|it| it.facts.restricted(is_class))
+            .unwrap_or_default()
+    }
+
+    /// Whether some meaning of the new names makes the sentences of an extension follow.
+    fn is_definable(&mut self, extension: &Extension<'_>, premises: &Axioms) -> bool {
+        let Examiner {
+            reasoner,
+            commit,
+            budget,
+            ..
+        } = *self;
+        extension.meanings().into_iter().any(|meaning| {
+            let mut defined = premises.clone();
+            meaning.into_iter().for_each(|it| defined.add(it));
+            let claims = [extension.sentences.to_vec()];
+            let search = || reasoner.refute_each(&defined, &claims, true, budget);
+            self.noted(budget.within(commit.share(), search)) == [Some(true)]
+        })
+    }
+
     /// Whether sentences with new names are conservative, and if not a consequence that shows it, as far as one is found.
-    fn extension(&mut self, sentences: &[Sentence], try_proof: bool) -> (bool, Option<Inclusion>) {
-        let premises = self.premises(Direction::Gains);
-        let extension = Extension::new(
-            sentences,
-            &self.old.preds,
-            &premises.data_properties,
-            &self.reasoner.symbols,
-        );
+    fn extension(
+        &mut self,
+        sentences: &[Sentence],
+        asserted: &[Asserted],
+        try_proof: bool,
+    ) -> (bool, Option<Inclusion>) {
+        let Examiner {
+            reasoner,
+            commit,
+            old,
+            ..
+        } = *self;
+        let mut premises = reasoner.premises(&commit.opponents(Direction::Gains));
+        let data = premises.data_properties.clone();
+        let extension = Extension::new(sentences, old, &data, &reasoner.symbols);
         let has_helpers =
             |sentence: &Sentence| matches!(sentence, Sentence::Dependency(it) if has_helpers(it));
-        if sentences.iter().any(has_helpers) && self.commit.edit.new.notes.has_axioms() {
+        if sentences.iter().any(has_helpers) && commit.edit.new.notes.has_axioms() {
             return (false, None);
-        } else if extension.only_derives_new_names() {
+        } else if extension.only_derives_new_names()
+            || try_proof && self.is_definable(&extension, &premises)
+        {
             return (true, None);
         }
-        let (meanings, mut consequences) = (extension.meanings(), extension.consequences());
-        for meaning in meanings.into_iter().filter(|_| try_proof) {
-            let mut defined = premises.clone();
-            meaning
-                .into_iter()
-                .for_each(|sentence| defined.add(sentence));
-            let search = || {
-                Ok(self
-                    .reasoner
-                    .refute_each(&defined, &[sentences.to_vec()], true, self.budget))
-            };
-            let found = self
-                .budget
-                .extra(self.commit.share(), search)
-                .unwrap_or_default();
-            self.note(&found);
-            if found.first().and_then(Verdict::holds) == Some(true) {
-                return (true, None);
-            }
+        // It matters which individuals the new ones are, so their assertions count as they stand.
+        let mentioned = Set::from_iter(sentences.iter().flat_map(Sentence::terms));
+        let is_mentioned = |term: &Term| old.lacks(*term) && mentioned.contains(term);
+        let is_linked = |facts: &[Atom]| facts.iter().flat_map(|it| &it.args).any(is_mentioned);
+        let mut facts = Vec::new();
+        if mentioned.iter().any(is_mentioned) {
+            facts.extend(
+                self.memberships()
+                    .facts()
+                    .filter(|fact| is_mentioned(&fact.args[0])),
+            );
         }
-        let sentence = |Inclusion([sub, sup]): &Inclusion| Sentence::sub(sub.clone(), sup.clone());
-        consequences.retain(|inclusion| self.is_over_old_names(&sentence(inclusion)));
-        let claims = Vec::from_iter(
-            consequences
-                .iter()
-                .map(|inclusion| vec![sentence(inclusion)]),
-        );
-        let findings = self.by_search(&premises, &claims);
-        (
-            false,
-            consequences
-                .into_iter()
-                .zip(findings)
-                .find(|(_, finding)| *finding == Some(false))
-                .map(|(inclusion, _)| inclusion),
-        )
+        let linked = asserted
+            .iter()
+            .filter(|it| it.is_weakened && is_linked(&it.facts));
+        facts.extend(linked.flat_map(|it| it.facts.clone()));
+        let sentences = [sentences, &stated(&facts)].concat();
+        let extension = Extension::new(&sentences, old, &data, &reasoner.symbols);
+        let (places, mut consequences) = (extension.places(), extension.consequences());
+        consequences.splice(..0, places.iter().map(Place::existence));
+        let claims = Vec::from_iter(consequences.iter().map(|it| vec![it.sentence()]));
+        let findings = self.follow(Direction::Gains, &claims);
+        let is_in_focus = |it: &Sentence| commit.is_in_focus(it.preds());
+        let are_all_in_focus = sentences.iter().all(is_in_focus);
+        let is_news = |(inclusion, finding): &(Inclusion, &Option<bool>)| {
+            let sentence = inclusion.sentence();
+            **finding == Some(false)
+                && old.suffice_for(&sentence)
+                && (are_all_in_focus || is_in_focus(&sentence))
+        };
+        if let Some((consequence, _)) = consequences.into_iter().zip(&findings).find(is_news) {
+            return (false, Some(consequence));
+        }
+        let have_room =
+            !places.is_empty() && findings[..places.len()].iter().all(|it| *it == Some(true));
+        places
+            .iter()
+            .for_each(|place| premises.add(place.sentence()));
+        let is_conservative = try_proof
+            && have_room
+            && premises.has_open_names
+            && !self.heeds_names()
+            && self.is_definable(&extension, &premises);
+        (is_conservative, None)
     }
 }
 
-fn is_empty(property: Pred) -> Vec<Sentence> {
+/// That some atoms have no match.
+fn never(atoms: Vec<Atom>) -> Vec<Sentence> {
     vec![Sentence::Dependency(Dependency::Constraint(Cq::new(
         [],
-        vec![Atom::generic(property)],
+        atoms,
     )))]
 }
 
@@ -333,6 +305,8 @@ impl Status {
     pub(super) fn new(
         reasoner: &Reasoner,
         commit: &Commit,
+        old: &OldNames,
+        bearing: &Bearing,
         causes: &mut Causes,
         needs_search: [bool; 2],
         budget: &Budget,
@@ -340,13 +314,14 @@ impl Status {
         let mut examiner = Examiner {
             reasoner,
             commit,
-            old: OldNames::of(commit),
+            old,
             needs_search,
             budget,
             stop: None,
         };
         let mut status = Status {
             are_properties_settled: true,
+            retyped: examiner.retyped(),
             ..Status::default()
         };
         let mut properties = examiner.properties();
@@ -366,6 +341,9 @@ impl Status {
                 .iter()
                 .filter(|egd| !theirs.contains(&egd.meaning()));
             let mut asserted = examiner.asserted(direction);
+            let is_beside =
+                |it: &mut Asserted| !it.facts.iter().any(|fact| bearing.has_facts_of(fact.pred));
+            causes.is_partial |= asserted.extract_if(.., is_beside).count() > 0;
             let mut claims = Vec::from_iter(
                 statements
                     .iter()
@@ -384,17 +362,16 @@ impl Status {
                     .emptied
                     .extend(properties.extract_if(.., |pred| !examiner.old.preds.contains(pred)));
             }
-            claims.extend(properties.iter().copied().map(is_empty));
+            claims.extend(
+                properties
+                    .iter()
+                    .map(|&pred| never(vec![Atom::generic(pred)])),
+            );
             let can_fail = needs_search[1 - at]
                 || !commit.facts[1 - at].is_empty()
                 || !commit.edit.versions(direction)[1].constraints().is_empty();
-            claims.extend(can_fail.then(|| {
-                vec![Sentence::Dependency(Dependency::Constraint(Cq::new(
-                    [],
-                    Vec::new(),
-                )))]
-            }));
-            let findings = examiner.judge(direction, &claims);
+            claims.extend(can_fail.then(|| never(Vec::new())));
+            let findings = examiner.follow(direction, &claims);
             status.is_inconsistent[1 - at] = if can_fail {
                 findings[claims.len() - 1]
             } else {
@@ -409,17 +386,16 @@ impl Status {
                 .zip(&findings[axioms..])
                 .for_each(|(it, &finding)| it.is_entailed = finding);
             status.asserted.append(&mut asserted);
-            axioms_follow.extend_from_slice(&findings[..axioms]);
-            for (claim, &finding) in claims[..own]
-                .iter()
-                .zip(&findings)
-                .filter(|(_, finding)| **finding != Some(true))
-            {
-                let is_old = claim
-                    .iter()
-                    .all(|sentence| examiner.is_over_old_names(sentence));
+            for (place, (claim, &finding)) in claims[..own].iter().zip(&findings).enumerate() {
+                if finding == Some(true) {
+                    continue;
+                }
+                let is_old = claim.iter().all(|sentence| old.suffice_for(sentence));
+                let is_in_focus = commit.is_in_focus(claim.iter().flat_map(Sentence::preds));
+                // What only bears on the focus shows no change there.
+                axioms_follow.extend((place < axioms).then_some(finding.filter(|_| is_in_focus)));
                 match finding {
-                    Some(false) if is_old => status.unentailed[at] += 1,
+                    Some(false) if is_old && is_in_focus => status.unentailed[at] += 1,
                     _ if direction == Direction::Gains && !is_old => {
                         with_new_names.extend_from_slice(claim)
                     }
@@ -441,24 +417,28 @@ impl Status {
         if status.is_inconsistent.contains(&Some(true)) {
             status.emptied.clear();
         }
+        axioms_follow.push(Some(status.retyped.is_empty()));
         causes.is_equivalent = all_hold(axioms_follow);
-        if status.unentailed == [0, 0] {
+        let do_assertions_follow = status
+            .asserted
+            .iter()
+            .all(|it| it.is_entailed == Some(true));
+        if causes.is_equivalent == Some(true) && do_assertions_follow {
+            status.is_conservative = true;
+        } else if status.unentailed == [0, 0] && status.retyped.is_empty() {
             let (is_conservative, consequence) = if with_new_names.is_empty() {
                 (true, None)
             } else {
-                examiner.extension(&with_new_names, is_decided)
+                examiner.extension(&with_new_names, &status.asserted, is_decided)
             };
-            let is_the_same_theory = causes.is_equivalent == Some(true)
-                && status
-                    .asserted
-                    .iter()
-                    .all(|it| it.is_entailed == Some(true));
-            status.is_conservative = is_the_same_theory
-                || is_conservative
-                    && is_decided
-                    && status.are_properties_settled
-                    && status.emptied.is_empty();
+            status.is_conservative = is_conservative
+                && is_decided
+                && status.are_properties_settled
+                && status.emptied.is_empty();
             status.consequence = consequence;
+        }
+        if causes.is_equivalent == Some(true) {
+            causes.is_equivalent = examiner.follow_as_stated(&status.asserted);
         }
         status.stop = examiner.stop;
         status
@@ -470,6 +450,7 @@ impl Status {
         self.unentailed != [0, 0]
             || self.consequence.is_some()
             || !self.emptied.is_empty()
+            || !self.retyped.is_empty()
             || old.zip(new).is_some_and(|(old, new)| old != new)
     }
 }

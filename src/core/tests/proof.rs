@@ -22,9 +22,13 @@ fn side(rules: Value, body: Value) -> Value {
     json!({"rules": rules, "query": [{"answer": [0], "body": body}]})
 }
 
+fn read(text: &str) -> Result<omq_core::proof::syntax::Proof, String> {
+    file::read(text, &Budget::unlimited()).unwrap()
+}
+
 #[track_caller]
 fn assert_refused(fields: Value, reason: &str) {
-    match check(&file::read(&proof(fields)).unwrap(), &Budget::unlimited()) {
+    match check(&read(&proof(fields)).unwrap(), &Budget::unlimited()) {
         Err(Refusal::Flaw(flaw)) => assert!(flaw.contains(reason), "{flaw}"),
         other => panic!("{other:?}"),
     }
@@ -47,7 +51,7 @@ fn a_claim_must_hold_of_the_data() {
     // Once `A` is no data predicate, the same claim proves the containment.
     fields["schema"] = json!([]);
     fields["links"] = link(json!([query]));
-    let read = file::read(&proof(fields)).unwrap();
+    let read = read(&proof(fields)).unwrap();
     assert_eq!(check(&read, &Budget::unlimited()), Ok(()));
 }
 
@@ -131,8 +135,17 @@ fn a_text_that_is_no_proof_is_named() {
             "an equation stands",
         ),
         (with("verdict", json!("no")), "has a counterexample"),
+        (with("rules", json!([3])), "expected a rule"),
+        (
+            with("schema", json!([["A", "one"]])),
+            "expected a natural number",
+        ),
+        (
+            with("left", json!({"rules": [], "query": [], "egds": []})),
+            "unknown field `egds`",
+        ),
     ] {
-        let error = file::read(&text).unwrap_err();
+        let error = read(&text).unwrap_err();
         assert!(error.contains(reason), "{error}");
     }
 }

@@ -1,18 +1,18 @@
 //! A whole document as an import, with an account of where each rule came from and of what is left out.
 
 use super::axioms::Translator;
-use super::concept::{Concept, kind};
+use super::concept::kind;
 use super::document::{Document, Sort};
 use super::formulas::Anonymous;
 use super::lowering::Lowering;
-use super::model::{Axiom, Node};
+use super::model::Axiom;
 use super::recurrence::Recurrence;
-use super::rules::{Rules, thing};
-use crate::budget::{Budget, Limited};
+use super::rules::Rules;
+use crate::budget::Budget;
 use crate::error::Result;
-use crate::formats::Import;
+use crate::formats::{Import, terms};
 use crate::logic::{
-    Dependency, Entity, Notes, Ontology, OrderedSet, Pred, PredSet, Set, SymbolTable, Term,
+    Dependency, Entity, Notes, Ontology, OrderedSet, PredSet, Set, SymbolTable, Term,
 };
 use crate::report::{counted, listed};
 
@@ -80,8 +80,8 @@ pub fn translate(
     translator
         .rules
         .define_datatypes(&translator.lowering.literals)?;
-    translator.name_individuals(&document)?;
-    translator.declare(&mut notes);
+    notes.individuals = translator.lone_individuals(&document);
+    translator.declare(&document, &mut notes);
     let Translator {
         rules, database, ..
     } = translator;
@@ -108,33 +108,41 @@ impl Translator<'_> {
         preds
     }
 
-    /// If the rules read `$Thing`, says it of the individuals that are in no fact.
-    fn name_individuals(&mut self, document: &Document) -> Limited<()> {
-        if !self.mentioned().contains(Pred::THING) {
-            return Ok(());
-        }
-        let mut declared = Vec::from_iter(
-            document
-                .declared
-                .iter()
-                .filter(|(sort, _)| *sort == Sort::Individual),
+    /// The individuals that are in no fact.
+    fn lone_individuals(&mut self, document: &Document) -> OrderedSet<Term> {
+        let (known, table) = (
+            Set::from_iter(self.database.terms()),
+            &mut *self.rules.table,
         );
-        declared.sort_unstable();
-        declared
-            .into_iter()
-            .try_for_each(|(_, iri)| self.member(&Node::Named(iri.clone()), &Concept::Top))?;
-        let known: Set<Term> = self.database.terms().collect();
-        let mut lone = self.individuals.iter().filter(|term| !known.contains(term));
-        self.rules
-            .defining(|rules| lone.try_for_each(|&term| rules.add(Vec::new(), vec![thing(term)])))
+        let declared = document
+            .declared
+            .iter()
+            .filter(|(sort, _)| *sort == Sort::Individual);
+        let mut lone = Vec::from_iter(declared.map(|(_, iri)| iri).filter(|iri| {
+            let term = table.find_constant(terms::iri_kind(iri), iri);
+            !term.is_some_and(|term| known.contains(&term))
+        }));
+        lone.sort_unstable();
+        let described = self.individuals.iter().filter(|term| !known.contains(term));
+        described
+            .copied()
+            .chain(lone.into_iter().map(|iri| terms::iri(table, iri)))
+            .collect()
     }
 
-    pub fn declare(&mut self, notes: &mut Notes) {
+    pub fn declare(&mut self, document: &Document, notes: &mut Notes) {
         let mentioned = self.mentioned();
         let table = &mut *self.rules.table;
-        let mut declared = Vec::from_iter(self.lowering.entities().filter(|&(iri, entity)| {
+        let entities = self.lowering.entities().map(|(iri, entity)| match entity {
+            Entity::ObjectProperty if !document.is_declared(Sort::ObjectProperty, iri) => {
+                (iri, Entity::Property)
+            }
+            _ => (iri, entity),
+        });
+        let mut declared = Vec::from_iter(entities.filter(|&(iri, entity)| {
             let pred = table.find_pred(iri, entity.arity());
-            entity == Entity::DataProperty || !pred.is_some_and(|pred| mentioned.contains(pred))
+            matches!(entity, Entity::ObjectProperty | Entity::DataProperty)
+                || !pred.is_some_and(|pred| mentioned.contains(pred))
         }));
         declared.sort_unstable_by_key(|&(iri, entity)| (iri, entity.arity()));
         for (iri, entity) in declared {

@@ -1,6 +1,7 @@
 //! Axioms that are typed in a session, translated as those of a file are.
 
 use super::axioms::Translator;
+use super::document::Document;
 use super::formulas::Anonymous;
 use super::lowering::Lowering;
 use super::model::{Axiom, Bound, Class, Node, Role, Value};
@@ -113,7 +114,7 @@ pub fn translate_typed(
         made.dependencies
             .push(translator.rules.all.iter().skip(known).cloned().collect());
     }
-    translator.declare(&mut made.notes);
+    translator.declare(&Document::default(), &mut made.notes);
     made.notes.definitions = translator.rules.definitions.into_iter().collect();
     Ok(made)
 }

@@ -210,6 +210,10 @@ impl<'a> Decoder<'a> {
         self.term().filter(|term| term.is_const())
     }
 
+    pub fn constants(mut self) -> Option<Vec<Term>> {
+        self.list(Self::constant)
+    }
+
     fn atom(&mut self, name: &str) -> Option<Atom> {
         let terms = self
             .list(Self::term)

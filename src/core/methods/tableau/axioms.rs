@@ -85,6 +85,8 @@ pub struct Axioms {
     pub dependencies: Vec<Dependency>,
     pub egds: Vec<Egd>,
     pub facts: Vec<Atom>,
+    /// Named individuals that may be in nothing else.
+    pub individuals: Vec<Term>,
     pub data_properties: Set<Pred>,
     /// Whether two constants may name one individual.
     pub has_open_names: bool,
@@ -107,6 +109,7 @@ impl Axioms {
     /// No axioms, but names that are read as `notes` has them.
     pub fn like(notes: &Notes) -> Axioms {
         let mut axioms = Axioms {
+            individuals: notes.individuals.iter().copied().collect(),
             has_open_names: notes.has_open_names,
             ..Axioms::default()
         };

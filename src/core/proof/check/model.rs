@@ -36,13 +36,13 @@ impl Model<'_> {
             .unwrap_or_else(|| facts(None))
     }
 
-    /// Whether `test` holds of some extension of `binding` that sends `atoms` to facts.
+    /// Whether `test` holds of some extension of `binding` that sends `atoms` to facts. It leaves `binding` as it was.
     fn any_match(
         &self,
         atoms: &[&Atom],
-        binding: &Binding,
+        binding: &mut Binding,
         budget: &Budget,
-        test: &mut dyn FnMut(&Binding) -> Limited<bool>,
+        test: &mut dyn FnMut(&mut Binding) -> Limited<bool>,
     ) -> Limited<bool> {
         let choices = atoms.iter().map(|atom| self.candidates(atom, binding));
         let Some((place, facts)) = choices.enumerate().min_by_key(|(_, it)| it.len()) else {
@@ -50,17 +50,18 @@ impl Model<'_> {
         };
         let mut rest = atoms.to_vec();
         let atom = rest.swap_remove(place);
+        let unbound = Vec::from_iter(atom.vars().filter(|&var| binding[var as usize].is_none()));
         for fact in facts {
-            budget.spend(atoms.len() + binding.len())?;
-            let mut extended = binding.clone();
+            budget.spend(atoms.len() + atom.args.len())?;
             let fits = |(&pattern, &term): (&Term, &Term)| match pattern {
-                Term::Var(var) => *extended[var as usize].get_or_insert(term) == term,
+                Term::Var(var) => *binding[var as usize].get_or_insert(term) == term,
                 constant => constant == term,
             };
-            if atom.args.len() == fact.args.len()
+            let is_found = atom.args.len() == fact.args.len()
                 && atom.args.iter().zip(&fact.args).all(fits)
-                && self.any_match(&rest, &extended, budget, test)?
-            {
+                && self.any_match(&rest, binding, budget, test)?;
+            unbound.iter().for_each(|&var| binding[var as usize] = None);
+            if is_found {
                 return Ok(true);
             }
         }
@@ -88,11 +89,12 @@ pub(super) fn check<'f>(
         )?;
         let body = Vec::from_iter(&rule.body);
         let head = Vec::from_iter(&rule.head);
-        let mut violates =
-            |binding: &Binding| Ok(!model.any_match(&head, binding, budget, &mut |_| Ok(true))?);
-        let unbound = vec![None; rule.width() as usize];
+        let mut violates = |binding: &mut Binding| {
+            Ok(!model.any_match(&head, binding, budget, &mut |_| Ok(true))?)
+        };
+        let mut unbound = vec![None; rule.width() as usize];
         budget.spend(unbound.len())?;
-        if model.any_match(&body, &unbound, budget, &mut violates)? {
+        if model.any_match(&body, &mut unbound, budget, &mut violates)? {
             return Err(Refusal::Flaw(format!("the model violates rule {number}")));
         }
     }

@@ -27,7 +27,8 @@ pub fn proof_of(lab: &Lab, sides: [&Omq; 2], result: &Containment, fuel: u64) ->
 }
 
 fn is_accepted(json: &Value) -> bool {
-    file::read(&json.to_string()).is_ok_and(|proof| check(&proof, &steps(FUEL)).is_ok())
+    let read = file::read(&json.to_string(), &steps(FUEL)).unwrap();
+    read.is_ok_and(|proof| check(&proof, &steps(FUEL)).is_ok())
 }
 
 /// Changes one number, or drops, repeats or moves one item, somewhere in `value`.

@@ -158,6 +158,7 @@ pub fn compile(
         .facts
         .iter()
         .try_for_each(|fact| compiler.fact(fact))?;
+    compiler.name_individuals(axioms);
     let out = &mut compiler.out;
     let mut goal = |claim| {
         rules::counterexample(claim, &mut out.joints)
@@ -390,6 +391,21 @@ impl Compiler<'_> {
         let number = out.individual(member);
         out.program.members.push((number, name));
         Ok(())
+    }
+
+    /// An individual exists even if it is only declared, or only in rules that cannot fire.
+    fn name_individuals(&mut self, axioms: &Axioms) {
+        let atoms = axioms.dependencies.iter().flat_map(Dependency::atoms);
+        let in_rules = atoms
+            .filter(|atom| !atom.pred.is_helper())
+            .flat_map(|atom| {
+                let values = usize::from(self.out.joints.is_data(atom.pred));
+                &atom.args[..atom.args.len() - values]
+            });
+        let named = in_rules
+            .chain(&axioms.individuals)
+            .filter(|term| term.is_const());
+        self.out.program.individuals.extend(named);
     }
 
     fn finish(mut self, has_open_names: bool, symbols: &Symbols) -> Limited<Program> {

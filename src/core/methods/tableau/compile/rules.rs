@@ -275,6 +275,30 @@ fn egd_counterexample(egd: &Egd, joints: &mut Joints) -> Option<Concept> {
     ))
 }
 
+/// Two named members of a concept that differ, and agree on each of the roles.
+fn key_counterexample(concept: &Concept, roles: &[Role], joints: &Joints) -> Concept {
+    let named =
+        |at: usize| Concept::and([Concept::One(Term::var(at)), Concept::Class(Pred::NAMED)]);
+    let both = |what: Concept| {
+        let other = Concept::somewhere(Concept::and([named(1), what.clone()]));
+        Concept::and([what, other])
+    };
+    let agree = |(&role, at): (&Role, usize)| {
+        let on = |shared| both(Concept::some(role, shared));
+        if joints.is_data(role.pred) {
+            Concept::or(joints.samples().into_iter().map(Concept::One).map(on))
+        } else {
+            on(named(at))
+        }
+    };
+    let members = [
+        named(0),
+        Concept::One(Term::var(1)).negated(),
+        both(concept.clone()),
+    ];
+    Concept::and(members.into_iter().chain(roles.iter().zip(2..).map(agree)))
+}
+
 /// A concept that can have a member just if the claim can fail. `None` if there is none.
 pub fn counterexample(claim: &Sentence, joints: &mut Joints) -> Option<Concept> {
     let concept = match claim {
@@ -289,16 +313,15 @@ pub fn counterexample(claim: &Sentence, joints: &mut Joints) -> Option<Concept> 
             )
         }
         Sentence::Formula(Formula::Key(concept, roles)) => {
-            let named = |at: usize| {
-                Concept::and([Concept::One(Term::var(at)), Concept::Class(Pred::NAMED)])
+            key_counterexample(concept, roles, joints)
+        }
+        Sentence::Formula(Formula::Datatype(iri, range)) => {
+            let defined = Concept::Datatype(iri.clone(), Vec::new());
+            let role = joints.free_data_role();
+            let only_in = |[one, other]: [&Concept; 2]| {
+                Concept::some(role, Concept::and([one.clone(), other.clone().negated()]))
             };
-            let shared = roles
-                .iter()
-                .zip(2..)
-                .map(|(&role, at)| Concept::some(role, named(at)));
-            let keyed = Concept::and(shared.chain([concept.clone()]));
-            let other = Concept::somewhere(Concept::and([named(1), keyed.clone()]));
-            Concept::and([named(0), keyed, Concept::One(Term::var(1)).negated(), other])
+            Concept::or([[&defined, range], [range, &defined]].map(only_in))
         }
         Sentence::Formula(Formula::Same(body, sides)) => {
             egd_counterexample(&Egd::new(for_named(body), vec![*sides]), joints)?

@@ -1,6 +1,9 @@
 //! Atoms that form trees, as concepts.
 
-use crate::logic::{Atom, Concept, OrderedMap, Pred, Role, Set, SymbolTable, Symbols, Term};
+use crate::logic::xsd::XSD;
+use crate::logic::{
+    Atom, Concept, ConstKind, OrderedMap, Pred, Role, Set, SymbolTable, Symbols, Term,
+};
 
 /// Concepts nest no deeper.
 const MAX_DEPTH: usize = 200;
@@ -54,6 +57,33 @@ impl Joints {
             .or_insert(Role::of(pred));
         self.data_properties.extend(is_data.then_some(joint.pred));
         joint
+    }
+
+    /// A data property that no axiom speaks of.
+    pub fn free_data_role(&mut self) -> Role {
+        let pred = self.symbols.helper("value", 2);
+        self.data_properties.insert(pred);
+        Role::of(pred)
+    }
+
+    /// A literal whose value may be any, and one of each common datatype. A search tries the last disjunct first.
+    pub fn samples(&self) -> Vec<Term> {
+        let plain = ["true", "-1", "1", "a"].map(|text| self.symbols.constant(text));
+        let typed = [
+            ("0.5", "decimal"),
+            ("0.5", "double"),
+            ("0.5", "float"),
+            ("a", "anyURI"),
+            ("00", "hexBinary"),
+            ("2000-01-01T00:00:00Z", "dateTime"),
+        ];
+        let typed = typed.map(|(text, name)| format!("{text}^^{XSD}{name}"));
+        let mut table = self.symbols.write();
+        let typed = ["any^^"]
+            .into_iter()
+            .chain(typed.iter().map(|text| &**text));
+        let typed = typed.map(|text| table.constant(ConstKind::Typed, text));
+        typed.chain(plain).collect()
     }
 
     fn all_of(&mut self, roles: Vec<Role>, reading: Reading) -> Option<Role> {

@@ -38,7 +38,11 @@ impl Search<'_> {
     }
 
     /// A group that has more than `most` of some different nodes, with those nodes.
-    fn crowd(&self, nodes: impl Iterator<Item = Id>, most: u64) -> Option<Vec<(Id, Basis)>> {
+    pub(super) fn crowd(
+        &self,
+        nodes: impl Iterator<Item = Id>,
+        most: u64,
+    ) -> Option<Vec<(Id, Basis)>> {
         let mut groups = Map::<u32, Vec<(Id, Basis)>>::default();
         for id in nodes {
             for (group, basis) in self.graph[id].groups() {

@@ -6,6 +6,7 @@ use super::basis::Basis;
 use super::graph::{Id, Mark, Task};
 use super::state::{Guess, Halt, Search, Step};
 use crate::budget::Doubt;
+use crate::logic::OrderedMap;
 use crate::methods::tableau::program::{Effect, Name, ValueTest, Values};
 use crate::methods::tableau::values::{Intervals, Range, Size};
 
@@ -87,6 +88,7 @@ impl Search<'_> {
         self.budget
             .spend(16 + self.graph[id].marks.len() + self.values().wide_tests.len())?;
         let (allowed, basis) = self.allowed(id);
+        self.count_values(id, &allowed.upper)?;
         let candidates = allowed.lower.iter().take(COMPARED);
         let largest =
             candidates.min_by_key(|&cell| Reverse(self.values().cells.size(cell).least()));
@@ -118,6 +120,34 @@ impl Search<'_> {
             .doubts
             .extend((!is_sure).then_some((id, Doubt::Datatype)));
         self.share_cell(id, cell)
+    }
+
+    /// An individual has no more different values in some cells than those hold. To try each way to place them would not end.
+    fn count_values(&mut self, id: Id, cells: &Intervals) -> Step {
+        let parent = self.graph[id].parent;
+        let Some(parent) = parent.filter(|_| cells.single().is_none()) else {
+            return Ok(());
+        };
+        let (mut room, most) = (0u64, self.graph[parent].edges.len() as u64);
+        for cell in cells.iter() {
+            match self.values().cells.size(cell) {
+                Size::Exactly(size) if room.saturating_add(size) < most => room += size,
+                _ => return Ok(()),
+            }
+        }
+        self.budget.spend(4 * most as usize)?;
+        let mut within = OrderedMap::default();
+        for other in Vec::from_iter(self.graph.children(parent)) {
+            let (allowed, basis) = self.allowed(other);
+            within.extend(allowed.upper.is_subset(cells).then_some((other, basis)));
+        }
+        let Some(crowd) = self.crowd(within.keys().copied(), room) else {
+            return Ok(());
+        };
+        let bases = crowd
+            .into_iter()
+            .flat_map(|(id, basis)| [within[&id], basis]);
+        Err(Halt::Clash(self.union_all(bases)))
     }
 
     /// The values of one individual get different members of their cell, as far as it has them.

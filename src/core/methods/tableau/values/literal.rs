@@ -1,6 +1,6 @@
 //! Where a value lies: its family, and its place on that family's line.
 
-use crate::logic::xsd::XSD;
+use crate::logic::xsd::{XSD, integer_range};
 use crate::logic::{ConstKind, SymbolTable, Term};
 
 /// A place on a line: a whole number, and the digits of what is added to it, without trailing zeros.
@@ -268,6 +268,10 @@ fn typed(text: &str, datatype: &str) -> Literal {
     };
     match value {
         Some(value) => Literal::Among(vec![value]),
+        // No cut is made at the bounds of a literal's type.
+        None if integer_range(builtin(datatype)).is_some() => {
+            Literal::Spelled([XSD, "integer"].concat().into(), other(datatype, text))
+        }
         None => Literal::Spelled(datatype.into(), other(datatype, text)),
     }
 }
