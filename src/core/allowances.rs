@@ -2,6 +2,8 @@
 //!
 //! An allowance decides which method wins and which extras are shown. It never decides a verdict.
 
+use std::ops::RangeInclusive;
+
 /// Steps that grow with the size of the input, in facts and rules.
 #[derive(Clone, Copy)]
 pub struct Allowance {
@@ -33,7 +35,7 @@ pub const CLAIM: Allowance = Allowance::new(1_000_000, 1_000);
 pub const CONTAINMENT: Allowance = Allowance::new(400_000, 100);
 /// Each direction of an equivalence.
 pub const DIRECTION: u64 = 40_000_000;
-/// Each search for the losses of an edit. It aims to stop after a quarter, since a step that is cut short is lost.
+/// Each search for the losses of an edit.
 pub const LOSSES: Allowance = Allowance::new(8_000_000, 4_000);
 /// Each try to drop an atom or a rule.
 pub const REMOVAL: u64 = 20_000_000;
@@ -126,6 +128,9 @@ pub const SAMPLE: u64 = 200_000;
 pub const TRIMMING: u64 = 20_000_000;
 /// Each part of a review that must leave time for the others.
 pub const REVIEW_PART: Allowance = Allowance::new(20_000_000, 20_000);
+/// How many times that the parts get in further tries: before the answers are searched, and after.
+pub const EARLY_EFFORTS: RangeInclusive<u64> = 4..=16;
+pub const LATE_EFFORTS: RangeInclusive<u64> = 64..=1 << 20;
 /// Each detail of a quick review that its verdict does not need.
 pub const QUICK_DETAIL: u64 = 50_000;
 /// One fact of a first look at an edit.
@@ -140,6 +145,22 @@ pub const SQUID_COUNT: u64 = 10_000_000;
 pub const NEXT_SQUID: u64 = 1_000_000;
 /// Looking for a reason why an exercise has no answer.
 pub const SOLVABLE: u64 = 500_000;
+
+// Parts of a turn, or of a part of a review, each as its denominator.
+
+/// Where a search that loses a step which is cut short aims to stop: for all the losses of an edit, and for one.
+pub const AIM_FOR_LOSSES: u64 = 4;
+pub const AIM_FOR_ONE_LOSS: u64 = 2;
+/// In a search through expansions: finding the disjuncts that have no answer, and trying one expansion.
+pub const FOR_DEAD_DISJUNCTS: u64 = 4;
+pub const FOR_AN_EXPANSION: u64 = 16;
+/// The first look at an edit, in one direction.
+pub const FOR_PROBES: u64 = 4;
+/// The answers in a quick review, before a change is known and after.
+pub const FOR_QUICK_ANSWERS: u64 = 2;
+pub const FOR_SPARE_ANSWERS: u64 = 400;
+/// A query that tells two versions apart.
+pub const FOR_A_DISTINCTION: u64 = 10;
 
 // Budgets that hold unless `set work` gives another.
 

@@ -196,11 +196,11 @@ impl Reasons<'_> {
             let (rule, vars) = (rule_tag(&self.rules[rule]), spelled(&self.rules[rule], vars));
             format!("rule {rule} can pass on nulls in {vars}, but not from one atom that joins on no null")
         });
-        let shy = budget
-            .turn(allowances::SHOWN_CRITERION, || {
-                self.positions.meeting(budget)
-            })?
-            .map(|found| found.map(|it| self.meeting(it)));
+        let shy = criterion(
+            budget,
+            || self.positions.meeting(budget),
+            |it| self.meeting(it),
+        )?;
         let irregular = fit.irregular().first().map(|first| {
             let all: OrderedSet<String> = fit.irregular().iter().map(rule_tag).collect();
             let more = if all.len() > 1 {
@@ -284,30 +284,26 @@ impl Reasons<'_> {
                 position(cycle[0].to)
             )
         });
-        let joint = budget
-            .turn(allowances::SHOWN_CRITERION, || {
-                self.positions.joint_cycle(budget)
-            })?
-            .map(|cycle| {
-                cycle.map(|cycle| {
-                    format!(
-                        "each null can lead to the next: {}",
-                        around(cycle.into_iter().map(variable).collect())
-                    )
-                })
-            });
-        let dependencies = budget
-            .turn(allowances::SHOWN_CRITERION, || {
-                dependency_cycle(self.rules, budget)
-            })?
-            .map(|cycle| {
-                cycle.map(|cycle| {
-                    format!(
-                        "each rule can trigger the next: {}",
-                        around(cycle.iter().map(|rule| (rule + 1).to_string()).collect())
-                    )
-                })
-            });
+        let joint = criterion(
+            budget,
+            || self.positions.joint_cycle(budget),
+            |cycle| {
+                format!(
+                    "each null can lead to the next: {}",
+                    around(cycle.into_iter().map(variable).collect())
+                )
+            },
+        )?;
+        let dependencies = criterion(
+            budget,
+            || dependency_cycle(self.rules, budget),
+            |cycle| {
+                format!(
+                    "each rule can trigger the next: {}",
+                    around(cycle.iter().map(|rule| (rule + 1).to_string()).collect())
+                )
+            },
+        )?;
         let faithful = match joint {
             Some(None) => row(
                 "model_faithful_acyclic",
@@ -321,11 +317,7 @@ impl Reasons<'_> {
                         variable(var)
                     )
                 };
-                let found = budget
-                    .turn(allowances::SHOWN_CRITERION, || {
-                        cyclic_term(self.rules, budget)
-                    })?
-                    .map(|found| found.map(nested));
+                let found = criterion(budget, || cyclic_term(self.rules, budget), nested)?;
                 bounded(
                     "model_faithful_acyclic",
                     found,
@@ -352,4 +344,13 @@ impl Reasons<'_> {
             faithful,
         ])
     }
+}
+
+/// What a criterion finds against some rules, in `words`. The outer `None` says that it took too long.
+fn criterion<T>(
+    budget: &Budget,
+    find: impl FnOnce() -> Limited<Option<T>>,
+    words: impl FnOnce(T) -> String,
+) -> Limited<Option<Option<String>>> {
+    budget.turn(allowances::SHOWN_CRITERION, || Ok(find()?.map(words)))
 }

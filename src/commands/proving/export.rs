@@ -18,6 +18,10 @@ fn undecided(stop: Option<Stop>) -> Report {
     )
 }
 
+fn proof_of(cx: &Context<'_>, sides: [&Omq; 2], thesis: Thesis<'_>) -> Result<Proved, Lack> {
+    prove(sides, thesis, cx.symbols(), allowances::PROOF, &cx.budget)
+}
+
 /// The verdict, which `claim` words, and the file if there is a proof.
 fn delivered(
     cx: &mut Context<'_>,
@@ -131,13 +135,7 @@ pub fn entails<'a>(
         );
         return Err(error.hint("`entails` gives the verdict without a proof"));
     }
-    let proved = prove(
-        [&left, &right],
-        thesis,
-        cx.symbols(),
-        allowances::PROOF,
-        &cx.budget,
-    );
+    let proved = proof_of(cx, [&left, &right], thesis);
     let report = delivered(cx, result.holds() == Some(true), claim, proved, target)?;
     Ok(report.under([&**claims.without_egds()]))
 }
@@ -167,13 +165,7 @@ pub fn rewrite<'a>(
         ontology: Arc::new(Ontology::of_tgds([])),
         ..query.omq.with_query(ucq)
     };
-    let proved = prove(
-        [&query.omq, &union],
-        Thesis::Equivalent,
-        cx.symbols(),
-        allowances::PROOF,
-        &cx.budget,
-    );
+    let proved = proof_of(cx, [&query.omq, &union], Thesis::Equivalent);
     Ok(delivered(cx, true, &claim, proved, target)?.about(&query))
 }
 
@@ -189,13 +181,7 @@ pub fn diff<'a>(
     let versions = [&old, &new].map(|version| version.without_egds());
     let sides = versions_as_omqs(versions, cx.symbols());
     let proved = if old.egds().is_empty() && new.egds().is_empty() {
-        prove(
-            sides.each_ref(),
-            Thesis::Equivalent,
-            cx.symbols(),
-            allowances::PROOF,
-            &cx.budget,
-        )
+        proof_of(cx, sides.each_ref(), Thesis::Equivalent)
     } else {
         Err(Lack::Egds)
     };

@@ -1,5 +1,6 @@
 //! Terms, atoms, tgds, queries and OMQs, as section 2 of the paper defines them.
 
+mod classes;
 mod egd;
 mod formula;
 mod notes;
@@ -17,6 +18,7 @@ mod unify;
 mod vars;
 pub mod xsd;
 
+pub use classes::{all_full, all_guarded, all_linear};
 pub use egd::Egd;
 pub use formula::{Concept, Formula, Role};
 pub use notes::{Axiom, Dependency, Entity, HelperKind, Note, Notes, is_import, renamed};

@@ -1,6 +1,7 @@
 //! An OMQ as a program without recursion, for an engine that has none.
 
 use super::Reasoner;
+use super::standing::always_rewritable;
 use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::logic::{Omq, Program};
@@ -29,7 +30,7 @@ impl Reasoner {
         let union = || rewrite_fully(omq, budget);
         let union = if wanted == Some(Shape::Union) {
             Some(union()?)
-        } else if !crate::methods::classify::Classes::of(&omq.relevant_rules()).rewritable() {
+        } else if !always_rewritable(&omq.relevant_rules()) {
             budget.turn(allowances::UNLIKELY_UNION, union)?
         } else if wanted.is_none()
             && let Some(small) = budget

@@ -10,7 +10,7 @@ use super::turns::{Share, equally};
 use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Helpers, Ontology, Rule, Theory, Ucq};
+use crate::logic::{Helpers, Ontology, Rule, Theory, Ucq, all_full, all_guarded, all_linear};
 use crate::methods::classify::chase_ends;
 use crate::methods::regular::{Fit, complex_predicates, encode};
 use crate::methods::tableau::{Sentence, is_answerable};
@@ -145,18 +145,6 @@ pub struct Reach<'a> {
     pub helpers: &'a Helpers,
 }
 
-pub fn all_guarded(rules: &[Rule]) -> bool {
-    rules.iter().all(|rule| rule.is_guarded())
-}
-
-pub fn all_full(rules: &[Rule]) -> bool {
-    rules.iter().all(|rule| rule.is_full())
-}
-
-fn all_linear(rules: &[Rule]) -> bool {
-    rules.iter().all(|rule| rule.is_linear())
-}
-
 fn with_reserve(likely: &[Strategy]) -> Vec<(Strategy, Share)> {
     let reserve = Strategy::ALL
         .into_iter()
@@ -184,7 +172,7 @@ pub fn while_merging(mut plan: Vec<(Strategy, Share)>) -> Vec<(Strategy, Share)>
 
 /// The steps of the first turn.
 pub fn first_turn(plan: &[(Strategy, Share)], extent: Extent, facts: usize, rules: usize) -> u64 {
-    let allowance = if extent == Extent::OneAnswer && facts <= SMALL_DATABASE {
+    let allowance = if Reach::is_one_small(extent, facts) {
         allowances::ONE_ANSWER
     } else if plan.contains(&(Strategy::Models, Share::WHOLE)) {
         allowances::ANSWERS_WITH_MODELS
@@ -396,6 +384,14 @@ impl Pair<'_> {
                 Share::RESERVE
             })
         };
+        // The first round is left to the methods that can also prove. After it, a guess is the cheapest try.
+        let guess_if = |is_likely| {
+            Some(if is_likely {
+                Share::Late
+            } else {
+                Share::RESERVE
+            })
+        };
         let only_if = |applies: bool| applies.then_some(Share::WHOLE);
         let encoded = Method::Table(RightForm::Encoded);
         let table = if self.is_right_empty {
@@ -404,7 +400,7 @@ impl Pair<'_> {
                 (Method::Search, only_if(true)),
                 (encoded, likely_if(is_tame).filter(|_| left.has_program())),
                 (Method::Critical, likely_if(!is_tame)),
-                (Method::Guess, likely_if(self.is_restricted)),
+                (Method::Guess, guess_if(self.is_restricted)),
             ]
         } else {
             let rewritten = Method::Table(RightForm::Rewritten);
@@ -417,7 +413,7 @@ impl Pair<'_> {
                 (Method::Entailment, only_if(true)),
                 (
                     Method::Guess,
-                    likely_if(!are_guarded && (left.rewritable || left.rules.len() <= FEW_RULES)),
+                    guess_if(!are_guarded && (left.rewritable || left.rules.len() <= FEW_RULES)),
                 ),
                 (Method::Disjuncts, only_if(left.rewritable)),
                 // The table wins where there are too many disjuncts to list.

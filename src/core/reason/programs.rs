@@ -204,21 +204,13 @@ impl Reasoner {
     fn program_with_names(&self, omq: &Omq, budget: &Budget) -> Limited<Option<Program>> {
         let rules = omq.relevant_rules();
         match Classes::of(&rules) {
-            Classes {
-                full: true,
-                non_recursive: true,
-                ..
-            } => Ok(Some(Program {
-                rules,
-                goal: (*omq.query).clone(),
-            })),
+            classes if classes.full && (classes.non_recursive || !classes.rewritable()) => {
+                let goal = (*omq.query).clone();
+                Ok(Some(Program { rules, goal }))
+            }
             classes if classes.rewritable() => {
                 rewrite::program(omq, &mut self.helpers([omq]), budget).map(Some)
             }
-            classes if classes.full => Ok(Some(Program {
-                rules,
-                goal: (*omq.query).clone(),
-            })),
             _ if Fit::of(&rules, budget)?.is_exact() => {
                 Ok(Some(self.saturate(omq, &rules, budget)?.program))
             }

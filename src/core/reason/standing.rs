@@ -2,13 +2,13 @@
 
 use super::Reasoner;
 use crate::budget::{Budget, Limited};
-use crate::logic::{Omq, Rule};
+use crate::logic::{Omq, Rule, all_full, all_linear};
 use crate::methods::classify::Classes;
 use crate::methods::regular::Fit;
 
 /// Whether the rules are linear, non-recursive or sticky. The first is far cheaper to see than the other two.
 pub(super) fn always_rewritable(rules: &[Rule]) -> bool {
-    rules.iter().all(|rule| rule.is_linear()) || Classes::of(rules).rewritable()
+    all_linear(rules) || Classes::of(rules).rewritable()
 }
 
 /// The relevant rules of an OMQ, with all that the choice of a method depends on.
@@ -62,7 +62,7 @@ impl Reasoner {
         budget.poll()?;
         Ok(Profile {
             fit: Fit::of(&rules, budget)?,
-            full: rules.iter().all(|rule| rule.is_full()),
+            full: all_full(&rules),
             rewritable: always_rewritable(&rules),
             rules,
         })

@@ -5,15 +5,25 @@
 
 use crate::budget::{Budget, Limited};
 
-/// The fraction of a turn that a task gets, as its denominator.
+/// What a task gets of a turn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Share(pub u64);
+pub enum Share {
+    /// A fraction, as its denominator. The task sits out each round in which that is less than a quarter of the first turn.
+    Part(u64),
+    /// A whole turn, from the second round on.
+    Late,
+}
 
 impl Share {
-    pub const WHOLE: Share = Share(1);
-    pub const MINOR: Share = Share(4);
-    /// For a method that applies but is unlikely to win. It sits out the first round.
-    pub const RESERVE: Share = Share(16);
+    pub const WHOLE: Share = Share::Part(1);
+    pub const MINOR: Share = Share::Part(4);
+    /// For a method that applies but is unlikely to win.
+    pub const RESERVE: Share = Share::Part(16);
+
+    /// For each of `count` tasks that have a minor share between them.
+    pub fn minor_among(count: usize) -> Share {
+        Share::Part(4 * count as u64)
+    }
 }
 
 /// Work that is done in turns.
@@ -40,13 +50,11 @@ pub fn schedule(work: &mut impl Tasks, first: u64, budget: &Budget) -> Limited<(
             return Ok(());
         }
         for &task in &round {
-            let Some(Share(divisor)) = work.share(task) else {
-                continue;
+            let turn = match work.share(task) {
+                Some(Share::Part(divisor)) if steps / divisor >= first / 4 => steps / divisor,
+                Some(Share::Late) if steps > first => steps,
+                _ => continue,
             };
-            let turn = steps / divisor;
-            if turn < first / 4 {
-                continue;
-            }
             // A task may begin with passes over the rules that count no steps.
             budget.poll()?;
             let limit = if round.len() == 1 { u64::MAX } else { turn };

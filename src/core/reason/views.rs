@@ -408,8 +408,7 @@ impl Reasoner {
         if let (Rewritability::Unknown { stop: own, .. }, Some(stop)) = (&mut rewriting, stop) {
             *own = stop;
         }
-        let grace = budget.grace();
-        let budget = if stop.is_some() { &grace } else { budget };
+        let budget = &*budget.or_grace();
         let unknown = || Verdict::from(stop.unwrap_or(Stop::Steps));
         let determined = match (is_exact, is_determined) {
             (Some(true), _) => Verdict::Yes(Vec::new()),

@@ -77,7 +77,7 @@ impl Answers {
             && edit.old.notes.has_axioms()
         {
             for direction in Direction::BOTH {
-                let found = budget.turn(commit.share() / 4, || {
+                let found = budget.turn(commit.share() / allowances::FOR_PROBES, || {
                     probe(reasoner, edit, causes, direction, budget)
                 });
                 found
@@ -88,8 +88,10 @@ impl Answers {
             }
         }
         let steps = match commit.depth {
-            Depth::Quick if is_proven || !gatherer.shown.is_empty() => commit.share() / 400,
-            Depth::Quick => commit.share() / 2,
+            Depth::Quick if is_proven || !gatherer.shown.is_empty() => {
+                commit.share() / allowances::FOR_SPARE_ANSWERS
+            }
+            Depth::Quick => commit.share() / allowances::FOR_QUICK_ANSWERS,
             _ => u64::MAX,
         };
         let mut difference = Difference::new(reasoner, edit);

@@ -60,7 +60,7 @@ impl Reasoner {
     /// Fails only on an interrupt: what a spent budget did not reach is marked as undecided.
     pub fn review(&self, commit: &Commit, budget: &Budget) -> Limited<Review> {
         let mut review = self.review_axioms(commit, budget);
-        self.persist(&mut review, commit, 4..=16, budget);
+        self.persist(&mut review, commit, allowances::EARLY_EFFORTS, budget);
         let is_moot =
             review.is_same == Some(true) && commit.edit.queries.is_empty() && !commit.is_narrow;
         if commit.depth != Depth::Classes && !is_moot {
@@ -74,7 +74,7 @@ impl Reasoner {
                 budget,
             );
             if review.answers.shown.is_empty() && !review.is_whole {
-                budget.extra(commit.share() / 10, || {
+                budget.extra(commit.share() / allowances::FOR_A_DISTINCTION, || {
                     review.causes.distinguish(self, commit, budget)
                 });
             }
@@ -83,7 +83,7 @@ impl Reasoner {
             self.confirm(&mut review, commit, budget);
         }
         review.is_same = review.verdict(commit, true);
-        self.persist(&mut review, commit, 64..=1 << 20, budget);
+        self.persist(&mut review, commit, allowances::LATE_EFFORTS, budget);
         let mut doubts = [review.status.stop, review.taxonomy.stop]
             .into_iter()
             .flatten();

@@ -70,12 +70,7 @@ pub fn probe(
             })? == Some(false)
             {
                 let proof = ours.proof([fact.clone()]);
-                let blamed = proof
-                    .rules()
-                    .iter()
-                    .filter(|rule| !to.has(rule))
-                    .map(|rule| rule.number)
-                    .collect();
+                let blamed = edit.blamed(&proof, direction);
                 let (cause, proof) = (causes.behind(&used(&proof, from), direction), Some(proof));
                 return Ok(Some(Shown {
                     direction,

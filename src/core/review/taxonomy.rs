@@ -144,7 +144,7 @@ impl Taxonomy {
                     budget,
                 )
             };
-            let steps = commit.share() * if needs_search[at] { 10 } else { 1 };
+            let steps = commit.share() * allowances::SEARCH_FACTOR.pow(needs_search[at].into());
             taxonomy.stop = taxonomy.stop.or(budget
                 .turn(steps, classify)
                 .and_then(|done| done.ok_or(Stop::Steps))

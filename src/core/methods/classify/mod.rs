@@ -19,7 +19,7 @@ pub use positions::{Meeting, Position, Positions};
 pub use predicates::PredicateGraph;
 pub use termination::{Termination, chase_ends, cyclic_term};
 
-use crate::logic::{Rule, Term, Tgd};
+use crate::logic::{Rule, Term, Tgd, all_full, all_guarded, all_linear};
 
 /// The paper's classes that a set of tgds belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,13 +34,13 @@ pub struct Classes {
 impl Classes {
     /// Takes time about linear in the size of the rules.
     pub fn of(rules: &[Rule]) -> Classes {
-        let linear = rules.iter().all(|rule| rule.is_linear());
+        let linear = all_linear(rules);
         Classes {
             linear,
-            guarded: linear || rules.iter().all(|rule| rule.is_guarded()),
+            guarded: linear || all_guarded(rules),
             non_recursive: PredicateGraph::new(rules).is_acyclic(),
             sticky: marking::is_sticky(rules),
-            full: rules.iter().all(|rule| rule.is_full()),
+            full: all_full(rules),
         }
     }
 

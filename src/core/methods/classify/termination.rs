@@ -8,7 +8,7 @@ use super::{Positions, PredicateGraph};
 use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
-use crate::logic::{Atom, Ontology, OrderedSet, Rule, Term};
+use crate::logic::{Atom, Ontology, OrderedSet, Rule, Term, all_full};
 use crate::methods::chase::{Chase, Trigger, Variant};
 
 /// A reason why the chase ends.
@@ -38,7 +38,7 @@ impl fmt::Display for Termination {
 
 /// The first criterion that shows the chase to end. `None` does not mean that it goes on for ever.
 pub fn chase_ends(rules: &[Rule], budget: &Budget) -> Limited<Option<Termination>> {
-    if rules.iter().all(|rule| rule.is_full()) {
+    if all_full(rules) {
         return Ok(Some(Termination::Full));
     }
     if PredicateGraph::new(rules).is_acyclic() {

@@ -2,7 +2,7 @@
 
 use super::grammar::Grammar;
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Pred, Rule, Term, Tgd};
+use crate::logic::{Atom, Pred, Rule, Term, Tgd, all_guarded};
 use crate::methods::classify::Positions;
 
 /// How well the encoding stands for some rules. It fires a rule outside the class only where its frontier lies on
@@ -20,7 +20,7 @@ pub enum Fit {
 
 impl Fit {
     pub fn of(rules: &[Rule], budget: &Budget) -> Limited<Fit> {
-        if rules.iter().all(|rule| rule.is_guarded()) {
+        if all_guarded(rules) {
             return Ok(Fit::Guarded);
         }
         let rules = single_headed(rules, budget)?;

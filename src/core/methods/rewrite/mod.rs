@@ -19,7 +19,7 @@ use product::{Factor, conjoin};
 
 use crate::budget::{Budget, Limited, Stop};
 use crate::engine::core;
-use crate::logic::{Cq, Omq, Pred, Term, Ucq, VarNames};
+use crate::logic::{Cq, Omq, Pred, Term, Ucq, VarNames, all_linear};
 
 /// A rewriting, or as much of one as the budget allowed. Each disjunct is sound either way.
 #[derive(Clone, Debug)]
@@ -37,7 +37,7 @@ enum Rewriter<'a> {
 impl<'a> Rewriter<'a> {
     fn new(omq: &'a Omq) -> Self {
         let rules = omq.relevant_rules();
-        if rules.iter().all(|rule| rule.is_linear()) {
+        if all_linear(&rules) {
             Rewriter::Linear(Linear::new(&omq.schema, rules))
         } else {
             Rewriter::General(Layers::new(&omq.schema, &rules))

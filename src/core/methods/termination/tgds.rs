@@ -8,7 +8,7 @@ use super::{Databases, Ending, Kind, Obstacle, Pump, Question, Reason};
 use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::{Instance, RuleSet};
-use crate::logic::{Helpers, Ontology, OrderedSet, Rule, Term, productive};
+use crate::logic::{Helpers, Ontology, OrderedSet, Rule, Term, all_full, productive};
 use crate::methods::classify::{Positions, PredicateGraph, Termination, chase_ends};
 use crate::methods::guarded::Parts;
 use crate::methods::guarded::types::{Depth, Types};
@@ -57,7 +57,7 @@ impl Question<'_> {
 
     /// A reason that holds whatever egds there are: they merge terms, which leaves fewer triggers.
     pub(super) fn acyclicity(&self, rules: &[Rule]) -> Option<Reason> {
-        if rules.iter().all(|rule| rule.is_full()) {
+        if all_full(rules) {
             Some(Reason::Criterion(Termination::Full))
         } else if PredicateGraph::new(rules).is_acyclic() {
             Some(Reason::Criterion(Termination::NonRecursive))

@@ -109,7 +109,7 @@ impl Tasks for Search<'_> {
     fn share(&self, Task { route, strategy }: Task) -> Option<Share> {
         let is_open = self.found.is_none() && self.routes[route].depths[strategy].is_some();
         // The simplest strategies are the likeliest to end.
-        is_open.then_some(Share(1 << strategy.min(2)))
+        is_open.then_some(Share::Part(1 << strategy.min(2)))
     }
 
     fn work(&mut self, task: Task, _: u64, budget: &Budget) -> Limited<()> {

@@ -109,7 +109,7 @@ fn model(
             Ok(Some((Some(absorption), facts)))
         }
     };
-    let ways = [(Way::Folding, Share::WHOLE), (Way::Absorbing, Share(4))];
+    let ways = [(Way::Folding, Share::WHOLE), (Way::Absorbing, Share::MINOR)];
     let first = allowances::PROOF_TURN.of(10 * program.len());
     let Some((_, (absorption, facts))) = take_turns(ways, first, budget, attempt)? else {
         return Ok(None);

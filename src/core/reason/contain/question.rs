@@ -20,7 +20,7 @@ use crate::reason::entail::Claim;
 use crate::reason::oracle::feeding;
 use crate::reason::plan::{Method, Pair, RightForm};
 use crate::reason::standing::{Profile, Standing};
-use crate::reason::turns::{equally, take_turns};
+use crate::reason::turns::{Share, equally, take_turns};
 use crate::reason::verdict::{Unknown, Verdict};
 use crate::reason::witness::Example;
 
@@ -47,7 +47,6 @@ pub struct Question<'a> {
     needs_violations: bool,
     claims: Option<OneLoss>,
     guess: Option<Box<Witnesses>>,
-    has_guess_waited: bool,
     budget: &'a Budget,
 }
 
@@ -87,7 +86,6 @@ impl<'a> Question<'a> {
             needs_violations: false,
             claims: None,
             guess: None,
-            has_guess_waited: false,
             sides,
             left,
             right,
@@ -219,13 +217,13 @@ impl<'a> Question<'a> {
 
     /// The right side gets only a share of the turn for each disjunct, so that an endless chase on one hides no other.
     fn search(&self, turn: u64) -> Limited<Finding> {
-        let left = self.satisfiable_part(turn / 4)?;
+        let left = self.satisfiable_part(turn / allowances::FOR_DEAD_DISJUNCTS)?;
         let budget = self.budget;
         budget.phase("searching for a counterexample");
         let mut answered = Vec::new();
         let mut postponed = Vec::new();
         let mut refuted = rewrite::search(&left, budget, |disjunct| {
-            match budget.turn(turn / 16, || self.trial(disjunct))? {
+            match budget.turn(turn / allowances::FOR_AN_EXPANSION, || self.trial(disjunct))? {
                 Some(Some(example)) => return Ok(ControlFlow::Break(example)),
                 Some(None) => answered.push(disjunct.clone()),
                 None => postponed.push(disjunct.clone()),
@@ -338,7 +336,11 @@ impl<'a> Question<'a> {
                 self.budget,
             )?),
         };
-        match search.run(self.reasoner, turn / 2, self.budget)? {
+        match search.run(
+            self.reasoner,
+            turn / allowances::AIM_FOR_ONE_LOSS,
+            self.budget,
+        )? {
             Claimed::Kept => Ok(Some(Finding::Proof(Argument::Claims))),
             Claimed::Lost(example) => self.tried(Some(Finding::Counterexample(example))),
             Claimed::Undecided => Ok(None),
@@ -359,10 +361,6 @@ impl<'a> Question<'a> {
     }
 
     fn guess(&mut self) -> Limited<Option<Finding>> {
-        // The first round is left to the methods that can also prove. After it, a guess is the cheapest try.
-        if !std::mem::replace(&mut self.has_guess_waited, true) {
-            return Err(Stop::Steps);
-        }
         self.budget.phase("guessing a witness");
         let search = match &mut self.guess {
             Some(search) => search,
@@ -405,16 +403,14 @@ impl<'a> Question<'a> {
         }
     }
 
-    fn first_turn(&self) -> u64 {
-        allowances::CONTAINMENT.of(self.profiles[0].rules.len())
+    fn race(&mut self, plan: Vec<(Method, Share)>) -> Limited<Option<(Method, Finding)>> {
+        let first = allowances::CONTAINMENT.of(self.profiles[0].rules.len());
+        take_turns(plan, first, self.budget, |it, turn| self.attempt(it, turn))
     }
 
     /// A database that tells the sides apart, if there is one.
     pub fn counterexample(mut self) -> Limited<Option<Example>> {
-        let (plan, first) = (self.pair().methods(), self.first_turn());
-        match take_turns(plan, first, self.budget, |method, turn| {
-            self.attempt(method, turn)
-        })? {
+        match self.race(self.pair().methods())? {
             Some((_, Finding::Counterexample(example))) => Ok(Some(example)),
             Some((_, Finding::Proof(_))) => Ok(None),
             None => Err(Stop::Steps),
@@ -428,13 +424,7 @@ impl<'a> Question<'a> {
             Some(Method::Table(_)) => self.pair().tables(),
             Some(method) => equally([method]).collect(),
         };
-        let found = take_turns(
-            plan.clone(),
-            self.first_turn(),
-            self.budget,
-            |method, turn| self.attempt(method, turn),
-        );
-        let stop = match found {
+        let stop = match self.race(plan.clone()) {
             Ok(Some((method, Finding::Proof(argument)))) => {
                 return Verdict::Yes((method, argument));
             }

@@ -2,10 +2,12 @@
 
 use crate::allowances;
 use crate::budget::{Budget, Limited};
-use crate::logic::{Atom, Cq, Helpers, Map, Omq, Ontology, Pred, Program, Rule, Schema, Tgd};
+use crate::logic::{
+    Atom, Cq, Helpers, Map, Omq, Ontology, Pred, Program, Rule, Schema, Tgd, all_guarded,
+};
 use crate::methods::guarded::Parts;
 use crate::reason::Reasoner;
-use crate::reason::plan::{RightForm, all_guarded};
+use crate::reason::plan::RightForm;
 use crate::reason::programs::is_large;
 use crate::reason::standing::Profile;
 

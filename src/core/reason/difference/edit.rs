@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
+use crate::engine::Proof;
 use crate::logic::{
     Cq, Egd, Headings, Map, OmqWithEgds, Ontology, Pred, Rule, Schema, Set, Theory, Ucq,
 };
@@ -113,6 +114,13 @@ impl Edit {
             .map(Subject::Query)
             .chain([Subject::Violations])
             .chain(preds)
+    }
+
+    /// The numbers of the rules in a proof of what is lost or gained that the other version lacks.
+    pub fn blamed(&self, proof: &Proof, direction: Direction) -> Vec<usize> {
+        let [_, other] = self.versions(direction);
+        let rules = proof.rules().into_iter().filter(|rule| !other.has(rule));
+        rules.map(|rule| rule.number).collect()
     }
 
     /// As [`Edit::versions`], with their egds.

@@ -66,14 +66,8 @@ impl Difference {
     ) -> Limited<Option<Evidence>> {
         let found =
             self.losses[direction as usize].witness(&self.reasoner, &self.edit, subject, budget)?;
-        let [_, other] = self.edit.versions(direction);
         Ok(found.map(|(witness, proof)| {
-            let blamed = proof
-                .rules()
-                .iter()
-                .filter(|rule| !other.has(rule))
-                .map(|rule| rule.number)
-                .collect();
+            let blamed = self.edit.blamed(&proof, direction);
             Evidence {
                 witness,
                 proof,
@@ -120,7 +114,7 @@ impl Tasks for Difference {
             Part::Alone(subject, count)
                 if !matches!(subject, Subject::Query(_)) && self.is_searching[at] =>
             {
-                Some(Share(4 * count as u64))
+                Some(Share::minor_among(count))
             }
             Part::Alone(..) => Some(Share::MINOR),
         }
@@ -133,9 +127,10 @@ impl Tasks for Difference {
             losses,
             ..
         } = self;
+        let aim = steps / allowances::AIM_FOR_LOSSES;
         let done = match part {
-            Part::Search(search) => losses[at].climb(reasoner, edit, search, steps / 4, budget),
-            Part::Narrowing => losses[at].narrow(reasoner, edit, steps / 4, budget),
+            Part::Search(search) => losses[at].climb(reasoner, edit, search, aim, budget),
+            Part::Narrowing => losses[at].narrow(reasoner, edit, aim, budget),
             Part::Alone(subject, _) => losses[at].decide_alone(reasoner, edit, subject, budget),
         };
         if !matches!(part, Part::Alone(Subject::Query(_), _)) {

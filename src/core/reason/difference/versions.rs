@@ -8,14 +8,16 @@ use super::{Direction, Edit, Subject, reach};
 use crate::allowances;
 use crate::budget::{Budget, Limited};
 use crate::engine::Proof;
-use crate::logic::{Atom, Helpers, Omq, Ontology, OrderedMap, Pred, Program, Rule, Set, Ucq};
+use crate::logic::{
+    Atom, Helpers, Omq, Ontology, OrderedMap, Pred, Program, Rule, Set, Ucq, all_full,
+};
 use crate::methods::claims::Comparison;
 use crate::methods::guarded::Parts;
 use crate::methods::guarded::table::{Ascent, Expansion, Lazy, Left, Loss, Sides};
 use crate::methods::regular::{Encoding, encode};
 use crate::reason::Reasoner;
 use crate::reason::oracle::{Goal, Oracle};
-use crate::reason::plan::{Strategy, all_full};
+use crate::reason::plan::Strategy;
 use crate::reason::programs::is_large;
 use crate::reason::witness::{Example, Witness};
 

@@ -8,7 +8,7 @@ use super::goal::{Found, Goal, find};
 use super::tgds::{Compiled, Tgds};
 use crate::budget::{Budget, Limited};
 use crate::engine::{Clash, Fixpoint, Instance, RuleSet, answers};
-use crate::logic::{Atom, Cq, Map, OrderedSet, Pred, Set, Term, Theory, Tuple, Ucq};
+use crate::logic::{Atom, Cq, Map, OrderedSet, Pred, Set, Term, Theory, Tuple, Ucq, all_full};
 use crate::methods::guess::{Countermodels, Doubts};
 use crate::methods::rewrite::derive_backward;
 use crate::reason::Reasoner;
@@ -617,7 +617,7 @@ impl<'a> Inquiry<'a> {
     /// Guesses models that each lack something between the bounds. It is never exact by itself.
     fn guess(&mut self, budget: &Budget) -> Limited<bool> {
         // The only model that full rules need is their chase.
-        let is_needless = self.is_merged && plan::all_full(&self.tgds.rules);
+        let is_needless = self.is_merged && all_full(&self.tgds.rules);
         let facts = self.setting.database.len();
         if is_needless || facts > MOST_GUESSED {
             return Ok(false);

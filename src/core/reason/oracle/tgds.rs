@@ -149,16 +149,16 @@ impl Tgds {
             .get_or_init(|| complex_predicates(&self.rules).into_iter().collect())
     }
 
+    fn encoding(&self, budget: &Budget) -> Limited<&Encoding> {
+        let query = self.omq.query.disjuncts();
+        kept(&self.encoding, || {
+            encode(&self.rules, query, &self.helpers, budget)
+        })
+    }
+
     /// The types of the encoded rules, and how well they stand for the rules.
     pub fn types(&self, budget: &Budget) -> Limited<(RefMut<'_, Types>, &Fit)> {
-        let encoding = kept(&self.encoding, || {
-            encode(
-                &self.rules,
-                self.omq.query.disjuncts(),
-                &self.helpers,
-                budget,
-            )
-        })?;
+        let encoding = self.encoding(budget)?;
         let new = || {
             Box::new(Types::new(
                 &encoding.rules,
@@ -234,14 +234,7 @@ impl Tgds {
 
     pub fn saturation(&self, reasoner: &Reasoner, budget: &Budget) -> Limited<Rc<Compiled>> {
         let saturate = || {
-            let encoding = kept(&self.encoding, || {
-                encode(
-                    &self.rules,
-                    self.omq.query.disjuncts(),
-                    &self.helpers,
-                    budget,
-                )
-            })?;
+            let encoding = self.encoding(budget)?;
             let saturated =
                 reasoner.saturate_with(&self.omq, encoding, self.helpers.clone(), budget)?;
             Ok(Compiled::new(saturated.program, saturated.fit.is_exact()))
