@@ -8,7 +8,7 @@ const LAYERS: &str = "host ids allowances budget error logic engine methods gene
     syntax report formats session commands api web shell";
 
 /// The folders in which some files still import each other.
-const WITH_CIRCLES: &str = "logic methods/classify session syntax";
+const WITH_CIRCLES: &str = "session syntax";
 
 /// What only `host` and `shell` may name.
 const SYSTEM: [&str; 9] = [

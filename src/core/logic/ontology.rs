@@ -41,6 +41,21 @@ impl Ontology {
         Ontology::new(tgds.into_iter().map(Rule::new).collect(), Vec::new())
     }
 
+    pub fn of_dependencies(dependencies: impl IntoIterator<Item = Dependency>) -> Ontology {
+        let (mut rules, mut constraints) = (Vec::new(), Vec::new());
+        for dependency in dependencies {
+            match dependency {
+                Dependency::Tgd(tgd) => rules.push(Rule {
+                    number: 0,
+                    label: None,
+                    tgd,
+                }),
+                Dependency::Constraint(body) => constraints.push(Constraint { label: None, body }),
+            }
+        }
+        Ontology::new(rules, constraints)
+    }
+
     pub fn with_notes(self, notes: impl Into<Arc<Notes>>) -> Ontology {
         Ontology {
             notes: notes.into(),

@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
-use super::{Atom, Map, Pred, PredSet, Rule, Schema};
+use super::{Atom, Map, OrderedSet, Pred, PredSet, Rule};
 
 /// The places of some rules, by the predicates of their heads.
 #[derive(Debug)]
@@ -57,7 +57,7 @@ impl HeadIndex {
 }
 
 /// The places of the rules that can fire on some database over `schema`, by the least height of a proof of their body.
-pub fn productive(rules: &[Rule], schema: &Schema) -> Vec<usize> {
+pub fn productive(rules: &[Rule], schema: &OrderedSet<Pred>) -> Vec<usize> {
     let parts = |at: usize| (rules[at].body(), rules[at].head());
     firing_order(rules.len(), parts, |pred| schema.contains(&pred))
 }

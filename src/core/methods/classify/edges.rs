@@ -1,22 +1,11 @@
 //! The three dependency graphs written out edge by edge, for showing them.
 
-use super::Position;
 use super::dependencies::dependents;
 use super::positions::occurrences;
+use super::{Edge, Position};
 use crate::budget::{Budget, Limited};
 use crate::engine::RuleSet;
 use crate::logic::{OrderedSet, Pred, Rule};
-
-/// An edge between predicates, positions or rules.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Edge<N> {
-    pub from: N,
-    pub to: N,
-    /// The position of the rule that makes it.
-    pub rule: usize,
-    /// Between positions: whether `to` gets a new null, and not the value at `from`.
-    pub special: bool,
-}
 
 /// From each body predicate of a rule to each of its head predicates.
 pub fn predicate_edges(rules: &[Rule], budget: &Budget) -> Limited<OrderedSet<Edge<Pred>>> {

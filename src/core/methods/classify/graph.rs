@@ -8,6 +8,17 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use crate::budget::Limited;
 use crate::logic::Map;
 
+/// An edge between predicates, positions or rules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Edge<N> {
+    pub from: N,
+    pub to: N,
+    /// The position of the rule that makes it.
+    pub rule: usize,
+    /// Between positions: whether `to` gets a new null, and not the value at `from`.
+    pub special: bool,
+}
+
 pub struct Graph(DiGraph<(), ()>);
 
 impl Graph {

@@ -12,8 +12,8 @@ mod termination;
 
 pub use complexity::{Class, PLAIN_CONTAINMENT, containment_complexity, witness_bound};
 pub use dependencies::{dependency_cycle, dependency_levels};
-pub use edges::{Edge, position_edges, predicate_edges, rule_edges};
-pub use graph::Graph;
+pub use edges::{position_edges, predicate_edges, rule_edges};
+pub use graph::{Edge, Graph};
 pub use marking::{Cause, Mark, Marking};
 pub use positions::{Meeting, Position, Positions};
 pub use predicates::PredicateGraph;
