@@ -17,6 +17,7 @@ import commits
 import frames
 import growth
 import guarded
+import large
 import merging
 import proofs
 import rewriting
@@ -33,6 +34,7 @@ SUITES = {
     "chains": chains,
     "bounds": bounds,
     "commits": commits,
+    "large": large,
     "proofs": proofs,
     "browser": browser,
     "frames": frames,
@@ -53,7 +55,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="tests/benchmark", description="Times omq beside its peers.")
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)}; all by default")
     parser.add_argument(
-        "--data", type=path, help="a folder with rewriting/, chasebench/, guarded/, chains/ and commits/"
+        "--data", type=path, help="a folder with rewriting/, chasebench/, guarded/, chains/, commits/ and large/"
     )
     parser.add_argument("--omq", type=path, help="the binary; by default a release build is made")
     parser.add_argument("--clingo", type=path, metavar="PYTHON", help="a Python that has the package clingo")

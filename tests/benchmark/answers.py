@@ -68,12 +68,19 @@ def clingo(bench: Bench, python: Path, program: str) -> Usage | None:
     return usage
 
 
-def scenario(bench: Bench, table: Table, folder: Path, name: str) -> None:
+def queries_of(folder: Path, name: str) -> list[Path]:
+    return sorted((folder / SCENARIOS[name]).glob("queries/*.txt"))
+
+
+def queried(bench: Bench, folder: Path, name: str) -> Usage:
     owner = "B" if SCENARIOS[name] == name else "C"
-    queries = sorted((folder / SCENARIOS[name]).glob("queries/*.txt"))
     imports = {"B": folder / name, owner: folder / SCENARIOS[name]}
     statements = [f"import chasebench {quoted(path)} as {each}" for each, path in imports.items()]
-    ours = bench.session(statements + [f"eval (*, B, {owner}_{file.stem}) B_data" for file in queries])
+    return bench.session(statements + [f"eval (*, B, {owner}_{it.stem}) B_data" for it in queries_of(folder, name)])
+
+
+def scenario(bench: Bench, table: Table, folder: Path, name: str) -> None:
+    queries, ours = queries_of(folder, name), queried(bench, folder, name)
     results = zip(queries, ours.results(), strict=True)
     found = {f"p_{file.stem}({','.join(map(json.dumps, row))})" for file, line in results for row in line["answers"]}
     table.row(name, "omq", ours)
@@ -84,20 +91,27 @@ def scenario(bench: Bench, table: Table, folder: Path, name: str) -> None:
         table.row("", "clingo", theirs, ours)
 
 
-def chain(bench: Bench, table: Table) -> None:
-    """Neither prints the pairs. omq's count is checked; clingo is spared the counting."""
-    length = bench.size(CHAIN, tiny=20)
-    edges = " ".join(f"e({node},{node + 1})." for node in range(1, length))
+def edges(bench: Bench) -> list[str]:
+    return [f"e({node},{node + 1})." for node in range(1, bench.size(CHAIN, tiny=20))]
+
+
+def closure(bench: Bench) -> Usage:
+    count = len(edges(bench))
     statements = [
         "ontology O { e(x,y) -> t(x,y). t(x,y), e(y,z) -> t(x,z). }",
-        f"database D {{ {edges} }}",
+        f"database D {{ {' '.join(edges(bench))} }}",
         "query q(x,y) :- t(x,y).",
-        f"expect {length * (length - 1) // 2} eval (*, O, q) D",
+        f"expect {count * (count + 1) // 2} eval (*, O, q) D",
     ]
-    ours = bench.session(statements, as_json=False)
-    table.row(f"chain-{length}", "omq", ours)
+    return bench.session(statements, as_json=False)
+
+
+def chain(bench: Bench, table: Table) -> None:
+    """Neither prints the pairs. omq's count is checked; clingo is spared the counting."""
+    ours = closure(bench)
+    table.row(f"chain-{len(edges(bench)) + 1}", "omq", ours)
     if bench.clingo:
-        program = f"{edges}\nt(X,Y) :- e(X,Y).\nt(X,Z) :- t(X,Y), e(Y,Z).\n#show.\n"
+        program = f"{' '.join(edges(bench))}\nt(X,Y) :- e(X,Y).\nt(X,Z) :- t(X,Y), e(Y,Z).\n#show.\n"
         table.row("", "clingo", clingo(bench, bench.clingo, program), ours)
 
 

@@ -1,8 +1,8 @@
 """The page in Chromium: its size, how soon it answers, and its reasoning beside the native command's."""
 
 import json
-import os
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 from measure import Bench, Mismatch
@@ -35,13 +35,8 @@ CASES = {"closure": closure, "rewriting": rewriting, "containment": containment}
 
 def native(bench: Bench, statements: list[str]) -> float:
     """The seconds of the last statement on one thread, which is what the page has."""
-    before = os.environ.copy()
-    os.environ["RAYON_NUM_THREADS"] = "1"
-    try:
-        whole, setup = (bench.session(it, as_json=False).wall for it in (statements, statements[:-1] or ["list"]))
-    finally:
-        os.environ.clear()
-        os.environ.update(before)
+    single = replace(bench, threads=1)
+    whole, setup = (single.session(it, as_json=False).wall for it in (statements, statements[:-1] or ["list"]))
     # At a tiny size the difference is noise, which may be no time at all.
     return max(whole - setup, 1e-3)
 

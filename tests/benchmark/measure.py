@@ -61,6 +61,8 @@ class Bench:
     edits: int
     timeout: float
     tiny: bool
+    # How many threads omq gets; 0 is one for each core.
+    threads: int = 0
 
     def size(self, full: T, *, tiny: T) -> T:
         """What to run on: a tiny run only shows that the suite works."""
@@ -113,7 +115,7 @@ class Bench:
     def once(self, command: Sequence[str | Path], statuses: Sequence[int] = (0,), *, slack: float = 0) -> Usage | None:
         """One run, which may take `slack` seconds past the timeout."""
         out, err = self.scratch / "stdout", self.scratch / "stderr"
-        environment = {**os.environ, "OMQ_HOME": str(self.scratch / "home")}
+        environment = {**os.environ, "OMQ_HOME": str(self.scratch / "home"), "RAYON_NUM_THREADS": str(self.threads)}
         with out.open("wb") as stdout, err.open("wb") as stderr:
             start = time.perf_counter()
             wrapped = self.watched(command)

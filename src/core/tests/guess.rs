@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use crate::seeds;
 use omq_core::budget::{Budget, Limited};
 use omq_core::engine::{Instance, Relation, answers, each_match, find_answer, find_match};
 use omq_core::generate::{Class, Generator};
@@ -12,11 +13,6 @@ use omq_core::methods::guess::*;
 use omq_core::paper::constructions::{Tiling, exponential};
 
 const CLASSES: [Class; 4] = [Class::Any, Class::Guarded, Class::Full, Class::NonRecursive];
-
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    let factor = std::env::var("OMQ_SEEDS").map_or(1, |factor| factor.parse().unwrap());
-    0..count * factor
-}
 
 fn generator(symbols: &Symbols, seed: u64) -> Generator {
     let random = Generator::new(symbols, seed, &[1, 1, 2, 2]);

@@ -15,3 +15,8 @@ mod tableau;
 mod termination;
 mod written;
 mod xrewrite;
+
+/// How many seeds a test takes. `OMQ_SEEDS` multiplies them, for a longer hunt.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("OMQ_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use crate::seeds;
 use omq_core::budget::Budget;
 use omq_core::engine::Instance;
 use omq_core::generate::{Class, Generator};
@@ -14,14 +15,6 @@ const KINDS: [Kind; 3] = [Kind::Restricted, Kind::Skolem, Kind::Oblivious];
 
 /// No chase of these small cases that ends takes so many steps.
 const LONG: usize = 30_000;
-
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count
-        * std::env::var("OMQ_SEEDS")
-            .ok()
-            .and_then(|factor| factor.parse().ok())
-            .unwrap_or(1)
-}
 
 struct Case {
     seed: u64,
@@ -137,7 +130,14 @@ impl Case {
             database.map(|it| Vec::from_iter(it.facts()))
         );
         match budget
-            .turn(2_000_000, || self.question(kind, database).decide(&budget))
+            .turn(
+                if self.theory.egds().is_empty() {
+                    2_000_000
+                } else {
+                    200_000
+                },
+                || self.question(kind, database).decide(&budget),
+            )
             .unwrap()
         {
             Some(Ending::Ends(reason)) => {

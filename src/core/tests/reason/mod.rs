@@ -16,20 +16,12 @@ mod views;
 
 use std::sync::Arc;
 
+use crate::seeds;
 use omq_core::budget::Budget;
 use omq_core::engine::Instance;
 use omq_core::generate::{Class, Generator};
 use omq_core::logic::{Atom, Omq, Symbols, Term, Tuple};
 use omq_core::reason::Reasoner;
-
-/// How many seeds a test takes. `OMQ_SEEDS` multiplies them, for a longer hunt.
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count
-        * std::env::var("OMQ_SEEDS")
-            .ok()
-            .and_then(|factor| factor.parse().ok())
-            .unwrap_or(1)
-}
 
 struct Lab {
     seed: u64,

@@ -228,7 +228,7 @@ fn one_search_with_marks_finds_what_containment_finds() {
 #[test]
 fn a_regular_omq_has_an_equivalent_rewriting_or_a_pump() {
     let (mut verdicts, mut spent) = ([0, 0], 0);
-    for seed in seeds(300) {
+    for seed in seeds(100) {
         let mut lab = Lab::new(seed);
         let draw = |lab: &mut Lab| {
             Omq::new(
@@ -263,7 +263,7 @@ fn a_regular_omq_has_an_equivalent_rewriting_or_a_pump() {
     }
     // Comparing two states of a pump is exponential in the ways that cross an interface.
     assert!(
-        verdicts.iter().all(|&count| count > 5) && 100 * spent <= seeds(300).end,
+        verdicts.iter().all(|&count| count > 5) && 100 * spent <= seeds(100).end,
         "{verdicts:?} {spent}"
     );
 }

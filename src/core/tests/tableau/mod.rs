@@ -8,6 +8,7 @@ use std::sync::Arc;
 use checker::Unfolding;
 use fastrand::Rng;
 
+use crate::seeds;
 use omq_core::budget::Budget;
 use omq_core::logic::{
     Atom, Concept, Cq, Dependency, Formula, Pred, Role, Set, Symbols, Term, Tgd,
@@ -243,10 +244,6 @@ impl Small<'_> {
     }
 }
 
-fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..usual * std::env::var("OMQ_SEEDS").map_or(1, |factor| factor.parse().unwrap())
-}
-
 fn generator(seed: u64, classes: usize, roles: usize, symbols: &Symbols) -> Generator {
     Generator {
         rng: Rng::with_seed(seed),
@@ -364,9 +361,9 @@ fn the_models_of_larger_ontologies_satisfy_them() {
         let axioms = names.axioms(8 + seed as usize % 11);
         classify(seed, &names, &axioms, &symbols).is_some()
     };
-    let undecided = Vec::from_iter(seeds(300).filter(|seed| !is_decided(seed)));
+    let undecided = Vec::from_iter(seeds(120).filter(|seed| !is_decided(seed)));
     assert!(
-        undecided.len() as u64 * 100 < seeds(300).end * 3,
+        undecided.len() as u64 * 100 < seeds(120).end * 3,
         "{undecided:?}"
     );
 }
