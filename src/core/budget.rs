@@ -18,6 +18,8 @@ const MEMORY_EVERY: Duration = Duration::from_millis(25);
 const LEAST_FOR_TEXT: Duration = Duration::from_secs(1);
 /// The time for reporting what was found before a budget ran out.
 const GRACE: Duration = Duration::from_millis(400);
+/// A grace has one part in this many of the memory.
+const GRACE_MEMORY: usize = 8;
 /// How long after a deadline the last grace ends, however many there are.
 const LAST_GRACE: Duration = Duration::from_millis(600);
 
@@ -241,11 +243,12 @@ impl Budget {
     /// Where the steps ran out it counts steps too, so that the report is the same on every machine.
     pub fn grace(&self) -> Self {
         let monitor = Monitor::new(self.monitor.host.clone()).into();
+        let memory = self.memory.map(|memory| memory / GRACE_MEMORY);
         let fresh = if self.spent.get() < self.limit.get() {
-            Budget::new(Some(GRACE), self.memory, None, monitor)
+            Budget::new(Some(GRACE), memory, None, monitor)
         } else {
             let time = self.time_left().map(|left| left.max(GRACE));
-            Budget::new(time, self.memory, Some(allowances::GRACE), monitor)
+            Budget::new(time, memory, Some(allowances::GRACE), monitor)
         };
         let deadline = fresh.deadline.into_iter().chain(self.last_grace).min();
         Budget {
