@@ -3,6 +3,9 @@
 //! It knows nothing of the session language or of file formats. Programs use the crate `omq`: what is public here serves
 //! that crate and the tests, and may change in any release.
 
+// Nothing asks whether a theory, a unifier or a graph is empty.
+#![allow(clippy::len_without_is_empty)]
+
 pub mod allowances;
 pub mod budget;
 pub mod engine;

@@ -183,7 +183,7 @@ fn violations(
 
 fn no_model(cx: &Context<'_>, clash: &Clash) -> Report {
     let line =
-        Line::styled(Style::Bad, "inconsistent").and(format!(": {}", cx.names().clash(&clash)));
+        Line::styled(Style::Bad, "inconsistent").and(format!(": {}", cx.names().clash(clash)));
     let report = Report::default()
         .text(line)
         .recording(Inconsistent { inconsistent: true });

@@ -29,6 +29,7 @@ pub struct Rewriting {
 }
 
 /// Rewrites the parts of a query, each of which is connected through its existential variables.
+#[allow(clippy::large_enum_variant, reason = "a rewriting has only one")]
 enum Rewriter<'a> {
     Linear(Linear<'a>),
     General(Layers<'a>),
