@@ -1,4 +1,4 @@
-# A tag such as v0.2.0 publishes the page, and the command and the Python wheel for Linux, macOS and Windows.
+# A tag such as v0.3.0 publishes the page, and the command and the Python wheel for Linux, macOS and Windows.
 name: release
 
 on:

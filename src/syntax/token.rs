@@ -129,7 +129,16 @@ pub fn next_token(input: &str) -> &str {
 }
 
 /// Skips white space, byte-order marks and comments.
-pub fn blank(mut input: &str) -> &str {
+#[inline]
+pub fn blank(input: &str) -> &str {
+    match input.as_bytes() {
+        // Every parser that is tried at a token comes here first.
+        [b'&'..=b'~', ..] => input,
+        _ => after_blank(input),
+    }
+}
+
+fn after_blank(mut input: &str) -> &str {
     loop {
         input = input
             .trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}');

@@ -1,15 +1,15 @@
 //! A linear recursion that carries one term along, such as `T(x,y), E(y,z) -> T(x,z)`.
 //!
 //! A fact gives only facts with the same term at that place, the *pivot*. So the facts fall into groups that are closed
-//! apart: side by side, and each in a table that is small enough for the cache.
+//! side by side.
 
 use crate::engine::Relation;
 use crate::logic::{OrderedSet, Tgd};
 
 /// With fewer terms at the pivot, a closure is too small to gain from being cut.
 pub const LEAST_TERMS: usize = 256;
-/// The most groups. Each runs all the rounds of the recursion, so many would cost more than they save.
-const GROUPS: usize = 16;
+/// The number of groups. Each runs all the rounds of the recursion, so many would cost more than they save.
+const GROUPS: usize = 4;
 
 /// The pivot of a full rule, if it has one.
 pub fn pivot(rule: &Tgd) -> Option<usize> {

@@ -34,6 +34,8 @@ pub struct Cache {
     saturations: Mutex<Vec<Arc<Saturation>>>,
     chased: Mutex<Option<Chased>>,
     merged: Mutex<Option<Merged>>,
+    /// The latest database that was found to have a model under the egds of a theory.
+    checked: Mutex<(Weak<Theory>, Weak<Instance>)>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -122,6 +124,16 @@ impl Cache {
             instance,
             finished,
         });
+    }
+
+    /// Whether the egds of this very theory are known to leave this very database a model.
+    pub fn is_checked(&self, theory: &Arc<Theory>, database: &Arc<Instance>) -> bool {
+        let kept = lock(&self.checked);
+        kept.0.as_ptr() == Arc::as_ptr(theory) && kept.1.as_ptr() == Arc::as_ptr(database)
+    }
+
+    pub fn keep_checked(&self, theory: &Arc<Theory>, database: &Arc<Instance>) {
+        *lock(&self.checked) = (Arc::downgrade(theory), Arc::downgrade(database));
     }
 
     /// What the egds of this very theory made of this very database, if that is what is kept.

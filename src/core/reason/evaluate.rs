@@ -59,15 +59,21 @@ impl Reasoner {
         budget: &Budget,
     ) -> Result<Evaluation, Box<Clash>> {
         let omq = omq.into();
-        let oracle = self
+        let mut oracle = self
             .oracle_on(&omq.theory, &omq.query, database)
             .with_axioms();
+        if self.cache.is_checked(&omq.theory, database) {
+            oracle = oracle.unchecked();
+        }
         let (known, stop) = match oracle.ask_by(strategy, database, Goal::Answers, budget) {
             Ok(all) => (all, None),
             Err(partial) => (partial.lower, Some(partial.stop)),
         };
         if let Some(Violation::Clash(clash)) = known.violation {
             return Err(clash);
+        }
+        if stop.is_none() && known.is_checked && known.violation.is_none() {
+            self.cache.keep_checked(&omq.theory, database);
         }
         Ok(Evaluation {
             is_whole: strategy.is_none() && oracle.scope() == Some(Scope::Axioms),
