@@ -247,6 +247,23 @@ fn a_namespace_heeds_what_bears_on_it() {
         assert_eq!(found, status, "{added}");
         assert!(status != 0 || report["equivalent"] != true, "{added}");
     }
+    let cases = "SubClassOf(:U_pet ObjectUnionOf(:CL_cat :U_dog)) ClassAssertion(:U_pet :rex) DisjointClasses(:U_dog :U_calm)
+        SubClassOf(:U_pet :U_being) SubClassOf(:U_toy :U_good)";
+    for (added, status) in [
+        ("SubClassOf(:U_being :U_calm)", 3),
+        ("ClassAssertion(:U_calm :rex)", 3),
+        (
+            "SubClassOf(:U_being :U_good) ClassAssertion(:U_toy :rex)",
+            0,
+        ),
+    ] {
+        let new = format!("{cases} {added}");
+        assert_eq!(
+            diff(cases, &new, &["--namespace", "CL_"]).0,
+            status,
+            "{added}"
+        );
+    }
     let new = format!("{old} DisjointClasses(:U_a :U_b)");
     let (status, report) = diff(
         old,

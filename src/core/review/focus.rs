@@ -1,68 +1,92 @@
-//! Which statements can change what follows about the predicates that a reviewer cares about.
-//!
-//! Those are the statements that say more about their members, and the rules that give them members.
+//! Which statements and facts can change what follows about the predicates that a reviewer cares about.
 
-use super::locality::{is_idle, module};
+use super::locality::{Locality, Rest};
 use super::{Commit, Statement, Statements};
-use crate::budget::Budget;
-use crate::logic::{Dependency, Egd, Ontology, Pred, Set};
+use crate::budget::{Budget, Limited};
+use crate::logic::{Atom, Dependency, Egd, Ontology, Pred, Set, Term};
+use crate::methods::tableau::Sentence;
 
 /// With `None`, everything can.
 pub struct Bearing(Option<Reach>);
 
 struct Reach {
-    /// The predicates that the focus and its module use.
-    used: Set<Pred>,
-    /// Those from which the rules lead to the focus or to a query.
+    /// For what says more about the members of the focus.
+    above: Locality,
+    /// The individuals that this relates them to.
+    related: Set<Term>,
+    /// The predicates from which the rules lead to the focus or to a query.
     feeding: Set<Pred>,
-    /// Those whose facts can matter.
-    read: Set<Pred>,
+    /// Where the rules are not all: for what the facts reach, and for what of that can restrict the focus.
+    beyond_rules: Option<[Locality; 2]>,
+}
+
+impl Reach {
+    fn new(commit: &Commit, focus: &Set<Pred>, is_whole: bool, budget: &Budget) -> Limited<Reach> {
+        let (edit, focus) = (&commit.edit, || focus.iter().copied());
+        let asked = edit.queries.iter().flat_map(|query| query.preds());
+        let mut feeding = Set::from_iter(focus().chain(asked));
+        let rules = [edit.old.rules(), edit.new.rules()].concat();
+        let rules = Ontology::relevant_among(&rules, feeding.iter().copied());
+        feeding.extend(rules.iter().flat_map(|it| it.body()).map(|it| it.pred));
+
+        let versions = [&edit.old, &edit.new].map(|version| Statements::of(version));
+        let all = || versions.iter().flat_map(|version| &version.all);
+        let above = Locality::new(focus(), Rest::Empty).module(all(), budget)?;
+        let anyway = Locality::new([], Rest::Empty);
+        let own = above.statements.iter().map(|it| it.sentences());
+        let own = own.filter(|sentences| !anyway.heeds(sentences)).flatten();
+        let related = own.flat_map(|it| Sentence::terms(&it)).collect();
+
+        let mut beyond_rules = None;
+        if is_whole || edit.has_egds() {
+            let asserted = commit.facts.iter().flat_map(|facts| facts.preds());
+            let reached =
+                Locality::new(focus().chain(asserted), Rest::Empty).module(all(), budget)?;
+            let in_egds = edit.egds.iter().flatten().flat_map(Egd::body);
+            let restricted = Locality::new(focus().chain(in_egds.map(|it| it.pred)), Rest::Full);
+            let restricting = restricted.module(reached.statements, budget)?;
+            beyond_rules = Some([reached.locality, restricting.locality]);
+        }
+        Ok(Reach {
+            above: above.locality,
+            related,
+            feeding,
+            beyond_rules,
+        })
+    }
 }
 
 impl Bearing {
-    /// Unless `is_whole` or there are egds, facts matter only through the rules.
+    /// `is_whole` says that some version says more than its rules do.
     pub fn new(commit: &Commit, is_whole: bool, budget: &Budget) -> Bearing {
-        Bearing(commit.focus.as_ref().and_then(|focus| {
-            let edit = &commit.edit;
-            let is_whole = is_whole || edit.has_egds();
-            let asked = edit.queries.iter().flat_map(|query| query.preds());
-            let mut feeding = Set::from_iter(focus.iter().copied().chain(asked));
-            let rules = [edit.old.rules(), edit.new.rules()].concat();
-            let rules = Ontology::relevant_among(&rules, feeding.iter().copied());
-            let bodies = rules.iter().flat_map(|rule| rule.body());
-            feeding.extend(bodies.map(|atom| atom.pred));
-
-            let asserted = commit.facts.iter().flat_map(|facts| facts.preds());
-            let mut used = focus.clone();
-            used.extend(asserted.filter(|_| is_whole).chain([Pred::NAMED]));
-            let versions = [&edit.old, &edit.new].map(|version| Statements::of(version));
-            let all = versions.iter().flat_map(|version| &version.all);
-            let module = module(all, used.iter().copied().collect(), budget).ok()?;
-            let in_module = Set::from_iter(module.into_iter().flat_map(Statement::preds));
-            used.extend(&in_module);
-
-            let in_egds = edit.egds.iter().flatten().flat_map(Egd::body);
-            let mut read = feeding.clone();
-            if is_whole {
-                read.extend(in_egds.map(|atom| atom.pred).chain(in_module));
-            }
-            Some(Reach {
-                used,
-                feeding,
-                read,
-            })
-        }))
+        let reach = |focus| Reach::new(commit, focus, is_whole, budget).ok();
+        Bearing(commit.focus.as_ref().and_then(reach))
     }
 
     pub fn has_statement(&self, statement: &Statement) -> bool {
-        self.0.as_ref().is_none_or(|Reach { used, feeding, .. }| {
+        self.0.as_ref().is_none_or(|reach| {
+            let sentences = statement.sentences();
             let mut heads = statement.parts.iter().flat_map(Dependency::head);
-            heads.any(|atom| feeding.contains(&atom.pred))
-                || !statement.sentences().iter().all(|it| is_idle(it, used))
+            heads.any(|atom| reach.feeding.contains(&atom.pred))
+                || reach.above.heeds(&sentences)
+                || reach
+                    .beyond_rules
+                    .iter()
+                    .any(|both| both.iter().all(|it| it.heeds(&sentences)))
         })
     }
 
-    pub fn has_facts_of(&self, pred: Pred) -> bool {
-        self.0.as_ref().is_none_or(|it| it.read.contains(&pred))
+    pub fn has_fact(&self, fact: &Atom) -> bool {
+        self.0.as_ref().is_none_or(|reach| {
+            reach.feeding.contains(&fact.pred)
+                || fact
+                    .args
+                    .iter()
+                    .any(|term| term.is_const() && reach.related.contains(term))
+                || reach
+                    .beyond_rules
+                    .iter()
+                    .any(|[_, it]| it.used.contains(&fact.pred))
+        })
     }
 }

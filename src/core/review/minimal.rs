@@ -1,6 +1,6 @@
 //! A least set of statements from which something follows, by the search for models.
 
-use super::locality::module;
+use super::locality::{Locality, Rest};
 use super::{Statement, Wording};
 use crate::budget::{Budget, Limited};
 use crate::methods::tableau::{Axioms, Found, Sentence, Tableau, exact_facts};
@@ -71,7 +71,7 @@ impl Explainer<'_> {
     /// Some of `statements`, and of the facts if those are needed, of which none can be spared.
     pub fn least(&self, statements: &[Statement]) -> Limited<Vec<Statement>> {
         self.budget.phase("explaining");
-        let start = || self.claim.preds();
+        let start = || Locality::new(self.claim.preds(), Rest::Empty);
         let notes = &self.knowledge.theory.without_egds().notes;
         let facts = exact_facts(
             self.knowledge.facts.facts(),
@@ -79,9 +79,11 @@ impl Explainer<'_> {
             &self.reasoner.symbols.read(),
         );
         let facts = Vec::from_iter(facts.into_iter().map(Statement::of_fact));
-        let mut candidates = module(statements.iter(), start(), self.budget)?;
+        let mut candidates = start().module(statements, self.budget)?.statements;
         if !facts.is_empty() && !self.suffice(&candidates)? {
-            candidates = module(statements.iter().chain(&facts), start(), self.budget)?;
+            candidates = start()
+                .module(statements.iter().chain(&facts), self.budget)?
+                .statements;
         }
         let needed = if self.suffice(&[])? {
             Vec::new()

@@ -341,8 +341,7 @@ impl Status {
                 .iter()
                 .filter(|egd| !theirs.contains(&egd.meaning()));
             let mut asserted = examiner.asserted(direction);
-            let is_beside =
-                |it: &mut Asserted| !it.facts.iter().any(|fact| bearing.has_facts_of(fact.pred));
+            let is_beside = |it: &mut Asserted| !it.facts.iter().any(|fact| bearing.has_fact(fact));
             causes.is_partial |= asserted.extract_if(.., is_beside).count() > 0;
             let mut claims = Vec::from_iter(
                 statements
