@@ -133,6 +133,8 @@ pub const EARLY_EFFORTS: RangeInclusive<u64> = 4..=16;
 pub const LATE_EFFORTS: RangeInclusive<u64> = 64..=1 << 20;
 /// Each detail of a quick review that its verdict does not need.
 pub const QUICK_DETAIL: u64 = 50_000;
+/// The search for changed answers in a quick review that has its verdict.
+pub const SPARE_ANSWERS: u64 = 100_000;
 /// One fact of a first look at an edit.
 pub const PROBE: u64 = 2_000_000;
 /// Each criterion of termination that `classify` shows. It should answer at once.
@@ -156,9 +158,8 @@ pub const FOR_DEAD_DISJUNCTS: u64 = 4;
 pub const FOR_AN_EXPANSION: u64 = 16;
 /// The first look at an edit, in one direction.
 pub const FOR_PROBES: u64 = 4;
-/// The answers in a quick review, before a change is known and after.
+/// The answers in a quick review, before a change is known.
 pub const FOR_QUICK_ANSWERS: u64 = 2;
-pub const FOR_SPARE_ANSWERS: u64 = 400;
 /// A query that tells two versions apart.
 pub const FOR_A_DISTINCTION: u64 = 10;
 

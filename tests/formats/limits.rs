@@ -73,6 +73,12 @@ fn input_past_a_limit_gets_a_short_refusal() {
         ("owl", rdf(&wide, &"&e;".repeat(1000)), "entities expand"),
         (
             "owl",
+            "<!DOCTYPE r [<!ENTITY e SYSTEM 'more.xml'>]><Ontology xmlns='owl'>&e;</Ontology>"
+                .into(),
+            "is external",
+        ),
+        (
+            "owl",
             rdf("<!DOCTYPE r [<!ENTITY e SYSTEM \"other.txt\">]>", "&e;"),
             "never read",
         ),

@@ -264,6 +264,9 @@ fn a_namespace_heeds_what_bears_on_it() {
             "{added}"
         );
     }
+    let otherwise = "SubClassOf(ObjectComplementOf(:U_dog) :CL_cat) SubClassOf(:U_calm :U_good)";
+    let new = format!("{otherwise} DisjointClasses(:U_calm :U_dog)");
+    assert_ne!(diff(otherwise, &new, &["--namespace", "CL_"]).0, 0);
     let new = format!("{old} DisjointClasses(:U_a :U_b)");
     let (status, report) = diff(
         old,

@@ -14,28 +14,20 @@ const PIECE: usize = 1 << 14;
 /// The rows that each atom is held to.
 pub type Window<'a> = &'a (dyn Fn(usize) -> Range<usize> + Sync);
 
-/// Calls `work` on each of `pieces`, and `merge` on the results.
-pub(super) fn in_order<P: Sync, T: Send>(
+/// What `work` gives on each of `pieces`, and the steps that it took. Those are yet to be counted against `budget`.
+pub(super) fn side_by_side<P: Sync, T: Send>(
     pieces: &[P],
     budget: &Budget,
-    work: impl Fn(&P, &Budget) -> Limited<T> + Sync,
-    mut merge: impl FnMut(T),
-) -> Limited<()> {
-    let threads = budget.host().threads();
-    for wave in pieces.chunks(2 * threads) {
-        let before = budget.spent();
-        let wave = Vec::from_iter(wave.iter().map(|piece| (piece, budget.clone())));
-        let run = |(piece, budget): (&P, Budget)| (work(piece, &budget), budget.spent() - before);
-        let results: Vec<_> = match threads {
-            1 => wave.into_iter().map(run).collect(),
-            _ => wave.into_par_iter().map(run).collect(),
-        };
-        for (result, steps) in results {
-            budget.spend(steps as usize)?;
-            merge(result?);
-        }
+    work: impl Fn(&P, &Budget) -> T + Sync,
+) -> Vec<(T, usize)> {
+    let before = budget.spent();
+    let pieces = Vec::from_iter(pieces.iter().map(|piece| (piece, budget.clone())));
+    let run =
+        |(piece, budget): (&P, Budget)| (work(piece, &budget), (budget.spent() - before) as usize);
+    match budget.host().threads() {
+        1 => pieces.into_iter().map(run).collect(),
+        _ => pieces.into_par_iter().map(run).collect(),
     }
-    Ok(())
 }
 
 impl Plan {
@@ -52,7 +44,7 @@ impl Plan {
         window: Window<'_>,
         budget: &Budget,
         work: impl Fn(Window<'_>, &Budget) -> Limited<T> + Sync,
-        merge: impl FnMut(T),
+        mut merge: impl FnMut(T),
     ) -> Limited<()> {
         let Some((first, rows)) = self.scanned(instance, window) else {
             return work(window, budget).map(merge);
@@ -71,6 +63,12 @@ impl Plan {
                 budget,
             )
         };
-        in_order(&starts, budget, piece, merge)
+        for wave in starts.chunks(2 * budget.host().threads()) {
+            for (result, steps) in side_by_side(wave, budget, piece) {
+                budget.spend(steps)?;
+                merge(result?);
+            }
+        }
+        Ok(())
     }
 }

@@ -26,10 +26,13 @@ pub fn pivot(rule: &Tgd) -> Option<usize> {
 
 /// The rows in groups, such that those with one term at `pivot` are in the same. `None` if they are too few.
 pub fn groups(relation: &Relation, pivot: usize) -> Option<Vec<Relation>> {
-    let mut terms = OrderedSet::default();
+    let terms = OrderedSet::from_iter(relation.rows().map(|row| row[pivot]));
+    if terms.len() < LEAST_TERMS {
+        return None;
+    }
     let mut groups = vec![Relation::new(relation.arity()); GROUPS];
     for row in relation.rows() {
-        groups[terms.insert_full(row[pivot]).0 % GROUPS].push_new(row);
+        groups[terms.get_index_of(&row[pivot])? % GROUPS].push_new(row);
     }
-    (terms.len() >= LEAST_TERMS).then_some(groups)
+    Some(groups)
 }

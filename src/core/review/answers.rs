@@ -88,9 +88,7 @@ impl Answers {
             }
         }
         let steps = match commit.depth {
-            Depth::Quick if is_proven || !gatherer.shown.is_empty() => {
-                commit.share() / allowances::FOR_SPARE_ANSWERS
-            }
+            Depth::Quick if is_proven || !gatherer.shown.is_empty() => allowances::SPARE_ANSWERS,
             Depth::Quick => commit.share() / allowances::FOR_QUICK_ANSWERS,
             _ => u64::MAX,
         };

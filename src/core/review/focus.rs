@@ -16,8 +16,8 @@ struct Reach {
     related: Set<Term>,
     /// The predicates from which the rules lead to the focus or to a query.
     feeding: Set<Pred>,
-    /// Where the rules are not all: for what the facts reach, and for what of that can restrict the focus.
-    beyond_rules: Option<[Locality; 2]>,
+    /// Where the rules are not all: for what can restrict the focus, on any database.
+    restricting: Option<Locality>,
 }
 
 impl Reach {
@@ -37,21 +37,17 @@ impl Reach {
         let own = own.filter(|sentences| !anyway.heeds(sentences)).flatten();
         let related = own.flat_map(|it| Sentence::terms(&it)).collect();
 
-        let mut beyond_rules = None;
+        let mut restricting = None;
         if is_whole || edit.has_egds() {
-            let asserted = commit.facts.iter().flat_map(|facts| facts.preds());
-            let reached =
-                Locality::new(focus().chain(asserted), Rest::Empty).module(all(), budget)?;
             let in_egds = edit.egds.iter().flatten().flat_map(Egd::body);
             let restricted = Locality::new(focus().chain(in_egds.map(|it| it.pred)), Rest::Full);
-            let restricting = restricted.module(reached.statements, budget)?;
-            beyond_rules = Some([reached.locality, restricting.locality]);
+            restricting = Some(restricted.module(all(), budget)?.locality);
         }
         Ok(Reach {
             above: above.locality,
             related,
             feeding,
-            beyond_rules,
+            restricting,
         })
     }
 }
@@ -69,10 +65,7 @@ impl Bearing {
             let mut heads = statement.parts.iter().flat_map(Dependency::head);
             heads.any(|atom| reach.feeding.contains(&atom.pred))
                 || reach.above.heeds(&sentences)
-                || reach
-                    .beyond_rules
-                    .iter()
-                    .any(|both| both.iter().all(|it| it.heeds(&sentences)))
+                || reach.restricting.iter().any(|it| it.heeds(&sentences))
         })
     }
 
@@ -84,9 +77,9 @@ impl Bearing {
                     .iter()
                     .any(|term| term.is_const() && reach.related.contains(term))
                 || reach
-                    .beyond_rules
+                    .restricting
                     .iter()
-                    .any(|[_, it]| it.used.contains(&fact.pred))
+                    .any(|it| it.used.contains(&fact.pred))
         })
     }
 }

@@ -43,8 +43,9 @@ impl Versions {
         open: &[Subject],
         budget: &Budget,
     ) -> Limited<Versions> {
-        budget.poll()?;
         let versions = edit.versions(direction);
+        budget.spend(versions.iter().map(|it| 4 * it.rules().len()).sum())?;
+        budget.poll()?;
         let query = Arc::new(Ucq::new(0, Vec::new()));
         let [mut from, mut to] = versions.map(|at| Omq {
             schema: edit.schema.clone(),

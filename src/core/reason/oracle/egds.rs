@@ -39,16 +39,21 @@ pub fn merge_nulls(omq: &Omq, egds: &[Egd]) -> Vec<bool> {
     egds.iter().zip(&nullable[first..]).map(merges).collect()
 }
 
+/// The existential rules that some egds depend on.
+fn inventors(omq: &Omq, egds: &[Egd]) -> Vec<Rule> {
+    let mut rules = feeding(omq, egds);
+    rules.retain(|rule| !rule.is_full());
+    rules
+}
+
+fn overlap(some: &[Rule], others: &[Rule]) -> bool {
+    let numbers = Set::from_iter(some.iter().map(|rule| rule.number));
+    others.iter().any(|rule| numbers.contains(&rule.number))
+}
+
 /// Whether some egds that merge nulls share an existential rule with `rules`.
 pub fn share_nulls(omq: &Omq, merging: &[Egd], rules: &[Rule]) -> bool {
-    let inventing: Set<usize> = rules
-        .iter()
-        .filter(|rule| !rule.is_full())
-        .map(|rule| rule.number)
-        .collect();
-    feeding(omq, merging)
-        .iter()
-        .any(|rule| inventing.contains(&rule.number))
+    overlap(&inventors(omq, merging), rules)
 }
 
 impl OmqWithEgds {
@@ -64,16 +69,13 @@ impl OmqWithEgds {
                 .zip(merges)
                 .filter_map(|(egd, merges)| merges.then_some(egd)),
         );
-        let mut rules = feeding(&omq, &merging);
-        rules.retain(|rule| !rule.is_full());
-        rules
+        inventors(&omq, &merging)
     }
 
     /// The OMQ of the tgds, if that has the same answers on each database of constants that has a model.
     pub fn setting_egds_aside(&self) -> Option<Omq> {
         let omq = self.without_egds();
-        let merged = Set::from_iter(self.merged_inventors().iter().map(|rule| rule.number));
-        let is_merged = |rule: &Rule| merged.contains(&rule.number);
-        (merged.is_empty() || !omq.relevant_rules().iter().any(is_merged)).then_some(omq)
+        let merged = self.merged_inventors();
+        (merged.is_empty() || !overlap(&merged, &omq.relevant_rules())).then_some(omq)
     }
 }

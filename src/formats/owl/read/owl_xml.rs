@@ -23,6 +23,7 @@ struct Element<'a> {
     /// Where its own begin among those of the open elements.
     attributes: usize,
     children: usize,
+    text: usize,
 }
 
 struct Reader<'a, 'd> {
@@ -35,7 +36,6 @@ struct Reader<'a, 'd> {
     /// Those of the open elements, in their order. A key is without its prefix.
     attributes: Vec<(&'a str, Cow<'a, str>)>,
     children: Vec<Tree<'a>>,
-    /// The text of the innermost element that has text.
     text: String,
 }
 
@@ -81,8 +81,8 @@ pub fn read(source: &Source, document: &mut Document, budget: &Budget) -> Result
                     reader.attributes.push((key, value));
                 }
             }
-            Event::Text(_) if reader.has_text() => reader.add_text(&events.unescaped(span)?),
-            Event::CData(text) if reader.has_text() => reader.add_text(within(span, text)),
+            Event::Text(_) => reader.add_text(&events.unescaped(span)?),
+            Event::CData(text) => reader.add_text(within(span, text)),
             _ => {}
         }
         if matches!(event, Event::Empty(_) | Event::End(_)) {
@@ -99,19 +99,15 @@ impl<'a> Reader<'a, '_> {
             name,
             attributes: self.attributes.len(),
             children: self.children.len(),
+            text: self.text.len(),
         });
-        if self.has_text() {
-            self.text.clear();
-        }
-    }
-
-    fn has_text(&self) -> bool {
-        let name = self.open.last().map(|element| element.name);
-        matches!(name, Some("IRI" | "Import" | "AbbreviatedIRI" | "Literal"))
     }
 
     fn add_text(&mut self, text: &str) {
-        self.text.push_str(&text.replace("\r\n", "\n"));
+        let name = self.open.last().map(|element| element.name);
+        if matches!(name, Some("IRI" | "Import" | "AbbreviatedIRI" | "Literal")) {
+            self.text.push_str(&text.replace("\r\n", "\n"));
+        }
     }
 
     /// An attribute of the element that is open at `depth`.
@@ -163,14 +159,15 @@ impl<'a> Reader<'a, '_> {
     fn own_operand(&self, depth: usize) -> Result<Option<Item<'a>>, Fault<'a>> {
         let Element { span, name, .. } = self.open[depth];
         let attribute = |key| self.attribute(depth, key).cloned();
+        let text = &self.text[self.open[depth].text..];
         Ok(match name {
-            "IRI" | "Import" => Some(Item::Iri(self.resolved(self.text.trim().to_owned().into()))),
-            "AbbreviatedIRI" => Some(Item::Iri(self.expanded(span, self.text.trim())?)),
+            "IRI" | "Import" => Some(Item::Iri(self.resolved(text.trim().to_owned().into()))),
+            "AbbreviatedIRI" => Some(Item::Iri(self.expanded(span, text.trim())?)),
             "AnonymousIndividual" => attribute("nodeID").map(Item::Blank),
             "Literal" => {
                 let datatype = attribute("datatypeIRI").map(|iri| self.resolved(iri));
                 Some(Item::Literal(Literal {
-                    text: self.text.clone().into(),
+                    text: text.to_owned().into(),
                     language: attribute("lang").filter(|language| !language.is_empty()),
                     // Here `rdf:PlainLiteral` is the type of a plain string, whose text has no `@` for a language.
                     datatype: datatype.filter(|iri| !iri.ends_with("-ns#PlainLiteral")),
@@ -221,14 +218,11 @@ impl<'a> Reader<'a, '_> {
             return Ok(());
         };
         let item = self.item(depth)?;
-        let Element {
-            span,
-            attributes,
-            children,
-            ..
-        } = self.open.remove(depth);
-        self.attributes.truncate(attributes);
-        self.children.truncate(children);
+        let element = self.open.remove(depth);
+        let span = element.span;
+        self.attributes.truncate(element.attributes);
+        self.children.truncate(element.children);
+        self.text.truncate(element.text);
         match item.map(|item| Tree { span, item }) {
             Some(axiom) if depth == 1 => structural::add(&axiom, self.document)?,
             operand => self.children.extend(operand),
