@@ -120,8 +120,8 @@ pub const SHOWN_CHASE: u64 = 1_000_000;
 pub const OTHER_ENDING: u64 = 2_000_000;
 /// Listing a rewriting when only its existence is asked.
 pub const LISTING: u64 = 40_000_000;
-/// Reporting what was found, once the steps are spent.
-pub const GRACE: u64 = 20_000_000;
+/// Reporting what was found once the steps have run out: as many again, within these bounds.
+pub const GRACE: [u64; 2] = [50_000, 20_000_000];
 /// Finding a few disjuncts once the budget is spent.
 pub const SAMPLE: u64 = 200_000;
 /// Leaving out the axioms that one derivation used and did not need.

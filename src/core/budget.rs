@@ -248,7 +248,9 @@ impl Budget {
             Budget::new(Some(GRACE), memory, None, monitor)
         } else {
             let time = self.time_left().map(|left| left.max(GRACE));
-            Budget::new(time, memory, Some(allowances::GRACE), monitor)
+            let [least, most] = allowances::GRACE;
+            let steps = self.spent.get().clamp(least, most);
+            Budget::new(time, memory, Some(steps), monitor)
         };
         let deadline = fresh.deadline.into_iter().chain(self.last_grace).min();
         Budget {

@@ -119,7 +119,7 @@ fn answers_and_their_proofs_agree_with_the_chase() {
 #[test]
 fn a_containment_holds_on_small_databases_and_a_witness_has_models() {
     let mut verdicts = [0; 2];
-    for seed in seeds(60) {
+    for seed in seeds(120) {
         let mut lab = Lab::new(seed);
         let plain = lab.omq(Class::NonRecursive);
         let (rival, left) = (
@@ -213,7 +213,7 @@ fn a_rule_follows_just_if_it_holds_in_the_chase_of_its_body() {
 #[test]
 fn an_edit_loses_an_answer_just_if_the_old_version_is_not_contained_in_the_new() {
     let mut verdicts = [0; 2];
-    for seed in seeds(30) {
+    for seed in seeds(60) {
         let mut lab = Lab::new(seed);
         let plain = lab.omq(Class::NonRecursive);
         let old = lab.with_egds(plain.clone());
