@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use crate::budget::{Budget, Limited};
 use crate::engine::Instance;
 use crate::logic::{Ontology, Set, Tgd, Theory};
-use crate::methods::guarded::saturation::Saturation;
+use crate::methods::guarded::saturation::{Saturation, Unfinished};
 use crate::methods::regular::Local;
 
 const SATURATIONS_KEPT: usize = 4;
@@ -49,6 +49,7 @@ impl Cache {
         &self,
         local: &Local,
         allowed: &Set<Arc<Tgd>>,
+        unfinished: &Mutex<Option<Unfinished>>,
         budget: &Budget,
     ) -> Limited<(Arc<Saturation>, usize)> {
         let rules = local.rules();
@@ -82,6 +83,7 @@ impl Cache {
                     |_| true,
                     &base,
                     |tgd| allowed.contains(tgd),
+                    &mut lock(unfinished),
                     budget,
                 )?);
                 (saturation.clone(), saturation.redone)

@@ -74,7 +74,9 @@ impl Reasoner {
                 .filter(|rule| rule.number > whole.len())
                 .map(|rule| rule.tgd.clone()),
         );
-        let (saturation, redone) = self.cache.saturation(&rules, &allowed, budget)?;
+        let (saturation, redone) =
+            self.cache
+                .saturation(&rules, &allowed, &self.unfinished, budget)?;
         Ok((
             saturation.full_rules(&rules, |_| true, parts, budget)?,
             redone,

@@ -1,15 +1,18 @@
 //! The entry point for every question.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::cache::Cache;
 use crate::logic::{Helpers, Omq, Symbols};
+use crate::methods::guarded::saturation::Unfinished;
 
 /// The names of a session, and what is remembered from its earlier questions.
 #[derive(Clone)]
 pub struct Reasoner {
     pub symbols: Symbols,
     pub(super) cache: Arc<Cache>,
+    /// What a turn has left for the next. Unlike the cache, it ends with the command.
+    pub(super) unfinished: Arc<Mutex<Option<Unfinished>>>,
 }
 
 impl Reasoner {
@@ -21,6 +24,7 @@ impl Reasoner {
         Reasoner {
             symbols: symbols.clone(),
             cache,
+            unfinished: Arc::default(),
         }
     }
 

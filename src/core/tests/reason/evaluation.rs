@@ -3,7 +3,10 @@ use std::sync::Arc;
 use super::{Lab, seeds, sorted, steps};
 use omq_core::engine::{Instance, Proof, find_match, subsumes};
 use omq_core::generate::Class;
-use omq_core::logic::{Atom, Omq, Ontology, Term, Tgd, Tuple};
+use omq_core::logic::{Atom, Omq, Ontology, Term, Tgd, Theory, Tuple};
+use omq_core::methods::guarded::Parts;
+use omq_core::methods::guarded::saturation::Saturation;
+use omq_core::methods::regular::Local;
 use omq_core::methods::rewrite::rewrite_fully;
 use omq_core::reason::Strategy;
 
@@ -216,4 +219,42 @@ fn a_saturation_that_follows_edits_agrees_with_the_types() {
             omq = lab.rival(&omq, Class::Guarded);
         }
     }
+}
+
+#[test]
+fn a_saturation_that_is_often_stopped_gives_the_same_rules() {
+    let mut stops = 0;
+    for seed in seeds(200) {
+        let mut lab = Lab::new(seed);
+        let omq = lab.random.omq(Class::Guarded, 8, 1);
+        let local = Local::guarded(omq.ontology.rules().to_vec()).unwrap();
+        let [whole, resumed] = [u64::MAX, 1].map(|mut turn| {
+            let (budget, mut unfinished) = (steps(u64::MAX), None);
+            let saturation = loop {
+                let none = Saturation::default();
+                let saturate =
+                    || Saturation::new(&local, |_| true, &none, |_| true, &mut unfinished, &budget);
+                match budget.turn(turn, saturate).unwrap() {
+                    Some(saturation) => break saturation,
+                    None => turn += 1 + turn / 8,
+                }
+                stops += usize::from(unfinished.is_some());
+            };
+            let mut parts = Parts::new(&[], lab.reasoner.helpers([&omq]));
+            let full = saturation
+                .full_rules(&local, |_| true, &mut parts, &budget)
+                .unwrap();
+            Ontology::new(full.rules().to_vec(), Vec::new())
+        });
+        for (one, other) in [(&whole, &resumed), (&resumed, &whole)] {
+            let other = Theory::of(other.filtered(|_| true, |_| true));
+            for rule in one.rules() {
+                let follows = lab
+                    .reasoner
+                    .follows(&other, &rule.into(), false, &steps(1_000_000));
+                assert_eq!(follows, Ok(true), "{}", lab.describe(&[&omq]));
+            }
+        }
+    }
+    assert!(stops > 500, "{stops}");
 }

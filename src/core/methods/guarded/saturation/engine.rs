@@ -55,6 +55,8 @@ struct Work {
     pending: Set<Event>,
     link_numbers: Map<(RuleId, Tuple), LinkId>,
     listening: Vec<Listening>,
+    /// How many of the links their targets know of.
+    subscribed: usize,
     clauses: Vec<(LinkId, Clause)>,
     /// The clauses that need a fact of each predicate.
     waiting: Map<Pred, Vec<ClauseId>>,
@@ -80,6 +82,7 @@ impl Work {
             pending,
             link_numbers,
             listening,
+            subscribed: 0,
             clauses,
             waiting,
             used,
@@ -280,8 +283,8 @@ impl Work {
 
     /// Turns the unheard outputs of a link's target into clauses.
     fn listen(&mut self, link: usize, outputs: &[Output], budget: &Budget) -> Limited<()> {
+        budget.spend(1 + outputs.len() - self.listening[link].heard)?;
         let heard = std::mem::replace(&mut self.listening[link].heard, outputs.len());
-        budget.spend(1 + outputs.len() - heard)?;
         for (label, head) in &outputs[heard..] {
             let Some(clause) = self.context.clause(&self.context.links[link], label, head) else {
                 continue;
@@ -315,70 +318,94 @@ impl Work {
     }
 }
 
-/// Fills in the contexts of the `wanted` rules, which are missing, and of those that they link to.
-/// `contexts` has a place for each rule of `index`, and `constants` are those that its joins can meet.
-pub fn saturate(
-    index: &Index,
-    contexts: &mut [Option<Arc<Context>>],
-    wanted: Vec<usize>,
-    constants: &[Term],
-    budget: &Budget,
-) -> Limited<()> {
-    let mut agenda = VecDeque::from(wanted);
-    let mut works: Vec<Option<Box<Work>>> = contexts.iter().map(|_| None).collect();
-    let mut queued = vec![false; contexts.len()];
-    agenda.iter().for_each(|&number| queued[number] = true);
-    let mut begun = queued.clone();
-    let mut listeners = vec![Vec::new(); contexts.len()];
-    let published = |context: &Option<Arc<Context>>| {
-        let outputs = context
-            .iter()
-            .flat_map(|context| labelled(&context.outputs));
-        outputs
-            .map(|(head, label)| (label.clone(), head.clone()))
-            .collect::<Vec<_>>()
-    };
-    let mut logs: Vec<Option<Vec<Output>>> = vec![None; contexts.len()];
-    while let Some(number) = agenda.pop_front() {
-        queued[number] = false;
-        let work = works[number]
-            .get_or_insert_with(|| Box::new(Work::new(index, RuleId::new(number), constants)));
-        let (subscribed, mut link) = (work.listening.len(), 0);
-        loop {
+/// The work on some missing contexts, and on those that they link to. It survives a spent budget.
+pub struct Filling {
+    index: Index,
+    /// The constants that the joins can meet.
+    constants: Vec<Term>,
+    agenda: VecDeque<usize>,
+    /// These have a place for each rule of the index.
+    works: Vec<Option<Box<Work>>>,
+    queued: Vec<bool>,
+    begun: Vec<bool>,
+    listeners: Vec<Vec<usize>>,
+    logs: Vec<Option<Vec<Output>>>,
+}
+
+fn published(context: &Option<Arc<Context>>) -> Vec<Output> {
+    let outputs = context.iter().flat_map(|it| labelled(&it.outputs));
+    Vec::from_iter(outputs.map(|(head, label)| (label.clone(), head.clone())))
+}
+
+impl Filling {
+    /// For the `wanted` ones of the `count` rules of `index`.
+    pub fn new(index: Index, count: usize, wanted: Vec<usize>, constants: Vec<Term>) -> Filling {
+        let mut queued = vec![false; count];
+        wanted.iter().for_each(|&number| queued[number] = true);
+        Filling {
+            index,
+            constants,
+            agenda: wanted.into(),
+            works: (0..count).map(|_| None).collect(),
+            begun: queued.clone(),
+            queued,
+            listeners: vec![Vec::new(); count],
+            logs: vec![None; count],
+        }
+    }
+
+    /// Works on one context until it has no event left, and has heard all that its links' targets have so far.
+    fn visit(
+        &mut self,
+        number: usize,
+        contexts: &[Option<Arc<Context>>],
+        budget: &Budget,
+    ) -> Limited<()> {
+        let new = || Box::new(Work::new(&self.index, RuleId::new(number), &self.constants));
+        let work = self.works[number].get_or_insert_with(new);
+        for link in 0.. {
             while let Some(event) = work.events.pop_front() {
                 work.pending.remove(&event);
-                work.handle(event, index, budget)?;
+                let handled = work.handle(event, &self.index, budget);
+                handled.inspect_err(|_| work.raise(event))?;
             }
             let Some(target) = work.listening.get(link).map(|link| link.target.index()) else {
                 break;
             };
-            if link >= subscribed {
-                listeners[target].push(number);
-                if contexts[target].is_none() && !std::mem::replace(&mut begun[target], true) {
-                    queued[target] = true;
-                    agenda.push_back(target);
+            if link == work.subscribed {
+                work.subscribed += 1;
+                self.listeners[target].push(number);
+                if contexts[target].is_none() && !std::mem::replace(&mut self.begun[target], true) {
+                    self.queued[target] = true;
+                    self.agenda.push_back(target);
                 }
             }
-            work.listen(
-                link,
-                logs[target].get_or_insert_with(|| published(&contexts[target])),
-                budget,
-            )?;
-            link += 1;
+            let log = self.logs[target].get_or_insert_with(|| published(&contexts[target]));
+            work.listen(link, log, budget)?;
         }
+        self.queued[number] = false;
         if !work.fresh.is_empty() {
-            logs[number].get_or_insert_default().append(&mut work.fresh);
-            agenda.extend(
-                listeners[number]
-                    .iter()
-                    .filter(|&&listener| !std::mem::replace(&mut queued[listener], true)),
-            );
+            self.logs[number]
+                .get_or_insert_default()
+                .append(&mut work.fresh);
+            let listeners = self.listeners[number].iter();
+            let woken = listeners.filter(|&&it| !std::mem::replace(&mut self.queued[it], true));
+            self.agenda.extend(woken);
         }
+        Ok(())
     }
-    for (context, work) in contexts.iter_mut().zip(works) {
-        if let Some(work) = work {
-            *context = Some(Arc::new(work.finish(index)));
+
+    /// Goes on to the fixpoint, and then puts the new contexts among `contexts`.
+    pub fn run(&mut self, contexts: &mut [Option<Arc<Context>>], budget: &Budget) -> Limited<()> {
+        while let Some(&number) = self.agenda.front() {
+            self.visit(number, contexts, budget)?;
+            self.agenda.pop_front();
         }
+        for (context, work) in contexts.iter_mut().zip(&mut self.works) {
+            if let Some(work) = work.take() {
+                *context = Some(Arc::new(work.finish(&self.index)));
+            }
+        }
+        Ok(())
     }
-    Ok(())
 }

@@ -13,12 +13,13 @@ mod tentacles;
 use std::sync::Arc;
 
 use context::Context;
+use engine::Filling;
 pub use goals::goals;
 pub use naming::Naming;
 
 use super::Parts;
 use super::index::Index;
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, Stop};
 use crate::logic::{Map, OrderedMap, OrderedSet, Pred, Rule, Set, Term, Tgd};
 use crate::methods::regular::Local;
 
@@ -33,14 +34,24 @@ pub struct Saturation {
     pub redone: usize,
 }
 
+/// A saturation that ran out of steps.
+pub struct Unfinished {
+    tgds: OrderedSet<Arc<Tgd>>,
+    contexts: Vec<Option<Arc<Context>>>,
+    filling: Filling,
+}
+
 impl Saturation {
     /// Saturates the `wanted` ones of `rules`, and those that they link to. It also has the rules of `earlier` that
     /// `keeps` accepts, and their contexts where the difference cannot touch them.
+    ///
+    /// If its steps run out, it leaves its work in `unfinished`. A call with the same rules and `wanted` goes on from there.
     pub fn new(
         rules: &Local,
         wanted: impl Fn(&Arc<Tgd>) -> bool,
         earlier: &Saturation,
         keeps: impl Fn(&Arc<Tgd>) -> bool,
+        unfinished: &mut Option<Unfinished>,
         budget: &Budget,
     ) -> Limited<Saturation> {
         budget.phase("saturating");
@@ -66,17 +77,31 @@ impl Saturation {
                 .filter(|_| !touched[at] && constants == earlier.constants)
         };
         let mut contexts: Vec<_> = tgds.iter().map(kept).collect();
+        let mut filling = None;
+        if let Some(left) = unfinished.take().filter(|it| it.tgds.iter().eq(&tgds)) {
+            (contexts, filling) = (left.contexts, Some(left.filling));
+        }
         let reused = contexts.iter().flatten().count();
         let is_missing =
             |&at: &usize| contexts[at].is_none() && !tgds[at].is_full() && wanted(&tgds[at]);
         let missing: Vec<usize> = (0..tgds.len()).filter(is_missing).collect();
         if !missing.is_empty() {
-            let index = Index::below(tgds.iter().map(|tgd| Rule {
-                number: 0,
-                label: None,
-                tgd: tgd.clone(),
-            }));
-            engine::saturate(&index, &mut contexts, missing, &constants, budget)?;
+            let mut filling = filling.unwrap_or_else(|| {
+                let index = Index::below(tgds.iter().map(|tgd| Rule {
+                    number: 0,
+                    label: None,
+                    tgd: tgd.clone(),
+                }));
+                Filling::new(index, tgds.len(), missing, constants.clone())
+            });
+            if let Err(stop) = filling.run(&mut contexts, budget) {
+                *unfinished = (stop == Stop::Steps).then_some(Unfinished {
+                    tgds,
+                    contexts,
+                    filling,
+                });
+                return Err(stop);
+            }
         }
         let redone = contexts.iter().flatten().count() - reused;
         Ok(Saturation {

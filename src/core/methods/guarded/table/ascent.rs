@@ -70,7 +70,14 @@ impl Growing {
     fn renew(&mut self, sides: &mut Sides, budget: &Budget) -> Limited<()> {
         let idle: Set<&Arc<Tgd>> = self.idle.iter().map(|rule| &rule.tgd).collect();
         let (side, fires) = (&self.side, |tgd: &Arc<Tgd>| !idle.contains(tgd));
-        self.saturation = Saturation::new(&side.rules, fires, &self.saturation, |_| true, budget)?;
+        self.saturation = Saturation::new(
+            &side.rules,
+            fires,
+            &self.saturation,
+            |_| true,
+            &mut None,
+            budget,
+        )?;
         // With the same tentacles on both sides, those that an edit leaves alone count as unchanged.
         let right: Vec<&Cq> = sides
             .right
