@@ -342,10 +342,6 @@ impl Budget {
         self.spent.get()
     }
 
-    pub fn steps_left(&self) -> u64 {
-        self.limit.get().saturating_sub(self.spent.get())
-    }
-
     /// Names the work in hand, for the progress line.
     pub fn phase(&self, phase: &'static str) {
         self.monitor.set_phase(phase);

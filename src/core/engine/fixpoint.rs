@@ -2,16 +2,14 @@
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
 use smallvec::SmallVec;
 
 use super::folding::Folding;
 use super::merging::Merging;
-use super::parallel::{Window, side_by_side};
-use super::pivot;
+use super::parallel::Window;
 use super::relation::WAITING;
-use super::{Cause, Clash, Instance, Plan, Proof, Relation};
+use super::{Cause, Clash, Instance, Plan, Proof};
 use crate::budget::{Budget, Limited};
 use crate::logic::{Atom, Egd, Map, Pred, Rule, Term, Tuple};
 
@@ -92,8 +90,6 @@ pub struct Fixpoint<'a> {
     origins: Option<Map<Atom, (u32, Tuple)>>,
     folding: Option<Folding>,
     merging: Option<Box<Merging<'a>>>,
-    /// Whether a recursion with a pivot may be closed in groups. Not so within a group, or after one was stopped.
-    may_group: bool,
 }
 
 impl<'a> Fixpoint<'a> {
@@ -113,7 +109,6 @@ impl<'a> Fixpoint<'a> {
             next_null: None,
             origins: None,
             folding: None,
-            may_group: true,
         };
         rules.bodiless.iter().for_each(|&rule| run.enqueue(rule));
         preds.into_iter().for_each(|pred| run.wake(pred));
@@ -298,59 +293,8 @@ impl<'a> Fixpoint<'a> {
         })
     }
 
-    /// The facts of the head of a rule that has a pivot, in groups, if it pays to close those apart.
-    fn groups(&self, rule: &Rule) -> Option<Vec<Relation>> {
-        let is_plain = self.may_group && self.origins.is_none() && self.merging.is_none();
-        let relation = self.instance.relation(rule.head()[0].pred);
-        let relation = relation.filter(|it| is_plain && it.len() >= pivot::LEAST_TERMS)?;
-        pivot::groups(relation, pivot::pivot(rule)?)
-    }
-
-    /// Applies a rule until it gives no more, to each group of the facts of its head. False if a group has run out of
-    /// its share of the steps.
-    fn close_groups(&mut self, at: u32, groups: Vec<Relation>, budget: &Budget) -> Limited<bool> {
-        let rule = &self.rules.rules[at as usize];
-        let (pred, alone) = (rule.head()[0].pred, RuleSet::new(vec![rule.clone()]));
-        let is_read = |other| other != pred && rule.body().iter().any(|atom| atom.pred == other);
-        let read = self.instance.restricted(is_read);
-        let share = budget.steps_left() / groups.len() as u64;
-        let close = |group: &Relation, budget: &Budget| {
-            let mut instance = read.clone();
-            instance.set_relation(pred, Arc::new(group.clone()));
-            let mut run = Fixpoint::new(&alone, instance);
-            run.may_group = false;
-            let has_ended = budget.within(share, || run.run(budget)).is_ok();
-            let rows = run.instance.relation_mut(pred).terms();
-            (rows[group.terms().len()..].to_vec(), has_ended)
-        };
-        let mut spent = 0;
-        for ((rows, has_ended), steps) in side_by_side(&groups, budget, close) {
-            self.instance.relation_mut(pred).extend_new(&rows);
-            self.size += rows.len() / pred.arity();
-            self.may_group &= has_ended;
-            spent += steps;
-        }
-        self.wake(pred);
-        budget.spend(spent)?;
-        if !self.may_group {
-            return budget.poll().map(|()| false);
-        }
-        let sizes = rule
-            .body()
-            .iter()
-            .map(|it| self.instance.count(it.pred) as u32);
-        self.progress.entry(at).or_default().seen = sizes.collect();
-        Ok(true)
-    }
-
     fn fire(&mut self, at: u32, seen: &[u32], budget: &Budget) -> Limited<()> {
         let rule = &self.rules.rules[at as usize];
-        if seen.is_empty()
-            && let Some(groups) = self.groups(rule)
-            && self.close_groups(at, groups, budget)?
-        {
-            return Ok(());
-        }
         let kept = if self.origins.is_some() {
             rule.universals().collect()
         } else {

@@ -12,7 +12,6 @@ mod join;
 mod matches;
 mod merging;
 mod parallel;
-mod pivot;
 mod proof;
 mod relation;
 

@@ -195,15 +195,6 @@ impl Relation {
         self.append(row);
     }
 
-    /// As [`Relation::push_new`], for rows that lie end to end. The arity must be positive.
-    pub(super) fn extend_new(&mut self, rows: &[Term]) {
-        let first = self.len;
-        self.rows = OnceLock::new();
-        self.terms.extend_from_slice(rows);
-        self.len += rows.len() / self.arity;
-        self.index_from(first);
-    }
-
     #[inline]
     fn append(&mut self, row: &[Term]) {
         debug_assert_eq!(row.len(), self.arity);

@@ -81,52 +81,6 @@ fn pieces_give_the_rows_of_one_pass_in_its_order_with_any_threads() {
     assert_eq!(steps[0], steps[1]);
 }
 
-#[test]
-fn a_recursion_in_groups_gives_the_closure_that_keeps_proofs() {
-    let symbols = Symbols::default();
-    let [edge, path, far] = ["edge", "path", "far"].map(|name| symbols.pred(name, 2));
-    let [x, y, z] = [0, 1, 2].map(Term::var);
-    let atom = |pred, terms: [Term; 2]| Atom::new(pred, terms);
-    let rule = |body, head| Rule::new(Tgd::new(body, vec![head]));
-    let rules = RuleSet::new(vec![
-        rule(vec![atom(edge, [x, y])], atom(path, [x, y])),
-        rule(
-            vec![atom(edge, [x, y]), atom(path, [y, z])],
-            atom(path, [x, z]),
-        ),
-        rule(
-            vec![atom(path, [x, x]), atom(far, [x, y])],
-            atom(edge, [x, y]),
-        ),
-    ]);
-    for seed in 0..4 {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        let mut pair = || [0; 2].map(|_| Term::null(rng.usize(..600)));
-        let instance: Instance = (0..900)
-            .map(|n| atom(if n < 650 { edge } else { far }, pair()))
-            .collect();
-        let mut whole = Fixpoint::new(&rules, instance.clone());
-        whole.run(&Budget::unlimited()).unwrap();
-        let mut plain = Fixpoint::new(&rules, instance.clone()).with_proofs();
-        plain.run(&Budget::unlimited()).unwrap();
-        // A run that is stopped goes on from what it has.
-        let (mut run, mut steps) = (Fixpoint::new(&rules, instance), 100);
-        let budget = Budget::unlimited();
-        while budget.turn(steps, || run.run(&budget)).unwrap().is_none() {
-            steps *= 4;
-        }
-        assert_eq!([whole.size(), run.size()], [plain.size(); 2]);
-        assert_eq!(
-            whole.instance().relation(path),
-            plain.instance().relation(path)
-        );
-        assert_eq!(
-            run.instance().relation(path),
-            plain.instance().relation(path)
-        );
-    }
-}
-
 /// What each of `terms` becomes under an egd, unless it fails.
 fn merged(egd: Egd, facts: &Instance, terms: &[Term], budget: &Budget) -> Option<Vec<Term>> {
     let rules = RuleSet::new(Vec::new()).with_egds(vec![egd]);
@@ -207,21 +161,4 @@ fn ten_times_the_rows_under_a_key_of_a_join_take_at_most_thirteen_times_the_work
         budget.spent()
     });
     assert!(large <= 13 * small, "{small}, and then {large}");
-}
-
-#[test]
-fn a_stopped_recursion_keeps_what_its_groups_have_found() {
-    let symbols = Symbols::default();
-    let [edge, path] = ["edge", "path"].map(|name| symbols.pred(name, 2));
-    let [x, y, z] = [0, 1, 2].map(Term::var);
-    let body = vec![Atom::new(path, [x, y]), Atom::new(edge, [y, z])];
-    let rules = RuleSet::new(vec![Rule::new(Tgd::new(
-        body,
-        vec![Atom::new(path, [x, z])],
-    ))]);
-    let link = |n| [edge, path].map(|pred| Atom::new(pred, [n, n + 1].map(Term::null)));
-    let mut run = Fixpoint::new(&rules, (0..1000).flat_map(link).collect());
-    let budget = Budget::unlimited();
-    assert_eq!(budget.turn(90_000, || run.run(&budget)), Ok(None));
-    assert!(run.size() > 20_000, "{}", run.size());
 }
