@@ -65,7 +65,7 @@ def hierarchies(bench: Bench, files: dict[str, Path]) -> dict[str, Usage]:
     table, all_ours, ratios = Table(bench.timeout), {}, []
     for name, file in files.items():
         ours = all_ours[name] = bench.session([f"import owl {quoted(file)} as O with imports", "hierarchy O"])
-        count = ours.results()[-1]["count"]
+        count, unsatisfiable = (ours.results()[-1][key] for key in ("count", "unsatisfiable"))
         table.row(name, "omq", ours)
         if bench.owlapi is None:
             continue
@@ -83,8 +83,8 @@ def hierarchies(bench: Bench, files: dict[str, Path]) -> dict[str, Usage]:
             if theirs is None:
                 continue
             seconds, pairs = theirs.output.split()[-2:]
-            # ELK ignores inverses and cases.
-            if count < int(pairs) if system == "ELK" else count != int(pairs):
+            # ELK ignores inverses and cases, so it may miss pairs, and count those of an unsatisfiable class.
+            if count < int(pairs) and not unsatisfiable if system == "ELK" else count != int(pairs):
                 raise Mismatch(f"on {name}, omq finds {count} subsumptions, and {system} {pairs}")
             if system == "ELK":
                 table.print("", "ELK alone", "", f"{float(seconds):.3f}", "", "", f"{float(seconds) / ours.wall:.1f}")
