@@ -17,6 +17,19 @@ pub fn contained(lab: &Lab, left: &Omq, right: &Omq) -> bool {
         .unwrap_or_else(|| panic!("{}", lab.describe(&[left, right])))
 }
 
+/// The union, without any rule, is equivalent to the OMQ.
+pub fn assert_rewrites(lab: &Lab, omq: &Omq, ucq: Ucq) {
+    let flat = Omq {
+        ontology: Arc::default(),
+        ..omq.with_query(ucq)
+    };
+    assert!(
+        contained(lab, omq, &flat) && contained(lab, &flat, omq),
+        "{}",
+        lab.describe(&[omq])
+    );
+}
+
 /// Past the databases that `rewritable` checked, each copy of the segment makes a larger one that needs every fact.
 pub fn assert_pumps(lab: &Lab, omq: &Omq, pump: &Pump) {
     let oracle = lab.reasoner.oracle(omq);
@@ -71,15 +84,7 @@ fn a_guarded_omq_has_an_equivalent_rewriting_or_a_pump() {
         );
         match lab.reasoner.rewritable(&omq, &steps(FUEL)) {
             Rewritability::Yes(ucq) => {
-                let flat = Omq {
-                    ontology: Arc::default(),
-                    ..omq.with_query(ucq)
-                };
-                assert!(
-                    contained(&lab, &omq, &flat) && contained(&lab, &flat, &omq),
-                    "{}",
-                    lab.describe(&[&omq])
-                );
+                assert_rewrites(&lab, &omq, ucq);
                 verdicts[0] += 1;
             }
             Rewritability::No(pump, _) => {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::applications::{assert_difference_is_right, assert_pumps, contained};
+use super::applications::{assert_difference_is_right, assert_pumps, assert_rewrites};
 use super::containment::assert_right;
 use super::containment::question;
 use super::evaluation::{assert_agrees_with_chase, assert_valid, by};
@@ -240,15 +240,7 @@ fn a_regular_omq_has_an_equivalent_rewriting_or_a_pump() {
         let omq = modest(&mut lab, draw);
         match lab.reasoner.rewritable(&omq, &steps(FUEL / 10)) {
             Rewritability::Yes(ucq) => {
-                let flat = Omq {
-                    ontology: Arc::default(),
-                    ..omq.with_query(ucq)
-                };
-                assert!(
-                    contained(&lab, &omq, &flat) && contained(&lab, &flat, &omq),
-                    "{}",
-                    lab.describe(&[&omq])
-                );
+                assert_rewrites(&lab, &omq, ucq);
                 verdicts[0] += 1;
             }
             Rewritability::No(pump, _) => {
